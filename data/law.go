@@ -1,0 +1,122 @@
+package data
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/internal/geometry"
+)
+
+// A Law is a law of motion in closed form. The fields after Potentials are off
+// when zero.
+type Law struct {
+	Pairing    Pairing
+	Potentials []Potential // one for each kind of pair
+
+	// ThreeBody is λ in the energy λ exp(−(r₁₂² + r₁₃² + r₂₃²)/6) of every triple.
+	ThreeBody float64
+	// LightSpeed is c in the kinetic term −mc²√(1 − v²/c²) of the Lagrangian.
+	LightSpeed float64
+	// Drag and CubicDrag give the force −(Drag + CubicDrag v²) v on each particle.
+	Drag, CubicDrag float64
+}
+
+// TripleEnergy returns the energy of three particles whose squared distances
+// add up to sumOfSquares.
+func (l *Law) TripleEnergy(sumOfSquares float64) float64 {
+	return l.ThreeBody * math.Exp(-sumOfSquares/6)
+}
+
+// Kinetic returns the kinetic term of the Lagrangian for a unit mass, less its
+// value at rest.
+func (l *Law) Kinetic(speed2 float64) float64 {
+	return speed2 / (1 + 1/l.lorentzFactor(speed2))
+}
+
+// DragCoefficient returns γ in the force −γv.
+func (l *Law) DragCoefficient(speed2 float64) float64 { return l.Drag + l.CubicDrag*speed2 }
+
+func (l *Law) lorentzFactor(speed2 float64) float64 {
+	if l.LightSpeed == 0 {
+		return 1
+	}
+	return 1 / math.Sqrt(1-speed2/(l.LightSpeed*l.LightSpeed))
+}
+
+// momentum returns ∂L/∂v.
+func (l *Law) momentum(mass float64, v r3.Vec) r3.Vec {
+	return r3.Scale(mass*l.lorentzFactor(r3.Norm2(v)), v)
+}
+
+// velocity inverts momentum.
+func (l *Law) velocity(mass float64, p r3.Vec) r3.Vec {
+	if l.LightSpeed != 0 {
+		mass = math.Hypot(mass, r3.Norm(p)/l.LightSpeed)
+	}
+	return r3.Scale(1/mass, p)
+}
+
+func (l *Law) drag(v r3.Vec) r3.Vec { return r3.Scale(-l.DragCoefficient(r3.Norm2(v)), v) }
+
+// addPairForces adds to f the forces of those pairs that are within the cutoff.
+func (l *Law) addPairForces(f, q []float64, pairs []Pair, space *geometry.Space) {
+	reach2 := l.Pairing.Reach() * l.Pairing.Reach()
+	for _, pair := range pairs {
+		d := space.Between(q, pair.I, pair.J)
+		if r2 := r3.Norm2(d); !(r2 >= reach2) {
+			force := r3.Scale(pair.Coupling*l.Potentials[pair.Kind].ForceOverR(r2), d)
+			geometry.Add(f, pair.I, force)
+			geometry.Add(f, pair.J, r3.Scale(-1, force))
+		}
+	}
+}
+
+func (l *Law) pairEnergy(q []float64, pairs []Pair, space *geometry.Space) (energy float64) {
+	for _, pair := range pairs {
+		if r := r3.Norm(space.Between(q, pair.I, pair.J)); !(r >= l.Pairing.Reach()) {
+			energy += pair.Coupling * l.Potentials[pair.Kind].Energy(r)
+		}
+	}
+	return energy
+}
+
+// addTripleForces returns the three-body energy, and adds its forces to f
+// unless f is nil.
+func (l *Law) addTripleForces(f, q []float64, space *geometry.Space) (total float64) {
+	if l.ThreeBody == 0 {
+		return 0
+	}
+	for k := range len(q) / 3 {
+		for j := range k {
+			for i := range j {
+				ij, jk, ki := space.Between(q, i, j), space.Between(q, j, k), space.Between(q, k, i)
+				energy := l.TripleEnergy(r3.Norm2(ij) + r3.Norm2(jk) + r3.Norm2(ki))
+				total += energy
+				if f != nil {
+					geometry.Add(f, i, r3.Scale(energy/3, r3.Sub(ij, ki)))
+					geometry.Add(f, j, r3.Scale(energy/3, r3.Sub(jk, ij)))
+					geometry.Add(f, k, r3.Scale(energy/3, r3.Sub(ki, jk)))
+				}
+			}
+		}
+	}
+	return total
+}
+
+// Accelerations returns the particles' accelerations in the given state.
+func (l *Law) Accelerations(system *System, state State) []float64 {
+	space := system.Box.space()
+	a := make([]float64, len(state.Q))
+	l.addPairForces(a, state.Q, new(pairList).update(l.Pairing, system, state.Q), &space)
+	l.addTripleForces(a, state.Q, &space)
+	for i, mass := range system.Masses {
+		v := geometry.At(state.V, i)
+		force := r3.Add(geometry.At(a, i), l.drag(v))
+		if c := l.LightSpeed; c != 0 {
+			force = r3.Sub(force, r3.Scale(r3.Dot(force, v)/(c*c), v))
+		}
+		geometry.Set(a, i, r3.Scale(1/(mass*l.lorentzFactor(r3.Norm2(v))), force))
+	}
+	return a
+}

@@ -1,0 +1,142 @@
+package data
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+)
+
+// A Pairing says which pairs of particles interact, and through which of
+// several potentials. In the zero Pairing all pairs share one potential.
+type Pairing struct {
+	// Types, if given, assigns one potential to each unordered pair of types.
+	// These kinds of pair are numbered (0,0), (0,1), (1,1), (0,2), (1,2), ...
+	Types []string `json:"types,omitempty"`
+	// Bonds, if given, lists the only pairs that interact.
+	Bonds [][2]int `json:"bonds,omitempty"`
+	// Cutoff, if positive, is the distance from which pairs do not interact.
+	Cutoff float64 `json:"cutoff,omitempty"`
+	// MassCoupled multiplies each pair's potential by mᵢmⱼ.
+	MassCoupled bool `json:"mass_coupled,omitempty"`
+}
+
+// A Pair is two particles whose energy is Coupling times the potential of their Kind.
+type Pair struct {
+	I, J, Kind int
+	Coupling   float64
+}
+
+// Kinds returns the number of potentials.
+func (p Pairing) Kinds() int { return max(1, len(p.Types)*(len(p.Types)+1)/2) }
+
+// Kind returns the kind of a pair of the types with indices a and b.
+func (p Pairing) Kind(a, b int) int { return max(a, b)*(max(a, b)+1)/2 + min(a, b) }
+
+// Reach returns the cutoff, or +Inf without one.
+func (p Pairing) Reach() float64 {
+	if p.Cutoff > 0 {
+		return p.Cutoff
+	}
+	return math.Inf(1)
+}
+
+// Check reports whether the pairing applies to the system.
+func (p Pairing) Check(s *System) error {
+	if p.Types != nil && s.Types == nil {
+		return fault.Input("the particles have no types, but the law is for types %s: give each particle one", strings.Join(p.Types, ", "))
+	}
+	for _, name := range s.Types {
+		if p.Types != nil && !slices.Contains(p.Types, name) {
+			return fault.Input("there is no law for type %q: use one of %s", name, strings.Join(p.Types, ", "))
+		}
+	}
+	seen := map[[2]int]bool{}
+	for _, bond := range p.Bonds {
+		i, j := min(bond[0], bond[1]), max(bond[0], bond[1])
+		if i < 0 || j >= s.Len() || i == j || seen[[2]int{i, j}] {
+			return fault.Input("bond %d-%d: list each bond once, between two different particles from 0 to %d", bond[0], bond[1], s.Len()-1)
+		}
+		seen[[2]int{i, j}] = true
+	}
+	space := s.Box.space()
+	switch half := space.Width() / 2; {
+	case !(half > 0):
+		return fault.Input("the periodic box has no volume: give edges that are not parallel or zero")
+	case p.Cutoff > half:
+		return fault.Input("the cutoff %g is over half the periodic box: use at most %.6g, or a larger box", p.Cutoff, half*(1-1e-6))
+	case space.IsPeriodic() && p.Cutoff == 0 && p.Bonds == nil:
+		return fault.Input("a periodic box needs a law with a cutoff of at most %.6g", half*(1-1e-6))
+	}
+	return nil
+}
+
+// Each calls visit for the interacting pairs closer than reach at positions q,
+// with their distance. The pairing must have passed Check.
+func (p Pairing) Each(s *System, q []float64, reach float64, visit func(pair Pair, r float64)) {
+	types := make([]int, s.Len())
+	for i := range types {
+		if p.Types != nil {
+			types[i] = slices.Index(p.Types, s.Types[i])
+		}
+	}
+	found := func(i, j int, r2 float64) {
+		pair := Pair{i, j, p.Kind(types[i], types[j]), 1}
+		if p.MassCoupled {
+			pair.Coupling = s.Masses[i] * s.Masses[j]
+		}
+		visit(pair, math.Sqrt(r2))
+	}
+	space := s.Box.space()
+	if p.Bonds == nil {
+		space.Neighbours(q, reach, found)
+	}
+	for _, bond := range p.Bonds {
+		if r2 := r3.Norm2(space.Between(q, bond[0], bond[1])); r2 < reach*reach {
+			found(bond[0], bond[1], r2)
+		}
+	}
+}
+
+// All returns every pair of s that can interact, at any distance.
+func (p Pairing) All(s *System) []Pair {
+	var pairs []Pair
+	p.Each(s, make([]float64, 3*s.Len()), math.Inf(1), func(pair Pair, _ float64) { pairs = append(pairs, pair) })
+	return pairs
+}
+
+// skin is the margin of a neighbour list, as a share of the cutoff.
+const skin = 0.12
+
+// A pairList holds the pairs that may be within the cutoff, and is rebuilt once
+// a particle has moved by half the margin.
+type pairList struct {
+	pairs []Pair
+	built []float64 // the positions at the last rebuild
+}
+
+func (l *pairList) update(p Pairing, s *System, q []float64) []Pair {
+	margin := p.Reach() * skin
+	stale := l.built == nil
+	for i := 0; !stale && p.Cutoff > 0 && i < s.Len(); i++ {
+		stale = r3.Norm2(r3.Sub(geometry.At(q, i), geometry.At(l.built, i))) > margin*margin/4
+	}
+	if stale {
+		l.pairs, l.built = l.pairs[:0], append(l.built[:0], q...)
+		p.Each(s, q, p.ListReach(s.Box, margin), func(pair Pair, _ float64) { l.pairs = append(l.pairs, pair) })
+	}
+	return l.pairs
+}
+
+// ListReach returns how far a neighbour list with the given margin must look.
+// Past half the box the nearest image is ambiguous, so it takes every pair.
+func (p Pairing) ListReach(box Box, margin float64) float64 {
+	if space := box.space(); p.Reach()+margin < space.Width()/2 {
+		return p.Reach() + margin
+	}
+	return math.Inf(1)
+}

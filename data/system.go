@@ -1,0 +1,128 @@
+package data
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+)
+
+// A System is what stays the same while particles move.
+type System struct {
+	Masses []float64
+	Types  []string // one a particle, or nil if all are alike
+	Names  []string // one a particle, or nil to number them from 0
+	Box    Box
+}
+
+// A Box is a simulation cell. The zero Box is open space.
+type Box struct {
+	Vectors  [3][3]float64 // the three edges
+	Periodic [3]bool       // whether space repeats along each edge
+}
+
+// A State is the positions Q and velocities V of a system at one time.
+type State struct {
+	Q, V []float64
+}
+
+// A Trajectory is a system's states at evenly spaced times.
+type Trajectory struct {
+	System   *System
+	Time     float64 // of the first frame
+	Interval float64 // between frames
+	Frames   []State
+}
+
+// Observables are the quantities by which the paper judges a simulation.
+type Observables struct {
+	Lagrangian, Hamiltonian float64
+	// The momenta sum p = ∂L/∂v and q × p over the particles.
+	LinearMomentum, AngularMomentum [3]float64
+}
+
+// A Simulation moves a system forward in time.
+type Simulation interface {
+	// Advance takes integrator steps. It fails if the motion stops being finite.
+	Advance(steps int) error
+	// Observe returns a copy of the present state, and its observables.
+	Observe() (State, Observables, error)
+}
+
+// Len returns the number of particles.
+func (s *System) Len() int { return len(s.Masses) }
+
+func (b Box) space() geometry.Space { return geometry.NewSpace(b.Vectors, b.Periodic) }
+
+// Check reports whether state is a finite state of s, with positive masses.
+func (s *System) Check(state State) error {
+	n := s.Len()
+	switch {
+	case n == 0:
+		return fault.Input("the system has no particles: give one mass for each")
+	case len(state.Q) != 3*n || len(state.V) != 3*n:
+		return fault.Input("%d particles need %d positions and velocities each, not %d and %d", n, 3*n, len(state.Q), len(state.V))
+	case s.Types != nil && len(s.Types) != n, s.Names != nil && len(s.Names) != n:
+		return fault.Input("%d particles have %d types and %d names: give one each, or none", n, len(s.Types), len(s.Names))
+	case !geometry.Finite(s.Masses...) || slices.Min(s.Masses) <= 0:
+		return fault.Input("every mass must be positive and finite")
+	case !geometry.Finite(state.Q...) || !geometry.Finite(state.V...):
+		return fault.Input("every position and velocity must be finite")
+	}
+	return nil
+}
+
+// Clone returns a copy that shares no memory with s.
+func (s State) Clone() State { return State{slices.Clone(s.Q), slices.Clone(s.V)} }
+
+// Slice returns the frames from up to but not including to. They are shared.
+func (t Trajectory) Slice(from, to int) Trajectory {
+	t.Time += float64(from) * t.Interval
+	t.Frames = t.Frames[from:to]
+	return t
+}
+
+// Windows cuts t into consecutive pieces of the given number of frames, and
+// drops what is left over.
+func (t Trajectory) Windows(frames int) []Trajectory {
+	var windows []Trajectory
+	for from := 0; from+frames <= len(t.Frames); from += frames {
+		windows = append(windows, t.Slice(from, from+frames))
+	}
+	return windows
+}
+
+// NewObservables derives the observables from the Lagrangian's value and the
+// particles' momenta p = ∂L/∂v. The Hamiltonian is p·v − L.
+func NewObservables(state State, p []float64, lagrangian float64) Observables {
+	var linear, angular r3.Vec
+	hamiltonian := -lagrangian
+	for i := range len(p) / 3 {
+		momentum := geometry.At(p, i)
+		hamiltonian += r3.Dot(momentum, geometry.At(state.V, i))
+		linear = r3.Add(linear, momentum)
+		angular = r3.Add(angular, r3.Cross(geometry.At(state.Q, i), momentum))
+	}
+	return Observables{lagrangian, hamiltonian, [3]float64{linear.X, linear.Y, linear.Z}, [3]float64{angular.X, angular.Y, angular.Z}}
+}
+
+// Record observes frames states of sim, stride steps apart, starting with the
+// present one. On failure it returns the frames so far.
+func Record(sim Simulation, frames, stride int) ([]State, []Observables, error) {
+	states, observed := make([]State, 0, frames), make([]Observables, 0, frames)
+	for frame := range frames {
+		if frame > 0 {
+			if err := sim.Advance(stride); err != nil {
+				return states, observed, err
+			}
+		}
+		state, observables, err := sim.Observe()
+		if err != nil {
+			return states, observed, err
+		}
+		states, observed = append(states, state), append(observed, observables)
+	}
+	return states, observed, nil
+}

@@ -1,0 +1,63 @@
+// Package atomicfile replaces files whole or not at all.
+package atomicfile
+
+import (
+	"bufio"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// TemporaryPattern matches the files that a killed writer leaves behind.
+const TemporaryPattern = ".*.partial"
+
+// Write replaces the file at path with what fill writes. After a failure or a
+// kill, path still holds what it held before.
+func Write(path string, fill func(io.Writer) error) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("cannot write %s: it is not an ordinary file", path)
+	}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	temporary := filepath.Join(filepath.Dir(path), "."+rand.Text()[:10]+".partial")
+	err := fillAndSync(temporary, fill)
+	if err == nil {
+		err = os.Rename(temporary, path)
+	}
+	if err == nil {
+		return nil
+	}
+	_ = os.Remove(temporary)
+	if cause := new(fs.PathError); errors.As(err, &cause) && cause.Path == temporary {
+		return fmt.Errorf("cannot write %s: %w", path, cause.Err)
+	}
+	return err
+}
+
+// WriteBytes is Write for content that is already in memory.
+func WriteBytes(path string, content []byte) error {
+	return Write(path, func(w io.Writer) error {
+		_, err := w.Write(content)
+		return err
+	})
+}
+
+func fillAndSync(path string, fill func(io.Writer) error) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	buffered := bufio.NewWriterSize(file, 1<<16)
+	if err = fill(buffered); err == nil {
+		err = buffered.Flush()
+	}
+	if err == nil {
+		err = file.Sync()
+	}
+	return errors.Join(err, file.Close())
+}
