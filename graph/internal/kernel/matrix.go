@@ -1,0 +1,80 @@
+package kernel
+
+// Matrices are stored row after row. In these functions dst must not overlap an
+// operand.
+
+// MatMul sets the m×n matrix dst to AB, where B is k×n and element (i, l) of A
+// is a[i*rowStep+l*colStep].
+func MatMul(dst, a, b []float64, m, k, n, rowStep, colStep int) {
+	dst, b, _ = dst[:m*n], b[:k*n], a[(m-1)*rowStep+(k-1)*colStep]
+	done := bulk(n)
+	if done > 0 {
+		matMulAVX2(dst, a, b, m, k, n, done, rowStep, colStep)
+	}
+	if done == n {
+		return
+	}
+	for i := range m {
+		row := dst[i*n+done : (i+1)*n]
+		clear(row)
+		for l := range k {
+			factor := a[i*rowStep+l*colStep]
+			for j, x := range b[l*n+done:][:len(row)] {
+				row[j] += factor * x
+			}
+		}
+	}
+}
+
+// MatMulTransposed sets the m×n matrix dst to ABᵀ, where A is m×k and B is n×k.
+func MatMulTransposed(dst, a, b []float64, m, k, n int) {
+	dst, a, b = dst[:m*n], a[:m*k], b[:n*k]
+	done := bulk(k)
+	if done > 0 {
+		matMulTransposedAVX2(dst, a, b, m, k, n, done)
+	} else {
+		clear(dst)
+	}
+	if done == k {
+		return
+	}
+	for i := range m {
+		row := a[i*k+done : (i+1)*k]
+		for j := range n {
+			sum := dst[i*n+j]
+			for l, x := range b[j*k+done:][:len(row)] {
+				sum += row[l] * x
+			}
+			dst[i*n+j] = sum
+		}
+	}
+}
+
+// Sparse is a matrix in compressed rows: row i has Values[e] in column
+// Columns[e] for e from Starts[i] up to Starts[i+1]. Every column is below Width.
+type Sparse struct {
+	Starts, Columns []int32
+	Values          []float64
+	Width           int
+}
+
+// Rows returns the number of rows.
+func (s *Sparse) Rows() int { return len(s.Starts) - 1 }
+
+// Mix sets dst to SB, where B has n columns.
+func Mix(dst []float64, s *Sparse, b []float64, n int) {
+	dst, b = dst[:s.Rows()*n], b[:s.Width*n]
+	if bulk(n) == n {
+		mixAVX2(dst, b, s.Starts, s.Columns, s.Values, n)
+		return
+	}
+	clear(dst)
+	for i := range s.Rows() {
+		row := dst[i*n : (i+1)*n]
+		for e := s.Starts[i]; e < s.Starts[i+1]; e++ {
+			for j, x := range b[int(s.Columns[e])*n:][:n] {
+				row[j] += s.Values[e] * x
+			}
+		}
+	}
+}

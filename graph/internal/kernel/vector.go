@@ -1,0 +1,106 @@
+package kernel
+
+import "math"
+
+// bulk returns how many of n leading elements the assembly handles.
+func bulk(n int) int {
+	if useAVX2 {
+		return n &^ 3
+	}
+	return 0
+}
+
+// Add sets dst to αa + βb.
+func Add(dst []float64, alpha float64, a []float64, beta float64, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		addAVX2(dst[:n], a, b, alpha, beta)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = alpha*a[i] + beta*b[i]
+	}
+}
+
+// Mul sets dst to a ⊙ b.
+func Mul(dst, a, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		mulAVX2(dst[:n], a, b)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = a[i] * b[i]
+	}
+}
+
+// MulAdd sets dst to α a ⊙ b + βc.
+func MulAdd(dst []float64, alpha float64, a, b []float64, beta float64, c []float64) {
+	a, b, c = a[:len(dst)], b[:len(dst)], c[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		mulAddAVX2(dst[:n], a, b, c, alpha, beta)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = alpha*(a[i]*b[i]) + beta*c[i]
+	}
+}
+
+// Affine sets dst to αa + β.
+func Affine(dst []float64, alpha float64, a []float64, beta float64) {
+	a = a[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		affineAVX2(dst[:n], a, alpha, beta)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = alpha*a[i] + beta
+	}
+}
+
+// Sqrt sets dst to √a.
+func Sqrt(dst, a []float64) {
+	a = a[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		sqrtAVX2(dst[:n], a)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = math.Sqrt(a[i])
+	}
+}
+
+// Inverse sets dst to 1/a.
+func Inverse(dst, a []float64) {
+	a = a[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		inverseAVX2(dst[:n], a)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = 1 / a[i]
+	}
+}
+
+// Fill sets every element of dst to value.
+func Fill(dst []float64, value float64) {
+	n := bulk(len(dst))
+	if n > 0 {
+		fillAVX2(dst[:n], value)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = value
+	}
+}
+
+// Sum returns the sum of a.
+func Sum(a []float64) (sum float64) {
+	n := bulk(len(a))
+	if n > 0 {
+		sum = sumAVX2(a[:n])
+	}
+	for _, x := range a[n:] {
+		sum += x
+	}
+	return sum
+}
