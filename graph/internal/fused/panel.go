@@ -1,0 +1,153 @@
+// Package fused rolls particles out under a tabulated pair force, and takes the
+// loss's gradient back to the table.
+//
+// The force is sampled on panels: an octave of r at level 0, halved with each
+// level. The Chebyshev series through a panel's samples gives both an estimate
+// of its error and the short polynomial pieces that the kernels read. Panels are
+// fixed by the bits of r², so no value depends on how far a table extends.
+package fused
+
+import (
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mclnn-go/mclnn/graph/internal/kernel"
+)
+
+const (
+	// Samples is the number of points on a panel.
+	Samples = 16
+	// MaxLevel is the finest level.
+	MaxLevel = 7
+
+	pieceBits = 4
+	panelSize = kernel.Terms << pieceBits // coefficients on a panel
+
+	// tolerance bounds the last terms of a panel's series, relative to its largest
+	// value. The error of the table is smaller still.
+	tolerance = 1e-10
+)
+
+// A Span is the octaves from Low to High, both included.
+type Span struct{ Low, High int }
+
+// Octave returns the number of the octave that holds r² = s.
+func Octave(s float64) int { return int(math.Float64bits(s) >> 53) }
+
+func (s Span) with(other Span) Span { return Span{min(s.Low, other.Low), max(s.High, other.High)} }
+
+// A Grid is a span at one level of refinement.
+type Grid struct {
+	Span
+	Level int
+}
+
+func (g Grid) panels() int     { return (g.High - g.Low + 1) << g.Level }
+func (g Grid) firstPanel() int { return g.Low << g.Level }
+
+// shift is the number of bits of r² below the piece number.
+func (g Grid) shift() uint64 { return uint64(53 - pieceBits - g.Level) }
+
+// Points returns the distances at which the grid samples a function.
+func (g Grid) Points() []float64 {
+	points := make([]float64, 0, g.panels()*Samples)
+	for panel := range g.panels() {
+		low, high := panelEnds(g.firstPanel()+panel, g.Level)
+		for i := range Samples {
+			points = append(points, (low+high)/2+(high-low)/2*chebyshevNode(i, Samples))
+		}
+	}
+	return points
+}
+
+func panelEnds(panel, level int) (low, high float64) {
+	end := func(panel int) float64 { return math.Sqrt(math.Float64frombits(uint64(panel) << (53 - level))) }
+	return end(panel), end(panel + 1)
+}
+
+func chebyshevNode(i, n int) float64 { return math.Cos(math.Pi * (float64(i) + 0.5) / float64(n)) }
+
+// toSeries maps a panel's samples to its Chebyshev coefficients.
+var toSeries = sync.OnceValue(func() *mat.Dense {
+	m := mat.NewDense(Samples, Samples, nil)
+	for k := range Samples {
+		for i := range Samples {
+			m.Set(k, i, math.Cos(float64(k)*math.Pi*(float64(i)+0.5)/Samples)*min(float64(k+1), 2)/Samples)
+		}
+	}
+	return m
+})
+
+// resolved reports whether a panel's samples determine the function between
+// them. size is the function's size elsewhere, below whose round-off nothing counts.
+func resolved(samples []float64, size float64) bool {
+	var tail [2]float64
+	kernel.MatMulTransposed(tail[:], samples, toSeries().RawMatrix().Data[(Samples-2)*Samples:], 1, Samples, 2)
+	return math.Abs(tail[0])/8+math.Abs(tail[1]) <= tolerance*max(largest(samples), size/10)
+}
+
+func largest(values []float64) (size float64) {
+	for _, x := range values {
+		size = max(size, math.Abs(x))
+	}
+	return size
+}
+
+// A resampler maps the samples of f on a panel to the pieces of f(r)/r^power.
+type resampler struct {
+	matrix []float64 // Samples × panelSize, for the same panel of the octave of r = 1
+	scale  float64   // from that octave to the panel's own
+}
+
+type resamplerKey struct{ level, index, power int }
+
+var resamplers sync.Map // of resamplerKey to []float64
+
+func newResampler(panel, level, power int) resampler {
+	key := resamplerKey{level, panel & (1<<level - 1), power}
+	matrix, ok := resamplers.Load(key)
+	if !ok {
+		matrix, _ = resamplers.LoadOrStore(key, key.matrix())
+	}
+	return resampler{matrix.([]float64), math.Ldexp(1, power*(Octave(1)-panel>>level))}
+}
+
+func (k resamplerKey) matrix() []float64 {
+	panel, shift := Octave(1)<<k.level+k.index, Grid{Level: k.level}.shift()
+	low, high := panelEnds(panel, k.level)
+	powers, series := mat.NewDense(kernel.Terms, kernel.Terms, nil), mat.NewDense(kernel.Terms, Samples, nil)
+	matrix := mat.NewDense(Samples, panelSize, nil)
+	for piece := range 1 << pieceBits {
+		number := uint64(panel<<pieceBits + piece)
+		from, to := math.Float64frombits(number<<shift), math.Float64frombits((number+1)<<shift)
+		for i := range kernel.Terms {
+			t := chebyshevNode(i, kernel.Terms) / 2
+			r := math.Sqrt((from+to)/2 + (to-from)*t)
+			for j := range kernel.Terms {
+				powers.Set(i, j, math.Pow(t, float64(j)))
+			}
+			for j := range Samples {
+				series.Set(i, j, math.Cos(float64(j)*math.Acos((2*r-low-high)/(high-low)))/math.Pow(r, float64(k.power)))
+			}
+		}
+		var values, coefficients mat.Dense
+		values.Mul(series, toSeries())
+		if err := coefficients.Solve(powers, &values); err != nil {
+			panic(err) // the matrix is a constant, and far from singular
+		}
+		matrix.Slice(0, Samples, piece*kernel.Terms, (piece+1)*kernel.Terms).(*mat.Dense).Copy(coefficients.T())
+	}
+	return matrix.RawMatrix().Data
+}
+
+func (r resampler) apply(coefficients, samples []float64) {
+	kernel.MatMul(coefficients, samples, r.matrix, 1, Samples, panelSize, Samples, 1)
+	kernel.Affine(coefficients[:panelSize], r.scale, coefficients, 0)
+}
+
+func (r resampler) pullback(samplesBar, coefficientsBar []float64) {
+	kernel.MatMulTransposed(samplesBar, coefficientsBar, r.matrix, 1, panelSize, Samples)
+	kernel.Affine(samplesBar[:Samples], r.scale, samplesBar, 0)
+}

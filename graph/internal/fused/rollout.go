@@ -1,0 +1,232 @@
+package fused
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph/internal/batch"
+	"github.com/mclnn-go/mclnn/graph/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/parallel"
+)
+
+const (
+	// tilePairs is how many independent pairs keep a core's pipeline full.
+	tilePairs = 12
+	// maxEscape is how many octaves beyond the data count as divergence.
+	maxEscape = 20
+)
+
+var (
+	// ErrRetry means that the Grid has changed, and must be sampled again.
+	ErrRetry = errors.New("the force table was extended or refined")
+
+	errRough = fmt.Errorf("%w: the force is too rough to tabulate", data.ErrDiverged)
+)
+
+// A Rollout computes the trajectory loss from samples of the pair force. An
+// evaluation calls Begin, then Run for as long as that returns ErrRetry. The
+// result is the same whatever earlier evaluations did.
+type Rollout struct {
+	// Grid is where Run wants the force sampled.
+	Grid Grid
+
+	team     *parallel.Team
+	tiles    []*tile
+	scratch  []scratch
+	observed [][2]float64 // for each kind, the least and greatest r² in the data
+	home     Span         // the octaves of the data
+	carried  bool         // the span is an earlier evaluation's, and wider than home
+	next     Span
+
+	tabulated              Grid // the grid that the fields below are for
+	resamplers             []resampler
+	tables, tablesBar      []float64
+	corrections, startsBar []float64
+	job                    func(worker, tile int)
+}
+
+// NewRollout prepares the windows, with the given number of steps between frames.
+func NewRollout(groups []batch.Group, pairing data.Pairing, steps int, team *parallel.Team) (*Rollout, error) {
+	r := &Rollout{team: team, observed: slices.Repeat([][2]float64{{math.Inf(1), 0}}, pairing.Kinds())}
+	size, path := 0, 0
+	for _, group := range groups {
+		system := group[0].System
+		if err := errors.Join(system.Check(group[0].Frames[0]), pairing.Check(system)); err != nil {
+			return nil, err
+		}
+		r.observe(group, pairing)
+		copies := max(1, tilePairs/max(1, system.Len()*(system.Len()-1)/2))
+		for first := 0; first < len(group); first += copies * kernel.Lanes {
+			t := newTile(group, first, min(copies, (len(group)-first+kernel.Lanes-1)/kernel.Lanes), steps, pairing)
+			r.tiles, size, path = append(r.tiles, t), max(size, t.size()), max(path, t.size()*(t.totalSteps()+1))
+		}
+	}
+	r.home = Span{math.MaxInt, math.MinInt}
+	for _, s := range r.observed {
+		if s[0] <= s[1] {
+			r.home = r.home.with(Span{Octave(s[0]), Octave(s[1])})
+		}
+	}
+	if r.home.Low > r.home.High || r.home.Low == 0 {
+		return nil, errors.New("the trajectories need pairs that interact, and none that coincide")
+	}
+	if pairing.Cutoff > 0 {
+		r.home.High = Octave(pairing.Cutoff * pairing.Cutoff)
+	}
+	for range team.Size() {
+		buffer := func() []float64 { return make([]float64, size) }
+		r.scratch = append(r.scratch, scratch{make([]float64, path), buffer(), buffer(), buffer(), buffer()})
+	}
+	r.next, r.job = r.home, r.roll
+	return r, nil
+}
+
+func (r *Rollout) observe(group batch.Group, pairing data.Pairing) {
+	for _, window := range group {
+		for _, frame := range window.Frames {
+			pairing.Each(window.System, frame.Q, pairing.Reach(), func(pair data.Pair, distance float64) {
+				s := &r.observed[pair.Kind]
+				s[0], s[1] = min(s[0], distance*distance), max(s[1], distance*distance)
+			})
+		}
+	}
+}
+
+// Begin starts an evaluation, with the corrections to the starts and room for
+// their derivatives. Either may be empty.
+func (r *Rollout) Begin(corrections, startsBar []float64) {
+	r.corrections, r.startsBar = corrections, startsBar
+	r.Grid, r.carried, r.next = Grid{Span: r.next}, r.next != r.home, r.home
+}
+
+// Run returns the loss, given −V′ at the Grid's points for each kind in turn.
+func (r *Rollout) Run(samples []float64) (float64, error) {
+	if !geometry.Finite(samples...) {
+		if !r.carried {
+			return 0, data.ErrDiverged
+		}
+		r.Grid, r.carried = Grid{Span: r.home}, false
+		return 0, ErrRetry
+	}
+	if !r.resolves(samples, r.inData) {
+		return 0, r.refine()
+	}
+	r.tabulate(samples)
+	r.team.Run(len(r.tiles), r.job)
+	if err := r.extend(); err != nil {
+		return 0, err
+	}
+	loss := 0.0
+	clear(r.tablesBar)
+	for _, t := range r.tiles {
+		loss += t.loss
+		kernel.Add(r.tablesBar, 1, r.tablesBar, 1, t.tablesBar)
+	}
+	if !r.resolves(samples, r.visited) {
+		return 0, r.refine()
+	}
+	for kind := range r.observed {
+		for panel := range r.Grid.panels() {
+			if octave := r.Grid.Low + panel>>r.Grid.Level; r.visited(kind, panel) {
+				r.next = r.next.with(Span{octave, octave})
+			}
+		}
+	}
+	return loss, nil
+}
+
+// Pullback stores the derivative of the last Run's loss by its samples.
+func (r *Rollout) Pullback(samplesBar []float64) {
+	for i := range len(samplesBar) / Samples {
+		r.resamplers[i%len(r.resamplers)].pullback(samplesBar[i*Samples:], r.tablesBar[i*panelSize:])
+	}
+}
+
+// inData reports whether the data reach into a panel of the Grid.
+func (r *Rollout) inData(kind, panel int) bool {
+	of := func(s float64) int { return int(math.Float64bits(s)>>(53-r.Grid.Level)) - r.Grid.firstPanel() }
+	return of(r.observed[kind][0]) <= panel && panel <= of(r.observed[kind][1])
+}
+
+// visited reports whether the last rollout's loss depends on a panel.
+func (r *Rollout) visited(kind, panel int) bool {
+	bars := r.tablesBar[(kind*r.Grid.panels()+panel)*panelSize:][:panelSize]
+	for i := 0; i < panelSize; i += kernel.Terms {
+		if bars[i] != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// resolves reports whether the samples are fine enough on the chosen panels.
+func (r *Rollout) resolves(samples []float64, chosen func(kind, panel int) bool) bool {
+	panels := r.Grid.panels()
+	for kind := range r.observed {
+		on := func(panel int) []float64 { return samples[(kind*panels+panel)*Samples:][:Samples] }
+		size := 0.0
+		for panel := range panels {
+			if r.inData(kind, panel) {
+				size = max(size, largest(on(panel)))
+			}
+		}
+		for panel := range panels {
+			if chosen(kind, panel) && !resolved(on(panel), size) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (r *Rollout) refine() error {
+	if r.Grid.Level == MaxLevel {
+		return errRough
+	}
+	r.Grid.Level++
+	return ErrRetry
+}
+
+// extend widens the Grid to the distances at which tiles left it.
+func (r *Rollout) extend() (err error) {
+	for _, t := range r.tiles {
+		if !t.escaped {
+			continue
+		}
+		octave := Octave(t.escape)
+		if !geometry.Finite(t.escape) || octave < r.home.Low-maxEscape || octave > r.home.High+maxEscape {
+			return data.ErrDiverged
+		}
+		r.Grid.Span, err = r.Grid.with(Span{octave, octave}), ErrRetry
+	}
+	return err
+}
+
+func (r *Rollout) tabulate(samples []float64) {
+	if g := r.Grid; g != r.tabulated {
+		size := len(samples) / Samples * panelSize
+		resize := func(s []float64) []float64 { return slices.Grow(s[:0], size)[:size] }
+		r.tabulated, r.tables, r.tablesBar, r.resamplers = g, resize(r.tables), resize(r.tablesBar), r.resamplers[:0]
+		for panel := range g.panels() {
+			r.resamplers = append(r.resamplers, newResampler(g.firstPanel()+panel, g.Level, 1))
+		}
+		for _, t := range r.tiles {
+			t.tablesBar = resize(t.tablesBar)
+			t.field.Shift, t.field.First, t.field.Count = g.shift(), uint64(g.firstPanel())<<pieceBits, uint64(g.panels())<<pieceBits
+		}
+	}
+	for i := range len(samples) / Samples {
+		r.resamplers[i%len(r.resamplers)].apply(r.tables[i*panelSize:], samples[i*Samples:])
+	}
+}
+
+func (r *Rollout) roll(worker, index int) {
+	t, s := r.tiles[index], &r.scratch[worker]
+	if t.escaped = !t.forward(s, r.tables, r.Grid.panels()*panelSize, r.corrections); !t.escaped {
+		t.backward(s, r.tables, r.startsBar)
+	}
+}

@@ -1,0 +1,172 @@
+package graph
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+)
+
+// ErrSingular means that the Euler-Lagrange equation has no unique solution.
+var ErrSingular = symbolic.ErrSingular
+
+// A Lagrangian defines a mechanical system. Its callbacks get positions q and
+// velocities v with one row for each coordinate.
+type Lagrangian struct {
+	// Coordinates is the number of rows of q and of v.
+	Coordinates int
+	// Value returns L(q, v) as one row.
+	Value func(q, v Expr, w *Weights) Expr
+	// Force, if given, returns a force that no Lagrangian yields, such as friction.
+	Force func(q, v Expr, w *Weights) Expr
+	// Block, if positive, promises that ∇ᵥᵥL couples only runs of this many
+	// coordinates, such as the three of a particle. That saves time.
+	Block int
+}
+
+// Accelerations solves the Euler-Lagrange equation in each state.
+func (l Lagrangian) Accelerations(weights []float64, states ...data.State) ([][]float64, error) {
+	m, err := analyse(l)
+	if err != nil {
+		return nil, err
+	}
+	n := l.Coordinates
+	f, err := NewFunction(2*n, weights, func(x Expr, w *Weights) Expr {
+		return m.acceleration(x.Slice(0, n), x.Slice(n, 2*n), w)
+	})
+	if err != nil {
+		return nil, err
+	}
+	var samples []float64
+	for _, state := range states {
+		if err := m.check(state); err != nil {
+			return nil, err
+		}
+		samples = append(append(samples, state.Q...), state.V...)
+	}
+	flat, err := f.At(samples)
+	if err == nil && !geometry.Finite(flat...) {
+		return nil, data.ErrDiverged
+	}
+	return slices.Collect(slices.Chunk(flat, n)), err
+}
+
+// mechanics is a Lagrangian with what its graph reveals about its structure.
+type mechanics struct {
+	Lagrangian
+	masses         []float64 // the diagonal of ∇ᵥᵥL, if that is constant and all of it
+	forceNeedsV    bool      // the force depends on the velocities
+	momentumNeedsQ bool      // ∂L/∂v depends on the positions
+}
+
+// A point is a Lagrangian and its first derivatives at one state.
+type point struct {
+	q, v     Expr
+	value    Expr
+	momentum Expr // ∇ᵥL
+	gradient Expr // ∇_q L
+	force    Expr // the gradient plus any other force
+}
+
+func (l Lagrangian) at(q, v Expr, w *Weights) point {
+	p := point{q: q.variable("q"), v: v.variable("v")}
+	p.value = l.Value(p.q, p.v, w)
+	if nodes(p.value)[0].Rows != 1 {
+		symbolic.Fail("the Lagrangian has %d rows, but must have one: use Sum", p.value.Rows())
+	}
+	p.momentum = p.value.pullback(p.value.Fill(1), p.v, p.q)
+	p.gradient = p.value.pullback(p.value.Fill(1), p.q, p.v)
+	if p.force = p.gradient; l.Force != nil {
+		p.force = p.force.Add(l.Force(p.q, p.v, w))
+	}
+	return p
+}
+
+// acceleration is the Euler-Lagrange equation, a = (∇ᵥᵥL)⁻¹ [∇_q L − (∇ᵥ_q L) v].
+func (m *mechanics) acceleration(q, v Expr, w *Weights) Expr {
+	p := m.at(q, v, w)
+	mixed := p.gradient.pullback(p.v, p.v, p.q)
+	return m.inverseMass(p)(p.force.Sub(mixed))
+}
+
+// inverseMass returns multiplication by (∇ᵥᵥL)⁻¹ at p.
+func (m *mechanics) inverseMass(p point) func(Expr) Expr {
+	if m.masses != nil {
+		return func(force Expr) Expr {
+			return force.Mix(len(m.masses), func(add func(to, from int, c float64)) {
+				for i, mass := range m.masses {
+					add(i, i, 1/mass)
+				}
+			})
+		}
+	}
+	hessian := m.hessian(p)
+	return func(force Expr) Expr { return Expr{symbolic.Solve(hessian.node, force.node)} }
+}
+
+// hessian returns the blocks of ∇ᵥᵥL, as symbolic.Solve takes them. One sweep
+// gives the same column of every block.
+func (m *mechanics) hessian(p point) Expr {
+	n, k := m.Coordinates, m.Block
+	blocks := Expr{p.v.node.Graph.Fill(n*k, p.v.Cols(), 0)}
+	for j := range k {
+		unit := p.v.Fill(1).Mix(n, func(add func(to, from int, c float64)) {
+			for i := j; i < n; i += k {
+				add(i, i, 1)
+			}
+		})
+		place := symbolic.Gather(n, n*k, func(i int) int { return i*k + j }).Transposed()
+		blocks = blocks.Add(Expr{place.Apply(p.momentum.pullback(unit, p.v, p.q).node)})
+	}
+	return blocks
+}
+
+// analyse finds which shortcuts the Lagrangian allows.
+func analyse(l Lagrangian) (_ *mechanics, err error) {
+	defer symbolic.Catch(&err)
+	if l.Block <= 0 {
+		l.Block = l.Coordinates
+	}
+	if l.Value == nil || l.Coordinates < 1 || l.Coordinates%l.Block != 0 {
+		return nil, fmt.Errorf("a Lagrangian needs a Value, and Coordinates that are a positive multiple of Block")
+	}
+	w, n := newWeights(), l.Coordinates
+	p := l.at(w.input(n, 2), w.input(n, 2), w)
+	m := &mechanics{Lagrangian: l, forceNeedsV: p.force.dependsOn(p.v, p.q), momentumNeedsQ: p.momentum.dependsOn(p.q, p.v)}
+
+	probe := w.input(n, 2)
+	product := p.momentum.pullback(probe, p.v, p.q)
+	if symbolic.DependsOn(product.node, append(nodes(p.q, p.v), w.inputs...)) {
+		return m, nil
+	}
+	// A constant Hessian is diagonal if it scales two unrelated vectors alike.
+	machines, err := compile(nodes(product), 1, false)
+	if err != nil {
+		return nil, err
+	}
+	uneven := func(i int) float64 { return 2 + math.Sin(float64(i*i+1)) }
+	for i, input := 0, machines[0].Input(probe.node); i < len(input)/2; i++ {
+		input[2*i], input[2*i+1] = 1, uneven(i)
+	}
+	if err := machines[0].Run(); err != nil {
+		return nil, err
+	}
+	masses, scaled := make([]float64, n), machines[0].Output(0)
+	for i := range masses {
+		if masses[i] = scaled[2*i]; !(math.Abs(scaled[2*i+1]-masses[i]*uneven(i)) < 1e-14*math.Abs(masses[i])) {
+			return m, nil
+		}
+	}
+	m.masses = masses
+	return m, nil
+}
+
+func (m *mechanics) check(state data.State) error {
+	if len(state.Q) != m.Coordinates || len(state.V) != m.Coordinates {
+		return fmt.Errorf("a state has %d positions and %d velocities, but the Lagrangian %d coordinates", len(state.Q), len(state.V), m.Coordinates)
+	}
+	return nil
+}

@@ -1,0 +1,83 @@
+package graph
+
+import (
+	"fmt"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/parallel"
+)
+
+// A Loss measures how badly parameters explain data. It is not safe for
+// concurrent use.
+type Loss interface {
+	// Evaluate returns the loss at x and, unless gradient is nil, stores its
+	// gradient there. The result depends on x alone. Where it is not finite, the
+	// error wraps data.ErrDiverged or ErrSingular.
+	Evaluate(x, gradient []float64) (float64, error)
+}
+
+// Options tune how a loss is computed.
+type Options struct {
+	// Workers is the number of cores to use. Zero means all.
+	Workers int
+	// Steps is the number of integrator steps between frames. Zero means one.
+	Steps int
+	// FreeStarts appends to the parameters, window after window, corrections to
+	// the positions and then the velocities of the first frame.
+	FreeStarts bool
+	// Tape runs the graph on Gorgonia's TapeMachine, the slow reference, with a
+	// whole rollout and the whole batch in one graph.
+	Tape bool
+}
+
+func (o Options) team() *parallel.Team {
+	if o.Tape {
+		return parallel.NewTeam(1)
+	}
+	return parallel.NewTeam(o.Workers)
+}
+
+// A share is one tile's part of a loss. Tiles are fixed by the data, and their
+// shares are added in order, so the sum does not depend on the cores.
+type share struct {
+	loss     float64
+	gradient []float64 // in the weights
+	err      error
+}
+
+func (s *share) reset(weights int) {
+	if len(s.gradient) != weights {
+		s.gradient = make([]float64, weights)
+	}
+	clear(s.gradient)
+	s.loss, s.err = 0, nil
+}
+
+// sum adds the shares' gradients to gradient, if any, and returns the loss.
+func sum(shares []share, gradient []float64) (loss float64, err error) {
+	for i := range shares {
+		s := &shares[i]
+		if s.err != nil {
+			return 0, s.err
+		}
+		if loss += s.loss; gradient != nil {
+			accumulate(gradient[:len(s.gradient)], s.gradient)
+		}
+	}
+	return finite(loss, gradient)
+}
+
+func finite(loss float64, gradient []float64) (float64, error) {
+	if !geometry.Finite(loss) || !geometry.Finite(gradient...) {
+		return 0, data.ErrDiverged
+	}
+	return loss, nil
+}
+
+func checkLengths(x, gradient []float64, least int) error {
+	if len(x) < least || (gradient != nil && len(gradient) != len(x)) {
+		return fmt.Errorf("the loss needs %d parameters and as long a gradient, but got %d and %d", least, len(x), len(gradient))
+	}
+	return nil
+}
