@@ -1,0 +1,78 @@
+package text
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Float returns the shortest text that reads back as x.
+func Float(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
+
+// innermostArray matches an indented array of numbers.
+var innermostArray = regexp.MustCompile(`\[\n[-+.,e\d\s]+\]`)
+
+// WriteJSON writes value indented, with each array of numbers on one line.
+func WriteJSON(w io.Writer, value any) error {
+	content, err := json.MarshalIndent(value, "", "  ")
+	if err != nil {
+		return err
+	}
+	compact := innermostArray.ReplaceAllStringFunc(string(content), func(array string) string {
+		return "[" + strings.Join(strings.Fields(array[1:len(array)-1]), " ") + "]"
+	})
+	_, err = io.WriteString(w, compact+"\n")
+	return err
+}
+
+const formulaStarts = "=+-@\t\r"
+
+// Cell returns s for a CSV cell. Text that a spreadsheet would run as a formula
+// gets a leading apostrophe, the spreadsheets' own mark of text.
+func Cell(s string) string {
+	if s == "" || !strings.Contains(formulaStarts, s[:1]) {
+		return s
+	}
+	if _, err := strconv.ParseFloat(s, 64); err == nil {
+		return s
+	}
+	return "'" + s
+}
+
+// FromCell undoes Cell.
+func FromCell(s string) string {
+	if len(s) > 1 && s[0] == '\'' && strings.Contains(formulaStarts, s[1:2]) {
+		return s[1:]
+	}
+	return s
+}
+
+// WriteCSV writes rows, passing each cell through Cell.
+func WriteCSV(w io.Writer, rows ...[]string) error {
+	writer := csv.NewWriter(w)
+	var safe []string
+	for _, row := range rows {
+		safe = safe[:0]
+		for _, cell := range row {
+			safe = append(safe, Cell(cell))
+		}
+		if err := writer.Write(safe); err != nil {
+			return err
+		}
+	}
+	writer.Flush()
+	return writer.Error()
+}
+
+var plainWord = regexp.MustCompile(`^[\w./:=,+%@-]+$`)
+
+// ShellWord quotes s as one word of a POSIX shell.
+func ShellWord(s string) string {
+	if plainWord.MatchString(s) {
+		return s
+	}
+	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
+}

@@ -1,0 +1,150 @@
+package model
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/internal/atomicfile"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/text"
+)
+
+const (
+	fileFormat   = "mclnn-model"
+	fileVersion  = 1
+	maxFileBytes = 256 << 20
+)
+
+type fileHeader struct {
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+}
+
+// file is the model file. Go writes the shortest decimals that read back to the
+// same floats, so a model reloads bit for bit.
+type file struct {
+	fileHeader
+	Design
+	Training Training               `json:"training"`
+	Networks map[string][]fileLayer `json:"networks"`
+	Gates    []*float64             `json:"gates,omitempty"`
+}
+
+// fileLayer holds pointers because JSON would read a null, which is how many
+// programs write NaN, as a zero.
+type fileLayer struct {
+	Weight [][]*float64 `json:"weight"`
+	Bias   []*float64   `json:"bias"`
+}
+
+// Save writes the model file, atomically.
+func (m *Model) Save(path string) error {
+	if err := m.check(); err != nil {
+		return fmt.Errorf("cannot save %s: %w", path, err)
+	}
+	weights := make([]*float64, len(m.Weights))
+	for i := range weights {
+		weights[i] = &m.Weights[i]
+	}
+	f := file{fileHeader{fileFormat, fileVersion}, m.Design, m.Training, map[string][]fileLayer{}, weights[len(weights)-m.Design.gates():]}
+	for _, n := range m.Design.networks() {
+		for _, l := range n.layers() {
+			rows := slices.Collect(slices.Chunk(weights[l.matrix:l.bias], l.in))
+			f.Networks[n.name] = append(f.Networks[n.name], fileLayer{rows, weights[l.bias : l.bias+l.out]})
+		}
+	}
+	return atomicfile.Write(path, func(w io.Writer) error { return text.WriteJSON(w, f) })
+}
+
+// Load reads a model file, or the MCLNN model of a run folder.
+func Load(path string) (*Model, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		path = filepath.Join(path, string(MCLNN)+".json")
+	}
+	content, err := text.ReadFile(path, maxFileBytes)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fault.Input("%s does not exist: give a model file, or the folder of a finished run", path)
+	} else if err != nil {
+		return nil, err
+	}
+	m, err := decode(content)
+	if err != nil {
+		return nil, fault.Input("%s: %w", path, err)
+	}
+	return m, nil
+}
+
+func decode(content []byte) (*Model, error) {
+	var header fileHeader
+	switch err := json.Unmarshal(content, &header); {
+	case err != nil && bytes.Contains(content, []byte(fileFormat)):
+		if syntax := new(json.SyntaxError); errors.As(err, &syntax) {
+			err = fmt.Errorf("line %d: %w", 1+bytes.Count(content[:syntax.Offset], []byte("\n")), err)
+		}
+		return nil, fmt.Errorf("the model file is cut short, damaged or holds a NaN (%w): copy it again, or train again", err)
+	case err != nil || header.Format != fileFormat:
+		return nil, errors.New("this is not an mclnn model file: give the mclnn.json of a run, or its folder")
+	case header.Version > fileVersion:
+		return nil, fmt.Errorf("the model file has format version %d, newer than this program's %d: update mclnn", header.Version, fileVersion)
+	case header.Version < 1:
+		return nil, errors.New("the model file has no valid format version")
+	}
+	var f file
+	decoder := json.NewDecoder(bytes.NewReader(content))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&f); err != nil {
+		return nil, fmt.Errorf("the model file is damaged: %w", err)
+	}
+	if err := f.Check(); err != nil {
+		return nil, err
+	}
+	weights, err := f.flatten()
+	if err != nil {
+		return nil, err
+	}
+	m := &Model{f.Design, weights, f.Training}
+	return m, m.check()
+}
+
+func (f *file) flatten() (weights []float64, err error) {
+	take := func(name string, values []*float64, want int) {
+		if err == nil && len(values) != want {
+			err = fmt.Errorf("%s has the wrong shape: %d numbers in place of %d", name, len(values), want)
+		}
+		if err == nil && slices.Contains(values, nil) {
+			err = fmt.Errorf("%s holds a null or NaN: train again", name)
+		}
+		for i := 0; err == nil && i < want; i++ {
+			weights = append(weights, *values[i])
+		}
+	}
+	networks := f.networks()
+	if len(f.Networks) != len(networks) {
+		return nil, fmt.Errorf("networks: there are %d, but the design has %d", len(f.Networks), len(networks))
+	}
+	for _, n := range networks {
+		stored := f.Networks[n.name]
+		if len(stored) != len(n.layers()) {
+			return nil, fmt.Errorf("network %s has the wrong shape: %d layers in place of %d", n.name, len(stored), len(n.layers()))
+		}
+		for i, l := range n.layers() {
+			name := fmt.Sprintf("network %s, layer %d", n.name, i)
+			if len(stored[i].Weight) != l.out {
+				return nil, fmt.Errorf("%s has the wrong shape: %d rows in place of %d", name, len(stored[i].Weight), l.out)
+			}
+			for _, row := range stored[i].Weight {
+				take(name+", weight", row, l.in)
+			}
+			take(name+", bias", stored[i].Bias, l.out)
+		}
+	}
+	take("gates", f.Gates, f.gates())
+	return weights, err
+}

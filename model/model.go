@@ -1,0 +1,251 @@
+package model
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+)
+
+// A Kind is a form of Lagrangian.
+type Kind string
+
+// The kinds of model. The two baselines take all coordinates at once, and so
+// work only for the number of particles that they were trained on.
+const (
+	MCLNN       Kind = "mclnn"        // L = Σ ½mv² − Σ V(r), and optional terms
+	Baseline    Kind = "baseline"     // L = Σ ½mv² − V(q)
+	OriginalLNN Kind = "original_lnn" // L(q, v)
+)
+
+const (
+	maxWeights   = 2_000_000
+	maxTypes     = 20
+	maxParticles = 1000 // of a model that is tied to a number of particles
+)
+
+// A Design is everything about a model but its weights.
+type Design struct {
+	Kind Kind `json:"kind"`
+	// Hidden gives the widths of the hidden layers of every network.
+	Hidden []int `json:"hidden"`
+	// Activation is "squareplus", "softplus" or "tanh".
+	Activation string `json:"activation"`
+	// Particles is the size of the system that the model is trained on.
+	Particles int `json:"particles"`
+
+	// The rest applies to MCLNN.
+
+	Pairing data.Pairing `json:"pairing"`
+	// Gated gives each pair a learned strength, from which bonds can be read.
+	Gated bool `json:"gated,omitempty"`
+	// ThreeBody adds a learned energy for each triple of particles.
+	ThreeBody bool `json:"three_body,omitempty"`
+	// Kinetic replaces ½mv² by a learned function of speed.
+	Kinetic bool `json:"kinetic,omitempty"`
+	// Friction adds a learned drag.
+	Friction bool `json:"friction,omitempty"`
+	// Scales, if set, fits the networks to data in any units.
+	Scales Scales `json:"scales,omitzero"`
+}
+
+// Scales are the typical sizes in a model's data. With them a pair network f
+// gives V(r) = Energy × sinh f(ln(r/Length) / LogWidth), which can span decades
+// in distance and in force. Without them V(r) = f(r), as in the paper.
+type Scales struct {
+	Length   float64 `json:"length"`
+	LogWidth float64 `json:"log_width"`
+	Energy   float64 `json:"energy"` // per unit mᵢmⱼ under mass coupling
+	Speed    float64 `json:"speed"`
+	Mass     float64 `json:"mass"`
+}
+
+// A Model is a design with weights. Its methods do not change it.
+type Model struct {
+	Design Design
+	// Weights holds each network in turn, layer by layer: the matrix, [out][in],
+	// then the bias. Any gates come last.
+	Weights  []float64
+	Training Training
+}
+
+// New returns a model with random weights, the same for the same seed.
+func New(design Design, seed uint64) (*Model, error) {
+	if err := design.Check(); err != nil {
+		return nil, err
+	}
+	m, rng := &Model{Design: design}, rand.New(rand.NewPCG(seed, 0))
+	for _, n := range design.networks() {
+		m.Weights = n.appendRandom(m.Weights, rng)
+	}
+	m.Weights = append(m.Weights, slices.Repeat([]float64{1}, design.gates())...)
+	return m, nil
+}
+
+// Check reports what is wrong with the design, if anything.
+func (d Design) Check() error {
+	kinds, s := []string{string(MCLNN), string(Baseline), string(OriginalLNN)}, d.Scales
+	scales := []float64{s.Length, s.LogWidth, s.Energy, s.Speed, s.Mass}
+	switch {
+	case !slices.Contains(kinds, string(d.Kind)):
+		return fault.Input("kind: %q is unknown: %s", d.Kind, fault.Choose(string(d.Kind), kinds))
+	case activations[d.Activation] == nil:
+		return fault.Input("activation: %q is unknown: %s", d.Activation, fault.Choose(d.Activation, activationNames()))
+	case len(d.Hidden) == 0 || len(d.Hidden) > 32 || slices.Min(d.Hidden) < 1 || slices.Max(d.Hidden) > 4096:
+		return fault.Input("hidden: give 1 to 32 widths, each from 1 to 4096, such as [10, 10]")
+	case d.tied() && (d.Particles < 1 || d.Particles > maxParticles):
+		return fault.Input("particles: this model is tied to its %d particles, and the limit for that is 1 to %d", d.Particles, maxParticles)
+	case len(d.Pairing.Types) > maxTypes:
+		return fault.Input("types: %d are over the limit of %d: merge some", len(d.Pairing.Types), maxTypes)
+	case d.Pairing.Cutoff < 0 || !geometry.Finite(d.Pairing.Cutoff):
+		return fault.Input("cutoff: it must be positive, or 0 for none")
+	case s != Scales{} && (slices.Min(scales) <= 0 || !geometry.Finite(scales...)):
+		return fault.Input("scales: each must be positive and finite")
+	case d.Kind != MCLNN && len(d.extras()) > 0, d.Gated && d.Pairing.Bonds != nil:
+		return fault.Input("kind: a model of kind %s cannot have %v", d.Kind, d.extras())
+	case d.size() > maxWeights:
+		return fault.Input("hidden: %d weights are over the limit of %d: use narrower layers", d.size(), maxWeights)
+	}
+	return nil
+}
+
+// tied reports whether the weights depend on the number of particles.
+func (d Design) tied() bool { return d.Kind != MCLNN || d.Gated }
+
+// PairsOnly reports whether the model is Σ ½mv² less pair potentials, which is
+// what the fused engine runs.
+func (d Design) PairsOnly() bool { return !d.tied() && !d.ThreeBody && !d.Kinetic && !d.Friction }
+
+// extras names what the design has beyond potentials between all pairs.
+func (d Design) extras() (names []string) {
+	for i, present := range []bool{d.Pairing.Bonds != nil, d.Gated, d.ThreeBody, d.Kinetic, d.Friction} {
+		if present {
+			names = append(names, []string{"bonds", "gates on its pairs", "a three-body term", "a learned kinetic energy", "friction"}[i])
+		}
+	}
+	return names
+}
+
+// The names of the networks beside the pair potentials.
+const (
+	threeBodyNetwork = "three_body"
+	kineticNetwork   = "kinetic"
+	frictionNetwork  = "friction"
+)
+
+// networks lays the weights out. The pair networks come first, by kind.
+func (d Design) networks() (all []network) {
+	first := 0
+	add := func(name string, inputs int) *network {
+		sizes := slices.Concat([]int{inputs}, d.Hidden, []int{1})
+		all = append(all, network{name: name, sizes: sizes, activation: d.Activation, first: first})
+		first += all[len(all)-1].size()
+		return &all[len(all)-1]
+	}
+	switch d.Kind {
+	case Baseline:
+		add("potential", 3*d.Particles)
+	case OriginalLNN:
+		add("lagrangian", 6*d.Particles).startsConvex = true
+	case MCLNN:
+		if len(d.Pairing.Types) <= 1 {
+			add("pair", 1)
+		}
+		for b := 0; len(d.Pairing.Types) > 1 && b < len(d.Pairing.Types); b++ {
+			for a := range b + 1 {
+				add(fmt.Sprintf("pair_%d_%d", a, b), 1)
+			}
+		}
+	}
+	if d.ThreeBody {
+		add(threeBodyNetwork, 3)
+	}
+	if d.Kinetic {
+		n := add(kineticNetwork, 1)
+		n.positive, n.activation = true, "squareplus"
+	}
+	if d.Friction {
+		add(frictionNetwork, 1)
+	}
+	return all
+}
+
+func (d Design) network(name string) network {
+	all := d.networks()
+	return all[slices.IndexFunc(all, func(n network) bool { return n.name == name })]
+}
+
+func (d Design) gates() int {
+	if !d.Gated {
+		return 0
+	}
+	return d.Particles * (d.Particles - 1) / 2
+}
+
+// size returns the number of weights.
+func (d Design) size() int {
+	size := d.gates()
+	for _, n := range d.networks() {
+		size += n.size()
+	}
+	return size
+}
+
+// units returns the scales, with ones where the design has none.
+func (d Design) units() Scales {
+	if d.Scales == (Scales{}) {
+		return Scales{Length: 1, Energy: 1, Speed: 1, Mass: 1}
+	}
+	return d.Scales
+}
+
+// PairName names a kind of pair by its types, as in "Na:Cl". It is empty for a
+// model with a single potential.
+func (d Design) PairName(kind int) string {
+	for b, second := range d.Pairing.Types {
+		for a, first := range d.Pairing.Types[:b+1] {
+			if d.Pairing.Kind(a, b) == kind {
+				return first + ":" + second
+			}
+		}
+	}
+	return ""
+}
+
+// check reports whether the model is whole.
+func (m *Model) check() error {
+	if err := m.Design.Check(); err != nil {
+		return err
+	}
+	if len(m.Weights) != m.Design.size() || !geometry.Finite(m.Weights...) {
+		return fault.Input("weights: the design needs %d finite ones", m.Design.size())
+	}
+	return m.Training.check(m.Design)
+}
+
+// Accepts reports whether the model can describe the system.
+func (m *Model) Accepts(system *data.System) error {
+	d, n := m.Design, system.Len()
+	switch {
+	case d.tied() && n != d.Particles:
+		return fault.Input("this %s model has weights for each of the %d particles that it was trained on, so it cannot run %d: use the run's MCLNN model", d.Kind, d.Particles, n)
+	case d.Pairing.Bonds != nil && n != d.Particles:
+		return fault.Input("the model's bonds are between %d particles, not %d: give the bonds of this system", d.Particles, n)
+	case d.PairsOnly() || d.Kind != MCLNN:
+	case d.Pairing.Bonds == nil && n > maxParticles, d.Pairing.Bonds == nil && d.ThreeBody && n > maxThreeBodyParticles:
+		return fault.Input("%d particles are too many for a model with %v: the limit is %d, or %d with a three-body term", n, d.extras(), maxParticles, maxThreeBodyParticles)
+	}
+	return d.Pairing.Check(system)
+}
+
+// WithBonds returns the model for a system of the given size, in which only the
+// listed pairs interact.
+func (m *Model) WithBonds(particles int, bonds [][2]int) *Model {
+	bonded := *m
+	bonded.Weights = m.Weights[:len(m.Weights)-m.Design.gates()]
+	bonded.Design.Gated, bonded.Design.Particles, bonded.Design.Pairing.Bonds = false, particles, bonds
+	return &bonded
+}

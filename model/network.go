@@ -1,0 +1,95 @@
+package model
+
+import (
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/graph"
+)
+
+var activations = map[string]func(graph.Expr) graph.Expr{
+	"squareplus": squareplus,
+	"softplus":   graph.Expr.Softplus,
+	"tanh":       graph.Expr.Tanh,
+}
+
+func activationNames() []string { return slices.Sorted(maps.Keys(activations)) }
+
+// squareplus is (x + √(x² + 4))/2.
+func squareplus(x graph.Expr) graph.Expr { return x.Add(x.Square().Shift(4).Sqrt()).Scale(0.5) }
+
+// A network is a multilayer perceptron with one linear output, and its place
+// among a model's weights.
+type network struct {
+	name       string
+	sizes      []int // of the input and of each layer
+	activation string
+	first      int
+	// positive networks store the logarithms of their matrices. With squareplus
+	// they are convex and increasing, whatever their weights.
+	positive bool
+	// startsConvex networks are initialised so that their Hessian has an inverse.
+	startsConvex bool
+}
+
+// A layer is where one affine map lies among the weights.
+type layer struct{ in, out, matrix, bias int }
+
+func (n network) layers() []layer {
+	layers, next := make([]layer, len(n.sizes)-1), n.first
+	for i := range layers {
+		in, out := n.sizes[i], n.sizes[i+1]
+		layers[i] = layer{in, out, next, next + in*out}
+		next += (in + 1) * out
+	}
+	return layers
+}
+
+func (n network) size() int {
+	last := n.layers()[len(n.sizes)-2]
+	return last.bias + last.out - n.first
+}
+
+// apply evaluates the network on each column of x.
+func (n network) apply(x graph.Expr, w *graph.Weights) graph.Expr {
+	for i, l := range n.layers() {
+		if i > 0 {
+			x = activations[n.activation](x)
+		}
+		matrix := w.Matrix(l.matrix, l.out, l.in)
+		if n.positive {
+			matrix = matrix.Exp()
+		}
+		x = matrix.MatMul(x).Add(w.Matrix(l.bias, l.out, 1))
+	}
+	return x
+}
+
+// appendRandom draws the matrices with variance 1/inputs, and hidden biases with
+// variance 1, which spreads the units' bends over the input.
+func (n network) appendRandom(weights []float64, rng *rand.Rand) []float64 {
+	for i, l := range n.layers() {
+		for range l.in * l.out {
+			w := rng.NormFloat64() / math.Sqrt(float64(l.in))
+			switch {
+			case n.positive:
+				w = w/2 - math.Log(float64(l.in))
+			case n.startsConvex && i > 0:
+				w = math.Abs(w)
+			case l.out == 1:
+				w /= 10 // a weak force to begin with
+			}
+			weights = append(weights, w)
+		}
+		for range l.out {
+			bias := rng.NormFloat64()
+			if i == len(n.sizes)-2 {
+				bias = 0
+			}
+			weights = append(weights, bias)
+		}
+	}
+	return weights
+}

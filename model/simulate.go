@@ -1,0 +1,113 @@
+package model
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/fault"
+)
+
+// Start returns a simulation of the system under the model, with time step dt.
+// Pair potentials are tabulated and use neighbour lists, so with a cutoff a step
+// takes time in proportion to the particles.
+func (m *Model) Start(system *data.System, state data.State, dt float64) (data.Simulation, error) {
+	if err := system.Check(state); err != nil {
+		return nil, err
+	}
+	if err := m.Accepts(system); err != nil {
+		return nil, err
+	}
+	if !m.Design.PairsOnly() {
+		return m.Design.Lagrangian(system).Start(m.Weights, state, dt)
+	}
+	law := &data.Law{Pairing: m.Design.Pairing}
+	for kind := range law.Pairing.Kinds() {
+		potential, err := graph.PairEnergy(m.Design.pairEnergy).Tabulate(kind, m.Weights)
+		if err != nil {
+			return nil, err
+		}
+		law.Potentials = append(law.Potentials, potential)
+	}
+	return law.Start(system, state, dt)
+}
+
+// SimulateOptions say how far to simulate.
+type SimulateOptions struct {
+	// Frames counts the start too.
+	Frames int
+	// Dt is the time step, and Stride the steps between frames. Zeros mean the
+	// values of the model's training.
+	Dt     float64
+	Stride int
+}
+
+// Drift is how well a simulation kept to what it should. The first three are
+// the largest distances from the starting value.
+type Drift struct {
+	Energy, LinearMomentum, AngularMomentum float64
+	// Start holds the values that they are measured from.
+	Start data.Observables
+	// Untrained is the share of distances outside the model's training ranges.
+	Untrained float64
+}
+
+// Simulate runs the system from state and hands each frame to emit. It keeps no
+// frame.
+func (m *Model) Simulate(ctx context.Context, system *data.System, state data.State, options SimulateOptions, emit func(time float64, state data.State) error) (Drift, error) {
+	if options.Stride == 0 {
+		options.Stride = max(m.Training.Steps, 1)
+	}
+	if options.Dt == 0 {
+		options.Dt = m.Training.Interval / float64(max(m.Training.Steps, 1))
+	}
+	if options.Frames < 1 || options.Stride < 1 || !(options.Dt > 0) || math.IsInf(options.Dt, 1) {
+		return Drift{}, fault.Input("frames (%d), stride (%d) and dt (%g) must all be positive", options.Frames, options.Stride, options.Dt)
+	}
+	sim, err := m.Start(system, state, options.Dt)
+	if err != nil {
+		return Drift{}, err
+	}
+	var drift Drift
+	var outside, distances float64
+	for frame := range options.Frames {
+		for step := 0; frame > 0 && step < options.Stride && err == nil; step++ {
+			if err = ctx.Err(); err == nil {
+				err = sim.Advance(1)
+			}
+		}
+		var now data.Observables
+		if err == nil {
+			state, now, err = sim.Observe()
+		}
+		if err != nil {
+			return drift, fmt.Errorf("frame %d: %w", frame, err)
+		}
+		if frame == 0 {
+			drift.Start = now
+		}
+		drift.include(now)
+		if len(m.Training.Distances) > 0 {
+			m.Design.eachTellingPair(system, state.Q, func(kind int, r float64) {
+				if distances++; !m.Training.Distances[kind].holds(r) {
+					outside++
+				}
+			})
+			drift.Untrained = outside / max(distances, 1)
+		}
+		if err := emit(float64(frame*options.Stride)*options.Dt, state); err != nil {
+			return drift, err
+		}
+	}
+	return drift, nil
+}
+
+func (d *Drift) include(now data.Observables) {
+	d.Energy = max(d.Energy, math.Abs(now.Hamiltonian-d.Start.Hamiltonian))
+	d.LinearMomentum = max(d.LinearMomentum, floats.Distance(now.LinearMomentum[:], d.Start.LinearMomentum[:], 2))
+	d.AngularMomentum = max(d.AngularMomentum, floats.Distance(now.AngularMomentum[:], d.Start.AngularMomentum[:], 2))
+}
