@@ -68,6 +68,11 @@ func (s *Space) Width() float64 {
 	return width
 }
 
+// Volume returns the cell's volume, area or length, by how many directions repeat.
+func (s *Space) Volume() float64 {
+	return math.Abs(r3.Dot(s.Cell[0], r3.Cross(s.Cell[1], s.Cell[2])))
+}
+
 // Shortest returns the shortest image of the displacement d, provided that it
 // is shorter than half the Width.
 func (s *Space) Shortest(d r3.Vec) r3.Vec {

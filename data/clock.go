@@ -1,0 +1,106 @@
+package data
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/data/internal/parse"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+)
+
+// setTimes places the frames on an even grid, which may have gaps.
+func (r *Recording) setTimes(frames []*parse.Frame, timed bool, interval float64) {
+	ticks := make([]float64, len(frames))
+	for i, f := range frames {
+		ticks[i] = f.Tick
+	}
+	steps, spacing, uneven := evenSteps(ticks)
+	if uneven > 0 {
+		r.irregular = parse.Errorf(r.Path, frames[uneven].Line, "uneven times: %g follows %g, but most frames are %.6g apart: resample to even times, or remove the stray frames",
+			ticks[uneven], ticks[uneven-1], spacing)
+	}
+	useFile := timed && (interval == 0 || math.Abs(interval-spacing) <= 1e-9*spacing)
+	if r.Interval = interval; useFile {
+		r.Interval = spacing
+	} else if timed && len(frames) > 1 {
+		r.note("the file's frames are %.6g apart, but the given %g is used", spacing, interval)
+	} else if spacing > 1 {
+		r.note("frames are %g steps apart; the time between frames covers that many", spacing)
+	}
+	for i := range r.Frames {
+		f := &r.Frames[i]
+		switch f.step, f.Time = steps[i], float64(steps[i]); {
+		case useFile || uneven > 0:
+			f.Time = ticks[i]
+		case interval > 0:
+			f.Time *= interval
+		}
+	}
+}
+
+// evenSteps finds the grid on which rising ticks lie. If there is none, uneven
+// is the index of a tick that is off it.
+func evenSteps(ticks []float64) (steps []int, spacing float64, uneven int) {
+	steps = make([]int, len(ticks))
+	if len(ticks) < 2 {
+		return steps, 0, 0
+	}
+	gaps := make([]float64, len(ticks)-1)
+	for i := range gaps {
+		gaps[i] = ticks[i+1] - ticks[i]
+	}
+	typical := slices.Sorted(slices.Values(gaps))[(len(gaps)-1)/2]
+	slack := max(typical/1000, roundingOf(ticks, typical))
+	// Rounded ticks make single gaps coarse, so refine the spacing on their mean.
+	var sum, count float64
+	for _, gap := range gaps {
+		if math.Abs(gap-typical) <= 2*slack {
+			sum, count = sum+gap, count+1
+		}
+	}
+	spacing = sum / count
+	for i, gap := range gaps {
+		multiple := math.Round(gap / spacing)
+		if !(multiple >= 1 && multiple < 1e9 && math.Abs(gap-multiple*spacing) <= slack*(1+multiple/count)) {
+			for i := range steps {
+				steps[i] = i
+			}
+			return steps, typical, i + 1
+		}
+		steps[i+1] = steps[i] + int(multiple)
+	}
+	return steps, (ticks[len(gaps)] - ticks[0]) / float64(steps[len(gaps)]), 0
+}
+
+// roundingOf returns the last digit to which the ticks were printed, if that is
+// too fine to be meant: 0.033, 0.067, 0.1 are even. Whole numbers are exact.
+func roundingOf(ticks []float64, spacing float64) float64 {
+	for digit := math.Pow(10, math.Floor(math.Log10(spacing/20))); digit > spacing/1000; digit /= 10 {
+		if digit < 1 && !slices.ContainsFunc(ticks, func(t float64) bool { return math.Abs(t/digit-math.Round(t/digit)) > 1e-4 }) {
+			return digit
+		}
+	}
+	return 0
+}
+
+// intervalHint compares the first move with the velocities, if there are any.
+func (r *Recording) intervalHint() string {
+	a, b := r.Frames[0], r.Frames[1]
+	if a.V == nil || b.V == nil || b.step != 1 || !slices.Equal(a.Present, b.Present) {
+		return ""
+	}
+	space := r.System.Box.space()
+	var moved, speed2 float64
+	for i := range a.Present {
+		v := r3.Scale(0.5, r3.Add(geometry.At(a.V, i), geometry.At(b.V, i)))
+		moved += r3.Dot(v, space.Shortest(r3.Sub(geometry.At(b.Q, i), geometry.At(a.Q, i))))
+		speed2 += r3.Norm2(v)
+	}
+	if !(moved > 0) {
+		return ""
+	}
+	return fmt.Sprintf(" (its velocities suggest about %.2g)", moved/speed2)
+}

@@ -1,0 +1,101 @@
+package parse
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+var numberSpellings = strings.NewReplacer("−", "-", "–", "-", "D", "e", "d", "e")
+
+// number parses a float as programs and people write it. It may be NaN or infinite.
+func number(field string) (float64, bool) {
+	x, err := strconv.ParseFloat(field, 64)
+	if err != nil {
+		x, err = strconv.ParseFloat(numberSpellings.Replace(field), 64)
+	}
+	return x, err == nil && !strings.ContainsAny(field, "_xX")
+}
+
+// identifier writes "7.0" as "7", since tables often store ids as floats.
+func identifier(field string) string {
+	if dot := strings.IndexAny(field, ".,"); dot > 0 {
+		if x, err := strconv.ParseFloat(field[:dot]+"."+field[dot+1:], 64); err == nil && x == math.Trunc(x) && math.Abs(x) < 1e15 {
+			return strconv.FormatInt(int64(x), 10)
+		}
+	}
+	return field
+}
+
+// A record reads the fields of one line, and keeps the first error.
+type record struct {
+	table  *Table
+	line   int
+	fields []string
+	err    error
+}
+
+func (r *record) fail(format string, args ...any) {
+	if r.err == nil {
+		r.err = r.table.errorf(r.line, format, args...)
+	}
+}
+
+// text returns a field, or "" for column -1.
+func (r *record) text(column int) string {
+	if column < 0 {
+		return ""
+	}
+	return r.fields[column]
+}
+
+// float returns a field's finite value, or 0 for column -1.
+func (r *record) float(column int, name string) float64 {
+	if column < 0 {
+		return 0
+	}
+	x, ok := number(r.fields[column])
+	if !ok || math.IsNaN(x) || math.IsInf(x, 0) {
+		r.fail("the %s %q is not a finite number: write it like 1.5 or 2e-3", name, clip(r.fields[column]))
+	}
+	return x
+}
+
+func (r *record) vector(columns [3]int, name string) [3]float64 {
+	return [3]float64{r.float(columns[0], name), r.float(columns[1], name), r.float(columns[2], name)}
+}
+
+func (r *record) mass(column int) float64 {
+	mass := r.float(column, "mass")
+	if column >= 0 && mass <= 0 {
+		r.fail("the mass %q must be positive", clip(r.fields[column]))
+	}
+	return mass
+}
+
+// columns maps lower-case names to their places.
+type columns map[string]int
+
+// find returns the place of the first name that is present, or -1.
+func (c columns) find(names ...string) int {
+	for _, name := range names {
+		if column, ok := c[name]; ok {
+			return column
+		}
+	}
+	return -1
+}
+
+// axes finds the columns whose names are the patterns with * as x, y and z.
+func (c columns) axes(patterns ...string) [3]int {
+	for _, pattern := range patterns {
+		var found [3]int
+		for i, axis := range []string{"x", "y", "z"} {
+			found[i] = c.find(strings.Replace(pattern, "*", axis, 1))
+		}
+		if found[0] >= 0 && found[1] >= 0 {
+			return found
+		}
+	}
+	return [3]int{-1, -1, -1}
+}
