@@ -58,7 +58,7 @@ type Drift struct {
 
 // Simulate runs the system from state and hands each frame to emit. It keeps no
 // frame.
-func (m *Model) Simulate(ctx context.Context, system *data.System, state data.State, options SimulateOptions, emit func(time float64, state data.State) error) (Drift, error) {
+func (m *Model) Simulate(ctx context.Context, system *data.System, state data.State, options SimulateOptions, emit data.Emit) (Drift, error) {
 	if options.Stride == 0 {
 		options.Stride = max(m.Training.Steps, 1)
 	}

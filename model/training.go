@@ -23,6 +23,10 @@ type Training struct {
 	Unexplained float64 `json:"unexplained,omitempty"`
 }
 
+// Failed reports whether the model did hardly better than no force at all, so
+// that its law means nothing.
+func (t Training) Failed() bool { return t.Unexplained > 0.7 }
+
 // A Species is a type of particle with its mass.
 type Species struct {
 	Type string  `json:"type,omitempty"`

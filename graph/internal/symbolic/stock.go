@@ -114,3 +114,10 @@ func multiply(kind Kind, a, b *Node) *Node {
 	}
 	return a.Graph.intern(&Node{Kind: kind, Args: []*Node{a, b}, Rows: rows, Cols: cols})
 }
+
+func (k Kind) String() string {
+	return [kinds]string{
+		"Input", "Fill", "Custom", "Add", "Sub", "Mul", "Div", "Neg", "Square", "Sqrt", "Exp", "Log", "Sin", "Cos",
+		"Tanh", "Sigmoid", "Softplus", "Abs", "Sign", "Floor", "MatMul", "MatMulTransA", "MatMulTransB",
+	}[k]
+}

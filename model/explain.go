@@ -1,0 +1,114 @@
+package model
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/model/internal/formula"
+)
+
+const (
+	runnersUp = 3
+	// A formula is good if it is about as close to the network as that is to the
+	// data, which is taken to be between these relative errors.
+	tightestFit, loosestFit = 3e-4, 3e-2
+)
+
+// A Formula is V(r), up to a constant.
+type Formula struct {
+	// Text has numbers, and Form the names of the Constants.
+	Text      string             `json:"formula"`
+	Form      string             `json:"form"`
+	Constants map[string]float64 `json:"constants"`
+	// Terms are "power", "logarithm", "spring", "lennard_jones", "morse" or
+	// "screened_coulomb".
+	Terms []string `json:"terms"`
+	// ForceShifted means that the force at the cutoff is taken off at all distances.
+	ForceShifted bool `json:"force_shifted"`
+	// Error is the relative RMS difference from the network's force, over the
+	// training distances.
+	Error float64 `json:"error"`
+}
+
+// An Explanation is the best formula for one kind of pair.
+type Explanation struct {
+	// Pair names the two types, if the model has several.
+	Pair string `json:"pair,omitempty"`
+	Formula
+	// Good reports whether the formula can stand for the network. If not, Doubt
+	// says why.
+	Good      bool         `json:"good"`
+	Doubt     string       `json:"doubt,omitempty"`
+	Ranges    [][2]float64 `json:"ranges"`
+	RunnersUp []Formula    `json:"runners_up"`
+}
+
+// Explain writes each pair potential as a short formula. It sees only the model:
+// the network's force at the distances that it was trained on.
+func (m *Model) Explain() ([]Explanation, error) {
+	if m.Design.Kind != MCLNN {
+		return nil, m.noPairPotential("give a formula")
+	}
+	if len(m.Training.Distances) == 0 {
+		return nil, fault.Input("cannot give a formula: the model records no training distances: train it first")
+	}
+	var all []Explanation
+	for kind, coverage := range m.Training.Distances {
+		s := formula.Samples{Cutoff: m.Design.Pairing.Cutoff}
+		for _, bin := range coverage.Histogram {
+			s.R, s.Weight = append(s.R, bin[0]), append(s.Weight, bin[1])
+		}
+		var err error
+		if _, s.Force, err = m.PairLaw(kind, s.R); err != nil {
+			return nil, err
+		}
+		e := Explanation{Pair: m.Design.PairName(kind), Ranges: coverage.Ranges, Doubt: "the data hold too few different distances, or no force, for this pair"}
+		if len(s.R) >= 8 {
+			e.choose(formula.Rank(s), m.Training)
+		}
+		all = append(all, e)
+	}
+	return all, nil
+}
+
+func (e *Explanation) choose(fits []formula.Fit, training Training) {
+	if len(fits) == 0 {
+		return
+	}
+	// A runner-up is another law, not the winner with a small term added.
+	e.Formula = newFormula(fits[0])
+	for _, fit := range fits[1:] {
+		if len(e.RunnersUp) < runnersUp && !slices.Equal(fit.Parts, fits[0].Parts) && (len(fits[0].Parts) > 1 || !slices.Contains(fit.Parts, fits[0].Parts[0])) {
+			e.RunnersUp = append(e.RunnersUp, newFormula(fit))
+		}
+	}
+	tolerance := loosestFit
+	if training.Unexplained > 0 {
+		tolerance = min(max(20*training.Unexplained, tightestFit), loosestFit)
+	}
+	switch {
+	case training.Failed():
+		e.Doubt = "no pair law explains the motion that this model was trained on, so its force means nothing"
+	case e.Error > tolerance:
+		e.Doubt = fmt.Sprintf("nothing in the library fits well: the best formula is off by %.2g, where %.2g would be good", e.Error, tolerance)
+	default:
+		e.Good, e.Doubt = true, ""
+	}
+}
+
+func newFormula(fit formula.Fit) Formula {
+	f := Formula{Text: fit.Numbers, Form: fit.Symbols, Constants: map[string]float64{}, Terms: fit.Terms, ForceShifted: fit.Shifted, Error: fit.Error}
+	for _, c := range fit.Constants {
+		f.Constants[c.Name] = c.Value
+	}
+	return f
+}
+
+// String returns the formula as an equation.
+func (f Formula) String() string {
+	if f.ForceShifted {
+		return "V(r) = " + f.Text + ", with the force shifted to end at the cutoff"
+	}
+	return "V(r) = " + f.Text
+}

@@ -1,0 +1,178 @@
+package model
+
+import (
+	"encoding/json"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/atomicfile"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/text"
+	"github.com/mclnn-go/mclnn/model/internal/onnx"
+)
+
+const (
+	exportVersion    = 1
+	defaultCSVPoints = 500
+	maxPoints        = 10_000_000
+)
+
+// ExportOptions say what to export.
+type ExportOptions struct {
+	// Format is "npz", "safetensors", "onnx", "lammps" or "csv".
+	Format string
+	// Range and Points place the rows of a lammps or csv table. Zeros mean defaults.
+	Range  [2]float64
+	Points int
+	// Pair picks one potential by its two types, as in "Na:Cl".
+	Pair string
+}
+
+// An exporter writes one format. It may return text that helps to use the file.
+type exporter struct {
+	write func(m *Model, w io.Writer, path string, options ExportOptions) (usage string, err error)
+	// pairOnly formats hold nothing but V(r), and tabular ones hold it at points.
+	pairOnly, tabular bool
+}
+
+var exporters = map[string]exporter{
+	"npz":         {write: (*Model).writeNPZ},
+	"safetensors": {write: (*Model).writeSafetensors},
+	"onnx":        {write: (*Model).writeONNX, pairOnly: true},
+	"csv":         {write: (*Model).writeCSV, pairOnly: true, tabular: true},
+	"lammps":      {write: (*Model).writeLAMMPS, pairOnly: true, tabular: true},
+}
+
+// Export writes the model for another program, atomically. It refuses a format
+// that cannot hold all of the model. For lammps it returns the input lines that
+// use the table.
+func (m *Model) Export(path string, options ExportOptions) (usage string, err error) {
+	e, known := exporters[strings.ToLower(options.Format)]
+	switch low, high := options.Range[0], options.Range[1]; {
+	case !known:
+		return "", fault.Input("the format %q is unknown: %s", options.Format, fault.Choose(options.Format, slices.Sorted(maps.Keys(exporters))))
+	case e.pairOnly && m.Design.Kind != MCLNN:
+		return "", m.noPairPotential("export as " + options.Format)
+	case e.pairOnly && len(m.Design.extras()) > 0:
+		return "", fault.Input("%s holds only a potential between all pairs, but this model also has %s: export npz or safetensors", options.Format, strings.Join(m.Design.extras(), " and "))
+	case !e.tabular && (options.Range != [2]float64{} || options.Points != 0), !e.pairOnly && options.Pair != "":
+		return "", fault.Input("a range and points apply only to csv and lammps, and a pair also to onnx: leave them out for %s", options.Format)
+	case options.Range != [2]float64{} && !(0 < low && low < high && geometry.Finite(high)):
+		return "", fault.Input("the range %g:%g must rise from above 0, as in 0.5:2", low, high)
+	case options.Points != 0 && (options.Points < 2 || options.Points > maxPoints):
+		return "", fault.Input("the points must be from 2 to %d, not %d", maxPoints, options.Points)
+	}
+	if err := m.check(); err != nil {
+		return "", err
+	}
+	err = atomicfile.Write(path, func(w io.Writer) (err error) {
+		usage, err = e.write(m, w, path, options)
+		return err
+	})
+	return usage, err
+}
+
+func (m *Model) noPairPotential(task string) error {
+	return fault.Input("cannot %s: this %s model is one network of all coordinates, with no potential between pairs: use the run's mclnn.json", task, m.Design.Kind)
+}
+
+// kindOf returns the kind of pair that "A:B" names.
+func (d Design) kindOf(pair string) (int, error) {
+	if pair == "" && d.Pairing.Kinds() == 1 {
+		return 0, nil
+	}
+	if d.Pairing.Types == nil {
+		return 0, fault.Input("the model has one potential for all pairs: leave the pair out")
+	}
+	var names []string
+	for a, first := range d.Pairing.Types {
+		for b, second := range d.Pairing.Types {
+			if pair == first+":"+second {
+				return d.Pairing.Kind(a, b), nil
+			}
+		}
+	}
+	for kind := range d.Pairing.Kinds() {
+		names = append(names, d.PairName(kind))
+	}
+	return 0, fault.Input("the model has a potential for each pair of types: give --pair with one of %s", strings.Join(names, ", "))
+}
+
+// A table is a pair law at evenly spaced distances.
+type table struct{ r, energy, force []float64 }
+
+func (m *Model) tabulate(kind int, low, high float64, points int) (t table, err error) {
+	if !(0 < low && low < high) {
+		return t, fault.Input("the model has no training range for this pair: give --range")
+	}
+	t.r = floats.Span(make([]float64, points), low, high)
+	t.r[points-1] = high
+	if t.energy, t.force, err = m.PairLaw(kind, t.r); err == nil && !(geometry.Finite(t.energy...) && geometry.Finite(t.force...)) {
+		err = fault.Input("the law is not finite over %g:%g: give a --range nearer to the training data", low, high)
+	}
+	return t, err
+}
+
+func (m *Model) writeCSV(w io.Writer, _ string, options ExportOptions) (string, error) {
+	kind, err := m.Design.kindOf(options.Pair)
+	if err != nil {
+		return "", err
+	}
+	low, high := options.Range[0], options.Range[1]
+	if low == 0 {
+		low, high = m.Training.coverageOf(kind).Extent()
+	}
+	if options.Points == 0 {
+		options.Points = defaultCSVPoints
+	}
+	t, err := m.tabulate(kind, low, high, options.Points)
+	if err == nil {
+		err = text.WriteCSV(w, []string{"r", "V", "F"})
+	}
+	for i := 0; err == nil && i < len(t.r); i++ {
+		err = text.WriteCSV(w, []string{text.Float(t.r[i]), text.Float(t.energy[i]), text.Float(t.force[i])})
+	}
+	return "", err
+}
+
+func (m *Model) writeONNX(w io.Writer, _ string, options ExportOptions) (string, error) {
+	kind, err := m.Design.kindOf(options.Pair)
+	if err != nil {
+		return "", err
+	}
+	operations, results, err := graph.List(m.Weights, func(r graph.Expr, w *graph.Weights) []graph.Expr {
+		energy, force := m.Design.pairLaw(kind, r, w)
+		return []graph.Expr{energy, force}
+	})
+	if err != nil {
+		return "", err
+	}
+	metadata, err := m.metadata()
+	if err == nil {
+		_, err = w.Write(onnx.Encode(operations, "r", results, []string{"energy", "force"}, [][2]string{{"mclnn", metadata}, {"pair", m.Design.PairName(kind)}}))
+	}
+	return "", err
+}
+
+// exportMetadata is what an export needs beside its tensors.
+type exportMetadata struct {
+	fileHeader
+	Design
+	Ranges  [][][2]float64 `json:"ranges,omitempty"`
+	Species []Species      `json:"species,omitempty"`
+}
+
+func (m *Model) metadata() (string, error) {
+	metadata := exportMetadata{fileHeader: fileHeader{"mclnn-export", exportVersion}, Design: m.Design, Species: m.Training.Species}
+	for _, c := range m.Training.Distances {
+		metadata.Ranges = append(metadata.Ranges, c.Ranges)
+	}
+	encoded, err := json.Marshal(metadata)
+	return string(encoded), err
+}

@@ -1,0 +1,74 @@
+package model
+
+import (
+	"archive/zip"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/nlpodyssey/safetensors"
+
+	"github.com/mclnn-go/mclnn/internal/npy"
+)
+
+type tensor struct {
+	name   string
+	shape  []int
+	values []float64
+}
+
+// tensors names the weights as torch.nn.Sequential would, where every second
+// module is an activation. Each network is a plain MLP of these.
+func (m *Model) tensors() (all []tensor) {
+	for _, n := range m.Design.networks() {
+		for i, l := range n.layers() {
+			matrix := slices.Clone(m.Weights[l.matrix:l.bias])
+			for j := 0; n.positive && j < len(matrix); j++ {
+				matrix[j] = math.Exp(matrix[j])
+			}
+			all = append(all,
+				tensor{fmt.Sprintf("%s.%d.weight", n.name, 2*i), []int{l.out, l.in}, matrix},
+				tensor{fmt.Sprintf("%s.%d.bias", n.name, 2*i), []int{l.out}, m.Weights[l.bias : l.bias+l.out]})
+		}
+	}
+	if gates := m.Design.gates(); gates > 0 {
+		all = append(all, tensor{"gates", []int{gates}, m.Weights[len(m.Weights)-gates:]})
+	}
+	return all
+}
+
+func (m *Model) writeNPZ(w io.Writer, _ string, _ ExportOptions) (string, error) {
+	archive := zip.NewWriter(w)
+	for _, t := range m.tensors() {
+		if err := npy.WriteFloats(archive, t.name, t.values, t.shape...); err != nil {
+			return "", err
+		}
+	}
+	metadata, err := m.metadata()
+	return "", errors.Join(err, npy.WriteStrings(archive, "metadata", []string{metadata}), archive.Close())
+}
+
+func (m *Model) writeSafetensors(w io.Writer, _ string, _ ExportOptions) (string, error) {
+	views := map[string]safetensors.TensorView{}
+	for _, t := range m.tensors() {
+		var shape []uint64
+		for _, size := range t.shape {
+			shape = append(shape, uint64(size))
+		}
+		raw, err := binary.Append(nil, binary.LittleEndian, t.values)
+		if err == nil {
+			views[t.name], err = safetensors.NewTensorView(safetensors.F64, shape, raw)
+		}
+		if err != nil {
+			return "", err
+		}
+	}
+	metadata, err := m.metadata()
+	if err != nil {
+		return "", err
+	}
+	return "", safetensors.SerializeToWriter(views, map[string]string{"format": "pt", "mclnn": metadata}, w)
+}

@@ -1,0 +1,203 @@
+package formula
+
+import (
+	"cmp"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Each further constant must cut the error by constantPrice, and a second term
+// by termPrice on top. Errors below errorFloor count as equal.
+const (
+	constantPrice = 3.0
+	termPrice     = 2.0
+	errorFloor    = 1e-9
+)
+
+// Samples are a force at distances, with how much each counts.
+type Samples struct {
+	R, Force, Weight []float64
+	// Cutoff, if positive, lets formulas be shifted so that their force ends there.
+	Cutoff float64
+}
+
+// A Fit is a formula for V(r), up to a constant.
+type Fit struct {
+	Symbols, Numbers string
+	// Terms names the family of each term, and Parts gives each in symbols.
+	Terms, Parts []string
+	Constants    []Constant
+	// Shifted means that the formula's force at the cutoff is taken off everywhere.
+	Shifted bool
+	// Error is the weighted RMS error of the force, relative to the force.
+	Error float64
+
+	cost float64
+}
+
+// Rank fits every term, and every two with at most one nonlinear parameter
+// between them, and returns the formulas from best to worst.
+func Rank(s Samples) []Fit {
+	var fits []Fit
+	terms := library()
+	for _, shifted := range []bool{false, true} {
+		if shifted && s.Cutoff == 0 {
+			break
+		}
+		p := newProblem(s, shifted)
+		for i, first := range terms {
+			fits = p.appendFit(fits, first)
+			for _, second := range terms[i+1:] {
+				if second.search == nil || first.search == nil {
+					fits = p.appendFit(fits, first, second)
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(fits, func(a, b Fit) int { return cmp.Compare(a.cost, b.cost) })
+	return fits
+}
+
+// A problem is a weighted least-squares fit.
+type problem struct {
+	Samples
+	shifted bool
+	roots   []float64 // of the weights
+	target  []float64
+}
+
+func newProblem(s Samples, shifted bool) *problem {
+	p := &problem{Samples: s, shifted: shifted}
+	for i, weight := range s.Weight {
+		p.roots, p.target = append(p.roots, math.Sqrt(weight)), append(p.target, math.Sqrt(weight)*s.Force[i])
+	}
+	return p
+}
+
+// columns returns the weighted force of a unit of each of the term's amplitudes.
+func (p *problem) columns(t term, theta float64) [][]float64 {
+	var atCutoff [2]float64
+	if p.shifted {
+		atCutoff = t.force(p.Cutoff, theta)
+	}
+	columns := [][]float64{make([]float64, len(p.R)), make([]float64, len(p.R))}
+	for i, r := range p.R {
+		for k, force := range t.force(r, theta) {
+			columns[k][i] = p.roots[i] * (force - atCutoff[k])
+		}
+	}
+	return columns[:t.amplitudes]
+}
+
+// solve returns the best amplitudes and their relative error, by Gram-Schmidt,
+// which is blind to the columns' wildly different sizes. It overwrites the
+// columns. The error is +Inf if they are not independent.
+func (p *problem) solve(columns [][]float64) ([]float64, float64) {
+	residual, amplitudes := slices.Clone(p.target), make([]float64, len(columns))
+	var triangle [4][4]float64
+	for j, column := range columns {
+		size := floats.Norm(column, 2)
+		for i, earlier := range columns[:j] {
+			triangle[i][j] = floats.Dot(earlier, column)
+			floats.AddScaled(column, -triangle[i][j], earlier)
+		}
+		if triangle[j][j] = floats.Norm(column, 2); !(triangle[j][j] > 1e-7*size) {
+			return nil, math.Inf(1)
+		}
+		floats.Scale(1/triangle[j][j], column)
+		amplitudes[j] = floats.Dot(column, residual)
+		floats.AddScaled(residual, -amplitudes[j], column)
+	}
+	for j := len(columns) - 1; j >= 0; j-- {
+		amplitudes[j] = (amplitudes[j] - floats.Dot(triangle[j][j+1:len(columns)], amplitudes[j+1:])) / triangle[j][j]
+	}
+	return amplitudes, floats.Norm(residual, 2) / floats.Norm(p.target, 2)
+}
+
+func (p *problem) appendFit(fits []Fit, terms ...term) []Fit {
+	fixed, theta := make([][][]float64, len(terms)), 0.0
+	at := func(theta float64) ([]float64, float64) {
+		var columns [][]float64
+		for i, t := range terms {
+			if fixed[i] == nil || t.search != nil {
+				fixed[i] = p.columns(t, theta)
+			}
+			for _, column := range fixed[i] {
+				columns = append(columns, slices.Clone(column))
+			}
+		}
+		return p.solve(columns)
+	}
+	for _, t := range terms {
+		if far := slices.Max(p.R); t.search != nil {
+			theta = t.search(minimise(func(u float64) float64 {
+				_, err := at(t.search(u, far))
+				return err
+			}), far)
+		}
+	}
+	amplitudes, err := at(theta)
+	fit := Fit{Error: err, Shifted: p.shifted, cost: max(err, errorFloor) * math.Pow(termPrice, float64(len(terms)))}
+	for _, t := range terms {
+		if !(err < math.Inf(1)) || !fit.add(t, amplitudes[:t.amplitudes], theta) {
+			return fits
+		}
+		amplitudes, fit.cost = amplitudes[t.amplitudes:], fit.cost*math.Pow(constantPrice, float64(t.constants()))
+	}
+	return append(fits, fit)
+}
+
+// add writes one more term into the formula, and reports whether it is a valid one.
+func (f *Fit) add(t term, amplitudes []float64, theta float64) bool {
+	symbols, numbers, constants := t.describe(amplitudes, theta)
+	f.Parts = append(f.Parts, symbols)
+	for _, c := range constants {
+		if slices.ContainsFunc(f.Constants, func(other Constant) bool { return other.Name == c.Name }) {
+			symbols, c.Name = regexp.MustCompile(`\b`+c.Name+`\b`).ReplaceAllString(symbols, c.Name+"2"), c.Name+"2"
+		}
+		if f.Constants = append(f.Constants, c); math.IsNaN(c.Value) || math.IsInf(c.Value, 0) {
+			return false
+		}
+	}
+	plus := func(sum, next string) string {
+		if sum == "" {
+			return next
+		}
+		return strings.Replace(sum+" + "+next, "+ −", "− ", 1)
+	}
+	f.Symbols, f.Numbers, f.Terms = plus(f.Symbols, symbols), plus(f.Numbers, numbers), append(f.Terms, t.name)
+	return symbols != ""
+}
+
+// minimise finds the least of f on [0, 1]: the best point of a grid, refined by
+// golden sections.
+func minimise(f func(float64) float64) float64 {
+	const grid = 48
+	best, least := 0.0, math.Inf(1)
+	for i := range grid + 1 {
+		if value := f(float64(i) / grid); value < least {
+			best, least = float64(i)/grid, value
+		}
+	}
+	low, high := max(best-1.0/grid, 0), min(best+1.0/grid, 1)
+	for high-low > 1e-10 {
+		far := high
+		if best-low > high-best {
+			far = low
+		}
+		trial := best + (far-best)*(2-math.Phi)
+		if value := f(trial); value < least {
+			best, trial, least = trial, best, value
+		}
+		if trial < best {
+			low = trial
+		} else {
+			high = trial
+		}
+	}
+	return best
+}
