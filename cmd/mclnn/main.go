@@ -1,0 +1,83 @@
+// Command mclnn learns the law of force between particles from their trajectories.
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mclnn-go/mclnn/experiments"
+)
+
+// The exit codes.
+const (
+	exitFailure  = 1
+	exitBadInput = 2
+)
+
+// version is set when a release is built.
+var version string
+
+func main() { os.Exit(execute()) }
+
+func execute() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+
+	root := newRoot()
+	began := false // if not, the command line was wrong
+	for _, command := range root.Commands() {
+		work := command.RunE
+		command.RunE = func(cmd *cobra.Command, args []string) error {
+			began = true
+			return work(cmd, args)
+		}
+	}
+	command, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return 0
+	case !began:
+		fmt.Fprintf(os.Stderr, "mclnn: %v\nUsage: %s\nRun '%s --help' for examples.\n", err, command.UseLine(), command.CommandPath())
+		return exitBadInput
+	case errors.Is(err, context.Canceled):
+		fmt.Fprintln(os.Stderr, "mclnn: interrupted:", printable(err.Error()))
+		return exitFailure
+	}
+	fmt.Fprintln(os.Stderr, "mclnn:", printable(err.Error()))
+	if experiments.IsBadInput(err) {
+		return exitBadInput
+	}
+	return exitFailure
+}
+
+func newRoot() *cobra.Command {
+	built := "unknown"
+	if info, ok := debug.ReadBuildInfo(); ok {
+		built = info.Main.Version
+	}
+	root := &cobra.Command{
+		Use:   "mclnn",
+		Short: "Learn the law of force between particles from their trajectories",
+		Long: `mclnn learns the law of force between particles from their trajectories, with
+energy and momentum conserved by construction.
+
+Results go to standard output, and progress to standard error. The exit code is
+0 on success, 2 for bad input and 1 for any other failure.`,
+		Example: `  mclnn reproduce
+  mclnn fit tracks.csv --out runs/mine
+  mclnn explain runs/mine`,
+		Version: cmp.Or(version, built), SilenceErrors: true, SilenceUsage: true,
+	}
+	cobra.EnableCommandSorting = false
+	root.AddCommand(reproduceCommand(), runCommand(), sweepCommand(), configCommand(), inspectCommand(), fitCommand(), explainCommand(), simulateCommand(), exportCommand())
+	return root
+}

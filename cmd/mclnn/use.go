@@ -1,0 +1,199 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/text"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// withModel loads a command's argument, a model file or a run folder.
+func withModel(work func(cmd *cobra.Command, m *model.Model) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		m, err := model.Load(args[0])
+		if err != nil {
+			return err
+		}
+		if m.Training.Failed() {
+			fmt.Fprintln(os.Stderr, "Warning: this model does not explain the motion that it was trained on.")
+		}
+		out, _ := cmd.Flags().GetString("out") // empty for a command without one
+		from, _ := cmd.Flags().GetString("from")
+		if target, err := os.Stat(out); err == nil {
+			for _, input := range []string{args[0], args[0] + "/mclnn.json", from} {
+				if source, err := os.Stat(input); err == nil && os.SameFile(source, target) {
+					return fault.Input("--out %s is also an input: choose another name", out)
+				}
+			}
+		}
+		return work(cmd, m)
+	}
+}
+
+func require(command *cobra.Command, flags ...string) {
+	for _, flag := range flags {
+		_ = command.MarkFlagRequired(flag) // the flag exists
+	}
+}
+
+func exportCommand() *cobra.Command {
+	var options model.ExportOptions
+	var out string
+	command := &cobra.Command{
+		Use: "export MODEL", Short: "Write a model for NumPy, PyTorch, ONNX or LAMMPS", Args: cobra.ExactArgs(1),
+		Long: "Write a model for another program. MODEL is a model file or a run folder.\nFor lammps, the input lines that use the table are printed.",
+		Example: `  mclnn export runs/gravity --format npz --out weights.npz
+  mclnn export runs/liquid --format lammps --out pair.table
+  mclnn export runs/salt --format csv --pair Na:Cl --range 2:8 --out law.csv`,
+		RunE: withModel(func(_ *cobra.Command, m *model.Model) error {
+			usage, err := m.Export(out, options)
+			if err == nil {
+				fmt.Print(usage)
+				fmt.Fprintln(os.Stderr, "Wrote", out)
+			}
+			return err
+		}),
+	}
+	formats := []string{"npz", "safetensors", "onnx", "lammps", "csv"}
+	flags := command.Flags()
+	flags.StringVar(&options.Format, "format", "", "one of "+strings.Join(formats, ", "))
+	flags.StringVarP(&out, "out", "o", "", "the `file` to write")
+	flags.Var((*interval)(&options.Range), "range", "the distances of a csv or lammps table (default: from the training range)")
+	flags.IntVar(&options.Points, "points", 0, "the rows of a table (default: 500 for csv, 4000 for lammps)")
+	flags.StringVar(&options.Pair, "pair", "", "the two types, as `A:B`, if the model has several")
+	_ = command.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(formats, cobra.ShellCompDirectiveNoFileComp))
+	require(command, "format", "out")
+	return command
+}
+
+func explainCommand() *cobra.Command {
+	var asJSON bool
+	command := &cobra.Command{
+		Use: "explain MODEL", Short: "Write the learned law as a short formula", Args: cobra.ExactArgs(1),
+		Example: `  mclnn explain runs/gravity
+  mclnn explain runs/gravity/mclnn.json --json`,
+		RunE: withModel(func(_ *cobra.Command, m *model.Model) error {
+			explanations, err := m.Explain()
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return text.WriteJSON(os.Stdout, map[string]any{"mass_coupled": m.Design.Pairing.MassCoupled, "laws": explanations})
+			}
+			var parts []string
+			for _, e := range explanations {
+				parts = append(parts, describeLaw(m, e))
+			}
+			fmt.Print(printable(strings.Join(parts, "\n")))
+			return nil
+		}),
+	}
+	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return command
+}
+
+func describeLaw(m *model.Model, e model.Explanation) string {
+	var out strings.Builder
+	if e.Pair != "" {
+		fmt.Fprintf(&out, "Pair %s\n", e.Pair)
+	}
+	others, heading := e.RunnersUp, "Runners-up"
+	if !e.Good {
+		fmt.Fprintf(&out, "No formula: %s.\n", e.Doubt)
+		if e.Text == "" || m.Training.Failed() {
+			return out.String()
+		}
+		others, heading = append([]model.Formula{e.Formula}, others...), "Nearest misses"
+	} else {
+		fmt.Fprintf(&out, "%s\n  form       %s\n", e.Formula, e.Form)
+		for _, name := range slices.Sorted(maps.Keys(e.Constants)) {
+			fmt.Fprintf(&out, "  %-10s %.7g\n", name, e.Constants[name])
+		}
+		var ranges []string
+		for _, span := range e.Ranges {
+			ranges = append(ranges, fmt.Sprintf("%.3g to %.3g", span[0], span[1]))
+		}
+		fmt.Fprintf(&out, "  error      %.1e of the network's force, for r from %s\n", e.Error, strings.Join(ranges, ", "))
+	}
+	if m.Design.Pairing.MassCoupled {
+		out.WriteString("  A pair's energy is this times the product of its masses.\n")
+	}
+	if !m.Design.PairsOnly() {
+		out.WriteString("  This is the pair term alone. The run's report plots the model's other terms.\n")
+	}
+	fmt.Fprintf(&out, "%s, with their errors\n", heading)
+	for _, f := range others {
+		fmt.Fprintf(&out, "  %.1e  %s\n", f.Error, f)
+	}
+	return out.String()
+}
+
+func simulateCommand() *cobra.Command {
+	var options model.SimulateOptions
+	var reading data.ReadOptions
+	var from, out string
+	command := &cobra.Command{
+		Use: "simulate MODEL", Short: "Move any number of particles under a learned law", Args: cobra.ExactArgs(1),
+		Long: "Simulate from the first frame of a trajectory file, or from a config's system.\nThe extension of --out picks the format: .csv, .xyz, either with .gz, or .npz.",
+		Example: `  mclnn simulate runs/gravity --from gravity --frames 500 --out orbit.xyz
+  mclnn simulate runs/liquid --from start.lammpstrj --frames 100 --stride 50 --out more.npz`,
+		RunE: withModel(func(cmd *cobra.Command, m *model.Model) error {
+			start, err := experiments.ReadStart(m, from, reading)
+			if err != nil {
+				return err
+			}
+			d := newDisplay()
+			for _, note := range start.Notes {
+				d.log("Note: " + note + ".")
+			}
+			var drift model.Drift
+			progress := experiments.Progress{Task: "frames", Total: options.Frames}
+			err = data.Write(out, start.System, options.Frames, func(write data.Emit) (err error) {
+				drift, err = start.Model.Simulate(cmd.Context(), start.System, start.State, options, func(time float64, state data.State) error {
+					progress.Done++
+					d.update(progress)
+					return write(time, state)
+				})
+				return err
+			})
+			if d.close(); err == nil {
+				fmt.Printf("Wrote %d frames of %d particles to %s\n", options.Frames, start.System.Len(), out)
+				printDrift(drift, m, start.System)
+			}
+			return err
+		}),
+	}
+	flags := command.Flags()
+	flags.StringVar(&from, "from", "", "a trajectory `file` or a config to start from")
+	flags.StringVarP(&out, "out", "o", "", "the `file` to write")
+	flags.IntVar(&options.Frames, "frames", 100, "how many frames to write, the start included")
+	flags.Var((*positive)(&options.Dt), "dt", "the integrator's step (default: as in training)")
+	flags.IntVar(&options.Stride, "stride", 0, "the steps between frames (default: as in training)")
+	flags.Var((*positive)(&reading.Interval), "from-dt", "the time between the frames of --from, to estimate velocities")
+	flags.Float64SliceVar(&reading.Box, "box", nil, "the `edges` of a periodic box, as X,Y,Z, if --from lacks one")
+	require(command, "from", "out")
+	return command
+}
+
+func printDrift(drift model.Drift, m *model.Model, system *data.System) {
+	var energy, linear, angular string
+	if m.Design.Friction {
+		energy, linear, angular = " (friction removes it)", " (friction removes it)", " (friction removes it)"
+	} else if system.Box.Periodic != [3]bool{} {
+		angular = " (a periodic box does not conserve it)"
+	}
+	fmt.Printf("Largest drift from the start\n  energy            %.2e%s\n  linear momentum   %.2e%s\n  angular momentum  %.2e%s\n",
+		drift.Energy, energy, drift.LinearMomentum, linear, drift.AngularMomentum, angular)
+	if drift.Untrained > 0 {
+		fmt.Fprintf(os.Stderr, "Warning: %.3g%% of the distances were outside the ranges that the model was trained on, where its force is a guess.\n", 100*drift.Untrained)
+	}
+}

@@ -1,0 +1,204 @@
+package experiments
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
+	"github.com/mclnn-go/mclnn/experiments/internal/folder"
+	"github.com/mclnn-go/mclnn/experiments/internal/present"
+	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/internal/atomicfile"
+	"github.com/mclnn-go/mclnn/internal/fault"
+)
+
+// A grid is the cells of a sweep, in the folder options.Out.
+type grid struct {
+	source  *config.Source
+	cells   []config.Cell
+	options Options
+}
+
+func newGrid(source *config.Source, options Options) (*grid, error) {
+	cells, err := source.Cells()
+	if err != nil {
+		return nil, err
+	}
+	options, err = options.prepared(source.Name())
+	return &grid{source, cells, options}, err
+}
+
+func cellName(i int) string { return fmt.Sprintf("cell-%04d", i+1) }
+
+func (g *grid) path(names ...string) string {
+	return filepath.Join(append([]string{g.options.Out}, names...)...)
+}
+
+// check resolves every cell, and reads each distinct set of data files.
+func (g *grid) check(ctx context.Context) error {
+	seen := map[string]bool{}
+	for _, cell := range g.cells {
+		c, err := cell.Source.Resolve()
+		if err != nil {
+			return err
+		}
+		if id := fmt.Sprint(c.Data, c.Design(0), c.MCLNN.Types); c.FromFiles() && !seen[id] {
+			if _, err := dataset.Load(ctx, c); err != nil {
+				return fmt.Errorf("%s: %w", cell.Source.Origin, err)
+			}
+			seen[id] = true
+		}
+	}
+	return nil
+}
+
+// open checks the cells, takes the folder and stores the config in it.
+func (g *grid) open(ctx context.Context) (*folder.Folder, error) {
+	if err := g.check(ctx); err != nil {
+		return nil, err
+	}
+	dir, err := folder.Open(g.options.Out, g.options.mode())
+	if err != nil {
+		return nil, err
+	}
+	if dir.Has(folder.Config) {
+		err = g.reopen()
+	}
+	if err == nil {
+		err = atomicfile.WriteBytes(dir.File(folder.Config), g.source.TOML())
+	}
+	if err != nil {
+		dir.Close()
+		return nil, err
+	}
+	return dir, nil
+}
+
+// reopen compares the sweep with the one in the folder. Cells that now have more
+// epochs count as finished no longer.
+func (g *grid) reopen() error {
+	stored, err := config.Open(g.path(folder.Config))
+	if err != nil {
+		return err
+	}
+	if was, is := describeAxes(stored), describeAxes(g.source); was != is {
+		return fault.Input("cannot resume %s: its sweep was {%s} and is now {%s}: undo that, or choose another --out", g.options.Out, was, is)
+	}
+	earlier, err := stored.Cells()
+	if err != nil {
+		return err
+	}
+	var extended []int
+	for i, cell := range g.cells {
+		c, err := cell.Source.Resolve()
+		if err != nil {
+			return err
+		}
+		if moreEpochs, err := continues(g.options.Out, c, earlier[i].Source); err != nil {
+			return err
+		} else if moreEpochs {
+			extended = append(extended, i)
+		}
+	}
+	for _, i := range extended {
+		if err := os.Remove(g.path(cellName(i), folder.Metrics)); err != nil && !errors.Is(err, os.ErrNotExist) {
+			return err
+		}
+	}
+	return nil
+}
+
+func describeAxes(source *config.Source) string {
+	var axes []string
+	for _, axis := range source.Axes {
+		axes = append(axes, axis.Key+" = "+config.Literal(axis.Values))
+	}
+	return strings.Join(axes, ", ")
+}
+
+// unfinished returns the indices of the cells that have no result yet.
+func (g *grid) unfinished() (indices []int) {
+	for i := range g.cells {
+		if !folder.Has(g.path(cellName(i)), folder.Metrics) {
+			indices = append(indices, i)
+		}
+	}
+	return indices
+}
+
+// runCell runs or resumes one cell, and records the cause if it fails.
+func (g *grid) runCell(ctx context.Context, i int, options Options) error {
+	c, err := g.cells[i].Source.Resolve()
+	if err != nil {
+		return err
+	}
+	options = options.within(g.path(cellName(i)))
+	if _, err = run(ctx, c, options); err == nil || ctx.Err() != nil || folder.Has(options.Out, folder.Failure) {
+		return err
+	}
+	// The lock keeps the record out of a folder that another process is using.
+	if dir, openErr := folder.Open(options.Out, folder.Resume); openErr == nil {
+		defer dir.Close()
+		err = errors.Join(err, recordFailure(dir.Path, err))
+	}
+	return err
+}
+
+// results reads how each cell has ended.
+func (g *grid) results() []present.Cell {
+	results := make([]present.Cell, len(g.cells))
+	for i, cell := range g.cells {
+		r := present.Cell{Folder: cellName(i), Status: present.Pending}
+		for _, value := range cell.Values {
+			r.Values = append(r.Values, config.Label(value))
+		}
+		metrics, err := evaluate.ReadMetrics(g.path(r.Folder, folder.Metrics))
+		if err == nil {
+			r.Status, r.Metrics = present.Done, metrics
+		} else if !errors.Is(err, os.ErrNotExist) {
+			r.Status, r.Cause = present.Failed, err.Error()
+		} else if cause, err := os.ReadFile(g.path(r.Folder, folder.Failure)); err == nil {
+			r.Status, r.Cause = present.Failed, strings.TrimSpace(string(cause))
+		}
+		results[i] = r
+	}
+	return results
+}
+
+// collect writes the tables and the report. If some cells have no result, it
+// returns an error beside the result.
+func (g *grid) collect() (*Result, error) {
+	var keys []string
+	for _, axis := range g.source.Axes {
+		keys = append(keys, axis.Key)
+	}
+	cells := g.results()
+	summary := present.Summary(keys, cells)
+	if err := errors.Join(
+		atomicfile.Write(g.path(folder.Results+".csv"), func(w io.Writer) error { return present.WriteResults(w, keys, cells) }),
+		saveTable(g.options.Out, summary),
+		present.Sweep(g.source.Name(), keys, cells).Save(g.options.Out, g.options.Workers),
+	); err != nil {
+		return nil, err
+	}
+	result := &Result{Folder: g.options.Out, Report: g.path(folder.Report), Summary: summary.Text()}
+	if missing := slices.DeleteFunc(cells, func(c present.Cell) bool { return c.Status == present.Done }); len(missing) > 0 {
+		return result, fmt.Errorf("%d of %d cells have no result, first %s (%s): results.csv lists them, and --resume tries them again",
+			len(missing), len(g.cells), missing[0].Folder, strings.Trim(missing[0].Status+": "+missing[0].Cause, ": "))
+	}
+	return result, nil
+}
+
+// saveTable writes an experiment's main table as Markdown and as LaTeX.
+func saveTable(dir string, table report.Table) error {
+	path := filepath.Join(dir, folder.Results)
+	return errors.Join(atomicfile.WriteBytes(path+".md", []byte(table.Markdown())), atomicfile.WriteBytes(path+".tex", []byte(table.LaTeX())))
+}

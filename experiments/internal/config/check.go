@@ -1,0 +1,172 @@
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// Limits that keep a mistyped number from exhausting memory.
+const (
+	maxParticles   = 500
+	maxEpochs      = 10_000_000
+	maxSamples     = 1_000_000
+	maxPositions   = 20_000_000 // frames × particles of generated data
+	maxWindowSteps = 2_000_000  // steps × particles in one trajectory
+)
+
+func positive[T int | float64](key string, values ...T) error {
+	if i := slices.IndexFunc(values, func(x T) bool { return x <= 0 }); i >= 0 {
+		return fmt.Errorf("%s must be positive, not %v", key, values[i])
+	}
+	return nil
+}
+
+func notNegative(key string, value float64) error {
+	if value < 0 {
+		return fmt.Errorf("%s must be zero or more, not %v", key, value)
+	}
+	return nil
+}
+
+func between(key string, value, low, high int) error {
+	if value < low || value > high {
+		return fmt.Errorf("%s must be from %d to %d, not %d", key, low, high, value)
+	}
+	return nil
+}
+
+func oneOf(key, value string, choices ...string) error {
+	if !slices.Contains(choices, value) {
+		return fmt.Errorf("%s is %q: %s", key, value, fault.Choose(value, choices))
+	}
+	return nil
+}
+
+func unless(good bool, format string, args ...any) error {
+	if good {
+		return nil
+	}
+	return fmt.Errorf(format, args...)
+}
+
+func (c *Config) check(fromFiles bool) error {
+	m, d := c.MCLNN, c.Data
+	err := cmp.Or(
+		between("version", c.Version, 1, Version),
+		unless(c.Name != "" && len(c.Name) <= 200, "name must have 1 to 200 characters"),
+		notNegative("seed", float64(c.Seed)),
+		m.check("mclnn", c.Design(2)),
+		notNegative("mclnn.target_loss", m.TargetLoss),
+		oneOf("mclnn.engine", m.Engine, "auto", "fused", "graph"),
+		oneOf("mclnn.coupling", m.Coupling, "none", "mass"),
+		unless(m.Engine != "fused" || c.Design(2).PairsOnly(), `mclnn.engine is "fused", which runs only pair potentials: use "auto"`),
+	)
+	if err != nil || !fromFiles {
+		return cmp.Or(err, c.checkGenerated())
+	}
+	return cmp.Or(
+		unless(len(d.Files) > 0, "data.files is empty: name a trajectory file"),
+		notNegative("data.interval", d.Interval),
+		positive("data.masses", slices.Collect(maps.Values(d.Masses))...),
+		positive("data.box", d.Box...),
+		unless(len(d.Box) != 1 && len(d.Box) <= 3, "data.box must list two or three edges"),
+		between("data.stride", d.Stride, 0, 1000),
+		unless(d.Points == 0 || d.Points >= 3, "data.points must be at least 3, or 0 to choose from the data"),
+		notNegative("data.trajectories", float64(d.Trajectories)),
+	)
+}
+
+func (m MCLNN) check(table string, design model.Design) error {
+	if m.LearnBonds && m.Bonds != nil {
+		return fmt.Errorf("mclnn.bonds and mclnn.learn_bonds exclude each other: remove one")
+	}
+	return m.Learner.check(table, design)
+}
+
+func (l Learner) check(table string, design model.Design) error {
+	if err := design.Check(); err != nil {
+		return fmt.Errorf("%s.%w", table, err)
+	}
+	return cmp.Or(
+		oneOf(table+".optimizer", l.Optimizer, "bfgs", "adam"),
+		positive(table+".lr", l.LR),
+		between(table+".epochs", l.Epochs, 1, maxEpochs),
+		notNegative(table+".stop_loss", l.StopLoss),
+		notNegative(table+".patience", float64(l.Patience)),
+	)
+}
+
+func (c *Config) checkGenerated() error {
+	s, d, n := c.System, c.Data, len(c.System.Positions)
+	err := cmp.Or(
+		unless(s.Potential != "", "system.potential is missing: name a potential to simulate, or data.files to read"),
+		oneOf("system.potential", s.Potential, slices.Sorted(maps.Keys(potentials))...),
+		positive("system.k", s.K), notNegative("system.r0", s.R0), positive("system.G", s.G),
+		notNegative("system.light_speed", s.LightSpeed), notNegative("system.drag", s.Drag), notNegative("system.cubic_drag", s.CubicDrag),
+		s.Start.check("system", s.LightSpeed),
+		positive("data.dt", d.Dt), positive("data.stride", d.Stride), between("data.points", d.Points, 2, maxPositions),
+		positive("data.trajectories", d.Trajectories), positive("data.validation_trajectories", d.Validation),
+		notNegative("data.jitter", d.Jitter), between("data.drop_particles", d.DropParticles, 0, n-2),
+		unless(d.DropParticles == 0 || (d.Jitter > 0 && s.Bonds == nil && c.MCLNN.Bonds == nil && !c.MCLNN.LearnBonds), "data.drop_particles needs a positive data.jitter, and no bonds"),
+		unless(float64(d.Trajectories+d.Validation)*float64(d.Points*n) <= maxPositions, "data.trajectories × data.points × particles is over the limit of %d positions, validation included: use fewer", maxPositions),
+		unless(float64(d.Stride)*float64(d.Points*n) <= maxWindowSteps, "data.stride × data.points × particles is over the limit of %d: use shorter trajectories", maxWindowSteps),
+		between("evaluation.frames", c.Evaluation.Frames, 2, 100_000),
+		c.Baseline.check("baseline", c.Baseline.Design(model.Baseline, n)),
+		c.OriginalLNN.check("original_lnn", c.OriginalLNN.Design(model.OriginalLNN, n)),
+		checkBonds("mclnn.bonds", c.MCLNN.Bonds, n),
+	)
+	if l := c.Larger; err == nil && (l.Positions != nil || l.Velocities != nil || l.Mass != nil || l.Bonds != nil) {
+		err = cmp.Or(
+			unless(l.Mass != nil || len(s.Mass) == 1, "larger_system.mass is missing: give one for all, or one each"),
+			unless((l.Bonds == nil) == (s.Bonds == nil), "larger_system.bonds must be given if system.bonds is, and only then"),
+			c.LargerStart().check("larger_system", s.LightSpeed))
+	}
+	return err
+}
+
+func (b Baseline) check(table string, design model.Design) error {
+	if !b.Enabled {
+		design.Particles = 2 // the system's size is no concern of a model that is off
+	}
+	return cmp.Or(b.Learner.check(table, design), between(table+".samples", b.Samples, 0, maxSamples))
+}
+
+func (s Start) check(table string, lightSpeed float64) error {
+	n := len(s.Positions)
+	switch {
+	case n < 2 || n > maxParticles:
+		return fmt.Errorf("%s.positions has %d rows: give one for each of 2 to %d particles", table, n, maxParticles)
+	case len(s.Velocities) != n:
+		return fmt.Errorf("%s.velocities has %d rows, but %[1]s.positions has %[3]d: give one for each particle", table, len(s.Velocities), n)
+	case len(s.Mass) != 1 && len(s.Mass) != n:
+		return fmt.Errorf("%s.mass has %d entries for %d particles: give one for all, or one each", table, len(s.Mass), n)
+	}
+	for i, q := range s.Positions {
+		switch first := slices.IndexFunc(s.Positions, func(other []float64) bool { return slices.Equal(q, other) }); {
+		case len(q) != len(s.Positions[0]) || len(q) < 2 || len(q) > 3:
+			return fmt.Errorf("%s.positions: particle %d has %d coordinates: give all particles three, or all two", table, i, len(q))
+		case len(s.Velocities[i]) != len(q):
+			return fmt.Errorf("%s.velocities: particle %d has %d components, but its position has %d: give as many", table, i, len(s.Velocities[i]), len(q))
+		case first < i:
+			return fmt.Errorf("%s.positions: particles %d and %d coincide: move one", table, first, i)
+		case lightSpeed > 0 && floats.Norm(s.Velocities[i], 2) >= lightSpeed:
+			return fmt.Errorf("%s.velocities: particle %d is not slower than system.light_speed: slow it down", table, i)
+		}
+	}
+	return cmp.Or(positive(table+".mass", s.Mass...), checkBonds(table+".bonds", s.Bonds, n))
+}
+
+func checkBonds(key string, bonds [][2]int, particles int) error {
+	if err := (data.Pairing{Bonds: bonds}).Check(&data.System{Masses: make([]float64, particles)}); err != nil {
+		return fmt.Errorf("%s: %w", key, err)
+	}
+	return nil
+}

@@ -1,0 +1,159 @@
+// Package config reads, checks and writes the TOML description of an experiment.
+//
+// A Source is the keys as a user gave them. Resolving it applies the defaults
+// and gives a Config. The struct tags below are the only list of keys.
+package config
+
+import (
+	"reflect"
+	"strings"
+)
+
+// Version is the version of the config format.
+const Version = 1
+
+// A Config describes one run. The tag "only" confines a key to generated data or
+// to data from files.
+type Config struct {
+	Version     int      `key:"version"`
+	Name        string   `key:"name"`
+	Seed        int      `key:"seed"`
+	System      System   `key:"system" only:"generated"`
+	Data        Data     `key:"data"`
+	MCLNN       MCLNN    `key:"mclnn"`
+	Baseline    Baseline `key:"baseline" only:"generated"`
+	OriginalLNN Baseline `key:"original_lnn" only:"generated"`
+	Larger      Start    `key:"larger_system" only:"generated"`
+	Evaluation  struct {
+		Frames int `key:"frames"`
+	} `key:"evaluation" only:"generated"`
+}
+
+// System is the true law, and the state that it starts from.
+type System struct {
+	Potential  string  `key:"potential"`
+	K          float64 `key:"k"`
+	R0         float64 `key:"r0"`
+	G          float64 `key:"G"`
+	ThreeBody  float64 `key:"three_body"`
+	LightSpeed float64 `key:"light_speed"`
+	Drag       float64 `key:"drag"`
+	CubicDrag  float64 `key:"cubic_drag"`
+	Start
+}
+
+// Start is particles in a state.
+type Start struct {
+	Mass       []float64   `key:"mass"` // one for all, or one each
+	Positions  [][]float64 `key:"positions"`
+	Velocities [][]float64 `key:"velocities"`
+	Bonds      [][2]int    `key:"bonds"`
+}
+
+// Data says how trajectories are made or read. For files, a zero Stride, Points
+// or Trajectories is chosen from the data.
+type Data struct {
+	Files    []string           `key:"files" only:"files"`
+	Interval float64            `key:"interval" only:"files"`
+	Masses   map[string]float64 `key:"masses" only:"files"`
+	Box      []float64          `key:"box" only:"files"`
+
+	Dt           float64 `key:"dt" only:"generated"`
+	Stride       int     `key:"stride"`
+	Points       int     `key:"points"`
+	Trajectories int     `key:"trajectories"`
+
+	Validation    int     `key:"validation_trajectories" only:"generated"`
+	Jitter        float64 `key:"jitter" only:"generated"`
+	DropParticles int     `key:"drop_particles" only:"generated"`
+}
+
+// Learner is what all models have: a network and an optimiser.
+type Learner struct {
+	Hidden     []int   `key:"hidden"`
+	Activation string  `key:"activation"`
+	Optimizer  string  `key:"optimizer"`
+	LR         float64 `key:"lr"`
+	Epochs     int     `key:"epochs"`
+	StopLoss   float64 `key:"stop_loss"`
+	Patience   int     `key:"patience"`
+}
+
+// MCLNN configures the main model.
+type MCLNN struct {
+	Learner
+	TargetLoss float64  `key:"target_loss"`
+	Engine     string   `key:"engine"`
+	Cutoff     float64  `key:"cutoff"`
+	Coupling   string   `key:"coupling"`
+	Types      bool     `key:"types" only:"files"`
+	Bonds      [][2]int `key:"bonds"`
+	LearnBonds bool     `key:"learn_bonds"`
+	ThreeBody  bool     `key:"three_body"`
+	Kinetic    bool     `key:"kinetic"`
+	Friction   bool     `key:"friction"`
+}
+
+// Baseline configures a model that is trained on accelerations.
+type Baseline struct {
+	Enabled bool `key:"enabled"`
+	Samples int  `key:"samples"`
+	Learner
+}
+
+// FromFiles reports whether the data are read, not generated.
+func (c *Config) FromFiles() bool { return len(c.Data.Files) > 0 }
+
+func defaults(fromFiles bool) *Config {
+	learner := Learner{Hidden: []int{10, 10}, Activation: "squareplus", Optimizer: "bfgs", LR: 1e-3, Epochs: 3000, StopLoss: 1e-13}
+	c := &Config{
+		Version: Version, Seed: 100,
+		MCLNN: MCLNN{Learner: learner, TargetLoss: 1e-8, Engine: "auto", Coupling: "none", Types: true},
+	}
+	if fromFiles {
+		// A loss in unknown units has no size to stop at.
+		c.MCLNN.StopLoss, c.MCLNN.TargetLoss, c.MCLNN.Patience, c.MCLNN.Epochs = 0, 0, 200, 2000
+		return c
+	}
+	c.System = System{K: 1, R0: 1, G: 1, Start: Start{Mass: []float64{1}}}
+	c.Data = Data{Dt: 0.01, Stride: 10, Points: 20, Trajectories: 100}
+	learner.Epochs = 5000
+	c.Baseline, c.OriginalLNN = Baseline{Enabled: true, Learner: learner}, Baseline{Learner: learner}
+	c.OriginalLNN.Hidden = []int{24, 24}
+	c.Evaluation.Frames = 100
+	return c
+}
+
+// A field is one key of a Config.
+type field struct {
+	key   string // with its table, as in "mclnn.hidden"
+	only  string
+	value reflect.Value
+}
+
+func (f field) appliesTo(fromFiles bool) bool {
+	return f.only == "" || (f.only == "files") == fromFiles
+}
+
+func (c *Config) fields() []field { return appendFields(nil, reflect.ValueOf(c).Elem(), "", "") }
+
+func appendFields(fields []field, table reflect.Value, prefix, only string) []field {
+	for i := range table.NumField() {
+		tag := table.Type().Field(i).Tag
+		f := field{strings.Trim(prefix+"."+tag.Get("key"), "."), only + tag.Get("only"), table.Field(i)}
+		if f.value.Kind() == reflect.Struct {
+			fields = appendFields(fields, f.value, f.key, f.only)
+		} else {
+			fields = append(fields, f)
+		}
+	}
+	return fields
+}
+
+// Keys lists every key.
+func Keys() (keys []string) {
+	for _, f := range new(Config).fields() {
+		keys = append(keys, f.key)
+	}
+	return keys
+}

@@ -1,0 +1,235 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/BurntSushi/toml"
+
+	"github.com/mclnn-go/mclnn/configs"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/text"
+)
+
+const (
+	maxFileBytes = 16 << 20
+	maxNesting   = 32
+	filesKey     = "data.files"
+	sweepTable   = "sweep"
+)
+
+// A Source is a config as it was given.
+type Source struct {
+	// Origin names it in messages.
+	Origin string
+	// Axes are the keys of its [sweep] table, in order.
+	Axes []Axis
+
+	values map[string]any
+}
+
+// New returns a source with nothing but a name.
+func New(origin, name string) *Source {
+	return &Source{Origin: origin, values: map[string]any{"name": name}}
+}
+
+// Embedded lists the names of the built-in configs.
+func Embedded() (names []string) {
+	for _, pattern := range []string{"*.toml", "*/*.toml"} {
+		matches, _ := fs.Glob(configs.Files, pattern) // the patterns are valid
+		for _, match := range matches {
+			names = append(names, strings.TrimSuffix(match, ".toml"))
+		}
+	}
+	return names
+}
+
+// EmbeddedText returns a built-in config by its name, with or without its folder
+// and extension.
+func EmbeddedText(name string) ([]byte, error) {
+	short := strings.TrimSuffix(strings.TrimPrefix(filepath.ToSlash(name), "configs/"), ".toml")
+	for _, candidate := range Embedded() {
+		if candidate == short || path.Base(candidate) == short {
+			return configs.Files.ReadFile(candidate + ".toml")
+		}
+	}
+	return nil, fault.Input("%s is neither a file nor a built-in config: %s", name, fault.Choose(short, Embedded()))
+}
+
+// Open reads the config at a path, or else the built-in one of that name.
+func Open(name string) (*Source, error) {
+	if info, err := os.Stat(name); err == nil && !info.IsDir() {
+		content, err := text.ReadFile(name, maxFileBytes)
+		if err != nil {
+			return nil, err
+		}
+		return Parse(name, content)
+	}
+	content, err := EmbeddedText(name)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(name, content)
+}
+
+// Parse reads the config that was found at origin. Its data files are relative
+// to that place.
+func Parse(origin string, content []byte) (*Source, error) {
+	s := New(origin, strings.TrimSuffix(filepath.Base(origin), filepath.Ext(origin)))
+	table, meta, err := decode(string(content))
+	if syntax := new(toml.ParseError); errors.As(err, syntax) {
+		return nil, fault.Input(`%s, line %d: %s: write TOML, with text in straight quotes ("adam"), a decimal point (0.01) and true or false`, origin, syntax.Position.Line, syntax.Message)
+	} else if err != nil {
+		return nil, fault.Input("%s: %w", origin, err)
+	}
+	given := map[string]any{}
+	if err := flatten(given, "", table); err != nil {
+		return nil, fault.Input("%s: %w", origin, err)
+	}
+	if version, ok := given["version"].(int64); ok && version > Version {
+		return nil, fault.Input("%s: version %d is newer than this program's %d: update mclnn", origin, version, Version)
+	}
+	place := map[string]int{}
+	for i, key := range meta.Keys() {
+		place[strings.ToLower(strings.Join(key, "."))] = i
+	}
+	for _, key := range slices.SortedFunc(maps.Keys(given), func(a, b string) int { return place[a] - place[b] }) {
+		if err := s.put(key, given[key], filepath.Dir(origin)); err != nil {
+			return nil, fault.Input("%s: %w", origin, err)
+		}
+	}
+	return s, nil
+}
+
+// decode parses TOML. It refuses deep nesting first, because the parser recurses.
+func decode(content string) (table map[string]any, meta toml.MetaData, err error) {
+	depth := 0
+	for _, c := range []byte(content) {
+		if c == ']' || c == '}' {
+			depth = max(depth-1, 0)
+		} else if c == '[' || c == '{' {
+			if depth++; depth > maxNesting {
+				return nil, meta, fmt.Errorf("brackets are nested over %d deep: close them", maxNesting)
+			}
+		}
+	}
+	meta, err = toml.Decode(content, &table)
+	return table, meta, err
+}
+
+// flatten stores the table's values under lower-case, dotted keys.
+func flatten(flat map[string]any, prefix string, table map[string]any) error {
+	for name, value := range table {
+		key := prefix + strings.ToLower(strings.TrimSpace(name))
+		if inner, ok := value.(map[string]any); ok && !slices.Contains(Keys(), strings.TrimPrefix(key, sweepTable+".")) {
+			if err := flatten(flat, key+".", inner); err != nil {
+				return err
+			}
+		} else if _, twice := flat[key]; twice {
+			return fmt.Errorf("%s is given twice: remove one", key)
+		} else {
+			flat[key] = value
+		}
+	}
+	return nil
+}
+
+// Set applies "key=value". The value is TOML, or else a bare word. Setting a key
+// that is swept ends its sweep.
+func (s *Source) Set(assignments ...string) error {
+	for _, assignment := range assignments {
+		key, literal, found := strings.Cut(assignment, "=")
+		if !found {
+			return fault.Input("--set %s: write key=value, as in mclnn.epochs=500", assignment)
+		}
+		var value any = strings.TrimSpace(literal)
+		if table, _, err := decode("value = " + literal); err == nil && len(table) == 1 {
+			value = table["value"]
+		}
+		key = strings.ToLower(strings.NewReplacer(`"`, "", " ", "").Replace(key))
+		if err := s.put(key, value, "."); err != nil {
+			return fault.Input("--set %s: %w", assignment, err)
+		}
+		s.Axes = slices.DeleteFunc(s.Axes, func(a Axis) bool { return strings.EqualFold(a.Key, key) })
+	}
+	return nil
+}
+
+// put stores one key. Relative data files are taken from dir.
+func (s *Source) put(key string, value any, dir string) error {
+	key, swept := strings.CutPrefix(key, sweepTable+".")
+	key, err := canonical(key)
+	if err != nil {
+		return err
+	}
+	values, isList := value.([]any)
+	if !swept {
+		values = []any{value}
+	} else if tables, ok := value.([]map[string]any); ok || !isList || len(values)+len(tables) == 0 {
+		return fmt.Errorf("sweep.%s must be a list of the values to try", key)
+	}
+	for i := 0; key == filesKey && i < len(values); i++ {
+		values[i] = absolute(values[i], dir)
+	}
+	switch i := slices.IndexFunc(s.Axes, func(a Axis) bool { return a.Key == key }); {
+	case !swept:
+		s.values[key] = values[0]
+	case i < 0:
+		s.Axes = append(s.Axes, Axis{key, values})
+	default:
+		s.Axes[i].Values = values
+	}
+	return nil
+}
+
+func absolute(value any, dir string) any {
+	switch v := value.(type) {
+	case string:
+		if !filepath.IsAbs(v) {
+			v = filepath.Join(dir, v)
+		}
+		if full, err := filepath.Abs(v); err == nil {
+			return full
+		}
+	case []any:
+		for i := range v {
+			v[i] = absolute(v[i], dir)
+		}
+	}
+	return value
+}
+
+// synonyms are what other tools call some keys.
+var synonyms = map[string]string{"learning_rate": "lr", "layers": "hidden", "width": "hidden", "runs": "points", "timestep": "dt"}
+
+// canonical returns the proper spelling of a key, or suggests one.
+func canonical(key string) (string, error) {
+	keys := Keys()
+	if i := slices.IndexFunc(keys, func(known string) bool { return strings.EqualFold(known, key) }); i >= 0 {
+		return keys[i], nil
+	}
+	table, name := "", key
+	if dot := strings.LastIndex(key, "."); dot >= 0 {
+		table, name = key[:dot+1], key[dot+1:]
+	}
+	if synonym, ok := synonyms[name]; ok {
+		name = synonym
+	}
+	suggestion := fault.Closest(table+name, keys)
+	if !strings.HasSuffix(suggestion, "."+name) { // the right name in the wrong table?
+		if i := slices.IndexFunc(keys, func(known string) bool { return strings.HasSuffix("."+strings.ToLower(known), "."+name) }); i >= 0 && !strings.HasPrefix(suggestion, table+name[:min(2, len(name))]) {
+			suggestion = keys[i]
+		}
+	}
+	if suggestion == "" {
+		return "", fmt.Errorf("unknown key %s: docs/config.md lists the keys", key)
+	}
+	return "", fmt.Errorf("unknown key %s: did you mean %s?", key, suggestion)
+}

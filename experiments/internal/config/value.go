@@ -1,0 +1,129 @@
+package config
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/BurntSushi/toml"
+
+	"github.com/mclnn-go/mclnn/internal/text"
+)
+
+// assign stores a decoded TOML value in dst, and reports whether its type fits.
+func assign(dst reflect.Value, value any) bool {
+	x, isNumber := value.(float64)
+	if whole, ok := value.(int64); ok {
+		x, isNumber = float64(whole), true
+	}
+	switch dst.Kind() {
+	case reflect.Float64:
+		dst.SetFloat(x)
+		return isNumber && !math.IsNaN(x) && !math.IsInf(x, 0)
+	case reflect.Int:
+		dst.SetInt(int64(x))
+		return isNumber && x == math.Trunc(x) && math.Abs(x) < 1<<53
+	case reflect.Slice, reflect.Array:
+		return assignList(dst, value)
+	case reflect.Map:
+		table, ok := value.(map[string]any)
+		dst.Set(reflect.MakeMap(dst.Type()))
+		for key, entry := range table {
+			element := reflect.New(dst.Type().Elem()).Elem()
+			ok = ok && assign(element, entry)
+			dst.SetMapIndex(reflect.ValueOf(key), element)
+		}
+		return ok
+	}
+	fits := reflect.TypeOf(value) == dst.Type()
+	if fits {
+		dst.Set(reflect.ValueOf(value))
+	}
+	return fits
+}
+
+func assignList(dst reflect.Value, value any) bool {
+	list, ok := value.([]any)
+	if dst.Kind() == reflect.Slice {
+		if dst.SetZero(); len(list) > 0 {
+			dst.Set(reflect.MakeSlice(dst.Type(), len(list), len(list)))
+		}
+	}
+	ok = ok && len(list) == dst.Len()
+	for i := 0; ok && i < len(list); i++ {
+		ok = assign(dst.Index(i), list[i])
+	}
+	return ok
+}
+
+// expected says in words what a field takes.
+func expected(f field) string {
+	switch f.value.Interface().(type) {
+	case float64:
+		return "a finite number, such as 0.5"
+	case int:
+		return "a whole number, such as 10"
+	case bool:
+		return "true or false"
+	case []int:
+		return "a list of whole numbers, such as [10, 10]"
+	case []float64:
+		return "a finite number, or a list of them"
+	case []string:
+		return `a list of paths, such as ["run.csv"]`
+	case [][]float64:
+		return "one row of finite numbers for each particle, such as [[0, 0, 0], [1, 0, 0]]"
+	case [][2]int:
+		return "a list of pairs of particles, such as [[0, 1], [1, 2]]"
+	case map[string]float64:
+		return "a table of numbers, such as {Ar = 39.95}"
+	}
+	return "text in quotes"
+}
+
+// Literal writes a value as TOML.
+func Literal(value any) string {
+	switch v := reflect.ValueOf(value); v.Kind() {
+	case reflect.Float64:
+		literal := strings.ToLower(text.Float(v.Float()))
+		if !strings.ContainsAny(literal, ".en") {
+			literal += ".0"
+		}
+		return literal
+	case reflect.String:
+		quoted, _ := toml.Marshal(map[string]string{"s": v.String()}) // a string always encodes
+		return strings.TrimSpace(strings.TrimPrefix(string(quoted), "s ="))
+	case reflect.Slice, reflect.Array:
+		parts := make([]string, v.Len())
+		for i := range parts {
+			parts[i] = Literal(v.Index(i).Interface())
+		}
+		return "[" + strings.Join(parts, ", ") + "]"
+	case reflect.Map:
+		entries := map[string]bool{}
+		for _, key := range v.MapKeys() {
+			entries[Literal(key.String())+" = "+Literal(v.MapIndex(key).Interface())] = true
+		}
+		return "{" + strings.Join(slices.Sorted(maps.Keys(entries)), ", ") + "}"
+	}
+	return fmt.Sprint(value)
+}
+
+// Label writes a value for a table of results: as TOML, but text without quotes.
+func Label(value any) string {
+	if s, ok := value.(string); ok {
+		return s
+	}
+	return Literal(value)
+}
+
+// clipped keeps a value in a message short.
+func clipped(literal string) string {
+	if runes := []rune(literal); len(runes) > 60 {
+		return string(runes[:60]) + "…"
+	}
+	return literal
+}

@@ -1,0 +1,147 @@
+package dataset
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// A generator simulates one window after another.
+type generator struct {
+	config.Data
+	law         *data.Law
+	full, fewer *data.System // fewer lacks the dropped particles
+	start       data.State
+	rng         *rand.Rand
+	sim         data.Simulation
+}
+
+// A sampler takes wanted of total integrator steps, evenly spaced.
+type sampler struct {
+	Labelled
+	wanted, total, step int
+}
+
+func generate(ctx context.Context, c *config.Config) (*Dataset, error) {
+	g := &generator{Data: c.Data, law: c.System.Law(c.System.Bonds), rng: rand.New(rand.NewPCG(uint64(c.Seed), 1))}
+	g.full, g.start = c.System.Particles()
+	g.fewer = g.full
+	if g.DropParticles > 0 {
+		g.fewer = &data.System{Masses: g.full.Masses[:g.full.Len()-g.DropParticles]}
+	}
+	baselines := map[model.Kind]config.Baseline{model.Baseline: c.Baseline, model.OriginalLNN: c.OriginalLNN}
+	d := &Dataset{Steps: g.Stride, Design: c.Design(g.full.Len()), Samples: map[model.Kind]Samples{}}
+	var samplers [2]map[model.Kind]*sampler
+	var windows [2][]data.Trajectory
+	var err error
+	for part, count := range []int{g.Trajectories, g.Validation} {
+		samplers[part] = map[model.Kind]*sampler{}
+		for kind, b := range baselines {
+			if b.Enabled {
+				samplers[part][kind] = g.newSampler(b.Samples, count)
+			}
+		}
+		if windows[part], err = g.windows(ctx, count, samplers[part]); err != nil {
+			break
+		}
+	}
+	if err == nil {
+		d.Unseen, err = g.unseen()
+	}
+	if errors.Is(err, data.ErrDiverged) {
+		return nil, fault.Input("simulating the true system, %w: lower data.dt or data.jitter", err)
+	} else if err != nil {
+		return nil, err
+	}
+	d.Train, d.Validation = windows[0], windows[1]
+	for kind, s := range samplers[0] {
+		d.Samples[kind] = Samples{g.full, s.Labelled, samplers[1][kind].Labelled}
+	}
+	return d, nil
+}
+
+func (g *generator) newSampler(wanted, windows int) *sampler {
+	if g.DropParticles > 0 {
+		windows = (windows + 1) / 2
+	}
+	total := windows * g.Points * g.Stride
+	if wanted == 0 {
+		wanted = min(max(total/2, 1), 1_000_000)
+	}
+	return &sampler{wanted: min(wanted, total), total: total}
+}
+
+// due moves on by a step, and reports whether that one is to be sampled.
+func (s *sampler) due() bool {
+	s.step++
+	return len(s.States) < s.wanted && s.step-1 == len(s.States)*s.total/s.wanted
+}
+
+// restart begins a simulation if there is none, or if each window has its own.
+func (g *generator) restart(system *data.System) (err error) {
+	if g.sim != nil && g.Jitter == 0 {
+		return nil
+	}
+	state := data.State{Q: g.start.Q[:3*system.Len()], V: g.start.V[:3*system.Len()]}.Clone()
+	for i := range state.Q {
+		state.Q[i] += g.Jitter * g.rng.NormFloat64()
+		state.V[i] += g.Jitter * g.rng.NormFloat64()
+	}
+	g.sim, err = g.law.Start(system, state, g.Dt)
+	return err
+}
+
+func (g *generator) windows(ctx context.Context, count int, samplers map[model.Kind]*sampler) ([]data.Trajectory, error) {
+	windows := make([]data.Trajectory, count)
+	for i := range windows {
+		w := &windows[i]
+		w.System, w.Interval = [2]*data.System{g.full, g.fewer}[i%2], g.Dt*float64(g.Stride)
+		if err := errors.Join(ctx.Err(), g.restart(w.System)); err != nil {
+			return nil, err
+		}
+		for step := range g.Points * g.Stride {
+			if err := errors.Join(g.record(w, step%g.Stride == 0, samplers), g.sim.Advance(1)); err != nil {
+				return nil, data.ErrDiverged
+			}
+		}
+	}
+	return windows, nil
+}
+
+// record adds the present state to the window if it is a frame, and to the
+// samplers that are due.
+func (g *generator) record(w *data.Trajectory, isFrame bool, samplers map[model.Kind]*sampler) error {
+	var due []*sampler
+	for _, s := range samplers {
+		if w.System == g.full && s.due() {
+			due = append(due, s)
+		}
+	}
+	if !isFrame && due == nil {
+		return nil
+	}
+	state, _, err := g.sim.Observe()
+	if err != nil {
+		return err
+	}
+	if isFrame {
+		w.Frames = append(w.Frames, state)
+	}
+	for _, s := range due {
+		s.States, s.Accelerations = append(s.States, state), append(s.Accelerations, g.law.Accelerations(g.full, state))
+	}
+	return nil
+}
+
+func (g *generator) unseen() (data.State, error) {
+	if err := g.restart(g.full); err != nil {
+		return data.State{}, err
+	}
+	state, _, err := g.sim.Observe()
+	return state, err
+}

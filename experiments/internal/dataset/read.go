@@ -1,0 +1,158 @@
+package dataset
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/npy"
+)
+
+const (
+	// minWindow and minFrames are the least a window and a fit need.
+	minWindow = 4
+	minFrames = 12
+	// trustedMismatch is how far a file's velocities may be from its positions'.
+	trustedMismatch = 0.02
+)
+
+// A Survey is what was found out about observed data, and chosen from that.
+type Survey struct {
+	Positions         int `json:"positions"`
+	LeftOut           int `json:"positions_left_out"`
+	TrainWindows      int `json:"train_windows"`
+	ValidationWindows int `json:"validation_windows"`
+	// Points is the frames in a window, and Stride the integrator steps between frames.
+	Points   int     `json:"points"`
+	Stride   int     `json:"stride"`
+	Interval float64 `json:"interval"`
+	// Noise is the estimated noise in each coordinate, if it shows.
+	Noise float64 `json:"noise"`
+	// RefinedStarts says that each window's first state is fitted.
+	RefinedStarts bool     `json:"refined_starts"`
+	Notes         []string `json:"notes"`
+	Warnings      []string `json:"warnings"`
+	// Digest identifies the data as they were read.
+	Digest string `json:"digest"`
+}
+
+func addOnce(list *[]string, format string, args ...any) {
+	if line := fmt.Sprintf(format, args...); !slices.Contains(*list, line) {
+		*list = append(*list, line)
+	}
+}
+
+// observed is the usable part of the files.
+type observed struct {
+	Survey
+	recordings [][]data.Trajectory // the segments of each, in order of time
+	segments   []data.Trajectory   // all of those
+	files      string              // for messages
+	pairs      float64             // interacting ones, for each particle
+}
+
+func read(c *config.Config) (*Dataset, error) {
+	o, err := readFiles(c.Data)
+	if err != nil {
+		return nil, err
+	}
+	m := measure(o.segments)
+	if !(m.acceleration*o.Interval > 1e-12*m.speed) {
+		return nil, fault.Input("%s: the particles rest or move in straight lines, so there is no force to learn", o.files)
+	}
+	d := &Dataset{Survey: &o.Survey}
+	if d.Design, err = o.design(c, m); err != nil {
+		return nil, fault.Input("%s: %w", o.files, err)
+	}
+	smoother := newSmoother(m)
+	o.judgeVelocities(smoother, m)
+	if err := o.cut(d, c, m, smoother); err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+func readFiles(c config.Data) (*observed, error) {
+	o := &observed{files: strings.Join(c.Files, ", "), Survey: Survey{Notes: []string{}, Warnings: []string{}}}
+	digest, frames, longest, withMasses := sha256.New(), 0, 0, map[bool]string{}
+	for _, path := range c.Files {
+		recordings, err := data.Read(path, data.ReadOptions{Interval: c.Interval, Masses: c.Masses, Box: c.Box})
+		if err != nil {
+			return nil, err
+		}
+		for _, r := range recordings {
+			if err := r.Check(); err != nil {
+				return nil, err
+			}
+			withMasses[r.HasMasses], longest = path, max(longest, len(r.Frames))
+			for _, segment := range o.add(r) {
+				frames += len(segment.Frames)
+				_, _ = fmt.Fprint(digest, *segment.System, segment.Interval) // a hash cannot fail
+				for _, frame := range segment.Frames {
+					_ = npy.Put(digest, slices.Concat(frame.Q, frame.V)...)
+				}
+			}
+		}
+	}
+	if len(withMasses) == 2 {
+		return nil, fault.Input("%s has masses and %s has none: add them there, or give data.masses", withMasses[true], withMasses[false])
+	}
+	if frames < minFrames {
+		return nil, fault.Input("%s: too few frames: %d are usable (the longest trajectory has %d), but a fit needs %d, in unbroken runs of %d or more with the same two or more particles: record for longer",
+			o.files, frames, longest, minFrames, minWindow)
+	}
+	// The choices follow the coarsest sampling, which needs the most steps.
+	o.Interval = slices.MaxFunc(o.segments, func(a, b data.Trajectory) int { return cmp.Compare(a.Interval, b.Interval) }).Interval
+	o.Digest = fmt.Sprintf("%x", digest.Sum(nil))
+	return o, nil
+}
+
+func (o *observed) add(r *data.Recording) []data.Trajectory {
+	for _, note := range r.Notes {
+		addOnce(&o.Notes, "%s", note)
+	}
+	for _, warning := range r.Warnings {
+		addOnce(&o.Warnings, "%s: %s", r.Path, warning)
+	}
+	segments, incomplete := r.Segments(minWindow)
+	if incomplete {
+		addOnce(&o.Warnings, "%s: tracks come and go, so some windows lack particles, and the forces of those count as error", r.Path)
+	}
+	// Windows of equal systems move in lockstep, which is much faster.
+	for i := range segments {
+		same := func(s data.Trajectory) bool {
+			a, b := s.System, segments[i].System
+			return a.Box == b.Box && slices.Equal(a.Masses, b.Masses) && slices.Equal(a.Types, b.Types)
+		}
+		if earlier := slices.IndexFunc(o.segments, same); earlier >= 0 {
+			segments[i].System = o.segments[earlier].System
+		}
+		o.segments = append(o.segments, segments[i])
+	}
+	o.Positions += r.Positions()
+	o.recordings = append(o.recordings, segments)
+	return segments
+}
+
+// judgeVelocities decides whether the files' first states can be taken as they are.
+func (o *observed) judgeVelocities(s *smoother, m motion) {
+	difference, factor := s.mismatch(o.segments)
+	o.RefinedStarts = m.noisy || !(difference <= trustedMismatch)
+	if m.noisy {
+		o.Noise = m.noise
+	}
+	switch {
+	case math.IsNaN(difference):
+		addOnce(&o.Notes, "velocities are estimated from the positions, and refined in the fit")
+	case math.Abs(factor-1) > 2*trustedMismatch:
+		addOnce(&o.Warnings, "the positions move %.3g times as fast as the file's velocities say, so those are not used: check the time between frames and the units", factor)
+	case o.RefinedStarts:
+		addOnce(&o.Notes, "positions or velocities are noisy, so each window's first state is refined in the fit")
+	}
+}

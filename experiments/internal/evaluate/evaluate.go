@@ -1,0 +1,78 @@
+package evaluate
+
+import (
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/experiments/internal/learn"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// An Outcome is everything that is known about a finished run.
+type Outcome struct {
+	Config  *config.Config
+	Data    *dataset.Dataset
+	Learned []*learn.Learned // MCLNN first
+	Metrics Metrics
+
+	// For generated data.
+	Law                   *data.Law
+	Unseen, Moved, Larger *Comparison
+	Forces                map[model.Kind]Forces
+
+	// For observed data: some held-out windows.
+	HeldOut []*Comparison
+}
+
+// A Comparison is simulations from one start.
+type Comparison struct {
+	System         *data.System
+	Time, Interval float64
+	Truth          Rollout
+	Models         []Rollout
+}
+
+// A Rollout is a simulation, up to where it failed, if it did.
+type Rollout struct {
+	Kind     model.Kind
+	States   []data.State
+	Observed []data.Observables
+	Failure  string
+}
+
+// Run evaluates the models of a run.
+func Run(c *config.Config, d *dataset.Dataset, learned []*learn.Learned) (*Outcome, error) {
+	o := &Outcome{Config: c, Data: d, Learned: learned, Metrics: Metrics{Version: metricsVersion, Name: c.Name, Seed: c.Seed, Data: d.Survey}}
+	for _, l := range learned {
+		*o.Metrics.place(l.Model.Design.Kind) = trainingMetrics(l, d)
+	}
+	var err error
+	if d.Survey != nil {
+		o.againstData()
+	} else if err = o.againstTruth(); err != nil {
+		return nil, err
+	}
+	if o.HasLaw() {
+		o.Metrics.Formulas, err = o.MCLNN().Explain()
+	}
+	return o, err
+}
+
+// MCLNN returns the run's main model.
+func (o *Outcome) MCLNN() *model.Model { return o.Learned[0].Model }
+
+// HasLaw reports whether the learned functions deserve to be shown.
+func (o *Outcome) HasLaw() bool { return o.Metrics.Verdict == nil || o.Metrics.Verdict.Grade != None }
+
+// roll records a simulation that has just been started, or has failed to start.
+func roll(kind model.Kind, frames, stride int, start func() (data.Simulation, error)) Rollout {
+	r := Rollout{Kind: kind}
+	sim, err := start()
+	if err == nil {
+		r.States, r.Observed, err = data.Record(sim, frames, stride)
+	}
+	if err != nil {
+		r.Failure = err.Error()
+	}
+	return r
+}

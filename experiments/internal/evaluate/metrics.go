@@ -1,0 +1,136 @@
+// Package evaluate measures trained models on states that they have not seen.
+package evaluate
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/experiments/internal/learn"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+const metricsVersion = 1
+
+// Metrics is the content of metrics.json. What could not be measured is left
+// out, and a Failure says why. No number is ever NaN.
+type Metrics struct {
+	Version     int                 `json:"version"`
+	Name        string              `json:"name"`
+	Seed        int                 `json:"seed"`
+	MCLNN       *ModelMetrics       `json:"mclnn"`
+	Baseline    *ModelMetrics       `json:"baseline,omitempty"`
+	OriginalLNN *ModelMetrics       `json:"original_lnn,omitempty"`
+	Larger      *LargerMetrics      `json:"larger_system,omitempty"`
+	Data        *dataset.Survey     `json:"data,omitempty"`
+	Verdict     *Verdict            `json:"verdict,omitempty"`
+	Formulas    []model.Explanation `json:"formulas,omitempty"`
+}
+
+// ModelMetrics describes one model.
+type ModelMetrics struct {
+	TrainLoss      float64  `json:"train_loss"`
+	ValidationLoss *float64 `json:"validation_loss,omitempty"`
+	// Epochs counts the main stage, and TrainSeconds all stages.
+	Epochs       int     `json:"epochs"`
+	TrainSeconds float64 `json:"train_seconds"`
+	Stop         string  `json:"stop"`
+	Optimizer    string  `json:"optimizer"`
+	Weights      int     `json:"weights"`
+	// TrainingStates is how many frames or samples the model saw.
+	TrainingStates  int      `json:"training_states"`
+	EpochsToTarget  *float64 `json:"epochs_to_target,omitempty"`
+	SecondsToTarget *float64 `json:"seconds_to_target,omitempty"`
+
+	Engine      string             `json:"engine"`
+	EngineCheck *learn.EngineCheck `json:"engine_check,omitempty"`
+	Bonds       [][2]int           `json:"bonds,omitempty"`
+
+	// ForceError is of the total force in the validation states, and PairForceError
+	// of F(r) over the training distances. Both are relative RMS errors.
+	ForceError     *float64 `json:"force_error,omitempty"`
+	PairForceError *float64 `json:"pair_force_error,omitempty"`
+	Score
+	Moved *Score `json:"moved_start,omitempty"`
+}
+
+// A Score compares one simulation with the truth.
+type Score struct {
+	MAE     *Errors `json:"mae,omitempty"`
+	Failure string  `json:"failure,omitempty"`
+}
+
+// Errors are absolute errors. Those of the momenta are means over components.
+type Errors struct {
+	Lagrangian      float64 `json:"lagrangian"`
+	Hamiltonian     float64 `json:"hamiltonian"`
+	LinearMomentum  float64 `json:"linear_momentum"`
+	AngularMomentum float64 `json:"angular_momentum"`
+}
+
+// List returns the errors in the order of the fields.
+func (e Errors) List() [4]float64 {
+	return [4]float64{e.Lagrangian, e.Hamiltonian, e.LinearMomentum, e.AngularMomentum}
+}
+
+// LargerMetrics is MCLNN's score with more particles than it was trained on.
+type LargerMetrics struct {
+	Particles int `json:"particles"`
+	Score
+	// Unable says, for each baseline, why it has no score.
+	Unable map[model.Kind]string `json:"unable,omitempty"`
+}
+
+// Of returns the metrics of one model, or nil if the run has none.
+func (m *Metrics) Of(kind model.Kind) *ModelMetrics { return *m.place(kind) }
+
+func (m *Metrics) place(kind model.Kind) **ModelMetrics {
+	return map[model.Kind]**ModelMetrics{model.MCLNN: &m.MCLNN, model.Baseline: &m.Baseline, model.OriginalLNN: &m.OriginalLNN}[kind]
+}
+
+// ReadMetrics reads a metrics.json.
+func ReadMetrics(path string) (*Metrics, error) {
+	content, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	m := new(Metrics)
+	if err := json.Unmarshal(content, m); err != nil || m.MCLNN == nil || m.Version != metricsVersion {
+		return nil, fmt.Errorf("%s is damaged or from a newer mclnn: delete it and resume, to write it again", path)
+	}
+	return m, nil
+}
+
+// finite returns nil for what is no result.
+func finite(x float64) *float64 {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		return nil
+	}
+	return &x
+}
+
+func trainingMetrics(l *learn.Learned, d *dataset.Dataset) *ModelMetrics {
+	main := l.Main()
+	m := &ModelMetrics{
+		TrainLoss: main.BestLoss, ValidationLoss: finite(l.ValidationLoss), Epochs: main.Epoch(), Stop: string(main.Stop),
+		Optimizer: l.Optimizer, Weights: len(l.Model.Weights), TrainingStates: len(d.Train) * len(d.Train[0].Frames),
+		Engine: "graph", EngineCheck: l.Check, Bonds: l.Model.Design.Pairing.Bonds,
+	}
+	for _, stage := range l.Stages {
+		m.TrainSeconds += stage.Seconds
+	}
+	if samples, ok := d.Samples[l.Model.Design.Kind]; ok {
+		m.TrainingStates = len(samples.Train.States)
+	} else if main.TargetEpoch > 0 {
+		m.EpochsToTarget, m.SecondsToTarget = finite(float64(main.TargetEpoch)), finite(main.TargetSeconds)
+	}
+	if l.Fused {
+		m.Engine = "fused"
+	}
+	if m.ValidationLoss == nil {
+		m.Failure = "the validation loss diverged"
+	}
+	return m
+}

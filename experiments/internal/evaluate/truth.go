@@ -1,0 +1,191 @@
+package evaluate
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/experiments/internal/train"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// forcePairs is about how many pair evaluations the force error may take.
+const forcePairs = 2_000_000
+
+// Forces are the components of the total force on each particle, state after state.
+type Forces struct{ True, Predicted []float64 }
+
+func (o *Outcome) againstTruth() error {
+	c := o.Config
+	system := o.Data.Train[0].System
+	o.Law, o.Forces = c.System.Law(c.System.Bonds), map[model.Kind]Forces{}
+	var models []*model.Model
+	for _, l := range o.Learned {
+		models = append(models, l.Model)
+	}
+	o.Unseen = o.compare(o.Law, models, system, o.Data.Unseen)
+	o.Moved = o.compare(o.Law, models, system, moved(o.Data.Unseen))
+	for i, m := range models {
+		metrics, score, movedScore := o.Metrics.Of(m.Design.Kind), o.Unseen.score(i), o.Moved.score(i)
+		metrics.MAE, metrics.Failure, metrics.Moved = score.MAE, cmp.Or(metrics.Failure, score.Failure), &movedScore
+		forces, err := o.forces(m, system)
+		if train.IsNumerical(err) {
+			metrics.Failure = cmp.Or(metrics.Failure, err.Error())
+			continue
+		} else if err != nil {
+			return err
+		}
+		o.Forces[m.Design.Kind] = forces
+		metrics.ForceError = finite(floats.Distance(forces.Predicted, forces.True, 2) / floats.Norm(forces.True, 2))
+	}
+	o.tryLarger(models)
+	return o.measurePairForce()
+}
+
+// moved returns the state turned by a radian about a skew axis, and shifted.
+func moved(state data.State) data.State {
+	turn, shift := r3.NewRotation(1, r3.Vec{X: 1, Y: 2, Z: 3}), r3.Vec{X: 3, Y: -2, Z: 1}
+	state = state.Clone()
+	for i := range len(state.Q) / 3 {
+		geometry.Set(state.Q, i, r3.Add(turn.Rotate(geometry.At(state.Q, i)), shift))
+		geometry.Set(state.V, i, turn.Rotate(geometry.At(state.V, i)))
+	}
+	return state
+}
+
+func (o *Outcome) compare(law *data.Law, models []*model.Model, system *data.System, start data.State) *Comparison {
+	dt, stride, frames := o.Config.Data.Dt, o.Config.Data.Stride, o.Config.Evaluation.Frames
+	c := &Comparison{System: system, Interval: dt * float64(stride)}
+	c.Truth = roll("", frames, stride, func() (data.Simulation, error) { return law.Start(system, start, dt) })
+	for _, m := range models {
+		r := roll(m.Design.Kind, frames, stride, func() (data.Simulation, error) { return m.Start(system, start, dt) })
+		r.Observed = r.Observed[:min(len(r.Observed), len(c.Truth.Observed))]
+		align(r.Observed, c.Truth.Observed)
+		c.Models = append(c.Models, r)
+	}
+	return c
+}
+
+// align removes the constant that motion leaves open in L and H, at the first frame.
+func align(observed, truth []data.Observables) {
+	if len(observed) == 0 {
+		return
+	}
+	lagrangian, hamiltonian := observed[0].Lagrangian-truth[0].Lagrangian, observed[0].Hamiltonian-truth[0].Hamiltonian
+	for i := range observed {
+		observed[i].Lagrangian -= lagrangian
+		observed[i].Hamiltonian -= hamiltonian
+	}
+}
+
+// Errors returns the errors of model i in each frame.
+func (c *Comparison) Errors(i int) []Errors {
+	errors := make([]Errors, len(c.Models[i].Observed))
+	for frame, got := range c.Models[i].Observed {
+		want := c.Truth.Observed[frame]
+		errors[frame] = Errors{
+			math.Abs(got.Lagrangian - want.Lagrangian), math.Abs(got.Hamiltonian - want.Hamiltonian),
+			floats.Distance(got.LinearMomentum[:], want.LinearMomentum[:], 1) / 3,
+			floats.Distance(got.AngularMomentum[:], want.AngularMomentum[:], 1) / 3,
+		}
+	}
+	return errors
+}
+
+func (c *Comparison) score(i int) Score {
+	if c.Truth.Failure != "" {
+		return Score{Failure: "in the true simulation, " + c.Truth.Failure}
+	}
+	if r := c.Models[i]; r.Failure != "" {
+		return Score{Failure: fmt.Sprintf("after %d frames, %s", len(r.States), r.Failure)}
+	}
+	var mean [4]float64
+	errors := c.Errors(i)
+	for _, e := range errors {
+		list := e.List()
+		floats.AddScaled(mean[:], 1/float64(len(errors)), list[:])
+	}
+	if !geometry.Finite(mean[:]...) {
+		return Score{Failure: data.ErrDiverged.Error()}
+	}
+	return Score{MAE: &Errors{mean[0], mean[1], mean[2], mean[3]}}
+}
+
+// forces returns mass times acceleration in the validation states.
+func (o *Outcome) forces(m *model.Model, system *data.System) (Forces, error) {
+	var states []data.State
+	for _, window := range o.Data.Validation {
+		if window.System == system {
+			states = append(states, window.Frames...)
+		}
+	}
+	states = dataset.Spread(states, max(10, forcePairs/(system.Len()*system.Len())))
+	predicted, err := m.Design.Lagrangian(system).Accelerations(m.Weights, states...)
+	var f Forces
+	for k := 0; err == nil && k < len(states); k++ {
+		for i, a := range o.Law.Accelerations(system, states[k]) {
+			f.True, f.Predicted = append(f.True, system.Masses[i/3]*a), append(f.Predicted, system.Masses[i/3]*predicted[k][i])
+		}
+	}
+	return f, err
+}
+
+func (o *Outcome) tryLarger(models []*model.Model) {
+	start := o.Config.LargerStart()
+	system, state := start.Particles()
+	main, metrics := models[0], &LargerMetrics{Particles: system.Len(), Unable: map[model.Kind]string{}}
+	if main.Design.Pairing.Bonds != nil { // which pairs are bonded is a fact of the system, not of the law
+		main = main.WithBonds(system.Len(), start.Bonds)
+	}
+	o.Larger = o.compare(o.Config.System.Law(start.Bonds), []*model.Model{main}, system, state)
+	metrics.Score, o.Metrics.Larger = o.Larger.score(0), metrics
+	for _, m := range models[1:] {
+		if err := m.Accepts(system); err != nil {
+			metrics.Unable[m.Design.Kind] = err.Error()
+		}
+	}
+}
+
+// TruePotential returns the true potential and the factor that makes it
+// comparable with the learned one. There is none if masses differ and only one
+// of the two is coupled to them.
+func (o *Outcome) TruePotential() (potential data.Potential, factor float64, ok bool) {
+	if o.Law == nil {
+		return nil, 0, false
+	}
+	masses, learned := o.Config.System.Mass, o.MCLNN().Design.Pairing
+	factor = 1
+	if o.Law.Pairing.MassCoupled {
+		factor *= masses[0] * masses[0]
+	}
+	if learned.MassCoupled {
+		factor /= masses[0] * masses[0]
+	}
+	return o.Law.Potentials[0], factor, o.Law.Pairing.MassCoupled == learned.MassCoupled || slices.Min(masses) == slices.Max(masses)
+}
+
+func (o *Outcome) measurePairForce() error {
+	truth, factor, ok := o.TruePotential()
+	if !ok {
+		return nil
+	}
+	var r, weights []float64
+	for _, bin := range o.MCLNN().Training.Distances[0].Histogram {
+		r, weights = append(r, bin[0]), append(weights, bin[1])
+	}
+	_, learned, err := o.MCLNN().PairLaw(0, r)
+	var difference, size float64
+	for i, force := range learned {
+		want := factor * truth.ForceOverR(r[i]*r[i]) * r[i]
+		difference, size = difference+weights[i]*(force-want)*(force-want), size+weights[i]*want*want
+	}
+	o.Metrics.MCLNN.PairForceError = finite(math.Sqrt(difference / size))
+	return err
+}

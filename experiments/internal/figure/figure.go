@@ -1,0 +1,127 @@
+// Package figure draws grids of panels with gonum/plot, and saves each as SVG,
+// PNG and the CSV of its numbers.
+package figure
+
+import (
+	"bytes"
+	"errors"
+	"image/png"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+
+	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/mclnn-go/mclnn/internal/atomicfile"
+	"github.com/mclnn-go/mclnn/internal/text"
+)
+
+const dotsPerInch = 200
+
+// A Figure is panels in rows of Columns, under one legend.
+type Figure struct {
+	// Name is the file name, without extension.
+	Name, Caption string
+	Columns       int
+	Panels        []Panel
+
+	svg []byte
+}
+
+// A Panel is one pair of axes.
+type Panel struct {
+	Title, XLabel, YLabel string
+	LogX, LogY            bool
+	// Categories, if given, name the x values 0, 1, 2, ...
+	Categories []string
+	// YRange, if set, fixes the y axis. Otherwise it spans the data, and at least MinSpan.
+	YRange  [2]float64
+	MinSpan float64
+	// Bands are intervals of x to shade as training data.
+	Bands  [][2]float64
+	Series []Series
+}
+
+// A Series is points of one style. Those that cannot be drawn are skipped.
+type Series struct {
+	Label string
+	Style Style
+	X, Y  []float64
+	// Low and High, if given, draw a range at each point.
+	Low, High []float64
+}
+
+// Width returns the figure's width in CSS pixels.
+func (f *Figure) Width() int {
+	width, _ := f.size()
+	return int(width.Dots(96))
+}
+
+// SVG returns the figure as SVG.
+func (f *Figure) SVG() ([]byte, error) {
+	if f.svg == nil {
+		canvas := vgsvg.New(f.size())
+		f.draw(draw.New(canvas))
+		var out bytes.Buffer
+		if _, err := canvas.WriteTo(&out); err != nil {
+			return nil, err
+		}
+		f.svg = out.Bytes()
+	}
+	return f.svg, nil
+}
+
+func (f *Figure) writePNG(w io.Writer) error {
+	canvas := vgimg.NewWith(vgimg.UseWH(f.size()), vgimg.UseDPI(dotsPerInch))
+	f.draw(draw.New(canvas))
+	return (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(w, canvas.Image())
+}
+
+func (f *Figure) writeCSV(w io.Writer) error {
+	cell := func(values []float64, i int) string {
+		if i >= len(values) || math.IsNaN(values[i]) || math.IsInf(values[i], 0) {
+			return ""
+		}
+		return text.Float(values[i])
+	}
+	rows := [][]string{{"panel", "x_label", "y_label", "series", "x", "y", "low", "high"}}
+	for _, p := range f.Panels {
+		for _, band := range p.Bands {
+			rows = append(rows, []string{p.Title, p.XLabel, p.YLabel, bandLabel, "", "", cell(band[:], 0), cell(band[:], 1)})
+		}
+		for _, s := range p.Series {
+			for i, x := range s.X {
+				place := cell(s.X, i)
+				if p.Categories != nil {
+					place = p.Categories[int(math.Round(x))]
+				}
+				rows = append(rows, []string{p.Title, p.XLabel, p.YLabel, s.Label, place, cell(s.Y, i), cell(s.Low, i), cell(s.High, i)})
+			}
+		}
+	}
+	return text.WriteCSV(w, rows...)
+}
+
+// Save writes the figures into dir, on the given number of cores.
+func Save(dir string, figures []*Figure, workers int) error {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return err
+	}
+	var group errgroup.Group
+	group.SetLimit(workers)
+	for _, f := range figures {
+		group.Go(func() error {
+			svg, err := f.SVG()
+			if err != nil {
+				return err
+			}
+			path := filepath.Join(dir, f.Name)
+			return errors.Join(atomicfile.WriteBytes(path+".svg", svg), atomicfile.Write(path+".png", f.writePNG), atomicfile.Write(path+".csv", f.writeCSV))
+		})
+	}
+	return group.Wait()
+}

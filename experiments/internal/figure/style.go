@@ -1,0 +1,68 @@
+package figure
+
+import (
+	"fmt"
+	"image/color"
+
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// A Style is a line, markers, or both.
+type Style struct {
+	line   draw.LineStyle
+	marker draw.GlyphStyle
+}
+
+// Each model keeps its style in every figure. The colours are Okabe and Ito's,
+// which colour-blind readers can tell apart; the dashes survive grey print.
+var (
+	Truth       = newStyle(0xa0a0a0, 2.8, draw.CircleGlyph{})
+	MCLNN       = newStyle(0x0072b2, 1.3, draw.CircleGlyph{}, 4, 2)
+	Baseline    = newStyle(0xd55e00, 1.1, draw.TriangleGlyph{}, 5, 1.5, 1, 1.5)
+	OriginalLNN = newStyle(0x009e73, 1.3, draw.PlusGlyph{}, 1.2, 1.6)
+	// Reference is for others' values and for guides.
+	Reference = newStyle(0x000000, 0.6, draw.SquareGlyph{})
+
+	bandColour = color.RGBA{0xe6, 0xf0, 0xf7, 0xff}
+	gridColour = color.Gray{0xe4}
+)
+
+func newStyle(rgb uint32, width vg.Length, shape draw.GlyphDrawer, dashes ...vg.Length) Style {
+	colour := color.RGBA{uint8(rgb >> 16), uint8(rgb >> 8), uint8(rgb), 0xff}
+	return Style{draw.LineStyle{Color: colour, Width: width, Dashes: dashes}, draw.GlyphStyle{Color: colour, Shape: shape}}
+}
+
+// WithMarkers returns the style with markers on its line.
+func (s Style) WithMarkers() Style {
+	s.marker.Radius = 2.4
+	return s
+}
+
+// Markers returns the style with markers of the given radius, and no line.
+func (s Style) Markers(radius float64) Style {
+	s.line.Width, s.marker.Radius = 0, vg.Length(radius)
+	return s
+}
+
+// Colour returns the style's colour for CSS.
+func (s Style) Colour() string {
+	c := s.line.Color.(color.RGBA)
+	return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B)
+}
+
+// thumbnail draws the style in a legend.
+func (s Style) thumbnail(c draw.Canvas, from, to vg.Point) {
+	if s.line.Width > 0 {
+		c.StrokeLine2(s.line, from.X, from.Y, to.X, to.Y)
+	}
+	if s.marker.Radius > 0 {
+		s.marker.Radius = max(s.marker.Radius, 2)
+		c.DrawGlyphNoClip(s.marker, from.Add(to).Scale(0.5))
+	}
+}
+
+func sans(size vg.Length) font.Font {
+	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+}

@@ -1,0 +1,68 @@
+package folder
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/train"
+	"github.com/mclnn-go/mclnn/internal/atomicfile"
+	"github.com/mclnn-go/mclnn/internal/fault"
+)
+
+// A checkpoint file is a line with its version, a gob of the Checkpoint, and the
+// SHA-256 of both.
+const (
+	checkpointHeader  = "mclnn-checkpoint %d\n"
+	checkpointVersion = 1
+)
+
+// A Checkpoint is the state of every stage of training that a run has begun. A
+// resumed run goes through its stages again, and the finished ones take no time.
+type Checkpoint struct {
+	// Data is a digest of the data files, if any.
+	Data   string
+	Stages map[string]*train.State
+}
+
+// SaveCheckpoint replaces the checkpoint, atomically.
+func (f *Folder) SaveCheckpoint(c *Checkpoint) error {
+	return atomicfile.Write(f.File(checkpoint), func(file io.Writer) error {
+		digest := sha256.New()
+		w := io.MultiWriter(file, digest)
+		if _, err := fmt.Fprintf(w, checkpointHeader, checkpointVersion); err != nil {
+			return err
+		}
+		if err := gob.NewEncoder(w).Encode(c); err != nil {
+			return err
+		}
+		_, err := file.Write(digest.Sum(nil))
+		return err
+	})
+}
+
+// LoadCheckpoint returns the checkpoint, which is empty if there is none.
+func (f *Folder) LoadCheckpoint() (*Checkpoint, error) {
+	path, c := f.File(checkpoint), &Checkpoint{Stages: map[string]*train.State{}}
+	content, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return c, nil
+	} else if err != nil {
+		return nil, err
+	}
+	end := max(len(content)-sha256.Size, 0)
+	body, digest, version := bytes.NewReader(content[:end]), sha256.Sum256(content[:end]), 0
+	_, err = fmt.Fscanf(body, checkpointHeader, &version)
+	if version > checkpointVersion {
+		return nil, fault.Input("%s has format version %d, newer than this program's %d: update mclnn", path, version, checkpointVersion)
+	}
+	if err != nil || !bytes.Equal(digest[:], content[end:]) || gob.NewDecoder(body).Decode(c) != nil {
+		return nil, fault.Input("the checkpoint %s is damaged: restore it from a copy, or delete it to train from the start", path)
+	}
+	return c, nil
+}

@@ -1,0 +1,142 @@
+// Package learn trains a run's models, in stages that a checkpoint remembers.
+package learn
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/experiments/internal/folder"
+	"github.com/mclnn-go/mclnn/experiments/internal/train"
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// A Trainer trains the models of one run.
+type Trainer struct {
+	Config  *config.Config
+	Data    *dataset.Dataset
+	Workers int
+
+	Checkpoint *folder.Checkpoint
+	// Save stores the Checkpoint. It is called about every Interval, and when a
+	// stage ends for any reason.
+	Save     func() error
+	Interval time.Duration
+	// Report is told of every epoch.
+	Report func(stage string, state *train.State, epochs int)
+}
+
+// A Learned is a trained model with the record of its training.
+type Learned struct {
+	Model *model.Model
+	// Stages lists the stages that changed the weights. The last is the main one.
+	Stages         []Stage
+	Optimizer      string
+	ValidationLoss float64 // +Inf if the held-out rollouts diverge
+
+	// The rest is MCLNN's alone.
+
+	Fused bool
+	// Check is the loss on both engines, if training was fused.
+	Check *EngineCheck
+	// FreeFlight is the validation loss with no force at all.
+	FreeFlight float64
+	// Corrections refine the validation windows' starts, as in graph.Options.
+	Corrections []float64
+}
+
+// A Stage is one run of an optimiser.
+type Stage struct {
+	Name string
+	*train.State
+}
+
+// Main returns the last stage.
+func (l *Learned) Main() Stage { return l.Stages[len(l.Stages)-1] }
+
+// All trains MCLNN and each baseline that is enabled. After an error it still
+// returns the models so far, the last with its best weights.
+func (t *Trainer) All(ctx context.Context) (all []*Learned, err error) {
+	keep := func(l *Learned, err error) error {
+		if l != nil && len(l.Stages) > 0 {
+			all = append(all, l)
+		}
+		return err
+	}
+	err = keep(t.mclnn(ctx))
+	if err == nil && t.Config.Baseline.Enabled {
+		err = keep(t.baseline(ctx, model.Baseline, t.Config.Baseline.Learner))
+	}
+	if err == nil && t.Config.OriginalLNN.Enabled {
+		err = keep(t.baseline(ctx, model.OriginalLNN, t.Config.OriginalLNN.Learner))
+	}
+	return all, err
+}
+
+func settings(l config.Learner) train.Settings {
+	return train.Settings{Adam: l.Optimizer == "adam", LR: l.LR, LossUnit: 1, Epochs: l.Epochs, StopLoss: l.StopLoss, Patience: l.Patience}
+}
+
+// run takes the named stage from start to its end, or on from the checkpoint.
+func (t *Trainer) run(ctx context.Context, name string, job train.Job, start []float64) (Stage, error) {
+	state := t.Checkpoint.Stages[name]
+	if state == nil || !slices.Equal(state.Start, start) { // an earlier stage has had more epochs
+		state = train.NewState(start)
+		t.Checkpoint.Stages[name] = state
+	}
+	began, due := state.Epoch(), time.Now().Add(t.Interval)
+	job.AfterEpoch = func() error {
+		t.Report(name, state, job.Epochs)
+		now := time.Now()
+		if now.Before(due) {
+			return nil
+		}
+		err := t.Save()
+		due = time.Now().Add(max(t.Interval, 10*time.Since(now))) // saving takes at most a tenth of the time
+		return err
+	}
+	err := job.Run(ctx, state)
+	if state.Epoch() > began && (err == nil || train.IsNumerical(err) || ctx.Err() != nil) {
+		if saveErr := t.Save(); saveErr != nil {
+			err = errors.Join(saveErr, err)
+		}
+	}
+	if err != nil {
+		err = fmt.Errorf("training %s: %w", name, err)
+	}
+	return Stage{name, state}, err
+}
+
+// improve runs a stage on l's weights, followed by the given number of zeros.
+func (t *Trainer) improve(ctx context.Context, l *Learned, name string, job train.Job, extra int) error {
+	stage, err := t.run(ctx, name, job, append(slices.Clone(l.Model.Weights), make([]float64, extra)...))
+	l.Stages, l.Model.Weights = append(l.Stages, stage), slices.Clone(stage.Best[:len(l.Model.Weights)])
+	return err
+}
+
+// baseline trains a model on accelerations.
+func (t *Trainer) baseline(ctx context.Context, kind model.Kind, c config.Learner) (*Learned, error) {
+	samples := t.Data.Samples[kind]
+	m, err := model.New(c.Design(kind, samples.System.Len()), uint64(t.Config.Seed))
+	if err != nil {
+		return nil, err
+	}
+	m.Training = m.Design.Describe(t.Data.Train, t.Data.Steps)
+	var losses [2]graph.Loss
+	for i, part := range []dataset.Labelled{samples.Train, samples.Validation} {
+		if losses[i], err = graph.NewAccelerationLoss(m.Design.Lagrangian(samples.System), part.States, part.Accelerations, graph.Options{Workers: t.Workers}); err != nil {
+			return nil, err
+		}
+	}
+	l := &Learned{Model: m, Optimizer: c.Optimizer}
+	if err := t.improve(ctx, l, string(kind), train.Job{Settings: settings(c), Loss: losses[0], Validation: losses[1]}, 0); err != nil {
+		return l, err
+	}
+	l.ValidationLoss, err = heldOutLoss(losses[1], m.Weights)
+	return l, err
+}

@@ -1,0 +1,157 @@
+package present
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
+	"github.com/mclnn-go/mclnn/experiments/internal/figure"
+	"github.com/mclnn-go/mclnn/experiments/internal/report"
+)
+
+// The most that the player holds.
+const (
+	playerParticles = 300
+	playerFrames    = 300
+)
+
+// quantities are in the order of evaluate.Errors.
+var quantities = [4]struct {
+	title, symbol string
+	of            func(data.Observables) float64
+}{
+	{"Lagrangian", "L", func(o data.Observables) float64 { return o.Lagrangian }},
+	{"Hamiltonian", "H", func(o data.Observables) float64 { return o.Hamiltonian }},
+	{"Linear momentum", "|P|", func(o data.Observables) float64 { return floats.Norm(o.LinearMomentum[:], 2) }},
+	{"Angular momentum", "|J|", func(o data.Observables) float64 { return floats.Norm(o.AngularMomentum[:], 2) }},
+}
+
+func times(c *evaluate.Comparison, frames int) []float64 {
+	t := make([]float64, frames)
+	for i := range t {
+		t[i] = c.Time + float64(i)*c.Interval
+	}
+	return t
+}
+
+// conservation plots the four quantities, and below them their errors.
+func conservation(name, caption string, c *evaluate.Comparison) *figure.Figure {
+	f := &figure.Figure{Name: name, Caption: caption, Columns: 4, Panels: make([]figure.Panel, 8)}
+	for k, q := range quantities {
+		above := figure.Panel{Title: q.title, XLabel: "time", YLabel: q.symbol, MinSpan: 0.002}
+		below := figure.Panel{XLabel: "time", YLabel: "absolute error", LogY: true, Title: "Error of " + []string{"L", "H", "P", "J"}[k]}
+		above.Series = append(above.Series, truth.series(times(c, len(c.Truth.Observed)), apply(c.Truth.Observed, q.of)))
+		for i, r := range c.Models {
+			t := times(c, len(r.Observed))
+			errors := apply(c.Errors(i), func(e evaluate.Errors) float64 { return e.List()[k] })
+			if k < 2 && len(errors) > 0 {
+				errors[0] = 0 // aligned there, up to round-off
+			}
+			above.Series = append(above.Series, looks[r.Kind].series(t, apply(r.Observed, q.of)))
+			below.Series = append(below.Series, looks[r.Kind].series(t, errors))
+		}
+		f.Panels[k], f.Panels[4+k] = above, below
+	}
+	return f
+}
+
+// dynamics is the section on a run's simulations from unseen states.
+func dynamics(o *evaluate.Outcome, heading, prefix string) report.Section {
+	const reading = " Above, the values; below, the errors, for momenta as means over components."
+	larger := fmt.Sprintf("MCLNN, trained on %d particles, simulates %d. A baseline cannot.", o.Unseen.System.Len(), o.Larger.System.Len())
+	return report.Section{
+		Heading: heading,
+		Figures: []*figure.Figure{
+			conservation(prefix+"conservation", "Simulations from a state that no model has seen. L and H are aligned by one constant, at the first frame."+reading, o.Unseen),
+			conservation(prefix+"larger_system", larger+reading, o.Larger),
+		},
+		Player: player(o.Unseen, truth.label, "The simulations from the unseen state, in the x-y plane."),
+	}
+}
+
+func player(c *evaluate.Comparison, truthLabel, caption string) *report.Player {
+	if len(c.Truth.States) == 0 {
+		return nil
+	}
+	frames := min(len(c.Truth.States), playerFrames)
+	p := &report.Player{Caption: caption, Times: times(c, frames)}
+	add := func(l look, r evaluate.Rollout) {
+		p.Tracks = append(p.Tracks, report.Track{Label: l.label, Colour: l.style.Colour(), Frames: apply(r.States[:min(frames, len(r.States))], func(s data.State) (plane []float32) {
+			for i := range min(c.System.Len(), playerParticles) {
+				for _, x := range s.Q[3*i : 3*i+2] {
+					plane = append(plane, float32(max(min(x, 1e30), -1e30)))
+				}
+			}
+			return plane
+		})})
+	}
+	add(look{truthLabel, truth.style}, c.Truth)
+	for _, r := range c.Models {
+		add(looks[r.Kind], r)
+	}
+	return p
+}
+
+// forcePanels plots each baseline's force against the true one.
+func forcePanels(o *evaluate.Outcome, title string) (panels []figure.Panel) {
+	const shown = 1201 // odd, so that it does not keep step with the coordinates
+	for _, l := range o.Learned[1:] {
+		kind := l.Model.Design.Kind
+		forces, ok := o.Forces[kind]
+		if !ok {
+			continue
+		}
+		ends := []float64{slices.Min(forces.True), slices.Max(forces.True)}
+		panels = append(panels, figure.Panel{Title: title, XLabel: "true force", YLabel: "predicted force", Series: []figure.Series{
+			{Label: "exact", Style: figure.Reference, X: ends, Y: ends},
+			{Label: looks[kind].label, Style: looks[kind].style.Markers(1.1), X: dataset.Spread(forces.True, shown), Y: dataset.Spread(forces.Predicted, shown)},
+		}})
+	}
+	return panels
+}
+
+const forceCaption = "The baseline's force against the true force: components on each particle, in validation states."
+
+// heldOut plots rollouts against the observed windows that training did not see.
+func heldOut(windows []*evaluate.Comparison) *figure.Figure {
+	observed := look{"Data", truth.style.Markers(1.8)}
+	path := figure.Panel{Title: "x of the most accelerated particle", XLabel: "time", YLabel: "x"}
+	speed := figure.Panel{Title: "Its step in x from frame to frame", XLabel: "time", YLabel: "change in x"}
+	miss := figure.Panel{Title: "Distance from the data, all particles", XLabel: "time since the window's start", YLabel: "RMS distance", LogY: true}
+	first := windows[0]
+	at := 3 * mostAccelerated(first.Truth.States)
+	for i, w := range windows {
+		states := w.Models[0].States
+		elapsed, distances := make([]float64, len(states)), make([]float64, len(states))
+		for k, s := range states {
+			elapsed[k], distances[k] = float64(k)*w.Interval, floats.Distance(s.Q, w.Truth.States[k].Q, 2)/math.Sqrt(float64(w.System.Len()))
+		}
+		miss.Series = append(miss.Series, mclnn.series(elapsed, distances))
+		if i >= 4 || w.System != first.System || (i > 0 && w.Time <= windows[i-1].Time) {
+			continue
+		}
+		for k, l := range []look{observed, mclnn} {
+			x := apply([][]data.State{w.Truth.States, states}[k], func(s data.State) float64 { return s.Q[at] })
+			if t := times(w, len(x)); len(x) > 1 {
+				path.Series = append(path.Series, l.series(t, x))
+				speed.Series = append(speed.Series, l.series(t[1:], floats.SubTo(make([]float64, len(x)-1), x[1:], x[:len(x)-1])))
+			}
+		}
+	}
+	return grid("held_out", "Rollouts of the learned law on windows that training did not see. Each window starts from the data, and then runs free.", path, speed, miss)
+}
+
+func mostAccelerated(states []data.State) int {
+	first, middle, last := states[0].Q, states[len(states)/2].Q, states[len(states)-1].Q
+	share := float64(len(states)/2) / float64(len(states)-1)
+	bends := make([]float64, len(first)/3)
+	for i := range bends {
+		bends[i] = math.Abs(middle[3*i] - first[3*i] - share*(last[3*i]-first[3*i]))
+	}
+	return floats.MaxIdx(bends)
+}

@@ -1,0 +1,78 @@
+// Package report writes results for people: tables in four notations, and one
+// self-contained HTML page.
+package report
+
+import (
+	_ "embed"
+	"encoding/base64"
+	"html/template"
+	"io"
+	"path/filepath"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/figure"
+	"github.com/mclnn-go/mclnn/experiments/internal/folder"
+	"github.com/mclnn-go/mclnn/internal/atomicfile"
+)
+
+// A Page is a report: the findings first, then the evidence.
+type Page struct {
+	Title    string
+	Findings []string
+	Tables   []Table
+	Sections []Section
+}
+
+// A Section is figures, tables and a player under a heading.
+type Section struct {
+	Heading string
+	Notes   []string
+	Tables  []Table
+	Figures []*figure.Figure
+	Player  *Player
+}
+
+// A Player shows several simulations of one system side by side.
+type Player struct {
+	Caption string    `json:"-"`
+	Times   []float64 `json:"times"`
+	Tracks  []Track   `json:"tracks"`
+}
+
+// A Track is one simulation. Each frame holds x and y of one particle after another.
+type Track struct {
+	Label  string      `json:"label"`
+	Colour string      `json:"colour"`
+	Frames [][]float32 `json:"frames"`
+}
+
+var (
+	//go:embed page.html
+	layout string
+	//go:embed page.css
+	style string
+	//go:embed player.js
+	script string
+
+	pageTemplate = template.Must(template.New("report").Funcs(template.FuncMap{
+		"style":  func() template.CSS { return template.CSS(style) },
+		"script": func() template.JS { return template.JS(script) },
+		// As an image, an SVG can run no script, whatever its labels hold.
+		"image": func(f *figure.Figure) (template.URL, error) {
+			svg, err := f.SVG()
+			return template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg)), err
+		},
+	}).Parse(layout))
+)
+
+// Save writes the page and its figures into a folder.
+func (p *Page) Save(dir string, workers int) error {
+	var figures []*figure.Figure
+	for _, s := range p.Sections {
+		figures = slices.Concat(figures, s.Figures)
+	}
+	if err := figure.Save(filepath.Join(dir, folder.Figures), figures, workers); err != nil {
+		return err
+	}
+	return atomicfile.Write(filepath.Join(dir, folder.Report), func(w io.Writer) error { return pageTemplate.Execute(w, p) })
+}

@@ -1,0 +1,95 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+)
+
+// A Table is text in rows. The first row is the header.
+type Table struct {
+	Caption string
+	Rows    [][]string
+}
+
+// Missing stands for a value that was not measured.
+const Missing = "–"
+
+// Number writes a measurement with two or three digits.
+func Number(x float64) string {
+	switch size := math.Abs(x); {
+	case math.IsNaN(x):
+		return Missing
+	case x == math.Trunc(x) && size < 1e6, size >= 100 && size < 1e6:
+		return fmt.Sprintf("%.0f", x)
+	case size >= 0.01 && size < 100:
+		return fmt.Sprintf("%.3g", x)
+	}
+	return strings.NewReplacer("e-0", "e-", "e+0", "e", "e+", "e").Replace(fmt.Sprintf("%.1e", x))
+}
+
+// Add appends a row.
+func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
+
+// OneLine replaces control characters, which could steer a terminal, by spaces.
+func OneLine(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, s)
+}
+
+func (t Table) escaped(escape func(string) string) [][]string {
+	rows := make([][]string, len(t.Rows))
+	for i, row := range t.Rows {
+		for _, cell := range row {
+			rows[i] = append(rows[i], escape(OneLine(cell)))
+		}
+	}
+	return rows
+}
+
+// Text returns the table aligned for a terminal.
+func (t Table) Text() string {
+	var out strings.Builder
+	w := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	for _, row := range t.escaped(strings.TrimSpace) {
+		_, _ = fmt.Fprintln(w, strings.Join(row, "\t")) // a Builder cannot fail
+	}
+	_ = w.Flush()
+	return out.String()
+}
+
+var markdownSpecials = strings.NewReplacer(
+	`\`, `\\`, "|", `\|`, "<", "&lt;", ">", "&gt;", "&", "&amp;", "*", `\*`, "`", "\\`", "](", `]\(`, "$", `\$`)
+
+// Markdown returns the table in GitHub's Markdown.
+func (t Table) Markdown() string {
+	var out strings.Builder
+	for _, row := range slices.Insert(t.escaped(markdownSpecials.Replace), 1, slices.Repeat([]string{"---"}, len(t.Rows[0]))) {
+		fmt.Fprintf(&out, "| %s |\n", strings.Join(row, " | "))
+	}
+	return out.String()
+}
+
+// A [ after a row's \\ would start an optional argument, so it is braced.
+var latexSpecials = strings.NewReplacer(
+	`\`, `\textbackslash{}`, "&", `\&`, "%", `\%`, "$", `\$`, "#", `\#`, "_", `\_`, "{", `\{`, "}", `\}`, "[", "{[}", "*", "{*}",
+	"~", `\textasciitilde{}`, "^", `\textasciicircum{}`, "<", `\textless{}`, ">", `\textgreater{}`, "|", `\textbar{}`, Missing, "--")
+
+// LaTeX returns the table as a tabular that needs no package.
+func (t Table) LaTeX() string {
+	var out strings.Builder
+	fmt.Fprintf(&out, "\\begin{tabular}{%s}\n\\hline\n", strings.Repeat("l", len(t.Rows[0])))
+	for i, row := range t.escaped(latexSpecials.Replace) {
+		if fmt.Fprintf(&out, "%s \\\\\n", strings.Join(row, " & ")); i == 0 {
+			out.WriteString("\\hline\n")
+		}
+	}
+	return out.String() + "\\hline\n\\end{tabular}\n"
+}

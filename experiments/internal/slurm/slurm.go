@@ -1,0 +1,147 @@
+// Package slurm hands the cells of a sweep to Slurm, as job arrays followed by a
+// job that collects the results.
+package slurm
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/folder"
+	"github.com/mclnn-go/mclnn/internal/atomicfile"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/text"
+)
+
+// defaultArraySize is Slurm's own, for when the cluster cannot be asked.
+const defaultArraySize = 1001
+
+// A Plan is the jobs of one submission.
+type Plan struct {
+	// Dir is the sweep's folder, and Program the mclnn binary. Both are absolute.
+	Dir, Program string
+	// Cells are the numbers of the cells to run.
+	Cells []int
+	// Options are passed on to each sbatch.
+	Options []string
+	// ArraySize is the most tasks in one array.
+	ArraySize int
+}
+
+// A script is one job, with the options that it cannot do without.
+type script struct {
+	name, content string
+	options       []string
+}
+
+var arrayLimits = regexp.MustCompile(`(?i)(?:MaxArraySize\s*=\s*|max_array_tasks=)(\d+)`)
+
+// ArraySize asks the cluster how many tasks an array may have.
+func ArraySize(ctx context.Context) int {
+	settings, _ := exec.CommandContext(ctx, "scontrol", "show", "config").Output() // sbatch will report a cluster that is down
+	var limits []int
+	for _, match := range arrayLimits.FindAllSubmatch(settings, -1) {
+		if limit, err := strconv.Atoi(string(match[1])); err == nil {
+			limits = append(limits, limit)
+		}
+	}
+	if limits == nil {
+		return defaultArraySize
+	}
+	return slices.Min(limits)
+}
+
+// reserved matches the options that the plan sets itself.
+var reserved = regexp.MustCompile(`^(--array|--wrap|-a)`)
+
+// Check reports what keeps the plan from being submitted.
+func (p Plan) Check() error {
+	for _, option := range p.Options {
+		if !strings.HasPrefix(option, "-") || reserved.MatchString(option) {
+			return fault.Input("cannot pass %q to sbatch: give each option as one word, like --sbatch=--time=10, and leave --array to mclnn", option)
+		}
+	}
+	if p.ArraySize < 1 {
+		return fault.Input("this cluster allows no job arrays: run the sweep inside one job")
+	}
+	return nil
+}
+
+// scripts returns the arrays, and last the collector. Users' text enters only as
+// quoted words. Logs have relative names, which sbatch does not take apart.
+func (p Plan) scripts() (all []script) {
+	const header = "#!/bin/sh\n#SBATCH --job-name=mclnn\n#SBATCH --ntasks=1\n#SBATCH --requeue\n#SBATCH --open-mode=append\n#SBATCH --output=" + folder.Slurm + "/%s.log\nset -eu\n"
+	command := fmt.Sprintf("exec %s sweep %s --out %s", text.ShellWord(p.Program), text.ShellWord(filepath.Join(p.Dir, folder.Config)), text.ShellWord(p.Dir))
+	for cells := range slices.Chunk(p.Cells, p.ArraySize) {
+		all = append(all, script{
+			fmt.Sprintf("cells-%d.sh", len(all)+1),
+			fmt.Sprintf(header+"set -- %s\nshift \"$SLURM_ARRAY_TASK_ID\"\n%s --cell \"$1\"\n", "%A_%a", strings.Trim(fmt.Sprint(cells), "[]"), command),
+			[]string{fmt.Sprintf("--array=0-%d", len(cells)-1)},
+		})
+	}
+	return append(all, script{name: "collect.sh", content: fmt.Sprintf(header+"%s --collect\n", "collect_%j", command)})
+}
+
+// each calls submit for every script, with the arguments of sbatch. submit
+// returns the job's id.
+func (p Plan) each(submit func(s script, arguments []string) (string, error)) (ids []string, err error) {
+	scripts := p.scripts()
+	for i, s := range scripts {
+		if i == len(scripts)-1 && i > 0 { // also after failures, which it records
+			s.options = []string{"--dependency=afterany:" + strings.Join(ids, ":")}
+		}
+		id, err := submit(s, slices.Concat([]string{"--parsable", "--chdir=" + p.Dir}, p.Options, s.options, []string{filepath.Join(p.Dir, folder.Slurm, s.name)}))
+		if err != nil {
+			return ids, err
+		}
+		ids = append(ids, id)
+	}
+	return ids, nil
+}
+
+// Describe returns the scripts and the commands that would submit them.
+func (p Plan) Describe() string {
+	var out strings.Builder
+	jobs := 0
+	_, _ = p.each(func(s script, arguments []string) (string, error) {
+		for i, argument := range arguments {
+			arguments[i] = text.ShellWord(argument)
+		}
+		jobs++
+		fmt.Fprintf(&out, "JOB%d: sbatch %s\n\n%s\n", jobs, strings.Join(arguments, " "), s.content)
+		return fmt.Sprint("JOB", jobs), nil
+	})
+	return out.String()
+}
+
+// Submit writes the scripts, submits them and returns the ids of the jobs.
+func (p Plan) Submit(ctx context.Context) ([]string, error) {
+	if err := os.MkdirAll(filepath.Join(p.Dir, folder.Slurm), 0o777); err != nil {
+		return nil, err
+	}
+	ids, err := p.each(func(s script, arguments []string) (string, error) {
+		if err := atomicfile.WriteBytes(arguments[len(arguments)-1], []byte(s.content)); err != nil {
+			return "", err
+		}
+		var complaint bytes.Buffer
+		sbatch := exec.CommandContext(ctx, "sbatch", arguments...)
+		sbatch.Stderr = &complaint
+		answer, err := sbatch.Output()
+		if err != nil {
+			return "", fmt.Errorf("sbatch refused %s (%w): %s", s.name, err, bytes.TrimSpace(complaint.Bytes()))
+		}
+		id, _, _ := strings.Cut(strings.TrimSpace(string(answer)), ";") // a cluster's name may follow
+		return id, nil
+	})
+	if err != nil && len(ids) > 0 {
+		err = fmt.Errorf("%w; jobs %s are queued: when they have ended, submit the rest with --resume", err, strings.Join(ids, ", "))
+	}
+	return ids, err
+}

@@ -1,0 +1,93 @@
+package train
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// The Wolfe conditions, and how often a line search may try.
+const (
+	sufficientDecrease = 1e-4
+	enoughCurvature    = 0.9
+	maxTrials          = 25
+)
+
+// bfgs minimises f = log(loss), which keeps one scale while the loss falls
+// through a dozen decades. It takes one evaluation at a time, where gonum's
+// optimiser runs its own loop and cannot be saved.
+type bfgs struct {
+	// The last point accepted.
+	X, Gradient []float64
+	F           float64
+
+	// The line search from there. An acceptable step lies between Low and High.
+	Direction       []float64
+	Step, Low, High float64
+	Trials          int
+
+	Curvature curvature
+
+	moved, changed []float64 // scratch
+}
+
+// step takes the loss and gradient at x, and replaces x by the next point to
+// try. It returns false if no direction leads downhill any more.
+func (b *bfgs) step(x []float64, loss float64, gradient []float64) bool {
+	f := math.Log(loss)
+	floats.Scale(1/loss, gradient)
+	if b.X == nil {
+		b.X, b.Gradient, b.F, b.Direction = slices.Clone(x), slices.Clone(gradient), f, make([]float64, len(x))
+		return b.beginSearch(x)
+	}
+	slope := floats.Dot(b.Gradient, b.Direction)
+	switch b.Trials++; {
+	case !(f <= b.F+sufficientDecrease*b.Step*slope):
+		b.High = b.Step
+		b.Step = b.shorterStep(f, slope)
+	case floats.Dot(gradient, b.Direction) < enoughCurvature*slope && b.Trials < maxTrials:
+		b.Low = b.Step
+		b.Step = min(4*b.Step, (b.Low+b.High)/2)
+	default:
+		b.accept(x, f, gradient)
+		return b.beginSearch(x)
+	}
+	if b.Trials >= maxTrials {
+		// The curvature may have gone stale. Without it, failure is final.
+		return b.Curvature.forget() && b.beginSearch(x)
+	}
+	floats.AddScaledTo(x, b.X, b.Step, b.Direction)
+	return true
+}
+
+// shorterStep is the minimum of the parabola through the failed trial, within bounds.
+func (b *bfgs) shorterStep(f, slope float64) float64 {
+	if b.Low > 0 {
+		return (b.Low + b.High) / 2
+	}
+	share := -slope * b.Step / (2 * (f - b.F - slope*b.Step))
+	return b.Step * min(max(share, 0.1), 0.5)
+}
+
+func (b *bfgs) accept(x []float64, f float64, gradient []float64) {
+	if b.moved == nil {
+		b.moved, b.changed = make([]float64, len(x)), make([]float64, len(x))
+	}
+	floats.SubTo(b.moved, x, b.X)
+	floats.SubTo(b.changed, gradient, b.Gradient)
+	b.Curvature.update(b.moved, b.changed)
+	copy(b.X, x)
+	copy(b.Gradient, gradient)
+	b.F = f
+}
+
+func (b *bfgs) beginSearch(x []float64) bool {
+	b.Curvature.descend(b.Direction, b.Gradient)
+	if !(floats.Dot(b.Gradient, b.Direction) < 0) {
+		return b.Curvature.forget() && b.beginSearch(x)
+	}
+	b.Step, b.Low, b.High, b.Trials = 1, 0, math.Inf(1), 0
+	floats.AddScaledTo(x, b.X, b.Step, b.Direction)
+	return true
+}

@@ -1,0 +1,106 @@
+package experiments
+
+import (
+	"cmp"
+	"runtime"
+	"time"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/folder"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// Options apply to every kind of experiment. The zero value is fine.
+type Options struct {
+	// Out is the output folder. By default it is a new one under runs/.
+	Out string
+	// Set overrides config keys, each as "key=value".
+	Set []string
+	// Resume continues what is in the folder, and Overwrite replaces it.
+	Resume, Overwrite bool
+	// Workers is the number of cores to use. Zero means all.
+	Workers int
+	// CheckpointEvery is the time between checkpoints. Zero means two seconds.
+	CheckpointEvery time.Duration
+	// Progress, if set, is called after each epoch of a run and each cell of a sweep.
+	Progress func(Progress)
+	// Log, if set, receives notes and warnings.
+	Log func(message string)
+}
+
+// Progress is how far a task has come.
+type Progress struct {
+	Task string
+	// Done and Total count epochs or cells. A task may end early.
+	Done, Total int
+	// Loss is the best training loss so far, or 0 for a sweep.
+	Loss     float64
+	Finished bool
+}
+
+// A Result is what an experiment leaves behind.
+type Result struct {
+	// Folder and Report are paths.
+	Folder, Report string
+	// Summary is the main findings as plain text.
+	Summary string
+	// Model is the trained MCLNN of a Run or Fit.
+	Model *model.Model
+}
+
+// IsBadInput reports whether an error of this module came from a config, file or
+// option that the user can mend.
+func IsBadInput(err error) bool { return fault.IsInput(err) }
+
+// Configs lists the built-in configs.
+func Configs() []string { return config.Embedded() }
+
+// ConfigText returns a built-in config.
+func ConfigText(name string) ([]byte, error) { return config.EmbeddedText(name) }
+
+// prepared fills in the defaults, for an experiment of the given name.
+func (o Options) prepared(name string) (Options, error) {
+	switch {
+	case o.Resume && o.Overwrite:
+		return o, fault.Input("--resume and --overwrite exclude each other: give one")
+	case o.Workers < 0 || o.Workers > 4096 || o.CheckpointEvery < 0:
+		return o, fault.Input("--workers must be from 0 to 4096, and --checkpoint-every not negative")
+	}
+	o.Workers, o.CheckpointEvery = cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), cmp.Or(o.CheckpointEvery, 2*time.Second)
+	if o.Out == "" {
+		o.Out = folder.Choose(name, o.mode())
+	}
+	if o.Progress == nil {
+		o.Progress = func(Progress) {}
+	}
+	if o.Log == nil {
+		o.Log = func(string) {}
+	}
+	return o, nil
+}
+
+func (o Options) mode() folder.Mode {
+	switch {
+	case o.Resume:
+		return folder.Resume
+	case o.Overwrite:
+		return folder.Overwrite
+	}
+	return folder.Fresh
+}
+
+// within returns the options for a part of an experiment whose folder is open.
+func (o Options) within(out string) Options {
+	o.Out, o.Set, o.Resume, o.Overwrite = out, nil, true, false
+	return o
+}
+
+// open reads a config and applies the overrides.
+func open(name string, set []string) (*config.Source, error) {
+	source, err := config.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	return source, source.Set(set...)
+}

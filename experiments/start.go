@@ -1,0 +1,102 @@
+package experiments
+
+import (
+	"cmp"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// A Start is where a simulation begins.
+type Start struct {
+	// Model is the given one, with the bonds of this system if it has bonds.
+	Model  *model.Model
+	System *data.System
+	State  data.State
+	// Notes say what was assumed.
+	Notes []string
+}
+
+// ReadStart returns the system of a config, or the first frame of a trajectory
+// file. What the file lacks comes from the options, or else from the model's
+// training: the masses, and the time between frames for estimating velocities.
+func ReadStart(m *model.Model, from string, options data.ReadOptions) (*Start, error) {
+	_, missing := os.Stat(from)
+	if _, unknown := config.EmbeddedText(from); !strings.EqualFold(filepath.Ext(from), ".toml") && (missing == nil || unknown != nil) {
+		return startFromFile(m, from, options)
+	}
+	source, err := config.Open(from)
+	if err != nil {
+		return nil, err
+	}
+	c, err := source.Resolve()
+	if err != nil {
+		return nil, err
+	}
+	if c.FromFiles() {
+		return startFromFile(m, c.Data.Files[0], data.ReadOptions{Interval: c.Data.Interval, Masses: c.Data.Masses, Box: c.Data.Box})
+	}
+	s := &Start{Model: m}
+	s.System, s.State = c.System.Particles()
+	if bonds := c.System.Bonds; bonds != nil && m.Design.Pairing.Bonds != nil {
+		s.Model = m.WithBonds(s.System.Len(), bonds)
+	} else if bonds != nil {
+		s.Notes = append(s.Notes, "the model has no bonds, so system.bonds is not used")
+	}
+	return s, nil
+}
+
+func startFromFile(m *model.Model, path string, options data.ReadOptions) (*Start, error) {
+	recordings, err := data.Read(path, options)
+	if err != nil {
+		return nil, err
+	}
+	r := recordings[0]
+	first := r.Frames[0]
+	s := &Start{Model: m, System: r.System.Subsystem(first.Present), State: first.State, Notes: r.Warnings}
+	if len(recordings) > 1 {
+		s.Notes = append(s.Notes, "the file has several trajectories, and the first is used")
+	}
+	if !r.HasMasses {
+		if err := s.borrowMasses(path); err != nil {
+			return nil, err
+		}
+	}
+	if first.V != nil {
+		return s, nil
+	}
+	note := "the file has no velocities, so they are estimated from its first frames"
+	if r.Interval == 0 {
+		r.Interval, note = cmp.Or(m.Training.Interval, 1), note+", taken to be as far apart as in training"
+	} else if err := r.Check(); err != nil {
+		return nil, err
+	}
+	if s.State.V = dataset.EstimateVelocities(r); s.State.V == nil {
+		s.State.V, note = make([]float64, len(first.Q)), "the file has no velocities, nor frames to estimate them from, so the particles start at rest"
+	}
+	s.Notes = append(s.Notes, note)
+	return s, nil
+}
+
+// borrowMasses gives each particle the mass that its type had in training.
+func (s *Start) borrowMasses(path string) error {
+	trained := s.Model.Training.Species
+	for i := range s.System.Masses {
+		alike := slices.DeleteFunc(slices.Clone(trained), func(species model.Species) bool {
+			return s.System.Types != nil && len(trained) > 1 && species.Type != s.System.Types[i]
+		})
+		if len(alike) == 0 || slices.ContainsFunc(alike, func(species model.Species) bool { return species.Mass != alike[0].Mass }) {
+			return fault.Input("%s has no masses, and the model's training does not tell them: add a mass column", path)
+		}
+		s.System.Masses[i] = alike[0].Mass
+	}
+	s.Notes = append(s.Notes, "the file has no masses, so those of the model's training are used")
+	return nil
+}

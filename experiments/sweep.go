@@ -1,0 +1,175 @@
+package experiments
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/folder"
+	"github.com/mclnn-go/mclnn/experiments/internal/slurm"
+	"github.com/mclnn-go/mclnn/internal/atomicfile"
+	"github.com/mclnn-go/mclnn/internal/fault"
+)
+
+// SweepOptions say where the cells of a sweep run. By default they all run here.
+type SweepOptions struct {
+	Options
+	// Jobs is how many cells run at once. Zero means one on each core.
+	Jobs int
+
+	// Slurm submits the cells to a cluster, with the given options for sbatch. The
+	// jobs call the running program, which must be the mclnn command.
+	Slurm  bool
+	Sbatch []string
+	// DryRun returns Slurm's scripts as the Summary, and writes nothing.
+	DryRun bool
+
+	// Cell, counted from 1, runs only that cell of the sweep in Out. Collect only
+	// gathers the results there. The cluster's jobs use these two.
+	Cell    int
+	Collect bool
+}
+
+// Sweep runs every combination in a config's [sweep] table. A failed cell does
+// not stop the others; Sweep then returns an error beside the result.
+func Sweep(ctx context.Context, configName string, options SweepOptions) (*Result, error) {
+	if err := options.check(); err != nil {
+		return nil, err
+	}
+	source, err := open(configName, options.Set)
+	if err != nil {
+		return nil, err
+	}
+	g, err := newGrid(source, options.Options)
+	switch {
+	case err != nil:
+		return nil, err
+	case options.Slurm:
+		return g.submit(ctx, options.Sbatch, options.DryRun)
+	case options.Cell > len(g.cells):
+		return nil, fault.Input("--cell must be from 1 to %d", len(g.cells))
+	case options.Cell > 0:
+		return &Result{Folder: g.path(cellName(options.Cell - 1))}, g.runCell(ctx, options.Cell-1, g.options)
+	case options.Collect:
+		return g.collect()
+	}
+	return g.runHere(ctx, options.Jobs)
+}
+
+func (o SweepOptions) check() error {
+	switch part := o.Cell != 0 || o.Collect; {
+	case o.Jobs < 0 || o.Cell < 0:
+		return fault.Input("--jobs and --cell must be positive")
+	case !o.Slurm && (o.DryRun || o.Sbatch != nil):
+		return fault.Input("--dry-run and --sbatch need --slurm")
+	case part && (o.Slurm || (o.Cell != 0 && o.Collect) || !folder.Has(o.Out, folder.Config)):
+		return fault.Input("--cell and --collect each stand alone, and need the folder of a sweep as --out")
+	}
+	return nil
+}
+
+func (g *grid) runHere(ctx context.Context, jobs int) (*Result, error) {
+	dir, err := g.open(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer dir.Close()
+	todo, quiet := g.unfinished(), g.options
+	jobs = max(1, min(cmp.Or(jobs, g.options.Workers), len(todo)))
+	quiet.Workers, quiet.Progress, quiet.Log = max(1, g.options.Workers/jobs), func(Progress) {}, func(string) {}
+
+	progress := Progress{Task: g.source.Name() + ": cells", Done: len(g.cells) - len(todo), Total: len(g.cells), Finished: len(todo) == 0}
+	g.options.Progress(progress)
+	var reporting sync.Mutex
+	var group errgroup.Group
+	group.SetLimit(jobs)
+	for _, i := range todo {
+		group.Go(func() error {
+			if ctx.Err() != nil {
+				return ctx.Err()
+			}
+			err := g.runCell(ctx, i, quiet)
+			if err != nil && ctx.Err() != nil {
+				return err
+			}
+			reporting.Lock()
+			defer reporting.Unlock()
+			if err != nil {
+				g.options.Log(fmt.Sprintf("%s failed: %v", cellName(i), err))
+			}
+			progress.Done++
+			progress.Finished = progress.Done == progress.Total
+			g.options.Progress(progress)
+			return nil
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, fmt.Errorf("%w; %s keeps what is done: add --resume to continue", ctx.Err(), dir.Path)
+	}
+	return g.collect()
+}
+
+func (g *grid) submit(ctx context.Context, sbatch []string, dryRun bool) (*Result, error) {
+	out, err := filepath.Abs(g.options.Out)
+	if err != nil {
+		return nil, err
+	}
+	plan := slurm.Plan{Dir: out, Program: filepath.Join(out, folder.Slurm, "mclnn"), Options: sbatch, ArraySize: slurm.ArraySize(ctx)}
+	if err := plan.Check(); err != nil {
+		return nil, err
+	}
+	listCells := func() {
+		for _, i := range g.unfinished() {
+			plan.Cells = append(plan.Cells, i+1)
+		}
+	}
+	if dryRun {
+		listCells()
+		return &Result{Summary: plan.Describe()}, g.check(ctx)
+	}
+	if _, err := exec.LookPath("sbatch"); err != nil {
+		return nil, fault.Input("--slurm needs sbatch, which is not on the PATH: run this on a login node, or see the scripts with --dry-run")
+	}
+	dir, err := g.open(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer dir.Close()
+	if err := copyProgram(plan.Program); err != nil {
+		return nil, err
+	}
+	listCells()
+	ids, err := plan.Submit(ctx)
+	if err != nil {
+		return nil, err
+	}
+	summary := fmt.Sprintf("Submitted %d cells as jobs %s. The last job writes %s.\n", len(plan.Cells), strings.Join(ids, ", "), g.path(folder.Report))
+	return &Result{Folder: dir.Path, Summary: summary}, nil
+}
+
+// copyProgram puts the running binary where the nodes can see it. That of
+// "go run" is gone by the time a job starts, and an installed one may change.
+func copyProgram(to string) error {
+	from, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	program, err := os.ReadFile(from)
+	if err != nil {
+		return err
+	}
+	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
+		return err
+	}
+	if err := atomicfile.WriteBytes(to, program); err != nil {
+		return err
+	}
+	return os.Chmod(to, 0o755)
+}
