@@ -39,8 +39,8 @@ type fusedGraph struct {
 // NewFusedLoss returns the loss of NewRolloutLoss for L = Σ ½mv² − Σ V(r), on
 // the fused engine. The graph evaluates V′ at a few dozen points, and the whole
 // rollout is one op that reads a piecewise polynomial through them. The table is
-// refined until its error is below 1e-10 of the force, and extended wherever the
-// particles go.
+// refined until its error is below 1e-10 of the force over the data's distances
+// and 1e-8 elsewhere, and is extended wherever the particles go.
 func NewFusedLoss(energy PairEnergy, pairing data.Pairing, windows []data.Trajectory, options Options) (Loss, error) {
 	groups, starts, err := batch.Split(windows)
 	if err != nil {

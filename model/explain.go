@@ -55,7 +55,7 @@ func (m *Model) Explain() ([]Explanation, error) {
 	}
 	var all []Explanation
 	for kind, coverage := range m.Training.Distances {
-		s := formula.Samples{Cutoff: m.Design.Pairing.Cutoff}
+		s := formula.Samples{Cutoff: m.Design.Pairing.Cutoff, Accuracy: min(2*m.Training.Unexplained, 3e-3)}
 		for _, bin := range coverage.Histogram {
 			s.R, s.Weight = append(s.R, bin[0]), append(s.Weight, bin[1])
 		}

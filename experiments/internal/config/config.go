@@ -112,7 +112,7 @@ func defaults(fromFiles bool) *Config {
 	}
 	if fromFiles {
 		// A loss in unknown units has no size to stop at.
-		c.MCLNN.StopLoss, c.MCLNN.TargetLoss, c.MCLNN.Patience, c.MCLNN.Epochs = 0, 0, 200, 2000
+		c.MCLNN.StopLoss, c.MCLNN.TargetLoss, c.MCLNN.Patience, c.MCLNN.Epochs = 0, 0, 200, 1500
 		return c
 	}
 	c.System = System{K: 1, R0: 1, G: 1, Start: Start{Mass: []float64{1}}}

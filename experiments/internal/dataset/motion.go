@@ -19,8 +19,13 @@ type motion struct {
 	noisy        bool    // the noise shows in second differences
 }
 
-// maxDifferences bounds the work of one mean square.
-const maxDifferences = 2_000_000
+const (
+	// visibleNoise is relative to the second differences. Less could just as well
+	// be hard collisions between frames.
+	visibleNoise = 0.04
+	// maxDifferences bounds the work of one mean square.
+	maxDifferences = 2_000_000
+)
 
 // meanSquare returns that of the differences of the given order between frames
 // lag apart, over all coordinates. It is NaN if no segment is long enough.
@@ -56,7 +61,7 @@ func measure(segments []data.Trajectory) motion {
 		}
 	}
 	interval := segments[0].Interval
-	m := motion{noise: math.Sqrt(variance), noisy: variance > 1e-4*meanSquare(segments, 2, 1)}
+	m := motion{noise: math.Sqrt(variance), noisy: variance > visibleNoise*visibleNoise*meanSquare(segments, 2, 1)}
 	// Widen the lag until the fourth difference stands clear of the noise.
 	for lag := 1; ; lag += max(1, lag/3) {
 		second, fourth := meanSquare(segments, 2, lag), meanSquare(segments, 4, lag)

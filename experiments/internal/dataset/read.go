@@ -54,6 +54,7 @@ type observed struct {
 	recordings [][]data.Trajectory // the segments of each, in order of time
 	segments   []data.Trajectory   // all of those
 	files      string              // for messages
+	frames     int                 // in all segments
 	pairs      float64             // interacting ones, for each particle
 }
 
@@ -80,7 +81,7 @@ func read(c *config.Config) (*Dataset, error) {
 
 func readFiles(c config.Data) (*observed, error) {
 	o := &observed{files: strings.Join(c.Files, ", "), Survey: Survey{Notes: []string{}, Warnings: []string{}}}
-	digest, frames, longest, withMasses := sha256.New(), 0, 0, map[bool]string{}
+	digest, longest, withMasses := sha256.New(), 0, map[bool]string{}
 	for _, path := range c.Files {
 		recordings, err := data.Read(path, data.ReadOptions{Interval: c.Interval, Masses: c.Masses, Box: c.Box})
 		if err != nil {
@@ -92,7 +93,7 @@ func readFiles(c config.Data) (*observed, error) {
 			}
 			withMasses[r.HasMasses], longest = path, max(longest, len(r.Frames))
 			for _, segment := range o.add(r) {
-				frames += len(segment.Frames)
+				o.frames += len(segment.Frames)
 				_, _ = fmt.Fprint(digest, *segment.System, segment.Interval) // a hash cannot fail
 				for _, frame := range segment.Frames {
 					_ = npy.Put(digest, slices.Concat(frame.Q, frame.V)...)
@@ -103,9 +104,9 @@ func readFiles(c config.Data) (*observed, error) {
 	if len(withMasses) == 2 {
 		return nil, fault.Input("%s has masses and %s has none: add them there, or give data.masses", withMasses[true], withMasses[false])
 	}
-	if frames < minFrames {
+	if o.frames < minFrames {
 		return nil, fault.Input("%s: too few frames: %d are usable (the longest trajectory has %d), but a fit needs %d, in unbroken runs of %d or more with the same two or more particles: record for longer",
-			o.files, frames, longest, minFrames, minWindow)
+			o.files, o.frames, longest, minFrames, minWindow)
 	}
 	// The choices follow the coarsest sampling, which needs the most steps.
 	o.Interval = slices.MaxFunc(o.segments, func(a, b data.Trajectory) int { return cmp.Compare(a.Interval, b.Interval) }).Interval

@@ -11,8 +11,10 @@ import (
 
 // Lengths of time, in radians of the data's fast motion.
 const (
-	// stepPhase biases the learned force by about stepPhase²/12.
-	stepPhase   = 0.04
+	// A step of phase φ biases the learned force by about φ²/12. Large data take
+	// coarser steps, down to coarsePhase, before they give up windows.
+	finePhase   = 0.025
+	coarsePhase = 0.1
 	warmUpPhase = 0.8
 	cleanPhase  = 2.5
 	// noisyPhase is long, because the force's effect grows as time squared and noise does not.
@@ -32,8 +34,13 @@ const (
 
 // cut chooses the step and the window length, and cuts the data accordingly.
 func (o *observed) cut(d *Dataset, c *config.Config, m motion, s *smoother) error {
+	// steps is how many an epoch can afford, in all windows together.
+	steps := graphWork / (o.pairs * float64(d.Design.Particles))
+	if d.Design.PairsOnly() {
+		steps *= fusedWork / graphWork
+	}
 	if c.Data.Stride == 0 {
-		c.Data.Stride = min(int(math.Ceil(m.phase/stepPhase)), maxStride)
+		c.Data.Stride = int(math.Ceil(min(max(steps/float64(o.frames), m.phase/coarsePhase), m.phase/finePhase, maxStride)))
 	}
 	if c.Data.Points == 0 {
 		c.Data.Points = o.choosePoints(m)
@@ -55,11 +62,7 @@ func (o *observed) cut(d *Dataset, c *config.Config, m motion, s *smoother) erro
 	}
 
 	if c.Data.Trajectories == 0 {
-		budget := graphWork
-		if d.Design.PairsOnly() {
-			budget = fusedWork
-		}
-		c.Data.Trajectories = max(minTrainWindows, int(budget/(o.pairs*float64(d.Design.Particles*o.Points*o.Stride))))
+		c.Data.Trajectories = max(minTrainWindows, int(steps)/(o.Points*o.Stride))
 	}
 	if c.Data.Trajectories = min(c.Data.Trajectories, len(d.Train)); c.Data.Trajectories < len(d.Train) {
 		addOnce(&o.Notes, "training uses %d of %d windows, evenly spread: data.trajectories sets that", c.Data.Trajectories, len(d.Train))
@@ -76,20 +79,19 @@ func (o *observed) cut(d *Dataset, c *config.Config, m motion, s *smoother) erro
 // segments that hold most of the data, and leaves ten windows if it can.
 func (o *observed) choosePoints(m motion) int {
 	var lengths []int
-	total := 0
 	for _, s := range o.segments {
-		lengths, total = append(lengths, len(s.Frames)), total+len(s.Frames)
+		lengths = append(lengths, len(s.Frames))
 	}
 	slices.Sort(lengths)
 	typical := 0
-	for shorter := 0; 4*shorter <= total; lengths = lengths[1:] {
+	for shorter := 0; 4*shorter <= o.frames; lengths = lengths[1:] {
 		typical, shorter = lengths[0], shorter+lengths[0]
 	}
 	phase := cleanPhase
 	if m.noisy {
 		phase = noisyPhase
 	}
-	return min(max(min(int(math.Min(phase/m.phase, maxPoints))+1, total/10), minWindow), typical)
+	return min(max(min(int(math.Min(phase/m.phase, maxPoints))+1, o.frames/10), minWindow), typical)
 }
 
 // split holds out the last windows of each recording. Recordings too short for

@@ -13,6 +13,7 @@ import (
 
 const (
 	legendHeight = 20
+	titleHeight  = 18
 	bandLabel    = "training range"
 )
 
@@ -34,11 +35,15 @@ func (f *Figure) draw(c draw.Canvas) {
 		}
 		plots[i/f.Columns] = append(plots[i/f.Columns], p)
 	}
-	tiles := draw.Tiles{Rows: f.rows(), Cols: f.Columns, PadTop: legendHeight + 2, PadBottom: 4, PadLeft: 4, PadRight: 10, PadX: 12, PadY: 10}
+	tiles := draw.Tiles{Rows: f.rows(), Cols: f.Columns, PadTop: legendHeight + titleHeight, PadBottom: 4, PadLeft: 4, PadRight: 10, PadX: 12, PadY: titleHeight + 4}
+	title := text.Style{Color: color.Black, Font: sans(10), XAlign: text.XCenter, Handler: plot.DefaultTextHandler}
 	for row, canvases := range plot.Align(plots, tiles, c) {
 		for column, canvas := range canvases {
 			if p := plots[row][column]; p != nil {
 				p.Draw(canvas)
+				// gonum would centre a title on the axes together with their labels.
+				area := p.DataCanvas(canvas)
+				c.FillText(title, vg.Point{X: area.Center().X, Y: area.Max.Y + 6}, f.Panels[row*f.Columns+column].Title)
 			}
 		}
 	}
@@ -81,7 +86,6 @@ func (f *Figure) drawLegend(c draw.Canvas) {
 
 func (p *Panel) plot() *plot.Plot {
 	chart := plot.New()
-	chart.Title.Text, chart.Title.TextStyle.Font, chart.Title.Padding = p.Title, sans(10), 4
 	chart.X.Label.Text, chart.Y.Label.Text = p.XLabel, p.YLabel
 	for _, axis := range []*plot.Axis{&chart.X, &chart.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Label.Padding = sans(9), sans(8), 3

@@ -28,6 +28,9 @@ const (
 	// tolerance bounds the last terms of a panel's series, relative to its largest
 	// value. The error of the table is smaller still.
 	tolerance = 1e-10
+	// strayTolerance applies beyond the data's distances. Only a poor fit goes
+	// there, and refining for it costs a second rollout.
+	strayTolerance = 1e-8
 )
 
 // A Span is the octaves from Low to High, both included.
@@ -82,7 +85,7 @@ var toSeries = sync.OnceValue(func() *mat.Dense {
 
 // resolved reports whether a panel's samples determine the function between
 // them. size is the function's size elsewhere, below whose round-off nothing counts.
-func resolved(samples []float64, size float64) bool {
+func resolved(samples []float64, size, tolerance float64) bool {
 	var tail [2]float64
 	kernel.MatMulTransposed(tail[:], samples, toSeries().RawMatrix().Data[(Samples-2)*Samples:], 1, Samples, 2)
 	return math.Abs(tail[0])/8+math.Abs(tail[1]) <= tolerance*max(largest(samples), size/10)

@@ -112,7 +112,7 @@ func (r *Rollout) Run(samples []float64) (float64, error) {
 		r.Grid, r.carried = Grid{Span: r.home}, false
 		return 0, ErrRetry
 	}
-	if !r.resolves(samples, r.inData) {
+	if !r.resolves(samples, r.inData, tolerance) {
 		return 0, r.refine()
 	}
 	r.tabulate(samples)
@@ -126,7 +126,7 @@ func (r *Rollout) Run(samples []float64) (float64, error) {
 		loss += t.loss
 		kernel.Add(r.tablesBar, 1, r.tablesBar, 1, t.tablesBar)
 	}
-	if !r.resolves(samples, r.visited) {
+	if !r.resolves(samples, r.visited, strayTolerance) {
 		return 0, r.refine()
 	}
 	for kind := range r.observed {
@@ -164,7 +164,7 @@ func (r *Rollout) visited(kind, panel int) bool {
 }
 
 // resolves reports whether the samples are fine enough on the chosen panels.
-func (r *Rollout) resolves(samples []float64, chosen func(kind, panel int) bool) bool {
+func (r *Rollout) resolves(samples []float64, chosen func(kind, panel int) bool, tolerance float64) bool {
 	panels := r.Grid.panels()
 	for kind := range r.observed {
 		on := func(panel int) []float64 { return samples[(kind*panels+panel)*Samples:][:Samples] }
@@ -175,7 +175,7 @@ func (r *Rollout) resolves(samples []float64, chosen func(kind, panel int) bool)
 			}
 		}
 		for panel := range panels {
-			if chosen(kind, panel) && !resolved(on(panel), size) {
+			if chosen(kind, panel) && !resolved(on(panel), size, tolerance) {
 				return false
 			}
 		}

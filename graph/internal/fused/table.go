@@ -46,7 +46,7 @@ func (t *Table) tabulate(octave int) *octaveTable {
 		samples, err := t.Sample(grid.Points())
 		size, good := largest(samples), err == nil
 		for panel := 0; good && panel < grid.panels(); panel++ {
-			good = resolved(samples[panel*Samples:][:Samples], size)
+			good = resolved(samples[panel*Samples:][:Samples], size, tolerance)
 		}
 		if !good {
 			continue

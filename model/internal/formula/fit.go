@@ -11,11 +11,10 @@ import (
 )
 
 // Each further constant must cut the error by constantPrice, and a second term
-// by termPrice on top. Errors below errorFloor count as equal.
+// by termPrice on top.
 const (
 	constantPrice = 3.0
 	termPrice     = 2.0
-	errorFloor    = 1e-9
 )
 
 // Samples are a force at distances, with how much each counts.
@@ -23,6 +22,8 @@ type Samples struct {
 	R, Force, Weight []float64
 	// Cutoff, if positive, lets formulas be shifted so that their force ends there.
 	Cutoff float64
+	// Accuracy is the relative error of the force. Fits closer than that count as equal.
+	Accuracy float64
 }
 
 // A Fit is a formula for V(r), up to a constant.
@@ -141,7 +142,7 @@ func (p *problem) appendFit(fits []Fit, terms ...term) []Fit {
 		}
 	}
 	amplitudes, err := at(theta)
-	fit := Fit{Error: err, Shifted: p.shifted, cost: max(err, errorFloor) * math.Pow(termPrice, float64(len(terms)))}
+	fit := Fit{Error: err, Shifted: p.shifted, cost: max(err, p.Accuracy, 1e-9) * math.Pow(termPrice, float64(len(terms)))}
 	for _, t := range terms {
 		if !(err < math.Inf(1)) || !fit.add(t, amplitudes[:t.amplitudes], theta) {
 			return fits

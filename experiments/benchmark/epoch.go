@@ -1,0 +1,125 @@
+package main
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// agreement is the relative difference in loss and gradient that a side may have.
+const agreement = 1e-8
+
+// An entry is one of our sides, before it is built.
+type entry struct {
+	name    string
+	weights []float64
+	loss    func() (graph.Loss, error)
+	// other marks a different network, whose results are not PyTorch's.
+	other bool
+}
+
+func epochTable() (report.Table, error) {
+	t := report.Table{Caption: "Medians of one loss and gradient, timed turn about."}
+	t.Add("Epoch", "Computed by", "Time (ms)", "Times PyTorch's speed", "Difference from PyTorch")
+	for _, task := range []string{"linear_spring", "gravity"} {
+		if err := rolloutRows(&t, task); err != nil {
+			return t, err
+		}
+	}
+	return t, baselineRows(&t)
+}
+
+func rolloutRows(t *report.Table, task string) error {
+	d, m, err := load(task)
+	if err != nil {
+		return err
+	}
+	_, wide, err := load(task, "mclnn.hidden=[64, 64]")
+	if err != nil {
+		return err
+	}
+	var frames [][][]float64
+	var velocities [][]float64
+	for _, window := range d.Train {
+		var positions [][]float64
+		for _, frame := range window.Frames {
+			positions = append(positions, frame.Q)
+		}
+		frames, velocities = append(frames, positions), append(velocities, window.Frames[0].V)
+	}
+	on := func(name string, m *model.Model, fused, tape bool) entry {
+		return entry{name, m.Weights, func() (graph.Loss, error) {
+			return m.TrajectoryLoss(d.Train, fused, graph.Options{Steps: d.Steps, Tape: tape})
+		}, m == wide}
+	}
+	problem := map[string]any{"sizes": []int{1, 10, 10, 1}, "weights": m.Weights, "frames": frames, "velocities": velocities, "steps": d.Steps, "dt": d.Train[0].Interval / float64(d.Steps)}
+	return addRows(t, task, problem, on("TapeMachine", m, false, true), on("graph", m, false, false), on("fused", m, true, false), on("fused, hidden [64, 64]", wide, true, false))
+}
+
+func baselineRows(t *report.Table) error {
+	d, main, err := load("linear_spring")
+	if err != nil {
+		return err
+	}
+	design, samples := main.Design, d.Samples[model.Baseline]
+	design.Kind = model.Baseline
+	m, err := model.New(design, 100)
+	if err != nil {
+		return err
+	}
+	var positions [][]float64
+	for _, state := range samples.Train.States {
+		positions = append(positions, state.Q)
+	}
+	on := func(name string, tape bool) entry {
+		return entry{name: name, weights: m.Weights, loss: func() (graph.Loss, error) {
+			return graph.NewAccelerationLoss(design.Lagrangian(samples.System), samples.Train.States, samples.Train.Accelerations, graph.Options{Tape: tape})
+		}}
+	}
+	problem := map[string]any{"sizes": []int{9, 10, 10, 1}, "weights": m.Weights, "positions": positions, "accelerations": samples.Train.Accelerations}
+	return addRows(t, "baseline", problem, on("TapeMachine", true), on("graph", false))
+}
+
+// addRows checks that the entries compute what PyTorch does, and then times all.
+func addRows(t *report.Table, epoch string, problem map[string]any, entries ...entry) error {
+	torch, stop, err := startTorch(problem)
+	if err != nil {
+		return err
+	}
+	defer stop()
+	sides, differences := []*side{torch}, []float64{math.NaN()}
+	for _, e := range entries {
+		loss, err := e.loss()
+		if err != nil {
+			return err
+		}
+		s, err := newSide(e.name, loss, e.weights)
+		if err != nil {
+			return err
+		}
+		difference := math.NaN()
+		if got, want := s.result, torch.result; !e.other {
+			difference = max(math.Abs(got[0]/want[0]-1), floats.Distance(got[1:], want[1:], 2)/floats.Norm(want[1:], 2))
+			if !(difference <= agreement) {
+				return fmt.Errorf("%s: %s differs from PyTorch by %g", epoch, e.name, difference)
+			}
+		}
+		sides, differences = append(sides, s), append(differences, difference)
+	}
+	if err := race(sides...); err != nil {
+		return err
+	}
+	for i, s := range sides {
+		speedUp := torch.median() / s.median()
+		if i > 0 && entries[i-1].other {
+			speedUp = math.NaN()
+		}
+		t.Add(epoch, s.name, report.Number(1000*s.median()), report.Number(speedUp), report.Number(differences[i]))
+	}
+	return nil
+}

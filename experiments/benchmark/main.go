@@ -1,0 +1,108 @@
+// Command benchmark measures mclnn against PyTorch and LAMMPS, and against itself
+// at larger sizes. It prints Markdown tables.
+//
+//	go run ./experiments/benchmark [-quick] [epoch|scaling|simulate]
+//
+// The epoch table needs PyTorch in the Python that $PYTHON names (default
+// python3), and the simulate table needs LAMMPS as lmp.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+var quick = flag.Bool("quick", false, "use tiny sizes, to check that the benchmark works")
+
+func main() {
+	flag.Parse()
+	measure, ok := map[string]func() (report.Table, error){"": epochTable, "epoch": epochTable, "scaling": scalingTable, "simulate": simulateTable}[flag.Arg(0)]
+	if !ok {
+		fmt.Fprintln(os.Stderr, "benchmark: name epoch, scaling or simulate")
+		os.Exit(2)
+	}
+	table, err := measure()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "benchmark:", err)
+		os.Exit(1)
+	}
+	fmt.Printf("%s\n%s on %d cores. %s\n", table.Markdown(), runtime.Version(), runtime.GOMAXPROCS(0), table.Caption)
+}
+
+// load generates a built-in config's data, and draws a model for them.
+func load(task string, set ...string) (*dataset.Dataset, *model.Model, error) {
+	source, err := config.Open(task)
+	if err != nil {
+		return nil, nil, err
+	}
+	if *quick {
+		set = append(set, "data.trajectories=4", "data.points=3")
+	}
+	if err := source.Set(append(set, "data.validation_trajectories=1")...); err != nil {
+		return nil, nil, err
+	}
+	c, err := source.Resolve()
+	if err != nil {
+		return nil, nil, err
+	}
+	d, err := dataset.Load(context.Background(), c)
+	if err != nil {
+		return nil, nil, err
+	}
+	m, err := model.New(d.Design, uint64(c.Seed))
+	return d, m, err
+}
+
+// A side is one way to compute an epoch.
+type side struct {
+	name   string
+	result []float64 // the loss, then its gradient
+	epoch  func() (seconds float64, err error)
+	times  []float64
+}
+
+func newSide(name string, loss graph.Loss, weights []float64) (*side, error) {
+	s := &side{name: name, result: make([]float64, 1+len(weights))}
+	s.epoch = func() (_ float64, err error) {
+		began := time.Now()
+		s.result[0], err = loss.Evaluate(weights, s.result[1:])
+		return time.Since(began).Seconds(), err
+	}
+	_, err := s.epoch()
+	return s, err
+}
+
+// race times the sides turn about, so that a busy spell of the machine hits all alike.
+func race(sides ...*side) error {
+	rounds, turn := 7, 150*time.Millisecond
+	if *quick {
+		rounds, turn = 1, time.Millisecond
+	}
+	for range rounds {
+		for _, s := range sides {
+			runtime.GC()
+			time.Sleep(turn / 5) // the last side's threads stop spinning
+			for began := time.Now(); time.Since(began) < turn; {
+				seconds, err := s.epoch()
+				if err != nil {
+					return err
+				}
+				s.times = append(s.times, seconds)
+			}
+		}
+	}
+	return nil
+}
+
+func (s *side) median() float64 { return slices.Sorted(slices.Values(s.times))[len(s.times)/2] }

@@ -1,0 +1,89 @@
+package main
+
+import (
+	"context"
+	_ "embed"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments"
+	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+//go:embed liquid.in
+var liquidInput string
+
+var loopTime = regexp.MustCompile(`Loop time of (\S+)`)
+
+// runLAMMPS runs liquid.in in dir, and returns the seconds of its last run.
+func runLAMMPS(dir string, cells [3]int, frames, steps int) (float64, error) {
+	lmp := exec.Command("lmp", strings.Fields(fmt.Sprintf("-log none -var nx %d -var ny %d -var nz %d -var frames %d -var steps %d", cells[0], cells[1], cells[2], frames, steps))...)
+	lmp.Dir, lmp.Stdin = dir, strings.NewReader(liquidInput)
+	output, err := lmp.CombinedOutput()
+	times := loopTime.FindAllSubmatch(output, -1)
+	if err != nil || times == nil {
+		return 0, fmt.Errorf("LAMMPS failed (%w): %s", err, output)
+	}
+	return strconv.ParseFloat(string(times[len(times)-1][1]), 64)
+}
+
+// simulateTable learns a liquid's law, and runs it in mclnn and in LAMMPS.
+func simulateTable() (t report.Table, err error) {
+	t.Caption = "Both simulate on one core, with a cutoff of 2.5 and a step of 0.002."
+	t.Add("Particles", "mclnn (µs a particle and step)", "LAMMPS, same table")
+	dir, err := os.MkdirTemp("", "mclnn-benchmark")
+	if err != nil {
+		return t, err
+	}
+	defer os.RemoveAll(dir)
+	sizes, steps, epochs := [][3]int{{8, 10, 10}, {20, 20, 20}}, 200, 300
+	if *quick {
+		sizes, steps, epochs = [][3]int{{4, 4, 4}}, 5, 60
+	}
+	dump := filepath.Join(dir, "liquid.dump")
+	if _, err := runLAMMPS(dir, [3]int{4, 4, 4}, 30, 0); err != nil {
+		return t, err
+	}
+	fit, err := experiments.Fit(context.Background(), []string{dump}, experiments.Options{
+		Out: filepath.Join(dir, "fit"), Set: []string{"data.interval=0.02", "mclnn.cutoff=2.5", fmt.Sprint("mclnn.epochs=", epochs)},
+	})
+	if err != nil {
+		return t, err
+	}
+	usage, err := fit.Model.Export(filepath.Join(dir, "pair.table"), model.ExportOptions{Format: "lammps"})
+	if err != nil {
+		return t, err
+	}
+	if err := os.WriteFile(filepath.Join(dir, "table.in"), []byte(usage), 0o600); err != nil {
+		return t, err
+	}
+	for _, cells := range sizes {
+		theirs, err := runLAMMPS(dir, cells, 1, steps)
+		if err != nil {
+			return t, err
+		}
+		start, err := experiments.ReadStart(fit.Model, dump, data.ReadOptions{})
+		if err != nil {
+			return t, err
+		}
+		sim, err := fit.Model.Start(start.System, start.State, 0.002)
+		if err != nil {
+			return t, err
+		}
+		began := time.Now()
+		if err := sim.Advance(steps); err != nil {
+			return t, err
+		}
+		each := 1e6 / float64(steps*start.System.Len())
+		t.Add(strconv.Itoa(start.System.Len()), report.Number(each*time.Since(began).Seconds()), report.Number(each*theirs))
+	}
+	return t, nil
+}
