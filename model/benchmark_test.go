@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/testkit"
 )
 
 // BenchmarkEpoch is for profiling. The comparison with PyTorch is in
@@ -13,20 +14,20 @@ func BenchmarkEpoch(b *testing.B) {
 	run := func(name string, m *Model, loss graph.Loss) {
 		b.Run(name, func(b *testing.B) {
 			gradient := make([]float64, len(m.Weights))
-			must(loss.Evaluate(m.Weights, gradient))
+			testkit.Must(loss.Evaluate(m.Weights, gradient))
 			b.ReportAllocs()
 			for b.Loop() {
-				must(loss.Evaluate(m.Weights, gradient))
+				testkit.Must(loss.Evaluate(m.Weights, gradient))
 			}
 		})
 	}
 	for _, name := range []string{"linear_spring", "gravity"} {
 		windows := tasks[name].trajectory(2000).Windows(20)
 		for _, width := range []int{10, 64} {
-			m := must(New(Design{Kind: MCLNN, Hidden: []int{width, width}, Activation: "squareplus"}, 1))
-			run(fmt.Sprint(name, "/fused/", width), m, must(m.TrajectoryLoss(windows, true, graph.Options{Steps: 10})))
+			m := testkit.Must(New(Design{Kind: MCLNN, Hidden: []int{width, width}, Activation: "squareplus"}, 1))
+			run(fmt.Sprint(name, "/fused/", width), m, testkit.Must(m.TrajectoryLoss(windows, true, graph.Options{Steps: 10})))
 			if width == 10 {
-				run(name+"/graph", m, must(m.TrajectoryLoss(windows, false, graph.Options{Steps: 10})))
+				run(name+"/graph", m, testkit.Must(m.TrajectoryLoss(windows, false, graph.Options{Steps: 10})))
 			}
 		}
 	}
@@ -36,6 +37,6 @@ func BenchmarkEpoch(b *testing.B) {
 	for _, state := range samples.Frames {
 		accelerations = append(accelerations, spring.law.Accelerations(samples.System, state))
 	}
-	m := must(New(Design{Kind: Baseline, Hidden: []int{10, 10}, Activation: "squareplus", Particles: 3}, 1))
-	run("linear_spring/baseline", m, must(graph.NewAccelerationLoss(m.Design.Lagrangian(samples.System), samples.Frames, accelerations, graph.Options{})))
+	m := testkit.Must(New(Design{Kind: Baseline, Hidden: []int{10, 10}, Activation: "squareplus", Particles: 3}, 1))
+	run("linear_spring/baseline", m, testkit.Must(graph.NewAccelerationLoss(m.Design.Lagrangian(samples.System), samples.Frames, accelerations, graph.Options{})))
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
-	"github.com/mclnn-go/mclnn/internal/reference"
+	"github.com/mclnn-go/mclnn/internal/testkit"
 )
 
 type task struct {
@@ -29,19 +29,12 @@ var (
 	}
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func unitMasses(n int) *data.System { return &data.System{Masses: slices.Repeat([]float64{1}, n)} }
 
 func (k task) trajectory(frames int) data.Trajectory {
 	system := unitMasses(len(k.start.Q) / 3)
-	states, _, err := data.Record(must(k.law.Start(system, k.start, 0.01)), frames, 10)
-	return must(data.Trajectory{System: system, Interval: 0.1, Frames: states}, err)
+	states, _, err := data.Record(testkit.Must(k.law.Start(system, k.start, 0.01)), frames, 10)
+	return testkit.Must(data.Trajectory{System: system, Interval: 0.1, Frames: states}, err)
 }
 
 type referenceLayers []struct {
@@ -68,9 +61,9 @@ func (c referenceCase) model(kind Kind, particles int) *Model {
 
 func (c referenceCase) check(t *testing.T, name string, loss graph.Loss) {
 	t.Helper()
-	got := reference.Evaluate(t, loss, c.Layers.flat())
-	reference.Close(t, name+" loss", got[:1], []float64{c.Loss}, 1e-8)
-	reference.Close(t, name+" gradient", got[1:], c.Gradient.flat(), 1e-8)
+	got := testkit.Evaluate(t, loss, c.Layers.flat())
+	testkit.Close(t, name+" loss", got[:1], []float64{c.Loss}, 1e-8)
+	testkit.Close(t, name+" gradient", got[1:], c.Gradient.flat(), 1e-8)
 }
 
 type referenceTask struct {
@@ -82,15 +75,15 @@ func TestLossesAndGradientsMatchPyTorch(t *testing.T) {
 	for name, task := range tasks {
 		t.Run(name, func(t *testing.T) {
 			var want referenceTask
-			reference.Load(t, name, &want)
+			testkit.LoadReference(t, name, &want)
 			run := task.trajectory(80)
-			reference.Close(t, "positions", run.Frames[79].Q, slices.Concat(want.Frame.Q...), 1e-11)
-			reference.Close(t, "velocities", run.Frames[79].V, slices.Concat(want.Frame.V...), 1e-11)
+			testkit.Close(t, "positions", run.Frames[79].Q, slices.Concat(want.Frame.Q...), 1e-11)
+			testkit.Close(t, "velocities", run.Frames[79].V, slices.Concat(want.Frame.V...), 1e-11)
 
 			m := want.MCLNN.model(MCLNN, run.System.Len())
-			want.MCLNN.check(t, "graph", must(m.TrajectoryLoss(run.Windows(20), false, graph.Options{Steps: 10})))
-			want.MCLNN.check(t, "fused", must(m.TrajectoryLoss(run.Windows(20), true, graph.Options{Steps: 10})))
-			want.MCLNN.check(t, "fused on tape", must(m.TrajectoryLoss(run.Windows(20), true, graph.Options{Steps: 10, Tape: true})))
+			want.MCLNN.check(t, "graph", testkit.Must(m.TrajectoryLoss(run.Windows(20), false, graph.Options{Steps: 10})))
+			want.MCLNN.check(t, "fused", testkit.Must(m.TrajectoryLoss(run.Windows(20), true, graph.Options{Steps: 10})))
+			want.MCLNN.check(t, "fused on tape", testkit.Must(m.TrajectoryLoss(run.Windows(20), true, graph.Options{Steps: 10, Tape: true})))
 
 			var accelerations [][]float64
 			for _, state := range run.Frames {
@@ -98,7 +91,7 @@ func TestLossesAndGradientsMatchPyTorch(t *testing.T) {
 			}
 			baseline := want.Baseline.model(Baseline, run.System.Len()).Design.Lagrangian(run.System)
 			for _, tape := range []bool{false, true} {
-				want.Baseline.check(t, "baseline", must(graph.NewAccelerationLoss(baseline, run.Frames, accelerations, graph.Options{Tape: tape})))
+				want.Baseline.check(t, "baseline", testkit.Must(graph.NewAccelerationLoss(baseline, run.Frames, accelerations, graph.Options{Tape: tape})))
 			}
 		})
 	}
@@ -109,7 +102,7 @@ func TestWholeRolloutOnTapeMachineMatchesPyTorch(t *testing.T) {
 		t.Skip("TapeMachine takes long to compile 190 steps")
 	}
 	var want referenceTask
-	reference.Load(t, "linear_spring", &want)
+	testkit.LoadReference(t, "linear_spring", &want)
 	windows := tasks["linear_spring"].trajectory(80).Windows(20)
-	want.MCLNN.check(t, "tape", must(want.MCLNN.model(MCLNN, 3).TrajectoryLoss(windows, false, graph.Options{Steps: 10, Tape: true})))
+	want.MCLNN.check(t, "tape", testkit.Must(want.MCLNN.model(MCLNN, 3).TrajectoryLoss(windows, false, graph.Options{Steps: 10, Tape: true})))
 }

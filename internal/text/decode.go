@@ -52,6 +52,8 @@ type Lines struct {
 	Number int
 	// Ended reports whether the line had a line end, as a whole file's last does.
 	Ended bool
+	// Guessed reports whether any line so far was not Unicode.
+	Guessed bool
 
 	scanner *bufio.Scanner
 	held    bool
@@ -98,6 +100,7 @@ func (l *Lines) Next() bool {
 	}
 	line := l.scanner.Bytes()
 	if !utf8.Valid(line) {
+		l.Guessed = true
 		line, _ = charmap.Windows1252.NewDecoder().Bytes(line) // it maps every byte
 	}
 	l.Number++

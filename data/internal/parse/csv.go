@@ -22,9 +22,16 @@ type csvReader struct {
 	headerWidth                        int
 	q, v                               [3]int
 	tick, particle, kind, mass, series int
-	twins                              [][2]int // columns of the same name, which must agree
-	pointLine, commaLine               int      // where each decimal mark was first seen
+	twins                              [][2]int       // columns of the same name, which must agree
+	marks                              [2]decimalMark // the point and the comma
 	unusable                           int
+}
+
+// A decimalMark records how a file uses one.
+type decimalMark struct {
+	seen     bool
+	doubtful string // the first number in which it could separate thousands
+	line     int
 }
 
 func readCSV(path string, lines *text.Lines) (*Table, error) {
@@ -32,13 +39,13 @@ func readCSV(path string, lines *text.Lines) (*Table, error) {
 	if err := c.findHeader(lines); err != nil {
 		return nil, err
 	}
-	for lines.NextFilled() {
+	for lines.Next() {
 		fields := split(lines.Text, c.delimiter)
-		if c.isFiller(fields) {
+		if c.isFiller(fields) || c.isComment(fields) {
 			continue
 		}
 		r, err := c.parse(&record{table: c.Table, line: lines.Number, fields: fields})
-		if !lines.Ended && c.rows > 0 && (err != nil || len(fields) < c.headerWidth) {
+		if !lines.Ended && c.rows > 0 && (err != nil || len(fields) < c.headerWidth || c.contradicts(r)) {
 			c.Warnings = append(c.Warnings, "the last row is cut short and was dropped")
 			break
 		}
@@ -48,6 +55,9 @@ func readCSV(path string, lines *text.Lines) (*Table, error) {
 		if err != nil {
 			return nil, err
 		}
+	}
+	if c.unusable > 0 && c.rows == 0 {
+		return nil, c.errorf(0, "none of its %d rows has both a whole position and a particle: fill or remove the empty column", c.unusable)
 	}
 	if c.unusable > 0 {
 		c.note("%d rows have no position or no track, and were left out", c.unusable)
@@ -86,30 +96,35 @@ func columnName(field string) string {
 
 var positionPatterns = []string{"*", "position_*", "pos_*", "pos*"}
 
-// findHeader skips titles, and finds the delimiter with which a line names x and y.
+var (
+	tickNames     = []string{"time", "t", "position_t", "frame", "step", "timestep"}
+	particleNames = []string{"particle", "particle_id", "track_id", "trackid", "track", "id", "body", "atom", "name"}
+)
+
+// findHeader skips titles.
 func (c *csvReader) findHeader(lines *text.Lines) error {
 	for lines.Next() && lines.Number <= maxTitleLines {
-		for _, c.delimiter = range ",;\t| " {
-			if strings.HasPrefix(lines.Text, "#") && c.commentIsProse(lines.Text) {
-				continue
-			}
-			if c.nameColumns(split(strings.TrimLeft(lines.Text, "#"), c.delimiter)); c.names.axes(positionPatterns...)[0] >= 0 && (c.delimiter != ' ' || c.names.find(tickNames...) >= 0) {
-				return c.assignColumns(lines.Number)
-			}
+		if c.readHeader(lines.Text) {
+			return c.assignColumns(lines.Number)
 		}
 	}
 	return c.errorf(0, "no header names the columns x and y: a table needs one like time,particle,x,y,z. Other formats are XYZ, LAMMPS text dumps and npz")
 }
 
-var tickNames = []string{"time", "t", "position_t", "frame", "step", "timestep"}
-
-// commentIsProse reports whether a # line is no header. NumPy writes headers as comments.
-func (c *csvReader) commentIsProse(line string) bool {
-	fields := split(strings.TrimLeft(line, "#"), c.delimiter)
-	return len(fields) == 0 || !slices.Contains(slices.Concat(tickNames, particleNames), columnName(fields[0]))
+// readHeader looks for a delimiter with which the line names x and y. A comment,
+// which is how NumPy writes a header, and words between spaces could be prose, so
+// they must also name the time and the particle.
+func (c *csvReader) readHeader(line string) bool {
+	names := strings.TrimLeft(line, "#")
+	for _, c.delimiter = range ",;\t| " {
+		c.nameColumns(split(names, c.delimiter))
+		couldBeProse := names != line || c.delimiter == ' '
+		if c.names.axes(positionPatterns...)[0] >= 0 && (!couldBeProse || (c.names.find(tickNames...) >= 0 && c.names.find(particleNames...) >= 0)) {
+			return true
+		}
+	}
+	return false
 }
-
-var particleNames = []string{"particle", "particle_id", "track_id", "trackid", "track", "id", "body", "atom", "name"}
 
 func (c *csvReader) nameColumns(fields []string) {
 	c.names, c.twins, c.headerWidth = columns{}, nil, 0
@@ -199,6 +214,14 @@ func (c *csvReader) isFiller(fields []string) bool {
 	return c.names.find(columnName(fields[c.q[0]])) == c.q[0]
 }
 
+var spreadsheetError = regexp.MustCompile(`^#[A-Z/0]+[!?]$|^#N/A$`)
+
+// isComment tells a comment from a row that starts with a name like #3, or with a
+// spreadsheet's error.
+func (c *csvReader) isComment(fields []string) bool {
+	return strings.HasPrefix(fields[0], "#") && !spreadsheetError.MatchString(fields[0]) && (c.particle != 0 || len(fields) != c.headerWidth)
+}
+
 func isMissing(field string) bool {
 	x, ok := number(field)
 	return (ok && math.IsNaN(x)) || slices.Contains([]string{"", "na", "n/a", "#n/a", "none", "null"}, strings.ToLower(field))
@@ -236,19 +259,28 @@ func (c *csvReader) parse(rec *record) (*row, error) {
 	return r, rec.err
 }
 
-// readDecimalMark turns a decimal comma into a point. In a file with both marks
-// one must group thousands, and nothing says which.
+// grouped matches a number whose mark could separate thousands.
+var grouped = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}([.,]\d{3})+$`)
+
+// readDecimalMark turns a decimal comma into a point. In a file with both marks,
+// a number like 1.234 has two readings, and is refused.
 func (c *csvReader) readDecimalMark(rec *record, column int) {
 	field := rec.text(column)
-	if c.pointLine == 0 && strings.Contains(field, ".") {
-		c.pointLine = rec.line
-	}
-	if strings.Contains(field, ",") {
-		if rec.fields[column] = strings.Replace(field, ",", ".", 1); c.commaLine == 0 {
-			c.commaLine = rec.line
+	for i, mark := range [2]string{".", ","} {
+		at := strings.LastIndex(field, mark)
+		if at < 0 {
+			continue
+		}
+		if c.marks[i].seen = true; c.marks[i].doubtful == "" && len(field)-at == 4 && grouped.MatchString(field) {
+			c.marks[i].doubtful, c.marks[i].line = field, rec.line
+		}
+		if i == 1 {
+			rec.fields[column] = strings.Replace(field, ",", ".", 1)
 		}
 	}
-	if c.pointLine > 0 && c.commaLine > 0 {
-		rec.fail("%q is ambiguous, since numbers have a point on line %d and a comma on line %d: use one decimal mark, and no thousands separator", clip(field), c.pointLine, c.commaLine)
+	for i, mark := range c.marks {
+		if mark.doubtful != "" && c.marks[1-i].seen {
+			rec.fail("%q on line %d is ambiguous, since the file has both points and commas in numbers: use one decimal mark, and no thousands separator", mark.doubtful, mark.line)
+		}
 	}
 }

@@ -67,14 +67,20 @@ func Read(path string, source Source, size int64) (*Table, error) {
 	case err != nil:
 		return nil, err
 	}
+	if lines.Guessed {
+		t.Warnings = append(t.Warnings, "the file is not Unicode, so it is read as Windows-1252: if names look wrong, save it as UTF-8")
+	}
 	return t, t.finish()
 }
 
 func readText(path string, lines *text.Lines) (*Table, error) {
-	if !lines.NextFilled() {
-		return nil, Errorf(path, 0, "the file is empty")
+	first := ""
+	for first == "" || (first[0] == '#' && !new(csvReader).readHeader(first)) {
+		if !lines.Next() {
+			return nil, Errorf(path, 0, "the file is empty")
+		}
+		first = strings.TrimSpace(lines.Text)
 	}
-	first := strings.TrimSpace(lines.Text)
 	lines.Back()
 	if isItem(first) {
 		return readDump(path, lines)

@@ -156,6 +156,16 @@ func (t *Table) add(r row) (*Frame, error) {
 	return f, nil
 }
 
+// contradicts reports whether a row gives a known particle another type or mass.
+func (t *Table) contradicts(r *row) bool {
+	if r == nil || t.byName[r.series] == nil {
+		return false
+	}
+	s := t.byName[r.series]
+	index, known := s.particleIndex[r.Name]
+	return known && s.massChange == nil && s.Particles[index] != r.Particle
+}
+
 // addFrame files the rows of a whole frame.
 func (t *Table) addFrame(rows []row, line int, box Box) error {
 	for _, r := range rows {

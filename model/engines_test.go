@@ -1,0 +1,185 @@
+package model
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/testkit"
+)
+
+var testScales = Scales{Length: 1.3, LogWidth: 0.6, Energy: 3, Speed: 0.7, Mass: 2}
+
+// designs has one for each feature, for four particles.
+func designs() map[string]Design {
+	all := map[string]Design{
+		"plain":        {},
+		"width one":    {Hidden: []int{1}},
+		"deep tanh":    {Hidden: []int{3, 2, 3}, Activation: "tanh"},
+		"softplus":     {Activation: "softplus"},
+		"types":        {Pairing: data.Pairing{Types: []string{"A", "B"}, MassCoupled: true}, Scales: testScales},
+		"cutoff":       {Pairing: data.Pairing{Cutoff: 1.6}, Scales: testScales},
+		"bonds":        {Pairing: data.Pairing{Bonds: [][2]int{{0, 1}, {2, 1}, {2, 3}}}},
+		"gated":        {Gated: true},
+		"three body":   {ThreeBody: true},
+		"kinetic":      {Kinetic: true},
+		"friction":     {Friction: true},
+		"everything":   {ThreeBody: true, Kinetic: true, Friction: true, Pairing: data.Pairing{Cutoff: 1.6}, Scales: testScales},
+		"baseline":     {Kind: Baseline},
+		"original LNN": {Kind: OriginalLNN, Hidden: []int{40}},
+	}
+	for name, d := range all {
+		if d.Particles = 4; d.Kind == "" {
+			d.Kind = MCLNN
+		}
+		if d.Hidden == nil {
+			d.Hidden = []int{4, 3}
+		}
+		if d.Activation == "" {
+			d.Activation = "squareplus"
+		}
+		all[name] = d
+	}
+	return all
+}
+
+// randomModel has forces of order one, unlike a new model.
+func randomModel(d Design, seed uint64) *Model {
+	m, rng := testkit.Must(New(d, seed)), rand.New(rand.NewPCG(seed, 9))
+	for i := 0; d.Kind != OriginalLNN && i < len(m.Weights); i++ {
+		m.Weights[i] += 0.3 * rng.NormFloat64()
+	}
+	return m
+}
+
+// randomSystem puts unequal particles near the points of a cubic grid.
+func randomSystem(n int, rng *rand.Rand) (*data.System, data.State) {
+	system, state := &data.System{}, data.State{}
+	for i := range n {
+		system.Masses, system.Types = append(system.Masses, 0.5+rng.Float64()), append(system.Types, "AB"[i%2:][:1])
+		for _, place := range []int{i % 3, i / 3 % 3, i / 9} {
+			state.Q, state.V = append(state.Q, 1.2*float64(place)+0.4*rng.Float64()), append(state.V, 0.4*rng.NormFloat64())
+		}
+	}
+	return system, state
+}
+
+// randomWindows are straight lines, which no model matches.
+func randomWindows(n, count int, box data.Box) []data.Trajectory {
+	rng := rand.New(rand.NewPCG(5, 6))
+	system, _ := randomSystem(n, rng)
+	system.Box = box
+	windows := make([]data.Trajectory, count)
+	for i := range windows {
+		_, state := randomSystem(n, rng)
+		windows[i] = data.Trajectory{System: system, Interval: 0.15}
+		for range 4 {
+			windows[i].Frames = append(windows[i].Frames, state.Clone())
+			floats.AddScaled(state.Q, 0.15, state.V)
+		}
+	}
+	return windows
+}
+
+func TestGradientsMatchFiniteDifferences(t *testing.T) {
+	for name, d := range designs() {
+		t.Run(name, func(t *testing.T) {
+			m, windows := randomModel(d, 1), randomWindows(4, 2, data.Box{})
+			if d.Kind == OriginalLNN {
+				states := windows[0].Frames
+				testkit.CheckGradient(t, testkit.Must(graph.NewAccelerationLoss(d.Lagrangian(windows[0].System), states[:1], [][]float64{states[0].V}, graph.Options{})), m.Weights)
+				return
+			}
+			x := append(m.Weights, make([]float64, 2*24)...)
+			testkit.CheckGradient(t, testkit.Must(m.TrajectoryLoss(windows, false, graph.Options{Steps: 2, FreeStarts: true})), x)
+		})
+	}
+}
+
+var tilted = data.Box{Vectors: [3][3]float64{{4, 0, 0}, {0.5, 4, 0}, {-0.4, 0.3, 4}}, Periodic: [3]bool{true, true, true}}
+
+func TestEnginesAgree(t *testing.T) {
+	all := designs()
+	liquid := all["types"]
+	liquid.Pairing.Cutoff = 1.5
+	type trial struct {
+		design  Design
+		windows []data.Trajectory
+	}
+	trials := map[string]trial{
+		"two particles, one window": {all["plain"], randomWindows(2, 1, data.Box{})},
+		"mixed sizes":               {all["plain"], append(randomWindows(3, 19, data.Box{}), randomWindows(5, 2, data.Box{})...)},
+		"periodic":                  {liquid, randomWindows(27, 5, tilted)},
+		"open, with lists":          {liquid, randomWindows(27, 2, data.Box{})},
+	}
+	for name, d := range all {
+		if d.PairsOnly() {
+			trials[name] = trial{d, randomWindows(4, 5, data.Box{})}
+		}
+	}
+	for name, c := range trials {
+		t.Run(name, func(t *testing.T) {
+			m, options := randomModel(c.design, 2), graph.Options{Steps: 13, FreeStarts: true}
+			x := m.Weights
+			for _, w := range c.windows {
+				x = append(x, slices.Repeat([]float64{0.01, -0.02}, 3*w.System.Len())...)
+			}
+			fused, general := testkit.Evaluate(t, testkit.Must(m.TrajectoryLoss(c.windows, true, options)), x), testkit.Evaluate(t, testkit.Must(m.TrajectoryLoss(c.windows, false, options)), x)
+			testkit.Close(t, "loss", fused[:1], general[:1], 1e-8)
+			testkit.Close(t, "gradient", fused[1:], general[1:], 1e-8)
+
+			w := c.windows[0]
+			tabulated, _, _ := data.Record(testkit.Must(m.Start(w.System, w.Frames[0], 0.01)), 2, 100)
+			direct, _, _ := data.Record(testkit.Must(m.Design.Lagrangian(w.System).Start(m.Weights, w.Frames[0], 0.01)), 2, 100)
+			testkit.Close(t, "simulated positions", tabulated[1].Q, direct[1].Q, 1e-9)
+		})
+	}
+}
+
+func TestLossDependsOnTheWeightsAlone(t *testing.T) {
+	liquid := designs()["cutoff"]
+	for _, fused := range []bool{true, false} {
+		for i, windows := range [][]data.Trajectory{tasks["gravity"].trajectory(800).Windows(20), randomWindows(27, 9, tilted)} {
+			t.Run(fmt.Sprint("fused ", fused, " case ", i), func(t *testing.T) {
+				d := []Design{designs()["plain"], liquid}[i]
+				m := randomModel(d, 3)
+				newLoss := func(workers int) graph.Loss {
+					return testkit.Must(m.TrajectoryLoss(windows, fused, graph.Options{Steps: 5, Workers: workers}))
+				}
+				want, used := testkit.Evaluate(t, newLoss(1), m.Weights), newLoss(3)
+				for seed := range uint64(4) { // wild weights stretch the table and the lists
+					wild := randomModel(d, seed).Weights
+					floats.Scale(2.5, wild)
+					_, _ = used.Evaluate(wild, make([]float64, len(wild)))
+					if got := testkit.Evaluate(t, used, m.Weights); !slices.Equal(got, want) {
+						t.Fatalf("other cores and earlier evaluations change the result by %g", floats.Distance(got, want, 2))
+					}
+				}
+			})
+		}
+	}
+}
+
+func TestAnEpochAllocatesNothing(t *testing.T) {
+	m, windows := randomModel(designs()["plain"], 1), tasks["linear_spring"].trajectory(400).Windows(20)
+	baseline, frames := randomModel(designs()["baseline"], 1), tasks["gravity"].trajectory(1).Frames
+	for name, loss := range map[string]graph.Loss{
+		"fused":    testkit.Must(m.TrajectoryLoss(windows, true, graph.Options{Steps: 10})),
+		"graph":    testkit.Must(m.TrajectoryLoss(windows, false, graph.Options{Steps: 10})),
+		"baseline": testkit.Must(graph.NewAccelerationLoss(baseline.Design.Lagrangian(unitMasses(4)), frames, [][]float64{frames[0].V}, graph.Options{})),
+	} {
+		x := m.Weights
+		if name == "baseline" {
+			x = baseline.Weights
+		}
+		gradient := make([]float64, len(x))
+		if allocations := testing.AllocsPerRun(20, func() { testkit.Must(loss.Evaluate(x, gradient)) }); allocations > 0 {
+			t.Errorf("%s: %v allocations an epoch", name, allocations)
+		}
+	}
+}

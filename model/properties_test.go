@@ -1,0 +1,105 @@
+package model
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/testkit"
+)
+
+// forRandomModels checks a property of every MCLNN design, with several draws of
+// the weights and the particles.
+func forRandomModels(t *testing.T, property func(t *testing.T, m *Model, system *data.System, state data.State, rng *rand.Rand)) {
+	for name, d := range designs() {
+		for seed := uint64(0); d.Kind == MCLNN && seed < 4; seed++ {
+			t.Run(name, func(t *testing.T) {
+				rng := rand.New(rand.NewPCG(seed, 7))
+				system, state := randomSystem(4, rng)
+				property(t, randomModel(d, seed), system, state, rng)
+			})
+		}
+	}
+}
+
+func observe(m *Model, system *data.System, state data.State, dt float64, frames, stride int) []data.Observables {
+	_, observed, err := data.Record(testkit.Must(m.Start(system, state, dt)), frames, stride)
+	return testkit.Must(observed, err)
+}
+
+func TestLagrangianIsUnchangedByTranslationRotationAndRelabelling(t *testing.T) {
+	forRandomModels(t, func(t *testing.T, m *Model, system *data.System, state data.State, rng *rand.Rand) {
+		vector := func() r3.Vec { return r3.Vec{X: rng.NormFloat64(), Y: rng.NormFloat64(), Z: rng.NormFloat64()} }
+		turn, shift, order := r3.NewRotation(6*rng.Float64(), vector()), r3.Scale(10, vector()), rng.Perm(4)
+		if m.Design.Gated {
+			order = []int{0, 1, 2, 3} // gates belong to the labels
+		}
+		relabelled, moved, other := &data.System{Masses: make([]float64, 4), Types: make([]string, 4)}, state.Clone(), m
+		for from, to := range order {
+			relabelled.Masses[to], relabelled.Types[to] = system.Masses[from], system.Types[from]
+			geometry.Set(moved.Q, to, r3.Add(turn.Rotate(geometry.At(state.Q, from)), shift))
+			geometry.Set(moved.V, to, turn.Rotate(geometry.At(state.V, from)))
+		}
+		var bonds [][2]int
+		for _, bond := range m.Design.Pairing.Bonds {
+			bonds = append(bonds, [2]int{order[bond[0]], order[bond[1]]})
+			other = m.WithBonds(4, bonds)
+		}
+		before, after := observe(m, system, state, 0.01, 1, 1)[0], observe(other, relabelled, moved, 0.01, 1, 1)[0]
+		if difference := math.Abs(after.Lagrangian - before.Lagrangian); !(difference < 1e-12*(1+math.Abs(before.Lagrangian))) {
+			t.Errorf("L = %g changed by %g", before.Lagrangian, difference)
+		}
+	})
+}
+
+func TestConservationLaws(t *testing.T) {
+	forRandomModels(t, func(t *testing.T, m *Model, system *data.System, state data.State, _ *rand.Rand) {
+		observed := observe(m, system, state, 0.002, 20, 10)
+		first := observed[0]
+		for i, now := range observed[1:] {
+			if m.Design.Friction {
+				if !(now.Hamiltonian < observed[i].Hamiltonian) {
+					t.Fatalf("friction raised the energy from %g to %g", observed[i].Hamiltonian, now.Hamiltonian)
+				}
+				continue
+			}
+			linear, angular := floats.Distance(now.LinearMomentum[:], first.LinearMomentum[:], 2), floats.Distance(now.AngularMomentum[:], first.AngularMomentum[:], 2)
+			if energy := math.Abs(now.Hamiltonian - first.Hamiltonian); !(linear < 1e-13 && angular < 1e-12 && energy < 1e-4) {
+				t.Fatalf("drift of %g in linear momentum, %g in angular momentum and %g in energy", linear, angular, energy)
+			}
+		}
+	})
+}
+
+func TestVelocityDependentTermsKeepTheIntegratorSecondOrder(t *testing.T) {
+	for _, name := range []string{"kinetic", "friction"} {
+		m := randomModel(designs()[name], 1)
+		system, state := randomSystem(4, rand.New(rand.NewPCG(1, 1)))
+		end := func(steps int) []float64 {
+			states, _, err := data.Record(testkit.Must(m.Start(system, state, 1/float64(steps))), 2, steps)
+			return testkit.Must(states, err)[1].Q
+		}
+		if ratio := floats.Distance(end(50), end(100), 2) / floats.Distance(end(100), end(200), 2); math.Abs(ratio-4) > 0.05 {
+			t.Errorf("%s: half the step cuts the error by %.3f, want 4", name, ratio)
+		}
+	}
+}
+
+func TestKineticEnergyIsConvexWithTheRightRestMass(t *testing.T) {
+	const h = 0.01
+	for seed := range uint64(20) {
+		m := randomModel(designs()["everything"], seed)
+		energy := testkit.Must(m.KineticEnergy(floats.Span(make([]float64, 501), 0, 500*h)))
+		testkit.Close(t, "T″(0)/m", []float64{2 * energy[1] / (h * h)}, []float64{1}, 1e-3)
+		for i := 1; i < 500; i++ {
+			if !(energy[i+1]-2*energy[i]+energy[i-1] > 0 && energy[i] > energy[i-1]) {
+				t.Fatalf("seed %d: T is not convex and rising at speed %g", seed, float64(i)*h)
+			}
+		}
+	}
+}
