@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mclnn-go/mclnn/data/internal/parse"
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -123,9 +125,10 @@ func (s *System) typeOf(i int) string {
 }
 
 // writeXYZ writes one frame of extended XYZ. ASE takes only chemical symbols for
-// species, so other types are X there and get a column of their own.
+// species, so other types are X there and get a column of their own. OVITO
+// reads the velocities, and ASE the momenta.
 func writeXYZ(w io.Writer, system *System, time float64, state State) error {
-	properties, lattice := "species:S:1:pos:R:3:velo:R:3:masses:R:1", ""
+	properties, lattice := "species:S:1:pos:R:3:velo:R:3:momenta:R:3:masses:R:1", ""
 	if system.Types != nil {
 		properties += ":type:S:1"
 	}
@@ -142,7 +145,8 @@ func writeXYZ(w io.Writer, system *System, time float64, state State) error {
 		if kind := system.typeOf(i); kind != "" && parse.Element(kind) == kind {
 			species = kind
 		}
-		fields := slices.Concat([]string{species}, vectorText(state.Q, i), vectorText(state.V, i), []string{text.Float(system.Masses[i])})
+		momentum := floats.ScaleTo(make([]float64, 3), system.Masses[i], state.V[3*i:3*i+3])
+		fields := slices.Concat([]string{species}, vectorText(state.Q, i), vectorText(state.V, i), vectorText(momentum, 0), []string{text.Float(system.Masses[i])})
 		if system.Types != nil {
 			fields = append(fields, strings.Join(strings.Fields(system.Types[i]), "_"))
 		}

@@ -121,7 +121,7 @@ func (g *grid) submit(ctx context.Context, sbatch []string, dryRun bool) (*Resul
 	if err != nil {
 		return nil, err
 	}
-	plan := slurm.Plan{Dir: out, Program: filepath.Join(out, folder.Slurm, "mclnn"), Options: sbatch, ArraySize: slurm.ArraySize(ctx)}
+	plan := slurm.Plan{Dir: out, Program: filepath.Join(out, folder.Slurm, "mclnn"), Options: sbatch, CheckpointEvery: g.options.CheckpointEvery, ArraySize: slurm.ArraySize(ctx)}
 	if err := plan.Check(); err != nil {
 		return nil, err
 	}

@@ -13,6 +13,8 @@ const (
 	// A formula is good if it is about as close to the network as that is to the
 	// data, which is taken to be between these relative errors.
 	tightestFit, loosestFit = 3e-4, 3e-2
+	// A sum of terms can mimic any smooth curve, so it must be this much closer.
+	sumPenalty = 5
 )
 
 // A Formula is V(r), up to a constant.
@@ -86,6 +88,9 @@ func (e *Explanation) choose(fits []formula.Fit, training Training) {
 	tolerance := loosestFit
 	if training.Unexplained > 0 {
 		tolerance = min(max(20*training.Unexplained, tightestFit), loosestFit)
+	}
+	if len(e.Terms) > 1 {
+		tolerance /= sumPenalty
 	}
 	switch {
 	case training.Failed():

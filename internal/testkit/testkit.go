@@ -126,3 +126,33 @@ func PublicFile(t testing.TB, name string) string {
 	}
 	return filepath.Join(dir, name)
 }
+
+// ReadFile returns the content of a file.
+func ReadFile(t testing.TB, path ...string) string {
+	t.Helper()
+	content, err := os.ReadFile(filepath.Join(path...))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(content)
+}
+
+// A PairModel is a model.Model.
+type PairModel interface {
+	PairLaw(kind int, r []float64) (energy, force []float64, err error)
+}
+
+// ForceError returns the relative RMS error of a pair force over a histogram of distances.
+func ForceError(m PairModel, kind int, histogram [][2]float64, want func(r float64) float64) float64 {
+	var r []float64
+	for _, bin := range histogram {
+		r = append(r, bin[0])
+	}
+	_, forces, err := m.PairLaw(kind, r)
+	var difference, size float64
+	for i, force := range Must(forces, err) {
+		share, exact := histogram[i][1], want(r[i])
+		difference, size = difference+share*(force-exact)*(force-exact), size+share*exact*exact
+	}
+	return math.Sqrt(difference / size)
+}

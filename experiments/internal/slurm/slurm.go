@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
@@ -31,6 +32,8 @@ type Plan struct {
 	Cells []int
 	// Options are passed on to each sbatch.
 	Options []string
+	// CheckpointEvery is passed on to each cell.
+	CheckpointEvery time.Duration
 	// ArraySize is the most tasks in one array.
 	ArraySize int
 }
@@ -82,7 +85,8 @@ func (p Plan) scripts() (all []script) {
 	for cells := range slices.Chunk(p.Cells, p.ArraySize) {
 		all = append(all, script{
 			fmt.Sprintf("cells-%d.sh", len(all)+1),
-			fmt.Sprintf(header+"set -- %s\nshift \"$SLURM_ARRAY_TASK_ID\"\n%s --cell \"$1\"\n", "%A_%a", strings.Trim(fmt.Sprint(cells), "[]"), command),
+			fmt.Sprintf(header+"set -- %s\nshift \"$SLURM_ARRAY_TASK_ID\"\n%s --cell \"$1\" --checkpoint-every %s\n",
+				"%A_%a", strings.Trim(fmt.Sprint(cells), "[]"), command, p.CheckpointEvery),
 			[]string{fmt.Sprintf("--array=0-%d", len(cells)-1)},
 		})
 	}

@@ -10,7 +10,7 @@ const (
 	// Larger problems keep the last maxMemory steps, in at most memoryFloats.
 	maxMemory    = 100
 	memoryFloats = 1 << 24
-	// firstStep is the length of a step with no curvature to go by.
+	// firstStep is the greatest length of a step with no curvature to go by.
 	firstStep = 0.1
 )
 
@@ -90,7 +90,9 @@ func (c *curvature) descend(direction, gradient []float64) {
 	case c.Steps != nil:
 		c.twoLoops(direction, gradient)
 	default:
-		floats.ScaleTo(direction, firstStep/floats.Norm(gradient, 2), gradient)
+		// A loss that falls to zero gets there within about 2/|∇ log loss|.
+		size := floats.Norm(gradient, 2)
+		floats.ScaleTo(direction, min(firstStep, 1/size)/size, gradient)
 	}
 	floats.Scale(-1, direction)
 }

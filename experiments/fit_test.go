@@ -1,0 +1,141 @@
+package experiments
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
+	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+func fit(t *testing.T, files []string, set ...string) *Result {
+	return testkit.Must(Fit(context.Background(), files, Options{Out: t.TempDir(), Set: set}))
+}
+
+// forceError is the relative RMS error over the distances in the data.
+func forceError(m *model.Model, want func(r float64) float64) float64 {
+	return testkit.ForceError(m, 0, m.Training.Distances[0].Histogram, want)
+}
+
+// forceLaw makes a potential of a force alone, which is all that motion needs.
+type forceLaw func(r float64) float64
+
+func (forceLaw) Energy(float64) float64          { return 0 }
+func (f forceLaw) ForceOverR(r2 float64) float64 { return f(math.Sqrt(r2)) / math.Sqrt(r2) }
+
+func quartic(r float64) float64 { return -2 * math.Pow(r-1, 3) }
+
+// A scene is the paper's three particles under some law, as a camera would see them.
+type scene struct {
+	law                 data.Law
+	particles, frames   int
+	length, time, noise float64
+	hidden              func(frame, particle int) bool
+}
+
+func newScene(force forceLaw) scene {
+	return scene{law: data.Law{Potentials: []data.Potential{force}}, particles: 3, frames: 400, length: 1, time: 1, hidden: func(int, int) bool { return false }}
+}
+
+func (s scene) file(t *testing.T) []string {
+	system, start := testkit.Must(testkit.Must(config.Open("linear_spring")).Resolve()).System.Particles()
+	system.Masses, start.Q, start.V = system.Masses[:s.particles], start.Q[:3*s.particles], start.V[:3*s.particles]
+	states, _, err := data.Record(testkit.Must(s.law.Start(system, start, 0.002)), s.frames, 50)
+	var out strings.Builder
+	out.WriteString("time,particle,x,y\n")
+	rng := rand.New(rand.NewPCG(1, 1))
+	for frame, state := range testkit.Must(states, err) {
+		for i := range s.particles {
+			if !s.hidden(frame, i) {
+				fmt.Fprintf(&out, "%g,%d,%g,%g\n", 0.1*s.time*float64(frame), i, s.length*(state.Q[3*i]+s.noise*rng.NormFloat64()), s.length*(state.Q[3*i+1]+s.noise*rng.NormFloat64()))
+			}
+		}
+	}
+	return []string{testkit.WriteFile(t, "tracks.csv", out.String())}
+}
+
+func TestFitGivesTheSameLawInAnyUnits(t *testing.T) {
+	for _, units := range [][2]float64{{1, 1}, {1e9, 1}, {1e-9, 1}, {1e-10, 1e-15}} {
+		s := newScene(quartic)
+		s.length, s.time = units[0], units[1]
+		r := fit(t, s.file(t), "mclnn.epochs=600")
+		atMost(t, fmt.Sprint("force error in units ", units), forceError(r.Model, func(r float64) float64 { return quartic(r/s.length) * s.length / s.time / s.time }), 1e-3)
+		hasLaw(t, metricsOf(r).Formulas[0], "½ k (r − r0)⁴", map[string]float64{"r0": s.length, "k": math.Pow(s.length*s.time, -2)})
+	}
+}
+
+func TestFitCopesWithGapsAndSeveralFiles(t *testing.T) {
+	three, two := newScene(quartic), newScene(quartic)
+	three.hidden = func(frame, particle int) bool { return frame%97 == 50 || (particle == 1 && frame > 200 && frame < 230) }
+	two.particles, two.frames = 2, 100
+	r := fit(t, append(three.file(t), two.file(t)...), "mclnn.epochs=600")
+	atMost(t, "force error", forceError(r.Model, quartic), 1e-3)
+	if m := metricsOf(r); m.Data.LeftOut < 2*29 || m.Verdict.Grade != evaluate.Explained {
+		t.Errorf("%d positions left out; verdict: %s", m.Data.LeftOut, m.Verdict.Text)
+	}
+	again := testkit.Must(Run(context.Background(), filepath.Join(r.Folder, "config.toml"), Options{Out: t.TempDir(), Workers: 1}))
+	if !reflect.DeepEqual(again.Model, r.Model) {
+		t.Error("the run's own config gives another model")
+	}
+}
+
+func TestFitLearnsFrictionFromPositions(t *testing.T) {
+	s := newScene(quartic)
+	s.law.Drag, s.frames = 0.05, 200
+	m := fit(t, s.file(t), "mclnn.friction=true", "mclnn.epochs=400").Model
+	testkit.Close(t, "drag", testkit.Must(m.Drag([]float64{0.4, 0.6})), []float64{0.02, 0.03}, 0.01)
+}
+
+func TestExplainAdmitsALawOutsideItsLibrary(t *testing.T) {
+	wavy := func(r float64) float64 { return -(r - 1) + 0.2*math.Sin(14*r) }
+	r := fit(t, newScene(wavy).file(t))
+	atMost(t, "force error", forceError(r.Model, wavy), 1e-2)
+	if e := testkit.Must(r.Model.Explain())[0]; e.Good || !strings.Contains(e.Doubt, "nothing in the library") {
+		t.Errorf("explain offers %s", e.Formula)
+	}
+}
+
+func TestRandomWalksGetNoLaw(t *testing.T) {
+	rng, content, q := rand.New(rand.NewPCG(1, 1)), "frame,particle,x,y\n", make([]float64, 10)
+	for frame := range 300 {
+		for i := range 5 {
+			q[2*i], q[2*i+1] = q[2*i]+rng.NormFloat64(), q[2*i+1]+rng.NormFloat64()
+			content += fmt.Sprintf("%d,%d,%g,%g\n", frame, i, q[2*i], q[2*i+1])
+		}
+	}
+	r := fit(t, []string{testkit.WriteFile(t, "walk.csv", content)}, "data.interval=1", "mclnn.epochs=300")
+	if m := metricsOf(r); m.Verdict.Grade != evaluate.None || strings.Contains(r.Summary+testkit.ReadFile(t, r.Report), "V(r)") || testkit.Must(r.Model.Explain())[0].Good {
+		t.Errorf("a law was presented:\n%s", r.Summary)
+	}
+}
+
+func TestFitRefusesWhatItCannotUse(t *testing.T) {
+	short, free := newScene(quartic), newScene(func(float64) float64 { return 0 })
+	short.frames = 8
+	for want, call := range map[string]struct{ files, set []string }{
+		"too few frames":    {short.file(t), nil},
+		"straight lines":    {free.file(t), nil},
+		"over half":         {newScene(quartic).file(t), []string{"data.box=[6, 6]", "mclnn.cutoff=3.5"}},
+		"within the cutoff": {newScene(quartic).file(t), []string{"mclnn.cutoff=0.01"}},
+	} {
+		_, err := Fit(context.Background(), call.files, Options{Out: t.TempDir(), Set: call.set})
+		testkit.BadInput(t, err, "tracks.csv", want)
+	}
+}
+
+func TestPublicSpringsAndPlanets(t *testing.T) {
+	for name, limit := range map[string]float64{"spring_positions.csv": 1e-3, "spring_noisy.csv": 2e-3} {
+		atMost(t, name+" force error", forceError(fit(t, []string{testkit.PublicFile(t, name)}).Model, quartic), limit)
+	}
+	planets := fit(t, []string{testkit.PublicFile(t, "solar_system.csv")}, "mclnn.coupling=mass")
+	hasLaw(t, metricsOf(planets).Formulas[0], "−G/r", map[string]float64{"G": 2.95912e-4})
+}
