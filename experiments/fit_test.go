@@ -32,7 +32,7 @@ type forceLaw func(r float64) float64
 func (forceLaw) Energy(float64) float64          { return 0 }
 func (f forceLaw) ForceOverR(r2 float64) float64 { return f(math.Sqrt(r2)) / math.Sqrt(r2) }
 
-func quartic(r float64) float64 { return -2 * math.Pow(r-1, 3) }
+func quartic(r float64) float64 { return -2 * (r - 1) * (r - 1) * (r - 1) }
 
 // A scene is the paper's three particles under some law, as a camera would see them.
 type scene struct {

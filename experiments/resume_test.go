@@ -135,7 +135,7 @@ func TestStoredFormatsStillOpen(t *testing.T) {
 
 		again := metricsOf(testkit.Must(Run(context.Background(), filepath.Join(out, "config.toml"), Options{Out: out, Resume: true, Set: []string{"baseline.epochs=20"}}))).MCLNN
 		testkit.Close(t, name+": the stored weights' loss and force error", []float64{*again.ValidationLoss, *again.ForceError}, []float64{*stored.ValidationLoss, *stored.ForceError}, 1e-8)
-		if again.TrainSeconds != stored.TrainSeconds || !strings.HasPrefix(testkit.ReadFile(t, out, "history.csv"), history[:strings.Index(history, "baseline,")]) {
+		if again.TrainSeconds != stored.TrainSeconds || !strings.HasPrefix(testkit.ReadFile(t, out, "history.csv"), strings.Split(history, "baseline,")[0]) {
 			t.Errorf("%s: the checkpoint was not used", name)
 		}
 	}

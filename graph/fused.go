@@ -18,8 +18,8 @@ func (e PairEnergy) force(kind int, r Expr, w *Weights) Expr {
 	return r.Derivative(func(r Expr) Expr { return e(kind, r, w) }).Scale(-1)
 }
 
-// maxCachedGrids bounds the memory that compiled graphs of past grids take.
-const maxCachedGrids = 32
+// maxCachedPoints bounds the memory that compiled graphs of past grids take.
+const maxCachedPoints = 8192
 
 type fusedLoss struct {
 	energy  PairEnergy
@@ -28,6 +28,7 @@ type fusedLoss struct {
 	onTape  bool
 	rollout *fused.Rollout
 	graphs  map[fused.Grid]*fusedGraph
+	cached  int // the points of those graphs
 }
 
 // A fusedGraph gives the loss, then the weights' adjoints, for one grid.
@@ -101,8 +102,9 @@ func (l *fusedLoss) graphFor(grid fused.Grid) (_ *fusedGraph, err error) {
 		return nil, err
 	}
 	copy(machines[0].Input(r.node), points)
-	if len(l.graphs) == maxCachedGrids {
+	if l.cached += len(points); l.cached > maxCachedPoints {
 		clear(l.graphs)
+		l.cached = len(points)
 	}
 	l.graphs[grid] = &fusedGraph{w, machines[0]}
 	return l.graphs[grid], nil

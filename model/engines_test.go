@@ -95,7 +95,7 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 				testkit.CheckGradient(t, testkit.Must(graph.NewAccelerationLoss(d.Lagrangian(windows[0].System), states[:1], [][]float64{states[0].V}, graph.Options{})), m.Weights)
 				return
 			}
-			x := append(m.Weights, make([]float64, 2*24)...)
+			x := slices.Concat(m.Weights, make([]float64, 2*24))
 			testkit.CheckGradient(t, testkit.Must(m.TrajectoryLoss(windows, false, graph.Options{Steps: 2, FreeStarts: true})), x)
 		})
 	}

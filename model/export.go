@@ -108,12 +108,12 @@ func (d Design) kindOf(pair string) (int, error) {
 type table struct{ r, energy, force []float64 }
 
 func (m *Model) tabulate(kind int, low, high float64, points int) (t table, err error) {
-	if !(0 < low && low < high) {
+	if low <= 0 || low >= high {
 		return t, fault.Input("the model has no training range for this pair: give --range")
 	}
 	t.r = floats.Span(make([]float64, points), low, high)
 	t.r[points-1] = high
-	if t.energy, t.force, err = m.PairLaw(kind, t.r); err == nil && !(geometry.Finite(t.energy...) && geometry.Finite(t.force...)) {
+	if t.energy, t.force, err = m.PairLaw(kind, t.r); err == nil && !geometry.Finite(slices.Concat(t.energy, t.force)...) {
 		err = fault.Input("the law is not finite over %g:%g: give a --range nearer to the training data", low, high)
 	}
 	return t, err

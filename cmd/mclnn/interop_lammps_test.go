@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -96,7 +97,7 @@ func TestInteropEveryCoordinateStyleOfLAMMPSReadsAlike(t *testing.T) {
 func radialDistribution(t *testing.T, dir, input, pairLines string) (g []float64) {
 	input, _, _ = strings.Cut(input, "reset_timestep")
 	if pairLines != "" {
-		input = input[:strings.Index(input, "pair_style")] + pairLines + input[strings.Index(input, "neighbor"):]
+		input = regexp.MustCompile(`(pair_.*\n)+`).ReplaceAllLiteralString(input, pairLines)
 	}
 	lammps(t, dir, input+"reset_timestep 0\ncompute g all rdf 50\nfix 2 all ave/time 20 500 10000 c_g[2] file g.txt mode vector\nrun 10000\n")
 	for _, line := range strings.Split(strings.TrimSpace(testkit.ReadFile(t, dir, "g.txt")), "\n")[4:] {

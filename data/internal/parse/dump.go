@@ -1,6 +1,7 @@
 package parse
 
 import (
+	"errors"
 	"io"
 	"slices"
 	"strconv"
@@ -34,7 +35,7 @@ func readDump(path string, lines *text.Lines) (*Table, error) {
 		if len(d.seen) == 0 {
 			d.start = lines.Number
 		}
-		if err := d.readItem(); err == io.EOF || (err != nil && !lines.Ended && d.rows > 0) {
+		if err := d.readItem(); errors.Is(err, io.EOF) || (err != nil && !lines.Ended && d.rows > 0) {
 			d.seen["cut"] = true
 			break
 		} else if err != nil {

@@ -88,7 +88,7 @@ func (s Start) mirrored(speedLimit bool) (both Start) {
 // Design returns MCLNN's design, as far as the config fixes it.
 func (c *Config) Design(particles int) model.Design {
 	m := c.MCLNN
-	d := m.Learner.Design(model.MCLNN, particles)
+	d := m.Design(model.MCLNN, particles)
 	d.Pairing = data.Pairing{Bonds: m.Bonds, Cutoff: m.Cutoff, MassCoupled: m.Coupling == "mass"}
 	d.Gated, d.ThreeBody, d.Kinetic, d.Friction = m.LearnBonds, m.ThreeBody, m.Kinetic, m.Friction
 	return d

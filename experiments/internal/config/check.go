@@ -111,7 +111,7 @@ func (c *Config) checkGenerated() error {
 		oneOf("system.potential", s.Potential, slices.Sorted(maps.Keys(potentials))...),
 		positive("system.k", s.K), notNegative("system.r0", s.R0), positive("system.G", s.G),
 		notNegative("system.light_speed", s.LightSpeed), notNegative("system.drag", s.Drag), notNegative("system.cubic_drag", s.CubicDrag),
-		s.Start.check("system", s.LightSpeed),
+		s.check("system", s.LightSpeed),
 		positive("data.dt", d.Dt), positive("data.stride", d.Stride), between("data.points", d.Points, 2, maxPositions),
 		positive("data.trajectories", d.Trajectories), positive("data.validation_trajectories", d.Validation),
 		notNegative("data.jitter", d.Jitter), between("data.drop_particles", d.DropParticles, 0, n-2),

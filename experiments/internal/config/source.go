@@ -112,9 +112,10 @@ func Parse(origin string, content []byte) (*Source, error) {
 func decode(content string) (table map[string]any, meta toml.MetaData, err error) {
 	depth := 0
 	for _, c := range []byte(content) {
-		if c == ']' || c == '}' {
+		switch c {
+		case ']', '}':
 			depth = max(depth-1, 0)
-		} else if c == '[' || c == '{' {
+		case '[', '{':
 			if depth++; depth > maxNesting {
 				return nil, meta, fmt.Errorf("brackets are nested over %d deep: close them", maxNesting)
 			}

@@ -27,25 +27,24 @@ func (f *Figure) size() (width, height vg.Length) {
 func (f *Figure) draw(c draw.Canvas) {
 	c.SetColor(color.White)
 	c.Fill(c.Path())
-	plots := make([][]*plot.Plot, f.rows())
-	for i := range f.rows() * f.Columns {
-		var p *plot.Plot
-		if i < len(f.Panels) {
-			p = f.Panels[i].plot()
-		}
-		plots[i/f.Columns] = append(plots[i/f.Columns], p)
+	tiles := draw.Tiles{Rows: f.rows(), Cols: f.Columns, PadTop: legendHeight, PadBottom: 4, PadLeft: 4, PadRight: 4, PadX: 6, PadY: 2}
+	tile := func(i int) draw.Canvas { return tiles.At(c, i%f.Columns, i/f.Columns) }
+	// Every panel gets the same data area, so that axes and titles line up.
+	plots, margin := make([]*plot.Plot, len(f.Panels)), vg.Point{}
+	for i := range f.Panels {
+		plots[i] = f.Panels[i].plot()
+		labels := plots[i].DataCanvas(tile(i)).Min.Sub(tile(i).Min)
+		margin = vg.Point{X: max(margin.X, labels.X), Y: max(margin.Y, labels.Y)}
 	}
-	tiles := draw.Tiles{Rows: f.rows(), Cols: f.Columns, PadTop: legendHeight + titleHeight, PadBottom: 4, PadLeft: 4, PadRight: 10, PadX: 12, PadY: titleHeight + 4}
 	title := text.Style{Color: color.Black, Font: sans(10), XAlign: text.XCenter, Handler: plot.DefaultTextHandler}
-	for row, canvases := range plot.Align(plots, tiles, c) {
-		for column, canvas := range canvases {
-			if p := plots[row][column]; p != nil {
-				p.Draw(canvas)
-				// gonum would centre a title on the axes together with their labels.
-				area := p.DataCanvas(canvas)
-				c.FillText(title, vg.Point{X: area.Center().X, Y: area.Max.Y + 6}, f.Panels[row*f.Columns+column].Title)
-			}
+	for i, p := range plots {
+		canvas, want := tile(i), draw.Crop(tile(i), margin.X, -8, margin.Y, -titleHeight)
+		for range 3 { // gonum's own margins change a little with the size
+			area := p.DataCanvas(canvas)
+			canvas.Min, canvas.Max = canvas.Min.Add(want.Min.Sub(area.Min)), canvas.Max.Add(want.Max.Sub(area.Max))
 		}
+		p.Draw(canvas)
+		c.FillText(title, vg.Point{X: want.Center().X, Y: want.Max.Y + 6}, f.Panels[i].Title)
 	}
 	f.drawLegend(c)
 }

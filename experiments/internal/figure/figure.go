@@ -70,7 +70,8 @@ func (f *Figure) SVG() ([]byte, error) {
 		if _, err := canvas.WriteTo(&out); err != nil {
 			return nil, err
 		}
-		f.svg = out.Bytes()
+		// These fonts have the same widths, and most machines have one of them.
+		f.svg = bytes.ReplaceAll(out.Bytes(), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif"))
 	}
 	return f.svg, nil
 }

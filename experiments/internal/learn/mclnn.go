@@ -3,6 +3,7 @@ package learn
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
@@ -117,7 +118,7 @@ func (t *Trainer) fit(ctx context.Context, l *Learned, name string, s train.Sett
 // validate scores the held-out windows. If their starts are estimates, it first
 // refines those under the finished law.
 func (t *Trainer) validate(ctx context.Context, l *Learned, p problem, loss graph.Loss) (err error) {
-	x := append(l.Model.Weights[:len(l.Model.Weights):len(l.Model.Weights)], make([]float64, p.starts())...)
+	x := slices.Concat(l.Model.Weights, make([]float64, p.starts()))
 	if l.ValidationLoss, err = heldOutLoss(loss, x); err != nil {
 		return err
 	}

@@ -78,7 +78,8 @@ func freeFlightLoss(p problem) (loss float64) {
 				offset, velocity = stat.LinearRegression(times, path, nil, false)
 			}
 			for k, x := range path {
-				loss += weight * math.Pow(x-offset-velocity*times[k], 2)
+				miss := x - offset - velocity*times[k]
+				loss += weight * miss * miss
 			}
 		}
 	}

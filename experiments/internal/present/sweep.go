@@ -124,7 +124,7 @@ func sweepFindings(keys []string, cells []Cell) []string {
 		for i, axis := range axes {
 			settings[i] = keys[axis] + " = " + best.values[i]
 		}
-		findings = append(findings, fmt.Sprintf("The median %s is least, at %s, with %s.", m.title, best.describe(model.MCLNN, m), strings.Join(settings, " and ")))
+		findings = append(findings, fmt.Sprintf("The best median %s, %s, comes with %s.", m.title, best.describe(model.MCLNN, m), strings.Join(settings, " and ")))
 	}
 	return append(findings, failures...)
 }

@@ -9,6 +9,7 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
@@ -57,6 +58,8 @@ var (
 	pageTemplate = template.Must(template.New("report").Funcs(template.FuncMap{
 		"style":  func() template.CSS { return template.CSS(style) },
 		"script": func() template.JS { return template.JS(script) },
+		// A range goes below its median, to keep tables narrow.
+		"stack": func(cell string) string { return strings.Replace(cell, " (", "\n(", 1) },
 		// As an image, an SVG can run no script, whatever its labels hold.
 		"image": func(f *figure.Figure) (template.URL, error) {
 			svg, err := f.SVG()

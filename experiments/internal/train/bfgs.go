@@ -14,6 +14,9 @@ const (
 	maxTrials          = 25
 )
 
+// stepGrowth is how many times longer than recent steps a first trial may be.
+const stepGrowth = 2
+
 // bfgs minimises f = log(loss), which keeps one scale while the loss falls
 // through a dozen decades. It takes one evaluation at a time, where gonum's
 // optimiser runs its own loop and cannot be saved.
@@ -27,6 +30,10 @@ type bfgs struct {
 	Step, Low, High float64
 	Trials          int
 
+	// Reach bounds the length of a search's first trial. A poor estimate of the
+	// curvature would otherwise waste epochs on absurd weights.
+	Reach float64
+
 	Curvature curvature
 
 	moved, changed []float64 // scratch
@@ -39,6 +46,7 @@ func (b *bfgs) step(x []float64, loss float64, gradient []float64) bool {
 	floats.Scale(1/loss, gradient)
 	if b.X == nil {
 		b.X, b.Gradient, b.F, b.Direction = slices.Clone(x), slices.Clone(gradient), f, make([]float64, len(x))
+		b.Reach = firstStep
 		return b.beginSearch(x)
 	}
 	slope := floats.Dot(b.Gradient, b.Direction)
@@ -79,7 +87,7 @@ func (b *bfgs) accept(x []float64, f float64, gradient []float64) {
 	b.Curvature.update(b.moved, b.changed)
 	copy(b.X, x)
 	copy(b.Gradient, gradient)
-	b.F = f
+	b.F, b.Reach = f, max(b.Reach/2, stepGrowth*floats.Norm(b.moved, 2))
 }
 
 func (b *bfgs) beginSearch(x []float64) bool {
@@ -87,7 +95,7 @@ func (b *bfgs) beginSearch(x []float64) bool {
 	if !(floats.Dot(b.Gradient, b.Direction) < 0) {
 		return b.Curvature.forget() && b.beginSearch(x)
 	}
-	b.Step, b.Low, b.High, b.Trials = 1, 0, math.Inf(1), 0
+	b.Step, b.Low, b.High, b.Trials = min(1, b.Reach/floats.Norm(b.Direction, 2)), 0, math.Inf(1), 0
 	floats.AddScaledTo(x, b.X, b.Step, b.Direction)
 	return true
 }

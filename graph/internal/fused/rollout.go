@@ -18,6 +18,8 @@ const (
 	tilePairs = 12
 	// maxEscape is how many octaves beyond the data count as divergence.
 	maxEscape = 20
+	// maxPanels bounds a table. Only a wild trial step of an optimiser needs more.
+	maxPanels = 512
 )
 
 var (
@@ -106,11 +108,7 @@ func (r *Rollout) Begin(corrections, startsBar []float64) {
 // Run returns the loss, given −V′ at the Grid's points for each kind in turn.
 func (r *Rollout) Run(samples []float64) (float64, error) {
 	if !geometry.Finite(samples...) {
-		if !r.carried {
-			return 0, data.ErrDiverged
-		}
-		r.Grid, r.carried = Grid{Span: r.home}, false
-		return 0, ErrRetry
+		return 0, r.giveUp(data.ErrDiverged)
 	}
 	if !r.resolves(samples, r.inData, tolerance) {
 		return 0, r.refine()
@@ -188,11 +186,28 @@ func (r *Rollout) refine() error {
 		return errRough
 	}
 	r.Grid.Level++
+	return r.retry()
+}
+
+// retry asks for samples on the changed Grid, if that is not too large.
+func (r *Rollout) retry() error {
+	if r.Grid.panels() > maxPanels {
+		return r.giveUp(errRough)
+	}
+	return ErrRetry
+}
+
+// giveUp returns err, unless a span carried over from before may be to blame.
+func (r *Rollout) giveUp(err error) error {
+	if !r.carried {
+		return err
+	}
+	r.Grid, r.carried = Grid{Span: r.home}, false
 	return ErrRetry
 }
 
 // extend widens the Grid to the distances at which tiles left it.
-func (r *Rollout) extend() (err error) {
+func (r *Rollout) extend() error {
 	for _, t := range r.tiles {
 		if !t.escaped {
 			continue
@@ -201,9 +216,12 @@ func (r *Rollout) extend() (err error) {
 		if !geometry.Finite(t.escape) || octave < r.home.Low-maxEscape || octave > r.home.High+maxEscape {
 			return data.ErrDiverged
 		}
-		r.Grid.Span, err = r.Grid.with(Span{octave, octave}), ErrRetry
+		r.Grid.Span = r.Grid.with(Span{octave, octave})
 	}
-	return err
+	if r.Grid == r.tabulated {
+		return nil
+	}
+	return r.retry()
 }
 
 func (r *Rollout) tabulate(samples []float64) {

@@ -48,7 +48,7 @@ type Error struct{ error }
 // Fail abandons the building of a graph.
 func Fail(format string, args ...any) { panic(Error{fmt.Errorf(format, args...)}) }
 
-// Catch, when deferred, stores a failure to build in *err.
+// Catch stores a failure to build in *err. It must be deferred.
 func Catch(err *error) {
 	switch cause := recover().(type) {
 	case nil:

@@ -1,6 +1,7 @@
 package symbolic
 
 import (
+	"slices"
 	"sync"
 
 	"gorgonia.org/gorgonia"
@@ -74,7 +75,7 @@ func (n *Node) pullback(arg int, adjoint *Node) *Node {
 	if r.derivatives == nil {
 		return n.Graph.Fill(n.Rows, n.Cols, 0)
 	}
-	actual := append(n.Args[:len(n.Args):len(n.Args)], n, adjoint)
+	actual := slices.Concat(n.Args, []*Node{n, adjoint})
 	var replay func(e *gorgonia.Node) *Node
 	replay = func(e *gorgonia.Node) *Node {
 		for i, placeholder := range r.placeholders {

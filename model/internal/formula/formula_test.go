@@ -34,7 +34,7 @@ func TestRankRecoversLawsOfTheLibrary(t *testing.T) {
 		cutoff    float64
 		constants []float64
 	}{
-		{"½ k (r − r0)²", func(r float64) float64 { return 3.5 / 2 * math.Pow(r-1.4, 2) }, 0, []float64{3.5, 1.4}},
+		{"½ k (r − r0)²", func(r float64) float64 { return 3.5 / 2 * (r - 1.4) * (r - 1.4) }, 0, []float64{3.5, 1.4}},
 		{"½ k (r − r0)⁴", func(r float64) float64 { return 0.2 / 2 * math.Pow(r-0.6, 4) }, 0, []float64{0.2, 0.6}},
 		{"−G/r", func(r float64) float64 { return -6.7e-11 / r }, 0, []float64{6.7e-11}},
 		{"c ln r", func(r float64) float64 { return 2 * math.Log(r) }, 0, []float64{2}},

@@ -36,7 +36,7 @@ def check_safetensors() -> None:
     assert all(isinstance(value, str) for value in metadata.values())
     assert metadata["mclnn"] == str(arrays["metadata"])
     assert set(header) == set(arrays) - {"metadata"}
-    for name, entry in sorted(header.items(), key=lambda item: item[1]["data_offsets"]):
+    for name, entry in sorted(header.items(), key=lambda item: list(item[1]["data_offsets"])):
         assert entry["dtype"] == "F64" and entry["data_offsets"][0] == end
         begin, end = entry["data_offsets"]
         assert np.array_equal(np.frombuffer(body[begin:end], "<f8").reshape(entry["shape"]), arrays[name])
