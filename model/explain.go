@@ -13,8 +13,8 @@ const (
 	// A formula is good if it is about as close to the network as that is to the
 	// data, which is taken to be between these relative errors.
 	tightestFit, loosestFit = 3e-4, 3e-2
-	// A sum of terms can mimic any smooth curve, so it must be this much closer.
-	sumPenalty = 5
+	// Sums of terms can mimic any smooth curve, so one must beat its rivals by this factor.
+	clearLead = 3
 )
 
 // A Formula is V(r), up to a constant.
@@ -78,25 +78,24 @@ func (e *Explanation) choose(fits []formula.Fit, training Training) {
 	if len(fits) == 0 {
 		return
 	}
-	// A runner-up is another law, not the winner with a small term added.
 	e.Formula = newFormula(fits[0])
+	listed := fits[:1:1]
 	for _, fit := range fits[1:] {
-		if len(e.RunnersUp) < runnersUp && !slices.Equal(fit.Parts, fits[0].Parts) && (len(fits[0].Parts) > 1 || !slices.Contains(fit.Parts, fits[0].Parts[0])) {
-			e.RunnersUp = append(e.RunnersUp, newFormula(fit))
+		if len(e.RunnersUp) < runnersUp && !slices.ContainsFunc(listed, fit.Extends) {
+			listed, e.RunnersUp = append(listed, fit), append(e.RunnersUp, newFormula(fit))
 		}
 	}
 	tolerance := loosestFit
 	if training.Unexplained > 0 {
 		tolerance = min(max(20*training.Unexplained, tightestFit), loosestFit)
 	}
-	if len(e.Terms) > 1 {
-		tolerance /= sumPenalty
-	}
 	switch {
 	case training.Failed():
 		e.Doubt = "no pair law explains the motion that this model was trained on, so its force means nothing"
 	case e.Error > tolerance:
 		e.Doubt = fmt.Sprintf("nothing in the library fits well: the best formula is off by %.2g, where %.2g would be good", e.Error, tolerance)
+	case len(e.Terms) > 1 && slices.ContainsFunc(e.RunnersUp, func(f Formula) bool { return f.Error < clearLead*e.Error }):
+		e.Doubt = "nothing in the library fits well: no single term does, and unrelated sums of terms come about equally close"
 	default:
 		e.Good, e.Doubt = true, ""
 	}

@@ -18,7 +18,7 @@ const (
 	warmUpPhase = 0.8
 	cleanPhase  = 2.5
 	// noisyPhase is long, because the force's effect grows as time squared and noise does not.
-	noisyPhase = 8
+	noisyPhase = 12
 )
 
 const (
@@ -91,7 +91,11 @@ func (o *observed) choosePoints(m motion) int {
 	if m.noisy {
 		phase = noisyPhase
 	}
-	return min(max(min(int(math.Min(phase/m.phase, maxPoints))+1, o.frames/10), minWindow), typical)
+	points := int(min(phase/m.phase+1, maxPoints))
+	if o.RefinedStarts {
+		points = max(points, 2*minWindow) // a free start takes up two frames' worth of data
+	}
+	return min(max(min(points, o.frames/10), minWindow), typical)
 }
 
 // split holds out the last windows of each recording. Recordings too short for

@@ -70,31 +70,46 @@ func dynamics(o *evaluate.Outcome, heading, prefix string) report.Section {
 			conservation(prefix+"conservation", "Simulations from a state that no model has seen. L and H are aligned by one constant, at the first frame."+reading, o.Unseen),
 			conservation(prefix+"larger_system", larger+reading, o.Larger),
 		},
-		Player: player(o.Unseen, truth.label, "The simulations from the unseen state, in the x-y plane."),
+		Player: player(truth.label, "The simulations from the unseen state, in the x-y plane.", o.Unseen),
 	}
 }
 
-func player(c *evaluate.Comparison, truthLabel, caption string) *report.Player {
-	if len(c.Truth.States) == 0 {
+// player shows comparisons of one system, one after another.
+func player(truthLabel, caption string, comparisons ...*evaluate.Comparison) *report.Player {
+	p := &report.Player{Caption: caption, Tracks: []report.Track{{Label: truthLabel, Colour: truth.style.Colour()}}}
+	for _, r := range comparisons[0].Models {
+		p.Tracks = append(p.Tracks, report.Track{Label: looks[r.Kind].label, Colour: looks[r.Kind].style.Colour()})
+	}
+	for _, c := range comparisons {
+		frames := min(len(c.Truth.States), playerFrames-len(p.Times))
+		p.Times = append(p.Times, times(c, frames)...)
+		for k, r := range append([]evaluate.Rollout{c.Truth}, c.Models...) {
+			for frame := range frames {
+				plane := []float32{} // it stays empty once a simulation has failed
+				for i := 0; frame < len(r.States) && i < min(c.System.Len(), playerParticles); i++ {
+					for _, x := range r.States[frame].Q[3*i : 3*i+2] {
+						plane = append(plane, float32(max(min(x, 1e30), -1e30)))
+					}
+				}
+				p.Tracks[k].Frames = append(p.Tracks[k].Frames, plane)
+			}
+		}
+	}
+	if len(p.Times) == 0 {
 		return nil
 	}
-	frames := min(len(c.Truth.States), playerFrames)
-	p := &report.Player{Caption: caption, Times: times(c, frames)}
-	add := func(l look, r evaluate.Rollout) {
-		p.Tracks = append(p.Tracks, report.Track{Label: l.label, Colour: l.style.Colour(), Frames: apply(r.States[:min(frames, len(r.States))], func(s data.State) (plane []float32) {
-			for i := range min(c.System.Len(), playerParticles) {
-				for _, x := range s.Q[3*i : 3*i+2] {
-					plane = append(plane, float32(max(min(x, 1e30), -1e30)))
-				}
-			}
-			return plane
-		})})
-	}
-	add(look{truthLabel, truth.style}, c.Truth)
-	for _, r := range c.Models {
-		add(looks[r.Kind], r)
-	}
 	return p
+}
+
+// consecutive returns the first windows, for as long as each follows on from the last.
+func consecutive(windows []*evaluate.Comparison) []*evaluate.Comparison {
+	for i, w := range windows[1:] {
+		before := windows[i]
+		if end := before.Time + float64(len(before.Truth.States))*before.Interval; w.System != before.System || math.Abs(w.Time-end) > w.Interval/2 {
+			return windows[:i+1]
+		}
+	}
+	return windows
 }
 
 // forcePanels plots each baseline's force against the true one.
@@ -120,11 +135,10 @@ const forceCaption = "The baseline's force against the true force: components on
 // heldOut plots rollouts against the observed windows that training did not see.
 func heldOut(windows []*evaluate.Comparison) *figure.Figure {
 	observed := look{"Data", truth.style.Markers(1.8)}
-	path := figure.Panel{Title: "x of the most accelerated particle", XLabel: "time", YLabel: "x"}
-	speed := figure.Panel{Title: "Its step in x from frame to frame", XLabel: "time", YLabel: "change in x"}
-	miss := figure.Panel{Title: "Distance from the data, all particles", XLabel: "time since the window's start", YLabel: "RMS distance", LogY: true}
-	first := windows[0]
-	at := 3 * mostAccelerated(first.Truth.States)
+	path := figure.Panel{Title: "One particle", XLabel: "time", YLabel: "x"}
+	speed := figure.Panel{Title: "Its step between frames", XLabel: "time", YLabel: "change in x"}
+	miss := figure.Panel{Title: "Error of all particles", XLabel: "time since the window's start", YLabel: "RMS distance from the data", LogY: true}
+	at := 3 * mostAccelerated(windows[0].Truth.States)
 	for i, w := range windows {
 		states := w.Models[0].States
 		elapsed, distances := make([]float64, len(states)), make([]float64, len(states))
@@ -132,7 +146,7 @@ func heldOut(windows []*evaluate.Comparison) *figure.Figure {
 			elapsed[k], distances[k] = float64(k)*w.Interval, floats.Distance(s.Q, w.Truth.States[k].Q, 2)/math.Sqrt(float64(w.System.Len()))
 		}
 		miss.Series = append(miss.Series, mclnn.series(elapsed, distances))
-		if i >= 4 || w.System != first.System || (i > 0 && w.Time <= windows[i-1].Time) {
+		if i >= min(4, len(consecutive(windows))) {
 			continue
 		}
 		for k, l := range []look{observed, mclnn} {

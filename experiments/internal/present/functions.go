@@ -58,7 +58,9 @@ func pairPanels(o *evaluate.Outcome, kind int, title string) (energy, force figu
 	}
 	potential, factor, known := o.TruePotential()
 	if !known {
-		floats.AddConst(-v[len(v)-1], v)
+		if m.Design.Pairing.Cutoff == 0 { // V is zero where the force is least
+			floats.AddConst(-inside(v)[floats.MinIdx(apply(inside(f), math.Abs))], v)
+		}
 		energy, force = panel("V(r)", v), panel("F(r)", f)
 	} else {
 		trueV := apply(r, func(r float64) float64 { return factor * potential.Energy(r) })

@@ -15,7 +15,7 @@ func Run(o *evaluate.Outcome) (*report.Page, error) {
 	page := &report.Page{Title: "mclnn: " + o.Config.Name}
 	training := report.Section{Heading: "Training", Tables: []report.Table{Training(o)}, Figures: []*figure.Figure{grid("loss", lossCaption, lossPanel(o.Learned, ""))}}
 	if check := o.Metrics.MCLNN.EngineCheck; check != nil {
-		training.Notes = []string{fmt.Sprintf("Training ran on the fused engine. On %d training windows its final loss is %.6g, and differs by %s from the graph engine's.",
+		training.Notes = []string{fmt.Sprintf("Training ran on the fused engine. With the final weights, and starts as given, its loss on %d training windows is %.6g. The graph engine's differs by %s.",
 			check.Windows, check.Fused, report.Number(check.Difference))}
 	}
 	if o.HasLaw() {
@@ -28,7 +28,7 @@ func Run(o *evaluate.Outcome) (*report.Page, error) {
 	if o.Law == nil {
 		page.Findings = append(append([]string{o.Metrics.Verdict.Text}, LawFindings(o)...), o.Data.Survey.Warnings...)
 		page.Sections = append(page.Sections,
-			report.Section{Heading: "Held-out data", Figures: []*figure.Figure{heldOut(o.HeldOut)}, Player: player(o.HeldOut[0], "Data", "The first held-out window, in the x-y plane.")},
+			report.Section{Heading: "Held-out data", Figures: []*figure.Figure{heldOut(o.HeldOut)}, Player: player("Data", "Held-out windows, one after another, in the x-y plane.", consecutive(o.HeldOut)...)},
 			report.Section{Heading: "The data", Notes: SurveyNotes(o.Data.Survey), Figures: distances(o.MCLNN())}, training)
 		return page, nil
 	}

@@ -23,7 +23,7 @@ for (const player of document.querySelectorAll(".player")) {
     const now = slider.valueAsNumber;
     clock.textContent = "t = " + Number(times[now].toPrecision(4));
     tracks.forEach(({ frames, colour }, k) => {
-      const pen = canvases[k].getContext("2d"), frame = frames[now] ?? [];
+      const pen = canvases[k].getContext("2d"), frame = frames[now];
       pen.clearRect(0, 0, size, size);
       pen.fillStyle = pen.strokeStyle = colour;
       pen.lineWidth = 2;

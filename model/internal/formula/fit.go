@@ -29,19 +29,25 @@ type Samples struct {
 // A Fit is a formula for V(r), up to a constant.
 type Fit struct {
 	Symbols, Numbers string
-	// Terms names the family of each term, and Parts gives each in symbols.
-	Terms, Parts []string
-	Constants    []Constant
+	// Terms names the family of each term.
+	Terms     []string
+	Constants []Constant
 	// Shifted means that the formula's force at the cutoff is taken off everywhere.
 	Shifted bool
 	// Error is the weighted RMS error of the force, relative to the force.
 	Error float64
 
-	cost float64
+	parts []string // each term in symbols
+	cost  float64
+}
+
+// Extends reports whether f is the other formula, perhaps with a term added.
+func (f Fit) Extends(other Fit) bool {
+	return !slices.ContainsFunc(other.parts, func(part string) bool { return !slices.Contains(f.parts, part) })
 }
 
 // Rank fits every term, and every two with at most one nonlinear parameter
-// between them, and returns the formulas from best to worst.
+// between them (two springs share their rest length), and returns the formulas from best to worst.
 func Rank(s Samples) []Fit {
 	var fits []Fit
 	terms := library()
@@ -53,7 +59,7 @@ func Rank(s Samples) []Fit {
 		for i, first := range terms {
 			fits = p.appendFit(fits, first)
 			for _, second := range terms[i+1:] {
-				if second.search == nil || first.search == nil {
+				if second.search == nil || first.search == nil || first.name == second.name {
 					fits = p.appendFit(fits, first, second)
 				}
 			}
@@ -133,30 +139,33 @@ func (p *problem) appendFit(fits []Fit, terms ...term) []Fit {
 		}
 		return p.solve(columns)
 	}
-	for _, t := range terms {
-		if far := slices.Max(p.R); t.search != nil {
-			theta = t.search(minimise(func(u float64) float64 {
-				_, err := at(t.search(u, far))
-				return err
-			}), far)
-		}
+	if i := slices.IndexFunc(terms, func(t term) bool { return t.search != nil }); i >= 0 {
+		search, far := terms[i].search, slices.Max(p.R)
+		theta = search(minimise(func(u float64) float64 {
+			_, err := at(search(u, far))
+			return err
+		}), far)
 	}
 	amplitudes, err := at(theta)
-	fit := Fit{Error: err, Shifted: p.shifted, cost: max(err, p.Accuracy, 1e-9) * math.Pow(termPrice, float64(len(terms)))}
+	fit := Fit{Error: err, Shifted: p.shifted}
 	for _, t := range terms {
 		if !(err < math.Inf(1)) || !fit.add(t, amplitudes[:t.amplitudes], theta) {
 			return fits
 		}
-		amplitudes, fit.cost = amplitudes[t.amplitudes:], fit.cost*math.Pow(constantPrice, float64(t.constants()))
+		amplitudes = amplitudes[t.amplitudes:]
 	}
+	fit.cost = max(err, p.Accuracy, 1e-9) * math.Pow(termPrice, float64(len(terms))) * math.Pow(constantPrice, float64(len(fit.Constants)))
 	return append(fits, fit)
 }
 
 // add writes one more term into the formula, and reports whether it is a valid one.
 func (f *Fit) add(t term, amplitudes []float64, theta float64) bool {
 	symbols, numbers, constants := t.describe(amplitudes, theta)
-	f.Parts = append(f.Parts, symbols)
+	f.parts = append(f.parts, symbols)
 	for _, c := range constants {
+		if slices.Contains(f.Constants, c) {
+			continue
+		}
 		if slices.ContainsFunc(f.Constants, func(other Constant) bool { return other.Name == c.Name }) {
 			symbols, c.Name = regexp.MustCompile(`\b`+c.Name+`\b`).ReplaceAllString(symbols, c.Name+"2"), c.Name+"2"
 		}

@@ -28,13 +28,6 @@ type term struct {
 	describe func(a []float64, theta float64) (symbols, numbers string, constants []Constant)
 }
 
-func (t term) constants() int {
-	if t.search != nil {
-		return t.amplitudes + 1
-	}
-	return t.amplitudes
-}
-
 // library lists the terms. Where two formulas are equal, the earlier terms win.
 func library() []term {
 	terms := []term{lennardJones, morse, screenedCoulomb}
