@@ -5,7 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/mclnn-go/mclnn/data/internal/parse"
 	"github.com/mclnn-go/mclnn/internal/geometry"
@@ -18,21 +20,32 @@ func (r *Recording) setTimes(frames []*parse.Frame, timed bool, interval float64
 		ticks[i] = f.Tick
 	}
 	steps, spacing, uneven := evenSteps(ticks)
+	if mean, ok := roundedGrid(ticks); ok && timed {
+		// Times as coarse as their spacing look just like many missing frames.
+		if missing := steps[len(steps)-1] + 1 - len(steps); uneven > 0 || math.Abs(interval/mean-1) < 0.01 {
+			steps, spacing, uneven = consecutive(len(ticks)), mean, 0
+		} else if 20*missing > len(steps) && missing > 3 && interval == 0 {
+			r.irregular = parse.Errorf(r.Path, 0, "the times are ambiguous: either frames are %.6g apart and many are missing, or they are %.6g apart and rounded: give the right one with --dt", spacing, mean)
+		}
+	}
 	if uneven > 0 {
 		r.irregular = parse.Errorf(r.Path, frames[uneven].Line, "uneven times: %g follows %g, but most frames are %.6g apart: resample to even times, or remove the stray frames",
 			ticks[uneven], ticks[uneven-1], spacing)
 	}
 	useFile := timed && (interval == 0 || math.Abs(interval-spacing) <= 1e-9*spacing)
-	if r.Interval = interval; useFile {
+	r.Interval = interval
+	switch {
+	case useFile:
 		r.Interval = spacing
-	} else if timed && len(frames) > 1 {
+	case timed && len(frames) > 1:
 		r.note("the file's frames are %.6g apart, but the given %g is used", spacing, interval)
-	} else if spacing > 1 {
+	case spacing > 1:
 		r.note("frames are %g steps apart; the time between frames covers that many", spacing)
 	}
 	for i := range r.Frames {
 		f := &r.Frames[i]
-		switch f.step, f.Time = steps[i], float64(steps[i]); {
+		f.step, f.Time = steps[i], float64(steps[i])
+		switch {
 		case useFile || uneven > 0:
 			f.Time = ticks[i]
 		case interval > 0:
@@ -53,7 +66,11 @@ func evenSteps(ticks []float64) (steps []int, spacing float64, uneven int) {
 		gaps[i] = ticks[i+1] - ticks[i]
 	}
 	typical := slices.Sorted(slices.Values(gaps))[(len(gaps)-1)/2]
-	slack := max(typical/1000, roundingOf(ticks, typical))
+	// A last digit this fine is not meant: 0.033, 0.067, 0.1 are even. Whole numbers are exact.
+	slack := typical / 1000
+	if digit := lastDigit(ticks, typical/20, typical/1000); digit < 1 {
+		slack = max(slack, digit)
+	}
 	// Rounded ticks make single gaps coarse, so refine the spacing on their mean.
 	var sum, count float64
 	for _, gap := range gaps {
@@ -65,21 +82,43 @@ func evenSteps(ticks []float64) (steps []int, spacing float64, uneven int) {
 	for i, gap := range gaps {
 		multiple := math.Round(gap / spacing)
 		if !(multiple >= 1 && multiple < 1e9 && math.Abs(gap-multiple*spacing) <= slack*(1+multiple/count)) {
-			for i := range steps {
-				steps[i] = i
-			}
-			return steps, typical, i + 1
+			return consecutive(len(ticks)), typical, i + 1
 		}
 		steps[i+1] = steps[i] + int(multiple)
 	}
 	return steps, (ticks[len(gaps)] - ticks[0]) / float64(steps[len(gaps)]), 0
 }
 
-// roundingOf returns the last digit to which the ticks were printed, if that is
-// too fine to be meant: 0.033, 0.067, 0.1 are even. Whole numbers are exact.
-func roundingOf(ticks []float64, spacing float64) float64 {
-	for digit := math.Pow(10, math.Floor(math.Log10(spacing/20))); digit > spacing/1000; digit /= 10 {
-		if digit < 1 && !slices.ContainsFunc(ticks, func(t float64) bool { return math.Abs(t/digit-math.Round(t/digit)) > 1e-4 }) {
+func consecutive(count int) []int {
+	steps := make([]int, count)
+	for i := range steps {
+		steps[i] = i
+	}
+	return steps
+}
+
+// roundedGrid returns the spacing of an even grid without gaps that gives the
+// ticks when it is rounded to their last digit, if there is one.
+func roundedGrid(ticks []float64) (spacing float64, ok bool) {
+	if len(ticks) < 10 { // any few times fit some grid
+		return 0, false
+	}
+	numbers := floats.Span(make([]float64, len(ticks)), 0, float64(len(ticks)-1))
+	first, spacing := stat.LinearRegression(numbers, ticks, nil, false)
+	digit := lastDigit(ticks, spacing, spacing/1000)
+	for i, tick := range ticks {
+		if !(math.Abs(tick-first-spacing*float64(i)) <= 0.65*digit) {
+			return 0, false
+		}
+	}
+	return spacing, true
+}
+
+// lastDigit returns the largest power of ten, from coarsest down to finest, of
+// which all ticks are multiples, or else 0.
+func lastDigit(ticks []float64, coarsest, finest float64) float64 {
+	for digit := math.Pow(10, math.Floor(math.Log10(coarsest))); digit > finest && !math.IsInf(digit, 1); digit /= 10 {
+		if !slices.ContainsFunc(ticks, func(t float64) bool { return math.Abs(t/digit-math.Round(t/digit)) > 1e-4 }) {
 			return digit
 		}
 	}

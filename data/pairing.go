@@ -109,7 +109,8 @@ func (p Pairing) All(s *System) []Pair {
 	return pairs
 }
 
-// skin is the margin of a neighbour list, as a share of the cutoff.
+// skin is the margin of a neighbour list, as a share of the cutoff. It trades pairs
+// visited in vain against rebuilds.
 const skin = 0.12
 
 // A pairList holds the pairs that may be within the cutoff, and is rebuilt once
@@ -127,16 +128,11 @@ func (l *pairList) update(p Pairing, s *System, q []float64) []Pair {
 	}
 	if stale {
 		l.pairs, l.built = l.pairs[:0], append(l.built[:0], q...)
-		p.Each(s, q, p.ListReach(s.Box, margin), func(pair Pair, _ float64) { l.pairs = append(l.pairs, pair) })
+		if p.Cutoff == 0 && p.Bonds == nil {
+			l.pairs = make([]Pair, 0, s.Len()*(s.Len()-1)/2)
+		}
+		space := s.Box.space()
+		p.Each(s, q, space.ListReach(p.Reach()+margin), func(pair Pair, _ float64) { l.pairs = append(l.pairs, pair) })
 	}
 	return l.pairs
-}
-
-// ListReach returns how far a neighbour list with the given margin must look.
-// Past half the box the nearest image is ambiguous, so it takes every pair.
-func (p Pairing) ListReach(box Box, margin float64) float64 {
-	if space := box.space(); p.Reach()+margin < space.Width()/2 {
-		return p.Reach() + margin
-	}
-	return math.Inf(1)
 }

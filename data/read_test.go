@@ -108,6 +108,7 @@ func TestALastFrameCutShortIsDropped(t *testing.T) {
 func TestUnusableFilesSayWhy(t *testing.T) {
 	for content, parts := range map[string][]string{
 		"":                                       {"empty"},
+		"t,id,x [nm],y [um]\n0,0,1,2\n":          {"line 1", "different units"},
 		"a,b\n1,2\n":                             {"no header"},
 		"particle,x,y\n0,1,2\n":                  {"line 1", "no time"},
 		cleanCSV + "0,b,1,1,1,1\n":               {"line 6", "duplicate", "line 3"},
@@ -234,4 +235,20 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestCoarselyRoundedTimes(t *testing.T) {
+	file := func(format string, interval float64) string {
+		content := "time,particle,x,y\n"
+		for frame := range 100 {
+			content += fmt.Sprintf(format+",0,%d,0\n", float64(frame)*interval, frame)
+		}
+		return content
+	}
+	r := read(t, file("%.2f", 1.0/30))
+	testkit.Close(t, "interval", []float64{testkit.Must(r.Interval, r.Check())}, []float64{1.0 / 30}, 1e-3)
+
+	testkit.BadInput(t, read(t, file("%.1f", 0.125)).Check(), "ambiguous", "--dt")
+	r = testkit.Must(Read(testkit.WriteFile(t, "file", file("%.1f", 0.125)), ReadOptions{Interval: 0.125}))[0]
+	testkit.Close(t, "the last time", []float64{testkit.Must(r.Frames[99].Time, r.Check())}, []float64{12.375}, 1e-12)
 }

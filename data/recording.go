@@ -9,6 +9,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data/internal/parse"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
 // A Recording is one trajectory as a file has it. Particles may come and go, and
@@ -61,6 +62,9 @@ func Read(path string, options ReadOptions) ([]*Recording, error) {
 	if !(options.Interval >= 0) || math.IsInf(options.Interval, 1) {
 		return nil, fault.Input("the time between frames must be positive, not %g", options.Interval)
 	}
+	if n := len(options.Box); n == 1 || n > 3 || (n > 0 && slices.Min(options.Box) <= 0) || !geometry.Finite(options.Box...) {
+		return nil, fault.Input("a box needs two or three positive edges, not %v", options.Box)
+	}
 	table, err := parse.File(path)
 	if err != nil {
 		return nil, err
@@ -93,9 +97,10 @@ func (r *Recording) setParticles(particles []parse.Particle, masses map[string]f
 	s := &System{}
 	r.System = s
 	for _, p := range particles {
+		// A numbered type must not be taken for a particle's id.
 		if mass, ok := masses[p.Type]; ok {
 			p.Mass = mass
-		} else if mass, ok := masses[p.Name]; ok && (p.Type == "" || !isNumber(p.Name)) {
+		} else if mass, ok := masses[p.Name]; ok && (p.Type == "" || !parse.IsNumber(p.Name)) {
 			p.Mass = mass
 		}
 		if p.Mass == 0 && len(masses) > 0 {
@@ -112,9 +117,6 @@ func (r *Recording) setParticles(particles []parse.Particle, masses map[string]f
 	}
 	return nil
 }
-
-// isNumber tells ids, which a numbered type could be taken for, from names.
-func isNumber(name string) bool { return strings.Trim(name, "0123456789") == "" }
 
 // dropShortEnd drops a last frame that alone lacks particles.
 func (r *Recording) dropShortEnd(frames []*parse.Frame) []*parse.Frame {
@@ -140,7 +142,7 @@ func (r *Recording) setSpace(frames []*parse.Frame, edges []float64) {
 	}
 	if edges != nil {
 		r.System.Box = Box{}
-		for a, edge := range edges[:min(3, len(edges))] {
+		for a, edge := range edges {
 			r.System.Box.Vectors[a][a], r.System.Box.Periodic[a] = edge, true
 		}
 	}

@@ -107,7 +107,8 @@ func (r *Recording) trajectory(frames []Frame, present []int32, system *System) 
 				previous := geometry.At(t.Frames[k-1].Q, i)
 				q = r3.Add(previous, space.Shortest(r3.Sub(q, previous)))
 			}
-			if geometry.Set(state.Q, i, q); hasVelocities {
+			geometry.Set(state.Q, i, q)
+			if hasVelocities {
 				state.V = append(state.V, f.V[3*from:3*from+3]...)
 			}
 		}

@@ -88,7 +88,7 @@ func (t Trajectory) Slice(from, to int) Trajectory {
 // drops what is left over.
 func (t Trajectory) Windows(frames int) []Trajectory {
 	var windows []Trajectory
-	for from := 0; from+frames <= len(t.Frames); from += frames {
+	for from := 0; frames > 0 && from+frames <= len(t.Frames); from += frames {
 		windows = append(windows, t.Slice(from, from+frames))
 	}
 	return windows

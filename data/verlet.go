@@ -37,6 +37,8 @@ func (l *Law) Start(system *System, state State, dt float64) (Simulation, error)
 	}
 	n := system.Len()
 	switch {
+	case dt == 0 || !geometry.Finite(dt):
+		return nil, fault.Input("the time step must be finite and not zero")
 	case len(l.Potentials) != l.Pairing.Kinds():
 		return nil, fault.Input("the law has %d potentials, but needs %d", len(l.Potentials), l.Pairing.Kinds())
 	case l.Pairing.Cutoff == 0 && l.Pairing.Bonds == nil && n*(n-1)/2 > maxListedPairs:

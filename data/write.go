@@ -52,10 +52,17 @@ func Write(path string, system *System, frames int, produce func(Emit) error) er
 type csvColumns struct{ velocity, mass, types, trajectory bool }
 
 func (c csvColumns) pick(always, velocity []string, mass, kind, trajectory string) []string {
-	for i, cells := range [][]string{velocity, {mass}, {kind}, {trajectory}} {
-		if []bool{c.velocity, c.mass, c.types, c.trajectory}[i] {
-			always = append(always, cells...)
-		}
+	if c.velocity {
+		always = append(always, velocity...)
+	}
+	if c.mass {
+		always = append(always, mass)
+	}
+	if c.types {
+		always = append(always, kind)
+	}
+	if c.trajectory {
+		always = append(always, trajectory)
 	}
 	return always
 }

@@ -3,5 +3,5 @@
 //
 // [Run] does that for one config, [Fit] for trajectory files, [Sweep] for a grid
 // of configs and [Reproduce] for the paper. A config is named by its path, or by
-// one of the names in [Configs]. The numbers of a run are in its metrics.json.
+// one of the names in package configs. The numbers of a run are in its metrics.json.
 package experiments

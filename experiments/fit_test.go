@@ -92,7 +92,7 @@ func TestFitLearnsFrictionFromPositions(t *testing.T) {
 	s := newScene(quartic)
 	s.law.Drag, s.frames = 0.05, 200
 	m := fit(t, s.file(t), "mclnn.friction=true", "mclnn.epochs=400").Model
-	testkit.Close(t, "drag", testkit.Must(m.Drag([]float64{0.4, 0.6})), []float64{0.02, 0.03}, 0.01)
+	testkit.Close(t, "drag", testkit.Must(m.FrictionForce([]float64{0.4, 0.6})), []float64{0.02, 0.03}, 0.01)
 }
 
 func TestExplainAdmitsALawOutsideItsLibrary(t *testing.T) {
@@ -138,4 +138,28 @@ func TestPublicSpringsAndPlanets(t *testing.T) {
 	}
 	planets := fit(t, []string{testkit.PublicFile(t, "solar_system.csv")}, "mclnn.coupling=mass")
 	hasLaw(t, metricsOf(planets).Formulas[0], "−G/r", map[string]float64{"G": 2.95912e-4})
+}
+
+func TestFitLearnsFromOneCollision(t *testing.T) {
+	soft := func(r float64) float64 { return 3 * max(0, 2-r) * max(0, 2-r) }
+	s := newScene(soft)
+	s.frames = 100
+	r := fit(t, s.file(t), "mclnn.cutoff=2")
+	atMost(t, "force error", forceError(r.Model, soft), 1e-2)
+	if v := metricsOf(r).Verdict; v.Grade != evaluate.Explained || !strings.Contains(v.Text, "cannot test it") {
+		t.Error(v.Text)
+	}
+}
+
+func TestFitSeesThroughHeavyNoise(t *testing.T) {
+	spring := func(r float64) float64 { return 1 - r }
+	s := newScene(spring)
+	s.frames, s.noise = 1000, 0.05
+	r := fit(t, s.file(t))
+	atMost(t, "force error", forceError(r.Model, spring), 0.05)
+	m := metricsOf(r)
+	testkit.Close(t, "noise", []float64{m.Data.Noise}, []float64{s.noise}, 0.05)
+	if m.Verdict.Grade != evaluate.Explained {
+		t.Error(m.Verdict.Text)
+	}
 }

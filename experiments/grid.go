@@ -42,19 +42,28 @@ func (g *grid) path(names ...string) string {
 	return filepath.Join(append([]string{g.options.Out}, names...)...)
 }
 
-// check resolves every cell, and reads each distinct set of data files.
+// check resolves every cell, and reads each distinct set of data files. Finished
+// cells that are to be kept must have seen the same data.
 func (g *grid) check(ctx context.Context) error {
-	seen := map[string]bool{}
-	for _, cell := range g.cells {
+	digests := map[string]string{}
+	for i, cell := range g.cells {
 		c, err := cell.Source.Resolve()
 		if err != nil {
 			return err
 		}
-		if id := fmt.Sprint(c.Data, c.Design(0), c.MCLNN.Types); c.FromFiles() && !seen[id] {
-			if _, err := dataset.Load(ctx, c); err != nil {
+		if !c.FromFiles() {
+			continue
+		}
+		id := fmt.Sprint(c.Data, c.Design(0), c.MCLNN.Types)
+		if digests[id] == "" {
+			d, err := dataset.Load(ctx, c)
+			if err != nil {
 				return fmt.Errorf("%s: %w", cell.Source.Origin, err)
 			}
-			seen[id] = true
+			digests[id] = d.Survey.Digest
+		}
+		if m, err := evaluate.ReadMetrics(g.path(cellName(i), folder.Metrics)); g.options.Resume && err == nil && m.Data != nil && m.Data.Digest != digests[id] {
+			return dataChanged(g.options.Out)
 		}
 	}
 	return nil
@@ -82,38 +91,45 @@ func (g *grid) open(ctx context.Context) (*folder.Folder, error) {
 	return dir, nil
 }
 
-// reopen compares the sweep with the one in the folder. Cells that now have more
-// epochs count as finished no longer.
-func (g *grid) reopen() error {
+// compare refuses a sweep that is not the one in the folder, and returns the cells
+// that now have more epochs.
+func (g *grid) compare() (extended []int, err error) {
 	stored, err := config.Open(g.path(folder.Config))
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if was, is := describeAxes(stored), describeAxes(g.source); was != is {
-		return fault.Input("cannot resume %s: its sweep was {%s} and is now {%s}: undo that, or choose another --out", g.options.Out, was, is)
+		return nil, fault.Input("cannot resume %s: its sweep was {%s} and is now {%s}: undo that, or choose another --out", g.options.Out, was, is)
 	}
 	earlier, err := stored.Cells()
 	if err != nil {
-		return err
+		return nil, err
 	}
-	var extended []int
 	for i, cell := range g.cells {
 		c, err := cell.Source.Resolve()
 		if err != nil {
-			return err
+			return nil, err
 		}
-		if moreEpochs, err := continues(g.options.Out, c, earlier[i].Source); err != nil {
-			return err
-		} else if moreEpochs {
+		moreEpochs, err := continues(g.options.Out, c, earlier[i].Source)
+		if err != nil {
+			return nil, err
+		}
+		if moreEpochs {
 			extended = append(extended, i)
 		}
 	}
+	return extended, nil
+}
+
+// reopen makes the cells that now have more epochs count as unfinished.
+func (g *grid) reopen() error {
+	extended, err := g.compare()
 	for _, i := range extended {
 		if err := os.Remove(g.path(cellName(i), folder.Metrics)); err != nil && !errors.Is(err, os.ErrNotExist) {
 			return err
 		}
 	}
-	return nil
+	return err
 }
 
 func describeAxes(source *config.Source) string {

@@ -53,12 +53,6 @@ type Result struct {
 // option that the user can mend.
 func IsBadInput(err error) bool { return fault.IsInput(err) }
 
-// Configs lists the built-in configs.
-func Configs() []string { return config.Embedded() }
-
-// ConfigText returns a built-in config.
-func ConfigText(name string) ([]byte, error) { return config.EmbeddedText(name) }
-
 // prepared fills in the defaults, for an experiment of the given name.
 func (o Options) prepared(name string) (Options, error) {
 	switch {

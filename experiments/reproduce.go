@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/configs"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
@@ -31,7 +32,7 @@ func Reproduce(ctx context.Context, exact bool, options Options) (*Result, error
 	if err != nil {
 		return nil, err
 	}
-	configs, widths, err := planReproduction(prefix, options)
+	tasks, widths, err := planReproduction(prefix, options)
 	if err != nil {
 		return nil, err
 	}
@@ -43,8 +44,8 @@ func Reproduce(ctx context.Context, exact bool, options Options) (*Result, error
 	if dir.Has(folder.Config) {
 		return nil, fault.Input("%s holds a run or a sweep, not a reproduction: choose another --out", dir.Path)
 	}
-	outcomes := make([]*evaluate.Outcome, len(configs))
-	for i, c := range configs {
+	outcomes := make([]*evaluate.Outcome, len(tasks))
+	for i, c := range tasks {
 		if outcomes[i], err = run(ctx, c, options.within(dir.File(paperTasks[i]))); err != nil {
 			return nil, err
 		}
@@ -66,9 +67,9 @@ func Reproduce(ctx context.Context, exact bool, options Options) (*Result, error
 }
 
 // planReproduction resolves everything before any work starts.
-func planReproduction(prefix string, options Options) (configs []*config.Config, widths *grid, err error) {
+func planReproduction(prefix string, options Options) (tasks []*config.Config, widths *grid, err error) {
 	builtIn := func(task string, set ...string) (*config.Source, error) {
-		content, err := config.EmbeddedText(prefix + task)
+		content, err := configs.Text(prefix + task)
 		if err != nil {
 			return nil, err
 		}
@@ -90,7 +91,7 @@ func planReproduction(prefix string, options Options) (configs []*config.Config,
 		if err != nil {
 			return nil, nil, err
 		}
-		configs = append(configs, c)
+		tasks = append(tasks, c)
 	}
 	var hidden []string
 	for _, row := range present.PaperWidths {
@@ -101,5 +102,5 @@ func planReproduction(prefix string, options Options) (configs []*config.Config,
 		return nil, nil, err
 	}
 	widths, err = newGrid(source, options.within(filepath.Join(options.Out, "width")))
-	return configs, widths, err
+	return tasks, widths, err
 }

@@ -107,6 +107,8 @@ func TestSweepGoesOnPastAFailedCell(t *testing.T) {
 	if _, err = Sweep(context.Background(), "linear_spring", options); err == nil || testkit.ReadFile(t, result.Folder, "cell-0004", "metrics.json") != finished {
 		t.Errorf("resuming gave the error %v, or ran a finished cell again", err)
 	}
+	_, err = Sweep(context.Background(), "linear_spring", SweepOptions{Options: small(result.Folder, "sweep.seed=[1, 2, 3, 4]"), Collect: true})
+	testkit.BadInput(t, err, "its sweep was")
 	options.Set = append(options.Set, "mclnn.epochs=45")
 	if _, _ = Sweep(context.Background(), "linear_spring", options); metricsOf(&Result{Folder: filepath.Join(result.Folder, "cell-0004")}).MCLNN.Epochs != 45 {
 		t.Error("more epochs did not reach a finished cell")
@@ -155,4 +157,21 @@ func TestStoredFormatsStillOpen(t *testing.T) {
 		energy, force, err := m.PairLaw(1, numbers[:1])
 		testkit.Close(t, "the stored law", append(testkit.Must(energy, err), force...), numbers[1:], 1e-10)
 	}
+}
+
+func TestResumeNoticesOtherData(t *testing.T) {
+	s := newScene(quartic)
+	s.frames = 40
+	file := s.file(t)[0]
+	single := Options{Out: t.TempDir(), Resume: true, Set: []string{"mclnn.epochs=3"}}
+	stored := filepath.Join(testkit.Must(Fit(context.Background(), []string{file}, single)).Folder, "config.toml")
+	grid := SweepOptions{Options: Options{Out: t.TempDir(), Resume: true, Set: []string{"sweep.seed=[1]"}}}
+	testkit.Must(Sweep(context.Background(), stored, grid))
+
+	s.length = 2
+	testkit.Must(0, os.Rename(s.file(t)[0], file))
+	_, err := Fit(context.Background(), []string{file}, single)
+	testkit.BadInput(t, err, "have changed")
+	_, err = Sweep(context.Background(), stored, grid)
+	testkit.BadInput(t, err, "have changed")
 }

@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,7 +15,6 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/experiments/internal/present"
-	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/experiments/internal/train"
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -37,8 +37,8 @@ func Fit(ctx context.Context, files []string, options Options) (*Result, error) 
 	if len(files) == 0 {
 		return nil, fault.Input("a fit needs a trajectory file")
 	}
-	name, _, _ := strings.Cut(strings.TrimLeft(filepath.Base(files[0]), "."), ".")
-	source := config.New("fit", name)
+	name := strings.TrimSuffix(filepath.Base(files[0]), ".gz")
+	source := config.New("fit", cmp.Or(strings.TrimSuffix(name, filepath.Ext(name)), name))
 	if err := source.Set(append([]string{"data.files=" + config.Literal(files)}, options.Set...)...); err != nil {
 		return nil, err
 	}
@@ -69,7 +69,7 @@ func summarise(o *evaluate.Outcome) string {
 		findings = append([]string{v.Text}, findings...)
 	}
 	for i, finding := range findings {
-		findings[i] = report.OneLine(finding) + "\n"
+		findings[i] = text.OneLine(finding) + "\n"
 	}
 	if parts = append(parts, strings.Join(findings, "")); o.Law != nil {
 		parts = append(parts, present.Comparison(o).Text())
@@ -156,7 +156,7 @@ func begin(dir *folder.Folder, c *config.Config, d *dataset.Dataset) (*folder.Ch
 	}
 	if d.Survey != nil {
 		if checkpoint.Data != "" && checkpoint.Data != d.Survey.Digest {
-			return nil, fault.Input("cannot resume %s: the content of data.files has changed: restore it, or start afresh", dir.Path)
+			return nil, dataChanged(dir.Path)
 		}
 		checkpoint.Data = d.Survey.Digest
 	}
@@ -167,6 +167,10 @@ func begin(dir *folder.Folder, c *config.Config, d *dataset.Dataset) (*folder.Ch
 		return nil, err
 	}
 	return checkpoint, atomicfile.WriteBytes(dir.File(folder.Config), c.TOML())
+}
+
+func dataChanged(dir string) error {
+	return fault.Input("cannot resume %s: the data in data.files have changed: restore them, or start afresh", dir)
 }
 
 // continues reports whether c has more epochs than the config stored in dir, and

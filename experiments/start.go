@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/configs"
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
@@ -29,7 +30,7 @@ type Start struct {
 // training: the masses, and the time between frames for estimating velocities.
 func ReadStart(m *model.Model, from string, options data.ReadOptions) (*Start, error) {
 	_, missing := os.Stat(from)
-	if _, unknown := config.EmbeddedText(from); !strings.EqualFold(filepath.Ext(from), ".toml") && (missing == nil || unknown != nil) {
+	if _, unknown := configs.Text(from); !strings.EqualFold(filepath.Ext(from), ".toml") && (missing == nil || unknown != nil) {
 		return startFromFile(m, from, options)
 	}
 	source, err := config.Open(from)
@@ -41,7 +42,17 @@ func ReadStart(m *model.Model, from string, options data.ReadOptions) (*Start, e
 		return nil, err
 	}
 	if c.FromFiles() {
-		return startFromFile(m, c.Data.Files[0], data.ReadOptions{Interval: c.Data.Interval, Masses: c.Data.Masses, Box: c.Data.Box})
+		if options.Box == nil {
+			options.Box = c.Data.Box
+		}
+		if options.Masses == nil {
+			options.Masses = c.Data.Masses
+		}
+		options.Interval = cmp.Or(options.Interval, c.Data.Interval)
+		return startFromFile(m, c.Data.Files[0], options)
+	}
+	if options.Box != nil || options.Interval != 0 || options.Masses != nil {
+		return nil, fault.Input("%s gives its own system: a box, masses or a time between frames apply only to a trajectory file", from)
 	}
 	s := &Start{Model: m}
 	s.System, s.State = c.System.Particles()

@@ -48,6 +48,9 @@ func Sweep(ctx context.Context, configName string, options SweepOptions) (*Resul
 		return nil, err
 	}
 	g, err := newGrid(source, options.Options)
+	if err == nil && (options.Cell > 0 || options.Collect) {
+		_, err = g.compare()
+	}
 	switch {
 	case err != nil:
 		return nil, err

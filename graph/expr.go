@@ -116,7 +116,7 @@ func (x Expr) Stack(others ...Expr) Expr {
 // Derivative returns ∂f(x)/∂x, where f gives one number for each column. It can
 // be differentiated in turn.
 func (x Expr) Derivative(f func(x Expr) Expr) Expr {
-	x = x.variable("x")
+	x = Expr{symbolic.NewVariable(x.node)}
 	y := f(x)
 	return y.pullback(y.Fill(1), x)
 }

@@ -145,3 +145,12 @@ func TestMistakesInAGraphAreErrors(t *testing.T) {
 		}
 	}
 }
+
+func TestDerivativesAtOnePointKeepTheirVariablesApart(t *testing.T) {
+	f := testkit.Must(NewFunction(1, nil, func(x Expr, _ *Weights) Expr {
+		nested := x.Derivative(func(a Expr) Expr { return x.Derivative(func(b Expr) Expr { return a.Mul(b) }) })
+		slope := x.Derivative(Expr.Square)
+		return nested.Stack(x.Derivative(slope.Mul))
+	}))
+	testkit.Close(t, "∂²(ab)/∂a∂b, and ∂(2x·a)/∂a", testkit.Must(f.At([]float64{3})), []float64{1, 6}, 0)
+}

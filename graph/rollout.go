@@ -45,7 +45,8 @@ type rolloutLoss struct {
 // each window's first frame. lagrangian is asked for each distinct system.
 //
 // Only a few steps are unrolled in a graph. A rollout chains that graph, and its
-// symbolic pullback, so compile time and memory do not grow with the horizon.
+// symbolic pullback, so a longer horizon costs no compile time, and only one state
+// of memory for each few steps.
 func NewRolloutLoss(lagrangian func(*data.System) Lagrangian, windows []data.Trajectory, options Options) (Loss, error) {
 	groups, starts, err := batch.Split(windows)
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
+	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
@@ -27,6 +28,9 @@ func (l Lagrangian) Start(weights []float64, state data.State, dt float64) (_ da
 	}
 	if err := m.check(state); err != nil {
 		return nil, err
+	}
+	if dt == 0 || !geometry.Finite(dt) {
+		return nil, fault.Input("the time step must be finite and not zero")
 	}
 	in := integrator{m, newWeights(), dt, simulationIterations}
 	now := in.inputs(1, false)

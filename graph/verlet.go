@@ -1,6 +1,6 @@
 package graph
 
-// Newton iterations for each implicit velocity. One keeps the scheme second
+// Iterations for each implicit velocity, by Newton's method with one Hessian a step. One keeps the scheme second
 // order, and no number of them affects the linear momentum. More bring the
 // angular momentum to round-off.
 const (

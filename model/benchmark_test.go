@@ -25,9 +25,9 @@ func BenchmarkEpoch(b *testing.B) {
 		windows := tasks[name].trajectory(2000).Windows(20)
 		for _, width := range []int{10, 64} {
 			m := testkit.Must(New(Design{Kind: MCLNN, Hidden: []int{width, width}, Activation: "squareplus"}, 1))
-			run(fmt.Sprint(name, "/fused/", width), m, testkit.Must(m.TrajectoryLoss(windows, true, graph.Options{Steps: 10})))
+			run(fmt.Sprint(name, "/fused/", width), m, testkit.Must(m.TrajectoryLoss(windows, Fused, graph.Options{Steps: 10})))
 			if width == 10 {
-				run(name+"/graph", m, testkit.Must(m.TrajectoryLoss(windows, false, graph.Options{Steps: 10})))
+				run(name+"/graph", m, testkit.Must(m.TrajectoryLoss(windows, Graph, graph.Options{Steps: 10})))
 			}
 		}
 	}

@@ -33,8 +33,8 @@ func (m *Model) KineticEnergy(speeds []float64) ([]float64, error) {
 	})
 }
 
-// Drag returns the size of the friction force.
-func (m *Model) Drag(speeds []float64) ([]float64, error) {
+// FrictionForce returns the size of the friction force.
+func (m *Model) FrictionForce(speeds []float64) ([]float64, error) {
 	return m.evaluate(1, speeds, func(v graph.Expr, w *graph.Weights) graph.Expr {
 		if !m.Design.Friction {
 			return v.Fill(0)
@@ -43,9 +43,9 @@ func (m *Model) Drag(speeds []float64) ([]float64, error) {
 	})
 }
 
-// TripleEnergy returns the three-body energy of triangles, given the three
+// TriangleEnergy returns the three-body energy of triangles, given the three
 // sides of one after another. With bonds, only the first two sides are bonds.
-func (m *Model) TripleEnergy(sides []float64) ([]float64, error) {
+func (m *Model) TriangleEnergy(sides []float64) ([]float64, error) {
 	return m.evaluate(3, sides, func(sides graph.Expr, w *graph.Weights) graph.Expr {
 		total := sides.Row(0).Fill(0)
 		for corner := range 3 {

@@ -96,7 +96,7 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 				return
 			}
 			x := slices.Concat(m.Weights, make([]float64, 2*24))
-			testkit.CheckGradient(t, testkit.Must(m.TrajectoryLoss(windows, false, graph.Options{Steps: 2, FreeStarts: true})), x)
+			testkit.CheckGradient(t, testkit.Must(m.TrajectoryLoss(windows, Graph, graph.Options{Steps: 2, FreeStarts: true})), x)
 		})
 	}
 }
@@ -129,7 +129,7 @@ func TestEnginesAgree(t *testing.T) {
 			for _, w := range c.windows {
 				x = append(x, slices.Repeat([]float64{0.01, -0.02}, 3*w.System.Len())...)
 			}
-			fused, general := testkit.Evaluate(t, testkit.Must(m.TrajectoryLoss(c.windows, true, options)), x), testkit.Evaluate(t, testkit.Must(m.TrajectoryLoss(c.windows, false, options)), x)
+			fused, general := testkit.Evaluate(t, testkit.Must(m.TrajectoryLoss(c.windows, Fused, options)), x), testkit.Evaluate(t, testkit.Must(m.TrajectoryLoss(c.windows, Graph, options)), x)
 			testkit.Close(t, "loss", fused[:1], general[:1], 1e-8)
 			testkit.Close(t, "gradient", fused[1:], general[1:], 1e-8)
 
@@ -143,13 +143,13 @@ func TestEnginesAgree(t *testing.T) {
 
 func TestLossDependsOnTheWeightsAlone(t *testing.T) {
 	liquid := designs()["cutoff"]
-	for _, fused := range []bool{true, false} {
+	for _, engine := range []Engine{Fused, Graph} {
 		for i, windows := range [][]data.Trajectory{tasks["gravity"].trajectory(800).Windows(20), randomWindows(27, 9, tilted)} {
-			t.Run(fmt.Sprint("fused ", fused, " case ", i), func(t *testing.T) {
+			t.Run(fmt.Sprint(engine, " case ", i), func(t *testing.T) {
 				d := []Design{designs()["plain"], liquid}[i]
 				m := randomModel(d, 3)
 				newLoss := func(workers int) graph.Loss {
-					return testkit.Must(m.TrajectoryLoss(windows, fused, graph.Options{Steps: 5, Workers: workers}))
+					return testkit.Must(m.TrajectoryLoss(windows, engine, graph.Options{Steps: 5, Workers: workers}))
 				}
 				want, used := testkit.Evaluate(t, newLoss(1), m.Weights), newLoss(3)
 				for seed := range uint64(4) { // wild weights stretch the table and the lists
@@ -169,8 +169,8 @@ func TestAnEpochAllocatesNothing(t *testing.T) {
 	m, windows := randomModel(designs()["plain"], 1), tasks["linear_spring"].trajectory(400).Windows(20)
 	baseline, frames := randomModel(designs()["baseline"], 1), tasks["gravity"].trajectory(1).Frames
 	for name, loss := range map[string]graph.Loss{
-		"fused":    testkit.Must(m.TrajectoryLoss(windows, true, graph.Options{Steps: 10})),
-		"graph":    testkit.Must(m.TrajectoryLoss(windows, false, graph.Options{Steps: 10})),
+		"fused":    testkit.Must(m.TrajectoryLoss(windows, Fused, graph.Options{Steps: 10})),
+		"graph":    testkit.Must(m.TrajectoryLoss(windows, Graph, graph.Options{Steps: 10})),
 		"baseline": testkit.Must(graph.NewAccelerationLoss(baseline.Design.Lagrangian(unitMasses(4)), frames, [][]float64{frames[0].V}, graph.Options{})),
 	} {
 		x := m.Weights

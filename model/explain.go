@@ -57,7 +57,7 @@ func (m *Model) Explain() ([]Explanation, error) {
 	}
 	var all []Explanation
 	for kind, coverage := range m.Training.Distances {
-		s := formula.Samples{Cutoff: m.Design.Pairing.Cutoff, Accuracy: min(2*m.Training.Unexplained, 3e-3)}
+		s := formula.Samples{Cutoff: m.Design.Pairing.Cutoff, Accuracy: accuracy(m.Training)}
 		for _, bin := range coverage.Histogram {
 			s.R, s.Weight = append(s.R, bin[0]), append(s.Weight, bin[1])
 		}
@@ -74,6 +74,10 @@ func (m *Model) Explain() ([]Explanation, error) {
 	return all, nil
 }
 
+// accuracy estimates the relative error of the network's force. Noise raises what
+// is unexplained far more than that error, hence the cap.
+func accuracy(t Training) float64 { return min(2*t.Unexplained, 3e-3) }
+
 func (e *Explanation) choose(fits []formula.Fit, training Training) {
 	if len(fits) == 0 {
 		return
@@ -89,6 +93,9 @@ func (e *Explanation) choose(fits []formula.Fit, training Training) {
 	if training.Unexplained > 0 {
 		tolerance = min(max(20*training.Unexplained, tightestFit), loosestFit)
 	}
+	ties := func(f Formula) bool {
+		return len(f.Terms) <= len(e.Terms) && len(f.Constants) <= len(e.Constants) && f.Error < max(1.2*e.Error, accuracy(training))
+	}
 	switch {
 	case training.Failed():
 		e.Doubt = "no pair law explains the motion that this model was trained on, so its force means nothing"
@@ -96,6 +103,8 @@ func (e *Explanation) choose(fits []formula.Fit, training Training) {
 		e.Doubt = fmt.Sprintf("nothing in the library fits well: the best formula is off by %.2g, where %.2g would be good", e.Error, tolerance)
 	case len(e.Terms) > 1 && slices.ContainsFunc(e.RunnersUp, func(f Formula) bool { return f.Error < clearLead*e.Error }):
 		e.Doubt = "nothing in the library fits well: no single term does, and unrelated sums of terms come about equally close"
+	case slices.ContainsFunc(e.RunnersUp, ties):
+		e.Doubt = "the data cannot tell equally simple formulas apart: they need a wider range of distances, or less noise"
 	default:
 		e.Good, e.Doubt = true, ""
 	}

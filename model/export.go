@@ -104,6 +104,21 @@ func (d Design) kindOf(pair string) (int, error) {
 	return 0, fault.Input("the model has a potential for each pair of types: give --pair with one of %s", strings.Join(names, ", "))
 }
 
+// untrained reports whether the training data held no pair of a kind. Its network
+// then still has its random weights.
+func (m *Model) untrained(kind int) bool {
+	return len(m.Training.Distances) > 0 && len(m.Training.Distances[kind].Ranges) == 0
+}
+
+// trainedKind is kindOf for a pair that must have a law.
+func (m *Model) trainedKind(pair string) (int, error) {
+	kind, err := m.Design.kindOf(pair)
+	if err == nil && m.untrained(kind) {
+		err = fault.Input("the training data held no pair %s, so it has no law: fit data that have one", pair)
+	}
+	return kind, err
+}
+
 // A table is a pair law at evenly spaced distances.
 type table struct{ r, energy, force []float64 }
 
@@ -120,7 +135,7 @@ func (m *Model) tabulate(kind int, low, high float64, points int) (t table, err 
 }
 
 func (m *Model) writeCSV(w io.Writer, _ string, options ExportOptions) (string, error) {
-	kind, err := m.Design.kindOf(options.Pair)
+	kind, err := m.trainedKind(options.Pair)
 	if err != nil {
 		return "", err
 	}
@@ -142,7 +157,7 @@ func (m *Model) writeCSV(w io.Writer, _ string, options ExportOptions) (string, 
 }
 
 func (m *Model) writeONNX(w io.Writer, _ string, options ExportOptions) (string, error) {
-	kind, err := m.Design.kindOf(options.Pair)
+	kind, err := m.trainedKind(options.Pair)
 	if err != nil {
 		return "", err
 	}

@@ -57,9 +57,12 @@ func (m *Model) writeLAMMPS(w io.Writer, path string, options ExportOptions) (st
 	if cutoff := m.Design.Pairing.Cutoff; cutoff == 0 || high < cutoff {
 		fmt.Fprintf(&usage, "# The force does not end at %.6g, but LAMMPS drops pairs beyond: --range moves that.\n", high)
 	}
-	// LAMMPS resamples evenly in r², which must resolve the shortest trained distance.
+	// LAMMPS resamples evenly in r², which must resolve the shortest distance.
 	fmt.Fprintf(&usage, "pair_style table spline %.0f\n", min(max(math.Ceil(50*high*high/(low*low)), 5000), 200_000))
 	for i, s := range sections {
+		if s.coupling == 0 {
+			fmt.Fprintf(&usage, "# The training data held no pair of types %s, so their table has no force.\n", s.atoms)
+		}
 		fmt.Fprintf(&usage, "pair_coeff %s %s MCLNN_%d %s\n", s.atoms, file, i+1, text.Float(high))
 	}
 	if _, err := fmt.Fprintf(w, "# A pair table from mclnn, in the units of its training data. Columns: index, r, V, F.\n"); err != nil {
@@ -124,7 +127,7 @@ func (m *Model) atomTypes() (types []atomType) {
 func (m *Model) sections(types []atomType, pair string) (sections []section, err error) {
 	p, only := m.Design.Pairing, -1
 	if pair != "" {
-		if only, err = m.Design.kindOf(pair); err != nil {
+		if only, err = m.trainedKind(pair); err != nil {
 			return nil, err
 		}
 	}
@@ -139,6 +142,9 @@ func (m *Model) sections(types []atomType, pair string) (sections []section, err
 			s := section{fmt.Sprint(a.number, b.number), p.Kind(max(0, slices.Index(p.Types, a.Type)), max(0, slices.Index(p.Types, b.Type))), 1}
 			if p.MassCoupled {
 				s.coupling = a.Mass * b.Mass
+			}
+			if m.untrained(s.kind) {
+				s.coupling = 0 // LAMMPS wants a table for every pair
 			}
 			if only < 0 || s.kind == only {
 				sections = append(sections, s)

@@ -70,3 +70,23 @@ func TestSimulateReportsTheShareOfUntrainedDistances(t *testing.T) {
 	drift := testkit.Must(m.Simulate(context.Background(), unitMasses(3), line, SimulateOptions{Frames: 2}, func(float64, data.State) error { return nil }))
 	testkit.Close(t, "share", []float64{drift.Untrained}, []float64{1.0 / 3}, 1e-15)
 }
+
+func TestAPairThatTrainingNeverSawHasNoLaw(t *testing.T) {
+	m, path := described(designs()["types"]), filepath.Join(t.TempDir(), "law")
+	m.Training.Distances[2] = Coverage{}
+	_, err := m.Export(path, ExportOptions{Format: "onnx", Pair: "B:B"})
+	testkit.BadInput(t, err, "no pair B:B")
+	if usage := testkit.Must(m.Export(path, ExportOptions{Format: "lammps"})); !strings.Contains(usage, "table has no force") {
+		t.Errorf("the input lines do not warn:\n%s", usage)
+	}
+}
+
+func TestOneDistanceGivesNoFormula(t *testing.T) {
+	m := testkit.Must(Load("testdata/linear_spring.json"))
+	for i, histogram := 0, m.Training.Distances[0].Histogram; i < len(histogram); i++ {
+		histogram[i][0] = 1.5 + 1e-9*float64(i) // as in a circular orbit
+	}
+	if e := testkit.Must(m.Explain())[0]; e.Good || !strings.Contains(e.Doubt, "wider range") {
+		t.Errorf("explain offers %s (%s)", e.Formula, e.Doubt)
+	}
+}

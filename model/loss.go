@@ -6,10 +6,18 @@ import (
 	"github.com/mclnn-go/mclnn/internal/fault"
 )
 
+// An Engine is a way to compute the trajectory loss.
+type Engine string
+
+// The engines.
+const (
+	Graph Engine = "graph" // for any design
+	Fused Engine = "fused" // much faster, for a design that is PairsOnly
+)
+
 // TrajectoryLoss returns the paper's loss on the windows, as a function of the
-// model's weights. It runs on the fused engine if fused is set, which needs a
-// design that is PairsOnly, and otherwise on the graph engine.
-func (m *Model) TrajectoryLoss(windows []data.Trajectory, fused bool, options graph.Options) (graph.Loss, error) {
+// model's weights.
+func (m *Model) TrajectoryLoss(windows []data.Trajectory, engine Engine, options graph.Options) (graph.Loss, error) {
 	for _, window := range windows {
 		if err := m.Accepts(window.System); err != nil {
 			return nil, err
@@ -17,10 +25,10 @@ func (m *Model) TrajectoryLoss(windows []data.Trajectory, fused bool, options gr
 	}
 	d := m.Design
 	switch {
-	case !fused:
+	case engine == Graph:
 		return graph.NewRolloutLoss(d.Lagrangian, windows, options)
-	case d.PairsOnly():
+	case engine == Fused && d.PairsOnly():
 		return graph.NewFusedLoss(d.pairEnergy, d.Pairing, windows, options)
 	}
-	return nil, fault.Input("the fused engine runs only pair potentials, and this %s model has more: use the graph engine", d.Kind)
+	return nil, fault.Input("the engine %q cannot run this %s model: use the graph engine", engine, d.Kind)
 }

@@ -121,11 +121,16 @@ func (d Design) PairsOnly() bool { return !d.tied() && !d.ThreeBody && !d.Kineti
 
 // extras names what the design has beyond potentials between all pairs.
 func (d Design) extras() (names []string) {
-	for i, present := range []bool{d.Pairing.Bonds != nil, d.Gated, d.ThreeBody, d.Kinetic, d.Friction} {
+	add := func(present bool, name string) {
 		if present {
-			names = append(names, []string{"bonds", "gates on its pairs", "a three-body term", "a learned kinetic energy", "friction"}[i])
+			names = append(names, name)
 		}
 	}
+	add(d.Pairing.Bonds != nil, "bonds")
+	add(d.Gated, "gates on its pairs")
+	add(d.ThreeBody, "a three-body term")
+	add(d.Kinetic, "a learned kinetic energy")
+	add(d.Friction, "friction")
 	return names
 }
 

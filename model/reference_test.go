@@ -81,9 +81,9 @@ func TestLossesAndGradientsMatchPyTorch(t *testing.T) {
 			testkit.Close(t, "velocities", run.Frames[79].V, slices.Concat(want.Frame.V...), 1e-11)
 
 			m := want.MCLNN.model(MCLNN, run.System.Len())
-			want.MCLNN.check(t, "graph", testkit.Must(m.TrajectoryLoss(run.Windows(20), false, graph.Options{Steps: 10})))
-			want.MCLNN.check(t, "fused", testkit.Must(m.TrajectoryLoss(run.Windows(20), true, graph.Options{Steps: 10})))
-			want.MCLNN.check(t, "fused on tape", testkit.Must(m.TrajectoryLoss(run.Windows(20), true, graph.Options{Steps: 10, Tape: true})))
+			want.MCLNN.check(t, "graph", testkit.Must(m.TrajectoryLoss(run.Windows(20), Graph, graph.Options{Steps: 10})))
+			want.MCLNN.check(t, "fused", testkit.Must(m.TrajectoryLoss(run.Windows(20), Fused, graph.Options{Steps: 10})))
+			want.MCLNN.check(t, "fused on tape", testkit.Must(m.TrajectoryLoss(run.Windows(20), Fused, graph.Options{Steps: 10, Tape: true})))
 
 			var accelerations [][]float64
 			for _, state := range run.Frames {
@@ -104,5 +104,5 @@ func TestWholeRolloutOnTapeMachineMatchesPyTorch(t *testing.T) {
 	var want referenceTask
 	testkit.LoadReference(t, "linear_spring", &want)
 	windows := tasks["linear_spring"].trajectory(80).Windows(20)
-	want.MCLNN.check(t, "tape", testkit.Must(want.MCLNN.model(MCLNN, 3).TrajectoryLoss(windows, false, graph.Options{Steps: 10, Tape: true})))
+	want.MCLNN.check(t, "tape", testkit.Must(want.MCLNN.model(MCLNN, 3).TrajectoryLoss(windows, Graph, graph.Options{Steps: 10, Tape: true})))
 }

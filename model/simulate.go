@@ -2,6 +2,7 @@ package model
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -84,7 +85,9 @@ func (m *Model) Simulate(ctx context.Context, system *data.System, state data.St
 		if err == nil {
 			state, now, err = sim.Observe()
 		}
-		if err != nil {
+		if errors.Is(err, data.ErrDiverged) {
+			return drift, fmt.Errorf("frame %d: %w: lower the time step, or check that no two particles start too close", frame, err)
+		} else if err != nil {
 			return drift, fmt.Errorf("frame %d: %w", frame, err)
 		}
 		if frame == 0 {

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // describedTrajectories is how many of a file's trajectories inspect describes.
@@ -33,7 +34,7 @@ func inspectCommand() *cobra.Command {
 			}
 			fmt.Printf("format      %s\n", recordings[0].Format)
 			for _, r := range recordings[:min(len(recordings), describedTrajectories)] {
-				fmt.Print(printable(describeRecording(r)))
+				fmt.Print(text.Printable(describeRecording(r)))
 			}
 			if more := len(recordings) - describedTrajectories; more > 0 {
 				fmt.Printf("\nand %d more trajectories\n", more)
@@ -55,7 +56,7 @@ func printCSV(recordings []*data.Recording) error {
 		}
 	}
 	for _, warning := range slices.Compact(warnings) {
-		fmt.Fprintln(os.Stderr, "Warning:", printable(warning))
+		fmt.Fprintln(os.Stderr, "Warning:", text.Printable(warning))
 	}
 	out := bufio.NewWriter(os.Stdout)
 	return errors.Join(data.WriteRecordings(out, recordings), out.Flush())

@@ -145,7 +145,7 @@ bin/mclnn reproduce $small | tail -n 1
 
 cp -r "$1/cmd/mclnn/testdata/consumer" consumer && cd consumer
 go mod init consumer && go get $module@v0.0.1 && go run -mod=mod .`, testkit.Root())
-	const want = "mclnn version v0.0.1\nReport: runs/reproduce/report.html\nmclnn version v0.0.1\nReport: runs/reproduce-2/report.html\n1.100\n0.900\n"
+	const want = "mclnn version v0.0.1\nReport: runs/reproduce/report.html\nmclnn version v0.0.1\nReport: runs/reproduce.2/report.html\n1.100\n0.900\n"
 	if !strings.HasSuffix(output, want) {
 		t.Errorf("output:\n%s\nwant:\n%s", output, want)
 	}

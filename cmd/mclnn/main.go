@@ -10,10 +10,12 @@ import (
 	"os/signal"
 	"runtime/debug"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mclnn-go/mclnn/experiments"
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // The exit codes.
@@ -21,6 +23,9 @@ const (
 	exitFailure  = 1
 	exitBadInput = 2
 )
+
+// patience is how long an interrupted command may take to finish its epoch and save.
+const patience = 10 * time.Second
 
 // version is set when a release is built.
 var version string
@@ -30,7 +35,12 @@ func main() { os.Exit(execute()) }
 func execute() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+	defer context.AfterFunc(ctx, func() {
+		stop() // a second Ctrl-C ends the process at once
+		time.Sleep(patience)
+		fmt.Fprintln(os.Stderr, "mclnn: interrupted in the middle of a long step; the last checkpoint stands")
+		os.Exit(exitFailure)
+	})()
 
 	root := newRoot()
 	began := false // if not, the command line was wrong
@@ -49,10 +59,10 @@ func execute() int {
 		fmt.Fprintf(os.Stderr, "mclnn: %v\nUsage: %s\nRun '%s --help' for examples.\n", err, command.UseLine(), command.CommandPath())
 		return exitBadInput
 	case errors.Is(err, context.Canceled):
-		fmt.Fprintln(os.Stderr, "mclnn: interrupted:", printable(err.Error()))
+		fmt.Fprintln(os.Stderr, "mclnn: interrupted:", text.Printable(err.Error()))
 		return exitFailure
 	}
-	fmt.Fprintln(os.Stderr, "mclnn:", printable(err.Error()))
+	fmt.Fprintln(os.Stderr, "mclnn:", text.Printable(err.Error()))
 	if experiments.IsBadInput(err) {
 		return exitBadInput
 	}

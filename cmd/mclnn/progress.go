@@ -4,16 +4,15 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"strings"
 	"sync/atomic"
 	"time"
-	"unicode"
 
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
 	"golang.org/x/term"
 
 	"github.com/mclnn-go/mclnn/experiments"
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // Progress is redrawn this often on a terminal, and printed this often elsewhere.
@@ -65,7 +64,7 @@ func (d *display) openBar(p experiments.Progress) {
 	d.status.Store(new(d.describe(p)))
 	d.bars = mpb.New(mpb.WithOutput(os.Stderr), mpb.WithWidth(24), mpb.WithRefreshRate(barInterval))
 	d.current = d.bars.AddBar(int64(p.Total),
-		mpb.PrependDecorators(decor.Name(printable(p.Task))),
+		mpb.PrependDecorators(decor.Name(text.Printable(p.Task))),
 		mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return *d.status.Load() })))
 }
 
@@ -86,10 +85,10 @@ func (d *display) describe(p experiments.Progress) string {
 
 func (d *display) log(message string) {
 	if d.bars != nil {
-		_, _ = fmt.Fprintln(d.bars, printable(message)) // above the bar
+		_, _ = fmt.Fprintln(d.bars, text.Printable(message)) // above the bar
 		return
 	}
-	fmt.Fprintln(os.Stderr, printable(message))
+	fmt.Fprintln(os.Stderr, text.Printable(message))
 }
 
 // close takes the bar away.
@@ -99,14 +98,4 @@ func (d *display) close() {
 		d.bars.Wait()
 	}
 	d.task, d.bars, d.current = "", nil, nil
-}
-
-// printable keeps names from files from steering the terminal.
-func printable(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) && r != '\n' && r != '\t' {
-			return '?'
-		}
-		return r
-	}, s)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mclnn-go/mclnn/configs"
 	"github.com/mclnn-go/mclnn/experiments"
 )
 
@@ -38,7 +39,7 @@ func experiment(command *cobra.Command, options *experiments.Options, work func(
 
 // completeConfig offers the built-in configs, and files if none of them matches.
 func completeConfig(_ *cobra.Command, args []string, typed string) (names []string, _ cobra.ShellCompDirective) {
-	for _, name := range experiments.Configs() {
+	for _, name := range configs.Names() {
 		if len(args) == 0 && strings.HasPrefix(name, typed) {
 			names = append(names, name)
 		}
@@ -124,10 +125,10 @@ func configCommand() *cobra.Command {
   mclnn config linear_spring > my.toml`,
 		RunE: func(_ *cobra.Command, args []string) error {
 			if len(args) == 0 {
-				fmt.Println(strings.Join(experiments.Configs(), "\n"))
+				fmt.Println(strings.Join(configs.Names(), "\n"))
 				return nil
 			}
-			content, err := experiments.ConfigText(args[0])
+			content, err := configs.Text(args[0])
 			fmt.Print(string(content))
 			return err
 		},

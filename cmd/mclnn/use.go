@@ -29,9 +29,9 @@ func withModel(work func(cmd *cobra.Command, m *model.Model) error) func(*cobra.
 		out, _ := cmd.Flags().GetString("out") // empty for a command without one
 		from, _ := cmd.Flags().GetString("from")
 		if target, err := os.Stat(out); err == nil {
-			for _, input := range []string{args[0], args[0] + "/mclnn.json", from} {
+			for _, input := range []string{from, args[0], args[0] + "/mclnn.json", args[0] + "/config.toml", args[0] + "/history.csv"} {
 				if source, err := os.Stat(input); err == nil && os.SameFile(source, target) {
-					return fault.Input("--out %s is also an input: choose another name", out)
+					return fault.Input("--out %s is an input, or part of the run: choose another name", out)
 				}
 			}
 		}
@@ -93,7 +93,7 @@ func explainCommand() *cobra.Command {
 			for _, e := range explanations {
 				parts = append(parts, describeLaw(m, e))
 			}
-			fmt.Print(printable(strings.Join(parts, "\n")))
+			fmt.Print(text.Printable(strings.Join(parts, "\n")))
 			return nil
 		}),
 	}
@@ -179,7 +179,7 @@ func simulateCommand() *cobra.Command {
 	flags.Var((*positive)(&options.Dt), "dt", "the integrator's step (default: as in training)")
 	flags.IntVar(&options.Stride, "stride", 0, "the steps between frames (default: as in training)")
 	flags.Var((*positive)(&reading.Interval), "from-dt", "the time between the frames of --from, to estimate velocities")
-	flags.Float64SliceVar(&reading.Box, "box", nil, "the `edges` of a periodic box, as X,Y,Z, if --from lacks one")
+	flags.Float64SliceVar(&reading.Box, "box", nil, "the `edges` of a periodic box, as X,Y,Z (default: that of --from)")
 	require(command, "from", "out")
 	return command
 }

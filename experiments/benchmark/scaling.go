@@ -9,6 +9,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 // cloud sets a config's system to particles at rest on a jittered grid.
@@ -51,7 +52,7 @@ func scalingTable() (report.Table, error) {
 				return t, err
 			}
 			before := liveBytes()
-			loss, err := m.TrajectoryLoss(d.Train, engine == "fused", graph.Options{Steps: d.Steps})
+			loss, err := m.TrajectoryLoss(d.Train, model.Engine(engine), graph.Options{Steps: d.Steps})
 			if err != nil {
 				return t, err
 			}

@@ -38,6 +38,15 @@ func (s *Space) Neighbours(q []float64, reach float64, visit func(i, j int, r2 f
 	}
 }
 
+// ListReach returns how far a neighbour list must look to hold all pairs within
+// reach. Past half the box the nearest image is ambiguous, so it takes every pair.
+func (s *Space) ListReach(reach float64) float64 {
+	if reach < s.Width()/2 {
+		return reach
+	}
+	return math.Inf(1)
+}
+
 // A grid sorts particles into bins at least one reach wide. Periodic directions
 // have as many bins as fit. Open ones fold their unbounded row of bins onto a
 // fixed count, so that a stray particle costs no memory.

@@ -105,7 +105,7 @@ var (
 func (c *csvReader) findHeader(lines *text.Lines) error {
 	for lines.Next() && lines.Number <= maxTitleLines {
 		if c.readHeader(lines.Text) {
-			return c.assignColumns(lines.Number)
+			return c.assignColumns(lines.Number, split(strings.TrimLeft(lines.Text, "#"), c.delimiter))
 		}
 	}
 	return c.errorf(0, "no header names the columns x and y: a table needs one like time,particle,x,y,z. Other formats are XYZ, LAMMPS text dumps and npz")
@@ -142,12 +142,18 @@ func (c *csvReader) nameColumns(fields []string) {
 	}
 }
 
-func (c *csvReader) assignColumns(line int) error {
+func (c *csvReader) assignColumns(line int, header []string) error {
 	c.q, c.v = c.names.axes(positionPatterns...), c.names.axes("v*", "v_*", "velocity_*", "vel_*")
 	c.tick, c.particle = c.names.find(tickNames...), c.names.find(particleNames...)
 	c.kind, c.mass, c.series = c.names.find("type", "species"), c.names.find("mass"), c.names.find("trajectory")
 	c.Timed = c.names.find(tickNames[:3]...) >= 0
+	unit := func(axis int) string { return strings.TrimSpace(units.FindString(header[max(c.q[axis], 0)])) }
+	differs := func(axis int) bool {
+		return c.q[axis] >= 0 && unit(0) != "" && unit(axis) != "" && !strings.EqualFold(unit(axis), unit(0))
+	}
 	switch {
+	case differs(1) || differs(2):
+		return c.errorf(line, "the position columns have different units: convert them to one")
 	case c.tick < 0:
 		return c.errorf(line, "the header has no time: add a column named time or frame")
 	case c.particle < 0:

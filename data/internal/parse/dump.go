@@ -66,7 +66,7 @@ func (d *dumpReader) next(width int) (*record, error) {
 func (d *dumpReader) readItem() error {
 	line := strings.ToLower(strings.TrimSpace(d.lines.Text))
 	if !isItem(line) || len(line) == 5 {
-		return d.errorf(d.lines.Number, "expected ITEM:, but found %q: check the frame's NUMBER OF ATOMS", clip(d.lines.Text))
+		return d.errorf(d.lines.Number, "expected ITEM:, but found %q: check the frame's NUMBER OF ATOMS", text.Clip(d.lines.Text))
 	}
 	words := strings.Fields(line[5:])
 	d.seen[words[0]] = true
@@ -88,9 +88,9 @@ func (d *dumpReader) readItem() error {
 	case "number of atoms":
 		d.count, rec.err = d.Table.count(rec.line, rec.fields[0])
 	case "units":
-		d.note("LAMMPS units %s; the law comes out in mass × length² / time²", clip(rec.fields[0]))
+		d.note("LAMMPS units %s; the law comes out in mass × length² / time²", text.Clip(rec.fields[0]))
 	default:
-		return d.errorf(rec.line-1, "ITEM: %s is not part of a dump of atoms: use dump atom or dump custom", clip(strings.ToUpper(line[5:])))
+		return d.errorf(rec.line-1, "ITEM: %s is not part of a dump of atoms: use dump atom or dump custom", text.Clip(strings.ToUpper(line[5:])))
 	}
 	return rec.err
 }
@@ -105,11 +105,14 @@ func (d *dumpReader) readBox(words []string) error {
 	var rows [3][4]float64
 	for a := range rows {
 		rec, err := d.next(width)
-		for i := 0; err == nil && i < width; i++ {
-			rows[a][i], err = rec.float(i, "box bound"), rec.err
-		}
 		if err != nil {
 			return err
+		}
+		for i := range width {
+			rows[a][i] = rec.float(i, "box bound")
+		}
+		if rec.err != nil {
+			return rec.err
 		}
 	}
 	if width == 4 { // each row is an edge, and a coordinate of the origin

@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 var numberSpellings = strings.NewReplacer("−", "-", "–", "-", "D", "e", "d", "e")
@@ -56,7 +58,7 @@ func (r *record) float(column int, name string) float64 {
 	}
 	x, ok := number(r.fields[column])
 	if !ok || math.IsNaN(x) || math.IsInf(x, 0) {
-		r.fail("the %s %q is not a finite number: write it like 1.5 or 2e-3", name, clip(r.fields[column]))
+		r.fail("the %s %q is not a finite number: write it like 1.5 or 2e-3", name, text.Clip(r.fields[column]))
 	}
 	return x
 }
@@ -68,7 +70,7 @@ func (r *record) vector(columns [3]int, name string) [3]float64 {
 func (r *record) mass(column int) float64 {
 	mass := r.float(column, "mass")
 	if column >= 0 && mass <= 0 {
-		r.fail("the mass %q must be positive", clip(r.fields[column]))
+		r.fail("the mass %q must be positive", text.Clip(r.fields[column]))
 	}
 	return mass
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // Limits on what one file may hold.
@@ -107,19 +108,11 @@ func (t *Table) count(line int, field string) (int, error) {
 	n, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
 	switch {
 	case err == nil && n > MaxParticles:
-		return 0, t.errorf(line, "%s particles are over the limit of %d: check the header, or use a part of the system", clip(field), MaxParticles)
+		return 0, t.errorf(line, "%s particles are over the limit of %d: check the header, or use a part of the system", text.Clip(field), MaxParticles)
 	case err != nil || n < 0 || n != float64(int(n)):
-		return 0, t.errorf(line, "expected the number of particles, but found %q: check that the frame before has as many rows as its header says", clip(field))
+		return 0, t.errorf(line, "expected the number of particles, but found %q: check that the frame before has as many rows as its header says", text.Clip(field))
 	}
 	return int(n), nil
-}
-
-// clip shortens text for a message.
-func clip(s string) string {
-	if runes := []rune(strings.TrimSpace(s)); len(runes) > 40 {
-		return string(runes[:40]) + "…"
-	}
-	return strings.TrimSpace(s)
 }
 
 // add files a row, and returns its frame.
@@ -139,7 +132,7 @@ func (t *Table) add(r row) (*Frame, error) {
 		s.particleIndex[s.Particles[index].Name] = index
 	}
 	if p := s.Particles[index]; p.Type != r.Type {
-		return nil, t.errorf(r.line, "particle %s changes type from %q to %q: give each particle one type", clip(r.Name), clip(p.Type), clip(r.Type))
+		return nil, t.errorf(r.line, "particle %s changes type from %q to %q: give each particle one type", text.Clip(r.Name), text.Clip(p.Type), text.Clip(r.Type))
 	} else if p.Mass != r.Mass && s.massChange == nil {
 		changed := r
 		s.massChange = &changed
@@ -187,7 +180,7 @@ func (t *Table) finish() error {
 	slices.SortFunc(t.Series, func(a, b *Series) int { return CompareNames(a.Name, b.Name) })
 	for _, s := range t.Series {
 		if r := s.massChange; r != nil {
-			return t.errorf(r.line, "the mass of particle %s changes: give each particle one mass, or remove the column", clip(r.Name))
+			return t.errorf(r.line, "the mass of particle %s changes: give each particle one mass, or remove the column", text.Clip(r.Name))
 		}
 		slices.SortFunc(s.Particles, func(a, b Particle) int { return CompareNames(a.Name, b.Name) })
 		renumbered := make([]int32, len(s.Particles))
@@ -215,7 +208,7 @@ func (t *Table) sortFrame(s *Series, f *Frame, renumbered []int32) error {
 	for i, from := range order {
 		if sorted.Present[i] = f.Present[from]; i > 0 && sorted.Present[i] == sorted.Present[i-1] {
 			return t.errorf(int(f.lines[from]), "duplicate row: particle %s at time or step %g is also on line %d: remove one, or put separate runs in separate files",
-				clip(s.Particles[sorted.Present[i]].Name), f.Tick, f.lines[order[i-1]])
+				text.Clip(s.Particles[sorted.Present[i]].Name), f.Tick, f.lines[order[i-1]])
 		}
 		if sorted.Q = append(sorted.Q, f.Q[3*from:3*from+3]...); len(f.V) == len(f.Q) {
 			sorted.V = append(sorted.V, f.V[3*from:3*from+3]...)
@@ -225,10 +218,12 @@ func (t *Table) sortFrame(s *Series, f *Frame, renumbered []int32) error {
 	return nil
 }
 
+// IsNumber reports whether a name is all digits.
+func IsNumber(name string) bool { return name != "" && strings.Trim(name, "0123456789") == "" }
+
 // CompareNames puts whole numbers first, by value, and then other names.
 func CompareNames(a, b string) int {
-	isNumber := func(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
-	switch x, y := isNumber(a), isNumber(b); {
+	switch x, y := IsNumber(a), IsNumber(b); {
 	case x && y:
 		return cmp.Or(len(a)-len(b), strings.Compare(a, b))
 	case x:

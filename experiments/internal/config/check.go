@@ -59,18 +59,25 @@ func unless(good bool, format string, args ...any) error {
 
 func (c *Config) check(fromFiles bool) error {
 	m, d := c.MCLNN, c.Data
+	if fromFiles && m.Epochs == 0 {
+		m.Epochs = 1 // they are yet to be chosen
+	}
 	err := cmp.Or(
 		between("version", c.Version, 1, Version),
 		unless(c.Name != "" && len(c.Name) <= 200, "name must have 1 to 200 characters"),
 		notNegative("seed", float64(c.Seed)),
+		unless(!m.LearnBonds || m.Bonds == nil, "mclnn.bonds and mclnn.learn_bonds exclude each other: remove one"),
 		m.check("mclnn", c.Design(2)),
 		notNegative("mclnn.target_loss", m.TargetLoss),
 		oneOf("mclnn.engine", m.Engine, "auto", "fused", "graph"),
 		oneOf("mclnn.coupling", m.Coupling, "none", "mass"),
 		unless(m.Engine != "fused" || c.Design(2).PairsOnly(), `mclnn.engine is "fused", which runs only pair potentials: use "auto"`),
 	)
-	if err != nil || !fromFiles {
-		return cmp.Or(err, c.checkGenerated())
+	if err != nil {
+		return err
+	}
+	if !fromFiles {
+		return c.checkGenerated()
 	}
 	return cmp.Or(
 		unless(len(d.Files) > 0, "data.files is empty: name a trajectory file"),
@@ -82,13 +89,6 @@ func (c *Config) check(fromFiles bool) error {
 		unless(d.Points == 0 || d.Points >= 3, "data.points must be at least 3, or 0 to choose from the data"),
 		notNegative("data.trajectories", float64(d.Trajectories)),
 	)
-}
-
-func (m MCLNN) check(table string, design model.Design) error {
-	if m.LearnBonds && m.Bonds != nil {
-		return fmt.Errorf("mclnn.bonds and mclnn.learn_bonds exclude each other: remove one")
-	}
-	return m.Learner.check(table, design)
 }
 
 func (l Learner) check(table string, design model.Design) error {
@@ -125,6 +125,7 @@ func (c *Config) checkGenerated() error {
 	)
 	if l := c.Larger; err == nil && (l.Positions != nil || l.Velocities != nil || l.Mass != nil || l.Bonds != nil) {
 		err = cmp.Or(
+			unless(l.Positions != nil, "larger_system.positions is missing: give it with the velocities, or remove the table"),
 			unless(l.Mass != nil || len(s.Mass) == 1, "larger_system.mass is missing: give one for all, or one each"),
 			unless((l.Bonds == nil) == (s.Bonds == nil), "larger_system.bonds must be given if system.bonds is, and only then"),
 			c.LargerStart().check("larger_system", s.LightSpeed))

@@ -111,8 +111,8 @@ func defaults(fromFiles bool) *Config {
 		MCLNN: MCLNN{Learner: learner, TargetLoss: 1e-8, Engine: "auto", Coupling: "none", Types: true},
 	}
 	if fromFiles {
-		// A loss in unknown units has no size to stop at.
-		c.MCLNN.StopLoss, c.MCLNN.TargetLoss, c.MCLNN.Patience, c.MCLNN.Epochs = 0, 0, 200, 1500
+		// A loss in unknown units has no size to stop at. The epochs follow from the data.
+		c.MCLNN.StopLoss, c.MCLNN.TargetLoss, c.MCLNN.Patience, c.MCLNN.Epochs = 0, 0, 200, 0
 		return c
 	}
 	c.System = System{K: 1, R0: 1, G: 1, Start: Start{Mass: []float64{1}}}

@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/mclnn-go/mclnn/configs"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 )
 
@@ -30,7 +31,7 @@ func resolve(t *testing.T, content string, set ...string) (*Config, error) {
 }
 
 func TestBuiltInConfigsSurviveBeingWritten(t *testing.T) {
-	for _, name := range Embedded() {
+	for _, name := range configs.Names() {
 		source := testkit.Must(Open(name))
 		testkit.Must(0, source.Set(`name="a \"quoted\" <name>\n\\ é"`))
 		want := testkit.Must(source.Resolve())
@@ -132,8 +133,8 @@ func TestTheManualListsEveryKey(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for _, name := range Embedded() {
-		f.Add(testkit.Must(EmbeddedText(name)))
+	for _, name := range configs.Names() {
+		f.Add(testkit.Must(configs.Text(name)))
 	}
 	f.Add([]byte("[data]\nfiles = 'a.csv'\nmasses = {A = 1}\n[[sweep.x]]\n"))
 	f.Fuzz(func(t *testing.T, content []byte) {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // Resolve applies the defaults, and checks every value. It ignores the Axes.
@@ -49,7 +50,7 @@ func (f field) set(value any, fromFiles bool) error {
 		value = strings.ToLower(strings.TrimSpace(word))
 	}
 	if !assign(f.value, value) {
-		return fmt.Errorf("%s is %s, but must be %s", f.key, clipped(Literal(given)), expected(f))
+		return fmt.Errorf("%s is %s, but must be %s", f.key, text.Clip(Literal(given)), expected(f))
 	}
 	return nil
 }
@@ -126,7 +127,7 @@ func (c *Config) Continues(earlier *Config) (moreEpochs bool, differences []stri
 		case strings.HasSuffix(f.key, ".epochs") && f.value.Int() > before[i].value.Int():
 			moreEpochs = true
 		default:
-			differences = append(differences, fmt.Sprintf("%s was %s and is now %s", f.key, clipped(was), clipped(is)))
+			differences = append(differences, fmt.Sprintf("%s was %s and is now %s", f.key, text.Clip(was), text.Clip(is)))
 		}
 	}
 	return moreEpochs, slices.Clip(differences)

@@ -3,10 +3,8 @@ package config
 import (
 	"errors"
 	"fmt"
-	"io/fs"
 	"maps"
 	"os"
-	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -40,29 +38,6 @@ func New(origin, name string) *Source {
 	return &Source{Origin: origin, values: map[string]any{"name": name}}
 }
 
-// Embedded lists the names of the built-in configs.
-func Embedded() (names []string) {
-	for _, pattern := range []string{"*.toml", "*/*.toml"} {
-		matches, _ := fs.Glob(configs.Files, pattern) // the patterns are valid
-		for _, match := range matches {
-			names = append(names, strings.TrimSuffix(match, ".toml"))
-		}
-	}
-	return names
-}
-
-// EmbeddedText returns a built-in config by its name, with or without its folder
-// and extension.
-func EmbeddedText(name string) ([]byte, error) {
-	short := strings.TrimSuffix(strings.TrimPrefix(filepath.ToSlash(name), "configs/"), ".toml")
-	for _, candidate := range Embedded() {
-		if candidate == short || path.Base(candidate) == short {
-			return configs.Files.ReadFile(candidate + ".toml")
-		}
-	}
-	return nil, fault.Input("%s is neither a file nor a built-in config: %s", name, fault.Choose(short, Embedded()))
-}
-
 // Open reads the config at a path, or else the built-in one of that name.
 func Open(name string) (*Source, error) {
 	if info, err := os.Stat(name); err == nil && !info.IsDir() {
@@ -72,7 +47,7 @@ func Open(name string) (*Source, error) {
 		}
 		return Parse(name, content)
 	}
-	content, err := EmbeddedText(name)
+	content, err := configs.Text(name)
 	if err != nil {
 		return nil, err
 	}
@@ -155,6 +130,9 @@ func (s *Source) Set(assignments ...string) error {
 			value = table["value"]
 		}
 		key = strings.ToLower(strings.NewReplacer(`"`, "", " ", "").Replace(key))
+		if _, isText := value.(string); key == "name" && !isText {
+			value = strings.TrimSpace(literal)
+		}
 		if err := s.put(key, value, "."); err != nil {
 			return fault.Input("--set %s: %w", assignment, err)
 		}
@@ -173,7 +151,7 @@ func (s *Source) put(key string, value any, dir string) error {
 	values, isList := value.([]any)
 	if !swept {
 		values = []any{value}
-	} else if tables, ok := value.([]map[string]any); ok || !isList || len(values)+len(tables) == 0 {
+	} else if !isList || len(values) == 0 {
 		return fmt.Errorf("sweep.%s must be a list of the values to try", key)
 	}
 	for i := 0; key == filesKey && i < len(values); i++ {
@@ -224,10 +202,10 @@ func canonical(key string) (string, error) {
 		name = synonym
 	}
 	suggestion := fault.Closest(table+name, keys)
-	if !strings.HasSuffix(suggestion, "."+name) { // the right name in the wrong table?
-		if i := slices.IndexFunc(keys, func(known string) bool { return strings.HasSuffix("."+strings.ToLower(known), "."+name) }); i >= 0 && !strings.HasPrefix(suggestion, table+name[:min(2, len(name))]) {
-			suggestion = keys[i]
-		}
+	elsewhere := slices.IndexFunc(keys, func(known string) bool { return strings.HasSuffix("."+strings.ToLower(known), "."+name) })
+	onlyTableMisspelt, alikeInTable := strings.HasSuffix(suggestion, "."+name), strings.HasPrefix(suggestion, table+name[:min(2, len(name))])
+	if elsewhere >= 0 && !onlyTableMisspelt && !alikeInTable {
+		suggestion = keys[elsewhere]
 	}
 	if suggestion == "" {
 		return "", fmt.Errorf("unknown key %s: docs/config.md lists the keys", key)

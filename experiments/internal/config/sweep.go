@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // MaxCells is the size of the largest sweep.
@@ -44,7 +45,7 @@ func (s *Source) Cells() ([]Cell, error) {
 		settings, rest := make([]string, len(s.Axes)), i
 		for a, axis := range slices.Backward(s.Axes) {
 			cell.Values[a], rest = axis.Values[rest%len(axis.Values)], rest/len(axis.Values)
-			cell.Source.values[axis.Key], settings[a] = cell.Values[a], axis.Key+" = "+clipped(Literal(cell.Values[a]))
+			cell.Source.values[axis.Key], settings[a] = cell.Values[a], axis.Key+" = "+text.Clip(Literal(cell.Values[a]))
 		}
 		cell.Source.Origin = fmt.Sprintf("%s, cell %d (%s)", s.Origin, i+1, strings.Join(settings, ", "))
 		cells[i] = cell

@@ -119,11 +119,3 @@ func Label(value any) string {
 	}
 	return Literal(value)
 }
-
-// clipped keeps a value in a message short.
-func clipped(literal string) string {
-	if runes := []rune(literal); len(runes) > 60 {
-		return string(runes[:60]) + "…"
-	}
-	return literal
-}

@@ -49,9 +49,6 @@ func Load(ctx context.Context, c *config.Config) (*Dataset, error) {
 	return generate(ctx, c)
 }
 
-// FreeStarts reports whether the windows' first states are only estimates.
-func (d *Dataset) FreeStarts() bool { return d.Survey != nil && d.Survey.RefinedStarts }
-
 // Spread returns at most count of the items, evenly spaced.
 func Spread[T any](items []T, count int) []T {
 	if count >= len(items) {

@@ -59,6 +59,9 @@ func generate(ctx context.Context, c *config.Config) (*Dataset, error) {
 		return nil, err
 	}
 	d.Train, d.Validation = windows[0], windows[1]
+	if d.Design.Pairing.Cutoff > 0 && len(d.Design.Describe(d.Train, d.Steps).Distances[0].Ranges) == 0 {
+		return nil, fault.Input("no two particles come within mclnn.cutoff = %g: raise it", d.Design.Pairing.Cutoff)
+	}
 	for kind, s := range samplers[0] {
 		d.Samples[kind] = Samples{g.full, s.Labelled, samplers[1][kind].Labelled}
 	}

@@ -12,7 +12,7 @@ import (
 // variance σ² gives an mth difference the mean square C(2m, m) σ², while smooth
 // motion of angular frequency ω shrinks by 2 sin(ωΔt/2) with each order.
 type motion struct {
-	noise        float64 // σ, in each coordinate; an upper bound if there is next to none
+	noise        float64 // σ, RMS over three coordinates; an upper bound if there is next to none
 	phase        float64 // ωΔt: how far the fast motion turns from frame to frame
 	acceleration float64 // RMS of a particle
 	speed        float64 // RMS of a particle

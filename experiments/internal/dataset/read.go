@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -29,9 +30,10 @@ type Survey struct {
 	TrainWindows      int `json:"train_windows"`
 	ValidationWindows int `json:"validation_windows"`
 	// Points is the frames in a window, and Stride the integrator steps between frames.
-	Points   int     `json:"points"`
-	Stride   int     `json:"stride"`
-	Interval float64 `json:"interval"`
+	Points     int     `json:"points"`
+	Stride     int     `json:"stride"`
+	Interval   float64 `json:"interval"`
+	Dimensions int     `json:"dimensions"`
 	// Noise is the estimated noise in each coordinate, if it shows.
 	Noise float64 `json:"noise"`
 	// RefinedStarts says that each window's first state is fitted.
@@ -63,7 +65,7 @@ func read(c *config.Config) (*Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := measure(o.segments)
+	m := measure(slices.DeleteFunc(slices.Clone(o.segments), func(s data.Trajectory) bool { return s.Interval < 0.99*o.Interval }))
 	if !(m.acceleration*o.Interval > 1e-12*m.speed) {
 		return nil, fault.Input("%s: the particles rest or move in straight lines, so there is no force to learn", o.files)
 	}
@@ -82,6 +84,7 @@ func read(c *config.Config) (*Dataset, error) {
 func readFiles(c config.Data) (*observed, error) {
 	o := &observed{files: strings.Join(c.Files, ", "), Survey: Survey{Notes: []string{}, Warnings: []string{}}}
 	digest, longest, withMasses := sha256.New(), 0, map[bool]string{}
+	named := map[string]bool{}
 	for _, path := range c.Files {
 		recordings, err := data.Read(path, data.ReadOptions{Interval: c.Interval, Masses: c.Masses, Box: c.Box})
 		if err != nil {
@@ -91,6 +94,10 @@ func readFiles(c config.Data) (*observed, error) {
 			if err := r.Check(); err != nil {
 				return nil, err
 			}
+			for _, name := range slices.Concat(r.System.Names, r.System.Types) {
+				named[name] = true
+			}
+			o.Dimensions = max(o.Dimensions, r.Dimensions)
 			withMasses[r.HasMasses], longest = path, max(longest, len(r.Frames))
 			for _, segment := range o.add(r) {
 				o.frames += len(segment.Frames)
@@ -99,6 +106,11 @@ func readFiles(c config.Data) (*observed, error) {
 					_ = npy.Put(digest, slices.Concat(frame.Q, frame.V)...)
 				}
 			}
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(c.Masses)) {
+		if !named[name] {
+			return nil, fault.Input("data.masses names %q, but %s has no such type or particle: check its spelling with mclnn inspect", name, o.files)
 		}
 	}
 	if len(withMasses) == 2 {
@@ -146,7 +158,7 @@ func (o *observed) judgeVelocities(s *smoother, m motion) {
 	difference, factor := s.mismatch(o.segments)
 	o.RefinedStarts = m.noisy || !(difference <= trustedMismatch)
 	if m.noisy {
-		o.Noise = m.noise
+		o.Noise = m.noise * math.Sqrt(3/float64(o.Dimensions))
 	}
 	switch {
 	case math.IsNaN(difference):

@@ -38,6 +38,9 @@ func (o *observed) design(c *config.Config, m motion) (model.Design, error) {
 			return model.Design{}, fmt.Errorf("%d particles are over the limit of %d for a fit with all pairs: give --cutoff", particles, maxUncutParticles)
 		}
 	}
+	if (c.MCLNN.LearnBonds || c.MCLNN.Bonds != nil) && slices.ContainsFunc(systems, func(s *data.System) bool { return s.Len() != particles }) {
+		return model.Design{}, fmt.Errorf("bonds are between numbered particles, but the number of particles varies: fit only trajectories of one system")
+	}
 	d := c.Design(particles)
 	if types := data.DistinctTypes(systems...); c.MCLNN.Types && len(types) > 1 {
 		d.Pairing.Types = types

@@ -28,8 +28,10 @@ const (
 	heldOut = 0.2
 	// Training keeps to about this many pair evaluations an epoch, unless told otherwise.
 	fusedWork, graphWork = 3e6, 2e5
-	minTrainWindows      = 8
-	maxWindowFloats      = 1 << 28
+	// Data well within that get more epochs.
+	leastEpochs, mostEpochs = 1500, 5000
+	minTrainWindows         = 8
+	maxWindowFloats         = 1 << 28
 )
 
 // cut chooses the step and the window length, and cuts the data accordingly.
@@ -66,6 +68,9 @@ func (o *observed) cut(d *Dataset, c *config.Config, m motion, s *smoother) erro
 	}
 	if c.Data.Trajectories = min(c.Data.Trajectories, len(d.Train)); c.Data.Trajectories < len(d.Train) {
 		addOnce(&o.Notes, "training uses %d of %d windows, evenly spread: data.trajectories sets that", c.Data.Trajectories, len(d.Train))
+	}
+	if c.MCLNN.Epochs == 0 {
+		c.MCLNN.Epochs = int(min(max(leastEpochs*steps/float64(2*c.Data.Trajectories*o.Points*o.Stride), leastEpochs), mostEpochs))
 	}
 	d.Train, d.Validation = Spread(d.Train, c.Data.Trajectories), Spread(d.Validation, c.Data.Trajectories)
 	for _, w := range Spread(smoothed, c.Data.Trajectories) {

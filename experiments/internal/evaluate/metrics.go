@@ -116,7 +116,7 @@ func trainingMetrics(l *learn.Learned, d *dataset.Dataset) *ModelMetrics {
 	m := &ModelMetrics{
 		TrainLoss: main.BestLoss, ValidationLoss: finite(l.ValidationLoss), Epochs: main.Epoch(), Stop: string(main.Stop),
 		Optimizer: l.Optimizer, Weights: len(l.Model.Weights), TrainingStates: len(d.Train) * len(d.Train[0].Frames),
-		Engine: "graph", EngineCheck: l.Check, Bonds: l.Model.Design.Pairing.Bonds,
+		Engine: string(l.Engine), EngineCheck: l.Check, Bonds: l.Model.Design.Pairing.Bonds,
 	}
 	for _, stage := range l.Stages {
 		m.TrainSeconds += stage.Seconds
@@ -125,9 +125,6 @@ func trainingMetrics(l *learn.Learned, d *dataset.Dataset) *ModelMetrics {
 		m.TrainingStates = len(samples.Train.States)
 	} else if main.TargetEpoch > 0 {
 		m.EpochsToTarget, m.SecondsToTarget = finite(float64(main.TargetEpoch)), finite(main.TargetSeconds)
-	}
-	if l.Fused {
-		m.Engine = "fused"
 	}
 	if m.ValidationLoss == nil {
 		m.Failure = "the validation loss diverged"

@@ -48,18 +48,27 @@ func (o *Outcome) againstData() {
 	}
 
 	v := &Verdict{Unexplained: m.Training.Unexplained, FreeFlightLoss: l.FreeFlight}
-	miss := fmt.Sprintf("on held-out data it leaves %.2g%% of the error that no force at all would leave", 100*v.Unexplained)
-	noiseFloor := 3 * o.Data.Survey.Noise * o.Data.Survey.Noise
-	switch o.Metrics.Verdict = v; {
+	tested := "held-out data"
+	if l.Untested {
+		tested = "the training data (the held-out data show no force, and cannot test it)"
+	}
+	miss := fmt.Sprintf("on %s it leaves %.2g%% of the error that no force at all would leave", tested, 100*v.Unexplained)
+	noiseFloor := float64(o.Data.Survey.Dimensions) * o.Data.Survey.Noise * o.Data.Survey.Noise
+	atNoise := max(l.ValidationLoss, l.Main().BestLoss) <= 1.3*noiseFloor
+	advice := "Look for wrong masses, unseen particles, a wrong cutoff, or forces that are not between pairs."
+	if atNoise {
+		advice = "What is left is the noise, which hides most of the force: record more data, or more precisely."
+	}
+	switch {
 	case v.Unexplained <= 0.05:
 		v.Grade, v.Text = Explained, "The learned law explains the motion: "+miss+"."
-	case v.Unexplained <= 0.5 && l.ValidationLoss <= 1.3*noiseFloor:
+	case v.Unexplained <= 0.5 && atNoise:
 		v.Grade, v.Text = Explained, "The learned law explains the motion down to its noise: "+miss+"."
 	case !m.Training.Failed():
-		v.Grade, v.Text = Partial, "The learned law explains only part of the motion: "+miss+
-			". Look for wrong masses, unseen particles, a wrong cutoff, or forces that are not between pairs."
+		v.Grade, v.Text = Partial, "The learned law explains only part of the motion: "+miss+". "+advice
 	default:
-		v.Grade, v.Text = None, fmt.Sprintf("No pair law explains this motion: on held-out data the best one found leaves %.0f%% or more of the error that no force at all would leave. "+
-			"The motion may be random or overdamped, or the frames too far apart. Do not use the model.", 100*v.Unexplained)
+		v.Grade, v.Text = None, fmt.Sprintf("No pair law explains this motion: on %s the best one found leaves %.0f%% or more of the error that no force at all would leave. "+
+			"The motion may be random, overdamped or lost in noise, or the frames too far apart. Do not use the model.", tested, 100*v.Unexplained)
 	}
+	o.Metrics.Verdict = v
 }

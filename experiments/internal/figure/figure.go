@@ -10,12 +10,14 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
 
+	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
@@ -89,7 +91,7 @@ func (f *Figure) writeCSV(w io.Writer) error {
 		}
 		return text.Float(values[i])
 	}
-	rows := [][]string{{"panel", "x_label", "y_label", "series", "x", "y", "low", "high"}}
+	rows := [][]string{strings.Split(folder.FigureHeader, ",")}
 	for _, p := range f.Panels {
 		for _, band := range p.Bands {
 			rows = append(rows, []string{p.Title, p.XLabel, p.YLabel, bandLabel, "", "", cell(band[:], 0), cell(band[:], 1)})

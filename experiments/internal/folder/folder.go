@@ -3,6 +3,7 @@
 package folder
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -33,12 +34,14 @@ const (
 	parent     = "runs"
 )
 
-// ours matches everything that a run or sweep writes.
+// ours matches what a run or sweep writes, apart from figures and tables.
 var ours = []string{
 	Config, Metrics, History, Report, Failure, checkpoint, "mclnn.json", "baseline.json", "original_lnn.json",
-	Results + ".csv", Results + ".md", Results + ".tex",
-	Figures + "/*.svg", Figures + "/*.png", Figures + "/*.csv", Slurm + "/*.sh", Slurm + "/*.log", Slurm + "/mclnn",
+	Slurm + "/cells-*.sh", Slurm + "/collect.sh", Slurm + "/collect_*.log", Slurm + "/[0-9]*_[0-9]*.log", Slurm + "/mclnn",
 }
+
+// FigureHeader starts the CSV of every figure, and so tells ours from the user's.
+const FigureHeader = "panel,x_label,y_label,series,x,y,low,high"
 
 // A Mode says what to do with a folder that is in use.
 type Mode int
@@ -60,7 +63,7 @@ type Folder struct {
 var unsafeInNames = regexp.MustCompile(`[^\pL\pN_-]+`)
 
 // Choose returns the folder for a run whose user named none: runs/NAME, then
-// runs/NAME-2 and so on. For a fresh run it is the first that is free, otherwise
+// runs/NAME.2 and so on, which no name can give. For a fresh run it is the first that is free, otherwise
 // the last that exists.
 func Choose(name string, mode Mode) string {
 	name = strings.Trim(unsafeInNames.ReplaceAllString(name, "_"), "_-")
@@ -74,7 +77,7 @@ func Choose(name string, mode Mode) string {
 		} else if err != nil {
 			return last
 		}
-		last, path = path, filepath.Join(parent, fmt.Sprint(name, "-", n))
+		last, path = path, filepath.Join(parent, fmt.Sprint(name, ".", n))
 	}
 }
 
@@ -89,7 +92,8 @@ func Open(path string, mode Mode) (*Folder, error) {
 	}
 	f := &Folder{path, flock.New(filepath.Join(path, lockFile), flock.SetPermissions(0o666))}
 	used := slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() != lockFile })
-	if used && !f.Has(lockFile) && !f.Has(checkpoint) && !f.Has(Report) {
+	// A copy may have lost the hidden lock file, but not the checkpoints.
+	if used && !f.Has(lockFile) && f.matches(checkpoint, "cell-0001/"+checkpoint, "width/cell-0001/"+checkpoint) == nil {
 		return nil, fault.Input("%s holds files that mclnn did not write: choose a new folder with --out", path)
 	}
 	if locked, err := f.lock.TryLock(); err != nil {
@@ -128,7 +132,17 @@ func (f *Folder) clear(entries []fs.DirEntry) error {
 			_ = os.RemoveAll(inner.Path)
 		}
 	}
-	return f.Remove(ours...)
+	stale := slices.Clone(ours)
+	if f.Has(Results + ".tex") {
+		stale = append(stale, Results+".csv", Results+".md", Results+".tex")
+	}
+	for _, numbers := range f.matches(Figures + "/*.csv") {
+		if content, _ := os.ReadFile(f.File(numbers)); bytes.HasPrefix(content, []byte(FigureHeader)) {
+			name := strings.TrimSuffix(numbers, "csv")
+			stale = append(stale, name+"svg", name+"png", numbers)
+		}
+	}
+	return f.Remove(stale...)
 }
 
 // Close releases the lock.
@@ -146,14 +160,19 @@ func Has(dir, name string) bool {
 	return err == nil
 }
 
+func (f *Folder) matches(patterns ...string) (names []string) {
+	for _, pattern := range patterns {
+		found, _ := fs.Glob(os.DirFS(f.Path), pattern) // a bad pattern matches nothing
+		names = append(names, found...)
+	}
+	return names
+}
+
 // Remove deletes the files that match the patterns.
 func (f *Folder) Remove(patterns ...string) error {
-	for _, pattern := range patterns {
-		matches, _ := fs.Glob(os.DirFS(f.Path), pattern) // the patterns are valid
-		for _, match := range matches {
-			if err := os.Remove(f.File(match)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-				return err
-			}
+	for _, name := range f.matches(patterns...) {
+		if err := os.Remove(f.File(name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
 		}
 	}
 	return nil

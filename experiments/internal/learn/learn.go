@@ -37,15 +37,17 @@ type Learned struct {
 	// Stages lists the stages that changed the weights. The last is the main one.
 	Stages         []Stage
 	Optimizer      string
+	Engine         model.Engine
 	ValidationLoss float64 // +Inf if the held-out rollouts diverge
 
 	// The rest is MCLNN's alone.
 
-	Fused bool
 	// Check is the loss on both engines, if training was fused.
 	Check *EngineCheck
-	// FreeFlight is the validation loss with no force at all.
+	// FreeFlight is the validation loss with no force at all. If that is next to
+	// nothing the law is Untested, and it is the training loss with no force.
 	FreeFlight float64
+	Untested   bool
 	// Corrections refine the validation windows' starts, as in graph.Options.
 	Corrections []float64
 }
@@ -112,11 +114,11 @@ func (t *Trainer) run(ctx context.Context, name string, job train.Job, start []f
 	return Stage{name, state}, err
 }
 
-// improve runs a stage on l's weights, followed by the given number of zeros.
-func (t *Trainer) improve(ctx context.Context, l *Learned, name string, job train.Job, extra int) error {
-	stage, err := t.run(ctx, name, job, append(slices.Clone(l.Model.Weights), make([]float64, extra)...))
-	l.Stages, l.Model.Weights = append(l.Stages, stage), slices.Clone(stage.Best[:len(l.Model.Weights)])
-	return err
+// adopt takes over the best weights of a stage, if it has begun.
+func (l *Learned) adopt(stage Stage) {
+	if stage.State != nil {
+		l.Stages, l.Model.Weights = append(l.Stages, stage), slices.Clone(stage.Best[:len(l.Model.Weights)])
+	}
 }
 
 // baseline trains a model on accelerations.
@@ -133,10 +135,12 @@ func (t *Trainer) baseline(ctx context.Context, kind model.Kind, c config.Learne
 			return nil, err
 		}
 	}
-	l := &Learned{Model: m, Optimizer: c.Optimizer}
-	if err := t.improve(ctx, l, string(kind), train.Job{Settings: settings(c), Loss: losses[0], Validation: losses[1]}, 0); err != nil {
+	l := &Learned{Model: m, Optimizer: c.Optimizer, Engine: model.Graph}
+	stage, err := t.run(ctx, string(kind), train.Job{Settings: settings(c), Loss: losses[0], Validation: losses[1]}, m.Weights)
+	l.adopt(stage)
+	if err != nil {
 		return l, err
 	}
-	l.ValidationLoss, err = heldOutLoss(losses[1], m.Weights)
+	l.ValidationLoss, err = train.Score(losses[1], m.Weights)
 	return l, err
 }

@@ -2,10 +2,10 @@ package learn
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
-	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/train"
 	"github.com/mclnn-go/mclnn/graph"
@@ -15,6 +15,9 @@ import (
 const (
 	// preparingEpochs is the budget of each stage before and after the main one.
 	preparingEpochs = 400
+	// Held-out windows count as free of force below this share of the training
+	// windows' free-flight loss.
+	forceFree = 1e-3
 	// checkedPairs bounds the pair evaluations of the check on the graph engine,
 	// which visits all pairs, and checkedParticles the system.
 	checkedPairs     = 2e7
@@ -30,7 +33,7 @@ type EngineCheck struct {
 }
 
 // mclnn trains MCLNN: on short windows first if the data are observed, with gates
-// first if it must find the bonds, and then in earnest.
+// next if it must find the bonds, and then in earnest.
 func (t *Trainer) mclnn(ctx context.Context) (*Learned, error) {
 	c, d := t.Config.MCLNN, t.Data
 	m, err := model.New(d.Design, uint64(t.Config.Seed))
@@ -39,19 +42,22 @@ func (t *Trainer) mclnn(ctx context.Context) (*Learned, error) {
 	}
 	l := &Learned{Model: m, Optimizer: c.Optimizer}
 	m.Training = m.Design.Describe(d.Train, d.Steps)
-	main := settings(c.Learner)
+	main := train.Job{Settings: settings(c.Learner)}
 	if main.TargetLoss = c.TargetLoss; d.Survey != nil {
 		main.LossUnit = d.Design.Scales.Length * d.Design.Scales.Length
 	}
-	preparing := train.Settings{Epochs: min(preparingEpochs, c.Epochs), Patience: preparingEpochs / 4}
+	preparing := train.Job{Settings: train.Settings{Epochs: min(preparingEpochs, c.Epochs), Patience: preparingEpochs / 4}}
 	if d.WarmUp != nil {
-		if err := t.fit(ctx, l, "warm-up", preparing, problem{d.WarmUp, (d.Steps + 2) / 3, false}, nil); err != nil {
+		if err := t.fit(ctx, l, "warm-up", preparing, &problem{windows: d.WarmUp, steps: (d.Steps + 2) / 3, noisy: d.Survey.Noise > 0}); err != nil {
 			return l, err
 		}
 	}
-	training, validation := problem{d.Train, d.Steps, d.FreeStarts()}, problem{d.Validation, d.Steps, d.FreeStarts()}
+	training := newProblem(d, d.Train)
+	if err := t.refineStarts(ctx, l.Model, "starts", training, training.horizons()); err != nil {
+		return l, err
+	}
 	if m.Design.Gated {
-		if err := t.fit(ctx, l, "bonds", preparing, training, nil); err != nil {
+		if err := t.fit(ctx, l, "bonds", preparing, training); err != nil {
 			return l, err
 		}
 		bonded, err := m.SelectBonds(d.Train)
@@ -60,90 +66,112 @@ func (t *Trainer) mclnn(ctx context.Context) (*Learned, error) {
 		}
 		l.Model, bonded.Training = bonded, bonded.Design.Describe(d.Train, d.Steps)
 	}
-	heldOut, err := t.loss(l.Model, validation)
-	if err != nil {
+	validation := newProblem(d, d.Validation)
+	if validation.starts == nil { // with free starts its loss means nothing until they are refined
+		if main.Validation, err = t.loss(l.Model, validation); err != nil {
+			return l, err
+		}
+	}
+	if err := t.fit(ctx, l, string(model.MCLNN), main, training); err != nil {
 		return l, err
 	}
-	watched := heldOut
-	if validation.freeStarts { // their loss means nothing until they are refined
-		watched = nil
-	}
-	if err := t.fit(ctx, l, string(model.MCLNN), main, training, watched); err != nil {
+	if err := t.validate(ctx, l, validation); err != nil {
 		return l, err
 	}
-	if err := t.validate(ctx, l, validation, heldOut); err != nil {
-		return l, err
-	}
-	if l.Fused = t.fused(l.Model); l.Fused {
+	if l.Engine = t.engine(l.Model); l.Engine == model.Fused {
 		l.Check, err = t.checkEngines(l.Model)
 	}
 	return l, err
 }
 
-// A problem is windows to match.
-type problem struct {
-	windows    []data.Trajectory
-	steps      int
-	freeStarts bool
-}
-
-// starts returns the number of parameters beyond the weights.
-func (p problem) starts() (count int) {
-	for i := 0; p.freeStarts && i < len(p.windows); i++ {
-		count += 6 * p.windows[i].System.Len()
+func (t *Trainer) engine(m *model.Model) model.Engine {
+	if model.Engine(t.Config.MCLNN.Engine) != model.Graph && m.Design.PairsOnly() {
+		return model.Fused
 	}
-	return count
+	return model.Graph
 }
 
-func (t *Trainer) fused(m *model.Model) bool {
-	return t.Config.MCLNN.Engine != "graph" && m.Design.PairsOnly()
-}
-
-func (t *Trainer) loss(m *model.Model, p problem) (graph.Loss, error) {
-	loss, err := m.TrajectoryLoss(p.windows, t.fused(m), graph.Options{Workers: t.Workers, Steps: p.steps, FreeStarts: p.freeStarts})
-	if err != nil || !p.freeStarts {
+// loss returns the problem's loss, of the weights followed by any free starts.
+func (t *Trainer) loss(m *model.Model, p *problem) (graph.Loss, error) {
+	loss, err := m.TrajectoryLoss(p.scored(), t.engine(m), graph.Options{Workers: t.Workers, Steps: p.steps, FreeStarts: p.starts != nil})
+	if err != nil || p.starts == nil {
 		return loss, err
 	}
 	return newWhitened(loss, p, len(m.Weights)), nil
 }
 
-func (t *Trainer) fit(ctx context.Context, l *Learned, name string, s train.Settings, p problem, validation graph.Loss) error {
-	loss, err := t.loss(l.Model, p)
-	if err != nil {
-		return err
-	}
-	return t.improve(ctx, l, name, train.Job{Settings: s, Loss: loss, Validation: validation}, p.starts())
+// fit improves the weights, and the problem's starts if they are free.
+func (t *Trainer) fit(ctx context.Context, l *Learned, name string, job train.Job, p *problem) error {
+	stage, err := t.solve(ctx, l.Model, name, job, p, func(loss graph.Loss) graph.Loss {
+		if p.noisy {
+			return newPrior(loss, p, len(l.Model.Weights))
+		}
+		return loss
+	})
+	l.adopt(stage)
+	return err
 }
 
-// validate scores the held-out windows. If their starts are estimates, it first
-// refines those under the finished law.
-func (t *Trainer) validate(ctx context.Context, l *Learned, p problem, loss graph.Loss) (err error) {
-	x := slices.Concat(l.Model.Weights, make([]float64, p.starts()))
-	if l.ValidationLoss, err = heldOutLoss(loss, x); err != nil {
-		return err
-	}
-	if w, ok := loss.(*whitened); ok && !math.IsInf(l.ValidationLoss, 1) {
-		w.frozen = true
-		stage, err := t.run(ctx, "held-out starts", train.Job{Settings: train.Settings{Epochs: preparingEpochs, Patience: 20}, Loss: w}, x)
-		if err != nil {
+// refineStarts fits a problem's starts to each horizon in turn, under a fixed law.
+func (t *Trainer) refineStarts(ctx context.Context, m *model.Model, name string, p *problem, horizons []int) error {
+	job := train.Job{Settings: train.Settings{Epochs: preparingEpochs, Patience: 20}}
+	for _, frames := range horizons {
+		_, err := t.solve(ctx, m, fmt.Sprintf("%s, on %d frames", name, frames), job, p.upTo(frames), func(loss graph.Loss) graph.Loss {
+			return frozen{loss, len(m.Weights)}
+		})
+		if err != nil && !train.IsNumerical(err) { // what diverges stays as it was
 			return err
 		}
-		l.ValidationLoss, l.Corrections = stage.BestLoss, w.expand(stage.Best)[len(l.Model.Weights):]
-	}
-	l.FreeFlight = freeFlightLoss(p)
-	if l.Model.Training.Unexplained = 1; l.ValidationLoss < l.FreeFlight {
-		l.Model.Training.Unexplained = math.Sqrt(l.ValidationLoss / l.FreeFlight)
 	}
 	return nil
 }
 
-// heldOutLoss evaluates a loss, taking divergence for +Inf.
-func heldOutLoss(loss graph.Loss, x []float64) (float64, error) {
-	value, err := loss.Evaluate(x, nil)
-	if train.IsNumerical(err) {
-		return math.Inf(1), nil
+// solve runs a stage on the problem's loss as adjust changes it, and keeps the
+// best starts in the problem.
+func (t *Trainer) solve(ctx context.Context, m *model.Model, name string, job train.Job, p *problem, adjust func(graph.Loss) graph.Loss) (Stage, error) {
+	loss, err := t.loss(m, p)
+	if err != nil {
+		return Stage{}, err
 	}
-	return value, err
+	if p.starts == nil {
+		job.Loss = adjust(loss)
+		return t.run(ctx, name, job, m.Weights)
+	}
+	c := newConditioned(loss, p, m.Weights)
+	job.Loss = adjust(c)
+	stage, err := t.run(ctx, name, job, slices.Concat(m.Weights, make([]float64, len(p.starts))))
+	copy(p.starts, c.expand(stage.Best)[len(m.Weights):])
+	return stage, err
+}
+
+// validate scores the held-out windows. If their starts are estimates, it first
+// refines those under the finished law.
+func (t *Trainer) validate(ctx context.Context, l *Learned, p *problem) error {
+	if p.starts != nil {
+		if err := t.refineStarts(ctx, l.Model, "held-out starts", p, append(p.horizons(), len(p.windows[0].Frames))); err != nil {
+			return err
+		}
+	}
+	loss, err := t.loss(l.Model, p)
+	if err != nil {
+		return err
+	}
+	x := slices.Concat(l.Model.Weights, p.starts)
+	if l.ValidationLoss, err = train.Score(loss, x); err != nil {
+		return err
+	}
+	if w, free := loss.(*whitened); free {
+		l.Corrections = w.expand(x)[len(l.Model.Weights):]
+	}
+	missed, free := l.ValidationLoss, p.freeFlightLoss()
+	if trained := newProblem(t.Data, t.Data.Train).freeFlightLoss(); free < forceFree*trained {
+		missed, free, l.Untested = max(missed, l.Main().BestLoss), trained, true
+	}
+	l.FreeFlight, l.Model.Training.Unexplained = free, 1
+	if missed < free {
+		l.Model.Training.Unexplained = math.Sqrt(missed / free)
+	}
+	return nil
 }
 
 // checkEngines recomputes the training loss on the graph engine, as far as that
@@ -155,10 +183,10 @@ func (t *Trainer) checkEngines(m *model.Model) (*EngineCheck, error) {
 	}
 	windows = dataset.Spread(windows, max(1, int(checkedPairs/float64(n*n/2*t.Data.Steps*len(windows[0].Frames)))))
 	var losses [2]float64
-	for i, fused := range []bool{true, false} {
-		loss, err := m.TrajectoryLoss(windows, fused, graph.Options{Workers: t.Workers, Steps: t.Data.Steps})
+	for i, engine := range []model.Engine{model.Fused, model.Graph} {
+		loss, err := m.TrajectoryLoss(windows, engine, graph.Options{Workers: t.Workers, Steps: t.Data.Steps})
 		if err == nil {
-			losses[i], err = heldOutLoss(loss, m.Weights)
+			losses[i], err = train.Score(loss, m.Weights)
 		}
 		if err != nil || math.IsInf(losses[i], 1) {
 			return nil, err

@@ -3,8 +3,6 @@ package learn
 import (
 	"math"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/mclnn-go/mclnn/graph"
 )
 
@@ -14,18 +12,16 @@ import (
 // much as one unit of a weight does, whatever the data's units.
 type whitened struct {
 	inner   graph.Loss
-	problem problem
+	problem *problem
 	weights int
 	unit    float64
-	// frozen holds the weights still.
-	frozen bool
-	x      []float64
+	x       []float64
 }
 
-func newWhitened(inner graph.Loss, p problem, weights int) *whitened {
+func newWhitened(inner graph.Loss, p *problem, weights int) *whitened {
 	return &whitened{
-		inner: inner, problem: p, weights: weights, x: make([]float64, weights+p.starts()),
-		unit: math.Sqrt(freeFlightLoss(p) * float64(p.starts()) / 6),
+		inner: inner, problem: p, weights: weights, x: make([]float64, weights+len(p.starts)),
+		unit: math.Sqrt(p.freeFlightLoss() * float64(len(p.starts)) / 6),
 	}
 }
 
@@ -57,31 +53,17 @@ func (w *whitened) Evaluate(z, gradient []float64) (float64, error) {
 	w.eachStart(func(q, v int, tiltQ, tiltV float64) {
 		gradient[q], gradient[v] = w.unit*gradient[q], tiltQ*gradient[q]+tiltV*gradient[v]
 	})
-	if w.frozen {
-		clear(gradient[:w.weights])
-	}
 	return loss, nil
 }
 
-// freeFlightLoss is the loss of straight lines, the best ones if starts are free.
-// A law of force is judged against it.
-func freeFlightLoss(p problem) (loss float64) {
-	for _, window := range p.windows {
-		times, path := make([]float64, len(window.Frames)), make([]float64, len(window.Frames))
-		weight := 1 / float64(len(p.windows)*len(path)*window.System.Len())
-		for i, origin := range window.Frames[0].Q {
-			for k, frame := range window.Frames {
-				times[k], path[k] = float64(k)*window.Interval, frame.Q[i]-origin
-			}
-			offset, velocity := 0.0, window.Frames[0].V[i]
-			if p.freeStarts {
-				offset, velocity = stat.LinearRegression(times, path, nil, false)
-			}
-			for k, x := range path {
-				miss := x - offset - velocity*times[k]
-				loss += weight * miss * miss
-			}
-		}
-	}
-	return loss
+// frozen is a loss whose weights an optimiser leaves alone.
+type frozen struct {
+	inner   graph.Loss
+	weights int
+}
+
+func (f frozen) Evaluate(x, gradient []float64) (float64, error) {
+	loss, err := f.inner.Evaluate(x, gradient)
+	clear(gradient[:min(f.weights, len(gradient))])
+	return loss, err
 }

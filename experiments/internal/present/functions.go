@@ -101,14 +101,18 @@ func learnedFunctions(o *evaluate.Outcome) ([]*figure.Figure, error) {
 		potential.Panels = append(potential.Panels, energy, force)
 	}
 	figures := []*figure.Figure{potential}
-	for i, draw := range []func(*evaluate.Outcome) (*figure.Figure, error){threeBodyFigure, kineticFigure, frictionFigure} {
-		if []bool{m.Design.ThreeBody && len(kinds) > 0, m.Design.Kinetic, m.Design.Friction}[i] {
-			f, err := draw(o)
-			if err != nil {
-				return nil, err
-			}
-			figures = append(figures, f)
+	for _, term := range []struct {
+		present bool
+		draw    func(*evaluate.Outcome) (*figure.Figure, error)
+	}{{m.Design.ThreeBody && len(kinds) > 0, threeBodyFigure}, {m.Design.Kinetic, kineticFigure}, {m.Design.Friction, frictionFigure}} {
+		if !term.present {
+			continue
 		}
+		f, err := term.draw(o)
+		if err != nil {
+			return nil, err
+		}
+		figures = append(figures, f)
 	}
 	return slices.DeleteFunc(figures, func(f *figure.Figure) bool { return len(f.Panels) == 0 }), nil
 }
@@ -145,7 +149,7 @@ func kineticFigure(o *evaluate.Outcome) (*figure.Figure, error) {
 
 func frictionFigure(o *evaluate.Outcome) (*figure.Figure, error) {
 	return speedFigure(o, "friction", "The learned friction, the slope of the dissipation function.", "friction force",
-		o.MCLNN().Drag, func(v float64) float64 { return o.Law.DragCoefficient(v*v) * v })
+		o.MCLNN().FrictionForce, func(v float64) float64 { return o.Law.DragCoefficient(v*v) * v })
 }
 
 // threeBodyFigure plots the energy of isosceles triangles against their angle.
@@ -160,7 +164,7 @@ func threeBodyFigure(o *evaluate.Outcome) (*figure.Figure, error) {
 	for _, base := range bases {
 		sides = append(sides, leg, leg, base)
 	}
-	learned, err := m.TripleEnergy(sides)
+	learned, err := m.TriangleEnergy(sides)
 	if err != nil {
 		return nil, err
 	}

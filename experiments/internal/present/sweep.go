@@ -10,6 +10,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -143,7 +144,7 @@ func against(key string, groups []group, kinds []model.Kind) *figure.Figure {
 	} else {
 		x = nil
 		for i, g := range groups {
-			label := []rune(report.OneLine(g.values[0]))
+			label := []rune(text.OneLine(g.values[0]))
 			x, axis.Categories = append(x, float64(i)), append(axis.Categories, string(label[max(0, len(label)-24):]))
 		}
 	}

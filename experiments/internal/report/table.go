@@ -6,7 +6,8 @@ import (
 	"slices"
 	"strings"
 	"text/tabwriter"
-	"unicode"
+
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // A Table is text in rows. The first row is the header.
@@ -34,21 +35,11 @@ func Number(x float64) string {
 // Add appends a row.
 func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
 
-// OneLine replaces control characters, which could steer a terminal, by spaces.
-func OneLine(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, s)
-}
-
 func (t Table) escaped(escape func(string) string) [][]string {
 	rows := make([][]string, len(t.Rows))
 	for i, row := range t.Rows {
 		for _, cell := range row {
-			rows[i] = append(rows[i], escape(OneLine(cell)))
+			rows[i] = append(rows[i], escape(text.OneLine(cell)))
 		}
 	}
 	return rows
@@ -87,7 +78,8 @@ func (t Table) LaTeX() string {
 	var out strings.Builder
 	fmt.Fprintf(&out, "\\begin{tabular}{%s}\n\\hline\n", strings.Repeat("l", len(t.Rows[0])))
 	for i, row := range t.escaped(latexSpecials.Replace) {
-		if fmt.Fprintf(&out, "%s \\\\\n", strings.Join(row, " & ")); i == 0 {
+		fmt.Fprintf(&out, "%s \\\\\n", strings.Join(row, " & "))
+		if i == 0 {
 			out.WriteString("\\hline\n")
 		}
 	}

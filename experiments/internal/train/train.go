@@ -131,7 +131,8 @@ func (j Job) epoch(s *State, gradient []float64) error {
 	default:
 		loss = math.Inf(1) // the line search will step back
 	}
-	if s.History = append(s.History, loss); loss < s.BestLoss {
+	s.History = append(s.History, loss)
+	if loss < s.BestLoss {
 		s.BestLoss = loss
 		copy(s.Best, s.Next)
 	}
@@ -146,7 +147,8 @@ func (j Job) epoch(s *State, gradient []float64) error {
 	default:
 		moving = s.BFGS.step(s.Next, loss, gradient)
 	}
-	if s.Seconds += time.Since(began).Seconds(); s.TargetEpoch == 0 && loss <= j.TargetLoss {
+	s.Seconds += time.Since(began).Seconds()
+	if s.TargetEpoch == 0 && loss <= j.TargetLoss {
 		s.TargetEpoch, s.TargetSeconds = s.Epoch(), s.Seconds
 	}
 	switch {
@@ -157,20 +159,28 @@ func (j Job) epoch(s *State, gradient []float64) error {
 	case s.Epoch() >= j.Epochs:
 		s.Stop = Epochs
 	}
-	j.validate(s)
-	return nil
+	return j.validate(s)
 }
 
 // validate records the held-out loss whenever the epochs have grown by a fifth.
-func (j Job) validate(s *State) {
+func (j Job) validate(s *State) error {
 	if n := len(s.Validation); j.Validation == nil || (n > 0 && 5*s.Epoch() < 6*s.Validation[n-1].Epoch) {
-		return
+		return nil
 	}
-	loss, err := j.Validation.Evaluate(s.Best, nil)
-	if err != nil {
-		loss = math.Inf(1)
+	loss, err := Score(j.Validation, s.Best)
+	if err == nil {
+		s.Validation = append(s.Validation, Point{s.Epoch(), loss})
 	}
-	s.Validation = append(s.Validation, Point{s.Epoch(), loss})
+	return err
+}
+
+// Score evaluates a loss, taking divergence for +Inf.
+func Score(loss graph.Loss, x []float64) (float64, error) {
+	value, err := loss.Evaluate(x, nil)
+	if IsNumerical(err) {
+		return math.Inf(1), nil
+	}
+	return value, err
 }
 
 // IsNumerical reports whether err comes from the parameters, not from the set-up.

@@ -6,9 +6,11 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
-// skin is the margin of a neighbour list, as a share of the cutoff.
+// skin is the margin of a neighbour list, as a share of the cutoff. It is wider than
+// a simulation's, since every list is kept, and must outlast changes of the weights.
 const skin = 0.2
 
 // A neighbourList holds the pairs that are near in any lane, in a fixed order.
@@ -103,7 +105,8 @@ func (l *neighbourLists) build(q []float64) *neighbourList {
 	t := l.tile
 	var pairs []kernel.Pair
 	positions := make([]float64, 3*t.system.Len())
-	reach := l.pairing.ListReach(t.system.Box, l.pairing.Cutoff*skin)
+	space := geometry.NewSpace(t.system.Box.Vectors, t.system.Box.Periodic)
+	reach := space.ListReach(l.pairing.Cutoff * (1 + skin))
 	for lane := range t.windows {
 		for i := range positions {
 			positions[i] = q[t.index(lane, i)]

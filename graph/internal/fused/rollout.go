@@ -73,11 +73,11 @@ func NewRollout(groups []batch.Group, pairing data.Pairing, steps int, team *par
 			r.home = r.home.with(Span{Octave(s[0]), Octave(s[1])})
 		}
 	}
+	if cutoff := Octave(pairing.Cutoff * pairing.Cutoff); pairing.Cutoff > 0 {
+		r.home = r.home.with(Span{cutoff, cutoff})
+	}
 	if r.home.Low > r.home.High || r.home.Low == 0 {
 		return nil, errors.New("the trajectories need pairs that interact, and none that coincide")
-	}
-	if pairing.Cutoff > 0 {
-		r.home.High = Octave(pairing.Cutoff * pairing.Cutoff)
 	}
 	for range team.Size() {
 		buffer := func() []float64 { return make([]float64, size) }

@@ -1,6 +1,8 @@
 package symbolic
 
 import (
+	"strconv"
+
 	"github.com/mclnn-go/mclnn/graph/internal/kernel"
 )
 
@@ -51,6 +53,9 @@ func Reshape(x *Node, rows, cols int) *Node {
 func Variable(x *Node, role string) *Node {
 	return x.Graph.intern(&Node{Kind: Custom, Op: View{role}, Args: []*Node{x}, Rows: x.Rows, Cols: x.Cols})
 }
+
+// NewVariable is Variable with a role that nothing else has.
+func NewVariable(x *Node) *Node { return Variable(x, strconv.Itoa(len(x.Graph.nodes))) }
 
 func (v View) String() string { return "view " + v.role }
 
