@@ -148,7 +148,7 @@ func TestMistakesInAGraphAreErrors(t *testing.T) {
 
 func TestDerivativesAtOnePointKeepTheirVariablesApart(t *testing.T) {
 	f := testkit.Must(NewFunction(1, nil, func(x Expr, _ *Weights) Expr {
-		nested := x.Derivative(func(a Expr) Expr { return x.Derivative(func(b Expr) Expr { return a.Mul(b) }) })
+		nested := x.Derivative(func(a Expr) Expr { return x.Derivative(a.Mul) })
 		slope := x.Derivative(Expr.Square)
 		return nested.Stack(x.Derivative(slope.Mul))
 	}))

@@ -191,8 +191,8 @@ func printDrift(drift model.Drift, m *model.Model, system *data.System) {
 	} else if system.Box.Periodic != [3]bool{} {
 		angular = " (a periodic box does not conserve it)"
 	}
-	fmt.Printf("Largest drift from the start\n  energy            %.2e%s\n  linear momentum   %.2e%s\n  angular momentum  %.2e%s\n",
-		drift.Energy, energy, drift.LinearMomentum, linear, drift.AngularMomentum, angular)
+	fmt.Printf("Largest drift from the start\n  energy            %.2e, from %.6g%s\n  linear momentum   %.2e%s\n  angular momentum  %.2e%s\n",
+		drift.Energy, drift.Start.Hamiltonian, energy, drift.LinearMomentum, linear, drift.AngularMomentum, angular)
 	if drift.Untrained > 0 {
 		fmt.Fprintf(os.Stderr, "Warning: %.3g%% of the distances were outside the ranges that the model was trained on, where its force is a guess.\n", 100*drift.Untrained)
 	}

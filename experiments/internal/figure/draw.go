@@ -85,6 +85,7 @@ func (f *Figure) drawLegend(c draw.Canvas) {
 
 func (p *Panel) plot() *plot.Plot {
 	chart := plot.New()
+	chart.BackgroundColor = nil // it would cover the neighbours' labels
 	chart.X.Label.Text, chart.Y.Label.Text = p.XLabel, p.YLabel
 	for _, axis := range []*plot.Axis{&chart.X, &chart.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Label.Padding = sans(9), sans(8), 3

@@ -55,9 +55,25 @@ func conservation(name, caption string, c *evaluate.Comparison) *figure.Figure {
 			above.Series = append(above.Series, looks[r.Kind].series(t, apply(r.Observed, q.of)))
 			below.Series = append(below.Series, looks[r.Kind].series(t, errors))
 		}
+		above.YRange = readableRange(above.Series)
 		f.Panels[k], f.Panels[4+k] = above, below
 	}
 	return f
+}
+
+// readableRange keeps a simulation that blows up from flattening the truth, which
+// is the first series. It returns zeros if all is in view anyway.
+func readableRange(series []figure.Series) [2]float64 {
+	exact := series[0].Y
+	if len(exact) == 0 {
+		return [2]float64{}
+	}
+	room := max(slices.Max(exact), -slices.Min(exact))
+	all := slices.Concat(apply(series, func(s figure.Series) []float64 { return s.Y })...)
+	if room < 1e-9 || slices.Max(all)-slices.Min(all) < 4*room { // a truth of zero has no size to go by
+		return [2]float64{}
+	}
+	return [2]float64{max(slices.Min(all), slices.Min(exact)-room), min(slices.Max(all), slices.Max(exact)+room)}
 }
 
 // dynamics is the section on a run's simulations from unseen states.

@@ -68,6 +68,16 @@ func Mix(dst []float64, s *Sparse, b []float64, n int) {
 		mixAVX2(dst, b, s.Starts, s.Columns, s.Values, n)
 		return
 	}
+	if n == 1 { // large systems go one trajectory at a time
+		for i := range dst {
+			sum, from, to := 0.0, s.Starts[i], s.Starts[i+1]
+			for e, column := range s.Columns[from:to] {
+				sum += s.Values[int(from)+e] * b[column]
+			}
+			dst[i] = sum
+		}
+		return
+	}
 	clear(dst)
 	for i := range s.Rows() {
 		row := dst[i*n : (i+1)*n]
