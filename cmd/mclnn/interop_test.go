@@ -77,10 +77,12 @@ func TestInteropWeReadPublicFilesAsASEDoes(t *testing.T) {
 }
 
 // smallSizes makes the commands that train take a moment each.
-const smallSizes = `mclnn() {
-	case "$1" in
-	reproduce | run | sweep) command mclnn "$@" --set mclnn.epochs=30 --set baseline.epochs=10 --set original_lnn.epochs=3 --set baseline.samples=100 --set data.points=4 $([ "$1" != sweep ] || echo --set seed=1) ;;
-	fit) command mclnn "$@" --set mclnn.epochs=30 ;;
+const smallSizes = `small="--set mclnn.epochs=30 --set baseline.epochs=10 --set original_lnn.epochs=3 --set baseline.samples=100 --set data.points=4"
+mclnn() {
+	case "$1 ${2-}" in
+	fit* | sweep\ runs/*) command mclnn "$@" --set mclnn.epochs=30 ;;
+	sweep*) command mclnn "$@" $small --set seed=1 ;;
+	run* | reproduce*) command mclnn "$@" $small ;;
 	*) command mclnn "$@" ;;
 	esac
 }

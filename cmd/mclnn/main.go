@@ -4,11 +4,11 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strings"
 	"syscall"
 	"time"
 
@@ -58,11 +58,8 @@ func execute() int {
 	case !began:
 		fmt.Fprintf(os.Stderr, "mclnn: %v\nUsage: %s\nRun '%s --help' for examples.\n", err, command.UseLine(), command.CommandPath())
 		return exitBadInput
-	case errors.Is(err, context.Canceled):
-		fmt.Fprintln(os.Stderr, "mclnn: interrupted:", text.Printable(err.Error()))
-		return exitFailure
 	}
-	fmt.Fprintln(os.Stderr, "mclnn:", text.Printable(err.Error()))
+	fmt.Fprintln(os.Stderr, "mclnn:", text.Printable(strings.ReplaceAll(err.Error(), context.Canceled.Error(), "interrupted")))
 	if experiments.IsBadInput(err) {
 		return exitBadInput
 	}
