@@ -105,10 +105,11 @@ func TestInteropSweepThroughSlurmEqualsALocalOne(t *testing.T) {
 	await(t, "a checkpoint", func() bool { return exists("cell-0001/checkpoint.bin") })
 	task := strings.TrimSuffix(submitted[slices.Index(submitted, "jobs")+1], ",") + "_0"
 	shell(t, dir, `scontrol requeue "$1"`, task)
-	await(t, "the queue to empty", func() bool {
-		_ = exec.Command("scontrol", "update", "jobid="+task, "StartTime=now").Run() // Slurm delays a requeued job
-		return shell(t, dir, "squeue -h") == ""
-	})
+	// Slurm holds a requeued job for two minutes. A few seconds must stay, or the
+	// node takes the new start for the one that it has just killed.
+	await(t, "the requeue", func() bool { return shell(t, dir, `squeue -h -o %T -j "$1"`, task) == "PENDING\n" })
+	shell(t, dir, `scontrol update jobid="$1" StartTime=now+5`, task)
+	await(t, "the queue to empty", func() bool { return shell(t, dir, "squeue -h") == "" })
 	if log := testkit.ReadFile(t, dir, cluster, "slurm", task+".log"); !strings.Contains(log, "REQUEUE") {
 		t.Errorf("the cell was not requeued:\n%s", log)
 	}
