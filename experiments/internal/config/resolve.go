@@ -3,7 +3,6 @@ package config
 import (
 	"fmt"
 	"reflect"
-	"slices"
 	"strings"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -130,5 +129,5 @@ func (c *Config) Continues(earlier *Config) (moreEpochs bool, differences []stri
 			differences = append(differences, fmt.Sprintf("%s was %s and is now %s", f.key, text.Clip(was), text.Clip(is)))
 		}
 	}
-	return moreEpochs, slices.Clip(differences)
+	return moreEpochs, differences
 }

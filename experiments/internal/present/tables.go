@@ -20,7 +20,7 @@ func maeCells(s evaluate.Score) []string {
 	return apply(errors[:], report.Number)
 }
 
-func largerCell(s evaluate.Score) string { return maeCells(s)[0] }
+func lagrangianCell(s evaluate.Score) string { return maeCells(s)[0] }
 
 // Comparison is the main table of runs on generated data.
 func Comparison(outcomes ...*evaluate.Outcome) report.Table {
@@ -32,9 +32,9 @@ func Comparison(outcomes ...*evaluate.Outcome) report.Table {
 			kind := l.Model.Design.Kind
 			m, larger := o.Metrics.Of(kind), "cannot run"
 			if i == 0 {
-				larger = largerCell(o.Metrics.Larger.Score)
+				larger = lagrangianCell(o.Metrics.Larger.Score)
 			}
-			t.Add(slices.Concat([]string{o.Config.Name, looks[kind].label, number(m.ValidationLoss), number(m.ForceError)}, maeCells(m.Score), []string{largerCell(*m.Moved), larger})...)
+			t.Add(slices.Concat([]string{o.Config.Name, looks[kind].label, number(m.ValidationLoss), number(m.ForceError)}, maeCells(m.Score), []string{lagrangianCell(*m.Moved), larger})...)
 		}
 	}
 	return t

@@ -4,7 +4,6 @@ package onnx
 import (
 	"encoding/binary"
 	"fmt"
-	"slices"
 
 	"google.golang.org/protobuf/encoding/protowire"
 
@@ -123,5 +122,5 @@ func Encode(operations []graph.Operation, input string, results []int, outputs [
 	for _, entry := range metadata {
 		model = model.nested(14, message{}.text(1, entry[0]).text(2, entry[1]))
 	}
-	return slices.Clip(model)
+	return model
 }
