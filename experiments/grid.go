@@ -69,6 +69,16 @@ func (g *grid) check(ctx context.Context) error {
 	return nil
 }
 
+// warnOfTape speaks for the cells, which run quietly.
+func (g *grid) warnOfTape() {
+	for _, cell := range g.cells {
+		if c, err := cell.Source.Resolve(); err == nil && onTape(c) {
+			g.options.Log(tapeWarning)
+			return
+		}
+	}
+}
+
 // open checks the cells, takes the folder and stores the config in it.
 func (g *grid) open(ctx context.Context) (*folder.Folder, error) {
 	if err := g.check(ctx); err != nil {

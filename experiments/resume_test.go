@@ -175,3 +175,21 @@ func TestResumeNoticesOtherData(t *testing.T) {
 	_, err = Sweep(context.Background(), stored, grid)
 	testkit.BadInput(t, err, "have changed")
 }
+
+// The samples were stopped after a few epochs of BFGS and of Adam. A state that
+// lost anything in its migration would take other steps than a fresh run.
+func TestStoredCheckpointsGoOnAsAWholeRunWould(t *testing.T) {
+	for _, version := range []string{"v1", "v2"} {
+		stored := t.TempDir()
+		testkit.Must(0, os.CopyFS(stored, os.DirFS(filepath.Join("testdata", version, "run"))))
+		config, set := filepath.Join(stored, "config.toml"), []string{"baseline.epochs=14", "original_lnn.epochs=7"}
+		whole := testkit.Must(Run(context.Background(), config, Options{Out: t.TempDir(), Set: set}))
+		epochs := 0
+		count := func(Progress) { epochs++ }
+		testkit.Must(Run(context.Background(), config, Options{Out: stored, Resume: true, Set: set, Progress: count}))
+		sameLosses(t, losses(t, stored), losses(t, whole.Folder), 1e-7)
+		if epochs != 6+4 {
+			t.Errorf("%s: the resumed run took %d epochs, want 10", version, epochs)
+		}
+	}
+}

@@ -19,6 +19,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/text"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 // Run trains and evaluates what a config describes. If ctx ends, it writes a
@@ -79,6 +80,9 @@ func summarise(o *evaluate.Outcome) string {
 
 // run takes a config through to its report, in the folder options.Out.
 func run(ctx context.Context, c *config.Config, options Options) (*evaluate.Outcome, error) {
+	if onTape(c) {
+		options.Log(tapeWarning)
+	}
 	d, err := dataset.Load(ctx, c)
 	if err != nil {
 		return nil, err
@@ -123,6 +127,11 @@ func run(ctx context.Context, c *config.Config, options Options) (*evaluate.Outc
 	}
 	return outcome, saveOutcome(dir, outcome, options.Workers)
 }
+
+const tapeWarning = "Warning: the tape engine is slow. Gorgonia's TapeMachine may take minutes to compile, " +
+	"and an epoch takes 20 to 100 times as long as on the graph engine, which gives the same numbers."
+
+func onTape(c *config.Config) bool { return model.Engine(c.MCLNN.Engine) == model.Tape }
 
 // reporter passes epochs on as progress, without allocating for each.
 func reporter(name string, progress func(Progress)) func(string, *train.State, int) {

@@ -84,6 +84,7 @@ func (g *grid) runHere(ctx context.Context, jobs int) (*Result, error) {
 		return nil, err
 	}
 	defer dir.Close()
+	g.warnOfTape()
 	todo, quiet := g.unfinished(), g.options
 	jobs = max(1, min(cmp.Or(jobs, g.options.Workers), len(todo)))
 	quiet.Workers, quiet.Progress, quiet.Log = max(1, g.options.Workers/jobs), func(Progress) {}, func(string) {}

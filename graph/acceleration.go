@@ -17,20 +17,23 @@ type accelerationLoss struct {
 	machines []machine      // they give the loss, then the weights' adjoints
 	inputs   [4]Expr        // q, v, the observed acceleration, and each column's weight
 	tiles    [][4][]float64 // the inputs' values
-	shares   []share
+	parts    []partialLoss
 	job      func(worker, tile int)
 }
 
 // NewAccelerationLoss returns the loss of the paper's baseline: the mean squared
 // error, over all components, of the Euler-Lagrange acceleration in each state.
-func NewAccelerationLoss(lagrangian Lagrangian, states []data.State, accelerations [][]float64, options Options) (_ Loss, err error) {
+func NewAccelerationLoss(
+	lagrangian Lagrangian, states []data.State, accelerations [][]float64, options Options,
+) (_ Loss, err error) {
 	defer symbolic.Catch(&err)
 	m, err := analyse(lagrangian)
 	if err != nil {
 		return nil, err
 	}
 	if len(states) == 0 || len(states) != len(accelerations) {
-		return nil, fmt.Errorf("the loss needs an acceleration for each state, but got %d for %d", len(accelerations), len(states))
+		return nil, fmt.Errorf("the loss needs an acceleration for each state, but got %d for %d",
+			len(accelerations), len(states))
 	}
 	n, cols := m.Coordinates, sampleTile
 	if options.Tape {
@@ -40,12 +43,14 @@ func NewAccelerationLoss(lagrangian Lagrangian, states []data.State, acceleratio
 	q, v, observed, weight := w.input(n, cols), w.input(n, cols), w.input(n, cols), w.input(1, cols)
 	loss := m.acceleration(q, v, w).Sub(observed).Square().Sum().Mul(weight).total()
 	l := &accelerationLoss{w: w, team: options.team(), inputs: [4]Expr{q, v, observed, weight}}
-	outputs := append(nodes(loss), symbolic.Pullback(nodes(loss), nodes(loss.Fill(1)), w.inputs)...)
-	if l.machines, err = compile(outputs, l.team.Size(), options.Tape); err != nil {
+	if l.machines, err = compile(w.withGradient(loss), l.team.Size(), options.Tape); err != nil {
 		return nil, err
 	}
 	for first := 0; first < len(states); first += cols {
-		tile := [4][]float64{make([]float64, n*cols), make([]float64, n*cols), make([]float64, n*cols), make([]float64, cols)}
+		var tile [4][]float64
+		for i, input := range l.inputs {
+			tile[i] = make([]float64, input.node.Size())
+		}
 		for col := range cols {
 			i := min(first+col, len(states)-1)
 			if m.check(states[i]) != nil || len(accelerations[i]) != n {
@@ -60,7 +65,7 @@ func NewAccelerationLoss(lagrangian Lagrangian, states []data.State, acceleratio
 		}
 		l.tiles = append(l.tiles, tile)
 	}
-	l.shares, l.job = make([]share, len(l.tiles)), l.score
+	l.parts, l.job = make([]partialLoss, len(l.tiles)), l.score
 	return l, nil
 }
 
@@ -73,11 +78,11 @@ func (l *accelerationLoss) Evaluate(x, gradient []float64) (float64, error) {
 	}
 	clear(gradient)
 	l.team.Run(len(l.tiles), l.job)
-	return sum(l.shares, gradient)
+	return sum(l.parts, gradient)
 }
 
 func (l *accelerationLoss) score(worker, tile int) {
-	m, s := l.machines[worker], &l.shares[tile]
+	m, s := l.machines[worker], &l.parts[tile]
 	s.reset(l.w.needed)
 	for i, input := range l.inputs {
 		copy(m.Input(input.node), l.tiles[tile][i])

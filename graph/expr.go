@@ -6,15 +6,15 @@ import (
 	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
 )
 
-// An Expr is a matrix-valued node of a graph. Arithmetic works element by
+// An Expr is a matrix-valued node of a Gorgonia graph. Arithmetic works element by
 // element, and repeats an operand that has a single row or column.
-type Expr struct{ node *symbolic.Node }
+type Expr struct{ node symbolic.Node }
 
 // Rows returns the number of rows.
-func (x Expr) Rows() int { return x.node.Rows }
+func (x Expr) Rows() int { return x.node.Rows() }
 
 // Cols returns the number of columns.
-func (x Expr) Cols() int { return x.node.Cols }
+func (x Expr) Cols() int { return x.node.Cols() }
 
 // Add returns x + y.
 func (x Expr) Add(y Expr) Expr { return x.combine(symbolic.Add, y) }
@@ -35,7 +35,7 @@ func (x Expr) Scale(c float64) Expr { return x.Mul(x.Fill(c)) }
 func (x Expr) Shift(c float64) Expr { return x.Add(x.Fill(c)) }
 
 // Fill returns the constant c in the shape of x.
-func (x Expr) Fill(c float64) Expr { return Expr{x.node.Graph.Fill(x.Rows(), x.Cols(), c)} }
+func (x Expr) Fill(c float64) Expr { return Expr{x.node.Fill(c)} }
 
 // Square returns x².
 func (x Expr) Square() Expr { return x.apply(symbolic.Square) }
@@ -80,13 +80,21 @@ func (x Expr) Row(i int) Expr { return x.Slice(i, i+1) }
 
 // Slice returns the rows from up to but not including to.
 func (x Expr) Slice(from, to int) Expr {
-	return Expr{symbolic.Gather(max(to-from, 0), x.Rows(), func(row int) int { return from + row }).Apply(x.node)}
+	return x.gather(max(to-from, 0), func(row int) int { return from + row })
+}
+
+// gather returns the matrix whose row i is row from(i) of x.
+func (x Expr) gather(rows int, from func(row int) int) Expr {
+	return Expr{symbolic.Gather(rows, x.Rows(), from).Apply(x.node)}
+}
+
+// scatter returns the matrix to whose row to(i) row i of x is added.
+func (x Expr) scatter(rows int, to func(row int) int) Expr {
+	return Expr{symbolic.Gather(x.Rows(), rows, to).Transposed().Apply(x.node)}
 }
 
 // Sum returns the sum of the rows.
-func (x Expr) Sum() Expr {
-	return Expr{symbolic.Gather(x.Rows(), 1, func(int) int { return 0 }).Transposed().Apply(x.node)}
-}
+func (x Expr) Sum() Expr { return x.scatter(1, func(int) int { return 0 }) }
 
 // Mix returns Ax for a constant sparse matrix A of the given number of rows.
 // The callback lists its entries: add(to, from, c) adds c times row from of x to
@@ -105,10 +113,10 @@ func (x Expr) Stack(others ...Expr) Expr {
 	for _, part := range parts {
 		rows += part.Rows()
 	}
-	stack, first := Expr{x.node.Graph.Fill(rows, x.Cols(), 0)}, 0
+	stack, first := Expr{x.node.Graph().Fill(rows, x.Cols(), 0)}, 0
 	for _, part := range parts {
-		place := symbolic.Gather(part.Rows(), rows, func(row int) int { return first + row }).Transposed()
-		stack, first = stack.Add(Expr{place.Apply(part.node)}), first+part.Rows()
+		stack = stack.Add(part.scatter(rows, func(row int) int { return first + row }))
+		first += part.Rows()
 	}
 	return stack
 }
@@ -141,7 +149,7 @@ func (x Expr) combine(kind symbolic.Kind, y Expr) Expr {
 	operands := nodes(x, y)
 	rows, cols := max(x.Rows(), y.Rows()), max(x.Cols(), y.Cols())
 	for i, n := range operands {
-		if n.Rows == 1 && rows > 1 {
+		if n.Rows() == 1 && rows > 1 {
 			n = symbolic.Gather(rows, 1, func(int) int { return 0 }).Apply(n)
 		}
 		operands[i] = symbolic.Spread(n, cols)
@@ -149,11 +157,11 @@ func (x Expr) combine(kind symbolic.Kind, y Expr) Expr {
 	return Expr{symbolic.Apply(kind, operands...)}
 }
 
-func nodes(exprs ...Expr) []*symbolic.Node {
+func nodes(exprs ...Expr) []symbolic.Node {
 	if slices.Contains(exprs, Expr{}) {
 		symbolic.Fail("an Expr is unset")
 	}
-	converted := make([]*symbolic.Node, len(exprs))
+	converted := make([]symbolic.Node, len(exprs))
 	for i, x := range exprs {
 		converted[i] = x.node
 	}

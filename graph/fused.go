@@ -97,12 +97,13 @@ func (l *fusedLoss) graphFor(grid fused.Grid) (_ *fusedGraph, err error) {
 		forces[kind] = l.energy.force(kind, r, w)
 	}
 	loss := Expr{symbolic.ApplyCustom(rolloutOp{l.rollout}, 1, 1, forces[0].Stack(forces[1:]...).node)}
-	machines, err := compile(append(nodes(loss), symbolic.Pullback(nodes(loss), nodes(loss.Fill(1)), w.inputs)...), 1, l.onTape)
+	machines, err := compile(w.withGradient(loss), 1, l.onTape)
 	if err != nil {
 		return nil, err
 	}
 	copy(machines[0].Input(r.node), points)
-	if l.cached += len(points); l.cached > maxCachedPoints {
+	l.cached += len(points)
+	if l.cached > maxCachedPoints {
 		clear(l.graphs)
 		l.cached = len(points)
 	}
@@ -115,14 +116,15 @@ type rolloutOp struct{ rollout *fused.Rollout }
 
 func (rolloutOp) String() string { return "rollout" }
 
-func (o rolloutOp) Run(_ *symbolic.Node, dst []float64, args [][]float64) (err error) {
-	dst[0], err = o.rollout.Run(args[0])
+func (o rolloutOp) Run(dst symbolic.Matrix, args []symbolic.Matrix) (err error) {
+	dst.Data[0], err = o.rollout.Run(args[0].Data)
 	return err
 }
 
-func (o rolloutOp) Pullback(loss *symbolic.Node, _ int, adjoint *symbolic.Node) *symbolic.Node {
-	samples := loss.Args[0]
-	return Expr{symbolic.ApplyCustom(adjointRolloutOp(o), samples.Rows, samples.Cols, loss)}.Mul(Expr{adjoint}).node
+func (o rolloutOp) Pullback(loss symbolic.Node, _ int, adjoint symbolic.Node) symbolic.Node {
+	samples := loss.Args()[0].Shape()
+	derivative := Expr{symbolic.ApplyCustom(adjointRolloutOp(o), samples.Rows, samples.Cols, loss)}
+	return derivative.Mul(Expr{adjoint}).node
 }
 
 // adjointRolloutOp gives the loss's derivative by the samples. The rollout has
@@ -131,14 +133,14 @@ type adjointRolloutOp rolloutOp
 
 func (adjointRolloutOp) String() string { return "adjoint rollout" }
 
-func (o adjointRolloutOp) Run(_ *symbolic.Node, dst []float64, _ [][]float64) error {
-	o.rollout.Pullback(dst)
+func (o adjointRolloutOp) Run(dst symbolic.Matrix, _ []symbolic.Matrix) error {
+	o.rollout.Pullback(dst.Data)
 	return nil
 }
 
-func (adjointRolloutOp) Pullback(*symbolic.Node, int, *symbolic.Node) *symbolic.Node {
+func (adjointRolloutOp) Pullback(symbolic.Node, int, symbolic.Node) symbolic.Node {
 	symbolic.Fail("the fused rollout has no second derivative")
-	return nil
+	return symbolic.Node{}
 }
 
 type tabulatedPotential struct{ energy, force fused.Table }

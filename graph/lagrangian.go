@@ -74,12 +74,13 @@ type point struct {
 func (l Lagrangian) at(q, v Expr, w *Weights) point {
 	p := point{q: q.variable("q"), v: v.variable("v")}
 	p.value = l.Value(p.q, p.v, w)
-	if nodes(p.value)[0].Rows != 1 {
+	if nodes(p.value)[0].Rows() != 1 {
 		symbolic.Fail("the Lagrangian has %d rows, but must have one: use Sum", p.value.Rows())
 	}
 	p.momentum = p.value.pullback(p.value.Fill(1), p.v, p.q)
 	p.gradient = p.value.pullback(p.value.Fill(1), p.q, p.v)
-	if p.force = p.gradient; l.Force != nil {
+	p.force = p.gradient
+	if l.Force != nil {
 		p.force = p.force.Add(l.Force(p.q, p.v, w))
 	}
 	return p
@@ -111,15 +112,15 @@ func (m *mechanics) inverseMass(p point) func(Expr) Expr {
 // gives the same column of every block.
 func (m *mechanics) hessian(p point) Expr {
 	n, k := m.Coordinates, m.Block
-	blocks := Expr{p.v.node.Graph.Fill(n*k, p.v.Cols(), 0)}
+	blocks := Expr{p.v.node.Graph().Fill(n*k, p.v.Cols(), 0)}
 	for j := range k {
 		unit := p.v.Fill(1).Mix(n, func(add func(to, from int, c float64)) {
 			for i := j; i < n; i += k {
 				add(i, i, 1)
 			}
 		})
-		place := symbolic.Gather(n, n*k, func(i int) int { return i*k + j }).Transposed()
-		blocks = blocks.Add(Expr{place.Apply(p.momentum.pullback(unit, p.v, p.q).node)})
+		column := p.momentum.pullback(unit, p.v, p.q)
+		blocks = blocks.Add(column.scatter(n*k, func(i int) int { return i*k + j }))
 	}
 	return blocks
 }
@@ -135,12 +136,22 @@ func analyse(l Lagrangian) (_ *mechanics, err error) {
 	}
 	w, n := newWeights(), l.Coordinates
 	p := l.at(w.input(n, 2), w.input(n, 2), w)
-	m := &mechanics{Lagrangian: l, forceNeedsV: p.force.dependsOn(p.v, p.q), momentumNeedsQ: p.momentum.dependsOn(p.q, p.v)}
+	m := &mechanics{
+		Lagrangian:     l,
+		forceNeedsV:    p.force.dependsOn(p.v, p.q),
+		momentumNeedsQ: p.momentum.dependsOn(p.q, p.v),
+	}
+	m.masses, err = constantMasses(p, w)
+	return m, err
+}
 
-	probe := w.input(n, 2)
+// constantMasses returns the diagonal of ∇ᵥᵥL, or nil unless that is constant and
+// all of the Hessian. The point p has two columns.
+func constantMasses(p point, w *Weights) ([]float64, error) {
+	probe := w.input(p.v.Rows(), 2)
 	product := p.momentum.pullback(probe, p.v, p.q)
 	if symbolic.DependsOn(product.node, append(nodes(p.q, p.v), w.inputs...)) {
-		return m, nil
+		return nil, nil
 	}
 	// A constant Hessian is diagonal if it scales two unrelated vectors alike.
 	machines, err := compile(nodes(product), 1, false)
@@ -148,25 +159,27 @@ func analyse(l Lagrangian) (_ *mechanics, err error) {
 		return nil, err
 	}
 	uneven := func(i int) float64 { return 2 + math.Sin(float64(i*i+1)) }
-	for i, input := 0, machines[0].Input(probe.node); i < len(input)/2; i++ {
-		input[2*i], input[2*i+1] = 1, uneven(i)
+	vectors := machines[0].Input(probe.node)
+	for i := range len(vectors) / 2 {
+		vectors[2*i], vectors[2*i+1] = 1, uneven(i)
 	}
 	if err := machines[0].Run(); err != nil {
 		return nil, err
 	}
-	masses, scaled := make([]float64, n), machines[0].Output(0)
+	masses, scaled := make([]float64, probe.Rows()), machines[0].Output(0)
 	for i := range masses {
-		if masses[i] = scaled[2*i]; !(math.Abs(scaled[2*i+1]-masses[i]*uneven(i)) < 1e-14*math.Abs(masses[i])) {
-			return m, nil
+		masses[i] = scaled[2*i]
+		if !(math.Abs(scaled[2*i+1]-masses[i]*uneven(i)) < 1e-14*math.Abs(masses[i])) {
+			return nil, nil
 		}
 	}
-	m.masses = masses
-	return m, nil
+	return masses, nil
 }
 
 func (m *mechanics) check(state data.State) error {
 	if len(state.Q) != m.Coordinates || len(state.V) != m.Coordinates {
-		return fmt.Errorf("a state has %d positions and %d velocities, but the Lagrangian %d coordinates", len(state.Q), len(state.V), m.Coordinates)
+		return fmt.Errorf("a state has %d positions and %d velocities, but the Lagrangian %d coordinates",
+			len(state.Q), len(state.V), m.Coordinates)
 	}
 	return nil
 }

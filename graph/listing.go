@@ -2,6 +2,7 @@ package graph
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
 )
@@ -27,30 +28,35 @@ func List(weights []float64, f func(x Expr, w *Weights) []Expr) (operations []Op
 	if err := w.check(weights); err != nil {
 		return nil, nil, err
 	}
-	constants, index := map[*symbolic.Node][]float64{}, map[*symbolic.Node]int{}
-	for i, input := range w.inputs {
-		constants[input] = weights[w.firsts[i]:][:input.Size()]
-	}
+	index := map[symbolic.Node]int{}
 	for _, n := range symbolic.Ancestors(outputs, nil) {
-		op := Operation{Name: n.Kind.String(), Rows: n.Rows, Cols: n.Cols, Values: constants[n]}
-		for i := 0; n.Kind == symbolic.Fill && i < n.Size(); i++ {
-			op.Values = append(op.Values, n.Value)
-		}
-		if _, isView := n.Op.(symbolic.View); isView && n.Rows == n.Args[0].Rows {
-			index[n] = index[n.Args[0]]
+		if isAlias(n) {
+			index[n] = index[n.Args()[0]]
 			continue
-		} else if n.Op != nil {
-			return nil, nil, fmt.Errorf("cannot list the op %v", n.Op)
-		} else if op.Values != nil {
-			op.Name = "Constant"
 		}
-		for _, arg := range n.Args {
+		if n.Kind() == symbolic.Custom {
+			return nil, nil, fmt.Errorf("cannot list the op %v", n.Op())
+		}
+		op := Operation{Name: n.Kind().String(), Rows: n.Rows(), Cols: n.Cols()}
+		if i := slices.Index(w.inputs, n); i >= 0 {
+			op.Name, op.Values = "Constant", weights[w.firsts[i]:][:n.Size()]
+		} else if n.Kind() == symbolic.Fill {
+			op.Name, op.Values = "Constant", slices.Repeat([]float64{n.Value()}, n.Size())
+		}
+		for _, arg := range n.Args() {
 			op.Args = append(op.Args, index[arg])
 		}
-		index[n], operations = len(operations), append(operations, op)
+		index[n] = len(operations)
+		operations = append(operations, op)
 	}
 	for _, output := range outputs {
 		results = append(results, index[output])
 	}
 	return operations, results, nil
+}
+
+// isAlias reports whether a node only gives its argument another identity.
+func isAlias(n symbolic.Node) bool {
+	_, isView := n.Op().(symbolic.View)
+	return isView && n.Shape() == n.Args()[0].Shape()
 }

@@ -23,11 +23,11 @@ type Options struct {
 	Workers int
 	// Steps is the number of integrator steps between frames. Zero means one.
 	Steps int
-	// FreeStarts appends to the parameters, window after window, corrections to
-	// the positions and then the velocities of the first frame.
+	// FreeStarts is multiple shooting: it appends to the parameters, window after
+	// window, corrections to the positions and then the velocities of the first frame.
 	FreeStarts bool
 	// Tape runs the graph on Gorgonia's TapeMachine, the slow reference, with a
-	// whole rollout and the whole batch in one graph.
+	// whole rollout and the whole batch in one graph. Too large a graph is refused.
 	Tape bool
 }
 
@@ -38,15 +38,15 @@ func (o Options) team() *parallel.Team {
 	return parallel.NewTeam(o.Workers)
 }
 
-// A share is one tile's part of a loss. Tiles are fixed by the data, and their
-// shares are added in order, so the sum does not depend on the cores.
-type share struct {
+// A partialLoss is one tile's part of a loss. Tiles are fixed by the data, and their
+// parts are added in order, so the sum does not depend on the cores.
+type partialLoss struct {
 	loss     float64
 	gradient []float64 // in the weights
 	err      error
 }
 
-func (s *share) reset(weights int) {
+func (s *partialLoss) reset(weights int) {
 	if len(s.gradient) != weights {
 		s.gradient = make([]float64, weights)
 	}
@@ -54,14 +54,15 @@ func (s *share) reset(weights int) {
 	s.loss, s.err = 0, nil
 }
 
-// sum adds the shares' gradients to gradient, if any, and returns the loss.
-func sum(shares []share, gradient []float64) (loss float64, err error) {
-	for i := range shares {
-		s := &shares[i]
+// sum adds the parts' gradients to gradient, if any, and returns the loss.
+func sum(parts []partialLoss, gradient []float64) (loss float64, err error) {
+	for i := range parts {
+		s := &parts[i]
 		if s.err != nil {
 			return 0, s.err
 		}
-		if loss += s.loss; gradient != nil {
+		loss += s.loss
+		if gradient != nil {
 			accumulate(gradient[:len(s.gradient)], s.gradient)
 		}
 	}
@@ -77,7 +78,8 @@ func finite(loss float64, gradient []float64) (float64, error) {
 
 func checkLengths(x, gradient []float64, least int) error {
 	if len(x) < least || (gradient != nil && len(gradient) != len(x)) {
-		return fmt.Errorf("the loss needs %d parameters and as long a gradient, but got %d and %d", least, len(x), len(gradient))
+		return fmt.Errorf("the loss needs %d parameters and as long a gradient, but got %d and %d",
+			least, len(x), len(gradient))
 	}
 	return nil
 }

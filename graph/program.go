@@ -14,19 +14,23 @@ const maxMachineBytes = 2 << 30
 
 // A machine computes the outputs of a graph: a plan.Machine or a symbolic.Tape.
 type machine interface {
-	Input(n *symbolic.Node) []float64
+	Input(n symbolic.Node) []float64
 	Output(i int) []float64
 	Run() error
 }
 
 // compile returns a machine for each worker.
-func compile(outputs []*symbolic.Node, workers int, onTape bool) ([]machine, error) {
+func compile(outputs []symbolic.Node, workers int, onTape bool) ([]machine, error) {
 	if onTape {
+		if err := sizeOf(outputs).checkForTape(); err != nil {
+			return nil, err
+		}
 		return []machine{symbolic.NewTape(outputs)}, nil
 	}
 	compiled := plan.Compile(outputs)
 	if compiled.Bytes() > maxMachineBytes {
-		return nil, fault.Input("the graph needs %.1f GiB a core, over the limit of 2: use fewer particles or a narrower network", float64(compiled.Bytes())/(1<<30))
+		return nil, fault.Input("the graph needs %.1f GiB a core, over the limit of 2: "+
+			"use fewer particles or a narrower network", float64(compiled.Bytes())/(1<<30))
 	}
 	machines := make([]machine, workers)
 	for i := range machines {
@@ -48,8 +52,10 @@ func setColumn(matrix []float64, cols, col int, sample []float64) {
 // A Function is a compiled expression with fixed weights. It is not safe for
 // concurrent use.
 type Function struct {
-	machine       machine
-	input, output Expr
+	machine    machine
+	input      symbolic.Node
+	shape      symbolic.Shape // of the input
+	resultRows int
 }
 
 // NewFunction compiles f, which maps samples of the given number of rows to
@@ -72,26 +78,26 @@ func NewFunction(rows int, weights []float64, f func(x Expr, w *Weights) Expr) (
 		return nil, err
 	}
 	w.load(machines[0], weights)
-	return &Function{machines[0], input, output}, nil
+	return &Function{machines[0], input.node, input.node.Shape(), output.Rows()}, nil
 }
 
 // At evaluates the function. Samples follow one another, and so do results.
 func (f *Function) At(samples []float64) ([]float64, error) {
-	rows, cols := f.input.Rows(), f.input.Cols()
+	rows, cols := f.shape.Rows, f.shape.Cols
 	if len(samples)%rows != 0 {
 		return nil, fmt.Errorf("%d numbers are no whole samples of %d each", len(samples), rows)
 	}
 	count := len(samples) / rows
-	results := make([]float64, 0, count*f.output.Rows())
+	results := make([]float64, 0, count*f.resultRows)
 	for first := 0; first < count; first += cols {
 		for col := range cols {
-			setColumn(f.machine.Input(f.input.node), cols, col, samples[min(first+col, count-1)*rows:][:rows])
+			setColumn(f.machine.Input(f.input), cols, col, samples[min(first+col, count-1)*rows:][:rows])
 		}
 		if err := f.machine.Run(); err != nil {
 			return nil, err
 		}
 		for col := range min(cols, count-first) {
-			for row := range f.output.Rows() {
+			for row := range f.resultRows {
 				results = append(results, f.machine.Output(0)[row*cols+col])
 			}
 		}

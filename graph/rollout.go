@@ -12,15 +12,16 @@ import (
 // stay in a core's cache. Larger systems go one trajectory at a time.
 const smallSystem = 60
 
-// A route is the legs that the windows of one group follow.
-type route struct {
-	legs              []*leg
+// A chain is the graphs that the windows of one group pass through, in order.
+// Only the phases between them are stored, which is gradient checkpointing.
+type chain struct {
+	graphs            []*unrolled
 	coordinates, cols int
 }
 
-// A rolloutTile is up to route.cols windows, one a column.
+// A rolloutTile is up to chain.cols windows, one a column.
 type rolloutTile struct {
-	route   *route
+	chain   *chain
 	windows []batch.Window
 	targets [][]float64 // a matrix for each frame
 	weight  []float64
@@ -29,10 +30,10 @@ type rolloutTile struct {
 type rolloutLoss struct {
 	options Options
 	team    *parallel.Team
-	legs    []*leg // each distinct one
+	graphs  []*unrolled // each distinct one
 	tiles   []rolloutTile
-	shares  []share
-	phases  [][][3][]float64 // for each worker, the phase before each leg
+	parts   []partialLoss
+	phases  [][][3][]float64 // for each worker, the phase before each graph
 	weights int
 	starts  int
 
@@ -47,7 +48,9 @@ type rolloutLoss struct {
 // Only a few steps are unrolled in a graph. A rollout chains that graph, and its
 // symbolic pullback, so a longer horizon costs no compile time, and only one state
 // of memory for each few steps.
-func NewRolloutLoss(lagrangian func(*data.System) Lagrangian, windows []data.Trajectory, options Options) (Loss, error) {
+func NewRolloutLoss(
+	lagrangian func(*data.System) Lagrangian, windows []data.Trajectory, options Options,
+) (Loss, error) {
 	groups, starts, err := batch.Split(windows)
 	if err != nil {
 		return nil, err
@@ -58,31 +61,31 @@ func NewRolloutLoss(lagrangian func(*data.System) Lagrangian, windows []data.Tra
 		l.starts = starts
 	}
 	for _, group := range groups {
-		r, err := l.newRoute(lagrangian(group[0].System), group)
+		c, err := l.newChain(lagrangian(group[0].System), group)
 		if err != nil {
 			return nil, err
 		}
-		for first := 0; first < len(group); first += r.cols {
-			l.tiles = append(l.tiles, newRolloutTile(r, group, first))
+		for first := 0; first < len(group); first += c.cols {
+			l.tiles = append(l.tiles, newRolloutTile(c, group, first))
 		}
 	}
-	legs, size := 0, 0
+	longest, size := 0, 0
 	for _, t := range l.tiles {
-		legs, size = max(legs, len(t.route.legs)), max(size, len(t.targets[0]))
+		longest, size = max(longest, len(t.chain.graphs)), max(size, len(t.targets[0]))
 	}
 	for range l.team.Size() {
-		phases := make([][3][]float64, legs+1)
+		phases := make([][3][]float64, longest+1)
 		for i := range phases {
 			phases[i] = [3][]float64{make([]float64, size), make([]float64, size), make([]float64, size)}
 		}
 		l.phases = append(l.phases, phases)
 	}
-	l.shares = make([]share, len(l.tiles))
-	l.job = func(worker, tile int) { l.shares[tile].err = l.roll(worker, &l.tiles[tile], &l.shares[tile]) }
+	l.parts = make([]partialLoss, len(l.tiles))
+	l.job = func(worker, tile int) { l.parts[tile].err = l.roll(worker, &l.tiles[tile], &l.parts[tile]) }
 	return l, nil
 }
 
-func (l *rolloutLoss) newRoute(lagrangian Lagrangian, group batch.Group) (*route, error) {
+func (l *rolloutLoss) newChain(lagrangian Lagrangian, group batch.Group) (*chain, error) {
 	m, err := analyse(lagrangian)
 	if err != nil {
 		return nil, err
@@ -90,39 +93,45 @@ func (l *rolloutLoss) newRoute(lagrangian Lagrangian, group batch.Group) (*route
 	if err := m.check(group[0].Frames[0]); err != nil {
 		return nil, err
 	}
-	r, maxSteps := &route{coordinates: m.Coordinates, cols: 8}, 10
+	frames, steps := len(group[0].Frames), l.options.Steps
+	dt := group[0].Interval / float64(steps)
+	c, maxSteps := &chain{coordinates: m.Coordinates, cols: 8}, 10
 	if m.Coordinates > smallSystem {
-		r.cols, maxSteps = 1, 2
+		c.cols, maxSteps = 1, 2
 	}
-	all := hops(len(group[0].Frames), l.options.Steps, maxSteps)
-	hopsInLeg := 1
+	all, perGraph := segments(frames, steps, maxSteps), 1
 	if l.options.Tape {
-		r.cols, hopsInLeg = len(group), len(all)
+		c.cols, perGraph = len(group), len(all)
+		if err := checkRolloutForTape(m, dt, c.cols, (frames-1)*steps); err != nil {
+			return nil, err
+		}
 	}
-	built := map[hop]*leg{}
-	for stretch := range slices.Chunk(all, hopsInLeg) {
-		if built[stretch[0]] == nil {
-			next, err := newLeg(m, group[0].Interval/float64(l.options.Steps), r.cols, stretch)
+	built := map[segment]*unrolled{}
+	for chunk := range slices.Chunk(all, perGraph) {
+		if built[chunk[0]] == nil {
+			g, err := unroll(m, dt, c.cols, chunk)
 			if err != nil {
 				return nil, err
 			}
-			built[stretch[0]], l.legs, l.weights = next, append(l.legs, next), max(l.weights, next.w.needed)
+			built[chunk[0]] = g
+			l.graphs = append(l.graphs, g)
+			l.weights = max(l.weights, g.w.needed)
 		}
-		r.legs = append(r.legs, built[stretch[0]])
+		c.graphs = append(c.graphs, built[chunk[0]])
 	}
-	return r, nil
+	return c, nil
 }
 
-func newRolloutTile(r *route, group batch.Group, first int) rolloutTile {
-	t := rolloutTile{route: r}
+func newRolloutTile(c *chain, group batch.Group, first int) rolloutTile {
+	t := rolloutTile{chain: c}
 	for range group[0].Frames {
-		t.targets = append(t.targets, make([]float64, r.coordinates*r.cols))
+		t.targets = append(t.targets, make([]float64, c.coordinates*c.cols))
 	}
-	for col := range r.cols {
+	for col := range c.cols {
 		window := group.Lane(first + col)
 		t.windows, t.weight = append(t.windows, window), append(t.weight, window.Weight)
 		for i, frame := range window.Frames {
-			setColumn(t.targets[i], r.cols, col, frame.Q)
+			setColumn(t.targets[i], c.cols, col, frame.Q)
 		}
 	}
 	return t
@@ -132,66 +141,68 @@ func (l *rolloutLoss) Evaluate(x, gradient []float64) (float64, error) {
 	if err := checkLengths(x, gradient, l.weights+l.starts); err != nil {
 		return 0, err
 	}
-	for _, leg := range l.legs {
-		if err := leg.prepare(gradient != nil, l.team.Size(), l.options.Tape); err != nil {
+	for _, g := range l.graphs {
+		if err := g.prepare(gradient != nil, l.team.Size(), l.options.Tape); err != nil {
 			return 0, err
 		}
-		for _, machines := range [][]machine{leg.forward, leg.backward} {
+		for _, machines := range [][]machine{g.forward, g.backward} {
 			for _, m := range machines {
-				leg.w.load(m, x)
+				g.w.load(m, x)
 			}
 		}
 	}
 	clear(gradient)
 	l.x, l.gradient = x, gradient
 	l.team.Run(len(l.tiles), l.job)
-	return sum(l.shares, gradient)
+	return sum(l.parts, gradient)
 }
 
-// roll takes one tile forward through its legs, and back if a gradient is wanted.
-func (l *rolloutLoss) roll(worker int, t *rolloutTile, s *share) error {
+// roll takes one tile forward through its chain, and back if a gradient is wanted.
+func (l *rolloutLoss) roll(worker int, t *rolloutTile, s *partialLoss) error {
 	s.reset(l.weights)
-	r, phases, frame := t.route, l.phases[worker], 0
+	c, phases, frame := t.chain, l.phases[worker], 0
 	for col := range t.windows {
-		for i := range r.coordinates {
-			phases[0][0][i*r.cols+col], phases[0][1][i*r.cols+col] = t.windows[col].StartState(i, l.x[len(l.x)-l.starts:])
+		for i := range c.coordinates {
+			at := i*c.cols + col
+			phases[0][0][at], phases[0][1][at] = t.windows[col].StartState(i, l.x[len(l.x)-l.starts:])
 		}
 	}
-	for i, leg := range r.legs {
-		m := leg.forward[worker]
-		if err := leg.run(m, phases[i][:], t.targets[frame:], t.weight); err != nil {
+	for i, g := range c.graphs {
+		m := g.forward[worker]
+		if err := g.run(m, phases[i][:], t.targets[frame:], t.weight); err != nil {
 			return err
 		}
-		for part := range leg.to {
+		for part := range g.to {
 			copy(phases[i+1][part], m.Output(part))
 		}
-		s.loss += m.Output(len(leg.to))[0]
-		frame += len(leg.targets)
+		s.loss += m.Output(len(g.to))[0]
+		frame += len(g.targets)
 	}
 	if l.gradient == nil {
 		return nil
 	}
-	adjoint := phases[len(r.legs)] // the final phase is needed no more
+	adjoint := phases[len(c.graphs)] // the final phase is needed no more
 	for _, part := range adjoint {
 		clear(part)
 	}
-	for i, leg := range slices.Backward(r.legs) {
-		m := leg.backward[worker]
-		for part, input := range leg.toBar {
+	for i, g := range slices.Backward(c.graphs) {
+		m := g.backward[worker]
+		for part, input := range g.toBar {
 			copy(m.Input(input.node), adjoint[part])
 		}
-		frame -= len(leg.targets)
-		if err := leg.run(m, phases[i][:], t.targets[frame:], t.weight); err != nil {
+		frame -= len(g.targets)
+		if err := g.run(m, phases[i][:], t.targets[frame:], t.weight); err != nil {
 			return err
 		}
-		for part := range leg.from {
+		for part := range g.from {
 			copy(adjoint[part], m.Output(part))
 		}
-		leg.w.collect(s.gradient, m, len(leg.from))
+		g.w.collect(s.gradient, m, len(g.from))
 	}
 	for col := range t.windows {
-		for i := range r.coordinates {
-			t.windows[col].StoreStartGradient(l.gradient[len(l.x)-l.starts:], i, adjoint[0][i*r.cols+col], adjoint[1][i*r.cols+col])
+		for i := range c.coordinates {
+			at := i*c.cols + col
+			t.windows[col].StoreStartGradient(l.gradient[len(l.x)-l.starts:], i, adjoint[0][at], adjoint[1][at])
 		}
 	}
 	return nil

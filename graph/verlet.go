@@ -1,8 +1,8 @@
 package graph
 
-// Iterations for each implicit velocity, by Newton's method with one Hessian a step. One keeps the scheme second
-// order, and no number of them affects the linear momentum. More bring the
-// angular momentum to round-off.
+// Iterations for each implicit velocity, by Newton's method with one Hessian a
+// step. One keeps the scheme second order, and no number of them affects the
+// linear momentum. More bring the angular momentum to round-off.
 const (
 	trainingIterations   = 2
 	simulationIterations = 6

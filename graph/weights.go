@@ -10,7 +10,7 @@ import (
 // flat slice.
 type Weights struct {
 	graph  *symbolic.Graph
-	inputs []*symbolic.Node
+	inputs []symbolic.Node
 	firsts []int // the index of each input's first element
 	needed int   // the least length of the slice
 }
@@ -24,7 +24,7 @@ func (w *Weights) Matrix(first, rows, cols int) Expr {
 		symbolic.Fail("there is no weight %d", first)
 	}
 	for i, input := range w.inputs {
-		if w.firsts[i] == first && input.Rows == rows && input.Cols == cols {
+		if w.firsts[i] == first && input.Rows() == rows && input.Cols() == cols {
 			return Expr{input}
 		}
 	}
@@ -45,6 +45,11 @@ func (w *Weights) check(values []float64) error {
 		return fmt.Errorf("the graph needs %d weights, but got %d", w.needed, len(values))
 	}
 	return nil
+}
+
+// withGradient returns a loss, followed by the adjoints of w.inputs.
+func (w *Weights) withGradient(loss Expr) []symbolic.Node {
+	return append(nodes(loss), symbolic.Pullback(nodes(loss), nodes(loss.Fill(1)), w.inputs)...)
 }
 
 // load copies the weights into a machine.

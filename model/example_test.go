@@ -7,6 +7,9 @@ import (
 	"os"
 	"path/filepath"
 
+	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
+
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/model"
 )
@@ -59,4 +62,27 @@ func ExampleModel_Export() {
 	_, err = m.Export(filepath.Join(dir, "law.onnx"), model.ExportOptions{Format: "onnx"})
 	fmt.Println(err)
 	// Output: <nil>
+}
+
+// A trained potential becomes part of a Gorgonia graph, and Gorgonia differentiates it.
+func ExampleModel_PairPotential() {
+	m, err := model.Load("testdata/linear_spring.json") // V = ½ (r − 1)²
+	if err != nil {
+		log.Fatal(err)
+	}
+	g := gorgonia.NewGraph()
+	r := gorgonia.NodeFromAny(g, tensor.New(tensor.WithBacking([]float64{0.9, 1.2, 1.5})), gorgonia.WithName("r"))
+	potential, err := m.PairPotential(0, r)
+	if err != nil {
+		log.Fatal(err)
+	}
+	slope, err := gorgonia.Grad(gorgonia.Must(gorgonia.Sum(potential)), r)
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := gorgonia.NewTapeMachine(g).RunAll(); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("dV/dr = %.4f\n", slope[0].Value().Data())
+	// Output: dV/dr = [-0.1000 0.2000 0.5000]
 }

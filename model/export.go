@@ -25,7 +25,7 @@ const (
 
 // ExportOptions say what to export.
 type ExportOptions struct {
-	// Format is "npz", "safetensors", "onnx", "lammps" or "csv".
+	// Format is "npz", "safetensors", "onnx", "lammps", "csv" or "dot".
 	Format string
 	// Range and Points place the rows of a lammps or csv table. Zeros mean defaults.
 	Range  [2]float64
@@ -44,6 +44,7 @@ type exporter struct {
 var exporters = map[string]exporter{
 	"npz":         {write: (*Model).writeNPZ},
 	"safetensors": {write: (*Model).writeSafetensors},
+	"dot":         {write: (*Model).writeDOT},
 	"onnx":        {write: (*Model).writeONNX, pairOnly: true},
 	"csv":         {write: (*Model).writeCSV, pairOnly: true, tabular: true},
 	"lammps":      {write: (*Model).writeLAMMPS, pairOnly: true, tabular: true},
@@ -161,8 +162,9 @@ func (m *Model) writeONNX(w io.Writer, _ string, options ExportOptions) (string,
 	if err != nil {
 		return "", err
 	}
+	pairs, _ := find[*pairTerm](m.Design)
 	operations, results, err := graph.List(m.Weights, func(r graph.Expr, w *graph.Weights) []graph.Expr {
-		energy, force := m.Design.pairLaw(kind, r, w)
+		energy, force := pairs.law(kind, r, w)
 		return []graph.Expr{energy, force}
 	})
 	if err != nil {

@@ -14,28 +14,30 @@ import (
 	"github.com/mclnn-go/mclnn/internal/npy"
 )
 
-type tensor struct {
+type namedTensor struct {
 	name   string
 	shape  []int
 	values []float64
+	first  int // its place among the weights
 }
 
 // tensors names the weights as torch.nn.Sequential would, where every second
 // module is an activation. Each network is a plain MLP of these.
-func (m *Model) tensors() (all []tensor) {
-	for _, n := range m.Design.networks() {
+func (m *Model) tensors() (all []namedTensor) {
+	layout := m.Design.layout()
+	for _, n := range layout.networks {
 		for i, l := range n.layers() {
 			matrix := slices.Clone(m.Weights[l.matrix:l.bias])
 			for j := 0; n.positive && j < len(matrix); j++ {
 				matrix[j] = math.Exp(matrix[j])
 			}
 			all = append(all,
-				tensor{fmt.Sprintf("%s.%d.weight", n.name, 2*i), []int{l.out, l.in}, matrix},
-				tensor{fmt.Sprintf("%s.%d.bias", n.name, 2*i), []int{l.out}, m.Weights[l.bias : l.bias+l.out]})
+				namedTensor{fmt.Sprintf("%s.%d.weight", n.name, 2*i), []int{l.out, l.in}, matrix, l.matrix},
+				namedTensor{fmt.Sprintf("%s.%d.bias", n.name, 2*i), []int{l.out}, m.Weights[l.bias : l.bias+l.out], l.bias})
 		}
 	}
-	if gates := m.Design.gates(); gates > 0 {
-		all = append(all, tensor{"gates", []int{gates}, m.Weights[len(m.Weights)-gates:]})
+	for _, v := range layout.vectors {
+		all = append(all, namedTensor{v.name, []int{v.size}, v.of(m.Weights), v.first})
 	}
 	return all
 }

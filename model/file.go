@@ -37,6 +37,9 @@ type file struct {
 	Gates    []*float64             `json:"gates,omitempty"`
 }
 
+// vectors returns where the file keeps each of a layout's vectors.
+func (f *file) vectors() map[string]*[]*float64 { return map[string]*[]*float64{"gates": &f.Gates} }
+
 // fileLayer holds pointers because JSON would read a null, which is how many
 // programs write NaN, as a zero.
 type fileLayer struct {
@@ -53,8 +56,13 @@ func (m *Model) Save(path string) error {
 	for i := range weights {
 		weights[i] = &m.Weights[i]
 	}
-	f := file{fileHeader{fileFormat, fileVersion}, m.Design, m.Training, map[string][]fileLayer{}, weights[len(weights)-m.Design.gates():]}
-	for _, n := range m.Design.networks() {
+	f := file{fileHeader: fileHeader{fileFormat, fileVersion}, Design: m.Design, Training: m.Training}
+	layout := m.Design.layout()
+	for _, v := range layout.vectors {
+		*f.vectors()[v.name] = weights[v.first : v.first+v.size]
+	}
+	f.Networks = map[string][]fileLayer{}
+	for _, n := range layout.networks {
 		for _, l := range n.layers() {
 			rows := slices.Collect(slices.Chunk(weights[l.matrix:l.bias], l.in))
 			f.Networks[n.name] = append(f.Networks[n.name], fileLayer{rows, weights[l.bias : l.bias+l.out]})
@@ -125,7 +133,8 @@ func (f *file) flatten() (weights []float64, err error) {
 			weights = append(weights, *values[i])
 		}
 	}
-	networks := f.networks()
+	layout := f.layout()
+	networks := layout.networks
 	if len(f.Networks) != len(networks) {
 		return nil, fmt.Errorf("networks: there are %d, but the design has %d", len(f.Networks), len(networks))
 	}
@@ -145,6 +154,13 @@ func (f *file) flatten() (weights []float64, err error) {
 			take(name+", bias", stored[i].Bias, l.out)
 		}
 	}
-	take("gates", f.Gates, f.gates())
+	unused := f.vectors()
+	for _, v := range layout.vectors {
+		take(v.name, *unused[v.name], v.size)
+		delete(unused, v.name)
+	}
+	for name, values := range unused {
+		take(name, *values, 0)
+	}
 	return weights, err
 }

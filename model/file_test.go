@@ -65,8 +65,8 @@ func FuzzDecode(f *testing.F) {
 		f.Add(testkit.Must(os.ReadFile(saved(f, m))))
 	}
 	f.Fuzz(func(t *testing.T, content []byte) {
-		if m, err := decode(content); err == nil && len(m.Weights) != m.Design.size() {
-			t.Errorf("%d weights were accepted for a design of %d", len(m.Weights), m.Design.size())
+		if m, err := decode(content); err == nil && len(m.Weights) != m.Design.layout().size {
+			t.Errorf("%d weights were accepted for a design of %d", len(m.Weights), m.Design.layout().size)
 		}
 	})
 }

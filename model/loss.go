@@ -13,6 +13,7 @@ type Engine string
 const (
 	Graph Engine = "graph" // for any design
 	Fused Engine = "fused" // much faster, for a design that is PairsOnly
+	Tape  Engine = "tape"  // Gorgonia's TapeMachine: for any design, but slow
 )
 
 // TrajectoryLoss returns the paper's loss on the windows, as a function of the
@@ -25,10 +26,12 @@ func (m *Model) TrajectoryLoss(windows []data.Trajectory, engine Engine, options
 	}
 	d := m.Design
 	switch {
-	case engine == Graph:
+	case engine == Graph || engine == Tape:
+		options.Tape = options.Tape || engine == Tape
 		return graph.NewRolloutLoss(d.Lagrangian, windows, options)
 	case engine == Fused && d.PairsOnly():
-		return graph.NewFusedLoss(d.pairEnergy, d.Pairing, windows, options)
+		pairs, _ := find[*pairTerm](d)
+		return graph.NewFusedLoss(pairs.smoothEnergy, d.Pairing, windows, options)
 	}
 	return nil, fault.Input("the engine %q cannot run this %s model: use the graph engine", engine, d.Kind)
 }

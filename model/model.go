@@ -1,11 +1,12 @@
 package model
 
 import (
-	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 )
@@ -78,10 +79,13 @@ func New(design Design, seed uint64) (*Model, error) {
 		return nil, err
 	}
 	m, rng := &Model{Design: design}, rand.New(rand.NewPCG(seed, 0))
-	for _, n := range design.networks() {
+	l := design.layout()
+	for _, n := range l.networks {
 		m.Weights = n.appendRandom(m.Weights, rng)
 	}
-	m.Weights = append(m.Weights, slices.Repeat([]float64{1}, design.gates())...)
+	for _, v := range l.vectors {
+		m.Weights = append(m.Weights, slices.Repeat([]float64{v.initial}, v.size)...)
+	}
 	return m, nil
 }
 
@@ -96,107 +100,36 @@ func (d Design) Check() error {
 		return fault.Input("activation: %q is unknown: %s", d.Activation, fault.Choose(d.Activation, activationNames()))
 	case len(d.Hidden) == 0 || len(d.Hidden) > 32 || slices.Min(d.Hidden) < 1 || slices.Max(d.Hidden) > 4096:
 		return fault.Input("hidden: give 1 to 32 widths, each from 1 to 4096, such as [10, 10]")
-	case d.tied() && (d.Particles < 1 || d.Particles > maxParticles):
-		return fault.Input("particles: this model is tied to its %d particles, and the limit for that is 1 to %d", d.Particles, maxParticles)
 	case len(d.Pairing.Types) > maxTypes:
 		return fault.Input("types: %d are over the limit of %d: merge some", len(d.Pairing.Types), maxTypes)
+	case d.tied() && (d.Particles < 1 || d.Particles > maxParticles):
+		return fault.Input("particles: this model is tied to its %d particles, and the limit for that is 1 to %d",
+			d.Particles, maxParticles)
 	case d.Pairing.Cutoff < 0 || !geometry.Finite(d.Pairing.Cutoff):
 		return fault.Input("cutoff: it must be positive, or 0 for none")
 	case s != Scales{} && (slices.Min(scales) <= 0 || !geometry.Finite(scales...)):
 		return fault.Input("scales: each must be positive and finite")
-	case d.Kind != MCLNN && len(d.extras()) > 0, d.Gated && d.Pairing.Bonds != nil:
-		return fault.Input("kind: a model of kind %s cannot have %v", d.Kind, d.extras())
-	case d.size() > maxWeights:
-		return fault.Input("hidden: %d weights are over the limit of %d: use narrower layers", d.size(), maxWeights)
+	case d.Kind != MCLNN && len(d.extras()) > 0:
+		return fault.Input("kind: a model of kind %s cannot have %s", d.Kind, strings.Join(d.extras(), " or "))
+	case d.Gated && d.Pairing.Bonds != nil:
+		return fault.Input("gated: a model cannot have both gates and bonds")
+	case d.layout().size > maxWeights:
+		return fault.Input("hidden: %d weights are over the limit of %d: use narrower layers", d.layout().size, maxWeights)
 	}
 	return nil
 }
 
 // tied reports whether the weights depend on the number of particles.
-func (d Design) tied() bool { return d.Kind != MCLNN || d.Gated }
+func (d Design) tied() bool { return d.termsThat(func(t traits) bool { return t.numbered }) != nil }
 
 // PairsOnly reports whether the model is Σ ½mv² less pair potentials, which is
 // what the fused engine runs.
-func (d Design) PairsOnly() bool { return !d.tied() && !d.ThreeBody && !d.Kinetic && !d.Friction }
+func (d Design) PairsOnly() bool { return d.termsThat(func(t traits) bool { return !t.fused }) == nil }
 
-// extras names what the design has beyond potentials between all pairs.
-func (d Design) extras() (names []string) {
-	add := func(present bool, name string) {
-		if present {
-			names = append(names, name)
-		}
-	}
-	add(d.Pairing.Bonds != nil, "bonds")
-	add(d.Gated, "gates on its pairs")
-	add(d.ThreeBody, "a three-body term")
-	add(d.Kinetic, "a learned kinetic energy")
-	add(d.Friction, "friction")
-	return names
-}
-
-// The names of the networks beside the pair potentials.
-const (
-	threeBodyNetwork = "three_body"
-	kineticNetwork   = "kinetic"
-	frictionNetwork  = "friction"
-)
-
-// networks lays the weights out. The pair networks come first, by kind.
-func (d Design) networks() (all []network) {
-	first := 0
-	add := func(name string, inputs int) *network {
-		sizes := slices.Concat([]int{inputs}, d.Hidden, []int{1})
-		all = append(all, network{name: name, sizes: sizes, activation: d.Activation, first: first})
-		first += all[len(all)-1].size()
-		return &all[len(all)-1]
-	}
-	switch d.Kind {
-	case Baseline:
-		add("potential", 3*d.Particles)
-	case OriginalLNN:
-		add("lagrangian", 6*d.Particles).startsConvex = true
-	case MCLNN:
-		if len(d.Pairing.Types) <= 1 {
-			add("pair", 1)
-		}
-		for b := 0; len(d.Pairing.Types) > 1 && b < len(d.Pairing.Types); b++ {
-			for a := range b + 1 {
-				add(fmt.Sprintf("pair_%d_%d", a, b), 1)
-			}
-		}
-	}
-	if d.ThreeBody {
-		add(threeBodyNetwork, 3)
-	}
-	if d.Kinetic {
-		n := add(kineticNetwork, 1)
-		n.positive, n.activation = true, "squareplus"
-	}
-	if d.Friction {
-		add(frictionNetwork, 1)
-	}
-	return all
-}
-
-func (d Design) network(name string) network {
-	all := d.networks()
-	return all[slices.IndexFunc(all, func(n network) bool { return n.name == name })]
-}
-
-func (d Design) gates() int {
-	if !d.Gated {
-		return 0
-	}
-	return d.Particles * (d.Particles - 1) / 2
-}
-
-// size returns the number of weights.
-func (d Design) size() int {
-	size := d.gates()
-	for _, n := range d.networks() {
-		size += n.size()
-	}
-	return size
+// extras names what the design's switches add to potentials between all pairs.
+func (d Design) extras() []string {
+	d.Kind = MCLNN
+	return d.termsThat(func(t traits) bool { return !t.inPairTable })
 }
 
 // units returns the scales, with ones where the design has none.
@@ -225,8 +158,8 @@ func (m *Model) check() error {
 	if err := m.Design.Check(); err != nil {
 		return err
 	}
-	if len(m.Weights) != m.Design.size() || !geometry.Finite(m.Weights...) {
-		return fault.Input("weights: the design needs %d finite ones", m.Design.size())
+	if size := m.Design.layout().size; len(m.Weights) != size || !geometry.Finite(m.Weights...) {
+		return fault.Input("weights: the design needs %d finite ones", size)
 	}
 	return m.Training.check(m.Design)
 }
@@ -236,21 +169,24 @@ func (m *Model) Accepts(system *data.System) error {
 	d, n := m.Design, system.Len()
 	switch {
 	case d.tied() && n != d.Particles:
-		return fault.Input("this %s model has weights for each of the %d particles that it was trained on, so it cannot run %d: use the run's MCLNN model", d.Kind, d.Particles, n)
+		return fault.Input("this %s model has weights for each of the %d particles that it was trained on, "+
+			"so it cannot run %d: use the run's MCLNN model", d.Kind, d.Particles, n)
 	case d.Pairing.Bonds != nil && n != d.Particles:
 		return fault.Input("the model's bonds are between %d particles, not %d: give the bonds of this system", d.Particles, n)
-	case d.PairsOnly() || d.Kind != MCLNN:
-	case d.Pairing.Bonds == nil && n > maxParticles, d.Pairing.Bonds == nil && d.ThreeBody && n > maxThreeBodyParticles:
-		return fault.Input("%d particles are too many for a model with %v: the limit is %d, or %d with a three-body term", n, d.extras(), maxParticles, maxThreeBodyParticles)
+	}
+	for _, t := range d.terms() {
+		if limit := t.traits().maxParticles; d.Pairing.Bonds == nil && limit > 0 && n > limit {
+			return fault.Input("%d particles are too many for a model with %s: the limit is %d", n, t.traits().name, limit)
+		}
 	}
 	return d.Pairing.Check(system)
 }
 
-// WithBonds returns the model for a system of the given size, in which only the
-// listed pairs interact.
-func (m *Model) WithBonds(particles int, bonds [][2]int) *Model {
-	bonded := *m
-	bonded.Weights = m.Weights[:len(m.Weights)-m.Design.gates()]
-	bonded.Design.Gated, bonded.Design.Particles, bonded.Design.Pairing.Bonds = false, particles, bonds
-	return &bonded
+// evaluate computes f, with the model's weights, for samples of the given number of rows.
+func (m *Model) evaluate(rows int, samples []float64, f func(graph.Expr, *graph.Weights) graph.Expr) ([]float64, error) {
+	compiled, err := graph.NewFunction(rows, m.Weights, f)
+	if err != nil {
+		return nil, err
+	}
+	return compiled.At(samples)
 }

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -100,6 +101,19 @@ func TestKineticEnergyIsConvexWithTheRightRestMass(t *testing.T) {
 			if !(energy[i+1]-2*energy[i]+energy[i-1] > 0 && energy[i] > energy[i-1]) {
 				t.Fatalf("seed %d: T is not convex and rising at speed %g", seed, float64(i)*h)
 			}
+		}
+	}
+}
+
+// A term's word on its symmetries is checked both ways, for the baselines too.
+func TestDriftNamesExactlyWhatIsNotConserved(t *testing.T) {
+	for name, d := range designs() {
+		system, state := randomSystem(4, rand.New(rand.NewPCG(1, 7)))
+		options, discard := SimulateOptions{Frames: 5, Dt: 1e-4, Stride: 20}, func(float64, data.State) error { return nil }
+		drift := testkit.Must(randomModel(d, 1).Simulate(context.Background(), system, state, options, discard))
+		named := [3]bool{drift.Unconserved.Energy != "", drift.Unconserved.LinearMomentum != "", drift.Unconserved.AngularMomentum != ""}
+		if drifted := [3]bool{drift.Energy > 1e-6, drift.LinearMomentum > 1e-10, drift.AngularMomentum > 1e-10}; drifted != named {
+			t.Errorf("%s: %+v", name, drift)
 		}
 	}
 }

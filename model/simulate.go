@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -26,9 +27,10 @@ func (m *Model) Start(system *data.System, state data.State, dt float64) (data.S
 	if !m.Design.PairsOnly() {
 		return m.Design.Lagrangian(system).Start(m.Weights, state, dt)
 	}
+	pairs, _ := find[*pairTerm](m.Design)
 	law := &data.Law{Pairing: m.Design.Pairing}
 	for kind := range law.Pairing.Kinds() {
-		potential, err := graph.PairEnergy(m.Design.pairEnergy).Tabulate(kind, m.Weights)
+		potential, err := graph.PairEnergy(pairs.smoothEnergy).Tabulate(kind, m.Weights)
 		if err != nil {
 			return nil, err
 		}
@@ -55,6 +57,23 @@ type Drift struct {
 	Start data.Observables
 	// Untrained is the share of distances outside the model's training ranges.
 	Untrained float64
+	// Unconserved names, for each quantity that is not meant to stay constant, what
+	// changes it: "friction", for one.
+	Unconserved struct{ Energy, LinearMomentum, AngularMomentum string }
+}
+
+// newDrift says what the model's terms and the system's box do not conserve.
+func (m *Model) newDrift(system *data.System) (d Drift) {
+	breaking := func(q quantities) string {
+		return strings.Join(m.Design.termsThat(func(t traits) bool { return t.conserves&q == 0 }), " and ")
+	}
+	d.Unconserved.Energy = breaking(energy)
+	d.Unconserved.LinearMomentum = breaking(linearMomentum)
+	d.Unconserved.AngularMomentum = breaking(angularMomentum)
+	if d.Unconserved.AngularMomentum == "" && system.Box.Periodic != [3]bool{} {
+		d.Unconserved.AngularMomentum = "a periodic box"
+	}
+	return d
 }
 
 // Simulate runs the system from state and hands each frame to emit. It keeps no
@@ -73,7 +92,7 @@ func (m *Model) Simulate(ctx context.Context, system *data.System, state data.St
 	if err != nil {
 		return Drift{}, err
 	}
-	var drift Drift
+	drift := m.newDrift(system)
 	var outside, distances float64
 	for frame := range options.Frames {
 		for step := 0; frame > 0 && step < options.Stride && err == nil; step++ {

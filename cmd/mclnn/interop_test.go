@@ -52,6 +52,15 @@ func TestInteropExportsGiveOurNumbersInOtherPrograms(t *testing.T) {
 	}
 }
 
+func TestInteropGraphvizDrawsEveryModel(t *testing.T) {
+	for _, name := range []string{"run/mclnn.json", "run/baseline.json", "run/original_lnn.json", "mixture.json"} {
+		const draw = `mclnn export "$1" --format dot --out model.dot; dot -Tsvg model.dot`
+		if svg := shell(t, t.TempDir(), draw, filepath.Join(storedV1, name)); !strings.Contains(svg, "Lagrangian L") {
+			t.Errorf("%s: the drawing has no result", name)
+		}
+	}
+}
+
 // ASE 3.22 fails on a dump's charges, so it gets that column under another name.
 const compareWithASE = `mclnn inspect "$1" --csv > read.csv; sed '/^ITEM: ATOMS/s/ q / c /' "$1" > copy; "$3" "$4" copy "$2" read.csv`
 

@@ -49,7 +49,7 @@ func exportCommand() *cobra.Command {
 	var options model.ExportOptions
 	var out string
 	command := &cobra.Command{
-		Use: "export MODEL", Short: "Write a model for NumPy, PyTorch, ONNX or LAMMPS", Args: cobra.ExactArgs(1),
+		Use: "export MODEL", Short: "Write a model for NumPy, PyTorch, ONNX, LAMMPS or Graphviz", Args: cobra.ExactArgs(1),
 		Long: "Write a model for another program. MODEL is a model file or a run folder.\nFor lammps, the input lines that use the table are printed.",
 		Example: `  mclnn export runs/gravity --format npz --out weights.npz
   mclnn export runs/liquid --format lammps --out pair.table
@@ -63,7 +63,7 @@ func exportCommand() *cobra.Command {
 			return err
 		}),
 	}
-	formats := []string{"npz", "safetensors", "onnx", "lammps", "csv"}
+	formats := []string{"npz", "safetensors", "onnx", "lammps", "csv", "dot"}
 	flags := command.Flags()
 	flags.StringVar(&options.Format, "format", "", "one of "+strings.Join(formats, ", "))
 	flags.StringVarP(&out, "out", "o", "", "the `file` to write")
@@ -167,7 +167,7 @@ func simulateCommand() *cobra.Command {
 			})
 			if d.close(); err == nil {
 				fmt.Printf("Wrote %d frames of %d particles to %s\n", options.Frames, start.System.Len(), out)
-				printDrift(drift, m, start.System)
+				printDrift(drift)
 			}
 			return err
 		}),
@@ -184,15 +184,17 @@ func simulateCommand() *cobra.Command {
 	return command
 }
 
-func printDrift(drift model.Drift, m *model.Model, system *data.System) {
-	var energy, linear, angular string
-	if m.Design.Friction {
-		energy, linear, angular = " (friction removes it)", " (friction removes it)", " (friction removes it)"
-	} else if system.Box.Periodic != [3]bool{} {
-		angular = " (a periodic box does not conserve it)"
+func printDrift(drift model.Drift) {
+	remark := func(cause string) string {
+		if cause == "" {
+			return ""
+		}
+		return " (not conserved, because of " + cause + ")"
 	}
-	fmt.Printf("Largest drift from the start\n  energy            %.2e, from %.6g%s\n  linear momentum   %.2e%s\n  angular momentum  %.2e%s\n",
-		drift.Energy, drift.Start.Hamiltonian, energy, drift.LinearMomentum, linear, drift.AngularMomentum, angular)
+	fmt.Println("Largest drift from the start")
+	fmt.Printf("  energy            %.2e, from %.6g%s\n", drift.Energy, drift.Start.Hamiltonian, remark(drift.Unconserved.Energy))
+	fmt.Printf("  linear momentum   %.2e%s\n", drift.LinearMomentum, remark(drift.Unconserved.LinearMomentum))
+	fmt.Printf("  angular momentum  %.2e%s\n", drift.AngularMomentum, remark(drift.Unconserved.AngularMomentum))
 	if drift.Untrained > 0 {
 		fmt.Fprintf(os.Stderr, "Warning: %.3g%% of the distances were outside the ranges that the model was trained on, where its force is a guess.\n", 100*drift.Untrained)
 	}

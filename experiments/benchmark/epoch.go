@@ -52,13 +52,13 @@ func rolloutRows(t *report.Table, task string) error {
 		}
 		frames, velocities = append(frames, positions), append(velocities, window.Frames[0].V)
 	}
-	on := func(name string, m *model.Model, engine model.Engine, tape bool) entry {
+	on := func(name string, m *model.Model, engine model.Engine) entry {
 		return entry{name, m.Weights, func() (graph.Loss, error) {
-			return m.TrajectoryLoss(d.Train, engine, graph.Options{Steps: d.Steps, Tape: tape})
+			return m.TrajectoryLoss(d.Train, engine, graph.Options{Steps: d.Steps})
 		}, m == wide}
 	}
 	problem := map[string]any{"sizes": []int{1, 10, 10, 1}, "weights": m.Weights, "frames": frames, "velocities": velocities, "steps": d.Steps, "dt": d.Train[0].Interval / float64(d.Steps)}
-	return addRows(t, task, problem, on("TapeMachine", m, model.Graph, true), on("graph", m, model.Graph, false), on("fused", m, model.Fused, false), on("fused, hidden [64, 64]", wide, model.Fused, false))
+	return addRows(t, task, problem, on("TapeMachine", m, model.Tape), on("graph", m, model.Graph), on("fused", m, model.Fused), on("fused, hidden [64, 64]", wide, model.Fused))
 }
 
 func baselineRows(t *report.Table) error {

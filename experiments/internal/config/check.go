@@ -69,7 +69,7 @@ func (c *Config) check(fromFiles bool) error {
 		unless(!m.LearnBonds || m.Bonds == nil, "mclnn.bonds and mclnn.learn_bonds exclude each other: remove one"),
 		m.check("mclnn", c.Design(2)),
 		notNegative("mclnn.target_loss", m.TargetLoss),
-		oneOf("mclnn.engine", m.Engine, "auto", "fused", "graph"),
+		oneOf("mclnn.engine", m.Engine, "auto", "fused", "graph", "tape"),
 		oneOf("mclnn.coupling", m.Coupling, "none", "mass"),
 		unless(m.Engine != "fused" || c.Design(2).PairsOnly(), `mclnn.engine is "fused", which runs only pair potentials: use "auto"`),
 	)

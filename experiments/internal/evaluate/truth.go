@@ -153,27 +153,38 @@ func (o *Outcome) tryLarger(models []*model.Model) {
 	}
 }
 
-// TruePotential returns the true potential and the factor that makes it
-// comparable with the learned one. There is none if masses differ and only one
-// of the two is coupled to them.
-func (o *Outcome) TruePotential() (potential data.Potential, factor float64, ok bool) {
+// ComparableLaw returns the true law, or nil, with its potential scaled to the
+// learned one's coupling. It has no potential if masses differ and only one of the
+// two is coupled to them.
+func (o *Outcome) ComparableLaw() *data.Law {
 	if o.Law == nil {
-		return nil, 0, false
+		return nil
 	}
-	masses, learned := o.Config.System.Mass, o.MCLNN().Design.Pairing
-	factor = 1
-	if o.Law.Pairing.MassCoupled {
-		factor *= masses[0] * masses[0]
+	law, masses := *o.Law, o.Config.System.Mass
+	coupled := o.MCLNN().Design.Pairing.MassCoupled
+	switch {
+	case law.Pairing.MassCoupled == coupled:
+	case slices.Min(masses) != slices.Max(masses):
+		law.Potentials = nil
+	case coupled:
+		law.Potentials = []data.Potential{scaledPotential{law.Potentials[0], 1 / (masses[0] * masses[0])}}
+	default:
+		law.Potentials = []data.Potential{scaledPotential{law.Potentials[0], masses[0] * masses[0]}}
 	}
-	if learned.MassCoupled {
-		factor /= masses[0] * masses[0]
-	}
-	return o.Law.Potentials[0], factor, o.Law.Pairing.MassCoupled == learned.MassCoupled || slices.Min(masses) == slices.Max(masses)
+	return &law
 }
 
+type scaledPotential struct {
+	data.Potential
+	factor float64
+}
+
+func (p scaledPotential) Energy(r float64) float64      { return p.factor * p.Potential.Energy(r) }
+func (p scaledPotential) ForceOverR(r2 float64) float64 { return p.factor * p.Potential.ForceOverR(r2) }
+
 func (o *Outcome) measurePairForce() error {
-	truth, factor, ok := o.TruePotential()
-	if !ok {
+	truth := o.ComparableLaw().Potentials
+	if truth == nil {
 		return nil
 	}
 	var r, weights []float64
@@ -183,7 +194,7 @@ func (o *Outcome) measurePairForce() error {
 	_, learned, err := o.MCLNN().PairLaw(0, r)
 	var difference, size float64
 	for i, force := range learned {
-		want := factor * truth.ForceOverR(r[i]*r[i]) * r[i]
+		want := truth[0].ForceOverR(r[i]*r[i]) * r[i]
 		difference, size = difference+weights[i]*(force-want)*(force-want), size+weights[i]*want*want
 	}
 	o.Metrics.MCLNN.PairForceError = finite(math.Sqrt(difference / size))

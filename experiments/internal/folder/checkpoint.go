@@ -19,7 +19,7 @@ import (
 // SHA-256 of both.
 const (
 	checkpointHeader  = "mclnn-checkpoint %d\n"
-	checkpointVersion = 1
+	checkpointVersion = 2
 )
 
 // A Checkpoint is the state of every stage of training that a run has begun. A
@@ -59,10 +59,33 @@ func (f *Folder) LoadCheckpoint() (*Checkpoint, error) {
 	body, digest, version := bytes.NewReader(content[:end]), sha256.Sum256(content[:end]), 0
 	_, err = fmt.Fscanf(body, checkpointHeader, &version)
 	if version > checkpointVersion {
-		return nil, fault.Input("%s has format version %d, newer than this program's %d: update mclnn", path, version, checkpointVersion)
+		return nil, fault.Input("%s has format version %d, newer than this program's %d: update mclnn",
+			path, version, checkpointVersion)
 	}
-	if err != nil || !bytes.Equal(digest[:], content[end:]) || gob.NewDecoder(body).Decode(c) != nil {
-		return nil, fault.Input("the checkpoint %s is damaged: restore it from a copy, or delete it to train from the start", path)
+	if err != nil || !bytes.Equal(digest[:], content[end:]) || c.decode(body, version) != nil {
+		return nil, fault.Input("the checkpoint %s is damaged: restore it from a copy, or delete it to train from the start",
+			path)
 	}
 	return c, nil
+}
+
+func (c *Checkpoint) decode(body io.Reader, version int) error {
+	if version != 1 {
+		return gob.NewDecoder(body).Decode(c)
+	}
+	var old struct {
+		Data   string
+		Stages map[string]*train.StateV1
+	}
+	if err := gob.NewDecoder(body).Decode(&old); err != nil {
+		return err
+	}
+	c.Data = old.Data
+	for name, stage := range old.Stages {
+		var err error
+		if c.Stages[name], err = stage.Migrate(); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -3,7 +3,6 @@ package learn
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -80,38 +79,39 @@ func (t *Trainer) All(ctx context.Context) (all []*Learned, err error) {
 	return all, err
 }
 
-func settings(l config.Learner) train.Settings {
-	return train.Settings{Adam: l.Optimizer == "adam", LR: l.LR, LossUnit: 1, Epochs: l.Epochs, StopLoss: l.StopLoss, Patience: l.Patience}
+// A recipe says how a stage trains.
+type recipe struct {
+	train.Settings
+	optimizer func(graph.Loss) train.Optimizer
+	// validation, if set, is recorded beside the training loss.
+	validation graph.Loss
+}
+
+// newRecipe follows a config. Adam's ε is relative to lossUnit.
+func newRecipe(c config.Learner, lossUnit float64) recipe {
+	optimizers := map[string]func(graph.Loss) train.Optimizer{
+		"bfgs": train.NewBFGS,
+		"adam": func(loss graph.Loss) train.Optimizer { return train.NewAdam(loss, c.LR, lossUnit) },
+	}
+	settings := train.Settings{Epochs: c.Epochs, StopLoss: c.StopLoss, Patience: c.Patience}
+	return recipe{Settings: settings, optimizer: optimizers[c.Optimizer]}
 }
 
 // run takes the named stage from start to its end, or on from the checkpoint.
-func (t *Trainer) run(ctx context.Context, name string, job train.Job, start []float64) (Stage, error) {
+func (t *Trainer) run(ctx context.Context, name string, r recipe, loss graph.Loss, start []float64) (Stage, error) {
 	state := t.Checkpoint.Stages[name]
 	if state == nil || !slices.Equal(state.Start, start) { // an earlier stage has had more epochs
 		state = train.NewState(start)
 		t.Checkpoint.Stages[name] = state
 	}
-	began, due := state.Epoch(), time.Now().Add(t.Interval)
-	job.AfterEpoch = func() error {
-		t.Report(name, state, job.Epochs)
-		now := time.Now()
-		if now.Before(due) {
-			return nil
-		}
-		err := t.Save()
-		due = time.Now().Add(max(t.Interval, 10*time.Since(now))) // saving takes at most a tenth of the time
-		return err
+	job := train.Job{
+		Settings: r.Settings, Optimizer: r.optimizer(loss), Validation: r.validation,
+		AfterEpoch: func() { t.Report(name, state, r.Epochs) }, Checkpoint: t.Save, Interval: t.Interval,
 	}
-	err := job.Run(ctx, state)
-	if state.Epoch() > began && (err == nil || train.IsNumerical(err) || ctx.Err() != nil) {
-		if saveErr := t.Save(); saveErr != nil {
-			err = errors.Join(saveErr, err)
-		}
+	if err := job.Run(ctx, state); err != nil {
+		return Stage{name, state}, fmt.Errorf("training %s: %w", name, err)
 	}
-	if err != nil {
-		err = fmt.Errorf("training %s: %w", name, err)
-	}
-	return Stage{name, state}, err
+	return Stage{name, state}, nil
 }
 
 // adopt takes over the best weights of a stage, if it has begun.
@@ -129,14 +129,18 @@ func (t *Trainer) baseline(ctx context.Context, kind model.Kind, c config.Learne
 		return nil, err
 	}
 	m.Training = m.Design.Describe(t.Data.Train, t.Data.Steps)
+	l := &Learned{Model: m, Optimizer: c.Optimizer, Engine: t.engine(m)}
+	lagrangian := m.Design.Lagrangian(samples.System)
+	options := graph.Options{Workers: t.Workers, Tape: l.Engine == model.Tape}
 	var losses [2]graph.Loss
 	for i, part := range []dataset.Labelled{samples.Train, samples.Validation} {
-		if losses[i], err = graph.NewAccelerationLoss(m.Design.Lagrangian(samples.System), part.States, part.Accelerations, graph.Options{Workers: t.Workers}); err != nil {
+		if losses[i], err = graph.NewAccelerationLoss(lagrangian, part.States, part.Accelerations, options); err != nil {
 			return nil, err
 		}
 	}
-	l := &Learned{Model: m, Optimizer: c.Optimizer, Engine: model.Graph}
-	stage, err := t.run(ctx, string(kind), train.Job{Settings: settings(c), Loss: losses[0], Validation: losses[1]}, m.Weights)
+	r := newRecipe(c, 1)
+	r.validation = losses[1]
+	stage, err := t.run(ctx, string(kind), r, losses[0], m.Weights)
 	l.adopt(stage)
 	if err != nil {
 		return l, err

@@ -1,6 +1,7 @@
 package learn
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -42,11 +43,11 @@ func (t *Trainer) mclnn(ctx context.Context) (*Learned, error) {
 	}
 	l := &Learned{Model: m, Optimizer: c.Optimizer}
 	m.Training = m.Design.Describe(d.Train, d.Steps)
-	main := train.Job{Settings: settings(c.Learner)}
-	if main.TargetLoss = c.TargetLoss; d.Survey != nil {
-		main.LossUnit = d.Design.Scales.Length * d.Design.Scales.Length
-	}
-	preparing := train.Job{Settings: train.Settings{Epochs: min(preparingEpochs, c.Epochs), Patience: preparingEpochs / 4}}
+	length := cmp.Or(d.Design.Scales.Length, 1)
+	main := newRecipe(c.Learner, length*length)
+	main.TargetLoss = c.TargetLoss
+	preparing := recipe{optimizer: train.NewBFGS}
+	preparing.Epochs, preparing.Patience = min(preparingEpochs, c.Epochs), preparingEpochs/4
 	if d.WarmUp != nil {
 		if err := t.fit(ctx, l, "warm-up", preparing, &problem{windows: d.WarmUp, steps: (d.Steps + 2) / 3, noisy: d.Survey.Noise > 0}); err != nil {
 			return l, err
@@ -68,7 +69,7 @@ func (t *Trainer) mclnn(ctx context.Context) (*Learned, error) {
 	}
 	validation := newProblem(d, d.Validation)
 	if validation.starts == nil { // with free starts its loss means nothing until they are refined
-		if main.Validation, err = t.loss(l.Model, validation); err != nil {
+		if main.validation, err = t.loss(l.Model, validation); err != nil {
 			return l, err
 		}
 	}
@@ -85,7 +86,10 @@ func (t *Trainer) mclnn(ctx context.Context) (*Learned, error) {
 }
 
 func (t *Trainer) engine(m *model.Model) model.Engine {
-	if model.Engine(t.Config.MCLNN.Engine) != model.Graph && m.Design.PairsOnly() {
+	switch engine := model.Engine(t.Config.MCLNN.Engine); {
+	case engine == model.Graph || engine == model.Tape:
+		return engine
+	case m.Design.PairsOnly():
 		return model.Fused
 	}
 	return model.Graph
@@ -101,7 +105,7 @@ func (t *Trainer) loss(m *model.Model, p *problem) (graph.Loss, error) {
 }
 
 // fit improves the weights, and the problem's starts if they are free.
-func (t *Trainer) fit(ctx context.Context, l *Learned, name string, job train.Job, p *problem) error {
+func (t *Trainer) fit(ctx context.Context, l *Learned, name string, job recipe, p *problem) error {
 	stage, err := t.solve(ctx, l.Model, name, job, p, func(loss graph.Loss) graph.Loss {
 		if p.noisy {
 			return newPrior(loss, p, len(l.Model.Weights))
@@ -114,7 +118,7 @@ func (t *Trainer) fit(ctx context.Context, l *Learned, name string, job train.Jo
 
 // refineStarts fits a problem's starts to each horizon in turn, under a fixed law.
 func (t *Trainer) refineStarts(ctx context.Context, m *model.Model, name string, p *problem, horizons []int) error {
-	job := train.Job{Settings: train.Settings{Epochs: preparingEpochs, Patience: 20}}
+	job := recipe{Settings: train.Settings{Epochs: preparingEpochs, Patience: 20}, optimizer: train.NewBFGS}
 	for _, frames := range horizons {
 		_, err := t.solve(ctx, m, fmt.Sprintf("%s, on %d frames", name, frames), job, p.upTo(frames), func(loss graph.Loss) graph.Loss {
 			return frozen{loss, len(m.Weights)}
@@ -128,18 +132,16 @@ func (t *Trainer) refineStarts(ctx context.Context, m *model.Model, name string,
 
 // solve runs a stage on the problem's loss as adjust changes it, and keeps the
 // best starts in the problem.
-func (t *Trainer) solve(ctx context.Context, m *model.Model, name string, job train.Job, p *problem, adjust func(graph.Loss) graph.Loss) (Stage, error) {
+func (t *Trainer) solve(ctx context.Context, m *model.Model, name string, job recipe, p *problem, adjust func(graph.Loss) graph.Loss) (Stage, error) {
 	loss, err := t.loss(m, p)
 	if err != nil {
 		return Stage{}, err
 	}
 	if p.starts == nil {
-		job.Loss = adjust(loss)
-		return t.run(ctx, name, job, m.Weights)
+		return t.run(ctx, name, job, adjust(loss), m.Weights)
 	}
 	c := newConditioned(loss, p, m.Weights)
-	job.Loss = adjust(c)
-	stage, err := t.run(ctx, name, job, slices.Concat(m.Weights, make([]float64, len(p.starts))))
+	stage, err := t.run(ctx, name, job, adjust(c), slices.Concat(m.Weights, make([]float64, len(p.starts))))
 	copy(p.starts, c.expand(stage.Best)[len(m.Weights):])
 	return stage, err
 }

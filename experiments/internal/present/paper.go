@@ -49,13 +49,21 @@ func Paper(outcomes []*evaluate.Outcome, widths []Cell) (*report.Page, error) {
 	page := &report.Page{Title: "MCLNN: the paper's experiments", Findings: paperFindings(outcomes), Tables: []report.Table{Comparison(outcomes...)}}
 	var potentials, forces, losses []figure.Panel
 	var tasks []report.Section
+	var potentialCaption string
 	for _, o := range outcomes {
 		name := o.Config.Name
-		energy, _, err := pairPanels(o, 0, name)
+		figures, err := learnedFunctions(o)
 		if err != nil {
 			return nil, err
 		}
-		potentials, forces, losses = append(potentials, energy), append(forces, forcePanels(o, name)...), append(losses, lossPanel(o.Learned, name))
+		for _, f := range figures {
+			if f.Name == "potential" {
+				f.Panels[0].Title = name
+				potentials, potentialCaption = append(potentials, f.Panels[0]), f.Caption
+			}
+		}
+		forces = append(forces, forcePanels(o, name)...)
+		losses = append(losses, lossPanel(o.Learned, name))
 		section := dynamics(o, "Simulations: "+name, name+"_")
 		section.Tables = []report.Table{symmetry(o)}
 		tasks = append(tasks, section)

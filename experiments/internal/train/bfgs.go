@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/graph"
 )
 
 // The Wolfe conditions, and how often a line search may try.
@@ -21,6 +23,12 @@ const stepGrowth = 2
 // through a dozen decades. It takes one evaluation at a time, where gonum's
 // optimiser runs its own loop and cannot be saved.
 type bfgs struct {
+	bfgsState
+	loss                     graph.Loss
+	gradient, moved, changed []float64 // scratch
+}
+
+type bfgsState struct {
 	// The last point accepted.
 	X, Gradient []float64
 	F           float64
@@ -35,13 +43,34 @@ type bfgs struct {
 	Reach float64
 
 	Curvature curvature
-
-	moved, changed []float64 // scratch
 }
 
-// step takes the loss and gradient at x, and replaces x by the next point to
+// NewBFGS returns the quasi-Newton method of Broyden, Fletcher, Goldfarb and Shanno,
+// with a Wolfe line search.
+func NewBFGS(loss graph.Loss) Optimizer { return &bfgs{loss: loss} }
+
+func (b *bfgs) Save() ([]byte, error)      { return encode(b.bfgsState) }
+func (b *bfgs) Restore(saved []byte) error { return decode(saved, &b.bfgsState) }
+
+func (b *bfgs) Advance(x []float64) (float64, error) {
+	if b.gradient == nil {
+		b.gradient = make([]float64, len(x))
+	}
+	loss, err := b.loss.Evaluate(x, b.gradient)
+	if IsNumerical(err) && b.X != nil {
+		loss = math.Inf(1) // the line search will step back
+	} else if err != nil {
+		return 0, err
+	}
+	if !b.search(x, loss, b.gradient) {
+		return loss, ErrStalled
+	}
+	return loss, nil
+}
+
+// search takes the loss and gradient at x, and replaces x by the next point to
 // try. It returns false if no direction leads downhill any more.
-func (b *bfgs) step(x []float64, loss float64, gradient []float64) bool {
+func (b *bfgs) search(x []float64, loss float64, gradient []float64) bool {
 	f := math.Log(loss)
 	floats.Scale(1/loss, gradient)
 	if b.X == nil {
@@ -50,7 +79,8 @@ func (b *bfgs) step(x []float64, loss float64, gradient []float64) bool {
 		return b.beginSearch(x)
 	}
 	slope := floats.Dot(b.Gradient, b.Direction)
-	switch b.Trials++; {
+	b.Trials++
+	switch {
 	case !(f <= b.F+sufficientDecrease*b.Step*slope):
 		b.High = b.Step
 		b.Step = b.shorterStep(f, slope)
@@ -74,8 +104,8 @@ func (b *bfgs) shorterStep(f, slope float64) float64 {
 	if b.Low > 0 {
 		return (b.Low + b.High) / 2
 	}
-	share := -slope * b.Step / (2 * (f - b.F - slope*b.Step))
-	return b.Step * min(max(share, 0.1), 0.5)
+	fraction := -slope * b.Step / (2 * (f - b.F - slope*b.Step))
+	return b.Step * min(max(fraction, 0.1), 0.5)
 }
 
 func (b *bfgs) accept(x []float64, f float64, gradient []float64) {

@@ -26,19 +26,11 @@ const (
 	Stalled Stop = "stalled" // the loss stopped falling
 )
 
-const (
-	// progress is the relative fall in the loss that renews the patience.
-	progress = 1e-4
-	// blowUp is the rise over the first loss that counts as divergence for Adam.
-	blowUp = 1e6
-)
+// progress is the relative fall in the loss that renews the patience.
+const progress = 1e-4
 
-// Settings say how to train.
+// Settings say how long to train.
 type Settings struct {
-	Adam bool // otherwise BFGS
-	LR   float64
-	// LossUnit is the loss that Adam's ε is relative to.
-	LossUnit float64
 	Epochs   int
 	StopLoss float64
 	// TargetLoss is only timed.
@@ -69,8 +61,10 @@ type State struct {
 	TargetEpoch   int
 	TargetSeconds float64
 
-	Adam adam
-	BFGS bfgs
+	// Optimizer is what the optimiser saved, or nil before its first step.
+	Optimizer []byte
+
+	tried []float64 // Next, as the running epoch found it
 }
 
 // NewState returns the state before the first epoch.
@@ -81,14 +75,18 @@ func NewState(x []float64) *State {
 // Epoch returns the number of epochs so far.
 func (s *State) Epoch() int { return len(s.History) }
 
-// A Job is a loss to minimise.
+// A Job is an optimiser with what watches it.
 type Job struct {
 	Settings
-	Loss graph.Loss
+	Optimizer Optimizer
 	// Validation, if set, is recorded. It has no say in the training.
 	Validation graph.Loss
-	// AfterEpoch, if set, may report or save the state.
-	AfterEpoch func() error
+	// AfterEpoch, if set, may report the state.
+	AfterEpoch func()
+	// Checkpoint, if set, stores the state. It is called about every Interval, and
+	// when training ends.
+	Checkpoint func() error
+	Interval   time.Duration
 }
 
 // Run trains until s has a reason to stop. Whatever the error, s stays valid and
@@ -97,69 +95,87 @@ func (j Job) Run(ctx context.Context, s *State) error {
 	if s.Stop == Epochs && s.Epoch() < j.Epochs {
 		s.Stop = Running
 	}
-	gradient := make([]float64, len(s.Next))
+	if s.Stop != Running {
+		return nil
+	}
+	if s.Optimizer != nil {
+		if err := j.Optimizer.Restore(s.Optimizer); err != nil {
+			return fmt.Errorf("the checkpoint does not suit the optimiser: %w", err)
+		}
+	}
 	s.History = slices.Grow(s.History, max(0, min(j.Epochs-s.Epoch(), 1<<20)))
-	for s.Stop == Running {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if err := j.epoch(s, gradient); err != nil {
-			return err
-		}
-		if j.AfterEpoch != nil {
-			if err := j.AfterEpoch(); err != nil {
+	saved, due := s.Epoch(), time.Now().Add(j.Interval)
+	var err error
+	for s.Stop == Running && err == nil {
+		if began := time.Now(); s.Epoch() > saved && j.Checkpoint != nil && !began.Before(due) {
+			if err := j.save(s); err != nil {
 				return err
 			}
+			// Saving takes at most a tenth of the time.
+			saved, due = s.Epoch(), time.Now().Add(max(j.Interval, 10*time.Since(began)))
+		}
+		if err = ctx.Err(); err == nil {
+			err = j.epoch(s)
 		}
 	}
-	return nil
+	if s.Epoch() > saved {
+		err = errors.Join(j.save(s), err)
+	}
+	return err
 }
 
-func (j Job) epoch(s *State, gradient []float64) error {
-	began := time.Now()
-	loss, err := j.Loss.Evaluate(s.Next, gradient)
-	switch {
-	case err == nil && j.Adam && s.Epoch() > 0 && loss > blowUp*s.History[0]:
-		return fmt.Errorf("epoch %d: %w: the loss rose from %.3g to %.3g: lower lr", s.Epoch()+1, data.ErrDiverged, s.History[0], loss)
-	case err == nil:
-	case !IsNumerical(err):
+func (j Job) save(s *State) (err error) {
+	if s.Optimizer, err = j.Optimizer.Save(); err != nil || j.Checkpoint == nil {
 		return err
-	case s.Epoch() == 0:
-		return fmt.Errorf("with the initial weights, %w: try another seed, or shorter trajectories", err)
-	case j.Adam:
-		return fmt.Errorf("epoch %d: %w: lower lr", s.Epoch()+1, err)
-	default:
-		loss = math.Inf(1) // the line search will step back
 	}
-	s.History = append(s.History, loss)
-	if loss < s.BestLoss {
-		s.BestLoss = loss
-		copy(s.Best, s.Next)
-	}
-	if s.Epoch() == 1 || loss < s.Progress.Loss*(1-progress) {
-		s.Progress = Point{s.Epoch(), loss}
-	}
-	moving := true
+	return j.Checkpoint()
+}
+
+func (j Job) epoch(s *State) error {
+	began := time.Now()
+	s.tried = append(s.tried[:0], s.Next...)
+	loss, err := j.Optimizer.Advance(s.Next)
+	stalled := errors.Is(err, ErrStalled)
 	switch {
-	case loss <= j.StopLoss:
-	case j.Adam:
-		s.Adam.step(s.Next, gradient, s.Epoch(), j.LR, j.LossUnit)
-	default:
-		moving = s.BFGS.step(s.Next, loss, gradient)
+	case IsNumerical(err) && s.Epoch() == 0:
+		return fmt.Errorf("with the initial weights, %w: try another seed, or shorter trajectories", err)
+	case IsNumerical(err):
+		return fmt.Errorf("epoch %d: %w", s.Epoch()+1, err)
+	case err != nil && !stalled:
+		return err
 	}
 	s.Seconds += time.Since(began).Seconds()
-	if s.TargetEpoch == 0 && loss <= j.TargetLoss {
-		s.TargetEpoch, s.TargetSeconds = s.Epoch(), s.Seconds
-	}
+	s.record(loss, j.TargetLoss)
 	switch {
 	case loss <= j.StopLoss:
 		s.Stop = Loss
-	case !moving || (j.Patience > 0 && s.Epoch()-s.Progress.Epoch >= j.Patience):
+	case stalled || (j.Patience > 0 && s.Epoch()-s.Progress.Epoch >= j.Patience):
 		s.Stop = Stalled
 	case s.Epoch() >= j.Epochs:
 		s.Stop = Epochs
 	}
-	return j.validate(s)
+	if err := j.validate(s); err != nil {
+		return err
+	}
+	if j.AfterEpoch != nil {
+		j.AfterEpoch()
+	}
+	return nil
+}
+
+// record adds an epoch, with the loss of the parameters that it tried.
+func (s *State) record(loss, target float64) {
+	s.History = append(s.History, loss)
+	if loss < s.BestLoss {
+		s.BestLoss = loss
+		copy(s.Best, s.tried)
+	}
+	if s.Epoch() == 1 || loss < s.Progress.Loss*(1-progress) {
+		s.Progress = Point{s.Epoch(), loss}
+	}
+	if s.TargetEpoch == 0 && loss <= target {
+		s.TargetEpoch, s.TargetSeconds = s.Epoch(), s.Seconds
+	}
 }
 
 // validate records the held-out loss whenever the epochs have grown by a fifth.

@@ -3,6 +3,7 @@ package train
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -33,32 +34,40 @@ func start(n int) *State { return NewState(slices.Repeat([]float64{-1.2, 1}, n/2
 
 func TestBFGSFindsTheMinimum(t *testing.T) {
 	for _, n := range []int{2, maxDense + 2} {
-		s := start(n)
-		testkit.Must(0, Job{Settings: Settings{Epochs: 1000, StopLoss: 1e-18}, Loss: valleys}.Run(context.Background(), s))
-		if s.Stop != Loss || (n > maxDense) != (s.BFGS.Curvature.Dense == nil) {
+		s, b := start(n), &bfgs{loss: valleys}
+		testkit.Must(0, Job{Settings: Settings{Epochs: 1000, StopLoss: 1e-18}, Optimizer: b}.Run(context.Background(), s))
+		if s.Stop != Loss || (n > maxDense) != (b.Curvature.Dense == nil) {
 			t.Errorf("%d parameters: stopped on %q at %g", n, s.Stop, s.BestLoss)
 		}
 		testkit.Close(t, "minimum", s.Best, slices.Repeat([]float64{1}, n), 1e-8)
 	}
 }
 
-// Under a constant gradient each step of Adam is lr long.
-func TestAdamStepsByItsRate(t *testing.T) {
-	slope := lossFunc(func(x, gradient []float64) (float64, error) {
-		gradient[0], gradient[1] = 30, -2
-		return 100 + 30*x[0] - 2*x[1], nil
-	})
-	s := NewState([]float64{0, 0})
-	testkit.Must(0, Job{Settings: Settings{Adam: true, LR: 0.01, LossUnit: 1, Epochs: 50}, Loss: slope}.Run(context.Background(), s))
-	testkit.Close(t, "position", s.Next, []float64{-0.5, 0.5}, 1e-8)
-	if s.Stop != Epochs || s.Epoch() != 50 {
-		t.Errorf("stopped on %q after %d epochs", s.Stop, s.Epoch())
+// The points are those of torch.optim.Adam in float64, with lr = 0.05, on the same function.
+func TestAdamTakesPyTorchsSteps(t *testing.T) {
+	s := start(2)
+	for _, want := range []struct {
+		steps int
+		x     []float64
+	}{
+		{1, []float64{-1.1500000000023192, 1.0499999999943181}},
+		{2, []float64{-1.102111023624808, 1.0980762212585684}},
+		{10, []float64{-1.0149912069367495, 1.1573089781233625}},
+		{100, []float64{-0.9076330090692837, 0.8290034093531097}},
+	} {
+		// A new optimiser goes on from what the last one saved.
+		job := Job{Settings: Settings{Epochs: want.steps}, Optimizer: NewAdam(valleys, 0.05, 1)}
+		testkit.Must(0, job.Run(context.Background(), s))
+		testkit.Close(t, fmt.Sprint("after step ", want.steps), s.Next, want.x, 1e-13)
+		if s.Stop != Epochs || s.Epoch() != want.steps {
+			t.Errorf("stopped on %q after %d epochs", s.Stop, s.Epoch())
+		}
 	}
 }
 
 func TestDivergenceKeepsTheBest(t *testing.T) {
 	s := start(2)
-	err := Job{Settings: Settings{Adam: true, LR: 10, LossUnit: 1, Epochs: 50}, Loss: valleys}.Run(context.Background(), s)
+	err := Job{Settings: Settings{Epochs: 50}, Optimizer: NewAdam(valleys, 10, 1)}.Run(context.Background(), s)
 	if !errors.Is(err, data.ErrDiverged) || !slices.Equal(s.Best, s.Start) || s.BestLoss != s.History[0] {
 		t.Errorf("error %v, best %v at %g", err, s.Best, s.BestLoss)
 	}
@@ -70,7 +79,7 @@ func TestAFloorStallsTraining(t *testing.T) {
 		return loss + 1, err
 	})
 	s := start(2)
-	testkit.Must(0, Job{Settings: Settings{Epochs: 10_000}, Loss: raised}.Run(context.Background(), s))
+	testkit.Must(0, Job{Settings: Settings{Epochs: 10_000}, Optimizer: NewBFGS(raised)}.Run(context.Background(), s))
 	if s.Stop != Stalled || s.BestLoss > 1+1e-12 {
 		t.Errorf("stopped on %q at %g", s.Stop, s.BestLoss)
 	}

@@ -34,13 +34,30 @@ type instruction struct {
 	dst         *buffer
 	args        []*buffer
 	alpha, beta float64
-	node        *symbolic.Node // for opFunction, opMatMul and opCustom
+	call        *call // for opFunction, opMatMul and opCustom
+}
+
+// A call is what an instruction needs to know of its node. It is read out when
+// compiling, since machines run at once and a graph is not safe for that.
+type call struct {
+	kind   symbolic.Kind
+	op     symbolic.Op
+	result symbolic.Shape
+	args   []symbolic.Shape
+}
+
+func calling(code opcode, n symbolic.Node) instruction {
+	c := &call{kind: n.Kind(), op: n.Op(), result: n.Shape()}
+	for _, arg := range n.Args() {
+		c.args = append(c.args, arg.Shape())
+	}
+	return instruction{code: code, call: c}
 }
 
 // A Plan is a compiled graph. Any number of machines can run it at once.
 type Plan struct {
 	code    []instruction
-	inputs  map[*symbolic.Node]*buffer
+	inputs  map[symbolic.Node]*buffer
 	outputs []*buffer
 	fills   []*buffer
 	memory  int
@@ -67,45 +84,48 @@ type fillKey struct {
 
 type compiler struct {
 	Plan
-	values map[*symbolic.Node]value
+	values map[symbolic.Node]value
 	shared map[shared]*buffer
 	filled map[fillKey]*buffer
 }
 
 // Compile returns the plan that computes the outputs.
-func Compile(outputs []*symbolic.Node) *Plan {
-	c := &compiler{values: map[*symbolic.Node]value{}, shared: map[shared]*buffer{}, filled: map[fillKey]*buffer{}}
-	c.inputs = map[*symbolic.Node]*buffer{}
+func Compile(outputs []symbolic.Node) *Plan {
+	c := &compiler{values: map[symbolic.Node]value{}, shared: map[shared]*buffer{}, filled: map[fillKey]*buffer{}}
+	c.inputs = map[symbolic.Node]*buffer{}
 	nodes := symbolic.Ancestors(outputs, nil)
-	uses := map[*symbolic.Node]int{}
+	uses := map[symbolic.Node]int{}
 	for _, n := range nodes {
-		for _, arg := range n.Args {
+		for _, arg := range n.Args() {
 			uses[arg]++
 		}
 	}
 	for _, n := range nodes {
-		if n.Kind == symbolic.Fill {
+		if n.Kind() == symbolic.Fill {
 			continue
 		}
-		if c.values[n] = c.lower(n); uses[n] > 1 {
+		c.values[n] = c.lower(n)
+		if uses[n] > 1 {
 			c.values[n] = c.scaled(n)
 		}
 	}
 	for _, n := range outputs {
 		output := c.plain(n)
-		output.pinned, c.outputs = true, append(c.outputs, output)
+		output.pinned = true
+		c.outputs = append(c.outputs, output)
 	}
 	c.layOut()
 	return &c.Plan
 }
 
-func (c *compiler) lower(n *symbolic.Node) value {
-	if n.Kind == symbolic.Input {
+func (c *compiler) lower(n symbolic.Node) value {
+	if n.Kind() == symbolic.Input {
 		c.inputs[n] = &buffer{size: n.Size(), pinned: true}
 		return value{1, c.inputs[n], nil}
 	}
-	a, b := n.Args[0], n.Args[len(n.Args)-1]
-	switch n.Kind {
+	args := n.Args()
+	a, b := args[0], args[len(args)-1]
+	switch n.Kind() {
 	case symbolic.Add:
 		return c.sum(c.values[a], b)
 	case symbolic.Sub:
@@ -113,8 +133,8 @@ func (c *compiler) lower(n *symbolic.Node) value {
 	case symbolic.Neg:
 		return c.values[a].by(-1)
 	case symbolic.Mul, symbolic.Square:
-		if b.Kind == symbolic.Fill {
-			return c.values[a].by(b.Value)
+		if b.Kind() == symbolic.Fill {
+			return c.values[a].by(b.Value())
 		}
 		x, y := c.scaled(a), c.scaled(b)
 		return value{x.scale * y.scale, x.buffer, y.buffer}
@@ -122,8 +142,8 @@ func (c *compiler) lower(n *symbolic.Node) value {
 		// Derivatives divide by the same thing again and again.
 		y := c.scaled(b)
 		inverse := c.once(shared{code: opInverse, a: y.buffer})
-		if a.Kind == symbolic.Fill {
-			return value{a.Value / y.scale, inverse, nil}
+		if a.Kind() == symbolic.Fill {
+			return value{a.Value() / y.scale, inverse, nil}
 		}
 		x := c.scaled(a)
 		return value{x.scale / y.scale, x.buffer, inverse}
@@ -131,25 +151,25 @@ func (c *compiler) lower(n *symbolic.Node) value {
 		return c.emit(instruction{code: opSqrt}, n.Size(), c.plain(a))
 	case symbolic.MatMul, symbolic.MatMulTransA, symbolic.MatMulTransB:
 		x, y := c.scaled(a), c.scaled(b)
-		return c.emit(instruction{code: opMatMul, node: n}, n.Size(), x.buffer, y.buffer).by(x.scale * y.scale)
+		return c.emit(calling(opMatMul, n), n.Size(), x.buffer, y.buffer).by(x.scale * y.scale)
 	case symbolic.Custom:
 		return c.custom(n)
 	default:
-		return c.emit(instruction{code: opFunction, node: n}, n.Size(), c.plain(a))
+		return c.emit(calling(opFunction, n), n.Size(), c.plain(a))
 	}
 }
 
 func (v value) by(factor float64) value { return value{v.scale * factor, v.buffer, v.times} }
 
 // sum returns x + other.
-func (c *compiler) sum(x value, other *symbolic.Node) value {
+func (c *compiler) sum(x value, other symbolic.Node) value {
 	size := other.Size()
 	switch y := c.values[other]; {
 	case x.times != nil:
 		y = c.scaled(other)
 		return c.emit(instruction{code: opMulAdd, alpha: x.scale, beta: y.scale}, size, x.buffer, x.times, y.buffer)
-	case other.Kind == symbolic.Fill:
-		return c.emit(instruction{code: opAffine, alpha: x.scale, beta: other.Value}, size, x.buffer)
+	case other.Kind() == symbolic.Fill:
+		return c.emit(instruction{code: opAffine, alpha: x.scale, beta: other.Value()}, size, x.buffer)
 	case y.times != nil:
 		return c.emit(instruction{code: opMulAdd, alpha: y.scale, beta: x.scale}, size, y.buffer, y.times, x.buffer)
 	default:
@@ -157,25 +177,25 @@ func (c *compiler) sum(x value, other *symbolic.Node) value {
 	}
 }
 
-func (c *compiler) custom(n *symbolic.Node) value {
-	switch n.Op.(type) {
+func (c *compiler) custom(n symbolic.Node) value {
+	switch n.Op().(type) {
 	case symbolic.View:
-		return c.scaled(n.Args[0])
+		return c.scaled(n.Args()[0])
 	case symbolic.LinearOp:
-		x := c.scaled(n.Args[0])
-		return c.emit(instruction{code: opCustom, node: n}, n.Size(), x.buffer).by(x.scale)
+		x := c.scaled(n.Args()[0])
+		return c.emit(calling(opCustom, n), n.Size(), x.buffer).by(x.scale)
 	}
-	args := make([]*buffer, len(n.Args))
-	for i, arg := range n.Args {
-		args[i] = c.plain(arg)
+	var args []*buffer
+	for _, arg := range n.Args() {
+		args = append(args, c.plain(arg))
 	}
-	return c.emit(instruction{code: opCustom, node: n}, n.Size(), args...)
+	return c.emit(calling(opCustom, n), n.Size(), args...)
 }
 
 // scaled returns the value of n with no product pending.
-func (c *compiler) scaled(n *symbolic.Node) value {
-	if n.Kind == symbolic.Fill {
-		key := fillKey{n.Size(), n.Value}
+func (c *compiler) scaled(n symbolic.Node) value {
+	if n.Kind() == symbolic.Fill {
+		key := fillKey{n.Size(), n.Value()}
 		if c.filled[key] == nil {
 			c.filled[key] = &buffer{size: key.size, pinned: true, fill: key.value}
 			c.fills = append(c.fills, c.filled[key])
@@ -190,7 +210,7 @@ func (c *compiler) scaled(n *symbolic.Node) value {
 }
 
 // plain returns a buffer that holds exactly n.
-func (c *compiler) plain(n *symbolic.Node) *buffer {
+func (c *compiler) plain(n symbolic.Node) *buffer {
 	v := c.scaled(n)
 	if v.scale == 1 {
 		return v.buffer

@@ -18,7 +18,8 @@ type step struct {
 	alpha, beta float64
 	dst         []float64
 	args        [][]float64
-	node        *symbolic.Node
+	call        *call
+	matrices    []symbolic.Matrix // the args of a call
 }
 
 // NewMachine returns a machine whose inputs are zero.
@@ -28,10 +29,14 @@ func (p *Plan) NewMachine() *Machine {
 		kernel.Fill(m.slice(b), b.fill)
 	}
 	for i, in := range p.code {
-		m.steps[i] = step{code: in.code, alpha: in.alpha, beta: in.beta, dst: m.slice(in.dst), node: in.node}
-		for _, arg := range in.args {
-			m.steps[i].args = append(m.steps[i].args, m.slice(arg))
+		s := step{code: in.code, alpha: in.alpha, beta: in.beta, dst: m.slice(in.dst), call: in.call}
+		for k, arg := range in.args {
+			s.args = append(s.args, m.slice(arg))
+			if in.code == opCustom {
+				s.matrices = append(s.matrices, symbolic.Matrix{Shape: in.call.args[k], Data: m.slice(arg)})
+			}
 		}
+		m.steps[i] = s
 	}
 	return m
 }
@@ -42,7 +47,7 @@ func (m *Machine) slice(b *buffer) []float64 {
 
 // Input returns the memory that holds an input's value, which lasts from run to
 // run. It is empty for an input that no output needs.
-func (m *Machine) Input(n *symbolic.Node) []float64 {
+func (m *Machine) Input(n symbolic.Node) []float64 {
 	if b := m.plan.inputs[n]; b != nil {
 		return m.slice(b)
 	}
@@ -69,14 +74,14 @@ func (m *Machine) Run() error {
 		case opInverse:
 			kernel.Inverse(s.dst, s.args[0])
 		case opFunction:
-			f := s.node.Kind.Function()
+			f := s.call.kind.Function()
 			for j, x := range s.args[0] {
 				s.dst[j] = f(x)
 			}
 		case opMatMul:
 			s.multiply()
 		case opCustom:
-			if err := s.node.Op.Run(s.node, s.dst, s.args); err != nil {
+			if err := s.call.op.Run(symbolic.Matrix{Shape: s.call.result, Data: s.dst}, s.matrices); err != nil {
 				return err
 			}
 		}
@@ -85,8 +90,8 @@ func (m *Machine) Run() error {
 }
 
 func (s *step) multiply() {
-	n, a := s.node, s.node.Args[0]
-	switch n.Kind {
+	n, a := s.call.result, s.call.args[0]
+	switch s.call.kind {
 	case symbolic.MatMulTransA:
 		kernel.MatMul(s.dst, s.args[0], s.args[1], n.Rows, a.Rows, n.Cols, 1, a.Cols)
 	case symbolic.MatMulTransB:

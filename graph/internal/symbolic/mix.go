@@ -73,25 +73,25 @@ func Gather(rows, width int, from func(row int) int) *Mixer {
 func (m *Mixer) Transposed() *Mixer { return m.transposed() }
 
 // Apply returns the product of m and x.
-func (m *Mixer) Apply(x *Node) *Node {
-	if x.Rows != m.sparse.Width {
-		Fail("expected a matrix of %d rows, not %d", m.sparse.Width, x.Rows)
+func (m *Mixer) Apply(x Node) Node {
+	if x.Rows() != m.sparse.Width {
+		Fail("expected a matrix of %d rows, not %d", m.sparse.Width, x.Rows())
 	}
-	return ApplyCustom(m, m.sparse.Rows(), x.Cols, x)
+	return ApplyCustom(m, m.sparse.Rows(), x.Cols(), x)
 }
 
 func (m *Mixer) String() string { return m.name }
 
-// OnFill implements LinearOp.
-func (m *Mixer) OnFill(*Node) (float64, bool) {
+// OnOnes implements LinearOp.
+func (m *Mixer) OnOnes(Shape) (float64, bool) {
 	return m.rowSums[0], slices.Min(m.rowSums) == slices.Max(m.rowSums)
 }
 
 // Run implements Op.
-func (m *Mixer) Run(n *Node, dst []float64, args [][]float64) error {
-	kernel.Mix(dst, &m.sparse, args[0], n.Cols)
+func (m *Mixer) Run(dst Matrix, args []Matrix) error {
+	kernel.Mix(dst.Data, &m.sparse, args[0].Data, dst.Cols)
 	return nil
 }
 
 // Pullback implements Op.
-func (m *Mixer) Pullback(_ *Node, _ int, adjoint *Node) *Node { return m.Transposed().Apply(adjoint) }
+func (m *Mixer) Pullback(_ Node, _ int, adjoint Node) Node { return m.Transposed().Apply(adjoint) }

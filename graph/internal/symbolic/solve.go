@@ -13,56 +13,56 @@ type solve struct{ transposed bool }
 
 // Solve returns x with Ax = b, for each column on its own. A is block diagonal:
 // with blocks of size k, row i·k+j of a holds the jth entry of row i's block.
-func Solve(a, b *Node) *Node {
-	if k := a.Rows / b.Rows; k == 0 || a.Rows != k*b.Rows || b.Rows%k != 0 || a.Cols != b.Cols {
-		Fail("a %d×%d matrix holds no blocks for a %d×%d one", a.Rows, a.Cols, b.Rows, b.Cols)
+func Solve(a, b Node) Node {
+	if k := a.Rows() / b.Rows(); k == 0 || a.Rows() != k*b.Rows() || b.Rows()%k != 0 || a.Cols() != b.Cols() {
+		Fail("a %d×%d matrix holds no blocks for a %d×%d one", a.Rows(), a.Cols(), b.Rows(), b.Cols())
 	}
-	return ApplyCustom(solve{}, b.Rows, b.Cols, a, b)
+	return ApplyCustom(solve{}, b.Rows(), b.Cols(), a, b)
 }
 
 func (s solve) String() string { return fmt.Sprint("solve ", s.transposed) }
 
 // Pullback uses b̄ = A⁻ᵀx̄ and Ā = −b̄xᵀ.
-func (s solve) Pullback(x *Node, arg int, adjoint *Node) *Node {
-	a := x.Args[0]
-	left, right := ApplyCustom(solve{!s.transposed}, x.Rows, x.Cols, a, adjoint), x
+func (s solve) Pullback(x Node, arg int, adjoint Node) Node {
+	a := x.Args()[0]
+	left, right := ApplyCustom(solve{!s.transposed}, x.Rows(), x.Cols(), a, adjoint), x
 	if arg == 1 {
 		return left
 	}
 	if s.transposed {
 		left, right = right, left
 	}
-	k := a.Rows / x.Rows
-	byRow := Gather(a.Rows, x.Rows, func(entry int) int { return entry / k })
-	byColumn := Gather(a.Rows, x.Rows, func(entry int) int { return entry/(k*k)*k + entry%k })
+	k := a.Rows() / x.Rows()
+	byRow := Gather(a.Rows(), x.Rows(), func(entry int) int { return entry / k })
+	byColumn := Gather(a.Rows(), x.Rows(), func(entry int) int { return entry/(k*k)*k + entry%k })
 	return Apply(Neg, Apply(Mul, byRow.Apply(left), byColumn.Apply(right)))
 }
 
-func (s solve) Run(n *Node, dst []float64, args [][]float64) error {
-	k := n.Args[0].Rows / n.Rows
+func (s solve) Run(dst Matrix, args []Matrix) error {
+	k := args[0].Rows / dst.Rows
 	var stack [12 * 13]float64
 	work := stack[:]
 	if k*(k+1) > len(work) {
 		work = make([]float64, k*(k+1))
 	}
-	rowStep, colStep := k*n.Cols, n.Cols
+	rowStep, colStep := k*dst.Cols, dst.Cols
 	if s.transposed {
 		rowStep, colStep = colStep, rowStep
 	}
-	for first := 0; first < n.Rows; first += k {
-		for col := range n.Cols {
-			a, at := args[0][first*k*n.Cols+col:], first*n.Cols+col
+	for first := 0; first < dst.Rows; first += k {
+		for col := range dst.Cols {
+			a, at := args[0].Data[first*k*dst.Cols+col:], first*dst.Cols+col
 			for i := range k {
 				for j := range k {
 					work[i*(k+1)+j] = a[i*rowStep+j*colStep]
 				}
-				work[i*(k+1)+k] = args[1][at+i*n.Cols]
+				work[i*(k+1)+k] = args[1].Data[at+i*dst.Cols]
 			}
 			if !eliminate(work[:k*(k+1)], k) {
 				return ErrSingular
 			}
 			for i := range k {
-				dst[at+i*n.Cols] = work[i*(k+1)+k]
+				dst.Data[at+i*dst.Cols] = work[i*(k+1)+k]
 			}
 		}
 	}

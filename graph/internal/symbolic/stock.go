@@ -1,6 +1,10 @@
 package symbolic
 
-import "math"
+import (
+	"math"
+
+	"gorgonia.org/gorgonia"
+)
 
 // A Kind is the operation of a node.
 type Kind uint8
@@ -20,7 +24,9 @@ const (
 	Square
 	Sqrt
 	Exp
+	Expm1
 	Log
+	Log1p
 	Sin
 	Cos
 	Tanh
@@ -32,92 +38,126 @@ const (
 	MatMul       // AB
 	MatMulTransA // AᵀB
 	MatMulTransB // ABᵀ
-	kinds
+	kindCount
 )
 
-var functions = [kinds]func(float64) float64{
-	Neg:    func(x float64) float64 { return -x },
-	Square: func(x float64) float64 { return x * x },
-	Sqrt:   math.Sqrt, Exp: math.Exp, Log: math.Log, Sin: math.Sin, Cos: math.Cos,
-	Tanh: math.Tanh, Abs: math.Abs, Floor: math.Floor,
-	Sigmoid:  func(x float64) float64 { return 1 / (1 + math.Exp(-x)) },
-	Softplus: func(x float64) float64 { return max(x, 0) + math.Log1p(math.Exp(-math.Abs(x))) },
-	Sign: func(x float64) float64 {
-		if x == 0 {
-			return 0
-		}
-		return math.Copysign(1, x)
-	},
+// kinds describes each Kind. A stock one has the function of Gorgonia that makes
+// it. One that takes a single argument also has what it does to each element.
+var kinds = [kindCount]struct {
+	name     string
+	binary   func(a, b *gorgonia.Node) (*gorgonia.Node, error)
+	unary    func(a *gorgonia.Node) (*gorgonia.Node, error)
+	function func(float64) float64
+}{
+	Input:        {name: "Input"},
+	Fill:         {name: "Fill"},
+	Custom:       {name: "Custom"},
+	Add:          {name: "Add", binary: gorgonia.Add},
+	Sub:          {name: "Sub", binary: gorgonia.Sub},
+	Mul:          {name: "Mul", binary: gorgonia.HadamardProd},
+	Div:          {name: "Div", binary: gorgonia.HadamardDiv},
+	Neg:          {name: "Neg", unary: gorgonia.Neg, function: func(x float64) float64 { return -x }},
+	Square:       {name: "Square", unary: gorgonia.Square, function: func(x float64) float64 { return x * x }},
+	Sqrt:         {name: "Sqrt", unary: gorgonia.Sqrt, function: math.Sqrt},
+	Exp:          {name: "Exp", unary: gorgonia.Exp, function: math.Exp},
+	Expm1:        {name: "Expm1", unary: gorgonia.Expm1, function: math.Expm1},
+	Log:          {name: "Log", unary: gorgonia.Log, function: math.Log},
+	Log1p:        {name: "Log1p", unary: gorgonia.Log1p, function: math.Log1p},
+	Sin:          {name: "Sin", unary: gorgonia.Sin, function: math.Sin},
+	Cos:          {name: "Cos", unary: gorgonia.Cos, function: math.Cos},
+	Tanh:         {name: "Tanh", unary: gorgonia.Tanh, function: math.Tanh},
+	Sigmoid:      {name: "Sigmoid", unary: gorgonia.Sigmoid, function: sigmoid},
+	Softplus:     {name: "Softplus", unary: gorgonia.Softplus, function: softplus},
+	Abs:          {name: "Abs", unary: gorgonia.Abs, function: math.Abs},
+	Sign:         {name: "Sign", unary: gorgonia.Sign, function: sign},
+	Floor:        {name: "Floor", unary: gorgonia.Floor, function: math.Floor},
+	MatMul:       {name: "MatMul", binary: gorgonia.Mul},
+	MatMulTransA: {name: "MatMulTransA"},
+	MatMulTransB: {name: "MatMulTransB"},
 }
 
+func sigmoid(x float64) float64  { return 1 / (1 + math.Exp(-x)) }
+func softplus(x float64) float64 { return max(x, 0) + math.Log1p(math.Exp(-math.Abs(x))) }
+
+func sign(x float64) float64 {
+	if x == 0 {
+		return 0
+	}
+	return math.Copysign(1, x)
+}
+
+func (k Kind) String() string { return kinds[k].name }
+
 // Function returns what a kind of one argument does to each element.
-func (k Kind) Function() func(float64) float64 { return functions[k] }
+func (k Kind) Function() func(float64) float64 { return kinds[k].function }
+
+// Stock applies Gorgonia's own op of this kind, with no guards, to nodes of any
+// ExprGraph. The transposed products have none.
+func (k Kind) Stock(args ...*gorgonia.Node) (*gorgonia.Node, error) {
+	if kinds[k].binary != nil {
+		return kinds[k].binary(args[0], args[1])
+	}
+	return kinds[k].unary(args[0])
+}
 
 // Apply returns the stock op of the given kind on args, with constants folded.
-func Apply(kind Kind, args ...*Node) *Node {
+func Apply(kind Kind, args ...Node) Node {
 	a, b := args[0], args[len(args)-1]
 	if kind >= MatMul {
 		return multiply(kind, a, b)
 	}
-	if a.Rows != b.Rows || a.Cols != b.Cols {
-		Fail("cannot combine a %d×%d matrix with a %d×%d one", a.Rows, a.Cols, b.Rows, b.Cols)
+	if a.Shape() != b.Shape() {
+		Fail("cannot combine a %d×%d matrix with a %d×%d one", a.Rows(), a.Cols(), b.Rows(), b.Cols())
 	}
-	if (kind == Add || kind == Mul) && (a.Kind == Fill || (b.Kind != Fill && a.ID > b.ID)) {
+	commutes := kind == Add || kind == Mul
+	if commutes && (a.Kind() == Fill || (b.Kind() != Fill && a.ID() > b.ID())) {
 		a, b = b, a // one order, with a constant last
-		args = []*Node{a, b}
+		args = []Node{a, b}
 	}
-	if simpler := simplify(kind, a, b); simpler != nil {
+	if simpler, ok := simplify(kind, a, b); ok {
 		return simpler
 	}
-	return a.Graph.intern(&Node{Kind: kind, Args: args, Rows: a.Rows, Cols: a.Cols})
+	return a.graph.add(operation{kind: kind, shape: a.Shape()}, args...)
 }
 
-// simplify returns an equal node that needs no new op of this kind, or nil.
-func simplify(kind Kind, a, b *Node) *Node {
-	fill := func(value float64) *Node { return a.Graph.Fill(a.Rows, a.Cols, value) }
+// simplify looks for an equal node that needs no new op of this kind.
+func simplify(kind Kind, a, b Node) (Node, bool) {
 	switch {
-	case kind == Sub && b.Kind == Fill:
-		return Apply(Add, a, fill(-b.Value))
-	case kind == Div && b.Kind == Fill:
-		return Apply(Mul, a, fill(1/b.Value))
-	case kind == Add && a.Kind == Fill:
-		return fill(a.Value + b.Value)
-	case kind == Mul && a.Kind == Fill:
-		return fill(a.Value * b.Value)
-	case functions[kind] != nil && a.Kind == Fill:
-		return fill(functions[kind](a.Value))
+	case kind == Sub && b.Kind() == Fill:
+		return Apply(Add, a, a.Fill(-b.Value())), true
+	case kind == Div && b.Kind() == Fill:
+		return Apply(Mul, a, a.Fill(1/b.Value())), true
+	case kind == Add && a.Kind() == Fill:
+		return a.Fill(a.Value() + b.Value()), true
+	case kind == Mul && a.Kind() == Fill:
+		return a.Fill(a.Value() * b.Value()), true
+	case kind.Function() != nil && a.Kind() == Fill:
+		return a.Fill(kind.Function()(a.Value())), true
 	case kind == Add && b.Is(0), kind == Mul && b.Is(1), kind == Div && a.Is(0):
-		return a
+		return a, true
 	case kind == Mul && b.Is(0):
-		return b
+		return b, true
 	case kind == Sub && a.Is(0):
-		return Apply(Neg, b)
-	case kind == Neg && a.Kind == Neg:
-		return a.Args[0]
+		return Apply(Neg, b), true
+	case kind == Neg && a.Kind() == Neg:
+		return a.Args()[0], true
 	}
-	return nil
+	return Node{}, false
 }
 
-func multiply(kind Kind, a, b *Node) *Node {
-	rows, innerA, innerB, cols := a.Rows, a.Cols, b.Rows, b.Cols
+func multiply(kind Kind, a, b Node) Node {
+	left, right := a.Shape(), b.Shape()
 	if kind == MatMulTransA {
-		rows, innerA = innerA, rows
+		left = Shape{left.Cols, left.Rows}
 	}
 	if kind == MatMulTransB {
-		innerB, cols = cols, innerB
+		right = Shape{right.Cols, right.Rows}
 	}
-	if innerA != innerB {
-		Fail("cannot multiply a %d×%d matrix by a %d×%d one", rows, innerA, innerB, cols)
+	if left.Cols != right.Rows {
+		Fail("cannot multiply a %d×%d matrix by a %d×%d one", left.Rows, left.Cols, right.Rows, right.Cols)
 	}
 	if a.Is(0) || b.Is(0) {
-		return a.Graph.Fill(rows, cols, 0)
+		return a.graph.Fill(left.Rows, right.Cols, 0)
 	}
-	return a.Graph.intern(&Node{Kind: kind, Args: []*Node{a, b}, Rows: rows, Cols: cols})
-}
-
-func (k Kind) String() string {
-	return [kinds]string{
-		"Input", "Fill", "Custom", "Add", "Sub", "Mul", "Div", "Neg", "Square", "Sqrt", "Exp", "Log", "Sin", "Cos",
-		"Tanh", "Sigmoid", "Softplus", "Abs", "Sign", "Floor", "MatMul", "MatMulTransA", "MatMulTransB",
-	}[k]
+	return a.graph.add(operation{kind: kind, shape: Shape{left.Rows, right.Cols}}, a, b)
 }

@@ -1,0 +1,149 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/mclnn-go/mclnn/graph"
+)
+
+// A term is one part of a model's dynamics, and a model is a list of terms. Each
+// has a file of its own.
+type term interface {
+	traits() traits
+	// lagrangian returns what the term adds to L, as one row.
+	lagrangian(s scene) graph.Expr
+	// force returns what it adds to the force that no Lagrangian yields.
+	force(s scene) graph.Expr
+	// plot returns its curves for a report, which may be none.
+	plot(p plotter) (Plot, error)
+}
+
+// traits are what the rest of the program may know of a term. Their zero values
+// claim nothing, so an engine or export that is not told it can hold a term refuses it.
+type traits struct {
+	// name completes "this model also has …".
+	name string
+	// conserves is what the term's symmetries keep constant.
+	conserves quantities
+	// fused says that the fused engine and the tabulated simulator compute the term.
+	fused bool
+	// inPairTable says that a table of V(r) for all pairs, with masses, holds it.
+	inPairTable bool
+	// numbered says that its weights belong to numbered particles.
+	numbered bool
+	// maxParticles, if positive, bounds a system in which all pairs interact.
+	maxParticles int
+}
+
+// quantities is a set of conserved quantities.
+type quantities uint8
+
+const (
+	energy quantities = 1 << iota
+	linearMomentum
+	angularMomentum
+
+	allQuantities = energy | linearMomentum | angularMomentum
+)
+
+// conservative is embedded in a term that the Lagrangian holds all of.
+type conservative struct{}
+
+func (conservative) force(s scene) graph.Expr { return s.v.Fill(0) }
+
+// unplotted is embedded in a term that has no curve.
+type unplotted struct{}
+
+func (unplotted) plot(plotter) (Plot, error) { return Plot{}, nil }
+
+// assemble turns the design into its terms, and lays out their weights. It is the
+// only place that reads the design's switches.
+func (d Design) assemble() ([]term, *layout) {
+	l := &layout{hidden: d.Hidden, activation: d.Activation}
+	switch d.Kind {
+	case Baseline:
+		return []term{newtonianTerm{}, newBaselineTerm(l, d.Particles)}, l
+	case OriginalLNN:
+		return []term{newOriginalTerm(l, d.Particles)}, l
+	}
+	pairs := newPairTerm(l, d.Pairing, d.Scales)
+	terms := []term{newtonianTerm{}, pairs}
+	if d.ThreeBody {
+		terms = append(terms, newThreeBodyTerm(l, d.Pairing, d.units()))
+	}
+	if d.Kinetic {
+		terms[0] = newKineticTerm(l, d.units())
+	}
+	if d.Friction {
+		terms = append(terms, newFrictionTerm(l, d.units()))
+	}
+	if d.Gated { // gates come last among the weights
+		pairs.addGates(l, d.Particles)
+	}
+	return terms, l
+}
+
+func (d Design) terms() []term {
+	terms, _ := d.assemble()
+	return terms
+}
+
+func (d Design) layout() *layout {
+	_, l := d.assemble()
+	return l
+}
+
+// find returns the design's term of type T, if it has one.
+func find[T term](d Design) (found T, ok bool) {
+	for _, t := range d.terms() {
+		if found, ok = t.(T); ok {
+			break
+		}
+	}
+	return found, ok
+}
+
+// termsThat names the design's terms whose traits pass the test.
+func (d Design) termsThat(test func(traits) bool) (names []string) {
+	for _, t := range d.terms() {
+		if test(t.traits()) {
+			names = append(names, t.traits().name)
+		}
+	}
+	return names
+}
+
+// A layout hands out places among a model's weights, in the order of asking.
+type layout struct {
+	hidden     []int
+	activation string
+
+	networks []*network
+	vectors  []vector // these follow the networks
+	size     int
+}
+
+// A vector is weights that belong to no network.
+type vector struct {
+	name        string
+	first, size int
+	initial     float64
+}
+
+func (l *layout) addNetwork(name string, inputs int) *network {
+	sizes := slices.Concat([]int{inputs}, l.hidden, []int{1})
+	n := &network{name: name, sizes: sizes, activation: l.activation, first: l.size}
+	l.networks = append(l.networks, n)
+	l.size += n.size()
+	return n
+}
+
+func (l *layout) addVector(name string, size int, initial float64) vector {
+	v := vector{name, l.size, size, initial}
+	l.vectors = append(l.vectors, v)
+	l.size += size
+	return v
+}
+
+// of returns the vector's part of a model's weights.
+func (v vector) of(weights []float64) []float64 { return weights[v.first : v.first+v.size] }

@@ -1,0 +1,203 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gorgonia.org/gorgonia"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph"
+)
+
+// pairTerm is the paper's potential energy, Σᵢ<ⱼ V(|qᵢ − qⱼ|).
+type pairTerm struct {
+	conservative
+	pairing  data.Pairing
+	scales   Scales
+	networks []*network // one for each kind of pair
+	gates    *vector    // if set, a learned factor on each pair
+}
+
+func newPairTerm(l *layout, pairing data.Pairing, scales Scales) *pairTerm {
+	t := &pairTerm{pairing: pairing, scales: scales}
+	if len(pairing.Types) <= 1 {
+		t.networks = []*network{l.addNetwork("pair", 1)}
+		return t
+	}
+	for b := range pairing.Types {
+		for a := range b + 1 {
+			t.networks = append(t.networks, l.addNetwork(fmt.Sprintf("pair_%d_%d", a, b), 1))
+		}
+	}
+	return t
+}
+
+func (t *pairTerm) addGates(l *layout, particles int) {
+	t.gates = new(l.addVector("gates", particles*(particles-1)/2, 1))
+}
+
+// gateIndex numbers the pairs (0,1), (0,2), (1,2), (0,3), ...
+func gateIndex(pair data.Pair) int { return pair.J*(pair.J-1)/2 + pair.I }
+
+func (t *pairTerm) traits() traits {
+	switch {
+	case t.gates != nil:
+		return traits{name: "gates on its pairs", conserves: allQuantities, numbered: true}
+	case t.pairing.Bonds != nil:
+		return traits{name: "bonds", conserves: allQuantities, fused: true}
+	}
+	return traits{name: "pair potentials", conserves: allQuantities, fused: true, inPairTable: true}
+}
+
+// smoothEnergy is V(r) on a row of distances, continued smoothly past any cutoff.
+func (t *pairTerm) smoothEnergy(kind int, r graph.Expr, w *graph.Weights) graph.Expr {
+	f, s, end := t.networks[kind], t.scales, cutoff(t.pairing.Cutoff)
+	if s == (Scales{}) {
+		return f.apply(r, w).Mul(end.envelope(r))
+	}
+	y := f.apply(r.Scale(1/s.Length).Log().Scale(1/s.LogWidth), w)
+	sinh := y.Exp().Sub(y.Scale(-1).Exp()).Scale(0.5)
+	return sinh.Scale(s.Energy).Mul(end.envelope(r))
+}
+
+// energy is V(r) at any distance.
+func (t *pairTerm) energy(kind int, r graph.Expr, w *graph.Weights) graph.Expr {
+	return t.smoothEnergy(kind, cutoff(t.pairing.Cutoff).clamp(r), w)
+}
+
+// law returns V(r) and F(r) = −V′(r).
+func (t *pairTerm) law(kind int, r graph.Expr, w *graph.Weights) (energy, force graph.Expr) {
+	potential := func(r graph.Expr) graph.Expr { return t.energy(kind, r, w) }
+	return potential(r), r.Derivative(potential).Scale(-1)
+}
+
+func (t *pairTerm) lagrangian(s scene) graph.Expr {
+	total := s.noEnergy()
+	if len(s.pairs) == 0 {
+		return total
+	}
+	r := lengths(s.displacements())
+	for first, end := 0, 0; first < len(s.pairs); first = end {
+		for end < len(s.pairs) && s.pairs[end].Kind == s.pairs[first].Kind {
+			end++
+		}
+		distances := r
+		if end-first < len(s.pairs) {
+			distances = r.Slice(first, end)
+		}
+		total = total.Sub(t.sumOfOneKind(s.pairs[first:end], distances, s.w))
+	}
+	return total
+}
+
+// sumOfOneKind adds up the energies of pairs at the distances r.
+func (t *pairTerm) sumOfOneKind(pairs []data.Pair, r graph.Expr, w *graph.Weights) graph.Expr {
+	energies := eachElement(r, func(r graph.Expr) graph.Expr { return t.energy(pairs[0].Kind, r, w) })
+	if t.gates != nil {
+		energies = energies.Mul(w.Matrix(t.gates.first, t.gates.size, 1).Mix(len(pairs), func(add entries) {
+			for p, pair := range pairs {
+				add(p, gateIndex(pair), 1)
+			}
+		}))
+	}
+	return energies.Mix(1, func(add entries) {
+		for p, pair := range pairs {
+			add(0, p, pair.Coupling)
+		}
+	})
+}
+
+// pairTermWith returns the pair term, if it has a potential of that number.
+func (d Design) pairTermWith(kind int) (*pairTerm, error) {
+	t, ok := find[*pairTerm](d)
+	if !ok || kind < 0 || kind >= len(t.networks) {
+		return nil, fmt.Errorf("this %s model has no pair potential number %d", d.Kind, kind)
+	}
+	return t, nil
+}
+
+// PairLaw returns V and F = −dV/dr at the distances r, for one kind of pair (0
+// for a model without types). Under mass coupling they are per unit mᵢmⱼ.
+func (m *Model) PairLaw(kind int, r []float64) (energy, force []float64, err error) {
+	t, err := m.Design.pairTermWith(kind)
+	if err != nil {
+		return nil, nil, err
+	}
+	both, err := m.evaluate(1, r, func(r graph.Expr, w *graph.Weights) graph.Expr {
+		energy, force := t.law(kind, r, w)
+		return energy.Stack(force)
+	})
+	for point := range slices.Chunk(both, 2) {
+		energy, force = append(energy, point[0]), append(force, point[1])
+	}
+	return energy, force, err
+}
+
+// PairPotential adds the V of PairLaw to a Gorgonia graph of your own, as stock ops,
+// and returns V of each element of r. r is float64, of any shape. gorgonia.Grad of the
+// sum by r is −F.
+func (m *Model) PairPotential(kind int, r *gorgonia.Node) (*gorgonia.Node, error) {
+	t, err := m.Design.pairTermWith(kind)
+	if err != nil {
+		return nil, err
+	}
+	return graph.Embed(r, m.Weights, func(r graph.Expr, w *graph.Weights) graph.Expr { return t.energy(kind, r, w) })
+}
+
+// maxPlottedKinds bounds the curves of a model with many types.
+const maxPlottedKinds = 10
+
+// plot gives V(r) and then F(r), for each kind of pair that has data.
+func (t *pairTerm) plot(p plotter) (Plot, error) {
+	plot := Plot{Name: "potential", Caption: "The learned pair potential. Motion fixes it only up to a constant, " +
+		"so one is removed. Outside the shaded training ranges it is a guess."}
+	if t.pairing.MassCoupled {
+		plot.Caption += " It is per unit of the product of the masses."
+	}
+	for kind, coverage := range p.Training.Distances {
+		if low, high := coverage.Extent(); low == high || len(plot.Curves) == 2*maxPlottedKinds {
+			continue
+		}
+		curves, err := t.curves(p, kind, coverage)
+		if err != nil {
+			return plot, err
+		}
+		plot.Curves = append(plot.Curves, curves...)
+	}
+	return plot, nil
+}
+
+func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, error) {
+	low, high := coverage.Extent()
+	margin := 0.2 * (high - low)
+	r := evenly(max(low-margin, 0.6*low), min(high+margin, t.pairing.Reach()))
+	logX := p.truth == nil && high > 15*low
+	if logX {
+		floats.LogSpan(r, r[0], r[len(r)-1])
+	}
+	pair := strings.Replace(p.Design.PairName(kind), ":", " with ", 1)
+	v := Curve{XLabel: "distance r", X: r, LogX: logX, Trained: coverage.Ranges}
+	f := v
+	v.Title, v.YLabel = strings.TrimSpace("Potential "+pair), "V(r)"
+	f.Title, f.YLabel = strings.TrimSpace("Force "+pair), "F(r)"
+	var err error
+	if v.Learned, f.Learned, err = p.PairLaw(kind, r); err != nil {
+		return nil, err
+	}
+	if p.truth != nil && len(p.truth.Potentials) > kind {
+		potential := p.truth.Potentials[kind]
+		v.True = each(r, potential.Energy)
+		f.True = each(r, func(r float64) float64 { return potential.ForceOverR(r*r) * r })
+		v.alignAt((coverage.Ranges[0][0] + coverage.Ranges[0][1]) / 2)
+	} else if t.pairing.Cutoff == 0 { // V is zero where the force is least
+		least := floats.MinIdx(each(f.within(f.Learned), math.Abs))
+		floats.AddConst(-v.within(v.Learned)[least], v.Learned)
+	}
+	v.focus()
+	f.focus()
+	return []Curve{v, f}, nil
+}

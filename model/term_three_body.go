@@ -1,0 +1,136 @@
+package model
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph"
+)
+
+// maxThreeBodyParticles bounds a sum over all triples.
+const maxThreeBodyParticles = 64
+
+// threeBodyTerm is a learned energy of every two pairs that share a particle.
+type threeBodyTerm struct {
+	conservative
+	network *network
+	units   Scales
+	cutoff  cutoff
+	bonded  bool
+}
+
+func newThreeBodyTerm(l *layout, pairing data.Pairing, units Scales) threeBodyTerm {
+	if pairing.MassCoupled {
+		units.Energy *= units.Mass * units.Mass
+	}
+	return threeBodyTerm{
+		network: l.addNetwork("three_body", 3), units: units,
+		cutoff: cutoff(pairing.Cutoff), bonded: pairing.Bonds != nil,
+	}
+}
+
+func (threeBodyTerm) traits() traits {
+	return traits{name: "a three-body term", conserves: allQuantities, maxParticles: maxThreeBodyParticles}
+}
+
+// angleEnergy is the energy of a particle with two neighbours, at distances a
+// and b and at the given cosine. Its inputs are symmetric in the neighbours, and
+// a triple's energy sums it over the three corners, so labels do not matter.
+func (t threeBodyTerm) angleEnergy(a, b, cosine graph.Expr, w *graph.Weights) graph.Expr {
+	a, b = t.cutoff.clamp(a), t.cutoff.clamp(b)
+	mean := a.Add(b).Scale(0.5 / t.units.Length)
+	asymmetry := a.Sub(b).Scale(1 / t.units.Length).Square()
+	energy := t.network.apply(mean.Stack(asymmetry, cosine), w).Scale(t.units.Energy)
+	return energy.Mul(t.cutoff.envelope(a)).Mul(t.cutoff.envelope(b))
+}
+
+// An arm is a pair as seen from one of its particles.
+type arm struct {
+	pair int
+	sign float64
+}
+
+// angles returns every two arms of one particle.
+func angles(s scene) (all [][2]arm) {
+	arms := make([][]arm, s.system.Len())
+	for p, pair := range s.pairs {
+		for end, particle := range [2]int{pair.I, pair.J} {
+			next := arm{p, float64(2*end - 1)}
+			for _, earlier := range arms[particle] {
+				all = append(all, [2]arm{earlier, next})
+			}
+			arms[particle] = append(arms[particle], next)
+		}
+	}
+	return all
+}
+
+func (t threeBodyTerm) lagrangian(s scene) graph.Expr {
+	angles := angles(s)
+	if len(angles) == 0 {
+		return s.noEnergy()
+	}
+	d := s.displacements()
+	var vectors, distances [2]graph.Expr
+	for side := range 2 {
+		vectors[side] = d.Mix(3*len(angles), func(add entries) {
+			for i := range 3 * len(angles) {
+				add(i, 3*angles[i/3][side].pair+i%3, angles[i/3][side].sign)
+			}
+		})
+		distances[side] = lengths(d).Mix(len(angles), func(add entries) {
+			for i, angle := range angles {
+				add(i, angle[side].pair, 1)
+			}
+		}).Reshape(1)
+	}
+	cosines := dots(vectors[0].Mul(vectors[1])).Reshape(1).Div(distances[0].Mul(distances[1]))
+	return t.angleEnergy(distances[0], distances[1], cosines, s.w).Reshape(len(angles)).Sum().Scale(-1)
+}
+
+// TriangleEnergy returns the three-body energy of triangles, given the three
+// sides of one after another. With bonds, only the first two sides are bonds.
+func (m *Model) TriangleEnergy(sides []float64) ([]float64, error) {
+	t, present := find[threeBodyTerm](m.Design)
+	return m.evaluate(3, sides, func(sides graph.Expr, w *graph.Weights) graph.Expr {
+		total := sides.Row(0).Fill(0)
+		for corner := range 3 {
+			if !present || (corner > 0 && t.bonded) {
+				break
+			}
+			a, b, c := sides.Row(corner), sides.Row((corner+1)%3), sides.Row((corner+2)%3)
+			cosine := a.Square().Add(b.Square()).Sub(c.Square()).Div(a.Mul(b).Scale(2))
+			total = total.Add(t.angleEnergy(a, b, cosine, w))
+		}
+		return total
+	})
+}
+
+// plot gives the energy of isosceles triangles against their angle.
+func (threeBodyTerm) plot(p plotter) (Plot, error) {
+	first := slices.IndexFunc(p.Training.Distances, func(c Coverage) bool { return len(c.Histogram) > 0 })
+	if first < 0 {
+		return Plot{}, nil
+	}
+	byShare := func(a, b [2]float64) int { return cmp.Compare(a[1], b[1]) }
+	side := slices.MaxFunc(p.Training.Distances[first].Histogram, byShare)[0]
+	c := Curve{XLabel: "angle between the equal sides, in degrees", YLabel: "V(i, j, k)", X: evenly(20, 160)}
+	bases := each(c.X, func(degrees float64) float64 { return 2 * side * math.Sin(degrees*math.Pi/360) })
+	var sides []float64
+	for _, base := range bases {
+		sides = append(sides, side, side, base)
+	}
+	var err error
+	if c.Learned, err = p.TriangleEnergy(sides); err != nil {
+		return Plot{}, err
+	}
+	if p.truth != nil {
+		c.True = each(bases, func(base float64) float64 { return p.truth.TripleEnergy(2*side*side + base*base) })
+		c.alignAt(60)
+	}
+	const caption = "The learned three-body energy of a triangle with two sides of the commonest distance, " +
+		"less one constant."
+	return Plot{Name: "three_body", Caption: caption, Curves: []Curve{c}}, nil
+}
