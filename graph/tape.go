@@ -7,7 +7,7 @@ import (
 
 // maxTapeNodes keeps TapeMachine's compilation, whose time grows as the square of
 // the nodes, to a few minutes.
-const maxTapeNodes = 50_000
+const maxTapeNodes = 60_000
 
 // A graphSize is what a graph costs on TapeMachine, which keeps every node's value.
 type graphSize struct{ nodes, bytes float64 }
