@@ -2,5 +2,5 @@
 // laws, and file readers and writers.
 //
 // Positions and velocities are flat slices with x, y and z of one particle
-// after another. Two-dimensional data have z = 0. Nothing here assumes units.
+// after another. Axes that a file lacks are 0. Nothing here assumes units.
 package data

@@ -107,20 +107,29 @@ func TestALastFrameCutShortIsDropped(t *testing.T) {
 
 func TestUnusableFilesSayWhy(t *testing.T) {
 	for content, parts := range map[string][]string{
-		"":                                       {"empty"},
-		"t,id,x [nm],y [um]\n0,0,1,2\n":          {"line 1", "different units"},
-		"a,b\n1,2\n":                             {"no header"},
-		"particle,x,y\n0,1,2\n":                  {"line 1", "no time"},
-		cleanCSV + "0,b,1,1,1,1\n":               {"line 6", "duplicate", "line 3"},
-		cleanCSV + "0.5,b,one,1,1,1\n":           {"line 6", `"one"`},
-		cleanCSV + "0.5,b,1,inf,1,1\n":           {"line 6", "finite"},
-		cleanCSV + "0.5,b,1,5,1,1,1\n":           {"line 6", "7 fields"},
-		cleanCSV + "0.5,b,1,1,1,0\n":             {"line 6", "positive"},
-		cleanCSV + "0.5,b,1,1,1,3\n":             {"line 6", "mass of particle b changes"},
-		"t;id;x;y\n0;0;1.234;0\n0;1;1,5;0\n":     {"line 3", "ambiguous"},
-		"1000000000000\n\nH 0 0 0\n":             {"line 1", "limit"},
-		"1\nLattice=\"1 2 3\"\nH 0 0 0\n":        {"line 2", "nine"},
-		dumpFrame(0, 10) + dumpFrame(0, 10):      {"duplicate"},
+		"":                                                     {"empty"},
+		"t,id,x [nm],y [um]\n0,0,1,2\n":                        {"line 1", "different units"},
+		"a,b\n1,2\n":                                           {"no header"},
+		"particle,x,y\n0,1,2\n":                                {"line 1", "no time"},
+		cleanCSV + "0,b,1,1,1,1\n":                             {"line 6", "duplicate", "line 3"},
+		cleanCSV + "0.5,b,one,1,1,1\n":                         {"line 6", `"one"`},
+		cleanCSV + "0.5,b,1,inf,1,1\n":                         {"line 6", "finite"},
+		cleanCSV + "0.5,b,1,5,1,1,1\n":                         {"line 6", "7 fields"},
+		cleanCSV + "0.5,b,1,1,1,0\n":                           {"line 6", "positive"},
+		cleanCSV + "0.5,b,1,1,1,3\n":                           {"line 6", "mass of particle b changes"},
+		"t;id;x;y\n0;0;1.234;0\n0;1;1,5;0\n":                   {"line 3", "ambiguous"},
+		"1000000000000\n\nH 0 0 0\n":                           {"line 1", "limit"},
+		"1\nLattice=\"1 2 3\"\nH 0 0 0\n":                      {"line 2", "nine"},
+		strings.Replace(dumpFrame(0, 10), "\n2 1", "\n1 1", 1): {"line 11", "duplicate"},
+		dumpFrame(0, 10) + strings.Replace(dumpFrame(5, 10), "1 1 4 5 6\n", "1 2 4 5 6", 1): {"line 22", "changes type"},
+		"t,x,y\n0,1,2\n0,3,4\n":                                                {"line 3", "which particle"},
+		"t,id,x,y\n0,0,1,2\n0,1,3,4\n1,2,1,2\n1,3,3,4\n":                       {"numbers the spots"},
+		"t,x1,y1,x2\n0,1,2,3\n":                                                {"different axes"},
+		"t,id,x1,x2,x3\n0,0,1,2,3\n":                                           {"x1 and x2", "name the right ones"},
+		"1\n# CELL(abcABC): 9 9 9 90 90 90 Step: 0 velocities{m/s}\nH 0 0 0\n": {"line 2", "holds velocities"},
+		fmt.Sprintf(dumpHeader, 0, "1", "xy xz yz pp pp pp\n0 9 1\n0 9 0\n0 9 0", "id xu y z") + "1 1 1 1\n": {"tilted"},
+		"\x00\x00\x07\xcb\x00\x00\x00\x03":       {"xtc", "MDAnalysis"},
+		"- of UlmASE-Trajectory  ":               {"traj", "ase convert"},
 		"ITEM: NUMBER OF ATOMS\n1000000000000\n": {"line 2", "limit"},
 		"PK\x03\x04 and no more":                 {"damaged"},
 		"\x1f\x8b\x08 and no more":               {"damaged"},
@@ -135,18 +144,6 @@ func TestUnusableFilesSayWhy(t *testing.T) {
 		}
 		testkit.BadInput(t, err, append(parts, "my.data")...)
 	}
-}
-
-func TestRoundedTimesAreEven(t *testing.T) {
-	content := "time,particle,x,y\n"
-	for frame := range 300 {
-		if frame < 100 || frame > 120 {
-			content += fmt.Sprintf("%.3f,0,%d,0\n", float64(frame)/30, frame)
-		}
-	}
-	r := read(t, content)
-	testkit.Must(0, r.Check())
-	testkit.Close(t, "interval", []float64{r.Interval}, []float64{1.0 / 30}, 1e-4)
 }
 
 func TestSegmentsSplitAtGapsAndUnwrap(t *testing.T) {
@@ -214,6 +211,13 @@ func FuzzRead(f *testing.F) {
 	testkit.Must(0, Write(archive, &System{Masses: []float64{1}, Types: []string{"A"}}, 1, func(emit Emit) error { return emit(0, State{make([]float64, 3), make([]float64, 3)}) }))
 	for _, seed := range []string{
 		cleanCSV, "frame;track_id;position_x;position_y\n;;(um);(um)\n0;1;1,5;2\n", dumpFrame(0, 10) + dumpFrame(5, 10), string(testkit.Must(os.ReadFile(archive))),
+		"#multi:\n,A,,B,\nt,x,y,x,y\n0,1,2,3,4\n1,2,3,4,5\n", "t,x1,vx1,x2,vx2,m1,m2\n0,1,2,3,4,5,6\n",
+		"scorer,n,n\nbodyparts,a,a\ncoords,x,y\n0,1,2\n", "id,track_id,frame,x,y\n0,0,0,1,1\n1,0,1,1,1\n2,0,1,2,2\n",
+		horizons("Moon (301)", "KM-S", labelledRows), horizons("Sun (10)", "AU-D", commaRows),
+		xyzFrames(12, func(k int) string { return fmt.Sprint("i = ", k%9, ", time = ", k/2) }, identity),
+		table(12, "frame,time", func(k int) string { return fmt.Sprintf("%d,%.2f", k, float64(k)/30) }, identity),
+		"1\n# CELL(abcABC): 9 9 9 90 80 70 Step: 0 positions{angstrom} cell{atomic_unit}\nH 0 0 0\n",
+		"\x93NUMPY\x01\x00\x3a\x00{'descr': '|u1', 'fortran_order': False, 'shape': (1,2,1)}\x01\x02",
 		"1\nLattice=\"5 0 0 0 5 0 0 0 5\" Properties=species:S:1:pos:R:3:momenta:R:3 pbc=\"T T F\" Time=1\nAr 0 0 0 1 1 1\n",
 	} {
 		f.Add([]byte(seed))
@@ -235,20 +239,4 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
-}
-
-func TestCoarselyRoundedTimes(t *testing.T) {
-	file := func(format string, interval float64) string {
-		content := "time,particle,x,y\n"
-		for frame := range 100 {
-			content += fmt.Sprintf(format+",0,%d,0\n", float64(frame)*interval, frame)
-		}
-		return content
-	}
-	r := read(t, file("%.2f", 1.0/30))
-	testkit.Close(t, "interval", []float64{testkit.Must(r.Interval, r.Check())}, []float64{1.0 / 30}, 1e-3)
-
-	testkit.BadInput(t, read(t, file("%.1f", 0.125)).Check(), "ambiguous", "--dt")
-	r = testkit.Must(Read(testkit.WriteFile(t, "file", file("%.1f", 0.125)), ReadOptions{Interval: 0.125}))[0]
-	testkit.Close(t, "the last time", []float64{testkit.Must(r.Frames[99].Time, r.Check())}, []float64{12.375}, 1e-12)
 }

@@ -3,16 +3,12 @@ package data
 import (
 	"compress/gzip"
 	"errors"
-	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/mclnn-go/mclnn/data/internal/parse"
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/text"
@@ -25,6 +21,14 @@ type Emit = func(time float64, state State) error
 // all goes well. The extension picks the format: .csv, .xyz or .extxyz, any of
 // these with .gz, or .npz, which needs to know the number of frames beforehand.
 func Write(path string, system *System, frames int, produce func(Emit) error) error {
+	return WriteInUnits(path, "", system, frames, produce)
+}
+
+// WriteInUnits is Write for states in known units, which XYZ and npz files then name.
+func WriteInUnits(path string, units Units, system *System, frames int, produce func(Emit) error) error {
+	if err := units.Check(); err != nil {
+		return err
+	}
 	name, compressed := strings.CutSuffix(strings.ToLower(path), ".gz")
 	var write func(w io.Writer) error
 	switch extension := filepath.Ext(name); {
@@ -32,10 +36,10 @@ func Write(path string, system *System, frames int, produce func(Emit) error) er
 		write = func(w io.Writer) error { return writeCSV(w, system, produce) }
 	case extension == ".xyz" || extension == ".extxyz":
 		write = func(w io.Writer) error {
-			return produce(func(time float64, state State) error { return writeXYZ(w, system, time, state) })
+			return produce(func(time float64, state State) error { return writeXYZ(w, units, system, time, state) })
 		}
 	case extension == ".npz" && !compressed:
-		write = func(w io.Writer) error { return writeNPZ(w, filepath.Dir(path), system, frames, produce) }
+		write = func(w io.Writer) error { return writeNPZ(w, filepath.Dir(path), units, system, frames, produce) }
 	default:
 		return fault.Input("%s: the extension names no trajectory format: use .csv, .xyz or .npz", path)
 	}
@@ -68,7 +72,8 @@ func (c csvColumns) pick(always, velocity []string, mass, kind, trajectory strin
 }
 
 func (c csvColumns) writeHeader(w io.Writer) error {
-	return text.WriteCSV(w, c.pick([]string{"time", "particle", "x", "y", "z"}, []string{"vx", "vy", "vz"}, "mass", "type", "trajectory"))
+	always, velocity := []string{"time", "particle", "x", "y", "z"}, []string{"vx", "vy", "vz"}
+	return text.WriteCSV(w, c.pick(always, velocity, "mass", "type", "trajectory"))
 }
 
 func (c csvColumns) writeFrame(w io.Writer, system *System, trajectory string, time float64, state State) error {
@@ -100,9 +105,13 @@ func WriteRecordings(w io.Writer, recordings []*Recording) error {
 	if err := columns.writeHeader(w); err != nil {
 		return err
 	}
-	for _, r := range recordings {
+	for i, r := range recordings {
+		name := r.Name
+		if r.Path != recordings[0].Path || r.Path != recordings[len(recordings)-1].Path {
+			name = strconv.Itoa(i + 1) // names are unique only within a file
+		}
 		for _, f := range r.Frames {
-			if err := columns.writeFrame(w, r.System.Subsystem(f.Present), r.Name, f.Time, f.State); err != nil {
+			if err := columns.writeFrame(w, r.System.Subsystem(f.Present), name, f.Time, f.State); err != nil {
 				return err
 			}
 		}
@@ -129,35 +138,4 @@ func (s *System) typeOf(i int) string {
 		return ""
 	}
 	return s.Types[i]
-}
-
-// writeXYZ writes one frame of extended XYZ. ASE takes only chemical symbols for
-// species, so other types are X there and get a column of their own. OVITO
-// reads the velocities, and ASE the momenta.
-func writeXYZ(w io.Writer, system *System, time float64, state State) error {
-	properties, lattice := "species:S:1:pos:R:3:velo:R:3:momenta:R:3:masses:R:1", ""
-	if system.Types != nil {
-		properties += ":type:S:1"
-	}
-	var flags []string
-	for _, periodic := range system.Box.Periodic {
-		flags = append(flags, map[bool]string{true: "T", false: "F"}[periodic])
-	}
-	if edges := system.Box.Vectors; system.Box != (Box{}) {
-		lattice = fmt.Sprintf(`Lattice="%s" `, strings.Join(slices.Concat(vectorText(edges[0][:], 0), vectorText(edges[1][:], 0), vectorText(edges[2][:], 0)), " "))
-	}
-	_, err := fmt.Fprintf(w, "%d\n%sProperties=%s Time=%.15g pbc=\"%s\"\n", system.Len(), lattice, properties, time, strings.Join(flags, " "))
-	for i := 0; err == nil && i < system.Len(); i++ {
-		species := "X"
-		if kind := system.typeOf(i); kind != "" && parse.Element(kind) == kind {
-			species = kind
-		}
-		momentum := floats.ScaleTo(make([]float64, 3), system.Masses[i], state.V[3*i:3*i+3])
-		fields := slices.Concat([]string{species}, vectorText(state.Q, i), vectorText(state.V, i), vectorText(momentum, 0), []string{text.Float(system.Masses[i])})
-		if system.Types != nil {
-			fields = append(fields, strings.Join(strings.Fields(system.Types[i]), "_"))
-		}
-		_, err = fmt.Fprintln(w, strings.Join(fields, " "))
-	}
-	return err
 }

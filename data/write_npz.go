@@ -14,7 +14,7 @@ import (
 
 // writeNPZ streams the positions into the archive. An archive takes one array at
 // a time, so times and velocities wait in files in spoolDir.
-func writeNPZ(w io.Writer, spoolDir string, system *System, frames int, produce func(Emit) error) error {
+func writeNPZ(w io.Writer, spoolDir string, units Units, system *System, frames int, produce func(Emit) error) error {
 	archive, n := zip.NewWriter(w), system.Len()
 	var spools [2]*os.File
 	for i := range spools {
@@ -39,6 +39,11 @@ func writeNPZ(w io.Writer, spoolDir string, system *System, frames int, produce 
 	}
 	if written != frames {
 		return fmt.Errorf("%d frames were announced, but %d came", frames, written)
+	}
+	if units != "" {
+		if err := npy.WriteStrings(archive, "units", []string{string(units)}); err != nil {
+			return err
+		}
 	}
 	return errors.Join(
 		unspool(archive, spools[0], "velocities", frames, n, 3), unspool(archive, spools[1], "time", frames),
@@ -72,7 +77,9 @@ func writeSystemArrays(archive *zip.Writer, s *System) error {
 				flags[a] = 1
 			}
 		}
-		errs = append(errs, npy.WriteFloats(archive, "box", slices.Concat(edges[0][:], edges[1][:], edges[2][:]), 3, 3), npy.WriteFloats(archive, "pbc", flags, 3))
+		errs = append(errs,
+			npy.WriteFloats(archive, "box", slices.Concat(edges[0][:], edges[1][:], edges[2][:]), 3, 3),
+			npy.WriteFloats(archive, "pbc", flags, 3))
 	}
 	return errors.Join(errs...)
 }

@@ -21,6 +21,8 @@ type Start struct {
 	Model  *model.Model
 	System *data.System
 	State  data.State
+	// Units are those of the system and the model, if they are known.
+	Units data.Units
 	// Notes say what was assumed.
 	Notes []string
 }
@@ -31,7 +33,7 @@ type Start struct {
 func ReadStart(m *model.Model, from string, options data.ReadOptions) (*Start, error) {
 	_, missing := os.Stat(from)
 	if _, unknown := configs.Text(from); !strings.EqualFold(filepath.Ext(from), ".toml") && (missing == nil || unknown != nil) {
-		return startFromFile(m, from, options)
+		return startFromFiles(m, []string{from}, options)
 	}
 	source, err := config.Open(from)
 	if err != nil {
@@ -49,12 +51,14 @@ func ReadStart(m *model.Model, from string, options data.ReadOptions) (*Start, e
 			options.Masses = c.Data.Masses
 		}
 		options.Interval = cmp.Or(options.Interval, c.Data.Interval)
-		return startFromFile(m, c.Data.Files[0], options)
+		options.Units = cmp.Or(options.Units, data.Units(c.Data.Units))
+		return startFromFiles(m, c.Data.Files, options)
 	}
 	if options.Box != nil || options.Interval != 0 || options.Masses != nil {
-		return nil, fault.Input("%s gives its own system: a box, masses or a time between frames apply only to a trajectory file", from)
+		return nil, fault.Input("%s gives its own system: a box, masses or a time between frames apply only to a "+
+			"trajectory file", from)
 	}
-	s := &Start{Model: m}
+	s := &Start{Model: m, Units: cmp.Or(m.Training.Units, options.Units)}
 	s.System, s.State = c.System.Particles()
 	if bonds := c.System.Bonds; bonds != nil && m.Design.Pairing.Bonds != nil {
 		s.Model = m.WithBonds(s.System.Len(), bonds)
@@ -64,36 +68,51 @@ func ReadStart(m *model.Model, from string, options data.ReadOptions) (*Start, e
 	return s, nil
 }
 
-func startFromFile(m *model.Model, path string, options data.ReadOptions) (*Start, error) {
-	recordings, err := data.Read(path, options)
+func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*Start, error) {
+	units := cmp.Or(options.Units, m.Training.Units)
+	if trained := m.Training.Units; trained != "" && units != trained {
+		return nil, fault.Input("the model is in %s units, not %s: leave the units out", trained, units)
+	}
+	options.Units = units
+	recordings, err := data.ReadAll(paths, options)
 	if err != nil {
 		return nil, err
 	}
 	r := recordings[0]
 	first := r.Frames[0]
-	s := &Start{Model: m, System: r.System.Subsystem(first.Present), State: first.State, Notes: r.Warnings}
+	s := &Start{Model: m, System: r.System.Subsystem(first.Present), State: first.State, Units: r.Units, Notes: r.Warnings}
 	if len(recordings) > 1 {
 		s.Notes = append(s.Notes, "the file has several trajectories, and the first is used")
 	}
-	if !r.HasMasses {
-		if err := s.borrowMasses(path); err != nil {
-			return nil, err
-		}
-	}
-	if first.V != nil {
-		return s, nil
-	}
-	note := "the file has no velocities, so they are estimated from its first frames"
-	if r.Interval == 0 {
-		r.Interval, note = cmp.Or(m.Training.Interval, 1), note+", taken to be as far apart as in training"
-	} else if err := r.Check(); err != nil {
+	if err := s.matchMasses(r, options.Masses != nil); err != nil {
 		return nil, err
 	}
-	if s.State.V = dataset.EstimateVelocities(r); s.State.V == nil {
-		s.State.V, note = make([]float64, len(first.Q)), "the file has no velocities, nor frames to estimate them from, so the particles start at rest"
+	if r.Interval == 0 && first.V != nil { // without times there is nothing to check them against
+		return s, nil
 	}
-	s.Notes = append(s.Notes, note)
+	assumed := ""
+	if r.Interval == 0 && len(r.Frames) > 1 {
+		r.Interval, assumed = cmp.Or(m.Training.Interval, 1), ", taken to be as far apart as in training"
+	} else if err := r.Check(); err != nil && first.V == nil {
+		return nil, err
+	}
+	var note string
+	if s.State.V, note = dataset.StartVelocities(r); note != "" {
+		s.Notes = append(s.Notes, note+assumed)
+	}
 	return s, nil
+}
+
+// matchMasses makes the masses those that the model's law goes with.
+func (s *Start) matchMasses(r *data.Recording, given bool) error {
+	if !r.HasMasses {
+		return s.borrowMasses(r.Path)
+	}
+	if s.Model.Training.MassesAssumed && !given && slices.ContainsFunc(s.System.Masses, func(m float64) bool { return m != 1 }) {
+		s.Notes = append(s.Notes, "the model was fitted with masses of 1, since its data had none, but this file has "+
+			"others: its accelerations are then not those of the data")
+	}
+	return nil
 }
 
 // borrowMasses gives each particle the mass that its type had in training.

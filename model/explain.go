@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/model/internal/formula"
 )
@@ -44,6 +45,22 @@ type Explanation struct {
 	Doubt     string       `json:"doubt,omitempty"`
 	Ranges    [][2]float64 `json:"ranges"`
 	RunnersUp []Formula    `json:"runners_up"`
+	// InUnits is the best formula in the data's LAMMPS units, if those are known. All
+	// others have their energies in mass × length² / time².
+	InUnits *FormulaInUnits `json:"in_units,omitempty"`
+}
+
+// A FormulaInUnits has its energies and lengths in the named units.
+type FormulaInUnits struct {
+	Units  data.Units `json:"units"`
+	Energy string     `json:"energy"`
+	Length string     `json:"length"`
+	Formula
+}
+
+// String returns the formula as an equation, with its units.
+func (f FormulaInUnits) String() string {
+	return fmt.Sprintf("%s, with V in %s and r in %s", f.Formula, f.Energy, f.Length)
 }
 
 // Explain writes each pair potential as a short formula. It sees only the model:
@@ -83,6 +100,10 @@ func (e *Explanation) choose(fits []formula.Fit, training Training) {
 		return
 	}
 	e.Formula = newFormula(fits[0])
+	if units := training.Units; units != "" {
+		e.InUnits = &FormulaInUnits{Units: units, Formula: newFormula(fits[0].Scaled(units.EnergyFactor()))}
+		e.InUnits.Energy, e.InUnits.Length = units.Names()
+	}
 	listed := fits[:1:1]
 	for _, fit := range fits[1:] {
 		if len(e.RunnersUp) < runnersUp && !slices.ContainsFunc(listed, fit.Extends) {

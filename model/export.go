@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -18,7 +19,7 @@ import (
 )
 
 const (
-	exportVersion    = 1
+	exportVersion    = 2
 	defaultCSVPoints = 500
 	maxPoints        = 10_000_000
 )
@@ -183,10 +184,15 @@ type exportMetadata struct {
 	Design
 	Ranges  [][][2]float64 `json:"ranges,omitempty"`
 	Species []Species      `json:"species,omitempty"`
+	// Units are the data's. Energies are still in their mass × length² / time².
+	Units data.Units `json:"units,omitempty"`
 }
 
 func (m *Model) metadata() (string, error) {
-	metadata := exportMetadata{fileHeader: fileHeader{"mclnn-export", exportVersion}, Design: m.Design, Species: m.Training.Species}
+	metadata := exportMetadata{
+		fileHeader: fileHeader{"mclnn-export", exportVersion},
+		Design:     m.Design, Species: m.Training.Species, Units: m.Training.Units,
+	}
 	for _, c := range m.Training.Distances {
 		metadata.Ranges = append(metadata.Ranges, c.Ranges)
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,13 +12,8 @@ import (
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
-const (
-	defaultLAMMPSPoints = 4000
-	// By default a table reaches from innerMargin times the least training distance,
-	// below which LAMMPS stops, to the cutoff or outerMargin times the greatest.
-	innerMargin = 0.5
-	outerMargin = 1.5
-)
+// allAtoms names every pair of atom types in pair_coeff.
+const allAtoms = "* *"
 
 // An atomType is a species with its number in LAMMPS.
 type atomType struct {
@@ -32,6 +26,8 @@ type section struct {
 	atoms    string // as pair_coeff takes them
 	kind     int
 	coupling float64
+	trained  [][2]float64 // the ranges of this pair's training distances
+	span     [2]float64   // of the table
 }
 
 func (m *Model) writeLAMMPS(w io.Writer, path string, options ExportOptions) (string, error) {
@@ -44,63 +40,76 @@ func (m *Model) writeLAMMPS(w io.Writer, path string, options ExportOptions) (st
 	if err != nil {
 		return "", err
 	}
-	low, high := m.lammpsRange(options.Range)
-	var usage strings.Builder
-	for _, t := range types {
-		if t.Type != "" {
-			fmt.Fprintf(&usage, "# atom type %d is %s\n", t.number, lammpsComment(t.Type))
-		}
-		if t.Mass > 0 {
-			fmt.Fprintf(&usage, "mass %d %s\n", t.number, text.Float(t.Mass))
-		}
+	fineness, err := m.planTable(sections, options)
+	if err != nil {
+		return "", err
 	}
-	if cutoff := m.Design.Pairing.Cutoff; cutoff == 0 || high < cutoff {
-		fmt.Fprintf(&usage, "# The force does not end at %.6g, but LAMMPS drops pairs beyond: --range moves that.\n", high)
+	units := m.Training.Units
+	header := "# A pair table from mclnn, in the units of its training data. Columns: index, r, V, F.\n"
+	if units != "" { // LAMMPS looks for this tag on the first line
+		header = fmt.Sprintf("# UNITS: %s COMMENT: A pair table from mclnn. Columns: index, r, V, F.\n", units)
 	}
-	// LAMMPS resamples evenly in r², which must resolve the shortest distance.
-	fmt.Fprintf(&usage, "pair_style table spline %.0f\n", min(max(math.Ceil(50*high*high/(low*low)), 5000), 200_000))
-	for i, s := range sections {
-		if s.coupling == 0 {
-			fmt.Fprintf(&usage, "# The training data held no pair of types %s, so their table has no force.\n", s.atoms)
-		}
-		fmt.Fprintf(&usage, "pair_coeff %s %s MCLNN_%d %s\n", s.atoms, file, i+1, text.Float(high))
-	}
-	if _, err := fmt.Fprintf(w, "# A pair table from mclnn, in the units of its training data. Columns: index, r, V, F.\n"); err != nil {
+	if _, err := io.WriteString(w, header); err != nil {
 		return "", err
 	}
 	for i, s := range sections {
-		t, err := m.tabulate(s.kind, low, high, cmp.Or(options.Points, defaultLAMMPSPoints))
+		t, err := m.tabulate(s.kind, s.span[0], s.span[1], fineness.rows)
 		if err == nil {
-			err = writeSection(w, i+1, s, t)
+			err = writeSection(w, i+1, s.atoms, s.coupling*units.EnergyFactor(), t)
 		}
 		if err != nil {
 			return "", err
 		}
 	}
-	return usage.String(), nil
+	return m.lammpsInput(file, types, sections, fineness.internal), nil
 }
 
-// writeSection shifts V to end at zero, so that no energy is lost at the cutoff.
-func writeSection(w io.Writer, number int, s section, t table) error {
-	last := len(t.r) - 1
-	_, err := fmt.Fprintf(w, "\n# atom types %s\nMCLNN_%d\nN %d R %s %s\n\n", s.atoms, number, len(t.r), text.Float(t.r[0]), text.Float(t.r[last]))
-	for i := 0; err == nil && i <= last; i++ {
-		_, err = fmt.Fprintln(w, i+1, text.Float(t.r[i]), text.Float(s.coupling*(t.energy[i]-t.energy[last])), text.Float(s.coupling*t.force[i]))
+// lammpsInput returns the lines that use the table, with comments on what it lacks.
+func (m *Model) lammpsInput(file string, types []atomType, sections []section, internalPoints int) string {
+	var input strings.Builder
+	line := func(format string, args ...any) { fmt.Fprintf(&input, format+"\n", args...) }
+	if units := m.Training.Units; units == "" {
+		line("# Energies are in the data's mass × length² / time². For units metal or real, fit with --units.")
+	} else {
+		line("# The table is for units %s.", units)
 	}
-	return err
-}
-
-func (m *Model) lammpsRange(given [2]float64) (low, high float64) {
-	if given[0] > 0 {
-		return given[0], given[1]
+	if m.Training.MassesAssumed {
+		line("# The data had no masses, so the table holds only with masses of 1.")
 	}
-	low = math.Inf(1)
-	for _, c := range m.Training.Distances {
-		if least, greatest := c.Extent(); least > 0 {
-			low, high = min(low, innerMargin*least), max(high, outerMargin*greatest)
+	for _, t := range types {
+		if t.Type != "" {
+			line("# atom type %d is %s", t.number, lammpsComment(t.Type))
+		}
+		if t.Mass > 0 {
+			line("mass %d %s", t.number, text.Float(t.Mass))
 		}
 	}
-	return low, cmp.Or(m.Design.Pairing.Cutoff, high)
+	if slices.ContainsFunc(sections, func(s section) bool { return s.span[1] < m.Design.Pairing.Reach() }) {
+		line("# The force goes on past the last number of a pair_coeff, but LAMMPS drops pairs there: --range moves that.")
+	}
+	line("pair_style table spline %d", internalPoints)
+	for i, s := range sections {
+		if extent := hull(sections[i : i+1]); s.coupling == 0 {
+			line("# The training data held no pair of types %s, so their table has no force.", s.atoms)
+		} else if s.trained != nil && (extent[0] < s.span[0] || extent[1] > s.span[1]) {
+			line("# The training data reach from %.6g to %.6g, which is beyond this table.", extent[0], extent[1])
+		}
+		line("pair_coeff %s %s MCLNN_%d %s", s.atoms, file, i+1, text.Float(s.span[1]))
+	}
+	return input.String()
+}
+
+// writeSection multiplies the law by factor, and shifts V to end at zero, so that no
+// energy is lost at the cutoff.
+func writeSection(w io.Writer, number int, atoms string, factor float64, t table) error {
+	last := len(t.r) - 1
+	_, err := fmt.Fprintf(w, "\n# atom types %s\nMCLNN_%d\nN %d R %s %s\n\n",
+		atoms, number, len(t.r), text.Float(t.r[0]), text.Float(t.r[last]))
+	for i := 0; err == nil && i <= last; i++ {
+		energy, force := factor*(t.energy[i]-t.energy[last]), factor*t.force[i]
+		_, err = fmt.Fprintln(w, i+1, text.Float(t.r[i]), text.Float(energy), text.Float(force))
+	}
+	return err
 }
 
 // atomTypes gives a type to each species. Types that are numbers keep them.
@@ -111,7 +120,9 @@ func (m *Model) atomTypes() (types []atomType) {
 			species = append(species, Species{Type: name}) // its masses were not recorded
 		}
 	}
-	slices.SortStableFunc(species, func(a, b Species) int { return cmp.Or(len(a.Type)-len(b.Type), strings.Compare(a.Type, b.Type)) })
+	slices.SortStableFunc(species, func(a, b Species) int {
+		return cmp.Or(len(a.Type)-len(b.Type), strings.Compare(a.Type, b.Type))
+	})
 	numbered := true
 	for i, s := range species {
 		number, err := strconv.Atoi(s.Type)
@@ -132,16 +143,22 @@ func (m *Model) sections(types []atomType, pair string) (sections []section, err
 		}
 	}
 	if p.Kinds() == 1 && !p.MassCoupled {
-		return []section{{"* *", 0, 1}}, nil
+		return []section{{atoms: allAtoms, coupling: 1, trained: m.Training.coverageOf(0).Ranges}}, nil
 	}
 	if p.MassCoupled && len(m.Training.Species) == 0 {
-		return nil, fault.Input("LAMMPS needs a table for each pair of masses, and this model saw over %d: export csv, which is per unit mᵢmⱼ", maxSpecies)
+		return nil, fault.Input("LAMMPS needs a table for each pair of masses, and this model saw over %d: "+
+			"export csv, which is per unit mᵢmⱼ", maxSpecies)
 	}
 	for i, a := range types {
 		for _, b := range types[i:] {
-			s := section{fmt.Sprint(a.number, b.number), p.Kind(max(0, slices.Index(p.Types, a.Type)), max(0, slices.Index(p.Types, b.Type))), 1}
+			kind := p.Kind(max(0, slices.Index(p.Types, a.Type)), max(0, slices.Index(p.Types, b.Type)))
+			s := section{atoms: fmt.Sprint(a.number, b.number), kind: kind, coupling: 1}
+			s.trained = m.Training.coverageOf(kind).Ranges
 			if p.MassCoupled {
 				s.coupling = a.Mass * b.Mass
+			}
+			if extent, recorded := m.Training.extentOf(a.Species, b.Species); recorded {
+				s.trained = extent
 			}
 			if m.untrained(s.kind) {
 				s.coupling = 0 // LAMMPS wants a table for every pair

@@ -18,7 +18,7 @@ import (
 
 const (
 	fileFormat   = "mclnn-model"
-	fileVersion  = 1
+	fileVersion  = 2 // it adds keys to those of version 1
 	maxFileBytes = 256 << 20
 )
 

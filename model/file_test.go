@@ -43,7 +43,7 @@ func TestBadModelFilesAreRefused(t *testing.T) {
 		"":                 "not an mclnn model",
 		"PK\x03\x04":       "not an mclnn model",
 		`{"layers": []}`:   "not an mclnn model",
-		strings.Replace(good, `"version": 1`, `"version": 2`, 1): "newer",
+		strings.Replace(good, `"version": 2`, `"version": 3`, 1): "newer",
 		strings.Replace(good, firstBias, `"bias": [`, 1):         "wrong shape",
 		strings.Replace(good, firstBias, `"bias": [NaN,`, 1):     "NaN",
 		strings.Replace(good, firstBias, `"bias": [null,`, 1):    "NaN",

@@ -114,8 +114,9 @@ func (m *Model) Simulate(ctx context.Context, system *data.System, state data.St
 		}
 		drift.include(now)
 		if len(m.Training.Distances) > 0 {
-			m.Design.eachTellingPair(system, state.Q, func(kind int, r float64) {
-				if distances++; !m.Training.Distances[kind].holds(r) {
+			m.Design.eachSignificantPair(system, state.Q, func(kind int, r float64) {
+				distances++
+				if !m.Training.Distances[kind].holds(r) {
 					outside++
 				}
 			})

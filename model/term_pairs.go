@@ -197,6 +197,12 @@ func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, erro
 		least := floats.MinIdx(each(f.within(f.Learned), math.Abs))
 		floats.AddConst(-v.within(v.Learned)[least], v.Learned)
 	}
+	if energy, length := p.Training.Units.Names(); energy != "" {
+		v.XLabel, f.XLabel = "distance r, in "+length, "distance r, in "+length
+		v.YLabel, f.YLabel = "V(r), in "+energy, "F(r), in "+energy+"/"+length
+		floats.Scale(p.Training.Units.EnergyFactor(), v.Learned)
+		floats.Scale(p.Training.Units.EnergyFactor(), f.Learned)
+	}
 	v.focus()
 	f.focus()
 	return []Curve{v, f}, nil

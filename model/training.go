@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -18,6 +19,13 @@ type Training struct {
 	Species []Species `json:"species,omitempty"`
 	// Distances has an entry for each kind of pair.
 	Distances []Coverage `json:"distances,omitempty"`
+	// SpeciesExtents has, under mass coupling, the least and greatest distance between
+	// each two Species, numbered like kinds of pair. Zeros mean that there was no such pair.
+	SpeciesExtents [][2]float64 `json:"species_extents,omitempty"`
+	// Units are those of the data, if they are known.
+	Units data.Units `json:"units,omitempty"`
+	// MassesAssumed says that the data had no masses, so that each was taken as 1.
+	MassesAssumed bool `json:"masses_assumed,omitempty"`
 	// Unexplained is the RMS error of held-out rollouts over that of free flight.
 	// It roughly estimates the force's relative error. Zero means unknown.
 	Unexplained float64 `json:"unexplained,omitempty"`
@@ -46,8 +54,8 @@ const (
 	histogramBins = 200
 	// gapBins empty bins in a row separate two ranges.
 	gapBins = 10
-	// leastLeverage, relative to the greatest, is what a pair needs to count.
-	leastLeverage = 0.01
+	// leastPull, relative to the strongest on either particle, is what a pair needs to count.
+	leastPull = 0.01
 )
 
 // Describe returns the record of training on the windows, with the given number
@@ -56,11 +64,8 @@ func (d Design) Describe(windows []data.Trajectory, steps int) Training {
 	t := Training{Steps: steps}
 	for _, window := range windows {
 		t.Interval = window.Interval
-		for i, mass := range window.System.Masses {
-			species := Species{Mass: mass}
-			if window.System.Types != nil {
-				species.Type = window.System.Types[i]
-			}
+		for i := range window.System.Len() {
+			species := speciesOf(window.System, i)
 			if len(t.Species) <= maxSpecies && !slices.Contains(t.Species, species) {
 				t.Species = append(t.Species, species)
 			}
@@ -72,18 +77,74 @@ func (d Design) Describe(windows []data.Trajectory, steps int) Training {
 	if d.Kind == MCLNN {
 		t.Distances = d.coverage(windows)
 	}
+	if d.Pairing.MassCoupled && t.Species != nil {
+		t.SpeciesExtents = speciesExtents(d.Pairing, t.Species, windows)
+	}
 	return t
 }
 
-// eachTellingPair visits the interacting pairs that show in the motion. Under
-// mass coupling two planets tell next to nothing beside their pull to the sun.
-func (d Design) eachTellingPair(system *data.System, q []float64, visit func(kind int, r float64)) {
-	least := 0.0
-	if d.Pairing.MassCoupled {
-		least = leastLeverage * slices.Max(system.Masses)
+func speciesOf(system *data.System, particle int) Species {
+	species := Species{Mass: system.Masses[particle]}
+	if system.Types != nil {
+		species.Type = system.Types[particle]
 	}
-	d.Pairing.Each(system, q, d.Pairing.Reach(), func(pair data.Pair, r float64) {
-		if system.Masses[pair.I]+system.Masses[pair.J] >= least {
+	return species
+}
+
+func speciesExtents(pairing data.Pairing, species []Species, windows []data.Trajectory) [][2]float64 {
+	extents := make([][2]float64, len(species)*(len(species)+1)/2)
+	for _, window := range windows {
+		index := make([]int, window.System.Len())
+		for i := range index {
+			index[i] = slices.Index(species, speciesOf(window.System, i))
+		}
+		for _, frame := range window.Frames {
+			pairing.Each(window.System, frame.Q, pairing.Reach(), func(pair data.Pair, r float64) {
+				e := &extents[pairing.Kind(index[pair.I], index[pair.J])]
+				e[0], e[1] = min(cmp.Or(e[0], r), r), max(e[1], r)
+			})
+		}
+	}
+	return extents
+}
+
+// extentOf returns the distances between two species as one range, or as none.
+func (t Training) extentOf(a, b Species) (ranges [][2]float64, recorded bool) {
+	i, j := slices.Index(t.Species, a), slices.Index(t.Species, b)
+	if t.SpeciesExtents == nil || i < 0 || j < 0 {
+		return nil, false
+	}
+	if extent := t.SpeciesExtents[data.Pairing{}.Kind(i, j)]; extent[0] > 0 {
+		ranges = [][2]float64{extent}
+	}
+	return ranges, true
+}
+
+// eachSignificantPair visits the interacting pairs that show in the motion. Under mass
+// coupling that is a pair which has a share in either particle's acceleration: Mars
+// means nothing to the Earth beside the Sun, but the Earth means much to the Moon. The
+// law may be what is in doubt, so a share under a constant or an inverse-square force counts.
+func (d Design) eachSignificantPair(system *data.System, q []float64, visit func(kind int, r float64)) {
+	p := d.Pairing
+	if !p.MassCoupled {
+		p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) { visit(pair.Kind, r) })
+		return
+	}
+	pulls := func(by int, r float64) [2]float64 { return [2]float64{system.Masses[by], system.Masses[by] / (r * r)} }
+	strongest := make([][2]float64, system.Len())
+	p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) {
+		for _, ends := range [2][2]int{{pair.I, pair.J}, {pair.J, pair.I}} {
+			for law, pull := range pulls(ends[1], r) {
+				strongest[ends[0]][law] = max(strongest[ends[0]][law], pull)
+			}
+		}
+	})
+	counts := func(on, by int, r float64) bool {
+		pull := pulls(by, r)
+		return pull[0] >= leastPull*strongest[on][0] || pull[1] >= leastPull*strongest[on][1]
+	}
+	p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) {
+		if counts(pair.I, pair.J, r) || counts(pair.J, pair.I, r) {
 			visit(pair.Kind, r)
 		}
 	})
@@ -103,7 +164,7 @@ func (d Design) coverage(windows []data.Trajectory) []Coverage {
 	each := func(visit func(kind int, r float64)) {
 		for _, window := range windows {
 			for _, frame := range window.Frames {
-				d.eachTellingPair(window.System, frame.Q, visit)
+				d.eachSignificantPair(window.System, frame.Q, visit)
 			}
 		}
 	}
@@ -163,6 +224,15 @@ func (t Training) check(d Design) error {
 		for _, pair := range slices.Concat(c.Ranges, c.Histogram) {
 			good = good && pair[0] > 0 && pair[1] > 0
 		}
+	}
+	for _, extent := range t.SpeciesExtents {
+		good = good && 0 <= extent[0] && extent[0] <= extent[1]
+	}
+	if pairs := len(t.Species) * (len(t.Species) + 1) / 2; t.SpeciesExtents != nil && len(t.SpeciesExtents) != pairs {
+		return fault.Input("training.species_extents: %d entries, but there are %d pairs of species", len(t.SpeciesExtents), pairs)
+	}
+	if err := t.Units.Check(); err != nil {
+		return fault.Input("training.units: %w", err)
 	}
 	if !good || slices.ContainsFunc(t.Species, func(s Species) bool { return !(s.Mass > 0) }) {
 		return fault.Input("training: times, masses and distances must be positive")

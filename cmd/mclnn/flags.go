@@ -5,6 +5,10 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mclnn-go/mclnn/data"
 )
 
 // positive is a flag that takes a positive, finite number. Zero means unset.
@@ -34,4 +38,26 @@ func (i *interval) Set(text string) error {
 		return errors.New("give two positive numbers that rise, such as 0.5:2")
 	}
 	return nil
+}
+
+// units is a flag that takes one of LAMMPS's names of units.
+type units data.Units
+
+func (u *units) Type() string   { return "name" }
+func (u *units) String() string { return string(*u) }
+
+func (u *units) Set(text string) error {
+	*u = units(strings.ToLower(text))
+	return data.Units(*u).Check()
+}
+
+func unitsFlag(command *cobra.Command, value *data.Units) {
+	command.Flags().Var((*units)(value), "units", "LAMMPS's name for the units, such as metal or real, if the file lacks it")
+	complete(command, "units", "metal", "real", "lj", "si", "cgs", "electron", "micro", "nano")
+}
+
+// complete offers the choices of a flag to the shell.
+func complete(command *cobra.Command, flag string, choices ...string) {
+	offer := cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)
+	_ = command.RegisterFlagCompletionFunc(flag, offer) // the flag exists
 }

@@ -21,11 +21,12 @@ func inspectCommand() *cobra.Command {
 	var options data.ReadOptions
 	var asCSV bool
 	command := &cobra.Command{
-		Use: "inspect FILE", Short: "Say what a trajectory file holds, and what is assumed", Args: cobra.ExactArgs(1),
+		Use: "inspect FILE...", Short: "Say what trajectory files hold, and what is assumed", Args: cobra.MinimumNArgs(1),
 		Example: `  mclnn inspect tracks.csv
+  mclnn inspect frames/*.dump --dt 0.1
   mclnn inspect liquid.lammpstrj --dt 0.02 --csv > liquid.csv`,
 		RunE: func(_ *cobra.Command, args []string) error {
-			recordings, err := data.Read(args[0], options)
+			recordings, err := data.ReadAll(args, options)
 			if err != nil {
 				return err
 			}
@@ -33,7 +34,10 @@ func inspectCommand() *cobra.Command {
 				return printCSV(recordings)
 			}
 			fmt.Printf("format      %s\n", recordings[0].Format)
-			for _, r := range recordings[:min(len(recordings), describedTrajectories)] {
+			for i, r := range recordings[:min(len(recordings), describedTrajectories)] {
+				if len(args) > 1 && (i == 0 || r.Path != recordings[i-1].Path) || r.Path != recordings[0].Path {
+					fmt.Printf("\nfile        %s\n", text.Printable(r.Path))
+				}
 				fmt.Print(text.Printable(describeRecording(r)))
 			}
 			if more := len(recordings) - describedTrajectories; more > 0 {
@@ -43,23 +47,53 @@ func inspectCommand() *cobra.Command {
 		},
 	}
 	command.Flags().Var((*positive)(&options.Interval), "dt", "the time between frames, if the file lacks it")
+	unitsFlag(command, &options.Units)
 	command.Flags().BoolVar(&asCSV, "csv", false, "print what was read as trajectory CSV")
 	return command
 }
 
 func printCSV(recordings []*data.Recording) error {
-	var warnings []string
-	for _, r := range recordings {
-		warnings = append(warnings, r.Warnings...)
-		if err := r.Check(); err != nil {
-			warnings = append(warnings, err.Error())
+	said := map[string]bool{}
+	say := func(label string, messages ...string) {
+		for _, message := range messages {
+			if !said[message] {
+				said[message] = true
+				fmt.Fprintln(os.Stderr, label, text.Printable(message))
+			}
 		}
 	}
-	for _, warning := range slices.Compact(warnings) {
-		fmt.Fprintln(os.Stderr, "Warning:", text.Printable(warning))
+	for _, r := range recordings {
+		say("Note:", r.Notes...)
+		say("Warning:", slices.Concat(r.Warnings, lostInCSV(r))...)
+		if err := r.Check(); err != nil {
+			say("Warning:", err.Error())
+		}
 	}
 	out := bufio.NewWriter(os.Stdout)
 	return errors.Join(data.WriteRecordings(out, recordings), out.Flush())
+}
+
+// lostInCSV says what would not read back the same from trajectory CSV.
+func lostInCSV(r *data.Recording) (losses []string) {
+	if r.Interval == 0 && len(r.Frames) > 1 {
+		losses = append(losses, "the time column holds frame numbers, which would read back as times: give --dt")
+	}
+	box := r.System.Box
+	x, y, z := box.Vectors[0][0], box.Vectors[1][1], box.Vectors[2][2]
+	const lost = "CSV cannot hold the periodic box, so that is lost: "
+	switch rectangular := box.Vectors == [3][3]float64{{x}, {1: y}, {2: z}}; {
+	case box.Periodic == [3]bool{}:
+	case rectangular && box.Periodic == [3]bool{true, true, true}:
+		losses = append(losses, fmt.Sprintf(lost+"fit it with --set 'data.box=[%v, %v, %v]'", x, y, z))
+	case rectangular && box.Periodic == [3]bool{true, true, false}:
+		losses = append(losses, fmt.Sprintf(lost+"fit it with --set 'data.box=[%v, %v]'", x, y))
+	default:
+		losses = append(losses, lost+"fit the original file")
+	}
+	if r.Units != "" {
+		losses = append(losses, fmt.Sprintf("CSV cannot hold the units, so they are lost: fit it with --units %s", r.Units))
+	}
+	return losses
 }
 
 func describeRecording(r *data.Recording) string {
@@ -73,6 +107,9 @@ func describeRecording(r *data.Recording) string {
 	}
 	s, frames := r.System, r.Frames
 	line("particles", "%d, in %d dimensions", s.Len(), r.Dimensions)
+	if r.Units != "" {
+		line("units", "%s", r.Units)
+	}
 	if r.Interval > 0 {
 		line("frames", "%d, %.6g apart, from time %.6g to %.6g", len(frames), r.Interval, frames[0].Time, frames[len(frames)-1].Time)
 	} else {

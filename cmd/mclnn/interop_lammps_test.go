@@ -126,3 +126,91 @@ func TestInteropPublicLiquidsGiveTheirLawsBack(t *testing.T) {
 		})
 	}
 }
+
+// checkTable lets LAMMPS itself evaluate a pair's table, and compares that with want.
+func checkTable(t *testing.T, dir, setUp, atoms string, extent [2]float64, want func(r []float64) []float64) {
+	t.Helper()
+	const points = 997
+	_ = os.Remove(filepath.Join(dir, "written"))
+	lammps(t, dir, setUp+fmt.Sprintf("pair_write %s %d r %v %v written WRITTEN\n", atoms, points, extent[0], extent[1]))
+	rows := strings.Split(strings.TrimSpace(testkit.ReadFile(t, dir, "written")), "\n")
+	var r, forces []float64
+	for _, row := range rows[len(rows)-points:] {
+		fields := strings.Fields(row)
+		r, forces = append(r, testkit.Must(strconv.ParseFloat(fields[1], 64))), append(forces, testkit.Must(strconv.ParseFloat(fields[3], 64)))
+	}
+	exact := want(r)
+	for i := range r {
+		nearby := floats.Norm(exact[max(i-20, 0):min(i+20, points)], math.Inf(1))
+		if !(math.Abs(forces[i]-exact[i]) <= 1e-3*nearby) {
+			t.Fatalf("atom types %s: LAMMPS's force at %g is %g, want %g", atoms, r[i], forces[i], exact[i])
+		}
+	}
+}
+
+// A cluster of argon is simulated, fitted and exported in each system of units.
+func TestInteropTheLawComesBackInLAMMPSsUnits(t *testing.T) {
+	for units, c := range map[string]struct{ epsilon, sigma, mass, dt, temperature float64 }{
+		"metal": {0.0104, 3.4, 39.948, 0.004, 60}, "real": {0.24, 3.4, 39.948, 4, 60}, "lj": {1, 1, 1, 0.002, 0.5},
+	} {
+		t.Run(units, func(t *testing.T) {
+			dir := t.TempDir()
+			box := fmt.Sprintf("units %s\nboundary f f f\nregion box block -90 90 -90 90 -90 90 units box\ncreate_box 1 box\n", units)
+			atoms := ""
+			for i := range 12 {
+				atoms += fmt.Sprintln("create_atoms 1 single", 1.12*c.sigma*float64(i%3), 1.12*c.sigma*float64(i/3%2), 1.12*c.sigma*float64(i/6), "units box")
+			}
+			lammps(t, dir, box+atoms+fmt.Sprintf("mass 1 %g\npair_style lj/cut 40\npair_coeff * * %g %g\nvelocity all create %g 1\n"+
+				"timestep %g\nfix 1 all nve\nthermo_style custom step temp\nvariable t equal temp\nprint $t file temperature\n",
+				c.mass, c.epsilon, c.sigma, c.temperature, c.dt)+
+				dumpOf("argon", 10, "id type mass x y z vx vy vz")+"dump_modify argon time yes units yes\nrun 1000\n")
+			usage := shell(t, dir, `mclnn fit argon.dump --out run >&2; mclnn export run --format lammps --out law.table`)
+			m := testkit.Must(model.Load(filepath.Join(dir, "run")))
+			law := testkit.Must(m.Explain())[0].InUnits.Constants
+			testkit.Close(t, "ε and σ", []float64{law["epsilon"] / c.epsilon, law["sigma"] / c.sigma}, []float64{1, 1}, 2e-3)
+			low, high := m.Training.Distances[0].Extent()
+			checkTable(t, dir, box+usage, "1 1", [2]float64{low, high}, func(r []float64) []float64 {
+				_, forces, err := m.PairLaw(0, r)
+				floats.Scale(m.Training.Units.EnergyFactor(), testkit.Must(forces, err))
+				return forces
+			})
+			if units == "lj" {
+				return
+			}
+			// LAMMPS leaves the centre of mass out of its degrees of freedom, and ASE does not.
+			kelvin := shell(t, dir, `mclnn simulate run --from argon.dump --frames 1 --out start.xyz >&2
+"$1" -c 'import ase.io; print(ase.io.read("start.xyz").get_temperature() * 12 / 11, end="")'`, python)
+			testkit.Close(t, "ASE's temperature", []float64{testkit.Must(strconv.ParseFloat(kelvin, 64))}, []float64{c.temperature}, 1e-4)
+		})
+	}
+}
+
+func TestInteropLAMMPSHoldsTheMoon(t *testing.T) {
+	dir := t.TempDir()
+	system := &data.System{Masses: []float64{1, 3e-6, 3.7e-8, 9.5e-4}}
+	start := data.State{Q: []float64{0, 0, 0, 1, 0, 0, 1.0026, 0, 0, 0, 5.2, 0}, V: []float64{0, 0, 0, 0, 0.0172, 0, 0, 0.01777, 0, -0.0075, 0, 0}}
+	gravity := data.Law{Pairing: data.Pairing{MassCoupled: true}, Potentials: []data.Potential{data.Gravity{G: 2.959e-4}}}
+	states, _, err := data.Record(testkit.Must(gravity.Start(system, start, 0.01)), 300, 50)
+	testkit.Must(0, data.Write(filepath.Join(dir, "moon.npz"), system, 300, func(emit data.Emit) error {
+		for k, state := range testkit.Must(states, err) {
+			testkit.Must(0, emit(float64(k)/2, state))
+		}
+		return nil
+	}))
+	usage := shell(t, dir, `mclnn fit moon.npz --coupling mass --out run >&2; mclnn export run --format lammps --out law.table`)
+	m := testkit.Must(model.Load(filepath.Join(dir, "run")))
+	for b, second := range system.Masses {
+		for a, first := range system.Masses[:b] {
+			setUp := "units lj\nboundary f f f\nregion box block -9 9 -9 9 -9 9\ncreate_box 4 box\n" + usage
+			checkTable(t, dir, setUp, fmt.Sprint(a+1, b+1), m.Training.SpeciesExtents[gravity.Pairing.Kind(a, b)], func(r []float64) []float64 {
+				_, forces, err := m.PairLaw(0, r)
+				floats.Scale(first*second, testkit.Must(forces, err))
+				return forces
+			})
+		}
+	}
+	refusal := shell(t, dir, `! mclnn export run --format lammps --range 0.0012:7.8 --out wide.table 2>&1`)
+	if !strings.Contains(refusal, "evenly in r²") {
+		t.Errorf("one range for all pairs gives: %s", refusal)
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mclnn-go/mclnn/configs"
+	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments"
 )
 
@@ -94,11 +95,17 @@ func sweepCommand() *cobra.Command {
 	})
 }
 
+// fitKeys are the config keys that the flags of fit stand for.
+var fitKeys = map[string]string{
+	"dt": "data.interval", "units": "data.units", "cutoff": "mclnn.cutoff", "coupling": "mclnn.coupling",
+}
+
 func fitCommand() *cobra.Command {
 	var options experiments.Options
 	command := &cobra.Command{
 		Use: "fit FILE...", Short: "Learn the law behind your own trajectories", Args: cobra.MinimumNArgs(1),
-		Long: "Learn the law behind trajectories in CSV, XYZ, LAMMPS dump or npz files.\nPositions are enough, in any units. 'mclnn inspect' shows how a file is read.",
+		Long: "Learn the law behind trajectories in tables, XYZ files, LAMMPS dumps, NumPy arrays\n" +
+			"or JPL Horizons files. Positions are enough, in any units.\n'mclnn inspect' shows how a file is read.",
 		Example: `  mclnn fit tracks.csv
   mclnn fit planets.csv --coupling mass
   mclnn fit liquid.lammpstrj --dt 0.02 --cutoff 2.5`,
@@ -107,9 +114,10 @@ func fitCommand() *cobra.Command {
 	flags.Var(new(positive), "dt", "the time between frames, if the files lack it")
 	flags.Var(new(positive), "cutoff", "the distance from which particles do not interact")
 	flags.String("coupling", "none", `"mass" for V = mi mj f(r), as in gravity`)
-	_ = command.RegisterFlagCompletionFunc("coupling", cobra.FixedCompletions([]string{"mass", "none"}, cobra.ShellCompDirectiveNoFileComp))
+	complete(command, "coupling", "mass", "none")
+	unitsFlag(command, new(data.Units))
 	return experiment(command, &options, func(cmd *cobra.Command, files []string) (*experiments.Result, error) {
-		for flag, key := range map[string]string{"dt": "data.interval", "cutoff": "mclnn.cutoff", "coupling": "mclnn.coupling"} {
+		for flag, key := range fitKeys {
 			if flags.Changed(flag) {
 				options.Set = append(options.Set, key+"="+flags.Lookup(flag).Value.String())
 			}

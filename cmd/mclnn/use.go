@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -68,9 +69,9 @@ func exportCommand() *cobra.Command {
 	flags.StringVar(&options.Format, "format", "", "one of "+strings.Join(formats, ", "))
 	flags.StringVarP(&out, "out", "o", "", "the `file` to write")
 	flags.Var((*interval)(&options.Range), "range", "the distances of a csv or lammps table (default: from the training range)")
-	flags.IntVar(&options.Points, "points", 0, "the rows of a table (default: 500 for csv, 4000 for lammps)")
+	flags.IntVar(&options.Points, "points", 0, "the rows of a table (default: 500 for csv, and 4000 or as many as it needs for lammps)")
 	flags.StringVar(&options.Pair, "pair", "", "the two types, as `A:B`, if the model has several")
-	_ = command.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(formats, cobra.ShellCompDirectiveNoFileComp))
+	complete(command, "format", formats...)
 	require(command, "format", "out")
 	return command
 }
@@ -115,8 +116,15 @@ func describeLaw(m *model.Model, e model.Explanation) string {
 		others, heading = append([]model.Formula{e.Formula}, others...), "Nearest misses"
 	} else {
 		fmt.Fprintf(&out, "%s\n  form       %s\n", e.Formula, e.Form)
-		for _, name := range slices.Sorted(maps.Keys(e.Constants)) {
-			fmt.Fprintf(&out, "  %-10s %.7g\n", name, e.Constants[name])
+		writeConstants(&out, e.Formula)
+		if u := e.InUnits; u != nil && u.Units.EnergyFactor() != 1 {
+			fmt.Fprintf(&out, "  Those energies are in mass × length² / time². In %s units:\n%s\n", u.Units, u)
+			writeConstants(&out, u.Formula)
+		} else if u != nil {
+			fmt.Fprintf(&out, "  V is in %s and r in %s.\n", u.Energy, u.Length)
+		}
+		if m.Training.MassesAssumed {
+			out.WriteString("  The data had no masses, so this is for masses of 1.\n")
 		}
 		var ranges []string
 		for _, span := range e.Ranges {
@@ -137,6 +145,12 @@ func describeLaw(m *model.Model, e model.Explanation) string {
 	return out.String()
 }
 
+func writeConstants(out *strings.Builder, f model.Formula) {
+	for _, name := range slices.Sorted(maps.Keys(f.Constants)) {
+		fmt.Fprintf(out, "  %-10s %.7g\n", name, f.Constants[name])
+	}
+}
+
 func simulateCommand() *cobra.Command {
 	var options model.SimulateOptions
 	var reading data.ReadOptions
@@ -155,9 +169,12 @@ func simulateCommand() *cobra.Command {
 			for _, note := range start.Notes {
 				d.log("Note: " + note + ".")
 			}
+			if start.Units == "" && strings.Contains(strings.ToLower(filepath.Base(out)), "xyz") {
+				d.log("Note: the units are unknown, so ASE takes the time to be in its own: --units metal or real converts that.")
+			}
 			var drift model.Drift
 			progress := experiments.Progress{Task: "frames", Total: options.Frames}
-			err = data.Write(out, start.System, options.Frames, func(write data.Emit) (err error) {
+			err = data.WriteInUnits(out, start.Units, start.System, options.Frames, func(write data.Emit) (err error) {
 				drift, err = start.Model.Simulate(cmd.Context(), start.System, start.State, options, func(time float64, state data.State) error {
 					progress.Done++
 					d.update(progress)
@@ -180,6 +197,7 @@ func simulateCommand() *cobra.Command {
 	flags.IntVar(&options.Stride, "stride", 0, "the steps between frames (default: as in training)")
 	flags.Var((*positive)(&reading.Interval), "from-dt", "the time between the frames of --from, to estimate velocities")
 	flags.Float64SliceVar(&reading.Box, "box", nil, "the `edges` of a periodic box, as X,Y,Z (default: that of --from)")
+	unitsFlag(command, &reading.Units)
 	require(command, "from", "out")
 	return command
 }

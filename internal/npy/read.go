@@ -43,6 +43,11 @@ func Read(file *zip.File, limit int) (*Array, error) {
 		return nil, errDamaged
 	}
 	defer content.Close()
+	return Decode(content, limit)
+}
+
+// Decode is Read for the content of an npy file.
+func Decode(content io.Reader, limit int) (*Array, error) {
 	r := bufio.NewReader(content)
 	header, err := readHeader(r)
 	dtype, shape := dtypePattern.FindStringSubmatch(header), shapePattern.FindStringSubmatch(header)

@@ -2,29 +2,32 @@ package parse
 
 import (
 	"encoding/csv"
+	"errors"
 	"math"
 	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // maxTitleLines is how far down a header may be.
 const maxTitleLines = 200
 
-// A csvReader reads a delimited table with one row for each particle and time.
+// errSpotIDs asks for the table to be read again, with its particles from another column.
+var errSpotIDs = errors.New("the ids number the spots")
+
+// A csvReader reads the rows of a delimited table.
 type csvReader struct {
 	*Table
-	names                              columns
-	delimiter                          rune // a space stands for any run of blanks
-	width                              int  // how many fields a row needs
-	headerWidth                        int
-	q, v                               [3]int
-	tick, particle, kind, mass, series int
-	twins                              [][2]int       // columns of the same name, which must agree
-	marks                              [2]decimalMark // the point and the comma
-	unusable                           int
+	*layout
+	width       int            // how many fields a row needs
+	headerWidth int            // and how many it may have
+	twins       [][2]int       // columns of the same name, which must agree
+	marks       [2]decimalMark // the point and the comma
+	read        int            // rows of the file
+	unusable    int
 }
 
 // A decimalMark records how a file uses one.
@@ -34,9 +37,14 @@ type decimalMark struct {
 	line     int
 }
 
-func readCSV(path string, lines *text.Lines) (*Table, error) {
+// readCSV reads the rows below a header.
+func readCSV(path string, lines *text.Lines, h header, above []string, spotIDs bool) (*Table, error) {
 	c := &csvReader{Table: newTable(path, "CSV")}
-	if err := c.findHeader(lines); err != nil {
+	var err error
+	if c.layout, err = c.newLayout(h, above, spotIDs); err != nil {
+		return nil, err
+	}
+	if err := c.prepare(); err != nil {
 		return nil, err
 	}
 	for lines.Next() {
@@ -44,26 +52,79 @@ func readCSV(path string, lines *text.Lines) (*Table, error) {
 		if c.isFiller(fields) || c.isComment(fields) {
 			continue
 		}
-		r, err := c.parse(&record{table: c.Table, line: lines.Number, fields: fields})
-		if !lines.Ended && c.rows > 0 && (err != nil || len(fields) < c.headerWidth || c.contradicts(r)) {
-			c.Warnings = append(c.Warnings, "the last row is cut short and was dropped")
+		rec := &record{table: c.Table, line: lines.Number, fields: fields}
+		rows := c.parse(rec)
+		if !lines.Ended && c.rows > 0 && (rec.err != nil || len(fields) < c.headerWidth || c.isCutShort(rows)) {
+			c.warn("the last row is cut short and was dropped")
 			break
 		}
-		if err == nil && r != nil {
-			_, err = c.add(*r)
+		for i := 0; rec.err == nil && i < len(rows); i++ {
+			rec.err = c.addLoose(rows[i].series, rows[i].Stamp, &rows[i].row)
 		}
-		if err != nil {
-			return nil, err
+		if rec.err != nil {
+			return nil, rec.err
 		}
-	}
-	if c.unusable > 0 && c.rows == 0 {
-		return nil, c.errorf(0, "none of its %d rows has both a whole position and a particle: fill or remove the empty column", c.unusable)
-	}
-	if c.unusable > 0 {
-		c.note("%d rows have no position or no track, and were left out", c.unusable)
 	}
 	c.dropBrightness()
-	return c.Table, nil
+	return c.Table, c.conclude()
+}
+
+func (c *csvReader) prepare() error {
+	used := c.used()
+	c.width = slices.Max(used) + 1
+	for column, field := range c.fields {
+		name := columnName(field)
+		if name != "" {
+			c.headerWidth = column + 1
+		}
+		if first := c.names[name]; first != column && slices.Contains(used, first) && !slices.Contains(used, column) {
+			c.twins = append(c.twins, [2]int{first, column})
+		}
+	}
+	if len(c.tracks) > 1 { // a wide table's rows end where its last tracks do
+		c.width = c.tracks[0].firstColumn() + 1
+	}
+	switch {
+	case c.tracks[0].time >= 0 || c.counter >= 0:
+	case c.particle >= 0:
+		c.unusableAlone = c.errorf(c.line, "the header has no time: add a column named time or frame")
+	case len(c.tracks) == 1:
+		return c.errorf(c.line, "the header has no time, and does not say which particle a row is: "+
+			"add columns named time and particle")
+	default:
+		c.note("the table has no time, so each row is taken as the next frame")
+	}
+	return nil
+}
+
+func (c *csvReader) conclude() error {
+	switch {
+	case c.unusable > 0 && c.rows == 0:
+		return c.errorf(0, "none of its %d rows has both a whole position and a particle: "+
+			"fill or remove the empty column", c.read)
+	case c.unusable > 0:
+		c.note("%d positions are missing or have no track, and were left out", c.unusable)
+	}
+	if c.particle < 0 || c.rows < 4 {
+		return nil
+	}
+	stamps := map[[2]uint64]bool{}
+	for _, s := range c.Series {
+		if len(s.Particles) < len(s.loose) {
+			return nil
+		}
+		for _, r := range s.loose {
+			stamps[[2]uint64{math.Float64bits(r.Time), math.Float64bits(r.Count)}] = true
+		}
+	}
+	switch {
+	case len(stamps) == 1:
+		return nil
+	case c.otherParticle >= 0:
+		return errSpotIDs
+	}
+	return c.errorf(c.line, "no %s is in two frames, so that column numbers the spots: link them into tracks, "+
+		"and name the tracks' column particle", text.Clip(c.fields[c.particle]))
 }
 
 func split(line string, delimiter rune) []string {
@@ -84,116 +145,13 @@ func split(line string, delimiter rune) []string {
 	return fields
 }
 
-var (
-	units      = regexp.MustCompile(`\s*[(\[].*[)\]]$`)
-	separators = strings.NewReplacer(" ", "_", "-", "_", "\u00a0", "_")
-)
-
-// columnName writes "Position X (µm)" as "position_x".
-func columnName(field string) string {
-	return separators.Replace(strings.ToLower(units.ReplaceAllString(strings.TrimLeft(field, "# "), "")))
-}
-
-var positionPatterns = []string{"*", "position_*", "pos_*", "pos*"}
-
-var (
-	tickNames     = []string{"time", "t", "position_t", "frame", "step", "timestep"}
-	particleNames = []string{"particle", "particle_id", "track_id", "trackid", "track", "id", "body", "atom", "name"}
-)
-
-// findHeader skips titles.
-func (c *csvReader) findHeader(lines *text.Lines) error {
-	for lines.Next() && lines.Number <= maxTitleLines {
-		if c.readHeader(lines.Text) {
-			return c.assignColumns(lines.Number, split(strings.TrimLeft(lines.Text, "#"), c.delimiter))
-		}
-	}
-	return c.errorf(0, "no header names the columns x and y: a table needs one like time,particle,x,y,z. Other formats are XYZ, LAMMPS text dumps and npz")
-}
-
-// readHeader looks for a delimiter with which the line names x and y. A comment,
-// which is how NumPy writes a header, and words between spaces could be prose, so
-// they must also name the time and the particle.
-func (c *csvReader) readHeader(line string) bool {
-	names := strings.TrimLeft(line, "#")
-	for _, c.delimiter = range ",;\t| " {
-		c.nameColumns(split(names, c.delimiter))
-		couldBeProse := names != line || c.delimiter == ' '
-		if c.names.axes(positionPatterns...)[0] >= 0 && (!couldBeProse || (c.names.find(tickNames...) >= 0 && c.names.find(particleNames...) >= 0)) {
-			return true
-		}
-	}
-	return false
-}
-
-func (c *csvReader) nameColumns(fields []string) {
-	c.names, c.twins, c.headerWidth = columns{}, nil, 0
-	for i, field := range fields {
-		name := columnName(field)
-		if name == "" {
-			continue
-		}
-		if earlier, ok := c.names[name]; ok {
-			c.twins = append(c.twins, [2]int{earlier, i})
-		} else {
-			c.names[name] = i
-		}
-		c.headerWidth = i + 1
-	}
-}
-
-func (c *csvReader) assignColumns(line int, header []string) error {
-	c.q, c.v = c.names.axes(positionPatterns...), c.names.axes("v*", "v_*", "velocity_*", "vel_*")
-	c.tick, c.particle = c.names.find(tickNames...), c.names.find(particleNames...)
-	c.kind, c.mass, c.series = c.names.find("type", "species"), c.names.find("mass"), c.names.find("trajectory")
-	c.Timed = c.names.find(tickNames[:3]...) >= 0
-	unit := func(axis int) string { return strings.TrimSpace(units.FindString(header[max(c.q[axis], 0)])) }
-	differs := func(axis int) bool {
-		return c.q[axis] >= 0 && unit(0) != "" && unit(axis) != "" && !strings.EqualFold(unit(axis), unit(0))
-	}
-	switch {
-	case differs(1) || differs(2):
-		return c.errorf(line, "the position columns have different units: convert them to one")
-	case c.tick < 0:
-		return c.errorf(line, "the header has no time: add a column named time or frame")
-	case c.particle < 0:
-		return c.errorf(line, "the header does not say which particle a row is: add a column named particle (link the spots into tracks first)")
-	case c.v[0] < 0 && c.names.find("vx", "vy", "vz") >= 0, c.v[0] >= 0 && c.q[2] >= 0 && c.v[2] < 0:
-		return c.errorf(line, "the header has only some of the velocity columns: give one for each position column, or none")
-	case c.names.find("position_x") >= 0 && c.names.find("track_id") >= 0:
-		c.Format = "TrackMate CSV"
-	case c.names.find("frame") >= 0 && c.names.find("ecc", "raw_mass", "signal", "ep") >= 0:
-		c.ignoreMass()
-	}
-	used := slices.Concat(c.q[:], c.v[:], []int{c.tick, c.particle, c.kind, c.mass, c.series})
-	c.width = slices.Max(used) + 1
-	c.twins = slices.DeleteFunc(c.twins, func(pair [2]int) bool { return !slices.Contains(used, pair[0]) })
-	var ignored []string
-	for name, column := range c.names {
-		if !slices.Contains(used, column) {
-			ignored = append(ignored, name)
-		}
-	}
-	if slices.Sort(ignored); len(ignored) > 0 {
-		c.note("columns not used: %s", strings.Join(ignored, ", "))
-	}
-	return nil
-}
-
-func (c *csvReader) ignoreMass() {
-	if c.Format = "trackpy CSV"; c.mass >= 0 {
-		c.note("trackpy's mass is brightness, so it is not used")
-	}
-	c.mass = -1
-}
-
 // dropBrightness recognises a trackpy table, cut down to a few columns, by its
 // mass changing from frame to frame.
 func (c *csvReader) dropBrightness() {
-	if c.Timed || !slices.ContainsFunc(c.Series, func(s *Series) bool { return s.massChange != nil }) {
+	if c.tracks[0].time >= 0 || !slices.ContainsFunc(c.Series, func(s *Series) bool { return s.massChange != nil }) {
 		return
 	}
-	c.ignoreMass()
+	c.ignoreMass(c.layout)
 	for _, s := range c.Series {
 		s.massChange = nil
 		for i := range s.Particles {
@@ -205,19 +163,21 @@ func (c *csvReader) dropBrightness() {
 // isFiller reports whether a row is empty, repeats the header, or is one of the
 // rows of labels and units that may follow it.
 func (c *csvReader) isFiller(fields []string) bool {
+	isNumber := func(field string) bool {
+		_, ok := number(strings.Replace(field, ",", ".", 1))
+		return ok
+	}
 	if !slices.ContainsFunc(fields, func(field string) bool { return field != "" }) {
 		return true
 	}
-	if c.rows == 0 && c.unusable == 0 && !slices.ContainsFunc(fields, func(field string) bool {
-		_, isNumber := number(strings.Replace(field, ",", ".", 1))
-		return isNumber
-	}) {
+	if c.read == 0 && !slices.ContainsFunc(fields, isNumber) {
 		return true
 	}
-	if c.q[0] >= len(fields) || fields[c.q[0]] == "" || fields[c.q[0]][0] <= '9' {
+	column := c.tracks[0].firstColumn()
+	if column >= len(fields) || isNumber(fields[column]) {
 		return false
 	}
-	return c.names.find(columnName(fields[c.q[0]])) == c.q[0]
+	return columnName(fields[column]) == columnName(c.fields[column])
 }
 
 var spreadsheetError = regexp.MustCompile(`^#[A-Z/0]+[!?]$|^#N/A$`)
@@ -225,44 +185,121 @@ var spreadsheetError = regexp.MustCompile(`^#[A-Z/0]+[!?]$|^#N/A$`)
 // isComment tells a comment from a row that starts with a name like #3, or with a
 // spreadsheet's error.
 func (c *csvReader) isComment(fields []string) bool {
-	return strings.HasPrefix(fields[0], "#") && !spreadsheetError.MatchString(fields[0]) && (c.particle != 0 || len(fields) != c.headerWidth)
+	return strings.HasPrefix(fields[0], "#") && !spreadsheetError.MatchString(fields[0]) &&
+		(c.particle != 0 || len(fields) != c.headerWidth)
+}
+
+// isCutShort reports whether a last row gives a known particle the beginning of its
+// type, or another mass.
+func (c *csvReader) isCutShort(rows []stampedRow) bool {
+	for _, r := range rows {
+		s := c.byName[r.series]
+		if s == nil {
+			continue
+		}
+		if index, known := s.particleIndex[r.Name]; known && s.massChange == nil {
+			p := s.Particles[index]
+			return p != r.Particle && strings.HasPrefix(p.Type, r.Type) && strings.HasPrefix(p.Subtype, r.Subtype)
+		}
+	}
+	return false
 }
 
 func isMissing(field string) bool {
-	x, ok := number(field)
-	return (ok && math.IsNaN(x)) || slices.Contains([]string{"", "na", "n/a", "#n/a", "none", "null"}, strings.ToLower(field))
+	if x, ok := number(field); ok {
+		return math.IsNaN(x)
+	}
+	return slices.Contains([]string{"", "na", "n/a", "#n/a", "none", "null"}, strings.ToLower(field))
 }
 
-// parse returns nil for a row that places no tracked particle.
-func (c *csvReader) parse(rec *record) (*row, error) {
+// A stampedRow is a row with the frame that it belongs to.
+type stampedRow struct {
+	row
+	Stamp
+	series string
+}
+
+// parse returns a row for each tracked particle that the line places.
+func (c *csvReader) parse(rec *record) (rows []stampedRow) {
+	c.read++
 	if n := len(rec.fields); n < c.width || (n > c.headerWidth && strings.Join(rec.fields[c.headerWidth:], "") != "") {
-		return nil, c.errorf(rec.line, "the row has %d fields, but the header has %d: check the row, and use semicolons between numbers with decimal commas", n, c.headerWidth)
+		rec.fail("the row has %d fields, but the header has %d: check the row, and use semicolons between numbers "+
+			"with decimal commas", n, c.headerWidth)
+		return nil
+	}
+	if len(c.tracks) > 1 && len(rec.fields) < c.headerWidth && c.delimiter == ' ' {
+		rec.fail("the row has %d fields, but the header has %d: write NaN for what is missing", len(rec.fields), c.headerWidth)
 	}
 	for _, pair := range c.twins {
-		if pair[1] < len(rec.fields) && rec.fields[pair[0]] != rec.fields[pair[1]] {
-			return nil, c.errorf(rec.line, "columns %d and %d have the same name but differ: rename one", pair[0]+1, pair[1]+1)
+		if pair[1] < len(rec.fields) && rec.fields[pair[0]] != rec.fields[pair[1]] && len(c.tracks) == 1 {
+			rec.fail("columns %d and %d have the same name but differ: rename one", pair[0]+1, pair[1]+1)
 		}
 	}
-	missing := func(column int) bool { return column >= 0 && isMissing(rec.fields[column]) }
-	name := rec.text(c.particle)
-	if name == "" || name == "None" || strings.EqualFold(name, "nan") || slices.ContainsFunc(c.q[:], missing) {
-		c.unusable++
-		return nil, nil
+	for _, t := range c.tracks {
+		if r, placed := c.parseTrack(rec, t); placed {
+			rows = append(rows, r)
+		} else {
+			c.unusable++
+		}
 	}
-	for _, column := range [...]int{c.tick, c.mass, c.q[0], c.q[1], c.q[2], c.v[0], c.v[1], c.v[2]} {
+	return rows
+}
+
+func (c *csvReader) parseTrack(rec *record, t *track) (r stampedRow, placed bool) {
+	missing := func(column int) bool { return column >= 0 && isMissing(rec.text(column)) }
+	label := func(column int) string { return text.FromCell(identifier(rec.text(column))) }
+	r.Name = t.owner
+	if c.particle >= 0 {
+		r.Name = label(c.particle)
+		if r.Name == "" || r.Name == "None" || strings.EqualFold(r.Name, "nan") {
+			return r, false
+		}
+	}
+	if slices.ContainsFunc(t.axes[position][:], missing) {
+		return r, false
+	}
+	for _, column := range [...]int{t.time, c.counter, t.mass} {
 		c.readDecimalMark(rec, column)
 	}
-	r := &row{
-		Particle: Particle{text.FromCell(identifier(name)), text.FromCell(identifier(rec.text(c.kind))), rec.mass(c.mass)},
-		series:   identifier(rec.text(c.series)), tick: rec.float(c.tick, "time"), q: rec.vector(c.q, "position"), line: rec.line,
+	for _, axes := range t.axes {
+		for _, column := range axes {
+			c.readDecimalMark(rec, column)
+		}
 	}
-	if c.kind >= 0 && r.Type == "" {
+	r.Stamp, r.series, r.line = c.stamp(rec, t), identifier(rec.text(c.series)), rec.line
+	r.setLabels(label(c.kind), label(c.element))
+	if (c.kind >= 0 || c.element >= 0) && r.Type == "" {
 		rec.fail("the type is empty: give every particle one")
 	}
-	if r.hasVelocity = c.v[0] >= 0 && !slices.ContainsFunc(c.v[:], missing); r.hasVelocity {
-		r.v = rec.vector(c.v, "velocity")
+	r.Mass, r.q = rec.mass(t.mass), rec.vector(t.axes[position], "position")
+	if !slices.ContainsFunc(t.axes[velocity][:], missing) {
+		r.v = rec.optionalVector(t.axes[velocity], "velocity")
 	}
-	return r, rec.err
+	if !slices.ContainsFunc(t.axes[momentum][:], missing) {
+		r.p = rec.optionalVector(t.axes[momentum], "momentum")
+	}
+	return r, true
+}
+
+// stamp lets a time be missing, or be a date, where there is a counter.
+func (c *csvReader) stamp(rec *record, t *track) Stamp {
+	stamp := noStamp()
+	count, counted := number(rec.text(c.counter))
+	_, timed := number(rec.text(t.time))
+	switch {
+	case t.time < 0 && c.counter >= 0:
+		stamp.Count = rec.float(c.counter, "frame")
+	case t.time < 0 && c.particle < 0:
+		stamp.Count = float64(c.read)
+	case counted && geometry.Finite(count):
+		stamp.Count = count
+		if timed && !isMissing(rec.text(t.time)) {
+			stamp.Time = rec.float(t.time, "time")
+		}
+	case t.time >= 0:
+		stamp.Time = rec.float(t.time, "time")
+	}
+	return stamp
 }
 
 // grouped matches a number whose mark could separate thousands.
@@ -277,7 +314,8 @@ func (c *csvReader) readDecimalMark(rec *record, column int) {
 		if at < 0 {
 			continue
 		}
-		if c.marks[i].seen = true; c.marks[i].doubtful == "" && len(field)-at == 4 && grouped.MatchString(field) {
+		c.marks[i].seen = true
+		if c.marks[i].doubtful == "" && len(field)-at == 4 && grouped.MatchString(field) {
 			c.marks[i].doubtful, c.marks[i].line = field, rec.line
 		}
 		if i == 1 {
@@ -286,7 +324,8 @@ func (c *csvReader) readDecimalMark(rec *record, column int) {
 	}
 	for i, mark := range c.marks {
 		if mark.doubtful != "" && c.marks[1-i].seen {
-			rec.fail("%q on line %d is ambiguous, since the file has both points and commas in numbers: use one decimal mark, and no thousands separator", mark.doubtful, mark.line)
+			rec.fail("%q on line %d is ambiguous, since the file has both points and commas in numbers: "+
+				"use one decimal mark, and no thousands separator", mark.doubtful, mark.line)
 		}
 	}
 }

@@ -17,12 +17,13 @@ type dumpReader struct {
 	lines *text.Lines
 
 	// The frame that is being read.
-	start      int
-	step, time float64
-	count      int
-	origin     [3]float64
-	box        Box
-	seen       map[string]bool
+	start  int
+	stamp  Stamp
+	count  int
+	origin [3]float64
+	box    Box
+	atoms  []row
+	seen   map[string]bool
 }
 
 func isItem(line string) bool {
@@ -31,14 +32,21 @@ func isItem(line string) bool {
 
 func readDump(path string, lines *text.Lines) (*Table, error) {
 	d := &dumpReader{Table: newTable(path, "LAMMPS dump"), lines: lines, seen: map[string]bool{}}
+	d.Simulated = true
 	for lines.NextFilled() {
 		if len(d.seen) == 0 {
-			d.start = lines.Number
+			d.start, d.stamp = lines.Number, noStamp()
 		}
-		if err := d.readItem(); errors.Is(err, io.EOF) || (err != nil && !lines.Ended && d.rows > 0) {
-			d.seen["cut"] = true
-			break
-		} else if err != nil {
+		err := d.readItem()
+		if errors.Is(err, io.EOF) || (err != nil && !lines.Ended && d.rows > 0) {
+			d.warnCutShort(d.start)
+			return d.Table, nil
+		}
+		if err == nil && d.seen["atoms"] { // what is wrong with a whole frame is not the fault of a cut
+			clear(d.seen)
+			err = d.addFrame("", Frame{Stamp: d.stamp, Line: d.start, Box: d.box}, d.atoms)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -66,7 +74,8 @@ func (d *dumpReader) next(width int) (*record, error) {
 func (d *dumpReader) readItem() error {
 	line := strings.ToLower(strings.TrimSpace(d.lines.Text))
 	if !isItem(line) || len(line) == 5 {
-		return d.errorf(d.lines.Number, "expected ITEM:, but found %q: check the frame's NUMBER OF ATOMS", text.Clip(d.lines.Text))
+		return d.errorf(d.lines.Number, "expected ITEM:, but found %q: check the frame's NUMBER OF ATOMS",
+			text.Clip(d.lines.Text))
 	}
 	words := strings.Fields(line[5:])
 	d.seen[words[0]] = true
@@ -82,15 +91,16 @@ func (d *dumpReader) readItem() error {
 	}
 	switch strings.Join(words, " ") {
 	case "timestep":
-		d.step = rec.float(0, "timestep")
+		d.stamp.Count = rec.float(0, "timestep")
 	case "time":
-		d.time = rec.float(0, "time")
+		d.stamp.Time = rec.float(0, "time")
 	case "number of atoms":
 		d.count, rec.err = d.Table.count(rec.line, rec.fields[0])
 	case "units":
-		d.note("LAMMPS units %s; the law comes out in mass × length² / time²", text.Clip(rec.fields[0]))
+		d.Units = strings.ToLower(rec.fields[0])
 	default:
-		return d.errorf(rec.line-1, "ITEM: %s is not part of a dump of atoms: use dump atom or dump custom", text.Clip(strings.ToUpper(line[5:])))
+		return d.errorf(rec.line-1, "ITEM: %s is not part of a dump of atoms: use dump atom or dump custom",
+			text.Clip(strings.ToUpper(line[5:])))
 	}
 	return rec.err
 }
@@ -137,72 +147,108 @@ func (d *dumpReader) readBox(words []string) error {
 	return nil
 }
 
-// coordinateStyles are in order of preference.
-var coordinateStyles = []struct {
-	pattern         string
-	scaled, wrapped bool
-}{{"*u", false, false}, {"*", false, true}, {"*su", true, false}, {"*s", true, true}}
-
 func (d *dumpReader) readAtoms(words []string) error {
-	line := d.lines.Number
 	if !d.seen["timestep"] || !d.seen["number"] || !d.seen["box"] {
-		return d.errorf(line, "a frame needs TIMESTEP, NUMBER OF ATOMS and BOX BOUNDS before its ATOMS")
+		return d.errorf(d.lines.Number, "a frame needs TIMESTEP, NUMBER OF ATOMS and BOX BOUNDS before its ATOMS")
 	}
-	if d.rows == 0 {
-		d.Timed = d.seen["time"]
-	}
-	if d.Timed {
-		d.step = d.time
-	}
-	parseRow, err := d.rowParser(words)
-	if err != nil {
-		return err
-	}
-	var rows []row
-	for len(rows) < d.count {
-		rec, err := d.next(len(words))
-		if err != nil {
-			return err
-		}
-		if rows = append(rows, parseRow(rec, len(rows))); rec.err != nil {
-			return rec.err
-		}
-	}
-	clear(d.seen)
-	return d.addFrame(rows, d.start, d.box)
-}
-
-func (d *dumpReader) rowParser(words []string) (func(rec *record, index int) row, error) {
 	names := columns{}
 	for i, word := range words {
 		names[word] = i
 	}
-	id, kind, mass := names.find("id"), names.find("type", "typelabel", "element"), names.find("mass")
-	velocity, images := names.axes("v*"), names.axes("i*")
+	coordinates, err := d.chooseCoordinates(names)
+	if err != nil {
+		return err
+	}
+	id, kind, element := names.find("id"), names.find("type", "typelabel"), names.find("element")
+	if element < 0 && names.find("type") >= 0 {
+		element = names.find("typelabel")
+	}
+	mass, velocities := names.find("mass"), along(names.axes("v*"), coordinates.columns)
 	if id < 0 {
 		d.note("the dump has no id column, so atoms are taken to keep their order")
 	}
-	for _, style := range coordinateStyles {
-		position := names.axes(style.pattern)
-		if position[0] < 0 {
-			continue
-		}
-		return func(rec *record, index int) row {
-			r := row{Particle: Particle{rec.text(id), rec.text(kind), rec.mass(mass)}, tick: d.step, line: rec.line}
-			if id < 0 {
-				r.Name = strconv.Itoa(index + 1)
-			}
-			if r.q = rec.vector(position, "position"); style.scaled {
-				r.q = d.alongEdges(d.origin, r.q)
-			}
-			if style.wrapped {
-				r.q = d.alongEdges(r.q, rec.vector(images, "image flag"))
-			}
-			r.v, r.hasVelocity = rec.vector(velocity, "velocity"), velocity[0] >= 0 && (velocity[2] >= 0 || position[2] < 0)
-			return r
-		}, nil
+	if velocities == noAxes && names.axes("v*") != noAxes {
+		d.note("the dump has velocities along only some axes, so they are not used")
 	}
-	return nil, d.errorf(d.lines.Number, "the dump has no positions: dump x y z, xu yu zu or xs ys zs")
+	for d.atoms = d.atoms[:0]; len(d.atoms) < d.count; {
+		rec, err := d.next(len(words))
+		if err != nil {
+			return err
+		}
+		r := row{Particle: Particle{Name: rec.text(id), Mass: rec.mass(mass)}}
+		if id < 0 {
+			r.Name = strconv.Itoa(len(d.atoms) + 1)
+		}
+		r.setLabels(rec.text(kind), rec.text(element))
+		r.sighting = sighting{q: d.position(rec, coordinates), v: rec.optionalVector(velocities, "velocity"), line: rec.line}
+		if rec.err != nil {
+			return rec.err
+		}
+		d.atoms = append(d.atoms, r)
+	}
+	return nil
+}
+
+// A coordinateStyle is one of the ways in which LAMMPS writes a position.
+type coordinateStyle struct {
+	pattern         string
+	scaled, wrapped bool
+}
+
+// coordinateStyles are in order of preference.
+var coordinateStyles = []coordinateStyle{{"*u", false, false}, {"*", false, true}, {"*su", true, false}, {"*s", true, true}}
+
+// coordinates are the columns of a position, each with its style, and of its image flags.
+type coordinates struct {
+	columns, images [3]int
+	styles          [3]coordinateStyle
+}
+
+// chooseCoordinates takes one style for all axes if there is one, and otherwise the
+// best of each axis.
+func (d *dumpReader) chooseCoordinates(names columns) (coordinates, error) {
+	c := coordinates{columns: noAxes, images: names.axes("i*")}
+	for _, style := range slices.Backward(coordinateStyles) {
+		for axis, column := range names.axes(style.pattern) {
+			if column >= 0 {
+				c.columns[axis], c.styles[axis] = column, style
+			}
+		}
+	}
+	if c.columns == noAxes {
+		return c, d.errorf(d.lines.Number, "the dump has no positions: dump x y z, xu yu zu or xs ys zs")
+	}
+	for axis, column := range c.columns {
+		if column < 0 {
+			d.note("the dump has no %c column, so the motion is taken to have none", "xyz"[axis])
+		}
+	}
+	for _, style := range coordinateStyles {
+		if columns := names.axes(style.pattern); present(columns) == present(c.columns) {
+			return coordinates{columns, c.images, [3]coordinateStyle{style, style, style}}, nil
+		}
+	}
+	if edges := d.box.Vectors; edges != [3][3]float64{{edges[0][0]}, {1: edges[1][1]}, {2: edges[2][2]}} {
+		return c, d.errorf(d.lines.Number, "the axes have different styles of coordinate, which a tilted box mixes up: "+
+			"dump all three alike, such as xu yu zu")
+	}
+	return c, nil
+}
+
+func (d *dumpReader) position(rec *record, c coordinates) (q [3]float64) {
+	given, images := rec.vector(c.columns, "position"), rec.vector(c.images, "image flag")
+	var scaled [3]float64
+	for axis, style := range c.styles {
+		if style.scaled {
+			q[axis], scaled[axis] = d.origin[axis], given[axis]
+		} else {
+			q[axis] = given[axis]
+		}
+		if !style.wrapped {
+			images[axis] = 0
+		}
+	}
+	return d.alongEdges(d.alongEdges(q, scaled), images)
 }
 
 // alongEdges moves q by the given multiples of the box's edges.

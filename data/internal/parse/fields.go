@@ -1,6 +1,7 @@
 package parse
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"strings"
@@ -43,9 +44,9 @@ func (r *record) fail(format string, args ...any) {
 	}
 }
 
-// text returns a field, or "" for column -1.
+// text returns a field, or "" for column -1 and past the end.
 func (r *record) text(column int) string {
-	if column < 0 {
+	if column < 0 || column >= len(r.fields) {
 		return ""
 	}
 	return r.fields[column]
@@ -56,9 +57,9 @@ func (r *record) float(column int, name string) float64 {
 	if column < 0 {
 		return 0
 	}
-	x, ok := number(r.fields[column])
+	x, ok := number(r.text(column))
 	if !ok || math.IsNaN(x) || math.IsInf(x, 0) {
-		r.fail("the %s %q is not a finite number: write it like 1.5 or 2e-3", name, text.Clip(r.fields[column]))
+		r.fail("the %s %q is not a finite number: write it like 1.5 or 2e-3", name, text.Clip(r.text(column)))
 	}
 	return x
 }
@@ -67,10 +68,14 @@ func (r *record) vector(columns [3]int, name string) [3]float64 {
 	return [3]float64{r.float(columns[0], name), r.float(columns[1], name), r.float(columns[2], name)}
 }
 
+func (r *record) optionalVector(columns [3]int, name string) vector {
+	return vector{r.vector(columns, name), columns != noAxes}
+}
+
 func (r *record) mass(column int) float64 {
 	mass := r.float(column, "mass")
 	if column >= 0 && mass <= 0 {
-		r.fail("the mass %q must be positive", text.Clip(r.fields[column]))
+		r.fail("the mass %q must be positive", text.Clip(r.text(column)))
 	}
 	return mass
 }
@@ -88,16 +93,42 @@ func (c columns) find(names ...string) int {
 	return -1
 }
 
-// axes finds the columns whose names are the patterns with * as x, y and z.
+// noAxes is the columns of a vector that a file lacks.
+var noAxes = [3]int{-1, -1, -1}
+
+// axes finds the columns whose names are the first fitting pattern, with * as x, y and z.
 func (c columns) axes(patterns ...string) [3]int {
 	for _, pattern := range patterns {
 		var found [3]int
 		for i, axis := range []string{"x", "y", "z"} {
 			found[i] = c.find(strings.Replace(pattern, "*", axis, 1))
 		}
-		if found[0] >= 0 && found[1] >= 0 {
+		if found != noAxes {
 			return found
 		}
 	}
-	return [3]int{-1, -1, -1}
+	return noAxes
+}
+
+func present(axes [3]int) [3]bool { return [3]bool{axes[0] >= 0, axes[1] >= 0, axes[2] >= 0} }
+
+// along returns a vector's columns for the axes that have positions, or noAxes if it
+// lacks one of them.
+func along(vector, positions [3]int) [3]int {
+	for axis, column := range positions {
+		if column < 0 {
+			vector[axis] = -1
+		} else if vector[axis] < 0 {
+			return noAxes
+		}
+	}
+	return vector
+}
+
+// setLabels takes what a file calls a particle's type and its element. Either may be empty.
+func (p *Particle) setLabels(kind, element string) {
+	p.Type, p.Element = cmp.Or(kind, element), element
+	if kind != "" {
+		p.Subtype = element
+	}
 }

@@ -28,120 +28,183 @@ func readNPZ(path string, source io.ReaderAt, size int64) (*Table, error) {
 	for _, file := range archive.File {
 		z.files[strings.TrimSuffix(strings.ToLower(file.Name), ".npy")] = file
 	}
-	q := z.array(nil, "positions", "position", "pos", "q", "x")
+	names := []string{"positions", "position", "pos", "q", "x", "xyz", "coordinates", "coords"}
+	if len(z.files) == 1 {
+		names = append(names, "arr_0") // as numpy.savez names an array that was given none
+	}
+	q := z.array(nil, names...)
 	if z.err != nil {
 		return nil, z.err
 	}
-	if q == nil || len(q.Shape) < 2 || len(q.Shape) > 4 || !slices.Contains([]int{2, 3}, q.Shape[len(q.Shape)-1]) || len(q.Numbers) == 0 {
-		return nil, z.errorf(0, "it needs an array named positions, of shape (frames, particles, 2 or 3). A spreadsheet must be saved as CSV")
+	if q == nil {
+		return nil, z.errorf(0, "it needs an array named positions. A spreadsheet must be saved as CSV")
 	}
-	if err := z.addRows(q); err != nil {
-		return nil, err
+	return z.Table, z.addFrames(q)
+}
+
+// readNPY reads a bare array, as the positions.
+func readNPY(path string, content io.Reader) (*Table, error) {
+	z := &npzReader{Table: newTable(path, "npy")}
+	q, err := npy.Decode(content, 3*MaxRows)
+	if err != nil {
+		return nil, z.errorf(0, "%v", err)
 	}
-	return z.Table, z.finish()
+	z.note("the array is taken as the positions, of shape (frames, particles, axes)")
+	return z.Table, z.addFrames(q)
 }
 
 // array returns the first of the named arrays, or nil. It must have one of the
 // shapes, if any are given.
 func (z *npzReader) array(shapes [][]int, names ...string) *npy.Array {
 	for _, name := range names {
-		file := z.files[name]
-		if file == nil || z.err != nil {
-			continue
-		}
-		a, err := npy.Read(file, 3*MaxRows)
-		switch {
-		case err != nil:
-			z.err = z.errorf(0, "array %s: %v", name, err)
-		case shapes != nil && !slices.ContainsFunc(shapes, func(shape []int) bool { return slices.Equal(shape, a.Shape) }):
-			z.err = z.errorf(0, "array %s has shape %v: give it the shape %v", name, a.Shape, shapes[0])
-		case a.Strings != nil && names[0] != "types" && names[0] != "names":
-			z.err = z.errorf(0, "array %s holds text: give numbers", name)
-		case names[0] != "positions" && names[0] != "velocities" && !geometry.Finite(a.Numbers...):
-			z.err = z.errorf(0, "array %s holds a NaN or an infinity", name)
-		default:
-			return a
+		if file := z.files[name]; file != nil && z.err == nil {
+			a, err := npy.Read(file, 3*MaxRows)
+			switch {
+			case err != nil:
+				z.err = z.errorf(0, "array %s: %v", name, err)
+			case shapes != nil && !slices.ContainsFunc(shapes, func(s []int) bool { return slices.Equal(s, a.Shape) }):
+				z.err = z.errorf(0, "array %s has shape %v: give it the shape %v", name, a.Shape, shapes[0])
+			default:
+				return a
+			}
 		}
 	}
 	return nil
 }
 
-func (z *npzReader) addRows(q *npy.Array) error {
+// vectors is array for numbers that may be NaN.
+func (z *npzReader) vectors(shapes [][]int, names ...string) *npy.Array {
+	a := z.array(shapes, names...)
+	if a != nil && a.Strings != nil {
+		z.err = z.errorf(0, "array %s holds text: give numbers", names[0])
+		return nil
+	}
+	return a
+}
+
+// numbers is array for finite numbers.
+func (z *npzReader) numbers(shapes [][]int, names ...string) *npy.Array {
+	a := z.vectors(shapes, names...)
+	if a != nil && !geometry.Finite(a.Numbers...) {
+		z.err = z.errorf(0, "array %s holds a NaN or an infinity", names[0])
+		return nil
+	}
+	return a
+}
+
+func (z *npzReader) addFrames(q *npy.Array) error {
+	if len(q.Shape) < 2 || len(q.Shape) > 4 || q.Shape[len(q.Shape)-1] > 3 || len(q.Numbers) == 0 {
+		return z.errorf(0, "the positions have the shape %v: give numbers of shape (frames, particles, 1 to 3 axes)", q.Shape)
+	}
 	shape := append(slices.Repeat([]int{1}, 4-len(q.Shape)), q.Shape...)
-	frames, count, dimensions := shape[1], shape[2], shape[3]
-	v := z.array([][]int{q.Shape}, "velocities", "velocity", "vel", "v")
-	particles, ticks, box := z.particles(count), z.ticks(frames), z.box(dimensions)
-	if z.err != nil {
-		return z.err
+	frames, count, axes := shape[1], shape[2], shape[3]
+	v := z.vectors([][]int{q.Shape}, "velocities", "velocity", "vel", "v")
+	p := z.vectors([][]int{q.Shape}, "momenta", "momentum")
+	particles, stamps, boxes := z.particles(count), z.stamps(frames), z.boxes(frames, axes)
+	if units := z.array([][]int{{}}, "units"); units != nil {
+		z.Units = strings.ToLower(units.Text(0))
 	}
-	for i := range len(q.Numbers) / dimensions {
-		r := row{Particle: particles[i%count], series: strconv.Itoa(i / count / frames), tick: ticks[i/count%frames]}
-		if copy(r.q[:dimensions], q.Numbers[i*dimensions:]); slices.ContainsFunc(r.q[:], math.IsNaN) {
-			z.note("positions that are NaN count as not seen")
-			continue
+	vectorAt := func(a *npy.Array, i int) (v vector) {
+		if a != nil {
+			copy(v.value[:axes], a.Numbers[i*axes:])
 		}
-		if !geometry.Finite(r.q[:]...) {
-			return z.errorf(0, "positions holds an infinity in frame %d: use NaN for a particle that was not seen", i/count%frames)
-		}
-		if v != nil {
-			copy(r.v[:dimensions], v.Numbers[i*dimensions:])
-			r.hasVelocity = geometry.Finite(r.v[:]...)
-		}
-		if err := z.addFrame([]row{r}, 0, box); err != nil {
-			return err
-		}
+		v.given = a != nil && geometry.Finite(v.value[:]...)
+		return v
 	}
-	return nil
+	var rows []row
+	for frame := 0; z.err == nil && frame < shape[0]*frames; frame++ {
+		rows = rows[:0]
+		for k, particle := range particles {
+			i := frame*count + k
+			switch at := vectorAt(q, i); {
+			case at.given:
+				rows = append(rows, row{particle, sighting{q: at.value, v: vectorAt(v, i), p: vectorAt(p, i)}})
+			case slices.ContainsFunc(at.value[:], math.IsNaN):
+				z.note("positions that are NaN count as not seen")
+			default:
+				return z.errorf(0, "positions holds an infinity in frame %d: use NaN for a particle that was not seen", frame%frames)
+			}
+		}
+		z.err = z.addFrame(strconv.Itoa(frame/frames), Frame{Stamp: stamps[frame%frames], Box: boxes[frame%len(boxes)]}, rows)
+	}
+	return z.err
 }
 
 func (z *npzReader) particles(count int) []Particle {
 	each := [][]int{{count}}
-	names, types, masses := z.array(each, "names"), z.array(each, "types", "type", "species"), z.array([][]int{{count}, {}}, "masses", "mass")
+	names, types := z.array(each, "names"), z.array(each, "types", "type")
+	elements, atomicNumbers := z.array(each, "species", "symbols", "elements"), z.numbers(each, "numbers")
+	masses := z.numbers([][]int{{count}, {}}, "masses", "mass")
+	label := func(a *npy.Array, i int) string {
+		if a == nil {
+			return ""
+		}
+		return a.Text(i)
+	}
 	particles := make([]Particle, count)
 	for i := range particles {
 		p := &particles[i]
-		if p.Name = strconv.Itoa(i); names != nil {
+		p.Name = strconv.Itoa(i)
+		if names != nil {
 			p.Name = names.Text(i)
 		}
-		if types != nil {
-			p.Type = types.Text(i)
+		p.setLabels(label(types, i), label(elements, i))
+		if elements == nil && atomicNumbers != nil {
+			p.setLabels(label(types, i), symbolOfNumber(atomicNumbers.Text(i)))
 		}
-		if masses != nil {
-			if p.Mass = masses.Numbers[i%len(masses.Numbers)]; p.Mass <= 0 {
-				z.err = z.errorf(0, "array masses: every mass must be positive")
-			}
+		if masses == nil {
+			continue
+		}
+		p.Mass = masses.Numbers[i%len(masses.Numbers)]
+		if p.Mass <= 0 {
+			z.err = z.errorf(0, "array masses: every mass must be positive")
 		}
 	}
 	return particles
 }
 
-func (z *npzReader) ticks(frames int) []float64 {
-	if times := z.array([][]int{{frames}}, "time", "times", "t"); times != nil {
-		z.Timed = true
-		return times.Numbers
+func (z *npzReader) stamps(frames int) []Stamp {
+	times, counts := z.numbers([][]int{{frames}}, "time", "times", "t"), z.numbers([][]int{{frames}}, "step", "steps", "frame")
+	dt := z.numbers([][]int{{}, {1}}, "dt")
+	if times == nil && dt != nil && dt.Numbers[0] <= 0 {
+		z.err = z.errorf(0, "array dt: the time between frames must be positive")
 	}
-	ticks, interval := make([]float64, frames), 1.0
-	if dt := z.array([][]int{{}, {1}}, "dt"); dt != nil {
-		if z.Timed, interval = true, dt.Numbers[0]; interval <= 0 {
-			z.err = z.errorf(0, "array dt: the time between frames must be positive")
+	stamps := make([]Stamp, frames)
+	for i := range stamps {
+		stamps[i] = Stamp{math.NaN(), float64(i)}
+		switch {
+		case times != nil:
+			stamps[i] = Stamp{times.Numbers[i], math.NaN()}
+		case dt != nil:
+			stamps[i].Time = float64(i) * dt.Numbers[0]
+			continue
+		}
+		if counts != nil {
+			stamps[i].Count = counts.Numbers[i]
 		}
 	}
-	for i := range ticks {
-		ticks[i] = float64(i) * interval
-	}
-	return ticks
+	return stamps
 }
 
-func (z *npzReader) box(dimensions int) (box Box) {
-	edges := z.array([][]int{{dimensions}, {dimensions, dimensions}, {}}, "box", "cell")
-	periodic := z.array([][]int{{dimensions}, {}}, "pbc")
-	for a := 0; edges != nil && a < dimensions; a++ {
-		if len(edges.Shape) == 2 {
-			copy(box.Vectors[a][:dimensions], edges.Numbers[a*dimensions:])
-		} else {
-			box.Vectors[a][a] = edges.Numbers[a%len(edges.Numbers)]
-		}
-		box.Periodic[a] = periodic == nil || periodic.Numbers[a%len(periodic.Numbers)] != 0
+// boxes returns one for all frames, or one for each.
+func (z *npzReader) boxes(frames, axes int) []Box {
+	edges := z.numbers([][]int{{axes}, {axes, axes}, {}, {frames, axes, axes}}, "box", "cell")
+	periodic := z.numbers([][]int{{axes}, {}}, "pbc")
+	if edges == nil {
+		return []Box{{}}
 	}
-	return box
+	boxes := make([]Box, max(1, len(edges.Numbers)/(axes*axes)))
+	for i := range boxes {
+		box := &boxes[i]
+		for a := range axes {
+			if len(edges.Shape) >= 2 {
+				copy(box.Vectors[a][:axes], edges.Numbers[(i*axes+a)*axes:])
+			} else {
+				box.Vectors[a][a] = edges.Numbers[a%len(edges.Numbers)]
+			}
+			flagged := periodic == nil || periodic.Numbers[a%len(periodic.Numbers)] != 0
+			box.Periodic[a] = flagged && box.Vectors[a] != [3]float64{}
+		}
+	}
+	return boxes
 }

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"compress/gzip"
+	"encoding/json"
 	"errors"
 	"io"
 	"os"
@@ -14,11 +15,26 @@ import (
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
-// maxTextBytes bounds what a compressed file may unpack to.
-const maxTextBytes = 16 << 30
+const (
+	// maxTextBytes bounds what a compressed file may unpack to.
+	maxTextBytes = 16 << 30
+	// headBytes is how much of a file tells its format.
+	headBytes = 2048
+)
 
-// File reads a trajectory file. Its content tells the format, not its name.
-func File(path string) (*Table, error) {
+// readFile reads one trajectory file. Its content tells the format, not its name.
+func readFile(path string) (*Table, error) {
+	t, err := readOnce(path, false)
+	if errors.Is(err, errSpotIDs) {
+		t, err = readOnce(path, true)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return t, t.finish()
+}
+
+func readOnce(path string, spotIDs bool) (*Table, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fault.Input("%w: check the path", err)
@@ -28,37 +44,41 @@ func File(path string) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	if info.IsDir() {
-		return nil, Errorf(path, 0, "this is a folder: name the files in it")
+	content := bufio.NewReader(file)
+	head, _ := content.Peek(headBytes) // a shorter file is no error
+	if bytes.HasPrefix(head, []byte("PK\x03\x04")) {
+		return readNPZ(path, file, info.Size())
 	}
-	return Read(path, file, info.Size())
-}
-
-// A Source can be read in order and, for a zip archive, at any place.
-type Source interface {
-	io.Reader
-	io.ReaderAt
-}
-
-// Read is File for content that is already open.
-func Read(path string, source Source, size int64) (*Table, error) {
-	buffered := bufio.NewReader(source)
-	head, _ := buffered.Peek(4)
-	var content io.Reader = buffered
-	switch {
-	case bytes.Equal(head, []byte("PK\x03\x04")):
-		return readNPZ(path, source, size)
-	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
-		var err error
-		if content, err = gzip.NewReader(buffered); err != nil {
+	if bytes.HasPrefix(head, []byte("\x1f\x8b")) {
+		unzipped, err := gzip.NewReader(content)
+		if err != nil {
 			return nil, Errorf(path, 0, "the gzip file is damaged (%v): copy it again", err)
 		}
+		content = bufio.NewReader(unzipped)
+		head, _ = content.Peek(headBytes) // damage shows again when the rest is read
+	}
+	if err := refuseForeign(path, head); err != nil {
+		return nil, err
 	}
 	limited := &io.LimitedReader{R: content, N: maxTextBytes}
-	lines := text.NewLines(limited)
-	t, err := readText(path, lines)
+	switch {
+	case bytes.HasPrefix(head, []byte("\x93NUMPY")):
+		return readNPY(path, limited)
+	case bytes.HasPrefix(head, []byte("{")) && bytes.Contains(head, []byte(`"result"`)): // from Horizons' API
+		var answer struct{ Result string }
+		if err := json.NewDecoder(limited).Decode(&answer); err != nil {
+			return nil, Errorf(path, 0, "the JSON is damaged or cut short (%v): fetch it again", err)
+		}
+		limited.R = strings.NewReader(answer.Result)
+	}
+	return readLines(path, limited, spotIDs)
+}
+
+func readLines(path string, content *io.LimitedReader, spotIDs bool) (*Table, error) {
+	lines := text.NewLines(content)
+	t, err := readText(path, lines, spotIDs)
 	switch cause := lines.Err(); {
-	case limited.N == 0:
+	case content.N == 0:
 		return nil, Errorf(path, 0, "it is over the limit of %d GiB of text: keep fewer frames", maxTextBytes>>30)
 	case errors.Is(cause, bufio.ErrTooLong):
 		return nil, Errorf(path, lines.Number+1, "the line is over the limit of 1 MiB: is this a text trajectory?")
@@ -68,25 +88,46 @@ func Read(path string, source Source, size int64) (*Table, error) {
 		return nil, err
 	}
 	if lines.Guessed {
-		t.Warnings = append(t.Warnings, "the file is not Unicode, so it is read as Windows-1252: if names look wrong, save it as UTF-8")
+		t.warn("the file is not Unicode, so it is read as Windows-1252: if names look wrong, save it as UTF-8")
 	}
-	return t, t.finish()
+	return t, nil
 }
 
-func readText(path string, lines *text.Lines) (*Table, error) {
-	first := ""
-	for first == "" || (first[0] == '#' && !new(csvReader).readHeader(first)) {
-		if !lines.Next() {
-			return nil, Errorf(path, 0, "the file is empty")
+// readText picks the reader by the first line that is neither blank nor a comment,
+// or else by the header that follows any titles.
+func readText(path string, lines *text.Lines, spotIDs bool) (*Table, error) {
+	var above []string
+	titles := 0
+	for titles <= maxTitleLines && lines.Next() {
+		line := strings.TrimSpace(lines.Text)
+		_, notNumber := strconv.ParseFloat(line, 64)
+		var read func(string, *text.Lines) (*Table, error)
+		switch {
+		case line == "":
+			continue
+		case titles == 0 && isItem(line):
+			read = readDump
+		case titles == 0 && notNumber == nil:
+			read = readXYZ
+		case isHorizons(line):
+			read = readHorizons
 		}
-		first = strings.TrimSpace(lines.Text)
+		if read != nil {
+			lines.Back()
+			return read(path, lines)
+		}
+		if h, ok := readHeader(strings.TrimLeft(lines.Text, " ")); ok {
+			h.line = lines.Number
+			return readCSV(path, lines, h, above, spotIDs)
+		}
+		above = append(above[max(len(above)-2, 0):], lines.Text)
+		if line[0] != '#' {
+			titles++
+		}
 	}
-	lines.Back()
-	if isItem(first) {
-		return readDump(path, lines)
+	if above == nil {
+		return nil, Errorf(path, 0, "the file is empty")
 	}
-	if _, err := strconv.ParseFloat(first, 64); err == nil {
-		return readXYZ(path, lines)
-	}
-	return readCSV(path, lines)
+	return nil, Errorf(path, 0, "no header names the positions: a table needs one like time,particle,x,y,z or "+
+		"t,x1,y1,x2,y2. Other formats are XYZ, LAMMPS text dumps, JPL Horizons tables, npz and npy")
 }

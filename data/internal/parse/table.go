@@ -1,11 +1,14 @@
-// Package parse reads trajectory files. Each format's reader turns its file into
-// rows, and a Table sorts and checks them, so all formats behave alike.
+// Package parse reads trajectory files. Each format's reader hands its frames, or its
+// loose rows, to a Table, which sorts and checks them, so all formats behave alike.
+//
+// A Table says what its file says. What that means, for time, masses and velocities,
+// is decided once for all formats, by packages timing and data.
 package parse
 
 import (
 	"cmp"
 	"fmt"
-	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,45 +23,69 @@ const (
 	MaxRows      = 50_000_000
 )
 
-// A Table is the content of one file.
+// A Table is the content of one file, or of several that hold one recording.
 type Table struct {
 	Path, Format string
-	// Timed reports whether ticks are times. If not, they count frames or steps.
-	Timed           bool
-	Series          []*Series
+	Series       []*Series
+	// Units is the name of the LAMMPS units, if the file gives it.
+	Units string
+	// Simulated says that the format is one of molecular simulation.
+	Simulated       bool
 	Notes, Warnings []string
 
-	byName map[string]*Series
-	rows   int
+	// setting describes the file's frame of reference. Files with different ones
+	// cannot be joined.
+	setting string
+	// unusableAlone is why the table means something only when joined to others.
+	unusableAlone error
+	// tracked says that a tracker linked the rows, and so that tracks may split.
+	tracked bool
+	byName  map[string]*Series
+	rows    int
 }
 
-// A Series is one trajectory of a file.
+// A Series is one trajectory of a file. Its frames are in the order of the file, or
+// of time where the file has loose rows.
 type Series struct {
 	Name      string
 	Particles []Particle
 	Frames    []*Frame
 
 	particleIndex map[string]int32
-	frameAt       map[float64]*Frame
+	loose         []looseRow
 	// massChange is the first row at which a particle's mass changed.
 	massChange *row
 }
 
-// A Particle has an empty Type and a zero Mass if the file gives none.
+// A Particle has empty labels and a zero Mass where the file gives none.
 type Particle struct {
-	Name, Type string
-	Mass       float64
+	Name string
+	// Type is its main label, and Subtype any other, which may tell more apart.
+	Type, Subtype string
+	// Element is the label from a column that is meant for chemical symbols.
+	Element string
+	Mass    float64
 }
+
+// A Stamp is when a frame was taken. What the file does not give is NaN.
+type Stamp struct {
+	Time float64
+	// Count numbers frames or integrator steps.
+	Count float64
+}
+
+func noStamp() Stamp { return Stamp{math.NaN(), math.NaN()} }
 
 // A Frame is the particles that were seen at one time.
 type Frame struct {
-	Tick    float64
+	Stamp
+	Path    string
 	Line    int
-	Present []int32   // indices of particles, rising
-	Q, V    []float64 // V is nil unless every particle has a velocity
+	Present []int32 // indices of particles, rising
+	// Q has the positions. The velocities V and momenta P are nil unless every
+	// particle has them.
+	Q, V, P []float64
 	Box     Box
-
-	lines []int32
 }
 
 // A Box has the fields of data.Box.
@@ -67,14 +94,23 @@ type Box struct {
 	Periodic [3]bool
 }
 
+// A vector is a velocity or momentum that a row may lack.
+type vector struct {
+	value [3]float64
+	given bool
+}
+
+// A sighting is where a particle was, and how it moved.
+type sighting struct {
+	q    [3]float64
+	v, p vector
+	line int
+}
+
 // A row is one particle at one time.
 type row struct {
 	Particle
-	series      string
-	tick        float64
-	q, v        [3]float64
-	hasVelocity bool
-	line        int
+	sighting
 }
 
 func newTable(path, format string) *Table {
@@ -99,8 +135,14 @@ func (t *Table) note(format string, args ...any) {
 	}
 }
 
+func (t *Table) warn(format string, args ...any) {
+	if warning := fmt.Sprintf(format, args...); !slices.Contains(t.Warnings, warning) {
+		t.Warnings = append(t.Warnings, warning)
+	}
+}
+
 func (t *Table) warnCutShort(line int) {
-	t.Warnings = append(t.Warnings, fmt.Sprintf("the last frame, from line %d, is cut short and was dropped", line))
+	t.warn("the last frame, from line %d, is cut short and was dropped", line)
 }
 
 // count parses a header's number of particles. Nothing is allocated on its word.
@@ -108,67 +150,91 @@ func (t *Table) count(line int, field string) (int, error) {
 	n, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
 	switch {
 	case err == nil && n > MaxParticles:
-		return 0, t.errorf(line, "%s particles are over the limit of %d: check the header, or use a part of the system", text.Clip(field), MaxParticles)
+		return 0, t.errorf(line, "%s particles are over the limit of %d: check the header, or use a part of the system",
+			text.Clip(field), MaxParticles)
 	case err != nil || n < 0 || n != float64(int(n)):
-		return 0, t.errorf(line, "expected the number of particles, but found %q: check that the frame before has as many rows as its header says", text.Clip(field))
+		return 0, t.errorf(line, "expected the number of particles, but found %q: "+
+			"check that the frame before has as many rows as its header says", text.Clip(field))
 	}
 	return int(n), nil
 }
 
-// add files a row, and returns its frame.
-func (t *Table) add(r row) (*Frame, error) {
-	if t.rows++; t.rows > MaxRows {
-		return nil, t.errorf(r.line, "the file is over the limit of %d positions: keep fewer frames", MaxRows)
-	}
-	s := t.byName[r.series]
+func (t *Table) seriesNamed(name string) *Series {
+	s := t.byName[name]
 	if s == nil {
-		s = &Series{Name: strings.Clone(r.series), particleIndex: map[string]int32{}, frameAt: map[float64]*Frame{}}
-		t.byName[s.Name], t.Series = s, append(t.Series, s)
+		s = &Series{Name: strings.Clone(name), particleIndex: map[string]int32{}}
+		t.byName[s.Name] = s
+		t.Series = append(t.Series, s)
 	}
-	index, known := s.particleIndex[r.Name]
+	return s
+}
+
+// index returns the number of a particle, and adds it if it is new.
+func (s *Series) index(p Particle) int32 {
+	index, known := s.particleIndex[p.Name]
 	if !known {
+		for _, label := range []*string{&p.Name, &p.Type, &p.Subtype, &p.Element} {
+			*label = strings.Clone(*label) // it would keep its whole line alive
+		}
 		index = int32(len(s.Particles))
-		s.Particles = append(s.Particles, Particle{strings.Clone(r.Name), strings.Clone(r.Type), r.Mass})
-		s.particleIndex[s.Particles[index].Name] = index
+		s.Particles = append(s.Particles, p)
+		s.particleIndex[p.Name] = index
 	}
-	if p := s.Particles[index]; p.Type != r.Type {
-		return nil, t.errorf(r.line, "particle %s changes type from %q to %q: give each particle one type", text.Clip(r.Name), text.Clip(p.Type), text.Clip(r.Type))
-	} else if p.Mass != r.Mass && s.massChange == nil {
-		changed := r
-		s.massChange = &changed
-	}
-	f := s.frameAt[r.tick]
-	if f == nil {
-		f = &Frame{Tick: r.tick, Line: r.line}
-		s.frameAt[r.tick] = f
-	}
-	f.Present, f.lines, f.Q = append(f.Present, index), append(f.lines, int32(r.line)), append(f.Q, r.q[:]...)
-	if r.hasVelocity {
-		f.V = append(f.V, r.v[:]...)
-	}
-	return f, nil
+	return index
 }
 
-// contradicts reports whether a row gives a known particle another type or mass.
-func (t *Table) contradicts(r *row) bool {
-	if r == nil || t.byName[r.series] == nil {
-		return false
+// admit counts a row, and returns the number of its particle.
+func (t *Table) admit(s *Series, r *row) (int32, error) {
+	t.rows++
+	if t.rows > MaxRows {
+		return 0, t.errorf(r.line, "the file is over the limit of %d positions: keep fewer frames", MaxRows)
 	}
-	s := t.byName[r.series]
-	index, known := s.particleIndex[r.Name]
-	return known && s.massChange == nil && s.Particles[index] != r.Particle
+	index := s.index(r.Particle)
+	known := s.Particles[index]
+	for _, labels := range [][2]string{{known.Type, r.Type}, {known.Subtype, r.Subtype}} {
+		if labels[0] != labels[1] {
+			return 0, t.errorf(r.line, "particle %s changes type from %q to %q: give each particle one type",
+				text.Clip(r.Name), text.Clip(labels[0]), text.Clip(labels[1]))
+		}
+	}
+	if known.Mass != r.Mass && s.massChange == nil {
+		s.massChange = new(*r)
+	}
+	return index, nil
 }
 
-// addFrame files the rows of a whole frame.
-func (t *Table) addFrame(rows []row, line int, box Box) error {
-	for _, r := range rows {
-		f, err := t.add(r)
+// addFrame files the rows of a whole frame, whose header is in f.
+func (t *Table) addFrame(series string, f Frame, rows []row) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	s, lines := t.seriesNamed(series), make(map[int32]int, len(rows))
+	f.Path, f.Present, f.Q = t.Path, make([]int32, 0, len(rows)), make([]float64, 0, 3*len(rows))
+	for i := range rows {
+		r := &rows[i]
+		index, err := t.admit(s, r)
 		if err != nil {
 			return err
 		}
-		f.Line, f.Box = line, box
+		if earlier, twice := lines[index]; twice {
+			return t.errorf(r.line, "duplicate row: particle %s is also on line %d, in the same frame: "+
+				"give each particle its own id", text.Clip(r.Name), earlier)
+		}
+		lines[index] = r.line
+		f.append(index, &r.sighting)
 	}
+	s.Frames = append(s.Frames, &f)
 	return nil
+}
+
+func (f *Frame) append(particle int32, s *sighting) {
+	f.Present, f.Q = append(f.Present, particle), append(f.Q, s.q[:]...)
+	if s.v.given {
+		f.V = append(f.V, s.v.value[:]...)
+	}
+	if s.p.given {
+		f.P = append(f.P, s.p.value[:]...)
+	}
 }
 
 // finish puts everything in an order that does not depend on the order of the
@@ -180,56 +246,66 @@ func (t *Table) finish() error {
 	slices.SortFunc(t.Series, func(a, b *Series) int { return CompareNames(a.Name, b.Name) })
 	for _, s := range t.Series {
 		if r := s.massChange; r != nil {
-			return t.errorf(r.line, "the mass of particle %s changes: give each particle one mass, or remove the column", text.Clip(r.Name))
+			return t.errorf(r.line, "the mass of particle %s changes: give each particle one mass, or remove the column",
+				text.Clip(r.Name))
 		}
-		slices.SortFunc(s.Particles, func(a, b Particle) int { return CompareNames(a.Name, b.Name) })
-		renumbered := make([]int32, len(s.Particles))
-		for i, p := range s.Particles {
-			renumbered[s.particleIndex[p.Name]] = int32(i)
+		if err := t.gatherLooseRows(s); err != nil {
+			return err
 		}
-		s.Frames = slices.SortedFunc(maps.Values(s.frameAt), func(a, b *Frame) int { return cmp.Compare(a.Tick, b.Tick) })
-		for _, f := range s.Frames {
-			if err := t.sortFrame(s, f, renumbered); err != nil {
-				return err
-			}
-		}
-		s.particleIndex, s.frameAt = nil, nil
+		s.sortParticles()
 	}
 	return nil
 }
 
-func (t *Table) sortFrame(s *Series, f *Frame, renumbered []int32) error {
+// sortParticles orders the particles by name, in the series and in each frame.
+func (s *Series) sortParticles() {
+	slices.SortFunc(s.Particles, func(a, b Particle) int { return CompareNames(a.Name, b.Name) })
+	renumbered := make([]int32, len(s.Particles))
+	for i, p := range s.Particles {
+		renumbered[s.particleIndex[p.Name]] = int32(i)
+		s.particleIndex[p.Name] = int32(i)
+	}
+	for _, f := range s.Frames {
+		for i, particle := range f.Present {
+			f.Present[i] = renumbered[particle]
+		}
+		f.sort()
+	}
+}
+
+// sort orders the frame's particles, and drops vectors that only some of them have.
+func (f *Frame) sort() {
+	for _, vectors := range []*[]float64{&f.V, &f.P} {
+		if len(*vectors) != len(f.Q) {
+			*vectors = nil
+		}
+	}
+	if slices.IsSorted(f.Present) {
+		return
+	}
 	order := make([]int, len(f.Present))
-	for i, particle := range f.Present {
-		order[i], f.Present[i] = i, renumbered[particle]
+	for i := range order {
+		order[i] = i
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return int(f.Present[a] - f.Present[b]) })
-	sorted := Frame{Tick: f.Tick, Line: f.Line, Box: f.Box, Present: make([]int32, len(order)), Q: make([]float64, 0, len(f.Q))}
-	for i, from := range order {
-		if sorted.Present[i] = f.Present[from]; i > 0 && sorted.Present[i] == sorted.Present[i-1] {
-			return t.errorf(int(f.lines[from]), "duplicate row: particle %s at time or step %g is also on line %d: remove one, or put separate runs in separate files",
-				text.Clip(s.Particles[sorted.Present[i]].Name), f.Tick, f.lines[order[i-1]])
-		}
-		if sorted.Q = append(sorted.Q, f.Q[3*from:3*from+3]...); len(f.V) == len(f.Q) {
-			sorted.V = append(sorted.V, f.V[3*from:3*from+3]...)
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(f.Present[a], f.Present[b]) })
+	slices.Sort(f.Present)
+	for _, vectors := range [][]float64{f.Q, f.V, f.P} {
+		unsorted := slices.Clone(vectors)
+		for i := range len(vectors) / 3 {
+			copy(vectors[3*i:3*i+3], unsorted[3*order[i]:])
 		}
 	}
-	*f = sorted
-	return nil
 }
 
-// IsNumber reports whether a name is all digits.
-func IsNumber(name string) bool { return name != "" && strings.Trim(name, "0123456789") == "" }
-
-// CompareNames puts whole numbers first, by value, and then other names.
-func CompareNames(a, b string) int {
-	switch x, y := IsNumber(a), IsNumber(b); {
-	case x && y:
-		return cmp.Or(len(a)-len(b), strings.Compare(a, b))
-	case x:
-		return -1
-	case y:
-		return 1
+// Absorb adds the particles of another part of the same frame, unless the two share one.
+func (f *Frame) Absorb(part *Frame) bool {
+	for _, particle := range part.Present {
+		if _, shared := slices.BinarySearch(f.Present, particle); shared {
+			return false
+		}
 	}
-	return strings.Compare(a, b)
+	f.Present, f.Q = append(f.Present, part.Present...), append(f.Q, part.Q...)
+	f.V, f.P = append(f.V, part.V...), append(f.P, part.P...)
+	f.sort()
+	return true
 }

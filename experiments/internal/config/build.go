@@ -98,3 +98,8 @@ func (c *Config) Design(particles int) model.Design {
 func (l Learner) Design(kind model.Kind, particles int) model.Design {
 	return model.Design{Kind: kind, Hidden: l.Hidden, Activation: l.Activation, Particles: particles}
 }
+
+// ReadOptions returns what the config says about its files.
+func (d Data) ReadOptions() data.ReadOptions {
+	return data.ReadOptions{Interval: d.Interval, Masses: d.Masses, Box: d.Box, Units: data.Units(d.Units)}
+}

@@ -85,6 +85,7 @@ func (c *Config) check(fromFiles bool) error {
 		positive("data.masses", slices.Collect(maps.Values(d.Masses))...),
 		positive("data.box", d.Box...),
 		unless(len(d.Box) != 1 && len(d.Box) <= 3, "data.box must list two or three edges"),
+		unless(data.Units(d.Units).Check() == nil, "data.units: %w", data.Units(d.Units).Check()),
 		between("data.stride", d.Stride, 0, 1000),
 		unless(d.Points == 0 || d.Points >= 3, "data.points must be at least 3, or 0 to choose from the data"),
 		notNegative("data.trajectories", float64(d.Trajectories)),

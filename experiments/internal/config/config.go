@@ -9,8 +9,8 @@ import (
 	"strings"
 )
 
-// Version is the version of the config format.
-const Version = 1
+// Version is the version of the config format. Each adds keys to the one before.
+const Version = 2
 
 // A Config describes one run. The tag "only" confines a key to generated data or
 // to data from files.
@@ -57,6 +57,7 @@ type Data struct {
 	Interval float64            `key:"interval" only:"files"`
 	Masses   map[string]float64 `key:"masses" only:"files"`
 	Box      []float64          `key:"box" only:"files"`
+	Units    string             `key:"units" only:"files"`
 
 	Dt           float64 `key:"dt" only:"generated"`
 	Stride       int     `key:"stride"`

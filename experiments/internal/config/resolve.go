@@ -122,7 +122,7 @@ func (c *Config) Continues(earlier *Config) (moreEpochs bool, differences []stri
 	for i, f := range c.fields() {
 		was, is := Literal(before[i].value.Interface()), Literal(f.value.Interface())
 		switch {
-		case was == is:
+		case was == is, f.key == "version":
 		case strings.HasSuffix(f.key, ".epochs") && f.value.Int() > before[i].value.Int():
 			moreEpochs = true
 		default:

@@ -60,3 +60,12 @@ func Spread[T any](items []T, count int) []T {
 	}
 	return chosen
 }
+
+// Describe returns the record of training a model of the design on these data.
+func (d *Dataset) Describe(design model.Design) model.Training {
+	t := design.Describe(d.Train, d.Steps)
+	if d.Survey != nil {
+		t.Units, t.MassesAssumed = d.Survey.Units, d.Survey.MassesAssumed
+	}
+	return t
+}

@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
@@ -36,6 +34,10 @@ type Survey struct {
 	Dimensions int     `json:"dimensions"`
 	// Noise is the estimated noise in each coordinate, if it shows.
 	Noise float64 `json:"noise"`
+	// Units are LAMMPS's name for those of the data, if they are known.
+	Units data.Units `json:"units,omitempty"`
+	// MassesAssumed says that the data have no masses, so that each is 1.
+	MassesAssumed bool `json:"masses_assumed,omitempty"`
 	// RefinedStarts says that each window's first state is fitted.
 	RefinedStarts bool     `json:"refined_starts"`
 	Notes         []string `json:"notes"`
@@ -82,43 +84,31 @@ func read(c *config.Config) (*Dataset, error) {
 }
 
 func readFiles(c config.Data) (*observed, error) {
-	o := &observed{files: strings.Join(c.Files, ", "), Survey: Survey{Notes: []string{}, Warnings: []string{}}}
-	digest, longest, withMasses := sha256.New(), 0, map[bool]string{}
-	named := map[string]bool{}
-	for _, path := range c.Files {
-		recordings, err := data.Read(path, data.ReadOptions{Interval: c.Interval, Masses: c.Masses, Box: c.Box})
-		if err != nil {
-			return nil, err
-		}
-		for _, r := range recordings {
-			if err := r.Check(); err != nil {
-				return nil, err
-			}
-			for _, name := range slices.Concat(r.System.Names, r.System.Types) {
-				named[name] = true
-			}
-			o.Dimensions = max(o.Dimensions, r.Dimensions)
-			withMasses[r.HasMasses], longest = path, max(longest, len(r.Frames))
-			for _, segment := range o.add(r) {
-				o.frames += len(segment.Frames)
-				_, _ = fmt.Fprint(digest, *segment.System, segment.Interval) // a hash cannot fail
-				for _, frame := range segment.Frames {
-					_ = npy.Put(digest, slices.Concat(frame.Q, frame.V)...)
-				}
-			}
-		}
+	o := &observed{files: describeFiles(c.Files), Survey: Survey{Notes: []string{}, Warnings: []string{}}}
+	recordings, err := data.ReadAll(c.Files, c.ReadOptions())
+	if err != nil {
+		return nil, err
 	}
-	for _, name := range slices.Sorted(maps.Keys(c.Masses)) {
-		if !named[name] {
-			return nil, fault.Input("data.masses names %q, but %s has no such type or particle: check its spelling with mclnn inspect", name, o.files)
-		}
+	if err := checkRecordings(recordings, c, o.files); err != nil {
+		return nil, err
 	}
-	if len(withMasses) == 2 {
-		return nil, fault.Input("%s has masses and %s has none: add them there, or give data.masses", withMasses[true], withMasses[false])
+	digest := sha256.New()
+	for _, r := range recordings {
+		o.Dimensions, o.Units = max(o.Dimensions, r.Dimensions), cmp.Or(o.Units, r.Units)
+		o.MassesAssumed = !r.HasMasses
+		for _, segment := range o.add(r) {
+			o.frames += len(segment.Frames)
+			_, _ = fmt.Fprint(digest, *segment.System, segment.Interval) // a hash cannot fail
+			for _, frame := range segment.Frames {
+				_ = npy.Put(digest, slices.Concat(frame.Q, frame.V)...)
+			}
+		}
 	}
 	if o.frames < minFrames {
-		return nil, fault.Input("%s: too few frames: %d are usable (the longest trajectory has %d), but a fit needs %d, in unbroken runs of %d or more with the same two or more particles: record for longer",
-			o.files, o.frames, longest, minFrames, minWindow)
+		return nil, fault.Input("%s: %s", o.files, whyTooFewFrames(recordings, o.frames))
+	}
+	if energy, _ := o.Units.Names(); o.MassesAssumed && o.Units != "" && o.Units != "lj" {
+		addOnce(&o.Warnings, "the data have no masses, so energies in %s hold only for masses of 1: give data.masses", energy)
 	}
 	// The choices follow the coarsest sampling, which needs the most steps.
 	o.Interval = slices.MaxFunc(o.segments, func(a, b data.Trajectory) int { return cmp.Compare(a.Interval, b.Interval) }).Interval
@@ -155,7 +145,8 @@ func (o *observed) add(r *data.Recording) []data.Trajectory {
 
 // judgeVelocities decides whether the files' first states can be taken as they are.
 func (o *observed) judgeVelocities(s *smoother, m motion) {
-	difference, factor := s.mismatch(o.segments)
+	c := s.compare(o.segments)
+	difference, factor := c.difference, c.factor
 	o.RefinedStarts = m.noisy || !(difference <= trustedMismatch)
 	if m.noisy {
 		o.Noise = m.noise * math.Sqrt(3/float64(o.Dimensions))

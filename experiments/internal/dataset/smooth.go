@@ -68,20 +68,29 @@ func (s *smoother) apply(t data.Trajectory) data.Trajectory {
 	return smoothed
 }
 
-// mismatch compares the segments' own velocities with those of their positions.
-// It returns the relative RMS difference, and the factor that would match them
-// best. Both are NaN if velocities are missing.
-func (s *smoother) mismatch(segments []data.Trajectory) (difference, factor float64) {
+// A comparison is of a file's velocities with those of its positions. All is NaN if
+// it has none.
+type comparison struct {
+	difference float64 // relative RMS
+	factor     float64 // that would match them best
+	cosine     float64
+}
+
+func (s *smoother) compare(segments []data.Trajectory) comparison {
 	var given2, estimated2, product float64
 	for _, t := range segments {
 		margin := min(s.width, len(t.Frames)-1) / 2
 		for frame := margin; frame < len(t.Frames)-margin; frame += 1 + len(t.Frames)/200 {
 			given, estimated := t.Frames[frame].V, s.state(t, frame).V
 			if given == nil {
-				return math.NaN(), math.NaN()
+				return comparison{math.NaN(), math.NaN(), math.NaN()}
 			}
 			given2, estimated2, product = given2+floats.Dot(given, given), estimated2+floats.Dot(estimated, estimated), product+floats.Dot(given, estimated)
 		}
 	}
-	return math.Sqrt(max(0, given2+estimated2-2*product) / estimated2), product / max(given2, math.SmallestNonzeroFloat64)
+	return comparison{
+		difference: math.Sqrt(max(0, given2+estimated2-2*product) / estimated2),
+		factor:     product / max(given2, math.SmallestNonzeroFloat64),
+		cosine:     product / math.Sqrt(given2*estimated2),
+	}
 }

@@ -90,7 +90,9 @@ func Open(path string, mode Mode) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Folder{path, flock.New(filepath.Join(path, lockFile), flock.SetPermissions(0o666))}
+	// NFS grants an exclusive lock only on a file that is open for writing.
+	writable := flock.SetFlag(os.O_CREATE | os.O_RDWR)
+	f := &Folder{path, flock.New(filepath.Join(path, lockFile), writable, flock.SetPermissions(0o666))}
 	used := slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() != lockFile })
 	// A copy may have lost the hidden lock file, but not the checkpoints.
 	if used && !f.Has(lockFile) && f.matches(checkpoint, "cell-0001/"+checkpoint, "width/cell-0001/"+checkpoint) == nil {

@@ -42,7 +42,7 @@ func (t *Trainer) mclnn(ctx context.Context) (*Learned, error) {
 		return nil, err
 	}
 	l := &Learned{Model: m, Optimizer: c.Optimizer}
-	m.Training = m.Design.Describe(d.Train, d.Steps)
+	m.Training = d.Describe(m.Design)
 	length := cmp.Or(d.Design.Scales.Length, 1)
 	main := newRecipe(c.Learner, length*length)
 	main.TargetLoss = c.TargetLoss
@@ -65,7 +65,7 @@ func (t *Trainer) mclnn(ctx context.Context) (*Learned, error) {
 		if err != nil {
 			return l, err
 		}
-		l.Model, bonded.Training = bonded, bonded.Design.Describe(d.Train, d.Steps)
+		l.Model, bonded.Training = bonded, d.Describe(bonded.Design)
 	}
 	validation := newProblem(d, d.Validation)
 	if validation.starts == nil { // with free starts its loss means nothing until they are refined

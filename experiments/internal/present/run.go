@@ -70,7 +70,9 @@ func LawFindings(o *evaluate.Outcome) (findings []string) {
 		if o.MCLNN().Design.Pairing.MassCoupled {
 			subject += ", per unit mᵢmⱼ,"
 		}
-		if e.Good {
+		if e.Good && e.InUnits != nil {
+			findings = append(findings, fmt.Sprintf("%s reads as %s (off the network's force by %s).", subject, e.InUnits, report.Number(e.Error)))
+		} else if e.Good {
 			findings = append(findings, fmt.Sprintf("%s reads as %s (off the network's force by %s).", subject, e.Formula, report.Number(e.Error)))
 		} else {
 			findings = append(findings, fmt.Sprintf("%s has no short formula: %s.", subject, e.Doubt))

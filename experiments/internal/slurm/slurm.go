@@ -141,11 +141,25 @@ func (p Plan) Submit(ctx context.Context) ([]string, error) {
 		if err != nil {
 			return "", fmt.Errorf("sbatch refused %s (%w): %s", s.name, err, bytes.TrimSpace(complaint.Bytes()))
 		}
-		id, _, _ := strings.Cut(strings.TrimSpace(string(answer)), ";") // a cluster's name may follow
-		return id, nil
+		return jobID(s.name, string(answer))
 	})
 	if err != nil && len(ids) > 0 {
 		err = fmt.Errorf("%w; jobs %s are queued: when they have ended, submit the rest with --resume", err, strings.Join(ids, ", "))
 	}
 	return ids, err
+}
+
+// idLine is a job's id, which a cluster's name may follow. Some sites' wrappers of
+// sbatch ignore --parsable.
+var idLine = regexp.MustCompile(`(?m)^[ \t]*(?:(\d+)(?:;\S+)?|Submitted batch job (\d+).*?)[ \t\r]*$`)
+
+// jobID picks the id out of sbatch's answer, to which a site may add a banner.
+func jobID(script, answer string) (string, error) {
+	matches := idLine.FindAllStringSubmatch(answer, -1)
+	if matches == nil {
+		return "", fmt.Errorf("sbatch accepted %s, but gave no job id in %q: see with squeue whether it is queued, "+
+			"and when it has ended go on with --resume", script, text.Clip(answer))
+	}
+	last := matches[len(matches)-1]
+	return last[1] + last[2], nil
 }

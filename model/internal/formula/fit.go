@@ -39,6 +39,30 @@ type Fit struct {
 
 	parts []string // each term in symbols
 	cost  float64
+
+	terms      []term
+	amplitudes []float64
+	theta      float64
+}
+
+// Scaled returns the formula for factor times V.
+func (f Fit) Scaled(factor float64) Fit {
+	amplitudes := floats.ScaleTo(make([]float64, len(f.amplitudes)), factor, f.amplitudes)
+	scaled, _ := newFit(f.terms, amplitudes, f.theta) // a positive factor keeps it valid
+	scaled.Shifted, scaled.Error, scaled.cost = f.Shifted, f.Error, f.cost
+	return scaled
+}
+
+// newFit writes the formula out, and reports whether it is a valid one.
+func newFit(terms []term, amplitudes []float64, theta float64) (f Fit, valid bool) {
+	f = Fit{terms: terms, amplitudes: amplitudes, theta: theta}
+	for _, t := range terms {
+		if !f.add(t, amplitudes[:t.amplitudes], theta) {
+			return f, false
+		}
+		amplitudes = amplitudes[t.amplitudes:]
+	}
+	return f, true
 }
 
 // Extends reports whether f is the other formula, perhaps with a term added.
@@ -147,13 +171,14 @@ func (p *problem) appendFit(fits []Fit, terms ...term) []Fit {
 		}), far)
 	}
 	amplitudes, err := at(theta)
-	fit := Fit{Error: err, Shifted: p.shifted}
-	for _, t := range terms {
-		if !(err < math.Inf(1)) || !fit.add(t, amplitudes[:t.amplitudes], theta) {
-			return fits
-		}
-		amplitudes = amplitudes[t.amplitudes:]
+	if !(err < math.Inf(1)) {
+		return fits
 	}
+	fit, valid := newFit(terms, amplitudes, theta)
+	if !valid {
+		return fits
+	}
+	fit.Error, fit.Shifted = err, p.shifted
 	fit.cost = max(err, p.Accuracy, 1e-9) * math.Pow(termPrice, float64(len(terms))) * math.Pow(constantPrice, float64(len(fit.Constants)))
 	return append(fits, fit)
 }

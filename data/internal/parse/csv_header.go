@@ -1,0 +1,290 @@
+package parse
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/internal/text"
+)
+
+// A header is the line that names a table's columns.
+type header struct {
+	line      int
+	delimiter rune // a space stands for any run of blanks
+	fields    []string
+	names     columns
+	tracks    []*track
+}
+
+// readHeader looks for a delimiter with which the line names positions. A line
+// that could be prose must also name the time: that is a comment, which is how NumPy
+// writes a header, words between spaces, or a line with a single axis.
+func readHeader(line string) (h header, ok bool) {
+	names := strings.TrimLeft(line, "#%")
+	for _, h.delimiter = range ",;\t| " {
+		h.fields, h.names = split(names, h.delimiter), columns{}
+		for i, field := range slices.Backward(h.fields) {
+			h.names[columnName(field)] = i
+		}
+		if h.tracks = findTracks(h.fields); len(h.tracks) == 0 {
+			h.tracks = findLetteredTracks(h.fields)
+		}
+		stamped := h.names.find(timeNames...) >= 0 || h.names.find(counterNames...) >= 0
+		switch {
+		case len(h.tracks) == 0 || slices.ContainsFunc(h.fields, isProse):
+		case h.delimiter == ' ':
+			if stamped && h.mostlyKnown() {
+				return h, true
+			}
+		case stamped, names == line && slices.ContainsFunc(h.tracks, isPlanar):
+			return h, true
+		}
+	}
+	return h, false
+}
+
+func isPlanar(t *track) bool { return t.given(position)[0] && t.given(position)[1] }
+
+// isProse reports whether a field is a number with a fraction, which no column is called.
+func isProse(field string) bool {
+	_, isNumber := number(field)
+	return isNumber && strings.Contains(field, ".")
+}
+
+// mostlyKnown tells names between spaces from a sentence that mentions x and time.
+func (h header) mostlyKnown() bool {
+	if h.names.find(particleNames...) >= 0 && isPlanar(h.tracks[0]) && h.names.find("and", "of", "the", "in") < 0 {
+		return true
+	}
+	known := 0
+	for _, field := range h.fields {
+		_, isAxis := parseAxisColumn(field)
+		if isAxis || slices.Contains(slices.Concat(timeNames, counterNames, particleNames), columnName(field)) {
+			known++
+		}
+	}
+	return 4*known >= 3*len(h.fields)
+}
+
+// A layout says what the columns of a table mean. Absent ones are -1.
+type layout struct {
+	header
+	// A long table has a particle column and one track. A wide one has a track for each particle.
+	particle int
+	// otherParticle could name the particles, if particle turns out to number the spots.
+	otherParticle                  int
+	counter, kind, element, series int
+}
+
+// newLayout reads a header, given the lines above it. spotIDs says that the usual
+// column of particles numbers the spots.
+func (t *Table) newLayout(h header, above []string, spotIDs bool) (*layout, error) {
+	l := &layout{
+		header: h, particle: h.names.find(particleNames...), otherParticle: h.names.find(trackNames...),
+		counter: h.names.find(counterNames...), kind: h.names.find("type"), element: h.names.find(elementNames...),
+		series: h.names.find(seriesNames...),
+	}
+	imaris := h.names.find("category") >= 0 && h.names.find("collection") >= 0
+	numbersSpots := spotIDs || (imaris && l.particle == h.names.find("id"))
+	if l.otherParticle >= 0 && (numbersSpots || (l.particle < 0 && len(h.tracks) == 1)) {
+		l.particle, l.otherParticle = l.otherParticle, -1
+		if l.series == l.particle {
+			l.series = h.names.find(seriesNames[1:]...)
+		}
+		t.note("the column %s says which particle a row is", text.Clip(h.fields[l.particle]))
+	}
+	var err error
+	if l.particle >= 0 {
+		err = t.chooseTrack(l)
+	} else {
+		err = t.nameTracks(l, above)
+	}
+	if err != nil {
+		return nil, err
+	}
+	l.assignTimesAndMasses()
+	t.recogniseTracker(l, imaris)
+	if err := t.checkAxes(l); err != nil {
+		return nil, err
+	}
+	t.noteUnusedColumns(l)
+	return l, nil
+}
+
+// chooseTrack finds the position among the columns of a long table.
+func (t *Table) chooseTrack(l *layout) error {
+	plain := slices.IndexFunc(l.tracks, func(t *track) bool { return t.owner == "" })
+	if plain < 0 && len(l.tracks) > 1 {
+		return t.errorf(l.line, "the columns %s and %s could both be the position of a row's particle: name the "+
+			"right ones x, y and z", text.Clip(l.fields[l.tracks[0].firstColumn()]), text.Clip(l.fields[l.tracks[1].firstColumn()]))
+	}
+	l.tracks = l.tracks[max(plain, 0):][:1]
+	return nil
+}
+
+// nameTracks names the particles of a wide table: by their columns, or where those
+// repeat, by the rows above the header.
+func (t *Table) nameTracks(l *layout, above []string) error {
+	numbered := func(t *track) bool { return t.owner == "" || IsNumber(t.owner) }
+	if slices.ContainsFunc(l.tracks, func(t *track) bool { return t.owner == "" }) {
+		// Beside a plain x, an x_smoothed is no other particle.
+		l.tracks = slices.DeleteFunc(l.tracks, func(t *track) bool { return !numbered(t) })
+	}
+	if len(l.tracks) == 1 {
+		return nil
+	}
+	var names []string
+	for i, track := range l.tracks {
+		from := 0
+		if i > 0 {
+			from = l.tracks[i-1].firstColumn() + 1
+		}
+		track.owner = cmp.Or(track.owner, labelAbove(above, l.delimiter, from, track.firstColumn()))
+		if track.owner == "" || slices.Contains(names, track.owner) {
+			track.owner += unusedNumber(l.tracks, i)
+		}
+		names = append(names, track.owner)
+	}
+	l.kind, l.element = -1, -1
+	t.note("the table has columns for each of %d particles: %s", len(names), Some(names))
+	return nil
+}
+
+// unusedNumber returns a number, from the track's own place on, that names no track.
+func unusedNumber(tracks []*track, place int) string {
+	for n := place; ; n++ {
+		name := strconv.Itoa(n)
+		if !slices.ContainsFunc(tracks, func(t *track) bool { return t.owner == tracks[place].owner+name }) {
+			return name
+		}
+	}
+}
+
+// labelAbove joins the cells that stand over the columns from..to, as Tracker and
+// DeepLabCut write them.
+func labelAbove(above []string, delimiter rune, from, to int) string {
+	var labels []string
+	for _, line := range slices.Backward(above) {
+		cells := split(line, delimiter)
+		if len(cells) < 2 || strings.EqualFold(cells[0], "scorer") {
+			break
+		}
+		for column := min(to, len(cells)-1); column >= from; column-- {
+			if cells[column] != "" {
+				labels = slices.Insert(labels, 0, cells[column])
+				break
+			}
+		}
+		if !strings.EqualFold(cells[0], "bodyparts") { // only that row has another over it
+			break
+		}
+	}
+	return strings.Join(labels, "_")
+}
+
+func (l *layout) assignTimesAndMasses() {
+	time := l.names.find(timeNames...)
+	for _, t := range l.tracks {
+		t.time, t.mass = time, l.names.find("mass")
+		if l.particle >= 0 || len(l.tracks) == 1 {
+			continue
+		}
+		owner := columnName(t.owner)
+		t.mass = l.names.find("mass_"+owner, "mass"+owner, owner+"_mass", "m_"+owner, "m"+owner)
+		// Each particle may have a time column of its own, before its positions.
+		for column := time + 1; time >= 0 && column < t.firstColumn(); column++ {
+			if columnName(l.fields[column]) == columnName(l.fields[time]) {
+				t.time = column
+			}
+		}
+		if own := l.names.find("t"+owner, "t_"+owner, "time"+owner, "time_"+owner); own >= 0 && time < 0 {
+			t.time = own
+		}
+	}
+}
+
+// recogniseTracker knows the programs whose columns do not mean what they say.
+func (t *Table) recogniseTracker(l *layout, imaris bool) {
+	first := l.tracks[0]
+	spots := l.names.find("id", "spot_id")
+	t.tracked = spots >= 0 && spots != l.particle
+	switch {
+	case imaris:
+		t.Format = "Imaris CSV"
+		if l.counter < 0 && first.time >= 0 && !bracketedUnit.MatchString(l.fields[first.time]) {
+			l.counter, first.time = first.time, -1
+			t.note("Imaris's Time counts frames")
+		}
+	case l.names.find("position_x") >= 0 && l.names.find("track_id") >= 0:
+		t.Format, t.tracked = "TrackMate CSV", true
+	case l.names.find("coords") >= 0 && l.names.find("likelihood") >= 0:
+		t.Format = "DeepLabCut CSV"
+	case l.names.find("frame") >= 0 && l.names.find("ecc", "raw_mass", "signal", "ep") >= 0:
+		t.ignoreMass(l)
+	}
+}
+
+func (t *Table) ignoreMass(l *layout) {
+	t.Format = "trackpy CSV"
+	if l.tracks[0].mass >= 0 {
+		t.note("trackpy's mass is brightness, so it is not used")
+	}
+	l.tracks[0].mass = -1
+}
+
+func (t *Table) checkAxes(l *layout) error {
+	first, unit := l.tracks[0], ""
+	for _, track := range l.tracks {
+		if track.given(position) != first.given(position) {
+			return t.errorf(l.line, "the particles %s and %s have different axes: give each the same position columns",
+				text.Clip(first.owner), text.Clip(track.owner))
+		}
+		for axis, column := range track.axes[position] {
+			if column < 0 {
+				continue
+			}
+			own := strings.ToLower(strings.Trim(bracketedUnit.FindString(indexed.ReplaceAllString(l.fields[column], "")), " ()[]"))
+			if unit = cmp.Or(unit, own); own != "" && own != unit {
+				return t.errorf(l.line, "the position columns have different units: convert them to one")
+			}
+			if track.axes[velocity] != noAxes && track.axes[velocity][axis] < 0 {
+				return t.errorf(l.line, "the header has only some of the velocity columns: "+
+					"give one for each position column, or none")
+			}
+		}
+		for _, q := range []quantity{velocity, momentum} {
+			track.axes[q] = along(track.axes[q], track.axes[position])
+		}
+	}
+	return nil
+}
+
+// used lists the columns that are read, with some -1 among them.
+func (l *layout) used() []int {
+	used := []int{l.particle, l.counter, l.kind, l.element, l.series}
+	for _, t := range l.tracks {
+		used = append(used, t.time, t.mass)
+		for _, axes := range t.axes {
+			used = append(used, axes[:]...)
+		}
+	}
+	return used
+}
+
+func (t *Table) noteUnusedColumns(l *layout) {
+	unused := slices.Clone(l.fields)
+	for _, column := range l.used() {
+		if column >= 0 {
+			unused[column] = ""
+		}
+	}
+	for i, field := range unused {
+		unused[i] = columnName(field)
+	}
+	slices.Sort(unused)
+	if unused = slices.DeleteFunc(slices.Compact(unused), func(name string) bool { return name == "" }); len(unused) > 0 {
+		t.note("columns not used: %s", strings.Join(unused, ", "))
+	}
+}

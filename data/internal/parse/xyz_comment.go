@@ -1,0 +1,186 @@
+package parse
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/internal/text"
+)
+
+var (
+	// keyValue matches key=value, where the value may be quoted or bracketed, and the
+	// "Step: 10" of LAMMPS and i-PI, and the "frame 3" of MDAnalysis.
+	keyValue = regexp.MustCompile(`(?i)("?[\w.-]+"?\s*=|\b(?:timestep|step|time|frame)\s*:|^\s*(?:frame|step|time)\s+)\s*` +
+		`("(?:[^"\\]|\\.)*"|'[^']*'|\{[^}]*\}|\[(?:[^\[\]]|\[[^\[\]]*\])*\]|[^\s,;]+(?:\s+[fpnm]?s\b)?)`)
+	numberWithUnit = regexp.MustCompile(`^(.*[\d.])\s*(\pL*)$`)
+	// iPICell matches i-PI's lengths and angles, or its matrix, and iPIQuantity what follows.
+	iPICell     = regexp.MustCompile(`(?i)CELL[({\[](abcABC|H|GENH)[)}\]]:((?:\s+[-+.\deE]+)+)(?:\s|$)`)
+	iPIQuantity = regexp.MustCompile(`(?i)(\w+)\{([^}]*)\}`)
+)
+
+// parseComment reads a frame's columns, stamp and box.
+func (x *xyzReader) parseComment(line int, comment string) (*Frame, error) {
+	values := map[string][]string{}
+	for _, match := range keyValue.FindAllStringSubmatch(comment, -1) {
+		name := strings.Trim(match[1], "\"=: \t")
+		if name != "T" { // that is a temperature, and t a time
+			name = strings.ToLower(name)
+		}
+		values[name] = strings.FieldsFunc(match[2], func(r rune) bool { return strings.ContainsRune("\"'{}[], \t", r) })
+	}
+	properties := "species:S:1:pos:R:3"
+	if len(values["properties"]) > 0 {
+		properties, x.Format = values["properties"][0], "extended XYZ"
+	}
+	if err := x.setProperties(line, properties); err != nil {
+		return nil, err
+	}
+	if units := values["units"]; len(units) == 1 && x.Format == "extended XYZ" {
+		x.Units = strings.ToLower(units[0])
+	}
+	rec := &record{table: x.Table, line: line}
+	frame := &Frame{Stamp: x.parseStamp(rec, values)}
+	if cell := iPICell.FindStringSubmatch(comment); cell != nil {
+		frame.Box = x.parseIPICell(rec, cell, comment)
+	} else {
+		frame.Box = x.parseCell(rec, values)
+	}
+	return frame, rec.err
+}
+
+func (x *xyzReader) parseStamp(rec *record, values map[string][]string) Stamp {
+	stamp := noStamp()
+	for _, name := range []string{"frame", "i", "timestep", "step"} { // the last one found counts
+		if count, ok := number(strings.Join(values[name], " ")); ok && !math.IsInf(count, 0) {
+			stamp.Count = count
+		}
+	}
+	time := values["time"]
+	if time == nil {
+		time = values["t"]
+	}
+	if time == nil {
+		return stamp
+	}
+	parts := numberWithUnit.FindStringSubmatch(strings.Join(time, " "))
+	if parts == nil {
+		x.note("a time that is not a number is not used")
+		return stamp
+	}
+	if x.rows > 0 && parts[2] != x.timeUnit && parts[2] != "" && x.timeUnit != "" {
+		rec.fail("the time changes its unit from %s to %s: give all times in one", text.Clip(x.timeUnit), text.Clip(parts[2]))
+	}
+	if parts[2] != "" {
+		x.timeUnit = parts[2]
+		x.note("times are in %s", text.Clip(parts[2]))
+	}
+	if t, ok := number(parts[1]); ok && !math.IsInf(t, 0) {
+		stamp.Time = t
+	}
+	return stamp
+}
+
+// parseCell reads Lattice, or a cell or box of three lengths, with or without three angles.
+func (x *xyzReader) parseCell(rec *record, values map[string][]string) (box Box) {
+	if rec.fields = values["lattice"]; rec.fields != nil && len(rec.fields) != 9 {
+		rec.fail("Lattice has %d numbers: give nine, the three edges one after another", len(rec.fields))
+	}
+	for _, name := range []string{"cell", "box"} {
+		if rec.fields == nil {
+			rec.fields = values[name]
+		}
+	}
+	switch len(rec.fields) {
+	case 0:
+	case 3, 6, 9:
+		box = cellOf(rec)
+	default:
+		x.note(`a cell or box in the comments is not used: write it like Lattice="5 0 0 0 5 0 0 0 5"`)
+	}
+	flags := values["pbc"]
+	if len(flags) != 0 && len(flags) != 1 && len(flags) != 3 {
+		rec.fail(`pbc has %d flags: write it like pbc="T T F"`, len(flags))
+	}
+	for a := 0; len(flags) > 0 && a < 3; a++ {
+		periodic, err := strconv.ParseBool(strings.ToLower(flags[a%len(flags)]))
+		if err != nil {
+			rec.fail("pbc must be T or F for each edge")
+		}
+		box.Periodic[a] = box.Periodic[a] && periodic
+	}
+	return box
+}
+
+// cellOf reads a record of three lengths, of those and three angles, or of three edges.
+func cellOf(rec *record) (box Box) {
+	triple := func(i int) [3]float64 { return rec.vector([3]int{3 * i, 3*i + 1, 3*i + 2}, "cell entry") }
+	switch len(rec.fields) {
+	case 3:
+		box.Vectors = edgesOf(triple(0), [3]float64{90, 90, 90})
+	case 6:
+		box.Vectors = edgesOf(triple(0), triple(1))
+	default:
+		box.Vectors = [3][3]float64{triple(0), triple(1), triple(2)}
+	}
+	for a, edge := range box.Vectors {
+		box.Periodic[a] = edge != [3]float64{}
+	}
+	return box
+}
+
+// edgesOf puts the first edge along x and the second in the x-y plane. The angles α,
+// β and γ are in degrees.
+func edgesOf(lengths, angles [3]float64) [3][3]float64 {
+	var cos [3]float64
+	for i, angle := range angles {
+		cos[i] = math.Sin((90 - angle) * math.Pi / 180) // exactly 0 for a right angle
+	}
+	sinGamma := math.Sqrt(1 - cos[2]*cos[2])
+	y := (cos[0] - cos[1]*cos[2]) / sinGamma
+	a, b, c := lengths[0], lengths[1], lengths[2]
+	return [3][3]float64{{a}, {b * cos[2], b * sinGamma}, {c * cos[1], c * y, c * math.Sqrt(1-cos[1]*cos[1]-y*y)}}
+}
+
+// iPILengths are i-PI's units of length, in ångströms.
+var iPILengths = map[string]float64{"": bohr, "automatic": bohr, "atomic_unit": bohr, "angstrom": 1, "nanometer": 10}
+
+const bohr = 0.529177210903
+
+// parseIPICell returns the cell in the unit of the positions.
+func (x *xyzReader) parseIPICell(rec *record, match []string, comment string) Box {
+	x.Format, rec.fields = "i-PI XYZ", strings.Fields(match[2])
+	if want := map[bool]int{true: 6, false: 9}[strings.EqualFold(match[1], "abcABC")]; len(rec.fields) != want {
+		rec.fail("the CELL has %d numbers, but needs %d", len(rec.fields), want)
+		return Box{}
+	}
+	box := cellOf(rec)
+	if edges := box.Vectors; strings.EqualFold(match[1], "H") { // its columns are the edges
+		for i := range 9 {
+			box.Vectors[i/3][i%3] = edges[i%3][i/3]
+		}
+	}
+	var positionUnit, cellUnit string
+	for _, quantity := range iPIQuantity.FindAllStringSubmatch(strings.ToLower(strings.Replace(comment, match[0], "", 1)), -1) {
+		switch quantity[1] {
+		case "cell":
+			cellUnit = quantity[2]
+		case "positions", "x_centroid":
+			positionUnit = quantity[2]
+		default:
+			rec.fail("the file holds %s: give i-PI's file of positions", text.Clip(quantity[1]))
+		}
+	}
+	if cellUnit == positionUnit {
+		return box
+	}
+	if iPILengths[cellUnit] == 0 || iPILengths[positionUnit] == 0 {
+		rec.fail("the cell and the positions have different units: write both in angstrom")
+	}
+	x.note("the cell was converted to the unit of the positions")
+	for i := range 9 {
+		box.Vectors[i/3][i%3] *= iPILengths[cellUnit] / iPILengths[positionUnit]
+	}
+	return box
+}

@@ -1,0 +1,229 @@
+package timing
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/data/internal/parse"
+)
+
+const (
+	// maxNamedRuns is how many beginnings of runs get a note of their own.
+	maxNamedRuns = 5
+	// A move is a jump if it is jumpFactor times as fast as any of jumpNeighbours before
+	// and after it. No force speeds all particles up that much for one frame alone.
+	jumpFactor, jumpNeighbours = 4, 3
+	// A minimisation ends at rest: with moves below atRest of the ones before and after.
+	atRest = 0.02
+)
+
+func where(f frame) string {
+	if f.Line == 0 {
+		return fmt.Sprintf("time or step %g", f.tick)
+	}
+	return fmt.Sprintf("line %d of %s", f.Line, f.Path)
+}
+
+// numberInOrder gives unstamped frames their place in the file as their tick. A frame
+// that a restart wrote again gets the tick that it had before.
+func numberInOrder(frames []frame) {
+	first, repeats := map[[2]float64]int{}, 0
+	for i, f := range frames {
+		frames[i].tick = 0
+		if i > 0 {
+			frames[i].tick = frames[i-1].tick + 1
+		}
+		summary := [2]float64{floats.Sum(f.Q), floats.Dot(f.Q, f.Q)}
+		if earlier, seen := first[summary]; seen && slices.Equal(frames[earlier].Q, f.Q) {
+			frames[i].tick = frames[earlier].tick
+			repeats++
+		} else {
+			first[summary] = i
+		}
+	}
+	// Repeats this common are particles at rest, or positions with few digits.
+	for i := 0; 4*repeats > len(frames) && i < len(frames); i++ {
+		frames[i].tick = float64(i)
+	}
+}
+
+// splitAtRewinds deals with ticks that go back. If the frames from there on repeat
+// earlier ones, a restart wrote them again, and they replace those. Otherwise another
+// run begins.
+func (t *timer) splitAtRewinds(frames []frame) (runs [][]frame) {
+	byTick := func(a, b frame) int { return cmp.Compare(a.tick, b.tick) }
+	if distinct := slices.SortedFunc(slices.Values(frames), byTick); !hasEqualTicks(distinct) {
+		if !slices.IsSortedFunc(frames, byTick) {
+			t.note("the frames were put in order of time")
+		}
+		return [][]frame{distinct}
+	}
+	var run []frame
+	repeated := 0
+	for first, end := 0, 0; first < len(frames); first = end {
+		for end = first + 1; end < len(frames) && frames[end].tick > frames[end-1].tick; {
+			end++
+		}
+		stretch := frames[first:end]
+		from, known := slices.BinarySearchFunc(run, stretch[0], byTick)
+		switch overlap := min(len(run)-from, len(stretch)); {
+		case first == 0:
+			run = slices.Clone(stretch)
+		case known && repeatsEarlier(run, from, stretch):
+			repeated += overlap
+			run = slices.Replace(run, from, from+overlap, stretch...)
+		default:
+			runs, run = append(runs, run), slices.Clone(stretch)
+			if len(runs) < maxNamedRuns {
+				t.note("the time or step goes back at %s, so another run begins there", where(stretch[0]))
+			}
+		}
+	}
+	if repeated > 0 {
+		t.note("%d repeated frames, as a restart writes them, were dropped", repeated)
+	}
+	return append(runs, run)
+}
+
+func hasEqualTicks(sorted []frame) bool {
+	for i := 1; i < len(sorted); i++ {
+		if sorted[i].tick == sorted[i-1].tick {
+			return true
+		}
+	}
+	return false
+}
+
+// repeatsEarlier reports whether a stretch repeats the run's frames from an index on:
+// at the same ticks, and much closer than particles move from frame to frame.
+func repeatsEarlier(run []frame, from int, stretch []frame) bool {
+	step := 0.0
+	if from > 0 {
+		step = rms(moves(run[from-1], run[from]))
+	} else if len(stretch) > 1 {
+		step = rms(moves(stretch[0], stretch[1]))
+	}
+	for i := range min(len(run)-from, len(stretch)) {
+		if earlier := run[from+i]; earlier.tick != stretch[i].tick || !(rms(moves(earlier, stretch[i])) <= step/10) {
+			return false
+		}
+	}
+	return true
+}
+
+// splitAtJumps begins another run wherever nearly all particles jump at once.
+func (t *timer) splitAtJumps(frames []frame) (runs [][]frame) {
+	// Across missing frames, particles may move that much further.
+	spacing := usualGap(frames)
+	stretch := func(i int) float64 { return max(1, (frames[i+1].tick-frames[i].tick)/spacing) }
+	speeds := make([]float64, len(frames)-1)
+	for i := range speeds {
+		speeds[i] = rms(moves(frames[i], frames[i+1])) / stretch(i)
+	}
+	usual, first := median(speeds), 0
+	for i, speed := range speeds {
+		around := usual
+		for k := max(i-jumpNeighbours, 0); k <= min(i+jumpNeighbours, len(speeds)-1); k++ {
+			if k != i && speeds[k] > around {
+				around = speeds[k]
+			}
+		}
+		if !(usual > 0 && speed > jumpFactor*around) {
+			continue
+		}
+		// A lost or swapped label moves only a particle or two.
+		distances := moves(frames[i], frames[i+1])
+		slices.Sort(distances)
+		if len(distances) < 2 || distances[len(distances)/4] < 1.5*around*stretch(i) {
+			continue
+		}
+		runs, first = append(runs, frames[first:i+1]), i+1
+		if len(runs) < maxNamedRuns {
+			t.note("the particles jump at %s, so another run begins there", where(frames[first]))
+		}
+	}
+	return append(runs, frames[first:])
+}
+
+// dropMinimisation leaves out the frames in which a program moves the particles
+// downhill with no dynamics.
+func (t *timer) dropMinimisation(frames []frame) []frame {
+	minimising, fineTimes := make([]bool, len(frames)), timeSeldomStops(frames)
+	for i := 1; i < len(frames); i++ {
+		a, b := frames[i-1], frames[i]
+		if a.tick != b.tick && (isFrozen(a, b) || (fineTimes && a.Time == b.Time)) {
+			minimising[i-1], minimising[i] = true, true
+		}
+	}
+	if !slices.Contains(minimising, false) { // the stamps or velocities are placeholders
+		clear(minimising)
+	}
+	if !slices.Contains(minimising, true) {
+		copy(minimising, slices.Repeat([]bool{true}, leadingMinimisation(frames)))
+	}
+	var kept []frame
+	for i, f := range frames {
+		if !minimising[i] {
+			kept = append(kept, f)
+		}
+	}
+	if dropped := len(frames) - len(kept); dropped > 0 {
+		t.note("%d frames, the first at %s, are an energy minimisation and no motion, and were left out",
+			dropped, where(frames[slices.Index(minimising, true)]))
+	}
+	return kept
+}
+
+// timeSeldomStops tells a time that stands still for a stretch from one that is too
+// coarse to rise with every frame.
+func timeSeldomStops(frames []frame) bool {
+	rises, stops := 0, 0
+	for i := 1; i < len(frames); i++ {
+		if frames[i].Time > frames[i-1].Time {
+			rises++
+		} else if i == 1 || frames[i-1].Time > frames[i-2].Time {
+			stops++
+		}
+	}
+	return stops <= 3 && 10*stops <= rises
+}
+
+// isFrozen reports whether the particles move between two frames, while their velocities
+// stay the same and are not the direction of that move.
+func isFrozen(a, b frame) bool {
+	if a.V == nil || !slices.Equal(a.V, b.V) || !slices.Equal(a.Present, b.Present) {
+		return false
+	}
+	along, moved := alignment(a.Frame, b.Frame)
+	return along <= 0.9*moved*floats.Norm(a.V, 2)
+}
+
+// alignment returns the dot product of a's velocities with the move to b, and the move's size.
+func alignment(a, b *parse.Frame) (along, moved float64) {
+	from, to := frame{Frame: a}, frame{Frame: b}
+	space := from.space()
+	for place := range a.Present {
+		d, _ := from.displacement(&space, place, to)
+		along += d.X*a.V[3*place] + d.Y*a.V[3*place+1] + d.Z*a.V[3*place+2]
+		moved += d.X*d.X + d.Y*d.Y + d.Z*d.Z
+	}
+	return along, math.Sqrt(moved)
+}
+
+// leadingMinimisation counts the frames at the beginning in which all particles come
+// to rest, if they then start off all at once.
+func leadingMinimisation(frames []frame) int {
+	var fastest, before, last float64
+	for i := 1; i < len(frames); i++ {
+		move := rms(moves(frames[i-1], frames[i]))
+		if i > 3 && max(before, last) < atRest*min(fastest, move) {
+			return i
+		}
+		fastest, before, last = max(fastest, move), last, move
+	}
+	return 0
+}

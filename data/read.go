@@ -1,0 +1,208 @@
+package data
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/data/internal/parse"
+	"github.com/mclnn-go/mclnn/data/internal/timing"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+)
+
+// ReadOptions supply what a file lacks, or replace what it says.
+type ReadOptions struct {
+	// Interval is the time between frames.
+	Interval float64
+	// Masses maps types or particle names to masses.
+	Masses map[string]float64
+	// Box gives the two or three edges of a periodic, rectangular box.
+	Box []float64
+	// Units are for a file that does not name its own.
+	Units Units
+}
+
+func (o ReadOptions) check() error {
+	if !(o.Interval >= 0) || math.IsInf(o.Interval, 1) {
+		return fault.Input("the time between frames must be positive, not %g", o.Interval)
+	}
+	if n := len(o.Box); n == 1 || n > 3 || (n > 0 && slices.Min(o.Box) <= 0) || !geometry.Finite(o.Box...) {
+		return fault.Input("a box needs two or three positive edges, not %v", o.Box)
+	}
+	return o.Units.Check()
+}
+
+// Read reads the trajectories in a file: a long or wide table, plain or extended XYZ,
+// a LAMMPS text dump, a JPL Horizons table, the gzip of any of these, npz or npy.
+func Read(path string, options ReadOptions) ([]*Recording, error) {
+	return ReadAll([]string{path}, options)
+}
+
+// ReadAll is Read for several files, or folders of them. Files that hold one frame
+// each, or one particle each, are joined into one recording.
+func ReadAll(paths []string, options ReadOptions) ([]*Recording, error) {
+	if err := options.check(); err != nil {
+		return nil, err
+	}
+	tables, err := parse.Files(paths)
+	if err != nil {
+		return nil, err
+	}
+	var all []*Recording
+	for _, table := range tables {
+		var recordings []*Recording
+		for _, series := range table.Series {
+			runs, err := readSeries(table, series, options)
+			if err != nil {
+				return nil, err
+			}
+			recordings = append(recordings, runs...)
+		}
+		if len(recordings) == 1 {
+			recordings[0].Name = ""
+		}
+		all = append(all, recordings...)
+	}
+	return all, nil
+}
+
+// readSeries returns a recording for each run in a series.
+func readSeries(table *parse.Table, series *parse.Series, options ReadOptions) ([]*Recording, error) {
+	common := Recording{Path: table.Path, Format: table.Format, Name: series.Name}
+	common.Notes, common.Warnings = slices.Clone(table.Notes), slices.Clone(table.Warnings)
+	if err := common.setUnits(Units(table.Units), options.Units); err != nil {
+		return nil, err
+	}
+	frames := common.dropShortEnd(series.Frames, len(series.Particles))
+	for _, f := range frames {
+		for a, edge := range options.Box {
+			if a == 0 {
+				f.Box = parse.Box{}
+			}
+			f.Box.Vectors[a][a], f.Box.Periodic[a] = edge, true
+		}
+	}
+	runs, notes := timing.Runs(frames, timing.Options{Interval: options.Interval, Simulated: table.Simulated})
+	var recordings []*Recording
+	for i, run := range runs {
+		r := common
+		r.Notes = slices.Concat(common.Notes, notes)
+		if len(runs) > 1 {
+			r.Name = strings.TrimPrefix(fmt.Sprintf("%s/%d", series.Name, i+1), "/")
+			if len(table.Series) == 1 {
+				r.Name = fmt.Sprint(i + 1)
+			}
+		}
+		if err := r.setParticles(particlesOf(run.Frames, series.Particles), options.Masses); err != nil {
+			return nil, err
+		}
+		r.setTimes(run)
+		r.setSpace(run.Frames)
+		if err := r.setVelocities(run.Frames, table.Simulated); err != nil {
+			return nil, err
+		}
+		recordings = append(recordings, &r)
+	}
+	return recordings, nil
+}
+
+func (r *Recording) note(format string, args ...any) {
+	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
+}
+
+func (r *Recording) setUnits(named, given Units) error {
+	if named.Check() != nil {
+		r.note("the file's units, %q, are none of LAMMPS's, and are not used", named)
+		named = ""
+	}
+	if named != "" && given != "" && named != given {
+		return parse.Errorf(r.Path, 0, "the file is in %s units, not %s: leave the units out, or convert it", named, given)
+	}
+	r.Units = cmp.Or(named, given)
+	return nil
+}
+
+// dropShortEnd drops a last frame that alone lacks particles.
+func (r *Recording) dropShortEnd(frames []*parse.Frame, particles int) []*parse.Frame {
+	last := len(frames) - 1
+	if last == 0 || slices.IndexFunc(frames, func(f *parse.Frame) bool { return len(f.Present) < particles }) != last {
+		return frames
+	}
+	r.Warnings = append(r.Warnings, fmt.Sprintf("the last frame is cut short, with %d of %d particles, and was dropped",
+		len(frames[last].Present), particles))
+	return frames[:last]
+}
+
+// particlesOf returns the particles that occur in the frames, and renumbers them there.
+func particlesOf(frames []*parse.Frame, all []parse.Particle) (occurring []parse.Particle) {
+	if slices.ContainsFunc(frames, func(f *parse.Frame) bool { return len(f.Present) == len(all) }) {
+		return all
+	}
+	renumbered := map[int32]int32{}
+	var present []int32
+	for _, f := range frames {
+		for _, particle := range f.Present {
+			if _, seen := renumbered[particle]; !seen {
+				renumbered[particle], present = 0, append(present, particle)
+			}
+		}
+	}
+	slices.Sort(present)
+	for i, particle := range present {
+		renumbered[particle] = int32(i)
+	}
+	for _, f := range frames {
+		for i, particle := range f.Present {
+			f.Present[i] = renumbered[particle]
+		}
+	}
+	return pick(all, present)
+}
+
+func (r *Recording) setTimes(run timing.Run) {
+	r.Interval, r.irregular = run.Interval, run.Ambiguous
+	step := 0
+	for i, f := range run.Frames {
+		step++
+		if !run.Follows[i] {
+			step++
+		}
+		r.Frames = append(r.Frames, Frame{Time: run.Times[i], Present: f.Present, State: State{f.Q, f.V}, step: step})
+	}
+	if i := run.Uneven; i > 0 {
+		r.irregular = parse.Errorf(run.Frames[i].Path, run.Frames[i].Line, "uneven times: %g follows %g: "+
+			"resample to even times, or remove the stray frames", run.Times[i], run.Times[i-1])
+	}
+}
+
+func (r *Recording) setSpace(frames []*parse.Frame) {
+	first := frames[0]
+	var extends [3]bool
+	for _, f := range frames {
+		for i, x := range f.Q {
+			moves := (f.V != nil && f.V[i] != 0) || (f.P != nil && f.P[i] != 0)
+			extends[i%3] = extends[i%3] || moves || x != first.Q[i%3]
+		}
+	}
+	r.Dimensions = max(1, len(slices.DeleteFunc(slices.Clone(extends[:]), func(e bool) bool { return !e })))
+	box := Box(first.Box)
+	// A flat simulation has a thin box, which must not limit the cutoff.
+	for a, edges := 0, box.Vectors; a < 3; a++ {
+		if !extends[a] && edges[(a+1)%3][a] == 0 && edges[(a+2)%3][a] == 0 && r.System.Len() > 1 {
+			box.Periodic[a] = false
+		}
+	}
+	r.System.Box = box
+	for _, f := range frames {
+		for a, periodic := range box.Periodic {
+			changes := f.Box.Periodic[a] != first.Box.Periodic[a] || (periodic && f.Box.Vectors[a] != box.Vectors[a])
+			if changes && r.irregular == nil {
+				r.irregular = parse.Errorf(f.Path, f.Line, "the periodic box changes, so more than pair forces moves "+
+					"the particles: record at constant volume")
+			}
+		}
+	}
+}

@@ -1,0 +1,136 @@
+package data
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/data/internal/parse"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+)
+
+// comparedFrames is how many frames tell whether velocities match the motion.
+const comparedFrames = 100
+
+// An agreement compares velocities with the moves from frame to frame.
+type agreement struct {
+	// cosine is 1 if they point the same way, and NaN if there is nothing to compare.
+	cosine float64
+	// time is how long the velocities would take for a move.
+	time float64
+}
+
+// compareWithMotion takes the velocities of frame i from of(i).
+func (r *Recording) compareWithMotion(of func(frame int) []float64) agreement {
+	space := r.System.Box.space()
+	var along, speed2, moved2 float64
+	for k := 1; k < len(r.Frames); k += 1 + len(r.Frames)/comparedFrames {
+		a, b, from, to := r.Frames[k-1], r.Frames[k], of(k-1), of(k)
+		if from == nil || to == nil || b.step != a.step+1 || !slices.Equal(a.Present, b.Present) {
+			continue
+		}
+		for i := range a.Present {
+			v := r3.Scale(0.5, r3.Add(geometry.At(from, i), geometry.At(to, i)))
+			move := space.Shortest(r3.Sub(geometry.At(b.Q, i), geometry.At(a.Q, i)))
+			along, speed2, moved2 = along+r3.Dot(v, move), speed2+r3.Norm2(v), moved2+r3.Norm2(move)
+		}
+	}
+	return agreement{along / math.Sqrt(speed2*moved2), along / speed2}
+}
+
+// matches reports whether velocities times factor are those of the motion. Frames a
+// radian apart are a tenth off, and the units to be told apart a factor of ten.
+func (a agreement) matches(interval, factor float64) bool {
+	return a.cosine > 0.9 && math.Abs(a.time/(interval*factor)-1) < 0.2
+}
+
+// setVelocities applies the rule for velocities and momenta, which is the same for all
+// formats. Where a file has both, one may be stale, since ASE updates only momenta.
+func (r *Recording) setVelocities(frames []*parse.Frame, fromASE bool) error {
+	if !slices.ContainsFunc(frames, func(f *parse.Frame) bool { return f.P != nil }) {
+		return nil
+	}
+	if !r.HasMasses {
+		r.note("the momenta are not used, since the masses are unknown")
+		return nil
+	}
+	overMass := make([][]float64, len(frames))
+	for k, f := range frames {
+		overMass[k] = slices.Clone(f.P)
+		for i := range f.P {
+			overMass[k][i] /= r.writersMasses[f.Present[i/3]]
+		}
+	}
+	momenta := r.compareWithMotion(func(k int) []float64 { return overMass[k] })
+	if frames[0].V != nil {
+		if proportional(frames, overMass) {
+			return nil
+		}
+		if r.compareWithMotion(func(k int) []float64 { return frames[k].V }).cosine > momenta.cosine {
+			r.note("the velocities and the momenta differ; the velocities agree with the positions, and are used")
+			return nil
+		}
+		r.note("the velocities and the momenta differ; the momenta are used, since ASE leaves old velocities in a file")
+	}
+	factor, err := r.momentumFactor(momenta, fromASE)
+	for k := range frames {
+		floats.Scale(factor, overMass[k])
+		r.Frames[k].V = overMass[k]
+	}
+	return err
+}
+
+// proportional reports whether velocities and momenta over masses differ only in
+// their units: by one factor in all frames, which is 1 or one of ASE's.
+func proportional(frames []*parse.Frame, overMass [][]float64) bool {
+	return slices.ContainsFunc([]Units{"", "real", "metal"}, func(u Units) bool {
+		for k, f := range frames {
+			if len(f.V) != len(overMass[k]) {
+				return false
+			}
+			converted := floats.ScaleTo(make([]float64, len(f.V)), u.fromASE(), overMass[k])
+			if floats.Distance(f.V, converted, 2) > 1e-3*floats.Norm(f.V, 2) {
+				return false
+			}
+		}
+		return true
+	})
+}
+
+// momentumFactor converts momenta over masses to the file's length over its time. ASE
+// writes momenta in a unit of time of its own, and the motion shows which the times are in.
+func (r *Recording) momentumFactor(momenta agreement, fromASE bool) (float64, error) {
+	if momenta.matches(r.Interval, 1) {
+		return 1, nil
+	}
+	for units, time := range map[Units]string{"real": "femtoseconds", "metal": "picoseconds"} {
+		if !momenta.matches(r.Interval, units.fromASE()) {
+			continue
+		}
+		if r.Units != "" && r.Units != units {
+			return 1, parse.Errorf(r.Path, 0, "the momenta show that times are in %s, as in %s units and not %s: "+
+				"correct the units, or the time between frames", time, units, r.Units)
+		}
+		r.Units = units
+		r.note("the momenta are in ASE's units and the times in %s, so the units are %s", time, units)
+		return units.fromASE(), nil
+	}
+	if fromASE && r.Units.fromASE() != 1 {
+		r.note("the momenta are taken to be in ASE's units")
+		return r.Units.fromASE(), nil
+	}
+	r.note("velocities are the momenta over the masses")
+	return 1, nil
+}
+
+// intervalHint says how far apart the velocities put the frames, if there are any.
+func (r *Recording) intervalHint() string {
+	a := r.compareWithMotion(func(k int) []float64 { return r.Frames[k].V })
+	if !(a.cosine > 0.5) {
+		return ""
+	}
+	return fmt.Sprintf(" (its velocities suggest about %.2g)", a.time)
+}
