@@ -89,7 +89,7 @@ func (m *Model) lammpsInput(file string, types []atomType, sections []section, i
 	}
 	line("pair_style table spline %d", internalPoints)
 	for i, s := range sections {
-		if extent := hull(sections[i : i+1]); s.coupling == 0 {
+		if extent := hull(s); s.coupling == 0 {
 			line("# The training data held no pair of types %s, so their table has no force.", s.atoms)
 		} else if s.trained != nil && (extent[0] < s.span[0] || extent[1] > s.span[1]) {
 			line("# The training data reach from %.6g to %.6g, which is beyond this table.", extent[0], extent[1])

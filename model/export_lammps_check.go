@@ -39,32 +39,32 @@ func (m *Model) planTable(sections []section, options ExportOptions) (resolution
 		}
 		return m.resolve(sections, options.Points)
 	}
-	all := hull(sections)
+	all := hull(sections...)
 	if all[0] == 0 {
 		return resolution{}, fault.Input("the model has no training range for this pair: give --range")
 	}
-	var first error
+	outermost := slices.MaxFunc(sections, func(a, b section) int { return cmp.Compare(hull(a)[1], hull(b)[1]) })
+	var err error
 	for _, margin := range margins {
 		for _, ownRanges := range []bool{false, true} {
 			for i, s := range sections {
 				extent := all
-				if ownRanges && s.trained != nil {
-					extent = hull(sections[i : i+1])
+				if ownRanges { // a pair that the data lack still needs a table
+					extent = cmp.Or(hull(s), hull(outermost))
 				}
 				sections[i].span = [2]float64{margin[0] * extent[0], cmp.Or(m.Design.Pairing.Cutoff, margin[1]*extent[1])}
 			}
-			found, err := m.resolve(sections, options.Points)
-			if err == nil {
+			var found resolution
+			if found, err = m.resolve(sections, options.Points); err == nil {
 				return found, nil
 			}
-			first = cmp.Or(first, err)
 		}
 	}
-	return resolution{}, first
+	return resolution{}, err
 }
 
 // hull returns the least and greatest training distance of the sections, or zeros.
-func hull(sections []section) (extent [2]float64) {
+func hull(sections ...section) (extent [2]float64) {
 	for _, s := range sections {
 		for _, span := range s.trained {
 			extent = [2]float64{min(cmp.Or(extent[0], span[0]), span[0]), max(extent[1], span[1])}

@@ -161,7 +161,7 @@ func TestInteropTheLawComesBackInLAMMPSsUnits(t *testing.T) {
 				atoms += fmt.Sprintln("create_atoms 1 single", 1.12*c.sigma*float64(i%3), 1.12*c.sigma*float64(i/3%2), 1.12*c.sigma*float64(i/6), "units box")
 			}
 			lammps(t, dir, box+atoms+fmt.Sprintf("mass 1 %g\npair_style lj/cut 40\npair_coeff * * %g %g\nvelocity all create %g 1\n"+
-				"timestep %g\nfix 1 all nve\nthermo_style custom step temp\nvariable t equal temp\nprint $t file temperature\n",
+				"timestep %g\nfix 1 all nve\n",
 				c.mass, c.epsilon, c.sigma, c.temperature, c.dt)+
 				dumpOf("argon", 10, "id type mass x y z vx vy vz")+"dump_modify argon time yes units yes\nrun 1000\n")
 			usage := shell(t, dir, `mclnn fit argon.dump --out run >&2; mclnn export run --format lammps --out law.table`)

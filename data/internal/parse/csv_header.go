@@ -139,9 +139,9 @@ func (t *Table) nameTracks(l *layout, above []string) error {
 	for i, track := range l.tracks {
 		from := 0
 		if i > 0 {
-			from = l.tracks[i-1].firstColumn() + 1
+			from = slices.Max(l.tracks[i-1].axes[position][:]) + 1
 		}
-		track.owner = cmp.Or(track.owner, labelAbove(above, l.delimiter, from, track.firstColumn()))
+		track.owner = cmp.Or(track.owner, labelAbove(above, l.delimiter, from, slices.Max(track.axes[position][:])))
 		if track.owner == "" || slices.Contains(names, track.owner) {
 			track.owner += unusedNumber(l.tracks, i)
 		}

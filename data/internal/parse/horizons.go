@@ -37,7 +37,7 @@ type horizonsReader struct {
 func readHorizons(path string, lines *text.Lines) (*Table, error) {
 	h := &horizonsReader{Table: newTable(path, "JPL Horizons"), lines: lines, settings: map[string]string{}}
 	for lines.Next() {
-		line := strings.TrimSpace(lines.Text)
+		line := strings.Join(strings.Fields(lines.Text), " ")
 		words := strings.FieldsFunc(strings.ToUpper(line), func(r rune) bool { return r == ',' || r == ' ' || r == '\t' })
 		switch match := horizonsSetting.FindStringSubmatch(line); {
 		case strings.EqualFold(line, "$$SOE"):
