@@ -178,3 +178,23 @@ func TestAMinimisationIsLeftOut(t *testing.T) {
 		t.Errorf("free flight is taken for a minimisation: %q", r.Notes)
 	}
 }
+
+func TestAVibrationIsNoRestart(t *testing.T) {
+	for _, rate := range []float64{0.1234, 0.31, 0.0777, math.Pi / 20.5} {
+		runs := readAll(t, lines(300, func(k int) string {
+			return fmt.Sprintf("2\n\nH 0 0 0\nH %.4f 0 0", 0.74+0.1*math.Cos(rate*float64(k)))
+		}), ReadOptions{})
+		if len(runs) != 1 || len(runs[0].Frames) != 300 {
+			t.Errorf("at the rate %g there are %d runs: %q", rate, len(runs), runs[0].Notes)
+		}
+	}
+}
+
+func TestStaleVelocitiesAreNoMinimisation(t *testing.T) {
+	r := read(t, lines(60, func(k int) string {
+		return "2\nProperties=pos:R:2:velo:R:2\n" + strings.TrimSpace(lines(2, func(i int) string {
+			return fmt.Sprint(at(float64(k), i, 0), at(float64(k), i, 1), speed(0, i, 0), speed(0, i, 1))
+		}))
+	}))
+	holdsTheMotion(t, r, 60, 2, "0", "1")
+}

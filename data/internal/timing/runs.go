@@ -31,7 +31,7 @@ func where(f frame) string {
 // numberInOrder gives unstamped frames their place in the file as their tick. A frame
 // that a restart wrote again gets the tick that it had before.
 func numberInOrder(frames []frame) {
-	first, repeats := map[[2]float64]int{}, 0
+	first, repeats, recurs := map[[2]float64]int{}, 0, false
 	for i, f := range frames {
 		frames[i].tick = 0
 		if i > 0 {
@@ -39,6 +39,7 @@ func numberInOrder(frames []frame) {
 		}
 		summary := [2]float64{floats.Sum(f.Q), floats.Dot(f.Q, f.Q)}
 		if earlier, seen := first[summary]; seen && slices.Equal(frames[earlier].Q, f.Q) {
+			recurs = recurs || (frames[i].tick != frames[earlier].tick && comesBack(frames, earlier, i))
 			frames[i].tick = frames[earlier].tick
 			repeats++
 		} else {
@@ -46,9 +47,21 @@ func numberInOrder(frames []frame) {
 		}
 	}
 	// Repeats this common are particles at rest, or positions with few digits.
-	for i := 0; 4*repeats > len(frames) && i < len(frames); i++ {
+	for i := 0; (recurs || 4*repeats > len(frames)) && i < len(frames); i++ {
 		frames[i].tick = float64(i)
 	}
+}
+
+// comesBack reports whether the motion itself leads to earlier positions again, as a
+// vibration does: along the same path, or back along it.
+func comesBack(frames []frame, earlier, again int) bool {
+	near := func(i, k int) bool {
+		return i < len(frames) && rms(moves(frames[i], frames[k])) <= rms(moves(frames[earlier], frames[k]))/2
+	}
+	if earlier == 0 { // from rest, the way back is the way out
+		return again > 2 && near(again-1, 1)
+	}
+	return near(again-1, earlier-1) || near(again+1, earlier-1)
 }
 
 // splitAtRewinds deals with ticks that go back. If the frames from there on repeat
@@ -153,9 +166,11 @@ func (t *timer) splitAtJumps(frames []frame) (runs [][]frame) {
 // downhill with no dynamics.
 func (t *timer) dropMinimisation(frames []frame) []frame {
 	minimising, fineTimes := make([]bool, len(frames)), timeSeldomStops(frames)
+	// Velocities that never change are stale, and say nothing.
+	live := slices.ContainsFunc(frames, func(f frame) bool { return !slices.Equal(f.V, frames[0].V) })
 	for i := 1; i < len(frames); i++ {
 		a, b := frames[i-1], frames[i]
-		if a.tick != b.tick && (isFrozen(a, b) || (fineTimes && a.Time == b.Time)) {
+		if a.tick != b.tick && ((live && isFrozen(a, b)) || (fineTimes && a.Time == b.Time)) {
 			minimising[i-1], minimising[i] = true, true
 		}
 	}
@@ -195,7 +210,7 @@ func timeSeldomStops(frames []frame) bool {
 // isFrozen reports whether the particles move between two frames, while their velocities
 // stay the same and are not the direction of that move.
 func isFrozen(a, b frame) bool {
-	if a.V == nil || !slices.Equal(a.V, b.V) || !slices.Equal(a.Present, b.Present) {
+	if a.V == nil || !slices.Equal(a.V, b.V) || !slices.Equal(a.P, b.P) || !slices.Equal(a.Present, b.Present) {
 		return false
 	}
 	along, moved := alignment(a.Frame, b.Frame)
