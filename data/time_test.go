@@ -57,13 +57,14 @@ func TestInexactStampsOfEvenFrames(t *testing.T) {
 
 func TestUnevenTimesStayAsTheyAre(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
-	var random, shaky, drifting []float64
+	var random, shaky, drifting, alternating []float64
 	for k, sum := 0, 0.0; k < 100; k++ {
 		random, sum = append(random, sum), sum+0.3+1.4*rng.Float64()
 		shaky = append(shaky, float64(k)+0.02*rng.NormFloat64())
 		drifting = append(drifting, float64(k)+0.2*math.Sin(float64(k)/15))
+		alternating = append(alternating, float64(5*k/2)/10) // as if 0.25 apart and rounded
 	}
-	for _, truth := range [][]float64{random, shaky, drifting} {
+	for _, truth := range [][]float64{random, shaky, drifting, alternating} {
 		time := func(k int) float64 { return truth[k] - truth[0] }
 		r := read(t, table(100, "frame,time", func(k int) string { return fmt.Sprint(k, ",", time(k)) }, time))
 		if got := times(r); got[50] != time(50) || got[99] != time(99) {
@@ -197,4 +198,15 @@ func TestStaleVelocitiesAreNoMinimisation(t *testing.T) {
 		}))
 	}))
 	holdsTheMotion(t, r, 60, 2, "0", "1")
+}
+
+func TestAppendedRunsThatShareNoTimeAreNotInterleaved(t *testing.T) {
+	stamp := func(k int) string { return fmt.Sprint(float64(k%30) + float64(k/30)/4) }
+	time := func(k int) float64 { return float64(k + 70*(k/30)) }
+	comment := func(k int) string { return "Time=" + stamp(k) }
+	for _, content := range []string{table(60, "time", stamp, time), xyzFrames(60, comment, time)} {
+		runs := readAll(t, content, ReadOptions{})
+		holdsTheMotion(t, runs[0], 30, 2, "0", "1", "2")
+		hasNote(t, runs[0], "another run begins")
+	}
 }

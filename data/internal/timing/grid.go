@@ -74,6 +74,8 @@ func searchGrid(frames []frame, given float64) (best grid, found bool, ambiguous
 		best, ambiguous = chooseGrid(frames, byGaps, inOrder, given)
 	}
 	switch best.fit {
+	case rounded:
+		return best, !(roughness(frames, times) < clearlySmoother*roughness(frames, best.steps)), ambiguous
 	case jittering:
 		return best, !(roughness(frames, times) < smoother*roughness(frames, best.steps)), ambiguous
 	case far:

@@ -69,11 +69,14 @@ func comesBack(frames []frame, earlier, again int) bool {
 // run begins.
 func (t *timer) splitAtRewinds(frames []frame) (runs [][]frame) {
 	byTick := func(a, b frame) int { return cmp.Compare(a.tick, b.tick) }
-	if distinct := slices.SortedFunc(slices.Values(frames), byTick); !hasEqualTicks(distinct) {
-		if !slices.IsSortedFunc(frames, byTick) {
-			t.note("the frames were put in order of time")
-		}
-		return [][]frame{distinct}
+	frames = asWritten(frames)
+	switch sorted := slices.SortedFunc(slices.Values(frames), byTick); {
+	case hasEqualTicks(sorted):
+	case slices.IsSortedFunc(frames, byTick):
+		return [][]frame{frames}
+	case !interleaves(sorted, frames):
+		t.note("the frames were put in order of time")
+		return [][]frame{sorted}
 	}
 	var run []frame
 	repeated := 0
@@ -100,6 +103,29 @@ func (t *timer) splitAtRewinds(frames []frame) (runs [][]frame) {
 		t.note("%d repeated frames, as a restart writes them, were dropped", repeated)
 	}
 	return append(runs, run)
+}
+
+// asWritten undoes the sorting of a table's rows by time, if that mixed separate runs.
+func asWritten(frames []frame) []frame {
+	byLine := func(a, b frame) int { return cmp.Compare(a.Line, b.Line) }
+	if frames[0].Path != frames[len(frames)-1].Path || slices.IsSortedFunc(frames, byLine) {
+		return frames
+	}
+	if written := slices.SortedStableFunc(slices.Values(frames), byLine); interleaves(frames, written) {
+		return written
+	}
+	return frames
+}
+
+// interleaves reports whether sorting sends the particles to and fro between runs.
+func interleaves(sorted, written []frame) bool {
+	path := func(frames []frame) (length float64) {
+		for i := 1; i < len(frames); i++ {
+			length += rms(moves(frames[i-1], frames[i]))
+		}
+		return length
+	}
+	return path(written) < clearlySmoother*path(sorted)
 }
 
 func hasEqualTicks(sorted []frame) bool {
