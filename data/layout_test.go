@@ -114,6 +114,13 @@ func TestTablesInEveryLayout(t *testing.T) {
 		"Position X,Position Y,Time,Parent,ID":                      {"x,y,T,7,U\nX,Y,T,8,W", "7,8", 2, 0.5},
 		"Position X,Position Y,Category,Collection,Time,TrackID,ID": {"x,y,s,p,K,7,U\nX,Y,s,p,K,8,W", "7,8", 2, 0},
 		"trajectory,time,id,x,y":                                    {"1,T,7,x,y\n1,T,8,X,Y", "7,8", 2, 0.5},
+		"# Tracked, x, y, time\ntime,id,x,y":                        {"T,7,x,y\nT,8,X,Y", "7,8", 2, 0.5},
+		"# units: x (um), y (um), t (s)\n# time,id,x,y":             {"T,7,x,y\nT,8,X,Y", "7,8", 2, 0.5},
+		"Recorded: x position, y position, time\ntime,id,x,y":       {"T,7,x,y\nT,8,X,Y", "7,8", 2, 0.5},
+		"Origin x,Origin y\n12,40\ntime,id,x,y":                     {"T,7,x,y\nT,8,X,Y", "7,8", 2, 0.5},
+		"time,id,x,y\n# time, x, y, all from the camera, raw":       {"T,7,x,y\nT,8,X,Y", "7,8", 2, 0.5},
+		"time_ms,time,id,x,y":                                       {"K,T,7,x,y\nK,T,8,X,Y", "7,8", 2, 0.5},
+		"t (s) x1 (m) x2 (m)":                                       {"T x X", "1,2", 1, 0.5},
 		"frame,timestamp,id,x,y":                                    {"K,noon,7,x,y\nK,noon,8,X,Y", "7,8", 2, 0},
 	} {
 		t.Run(header, func(t *testing.T) {

@@ -29,16 +29,19 @@ var (
 )
 
 var (
-	bracketedUnit = regexp.MustCompile(`\s*[(\[][^(\[]*[)\]]$`)
-	notInNames    = regexp.MustCompile(`[^\pL\pN]+`)
-	timeWithUnit  = regexp.MustCompile(`^(time|t|timestamp)_(in_)?(s|sec|secs|seconds|[mµμunpf]s|min|h|days?|yr|years?)$`)
+	bracketedUnit   = regexp.MustCompile(`\s*[(\[][^(\[]*[)\]]$`)
+	blankBeforeUnit = regexp.MustCompile(`\s+([(\[])`)
+	notInNames      = regexp.MustCompile(`[^\pL\pN]+`)
+	timeWithUnit    = regexp.MustCompile(`^(time|t|timestamp)_(in_)?(secs?|seconds|[mµμunpf]?s|min|h|days?|yr|years?)$`)
 )
 
 // columnName writes "Position X (µm)" as "position_x", and "t/ms" as "t".
-func columnName(field string) string {
+func columnName(field string) string { return timeWithUnit.ReplaceAllString(fullName(field), "$1") }
+
+// fullName is columnName, but keeps the unit of "t/ms".
+func fullName(field string) string {
 	name := strings.ToLower(bracketedUnit.ReplaceAllString(strings.TrimSpace(field), ""))
-	name = strings.Trim(notInNames.ReplaceAllString(name, "_"), "_")
-	return timeWithUnit.ReplaceAllString(name, "$1")
+	return strings.Trim(notInNames.ReplaceAllString(name, "_"), "_")
 }
 
 // A quantity is what a column for one axis measures.

@@ -18,6 +18,9 @@ const maxTitleLines = 200
 // errSpotIDs asks for the table to be read again, with its particles from another column.
 var errSpotIDs = errors.New("the ids number the spots")
 
+// errTitle says that the line taken for a header is a title, since a better one follows.
+var errTitle = errors.New("the header is a title")
+
 // A csvReader reads the rows of a delimited table.
 type csvReader struct {
 	*Table
@@ -48,6 +51,10 @@ func readCSV(path string, lines *text.Lines, h header, above []string, spotIDs b
 		return nil, err
 	}
 	for lines.Next() {
+		if c.read == 0 && c.yieldsTo(lines.Text) {
+			lines.Back()
+			return nil, errTitle
+		}
 		fields := split(lines.Text, c.delimiter)
 		if c.isFiller(fields) || c.isComment(fields) {
 			continue
@@ -73,7 +80,7 @@ func (c *csvReader) prepare() error {
 	used := c.used()
 	c.width = slices.Max(used) + 1
 	for column, field := range c.fields {
-		name := columnName(field)
+		name := fullName(field)
 		if name != "" {
 			c.headerWidth = column + 1
 		}

@@ -16,6 +16,7 @@ type header struct {
 	fields    []string
 	names     columns
 	tracks    []*track
+	comment   bool
 }
 
 // readHeader looks for a delimiter with which the line names positions. A line
@@ -23,10 +24,16 @@ type header struct {
 // writes a header, words between spaces, or a line with a single axis.
 func readHeader(line string) (h header, ok bool) {
 	names := strings.TrimLeft(line, "#%")
+	h.comment = names != line
 	for _, h.delimiter = range ",;\t| " {
+		if h.delimiter == ' ' {
+			names = blankBeforeUnit.ReplaceAllString(names, "$1")
+		}
 		h.fields, h.names = split(names, h.delimiter), columns{}
-		for i, field := range slices.Backward(h.fields) {
-			h.names[columnName(field)] = i
+		for _, spell := range []func(string) string{columnName, fullName} { // "time" wins over "time_ms"
+			for i, field := range slices.Backward(h.fields) {
+				h.names[spell(field)] = i
+			}
 		}
 		if h.tracks = findTracks(h.fields); len(h.tracks) == 0 {
 			h.tracks = findLetteredTracks(h.fields)
@@ -38,11 +45,24 @@ func readHeader(line string) (h header, ok bool) {
 			if stamped && h.mostlyKnown() {
 				return h, true
 			}
-		case stamped, names == line && slices.ContainsFunc(h.tracks, isPlanar):
+		case stamped, !h.comment && slices.ContainsFunc(h.tracks, isPlanar):
 			return h, true
 		}
 	}
 	return h, false
+}
+
+// yieldsTo reports whether a line below the header is the true one. Further rows of
+// labels, as TrackMate writes them, are as wide as the header.
+func (h header) yieldsTo(line string) bool {
+	next, ok := readHeader(strings.TrimLeft(line, " "))
+	switch {
+	case !ok:
+		return false
+	case next.comment:
+		return h.comment && len(next.fields) >= len(h.fields)
+	}
+	return h.comment || len(next.fields) != len(h.fields)
 }
 
 func isPlanar(t *track) bool { return t.given(position)[0] && t.given(position)[1] }
@@ -281,7 +301,7 @@ func (t *Table) noteUnusedColumns(l *layout) {
 		}
 	}
 	for i, field := range unused {
-		unused[i] = columnName(field)
+		unused[i] = fullName(field)
 	}
 	slices.Sort(unused)
 	if unused = slices.DeleteFunc(slices.Compact(unused), func(name string) bool { return name == "" }); len(unused) > 0 {

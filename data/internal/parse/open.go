@@ -3,6 +3,7 @@ package parse
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"encoding/json"
 	"errors"
@@ -97,6 +98,7 @@ func readLines(path string, content *io.LimitedReader, spotIDs bool) (*Table, er
 // or else by the header that follows any titles.
 func readText(path string, lines *text.Lines, spotIDs bool) (*Table, error) {
 	var above []string
+	var refusal error // of the first line that looked like a header
 	titles := 0
 	for titles <= maxTitleLines && lines.Next() {
 		line := strings.TrimSpace(lines.Text)
@@ -118,12 +120,21 @@ func readText(path string, lines *text.Lines, spotIDs bool) (*Table, error) {
 		}
 		if h, ok := readHeader(strings.TrimLeft(lines.Text, " ")); ok {
 			h.line = lines.Number
-			return readCSV(path, lines, h, above, spotIDs)
+			switch t, err := readCSV(path, lines, h, above, spotIDs); {
+			case errors.Is(err, errTitle):
+			case err != nil && lines.Number == h.line && !errors.Is(err, errSpotIDs):
+				refusal = cmp.Or(refusal, err)
+			default:
+				return t, err
+			}
 		}
 		above = append(above[max(len(above)-2, 0):], lines.Text)
 		if line[0] != '#' {
 			titles++
 		}
+	}
+	if refusal != nil {
+		return nil, refusal
 	}
 	if above == nil {
 		return nil, Errorf(path, 0, "the file is empty")
