@@ -121,6 +121,10 @@ func TestTablesInEveryLayout(t *testing.T) {
 		"time,id,x,y\n# time, x, y, all from the camera, raw":       {"T,7,x,y\nT,8,X,Y", "7,8", 2, 0.5},
 		"time_ms,time,id,x,y":                                       {"K,T,7,x,y\nK,T,8,X,Y", "7,8", 2, 0.5},
 		"t (s) x1 (m) x2 (m)":                                       {"T x X", "1,2", 1, 0.5},
+		"frame,id,x_px,y_px":                                        {"K,7,x,y\nK,8,X,Y", "7,8", 2, 0},
+		"Frame,ID,XPos,YPos":                                        {"K,7,x,y\nK,8,X,Y", "7,8", 2, 0},
+		"Slice,Track,XM,YM":                                         {"K,7,x,y\nK,8,X,Y", "7,8", 2, 0},
+		"t,x1,x2,x1_dot,a_x2,x_cm":                                  {"T,x,X,7,8,9", "1,2", 1, 0.5},
 		"frame,timestamp,id,x,y":                                    {"K,noon,7,x,y\nK,noon,8,X,Y", "7,8", 2, 0},
 	} {
 		t.Run(header, func(t *testing.T) {
@@ -235,5 +239,22 @@ func TestPublicHorizonsFiles(t *testing.T) {
 	moon := 3 * slices.Index(r.System.Names, "Moon")
 	if f := r.Frames[0]; r.System.Len() != 10 || len(r.Frames) != 1131 || r.Interval != 86400 || f.Q[moon] != 4.684260048524128e7 {
 		t.Errorf("%d frames of %q, %g apart", len(r.Frames), r.System.Names, r.Interval)
+	}
+}
+
+func TestATimeColumnMayFollowItsParticle(t *testing.T) {
+	r := read(t, "x1,t,x2,t\n1,0,5,1\n2,1,6,2\n3,2,7,3\n")
+	if !slices.Equal(r.Frames[1].Q, []float64{2, 0, 0, 5, 0, 0}) {
+		t.Errorf("read as\n%s", asCSV(r))
+	}
+}
+
+func TestColumnsThatLeaveADoubtAreRefused(t *testing.T) {
+	for content, mend := range map[string]string{
+		"frame,id,centroid_x,centroid_y,z\n" + fill("K,1,x,y,X"): "name the right ones x, y and z",
+		"frame,spot_id,x,y\n" + fill("K,U,x,y\nK,W,X,Y"):         "add a column named particle",
+	} {
+		_, err := Read(testkit.WriteFile(t, "file", content), ReadOptions{})
+		testkit.BadInput(t, err, mend)
 	}
 }

@@ -74,7 +74,7 @@ type axisColumn struct {
 
 var (
 	word          = regexp.MustCompile(`\p{Lu}+\p{Ll}*|\p{Ll}+|\pL+|\pN+`)
-	axisWord      = regexp.MustCompile(`^(pos|position|v|vel|velocity|p|q|r|)([xyz])$`)
+	axisWord      = regexp.MustCompile(`^(pos|position|v|vel|velocity|p|q|r|)([xyz])(pos|coord|vel|)$`)
 	indexed       = regexp.MustCompile(`[(\[](\d+)[)\]]`)
 	axisAndLetter = regexp.MustCompile(`^(v?[xyz])([a-w])$`)
 )
@@ -98,7 +98,8 @@ func parseAxisColumn(field string) (c axisColumn, ok bool) {
 			c.quantity = max(c.quantity, q)
 			remove(i)
 		} else if match != nil {
-			c.quantity, c.axis = max(c.quantity, quantityWords[match[1]]), int(match[2][0]-'x')
+			c.quantity = max(c.quantity, quantityWords[match[1]], quantityWords[match[3]])
+			c.axis = int(match[2][0] - 'x')
 			axes++
 			remove(i)
 		}
@@ -148,16 +149,41 @@ func findTracks(header []string) (tracks []*track) {
 	return slices.DeleteFunc(tracks, func(t *track) bool { return t.axes[position] == noAxes })
 }
 
-// findLetteredTracks reads "xa, ya, xb, yb", which alone could be any words.
+// findLetteredTracks reads "xa, ya, xb, yb", which alone could be any words, ImageJ's
+// "XM, YM", and "x_px", whose unit spells a momentum.
 func findLetteredTracks(header []string) []*track {
 	spelled := make([]string, len(header))
 	for i, field := range header {
-		spelled[i] = axisAndLetter.ReplaceAllString(columnName(field), "${1}_$2")
+		spelled[i] = axisAndLetter.ReplaceAllString(strings.TrimSuffix(columnName(field), "_px"), "${1}_$2")
 	}
-	if tracks := findTracks(spelled); len(tracks) > 1 {
+	if tracks := findTracks(spelled); len(tracks) > 1 || slices.ContainsFunc(tracks, isPlanar) {
 		return tracks
 	}
 	return nil
+}
+
+// derivedOwners are no particles: a centre of mass, or the same positions in pixels.
+var derivedOwners = strings.Fields("cm com rel relative mean pix pixel pixels")
+
+// dropDerived leaves out the tracks of a wide table that are computed from others,
+// such as "x_smoothed" beside "x", or "x1_dot" and "a_x1" beside "x1".
+func dropDerived(tracks []*track) []*track {
+	owners := map[string]bool{}
+	for _, t := range tracks {
+		owners[t.owner] = true
+	}
+	kept := slices.DeleteFunc(slices.Clone(tracks), func(t *track) bool {
+		ofAnother := func(w string) bool { return IsNumber(w) && owners[w] }
+		if t.owner == "" || IsNumber(t.owner) {
+			return false
+		}
+		return owners[""] || slices.Contains(derivedOwners, strings.ToLower(t.owner)) ||
+			slices.ContainsFunc(word.FindAllString(t.owner, -1), ofAnother)
+	})
+	if len(kept) == 0 {
+		return tracks[:1]
+	}
+	return kept
 }
 
 // firstColumn returns the leftmost of the track's positions.

@@ -136,7 +136,9 @@ func (t *Table) newLayout(h header, above []string, spotIDs bool) (*layout, erro
 // chooseTrack finds the position among the columns of a long table.
 func (t *Table) chooseTrack(l *layout) error {
 	plain := slices.IndexFunc(l.tracks, func(t *track) bool { return t.owner == "" })
-	if plain < 0 && len(l.tracks) > 1 {
+	// A plain z beside centroid_x and centroid_y is not the whole position.
+	partial := plain >= 0 && !l.tracks[plain].given(position)[0] && slices.ContainsFunc(l.tracks, isPlanar)
+	if (plain < 0 || partial) && len(l.tracks) > 1 {
 		return t.errorf(l.line, "the columns %s and %s could both be the position of a row's particle: name the "+
 			"right ones x, y and z", text.Clip(l.fields[l.tracks[0].firstColumn()]), text.Clip(l.fields[l.tracks[1].firstColumn()]))
 	}
@@ -147,12 +149,7 @@ func (t *Table) chooseTrack(l *layout) error {
 // nameTracks names the particles of a wide table: by their columns, or where those
 // repeat, by the rows above the header.
 func (t *Table) nameTracks(l *layout, above []string) error {
-	numbered := func(t *track) bool { return t.owner == "" || IsNumber(t.owner) }
-	if slices.ContainsFunc(l.tracks, func(t *track) bool { return t.owner == "" }) {
-		// Beside a plain x, an x_smoothed is no other particle.
-		l.tracks = slices.DeleteFunc(l.tracks, func(t *track) bool { return !numbered(t) })
-	}
-	if len(l.tracks) == 1 {
+	if l.tracks = dropDerived(l.tracks); len(l.tracks) == 1 {
 		return nil
 	}
 	var names []string
@@ -206,18 +203,24 @@ func labelAbove(above []string, delimiter rune, from, to int) string {
 
 func (l *layout) assignTimesAndMasses() {
 	time := l.names.find(timeNames...)
-	for _, t := range l.tracks {
+	var times []int // the columns of that name
+	for column := time; time >= 0 && column < len(l.fields); column++ {
+		if fullName(l.fields[column]) == fullName(l.fields[time]) {
+			times = append(times, column)
+		}
+	}
+	for i, t := range l.tracks {
 		t.time, t.mass = time, l.names.find("mass")
 		if l.particle >= 0 || len(l.tracks) == 1 {
 			continue
 		}
 		owner := columnName(t.owner)
 		t.mass = l.names.find("mass_"+owner, "mass"+owner, owner+"_mass", "m_"+owner, "m"+owner)
-		// Each particle may have a time column of its own, before its positions.
-		for column := time + 1; time >= 0 && column < t.firstColumn(); column++ {
-			if columnName(l.fields[column]) == columnName(l.fields[time]) {
-				t.time = column
-			}
+		// Each particle may have a time column of its own, or share the last before its positions.
+		if before, _ := slices.BinarySearch(times, t.firstColumn()); len(times) == len(l.tracks) {
+			t.time = times[i]
+		} else if before > 0 {
+			t.time = times[before-1]
 		}
 		if own := l.names.find("t"+owner, "t_"+owner, "time"+owner, "time_"+owner); own >= 0 && time < 0 {
 			t.time = own
@@ -229,7 +232,7 @@ func (l *layout) assignTimesAndMasses() {
 func (t *Table) recogniseTracker(l *layout, imaris bool) {
 	first := l.tracks[0]
 	spots := l.names.find("id", "spot_id")
-	t.tracked = spots >= 0 && spots != l.particle
+	t.tracked = spots >= 0 && l.particle >= 0 && spots != l.particle
 	switch {
 	case imaris:
 		t.Format = "Imaris CSV"
