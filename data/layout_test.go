@@ -166,7 +166,7 @@ func writeFiles(t *testing.T, files map[string]string) (dir string, paths []stri
 }
 
 func TestOneRecordingInManyFiles(t *testing.T) {
-	for pattern, spacing := range map[string]float64{"f.%.0f.xyz": 5, "t_%g.xyz": 0.25, "run2.%03.0f.xyz": 1} {
+	for pattern, spacing := range map[string]float64{"f.%.0f.xyz": 5, "t_%g.xyz": 0.25, "run2.%03.0f.xyz": 1, "run0.%.0f.xyz": 1} {
 		files := map[string]string{}
 		for k := range 12 {
 			files[fmt.Sprintf(pattern, spacing*float64(k))] = xyzFrames(1, func(int) string { return "" }, func(int) float64 { return float64(k) })
@@ -256,5 +256,12 @@ func TestColumnsThatLeaveADoubtAreRefused(t *testing.T) {
 	} {
 		_, err := Read(testkit.WriteFile(t, "file", content), ReadOptions{})
 		testkit.BadInput(t, err, mend)
+	}
+}
+
+func TestBoundsInACommentAreNoAngles(t *testing.T) {
+	r := read(t, "2\nbox=\"-5 5 -5 5 -5 5\"\nAr 0 0 0\nAr 1 1 1\n")
+	if hasNote(t, r, "is not used"); r.System.Box != (Box{}) {
+		t.Errorf("the box is %v", r.System.Box)
 	}
 }

@@ -12,10 +12,17 @@ import (
 // atomNames are common names of atoms in molecules that also spell an element.
 var atomNames = strings.Fields("CA CD CE HE HF HG HO HS NA NB ND NE NH NO OG OS PA PB PD SB SE SG")
 
+// inDaltons are the units whose masses may be atomic weights.
+var inDaltons = []Units{"", "metal", "real", "electron"}
+
 // setParticles applies the rules for types and masses, which are the same for all formats.
 func (r *Recording) setParticles(particles []parse.Particle, given map[string]float64) error {
 	particles = slices.Clone(particles)
 	weights := r.identifyElements(particles)
+	if weights != nil && !slices.Contains(inDaltons, r.Units) {
+		weights = nil
+		r.note("atomic weights are not in %s units, and are not taken", r.Units)
+	}
 	s := &System{Types: r.types(particles)}
 	r.System = s
 	fromElements := false

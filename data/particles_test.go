@@ -138,3 +138,10 @@ func TestEachAxisOfADumpStandsAlone(t *testing.T) {
 		t.Error("the thin edge of a flat frame is periodic")
 	}
 }
+
+func TestReducedUnitsTakeNoAtomicWeights(t *testing.T) {
+	r := readAll(t, "2\n\nAr 0 0 0\nAr 1 1 1\n", ReadOptions{Units: "lj"})[0]
+	if hasNote(t, r, "not in lj units"); !slices.Equal(r.System.Masses, []float64{1, 1}) {
+		t.Errorf("the masses are %v", r.System.Masses)
+	}
+}

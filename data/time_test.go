@@ -85,6 +85,7 @@ func TestCountersAndTimesInComments(t *testing.T) {
 	for format, interval := range map[string]float64{
 		" i = %[1]d, time = %[2]g, E = -1.0": 0.5, " i = %[1]d, time = 0.000, E = %[2]g": 0,
 		"Atoms. Timestep: %[1]d0 Time: %[2]g": 0.5, "step=%[1]d time=%[2]gfs": 0.5, `step=%[1]d time="%[2]g ps"`: 0.5,
+		"step %[1]d (t=%[2]g)": 0.5, "Step = %[1]d Time (fs) = %[2]g": 0.5, "frame=%[1]d time_ps=%[2]g": 0.5,
 		"Generated t= %[2]g step= %[1]d": 0.5, "frame %[1]d | T=%[2]g": 0, "Time=3 timestep=0.5 note=%[1]d%[2]g": 0,
 	} {
 		content := xyzFrames(12, func(k int) string { return fmt.Sprintf(format, k, float64(k)/2) }, identity)

@@ -160,7 +160,7 @@ var lastNumber = regexp.MustCompile(`(?:(\d{1,15})\.)?(\d{1,15})\D*$`)
 // all have the same. It is a decimal as in t_0.25.xyz, but not as in run2.25.xyz.
 func numbersInNames(parts []*Table) (numbers []float64) {
 	var matches [][]string
-	decimal := false
+	decimal, padded, ragged := false, false, false
 	for _, part := range parts {
 		match := lastNumber.FindStringSubmatch(filepath.Base(part.Path))
 		if match == nil {
@@ -168,7 +168,11 @@ func numbersInNames(parts []*Table) (numbers []float64) {
 		}
 		matches = append(matches, match)
 		decimal = decimal || match[1] == "0" || match[1] != matches[0][1]
+		padded = padded || (len(match[2]) > 1 && strings.HasSuffix(match[2], "0"))
+		ragged = ragged || len(match[2]) != len(matches[0][2])
 	}
+	// Decimals end in a zero only where all have the same length: run0.10 follows run0.9.
+	decimal = decimal && !(padded && ragged)
 	for _, match := range matches {
 		digits := match[2]
 		if decimal && match[1] != "" {

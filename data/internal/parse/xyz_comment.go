@@ -3,6 +3,7 @@ package parse
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -12,7 +13,8 @@ import (
 var (
 	// keyValue matches key=value, where the value may be quoted or bracketed, and the
 	// "Step: 10" of LAMMPS and i-PI, and the "frame 3" of MDAnalysis.
-	keyValue = regexp.MustCompile(`(?i)("?[\w.-]+"?\s*=|\b(?:timestep|step|time|frame)\s*:|^\s*(?:frame|step|time)\s+)\s*` +
+	keyValue = regexp.MustCompile(`(?i)("?[\w.-]+"?\s*=|\btime\s*[(\[]\w+[)\]]\s*[=:]|` +
+		`\b(?:timestep|step|time|frame)\s*:|^\s*(?:frame|step|time)\s+)\s*` +
 		`("(?:[^"\\]|\\.)*"|'[^']*'|\{[^}]*\}|\[(?:[^\[\]]|\[[^\[\]]*\])*\]|[^\s,;]+(?:\s+[fpnm]?s\b)?)`)
 	numberWithUnit = regexp.MustCompile(`^(.*[\d.])\s*(\pL*)$`)
 	// iPICell matches i-PI's lengths and angles, or its matrix, and iPIQuantity what follows.
@@ -24,11 +26,11 @@ var (
 func (x *xyzReader) parseComment(line int, comment string) (*Frame, error) {
 	values := map[string][]string{}
 	for _, match := range keyValue.FindAllStringSubmatch(comment, -1) {
-		name := strings.Trim(match[1], "\"=: \t")
+		name := bracketedUnit.ReplaceAllString(strings.Trim(match[1], "\"=: \t"), "")
 		if name != "T" { // that is a temperature, and t a time
 			name = strings.ToLower(name)
 		}
-		values[name] = strings.FieldsFunc(match[2], func(r rune) bool { return strings.ContainsRune("\"'{}[], \t", r) })
+		values[name] = strings.FieldsFunc(match[2], func(r rune) bool { return strings.ContainsRune("\"'{}[](), \t", r) })
 	}
 	properties := "species:S:1:pos:R:3"
 	if len(values["properties"]) > 0 {
@@ -57,9 +59,11 @@ func (x *xyzReader) parseStamp(rec *record, values map[string][]string) Stamp {
 			stamp.Count = count
 		}
 	}
-	time := values["time"]
-	if time == nil {
-		time = values["t"]
+	var time []string
+	for _, name := range []string{"time", "t", "time_fs", "time_ps"} {
+		if time == nil {
+			time = values[name]
+		}
 	}
 	if time == nil {
 		return stamp
@@ -92,9 +96,9 @@ func (x *xyzReader) parseCell(rec *record, values map[string][]string) (box Box)
 			rec.fields = values[name]
 		}
 	}
-	switch len(rec.fields) {
-	case 0:
-	case 3, 6, 9:
+	switch n := len(rec.fields); {
+	case n == 0:
+	case n == 3, n == 9, n == 6 && !slices.ContainsFunc(rec.fields[3:], isNoAngle):
 		box = cellOf(rec)
 	default:
 		x.note(`a cell or box in the comments is not used: write it like Lattice="5 0 0 0 5 0 0 0 5"`)
@@ -111,6 +115,12 @@ func (x *xyzReader) parseCell(rec *record, values map[string][]string) (box Box)
 		box.Periodic[a] = box.Periodic[a] && periodic
 	}
 	return box
+}
+
+// isNoAngle tells the bounds of a box, like "0 9 0 9 0 9", from lengths and angles.
+func isNoAngle(field string) bool {
+	angle, _ := number(field)
+	return !(angle > 10 && angle < 170)
 }
 
 // cellOf reads a record of three lengths, of those and three angles, or of three edges.
