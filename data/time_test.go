@@ -211,3 +211,13 @@ func TestAppendedRunsThatShareNoTimeAreNotInterleaved(t *testing.T) {
 		hasNote(t, runs[0], "another run begins")
 	}
 }
+
+func TestTimesThatDifferOnlyByArithmeticAreEqual(t *testing.T) {
+	restarted := func(k int) float64 { return float64(k - 5*(k/20)) }
+	stamp := func(k int) string { return fmt.Sprint([]float64{0.1 * restarted(k), restarted(k) / 10}[k/20]) }
+	holdsTheMotion(t, read(t, table(35, "time", stamp, restarted)), 30, 2, "0", "1", "2")
+	holdsTheMotion(t, read(t, "t,id,x\n"+lines(9, func(k int) string {
+		time := float64(k)
+		return fmt.Sprint(0.1*time, ",a,", at(time, 0, 0), "\n", time/10, ",b,", at(time, 1, 0))
+	})), 9, 1, "a", "b")
+}

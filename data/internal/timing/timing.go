@@ -7,6 +7,7 @@
 package timing
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -60,6 +61,7 @@ func (t *timer) note(format string, args ...any) {
 // Runs cuts frames, in the order of their file, into runs and times them.
 func Runs(frames []*parse.Frame, options Options) (runs []Run, notes []string) {
 	t := &timer{Options: options}
+	equateTimes(frames)
 	frames = t.mergeParts(frames)
 	ticked := t.chooseTicks(frames)
 	if t.Simulated {
@@ -81,6 +83,18 @@ func Runs(frames []*parse.Frame, options Options) (runs []Run, notes []string) {
 		}
 	}
 	return runs, t.notes
+}
+
+// equateTimes gives one value to times that only arithmetic tells apart, like 0.3 and 3 × 0.1.
+func equateTimes(frames []*parse.Frame) {
+	timed := slices.DeleteFunc(slices.Clone(frames), func(f *parse.Frame) bool { return math.IsNaN(f.Time) })
+	slices.SortFunc(timed, func(a, b *parse.Frame) int { return cmp.Compare(a.Time, b.Time) })
+	for i := 1; i < len(timed); i++ {
+		span, earlier := timed[len(timed)-1].Time-timed[0].Time, timed[i-1].Time
+		if timed[i].Time-earlier <= 1e-12*min(math.Abs(earlier), span) {
+			timed[i].Time = earlier
+		}
+	}
 }
 
 // mergeParts joins frames with one stamp and different particles, as several
