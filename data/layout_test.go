@@ -232,6 +232,10 @@ func TestHorizonsTables(t *testing.T) {
 	_, paths := writeFiles(t, map[string]string{"a": moon, "b": horizons("Sun (10)", "AU-D", commaRows)})
 	_, err := ReadAll(paths, ReadOptions{})
 	testkit.BadInput(t, err, "AU-D", "KM-S")
+	inUT := strings.Replace(horizons("Sun (10)", "KM-S", commaRows), "JDTDB", "JDUT ", 1)
+	_, paths = writeFiles(t, map[string]string{"a": strings.Repeat("A long preface\n", 300) + moon, "b": inUT})
+	_, err = ReadAll(paths, ReadOptions{})
+	testkit.BadInput(t, err, "; UT", "alike")
 }
 
 func TestPublicHorizonsFiles(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
-// maxTitleLines is how far down a header may be.
-const maxTitleLines = 200
+// maxTitleLines is how far down a header may be. Horizons writes long prefaces for spacecraft.
+const maxTitleLines = 1000
 
 // errSpotIDs asks for the table to be read again, with its particles from another column.
 var errSpotIDs = errors.New("the ids number the spots")

@@ -29,9 +29,10 @@ func isHorizons(line string) bool {
 // A horizonsReader reads vector tables, of one body each, with or without commas and labels.
 type horizonsReader struct {
 	*Table
-	lines    *text.Lines
-	settings map[string]string // of the present table, by lower-case name
-	columns  []string          // the names above its rows
+	lines     *text.Lines
+	settings  map[string]string // of the present table, by lower-case name
+	columns   []string          // the names above its rows
+	universal bool              // its times are in UT, which lags TDB by about a minute
 }
 
 func readHorizons(path string, lines *text.Lines) (*Table, error) {
@@ -47,7 +48,7 @@ func readHorizons(path string, lines *text.Lines) (*Table, error) {
 		case match != nil:
 			h.settings[strings.ToLower(match[1])] = match[2]
 		case len(words) > 0 && strings.HasPrefix(words[0], "JD"):
-			h.columns = nil
+			h.columns, h.universal = nil, words[0] == "JDUT"
 			fallthrough
 		case len(words) > 0 && slices.Contains([]string{"X", "VX"}, words[0]):
 			h.columns = append(h.columns, slices.DeleteFunc(words, func(name string) bool {
@@ -73,6 +74,9 @@ func (h *horizonsReader) checkSettings() (day float64, err error) {
 	setting := strings.Join([]string{
 		units, centre, h.settings["center-site name"], h.settings["reference frame"], h.settings["coordinate systm"],
 	}, "; ")
+	if h.universal {
+		setting += "; UT"
+	}
 	if h.setting != "" && setting != h.setting {
 		return 0, h.errorf(line, "this table is for %s, but an earlier one for %s: ask for all alike", setting, h.setting)
 	}
