@@ -32,7 +32,8 @@ var (
 	bracketedUnit   = regexp.MustCompile(`\s*[(\[][^(\[]*[)\]]$`)
 	blankBeforeUnit = regexp.MustCompile(`\s+([(\[])`)
 	notInNames      = regexp.MustCompile(`[^\pL\pN]+`)
-	timeWithUnit    = regexp.MustCompile(`^(time|t|timestamp)_(in_)?(secs?|seconds|[mµμunpf]?s|min|h|days?|yr|years?)$`)
+	timeWithUnit    = regexp.MustCompile(
+		`^(time|t|timestamp)_(in_)?(s|sec|secs|seconds|[mµμunpf]s|min|h|days?|yr|years?)$`)
 )
 
 // columnName writes "Position X (µm)" as "position_x", and "t/ms" as "t".

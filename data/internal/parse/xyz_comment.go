@@ -30,7 +30,9 @@ func (x *xyzReader) parseComment(line int, comment string) (*Frame, error) {
 		if name != "T" { // that is a temperature, and t a time
 			name = strings.ToLower(name)
 		}
-		values[name] = strings.FieldsFunc(match[2], func(r rune) bool { return strings.ContainsRune("\"'{}[](), \t", r) })
+		values[name] = strings.FieldsFunc(match[2], func(r rune) bool {
+			return strings.ContainsRune("\"'{}[](), \t", r)
+		})
 	}
 	properties := "species:S:1:pos:R:3"
 	if len(values["properties"]) > 0 {
