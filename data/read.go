@@ -173,8 +173,8 @@ func (r *Recording) setTimes(run timing.Run) {
 		r.Frames = append(r.Frames, Frame{Time: run.Times[i], Present: f.Present, State: State{f.Q, f.V}, step: step})
 	}
 	if i := run.Uneven; i > 0 {
-		r.irregular = parse.Errorf(run.Frames[i].Path, run.Frames[i].Line, "uneven times: %g follows %g: "+
-			"resample to even times, or remove the stray frames", run.Times[i], run.Times[i-1])
+		place := parse.Errorf(run.Frames[i].Path, run.Frames[i].Line, "%g follows %g", run.Times[i], run.Times[i-1])
+		r.uneven = fmt.Errorf("%w, so these are %w", place, ErrUnevenTimes)
 	}
 }
 

@@ -1,6 +1,8 @@
 package data
 
 import (
+	"cmp"
+	"errors"
 	"maps"
 	"slices"
 
@@ -27,7 +29,8 @@ type Recording struct {
 	// Notes say what was assumed, and Warnings what was dropped.
 	Notes, Warnings []string
 
-	irregular     error     // why the frames cannot be used as even steps in one box
+	irregular     error     // why the frames' times or box cannot be used
+	uneven        error     // where the times are not even steps
 	writersMasses []float64 // those that turn the file's momenta into velocities
 }
 
@@ -49,8 +52,11 @@ func (r *Recording) Check() error {
 		return parse.Errorf(r.Path, 0, "the file has no time step: give the time between frames with --dt, "+
 			"or with data.interval in a config%s", r.intervalHint())
 	}
-	return r.irregular
+	return cmp.Or(r.irregular, r.uneven)
 }
+
+// ErrUnevenTimes is in the error of Check if nothing else is amiss. A fit takes such times.
+var ErrUnevenTimes = errors.New("uneven times")
 
 // Subsystem returns the system of the given particles.
 func (s *System) Subsystem(particles []int32) *System {

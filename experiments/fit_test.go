@@ -40,6 +40,7 @@ type scene struct {
 	particles, frames   int
 	length, time, noise float64
 	hidden              func(frame, particle int) bool
+	seed                uint64
 }
 
 func newScene(force forceLaw) scene {
@@ -52,7 +53,7 @@ func (s scene) file(t *testing.T) []string {
 	states, _, err := data.Record(testkit.Must(s.law.Start(system, start, 0.002)), s.frames, 50)
 	var out strings.Builder
 	out.WriteString("time,particle,x,y\n")
-	rng := rand.New(rand.NewPCG(1, 1))
+	rng := rand.New(rand.NewPCG(1+s.seed, 1))
 	for frame, state := range testkit.Must(states, err) {
 		for i := range s.particles {
 			if !s.hidden(frame, i) {
@@ -133,7 +134,7 @@ func TestFitRefusesWhatItCannotUse(t *testing.T) {
 }
 
 func TestPublicSpringsAndPlanets(t *testing.T) {
-	for name, limit := range map[string]float64{"spring_positions.csv": 1e-3, "spring_noisy.csv": 2e-3} {
+	for name, limit := range map[string]float64{"spring_positions.csv": 3.6e-5, "spring_noisy.csv": 5.2e-4} {
 		atMost(t, name+" force error", forceError(fit(t, []string{testkit.PublicFile(t, name)}).Model, quartic), limit)
 	}
 	planets := fit(t, []string{testkit.PublicFile(t, "solar_system.csv")}, "mclnn.coupling=mass")

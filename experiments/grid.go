@@ -44,8 +44,8 @@ func (g *grid) path(names ...string) string {
 
 // check resolves every cell, and reads each distinct set of data files. Finished
 // cells that are to be kept must have seen the same data.
-func (g *grid) check(ctx context.Context) error {
-	digests := map[string]string{}
+func (g *grid) check() error {
+	observed := map[string]*dataset.Observed{}
 	for i, cell := range g.cells {
 		c, err := cell.Source.Resolve()
 		if err != nil {
@@ -55,14 +55,13 @@ func (g *grid) check(ctx context.Context) error {
 			continue
 		}
 		id := fmt.Sprint(c.Data, c.Design(0), c.MCLNN.Types)
-		if digests[id] == "" {
-			d, err := dataset.Load(ctx, c)
-			if err != nil {
+		if observed[id] == nil {
+			if observed[id], err = dataset.Observe(c); err != nil {
 				return fmt.Errorf("%s: %w", cell.Source.Origin, err)
 			}
-			digests[id] = d.Survey.Digest
 		}
-		if m, err := evaluate.ReadMetrics(g.path(cellName(i), folder.Metrics)); g.options.Resume && err == nil && m.Data != nil && m.Data.Digest != digests[id] {
+		m, err := evaluate.ReadMetrics(g.path(cellName(i), folder.Metrics))
+		if g.options.Resume && err == nil && m.Data != nil && !observed[id].HasDigest(m.Data.Digest) {
 			return dataChanged(g.options.Out)
 		}
 	}
@@ -81,7 +80,7 @@ func (g *grid) warnOfTape() {
 
 // open checks the cells, takes the folder and stores the config in it.
 func (g *grid) open(ctx context.Context) (*folder.Folder, error) {
-	if err := g.check(ctx); err != nil {
+	if err := g.check(); err != nil {
 		return nil, err
 	}
 	dir, err := folder.Open(g.options.Out, g.options.mode())
@@ -120,7 +119,11 @@ func (g *grid) compare() (extended []int, err error) {
 		if err != nil {
 			return nil, err
 		}
-		moreEpochs, err := continues(g.options.Out, c, earlier[i].Source)
+		before, err := earlier[i].Source.Resolve()
+		if err != nil {
+			return nil, err
+		}
+		moreEpochs, err := continues(g.options.Out, c, before)
 		if err != nil {
 			return nil, err
 		}

@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
-	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
@@ -67,7 +67,7 @@ func runSource(ctx context.Context, source *config.Source, options Options) (*Re
 func summarise(o *evaluate.Outcome) string {
 	parts, findings := []string{present.Training(o).Text()}, present.LawFindings(o)
 	if v := o.Metrics.Verdict; v != nil {
-		findings = append([]string{v.Text}, findings...)
+		findings = slices.Concat(present.FitNotes(o.Metrics.Data), []string{v.Text}, findings)
 	}
 	for i, finding := range findings {
 		findings[i] = text.OneLine(finding) + "\n"
@@ -83,7 +83,7 @@ func run(ctx context.Context, c *config.Config, options Options) (*evaluate.Outc
 	if onTape(c) {
 		options.Log(tapeWarning)
 	}
-	d, err := dataset.Load(ctx, c)
+	data, err := load(ctx, c)
 	if err != nil {
 		return nil, err
 	}
@@ -92,38 +92,33 @@ func run(ctx context.Context, c *config.Config, options Options) (*evaluate.Outc
 		return nil, err
 	}
 	defer dir.Close()
-	checkpoint, err := begin(dir, c, d)
+	checkpoint, err := begin(dir, c, data, options.Log)
 	if err != nil {
 		return nil, err
 	}
-	if s := d.Survey; s != nil {
-		for _, note := range present.SurveyNotes(s) {
-			options.Log(note)
-		}
-		for _, warning := range s.Warnings {
-			options.Log("Warning: " + warning + ".")
-		}
-	}
-	trainer := &learn.Trainer{
-		Config: c, Data: d, Workers: options.Workers, Checkpoint: checkpoint, Interval: options.CheckpointEvery,
-		Save: func() error { return dir.SaveCheckpoint(checkpoint) }, Report: reporter(c.Name, options.Progress),
-	}
 	finished := dir.Has(folder.Metrics)
-	if finished && len(checkpoint.Stages) == 0 {
-		return nil, fault.Input("the run in %s is finished, but its checkpoint is gone: add --overwrite to train again", dir.Path)
+	if finished && c.FromFiles() {
+		return storedFit(dir, c)
+	} else if finished && len(checkpoint.Stages) == 0 {
+		return nil, fault.Input("the run in %s is finished, but its checkpoint is gone: add --overwrite to train again",
+			dir.Path)
 	}
-	learned, err := trainer.All(ctx)
+	for _, note := range data.notes() {
+		options.Log(note)
+	}
+	outcome, learned, err := data.run(ctx, &learn.Trainer{
+		MCLNN: c.MCLNN, Seed: uint64(c.Seed), Workers: options.Workers,
+		Checkpoint: checkpoint, Interval: options.CheckpointEvery,
+		Save: func() error { return dir.SaveCheckpoint(checkpoint) }, Report: reporter(c.Name, options.Progress),
+	})
 	if err != nil {
 		return nil, abandon(ctx, dir, learned, err)
 	}
-	if !finished {
-		if err := saveModels(dir, learned); err != nil {
-			return nil, err
-		}
+	if finished {
+		return outcome, nil
 	}
-	outcome, err := evaluate.Run(c, d, learned)
-	if err != nil || finished {
-		return outcome, err
+	if err := errors.Join(dir.SaveCheckpoint(checkpoint), saveModels(dir, learned)); err != nil {
+		return nil, err
 	}
 	return outcome, saveOutcome(dir, outcome, options.Workers)
 }
@@ -142,58 +137,6 @@ func reporter(name string, progress func(Progress)) func(string, *train.State, i
 		}
 		progress(Progress{task, s.Epoch(), epochs, s.BestLoss, s.Stop != train.Running})
 	}
-}
-
-// begin checks the config against what the folder holds, and stores it.
-func begin(dir *folder.Folder, c *config.Config, d *dataset.Dataset) (*folder.Checkpoint, error) {
-	changed := true
-	if dir.Has(folder.Config) {
-		stored, err := config.Open(dir.File(folder.Config))
-		if err != nil {
-			return nil, err
-		}
-		if len(stored.Axes) > 0 {
-			return nil, fault.Input("%s holds a sweep: continue it with mclnn sweep, or choose another --out", dir.Path)
-		}
-		if changed, err = continues(dir.Path, c, stored); err != nil {
-			return nil, err
-		}
-	}
-	checkpoint, err := dir.LoadCheckpoint()
-	if err != nil {
-		return nil, err
-	}
-	if d.Survey != nil {
-		if checkpoint.Data != "" && checkpoint.Data != d.Survey.Digest {
-			return nil, dataChanged(dir.Path)
-		}
-		checkpoint.Data = d.Survey.Digest
-	}
-	if err := dir.Remove(folder.Failure); err != nil || !changed {
-		return checkpoint, err
-	}
-	if err := dir.Remove(folder.Metrics); err != nil {
-		return nil, err
-	}
-	return checkpoint, atomicfile.WriteBytes(dir.File(folder.Config), c.TOML())
-}
-
-func dataChanged(dir string) error {
-	return fault.Input("cannot resume %s: the data in data.files have changed: restore them, or start afresh", dir)
-}
-
-// continues reports whether c has more epochs than the config stored in dir, and
-// refuses any other difference.
-func continues(dir string, c *config.Config, stored *config.Source) (bool, error) {
-	earlier, err := stored.Resolve()
-	if err != nil {
-		return false, err
-	}
-	moreEpochs, differences := c.Continues(earlier)
-	if len(differences) > 0 {
-		return false, fault.Input("cannot resume %s, because the config differs: %s. A resume allows only more epochs: undo that, or choose another --out", dir, strings.Join(differences, "; "))
-	}
-	return moreEpochs, nil
 }
 
 // abandon keeps what can be kept of a run that cannot go on.

@@ -2,6 +2,7 @@ package experiments
 
 import (
 	"cmp"
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -93,7 +94,7 @@ func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*
 	assumed := ""
 	if r.Interval == 0 && len(r.Frames) > 1 {
 		r.Interval, assumed = cmp.Or(m.Training.Interval, 1), ", taken to be as far apart as in training"
-	} else if err := r.Check(); err != nil && first.V == nil {
+	} else if err := r.Check(); err != nil && first.V == nil && !errors.Is(err, data.ErrUnevenTimes) {
 		return nil, err
 	}
 	var note string

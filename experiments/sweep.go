@@ -136,7 +136,7 @@ func (g *grid) submit(ctx context.Context, sbatch []string, dryRun bool) (*Resul
 	}
 	if dryRun {
 		listCells()
-		return &Result{Summary: plan.Describe()}, g.check(ctx)
+		return &Result{Summary: plan.Describe()}, g.check()
 	}
 	if _, err := exec.LookPath("sbatch"); err != nil {
 		return nil, fault.Input("--slurm needs sbatch, which is not on the PATH: run this on a login node, or see the scripts with --dry-run")

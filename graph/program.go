@@ -3,10 +3,10 @@ package graph
 import (
 	"fmt"
 
-	"github.com/mclnn-go/mclnn/graph/internal/kernel"
 	"github.com/mclnn-go/mclnn/graph/internal/plan"
 	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
 // maxMachineBytes keeps an oversized graph from exhausting memory.

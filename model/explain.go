@@ -2,6 +2,7 @@ package model
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -10,10 +11,13 @@ import (
 )
 
 const (
-	runnersUp = 3
+	runnersUp     = 3
+	fewestSamples = 8
 	// A formula is good if it is about as close to the network as that is to the
 	// data, which is taken to be between these relative errors.
 	tightestFit, loosestFit = 3e-4, 3e-2
+	// Error bars that are wider allow more, up to noisiestFit.
+	noisiestFit = 0.1
 	// Sums of terms can mimic any smooth curve, so one must beat its rivals by this factor.
 	clearLead = 3
 )
@@ -24,6 +28,8 @@ type Formula struct {
 	Text      string             `json:"formula"`
 	Form      string             `json:"form"`
 	Constants map[string]float64 `json:"constants"`
+	// StandardErrors are those of the Constants, for a model that records Bands.
+	StandardErrors map[string]float64 `json:"standard_errors,omitempty"`
 	// Terms are "power", "logarithm", "spring", "lennard_jones", "morse" or
 	// "screened_coulomb".
 	Terms []string `json:"terms"`
@@ -48,6 +54,8 @@ type Explanation struct {
 	// InUnits is the best formula in the data's LAMMPS units, if those are known. All
 	// others have their energies in mass × length² / time².
 	InUnits *FormulaInUnits `json:"in_units,omitempty"`
+
+	best formula.Fit
 }
 
 // A FormulaInUnits has its energies and lengths in the named units.
@@ -73,53 +81,74 @@ func (m *Model) Explain() ([]Explanation, error) {
 		return nil, fault.Input("cannot give a formula: the model records no training distances: train it first")
 	}
 	var all []Explanation
-	for kind, coverage := range m.Training.Distances {
-		s := formula.Samples{Cutoff: m.Design.Pairing.Cutoff, Accuracy: accuracy(m.Training)}
-		for _, bin := range coverage.Histogram {
-			s.R, s.Weight = append(s.R, bin[0]), append(s.Weight, bin[1])
-		}
-		var err error
-		if _, s.Force, err = m.PairLaw(kind, s.R); err != nil {
+	for kind := range m.Training.Distances {
+		e, err := m.explain(kind)
+		if err != nil {
 			return nil, err
-		}
-		e := Explanation{Pair: m.Design.PairName(kind), Ranges: coverage.Ranges, Doubt: "the data hold too few different distances, or no force, for this pair"}
-		if len(s.R) >= 8 {
-			e.choose(formula.Rank(s), m.Training)
 		}
 		all = append(all, e)
 	}
 	return all, nil
 }
 
-// accuracy estimates the relative error of the network's force. Noise raises what
-// is unexplained far more than that error, hence the cap.
-func accuracy(t Training) float64 { return min(2*t.Unexplained, 3e-3) }
-
-func (e *Explanation) choose(fits []formula.Fit, training Training) {
-	if len(fits) == 0 {
-		return
+func (m *Model) explain(kind int) (e Explanation, err error) {
+	e = Explanation{Pair: m.Design.PairName(kind), Ranges: m.Training.Distances[kind].Ranges}
+	e.Doubt = "the data hold too few different distances, or no force, for this pair"
+	s, err := m.samples(kind)
+	if err != nil || len(s.R) < fewestSamples {
+		return e, err
 	}
-	e.Formula = newFormula(fits[0])
+	// Noise raises what is unexplained far more than the force's error, hence the cap.
+	s.Accuracy = min(2*m.Training.Unexplained, 3e-3)
+	if errors, forces := s.MeanSquares(); forces > 0 {
+		s.Accuracy = max(s.Accuracy, sigmasInBand*math.Sqrt(errors/forces))
+	}
+	if fits := formula.Rank(s); len(fits) > 0 {
+		e.choose(fits, s, m.Training)
+	}
+	return e, nil
+}
+
+// samples returns a pair's force at the distances that it was trained on.
+func (m *Model) samples(kind int) (s formula.Samples, err error) {
+	for _, bin := range m.Training.Distances[kind].Histogram {
+		s.R, s.Weight = append(s.R, bin[0]), append(s.Weight, bin[1])
+	}
+	if !m.Design.ForceJumps {
+		s.Cutoff = m.Design.Pairing.Cutoff
+	}
+	if s.Modes, err = m.errorModes(kind, s.R); err != nil {
+		return s, err
+	}
+	_, s.Force, err = m.PairLaw(kind, s.R)
+	return s, err
+}
+
+func (e *Explanation) choose(fits []formula.Fit, s formula.Samples, training Training) {
+	e.best = fits[0].WithErrors(s)
+	e.Formula = newFormula(e.best)
 	if units := training.Units; units != "" {
-		e.InUnits = &FormulaInUnits{Units: units, Formula: newFormula(fits[0].Scaled(units.EnergyFactor()))}
+		e.InUnits = &FormulaInUnits{Units: units, Formula: newFormula(e.best.Scaled(units.EnergyFactor()))}
 		e.InUnits.Energy, e.InUnits.Length = units.Names()
 	}
 	listed := fits[:1:1]
 	for _, fit := range fits[1:] {
 		if len(e.RunnersUp) < runnersUp && !slices.ContainsFunc(listed, fit.Extends) {
-			listed, e.RunnersUp = append(listed, fit), append(e.RunnersUp, newFormula(fit))
+			listed, e.RunnersUp = append(listed, fit), append(e.RunnersUp, newFormula(fit.WithErrors(s)))
 		}
 	}
 	tolerance := loosestFit
 	if training.Unexplained > 0 {
-		tolerance = min(max(20*training.Unexplained, tightestFit), loosestFit)
+		tolerance = max(min(max(20*training.Unexplained, tightestFit), loosestFit), min(s.Accuracy, noisiestFit))
 	}
 	ties := func(f Formula) bool {
-		return len(f.Terms) <= len(e.Terms) && len(f.Constants) <= len(e.Constants) && f.Error < max(1.2*e.Error, accuracy(training))
+		return len(f.Terms) <= len(e.Terms) && len(f.Constants) <= len(e.Constants) && f.Error < max(1.2*e.Error, s.Accuracy)
 	}
 	switch {
 	case training.Failed():
 		e.Doubt = "no pair law explains the motion that this model was trained on, so its force means nothing"
+	case training.Partial():
+		e.Doubt = "the model explains only part of the motion that it was trained on, so its force may be far from the true one"
 	case e.Error > tolerance:
 		e.Doubt = fmt.Sprintf("nothing in the library fits well: the best formula is off by %.2g, where %.2g would be good", e.Error, tolerance)
 	case len(e.Terms) > 1 && slices.ContainsFunc(e.RunnersUp, func(f Formula) bool { return f.Error < clearLead*e.Error }):
@@ -132,11 +161,26 @@ func (e *Explanation) choose(fits []formula.Fit, training Training) {
 }
 
 func newFormula(fit formula.Fit) Formula {
-	f := Formula{Text: fit.Numbers, Form: fit.Symbols, Constants: map[string]float64{}, Terms: fit.Terms, ForceShifted: fit.Shifted, Error: fit.Error}
+	f := Formula{Text: fit.Numbers(), Form: fit.Symbols, Constants: map[string]float64{}, Terms: fit.Terms, ForceShifted: fit.Shifted, Error: fit.Error}
 	for _, c := range fit.Constants {
-		f.Constants[c.Name] = c.Value
+		if f.Constants[c.Name] = c.Value; c.Error == 0 {
+			continue
+		}
+		if f.StandardErrors == nil {
+			f.StandardErrors = map[string]float64{}
+		}
+		f.StandardErrors[c.Name] = c.Error
 	}
 	return f
+}
+
+// Constant writes one to the digits that it deserves, with any standard error.
+func (f Formula) Constant(name string) string {
+	digits := formula.Digits(f.Constants[name], f.StandardErrors[name], 7)
+	if standardError, known := f.StandardErrors[name]; known {
+		return digits + " ± " + formula.Digits(standardError, standardError, 2)
+	}
+	return digits
 }
 
 // String returns the formula as an equation.

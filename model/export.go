@@ -33,6 +33,8 @@ type ExportOptions struct {
 	Points int
 	// Pair picks one potential by its two types, as in "Na:Cl".
 	Pair string
+	// Band adds the edges of the force's 95% band to a csv table.
+	Band bool
 }
 
 // An exporter writes one format. It may return text that helps to use the file.
@@ -65,6 +67,11 @@ func (m *Model) Export(path string, options ExportOptions) (usage string, err er
 		return "", fault.Input("%s holds only a potential between all pairs, but this model also has %s: export npz or safetensors", options.Format, strings.Join(m.Design.extras(), " and "))
 	case !e.tabular && (options.Range != [2]float64{} || options.Points != 0), !e.pairOnly && options.Pair != "":
 		return "", fault.Input("a range and points apply only to csv and lammps, and a pair also to onnx: leave them out for %s", options.Format)
+	case options.Band && !strings.EqualFold(options.Format, "csv"):
+		return "", fault.Input("a band applies only to csv: leave it out for %s", options.Format)
+	case options.Band && m.Training.Bands == nil:
+		return "", fault.Input("this model records no error bars: only a fit that finds a law in files gives them, " +
+			"so run mclnn fit again, or leave out --band")
 	case options.Range != [2]float64{} && !(0 < low && low < high && geometry.Finite(high)):
 		return "", fault.Input("the range %g:%g must rise from above 0, as in 0.5:2", low, high)
 	case options.Points != 0 && (options.Points < 2 || options.Points > maxPoints):
@@ -149,11 +156,24 @@ func (m *Model) writeCSV(w io.Writer, _ string, options ExportOptions) (string, 
 		options.Points = defaultCSVPoints
 	}
 	t, err := m.tabulate(kind, low, high, options.Points)
-	if err == nil {
-		err = text.WriteCSV(w, []string{"r", "V", "F"})
+	if err != nil {
+		return "", err
 	}
+	row, columns := []string{"r", "V", "F"}, [][]float64{t.r, t.energy, t.force}
+	if options.Band {
+		modes, err := m.errorModes(kind, t.r)
+		if err != nil {
+			return "", err
+		}
+		low, high := bandAround(t.force, modes)
+		row, columns = append(row, "F_low", "F_high"), append(columns, low, high)
+	}
+	err = text.WriteCSV(w, row)
 	for i := 0; err == nil && i < len(t.r); i++ {
-		err = text.WriteCSV(w, []string{text.Float(t.r[i]), text.Float(t.energy[i]), text.Float(t.force[i])})
+		for k, column := range columns {
+			row[k] = text.Float(column[i])
+		}
+		err = text.WriteCSV(w, row)
 	}
 	return "", err
 }

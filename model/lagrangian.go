@@ -120,8 +120,11 @@ func (c cutoff) envelope(r graph.Expr) graph.Expr {
 	if c == 0 {
 		return r.Fill(1)
 	}
-	return r.Scale(-1 / float64(c)).Shift(1).Square()
+	return c.ramp(r).Square()
 }
+
+// ramp is 1 − r/cutoff, which ends only the energy at zero.
+func (c cutoff) ramp(r graph.Expr) graph.Expr { return r.Scale(-1 / float64(c)).Shift(1) }
 
 // clamp is min(r, cutoff).
 func (c cutoff) clamp(r graph.Expr) graph.Expr {

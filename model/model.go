@@ -41,6 +41,9 @@ type Design struct {
 	// The rest applies to MCLNN.
 
 	Pairing data.Pairing `json:"pairing"`
+	// ForceJumps lets a pair's force end at the cutoff with a jump, as under LAMMPS's lj/cut.
+	// V then has the factor 1 − r/cutoff in place of its square.
+	ForceJumps bool `json:"force_jumps,omitempty"`
 	// Gated gives each pair a learned strength, from which bonds can be read.
 	Gated bool `json:"gated,omitempty"`
 	// ThreeBody adds a learned energy for each triple of particles.
@@ -107,6 +110,8 @@ func (d Design) Check() error {
 			d.Particles, maxParticles)
 	case d.Pairing.Cutoff < 0 || !geometry.Finite(d.Pairing.Cutoff):
 		return fault.Input("cutoff: it must be positive, or 0 for none")
+	case d.ForceJumps && d.Pairing.Cutoff == 0:
+		return fault.Input("force_jumps: there is no cutoff for the force to jump at")
 	case s != Scales{} && (slices.Min(scales) <= 0 || !geometry.Finite(scales...)):
 		return fault.Input("scales: each must be positive and finite")
 	case d.Kind != MCLNN && len(d.extras()) > 0:

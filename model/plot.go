@@ -24,6 +24,8 @@ type Plot struct {
 type Curve struct {
 	Title, XLabel, YLabel string
 	X, Learned            []float64
+	// Low and High, if given, are the edges of a 95% band.
+	Low, High []float64
 	// True is the true function, if that is known.
 	True []float64
 	// Guide, if given, is a familiar function to compare with.
@@ -38,11 +40,12 @@ type Curve struct {
 
 // Plots returns a plot of each learned term, given the windows that trained the
 // model. A true law, which may be nil, is drawn beside it. Its potentials, if it
-// has any, must be of the model's kinds of pair and coupling.
-func (m *Model) Plots(windows []data.Trajectory, truth *data.Law) ([]Plot, error) {
+// has any, must be of the model's kinds of pair and coupling. A law with error bars
+// also gets the good ones among the formulas, which are those of Explain.
+func (m *Model) Plots(windows []data.Trajectory, truth *data.Law, formulas ...Explanation) ([]Plot, error) {
 	var plots []Plot
 	for _, t := range m.Design.terms() {
-		plot, err := t.plot(plotter{m, windows, truth})
+		plot, err := t.plot(plotter{m, windows, truth, formulas})
 		if err != nil {
 			return nil, err
 		}
@@ -56,8 +59,9 @@ func (m *Model) Plots(windows []data.Trajectory, truth *data.Law) ([]Plot, error
 // A plotter is what terms draw their curves from.
 type plotter struct {
 	*Model
-	windows []data.Trajectory
-	truth   *data.Law
+	windows  []data.Trajectory
+	truth    *data.Law
+	formulas []Explanation
 }
 
 // speedCurve samples a function of speed over the speeds in the data.
@@ -110,7 +114,11 @@ func (c *Curve) focus() {
 	if c.True != nil {
 		values = c.True
 	}
-	least, most := slices.Min(c.within(values)), slices.Max(c.within(values))
+	low, high := values, values
+	if c.Low != nil {
+		low, high = c.Low, c.High
+	}
+	least, most := slices.Min(c.within(low)), slices.Max(c.within(high))
 	room := 0.7 * (most - least)
-	c.YRange = [2]float64{max(least-room, slices.Min(values)), min(most+room, slices.Max(values))}
+	c.YRange = [2]float64{max(least-room, slices.Min(low)), min(most+room, slices.Max(high))}
 }

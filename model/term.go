@@ -67,6 +67,7 @@ func (d Design) assemble() ([]term, *layout) {
 		return []term{newOriginalTerm(l, d.Particles)}, l
 	}
 	pairs := newPairTerm(l, d.Pairing, d.Scales)
+	pairs.jumps = d.ForceJumps
 	terms := []term{newtonianTerm{}, pairs}
 	if d.ThreeBody {
 		terms = append(terms, newThreeBodyTerm(l, d.Pairing, d.units()))

@@ -4,9 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
-	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -20,6 +18,7 @@ type pairTerm struct {
 	scales   Scales
 	networks []*network // one for each kind of pair
 	gates    *vector    // if set, a learned factor on each pair
+	jumps    bool       // the force need not end at the cutoff
 }
 
 func newPairTerm(l *layout, pairing data.Pairing, scales Scales) *pairTerm {
@@ -55,13 +54,16 @@ func (t *pairTerm) traits() traits {
 
 // smoothEnergy is V(r) on a row of distances, continued smoothly past any cutoff.
 func (t *pairTerm) smoothEnergy(kind int, r graph.Expr, w *graph.Weights) graph.Expr {
-	f, s, end := t.networks[kind], t.scales, cutoff(t.pairing.Cutoff)
+	f, s, end := t.networks[kind], t.scales, cutoff(t.pairing.Cutoff).envelope
+	if t.jumps {
+		end = cutoff(t.pairing.Cutoff).ramp
+	}
 	if s == (Scales{}) {
-		return f.apply(r, w).Mul(end.envelope(r))
+		return f.apply(r, w).Mul(end(r))
 	}
 	y := f.apply(r.Scale(1/s.Length).Log().Scale(1/s.LogWidth), w)
 	sinh := y.Exp().Sub(y.Scale(-1).Exp()).Scale(0.5)
-	return sinh.Scale(s.Energy).Mul(end.envelope(r))
+	return sinh.Scale(s.Energy).Mul(end(r))
 }
 
 // energy is V(r) at any distance.
@@ -120,12 +122,24 @@ func (d Design) pairTermWith(kind int) (*pairTerm, error) {
 	return t, nil
 }
 
+// PairForce returns F(r) of an MCLNN design as a graph, continued smoothly past any cutoff.
+func (d Design) PairForce() func(kind int, r graph.Expr, w *graph.Weights) graph.Expr {
+	t, _ := find[*pairTerm](d)
+	return func(kind int, r graph.Expr, w *graph.Weights) graph.Expr {
+		return r.Derivative(func(r graph.Expr) graph.Expr { return t.smoothEnergy(kind, r, w) }).Scale(-1)
+	}
+}
+
 // PairLaw returns V and F = −dV/dr at the distances r, for one kind of pair (0
 // for a model without types). Under mass coupling they are per unit mᵢmⱼ.
 func (m *Model) PairLaw(kind int, r []float64) (energy, force []float64, err error) {
 	t, err := m.Design.pairTermWith(kind)
 	if err != nil {
 		return nil, nil, err
+	}
+	if at := slices.Index(r, t.pairing.Cutoff); t.jumps && at >= 0 { // a table's last row is the limit from within
+		r = slices.Clone(r)
+		r[at] = math.Nextafter(r[at], 0)
 	}
 	both, err := m.evaluate(1, r, func(r graph.Expr, w *graph.Weights) graph.Expr {
 		energy, force := t.law(kind, r, w)
@@ -146,64 +160,4 @@ func (m *Model) PairPotential(kind int, r *gorgonia.Node) (*gorgonia.Node, error
 		return nil, err
 	}
 	return graph.Embed(r, m.Weights, func(r graph.Expr, w *graph.Weights) graph.Expr { return t.energy(kind, r, w) })
-}
-
-// maxPlottedKinds bounds the curves of a model with many types.
-const maxPlottedKinds = 10
-
-// plot gives V(r) and then F(r), for each kind of pair that has data.
-func (t *pairTerm) plot(p plotter) (Plot, error) {
-	plot := Plot{Name: "potential", Caption: "The learned pair potential. Motion fixes it only up to a constant, " +
-		"so one is removed. Outside the shaded training ranges it is a guess."}
-	if t.pairing.MassCoupled {
-		plot.Caption += " It is per unit of the product of the masses."
-	}
-	for kind, coverage := range p.Training.Distances {
-		if low, high := coverage.Extent(); low == high || len(plot.Curves) == 2*maxPlottedKinds {
-			continue
-		}
-		curves, err := t.curves(p, kind, coverage)
-		if err != nil {
-			return plot, err
-		}
-		plot.Curves = append(plot.Curves, curves...)
-	}
-	return plot, nil
-}
-
-func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, error) {
-	low, high := coverage.Extent()
-	margin := 0.2 * (high - low)
-	r := evenly(max(low-margin, 0.6*low), min(high+margin, t.pairing.Reach()))
-	logX := p.truth == nil && high > 15*low
-	if logX {
-		floats.LogSpan(r, r[0], r[len(r)-1])
-	}
-	pair := strings.Replace(p.Design.PairName(kind), ":", " with ", 1)
-	v := Curve{XLabel: "distance r", X: r, LogX: logX, Trained: coverage.Ranges}
-	f := v
-	v.Title, v.YLabel = strings.TrimSpace("Potential "+pair), "V(r)"
-	f.Title, f.YLabel = strings.TrimSpace("Force "+pair), "F(r)"
-	var err error
-	if v.Learned, f.Learned, err = p.PairLaw(kind, r); err != nil {
-		return nil, err
-	}
-	if p.truth != nil && len(p.truth.Potentials) > kind {
-		potential := p.truth.Potentials[kind]
-		v.True = each(r, potential.Energy)
-		f.True = each(r, func(r float64) float64 { return potential.ForceOverR(r*r) * r })
-		v.alignAt((coverage.Ranges[0][0] + coverage.Ranges[0][1]) / 2)
-	} else if t.pairing.Cutoff == 0 { // V is zero where the force is least
-		least := floats.MinIdx(each(f.within(f.Learned), math.Abs))
-		floats.AddConst(-v.within(v.Learned)[least], v.Learned)
-	}
-	if energy, length := p.Training.Units.Names(); energy != "" {
-		v.XLabel, f.XLabel = "distance r, in "+length, "distance r, in "+length
-		v.YLabel, f.YLabel = "V(r), in "+energy, "F(r), in "+energy+"/"+length
-		floats.Scale(p.Training.Units.EnergyFactor(), v.Learned)
-		floats.Scale(p.Training.Units.EnergyFactor(), f.Learned)
-	}
-	v.focus()
-	f.focus()
-	return []Curve{v, f}, nil
 }

@@ -29,11 +29,23 @@ type Training struct {
 	// Unexplained is the RMS error of held-out rollouts over that of free flight.
 	// It roughly estimates the force's relative error. Zero means unknown.
 	Unexplained float64 `json:"unexplained,omitempty"`
+	// Verdict is "explained", "partial" or "none" for a fit to observed data.
+	Verdict string `json:"verdict,omitempty"`
+	// Bands has the uncertainty of such a fit, for each kind of pair.
+	Bands []Band `json:"bands,omitempty"`
 }
 
 // Failed reports whether the model did hardly better than no force at all, so
 // that its law means nothing.
-func (t Training) Failed() bool { return t.Unexplained > 0.7 }
+func (t Training) Failed() bool {
+	return t.Verdict == "none" || (t.Verdict == "" && t.Unexplained > 0.7)
+}
+
+// Partial reports whether the model left so much of the motion unexplained that its law
+// may be far from the true one.
+func (t Training) Partial() bool {
+	return t.Verdict == "partial" || (t.Verdict == "" && t.Unexplained > 0.05 && !t.Failed())
+}
 
 // A Species is a type of particle with its mass.
 type Species struct {
@@ -160,6 +172,31 @@ func (b *bin) add(r float64) {
 	b.low, b.high, b.sum, b.count = min(b.low, r), max(b.high, r), b.sum+r, b.count+1
 }
 
+// nearestFew keeps the least distances, in rising order.
+type nearestFew [4]float64
+
+func newNearestFew() nearestFew {
+	return nearestFew{math.Inf(1), math.Inf(1), math.Inf(1), math.Inf(1)}
+}
+
+func (n *nearestFew) add(r float64) {
+	if last := len(n) - 1; r < n[last] {
+		n[last] = r
+		slices.Sort(n[:])
+	}
+}
+
+// strays counts those that are a tenth of the next or less. Such a pair was caught as it
+// passed through zero, and says nothing about the decades between.
+func (n *nearestFew) strays() int {
+	for count := len(n) - 1; count > 0; count-- {
+		if geometry.Finite(n[count]) && n[count-1] <= n[count]/10 {
+			return count
+		}
+	}
+	return 0
+}
+
 func (d Design) coverage(windows []data.Trajectory) []Coverage {
 	each := func(visit func(kind int, r float64)) {
 		for _, window := range windows {
@@ -169,8 +206,19 @@ func (d Design) coverage(windows []data.Trajectory) []Coverage {
 		}
 	}
 	whole, bins := make([]bin, d.Pairing.Kinds()), make([][histogramBins]bin, d.Pairing.Kinds())
-	each(func(kind int, r float64) { whole[kind].add(r) })
+	nearest := slices.Repeat([]nearestFew{newNearestFew()}, len(whole))
 	each(func(kind int, r float64) {
+		whole[kind].add(r)
+		nearest[kind].add(r)
+	})
+	for kind := range whole {
+		strays := nearest[kind].strays()
+		whole[kind].low, whole[kind].count = nearest[kind][strays], whole[kind].count-float64(strays)
+	}
+	each(func(kind int, r float64) {
+		if r < whole[kind].low {
+			return
+		}
 		index := 0
 		if place := math.Log(r/whole[kind].low) / math.Log(whole[kind].high/whole[kind].low); place > 0 {
 			index = min(int(place*histogramBins), histogramBins-1)
@@ -230,6 +278,17 @@ func (t Training) check(d Design) error {
 	}
 	if pairs := len(t.Species) * (len(t.Species) + 1) / 2; t.SpeciesExtents != nil && len(t.SpeciesExtents) != pairs {
 		return fault.Input("training.species_extents: %d entries, but there are %d pairs of species", len(t.SpeciesExtents), pairs)
+	}
+	if len(t.Bands) != 0 && len(t.Bands) != len(t.Distances) {
+		return fault.Input("training.bands: %d entries, but training.distances has %d", len(t.Bands), len(t.Distances))
+	}
+	for _, band := range t.Bands {
+		if err := band.check(); err != nil {
+			return err
+		}
+	}
+	if !slices.Contains([]string{"", "explained", "partial", "none"}, t.Verdict) {
+		return fault.Input("training.verdict: %q is not explained, partial or none", t.Verdict)
 	}
 	if err := t.Units.Check(); err != nil {
 		return fault.Input("training.units: %w", err)

@@ -65,7 +65,7 @@ func printCSV(recordings []*data.Recording) error {
 	for _, r := range recordings {
 		say("Note:", r.Notes...)
 		say("Warning:", slices.Concat(r.Warnings, lostInCSV(r))...)
-		if err := r.Check(); err != nil {
+		if err := r.Check(); err != nil && !errors.Is(err, data.ErrUnevenTimes) {
 			say("Warning:", err.Error())
 		}
 	}
@@ -148,7 +148,9 @@ func describeRecording(r *data.Recording) string {
 	for _, warning := range r.Warnings {
 		line("warning", "%s", warning)
 	}
-	if err := r.Check(); err != nil {
+	if err := r.Check(); errors.Is(err, data.ErrUnevenTimes) {
+		line("note", "%v", err)
+	} else if err != nil {
 		line("cannot fit", "%v", err)
 	}
 	return out.String()

@@ -26,6 +26,8 @@ func withModel(work func(cmd *cobra.Command, m *model.Model) error) func(*cobra.
 		}
 		if m.Training.Failed() {
 			fmt.Fprintln(os.Stderr, "Warning: this model does not explain the motion that it was trained on.")
+		} else if m.Training.Partial() {
+			fmt.Fprintln(os.Stderr, "Warning: this model explains only part of the motion that it was trained on.")
 		}
 		out, _ := cmd.Flags().GetString("out") // empty for a command without one
 		from, _ := cmd.Flags().GetString("from")
@@ -71,6 +73,7 @@ func exportCommand() *cobra.Command {
 	flags.Var((*interval)(&options.Range), "range", "the distances of a csv or lammps table (default: from the training range)")
 	flags.IntVar(&options.Points, "points", 0, "the rows of a table (default: 500 for csv, and 4000 or as many as it needs for lammps)")
 	flags.StringVar(&options.Pair, "pair", "", "the two types, as `A:B`, if the model has several")
+	flags.BoolVar(&options.Band, "band", false, "add the force's 95% band to a csv table, as F_low and F_high")
 	complete(command, "format", formats...)
 	require(command, "format", "out")
 	return command
@@ -123,6 +126,9 @@ func describeLaw(m *model.Model, e model.Explanation) string {
 		} else if u != nil {
 			fmt.Fprintf(&out, "  V is in %s and r in %s.\n", u.Energy, u.Length)
 		}
+		if e.StandardErrors != nil {
+			out.WriteString("  ± is a standard error. It leaves out wrong masses, times or lengths, and forces that the model lacks.\n")
+		}
 		if m.Training.MassesAssumed {
 			out.WriteString("  The data had no masses, so this is for masses of 1.\n")
 		}
@@ -147,7 +153,7 @@ func describeLaw(m *model.Model, e model.Explanation) string {
 
 func writeConstants(out *strings.Builder, f model.Formula) {
 	for _, name := range slices.Sorted(maps.Keys(f.Constants)) {
-		fmt.Fprintf(out, "  %-10s %.7g\n", name, f.Constants[name])
+		fmt.Fprintf(out, "  %-10s %s\n", name, f.Constant(name))
 	}
 }
 

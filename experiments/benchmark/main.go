@@ -1,10 +1,10 @@
-// Command benchmark measures mclnn against PyTorch and LAMMPS, and against itself
+// Command benchmark measures mclnn against PyTorch, LAMMPS and SciPy, and against itself
 // at larger sizes. It prints Markdown tables.
 //
-//	go run ./experiments/benchmark [-quick] [epoch|scaling|simulate]
+//	go run ./experiments/benchmark [-quick] [epoch|scaling|simulate|fit]
 //
 // The epoch table needs PyTorch in the Python that $PYTHON names (default
-// python3), and the simulate table needs LAMMPS as lmp.
+// python3). The simulate table needs LAMMPS as lmp, and the fit table that and SciPy.
 package main
 
 import (
@@ -27,9 +27,11 @@ var quick = flag.Bool("quick", false, "use tiny sizes, to check that the benchma
 
 func main() {
 	flag.Parse()
-	measure, ok := map[string]func() (report.Table, error){"": epochTable, "epoch": epochTable, "scaling": scalingTable, "simulate": simulateTable}[flag.Arg(0)]
+	measure, ok := map[string]func() (report.Table, error){
+		"": epochTable, "epoch": epochTable, "scaling": scalingTable, "simulate": simulateTable, "fit": fitTable,
+	}[flag.Arg(0)]
 	if !ok {
-		fmt.Fprintln(os.Stderr, "benchmark: name epoch, scaling or simulate")
+		fmt.Fprintln(os.Stderr, "benchmark: name epoch, scaling, simulate or fit")
 		os.Exit(2)
 	}
 	table, err := measure()
@@ -41,7 +43,7 @@ func main() {
 }
 
 // load generates a built-in config's data, and draws a model for them.
-func load(task string, set ...string) (*dataset.Dataset, *model.Model, error) {
+func load(task string, set ...string) (*dataset.Generated, *model.Model, error) {
 	source, err := config.Open(task)
 	if err != nil {
 		return nil, nil, err
@@ -56,7 +58,7 @@ func load(task string, set ...string) (*dataset.Dataset, *model.Model, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	d, err := dataset.Load(context.Background(), c)
+	d, err := dataset.Generate(context.Background(), c)
 	if err != nil {
 		return nil, nil, err
 	}

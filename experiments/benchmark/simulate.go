@@ -44,16 +44,16 @@ func simulateTable() (t report.Table, err error) {
 		return t, err
 	}
 	defer os.RemoveAll(dir)
-	sizes, steps, epochs := [][3]int{{8, 10, 10}, {20, 20, 20}}, 200, 300
+	sizes, steps := [][3]int{{8, 10, 10}, {20, 20, 20}}, 200
 	if *quick {
-		sizes, steps, epochs = [][3]int{{4, 4, 4}}, 5, 60
+		sizes, steps = [][3]int{{4, 4, 4}}, 5
 	}
 	dump := filepath.Join(dir, "liquid.dump")
 	if _, err := runLAMMPS(dir, [3]int{4, 4, 4}, 30, 0); err != nil {
 		return t, err
 	}
 	fit, err := experiments.Fit(context.Background(), []string{dump}, experiments.Options{
-		Out: filepath.Join(dir, "fit"), Set: []string{"data.interval=0.02", "mclnn.cutoff=2.5", fmt.Sprint("mclnn.epochs=", epochs)},
+		Out: filepath.Join(dir, "fit"), Set: []string{"data.interval=0.02", "mclnn.cutoff=2.5"},
 	})
 	if err != nil {
 		return t, err

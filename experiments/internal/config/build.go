@@ -103,3 +103,8 @@ func (l Learner) Design(kind model.Kind, particles int) model.Design {
 func (d Data) ReadOptions() data.ReadOptions {
 	return data.ReadOptions{Interval: d.Interval, Masses: d.Masses, Box: d.Box, Units: data.Units(d.Units)}
 }
+
+// Tabular reports whether rollouts of the design may read its forces from a table.
+func (m MCLNN) Tabular(d model.Design) bool {
+	return d.PairsOnly() && model.Engine(m.Engine) != model.Graph && model.Engine(m.Engine) != model.Tape
+}

@@ -96,8 +96,12 @@ func (l Learner) check(table string, design model.Design) error {
 	if err := design.Check(); err != nil {
 		return fmt.Errorf("%s.%w", table, err)
 	}
+	optimizers := []string{"bfgs", "adam"}
+	if design.Kind == model.MCLNN {
+		optimizers = append(optimizers, GaussNewton)
+	}
 	return cmp.Or(
-		oneOf(table+".optimizer", l.Optimizer, "bfgs", "adam"),
+		oneOf(table+".optimizer", l.Optimizer, optimizers...),
 		positive(table+".lr", l.LR),
 		between(table+".epochs", l.Epochs, 1, maxEpochs),
 		notNegative(table+".stop_loss", l.StopLoss),

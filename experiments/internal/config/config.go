@@ -12,6 +12,9 @@ import (
 // Version is the version of the config format. Each adds keys to the one before.
 const Version = 2
 
+// GaussNewton names the optimiser that works on residuals, and so trains only MCLNN.
+const GaussNewton = "gauss_newton"
+
 // A Config describes one run. The tag "only" confines a key to generated data or
 // to data from files.
 type Config struct {
@@ -112,8 +115,9 @@ func defaults(fromFiles bool) *Config {
 		MCLNN: MCLNN{Learner: learner, TargetLoss: 1e-8, Engine: "auto", Coupling: "none", Types: true},
 	}
 	if fromFiles {
-		// A loss in unknown units has no size to stop at. The epochs follow from the data.
+		// A loss in unknown units has no size to stop at. Zero epochs leave those to the optimiser.
 		c.MCLNN.StopLoss, c.MCLNN.TargetLoss, c.MCLNN.Patience, c.MCLNN.Epochs = 0, 0, 200, 0
+		c.MCLNN.Optimizer = GaussNewton
 		return c
 	}
 	c.System = System{K: 1, R0: 1, G: 1, Start: Start{Mass: []float64{1}}}

@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -63,7 +64,7 @@ func (s *Source) derive(c *Config) {
 		if s.values[table+".activation"] == nil {
 			b.Activation = c.MCLNN.Activation
 		}
-		if s.values[table+".optimizer"] == nil {
+		if s.values[table+".optimizer"] == nil && c.MCLNN.Optimizer != GaussNewton {
 			b.Optimizer = c.MCLNN.Optimizer
 		}
 		if s.values[table+".lr"] == nil {
@@ -115,14 +116,23 @@ func (s *Source) TOML() []byte {
 	return []byte(out.String())
 }
 
+// chosenInV1 are the keys under which a fit of version 1 stored its own choices.
+var chosenInV1 = []string{
+	"data.stride", "data.points", "data.trajectories", "mclnn.optimizer", "mclnn.epochs", "mclnn.cutoff",
+}
+
+// IsFitV1 reports whether the config is that of a fit, in version 1 of the format.
+func (c *Config) IsFitV1() bool { return c.Version == 1 && c.FromFiles() }
+
 // Continues reports whether c can resume a run of the earlier config: it must be
 // the same, or only have more epochs.
 func (c *Config) Continues(earlier *Config) (moreEpochs bool, differences []string) {
-	before := earlier.fields()
+	before, open := earlier.fields(), defaults(true).fields()
 	for i, f := range c.fields() {
 		was, is := Literal(before[i].value.Interface()), Literal(f.value.Interface())
 		switch {
 		case was == is, f.key == "version":
+		case earlier.IsFitV1() && slices.Contains(chosenInV1, f.key) && is == Literal(open[i].value.Interface()):
 		case strings.HasSuffix(f.key, ".epochs") && f.value.Int() > before[i].value.Int():
 			moreEpochs = true
 		default:

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -24,7 +25,7 @@ func checkRecordings(recordings []*data.Recording, c config.Data, files string) 
 	named, withMasses := map[string]bool{}, map[bool]string{}
 	var withUnits *data.Recording
 	for _, r := range recordings {
-		if err := r.Check(); err != nil {
+		if err := r.Check(); err != nil && !errors.Is(err, data.ErrUnevenTimes) {
 			return err
 		}
 		for _, name := range slices.Concat(r.System.Names, r.System.Types) {
@@ -54,7 +55,7 @@ func checkRecordings(recordings []*data.Recording, c config.Data, files string) 
 }
 
 // whyTooFewFrames names the cause, and the mend that fits it.
-func whyTooFewFrames(recordings []*data.Recording, usable int) string {
+func whyTooFewFrames(recordings []*data.Recording, usable int) error {
 	frames, paired, longest := 0, 0, 0
 	for _, r := range recordings {
 		frames, longest = frames+len(r.Frames), max(longest, len(r.Frames))
@@ -67,17 +68,17 @@ func whyTooFewFrames(recordings []*data.Recording, usable int) string {
 	need := fmt.Sprintf("too few frames: %d are usable, but a fit needs %d", usable, minFrames)
 	switch {
 	case paired == 0:
-		return "no frame holds two particles, so there is no pair to learn from: give the other particles' files too, " +
-			"or check with mclnn inspect that the columns are read as meant"
+		return errors.New("no frame holds two particles, so there is no pair to learn from: give the other particles' " +
+			"files too, or check with mclnn inspect that the columns are read as meant")
 	case longest == 1 && len(recordings) > 1:
-		return fmt.Sprintf("the %d frames are unrelated, since their particles or times do not follow on: "+
+		return fmt.Errorf("the %d frames are unrelated, since their particles or times do not follow on: "+
 			"a fit needs consecutive frames of the same particles", frames)
 	case frames < minFrames:
-		return fmt.Sprintf("%s, and there are %d in all: record for longer", need, frames)
+		return fmt.Errorf("%s, and there are %d in all: record for longer", need, frames)
 	case longest < minWindow:
-		return fmt.Sprintf("%s, in runs of %d or more, and the longest of the %d runs has %d: "+
+		return fmt.Errorf("%s, in runs of %d or more, and the longest of the %d runs has %d: "+
 			"mclnn inspect says why they are separate", need, minWindow, len(recordings), longest)
 	}
-	return fmt.Sprintf("%s. There are %d, but gaps and tracks that come and go break them into stretches of under %d: "+
+	return fmt.Errorf("%s. There are %d, but gaps and tracks that come and go break them into stretches of under %d: "+
 		"link the tracks across their gaps, or keep only the particles that last", need, frames, minWindow)
 }

@@ -11,6 +11,31 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
+// Generated is data from a simulation of a known law.
+type Generated struct {
+	Train, Validation []data.Trajectory
+	// Steps is the number of integrator steps between frames.
+	Steps int
+	// Design is MCLNN's.
+	Design model.Design
+	// Samples has the states and accelerations for each baseline that is enabled.
+	Samples map[model.Kind]Samples
+	// Unseen is the state after the last validation frame.
+	Unseen data.State
+}
+
+// Samples are states with their accelerations, for training and for validation.
+type Samples struct {
+	System            *data.System
+	Train, Validation Labelled
+}
+
+// Labelled is states with their accelerations.
+type Labelled struct {
+	States        []data.State
+	Accelerations [][]float64
+}
+
 // A generator simulates one window after another.
 type generator struct {
 	config.Data
@@ -27,7 +52,8 @@ type sampler struct {
 	wanted, total, step int
 }
 
-func generate(ctx context.Context, c *config.Config) (*Dataset, error) {
+// Generate simulates the config's system.
+func Generate(ctx context.Context, c *config.Config) (*Generated, error) {
 	g := &generator{Data: c.Data, law: c.System.Law(c.System.Bonds), rng: rand.New(rand.NewPCG(uint64(c.Seed), 1))}
 	g.full, g.start = c.System.Particles()
 	g.fewer = g.full
@@ -35,7 +61,7 @@ func generate(ctx context.Context, c *config.Config) (*Dataset, error) {
 		g.fewer = &data.System{Masses: g.full.Masses[:g.full.Len()-g.DropParticles]}
 	}
 	baselines := map[model.Kind]config.Baseline{model.Baseline: c.Baseline, model.OriginalLNN: c.OriginalLNN}
-	d := &Dataset{Steps: g.Stride, Design: c.Design(g.full.Len()), Samples: map[model.Kind]Samples{}}
+	d := &Generated{Steps: g.Stride, Design: c.Design(g.full.Len()), Samples: map[model.Kind]Samples{}}
 	var samplers [2]map[model.Kind]*sampler
 	var windows [2][]data.Trajectory
 	var err error

@@ -1,11 +1,11 @@
 package dataset
 
 import (
-	"fmt"
-	"math"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/tracks"
+	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
 // StartVelocities returns the velocities at the first frame of a recording, with a note
@@ -13,32 +13,27 @@ import (
 // positions agree.
 func StartVelocities(r *data.Recording) (velocities []float64, note string) {
 	first := r.Frames[0]
-	segments, _ := r.Segments(2)
-	if len(segments) == 0 || segments[0].Time != first.Time || !slices.Equal(segments[0].Frames[0].Q, first.Q) {
-		if first.V != nil {
-			return first.V, ""
-		}
+	present := slices.DeleteFunc(tracks.Of(r), func(t tracks.Track) bool { return t.First().Frame > 0 })
+	if slices.ContainsFunc(present, func(t tracks.Track) bool { return len(t.Points) == 1 }) && first.V != nil {
+		return first.V, ""
+	}
+	if len(r.Frames) == 1 {
 		return make([]float64, len(first.Q)),
 			"the file has no velocities, nor frames to estimate them from, so the particles start at rest"
 	}
-	m := measure(segments[:1])
-	if len(segments[0].Frames) < minFrames {
-		m.noisy = false // so few frames cannot tell noise from motion
+	m := tracks.Measure(present, r.Interval, max(r.Dimensions, 1))
+	m.Noisy = m.Noisy && len(r.Frames) >= minFrames // so few frames cannot tell noise from motion
+	estimate := make([]float64, len(first.Q))
+	for i, t := range present {
+		geometry.Set(estimate, i, m.Smoother().At(t, 0, first.Time).V)
 	}
-	s := newSmoother(m)
-	estimate := s.state(segments[0], 0).V
 	if first.V == nil {
 		return estimate, "the file has no velocities, so they are estimated from its first frames"
 	}
-	c := s.compare(segments[:1])
-	resolved := len(segments[0].Frames) >= s.width && m.phase < 1
-	switch {
-	case c.cosine > 0.99 && math.Abs(c.factor-1) > 2*trustedMismatch:
-		return estimate, fmt.Sprintf("the positions move %.3g times as fast as the file's velocities say, so the "+
-			"velocities are estimated from the positions: check the time between frames and the units", c.factor)
-	case resolved && (c.difference > 0.5 || (!m.noisy && c.difference > trustedMismatch)):
-		return estimate, fmt.Sprintf("the file's velocities are %.2g%% off those of its positions, "+
-			"so they are estimated from the positions", 100*c.difference)
+	if doubt := tracks.CompareVelocities(present, m).Doubt(); doubt != "" {
+		return estimate, doubt + ", so the velocities are estimated from the positions: " + checkUnits
 	}
-	return first.V, "" // frames that are far apart or noisy say nothing against them
+	return first.V, ""
 }
+
+const checkUnits = "check the time between frames and the units"

@@ -1,153 +1,171 @@
 package dataset
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/experiments/internal/config"
-	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
+	"github.com/mclnn-go/mclnn/experiments/internal/tracks"
+	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
-// Lengths of time, in radians of the data's fast motion.
-const (
-	// A step of phase φ biases the learned force by about φ²/12. Large data take
-	// coarser steps, down to coarsePhase, before they give up windows.
-	finePhase   = 0.025
-	coarsePhase = 0.1
-	warmUpPhase = 0.8
-	cleanPhase  = 2.5
-	// noisyPhase is long, because the force's effect grows as time squared and noise does not.
-	noisyPhase = 12
-)
-
-const (
-	maxStride = 32
-	maxPoints = 1000
-	// heldOut is the share of windows that validate.
-	heldOut = 0.2
-	// Training keeps to about this many pair evaluations an epoch, unless told otherwise.
-	fusedWork, graphWork = 3e6, 2e5
-	// Data well within that get more epochs.
-	leastEpochs, mostEpochs = 1500, 5000
-	minTrainWindows         = 8
-	maxWindowFloats         = 1 << 28
-)
-
-// cut chooses the step and the window length, and cuts the data accordingly.
-func (o *observed) cut(d *Dataset, c *config.Config, m motion, s *smoother) error {
-	// steps is how many an epoch can afford, in all windows together.
-	steps := graphWork / (o.pairs * float64(d.Design.Particles))
-	if d.Design.PairsOnly() {
-		steps *= fusedWork / graphWork
-	}
-	if c.Data.Stride == 0 {
-		c.Data.Stride = int(math.Ceil(min(max(steps/float64(o.frames), m.phase/coarsePhase), m.phase/finePhase, maxStride)))
-	}
-	if c.Data.Points == 0 {
-		c.Data.Points = o.choosePoints(m)
-	}
-	o.Stride, o.Points, d.Steps = c.Data.Stride, c.Data.Points, c.Data.Stride
-	train, validation := o.split()
-	if len(train) == 0 || len(validation) == 0 {
-		return fault.Input("%s: too few frames for two windows of %d, one to train and one to validate: lower data.points, or record for longer", o.files, o.Points)
-	}
-	if 12*float64(d.Design.Particles)*float64(o.Points*o.Stride) > maxWindowFloats {
-		return fault.Input("%s: a window of %d particles and %d steps needs over 2 GiB a core: lower data.points, or use fewer particles", o.files, d.Design.Particles, o.Points*o.Stride)
-	}
-	var smoothed []data.Trajectory
-	d.Train, smoothed = o.windows(train, s)
-	d.Validation, _ = o.windows(validation, s)
-	o.LeftOut = o.Positions
-	for _, w := range slices.Concat(d.Train, d.Validation) {
-		o.LeftOut -= o.Points * w.System.Len()
-	}
-
-	if c.Data.Trajectories == 0 {
-		c.Data.Trajectories = max(minTrainWindows, int(steps)/(o.Points*o.Stride))
-	}
-	if c.Data.Trajectories = min(c.Data.Trajectories, len(d.Train)); c.Data.Trajectories < len(d.Train) {
-		addOnce(&o.Notes, "training uses %d of %d windows, evenly spread: data.trajectories sets that", c.Data.Trajectories, len(d.Train))
-	}
-	if c.MCLNN.Epochs == 0 {
-		c.MCLNN.Epochs = int(min(max(leastEpochs*steps/float64(2*c.Data.Trajectories*o.Points*o.Stride), leastEpochs), mostEpochs))
-	}
-	d.Train, d.Validation = Spread(d.Train, c.Data.Trajectories), Spread(d.Validation, c.Data.Trajectories)
-	for _, w := range Spread(smoothed, c.Data.Trajectories) {
-		d.WarmUp = append(d.WarmUp, w.Windows(min(max(3, int(warmUpPhase/m.phase)+1), o.Points))...)
-	}
-	o.TrainWindows, o.ValidationWindows = len(d.Train), len(d.Validation)
-	return nil
+// A cutter turns stretches into windows.
+type cutter struct {
+	axes     []int
+	smoother tracks.Smoother
+	// velocities says that the file's are better guesses than the smoother's.
+	velocities bool
+	systems    systemPool
 }
 
-// choosePoints returns a window length that suits the motion, fits in the
-// segments that hold most of the data, and leaves ten windows if it can.
-func (o *observed) choosePoints(m motion) int {
-	var lengths []int
-	for _, s := range o.segments {
-		lengths = append(lengths, len(s.Frames))
+// window returns nil if the stretch has no pair. Its estimates may draw on frames beyond its
+// ends, but they are only where the fit begins: no loss holds any but its own positions.
+func (c *cutter) window(s stretch) *leastsq.Window {
+	members := s.members()
+	if len(members) < 2 {
+		return nil
 	}
-	slices.Sort(lengths)
-	typical := 0
-	for shorter := 0; 4*shorter <= o.frames; lengths = lengths[1:] {
-		typical, shorter = lengths[0], shorter+lengths[0]
+	w := &leastsq.Window{Axes: c.axes, Anchor: s.len() / 2, Trust: leastsq.FullTrust(len(members))}
+	system := &data.System{Box: s.System.Box}
+	for _, i := range members {
+		particle := s.tracks[i].Particle
+		w.Tracks, system.Masses = append(w.Tracks, s.firstTrack+i), append(system.Masses, s.System.Masses[particle])
+		if s.System.Types != nil {
+			system.Types = append(system.Types, s.System.Types[particle])
+		}
 	}
-	phase := cleanPhase
-	if m.noisy {
-		phase = noisyPhase
+	w.System = c.systems.intern(system)
+	for frame := s.first; frame < s.end; frame++ {
+		w.Frames = append(w.Frames, c.frame(s.source, members, frame))
 	}
-	points := int(min(phase/m.phase+1, maxPoints))
-	if o.RefinedStarts {
-		points = max(points, 2*minWindow) // a free start takes up two frames' worth of data
-	}
-	return min(max(min(points, o.frames/10), minWindow), typical)
+	return w
 }
 
-// split holds out the last windows of each recording. Recordings too short for
-// that are pooled, and the last of them held out.
-func (o *observed) split() (train, validation []data.Trajectory) {
-	count := func(segments []data.Trajectory) (windows int) {
-		for _, s := range segments {
-			windows += len(s.Frames) / o.Points
-		}
-		return windows
-	}
-	var groups [][]data.Trajectory
-	var pooled []data.Trajectory
-	for _, segments := range o.recordings {
-		if count(segments) >= 3 {
-			groups = append(groups, segments)
-		} else {
-			pooled = append(pooled, segments...)
-		}
-	}
-	for _, segments := range append(groups, pooled) {
-		left := count(segments) - max(1, int(math.Round(heldOut*float64(count(segments)))))
-		for _, s := range segments {
-			windows := len(s.Frames) / o.Points
-			taken := min(max(left, 0), windows)
-			if left -= taken; taken > 0 {
-				train = append(train, s.Slice(0, taken*o.Points))
-			}
-			if taken < windows {
-				validation = append(validation, s.Slice(taken*o.Points, len(s.Frames)))
+func (c *cutter) frame(s *source, members []int, frame int) leastsq.Frame {
+	vector := func() []float64 { return make([]float64, 3*len(members)) }
+	f := leastsq.Frame{Time: s.Frames[frame].Time, Seen: make([]bool, len(members)), Observed: vector(), A: vector()}
+	f.Q, f.V = vector(), vector()
+	for i, member := range members {
+		t := s.tracks[member]
+		e := c.smoother.At(t, frame, f.Time)
+		observed := e.Q
+		if place, seen := t.Find(frame); seen {
+			f.Seen[i], observed = true, t.Points[place].Q
+			if v := t.Points[place].V; c.velocities && v != nil {
+				e.V = r3.Vec{X: v[0], Y: v[1], Z: v[2]}
 			}
 		}
+		geometry.Set(f.Observed, i, observed)
+		geometry.Set(f.Q, i, e.Q)
+		geometry.Set(f.V, i, e.V)
+		geometry.Set(f.A, i, e.A)
 	}
-	return train, validation
+	return f
 }
 
-// windows cuts the parts into windows with velocities, and into smoothed copies.
-func (o *observed) windows(parts []data.Trajectory, s *smoother) (raw, smoothed []data.Trajectory) {
-	for _, part := range parts {
-		estimate := part
-		if o.RefinedStarts {
-			estimate, part.Frames = s.apply(part), slices.Clone(part.Frames)
-			for i := range part.Frames {
-				part.Frames[i].V = estimate.Frames[i].V
+// A cut falls in a collision if the squared force there is collisionForce times that at the
+// median cut. Noise in one coordinate reaches that at one cut in fifty, which does no harm.
+const collisionForce = 12
+
+// spareCollisions joins two parts where a collision was cut, and so would show in neither.
+func (c *cutter) spareCollisions(parts []stretch) (spared []stretch) {
+	forces := make([]float64, len(parts)) // at the cut after each part
+	for i := 0; i+1 < len(parts); i++ {
+		before, after, members := parts[i], parts[i+1], parts[i].members()
+		if before.source != after.source || before.end != after.first || !slices.Equal(members, after.members()) {
+			continue
+		}
+		time := (before.Frames[before.end-1].Time + before.Frames[before.end].Time) / 2
+		for _, member := range members {
+			forces[i] += r3.Norm2(c.smoother.At(before.tracks[member], before.end, time).A)
+		}
+	}
+	median := slices.Sorted(slices.Values(forces))[len(forces)/2]
+	for i := 0; i < len(parts); i++ {
+		if spared = append(spared, parts[i]); forces[i] > collisionForce*median && len(parts) > 3 {
+			i++
+			spared[len(spared)-1].end = parts[i].end
+		}
+	}
+	return spared
+}
+
+// sightings returns how many positions a window holds, and the fewest of one particle.
+func sightings(w *leastsq.Window) (all, fewest int) {
+	fewest = len(w.Frames)
+	for i := range w.Tracks {
+		count := 0
+		for _, f := range w.Frames {
+			if f.Seen[i] {
+				count++
 			}
 		}
-		raw, smoothed = append(raw, part.Windows(o.Points)...), append(smoothed, estimate.Windows(o.Points)...)
+		all, fewest = all+count, min(fewest, count)
 	}
-	return raw, smoothed
+	return all, fewest
+}
+
+// heldOutEvery is one in how many windows validate.
+const heldOutEvery = 5
+
+// A trait is what the choice of held-out windows knows about one.
+type trait struct {
+	// force is the mean squared acceleration, and the others are distances of pairs.
+	force, nearest, farthest float64
+}
+
+func traitOf(w *leastsq.Window, pairing data.Pairing) trait {
+	t := trait{nearest: math.Inf(1)}
+	for _, f := range w.Frames {
+		for _, a := range f.A {
+			t.force += a * a / float64(len(w.Frames)*len(f.A))
+		}
+		pairing.Each(w.System, f.Q, pairing.Reach(), func(_ data.Pair, r float64) {
+			t.nearest, t.farthest = min(t.nearest, r), max(t.farthest, r)
+		})
+	}
+	return t
+}
+
+// holdOut chooses among two or more windows those that validate. They are a stratified
+// sample by force, so they test the law however rare collisions are. The windows with the
+// extreme distances train, so that the test is one of the law and not of a guess beyond it.
+func holdOut(traits []trait) (held []bool) {
+	order := make([]int, len(traits))
+	for i := range order {
+		order[i] = i
+	}
+	nearest := slices.MinFunc(order, func(a, b int) int { return cmp.Compare(traits[a].nearest, traits[b].nearest) })
+	farthest := slices.MaxFunc(order, func(a, b int) int { return cmp.Compare(traits[a].farthest, traits[b].farthest) })
+	order = slices.DeleteFunc(order, func(i int) bool { return i == nearest || (i == farthest && len(traits) > 2) })
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(traits[b].force, traits[a].force) })
+	held = make([]bool, len(traits))
+	count := max(1, (len(traits)+heldOutEvery/2)/heldOutEvery)
+	for _, i := range Spread(order[min(1, len(order)-count):], count) {
+		held[i] = true
+	}
+	return held
+}
+
+// AsWindows returns generated trajectories as windows, which start from their first states.
+func AsWindows(trajectories []data.Trajectory) (windows []*leastsq.Window) {
+	for _, t := range trajectories {
+		r := &data.Recording{System: t.System}
+		for k, state := range t.Frames {
+			f := data.Frame{Time: t.Time + float64(k)*t.Interval, State: state}
+			for i := range t.System.Len() {
+				f.Present = append(f.Present, int32(i))
+			}
+			r.Frames = append(r.Frames, f)
+		}
+		c := cutter{axes: []int{0, 1, 2}, smoother: tracks.Motion{}.Smoother(), velocities: true}
+		w := c.window(stretch{&source{Recording: r, tracks: tracks.Of(r)}, 0, len(r.Frames)})
+		w.System, w.Anchor, w.Frames[0].State = t.System, 0, t.Frames[0]
+		windows = append(windows, w)
+	}
+	return windows
 }

@@ -3,7 +3,6 @@ package evaluate
 import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
-	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/model"
 )
@@ -11,8 +10,8 @@ import (
 // An Outcome is everything that is known about a finished run.
 type Outcome struct {
 	Config  *config.Config
-	Data    *dataset.Dataset
-	Learned []*learn.Learned // MCLNN first
+	Windows []data.Trajectory // those that trained
+	Learned []*learn.Learned  // MCLNN first
 	Metrics Metrics
 
 	// For generated data.
@@ -20,8 +19,8 @@ type Outcome struct {
 	Unseen, Moved, Larger *Comparison
 	Forces                map[model.Kind]Forces
 
-	// For observed data: some held-out windows.
-	HeldOut []*Comparison
+	// For observed data.
+	HeldOut learn.Trial
 }
 
 // A Comparison is simulations from one start.
@@ -40,22 +39,20 @@ type Rollout struct {
 	Failure  string
 }
 
-// Run evaluates the models of a run.
-func Run(c *config.Config, d *dataset.Dataset, learned []*learn.Learned) (*Outcome, error) {
-	o := &Outcome{Config: c, Data: d, Learned: learned, Metrics: Metrics{Version: metricsVersion, Name: c.Name, Seed: c.Seed, Data: d.Survey}}
+func newOutcome(c *config.Config, windows []data.Trajectory, learned ...*learn.Learned) *Outcome {
+	o := &Outcome{Config: c, Windows: windows, Learned: learned}
+	o.Metrics = Metrics{Version: metricsVersion, Name: c.Name, Seed: c.Seed}
 	for _, l := range learned {
-		*o.Metrics.place(l.Model.Design.Kind) = trainingMetrics(l, d)
+		*o.Metrics.place(l.Model.Design.Kind) = trainingMetrics(l)
 	}
-	var err error
-	if d.Survey != nil {
-		o.againstData()
-	} else if err = o.againstTruth(); err != nil {
-		return nil, err
-	}
+	return o
+}
+
+func (o *Outcome) explain() (err error) {
 	if o.HasLaw() {
 		o.Metrics.Formulas, err = o.MCLNN().Explain()
 	}
-	return o, err
+	return err
 }
 
 // MCLNN returns the run's main model.

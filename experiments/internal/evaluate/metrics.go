@@ -111,19 +111,17 @@ func finite(x float64) *float64 {
 	return &x
 }
 
-func trainingMetrics(l *learn.Learned, d *dataset.Dataset) *ModelMetrics {
+func trainingMetrics(l *learn.Learned) *ModelMetrics {
 	main := l.Main()
 	m := &ModelMetrics{
 		TrainLoss: main.BestLoss, ValidationLoss: finite(l.ValidationLoss), Epochs: main.Epoch(), Stop: string(main.Stop),
-		Optimizer: l.Optimizer, Weights: len(l.Model.Weights), TrainingStates: len(d.Train) * len(d.Train[0].Frames),
+		Optimizer: l.Optimizer, Weights: len(l.Model.Weights), TrainingStates: l.States,
 		Engine: string(l.Engine), EngineCheck: l.Check, Bonds: l.Model.Design.Pairing.Bonds,
 	}
 	for _, stage := range l.Stages {
 		m.TrainSeconds += stage.Seconds
 	}
-	if samples, ok := d.Samples[l.Model.Design.Kind]; ok {
-		m.TrainingStates = len(samples.Train.States)
-	} else if main.TargetEpoch > 0 {
+	if l.Model.Design.Kind == model.MCLNN && main.TargetEpoch > 0 {
 		m.EpochsToTarget, m.SecondsToTarget = finite(float64(main.TargetEpoch)), finite(main.TargetSeconds)
 	}
 	if m.ValidationLoss == nil {

@@ -1,74 +1,93 @@
 package evaluate
 
 import (
-	"fmt"
+	"cmp"
+	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/experiments/internal/learn"
+	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
 )
 
-// shownWindows is how many held-out windows are simulated for the report.
-const shownWindows = 12
+// AgainstData evaluates a fit on its held-out windows, and gives its model the verdict.
+func AgainstData(c *config.Config, d *dataset.Observed, fit *learn.Fit) (*Outcome, error) {
+	survey, training := d.Survey, &fit.Model.Training
+	trained, heldOut := sumUp(fit.Train), sumUp(fit.HeldOut)
+	survey.Stride = training.Steps
+	if fit.HeldOut.Fitted != nil {
+		fit.ValidationLoss = heldOut.missed / heldOut.count
+	}
+	uncertainty, err := fit.Model.ForceUncertainty()
+	if err != nil {
+		return nil, err
+	}
+	verdict := judge(evidence{trained, heldOut, d.Motion.Noise, uncertainty, d.Travel})
+	training.Verdict, training.Unexplained = string(verdict.Grade), verdict.Unexplained
+	if verdict.Grade == None {
+		training.Bands = nil
+	} else {
+		survey.SetAside = slices.Concat(survey.SetAside, strays(d, fit.Train), strays(d, fit.HeldOut))
+	}
 
-// A Grade is how well a law explains observed motion.
-type Grade string
-
-// The grades.
-const (
-	Explained Grade = "explained"
-	Partial   Grade = "partial"
-	None      Grade = "none"
-)
-
-// A Verdict judges the law that was fitted to observed data.
-type Verdict struct {
-	Grade Grade  `json:"grade"`
-	Text  string `json:"text"`
-	// Unexplained is the RMS error of held-out rollouts over that of free flight.
-	Unexplained    float64 `json:"unexplained"`
-	FreeFlightLoss float64 `json:"free_flight_loss"`
+	o := newOutcome(c, leastsq.Trajectories(d.Train, survey.Interval), fit.Learned)
+	o.Metrics.Data, o.Metrics.Verdict, o.HeldOut = &survey, &verdict, fit.HeldOut
+	return o, o.explain()
 }
 
-func (o *Outcome) againstData() {
-	l, m := o.Learned[0], o.MCLNN()
-	corrections := l.Corrections
-	for _, window := range o.Data.Validation[:min(shownWindows, len(o.Data.Validation))] {
-		start := window.Frames[0].Clone()
-		if n := len(start.Q); corrections != nil {
-			floats.Add(start.Q, corrections[:n])
-			floats.Add(start.V, corrections[n:2*n])
-			corrections = corrections[2*n:]
-		}
-		rollout := roll(model.MCLNN, len(window.Frames), o.Data.Steps, func() (data.Simulation, error) {
-			return m.Start(window.System, start, window.Interval/float64(o.Data.Steps))
-		})
-		o.HeldOut = append(o.HeldOut, &Comparison{window.System, window.Time, window.Interval, Rollout{States: window.Frames}, []Rollout{rollout}})
-	}
+// Wild residuals are taken for damage while they are at most mostDamage of all. If they come
+// in runs, they must also hold at most mostDamagedEffect of the force's effect. Beyond that
+// they are where the law fails, as in a collision that it cannot follow.
+const mostDamage, mostDamagedEffect = 0.1, 0.25
 
-	v := &Verdict{Unexplained: m.Training.Unexplained, FreeFlightLoss: l.FreeFlight}
-	tested := "held-out data"
-	if l.Untested {
-		tested = "the training data (the held-out data show no force, and cannot test it)"
+// damage says which residuals of each window do not count against the law.
+func damage(t learn.Trial) (damaged [][]bool) {
+	var wild, effect, effectInRuns float64
+	for i, part := range t.Free.Parts {
+		damaged = append(damaged, make([]bool, len(part.Residuals)))
+		wildOnes := make([]int, t.Windows[i].System.Len())
+		for k, free := range part.Residuals {
+			effect += r3.Norm2(free.Miss)
+			if t.Fitted == nil || !t.Windows[i].IsWild(t.Fitted.Parts[i].Residuals[k]) {
+				continue
+			}
+			damaged[i][k], wild = true, wild+1
+			if wildOnes[free.Particle]++; wildOnes[free.Particle] > 1 {
+				effectInRuns += r3.Norm2(free.Miss)
+			}
+		}
 	}
-	miss := fmt.Sprintf("on %s it leaves %.2g%% of the error that no force at all would leave", tested, 100*v.Unexplained)
-	noiseFloor := float64(o.Data.Survey.Dimensions) * o.Data.Survey.Noise * o.Data.Survey.Noise
-	atNoise := max(l.ValidationLoss, l.Main().BestLoss) <= 1.3*noiseFloor
-	advice := "Look for wrong masses, unseen particles, a wrong cutoff, or forces that are not between pairs."
-	if atNoise {
-		advice = "What is left is the noise, which hides most of the force: record more data, or more precisely."
+	for i := 0; i < len(damaged) && (wild > mostDamage*t.Free.Count || effectInRuns > mostDamagedEffect*effect); i++ {
+		clear(damaged[i])
 	}
-	switch {
-	case v.Unexplained <= 0.05:
-		v.Grade, v.Text = Explained, "The learned law explains the motion: "+miss+"."
-	case v.Unexplained <= 0.5 && atNoise:
-		v.Grade, v.Text = Explained, "The learned law explains the motion down to its noise: "+miss+"."
-	case !m.Training.Failed():
-		v.Grade, v.Text = Partial, "The learned law explains only part of the motion: "+miss+". "+advice
-	default:
-		v.Grade, v.Text = None, fmt.Sprintf("No pair law explains this motion: on %s the best one found leaves %.0f%% or more of the error that no force at all would leave. "+
-			"The motion may be random, overdamped or lost in noise, or the frames too far apart. Do not use the model.", tested, 100*v.Unexplained)
+	return damaged
+}
+
+// sumUp adds the squared residuals of a trial, but for damage.
+func sumUp(t learn.Trial) (s sums) {
+	fitted := cmp.Or(t.Fitted, t.Free)
+	for i, damaged := range damage(t) {
+		for k, r := range fitted.Parts[i].Residuals {
+			if !damaged[k] {
+				s.missed, s.free = s.missed+r3.Norm2(r.Miss), s.free+r3.Norm2(t.Free.Parts[i].Residuals[k].Miss)
+				s.count++
+			}
+		}
 	}
-	o.Metrics.Verdict = v
+	s.freedom = max(1, fitted.Freedom*s.count/fitted.Count)
+	return s
+}
+
+// strays lists where a particle strayed so far from the rollout that it had no say.
+func strays(d *dataset.Observed, t learn.Trial) (incidents []dataset.Incident) {
+	for i, damaged := range damage(t) {
+		for k, r := range t.Free.Parts[i].Residuals {
+			if w := t.Windows[i]; damaged[k] {
+				incidents = append(incidents, d.Incident("stray point", w.Tracks[r.Particle], w.Frames[r.Frame].Time))
+			}
+		}
+	}
+	return incidents
 }

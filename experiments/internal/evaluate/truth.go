@@ -10,7 +10,9 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/experiments/internal/train"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model"
@@ -22,31 +24,31 @@ const forcePairs = 2_000_000
 // Forces are the components of the total force on each particle, state after state.
 type Forces struct{ True, Predicted []float64 }
 
-func (o *Outcome) againstTruth() error {
-	c := o.Config
-	system := o.Data.Train[0].System
+// AgainstTruth evaluates models that were trained on generated data, by the config's law.
+func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learned) (*Outcome, error) {
+	o, system := newOutcome(c, d.Train, learned...), d.Train[0].System
 	o.Law, o.Forces = c.System.Law(c.System.Bonds), map[model.Kind]Forces{}
 	var models []*model.Model
 	for _, l := range o.Learned {
 		models = append(models, l.Model)
 	}
-	o.Unseen = o.compare(o.Law, models, system, o.Data.Unseen)
-	o.Moved = o.compare(o.Law, models, system, moved(o.Data.Unseen))
+	o.Unseen = o.compare(o.Law, models, system, d.Unseen)
+	o.Moved = o.compare(o.Law, models, system, moved(d.Unseen))
 	for i, m := range models {
 		metrics, score, movedScore := o.Metrics.Of(m.Design.Kind), o.Unseen.score(i), o.Moved.score(i)
 		metrics.MAE, metrics.Failure, metrics.Moved = score.MAE, cmp.Or(metrics.Failure, score.Failure), &movedScore
-		forces, err := o.forces(m, system)
+		forces, err := o.forces(m, system, d.Validation)
 		if train.IsNumerical(err) {
 			metrics.Failure = cmp.Or(metrics.Failure, err.Error())
 			continue
 		} else if err != nil {
-			return err
+			return nil, err
 		}
 		o.Forces[m.Design.Kind] = forces
 		metrics.ForceError = finite(floats.Distance(forces.Predicted, forces.True, 2) / floats.Norm(forces.True, 2))
 	}
 	o.tryLarger(models)
-	return o.measurePairForce()
+	return o, cmp.Or(o.measurePairForce(), o.explain())
 }
 
 // moved returns the state turned by a radian about a skew axis, and shifted.
@@ -119,9 +121,9 @@ func (c *Comparison) score(i int) Score {
 }
 
 // forces returns mass times acceleration in the validation states.
-func (o *Outcome) forces(m *model.Model, system *data.System) (Forces, error) {
+func (o *Outcome) forces(m *model.Model, system *data.System, validation []data.Trajectory) (Forces, error) {
 	var states []data.State
-	for _, window := range o.Data.Validation {
+	for _, window := range validation {
 		if window.System == system {
 			states = append(states, window.Frames...)
 		}

@@ -141,6 +141,17 @@ type contents struct{ *Panel }
 func (p contents) Plot(c draw.Canvas, chart *plot.Plot) {
 	x, y := chart.Transforms(&c)
 	for _, s := range p.Series {
+		if s.Filled {
+			var outline []vg.Point
+			for i := range s.X {
+				outline = append(outline, vg.Point{X: x(s.X[i]), Y: y(s.Low[i])})
+			}
+			for i := range slices.Backward(s.X) {
+				outline = append(outline, vg.Point{X: x(s.X[i]), Y: y(s.High[i])})
+			}
+			c.FillPolygon(s.Style.line.Color, c.ClipPolygonXY(outline))
+			continue
+		}
 		lines := [][]vg.Point{nil}
 		for i := range s.X {
 			if !drawable(s.X[i], p.LogX) || !drawable(s.Y[i], p.LogY) {

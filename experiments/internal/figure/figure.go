@@ -55,6 +55,8 @@ type Series struct {
 	X, Y  []float64
 	// Low and High, if given, draw a range at each point.
 	Low, High []float64
+	// Filled draws those ranges as one band, and no line.
+	Filled bool
 }
 
 // Width returns the figure's width in CSS pixels.

@@ -22,6 +22,8 @@ var (
 	MCLNN       = newStyle(0x0072b2, 1.3, draw.CircleGlyph{}, 4, 2)
 	Baseline    = newStyle(0xd55e00, 1.1, draw.TriangleGlyph{}, 5, 1.5, 1, 1.5)
 	OriginalLNN = newStyle(0x009e73, 1.3, draw.PlusGlyph{}, 1.2, 1.6)
+	// Uncertainty is for a Filled series.
+	Uncertainty = newStyle(0x9ccbe8, 7, draw.CircleGlyph{})
 	// Reference is for others' values and for guides.
 	Reference = newStyle(0x000000, 0.6, draw.SquareGlyph{})
 

@@ -2,7 +2,6 @@ package present
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -117,17 +116,6 @@ func player(truthLabel, caption string, comparisons ...*evaluate.Comparison) *re
 	return p
 }
 
-// consecutive returns the first windows, for as long as each follows on from the last.
-func consecutive(windows []*evaluate.Comparison) []*evaluate.Comparison {
-	for i, w := range windows[1:] {
-		before := windows[i]
-		if end := before.Time + float64(len(before.Truth.States))*before.Interval; w.System != before.System || math.Abs(w.Time-end) > w.Interval/2 {
-			return windows[:i+1]
-		}
-	}
-	return windows
-}
-
 // forcePanels plots each baseline's force against the true one.
 func forcePanels(o *evaluate.Outcome, title string) (panels []figure.Panel) {
 	const shown = 1201 // odd, so that it does not keep step with the coordinates
@@ -147,41 +135,3 @@ func forcePanels(o *evaluate.Outcome, title string) (panels []figure.Panel) {
 }
 
 const forceCaption = "The baseline's force against the true force: components on each particle, in validation states."
-
-// heldOut plots rollouts against the observed windows that training did not see.
-func heldOut(windows []*evaluate.Comparison) *figure.Figure {
-	observed := look{"Data", truth.style.Markers(1.8)}
-	path := figure.Panel{Title: "One particle", XLabel: "time", YLabel: "x"}
-	speed := figure.Panel{Title: "Its step between frames", XLabel: "time", YLabel: "change in x"}
-	miss := figure.Panel{Title: "Error of all particles", XLabel: "time since the window's start", YLabel: "RMS distance from the data", LogY: true}
-	at := 3 * mostAccelerated(windows[0].Truth.States)
-	for i, w := range windows {
-		states := w.Models[0].States
-		elapsed, distances := make([]float64, len(states)), make([]float64, len(states))
-		for k, s := range states {
-			elapsed[k], distances[k] = float64(k)*w.Interval, floats.Distance(s.Q, w.Truth.States[k].Q, 2)/math.Sqrt(float64(w.System.Len()))
-		}
-		miss.Series = append(miss.Series, mclnn.series(elapsed, distances))
-		if i >= min(4, len(consecutive(windows))) {
-			continue
-		}
-		for k, l := range []look{observed, mclnn} {
-			x := apply([][]data.State{w.Truth.States, states}[k], func(s data.State) float64 { return s.Q[at] })
-			if t := times(w, len(x)); len(x) > 1 {
-				path.Series = append(path.Series, l.series(t, x))
-				speed.Series = append(speed.Series, l.series(t[1:], floats.SubTo(make([]float64, len(x)-1), x[1:], x[:len(x)-1])))
-			}
-		}
-	}
-	return grid("held_out", "Rollouts of the learned law on windows that training did not see. Each window starts from the data, and then runs free.", path, speed, miss)
-}
-
-func mostAccelerated(states []data.State) int {
-	first, middle, last := states[0].Q, states[len(states)/2].Q, states[len(states)-1].Q
-	share := float64(len(states)/2) / float64(len(states)-1)
-	bends := make([]float64, len(first)/3)
-	for i := range bends {
-		bends[i] = math.Abs(middle[3*i] - first[3*i] - share*(last[3*i]-first[3*i]))
-	}
-	return floats.MaxIdx(bends)
-}

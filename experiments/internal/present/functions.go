@@ -14,7 +14,7 @@ const shownKinds = 10
 // learnedFunctions plots everything that MCLNN has learned, beside the truth if
 // that is known.
 func learnedFunctions(o *evaluate.Outcome) ([]*figure.Figure, error) {
-	plots, err := o.MCLNN().Plots(o.Data.Train, o.ComparableLaw())
+	plots, err := o.MCLNN().Plots(o.Windows, o.ComparableLaw(), o.Metrics.Formulas...)
 	return apply(plots, func(p model.Plot) *figure.Figure {
 		panels := apply(p.Curves, curvePanel)
 		return &figure.Figure{Name: p.Name, Caption: p.Caption, Columns: min(len(panels), 2), Panels: panels}
@@ -24,6 +24,11 @@ func learnedFunctions(o *evaluate.Outcome) ([]*figure.Figure, error) {
 func curvePanel(c model.Curve) figure.Panel {
 	panel := figure.Panel{
 		Title: c.Title, XLabel: c.XLabel, YLabel: c.YLabel, LogX: c.LogX, YRange: c.YRange, Bands: c.Trained,
+	}
+	if c.Low != nil {
+		band := look{"95% band", figure.Uncertainty}.series(c.X, c.Learned)
+		band.Low, band.High, band.Filled = c.Low, c.High, true
+		panel.Series = append(panel.Series, band)
 	}
 	if c.True != nil {
 		panel.Series = append(panel.Series, truth.series(c.X, c.True))

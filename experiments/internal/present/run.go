@@ -2,9 +2,10 @@ package present
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
-	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
@@ -15,8 +16,9 @@ func Run(o *evaluate.Outcome) (*report.Page, error) {
 	page := &report.Page{Title: "mclnn: " + o.Config.Name}
 	training := report.Section{Heading: "Training", Tables: []report.Table{Training(o)}, Figures: []*figure.Figure{grid("loss", lossCaption, lossPanel(o.Learned, ""))}}
 	if check := o.Metrics.MCLNN.EngineCheck; check != nil {
-		training.Notes = []string{fmt.Sprintf("Training ran on the fused engine. With the final weights, and starts as given, its loss on %d training windows is %.6g. The graph engine's differs by %s.",
-			check.Windows, check.Fused, report.Number(check.Difference))}
+		training.Notes = []string{fmt.Sprintf("Training ran on the fused engine. With the final weights, its loss on "+
+			"a sample of the training data is %.6g. The graph engine's differs by %s.",
+			check.Fused, report.Number(check.Difference))}
 	}
 	if o.HasLaw() {
 		figures, err := learnedFunctions(o)
@@ -26,10 +28,14 @@ func Run(o *evaluate.Outcome) (*report.Page, error) {
 		page.Sections = []report.Section{{Heading: "The learned law", Figures: figures}}
 	}
 	if o.Law == nil {
-		page.Findings = append(append([]string{o.Metrics.Verdict.Text}, LawFindings(o)...), o.Data.Survey.Warnings...)
+		survey := o.Metrics.Data
+		page.Findings = slices.Concat([]string{o.Metrics.Verdict.Text}, LawFindings(o), survey.Warnings)
+		if o.HeldOut.Fitted != nil {
+			page.Sections = append(page.Sections, heldOut(o.HeldOut, survey.Interval))
+		}
+		notes := slices.Concat(SurveyNotes(survey), FitNotes(survey))
 		page.Sections = append(page.Sections,
-			report.Section{Heading: "Held-out data", Figures: []*figure.Figure{heldOut(o.HeldOut)}, Player: player("Data", "Held-out windows, one after another, in the x-y plane.", consecutive(o.HeldOut)...)},
-			report.Section{Heading: "The data", Notes: SurveyNotes(o.Data.Survey), Figures: distances(o.MCLNN())}, training)
+			report.Section{Heading: "The data", Notes: notes, Figures: distances(o.MCLNN())}, training)
 		return page, nil
 	}
 	page.Findings, page.Tables = append(accuracyFindings(o), LawFindings(o)...), []report.Table{Comparison(o)}
@@ -70,32 +76,24 @@ func LawFindings(o *evaluate.Outcome) (findings []string) {
 		if o.MCLNN().Design.Pairing.MassCoupled {
 			subject += ", per unit mᵢmⱼ,"
 		}
-		if e.Good && e.InUnits != nil {
-			findings = append(findings, fmt.Sprintf("%s reads as %s (off the network's force by %s).", subject, e.InUnits, report.Number(e.Error)))
-		} else if e.Good {
-			findings = append(findings, fmt.Sprintf("%s reads as %s (off the network's force by %s).", subject, e.Formula, report.Number(e.Error)))
-		} else {
+		if !e.Good {
 			findings = append(findings, fmt.Sprintf("%s has no short formula: %s.", subject, e.Doubt))
+			continue
 		}
+		formula, text := e.Formula, e.String()
+		if e.InUnits != nil {
+			formula, text = e.InUnits.Formula, e.InUnits.String()
+		}
+		finding := fmt.Sprintf("%s reads as %s (off the network's force by %s).", subject, text, report.Number(e.Error))
+		if names := slices.Sorted(maps.Keys(formula.StandardErrors)); names != nil {
+			constants := apply(names, func(name string) string { return name + " = " + formula.Constant(name) })
+			finding += fmt.Sprintf(" That is %s, with %s.", formula.Form, strings.Join(constants, " and "))
+		}
+		findings = append(findings, finding)
 	}
 	if o.Config.MCLNN.LearnBonds && o.HasLaw() {
 		bonds := apply(o.Metrics.MCLNN.Bonds, func(b [2]int) string { return fmt.Sprint(b[0], "-", b[1]) })
 		findings = append(findings, fmt.Sprintf("The pairs that interact, counting particles from 0, are %s.", strings.Join(bonds, ", ")))
 	}
 	return findings
-}
-
-// SurveyNotes words what was read, assumed and chosen.
-func SurveyNotes(s *dataset.Survey) []string {
-	notes := []string{
-		fmt.Sprintf("The files hold %d positions, %.6g apart in time. %d of them were left out, beside gaps or after the last whole window.", s.Positions, s.Interval, s.LeftOut),
-		fmt.Sprintf("%d windows train and %d later ones validate. Each has %d frames, with %d integrator steps between frames.", s.TrainWindows, s.ValidationWindows, s.Points, s.Stride),
-	}
-	if s.Noise > 0 {
-		notes = append(notes, fmt.Sprintf("The noise in each coordinate is about %.2g.", s.Noise))
-	}
-	for _, note := range s.Notes {
-		notes = append(notes, "Note: "+note+".")
-	}
-	return notes
 }

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/graph/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
 // skin is the margin of a neighbour list, as a share of the cutoff. It is wider than

@@ -13,7 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/mclnn-go/mclnn/graph/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
 const (

@@ -3,7 +3,7 @@ package fused
 import (
 	"math"
 
-	"github.com/mclnn-go/mclnn/graph/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
 // A Table is f(r)/r^Power as a function of r², for simulations. It tabulates an

@@ -5,8 +5,8 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph/internal/batch"
-	"github.com/mclnn-go/mclnn/graph/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
 // A tile is windows that one core moves together: one or more copies of the

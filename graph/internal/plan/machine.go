@@ -1,8 +1,8 @@
 package plan
 
 import (
-	"github.com/mclnn-go/mclnn/graph/internal/kernel"
 	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
+	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
 // A Machine runs a plan on memory of its own, without allocating.

@@ -3,7 +3,7 @@ package symbolic
 import (
 	"strconv"
 
-	"github.com/mclnn-go/mclnn/graph/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
 // A Matrix is the value of a node, row after row.

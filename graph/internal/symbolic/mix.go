@@ -8,7 +8,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/mclnn-go/mclnn/graph/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
 // An Entry adds Factor times row From of an argument to row To of a result.

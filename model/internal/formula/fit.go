@@ -2,12 +2,15 @@ package formula
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/internal/parallel"
 )
 
 // Each further constant must cut the error by constantPrice, and a second term
@@ -24,11 +27,13 @@ type Samples struct {
 	Cutoff float64
 	// Accuracy is the relative error of the force. Fits closer than that count as equal.
 	Accuracy float64
+	// Modes, if given, are independent parts of the force's error, each of one standard deviation.
+	Modes [][]float64
 }
 
 // A Fit is a formula for V(r), up to a constant.
 type Fit struct {
-	Symbols, Numbers string
+	Symbols string
 	// Terms names the family of each term.
 	Terms     []string
 	Constants []Constant
@@ -37,7 +42,7 @@ type Fit struct {
 	// Error is the weighted RMS error of the force, relative to the force.
 	Error float64
 
-	parts []string // each term in symbols
+	parts []written
 	cost  float64
 
 	terms      []term
@@ -50,6 +55,11 @@ func (f Fit) Scaled(factor float64) Fit {
 	amplitudes := floats.ScaleTo(make([]float64, len(f.amplitudes)), factor, f.amplitudes)
 	scaled, _ := newFit(f.terms, amplitudes, f.theta) // a positive factor keeps it valid
 	scaled.Shifted, scaled.Error, scaled.cost = f.Shifted, f.Error, f.cost
+	for i, c := range f.Constants {
+		if c.Value != 0 {
+			scaled.Constants[i].Error = c.Error * scaled.Constants[i].Value / c.Value
+		}
+	}
 	return scaled
 }
 
@@ -67,28 +77,30 @@ func newFit(terms []term, amplitudes []float64, theta float64) (f Fit, valid boo
 
 // Extends reports whether f is the other formula, perhaps with a term added.
 func (f Fit) Extends(other Fit) bool {
-	return !slices.ContainsFunc(other.parts, func(part string) bool { return !slices.Contains(f.parts, part) })
+	return !slices.ContainsFunc(other.parts, func(part written) bool {
+		return !slices.ContainsFunc(f.parts, func(own written) bool { return own.symbols == part.symbols })
+	})
 }
 
 // Rank fits every term, and every two with at most one nonlinear parameter
 // between them (two springs share their rest length), and returns the formulas from best to worst.
 func Rank(s Samples) []Fit {
-	var fits []Fit
-	terms := library()
-	for _, shifted := range []bool{false, true} {
-		if shifted && s.Cutoff == 0 {
-			break
-		}
-		p := newProblem(s, shifted)
-		for i, first := range terms {
-			fits = p.appendFit(fits, first)
-			for _, second := range terms[i+1:] {
-				if second.search == nil || first.search == nil || first.name == second.name {
-					fits = p.appendFit(fits, first, second)
-				}
+	terms, shifts := library(), 1
+	if s.Cutoff > 0 {
+		shifts = 2
+	}
+	found := make([][]Fit, shifts*len(terms))
+	parallel.NewTeam(0).Run(len(found), func(_, task int) {
+		p, i := newProblem(s, task >= len(terms)), task%len(terms)
+		first := terms[i]
+		found[task] = p.appendFit(nil, first)
+		for _, second := range terms[i+1:] {
+			if second.search == nil || first.search == nil || first.name == second.name {
+				found[task] = p.appendFit(found[task], first, second)
 			}
 		}
-	}
+	})
+	fits := slices.Concat(found...)
 	slices.SortStableFunc(fits, func(a, b Fit) int { return cmp.Compare(a.cost, b.cost) })
 	return fits
 }
@@ -99,6 +111,7 @@ type problem struct {
 	shifted bool
 	roots   []float64 // of the weights
 	target  []float64
+	scratch [4][]float64 // for the columns of a fit
 }
 
 func newProblem(s Samples, shifted bool) *problem {
@@ -115,13 +128,14 @@ func (p *problem) columns(t term, theta float64) [][]float64 {
 	if p.shifted {
 		atCutoff = t.force(p.Cutoff, theta)
 	}
-	columns := [][]float64{make([]float64, len(p.R)), make([]float64, len(p.R))}
+	columns := slices.Collect(slices.Chunk(make([]float64, t.amplitudes*len(p.R)), len(p.R)))
 	for i, r := range p.R {
-		for k, force := range t.force(r, theta) {
-			columns[k][i] = p.roots[i] * (force - atCutoff[k])
+		force := t.force(r, theta)
+		for k, column := range columns {
+			column[i] = p.roots[i] * (force[k] - atCutoff[k])
 		}
 	}
-	return columns[:t.amplitudes]
+	return columns
 }
 
 // solve returns the best amplitudes and their relative error, by Gram-Schmidt,
@@ -131,12 +145,12 @@ func (p *problem) solve(columns [][]float64) ([]float64, float64) {
 	residual, amplitudes := slices.Clone(p.target), make([]float64, len(columns))
 	var triangle [4][4]float64
 	for j, column := range columns {
-		size := floats.Norm(column, 2)
+		size := norm(column)
 		for i, earlier := range columns[:j] {
 			triangle[i][j] = floats.Dot(earlier, column)
 			floats.AddScaled(column, -triangle[i][j], earlier)
 		}
-		if triangle[j][j] = floats.Norm(column, 2); !(triangle[j][j] > 1e-7*size) {
+		if triangle[j][j] = norm(column); !(triangle[j][j] > 1e-7*size) {
 			return nil, math.Inf(1)
 		}
 		floats.Scale(1/triangle[j][j], column)
@@ -146,19 +160,27 @@ func (p *problem) solve(columns [][]float64) ([]float64, float64) {
 	for j := len(columns) - 1; j >= 0; j-- {
 		amplitudes[j] = (amplitudes[j] - floats.Dot(triangle[j][j+1:len(columns)], amplitudes[j+1:])) / triangle[j][j]
 	}
-	return amplitudes, floats.Norm(residual, 2) / floats.Norm(p.target, 2)
+	return amplitudes, norm(residual) / norm(p.target)
+}
+
+// norm takes the slow and safe way only where squares overflow or vanish.
+func norm(x []float64) float64 {
+	if squares := floats.Dot(x, x); 1e-280 < squares && squares < 1e280 {
+		return math.Sqrt(squares)
+	}
+	return floats.Norm(x, 2)
 }
 
 func (p *problem) appendFit(fits []Fit, terms ...term) []Fit {
 	fixed, theta := make([][][]float64, len(terms)), 0.0
 	at := func(theta float64) ([]float64, float64) {
-		var columns [][]float64
+		columns := p.scratch[:0]
 		for i, t := range terms {
 			if fixed[i] == nil || t.search != nil {
 				fixed[i] = p.columns(t, theta)
 			}
 			for _, column := range fixed[i] {
-				columns = append(columns, slices.Clone(column))
+				columns = append(columns, append(p.scratch[len(columns)][:0], column...))
 			}
 		}
 		return p.solve(columns)
@@ -185,27 +207,47 @@ func (p *problem) appendFit(fits []Fit, terms ...term) []Fit {
 
 // add writes one more term into the formula, and reports whether it is a valid one.
 func (f *Fit) add(t term, amplitudes []float64, theta float64) bool {
-	symbols, numbers, constants := t.describe(amplitudes, theta)
-	f.parts = append(f.parts, symbols)
-	for _, c := range constants {
-		if slices.Contains(f.Constants, c) {
+	part := t.describe(amplitudes, theta)
+	symbols := part.symbols
+	for i := range part.constants {
+		c := &part.constants[i]
+		if slices.Contains(f.Constants, *c) {
 			continue
 		}
-		if slices.ContainsFunc(f.Constants, func(other Constant) bool { return other.Name == c.Name }) {
+		if f.find(c.Name) >= 0 {
 			symbols, c.Name = regexp.MustCompile(`\b`+c.Name+`\b`).ReplaceAllString(symbols, c.Name+"2"), c.Name+"2"
 		}
-		if f.Constants = append(f.Constants, c); math.IsNaN(c.Value) || math.IsInf(c.Value, 0) {
+		if f.Constants = append(f.Constants, *c); math.IsNaN(c.Value) || math.IsInf(c.Value, 0) {
 			return false
 		}
 	}
-	plus := func(sum, next string) string {
-		if sum == "" {
-			return next
-		}
-		return strings.Replace(sum+" + "+next, "+ −", "− ", 1)
-	}
-	f.Symbols, f.Numbers, f.Terms = plus(f.Symbols, symbols), plus(f.Numbers, numbers), append(f.Terms, t.name)
+	f.Symbols, f.parts, f.Terms = plus(f.Symbols, symbols), append(f.parts, part), append(f.Terms, t.name)
 	return symbols != ""
+}
+
+func (f *Fit) find(name string) int {
+	return slices.IndexFunc(f.Constants, func(c Constant) bool { return c.Name == name })
+}
+
+// Numbers writes the formula with its constants, each to the digits that it deserves.
+func (f Fit) Numbers() (sum string) {
+	for _, part := range f.parts {
+		var numbers []any
+		for i, factor := range part.factors {
+			c := f.Constants[f.find(part.constants[i].Name)]
+			digits := Digits(factor*c.Value, math.Abs(factor)*c.Error, 6)
+			numbers = append(numbers, strings.Replace(digits, "-", "−", 1))
+		}
+		sum = plus(sum, fmt.Sprintf(part.numbers, numbers...))
+	}
+	return sum
+}
+
+func plus(sum, next string) string {
+	if sum == "" {
+		return next
+	}
+	return strings.Replace(sum+" + "+next, "+ −", "− ", 1)
 }
 
 // minimise finds the least of f on [0, 1]: the best point of a grid, refined by

@@ -47,7 +47,7 @@ func TestRankRecoversLawsOfTheLibrary(t *testing.T) {
 	} {
 		best := Rank(sample(c.energy, c.cutoff))[0]
 		if best.Symbols != c.form || best.Shifted != (c.cutoff > 0) {
-			t.Errorf("found %s (shifted: %v), want %s", best.Numbers, best.Shifted, c.form)
+			t.Errorf("found %s (shifted: %v), want %s", best.Numbers(), best.Shifted, c.form)
 			continue
 		}
 		for i, constant := range best.Constants {
@@ -58,6 +58,6 @@ func TestRankRecoversLawsOfTheLibrary(t *testing.T) {
 
 func TestRankLeavesALargeErrorOutsideTheLibrary(t *testing.T) {
 	if best := Rank(sample(func(r float64) float64 { return math.Cos(7 * r) }, 0))[0]; best.Error < 0.3 {
-		t.Errorf("%s fits a cosine to %g", best.Numbers, best.Error)
+		t.Errorf("%s fits a cosine to %g", best.Numbers(), best.Error)
 	}
 }

@@ -10,9 +10,26 @@ import (
 
 // A Constant is a named number in a formula.
 type Constant struct {
-	Name  string
-	Value float64
+	Name string
+	// Error is the standard error of the Value, or 0 if that is unknown.
+	Value, Error float64
 }
+
+// A written term has a constant's name in its symbols, and in its numbers a %s for each
+// constant, which stands for that times its factor.
+type written struct {
+	symbols, numbers string
+	constants        []Constant
+	factors          []float64
+}
+
+// with adds a constant.
+func (w written) with(name string, value, factor float64) written {
+	w.constants, w.factors = append(w.constants, Constant{Name: name, Value: value}), append(w.factors, factor)
+	return w
+}
+
+func form(symbols, numbers string) written { return written{symbols: symbols, numbers: numbers} }
 
 // A term is a family of potentials, linear in its amplitudes and with at most
 // one other parameter θ.
@@ -23,9 +40,8 @@ type term struct {
 	search func(u, far float64) float64
 	// force returns −V′ for a unit of each amplitude.
 	force func(r, theta float64) [2]float64
-	// describe writes V twice, with symbols and with numbers. The symbols are
-	// empty if the amplitudes make no such potential.
-	describe func(a []float64, theta float64) (symbols, numbers string, constants []Constant)
+	// describe writes V, or nothing if the amplitudes make no such potential.
+	describe func(a []float64, theta float64) written
 }
 
 // library lists the terms. Where two formulas are equal, the earlier terms win.
@@ -40,7 +56,17 @@ func library() []term {
 	return terms
 }
 
-func show(x float64) string { return strings.Replace(fmt.Sprintf("%.6g", x), "-", "−", 1) }
+// pow is ten times as fast as math.Pow.
+func pow(x float64, n int) float64 {
+	if n < 0 {
+		x, n = 1/x, -n
+	}
+	power := 1.0
+	for range n {
+		power *= x
+	}
+	return power
+}
 
 func superscript(n int) string {
 	if n == 1 {
@@ -52,18 +78,18 @@ func superscript(n int) string {
 // powerLaw is c rᵖ, where power 0 stands for the logarithm.
 func powerLaw(power int) term {
 	p := float64(power)
-	t := term{name: "power", amplitudes: 1, force: func(r, _ float64) [2]float64 { return [2]float64{-p * math.Pow(r, p-1)} }}
+	t := term{name: "power", amplitudes: 1, force: func(r, _ float64) [2]float64 { return [2]float64{-p * pow(r, power-1)} }}
 	shape := " r" + superscript(max(power, 1))
 	if power < 0 {
 		shape = "/r" + superscript(-power)
 	} else if power == 0 {
 		shape, t.name, t.force = " ln r", "logarithm", func(r, _ float64) [2]float64 { return [2]float64{-1 / r} }
 	}
-	t.describe = func(a []float64, _ float64) (string, string, []Constant) {
+	t.describe = func(a []float64, _ float64) written {
 		if power == -1 && a[0] < 0 {
-			return "−G/r", show(a[0]) + shape, []Constant{{"G", -a[0]}}
+			return form("−G/r", "%s"+shape).with("G", -a[0], -1)
 		}
-		return "c" + shape, show(a[0]) + shape, []Constant{{"c", a[0]}}
+		return form("c"+shape, "%s"+shape).with("c", a[0], 1)
 	}
 	return t
 }
@@ -74,24 +100,24 @@ func spring(power int) term {
 	return term{
 		name: "spring", amplitudes: 1,
 		search: func(u, far float64) float64 { return 2 * far * u * u },
-		force:  func(r, rest float64) [2]float64 { return [2]float64{-p / 2 * math.Pow(r-rest, p-1)} },
-		describe: func(a []float64, rest float64) (string, string, []Constant) {
-			return "½ k (r − r0)" + superscript(power), fmt.Sprintf("%s (r − %s)%s", show(a[0]/2), show(rest), superscript(power)),
-				[]Constant{{"k", a[0]}, {"r0", rest}}
+		force:  func(r, rest float64) [2]float64 { return [2]float64{-p / 2 * pow(r-rest, power-1)} },
+		describe: func(a []float64, rest float64) written {
+			exponent := superscript(power)
+			return form("½ k (r − r0)"+exponent, "%s (r − %s)"+exponent).with("k", a[0], 0.5).with("r0", rest, 1)
 		},
 	}
 }
 
 var lennardJones = term{
 	name: "lennard_jones", amplitudes: 2,
-	force: func(r, _ float64) [2]float64 { return [2]float64{12 * math.Pow(r, -13), -6 * math.Pow(r, -7)} },
-	describe: func(a []float64, _ float64) (string, string, []Constant) {
+	force: func(r, _ float64) [2]float64 { return [2]float64{12 * pow(r, -13), -6 * pow(r, -7)} },
+	describe: func(a []float64, _ float64) written {
 		if a[0] <= 0 || a[1] <= 0 {
-			return "", "", nil
+			return written{}
 		}
 		epsilon, sigma := a[1]/a[0]*a[1]/4, math.Pow(a[0]/a[1], 1.0/6)
-		return "4 epsilon [(sigma/r)¹² − (sigma/r)⁶]", fmt.Sprintf("%s [(%s/r)¹² − (%[2]s/r)⁶]", show(4*epsilon), show(sigma)),
-			[]Constant{{"epsilon", epsilon}, {"sigma", sigma}}
+		return form("4 epsilon [(sigma/r)¹² − (sigma/r)⁶]", "%s [(%s/r)¹² − (%[2]s/r)⁶]").
+			with("epsilon", epsilon, 4).with("sigma", sigma, 1)
 	},
 }
 
@@ -104,20 +130,20 @@ var morse = term{
 		decay := math.Exp(-rate * r)
 		return [2]float64{2 * rate * decay * decay, -2 * rate * decay}
 	},
-	describe: func(a []float64, rate float64) (string, string, []Constant) {
+	describe: func(a []float64, rate float64) written {
 		if a[0] <= 0 || a[1] <= 0 {
-			return "", "", nil
+			return written{}
 		}
 		depth, rest := a[1]/a[0]*a[1], math.Log(a[0]/a[1])/rate
-		return "D [1 − exp(−a (r − r0))]²", fmt.Sprintf("%s [1 − exp(−%s (r − %s))]²", show(depth), show(rate), show(rest)),
-			[]Constant{{"D", depth}, {"a", rate}, {"r0", rest}}
+		return form("D [1 − exp(−a (r − r0))]²", "%s [1 − exp(−%s (r − %s))]²").
+			with("D", depth, 1).with("a", rate, 1).with("r0", rest, 1)
 	},
 }
 
 var screenedCoulomb = term{
 	name: "screened_coulomb", amplitudes: 1, search: decayRate,
 	force: func(r, rate float64) [2]float64 { return [2]float64{math.Exp(-rate*r) * (1 + rate*r) / (r * r)} },
-	describe: func(a []float64, rate float64) (string, string, []Constant) {
-		return "A exp(−r/lambda)/r", fmt.Sprintf("%s exp(−r/%s)/r", show(a[0]), show(1/rate)), []Constant{{"A", a[0]}, {"lambda", 1 / rate}}
+	describe: func(a []float64, rate float64) written {
+		return form("A exp(−r/lambda)/r", "%s exp(−r/%s)/r").with("A", a[0], 1).with("lambda", 1/rate, 1)
 	},
 }

@@ -1,0 +1,219 @@
+package experiments
+
+import (
+	"context"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
+	"github.com/mclnn-go/mclnn/experiments/internal/folder"
+	"github.com/mclnn-go/mclnn/experiments/internal/learn"
+	"github.com/mclnn-go/mclnn/experiments/internal/train"
+	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// damagedFile has the quartic spring with noise of 1e-3, and all that a tracker can do to it.
+func damagedFile(t *testing.T, seed uint64) []string {
+	system, start := testkit.Must(testkit.Must(config.Open("linear_spring")).Resolve()).System.Particles()
+	law, rng := data.Law{Potentials: []data.Potential{forceLaw(quartic)}}, rand.New(rand.NewPCG(seed, 2))
+	sim, out, steps := testkit.Must(law.Start(system, start, 0.001)), "time,particle,x,y\n", 0
+	for frame := range 1000 {
+		gap := 30 + rng.IntN(140)
+		testkit.Must(0, sim.Advance(gap))
+		steps += gap
+		state, _, err := sim.Observe()
+		for i, label := range [][]int{{0, 1, 2}, {1, 0, 2}, {1, 0, 7}}[frame/400] {
+			x, y := testkit.Must(state, err).Q[3*i]+1e-3*rng.NormFloat64(), state.Q[3*i+1]+1e-3*rng.NormFloat64()
+			if rng.Float64() < 0.01 {
+				x += []float64{0.3, -0.02}[frame%2]
+			}
+			if rng.Float64() > 0.1 {
+				out += fmt.Sprintf("%g,%d,%g,%g\n", float64(steps)/1000, label, x, y)
+			}
+		}
+	}
+	return []string{testkit.WriteFile(t, "tracks.csv", out)}
+}
+
+func TestFitCopesWithAllDamageAtOnce(t *testing.T) {
+	summaries := ""
+	for seed := range uint64(3) {
+		r := fit(t, damagedFile(t, seed), fmt.Sprint("seed=", seed))
+		atMost(t, "force error", forceError(r.Model, quartic), 1.5e-3)
+		if summaries += r.Summary; !strings.Contains(r.Summary, "down to its noise") {
+			t.Error(r.Summary)
+		}
+	}
+	for _, want := range []string{"Wild points", "Swapped labels", "Broken tracks", "too far from the rollouts"} {
+		if !strings.Contains(summaries, want) {
+			t.Errorf("no summary has %q:\n%s", want, summaries)
+		}
+	}
+}
+
+func TestPublicDamagedTracks(t *testing.T) {
+	for _, name := range []string{"dropouts", "outliers", "swap", "uneven"} {
+		m := fit(t, []string{testkit.PublicFile(t, "lab/"+name+".csv")}).Model
+		atMost(t, name+": force error", forceError(m, quartic), 1.5e-3)
+	}
+}
+
+// learnFrom fits a file with no folder and no report, after edit has seen its windows.
+func learnFrom(files []string, edit func(*dataset.Observed)) *model.Model {
+	source := config.New("fit", "test")
+	testkit.Must(0, source.Set("data.files="+config.Literal(files)))
+	c := testkit.Must(source.Resolve())
+	d := testkit.Must(dataset.Observe(c))
+	edit(d)
+	trainer := &learn.Trainer{
+		MCLNN: c.MCLNN, Checkpoint: &folder.Checkpoint{Stages: map[string]*train.State{}}, Report: func(string, *train.State, int) {},
+	}
+	return testkit.Must(evaluate.AgainstData(c, d, testkit.Must(trainer.Observed(context.Background(), d)))).MCLNN()
+}
+
+func TestHeldOutDataHaveNoSayInTheLaw(t *testing.T) {
+	s := newScene(quartic)
+	s.frames, s.noise = 300, 1e-3
+	files := s.file(t)
+	honest := learnFrom(files, func(*dataset.Observed) {})
+	spoiled := learnFrom(files, func(d *dataset.Observed) {
+		for _, w := range d.Validation {
+			for k, f := range w.Frames {
+				f.Observed[0] += 0.002 * float64(k*k)
+			}
+		}
+	})
+	if !slices.Equal(honest.Weights, spoiled.Weights) {
+		t.Error("the held-out positions change the weights")
+	}
+	if honest.Training.Verdict != "explained" || spoiled.Training.Verdict == "explained" {
+		t.Errorf("the verdicts are %s and %s", honest.Training.Verdict, spoiled.Training.Verdict)
+	}
+}
+
+func readBand(t *testing.T, m *model.Model) (rows [][5]float64) {
+	path := filepath.Join(t.TempDir(), "law.csv")
+	testkit.Must(m.Export(path, model.ExportOptions{Format: "csv", Band: true, Points: 100}))
+	cells := testkit.Must(csv.NewReader(strings.NewReader(testkit.ReadFile(t, path))).ReadAll())
+	if !slices.Equal(cells[0], []string{"r", "V", "F", "F_low", "F_high"}) {
+		t.Fatal(cells[0])
+	}
+	for _, row := range cells[1:] {
+		var numbers [5]float64
+		for i := range numbers {
+			numbers[i] = testkit.Must(strconv.ParseFloat(row[i], 64))
+		}
+		rows = append(rows, numbers)
+	}
+	return rows
+}
+
+func TestErrorBarsAreAsWideAsTheErrors(t *testing.T) {
+	const draws = 12
+	var inside, squaredErrors, variances, squaredScores float64
+	for seed := range uint64(draws) {
+		s := newScene(quartic)
+		s.noise, s.seed = 1e-3, seed
+		m := learnFrom(s.file(t), func(*dataset.Observed) {})
+		for _, row := range readBand(t, m) {
+			truth := quartic(row[0])
+			if row[3] <= truth && truth <= row[4] {
+				inside++
+			}
+			squaredErrors, variances = squaredErrors+math.Pow(row[2]-truth, 2), variances+math.Pow((row[4]-row[3])/3.92, 2)
+		}
+		e := testkit.Must(m.Explain())[0]
+		for _, name := range []string{"k", "r0"} {
+			squaredScores += math.Pow((e.Constants[name]-1)/e.StandardErrors[name], 2)
+		}
+	}
+	atMost(t, "share of the truth outside the band", 1-inside/(100*draws), 0.15)
+	atMost(t, "band over errors", math.Sqrt(variances/squaredErrors), 3)
+	score := math.Sqrt(squaredScores / (2 * draws))
+	atMost(t, "constants' errors over their standard errors", score, 1.5)
+	atMost(t, "and the inverse", 1/score, 3)
+}
+
+func TestNoFormulaIsGoodWhenTheModelIsNot(t *testing.T) {
+	s := newScene(func(r float64) float64 { return 1 - r })
+	s.law.Drag, s.frames = 0.2, 150
+	r := fit(t, s.file(t))
+	e := testkit.Must(r.Model.Explain())[0]
+	if v := metricsOf(r).Verdict; v.Grade != evaluate.Partial || !strings.Contains(v.Text, "not noise") || e.Good {
+		t.Errorf("%s\n%s", v.Text, e.Formula)
+	}
+}
+
+func TestEveryOptimiserAndEngineFitsFiles(t *testing.T) {
+	s := newScene(quartic)
+	s.frames = 60
+	files := s.file(t)
+	for _, set := range []string{"mclnn.optimizer=bfgs", "mclnn.optimizer=adam", "mclnn.engine=graph"} {
+		r := fit(t, files, set, "mclnn.epochs=5")
+		atMost(t, set+": force error", forceError(r.Model, quartic), 1e-3)
+	}
+}
+
+func TestGaussNewtonFitsGeneratedData(t *testing.T) {
+	m := metricsOf(runAlone(t, "gravity", "mclnn.optimizer=gauss_newton", "data.trajectories=20")).MCLNN
+	atMost(t, "force error", *m.PairForceError, 1e-6)
+}
+
+func TestAnInterruptedFitEqualsAWholeOneOnOtherCores(t *testing.T) {
+	s := newScene(quartic)
+	s.frames, s.noise = 200, 1e-3
+	files, whole := s.file(t), Options{Out: t.TempDir(), Workers: 1}
+	testkit.Must(Fit(context.Background(), files, whole))
+	pieces, interruptions := Options{Out: t.TempDir(), Resume: true, Workers: 3}, 0
+	for err := context.Canceled; err != nil; interruptions++ {
+		ctx, interrupt := context.WithCancel(context.Background())
+		epochs := 0
+		pieces.Progress = func(Progress) {
+			if epochs++; epochs == 3 {
+				interrupt()
+			}
+		}
+		if _, err = Fit(ctx, files, pieces); err != nil && !errors.Is(err, context.Canceled) {
+			t.Fatal(err)
+		}
+		interrupt()
+	}
+	for _, file := range []string{"mclnn.json", "history.csv", "config.toml"} {
+		if interruptions < 3 || testkit.ReadFile(t, whole.Out, file) != testkit.ReadFile(t, pieces.Out, file) {
+			t.Errorf("%s differs after %d interruptions", file, interruptions)
+		}
+	}
+}
+
+func TestAFitOfVersion1OpensAndResumes(t *testing.T) {
+	stored := testkit.Must(model.Load("testdata/v1/fit"))
+	resume := func(unfinished bool, set ...string) *model.Model {
+		dir := t.TempDir()
+		testkit.Must(0, os.CopyFS(dir, os.DirFS("testdata/v1")))
+		files, out := []string{filepath.Join(dir, "tracks.csv")}, filepath.Join(dir, "fit")
+		if unfinished {
+			testkit.Must(0, os.Remove(filepath.Join(out, "metrics.json")))
+		}
+		return testkit.Must(Fit(context.Background(), files, Options{Out: out, Resume: true, Set: append(set, "mclnn.hidden=[3]")})).Model
+	}
+	if !reflect.DeepEqual(resume(false), stored) || !reflect.DeepEqual(resume(false, "mclnn.epochs=20"), stored) {
+		t.Error("resuming a finished fit changes its model")
+	}
+	for _, m := range []*model.Model{resume(true), resume(false, "mclnn.epochs=30")} {
+		atMost(t, "force error", forceError(m, func(r float64) float64 { return 1 - r }), 1e-3)
+	}
+}

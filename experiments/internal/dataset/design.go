@@ -1,0 +1,167 @@
+package dataset
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+const (
+	// defaultReach is the cutoff for a periodic box, in mean spacings of the particles.
+	defaultReach = 2.5
+	// maxUncutParticles is the largest system that is fitted with all its pairs.
+	maxUncutParticles = 2000
+	sampledFrames     = 8
+)
+
+// sample returns some frames from all over the data, each as a window.
+func (c *cutter) sample(stretches []stretch) (windows []*leastsq.Window) {
+	var frames []stretch
+	for _, s := range stretches {
+		frames = append(frames, s.divide(1)...)
+	}
+	for _, frame := range Spread(frames, sampledFrames) {
+		windows = append(windows, c.window(frame))
+	}
+	return windows
+}
+
+// design completes the config's design with the types of the data, and finds the facts
+// that depend on it.
+func (o *Observed) design(c *config.Config, sample []*leastsq.Window, f *facts) error {
+	var systems, whole []*data.System
+	for _, w := range sample {
+		systems, f.particles = append(systems, w.System), max(f.particles, w.System.Len())
+	}
+	for _, s := range o.sources {
+		whole = append(whole, s.System)
+	}
+	d := c.Design(f.particles)
+	if d.Pairing.Cutoff == 0 && d.Pairing.Bonds == nil {
+		if d.Pairing.Cutoff = defaultCutoff(systems); d.Pairing.Cutoff > 0 {
+			o.Survey.warn("a periodic box needs a cutoff, so %.4g is assumed: give the true one with --cutoff", d.Pairing.Cutoff)
+		} else if f.particles > maxUncutParticles {
+			return fmt.Errorf("%d particles are over the limit of %d for a fit with all pairs: give --cutoff",
+				f.particles, maxUncutParticles)
+		}
+	}
+	if types := data.DistinctTypes(whole...); c.MCLNN.Types && len(types) > 1 {
+		d.Pairing.Types = types
+	}
+	if err := accepts(d, systems); err != nil {
+		return err
+	}
+	o.Design, f.tabular = d, c.MCLNN.Tabular(d)
+	o.measurePairs(sample, f)
+	return nil
+}
+
+func accepts(d model.Design, systems []*data.System) error {
+	err := d.Check()
+	for i := 0; err == nil && i < len(systems); i++ {
+		if (d.Gated || d.Pairing.Bonds != nil) && systems[i].Len() != d.Particles {
+			return errors.New("bonds are between numbered particles, but the number of particles varies: " +
+				"fit only trajectories of one system")
+		}
+		err = (&model.Model{Design: d}).Accepts(systems[i])
+	}
+	return err
+}
+
+// defaultCutoff returns 0 unless a box is periodic.
+func defaultCutoff(systems []*data.System) float64 {
+	cutoff := math.Inf(1)
+	for _, s := range systems {
+		space, dimensions := geometry.NewSpace(s.Box.Vectors, s.Box.Periodic), 0.0
+		for _, periodic := range space.Periodic {
+			if periodic {
+				dimensions++
+			}
+		}
+		if dimensions > 1 {
+			cutoff = min(cutoff, defaultReach*math.Pow(space.Volume()/float64(s.Len()), 1/dimensions))
+		}
+		cutoff = min(cutoff, 0.499*space.Width())
+	}
+	if !geometry.Finite(cutoff) {
+		return 0
+	}
+	return cutoff
+}
+
+// measurePairs counts the pairs of a frame, and finds how strong and how near they are.
+func (o *Observed) measurePairs(sample []*leastsq.Window, f *facts) {
+	pairing := o.Design.Pairing
+	var response float64 // Σ (acceleration from a unit force)²
+	var nearest []float64
+	for _, w := range sample {
+		own, masses := slices.Repeat([]float64{pairing.Reach()}, w.System.Len()), w.System.Masses
+		pairing.Each(w.System, w.Frames[0].Observed, pairing.Reach(), func(pair data.Pair, r float64) {
+			a, b := pair.Coupling/masses[pair.I], pair.Coupling/masses[pair.J]
+			response, f.pairs = response+a*a+b*b, f.pairs+1/float64(len(sample))
+			own[pair.I], own[pair.J] = min(own[pair.I], r), min(own[pair.J], r)
+		})
+		nearest = append(nearest, own...)
+	}
+	mass := stat.Mean(sample[0].System.Masses, nil)
+	if response == 0 { // pairs are rare
+		response = float64(len(nearest)) / (mass * mass)
+	}
+	slices.Sort(nearest)
+	o.Travel = f.Speed * o.Survey.Interval / nearest[len(nearest)/2]
+	o.pairForce = f.Acceleration / math.Sqrt(response/float64(len(nearest)))
+	o.Design.Scales = model.Scales{Length: 1, LogWidth: 1, Energy: 1, Speed: f.Speed, Mass: mass}
+}
+
+// describe records the training windows, and sizes the network's input and output by
+// them, so that both are of order one.
+func (o *Observed) describe(systems []*data.System) error {
+	if err := accepts(o.Design, systems); err != nil {
+		return err
+	}
+	if err := o.checkCoincidence(); err != nil {
+		return err
+	}
+	o.Training = o.Design.Describe(leastsq.Trajectories(o.Train, o.Survey.Interval), o.Plan.Stride)
+	o.Training.Units, o.Training.MassesAssumed = o.Survey.Units, o.Survey.MassesAssumed
+	low, high := math.Inf(1), 0.0
+	for _, coverage := range o.Training.Distances {
+		if least, most := coverage.Extent(); most > 0 {
+			low, high = min(low, least), max(high, most)
+		}
+	}
+	if high == 0 {
+		return fmt.Errorf("no two particles come within the cutoff %g: raise it, and check that it is in the file's units",
+			o.Design.Pairing.Cutoff)
+	}
+	s := &o.Design.Scales
+	s.Length, s.LogWidth = math.Sqrt(low*high), max(math.Log(high/low)/4, 0.02)
+	s.Energy = o.pairForce * s.Length * s.LogWidth
+	return nil
+}
+
+func (o *Observed) checkCoincidence() error {
+	for _, w := range slices.Concat(o.Train, o.Validation) {
+		for _, f := range w.Frames {
+			places := make(map[[3]float64]int, len(f.Seen))
+			for i, seen := range f.Seen {
+				place := [3]float64(f.Observed[3*i:])
+				if j, taken := places[place]; taken && seen && f.Seen[j] {
+					return fmt.Errorf("particles %s and %s coincide at time %g: remove the duplicate track",
+						o.Incident("", w.Tracks[j], 0).Particle, o.Incident("", w.Tracks[i], 0).Particle, f.Time)
+				}
+				places[place] = i
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,224 @@
+package dataset
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
+	"github.com/mclnn-go/mclnn/experiments/internal/tracks"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// Observed is data from files.
+type Observed struct {
+	Train, Validation []*leastsq.Window
+	// Design is MCLNN's, with the types and scales of the data.
+	Design model.Design
+	// Training is the record of the data that a model keeps.
+	Training model.Training
+	Motion   tracks.Motion
+	// Travel is how far a particle moves in a frame, over the distance to its neighbour.
+	Travel float64
+	Plan   Plan
+	Survey Survey
+
+	sources    []*source
+	recordings []*data.Recording
+	pairForce  float64 // its typical size
+}
+
+// Observe reads the config's files, surveys them, and cuts them into windows.
+func Observe(c *config.Config) (*Observed, error) {
+	files := describeFiles(c.Data.Files)
+	recordings, err := data.ReadAll(c.Data.Files, c.Data.ReadOptions())
+	if err != nil {
+		return nil, err
+	}
+	if err := checkRecordings(recordings, c.Data, files); err != nil {
+		return nil, err
+	}
+	o := &Observed{recordings: recordings, Survey: Survey{Notes: []string{}, Warnings: []string{}, Digest: digest(recordings)}}
+	for _, r := range recordings {
+		o.add(r)
+	}
+	if err := o.prepare(c); err != nil {
+		return nil, fault.Input("%s: %w", files, err)
+	}
+	return o, nil
+}
+
+// HasDigest reports whether a stored digest is of these data.
+func (o *Observed) HasDigest(stored string) bool {
+	return stored == o.Survey.Digest || stored == digestV1(o.recordings)
+}
+
+func (o *Observed) add(r *data.Recording) {
+	s := &o.Survey
+	s.Units, s.MassesAssumed, s.Positions = cmp.Or(s.Units, r.Units), !r.HasMasses, s.Positions+r.Positions()
+	for _, note := range r.Notes {
+		s.note("%s", note)
+	}
+	for _, warning := range r.Warnings {
+		s.warn("%s: %s", r.Path, warning)
+	}
+	if energy, _ := s.Units.Names(); s.MassesAssumed && s.Units != "" && s.Units != "lj" {
+		s.warn("the data have no masses, so energies in %s hold only for masses of 1: give data.masses", energy)
+	}
+	next := &source{Recording: r}
+	if n := len(o.sources); n > 0 {
+		next.firstTrack = o.sources[n-1].firstTrack + len(o.sources[n-1].tracks)
+	}
+	var incidents []tracks.Incident
+	next.tracks, incidents = tracks.Mend(r)
+	for _, i := range incidents {
+		s.SetAside = append(s.SetAside, next.incident(string(i.Damage), i.Particle, i.Time))
+	}
+	o.sources = append(o.sources, next)
+}
+
+func (s *source) incident(what string, particle int, time float64) Incident {
+	name := fmt.Sprint(particle)
+	if s.System.Names != nil {
+		name = s.System.Names[particle]
+	}
+	return Incident{what, s.Path, s.Name, name, time}
+}
+
+// Incident says where something happened to a track, as windows number them.
+func (o *Observed) Incident(what string, track int, time float64) Incident {
+	s := o.sources[slices.IndexFunc(o.sources, func(s *source) bool { return track < s.firstTrack+len(s.tracks) })]
+	return s.incident(what, s.tracks[track-s.firstTrack].Particle, time)
+}
+
+func (o *Observed) prepare(c *config.Config) error {
+	surveyed, axes := o.mainTracks()
+	o.Motion = tracks.Measure(surveyed, o.Survey.Interval, len(axes))
+	f := facts{Motion: o.Motion, axes: len(axes)}
+	stretches := o.stretches(&f)
+	if f.frames < minFrames {
+		return whyTooFewFrames(o.recordings, f.frames)
+	}
+	if !(f.Acceleration*o.Survey.Interval > 1e-12*f.Speed) {
+		return errors.New("the particles rest or move in straight lines, so there is no force to learn")
+	}
+	velocities := tracks.CompareVelocities(surveyed, o.Motion)
+	if doubt := velocities.Doubt(); doubt != "" {
+		o.Survey.warn("%s, so they are not used: %s", doubt, checkUnits)
+	} else {
+		f.velocities = velocities.Given
+	}
+	cutter := &cutter{axes: axes, smoother: o.Motion.Smoother(), velocities: f.velocities}
+	if err := o.design(c, cutter.sample(stretches), &f); err != nil {
+		return err
+	}
+	if o.Plan = plan(f, c.Data); o.Plan.Points < c.Data.Points {
+		o.Survey.note("windows of so many particles have at most %d frames, whatever data.points says", o.Plan.Points)
+	}
+	if err := o.cut(cutter, stretches); err != nil {
+		return err
+	}
+	return o.describe(cutter.systems)
+}
+
+// mainTracks returns those at the interval that most of the data have, which it records.
+// The differences of finer and coarser ones do not mix.
+func (o *Observed) mainTracks() (main []tracks.Track, axes []int) {
+	const alike = 0.1 // in the logarithm
+	class := func(s *source) float64 { return math.Round(math.Log(s.Interval/o.sources[0].Interval) / alike) }
+	positions := map[float64]int{}
+	for _, s := range o.sources {
+		positions[class(s)] += s.Positions()
+		axes = append(axes, tracks.Axes(s.tracks)...)
+	}
+	largest := slices.MaxFunc(o.sources, func(a, b *source) int { return positions[class(a)] - positions[class(b)] })
+	for _, s := range o.sources {
+		if class(s) == class(largest) {
+			main = append(main, s.tracks...)
+		}
+	}
+	axes = slices.Compact(slices.Sorted(slices.Values(axes)))
+	o.Survey.Interval, o.Survey.Dimensions = largest.Interval, len(axes)
+	return main, axes
+}
+
+// A window bridges bridgedIntervals in any case, which is one missing frame, and else
+// bridgedPhase radians. Over more, its estimates are too poor to start from.
+const bridgedIntervals, bridgedPhase = 2.2, 1.5
+
+// stretches returns the usable frames, and counts them.
+func (o *Observed) stretches(f *facts) (all []stretch) {
+	longestGap := o.Survey.Interval * max(bridgedIntervals, bridgedPhase/f.Phase)
+	var lifetimes []int
+	for _, s := range o.sources {
+		found, ragged := s.stretches(longestGap)
+		if s.Interval > longestGap {
+			o.Survey.warn("%s: its frames are too far apart for this motion, so it is left out", s.Path)
+		} else if ragged {
+			o.Survey.warn("%s: tracks come and go, so some windows lack particles, and the forces of those count as error",
+				s.Path)
+		}
+		for _, t := range s.tracks {
+			lifetimes = append(lifetimes, t.Last().Frame+1-t.First().Frame)
+		}
+		all = append(all, found...)
+	}
+	for _, s := range all {
+		f.frames += s.len()
+	}
+	// A window that is a third of a track's life keeps most tracks.
+	f.lasting = min(typicalLength(all), max(lowerQuartile(lifetimes)/3, min(typicalLength(all), minFrames)))
+	return all
+}
+
+// cut makes the windows, and holds some out.
+func (o *Observed) cut(c *cutter, stretches []stretch) error {
+	var parts []stretch
+	for _, s := range stretches {
+		parts = append(parts, s.divide(o.Plan.Points)...)
+	}
+	if len(parts) <= o.Plan.Windows && o.Plan.Starts == leastsq.ExactStarts {
+		parts = c.spareCollisions(parts)
+	}
+	chosen := Spread(parts, o.Plan.Windows+max(1, o.Plan.Windows/(heldOutEvery-1)))
+	if len(chosen) < len(parts) {
+		o.Survey.note("the fit uses %d of %d windows, evenly spread: data.trajectories sets how many train",
+			len(chosen), len(parts))
+	}
+	var windows []*leastsq.Window
+	var traits []trait
+	o.Survey.LeftOut = o.Survey.Positions
+	for _, part := range chosen {
+		w := c.window(part)
+		if w == nil {
+			continue
+		}
+		// It takes two sightings to fix a particle's start.
+		if all, fewest := sightings(w); fewest >= 2 || o.Plan.Starts != leastsq.ExactStarts {
+			windows, traits = append(windows, w), append(traits, traitOf(w, o.Design.Pairing))
+			o.Survey.LeftOut -= all
+		}
+	}
+	if len(windows) < 2 {
+		return fmt.Errorf("too few frames for two windows of %d with a pair in them, one to train and one to validate: "+
+			"lower data.points, or record for longer", o.Plan.Points)
+	}
+	for i, held := range holdOut(traits) {
+		if held {
+			o.Validation = append(o.Validation, windows[i])
+		} else {
+			o.Train = append(o.Train, windows[i])
+		}
+	}
+	s := &o.Survey
+	s.TrainWindows, s.ValidationWindows, s.Points = len(o.Train), len(o.Validation), o.Plan.Points
+	if s.RefinedStarts = o.Plan.Starts != leastsq.KnownStarts; o.Motion.Noisy {
+		s.Noise = o.Motion.Noise
+	}
+	return nil
+}

@@ -1,0 +1,109 @@
+package dataset
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/tracks"
+)
+
+// A source is a recording with its mended tracks.
+type source struct {
+	*data.Recording
+	tracks []tracks.Track
+	// firstTrack numbers the tracks across all sources.
+	firstTrack int
+}
+
+// A stretch is the frames from first up to end of one source.
+type stretch struct {
+	*source
+	first, end int
+}
+
+func (s stretch) len() int { return s.end - s.first }
+
+// members returns the tracks that last through the stretch, seen or not.
+func (s stretch) members() (members []int) {
+	for i, t := range s.tracks {
+		if t.First().Frame <= s.first && t.Last().Frame >= s.end-1 {
+			members = append(members, i)
+		}
+	}
+	return members
+}
+
+// stretches splits a source at gaps in time that are over longestGap.
+//
+// A particle that is not followed still pulls on the others. So only the stretches with
+// everyone are used, if they hold half of the data. Otherwise ragged is set.
+func (s *source) stretches(longestGap float64) (found []stretch, ragged bool) {
+	arriving, leaving := make([]int, len(s.Frames)+1), make([]int, len(s.Frames)+1)
+	for _, t := range s.tracks {
+		arriving[t.First().Frame]++
+		leaving[t.Last().Frame+1]++
+	}
+	followed, everyone, all := make([]int, len(s.Frames)), 0, 0
+	for frame, count := 0, 0; frame < len(s.Frames); frame++ {
+		count += arriving[frame] - leaving[frame]
+		followed[frame], everyone, all = count, max(everyone, count), all+count
+	}
+	runs := func(least int, breaks func(frame int) bool) (runs []stretch) {
+		for first, end := 0, 1; first < len(s.Frames); end++ {
+			if end < len(s.Frames) && s.Frames[end].Time-s.Frames[end-1].Time <= longestGap && !breaks(end) {
+				continue
+			}
+			if end-first >= minWindow && followed[first] >= max(least, 2) {
+				runs = append(runs, stretch{s, first, end})
+			}
+			first = end
+		}
+		return runs
+	}
+	changes := func(frame int) bool { return arriving[frame]+leaving[frame] > 0 }
+	positions := func(runs []stretch) (count int) {
+		for _, run := range runs {
+			count += run.len() * followed[run.first]
+		}
+		return count
+	}
+	if found = runs(everyone, changes); 2*positions(found) >= all {
+		return found, false
+	}
+	if found = runs(2, changes); typicalLength(found) >= minFrames && 2*positions(found) >= all {
+		return found, true
+	}
+	return runs(2, func(frame int) bool { return (followed[frame] < 2) != (followed[frame-1] < 2) }), true
+}
+
+// typicalLength returns the length that the stretches of three quarters of the frames reach.
+func typicalLength(stretches []stretch) int {
+	var lengths []int
+	for _, s := range stretches {
+		lengths = append(lengths, s.len())
+	}
+	return lowerQuartile(lengths)
+}
+
+// lowerQuartile returns that of lengths which each count by their own size.
+func lowerQuartile(lengths []int) (quartile int) {
+	slices.SortFunc(lengths, cmp.Compare)
+	total := 0
+	for _, length := range lengths {
+		total += length
+	}
+	for shorter := 0; len(lengths) > 0 && 4*shorter <= total; lengths = lengths[1:] {
+		quartile, shorter = lengths[0], shorter+lengths[0]
+	}
+	return quartile
+}
+
+// divide cuts the stretch into equal parts of at least the given frames, or leaves it whole.
+func (s stretch) divide(points int) (parts []stretch) {
+	count := max(1, s.len()/points)
+	for i := range count {
+		parts = append(parts, stretch{s.source, s.first + i*s.len()/count, s.first + (i+1)*s.len()/count})
+	}
+	return parts
+}

@@ -1,0 +1,127 @@
+package learn
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
+	"github.com/mclnn-go/mclnn/experiments/internal/train"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// A Fit is MCLNN, trained on observed data and tried on them.
+type Fit struct {
+	*Learned
+	Train, HeldOut Trial
+}
+
+// A Trial is windows with their residuals under the finished law, and under no force. If
+// there is no such law or its rollouts diverge, the first are nil.
+type Trial struct {
+	Windows      []*leastsq.Window
+	Fitted, Free *leastsq.Evaluation
+}
+
+// Observed trains MCLNN on the training windows, and only then looks at the others. After
+// an error it may still return the best weights so far.
+func (t *Trainer) Observed(ctx context.Context, d *dataset.Observed) (*Fit, error) {
+	m, err := model.New(d.Design, t.Seed)
+	if err != nil {
+		return nil, err
+	}
+	m.Training = d.Training
+	fit := &Fit{Learned: &Learned{Model: m, Optimizer: t.MCLNN.Optimizer, ValidationLoss: math.Inf(1)}}
+	for _, w := range d.Train {
+		fit.States += len(w.Frames)
+	}
+	planned := rollouts{starts: d.Plan.Starts, interval: d.Survey.Interval, stride: d.Plan.Stride, measured: true}
+	planned.horizons = horizons(d)
+	r := &regression{Trainer: t, Learned: fit.Learned, rollouts: planned, maxStride: d.Plan.MaxStride}
+	r.windows, r.phase = d.Train, d.Motion.Phase
+	if err = r.run(ctx); err == nil {
+		err = r.recordErrors()
+	}
+	lawless := errors.Is(err, errNoForce) || (train.IsNumerical(err) && r.fitted.law == nil)
+	if err != nil && !lawless {
+		return fit, err
+	}
+	fit.Engine, fit.Model.Training.Steps = t.engine(fit.Model.Design), r.stride
+	heldOut := planned
+	heldOut.windows, heldOut.stride = d.Validation, r.stride
+	if fit.Train, err = t.trial(&r.rollouts, nil); err != nil {
+		return fit, err
+	}
+	if lawless {
+		fit.abandon()
+		fit.HeldOut, err = t.trial(&heldOut, nil)
+		return fit, err
+	}
+	fit.Train.Fitted = r.best.Evaluation
+	if fit.Engine == model.Fused {
+		fit.Check, err = r.checkTable()
+	} else {
+		err = r.compile(d.Validation)
+	}
+	if err == nil {
+		fit.HeldOut, err = t.validate(ctx, &heldOut, r.fitted)
+	}
+	return fit, err
+}
+
+func horizons(d *dataset.Observed) []float64 {
+	switch {
+	case d.Plan.Starts != leastsq.ExactStarts:
+		return []float64{1}
+	case d.Motion.Noisy:
+		return []float64{0.25, 0.5, 1}
+	}
+	return []float64{0.5, 1}
+}
+
+// abandon records a main stage that had nothing to improve on free flight.
+func (f *Fit) abandon() {
+	state := train.NewState(f.Model.Weights)
+	state.BestLoss, state.Stop = f.Train.Free.Loss/f.Train.Free.Count, train.Stalled
+	f.Stages = append(f.Stages, Stage{string(model.MCLNN), state})
+}
+
+func (t *Trainer) trial(r *rollouts, fitted *leastsq.Evaluation) (Trial, error) {
+	free, err := r.freeFlight(1, t.Workers)
+	return Trial{r.windows, fitted, free}, err
+}
+
+// validate fits the starts of held-out windows under a law that stays as it is.
+func (t *Trainer) validate(ctx context.Context, r *rollouts, e estimate) (Trial, error) {
+	fitted, err := t.fitStarts(ctx, r, e)
+	if err != nil && !train.IsNumerical(err) {
+		return Trial{}, err
+	}
+	r.unknowns = nil // they may have diverged
+	return t.trial(r, fitted)
+}
+
+func (t *Trainer) fitStarts(ctx context.Context, r *rollouts, e estimate) (*leastsq.Evaluation, error) {
+	for _, horizon := range r.horizons {
+		o, err := r.objective(e, horizon, t.Workers)
+		if err != nil {
+			return nil, err
+		}
+		o.Frozen = true
+		next := roughRound("held-out starts", horizon)
+		if r.starts == leastsq.ExactStarts {
+			next.gain /= 10 // the loss is compared with the noise
+		}
+		stage, err := t.solve(ctx, next, o, r.point(e))
+		if err != nil {
+			return nil, err
+		}
+		r.moveTo(&e, stage.Best)
+	}
+	o, err := r.objective(e, 1, t.Workers)
+	if err != nil {
+		return nil, err
+	}
+	return r.score(o.Problem, e)
+}

@@ -1,0 +1,125 @@
+package learn
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
+	"github.com/mclnn-go/mclnn/experiments/internal/train"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// A regression fits MCLNN to windows by least squares. Cheap stages bring the weights
+// near their best. The main stage then minimises the network's own loss on positions.
+type regression struct {
+	*Trainer
+	*Learned
+	rollouts
+	maxStride int
+	phase     float64 // of the fast motion in one interval
+
+	// table has a spline for each pair network, and network compares the two.
+	table   *leastsq.Table
+	network *leastsq.Network
+	// prior is that of the table's coefficients, in units of priorVariance.
+	prior         *mat.SymDense
+	priorVariance float64
+	// bias is the error that the integrator's step leaves in the law's coordinates.
+	bias []float64
+	// fitted is the model as a law, and best the main loss linearised there.
+	fitted estimate
+	best   *leastsq.Point
+}
+
+// errNoForce means that no pair force shows in the motion, so that there is nothing to refine.
+var errNoForce = errors.New("no force shows in the motion")
+
+func (r *regression) run(ctx context.Context) error {
+	if err := r.prepare(ctx); err != nil {
+		return err
+	}
+	objective, err := r.mainObjective()
+	if err != nil {
+		return err
+	}
+	return r.finish(ctx, objective)
+}
+
+func (r *regression) prepare(ctx context.Context) error {
+	guess, explained, err := r.guess()
+	switch {
+	case err != nil:
+		return err
+	case !r.Model.Design.PairsOnly():
+		return r.prepareOnGraph(ctx, guess)
+	case r.measured && explained < leastExplained:
+		return errNoForce
+	}
+	return r.prepareOnTable(ctx, guess)
+}
+
+func (r *regression) mainObjective() (*leastsq.Objective, error) {
+	if r.MCLNN.Tabular(r.Model.Design) {
+		r.fitted = estimate{r.network, r.Model.Weights}
+		problem := r.problem(1, r.Workers)
+		return &leastsq.Objective{Problem: problem, Law: r.network, Parameters: len(r.Model.Weights), Prior: r.prior}, nil
+	}
+	if err := r.compile(r.windows); err != nil {
+		return nil, err
+	}
+	return r.graphObjective(1)
+}
+
+// The main stage's epochs, where the config leaves them open.
+const gaussNewtonEpochs, descentEpochs = 200, 1500
+
+// finish runs the main stage.
+func (r *regression) finish(ctx context.Context, o *leastsq.Objective) error {
+	job, x := train.Job{Settings: r.mainSettings()}, r.point(r.fitted)
+	if r.MCLNN.Optimizer == config.GaussNewton {
+		first, err := o.At(x)
+		if err != nil {
+			return err
+		}
+		job.Epochs = cmp.Or(job.Epochs, gaussNewtonEpochs)
+		job.Optimizer = train.NewGaussNewton(o, initialDamping(o), r.tolerance(first))
+	} else {
+		length := r.Model.Design.Scales.Length
+		job.Epochs, x = cmp.Or(job.Epochs, descentEpochs), r.fitted.parameters
+		job.Optimizer = descent(r.MCLNN.Learner, leastsq.ReducedLoss{Objective: o, Near: r.unknowns}, length*length)
+	}
+	stage, err := r.Trainer.run(ctx, string(model.MCLNN), job, x)
+	if r.adopt(stage); err != nil {
+		return err
+	}
+	if x = stage.Best; len(x) == len(r.Model.Weights) {
+		x = slices.Concat(x, r.unknowns)
+	}
+	r.moveTo(&r.fitted, x)
+	r.best, err = o.At(x)
+	return err
+}
+
+// tolerance is what a step must promise. One that lowers χ² by less than one moves the law by
+// less than its standard error. Starts in free flight have inexact derivatives, which
+// promise a little more than they can keep.
+func (r *regression) tolerance(p *leastsq.Point) train.Tolerance {
+	switch {
+	case r.starts == leastsq.FreeFlightStarts:
+		finest := leastsq.FinestForce * leastsq.FinestForce * p.Effect()
+		return train.Tolerance{Relative: roughGain, Absolute: finest / p.Count}
+	case r.measured && p.Isotropic: // weights creep on for long, and their passes are dear
+		return train.Tolerance{Relative: min(5*p.Overdispersion()/p.Freedom, roughGain)}
+	case r.measured:
+		return train.Tolerance{Relative: min(p.Overdispersion()/p.Freedom, roughGain)}
+	}
+	return train.Tolerance{Relative: exactGain}
+}
+
+// exactGain is the least relative gain on generated data, which have no noise to stop at.
+const exactGain = 0.01

@@ -1,0 +1,112 @@
+package learn
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
+	"github.com/mclnn-go/mclnn/experiments/internal/train"
+)
+
+// rollouts are windows, with the way in which they are rolled out.
+type rollouts struct {
+	windows []*leastsq.Window
+	starts  leastsq.Starts
+	// unknowns are the windows' starts as fitted so far, or nil for their first guesses.
+	unknowns []float64
+	interval float64
+	stride   int
+	// horizons are the shares of the windows to fit in turn. From a poor start a long
+	// rollout strays too far for its derivatives to lead back.
+	horizons []float64
+	// measured says that the data may hold noise and damage, and come from continuous time.
+	measured bool
+}
+
+// An estimate is a law with its parameters.
+type estimate struct {
+	law        leastsq.Law
+	parameters []float64
+}
+
+func (r *rollouts) problem(horizon float64, workers int) *leastsq.Problem {
+	return r.problemWith(r.starts, r.interval/float64(r.stride), horizon, workers)
+}
+
+func (r *rollouts) problemWith(starts leastsq.Starts, step, horizon float64, workers int) *leastsq.Problem {
+	p := leastsq.NewProblem(r.windows, func(w *leastsq.Window) leastsq.Block {
+		return leastsq.Shooting{Window: w, Starts: starts, Step: step, Horizon: horizon}
+	}, workers)
+	if r.unknowns == nil {
+		r.unknowns = p.Unknowns()
+	}
+	return p
+}
+
+func (r *rollouts) score(p *leastsq.Problem, e estimate) (*leastsq.Evaluation, error) {
+	field, err := e.law.Field(e.parameters)
+	if err != nil {
+		return nil, err
+	}
+	return p.Score(field, r.unknowns)
+}
+
+// freeFlight returns the residuals of straight lines: the best ones, unless the starts are
+// known. A law of force is judged against those.
+func (r *rollouts) freeFlight(horizon float64, workers int) (*leastsq.Evaluation, error) {
+	starts := leastsq.FreeFlightStarts
+	if r.starts == leastsq.KnownStarts {
+		starts = r.starts
+	}
+	return r.problemWith(starts, r.interval, horizon, workers).Score(leastsq.NoForce{}, r.unknowns)
+}
+
+// objective returns the loss up to a horizon. It first weighs the observations by how well
+// the estimate accounts for them.
+func (r *rollouts) objective(e estimate, horizon float64, workers int) (*leastsq.Objective, error) {
+	o := &leastsq.Objective{Problem: r.problem(horizon, workers), Law: e.law, Parameters: len(e.parameters)}
+	if !r.measured {
+		return o, nil
+	}
+	fitted, err := r.score(o.Problem, e)
+	if err != nil {
+		return nil, err
+	}
+	free, err := r.freeFlight(horizon, workers)
+	if err == nil {
+		o.Reweigh(fitted, free)
+	}
+	return o, err
+}
+
+// point returns all that an objective depends on.
+func (r *rollouts) point(e estimate) []float64 { return slices.Concat(e.parameters, r.unknowns) }
+
+// moveTo is the inverse of point.
+func (r *rollouts) moveTo(e *estimate, x []float64) {
+	e.parameters, r.unknowns = slices.Clone(x[:len(e.parameters)]), slices.Clone(x[len(e.parameters):])
+}
+
+// A stage that only prepares for the next has roughEpochs, and ends once a step promises
+// less than roughGain of the loss.
+const roughEpochs, roughGain = 12, 0.03
+
+// A round is a stage of Gauss-Newton that prepares for the main one.
+type round struct {
+	name          string
+	epochs        int
+	damping, gain float64
+}
+
+func roughRound(name string, horizon float64) round {
+	if horizon < 1 {
+		name = fmt.Sprintf("%s, on %.0f%% of each window", name, 100*horizon)
+	}
+	return round{name: name, epochs: roughEpochs, gain: roughGain}
+}
+
+func (t *Trainer) solve(ctx context.Context, r round, o *leastsq.Objective, x []float64) (Stage, error) {
+	optimizer := train.NewGaussNewton(o, r.damping, train.Tolerance{Relative: r.gain})
+	return t.run(ctx, r.name, train.Job{Settings: train.Settings{Epochs: r.epochs}, Optimizer: optimizer}, x)
+}

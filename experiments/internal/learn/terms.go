@@ -1,0 +1,125 @@
+package learn
+
+import (
+	"context"
+	"fmt"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
+)
+
+// Models with more terms than pair potentials take all their derivatives from the graph.
+
+const (
+	// The accelerations are matched in matchingRounds of matchingEpochs, between which the
+	// prior follows the falling variance.
+	matchingRounds, matchingEpochs = 3, 25
+	matchingGain                   = 0.02
+	// weightDamping starts Levenberg and Marquardt off, since a network's equations are singular.
+	weightDamping = 1e-3
+)
+
+func initialDamping(o *leastsq.Objective) float64 {
+	if o.Isotropic {
+		return weightDamping
+	}
+	return 0
+}
+
+// compile makes the model's Lagrangian the fitted law.
+func (r *regression) compile(windows []*leastsq.Window) error {
+	d := r.Model.Design
+	law, err := leastsq.NewGraphLaw(d.Lagrangian, windows, r.options(d))
+	r.fitted = estimate{law, r.Model.Weights}
+	return err
+}
+
+// prepareOnGraph matches the estimated accelerations, finds any bonds, and goes on to
+// rollouts of rising length.
+func (r *regression) prepareOnGraph(ctx context.Context, guess estimate) error {
+	if err := r.imitate(guess.parameters); err != nil {
+		return err
+	}
+	if err := r.match(ctx); err != nil {
+		return err
+	}
+	if r.Model.Design.Gated {
+		if err := r.selectBonds(leastsq.Trajectories(r.windows, r.interval)); err != nil {
+			return err
+		}
+		return r.prepare(ctx)
+	}
+	for _, horizon := range r.horizons {
+		o, err := r.graphObjective(horizon)
+		if err != nil {
+			return err
+		}
+		next := roughRound("rollouts", horizon)
+		next.damping = weightDamping
+		stage, err := r.solve(ctx, next, o, r.point(r.fitted))
+		if r.adopt(stage); err != nil {
+			return err
+		}
+		r.moveTo(&r.fitted, stage.Best)
+	}
+	return r.estimateStep(guess.parameters)
+}
+
+// estimateStep stands for refineStep, which would need steps without damping. Verlet's step
+// biases a force by a twelfth of its square, in radians of the motion.
+func (r *regression) estimateStep(force []float64) error {
+	if !r.measured {
+		return nil
+	}
+	free, err := r.freeFlight(1, r.Workers)
+	if err != nil {
+		return err
+	}
+	s := stepping{least: r.stride, most: r.maxStride, size: r.phase * r.phase / 12}
+	s.cost, s.variance = s.size*s.size*free.Loss, r.Main().BestLoss*free.Count/free.Freedom
+	r.stride = s.choose()
+	r.bias = floats.ScaleTo(force, s.size*squared(r.stride), force)
+	return nil
+}
+
+func (r *regression) match(ctx context.Context) error {
+	name := "accelerations"
+	if r.Model.Design.Gated {
+		name = "bonds"
+	}
+	if err := r.compile(r.windows); err != nil {
+		return err
+	}
+	for i := range matchingRounds {
+		o := &leastsq.Objective{Problem: r.matching(), Law: r.fitted.law, Parameters: len(r.Model.Weights)}
+		if err := decay(o, r.Model.Weights); err != nil {
+			return err
+		}
+		next := round{fmt.Sprint(name, ", round ", i+1), matchingEpochs, weightDamping, matchingGain}
+		stage, err := r.solve(ctx, next, o, r.Model.Weights)
+		if r.adopt(stage); err != nil {
+			return err
+		}
+	}
+	r.fitted.parameters = r.Model.Weights
+	return nil
+}
+
+// decay gives the weights a standard normal prior, for the variance that they leave at x.
+// That keeps a network from fitting noise with sharp features.
+func decay(o *leastsq.Objective, x []float64) error {
+	p, err := o.At(x)
+	if err == nil {
+		o.Prior, o.Isotropic = leastsq.WeightDecay(o.Parameters, p.Variance()), true
+	}
+	return err
+}
+
+func (r *regression) graphObjective(horizon float64) (*leastsq.Objective, error) {
+	o, err := r.objective(r.fitted, horizon, r.Workers)
+	if err != nil {
+		return nil, err
+	}
+	return o, decay(o, r.point(r.fitted))
+}

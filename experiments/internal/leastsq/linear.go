@@ -1,0 +1,79 @@
+package leastsq
+
+import (
+	"cmp"
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/lapack/lapack64"
+	"gonum.org/v1/gonum/mat"
+)
+
+// symmetric copies the upper triangle of a square matrix.
+func symmetric(m mat.Matrix) *mat.SymDense {
+	size, _ := m.Dims()
+	return mat.NewSymDense(size, mat.DenseCopyOf(m).RawMatrix().Data)
+}
+
+// A cholesky is the upper factor U of a matrix UᵀU. Gonum's type would also estimate the
+// condition, which is dear and of no account: the method is blind to the unknowns' scales.
+type cholesky struct{ *mat.TriDense }
+
+// factorise returns the Cholesky factor of normal equations. Where round-off or an unknown
+// that no residual depends on leaves them singular, it raises the diagonal by as little as
+// it can, which keeps such an unknown where it is.
+func factorise(normal *mat.SymDense) (cholesky, bool) {
+	size := normal.SymmetricDim()
+	raised := mat.NewSymDense(size, nil)
+	for ridge := 1e-14; ridge < 1; ridge *= 100 {
+		raised.CopySym(normal)
+		for i := range size {
+			raised.SetSym(i, i, cmp.Or(math.Abs(normal.At(i, i))*(1+ridge), 1))
+		}
+		if _, ok := lapack64.Potrf(raised.RawSymmetric()); ok {
+			return cholesky{mat.NewTriDense(size, mat.Upper, raised.RawSymmetric().Data)}, true
+		}
+	}
+	return cholesky{}, false
+}
+
+// solveWith returns A⁻¹B.
+func solveWith(factor cholesky, right mat.Matrix) *mat.Dense {
+	x := mat.DenseCopyOf(right)
+	if raw := x.RawMatrix(); raw.Cols == 1 {
+		vector := blas64.Vector{N: raw.Rows, Inc: 1, Data: raw.Data}
+		blas64.Trsv(blas.Trans, factor.RawTriangular(), vector)
+		blas64.Trsv(blas.NoTrans, factor.RawTriangular(), vector)
+	} else {
+		lapack64.Potrs(factor.RawTriangular(), raw)
+	}
+	return x
+}
+
+func (c cholesky) logDeterminant() (sum float64) {
+	for i := range c.RawTriangular().N {
+		sum += 2 * math.Log(c.At(i, i))
+	}
+	return sum
+}
+
+func solve(normal *mat.SymDense, right mat.Matrix) (*mat.Dense, bool) {
+	factor, ok := factorise(normal)
+	if !ok {
+		return nil, false
+	}
+	return solveWith(factor, right), true
+}
+
+func column(values []float64) *mat.VecDense { return mat.NewVecDense(len(values), values) }
+
+// times returns Ax.
+func times(a mat.Matrix, x []float64) []float64 {
+	var product mat.VecDense
+	product.MulVec(a, column(x))
+	return product.RawVector().Data
+}
+
+// quadratic returns xᵀAx.
+func quadratic(a mat.Matrix, x []float64) float64 { return mat.Inner(column(x), a, column(x)) }

@@ -1,0 +1,122 @@
+package leastsq
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/combin"
+
+	"github.com/mclnn-go/mclnn/internal/spline"
+)
+
+// The smoothness prior says that F(r)/rᵖ is near a polynomial in ln r. The data choose the
+// power p, the order of the differences and the prior's strength, by their marginal likelihood.
+var (
+	powers = []float64{-14, -11, -8, -5, -2, 0, 2, 4}
+	orders = []int{3, 5}
+)
+
+const leastLogStrength, greatestLogStrength, strengthStep = -36, 26, 2
+
+// roughness returns the penalty of a P-spline, the sum of squared differences. A little of
+// the coefficients' own squares makes it a proper prior.
+func roughness(size, order int) *mat.SymDense {
+	penalty := mat.NewSymDense(size, nil)
+	for i := range size {
+		penalty.SetSym(i, i, math.Pow(4/float64(size), 2*float64(order))/1e3)
+	}
+	for first := range size - order {
+		difference := make([]float64, size)
+		for k := range order + 1 {
+			difference[first+k] = float64(combin.Binomial(order, k) * (1 - 2*(k%2)))
+		}
+		penalty.SymRankOne(penalty, 1, column(difference))
+	}
+	return penalty
+}
+
+// SmoothnessPrior returns the prior for a table's coefficients under which the data at p
+// are likeliest. variance is that of the data's errors, as Variance gives it.
+func (t *Table) SmoothnessPrior(p *Point, variance float64) *mat.SymDense {
+	prior, slope := mat.NewSymDense(t.Size(), nil), p.slope()
+	for kind := range t.Bases {
+		first, end := t.Span(kind)
+		e := evidence{p.information().SliceSym(first, end), slope[first:end], p.coordinates[first:end], variance}
+		prior.SliceSym(first, end).(*mat.SymDense).CopySym(e.bestPrior(&t.Bases[kind]))
+	}
+	return prior
+}
+
+// evidence is what the data say about one spline.
+type evidence struct {
+	information         mat.Symmetric
+	slope, coefficients []float64
+	variance            float64
+}
+
+func (e evidence) bestPrior(basis *spline.Basis) *mat.SymDense {
+	// Where there are no data, any prior keeps the spline at zero.
+	best, least := roughness(basis.Size(), orders[0]), math.Inf(1)
+	for _, order := range orders {
+		for _, power := range powers {
+			shape := e.enveloped(roughness(basis.Size(), order), power*basis.Spacing())
+			factor, ok := factorise(shape)
+			if !ok || mat.Trace(e.information) == 0 {
+				continue
+			}
+			prior := symmetric(shape)
+			for logStrength := float64(leastLogStrength); logStrength <= greatestLogStrength; logStrength += strengthStep {
+				prior.ScaleSym(math.Exp(logStrength), shape)
+				if cost := e.cost(prior) - factor.logDeterminant() - float64(basis.Size())*logStrength; cost < least {
+					least = cost
+					best.CopySym(prior)
+				}
+			}
+		}
+	}
+	return best
+}
+
+// enveloped makes a penalty one on coefficients over an envelope, whose logarithm grows by
+// so much from each to the next. It scales the result to the size of the information.
+func (e evidence) enveloped(penalty *mat.SymDense, growth float64) *mat.SymDense {
+	size := penalty.SymmetricDim()
+	envelope, unit := make([]float64, size), 0.0
+	for i := range envelope {
+		envelope[i] = math.Exp(growth * (float64(i) - float64(size-1)/2))
+		unit += e.information.At(i, i) * envelope[i] * envelope[i] / float64(size)
+	}
+	for i := range size {
+		for j := i; j < size; j++ {
+			penalty.SetSym(i, j, unit*penalty.At(i, j)/(envelope[i]*envelope[j]))
+		}
+	}
+	return penalty
+}
+
+// cost is −2 ln(marginal likelihood), but for the prior's determinant and a constant.
+func (e evidence) cost(prior *mat.SymDense) float64 {
+	curvature := symmetric(prior)
+	curvature.AddSym(curvature, e.information)
+	factor, ok := factorise(curvature)
+	if !ok {
+		return math.Inf(1)
+	}
+	gradient := times(prior, e.coefficients)
+	floats.Add(gradient, e.slope)
+	step := solveWith(factor, column(gradient)).RawMatrix().Data
+	floats.Scale(-1, step)
+	change := 2*floats.Dot(e.slope, step) + quadratic(e.information, step)
+	floats.Add(step, e.coefficients)
+	return (change+quadratic(prior, step))/e.variance + factor.logDeterminant()
+}
+
+// WeightDecay returns the prior under which each of so many weights is standard normal.
+func WeightDecay(weights int, variance float64) *mat.SymDense {
+	prior := mat.NewSymDense(weights, nil)
+	for i := range weights {
+		prior.SetSym(i, i, variance)
+	}
+	return prior
+}

@@ -1,0 +1,58 @@
+package present
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+)
+
+// SurveyNotes words what was read, assumed and chosen before training.
+func SurveyNotes(s *dataset.Survey) []string {
+	notes := []string{
+		fmt.Sprintf("The files hold %d positions, about %.6g apart in time. %d of them were left out.",
+			s.Positions, s.Interval, s.LeftOut),
+		fmt.Sprintf("%d windows train and %d others validate. Each has about %d frames.",
+			s.TrainWindows, s.ValidationWindows, s.Points),
+	}
+	if s.Noise > 0 {
+		notes = append(notes, fmt.Sprintf("The noise in each coordinate is about %.2g.", s.Noise))
+	}
+	for _, note := range s.Notes {
+		notes = append(notes, "Note: "+note+".")
+	}
+	return notes
+}
+
+// fates say what became of each kind of damage.
+var fates = [][2]string{
+	{"wild point", "Wild points, set aside"},
+	{"swapped label", "Swapped labels, put right"},
+	{"broken track", "Broken tracks, joined"},
+	{"jump", "Jumps, at which a track was cut"},
+	{"stray point", "Points too far from the rollouts to have a say"},
+}
+
+// FitNotes words the step that training chose, and what was set aside.
+func FitNotes(s *dataset.Survey) []string {
+	const named = 3
+	notes := []string{fmt.Sprintf("The integrator takes %d steps between frames.", s.Stride)}
+	for _, fate := range fates {
+		found := slices.DeleteFunc(slices.Clone(s.SetAside), func(i dataset.Incident) bool { return i.What != fate[0] })
+		places := apply(found[:min(named, len(found))], func(i dataset.Incident) string {
+			place := fmt.Sprintf("particle %s at time %.6g", i.Particle, i.Time)
+			if i.Trajectory != "" {
+				place += " of trajectory " + i.Trajectory
+			}
+			return place
+		})
+		if len(found) > named {
+			places = append(places, fmt.Sprintf("and %d more, which metrics.json lists", len(found)-named))
+		}
+		if len(found) > 0 {
+			notes = append(notes, fmt.Sprintf("%s: %s.", fate[1], strings.Join(places, ", ")))
+		}
+	}
+	return notes
+}

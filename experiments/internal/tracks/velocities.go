@@ -1,0 +1,62 @@
+package tracks
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+// Velocities compares those that a file gives with those of its positions.
+type Velocities struct {
+	Given bool
+	// Factor would make the file's match best, and Cosine is that of their angle.
+	Factor, Cosine float64
+	// Resolution is the relative error of the velocities from the positions, noise aside.
+	Resolution float64
+	noisy      bool
+}
+
+// CompareVelocities judges the file's velocities by the middles of the tracks.
+func CompareVelocities(tracks []Track, m Motion) Velocities {
+	smoother, every := m.Smoother(), stride(tracks)
+	var given2, estimated2, product float64
+	shortest := smoother.Width
+	for i, t := range tracks {
+		margin := min(smoother.Width, len(t.Points)-1) / 2
+		shortest = min(shortest, len(t.Points))
+		for k := margin + i%every; k < len(t.Points)-margin; k += every * (1 + len(t.Points)/200) {
+			p := t.Points[k]
+			if p.V == nil {
+				return Velocities{}
+			}
+			given, estimated := r3.Vec{X: p.V[0], Y: p.V[1], Z: p.V[2]}, smoother.At(t, p.Frame, p.Time).V
+			given2, estimated2, product = given2+r3.Norm2(given), estimated2+r3.Norm2(estimated), product+r3.Dot(given, estimated)
+		}
+	}
+	v := Velocities{Given: true, Factor: 1, Cosine: 1, noisy: m.Noisy}
+	if estimated2 > 0 {
+		given2 = max(given2, math.SmallestNonzeroFloat64)
+		v.Factor, v.Cosine = product/given2, product/math.Sqrt(given2)/math.Sqrt(estimated2)
+	}
+	// A sinusoid alone would be off by phase⁶/140. Collisions hold faster motion.
+	v.Resolution = 0.005 + 0.05*math.Pow(m.Phase, 4)
+	if m.Noisy || shortest < smoother.Width {
+		v.Resolution += 0.04
+	}
+	return v
+}
+
+// Doubt says what is wrong with the file's velocities, or is empty. Frames that are far
+// apart or noisy say little against them.
+func (v Velocities) Doubt() string {
+	angle := math.Sqrt(max(0, 1-v.Cosine*v.Cosine))
+	switch {
+	case !v.Given:
+	case math.Abs(v.Factor-1) > v.Resolution && (v.Cosine > 0.99 || (!v.noisy && v.Cosine > 0.9)):
+		return fmt.Sprintf("the positions move %.4g times as fast as the file's velocities say", v.Factor)
+	case (!v.noisy && angle > 4*v.Resolution) || (v.Resolution < 0.1 && v.Cosine < 0.5):
+		return fmt.Sprintf("the file's velocities are %.2g%% off those of its positions", 100*angle)
+	}
+	return ""
+}

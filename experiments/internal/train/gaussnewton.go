@@ -1,0 +1,116 @@
+package train
+
+import (
+	"math"
+	"slices"
+)
+
+// LeastSquares is a loss that is a sum of squares, or close to one.
+type LeastSquares interface {
+	Linearise(x []float64) (Linearisation, error)
+}
+
+// A Linearisation is such a loss with its residuals taken to be linear about one point.
+type Linearisation interface {
+	// Value returns the loss at that point.
+	Value() float64
+	// Step returns the point at which the loss, with the given damping, is least, and the
+	// loss that is expected there.
+	Step(damping float64) (next []float64, expected float64, err error)
+}
+
+const (
+	// firstDamping follows a step without damping that fails.
+	firstDamping = 1e-4
+	// leastDamping is as good as none.
+	leastDamping = 1e-12
+	// maxFailures in a row have raised the damping so far that no step is left.
+	maxFailures = 8
+)
+
+// gaussNewton is the method of Gauss and Newton, with the damping of Levenberg and
+// Marquardt. An epoch is one linearisation.
+type gaussNewton struct {
+	gaussNewtonState
+	problem   LeastSquares
+	tolerance Tolerance
+}
+
+// A Tolerance is the gain that a step must promise: a share of the loss, and an amount.
+type Tolerance struct{ Relative, Absolute float64 }
+
+type gaussNewtonState struct {
+	// X is the best point so far, and Expected the loss foreseen for the next one.
+	X              []float64
+	Loss, Expected float64
+	Damping        float64
+	Failures       int
+}
+
+// NewGaussNewton starts with the given damping, which may be 0. It stalls when a step
+// promises too little.
+func NewGaussNewton(problem LeastSquares, damping float64, tolerance Tolerance) Optimizer {
+	return &gaussNewton{gaussNewtonState{Damping: damping}, problem, tolerance}
+}
+
+func (g *gaussNewton) Save() ([]byte, error) { return encode(g.gaussNewtonState) }
+
+func (g *gaussNewton) Restore(saved []byte) error {
+	g.gaussNewtonState = gaussNewtonState{} // what was zero is not saved
+	return decode(saved, &g.gaussNewtonState)
+}
+
+func (g *gaussNewton) Advance(x []float64) (float64, error) {
+	loss := math.Inf(1)
+	here, err := g.problem.Linearise(x)
+	if err == nil {
+		loss = here.Value()
+	} else if !IsNumerical(err) || g.X == nil {
+		return 0, err
+	}
+	state := g.judge(x, loss)
+	if state.Failures > 0 {
+		if here, err = g.problem.Linearise(state.X); err != nil {
+			return 0, err
+		}
+	}
+	least := max(g.tolerance.Relative*state.Loss, g.tolerance.Absolute)
+	next, expected, err := here.Step(state.Damping)
+	// A step may promise little only because it is damped more than any failure has called for.
+	for err == nil && !(state.Loss-expected > least) && state.Failures == 0 && state.Damping > leastDamping {
+		state.Damping /= 10
+		next, expected, err = here.Step(state.Damping)
+	}
+	if err != nil && !IsNumerical(err) {
+		return 0, err
+	}
+	state.Expected = expected
+	g.gaussNewtonState = state
+	if err != nil || state.Failures == maxFailures || !(state.Loss-expected > least) {
+		return loss, ErrStalled
+	}
+	copy(x, next)
+	return loss, nil
+}
+
+// judge returns the state after a trial. The damping falls if the trial kept its promise.
+func (g *gaussNewton) judge(x []float64, loss float64) gaussNewtonState {
+	s := g.gaussNewtonState
+	if s.X != nil && !(loss < s.Loss) {
+		s.Failures++
+		s.Damping *= math.Pow(4, float64(s.Failures))
+		if s.Damping == 0 {
+			s.Damping = firstDamping
+		}
+		return s
+	}
+	switch kept := (s.Loss - loss) / (s.Loss - s.Expected); {
+	case s.X == nil:
+	case kept > 0.75:
+		s.Damping /= 5
+	case kept < 0.25:
+		s.Damping *= 2
+	}
+	s.X, s.Loss, s.Failures = slices.Clone(x), loss, 0
+	return s
+}

@@ -1,0 +1,69 @@
+package experiments
+
+import (
+	"strings"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/folder"
+	"github.com/mclnn-go/mclnn/internal/atomicfile"
+	"github.com/mclnn-go/mclnn/internal/fault"
+)
+
+// begin checks the config and the data against what the folder holds, and stores the config.
+func begin(dir *folder.Folder, c *config.Config, data source, log func(string)) (*folder.Checkpoint, error) {
+	changed, refit := true, false
+	if dir.Has(folder.Config) {
+		earlier, err := storedConfig(dir)
+		if err != nil {
+			return nil, err
+		}
+		if changed, err = continues(dir.Path, c, earlier); err != nil {
+			return nil, err
+		}
+		refit = earlier.IsFitV1() && (changed || !dir.Has(folder.Metrics))
+	}
+	checkpoint, err := dir.LoadCheckpoint()
+	if err != nil {
+		return nil, err
+	}
+	if !data.claim(checkpoint) {
+		return nil, dataChanged(dir.Path)
+	}
+	if refit {
+		log("Note: this fit was begun by another method, so it is done again by least squares, which takes less time.")
+		clear(checkpoint.Stages)
+	}
+	if err := dir.Remove(folder.Failure); err != nil || !(changed || refit) {
+		return checkpoint, err
+	}
+	if err := dir.Remove(folder.Metrics); err != nil {
+		return nil, err
+	}
+	return checkpoint, atomicfile.WriteBytes(dir.File(folder.Config), c.TOML())
+}
+
+func storedConfig(dir *folder.Folder) (*config.Config, error) {
+	stored, err := config.Open(dir.File(folder.Config))
+	if err != nil {
+		return nil, err
+	}
+	if len(stored.Axes) > 0 {
+		return nil, fault.Input("%s holds a sweep: continue it with mclnn sweep, or choose another --out", dir.Path)
+	}
+	return stored.Resolve()
+}
+
+func dataChanged(dir string) error {
+	return fault.Input("cannot resume %s: the data in data.files have changed: restore them, or start afresh", dir)
+}
+
+// continues reports whether c has more epochs than the earlier config of dir, and
+// refuses any other difference.
+func continues(dir string, c, earlier *config.Config) (bool, error) {
+	moreEpochs, differences := c.Continues(earlier)
+	if len(differences) > 0 {
+		return false, fault.Input("cannot resume %s, because the config differs: %s. A resume allows only more epochs: "+
+			"undo that, or choose another --out", dir, strings.Join(differences, "; "))
+	}
+	return moreEpochs, nil
+}

@@ -1,0 +1,98 @@
+package experiments
+
+import (
+	"context"
+	"errors"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
+	"github.com/mclnn-go/mclnn/experiments/internal/folder"
+	"github.com/mclnn-go/mclnn/experiments/internal/learn"
+	"github.com/mclnn-go/mclnn/experiments/internal/present"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// A source is a run's data, with the way to learn from them and to evaluate that.
+type source interface {
+	// claim ties a checkpoint to the data, unless it is from others.
+	claim(*folder.Checkpoint) bool
+	// notes are worth telling before training.
+	notes() []string
+	// run returns the models even beside an error, as far as they have come.
+	run(context.Context, *learn.Trainer) (*evaluate.Outcome, []*learn.Learned, error)
+}
+
+func load(ctx context.Context, c *config.Config) (source, error) {
+	if c.FromFiles() {
+		d, err := dataset.Observe(c)
+		return observed{c, d}, err
+	}
+	d, err := dataset.Generate(ctx, c)
+	return generated{c, d}, err
+}
+
+// generated data are judged by the law that made them.
+type generated struct {
+	config *config.Config
+	data   *dataset.Generated
+}
+
+func (generated) claim(*folder.Checkpoint) bool { return true }
+func (generated) notes() []string               { return nil }
+
+func (g generated) run(ctx context.Context, t *learn.Trainer) (*evaluate.Outcome, []*learn.Learned, error) {
+	learned, err := t.Generated(ctx, g.data, map[model.Kind]config.Learner{
+		model.Baseline: g.config.Baseline.Learner, model.OriginalLNN: g.config.OriginalLNN.Learner,
+	})
+	if err != nil {
+		return nil, learned, err
+	}
+	outcome, err := evaluate.AgainstTruth(g.config, g.data, learned)
+	return outcome, learned, err
+}
+
+// observed data are judged by those that were held out.
+type observed struct {
+	config *config.Config
+	data   *dataset.Observed
+}
+
+func (o observed) claim(c *folder.Checkpoint) bool {
+	if c.Data != "" && !o.data.HasDigest(c.Data) {
+		return false
+	}
+	c.Data = o.data.Survey.Digest
+	return true
+}
+
+func (o observed) notes() []string {
+	notes := present.SurveyNotes(&o.data.Survey)
+	for _, warning := range o.data.Survey.Warnings {
+		notes = append(notes, "Warning: "+warning+".")
+	}
+	return notes
+}
+
+func (o observed) run(ctx context.Context, t *learn.Trainer) (*evaluate.Outcome, []*learn.Learned, error) {
+	fit, err := t.Observed(ctx, o.data)
+	if fit == nil || len(fit.Stages) == 0 {
+		return nil, nil, err
+	}
+	learned := []*learn.Learned{fit.Learned}
+	if err != nil {
+		return nil, learned, err
+	}
+	outcome, err := evaluate.AgainstData(o.config, o.data, fit)
+	return outcome, learned, err
+}
+
+// storedFit returns as much of a finished fit as its summary needs.
+func storedFit(dir *folder.Folder, c *config.Config) (*evaluate.Outcome, error) {
+	metrics, metricsErr := evaluate.ReadMetrics(dir.File(folder.Metrics))
+	m, modelErr := model.Load(dir.Path)
+	if err := errors.Join(metricsErr, modelErr); err != nil {
+		return nil, err
+	}
+	return &evaluate.Outcome{Config: c, Learned: []*learn.Learned{{Model: m}}, Metrics: *metrics}, nil
+}

@@ -1,0 +1,191 @@
+// Package spline represents a function of distance by quintic B-splines that are
+// evenly spaced in ln r, which suits both steep cores and laws that span decades.
+package spline
+
+import (
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Order is the number of B-splines that are not zero at any one distance.
+const Order = 6
+
+// A Piece is a polynomial in t from 0 to 1, lowest power first.
+type Piece [Order]float64
+
+// At returns the polynomial's value and slope.
+func (p *Piece) At(t float64) (value, slope float64) {
+	value = p[0] + t*(p[1]+t*(p[2]+t*(p[3]+t*(p[4]+t*p[5]))))
+	slope = p[1] + t*(2*p[2]+t*(3*p[3]+t*(4*p[4]+t*5*p[5])))
+	return value, slope
+}
+
+// bSplines are the uniform quintic B-splines on one interval, times 120.
+var bSplines = [Order]Piece{
+	{1, -5, 10, -10, 5, -1}, {26, -50, 20, 20, -20, 5}, {66, 0, -60, 0, 30, -10},
+	{26, 50, 20, -20, -20, 10}, {1, 5, 10, 10, 5, -5}, {0, 0, 0, 0, 0, 1},
+}
+
+// A Basis is B-splines from Low to High. Beyond those, each goes on as a straight line in r.
+type Basis struct {
+	Low, High float64
+	intervals int
+	logLow    float64
+	perLog    float64 // intervals in a unit of ln r
+}
+
+// NewBasis returns a basis of the given size, which is at least Order.
+func NewBasis(low, high float64, size int) Basis {
+	intervals := size - Order + 1
+	return Basis{low, high, intervals, math.Log(low), float64(intervals) / math.Log(high/low)}
+}
+
+// Size returns the number of B-splines.
+func (b *Basis) Size() int { return b.intervals + Order - 1 }
+
+// Spacing returns the distance between knots, in ln r.
+func (b *Basis) Spacing() float64 { return 1 / b.perLog }
+
+// A Place is where a distance lies in a basis.
+type Place struct {
+	// First numbers the interval, and also the first B-spline that is not zero there.
+	First int
+	t     float64 // from 0 to 1 in the interval
+	perR  float64 // dt/dr
+	// beyond is how far t would have gone past the end of the basis.
+	beyond float64
+}
+
+// Locate finds a distance.
+func (b *Basis) Locate(r float64) Place { return b.LocateLog(r, math.Log(r)) }
+
+// LocateLog is Locate for a distance whose logarithm is at hand.
+func (b *Basis) LocateLog(r, log float64) Place {
+	inside, x := r, (log-b.logLow)*b.perLog
+	if !(r > b.Low) {
+		inside, x = b.Low, 0
+	} else if r > b.High {
+		inside, x = b.High, float64(b.intervals)
+	}
+	first, perR := min(int(x), b.intervals-1), b.perLog/inside
+	return Place{first, x - float64(first), perR, (r - inside) * perR}
+}
+
+// Values stores those of the B-splines from First on.
+func (p *Place) Values(dst *[Order]float64) {
+	if p.beyond != 0 {
+		for i := range dst {
+			value, slope := bSplines[i].At(p.t)
+			dst[i] = (value + p.beyond*slope) / 120
+		}
+		return
+	}
+	// They are symmetric under t ↔ 1 − t.
+	for side, t := range [2]float64{1 - p.t, p.t} {
+		t2 := t * t
+		t4 := t2 * t2
+		dst[5*side] = t4 * t * (1.0 / 120)
+		dst[1+3*side] = (1 + 5*t + 10*t2*(1+t) + 5*t4*(1-t)) * (1.0 / 120)
+		dst[2+side] = (26 + 50*t + 20*t2*(1-t) + t4*(10*t-20)) * (1.0 / 120)
+	}
+}
+
+// distance is the inverse of Locate, for x intervals from Low.
+func (b *Basis) distance(x float64) float64 { return math.Exp(b.logLow + x/b.perLog) }
+
+// Nodes returns the given number of distances in each interval, evenly spaced in ln r.
+func (b *Basis) Nodes(perInterval int) []float64 {
+	nodes := make([]float64, b.intervals*perInterval+1)
+	for i := range nodes {
+		nodes[i] = b.distance(float64(i) / float64(perInterval))
+	}
+	nodes[0], nodes[len(nodes)-1] = b.Low, b.High
+	return nodes
+}
+
+// Matrix has a row for each distance, with the values of all B-splines there.
+func (b *Basis) Matrix(r []float64) *mat.Dense {
+	matrix := mat.NewDense(len(r), b.Size(), nil)
+	for i := range r {
+		place := b.Locate(r[i])
+		place.Values((*[Order]float64)(matrix.RawRowView(i)[place.First:]))
+	}
+	return matrix
+}
+
+// Projection maps a function's values at Nodes(perInterval) to the coefficients that
+// fit them best. Each node counts relative to its size.
+func (b *Basis) Projection(perInterval int, size func(r float64) float64) *mat.Dense {
+	nodes := b.Nodes(perInterval)
+	weights := mat.NewDense(len(nodes), len(nodes), nil)
+	for i, r := range nodes {
+		weights.Set(i, i, 1/size(r))
+	}
+	var weighted, projection mat.Dense
+	weighted.Mul(weights, b.Matrix(nodes))
+	_ = projection.Solve(&weighted, weights) // it has full rank; the error only reports a scaling
+	return &projection
+}
+
+// A Curve is a polynomial on each interval of a basis.
+type Curve struct {
+	Basis
+	pieces []Piece
+}
+
+// Curve returns the sum of the B-splines with the given coefficients.
+func (b *Basis) Curve(coefficients []float64) *Curve {
+	c := &Curve{*b, make([]Piece, b.intervals)}
+	for i := range c.pieces {
+		for k, spline := range bSplines {
+			for power, x := range spline {
+				c.pieces[i][power] += coefficients[i+k] * x / 120
+			}
+		}
+	}
+	return c
+}
+
+// At returns the curve's value and slope at a place in its basis.
+func (c *Curve) At(p *Place) (value, slope float64) {
+	value, slope = c.pieces[p.First].At(p.t)
+	return value + p.beyond*slope, slope * p.perR
+}
+
+// Value returns the curve's value at a distance.
+func (c *Curve) Value(r float64) float64 {
+	place := c.Locate(r)
+	value, _ := c.At(&place)
+	return value
+}
+
+// chebyshevPoint is one of those in (0, 1) at which a Piece interpolates best.
+func chebyshevPoint(i int) float64 { return (1 - math.Cos(math.Pi*(float64(i)+0.5)/Order)) / 2 }
+
+var toPiece = sync.OnceValue(func() *mat.Dense {
+	powers := mat.NewDense(Order, Order, nil)
+	powers.Apply(func(i, power int, _ float64) float64 { return math.Pow(chebyshevPoint(i), float64(power)) }, powers)
+	if err := powers.Inverse(powers); err != nil {
+		panic(err) // the matrix is a constant, and far from singular
+	}
+	return powers
+})
+
+// Interpolate returns the curve through f on each interval. It need not be a spline.
+func (b *Basis) Interpolate(f func(r []float64) ([]float64, error)) (*Curve, error) {
+	r := make([]float64, b.intervals*Order)
+	for i := range r {
+		r[i] = b.distance(float64(i/Order) + chebyshevPoint(i%Order))
+	}
+	values, err := f(r)
+	if err != nil {
+		return nil, err
+	}
+	c := &Curve{*b, make([]Piece, b.intervals)}
+	for i := range c.pieces {
+		mat.NewVecDense(Order, c.pieces[i][:]).MulVec(toPiece(), mat.NewVecDense(Order, values[i*Order:][:Order]))
+	}
+	return c, nil
+}

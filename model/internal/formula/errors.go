@@ -1,0 +1,94 @@
+package formula
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// MeanSquares returns those of the force's error and of the force.
+func (s Samples) MeanSquares() (errors, forces float64) {
+	for i, weight := range s.Weight {
+		forces += weight * s.Force[i] * s.Force[i]
+		for _, mode := range s.Modes {
+			errors += weight * mode[i] * mode[i]
+		}
+	}
+	return errors, forces
+}
+
+// WithErrors returns a fit to the samples with a standard error on each constant. By the
+// delta method, it follows each mode of the force's error through the linearised fit.
+func (f Fit) WithErrors(s Samples) Fit {
+	const nudge = 1e-6
+	parameters := append(slices.Clone(f.amplitudes), f.theta)
+	if !slices.ContainsFunc(f.terms, func(t term) bool { return t.search != nil }) {
+		parameters = parameters[:len(f.amplitudes)]
+	}
+	// The derivatives of the force and of the constants are by relative changes.
+	p := newProblem(s, f.Shifted)
+	var byForce, byConstants [][]float64
+	for k := range parameters {
+		var forces, constants [2][]float64
+		for side, factor := range [2]float64{1 + nudge, 1 - nudge} {
+			moved := append(slices.Clone(f.amplitudes), f.theta)
+			moved[k] *= factor
+			near, _ := newFit(f.terms, moved[:len(f.amplitudes)], moved[len(f.amplitudes)])
+			forces[side] = p.force(near)
+			for _, c := range near.Constants {
+				constants[side] = append(constants[side], c.Value)
+			}
+		}
+		byForce = append(byForce, floats.SubTo(forces[0], forces[0], forces[1]))
+		byConstants = append(byConstants, floats.SubTo(constants[0], constants[0], constants[1]))
+	}
+	f.Constants = slices.Clone(f.Constants)
+	for _, mode := range s.Modes {
+		floats.MulTo(p.target, p.roots, mode)
+		columns := make([][]float64, len(byForce))
+		for k := range columns {
+			columns[k] = slices.Clone(byForce[k])
+		}
+		changes, _ := p.solve(columns) // none, if the data do not tell the parameters apart
+		shifts := make([]float64, len(f.Constants))
+		for k, change := range changes {
+			floats.AddScaled(shifts, change, byConstants[k])
+		}
+		for i, shift := range shifts {
+			f.Constants[i].Error = math.Hypot(f.Constants[i].Error, shift)
+		}
+	}
+	return f
+}
+
+// force returns a fit's, weighted.
+func (p *problem) force(f Fit) []float64 {
+	force, amplitudes := make([]float64, len(p.R)), f.amplitudes
+	for _, t := range f.terms {
+		for k, column := range p.columns(t, f.theta) {
+			floats.AddScaled(force, amplitudes[k], column)
+		}
+		amplitudes = amplitudes[t.amplitudes:]
+	}
+	return force
+}
+
+// Force returns the formula's at the distances r.
+func (f Fit) Force(r []float64, cutoff float64) []float64 {
+	ones := slices.Repeat([]float64{1}, len(r))
+	return newProblem(Samples{R: r, Force: ones, Weight: ones, Cutoff: cutoff}, f.Shifted).force(f)
+}
+
+// Digits writes a number to the second digit of its standard error, or to so many
+// significant digits if it has none.
+func Digits(value, standardError float64, otherwise int) string {
+	if !(standardError > 0) || value == 0 {
+		return fmt.Sprintf("%.*g", otherwise, value)
+	}
+	exponent := func(x float64) int { return int(math.Floor(math.Log10(math.Abs(x)))) }
+	written := fmt.Sprintf("%#.*g", min(max(exponent(value)-exponent(standardError)+2, 1), 15), value)
+	return strings.TrimSuffix(strings.Replace(written, ".e", "e", 1), ".")
+}

@@ -1,0 +1,145 @@
+package model
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/model/internal/formula"
+)
+
+// maxPlottedKinds bounds the curves of a model with many types.
+const maxPlottedKinds = 10
+
+// plot gives V(r) and then F(r), for each kind of pair that has data. A force with error
+// bars is followed by those alone, which are too thin to see beside it.
+func (t *pairTerm) plot(p plotter) (Plot, error) {
+	plot := Plot{Name: "potential", Caption: "The learned pair potential. Motion fixes it only up to a constant, " +
+		"so one is removed. Outside the shaded training ranges it is a guess."}
+	if t.pairing.MassCoupled {
+		plot.Caption += " It is per unit of the product of the masses."
+	}
+	if p.Training.Bands != nil {
+		plot.Caption += " The band holds the noise, the misfit's scatter and the integrator's bias. " +
+			"It leaves out wrong masses, times or lengths, and forces that the model lacks."
+	}
+	kinds := 0
+	for kind, coverage := range p.Training.Distances {
+		if low, high := coverage.Extent(); low == high || kinds == maxPlottedKinds {
+			continue
+		}
+		curves, err := t.curves(p, kind, coverage)
+		if err != nil {
+			return plot, err
+		}
+		plot.Curves, kinds = append(plot.Curves, curves...), kinds+1
+	}
+	return plot, nil
+}
+
+func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, error) {
+	low, high := coverage.Extent()
+	margin := 0.2 * (high - low)
+	r := evenly(max(low-margin, 0.6*low), min(high+margin, t.pairing.Reach()))
+	logX := p.truth == nil && high > 15*low
+	if logX {
+		floats.LogSpan(r, r[0], r[len(r)-1])
+	}
+	r[len(r)-1] = min(r[len(r)-1], t.pairing.Reach())
+	pair := strings.Replace(p.Design.PairName(kind), ":", " with ", 1)
+	v := Curve{XLabel: "distance r", X: r, LogX: logX, Trained: coverage.Ranges}
+	f := v
+	v.Title, v.YLabel = strings.TrimSpace("Potential "+pair), "V(r)"
+	f.Title, f.YLabel = strings.TrimSpace("Force "+pair), "F(r)"
+	var err error
+	if v.Learned, f.Learned, err = p.PairLaw(kind, r); err != nil {
+		return nil, err
+	}
+	fixed := len(r) - 1 // where V is taken to be known
+	if p.truth != nil && len(p.truth.Potentials) > kind {
+		potential := p.truth.Potentials[kind]
+		v.True = each(r, potential.Energy)
+		f.True = each(r, func(r float64) float64 { return potential.ForceOverR(r*r) * r })
+		v.alignAt((coverage.Ranges[0][0] + coverage.Ranges[0][1]) / 2)
+	} else if t.pairing.Cutoff == 0 { // V is zero where the force is least
+		fixed = floats.NearestIdx(r, low) + floats.MinIdx(each(f.within(f.Learned), math.Abs))
+		floats.AddConst(-v.Learned[fixed], v.Learned)
+	}
+	curves := []Curve{v, f}
+	modes, err := p.errorModes(kind, r)
+	if err != nil {
+		return nil, err
+	}
+	if modes != nil {
+		if kind < len(p.formulas) && p.formulas[kind].Good {
+			t.addFormula(&v, &f, p.formulas[kind].best, fixed)
+		}
+		v.Low, v.High = bandAround(v.Learned, energyModes(modes, r, fixed))
+		f.Low, f.High = bandAround(f.Learned, modes)
+		curves = []Curve{v, f, v.deviation(), f.deviation()}
+	}
+	for i := range curves {
+		curves[i].inUnits(p.Training, i%2 == 1)
+		curves[i].focus()
+		if i < 2 && p.truth == nil {
+			curves[i].showWell()
+		}
+	}
+	return curves, nil
+}
+
+// addFormula draws one beside the network, with the same V at the fixed place.
+func (t *pairTerm) addFormula(v, f *Curve, best formula.Fit, fixed int) {
+	const finer = 50 // than the curve, for the integral
+	r := f.X
+	v.Guide, f.Guide = make([]float64, len(r)), best.Force(r, t.pairing.Cutoff)
+	for i := 1; i < len(r); i++ {
+		force := best.Force(floats.Span(make([]float64, finer+1), r[i-1], r[i]), t.pairing.Cutoff)
+		v.Guide[i] = v.Guide[i-1] - (floats.Sum(force)-(force[0]+force[finer])/2)*(r[i]-r[i-1])/finer
+	}
+	floats.AddConst(v.Learned[fixed]-v.Guide[fixed], v.Guide)
+	v.GuideLabel, f.GuideLabel = "Formula", "Formula"
+}
+
+// deviation returns the curve less its guide, or less itself if it has none.
+func (c Curve) deviation() Curve {
+	reference, title := c.Guide, ", less the formula"
+	if reference == nil {
+		reference, title = c.Learned, ": its uncertainty"
+	}
+	for _, values := range []*[]float64{&c.Learned, &c.Low, &c.High, &c.Guide} {
+		if *values != nil {
+			*values = floats.SubTo(make([]float64, len(reference)), *values, reference)
+		}
+	}
+	c.Title, c.YLabel = c.Title+title, "Δ"+c.YLabel
+	return c
+}
+
+// inUnits converts a potential or a force to the data's units, if those are known.
+func (c *Curve) inUnits(t Training, isForce bool) {
+	energy, length := t.Units.Names()
+	if energy == "" {
+		return
+	}
+	if c.XLabel, c.YLabel = c.XLabel+", in "+length, c.YLabel+", in "+energy; isForce {
+		c.YLabel += "/" + length
+	}
+	for _, values := range [][]float64{c.Learned, c.Low, c.High, c.Guide} {
+		floats.Scale(t.Units.EnergyFactor(), values)
+	}
+}
+
+// showWell keeps a hard core from flattening the well beside it.
+func (c *Curve) showWell() {
+	const wellsHigh = 3
+	values := c.within(c.Learned)
+	bottom := floats.MinIdx(values)
+	depth := slices.Max(values[bottom:]) - values[bottom]
+	// A dip of under a thousandth of the core is as likely to be an error.
+	if top := values[bottom] + wellsHigh*depth; top < values[0] && depth > 1e-3*(values[0]-values[bottom]) {
+		c.YRange = [2]float64{values[bottom], top}
+	}
+}
