@@ -105,6 +105,8 @@ func TestHeldOutDataHaveNoSayInTheLaw(t *testing.T) {
 	}
 }
 
+func square(x float64) float64 { return x * x }
+
 func readBand(t *testing.T, m *model.Model) (rows [][5]float64) {
 	path := filepath.Join(t.TempDir(), "law.csv")
 	testkit.Must(m.Export(path, model.ExportOptions{Format: "csv", Band: true, Points: 100}))
@@ -134,11 +136,11 @@ func TestErrorBarsAreAsWideAsTheErrors(t *testing.T) {
 			if row[3] <= truth && truth <= row[4] {
 				inside++
 			}
-			squaredErrors, variances = squaredErrors+math.Pow(row[2]-truth, 2), variances+math.Pow((row[4]-row[3])/3.92, 2)
+			squaredErrors, variances = squaredErrors+square(row[2]-truth), variances+square((row[4]-row[3])/3.92)
 		}
 		e := testkit.Must(m.Explain())[0]
 		for _, name := range []string{"k", "r0"} {
-			squaredScores += math.Pow((e.Constants[name]-1)/e.StandardErrors[name], 2)
+			squaredScores += square((e.Constants[name] - 1) / e.StandardErrors[name])
 		}
 	}
 	atMost(t, "share of the truth outside the band", 1-inside/(100*draws), 0.15)

@@ -79,7 +79,7 @@ func (g *grid) warnOfTape() {
 }
 
 // open checks the cells, takes the folder and stores the config in it.
-func (g *grid) open(ctx context.Context) (*folder.Folder, error) {
+func (g *grid) open() (*folder.Folder, error) {
 	if err := g.check(); err != nil {
 		return nil, err
 	}

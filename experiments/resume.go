@@ -33,7 +33,7 @@ func begin(dir *folder.Folder, c *config.Config, data source, log func(string)) 
 		log("Note: this fit was begun by another method, so it is done again by least squares, which takes less time.")
 		clear(checkpoint.Stages)
 	}
-	if err := dir.Remove(folder.Failure); err != nil || !(changed || refit) {
+	if err := dir.Remove(folder.Failure); err != nil || (!changed && !refit) {
 		return checkpoint, err
 	}
 	if err := dir.Remove(folder.Metrics); err != nil {

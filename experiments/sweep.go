@@ -79,7 +79,7 @@ func (o SweepOptions) check() error {
 }
 
 func (g *grid) runHere(ctx context.Context, jobs int) (*Result, error) {
-	dir, err := g.open(ctx)
+	dir, err := g.open()
 	if err != nil {
 		return nil, err
 	}
@@ -141,7 +141,7 @@ func (g *grid) submit(ctx context.Context, sbatch []string, dryRun bool) (*Resul
 	if _, err := exec.LookPath("sbatch"); err != nil {
 		return nil, fault.Input("--slurm needs sbatch, which is not on the PATH: run this on a login node, or see the scripts with --dry-run")
 	}
-	dir, err := g.open(ctx)
+	dir, err := g.open()
 	if err != nil {
 		return nil, err
 	}

@@ -39,8 +39,8 @@ func (l Lagrangian) WriteDOT(out io.Writer, name func(first int) string) (err er
 		}
 	}
 	for i, n := range results {
-		fmt.Fprintf(&d, "  result%d [label=%q%s];\n", i, []string{"Lagrangian L", "other force"}[i], stateStyle)
-		fmt.Fprintf(&d, "  n%d -> result%d;\n", n.ID(), i)
+		d.printf("  result%d [label=%q%s];\n", i, []string{"Lagrangian L", "other force"}[i], stateStyle)
+		d.printf("  n%d -> result%d;\n", n.ID(), i)
 	}
 	_, err = fmt.Fprintf(out, "digraph lagrangian {\n%s%s}\n", drawingDefaults, &d)
 	return err
@@ -54,8 +54,10 @@ const (
 
 type drawing struct{ strings.Builder }
 
+func (d *drawing) printf(format string, args ...any) { fmt.Fprintf(&d.Builder, format, args...) }
+
 func (d *drawing) node(n symbolic.Node, label, style string) {
-	fmt.Fprintf(d, "  n%d [label=%q%s];\n", n.ID(), fmt.Sprintf("%s\n%d×%d", label, n.Rows(), n.Cols()), style)
+	d.printf("  n%d [label=%q%s];\n", n.ID(), fmt.Sprintf("%s\n%d×%d", label, n.Rows(), n.Cols()), style)
 }
 
 // operation writes constant operands into the label, since one constant may serve
@@ -72,7 +74,7 @@ func (d *drawing) operation(n symbolic.Node) {
 		if arg.Kind() == symbolic.Fill {
 			label += fmt.Sprintf(" %.6g", arg.Value())
 		} else {
-			fmt.Fprintf(d, "  n%d -> n%d;\n", arg.ID(), n.ID())
+			d.printf("  n%d -> n%d;\n", arg.ID(), n.ID())
 		}
 	}
 	d.node(n, label, "")

@@ -90,7 +90,8 @@ func (m *Model) resolve(sections []section, givenRows int) (resolution, error) {
 		}
 		checks = append(checks, c)
 		// The shortest distance should be some fifty internal points from zero.
-		wanted := min(50*math.Pow(s.span[1]/s.span[0], 2), 200_000)
+		ratio := s.span[1] / s.span[0]
+		wanted := min(50*ratio*ratio, 200_000)
 		needed.internal = max(needed.internal, int(math.Ceil(wanted)))
 	}
 	// Refining for one section is no proof for the others, so go on until all pass.

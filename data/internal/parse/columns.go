@@ -193,4 +193,4 @@ func (t *track) firstColumn() int {
 }
 
 // given reports along which axes the track has a quantity.
-func (t *track) given(q quantity) [3]bool { return present(t.axes[q]) }
+func (t *track) positionAxes() [3]bool { return present(t.axes[position]) }

@@ -65,7 +65,7 @@ func (h header) yieldsTo(line string) bool {
 	return h.comment || len(next.fields) != len(h.fields)
 }
 
-func isPlanar(t *track) bool { return t.given(position)[0] && t.given(position)[1] }
+func isPlanar(t *track) bool { return t.positionAxes()[0] && t.positionAxes()[1] }
 
 // isProse reports whether a field is a number with a fraction, which no column is called.
 func isProse(field string) bool {
@@ -119,7 +119,7 @@ func (t *Table) newLayout(h header, above []string, spotIDs bool) (*layout, erro
 	if l.particle >= 0 {
 		err = t.chooseTrack(l)
 	} else {
-		err = t.nameTracks(l, above)
+		t.nameTracks(l, above)
 	}
 	if err != nil {
 		return nil, err
@@ -137,7 +137,7 @@ func (t *Table) newLayout(h header, above []string, spotIDs bool) (*layout, erro
 func (t *Table) chooseTrack(l *layout) error {
 	plain := slices.IndexFunc(l.tracks, func(t *track) bool { return t.owner == "" })
 	// A plain z beside centroid_x and centroid_y is not the whole position.
-	partial := plain >= 0 && !l.tracks[plain].given(position)[0] && slices.ContainsFunc(l.tracks, isPlanar)
+	partial := plain >= 0 && !l.tracks[plain].positionAxes()[0] && slices.ContainsFunc(l.tracks, isPlanar)
 	if (plain < 0 || partial) && len(l.tracks) > 1 {
 		return t.errorf(l.line, "the columns %s and %s could both be the position of a row's particle: name the "+
 			"right ones x, y and z", text.Clip(l.fields[l.tracks[0].firstColumn()]), text.Clip(l.fields[l.tracks[1].firstColumn()]))
@@ -148,9 +148,9 @@ func (t *Table) chooseTrack(l *layout) error {
 
 // nameTracks names the particles of a wide table: by their columns, or where those
 // repeat, by the rows above the header.
-func (t *Table) nameTracks(l *layout, above []string) error {
+func (t *Table) nameTracks(l *layout, above []string) {
 	if l.tracks = dropDerived(l.tracks); len(l.tracks) == 1 {
-		return nil
+		return
 	}
 	var names []string
 	for i, track := range l.tracks {
@@ -166,7 +166,6 @@ func (t *Table) nameTracks(l *layout, above []string) error {
 	}
 	l.kind, l.element = -1, -1
 	t.note("the table has columns for each of %d particles: %s", len(names), Some(names))
-	return nil
 }
 
 // unusedNumber returns a number, from the track's own place on, that names no track.
@@ -260,7 +259,7 @@ func (t *Table) ignoreMass(l *layout) {
 func (t *Table) checkAxes(l *layout) error {
 	first, unit := l.tracks[0], ""
 	for _, track := range l.tracks {
-		if track.given(position) != first.given(position) {
+		if track.positionAxes() != first.positionAxes() {
 			return t.errorf(l.line, "the particles %s and %s have different axes: give each the same position columns",
 				text.Clip(first.owner), text.Clip(track.owner))
 		}

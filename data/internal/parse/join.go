@@ -172,7 +172,7 @@ func numbersInNames(parts []*Table) (numbers []float64) {
 		ragged = ragged || len(match[2]) != len(matches[0][2])
 	}
 	// Decimals end in a zero only where all have the same length: run0.10 follows run0.9.
-	decimal = decimal && !(padded && ragged)
+	decimal = decimal && (!padded || !ragged)
 	for _, match := range matches {
 		digits := match[2]
 		if decimal && match[1] != "" {

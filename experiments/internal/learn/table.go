@@ -144,8 +144,8 @@ func (r *regression) widenEnergy(coefficients []float64) {
 		for i := len(nodes) - 2; i >= 0; i-- {
 			before, f := energy, force.Value(nodes[i])
 			if energy += f * (nodes[i+1] - nodes[i]); before*energy < 0 && nodes[i] < 0.7*cutoff {
-				envelope := math.Pow(1-nodes[i]/cutoff, 2)
-				scales.Energy = max(scales.Energy, math.Abs(f)*nodes[i]*scales.LogWidth/envelope)
+				ramp := 1 - nodes[i]/cutoff
+				scales.Energy = max(scales.Energy, math.Abs(f)*nodes[i]*scales.LogWidth/(ramp*ramp))
 			}
 		}
 	}

@@ -47,7 +47,8 @@ func (f curveFit) isClose(weights []float64) bool {
 	forces, _ := f.values(weights, f.nodes) // they have just been found finite
 	var errors, sizes float64
 	for i, share := range f.shares {
-		errors, sizes = errors+share*math.Pow(forces[i]-f.wanted[i], 2), sizes+share*f.wanted[i]*f.wanted[i]
+		miss := forces[i] - f.wanted[i]
+		errors, sizes = errors+share*miss*miss, sizes+share*f.wanted[i]*f.wanted[i]
 	}
 	return errors < f.finest*f.finest*sizes
 }
