@@ -20,6 +20,30 @@ type Law struct {
 	LightSpeed float64
 	// Drag and CubicDrag give the force −(Drag + CubicDrag v²) v on each particle.
 	Drag, CubicDrag float64
+	// Field and Trap give each particle the acceleration Field − Trap × q, axis by axis.
+	Field, Trap [3]float64
+}
+
+// FieldPotential returns the energy that a unit mass at q has from the Field and the Trap.
+func (l *Law) FieldPotential(q [3]float64) (potential float64) {
+	for axis, x := range q {
+		potential += (l.Trap[axis]*x/2 - l.Field[axis]) * x
+	}
+	return potential
+}
+
+// addFieldForces returns the energy of those two, and adds their forces to f unless f is nil.
+func (l *Law) addFieldForces(f, q, masses []float64) (total float64) {
+	if l.Field == [3]float64{} && l.Trap == [3]float64{} {
+		return 0
+	}
+	for i, mass := range masses {
+		total += mass * l.FieldPotential([3]float64(q[3*i:]))
+		for axis := 0; f != nil && axis < 3; axis++ {
+			f[3*i+axis] += mass * (l.Field[axis] - l.Trap[axis]*q[3*i+axis])
+		}
+	}
+	return total
 }
 
 // TripleEnergy returns the energy of three particles whose squared distances
@@ -110,6 +134,7 @@ func (l *Law) Accelerations(system *System, state State) []float64 {
 	a := make([]float64, len(state.Q))
 	l.addPairForces(a, state.Q, new(pairList).update(l.Pairing, system, state.Q), &space)
 	l.addTripleForces(a, state.Q, &space)
+	l.addFieldForces(a, state.Q, system.Masses)
 	for i, mass := range system.Masses {
 		v := geometry.At(state.V, i)
 		force := r3.Add(geometry.At(a, i), l.drag(v))

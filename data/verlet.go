@@ -100,11 +100,13 @@ func (s *verlet) updateForces() {
 	clear(s.f)
 	s.law.addPairForces(s.f, s.q, s.list.update(s.law.Pairing, s.system, s.q), &s.space)
 	s.law.addTripleForces(s.f, s.q, &s.space)
+	s.law.addFieldForces(s.f, s.q, s.system.Masses)
 }
 
 func (s *verlet) Observe() (State, Observables, error) {
 	state := State{slices.Clone(s.q), make([]float64, len(s.q))}
 	lagrangian := -s.law.pairEnergy(s.q, s.list.pairs, &s.space) - s.law.addTripleForces(nil, s.q, &s.space)
+	lagrangian -= s.law.addFieldForces(nil, s.q, s.system.Masses)
 	for i, mass := range s.system.Masses {
 		v := s.law.velocity(mass, geometry.At(s.p, i))
 		geometry.Set(state.V, i, v)

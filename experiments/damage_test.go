@@ -82,7 +82,7 @@ func learnFrom(files []string, edit func(*dataset.Observed)) *model.Model {
 	trainer := &learn.Trainer{
 		MCLNN: c.MCLNN, Checkpoint: &folder.Checkpoint{Stages: map[string]*train.State{}}, Report: func(string, *train.State, int) {},
 	}
-	return testkit.Must(evaluate.AgainstData(c, d, testkit.Must(trainer.Observed(context.Background(), d)))).MCLNN()
+	return testkit.Must(evaluate.AgainstData(c, d, testkit.Must(trainer.Observed(context.Background(), d)), 0)).MCLNN()
 }
 
 func TestHeldOutDataHaveNoSayInTheLaw(t *testing.T) {

@@ -39,6 +39,7 @@ type scene struct {
 	law                 data.Law
 	particles, frames   int
 	length, time, noise float64
+	masses              []float64
 	hidden              func(frame, particle int) bool
 	seed                uint64
 }
@@ -50,6 +51,9 @@ func newScene(force forceLaw) scene {
 func (s scene) file(t *testing.T) []string {
 	system, start := testkit.Must(testkit.Must(config.Open("linear_spring")).Resolve()).System.Particles()
 	system.Masses, start.Q, start.V = system.Masses[:s.particles], start.Q[:3*s.particles], start.V[:3*s.particles]
+	if s.masses != nil {
+		system.Masses = s.masses
+	}
 	states, _, err := data.Record(testkit.Must(s.law.Start(system, start, 0.002)), s.frames, 50)
 	var out strings.Builder
 	out.WriteString("time,particle,x,y\n")

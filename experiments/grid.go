@@ -54,7 +54,7 @@ func (g *grid) check() error {
 		if !c.FromFiles() {
 			continue
 		}
-		id := fmt.Sprint(c.Data, c.Design(0), c.MCLNN.Types)
+		id := fmt.Sprint(c.Data, c.Design(0), c.MCLNN.Types, c.MCLNN.Engine)
 		if observed[id] == nil {
 			if observed[id], err = dataset.Observe(c); err != nil {
 				return fmt.Errorf("%s: %w", cell.Source.Origin, err)

@@ -49,7 +49,7 @@ func ReadStart(m *model.Model, from string, options data.ReadOptions) (*Start, e
 			options.Box = c.Data.Box
 		}
 		if options.Masses == nil {
-			options.Masses = c.Data.Masses
+			options.Masses = c.ReadOptions().Masses
 		}
 		options.Interval = cmp.Or(options.Interval, c.Data.Interval)
 		options.Units = cmp.Or(options.Units, data.Units(c.Data.Units))
@@ -61,6 +61,7 @@ func ReadStart(m *model.Model, from string, options data.ReadOptions) (*Start, e
 	}
 	s := &Start{Model: m, Units: cmp.Or(m.Training.Units, options.Units)}
 	s.System, s.State = c.System.Particles()
+	s.System = m.Weigh(s.System)
 	if bonds := c.System.Bonds; bonds != nil && m.Design.Pairing.Bonds != nil {
 		s.Model = m.WithBonds(s.System.Len(), bonds)
 	} else if bonds != nil {
@@ -82,6 +83,9 @@ func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*
 	r := recordings[0]
 	first := r.Frames[0]
 	s := &Start{Model: m, System: r.System.Subsystem(first.Present), State: first.State, Units: r.Units, Notes: r.Warnings}
+	if types := m.Design.Pairing.Types; s.System.Types == nil && slices.Contains(types, s.System.Names[0]) {
+		s.System.Types = s.System.Names // each particle was its own type
+	}
 	if len(recordings) > 1 {
 		s.Notes = append(s.Notes, "the file has several trajectories, and the first is used")
 	}
@@ -106,6 +110,16 @@ func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*
 
 // matchMasses makes the masses those that the model's law goes with.
 func (s *Start) matchMasses(r *data.Recording, given bool) error {
+	if learned := s.Model.Design.Masses; learned.Names != nil {
+		for i := 0; !r.HasMasses && i < s.System.Len(); i++ {
+			if learned.Of(s.System, i) < 0 {
+				return fault.Input("%s has no masses, and the model has learned none for particle %s: add a mass column",
+					r.Path, s.System.Names[i])
+			}
+		}
+		s.System, s.Notes = s.Model.Weigh(s.System), append(s.Notes, "particles that the model has weighed get those masses")
+		return nil
+	}
 	if !r.HasMasses {
 		return s.borrowMasses(r.Path)
 	}

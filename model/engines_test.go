@@ -32,6 +32,13 @@ func designs() map[string]Design {
 		"everything":   {ThreeBody: true, Kinetic: true, Friction: true, Pairing: data.Pairing{Cutoff: 1.6}, Scales: testScales},
 		"baseline":     {Kind: Baseline},
 		"original LNN": {Kind: OriginalLNN, Hidden: []int{40}},
+		"uniform":      {External: External{Kind: "uniform", Axes: []int{0, 2}, Length: 2, Acceleration: 3}},
+		"any field":    {External: External{Kind: "network", Axes: []int{0, 1}, Length: 2, Acceleration: 3}},
+		"traps and masses": {
+			External: External{Kind: "harmonic", Types: []string{"A", "B"}, Axes: []int{0, 1, 2}, Centre: [3]float64{1, 2, 0}, Length: 2, Acceleration: 1},
+			Masses:   Masses{Names: []string{"0", "2", "1"}, Guesses: []float64{1, 2, 0.7}, Fixed: []bool{false, true, false}},
+			Pairing:  data.Pairing{MassCoupled: true}, Friction: true,
+		},
 	}
 	for name, d := range all {
 		if d.Particles = 4; d.Kind == "" {

@@ -2,7 +2,6 @@ package model
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -100,9 +99,7 @@ func (m *Model) explain(kind int) (e Explanation, err error) {
 	}
 	// Noise raises what is unexplained far more than the force's error, hence the cap.
 	s.Accuracy = min(2*m.Training.Unexplained, 3e-3)
-	if errors, forces := s.MeanSquares(); forces > 0 {
-		s.Accuracy = max(s.Accuracy, sigmasInBand*math.Sqrt(errors/forces))
-	}
+	s.Accuracy = max(s.Accuracy, sigmasInBand*s.ShapeError())
 	if fits := formula.Rank(s); len(fits) > 0 {
 		e.choose(fits, s, m.Training)
 	}
@@ -176,11 +173,7 @@ func newFormula(fit formula.Fit) Formula {
 
 // Constant writes one to the digits that it deserves, with any standard error.
 func (f Formula) Constant(name string) string {
-	digits := formula.Digits(f.Constants[name], f.StandardErrors[name], 7)
-	if standardError, known := f.StandardErrors[name]; known {
-		return digits + " ± " + formula.Digits(standardError, standardError, 2)
-	}
-	return digits
+	return Measurement{new(f.Constants[name]), f.StandardErrors[name]}.String()
 }
 
 // String returns the formula as an equation.

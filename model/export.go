@@ -33,6 +33,8 @@ type ExportOptions struct {
 	Points int
 	// Pair picks one potential by its two types, as in "Na:Cl".
 	Pair string
+	// Term "pair" lets a format of pair potentials take them from a model that has more.
+	Term string
 	// Band adds the edges of the force's 95% band to a csv table.
 	Band bool
 }
@@ -63,8 +65,11 @@ func (m *Model) Export(path string, options ExportOptions) (usage string, err er
 		return "", fault.Input("the format %q is unknown: %s", options.Format, fault.Choose(options.Format, slices.Sorted(maps.Keys(exporters))))
 	case e.pairOnly && m.Design.Kind != MCLNN:
 		return "", m.noPairPotential("export as " + options.Format)
-	case e.pairOnly && len(m.Design.extras()) > 0:
-		return "", fault.Input("%s holds only a potential between all pairs, but this model also has %s: export npz or safetensors", options.Format, strings.Join(m.Design.extras(), " and "))
+	case options.Term != "" && (options.Term != "pair" || !e.pairOnly):
+		return "", fault.Input("the only term that can be exported alone is pair, as csv, lammps or onnx")
+	case e.pairOnly && len(m.Design.extras()) > 0 && options.Term == "":
+		return "", fault.Input("%s holds only a potential between all pairs, but this model also has %s: "+
+			"export npz or safetensors, or add --term pair for that potential alone", options.Format, strings.Join(m.Design.extras(), " and "))
 	case !e.tabular && (options.Range != [2]float64{} || options.Points != 0), !e.pairOnly && options.Pair != "":
 		return "", fault.Input("a range and points apply only to csv and lammps, and a pair also to onnx: leave them out for %s", options.Format)
 	case options.Band && !strings.EqualFold(options.Format, "csv"):
@@ -206,12 +211,16 @@ type exportMetadata struct {
 	Species []Species      `json:"species,omitempty"`
 	// Units are the data's. Energies are still in their mass × length² / time².
 	Units data.Units `json:"units,omitempty"`
+	// LearnedMasses and Fields spell out what the tensors log_masses and external hold.
+	LearnedMasses map[string]Measurement `json:"learned_masses,omitempty"`
+	Fields        []Field                `json:"fields,omitempty"`
 }
 
 func (m *Model) metadata() (string, error) {
 	metadata := exportMetadata{
 		fileHeader: fileHeader{"mclnn-export", exportVersion},
 		Design:     m.Design, Species: m.Training.Species, Units: m.Training.Units,
+		LearnedMasses: m.Masses(), Fields: m.Fields(),
 	}
 	for _, c := range m.Training.Distances {
 		metadata.Ranges = append(metadata.Ranges, c.Ranges)

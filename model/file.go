@@ -32,13 +32,17 @@ type fileHeader struct {
 type file struct {
 	fileHeader
 	Design
-	Training Training               `json:"training"`
-	Networks map[string][]fileLayer `json:"networks"`
-	Gates    []*float64             `json:"gates,omitempty"`
+	Training  Training               `json:"training"`
+	Networks  map[string][]fileLayer `json:"networks"`
+	Gates     []*float64             `json:"gates,omitempty"`
+	Field     []*float64             `json:"external_weights,omitempty"`
+	LogMasses []*float64             `json:"log_masses,omitempty"`
 }
 
 // vectors returns where the file keeps each of a layout's vectors.
-func (f *file) vectors() map[string]*[]*float64 { return map[string]*[]*float64{"gates": &f.Gates} }
+func (f *file) vectors() map[string]*[]*float64 {
+	return map[string]*[]*float64{"gates": &f.Gates, "external": &f.Field, "log_masses": &f.LogMasses}
+}
 
 // fileLayer holds pointers because JSON would read a null, which is how many
 // programs write NaN, as a zero.

@@ -21,7 +21,10 @@ func (d Design) Lagrangian(system *data.System) graph.Lagrangian {
 	terms := d.terms()
 	sumOf := func(part func(term, scene) graph.Expr) func(q, v graph.Expr, w *graph.Weights) graph.Expr {
 		return func(q, v graph.Expr, w *graph.Weights) graph.Expr {
-			s := scene{system, pairs, q, v, w}
+			s := scene{system: system, pairs: pairs, q: q, v: v, w: w}
+			if t, learned := find[massTerm](d); learned {
+				s.masses = new(t.of(system, w))
+			}
 			sum := part(terms[0], s)
 			for _, t := range terms[1:] {
 				sum = sum.Add(part(t, s))
@@ -42,6 +45,8 @@ type scene struct {
 	pairs  []data.Pair // those that can interact, sorted by kind
 	q, v   graph.Expr  // a row for each coordinate
 	w      *graph.Weights
+	// masses has a row for each particle, if they are learned.
+	masses *graph.Expr
 }
 
 // entries lists a sparse matrix for graph.Expr.Mix.
@@ -55,6 +60,9 @@ func (s scene) squaredSpeeds() graph.Expr { return dots(s.v.Square()) }
 
 // massWeightedSum returns Σᵢ mᵢxᵢ.
 func (s scene) massWeightedSum(x graph.Expr) graph.Expr {
+	if s.masses != nil {
+		return x.Mul(*s.masses).Sum()
+	}
 	return x.Mix(1, func(add entries) {
 		for i, mass := range s.system.Masses {
 			add(0, i, mass)

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -52,6 +53,10 @@ type Design struct {
 	Kinetic bool `json:"kinetic,omitempty"`
 	// Friction adds a learned drag.
 	Friction bool `json:"friction,omitempty"`
+	// External, if set, adds a learned field from outside.
+	External External `json:"external,omitzero"`
+	// Masses, if set, are learned.
+	Masses Masses `json:"masses,omitzero"`
 	// Scales, if set, fits the networks to data in any units.
 	Scales Scales `json:"scales,omitzero"`
 }
@@ -71,7 +76,8 @@ type Scales struct {
 type Model struct {
 	Design Design
 	// Weights holds each network in turn, layer by layer: the matrix, [out][in],
-	// then the bias. Any gates come last.
+	// then the bias. The weights of a uniform or harmonic field, of the masses and
+	// of any gates follow.
 	Weights  []float64
 	Training Training
 }
@@ -96,6 +102,9 @@ func New(design Design, seed uint64) (*Model, error) {
 func (d Design) Check() error {
 	kinds, s := []string{string(MCLNN), string(Baseline), string(OriginalLNN)}, d.Scales
 	scales := []float64{s.Length, s.LogWidth, s.Energy, s.Speed, s.Mass}
+	if err := cmp.Or(d.External.check(), d.Masses.check()); err != nil {
+		return err
+	}
 	switch {
 	case !slices.Contains(kinds, string(d.Kind)):
 		return fault.Input("kind: %q is unknown: %s", d.Kind, fault.Choose(string(d.Kind), kinds))
@@ -184,7 +193,7 @@ func (m *Model) Accepts(system *data.System) error {
 			return fault.Input("%d particles are too many for a model with %s: the limit is %d", n, t.traits().name, limit)
 		}
 	}
-	return d.Pairing.Check(system)
+	return cmp.Or(d.Pairing.Check(system), d.External.accepts(system))
 }
 
 // evaluate computes f, with the model's weights, for samples of the given number of rows.

@@ -24,7 +24,8 @@ func (m *Model) Start(system *data.System, state data.State, dt float64) (data.S
 	if err := m.Accepts(system); err != nil {
 		return nil, err
 	}
-	if !m.Design.PairsOnly() {
+	weighed := m.Design
+	if weighed.Masses, system = (Masses{}), m.Weigh(system); !weighed.PairsOnly() {
 		return m.Design.Lagrangian(system).Start(m.Weights, state, dt)
 	}
 	pairs, _ := find[*pairTerm](m.Design)
@@ -92,6 +93,7 @@ func (m *Model) Simulate(ctx context.Context, system *data.System, state data.St
 	if err != nil {
 		return Drift{}, err
 	}
+	system = m.Weigh(system)
 	drift := m.newDrift(system)
 	var outside, distances float64
 	for frame := range options.Frames {

@@ -78,6 +78,12 @@ func (d Design) assemble() ([]term, *layout) {
 	if d.Friction {
 		terms = append(terms, newFrictionTerm(l, d.units()))
 	}
+	if d.External.Kind != "" {
+		terms = append(terms, newExternalTerm(l, d.External))
+	}
+	if d.Masses.Names != nil {
+		terms = append(terms, newMassTerm(l, d.Masses))
+	}
 	if d.Gated { // gates come last among the weights
 		pairs.addGates(l, d.Particles)
 	}

@@ -91,13 +91,14 @@ func (t *pairTerm) lagrangian(s scene) graph.Expr {
 		if end-first < len(s.pairs) {
 			distances = r.Slice(first, end)
 		}
-		total = total.Sub(t.sumOfOneKind(s.pairs[first:end], distances, s.w))
+		total = total.Sub(t.sumOfOneKind(s, s.pairs[first:end], distances))
 	}
 	return total
 }
 
 // sumOfOneKind adds up the energies of pairs at the distances r.
-func (t *pairTerm) sumOfOneKind(pairs []data.Pair, r graph.Expr, w *graph.Weights) graph.Expr {
+func (t *pairTerm) sumOfOneKind(s scene, pairs []data.Pair, r graph.Expr) graph.Expr {
+	w := s.w
 	energies := eachElement(r, func(r graph.Expr) graph.Expr { return t.energy(pairs[0].Kind, r, w) })
 	if t.gates != nil {
 		energies = energies.Mul(w.Matrix(t.gates.first, t.gates.size, 1).Mix(len(pairs), func(add entries) {
@@ -105,6 +106,16 @@ func (t *pairTerm) sumOfOneKind(pairs []data.Pair, r graph.Expr, w *graph.Weight
 				add(p, gateIndex(pair), 1)
 			}
 		}))
+	}
+	if s.masses != nil && t.pairing.MassCoupled {
+		for end := range 2 {
+			energies = energies.Mul(s.masses.Mix(len(pairs), func(add entries) {
+				for p, pair := range pairs {
+					add(p, [2]int{pair.I, pair.J}[end], 1)
+				}
+			}))
+		}
+		return energies.Sum()
 	}
 	return energies.Mix(1, func(add entries) {
 		for p, pair := range pairs {

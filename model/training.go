@@ -33,6 +33,8 @@ type Training struct {
 	Verdict string `json:"verdict,omitempty"`
 	// Bands has the uncertainty of such a fit, for each kind of pair.
 	Bands []Band `json:"bands,omitempty"`
+	// ConstantModes are likewise those of the errors of the design's Constants.
+	ConstantModes [][]float64 `json:"constant_modes,omitempty"`
 }
 
 // Failed reports whether the model did hardly better than no force at all, so
@@ -281,6 +283,10 @@ func (t Training) check(d Design) error {
 	}
 	if len(t.Bands) != 0 && len(t.Bands) != len(t.Distances) {
 		return fault.Input("training.bands: %d entries, but training.distances has %d", len(t.Bands), len(t.Distances))
+	}
+	first, end := d.Constants()
+	if slices.ContainsFunc(t.ConstantModes, func(mode []float64) bool { return len(mode) != end-first }) {
+		return fault.Input("training.constant_modes: each needs %d numbers", end-first)
 	}
 	for _, band := range t.Bands {
 		if err := band.check(); err != nil {

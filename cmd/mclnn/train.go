@@ -98,6 +98,7 @@ func sweepCommand() *cobra.Command {
 // fitKeys are the config keys that the flags of fit stand for.
 var fitKeys = map[string]string{
 	"dt": "data.interval", "units": "data.units", "cutoff": "mclnn.cutoff", "coupling": "mclnn.coupling",
+	"external": "mclnn.external", "learn-masses": "mclnn.learn_masses", "own-types": "data.own_types",
 }
 
 func fitCommand() *cobra.Command {
@@ -107,7 +108,8 @@ func fitCommand() *cobra.Command {
 		Long: "Learn the law behind trajectories in tables, XYZ files, LAMMPS dumps, NumPy arrays\n" +
 			"or JPL Horizons files. Positions are enough, in any units.\n'mclnn inspect' shows how a file is read.",
 		Example: `  mclnn fit tracks.csv
-  mclnn fit planets.csv --coupling mass
+  mclnn fit planets.csv --coupling mass --learn-masses
+  mclnn fit ions.csv --external harmonic
   mclnn fit liquid.lammpstrj --dt 0.02 --cutoff 2.5`,
 	}
 	flags := command.Flags()
@@ -115,6 +117,10 @@ func fitCommand() *cobra.Command {
 	flags.Var(new(positive), "cutoff", "the distance from which particles do not interact")
 	flags.String("coupling", "none", `"mass" for V = mi mj f(r), as in gravity`)
 	complete(command, "coupling", "mass", "none")
+	flags.String("external", "none", "also learn a `field` from outside: uniform, harmonic or network")
+	complete(command, "external", "uniform", "harmonic", "network", "none")
+	flags.Bool("learn-masses", false, "also learn the mass of each type, or of each particle")
+	flags.Bool("own-types", false, "make each particle a type of its own, with its own field")
 	unitsFlag(command, new(data.Units))
 	return experiment(command, &options, func(cmd *cobra.Command, files []string) (*experiments.Result, error) {
 		for flag, key := range fitKeys {

@@ -73,6 +73,7 @@ func exportCommand() *cobra.Command {
 	flags.Var((*interval)(&options.Range), "range", "the distances of a csv or lammps table (default: from the training range)")
 	flags.IntVar(&options.Points, "points", 0, "the rows of a table (default: 500 for csv, and 4000 or as many as it needs for lammps)")
 	flags.StringVar(&options.Pair, "pair", "", "the two types, as `A:B`, if the model has several")
+	flags.StringVar(&options.Term, "term", "", `"pair" for the pair potential alone, of a model that has more`)
 	flags.BoolVar(&options.Band, "band", false, "add the force's 95% band to a csv table, as F_low and F_high")
 	complete(command, "format", formats...)
 	require(command, "format", "out")
@@ -91,11 +92,21 @@ func explainCommand() *cobra.Command {
 				return err
 			}
 			if asJSON {
-				return text.WriteJSON(os.Stdout, map[string]any{"mass_coupled": m.Design.Pairing.MassCoupled, "laws": explanations})
+				all := map[string]any{"mass_coupled": m.Design.Pairing.MassCoupled, "laws": explanations}
+				if masses := m.Masses(); masses != nil {
+					all["masses"] = masses
+				}
+				if fields := m.Fields(); fields != nil {
+					all["external"] = fields
+				}
+				return text.WriteJSON(os.Stdout, all)
 			}
 			var parts []string
 			for _, e := range explanations {
 				parts = append(parts, describeLaw(m, e))
+			}
+			if findings := m.Findings(); findings != nil && !m.Training.Failed() {
+				parts = append(parts, strings.Join(findings, "\n")+"\n")
 			}
 			fmt.Print(text.Printable(strings.Join(parts, "\n")))
 			return nil
@@ -142,7 +153,7 @@ func describeLaw(m *model.Model, e model.Explanation) string {
 		out.WriteString("  A pair's energy is this times the product of its masses.\n")
 	}
 	if !m.Design.PairsOnly() {
-		out.WriteString("  This is the pair term alone. The run's report plots the model's other terms.\n")
+		out.WriteString("  This is the pair term alone. The run's report shows the model's other terms.\n")
 	}
 	fmt.Fprintf(&out, "%s, with their errors\n", heading)
 	for _, f := range others {

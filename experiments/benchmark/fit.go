@@ -24,7 +24,7 @@ var splineRegression string
 
 // fitTable times the whole of mclnn fit, from the file to the report, beside a script.
 func fitTable() (t report.Table, err error) {
-	t.Caption = "Each time is of the whole process, and the least of three. The force error is relative RMS."
+	t.Caption = "Each time is of the whole process, and in the first row the least of three. The force error is relative RMS."
 	t.Add("Atoms", "Frames", "mclnn fit (s)", "Force error", "SciPy (s)", "Force error", "Ratio")
 	dir, err := os.MkdirTemp("", "mclnn-benchmark")
 	if err != nil {
@@ -36,23 +36,23 @@ func fitTable() (t report.Table, err error) {
 		return t, err
 	}
 	type size struct {
-		cells  [3]int
-		frames int
+		cells          [3]int
+		frames, rounds int
 	}
-	sizes, rounds := []size{{[3]int{4, 4, 4}, 60}, {[3]int{8, 8, 10}, 60}, {[3]int{4, 4, 4}, 600}}, 3
+	sizes := []size{{[3]int{4, 4, 4}, 60, 3}, {[3]int{8, 8, 10}, 60, 1}, {[3]int{4, 4, 4}, 600, 1}}
 	if *quick {
-		sizes, rounds = []size{{[3]int{4, 4, 4}, 14}}, 1
+		sizes = []size{{[3]int{4, 4, 4}, 14, 1}}
 	}
 	for _, s := range sizes {
 		if _, err := runLAMMPS(dir, s.cells, s.frames, 0); err != nil {
 			return t, err
 		}
-		cells, err := raceOnLiquid(program, dir, rounds)
+		cells, err := raceOnLiquid(program, dir, s.rounds)
 		if err != nil {
 			return t, err
 		}
 		atoms := 4 * s.cells[0] * s.cells[1] * s.cells[2]
-		t.Add(append([]string{strconv.Itoa(atoms), strconv.Itoa(s.frames + 1)}, cells...)...)
+		t.Add(append([]string{strconv.Itoa(atoms), strconv.Itoa(s.frames)}, cells...)...)
 	}
 	return t, nil
 }

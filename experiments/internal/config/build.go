@@ -2,6 +2,9 @@ package config
 
 import (
 	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/model"
@@ -16,11 +19,14 @@ var potentials = map[string]func(System) data.Potential{
 
 // Law returns the true law, for particles with the given bonds.
 func (s System) Law(bonds [][2]int) *data.Law {
-	return &data.Law{
+	law := &data.Law{
 		Pairing:    data.Pairing{Bonds: bonds, MassCoupled: s.Potential == "gravity"},
 		Potentials: []data.Potential{potentials[s.Potential](s)},
 		ThreeBody:  s.ThreeBody, LightSpeed: s.LightSpeed, Drag: s.Drag, CubicDrag: s.CubicDrag,
 	}
+	copy(law.Field[:], s.Field)
+	copy(law.Trap[:], s.Trap)
+	return law
 }
 
 // Particles returns the system and its state.
@@ -91,6 +97,16 @@ func (c *Config) Design(particles int) model.Design {
 	d := m.Design(model.MCLNN, particles)
 	d.Pairing = data.Pairing{Bonds: m.Bonds, Cutoff: m.Cutoff, MassCoupled: m.Coupling == "mass"}
 	d.Gated, d.ThreeBody, d.Kinetic, d.Friction = m.LearnBonds, m.ThreeBody, m.Kinetic, m.Friction
+	if m.External != "none" {
+		d.External = model.External{Kind: m.External, Axes: []int{0, 1, 2}, Length: 1, Acceleration: 1}
+	}
+	for i := 0; m.LearnMasses && i < max(particles, 1); i++ {
+		// Of a generated system's masses, training is told the heaviest and no other.
+		masses := slices.Concat(c.System.Mass, []float64{1})[:max(len(c.System.Mass), 1)]
+		d.Masses.Names = append(d.Masses.Names, strconv.Itoa(i))
+		d.Masses.Guesses = append(d.Masses.Guesses, slices.Max(masses))
+		d.Masses.Fixed = append(d.Masses.Fixed, i == floats.MaxIdx(masses)%max(particles, 1))
+	}
 	return d
 }
 
@@ -100,11 +116,23 @@ func (l Learner) Design(kind model.Kind, particles int) model.Design {
 }
 
 // ReadOptions returns what the config says about its files.
-func (d Data) ReadOptions() data.ReadOptions {
+func (c *Config) ReadOptions() data.ReadOptions {
+	d := c.Data
+	if c.MCLNN.LearnMasses { // they need not be complete, and are the model's affair
+		d.Masses = nil
+	}
 	return data.ReadOptions{Interval: d.Interval, Masses: d.Masses, Box: d.Box, Units: data.Units(d.Units)}
+}
+
+// FitsTable reports whether the design has no networks but those of pairs.
+func FitsTable(d model.Design) bool {
+	if d.Masses = (model.Masses{}); d.External.Kind != "network" {
+		d.External = model.External{}
+	}
+	return d.PairsOnly()
 }
 
 // Tabular reports whether rollouts of the design may read its forces from a table.
 func (m MCLNN) Tabular(d model.Design) bool {
-	return d.PairsOnly() && model.Engine(m.Engine) != model.Graph && model.Engine(m.Engine) != model.Tape
+	return FitsTable(d) && model.Engine(m.Engine) != model.Graph && model.Engine(m.Engine) != model.Tape
 }

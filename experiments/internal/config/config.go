@@ -34,14 +34,16 @@ type Config struct {
 
 // System is the true law, and the state that it starts from.
 type System struct {
-	Potential  string  `key:"potential"`
-	K          float64 `key:"k"`
-	R0         float64 `key:"r0"`
-	G          float64 `key:"G"`
-	ThreeBody  float64 `key:"three_body"`
-	LightSpeed float64 `key:"light_speed"`
-	Drag       float64 `key:"drag"`
-	CubicDrag  float64 `key:"cubic_drag"`
+	Potential  string    `key:"potential"`
+	K          float64   `key:"k"`
+	R0         float64   `key:"r0"`
+	G          float64   `key:"G"`
+	ThreeBody  float64   `key:"three_body"`
+	LightSpeed float64   `key:"light_speed"`
+	Drag       float64   `key:"drag"`
+	CubicDrag  float64   `key:"cubic_drag"`
+	Field      []float64 `key:"field"`
+	Trap       []float64 `key:"trap"`
 	Start
 }
 
@@ -61,6 +63,7 @@ type Data struct {
 	Masses   map[string]float64 `key:"masses" only:"files"`
 	Box      []float64          `key:"box" only:"files"`
 	Units    string             `key:"units" only:"files"`
+	OwnTypes bool               `key:"own_types" only:"files"`
 
 	Dt           float64 `key:"dt" only:"generated"`
 	Stride       int     `key:"stride"`
@@ -86,16 +89,18 @@ type Learner struct {
 // MCLNN configures the main model.
 type MCLNN struct {
 	Learner
-	TargetLoss float64  `key:"target_loss"`
-	Engine     string   `key:"engine"`
-	Cutoff     float64  `key:"cutoff"`
-	Coupling   string   `key:"coupling"`
-	Types      bool     `key:"types" only:"files"`
-	Bonds      [][2]int `key:"bonds"`
-	LearnBonds bool     `key:"learn_bonds"`
-	ThreeBody  bool     `key:"three_body"`
-	Kinetic    bool     `key:"kinetic"`
-	Friction   bool     `key:"friction"`
+	TargetLoss  float64  `key:"target_loss"`
+	Engine      string   `key:"engine"`
+	Cutoff      float64  `key:"cutoff"`
+	Coupling    string   `key:"coupling"`
+	Types       bool     `key:"types" only:"files"`
+	Bonds       [][2]int `key:"bonds"`
+	LearnBonds  bool     `key:"learn_bonds"`
+	ThreeBody   bool     `key:"three_body"`
+	Kinetic     bool     `key:"kinetic"`
+	Friction    bool     `key:"friction"`
+	External    string   `key:"external"`
+	LearnMasses bool     `key:"learn_masses"`
 }
 
 // Baseline configures a model that is trained on accelerations.
@@ -112,7 +117,7 @@ func defaults(fromFiles bool) *Config {
 	learner := Learner{Hidden: []int{10, 10}, Activation: "squareplus", Optimizer: "bfgs", LR: 1e-3, Epochs: 3000, StopLoss: 1e-13}
 	c := &Config{
 		Version: Version, Seed: 100,
-		MCLNN: MCLNN{Learner: learner, TargetLoss: 1e-8, Engine: "auto", Coupling: "none", Types: true},
+		MCLNN: MCLNN{Learner: learner, TargetLoss: 1e-8, Engine: "auto", Coupling: "none", External: "none", Types: true},
 	}
 	if fromFiles {
 		// A loss in unknown units has no size to stop at. Zero epochs leave those to the optimiser.

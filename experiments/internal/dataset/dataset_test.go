@@ -26,6 +26,8 @@ func TestPlan(t *testing.T) {
 	}{
 		"clean":                 {func(*facts) {}, config.Data{}, 11, exact, 2},
 		"noisy":                 {func(f *facts) { f.Noisy = true }, config.Data{}, 49, exact, 2},
+		"faint noise":           {func(f *facts) { f.Noise, f.Acceleration, f.interval = 1.1e-3, 1, 1 }, config.Data{}, 49, exact, 2},
+		"fainter noise":         {func(f *facts) { f.Noise, f.Acceleration, f.interval = 0.9e-3, 1, 1 }, config.Data{}, 11, exact, 2},
 		"few frames":            {func(f *facts) { f.Noisy, f.frames = true, 80 }, config.Data{}, 10, exact, 2},
 		"very few frames":       {func(f *facts) { f.frames = 12 }, config.Data{}, 5, exact, 2},
 		"short stretches":       {func(f *facts) { f.lasting = 4 }, config.Data{}, 4, exact, 2},

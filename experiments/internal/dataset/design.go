@@ -46,6 +46,14 @@ func (o *Observed) design(c *config.Config, sample []*leastsq.Window, f *facts) 
 		whole = append(whole, s.System)
 	}
 	d := c.Design(f.particles)
+	o.describeBodies(sample, whole, c.Data.Masses)
+	if kind := d.External.Kind; kind != "" {
+		d.External = o.External
+		d.External.Kind = kind
+	}
+	if c.MCLNN.LearnMasses {
+		d.Masses = o.Masses
+	}
 	if d.Pairing.Cutoff == 0 && d.Pairing.Bonds == nil {
 		if d.Pairing.Cutoff = defaultCutoff(systems); d.Pairing.Cutoff > 0 {
 			o.Survey.warn("a periodic box needs a cutoff, so %.4g is assumed: give the true one with --cutoff", d.Pairing.Cutoff)

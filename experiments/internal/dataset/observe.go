@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
@@ -27,6 +28,15 @@ type Observed struct {
 	Travel float64
 	Plan   Plan
 	Survey Survey
+	// Closed says that no track comes or goes.
+	Closed bool
+	// External and Masses are the forms that those would have, whether the design has them or not.
+	External model.External
+	Masses   model.Masses
+	// MassesGiven says that the config gives the fixed ones.
+	MassesGiven bool
+	// Names are those of the particles, if they are few and have no types.
+	Names []string
 
 	sources    []*source
 	recordings []*data.Recording
@@ -36,7 +46,7 @@ type Observed struct {
 // Observe reads the config's files, surveys them, and cuts them into windows.
 func Observe(c *config.Config) (*Observed, error) {
 	files := describeFiles(c.Data.Files)
-	recordings, err := data.ReadAll(c.Data.Files, c.Data.ReadOptions())
+	recordings, err := data.ReadAll(c.Data.Files, c.ReadOptions())
 	if err != nil {
 		return nil, err
 	}
@@ -44,8 +54,12 @@ func Observe(c *config.Config) (*Observed, error) {
 		return nil, err
 	}
 	o := &Observed{recordings: recordings, Survey: Survey{Notes: []string{}, Warnings: []string{}, Digest: digest(recordings)}}
+	o.Closed = true
 	for _, r := range recordings {
-		o.add(r)
+		if c.MCLNN.LearnMasses {
+			r.Notes = slices.DeleteFunc(r.Notes, func(note string) bool { return strings.Contains(note, "has no masses") })
+		}
+		o.add(r, c.Data.OwnTypes)
 	}
 	if err := o.prepare(c); err != nil {
 		return nil, fault.Input("%s: %w", files, err)
@@ -58,7 +72,12 @@ func (o *Observed) HasDigest(stored string) bool {
 	return stored == o.Survey.Digest || stored == digestV1(o.recordings)
 }
 
-func (o *Observed) add(r *data.Recording) {
+func (o *Observed) add(r *data.Recording, ownTypes bool) {
+	if ownTypes {
+		typed, system := *r, *r.System
+		system.Types, typed.System = system.Names, &system
+		r = &typed
+	}
 	s := &o.Survey
 	s.Units, s.MassesAssumed, s.Positions = cmp.Or(s.Units, r.Units), !r.HasMasses, s.Positions+r.Positions()
 	for _, note := range r.Notes {
@@ -66,9 +85,6 @@ func (o *Observed) add(r *data.Recording) {
 	}
 	for _, warning := range r.Warnings {
 		s.warn("%s: %s", r.Path, warning)
-	}
-	if energy, _ := s.Units.Names(); s.MassesAssumed && s.Units != "" && s.Units != "lj" {
-		s.warn("the data have no masses, so energies in %s hold only for masses of 1: give data.masses", energy)
 	}
 	next := &source{Recording: r}
 	if n := len(o.sources); n > 0 {
@@ -99,7 +115,7 @@ func (o *Observed) Incident(what string, track int, time float64) Incident {
 func (o *Observed) prepare(c *config.Config) error {
 	surveyed, axes := o.mainTracks()
 	o.Motion = tracks.Measure(surveyed, o.Survey.Interval, len(axes))
-	f := facts{Motion: o.Motion, axes: len(axes)}
+	f := facts{Motion: o.Motion, interval: o.Survey.Interval, axes: len(axes)}
 	stretches := o.stretches(&f)
 	if f.frames < minFrames {
 		return whyTooFewFrames(o.recordings, f.frames)
@@ -122,6 +138,11 @@ func (o *Observed) prepare(c *config.Config) error {
 	}
 	if err := o.cut(cutter, stretches); err != nil {
 		return err
+	}
+	s := &o.Survey
+	s.MassesAssumed = s.MassesAssumed && !c.MCLNN.LearnMasses
+	if energy, _ := s.Units.Names(); s.MassesAssumed && s.Units != "" && s.Units != "lj" {
+		s.warn("the data have no masses, so energies in %s hold only for masses of 1: give data.masses", energy)
 	}
 	return o.describe(cutter.systems)
 }
@@ -160,6 +181,7 @@ func (o *Observed) stretches(f *facts) (all []stretch) {
 		if s.Interval > longestGap {
 			o.Survey.warn("%s: its frames are too far apart for this motion, so it is left out", s.Path)
 		} else if ragged {
+			o.Closed = false
 			o.Survey.warn("%s: tracks come and go, so some windows lack particles, and the forces of those count as error",
 				s.Path)
 		}

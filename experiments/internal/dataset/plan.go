@@ -14,6 +14,8 @@ type Plan struct {
 	// Points is the frames in a window, and Windows the most that train.
 	Points, Windows int
 	Starts          leastsq.Starts
+	// Horizons are the shares of each window to fit in turn.
+	Horizons []float64
 	// Stride is the integrator steps between frames at first. Training may raise it to MaxStride.
 	Stride, MaxStride int
 }
@@ -21,6 +23,7 @@ type Plan struct {
 // facts are all that a plan depends on, beside the config.
 type facts struct {
 	tracks.Motion
+	interval float64
 	// frames counts the usable ones, and lasting those that a window can hope to span.
 	frames, lasting int
 	particles, axes int
@@ -44,6 +47,10 @@ const (
 	flightPhase, maxFlightPhase = 1.0, 2.0
 )
 
+// Noise under faintNoise of the force's effect in one frame leaves an error that the network
+// could not get below anyway.
+const faintNoise = 1e-3
+
 const (
 	// minWindow frames show a curvature, and minFrames make a fit with some held out.
 	minWindow, minFrames = 3, 12
@@ -65,13 +72,13 @@ const (
 
 // plan chooses what the config leaves open.
 func plan(f facts, wish config.Data) Plan {
-	p := Plan{Starts: leastsq.ExactStarts}
+	p := Plan{Starts: leastsq.ExactStarts, Horizons: []float64{0.5, 1}}
 	phase, least, most := cleanPhase, roomyWindow, maxPoints
-	if f.Noisy {
-		phase = noisyPhase
+	if f.Noisy || f.Noise > faintNoise*f.Acceleration*f.interval*f.interval {
+		phase, p.Horizons = noisyPhase, []float64{0.25, 0.5, 1}
 	}
 	if f.tabular && 2*f.axes*f.particles > maxExactStart {
-		p.Starts, phase, least = leastsq.FreeFlightStarts, flightPhase, minWindow
+		p.Starts, p.Horizons, phase, least = leastsq.FreeFlightStarts, []float64{1}, flightPhase, minWindow
 		most = max(minWindow, int(min(maxFlightPhase/f.Phase+1, maxPoints)))
 		if f.velocities && !f.Noisy && (minWindow-1)*f.Phase > maxFlightPhase {
 			p.Starts = leastsq.KnownStarts

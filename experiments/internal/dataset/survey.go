@@ -76,7 +76,7 @@ func digestV1(recordings []*data.Recording) string {
 	for _, r := range recordings {
 		segments, _ := r.Segments(4)
 		for _, segment := range segments {
-			_, _ = fmt.Fprint(hash, *systems.intern(segment.System), segment.Interval)
+			_, _ = fmt.Fprint(hash, *systems.intern(segment.System, false), segment.Interval)
 			for _, frame := range segment.Frames {
 				_ = npy.Put(hash, slices.Concat(frame.Q, frame.V)...)
 			}
@@ -85,12 +85,13 @@ func digestV1(recordings []*data.Recording) string {
 	return fmt.Sprintf("%x", hash.Sum(nil))
 }
 
-// A systemPool holds systems that differ in more than names, so that each is compiled once.
+// A systemPool holds distinct systems, so that each is compiled once.
 type systemPool []*data.System
 
-func (p *systemPool) intern(s *data.System) *data.System {
+func (p *systemPool) intern(s *data.System, byNames bool) *data.System {
 	for _, known := range *p {
-		if s.Box == known.Box && slices.Equal(s.Masses, known.Masses) && slices.Equal(s.Types, known.Types) {
+		alike := s.Box == known.Box && slices.Equal(s.Masses, known.Masses) && slices.Equal(s.Types, known.Types)
+		if alike && (!byNames || slices.Equal(s.Names, known.Names)) {
 			return known
 		}
 	}

@@ -34,11 +34,14 @@ func (c *cutter) window(s stretch) *leastsq.Window {
 	for _, i := range members {
 		particle := s.tracks[i].Particle
 		w.Tracks, system.Masses = append(w.Tracks, s.firstTrack+i), append(system.Masses, s.System.Masses[particle])
+		if s.System.Names != nil && s.System.Len() <= namedParticles {
+			system.Names = append(system.Names, s.System.Names[particle])
+		}
 		if s.System.Types != nil {
 			system.Types = append(system.Types, s.System.Types[particle])
 		}
 	}
-	w.System = c.systems.intern(system)
+	w.System = c.systems.intern(system, true)
 	for frame := s.first; frame < s.end; frame++ {
 		w.Frames = append(w.Frames, c.frame(s.source, members, frame))
 	}

@@ -50,6 +50,7 @@ func newOutcome(c *config.Config, windows []data.Trajectory, learned ...*learn.L
 
 func (o *Outcome) explain() (err error) {
 	if o.HasLaw() {
+		o.Metrics.Masses, o.Metrics.External = o.MCLNN().Masses(), o.MCLNN().Fields()
 		o.Metrics.Formulas, err = o.MCLNN().Explain()
 	}
 	return err

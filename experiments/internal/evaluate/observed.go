@@ -12,8 +12,11 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
 )
 
+// worthDiagnosing is a misfit that neither the network nor the integrator would leave.
+const worthDiagnosing = 0.01
+
 // AgainstData evaluates a fit on its held-out windows, and gives its model the verdict.
-func AgainstData(c *config.Config, d *dataset.Observed, fit *learn.Fit) (*Outcome, error) {
+func AgainstData(c *config.Config, d *dataset.Observed, fit *learn.Fit, workers int) (*Outcome, error) {
 	survey, training := d.Survey, &fit.Model.Training
 	trained, heldOut := sumUp(fit.Train), sumUp(fit.HeldOut)
 	survey.Stride = training.Steps
@@ -24,10 +27,14 @@ func AgainstData(c *config.Config, d *dataset.Observed, fit *learn.Fit) (*Outcom
 	if err != nil {
 		return nil, err
 	}
-	verdict := judge(evidence{trained, heldOut, d.Motion.Noise, uncertainty, d.Travel})
+	verdict := judge(evidence{trained, heldOut, d.Motion.Noise, uncertainty})
+	if verdict.Misfit > worthDiagnosing {
+		plain, remedy := learn.Diagnose(d, fit.Model, workers)
+		verdict.advise(diagnosis{plain, remedy, d.Travel, d.RigidLink()})
+	}
 	training.Verdict, training.Unexplained = string(verdict.Grade), verdict.Unexplained
 	if verdict.Grade == None {
-		training.Bands = nil
+		training.Bands, training.ConstantModes = nil, nil
 	} else {
 		survey.SetAside = slices.Concat(survey.SetAside, strays(d, fit.Train), strays(d, fit.HeldOut))
 	}

@@ -146,6 +146,8 @@ func (o *Outcome) tryLarger(models []*model.Model) {
 	if main.Design.Pairing.Bonds != nil { // which pairs are bonded is a fact of the system, not of the law
 		main = main.WithBonds(system.Len(), start.Bonds)
 	}
+	unweighed := *main // and so are its masses
+	unweighed.Design.Masses, main = model.Masses{}, &unweighed
 	o.Larger = o.compare(o.Config.System.Law(start.Bonds), []*model.Model{main}, system, state)
 	metrics.Score, o.Metrics.Larger = o.Larger.score(0), metrics
 	for _, m := range models[1:] {

@@ -3,6 +3,9 @@ package evaluate
 import (
 	"fmt"
 	"math"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 )
 
 // A Grade is how well a law explains observed motion.
@@ -24,6 +27,8 @@ type Verdict struct {
 	// Misfit is the same, with the noise taken out of both.
 	Misfit         float64 `json:"misfit"`
 	FreeFlightLoss float64 `json:"free_flight_loss"`
+	// Suggestions are the flags that were found to help.
+	Suggestions []string `json:"suggestions"`
 }
 
 // sums are of squared residuals: under the law, and under no force.
@@ -36,8 +41,6 @@ type evidence struct {
 	noise float64
 	// uncertainty is the relative standard error of the force.
 	uncertainty float64
-	// travel is how far a particle moves in a frame, over the distance to its neighbour.
-	travel float64
 }
 
 const (
@@ -48,6 +51,8 @@ const (
 	noisyShare = 0.5
 	// Held-out windows cannot test a law below forceFree of the training windows' squared effect.
 	forceFree = 0.05
+	// A remedy that leaves under curedShare of the accelerations rules other causes out.
+	curedShare = 0.2
 	// Pairs change their neighbours between frames that are farTravel apart.
 	farTravel = 0.25
 )
@@ -77,7 +82,7 @@ func judge(e evidence) Verdict {
 	} else if e.trained.misfit(e.noise) > max(e.heldOut.misfit(e.noise), smallMisfit) {
 		tested, on = e.trained, "the training data, which are the harder ones,"
 	}
-	v := Verdict{Unexplained: 1, Misfit: tested.misfit(e.noise), FreeFlightLoss: tested.free / tested.count}
+	v := Verdict{Suggestions: []string{}, Unexplained: 1, Misfit: tested.misfit(e.noise), FreeFlightLoss: tested.free / tested.count}
 	if tested.missed < tested.free {
 		v.Unexplained = math.Sqrt(tested.missed / tested.free)
 	}
@@ -87,10 +92,9 @@ func judge(e evidence) Verdict {
 	}
 	switch {
 	case v.Misfit > hopelessMisfit:
-		v.Grade, v.Text = None, "No pair law explains this motion: "+miss+". "+e.whyNone()+" Do not use the model."
+		v.Grade, v.Text = None, "No pair law explains this motion: "+miss+". Do not use the model."
 	case v.Misfit > smallMisfit:
-		v.Grade, v.Text = Partial, "The learned law explains only part of the motion: "+miss+". That is misfit, not noise. "+
-			"Look for wrong masses, unseen particles, a wrong cutoff, or forces that are not between pairs."
+		v.Grade, v.Text = Partial, "The learned law explains only part of the motion: "+miss+". That is misfit, not noise."
 	case v.Unexplained > noisyShare && e.uncertainty > smallMisfit:
 		v.Grade, v.Text = Partial, "The learned law explains only part of the motion: "+miss+". "+
 			"What is left is the noise, which hides most of the force: record more data, or more precisely."
@@ -102,12 +106,35 @@ func judge(e evidence) Verdict {
 	return v
 }
 
-func (e evidence) whyNone() string {
-	if e.travel > farTravel {
-		return fmt.Sprintf("The frames are too far apart: from one to the next, a particle moves %.2g times the "+
-			"distance to its neighbour. Record more often.", e.travel)
+// A diagnosis is what was found out about motion that is left unexplained.
+type diagnosis struct {
+	plain, remedy learn.Remedy
+	// travel is how far a particle moves in a frame, over the distance to its neighbour.
+	travel float64
+	// rigid names two particles whose distance never changes, or is empty.
+	rigid string
+}
+
+// advise adds the likeliest cause to the verdict.
+func (v *Verdict) advise(d diagnosis) {
+	cured := d.remedy.Flags != nil && d.remedy.Unexplained < curedShare
+	switch {
+	case v.Grade == None && d.travel > farTravel && !cured:
+		v.Text += fmt.Sprintf(" The frames are too far apart: from one to the next, a particle moves %.2g times the "+
+			"distance to its neighbour. Record more often.", d.travel)
+	case d.rigid != "" && v.Grade != Explained && !cured:
+		v.Text += " The distance between " + d.rigid + " never changes. A rigid link has no law of force to learn."
+	case d.remedy.Flags != nil:
+		v.Suggestions = d.remedy.Flags
+		v.Text += fmt.Sprintf(" Try %s: in a quick trial, that cut the error of the accelerations from %s to %s.",
+			strings.Join(d.remedy.Flags, " "), percent(d.plain.Unexplained), percent(d.remedy.Unexplained))
+	case v.Grade == None:
+		v.Text += " A field from outside, other masses and friction were tried, and do not help. " +
+			"The motion may be random, overdamped or lost in noise, or the frames too far apart."
+	case v.Grade == Partial:
+		v.Text += " A field from outside, other masses and friction were tried, and do not help. " +
+			"Look for unseen particles, a wrong cutoff, or forces that are not between pairs."
 	}
-	return "The motion may be random, overdamped or lost in noise, or the frames too far apart."
 }
 
 func percent(share float64) string {

@@ -3,6 +3,8 @@ package evaluate
 import (
 	"strings"
 	"testing"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 )
 
 func TestJudge(t *testing.T) {
@@ -20,14 +22,12 @@ func TestJudge(t *testing.T) {
 		"a small misfit":      {both(0.049, 0), Explained, "explains the motion:"},
 		"a larger one":        {both(0.051, 0), Partial, "misfit, not noise"},
 		"nearly hopeless":     {both(0.69, 0), Partial, "69%"},
-		"hopeless":            {both(0.71, 0), None, "random"},
+		"hopeless":            {both(0.71, 0), None, "71%"},
 		"noise alone":         {both(0.3, 0.29), Explained, "down to its noise"},
 		"noise and misfit":    {both(0.3, 0.25), Partial, "without the noise"},
 		"nothing but noise":   {both(0.9995, 1), None, "Do not use"},
 		"noisy but certain":   {with(both(0.9, 0.9), func(e *evidence) { e.uncertainty = 0.04 }), Explained, "down to its noise"},
 		"noisy and uncertain": {with(both(0.9, 0.9), func(e *evidence) { e.uncertainty = 0.06 }), Partial, "record more"},
-		"near frames":         {with(both(1, 0), func(e *evidence) { e.travel = 0.24 }), None, "may be random"},
-		"far frames":          {with(both(1, 0), func(e *evidence) { e.travel = 0.26 }), None, "frames are too far apart"},
 		"free flight held":    {with(both(0.01, 0), func(e *evidence) { e.heldOut = leaving(0.01, 0.2) }), Explained, "cannot test it"},
 		"a weak force held":   {with(both(0.01, 0), func(e *evidence) { e.heldOut = leaving(0.02, 0.25) }), Partial, "held-out data it"},
 		"a false force held":  {with(both(0.01, 0), func(e *evidence) { e.heldOut = leaving(0.3, 0) }), Partial, "30%"},
@@ -35,6 +35,19 @@ func TestJudge(t *testing.T) {
 	} {
 		if v := judge(c.evidence); v.Grade != c.grade || !strings.Contains(v.Text, c.says) {
 			t.Errorf("%s: %s: %s", name, v.Grade, v.Text)
+		}
+	}
+}
+
+func TestAdvise(t *testing.T) {
+	helps := learn.Remedy{Flags: []string{"--learn-masses"}, Unexplained: 0.1}
+	for says, d := range map[string]diagnosis{
+		"may be random": {travel: 0.24}, "Record more often": {travel: 0.26}, "a and b never": {rigid: "a and b"},
+		"Try --learn-masses": {travel: 0.26, rigid: "a and b", remedy: helps},
+	} {
+		v := Verdict{Grade: None}
+		if v.advise(d); !strings.Contains(v.Text, says) || (v.Suggestions != nil) != strings.HasPrefix(says, "Try") {
+			t.Errorf("want %q: %+v", says, v)
 		}
 	}
 }

@@ -21,6 +21,9 @@ func (r *regression) recordErrors() error {
 		band := model.Band{Low: basis.Low, High: basis.High, Modes: leastsq.Modes(covariance.SliceSym(first, end))}
 		r.Model.Training.Bands = append(r.Model.Training.Bands, band)
 	}
+	if first, _, end := r.table.Constants(); first < end {
+		r.Model.Training.ConstantModes = leastsq.Modes(covariance.SliceSym(first, end))
+	}
 	return nil
 }
 

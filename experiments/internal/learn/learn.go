@@ -88,7 +88,7 @@ func (t *Trainer) run(ctx context.Context, name string, job train.Job, start []f
 
 func (t *Trainer) engine(d model.Design) model.Engine {
 	switch {
-	case t.MCLNN.Tabular(d):
+	case t.MCLNN.Tabular(d) && d.PairsOnly():
 		return model.Fused
 	case model.Engine(t.MCLNN.Engine) == model.Tape:
 		return model.Tape

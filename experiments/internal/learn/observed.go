@@ -37,19 +37,22 @@ func (t *Trainer) Observed(ctx context.Context, d *dataset.Observed) (*Fit, erro
 		fit.States += len(w.Frames)
 	}
 	planned := rollouts{starts: d.Plan.Starts, interval: d.Survey.Interval, stride: d.Plan.Stride, measured: true}
-	planned.horizons = horizons(d)
+	planned.horizons = d.Plan.Horizons
 	r := &regression{Trainer: t, Learned: fit.Learned, rollouts: planned, maxStride: d.Plan.MaxStride}
-	r.windows, r.phase = d.Train, d.Motion.Phase
+	r.windows, r.phase, r.closed, r.massesGiven = d.Train, d.Motion.Phase, d.Closed, d.MassesGiven
 	if err = r.run(ctx); err == nil {
 		err = r.recordErrors()
 	}
-	lawless := errors.Is(err, errNoForce) || (train.IsNumerical(err) && r.fitted.law == nil)
+	// Rollouts that diverge before the main stage mean that the law is far from any that fits.
+	begun := len(fit.Stages) > 0 && fit.Main().Name == string(model.MCLNN) && fit.Main().Epoch() > 0
+	lawless := errors.Is(err, errNoForce) || (train.IsNumerical(err) && !begun)
 	if err != nil && !lawless {
 		return fit, err
 	}
 	fit.Engine, fit.Model.Training.Steps = t.engine(fit.Model.Design), r.stride
 	heldOut := planned
 	heldOut.windows, heldOut.stride = d.Validation, r.stride
+	r.unknowns = nil // they may have diverged
 	if fit.Train, err = t.trial(&r.rollouts, nil); err != nil {
 		return fit, err
 	}
@@ -59,7 +62,8 @@ func (t *Trainer) Observed(ctx context.Context, d *dataset.Observed) (*Fit, erro
 		return fit, err
 	}
 	fit.Train.Fitted = r.best.Evaluation
-	if fit.Engine == model.Fused {
+	if t.MCLNN.Tabular(fit.Model.Design) {
+		fit.Engine = model.Fused
 		fit.Check, err = r.checkTable()
 	} else {
 		err = r.compile(d.Validation)
@@ -68,16 +72,6 @@ func (t *Trainer) Observed(ctx context.Context, d *dataset.Observed) (*Fit, erro
 		fit.HeldOut, err = t.validate(ctx, &heldOut, r.fitted)
 	}
 	return fit, err
-}
-
-func horizons(d *dataset.Observed) []float64 {
-	switch {
-	case d.Plan.Starts != leastsq.ExactStarts:
-		return []float64{1}
-	case d.Motion.Noisy:
-		return []float64{0.25, 0.5, 1}
-	}
-	return []float64{0.5, 1}
 }
 
 // abandon records a main stage that had nothing to improve on free flight.

@@ -23,12 +23,18 @@ type regression struct {
 	maxStride int
 	phase     float64 // of the fast motion in one interval
 
+	// closed says that every particle is followed, and massesGiven that the user chose the fixed ones.
+	closed, massesGiven bool
+	// balance is what the centre of mass says about the masses, as in leastsq.Balance.
+	balance *mat.SymDense
+
 	// table has a spline for each pair network, and network compares the two.
 	table   *leastsq.Table
 	network *leastsq.Network
 	// prior is that of the table's coefficients, in units of priorVariance.
 	prior         *mat.SymDense
 	priorVariance float64
+	rescaled      bool // the networks have been sized by the table
 	// bias is the error that the integrator's step leaves in the law's coordinates.
 	bias []float64
 	// fitted is the model as a law, and best the main loss linearised there.
@@ -40,6 +46,11 @@ type regression struct {
 var errNoForce = errors.New("no force shows in the motion")
 
 func (r *regression) run(ctx context.Context) error {
+	if r.Model.Design.Masses.Names != nil {
+		if err := r.weigh(ctx); err != nil {
+			return err
+		}
+	}
 	if err := r.prepare(ctx); err != nil {
 		return err
 	}
@@ -47,15 +58,24 @@ func (r *regression) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return r.finish(ctx, objective)
+	if err = r.finish(ctx, objective); r.Model.Design.Masses.Names != nil {
+		r.describe()
+	}
+	return err
 }
 
 func (r *regression) prepare(ctx context.Context) error {
 	guess, explained, err := r.guess()
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case !r.Model.Design.PairsOnly():
+	}
+	d := r.Model.Design
+	if r.measured && !r.rescaled && (d.Masses.Names != nil || d.External.Kind != "") {
+		r.rescale(guess.parameters)
+		r.rescaled = true
+	}
+	switch {
+	case !config.FitsTable(d):
 		return r.prepareOnGraph(ctx, guess)
 	case r.measured && explained < leastExplained:
 		return errNoForce
@@ -76,7 +96,7 @@ func (r *regression) mainObjective() (*leastsq.Objective, error) {
 }
 
 // The main stage's epochs, where the config leaves them open.
-const gaussNewtonEpochs, descentEpochs = 200, 1500
+const gaussNewtonEpochs, descentEpochs = 50, 1500
 
 // finish runs the main stage.
 func (r *regression) finish(ctx context.Context, o *leastsq.Objective) error {
@@ -113,13 +133,17 @@ func (r *regression) tolerance(p *leastsq.Point) train.Tolerance {
 	case r.starts == leastsq.FreeFlightStarts:
 		finest := leastsq.FinestForce * leastsq.FinestForce * p.Effect()
 		return train.Tolerance{Relative: roughGain, Absolute: finest / p.Count}
-	case r.measured && p.Isotropic: // weights creep on for long, and their passes are dear
-		return train.Tolerance{Relative: min(5*p.Overdispersion()/p.Freedom, roughGain)}
+	case r.measured && p.Isotropic:
+		return train.Tolerance{Relative: creepingGain}
 	case r.measured:
 		return train.Tolerance{Relative: min(p.Overdispersion()/p.Freedom, roughGain)}
 	}
 	return train.Tolerance{Relative: exactGain}
 }
 
-// exactGain is the least relative gain on generated data, which have no noise to stop at.
-const exactGain = 0.01
+const (
+	// exactGain is the least relative gain on generated data, which have no noise to stop at.
+	exactGain = 0.01
+	// Damped steps of a network's weights gain little each, but go on doing so for long.
+	creepingGain = 1e-3
+)

@@ -7,12 +7,16 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
 )
 
 // negligibleVariances is the summed loss that an error of the law may add, in variances of a
 // residual. It stands for half a standard error.
 const negligibleVariances = 0.25
+
+// A step that multiplies the loss by overshoot has left the range of the linearisation.
+const overshoot = 2
 
 // A stepFit is the loss at one stride, linearised, with the best fit there.
 type stepFit struct {
@@ -32,7 +36,9 @@ func (r *regression) fitAt(stride int, o *leastsq.Objective, e estimate) (f step
 	moved := r.rollouts
 	moved.moveTo(&e, f.x)
 	f.stride = stride
-	f.residuals, err = moved.score(o.Problem, e)
+	if f.residuals, err = moved.score(o.Problem, e); err == nil && f.residuals.Loss > overshoot*f.Loss+leastsq.FinestForce*f.Effect() {
+		err = data.ErrDiverged
+	}
 	return f, err
 }
 

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
+	"github.com/mclnn-go/mclnn/experiments/internal/train"
 	"github.com/mclnn-go/mclnn/internal/spline"
 )
 
@@ -25,7 +26,10 @@ const (
 
 func (r *regression) newTable() *leastsq.Table {
 	d, distances := r.Model.Design, r.Model.Training.Distances
-	table := &leastsq.Table{Pairing: d.Pairing}
+	table := &leastsq.Table{Pairing: d.Pairing, External: d.External, Masses: d.Masses}
+	if d.External.Kind == "network" { // the nearest that a table can hold
+		table.External.Kind = "harmonic"
+	}
 	if d.Pairing.MassCoupled { // the record leaves out pairs that pull little
 		d.Pairing.MassCoupled = false
 		distances = d.Describe(leastsq.Trajectories(r.windows, r.interval), 0).Distances
@@ -68,6 +72,7 @@ func (r *regression) smooth(o *leastsq.Objective, x []float64) (*leastsq.Point, 
 		o.Prior = nil // it would swell the variance
 		r.priorVariance = p.Variance()
 		r.prior = r.table.SmoothnessPrior(p, r.priorVariance)
+		r.addMassPrior(r.prior, r.priorVariance)
 		o.Prior = r.prior
 	}
 	return p, err
@@ -97,7 +102,14 @@ func (r *regression) prepareOnTable(ctx context.Context, e estimate) (err error)
 	}
 	p, err := r.smooth(o, r.point(e))
 	if err == nil && r.measured {
-		p, err = r.refineStep(o, &e)
+		before := r.rollouts
+		if refined, err := r.refineStep(o, &e); err == nil {
+			p = refined
+		} else if train.IsNumerical(err) { // the misfit is so large that the step is of no account
+			r.rollouts, r.bias, r.prior = before, nil, o.Prior
+		} else {
+			return err
+		}
 	}
 	if err != nil {
 		return err
@@ -153,7 +165,7 @@ func (r *regression) widenEnergy(coefficients []float64) {
 
 // imitate gives the pair networks roughly the forces of a table.
 func (r *regression) imitate(coefficients []float64) (err error) {
-	if r.network, err = leastsq.NewNetwork(r.table, r.Model.Design.PairForce(), coefficients); err != nil {
+	if r.network, err = leastsq.NewNetwork(r.table, r.Model.Design, coefficients); err != nil {
 		return err
 	}
 	weights, err := r.network.Imitate(r.Model.Weights, coefficients)

@@ -3,10 +3,12 @@ package learn
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 // Models with more terms than pair potentials take all their derivatives from the graph.
@@ -38,6 +40,10 @@ func (r *regression) compile(windows []*leastsq.Window) error {
 // prepareOnGraph matches the estimated accelerations, finds any bonds, and goes on to
 // rollouts of rising length.
 func (r *regression) prepareOnGraph(ctx context.Context, guess estimate) error {
+	if r.Model.Design.External.Kind == "network" {
+		first, end, _ := r.table.Constants()
+		r.table.External, guess.parameters = model.External{}, slices.Delete(guess.parameters, first, end)
+	}
 	if err := r.imitate(guess.parameters); err != nil {
 		return err
 	}
@@ -45,7 +51,7 @@ func (r *regression) prepareOnGraph(ctx context.Context, guess estimate) error {
 		return err
 	}
 	if r.Model.Design.Gated {
-		if err := r.selectBonds(leastsq.Trajectories(r.windows, r.interval)); err != nil {
+		if err := r.selectBonds(r.weighed()); err != nil {
 			return err
 		}
 		return r.prepare(ctx)

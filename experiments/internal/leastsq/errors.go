@@ -104,7 +104,9 @@ func Modes(covariance mat.Symmetric) (modes [][]float64) {
 		return nil
 	}
 	for i := range covariance.SymmetricDim() {
-		modes = append(modes, mat.Row(nil, i, factor))
+		if covariance.At(i, i) > 0 {
+			modes = append(modes, mat.Row(nil, i, factor))
+		}
 	}
 	return modes
 }

@@ -73,7 +73,15 @@ func TestJacobiansMatchFiniteDifferences(t *testing.T) {
 	windows, m := noisyWindows(1), newModel(true)
 	table, coefficients := newTable()
 	onGraph := testkit.Must(NewGraphLaw(m.Design.Lagrangian, windows, graph.Options{Workers: 1}))
-	for law, parameters := range map[Law][]float64{table: coefficients, onGraph: m.Weights} {
+	laws := map[Law][]float64{table: coefficients, onGraph: m.Weights}
+	for _, coupled := range []bool{false, true} {
+		bodies := *table
+		bodies.Pairing.MassCoupled = coupled
+		bodies.External = model.External{Kind: "harmonic", Types: pairing.Types, Axes: []int{0, 2}, Length: 3, Acceleration: 2}
+		bodies.Masses = model.Masses{Names: []string{"3", "1", "0"}, Guesses: []float64{2, 1, 3}, Fixed: []bool{false, true, false}}
+		laws[&bodies] = slices.Concat(coefficients, coefficients)[:bodies.Size()]
+	}
+	for law, parameters := range laws {
 		for _, b := range []Block{shooting(ExactStarts)(windows[0]), matching(windows[0])} {
 			x, n := slices.Concat(parameters, b.Unknowns()), len(parameters)
 			column := func(s *sheet, k int) (values []float64) {
@@ -107,7 +115,7 @@ func TestTheGradientOfLossAndPriorMatchesFiniteDifferences(t *testing.T) {
 	// The network's derivatives come through splines, which must be fine for it and cover all pairs.
 	m := newModel(false)
 	table.Bases = slices.Repeat([]spline.Basis{spline.NewBasis(0.7, 3, 40)}, 3)
-	network := testkit.Must(NewNetwork(table, m.Design.PairForce(), slices.Repeat([]float64{1}, table.Size())))
+	network := testkit.Must(NewNetwork(table, m.Design, slices.Repeat([]float64{1}, table.Size())))
 	o = &Objective{Problem: problem, Law: network, Parameters: len(m.Weights), Prior: WeightDecay(table.Size(), 0.01)}
 	testkit.CheckGradient(t, ReducedLoss{Objective: o}, m.Weights)
 }

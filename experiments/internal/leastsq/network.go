@@ -11,6 +11,7 @@ import (
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/spline"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 const (
@@ -33,6 +34,8 @@ type Network struct {
 	// A move may miss its target by a summed loss of Negligible, or by a relative error of Finest.
 	Negligible, Finest float64
 	forces             []*pairNetwork
+	// The weights from firstConstant up to endConstant are the last coordinates, as they are.
+	firstConstant, endConstant int
 }
 
 // A pairNetwork is the force of one kind of pair, at the nodes of its spline.
@@ -48,13 +51,14 @@ type pairNetwork struct {
 	idle          bool      // the data hold no such pair
 }
 
-// NewNetwork returns the law with the given F(r) for each kind of pair. The coefficients
-// of a first guess say how large the force is, and where.
-func NewNetwork(table *Table, force graph.PairEnergy, guess []float64) (*Network, error) {
-	n := &Network{Table: table}
+// NewNetwork returns the law of a design, whose constants are those of the table. The
+// coefficients of a first guess say how large the force is, and where.
+func NewNetwork(table *Table, design model.Design, guess []float64) (*Network, error) {
+	n, force := &Network{Table: table}, design.PairForce()
+	n.firstConstant, n.endConstant = design.Constants()
 	for kind := range table.Bases {
 		basis := &table.Bases[kind]
-		size, nodes := envelope(table.Curve(kind, guess)), basis.Nodes(nodesPerInterval)
+		size, nodes := Envelope(table.Curve(kind, guess)), basis.Nodes(nodesPerInterval)
 		var compiled []*graph.Jacobian
 		for _, rows := range []int{1, len(nodes)} {
 			jacobians, err := graph.NewJacobians(rows, func(r graph.Expr, w *graph.Weights) graph.Expr {
@@ -82,9 +86,9 @@ func NewNetwork(table *Table, force graph.PairEnergy, guess []float64) (*Network
 	return n, nil
 }
 
-// envelope returns the size of a force near each distance. It falls no faster than a
+// Envelope returns the size of a force near each distance. It falls no faster than a
 // hard core does, so it bridges the force's zeros.
-func envelope(force *spline.Curve) func(r float64) float64 {
+func Envelope(force *spline.Curve) func(r float64) float64 {
 	const steepest = 8
 	nodes := force.Nodes(nodesPerInterval)
 	return func(r float64) float64 {
@@ -139,7 +143,8 @@ func (n *Network) Field(weights []float64) (Field, error) {
 			return nil, err
 		}
 	}
-	return n.fieldOf(curves), nil
+	constants := weights[n.firstConstant:n.endConstant]
+	return n.fieldOf(curves, append(make([]float64, n.Size()-len(constants)), constants...)), nil
 }
 
 // Coordinates implements Law.
@@ -149,9 +154,12 @@ func (n *Network) Coordinates(weights []float64) (coefficients []float64, err er
 		if err != nil {
 			return nil, err
 		}
+		if p.idle { // no residual depends on it, and so no prior should
+			clear(forces)
+		}
 		coefficients = append(coefficients, times(p.projection, forces)...)
 	}
-	return coefficients, nil
+	return append(coefficients, weights[n.firstConstant:n.endConstant]...), nil
 }
 
 // Roughness returns, for each coordinate, a variance that stands for what the splines do
@@ -175,6 +183,9 @@ func (n *Network) Roughness(weights []float64) (variances []float64, err error) 
 func (n *Network) Derivatives(weights []float64) (*mat.Dense, error) {
 	all := mat.NewDense(n.Size(), len(weights), nil)
 	for kind, p := range n.forces {
+		if p.idle {
+			continue
+		}
 		derivatives := p.newDerivatives()
 		if err := p.differentiate(derivatives, weights); err != nil {
 			return nil, err
@@ -182,6 +193,10 @@ func (n *Network) Derivatives(weights []float64) (*mat.Dense, error) {
 		first, end := n.Span(kind)
 		firstWeight, endWeight := p.force.Weights()
 		all.Slice(first, end, firstWeight, endWeight).(*mat.Dense).Mul(p.projection, derivatives)
+	}
+	first, _, end := n.Constants()
+	for k := range end - first {
+		all.Set(first+k, n.firstConstant+k, 1)
 	}
 	return all, nil
 }
@@ -199,6 +214,8 @@ func (n *Network) pullback(gradient, weights, byCoordinates []float64) error {
 func (n *Network) Imitate(weights, coefficients []float64) ([]float64, error) {
 	const roughly, steps = 1e-2, 80
 	weights = slices.Clone(weights)
+	firstConstant, _, _ := n.Constants()
+	copy(weights[n.firstConstant:n.endConstant], coefficients[firstConstant:])
 	for kind, p := range n.forces {
 		if p.idle {
 			continue
@@ -228,13 +245,11 @@ func (n *Network) Move(weights []float64, target Target) ([]float64, error) {
 			continue
 		}
 		first, end := n.Span(kind)
-		curvature := symmetric(target.Curvature.SliceSym(first, end))
-		factor, ok := factorise(curvature)
-		if !ok {
-			return nil, data.ErrDiverged
+		wanted, factor, err := target.makingUpFor(missed, first, end)
+		if err != nil {
+			return nil, err
 		}
-		wanted := solveWith(factor, column(times(target.Curvature, missed)[first:end])).RawMatrix().Data
-		floats.SubTo(wanted, target.Coordinates[first:end], wanted)
+		curvature := symmetric(target.Curvature.SliceSym(first, end))
 		fit := curveFit{p, p.metric(curvature, factor), times(p.splines, wanted), n.Finest}
 		if err := fit.run(weights, n.Negligible/float64(len(n.forces)), stepsInMove); err != nil {
 			return nil, err
@@ -245,7 +260,23 @@ func (n *Network) Move(weights []float64, target Target) ([]float64, error) {
 		}
 		floats.SubTo(missed[first:end], times(p.projection, forces), target.Coordinates[first:end])
 	}
+	if first, _, end := n.Constants(); first < end {
+		wanted, _, err := target.makingUpFor(missed, first, end)
+		copy(weights[n.firstConstant:], wanted)
+		return weights, err
+	}
 	return weights, nil
+}
+
+// makingUpFor returns the best values of some coordinates once others have missed the target,
+// with the factor of their curvature.
+func (t Target) makingUpFor(missed []float64, first, end int) ([]float64, cholesky, error) {
+	factor, ok := factorise(symmetric(t.Curvature.SliceSym(first, end)))
+	if !ok {
+		return nil, factor, data.ErrDiverged
+	}
+	wanted := solveWith(factor, column(times(t.Curvature, missed)[first:end])).RawMatrix().Data
+	return floats.SubTo(wanted, t.Coordinates[first:end], wanted), factor, nil
 }
 
 // metric returns R such that |R e|² is the loss that an error e of the force at the nodes

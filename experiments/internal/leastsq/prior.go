@@ -17,7 +17,7 @@ var (
 	orders = []int{3, 5}
 )
 
-const leastLogStrength, greatestLogStrength, strengthStep = -36, 26, 2
+const leastLogStrength, greatestLogStrength, strengthStep = -36, 16, 2
 
 // roughness returns the penalty of a P-spline, the sum of squared differences. A little of
 // the coefficients' own squares makes it a proper prior.

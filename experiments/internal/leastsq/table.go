@@ -10,6 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/spline"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 // A Table is a force between pairs that is a spline for each kind of pair. It is linear
@@ -19,6 +20,10 @@ type Table struct {
 	Bases   []spline.Basis
 	// Histograms list, for each kind, distances with the share of the data that lies there.
 	Histograms [][][2]float64
+	// External and Masses, if set, are fitted too, and so is a Drag.
+	External model.External
+	Masses   model.Masses
+	Drag     bool
 }
 
 // FinestForce is the relative error of a force below which no time is spent on measured
@@ -46,7 +51,10 @@ func (t *Table) Span(kind int) (first, end int) {
 
 // Size returns the number of parameters.
 func (t *Table) Size() int {
-	_, end := t.Span(len(t.Bases) - 1)
+	_, _, end := t.Constants()
+	if t.Drag {
+		end++
+	}
 	return end
 }
 
@@ -62,7 +70,7 @@ func (t *Table) Field(coefficients []float64) (Field, error) {
 	for kind := range curves {
 		curves[kind] = t.Curve(kind, coefficients)
 	}
-	return t.fieldOf(curves), nil
+	return t.fieldOf(curves, coefficients), nil
 }
 
 // Coordinates implements Law.
@@ -73,8 +81,8 @@ func (t *Table) Move(_ []float64, target Target) ([]float64, error) { return tar
 
 // fieldOf returns the field with the given forces, which may be finer than the splines.
 // Its derivatives are still by the splines' coefficients.
-func (t *Table) fieldOf(forces []*spline.Curve) Field {
-	f := &tableField{Table: t, forces: forces}
+func (t *Table) fieldOf(forces []*spline.Curve, parameters []float64) Field {
+	f := &tableField{Table: t, forces: forces, parameters: parameters}
 	for kind := range forces {
 		first, _ := t.Span(kind)
 		f.firstColumns = append(f.firstColumns, first)
@@ -86,10 +94,14 @@ type tableField struct {
 	*Table
 	forces       []*spline.Curve
 	firstColumns []int
+	parameters   []float64
 }
 
 func (f *tableField) For(system *data.System, _ int) (Accelerator, error) {
-	return &tableAccelerator{tableField: f, masses: system.Masses, list: newNeighbourList(f.Pairing, system)}, nil
+	_, first, end := f.Constants()
+	system = f.Masses.Weigh(system, f.parameters[first:end])
+	list := newNeighbourList(f.Pairing, system)
+	return &tableAccelerator{tableField: f, bodies: f.bodiesOf(system), masses: system.Masses, list: list}, nil
 }
 
 // batch is how many pairs are worked on together, in the first cache.
@@ -104,6 +116,7 @@ type nearPair struct {
 
 type tableAccelerator struct {
 	*tableField
+	bodies
 	masses    []float64
 	list      *neighbourList
 	stiffness []kernel.Stiffness
@@ -142,6 +155,15 @@ func (a *tableAccelerator) Accelerate(m *Motion) error {
 		if rows := m.DA[3*i*m.Columns:][:3*m.Columns]; mass != 1 {
 			kernel.Affine(rows, 1/mass, rows, 0)
 		}
+		if !a.Pairing.MassCoupled { // with that, a particle's own mass cancels
+			a.addByMass(m, i, i, -1, [3]float64(m.A[3*i:]))
+		}
+		if a.monomials != nil {
+			a.addField(m, i)
+		}
+	}
+	if a.Drag {
+		a.addDrag(m)
 	}
 	return nil
 }
@@ -167,6 +189,10 @@ func (a *tableAccelerator) addPair(m *Motion, pair *nearPair) {
 	}
 	if m.Parameters == 0 {
 		return
+	}
+	if a.Pairing.MassCoupled {
+		a.addByMass(m, int(pair.i), int(pair.j), force, [3]float64{n.X, n.Y, n.Z})
+		a.addByMass(m, int(pair.j), int(pair.i), -force, [3]float64{n.X, n.Y, n.Z})
 	}
 	if basis := &a.Bases[pair.kind]; basis.Size() != curve.Size() {
 		place = basis.LocateLog(r, pair.log)

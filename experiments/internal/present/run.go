@@ -69,6 +69,9 @@ func accuracyFindings(o *evaluate.Outcome) (findings []string) {
 // LawFindings words the formulas and the bonds that a run found.
 func LawFindings(o *evaluate.Outcome) (findings []string) {
 	for _, e := range o.Metrics.Formulas {
+		if len(e.Ranges) == 0 { // the data hold no such pair
+			continue
+		}
 		subject := "The learned law"
 		if e.Pair != "" {
 			subject += " for " + e.Pair
@@ -90,6 +93,9 @@ func LawFindings(o *evaluate.Outcome) (findings []string) {
 			finding += fmt.Sprintf(" That is %s, with %s.", formula.Form, strings.Join(constants, " and "))
 		}
 		findings = append(findings, finding)
+	}
+	if o.HasLaw() {
+		findings = append(findings, o.MCLNN().Findings()...)
 	}
 	if o.Config.MCLNN.LearnBonds && o.HasLaw() {
 		bonds := apply(o.Metrics.MCLNN.Bonds, func(b [2]int) string { return fmt.Sprint(b[0], "-", b[1]) })

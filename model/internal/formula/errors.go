@@ -20,6 +20,17 @@ func (s Samples) MeanSquares() (errors, forces float64) {
 	return errors, forces
 }
 
+// ShapeError returns the force's relative error, less any that is the same at all distances.
+// A field from outside can leave that open, but it does not change which formula fits.
+func (s Samples) ShapeError() float64 {
+	errors, forces := s.MeanSquares()
+	for _, mode := range s.Modes {
+		shift := floats.Dot(s.Weight, mode)
+		errors -= shift * shift / floats.Sum(s.Weight)
+	}
+	return math.Sqrt(max(errors, 0) / max(forces, math.SmallestNonzeroFloat64))
+}
+
 // WithErrors returns a fit to the samples with a standard error on each constant. By the
 // delta method, it follows each mode of the force's error through the linearised fit.
 func (f Fit) WithErrors(s Samples) Fit {

@@ -1,0 +1,155 @@
+package learn
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
+	"github.com/mclnn-go/mclnn/experiments/internal/train"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// A Remedy is flags to add to a fit, with what the first guess makes of them.
+type Remedy struct {
+	Flags []string
+	// Unexplained is the RMS error of the accelerations over their size.
+	Unexplained float64
+
+	squares, count float64
+	parameters     int
+}
+
+// diagnosedPositions are plenty for a regression on a few dozen numbers.
+const diagnosedPositions = 4000
+
+// Diagnose tries the likely causes of unexplained motion, in all combinations, by regressing
+// the accelerations. It returns the model as it is, and the remedy if there is one.
+func Diagnose(d *dataset.Observed, m *model.Model, workers int) (plain, remedy Remedy) {
+	first := d.Train[0]
+	var windows []*leastsq.Window
+	for _, w := range dataset.Spread(d.Train, max(1, diagnosedPositions/(len(first.Tracks)*len(first.Frames)))) {
+		unweighted := *w // the fit's weights are for positions, and hide what it could not follow
+		unweighted.Trust = leastsq.FullTrust(len(w.Tracks))
+		windows = append(windows, &unweighted)
+	}
+	var tried []Remedy
+	for _, v := range variants(d, m.Design) {
+		r := &regression{Trainer: &Trainer{Workers: workers}, Learned: &Learned{Model: &model.Model{Design: v.design}}}
+		r.Model.Training, r.windows, r.closed = m.Training, windows, d.Closed
+		if result, ok := r.try(v.drag); ok {
+			result.Flags = v.flags
+			tried = append(tried, result)
+		} else if tried == nil {
+			return plain, remedy
+		}
+	}
+	return tried[0], chooseRemedy(tried)
+}
+
+// A variant is a design with flags added.
+type variant struct {
+	design model.Design
+	flags  []string
+	drag   bool
+}
+
+// variants begins with the design itself.
+func variants(d *dataset.Observed, design model.Design) []variant {
+	all := []variant{{design: design, drag: design.Friction}}
+	// extend adds the variants that a flag can change.
+	extend := func(from []variant, flag string, change func(*variant) bool) {
+		for _, v := range from {
+			v.flags = append(slices.Clone(v.flags), flag)
+			if change(&v) && v.design.Check() == nil && (&model.Model{Design: v.design}).Accepts(d.Train[0].System) == nil {
+				all = append(all, v)
+			}
+		}
+	}
+	plain := slices.Clone(all)
+	for _, kind := range []string{"uniform", "harmonic"} {
+		extend(plain, "--external "+kind, func(v *variant) bool {
+			weaker := v.design.External.Kind == "" || (v.design.External.Kind == "uniform" && kind == "harmonic")
+			v.design.External = d.External
+			v.design.External.Kind = kind
+			return weaker
+		})
+	}
+	extend(all, "--own-types", func(v *variant) bool {
+		alike := v.design.External.Kind == "harmonic" && v.design.External.Types == nil
+		v.design.External.Types = d.Names
+		return alike && d.Train[0].System.Types == nil && d.Names != nil
+	})
+	extend(all, "--learn-masses", func(v *variant) bool {
+		known := v.design.Masses.Names == nil
+		v.design.Masses = d.Masses
+		return known && len(d.Masses.Names) > 1
+	})
+	extend(all, "--coupling mass", func(v *variant) bool {
+		masses, coupled := d.Train[0].System.Masses, v.design.Pairing.MassCoupled
+		v.design.Pairing.MassCoupled = true
+		return !coupled && v.design.External.Kind == "" && (v.design.Masses.Names != nil || slices.Min(masses) < slices.Max(masses))
+	})
+	extend(all, "--set mclnn.friction=true", func(v *variant) bool {
+		v.drag = !v.drag
+		return v.drag
+	})
+	return all
+}
+
+// try regresses the accelerations on the model's table, with no prior.
+func (r *regression) try(drag bool) (Remedy, bool) {
+	steps := 1
+	if r.Model.Design.Masses.Names != nil {
+		r.weighByBalance()
+		steps = 8
+	}
+	r.table = r.newTable()
+	r.table.Drag = drag
+	o := &leastsq.Objective{Problem: r.matching(), Law: r.table, Parameters: r.table.Size()}
+	x := make([]float64, r.table.Size())
+	optimizer := train.NewGaussNewton(o, 0, train.Tolerance{Relative: matchingGain})
+	var losses []float64
+	for err := error(nil); err == nil && len(losses) <= steps; {
+		var loss float64
+		if loss, err = optimizer.Advance(x); loss > 0 {
+			losses = append(losses, loss)
+		}
+	}
+	if losses == nil {
+		return Remedy{}, false
+	}
+	result := Remedy{squares: slices.Min(losses), parameters: r.table.Size()}
+	for _, w := range r.windows {
+		result.count += float64(len(w.Frames) * len(w.Tracks) * len(w.Axes))
+	}
+	result.Unexplained = math.Sqrt(result.squares / losses[0])
+	return result, true
+}
+
+const (
+	// A remedy must take away leastHelp of the squared error. Estimated accelerations are alike
+	// over smoothedFrames, which makes the data count for that much less.
+	leastHelp, smoothedFrames = 0.1, 5
+	// Each flag must cut what is left above the best by furtherHelp. Under nearlyAll of the first
+	// error, that is as good as none.
+	furtherHelp, nearlyAll = 1.5, 0.01
+)
+
+// chooseRemedy returns the best by Schwarz's criterion, with a price on each flag. The first
+// of those tried has no flags.
+func chooseRemedy(tried []Remedy) (best Remedy) {
+	var scores []float64
+	for _, r := range tried {
+		independent := r.count / smoothedFrames
+		scores = append(scores, r.squares*math.Pow(independent, float64(r.parameters-tried[0].parameters)/independent))
+	}
+	least, noise := math.Inf(1), slices.Min(scores)
+	for i, r := range tried {
+		cost := (scores[i] - noise + nearlyAll*scores[0]) * math.Pow(furtherHelp, float64(len(r.Flags)))
+		if scores[i] < (1-leastHelp)*scores[0] && cost < least {
+			best, least = r, cost
+		}
+	}
+	return best
+}

@@ -1,0 +1,124 @@
+package leastsq
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// A Balance weighs a closed system with no law at all. Its centre of mass moves in a straight
+// line, which is linear in the masses. That holds over any time, so it shows slow and light
+// bodies that no short window does.
+type Balance struct {
+	// Masses are known up to a factor.
+	Masses []float64
+	// Information is the inverse covariance of their logarithms, were the scale known.
+	Information *mat.SymDense
+}
+
+const (
+	// A system is not closed if its momenta leave mostImbalance of their squares uncancelled.
+	mostImbalance = 0.25
+	// A residual that is smooth in time comes from an outside force, of which the masses have
+	// taken up most. So it counts as less than one independent error.
+	fewestErrors = 0.25
+)
+
+// NewBalance returns false if the system is not closed, or too few frames have everyone seen.
+func NewBalance(windows []*Window, masses model.Masses) (Balance, bool) {
+	columns := departures(windows, masses)
+	n, rows := len(columns), len(columns[0])
+	if n < 2 || rows < 2*n {
+		return Balance{}, false
+	}
+	gram := mat.NewSymDense(n, nil)
+	for j := range n {
+		for k := j; k < n; k++ {
+			gram.SetSym(j, k, floats.Dot(columns[j], columns[k]))
+		}
+	}
+	// A column of the inverse is the masses that best balance one body. The others balance
+	// some body best, and that one serves.
+	inverse, ok := solve(gram, mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))
+	if !ok {
+		return Balance{}, false
+	}
+	best := 0
+	for k := range n {
+		if gram.At(k, k)*inverse.At(k, k) > gram.At(best, best)*inverse.At(best, best) {
+			best = k
+		}
+	}
+	b := Balance{Masses: mat.Col(nil, best, inverse), Information: gram}
+	floats.Scale(1/b.Masses[best], b.Masses)
+	residuals := make([]float64, rows)
+	for k, mass := range b.Masses {
+		floats.AddScaled(residuals, mass, columns[k])
+	}
+	unbalanced := 0.0
+	for k, mass := range b.Masses {
+		unbalanced += mass * mass * gram.At(k, k)
+	}
+	if !(floats.Dot(residuals, residuals) < mostImbalance*unbalanced) {
+		return Balance{}, false
+	}
+	correlation := max(0, floats.Dot(residuals[1:], residuals[:rows-1])/floats.Dot(residuals, residuals))
+	independent := max(float64(rows)*(1-correlation)/(1+correlation), fewestErrors)
+	variance := max(floats.Dot(residuals, residuals), roundOff*unbalanced) / independent
+	for k, mass := range b.Masses { // one that comes out negative is too light to show
+		b.Masses[k] = max(mass, math.Sqrt(variance/gram.At(k, k))/100)
+	}
+	for j := range n {
+		for k := j; k < n; k++ {
+			gram.SetSym(j, k, gram.At(j, k)*b.Masses[j]*b.Masses[k]/variance)
+		}
+	}
+	return b, geometry.Finite(b.Masses...) && slices.Min(b.Masses) > 0
+}
+
+// departures returns, for each mass, how far its particles together are from straight lines.
+func departures(windows []*Window, masses model.Masses) [][]float64 {
+	var casts []string // sets of tracks, each with a line of its own
+	members, frames := map[string]*Window{}, map[string][]Frame{}
+	for _, w := range windows {
+		cast := fmt.Sprint(w.Tracks)
+		if members[cast] == nil {
+			casts, members[cast] = append(casts, cast), w
+		}
+		for _, f := range w.Frames {
+			if !slices.Contains(f.Seen, false) {
+				frames[cast] = append(frames[cast], f)
+			}
+		}
+	}
+	columns := make([][]float64, len(masses.Names))
+	for _, cast := range casts {
+		w, times := members[cast], make([]float64, len(frames[cast]))
+		for _, axis := range w.Axes {
+			sums := make([][]float64, len(columns))
+			for k := range sums {
+				sums[k] = make([]float64, len(times))
+			}
+			for i := range w.Tracks {
+				sum := sums[masses.Of(w.System, i)]
+				for frame, f := range frames[cast] {
+					times[frame], sum[frame] = f.Time, sum[frame]+f.Observed[3*i+axis]
+				}
+			}
+			for k := 0; k < len(sums) && len(times) > 2; k++ {
+				offset, velocity := stat.LinearRegression(times, sums[k], nil, false)
+				floats.AddScaled(sums[k], -velocity, times)
+				floats.AddConst(-offset, sums[k])
+				columns[k] = append(columns[k], sums[k]...)
+			}
+		}
+	}
+	return columns
+}

@@ -1,0 +1,228 @@
+package model
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+)
+
+// External is the form of a learned field from outside. A particle of mass m has the energy
+// m × Acceleration × Length × u(x), where x is (q − Centre)/Length along the Axes.
+type External struct {
+	// Kind says what u is: "uniform" is linear, "harmonic" quadratic, and "network" any
+	// smooth function. It is empty for no field.
+	Kind string `json:"kind"`
+	// Types, if given, each feel a field of their own.
+	Types        []string   `json:"types,omitempty"`
+	Axes         []int      `json:"axes"`
+	Centre       [3]float64 `json:"centre"`
+	Length       float64    `json:"length"`
+	Acceleration float64    `json:"acceleration"`
+}
+
+// Fields returns how many there are.
+func (e External) Fields() int { return max(len(e.Types), 1) }
+
+// FieldOf returns which one a particle feels, or −1 if its type has none.
+func (e External) FieldOf(system *data.System, particle int) int {
+	switch {
+	case e.Types == nil:
+		return 0
+	case system.Types == nil:
+		return slices.Index(e.Types, nameOf(system, particle))
+	}
+	return slices.Index(e.Types, system.Types[particle])
+}
+
+// Monomials lists the terms of a uniform or harmonic u, each of which has a weight. A pair
+// of axes stands for the product of those coordinates, and a second axis of −1 for none.
+func (e External) Monomials() (monomials [][2]int) {
+	if e.Kind != "uniform" && e.Kind != "harmonic" {
+		return nil
+	}
+	for _, axis := range e.Axes {
+		monomials = append(monomials, [2]int{axis, -1})
+	}
+	for i := 0; e.Kind == "harmonic" && i < len(e.Axes); i++ {
+		for _, other := range e.Axes[i:] {
+			monomials = append(monomials, [2]int{e.Axes[i], other})
+		}
+	}
+	return monomials
+}
+
+func (e External) check() error {
+	kinds := []string{"uniform", "harmonic", "network"}
+	inOrder := slices.DeleteFunc([]int{0, 1, 2}, func(axis int) bool { return !slices.Contains(e.Axes, axis) })
+	switch {
+	case e.Kind == "":
+	case !slices.Contains(kinds, e.Kind):
+		return fault.Input("external: %q is unknown: %s", e.Kind, fault.Choose(e.Kind, kinds))
+	case len(e.Types) > maxTypes:
+		return fault.Input("external: %d types are over the limit of %d: merge some", len(e.Types), maxTypes)
+	case len(e.Axes) == 0 || !slices.Equal(e.Axes, inOrder):
+		return fault.Input("external: the axes must be some of 0, 1 and 2, in that order")
+	case !(e.Length > 0 && e.Acceleration > 0) || !geometry.Finite(append(e.Centre[:], e.Length, e.Acceleration)...):
+		return fault.Input("external: the length and the acceleration must be positive, and all finite")
+	}
+	return nil
+}
+
+func (e External) accepts(system *data.System) error {
+	if e.Kind == "" {
+		return nil
+	}
+	if e.Kind != "uniform" && system.Box.Periodic != [3]bool{} {
+		return fault.Input("a %s field does not repeat with a periodic box: use a uniform one, or open space", e.Kind)
+	}
+	for i := range system.Len() {
+		if e.FieldOf(system, i) < 0 {
+			return fault.Input("the model has a field for each of the types %s, but particle %s is of none: add a type column",
+				strings.Join(e.Types, ", "), nameOf(system, i))
+		}
+	}
+	return nil
+}
+
+// externalTerm is the potential energy Σᵢ mᵢφ(qᵢ).
+type externalTerm struct {
+	conservative
+	External
+	networks []*network // one for each field, or else
+	weights  vector     // those of the monomials, field by field
+}
+
+// newExternalTerm must follow all other networks.
+func newExternalTerm(l *layout, e External) externalTerm {
+	t := externalTerm{External: e}
+	if e.Kind != "network" {
+		t.weights = l.addVector("external", e.Fields()*len(e.Monomials()), 0)
+		return t
+	}
+	for field := range e.Fields() {
+		t.networks = append(t.networks, l.addNetwork(fmt.Sprint("external_", field), len(e.Axes)))
+	}
+	return t
+}
+
+func (externalTerm) traits() traits {
+	return traits{name: "a field from outside", conserves: energy, maxParticles: maxParticles}
+}
+
+// perMass returns φ, for a row of positions along each of the Axes.
+func (t externalTerm) perMass(field int, along []graph.Expr, w *graph.Weights) graph.Expr {
+	var x [3]graph.Expr
+	var inputs []graph.Expr
+	for i, axis := range t.Axes {
+		x[axis] = along[i].Shift(-t.Centre[axis]).Scale(1 / t.Length)
+		inputs = append(inputs, x[axis])
+	}
+	u, monomials := inputs[0].Fill(0), t.Monomials()
+	if t.networks != nil {
+		u = t.networks[field].apply(inputs[0].Stack(inputs[1:]...), w)
+	}
+	weights := func() graph.Expr { return w.Matrix(t.weights.first, t.weights.size, 1) }
+	for k, axes := range monomials {
+		product := x[axes[0]].Mul(weights().Row(field*len(monomials) + k))
+		if axes[1] >= 0 {
+			product = product.Mul(x[axes[1]])
+		}
+		u = u.Add(product)
+	}
+	return u.Scale(t.Acceleration * t.Length)
+}
+
+func (t externalTerm) lagrangian(s scene) graph.Expr {
+	total := s.noEnergy()
+	for field := range t.Fields() {
+		var particles []int
+		for i := range s.system.Len() {
+			if t.FieldOf(s.system, i) == field {
+				particles = append(particles, i)
+			}
+		}
+		if particles == nil {
+			continue
+		}
+		var along []graph.Expr
+		for _, axis := range t.Axes {
+			along = append(along, s.q.Mix(len(particles), func(add entries) {
+				for k, i := range particles {
+					add(k, 3*i+axis, 1)
+				}
+			}).Reshape(1))
+		}
+		potentials := t.perMass(field, along, s.w).Reshape(len(particles)).Mix(s.system.Len(), func(add entries) {
+			for k, i := range particles {
+				add(i, k, 1)
+			}
+		})
+		total = total.Sub(s.massWeightedSum(potentials))
+	}
+	return total
+}
+
+// plot gives each field's φ along each axis, through the middle of the particles that feel it.
+func (t externalTerm) plot(p plotter) (Plot, error) {
+	plot := Plot{Name: "external", Caption: "The learned potential from outside, for a unit mass, along each axis through " +
+		"the middle of the data. With it the linear and angular momenta are no longer conserved; the energy still is."}
+	for field := range min(t.Fields(), maxPlottedKinds) {
+		var seen [3][]float64
+		for _, window := range p.windows {
+			for _, frame := range window.Frames {
+				for i, x := range frame.Q {
+					if t.FieldOf(window.System, i/3) == field {
+						seen[i%3] = append(seen[i%3], x)
+					}
+				}
+			}
+		}
+		for _, axis := range t.Axes {
+			if seen[axis] == nil || slices.Min(seen[axis]) == slices.Max(seen[axis]) {
+				continue
+			}
+			c, err := t.curve(p, field, axis, seen)
+			if err != nil {
+				return plot, err
+			}
+			plot.Curves = append(plot.Curves, c)
+		}
+	}
+	return plot, nil
+}
+
+func (t externalTerm) curve(p plotter, field, axis int, seen [3][]float64) (c Curve, err error) {
+	low, high := slices.Min(seen[axis]), slices.Max(seen[axis])
+	c = Curve{XLabel: "xyz"[axis : axis+1], YLabel: "potential", Trained: [][2]float64{{low, high}}}
+	if c.X = evenly(low-0.1*(high-low), high+0.1*(high-low)); t.Types != nil {
+		c.Title = "Type " + t.Types[field]
+	}
+	var place [3]float64
+	for a := range place {
+		place[a] = floats.Sum(seen[a]) / float64(len(seen[a]))
+	}
+	c.Learned, err = p.evaluate(1, c.X, func(x graph.Expr, w *graph.Weights) graph.Expr {
+		var along []graph.Expr
+		for _, a := range t.Axes {
+			if along = append(along, x); a != axis {
+				along[len(along)-1] = x.Scale(0).Shift(place[a])
+			}
+		}
+		return t.perMass(field, along, w)
+	})
+	if err == nil && p.truth != nil {
+		c.True = each(c.X, func(x float64) float64 {
+			place[axis] = x
+			return p.truth.FieldPotential(place)
+		})
+		c.alignAt((low + high) / 2)
+	}
+	return c, err
+}

@@ -1,0 +1,116 @@
+package model
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+)
+
+// Masses are those that a model learns. They replace a system's own, for the particles
+// that they name. Each is its Guess times the exponential of a weight.
+type Masses struct {
+	// Names are of types if ByType is set, and else of particles.
+	Names   []string  `json:"names"`
+	ByType  bool      `json:"by_type,omitempty"`
+	Guesses []float64 `json:"guesses"`
+	// Fixed ones stay at their guesses. They set the scale, which motion cannot tell.
+	Fixed []bool `json:"fixed"`
+}
+
+// maxMasses bounds those that are learned.
+const maxMasses = 100
+
+func nameOf(system *data.System, particle int) string {
+	if system.Names == nil {
+		return strconv.Itoa(particle)
+	}
+	return system.Names[particle]
+}
+
+// Of returns which of the masses a particle has, or −1 for none.
+func (m Masses) Of(system *data.System, particle int) int {
+	if m.ByType && system.Types != nil {
+		return slices.Index(m.Names, system.Types[particle])
+	}
+	return slices.Index(m.Names, nameOf(system, particle))
+}
+
+// Weigh returns the system with the masses that the given weights, one for each, stand for.
+func (m Masses) Weigh(system *data.System, weights []float64) *data.System {
+	if m.Names == nil {
+		return system
+	}
+	weighed := *system
+	weighed.Masses = slices.Clone(system.Masses)
+	for i := range weighed.Masses {
+		if k := m.Of(system, i); k >= 0 {
+			weighed.Masses[i] = m.value(k, weights)
+		}
+	}
+	return &weighed
+}
+
+func (m Masses) value(k int, weights []float64) float64 {
+	if m.Fixed[k] {
+		return m.Guesses[k]
+	}
+	return m.Guesses[k] * math.Exp(weights[k])
+}
+
+func (m Masses) check() error {
+	switch {
+	case m.Names == nil:
+	case len(m.Names) > maxMasses:
+		return fault.Input("learn_masses: %d masses are over the limit of %d: give the particles types", len(m.Names), maxMasses)
+	case len(m.Guesses) != len(m.Names) || len(m.Fixed) != len(m.Names) || !slices.Contains(m.Fixed, true):
+		return fault.Input("masses: each name needs a guess and whether it is fixed, and one must be")
+	case slices.Min(m.Guesses) <= 0 || !geometry.Finite(m.Guesses...):
+		return fault.Input("masses: each guess must be positive and finite")
+	}
+	return nil
+}
+
+// Weigh returns the system with the masses that the model has learned, if any.
+func (m *Model) Weigh(system *data.System) *data.System {
+	t, _ := find[massTerm](m.Design)
+	return t.Weigh(system, t.weights.of(m.Weights))
+}
+
+// massTerm adds nothing to the Lagrangian. The other terms read its masses from the scene.
+type massTerm struct {
+	conservative
+	unplotted
+	Masses
+	weights vector
+}
+
+func newMassTerm(l *layout, masses Masses) massTerm {
+	return massTerm{Masses: masses, weights: l.addVector("log_masses", len(masses.Names), 0)}
+}
+
+func (massTerm) traits() traits { return traits{name: "learned masses", conserves: allQuantities} }
+
+func (massTerm) lagrangian(s scene) graph.Expr { return s.noEnergy() }
+
+// of has a row for each particle.
+func (t massTerm) of(system *data.System, w *graph.Weights) graph.Expr {
+	factors := w.Matrix(t.weights.first, t.weights.size, 1).Exp()
+	one := len(t.Names)
+	return factors.Stack(factors.Row(0).Fill(1)).Mix(system.Len(), func(add entries) {
+		for i, mass := range system.Masses {
+			switch k := t.Of(system, i); {
+			case k < 0:
+				add(i, one, mass)
+			case t.Fixed[k]:
+				add(i, one, t.Guesses[k])
+			default:
+				add(i, k, t.Guesses[k])
+			}
+		}
+	})
+}
