@@ -119,7 +119,8 @@ func (r *Recording) setUnits(named, given Units) error {
 		named = ""
 	}
 	if named != "" && given != "" && named != given {
-		return parse.Errorf(r.Path, 0, "the file is in %s units, not %s: leave the units out, or convert it", named, given)
+		return parse.Errorf(r.Path, 0, "the file is in %s units, not %s: leave the units out, or convert it",
+			named, given)
 	}
 	r.Units = cmp.Or(named, given)
 	return nil

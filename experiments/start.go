@@ -117,13 +117,15 @@ func (s *Start) matchMasses(r *data.Recording, given bool) error {
 					r.Path, s.System.Names[i])
 			}
 		}
-		s.System, s.Notes = s.Model.Weigh(s.System), append(s.Notes, "particles that the model has weighed get those masses")
+		s.System = s.Model.Weigh(s.System)
+		s.Notes = append(s.Notes, "particles that the model has weighed get those masses")
 		return nil
 	}
 	if !r.HasMasses {
 		return s.borrowMasses(r.Path)
 	}
-	if s.Model.Training.MassesAssumed && !given && slices.ContainsFunc(s.System.Masses, func(m float64) bool { return m != 1 }) {
+	others := slices.ContainsFunc(s.System.Masses, func(m float64) bool { return m != 1 })
+	if s.Model.Training.MassesAssumed && !given && others {
 		s.Notes = append(s.Notes, "the model was fitted with masses of 1, since its data had none, but this file has "+
 			"others: its accelerations are then not those of the data")
 	}

@@ -51,7 +51,8 @@ func checkImport(value *gorgonia.Node, q, v, weights gorgonia.Nodes) {
 	case elementsOf(value) != 1:
 		symbolic.Fail("the Lagrangian has the shape %v, but must be one number: use Sum", value.Shape())
 	case len(q) == 0 || countElements(q) != countElements(v):
-		symbolic.Fail("there are %d positions and %d velocities: give as many of each", countElements(q), countElements(v))
+		symbolic.Fail("there are %d positions and %d velocities: give as many of each",
+			countElements(q), countElements(v))
 	}
 	for i, n := range variables {
 		switch {
@@ -99,7 +100,8 @@ func (im importer) expr(n *gorgonia.Node) Expr {
 	}
 	x := im.translate(n)
 	if x.Rows() != elementsOf(n) {
-		symbolic.Fail("%s gives %d numbers, but Gorgonia declares the shape %v: reshape its operands", n.Name(), x.Rows(), n.Shape())
+		symbolic.Fail("%s gives %d numbers, but Gorgonia declares the shape %v: reshape its operands",
+			n.Name(), x.Rows(), n.Shape())
 	}
 	im.imported[n] = x
 	return x

@@ -105,7 +105,8 @@ func (im importer) product(match []string, left, right *gorgonia.Node) Expr {
 	a := im.factor(left, dot || outer, dot || match[1] != "")
 	b := im.factor(right, byVector, outer || match[3] != "")
 	if a.cols != b.rows {
-		symbolic.Fail("cannot multiply %s, of shape %v, by %s, of shape %v", left.Name(), left.Shape(), right.Name(), right.Shape())
+		symbolic.Fail("cannot multiply %s, of shape %v, by %s, of shape %v",
+			left.Name(), left.Shape(), right.Name(), right.Shape())
 	}
 	if a.Cols() == 1 && b.cols == 1 { // one matrix for the whole batch, as in a network's layer
 		return a.Reshape(a.rows).MatMul(b.Expr)

@@ -139,7 +139,8 @@ func (e *Explanation) choose(fits []formula.Fit, s formula.Samples, training Tra
 		tolerance = max(min(max(20*training.Unexplained, tightestFit), loosestFit), min(s.Accuracy, noisiestFit))
 	}
 	ties := func(f Formula) bool {
-		return len(f.Terms) <= len(e.Terms) && len(f.Constants) <= len(e.Constants) && f.Error < max(1.2*e.Error, s.Accuracy)
+		asSimple := len(f.Terms) <= len(e.Terms) && len(f.Constants) <= len(e.Constants)
+		return asSimple && f.Error < max(1.2*e.Error, s.Accuracy)
 	}
 	switch {
 	case training.Failed():
@@ -158,7 +159,10 @@ func (e *Explanation) choose(fits []formula.Fit, s formula.Samples, training Tra
 }
 
 func newFormula(fit formula.Fit) Formula {
-	f := Formula{Text: fit.Numbers(), Form: fit.Symbols, Constants: map[string]float64{}, Terms: fit.Terms, ForceShifted: fit.Shifted, Error: fit.Error}
+	f := Formula{
+		Text: fit.Numbers(), Form: fit.Symbols, Constants: map[string]float64{},
+		Terms: fit.Terms, ForceShifted: fit.Shifted, Error: fit.Error,
+	}
 	for _, c := range fit.Constants {
 		if f.Constants[c.Name] = c.Value; c.Error == 0 {
 			continue

@@ -128,7 +128,8 @@ func (d Design) Check() error {
 	case d.Gated && d.Pairing.Bonds != nil:
 		return fault.Input("gated: a model cannot have both gates and bonds")
 	case d.layout().size > maxWeights:
-		return fault.Input("hidden: %d weights are over the limit of %d: use narrower layers", d.layout().size, maxWeights)
+		return fault.Input("hidden: %d weights are over the limit of %d: use narrower layers",
+			d.layout().size, maxWeights)
 	}
 	return nil
 }
@@ -190,7 +191,8 @@ func (m *Model) Accepts(system *data.System) error {
 	}
 	for _, t := range d.terms() {
 		if limit := t.traits().maxParticles; d.Pairing.Bonds == nil && limit > 0 && n > limit {
-			return fault.Input("%d particles are too many for a model with %s: the limit is %d", n, t.traits().name, limit)
+			return fault.Input("%d particles are too many for a model with %s: the limit is %d",
+				n, t.traits().name, limit)
 		}
 	}
 	return cmp.Or(d.Pairing.Check(system), d.External.accepts(system))

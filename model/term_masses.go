@@ -66,7 +66,8 @@ func (m Masses) check() error {
 	switch {
 	case m.Names == nil:
 	case len(m.Names) > maxMasses:
-		return fault.Input("learn_masses: %d masses are over the limit of %d: give the particles types", len(m.Names), maxMasses)
+		return fault.Input("learn_masses: %d masses are over the limit of %d: give the particles types",
+			len(m.Names), maxMasses)
 	case len(m.Guesses) != len(m.Names) || len(m.Fixed) != len(m.Names) || !slices.Contains(m.Fixed, true):
 		return fault.Input("masses: each name needs a guess and whether it is fixed, and one must be")
 	case slices.Min(m.Guesses) <= 0 || !geometry.Finite(m.Guesses...):

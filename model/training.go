@@ -279,7 +279,8 @@ func (t Training) check(d Design) error {
 		good = good && 0 <= extent[0] && extent[0] <= extent[1]
 	}
 	if pairs := len(t.Species) * (len(t.Species) + 1) / 2; t.SpeciesExtents != nil && len(t.SpeciesExtents) != pairs {
-		return fault.Input("training.species_extents: %d entries, but there are %d pairs of species", len(t.SpeciesExtents), pairs)
+		return fault.Input("training.species_extents: %d entries, but there are %d pairs of species",
+			len(t.SpeciesExtents), pairs)
 	}
 	if len(t.Bands) != 0 && len(t.Bands) != len(t.Distances) {
 		return fault.Input("training.bands: %d entries, but training.distances has %d", len(t.Bands), len(t.Distances))

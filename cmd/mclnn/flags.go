@@ -52,7 +52,8 @@ func (u *units) Set(text string) error {
 }
 
 func unitsFlag(command *cobra.Command, value *data.Units) {
-	command.Flags().Var((*units)(value), "units", "LAMMPS's name for the units, such as metal or real, if the file lacks it")
+	command.Flags().Var((*units)(value), "units",
+		"LAMMPS's name for the units, such as metal or real, if the file lacks it")
 	complete(command, "units", "metal", "real", "lj", "si", "cgs", "electron", "micro", "nano")
 }
 

@@ -71,7 +71,8 @@ func exportCommand() *cobra.Command {
 	flags.StringVar(&options.Format, "format", "", "one of "+strings.Join(formats, ", "))
 	flags.StringVarP(&out, "out", "o", "", "the `file` to write")
 	flags.Var((*interval)(&options.Range), "range", "the distances of a csv or lammps table (default: from the training range)")
-	flags.IntVar(&options.Points, "points", 0, "the rows of a table (default: 500 for csv, and 4000 or as many as it needs for lammps)")
+	flags.IntVar(&options.Points, "points",
+		0, "the rows of a table (default: 500 for csv, and 4000 or as many as it needs for lammps)")
 	flags.StringVar(&options.Pair, "pair", "", "the two types, as `A:B`, if the model has several")
 	flags.StringVar(&options.Term, "term", "", `"pair" for the pair potential alone, of a model that has more`)
 	flags.BoolVar(&options.Band, "band", false, "add the force's 95% band to a csv table, as F_low and F_high")
@@ -227,7 +228,8 @@ func printDrift(drift model.Drift) {
 		return " (not conserved, because of " + cause + ")"
 	}
 	fmt.Println("Largest drift from the start")
-	fmt.Printf("  energy            %.2e, from %.6g%s\n", drift.Energy, drift.Start.Hamiltonian, remark(drift.Unconserved.Energy))
+	fmt.Printf("  energy            %.2e, from %.6g%s\n",
+		drift.Energy, drift.Start.Hamiltonian, remark(drift.Unconserved.Energy))
 	fmt.Printf("  linear momentum   %.2e%s\n", drift.LinearMomentum, remark(drift.Unconserved.LinearMomentum))
 	fmt.Printf("  angular momentum  %.2e%s\n", drift.AngularMomentum, remark(drift.Unconserved.AngularMomentum))
 	if drift.Untrained > 0 {

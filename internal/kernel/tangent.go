@@ -21,7 +21,8 @@ func PairTangents(dForce, dq []float64, pairs []Stiffness, columns int) {
 		for column := range columns {
 			i, j := int(pair.I)+column, int(pair.J)+column
 			x, y, z := dq[i]-dq[j], dq[i+columns]-dq[j+columns], dq[i+2*columns]-dq[j+2*columns]
-			for axis, change := range [3]float64{k[0]*x + k[3]*y + k[4]*z, k[3]*x + k[1]*y + k[5]*z, k[4]*x + k[5]*y + k[2]*z} {
+			changes := [3]float64{k[0]*x + k[3]*y + k[4]*z, k[3]*x + k[1]*y + k[5]*z, k[4]*x + k[5]*y + k[2]*z}
+			for axis, change := range changes {
 				dForce[i+axis*columns] += change
 				dForce[j+axis*columns] -= change
 			}

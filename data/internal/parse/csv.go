@@ -235,7 +235,8 @@ func (c *csvReader) parse(rec *record) (rows []stampedRow) {
 		return nil
 	}
 	if len(c.tracks) > 1 && len(rec.fields) < c.headerWidth && c.delimiter == ' ' {
-		rec.fail("the row has %d fields, but the header has %d: write NaN for what is missing", len(rec.fields), c.headerWidth)
+		rec.fail("the row has %d fields, but the header has %d: write NaN for what is missing",
+			len(rec.fields), c.headerWidth)
 	}
 	for _, pair := range c.twins {
 		if pair[1] < len(rec.fields) && rec.fields[pair[0]] != rec.fields[pair[1]] && len(c.tracks) == 1 {

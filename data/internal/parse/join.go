@@ -103,7 +103,8 @@ func newJoined(parts []*Table) (*Table, error) {
 		}
 		t.Units = cmp.Or(t.Units, part.Units)
 		if part.Units != "" && part.Units != t.Units {
-			return nil, part.errorf(0, "it is in %s units, but other files in %s: convert them to one", part.Units, t.Units)
+			return nil, part.errorf(0, "it is in %s units, but other files in %s: convert them to one",
+				part.Units, t.Units)
 		}
 		t.rows += part.rows
 		for _, note := range part.Notes {

@@ -164,7 +164,8 @@ func (z *npzReader) particles(count int) []Particle {
 }
 
 func (z *npzReader) stamps(frames int) []Stamp {
-	times, counts := z.numbers([][]int{{frames}}, "time", "times", "t"), z.numbers([][]int{{frames}}, "step", "steps", "frame")
+	times := z.numbers([][]int{{frames}}, "time", "times", "t")
+	counts := z.numbers([][]int{{frames}}, "step", "steps", "frame")
 	dt := z.numbers([][]int{{}, {1}}, "dt")
 	if times == nil && dt != nil && dt.Numbers[0] <= 0 {
 		z.err = z.errorf(0, "array dt: the time between frames must be positive")

@@ -76,7 +76,8 @@ func (x *xyzReader) parseStamp(rec *record, values map[string][]string) Stamp {
 		return stamp
 	}
 	if x.rows > 0 && parts[2] != x.timeUnit && parts[2] != "" && x.timeUnit != "" {
-		rec.fail("the time changes its unit from %s to %s: give all times in one", text.Clip(x.timeUnit), text.Clip(parts[2]))
+		rec.fail("the time changes its unit from %s to %s: give all times in one",
+			text.Clip(x.timeUnit), text.Clip(parts[2]))
 	}
 	if parts[2] != "" {
 		x.timeUnit = parts[2]

@@ -100,14 +100,24 @@ func (c *Config) Design(particles int) model.Design {
 	if m.External != "none" {
 		d.External = model.External{Kind: m.External, Axes: []int{0, 1, 2}, Length: 1, Acceleration: 1}
 	}
-	for i := 0; m.LearnMasses && i < max(particles, 1); i++ {
-		// Of a generated system's masses, training is told the heaviest and no other.
-		masses := slices.Concat(c.System.Mass, []float64{1})[:max(len(c.System.Mass), 1)]
-		d.Masses.Names = append(d.Masses.Names, strconv.Itoa(i))
-		d.Masses.Guesses = append(d.Masses.Guesses, slices.Max(masses))
-		d.Masses.Fixed = append(d.Masses.Fixed, i == floats.MaxIdx(masses)%max(particles, 1))
+	if m.LearnMasses {
+		d.Masses = c.System.hiddenMasses(particles)
 	}
 	return d
+}
+
+// hiddenMasses tells training the heaviest mass, and no other.
+func (s Start) hiddenMasses(particles int) model.Masses {
+	heaviest, mass := 0, 1.0
+	if len(s.Mass) > 0 {
+		heaviest, mass = floats.MaxIdx(s.Mass), slices.Max(s.Mass)
+	}
+	particles = max(particles, heaviest+1)
+	m := model.Masses{Guesses: slices.Repeat([]float64{mass}, particles)}
+	for i := range particles {
+		m.Names, m.Fixed = append(m.Names, strconv.Itoa(i)), append(m.Fixed, i == heaviest)
+	}
+	return m
 }
 
 // Design returns the plain design of the given kind.

@@ -125,6 +125,7 @@ func (c *Config) checkGenerated() error {
 		unless(d.DropParticles == 0 || (d.Jitter > 0 && s.Bonds == nil && c.MCLNN.Bonds == nil && !c.MCLNN.LearnBonds), "data.drop_particles needs a positive data.jitter, and no bonds"),
 		unless(float64(d.Trajectories+d.Validation)*float64(d.Points*n) <= maxPositions, "data.trajectories × data.points × particles is over the limit of %d positions, validation included: use fewer", maxPositions),
 		unless(float64(d.Stride)*float64(d.Points*n) <= maxWindowSteps, "data.stride × data.points × particles is over the limit of %d: use shorter trajectories", maxWindowSteps),
+		c.MCLNN.check("mclnn", c.Design(max(n, 2))),
 		between("evaluation.frames", c.Evaluation.Frames, 2, 100_000),
 		c.Baseline.check("baseline", c.Baseline.Design(model.Baseline, n)),
 		c.OriginalLNN.check("original_lnn", c.OriginalLNN.Design(model.OriginalLNN, n)),

@@ -80,7 +80,8 @@ func (o *Observed) RigidLink() string {
 	for j := 0; j < len(first.Tracks) && len(first.Tracks) <= namedParticles; j++ {
 		for i := range j {
 			if o.isRigid(first, i, j) {
-				return fmt.Sprintf("%s and %s", o.Incident("", first.Tracks[i], 0).Particle, o.Incident("", first.Tracks[j], 0).Particle)
+				return fmt.Sprintf("%s and %s",
+					o.Incident("", first.Tracks[i], 0).Particle, o.Incident("", first.Tracks[j], 0).Particle)
 			}
 		}
 	}

@@ -56,7 +56,8 @@ func (o *Observed) design(c *config.Config, sample []*leastsq.Window, f *facts) 
 	}
 	if d.Pairing.Cutoff == 0 && d.Pairing.Bonds == nil {
 		if d.Pairing.Cutoff = defaultCutoff(systems); d.Pairing.Cutoff > 0 {
-			o.Survey.warn("a periodic box needs a cutoff, so %.4g is assumed: give the true one with --cutoff", d.Pairing.Cutoff)
+			o.Survey.warn("a periodic box needs a cutoff, so %.4g is assumed: give the true one with --cutoff",
+				d.Pairing.Cutoff)
 		} else if f.particles > maxUncutParticles {
 			return fmt.Errorf("%d particles are over the limit of %d for a fit with all pairs: give --cutoff",
 				f.particles, maxUncutParticles)

@@ -53,11 +53,12 @@ func Observe(c *config.Config) (*Observed, error) {
 	if err := checkRecordings(recordings, c.Data, files); err != nil {
 		return nil, err
 	}
-	o := &Observed{recordings: recordings, Survey: Survey{Notes: []string{}, Warnings: []string{}, Digest: digest(recordings)}}
-	o.Closed = true
+	o := &Observed{recordings: recordings, Closed: true}
+	o.Survey = Survey{Notes: []string{}, Warnings: []string{}, Digest: digest(recordings)}
 	for _, r := range recordings {
 		if c.MCLNN.LearnMasses {
-			r.Notes = slices.DeleteFunc(r.Notes, func(note string) bool { return strings.Contains(note, "has no masses") })
+			moot := func(note string) bool { return strings.Contains(note, "has no masses") }
+			r.Notes = slices.DeleteFunc(r.Notes, moot)
 		}
 		o.add(r, c.Data.OwnTypes)
 	}

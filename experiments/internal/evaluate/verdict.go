@@ -82,7 +82,8 @@ func judge(e evidence) Verdict {
 	} else if e.trained.misfit(e.noise) > max(e.heldOut.misfit(e.noise), smallMisfit) {
 		tested, on = e.trained, "the training data, which are the harder ones,"
 	}
-	v := Verdict{Suggestions: []string{}, Unexplained: 1, Misfit: tested.misfit(e.noise), FreeFlightLoss: tested.free / tested.count}
+	v := Verdict{Suggestions: []string{}, Unexplained: 1, Misfit: tested.misfit(e.noise)}
+	v.FreeFlightLoss = tested.free / tested.count
 	if tested.missed < tested.free {
 		v.Unexplained = math.Sqrt(tested.missed / tested.free)
 	}

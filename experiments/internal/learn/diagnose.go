@@ -88,7 +88,8 @@ func variants(d *dataset.Observed, design model.Design) []variant {
 	extend(all, "--coupling mass", func(v *variant) bool {
 		masses, coupled := d.Train[0].System.Masses, v.design.Pairing.MassCoupled
 		v.design.Pairing.MassCoupled = true
-		return !coupled && v.design.External.Kind == "" && (v.design.Masses.Names != nil || slices.Min(masses) < slices.Max(masses))
+		unequal := v.design.Masses.Names != nil || slices.Min(masses) < slices.Max(masses)
+		return !coupled && unequal && v.design.External.Kind == ""
 	})
 	extend(all, "--set mclnn.friction=true", func(v *variant) bool {
 		v.drag = !v.drag

@@ -104,9 +104,15 @@ func (l *Learned) selectBonds(windows []data.Trajectory) error {
 	if err != nil {
 		return err
 	}
-	described := bonded.Design.Describe(windows, 0)
-	l.Model, bonded.Training.Distances, bonded.Training.SpeciesExtents = bonded, described.Distances, described.SpeciesExtents
+	l.Model = bonded
+	l.redescribe(windows)
 	return nil
+}
+
+// redescribe renews what the model's record of the data owes to its masses and bonds.
+func (l *Learned) redescribe(windows []data.Trajectory) {
+	t, now := &l.Model.Training, l.Model.Design.Describe(windows, 0)
+	t.Species, t.Distances, t.SpeciesExtents = now.Species, now.Distances, now.SpeciesExtents
 }
 
 // score returns the paper's loss, which is +Inf if a rollout diverges.

@@ -65,7 +65,7 @@ func (r *regression) weigh(ctx context.Context) (err error) {
 	if !r.weighByBalance() {
 		err = r.weighByAccelerations(ctx)
 	}
-	r.describe()
+	r.redescribe(r.weighed())
 	return err
 }
 
@@ -107,12 +107,6 @@ func (r *regression) weighed() []data.Trajectory {
 		trajectories[i].System = r.Model.Weigh(trajectories[i].System)
 	}
 	return trajectories
-}
-
-// describe renews what the model's record of the data owes to the masses and the bonds.
-func (r *regression) describe() {
-	t, now := &r.Model.Training, r.Model.Design.Describe(r.weighed(), 0)
-	t.Species, t.Distances, t.SpeciesExtents = now.Species, now.Distances, now.SpeciesExtents
 }
 
 // addMassPrior adds it to that of the table.

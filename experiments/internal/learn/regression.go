@@ -34,7 +34,6 @@ type regression struct {
 	// prior is that of the table's coefficients, in units of priorVariance.
 	prior         *mat.SymDense
 	priorVariance float64
-	rescaled      bool // the networks have been sized by the table
 	// bias is the error that the integrator's step leaves in the law's coordinates.
 	bias []float64
 	// fitted is the model as a law, and best the main loss linearised there.
@@ -59,7 +58,7 @@ func (r *regression) run(ctx context.Context) error {
 		return err
 	}
 	if err = r.finish(ctx, objective); r.Model.Design.Masses.Names != nil {
-		r.describe()
+		r.redescribe(r.weighed())
 	}
 	return err
 }
@@ -70,9 +69,8 @@ func (r *regression) prepare(ctx context.Context) error {
 		return err
 	}
 	d := r.Model.Design
-	if r.measured && !r.rescaled && (d.Masses.Names != nil || d.External.Kind != "") {
+	if r.measured && (d.Masses.Names != nil || d.External.Kind != "") {
 		r.rescale(guess.parameters)
-		r.rescaled = true
 	}
 	switch {
 	case !config.FitsTable(d):

@@ -36,7 +36,8 @@ func (r *regression) fitAt(stride int, o *leastsq.Objective, e estimate) (f step
 	moved := r.rollouts
 	moved.moveTo(&e, f.x)
 	f.stride = stride
-	if f.residuals, err = moved.score(o.Problem, e); err == nil && f.residuals.Loss > overshoot*f.Loss+leastsq.FinestForce*f.Effect() {
+	f.residuals, err = moved.score(o.Problem, e)
+	if err == nil && f.residuals.Loss > overshoot*f.Loss+leastsq.FinestForce*f.Effect() {
 		err = data.ErrDiverged
 	}
 	return f, err
@@ -83,7 +84,9 @@ func (r *regression) refineStep(o *leastsq.Objective, e *estimate) (*leastsq.Poi
 			return last.Point, nil
 		}
 		r.stride = next
-		r.moveTo(e, floats.AddScaledTo(slices.Clone(last.x), last.x, squared(next)-squared(last.stride), slope(before, last)))
+		extrapolated := slices.Clone(last.x)
+		floats.AddScaled(extrapolated, squared(next)-squared(last.stride), slope(before, last))
+		r.moveTo(e, extrapolated)
 		if o, err = r.tableObjective(*e, 1); err != nil {
 			return nil, err
 		}

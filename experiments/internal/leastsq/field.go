@@ -48,7 +48,9 @@ type GraphLaw struct {
 }
 
 // NewGraphLaw compiles the Lagrangian for each system of the windows.
-func NewGraphLaw(lagrangian func(*data.System) graph.Lagrangian, windows []*Window, options graph.Options) (*GraphLaw, error) {
+func NewGraphLaw(
+	lagrangian func(*data.System) graph.Lagrangian, windows []*Window, options graph.Options,
+) (*GraphLaw, error) {
 	law := &GraphLaw{map[*data.System][]*graph.Jacobian{}}
 	for _, w := range windows {
 		if law.jacobians[w.System] != nil {

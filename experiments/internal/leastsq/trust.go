@@ -66,7 +66,8 @@ func (p *Problem) Reweigh(fitted, free *Evaluation) {
 					variance = max(own.mean(), all.mean()/maxTrackWeight)
 				}
 				variance = max(variance, minTolerance)
-				w.Trust[i] = Trust{max(all.mean(), minTolerance) / variance, tolerated * max(variance, misfit*effects[b][i].mean())}
+				w.Trust[i].Weight = max(all.mean(), minTolerance) / variance
+				w.Trust[i].Tolerance = tolerated * max(variance, misfit*effects[b][i].mean())
 			}
 		}
 	}

@@ -66,7 +66,8 @@ func pathPanel(t learn.Trial) figure.Panel {
 	axis, window, particle, most := t.Windows[0].Axes[0], 0, 0, -1.0
 	for i, part := range t.Free.Parts {
 		for k, r := range part.Residuals {
-			if bend := math.Abs(along(r.Miss, axis)); bend > most && !t.Windows[i].IsWild(t.Fitted.Parts[i].Residuals[k]) {
+			bend := math.Abs(along(r.Miss, axis))
+			if bend > most && !t.Windows[i].IsWild(t.Fitted.Parts[i].Residuals[k]) {
 				window, particle, most = i, r.Particle, bend
 			}
 		}
@@ -107,7 +108,8 @@ func residualPanels(t learn.Trial) []figure.Panel {
 	axis := t.Windows[0].Axes[0]
 	for i, w := range t.Windows {
 		for k, r := range t.Fitted.Parts[i].Residuals {
-			elapsed, effect := w.Frames[r.Frame].Time-w.Frames[w.Anchor].Time, -along(t.Free.Parts[i].Residuals[k].Miss, axis)
+			elapsed := w.Frames[r.Frame].Time - w.Frames[w.Anchor].Time
+			effect := -along(t.Free.Parts[i].Residuals[k].Miss, axis)
 			points = append(points, point{elapsed, effect, along(r.Miss, axis)})
 		}
 	}
@@ -115,10 +117,13 @@ func residualPanels(t learn.Trial) []figure.Panel {
 	panel := func(title, label string, x func(point) float64) figure.Panel {
 		y := apply(points, func(p point) float64 { return p.residual })
 		series := look{"Held-out positions", mclnn.style.Markers(1)}.series(apply(points, x), y)
-		return figure.Panel{Title: title, XLabel: label, YLabel: "residual in " + axisName(axis), Series: []figure.Series{series}}
+		return figure.Panel{
+			Title: title, XLabel: label, YLabel: "residual in " + axisName(axis), Series: []figure.Series{series},
+		}
 	}
 	return []figure.Panel{
 		panel("Residuals in time", "time from the middle of the window", func(p point) float64 { return p.elapsed }),
-		panel("Residuals against the force's effect", "departure from a straight line", func(p point) float64 { return p.effect }),
+		panel("Residuals against the force's effect", "departure from a straight line",
+			func(p point) float64 { return p.effect }),
 	}
 }

@@ -157,7 +157,8 @@ func link(fragments []*fragment, r *data.Recording, space *geometry.Space, least
 			for _, to := range starting[frame] {
 				// A swapped label brings the wrong mass and type with it. A new one does not.
 				possible := to.afterJump || alike(r.System, from.Particle, to.Particle)
-				if miss := extrapolationMiss(from.Track, to.Track, space); possible && miss < max(intervals, 1)*leastJump {
+				miss := extrapolationMiss(from.Track, to.Track, space)
+				if possible && miss < max(intervals, 1)*leastJump {
 					matches = append(matches, match{from, to, miss})
 				}
 			}

@@ -31,7 +31,9 @@ func CompareVelocities(tracks []Track, m Motion) Velocities {
 				return Velocities{}
 			}
 			given, estimated := r3.Vec{X: p.V[0], Y: p.V[1], Z: p.V[2]}, smoother.At(t, p.Frame, p.Time).V
-			given2, estimated2, product = given2+r3.Norm2(given), estimated2+r3.Norm2(estimated), product+r3.Dot(given, estimated)
+			given2 += r3.Norm2(given)
+			estimated2 += r3.Norm2(estimated)
+			product += r3.Dot(given, estimated)
 		}
 	}
 	v := Velocities{Given: true, Factor: 1, Cosine: 1, noisy: m.Noisy}

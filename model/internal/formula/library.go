@@ -78,7 +78,8 @@ func superscript(n int) string {
 // powerLaw is c rᵖ, where power 0 stands for the logarithm.
 func powerLaw(power int) term {
 	p := float64(power)
-	t := term{name: "power", amplitudes: 1, force: func(r, _ float64) [2]float64 { return [2]float64{-p * pow(r, power-1)} }}
+	t := term{name: "power", amplitudes: 1}
+	t.force = func(r, _ float64) [2]float64 { return [2]float64{-p * pow(r, power-1)} }
 	shape := " r" + superscript(max(power, 1))
 	if power < 0 {
 		shape = "/r" + superscript(-power)
