@@ -219,3 +219,16 @@ func TestAFitOfVersion1OpensAndResumes(t *testing.T) {
 		atMost(t, "force error", forceError(m, func(r float64) float64 { return 1 - r }), 1e-3)
 	}
 }
+
+func TestAFitOfVersion2OpensAndResumes(t *testing.T) {
+	dir := t.TempDir()
+	testkit.Must(0, os.CopyFS(dir, os.DirFS("testdata")))
+	out := filepath.Join(dir, "v2", "fit")
+	stored := testkit.Must(model.Load(out))
+	options := Options{Out: out, Resume: true, Set: []string{"mclnn.epochs=60"}}
+	for _, m := range []*model.Model{stored, testkit.Must(Run(context.Background(), filepath.Join(out, "config.toml"), options)).Model} {
+		testkit.Close(t, "masses", values(m.Masses()["0"], m.Masses()["1"]), []float64{1, 1}, 1e-4)
+		middle := readBand(t, m)[30]
+		testkit.Close(t, "force and band", middle[2:], slices.Repeat([]float64{1 - middle[0]}, 3), 1e-2)
+	}
+}

@@ -99,7 +99,7 @@ func (m *Model) explain(kind int) (e Explanation, err error) {
 	}
 	// Noise raises what is unexplained far more than the force's error, hence the cap.
 	s.Accuracy = min(2*m.Training.Unexplained, 3e-3)
-	s.Accuracy = max(s.Accuracy, sigmasInBand*s.ShapeError())
+	s.Accuracy = max(s.Accuracy, min(sigmasInBand*s.ShapeError(), noisiestFit))
 	if fits := formula.Rank(s); len(fits) > 0 {
 		e.choose(fits, s, m.Training)
 	}
@@ -136,7 +136,7 @@ func (e *Explanation) choose(fits []formula.Fit, s formula.Samples, training Tra
 	}
 	tolerance := loosestFit
 	if training.Unexplained > 0 {
-		tolerance = max(min(max(20*training.Unexplained, tightestFit), loosestFit), min(s.Accuracy, noisiestFit))
+		tolerance = max(min(max(20*training.Unexplained, tightestFit), loosestFit), s.Accuracy)
 	}
 	ties := func(f Formula) bool {
 		asSimple := len(f.Terms) <= len(e.Terms) && len(f.Constants) <= len(e.Constants)

@@ -138,8 +138,12 @@ func (c *Curve) showWell() {
 	values := c.within(c.Learned)
 	bottom := floats.MinIdx(values)
 	depth := slices.Max(values[bottom:]) - values[bottom]
-	// A dip of under a thousandth of the core is as likely to be an error.
-	if top := values[bottom] + wellsHigh*depth; top < values[0] && depth > 1e-3*(values[0]-values[bottom]) {
+	// A dip of under a thousandth of the core, or within the band, is as likely to be an error.
+	doubt := 1e-3 * (values[0] - values[bottom])
+	if c.High != nil {
+		doubt = max(doubt, c.within(c.High)[bottom]-values[bottom])
+	}
+	if top := values[bottom] + wellsHigh*depth; top < values[0] && depth > doubt {
 		c.YRange = [2]float64{values[bottom], top}
 	}
 }

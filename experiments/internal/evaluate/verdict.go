@@ -131,7 +131,7 @@ func (v *Verdict) advise(d diagnosis) {
 			strings.Join(d.remedy.Flags, " "), percent(d.plain.Unexplained), percent(d.remedy.Unexplained))
 	case v.Grade == None:
 		v.Text += " A field from outside, other masses and friction were tried, and do not help. " +
-			"The motion may be random, overdamped or lost in noise, or the frames too far apart."
+			"The motion may be random, overdamped, under a thermostat or lost in noise, or the frames too far apart."
 	case v.Grade == Partial:
 		v.Text += " A field from outside, other masses and friction were tried, and do not help. " +
 			"Look for unseen particles, a wrong cutoff, or forces that are not between pairs."
