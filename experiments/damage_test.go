@@ -109,7 +109,7 @@ func square(x float64) float64 { return x * x }
 
 func readBand(t *testing.T, m *model.Model) (rows [][5]float64) {
 	path := filepath.Join(t.TempDir(), "law.csv")
-	testkit.Must(m.Export(path, model.ExportOptions{Format: "csv", Band: true, Points: 100}))
+	testkit.Must(m.Export(path, model.ExportOptions{Format: "csv", Term: "pair", Band: true, Points: 100}))
 	cells := testkit.Must(csv.NewReader(strings.NewReader(testkit.ReadFile(t, path))).ReadAll())
 	if !slices.Equal(cells[0], []string{"r", "V", "F", "F_low", "F_high"}) {
 		t.Fatal(cells[0])
