@@ -228,7 +228,10 @@ func TestAFitOfVersion2OpensAndResumes(t *testing.T) {
 	options := Options{Out: out, Resume: true, Set: []string{"mclnn.epochs=60"}}
 	for _, m := range []*model.Model{stored, testkit.Must(Run(context.Background(), filepath.Join(out, "config.toml"), options)).Model} {
 		testkit.Close(t, "masses", values(m.Masses()["0"], m.Masses()["1"]), []float64{1, 1}, 1e-4)
-		middle := readBand(t, m)[30]
-		testkit.Close(t, "force and band", middle[2:], slices.Repeat([]float64{1 - middle[0]}, 3), 1e-2)
+		row := readBand(t, m)[30]
+		truth := 1 - row[0]
+		if testkit.Close(t, "force", row[2:3], []float64{truth}, 1e-3); !(row[3] < truth && truth < row[4]) {
+			t.Errorf("the band misses %g: %v", truth, row)
+		}
 	}
 }
