@@ -160,6 +160,26 @@ func TestNoFormulaIsGoodWhenTheModelIsNot(t *testing.T) {
 	}
 }
 
+// A steep law's tail is next to nothing, and must not hold the network back from the core.
+func TestFitLearnsASteepLawFromAChain(t *testing.T) {
+	lennardJones := func(r float64) float64 { return 48*math.Pow(r, -13) - 24*math.Pow(r, -7) }
+	law, rng := data.Law{Potentials: []data.Potential{forceLaw(lennardJones)}}, rand.New(rand.NewPCG(1, 2))
+	system, start := &data.System{}, data.State{}
+	for i, speed := range []float64{0.4, -0.6, 0.1, 0.7, -0.3} {
+		system.Masses, start.Q, start.V = append(system.Masses, 1), append(start.Q, 1.15*float64(i), 0, 0), append(start.V, speed, 0, 0)
+	}
+	states, _, err := data.Record(testkit.Must(law.Start(system, start, 0.0005)), 600, 40)
+	rows := "time,particle,x\n"
+	for frame, state := range testkit.Must(states, err) {
+		for i := range 5 {
+			rows += fmt.Sprintf("%g,%d,%g\n", 0.02*float64(frame), i, state.Q[3*i]+5e-4*rng.NormFloat64())
+		}
+	}
+	if r := fit(t, []string{testkit.WriteFile(t, "chain.csv", rows)}); !strings.Contains(r.Summary, "down to its noise") {
+		t.Error(r.Summary)
+	}
+}
+
 func TestEveryOptimiserAndEngineFitsFiles(t *testing.T) {
 	s := newScene(quartic)
 	s.frames = 60

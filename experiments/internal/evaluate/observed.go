@@ -30,7 +30,7 @@ func AgainstData(c *config.Config, d *dataset.Observed, fit *learn.Fit, workers 
 	verdict := judge(evidence{trained, heldOut, d.Motion.Noise, uncertainty})
 	if verdict.Misfit > worthDiagnosing {
 		plain, remedy := learn.Diagnose(d, fit.Model, workers)
-		verdict.advise(diagnosis{plain, remedy, d.Travel, d.RigidLink()})
+		verdict.advise(diagnosis{plain, remedy, d.Travel, d.RigidLink(), fit.Shortfall})
 	}
 	training.Verdict, training.Unexplained = string(verdict.Grade), verdict.Unexplained
 	if verdict.Grade == None {

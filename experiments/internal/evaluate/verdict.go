@@ -53,6 +53,8 @@ const (
 	forceFree = 0.05
 	// A remedy that leaves under curedShare of the accelerations rules other causes out.
 	curedShare = 0.2
+	// A network that leaves clearShortfall times a table's squared error is itself the main cause.
+	clearShortfall = 4
 	// Pairs change their neighbours between frames that are farTravel apart.
 	farTravel = 0.25
 )
@@ -114,6 +116,8 @@ type diagnosis struct {
 	travel float64
 	// rigid names two particles whose distance never changes, or is empty.
 	rigid string
+	// shortfall is the networks' squared error over that of the best table.
+	shortfall float64
 }
 
 // advise adds the likeliest cause to the verdict.
@@ -125,6 +129,8 @@ func (v *Verdict) advise(d diagnosis) {
 			"distance to its neighbour. Record more often.", d.travel)
 	case d.rigid != "" && v.Grade != Explained && !cured:
 		v.Text += " The distance between " + d.rigid + " never changes. A rigid link has no law of force to learn."
+	case d.shortfall > clearShortfall && d.remedy.Flags == nil:
+		v.Text += " A table of forces fits much better than the network: try a wider mclnn.hidden, or another seed."
 	case d.remedy.Flags != nil:
 		v.Suggestions = d.remedy.Flags
 		v.Text += fmt.Sprintf(" Try %s: in a quick trial, that cut the error of the accelerations from %s to %s.",

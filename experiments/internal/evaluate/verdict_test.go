@@ -42,7 +42,8 @@ func TestJudge(t *testing.T) {
 func TestAdvise(t *testing.T) {
 	helps := learn.Remedy{Flags: []string{"--learn-masses"}, Unexplained: 0.1}
 	for says, d := range map[string]diagnosis{
-		"may be random": {travel: 0.24}, "Record more often": {travel: 0.26}, "a and b never": {rigid: "a and b"},
+		"may be random": {travel: 0.24, shortfall: 3.9}, "another seed": {shortfall: 4.1},
+		"Record more often": {travel: 0.26}, "a and b never": {rigid: "a and b"},
 		"Try --learn-masses": {travel: 0.26, rigid: "a and b", remedy: helps},
 	} {
 		v := Verdict{Grade: None}

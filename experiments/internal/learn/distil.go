@@ -10,6 +10,7 @@ import (
 
 // distil fits the networks to the table that is best by the linearised loss.
 func (r *regression) distil(p *leastsq.Point) error {
+	r.table.Soften(p)
 	target, err := p.Target(0)
 	if err != nil {
 		return err

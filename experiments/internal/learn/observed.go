@@ -15,6 +15,8 @@ import (
 type Fit struct {
 	*Learned
 	Train, HeldOut Trial
+	// Shortfall is the networks' squared error over that of the best table, or 0 without a table.
+	Shortfall float64
 }
 
 // A Trial is windows with their residuals under the finished law, and under no force. If
@@ -63,7 +65,7 @@ func (t *Trainer) Observed(ctx context.Context, d *dataset.Observed) (*Fit, erro
 	}
 	fit.Train.Fitted = r.best.Evaluation
 	if t.MCLNN.Tabular(fit.Model.Design) {
-		fit.Engine = model.Fused
+		fit.Engine, fit.Shortfall = model.Fused, r.best.Loss/r.best.Freedom/r.best.Variance()
 		fit.Check, err = r.checkTable()
 	} else {
 		err = r.compile(d.Validation)

@@ -48,6 +48,27 @@ func (t *Table) SmoothnessPrior(p *Point, variance float64) *mat.SymDense {
 	return prior
 }
 
+// Soften keeps a table's prior from being much stiffer, in any direction, than the data are in
+// their best. It holds a steep law's tail to far below what the data could show, and a network that
+// had to follow it there would have nothing left for the rest.
+func (t *Table) Soften(p *Point) {
+	for kind := range t.Bases {
+		first, end := t.Span(kind)
+		prior, stiffest := p.Prior.SliceSym(first, end).(*mat.SymDense), 0.0
+		for k := first; k < end; k++ {
+			stiffest = max(stiffest, p.information().At(k, k)/undersmoothing)
+		}
+		// Springs P and c in series have the stiffness c (P + c)⁻¹ P.
+		sum := WeightDecay(end-first, stiffest)
+		sum.AddSym(sum, prior)
+		if series, ok := solve(sum, prior); ok && stiffest > 0 {
+			var both mat.Dense
+			both.Add(series, series.T())
+			prior.ScaleSym(stiffest/2, symmetric(&both))
+		}
+	}
+}
+
 // evidence is what the data say about one spline.
 type evidence struct {
 	information         mat.Symmetric
