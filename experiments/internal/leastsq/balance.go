@@ -70,7 +70,10 @@ func NewBalance(windows []*Window, masses model.Masses) (Balance, bool) {
 		return Balance{}, false
 	}
 	correlation := max(0, floats.Dot(residuals[1:], residuals[:rows-1])/floats.Dot(residuals, residuals))
-	independent := max(float64(rows)*(1-correlation)/(1+correlation), fewestErrors)
+	independent := float64(rows) * (1 - correlation) / (1 + correlation)
+	if correlation > maxCorrelation {
+		independent = fewestErrors
+	}
 	variance := max(floats.Dot(residuals, residuals), roundOff*unbalanced) / independent
 	for k, mass := range b.Masses { // one that comes out negative is too light to show
 		b.Masses[k] = max(mass, math.Sqrt(variance/gram.At(k, k))/100)
