@@ -38,7 +38,8 @@ def read_dump(path: str) -> tuple[Array, Array]:
 
 def nearest_image(d: Array, edges: Array) -> Array:
     """Return the shortest images of displacements."""
-    return d - edges * np.round(d / edges)
+    shortest: Array = d - edges * np.round(d / edges)
+    return shortest
 
 
 def accelerations(q: Array, edges: Array, knots: Array) -> Array:
