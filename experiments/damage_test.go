@@ -50,6 +50,7 @@ func damagedFile(t *testing.T, seed uint64) []string {
 }
 
 func TestFitCopesWithAllDamageAtOnce(t *testing.T) {
+	t.Parallel()
 	summaries := ""
 	for seed := range uint64(3) {
 		r := fit(t, damagedFile(t, seed), fmt.Sprint("seed=", seed))
@@ -66,6 +67,7 @@ func TestFitCopesWithAllDamageAtOnce(t *testing.T) {
 }
 
 func TestPublicDamagedTracks(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{"dropouts", "outliers", "swap", "uneven"} {
 		m := fit(t, []string{testkit.PublicFile(t, "lab/"+name+".csv")}).Model
 		atMost(t, name+": force error", forceError(m, quartic), 1.5e-3)
@@ -86,6 +88,7 @@ func learnFrom(files []string, edit func(*dataset.Observed)) *model.Model {
 }
 
 func TestHeldOutDataHaveNoSayInTheLaw(t *testing.T) {
+	t.Parallel()
 	s := newScene(quartic)
 	s.frames, s.noise = 300, 1e-3
 	files := s.file(t)
@@ -125,6 +128,7 @@ func readBand(t *testing.T, m *model.Model) (rows [][5]float64) {
 }
 
 func TestErrorBarsAreAsWideAsTheErrors(t *testing.T) {
+	t.Parallel()
 	const draws = 12
 	var inside, squaredErrors, variances, squaredScores float64
 	for seed := range uint64(draws) {
@@ -151,6 +155,7 @@ func TestErrorBarsAreAsWideAsTheErrors(t *testing.T) {
 }
 
 func TestNoFormulaIsGoodWhenTheModelIsNot(t *testing.T) {
+	t.Parallel()
 	s := newScene(func(r float64) float64 { return 1 - r })
 	s.law.Drag, s.frames = 0.2, 150
 	r := fit(t, s.file(t))
@@ -162,6 +167,7 @@ func TestNoFormulaIsGoodWhenTheModelIsNot(t *testing.T) {
 
 // A steep law's tail is next to nothing, and must not hold the network back from the core.
 func TestFitLearnsASteepLawFromAChain(t *testing.T) {
+	t.Parallel()
 	lennardJones := func(r float64) float64 { return 48*math.Pow(r, -13) - 24*math.Pow(r, -7) }
 	law, rng := data.Law{Potentials: []data.Potential{forceLaw(lennardJones)}}, rand.New(rand.NewPCG(1, 2))
 	system, start := &data.System{}, data.State{}
@@ -181,6 +187,7 @@ func TestFitLearnsASteepLawFromAChain(t *testing.T) {
 }
 
 func TestEveryOptimiserAndEngineFitsFiles(t *testing.T) {
+	t.Parallel()
 	s := newScene(quartic)
 	s.frames = 60
 	files := s.file(t)
@@ -191,11 +198,13 @@ func TestEveryOptimiserAndEngineFitsFiles(t *testing.T) {
 }
 
 func TestGaussNewtonFitsGeneratedData(t *testing.T) {
+	t.Parallel()
 	m := metricsOf(runAlone(t, "gravity", "mclnn.optimizer=gauss_newton", "data.trajectories=20")).MCLNN
 	atMost(t, "force error", *m.PairForceError, 1e-6)
 }
 
 func TestAnInterruptedFitEqualsAWholeOneOnOtherCores(t *testing.T) {
+	t.Parallel()
 	s := newScene(quartic)
 	s.frames, s.noise = 200, 1e-3
 	files, whole := s.file(t), Options{Out: t.TempDir(), Workers: 1}
@@ -222,6 +231,7 @@ func TestAnInterruptedFitEqualsAWholeOneOnOtherCores(t *testing.T) {
 }
 
 func TestAFitOfVersion1OpensAndResumes(t *testing.T) {
+	t.Parallel()
 	stored := testkit.Must(model.Load("testdata/v1/fit"))
 	resume := func(unfinished bool, set ...string) *model.Model {
 		dir := t.TempDir()
@@ -241,6 +251,7 @@ func TestAFitOfVersion1OpensAndResumes(t *testing.T) {
 }
 
 func TestAFitOfVersion2OpensAndResumes(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	testkit.Must(0, os.CopyFS(dir, os.DirFS("testdata")))
 	out := filepath.Join(dir, "v2", "fit")

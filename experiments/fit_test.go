@@ -69,6 +69,7 @@ func (s scene) file(t *testing.T) []string {
 }
 
 func TestFitGivesTheSameLawInAnyUnits(t *testing.T) {
+	t.Parallel()
 	for _, units := range [][2]float64{{1, 1}, {1e9, 1}, {1e-9, 1}, {1e-10, 1e-15}} {
 		s := newScene(quartic)
 		s.length, s.time = units[0], units[1]
@@ -79,6 +80,7 @@ func TestFitGivesTheSameLawInAnyUnits(t *testing.T) {
 }
 
 func TestFitCopesWithGapsAndSeveralFiles(t *testing.T) {
+	t.Parallel()
 	three, two := newScene(quartic), newScene(quartic)
 	three.hidden = func(frame, particle int) bool { return frame%97 == 50 || (particle == 1 && frame > 200 && frame < 230) }
 	two.particles, two.frames = 2, 100
@@ -94,6 +96,7 @@ func TestFitCopesWithGapsAndSeveralFiles(t *testing.T) {
 }
 
 func TestFitLearnsFrictionFromPositions(t *testing.T) {
+	t.Parallel()
 	s := newScene(quartic)
 	s.law.Drag, s.frames = 0.05, 200
 	m := fit(t, s.file(t), "mclnn.friction=true", "mclnn.epochs=400").Model
@@ -101,6 +104,7 @@ func TestFitLearnsFrictionFromPositions(t *testing.T) {
 }
 
 func TestExplainAdmitsALawOutsideItsLibrary(t *testing.T) {
+	t.Parallel()
 	wavy := func(r float64) float64 { return -(r - 1) + 0.2*math.Sin(14*r) }
 	r := fit(t, newScene(wavy).file(t))
 	atMost(t, "force error", forceError(r.Model, wavy), 1e-2)
@@ -110,6 +114,7 @@ func TestExplainAdmitsALawOutsideItsLibrary(t *testing.T) {
 }
 
 func TestRandomWalksGetNoLaw(t *testing.T) {
+	t.Parallel()
 	rng, content, q := rand.New(rand.NewPCG(1, 1)), "frame,particle,x,y\n", make([]float64, 10)
 	for frame := range 300 {
 		for i := range 5 {
@@ -124,6 +129,7 @@ func TestRandomWalksGetNoLaw(t *testing.T) {
 }
 
 func TestFitRefusesWhatItCannotUse(t *testing.T) {
+	t.Parallel()
 	short, free := newScene(quartic), newScene(func(float64) float64 { return 0 })
 	short.frames = 8
 	for want, call := range map[string]struct{ files, set []string }{
@@ -138,6 +144,7 @@ func TestFitRefusesWhatItCannotUse(t *testing.T) {
 }
 
 func TestPublicSpringsAndPlanets(t *testing.T) {
+	t.Parallel()
 	for name, limit := range map[string]float64{"spring_positions.csv": 3.6e-5, "spring_noisy.csv": 5.2e-4} {
 		atMost(t, name+" force error", forceError(fit(t, []string{testkit.PublicFile(t, name)}).Model, quartic), limit)
 	}
@@ -146,6 +153,7 @@ func TestPublicSpringsAndPlanets(t *testing.T) {
 }
 
 func TestFitLearnsFromOneCollision(t *testing.T) {
+	t.Parallel()
 	soft := func(r float64) float64 { return 3 * max(0, 2-r) * max(0, 2-r) }
 	s := newScene(soft)
 	s.frames = 100
@@ -157,6 +165,7 @@ func TestFitLearnsFromOneCollision(t *testing.T) {
 }
 
 func TestFitSeesThroughHeavyNoise(t *testing.T) {
+	t.Parallel()
 	spring := func(r float64) float64 { return 1 - r }
 	s := newScene(spring)
 	s.frames, s.noise = 1000, 0.05

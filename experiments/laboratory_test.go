@@ -29,6 +29,7 @@ func trapped() scene {
 }
 
 func TestFitFindsATrapAndMassesWithinTheirErrors(t *testing.T) {
+	t.Parallel()
 	files := trapped().file(t)
 	r := fit(t, files, "mclnn.external=harmonic", "mclnn.learn_masses=true")
 	m, metrics := testkit.Must(model.Load(r.Folder)), metricsOf(r)
@@ -58,6 +59,7 @@ func TestFitFindsATrapAndMassesWithinTheirErrors(t *testing.T) {
 }
 
 func TestGivenMassesSetTheScale(t *testing.T) {
+	t.Parallel()
 	s := trapped()
 	s.law.Field, s.law.Trap = [3]float64{}, [3]float64{}
 	r := fit(t, s.file(t), "mclnn.learn_masses=true", "data.masses={0 = 5}")
@@ -67,6 +69,7 @@ func TestGivenMassesSetTheScale(t *testing.T) {
 }
 
 func TestAMassThatNothingPullsOnIsUnknown(t *testing.T) {
+	t.Parallel()
 	s := newScene(func(r float64) float64 { return 1 - r })
 	s.law.Pairing.Bonds, s.masses, s.noise = [][2]int{{0, 1}}, []float64{0.5, 1, 0.8}, 1e-4
 	r := fit(t, s.file(t), "mclnn.learn_masses=true", "mclnn.bonds=[[0, 1]]")
@@ -78,6 +81,7 @@ func TestAMassThatNothingPullsOnIsUnknown(t *testing.T) {
 }
 
 func TestFieldsAndMassesCombineWithFriction(t *testing.T) {
+	t.Parallel()
 	s := trapped()
 	s.law.Drag, s.frames, s.noise = 0.05, 150, 1e-4
 	m := fit(t, s.file(t), "mclnn.external=harmonic", "mclnn.learn_masses=true", "mclnn.friction=true", "mclnn.hidden=[6, 6]", "mclnn.epochs=30").Model
@@ -86,6 +90,7 @@ func TestFieldsAndMassesCombineWithFriction(t *testing.T) {
 }
 
 func TestANetworkLearnsAFieldThatIsNotGiven(t *testing.T) {
+	t.Parallel()
 	spring := func(r float64) float64 { return 1 - r }
 	s := newScene(spring)
 	s.law.Trap, s.frames = [3]float64{0.1, 0.3}, 200
@@ -94,6 +99,7 @@ func TestANetworkLearnsAFieldThatIsNotGiven(t *testing.T) {
 }
 
 func TestGeneratedFieldsAndMasses(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{"extensions/external", "extensions/masses"} {
 		m := metricsOf(runAlone(t, name))
 		atMost(t, name+": force error", *m.MCLNN.ForceError, 1e-5)
@@ -102,6 +108,7 @@ func TestGeneratedFieldsAndMasses(t *testing.T) {
 }
 
 func TestTheDiagnosisNamesTheCause(t *testing.T) {
+	t.Parallel()
 	for want, change := range map[string]func(*scene){
 		"":                                   func(*scene) {},
 		"--external uniform":                 func(s *scene) { s.law.Field[1] = -0.1 },
@@ -119,6 +126,7 @@ func TestTheDiagnosisNamesTheCause(t *testing.T) {
 }
 
 func TestARigidLinkIsNamed(t *testing.T) {
+	t.Parallel()
 	rows := "time,particle,x,y\n"
 	for frame := range 200 {
 		a, b := 0.8*math.Sin(0.1*float64(frame)), 1.1*math.Sin(0.17*float64(frame))
@@ -131,6 +139,7 @@ func TestARigidLinkIsNamed(t *testing.T) {
 }
 
 func TestPublicLaboratoryData(t *testing.T) {
+	t.Parallel()
 	lab := func(name string, set ...string) *evaluate.Metrics {
 		return metricsOf(fit(t, []string{testkit.PublicFile(t, name)}, set...))
 	}
