@@ -40,9 +40,14 @@ func TestLagrangianIsUnchangedByTranslationRotationAndRelabelling(t *testing.T) 
 		if m.Design.Gated {
 			order = []int{0, 1, 2, 3} // gates belong to the labels
 		}
-		relabelled, moved, other := &data.System{Masses: make([]float64, 4), Types: make([]string, 4)}, state.Clone(), m
+		if m.Design.External.Kind != "" { // a field leaves only the relabelling
+			turn, shift = r3.NewRotation(0, vector()), r3.Vec{}
+		}
+		relabelled := &data.System{Masses: make([]float64, 4), Types: make([]string, 4), Names: make([]string, 4)}
+		moved, other := state.Clone(), m
 		for from, to := range order {
 			relabelled.Masses[to], relabelled.Types[to] = system.Masses[from], system.Types[from]
+			relabelled.Names[to] = nameOf(system, from) // learned masses go by name
 			geometry.Set(moved.Q, to, r3.Add(turn.Rotate(geometry.At(state.Q, from)), shift))
 			geometry.Set(moved.V, to, turn.Rotate(geometry.At(state.V, from)))
 		}
@@ -70,7 +75,11 @@ func TestConservationLaws(t *testing.T) {
 				continue
 			}
 			linear, angular := floats.Distance(now.LinearMomentum[:], first.LinearMomentum[:], 2), floats.Distance(now.AngularMomentum[:], first.AngularMomentum[:], 2)
-			if energy := math.Abs(now.Hamiltonian - first.Hamiltonian); !(linear < 1e-13 && angular < 1e-12 && energy < 1e-4) {
+			momenta := linear < 1e-13 && angular < 1e-12
+			if m.Design.External.Kind != "" {
+				momenta = linear > 1e-6 && angular > 1e-6 // the field must change both
+			}
+			if energy := math.Abs(now.Hamiltonian - first.Hamiltonian); !momenta || !(energy < 1e-4) {
 				t.Fatalf("drift of %g in linear momentum, %g in angular momentum and %g in energy", linear, angular, energy)
 			}
 		}
