@@ -81,9 +81,9 @@ func learnFrom(files []string, edit func(*dataset.Observed)) *model.Model {
 	c := testkit.Must(source.Resolve())
 	d := testkit.Must(dataset.Observe(c))
 	edit(d)
-	trainer := &learn.Trainer{
-		MCLNN: c.MCLNN, Checkpoint: &folder.Checkpoint{Stages: map[string]*train.State{}}, Report: func(string, *train.State, int) {},
-	}
+	empty := &folder.Checkpoint{Stages: map[string]*train.State{}}
+	silent := func(string, *train.State, int) {}
+	trainer := &learn.Trainer{MCLNN: c.MCLNN, Checkpoint: empty, Report: silent}
 	return testkit.Must(evaluate.AgainstData(c, d, testkit.Must(trainer.Observed(context.Background(), d)), 0)).MCLNN()
 }
 

@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -80,8 +79,7 @@ func (o *Observed) RigidLink() string {
 	for j := 0; j < len(first.Tracks) && len(first.Tracks) <= namedParticles; j++ {
 		for i := range j {
 			if o.isRigid(first, i, j) {
-				return fmt.Sprintf("%s and %s",
-					o.Incident("", first.Tracks[i], 0).Particle, o.Incident("", first.Tracks[j], 0).Particle)
+				return o.nameOf(first.Tracks[i]) + " and " + o.nameOf(first.Tracks[j])
 			}
 		}
 	}

@@ -166,7 +166,7 @@ func (o *Observed) checkCoincidence() error {
 				place := [3]float64(f.Observed[3*i:])
 				if j, taken := places[place]; taken && seen && f.Seen[j] {
 					return fmt.Errorf("particles %s and %s coincide at time %g: remove the duplicate track",
-						o.Incident("", w.Tracks[j], 0).Particle, o.Incident("", w.Tracks[i], 0).Particle, f.Time)
+						o.nameOf(w.Tracks[j]), o.nameOf(w.Tracks[i]), f.Time)
 				}
 				places[place] = i
 			}

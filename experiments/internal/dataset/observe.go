@@ -113,6 +113,9 @@ func (o *Observed) Incident(what string, track int, time float64) Incident {
 	return s.incident(what, s.tracks[track-s.firstTrack].Particle, time)
 }
 
+// nameOf returns that of a track's particle.
+func (o *Observed) nameOf(track int) string { return o.Incident("", track, 0).Particle }
+
 func (o *Observed) prepare(c *config.Config) error {
 	surveyed, axes := o.mainTracks()
 	o.Motion = tracks.Measure(surveyed, o.Survey.Interval, len(axes))
@@ -195,7 +198,7 @@ func (o *Observed) stretches(f *facts) (all []stretch) {
 		f.frames += s.len()
 	}
 	// A window that is a third of a track's life keeps most tracks.
-	f.lasting = min(typicalLength(all), max(lowerQuartile(lifetimes)/3, min(typicalLength(all), minFrames)))
+	f.lasting = min(typicalLength(all), max(lowerQuartile(lifetimes)/3, minFrames))
 	return all
 }
 

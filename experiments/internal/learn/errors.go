@@ -1,8 +1,6 @@
 package learn
 
 import (
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -66,7 +64,7 @@ func (r *regression) tableCovariance() (*mat.SymDense, error) {
 		covariance.SetSym(k, k, covariance.At(k, k)+variance)
 	}
 	for _, bias := range biases {
-		covariance.SymRankOne(covariance, 1, mat.NewVecDense(len(bias), slices.Clone(bias)))
+		covariance.SymRankOne(covariance, 1, mat.NewVecDense(len(bias), bias))
 	}
 	return covariance, err
 }
