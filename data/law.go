@@ -132,7 +132,7 @@ func (l *Law) addTripleForces(f, q []float64, space *geometry.Space) (total floa
 func (l *Law) Accelerations(system *System, state State) []float64 {
 	space := system.Box.space()
 	a := make([]float64, len(state.Q))
-	l.addPairForces(a, state.Q, new(pairList).update(l.Pairing, system, state.Q), &space)
+	l.addPairForces(a, state.Q, newPairList(l.Pairing, system).at(state.Q), &space)
 	l.addTripleForces(a, state.Q, &space)
 	l.addFieldForces(a, state.Q, system.Masses)
 	for i, mass := range system.Masses {

@@ -109,30 +109,22 @@ func (p Pairing) All(s *System) []Pair {
 	return pairs
 }
 
-// skin is the margin of a neighbour list, as a share of the cutoff. It trades pairs
-// visited in vain against rebuilds.
-const skin = 0.12
-
-// A pairList holds the pairs that may be within the cutoff, and is rebuilt once
-// a particle has moved by half the margin.
+// A pairList holds the pairs that may be within the cutoff.
 type pairList struct {
-	pairs []Pair
-	built []float64 // the positions at the last rebuild
+	pairing Pairing
+	system  *System
+	skin    geometry.Skin
+	pairs   []Pair
 }
 
-func (l *pairList) update(p Pairing, s *System, q []float64) []Pair {
-	margin := p.Reach() * skin
-	stale := l.built == nil
-	for i := 0; !stale && p.Cutoff > 0 && i < s.Len(); i++ {
-		stale = r3.Norm2(r3.Sub(geometry.At(q, i), geometry.At(l.built, i))) > margin*margin/4
-	}
-	if stale {
-		l.pairs, l.built = l.pairs[:0], append(l.built[:0], q...)
-		if p.Cutoff == 0 && p.Bonds == nil {
-			l.pairs = make([]Pair, 0, s.Len()*(s.Len()-1)/2)
-		}
-		space := s.Box.space()
-		p.Each(s, q, space.ListReach(p.Reach()+margin), func(pair Pair, _ float64) { l.pairs = append(l.pairs, pair) })
+func newPairList(p Pairing, s *System) *pairList {
+	return &pairList{pairing: p, system: s, skin: geometry.NewSkin(s.Box.space(), p.Reach())}
+}
+
+func (l *pairList) at(q []float64) []Pair {
+	if l.skin.Renew(q) {
+		l.pairs = l.pairs[:0]
+		l.pairing.Each(l.system, q, l.skin.Reach(), func(pair Pair, _ float64) { l.pairs = append(l.pairs, pair) })
 	}
 	return l.pairs
 }

@@ -22,7 +22,7 @@ type verlet struct {
 	law     *Law
 	system  *System
 	space   geometry.Space
-	list    pairList
+	list    *pairList
 	dt      float64
 	q, p, f []float64 // f is the force that depends on q alone
 }
@@ -45,7 +45,7 @@ func (l *Law) Start(system *System, state State, dt float64) (Simulation, error)
 		return nil, fault.Input("%d particles are over the limit of 10,000 for a law without a cutoff: fit one with --cutoff", n)
 	}
 	s := &verlet{
-		law: l, system: system, space: system.Box.space(), dt: dt,
+		law: l, system: system, space: system.Box.space(), list: newPairList(l.Pairing, system), dt: dt,
 		q: slices.Clone(state.Q), p: make([]float64, 3*n), f: make([]float64, 3*n),
 	}
 	for i, mass := range system.Masses {
@@ -98,7 +98,7 @@ func (s *verlet) dampen() {
 
 func (s *verlet) updateForces() {
 	clear(s.f)
-	s.law.addPairForces(s.f, s.q, s.list.update(s.law.Pairing, s.system, s.q), &s.space)
+	s.law.addPairForces(s.f, s.q, s.list.at(s.q), &s.space)
 	s.law.addTripleForces(s.f, s.q, &s.space)
 	s.law.addFieldForces(s.f, s.q, s.system.Masses)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/mclnn-go/mclnn/graph/internal/batch"
 	"github.com/mclnn-go/mclnn/graph/internal/fused"
 	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
+	"github.com/mclnn-go/mclnn/internal/chebyshev"
 )
 
 // A PairEnergy is the potential V(r) for one kind of pair, on a row of
@@ -27,7 +28,7 @@ type fusedLoss struct {
 	starts  int
 	onTape  bool
 	rollout *fused.Rollout
-	graphs  map[fused.Grid]*fusedGraph
+	graphs  map[chebyshev.Grid]*fusedGraph
 	cached  int // the points of those graphs
 }
 
@@ -47,7 +48,8 @@ func NewFusedLoss(energy PairEnergy, pairing data.Pairing, windows []data.Trajec
 	if err != nil {
 		return nil, err
 	}
-	l := &fusedLoss{energy: energy, kinds: pairing.Kinds(), onTape: options.Tape, graphs: map[fused.Grid]*fusedGraph{}}
+	l := &fusedLoss{energy: energy, kinds: pairing.Kinds(), onTape: options.Tape}
+	l.graphs = map[chebyshev.Grid]*fusedGraph{}
 	if options.FreeStarts {
 		l.starts = starts
 	}
@@ -85,7 +87,7 @@ func (l *fusedLoss) Evaluate(x, gradient []float64) (float64, error) {
 	}
 }
 
-func (l *fusedLoss) graphFor(grid fused.Grid) (_ *fusedGraph, err error) {
+func (l *fusedLoss) graphFor(grid chebyshev.Grid) (_ *fusedGraph, err error) {
 	if g := l.graphs[grid]; g != nil {
 		return g, nil
 	}
@@ -143,7 +145,7 @@ func (adjointRolloutOp) Pullback(symbolic.Node, int, symbolic.Node) symbolic.Nod
 	return symbolic.Node{}
 }
 
-type tabulatedPotential struct{ energy, force fused.Table }
+type tabulatedPotential struct{ energy, force *chebyshev.Table }
 
 // Tabulate returns one kind's potential with fixed weights, in the form that
 // data.Law simulates. It is tabulated as in NewFusedLoss, and is not safe for
@@ -157,7 +159,7 @@ func (e PairEnergy) Tabulate(kind int, weights []float64) (data.Potential, error
 	if err != nil {
 		return nil, err
 	}
-	return &tabulatedPotential{fused.Table{Sample: energy.At}, fused.Table{Sample: force.At, Power: 1}}, nil
+	return &tabulatedPotential{chebyshev.NewTable(0, energy.At), chebyshev.NewTable(1, force.At)}, nil
 }
 
 func (p *tabulatedPotential) Energy(r float64) float64      { return p.energy.At(r * r) }

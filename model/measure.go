@@ -183,8 +183,11 @@ func (f Field) String() string {
 	return fmt.Sprintf("%s is the acceleration g = %s.", subject, list(f.G))
 }
 
-// Findings words the model's fields and masses, a sentence each.
+// Findings words the model's heat bath, fields and masses, a sentence each.
 func (m *Model) Findings() (findings []string) {
+	if m.Training.Thermal != nil {
+		findings = append(findings, m.Training.thermalFinding())
+	}
 	for _, f := range m.Fields() {
 		findings = append(findings, f.String())
 	}

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,35 +11,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
 )
-
-// Start returns a simulation of the system under the model, with time step dt.
-// Pair potentials are tabulated and use neighbour lists, so with a cutoff a step
-// takes time in proportion to the particles.
-func (m *Model) Start(system *data.System, state data.State, dt float64) (data.Simulation, error) {
-	if err := system.Check(state); err != nil {
-		return nil, err
-	}
-	if err := m.Accepts(system); err != nil {
-		return nil, err
-	}
-	weighed := m.Design
-	if weighed.Masses, system = (Masses{}), m.Weigh(system); !weighed.PairsOnly() {
-		return m.Design.Lagrangian(system).Start(m.Weights, state, dt)
-	}
-	pairs, _ := find[*pairTerm](m.Design)
-	law := &data.Law{Pairing: m.Design.Pairing}
-	for kind := range law.Pairing.Kinds() {
-		potential, err := graph.PairEnergy(pairs.smoothEnergy).Tabulate(kind, m.Weights)
-		if err != nil {
-			return nil, err
-		}
-		law.Potentials = append(law.Potentials, potential)
-	}
-	return law.Start(system, state, dt)
-}
 
 // SimulateOptions say how far to simulate.
 type SimulateOptions struct {
@@ -48,6 +22,25 @@ type SimulateOptions struct {
 	// values of the model's training.
 	Dt     float64
 	Stride int
+	// Seed fixes the noise of Langevin or Brownian motion.
+	Seed uint64
+	// Workers is the number of cores, or 0 for all. The result does not depend on it.
+	Workers int
+}
+
+// withDefaults fills in the values of a model's training.
+func (o SimulateOptions) withDefaults(t Training) (SimulateOptions, error) {
+	steps := max(t.Steps, 1)
+	o.Stride, o.Dt = cmp.Or(o.Stride, steps), cmp.Or(o.Dt, t.Interval/float64(steps))
+	switch {
+	case o.Dt == 0 && t.FromForces:
+		return o, fault.Input("the model was fitted to forces, which tell no time step: give one with --dt")
+	case o.Frames < 1 || o.Stride < 1 || !(o.Dt > 0) || math.IsInf(o.Dt, 1):
+		return o, fault.Input("frames (%d), stride (%d) and dt (%g) must all be positive", o.Frames, o.Stride, o.Dt)
+	case o.Workers < 0 || o.Workers > 4096:
+		return o, fault.Input("--workers must be from 0 to 4096")
+	}
+	return o, nil
 }
 
 // Drift is how well a simulation kept to what it should. The first three are
@@ -66,7 +59,11 @@ type Drift struct {
 // newDrift says what the model's terms and the system's box do not conserve.
 func (m *Model) newDrift(system *data.System) (d Drift) {
 	breaking := func(q quantities) string {
-		return strings.Join(m.Design.termsThat(func(t traits) bool { return t.conserves&q == 0 }), " and ")
+		causes := m.Design.termsThat(func(t traits) bool { return t.conserves&q == 0 })
+		if m.Training.Motion().IsRandom() {
+			causes = append(causes, "the heat bath")
+		}
+		return strings.Join(causes, " and ")
 	}
 	d.Unconserved.Energy = breaking(energy)
 	d.Unconserved.LinearMomentum = breaking(linearMomentum)
@@ -77,20 +74,21 @@ func (m *Model) newDrift(system *data.System) (d Drift) {
 	return d
 }
 
+const mendOfDivergence = "lower the time step, or check that no two particles start too close"
+
 // Simulate runs the system from state and hands each frame to emit. It keeps no
 // frame.
-func (m *Model) Simulate(ctx context.Context, system *data.System, state data.State, options SimulateOptions, emit data.Emit) (Drift, error) {
-	if options.Stride == 0 {
-		options.Stride = max(m.Training.Steps, 1)
-	}
-	if options.Dt == 0 {
-		options.Dt = m.Training.Interval / float64(max(m.Training.Steps, 1))
-	}
-	if options.Frames < 1 || options.Stride < 1 || !(options.Dt > 0) || math.IsInf(options.Dt, 1) {
-		return Drift{}, fault.Input("frames (%d), stride (%d) and dt (%g) must all be positive", options.Frames, options.Stride, options.Dt)
-	}
-	sim, err := m.Start(system, state, options.Dt)
+func (m *Model) Simulate(
+	ctx context.Context, system *data.System, state data.State, options SimulateOptions, emit data.Emit,
+) (Drift, error) {
+	options, err := options.withDefaults(m.Training)
 	if err != nil {
+		return Drift{}, err
+	}
+	sim, err := m.start(system, state, options)
+	if errors.Is(err, data.ErrDiverged) {
+		return Drift{}, fmt.Errorf("frame 0: %w: %s", err, mendOfDivergence)
+	} else if err != nil {
 		return Drift{}, err
 	}
 	system = m.Weigh(system)
@@ -107,7 +105,7 @@ func (m *Model) Simulate(ctx context.Context, system *data.System, state data.St
 			state, now, err = sim.Observe()
 		}
 		if errors.Is(err, data.ErrDiverged) {
-			return drift, fmt.Errorf("frame %d: %w: lower the time step, or check that no two particles start too close", frame, err)
+			return drift, fmt.Errorf("frame %d: %w: %s", frame, err, mendOfDivergence)
 		} else if err != nil {
 			return drift, fmt.Errorf("frame %d: %w", frame, err)
 		}

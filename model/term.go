@@ -27,6 +27,8 @@ type traits struct {
 	conserves quantities
 	// fused says that the fused engine and the tabulated simulator compute the term.
 	fused bool
+	// oneBody says that it concerns single particles, so that the tabulated simulator can add it.
+	oneBody bool
 	// inPairTable says that a table of V(r) for all pairs, with masses, holds it.
 	inPairTable bool
 	// numbered says that its weights belong to numbered particles.

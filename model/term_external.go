@@ -58,16 +58,21 @@ func (e External) Monomials() (monomials [][2]int) {
 	return monomials
 }
 
+// areAxes reports whether they are some of 0, 1 and 2, in that order.
+func areAxes(axes []int) bool {
+	inOrder := slices.DeleteFunc([]int{0, 1, 2}, func(axis int) bool { return !slices.Contains(axes, axis) })
+	return len(axes) > 0 && slices.Equal(axes, inOrder)
+}
+
 func (e External) check() error {
 	kinds := []string{"uniform", "harmonic", "network"}
-	inOrder := slices.DeleteFunc([]int{0, 1, 2}, func(axis int) bool { return !slices.Contains(e.Axes, axis) })
 	switch {
 	case e.Kind == "":
 	case !slices.Contains(kinds, e.Kind):
 		return fault.Input("external: %q is unknown: %s", e.Kind, fault.Choose(e.Kind, kinds))
 	case len(e.Types) > maxTypes:
 		return fault.Input("external: %d types are over the limit of %d: merge some", len(e.Types), maxTypes)
-	case len(e.Axes) == 0 || !slices.Equal(e.Axes, inOrder):
+	case !areAxes(e.Axes):
 		return fault.Input("external: the axes must be some of 0, 1 and 2, in that order")
 	case !(e.Length > 0 && e.Acceleration > 0) || !geometry.Finite(append(e.Centre[:], e.Length, e.Acceleration)...):
 		return fault.Input("external: the length and the acceleration must be positive, and all finite")
@@ -113,7 +118,7 @@ func newExternalTerm(l *layout, e External) externalTerm {
 }
 
 func (externalTerm) traits() traits {
-	return traits{name: "a field from outside", conserves: energy, maxParticles: maxParticles}
+	return traits{name: "a field from outside", conserves: energy, oneBody: true, maxParticles: maxParticles}
 }
 
 // perMass returns φ, for a row of positions along each of the Axes.
@@ -139,15 +144,20 @@ func (t externalTerm) perMass(field int, along []graph.Expr, w *graph.Weights) g
 	return u.Scale(t.Acceleration * t.Length)
 }
 
+// particlesIn lists those that feel a field.
+func (t externalTerm) particlesIn(field int, system *data.System) (particles []int) {
+	for i := range system.Len() {
+		if t.FieldOf(system, i) == field {
+			particles = append(particles, i)
+		}
+	}
+	return particles
+}
+
 func (t externalTerm) lagrangian(s scene) graph.Expr {
 	total := s.noEnergy()
 	for field := range t.Fields() {
-		var particles []int
-		for i := range s.system.Len() {
-			if t.FieldOf(s.system, i) == field {
-				particles = append(particles, i)
-			}
-		}
+		particles := t.particlesIn(field, s.system)
 		if particles == nil {
 			continue
 		}

@@ -94,7 +94,9 @@ func newMassTerm(l *layout, masses Masses) massTerm {
 	return massTerm{Masses: masses, weights: l.addVector("log_masses", len(masses.Names), 0)}
 }
 
-func (massTerm) traits() traits { return traits{name: "learned masses", conserves: allQuantities} }
+func (massTerm) traits() traits {
+	return traits{name: "learned masses", conserves: allQuantities, oneBody: true}
+}
 
 func (massTerm) lagrangian(s scene) graph.Expr { return s.noEnergy() }
 

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -120,12 +121,16 @@ func (c Curve) deviation() Curve {
 
 // inUnits converts a potential or a force to the data's units, if those are known.
 func (c *Curve) inUnits(t Training, isForce bool) {
-	energy, length := t.Units.Names()
+	energy, length := t.UnitNames()
 	if energy == "" {
 		return
 	}
-	if c.XLabel, c.YLabel = c.XLabel+", in "+length, c.YLabel+", in "+energy; isForce {
-		c.YLabel += "/" + length
+	c.YLabel += ", in " + energy
+	if isForce {
+		c.YLabel += "/" + cmp.Or(length, "length")
+	}
+	if length != "" {
+		c.XLabel += ", in " + length
 	}
 	for _, values := range [][]float64{c.Learned, c.Low, c.High, c.Guide} {
 		floats.Scale(t.Units.EnergyFactor(), values)

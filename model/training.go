@@ -26,6 +26,13 @@ type Training struct {
 	Units data.Units `json:"units,omitempty"`
 	// MassesAssumed says that the data had no masses, so that each was taken as 1.
 	MassesAssumed bool `json:"masses_assumed,omitempty"`
+	// Thermal is the heat bath, unless the motion was Newtonian.
+	Thermal *Thermal `json:"thermal,omitempty"`
+	// FromForces says that the law was fitted to the forces in a file. Unless the Units are known,
+	// it is then in the unit of those. ForceUnit is that unit in mass × length / time², if the
+	// motion showed it.
+	FromForces bool    `json:"from_forces,omitempty"`
+	ForceUnit  float64 `json:"force_unit,omitempty"`
 	// Unexplained is the RMS error of held-out rollouts over that of free flight.
 	// It roughly estimates the force's relative error. Zero means unknown.
 	Unexplained float64 `json:"unexplained,omitempty"`
@@ -269,7 +276,8 @@ func (t Training) check(d Design) error {
 	if len(t.Distances) != 0 && len(t.Distances) != d.Pairing.Kinds() {
 		return fault.Input("training.distances: %d entries, but the model has %d kinds of pair", len(t.Distances), d.Pairing.Kinds())
 	}
-	good := t.Interval >= 0 && t.Steps >= 0 && t.Unexplained >= 0 && geometry.Finite(t.Interval, t.Unexplained)
+	good := t.Interval >= 0 && t.Steps >= 0 && t.Unexplained >= 0 && t.ForceUnit >= 0
+	good = good && geometry.Finite(t.Interval, t.Unexplained, t.ForceUnit)
 	for _, c := range t.Distances {
 		for _, pair := range slices.Concat(c.Ranges, c.Histogram) {
 			good = good && pair[0] > 0 && pair[1] > 0
@@ -303,5 +311,5 @@ func (t Training) check(d Design) error {
 	if !good || slices.ContainsFunc(t.Species, func(s Species) bool { return !(s.Mass > 0) }) {
 		return fault.Input("training: times, masses and distances must be positive")
 	}
-	return nil
+	return t.Thermal.check(d)
 }

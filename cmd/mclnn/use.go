@@ -215,6 +215,8 @@ func simulateCommand() *cobra.Command {
 	flags.IntVar(&options.Stride, "stride", 0, "the steps between frames (default: as in training)")
 	flags.Var((*positive)(&reading.Interval), "from-dt", "the time between the frames of --from, to estimate velocities")
 	flags.Float64SliceVar(&reading.Box, "box", nil, "the `edges` of a periodic box, as X,Y,Z (default: that of --from)")
+	flags.Uint64Var(&options.Seed, "seed", 0, "fixes the noise of Langevin or Brownian motion")
+	flags.IntVar(&options.Workers, "workers", 0, "how many cores to use (default: all)")
 	unitsFlag(command, &reading.Units)
 	require(command, "from", "out")
 	return command

@@ -25,7 +25,9 @@ var loopTime = regexp.MustCompile(`Loop time of (\S+)`)
 
 // runLAMMPS runs liquid.in in dir, and returns the seconds of its last run.
 func runLAMMPS(dir string, cells [3]int, frames, steps int) (float64, error) {
-	lmp := exec.Command("lmp", strings.Fields(fmt.Sprintf("-log none -var nx %d -var ny %d -var nz %d -var frames %d -var steps %d", cells[0], cells[1], cells[2], frames, steps))...)
+	arguments := fmt.Sprintf("-log none -var nx %d -var ny %d -var nz %d -var frames %d -var steps %d",
+		cells[0], cells[1], cells[2], frames, steps)
+	lmp := exec.Command("lmp", strings.Fields(arguments)...)
 	lmp.Dir, lmp.Stdin = dir, strings.NewReader(liquidInput)
 	output, err := lmp.CombinedOutput()
 	times := loopTime.FindAllSubmatch(output, -1)
@@ -37,8 +39,8 @@ func runLAMMPS(dir string, cells [3]int, frames, steps int) (float64, error) {
 
 // simulateTable learns a liquid's law, and runs it in mclnn and in LAMMPS.
 func simulateTable() (t report.Table, err error) {
-	t.Caption = "Both simulate on one core, with a cutoff of 2.5 and a step of 0.002."
-	t.Add("Particles", "mclnn (µs a particle and step)", "LAMMPS, same table")
+	t.Caption = "Microseconds for a particle and step, with a cutoff of 2.5 and a step of 0.002."
+	t.Add("Particles", "LAMMPS, one core", "mclnn, one core", "mclnn, two cores")
 	dir, err := os.MkdirTemp("", "mclnn-benchmark")
 	if err != nil {
 		return t, err
@@ -74,16 +76,31 @@ func simulateTable() (t report.Table, err error) {
 		if err != nil {
 			return t, err
 		}
-		sim, err := fit.Model.Start(start.System, start.State, 0.002)
-		if err != nil {
-			return t, err
-		}
-		began := time.Now()
-		if err := sim.Advance(steps); err != nil {
-			return t, err
-		}
 		each := 1e6 / float64(steps*start.System.Len())
-		t.Add(strconv.Itoa(start.System.Len()), report.Number(each*time.Since(began).Seconds()), report.Number(each*theirs))
+		row := []string{strconv.Itoa(start.System.Len()), report.Number(each * theirs)}
+		for _, cores := range []int{1, 2} {
+			ours, err := timeSimulation(start, steps, cores)
+			if err != nil {
+				return t, err
+			}
+			row = append(row, report.Number(each*ours))
+		}
+		t.Add(row...)
 	}
 	return t, nil
+}
+
+// timeSimulation returns the seconds between the first frame and a second, so many steps later.
+func timeSimulation(start *experiments.Start, steps, cores int) (float64, error) {
+	var times []time.Time
+	options := model.SimulateOptions{Frames: 2, Stride: steps, Dt: 0.002, Workers: cores}
+	_, err := start.Model.Simulate(context.Background(), start.System, start.State, options,
+		func(float64, data.State) error {
+			times = append(times, time.Now())
+			return nil
+		})
+	if err != nil {
+		return 0, err
+	}
+	return times[1].Sub(times[0]).Seconds(), nil
 }

@@ -2,110 +2,96 @@ package geometry
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// Neighbours calls visit for each pair i < j closer than reach, with the
-// squared distance, in an order that the positions fix. The cost is linear in
-// the particles at a given density. Reach may be +Inf.
-func (s *Space) Neighbours(q []float64, reach float64, visit func(i, j int, r2 float64)) {
-	n := len(q) / 3
-	try := func(i, j int) {
-		if r2 := r3.Norm2(s.Between(q, i, j)); r2 < reach*reach {
-			visit(i, j, r2)
-		}
-	}
-	if n < 64 || math.IsInf(reach, 1) || !Finite(q...) {
-		for i := range n {
-			for j := i + 1; j < n; j++ {
-				try(i, j)
-			}
-		}
-		return
-	}
-	g := s.newGrid(q, reach)
-	var around []int
-	for i := range n {
-		around = g.around(around[:0], g.home[i])
-		for _, bucket := range around {
-			// Chains run from high to low index.
-			for j := g.head[bucket]; j > i; j = g.next[j] {
-				try(i, j)
-			}
-		}
-	}
+// fewParticles are quicker to try pair by pair than to sort into bins.
+const fewParticles = 64
+
+// A Search finds the particles within a reach of each other. Its cost is linear in the
+// particles at a given density. It is safe for concurrent use.
+type Search struct {
+	space *Space
+	q     []float64
+	reach float64
+	cells *cellList // nil if all pairs are tried
 }
 
-// ListReach returns how far a neighbour list must look to hold all pairs within
-// reach. Past half the box the nearest image is ambiguous, so it takes every pair.
-func (s *Space) ListReach(reach float64) float64 {
-	if reach < s.Width()/2 {
-		return reach
+// Search prepares one at positions q. The reach may be +Inf.
+func (s *Space) Search(q []float64, reach float64) *Search {
+	search := &Search{space: s, q: q, reach: reach}
+	if len(q) >= 3*fewParticles && reach < s.Width()/2 && Finite(q...) {
+		search.cells = newCellList(s, q, reach)
 	}
-	return math.Inf(1)
+	return search
 }
 
-// A grid sorts particles into bins at least one reach wide. Periodic directions
-// have as many bins as fit. Open ones fold their unbounded row of bins onto a
-// fixed count, so that a stray particle costs no memory.
-type grid struct {
-	bins [3]int
-	home [][3]int // the bin of each particle
-	head []int    // the last particle of each bin, or -1
-	next []int    // the previous particle of the same bin, or -1
+// Rank returns the place of a particle in an order that keeps neighbours together.
+func (s *Search) Rank(particle int) int {
+	if s.cells == nil {
+		return particle
+	}
+	return int(s.cells.rank[particle])
 }
 
-func (s *Space) newGrid(q []float64, reach float64) *grid {
-	n := len(q) / 3
-	g := &grid{home: make([][3]int, n), next: make([]int, n)}
-	var perCell, bins [3]float64
-	for a, dual := range s.Dual {
-		perCell[a] = 1 / (r3.Norm(dual) * reach)
-		if s.Periodic[a] {
-			perCell[a] = max(1, math.Floor(perCell[a]))
-			bins[a] = perCell[a]
-			continue
-		}
-		low, high := math.Inf(1), math.Inf(-1)
-		for i := range n {
-			x := r3.Dot(dual, At(q, i))
-			low, high = min(low, x), max(high, x)
-		}
-		bins[a] = min(math.Floor((high-low)*perCell[a])+3, float64(n))
+// Partners appends particles that are within reach of particle i, in an order that the
+// positions fix. Of each such pair, just one has the other among its partners.
+func (s *Search) Partners(dst []int32, i int) []int32 {
+	if s.cells != nil {
+		return s.cells.partners(dst, i)
 	}
-	for bins[0]*bins[1]*bins[2] > 8*float64(n) {
-		a := slices.Index(bins[:], slices.Max(bins[:]))
-		if bins[a] = math.Floor(bins[a] / 2); s.Periodic[a] {
-			perCell[a] = bins[a]
-		}
-	}
-	g.bins = [3]int{int(bins[0]), int(bins[1]), int(bins[2])}
-	g.head = slices.Repeat([]int{-1}, g.bins[0]*g.bins[1]*g.bins[2])
-	for i := range n {
-		for a, dual := range s.Dual {
-			bin := math.Floor(r3.Dot(dual, At(q, i)) * perCell[a])
-			g.home[i][a] = (int(math.Mod(bin, bins[a])) + g.bins[a]) % g.bins[a]
-		}
-		bucket := (g.home[i][0]*g.bins[1]+g.home[i][1])*g.bins[2] + g.home[i][2]
-		g.next[i], g.head[bucket] = g.head[bucket], i
-	}
-	return g
-}
-
-// around appends the distinct bins that touch home, itself included.
-func (g *grid) around(dst []int, home [3]int) []int {
-	var near [3][3]int
-	for a, bins := range g.bins {
-		near[a] = [3]int{home[a], (home[a] + 1) % bins, (home[a] + bins - 1) % bins}
-	}
-	for _, x := range near[0][:min(3, g.bins[0])] {
-		for _, y := range near[1][:min(3, g.bins[1])] {
-			for _, z := range near[2][:min(3, g.bins[2])] {
-				dst = append(dst, (x*g.bins[1]+y)*g.bins[2]+z)
-			}
+	for j := i + 1; j < len(s.q)/3; j++ {
+		if r3.Norm2(s.space.Between(s.q, i, j)) < s.reach*s.reach {
+			dst = append(dst, int32(j))
 		}
 	}
 	return dst
+}
+
+// Neighbours calls visit for each pair i < j closer than reach, with the squared distance.
+func (s *Space) Neighbours(q []float64, reach float64, visit func(i, j int, r2 float64)) {
+	search, partners := s.Search(q, reach), []int32(nil)
+	for i := range len(q) / 3 {
+		partners = search.Partners(partners[:0], i)
+		for _, partner := range partners {
+			j := int(partner)
+			visit(min(i, j), max(i, j), r3.Norm2(s.Between(q, i, j)))
+		}
+	}
+}
+
+// skinShare is the margin of a neighbour list, as a share of the cutoff. It trades pairs
+// visited in vain against rebuilds.
+const skinShare = 0.12
+
+// A Skin is the margin of Verlet's neighbour list. A list of the pairs within Reach holds all
+// within the cutoff, until a particle has moved by half the margin.
+type Skin struct {
+	cutoff, margin float64
+	built          []float64 // the positions that the list was made for
+}
+
+// NewSkin returns that for a cutoff, which may be +Inf. A pair keeps its nearest image for as
+// long as its list holds.
+func NewSkin(space Space, cutoff float64) Skin {
+	if math.IsInf(cutoff, 1) {
+		return Skin{cutoff: cutoff, margin: cutoff}
+	}
+	return Skin{cutoff: cutoff, margin: min(skinShare*cutoff, 0.99*(space.Width()/2-cutoff))}
+}
+
+// Reach returns how far the list must look.
+func (s *Skin) Reach() float64 { return s.cutoff + s.margin }
+
+// Renew reports whether the list must be made anew at positions q, and takes it that it is.
+func (s *Skin) Renew(q []float64) bool {
+	holds := s.built != nil
+	for i := 0; holds && !math.IsInf(s.margin, 1) && i < len(q)/3; i++ {
+		holds = 4*r3.Norm2(r3.Sub(At(q, i), At(s.built, i))) < s.margin*s.margin
+	}
+	if !holds {
+		s.built = append(s.built[:0], q...)
+	}
+	return !holds
 }

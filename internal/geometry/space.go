@@ -87,6 +87,21 @@ func (s *Space) Shortest(d r3.Vec) r3.Vec {
 	return d
 }
 
+// IntoBox returns the shift by whole edges that brings a position into the periodic box at the
+// origin, and how far it then is from the nearest face.
+func (s *Space) IntoBox(q r3.Vec) (shift r3.Vec, depth float64) {
+	depth = math.Inf(1)
+	for a, periodic := range s.Periodic {
+		if periodic {
+			cells := r3.Dot(s.Dual[a], q)
+			laps := math.Floor(cells)
+			shift = r3.Sub(shift, r3.Scale(laps, s.Cell[a]))
+			depth = min(depth, min(cells-laps, laps+1-cells)/r3.Norm(s.Dual[a]))
+		}
+	}
+	return shift, depth
+}
+
 // Between returns the displacement from particle j to particle i.
 func (s *Space) Between(q []float64, i, j int) r3.Vec {
 	return s.Shortest(r3.Sub(At(q, i), At(q, j)))

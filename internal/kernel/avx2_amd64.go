@@ -51,3 +51,6 @@ func pairForcesAdjointAVX2(qBar []float64, tablesBar []float64, forceBar []float
 
 //go:noescape
 func pairTangentsAVX2(dForce []float64, dq []float64, pairs *byte, count int, columns int)
+
+//go:noescape
+func neighbourForcesAVX2(sums *byte, q *byte, body int, neighbours []int32, tables []float64, field *byte) int

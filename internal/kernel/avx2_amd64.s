@@ -1456,8 +1456,8 @@ done110:
 // Requires: AVX, AVX2, FMA3
 TEXT ·pairForcesAVX2(SB), NOSPLIT, $192-104
 	MOVQ         q_base+24(FP), AX
-	MOVQ         tables_base+48(FP), CX
-	MOVQ         pairs+72(FP), DX
+	MOVQ         pairs+72(FP), CX
+	MOVQ         tables_base+48(FP), DX
 	MOVQ         field+88(FP), BX
 	MOVQ         152(BX), SI
 	VMOVQ        SI, X0
@@ -1487,8 +1487,8 @@ TEXT ·pairForcesAVX2(SB), NOSPLIT, $192-104
 	JL           done125
 
 loop124:
-	MOVLQSX      (DX), R8
-	MOVLQSX      4(DX), R9
+	MOVLQSX      (CX), R8
+	MOVLQSX      4(CX), R9
 	VMOVUPD      (AX)(R8*8), Y0
 	VSUBPD       (AX)(R9*8), Y0, Y0
 	VMOVUPD      32(AX)(R8*8), Y1
@@ -1542,64 +1542,64 @@ open126:
 	VFMADD231PD    Y1, Y1, Y3
 	VFMADD231PD    Y2, Y2, Y3
 	VCMPPD         $0x01, (SP), Y3, Y4
-	VBROADCASTSD   16(DX), Y5
+	VBROADCASTSD   16(CX), Y5
 	VANDPD         Y5, Y4, Y4
 	VMOVUPD        (SP), Y5
 	VMINPD         Y3, Y5, Y3
 	VPSRLVQ        64(SP), Y3, Y5
 	VPSUBQ         32(SP), Y5, Y5
 	VMOVDQU        Y5, 160(SP)
-	MOVQ           8(DX), R10
-	SHLQ           $0x03, R10
-	MOVQ           160(SP), R11
-	CMPQ           R11, 176(BX)
-	JAE            outside123
-	SHLQ           $0x06, R11
-	ADDQ           R10, R11
-	MOVQ           168(SP), R12
-	CMPQ           R12, 176(BX)
-	JAE            outside123
-	SHLQ           $0x06, R12
-	ADDQ           R10, R12
-	MOVQ           176(SP), R13
-	CMPQ           R13, 176(BX)
-	JAE            outside123
-	SHLQ           $0x06, R13
-	ADDQ           R10, R13
-	MOVQ           184(SP), R14
-	CMPQ           R14, 176(BX)
-	JAE            outside123
-	SHLQ           $0x06, R14
-	ADDQ           R10, R14
 	VPSLLVQ        96(SP), Y3, Y3
 	VPAND          mantissaMask<>+0(SB), Y3, Y3
 	VPOR           oneBits<>+0(SB), Y3, Y3
 	VSUBPD         threeHalves<>+0(SB), Y3, Y3
-	VBROADCASTF128 (CX)(R11*1), Y5
-	VINSERTF128    $0x01, (CX)(R13*1), Y5, Y5
-	VBROADCASTF128 (CX)(R12*1), Y6
-	VINSERTF128    $0x01, (CX)(R14*1), Y6, Y6
+	MOVQ           160(SP), R11
+	CMPQ           R11, 176(BX)
+	JAE            outside123
+	SHLQ           $0x06, R11
+	MOVQ           168(SP), R12
+	CMPQ           R12, 176(BX)
+	JAE            outside123
+	SHLQ           $0x06, R12
+	MOVQ           176(SP), R13
+	CMPQ           R13, 176(BX)
+	JAE            outside123
+	SHLQ           $0x06, R13
+	MOVQ           184(SP), R14
+	CMPQ           R14, 176(BX)
+	JAE            outside123
+	SHLQ           $0x06, R14
+	MOVQ           8(CX), R10
+	SHLQ           $0x03, R10
+	ADDQ           R10, R11
+	ADDQ           R10, R12
+	ADDQ           R10, R13
+	ADDQ           R10, R14
+	VBROADCASTF128 (DX)(R11*1), Y5
+	VINSERTF128    $0x01, (DX)(R13*1), Y5, Y5
+	VBROADCASTF128 (DX)(R12*1), Y6
+	VINSERTF128    $0x01, (DX)(R14*1), Y6, Y6
 	VUNPCKLPD      Y6, Y5, Y7
 	VUNPCKHPD      Y6, Y5, Y5
 	VFMADD231PD    Y5, Y3, Y7
-	VBROADCASTF128 16(CX)(R11*1), Y5
-	VINSERTF128    $0x01, 16(CX)(R13*1), Y5, Y5
-	VBROADCASTF128 16(CX)(R12*1), Y6
-	VINSERTF128    $0x01, 16(CX)(R14*1), Y6, Y6
+	VBROADCASTF128 16(DX)(R11*1), Y5
+	VINSERTF128    $0x01, 16(DX)(R13*1), Y5, Y5
+	VBROADCASTF128 16(DX)(R12*1), Y6
+	VINSERTF128    $0x01, 16(DX)(R14*1), Y6, Y6
 	VUNPCKLPD      Y6, Y5, Y8
 	VUNPCKHPD      Y6, Y5, Y5
 	VFMADD231PD    Y5, Y3, Y8
-	VBROADCASTF128 32(CX)(R11*1), Y5
-	VINSERTF128    $0x01, 32(CX)(R13*1), Y5, Y5
-	VBROADCASTF128 32(CX)(R12*1), Y6
-	VINSERTF128    $0x01, 32(CX)(R14*1), Y6, Y6
+	VBROADCASTF128 32(DX)(R11*1), Y5
+	VINSERTF128    $0x01, 32(DX)(R13*1), Y5, Y5
+	VBROADCASTF128 32(DX)(R12*1), Y6
+	VINSERTF128    $0x01, 32(DX)(R14*1), Y6, Y6
 	VUNPCKLPD      Y6, Y5, Y9
 	VUNPCKHPD      Y6, Y5, Y5
 	VFMADD231PD    Y5, Y3, Y9
-	VBROADCASTF128 48(CX)(R11*1), Y5
-	VINSERTF128    $0x01, 48(CX)(R13*1), Y5, Y5
-	VBROADCASTF128 48(CX)(R12*1), Y6
-	VINSERTF128    $0x01, 48(CX)(R14*1), Y6, Y6
+	VBROADCASTF128 48(DX)(R11*1), Y5
+	VINSERTF128    $0x01, 48(DX)(R13*1), Y5, Y5
+	VBROADCASTF128 48(DX)(R12*1), Y6
+	VINSERTF128    $0x01, 48(DX)(R14*1), Y6, Y6
 	VUNPCKLPD      Y6, Y5, Y10
 	VUNPCKHPD      Y6, Y5, Y5
 	VFMADD231PD    Y5, Y3, Y10
@@ -1629,7 +1629,7 @@ open126:
 	VMOVUPD        64(SI)(R9*8), Y0
 	VSUBPD         Y2, Y0, Y0
 	VMOVUPD        Y0, 64(SI)(R9*8)
-	ADDQ           $0x00000018, DX
+	ADDQ           $0x00000018, CX
 	SUBQ           $0x00000001, DI
 	CMPQ           DI, $0x00000001
 	JGE            loop124
@@ -1646,8 +1646,8 @@ outside123:
 // Requires: AVX, AVX2, FMA3
 TEXT ·pairForcesAdjointAVX2(SB), NOSPLIT, $192-144
 	MOVQ         q_base+72(FP), AX
-	MOVQ         tables_base+96(FP), CX
-	MOVQ         pairs+120(FP), DX
+	MOVQ         pairs+120(FP), CX
+	MOVQ         tables_base+96(FP), DX
 	MOVQ         field+136(FP), BX
 	MOVQ         152(BX), SI
 	VMOVQ        SI, X0
@@ -1676,8 +1676,8 @@ TEXT ·pairForcesAdjointAVX2(SB), NOSPLIT, $192-144
 	JL           done128
 
 loop127:
-	MOVLQSX      (DX), DI
-	MOVLQSX      4(DX), R8
+	MOVLQSX      (CX), DI
+	MOVLQSX      4(CX), R8
 	VMOVUPD      (AX)(DI*8), Y0
 	VSUBPD       (AX)(R8*8), Y0, Y0
 	VMOVUPD      32(AX)(DI*8), Y1
@@ -1731,63 +1731,63 @@ open129:
 	VFMADD231PD    Y1, Y1, Y3
 	VFMADD231PD    Y2, Y2, Y3
 	VCMPPD         $0x01, (SP), Y3, Y4
-	VBROADCASTSD   16(DX), Y5
+	VBROADCASTSD   16(CX), Y5
 	VANDPD         Y5, Y4, Y4
 	VMOVUPD        (SP), Y5
 	VMINPD         Y3, Y5, Y3
 	VPSRLVQ        64(SP), Y3, Y5
 	VPSUBQ         32(SP), Y5, Y5
 	VMOVDQU        Y5, 160(SP)
-	MOVQ           8(DX), R9
-	SHLQ           $0x03, R9
-	MOVQ           160(SP), R10
-	SHLQ           $0x06, R10
-	ADDQ           R9, R10
-	MOVQ           168(SP), R11
-	SHLQ           $0x06, R11
-	ADDQ           R9, R11
-	MOVQ           176(SP), R12
-	SHLQ           $0x06, R12
-	ADDQ           R9, R12
-	MOVQ           184(SP), R13
-	SHLQ           $0x06, R13
-	ADDQ           R9, R13
 	VPSLLVQ        96(SP), Y3, Y5
 	VPAND          mantissaMask<>+0(SB), Y5, Y5
 	VPOR           oneBits<>+0(SB), Y5, Y5
 	VSUBPD         threeHalves<>+0(SB), Y5, Y5
-	VBROADCASTF128 48(CX)(R10*1), Y6
-	VINSERTF128    $0x01, 48(CX)(R12*1), Y6, Y6
-	VBROADCASTF128 48(CX)(R11*1), Y7
-	VINSERTF128    $0x01, 48(CX)(R13*1), Y7, Y7
+	MOVQ           160(SP), R10
+	SHLQ           $0x06, R10
+	MOVQ           168(SP), R11
+	SHLQ           $0x06, R11
+	MOVQ           176(SP), R12
+	SHLQ           $0x06, R12
+	MOVQ           184(SP), R13
+	SHLQ           $0x06, R13
+	MOVQ           8(CX), R9
+	SHLQ           $0x03, R9
+	ADDQ           R9, R10
+	ADDQ           R9, R11
+	ADDQ           R9, R12
+	ADDQ           R9, R13
+	VBROADCASTF128 48(DX)(R10*1), Y6
+	VINSERTF128    $0x01, 48(DX)(R12*1), Y6, Y6
+	VBROADCASTF128 48(DX)(R11*1), Y7
+	VINSERTF128    $0x01, 48(DX)(R13*1), Y7, Y7
 	VUNPCKLPD      Y7, Y6, Y8
 	VUNPCKHPD      Y7, Y6, Y6
 	VMOVUPD        Y6, Y7
 	VFMADD213PD    Y8, Y5, Y6
-	VBROADCASTF128 32(CX)(R10*1), Y8
-	VINSERTF128    $0x01, 32(CX)(R12*1), Y8, Y8
-	VBROADCASTF128 32(CX)(R11*1), Y9
-	VINSERTF128    $0x01, 32(CX)(R13*1), Y9, Y9
+	VBROADCASTF128 32(DX)(R10*1), Y8
+	VINSERTF128    $0x01, 32(DX)(R12*1), Y8, Y8
+	VBROADCASTF128 32(DX)(R11*1), Y9
+	VINSERTF128    $0x01, 32(DX)(R13*1), Y9, Y9
 	VUNPCKLPD      Y9, Y8, Y10
 	VUNPCKHPD      Y9, Y8, Y8
 	VFMADD213PD    Y6, Y5, Y7
 	VFMADD213PD    Y8, Y5, Y6
 	VFMADD213PD    Y6, Y5, Y7
 	VFMADD213PD    Y10, Y5, Y6
-	VBROADCASTF128 16(CX)(R10*1), Y8
-	VINSERTF128    $0x01, 16(CX)(R12*1), Y8, Y8
-	VBROADCASTF128 16(CX)(R11*1), Y9
-	VINSERTF128    $0x01, 16(CX)(R13*1), Y9, Y9
+	VBROADCASTF128 16(DX)(R10*1), Y8
+	VINSERTF128    $0x01, 16(DX)(R12*1), Y8, Y8
+	VBROADCASTF128 16(DX)(R11*1), Y9
+	VINSERTF128    $0x01, 16(DX)(R13*1), Y9, Y9
 	VUNPCKLPD      Y9, Y8, Y10
 	VUNPCKHPD      Y9, Y8, Y8
 	VFMADD213PD    Y6, Y5, Y7
 	VFMADD213PD    Y8, Y5, Y6
 	VFMADD213PD    Y6, Y5, Y7
 	VFMADD213PD    Y10, Y5, Y6
-	VBROADCASTF128 (CX)(R10*1), Y8
-	VINSERTF128    $0x01, (CX)(R12*1), Y8, Y8
-	VBROADCASTF128 (CX)(R11*1), Y9
-	VINSERTF128    $0x01, (CX)(R13*1), Y9, Y9
+	VBROADCASTF128 (DX)(R10*1), Y8
+	VINSERTF128    $0x01, (DX)(R12*1), Y8, Y8
+	VBROADCASTF128 (DX)(R11*1), Y9
+	VINSERTF128    $0x01, (DX)(R13*1), Y9, Y9
 	VUNPCKLPD      Y9, Y8, Y10
 	VUNPCKHPD      Y9, Y8, Y8
 	VFMADD213PD    Y6, Y5, Y7
@@ -1869,7 +1869,7 @@ open129:
 	VMOVUPD        Y1, 32(DI)(R13*1)
 	VADDPD         (DI)(R13*1), Y0, Y0
 	VMOVUPD        Y0, (DI)(R13*1)
-	ADDQ           $0x00000018, DX
+	ADDQ           $0x00000018, CX
 	SUBQ           $0x00000001, SI
 	CMPQ           SI, $0x00000001
 	JGE            loop127
@@ -1955,5 +1955,286 @@ done133:
 	JGE  loop130
 
 done131:
+	VZEROUPPER
+	RET
+
+// func neighbourForcesAVX2(sums *byte, q *byte, body int, neighbours []int32, tables []float64, field *byte) int
+// Requires: AVX, AVX2, FMA3
+TEXT ·neighbourForcesAVX2(SB), $4800-88
+	MOVQ         q+8(FP), AX
+	MOVQ         tables_base+48(FP), CX
+	MOVQ         field+72(FP), DX
+	MOVQ         152(DX), BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	VMOVUPD      Y0, (SP)
+	MOVQ         168(DX), BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	VMOVUPD      Y0, 32(SP)
+	MOVQ         160(DX), BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	VMOVUPD      Y0, 64(SP)
+	NEGQ         BX
+	ADDQ         $0x34, BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	VMOVUPD      Y0, 96(SP)
+	ADDQ         $0x000007ff, BX
+	SHLQ         $0x34, BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	VMOVUPD      Y0, 128(SP)
+	MOVQ         body+16(FP), BX
+	SHLQ         $0x05, BX
+	MOVQ         neighbours_base+24(FP), SI
+	MOVQ         neighbours_len+32(FP), R8
+	LEAQ         192(SP), DI
+	ANDQ         $-32, DI
+	CMPQ         R8, $0x00000004
+	JL           done136
+
+loop135:
+	MOVLQSX        (SI), R9
+	SHLQ           $0x05, R9
+	MOVLQSX        4(SI), R10
+	SHLQ           $0x05, R10
+	MOVLQSX        8(SI), R11
+	SHLQ           $0x05, R11
+	MOVLQSX        12(SI), R12
+	SHLQ           $0x05, R12
+	VBROADCASTF128 (AX)(R9*1), Y0
+	VINSERTF128    $0x01, (AX)(R11*1), Y0, Y0
+	VBROADCASTF128 (AX)(R10*1), Y1
+	VINSERTF128    $0x01, (AX)(R12*1), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y0
+	VBROADCASTF128 16(AX)(R9*1), Y1
+	VINSERTF128    $0x01, 16(AX)(R11*1), Y1, Y1
+	VBROADCASTF128 16(AX)(R10*1), Y3
+	VINSERTF128    $0x01, 16(AX)(R12*1), Y3, Y3
+	VUNPCKLPD      Y3, Y1, Y4
+	VUNPCKHPD      Y3, Y1, Y1
+	VBROADCASTSD   24(AX)(BX*1), Y3
+	VMULPD         Y3, Y1, Y1
+	VBROADCASTSD   (AX)(BX*1), Y3
+	VSUBPD         Y2, Y3, Y2
+	VBROADCASTSD   8(AX)(BX*1), Y3
+	VSUBPD         Y0, Y3, Y0
+	VBROADCASTSD   16(AX)(BX*1), Y3
+	VSUBPD         Y4, Y3, Y4
+	CMPB           144(DX), $0x00
+	JE             open137
+	VBROADCASTSD   72(DX), Y3
+	VBROADCASTSD   80(DX), Y5
+	VBROADCASTSD   88(DX), Y6
+	VMULPD         Y3, Y2, Y3
+	VFMADD231PD    Y5, Y0, Y3
+	VFMADD231PD    Y6, Y4, Y3
+	VROUNDPD       $0x08, Y3, Y3
+	VBROADCASTSD   96(DX), Y5
+	VBROADCASTSD   104(DX), Y6
+	VBROADCASTSD   112(DX), Y7
+	VMULPD         Y5, Y2, Y5
+	VFMADD231PD    Y6, Y0, Y5
+	VFMADD231PD    Y7, Y4, Y5
+	VROUNDPD       $0x08, Y5, Y5
+	VBROADCASTSD   120(DX), Y6
+	VBROADCASTSD   128(DX), Y7
+	VBROADCASTSD   136(DX), Y8
+	VMULPD         Y6, Y2, Y6
+	VFMADD231PD    Y7, Y0, Y6
+	VFMADD231PD    Y8, Y4, Y6
+	VROUNDPD       $0x08, Y6, Y6
+	VBROADCASTSD   (DX), Y7
+	VBROADCASTSD   8(DX), Y8
+	VBROADCASTSD   16(DX), Y9
+	VFNMADD231PD   Y7, Y3, Y2
+	VFNMADD231PD   Y8, Y3, Y0
+	VFNMADD231PD   Y9, Y3, Y4
+	VBROADCASTSD   24(DX), Y3
+	VBROADCASTSD   32(DX), Y7
+	VBROADCASTSD   40(DX), Y8
+	VFNMADD231PD   Y3, Y5, Y2
+	VFNMADD231PD   Y7, Y5, Y0
+	VFNMADD231PD   Y8, Y5, Y4
+	VBROADCASTSD   48(DX), Y3
+	VBROADCASTSD   56(DX), Y5
+	VBROADCASTSD   64(DX), Y7
+	VFNMADD231PD   Y3, Y6, Y2
+	VFNMADD231PD   Y5, Y6, Y0
+	VFNMADD231PD   Y7, Y6, Y4
+
+open137:
+	VMULPD      Y2, Y2, Y3
+	VFMADD231PD Y0, Y0, Y3
+	VFMADD231PD Y4, Y4, Y3
+	VXORPD      Y5, Y5, Y5
+	VCMPPD      $0x04, Y5, Y1, Y5
+	VCMPPD      $0x01, (SP), Y3, Y6
+	VANDPD      Y6, Y5, Y5
+	VANDPD      Y5, Y1, Y1
+	VPSRLVQ     64(SP), Y3, Y6
+	VPSUBQ      32(SP), Y6, Y6
+	VPAND       Y5, Y6, Y6
+	VMOVDQU     Y6, 160(DI)
+	VPSLLVQ     96(SP), Y3, Y3
+	VPAND       mantissaMask<>+0(SB), Y3, Y3
+	VPOR        oneBits<>+0(SB), Y3, Y3
+	VSUBPD      threeHalves<>+0(SB), Y3, Y3
+	VMOVUPD     Y2, (DI)
+	VMOVUPD     Y0, 32(DI)
+	VMOVUPD     Y4, 64(DI)
+	VMOVUPD     Y1, 96(DI)
+	VMOVUPD     Y3, 128(DI)
+	ADDQ        $0x00000010, SI
+	ADDQ        $0x000000c0, DI
+	SUBQ        $0x00000004, R8
+	CMPQ        R8, $0x00000004
+	JGE         loop135
+
+done136:
+	MOVQ   sums+0(FP), AX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   neighbours_base+24(FP), SI
+	MOVQ   neighbours_len+32(FP), R8
+	LEAQ   192(SP), DI
+	ANDQ   $-32, DI
+	CMPQ   R8, $0x00000004
+	JL     done139
+
+loop138:
+	MOVQ           160(DI), R9
+	CMPQ           R9, 176(DX)
+	JAE            outside134
+	SHLQ           $0x06, R9
+	MOVQ           168(DI), R10
+	CMPQ           R10, 176(DX)
+	JAE            outside134
+	SHLQ           $0x06, R10
+	MOVQ           176(DI), R11
+	CMPQ           R11, 176(DX)
+	JAE            outside134
+	SHLQ           $0x06, R11
+	MOVQ           184(DI), R12
+	CMPQ           R12, 176(DX)
+	JAE            outside134
+	SHLQ           $0x06, R12
+	VMOVUPD        128(DI), Y4
+	VBROADCASTF128 (CX)(R9*1), Y5
+	VINSERTF128    $0x01, (CX)(R11*1), Y5, Y5
+	VBROADCASTF128 (CX)(R10*1), Y6
+	VINSERTF128    $0x01, (CX)(R12*1), Y6, Y6
+	VUNPCKLPD      Y6, Y5, Y7
+	VUNPCKHPD      Y6, Y5, Y5
+	VFMADD231PD    Y5, Y4, Y7
+	VBROADCASTF128 16(CX)(R9*1), Y5
+	VINSERTF128    $0x01, 16(CX)(R11*1), Y5, Y5
+	VBROADCASTF128 16(CX)(R10*1), Y6
+	VINSERTF128    $0x01, 16(CX)(R12*1), Y6, Y6
+	VUNPCKLPD      Y6, Y5, Y8
+	VUNPCKHPD      Y6, Y5, Y5
+	VFMADD231PD    Y5, Y4, Y8
+	VBROADCASTF128 32(CX)(R9*1), Y5
+	VINSERTF128    $0x01, 32(CX)(R11*1), Y5, Y5
+	VBROADCASTF128 32(CX)(R10*1), Y6
+	VINSERTF128    $0x01, 32(CX)(R12*1), Y6, Y6
+	VUNPCKLPD      Y6, Y5, Y9
+	VUNPCKHPD      Y6, Y5, Y5
+	VFMADD231PD    Y5, Y4, Y9
+	VBROADCASTF128 48(CX)(R9*1), Y5
+	VINSERTF128    $0x01, 48(CX)(R11*1), Y5, Y5
+	VBROADCASTF128 48(CX)(R10*1), Y6
+	VINSERTF128    $0x01, 48(CX)(R12*1), Y6, Y6
+	VUNPCKLPD      Y6, Y5, Y10
+	VUNPCKHPD      Y6, Y5, Y5
+	VFMADD231PD    Y5, Y4, Y10
+	VMULPD         Y4, Y4, Y4
+	VFMADD231PD    Y8, Y4, Y7
+	VFMADD231PD    Y10, Y4, Y9
+	VMULPD         Y4, Y4, Y4
+	VFMADD231PD    Y9, Y4, Y7
+	VMULPD         96(DI), Y7, Y4
+	VMULPD         (DI), Y4, Y5
+	VADDPD         Y5, Y0, Y0
+	VMULPD         32(DI), Y4, Y6
+	VADDPD         Y6, Y1, Y1
+	VMULPD         64(DI), Y4, Y7
+	VADDPD         Y7, Y2, Y2
+	VADDPD         Y4, Y3, Y3
+	VUNPCKLPD      Y6, Y5, Y4
+	VUNPCKLPD      Y7, Y7, Y8
+	MOVLQSX        (SI), R9
+	SHLQ           $0x05, R9
+	VMOVUPD        (AX)(R9*1), X9
+	VSUBPD         X4, X9, X9
+	VMOVUPD        X9, (AX)(R9*1)
+	VMOVSD         16(AX)(R9*1), X9
+	VSUBSD         X8, X9, X9
+	VMOVSD         X9, 16(AX)(R9*1)
+	VEXTRACTF128   $0x01, Y4, X4
+	VEXTRACTF128   $0x01, Y8, X8
+	MOVLQSX        8(SI), R9
+	SHLQ           $0x05, R9
+	VMOVUPD        (AX)(R9*1), X9
+	VSUBPD         X4, X9, X9
+	VMOVUPD        X9, (AX)(R9*1)
+	VMOVSD         16(AX)(R9*1), X9
+	VSUBSD         X8, X9, X9
+	VMOVSD         X9, 16(AX)(R9*1)
+	VUNPCKHPD      Y6, Y5, Y4
+	VUNPCKHPD      Y7, Y7, Y5
+	MOVLQSX        4(SI), R9
+	SHLQ           $0x05, R9
+	VMOVUPD        (AX)(R9*1), X6
+	VSUBPD         X4, X6, X6
+	VMOVUPD        X6, (AX)(R9*1)
+	VMOVSD         16(AX)(R9*1), X6
+	VSUBSD         X5, X6, X6
+	VMOVSD         X6, 16(AX)(R9*1)
+	VEXTRACTF128   $0x01, Y4, X4
+	VEXTRACTF128   $0x01, Y5, X5
+	MOVLQSX        12(SI), R9
+	SHLQ           $0x05, R9
+	VMOVUPD        (AX)(R9*1), X6
+	VSUBPD         X4, X6, X6
+	VMOVUPD        X6, (AX)(R9*1)
+	VMOVSD         16(AX)(R9*1), X6
+	VSUBSD         X5, X6, X6
+	VMOVSD         X6, 16(AX)(R9*1)
+	ADDQ           $0x00000010, SI
+	ADDQ           $0x000000c0, DI
+	SUBQ           $0x00000004, R8
+	CMPQ           R8, $0x00000004
+	JGE            loop138
+
+done139:
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X0, X4, X4
+	VHADDPD      X4, X4, X4
+	VADDSD       (AX)(BX*1), X4, X4
+	VMOVSD       X4, (AX)(BX*1)
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VADDSD       8(AX)(BX*1), X0, X0
+	VMOVSD       X0, 8(AX)(BX*1)
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X2, X0, X0
+	VHADDPD      X0, X0, X0
+	VADDSD       16(AX)(BX*1), X0, X0
+	VMOVSD       X0, 16(AX)(BX*1)
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X3, X0, X0
+	VHADDPD      X0, X0, X0
+	VADDSD       24(AX)(BX*1), X0, X0
+	VMOVSD       X0, 24(AX)(BX*1)
+
+outside134:
+	MOVQ R8, ret+80(FP)
 	VZEROUPPER
 	RET

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"testing"
+	"unsafe"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -168,5 +169,30 @@ func TestPairTangentsMatchTheirTwin(t *testing.T) {
 			}
 			PairTangents(a.take(12*columns), a.take(12*columns), pairs, columns)
 		})
+	}
+}
+
+func TestNeighbourForcesMatchTheirTwinAndNeverClamp(t *testing.T) {
+	for seed := range 100 {
+		field := testField(seed%2 == 0)
+		run := func(a *arena, far float64) bool {
+			const count = 12
+			sums := unsafe.Slice((*[4]float64)(a.take(4*count)), count)
+			bodies := unsafe.Slice((*Body)(a.take(4*count)), count)
+			bodies[count-1] = Body{} // it pads
+			bodies[5][0] += far
+			neighbours := []int32{1, 2, 5, 4, 10, 9, 7, 6, 8, 3, count - 1, count - 1}[:Lanes*(1+seed%3)]
+			return NeighbourForces(sums, bodies, 0, neighbours, a.take(16*8*Terms), field)
+		}
+		if useAVX2 {
+			twins(t, "NeighbourForces", seed, func(a *arena) {
+				if !run(a, 0) {
+					t.Fatal("a distance was outside the table")
+				}
+			})
+		}
+		if !field.Periodic && run(newArena(seed), 100) {
+			t.Error("a distance outside the table went unnoticed")
+		}
 	}
 }

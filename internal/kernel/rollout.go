@@ -3,6 +3,8 @@ package kernel
 import (
 	"math"
 	"unsafe"
+
+	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
 // The rollout kernels move Lanes independent copies of a system at once. A
@@ -34,6 +36,17 @@ type Field struct {
 	First, Count uint64  // the pieces that each table holds
 }
 
+// NewField returns that of a space and a cutoff, which may be +Inf. It has no table yet.
+func NewField(space geometry.Space, cutoff float64) Field {
+	f := Field{Periodic: space.IsPeriodic(), Reach2: cutoff * cutoff}
+	for a, periodic := range space.Periodic {
+		if cell, dual := space.Cell[a], space.Dual[a]; periodic {
+			f.Cell[a], f.Dual[a] = [3]float64{cell.X, cell.Y, cell.Z}, [3]float64{dual.X, dual.Y, dual.Z}
+		}
+	}
+	return f
+}
+
 // Locate returns the number of the piece that holds s, the place t in it, and dt/ds.
 func Locate(s float64, shift uint64) (piece uint64, t, slope float64) {
 	const mantissa, one = 1<<52 - 1, 1023 << 52
@@ -54,6 +67,10 @@ func (f *Field) Separation(q []float64, pair Pair, lane int) (d [3]float64, s fl
 	for axis := range d {
 		d[axis] = q[int(pair.I)+axis*Lanes+lane] - q[int(pair.J)+axis*Lanes+lane]
 	}
+	return f.minimumImage(d)
+}
+
+func (f *Field) minimumImage(d [3]float64) (_ [3]float64, s float64) {
 	for a := 0; f.Periodic && a < 3; a++ {
 		cells := math.RoundToEven(f.Dual[a][0]*d[0] + f.Dual[a][1]*d[1] + f.Dual[a][2]*d[2])
 		for axis := range d {

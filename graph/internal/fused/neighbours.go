@@ -2,6 +2,7 @@ package fused
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -106,7 +107,10 @@ func (l *neighbourLists) build(q []float64) *neighbourList {
 	var pairs []kernel.Pair
 	positions := make([]float64, 3*t.system.Len())
 	space := geometry.NewSpace(t.system.Box.Vectors, t.system.Box.Periodic)
-	reach := space.ListReach(l.pairing.Cutoff * (1 + skin))
+	reach := l.pairing.Cutoff * (1 + skin)
+	if reach >= space.Width()/2 { // the nearest image is then ambiguous
+		reach = math.Inf(1)
+	}
 	for lane := range t.windows {
 		for i := range positions {
 			positions[i] = q[t.index(lane, i)]

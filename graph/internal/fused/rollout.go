@@ -1,3 +1,5 @@
+// Package fused rolls particles out under a tabulated pair force, and takes the
+// loss's gradient back to the table.
 package fused
 
 import (
@@ -8,6 +10,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph/internal/batch"
+	"github.com/mclnn-go/mclnn/internal/chebyshev"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/parallel"
@@ -20,6 +23,9 @@ const (
 	maxEscape = 20
 	// maxPanels bounds a table. Only a wild trial step of an optimiser needs more.
 	maxPanels = 512
+	// strayTolerance applies to a table beyond the data's distances. Only a poor fit goes
+	// there, and refining for it costs a second rollout.
+	strayTolerance = 1e-8
 )
 
 var (
@@ -34,18 +40,18 @@ var (
 // result is the same whatever earlier evaluations did.
 type Rollout struct {
 	// Grid is where Run wants the force sampled.
-	Grid Grid
+	Grid chebyshev.Grid
 
 	team     *parallel.Team
 	tiles    []*tile
 	scratch  []scratch
-	observed [][2]float64 // for each kind, the least and greatest r² in the data
-	home     Span         // the octaves of the data
-	carried  bool         // the span is an earlier evaluation's, and wider than home
-	next     Span
+	observed [][2]float64   // for each kind, the least and greatest r² in the data
+	home     chebyshev.Span // the octaves of the data
+	carried  bool           // the span is an earlier evaluation's, and wider than home
+	next     chebyshev.Span
 
-	tabulated              Grid // the grid that the fields below are for
-	resamplers             []resampler
+	tabulated              chebyshev.Grid // the grid that the fields below are for
+	resamplers             []chebyshev.Resampler
 	tables, tablesBar      []float64
 	corrections, startsBar []float64
 	job                    func(worker, tile int)
@@ -67,14 +73,14 @@ func NewRollout(groups []batch.Group, pairing data.Pairing, steps int, team *par
 			r.tiles, size, path = append(r.tiles, t), max(size, t.size()), max(path, t.size()*(t.totalSteps()+1))
 		}
 	}
-	r.home = Span{math.MaxInt, math.MinInt}
+	r.home = chebyshev.Span{Low: math.MaxInt, High: math.MinInt}
 	for _, s := range r.observed {
 		if s[0] <= s[1] {
-			r.home = r.home.with(Span{Octave(s[0]), Octave(s[1])})
+			r.home = r.home.With(chebyshev.Span{Low: chebyshev.Octave(s[0]), High: chebyshev.Octave(s[1])})
 		}
 	}
-	if cutoff := Octave(pairing.Cutoff * pairing.Cutoff); pairing.Cutoff > 0 {
-		r.home = r.home.with(Span{cutoff, cutoff})
+	if cutoff := chebyshev.Octave(pairing.Cutoff * pairing.Cutoff); pairing.Cutoff > 0 {
+		r.home = r.home.With(chebyshev.Span{Low: cutoff, High: cutoff})
 	}
 	if r.home.Low > r.home.High || r.home.Low == 0 {
 		return nil, errors.New("the trajectories need pairs that interact, and none that coincide")
@@ -102,7 +108,7 @@ func (r *Rollout) observe(group batch.Group, pairing data.Pairing) {
 // their derivatives. Either may be empty.
 func (r *Rollout) Begin(corrections, startsBar []float64) {
 	r.corrections, r.startsBar = corrections, startsBar
-	r.Grid, r.carried, r.next = Grid{Span: r.next}, r.next != r.home, r.home
+	r.Grid, r.carried, r.next = chebyshev.Grid{Span: r.next}, r.next != r.home, r.home
 }
 
 // Run returns the loss, given −V′ at the Grid's points for each kind in turn.
@@ -110,7 +116,7 @@ func (r *Rollout) Run(samples []float64) (float64, error) {
 	if !geometry.Finite(samples...) {
 		return 0, r.giveUp(data.ErrDiverged)
 	}
-	if !r.resolves(samples, r.inData, tolerance) {
+	if !r.resolves(samples, r.inData, chebyshev.Tolerance) {
 		return 0, r.refine()
 	}
 	r.tabulate(samples)
@@ -128,9 +134,9 @@ func (r *Rollout) Run(samples []float64) (float64, error) {
 		return 0, r.refine()
 	}
 	for kind := range r.observed {
-		for panel := range r.Grid.panels() {
+		for panel := range r.Grid.Panels() {
 			if octave := r.Grid.Low + panel>>r.Grid.Level; r.visited(kind, panel) {
-				r.next = r.next.with(Span{octave, octave})
+				r.next = r.next.With(chebyshev.Span{Low: octave, High: octave})
 			}
 		}
 	}
@@ -139,21 +145,22 @@ func (r *Rollout) Run(samples []float64) (float64, error) {
 
 // Pullback stores the derivative of the last Run's loss by its samples.
 func (r *Rollout) Pullback(samplesBar []float64) {
-	for i := range len(samplesBar) / Samples {
-		r.resamplers[i%len(r.resamplers)].pullback(samplesBar[i*Samples:], r.tablesBar[i*panelSize:])
+	for i := range len(samplesBar) / chebyshev.Samples {
+		resampler := r.resamplers[i%len(r.resamplers)]
+		resampler.Pullback(samplesBar[i*chebyshev.Samples:], r.tablesBar[i*chebyshev.PanelSize:])
 	}
 }
 
 // inData reports whether the data reach into a panel of the Grid.
 func (r *Rollout) inData(kind, panel int) bool {
-	of := func(s float64) int { return int(math.Float64bits(s)>>(53-r.Grid.Level)) - r.Grid.firstPanel() }
+	of := func(s float64) int { return int(math.Float64bits(s)>>(53-r.Grid.Level)) - r.Grid.FirstPanel() }
 	return of(r.observed[kind][0]) <= panel && panel <= of(r.observed[kind][1])
 }
 
 // visited reports whether the last rollout's loss depends on a panel.
 func (r *Rollout) visited(kind, panel int) bool {
-	bars := r.tablesBar[(kind*r.Grid.panels()+panel)*panelSize:][:panelSize]
-	for i := 0; i < panelSize; i += kernel.Terms {
+	bars := r.tablesBar[(kind*r.Grid.Panels()+panel)*chebyshev.PanelSize:][:chebyshev.PanelSize]
+	for i := 0; i < chebyshev.PanelSize; i += kernel.Terms {
 		if bars[i] != 0 {
 			return true
 		}
@@ -163,17 +170,17 @@ func (r *Rollout) visited(kind, panel int) bool {
 
 // resolves reports whether the samples are fine enough on the chosen panels.
 func (r *Rollout) resolves(samples []float64, chosen func(kind, panel int) bool, tolerance float64) bool {
-	panels := r.Grid.panels()
+	panels := r.Grid.Panels()
 	for kind := range r.observed {
-		on := func(panel int) []float64 { return samples[(kind*panels+panel)*Samples:][:Samples] }
+		on := func(panel int) []float64 { return samples[(kind*panels+panel)*chebyshev.Samples:][:chebyshev.Samples] }
 		size := 0.0
 		for panel := range panels {
 			if r.inData(kind, panel) {
-				size = max(size, largest(on(panel)))
+				size = max(size, chebyshev.Largest(on(panel)))
 			}
 		}
 		for panel := range panels {
-			if chosen(kind, panel) && !resolved(on(panel), size, tolerance) {
+			if chosen(kind, panel) && !chebyshev.Resolved(on(panel), size, tolerance) {
 				return false
 			}
 		}
@@ -182,7 +189,7 @@ func (r *Rollout) resolves(samples []float64, chosen func(kind, panel int) bool,
 }
 
 func (r *Rollout) refine() error {
-	if r.Grid.Level == MaxLevel {
+	if r.Grid.Level == chebyshev.MaxLevel {
 		return errRough
 	}
 	r.Grid.Level++
@@ -191,7 +198,7 @@ func (r *Rollout) refine() error {
 
 // retry asks for samples on the changed Grid, if that is not too large.
 func (r *Rollout) retry() error {
-	if r.Grid.panels() > maxPanels {
+	if r.Grid.Panels() > maxPanels {
 		return r.giveUp(errRough)
 	}
 	return ErrRetry
@@ -202,7 +209,7 @@ func (r *Rollout) giveUp(err error) error {
 	if !r.carried {
 		return err
 	}
-	r.Grid, r.carried = Grid{Span: r.home}, false
+	r.Grid, r.carried = chebyshev.Grid{Span: r.home}, false
 	return ErrRetry
 }
 
@@ -212,11 +219,11 @@ func (r *Rollout) extend() error {
 		if !t.escaped {
 			continue
 		}
-		octave := Octave(t.escape)
+		octave := chebyshev.Octave(t.escape)
 		if !geometry.Finite(t.escape) || octave < r.home.Low-maxEscape || octave > r.home.High+maxEscape {
 			return data.ErrDiverged
 		}
-		r.Grid.Span = r.Grid.with(Span{octave, octave})
+		r.Grid.Span = r.Grid.With(chebyshev.Span{Low: octave, High: octave})
 	}
 	if r.Grid == r.tabulated {
 		return nil
@@ -226,25 +233,26 @@ func (r *Rollout) extend() error {
 
 func (r *Rollout) tabulate(samples []float64) {
 	if g := r.Grid; g != r.tabulated {
-		size := len(samples) / Samples * panelSize
+		size := len(samples) / chebyshev.Samples * chebyshev.PanelSize
 		resize := func(s []float64) []float64 { return slices.Grow(s[:0], size)[:size] }
-		r.tabulated, r.tables, r.tablesBar, r.resamplers = g, resize(r.tables), resize(r.tablesBar), r.resamplers[:0]
-		for panel := range g.panels() {
-			r.resamplers = append(r.resamplers, newResampler(g.firstPanel()+panel, g.Level, 1))
+		r.tabulated, r.resamplers = g, r.resamplers[:0]
+		r.tables, r.tablesBar = resize(r.tables), resize(r.tablesBar)
+		for panel := range g.Panels() {
+			r.resamplers = append(r.resamplers, chebyshev.NewResampler(g.FirstPanel()+panel, g.Level, 1))
 		}
 		for _, t := range r.tiles {
 			t.tablesBar = resize(t.tablesBar)
-			t.field.Shift, t.field.First, t.field.Count = g.shift(), uint64(g.firstPanel())<<pieceBits, uint64(g.panels())<<pieceBits
+			g.Describe(&t.field)
 		}
 	}
-	for i := range len(samples) / Samples {
-		r.resamplers[i%len(r.resamplers)].apply(r.tables[i*panelSize:], samples[i*Samples:])
+	for i := range len(samples) / chebyshev.Samples {
+		r.resamplers[i%len(r.resamplers)].Apply(r.tables[i*chebyshev.PanelSize:], samples[i*chebyshev.Samples:])
 	}
 }
 
 func (r *Rollout) roll(worker, index int) {
 	t, s := r.tiles[index], &r.scratch[worker]
-	if t.escaped = !t.forward(s, r.tables, r.Grid.panels()*panelSize, r.corrections); !t.escaped {
+	if t.escaped = !t.forward(s, r.tables, r.Grid.Panels()*chebyshev.PanelSize, r.corrections); !t.escaped {
 		t.backward(s, r.tables, r.startsBar)
 	}
 }

@@ -59,13 +59,7 @@ func newTile(group batch.Group, first, copies, steps int, pairing data.Pairing) 
 			}
 		}
 	}
-	space := geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
-	t.field = kernel.Field{Periodic: space.IsPeriodic(), Reach2: pairing.Reach() * pairing.Reach()}
-	for a, periodic := range space.Periodic {
-		if cell, dual := space.Cell[a], space.Dual[a]; periodic {
-			t.field.Cell[a], t.field.Dual[a] = [3]float64{cell.X, cell.Y, cell.Z}, [3]float64{dual.X, dual.Y, dual.Z}
-		}
-	}
+	t.field = kernel.NewField(geometry.NewSpace(system.Box.Vectors, system.Box.Periodic), pairing.Reach())
 	t.lists = newNeighbourLists(t, pairing)
 	return t
 }

@@ -36,15 +36,16 @@ type vector3 [3]reg.VecVirtual
 // A pairLoop emits what the force kernel and its adjoint share. Its Mem fields
 // are broadcast constants on the stack.
 type pairLoop struct {
-	q, tables, pairs, field reg.Register
-	reach2, shift, lift     Mem
-	first, slopeBits        Mem
-	i, j                    reg.GPVirtual
-	rows                    [kernel.Lanes]reg.GPVirtual // each lane's piece, as a byte offset
+	q, tables, field    reg.Register
+	pairs               reg.Register // nil in a loop over one particle's neighbours
+	reach2, shift, lift Mem
+	first, slopeBits    Mem
+	i, j                reg.GPVirtual
+	rows                [kernel.Lanes]reg.GPVirtual // each lane's piece, as a byte offset
 }
 
-func newPairLoop() *pairLoop {
-	p := &pairLoop{q: base("q"), tables: base("tables"), pairs: integer("pairs"), field: integer("field")}
+func newPairLoop(q, pairs reg.Register) *pairLoop {
+	p := &pairLoop{q: q, tables: base("tables"), pairs: pairs, field: integer("field")}
 	spill := func(r reg.Register) Mem {
 		local, x, y := AllocLocal(vectorBytes), XMM(), YMM()
 		VMOVQ(r, x)
@@ -117,7 +118,18 @@ func (p *pairLoop) separation() (d vector3, s, coupling reg.VecVirtual) {
 	MOVLQSX(Mem{Base: p.pairs, Disp: int(unsafe.Offsetof(pair.I))}, p.i)
 	MOVLQSX(Mem{Base: p.pairs, Disp: int(unsafe.Offsetof(pair.J))}, p.j)
 	d = p.difference(p.q)
+	p.minimumImage(d)
+	s, coupling = dot(d, d), YMM()
+	VCMPPD(Imm(lessThan), p.reach2, s, coupling)
+	VANDPD(p.scalar(Mem{Base: p.pairs, Disp: int(unsafe.Offsetof(pair.Coupling))}), coupling, coupling)
+	VMINPD(s, load(p.reach2), s) // in this order a NaN stays one
+	return d, s, coupling
+}
 
+// The predicates of VCMPPD.
+const lessThan, notEqual = 1, 4
+
+func (p *pairLoop) minimumImage(d vector3) {
 	open := newLabel("open")
 	CMPB(p.member(unsafe.Offsetof(field.Periodic)), Imm(0))
 	JE(LabelRef(open))
@@ -138,38 +150,49 @@ func (p *pairLoop) separation() (d vector3, s, coupling reg.VecVirtual) {
 		}
 	}
 	Label(open)
-
-	s, coupling = dot(d, d), YMM()
-	const lessThan = 1
-	VCMPPD(Imm(lessThan), p.reach2, s, coupling)
-	VANDPD(p.scalar(Mem{Base: p.pairs, Disp: int(unsafe.Offsetof(pair.Coupling))}), coupling, coupling)
-	VMINPD(s, load(p.reach2), s) // in this order a NaN stays one
-	return d, s, coupling
 }
 
-// locate fills p.rows and returns t. Unless outside is empty, it jumps there
-// for a piece that the table lacks.
-func (p *pairLoop) locate(s reg.VecVirtual, outside string) reg.VecVirtual {
-	pieces, t, spilled, table := YMM(), YMM(), AllocLocal(vectorBytes), GP64()
+// locate stores the numbers of the pieces that hold s, and returns t. Lanes that a mask leaves
+// out get the first piece.
+func (p *pairLoop) locate(s, mask reg.VecVirtual, numbers Mem) reg.VecVirtual {
+	pieces, t := YMM(), YMM()
 	VPSRLVQ(p.shift, s, pieces)
 	VPSUBQ(p.first, pieces, pieces)
-	VMOVDQU(pieces, spilled)
-	MOVQ(Mem{Base: p.pairs, Disp: int(unsafe.Offsetof(pair.Table))}, table)
-	SHLQ(Imm(3), table)
+	if mask != nil {
+		VPAND(mask, pieces, pieces)
+	}
+	VMOVDQU(pieces, numbers)
+	VPSLLVQ(p.lift, s, t)
+	VPAND(mantissaMask, t, t)
+	VPOR(oneBits, t, t)
+	VSUBPD(threeHalves, t, t)
+	return t
+}
+
+// readRows fills p.rows from the numbers of pieces. Unless outside is empty, it jumps there for
+// a piece that the table lacks.
+func (p *pairLoop) readRows(numbers Mem, outside string) {
 	for lane := range p.rows {
 		p.rows[lane] = GP64()
-		MOVQ(spilled.Offset(lane*floatBytes), p.rows[lane])
+		MOVQ(numbers.Offset(lane*floatBytes), p.rows[lane])
 		if outside != "" {
 			CMPQ(p.rows[lane], p.member(unsafe.Offsetof(field.Count)))
 			JAE(LabelRef(outside))
 		}
 		SHLQ(Imm(6), p.rows[lane]) // Terms floats
-		ADDQ(table, p.rows[lane])
 	}
-	VPSLLVQ(p.lift, s, t)
-	VPAND(mantissaMask, t, t)
-	VPOR(oneBits, t, t)
-	VSUBPD(threeHalves, t, t)
+}
+
+// locatePair is those two, in the table of the present pair.
+func (p *pairLoop) locatePair(s reg.VecVirtual, outside string) reg.VecVirtual {
+	numbers, table := AllocLocal(vectorBytes), GP64()
+	t := p.locate(s, nil, numbers)
+	p.readRows(numbers, outside)
+	MOVQ(Mem{Base: p.pairs, Disp: int(unsafe.Offsetof(pair.Table))}, table)
+	SHLQ(Imm(3), table)
+	for _, row := range p.rows {
+		ADDQ(table, row)
+	}
 	return t
 }
 
@@ -179,11 +202,16 @@ func (p *pairLoop) term(array reg.Register, lane, k int) Mem {
 
 // coefficients gathers terms k and k+1 of every lane's piece.
 func (p *pairLoop) coefficients(k int) (even, odd reg.VecVirtual) {
+	return gatherTwo(func(lane int) Mem { return p.term(p.tables, lane, k) })
+}
+
+// gatherTwo loads two consecutive floats for each lane.
+func gatherTwo(at func(lane int) Mem) (even, odd reg.VecVirtual) {
 	var halves [2]reg.VecVirtual
 	for lane := range halves {
 		halves[lane] = YMM()
-		VBROADCASTF128(p.term(p.tables, lane, k), halves[lane])
-		VINSERTF128(Imm(1), p.term(p.tables, lane+2, k), halves[lane], halves[lane])
+		VBROADCASTF128(at(lane), halves[lane])
+		VINSERTF128(Imm(1), at(lane+2), halves[lane], halves[lane])
 	}
 	even, odd = YMM(), YMM()
 	VUNPCKLPD(halves[1], halves[0], even)
@@ -199,23 +227,27 @@ func product(a, b Op) reg.VecVirtual {
 	return y
 }
 
+// polynomial evaluates each lane's piece by Estrin's scheme, which has half the latency of Horner's.
+func (p *pairLoop) polynomial(t reg.VecVirtual) reg.VecVirtual {
+	var linear [kernel.Terms / 2]reg.VecVirtual
+	for k := range linear {
+		even, odd := p.coefficients(2 * k)
+		VFMADD231PD(odd, t, even)
+		linear[k] = even
+	}
+	t2, g := product(t, t), linear[0]
+	VFMADD231PD(linear[1], t2, g)
+	VFMADD231PD(linear[3], t2, linear[2])
+	VFMADD231PD(linear[2], product(t2, t2), g)
+	return g
+}
+
 func pairForces() {
 	function("pairForcesAVX2", "func(force, q, tables []float64, pairs *byte, count int, field *byte) int")
-	p, force, left, outside := newPairLoop(), base("force"), integer("count"), newLabel("outside")
+	p, force, left, outside := newPairLoop(base("q"), integer("pairs")), base("force"), integer("count"), newLabel("outside")
 	whileAtLeast(left, 1, func() {
 		d, s, coupling := p.separation()
-		t := p.locate(s, outside)
-		// Estrin's scheme has half the latency of Horner's.
-		var linear [kernel.Terms / 2]reg.VecVirtual
-		for k := range linear {
-			even, odd := p.coefficients(2 * k)
-			VFMADD231PD(odd, t, even)
-			linear[k] = even
-		}
-		t2, g := product(t, t), linear[0]
-		VFMADD231PD(linear[1], t2, g)
-		VFMADD231PD(linear[3], t2, linear[2])
-		VFMADD231PD(linear[2], product(t2, t2), g)
+		g := p.polynomial(p.locatePair(s, outside))
 		for axis := range d {
 			d[axis] = product(product(d[axis], coupling), g)
 		}
@@ -231,10 +263,10 @@ func pairForces() {
 
 func pairForcesAdjoint() {
 	function("pairForcesAdjointAVX2", "func(qBar, tablesBar, forceBar, q, tables []float64, pairs *byte, count int, field *byte)")
-	p, left := newPairLoop(), integer("count")
+	p, left := newPairLoop(base("q"), integer("pairs")), integer("count")
 	whileAtLeast(left, 1, func() {
 		d, s, coupling := p.separation()
-		t := p.locate(s, "")
+		t := p.locatePair(s, "")
 		second, g := p.coefficients(kernel.Terms - 2)
 		dg := load(g)
 		VFMADD213PD(second, t, g)

@@ -1,11 +1,10 @@
-// Package fused rolls particles out under a tabulated pair force, and takes the
-// loss's gradient back to the table.
+// Package chebyshev tabulates a function of distance for the kernels.
 //
-// The force is sampled on panels: an octave of r at level 0, halved with each
+// The function is sampled on panels: an octave of r at level 0, halved with each
 // level. The Chebyshev series through a panel's samples gives both an estimate
 // of its error and the short polynomial pieces that the kernels read. Panels are
 // fixed by the bits of r², so no value depends on how far a table extends.
-package fused
+package chebyshev
 
 import (
 	"math"
@@ -23,14 +22,12 @@ const (
 	MaxLevel = 7
 
 	pieceBits = 4
-	panelSize = kernel.Terms << pieceBits // coefficients on a panel
+	// PanelSize is the number of coefficients on a panel.
+	PanelSize = kernel.Terms << pieceBits
 
-	// tolerance bounds the last terms of a panel's series, relative to its largest
+	// Tolerance bounds the last terms of a panel's series, relative to its largest
 	// value. The error of the table is smaller still.
-	tolerance = 1e-10
-	// strayTolerance applies beyond the data's distances. Only a poor fit goes
-	// there, and refining for it costs a second rollout.
-	strayTolerance = 1e-8
+	Tolerance = 1e-10
 )
 
 // A Span is the octaves from Low to High, both included.
@@ -39,7 +36,8 @@ type Span struct{ Low, High int }
 // Octave returns the number of the octave that holds r² = s.
 func Octave(s float64) int { return int(math.Float64bits(s) >> 53) }
 
-func (s Span) with(other Span) Span { return Span{min(s.Low, other.Low), max(s.High, other.High)} }
+// With returns the least span that holds both.
+func (s Span) With(other Span) Span { return Span{min(s.Low, other.Low), max(s.High, other.High)} }
 
 // A Grid is a span at one level of refinement.
 type Grid struct {
@@ -47,17 +45,25 @@ type Grid struct {
 	Level int
 }
 
-func (g Grid) panels() int     { return (g.High - g.Low + 1) << g.Level }
-func (g Grid) firstPanel() int { return g.Low << g.Level }
+// Panels returns how many there are.
+func (g Grid) Panels() int { return (g.High - g.Low + 1) << g.Level }
+
+// FirstPanel returns the number of the first, among all panels of the level.
+func (g Grid) FirstPanel() int { return g.Low << g.Level }
 
 // shift is the number of bits of r² below the piece number.
 func (g Grid) shift() uint64 { return uint64(53 - pieceBits - g.Level) }
 
+// Describe tells a field where the pieces of the grid's tables lie.
+func (g Grid) Describe(f *kernel.Field) {
+	f.Shift, f.First, f.Count = g.shift(), uint64(g.FirstPanel())<<pieceBits, uint64(g.Panels())<<pieceBits
+}
+
 // Points returns the distances at which the grid samples a function.
 func (g Grid) Points() []float64 {
-	points := make([]float64, 0, g.panels()*Samples)
-	for panel := range g.panels() {
-		low, high := panelEnds(g.firstPanel()+panel, g.Level)
+	points := make([]float64, 0, g.Panels()*Samples)
+	for panel := range g.Panels() {
+		low, high := panelEnds(g.FirstPanel()+panel, g.Level)
 		for i := range Samples {
 			points = append(points, (low+high)/2+(high-low)/2*chebyshevNode(i, Samples))
 		}
@@ -83,24 +89,25 @@ var toSeries = sync.OnceValue(func() *mat.Dense {
 	return m
 })
 
-// resolved reports whether a panel's samples determine the function between
+// Resolved reports whether a panel's samples determine the function between
 // them. size is the function's size elsewhere, below whose round-off nothing counts.
-func resolved(samples []float64, size, tolerance float64) bool {
+func Resolved(samples []float64, size, tolerance float64) bool {
 	var tail [2]float64
 	kernel.MatMulTransposed(tail[:], samples, toSeries().RawMatrix().Data[(Samples-2)*Samples:], 1, Samples, 2)
-	return math.Abs(tail[0])/8+math.Abs(tail[1]) <= tolerance*max(largest(samples), size/10)
+	return math.Abs(tail[0])/8+math.Abs(tail[1]) <= tolerance*max(Largest(samples), size/10)
 }
 
-func largest(values []float64) (size float64) {
+// Largest returns the greatest absolute value.
+func Largest(values []float64) (size float64) {
 	for _, x := range values {
 		size = max(size, math.Abs(x))
 	}
 	return size
 }
 
-// A resampler maps the samples of f on a panel to the pieces of f(r)/r^power.
-type resampler struct {
-	matrix []float64 // Samples × panelSize, for the same panel of the octave of r = 1
+// A Resampler maps the samples of f on a panel to the pieces of f(r)/r^power.
+type Resampler struct {
+	matrix []float64 // Samples × PanelSize, for the same panel of the octave of r = 1
 	scale  float64   // from that octave to the panel's own
 }
 
@@ -108,20 +115,21 @@ type resamplerKey struct{ level, index, power int }
 
 var resamplers sync.Map // of resamplerKey to []float64
 
-func newResampler(panel, level, power int) resampler {
+// NewResampler takes the number of a panel among all of its level.
+func NewResampler(panel, level, power int) Resampler {
 	key := resamplerKey{level, panel & (1<<level - 1), power}
 	matrix, ok := resamplers.Load(key)
 	if !ok {
 		matrix, _ = resamplers.LoadOrStore(key, key.matrix())
 	}
-	return resampler{matrix.([]float64), math.Ldexp(1, power*(Octave(1)-panel>>level))}
+	return Resampler{matrix.([]float64), math.Ldexp(1, power*(Octave(1)-panel>>level))}
 }
 
 func (k resamplerKey) matrix() []float64 {
 	panel, shift := Octave(1)<<k.level+k.index, Grid{Level: k.level}.shift()
 	low, high := panelEnds(panel, k.level)
 	powers, series := mat.NewDense(kernel.Terms, kernel.Terms, nil), mat.NewDense(kernel.Terms, Samples, nil)
-	matrix := mat.NewDense(Samples, panelSize, nil)
+	matrix := mat.NewDense(Samples, PanelSize, nil)
 	for piece := range 1 << pieceBits {
 		number := uint64(panel<<pieceBits + piece)
 		from, to := math.Float64frombits(number<<shift), math.Float64frombits((number+1)<<shift)
@@ -145,12 +153,14 @@ func (k resamplerKey) matrix() []float64 {
 	return matrix.RawMatrix().Data
 }
 
-func (r resampler) apply(coefficients, samples []float64) {
-	kernel.MatMul(coefficients, samples, r.matrix, 1, Samples, panelSize, Samples, 1)
-	kernel.Affine(coefficients[:panelSize], r.scale, coefficients, 0)
+// Apply stores the coefficients of the panel.
+func (r Resampler) Apply(coefficients, samples []float64) {
+	kernel.MatMul(coefficients, samples, r.matrix, 1, Samples, PanelSize, Samples, 1)
+	kernel.Affine(coefficients[:PanelSize], r.scale, coefficients, 0)
 }
 
-func (r resampler) pullback(samplesBar, coefficientsBar []float64) {
-	kernel.MatMulTransposed(samplesBar, coefficientsBar, r.matrix, 1, panelSize, Samples)
+// Pullback is the transpose of Apply.
+func (r Resampler) Pullback(samplesBar, coefficientsBar []float64) {
+	kernel.MatMulTransposed(samplesBar, coefficientsBar, r.matrix, 1, PanelSize, Samples)
 	kernel.Affine(samplesBar[:Samples], r.scale, samplesBar, 0)
 }

@@ -1,0 +1,100 @@
+package chebyshev
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/kernel"
+)
+
+const (
+	// maxOctaves in one table are distances that differ by a factor of 1e19. Only motion that
+	// diverges needs more.
+	maxOctaves = 64
+	// negligible is the share of a function's largest value below which its detail is not resolved.
+	negligible = 1e-6
+)
+
+// A Function gives its values at distances.
+type Function func(r []float64) ([]float64, error)
+
+// A Table holds f(r)/r^power as a function of r², for one or more functions f. It grows to
+// hold the distances that are asked for, as finely as they need.
+type Table struct {
+	Grid
+	// Coefficients has the panels of one function after another. It is nil at first.
+	Coefficients []float64
+
+	functions []Function
+	power     int
+}
+
+// NewTable returns an empty one.
+func NewTable(power int, functions ...Function) *Table {
+	return &Table{functions: functions, power: power}
+}
+
+// Of returns the coefficients of one function.
+func (t *Table) Of(function int) []float64 { return t.Coefficients[function*t.Panels()*PanelSize:] }
+
+// Cover extends the table to r² from low to high, and reports whether it could.
+func (t *Table) Cover(low, high float64) bool {
+	if !(0 < low && low <= high) || !geometry.Finite(high) {
+		return false
+	}
+	grid := Grid{Span{Octave(low), Octave(high)}, t.Level}
+	if t.Coefficients != nil {
+		if grid.Span = grid.With(t.Span); grid == t.Grid {
+			return true
+		}
+	}
+	for grid.High-grid.Low < maxOctaves {
+		samples, resolved, err := t.sample(grid)
+		if err != nil {
+			return false
+		}
+		if resolved || grid.Level == MaxLevel {
+			t.store(grid, samples)
+			return true
+		}
+		grid.Level++
+	}
+	return false
+}
+
+func (t *Table) sample(grid Grid) (all []float64, resolved bool, err error) {
+	resolved = true
+	for _, f := range t.functions {
+		samples, err := f(grid.Points())
+		if err != nil {
+			return nil, false, err
+		}
+		floor := negligible * Largest(samples)
+		for octave := range slices.Chunk(samples, Samples<<grid.Level) {
+			for panel := range slices.Chunk(octave, Samples) {
+				resolved = resolved && Resolved(panel, max(Largest(octave), floor), Tolerance)
+			}
+		}
+		all = append(all, samples...)
+	}
+	return all, resolved, nil
+}
+
+func (t *Table) store(grid Grid, samples []float64) {
+	panels := len(samples) / Samples
+	t.Grid, t.Coefficients = grid, make([]float64, panels*PanelSize)
+	for i := range panels {
+		resampler := NewResampler(grid.FirstPanel()+i%grid.Panels(), grid.Level, t.power)
+		resampler.Apply(t.Coefficients[i*PanelSize:], samples[i*Samples:])
+	}
+}
+
+// At returns the first function at r² = s, or NaN where it has no finite value.
+func (t *Table) At(s float64) float64 {
+	if !t.Cover(s, s) {
+		return math.NaN()
+	}
+	piece, place, _ := kernel.Locate(s, t.shift())
+	return kernel.Polynomial(t.Coefficients[(int(piece)-t.FirstPanel()<<pieceBits)*kernel.Terms:], place)
+}

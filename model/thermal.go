@@ -1,0 +1,111 @@
+package model
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/model/internal/dynamics"
+)
+
+// A Motion is what moves particles beside the law of force.
+type Motion string
+
+// The kinds of motion.
+const (
+	Newtonian  Motion = "newtonian"  // nothing does
+	Thermostat Motion = "thermostat" // all velocities are scaled alike, and so may the box be
+	Langevin   Motion = "langevin"   // each particle has friction and random kicks
+	Brownian   Motion = "brownian"   // the same, with so much friction that inertia plays no part
+)
+
+// IsRandom reports whether the motion has noise of its own.
+func (m Motion) IsRandom() bool { return m == Langevin || m == Brownian }
+
+// Thermal is the heat bath that a model's data were in. What does not apply to its Motion is 0.
+type Thermal struct {
+	Motion Motion `json:"motion"`
+	// Axes lists those along which the particles move.
+	Axes []int `json:"axes"`
+	// Temperature is kT, in the unit of the model's energies. Under Brownian motion that unit is kT.
+	Temperature float64 `json:"temperature,omitempty"`
+	// Friction is the rate at which velocities decay.
+	Friction  float64 `json:"friction,omitempty"`
+	Diffusion float64 `json:"diffusion,omitempty"`
+	// StandardErrors are those of the three, by their JSON names.
+	StandardErrors map[string]float64 `json:"standard_errors,omitempty"`
+	// LocalisationError is the noise in each coordinate of a position, if that shows.
+	LocalisationError float64 `json:"localisation_error,omitempty"`
+}
+
+// Motion returns that of the data.
+func (t Training) Motion() Motion {
+	if t.Thermal == nil {
+		return Newtonian
+	}
+	return t.Thermal.Motion
+}
+
+// UnitNames returns those of energy and length, each of which is empty if it is unknown.
+func (t Training) UnitNames() (energy, length string) {
+	if t.Motion() == Brownian {
+		return "kT", ""
+	}
+	return t.Units.Names()
+}
+
+func (t *Thermal) check(d Design) error {
+	if t == nil {
+		return nil
+	}
+	needed, known := map[Motion][]float64{
+		Thermostat: {t.Temperature}, Langevin: {t.Temperature, t.Friction}, Brownian: {t.Diffusion},
+	}[t.Motion]
+	switch {
+	case !known:
+		return fault.Input("training.thermal: the motion %q is not thermostat, langevin or brownian", t.Motion)
+	case !(slices.Min(needed) > 0) || !geometry.Finite(needed...):
+		return fault.Input("training.thermal: the constants of %s motion must be positive", t.Motion)
+	case !areAxes(t.Axes):
+		return fault.Input("training.thermal: the axes must be some of 0, 1 and 2, in that order")
+	case d.onGraphOnly() != nil:
+		return fault.Input("training.thermal: a model with %s cannot have a heat bath", d.onGraphOnly()[0])
+	}
+	return nil
+}
+
+// integrator returns that of the data's motion. A thermostat is not part of a law, and is left out.
+func (t Training) integrator(seed uint64) dynamics.Integrator {
+	if !t.Motion().IsRandom() {
+		return dynamics.VelocityVerlet{}
+	}
+	bath := t.Thermal
+	noise := dynamics.Noise{Axes: bath.Axes, Random: rand.New(rand.NewPCG(seed, 0))}
+	if bath.Motion == Brownian {
+		return dynamics.Heun{Noise: noise, Diffusion: bath.Diffusion}
+	}
+	return dynamics.BAOAB{Noise: noise, Friction: bath.Friction, Temperature: bath.Temperature}
+}
+
+// thermalFinding words the heat bath.
+func (t Training) thermalFinding() string {
+	var parts []string
+	add := func(name, words string, value, factor float64, unit string) {
+		if value > 0 {
+			measured := Measurement{new(factor * value), factor * t.Thermal.StandardErrors[name]}
+			parts = append(parts, strings.TrimSpace(fmt.Sprintf("%s %s %s", words, measured, unit)))
+		}
+	}
+	energyUnit, _ := t.UnitNames()
+	add("temperature", "the temperature kT =", t.Thermal.Temperature, t.Units.EnergyFactor(), energyUnit)
+	add("friction", "the rate of friction", t.Thermal.Friction, 1, "")
+	add("diffusion", "the diffusion constant D =", t.Thermal.Diffusion, 1, "")
+	finding := "The motion has " + strings.Join(parts, " and ") + "."
+	if t.Motion() == Brownian {
+		finding += " Energies are in kT."
+	}
+	return finding
+}
