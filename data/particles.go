@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mclnn-go/mclnn/data/internal/parse"
+	"github.com/mclnn-go/mclnn/internal/fault"
 )
 
 // atomNames are common names of atoms in molecules that also spell an element.
@@ -57,7 +58,7 @@ func (r *Recording) setParticles(particles []parse.Particle, given map[string]fl
 		return parse.Errorf(r.Path, 0, "particle %s has no mass, but others do: give each one", s.Names[lacking])
 	}
 	s.Masses = slices.Repeat([]float64{1}, s.Len())
-	r.note("the file has no masses, so each is 1")
+	r.note(fault.NoMasses)
 	return nil
 }
 

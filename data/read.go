@@ -164,14 +164,15 @@ func particlesOf(frames []*parse.Frame, all []parse.Particle) (occurring []parse
 }
 
 func (r *Recording) setTimes(run timing.Run) {
-	r.Interval, r.irregular = run.Interval, run.Ambiguous
+	r.Interval, r.ambiguous = run.Interval, run.Ambiguous
 	step := 0
 	for i, f := range run.Frames {
 		step++
 		if !run.Follows[i] {
 			step++
 		}
-		r.Frames = append(r.Frames, Frame{Time: run.Times[i], Present: f.Present, State: State{f.Q, f.V}, step: step})
+		frame := Frame{Time: run.Times[i], Present: f.Present, State: State{f.Q, f.V}, Forces: f.F, step: step}
+		r.Frames = append(r.Frames, frame)
 	}
 	if i := run.Uneven; i > 0 {
 		place := parse.Errorf(run.Frames[i].Path, run.Frames[i].Line, "%g follows %g", run.Times[i], run.Times[i-1])
@@ -189,21 +190,25 @@ func (r *Recording) setSpace(frames []*parse.Frame) {
 		}
 	}
 	r.Dimensions = max(1, len(slices.DeleteFunc(slices.Clone(extends[:]), func(e bool) bool { return !e })))
-	box := Box(first.Box)
-	// A flat simulation has a thin box, which must not limit the cutoff.
-	for a, edges := 0, box.Vectors; a < 3; a++ {
-		if !extends[a] && edges[(a+1)%3][a] == 0 && edges[(a+2)%3][a] == 0 && r.System.Len() > 1 {
-			box.Periodic[a] = false
-		}
-	}
-	r.System.Box = box
-	for _, f := range frames {
-		for a, periodic := range box.Periodic {
-			changes := f.Box.Periodic[a] != first.Box.Periodic[a] || (periodic && f.Box.Vectors[a] != box.Vectors[a])
-			if changes && r.irregular == nil {
-				r.irregular = parse.Errorf(f.Path, f.Line, "the periodic box changes, so more than pair forces moves "+
-					"the particles: record at constant volume")
+	for k, f := range frames {
+		box := Box(f.Box)
+		// A flat simulation has a thin box, which must not limit the cutoff.
+		for a, edges := 0, box.Vectors; a < 3; a++ {
+			if !extends[a] && edges[(a+1)%3][a] == 0 && edges[(a+2)%3][a] == 0 && r.System.Len() > 1 {
+				box.Periodic[a] = false
 			}
+		}
+		if k == 0 {
+			r.System.Box = box
+		}
+		r.Frames[k].Box = r.System.Box
+		if box.repeatsLike(r.System.Box) {
+			continue
+		}
+		r.Frames[k].Box = box
+		if r.changingBox == nil {
+			place := parse.Errorf(f.Path, f.Line, "more than pair forces moves the particles")
+			r.changingBox = fmt.Errorf("%w, since %w: for a barostat, fit with --motion thermostat", place, ErrChangingBox)
 		}
 	}
 }

@@ -3,6 +3,7 @@ package data
 import (
 	"bytes"
 	"compress/gzip"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -239,4 +240,24 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestForcesAndBoxesAreKeptForEachFrame(t *testing.T) {
+	frame := func(step int, edge float64, rows string) string {
+		return fmt.Sprintf("ITEM: TIMESTEP\n%d\nITEM: NUMBER OF ATOMS\n2\nITEM: BOX BOUNDS pp pp pp\n0 %g\n0 9\n0 9\n"+
+			"ITEM: ATOMS id type x y z fx fy fz\n%s", step, edge, rows)
+	}
+	dump := frame(0, 9, "2 1 1 1 1 4 5 6\n1 2 2 3 4 1 2 3\n") + frame(1, 8, "1 2 2 3 4.1 nan 2 3\n2 1 1 1 1.1 4 5 6\n") +
+		frame(2, 7, "1 1 2 3 4 7 8 9\n2 1 1 1 1 0 0 0\n")
+	all := testkit.Must(Read(testkit.WriteFile(t, "forces.dump", dump), ReadOptions{Interval: 1}))
+	if len(all) != 2 || !errors.Is(all[0].Check(), ErrChangingBox) {
+		t.Fatalf("%d recordings, the first with %v", len(all), all[0].Check())
+	}
+	first, second, third := all[0].Frames[0], all[0].Frames[1], all[1].Frames[0]
+	if !slices.Equal(first.Forces, []float64{1, 2, 3, 4, 5, 6}) || second.Forces != nil || third.Forces[0] != 7 {
+		t.Errorf("the forces are %v, %v and %v", first.Forces, second.Forces, third.Forces)
+	}
+	if first.Box.Vectors[0][0] != 9 || second.Box.Vectors[0][0] != 8 || third.Box.Vectors[0][0] != 7 {
+		t.Errorf("the boxes are %v, %v and %v", first.Box, second.Box, third.Box)
+	}
 }

@@ -29,7 +29,8 @@ type Recording struct {
 	// Notes say what was assumed, and Warnings what was dropped.
 	Notes, Warnings []string
 
-	irregular     error     // why the frames' times or box cannot be used
+	ambiguous     error     // why the times have two readings
+	changingBox   error     // where the periodic box first changes
 	uneven        error     // where the times are not even steps
 	writersMasses []float64 // those that turn the file's momenta into velocities
 }
@@ -42,21 +43,42 @@ type Frame struct {
 	// if the file has no velocities.
 	Present []int32
 	State
+	// Forces are those that the file gives, in its own unit, or nil.
+	Forces []float64
+	// Box is the frame's own. The System has that of the first.
+	Box Box
 
 	step int // one more than the last frame's if this comes one Interval after it
 }
 
 // Check reports why the frames are not even steps of known length in one box.
 func (r *Recording) Check() error {
-	if r.irregular == nil && r.Interval == 0 && len(r.Frames) > 1 {
+	if r.ambiguous == nil && r.Interval == 0 && len(r.Frames) > 1 {
+		instead := ""
+		if r.HasForces() {
+			instead = ", or fit its forces with --forces"
+		}
+		if r.changingBox != nil {
+			instead += "; and " + r.changingBox.Error()
+		}
 		return parse.Errorf(r.Path, 0, "the file has no time step: give the time between frames with --dt, "+
-			"or with data.interval in a config%s", r.intervalHint())
+			"or with data.interval in a config%s%s", r.intervalHint(), instead)
 	}
-	return cmp.Or(r.irregular, r.uneven)
+	return cmp.Or(r.ambiguous, r.changingBox, r.uneven)
 }
 
-// ErrUnevenTimes is in the error of Check if nothing else is amiss. A fit takes such times.
-var ErrUnevenTimes = errors.New("uneven times")
+// HasForces reports whether any frame has them.
+func (r *Recording) HasForces() bool {
+	return slices.ContainsFunc(r.Frames, func(f Frame) bool { return f.Forces != nil })
+}
+
+var (
+	// ErrChangingBox is in the error of Check if the times are of use. A fit under a thermostat
+	// takes such a box.
+	ErrChangingBox = errors.New("the periodic box changes")
+	// ErrUnevenTimes is in the error of Check if nothing else is amiss. A fit takes such times.
+	ErrUnevenTimes = errors.New("uneven times")
+)
 
 // Subsystem returns the system of the given particles.
 func (s *System) Subsystem(particles []int32) *System {

@@ -56,6 +56,16 @@ func (s *System) Len() int { return len(s.Masses) }
 
 func (b Box) space() geometry.Space { return geometry.NewSpace(b.Vectors, b.Periodic) }
 
+// repeatsLike reports whether two boxes have the same periodic edges.
+func (b Box) repeatsLike(other Box) bool {
+	for a, periodic := range b.Periodic {
+		if periodic != other.Periodic[a] || (periodic && b.Vectors[a] != other.Vectors[a]) {
+			return false
+		}
+	}
+	return true
+}
+
 // Check reports whether state is a finite state of s, with positive masses.
 func (s *System) Check(state State) error {
 	n := s.Len()

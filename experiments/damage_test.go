@@ -59,7 +59,7 @@ func TestFitCopesWithAllDamageAtOnce(t *testing.T) {
 			t.Error(r.Summary)
 		}
 	}
-	for _, want := range []string{"Wild points", "Swapped labels", "Broken tracks", "too far from the rollouts"} {
+	for _, want := range []string{"Wild points", "Swapped labels", "Broken tracks", "too far from the fit"} {
 		if !strings.Contains(summaries, want) {
 			t.Errorf("no summary has %q:\n%s", want, summaries)
 		}
@@ -84,7 +84,7 @@ func learnFrom(files []string, edit func(*dataset.Observed)) *model.Model {
 	empty := &folder.Checkpoint{Stages: map[string]*train.State{}}
 	silent := func(string, *train.State, int) {}
 	trainer := &learn.Trainer{MCLNN: c.MCLNN, Checkpoint: empty, Report: silent}
-	return testkit.Must(evaluate.AgainstData(c, d, testkit.Must(trainer.Observed(context.Background(), d)), 0)).MCLNN()
+	return testkit.Must(evaluate.AgainstData(context.Background(), c, d, testkit.Must(trainer.Observed(context.Background(), d)), 0)).MCLNN()
 }
 
 func TestHeldOutDataHaveNoSayInTheLaw(t *testing.T) {

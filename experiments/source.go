@@ -83,7 +83,7 @@ func (o observed) run(ctx context.Context, t *learn.Trainer) (*evaluate.Outcome,
 	if err != nil {
 		return nil, learned, err
 	}
-	outcome, err := evaluate.AgainstData(o.config, o.data, fit, t.Workers)
+	outcome, err := evaluate.AgainstData(ctx, o.config, o.data, fit, t.Workers)
 	return outcome, learned, err
 }
 

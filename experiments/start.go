@@ -75,6 +75,9 @@ func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*
 	if trained := m.Training.Units; trained != "" && units != trained {
 		return nil, fault.Input("the model is in %s units, not %s: leave the units out", trained, units)
 	}
+	if t := m.Training; t.FromForces && t.Units == "" && units != "" && units != "lj" {
+		return nil, fault.Input("the model was fitted to forces in unknown units: fit it again with --units %s", units)
+	}
 	options.Units = units
 	recordings, err := data.ReadAll(paths, options)
 	if err != nil {
@@ -92,20 +95,45 @@ func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*
 	if err := s.matchMasses(r, options.Masses != nil); err != nil {
 		return nil, err
 	}
-	if r.Interval == 0 && first.V != nil { // without times there is nothing to check them against
-		return s, nil
+	t := m.Training
+	if t.FromForces && t.Units == "" && t.ForceUnit == 0 {
+		s.Notes = append(s.Notes, "the model was fitted to forces, whose unit is taken to be mass × length / time²")
 	}
-	assumed := ""
-	if r.Interval == 0 && len(r.Frames) > 1 {
-		r.Interval, assumed = cmp.Or(m.Training.Interval, 1), ", taken to be as far apart as in training"
-	} else if err := r.Check(); err != nil && first.V == nil && !errors.Is(err, data.ErrUnevenTimes) {
-		return nil, err
+	if t.Motion() == model.Thermostat {
+		s.Notes = append(s.Notes, "the thermostat of the training data is not simulated, so the energy stays constant")
+	}
+	return s, s.setVelocities(r)
+}
+
+// setVelocities takes those of the file, or estimates them from its first frames.
+func (s *Start) setVelocities(r *data.Recording) error {
+	t, given := s.Model.Training, s.State.V != nil
+	atRest := make([]float64, len(s.State.Q))
+	assumed, complaint := "", r.Check()
+	switch {
+	case t.Motion() == model.Brownian: // it has no velocities
+		s.State.V = atRest
+		return nil
+	case r.Interval == 0 && given: // without times there is nothing to check them against
+		return nil
+	case t.FromForces && t.Interval == 0 && !given:
+		s.State.V = atRest
+		s.Notes = append(s.Notes, "the file has no velocities, and its frames may be unrelated, so the particles start at rest")
+		return nil
+	case r.Interval == 0 && len(r.Frames) > 1:
+		r.Interval, assumed = cmp.Or(t.Interval, 1), ", taken to be as far apart as in training"
+		for k := range r.Frames {
+			r.Frames[k].Time *= r.Interval
+		}
+	case complaint == nil, given, errors.Is(complaint, data.ErrUnevenTimes), errors.Is(complaint, data.ErrChangingBox):
+	default:
+		return complaint
 	}
 	var note string
-	if s.State.V, note = dataset.StartVelocities(r); note != "" {
+	if s.State.V, note = dataset.StartVelocities(r, t.Motion().IsRandom()); note != "" {
 		s.Notes = append(s.Notes, note+assumed)
 	}
-	return s, nil
+	return nil
 }
 
 // matchMasses makes the masses those that the model's law goes with.

@@ -211,6 +211,9 @@ type exportMetadata struct {
 	Species []Species      `json:"species,omitempty"`
 	// Units are the data's. Energies are still in their mass × length² / time².
 	Units data.Units `json:"units,omitempty"`
+	// Thermal and ForceUnit are those of the Training. They too bear on the unit of energy.
+	Thermal   *Thermal `json:"thermal,omitempty"`
+	ForceUnit float64  `json:"force_unit,omitempty"`
 	// LearnedMasses and Fields spell out what the tensors log_masses and external hold.
 	LearnedMasses map[string]Measurement `json:"learned_masses,omitempty"`
 	Fields        []Field                `json:"fields,omitempty"`
@@ -220,6 +223,7 @@ func (m *Model) metadata() (string, error) {
 	metadata := exportMetadata{
 		fileHeader: fileHeader{"mclnn-export", exportVersion},
 		Design:     m.Design, Species: m.Training.Species, Units: m.Training.Units,
+		Thermal: m.Training.Thermal, ForceUnit: m.Training.ForceUnit,
 		LearnedMasses: m.Masses(), Fields: m.Fields(),
 	}
 	for _, c := range m.Training.Distances {

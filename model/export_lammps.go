@@ -68,10 +68,15 @@ func (m *Model) writeLAMMPS(w io.Writer, path string, options ExportOptions) (st
 func (m *Model) lammpsInput(file string, types []atomType, sections []section, internalPoints int) string {
 	var input strings.Builder
 	line := func(format string, args ...any) { fmt.Fprintf(&input, format+"\n", args...) }
-	if units := m.Training.Units; units == "" {
+	switch t := m.Training; {
+	case t.Units != "":
+		line("# The table is for units %s.", t.Units)
+	case t.Motion() == Brownian:
+		line("# Energies are in kT: use units lj, a temperature of 1 and gamma_t %s.", text.Float(1/t.Thermal.Diffusion))
+	case t.FromForces:
+		line("# Energies are in the unit of the data's forces, times that of their lengths.")
+	default:
 		line("# Energies are in the data's mass × length² / time². For units metal or real, fit with --units.")
-	} else {
-		line("# The table is for units %s.", units)
 	}
 	if m.Training.MassesAssumed {
 		line("# The data had no masses, so the table holds only with masses of 1.")

@@ -84,7 +84,12 @@ func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, erro
 	for i := range curves {
 		curves[i].inUnits(p.Training, i%2 == 1)
 		curves[i].focus()
-		if i < 2 && p.truth == nil {
+		if i >= 2 { // the band is wide at the rarest distances, and would flatten the rest
+			common := curves[i]
+			common.Trained = [][2]float64{coverage.bulk()}
+			common.focus()
+			curves[i].YRange = common.YRange
+		} else if p.truth == nil {
 			curves[i].showWell()
 		}
 	}

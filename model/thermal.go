@@ -107,5 +107,8 @@ func (t Training) thermalFinding() string {
 	if t.Motion() == Brownian {
 		finding += " Energies are in kT."
 	}
+	if noise := t.Thermal.LocalisationError; noise > 0 {
+		finding += fmt.Sprintf(" The error of locating a particle is about %.2g, and the fit allows for it.", noise)
+	}
 	return finding
 }

@@ -259,6 +259,22 @@ func (c Coverage) Extent() (low, high float64) {
 	return c.Ranges[0][0], c.Ranges[len(c.Ranges)-1][1]
 }
 
+// bulk returns the range of all distances but the nearest and the farthest thousandth.
+func (c Coverage) bulk() (span [2]float64) {
+	const rare = 1e-3
+	below := 0.0
+	for _, bin := range c.Histogram {
+		if below <= rare {
+			span[0] = bin[0]
+		}
+		if below < 1-rare {
+			span[1] = bin[0]
+		}
+		below += bin[1]
+	}
+	return span
+}
+
 // holds allows a thousandth beyond the ends, which frames sample only so finely.
 func (c Coverage) holds(r float64) bool {
 	return slices.ContainsFunc(c.Ranges, func(span [2]float64) bool { return span[0]*0.999 <= r && r <= span[1]*1.001 })

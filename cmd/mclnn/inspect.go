@@ -90,6 +90,9 @@ func lostInCSV(r *data.Recording) (losses []string) {
 	default:
 		losses = append(losses, lost+"fit the original file")
 	}
+	if r.HasForces() {
+		losses = append(losses, "CSV cannot hold the forces, so they are lost: for --forces, fit the original file")
+	}
 	if r.Units != "" {
 		losses = append(losses, fmt.Sprintf("CSV cannot hold the units, so they are lost: fit it with --units %s", r.Units))
 	}
@@ -120,6 +123,9 @@ func describeRecording(r *data.Recording) string {
 	} else {
 		line("velocities", "given")
 	}
+	if r.HasForces() {
+		line("forces", "given; fit --forces uses them")
+	}
 	if lightest, heaviest := slices.Min(s.Masses), slices.Max(s.Masses); lightest == heaviest {
 		line("masses", "all %.6g", lightest)
 	} else {
@@ -148,7 +154,7 @@ func describeRecording(r *data.Recording) string {
 	for _, warning := range r.Warnings {
 		line("warning", "%s", warning)
 	}
-	if err := r.Check(); errors.Is(err, data.ErrUnevenTimes) {
+	if err := r.Check(); errors.Is(err, data.ErrUnevenTimes) || errors.Is(err, data.ErrChangingBox) {
 		line("note", "%v", err)
 	} else if err != nil {
 		line("cannot fit", "%v", err)

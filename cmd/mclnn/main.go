@@ -30,7 +30,12 @@ const patience = 10 * time.Second
 // version is set when a release is built.
 var version string
 
-func main() { os.Exit(execute()) }
+func main() {
+	if os.Getenv("GOGC") == "" { // the heap is mostly plain numbers, which cost next to nothing to collect
+		debug.SetGCPercent(50)
+	}
+	os.Exit(execute())
+}
 
 func execute() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)

@@ -99,6 +99,7 @@ func sweepCommand() *cobra.Command {
 var fitKeys = map[string]string{
 	"dt": "data.interval", "units": "data.units", "cutoff": "mclnn.cutoff", "coupling": "mclnn.coupling",
 	"external": "mclnn.external", "learn-masses": "mclnn.learn_masses", "own-types": "data.own_types",
+	"forces": "data.forces", "motion": "data.motion",
 }
 
 func fitCommand() *cobra.Command {
@@ -110,7 +111,9 @@ func fitCommand() *cobra.Command {
 		Example: `  mclnn fit tracks.csv
   mclnn fit planets.csv --coupling mass --learn-masses
   mclnn fit ions.csv --external harmonic
-  mclnn fit liquid.lammpstrj --dt 0.02 --cutoff 2.5`,
+  mclnn fit liquid.lammpstrj --dt 0.02 --cutoff 2.5
+  mclnn fit colloids.csv --dt 0.04 --motion brownian
+  mclnn fit argon.xyz --forces`,
 	}
 	flags := command.Flags()
 	flags.Var(new(positive), "dt", "the time between frames, if the files lack it")
@@ -121,6 +124,9 @@ func fitCommand() *cobra.Command {
 	complete(command, "external", "uniform", "harmonic", "network", "none")
 	flags.Bool("learn-masses", false, "also learn the mass of each type, or of each particle")
 	flags.Bool("own-types", false, "make each particle a type of its own, with its own field")
+	flags.Bool("forces", false, "fit to the forces in the files, whose frames then need no times")
+	flags.String("motion", "newtonian", "the `kind` of motion: newtonian, thermostat, langevin or brownian")
+	complete(command, "motion", "newtonian", "thermostat", "langevin", "brownian")
 	unitsFlag(command, new(data.Units))
 	return experiment(command, &options, func(cmd *cobra.Command, files []string) (*experiments.Result, error) {
 		for flag, key := range fitKeys {

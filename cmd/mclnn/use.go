@@ -24,7 +24,9 @@ func withModel(work func(cmd *cobra.Command, m *model.Model) error) func(*cobra.
 		if err != nil {
 			return err
 		}
-		if m.Training.Failed() {
+		if m.Training.Failed() && m.Training.Thermal != nil {
+			fmt.Fprintln(os.Stderr, "Warning: no force between the particles showed in this model's data, so it has none.")
+		} else if m.Training.Failed() {
 			fmt.Fprintln(os.Stderr, "Warning: this model does not explain the motion that it was trained on.")
 		} else if m.Training.Partial() {
 			fmt.Fprintln(os.Stderr, "Warning: this model explains only part of the motion that it was trained on.")
@@ -100,13 +102,16 @@ func explainCommand() *cobra.Command {
 				if fields := m.Fields(); fields != nil {
 					all["external"] = fields
 				}
+				if thermal := m.Training.Thermal; thermal != nil {
+					all["thermal"] = thermal
+				}
 				return text.WriteJSON(os.Stdout, all)
 			}
 			var parts []string
 			for _, e := range explanations {
 				parts = append(parts, describeLaw(m, e))
 			}
-			if findings := m.Findings(); findings != nil && !m.Training.Failed() {
+			if findings := m.Findings(); findings != nil && (!m.Training.Failed() || m.Training.Thermal != nil) {
 				parts = append(parts, strings.Join(findings, "\n")+"\n")
 			}
 			fmt.Print(text.Printable(strings.Join(parts, "\n")))
@@ -187,7 +192,7 @@ func simulateCommand() *cobra.Command {
 			for _, note := range start.Notes {
 				d.log("Note: " + note + ".")
 			}
-			if start.Units == "" && strings.Contains(strings.ToLower(filepath.Base(out)), "xyz") {
+			if start.Units == "" && m.Training.Motion() != model.Brownian && strings.Contains(strings.ToLower(filepath.Base(out)), "xyz") {
 				d.log("Note: the units are unknown, so ASE takes the time to be in its own: --units metal or real converts that.")
 			}
 			var drift model.Drift

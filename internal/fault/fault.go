@@ -44,3 +44,6 @@ func Choose(word string, choices []string) string {
 	}
 	return list
 }
+
+// NoMasses is the readers' note on a file without masses. A fit that needs none leaves it out.
+const NoMasses = "the file has no masses, so each is 1"

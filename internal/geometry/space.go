@@ -81,7 +81,7 @@ func (s *Space) Shortest(d r3.Vec) r3.Vec {
 			continue
 		}
 		if cells := r3.Dot(s.Dual[a], d); math.Abs(cells) > 0.5 {
-			d = r3.Sub(d, r3.Scale(math.Round(cells), s.Cell[a]))
+			d = r3.Sub(d, r3.Scale(math.RoundToEven(cells), s.Cell[a]))
 		}
 	}
 	return d
@@ -100,6 +100,14 @@ func (s *Space) IntoBox(q r3.Vec) (shift r3.Vec, depth float64) {
 		}
 	}
 	return shift, depth
+}
+
+// Carry returns the position that has the place of q in the cell of another space.
+func (s *Space) Carry(q r3.Vec, to *Space) (carried r3.Vec) {
+	for a, dual := range s.Dual {
+		carried = r3.Add(carried, r3.Scale(r3.Dot(dual, q), to.Cell[a]))
+	}
+	return carried
 }
 
 // Between returns the displacement from particle j to particle i.

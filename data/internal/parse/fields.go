@@ -72,6 +72,19 @@ func (r *record) optionalVector(columns [3]int, name string) vector {
 	return vector{r.vector(columns, name), columns != noAxes}
 }
 
+// force is optionalVector for columns that most fits do not need. So a damaged one is no error,
+// and only leaves its frame without forces.
+func (r *record) force(columns [3]int) vector {
+	lenient := *r
+	lenient.err = nil
+	force := lenient.optionalVector(columns, "force")
+	if lenient.err != nil {
+		r.table.note("frames in which a force is not a finite number count as having no forces")
+		return vector{}
+	}
+	return force
+}
+
 func (r *record) mass(column int) float64 {
 	mass := r.float(column, "mass")
 	if column >= 0 && mass <= 0 {

@@ -100,6 +100,7 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 	frames, count, axes := shape[1], shape[2], shape[3]
 	v := z.vectors([][]int{q.Shape}, "velocities", "velocity", "vel", "v")
 	p := z.vectors([][]int{q.Shape}, "momenta", "momentum")
+	f := z.vectors([][]int{q.Shape}, "forces", "force")
 	particles, stamps, boxes := z.particles(count), z.stamps(frames), z.boxes(frames, axes)
 	if units := z.array([][]int{{}}, "units"); units != nil {
 		z.Units = strings.ToLower(units.Text(0))
@@ -118,7 +119,8 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 			i := frame*count + k
 			switch at := vectorAt(q, i); {
 			case at.given:
-				rows = append(rows, row{particle, sighting{q: at.value, v: vectorAt(v, i), p: vectorAt(p, i)}})
+				seen := sighting{q: at.value, v: vectorAt(v, i), p: vectorAt(p, i)}
+				rows = append(rows, row{particle, seen, vectorAt(f, i)})
 			case slices.ContainsFunc(at.value[:], math.IsNaN):
 				z.note("positions that are NaN count as not seen")
 			default:

@@ -42,6 +42,8 @@ type Table struct {
 	tracked bool
 	byName  map[string]*Series
 	rows    int
+	// structures counts the frames with forces whose particles were not those before.
+	structures int
 }
 
 // A Series is one trajectory of a file. Its frames are in the order of the file, or
@@ -82,10 +84,10 @@ type Frame struct {
 	Path    string
 	Line    int
 	Present []int32 // indices of particles, rising
-	// Q has the positions. The velocities V and momenta P are nil unless every
+	// Q has the positions. The velocities V, momenta P and forces F are nil unless every
 	// particle has them.
-	Q, V, P []float64
-	Box     Box
+	Q, V, P, F []float64
+	Box        Box
 }
 
 // A Box has the fields of data.Box.
@@ -94,7 +96,7 @@ type Box struct {
 	Periodic [3]bool
 }
 
-// A vector is a velocity or momentum that a row may lack.
+// A vector is a velocity, momentum or force that a row may lack.
 type vector struct {
 	value [3]float64
 	given bool
@@ -111,6 +113,7 @@ type sighting struct {
 type row struct {
 	Particle
 	sighting
+	force vector
 }
 
 func newTable(path, format string) *Table {
@@ -208,7 +211,7 @@ func (t *Table) addFrame(series string, f Frame, rows []row) error {
 	if len(rows) == 0 {
 		return nil
 	}
-	s, lines := t.seriesNamed(series), make(map[int32]int, len(rows))
+	s, lines := t.seriesFor(series, rows), make(map[int32]int, len(rows))
 	f.Path, f.Present, f.Q = t.Path, make([]int32, 0, len(rows)), make([]float64, 0, 3*len(rows))
 	for i := range rows {
 		r := &rows[i]
@@ -222,9 +225,29 @@ func (t *Table) addFrame(series string, f Frame, rows []row) error {
 		}
 		lines[index] = r.line
 		f.append(index, &r.sighting)
+		if r.force.given {
+			f.F = append(f.F, r.force.value[:]...)
+		}
 	}
 	s.Frames = append(s.Frames, &f)
 	return nil
+}
+
+// seriesFor returns the series of a frame. Frames with forces need not be related, so there
+// an id may be another particle than it was, and another series then begins.
+func (t *Table) seriesFor(name string, rows []row) *Series {
+	current := func() *Series {
+		if t.structures == 0 {
+			return t.seriesNamed(name)
+		}
+		return t.seriesNamed(fmt.Sprint(name, "+", t.structures))
+	}
+	s := current()
+	if rows[0].force.given && slices.ContainsFunc(rows, func(r row) bool { return s.contradicts(r.Particle) }) {
+		t.structures++
+		t.note("an id changes its type or mass between frames, so those were read as separate trajectories")
+	}
+	return current()
 }
 
 func (f *Frame) append(particle int32, s *sighting) {
@@ -275,7 +298,7 @@ func (s *Series) sortParticles() {
 
 // sort orders the frame's particles, and drops vectors that only some of them have.
 func (f *Frame) sort() {
-	for _, vectors := range []*[]float64{&f.V, &f.P} {
+	for _, vectors := range []*[]float64{&f.V, &f.P, &f.F} {
 		if len(*vectors) != len(f.Q) {
 			*vectors = nil
 		}
@@ -289,7 +312,7 @@ func (f *Frame) sort() {
 	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(f.Present[a], f.Present[b]) })
 	slices.Sort(f.Present)
-	for _, vectors := range [][]float64{f.Q, f.V, f.P} {
+	for _, vectors := range [][]float64{f.Q, f.V, f.P, f.F} {
 		unsorted := slices.Clone(vectors)
 		for i := range len(vectors) / 3 {
 			copy(vectors[3*i:3*i+3], unsorted[3*order[i]:])
@@ -305,7 +328,7 @@ func (f *Frame) Absorb(part *Frame) bool {
 		}
 	}
 	f.Present, f.Q = append(f.Present, part.Present...), append(f.Q, part.Q...)
-	f.V, f.P = append(f.V, part.V...), append(f.P, part.P...)
+	f.V, f.P, f.F = append(f.V, part.V...), append(f.P, part.P...), append(f.F, part.F...)
 	f.sort()
 	return true
 }

@@ -12,7 +12,7 @@ import (
 // xyzColumns are the places of what a frame's rows hold. Absent ones are -1.
 type xyzColumns struct {
 	width                                 int
-	q, v, momenta                         [3]int
+	q, v, momenta, force                  [3]int
 	species, atomicNumber, kind, id, mass int
 }
 
@@ -96,6 +96,7 @@ func (x *xyzReader) parseRow(rec *record, index int) row {
 		q: rec.vector(c.q, "position"), line: rec.line,
 		v: rec.optionalVector(c.v, "velocity"), p: rec.optionalVector(c.momenta, "momentum"),
 	}
+	r.force = rec.force(c.force)
 	element, kind := cmp.Or(rec.text(c.species), symbolOfNumber(rec.text(c.atomicNumber))), rec.text(c.kind)
 	placeholder := element == "X" || (element == "0" && c.species < 0)
 	switch {
@@ -132,6 +133,7 @@ func (x *xyzReader) setProperties(line int, properties string) error {
 	c.q = names.axes("pos.*", "positions.*", "position.*")
 	c.v = along(names.axes("velo.*", "vel.*", "velocities.*", "velocity.*"), c.q)
 	c.momenta = along(names.axes("momenta.*", "momentum.*"), c.q)
+	c.force = along(names.axes("forces.*", "force.*", "ref_forces.*", "dft_forces.*", "dft_force.*"), c.q)
 	c.species, c.atomicNumber = names.find("species", "element", "symbols"), names.find("z", "numbers")
 	c.kind, c.id, c.mass = names.find("type", "atom_types"), names.find("id"), names.find("masses", "mass")
 	if c.q == noAxes {

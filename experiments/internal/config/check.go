@@ -90,6 +90,26 @@ func (c *Config) check(fromFiles bool) error {
 		between("data.stride", d.Stride, 0, 1000),
 		unless(d.Points == 0 || d.Points >= 3, "data.points must be at least 3, or 0 to choose from the data"),
 		notNegative("data.trajectories", float64(d.Trajectories)),
+		oneOf("data.motion", d.Motion, "newtonian", "thermostat", "langevin", "brownian"),
+		c.checkRegression(),
+	)
+}
+
+// checkRegression refuses what a fit to forces or to thermal motion cannot do.
+func (c *Config) checkRegression() error {
+	m, motion, choice := c.MCLNN, model.Motion(c.Data.Motion), "data.motion = "+Literal(c.Data.Motion)
+	if c.Data.Forces {
+		choice = "data.forces"
+	} else if motion == model.Newtonian {
+		return nil
+	}
+	massless := c.Data.Forces || motion == model.Brownian
+	return cmp.Or(
+		unless(!c.Data.Forces || !motion.IsRandom(),
+			"data.forces fits the law with no regard to the motion: remove it, or data.motion"),
+		unless(m.Tabular(c.Design(2)), "%s fits pair potentials, with a uniform or harmonic field, on the default engine: "+
+			"remove mclnn.engine, and any other terms", choice),
+		unless(!massless || !m.LearnMasses, "with %s the masses play no part: remove mclnn.learn_masses", choice),
 	)
 }
 

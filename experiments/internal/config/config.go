@@ -64,6 +64,8 @@ type Data struct {
 	Box      []float64          `key:"box" only:"files"`
 	Units    string             `key:"units" only:"files"`
 	OwnTypes bool               `key:"own_types" only:"files"`
+	Forces   bool               `key:"forces" only:"files"`
+	Motion   string             `key:"motion" only:"files"`
 
 	Dt           float64 `key:"dt" only:"generated"`
 	Stride       int     `key:"stride"`
@@ -122,7 +124,7 @@ func defaults(fromFiles bool) *Config {
 	if fromFiles {
 		// A loss in unknown units has no size to stop at. Zero epochs leave those to the optimiser.
 		c.MCLNN.StopLoss, c.MCLNN.TargetLoss, c.MCLNN.Patience, c.MCLNN.Epochs = 0, 0, 200, 0
-		c.MCLNN.Optimizer = GaussNewton
+		c.MCLNN.Optimizer, c.Data.Motion = GaussNewton, "newtonian"
 		return c
 	}
 	c.System = System{K: 1, R0: 1, G: 1, Start: Start{Mass: []float64{1}}}

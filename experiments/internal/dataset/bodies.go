@@ -19,7 +19,7 @@ const namedParticles = 100
 
 // describeBodies finds the forms that a field and learned masses would have for these data.
 func (o *Observed) describeBodies(sample []*leastsq.Window, systems []*data.System, given map[string]float64) {
-	o.External = fieldFor(sample, o.Motion.Acceleration)
+	o.External = fieldFor(sample, o.Kinematics.Acceleration)
 	types := data.DistinctTypes(systems...)
 	if o.Masses.ByType = len(types) > 1; o.Masses.ByType {
 		o.External.Types = types
@@ -41,7 +41,7 @@ func (o *Observed) describeBodies(sample []*leastsq.Window, systems []*data.Syst
 	if o.MassesGiven = slices.Contains(m.Fixed, true); !o.MassesGiven {
 		m.Fixed[floats.MaxIdx(m.Guesses)] = true
 	}
-	for k := 0; o.Survey.MassesAssumed && k < len(m.Names); k++ {
+	for k := 0; !o.recordings[0].HasMasses && k < len(m.Names); k++ {
 		if !m.Fixed[k] { // a mass of 1 could be in any units
 			m.Guesses[k] = m.Guesses[slices.Index(m.Fixed, true)]
 		}
@@ -98,5 +98,5 @@ func (o *Observed) isRigid(first *leastsq.Window, i, j int) bool {
 	}
 	mean := sum / count
 	spread := math.Sqrt(max(0, squares/count-mean*mean))
-	return cosine < math.Cos(leastTurn) && spread < max(rigidShare*mean, rigidNoises*o.Motion.Noise)
+	return cosine < math.Cos(leastTurn) && spread < max(rigidShare*mean, rigidNoises*o.Kinematics.Noise)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 // describeFiles names the files for a message.
@@ -25,7 +26,7 @@ func checkRecordings(recordings []*data.Recording, c config.Data, files string) 
 	named, withMasses := map[string]bool{}, map[bool]string{}
 	var withUnits *data.Recording
 	for _, r := range recordings {
-		if err := r.Check(); err != nil && !errors.Is(err, data.ErrUnevenTimes) {
+		if err := r.Check(); err != nil && !copesWith(c, err) {
 			return err
 		}
 		for _, name := range slices.Concat(r.System.Names, r.System.Types) {
@@ -54,6 +55,13 @@ func checkRecordings(recordings []*data.Recording, c config.Data, files string) 
 	return nil
 }
 
+// copesWith reports whether the fit takes frames of which Check complains.
+func copesWith(c config.Data, complaint error) bool {
+	motion := model.Motion(c.Motion)
+	barostat := motion == model.Thermostat || motion == model.Langevin
+	return c.Forces || errors.Is(complaint, data.ErrUnevenTimes) || (barostat && errors.Is(complaint, data.ErrChangingBox))
+}
+
 // whyTooFewFrames names the cause, and the mend that fits it.
 func whyTooFewFrames(recordings []*data.Recording, usable int) error {
 	frames, paired, longest := 0, 0, 0
@@ -67,6 +75,8 @@ func whyTooFewFrames(recordings []*data.Recording, usable int) error {
 	}
 	need := fmt.Sprintf("too few frames: %d are usable, but a fit needs %d", usable, minFrames)
 	switch {
+	case slices.ContainsFunc(recordings, (*data.Recording).HasForces):
+		return fmt.Errorf("%s. The frames have forces, and need not be related for a fit to those: add --forces", need)
 	case paired == 0:
 		return errors.New("no frame holds two particles, so there is no pair to learn from: give the other particles' " +
 			"files too, or check with mclnn inspect that the columns are read as meant")

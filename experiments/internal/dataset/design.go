@@ -141,7 +141,11 @@ func (o *Observed) describe(systems []*data.System) error {
 		return err
 	}
 	o.Training = o.Design.Describe(leastsq.Trajectories(o.Train, o.Survey.Interval), o.Plan.Stride)
-	o.Training.Units, o.Training.MassesAssumed = o.Survey.Units, o.Survey.MassesAssumed
+	units, assumed := o.Survey.Units, o.Survey.MassesAssumed
+	o.Training.Units, o.Training.MassesAssumed = units, assumed
+	if energy, _ := units.Names(); assumed && units != "" && units != "lj" {
+		o.Survey.warn("the data have no masses, so energies in %s hold only for masses of 1: give data.masses", energy)
+	}
 	low, high := math.Inf(1), 0.0
 	for _, coverage := range o.Training.Distances {
 		if least, most := coverage.Extent(); most > 0 {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
@@ -22,8 +21,8 @@ type Observed struct {
 	// Design is MCLNN's, with the types and scales of the data.
 	Design model.Design
 	// Training is the record of the data that a model keeps.
-	Training model.Training
-	Motion   tracks.Motion
+	Training   model.Training
+	Kinematics tracks.Motion
 	// Travel is how far a particle moves in a frame, over the distance to its neighbour.
 	Travel float64
 	Plan   Plan
@@ -38,9 +37,10 @@ type Observed struct {
 	// Names are those of the particles, if they are few and have no types.
 	Names []string
 
-	sources    []*source
-	recordings []*data.Recording
-	pairForce  float64 // its typical size
+	sources []*source
+	// recordings have the types of the fit, and asRead those of the files.
+	recordings, asRead []*data.Recording
+	pairForce          float64 // its typical size
 }
 
 // Observe reads the config's files, surveys them, and cuts them into windows.
@@ -53,16 +53,17 @@ func Observe(c *config.Config) (*Observed, error) {
 	if err := checkRecordings(recordings, c.Data, files); err != nil {
 		return nil, err
 	}
-	o := &Observed{recordings: recordings, Closed: true}
+	o := &Observed{asRead: recordings}
 	o.Survey = Survey{Notes: []string{}, Warnings: []string{}, Digest: digest(recordings)}
 	for _, r := range recordings {
-		if c.MCLNN.LearnMasses {
-			moot := func(note string) bool { return strings.Contains(note, "has no masses") }
-			r.Notes = slices.DeleteFunc(r.Notes, moot)
-		}
-		o.add(r, c.Data.OwnTypes)
+		o.add(r, c)
 	}
-	if err := o.prepare(c); err != nil {
+	if c.Data.Forces || model.Motion(c.Data.Motion) != model.Newtonian {
+		err = o.prepareRegression(*c)
+	} else {
+		err = o.prepareRollouts(c)
+	}
+	if err != nil {
 		return nil, fault.Input("%s: %w", files, err)
 	}
 	return o, nil
@@ -70,24 +71,33 @@ func Observe(c *config.Config) (*Observed, error) {
 
 // HasDigest reports whether a stored digest is of these data.
 func (o *Observed) HasDigest(stored string) bool {
-	return stored == o.Survey.Digest || stored == digestV1(o.recordings)
+	return stored == o.Survey.Digest || stored == digestV1(o.asRead)
 }
 
-func (o *Observed) add(r *data.Recording, ownTypes bool) {
-	if ownTypes {
+func (o *Observed) add(r *data.Recording, c *config.Config) {
+	if c.Data.OwnTypes {
 		typed, system := *r, *r.System
 		system.Types, typed.System = system.Names, &system
 		r = &typed
 	}
 	s := &o.Survey
-	s.Units, s.MassesAssumed, s.Positions = cmp.Or(s.Units, r.Units), !r.HasMasses, s.Positions+r.Positions()
+	s.Units, s.Positions = cmp.Or(s.Units, r.Units), s.Positions+r.Positions()
+	massesMatter := !c.MCLNN.LearnMasses && !c.Data.Forces && model.Motion(c.Data.Motion) != model.Brownian
+	s.MassesAssumed = massesMatter && !r.HasMasses
 	for _, note := range r.Notes {
-		s.note("%s", note)
+		if massesMatter || note != fault.NoMasses {
+			s.note("%s", note)
+		}
 	}
 	for _, warning := range r.Warnings {
 		s.warn("%s: %s", r.Path, warning)
 	}
-	next := &source{Recording: r}
+	o.recordings = append(o.recordings, r)
+}
+
+// mend adds a recording's mended tracks to the sources.
+func (o *Observed) mend(r *data.Recording) {
+	s, next := &o.Survey, &source{Recording: r}
 	if n := len(o.sources); n > 0 {
 		next.firstTrack = o.sources[n-1].firstTrack + len(o.sources[n-1].tracks)
 	}
@@ -116,10 +126,15 @@ func (o *Observed) Incident(what string, track int, time float64) Incident {
 // nameOf returns that of a track's particle.
 func (o *Observed) nameOf(track int) string { return o.Incident("", track, 0).Particle }
 
-func (o *Observed) prepare(c *config.Config) error {
+// prepareRollouts cuts the tracks for a fit to Newtonian motion.
+func (o *Observed) prepareRollouts(c *config.Config) error {
+	o.Closed = true
+	for _, r := range o.recordings {
+		o.mend(r)
+	}
 	surveyed, axes := o.mainTracks()
-	o.Motion = tracks.Measure(surveyed, o.Survey.Interval, len(axes))
-	f := facts{Motion: o.Motion, interval: o.Survey.Interval, axes: len(axes)}
+	o.Kinematics = tracks.Measure(surveyed, o.Survey.Interval, len(axes))
+	f := facts{Motion: o.Kinematics, interval: o.Survey.Interval, axes: len(axes)}
 	stretches := o.stretches(&f)
 	if f.frames < minFrames {
 		return whyTooFewFrames(o.recordings, f.frames)
@@ -127,13 +142,13 @@ func (o *Observed) prepare(c *config.Config) error {
 	if !(f.Acceleration*o.Survey.Interval > 1e-12*f.Speed) {
 		return errors.New("the particles rest or move in straight lines, so there is no force to learn")
 	}
-	velocities := tracks.CompareVelocities(surveyed, o.Motion)
+	velocities := tracks.CompareVelocities(surveyed, o.Kinematics)
 	if doubt := velocities.Doubt(); doubt != "" {
 		o.Survey.warn("%s, so they are not used: %s", doubt, checkUnits)
 	} else {
 		f.velocities = velocities.Given
 	}
-	cutter := &cutter{axes: axes, smoother: o.Motion.Smoother(), velocities: f.velocities}
+	cutter := &cutter{axes: axes, smoother: o.Kinematics.Smoother(), velocities: f.velocities}
 	if err := o.design(c, cutter.sample(stretches), &f); err != nil {
 		return err
 	}
@@ -142,11 +157,6 @@ func (o *Observed) prepare(c *config.Config) error {
 	}
 	if err := o.cut(cutter, stretches); err != nil {
 		return err
-	}
-	s := &o.Survey
-	s.MassesAssumed = s.MassesAssumed && !c.MCLNN.LearnMasses
-	if energy, _ := s.Units.Names(); s.MassesAssumed && s.Units != "" && s.Units != "lj" {
-		s.warn("the data have no masses, so energies in %s hold only for masses of 1: give data.masses", energy)
 	}
 	return o.describe(cutter.systems)
 }
@@ -211,28 +221,47 @@ func (o *Observed) cut(c *cutter, stretches []stretch) error {
 	if len(parts) <= o.Plan.Windows && o.Plan.Starts == leastsq.ExactStarts {
 		parts = c.spareCollisions(parts)
 	}
-	chosen := Spread(parts, o.Plan.Windows+max(1, o.Plan.Windows/(heldOutEvery-1)))
-	if len(chosen) < len(parts) {
-		o.Survey.note("the fit uses %d of %d windows, evenly spread: data.trajectories sets how many train",
-			len(chosen), len(parts))
-	}
 	var windows []*leastsq.Window
-	var traits []trait
 	o.Survey.LeftOut = o.Survey.Positions
-	for _, part := range chosen {
+	for _, part := range thin(o, parts) {
 		w := c.window(part)
 		if w == nil {
 			continue
 		}
 		// It takes two sightings to fix a particle's start.
 		if all, fewest := sightings(w); fewest >= 2 || o.Plan.Starts != leastsq.ExactStarts {
-			windows, traits = append(windows, w), append(traits, traitOf(w, o.Design.Pairing))
+			windows = append(windows, w)
 			o.Survey.LeftOut -= all
 		}
 	}
 	if len(windows) < 2 {
 		return fmt.Errorf("too few frames for two windows of %d with a pair in them, one to train and one to validate: "+
 			"lower data.points, or record for longer", o.Plan.Points)
+	}
+	o.split(windows)
+	s := &o.Survey
+	s.RefinedStarts = o.Plan.Starts != leastsq.KnownStarts
+	if o.Kinematics.Noisy {
+		s.Noise = o.Kinematics.Noise
+	}
+	return nil
+}
+
+// thin returns as many of the parts as the plan has windows for, the held-out ones included.
+func thin[T any](o *Observed, parts []T) []T {
+	chosen := Spread(parts, o.Plan.Windows+max(1, o.Plan.Windows/(heldOutEvery-1)))
+	if len(chosen) < len(parts) {
+		o.Survey.note("the fit uses %d of %d windows, evenly spread: data.trajectories sets how many train",
+			len(chosen), len(parts))
+	}
+	return chosen
+}
+
+// split holds some of the windows out.
+func (o *Observed) split(windows []*leastsq.Window) {
+	var traits []trait
+	for _, w := range windows {
+		traits = append(traits, traitOf(w, o.Design.Pairing))
 	}
 	for i, held := range holdOut(traits) {
 		if held {
@@ -243,8 +272,4 @@ func (o *Observed) cut(c *cutter, stretches []stretch) error {
 	}
 	s := &o.Survey
 	s.TrainWindows, s.ValidationWindows, s.Points = len(o.Train), len(o.Validation), o.Plan.Points
-	if s.RefinedStarts = o.Plan.Starts != leastsq.KnownStarts; o.Motion.Noisy {
-		s.Noise = o.Motion.Noise
-	}
-	return nil
 }

@@ -7,10 +7,16 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
 	"github.com/mclnn-go/mclnn/experiments/internal/tracks"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 // A Plan says how observed data are cut and rolled out.
 type Plan struct {
+	// Motion and Forces say which residuals the windows are cut for.
+	Motion model.Motion
+	Forces bool
+	// Barostat says that the box changes.
+	Barostat bool
 	// Points is the frames in a window, and Windows the most that train.
 	Points, Windows int
 	Starts          leastsq.Starts
@@ -19,6 +25,9 @@ type Plan struct {
 	// Stride is the integrator steps between frames at first. Training may raise it to MaxStride.
 	Stride, MaxStride int
 }
+
+// RollsOut reports whether the windows are for rollouts.
+func (p Plan) RollsOut() bool { return p.Motion == model.Newtonian && !p.Forces }
 
 // facts are all that a plan depends on, beside the config.
 type facts struct {
@@ -72,7 +81,7 @@ const (
 
 // plan chooses what the config leaves open.
 func plan(f facts, wish config.Data) Plan {
-	p := Plan{Starts: leastsq.ExactStarts, Horizons: []float64{0.5, 1}}
+	p := Plan{Motion: model.Newtonian, Starts: leastsq.ExactStarts, Horizons: []float64{0.5, 1}}
 	phase, least, most := cleanPhase, roomyWindow, maxPoints
 	if f.Noisy || f.Noise > faintNoise*f.Acceleration*f.interval*f.interval {
 		phase, p.Horizons = noisyPhase, []float64{0.25, 0.5, 1}

@@ -14,6 +14,22 @@ type source struct {
 	tracks []tracks.Track
 	// firstTrack numbers the tracks across all sources.
 	firstTrack int
+	view       View
+}
+
+// subsystem returns some of the particles, in the given order and box.
+func (s *source) subsystem(particles []int32, box data.Box) *data.System {
+	whole, system := s.System, &data.System{Box: box}
+	for _, particle := range particles {
+		system.Masses = append(system.Masses, whole.Masses[particle])
+		if whole.Names != nil && whole.Len() <= namedParticles {
+			system.Names = append(system.Names, whole.Names[particle])
+		}
+		if whole.Types != nil {
+			system.Types = append(system.Types, whole.Types[particle])
+		}
+	}
+	return system
 }
 
 // A stretch is the frames from first up to end of one source.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/npy"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 // A Survey is what was found out about observed data, and chosen from that.
@@ -20,6 +21,9 @@ type Survey struct {
 	Stride     int     `json:"stride"`
 	Interval   float64 `json:"interval"`
 	Dimensions int     `json:"dimensions"`
+	// Motion is set unless that is Newtonian, and Forces if the fit is to the files' forces.
+	Motion model.Motion `json:"motion,omitempty"`
+	Forces bool         `json:"forces,omitempty"`
 	// Noise is the estimated noise in each coordinate, if it shows.
 	Noise float64 `json:"noise"`
 	// Units are LAMMPS's name for those of the data, if they are known.
@@ -35,6 +39,9 @@ type Survey struct {
 	// Digest identifies the data as they were read.
 	Digest string `json:"digest"`
 }
+
+// RolledOut reports whether the fit compared the data with rollouts.
+func (s *Survey) RolledOut() bool { return s.Motion == "" && !s.Forces }
 
 // An Incident is damage to a track, or to a whole window if it names no particle.
 type Incident struct {
@@ -59,7 +66,10 @@ func digest(recordings []*data.Recording) string {
 	for _, r := range recordings {
 		_, _ = fmt.Fprint(hash, *r.System)
 		for _, f := range r.Frames {
-			numbers := slices.Concat([]float64{f.Time}, f.Q, f.V)
+			numbers := slices.Concat([]float64{f.Time}, f.Q, f.V, f.Forces)
+			if edges := f.Box.Vectors; f.Box != r.System.Box {
+				numbers = slices.Concat(numbers, edges[0][:], edges[1][:], edges[2][:])
+			}
 			for _, particle := range f.Present {
 				numbers = append(numbers, float64(particle))
 			}

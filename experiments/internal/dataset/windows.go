@@ -30,18 +30,11 @@ func (c *cutter) window(s stretch) *leastsq.Window {
 		return nil
 	}
 	w := &leastsq.Window{Axes: c.axes, Anchor: s.len() / 2, Trust: leastsq.FullTrust(len(members))}
-	system := &data.System{Box: s.System.Box}
+	var particles []int32
 	for _, i := range members {
-		particle := s.tracks[i].Particle
-		w.Tracks, system.Masses = append(w.Tracks, s.firstTrack+i), append(system.Masses, s.System.Masses[particle])
-		if s.System.Names != nil && s.System.Len() <= namedParticles {
-			system.Names = append(system.Names, s.System.Names[particle])
-		}
-		if s.System.Types != nil {
-			system.Types = append(system.Types, s.System.Types[particle])
-		}
+		w.Tracks, particles = append(w.Tracks, s.firstTrack+i), append(particles, int32(s.tracks[i].Particle))
 	}
-	w.System = c.systems.intern(system, true)
+	w.System = c.systems.intern(s.subsystem(particles, s.System.Box), true)
 	for frame := s.first; frame < s.end; frame++ {
 		w.Frames = append(w.Frames, c.frame(s.source, members, frame))
 	}
@@ -123,11 +116,12 @@ type trait struct {
 
 func traitOf(w *leastsq.Window, pairing data.Pairing) trait {
 	t := trait{nearest: math.Inf(1)}
-	for _, f := range w.Frames {
+	for k, f := range w.Frames {
 		for _, a := range f.A {
 			t.force += a * a / float64(len(w.Frames)*len(f.A))
 		}
-		pairing.Each(w.System, f.Q, pairing.Reach(), func(_ data.Pair, r float64) {
+		system, state := w.Snapshot(k)
+		pairing.Each(system, state.Q, pairing.Reach(), func(_ data.Pair, r float64) {
 			t.nearest, t.farthest = min(t.nearest, r), max(t.farthest, r)
 		})
 	}

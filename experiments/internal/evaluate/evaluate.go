@@ -51,6 +51,8 @@ func newOutcome(c *config.Config, windows []data.Trajectory, learned ...*learn.L
 func (o *Outcome) explain() (err error) {
 	if o.HasLaw() {
 		o.Metrics.Masses, o.Metrics.External = o.MCLNN().Masses(), o.MCLNN().Fields()
+	}
+	if !o.MCLNN().Training.Failed() {
 		o.Metrics.Formulas, err = o.MCLNN().Explain()
 	}
 	return err
@@ -59,8 +61,11 @@ func (o *Outcome) explain() (err error) {
 // MCLNN returns the run's main model.
 func (o *Outcome) MCLNN() *model.Model { return o.Learned[0].Model }
 
-// HasLaw reports whether the learned functions deserve to be shown.
-func (o *Outcome) HasLaw() bool { return o.Metrics.Verdict == nil || o.Metrics.Verdict.Grade != None }
+// HasLaw reports whether the learned functions deserve to be shown. In random motion, so does
+// a force of zero.
+func (o *Outcome) HasLaw() bool {
+	return o.Metrics.Verdict == nil || o.Metrics.Verdict.Grade != None || o.Metrics.Thermal != nil
+}
 
 // roll records a simulation that has just been started, or has failed to start.
 func roll(kind model.Kind, frames, stride int, start func() (data.Simulation, error)) Rollout {

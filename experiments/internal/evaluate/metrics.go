@@ -17,18 +17,20 @@ const metricsVersion = 1
 // Metrics is the content of metrics.json. What could not be measured is left
 // out, and a Failure says why. No number is ever NaN.
 type Metrics struct {
-	Version     int                          `json:"version"`
-	Name        string                       `json:"name"`
-	Seed        int                          `json:"seed"`
-	MCLNN       *ModelMetrics                `json:"mclnn"`
-	Baseline    *ModelMetrics                `json:"baseline,omitempty"`
-	OriginalLNN *ModelMetrics                `json:"original_lnn,omitempty"`
-	Larger      *LargerMetrics               `json:"larger_system,omitempty"`
-	Data        *dataset.Survey              `json:"data,omitempty"`
-	Verdict     *Verdict                     `json:"verdict,omitempty"`
-	Formulas    []model.Explanation          `json:"formulas,omitempty"`
-	Masses      map[string]model.Measurement `json:"masses,omitempty"`
-	External    []model.Field                `json:"external,omitempty"`
+	Version         int                          `json:"version"`
+	Name            string                       `json:"name"`
+	Seed            int                          `json:"seed"`
+	MCLNN           *ModelMetrics                `json:"mclnn"`
+	Baseline        *ModelMetrics                `json:"baseline,omitempty"`
+	OriginalLNN     *ModelMetrics                `json:"original_lnn,omitempty"`
+	Larger          *LargerMetrics               `json:"larger_system,omitempty"`
+	Data            *dataset.Survey              `json:"data,omitempty"`
+	Verdict         *Verdict                     `json:"verdict,omitempty"`
+	Formulas        []model.Explanation          `json:"formulas,omitempty"`
+	Masses          map[string]model.Measurement `json:"masses,omitempty"`
+	External        []model.Field                `json:"external,omitempty"`
+	Thermal         *model.Thermal               `json:"thermal,omitempty"`
+	PairCorrelation *PairCorrelation             `json:"pair_correlation,omitempty"`
 }
 
 // ModelMetrics describes one model.

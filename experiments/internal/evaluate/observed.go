@@ -2,6 +2,7 @@ package evaluate
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -16,32 +17,67 @@ import (
 const worthDiagnosing = 0.01
 
 // AgainstData evaluates a fit on its held-out windows, and gives its model the verdict.
-func AgainstData(c *config.Config, d *dataset.Observed, fit *learn.Fit, workers int) (*Outcome, error) {
+func AgainstData(
+	ctx context.Context, c *config.Config, d *dataset.Observed, fit *learn.Fit, workers int,
+) (*Outcome, error) {
 	survey, training := d.Survey, &fit.Model.Training
 	trained, heldOut := sumUp(fit.Train), sumUp(fit.HeldOut)
 	survey.Stride = training.Steps
 	if fit.HeldOut.Fitted != nil {
 		fit.ValidationLoss = heldOut.missed / heldOut.count
 	}
-	uncertainty, err := fit.Model.ForceUncertainty()
+	verdict, err := verdictOn(d, fit, evidence{trained: trained, heldOut: heldOut, noise: d.Kinematics.Noise}, workers)
 	if err != nil {
 		return nil, err
 	}
-	verdict := judge(evidence{trained, heldOut, d.Motion.Noise, uncertainty})
-	if verdict.Misfit > worthDiagnosing {
-		plain, remedy := learn.Diagnose(d, fit.Model, workers)
-		verdict.advise(diagnosis{plain, remedy, d.Travel, d.RigidLink(), fit.Shortfall})
-	}
 	training.Verdict, training.Unexplained = string(verdict.Grade), verdict.Unexplained
-	if verdict.Grade == None {
-		training.Bands, training.ConstantModes = nil, nil
+	// Random motion with no force still has a bath, and a band that bounds the force.
+	if forceFree := fit.Noise != nil && !fit.Noise.Significant && !isSmooth(*fit.Noise); verdict.Grade == None && !forceFree {
+		training.Bands, training.ConstantModes, training.Thermal = nil, nil, nil
 	} else {
 		survey.SetAside = slices.Concat(survey.SetAside, strays(d, fit.Train), strays(d, fit.HeldOut))
 	}
 
 	o := newOutcome(c, leastsq.Trajectories(d.Train, survey.Interval), fit.Learned)
-	o.Metrics.Data, o.Metrics.Verdict, o.HeldOut = &survey, &verdict, fit.HeldOut
-	return o, o.explain()
+	o.Metrics.Data, o.Metrics.Verdict, o.HeldOut, o.Metrics.Thermal = &survey, &verdict, fit.HeldOut, training.Thermal
+	if training.Motion().IsRandom() {
+		if bulk, ok := d.Bulk(); ok {
+			o.Metrics.PairCorrelation, err = compareStructure(ctx, bulk, fit.Model, workers)
+		}
+	}
+	return o, cmp.Or(err, o.explain())
+}
+
+// verdictOn judges a fit, and looks for the cause of any misfit.
+func verdictOn(d *dataset.Observed, fit *learn.Fit, e evidence, workers int) (v Verdict, err error) {
+	if e.uncertainty, err = fit.Model.ForceUncertainty(); err != nil {
+		return v, err
+	}
+	if fit.Noise == nil {
+		v = judge(e)
+	} else {
+		blur, err := blurOf(fit.Model)
+		if err != nil {
+			return v, err
+		}
+		v = judgeRandom(e, *fit.Noise, blur)
+	}
+	// Noise can hide a field from the verdict, and not from a trial.
+	if v.Misfit <= worthDiagnosing && fit.Noise == nil {
+		return v, nil
+	}
+	found := diagnosis{shortfall: fit.Shortfall}
+	found.plain, found.remedy = learn.Diagnose(d, fit, workers)
+	if !d.Plan.Forces && v.Misfit > worthDiagnosing {
+		found.assumed, found.kind, found.travel = d.Plan.Motion, learn.Classify(d, fit.Model, workers), d.Travel
+	}
+	if d.Plan.RollsOut() {
+		found.rigid = d.RigidLink()
+	}
+	if v.Misfit > worthDiagnosing || found.remedy.Flags != nil {
+		v.advise(found)
+	}
+	return v, nil
 }
 
 // Wild residuals are taken for damage while they are at most mostDamage of all. If they come
@@ -57,7 +93,7 @@ func damage(t learn.Trial) (damaged [][]bool) {
 		wildOnes := make([]int, t.Windows[i].System.Len())
 		for k, free := range part.Residuals {
 			effect += r3.Norm2(free.Miss)
-			if t.Fitted == nil || !t.Windows[i].IsWild(t.Fitted.Parts[i].Residuals[k]) {
+			if t.Fitted == nil || !isStray(t.Windows[i], t.Fitted.Parts[i].Residuals[k], free) {
 				continue
 			}
 			damaged[i][k], wild = true, wild+1
@@ -70,6 +106,13 @@ func damage(t learn.Trial) (damaged [][]bool) {
 		clear(damaged[i])
 	}
 	return damaged
+}
+
+// isStray reports whether a residual may be damage. A single equation that the law gets mostly
+// right is not, however exact the others are: it is a collision that the frames are too coarse for.
+func isStray(w *leastsq.Window, fitted, free leastsq.Residual) bool {
+	rolledOut := w.Frames[fitted.Frame].Cast == nil
+	return w.IsWild(fitted) && (rolledOut || r3.Norm(fitted.Miss) > r3.Norm(free.Miss)/2)
 }
 
 // sumUp adds the squared residuals of a trial, but for damage.

@@ -3,9 +3,6 @@ package evaluate
 import (
 	"fmt"
 	"math"
-	"strings"
-
-	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 )
 
 // A Grade is how well a law explains observed motion.
@@ -27,6 +24,8 @@ type Verdict struct {
 	// Misfit is the same, with the noise taken out of both.
 	Misfit         float64 `json:"misfit"`
 	FreeFlightLoss float64 `json:"free_flight_loss"`
+	// Chance is, for random motion, the probability that noise alone would show as much of a force.
+	Chance *float64 `json:"chance,omitempty"`
 	// Suggestions are the flags that were found to help.
 	Suggestions []string `json:"suggestions"`
 }
@@ -51,12 +50,6 @@ const (
 	noisyShare = 0.5
 	// Held-out windows cannot test a law below forceFree of the training windows' squared effect.
 	forceFree = 0.05
-	// A remedy that leaves under curedShare of the accelerations rules other causes out.
-	curedShare = 0.2
-	// A network that leaves clearShortfall times a table's squared error is itself the main cause.
-	clearShortfall = 4
-	// Pairs change their neighbours between frames that are farTravel apart.
-	farTravel = 0.25
 )
 
 // misfit returns the share of the force's effect that the law misses, noise aside. It is 1
@@ -107,41 +100,6 @@ func judge(e evidence) Verdict {
 		v.Grade, v.Text = Explained, "The learned law explains the motion: "+miss+"."
 	}
 	return v
-}
-
-// A diagnosis is what was found out about motion that is left unexplained.
-type diagnosis struct {
-	plain, remedy learn.Remedy
-	// travel is how far a particle moves in a frame, over the distance to its neighbour.
-	travel float64
-	// rigid names two particles whose distance never changes, or is empty.
-	rigid string
-	// shortfall is the networks' squared error over that of the best table.
-	shortfall float64
-}
-
-// advise adds the likeliest cause to the verdict.
-func (v *Verdict) advise(d diagnosis) {
-	cured := d.remedy.Flags != nil && d.remedy.Unexplained < curedShare
-	switch {
-	case v.Grade == None && d.travel > farTravel && !cured:
-		v.Text += fmt.Sprintf(" The frames are too far apart: from one to the next, a particle moves %.2g times the "+
-			"distance to its neighbour. Record more often.", d.travel)
-	case d.rigid != "" && v.Grade != Explained && !cured:
-		v.Text += " The distance between " + d.rigid + " never changes. A rigid link has no law of force to learn."
-	case d.shortfall > clearShortfall && d.remedy.Flags == nil:
-		v.Text += " A table of forces fits much better than the network: try a wider mclnn.hidden, or another seed."
-	case d.remedy.Flags != nil:
-		v.Suggestions = d.remedy.Flags
-		v.Text += fmt.Sprintf(" Try %s: in a quick trial, that cut the error of the accelerations from %s to %s.",
-			strings.Join(d.remedy.Flags, " "), percent(d.plain.Unexplained), percent(d.remedy.Unexplained))
-	case v.Grade == None:
-		v.Text += " A field from outside, other masses and friction were tried, and do not help. " +
-			"The motion may be random, overdamped, under a thermostat or lost in noise, or the frames too far apart."
-	case v.Grade == Partial:
-		v.Text += " A field from outside, other masses and friction were tried, and do not help. " +
-			"Look for unseen particles, a wrong cutoff, or forces that are not between pairs."
-	}
 }
 
 func percent(share float64) string {

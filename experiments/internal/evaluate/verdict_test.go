@@ -1,10 +1,12 @@
 package evaluate
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 func TestJudge(t *testing.T) {
@@ -42,13 +44,55 @@ func TestJudge(t *testing.T) {
 func TestAdvise(t *testing.T) {
 	helps := learn.Remedy{Flags: []string{"--learn-masses"}, Unexplained: 0.1}
 	for says, d := range map[string]diagnosis{
-		"may be random": {travel: 0.24, shortfall: 3.9}, "another seed": {shortfall: 4.1},
+		"lost in noise": {travel: 0.24, shortfall: 3.9}, "another seed": {shortfall: 4.1},
 		"Record more often": {travel: 0.26}, "a and b never": {rigid: "a and b"},
 		"Try --learn-masses": {travel: 0.26, rigid: "a and b", remedy: helps},
 	} {
 		v := Verdict{Grade: None}
 		if v.advise(d); !strings.Contains(v.Text, says) || (v.Suggestions != nil) != strings.HasPrefix(says, "Try") {
 			t.Errorf("want %q: %+v", says, v)
+		}
+	}
+}
+
+func TestJudgeRandom(t *testing.T) {
+	type trial struct {
+		learn.Noise
+		uncertainty, blur float64
+	}
+	for name, c := range map[string]struct {
+		change func(*trial)
+		grade  Grade
+		says   string
+	}{
+		"within every bound": {func(r *trial) { r.uncertainty, r.blur, r.Turn, r.Lasting = 0.14, 0.029, 0.99, 0.0024 }, Explained, "14%"},
+		"no force":           {func(r *trial) { r.Significant, r.Chance = false, 0.4 }, None, "p = 0.4"},
+		"uncertain":          {func(r *trial) { r.uncertainty = 0.16 }, Partial, "record more data"},
+		"blurred":            {func(r *trial) { r.blur = 0.031 }, Partial, "locating"},
+		"frames far apart":   {func(r *trial) { r.Turn = 1.01 }, Partial, "record more often"},
+		"overdamped":         {func(r *trial) { r.Overdamped = true }, Partial, "--motion brownian"},
+		"misfit":             {func(r *trial) { r.Lasting = 0.0026 }, Partial, "outlasts"},
+		"much misfit":        {func(r *trial) { r.Lasting = 2.4 }, Partial, "outlasts"},
+		"no noise at all":    {func(r *trial) { r.Lasting = 2.6 }, None, "smooth"},
+	} {
+		r := trial{Noise: learn.Noise{Significant: true, Effect: 1, Kicks: 10}}
+		c.change(&r)
+		e := evidence{heldOut: sums{1, 1, 1, 1}, uncertainty: r.uncertainty}
+		if v := judgeRandom(e, r.Noise, r.blur); v.Grade != c.grade || !strings.Contains(v.Text, c.says) {
+			t.Errorf("%s: %s: %s", name, v.Grade, v.Text)
+		}
+	}
+}
+
+func TestFrictionIsSuggestedBeforeAThermostatThatOnlyMimicsIt(t *testing.T) {
+	for left, want := range map[float64]string{0.45: "--set mclnn.friction=true", 0.47: "--motion thermostat"} {
+		v := Verdict{Grade: Partial}
+		v.advise(diagnosis{
+			plain: learn.Remedy{Unexplained: 1}, remedy: learn.Remedy{Flags: []string{"--set mclnn.friction=true"}, Unexplained: left},
+			assumed: model.Newtonian, kind: learn.Kind{Motion: model.Thermostat, Damped: 0.1},
+		})
+		if !slices.Equal(v.Suggestions, []string{want}) {
+			t.Errorf("friction leaves %g: %s", left, v.Text)
 		}
 	}
 }

@@ -47,7 +47,7 @@ func (r *regression) checkTable() (*EngineCheck, error) {
 	for _, f := range whole.Frames[:checkedFrames] {
 		sample[0].Frames = append(sample[0].Frames, data.State{Q: f.Q[:3*n], V: f.V[:3*n]})
 	}
-	exact := rollouts{windows: dataset.AsWindows(sample), interval: r.interval, stride: r.stride}
+	exact := residuals{method: shooting{}, windows: dataset.AsWindows(sample), interval: r.interval, stride: r.stride}
 	e, err := exact.score(exact.problem(1, r.Workers), r.fitted)
 	if err != nil {
 		return nil, err

@@ -25,10 +25,13 @@ const diagnosedPositions = 4000
 
 // Diagnose tries the likely causes of unexplained motion, in all combinations, by regressing
 // the accelerations. It returns the model as it is, and the remedy if there is one.
-func Diagnose(d *dataset.Observed, m *model.Model, workers int) (plain, remedy Remedy) {
-	first := d.Train[0]
+func Diagnose(d *dataset.Observed, fit *Fit, workers int) (plain, remedy Remedy) {
+	first, m, positions, help := d.Train[0], fit.Model, diagnosedPositions, leastHelp
+	if d.Plan.Motion.IsRandom() { // nearly all of the error is noise, which no remedy takes away
+		positions, help = 10*diagnosedPositions, 0
+	}
 	var windows []*leastsq.Window
-	for _, w := range dataset.Spread(d.Train, max(1, diagnosedPositions/(len(first.Tracks)*len(first.Frames)))) {
+	for _, w := range dataset.Spread(d.Train, max(1, positions/(len(first.Tracks)*len(first.Frames)))) {
 		unweighted := *w // the fit's weights are for positions, and hide what it could not follow
 		unweighted.Trust = leastsq.FullTrust(len(w.Tracks))
 		windows = append(windows, &unweighted)
@@ -36,7 +39,7 @@ func Diagnose(d *dataset.Observed, m *model.Model, workers int) (plain, remedy R
 	var tried []Remedy
 	for _, v := range variants(d, m.Design) {
 		r := &regression{Trainer: &Trainer{Workers: workers}, Learned: &Learned{Model: &model.Model{Design: v.design}}}
-		r.Model.Training, r.windows, r.closed = m.Training, windows, d.Closed
+		r.Model.Training, r.windows, r.closed, r.method = m.Training, windows, d.Closed, fit.method
 		if result, ok := r.try(v.drag); ok {
 			result.Flags = v.flags
 			tried = append(tried, result)
@@ -44,7 +47,7 @@ func Diagnose(d *dataset.Observed, m *model.Model, workers int) (plain, remedy R
 			return plain, remedy
 		}
 	}
-	return tried[0], chooseRemedy(tried)
+	return tried[0], chooseRemedy(tried, help)
 }
 
 // A variant is a design with flags added.
@@ -72,7 +75,7 @@ func variants(d *dataset.Observed, design model.Design) []variant {
 			weaker := v.design.External.Kind == "" || (v.design.External.Kind == "uniform" && kind == "harmonic")
 			v.design.External = d.External
 			v.design.External.Kind = kind
-			return weaker
+			return weaker && !d.Plan.Barostat
 		})
 	}
 	extend(all, "--own-types", func(v *variant) bool {
@@ -83,7 +86,7 @@ func variants(d *dataset.Observed, design model.Design) []variant {
 	extend(all, "--learn-masses", func(v *variant) bool {
 		known := v.design.Masses.Names == nil
 		v.design.Masses = d.Masses
-		return known && len(d.Masses.Names) > 1
+		return known && len(d.Masses.Names) > 1 && !d.Plan.Forces && d.Plan.Motion != model.Brownian
 	})
 	extend(all, "--coupling mass", func(v *variant) bool {
 		masses, coupled := d.Train[0].System.Masses, v.design.Pairing.MassCoupled
@@ -93,7 +96,7 @@ func variants(d *dataset.Observed, design model.Design) []variant {
 	})
 	extend(all, "--set mclnn.friction=true", func(v *variant) bool {
 		v.drag = !v.drag
-		return v.drag
+		return v.drag && d.Plan.RollsOut()
 	})
 	return all
 }
@@ -122,7 +125,13 @@ func (r *regression) try(drag bool) (Remedy, bool) {
 	}
 	result := Remedy{squares: slices.Min(losses), parameters: r.table.Size()}
 	for _, w := range r.windows {
-		result.count += float64(len(w.Frames) * len(w.Tracks) * len(w.Axes))
+		for _, f := range w.Frames {
+			for _, seen := range f.Seen {
+				if seen {
+					result.count += float64(len(w.Axes))
+				}
+			}
+		}
 	}
 	result.Unexplained = math.Sqrt(result.squares / losses[0])
 	return result, true
@@ -138,8 +147,8 @@ const (
 )
 
 // chooseRemedy returns the best by Schwarz's criterion, with a price on each flag. The first
-// of those tried has no flags.
-func chooseRemedy(tried []Remedy) (best Remedy) {
+// of those tried has no flags, and the remedy must take the share help off its error.
+func chooseRemedy(tried []Remedy, help float64) (best Remedy) {
 	var scores []float64
 	for _, r := range tried {
 		independent := r.count / smoothedFrames
@@ -148,7 +157,7 @@ func chooseRemedy(tried []Remedy) (best Remedy) {
 	least, noise := math.Inf(1), slices.Min(scores)
 	for i, r := range tried {
 		cost := (scores[i] - noise + nearlyAll*scores[0]) * math.Pow(furtherHelp, float64(len(r.Flags)))
-		if scores[i] < (1-leastHelp)*scores[0] && cost < least {
+		if scores[i] < (1-help)*scores[0] && cost < least {
 			best, least = r, cost
 		}
 	}

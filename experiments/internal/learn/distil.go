@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
 )
@@ -34,6 +35,20 @@ func (r *regression) distil(p *leastsq.Point) error {
 		r.Model.Weights, r.unknowns = weights, x[len(weights):]
 	}
 	return err
+}
+
+// dropForce gives the model no force between pairs, since none shows. With no prior, its band then
+// says how large a one the data could hide.
+func (r *regression) dropForce(p *leastsq.Point) (err error) {
+	target, err := p.Target(0)
+	if err != nil {
+		return err
+	}
+	pairs, _, _ := r.table.Constants()
+	clear(target.Coordinates[:pairs])
+	clear(r.Model.Weights)
+	r.prior.SliceSym(0, pairs).(*mat.SymDense).Zero()
+	return r.imitate(target.Coordinates)
 }
 
 // widenEnergy keeps the network smooth where a core's V falls through zero into a well. The

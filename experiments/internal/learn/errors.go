@@ -36,10 +36,7 @@ func (r *regression) tableCovariance() (*mat.SymDense, error) {
 	if err != nil {
 		return nil, err
 	}
-	var biases [][]float64
-	if r.bias != nil {
-		biases = append(biases, r.bias)
-	}
+	biases := r.biases
 	if r.best.Isotropic {
 		derivatives, err := r.network.Derivatives(r.Model.Weights)
 		if err != nil {

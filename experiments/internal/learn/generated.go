@@ -44,9 +44,9 @@ func (t *Trainer) mclnn(ctx context.Context, d *dataset.Generated) (*Learned, er
 	m.Training = m.Design.Describe(d.Train, d.Steps)
 	l := &Learned{Model: m, Optimizer: t.MCLNN.Optimizer, States: len(d.Train) * len(d.Train[0].Frames)}
 	if t.MCLNN.Optimizer == config.GaussNewton {
-		exact := rollouts{windows: dataset.AsWindows(d.Train), interval: d.Train[0].Interval, stride: d.Steps}
+		exact := residuals{method: shooting{}, windows: dataset.AsWindows(d.Train), interval: d.Train[0].Interval, stride: d.Steps}
 		exact.starts, exact.horizons = leastsq.KnownStarts, []float64{1}
-		err = (&regression{Trainer: t, Learned: l, rollouts: exact, massesGiven: true}).run(ctx)
+		err = (&regression{Trainer: t, Learned: l, residuals: exact, massesGiven: true}).run(ctx)
 	} else {
 		err = t.descend(ctx, l, d)
 	}

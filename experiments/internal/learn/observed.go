@@ -17,6 +17,51 @@ type Fit struct {
 	Train, HeldOut Trial
 	// Shortfall is the networks' squared error over that of the best table, or 0 without a table.
 	Shortfall float64
+	// Noise is set for Langevin and Brownian motion.
+	Noise *Noise
+
+	method method
+}
+
+// Noise is what the random part of a motion says about a fit.
+type Noise struct {
+	// Chance is the probability that noise alone would show as much of a force, and Significant says
+	// that this is small. If not, the model has no force between pairs.
+	Chance      float64
+	Significant bool
+	// Lasting is the variance in the residuals that outlasts any kick, beyond chance, and so is
+	// misfit. Effect is that of the law's part, and Kicks that of the rest.
+	Lasting, Effect, Kicks float64
+	// Turn is by how much the force changes from frame to frame, relative to its size.
+	Turn float64
+	// Overdamped says that the friction is too strong for the frames to show inertia.
+	Overdamped bool
+}
+
+func methodFor(d *dataset.Observed) method {
+	switch {
+	case d.Plan.Forces:
+		return forceMatching{}
+	case d.Plan.Motion != model.Newtonian:
+		return newThermal(d.Plan, d.Train, d.Survey.Interval)
+	}
+	return shooting{}
+}
+
+// recordBath keeps what a fit to thermal motion has found beside the law.
+func (f *Fit) recordBath(r *regression) {
+	m, isThermal := r.method.(*thermal)
+	if !isThermal || m.moments.counts[0] == 0 {
+		return
+	}
+	f.Model.Training.Thermal = &m.Thermal
+	if sums := m.moments; r.random {
+		f.Noise = &Noise{
+			Chance: r.chance, Significant: r.chance <= significance, Turn: sums.turn(),
+			Lasting: max(sums.beyondChance(reach(m.Motion)+2), 0), Kicks: sums.covariance(0),
+			Effect: sums.effects / sums.counts[0], Overdamped: m.Friction*m.interval > overdamped/2,
+		}
+	}
 }
 
 // A Trial is windows with their residuals under the finished law, and under no force. If
@@ -24,6 +69,8 @@ type Fit struct {
 type Trial struct {
 	Windows      []*leastsq.Window
 	Fitted, Free *leastsq.Evaluation
+	// Foreseen is set for held-out random motion. It has the law's values before each kick.
+	Foreseen *leastsq.Evaluation
 }
 
 // Observed trains MCLNN on the training windows, and only then looks at the others. After
@@ -38,10 +85,12 @@ func (t *Trainer) Observed(ctx context.Context, d *dataset.Observed) (*Fit, erro
 	for _, w := range d.Train {
 		fit.States += len(w.Frames)
 	}
-	planned := rollouts{starts: d.Plan.Starts, interval: d.Survey.Interval, stride: d.Plan.Stride, measured: true}
-	planned.horizons = d.Plan.Horizons
-	r := &regression{Trainer: t, Learned: fit.Learned, rollouts: planned, maxStride: d.Plan.MaxStride}
-	r.windows, r.phase, r.closed, r.massesGiven = d.Train, d.Motion.Phase, d.Closed, d.MassesGiven
+	planned := residuals{starts: d.Plan.Starts, interval: d.Survey.Interval, stride: d.Plan.Stride, measured: true}
+	planned.method, planned.horizons = methodFor(d), d.Plan.Horizons
+	fit.method = planned.method
+	r := &regression{Trainer: t, Learned: fit.Learned, residuals: planned, maxStride: d.Plan.MaxStride}
+	r.windows, r.phase, r.random = d.Train, d.Kinematics.Phase, d.Plan.Motion.IsRandom()
+	r.closed, r.massesGiven = d.Closed, d.MassesGiven
 	if err = r.run(ctx); err == nil {
 		err = r.recordErrors()
 	}
@@ -51,11 +100,15 @@ func (t *Trainer) Observed(ctx context.Context, d *dataset.Observed) (*Fit, erro
 	if err != nil && !lawless {
 		return fit, err
 	}
-	fit.Engine, fit.Model.Training.Steps = t.engine(fit.Model.Design), r.stride
+	fit.Engine = t.engine(fit.Model.Design)
+	if !d.Plan.Forces {
+		fit.Model.Training.Steps = r.stride
+	}
+	fit.recordBath(r)
 	heldOut := planned
 	heldOut.windows, heldOut.stride = d.Validation, r.stride
 	r.unknowns = nil // they may have diverged
-	if fit.Train, err = t.trial(&r.rollouts, nil); err != nil {
+	if fit.Train, err = t.trial(&r.residuals, nil); err != nil {
 		return fit, err
 	}
 	if lawless {
@@ -66,12 +119,17 @@ func (t *Trainer) Observed(ctx context.Context, d *dataset.Observed) (*Fit, erro
 	fit.Train.Fitted = r.best.Evaluation
 	if t.MCLNN.Tabular(fit.Model.Design) {
 		fit.Engine, fit.Shortfall = model.Fused, r.best.Loss/r.best.Freedom/r.best.Variance()
-		fit.Check, err = r.checkTable()
+		if d.Plan.RollsOut() {
+			fit.Check, err = r.checkTable()
+		}
 	} else {
 		err = r.compile(d.Validation)
 	}
 	if err == nil {
 		fit.HeldOut, err = t.validate(ctx, &heldOut, r.fitted)
+	}
+	if m, isThermal := r.method.(*thermal); err == nil && isThermal && r.random && fit.HeldOut.Fitted != nil {
+		fit.HeldOut.Foreseen, err = heldOut.score(heldOut.problemOf(m.foreseen, t.Workers), r.fitted)
 	}
 	return fit, err
 }
@@ -83,13 +141,13 @@ func (f *Fit) abandon() {
 	f.Stages = append(f.Stages, Stage{string(model.MCLNN), state})
 }
 
-func (t *Trainer) trial(r *rollouts, fitted *leastsq.Evaluation) (Trial, error) {
+func (t *Trainer) trial(r *residuals, fitted *leastsq.Evaluation) (Trial, error) {
 	free, err := r.freeFlight(1, t.Workers)
-	return Trial{r.windows, fitted, free}, err
+	return Trial{Windows: r.windows, Fitted: fitted, Free: free}, err
 }
 
 // validate fits the starts of held-out windows under a law that stays as it is.
-func (t *Trainer) validate(ctx context.Context, r *rollouts, e estimate) (Trial, error) {
+func (t *Trainer) validate(ctx context.Context, r *residuals, e estimate) (Trial, error) {
 	fitted, err := t.fitStarts(ctx, r, e)
 	if err != nil && !train.IsNumerical(err) {
 		return Trial{}, err
@@ -98,11 +156,14 @@ func (t *Trainer) validate(ctx context.Context, r *rollouts, e estimate) (Trial,
 	return t.trial(r, fitted)
 }
 
-func (t *Trainer) fitStarts(ctx context.Context, r *rollouts, e estimate) (*leastsq.Evaluation, error) {
+func (t *Trainer) fitStarts(ctx context.Context, r *residuals, e estimate) (*leastsq.Evaluation, error) {
 	for _, horizon := range r.horizons {
 		o, err := r.objective(e, horizon, t.Workers)
 		if err != nil {
 			return nil, err
+		}
+		if len(r.unknowns) == 0 {
+			return r.score(o.Problem, e)
 		}
 		o.Frozen = true
 		next := roughRound("held-out starts", horizon)

@@ -15,16 +15,19 @@ import (
 )
 
 // A regression fits MCLNN to windows by least squares. Cheap stages bring the weights
-// near their best. The main stage then minimises the network's own loss on positions.
+// near their best. The main stage then minimises the network's own loss.
 type regression struct {
 	*Trainer
 	*Learned
-	rollouts
+	residuals
 	maxStride int
 	phase     float64 // of the fast motion in one interval
 
 	// closed says that every particle is followed, and massesGiven that the user chose the fixed ones.
 	closed, massesGiven bool
+	// random says that the motion is, and chance how likely its noise was to show so much of a force.
+	random bool
+	chance float64
 	// balance is what the centre of mass says about the masses, as in leastsq.Balance.
 	balance *mat.SymDense
 
@@ -34,8 +37,8 @@ type regression struct {
 	// prior is that of the table's coefficients, in units of priorVariance.
 	prior         *mat.SymDense
 	priorVariance float64
-	// bias is the error that the integrator's step leaves in the law's coordinates.
-	bias []float64
+	// biases are the errors that finite steps of time leave in the law's coordinates.
+	biases [][]float64
 	// fitted is the model as a law, and best the main loss linearised there.
 	fitted estimate
 	best   *leastsq.Point
@@ -69,13 +72,13 @@ func (r *regression) prepare(ctx context.Context) error {
 		return err
 	}
 	d := r.Model.Design
-	if r.measured && (d.Masses.Names != nil || d.External.Kind != "") {
+	if r.measured && (d.Masses.Names != nil || d.External.Kind != "" || r.random) {
 		r.rescale(guess.parameters)
 	}
 	switch {
 	case !config.FitsTable(d):
 		return r.prepareOnGraph(ctx, guess)
-	case r.measured && explained < leastExplained:
+	case r.measured && !r.random && explained < leastExplained:
 		return errNoForce
 	}
 	return r.prepareOnTable(ctx, guess)

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
-	"github.com/mclnn-go/mclnn/experiments/internal/train"
 	"github.com/mclnn-go/mclnn/internal/spline"
 )
 
@@ -20,6 +19,8 @@ const (
 	// A first guess that explains less than leastExplained of the accelerations' squares
 	// has found nothing: chance alone gives its few dozen coefficients about that much.
 	leastExplained = 0.02
+	// In random motion, a force counts if noise alone would show as much with a chance under significance.
+	significance = 1e-3
 )
 
 func (r *regression) newTable() *leastsq.Table {
@@ -47,8 +48,7 @@ func (r *regression) newTable() *leastsq.Table {
 }
 
 func (r *regression) matching() *leastsq.Problem {
-	block := func(w *leastsq.Window) leastsq.Block { return leastsq.Matching{Window: w} }
-	return leastsq.NewProblem(r.windows, block, r.Workers)
+	return leastsq.NewProblem(r.windows, r.method.linear, r.Workers)
 }
 
 // guess regresses the estimated accelerations on a table of forces, with no rollout. It also
@@ -64,15 +64,20 @@ func (r *regression) guess() (guess estimate, explained float64, err error) {
 	return estimate{r.table, coefficients}, 1 - expected/none.Value(), err
 }
 
-// smooth gives a table's objective the prior that the data at x call for.
+// smooth gives a table's objective the prior that the data at x call for. Instruments see too
+// little of a hard core to choose its shape, so with them the first guess's choice stands.
 func (r *regression) smooth(o *leastsq.Objective, x []float64) (*leastsq.Point, error) {
 	p, err := o.At(x)
 	if err == nil {
 		o.Prior = nil // it would swell the variance
-		r.priorVariance = p.Variance()
-		r.prior = r.table.SmoothnessPrior(p, r.priorVariance)
-		r.addMassPrior(r.prior, r.priorVariance)
-		o.Prior = r.prior
+		variance := p.Variance()
+		if p.HasInstruments() {
+			r.prior.ScaleSym(variance/r.priorVariance, r.prior)
+		} else {
+			r.prior = r.table.SmoothnessPrior(p, variance)
+			r.addMassPrior(r.prior, variance)
+		}
+		o.Prior, r.priorVariance = r.prior, variance
 	}
 	return p, err
 }
@@ -99,19 +104,17 @@ func (r *regression) prepareOnTable(ctx context.Context, e estimate) (err error)
 		r.moveTo(&e, stage.Best)
 		r.Stages = append(r.Stages, stage)
 	}
-	p, err := r.smooth(o, r.point(e))
-	if err == nil && r.measured {
-		before := r.rollouts
-		if refined, err := r.refineStep(o, &e); err == nil {
-			p = refined
-		} else if train.IsNumerical(err) { // the misfit is so large that the step is of no account
-			r.rollouts, r.bias, r.prior = before, nil, o.Prior
-		} else {
-			return err
-		}
+	if _, err := r.smooth(o, r.point(e)); err != nil {
+		return err
 	}
+	p, err := r.method.settle(r, o, &e)
 	if err != nil {
 		return err
+	}
+	if pairs, _, _ := r.table.Constants(); r.random {
+		if r.chance = p.Chance(pairs); r.chance > significance {
+			return r.dropForce(p)
+		}
 	}
 	return r.distil(p)
 }

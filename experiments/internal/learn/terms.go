@@ -85,7 +85,7 @@ func (r *regression) estimateStep(force []float64) error {
 	s := stepping{least: r.stride, most: r.maxStride, size: r.phase * r.phase / 12}
 	s.cost, s.variance = s.size*s.size*free.Loss, r.Main().BestLoss*free.Count/free.Freedom
 	r.stride = s.choose()
-	r.bias = floats.ScaleTo(force, s.size*squared(r.stride), force)
+	r.biases = [][]float64{floats.ScaleTo(force, s.size*squared(r.stride), force)}
 	return nil
 }
 

@@ -13,7 +13,7 @@ type Block interface {
 	// Unknowns returns a first guess of the numbers that are fitted for this block alone.
 	Unknowns() []float64
 	// fill computes the residuals, and their derivatives if the sheet has columns for them.
-	fill(s *sheet, a Accelerator, unknowns []float64) error
+	fill(s *sheet, f Field, unknowns []float64) error
 }
 
 // A Residual is the model's value less the observed one, for one particle in one frame.
@@ -23,9 +23,10 @@ type Residual struct {
 }
 
 // A sheet is a worker's memory for one block. It has a row for each number observed, and
-// these columns: the derivatives by the parameters, the residual, and any derivatives
-// by the block's own unknowns.
+// these columns: the derivatives by the parameters, the residual, and either any derivatives
+// by the block's own unknowns, or an instrument for each parameter.
 type sheet struct {
+	worker     int
 	derive     bool // whether derivatives are wanted at all
 	parameters int
 	columns    int
@@ -39,22 +40,33 @@ type sheet struct {
 	response []float64
 	// pending is the loss that such a block expects to lose when its unknowns do so.
 	pending float64
-	motion  Motion
+	// absorbed counts unknowns that the block has projected out of its rows, and forgets.
+	absorbed     int
+	instrumented bool
+	motion       Motion
 }
 
 // begin empties the sheet, and sizes the motion, for the given number of columns of own unknowns.
 func (s *sheet) begin(coordinates, ownColumns int) *Motion {
-	s.columns = (s.parameters + ownColumns + kernel.Lanes) / kernel.Lanes * kernel.Lanes
-	s.rows, s.places, s.own, s.response, s.pending = s.rows[:0], s.places[:0], nil, nil, 0
+	s.columns = padded(s.parameters + 1 + ownColumns)
+	s.rows, s.places, s.own, s.response = s.rows[:0], s.places[:0], nil, nil
+	s.pending, s.absorbed, s.instrumented = 0, 0, false
+	return s.sizeMotion(coordinates, ownColumns)
+}
+
+func (s *sheet) sizeMotion(coordinates, ownColumns int) *Motion {
 	m := &s.motion
 	m.Columns, m.Parameters = 0, s.parameters
 	if s.parameters+ownColumns > 0 {
-		m.Columns = s.columns
+		m.Columns = padded(s.parameters + 1 + ownColumns)
 	}
 	m.Q, m.V, m.A = resized(m.Q, coordinates), resized(m.V, coordinates), resized(m.A, coordinates)
 	m.DA = resized(m.DA, coordinates*m.Columns)
 	return m
 }
+
+// padded rounds a number of columns up to whole vectors.
+func padded(columns int) int { return (columns + kernel.Lanes - 1) / kernel.Lanes * kernel.Lanes }
 
 // add appends the rows of each particle that was seen in a frame. tangents are those of
 // the model's values.
@@ -88,7 +100,11 @@ func (b Matching) Source() *Window { return b.Window }
 // Unknowns implements Block.
 func (Matching) Unknowns() []float64 { return nil }
 
-func (b Matching) fill(s *sheet, a Accelerator, _ []float64) error {
+func (b Matching) fill(s *sheet, field Field, _ []float64) error {
+	a, err := field.For(b.System, s.worker)
+	if err != nil {
+		return err
+	}
 	m := s.begin(3*b.System.Len(), 0)
 	m.DQ, m.DV = nil, nil
 	for i, f := range b.Frames {

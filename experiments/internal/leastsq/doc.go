@@ -2,8 +2,9 @@
 //
 // A [Field] gives accelerations, and their derivatives by the state and by its
 // parameters. A [Block] turns a [Window] of observations into residuals under a field:
-// [Shooting] rolls the window out from a start of its own (multiple shooting), and
-// [Matching] compares accelerations with no rollout. A [Problem] adds the blocks up to
+// [Shooting] rolls the window out from a start of its own (multiple shooting),
+// [Matching] compares accelerations with no rollout, and [Differences] compares finite
+// differences of thermal motion, or a file's forces. A [Problem] adds the blocks up to
 // normal equations, from which each block's own unknowns have been eliminated by a
 // Schur complement. An [Objective] adds a prior to those, and gives the steps of the
 // Gauss-Newton method. The same equations give the error bars.

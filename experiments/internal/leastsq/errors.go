@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/mclnn-go/mclnn/data"
 )
@@ -116,3 +117,31 @@ func (p *Point) Cost(deviation []float64) float64 { return quadratic(p.informati
 
 // Effect returns the summed loss that a law which is linear in its coordinates takes away.
 func (p *Point) Effect() float64 { return p.Cost(p.coordinates) }
+
+// Chance returns the probability that noise alone would show as much of a force as the data
+// do. It is the χ² test of all coordinates below end being zero, with no prior.
+func (p *Point) Chance(end int) float64 {
+	size := len(p.coordinates)
+	// What the equations say at zero: their gradient there, and the loss that a step could take away.
+	gradient := floats.SubTo(make([]float64, size), p.slope(), times(p.information(), p.coordinates))
+	gain := func(first int) float64 {
+		if first == size {
+			return 0
+		}
+		step, ok := solve(symmetric(p.information().SliceSym(first, size)), column(gradient[first:]))
+		if !ok {
+			return 0
+		}
+		return floats.Dot(gradient[first:], step.RawMatrix().Data)
+	}
+	tested := distuv.ChiSquared{}
+	for k := range end {
+		if p.information().At(k, k) > 0 {
+			tested.K++
+		}
+	}
+	if tested.K == 0 {
+		return 1
+	}
+	return tested.Survival((gain(0) - gain(end)) / (p.Variance() * p.Overdispersion()))
+}

@@ -64,8 +64,7 @@ func newModel(extended bool) *model.Model {
 // rows returns a block's sheet, with the derivatives by so many parameters.
 func rows(b Block, law Law, x []float64, parameters int) *sheet {
 	s := &sheet{derive: true, parameters: parameters}
-	accelerator := testkit.Must(testkit.Must(law.Field(x[:parameters])).For(b.Source().System, 0))
-	testkit.Must(0, b.fill(s, accelerator, x[parameters:]))
+	testkit.Must(0, b.fill(s, testkit.Must(law.Field(x[:parameters])), x[parameters:]))
 	return s
 }
 

@@ -23,6 +23,8 @@ type Problem struct {
 	firsts []int // where each block's unknowns begin among all, and where the last ones end
 	team   *parallel.Team
 	sheets []sheet
+	// remainder is the loss that the instruments do not see, at the first linearisation.
+	remainder *float64
 }
 
 // NewProblem returns the problem with a block for each window, on the given number of cores.
@@ -56,6 +58,8 @@ type Evaluation struct {
 	normal *mat.SymDense
 	// squares is the weighted sum of squares, which stands for the loss in those equations.
 	squares float64
+	// moments holds Zᵀ[J r Z], if the blocks have instruments Z.
+	moments []float64
 }
 
 // A Part is one block's share of an evaluation.
@@ -63,7 +67,8 @@ type Part struct {
 	Residuals []Residual
 
 	loss, squares, freedom float64
-	normal, gradient       []float64
+	normal, moments        []float64
+	gradient               []float64
 	own                    []int
 	response               []float64
 	err                    error
@@ -88,8 +93,8 @@ func (p *Problem) evaluate(field Field, unknowns []float64, parameters int, deri
 		parts := e.Parts[first:min(first+batch, len(p.Blocks))]
 		p.team.Run(len(parts), func(worker, task int) {
 			i, s := first+task, &p.sheets[worker]
-			s.derive, s.parameters = derive, parameters
-			parts[task].err = parts[task].compute(p.Blocks[i], field, unknowns[p.firsts[i]:p.firsts[i+1]], s, worker)
+			s.worker, s.derive, s.parameters = worker, derive, parameters
+			parts[task].err = parts[task].compute(p.Blocks[i], field, unknowns[p.firsts[i]:p.firsts[i+1]], s)
 		})
 		for i := range parts {
 			if parts[i].err != nil {
@@ -98,7 +103,12 @@ func (p *Problem) evaluate(field Field, unknowns []float64, parameters int, deri
 			e.add(&parts[i])
 		}
 	}
-	if !geometry.Finite(e.Loss) || !geometry.Finite(e.normal.RawSymmetric().Data...) {
+	if e.moments != nil && geometry.Finite(e.moments...) {
+		if err := p.project(e); err != nil {
+			return nil, err
+		}
+	}
+	if !geometry.Finite(e.Loss) || !geometry.Finite(e.moments...) || !geometry.Finite(e.normal.RawSymmetric().Data...) {
 		return nil, data.ErrDiverged
 	}
 	return e, nil
@@ -113,18 +123,19 @@ func (e *Evaluation) add(part *Part) {
 		floats.Add(e.normal.RawSymmetric().Data, part.normal)
 		part.normal = nil
 	}
+	if e.moments == nil {
+		e.moments = part.moments
+	} else if part.moments != nil {
+		floats.Add(e.moments, part.moments)
+	}
+	part.moments = nil
 }
 
-func (p *Part) compute(b Block, field Field, unknowns []float64, s *sheet, worker int) error {
-	w := b.Source()
-	accelerator, err := field.For(w.System, worker)
-	if err != nil {
+func (p *Part) compute(b Block, field Field, unknowns []float64, s *sheet) error {
+	if err := b.fill(s, field, unknowns); err != nil {
 		return err
 	}
-	if err := b.fill(s, accelerator, unknowns); err != nil {
-		return err
-	}
-	p.weigh(w, s)
+	p.weigh(b.Source(), s)
 	p.own, p.response = s.own, s.response
 	if !s.derive {
 		return nil
@@ -152,7 +163,7 @@ func (p *Part) weigh(w *Window, s *sheet) {
 			kernel.Affine(rows, math.Sqrt(weight), rows, 0)
 		}
 	}
-	p.freedom = float64(max(len(p.Residuals)*axes-len(s.own), 0))
+	p.freedom = float64(max(len(p.Residuals)*axes-len(s.own)-s.absorbed, 0))
 }
 
 // reduce forms the block's normal equations, and eliminates its own unknowns from them.
@@ -164,6 +175,11 @@ func (p *Part) reduce(s *sheet) error {
 	for rows := range slices.Chunk(s.rows, rowsAtOnce*s.columns) {
 		kernel.MatMul(product, rows, rows, s.columns, len(rows)/s.columns, s.columns, 1, s.columns)
 		floats.Add(gram.RawMatrix().Data, product)
+	}
+	if s.instrumented {
+		moments := mat.DenseCopyOf(gram.Slice(width, width+s.parameters, 0, width+s.parameters))
+		p.moments, p.gradient = moments.RawMatrix().Data, mat.Col(nil, s.parameters, moments)
+		return nil
 	}
 	normal := mat.DenseCopyOf(gram.Slice(0, width, 0, width))
 	if own := len(s.own); own > 0 && s.response == nil {

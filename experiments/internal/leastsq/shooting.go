@@ -44,7 +44,11 @@ func (b Shooting) Unknowns() []float64 {
 // minHorizon is the fewest frames on each side of the anchor, if there are that many.
 const minHorizon = 2
 
-func (b Shooting) fill(s *sheet, a Accelerator, start []float64) error {
+func (b Shooting) fill(s *sheet, field Field, start []float64) error {
+	a, err := field.For(b.System, s.worker)
+	if err != nil {
+		return err
+	}
 	if b.Starts == KnownStarts {
 		start = b.Start()
 	}

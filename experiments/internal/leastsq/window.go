@@ -30,6 +30,42 @@ type Frame struct {
 	// The state and the accelerations A are estimates, for all particles.
 	data.State
 	A []float64
+	// Cast is nil in a window for rollouts, whose particles all last through it in one box.
+	Cast *Cast
+}
+
+// A Cast is the particles that one frame has, in its own box.
+type Cast struct {
+	System *data.System
+	// Members lists their places in the window.
+	Members []int32
+}
+
+// Gather returns the members' vectors, of those for a whole window.
+func (c *Cast) Gather(vectors []float64) []float64 {
+	gathered := make([]float64, 0, 3*len(c.Members))
+	for _, i := range c.Members {
+		gathered = append(gathered, vectors[3*i:3*i+3]...)
+	}
+	return gathered
+}
+
+// scatter is the inverse of Gather, for a window of so many particles.
+func (c *Cast) scatter(vectors []float64, particles int) []float64 {
+	scattered := make([]float64, 3*particles)
+	for k, i := range c.Members {
+		copy(scattered[3*i:3*i+3], vectors[3*k:])
+	}
+	return scattered
+}
+
+// Snapshot returns the particles of a frame, with their estimated state.
+func (w *Window) Snapshot(frame int) (*data.System, data.State) {
+	f := &w.Frames[frame]
+	if f.Cast == nil {
+		return w.System, f.State
+	}
+	return f.Cast.System, data.State{Q: f.Cast.Gather(f.Q), V: f.Cast.Gather(f.V)}
 }
 
 // Trust says how much a particle's residuals count. One of squared length d² adds
@@ -51,14 +87,18 @@ func (t Trust) loss(d2 float64) (loss, weight float64) {
 // Start returns the estimated state at the anchor: positions, then velocities.
 func (w *Window) Start() []float64 { return slices.Concat(w.Frames[w.Anchor].Q, w.Frames[w.Anchor].V) }
 
-// Trajectories returns the windows' estimated states, at the given nominal interval.
-func Trajectories(windows []*Window, interval float64) []data.Trajectory {
-	trajectories := make([]data.Trajectory, len(windows))
-	for i, w := range windows {
-		trajectories[i] = data.Trajectory{System: w.System, Time: w.Frames[0].Time, Interval: interval}
-		for _, f := range w.Frames {
-			trajectories[i].Frames = append(trajectories[i].Frames, f.State)
+// Trajectories returns the windows' estimated states, at the given nominal interval. Another
+// begins wherever the particles or their box change.
+func Trajectories(windows []*Window, interval float64) (all []data.Trajectory) {
+	for _, w := range windows {
+		for k, f := range w.Frames {
+			system, state := w.Snapshot(k)
+			if k == 0 || system != all[len(all)-1].System {
+				all = append(all, data.Trajectory{System: system, Time: f.Time, Interval: interval})
+			}
+			last := &all[len(all)-1]
+			last.Frames = append(last.Frames, state)
 		}
 	}
-	return trajectories
+	return all
 }

@@ -30,8 +30,15 @@ func Run(o *evaluate.Outcome) (*report.Page, error) {
 	if o.Law == nil {
 		survey := o.Metrics.Data
 		page.Findings = slices.Concat([]string{o.Metrics.Verdict.Text}, LawFindings(o), survey.Warnings)
-		if o.HeldOut.Fitted != nil {
+		if g := o.Metrics.PairCorrelation; g != nil {
+			page.Sections = append(page.Sections, structure(g))
+		}
+		switch {
+		case o.HeldOut.Fitted == nil:
+		case survey.RolledOut():
 			page.Sections = append(page.Sections, heldOut(o.HeldOut, survey.Interval))
+		case !o.MCLNN().Training.Failed():
+			page.Sections = append(page.Sections, heldOutEquations(o.HeldOut, survey, o.MCLNN().Training))
 		}
 		notes := slices.Concat(SurveyNotes(survey), FitNotes(survey))
 		page.Sections = append(page.Sections,
@@ -96,6 +103,9 @@ func LawFindings(o *evaluate.Outcome) (findings []string) {
 	}
 	if o.HasLaw() {
 		findings = append(findings, o.MCLNN().Findings()...)
+	}
+	if g := o.Metrics.PairCorrelation; g != nil {
+		findings = append(findings, structureFinding(g))
 	}
 	if o.Config.MCLNN.LearnBonds && o.HasLaw() {
 		bonds := apply(o.Metrics.MCLNN.Bonds, func(b [2]int) string { return fmt.Sprint(b[0], "-", b[1]) })

@@ -16,6 +16,10 @@ func SurveyNotes(s *dataset.Survey) []string {
 		fmt.Sprintf("%d windows train and %d others validate. Each has about %d frames.",
 			s.TrainWindows, s.ValidationWindows, s.Points),
 	}
+	if s.Forces {
+		notes = []string{fmt.Sprintf("The files hold %d positions. The forces at %d of them were left out.", s.Positions, s.LeftOut),
+			fmt.Sprintf("%d frames, or parts of frames, train and %d others validate.", s.TrainWindows, s.ValidationWindows)}
+	}
 	if s.Noise > 0 {
 		notes = append(notes, fmt.Sprintf("The noise in each coordinate is about %.2g.", s.Noise))
 	}
@@ -31,13 +35,15 @@ var fates = [][2]string{
 	{"swapped label", "Swapped labels, put right"},
 	{"broken track", "Broken tracks, joined"},
 	{"jump", "Jumps, at which a track was cut"},
-	{"stray point", "Points too far from the rollouts to have a say"},
+	{"stray point", "Points too far from the fit to have a say"},
 }
 
 // FitNotes words the step that training chose, and what was set aside.
-func FitNotes(s *dataset.Survey) []string {
+func FitNotes(s *dataset.Survey) (notes []string) {
 	const named = 3
-	notes := []string{fmt.Sprintf("The integrator takes %d steps between frames.", s.Stride)}
+	if s.RolledOut() {
+		notes = []string{fmt.Sprintf("The integrator takes %d steps between frames.", s.Stride)}
+	}
 	for _, fate := range fates {
 		found := slices.DeleteFunc(slices.Clone(s.SetAside), func(i dataset.Incident) bool { return i.What != fate[0] })
 		places := apply(found[:min(named, len(found))], func(i dataset.Incident) string {

@@ -42,8 +42,12 @@ func Of(r *data.Recording) []Track {
 		tracks[particle] = Track{particle, make([]Point, 0, count)}
 	}
 	for frame, f := range r.Frames {
+		own := geometry.NewSpace(f.Box.Vectors, f.Box.Periodic)
 		for i, particle := range f.Present {
 			t, p := &tracks[particle], Point{Frame: frame, Time: f.Time, Q: geometry.At(f.Q, i)}
+			if own.IsPeriodic() && own != space { // a box that changes carries its particles with it
+				p.Q = own.Carry(p.Q, &space)
+			}
 			if len(t.Points) > 0 && space.IsPeriodic() {
 				p.Q = nearestImage(&space, p.Q, t.Last().Q)
 			}

@@ -101,8 +101,25 @@ func Rank(s Samples) []Fit {
 		}
 	})
 	fits := slices.Concat(found...)
+	if s.Modes != nil {
+		s.ruleOut(fits)
+	}
 	slices.SortStableFunc(fits, func(a, b Fit) int { return cmp.Compare(a.cost, b.cost) })
 	return fits
+}
+
+// ruleOut applies if the error bars allow a formula of one term. It puts last all sums, and the
+// formulas that the bars exclude: where those are wide, simplicity would outweigh a plain miss.
+func (s Samples) ruleOut(fits []Fit) {
+	const excluded, last = 2, 1e9
+	if !slices.ContainsFunc(fits, func(f Fit) bool { return len(f.Terms) == 1 && f.Error <= s.Accuracy }) {
+		return
+	}
+	for i := range fits {
+		if fits[i].Error > excluded*s.Accuracy || len(fits[i].Terms) > 1 {
+			fits[i].cost *= last
+		}
+	}
 }
 
 // A problem is a weighted least-squares fit.

@@ -9,9 +9,23 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/train"
 )
 
-// rollouts are windows, with the way in which they are rolled out.
-type rollouts struct {
+// A method is one kind of residual.
+type method interface {
+	// linear returns a window's residuals for the first guess, which is a plain regression.
+	linear(w *leastsq.Window) leastsq.Block
+	// block returns those that the law is fitted to, up to a horizon.
+	block(r *residuals, w *leastsq.Window, horizon float64) leastsq.Block
+	// unforced returns those that are left with no force at all. A law is judged against them.
+	unforced(r *residuals, w *leastsq.Window, horizon float64) leastsq.Block
+	// settle fits what the method needs beside the law, and measures its bias. It takes a table
+	// near its best, and returns the final objective, linearised there.
+	settle(r *regression, o *leastsq.Objective, e *estimate) (*leastsq.Point, error)
+}
+
+// residuals are windows, with the way in which they are compared with a law.
+type residuals struct {
 	windows []*leastsq.Window
+	method  method
 	starts  leastsq.Starts
 	// unknowns are the windows' starts as fitted so far, or nil for their first guesses.
 	unknowns []float64
@@ -30,21 +44,19 @@ type estimate struct {
 	parameters []float64
 }
 
-func (r *rollouts) problem(horizon float64, workers int) *leastsq.Problem {
-	return r.problemWith(r.starts, r.interval/float64(r.stride), horizon, workers)
+func (r *residuals) problem(horizon float64, workers int) *leastsq.Problem {
+	return r.problemOf(func(w *leastsq.Window) leastsq.Block { return r.method.block(r, w, horizon) }, workers)
 }
 
-func (r *rollouts) problemWith(starts leastsq.Starts, step, horizon float64, workers int) *leastsq.Problem {
-	p := leastsq.NewProblem(r.windows, func(w *leastsq.Window) leastsq.Block {
-		return leastsq.Shooting{Window: w, Starts: starts, Step: step, Horizon: horizon}
-	}, workers)
+func (r *residuals) problemOf(block func(*leastsq.Window) leastsq.Block, workers int) *leastsq.Problem {
+	p := leastsq.NewProblem(r.windows, block, workers)
 	if r.unknowns == nil {
 		r.unknowns = p.Unknowns()
 	}
 	return p
 }
 
-func (r *rollouts) score(p *leastsq.Problem, e estimate) (*leastsq.Evaluation, error) {
+func (r *residuals) score(p *leastsq.Problem, e estimate) (*leastsq.Evaluation, error) {
 	field, err := e.law.Field(e.parameters)
 	if err != nil {
 		return nil, err
@@ -52,19 +64,15 @@ func (r *rollouts) score(p *leastsq.Problem, e estimate) (*leastsq.Evaluation, e
 	return p.Score(field, r.unknowns)
 }
 
-// freeFlight returns the residuals of straight lines: the best ones, unless the starts are
-// known. A law of force is judged against those.
-func (r *rollouts) freeFlight(horizon float64, workers int) (*leastsq.Evaluation, error) {
-	starts := leastsq.FreeFlightStarts
-	if r.starts == leastsq.KnownStarts {
-		starts = r.starts
-	}
-	return r.problemWith(starts, r.interval, horizon, workers).Score(leastsq.NoForce{}, r.unknowns)
+// freeFlight returns the residuals with no force.
+func (r *residuals) freeFlight(horizon float64, workers int) (*leastsq.Evaluation, error) {
+	p := r.problemOf(func(w *leastsq.Window) leastsq.Block { return r.method.unforced(r, w, horizon) }, workers)
+	return p.Score(leastsq.NoForce{}, r.unknowns)
 }
 
 // objective returns the loss up to a horizon. It first weighs the observations by how well
 // the estimate accounts for them.
-func (r *rollouts) objective(e estimate, horizon float64, workers int) (*leastsq.Objective, error) {
+func (r *residuals) objective(e estimate, horizon float64, workers int) (*leastsq.Objective, error) {
 	o := &leastsq.Objective{Problem: r.problem(horizon, workers), Law: e.law, Parameters: len(e.parameters)}
 	if !r.measured {
 		return o, nil
@@ -81,10 +89,10 @@ func (r *rollouts) objective(e estimate, horizon float64, workers int) (*leastsq
 }
 
 // point returns all that an objective depends on.
-func (r *rollouts) point(e estimate) []float64 { return slices.Concat(e.parameters, r.unknowns) }
+func (r *residuals) point(e estimate) []float64 { return slices.Concat(e.parameters, r.unknowns) }
 
 // moveTo is the inverse of point.
-func (r *rollouts) moveTo(e *estimate, x []float64) {
+func (r *residuals) moveTo(e *estimate, x []float64) {
 	e.parameters, r.unknowns = slices.Clone(x[:len(e.parameters)]), slices.Clone(x[len(e.parameters):])
 }
 

@@ -9,7 +9,40 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
+	"github.com/mclnn-go/mclnn/experiments/internal/train"
 )
+
+// shooting compares the positions with rollouts, from a start in each window.
+type shooting struct{}
+
+func (shooting) linear(w *leastsq.Window) leastsq.Block { return leastsq.Matching{Window: w} }
+
+func (shooting) block(r *residuals, w *leastsq.Window, horizon float64) leastsq.Block {
+	return leastsq.Shooting{Window: w, Starts: r.starts, Step: r.interval / float64(r.stride), Horizon: horizon}
+}
+
+// unforced gives straight lines: the best ones, unless the starts are known.
+func (shooting) unforced(r *residuals, w *leastsq.Window, horizon float64) leastsq.Block {
+	starts := leastsq.FreeFlightStarts
+	if r.starts == leastsq.KnownStarts {
+		starts = r.starts
+	}
+	return leastsq.Shooting{Window: w, Starts: starts, Step: r.interval, Horizon: horizon}
+}
+
+func (shooting) settle(r *regression, o *leastsq.Objective, e *estimate) (*leastsq.Point, error) {
+	p, err := o.At(r.point(*e))
+	if err != nil || !r.measured {
+		return p, err
+	}
+	before := r.residuals
+	refined, err := r.refineStep(o, e)
+	if train.IsNumerical(err) { // the misfit is so large that the step is of no account
+		r.residuals, r.biases, r.prior = before, nil, o.Prior
+		return p, nil
+	}
+	return refined, err
+}
 
 // negligibleVariances is the summed loss that an error of the law may add, in variances of a
 // residual. It stands for half a standard error.
@@ -33,7 +66,7 @@ func (r *regression) fitAt(stride int, o *leastsq.Objective, e estimate) (f step
 	if f.x, _, err = f.Step(0); err != nil {
 		return f, err
 	}
-	moved := r.rollouts
+	moved := r.residuals
 	moved.moveTo(&e, f.x)
 	f.stride = stride
 	f.residuals, err = moved.score(o.Problem, e)
@@ -41,6 +74,11 @@ func (r *regression) fitAt(stride int, o *leastsq.Objective, e estimate) (f step
 		err = data.ErrDiverged
 	}
 	return f, err
+}
+
+// withOtherBlocks returns the objective for the residuals as they are now.
+func (r *regression) withOtherBlocks(o *leastsq.Objective) *leastsq.Objective {
+	return &leastsq.Objective{Problem: r.problem(1, r.Workers), Law: o.Law, Parameters: o.Parameters, Prior: o.Prior}
 }
 
 // squared returns the step of a stride, squared, in intervals.
@@ -68,19 +106,17 @@ func (r *regression) refineStep(o *leastsq.Objective, e *estimate) (*leastsq.Poi
 	s := stepping{least: r.stride, most: r.maxStride}
 	r.stride *= 2
 	r.moveTo(e, before.x)
-	halved := &leastsq.Objective{Problem: r.problem(1, r.Workers), Law: e.law, Parameters: o.Parameters}
-	halved.Prior = o.Prior
-	last, err := r.fitAt(r.stride, halved, *e)
+	last, err := r.fitAt(r.stride, r.withOtherBlocks(o), *e)
 	if err != nil {
 		return nil, err
 	}
 	bias := slope(before, last)[:o.Parameters]
 	s.cost, s.size = last.Cost(bias), r.table.RMS(bias)/r.table.RMS(e.parameters)
 	for round := 0; ; round++ {
-		s.own, s.variance = r.ownStep(before, last, s.cost)
+		s.own, s.variance = r.ownStep(before, last, s.cost, clearlyBetter)
 		next := s.choose()
 		if round == maxRefinements || (round > 0 && next == r.stride) {
-			r.bias = floats.ScaleTo(bias, squared(r.stride)-s.own, bias)
+			r.biases = [][]float64{floats.ScaleTo(bias, squared(r.stride)-s.own, bias)}
 			return last.Point, nil
 		}
 		r.stride = next
@@ -108,8 +144,9 @@ const clearlyBetter = 0.5
 const leastTrace = 1e-3
 
 // ownStep returns the squared step that leaves the least residuals, and their variance then.
-// A simulation's data are best matched by its own step, and nature's by none.
-func (r *regression) ownStep(a, b stepFit, cost float64) (square, variance float64) {
+// A simulation's data are best matched by its own step, and nature's by none. The step must bring
+// the loss under the share better of that with none.
+func (r *regression) ownStep(a, b stepFit, cost, better float64) (square, variance float64) {
 	// A residual is limit + square × slope.
 	var limits, products, slopes float64
 	for i, part := range b.residuals.Parts {
@@ -125,7 +162,7 @@ func (r *regression) ownStep(a, b stepFit, cost float64) (square, variance float
 		}
 	}
 	square = -products / slopes
-	if least := limits + square*products; square > 0 && least < clearlyBetter*limits && slopes > leastTrace*cost {
+	if least := limits + square*products; square > 0 && least < better*limits && slopes > leastTrace*cost {
 		return square, least / b.Freedom
 	}
 	return 0, limits / b.Freedom

@@ -1,0 +1,103 @@
+package evaluate
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/learn"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// A diagnosis is what was found out about motion that is left unexplained.
+type diagnosis struct {
+	plain, remedy learn.Remedy
+	// assumed is the motion of the fit, and kind what the frames show. A fit to forces has neither.
+	assumed model.Motion
+	kind    learn.Kind
+	// travel is how far a particle moves in a frame, over the distance to its neighbour.
+	travel float64
+	// rigid names two particles whose distance never changes, or is empty.
+	rigid string
+	// shortfall is the networks' squared error over that of the best table.
+	shortfall float64
+}
+
+const (
+	// A remedy that leaves under curedShare of the accelerations rules other causes out.
+	curedShare = 0.2
+	// A network that leaves clearShortfall times a table's squared error is itself the main cause.
+	clearShortfall = 4
+	// Pairs change their neighbours between frames that are farTravel apart.
+	farTravel = 0.25
+)
+
+// signs say what shows each kind of motion.
+var signs = map[model.Motion]string{
+	model.Newtonian:  "the motion is smooth, with no sign of a heat bath",
+	model.Thermostat: "all particles speed up and slow down together, as under a thermostat",
+	model.Langevin:   "what a law leaves of the accelerations is random kicks",
+	model.Brownian:   "the steps are random, with no sign of inertia",
+}
+
+// otherMotion reports whether the frames show another than was assumed, which no remedy mimics.
+func (d diagnosis) otherMotion() bool {
+	if d.kind.Motion == "" || d.kind.Motion == d.assumed {
+		return false
+	}
+	switch {
+	case d.remedy.Flags == nil:
+		return true
+	case d.kind.Motion == model.Thermostat: // plain friction is such a drag too
+		left := math.Pow(d.remedy.Unexplained/d.plain.Unexplained, 2)
+		return left > 2*d.kind.Damped+0.01
+	}
+	return d.kind.Motion.IsRandom() && !d.cured()
+}
+
+func (d diagnosis) cured() bool { return d.remedy.Flags != nil && d.remedy.Unexplained < curedShare }
+
+// advise adds the likeliest cause to the verdict.
+func (v *Verdict) advise(d diagnosis) {
+	const tried = " A field from outside, other masses, friction and heat baths were tried where they apply, and do not help."
+	switch {
+	case v.Grade == None && d.travel > farTravel && !d.cured():
+		v.Text += fmt.Sprintf(" The frames are too far apart: from one to the next, a particle moves %.2g times the "+
+			"distance to its neighbour. Record more often.", d.travel)
+	case d.rigid != "" && v.Grade != Explained && !d.cured() && d.kind.Motion != model.Brownian:
+		v.Text += " The distance between " + d.rigid + " never changes. A rigid link has no law of force to learn."
+	case d.otherMotion():
+		if d.kind.Motion == model.Brownian && v.Grade == Partial { // a law for inertia means nothing then
+			v.Grade, v.Text = None, "No pair law explains this motion, if it has inertia. Do not use the model."
+		}
+		v.Suggestions = []string{"--motion " + string(d.kind.Motion)}
+		v.Text += fmt.Sprintf(" Try %s: %s.", v.Suggestions[0], signs[d.kind.Motion])
+	case d.shortfall > clearShortfall && d.remedy.Flags == nil:
+		v.Text += " A table of forces fits much better than the network: try a wider mclnn.hidden, or another seed."
+	case d.remedy.Flags != nil:
+		v.Suggestions = d.remedy.Flags
+		v.Text += fmt.Sprintf(" Try %s: in a quick trial, that cut the error of the accelerations from %s to %s.",
+			strings.Join(d.remedy.Flags, " "), percent(d.plain.Unexplained), percent(d.remedy.Unexplained))
+	case v.Grade == None:
+		v.Text += tried + " The motion may be lost in noise, each particle may have a thermostat of its own, " +
+			"or the frames may be too far apart."
+	case v.Grade == Partial && v.Misfit > smallMisfit:
+		v.Text += tried + " Look for unseen particles, a wrong cutoff, or forces that are not between pairs."
+	}
+	if len(v.Suggestions) == 0 || d.otherMotion() {
+		v.offerForces(d.kind)
+	}
+}
+
+// offerForces suggests those in the files, if a pair law fits them better than the motion.
+func (v *Verdict) offerForces(kind learn.Kind) {
+	if !(kind.Forces > 0 && kind.Forces < min(v.Unexplained/2, hopelessMisfit)) {
+		return
+	}
+	v.Text += fmt.Sprintf(" The files also have forces, of which a pair law leaves %s: --forces fits those.",
+		percent(kind.Forces))
+	if kind.Motion.IsRandom() { // the two flags exclude each other
+		v.Suggestions = nil
+	}
+	v.Suggestions = append(v.Suggestions, "--forces")
+}

@@ -1,0 +1,99 @@
+package learn
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// A Kind is the kind of motion that the frames show, by a quick regression.
+type Kind struct {
+	// Motion is empty if the frames are too few to tell, or fit no kind.
+	Motion model.Motion
+	// Damped is the share of the squared error that is left once each frame has a drag of its own.
+	Damped float64
+	// Forces is the share of the files' forces that a pair law leaves, or 1 if they have none.
+	Forces float64
+}
+
+// classifiedPositions tell a correlation to about a percent.
+const classifiedPositions = 10_000
+
+// Classify looks at the frames with no regard to the motion that the fit assumed.
+func Classify(d *dataset.Observed, m *model.Model, workers int) Kind {
+	kind := Kind{Damped: 1, Forces: 1}
+	if t, ok := regress(d.Trial(true, classifiedPositions), leastsq.ForceMatching(), m, workers); ok {
+		kind.Forces = math.Sqrt(t.Fitted.Loss / t.Free.Loss)
+	}
+	windows, dragged := d.Trial(false, classifiedPositions), leastsq.Numerov(0)
+	dragged.Drag, dragged.Barostat = true, d.Plan.Barostat
+	steps, stepsOK := regress(windows, leastsq.AdamsMoulton(1, 0), m, workers)
+	plain, plainOK := regress(windows, leastsq.Numerov(0), m, workers)
+	damped, dampedOK := regress(windows, dragged, m, workers)
+	if !stepsOK || !plainOK || !dampedOK {
+		return kind
+	}
+	kind.Damped = (damped.Fitted.Loss / damped.Fitted.Freedom) / (plain.Fitted.Loss / plain.Fitted.Freedom)
+	sumsOf := func(t Trial) moments { return total(momentsOf(t, d.Survey.Interval, unitMasses)) }
+	kind.Motion = classify(sumsOf(steps), sumsOf(plain), kind.Damped)
+	return kind
+}
+
+// regress fits a table to a stencil's equations.
+func regress(windows []*leastsq.Window, s leastsq.Stencil, m *model.Model, workers int) (t Trial, ok bool) {
+	if len(windows) == 0 {
+		return t, false
+	}
+	r := &regression{Learned: &Learned{Model: m}, residuals: residuals{windows: windows}}
+	table := r.newTable()
+	table.Masses.Fixed = slices.Repeat([]bool{true}, len(table.Masses.Fixed)) // one step could not find them
+	problem := leastsq.NewProblem(windows, func(w *leastsq.Window) leastsq.Block {
+		return leastsq.Differences{Window: w, Stencil: s}
+	}, workers)
+	e := estimate{table, make([]float64, table.Size())}
+	none, err := (&leastsq.Objective{Problem: problem, Law: table, Parameters: table.Size()}).At(e.parameters)
+	if err != nil || none.Freedom < 2*float64(table.Size()) {
+		return t, false
+	}
+	if e.parameters, _, err = none.Step(0); err != nil {
+		return t, false
+	}
+	fitted, err := r.residuals.score(problem, e)
+	return Trial{Windows: windows, Fitted: fitted, Free: none.Evaluation}, err == nil
+}
+
+const (
+	// Residuals are unrelated if their covariance is under unrelated of their long-run variance, and
+	// they are kicks if that is at least leastKick of their variance. Errors of position leave none.
+	unrelated, leastKick = 0.1, 0.1
+	// Kicks in one step relate the equations beside it by a quarter. Smooth motion does by more.
+	mostRelated = 0.35
+	// A thermostat's drag leaves at most dampedShare of the squared error.
+	dampedShare = 0.7
+	// A law alone accounts for Newtonian motion, if it leaves under smoothShare of its own square.
+	smoothShare = 0.01
+)
+
+// classify takes the moments of the steps, and of what a law leaves of the second differences.
+func classify(steps, accelerations moments, damped float64) model.Motion {
+	// areKicks reports whether the residuals are white noise, but for the lags up to the given one.
+	areKicks := func(m moments, lag int) bool {
+		size := m.longRun(lag)
+		return size > leastKick*m.covariance(0) && m.covariance(1) < mostRelated*m.covariance(0) &&
+			math.Abs(m.beyondChance(lag+1)) < unrelated*size
+	}
+	switch {
+	case areKicks(steps, 1):
+		return model.Brownian
+	case damped < dampedShare:
+		return model.Thermostat
+	case areKicks(accelerations, 2) && accelerations.turn() < 1:
+		return model.Langevin
+	case accelerations.kicks[0] < smoothShare*accelerations.effects:
+		return model.Newtonian
+	}
+	return ""
+}
