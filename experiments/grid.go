@@ -51,10 +51,16 @@ func (g *grid) check() error {
 		if err != nil {
 			return err
 		}
+		if err := checkInitIsOutside(c, g.options.Out); err != nil {
+			return err
+		}
 		if !c.FromFiles() {
+			if _, _, err := dataset.DesignFor(c); err != nil {
+				return fmt.Errorf("%s: %w", cell.Source.Origin, err)
+			}
 			continue
 		}
-		id := fmt.Sprint(c.Data, c.Design(0), c.MCLNN.Types, c.MCLNN.Engine)
+		id := fmt.Sprint(c.Data, c.Design(0), c.MCLNN.Types, c.MCLNN.Engine, c.MCLNN.Init)
 		if observed[id] == nil {
 			if observed[id], err = dataset.Observe(c); err != nil {
 				return fmt.Errorf("%s: %w", cell.Source.Origin, err)
@@ -148,7 +154,11 @@ func (g *grid) reopen() error {
 func describeAxes(source *config.Source) string {
 	var axes []string
 	for _, axis := range source.Axes {
-		axes = append(axes, axis.Key+" = "+config.Literal(axis.Values))
+		described := axis.Key + " = " + config.Literal(axis.Values)
+		if axis.Linked {
+			described = "and with it " + described
+		}
+		axes = append(axes, described)
 	}
 	return strings.Join(axes, ", ")
 }

@@ -57,6 +57,8 @@ func TestPaperTasksReachTheirAccuracy(t *testing.T) {
 				atMost(t, "validation loss", *m.ValidationLoss, 1e-11)
 				atMost(t, "force error", max(*m.ForceError, *m.PairForceError), 1e-4)
 				atMost(t, "MAE of L", max(m.MAE.Lagrangian, m.Moved.MAE.Lagrangian), 1e-4)
+				atMost(t, "worst MAE of L from 20 starts", *m.Starts.MAE.Lagrangian.Max, 1e-4)
+				atMost(t, "share that leaves the truth", m.Starts.Departed+math.Abs(float64(m.Starts.Count-20)), 0)
 				atMost(t, "MAE of the momenta", max(m.MAE.LinearMomentum, m.MAE.AngularMomentum), 1e-12)
 				atMost(t, "MAE of L with twice the particles", all.Larger.MAE.Lagrangian, 1e-2)
 				atMost(t, "difference between the engines", m.EngineCheck.Difference, 1e-3*m.TrainLoss)

@@ -60,7 +60,9 @@ func Reproduce(ctx context.Context, exact bool, options Options) (*Result, error
 	}
 	comparison := present.Comparison(outcomes...)
 	widthTable, _ := present.Widths(cells)
-	summary := strings.Join([]string{present.Training(outcomes...).Text(), widthTable.Text(), comparison.Text()}, "\n")
+	summary := strings.Join([]string{
+		present.Training(outcomes...).Text(), widthTable.Text(), present.Starts(outcomes...).Text(), comparison.Text(),
+	}, "\n")
 	return &Result{Folder: dir.Path, Report: dir.File(folder.Report), Summary: summary}, errors.Join(
 		atomicfile.Write(dir.File(folder.Results+".csv"), func(w io.Writer) error { return text.WriteCSV(w, comparison.Rows...) }),
 		saveTable(dir.Path, comparison), page.Save(dir.Path, options.Workers))

@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"path/filepath"
 	"strings"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
@@ -29,6 +30,10 @@ func begin(dir *folder.Folder, c *config.Config, data source, log func(string)) 
 	if !data.claim(checkpoint) {
 		return nil, dataChanged(dir.Path)
 	}
+	if len(checkpoint.Stages) > 0 && checkpoint.Initial != data.initial().Digest() {
+		return nil, fault.Input("cannot resume %s: the model of mclnn.init has changed: restore it, or start afresh", dir.Path)
+	}
+	checkpoint.Initial = data.initial().Digest()
 	if refit {
 		log("Note: this fit was begun by another method, so it is done again by least squares, which takes less time.")
 		clear(checkpoint.Stages)
@@ -40,6 +45,18 @@ func begin(dir *folder.Folder, c *config.Config, data source, log func(string)) 
 		return nil, err
 	}
 	return checkpoint, atomicfile.WriteBytes(dir.File(folder.Config), c.TOML())
+}
+
+// checkInitIsOutside refuses to write over the model that a run begins from.
+func checkInitIsOutside(c *config.Config, out string) error {
+	out, err := filepath.Abs(out)
+	if err != nil || c.MCLNN.Init == "" {
+		return err
+	}
+	if within, err := filepath.Rel(out, c.MCLNN.Init); err == nil && filepath.IsLocal(within) {
+		return fault.Input("mclnn.init is in the output folder %s, and would be replaced: choose another --out", out)
+	}
+	return nil
 }
 
 func storedConfig(dir *folder.Folder) (*config.Config, error) {

@@ -17,7 +17,7 @@ import (
 )
 
 func small(out string, set ...string) Options {
-	return Options{Out: out, Resume: true, Set: append([]string{"data.trajectories=8", "data.points=5", "mclnn.epochs=40", "baseline.epochs=40", "evaluation.frames=5"}, set...)}
+	return Options{Out: out, Resume: true, Set: append([]string{"data.trajectories=8", "data.points=5", "mclnn.epochs=40", "baseline.epochs=40", "evaluation.frames=5", "evaluation.starts=2"}, set...)}
 }
 
 func TestInterruptedAndExtendedRunsEqualAWholeOne(t *testing.T) {

@@ -72,8 +72,9 @@ func summarise(o *evaluate.Outcome) string {
 	for i, finding := range findings {
 		findings[i] = text.OneLine(finding) + "\n"
 	}
-	if parts = append(parts, strings.Join(findings, "")); o.Law != nil {
-		parts = append(parts, present.Comparison(o).Text())
+	parts = append(parts, strings.Join(findings, ""))
+	if o.Law != nil {
+		parts = append(parts, present.Starts(o).Text(), present.Comparison(o).Text())
 	}
 	return strings.Join(parts, "\n")
 }
@@ -82,6 +83,9 @@ func summarise(o *evaluate.Outcome) string {
 func run(ctx context.Context, c *config.Config, options Options) (*evaluate.Outcome, error) {
 	if onTape(c) {
 		options.Log(tapeWarning)
+	}
+	if err := checkInitIsOutside(c, options.Out); err != nil {
+		return nil, err
 	}
 	data, err := load(ctx, c)
 	if err != nil {

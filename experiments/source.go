@@ -17,6 +17,8 @@ import (
 type source interface {
 	// claim ties a checkpoint to the data, unless it is from others.
 	claim(*folder.Checkpoint) bool
+	// initial is the model that training begins from, if any.
+	initial() dataset.Initial
 	// notes are worth telling before training.
 	notes() []string
 	// run returns the models even beside an error, as far as they have come.
@@ -41,6 +43,8 @@ type generated struct {
 func (generated) claim(*folder.Checkpoint) bool { return true }
 func (generated) notes() []string               { return nil }
 
+func (g generated) initial() dataset.Initial { return g.data.Initial }
+
 func (g generated) run(ctx context.Context, t *learn.Trainer) (*evaluate.Outcome, []*learn.Learned, error) {
 	learned, err := t.Generated(ctx, g.data, map[model.Kind]config.Learner{
 		model.Baseline: g.config.Baseline.Learner, model.OriginalLNN: g.config.OriginalLNN.Learner,
@@ -48,7 +52,7 @@ func (g generated) run(ctx context.Context, t *learn.Trainer) (*evaluate.Outcome
 	if err != nil {
 		return nil, learned, err
 	}
-	outcome, err := evaluate.AgainstTruth(g.config, g.data, learned)
+	outcome, err := evaluate.AgainstTruth(g.config, g.data, learned, t.Workers)
 	return outcome, learned, err
 }
 
@@ -65,6 +69,8 @@ func (o observed) claim(c *folder.Checkpoint) bool {
 	c.Data = o.data.Survey.Digest
 	return true
 }
+
+func (o observed) initial() dataset.Initial { return o.data.Initial }
 
 func (o observed) notes() []string {
 	notes := present.SurveyNotes(&o.data.Survey)

@@ -38,11 +38,7 @@ func (m *Model) start(system *data.System, state data.State, o SimulateOptions) 
 		return nil, fault.Input("%d particles are over the limit of 10,000 for a law without a cutoff: "+
 			"fit one with --cutoff", system.Len())
 	}
-	if unit := m.Training.ForceUnit; unit > 0 {
-		d.Scales.Energy *= unit
-		d.External.Acceleration *= unit
-	}
-	potentials, err := d.potentials(m.Weights, system, o.Workers)
+	potentials, err := m.potentials(system, o.Workers)
 	if err != nil {
 		return nil, err
 	}
@@ -57,14 +53,16 @@ func (d Design) onGraphOnly() []string {
 	return d.termsThat(func(t traits) bool { return !t.fused && !t.oneBody })
 }
 
-// potentials returns the pairs' and any field's.
-func (d Design) potentials(weights []float64, system *data.System, workers int) ([]dynamics.Potential, error) {
+// potentials returns the pairs' and any field's, in mass × length² / time².
+func (m *Model) potentials(system *data.System, workers int) ([]dynamics.Potential, error) {
+	d, weights, unit := m.Design, m.Weights, cmp.Or(m.Training.ForceUnit, 1)
+	d.External.Acceleration *= unit
 	pairs, _ := find[*pairTerm](d)
 	var tables [2][]chebyshev.Function
 	for i, law := range []graph.PairEnergy{pairs.smoothEnergy, d.PairForce()} {
 		for kind := range d.Pairing.Kinds() {
 			f, err := graph.NewFunction(1, weights, func(r graph.Expr, w *graph.Weights) graph.Expr {
-				return law(kind, r, w)
+				return law(kind, r, w).Scale(unit)
 			})
 			if err != nil {
 				return nil, err

@@ -99,7 +99,7 @@ func sweepCommand() *cobra.Command {
 var fitKeys = map[string]string{
 	"dt": "data.interval", "units": "data.units", "cutoff": "mclnn.cutoff", "coupling": "mclnn.coupling",
 	"external": "mclnn.external", "learn-masses": "mclnn.learn_masses", "own-types": "data.own_types",
-	"forces": "data.forces", "motion": "data.motion",
+	"forces": "data.forces", "motion": "data.motion", "init": "mclnn.init",
 }
 
 func fitCommand() *cobra.Command {
@@ -127,6 +127,7 @@ func fitCommand() *cobra.Command {
 	flags.Bool("forces", false, "fit to the forces in the files, whose frames then need no times")
 	flags.String("motion", "newtonian", "the `kind` of motion: newtonian, thermostat, langevin or brownian")
 	complete(command, "motion", "newtonian", "thermostat", "langevin", "brownian")
+	flags.String("init", "", "go on from a trained `model`: its file, or its run folder")
 	unitsFlag(command, new(data.Units))
 	return experiment(command, &options, func(cmd *cobra.Command, files []string) (*experiments.Result, error) {
 		for flag, key := range fitKeys {

@@ -29,6 +29,7 @@ type Config struct {
 	Larger      Start    `key:"larger_system" only:"generated"`
 	Evaluation  struct {
 		Frames int `key:"frames"`
+		Starts int `key:"starts"`
 	} `key:"evaluation" only:"generated"`
 }
 
@@ -68,6 +69,7 @@ type Data struct {
 	Motion   string             `key:"motion" only:"files"`
 
 	Dt           float64 `key:"dt" only:"generated"`
+	Substeps     int     `key:"substeps" only:"generated"`
 	Stride       int     `key:"stride"`
 	Points       int     `key:"points"`
 	Trajectories int     `key:"trajectories"`
@@ -91,6 +93,7 @@ type Learner struct {
 // MCLNN configures the main model.
 type MCLNN struct {
 	Learner
+	Init        string   `key:"init"`
 	TargetLoss  float64  `key:"target_loss"`
 	Engine      string   `key:"engine"`
 	Cutoff      float64  `key:"cutoff"`
@@ -128,11 +131,11 @@ func defaults(fromFiles bool) *Config {
 		return c
 	}
 	c.System = System{K: 1, R0: 1, G: 1, Start: Start{Mass: []float64{1}}}
-	c.Data = Data{Dt: 0.01, Stride: 10, Points: 20, Trajectories: 100}
+	c.Data = Data{Dt: 0.01, Substeps: 1, Stride: 10, Points: 20, Trajectories: 100}
 	learner.Epochs = 5000
 	c.Baseline, c.OriginalLNN = Baseline{Enabled: true, Learner: learner}, Baseline{Learner: learner}
 	c.OriginalLNN.Hidden = []int{24, 24}
-	c.Evaluation.Frames = 100
+	c.Evaluation.Frames, c.Evaluation.Starts = 100, 20
 	return c
 }
 

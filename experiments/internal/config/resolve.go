@@ -46,7 +46,7 @@ func (f field) set(value any, fromFiles bool) error {
 	if _, isList := value.([]any); !isList && (f.key == filesKey || strings.HasSuffix(f.key, ".mass")) {
 		value = []any{value}
 	}
-	if word, ok := value.(string); ok && f.key != "name" {
+	if word, ok := value.(string); ok && f.key != "name" && f.key != initKey {
 		value = strings.ToLower(strings.TrimSpace(word))
 	}
 	if !assign(f.value, value) {
@@ -107,11 +107,16 @@ func (s *Source) TOML() []byte {
 		fmt.Fprintf(&out, "%s = %s\n", name, Literal(value))
 		current = table
 	}
+	var linked []string
 	for i, axis := range s.Axes {
 		if i == 0 {
 			fmt.Fprintf(&out, "\n[%s]\n", sweepTable)
 		}
-		fmt.Fprintf(&out, "%q = %s\n", axis.Key, Literal(axis.Values))
+		linked = append(linked, axis.Key)
+		if i+1 == len(s.Axes) || !s.Axes[i+1].Linked {
+			fmt.Fprintf(&out, "%q = %s\n", strings.Join(linked, ", "), Literal(axis.Values))
+			linked = nil
+		}
 	}
 	return []byte(out.String())
 }

@@ -20,6 +20,7 @@ const (
 	maxFileBytes = 16 << 20
 	maxNesting   = 32
 	filesKey     = "data.files"
+	initKey      = "mclnn.init"
 	sweepTable   = "sweep"
 )
 
@@ -130,47 +131,44 @@ func (s *Source) Set(assignments ...string) error {
 			value = table["value"]
 		}
 		key = strings.ToLower(strings.NewReplacer(`"`, "", " ", "").Replace(key))
-		if _, isText := value.(string); key == "name" && !isText {
+		if _, isText := value.(string); (key == "name" || key == initKey) && !isText {
 			value = strings.TrimSpace(literal)
 		}
 		if err := s.put(key, value, "."); err != nil {
 			return fault.Input("--set %s: %w", assignment, err)
 		}
-		s.Axes = slices.DeleteFunc(s.Axes, func(a Axis) bool { return strings.EqualFold(a.Key, key) })
+		s.dropAxis(key)
 	}
 	return nil
 }
 
-// put stores one key. Relative data files are taken from dir.
+// put stores one key, or the keys of one axis. Relative paths are taken from dir.
 func (s *Source) put(key string, value any, dir string) error {
-	key, swept := strings.CutPrefix(key, sweepTable+".")
+	keys, swept := strings.CutPrefix(key, sweepTable+".")
+	if swept {
+		return s.putAxis(strings.Split(keys, ","), value, dir)
+	}
 	key, err := canonical(key)
-	if err != nil {
-		return err
+	if err == nil {
+		s.values[key] = located(key, value, dir)
 	}
-	values, isList := value.([]any)
-	if !swept {
-		values = []any{value}
-	} else if !isList || len(values) == 0 {
-		return fmt.Errorf("sweep.%s must be a list of the values to try", key)
+	return err
+}
+
+// located makes the paths in a key's value absolute.
+func located(key string, value any, dir string) any {
+	if key == filesKey || key == initKey {
+		return absolute(value, dir)
 	}
-	for i := 0; key == filesKey && i < len(values); i++ {
-		values[i] = absolute(values[i], dir)
-	}
-	switch i := slices.IndexFunc(s.Axes, func(a Axis) bool { return a.Key == key }); {
-	case !swept:
-		s.values[key] = values[0]
-	case i < 0:
-		s.Axes = append(s.Axes, Axis{key, values})
-	default:
-		s.Axes[i].Values = values
-	}
-	return nil
+	return value
 }
 
 func absolute(value any, dir string) any {
 	switch v := value.(type) {
 	case string:
+		if v == "" {
+			return v
+		}
 		if !filepath.IsAbs(v) {
 			v = filepath.Join(dir, v)
 		}

@@ -17,6 +17,48 @@ const MaxCells = 10_000
 type Axis struct {
 	Key    string
 	Values []any
+	// Linked says that it takes each value together with the axis before it.
+	Linked bool
+}
+
+// putAxis sweeps keys together through a list of values.
+func (s *Source) putAxis(keys []string, value any, dir string) error {
+	values, isList := value.([]any)
+	for k, key := range keys {
+		key, err := canonical(strings.TrimSpace(key))
+		if err != nil {
+			return err
+		}
+		if !isList || len(values) == 0 {
+			return fmt.Errorf("sweep.%s must be a list of the values to try", key)
+		}
+		axis := Axis{key, located(key, values, dir).([]any), k > 0}
+		i := slices.IndexFunc(s.Axes, func(a Axis) bool { return a.Key == key })
+		if i >= 0 && len(keys) == 1 && !s.isLinked(i) {
+			s.Axes[i] = axis
+			continue
+		}
+		s.dropAxis(key)
+		axis.Linked = axis.Linked && len(s.Axes) > 0
+		s.Axes = append(s.Axes, axis)
+	}
+	return nil
+}
+
+func (s *Source) isLinked(axis int) bool {
+	return s.Axes[axis].Linked || (axis+1 < len(s.Axes) && s.Axes[axis+1].Linked)
+}
+
+// dropAxis ends the sweep of a key, if it has one.
+func (s *Source) dropAxis(key string) {
+	i := slices.IndexFunc(s.Axes, func(a Axis) bool { return strings.EqualFold(a.Key, key) })
+	if i < 0 {
+		return
+	}
+	if i+1 < len(s.Axes) && !s.Axes[i].Linked {
+		s.Axes[i+1].Linked = false
+	}
+	s.Axes = slices.Delete(s.Axes, i, i+1)
 }
 
 // A Cell is one combination of a sweep's values.
@@ -34,7 +76,9 @@ func (s *Source) Cells() ([]Cell, error) {
 	}
 	count := 1.0
 	for _, axis := range s.Axes {
-		count *= float64(len(axis.Values))
+		if !axis.Linked {
+			count *= float64(len(axis.Values))
+		}
 	}
 	if count > MaxCells {
 		return nil, fault.Input("%s: the sweep has %.0f cells, over the limit of %d: try fewer values, or split it", s.Origin, count, MaxCells)
@@ -44,7 +88,10 @@ func (s *Source) Cells() ([]Cell, error) {
 		cell := Cell{make([]any, len(s.Axes)), &Source{values: maps.Clone(s.values)}}
 		settings, rest := make([]string, len(s.Axes)), i
 		for a, axis := range slices.Backward(s.Axes) {
-			cell.Values[a], rest = axis.Values[rest%len(axis.Values)], rest/len(axis.Values)
+			cell.Values[a] = axis.Values[rest%len(axis.Values)]
+			if !axis.Linked {
+				rest /= len(axis.Values)
+			}
 			cell.Source.values[axis.Key], settings[a] = cell.Values[a], axis.Key+" = "+text.Clip(Literal(cell.Values[a]))
 		}
 		cell.Source.Origin = fmt.Sprintf("%s, cell %d (%s)", s.Origin, i+1, strings.Join(settings, ", "))

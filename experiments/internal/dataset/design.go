@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -66,7 +67,11 @@ func (o *Observed) design(c *config.Config, sample []*leastsq.Window, f *facts) 
 	if types := data.DistinctTypes(whole...); c.MCLNN.Types && len(types) > 1 {
 		d.Pairing.Types = types
 	}
-	if err := accepts(d, systems); err != nil {
+	d, err := o.Initial.adopt(d, o.MassesGiven)
+	if err == nil {
+		err = cmp.Or(o.Initial.checkUnits(o.Survey), accepts(d, systems))
+	}
+	if err != nil {
 		return err
 	}
 	o.Design, f.tabular = d, c.MCLNN.Tabular(d)
@@ -157,6 +162,10 @@ func (o *Observed) describe(systems []*data.System) error {
 			o.Design.Pairing.Cutoff)
 	}
 	s := &o.Design.Scales
+	if o.Initial.Model != nil { // its weights go with its own
+		*s = o.Initial.Design.Scales
+		return nil
+	}
 	s.Length, s.LogWidth = math.Sqrt(low*high), max(math.Log(high/low)/4, 0.02)
 	s.Energy = o.pairForce * s.Length * s.LogWidth
 	return nil

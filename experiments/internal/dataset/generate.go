@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math/rand/v2"
@@ -20,8 +21,9 @@ type Generated struct {
 	Design model.Design
 	// Samples has the states and accelerations for each baseline that is enabled.
 	Samples map[model.Kind]Samples
-	// Unseen is the state after the last validation frame.
-	Unseen data.State
+	// Unseen are the starts for evaluation. The first is the state after the last validation frame.
+	Unseen  []data.State
+	Initial Initial
 }
 
 // Samples are states with their accelerations, for training and for validation.
@@ -61,10 +63,13 @@ func Generate(ctx context.Context, c *config.Config) (*Generated, error) {
 		g.fewer = &data.System{Masses: g.full.Masses[:g.full.Len()-g.DropParticles]}
 	}
 	baselines := map[model.Kind]config.Baseline{model.Baseline: c.Baseline, model.OriginalLNN: c.OriginalLNN}
-	d := &Generated{Steps: g.Stride, Design: c.Design(g.full.Len()), Samples: map[model.Kind]Samples{}}
+	design, initial, err := DesignFor(c)
+	if err != nil {
+		return nil, err
+	}
+	d := &Generated{Steps: g.Stride, Design: design, Initial: initial, Samples: map[model.Kind]Samples{}}
 	var samplers [2]map[model.Kind]*sampler
 	var windows [2][]data.Trajectory
-	var err error
 	for part, count := range []int{g.Trajectories, g.Validation} {
 		samplers[part] = map[model.Kind]*sampler{}
 		for kind, b := range baselines {
@@ -77,7 +82,7 @@ func Generate(ctx context.Context, c *config.Config) (*Generated, error) {
 		}
 	}
 	if err == nil {
-		d.Unseen, err = g.unseen()
+		d.Unseen, err = g.unseen(ctx, c.Evaluation.Starts, c.Evaluation.Frames)
 	}
 	if errors.Is(err, data.ErrDiverged) {
 		return nil, fault.Input("simulating the true system, %w: lower data.dt or data.jitter", err)
@@ -121,7 +126,7 @@ func (g *generator) restart(system *data.System) (err error) {
 		state.Q[i] += g.Jitter * g.rng.NormFloat64()
 		state.V[i] += g.Jitter * g.rng.NormFloat64()
 	}
-	g.sim, err = g.law.Start(system, state, g.Dt)
+	g.sim, err = g.law.Start(system, state, g.Dt/float64(g.Substeps))
 	return err
 }
 
@@ -134,7 +139,7 @@ func (g *generator) windows(ctx context.Context, count int, samplers map[model.K
 			return nil, err
 		}
 		for step := range g.Points * g.Stride {
-			if err := errors.Join(g.record(w, step%g.Stride == 0, samplers), g.sim.Advance(1)); err != nil {
+			if err := errors.Join(g.record(w, step%g.Stride == 0, samplers), g.sim.Advance(g.Substeps)); err != nil {
 				return nil, data.ErrDiverged
 			}
 		}
@@ -167,10 +172,23 @@ func (g *generator) record(w *data.Trajectory, isFrame bool, samplers map[model.
 	return nil
 }
 
-func (g *generator) unseen() (data.State, error) {
-	if err := g.restart(g.full); err != nil {
-		return data.State{}, err
+// unseen returns starts so many frames apart, which keeps the runs from them from overlapping. There
+// are fewer if the simulation diverges.
+func (g *generator) unseen(ctx context.Context, count, frames int) (starts []data.State, err error) {
+	for len(starts) < count && err == nil && ctx.Err() == nil {
+		if len(starts) > 0 && g.Jitter == 0 {
+			err = g.sim.Advance(frames * g.Stride * g.Substeps)
+		}
+		var state data.State
+		if err = cmp.Or(err, g.restart(g.full)); err == nil {
+			state, _, err = g.sim.Observe()
+		}
+		if err == nil {
+			starts = append(starts, state)
+		}
 	}
-	state, _, err := g.sim.Observe()
-	return state, err
+	if starts == nil {
+		return nil, cmp.Or(err, ctx.Err())
+	}
+	return starts, ctx.Err()
 }

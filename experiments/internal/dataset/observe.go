@@ -19,7 +19,8 @@ import (
 type Observed struct {
 	Train, Validation []*leastsq.Window
 	// Design is MCLNN's, with the types and scales of the data.
-	Design model.Design
+	Design  model.Design
+	Initial Initial
 	// Training is the record of the data that a model keeps.
 	Training   model.Training
 	Kinematics tracks.Motion
@@ -54,6 +55,9 @@ func Observe(c *config.Config) (*Observed, error) {
 		return nil, err
 	}
 	o := &Observed{asRead: recordings}
+	if o.Initial, err = loadInitial(c); err != nil {
+		return nil, err
+	}
 	o.Survey = Survey{Notes: []string{}, Warnings: []string{}, Digest: digest(recordings)}
 	for _, r := range recordings {
 		o.add(r, c)

@@ -18,6 +18,8 @@ type Outcome struct {
 	Law                   *data.Law
 	Unseen, Moved, Larger *Comparison
 	Forces                map[model.Kind]Forces
+	// Runs has those of each learned model, from all unseen starts.
+	Runs [][]Run
 
 	// For observed data.
 	HeldOut learn.Trial

@@ -57,7 +57,8 @@ type ModelMetrics struct {
 	ForceError     *float64 `json:"force_error,omitempty"`
 	PairForceError *float64 `json:"pair_force_error,omitempty"`
 	Score
-	Moved *Score `json:"moved_start,omitempty"`
+	Moved  *Score  `json:"moved_start,omitempty"`
+	Starts *Starts `json:"unseen_starts,omitempty"`
 }
 
 // A Score compares one simulation with the truth.

@@ -58,7 +58,7 @@ func (s *suspension) close(ctx context.Context) error {
 	final := s.finalSystem().Box
 	for k := 1.0; k <= squeezes && len(s.open) > 0; k++ {
 		for _, axis := range s.open {
-			wide := s.bulk.Box.Vectors[axis][axis] + s.model.Design.Scales.Length
+			wide := s.bulk.Box.Vectors[axis][axis] + s.model.Design.Pairing.Cutoff/2
 			s.system.Box.Vectors[axis][axis] = wide + (final.Vectors[axis][axis]-wide)*k/squeezes
 		}
 		if err := s.run(ctx, 2, steps, func([]float64) {}); err != nil {

@@ -25,18 +25,20 @@ const forcePairs = 2_000_000
 type Forces struct{ True, Predicted []float64 }
 
 // AgainstTruth evaluates models that were trained on generated data, by the config's law.
-func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learned) (*Outcome, error) {
+func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learned, workers int) (*Outcome, error) {
 	o, system := newOutcome(c, d.Train, learned...), d.Train[0].System
 	o.Law, o.Forces = c.System.Law(c.System.Bonds), map[model.Kind]Forces{}
 	var models []*model.Model
 	for _, l := range o.Learned {
 		models = append(models, l.Model)
 	}
-	o.Unseen = o.compare(o.Law, models, system, d.Unseen)
-	o.Moved = o.compare(o.Law, models, system, moved(d.Unseen))
+	o.Unseen = o.compare(o.Law, models, system, d.Unseen[0])
+	o.Moved = o.compare(o.Law, models, system, moved(d.Unseen[0]))
+	o.Runs = o.fromEachStart(models, d.Unseen, workers)
 	for i, m := range models {
 		metrics, score, movedScore := o.Metrics.Of(m.Design.Kind), o.Unseen.score(i), o.Moved.score(i)
 		metrics.MAE, metrics.Failure, metrics.Moved = score.MAE, cmp.Or(metrics.Failure, score.Failure), &movedScore
+		metrics.Starts = sumUpRuns(o.Runs[i], o.Unseen.Interval)
 		forces, err := o.forces(m, system, d.Validation)
 		if train.IsNumerical(err) {
 			metrics.Failure = cmp.Or(metrics.Failure, err.Error())
@@ -65,7 +67,10 @@ func moved(state data.State) data.State {
 func (o *Outcome) compare(law *data.Law, models []*model.Model, system *data.System, start data.State) *Comparison {
 	dt, stride, frames := o.Config.Data.Dt, o.Config.Data.Stride, o.Config.Evaluation.Frames
 	c := &Comparison{System: system, Interval: dt * float64(stride)}
-	c.Truth = roll("", frames, stride, func() (data.Simulation, error) { return law.Start(system, start, dt) })
+	substeps := o.Config.Data.Substeps
+	c.Truth = roll("", frames, stride*substeps, func() (data.Simulation, error) {
+		return law.Start(system, start, dt/float64(substeps))
+	})
 	for _, m := range models {
 		r := roll(m.Design.Kind, frames, stride, func() (data.Simulation, error) { return m.Start(system, start, dt) })
 		r.Observed = r.Observed[:min(len(r.Observed), len(c.Truth.Observed))]

@@ -48,6 +48,14 @@ func (s Style) Markers(radius float64) Style {
 	return s
 }
 
+// Band returns a pale style of the same colour, for a Filled series.
+func (s Style) Band() Style {
+	const pale = 0.7
+	whiten := func(x uint8) uint32 { return uint32(float64(x) + pale*float64(0xff-x)) }
+	c := s.line.Color.(color.RGBA)
+	return newStyle(whiten(c.R)<<16|whiten(c.G)<<8|whiten(c.B), Uncertainty.line.Width, draw.CircleGlyph{})
+}
+
 // Colour returns the style's colour for CSS.
 func (s Style) Colour() string {
 	c := s.line.Color.(color.RGBA)

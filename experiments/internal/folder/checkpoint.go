@@ -25,9 +25,9 @@ const (
 // A Checkpoint is the state of every stage of training that a run has begun. A
 // resumed run goes through its stages again, and the finished ones take no time.
 type Checkpoint struct {
-	// Data is a digest of the data files, if any.
-	Data   string
-	Stages map[string]*train.State
+	// Data is a digest of the data files, if any, and Initial one of the model that training began from.
+	Data, Initial string
+	Stages        map[string]*train.State
 }
 
 // SaveCheckpoint replaces the checkpoint, atomically.

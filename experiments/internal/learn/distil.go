@@ -16,10 +16,14 @@ func (r *regression) distil(p *leastsq.Point) error {
 	if err != nil {
 		return err
 	}
-	if r.Model.Design.ForceJumps, err = r.forceJumps(p, target.Coordinates); err != nil {
+	jumps, err := r.forceJumps(p, target.Coordinates)
+	if err != nil {
 		return err
 	}
-	r.widenEnergy(target.Coordinates)
+	r.Model.Design.ForceJumps = r.Model.Design.ForceJumps || jumps
+	if !r.warm {
+		r.widenEnergy(target.Coordinates)
+	}
 	if err := r.imitate(target.Coordinates); err != nil {
 		return err
 	}
@@ -47,6 +51,7 @@ func (r *regression) dropForce(p *leastsq.Point) (err error) {
 	pairs, _, _ := r.table.Constants()
 	clear(target.Coordinates[:pairs])
 	clear(r.Model.Weights)
+	r.warm = false
 	r.prior.SliceSym(0, pairs).(*mat.SymDense).Zero()
 	return r.imitate(target.Coordinates)
 }
@@ -70,10 +75,13 @@ func (r *regression) widenEnergy(coefficients []float64) {
 	}
 }
 
-// imitate gives the pair networks roughly the forces of a table.
+// imitate gives the pair networks roughly the forces of a table, unless they have been trained to those.
 func (r *regression) imitate(coefficients []float64) (err error) {
 	if r.network, err = leastsq.NewNetwork(r.table, r.Model.Design, coefficients); err != nil {
 		return err
+	}
+	if r.warm && r.network.Resembles(r.Model.Weights, coefficients) {
+		return nil
 	}
 	weights, err := r.network.Imitate(r.Model.Weights, coefficients)
 	if err == nil {

@@ -37,7 +37,7 @@ func (t *Trainer) Generated(
 }
 
 func (t *Trainer) mclnn(ctx context.Context, d *dataset.Generated) (*Learned, error) {
-	m, err := model.New(d.Design, t.Seed)
+	m, err := d.Initial.New(d.Design, t.Seed)
 	if err != nil {
 		return nil, err
 	}
@@ -46,7 +46,8 @@ func (t *Trainer) mclnn(ctx context.Context, d *dataset.Generated) (*Learned, er
 	if t.MCLNN.Optimizer == config.GaussNewton {
 		exact := residuals{method: shooting{}, windows: dataset.AsWindows(d.Train), interval: d.Train[0].Interval, stride: d.Steps}
 		exact.starts, exact.horizons = leastsq.KnownStarts, []float64{1}
-		err = (&regression{Trainer: t, Learned: l, residuals: exact, massesGiven: true}).run(ctx)
+		r := &regression{Trainer: t, Learned: l, residuals: exact, massesGiven: true, warm: d.Initial.Model != nil}
+		err = r.run(ctx)
 	} else {
 		err = t.descend(ctx, l, d)
 	}

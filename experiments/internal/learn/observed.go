@@ -76,7 +76,7 @@ type Trial struct {
 // Observed trains MCLNN on the training windows, and only then looks at the others. After
 // an error it may still return the best weights so far.
 func (t *Trainer) Observed(ctx context.Context, d *dataset.Observed) (*Fit, error) {
-	m, err := model.New(d.Design, t.Seed)
+	m, err := d.Initial.New(d.Design, t.Seed)
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +90,7 @@ func (t *Trainer) Observed(ctx context.Context, d *dataset.Observed) (*Fit, erro
 	fit.method = planned.method
 	r := &regression{Trainer: t, Learned: fit.Learned, residuals: planned, maxStride: d.Plan.MaxStride}
 	r.windows, r.phase, r.random = d.Train, d.Kinematics.Phase, d.Plan.Motion.IsRandom()
-	r.closed, r.massesGiven = d.Closed, d.MassesGiven
+	r.closed, r.massesGiven, r.warm = d.Closed, d.MassesGiven, d.Initial.Model != nil
 	if err = r.run(ctx); err == nil {
 		err = r.recordErrors()
 	}

@@ -25,6 +25,8 @@ type regression struct {
 
 	// closed says that every particle is followed, and massesGiven that the user chose the fixed ones.
 	closed, massesGiven bool
+	// warm says that the model is trained already. Its design and weights are then where the fit begins.
+	warm bool
 	// random says that the motion is, and chance how likely its noise was to show so much of a force.
 	random bool
 	chance float64
@@ -48,7 +50,7 @@ type regression struct {
 var errNoForce = errors.New("no force shows in the motion")
 
 func (r *regression) run(ctx context.Context) error {
-	if r.Model.Design.Masses.Names != nil {
+	if r.Model.Design.Masses.Names != nil && !r.warm {
 		if err := r.weigh(ctx); err != nil {
 			return err
 		}
@@ -72,12 +74,14 @@ func (r *regression) prepare(ctx context.Context) error {
 		return err
 	}
 	d := r.Model.Design
-	if r.measured && (d.Masses.Names != nil || d.External.Kind != "" || r.random) {
+	if r.measured && !r.warm && (d.Masses.Names != nil || d.External.Kind != "" || r.random) {
 		r.rescale(guess.parameters)
 	}
 	switch {
 	case !config.FitsTable(d):
 		return r.prepareOnGraph(ctx, guess)
+	case r.warm:
+		return r.prepareWarm(ctx, guess)
 	case r.measured && !r.random && explained < leastExplained:
 		return errNoForce
 	}
@@ -110,7 +114,7 @@ func (r *regression) finish(ctx context.Context, o *leastsq.Objective) error {
 		job.Epochs = cmp.Or(job.Epochs, gaussNewtonEpochs)
 		job.Optimizer = train.NewGaussNewton(o, initialDamping(o), r.tolerance(first))
 	} else {
-		length := r.Model.Design.Scales.Length
+		length := cmp.Or(r.Model.Design.Scales.Length, 1)
 		job.Epochs, x = cmp.Or(job.Epochs, descentEpochs), r.fitted.parameters
 		job.Optimizer = descent(r.MCLNN.Learner, leastsq.ReducedLoss{Objective: o, Near: r.unknowns}, length*length)
 	}

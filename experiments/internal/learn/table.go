@@ -90,6 +90,28 @@ func (r *regression) tableObjective(e estimate, horizon float64) (*leastsq.Objec
 	return o, err
 }
 
+// prepareWarm begins from the model's own law, unless the guess fits the new data better.
+func (r *regression) prepareWarm(ctx context.Context, guess estimate) error {
+	network, err := leastsq.NewNetwork(r.table, r.Model.Design, guess.parameters)
+	if err != nil {
+		return err
+	}
+	own, err := network.Coordinates(r.Model.Weights)
+	if err != nil {
+		return err
+	}
+	loss := func(e estimate) float64 {
+		if scored, err := r.residuals.score(r.problem(r.horizons[0], r.Workers), e); err == nil {
+			return scored.Loss
+		}
+		return math.Inf(1) // any other error comes again below
+	}
+	if warm := (estimate{r.table, own}); !r.random && loss(warm) < loss(guess) {
+		guess = warm
+	}
+	return r.prepareOnTable(ctx, guess)
+}
+
 // prepareOnTable fits the table through the rollouts, and then the networks to the table.
 func (r *regression) prepareOnTable(ctx context.Context, e estimate) (err error) {
 	var o *leastsq.Objective

@@ -1,6 +1,7 @@
 package learn
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -44,10 +45,7 @@ func (r *regression) prepareOnGraph(ctx context.Context, guess estimate) error {
 		first, end, _ := r.table.Constants()
 		r.table.External, guess.parameters = model.External{}, slices.Delete(guess.parameters, first, end)
 	}
-	if err := r.imitate(guess.parameters); err != nil {
-		return err
-	}
-	if err := r.match(ctx); err != nil {
+	if err := r.begin(ctx, guess); err != nil {
 		return err
 	}
 	if r.Model.Design.Gated {
@@ -70,6 +68,18 @@ func (r *regression) prepareOnGraph(ctx context.Context, guess estimate) error {
 		r.moveTo(&r.fitted, stage.Best)
 	}
 	return r.estimateStep(guess.parameters)
+}
+
+// begin brings the weights near enough for rollouts, unless they are trained already.
+func (r *regression) begin(ctx context.Context, guess estimate) (err error) {
+	if r.warm && !r.Model.Design.Gated {
+		r.network, err = leastsq.NewNetwork(r.table, r.Model.Design, guess.parameters)
+		return cmp.Or(err, r.compile(r.windows))
+	}
+	if err := r.imitate(guess.parameters); err != nil {
+		return err
+	}
+	return r.match(ctx)
 }
 
 // estimateStep stands for refineStep, which would need steps without damping. Verlet's step

@@ -34,6 +34,13 @@ func (n *Network) Imitate(weights, coefficients []float64) ([]float64, error) {
 	return weights, nil
 }
 
+// Resembles reports whether the networks' forces are near enough to the splines for Move.
+func (n *Network) Resembles(weights, coefficients []float64) bool {
+	const near = 0.1
+	own, err := n.Coordinates(weights)
+	return err == nil && n.RMS(floats.SubTo(own, own, coefficients)) < near*n.RMS(coefficients)
+}
+
 // stepsInMove is how many steps of the weights are worth a pass over the data.
 const stepsInMove = 300
 

@@ -46,8 +46,8 @@ func Widths(cells []Cell) (report.Table, *figure.Figure) {
 
 // Paper returns the report of a reproduction.
 func Paper(outcomes []*evaluate.Outcome, widths []Cell) (*report.Page, error) {
-	page := &report.Page{Title: "MCLNN: the paper's experiments", Findings: paperFindings(outcomes), Tables: []report.Table{Comparison(outcomes...)}}
-	var potentials, forces, losses []figure.Panel
+	page := &report.Page{Title: "MCLNN: the paper's experiments", Findings: paperFindings(outcomes), Tables: []report.Table{Starts(outcomes...), Comparison(outcomes...)}}
+	var potentials, starts, forces, losses []figure.Panel
 	var tasks []report.Section
 	var potentialCaption string
 	for _, o := range outcomes {
@@ -62,9 +62,10 @@ func Paper(outcomes []*evaluate.Outcome, widths []Cell) (*report.Page, error) {
 				potentials, potentialCaption = append(potentials, f.Panels[0]), f.Caption
 			}
 		}
+		starts = append(starts, startsPanel(o, name))
 		forces = append(forces, forcePanels(o, name)...)
 		losses = append(losses, lossPanel(o.Learned, name))
-		section := dynamics(o, "Simulations: "+name, name+"_")
+		section := dynamics(o, "The first start in detail: "+name, name+"_")
 		section.Tables = []report.Table{symmetry(o)}
 		tasks = append(tasks, section)
 	}
@@ -74,7 +75,10 @@ func Paper(outcomes []*evaluate.Outcome, widths []Cell) (*report.Page, error) {
 	}
 	table, chart := Widths(widths)
 	page.Sections = slices.Concat(
-		[]report.Section{{Heading: "The learned laws", Figures: []*figure.Figure{grid("potential", potentialCaption, potentials...)}}},
+		[]report.Section{
+			{Heading: "Unseen starts", Figures: []*figure.Figure{grid("unseen_starts", startsCaption, starts...)}},
+			{Heading: "The learned laws", Figures: []*figure.Figure{grid("potential", potentialCaption, potentials...)}},
+		},
 		tasks, []report.Section{training, {Heading: "Width", Tables: []report.Table{table}, Figures: []*figure.Figure{chart}}})
 	return page, nil
 }
@@ -88,14 +92,11 @@ func paperFindings(outcomes []*evaluate.Outcome) (findings []string) {
 		}
 		return report.Number(slices.Min(values)) + " to " + report.Number(slices.Max(values))
 	}
-	for _, l := range outcomes[0].Learned {
-		kind := l.Model.Design.Kind
-		findings = append(findings, fmt.Sprintf("%s: on unseen states the relative force error is %s. The mean error is %s in the Lagrangian, and %s in the linear momentum. From a shifted and rotated start, that of the Lagrangian is %s.",
-			looks[kind].label,
-			span(func(m *evaluate.Metrics) float64 { return value(m.Of(kind).ForceError) }),
-			span(func(m *evaluate.Metrics) float64 { return mae(m.Of(kind).Score)[0] }),
-			span(func(m *evaluate.Metrics) float64 { return mae(m.Of(kind).Score)[2] }),
-			span(func(m *evaluate.Metrics) float64 { return mae(*m.Of(kind).Moved)[0] })))
+	for _, o := range outcomes {
+		for _, l := range o.Learned {
+			kind := l.Model.Design.Kind
+			findings = append(findings, o.Config.Name+": "+startsFinding(looks[kind].label, o.Metrics.Of(kind)))
+		}
 	}
 	findings = append(findings, fmt.Sprintf("With twice the particles, MCLNN's mean error in the Lagrangian is %s. The baseline cannot run there.",
 		span(func(m *evaluate.Metrics) float64 { return mae(m.Larger.Score)[0] })))

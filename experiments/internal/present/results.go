@@ -31,23 +31,33 @@ type measure struct {
 	of          func(*evaluate.ModelMetrics) float64
 }
 
-var (
-	trainLoss       = measure{"train_loss", "train loss", func(m *evaluate.ModelMetrics) float64 { return m.TrainLoss }}
-	validationLoss  = measure{"validation_loss", "validation loss", func(m *evaluate.ModelMetrics) float64 { return value(m.ValidationLoss) }}
-	forceError      = measure{"force_error", "force error", func(m *evaluate.ModelMetrics) float64 { return value(m.ForceError) }}
-	lagrangianError = measure{"mae_lagrangian", "MAE of L", func(m *evaluate.ModelMetrics) float64 { return mae(m.Score)[0] }}
-	epochsToTarget  = measure{"epochs_to_target", "epochs to target", func(m *evaluate.ModelMetrics) float64 { return value(m.EpochsToTarget) }}
-	secondsToTarget = measure{"seconds_to_target", "seconds to target", func(m *evaluate.ModelMetrics) float64 { return value(m.SecondsToTarget) }}
+type modelMetrics = *evaluate.ModelMetrics
 
-	// measures are those that every model has.
+var (
+	trainLoss      = measure{"train_loss", "train loss", func(m modelMetrics) float64 { return m.TrainLoss }}
+	trainSeconds   = measure{"train_seconds", "seconds of training", func(m modelMetrics) float64 { return m.TrainSeconds }}
+	weights        = measure{"weights", "weights", func(m modelMetrics) float64 { return float64(m.Weights) }}
+	forceError     = measure{"force_error", "force error", func(m modelMetrics) float64 { return value(m.ForceError) }}
+	validationLoss = measure{
+		"validation_loss", "validation loss", func(m modelMetrics) float64 { return value(m.ValidationLoss) },
+	}
+	epochsToTarget = measure{
+		"epochs_to_target", "epochs to target", func(m modelMetrics) float64 { return value(m.EpochsToTarget) },
+	}
+	secondsToTarget = measure{
+		"seconds_to_target", "seconds to target", func(m modelMetrics) float64 { return value(m.SecondsToTarget) },
+	}
+	lagrangianError = measure{"mae_lagrangian", "MAE of L", func(m modelMetrics) float64 { return mae(m.Score)[0] }}
+
+	// measures are the columns of results.csv that every model has.
 	measures = []measure{
 		trainLoss, validationLoss, forceError, lagrangianError,
-		{"mae_hamiltonian", "", func(m *evaluate.ModelMetrics) float64 { return mae(m.Score)[1] }},
-		{"mae_linear_momentum", "", func(m *evaluate.ModelMetrics) float64 { return mae(m.Score)[2] }},
-		{"mae_angular_momentum", "", func(m *evaluate.ModelMetrics) float64 { return mae(m.Score)[3] }},
-		{"epochs", "", func(m *evaluate.ModelMetrics) float64 { return float64(m.Epochs) }},
-		{"train_seconds", "", func(m *evaluate.ModelMetrics) float64 { return m.TrainSeconds }},
-		{"training_states", "", func(m *evaluate.ModelMetrics) float64 { return float64(m.TrainingStates) }},
+		{"mae_hamiltonian", "", func(m modelMetrics) float64 { return mae(m.Score)[1] }},
+		{"mae_linear_momentum", "", func(m modelMetrics) float64 { return mae(m.Score)[2] }},
+		{"mae_angular_momentum", "", func(m modelMetrics) float64 { return mae(m.Score)[3] }},
+		{"epochs", "", func(m modelMetrics) float64 { return float64(m.Epochs) }},
+		trainSeconds,
+		{"training_states", "", func(m modelMetrics) float64 { return float64(m.TrainingStates) }},
 	}
 )
 

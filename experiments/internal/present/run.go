@@ -45,8 +45,11 @@ func Run(o *evaluate.Outcome) (*report.Page, error) {
 			report.Section{Heading: "The data", Notes: notes, Figures: distances(o.MCLNN())}, training)
 		return page, nil
 	}
-	page.Findings, page.Tables = append(accuracyFindings(o), LawFindings(o)...), []report.Table{Comparison(o)}
-	simulations := dynamics(o, "Simulations", "")
+	page.Findings, page.Tables = append(accuracyFindings(o), LawFindings(o)...), []report.Table{Starts(o), Comparison(o)}
+	page.Sections = append(page.Sections, report.Section{
+		Heading: "Unseen starts", Figures: []*figure.Figure{grid("unseen_starts", startsCaption, startsPanel(o, ""))},
+	})
+	simulations := dynamics(o, "The first start in detail", "")
 	simulations.Tables = []report.Table{symmetry(o)}
 	if panels := forcePanels(o, ""); panels != nil {
 		training.Figures = append(training.Figures, grid("baseline_force", forceCaption, panels...))
@@ -57,13 +60,8 @@ func Run(o *evaluate.Outcome) (*report.Page, error) {
 
 func accuracyFindings(o *evaluate.Outcome) (findings []string) {
 	for _, l := range o.Learned {
-		m, label := o.Metrics.Of(l.Model.Design.Kind), looks[l.Model.Design.Kind].label
-		if m.MAE == nil || m.Failure != "" {
-			findings = append(findings, fmt.Sprintf("%s failed on unseen states: %s.", label, m.Failure))
-			continue
-		}
-		findings = append(findings, fmt.Sprintf("%s has a relative force error of %s on unseen states. Over %d frames its mean error is %s in the Lagrangian and %s in the linear momentum.",
-			label, number(m.ForceError), o.Config.Evaluation.Frames, report.Number(m.MAE.Lagrangian), report.Number(m.MAE.LinearMomentum)))
+		kind := l.Model.Design.Kind
+		findings = append(findings, startsFinding(looks[kind].label, o.Metrics.Of(kind)))
 	}
 	if larger := o.Metrics.Larger; larger.MAE == nil {
 		findings = append(findings, fmt.Sprintf("With %d particles MCLNN failed: %s.", larger.Particles, larger.Failure))

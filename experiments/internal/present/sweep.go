@@ -94,11 +94,16 @@ func Summary(keys []string, cells []Cell) report.Table {
 
 // Sweep returns the report of a sweep.
 func Sweep(name string, keys []string, cells []Cell) *report.Page {
-	page := &report.Page{Title: "mclnn sweep: " + name, Findings: sweepFindings(keys, cells), Tables: []report.Table{Summary(keys, cells)}}
-	for axis, key := range keys {
-		if f := against(key, groupBy(cells, axis), trained(cells)); len(f.Panels) > 0 {
-			page.Sections = append(page.Sections, report.Section{Heading: "Against " + key, Figures: []*figure.Figure{f}})
+	page := &report.Page{Title: "mclnn sweep: " + name, Findings: sweepFindings(keys, cells)}
+	page.Tables = []report.Table{Summary(keys, cells)}
+	add := func(heading string, f *figure.Figure) {
+		if f != nil && len(f.Panels) > 0 {
+			page.Sections = append(page.Sections, report.Section{Heading: heading, Figures: []*figure.Figure{f}})
 		}
+	}
+	add("Accuracy and its cost", cost(cells))
+	for axis, key := range keys {
+		add("Against "+key, against(key, groupBy(cells, axis), trained(cells)))
 	}
 	return page
 }
@@ -153,14 +158,10 @@ func against(key string, groups []group, kinds []model.Kind) *figure.Figure {
 		panel := axis
 		panel.YLabel = m.title
 		for _, kind := range kinds {
-			spreads := apply(groups, func(g group) spread { return g.spread(kind, m) })
-			// A baseline's loss is of another quantity.
-			if slices.ContainsFunc(spreads, func(s spread) bool { return s.count > 0 }) && (kind == model.MCLNN || m.name != validationLoss.name) {
-				panel.Series = append(panel.Series, figure.Series{
-					Label: looks[kind].label, Style: looks[kind].style.WithMarkers(), X: x,
-					Y:   apply(spreads, func(s spread) float64 { return s.median }),
-					Low: apply(spreads, func(s spread) float64 { return s.low }), High: apply(spreads, func(s spread) float64 { return s.high }),
-				})
+			measured := slices.ContainsFunc(groups, func(g group) bool { return g.spread(kind, m).count > 0 })
+			alike := kind == model.MCLNN || m.name != validationLoss.name // a baseline's loss is of another quantity
+			if measured && alike {
+				panel.Series = append(panel.Series, spreadSeries(kind, x, groups, m))
 			}
 		}
 		if panel.Series != nil {

@@ -22,9 +22,9 @@ func maeCells(s evaluate.Score) []string {
 
 func lagrangianCell(s evaluate.Score) string { return maeCells(s)[0] }
 
-// Comparison is the main table of runs on generated data.
+// Comparison is the table of all errors from the first unseen start.
 func Comparison(outcomes ...*evaluate.Outcome) report.Table {
-	t := report.Table{Caption: "Errors on unseen states. The force error is relative RMS. MAE is the mean absolute error of the Lagrangian L, " +
+	t := report.Table{Caption: "The first unseen start alone. The force error is relative RMS, in the validation states. MAE is the mean absolute error of the Lagrangian L, " +
 		"the Hamiltonian H, and the linear and angular momenta P and J. The last two columns are the MAE of L from a shifted and rotated start, and with more particles."}
 	t.Add(slices.Concat([]string{"Task", "Model", "Validation", "Force error"}, maeHeader, []string{"L, moved", "L, larger"})...)
 	for _, o := range outcomes {

@@ -1,0 +1,159 @@
+package evaluate
+
+import (
+	"math"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// One start can flatter a model, or damn it. So each is also run from many.
+
+const (
+	// A run has diverged once its kinetic energy is BlownUp times the truth's greatest, or not finite.
+	BlownUp = 10
+	// A run has left the truth once its particles are off by Departure of the distance between neighbours.
+	Departure = 0.1
+)
+
+// Starts sums up a model's runs from unseen starts.
+type Starts struct {
+	Count int `json:"count"`
+	// Duration is that of each run.
+	Duration float64 `json:"duration"`
+	// Diverged and Departed are the shares of the runs that blow up, and that leave the truth.
+	Diverged float64 `json:"diverged"`
+	Departed float64 `json:"departed"`
+	// DepartureTime is when they leave it.
+	DepartureTime Spread `json:"departure_time"`
+	MAE           struct {
+		Lagrangian      Spread `json:"lagrangian"`
+		Hamiltonian     Spread `json:"hamiltonian"`
+		LinearMomentum  Spread `json:"linear_momentum"`
+		AngularMomentum Spread `json:"angular_momentum"`
+	} `json:"mae"`
+}
+
+// A Spread is the median and the range of some values. One that is infinite is left out: the error
+// of a run that failed, or the time of a departure that never came.
+type Spread struct {
+	Median *float64 `json:"median,omitempty"`
+	Min    *float64 `json:"min,omitempty"`
+	Max    *float64 `json:"max,omitempty"`
+}
+
+// SpreadOf takes one value or more.
+func SpreadOf(values []float64) Spread {
+	sorted, n := slices.Sorted(slices.Values(values)), len(values)
+	return Spread{finite((sorted[(n-1)/2] + sorted[n/2]) / 2), finite(sorted[0]), finite(sorted[n-1])}
+}
+
+// A Run is what is kept of one model's simulation from one start.
+type Run struct {
+	// Distances has, for each frame, the particles' RMS distance from the truth, over that between
+	// neighbours. It is +Inf once the simulation has failed.
+	Distances []float64
+
+	mae      [4]float64
+	diverged bool
+}
+
+// fromEachStart returns each model's runs, but for starts from which the truth itself fails.
+func (o *Outcome) fromEachStart(models []*model.Model, starts []data.State, workers int) [][]Run {
+	byStart := make([][]Run, len(starts))
+	var group errgroup.Group
+	group.SetLimit(workers)
+	for k, start := range starts {
+		group.Go(func() error {
+			c := o.compare(o.Law, models, o.Unseen.System, start)
+			for i := 0; i < len(models) && c.Truth.Failure == ""; i++ {
+				byStart[k] = append(byStart[k], c.run(i))
+			}
+			return nil
+		})
+	}
+	_ = group.Wait() // a failure is a result
+	byModel := make([][]Run, len(models))
+	for _, runs := range byStart {
+		for i, run := range runs {
+			byModel[i] = append(byModel[i], run)
+		}
+	}
+	return byModel
+}
+
+func (c *Comparison) run(i int) Run {
+	inf, states := math.Inf(1), c.Models[i].States
+	r := Run{Distances: slices.Repeat([]float64{inf}, len(c.Truth.States)), mae: [4]float64{inf, inf, inf, inf}}
+	if mae := c.score(i).MAE; mae != nil {
+		r.mae = mae.List()
+	} else {
+		r.diverged = true
+	}
+	fastest := 0.0
+	for _, state := range c.Truth.States {
+		fastest = max(fastest, kineticEnergy(c.System, state))
+	}
+	scale := neighbourDistance(c.Truth.States[0].Q) * math.Sqrt(float64(c.System.Len()))
+	for frame, state := range states {
+		r.Distances[frame] = floats.Distance(state.Q, c.Truth.States[frame].Q, 2) / scale
+		r.diverged = r.diverged || kineticEnergy(c.System, state) > BlownUp*fastest
+	}
+	return r
+}
+
+func kineticEnergy(system *data.System, state data.State) (energy float64) {
+	for i, v := range state.V {
+		energy += system.Masses[i/3] * v * v / 2
+	}
+	return energy
+}
+
+// neighbourDistance returns the mean distance from a particle to its nearest.
+func neighbourDistance(q []float64) (mean float64) {
+	n := len(q) / 3
+	for i := range n {
+		nearest := math.Inf(1)
+		for j := range n {
+			if j != i {
+				nearest = min(nearest, r3.Norm(r3.Sub(geometry.At(q, i), geometry.At(q, j))))
+			}
+		}
+		mean += nearest / float64(n)
+	}
+	return mean
+}
+
+// sumUpRuns returns nil if there are none.
+func sumUpRuns(runs []Run, interval float64) *Starts {
+	if len(runs) == 0 {
+		return nil
+	}
+	s := &Starts{Count: len(runs), Duration: interval * float64(len(runs[0].Distances)-1)}
+	var times []float64
+	var errors [4][]float64
+	for _, r := range runs {
+		time := math.Inf(1)
+		if frame := slices.IndexFunc(r.Distances, func(d float64) bool { return d > Departure }); frame >= 0 {
+			time = interval * float64(frame)
+			s.Departed++
+		}
+		if r.diverged {
+			s.Diverged++
+		}
+		times = append(times, time)
+		for k, e := range r.mae {
+			errors[k] = append(errors[k], e)
+		}
+	}
+	s.Diverged, s.Departed, s.DepartureTime = s.Diverged/float64(s.Count), s.Departed/float64(s.Count), SpreadOf(times)
+	s.MAE.Lagrangian, s.MAE.Hamiltonian = SpreadOf(errors[0]), SpreadOf(errors[1])
+	s.MAE.LinearMomentum, s.MAE.AngularMomentum = SpreadOf(errors[2]), SpreadOf(errors[3])
+	return s
+}
