@@ -2,11 +2,12 @@ package experiments
 
 import (
 	"context"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/internal/testkit"
@@ -27,17 +28,15 @@ func TestASweepGoesOnFromATrainedModel(t *testing.T) {
 	atMost(t, "warm over cold loss", metricsOf(&Result{Folder: warm}).MCLNN.TrainLoss/metricsOf(&Result{Folder: cold}).MCLNN.TrainLoss, 1e-4)
 }
 
-// The new data span too few distances to show the law, which the old model knows.
 func TestAFitGoesOnFromATrainedModel(t *testing.T) {
 	t.Parallel()
-	wide, narrow := newScene(quartic), newScene(quartic)
-	narrow.particles, narrow.frames, narrow.noise = 2, 60, 1e-4
-	first := fit(t, wide.file(t))
-	cold, warm := fit(t, narrow.file(t)).Model, fit(t, narrow.file(t), "mclnn.init="+first.Folder).Model
-	everywhere := first.Model.Training.Distances[0].Histogram
-	atMost(t, "force error in the new data", forceError(warm, quartic), 0.01)
-	atMost(t, "force error in the old, over that of a cold start",
-		testkit.ForceError(warm, 0, everywhere, quartic)/testkit.ForceError(cold, 0, everywhere, quartic), 0.5)
+	old, fresh := newScene(quartic), newScene(func(r float64) float64 { return 1.02 * quartic(r) })
+	fresh.frames, fresh.noise = 200, 1e-4
+	first := fit(t, old.file(t), "seed=1")
+	cold, warm := fit(t, fresh.file(t)).Model, fit(t, fresh.file(t), "mclnn.init="+first.Folder).Model
+	atMost(t, "force error", forceError(warm, func(r float64) float64 { return 1.02 * quartic(r) }), 2e-3)
+	moved := func(m *model.Model) float64 { return floats.Distance(m.Weights, first.Model.Weights, 2) }
+	atMost(t, "change of the weights, over that of a cold start", moved(warm)/moved(cold), 0.1)
 	if warm.Design.Scales != first.Model.Design.Scales {
 		t.Errorf("the scales are %v", warm.Design.Scales)
 	}
@@ -57,7 +56,9 @@ func TestAModelThatDoesNotFitIsRefusedWithTheDifference(t *testing.T) {
 	out, copied := t.TempDir(), testkit.WriteFile(t, "model.json", testkit.ReadFile(t, trainedSpring))
 	testkit.Must(0, run(out, copied))
 	testkit.BadInput(t, run(out, out), "in the output folder")
-	testkit.Must(0, os.Rename(filepath.Join(out, "mclnn.json"), copied))
+	other := testkit.Must(model.Load(copied))
+	other.Weights[0] += 1e-9
+	testkit.Must(0, other.Save(copied))
 	testkit.BadInput(t, run(out, copied, "mclnn.epochs=50"), "mclnn.init has changed")
 
 	grid := SweepOptions{Options: small(filepath.Join(t.TempDir(), "sweep"), "mclnn.init="+trainedSpring, "sweep.mclnn.hidden=[[10, 10], [4]]")}

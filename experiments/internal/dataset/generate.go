@@ -17,6 +17,8 @@ type Generated struct {
 	Train, Validation []data.Trajectory
 	// Steps is the number of integrator steps between frames.
 	Steps int
+	// Finer says that the data were made with shorter steps than those, so that no model matches them exactly.
+	Finer bool
 	// Design is MCLNN's.
 	Design model.Design
 	// Samples has the states and accelerations for each baseline that is enabled.
@@ -67,7 +69,7 @@ func Generate(ctx context.Context, c *config.Config) (*Generated, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Generated{Steps: g.Stride, Design: design, Initial: initial, Samples: map[model.Kind]Samples{}}
+	d := &Generated{Steps: g.Stride, Finer: g.Substeps > 1, Design: design, Initial: initial, Samples: map[model.Kind]Samples{}}
 	var samplers [2]map[model.Kind]*sampler
 	var windows [2][]data.Trajectory
 	for part, count := range []int{g.Trajectories, g.Validation} {

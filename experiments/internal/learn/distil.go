@@ -29,6 +29,8 @@ func (r *regression) distil(p *leastsq.Point) error {
 	}
 	if r.measured {
 		r.network.Negligible, r.network.Finest = negligibleVariances*p.Variance(), leastsq.FinestForce
+	} else if r.finer {
+		r.network.Negligible = negligibleVariances * r.priorVariance
 	}
 	weights, err := r.network.Move(r.Model.Weights, target)
 	if err != nil {

@@ -47,6 +47,7 @@ func (t *Trainer) mclnn(ctx context.Context, d *dataset.Generated) (*Learned, er
 		exact := residuals{method: shooting{}, windows: dataset.AsWindows(d.Train), interval: d.Train[0].Interval, stride: d.Steps}
 		exact.starts, exact.horizons = leastsq.KnownStarts, []float64{1}
 		r := &regression{Trainer: t, Learned: l, residuals: exact, massesGiven: true, warm: d.Initial.Model != nil}
+		r.finer = d.Finer
 		err = r.run(ctx)
 	} else {
 		err = t.descend(ctx, l, d)

@@ -25,6 +25,8 @@ type regression struct {
 
 	// closed says that every particle is followed, and massesGiven that the user chose the fixed ones.
 	closed, massesGiven bool
+	// finer says that generated data come from shorter steps than the rollouts take.
+	finer bool
 	// warm says that the model is trained already. Its design and weights are then where the fit begins.
 	warm bool
 	// random says that the motion is, and chance how likely its noise was to show so much of a force.

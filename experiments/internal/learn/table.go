@@ -71,6 +71,9 @@ func (r *regression) smooth(o *leastsq.Objective, x []float64) (*leastsq.Point, 
 	if err == nil {
 		o.Prior = nil // it would swell the variance
 		variance := p.Variance()
+		if r.finer { // the misfit is smooth, and a table that took it for noise would bend to follow it
+			variance *= p.Freedom / float64(r.table.Size())
+		}
 		if p.HasInstruments() {
 			r.prior.ScaleSym(variance/r.priorVariance, r.prior)
 		} else {
