@@ -114,7 +114,8 @@ func (g *grid) compare() (extended []int, err error) {
 		return nil, err
 	}
 	if was, is := describeAxes(stored), describeAxes(g.source); was != is {
-		return nil, fault.Input("cannot resume %s: its sweep was {%s} and is now {%s}: undo that, or choose another --out", g.options.Out, was, is)
+		return nil, fault.Input("cannot resume %s: its sweep was {%s} and is now {%s}: "+
+			"undo that, or choose another --out", g.options.Out, was, is)
 	}
 	earlier, err := stored.Cells()
 	if err != nil {
@@ -180,7 +181,8 @@ func (g *grid) runCell(ctx context.Context, i int, options Options) error {
 		return err
 	}
 	options = options.within(g.path(cellName(i)))
-	if _, err = run(ctx, c, options); err == nil || ctx.Err() != nil || folder.Has(options.Out, folder.Failure) {
+	_, err = run(ctx, c, options)
+	if err == nil || ctx.Err() != nil || folder.Has(options.Out, folder.Failure) {
 		return err
 	}
 	// The lock keeps the record out of a folder that another process is using.
@@ -221,23 +223,29 @@ func (g *grid) collect() (*Result, error) {
 	}
 	cells := g.results()
 	summary := present.Summary(keys, cells)
-	if err := errors.Join(
-		atomicfile.Write(g.path(folder.Results+".csv"), func(w io.Writer) error { return present.WriteResults(w, keys, cells) }),
-		saveTable(g.options.Out, summary),
-		present.Sweep(g.source.Name(), keys, cells).Save(g.options.Out, g.options.Workers),
-	); err != nil {
+	page := present.Sweep(g.source.Name(), keys, cells)
+	writeCSV := func(w io.Writer) error { return present.WriteResults(w, keys, cells) }
+	err := errors.Join(saveResults(g.options.Out, summary, writeCSV), page.Save(g.options.Out, g.options.Workers))
+	if err != nil {
 		return nil, err
 	}
 	result := &Result{Folder: g.options.Out, Report: g.path(folder.Report), Summary: summary.Text()}
-	if missing := slices.DeleteFunc(cells, func(c present.Cell) bool { return c.Status == present.Done }); len(missing) > 0 {
-		return result, fmt.Errorf("%d of %d cells have no result, first %s (%s): results.csv lists them, and --resume tries them again",
-			len(missing), len(g.cells), missing[0].Folder, strings.Trim(missing[0].Status+": "+missing[0].Cause, ": "))
+	missing := slices.DeleteFunc(cells, func(c present.Cell) bool { return c.Status == present.Done })
+	if len(missing) == 0 {
+		return result, nil
 	}
-	return result, nil
+	first := missing[0]
+	return result, fmt.Errorf("%d of %d cells have no result, first %s (%s): "+
+		"results.csv lists them, and --resume tries them again",
+		len(missing), len(g.cells), first.Folder, strings.Trim(first.Status+": "+first.Cause, ": "))
 }
 
-// saveTable writes an experiment's main table as Markdown and as LaTeX.
-func saveTable(dir string, table report.Table) error {
+// saveResults writes an experiment's main table as Markdown and as LaTeX, and its data as CSV.
+func saveResults(dir string, table report.Table, writeCSV func(io.Writer) error) error {
 	path := filepath.Join(dir, folder.Results)
-	return errors.Join(atomicfile.WriteBytes(path+".md", []byte(table.Markdown())), atomicfile.WriteBytes(path+".tex", []byte(table.LaTeX())))
+	return errors.Join(
+		atomicfile.Write(path+".csv", writeCSV),
+		atomicfile.WriteBytes(path+".md", []byte(table.Markdown())),
+		atomicfile.WriteBytes(path+".tex", []byte(table.LaTeX())),
+	)
 }

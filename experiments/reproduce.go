@@ -13,7 +13,6 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/experiments/internal/present"
-	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
@@ -63,9 +62,9 @@ func Reproduce(ctx context.Context, exact bool, options Options) (*Result, error
 	summary := strings.Join([]string{
 		present.Training(outcomes...).Text(), widthTable.Text(), present.Starts(outcomes...).Text(), comparison.Text(),
 	}, "\n")
-	return &Result{Folder: dir.Path, Report: dir.File(folder.Report), Summary: summary}, errors.Join(
-		atomicfile.Write(dir.File(folder.Results+".csv"), func(w io.Writer) error { return text.WriteCSV(w, comparison.Rows...) }),
-		saveTable(dir.Path, comparison), page.Save(dir.Path, options.Workers))
+	writeCSV := func(w io.Writer) error { return text.WriteCSV(w, comparison.Rows...) }
+	err = errors.Join(saveResults(dir.Path, comparison, writeCSV), page.Save(dir.Path, options.Workers))
+	return &Result{Folder: dir.Path, Report: dir.File(folder.Report), Summary: summary}, err
 }
 
 // planReproduction resolves everything before any work starts.
@@ -99,7 +98,8 @@ func planReproduction(prefix string, options Options) (tasks []*config.Config, w
 	for _, row := range present.PaperWidths {
 		hidden = append(hidden, row.Hidden)
 	}
-	source, err := builtIn(paperTasks[0], "name=width", "baseline.enabled=false", "mclnn.stop_loss=1e-8", "sweep.mclnn.hidden=["+strings.Join(hidden, ", ")+"]")
+	axis := "sweep.mclnn.hidden=[" + strings.Join(hidden, ", ") + "]"
+	source, err := builtIn(paperTasks[0], "name=width", "baseline.enabled=false", "mclnn.stop_loss=1e-8", axis)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -31,7 +31,8 @@ func begin(dir *folder.Folder, c *config.Config, data source, log func(string)) 
 		return nil, dataChanged(dir.Path)
 	}
 	if len(checkpoint.Stages) > 0 && checkpoint.Initial != data.initial().Digest() {
-		return nil, fault.Input("cannot resume %s: the model of mclnn.init has changed: restore it, or start afresh", dir.Path)
+		return nil, fault.Input("cannot resume %s: the model of mclnn.init has changed: "+
+			"restore it, or start afresh", dir.Path)
 	}
 	checkpoint.Initial = data.initial().Digest()
 	if refit {
@@ -79,8 +80,8 @@ func dataChanged(dir string) error {
 func continues(dir string, c, earlier *config.Config) (bool, error) {
 	moreEpochs, differences := c.Continues(earlier)
 	if len(differences) > 0 {
-		return false, fault.Input("cannot resume %s, because the config differs: %s. A resume allows only more epochs: "+
-			"undo that, or choose another --out", dir, strings.Join(differences, "; "))
+		return false, fault.Input("cannot resume %s, because the config differs: %s. "+
+			"A resume allows only more epochs: undo that, or choose another --out", dir, strings.Join(differences, "; "))
 	}
 	return moreEpochs, nil
 }

@@ -167,7 +167,8 @@ func saveModels(dir *folder.Folder, learned []*learn.Learned) error {
 			return err
 		}
 	}
-	return atomicfile.Write(dir.File(folder.History), func(w io.Writer) error { return present.WriteHistory(w, learned) })
+	writeHistory := func(w io.Writer) error { return present.WriteHistory(w, learned) }
+	return atomicfile.Write(dir.File(folder.History), writeHistory)
 }
 
 func saveOutcome(dir *folder.Folder, o *evaluate.Outcome, workers int) error {

@@ -32,8 +32,7 @@ type Start struct {
 // file. What the file lacks comes from the options, or else from the model's
 // training: the masses, and the time between frames for estimating velocities.
 func ReadStart(m *model.Model, from string, options data.ReadOptions) (*Start, error) {
-	_, missing := os.Stat(from)
-	if _, unknown := configs.Text(from); !strings.EqualFold(filepath.Ext(from), ".toml") && (missing == nil || unknown != nil) {
+	if !namesConfig(from) {
 		return startFromFiles(m, []string{from}, options)
 	}
 	source, err := config.Open(from)
@@ -70,6 +69,16 @@ func ReadStart(m *model.Model, from string, options data.ReadOptions) (*Start, e
 	return s, nil
 }
 
+// namesConfig reports whether a name is that of a TOML file, or of a built-in config that no file hides.
+func namesConfig(name string) bool {
+	if strings.EqualFold(filepath.Ext(name), ".toml") {
+		return true
+	}
+	_, fileErr := os.Stat(name)
+	_, builtInErr := configs.Text(name)
+	return fileErr != nil && builtInErr == nil
+}
+
 func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*Start, error) {
 	units := cmp.Or(options.Units, m.Training.Units)
 	if trained := m.Training.Units; trained != "" && units != trained {
@@ -85,10 +94,12 @@ func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*
 	}
 	r := recordings[0]
 	first := r.Frames[0]
-	s := &Start{Model: m, System: r.System.Subsystem(first.Present), State: first.State, Units: r.Units, Notes: r.Warnings}
-	if types := m.Design.Pairing.Types; s.System.Types == nil && slices.Contains(types, s.System.Names[0]) {
-		s.System.Types = s.System.Names // each particle was its own type
+	system := r.System.Subsystem(first.Present)
+	isNoType := func(name string) bool { return !slices.Contains(m.Design.Pairing.Types, name) }
+	if system.Types == nil && !slices.ContainsFunc(system.Names, isNoType) {
+		system.Types = system.Names // each particle was its own type
 	}
+	s := &Start{Model: m, System: system, State: first.State, Units: r.Units, Notes: r.Warnings}
 	if len(recordings) > 1 {
 		s.Notes = append(s.Notes, "the file has several trajectories, and the first is used")
 	}
@@ -118,19 +129,21 @@ func (s *Start) setVelocities(r *data.Recording) error {
 		return nil
 	case t.FromForces && t.Interval == 0 && !given:
 		s.State.V = atRest
-		s.Notes = append(s.Notes, "the file has no velocities, and its frames may be unrelated, so the particles start at rest")
+		s.Notes = append(s.Notes,
+			"the file has no velocities, and its frames may be unrelated, so the particles start at rest")
 		return nil
 	case r.Interval == 0 && len(r.Frames) > 1:
 		r.Interval, assumed = cmp.Or(t.Interval, 1), ", taken to be as far apart as in training"
 		for k := range r.Frames {
 			r.Frames[k].Time *= r.Interval
 		}
-	case complaint == nil, given, errors.Is(complaint, data.ErrUnevenTimes), errors.Is(complaint, data.ErrChangingBox):
-	default:
+	case errors.Is(complaint, data.ErrUnevenTimes), errors.Is(complaint, data.ErrChangingBox): // harmless here
+	case complaint != nil && !given:
 		return complaint
 	}
-	var note string
-	if s.State.V, note = dataset.StartVelocities(r, t.Motion().IsRandom()); note != "" {
+	velocities, note := dataset.StartVelocities(r, t.Motion().IsRandom())
+	s.State.V = velocities
+	if note != "" {
 		s.Notes = append(s.Notes, note+assumed)
 	}
 	return nil
@@ -139,10 +152,10 @@ func (s *Start) setVelocities(r *data.Recording) error {
 // matchMasses makes the masses those that the model's law goes with.
 func (s *Start) matchMasses(r *data.Recording, given bool) error {
 	if learned := s.Model.Design.Masses; learned.Names != nil {
-		for i := 0; !r.HasMasses && i < s.System.Len(); i++ {
-			if learned.Of(s.System, i) < 0 {
-				return fault.Input("%s has no masses, and the model has learned none for particle %s: add a mass column",
-					r.Path, s.System.Names[i])
+		for i, name := range s.System.Names {
+			if !r.HasMasses && learned.Of(s.System, i) < 0 {
+				return fault.Input("%s has no masses, and the model has learned none for particle %s: "+
+					"add a mass column", r.Path, name)
 			}
 		}
 		s.System = s.Model.Weigh(s.System)
@@ -167,7 +180,8 @@ func (s *Start) borrowMasses(path string) error {
 		alike := slices.DeleteFunc(slices.Clone(trained), func(species model.Species) bool {
 			return s.System.Types != nil && len(trained) > 1 && species.Type != s.System.Types[i]
 		})
-		if len(alike) == 0 || slices.ContainsFunc(alike, func(species model.Species) bool { return species.Mass != alike[0].Mass }) {
+		differs := func(species model.Species) bool { return species.Mass != alike[0].Mass }
+		if len(alike) == 0 || slices.ContainsFunc(alike, differs) {
 			return fault.Input("%s has no masses, and the model's training does not tell them: add a mass column", path)
 		}
 		s.System.Masses[i] = alike[0].Mass

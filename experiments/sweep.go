@@ -4,17 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"strings"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
-	"github.com/mclnn-go/mclnn/experiments/internal/slurm"
-	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 )
 
@@ -89,7 +83,8 @@ func (g *grid) runHere(ctx context.Context, jobs int) (*Result, error) {
 	jobs = max(1, min(cmp.Or(jobs, g.options.Workers), len(todo)))
 	quiet.Workers, quiet.Progress, quiet.Log = max(1, g.options.Workers/jobs), func(Progress) {}, func(string) {}
 
-	progress := Progress{Task: g.source.Name() + ": cells", Done: len(g.cells) - len(todo), Total: len(g.cells), Finished: len(todo) == 0}
+	progress := Progress{Task: g.source.Name() + ": cells", Total: len(g.cells)}
+	progress.Done, progress.Finished = len(g.cells)-len(todo), len(todo) == 0
 	g.options.Progress(progress)
 	var reporting sync.Mutex
 	var group errgroup.Group
@@ -118,62 +113,4 @@ func (g *grid) runHere(ctx context.Context, jobs int) (*Result, error) {
 		return nil, fmt.Errorf("%w; %s keeps what is done: add --resume to continue", ctx.Err(), dir.Path)
 	}
 	return g.collect()
-}
-
-func (g *grid) submit(ctx context.Context, sbatch []string, dryRun bool) (*Result, error) {
-	out, err := filepath.Abs(g.options.Out)
-	if err != nil {
-		return nil, err
-	}
-	plan := slurm.Plan{Dir: out, Program: filepath.Join(out, folder.Slurm, "mclnn"), Options: sbatch, CheckpointEvery: g.options.CheckpointEvery, ArraySize: slurm.ArraySize(ctx)}
-	if err := plan.Check(); err != nil {
-		return nil, err
-	}
-	listCells := func() {
-		for _, i := range g.unfinished() {
-			plan.Cells = append(plan.Cells, i+1)
-		}
-	}
-	if dryRun {
-		listCells()
-		return &Result{Summary: plan.Describe()}, g.check()
-	}
-	if _, err := exec.LookPath("sbatch"); err != nil {
-		return nil, fault.Input("--slurm needs sbatch, which is not on the PATH: run this on a login node, or see the scripts with --dry-run")
-	}
-	dir, err := g.open()
-	if err != nil {
-		return nil, err
-	}
-	defer dir.Close()
-	if err := copyProgram(plan.Program); err != nil {
-		return nil, err
-	}
-	listCells()
-	ids, err := plan.Submit(ctx)
-	if err != nil {
-		return nil, err
-	}
-	summary := fmt.Sprintf("Submitted %d cells as jobs %s. The last job writes %s.\n", len(plan.Cells), strings.Join(ids, ", "), g.path(folder.Report))
-	return &Result{Folder: dir.Path, Summary: summary}, nil
-}
-
-// copyProgram puts the running binary where the nodes can see it. That of
-// "go run" is gone by the time a job starts, and an installed one may change.
-func copyProgram(to string) error {
-	from, err := os.Executable()
-	if err != nil {
-		return err
-	}
-	program, err := os.ReadFile(from)
-	if err != nil {
-		return err
-	}
-	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
-		return err
-	}
-	if err := atomicfile.WriteBytes(to, program); err != nil {
-		return err
-	}
-	return os.Chmod(to, 0o755)
 }

@@ -19,11 +19,19 @@ const namedParticles = 100
 
 // describeBodies finds the forms that a field and learned masses would have for these data.
 func (o *Observed) describeBodies(sample []*leastsq.Window, systems []*data.System, given map[string]float64) {
-	o.External = fieldFor(sample, o.Kinematics.Acceleration)
 	types := data.DistinctTypes(systems...)
-	if o.Masses.ByType = len(types) > 1; o.Masses.ByType {
+	o.External, o.Masses.ByType = fieldFor(sample, o.Kinematics.Acceleration), len(types) > 1
+	o.guessMasses(systems, given)
+	if o.Masses.ByType {
 		o.External.Types = types
+	} else if len(o.Masses.Names) <= namedParticles {
+		o.Names = o.Masses.Names
 	}
+}
+
+// guessMasses gives each type or particle a first mass. Those that the user gave are fixed,
+// or else the heaviest, since motion tells only ratios.
+func (o *Observed) guessMasses(systems []*data.System, given map[string]float64) {
 	m, known := &o.Masses, map[string]bool{}
 	for _, s := range systems {
 		for i, name := range s.Names {
@@ -31,23 +39,24 @@ func (o *Observed) describeBodies(sample []*leastsq.Window, systems []*data.Syst
 			if m.ByType && s.Types != nil {
 				label = s.Types[i]
 			}
-			if !known[label] {
-				mass := cmp.Or(given[label], given[name])
-				known[label], m.Names = true, append(m.Names, label)
-				m.Guesses, m.Fixed = append(m.Guesses, cmp.Or(mass, s.Masses[i])), append(m.Fixed, mass > 0)
+			if known[label] {
+				continue
 			}
+			known[label] = true
+			mass := cmp.Or(given[label], given[name])
+			m.Names = append(m.Names, label)
+			m.Guesses = append(m.Guesses, cmp.Or(mass, s.Masses[i]))
+			m.Fixed = append(m.Fixed, mass > 0)
 		}
 	}
-	if o.MassesGiven = slices.Contains(m.Fixed, true); !o.MassesGiven {
+	o.MassesGiven = slices.Contains(m.Fixed, true)
+	if !o.MassesGiven {
 		m.Fixed[floats.MaxIdx(m.Guesses)] = true
 	}
-	for k := 0; !o.recordings[0].HasMasses && k < len(m.Names); k++ {
-		if !m.Fixed[k] { // a mass of 1 could be in any units
+	for k, fixed := range m.Fixed {
+		if !fixed && !o.recordings[0].HasMasses { // a mass of 1 could be in any units
 			m.Guesses[k] = m.Guesses[slices.Index(m.Fixed, true)]
 		}
-	}
-	if !m.ByType && len(m.Names) <= namedParticles {
-		o.Names = m.Names
 	}
 }
 
@@ -62,7 +71,8 @@ func fieldFor(sample []*leastsq.Window, acceleration float64) model.External {
 		}
 	}
 	centre = r3.Scale(1/float64(len(places)), centre)
-	e := model.External{Axes: sample[0].Axes, Centre: [3]float64{centre.X, centre.Y, centre.Z}, Acceleration: acceleration}
+	e := model.External{Axes: sample[0].Axes, Acceleration: acceleration}
+	geometry.Set(e.Centre[:], 0, centre)
 	for _, q := range places {
 		e.Length = math.Hypot(e.Length, r3.Norm(r3.Sub(q, centre))/math.Sqrt(float64(len(places))))
 	}
@@ -76,7 +86,10 @@ const rigidShare, rigidNoises, leastTurn = 0.005, 2, 0.25
 // RigidLink names two particles whose distance never changes, if there are any.
 func (o *Observed) RigidLink() string {
 	first := o.Train[0]
-	for j := 0; j < len(first.Tracks) && len(first.Tracks) <= namedParticles; j++ {
+	if len(first.Tracks) > namedParticles {
+		return ""
+	}
+	for j := range first.Tracks {
 		for i := range j {
 			if o.isRigid(first, i, j) {
 				return o.nameOf(first.Tracks[i]) + " and " + o.nameOf(first.Tracks[j])
@@ -91,9 +104,15 @@ func (o *Observed) isRigid(first *leastsq.Window, i, j int) bool {
 	var count, sum, squares float64
 	start, cosine := between(first.Frames[0]), 1.0
 	for _, w := range o.Train {
-		for k := 0; k < len(w.Frames) && slices.Equal(w.Tracks, first.Tracks); k++ {
-			d := between(w.Frames[k])
-			count, sum, squares, cosine = count+1, sum+r3.Norm(d), squares+r3.Norm2(d), min(cosine, r3.Cos(d, start))
+		if !slices.Equal(w.Tracks, first.Tracks) {
+			continue
+		}
+		for _, f := range w.Frames {
+			d := between(f)
+			count++
+			sum += r3.Norm(d)
+			squares += r3.Norm2(d)
+			cosine = min(cosine, r3.Cos(d, start))
 		}
 	}
 	mean := sum / count

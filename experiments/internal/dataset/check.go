@@ -58,8 +58,10 @@ func checkRecordings(recordings []*data.Recording, c config.Data, files string) 
 // copesWith reports whether the fit takes frames of which Check complains.
 func copesWith(c config.Data, complaint error) bool {
 	motion := model.Motion(c.Motion)
-	barostat := motion == model.Thermostat || motion == model.Langevin
-	return c.Forces || errors.Is(complaint, data.ErrUnevenTimes) || (barostat && errors.Is(complaint, data.ErrChangingBox))
+	if errors.Is(complaint, data.ErrChangingBox) && (motion == model.Thermostat || motion == model.Langevin) {
+		return true
+	}
+	return c.Forces || errors.Is(complaint, data.ErrUnevenTimes)
 }
 
 // whyTooFewFrames names the cause, and the mend that fits it.
@@ -78,8 +80,8 @@ func whyTooFewFrames(recordings []*data.Recording, usable int) error {
 	case slices.ContainsFunc(recordings, (*data.Recording).HasForces):
 		return fmt.Errorf("%s. The frames have forces, and need not be related for a fit to those: add --forces", need)
 	case paired == 0:
-		return errors.New("no frame holds two particles, so there is no pair to learn from: give the other particles' " +
-			"files too, or check with mclnn inspect that the columns are read as meant")
+		return errors.New("no frame holds two particles, so there is no pair to learn from: " +
+			"give the other particles' files too, or check with mclnn inspect that the columns are read as meant")
 	case longest == 1 && len(recordings) > 1:
 		return fmt.Errorf("the %d frames are unrelated, since their particles or times do not follow on: "+
 			"a fit needs consecutive frames of the same particles", frames)

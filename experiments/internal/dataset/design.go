@@ -26,11 +26,7 @@ const (
 
 // sample returns some frames from all over the data, each as a window.
 func (c *cutter) sample(stretches []stretch) (windows []*leastsq.Window) {
-	var frames []stretch
-	for _, s := range stretches {
-		frames = append(frames, s.divide(1)...)
-	}
-	for _, frame := range Spread(frames, sampledFrames) {
+	for _, frame := range Spread(divide(stretches, 1), sampledFrames) {
 		windows = append(windows, c.window(frame))
 	}
 	return windows
@@ -56,7 +52,8 @@ func (o *Observed) design(c *config.Config, sample []*leastsq.Window, f *facts) 
 		d.Masses = o.Masses
 	}
 	if d.Pairing.Cutoff == 0 && d.Pairing.Bonds == nil {
-		if d.Pairing.Cutoff = defaultCutoff(systems); d.Pairing.Cutoff > 0 {
+		d.Pairing.Cutoff = defaultCutoff(systems)
+		if d.Pairing.Cutoff > 0 {
 			o.Survey.warn("a periodic box needs a cutoff, so %.4g is assumed: give the true one with --cutoff",
 				d.Pairing.Cutoff)
 		} else if f.particles > maxUncutParticles {
@@ -80,15 +77,19 @@ func (o *Observed) design(c *config.Config, sample []*leastsq.Window, f *facts) 
 }
 
 func accepts(d model.Design, systems []*data.System) error {
-	err := d.Check()
-	for i := 0; err == nil && i < len(systems); i++ {
-		if (d.Gated || d.Pairing.Bonds != nil) && systems[i].Len() != d.Particles {
+	if err := d.Check(); err != nil {
+		return err
+	}
+	for _, system := range systems {
+		if (d.Gated || d.Pairing.Bonds != nil) && system.Len() != d.Particles {
 			return errors.New("bonds are between numbered particles, but the number of particles varies: " +
 				"fit only trajectories of one system")
 		}
-		err = (&model.Model{Design: d}).Accepts(systems[i])
+		if err := (&model.Model{Design: d}).Accepts(system); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }
 
 // defaultCutoff returns 0 unless a box is periodic.
@@ -121,7 +122,8 @@ func (o *Observed) measurePairs(sample []*leastsq.Window, f *facts) {
 		own, masses := slices.Repeat([]float64{pairing.Reach()}, w.System.Len()), w.System.Masses
 		pairing.Each(w.System, w.Frames[0].Observed, pairing.Reach(), func(pair data.Pair, r float64) {
 			a, b := pair.Coupling/masses[pair.I], pair.Coupling/masses[pair.J]
-			response, f.pairs = response+a*a+b*b, f.pairs+1/float64(len(sample))
+			response = response + a*a + b*b
+			f.pairs += 1 / float64(len(sample))
 			own[pair.I], own[pair.J] = min(own[pair.I], r), min(own[pair.J], r)
 		})
 		nearest = append(nearest, own...)
@@ -158,11 +160,11 @@ func (o *Observed) describe(systems []*data.System) error {
 		}
 	}
 	if high == 0 {
-		return fmt.Errorf("no two particles come within the cutoff %g: raise it, and check that it is in the file's units",
-			o.Design.Pairing.Cutoff)
+		return fmt.Errorf("no two particles come within the cutoff %g: "+
+			"raise it, and check that it is in the file's units", o.Design.Pairing.Cutoff)
 	}
 	s := &o.Design.Scales
-	if o.Initial.Model != nil { // its weights go with its own
+	if o.Initial.Model != nil { // its weights were trained with its own scales
 		*s = o.Initial.Design.Scales
 		return nil
 	}

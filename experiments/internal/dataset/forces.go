@@ -56,7 +56,8 @@ func (s *source) compareForces() (check forceCheck, ok bool) {
 			perTime := 2 / (frames[2].Time - frames[0].Time)
 			inertia := r3.Scale(s.System.Masses[particle]*perTime, r3.Sub(forth[i].Vec, back[i].Vec))
 			file, motion = append(file, force.X, force.Y, force.Z), append(motion, inertia.X, inertia.Y, inertia.Z)
-			changes = append(changes, r3.Norm(r3.Sub(geometry.At(frames[2].Forces, i), geometry.At(frames[1].Forces, i))))
+			change := r3.Sub(geometry.At(frames[2].Forces, i), geometry.At(frames[1].Forces, i))
+			changes = append(changes, r3.Norm(change))
 		}
 	}
 	size := floats.Norm(file, 2)
@@ -83,8 +84,8 @@ func (o *Observed) checkForceUnit() error {
 		case first == nil:
 			first, check = s, c
 		case math.Abs(math.Log(c.unit/check.unit)) > c.slack+check.slack:
-			return fmt.Errorf("beside their motion, the forces of %s are %.4g times those of %s: convert them to one unit",
-				s.Path, check.unit/c.unit, first.Path)
+			return fmt.Errorf("beside their motion, the forces of %s are %.4g times those of %s: "+
+				"convert them to one unit", s.Path, check.unit/c.unit, first.Path)
 		}
 	}
 	if first == nil {
@@ -134,8 +135,9 @@ func (o *Observed) settleForceUnit(s *source, check forceCheck) (interval float6
 			"those, so give that as --dt, and to simulate as --from-dt", t.Units, s.Interval*timeUnit)
 		return s.Interval * timeUnit, nil
 	default:
-		return 0, fmt.Errorf("in %s units the forces would be %.4g times mass × acceleration: correct --units, --dt or "+
-			"the masses. Forces in eV/Å are in metal units, whose times are in picoseconds", t.Units, expected/check.unit)
+		return 0, fmt.Errorf("in %s units the forces would be %.4g times mass × acceleration: "+
+			"correct --units, --dt or the masses. Forces in eV/Å are in metal units, whose times are in picoseconds",
+			t.Units, expected/check.unit)
 	}
 	return s.Interval, nil
 }

@@ -66,10 +66,7 @@ type piece struct {
 // the wanted windows, it divides their particles too.
 func pieces(stretches []stretch, points, particles int) (all []piece) {
 	const wanted = 2 * heldOutEvery
-	var parts []stretch
-	for _, s := range stretches {
-		parts = append(parts, s.divide(points)...)
-	}
+	parts := divide(stretches, points)
 	copies := min((wanted+len(parts)-1)/len(parts), particles)
 	every := max(copies, particles*points/mostEquations)
 	for _, part := range parts {
@@ -104,12 +101,11 @@ func (f *framer) window(p piece) *leastsq.Window {
 	for _, particle := range particles {
 		w.Tracks = append(w.Tracks, p.firstTrack+int(particle))
 	}
+	var cast *leastsq.Cast
 	for k := first; k < end; k++ {
-		frame, cast := p.Frames[k], new(leastsq.Cast)
-		if k > first && frame.Box == p.Frames[k-1].Box && slices.Equal(frame.Present, p.Frames[k-1].Present) {
-			cast = w.Frames[k-1-first].Cast
-		} else {
-			cast.System, cast.Members = p.subsystem(frame.Present, frame.Box), placesIn(particles, frame.Present)
+		frame := p.Frames[k]
+		if k == first || frame.Box != p.Frames[k-1].Box || !slices.Equal(frame.Present, p.Frames[k-1].Present) {
+			cast = p.cast(frame, particles)
 			f.systems = append(f.systems, cast.System)
 		}
 		w.Frames = append(w.Frames, f.frame(p.source, k, cast, len(particles)))
@@ -117,13 +113,14 @@ func (f *framer) window(p piece) *leastsq.Window {
 	return w
 }
 
-func placesIn(all, some []int32) []int32 {
-	places := make([]int32, len(some))
-	for i, particle := range some {
-		place, _ := slices.BinarySearch(all, particle)
-		places[i] = int32(place)
+// cast returns the particles of a frame, with their places among those of a window.
+func (s *source) cast(frame data.Frame, particles []int32) *leastsq.Cast {
+	c := &leastsq.Cast{System: s.subsystem(frame.Present, frame.Box), Members: make([]int32, len(frame.Present))}
+	for i, particle := range frame.Present {
+		place, _ := slices.BinarySearch(particles, particle)
+		c.Members[i] = int32(place)
 	}
-	return places
+	return c
 }
 
 // frame has the V and A of a leastsq.Stencil. They are zero where a track is too short for them.

@@ -64,24 +64,15 @@ func Generate(ctx context.Context, c *config.Config) (*Generated, error) {
 	if g.DropParticles > 0 {
 		g.fewer = &data.System{Masses: g.full.Masses[:g.full.Len()-g.DropParticles]}
 	}
-	baselines := map[model.Kind]config.Baseline{model.Baseline: c.Baseline, model.OriginalLNN: c.OriginalLNN}
-	design, initial, err := DesignFor(c)
-	if err != nil {
+	d := &Generated{Steps: g.Stride, Finer: g.Substeps > 1, Samples: map[model.Kind]Samples{}}
+	var err error
+	if d.Design, d.Initial, err = DesignFor(c); err != nil {
 		return nil, err
 	}
-	d := &Generated{Steps: g.Stride, Finer: g.Substeps > 1, Design: design, Initial: initial, Samples: map[model.Kind]Samples{}}
-	var samplers [2]map[model.Kind]*sampler
-	var windows [2][]data.Trajectory
-	for part, count := range []int{g.Trajectories, g.Validation} {
-		samplers[part] = map[model.Kind]*sampler{}
-		for kind, b := range baselines {
-			if b.Enabled {
-				samplers[part][kind] = g.newSampler(b.Samples, count)
-			}
-		}
-		if windows[part], err = g.windows(ctx, count, samplers[part]); err != nil {
-			break
-		}
+	training, validation := g.newSamplers(c, g.Trajectories), g.newSamplers(c, g.Validation)
+	d.Train, err = g.windows(ctx, g.Trajectories, training)
+	if err == nil {
+		d.Validation, err = g.windows(ctx, g.Validation, validation)
 	}
 	if err == nil {
 		d.Unseen, err = g.unseen(ctx, c.Evaluation.Starts, c.Evaluation.Frames)
@@ -91,25 +82,30 @@ func Generate(ctx context.Context, c *config.Config) (*Generated, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	d.Train, d.Validation = windows[0], windows[1]
 	if d.Design.Pairing.Cutoff > 0 && len(d.Design.Describe(d.Train, d.Steps).Distances[0].Ranges) == 0 {
 		return nil, fault.Input("no two particles come within mclnn.cutoff = %g: raise it", d.Design.Pairing.Cutoff)
 	}
-	for kind, s := range samplers[0] {
-		d.Samples[kind] = Samples{g.full, s.Labelled, samplers[1][kind].Labelled}
+	for kind := range training {
+		d.Samples[kind] = Samples{g.full, training[kind].Labelled, validation[kind].Labelled}
 	}
 	return d, nil
 }
 
-func (g *generator) newSampler(wanted, windows int) *sampler {
-	if g.DropParticles > 0 {
+// samplers has one for each baseline that is enabled.
+type samplers map[model.Kind]*sampler
+
+func (g *generator) newSamplers(c *config.Config, windows int) samplers {
+	if g.DropParticles > 0 { // only every other window has all particles
 		windows = (windows + 1) / 2
 	}
-	total := windows * g.Points * g.Stride
-	if wanted == 0 {
-		wanted = min(max(total/2, 1), 1_000_000)
+	all, total := samplers{}, windows*g.Points*g.Stride
+	for kind, b := range map[model.Kind]config.Baseline{model.Baseline: c.Baseline, model.OriginalLNN: c.OriginalLNN} {
+		if b.Enabled {
+			wanted := cmp.Or(b.Samples, min(max(total/2, 1), 1_000_000))
+			all[kind] = &sampler{wanted: min(wanted, total), total: total}
+		}
 	}
-	return &sampler{wanted: min(wanted, total), total: total}
+	return all
 }
 
 // due moves on by a step, and reports whether that one is to be sampled.
@@ -132,7 +128,7 @@ func (g *generator) restart(system *data.System) (err error) {
 	return err
 }
 
-func (g *generator) windows(ctx context.Context, count int, samplers map[model.Kind]*sampler) ([]data.Trajectory, error) {
+func (g *generator) windows(ctx context.Context, count int, samplers samplers) ([]data.Trajectory, error) {
 	windows := make([]data.Trajectory, count)
 	for i := range windows {
 		w := &windows[i]
@@ -151,7 +147,7 @@ func (g *generator) windows(ctx context.Context, count int, samplers map[model.K
 
 // record adds the present state to the window if it is a frame, and to the
 // samplers that are due.
-func (g *generator) record(w *data.Trajectory, isFrame bool, samplers map[model.Kind]*sampler) error {
+func (g *generator) record(w *data.Trajectory, isFrame bool, samplers samplers) error {
 	var due []*sampler
 	for _, s := range samplers {
 		if w.System == g.full && s.due() {

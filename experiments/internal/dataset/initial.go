@@ -27,7 +27,8 @@ func loadInitial(c *config.Config) (Initial, error) {
 		return Initial{}, fmt.Errorf("mclnn.init: %w", err)
 	}
 	if m.Training.Failed() {
-		return Initial{}, fault.Input("mclnn.init: %s found no law in its own data: give another model, or none", c.MCLNN.Init)
+		return Initial{}, fault.Input("mclnn.init: %s found no law in its own data: "+
+			"give another model, or none", c.MCLNN.Init)
 	}
 	return Initial{m, c.MCLNN.Init}, nil
 }
@@ -43,8 +44,8 @@ func (i Initial) adopt(wanted model.Design, massesGiven bool) (model.Design, err
 		wanted.Gated, wanted.Pairing.Bonds = false, d.Pairing.Bonds
 	}
 	if differences := differences(d, wanted, massesGiven); differences != nil {
-		return d, fault.Input("mclnn.init: %s does not fit the config: %s. Make the config match, or give another model",
-			i.path, strings.Join(differences, "; "))
+		return d, fault.Input("mclnn.init: %s does not fit the config: %s. "+
+			"Make the config match, or give another model", i.path, strings.Join(differences, "; "))
 	}
 	if !d.Gated {
 		d.Particles = wanted.Particles
@@ -79,8 +80,8 @@ func differences(has, wants model.Design, massesGiven bool) (found []string) {
 		compare("the field's axes", has.External.Axes, wants.External.Axes)
 		compare("the field's types", has.External.Types, wants.External.Types)
 	}
-	// New data may lack some of the model's types.
-	if slices.ContainsFunc(wants.Pairing.Types, func(name string) bool { return !slices.Contains(has.Pairing.Types, name) }) {
+	isNew := func(name string) bool { return !slices.Contains(has.Pairing.Types, name) }
+	if slices.ContainsFunc(wants.Pairing.Types, isNew) { // new data may well lack some of the model's types
 		compare("the types", has.Pairing.Types, wants.Pairing.Types)
 	}
 	return found

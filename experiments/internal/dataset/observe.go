@@ -127,7 +127,7 @@ func (o *Observed) Incident(what string, track int, time float64) Incident {
 	return s.incident(what, s.tracks[track-s.firstTrack].Particle, time)
 }
 
-// nameOf returns that of a track's particle.
+// nameOf returns the name of a track's particle.
 func (o *Observed) nameOf(track int) string { return o.Incident("", track, 0).Particle }
 
 // prepareRollouts cuts the tracks for a fit to Newtonian motion.
@@ -156,7 +156,8 @@ func (o *Observed) prepareRollouts(c *config.Config) error {
 	if err := o.design(c, cutter.sample(stretches), &f); err != nil {
 		return err
 	}
-	if o.Plan = plan(f, c.Data); o.Plan.Points < c.Data.Points {
+	o.Plan = plan(f, c.Data)
+	if o.Plan.Points < c.Data.Points {
 		o.Survey.note("windows of so many particles have at most %d frames, whatever data.points says", o.Plan.Points)
 	}
 	if err := o.cut(cutter, stretches); err != nil {
@@ -165,8 +166,8 @@ func (o *Observed) prepareRollouts(c *config.Config) error {
 	return o.describe(cutter.systems)
 }
 
-// mainTracks returns those at the interval that most of the data have, which it records.
-// The differences of finer and coarser ones do not mix.
+// mainTracks returns the tracks at the commonest time between frames, and records that time.
+// Finite differences at other intervals could not be pooled with theirs.
 func (o *Observed) mainTracks() (main []tracks.Track, axes []int) {
 	const alike = 0.1 // in the logarithm
 	class := func(s *source) float64 { return math.Round(math.Log(s.Interval/o.sources[0].Interval) / alike) }
@@ -186,8 +187,8 @@ func (o *Observed) mainTracks() (main []tracks.Track, axes []int) {
 	return main, axes
 }
 
-// A window bridges bridgedIntervals in any case, which is one missing frame, and else
-// bridgedPhase radians. Over more, its estimates are too poor to start from.
+// A window may span a gap in time of bridgedIntervals, which is one missing frame, or of
+// bridgedPhase radians of the motion. Across more, its first guess is too poor to start from.
 const bridgedIntervals, bridgedPhase = 2.2, 1.5
 
 // stretches returns the usable frames, and counts them.
@@ -200,17 +201,15 @@ func (o *Observed) stretches(f *facts) (all []stretch) {
 			o.Survey.warn("%s: its frames are too far apart for this motion, so it is left out", s.Path)
 		} else if ragged {
 			o.Closed = false
-			o.Survey.warn("%s: tracks come and go, so some windows lack particles, and the forces of those count as error",
-				s.Path)
+			o.Survey.warn("%s: tracks come and go, so some windows lack particles, "+
+				"and the forces of those count as error", s.Path)
 		}
 		for _, t := range s.tracks {
 			lifetimes = append(lifetimes, t.Last().Frame+1-t.First().Frame)
 		}
 		all = append(all, found...)
 	}
-	for _, s := range all {
-		f.frames += s.len()
-	}
+	f.frames = countFrames(all)
 	// A window that is a third of a track's life keeps most tracks.
 	f.lasting = min(typicalLength(all), max(lowerQuartile(lifetimes)/3, minFrames))
 	return all
@@ -218,10 +217,7 @@ func (o *Observed) stretches(f *facts) (all []stretch) {
 
 // cut makes the windows, and holds some out.
 func (o *Observed) cut(c *cutter, stretches []stretch) error {
-	var parts []stretch
-	for _, s := range stretches {
-		parts = append(parts, s.divide(o.Plan.Points)...)
-	}
+	parts := divide(stretches, o.Plan.Points)
 	if len(parts) <= o.Plan.Windows && o.Plan.Starts == leastsq.ExactStarts {
 		parts = c.spareCollisions(parts)
 	}
@@ -239,8 +235,8 @@ func (o *Observed) cut(c *cutter, stretches []stretch) error {
 		}
 	}
 	if len(windows) < 2 {
-		return fmt.Errorf("too few frames for two windows of %d with a pair in them, one to train and one to validate: "+
-			"lower data.points, or record for longer", o.Plan.Points)
+		return fmt.Errorf("too few frames for two windows of %d with a pair in them, "+
+			"one to train and one to validate: lower data.points, or record for longer", o.Plan.Points)
 	}
 	o.split(windows)
 	s := &o.Survey

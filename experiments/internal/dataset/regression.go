@@ -80,7 +80,7 @@ func (o *Observed) largest() *source {
 	return slices.MaxFunc(o.sources, func(a, b *source) int { return a.Positions() - b.Positions() })
 }
 
-// axesOf lists those along which the particles differ or move.
+// axesOf lists the axes along which the particles differ or move.
 func axesOf(recordings []*data.Recording) []int {
 	var differs [3]bool
 	for _, r := range recordings {
@@ -119,8 +119,8 @@ func (o *Observed) surveyViews(cutoff *float64, axes []int) {
 	for _, s := range o.sources {
 		s.view = viewOf(s.Recording, axes)
 		if s.view.lostInside > 2*worryingLoss { // a gap has two ends
-			o.Survey.warn("%s: inside the view, about %.2g%% of the detections are lost, and the force may be off by as "+
-				"much: link the tracks across their gaps", s.Path, 50*s.view.lostInside)
+			o.Survey.warn("%s: inside the view, about %.2g%% of the detections are lost, "+
+				"and the force may be off by as much: link the tracks across their gaps", s.Path, 50*s.view.lostInside)
 		}
 		if !s.view.IsOpen() {
 			continue
@@ -135,14 +135,10 @@ func (o *Observed) surveyViews(cutoff *float64, axes []int) {
 
 // sampleFrames returns some frames, each as a window of its own particles. It sizes the motion by them.
 func (o *Observed) sampleFrames(f *framer, stretches []stretch) (sample []*leastsq.Window) {
-	var frames []stretch
-	for _, s := range stretches {
-		frames = append(frames, s.divide(1)...)
-	}
 	var speeds, accelerations, particles float64
-	for _, s := range Spread(frames, sampledFrames) {
+	for _, s := range Spread(divide(stretches, 1), sampledFrames) {
 		frame := s.Frames[s.first]
-		cast := &leastsq.Cast{System: s.subsystem(frame.Present, frame.Box), Members: placesIn(frame.Present, frame.Present)}
+		cast := s.cast(frame, frame.Present)
 		one := f.frame(s.source, s.first, cast, len(frame.Present))
 		w := &leastsq.Window{System: cast.System, Tracks: make([]int, len(frame.Present)), Axes: f.axes}
 		w.Frames, sample = []leastsq.Frame{one}, append(sample, w)
@@ -168,11 +164,7 @@ func (o *Observed) sampleFrames(f *framer, stretches []stretch) (sample []*least
 // pointsFor returns how many frames of a window have equations.
 func pointsFor(stretches []stretch, particles int) int {
 	const windows = 4 * heldOutEvery
-	frames := 0
-	for _, s := range stretches {
-		frames += s.len()
-	}
-	return max(min(frames/windows, mostEquations/particles, mostPoints), fewestPoints)
+	return max(min(countFrames(stretches)/windows, mostEquations/particles, mostPoints), fewestPoints)
 }
 
 func (o *Observed) cutFrames(f *framer, stretches []stretch, known facts, wish config.Data) error {
@@ -203,8 +195,10 @@ func (o *Observed) cutFrames(f *framer, stretches []stretch, known facts, wish c
 func (o *Observed) Trial(forces bool, positions int) []*leastsq.Window {
 	f := &framer{axes: o.Train[0].Axes, forces: forces, forceUnit: 1, reach: o.Design.Pairing.Reach()}
 	sources := o.particleSources()
-	for i := 0; !forces && i < len(sources); i++ {
-		sources[i].view = viewOf(sources[i].Recording, f.axes)
+	for _, s := range sources {
+		if !forces {
+			s.view = viewOf(s.Recording, f.axes)
+		}
 	}
 	stretches, particles := f.stretches(sources), o.Design.Particles
 	if stretches == nil {
@@ -228,7 +222,7 @@ type Bulk struct {
 	Box data.Box
 }
 
-// Bulk returns that of the largest recording, unless it has walls or a surface.
+// Bulk returns the largest recording as a bulk sample, unless it has walls or a surface.
 func (o *Observed) Bulk() (Bulk, bool) {
 	s, axes := o.largest(), o.Train[0].Axes
 	if !s.view.IsBulk() || o.Plan.Barostat {

@@ -84,11 +84,11 @@ func (s *source) stretches(longestGap float64) (found []stretch, ragged bool) {
 		}
 		return count
 	}
-	if found = runs(everyone, changes); 2*positions(found) >= all {
-		return found, false
+	if complete := runs(everyone, changes); 2*positions(complete) >= all {
+		return complete, false
 	}
-	if found = runs(2, changes); typicalLength(found) >= minFrames && 2*positions(found) >= all {
-		return found, true
+	if steady := runs(2, changes); typicalLength(steady) >= minFrames && 2*positions(steady) >= all {
+		return steady, true
 	}
 	return runs(2, func(frame int) bool { return (followed[frame] < 2) != (followed[frame-1] < 2) }), true
 }
@@ -102,7 +102,7 @@ func typicalLength(stretches []stretch) int {
 	return lowerQuartile(lengths)
 }
 
-// lowerQuartile returns that of lengths which each count by their own size.
+// lowerQuartile returns the 25th percentile of lengths, each weighted by itself.
 func lowerQuartile(lengths []int) (quartile int) {
 	slices.SortFunc(lengths, cmp.Compare)
 	total := 0
@@ -115,11 +115,20 @@ func lowerQuartile(lengths []int) (quartile int) {
 	return quartile
 }
 
-// divide cuts the stretch into equal parts of at least the given frames, or leaves it whole.
-func (s stretch) divide(points int) (parts []stretch) {
-	count := max(1, s.len()/points)
-	for i := range count {
-		parts = append(parts, stretch{s.source, s.first + i*s.len()/count, s.first + (i+1)*s.len()/count})
+// divide cuts each stretch into equal parts of at least the given frames, or leaves it whole.
+func divide(stretches []stretch, points int) (parts []stretch) {
+	for _, s := range stretches {
+		count := max(1, s.len()/points)
+		for i := range count {
+			parts = append(parts, stretch{s.source, s.first + i*s.len()/count, s.first + (i+1)*s.len()/count})
+		}
 	}
 	return parts
+}
+
+func countFrames(stretches []stretch) (frames int) {
+	for _, s := range stretches {
+		frames += s.len()
+	}
+	return frames
 }

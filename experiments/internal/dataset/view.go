@@ -152,7 +152,8 @@ func (v View) filled() float64 {
 	extent, inside := r3.Sub(v.High, v.Low), 0.0
 	for i := range side * side * side {
 		place := func(k int) float64 { return (float64(k%side) + 0.5) / side }
-		q := r3.Add(v.Low, r3.Vec{X: place(i) * extent.X, Y: place(i/side) * extent.Y, Z: place(i/side/side) * extent.Z})
+		offset := r3.Vec{X: place(i) * extent.X, Y: place(i/side) * extent.Y, Z: place(i/side/side) * extent.Z}
+		q := r3.Add(v.Low, offset)
 		if !slices.ContainsFunc(v.faces, func(f face) bool { return f.depth(q) < 0 }) {
 			inside++
 		}

@@ -82,7 +82,8 @@ func (c *cutter) spareCollisions(parts []stretch) (spared []stretch) {
 	}
 	median := slices.Sorted(slices.Values(forces))[len(forces)/2]
 	for i := 0; i < len(parts); i++ {
-		if spared = append(spared, parts[i]); forces[i] > collisionForce*median && len(parts) > 3 {
+		spared = append(spared, parts[i])
+		if forces[i] > collisionForce*median && len(parts) > 3 {
 			i++
 			spared[len(spared)-1].end = parts[i].end
 		}

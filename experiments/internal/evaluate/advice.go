@@ -59,7 +59,8 @@ func (d diagnosis) cured() bool { return d.remedy.Flags != nil && d.remedy.Unexp
 
 // advise adds the likeliest cause to the verdict.
 func (v *Verdict) advise(d diagnosis) {
-	const tried = " A field from outside, other masses, friction and heat baths were tried where they apply, and do not help."
+	const tried = " A field from outside, other masses, friction and heat baths were tried where they apply, " +
+		"and do not help."
 	switch {
 	case v.Grade == None && d.travel > farTravel && !d.cured():
 		v.Text += fmt.Sprintf(" The frames are too far apart: from one to the next, a particle moves %.2g times the "+

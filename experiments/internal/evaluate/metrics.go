@@ -92,7 +92,13 @@ type LargerMetrics struct {
 func (m *Metrics) Of(kind model.Kind) *ModelMetrics { return *m.place(kind) }
 
 func (m *Metrics) place(kind model.Kind) **ModelMetrics {
-	return map[model.Kind]**ModelMetrics{model.MCLNN: &m.MCLNN, model.Baseline: &m.Baseline, model.OriginalLNN: &m.OriginalLNN}[kind]
+	switch kind {
+	case model.Baseline:
+		return &m.Baseline
+	case model.OriginalLNN:
+		return &m.OriginalLNN
+	}
+	return &m.MCLNN
 }
 
 // ReadMetrics reads a metrics.json.
@@ -119,9 +125,16 @@ func finite(x float64) *float64 {
 func trainingMetrics(l *learn.Learned) *ModelMetrics {
 	main := l.Main()
 	m := &ModelMetrics{
-		TrainLoss: main.BestLoss, ValidationLoss: finite(l.ValidationLoss), Epochs: main.Epoch(), Stop: string(main.Stop),
-		Optimizer: l.Optimizer, Weights: len(l.Model.Weights), TrainingStates: l.States,
-		Engine: string(l.Engine), EngineCheck: l.Check, Bonds: l.Model.Design.Pairing.Bonds,
+		TrainLoss:      main.BestLoss,
+		ValidationLoss: finite(l.ValidationLoss),
+		Epochs:         main.Epoch(),
+		Stop:           string(main.Stop),
+		Optimizer:      l.Optimizer,
+		Weights:        len(l.Model.Weights),
+		TrainingStates: l.States,
+		Engine:         string(l.Engine),
+		EngineCheck:    l.Check,
+		Bonds:          l.Model.Design.Pairing.Bonds,
 	}
 	for _, stage := range l.Stages {
 		m.TrainSeconds += stage.Seconds

@@ -32,14 +32,16 @@ func AgainstData(
 	}
 	training.Verdict, training.Unexplained = string(verdict.Grade), verdict.Unexplained
 	// Random motion with no force still has a bath, and a band that bounds the force.
-	if forceFree := fit.Noise != nil && !fit.Noise.Significant && !isSmooth(*fit.Noise); verdict.Grade == None && !forceFree {
+	onlyNoise := fit.Noise != nil && !fit.Noise.Significant && !isSmooth(*fit.Noise)
+	if verdict.Grade == None && !onlyNoise {
 		training.Bands, training.ConstantModes, training.Thermal = nil, nil, nil
 	} else {
 		survey.SetAside = slices.Concat(survey.SetAside, strays(d, fit.Train), strays(d, fit.HeldOut))
 	}
 
 	o := newOutcome(c, leastsq.Trajectories(d.Train, survey.Interval), fit.Learned)
-	o.Metrics.Data, o.Metrics.Verdict, o.HeldOut, o.Metrics.Thermal = &survey, &verdict, fit.HeldOut, training.Thermal
+	o.HeldOut = fit.HeldOut
+	o.Metrics.Data, o.Metrics.Verdict, o.Metrics.Thermal = &survey, &verdict, training.Thermal
 	if training.Motion().IsRandom() {
 		if bulk, ok := d.Bulk(); ok {
 			o.Metrics.PairCorrelation, err = compareStructure(ctx, bulk, fit.Model, workers)
@@ -96,14 +98,18 @@ func damage(t learn.Trial) (damaged [][]bool) {
 			if t.Fitted == nil || !isStray(t.Windows[i], t.Fitted.Parts[i].Residuals[k], free) {
 				continue
 			}
-			damaged[i][k], wild = true, wild+1
-			if wildOnes[free.Particle]++; wildOnes[free.Particle] > 1 {
+			damaged[i][k] = true
+			wild++
+			wildOnes[free.Particle]++
+			if wildOnes[free.Particle] > 1 {
 				effectInRuns += r3.Norm2(free.Miss)
 			}
 		}
 	}
-	for i := 0; i < len(damaged) && (wild > mostDamage*t.Free.Count || effectInRuns > mostDamagedEffect*effect); i++ {
-		clear(damaged[i])
+	if wild > mostDamage*t.Free.Count || effectInRuns > mostDamagedEffect*effect {
+		for _, window := range damaged {
+			clear(window)
+		}
 	}
 	return damaged
 }
@@ -121,7 +127,8 @@ func sumUp(t learn.Trial) (s sums) {
 	for i, damaged := range damage(t) {
 		for k, r := range fitted.Parts[i].Residuals {
 			if !damaged[k] {
-				s.missed, s.free = s.missed+r3.Norm2(r.Miss), s.free+r3.Norm2(t.Free.Parts[i].Residuals[k].Miss)
+				s.missed += r3.Norm2(r.Miss)
+				s.free += r3.Norm2(t.Free.Parts[i].Residuals[k].Miss)
 				s.count++
 			}
 		}

@@ -39,9 +39,9 @@ func judgeRandom(e evidence, n learn.Noise, blur float64) Verdict {
 	case n.Turn > mostTurn:
 		v.Text = found + ". But it changes too much from frame to frame to be followed: record more often."
 	case v.Misfit > smallMisfit:
-		v.Text = found + fmt.Sprintf(". But the law misses about %s of it, which outlasts the kicks.", percent(v.Misfit))
+		v.Text = found + ". But the law misses about " + percent(v.Misfit) + " of it, which outlasts the kicks."
 	case blur > mostBlur:
-		v.Text = found + fmt.Sprintf(". But the error of locating a particle blurs it by %s.", percent(blur))
+		v.Text = found + ". But the error of locating a particle blurs it by " + percent(blur) + "."
 	case e.uncertainty > roughForce:
 		v.Text = found + " only: record more data."
 	default:

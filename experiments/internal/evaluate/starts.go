@@ -72,7 +72,10 @@ func (o *Outcome) fromEachStart(models []*model.Model, starts []data.State, work
 	for k, start := range starts {
 		group.Go(func() error {
 			c := o.compare(o.Law, models, o.Unseen.System, start)
-			for i := 0; i < len(models) && c.Truth.Failure == ""; i++ {
+			if c.Truth.Failure != "" {
+				return nil
+			}
+			for i := range models {
 				byStart[k] = append(byStart[k], c.run(i))
 			}
 			return nil

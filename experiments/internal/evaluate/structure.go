@@ -88,7 +88,8 @@ func compareStructure(ctx context.Context, bulk dataset.Bulk, m *model.Model, wo
 		}
 		err := s.close(ctx)
 		if err == nil {
-			err = s.run(ctx, steps/stride+1, stride, func(q []float64) { simulated.add(s.system.Box, s.seen(q), isCentre) })
+			count := func(q []float64) { simulated.add(s.system.Box, s.seen(q), isCentre) }
+			err = s.run(ctx, steps/stride+1, stride, count)
 		}
 		if train.IsNumerical(err) {
 			return nil, nil

@@ -36,8 +36,9 @@ func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learn
 	o.Moved = o.compare(o.Law, models, system, moved(d.Unseen[0]))
 	o.Runs = o.fromEachStart(models, d.Unseen, workers)
 	for i, m := range models {
-		metrics, score, movedScore := o.Metrics.Of(m.Design.Kind), o.Unseen.score(i), o.Moved.score(i)
-		metrics.MAE, metrics.Failure, metrics.Moved = score.MAE, cmp.Or(metrics.Failure, score.Failure), &movedScore
+		metrics, score := o.Metrics.Of(m.Design.Kind), o.Unseen.score(i)
+		metrics.MAE, metrics.Failure = score.MAE, cmp.Or(metrics.Failure, score.Failure)
+		metrics.Moved = new(o.Moved.score(i))
 		metrics.Starts = sumUpRuns(o.Runs[i], o.Unseen.Interval)
 		forces, err := o.forces(m, system, d.Validation)
 		if train.IsNumerical(err) {
@@ -135,13 +136,17 @@ func (o *Outcome) forces(m *model.Model, system *data.System, validation []data.
 	}
 	states = dataset.Spread(states, max(10, forcePairs/(system.Len()*system.Len())))
 	predicted, err := m.Design.Lagrangian(system).Accelerations(m.Weights, states...)
+	if err != nil {
+		return Forces{}, err
+	}
 	var f Forces
-	for k := 0; err == nil && k < len(states); k++ {
-		for i, a := range o.Law.Accelerations(system, states[k]) {
-			f.True, f.Predicted = append(f.True, system.Masses[i/3]*a), append(f.Predicted, system.Masses[i/3]*predicted[k][i])
+	for k, state := range states {
+		for i, a := range o.Law.Accelerations(system, state) {
+			mass := system.Masses[i/3]
+			f.True, f.Predicted = append(f.True, mass*a), append(f.Predicted, mass*predicted[k][i])
 		}
 	}
-	return f, err
+	return f, nil
 }
 
 func (o *Outcome) tryLarger(models []*model.Model) {

@@ -90,7 +90,8 @@ func judge(e evidence) Verdict {
 	case v.Misfit > hopelessMisfit:
 		v.Grade, v.Text = None, "No pair law explains this motion: "+miss+". Do not use the model."
 	case v.Misfit > smallMisfit:
-		v.Grade, v.Text = Partial, "The learned law explains only part of the motion: "+miss+". That is misfit, not noise."
+		v.Grade, v.Text = Partial, "The learned law explains only part of the motion: "+miss+". "+
+			"That is misfit, not noise."
 	case v.Unexplained > noisyShare && e.uncertainty > smallMisfit:
 		v.Grade, v.Text = Partial, "The learned law explains only part of the motion: "+miss+". "+
 			"What is left is the noise, which hides most of the force: record more data, or more precisely."

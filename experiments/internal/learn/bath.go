@@ -45,7 +45,7 @@ func total(parts []moments) (sum moments) {
 	return sum
 }
 
-// momentsOf returns those of each window, but for wild residuals. Each counts by its particle's
+// momentsOf returns the moments of each window, but for wild residuals. Each counts by its particle's
 // mass. The kicks are scaled to what they would be in frames the given interval apart.
 func momentsOf(t Trial, interval float64, masses func(*leastsq.Window) []float64) (all []moments) {
 	type sample struct {
@@ -90,7 +90,7 @@ func momentsOf(t Trial, interval float64, masses func(*leastsq.Window) []float64
 	return all
 }
 
-// covariance returns that of a particle's residuals so many frames apart.
+// covariance returns the autocovariance of a particle's residuals, so many frames apart.
 func (m moments) covariance(lag int) float64 { return m.kicks[lag] / max(m.counts[lag], 1) }
 
 // longRun returns the variance that a residual adds to a long sum of them, if they are related up
@@ -142,7 +142,7 @@ func reach(motion model.Motion) int {
 	return 1
 }
 
-// lag returns the first at which the residuals are unrelated.
+// lag returns the fewest frames apart at which the residuals are unrelated.
 func (b bath) lag() int {
 	if b.shaky {
 		return reach(b.Motion) + 2
@@ -188,7 +188,7 @@ func (b bath) missingFriction(m moments, kicks float64) float64 {
 // With friction of overdamped in a frame, the second differences hold next to no inertia.
 const overdamped = 2
 
-// constants returns those that apply, by their names.
+// constants returns the bath's constants that apply to its motion, by name.
 func (b bath) constants() map[string]float64 {
 	all := map[string]float64{"temperature": b.Temperature, "friction": b.Friction, "diffusion": b.Diffusion}
 	for name, value := range all {
@@ -207,9 +207,11 @@ func (b bath) remeasured(windows []moments, meanMass float64) bath {
 	// Blur relates Brownian steps the other way round than noise does. In second differences, a
 	// negative covariance only means too little friction.
 	excess := all.beyondChance(beyond)
-	b.shaky, b.LocalisationError = b.Motion.IsRandom() && (excess > 0 || (excess < 0 && b.Motion == model.Brownian)), 0
-	// White noise of variance σ² gives −σ²/h² between steps, and σ²/h⁴ between second differences.
-	if variance := all.covariance(beyond) * math.Pow(-b.interval*b.interval, float64(beyond)) / meanMass; b.shaky {
+	b.shaky = b.Motion.IsRandom() && (excess > 0 || (excess < 0 && b.Motion == model.Brownian))
+	b.LocalisationError = 0
+	if b.shaky {
+		// White noise of variance σ² gives −σ²/h² between steps, and σ²/h⁴ between second differences.
+		variance := all.covariance(beyond) * math.Pow(-b.interval*b.interval, float64(beyond)) / meanMass
 		b.LocalisationError = math.Sqrt(max(variance, 0))
 	}
 	next := b.measured(all)

@@ -47,7 +47,7 @@ func (r *regression) checkTable() (*EngineCheck, error) {
 	for _, f := range whole.Frames[:checkedFrames] {
 		sample[0].Frames = append(sample[0].Frames, data.State{Q: f.Q[:3*n], V: f.V[:3*n]})
 	}
-	exact := residuals{method: shooting{}, windows: dataset.AsWindows(sample), interval: r.interval, stride: r.stride}
+	exact := exactResiduals(sample, r.stride)
 	e, err := exact.score(exact.problem(1, r.Workers), r.fitted)
 	if err != nil {
 		return nil, err
@@ -56,10 +56,12 @@ func (r *regression) checkTable() (*EngineCheck, error) {
 }
 
 // compareWithGraph returns nil if either loss diverges.
-func (t *Trainer) compareWithGraph(m *model.Model, on []data.Trajectory, steps int, fused float64) (*EngineCheck, error) {
-	onGraph, err := t.score(m, model.Graph, on, steps)
+func (t *Trainer) compareWithGraph(
+	m *model.Model, windows []data.Trajectory, steps int, fused float64,
+) (*EngineCheck, error) {
+	onGraph, err := t.score(m, model.Graph, windows, steps)
 	if err != nil || math.IsInf(fused+onGraph, 1) {
 		return nil, err
 	}
-	return &EngineCheck{len(on), fused, onGraph, math.Abs(fused - onGraph)}, nil
+	return &EngineCheck{len(windows), fused, onGraph, math.Abs(fused - onGraph)}, nil
 }

@@ -64,7 +64,10 @@ func variants(d *dataset.Observed, design model.Design) []variant {
 	extend := func(from []variant, flag string, change func(*variant) bool) {
 		for _, v := range from {
 			v.flags = append(slices.Clone(v.flags), flag)
-			if change(&v) && v.design.Check() == nil && (&model.Model{Design: v.design}).Accepts(d.Train[0].System) == nil {
+			if !change(&v) || v.design.Check() != nil {
+				continue
+			}
+			if m := (model.Model{Design: v.design}); m.Accepts(d.Train[0].System) == nil {
 				all = append(all, v)
 			}
 		}
@@ -110,14 +113,16 @@ func (r *regression) try(drag bool) (Remedy, bool) {
 	}
 	r.table = r.newTable()
 	r.table.Drag = drag
-	o := &leastsq.Objective{Problem: r.matching(), Law: r.table, Parameters: r.table.Size()}
-	x := make([]float64, r.table.Size())
-	optimizer := train.NewGaussNewton(o, 0, train.Tolerance{Relative: matchingGain})
+	e := noForce(r.table)
+	optimizer := train.NewGaussNewton(e.objective(r.matching()), 0, train.Tolerance{Relative: matchingGain})
 	var losses []float64
-	for err := error(nil); err == nil && len(losses) <= steps; {
-		var loss float64
-		if loss, err = optimizer.Advance(x); loss > 0 {
+	for len(losses) <= steps {
+		loss, err := optimizer.Advance(e.parameters)
+		if loss > 0 {
 			losses = append(losses, loss)
+		}
+		if err != nil {
+			break
 		}
 	}
 	if losses == nil {

@@ -53,7 +53,6 @@ func (r *regression) dropForce(p *leastsq.Point) (err error) {
 	pairs, _, _ := r.table.Constants()
 	clear(target.Coordinates[:pairs])
 	clear(r.Model.Weights)
-	r.warm = false
 	r.prior.SliceSym(0, pairs).(*mat.SymDense).Zero()
 	return r.imitate(target.Coordinates)
 }
@@ -69,7 +68,8 @@ func (r *regression) widenEnergy(coefficients []float64) {
 		force, nodes, energy := r.table.Curve(kind, coefficients), basis.Nodes(4), 0.0
 		for i := len(nodes) - 2; i >= 0; i-- {
 			before, f := energy, force.Value(nodes[i])
-			if energy += f * (nodes[i+1] - nodes[i]); before*energy < 0 && nodes[i] < 0.7*cutoff {
+			energy += f * (nodes[i+1] - nodes[i])
+			if before*energy < 0 && nodes[i] < 0.7*cutoff {
 				ramp := 1 - nodes[i]/cutoff
 				scales.Energy = max(scales.Energy, math.Abs(f)*nodes[i]*scales.LogWidth/(ramp*ramp))
 			}

@@ -8,7 +8,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// recordErrors gives the model those of its pair forces.
+// recordErrors gives the model its error bands, and the errors of its constants.
 func (r *regression) recordErrors() error {
 	covariance, err := r.tableCovariance()
 	if err != nil {

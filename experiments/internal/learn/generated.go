@@ -7,7 +7,6 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
-	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
 	"github.com/mclnn-go/mclnn/experiments/internal/train"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/model"
@@ -44,10 +43,8 @@ func (t *Trainer) mclnn(ctx context.Context, d *dataset.Generated) (*Learned, er
 	m.Training = m.Design.Describe(d.Train, d.Steps)
 	l := &Learned{Model: m, Optimizer: t.MCLNN.Optimizer, States: len(d.Train) * len(d.Train[0].Frames)}
 	if t.MCLNN.Optimizer == config.GaussNewton {
-		exact := residuals{method: shooting{}, windows: dataset.AsWindows(d.Train), interval: d.Train[0].Interval, stride: d.Steps}
-		exact.starts, exact.horizons = leastsq.KnownStarts, []float64{1}
-		r := &regression{Trainer: t, Learned: l, residuals: exact, massesGiven: true, warm: d.Initial.Model != nil}
-		r.finer = d.Finer
+		r := &regression{Trainer: t, Learned: l, residuals: exactResiduals(d.Train, d.Steps)}
+		r.premises = premises{massesGiven: true, finer: d.Finer, warm: d.Initial.Model != nil}
 		err = r.run(ctx)
 	} else {
 		err = t.descend(ctx, l, d)
@@ -56,7 +53,8 @@ func (t *Trainer) mclnn(ctx context.Context, d *dataset.Generated) (*Learned, er
 		return l, err
 	}
 	l.Engine = t.engine(l.Model.Design)
-	if l.ValidationLoss, err = t.score(l.Model, l.Engine, d.Validation, d.Steps); err == nil && l.Engine == model.Fused {
+	l.ValidationLoss, err = t.score(l.Model, l.Engine, d.Validation, d.Steps)
+	if err == nil && l.Engine == model.Fused {
 		l.Check, err = t.checkFused(l.Model, d.Train, d.Steps)
 	}
 	return l, err
@@ -66,7 +64,8 @@ func (t *Trainer) mclnn(ctx context.Context, d *dataset.Generated) (*Learned, er
 // the bonds, and then in earnest.
 func (t *Trainer) descend(ctx context.Context, l *Learned, d *dataset.Generated) error {
 	lossOn := func(windows []data.Trajectory) (graph.Loss, error) {
-		return l.Model.TrajectoryLoss(windows, t.engine(l.Model.Design), graph.Options{Workers: t.Workers, Steps: d.Steps})
+		options := graph.Options{Workers: t.Workers, Steps: d.Steps}
+		return l.Model.TrajectoryLoss(windows, t.engine(l.Model.Design), options)
 	}
 	fit := func(name string, c config.Learner, job train.Job) error {
 		loss, err := lossOn(d.Train)
@@ -127,7 +126,9 @@ func (t *Trainer) score(m *model.Model, engine model.Engine, windows []data.Traj
 }
 
 // baseline trains a model on accelerations.
-func (t *Trainer) baseline(ctx context.Context, d *dataset.Generated, kind model.Kind, c config.Learner) (*Learned, error) {
+func (t *Trainer) baseline(
+	ctx context.Context, d *dataset.Generated, kind model.Kind, c config.Learner,
+) (*Learned, error) {
 	samples := d.Samples[kind]
 	m, err := model.New(c.Design(kind, samples.System.Len()), t.Seed)
 	if err != nil {
@@ -145,7 +146,8 @@ func (t *Trainer) baseline(ctx context.Context, d *dataset.Generated, kind model
 	}
 	job := train.Job{Settings: settings(c), Optimizer: descent(c, losses[0], 1), Validation: losses[1]}
 	stage, err := t.run(ctx, string(kind), job, m.Weights)
-	if l.adopt(stage); err != nil {
+	l.adopt(stage)
+	if err != nil {
 		return l, err
 	}
 	l.ValidationLoss, err = train.Score(losses[1], m.Weights)

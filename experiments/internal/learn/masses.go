@@ -78,7 +78,8 @@ func (r *regression) weighByAccelerations(ctx context.Context) error {
 	if !r.massesGiven { // the prior alone holds the scale, since any one of them could be out of reach
 		r.table.Masses.Fixed = make([]bool, len(masses.Fixed))
 	}
-	o := &leastsq.Objective{Problem: r.matching(), Law: r.table, Parameters: r.table.Size(), Prior: r.prior}
+	o := guess.objective(r.matching())
+	o.Prior = r.prior
 	stage, err := r.solve(ctx, round{name: "masses", epochs: matchingEpochs, gain: matchingGain}, o, guess.parameters)
 	if err != nil {
 		return err
@@ -109,7 +110,7 @@ func (r *regression) weighed() []data.Trajectory {
 	return trajectories
 }
 
-// addMassPrior adds it to that of the table.
+// addMassPrior adds what is known of the masses beforehand to a table's prior.
 func (r *regression) addMassPrior(prior *mat.SymDense, variance float64) {
 	_, first, end := r.table.Constants()
 	for j := range end - first {

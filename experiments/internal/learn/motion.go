@@ -53,8 +53,8 @@ func regress(windows []*leastsq.Window, s leastsq.Stencil, m *model.Model, worke
 	problem := leastsq.NewProblem(windows, func(w *leastsq.Window) leastsq.Block {
 		return leastsq.Differences{Window: w, Stencil: s}
 	}, workers)
-	e := estimate{table, make([]float64, table.Size())}
-	none, err := (&leastsq.Objective{Problem: problem, Law: table, Parameters: table.Size()}).At(e.parameters)
+	e := noForce(table)
+	none, err := e.objective(problem).At(e.parameters)
 	if err != nil || none.Freedom < 2*float64(table.Size()) {
 		return t, false
 	}

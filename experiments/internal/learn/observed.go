@@ -38,16 +38,6 @@ type Noise struct {
 	Overdamped bool
 }
 
-func methodFor(d *dataset.Observed) method {
-	switch {
-	case d.Plan.Forces:
-		return forceMatching{}
-	case d.Plan.Motion != model.Newtonian:
-		return newThermal(d.Plan, d.Train, d.Survey.Interval)
-	}
-	return shooting{}
-}
-
 // recordBath keeps what a fit to thermal motion has found beside the law.
 func (f *Fit) recordBath(r *regression) {
 	m, isThermal := r.method.(*thermal)
@@ -76,21 +66,11 @@ type Trial struct {
 // Observed trains MCLNN on the training windows, and only then looks at the others. After
 // an error it may still return the best weights so far.
 func (t *Trainer) Observed(ctx context.Context, d *dataset.Observed) (*Fit, error) {
-	m, err := d.Initial.New(d.Design, t.Seed)
+	r, err := t.newRegression(d)
 	if err != nil {
 		return nil, err
 	}
-	m.Training = d.Training
-	fit := &Fit{Learned: &Learned{Model: m, Optimizer: t.MCLNN.Optimizer, ValidationLoss: math.Inf(1)}}
-	for _, w := range d.Train {
-		fit.States += len(w.Frames)
-	}
-	planned := residuals{starts: d.Plan.Starts, interval: d.Survey.Interval, stride: d.Plan.Stride, measured: true}
-	planned.method, planned.horizons = methodFor(d), d.Plan.Horizons
-	fit.method = planned.method
-	r := &regression{Trainer: t, Learned: fit.Learned, residuals: planned, maxStride: d.Plan.MaxStride}
-	r.windows, r.phase, r.random = d.Train, d.Kinematics.Phase, d.Plan.Motion.IsRandom()
-	r.closed, r.massesGiven, r.warm = d.Closed, d.MassesGiven, d.Initial.Model != nil
+	fit := &Fit{Learned: r.Learned, method: r.method}
 	if err = r.run(ctx); err == nil {
 		err = r.recordErrors()
 	}
@@ -105,12 +85,11 @@ func (t *Trainer) Observed(ctx context.Context, d *dataset.Observed) (*Fit, erro
 		fit.Model.Training.Steps = r.stride
 	}
 	fit.recordBath(r)
-	heldOut := planned
-	heldOut.windows, heldOut.stride = d.Validation, r.stride
-	r.unknowns = nil // they may have diverged
 	if fit.Train, err = t.trial(&r.residuals, nil); err != nil {
 		return fit, err
 	}
+	heldOut := r.residuals
+	heldOut.windows, heldOut.unknowns = d.Validation, nil
 	if lawless {
 		fit.abandon()
 		fit.HeldOut, err = t.trial(&heldOut, nil)
@@ -128,10 +107,31 @@ func (t *Trainer) Observed(ctx context.Context, d *dataset.Observed) (*Fit, erro
 	if err == nil {
 		fit.HeldOut, err = t.validate(ctx, &heldOut, r.fitted)
 	}
-	if m, isThermal := r.method.(*thermal); err == nil && isThermal && r.random && fit.HeldOut.Fitted != nil {
-		fit.HeldOut.Foreseen, err = heldOut.score(heldOut.problemOf(m.foreseen, t.Workers), r.fitted)
-	}
 	return fit, err
+}
+
+func (t *Trainer) newRegression(d *dataset.Observed) (*regression, error) {
+	m, err := d.Initial.New(d.Design, t.Seed)
+	if err != nil {
+		return nil, err
+	}
+	m.Training = d.Training
+	l := &Learned{Model: m, Optimizer: t.MCLNN.Optimizer, ValidationLoss: math.Inf(1)}
+	for _, w := range d.Train {
+		l.States += len(w.Frames)
+	}
+	return &regression{
+		Trainer: t,
+		Learned: l,
+		residuals: residuals{
+			windows: d.Train, method: methodFor(d), starts: d.Plan.Starts, horizons: d.Plan.Horizons,
+			interval: d.Survey.Interval, stride: d.Plan.Stride, measured: true,
+		},
+		premises: premises{
+			maxStride: d.Plan.MaxStride, phase: d.Kinematics.Phase, closed: d.Closed, massesGiven: d.MassesGiven,
+			warm: d.Initial.Model != nil, random: d.Plan.Motion.IsRandom(),
+		},
+	}, nil
 }
 
 // abandon records a main stage that had nothing to improve on free flight.
@@ -141,7 +141,9 @@ func (f *Fit) abandon() {
 	f.Stages = append(f.Stages, Stage{string(model.MCLNN), state})
 }
 
+// trial sets the residuals under no force beside the fitted ones.
 func (t *Trainer) trial(r *residuals, fitted *leastsq.Evaluation) (Trial, error) {
+	r.unknowns = nil // they may have diverged
 	free, err := r.freeFlight(1, t.Workers)
 	return Trial{Windows: r.windows, Fitted: fitted, Free: free}, err
 }
@@ -152,8 +154,11 @@ func (t *Trainer) validate(ctx context.Context, r *residuals, e estimate) (Trial
 	if err != nil && !train.IsNumerical(err) {
 		return Trial{}, err
 	}
-	r.unknowns = nil // they may have diverged
-	return t.trial(r, fitted)
+	trial, err := t.trial(r, fitted)
+	if m, isThermal := r.method.(*thermal); isThermal && m.Motion.IsRandom() && fitted != nil && err == nil {
+		trial.Foreseen, err = r.score(r.problemOf(m.foreseen, t.Workers), e)
+	}
+	return trial, err
 }
 
 func (t *Trainer) fitStarts(ctx context.Context, r *residuals, e estimate) (*leastsq.Evaluation, error) {

@@ -20,29 +20,40 @@ type regression struct {
 	*Trainer
 	*Learned
 	residuals
-	maxStride int
-	phase     float64 // of the fast motion in one interval
+	premises
+	findings
+}
 
+// premises are what a regression is told about its data. They never change.
+type premises struct {
+	maxStride int
+	// phase is by how many radians the fast motion turns in one interval.
+	phase float64
 	// closed says that every particle is followed, and massesGiven that the user chose the fixed ones.
 	closed, massesGiven bool
 	// finer says that generated data come from shorter steps than the rollouts take.
 	finer bool
 	// warm says that the model is trained already. Its design and weights are then where the fit begins.
 	warm bool
-	// random says that the motion is, and chance how likely its noise was to show so much of a force.
+	// random says that the motion is Langevin or Brownian.
 	random bool
-	chance float64
+}
+
+// findings are what each stage of a regression leaves for the later ones, in that order.
+type findings struct {
 	// balance is what the centre of mass says about the masses, as in leastsq.Balance.
 	balance *mat.SymDense
-
-	// table has a spline for each pair network, and network compares the two.
-	table   *leastsq.Table
-	network *leastsq.Network
+	// table has a spline for each pair network.
+	table *leastsq.Table
 	// prior is that of the table's coefficients, in units of priorVariance.
 	prior         *mat.SymDense
 	priorVariance float64
 	// biases are the errors that finite steps of time leave in the law's coordinates.
 	biases [][]float64
+	// chance is how likely the noise of random motion was to show so much of a force.
+	chance float64
+	// network compares the pair networks with the table.
+	network *leastsq.Network
 	// fitted is the model as a law, and best the main loss linearised there.
 	fitted estimate
 	best   *leastsq.Point
@@ -64,7 +75,8 @@ func (r *regression) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err = r.finish(ctx, objective); r.Model.Design.Masses.Names != nil {
+	err = r.finish(ctx, objective)
+	if r.Model.Design.Masses.Names != nil {
 		r.redescribe(r.weighed())
 	}
 	return err
@@ -93,8 +105,9 @@ func (r *regression) prepare(ctx context.Context) error {
 func (r *regression) mainObjective() (*leastsq.Objective, error) {
 	if r.MCLNN.Tabular(r.Model.Design) {
 		r.fitted = estimate{r.network, r.Model.Weights}
-		problem := r.problem(1, r.Workers)
-		return &leastsq.Objective{Problem: problem, Law: r.network, Parameters: len(r.Model.Weights), Prior: r.prior}, nil
+		o := r.fitted.objective(r.problem(1, r.Workers))
+		o.Prior = r.prior
+		return o, nil
 	}
 	if err := r.compile(r.windows); err != nil {
 		return nil, err
@@ -121,10 +134,12 @@ func (r *regression) finish(ctx context.Context, o *leastsq.Objective) error {
 		job.Optimizer = descent(r.MCLNN.Learner, leastsq.ReducedLoss{Objective: o, Near: r.unknowns}, length*length)
 	}
 	stage, err := r.Trainer.run(ctx, string(model.MCLNN), job, x)
-	if r.adopt(stage); err != nil {
+	r.adopt(stage)
+	if err != nil {
 		return err
 	}
-	if x = stage.Best; len(x) == len(r.Model.Weights) {
+	x = stage.Best
+	if len(x) == len(r.Model.Weights) { // a gradient method leaves the starts as they were
 		x = slices.Concat(x, r.unknowns)
 	}
 	r.moveTo(&r.fitted, x)

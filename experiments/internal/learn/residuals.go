@@ -5,8 +5,11 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
 	"github.com/mclnn-go/mclnn/experiments/internal/train"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 // A method is one kind of residual.
@@ -20,6 +23,16 @@ type method interface {
 	// settle fits what the method needs beside the law, and measures its bias. It takes a table
 	// near its best, and returns the final objective, linearised there.
 	settle(r *regression, o *leastsq.Objective, e *estimate) (*leastsq.Point, error)
+}
+
+func methodFor(d *dataset.Observed) method {
+	switch {
+	case d.Plan.Forces:
+		return forceMatching{}
+	case d.Plan.Motion != model.Newtonian:
+		return newThermal(d.Plan, d.Train, d.Survey.Interval)
+	}
+	return shooting{}
 }
 
 // residuals are windows, with the way in which they are compared with a law.
@@ -38,11 +51,27 @@ type residuals struct {
 	measured bool
 }
 
+// exactResiduals compare trajectories that have no noise with rollouts from their first states.
+func exactResiduals(trajectories []data.Trajectory, stride int) residuals {
+	return residuals{
+		windows: dataset.AsWindows(trajectories), method: shooting{}, starts: leastsq.KnownStarts,
+		interval: trajectories[0].Interval, stride: stride, horizons: []float64{1},
+	}
+}
+
 // An estimate is a law with its parameters.
 type estimate struct {
 	law        leastsq.Law
 	parameters []float64
 }
+
+// objective returns a problem's loss as a function of the law's parameters, with no prior.
+func (e estimate) objective(p *leastsq.Problem) *leastsq.Objective {
+	return &leastsq.Objective{Problem: p, Law: e.law, Parameters: len(e.parameters)}
+}
+
+// noForce returns a table with all its coefficients at zero.
+func noForce(table *leastsq.Table) estimate { return estimate{table, make([]float64, table.Size())} }
 
 func (r *residuals) problem(horizon float64, workers int) *leastsq.Problem {
 	return r.problemOf(func(w *leastsq.Window) leastsq.Block { return r.method.block(r, w, horizon) }, workers)
@@ -73,7 +102,7 @@ func (r *residuals) freeFlight(horizon float64, workers int) (*leastsq.Evaluatio
 // objective returns the loss up to a horizon. It first weighs the observations by how well
 // the estimate accounts for them.
 func (r *residuals) objective(e estimate, horizon float64, workers int) (*leastsq.Objective, error) {
-	o := &leastsq.Objective{Problem: r.problem(horizon, workers), Law: e.law, Parameters: len(e.parameters)}
+	o := e.objective(r.problem(horizon, workers))
 	if !r.measured {
 		return o, nil
 	}

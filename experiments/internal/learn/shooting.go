@@ -156,8 +156,10 @@ func (r *regression) ownStep(a, b stepFit, cost, better float64) (square, varian
 				continue
 			}
 			slope := r3.Scale(1/(squared(a.stride)-squared(b.stride)), change)
-			limit, weight := r3.Sub(residual.Miss, r3.Scale(squared(b.stride), slope)), w.Trust[residual.Particle].Weight
-			limits, slopes = limits+weight*r3.Norm2(limit), slopes+weight*r3.Norm2(slope)
+			limit := r3.Sub(residual.Miss, r3.Scale(squared(b.stride), slope))
+			weight := w.Trust[residual.Particle].Weight
+			limits += weight * r3.Norm2(limit)
+			slopes += weight * r3.Norm2(slope)
 			products += weight * r3.Dot(limit, slope)
 		}
 	}

@@ -55,8 +55,8 @@ func (r *regression) matching() *leastsq.Problem {
 // returns the share of their squares that this explains.
 func (r *regression) guess() (guess estimate, explained float64, err error) {
 	r.table = r.newTable()
-	o := &leastsq.Objective{Problem: r.matching(), Law: r.table, Parameters: r.table.Size()}
-	none, err := r.smooth(o, make([]float64, r.table.Size()))
+	zero := noForce(r.table)
+	none, err := r.smooth(zero.objective(r.matching()), zero.parameters)
 	if err != nil {
 		return guess, 0, err
 	}
@@ -136,8 +136,10 @@ func (r *regression) prepareOnTable(ctx context.Context, e estimate) (err error)
 	if err != nil {
 		return err
 	}
-	if pairs, _, _ := r.table.Constants(); r.random {
-		if r.chance = p.Chance(pairs); r.chance > significance {
+	if r.random {
+		pairs, _, _ := r.table.Constants()
+		r.chance = p.Chance(pairs)
+		if r.chance > significance {
 			return r.dropForce(p)
 		}
 	}

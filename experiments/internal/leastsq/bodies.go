@@ -18,8 +18,8 @@ func (t *Table) Constants() (field, masses, end int) {
 
 // bodies is what an accelerator knows of its particles.
 type bodies struct {
-	// massColumns has that of each particle's mass, or −1 if it is not fitted. fieldColumns
-	// has the first of its field.
+	// For each particle, massColumns has the column of its mass among the parameters, or −1 if
+	// that is not fitted. fieldColumns has the first column of its field.
 	massColumns, fieldColumns []int
 	monomials                 [][2]int
 }
@@ -59,7 +59,8 @@ func (a *tableAccelerator) addField(m *Motion, particle int) {
 		if other >= 0 {
 			pull *= (m.Q[3*particle+other] - e.Centre[other]) / e.Length
 		}
-		if m.A[3*particle+by] += weight * pull; m.Parameters > 0 {
+		m.A[3*particle+by] += weight * pull
+		if m.Parameters > 0 {
 			row(m.DA, by)[column] += pull
 		}
 		if other >= 0 && len(m.DQ) > 0 {
@@ -67,7 +68,8 @@ func (a *tableAccelerator) addField(m *Motion, particle int) {
 		}
 	}
 	for k, axes := range a.monomials {
-		if differentiate(a.fieldColumns[particle]+k, axes[0], axes[1]); axes[1] >= 0 {
+		differentiate(a.fieldColumns[particle]+k, axes[0], axes[1])
+		if axes[1] >= 0 {
 			differentiate(a.fieldColumns[particle]+k, axes[1], axes[0])
 		}
 	}
@@ -77,7 +79,8 @@ func (a *tableAccelerator) addField(m *Motion, particle int) {
 func (a *tableAccelerator) addDrag(m *Motion) {
 	column := len(a.parameters) - 1
 	for i, v := range m.V {
-		if m.A[i] -= a.parameters[column] * v; m.Parameters > 0 {
+		m.A[i] -= a.parameters[column] * v
+		if m.Parameters > 0 {
 			m.DA[i*m.Columns+column] = -v
 		}
 	}

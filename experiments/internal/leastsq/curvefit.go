@@ -86,7 +86,8 @@ func (f curveFit) run(weights []float64, negligible float64, steps int) error {
 		improved := false
 		for trial := 0; trial < maxTrials && !improved; trial++ {
 			damping = max(damping, 1e-16*mat.Trace(gram))
-			if improved = f.try(weights, r, jacobian, gram, damping); improved {
+			improved = f.try(weights, r, jacobian, gram, damping)
+			if improved {
 				damping /= 3
 			} else {
 				damping *= 2

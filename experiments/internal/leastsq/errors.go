@@ -14,7 +14,7 @@ import (
 // roundOff is the share of a sum of squares that eliminating unknowns from it may leave.
 const roundOff = 1e-13
 
-// Variance returns that of a row's error, as it would be after a whole step.
+// Variance estimates the variance of one row's error, as it would be after a whole step.
 func (p *Point) Variance() float64 {
 	least := p.Loss
 	if target, err := p.Target(0); err == nil {
@@ -42,7 +42,8 @@ func (p *Point) Overdispersion() float64 {
 	windows, effective := float64(len(p.Parts)), mat.Trace(solveWith(factor, p.information()))
 	sandwich := spread * windows / max(windows-1, 1) / (effective * p.Variance())
 	correlation := p.correlation()
-	if serial := (1 + correlation) / (1 - correlation); !(sandwich > serial) {
+	serial := (1 + correlation) / (1 - correlation)
+	if !(sandwich > serial) { // the sandwich may be NaN
 		return max(1, serial)
 	}
 	return max(1, sandwich)
@@ -52,7 +53,7 @@ func (p *Point) Overdispersion() float64 {
 // Longer ones show in the spread between the windows.
 const maxCorrelation = 0.9
 
-// correlation returns that of a particle's residuals in consecutive frames.
+// correlation returns the lag-1 autocorrelation: that of a particle's residuals in consecutive frames.
 func (p *Point) correlation() float64 {
 	var products, squares float64
 	for b, part := range p.Parts {
@@ -78,7 +79,7 @@ func (p *Point) correlation() float64 {
 // flatters them, and bars that trusted it would miss the bias that it causes.
 const undersmoothing = 0.01
 
-// Covariance returns that of the coordinates, by Laplace's approximation.
+// Covariance returns the covariance of the coordinates, by Laplace's approximation.
 func (p *Point) Covariance() (*mat.SymDense, error) {
 	curvature := symmetric(p.information())
 	if p.Prior != nil {

@@ -29,7 +29,8 @@ type neighbourList struct {
 
 func newNeighbourList(pairing data.Pairing, system *data.System) *neighbourList {
 	space := geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
-	return &neighbourList{pairing: pairing, system: system, space: space, skin: geometry.NewSkin(space, pairing.Reach())}
+	skin := geometry.NewSkin(space, pairing.Reach())
+	return &neighbourList{pairing: pairing, system: system, space: space, skin: skin}
 }
 
 func (l *neighbourList) at(q []float64) []neighbour {

@@ -180,7 +180,7 @@ func (n *Network) Roughness(weights []float64) (variances []float64, err error) 
 	return variances, nil
 }
 
-// Derivatives returns those of the coordinates by the weights.
+// Derivatives returns the Jacobian of the coordinates by the weights.
 func (n *Network) Derivatives(weights []float64) (*mat.Dense, error) {
 	all := mat.NewDense(n.Size(), len(weights), nil)
 	for kind, p := range n.forces {

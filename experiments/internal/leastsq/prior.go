@@ -17,7 +17,8 @@ var (
 	orders = []int{3, 5}
 )
 
-const leastLogStrength, greatestLogStrength, strengthStep = -36, 16, 2
+// The logarithm of the strength is tried from weakest to strongest.
+const weakest, strongest, strengthStep = -36.0, 16.0, 2.0
 
 // roughness returns the penalty of a P-spline, the sum of squared differences. A little of
 // the coefficients' own squares makes it a proper prior.
@@ -87,7 +88,7 @@ func (e evidence) bestPrior(basis *spline.Basis) *mat.SymDense {
 				continue
 			}
 			prior := symmetric(shape)
-			for logStrength := float64(leastLogStrength); logStrength <= greatestLogStrength; logStrength += strengthStep {
+			for logStrength := weakest; logStrength <= strongest; logStrength += strengthStep {
 				prior.ScaleSym(math.Exp(logStrength), shape)
 				if cost := e.cost(prior) - factor.logDeterminant() - float64(basis.Size())*logStrength; cost < least {
 					least = cost

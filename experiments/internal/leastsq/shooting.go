@@ -88,7 +88,11 @@ func (m *Motion) reset(start []float64, unknowns []int) {
 	copy(m.V, start[n:])
 	m.DQ, m.DV = resized(m.DQ, len(m.DA)), resized(m.DV, len(m.DA))
 	for k, i := range unknowns {
-		[2][]float64{m.DQ, m.DV}[i/n][i%n*m.Columns+m.Parameters+1+k] = 1
+		tangents := m.DQ
+		if i >= n {
+			tangents = m.DV
+		}
+		tangents[i%n*m.Columns+m.Parameters+1+k] = 1
 	}
 }
 
@@ -144,6 +148,7 @@ func (m *Motion) kick(dt float64) {
 // bentShare is about how much of a start's squared error the forces bend out of its line.
 const bentShare = 0.05
 
+// In a window of fewFrames, a line is no better a start than the anchor's own position.
 const fewFrames = 4
 
 // projectOutLines takes from each particle's rows their best straight line in time, which
@@ -164,11 +169,12 @@ func (b Shooting) projectOutLines(s *sheet) {
 	}
 	// The response has the lines' values at the anchor, and then their slopes.
 	s.response = make([]float64, 2*n*axes*width)
+	offsets, slopes := s.response[:n*axes*width], s.response[n*axes*width:]
 	eachRow := func(visit func(place Residual, row, offset, slope []float64)) {
 		for k, place := range s.places {
 			for axis := range axes {
 				at := (place.Particle*axes + axis) * width
-				visit(place, s.row(k*axes + axis)[:width], s.response[at:at+width], s.response[n*axes*width+at:][:width])
+				visit(place, s.row(k*axes + axis)[:width], offsets[at:at+width], slopes[at:at+width])
 			}
 		}
 	}

@@ -137,7 +137,8 @@ func (a *tableAccelerator) Accelerate(m *Motion) error {
 		for i := range pairs {
 			d := pairs[i].displacement(m.Q)
 			r2 := r3.Norm2(d)
-			if near[count] = (nearPair{neighbour: &pairs[i], d: d, r: r2}); r2 < reach2 && r2 > 0 {
+			near[count] = nearPair{neighbour: &pairs[i], d: d, r: r2}
+			if r2 < reach2 && r2 > 0 {
 				count++
 			}
 		}
@@ -184,7 +185,8 @@ func (a *tableAccelerator) addPair(m *Motion, pair *nearPair) {
 		across := force / r
 		along := r3.Scale(slope-across, n)
 		a.stiffness = append(a.stiffness, kernel.Stiffness{I: int32(i), J: int32(j), Matrix: [6]float64{
-			across + along.X*n.X, across + along.Y*n.Y, across + along.Z*n.Z, along.X * n.Y, along.X * n.Z, along.Y * n.Z,
+			across + along.X*n.X, across + along.Y*n.Y, across + along.Z*n.Z,
+			along.X * n.Y, along.X * n.Z, along.Y * n.Z,
 		}})
 	}
 	if m.Parameters == 0 {

@@ -40,9 +40,11 @@ func (b Differences) effectsOfUnknowns(places []Residual) (effects [][]float64) 
 		values := make([]float64, 0, len(places)*len(b.Axes))
 		for _, place := range places {
 			for _, axis := range b.Axes {
-				if values = append(values, 0); only < 0 || axis == only {
-					values[len(values)-1] = effect(place.Particle, axis)
+				value := 0.0
+				if only < 0 || axis == only {
+					value = effect(place.Particle, axis)
 				}
+				values = append(values, value)
 			}
 		}
 		effects = append(effects, values)

@@ -62,7 +62,8 @@ func (r *regression) prepareOnGraph(ctx context.Context, guess estimate) error {
 		next := roughRound("rollouts", horizon)
 		next.damping = weightDamping
 		stage, err := r.solve(ctx, next, o, r.point(r.fitted))
-		if r.adopt(stage); err != nil {
+		r.adopt(stage)
+		if err != nil {
 			return err
 		}
 		r.moveTo(&r.fitted, stage.Best)
@@ -108,13 +109,14 @@ func (r *regression) match(ctx context.Context) error {
 		return err
 	}
 	for i := range matchingRounds {
-		o := &leastsq.Objective{Problem: r.matching(), Law: r.fitted.law, Parameters: len(r.Model.Weights)}
+		o := r.fitted.objective(r.matching())
 		if err := decay(o, r.Model.Weights); err != nil {
 			return err
 		}
 		next := round{fmt.Sprint(name, ", round ", i+1), matchingEpochs, weightDamping, matchingGain}
 		stage, err := r.solve(ctx, next, o, r.Model.Weights)
-		if r.adopt(stage); err != nil {
+		r.adopt(stage)
+		if err != nil {
 			return err
 		}
 	}
