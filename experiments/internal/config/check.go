@@ -50,45 +50,54 @@ func oneOf(key, value string, choices ...string) error {
 	return nil
 }
 
-func unless(good bool, format string, args ...any) error {
-	if good {
+// require returns the error that format describes, unless the condition holds.
+func require(holds bool, format string, args ...any) error {
+	if holds {
 		return nil
 	}
 	return fmt.Errorf(format, args...)
 }
 
+// check returns the first thing that is wrong with the config.
 func (c *Config) check(fromFiles bool) error {
-	m, d := c.MCLNN, c.Data
+	m, design := c.MCLNN, c.Design(2)
 	if fromFiles && m.Epochs == 0 {
 		m.Epochs = 1 // they are yet to be chosen
 	}
 	err := cmp.Or(
 		between("version", c.Version, 1, Version),
-		unless(c.Name != "" && len(c.Name) <= 200, "name must have 1 to 200 characters"),
+		require(c.Name != "" && len(c.Name) <= 200, "name must have 1 to 200 characters"),
 		notNegative("seed", float64(c.Seed)),
-		unless(!m.LearnBonds || m.Bonds == nil, "mclnn.bonds and mclnn.learn_bonds exclude each other: remove one"),
+		require(!m.LearnBonds || m.Bonds == nil, "mclnn.bonds and mclnn.learn_bonds exclude each other: remove one"),
 		oneOf("mclnn.external", m.External, "none", "uniform", "harmonic", "network"),
-		m.check("mclnn", c.Design(2)),
+		m.check("mclnn", design),
 		notNegative("mclnn.target_loss", m.TargetLoss),
 		oneOf("mclnn.engine", m.Engine, "auto", "fused", "graph", "tape"),
 		oneOf("mclnn.coupling", m.Coupling, "none", "mass"),
-		unless(m.Engine != "fused" || c.Design(2).PairsOnly(), `mclnn.engine is "fused", which runs only pair potentials: use "auto"`),
+		require(m.Engine != "fused" || design.PairsOnly(),
+			`mclnn.engine is "fused", which runs only pair potentials: use "auto"`),
 	)
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
+	case fromFiles:
+		return c.checkFiles()
 	}
-	if !fromFiles {
-		return c.checkGenerated()
-	}
+	return c.checkGenerated()
+}
+
+func (c *Config) checkFiles() error {
+	d := c.Data
+	unitsErr := data.Units(d.Units).Check()
 	return cmp.Or(
-		unless(len(d.Files) > 0, "data.files is empty: name a trajectory file"),
+		require(len(d.Files) > 0, "data.files is empty: name a trajectory file"),
 		notNegative("data.interval", d.Interval),
 		positive("data.masses", slices.Collect(maps.Values(d.Masses))...),
 		positive("data.box", d.Box...),
-		unless(len(d.Box) != 1 && len(d.Box) <= 3, "data.box must list two or three edges"),
-		unless(data.Units(d.Units).Check() == nil, "data.units: %w", data.Units(d.Units).Check()),
+		require(len(d.Box) != 1 && len(d.Box) <= 3, "data.box must list two or three edges"),
+		require(unitsErr == nil, "data.units: %w", unitsErr),
 		between("data.stride", d.Stride, 0, 1000),
-		unless(d.Points == 0 || d.Points >= 3, "data.points must be at least 3, or 0 to choose from the data"),
+		require(d.Points == 0 || d.Points >= 3, "data.points must be at least 3, or 0 to choose from the data"),
 		notNegative("data.trajectories", float64(d.Trajectories)),
 		oneOf("data.motion", d.Motion, "newtonian", "thermostat", "langevin", "brownian"),
 		c.checkRegression(),
@@ -97,7 +106,8 @@ func (c *Config) check(fromFiles bool) error {
 
 // checkRegression refuses what a fit to forces or to thermal motion cannot do.
 func (c *Config) checkRegression() error {
-	m, motion, choice := c.MCLNN, model.Motion(c.Data.Motion), "data.motion = "+Literal(c.Data.Motion)
+	m, motion := c.MCLNN, model.Motion(c.Data.Motion)
+	choice := "data.motion = " + Literal(c.Data.Motion)
 	if c.Data.Forces {
 		choice = "data.forces"
 	} else if motion == model.Newtonian {
@@ -105,11 +115,12 @@ func (c *Config) checkRegression() error {
 	}
 	massless := c.Data.Forces || motion == model.Brownian
 	return cmp.Or(
-		unless(!c.Data.Forces || !motion.IsRandom(),
+		require(!c.Data.Forces || !motion.IsRandom(),
 			"data.forces fits the law with no regard to the motion: remove it, or data.motion"),
-		unless(m.Tabular(c.Design(2)), "%s fits pair potentials, with a uniform or harmonic field, on the default engine: "+
-			"remove mclnn.engine, and any other terms", choice),
-		unless(!massless || !m.LearnMasses, "with %s the masses play no part: remove mclnn.learn_masses", choice),
+		require(m.Tabular(c.Design(2)),
+			"%s fits pair potentials, with a uniform or harmonic field, on the default engine: "+
+				"remove mclnn.engine, and any other terms", choice),
+		require(!massless || !m.LearnMasses, "with %s the masses play no part: remove mclnn.learn_masses", choice),
 	)
 }
 
@@ -131,42 +142,88 @@ func (l Learner) check(table string, design model.Design) error {
 }
 
 func (c *Config) checkGenerated() error {
-	s, d, n := c.System, c.Data, len(c.System.Positions)
+	n := len(c.System.Positions)
 	err := cmp.Or(
-		unless(s.Potential != "", "system.potential is missing: name a potential to simulate, or data.files to read"),
-		oneOf("system.potential", s.Potential, slices.Sorted(maps.Keys(potentials))...),
-		positive("system.k", s.K), notNegative("system.r0", s.R0), positive("system.G", s.G),
-		notNegative("system.light_speed", s.LightSpeed), notNegative("system.drag", s.Drag), notNegative("system.cubic_drag", s.CubicDrag),
-		s.check("system", s.LightSpeed),
-		unless(len(s.Field) <= 3 && len(s.Trap) <= 3, "system.field and system.trap have at most three entries, one an axis"),
-		positive("data.dt", d.Dt), positive("data.stride", d.Stride), between("data.points", d.Points, 2, maxPositions),
-		positive("data.trajectories", d.Trajectories), positive("data.validation_trajectories", d.Validation),
-		notNegative("data.jitter", d.Jitter), between("data.drop_particles", d.DropParticles, 0, n-2),
-		unless(d.DropParticles == 0 || (d.Jitter > 0 && s.Bonds == nil && c.MCLNN.Bonds == nil && !c.MCLNN.LearnBonds), "data.drop_particles needs a positive data.jitter, and no bonds"),
-		unless(float64(d.Trajectories+d.Validation)*float64(d.Points*n) <= maxPositions, "data.trajectories × data.points × particles is over the limit of %d positions, validation included: use fewer", maxPositions),
-		unless(float64(d.Stride)*float64(d.Points*n) <= maxWindowSteps, "data.stride × data.points × particles is over the limit of %d: use shorter trajectories", maxWindowSteps),
+		c.System.check(),
+		c.checkSampling(),
 		c.MCLNN.check("mclnn", c.Design(max(n, 2))),
-		between("evaluation.frames", c.Evaluation.Frames, 2, 100_000), between("evaluation.starts", c.Evaluation.Starts, 1, 1000),
-		between("data.substeps", d.Substeps, 1, 1000),
+		between("evaluation.frames", c.Evaluation.Frames, 2, 100_000),
+		between("evaluation.starts", c.Evaluation.Starts, 1, 1000),
+		between("data.substeps", c.Data.Substeps, 1, 1000),
 		c.Baseline.check("baseline", c.Baseline.Design(model.Baseline, n)),
 		c.OriginalLNN.check("original_lnn", c.OriginalLNN.Design(model.OriginalLNN, n)),
 		checkBonds("mclnn.bonds", c.MCLNN.Bonds, n),
 	)
-	if l := c.Larger; err == nil && (l.Positions != nil || l.Velocities != nil || l.Mass != nil || l.Bonds != nil) {
-		err = cmp.Or(
-			unless(l.Positions != nil, "larger_system.positions is missing: give it with the velocities, or remove the table"),
-			unless(l.Mass != nil || len(s.Mass) == 1, "larger_system.mass is missing: give one for all, or one each"),
-			unless((l.Bonds == nil) == (s.Bonds == nil), "larger_system.bonds must be given if system.bonds is, and only then"),
-			c.LargerStart().check("larger_system", s.LightSpeed))
+	if err != nil {
+		return err
 	}
-	return err
+	return c.checkLarger()
+}
+
+func (s System) check() error {
+	return cmp.Or(
+		require(s.Potential != "", "system.potential is missing: name a potential to simulate, or data.files to read"),
+		oneOf("system.potential", s.Potential, slices.Sorted(maps.Keys(potentials))...),
+		positive("system.k", s.K),
+		notNegative("system.r0", s.R0),
+		positive("system.G", s.G),
+		notNegative("system.light_speed", s.LightSpeed),
+		notNegative("system.drag", s.Drag),
+		notNegative("system.cubic_drag", s.CubicDrag),
+		s.Start.check("system", s.LightSpeed),
+		require(len(s.Field) <= 3 && len(s.Trap) <= 3,
+			"system.field and system.trap have at most three entries, one an axis"),
+	)
+}
+
+// checkSampling checks the keys that say which trajectories to generate.
+func (c *Config) checkSampling() error {
+	d, n := c.Data, len(c.System.Positions)
+	bonded := c.System.Bonds != nil || c.MCLNN.Bonds != nil || c.MCLNN.LearnBonds
+	perTrajectory := float64(d.Points * n) // positions
+	return cmp.Or(
+		positive("data.dt", d.Dt),
+		positive("data.stride", d.Stride),
+		between("data.points", d.Points, 2, maxPositions),
+		positive("data.trajectories", d.Trajectories),
+		positive("data.validation_trajectories", d.Validation),
+		notNegative("data.jitter", d.Jitter),
+		between("data.drop_particles", d.DropParticles, 0, n-2),
+		require(d.DropParticles == 0 || (d.Jitter > 0 && !bonded),
+			"data.drop_particles needs a positive data.jitter, and no bonds"),
+		require(float64(d.Trajectories+d.Validation)*perTrajectory <= maxPositions,
+			"data.trajectories × data.points × particles is over the limit of %d positions, "+
+				"validation included: use fewer", maxPositions),
+		require(float64(d.Stride)*perTrajectory <= maxWindowSteps,
+			"data.stride × data.points × particles is over the limit of %d: use shorter trajectories", maxWindowSteps),
+	)
+}
+
+// checkLarger checks the larger_system table, if there is one.
+func (c *Config) checkLarger() error {
+	s, l := c.System, c.Larger
+	if l.Positions == nil && l.Velocities == nil && l.Mass == nil && l.Bonds == nil {
+		return nil
+	}
+	return cmp.Or(
+		require(l.Positions != nil,
+			"larger_system.positions is missing: give it with the velocities, or remove the table"),
+		require(l.Mass != nil || len(s.Mass) == 1,
+			"larger_system.mass is missing: give one for all, or one each"),
+		require((l.Bonds == nil) == (s.Bonds == nil),
+			"larger_system.bonds must be given if system.bonds is, and only then"),
+		c.LargerStart().check("larger_system", s.LightSpeed),
+	)
 }
 
 func (b Baseline) check(table string, design model.Design) error {
 	if !b.Enabled {
 		design.Particles = 2 // the system's size is no concern of a model that is off
 	}
-	return cmp.Or(b.Learner.check(table, design), between(table+".samples", b.Samples, 0, maxSamples))
+	return cmp.Or(
+		b.Learner.check(table, design),
+		between(table+".samples", b.Samples, 0, maxSamples),
+	)
 }
 
 func (s Start) check(table string, lightSpeed float64) error {
@@ -175,27 +232,39 @@ func (s Start) check(table string, lightSpeed float64) error {
 	case n < 2 || n > maxParticles:
 		return fmt.Errorf("%s.positions has %d rows: give one for each of 2 to %d particles", table, n, maxParticles)
 	case len(s.Velocities) != n:
-		return fmt.Errorf("%s.velocities has %d rows, but %[1]s.positions has %[3]d: give one for each particle", table, len(s.Velocities), n)
+		return fmt.Errorf("%s.velocities has %d rows, but %[1]s.positions has %[3]d: give one for each particle",
+			table, len(s.Velocities), n)
 	case len(s.Mass) != 1 && len(s.Mass) != n:
-		return fmt.Errorf("%s.mass has %d entries for %d particles: give one for all, or one each", table, len(s.Mass), n)
+		return fmt.Errorf("%s.mass has %d entries for %d particles: give one for all, or one each",
+			table, len(s.Mass), n)
 	}
 	for i, q := range s.Positions {
-		switch first := slices.IndexFunc(s.Positions, func(other []float64) bool { return slices.Equal(q, other) }); {
+		v := s.Velocities[i]
+		first := slices.IndexFunc(s.Positions, func(other []float64) bool { return slices.Equal(q, other) })
+		switch {
 		case len(q) != len(s.Positions[0]) || len(q) < 2 || len(q) > 3:
-			return fmt.Errorf("%s.positions: particle %d has %d coordinates: give all particles three, or all two", table, i, len(q))
-		case len(s.Velocities[i]) != len(q):
-			return fmt.Errorf("%s.velocities: particle %d has %d components, but its position has %d: give as many", table, i, len(s.Velocities[i]), len(q))
+			return fmt.Errorf("%s.positions: particle %d has %d coordinates: give all particles three, or all two",
+				table, i, len(q))
+		case len(v) != len(q):
+			return fmt.Errorf("%s.velocities: particle %d has %d components, but its position has %d: give as many",
+				table, i, len(v), len(q))
 		case first < i:
 			return fmt.Errorf("%s.positions: particles %d and %d coincide: move one", table, first, i)
-		case lightSpeed > 0 && floats.Norm(s.Velocities[i], 2) >= lightSpeed:
-			return fmt.Errorf("%s.velocities: particle %d is not slower than system.light_speed: slow it down", table, i)
+		case lightSpeed > 0 && floats.Norm(v, 2) >= lightSpeed:
+			return fmt.Errorf("%s.velocities: particle %d is not slower than system.light_speed: slow it down",
+				table, i)
 		}
 	}
-	return cmp.Or(positive(table+".mass", s.Mass...), checkBonds(table+".bonds", s.Bonds, n))
+	return cmp.Or(
+		positive(table+".mass", s.Mass...),
+		checkBonds(table+".bonds", s.Bonds, n),
+	)
 }
 
 func checkBonds(key string, bonds [][2]int, particles int) error {
-	if err := (data.Pairing{Bonds: bonds}).Check(&data.System{Masses: make([]float64, particles)}); err != nil {
+	pairing := data.Pairing{Bonds: bonds}
+	system := &data.System{Masses: make([]float64, particles)}
+	if err := pairing.Check(system); err != nil {
 		return fmt.Errorf("%s: %w", key, err)
 	}
 	return nil

@@ -4,11 +4,6 @@
 // and gives a Config. The struct tags below are the only list of keys.
 package config
 
-import (
-	"reflect"
-	"strings"
-)
-
 // Version is the version of the config format. Each adds keys to the one before.
 const Version = 2
 
@@ -48,7 +43,7 @@ type System struct {
 	Start
 }
 
-// Start is particles in a state.
+// A Start is a set of particles, with their initial positions and velocities.
 type Start struct {
 	Mass       []float64   `key:"mass"` // one for all, or one each
 	Positions  [][]float64 `key:"positions"`
@@ -119,56 +114,28 @@ type Baseline struct {
 func (c *Config) FromFiles() bool { return len(c.Data.Files) > 0 }
 
 func defaults(fromFiles bool) *Config {
-	learner := Learner{Hidden: []int{10, 10}, Activation: "squareplus", Optimizer: "bfgs", LR: 1e-3, Epochs: 3000, StopLoss: 1e-13}
-	c := &Config{
-		Version: Version, Seed: 100,
-		MCLNN: MCLNN{Learner: learner, TargetLoss: 1e-8, Engine: "auto", Coupling: "none", External: "none", Types: true},
+	learner := Learner{
+		Hidden: []int{10, 10}, Activation: "squareplus",
+		Optimizer: "bfgs", LR: 1e-3,
+		Epochs: 3000, StopLoss: 1e-13,
 	}
+	c := &Config{Version: Version, Seed: 100}
+	c.MCLNN = MCLNN{Learner: learner, TargetLoss: 1e-8, Engine: "auto", Coupling: "none", External: "none", Types: true}
 	if fromFiles {
-		// A loss in unknown units has no size to stop at. Zero epochs leave those to the optimiser.
-		c.MCLNN.StopLoss, c.MCLNN.TargetLoss, c.MCLNN.Patience, c.MCLNN.Epochs = 0, 0, 200, 0
-		c.MCLNN.Optimizer, c.Data.Motion = GaussNewton, "newtonian"
+		c.Data.Motion = "newtonian"
+		c.MCLNN.Optimizer = GaussNewton
+		c.MCLNN.Epochs = 0 // chosen later, to suit the optimiser
+		// The units of the loss are unknown, so training stops on a lack of progress, not at a value.
+		c.MCLNN.StopLoss, c.MCLNN.TargetLoss = 0, 0
+		c.MCLNN.Patience = 200
 		return c
 	}
 	c.System = System{K: 1, R0: 1, G: 1, Start: Start{Mass: []float64{1}}}
 	c.Data = Data{Dt: 0.01, Substeps: 1, Stride: 10, Points: 20, Trajectories: 100}
 	learner.Epochs = 5000
-	c.Baseline, c.OriginalLNN = Baseline{Enabled: true, Learner: learner}, Baseline{Learner: learner}
+	c.Baseline = Baseline{Enabled: true, Learner: learner}
+	c.OriginalLNN = Baseline{Learner: learner}
 	c.OriginalLNN.Hidden = []int{24, 24}
 	c.Evaluation.Frames, c.Evaluation.Starts = 100, 20
 	return c
-}
-
-// A field is one key of a Config.
-type field struct {
-	key   string // with its table, as in "mclnn.hidden"
-	only  string
-	value reflect.Value
-}
-
-func (f field) appliesTo(fromFiles bool) bool {
-	return f.only == "" || (f.only == "files") == fromFiles
-}
-
-func (c *Config) fields() []field { return appendFields(nil, reflect.ValueOf(c).Elem(), "", "") }
-
-func appendFields(fields []field, table reflect.Value, prefix, only string) []field {
-	for i := range table.NumField() {
-		tag := table.Type().Field(i).Tag
-		f := field{strings.Trim(prefix+"."+tag.Get("key"), "."), only + tag.Get("only"), table.Field(i)}
-		if f.value.Kind() == reflect.Struct {
-			fields = appendFields(fields, f.value, f.key, f.only)
-		} else {
-			fields = append(fields, f)
-		}
-	}
-	return fields
-}
-
-// Keys lists every key.
-func Keys() (keys []string) {
-	for _, f := range new(Config).fields() {
-		keys = append(keys, f.key)
-	}
-	return keys
 }

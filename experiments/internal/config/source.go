@@ -61,7 +61,9 @@ func Parse(origin string, content []byte) (*Source, error) {
 	s := New(origin, strings.TrimSuffix(filepath.Base(origin), filepath.Ext(origin)))
 	table, meta, err := decode(string(content))
 	if syntax := new(toml.ParseError); errors.As(err, syntax) {
-		return nil, fault.Input(`%s, line %d: %s: write TOML, with text in straight quotes ("adam"), a decimal point (0.01) and true or false`, origin, syntax.Position.Line, syntax.Message)
+		return nil, fault.Input("%s, line %d: %s: "+
+			`write TOML, with text in straight quotes ("adam"), a decimal point (0.01) and true or false`,
+			origin, syntax.Position.Line, syntax.Message)
 	} else if err != nil {
 		return nil, fault.Input("%s: %w", origin, err)
 	}
@@ -70,18 +72,24 @@ func Parse(origin string, content []byte) (*Source, error) {
 		return nil, fault.Input("%s: %w", origin, err)
 	}
 	if version, ok := given["version"].(int64); ok && version > Version {
-		return nil, fault.Input("%s: version %d is newer than this program's %d: update mclnn", origin, version, Version)
+		return nil, fault.Input("%s: version %d is newer than this program's %d: update mclnn",
+			origin, version, Version)
 	}
-	place := map[string]int{}
-	for i, key := range meta.Keys() {
-		place[strings.ToLower(strings.Join(key, "."))] = i
-	}
-	for _, key := range slices.SortedFunc(maps.Keys(given), func(a, b string) int { return place[a] - place[b] }) {
+	for _, key := range inFileOrder(given, meta) {
 		if err := s.put(key, given[key], filepath.Dir(origin)); err != nil {
 			return nil, fault.Input("%s: %w", origin, err)
 		}
 	}
 	return s, nil
+}
+
+// inFileOrder returns the given keys in the order in which the file has them.
+func inFileOrder(given map[string]any, meta toml.MetaData) []string {
+	place := map[string]int{}
+	for i, key := range meta.Keys() {
+		place[strings.ToLower(strings.Join(key, "."))] = i
+	}
+	return slices.SortedFunc(maps.Keys(given), func(a, b string) int { return place[a] - place[b] })
 }
 
 // decode parses TOML. It refuses deep nesting first, because the parser recurses.
@@ -92,7 +100,8 @@ func decode(content string) (table map[string]any, meta toml.MetaData, err error
 		case ']', '}':
 			depth = max(depth-1, 0)
 		case '[', '{':
-			if depth++; depth > maxNesting {
+			depth++
+			if depth > maxNesting {
 				return nil, meta, fmt.Errorf("brackets are nested over %d deep: close them", maxNesting)
 			}
 		}
@@ -105,7 +114,9 @@ func decode(content string) (table map[string]any, meta toml.MetaData, err error
 func flatten(flat map[string]any, prefix string, table map[string]any) error {
 	for name, value := range table {
 		key := prefix + strings.ToLower(strings.TrimSpace(name))
-		if inner, ok := value.(map[string]any); ok && !slices.Contains(Keys(), strings.TrimPrefix(key, sweepTable+".")) {
+		inner, isTable := value.(map[string]any)
+		// Some keys, such as data.masses, take a table as their value.
+		if isTable && !slices.Contains(Keys(), strings.TrimPrefix(key, sweepTable+".")) {
 			if err := flatten(flat, key+".", inner); err != nil {
 				return err
 			}
@@ -183,30 +194,5 @@ func absolute(value any, dir string) any {
 	return value
 }
 
-// synonyms are what other tools call some keys.
-var synonyms = map[string]string{"learning_rate": "lr", "layers": "hidden", "width": "hidden", "runs": "points", "timestep": "dt"}
-
-// canonical returns the proper spelling of a key, or suggests one.
-func canonical(key string) (string, error) {
-	keys := Keys()
-	if i := slices.IndexFunc(keys, func(known string) bool { return strings.EqualFold(known, key) }); i >= 0 {
-		return keys[i], nil
-	}
-	table, name := "", key
-	if dot := strings.LastIndex(key, "."); dot >= 0 {
-		table, name = key[:dot+1], key[dot+1:]
-	}
-	if synonym, ok := synonyms[name]; ok {
-		name = synonym
-	}
-	suggestion := fault.Closest(table+name, keys)
-	elsewhere := slices.IndexFunc(keys, func(known string) bool { return strings.HasSuffix("."+strings.ToLower(known), "."+name) })
-	onlyTableMisspelt, alikeInTable := strings.HasSuffix(suggestion, "."+name), strings.HasPrefix(suggestion, table+name[:min(2, len(name))])
-	if elsewhere >= 0 && !onlyTableMisspelt && !alikeInTable {
-		suggestion = keys[elsewhere]
-	}
-	if suggestion == "" {
-		return "", fmt.Errorf("unknown key %s: docs/config.md lists the keys", key)
-	}
-	return "", fmt.Errorf("unknown key %s: did you mean %s?", key, suggestion)
-}
+// Name returns the name that the source gives.
+func (s *Source) Name() string { return Label(s.values["name"]) }

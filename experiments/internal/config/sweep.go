@@ -17,7 +17,7 @@ const MaxCells = 10_000
 type Axis struct {
 	Key    string
 	Values []any
-	// Linked says that it takes each value together with the axis before it.
+	// Linked axes advance in step with the axis before them, and so add no cells.
 	Linked bool
 }
 
@@ -72,7 +72,8 @@ type Cell struct {
 // Cells returns every combination. The last axis changes fastest.
 func (s *Source) Cells() ([]Cell, error) {
 	if len(s.Axes) == 0 {
-		return nil, fault.Input(`%s has no [sweep] table: add one, with a line like "mclnn.hidden" = [[4, 4], [8, 8]], or use mclnn run`, s.Origin)
+		return nil, fault.Input("%s has no [sweep] table: "+
+			`add one, with a line like "mclnn.hidden" = [[4, 4], [8, 8]], or use mclnn run`, s.Origin)
 	}
 	count := 1.0
 	for _, axis := range s.Axes {
@@ -81,24 +82,30 @@ func (s *Source) Cells() ([]Cell, error) {
 		}
 	}
 	if count > MaxCells {
-		return nil, fault.Input("%s: the sweep has %.0f cells, over the limit of %d: try fewer values, or split it", s.Origin, count, MaxCells)
+		return nil, fault.Input("%s: the sweep has %.0f cells, over the limit of %d: try fewer values, or split it",
+			s.Origin, count, MaxCells)
 	}
 	cells := make([]Cell, int(count))
 	for i := range cells {
-		cell := Cell{make([]any, len(s.Axes)), &Source{values: maps.Clone(s.values)}}
-		settings, rest := make([]string, len(s.Axes)), i
-		for a, axis := range slices.Backward(s.Axes) {
-			cell.Values[a] = axis.Values[rest%len(axis.Values)]
-			if !axis.Linked {
-				rest /= len(axis.Values)
-			}
-			cell.Source.values[axis.Key], settings[a] = cell.Values[a], axis.Key+" = "+text.Clip(Literal(cell.Values[a]))
-		}
-		cell.Source.Origin = fmt.Sprintf("%s, cell %d (%s)", s.Origin, i+1, strings.Join(settings, ", "))
-		cells[i] = cell
+		cells[i] = s.cell(i)
 	}
 	return cells, nil
 }
 
-// Name returns the name that the source gives.
-func (s *Source) Name() string { return Label(s.values["name"]) }
+// cell returns combination i, whose digits in a mixed radix pick the value of each axis.
+func (s *Source) cell(i int) Cell {
+	source := &Source{values: maps.Clone(s.values)}
+	values, settings := make([]any, len(s.Axes)), make([]string, len(s.Axes))
+	digits := i
+	for a, axis := range slices.Backward(s.Axes) {
+		value := axis.Values[digits%len(axis.Values)]
+		if !axis.Linked {
+			digits /= len(axis.Values)
+		}
+		values[a] = value
+		source.values[axis.Key] = value
+		settings[a] = axis.Key + " = " + text.Clip(Literal(value))
+	}
+	source.Origin = fmt.Sprintf("%s, cell %d (%s)", s.Origin, i+1, strings.Join(settings, ", "))
+	return Cell{Values: values, Source: source}
+}

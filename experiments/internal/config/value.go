@@ -2,7 +2,6 @@ package config
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"reflect"
 	"slices"
@@ -48,7 +47,8 @@ func assign(dst reflect.Value, value any) bool {
 func assignList(dst reflect.Value, value any) bool {
 	list, ok := value.([]any)
 	if dst.Kind() == reflect.Slice {
-		if dst.SetZero(); len(list) > 0 {
+		dst.SetZero()
+		if len(list) > 0 {
 			dst.Set(reflect.MakeSlice(dst.Type(), len(list), len(list)))
 		}
 	}
@@ -103,11 +103,12 @@ func Literal(value any) string {
 		}
 		return "[" + strings.Join(parts, ", ") + "]"
 	case reflect.Map:
-		entries := map[string]bool{}
+		var entries []string
 		for _, key := range v.MapKeys() {
-			entries[Literal(key.String())+" = "+Literal(v.MapIndex(key).Interface())] = true
+			entries = append(entries, Literal(key.String())+" = "+Literal(v.MapIndex(key).Interface()))
 		}
-		return "{" + strings.Join(slices.Sorted(maps.Keys(entries)), ", ") + "}"
+		slices.Sort(entries)
+		return "{" + strings.Join(entries, ", ") + "}"
 	}
 	return fmt.Sprint(value)
 }

@@ -1,0 +1,95 @@
+package config
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/internal/fault"
+)
+
+// A field is one key of a Config.
+type field struct {
+	key   string // with its table, as in "mclnn.hidden"
+	only  string
+	value reflect.Value
+}
+
+func (f field) appliesTo(fromFiles bool) bool {
+	return f.only == "" || (f.only == "files") == fromFiles
+}
+
+func (c *Config) fields() []field { return appendFields(nil, reflect.ValueOf(c).Elem(), "", "") }
+
+func appendFields(fields []field, table reflect.Value, prefix, only string) []field {
+	for i := range table.NumField() {
+		tag := table.Type().Field(i).Tag
+		f := field{
+			key:   strings.Trim(prefix+"."+tag.Get("key"), "."),
+			only:  only + tag.Get("only"),
+			value: table.Field(i),
+		}
+		if f.value.Kind() == reflect.Struct {
+			fields = appendFields(fields, f.value, f.key, f.only)
+		} else {
+			fields = append(fields, f)
+		}
+	}
+	return fields
+}
+
+// Keys lists every key.
+func Keys() (keys []string) {
+	for _, f := range new(Config).fields() {
+		keys = append(keys, f.key)
+	}
+	return keys
+}
+
+// synonyms are what other tools call some keys.
+var synonyms = map[string]string{
+	"learning_rate": "lr",
+	"layers":        "hidden",
+	"width":         "hidden",
+	"runs":          "points",
+	"timestep":      "dt",
+}
+
+// canonical returns the proper spelling of a key, or suggests one.
+func canonical(key string) (string, error) {
+	keys := Keys()
+	if i := slices.IndexFunc(keys, func(known string) bool { return strings.EqualFold(known, key) }); i >= 0 {
+		return keys[i], nil
+	}
+	if suggestion := suggest(key, keys); suggestion != "" {
+		return "", fmt.Errorf("unknown key %s: did you mean %s?", key, suggestion)
+	}
+	return "", fmt.Errorf("unknown key %s: docs/config.md lists the keys", key)
+}
+
+// suggest returns the known key that an unknown one most likely means, or "".
+func suggest(key string, keys []string) string {
+	table, name := "", key
+	if dot := strings.LastIndex(key, "."); dot >= 0 {
+		table, name = key[:dot+1], key[dot+1:]
+	}
+	if synonym, ok := synonyms[name]; ok {
+		name = synonym
+	}
+	closest := fault.Closest(table+name, keys)
+	onlyTableMisspelt := strings.HasSuffix(closest, "."+name)
+	alikeInTable := strings.HasPrefix(closest, table+name[:min(2, len(name))])
+	if onlyTableMisspelt || alikeInTable {
+		return closest
+	}
+	// The name may be right, and belong in another table.
+	for _, known := range keys {
+		if strings.HasSuffix("."+strings.ToLower(known), "."+name) {
+			return known
+		}
+	}
+	return closest
+}
+
+func (f field) literal() string { return Literal(f.value.Interface()) }

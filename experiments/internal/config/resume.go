@@ -1,0 +1,36 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/internal/text"
+)
+
+// chosenInV1 are the keys under which a fit of version 1 stored its own choices.
+var chosenInV1 = []string{
+	"data.stride", "data.points", "data.trajectories", "mclnn.optimizer", "mclnn.epochs", "mclnn.cutoff",
+}
+
+// IsFitV1 reports whether the config is that of a fit, in version 1 of the format.
+func (c *Config) IsFitV1() bool { return c.Version == 1 && c.FromFiles() }
+
+// Continues reports whether c can resume a run of the earlier config: it must be
+// the same, or only have more epochs.
+func (c *Config) Continues(earlier *Config) (moreEpochs bool, differences []string) {
+	before, unset := earlier.fields(), defaults(true).fields()
+	for i, f := range c.fields() {
+		was, is := before[i].literal(), f.literal()
+		switch {
+		case was == is, f.key == "version":
+		case earlier.IsFitV1() && slices.Contains(chosenInV1, f.key) && is == unset[i].literal():
+		case strings.HasSuffix(f.key, ".epochs") && f.value.Int() > before[i].value.Int():
+			moreEpochs = true
+		default:
+			difference := fmt.Sprintf("%s was %s and is now %s", f.key, text.Clip(was), text.Clip(is))
+			differences = append(differences, difference)
+		}
+	}
+	return moreEpochs, differences
+}

@@ -1,0 +1,62 @@
+package config
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+)
+
+// TOML writes the config with every value resolved.
+func (c *Config) TOML() []byte {
+	values := map[string]any{}
+	for _, f := range c.fields() {
+		kind := f.value.Kind()
+		empty := (kind == reflect.Slice || kind == reflect.Map) && f.value.Len() == 0
+		if f.appliesTo(c.FromFiles()) && !empty {
+			values[f.key] = f.value.Interface()
+		}
+	}
+	return (&Source{values: values}).TOML()
+}
+
+// TOML writes the keys that were given, and the sweep.
+func (s *Source) TOML() []byte {
+	var out strings.Builder
+	fmt.Fprintf(&out, "version = %d\n", Version)
+	current := ""
+	for _, key := range Keys()[1:] {
+		value, given := s.values[key]
+		if !given {
+			continue
+		}
+		table, name, inTable := strings.Cut(key, ".")
+		if !inTable {
+			table, name = "", key
+		}
+		if table != current {
+			fmt.Fprintf(&out, "\n[%s]\n", table)
+		}
+		if masses, ok := value.([]float64); ok && name == "mass" && len(masses) == 1 {
+			value = masses[0]
+		}
+		fmt.Fprintf(&out, "%s = %s\n", name, Literal(value))
+		current = table
+	}
+	s.writeSweep(&out)
+	return []byte(out.String())
+}
+
+// writeSweep writes the [sweep] table, with linked axes on one line.
+func (s *Source) writeSweep(out *strings.Builder) {
+	if len(s.Axes) > 0 {
+		fmt.Fprintf(out, "\n[%s]\n", sweepTable)
+	}
+	var keys []string
+	for i, axis := range s.Axes {
+		keys = append(keys, axis.Key)
+		if i+1 == len(s.Axes) || !s.Axes[i+1].Linked {
+			fmt.Fprintf(out, "%q = %s\n", strings.Join(keys, ", "), Literal(axis.Values))
+			keys = nil
+		}
+	}
+}
