@@ -3,10 +3,12 @@ package figure
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
 )
 
 // An extent is the range of the values that were included.
@@ -27,15 +29,19 @@ func fitAxis(axis *plot.Axis, e extent, log bool, minSpan, margin float64) {
 	if log {
 		decades := math.Log10(e.high / e.low)
 		pad := math.Pow(10, max(margin*decades, (1.05-decades)/2))
-		axis.Min, axis.Max, axis.Scale, axis.Tick.Marker = e.low/pad, e.high*pad, plot.LogScale{}, plot.TickerFunc(logTicks)
+		axis.Min, axis.Max = e.low/pad, e.high*pad
+		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 		return
 	}
 	span := e.high - e.low
-	if minSpan = max(minSpan, 1e-3*max(math.Abs(e.low), math.Abs(e.high))); minSpan == 0 {
+	magnitude := max(math.Abs(e.low), math.Abs(e.high))
+	minSpan = max(minSpan, 1e-3*magnitude)
+	if minSpan == 0 {
 		minSpan = 1
 	}
 	pad := max(margin*span, (minSpan-span)/2)
-	axis.Min, axis.Max, axis.Tick.Marker = e.low-pad, e.high+pad, plot.TickerFunc(linearTicks)
+	axis.Min, axis.Max = e.low-pad, e.high+pad
+	axis.Tick.Marker = plot.TickerFunc(linearTicks)
 }
 
 // linearTicks labels three to six round values.
@@ -60,7 +66,8 @@ func logTicks(low, high float64) (ticks []plot.Tick) {
 		for digit := 1; digit <= 9 && (digit == 1 || decades < 5); digit++ {
 			tick := plot.Tick{Value: float64(digit) * math.Pow10(power)}
 			if (digit == 1 && power%every == 0) || (decades < 1.8 && (digit == 2 || digit == 5)) {
-				if tick.Label = label(tick.Value); low < 1e-3 || high > 1e5 {
+				tick.Label = label(tick.Value)
+				if low < 1e-3 || high > 1e5 {
 					tick.Label = strings.ReplaceAll(fmt.Sprint(digit, "e", power), "-", "−")
 				}
 			}
@@ -79,4 +86,19 @@ func label(x float64) string {
 		return "0"
 	}
 	return exponents.Replace(strconv.FormatFloat(x, 'g', 6, 64))
+}
+
+// labelCategories puts names at 0, 1, 2 and so on, slanted if they would overlap.
+func labelCategories(axis *plot.Axis, names []string) {
+	var ticks plot.ConstantTicks
+	for i, name := range names {
+		ticks = append(ticks, plot.Tick{Value: float64(i), Label: name})
+	}
+	axis.Min, axis.Max = -0.5, float64(len(ticks))-0.5
+	axis.Tick.Marker = ticks
+	widest := slices.MaxFunc(names, func(a, b string) int { return len(a) - len(b) })
+	if len(widest)*len(ticks) > 50 {
+		axis.Tick.Label.Rotation = 0.45
+		axis.Tick.Label.XAlign, axis.Tick.Label.YAlign = text.XRight, text.YCenter
+	}
 }

@@ -75,7 +75,8 @@ func (f *Figure) SVG() ([]byte, error) {
 			return nil, err
 		}
 		// These fonts have the same widths, and most machines have one of them.
-		f.svg = bytes.ReplaceAll(out.Bytes(), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif"))
+		const family = "font-family:Liberation Sans"
+		f.svg = bytes.ReplaceAll(out.Bytes(), []byte(family), []byte(family+",Arial,Helvetica,sans-serif"))
 	}
 	return f.svg, nil
 }
@@ -95,8 +96,11 @@ func (f *Figure) writeCSV(w io.Writer) error {
 	}
 	rows := [][]string{strings.Split(folder.FigureHeader, ",")}
 	for _, p := range f.Panels {
+		add := func(cells ...string) {
+			rows = append(rows, append([]string{p.Title, p.XLabel, p.YLabel}, cells...))
+		}
 		for _, band := range p.Bands {
-			rows = append(rows, []string{p.Title, p.XLabel, p.YLabel, bandLabel, "", "", cell(band[:], 0), cell(band[:], 1)})
+			add(bandLabel, "", "", cell(band[:], 0), cell(band[:], 1))
 		}
 		for _, s := range p.Series {
 			for i, x := range s.X {
@@ -104,7 +108,7 @@ func (f *Figure) writeCSV(w io.Writer) error {
 				if p.Categories != nil {
 					place = p.Categories[int(math.Round(x))]
 				}
-				rows = append(rows, []string{p.Title, p.XLabel, p.YLabel, s.Label, place, cell(s.Y, i), cell(s.Low, i), cell(s.High, i)})
+				add(s.Label, place, cell(s.Y, i), cell(s.Low, i), cell(s.High, i))
 			}
 		}
 	}
@@ -125,7 +129,11 @@ func Save(dir string, figures []*Figure, workers int) error {
 				return err
 			}
 			path := filepath.Join(dir, f.Name)
-			return errors.Join(atomicfile.WriteBytes(path+".svg", svg), atomicfile.Write(path+".png", f.writePNG), atomicfile.Write(path+".csv", f.writeCSV))
+			return errors.Join(
+				atomicfile.WriteBytes(path+".svg", svg),
+				atomicfile.Write(path+".png", f.writePNG),
+				atomicfile.Write(path+".csv", f.writeCSV),
+			)
 		})
 	}
 	return group.Wait()

@@ -33,7 +33,10 @@ var (
 
 func newStyle(rgb uint32, width vg.Length, shape draw.GlyphDrawer, dashes ...vg.Length) Style {
 	colour := color.RGBA{uint8(rgb >> 16), uint8(rgb >> 8), uint8(rgb), 0xff}
-	return Style{draw.LineStyle{Color: colour, Width: width, Dashes: dashes}, draw.GlyphStyle{Color: colour, Shape: shape}}
+	return Style{
+		line:   draw.LineStyle{Color: colour, Width: width, Dashes: dashes},
+		marker: draw.GlyphStyle{Color: colour, Shape: shape},
+	}
 }
 
 // WithMarkers returns the style with markers on its line.

@@ -47,7 +47,8 @@ func spreadSeries(kind model.Kind, x []float64, groups []group, m measure) figur
 	s := figure.Series{Label: looks[kind].label, Style: looks[kind].style.WithMarkers(), X: x}
 	for _, g := range groups {
 		spread := g.spread(kind, m)
-		s.Y, s.Low, s.High = append(s.Y, spread.median), append(s.Low, spread.low), append(s.High, spread.high)
+		s.Y = append(s.Y, spread.median)
+		s.Low, s.High = append(s.Low, spread.low), append(s.High, spread.high)
 	}
 	return s
 }

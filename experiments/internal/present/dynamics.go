@@ -3,6 +3,7 @@ package present
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -11,12 +12,6 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
-)
-
-// The most that the player holds.
-const (
-	playerParticles = 300
-	playerFrames    = 300
 )
 
 // quantities are in the order of evaluate.Errors.
@@ -43,8 +38,11 @@ func conservation(name, caption string, c *evaluate.Comparison) *figure.Figure {
 	f := &figure.Figure{Name: name, Caption: caption, Columns: 4, Panels: make([]figure.Panel, 8)}
 	for k, q := range quantities {
 		above := figure.Panel{Title: q.title, XLabel: "time", YLabel: q.symbol, MinSpan: 0.002}
-		below := figure.Panel{XLabel: "time", YLabel: "absolute error", LogY: true, Title: "Error of " + []string{"L", "H", "P", "J"}[k]}
-		above.Series = append(above.Series, truth.series(times(c, len(c.Truth.Observed)), apply(c.Truth.Observed, q.of)))
+		below := figure.Panel{
+			Title: "Error of " + strings.Trim(q.symbol, "|"), XLabel: "time", YLabel: "absolute error", LogY: true,
+		}
+		exact := c.Truth.Observed
+		above.Series = append(above.Series, truth.series(times(c, len(exact)), apply(exact, q.of)))
 		for i, r := range c.Models {
 			t := times(c, len(r.Observed))
 			errors := apply(c.Errors(i), func(e evaluate.Errors) float64 { return e.List()[k] })
@@ -69,56 +67,34 @@ func readableRange(series []figure.Series) [2]float64 {
 	}
 	room := max(slices.Max(exact), -slices.Min(exact))
 	all := slices.Concat(apply(series, func(s figure.Series) []float64 { return s.Y })...)
-	if room < 1e-9 || slices.Max(all)-slices.Min(all) < 4*room { // a truth of zero has no size to go by
+	low, high := slices.Min(all), slices.Max(all)
+	if room < 1e-9 || high-low < 4*room { // a truth of zero has no size to go by
 		return [2]float64{}
 	}
-	return [2]float64{max(slices.Min(all), slices.Min(exact)-room), min(slices.Max(all), slices.Max(exact)+room)}
+	return [2]float64{max(low, slices.Min(exact)-room), min(high, slices.Max(exact)+room)}
 }
 
 // dynamics is the section on a run's simulations from unseen states.
 func dynamics(o *evaluate.Outcome, heading, prefix string) report.Section {
 	const reading = " Above, the values; below, the errors, for momenta as means over components."
-	larger := fmt.Sprintf("MCLNN, trained on %d particles, simulates %d. A baseline cannot.", o.Unseen.System.Len(), o.Larger.System.Len())
+	const unseen = "Simulations from a state that no model has seen. " +
+		"L and H are aligned by one constant, at the first frame."
+	larger := fmt.Sprintf("MCLNN, trained on %d particles, simulates %d. A baseline cannot.",
+		o.Unseen.System.Len(), o.Larger.System.Len())
 	return report.Section{
 		Heading: heading,
+		Tables:  []report.Table{symmetry(o)},
 		Figures: []*figure.Figure{
-			conservation(prefix+"conservation", "Simulations from a state that no model has seen. L and H are aligned by one constant, at the first frame."+reading, o.Unseen),
+			conservation(prefix+"conservation", unseen+reading, o.Unseen),
 			conservation(prefix+"larger_system", larger+reading, o.Larger),
 		},
 		Player: player(truth.label, "The simulations from the unseen state, in the x-y plane.", o.Unseen),
 	}
 }
 
-// player shows comparisons of one system, one after another.
-func player(truthLabel, caption string, comparisons ...*evaluate.Comparison) *report.Player {
-	p := &report.Player{Caption: caption, Tracks: []report.Track{{Label: truthLabel, Colour: truth.style.Colour()}}}
-	for _, r := range comparisons[0].Models {
-		p.Tracks = append(p.Tracks, report.Track{Label: looks[r.Kind].label, Colour: looks[r.Kind].style.Colour()})
-	}
-	for _, c := range comparisons {
-		frames := min(len(c.Truth.States), playerFrames-len(p.Times))
-		p.Times = append(p.Times, times(c, frames)...)
-		for k, r := range append([]evaluate.Rollout{c.Truth}, c.Models...) {
-			for frame := range frames {
-				plane := []float32{} // it stays empty once a simulation has failed
-				for i := 0; frame < len(r.States) && i < min(c.System.Len(), playerParticles); i++ {
-					for _, x := range r.States[frame].Q[3*i : 3*i+2] {
-						plane = append(plane, float32(max(min(x, 1e30), -1e30)))
-					}
-				}
-				p.Tracks[k].Frames = append(p.Tracks[k].Frames, plane)
-			}
-		}
-	}
-	if len(p.Times) == 0 {
-		return nil
-	}
-	return p
-}
-
 // forcePanels plots each baseline's force against the true one.
 func forcePanels(o *evaluate.Outcome, title string) (panels []figure.Panel) {
-	const shown = 1201 // odd, so that it does not keep step with the coordinates
+	const shown = 1201 // odd, so that the sample does not keep falling on the same coordinates
 	for _, l := range o.Learned[1:] {
 		kind := l.Model.Design.Kind
 		forces, ok := o.Forces[kind]
@@ -126,10 +102,13 @@ func forcePanels(o *evaluate.Outcome, title string) (panels []figure.Panel) {
 			continue
 		}
 		ends := []float64{slices.Min(forces.True), slices.Max(forces.True)}
-		panels = append(panels, figure.Panel{Title: title, XLabel: "true force", YLabel: "predicted force", Series: []figure.Series{
-			{Label: "exact", Style: figure.Reference, X: ends, Y: ends},
-			{Label: looks[kind].label, Style: looks[kind].style.Markers(1.1), X: dataset.Spread(forces.True, shown), Y: dataset.Spread(forces.Predicted, shown)},
-		}})
+		x, y := dataset.Spread(forces.True, shown), dataset.Spread(forces.Predicted, shown)
+		panel := figure.Panel{Title: title, XLabel: "true force", YLabel: "predicted force"}
+		panel.Series = []figure.Series{
+			look{"exact", figure.Reference}.series(ends, ends),
+			looks[kind].markers(1.1).series(x, y),
+		}
+		panels = append(panels, panel)
 	}
 	return panels
 }

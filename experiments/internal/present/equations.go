@@ -2,13 +2,11 @@ package present
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
-	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
@@ -16,8 +14,10 @@ import (
 )
 
 // A comparedValue is one coordinate of an equation, as the law predicts it and as it was observed.
-// A kick changes both of those, but not what was foreseen before it.
+// Random forces enter both, so plots are against foreseen, which is predicted from before they acted.
 type comparedValue struct{ foreseen, predicted, observed float64 }
+
+func (v comparedValue) residual() float64 { return v.observed - v.predicted }
 
 // heldOutEquations is the section on unseen frames, for a fit with no rollouts.
 func heldOutEquations(t learn.Trial, survey *dataset.Survey, units model.Training) report.Section {
@@ -27,7 +27,28 @@ func heldOutEquations(t learn.Trial, survey *dataset.Survey, units model.Trainin
 	} else if survey.Motion == model.Brownian {
 		quantity = "velocity of a step"
 	}
-	var values []comparedValue
+	values := comparedValues(t, factor)
+	panel := func(title, label string, series ...figure.Series) figure.Panel {
+		return figure.Panel{Title: title, XLabel: "predicted " + quantity, YLabel: label, Series: series}
+	}
+	shown := dataset.Spread(values, shownResiduals)
+	x := apply(shown, func(v comparedValue) float64 { return v.foreseen })
+	residuals := apply(shown, comparedValue.residual)
+	means := binnedMeans(values)
+	ends := []float64{slices.Min(means.X), slices.Max(means.X)}
+	exact := look{"Exact", figure.Reference}.series(ends, ends)
+	singles := look{"Single values", truth.style}.markers(1).series(x, residuals)
+	const caption = "The law against frames that training did not see. " +
+		"Left, means over bins, with two standard errors: noise averages out, and a right law lies on the line. " +
+		"Right, single coordinates: a trend there is misfit."
+	return figureSection("Held-out data", grid("held_out", caption,
+		panel("Means", "observed "+quantity, exact, means),
+		panel("Residuals", "observed less predicted", singles),
+	))
+}
+
+// comparedValues lists every coordinate of the held-out equations. factor converts their units.
+func comparedValues(t learn.Trial, factor float64) (values []comparedValue) {
 	for i, w := range t.Windows {
 		for k, r := range t.Fitted.Parts[i].Residuals {
 			for _, axis := range w.Axes {
@@ -41,20 +62,7 @@ func heldOutEquations(t learn.Trial, survey *dataset.Survey, units model.Trainin
 			}
 		}
 	}
-	panel := func(title, label string, series ...figure.Series) figure.Panel {
-		return figure.Panel{Title: title, XLabel: "predicted " + quantity, YLabel: label, Series: series}
-	}
-	shown := dataset.Spread(values, shownResiduals)
-	x := apply(shown, func(v comparedValue) float64 { return v.foreseen })
-	residuals := apply(shown, func(v comparedValue) float64 { return v.observed - v.predicted })
-	means := binnedMeans(values)
-	ends := []float64{slices.Min(means.X), slices.Max(means.X)}
-	const caption = "The law against frames that training did not see. Left, means over bins, with two standard errors: " +
-		"noise averages out, and a right law lies on the line. Right, single coordinates: a trend there is misfit."
-	return report.Section{Heading: "Held-out data", Figures: []*figure.Figure{grid("held_out", caption,
-		panel("Means", "observed "+quantity, look{"Exact", figure.Reference}.series(ends, ends), means),
-		panel("Residuals", "observed less predicted", look{"Single values", truth.style.Markers(1)}.series(x, residuals)),
-	)}}
+	return values
 }
 
 // binnedMeans averages the values in bins that hold equally many. It sorts them.
@@ -66,27 +74,10 @@ func binnedMeans(values []comparedValue) figure.Series {
 	for k := range count {
 		bin := values[k*len(values)/count : (k+1)*len(values)/count]
 		predicted := stat.Mean(apply(bin, func(v comparedValue) float64 { return v.predicted }), nil)
-		miss, spread := stat.MeanStdDev(apply(bin, func(v comparedValue) float64 { return v.observed - v.predicted }), nil)
+		miss, spread := stat.MeanStdDev(apply(bin, comparedValue.residual), nil)
 		mean, margin := predicted+miss, 2*stat.StdErr(spread, float64(len(bin)))
 		means.X, means.Y = append(means.X, predicted), append(means.Y, mean)
 		means.Low, means.High = append(means.Low, mean-margin), append(means.High, mean+margin)
 	}
 	return means
-}
-
-// structure is the section on g(r).
-func structure(g *evaluate.PairCorrelation) report.Section {
-	const caption = "The pair correlation function g(r): how many pairs are a distance apart, over how many an ideal gas " +
-		"has. The fit never sees it. The simulations begin at the data's first frame, in a periodic box, and run " +
-		"under the learned law with noise of their own."
-	return report.Section{Heading: "Structure", Figures: []*figure.Figure{grid("pair_correlation", caption, figure.Panel{
-		XLabel: "distance r", YLabel: "g(r)", Series: []figure.Series{
-			look{"Data", truth.style}.series(g.R, g.Data), look{"Simulation", mclnn.style}.series(g.R, g.Simulation),
-		},
-	})}}
-}
-
-func structureFinding(g *evaluate.PairCorrelation) string {
-	return fmt.Sprintf("Simulations under the learned law, over a time of %.3g, give the data's g(r) to an RMS "+
-		"difference of %.2g, where its peak is %.3g.", g.Time, g.Difference, slices.Max(g.Data))
 }

@@ -53,8 +53,10 @@ func distances(m *model.Model) []*figure.Figure {
 		}
 		panels = append(panels, figure.Panel{
 			Title:  strings.Replace(m.Design.PairName(kind), ":", " with ", 1),
-			XLabel: "distance r", YLabel: "share of pairs in a bin", LogX: high > 15*low, LogY: true, Bands: coverage.Ranges,
-			Series: []figure.Series{{Label: "Data", Style: truth.style.Markers(1.6), X: column(0), Y: column(1)}},
+			XLabel: "distance r", YLabel: "share of pairs in a bin",
+			LogX: high > 15*low, LogY: true,
+			Bands:  coverage.Ranges,
+			Series: []figure.Series{look{"Data", truth.style}.markers(1.6).series(column(0), column(1))},
 		})
 	}
 	if panels == nil {

@@ -18,7 +18,8 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// shownResiduals is odd, so that it does not keep step with the particles.
+// shownResiduals is how many points a scatter plot has. It is odd, so that the sample does not keep
+// falling on the same particles.
 const shownResiduals = 601
 
 // heldOut is the section on the windows that training did not see.
@@ -63,7 +64,8 @@ func axisName(axis int) string { return "xyz"[axis : axis+1] }
 
 // pathPanel follows the particle whose path bends most.
 func pathPanel(t learn.Trial) figure.Panel {
-	axis, window, particle, most := t.Windows[0].Axes[0], 0, 0, -1.0
+	axis := t.Windows[0].Axes[0]
+	window, particle, most := 0, 0, -1.0
 	for i, part := range t.Free.Parts {
 		for k, r := range part.Residuals {
 			bend := math.Abs(along(r.Miss, axis))
@@ -78,7 +80,9 @@ func pathPanel(t learn.Trial) figure.Panel {
 	for _, r := range residuals {
 		if f := t.Windows[window].Frames[r.Frame]; r.Particle == particle {
 			x := f.Observed[3*particle+axis]
-			times, observed, rolled = append(times, f.Time), append(observed, x), append(rolled, x+along(r.Miss, axis))
+			times = append(times, f.Time)
+			observed = append(observed, x)
+			rolled = append(rolled, x+along(r.Miss, axis))
 		}
 	}
 	return figure.Panel{Title: "One particle", XLabel: "time", YLabel: axisName(axis), Series: []figure.Series{
@@ -97,7 +101,7 @@ func errorPanel(t learn.Trial) figure.Panel {
 		Title: "Error of each window", XLabel: "time", YLabel: "RMS distance from the data", LogY: true,
 		Series: []figure.Series{
 			look{"No force", figure.Reference.Markers(1.8)}.series(times, apply(t.Free.Parts, rms)),
-			look{mclnn.label, mclnn.style.Markers(1.8)}.series(times, apply(t.Fitted.Parts, rms)),
+			mclnn.markers(1.8).series(times, apply(t.Fitted.Parts, rms)),
 		},
 	}
 }

@@ -18,10 +18,13 @@ func lossPanel(learned []*learn.Learned, title string) figure.Panel {
 	panel := figure.Panel{Title: title, XLabel: "epoch", YLabel: "loss", LogX: true, LogY: true}
 	for _, l := range learned {
 		look, stage := looks[l.Model.Design.Kind], l.Main()
-		training, best, next := look.series(nil, nil), math.Inf(1), 0
+		training := look.series(nil, nil)
+		best, next := math.Inf(1), 0
 		for i, loss := range stage.History {
-			if best = min(best, loss); i >= next || i == len(stage.History)-1 {
-				training.X, training.Y, next = append(training.X, float64(i+1)), append(training.Y, best), i+1+i/100
+			best = min(best, loss)
+			if i >= next || i == len(stage.History)-1 {
+				training.X, training.Y = append(training.X, float64(i+1)), append(training.Y, best)
+				next = i + 1 + i/100 // points 1% apart are enough on a logarithmic axis
 			}
 		}
 		panel.Series = append(panel.Series, training)
@@ -39,6 +42,7 @@ func lossPanel(learned []*learn.Learned, title string) figure.Panel {
 // WriteHistory writes a row for each epoch. A loss that was not finite, or not
 // measured, is empty.
 func WriteHistory(w io.Writer, learned []*learn.Learned) error {
+	const rowsPerWrite = 1000
 	cell := func(loss float64) string {
 		if math.IsInf(loss, 1) {
 			return ""
@@ -47,14 +51,17 @@ func WriteHistory(w io.Writer, learned []*learn.Learned) error {
 	}
 	rows := [][]string{{"model", "stage", "epoch", "train_loss", "best_loss", "validation_loss"}}
 	for _, l := range learned {
+		kind := string(l.Model.Design.Kind)
 		for _, stage := range l.Stages {
 			best, validation := math.Inf(1), stage.Validation
 			for i, loss := range stage.History {
+				best = min(best, loss)
 				heldOut := ""
-				if best = min(best, loss); len(validation) > 0 && validation[0].Epoch == i+1 {
+				if len(validation) > 0 && validation[0].Epoch == i+1 {
 					heldOut, validation = cell(validation[0].Loss), validation[1:]
 				}
-				if rows = append(rows, []string{string(l.Model.Design.Kind), stage.Name, strconv.Itoa(i + 1), cell(loss), cell(best), heldOut}); len(rows) == 1000 {
+				rows = append(rows, []string{kind, stage.Name, strconv.Itoa(i + 1), cell(loss), cell(best), heldOut})
+				if len(rows) == rowsPerWrite {
 					if err := text.WriteCSV(w, rows...); err != nil {
 						return err
 					}

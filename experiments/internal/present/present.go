@@ -10,7 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// A look is how a model appears everywhere.
+// A look is the label and style that a model has in every figure and table.
 type look struct {
 	label string
 	style figure.Style
@@ -30,6 +30,9 @@ func (l look) series(x, y []float64) figure.Series {
 	return figure.Series{Label: l.label, Style: l.style, X: x, Y: y}
 }
 
+// markers returns the look with markers of the given radius, and no line.
+func (l look) markers(radius float64) look { return look{l.label, l.style.Markers(radius)} }
+
 // value turns what was not measured into NaN, which figures and tables leave out.
 func value(x *float64) float64 {
 	if x == nil {
@@ -46,6 +49,11 @@ func apply[T, U any](items []T, f func(T) U) []U {
 		results[i] = f(item)
 	}
 	return results
+}
+
+// figureSection returns a section that holds only figures.
+func figureSection(heading string, figures ...*figure.Figure) report.Section {
+	return report.Section{Heading: heading, Figures: figures}
 }
 
 // grid returns a figure with at most three panels in a row.

@@ -34,10 +34,13 @@ type measure struct {
 type modelMetrics = *evaluate.ModelMetrics
 
 var (
-	trainLoss      = measure{"train_loss", "train loss", func(m modelMetrics) float64 { return m.TrainLoss }}
-	trainSeconds   = measure{"train_seconds", "seconds of training", func(m modelMetrics) float64 { return m.TrainSeconds }}
-	weights        = measure{"weights", "weights", func(m modelMetrics) float64 { return float64(m.Weights) }}
-	forceError     = measure{"force_error", "force error", func(m modelMetrics) float64 { return value(m.ForceError) }}
+	trainLoss  = measure{"train_loss", "train loss", func(m modelMetrics) float64 { return m.TrainLoss }}
+	weights    = measure{"weights", "weights", func(m modelMetrics) float64 { return float64(m.Weights) }}
+	forceError = measure{"force_error", "force error", func(m modelMetrics) float64 { return value(m.ForceError) }}
+
+	trainSeconds = measure{
+		"train_seconds", "seconds of training", func(m modelMetrics) float64 { return m.TrainSeconds },
+	}
 	validationLoss = measure{
 		"validation_loss", "validation loss", func(m modelMetrics) float64 { return value(m.ValidationLoss) },
 	}

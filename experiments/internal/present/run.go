@@ -7,55 +7,66 @@ import (
 	"strings"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
-	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
 )
 
 // Run returns the report of one run.
 func Run(o *evaluate.Outcome) (*report.Page, error) {
 	page := &report.Page{Title: "mclnn: " + o.Config.Name}
-	training := report.Section{Heading: "Training", Tables: []report.Table{Training(o)}, Figures: []*figure.Figure{grid("loss", lossCaption, lossPanel(o.Learned, ""))}}
-	if check := o.Metrics.MCLNN.EngineCheck; check != nil {
-		training.Notes = []string{fmt.Sprintf("Training ran on the fused engine. With the final weights, its loss on "+
-			"a sample of the training data is %.6g. The graph engine's differs by %s.",
-			check.Fused, report.Number(check.Difference))}
-	}
 	if o.HasLaw() {
 		figures, err := learnedFunctions(o)
 		if err != nil {
 			return nil, err
 		}
-		page.Sections = []report.Section{{Heading: "The learned law", Figures: figures}}
+		page.Sections = []report.Section{figureSection("The learned law", figures...)}
+	}
+	training := figureSection("Training", grid("loss", lossCaption, lossPanel(o.Learned, "")))
+	training.Tables = []report.Table{Training(o)}
+	if check := o.Metrics.MCLNN.EngineCheck; check != nil {
+		const note = "Training ran on the fused engine. " +
+			"With the final weights, its loss on a sample of the training data is %.6g. " +
+			"The graph engine's differs by %s."
+		training.Notes = []string{fmt.Sprintf(note, check.Fused, report.Number(check.Difference))}
 	}
 	if o.Law == nil {
-		survey := o.Metrics.Data
-		page.Findings = slices.Concat([]string{o.Metrics.Verdict.Text}, LawFindings(o), survey.Warnings)
-		if g := o.Metrics.PairCorrelation; g != nil {
-			page.Sections = append(page.Sections, structure(g))
+		addAgainstData(page, o)
+	} else {
+		addAgainstTruth(page, o)
+		if panels := forcePanels(o, ""); panels != nil {
+			training.Figures = append(training.Figures, grid("baseline_force", forceCaption, panels...))
 		}
-		switch {
-		case o.HeldOut.Fitted == nil:
-		case survey.RolledOut():
-			page.Sections = append(page.Sections, heldOut(o.HeldOut, survey.Interval))
-		case !o.MCLNN().Training.Failed():
-			page.Sections = append(page.Sections, heldOutEquations(o.HeldOut, survey, o.MCLNN().Training))
-		}
-		notes := slices.Concat(SurveyNotes(survey), FitNotes(survey))
-		page.Sections = append(page.Sections,
-			report.Section{Heading: "The data", Notes: notes, Figures: distances(o.MCLNN())}, training)
-		return page, nil
 	}
-	page.Findings, page.Tables = append(accuracyFindings(o), LawFindings(o)...), []report.Table{Starts(o), Comparison(o)}
-	page.Sections = append(page.Sections, report.Section{
-		Heading: "Unseen starts", Figures: []*figure.Figure{grid("unseen_starts", startsCaption, startsPanel(o, ""))},
-	})
-	simulations := dynamics(o, "The first start in detail", "")
-	simulations.Tables = []report.Table{symmetry(o)}
-	if panels := forcePanels(o, ""); panels != nil {
-		training.Figures = append(training.Figures, grid("baseline_force", forceCaption, panels...))
-	}
-	page.Sections = append(page.Sections, simulations, training)
+	page.Sections = append(page.Sections, training)
 	return page, nil
+}
+
+// addAgainstData adds the findings and sections of a fit to files, whose true law is unknown.
+func addAgainstData(page *report.Page, o *evaluate.Outcome) {
+	survey := o.Metrics.Data
+	page.Findings = slices.Concat([]string{o.Metrics.Verdict.Text}, LawFindings(o), survey.Warnings)
+	if g := o.Metrics.PairCorrelation; g != nil {
+		page.Sections = append(page.Sections, structure(g))
+	}
+	switch {
+	case o.HeldOut.Fitted == nil:
+	case survey.RolledOut():
+		page.Sections = append(page.Sections, heldOut(o.HeldOut, survey.Interval))
+	case !o.MCLNN().Training.Failed():
+		page.Sections = append(page.Sections, heldOutEquations(o.HeldOut, survey, o.MCLNN().Training))
+	}
+	data := figureSection("The data", distances(o.MCLNN())...)
+	data.Notes = slices.Concat(SurveyNotes(survey), FitNotes(survey))
+	page.Sections = append(page.Sections, data)
+}
+
+// addAgainstTruth adds the findings, tables and sections of a run on generated data.
+func addAgainstTruth(page *report.Page, o *evaluate.Outcome) {
+	page.Findings = append(accuracyFindings(o), LawFindings(o)...)
+	page.Tables = []report.Table{Starts(o), Comparison(o)}
+	page.Sections = append(page.Sections,
+		figureSection("Unseen starts", grid("unseen_starts", startsCaption, startsPanel(o, ""))),
+		dynamics(o, "The first start in detail", ""),
+	)
 }
 
 func accuracyFindings(o *evaluate.Outcome) (findings []string) {
@@ -64,9 +75,11 @@ func accuracyFindings(o *evaluate.Outcome) (findings []string) {
 		findings = append(findings, startsFinding(looks[kind].label, o.Metrics.Of(kind)))
 	}
 	if larger := o.Metrics.Larger; larger.MAE == nil {
-		findings = append(findings, fmt.Sprintf("With %d particles MCLNN failed: %s.", larger.Particles, larger.Failure))
+		findings = append(findings, fmt.Sprintf("With %d particles MCLNN failed: %s.",
+			larger.Particles, larger.Failure))
 	} else {
-		findings = append(findings, fmt.Sprintf("With %d particles, MCLNN's mean error in the Lagrangian is %s.", larger.Particles, report.Number(larger.MAE.Lagrangian)))
+		findings = append(findings, fmt.Sprintf("With %d particles, MCLNN's mean error in the Lagrangian is %s.",
+			larger.Particles, report.Number(larger.MAE.Lagrangian)))
 	}
 	return findings
 }
@@ -92,7 +105,8 @@ func LawFindings(o *evaluate.Outcome) (findings []string) {
 		if e.InUnits != nil {
 			formula, text = e.InUnits.Formula, e.InUnits.String()
 		}
-		finding := fmt.Sprintf("%s reads as %s (off the network's force by %s).", subject, text, report.Number(e.Error))
+		finding := fmt.Sprintf("%s reads as %s (off the network's force by %s).",
+			subject, text, report.Number(e.Error))
 		if names := slices.Sorted(maps.Keys(formula.StandardErrors)); names != nil {
 			constants := apply(names, func(name string) string { return name + " = " + formula.Constant(name) })
 			finding += fmt.Sprintf(" That is %s, with %s.", formula.Form, strings.Join(constants, " and "))
@@ -107,7 +121,8 @@ func LawFindings(o *evaluate.Outcome) (findings []string) {
 	}
 	if o.Config.MCLNN.LearnBonds && o.HasLaw() {
 		bonds := apply(o.Metrics.MCLNN.Bonds, func(b [2]int) string { return fmt.Sprint(b[0], "-", b[1]) })
-		findings = append(findings, fmt.Sprintf("The pairs that interact, counting particles from 0, are %s.", strings.Join(bonds, ", ")))
+		findings = append(findings, fmt.Sprintf("The pairs that interact, counting particles from 0, are %s.",
+			strings.Join(bonds, ", ")))
 	}
 	return findings
 }

@@ -33,10 +33,11 @@ func diverged(s *evaluate.Starts) string {
 
 // Starts is the main table of runs on generated data.
 func Starts(outcomes ...*evaluate.Outcome) report.Table {
-	t := report.Table{Caption: fmt.Sprintf("Simulations from unseen starts: the median, and the range. A run diverges if "+
-		"its kinetic energy reaches %d times the truth's greatest. It leaves the truth when its particles are off by %g "+
-		"of the distance between neighbours. MAE is the mean absolute error, of the Lagrangian L and the linear "+
-		"momentum P.", evaluate.BlownUp, evaluate.Departure)}
+	const caption = "Simulations from unseen starts: the median, and the range. " +
+		"A run diverges if its kinetic energy reaches %d times the truth's greatest. " +
+		"It leaves the truth when its particles are off by %g of the distance between neighbours. " +
+		"MAE is the mean absolute error, of the Lagrangian L and the linear momentum P."
+	t := report.Table{Caption: fmt.Sprintf(caption, evaluate.BlownUp, evaluate.Departure)}
 	t.Add("Task", "Model", "Diverged", "Leaves the truth at time", "MAE L", "MAE P")
 	for _, o := range outcomes {
 		for _, l := range o.Learned {
@@ -60,13 +61,15 @@ func startsFinding(label string, m *evaluate.ModelMetrics) string {
 	if s.Departed > 0 {
 		fate = "They leave the truth at time " + departure(s)
 	}
-	return fmt.Sprintf("%s has a relative force error of %s. From unseen starts, %s runs diverge, and the median error "+
-		"of the Lagrangian is %s. %s.", label, number(m.ForceError), diverged(s), medianAndRange(s.MAE.Lagrangian, "infinite"), fate)
+	const finding = "%s has a relative force error of %s. " +
+		"From unseen starts, %s runs diverge, and the median error of the Lagrangian is %s. %s."
+	lagrangian := medianAndRange(s.MAE.Lagrangian, "infinite")
+	return fmt.Sprintf(finding, label, number(m.ForceError), diverged(s), lagrangian, fate)
 }
 
-const startsCaption = "How far simulations from unseen starts are from the truth: the particles' RMS error of position, " +
-	"over the distance between neighbours. Lines are medians, and bands the range. Above the black line, a run has left " +
-	"the truth."
+const startsCaption = "How far simulations from unseen starts are from the truth: " +
+	"the particles' RMS error of position, over the distance between neighbours. " +
+	"Lines are medians, and bands the range. Above the black line, a run has left the truth."
 
 // startsPanel plots each model's distance from the truth in time.
 func startsPanel(o *evaluate.Outcome, title string) figure.Panel {
@@ -84,12 +87,15 @@ func startsPanel(o *evaluate.Outcome, title string) figure.Panel {
 			s := evaluate.SpreadOf(apply(runs, func(r evaluate.Run) float64 {
 				return math.Min(max(r.Distances[frame+1], least), most)
 			}))
-			band.Y, band.Low, band.High = append(band.Y, *s.Median), append(band.Low, *s.Min), append(band.High, *s.Max)
+			band.Y = append(band.Y, *s.Median)
+			band.Low, band.High = append(band.Low, *s.Min), append(band.High, *s.Max)
 		}
 		band.Filled = true
-		panel.Series, medians = append(panel.Series, band), append(medians, l.series(t, band.Y))
+		panel.Series = append(panel.Series, band)
+		medians = append(medians, l.series(t, band.Y))
 	}
 	ends, level := []float64{t[0], t[len(t)-1]}, []float64{evaluate.Departure, evaluate.Departure}
-	panel.Series = append(append(panel.Series, medians...), look{"Departure", figure.Reference}.series(ends, level))
+	panel.Series = append(panel.Series, medians...) // over all the bands
+	panel.Series = append(panel.Series, look{"Departure", figure.Reference}.series(ends, level))
 	return panel
 }

@@ -17,8 +17,11 @@ func SurveyNotes(s *dataset.Survey) []string {
 			s.TrainWindows, s.ValidationWindows, s.Points),
 	}
 	if s.Forces {
-		notes = []string{fmt.Sprintf("The files hold %d positions. The forces at %d of them were left out.", s.Positions, s.LeftOut),
-			fmt.Sprintf("%d frames, or parts of frames, train and %d others validate.", s.TrainWindows, s.ValidationWindows)}
+		notes = []string{
+			fmt.Sprintf("The files hold %d positions. The forces at %d of them were left out.", s.Positions, s.LeftOut),
+			fmt.Sprintf("%d frames, or parts of frames, train and %d others validate.",
+				s.TrainWindows, s.ValidationWindows),
+		}
 	}
 	if s.Noise > 0 {
 		notes = append(notes, fmt.Sprintf("The noise in each coordinate is about %.2g.", s.Noise))
@@ -30,7 +33,7 @@ func SurveyNotes(s *dataset.Survey) []string {
 }
 
 // fates say what became of each kind of damage.
-var fates = [][2]string{
+var fates = []struct{ damage, heading string }{
 	{"wild point", "Wild points, set aside"},
 	{"swapped label", "Swapped labels, put right"},
 	{"broken track", "Broken tracks, joined"},
@@ -45,7 +48,8 @@ func FitNotes(s *dataset.Survey) (notes []string) {
 		notes = []string{fmt.Sprintf("The integrator takes %d steps between frames.", s.Stride)}
 	}
 	for _, fate := range fates {
-		found := slices.DeleteFunc(slices.Clone(s.SetAside), func(i dataset.Incident) bool { return i.What != fate[0] })
+		other := func(i dataset.Incident) bool { return i.What != fate.damage }
+		found := slices.DeleteFunc(slices.Clone(s.SetAside), other)
 		places := apply(found[:min(named, len(found))], func(i dataset.Incident) string {
 			place := fmt.Sprintf("particle %s at time %.6g", i.Particle, i.Time)
 			if i.Trajectory != "" {
@@ -57,7 +61,7 @@ func FitNotes(s *dataset.Survey) (notes []string) {
 			places = append(places, fmt.Sprintf("and %d more, which metrics.json lists", len(found)-named))
 		}
 		if len(found) > 0 {
-			notes = append(notes, fmt.Sprintf("%s: %s.", fate[1], strings.Join(places, ", ")))
+			notes = append(notes, fmt.Sprintf("%s: %s.", fate.heading, strings.Join(places, ", ")))
 		}
 	}
 	return notes

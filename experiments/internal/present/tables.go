@@ -24,17 +24,29 @@ func lagrangianCell(s evaluate.Score) string { return maeCells(s)[0] }
 
 // Comparison is the table of all errors from the first unseen start.
 func Comparison(outcomes ...*evaluate.Outcome) report.Table {
-	t := report.Table{Caption: "The first unseen start alone. The force error is relative RMS, in the validation states. MAE is the mean absolute error of the Lagrangian L, " +
-		"the Hamiltonian H, and the linear and angular momenta P and J. The last two columns are the MAE of L from a shifted and rotated start, and with more particles."}
-	t.Add(slices.Concat([]string{"Task", "Model", "Validation", "Force error"}, maeHeader, []string{"L, moved", "L, larger"})...)
+	const caption = "The first unseen start alone. The force error is relative RMS, in the validation states. " +
+		"MAE is the mean absolute error of the Lagrangian L, the Hamiltonian H, " +
+		"and the linear and angular momenta P and J. " +
+		"The last two columns are the MAE of L from a shifted and rotated start, and with more particles."
+	t := report.Table{Caption: caption}
+	t.Add(slices.Concat(
+		[]string{"Task", "Model", "Validation", "Force error"},
+		maeHeader,
+		[]string{"L, moved", "L, larger"},
+	)...)
 	for _, o := range outcomes {
 		for i, l := range o.Learned {
 			kind := l.Model.Design.Kind
-			m, larger := o.Metrics.Of(kind), "cannot run"
+			m := o.Metrics.Of(kind)
+			larger := "cannot run"
 			if i == 0 {
 				larger = lagrangianCell(o.Metrics.Larger.Score)
 			}
-			t.Add(slices.Concat([]string{o.Config.Name, looks[kind].label, number(m.ValidationLoss), number(m.ForceError)}, maeCells(m.Score), []string{lagrangianCell(*m.Moved), larger})...)
+			t.Add(slices.Concat(
+				[]string{o.Config.Name, looks[kind].label, number(m.ValidationLoss), number(m.ForceError)},
+				maeCells(m.Score),
+				[]string{lagrangianCell(*m.Moved), larger},
+			)...)
 		}
 	}
 	return t
@@ -44,13 +56,18 @@ var stops = map[string]string{"loss": "stop_loss reached", "epochs": "epochs ran
 
 // Training is the table of how each model was trained.
 func Training(outcomes ...*evaluate.Outcome) report.Table {
-	t := report.Table{Caption: "Training. States are frames for MCLNN, and samples with their accelerations for a baseline."}
+	const caption = "Training. States are frames for MCLNN, and samples with their accelerations for a baseline."
+	t := report.Table{Caption: caption}
 	t.Add("Task", "Model", "States", "Optimiser", "Epochs", "Seconds", "Train loss", "Validation", "Stopped")
 	for _, o := range outcomes {
 		for _, l := range o.Learned {
-			m := o.Metrics.Of(l.Model.Design.Kind)
-			t.Add(o.Config.Name, looks[l.Model.Design.Kind].label, strconv.Itoa(m.TrainingStates), m.Optimizer, strconv.Itoa(m.Epochs),
-				fmt.Sprintf("%.2f", m.TrainSeconds), report.Number(m.TrainLoss), number(m.ValidationLoss), stops[m.Stop])
+			kind := l.Model.Design.Kind
+			m := o.Metrics.Of(kind)
+			t.Add(
+				o.Config.Name, looks[kind].label, strconv.Itoa(m.TrainingStates),
+				m.Optimizer, strconv.Itoa(m.Epochs), fmt.Sprintf("%.2f", m.TrainSeconds),
+				report.Number(m.TrainLoss), number(m.ValidationLoss), stops[m.Stop],
+			)
 		}
 	}
 	return t
@@ -58,13 +75,17 @@ func Training(outcomes ...*evaluate.Outcome) report.Table {
 
 // symmetry is the table of all errors from the moved start and with more particles.
 func symmetry(o *evaluate.Outcome) report.Table {
-	t := report.Table{Caption: "The same state, turned by a radian about (1, 2, 3) and shifted by (3, −2, 1); and a larger system."}
-	t.Add(append([]string{"Start", "Model"}, maeHeader...)...)
+	const caption = "The same state, turned by a radian about (1, 2, 3) and shifted by (3, −2, 1); " +
+		"and a larger system."
+	t := report.Table{Caption: caption}
+	add := func(start, label string, errors []string) { t.Add(append([]string{start, label}, errors...)...) }
+	add("Start", "Model", maeHeader)
 	for _, l := range o.Learned {
 		kind := l.Model.Design.Kind
-		t.Add(append([]string{"shifted and rotated", looks[kind].label}, maeCells(*o.Metrics.Of(kind).Moved)...)...)
+		add("shifted and rotated", looks[kind].label, maeCells(*o.Metrics.Of(kind).Moved))
 	}
-	t.Add(append([]string{fmt.Sprint(o.Metrics.Larger.Particles, " particles"), mclnn.label}, maeCells(o.Metrics.Larger.Score)...)...)
+	larger := o.Metrics.Larger
+	add(fmt.Sprint(larger.Particles, " particles"), mclnn.label, maeCells(larger.Score))
 	return t
 }
 

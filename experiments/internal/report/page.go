@@ -77,5 +77,6 @@ func (p *Page) Save(dir string, workers int) error {
 	if err := figure.Save(filepath.Join(dir, folder.Figures), figures, workers); err != nil {
 		return err
 	}
-	return atomicfile.Write(filepath.Join(dir, folder.Report), func(w io.Writer) error { return pageTemplate.Execute(w, p) })
+	render := func(w io.Writer) error { return pageTemplate.Execute(w, p) }
+	return atomicfile.Write(filepath.Join(dir, folder.Report), render)
 }

@@ -62,7 +62,9 @@ var markdownSpecials = strings.NewReplacer(
 // Markdown returns the table in GitHub's Markdown.
 func (t Table) Markdown() string {
 	var out strings.Builder
-	for _, row := range slices.Insert(t.escaped(markdownSpecials.Replace), 1, slices.Repeat([]string{"---"}, len(t.Rows[0]))) {
+	rule := slices.Repeat([]string{"---"}, len(t.Rows[0]))
+	rows := slices.Insert(t.escaped(markdownSpecials.Replace), 1, rule)
+	for _, row := range rows {
 		fmt.Fprintf(&out, "| %s |\n", strings.Join(row, " | "))
 	}
 	return out.String()
@@ -70,8 +72,12 @@ func (t Table) Markdown() string {
 
 // A [ after a row's \\ would start an optional argument, so it is braced.
 var latexSpecials = strings.NewReplacer(
-	`\`, `\textbackslash{}`, "&", `\&`, "%", `\%`, "$", `\$`, "#", `\#`, "_", `\_`, "{", `\{`, "}", `\}`, "[", "{[}", "*", "{*}",
-	"~", `\textasciitilde{}`, "^", `\textasciicircum{}`, "<", `\textless{}`, ">", `\textgreater{}`, "|", `\textbar{}`, Missing, "--")
+	"&", `\&`, "%", `\%`, "$", `\$`, "#", `\#`, "_", `\_`, "{", `\{`, "}", `\}`,
+	"[", "{[}", "*", "{*}",
+	`\`, `\textbackslash{}`, "~", `\textasciitilde{}`, "^", `\textasciicircum{}`,
+	"<", `\textless{}`, ">", `\textgreater{}`, "|", `\textbar{}`,
+	Missing, "--",
+)
 
 // LaTeX returns the table as a tabular that needs no package.
 func (t Table) LaTeX() string {

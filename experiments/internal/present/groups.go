@@ -1,0 +1,58 @@
+package present
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// A group is cells that agree in some keys.
+type group struct {
+	values []string
+	cells  []Cell
+}
+
+func groupBy(cells []Cell, axes ...int) (groups []group) {
+	index := map[string]int{}
+	for _, c := range cells {
+		values := apply(axes, func(axis int) string { return c.Values[axis] })
+		id := fmt.Sprintf("%q", values)
+		if _, ok := index[id]; !ok {
+			index[id] = len(groups)
+			groups = append(groups, group{values: values})
+		}
+		groups[index[id]].cells = append(groups[index[id]].cells, c)
+	}
+	return groups
+}
+
+// A spread summarises the cells that have a measure. With none it is all NaN.
+type spread struct {
+	median, low, high float64
+	count             int
+}
+
+func (g group) spread(kind model.Kind, m measure) spread {
+	values := slices.DeleteFunc(apply(g.cells, func(c Cell) float64 { return c.measure(kind, m) }), math.IsNaN)
+	n := len(values)
+	if n == 0 {
+		return spread{math.NaN(), math.NaN(), math.NaN(), 0}
+	}
+	slices.Sort(values)
+	return spread{(values[(n-1)/2] + values[n/2]) / 2, values[0], values[n-1], n}
+}
+
+func (g group) describe(kind model.Kind, m measure) string {
+	s := g.spread(kind, m)
+	description := report.Number(s.median)
+	if s.count > 1 {
+		description += fmt.Sprintf(" (%s to %s)", report.Number(s.low), report.Number(s.high))
+	}
+	if s.count > 0 && s.count < len(g.cells) {
+		description += fmt.Sprintf(", %d of %d", s.count, len(g.cells))
+	}
+	return description
+}
