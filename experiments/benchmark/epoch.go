@@ -53,12 +53,20 @@ func rolloutRows(t *report.Table, task string) error {
 		frames, velocities = append(frames, positions), append(velocities, window.Frames[0].V)
 	}
 	on := func(name string, m *model.Model, engine model.Engine) entry {
-		return entry{name, m.Weights, func() (graph.Loss, error) {
-			return m.TrajectoryLoss(d.Train, engine, graph.Options{Steps: d.Steps})
-		}, m == wide}
+		loss := func() (graph.Loss, error) { return m.TrajectoryLoss(d.Train, engine, graph.Options{Steps: d.Steps}) }
+		return entry{name: name, weights: m.Weights, loss: loss, other: m == wide}
 	}
-	problem := map[string]any{"sizes": []int{1, 10, 10, 1}, "weights": m.Weights, "frames": frames, "velocities": velocities, "steps": d.Steps, "dt": d.Train[0].Interval / float64(d.Steps)}
-	return addRows(t, task, problem, on("TapeMachine", m, model.Tape), on("graph", m, model.Graph), on("fused", m, model.Fused), on("fused, hidden [64, 64]", wide, model.Fused))
+	problem := map[string]any{
+		"sizes": []int{1, 10, 10, 1}, "weights": m.Weights,
+		"frames": frames, "velocities": velocities,
+		"steps": d.Steps, "dt": d.Train[0].Interval / float64(d.Steps),
+	}
+	return addRows(t, task, problem,
+		on("TapeMachine", m, model.Tape),
+		on("graph", m, model.Graph),
+		on("fused", m, model.Fused),
+		on("fused, hidden [64, 64]", wide, model.Fused),
+	)
 }
 
 func baselineRows(t *report.Table) error {
@@ -78,11 +86,22 @@ func baselineRows(t *report.Table) error {
 	}
 	on := func(name string, tape bool) entry {
 		return entry{name: name, weights: m.Weights, loss: func() (graph.Loss, error) {
-			return graph.NewAccelerationLoss(design.Lagrangian(samples.System), samples.Train.States, samples.Train.Accelerations, graph.Options{Tape: tape})
+			lagrangian, train := design.Lagrangian(samples.System), samples.Train
+			return graph.NewAccelerationLoss(lagrangian, train.States, train.Accelerations, graph.Options{Tape: tape})
 		}}
 	}
-	problem := map[string]any{"sizes": []int{9, 10, 10, 1}, "weights": m.Weights, "positions": positions, "accelerations": samples.Train.Accelerations}
+	problem := map[string]any{
+		"sizes": []int{9, 10, 10, 1}, "weights": m.Weights,
+		"positions": positions, "accelerations": samples.Train.Accelerations,
+	}
 	return addRows(t, "baseline", problem, on("TapeMachine", true), on("graph", false))
+}
+
+// relativeDifference compares two results, by the worse of their losses and their gradients.
+func relativeDifference(got, want []float64) float64 {
+	loss := math.Abs(got[0]/want[0] - 1)
+	gradient := floats.Distance(got[1:], want[1:], 2) / floats.Norm(want[1:], 2)
+	return max(loss, gradient)
 }
 
 // addRows checks that the entries compute what PyTorch does, and then times all.
@@ -103,8 +122,8 @@ func addRows(t *report.Table, epoch string, problem map[string]any, entries ...e
 			return err
 		}
 		difference := math.NaN()
-		if got, want := s.result, torch.result; !e.other {
-			difference = max(math.Abs(got[0]/want[0]-1), floats.Distance(got[1:], want[1:], 2)/floats.Norm(want[1:], 2))
+		if !e.other {
+			difference = relativeDifference(s.result, torch.result)
 			if !(difference <= agreement) {
 				return fmt.Errorf("%s: %s differs from PyTorch by %g", epoch, e.name, difference)
 			}

@@ -24,7 +24,8 @@ var splineRegression string
 
 // fitTable times the whole of mclnn fit, from the file to the report, beside a script.
 func fitTable() (t report.Table, err error) {
-	t.Caption = "Each time is of the whole process, and in the first row the least of three. The force error is relative RMS."
+	t.Caption = "Each time is of the whole process, and in the first row the least of three. " +
+		"The force error is relative RMS."
 	t.Add("Atoms", "Frames", "mclnn fit (s)", "Force error", "SciPy (s)", "Force error", "Ratio")
 	dir, err := os.MkdirTemp("", "mclnn-benchmark")
 	if err != nil {
@@ -63,7 +64,7 @@ func raceOnLiquid(program, dir string, rounds int) (cells []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	theirs, printed, err := timed(rounds, cmp.Or(os.Getenv("PYTHON"), "python3"), "-c", splineRegression, dump, "0.02", "2.5")
+	theirs, printed, err := timed(rounds, pythonProgram(), "-c", splineRegression, dump, "0.02", "2.5")
 	if err != nil {
 		return nil, err
 	}
@@ -98,7 +99,9 @@ func liquidError(histogram [][2]float64, force []float64) float64 {
 	var errors, sizes float64
 	for i, f := range force {
 		want := lennardJones(histogram[i][0]) - lennardJones(2.5)
-		errors, sizes = errors+histogram[i][1]*(f-want)*(f-want), sizes+histogram[i][1]*want*want
+		pairs := histogram[i][1]
+		errors += pairs * (f - want) * (f - want)
+		sizes += pairs * want * want
 	}
 	return math.Sqrt(errors / sizes)
 }
@@ -107,8 +110,9 @@ func liquidError(histogram [][2]float64, force []float64) float64 {
 func timed(rounds int, name string, arguments ...string) (seconds float64, printed []byte, err error) {
 	var times []float64
 	for range rounds {
-		command, began, complaints := exec.Command(name, arguments...), time.Now(), new(bytes.Buffer)
+		command, complaints := exec.Command(name, arguments...), new(bytes.Buffer)
 		command.Stderr = complaints
+		began := time.Now()
 		if printed, err = command.Output(); err != nil {
 			return 0, nil, fmt.Errorf("%s failed (%w): %s", name, err, complaints)
 		}

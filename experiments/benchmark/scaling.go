@@ -23,7 +23,11 @@ func cloud(particles int) []string {
 			positions[i] = append(positions[i], (float64(place)+0.3*rng.Float64())*1.5/float64(side))
 		}
 	}
-	return []string{"system.positions=" + config.Literal(positions), "system.velocities=" + config.Literal(velocities), fmt.Sprint("system.k=", 1/float64(particles))}
+	return []string{
+		"system.positions=" + config.Literal(positions),
+		"system.velocities=" + config.Literal(velocities),
+		fmt.Sprint("system.k=", 1/float64(particles)),
+	}
 }
 
 func liveBytes() float64 {
@@ -37,43 +41,61 @@ func liveBytes() float64 {
 func scalingTable() (report.Table, error) {
 	t := report.Table{Caption: "Linear springs. Memory is what the loss keeps, without the data."}
 	t.Add("Trajectories", "Frames", "Particles", "Engine", "Epoch (ms)", "ns a pair and step", "Memory (MB)")
-	sizes := [][3]int{{100, 20, 3}, {1000, 20, 3}, {100, 200, 3}, {100, 20, 10}, {100, 20, 30}, {100, 20, 100}}
+	sizes := []workload{{100, 20, 3}, {1000, 20, 3}, {100, 200, 3}, {100, 20, 10}, {100, 20, 30}, {100, 20, 100}}
 	if *quick {
 		sizes = sizes[3:4]
 	}
 	for _, engine := range []string{"fused", "graph"} {
 		for _, size := range sizes {
-			set := []string{fmt.Sprint("data.trajectories=", size[0]), fmt.Sprint("data.points=", size[1]), "baseline.enabled=false"}
-			if size[2] > 3 {
-				set = append(set, cloud(size[2])...)
-			}
-			d, m, err := load("linear_spring", set...)
+			row, err := scalingRow(engine, size)
 			if err != nil {
 				return t, err
 			}
-			before := liveBytes()
-			loss, err := m.TrajectoryLoss(d.Train, model.Engine(engine), graph.Options{Steps: d.Steps})
-			if err != nil {
-				return t, err
-			}
-			s, err := newSide(engine, loss, m.Weights)
-			if err != nil {
-				return t, err
-			}
-			memory := liveBytes() - before
-			if size[2] < 30 || engine == "fused" {
-				err = race(s)
-			} else { // one epoch takes seconds
-				s.times = make([]float64, 1)
-				s.times[0], err = s.epoch()
-			}
-			if err != nil {
-				return t, err
-			}
-			frames := len(d.Train[0].Frames)
-			pairSteps := float64(len(d.Train) * (frames - 1) * d.Steps * size[2] * (size[2] - 1) / 2)
-			t.Add(fmt.Sprint(len(d.Train)), fmt.Sprint(frames), fmt.Sprint(size[2]), engine, report.Number(1000*s.median()), report.Number(1e9*s.median()/pairSteps), report.Number(memory/1e6))
+			t.Add(row...)
 		}
 	}
 	return t, nil
+}
+
+// A workload is the size of a set of training data.
+type workload struct{ trajectories, frames, particles int }
+
+func scalingRow(engine string, size workload) ([]string, error) {
+	set := []string{
+		fmt.Sprint("data.trajectories=", size.trajectories),
+		fmt.Sprint("data.points=", size.frames),
+		"baseline.enabled=false",
+	}
+	if size.particles > 3 {
+		set = append(set, cloud(size.particles)...)
+	}
+	d, m, err := load("linear_spring", set...)
+	if err != nil {
+		return nil, err
+	}
+	before := liveBytes()
+	loss, err := m.TrajectoryLoss(d.Train, model.Engine(engine), graph.Options{Steps: d.Steps})
+	if err != nil {
+		return nil, err
+	}
+	s, err := newSide(engine, loss, m.Weights)
+	if err != nil {
+		return nil, err
+	}
+	memory := liveBytes() - before
+	if size.particles < 30 || engine == "fused" {
+		err = race(s)
+	} else { // one epoch takes seconds
+		s.times = make([]float64, 1)
+		s.times[0], err = s.epoch()
+	}
+	if err != nil {
+		return nil, err
+	}
+	frames, pairs := len(d.Train[0].Frames), size.particles*(size.particles-1)/2
+	pairSteps := float64(len(d.Train) * (frames - 1) * d.Steps * pairs)
+	return []string{
+		fmt.Sprint(len(d.Train)), fmt.Sprint(frames), fmt.Sprint(size.particles), engine,
+		report.Number(1000 * s.median()), report.Number(1e9 * s.median() / pairSteps), report.Number(memory / 1e6),
+	}, nil
 }

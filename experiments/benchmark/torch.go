@@ -14,6 +14,8 @@ import (
 //go:embed torch_epoch.py
 var torchScript []byte
 
+func pythonProgram() string { return cmp.Or(os.Getenv("PYTHON"), "python3") }
+
 // startTorch runs PyTorch on a problem in another process, until stop is called.
 func startTorch(problem map[string]any) (_ *side, stop func(), err error) {
 	dir, err := os.MkdirTemp("", "mclnn-benchmark")
@@ -22,7 +24,7 @@ func startTorch(problem map[string]any) (_ *side, stop func(), err error) {
 	}
 	defer os.RemoveAll(dir)
 	script := filepath.Join(dir, "torch_epoch.py") // TorchScript reads its source from a file
-	python := exec.Command(cmp.Or(os.Getenv("PYTHON"), "python3"), script)
+	python := exec.Command(pythonProgram(), script)
 	// By default glibc returns each large tensor to the system, which slows PyTorch.
 	python.Env = append(os.Environ(), "MALLOC_MMAP_THRESHOLD_=1073741824", "MALLOC_TRIM_THRESHOLD_=4294967296")
 	python.Stderr = os.Stderr
@@ -42,7 +44,8 @@ func startTorch(problem map[string]any) (_ *side, stop func(), err error) {
 		}
 		return nil
 	}
-	if problem["trials"] = 6; *quick {
+	problem["trials"] = 6
+	if *quick {
 		problem["trials"] = 1
 	}
 	var first struct {
@@ -53,8 +56,9 @@ func startTorch(problem map[string]any) (_ *side, stop func(), err error) {
 		stop()
 		return nil, nil, err
 	}
-	return &side{name: "PyTorch " + first.Setup, result: first.Result, epoch: func() (seconds float64, err error) {
+	epoch := func() (seconds float64, err error) {
 		err = ask(nil, &seconds)
 		return seconds, err
-	}}, stop, nil
+	}
+	return &side{name: "PyTorch " + first.Setup, result: first.Result, epoch: epoch}, stop, nil
 }

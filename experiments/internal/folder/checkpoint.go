@@ -25,9 +25,9 @@ const (
 // A Checkpoint is the state of every stage of training that a run has begun. A
 // resumed run goes through its stages again, and the finished ones take no time.
 type Checkpoint struct {
-	// Data is a digest of the data files, if any, and Initial one of the model that training began from.
-	Data, Initial string
-	Stages        map[string]*train.State
+	Data    string // a digest of the data files, if any
+	Initial string // a digest of the model that training began from
+	Stages  map[string]*train.State
 }
 
 // SaveCheckpoint replaces the checkpoint, atomically.
@@ -48,7 +48,8 @@ func (f *Folder) SaveCheckpoint(c *Checkpoint) error {
 
 // LoadCheckpoint returns the checkpoint, which is empty if there is none.
 func (f *Folder) LoadCheckpoint() (*Checkpoint, error) {
-	path, c := f.File(checkpoint), &Checkpoint{Stages: map[string]*train.State{}}
+	path := f.File(checkpoint)
+	c := &Checkpoint{Stages: map[string]*train.State{}}
 	content, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return c, nil
@@ -56,15 +57,16 @@ func (f *Folder) LoadCheckpoint() (*Checkpoint, error) {
 		return nil, err
 	}
 	end := max(len(content)-sha256.Size, 0)
-	body, digest, version := bytes.NewReader(content[:end]), sha256.Sum256(content[:end]), 0
+	body, digest := bytes.NewReader(content[:end]), sha256.Sum256(content[:end])
+	var version int
 	_, err = fmt.Fscanf(body, checkpointHeader, &version)
 	if version > checkpointVersion {
 		return nil, fault.Input("%s has format version %d, newer than this program's %d: update mclnn",
 			path, version, checkpointVersion)
 	}
 	if err != nil || !bytes.Equal(digest[:], content[end:]) || c.decode(body, version) != nil {
-		return nil, fault.Input("the checkpoint %s is damaged: restore it from a copy, or delete it to train from the start",
-			path)
+		return nil, fault.Input("the checkpoint %s is damaged: "+
+			"restore it from a copy, or delete it to train from the start", path)
 	}
 	return c, nil
 }

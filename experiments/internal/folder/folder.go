@@ -36,8 +36,10 @@ const (
 
 // ours matches what a run or sweep writes, apart from figures and tables.
 var ours = []string{
-	Config, Metrics, History, Report, Failure, checkpoint, "mclnn.json", "baseline.json", "original_lnn.json",
-	Slurm + "/cells-*.sh", Slurm + "/collect.sh", Slurm + "/collect_*.log", Slurm + "/[0-9]*_[0-9]*.log", Slurm + "/mclnn",
+	Config, Metrics, History, Report, Failure, checkpoint,
+	"mclnn.json", "baseline.json", "original_lnn.json",
+	Slurm + "/cells-*.sh", Slurm + "/collect.sh", Slurm + "/mclnn",
+	Slurm + "/collect_*.log", Slurm + "/[0-9]*_[0-9]*.log",
 }
 
 // FigureHeader starts the CSV of every figure, and so tells ours from the user's.
@@ -63,8 +65,8 @@ type Folder struct {
 var unsafeInNames = regexp.MustCompile(`[^\pL\pN_-]+`)
 
 // Choose returns the folder for a run whose user named none: runs/NAME, then
-// runs/NAME.2 and so on, which no name can give. For a fresh run it is the first that is free, otherwise
-// the last that exists.
+// runs/NAME.2 and so on. Dots in a name are replaced, so those cannot clash with another name.
+// For a fresh run it is the first that is free, otherwise the last that exists.
 func Choose(name string, mode Mode) string {
 	name = strings.Trim(unsafeInNames.ReplaceAllString(name, "_"), "_-")
 	if name == "" {
@@ -92,23 +94,28 @@ func Open(path string, mode Mode) (*Folder, error) {
 	}
 	// NFS grants an exclusive lock only on a file that is open for writing.
 	writable := flock.SetFlag(os.O_CREATE | os.O_RDWR)
-	f := &Folder{path, flock.New(filepath.Join(path, lockFile), writable, flock.SetPermissions(0o666))}
+	lock := flock.New(filepath.Join(path, lockFile), writable, flock.SetPermissions(0o666))
+	f := &Folder{Path: path, lock: lock}
 	used := slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() != lockFile })
-	// A copy may have lost the hidden lock file, but not the checkpoints.
-	if used && !f.Has(lockFile) && f.matches(checkpoint, "cell-0001/"+checkpoint, "width/cell-0001/"+checkpoint) == nil {
+	if used && !f.isOurs() {
 		return nil, fault.Input("%s holds files that mclnn did not write: choose a new folder with --out", path)
 	}
-	if locked, err := f.lock.TryLock(); err != nil {
+	locked, err := lock.TryLock()
+	if err != nil {
 		return nil, fmt.Errorf("cannot lock %s: %w", path, err)
-	} else if !locked {
-		return nil, fault.Input("%s is in use by another mclnn process: wait for it to end, or choose another folder with --out", path)
+	}
+	if !locked {
+		return nil, fault.Input("%s is in use by another mclnn process: "+
+			"wait for it to end, or choose another folder with --out", path)
 	}
 	// Another process may have run to its end since the folder was listed.
 	if (used || f.Has(Config)) && mode == Fresh {
 		f.Close()
-		return nil, fault.Input("%s already holds a run: add --resume to continue it or --overwrite to replace it, or choose another --out", path)
+		return nil, fault.Input("%s already holds a run: "+
+			"add --resume to continue it or --overwrite to replace it, or choose another --out", path)
 	}
-	if err = f.Remove(atomicfile.TemporaryPattern, Figures+"/"+atomicfile.TemporaryPattern); err == nil && mode == Overwrite {
+	err = f.Remove(atomicfile.TemporaryPattern, Figures+"/"+atomicfile.TemporaryPattern)
+	if err == nil && mode == Overwrite {
 		err = f.clear(entries)
 	}
 	if err != nil {
@@ -116,6 +123,12 @@ func Open(path string, mode Mode) (*Folder, error) {
 		return nil, err
 	}
 	return f, nil
+}
+
+// isOurs reports whether mclnn has written to the folder. A copy may have lost the hidden lock
+// file, but not the checkpoints.
+func (f *Folder) isOurs() bool {
+	return f.Has(lockFile) || f.matches(checkpoint, "cell-0001/"+checkpoint, "width/cell-0001/"+checkpoint) != nil
 }
 
 // clear removes our files, here and in the run folders within. Others' files stay.

@@ -48,7 +48,8 @@ var arrayLimits = regexp.MustCompile(`(?i)(?:MaxArraySize\s*=\s*|max_array_tasks
 
 // ArraySize asks the cluster how many tasks an array may have.
 func ArraySize(ctx context.Context) int {
-	settings, _ := exec.CommandContext(ctx, "scontrol", "show", "config").Output() // sbatch will report a cluster that is down
+	// An error is ignored here, because sbatch will report a cluster that is down.
+	settings, _ := exec.CommandContext(ctx, "scontrol", "show", "config").Output()
 	var limits []int
 	for _, match := range arrayLimits.FindAllSubmatch(settings, -1) {
 		if limit, err := strconv.Atoi(string(match[1])); err == nil {
@@ -68,7 +69,8 @@ var reserved = regexp.MustCompile(`^(--array|--wrap|-a)`)
 func (p Plan) Check() error {
 	for _, option := range p.Options {
 		if !strings.HasPrefix(option, "-") || reserved.MatchString(option) {
-			return fault.Input("cannot pass %q to sbatch: give each option as one word, like --sbatch=--time=10, and leave --array to mclnn", option)
+			return fault.Input("cannot pass %q to sbatch: "+
+				"give each option as one word, like --sbatch=--time=10, and leave --array to mclnn", option)
 		}
 	}
 	if p.ArraySize < 1 {
@@ -77,20 +79,36 @@ func (p Plan) Check() error {
 	return nil
 }
 
-// scripts returns the arrays, and last the collector. Users' text enters only as
-// quoted words. Logs have relative names, which sbatch does not take apart.
+// scriptHeader starts every script, and takes the name of its log. That path is relative, so that
+// sbatch never parses the folder's name.
+const scriptHeader = "#!/bin/sh\n" +
+	"#SBATCH --job-name=mclnn\n" +
+	"#SBATCH --ntasks=1\n" +
+	"#SBATCH --requeue\n" +
+	"#SBATCH --open-mode=append\n" +
+	"#SBATCH --output=" + folder.Slurm + "/%s.log\n" +
+	"set -eu\n"
+
+// runCell is the body of an array's script. Each task picks its cell from the list.
+const runCell = "set -- %s\n" +
+	"shift \"$SLURM_ARRAY_TASK_ID\"\n" +
+	"%s --cell \"$1\" --checkpoint-every %s\n"
+
+// scripts returns the arrays, and last the collector. Users' text enters only as quoted words.
 func (p Plan) scripts() (all []script) {
-	const header = "#!/bin/sh\n#SBATCH --job-name=mclnn\n#SBATCH --ntasks=1\n#SBATCH --requeue\n#SBATCH --open-mode=append\n#SBATCH --output=" + folder.Slurm + "/%s.log\nset -eu\n"
-	command := fmt.Sprintf("exec %s sweep %s --out %s", text.ShellWord(p.Program), text.ShellWord(filepath.Join(p.Dir, folder.Config)), text.ShellWord(p.Dir))
+	config := filepath.Join(p.Dir, folder.Config)
+	command := fmt.Sprintf("exec %s sweep %s --out %s",
+		text.ShellWord(p.Program), text.ShellWord(config), text.ShellWord(p.Dir))
 	for cells := range slices.Chunk(p.Cells, p.ArraySize) {
+		list := strings.Trim(fmt.Sprint(cells), "[]")
 		all = append(all, script{
-			fmt.Sprintf("cells-%d.sh", len(all)+1),
-			fmt.Sprintf(header+"set -- %s\nshift \"$SLURM_ARRAY_TASK_ID\"\n%s --cell \"$1\" --checkpoint-every %s\n",
-				"%A_%a", strings.Trim(fmt.Sprint(cells), "[]"), command, p.CheckpointEvery),
-			[]string{fmt.Sprintf("--array=0-%d", len(cells)-1)},
+			name:    fmt.Sprintf("cells-%d.sh", len(all)+1),
+			content: fmt.Sprintf(scriptHeader+runCell, "%A_%a", list, command, p.CheckpointEvery),
+			options: []string{fmt.Sprintf("--array=0-%d", len(cells)-1)},
 		})
 	}
-	return append(all, script{name: "collect.sh", content: fmt.Sprintf(header+"%s --collect\n", "collect_%j", command)})
+	collect := fmt.Sprintf(scriptHeader+"%s --collect\n", "collect_%j", command)
+	return append(all, script{name: "collect.sh", content: collect})
 }
 
 // each calls submit for every script, with the arguments of sbatch. submit
@@ -98,10 +116,12 @@ func (p Plan) scripts() (all []script) {
 func (p Plan) each(submit func(s script, arguments []string) (string, error)) (ids []string, err error) {
 	scripts := p.scripts()
 	for i, s := range scripts {
-		if i == len(scripts)-1 && i > 0 { // also after failures, which it records
+		if i == len(scripts)-1 && i > 0 { // the collector also runs after failures, which it records
 			s.options = []string{"--dependency=afterany:" + strings.Join(ids, ":")}
 		}
-		id, err := submit(s, slices.Concat([]string{"--parsable", "--chdir=" + p.Dir}, p.Options, s.options, []string{filepath.Join(p.Dir, folder.Slurm, s.name)}))
+		path := filepath.Join(p.Dir, folder.Slurm, s.name)
+		arguments := slices.Concat([]string{"--parsable", "--chdir=" + p.Dir}, p.Options, s.options, []string{path})
+		id, err := submit(s, arguments)
 		if err != nil {
 			return ids, err
 		}
@@ -144,7 +164,8 @@ func (p Plan) Submit(ctx context.Context) ([]string, error) {
 		return jobID(s.name, string(answer))
 	})
 	if err != nil && len(ids) > 0 {
-		err = fmt.Errorf("%w; jobs %s are queued: when they have ended, submit the rest with --resume", err, strings.Join(ids, ", "))
+		err = fmt.Errorf("%w; jobs %s are queued: when they have ended, submit the rest with --resume",
+			err, strings.Join(ids, ", "))
 	}
 	return ids, err
 }

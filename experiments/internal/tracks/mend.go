@@ -95,11 +95,13 @@ func leastJump(tracks []Track) float64 {
 	return max(usualChanges*quantile(changes, 0.5), fastShare*quantile(steps, 0.9))
 }
 
+// cut splits a track at its jumps and long gaps.
 func cut(t Track, leastJump, longestGap float64) (fragments []*fragment) {
 	current, first := new(fragment), 0
 	for k := range t.Points {
 		ends := k+1 == len(t.Points) || t.Points[k+1].Time-t.Points[k].Time > longestGap
-		if current.beforeJump = !ends && t.jumps(k, leastJump); ends || current.beforeJump {
+		current.beforeJump = !ends && t.jumps(k, leastJump)
+		if ends || current.beforeJump {
 			current.Track = Track{t.Particle, t.Points[first : k+1 : k+1]}
 			fragments = append(fragments, current)
 			current, first = &fragment{afterJump: current.beforeJump}, k+1
@@ -126,7 +128,8 @@ func (t Track) jumps(k int, leastJump float64) bool {
 	if place := k - first; place != hampelReach {
 		inward := cmp.Compare(hampelReach, place)
 		next, further := t.velocity(k+inward), t.velocity(k+2*inward)
-		departure = min(departure, r3.Norm(r3.Sub(t.velocity(k), r3.Sub(r3.Scale(2, next), further))))
+		trend := r3.Sub(r3.Scale(2, next), further)
+		departure = min(departure, r3.Norm(r3.Sub(t.velocity(k), trend)))
 	}
 	if departure*(t.Points[k+1].Time-t.Points[k].Time) <= leastJump {
 		return false
@@ -178,7 +181,8 @@ func alike(s *data.System, i, j int) bool {
 
 // extrapolationMiss returns by how much two tracks miss each other, if each flies on.
 func extrapolationMiss(from, to Track, space *geometry.Space) float64 {
-	gap, step := to.First().Time-from.Last().Time, space.Shortest(r3.Sub(to.First().Q, from.Last().Q))
+	gap := to.First().Time - from.Last().Time
+	step := space.Shortest(r3.Sub(to.First().Q, from.Last().Q))
 	forward := r3.Sub(step, r3.Scale(gap, from.velocity(len(from.Points)-2)))
 	back := r3.Sub(step, r3.Scale(gap, to.velocity(0)))
 	return (r3.Norm(forward) + r3.Norm(back)) / 2
@@ -186,7 +190,8 @@ func extrapolationMiss(from, to Track, space *geometry.Space) float64 {
 
 // join returns the track that begins with the fragment.
 func (f *fragment) join(space *geometry.Space) (t Track, incidents []Incident) {
-	if t = f.Track; f.afterJump && f.First().Frame > fewestPoints {
+	t = f.Track
+	if f.afterJump && f.First().Frame > fewestPoints {
 		incidents = append(incidents, Incident{Jump, f.Particle, f.First().Time})
 	}
 	for f = f.next; f != nil; f = f.next {

@@ -23,13 +23,13 @@ type Motion struct {
 }
 
 const (
-	// The noise shows where differences of highOrder keep plateau of the size of those two
-	// orders below. Motion does that only from two radians a frame on.
+	// Noise is detected when differences of highOrder are at least plateau times the size of those
+	// two orders below. Smooth motion does that only if it turns by two radians a frame or more.
 	highOrder, plateau = 8, 0.7
 	// visibleNoise is relative to the second differences. Less could just as well be hard
 	// collisions between frames.
 	visibleNoise = 0.1
-	// A mean square stands clear of the noise from clearOfNoise times the noise's on.
+	// A mean square counts as signal once it is clearOfNoise times that of the noise.
 	clearOfNoise = 4
 	// A square over wildSquare times the mean is not Gaussian: it is five standard deviations.
 	wildSquare = 25
@@ -39,7 +39,9 @@ const (
 func Measure(tracks []Track, interval float64, axes int) Motion {
 	high := squaredDifferences(tracks, highOrder, 1)
 	var m Motion
-	if noise := trimmedMean(high); noise > plateau*plateau*trimmedMean(squaredDifferences(tracks, highOrder-2, 1)) {
+	noise := trimmedMean(high)
+	lower := trimmedMean(squaredDifferences(tracks, highOrder-2, 1))
+	if noise > plateau*plateau*lower {
 		m.Noise = math.Sqrt(noise / float64(axes))
 	}
 	// Wild points that are left count as white noise too. Without any, this is a bound.
@@ -58,9 +60,11 @@ func Measure(tracks []Track, interval float64, axes int) Motion {
 		second, time := mean(squaredDifferences(tracks, 2, lag)), float64(lag)*interval
 		second = 6 * max(second-white, second/4)
 		m.Speed = math.Sqrt(2*mean(squaredDifferences(tracks, 1, lag))) / time
-		m.Acceleration, m.Phase = math.Sqrt(second)/(time*time), 0.5/float64(lag)
+		m.Acceleration = math.Sqrt(second) / (time * time)
+		m.Phase = 0.5 / float64(lag)
 		if fourth > clearOfNoise*white {
-			m.Phase = 2 * math.Asin(min(1, math.Pow(70*(fourth-white)/second, 0.25)/2)) / float64(lag)
+			sine := math.Pow(70*(fourth-white)/second, 0.25) / 2 // of half the phase in one lag
+			m.Phase = 2 * math.Asin(min(1, sine)) / float64(lag)
 			return m
 		}
 	}
@@ -84,7 +88,8 @@ func squaredDifferences(tracks []Track, order, lag int) (squares []float64) {
 					}
 				}
 				weight := 1 / product
-				sum, gain = r3.Add(sum, r3.Scale(weight, r3.Sub(points[j].Q, points[0].Q))), gain+weight*weight
+				sum = r3.Add(sum, r3.Scale(weight, r3.Sub(points[j].Q, points[0].Q)))
+				gain += weight * weight
 			}
 			squares = append(squares, r3.Norm2(sum)/gain)
 		}

@@ -21,7 +21,8 @@ func (m Motion) Smoother() Smoother {
 	if !m.Noisy {
 		return Smoother{Width: 7, Degree: 6}
 	}
-	return Smoother{Width: 2*int(min(max(smoothingPhase/m.Phase, 3), maxHalfWidth)) + 1, Degree: 4}
+	halfWidth := int(min(max(smoothingPhase/m.Phase, 3), maxHalfWidth))
+	return Smoother{Width: 2*halfWidth + 1, Degree: 4}
 }
 
 // An Estimate is a position with its velocity and acceleration.
@@ -32,7 +33,8 @@ type Estimate struct{ Q, V, A r3.Vec }
 func (s Smoother) At(t Track, frame int, time float64) Estimate {
 	place, _ := t.Find(frame)
 	width := min(s.Width, len(t.Points))
-	points := t.Points[min(max(place-width/2, 0), len(t.Points)-width):][:width]
+	first := min(max(place-width/2, 0), len(t.Points)-width)
+	points := t.Points[first : first+width]
 	if width == 1 {
 		return Estimate{Q: points[0].Q}
 	}
@@ -41,7 +43,8 @@ func (s Smoother) At(t Track, frame int, time float64) Estimate {
 	// Forsythe's recurrence gives the polynomials that are orthogonal on the points. Each is
 	// kept as its values there, followed by its value, slope and curvature at the time.
 	var memory [2][16]float64
-	p, before := append(memory[0][:0], make([]float64, width+3)...), append(memory[1][:0], make([]float64, width+3)...)
+	p := append(memory[0][:0], make([]float64, width+3)...)
+	before := append(memory[1][:0], make([]float64, width+3)...)
 	for i := range width + 1 {
 		p[i] = 1
 	}
@@ -50,7 +53,8 @@ func (s Smoother) At(t Track, frame int, time float64) Estimate {
 		var norm, moment float64
 		var projection r3.Vec
 		for i := range points {
-			norm, moment = norm+p[i]*p[i], moment+p[i]*p[i]*(points[i].Time-time)/span
+			norm += p[i] * p[i]
+			moment += p[i] * p[i] * (points[i].Time - time) / span
 			projection = r3.Add(projection, r3.Scale(p[i], r3.Sub(points[i].Q, origin)))
 		}
 		value, slope, curvature := p[width], p[width+1], p[width+2]

@@ -75,13 +75,13 @@ func (t Track) Find(frame int) (int, bool) {
 	return slices.BinarySearchFunc(t.Points, frame, func(p Point, frame int) int { return p.Frame - frame })
 }
 
-// velocity returns the mean one between detection k and the next.
+// velocity returns the mean velocity between detection k and the next.
 func (t Track) velocity(k int) r3.Vec {
 	from, to := &t.Points[k], &t.Points[k+1]
 	return r3.Scale(1/(to.Time-from.Time), r3.Sub(to.Q, from.Q))
 }
 
-// Axes lists those along which the particles differ or move.
+// Axes lists the coordinate axes along which the particles differ or move.
 func Axes(tracks []Track) (axes []int) {
 	for axis, coordinate := range []r3.Vec{{X: 1}, {Y: 1}, {Z: 1}} {
 		differs := func(p Point) bool { return r3.Dot(r3.Sub(p.Q, tracks[0].First().Q), coordinate) != 0 }

@@ -7,10 +7,11 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// Velocities compares those that a file gives with those of its positions.
+// Velocities is how well the velocities in a file agree with those estimated from its positions.
 type Velocities struct {
 	Given bool
-	// Factor would make the file's match best, and Cosine is that of their angle.
+	// Factor is the least-squares scale from the file's velocities to the estimated ones, and Cosine
+	// is the cosine similarity of the two.
 	Factor, Cosine float64
 	// Resolution is the relative error of the velocities from the positions, noise aside.
 	Resolution float64
@@ -30,7 +31,8 @@ func CompareVelocities(tracks []Track, m Motion) Velocities {
 			if p.V == nil {
 				return Velocities{}
 			}
-			given, estimated := r3.Vec{X: p.V[0], Y: p.V[1], Z: p.V[2]}, smoother.At(t, p.Frame, p.Time).V
+			given := r3.Vec{X: p.V[0], Y: p.V[1], Z: p.V[2]}
+			estimated := smoother.At(t, p.Frame, p.Time).V
 			given2 += r3.Norm2(given)
 			estimated2 += r3.Norm2(estimated)
 			product += r3.Dot(given, estimated)

@@ -74,7 +74,8 @@ func (b *bfgs) search(x []float64, loss float64, gradient []float64) bool {
 	f := math.Log(loss)
 	floats.Scale(1/loss, gradient)
 	if b.X == nil {
-		b.X, b.Gradient, b.F, b.Direction = slices.Clone(x), slices.Clone(gradient), f, make([]float64, len(x))
+		b.X, b.Gradient, b.F = slices.Clone(x), slices.Clone(gradient), f
+		b.Direction = make([]float64, len(x))
 		b.Reach = firstStep
 		return b.beginSearch(x)
 	}
@@ -117,7 +118,8 @@ func (b *bfgs) accept(x []float64, f float64, gradient []float64) {
 	b.Curvature.update(b.moved, b.changed)
 	copy(b.X, x)
 	copy(b.Gradient, gradient)
-	b.F, b.Reach = f, max(b.Reach/2, stepGrowth*floats.Norm(b.moved, 2))
+	b.F = f
+	b.Reach = max(b.Reach/2, stepGrowth*floats.Norm(b.moved, 2))
 }
 
 func (b *bfgs) beginSearch(x []float64) bool {
@@ -125,7 +127,8 @@ func (b *bfgs) beginSearch(x []float64) bool {
 	if !(floats.Dot(b.Gradient, b.Direction) < 0) {
 		return b.Curvature.forget() && b.beginSearch(x)
 	}
-	b.Step, b.Low, b.High, b.Trials = min(1, b.Reach/floats.Norm(b.Direction, 2)), 0, math.Inf(1), 0
+	b.Step = min(1, b.Reach/floats.Norm(b.Direction, 2))
+	b.Low, b.High, b.Trials = 0, math.Inf(1), 0
 	floats.AddScaledTo(x, b.X, b.Step, b.Direction)
 	return true
 }

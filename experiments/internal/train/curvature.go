@@ -1,6 +1,8 @@
 package train
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -39,7 +41,8 @@ func (c *curvature) scratch(n int) []float64 {
 	return c.work[:n]
 }
 
-// update makes H map y to s, unless that would cost it its definiteness.
+// update is the BFGS update for a step s that changed the gradient by y. It is skipped if H would
+// not stay positive definite.
 func (c *curvature) update(s, y []float64) {
 	n, sy := len(s), floats.Dot(s, y)
 	if !(sy > 1e-14*floats.Norm(s, 2)*floats.Norm(y, 2)) {
@@ -51,7 +54,8 @@ func (c *curvature) update(s, y []float64) {
 	}
 	if c.Dense == nil {
 		c.Dense = make([]float64, n*n)
-		for i, scale := 0, sy/floats.Dot(y, y); i < n; i++ {
+		scale := sy / floats.Dot(y, y)
+		for i := range n {
 			c.Dense[i*n+i] = scale
 		}
 	}
@@ -71,14 +75,19 @@ func (c *curvature) update(s, y []float64) {
 	}
 }
 
+// remember adds a pair to the memory of L-BFGS. When that is full, the oldest gives up its storage.
 func (c *curvature) remember(s, y []float64, sy float64) {
 	var oldS, oldY []float64
-	if len(c.Steps) >= min(maxMemory, max(5, memoryFloats/len(s)/2)) {
+	capacity := min(maxMemory, max(5, memoryFloats/len(s)/2))
+	if len(c.Steps) >= capacity {
 		oldS, oldY = c.Steps[0][:0], c.Changes[0][:0]
-		c.Steps, c.Changes = append(c.Steps[:0], c.Steps[1:]...), append(c.Changes[:0], c.Changes[1:]...)
-		c.Products = append(c.Products[:0], c.Products[1:]...)
+		c.Steps = slices.Delete(c.Steps, 0, 1)
+		c.Changes = slices.Delete(c.Changes, 0, 1)
+		c.Products = slices.Delete(c.Products, 0, 1)
 	}
-	c.Steps, c.Changes, c.Products = append(c.Steps, append(oldS, s...)), append(c.Changes, append(oldY, y...)), append(c.Products, sy)
+	c.Steps = append(c.Steps, append(oldS, s...))
+	c.Changes = append(c.Changes, append(oldY, y...))
+	c.Products = append(c.Products, sy)
 }
 
 func (c *curvature) multiply(dst, x []float64) {
@@ -102,16 +111,16 @@ func (c *curvature) descend(direction, gradient []float64) {
 	floats.Scale(-1, direction)
 }
 
-// twoLoops is Nocedal's recursion for H x.
+// twoLoops sets dst to H x, by the two-loop recursion of L-BFGS (Nocedal).
 func (c *curvature) twoLoops(dst, x []float64) {
 	copy(dst, x)
-	last, shares := len(c.Steps)-1, c.scratch(maxMemory)
+	last, alphas := len(c.Steps)-1, c.scratch(maxMemory)
 	for k := last; k >= 0; k-- {
-		shares[k] = floats.Dot(c.Steps[k], dst) / c.Products[k]
-		floats.AddScaled(dst, -shares[k], c.Changes[k])
+		alphas[k] = floats.Dot(c.Steps[k], dst) / c.Products[k]
+		floats.AddScaled(dst, -alphas[k], c.Changes[k])
 	}
 	floats.Scale(c.Products[last]/floats.Dot(c.Changes[last], c.Changes[last]), dst)
 	for k := range c.Steps {
-		floats.AddScaled(dst, shares[k]-floats.Dot(c.Changes[k], dst)/c.Products[k], c.Steps[k])
+		floats.AddScaled(dst, alphas[k]-floats.Dot(c.Changes[k], dst)/c.Products[k], c.Steps[k])
 	}
 }

@@ -36,7 +36,8 @@ type gaussNewton struct {
 	tolerance Tolerance
 }
 
-// A Tolerance is the gain that a step must promise: a share of the loss, and an amount.
+// A Tolerance is the least predicted fall in the loss for which a step is still taken: the greater
+// of a fraction of the loss and an absolute amount.
 type Tolerance struct{ Relative, Absolute float64 }
 
 type gaussNewtonState struct {
@@ -76,7 +77,7 @@ func (g *gaussNewton) Advance(x []float64) (float64, error) {
 	}
 	least := max(g.tolerance.Relative*state.Loss, g.tolerance.Absolute)
 	next, expected, err := here.Step(state.Damping)
-	// A step may promise little only because it is damped more than any failure has called for.
+	// Heavy damping can make the predicted fall look too small. Unless a step has just failed, relax it.
 	for err == nil && !(state.Loss-expected > least) && state.Failures == 0 && state.Damping > leastDamping {
 		state.Damping /= 10
 		next, expected, err = here.Step(state.Damping)
@@ -93,7 +94,8 @@ func (g *gaussNewton) Advance(x []float64) (float64, error) {
 	return loss, nil
 }
 
-// judge returns the state after a trial. The damping falls if the trial kept its promise.
+// judge returns the state after a trial. It sets the damping by the gain ratio: the actual fall in
+// the loss over the predicted one.
 func (g *gaussNewton) judge(x []float64, loss float64) gaussNewtonState {
 	s := g.gaussNewtonState
 	if s.X != nil && !(loss < s.Loss) {
@@ -104,11 +106,12 @@ func (g *gaussNewton) judge(x []float64, loss float64) gaussNewtonState {
 		}
 		return s
 	}
-	switch kept := (s.Loss - loss) / (s.Loss - s.Expected); {
-	case s.X == nil:
-	case kept > 0.75:
+	gainRatio := (s.Loss - loss) / (s.Loss - s.Expected)
+	switch {
+	case s.X == nil: // the first point had no prediction
+	case gainRatio > 0.75:
 		s.Damping /= 5
-	case kept < 0.25:
+	case gainRatio < 0.25:
 		s.Damping *= 2
 	}
 	s.X, s.Loss, s.Failures = slices.Clone(x), loss, 0

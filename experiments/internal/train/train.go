@@ -33,7 +33,7 @@ const progress = 1e-4
 type Settings struct {
 	Epochs   int
 	StopLoss float64
-	// TargetLoss is only timed.
+	// TargetLoss does not stop training. The epoch and time at which it is reached are recorded.
 	TargetLoss float64
 	// Patience, if positive, is how many epochs may pass without progress.
 	Patience int
@@ -75,7 +75,7 @@ func NewState(x []float64) *State {
 // Epoch returns the number of epochs so far.
 func (s *State) Epoch() int { return len(s.History) }
 
-// A Job is an optimiser with what watches it.
+// A Job is an optimiser with its settings, validation and checkpoints.
 type Job struct {
 	Settings
 	Optimizer Optimizer
@@ -125,7 +125,8 @@ func (j Job) Run(ctx context.Context, s *State) error {
 }
 
 func (j Job) save(s *State) (err error) {
-	if s.Optimizer, err = j.Optimizer.Save(); err != nil || j.Checkpoint == nil {
+	s.Optimizer, err = j.Optimizer.Save()
+	if err != nil || j.Checkpoint == nil {
 		return err
 	}
 	return j.Checkpoint()
@@ -180,7 +181,9 @@ func (s *State) record(loss, target float64) {
 
 // validate records the held-out loss whenever the epochs have grown by a fifth.
 func (j Job) validate(s *State) error {
-	if n := len(s.Validation); j.Validation == nil || (n > 0 && 5*s.Epoch() < 6*s.Validation[n-1].Epoch) {
+	n := len(s.Validation)
+	due := n == 0 || 5*s.Epoch() >= 6*s.Validation[n-1].Epoch
+	if j.Validation == nil || !due {
 		return nil
 	}
 	loss, err := Score(j.Validation, s.Best)
