@@ -76,6 +76,9 @@ func Parse(origin string, content []byte) (*Source, error) {
 			origin, version, Version)
 	}
 	for _, key := range inFileOrder(given, meta) {
+		if err := s.checkNewAxes(key); err != nil {
+			return nil, fault.Input("%s: %w", origin, err)
+		}
 		if err := s.put(key, given[key], filepath.Dir(origin)); err != nil {
 			return nil, fault.Input("%s: %w", origin, err)
 		}
@@ -86,8 +89,12 @@ func Parse(origin string, content []byte) (*Source, error) {
 // inFileOrder returns the given keys in the order in which the file has them.
 func inFileOrder(given map[string]any, meta toml.MetaData) []string {
 	place := map[string]int{}
-	for i, key := range meta.Keys() {
-		place[strings.ToLower(strings.Join(key, "."))] = i
+	for i, names := range meta.Keys() {
+		parts := make([]string, len(names))
+		for k, name := range names {
+			parts[k] = normalised(name)
+		}
+		place[strings.Join(parts, ".")] = i
 	}
 	return slices.SortedFunc(maps.Keys(given), func(a, b string) int { return place[a] - place[b] })
 }
@@ -110,10 +117,12 @@ func decode(content string) (table map[string]any, meta toml.MetaData, err error
 	return table, meta, err
 }
 
+func normalised(name string) string { return strings.ToLower(strings.TrimSpace(name)) }
+
 // flatten stores the table's values under lower-case, dotted keys.
 func flatten(flat map[string]any, prefix string, table map[string]any) error {
 	for name, value := range table {
-		key := prefix + strings.ToLower(strings.TrimSpace(name))
+		key := prefix + normalised(name)
 		inner, isTable := value.(map[string]any)
 		// Some keys, such as data.masses, take a table as their value.
 		if isTable && !slices.Contains(Keys(), strings.TrimPrefix(key, sweepTable+".")) {
@@ -155,9 +164,8 @@ func (s *Source) Set(assignments ...string) error {
 
 // put stores one key, or the keys of one axis. Relative paths are taken from dir.
 func (s *Source) put(key string, value any, dir string) error {
-	keys, swept := strings.CutPrefix(key, sweepTable+".")
-	if swept {
-		return s.putAxis(strings.Split(keys, ","), value, dir)
+	if list, swept := strings.CutPrefix(key, sweepTable+"."); swept {
+		return s.putAxes(list, value, dir)
 	}
 	key, err := canonical(key)
 	if err == nil {
@@ -187,9 +195,11 @@ func absolute(value any, dir string) any {
 			return full
 		}
 	case []any:
+		paths := make([]any, len(v)) // linked keys share v
 		for i := range v {
-			v[i] = absolute(v[i], dir)
+			paths[i] = absolute(v[i], dir)
 		}
+		return paths
 	}
 	return value
 }

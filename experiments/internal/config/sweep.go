@@ -21,28 +21,68 @@ type Axis struct {
 	Linked bool
 }
 
-// putAxis sweeps keys together through a list of values.
-func (s *Source) putAxis(keys []string, value any, dir string) error {
-	values, isList := value.([]any)
-	for k, key := range keys {
-		key, err := canonical(strings.TrimSpace(key))
+// sweptKeys returns the keys in a comma-separated list, in their proper spelling.
+func sweptKeys(list string) (keys []string, err error) {
+	for _, name := range strings.Split(list, ",") {
+		name = strings.TrimSpace(name)
+		if name == "" {
+			return nil, fmt.Errorf("the sweep of %q has an empty key: put commas only between keys", list)
+		}
+		key, err := canonical(name)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		if !isList || len(values) == 0 {
-			return fmt.Errorf("sweep.%s must be a list of the values to try", key)
+		if slices.Contains(keys, key) {
+			return nil, sweptTwice(key)
 		}
-		axis := Axis{key, located(key, values, dir).([]any), k > 0}
-		i := slices.IndexFunc(s.Axes, func(a Axis) bool { return a.Key == key })
-		if i >= 0 && len(keys) == 1 && !s.isLinked(i) {
-			s.Axes[i] = axis
+		keys = append(keys, key)
+	}
+	return keys, nil
+}
+
+func sweptTwice(key string) error { return fmt.Errorf("%s is swept twice: remove one", key) }
+
+// checkNewAxes refuses a line of a [sweep] table that repeats a key of an earlier line.
+// Only --set may replace an axis.
+func (s *Source) checkNewAxes(line string) error {
+	list, swept := strings.CutPrefix(line, sweepTable+".")
+	if !swept {
+		return nil
+	}
+	keys, err := sweptKeys(list)
+	for _, key := range keys {
+		if s.findAxis(key) >= 0 {
+			return sweptTwice(key)
+		}
+	}
+	return err
+}
+
+// putAxes sweeps a comma-separated list of keys together through a list of values.
+func (s *Source) putAxes(list string, value any, dir string) error {
+	keys, err := sweptKeys(list)
+	if err != nil {
+		return err
+	}
+	values, isList := value.([]any)
+	if !isList || len(values) == 0 {
+		return fmt.Errorf("sweep.%s must be a list of the values to try", keys[0])
+	}
+	for k, key := range keys {
+		axis := Axis{Key: key, Values: located(key, values, dir).([]any), Linked: k > 0}
+		if i := s.findAxis(key); i >= 0 && len(keys) == 1 && !s.isLinked(i) {
+			s.Axes[i] = axis // it keeps its place in the order
 			continue
 		}
 		s.dropAxis(key)
-		axis.Linked = axis.Linked && len(s.Axes) > 0
 		s.Axes = append(s.Axes, axis)
 	}
 	return nil
+}
+
+// findAxis returns the index of the axis that sweeps a key, or -1.
+func (s *Source) findAxis(key string) int {
+	return slices.IndexFunc(s.Axes, func(a Axis) bool { return strings.EqualFold(a.Key, key) })
 }
 
 func (s *Source) isLinked(axis int) bool {
@@ -51,7 +91,7 @@ func (s *Source) isLinked(axis int) bool {
 
 // dropAxis ends the sweep of a key, if it has one.
 func (s *Source) dropAxis(key string) {
-	i := slices.IndexFunc(s.Axes, func(a Axis) bool { return strings.EqualFold(a.Key, key) })
+	i := s.findAxis(key)
 	if i < 0 {
 		return
 	}
