@@ -163,6 +163,23 @@ func findLetteredTracks(header []string) []*track {
 	return nil
 }
 
+var (
+	// centroidAxis matches "cx" and "cy_2", and letterBeforeX the "bx" of a particle b.
+	centroidAxis  = regexp.MustCompile(`(?i)^c([xyz](\PL.*)?)$`)
+	letterBeforeX = regexp.MustCompile(`(?i)^[abd-oq-uw]x(\PL.*)?$`)
+	// axisOfP matches "P_x" and "P y (m)".
+	axisOfP = regexp.MustCompile(`^P[ _.:-]+([xyzXYZ])\s*([(\[]\D.*)?$`)
+)
+
+// respell returns a copy of a header with a pattern replaced in each field.
+func respell(header []string, pattern *regexp.Regexp, replacement string) []string {
+	spelled := make([]string, len(header))
+	for i, field := range header {
+		spelled[i] = pattern.ReplaceAllString(field, replacement)
+	}
+	return spelled
+}
+
 // derivedOwners are no particles: a centre of mass, or the same positions in pixels.
 var derivedOwners = strings.Fields("cm com rel relative mean pix pixel pixels")
 

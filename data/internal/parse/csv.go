@@ -30,7 +30,8 @@ type csvReader struct {
 	twins       [][2]int       // columns of the same name, which must agree
 	marks       [2]decimalMark // the point and the comma
 	read        int            // rows of the file
-	unusable    int
+	unusable    int            // positions that are missing or have no track
+	unlinked    []stampedRow   // the rows with unlinkedID
 }
 
 // A decimalMark records how a file uses one.
@@ -66,11 +67,14 @@ func readCSV(path string, lines *text.Lines, h header, above []string, spotIDs b
 			break
 		}
 		for i := 0; rec.err == nil && i < len(rows); i++ {
-			rec.err = c.addLoose(rows[i].series, rows[i].Stamp, &rows[i].row)
+			rec.err = c.add(&rows[i])
 		}
 		if rec.err != nil {
 			return nil, rec.err
 		}
+	}
+	if err := c.resolveUnlinked(); err != nil {
+		return nil, err
 	}
 	c.dropBrightness()
 	return c.Table, c.conclude()

@@ -17,6 +17,8 @@ type header struct {
 	names     columns
 	tracks    []*track
 	comment   bool
+	// hasParticleP says that columns like P_x are read as positions, and not as momenta.
+	hasParticleP bool
 }
 
 // readHeader looks for a delimiter with which the line names positions. A line
@@ -35,9 +37,7 @@ func readHeader(line string) (h header, ok bool) {
 				h.names[spell(field)] = i
 			}
 		}
-		if h.tracks = findTracks(h.fields); len(h.tracks) == 0 {
-			h.tracks = findLetteredTracks(h.fields)
-		}
+		h.findPositions()
 		stamped := h.names.find(timeNames...) >= 0 || h.names.find(counterNames...) >= 0
 		switch {
 		case len(h.tracks) == 0 || slices.ContainsFunc(h.fields, isProse):
@@ -50,6 +50,36 @@ func readHeader(line string) (h header, ok bool) {
 		}
 	}
 	return h, false
+}
+
+// findPositions sets the tracks. Spellings that could mean something else count only
+// where the plain ones leave room for them.
+func (h *header) findPositions() {
+	h.tracks = findTracks(h.fields)
+	if len(h.tracks) == 0 {
+		h.tracks = findLetteredTracks(h.fields)
+	}
+	wide := h.names.find(particleNames...) < 0
+
+	// Beside bx and by, the cx and cy of a wide table belong to a particle c.
+	cIsParticle := wide && slices.ContainsFunc(h.fields, letterBeforeX.MatchString)
+	hasXOrY := func(t *track) bool { return t.positionAxes()[0] || t.positionAxes()[1] }
+	if !cIsParticle && !slices.ContainsFunc(h.tracks, hasXOrY) {
+		tracks := findTracks(respell(h.fields, centroidAxis, "$1"))
+		if slices.ContainsFunc(tracks, isPlanar) {
+			h.tracks = tracks
+		}
+	}
+
+	// P_x is a position if all other positions are spelled like it, as in Q_x or Sun_x.
+	spelledOtherwise := func(t *track) bool {
+		return t.owner == "" || !strings.HasPrefix(h.fields[t.firstColumn()], t.owner)
+	}
+	h.hasParticleP = wide && slices.ContainsFunc(h.fields, axisOfP.MatchString) &&
+		!slices.ContainsFunc(h.tracks, spelledOtherwise)
+	if h.hasParticleP {
+		h.tracks = findTracks(respell(h.fields, axisOfP, "${1}_P"))
+	}
 }
 
 // yieldsTo reports whether a line below the header is the true one. Further rows of
@@ -114,6 +144,9 @@ func (t *Table) newLayout(h header, above []string, spotIDs bool) (*layout, erro
 			l.series = h.names.find(seriesNames[1:]...)
 		}
 		t.note("the column %s says which particle a row is", text.Clip(h.fields[l.particle]))
+	}
+	if h.hasParticleP {
+		t.note("columns like P_x are taken as the position of a particle named P: if they are momenta, write px")
 	}
 	var err error
 	if l.particle >= 0 {

@@ -131,9 +131,14 @@ func joinFrames(parts []*Table) (*Table, error) {
 		return nil, err
 	}
 	t.note("%d files hold a frame each, and were joined in the natural order of their names", len(parts))
-	numbers, s := numbersInNames(parts), t.seriesNamed("0")
+	frames := make([]*Frame, len(parts))
 	for i, part := range parts {
-		particles, f := part.Series[0].Particles, part.Series[0].Frames[0]
+		frames[i] = part.Series[0].Frames[0]
+	}
+	t.dropFalseTimes(frames)
+	numbers, s := numbersInNames(parts), t.seriesNamed("0")
+	for i, f := range frames {
+		particles := parts[i].Series[0].Particles
 		if slices.ContainsFunc(particles, s.contradicts) {
 			s = t.seriesNamed(strconv.Itoa(len(t.Series)))
 			t.note("the particles differ between the files, so they were read as separate trajectories")

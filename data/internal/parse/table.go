@@ -88,6 +88,9 @@ type Frame struct {
 	// particle has them.
 	Q, V, P, F []float64
 	Box        Box
+
+	// doubtfulTime says that the Time is from a bare "t=", which may be a temperature.
+	doubtfulTime bool
 }
 
 // A Box has the fields of data.Box.
@@ -186,11 +189,15 @@ func (s *Series) index(p Particle) int32 {
 	return index
 }
 
+func (t *Table) tooManyRows(line int) error {
+	return t.errorf(line, "the file is over the limit of %d positions: keep fewer frames", MaxRows)
+}
+
 // admit counts a row, and returns the number of its particle.
 func (t *Table) admit(s *Series, r *row) (int32, error) {
 	t.rows++
 	if t.rows > MaxRows {
-		return 0, t.errorf(r.line, "the file is over the limit of %d positions: keep fewer frames", MaxRows)
+		return 0, t.tooManyRows(r.line)
 	}
 	index := s.index(r.Particle)
 	known := s.Particles[index]

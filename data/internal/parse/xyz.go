@@ -44,6 +44,9 @@ func readXYZ(path string, lines *text.Lines) (*Table, error) {
 			}
 		}
 	}
+	for _, s := range x.Series {
+		x.dropFalseTimes(s.Frames)
+	}
 	if x.run > 0 {
 		x.note("the particles differ between frames, so the file was read as %d separate trajectories", x.run+1)
 	}

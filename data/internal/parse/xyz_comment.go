@@ -27,7 +27,7 @@ func (x *xyzReader) parseComment(line int, comment string) (*Frame, error) {
 	values := map[string][]string{}
 	for _, match := range keyValue.FindAllStringSubmatch(comment, -1) {
 		name := bracketedUnit.ReplaceAllString(strings.Trim(match[1], "\"=: \t"), "")
-		if name != "T" { // that is a temperature, and t a time
+		if name != "T" { // that is a temperature, while t may be a time
 			name = strings.ToLower(name)
 		}
 		values[name] = strings.FieldsFunc(match[2], func(r rune) bool {
@@ -45,7 +45,8 @@ func (x *xyzReader) parseComment(line int, comment string) (*Frame, error) {
 		x.Units = strings.ToLower(units[0])
 	}
 	rec := &record{table: x.Table, line: line}
-	frame := &Frame{Stamp: x.parseStamp(rec, values)}
+	frame := &Frame{Stamp: Stamp{Count: parseCount(values)}}
+	frame.Time, frame.doubtfulTime = x.parseTime(rec, values)
 	if cell := iPICell.FindStringSubmatch(comment); cell != nil {
 		frame.Box = x.parseIPICell(rec, cell, comment)
 	} else {
@@ -54,39 +55,90 @@ func (x *xyzReader) parseComment(line int, comment string) (*Frame, error) {
 	return frame, rec.err
 }
 
-func (x *xyzReader) parseStamp(rec *record, values map[string][]string) Stamp {
-	stamp := noStamp()
-	for _, name := range []string{"frame", "i", "timestep", "step"} { // the last one found counts
+// parseCount returns the number of the frame's step, or else of the frame, or else NaN.
+func parseCount(values map[string][]string) float64 {
+	for _, name := range []string{"step", "timestep", "i", "frame"} {
 		if count, ok := number(strings.Join(values[name], " ")); ok && !math.IsInf(count, 0) {
-			stamp.Count = count
+			return count
 		}
 	}
-	var time []string
-	for _, name := range []string{"time", "t", "time_fs", "time_ps"} {
-		if time == nil {
-			time = values[name]
-		}
+	return math.NaN()
+}
+
+// parseTime returns the frame's time, or NaN. It is doubtful if it is a "t" without a unit.
+func (x *xyzReader) parseTime(rec *record, values map[string][]string) (time float64, doubtful bool) {
+	names := []string{"time", "time_fs", "time_ps", "t"}
+	found := slices.IndexFunc(names, func(name string) bool { return values[name] != nil })
+	if found < 0 {
+		return math.NaN(), false
 	}
-	if time == nil {
-		return stamp
-	}
-	parts := numberWithUnit.FindStringSubmatch(strings.Join(time, " "))
+	name := names[found]
+	parts := numberWithUnit.FindStringSubmatch(strings.Join(values[name], " "))
 	if parts == nil {
 		x.note("a time that is not a number is not used")
-		return stamp
+		return math.NaN(), false
 	}
-	if x.rows > 0 && parts[2] != x.timeUnit && parts[2] != "" && x.timeUnit != "" {
-		rec.fail("the time changes its unit from %s to %s: give all times in one",
-			text.Clip(x.timeUnit), text.Clip(parts[2]))
+	digits, unit := parts[1], parts[2]
+	if name == "t" && strings.EqualFold(unit, "K") {
+		x.note("t is in kelvins, so it is not used as the time")
+		return math.NaN(), false
 	}
-	if parts[2] != "" {
-		x.timeUnit = parts[2]
-		x.note("times are in %s", text.Clip(parts[2]))
+	if unit != "" {
+		if x.rows > 0 && x.timeUnit != "" && unit != x.timeUnit {
+			rec.fail("the time changes its unit from %s to %s: give all times in one",
+				text.Clip(x.timeUnit), text.Clip(unit))
+		}
+		x.timeUnit = unit
+		x.note("times are in %s", text.Clip(unit))
 	}
-	if t, ok := number(parts[1]); ok && !math.IsInf(t, 0) {
-		stamp.Time = t
+	time, ok := number(digits)
+	if !ok || math.IsInf(time, 0) {
+		return math.NaN(), false
 	}
-	return stamp
+	return time, name == "t" && unit == ""
+}
+
+// dropFalseTimes removes the frames' doubtful times, unless they run like a clock.
+func (t *Table) dropFalseTimes(frames []*Frame) {
+	var times []float64
+	for _, f := range frames {
+		if f.doubtfulTime {
+			times = append(times, f.Time)
+		}
+	}
+	if len(times) < 2 || risesSteadily(times) {
+		return
+	}
+	t.note("t in the comments does not rise steadily, so it may be a temperature, and is not used as the time: " +
+		"if it is the time, write Time= instead")
+	for _, f := range frames {
+		if f.doubtfulTime {
+			f.Time = math.NaN()
+		}
+	}
+}
+
+// risesSteadily reports whether values could be times. Those go back only at a restart,
+// which is seldom, or to the first value for another run, and never twice in a row.
+func risesSteadily(values []float64) bool {
+	const risesPerRestart = 4
+	rises, restarts, falling := 0, 0, false
+	for i := 1; i < len(values); i++ {
+		switch {
+		case values[i] > values[i-1]:
+			rises++
+			falling = false
+		case values[i] < values[i-1]:
+			if falling {
+				return false
+			}
+			falling = true
+			if values[i] != values[0] {
+				restarts++
+			}
+		}
+	}
+	return rises > 0 && rises >= risesPerRestart*restarts
 }
 
 // parseCell reads Lattice, or a cell or box of three lengths, with or without three angles.
