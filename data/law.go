@@ -32,7 +32,8 @@ func (l *Law) FieldPotential(q [3]float64) (potential float64) {
 	return potential
 }
 
-// addFieldForces returns the energy of those two, and adds their forces to f unless f is nil.
+// addFieldForces returns the energy in the Field and the Trap, and adds their forces to f
+// unless f is nil.
 func (l *Law) addFieldForces(f, q, masses []float64) (total float64) {
 	if l.Field == [3]float64{} && l.Trap == [3]float64{} {
 		return 0

@@ -48,7 +48,8 @@ func (p Pairing) Reach() float64 {
 // Check reports whether the pairing applies to the system.
 func (p Pairing) Check(s *System) error {
 	if p.Types != nil && s.Types == nil {
-		return fault.Input("the particles have no types, but the law is for types %s: give each particle one", strings.Join(p.Types, ", "))
+		return fault.Input("the particles have no types, but the law is for types %s: give each particle one",
+			strings.Join(p.Types, ", "))
 	}
 	for _, name := range s.Types {
 		if p.Types != nil && !slices.Contains(p.Types, name) {
@@ -59,18 +60,22 @@ func (p Pairing) Check(s *System) error {
 	for _, bond := range p.Bonds {
 		i, j := min(bond[0], bond[1]), max(bond[0], bond[1])
 		if i < 0 || j >= s.Len() || i == j || seen[[2]int{i, j}] {
-			return fault.Input("bond %d-%d: list each bond once, between two different particles from 0 to %d", bond[0], bond[1], s.Len()-1)
+			return fault.Input("bond %d-%d: list each bond once, between two different particles from 0 to %d",
+				bond[0], bond[1], s.Len()-1)
 		}
 		seen[[2]int{i, j}] = true
 	}
 	space := s.Box.space()
-	switch half := space.Width() / 2; {
+	half := space.Width() / 2
+	advised := half * (1 - 1e-6) // a margin for rounding in the message
+	switch {
 	case !(half > 0):
 		return fault.Input("the periodic box has no volume: give edges that are not parallel or zero")
 	case p.Cutoff > half:
-		return fault.Input("the cutoff %g is over half the periodic box: use at most %.6g, or a larger box", p.Cutoff, half*(1-1e-6))
+		return fault.Input("the cutoff %g is over half the periodic box: use at most %.6g, or a larger box",
+			p.Cutoff, advised)
 	case space.IsPeriodic() && p.Cutoff == 0 && p.Bonds == nil:
-		return fault.Input("a periodic box needs a law with a cutoff of at most %.6g", half*(1-1e-6))
+		return fault.Input("a periodic box needs a law with a cutoff of at most %.6g", advised)
 	}
 	return nil
 }

@@ -121,7 +121,9 @@ func (r *Recording) identifyElements(particles []parse.Particle) (weights []floa
 func (r *Recording) types(particles []parse.Particle) (types []string) {
 	main, other, both := map[string]bool{}, map[string]bool{}, map[[2]string]bool{}
 	for _, p := range particles {
-		main[p.Type], other[p.Subtype], both[[2]string{p.Type, p.Subtype}] = true, true, true
+		main[p.Type] = true
+		other[p.Subtype] = true
+		both[[2]string{p.Type, p.Subtype}] = true
 	}
 	if len(both) == 1 && main[""] {
 		return nil

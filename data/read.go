@@ -77,12 +77,9 @@ func readSeries(table *parse.Table, series *parse.Series, options ReadOptions) (
 		return nil, err
 	}
 	frames := common.dropShortEnd(series.Frames, len(series.Particles))
-	for _, f := range frames {
-		for a, edge := range options.Box {
-			if a == 0 {
-				f.Box = parse.Box{}
-			}
-			f.Box.Vectors[a][a], f.Box.Periodic[a] = edge, true
+	if len(options.Box) > 0 {
+		for _, f := range frames {
+			f.Box = rectangularBox(options.Box)
 		}
 	}
 	runs, notes := timing.Runs(frames, timing.Options{Interval: options.Interval, Simulated: table.Simulated})
@@ -109,6 +106,14 @@ func readSeries(table *parse.Table, series *parse.Series, options ReadOptions) (
 	return recordings, nil
 }
 
+// rectangularBox is periodic along the axes that have an edge.
+func rectangularBox(edges []float64) (box parse.Box) {
+	for a, edge := range edges {
+		box.Vectors[a][a], box.Periodic[a] = edge, true
+	}
+	return box
+}
+
 func (r *Recording) note(format string, args ...any) {
 	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
 }
@@ -129,7 +134,8 @@ func (r *Recording) setUnits(named, given Units) error {
 // dropShortEnd drops a last frame that alone lacks particles.
 func (r *Recording) dropShortEnd(frames []*parse.Frame, particles int) []*parse.Frame {
 	last := len(frames) - 1
-	if last == 0 || slices.IndexFunc(frames, func(f *parse.Frame) bool { return len(f.Present) < particles }) != last {
+	firstShort := slices.IndexFunc(frames, func(f *parse.Frame) bool { return len(f.Present) < particles })
+	if last == 0 || firstShort != last {
 		return frames
 	}
 	r.Warnings = append(r.Warnings, fmt.Sprintf("the last frame is cut short, with %d of %d particles, and was dropped",
@@ -147,7 +153,8 @@ func particlesOf(frames []*parse.Frame, all []parse.Particle) (occurring []parse
 	for _, f := range frames {
 		for _, particle := range f.Present {
 			if _, seen := renumbered[particle]; !seen {
-				renumbered[particle], present = 0, append(present, particle)
+				renumbered[particle] = 0
+				present = append(present, particle)
 			}
 		}
 	}
@@ -180,21 +187,33 @@ func (r *Recording) setTimes(run timing.Run) {
 	}
 }
 
-func (r *Recording) setSpace(frames []*parse.Frame) {
+// axesInUse reports along which axes the particles differ or move.
+func axesInUse(frames []*parse.Frame) (used [3]bool) {
 	first := frames[0]
-	var extends [3]bool
 	for _, f := range frames {
 		for i, x := range f.Q {
 			moves := (f.V != nil && f.V[i] != 0) || (f.P != nil && f.P[i] != 0)
-			extends[i%3] = extends[i%3] || moves || x != first.Q[i%3]
+			used[i%3] = used[i%3] || moves || x != first.Q[i%3]
 		}
 	}
-	r.Dimensions = max(1, len(slices.DeleteFunc(slices.Clone(extends[:]), func(e bool) bool { return !e })))
+	return used
+}
+
+// setSpace sets the dimensions and the boxes, and records where the box first changes.
+func (r *Recording) setSpace(frames []*parse.Frame) {
+	used, axes := axesInUse(frames), 0
+	for _, inUse := range used {
+		if inUse {
+			axes++
+		}
+	}
+	r.Dimensions = max(1, axes)
 	for k, f := range frames {
 		box := Box(f.Box)
 		// A flat simulation has a thin box, which must not limit the cutoff.
-		for a, edges := 0, box.Vectors; a < 3; a++ {
-			if !extends[a] && edges[(a+1)%3][a] == 0 && edges[(a+2)%3][a] == 0 && r.System.Len() > 1 {
+		for a := range 3 {
+			untilted := box.Vectors[(a+1)%3][a] == 0 && box.Vectors[(a+2)%3][a] == 0
+			if !used[a] && untilted && r.System.Len() > 1 {
 				box.Periodic[a] = false
 			}
 		}
@@ -208,7 +227,8 @@ func (r *Recording) setSpace(frames []*parse.Frame) {
 		r.Frames[k].Box = box
 		if r.changingBox == nil {
 			place := parse.Errorf(f.Path, f.Line, "more than pair forces moves the particles")
-			r.changingBox = fmt.Errorf("%w, since %w: for a barostat, fit with --motion thermostat", place, ErrChangingBox)
+			r.changingBox = fmt.Errorf("%w, since %w: for a barostat, fit with --motion thermostat",
+				place, ErrChangingBox)
 		}
 	}
 }

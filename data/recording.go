@@ -9,8 +9,8 @@ import (
 	"github.com/mclnn-go/mclnn/data/internal/parse"
 )
 
-// A Recording is one trajectory as a file has it, or several files together. Particles may come and go, and
-// frames may be missing.
+// A Recording is one trajectory as a file has it, or several files together. Particles
+// may come and go, and frames may be missing.
 type Recording struct {
 	Path, Format string
 	// Name tells the trajectories of one file apart. It is empty if there is one.
@@ -73,10 +73,11 @@ func (r *Recording) HasForces() bool {
 }
 
 var (
-	// ErrChangingBox is in the error of Check if the times are of use. A fit under a thermostat
-	// takes such a box.
+	// ErrChangingBox is wrapped by Check's error if the box changes, and the time step is
+	// known. A fit under a thermostat accepts such a box.
 	ErrChangingBox = errors.New("the periodic box changes")
-	// ErrUnevenTimes is in the error of Check if nothing else is amiss. A fit takes such times.
+	// ErrUnevenTimes is wrapped by Check's error if uneven times are the only fault. A fit
+	// accepts such times.
 	ErrUnevenTimes = errors.New("uneven times")
 )
 
@@ -88,9 +89,13 @@ func (s *System) Subsystem(particles []int32) *System {
 	return &System{pick(s.Masses, particles), pick(s.Types, particles), pick(s.Names, particles), s.Box}
 }
 
+// pick returns the values at the indices, or nil if values is nil.
 func pick[T any](values []T, indices []int32) (picked []T) {
-	for i := 0; values != nil && i < len(indices); i++ {
-		picked = append(picked, values[indices[i]])
+	if values == nil {
+		return nil
+	}
+	for _, i := range indices {
+		picked = append(picked, values[i])
 	}
 	return picked
 }

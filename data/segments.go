@@ -24,31 +24,34 @@ func (r *Recording) Positions() (count int) {
 // the same two or more particles, unwrapped so that none jumps across the box.
 //
 // A particle that is not seen still pulls on the others, so only frames with
-// everyone present are used if they hold half of the data. Otherwise stretches
+// all particles are used if they hold half of the data. Otherwise stretches
 // with fewer particles count too, and as a last resort short blocks of those
 // tracks that last through them. In those cases incomplete is set.
 func (r *Recording) Segments(minFrames int) (segments []Trajectory, incomplete bool) {
-	everyone := 0
+	most := 0
 	for _, f := range r.Frames {
-		everyone = max(everyone, len(f.Present))
+		most = max(most, len(f.Present))
 	}
+	sameParticles := func(a, b Frame) bool { return slices.Equal(a.Present, b.Present) }
+	lacksParticles := func(run []Frame) bool { return len(run[0].Present) < most }
+	allRuns := r.runs(sameParticles)
+	completeRuns := slices.DeleteFunc(slices.Clone(allRuns), lacksParticles)
+
 	systems, best := map[string]*System{}, 0
-	samePeople := func(a, b Frame) bool { return slices.Equal(a.Present, b.Present) }
-	for attempt, blocks := range [][][]Frame{
-		slices.DeleteFunc(r.runs(samePeople), func(run []Frame) bool { return len(run[0].Present) < everyone }),
-		r.runs(samePeople),
-		r.raggedBlocks(),
-	} {
+	for attempt, blocks := range [][][]Frame{completeRuns, allRuns, r.raggedBlocks()} {
 		var found []Trajectory
 		used := 0
 		for _, block := range blocks {
-			if present := survivors(block); len(block) >= minFrames && len(present) >= 2 {
-				key := fmt.Sprint(present)
-				if systems[key] == nil {
-					systems[key] = r.System.Subsystem(present)
-				}
-				found, used = append(found, r.trajectory(block, present, systems[key])), used+len(block)*len(present)
+			present := presentThroughout(block)
+			if len(block) < minFrames || len(present) < 2 {
+				continue
 			}
+			key := fmt.Sprint(present)
+			if systems[key] == nil {
+				systems[key] = r.System.Subsystem(present)
+			}
+			found = append(found, r.trajectory(block, present, systems[key]))
+			used += len(block) * len(present)
 		}
 		if used > best {
 			segments, incomplete, best = found, attempt > 0, used
@@ -65,7 +68,8 @@ func (r *Recording) runs(alike func(a, b Frame) bool) (runs [][]Frame) {
 	first := 0
 	for i := 1; i <= len(r.Frames); i++ {
 		if i == len(r.Frames) || r.Frames[i].step != r.Frames[i-1].step+1 || !alike(r.Frames[i-1], r.Frames[i]) {
-			runs, first = append(runs, r.Frames[first:i]), i
+			runs = append(runs, r.Frames[first:i])
+			first = i
 		}
 	}
 	return runs
@@ -78,8 +82,8 @@ func (r *Recording) raggedBlocks() (blocks [][]Frame) {
 	return blocks
 }
 
-// survivors returns the particles that are in every frame.
-func survivors(frames []Frame) []int32 {
+// presentThroughout returns the particles that are in every frame.
+func presentThroughout(frames []Frame) []int32 {
 	present := slices.Clone(frames[0].Present)
 	for _, f := range frames[1:] {
 		if !slices.Equal(present, f.Present) {

@@ -73,9 +73,11 @@ func (s *System) Check(state State) error {
 	case n == 0:
 		return fault.Input("the system has no particles: give one mass for each")
 	case len(state.Q) != 3*n || len(state.V) != 3*n:
-		return fault.Input("%d particles need %d positions and velocities each, not %d and %d", n, 3*n, len(state.Q), len(state.V))
+		return fault.Input("%d particles need %d positions and velocities each, not %d and %d",
+			n, 3*n, len(state.Q), len(state.V))
 	case s.Types != nil && len(s.Types) != n, s.Names != nil && len(s.Names) != n:
-		return fault.Input("%d particles have %d types and %d names: give one each, or none", n, len(s.Types), len(s.Names))
+		return fault.Input("%d particles have %d types and %d names: give one each, or none",
+			n, len(s.Types), len(s.Names))
 	case !geometry.Finite(s.Masses...) || slices.Min(s.Masses) <= 0:
 		return fault.Input("every mass must be positive and finite")
 	case !geometry.Finite(state.Q...) || !geometry.Finite(state.V...):
@@ -115,7 +117,12 @@ func NewObservables(state State, p []float64, lagrangian float64) Observables {
 		linear = r3.Add(linear, momentum)
 		angular = r3.Add(angular, r3.Cross(geometry.At(state.Q, i), momentum))
 	}
-	return Observables{lagrangian, hamiltonian, [3]float64{linear.X, linear.Y, linear.Z}, [3]float64{angular.X, angular.Y, angular.Z}}
+	return Observables{
+		Lagrangian:      lagrangian,
+		Hamiltonian:     hamiltonian,
+		LinearMomentum:  [3]float64{linear.X, linear.Y, linear.Z},
+		AngularMomentum: [3]float64{angular.X, angular.Y, angular.Z},
+	}
 }
 
 // Record observes frames states of sim, stride steps apart, starting with the

@@ -15,7 +15,7 @@ type unitSystem struct {
 	energy, length string
 	// perKinetic is one mass × length² / time² in the unit of energy: LAMMPS's mvv2e.
 	perKinetic float64
-	// femtoseconds is the unit of time, where the others are ASE's ångström and dalton.
+	// femtoseconds is the unit of time. It is 0 unless the system has ASE's ångström and dalton.
 	femtoseconds float64
 }
 
@@ -45,7 +45,7 @@ func (u Units) Check() error {
 	return fault.Input("the units %q are unknown: %s", u, fault.Choose(string(u), names))
 }
 
-// Names returns those of the units of energy and length, which are empty if unknown.
+// Names returns the names of the units of energy and length, which are empty if unknown.
 func (u Units) Names() (energy, length string) { return unitSystems[u].energy, unitSystems[u].length }
 
 // EnergyFactor converts a learned energy, which is in mass × length² / time², to the

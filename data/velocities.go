@@ -23,26 +23,29 @@ type agreement struct {
 	time float64
 }
 
-// compareWithMotion takes the velocities of frame i from of(i).
-func (r *Recording) compareWithMotion(of func(frame int) []float64) agreement {
+// compareWithMotion measures how well velocities agree with the positions, in a sample of frames.
+func (r *Recording) compareWithMotion(velocities func(frame int) []float64) agreement {
 	space := r.System.Box.space()
 	var along, speed2, moved2 float64
 	for k := 1; k < len(r.Frames); k += 1 + len(r.Frames)/comparedFrames {
-		a, b, from, to := r.Frames[k-1], r.Frames[k], of(k-1), of(k)
+		a, b := r.Frames[k-1], r.Frames[k]
+		from, to := velocities(k-1), velocities(k)
 		if from == nil || to == nil || b.step != a.step+1 || !slices.Equal(a.Present, b.Present) {
 			continue
 		}
 		for i := range a.Present {
 			v := r3.Scale(0.5, r3.Add(geometry.At(from, i), geometry.At(to, i)))
 			move := space.Shortest(r3.Sub(geometry.At(b.Q, i), geometry.At(a.Q, i)))
-			along, speed2, moved2 = along+r3.Dot(v, move), speed2+r3.Norm2(v), moved2+r3.Norm2(move)
+			along += r3.Dot(v, move)
+			speed2 += r3.Norm2(v)
+			moved2 += r3.Norm2(move)
 		}
 	}
 	return agreement{along / math.Sqrt(speed2*moved2), along / speed2}
 }
 
-// matches reports whether velocities times factor are those of the motion. Frames a
-// radian apart are a tenth off, and the units to be told apart a factor of ten.
+// matches reports whether velocities times factor are those of the motion. The tolerance is
+// wide: coarse frames are off by a tenth, while the candidate units differ tenfold.
 func (a agreement) matches(interval, factor float64) bool {
 	return a.cosine > 0.9 && math.Abs(a.time/(interval*factor)-1) < 0.2
 }

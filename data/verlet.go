@@ -42,11 +42,18 @@ func (l *Law) Start(system *System, state State, dt float64) (Simulation, error)
 	case len(l.Potentials) != l.Pairing.Kinds():
 		return nil, fault.Input("the law has %d potentials, but needs %d", len(l.Potentials), l.Pairing.Kinds())
 	case l.Pairing.Cutoff == 0 && l.Pairing.Bonds == nil && n*(n-1)/2 > maxListedPairs:
-		return nil, fault.Input("%d particles are over the limit of 10,000 for a law without a cutoff: fit one with --cutoff", n)
+		return nil, fault.Input("%d particles are over the limit of 10,000 for a law without a cutoff: "+
+			"fit one with --cutoff", n)
 	}
 	s := &verlet{
-		law: l, system: system, space: system.Box.space(), list: newPairList(l.Pairing, system), dt: dt,
-		q: slices.Clone(state.Q), p: make([]float64, 3*n), f: make([]float64, 3*n),
+		law:    l,
+		system: system,
+		space:  system.Box.space(),
+		list:   newPairList(l.Pairing, system),
+		dt:     dt,
+		q:      slices.Clone(state.Q),
+		p:      make([]float64, 3*n),
+		f:      make([]float64, 3*n),
 	}
 	for i, mass := range system.Masses {
 		geometry.Set(s.p, i, l.momentum(mass, geometry.At(state.V, i)))

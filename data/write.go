@@ -55,7 +55,8 @@ func WriteInUnits(path string, units Units, system *System, frames int, produce 
 // csvColumns says which optional columns a trajectory CSV has.
 type csvColumns struct{ velocity, mass, types, trajectory bool }
 
-func (c csvColumns) pick(always, velocity []string, mass, kind, trajectory string) []string {
+// row returns the cells that every table has, followed by the optional ones that this has.
+func (c csvColumns) row(always, velocity []string, mass, kind, trajectory string) []string {
 	if c.velocity {
 		always = append(always, velocity...)
 	}
@@ -73,7 +74,7 @@ func (c csvColumns) pick(always, velocity []string, mass, kind, trajectory strin
 
 func (c csvColumns) writeHeader(w io.Writer) error {
 	always, velocity := []string{"time", "particle", "x", "y", "z"}, []string{"vx", "vy", "vz"}
-	return text.WriteCSV(w, c.pick(always, velocity, "mass", "type", "trajectory"))
+	return text.WriteCSV(w, c.row(always, velocity, "mass", "type", "trajectory"))
 }
 
 func (c csvColumns) writeFrame(w io.Writer, system *System, trajectory string, time float64, state State) error {
@@ -81,7 +82,7 @@ func (c csvColumns) writeFrame(w io.Writer, system *System, trajectory string, t
 	for i := range rows {
 		// Fifteen digits print 3 × 0.1 as 0.3.
 		always := append([]string{strconv.FormatFloat(time, 'g', 15, 64), system.name(i)}, vectorText(state.Q, i)...)
-		rows[i] = c.pick(always, vectorText(state.V, i), text.Float(system.Masses[i]), system.typeOf(i), trajectory)
+		rows[i] = c.row(always, vectorText(state.V, i), text.Float(system.Masses[i]), system.typeOf(i), trajectory)
 	}
 	return text.WriteCSV(w, rows...)
 }
@@ -100,7 +101,8 @@ func WriteRecordings(w io.Writer, recordings []*Recording) error {
 	columns := csvColumns{trajectory: len(recordings) > 1}
 	for _, r := range recordings {
 		columns.velocity = columns.velocity || slices.ContainsFunc(r.Frames, func(f Frame) bool { return f.V != nil })
-		columns.mass, columns.types = columns.mass || r.HasMasses, columns.types || r.System.Types != nil
+		columns.mass = columns.mass || r.HasMasses
+		columns.types = columns.types || r.System.Types != nil
 	}
 	if err := columns.writeHeader(w); err != nil {
 		return err

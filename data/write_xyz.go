@@ -39,7 +39,10 @@ func writeXYZ(w io.Writer, units Units, system *System, time float64, state Stat
 			label = "_" + label
 		}
 		momentum := floats.ScaleTo(make([]float64, 3), mass/units.fromASE(), state.V[3*i:3*i+3])
-		fields := slices.Concat([]string{label}, vectorText(state.Q, i), vectorText(state.V, i), vectorText(momentum, 0))
+		fields := []string{label}
+		fields = append(fields, vectorText(state.Q, i)...)
+		fields = append(fields, vectorText(state.V, i)...)
+		fields = append(fields, vectorText(momentum, 0)...)
 		fields = append(fields, text.Float(mass))
 		if !chemical {
 			fields = append(fields, strconv.Itoa(atomicNumber(label)))
@@ -51,7 +54,7 @@ func writeXYZ(w io.Writer, units Units, system *System, time float64, state Stat
 	return err
 }
 
-// atomicNumber is 0 unless name is a chemical symbol to the letter.
+// atomicNumber is 0 unless name is a chemical symbol, with the right capitals.
 func atomicNumber(name string) int {
 	number := parse.AtomicNumber(name)
 	if symbol, _ := parse.Element(number); symbol != name {
@@ -64,7 +67,11 @@ func xyzComment(properties string, units Units, box Box, time float64) string {
 	var edges, flags []string
 	for a, periodic := range box.Periodic {
 		edges = append(edges, vectorText(box.Vectors[a][:], 0)...)
-		flags = append(flags, map[bool]string{true: "T", false: "F"}[periodic])
+		flag := "F"
+		if periodic {
+			flag = "T"
+		}
+		flags = append(flags, flag)
 	}
 	comment := fmt.Sprintf(`Properties=%s Time=%.15g pbc="%s"`, properties, time, strings.Join(flags, " "))
 	if box != (Box{}) {

@@ -107,7 +107,8 @@ func parseAxisColumn(field string) (c axisColumn, ok bool) {
 	}
 	var parts []string
 	for part := range strings.SplitSeq(string(rest), "\x00") {
-		if part = strings.Trim(part, " \u00a0_-.:/{}#"); part != "" {
+		part = strings.Trim(part, " \u00a0_-.:/{}#")
+		if part != "" {
 			parts = append(parts, part)
 		}
 	}
@@ -209,5 +210,5 @@ func (t *track) firstColumn() int {
 	return slices.Min(slices.DeleteFunc(slices.Clone(t.axes[position][:]), func(column int) bool { return column < 0 }))
 }
 
-// given reports along which axes the track has a quantity.
+// positionAxes reports along which axes the track has a position.
 func (t *track) positionAxes() [3]bool { return present(t.axes[position]) }

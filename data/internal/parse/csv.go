@@ -80,6 +80,7 @@ func readCSV(path string, lines *text.Lines, h header, above []string, spotIDs b
 	return c.Table, c.conclude()
 }
 
+// prepare works out how wide the rows must be, and checks that they can be put into frames.
 func (c *csvReader) prepare() error {
 	used := c.used()
 	c.width = slices.Max(used) + 1
@@ -108,6 +109,7 @@ func (c *csvReader) prepare() error {
 	return nil
 }
 
+// conclude reports the rows that were of no use, and checks that the ids name tracks, not spots.
 func (c *csvReader) conclude() error {
 	switch {
 	case c.unusable > 0 && c.rows == 0:
@@ -125,7 +127,7 @@ func (c *csvReader) conclude() error {
 			return nil
 		}
 		for _, r := range s.loose {
-			stamps[[2]uint64{math.Float64bits(r.Time), math.Float64bits(r.Count)}] = true
+			stamps[r.Bits()] = true
 		}
 	}
 	switch {
@@ -234,8 +236,8 @@ type stampedRow struct {
 func (c *csvReader) parse(rec *record) (rows []stampedRow) {
 	c.read++
 	if n := len(rec.fields); n < c.width || (n > c.headerWidth && strings.Join(rec.fields[c.headerWidth:], "") != "") {
-		rec.fail("the row has %d fields, but the header has %d: check the row, and use semicolons between numbers "+
-			"with decimal commas", n, c.headerWidth)
+		rec.fail("the row has %d fields, but the header has %d: "+
+			"check the row, and use semicolons between numbers with decimal commas", n, c.headerWidth)
 		return nil
 	}
 	if len(c.tracks) > 1 && len(rec.fields) < c.headerWidth && c.delimiter == ' ' {
@@ -293,7 +295,7 @@ func (c *csvReader) parseTrack(rec *record, t *track) (r stampedRow, placed bool
 	return r, true
 }
 
-// stamp lets a time be missing, or be a date, where there is a counter.
+// stamp reads a row's time and counter. With a counter, the time may be missing, or be a date.
 func (c *csvReader) stamp(rec *record, t *track) Stamp {
 	stamp := noStamp()
 	count, counted := number(rec.text(c.counter))

@@ -132,9 +132,13 @@ type layout struct {
 // column of particles numbers the spots.
 func (t *Table) newLayout(h header, above []string, spotIDs bool) (*layout, error) {
 	l := &layout{
-		header: h, particle: h.names.find(particleNames...), otherParticle: h.names.find(trackNames...),
-		counter: h.names.find(counterNames...), kind: h.names.find("type"), element: h.names.find(elementNames...),
-		series: h.names.find(seriesNames...),
+		header:        h,
+		particle:      h.names.find(particleNames...),
+		otherParticle: h.names.find(trackNames...),
+		counter:       h.names.find(counterNames...),
+		kind:          h.names.find("type"),
+		element:       h.names.find(elementNames...),
+		series:        h.names.find(seriesNames...),
 	}
 	imaris := h.names.find("category") >= 0 && h.names.find("collection") >= 0
 	numbersSpots := spotIDs || (imaris && l.particle == h.names.find("id"))
@@ -172,8 +176,9 @@ func (t *Table) chooseTrack(l *layout) error {
 	// A plain z beside centroid_x and centroid_y is not the whole position.
 	partial := plain >= 0 && !l.tracks[plain].positionAxes()[0] && slices.ContainsFunc(l.tracks, isPlanar)
 	if (plain < 0 || partial) && len(l.tracks) > 1 {
-		return t.errorf(l.line, "the columns %s and %s could both be the position of a row's particle: name the "+
-			"right ones x, y and z", text.Clip(l.fields[l.tracks[0].firstColumn()]), text.Clip(l.fields[l.tracks[1].firstColumn()]))
+		first, second := l.fields[l.tracks[0].firstColumn()], l.fields[l.tracks[1].firstColumn()]
+		return t.errorf(l.line, "the columns %s and %s could both be the position of a row's particle: "+
+			"name the right ones x, y and z", text.Clip(first), text.Clip(second))
 	}
 	l.tracks = l.tracks[max(plain, 0):][:1]
 	return nil
@@ -182,7 +187,8 @@ func (t *Table) chooseTrack(l *layout) error {
 // nameTracks names the particles of a wide table: by their columns, or where those
 // repeat, by the rows above the header.
 func (t *Table) nameTracks(l *layout, above []string) {
-	if l.tracks = dropDerived(l.tracks); len(l.tracks) == 1 {
+	l.tracks = dropDerived(l.tracks)
+	if len(l.tracks) == 1 {
 		return
 	}
 	var names []string
@@ -191,7 +197,8 @@ func (t *Table) nameTracks(l *layout, above []string) {
 		if i > 0 {
 			from = slices.Max(l.tracks[i-1].axes[position][:]) + 1
 		}
-		track.owner = cmp.Or(track.owner, labelAbove(above, l.delimiter, from, slices.Max(track.axes[position][:])))
+		to := slices.Max(track.axes[position][:])
+		track.owner = cmp.Or(track.owner, labelAbove(above, l.delimiter, from, to))
 		if track.owner == "" || slices.Contains(names, track.owner) {
 			track.owner += unusedNumber(l.tracks, i)
 		}
@@ -289,6 +296,14 @@ func (t *Table) ignoreMass(l *layout) {
 	l.tracks[0].mass = -1
 }
 
+// unitOf returns the "µm" of "X (µm)", in lower case, or else "".
+func unitOf(field string) string {
+	bracketed := bracketedUnit.FindString(indexed.ReplaceAllString(field, ""))
+	return strings.ToLower(strings.Trim(bracketed, " ()[]"))
+}
+
+// checkAxes checks that all tracks have the same axes and unit. It drops the velocities and
+// momenta along axes that have no position.
 func (t *Table) checkAxes(l *layout) error {
 	first, unit := l.tracks[0], ""
 	for _, track := range l.tracks {
@@ -300,8 +315,9 @@ func (t *Table) checkAxes(l *layout) error {
 			if column < 0 {
 				continue
 			}
-			own := strings.ToLower(strings.Trim(bracketedUnit.FindString(indexed.ReplaceAllString(l.fields[column], "")), " ()[]"))
-			if unit = cmp.Or(unit, own); own != "" && own != unit {
+			own := unitOf(l.fields[column])
+			unit = cmp.Or(unit, own)
+			if own != "" && own != unit {
 				return t.errorf(l.line, "the position columns have different units: convert them to one")
 			}
 			if track.axes[velocity] != noAxes && track.axes[velocity][axis] < 0 {
@@ -329,17 +345,20 @@ func (l *layout) used() []int {
 }
 
 func (t *Table) noteUnusedColumns(l *layout) {
-	unused := slices.Clone(l.fields)
+	used := make([]bool, len(l.fields))
 	for _, column := range l.used() {
 		if column >= 0 {
-			unused[column] = ""
+			used[column] = true
 		}
 	}
-	for i, field := range unused {
-		unused[i] = fullName(field)
+	var unused []string
+	for column, field := range l.fields {
+		if name := fullName(field); !used[column] && name != "" {
+			unused = append(unused, name)
+		}
 	}
-	slices.Sort(unused)
-	if unused = slices.DeleteFunc(slices.Compact(unused), func(name string) bool { return name == "" }); len(unused) > 0 {
-		t.note("columns not used: %s", strings.Join(unused, ", "))
+	if len(unused) > 0 {
+		slices.Sort(unused)
+		t.note("columns not used: %s", strings.Join(slices.Compact(unused), ", "))
 	}
 }

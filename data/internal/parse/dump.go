@@ -138,7 +138,8 @@ func (d *dumpReader) readBox(words []string) error {
 			{xz, yz, rows[2][1] - d.origin[2]},
 		}
 	}
-	flags := slices.DeleteFunc(words, func(word string) bool { return len(word) != 2 || strings.Trim(word, "pfsm") != "" })
+	isNoFlag := func(word string) bool { return len(word) != 2 || strings.Trim(word, "pfsm") != "" }
+	flags := slices.DeleteFunc(words, isNoFlag)
 	if len(flags) != 3 {
 		flags = []string{"pp", "pp", "pp"}
 		d.note("the dump has no boundary flags, so the box is taken as periodic")
@@ -171,7 +172,8 @@ func (d *dumpReader) readAtoms(words []string) error {
 	if velocities == noAxes && names.axes("v*") != noAxes {
 		d.note("the dump has velocities along only some axes, so they are not used")
 	}
-	for d.atoms = d.atoms[:0]; len(d.atoms) < d.count; {
+	d.atoms = d.atoms[:0]
+	for len(d.atoms) < d.count {
 		rec, err := d.next(len(words))
 		if err != nil {
 			return err
@@ -181,7 +183,9 @@ func (d *dumpReader) readAtoms(words []string) error {
 			r.Name = strconv.Itoa(len(d.atoms) + 1)
 		}
 		r.setLabels(rec.text(kind), rec.text(element))
-		r.sighting = sighting{q: d.position(rec, coordinates), v: rec.optionalVector(velocities, "velocity"), line: rec.line}
+		r.line = rec.line
+		r.q = d.position(rec, coordinates)
+		r.v = rec.optionalVector(velocities, "velocity")
 		if rec.err != nil {
 			return rec.err
 		}
@@ -197,7 +201,12 @@ type coordinateStyle struct {
 }
 
 // coordinateStyles are in order of preference.
-var coordinateStyles = []coordinateStyle{{"*u", false, false}, {"*", false, true}, {"*su", true, false}, {"*s", true, true}}
+var coordinateStyles = []coordinateStyle{
+	{pattern: "*u"},
+	{pattern: "*", wrapped: true},
+	{pattern: "*su", scaled: true},
+	{pattern: "*s", scaled: true, wrapped: true},
+}
 
 // coordinates are the columns of a position, each with its style, and of its image flags.
 type coordinates struct {
@@ -230,8 +239,9 @@ func (d *dumpReader) chooseCoordinates(names columns) (coordinates, error) {
 		}
 	}
 	if edges := d.box.Vectors; edges != [3][3]float64{{edges[0][0]}, {1: edges[1][1]}, {2: edges[2][2]}} {
-		return c, d.errorf(d.lines.Number, "the axes have different styles of coordinate, which a tilted box mixes up: "+
-			"dump all three alike, such as xu yu zu")
+		return c, d.errorf(d.lines.Number,
+			"the axes have different styles of coordinate, which a tilted box mixes up: "+
+				"dump all three alike, such as xu yu zu")
 	}
 	return c, nil
 }

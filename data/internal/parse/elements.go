@@ -35,7 +35,7 @@ var elements = []element{
 	{"Nh", 286.182}, {"Fl", 289.19}, {"Mc", 289.194}, {"Lv", 293.204}, {"Ts", 293.208}, {"Og", 294.214},
 }
 
-// AtomicNumber returns that of the element whose symbol name spells in any case, or 0.
+// AtomicNumber returns the atomic number for a chemical symbol in any letter case, or 0.
 func AtomicNumber(name string) int {
 	if len(name) > 2 {
 		return 0

@@ -22,12 +22,15 @@ func number(field string) (float64, bool) {
 
 // identifier writes "7.0" as "7", since tables often store ids as floats.
 func identifier(field string) string {
-	if dot := strings.IndexAny(field, ".,"); dot > 0 {
-		if x, err := strconv.ParseFloat(field[:dot]+"."+field[dot+1:], 64); err == nil && x == math.Trunc(x) && math.Abs(x) < 1e15 {
-			return strconv.FormatInt(int64(x), 10)
-		}
+	dot := strings.IndexAny(field, ".,")
+	if dot <= 0 {
+		return field
 	}
-	return field
+	x, err := strconv.ParseFloat(field[:dot]+"."+field[dot+1:], 64)
+	if err != nil || x != math.Trunc(x) || math.Abs(x) >= 1e15 {
+		return field
+	}
+	return strconv.FormatInt(int64(x), 10)
 }
 
 // A record reads the fields of one line, and keeps the first error.

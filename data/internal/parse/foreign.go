@@ -27,9 +27,9 @@ const (
 
 // withMDAnalysis saves the frames that a Python expression lists, with any further arrays.
 func withMDAnalysis(frames, arrays string) string {
-	return `python3 -c 'import io, sys, numpy, MDAnalysis as m; ` + frames +
-		`; numpy.savez(sys.argv[2], positions=[t.positions for t in f], ` +
-		`box=[numpy.zeros((3, 3)) if t.dimensions is None else t.triclinic_dimensions for t in f]` + arrays + `)' $1 $2`
+	const box = `box=[numpy.zeros((3, 3)) if t.dimensions is None else t.triclinic_dimensions for t in f]`
+	save := `numpy.savez(sys.argv[2], positions=[t.positions for t in f], ` + box + arrays + `)`
+	return `python3 -c 'import io, sys, numpy, MDAnalysis as m; ` + frames + `; ` + save + `' $1 $2`
 }
 
 func framesOf(format string) string {
@@ -44,9 +44,18 @@ const groFrames = `l = open(sys.argv[1]).readlines(); n = int(l[1]) + 3; ` +
 const times = `, time=[t.time for t in f]`
 
 var foreignFormats = []foreignFormat{
-	{"GROMACS xtc", regexp.MustCompile(`^\x00\x00\x07[\xcb\xe7]`), withMDAnalysis(framesOf("XTC"), times), ".npz", inAngstroms},
-	{"GROMACS trr", regexp.MustCompile(`^\x00\x00\x07\xc9`), withMDAnalysis(framesOf("TRR"), times), ".npz", inAngstroms},
-	{"DCD", regexp.MustCompile(`^[\x00T]{4,8}CORD`), withMDAnalysis(framesOf("DCD"), ""), ".npz", needsDt},
+	{
+		"GROMACS xtc", regexp.MustCompile(`^\x00\x00\x07[\xcb\xe7]`),
+		withMDAnalysis(framesOf("XTC"), times), ".npz", inAngstroms,
+	},
+	{
+		"GROMACS trr", regexp.MustCompile(`^\x00\x00\x07\xc9`),
+		withMDAnalysis(framesOf("TRR"), times), ".npz", inAngstroms,
+	},
+	{
+		"DCD", regexp.MustCompile(`^[\x00T]{4,8}CORD`),
+		withMDAnalysis(framesOf("DCD"), ""), ".npz", needsDt,
+	},
 	{
 		"HOOMD gsd", regexp.MustCompile(`^(\xdfe){4}`),
 		withMDAnalysis(framesOf("GSD"), `, types=u.atoms.types.astype(str), masses=u.atoms.masses`), ".npz", needsDt,

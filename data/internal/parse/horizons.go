@@ -39,7 +39,7 @@ func readHorizons(path string, lines *text.Lines) (*Table, error) {
 	h := &horizonsReader{Table: newTable(path, "JPL Horizons"), lines: lines, settings: map[string]string{}}
 	for lines.Next() {
 		line := strings.Join(strings.Fields(lines.Text), " ")
-		words := strings.FieldsFunc(strings.ToUpper(line), func(r rune) bool { return r == ',' || r == ' ' || r == '\t' })
+		words := splitAtCommasAndBlanks(strings.ToUpper(line))
 		switch match := horizonsSetting.FindStringSubmatch(line); {
 		case strings.EqualFold(line, "$$SOE"):
 			if err := h.readTable(); err != nil {
@@ -57,6 +57,10 @@ func readHorizons(path string, lines *text.Lines) (*Table, error) {
 		}
 	}
 	return h.Table, nil
+}
+
+func splitAtCommasAndBlanks(line string) []string {
+	return strings.Fields(strings.ReplaceAll(line, ",", " "))
 }
 
 // checkSettings returns the length of a day in the table's unit of time.
@@ -78,11 +82,13 @@ func (h *horizonsReader) checkSettings() (day float64, err error) {
 		setting += "; UT"
 	}
 	if h.setting != "" && setting != h.setting {
-		return 0, h.errorf(line, "this table is for %s, but an earlier one for %s: ask for all alike", setting, h.setting)
+		return 0, h.errorf(line, "this table is for %s, but an earlier one for %s: ask for all alike",
+			setting, h.setting)
 	}
 	h.setting = setting
 	length, time, _ := strings.Cut(strings.ToLower(units), "-")
-	h.note("lengths are in %s, and times in %s since J2000", length, map[string]string{"s": "seconds", "d": "days"}[time])
+	timeUnits := map[string]string{"s": "seconds", "d": "days"}
+	h.note("lengths are in %s, and times in %s since J2000", length, timeUnits[time])
 	if !strings.Contains(strings.ToLower(centre), "solar system barycenter") {
 		h.warn("positions are measured from %s, which accelerates, and that is no force between pairs: "+
 			"ask for CENTER=@0, the barycentre", text.Clip(centre))
@@ -93,7 +99,9 @@ func (h *horizonsReader) checkSettings() (day float64, err error) {
 	return day, nil
 }
 
-var horizonsEpoch = regexp.MustCompile(`(?i)^\s*([\d.]+)\s*[=,]\s*(A\.D\.|B\.C\.)\s+\S+\s+[\d:.]+(\s+[A-Z]{2,3}\b)?(.*)`)
+// horizonsEpoch matches the start of a row: the Julian day, the calendar date, and what follows.
+var horizonsEpoch = regexp.MustCompile(
+	`(?i)^\s*([\d.]+)\s*[=,]\s*(A\.D\.|B\.C\.)\s+\S+\s+[\d:.]+(\s+[A-Z]{2,3}\b)?(.*)`)
 
 // readTable reads the rows between $$SOE and $$EOE. Each begins with its date, and
 // may go on over several lines.
@@ -134,12 +142,13 @@ func (h *horizonsReader) addRow(line int, julianDay, values string, day float64)
 			rec.fields = append(rec.fields, match[2])
 		}
 	} else {
-		rec.fields = strings.Fields(strings.ReplaceAll(values, ",", " "))
+		rec.fields = splitAtCommasAndBlanks(values)
 		for i, name := range h.columns {
 			names[strings.ToLower(name)] = i
 		}
 	}
-	if present(names.axes("*")) != [3]bool{true, true, true} {
+	positions := names.axes("*")
+	if slices.Contains(positions[:], -1) {
 		rec.fail("the row lacks X, Y or Z")
 	}
 	target := h.settings["target body name"]
@@ -147,8 +156,9 @@ func (h *horizonsReader) addRow(line int, julianDay, values string, day float64)
 	if r.Name == "" { // an asteroid with only a designation
 		r.Name = strings.Trim(target, "()")
 	}
-	velocities := along(names.axes("v*"), names.axes("*"))
-	r.sighting = sighting{q: rec.vector(names.axes("*"), "position"), v: rec.optionalVector(velocities, "velocity"), line: line}
+	r.line = line
+	r.q = rec.vector(positions, "position")
+	r.v = rec.optionalVector(along(names.axes("v*"), positions), "velocity")
 	rec.fields = []string{julianDay}
 	stamp := Stamp{(rec.float(0, "Julian day") - j2000) * day, math.NaN()}
 	if rec.err != nil {

@@ -3,7 +3,6 @@ package parse
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -146,7 +145,7 @@ func joinFrames(parts []*Table) (*Table, error) {
 		for k, particle := range f.Present {
 			f.Present[k] = s.index(particles[particle])
 		}
-		if math.IsNaN(f.Time) && math.IsNaN(f.Count) && numbers != nil {
+		if f.IsBlank() && numbers != nil {
 			f.Count = numbers[i]
 			t.note("the numbers in the files' names count the frames")
 		}
@@ -203,7 +202,8 @@ func groupParticleFiles(parts []*Table) (runs [][]*Table) {
 	for _, part := range parts {
 		folder := filepath.Dir(part.Path)
 		if _, known := runOf[folder]; !known {
-			runOf[folder], runs = len(runs), append(runs, nil)
+			runOf[folder] = len(runs)
+			runs = append(runs, nil)
 		}
 		runs[runOf[folder]] = append(runs[runOf[folder]], part)
 		name := cmp.Or(part.Series[0].Particles[0].Name, filepath.Base(part.Path))
@@ -234,10 +234,11 @@ func particleNamesOf(parts []*Table) ([]string, error) {
 		for _, part := range parts {
 			name := nameOf(part)
 			if owner := owners[name]; owner != nil {
-				clash = part.errorf(0, "its particle %q is also in %s: give each file once, and put separate runs in "+
-					"separate folders", name, owner.Path)
+				clash = part.errorf(0, "its particle %q is also in %s: "+
+					"give each file once, and put separate runs in separate folders", name, owner.Path)
 			}
-			names, owners[name] = append(names, name), part
+			names = append(names, name)
+			owners[name] = part
 		}
 		switch {
 		case clash == nil && owners[""] == nil:
@@ -246,7 +247,8 @@ func particleNamesOf(parts []*Table) ([]string, error) {
 			return nil, clash
 		}
 	}
-	return nil, parts[0].errorf(0, "the files' particles cannot be told apart: give each file once, with a name of its own")
+	return nil, parts[0].errorf(0, "the files' particles cannot be told apart: "+
+		"give each file once, with a name of its own")
 }
 
 // joinParticles puts the particles together by their stamps.
@@ -273,10 +275,11 @@ func joinParticles(parts []*Table) (*Table, error) {
 		index := s.index(particle)
 		for k, f := range part.Series[0].Frames {
 			r := looseRow{Stamp: f.Stamp, particle: index, sighting: sighting{q: [3]float64(f.Q)}}
-			if math.IsNaN(r.Time) && math.IsNaN(r.Count) {
+			if r.IsBlank() {
 				r.Count = float64(k)
 			}
-			r.v.given, r.p.given = copy(r.v.value[:], f.V) > 0, copy(r.p.value[:], f.P) > 0
+			r.v.given = copy(r.v.value[:], f.V) > 0
+			r.p.given = copy(r.p.value[:], f.P) > 0
 			s.loose = append(s.loose, r)
 		}
 	}

@@ -118,7 +118,8 @@ func (t *Table) gatherLooseRows(s *Series) error {
 	return nil
 }
 
-// frameOf has the earliest of the rows' times, and their count if they share one.
+// frameOf makes a frame of a group, with the earliest of the rows' times, and their count if
+// they share one.
 func (t *Table) frameOf(g group) *Frame {
 	f := &Frame{Stamp: g[0].Stamp, Path: t.Path, Line: g[0].line, Q: make([]float64, 0, 3*len(g))}
 	for _, r := range g {
@@ -160,7 +161,8 @@ func splitIntoPasses(s *Series, by key) (passes [][]group) {
 			judged[at.stamp] = true
 			if startsOver(at.stamp) {
 				passes = append(passes, groupRows(s.loose[first:i], by))
-				first, seen, judged, members = i, map[place]bool{}, map[float64]bool{}, map[float64][]int32{}
+				first = i
+				seen, judged, members = map[place]bool{}, map[float64]bool{}, map[float64][]int32{}
 			}
 		}
 		if !seen[at] {
@@ -227,10 +229,12 @@ func (s *Series) branch(track int32, n int) int32 {
 		return track
 	}
 	p := s.Particles[track]
-	for taken := true; taken; _, taken = s.particleIndex[p.Name] {
+	for {
 		p.Name = fmt.Sprintf("%s/%d", p.Name, n)
+		if _, taken := s.particleIndex[p.Name]; !taken {
+			return s.index(p)
+		}
 	}
-	return s.index(p)
 }
 
 // link gives spots the particles of the nearest earlier ones, and returns the rest.

@@ -94,10 +94,11 @@ func (z *npzReader) numbers(shapes [][]int, names ...string) *npy.Array {
 
 func (z *npzReader) addFrames(q *npy.Array) error {
 	if len(q.Shape) < 2 || len(q.Shape) > 4 || q.Shape[len(q.Shape)-1] > 3 || len(q.Numbers) == 0 {
-		return z.errorf(0, "the positions have the shape %v: give numbers of shape (frames, particles, 1 to 3 axes)", q.Shape)
+		return z.errorf(0, "the positions have the shape %v: "+
+			"give numbers of shape (frames, particles, 1 to 3 axes)", q.Shape)
 	}
 	shape := append(slices.Repeat([]int{1}, 4-len(q.Shape)), q.Shape...)
-	frames, count, axes := shape[1], shape[2], shape[3]
+	runs, frames, count, axes := shape[0], shape[1], shape[2], shape[3]
 	v := z.vectors([][]int{q.Shape}, "velocities", "velocity", "vel", "v")
 	p := z.vectors([][]int{q.Shape}, "momenta", "momentum")
 	f := z.vectors([][]int{q.Shape}, "forces", "force")
@@ -113,10 +114,11 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 		return v
 	}
 	var rows []row
-	for frame := 0; z.err == nil && frame < shape[0]*frames; frame++ {
+	for index := 0; z.err == nil && index < runs*frames; index++ {
+		run, frame := index/frames, index%frames
 		rows = rows[:0]
 		for k, particle := range particles {
-			i := frame*count + k
+			i := index*count + k
 			switch at := vectorAt(q, i); {
 			case at.given:
 				seen := sighting{q: at.value, v: vectorAt(v, i), p: vectorAt(p, i)}
@@ -124,10 +126,12 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 			case slices.ContainsFunc(at.value[:], math.IsNaN):
 				z.note("positions that are NaN count as not seen")
 			default:
-				return z.errorf(0, "positions holds an infinity in frame %d: use NaN for a particle that was not seen", frame%frames)
+				return z.errorf(0, "positions holds an infinity in frame %d: "+
+					"use NaN for a particle that was not seen", frame)
 			}
 		}
-		z.err = z.addFrame(strconv.Itoa(frame/frames), Frame{Stamp: stamps[frame%frames], Box: boxes[frame%len(boxes)]}, rows)
+		header := Frame{Stamp: stamps[frame], Box: boxes[index%len(boxes)]}
+		z.err = z.addFrame(strconv.Itoa(run), header, rows)
 	}
 	return z.err
 }

@@ -84,7 +84,8 @@ func readLines(path string, content *io.LimitedReader, spotIDs bool) (*Table, er
 	case errors.Is(cause, bufio.ErrTooLong):
 		return nil, Errorf(path, lines.Number+1, "the line is over the limit of 1 MiB: is this a text trajectory?")
 	case cause != nil:
-		return nil, Errorf(path, lines.Number, "the file is damaged or cut short (%v): copy it again, or unpack what is left", cause)
+		return nil, Errorf(path, lines.Number, "the file is damaged or cut short (%v): "+
+			"copy it again, or unpack what is left", cause)
 	case err != nil:
 		return nil, err
 	}
@@ -139,6 +140,7 @@ func readText(path string, lines *text.Lines, spotIDs bool) (*Table, error) {
 	if above == nil {
 		return nil, Errorf(path, 0, "the file is empty")
 	}
-	return nil, Errorf(path, 0, "no header names the positions: a table needs one like time,particle,x,y,z or "+
-		"t,x1,y1,x2,y2. Other formats are XYZ, LAMMPS text dumps, JPL Horizons tables, npz and npy")
+	return nil, Errorf(path, 0, "no header names the positions: "+
+		"a table needs one like time,particle,x,y,z or t,x1,y1,x2,y2. "+
+		"Other formats are XYZ, LAMMPS text dumps, JPL Horizons tables, npz and npy")
 }

@@ -78,6 +78,14 @@ type Stamp struct {
 
 func noStamp() Stamp { return Stamp{math.NaN(), math.NaN()} }
 
+// IsBlank reports whether the stamp has neither a time nor a count.
+func (s Stamp) IsBlank() bool { return math.IsNaN(s.Time) && math.IsNaN(s.Count) }
+
+// Bits returns the stamp as a key for maps, in which a NaN would never be found again.
+func (s Stamp) Bits() [2]uint64 {
+	return [2]uint64{math.Float64bits(s.Time), math.Float64bits(s.Count)}
+}
+
 // A Frame is the particles that were seen at one time.
 type Frame struct {
 	Stamp
@@ -151,7 +159,7 @@ func (t *Table) warnCutShort(line int) {
 	t.warn("the last frame, from line %d, is cut short and was dropped", line)
 }
 
-// count parses a header's number of particles. Nothing is allocated on its word.
+// count parses a header's number of particles. It may be false, so callers allocate nothing by it.
 func (t *Table) count(line int, field string) (int, error) {
 	n, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
 	switch {
@@ -219,7 +227,9 @@ func (t *Table) addFrame(series string, f Frame, rows []row) error {
 		return nil
 	}
 	s, lines := t.seriesFor(series, rows), make(map[int32]int, len(rows))
-	f.Path, f.Present, f.Q = t.Path, make([]int32, 0, len(rows)), make([]float64, 0, 3*len(rows))
+	f.Path = t.Path
+	f.Present = make([]int32, 0, len(rows))
+	f.Q = make([]float64, 0, 3*len(rows))
 	for i := range rows {
 		r := &rows[i]
 		index, err := t.admit(s, r)
@@ -240,8 +250,8 @@ func (t *Table) addFrame(series string, f Frame, rows []row) error {
 	return nil
 }
 
-// seriesFor returns the series of a frame. Frames with forces need not be related, so there
-// an id may be another particle than it was, and another series then begins.
+// seriesFor returns the series that a frame belongs to. Files of forces often hold unrelated
+// structures, so in those a new series begins wherever an id changes its type or mass.
 func (t *Table) seriesFor(name string, rows []row) *Series {
 	current := func() *Series {
 		if t.structures == 0 {
@@ -276,8 +286,8 @@ func (t *Table) finish() error {
 	slices.SortFunc(t.Series, func(a, b *Series) int { return CompareNames(a.Name, b.Name) })
 	for _, s := range t.Series {
 		if r := s.massChange; r != nil {
-			return t.errorf(r.line, "the mass of particle %s changes: give each particle one mass, or remove the column",
-				text.Clip(r.Name))
+			return t.errorf(r.line, "the mass of particle %s changes: "+
+				"give each particle one mass, or remove the column", text.Clip(r.Name))
 		}
 		if err := t.gatherLooseRows(s); err != nil {
 			return err
@@ -335,7 +345,9 @@ func (f *Frame) Absorb(part *Frame) bool {
 		}
 	}
 	f.Present, f.Q = append(f.Present, part.Present...), append(f.Q, part.Q...)
-	f.V, f.P, f.F = append(f.V, part.V...), append(f.P, part.P...), append(f.F, part.F...)
+	f.V = append(f.V, part.V...)
+	f.P = append(f.P, part.P...)
+	f.F = append(f.F, part.F...)
 	f.sort()
 	return true
 }

@@ -33,7 +33,8 @@ func readXYZ(path string, lines *text.Lines) (*Table, error) {
 	for lines.NextFilled() {
 		start := lines.Number
 		frame, rows, err := x.readFrame(lines)
-		switch cut := frame == nil && (err == nil || !lines.Ended); {
+		cut := frame == nil && (err == nil || !lines.Ended) // the file ends inside the frame
+		switch {
 		case cut && x.rows > 0:
 			x.warnCutShort(start)
 		case err != nil:
@@ -137,8 +138,11 @@ func (x *xyzReader) setProperties(line int, properties string) error {
 	c.v = along(names.axes("velo.*", "vel.*", "velocities.*", "velocity.*"), c.q)
 	c.momenta = along(names.axes("momenta.*", "momentum.*"), c.q)
 	c.force = along(names.axes("forces.*", "force.*", "ref_forces.*", "dft_forces.*", "dft_force.*"), c.q)
-	c.species, c.atomicNumber = names.find("species", "element", "symbols"), names.find("z", "numbers")
-	c.kind, c.id, c.mass = names.find("type", "atom_types"), names.find("id"), names.find("masses", "mass")
+	c.species = names.find("species", "element", "symbols")
+	c.atomicNumber = names.find("z", "numbers")
+	c.kind = names.find("type", "atom_types")
+	c.id = names.find("id")
+	c.mass = names.find("masses", "mass")
 	if c.q == noAxes {
 		return x.errorf(line, "Properties has no positions: add pos:R:3")
 	}

@@ -143,7 +143,8 @@ func risesSteadily(values []float64) bool {
 
 // parseCell reads Lattice, or a cell or box of three lengths, with or without three angles.
 func (x *xyzReader) parseCell(rec *record, values map[string][]string) (box Box) {
-	if rec.fields = values["lattice"]; rec.fields != nil && len(rec.fields) != 9 {
+	rec.fields = values["lattice"]
+	if rec.fields != nil && len(rec.fields) != 9 {
 		rec.fail("Lattice has %d numbers: give nine, the three edges one after another", len(rec.fields))
 	}
 	for _, name := range []string{"cell", "box"} {
@@ -216,7 +217,11 @@ const bohr = 0.529177210903
 // parseIPICell returns the cell in the unit of the positions.
 func (x *xyzReader) parseIPICell(rec *record, match []string, comment string) Box {
 	x.Format, rec.fields = "i-PI XYZ", strings.Fields(match[2])
-	if want := map[bool]int{true: 6, false: 9}[strings.EqualFold(match[1], "abcABC")]; len(rec.fields) != want {
+	want := 9
+	if strings.EqualFold(match[1], "abcABC") {
+		want = 6
+	}
+	if len(rec.fields) != want {
 		rec.fail("the CELL has %d numbers, but needs %d", len(rec.fields), want)
 		return Box{}
 	}
@@ -227,7 +232,8 @@ func (x *xyzReader) parseIPICell(rec *record, match []string, comment string) Bo
 		}
 	}
 	var positionUnit, cellUnit string
-	for _, quantity := range iPIQuantity.FindAllStringSubmatch(strings.ToLower(strings.Replace(comment, match[0], "", 1)), -1) {
+	withoutCell := strings.ToLower(strings.Replace(comment, match[0], "", 1))
+	for _, quantity := range iPIQuantity.FindAllStringSubmatch(withoutCell, -1) {
 		switch quantity[1] {
 		case "cell":
 			cellUnit = quantity[2]

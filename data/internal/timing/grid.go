@@ -20,8 +20,8 @@ const (
 	maxJitter = 0.3
 	// fewestInexact frames are needed for a grid that is not exact. Any few times fit one.
 	fewestInexact = 10
-	// The motion overrules the stamps if one reading leaves less than clearlySmoother of
-	// the other's roughness. Believing stamps that jitter takes only smoother.
+	// These are ratios of roughness, by which the motion chooses between two readings of the
+	// times. It takes clearlySmoother as a rule, but only smoother to keep stamps that jitter.
 	clearlySmoother, smoother = 0.5, 0.9
 )
 
@@ -59,7 +59,8 @@ func (g grid) missing() float64 { return g.steps[len(g.steps)-1] + 1 - float64(l
 // given, if positive, is the spacing that the user gave.
 func searchGrid(frames []frame, given float64) (best grid, found bool, ambiguous error) {
 	times := ticksOf(frames)
-	byGaps, inOrder := fitGrid(times, stepsByGaps(times, usualGap(frames))), fitGrid(times, stepsInOrder(len(times)))
+	byGaps := fitGrid(times, stepsByGaps(times, usualGap(frames)))
+	inOrder := fitGrid(times, stepsInOrder(len(times)))
 	best = byGaps
 	switch byCounter, counted := stepsByCounter(frames); {
 	case byGaps.fit == exact && byGaps.missing() == 0:
@@ -73,15 +74,24 @@ func searchGrid(frames []frame, given float64) (best grid, found bool, ambiguous
 	case inOrder.fit < far && byGaps.missing() > 0:
 		best, ambiguous = chooseGrid(frames, byGaps, inOrder, given)
 	}
-	switch best.fit {
-	case rounded:
-		return best, !(roughness(frames, times) < clearlySmoother*roughness(frames, best.steps)), ambiguous
-	case jittering:
-		return best, !(roughness(frames, times) < smoother*roughness(frames, best.steps)), ambiguous
-	case far:
-		return best, roughness(frames, best.steps) < clearlySmoother*roughness(frames, times), ambiguous
+	return best, best.suitsMotion(frames, times), ambiguous
+}
+
+// suitsMotion reports whether the grid should replace the stamped times, by which of the
+// two makes the motion smoother.
+func (g grid) suitsMotion(frames []frame, times []float64) bool {
+	if g.fit == exact {
+		return true
 	}
-	return best, true, ambiguous
+	stamped, onGrid := roughness(frames, times), roughness(frames, g.steps)
+	switch g.fit {
+	case rounded:
+		return !(stamped < clearlySmoother*onGrid)
+	case jittering:
+		return !(stamped < smoother*onGrid)
+	default:
+		return onGrid < clearlySmoother*stamped
+	}
 }
 
 // chooseGrid decides whether frames are missing, or times as coarse as their spacing
@@ -94,8 +104,9 @@ func chooseGrid(frames []frame, withGaps, inOrder grid, given float64) (grid, er
 	case given > 0, gapped < clearlySmoother*ordered, withGaps.missing() <= max(3, float64(len(frames))/20):
 		return withGaps, nil
 	}
-	return withGaps, parse.Errorf(frames[0].Path, 0, "the times are ambiguous: either frames are %.6g apart and many "+
-		"are missing, or they are %.6g apart and rounded: give the right one with --dt", withGaps.spacing, inOrder.spacing)
+	return withGaps, parse.Errorf(frames[0].Path, 0, "the times are ambiguous: "+
+		"either frames are %.6g apart and many are missing, or they are %.6g apart and rounded: "+
+		"give the right one with --dt", withGaps.spacing, inOrder.spacing)
 }
 
 // usualGap returns the shortest gap between ticks that a fifth of them share, or else
@@ -168,10 +179,11 @@ func fitGrid(times, steps []float64) grid {
 	largest := floats.Norm(residuals, math.Inf(1))
 	// A line through rounded times misses them by a little over half their last digit.
 	withinRounding := largest <= 0.65*resolution(times)
+	enough := len(times) >= fewestInexact
 	switch {
-	case largest <= evenness*g.spacing/2, withinRounding && (len(times) >= fewestInexact || largest < g.spacing/20):
+	case largest <= evenness*g.spacing/2, withinRounding && (enough || largest < g.spacing/20):
 		g.fit = rounded
-	case len(times) >= fewestInexact && largest <= maxJitter*g.spacing && isWhite(residuals):
+	case enough && largest <= maxJitter*g.spacing && isWhite(residuals):
 		g.fit = jittering
 	default:
 		g.fit = far

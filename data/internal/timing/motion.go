@@ -70,7 +70,7 @@ func roughness(frames []frame, times []float64) (sum float64) {
 				}
 			}
 		}
-		// Noise alone then gives the same miss under any times.
+		// Dividing by the weights' gain makes pure noise equally rough under any times.
 		noise := math.Hypot(1, floats.Norm(weights[:], 2))
 		space := frames[k].space()
 		for _, place := range frames[k].sample() {
@@ -78,7 +78,8 @@ func roughness(frames []frame, times []float64) (sum float64) {
 			whole := true
 			for a, i := range neighbours {
 				d, seen := frames[k].displacement(&space, place, frames[i])
-				miss, whole = r3.Add(miss, r3.Scale(weights[a], d)), whole && seen
+				miss = r3.Add(miss, r3.Scale(weights[a], d))
+				whole = whole && seen
 			}
 			if whole {
 				sum += r3.Norm(miss) / noise

@@ -7,8 +7,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/mclnn-go/mclnn/data/internal/parse"
 )
 
 const (
@@ -47,8 +45,10 @@ func numberInOrder(frames []frame) {
 		}
 	}
 	// Repeats this common are particles at rest, or positions with few digits.
-	for i := 0; (recurs || 4*repeats > len(frames)) && i < len(frames); i++ {
-		frames[i].tick = float64(i)
+	if recurs || 4*repeats > len(frames) {
+		for i := range frames {
+			frames[i].tick = float64(i)
+		}
 	}
 }
 
@@ -81,7 +81,8 @@ func (t *timer) splitAtRewinds(frames []frame) (runs [][]frame) {
 	var run []frame
 	repeated := 0
 	for first, end := 0, 0; first < len(frames); first = end {
-		for end = first + 1; end < len(frames) && frames[end].tick > frames[end-1].tick; {
+		end = first + 1
+		for end < len(frames) && frames[end].tick > frames[end-1].tick {
 			end++
 		}
 		stretch := frames[first:end]
@@ -93,7 +94,8 @@ func (t *timer) splitAtRewinds(frames []frame) (runs [][]frame) {
 			repeated += overlap
 			run = slices.Replace(run, from, from+overlap, stretch...)
 		default:
-			runs, run = append(runs, run), slices.Clone(stretch)
+			runs = append(runs, run)
+			run = slices.Clone(stretch)
 			if len(runs) < maxNamedRuns {
 				t.note("the time or step goes back at %s, so another run begins there", where(stretch[0]))
 			}
@@ -180,7 +182,8 @@ func (t *timer) splitAtJumps(frames []frame) (runs [][]frame) {
 		if len(distances) < 2 || distances[len(distances)/4] < 1.5*around*stretch(i) {
 			continue
 		}
-		runs, first = append(runs, frames[first:i+1]), i+1
+		runs = append(runs, frames[first:i+1])
+		first = i + 1
 		if len(runs) < maxNamedRuns {
 			t.note("the particles jump at %s, so another run begins there", where(frames[first]))
 		}
@@ -204,7 +207,9 @@ func (t *timer) dropMinimisation(frames []frame) []frame {
 		clear(minimising)
 	}
 	if !slices.Contains(minimising, true) {
-		copy(minimising, slices.Repeat([]bool{true}, leadingMinimisation(frames)))
+		for i := range leadingMinimisation(frames) {
+			minimising[i] = true
+		}
 	}
 	var kept []frame
 	for i, f := range frames {
@@ -239,16 +244,15 @@ func isFrozen(a, b frame) bool {
 	if a.V == nil || !slices.Equal(a.V, b.V) || !slices.Equal(a.P, b.P) || !slices.Equal(a.Present, b.Present) {
 		return false
 	}
-	along, moved := alignment(a.Frame, b.Frame)
+	along, moved := alignment(a, b)
 	return along <= 0.9*moved*floats.Norm(a.V, 2)
 }
 
 // alignment returns the dot product of a's velocities with the move to b, and the move's size.
-func alignment(a, b *parse.Frame) (along, moved float64) {
-	from, to := frame{Frame: a}, frame{Frame: b}
-	space := from.space()
+func alignment(a, b frame) (along, moved float64) {
+	space := a.space()
 	for place := range a.Present {
-		d, _ := from.displacement(&space, place, to)
+		d, _ := a.displacement(&space, place, b)
 		along += d.X*a.V[3*place] + d.Y*a.V[3*place+1] + d.Z*a.V[3*place+2]
 		moved += d.X*d.X + d.Y*d.Y + d.Z*d.Z
 	}

@@ -46,6 +46,7 @@ type frame struct {
 	tick float64
 }
 
+// A timer assigns times to the frames of one series, and collects the notes on that.
 type timer struct {
 	Options
 	timed bool // ticks are times
@@ -102,12 +103,13 @@ func equateTimes(frames []*parse.Frame) {
 func (t *timer) mergeParts(frames []*parse.Frame) (merged []*parse.Frame) {
 	latest := map[[2]uint64]*parse.Frame{}
 	for _, f := range frames {
-		stamp := [2]uint64{math.Float64bits(f.Time), math.Float64bits(f.Count)}
-		if earlier := latest[stamp]; earlier != nil && !(math.IsNaN(f.Time) && math.IsNaN(f.Count)) && earlier.Absorb(f) {
+		stamp := f.Bits()
+		if earlier := latest[stamp]; earlier != nil && !f.IsBlank() && earlier.Absorb(f) {
 			t.note("frames with the same time or step and different particles were merged")
 			continue
 		}
-		latest[stamp], merged = f, append(merged, f)
+		latest[stamp] = f
+		merged = append(merged, f)
 	}
 	return merged
 }
@@ -206,8 +208,10 @@ func (t *timer) placeByCount(frames []frame, unit float64) Run {
 		t.note("frames are %g steps apart; the time between frames covers that many", unit)
 	}
 	r.Interval *= interval
-	for i := 0; interval > 0 && i < len(times); i++ {
-		times[i] *= interval
+	if interval > 0 {
+		for i := range times {
+			times[i] *= interval
+		}
 	}
 	return r
 }
