@@ -87,7 +87,8 @@ func (l *accelerationLoss) score(worker, tile int) {
 	for i, input := range l.inputs {
 		copy(m.Input(input.node), l.tiles[tile][i])
 	}
-	if s.err = m.Run(); s.err == nil {
+	s.err = m.Run()
+	if s.err == nil {
 		s.loss = m.Output(0)[0]
 		l.w.collect(s.gradient, m, 1)
 	}

@@ -47,9 +47,10 @@ func (l Lagrangian) WriteDOT(out io.Writer, name func(first int) string) (err er
 }
 
 const (
-	drawingDefaults = "  ranksep=0.25;\n  node [shape=box, style=rounded, fontname=Helvetica, fontsize=10, height=0.3];\n"
-	stateStyle      = `, style=filled, fillcolor="#cfe6f5"`
-	weightStyle     = `, style=filled, fillcolor="#fbe3c4"`
+	drawingDefaults = "  ranksep=0.25;\n" +
+		"  node [shape=box, style=rounded, fontname=Helvetica, fontsize=10, height=0.3];\n"
+	stateStyle  = `, style=filled, fillcolor="#cfe6f5"`
+	weightStyle = `, style=filled, fillcolor="#fbe3c4"`
 )
 
 type drawing struct{ strings.Builder }

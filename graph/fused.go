@@ -53,7 +53,8 @@ func NewFusedLoss(energy PairEnergy, pairing data.Pairing, windows []data.Trajec
 	if options.FreeStarts {
 		l.starts = starts
 	}
-	if l.rollout, err = fused.NewRollout(groups, pairing, max(options.Steps, 1), options.team()); err != nil {
+	l.rollout, err = fused.NewRollout(groups, pairing, max(options.Steps, 1), options.team())
+	if err != nil {
 		return nil, err
 	}
 	return l, nil

@@ -57,7 +57,8 @@ func checkImport(value *gorgonia.Node, q, v, weights gorgonia.Nodes) {
 	for i, n := range variables {
 		switch {
 		case !n.IsVar() || n.Graph() != value.Graph():
-			symbolic.Fail("%s is no variable of the Lagrangian's graph: make it with NewScalar, NewVector or the like", n.Name())
+			symbolic.Fail("%s is no variable of the Lagrangian's graph: "+
+				"make it with NewScalar, NewVector or the like", n.Name())
 		case slices.Index(variables, n) < i:
 			symbolic.Fail("the variable %s is listed twice: Gorgonia tells variables apart only by WithName", n.Name())
 		}

@@ -2,7 +2,6 @@ package graph
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
 )
@@ -34,11 +33,21 @@ func NewJacobians(rows int, f func(x Expr, w *Weights) Expr, options Options) (_
 	if err != nil {
 		return nil, err
 	}
+	firstWeight := w.needed
+	for _, first := range w.firsts {
+		firstWeight = min(firstWeight, first)
+	}
 	jacobians := make([]*Jacobian, workers)
 	for i := range jacobians {
 		jacobians[i] = &Jacobian{
-			w: w, input: input.node, seed: seed.node, inputs: rows, outputs: output.Rows(),
-			firstWeight: slices.Min(append(slices.Clone(w.firsts), w.needed)), forward: forward[i], backward: backward[i],
+			w:           w,
+			input:       input.node,
+			seed:        seed.node,
+			inputs:      rows,
+			outputs:     output.Rows(),
+			firstWeight: firstWeight,
+			forward:     forward[i],
+			backward:    backward[i],
 		}
 	}
 	return jacobians, nil
@@ -51,10 +60,7 @@ func (l Lagrangian) Jacobians(options Options) ([]*Jacobian, error) {
 	if err != nil {
 		return nil, err
 	}
-	n := l.Coordinates
-	return NewJacobians(2*n, func(x Expr, w *Weights) Expr {
-		return m.acceleration(x.Slice(0, n), x.Slice(n, 2*n), w)
-	}, options)
+	return NewJacobians(2*l.Coordinates, m.accelerationOfState, options)
 }
 
 // Weights returns the span of the weights that the function uses.
@@ -88,7 +94,8 @@ func (j *Jacobian) At(x, value, byInput, byWeights []float64) error {
 	}
 	copy(j.backward.Input(j.input), x)
 	clear(byWeights)
-	for row, seed := 0, j.backward.Input(j.seed); row < j.outputs; row++ {
+	seed := j.backward.Input(j.seed)
+	for row := range j.outputs {
 		clear(seed)
 		if len(seed) > 0 {
 			seed[row] = 1

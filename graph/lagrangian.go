@@ -34,9 +34,7 @@ func (l Lagrangian) Accelerations(weights []float64, states ...data.State) ([][]
 		return nil, err
 	}
 	n := l.Coordinates
-	f, err := NewFunction(2*n, weights, func(x Expr, w *Weights) Expr {
-		return m.acceleration(x.Slice(0, n), x.Slice(n, 2*n), w)
-	})
+	f, err := NewFunction(2*n, weights, m.accelerationOfState)
 	if err != nil {
 		return nil, err
 	}
@@ -57,7 +55,7 @@ func (l Lagrangian) Accelerations(weights []float64, states ...data.State) ([][]
 // mechanics is a Lagrangian with what its graph reveals about its structure.
 type mechanics struct {
 	Lagrangian
-	masses         []float64 // the diagonal of ∇ᵥᵥL, if that is constant and all of it
+	masses         []float64 // the diagonal of ∇ᵥᵥL, if that matrix is constant and diagonal
 	forceNeedsV    bool      // the force depends on the velocities
 	momentumNeedsQ bool      // ∂L/∂v depends on the positions
 }
@@ -91,6 +89,12 @@ func (m *mechanics) acceleration(q, v Expr, w *Weights) Expr {
 	p := m.at(q, v, w)
 	mixed := p.gradient.pullback(p.v, p.v, p.q)
 	return m.inverseMass(p)(p.force.Sub(mixed))
+}
+
+// accelerationOfState is acceleration for the positions stacked on the velocities.
+func (m *mechanics) accelerationOfState(state Expr, w *Weights) Expr {
+	n := m.Coordinates
+	return m.acceleration(state.Slice(0, n), state.Slice(n, 2*n), w)
 }
 
 // inverseMass returns multiplication by (∇ᵥᵥL)⁻¹ at p.
@@ -145,8 +149,8 @@ func analyse(l Lagrangian) (_ *mechanics, err error) {
 	return m, err
 }
 
-// constantMasses returns the diagonal of ∇ᵥᵥL, or nil unless that is constant and
-// all of the Hessian. The point p has two columns.
+// constantMasses returns the diagonal of ∇ᵥᵥL, or nil unless that matrix is constant
+// and diagonal. The point p has two columns.
 func constantMasses(p point, w *Weights) ([]float64, error) {
 	probe := w.input(p.v.Rows(), 2)
 	product := p.momentum.pullback(probe, p.v, p.q)

@@ -53,7 +53,10 @@ func (l Lagrangian) Start(weights []float64, state data.State, dt float64) (_ da
 		machines = append(machines, compiled[0])
 	}
 	s := &simulation{inputs: now.parts(), step: machines[1], observe: machines[2]}
-	s.state = [][]float64{slices.Clone(state.Q), slices.Clone(state.V), make([]float64, l.Coordinates)}[:len(s.inputs)]
+	s.state = [][]float64{slices.Clone(state.Q), slices.Clone(state.V)}
+	if !in.newtonian() {
+		s.state = append(s.state, make([]float64, l.Coordinates)) // the momenta
+	}
 	return s, s.move(machines[0])
 }
 
@@ -70,7 +73,8 @@ func (s *simulation) move(m machine) error {
 		return err
 	}
 	for i, part := range s.state {
-		if copy(part, m.Output(i)); !geometry.Finite(part...) {
+		copy(part, m.Output(i))
+		if !geometry.Finite(part...) {
 			return data.ErrDiverged
 		}
 	}

@@ -93,7 +93,7 @@ func (in integrator) stormerVerlet(s phase) phase {
 	return next
 }
 
-// settle returns the phase with its momenta, and the velocities that have them.
+// settle returns the phase with velocities and momenta that agree, p = ∇ᵥL(q, v).
 func (in integrator) settle(s phase) phase {
 	at := in.at(s.q, s.v, in.w)
 	if in.newtonian() {

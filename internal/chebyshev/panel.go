@@ -56,7 +56,9 @@ func (g Grid) shift() uint64 { return uint64(53 - pieceBits - g.Level) }
 
 // Describe tells a field where the pieces of the grid's tables lie.
 func (g Grid) Describe(f *kernel.Field) {
-	f.Shift, f.First, f.Count = g.shift(), uint64(g.FirstPanel())<<pieceBits, uint64(g.Panels())<<pieceBits
+	f.Shift = g.shift()
+	f.First = uint64(g.FirstPanel()) << pieceBits
+	f.Count = uint64(g.Panels()) << pieceBits
 }
 
 // Points returns the distances at which the grid samples a function.
@@ -139,8 +141,10 @@ func (k resamplerKey) matrix() []float64 {
 			for j := range kernel.Terms {
 				powers.Set(i, j, math.Pow(t, float64(j)))
 			}
+			angle := math.Acos((2*r - low - high) / (high - low)) // Tⱼ(cos θ) = cos jθ
+			divisor := math.Pow(r, float64(k.power))
 			for j := range Samples {
-				series.Set(i, j, math.Cos(float64(j)*math.Acos((2*r-low-high)/(high-low)))/math.Pow(r, float64(k.power)))
+				series.Set(i, j, math.Cos(float64(j)*angle)/divisor)
 			}
 		}
 		var values, coefficients mat.Dense

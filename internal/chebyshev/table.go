@@ -9,10 +9,10 @@ import (
 )
 
 const (
-	// maxOctaves in one table are distances that differ by a factor of 1e19. Only motion that
+	// maxOctaves bounds a table to distances within a factor of 1e19. Only motion that
 	// diverges needs more.
 	maxOctaves = 64
-	// negligible is the share of a function's largest value below which its detail is not resolved.
+	// negligible is the fraction of a function's largest value below which detail is not resolved.
 	negligible = 1e-6
 )
 
@@ -30,7 +30,7 @@ type Table struct {
 	power     int
 }
 
-// NewTable returns an empty one.
+// NewTable returns a table that covers no distances yet.
 func NewTable(power int, functions ...Function) *Table {
 	return &Table{functions: functions, power: power}
 }
@@ -45,7 +45,8 @@ func (t *Table) Cover(low, high float64) bool {
 	}
 	grid := Grid{Span{Octave(low), Octave(high)}, t.Level}
 	if t.Coefficients != nil {
-		if grid.Span = grid.With(t.Span); grid == t.Grid {
+		grid.Span = grid.With(t.Span)
+		if grid == t.Grid {
 			return true
 		}
 	}

@@ -36,7 +36,7 @@ func Closest(word string, choices []string) string {
 	return best
 }
 
-// Choose words the mend for a value that is none of the choices.
+// Choose returns the advice for a word that is none of the choices: the closest, and the list.
 func Choose(word string, choices []string) string {
 	list := "use one of " + strings.Join(choices, ", ")
 	if closest := Closest(word, choices); closest != "" {

@@ -37,7 +37,8 @@ func newCellList(s *Space, q []float64, reach float64) *cellList {
 			bins := float64(c.bins[a])
 			bin := math.Floor(r3.Dot(dual, At(q, i)) * perCell[a])
 			laps := math.Floor(bin / bins)
-			c.home[i][a] = int32(min(max(bin-laps*bins, 0), bins-1)) // only round-off at a huge distance leaves these
+			folded := bin - laps*bins
+			c.home[i][a] = int32(min(max(folded, 0), bins-1)) // round-off at a huge distance could leave the range
 			if s.Periodic[a] {
 				c.place[i] = r3.Sub(c.place[i], r3.Scale(laps, s.Cell[a]))
 			}
@@ -47,7 +48,7 @@ func newCellList(s *Space, q []float64, reach float64) *cellList {
 	return c
 }
 
-// chooseBins returns how many there are to each edge of the space's Cell.
+// chooseBins sets the numbers of bins, and returns how many span each edge of the space's Cell.
 func (c *cellList) chooseBins(q []float64, reach float64) (perCell [3]float64) {
 	const binsPerParticle = 8
 	n := len(q) / 3
@@ -143,7 +144,8 @@ func (c *cellList) partners(dst []int32, i int) []int32 {
 	return dst
 }
 
-// within writes every candidate and keeps those in reach, which spares the processor a guess.
+// within appends the candidates that are in reach of the centre. It writes every one and counts
+// only those, which avoids a branch that the processor could not predict.
 func (c *cellList) within(dst []int32, centre r3.Vec, candidates []occupant) []int32 {
 	count, reach2 := len(dst), c.reach2
 	dst = slices.Grow(dst, len(candidates))[:count+len(candidates)]

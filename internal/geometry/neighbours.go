@@ -18,7 +18,7 @@ type Search struct {
 	cells *cellList // nil if all pairs are tried
 }
 
-// Search prepares one at positions q. The reach may be +Inf.
+// Search prepares a neighbour search at positions q. The reach may be +Inf.
 func (s *Space) Search(q []float64, reach float64) *Search {
 	search := &Search{space: s, q: q, reach: reach}
 	if len(q) >= 3*fewParticles && reach < s.Width()/2 && Finite(q...) {
@@ -61,9 +61,9 @@ func (s *Space) Neighbours(q []float64, reach float64, visit func(i, j int, r2 f
 	}
 }
 
-// skinShare is the margin of a neighbour list, as a share of the cutoff. It trades pairs
+// skinFraction is the margin of a neighbour list, as a fraction of the cutoff. It trades pairs
 // visited in vain against rebuilds.
-const skinShare = 0.12
+const skinFraction = 0.12
 
 // A Skin is the margin of Verlet's neighbour list. A list of the pairs within Reach holds all
 // within the cutoff, until a particle has moved by half the margin.
@@ -72,19 +72,20 @@ type Skin struct {
 	built          []float64 // the positions that the list was made for
 }
 
-// NewSkin returns that for a cutoff, which may be +Inf. A pair keeps its nearest image for as
-// long as its list holds.
+// NewSkin returns the skin for a cutoff, which may be +Inf. It is thin enough that a pair keeps
+// its nearest image for as long as the list is valid.
 func NewSkin(space Space, cutoff float64) Skin {
 	if math.IsInf(cutoff, 1) {
 		return Skin{cutoff: cutoff, margin: cutoff}
 	}
-	return Skin{cutoff: cutoff, margin: min(skinShare*cutoff, 0.99*(space.Width()/2-cutoff))}
+	return Skin{cutoff: cutoff, margin: min(skinFraction*cutoff, 0.99*(space.Width()/2-cutoff))}
 }
 
 // Reach returns how far the list must look.
 func (s *Skin) Reach() float64 { return s.cutoff + s.margin }
 
-// Renew reports whether the list must be made anew at positions q, and takes it that it is.
+// Renew reports whether the list must be rebuilt at positions q. If so, the caller must rebuild
+// it, since later moves are measured from q.
 func (s *Skin) Renew(q []float64) bool {
 	holds := s.built != nil
 	for i := 0; holds && !math.IsInf(s.margin, 1) && i < len(q)/3; i++ {

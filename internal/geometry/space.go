@@ -102,7 +102,7 @@ func (s *Space) IntoBox(q r3.Vec) (shift r3.Vec, depth float64) {
 	return shift, depth
 }
 
-// Carry returns the position that has the place of q in the cell of another space.
+// Carry maps a position into the cell of another space, keeping its fractional coordinates.
 func (s *Space) Carry(q r3.Vec, to *Space) (carried r3.Vec) {
 	for a, dual := range s.Dual {
 		carried = r3.Add(carried, r3.Scale(r3.Dot(dual, q), to.Cell[a]))

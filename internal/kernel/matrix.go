@@ -6,7 +6,8 @@ package kernel
 // MatMul sets the m×n matrix dst to AB, where B is k×n and element (i, l) of A
 // is a[i*rowStep+l*colStep].
 func MatMul(dst, a, b []float64, m, k, n, rowStep, colStep int) {
-	dst, b, _ = dst[:m*n], b[:k*n], a[(m-1)*rowStep+(k-1)*colStep]
+	dst, b = dst[:m*n], b[:k*n]
+	_ = a[(m-1)*rowStep+(k-1)*colStep] // the assembly checks no bounds
 	done := bulk(n)
 	if done > 0 {
 		matMulAVX2(dst, a, b, m, k, n, done, rowStep, colStep)

@@ -1,21 +1,23 @@
 package kernel
 
-// MaxNeighbours is how many the assembly takes at a time.
+// MaxNeighbours is how many neighbours the assembly takes at a time.
 const MaxNeighbours = 96
 
 // A Body is a particle as NeighbourForces sees it: x, y, z and its factor in each pair's force.
 type Body [4]float64
 
-// SquaredDistance returns that between the nearest images of two bodies.
+// SquaredDistance returns r² between the nearest images of two bodies.
 func (f *Field) SquaredDistance(a, b *Body) float64 {
 	_, s := f.minimumImage([3]float64{a[0] - b[0], a[1] - b[1], a[2] - b[2]})
 	return s
 }
 
-// NeighbourForces serves one system, where PairForces serves many: its lanes hold the
-// neighbours of one body. For each within the cutoff, at the displacement d, let g be the table
-// at d² times the two factors. It adds (g d, g) to the body's sums, and takes g d from the
-// neighbour's. So a table of −V′/r gives the forces, and one of V the energy.
+// NeighbourForces adds the forces between one body and its neighbours to sums. Its lanes hold
+// neighbours in one system, where those of PairForces hold copies of a system.
+//
+// For each neighbour within the cutoff, at the displacement d, let g be the table at d² times
+// the two factors. It adds (g d, g) to the body's sums, and takes g d from the neighbour's.
+// So a table of −V′/r gives the forces, and one of V the energy.
 //
 // The neighbours are a multiple of Lanes, padded with a body whose factor is 0. The assembly
 // does not check them. The result is false if a distance is outside the table.
@@ -35,7 +37,8 @@ func NeighbourForces(sums [][4]float64, bodies []Body, body int, neighbours []in
 			continue
 		}
 		piece, t, _ := Locate(s, f.Shift)
-		if piece -= f.First; piece >= f.Count {
+		piece -= f.First // a piece before the first wraps round, past the last
+		if piece >= f.Count {
 			return false
 		}
 		g := own[3] * other[3] * Polynomial(table[piece*Terms:], t)

@@ -36,7 +36,7 @@ type Field struct {
 	First, Count uint64  // the pieces that each table holds
 }
 
-// NewField returns that of a space and a cutoff, which may be +Inf. It has no table yet.
+// NewField returns the field for a space and a cutoff, which may be +Inf. It has no table yet.
 func NewField(space geometry.Space, cutoff float64) Field {
 	f := Field{Periodic: space.IsPeriodic(), Reach2: cutoff * cutoff}
 	for a, periodic := range space.Periodic {
@@ -94,7 +94,8 @@ func PairForces(force, q, tables []float64, pairs []Pair, field *Field) int {
 				continue
 			}
 			piece, t, _ := Locate(s, field.Shift)
-			if piece -= field.First; piece >= field.Count {
+			piece -= field.First // a piece before the first wraps round, past the last
+			if piece >= field.Count {
 				return index
 			}
 			g := pair.Coupling * Polynomial(tables[int(pair.Table)+int(piece)*Terms:], t)
@@ -123,7 +124,8 @@ func PairForcesAdjoint(qBar, tablesBar, forceBar, q, tables []float64, pairs []P
 			}
 			var pull [3]float64
 			for axis := range pull {
-				pull[axis] = pair.Coupling * (forceBar[int(pair.I)+axis*Lanes+lane] - forceBar[int(pair.J)+axis*Lanes+lane])
+				offset := axis*Lanes + lane
+				pull[axis] = pair.Coupling * (forceBar[int(pair.I)+offset] - forceBar[int(pair.J)+offset])
 			}
 			gBar := pull[0]*d[0] + pull[1]*d[1] + pull[2]*d[2]
 			piece, t, slope := Locate(s, field.Shift)

@@ -61,9 +61,11 @@ func Decode(content io.Reader, limit int) (*Array, error) {
 	for _, field := range strings.Fields(strings.ReplaceAll(shape[1], ",", " ")) {
 		size, err := strconv.Atoi(field)
 		if err != nil || size > limit || count*size > limit {
-			return nil, fmt.Errorf("its shape (%s) is over the limit of %d elements: keep fewer frames", shape[1], limit)
+			return nil, fmt.Errorf("its shape (%s) is over the limit of %d elements: keep fewer frames",
+				shape[1], limit)
 		}
-		a.Shape, count = append(a.Shape, size), count*size
+		a.Shape = append(a.Shape, size)
+		count *= size
 	}
 	if err := a.readElements(r, count, dtype[1] == ">", dtype[2]); err != nil {
 		return nil, errDamaged
@@ -127,7 +129,8 @@ func (a *Array) readElements(r io.Reader, count int, bigEndian bool, dtype strin
 		case kind == 'f':
 			a.Numbers = append(a.Numbers, math.Float64frombits(unsigned(element)))
 		case kind == 'i':
-			a.Numbers = append(a.Numbers, float64(int64(unsigned(element)<<(64-8*size))>>(64-8*size)))
+			spare := 64 - 8*size // shifting up and down by these bits extends the sign
+			a.Numbers = append(a.Numbers, float64(int64(unsigned(element)<<spare)>>spare))
 		default:
 			a.Numbers = append(a.Numbers, float64(unsigned(element)))
 		}

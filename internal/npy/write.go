@@ -26,7 +26,9 @@ func create(archive *zip.Writer, name, dtype string, shape []int) (io.Writer, er
 	}
 	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", dtype, sizes.String())
 	header += strings.Repeat(" ", 63-(len(magic)+4+len(header))%64) + "\n" // the data start on 64 bytes
-	_, err = w.Write(append(binary.LittleEndian.AppendUint16([]byte(magic+"\x01\x00"), uint16(len(header))), header...))
+	preamble := []byte(magic + "\x01\x00")                                 // version 1.0
+	preamble = binary.LittleEndian.AppendUint16(preamble, uint16(len(header)))
+	_, err = w.Write(append(preamble, header...))
 	return w, err
 }
 

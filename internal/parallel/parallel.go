@@ -79,11 +79,11 @@ func (t *Team) help(worker int) {
 	t.helpers[worker-1].running.Store(false)
 }
 
-// pause polls counter for as long as its being positive equals positive, and
-// yields the processor if that takes more than a few microseconds.
-func pause(counter *atomic.Int64, positive bool) {
+// pause spins while the counter stays positive or, if whilePositive is false, until it becomes
+// positive. After a few microseconds it gives up, and yields the processor.
+func pause(counter *atomic.Int64, whilePositive bool) {
 	for range 10_000 {
-		if counter.Load() > 0 != positive {
+		if positive := counter.Load() > 0; positive != whilePositive {
 			return
 		}
 	}

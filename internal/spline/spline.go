@@ -73,7 +73,7 @@ func (b *Basis) LocateLog(r, log float64) Place {
 	return Place{first, x - float64(first), perR, (r - inside) * perR}
 }
 
-// Values stores those of the B-splines from First on.
+// Values stores the values of the B-splines from First on.
 func (p *Place) Values(dst *[Order]float64) {
 	if p.beyond != 0 {
 		for i := range dst {
@@ -161,7 +161,7 @@ func (c *Curve) Value(r float64) float64 {
 	return value
 }
 
-// chebyshevPoint is one of those in (0, 1) at which a Piece interpolates best.
+// chebyshevPoint returns the ith Chebyshev node in (0, 1), where a Piece interpolates best.
 func chebyshevPoint(i int) float64 { return (1 - math.Cos(math.Pi*(float64(i)+0.5)/Order)) / 2 }
 
 var toPiece = sync.OnceValue(func() *mat.Dense {

@@ -22,8 +22,8 @@ import (
 // maxLineBytes is the longest line that Lines reads.
 const maxLineBytes = 1 << 20
 
-// widen returns r without its byte-order mark, and with UTF-16 or UTF-32 as UTF-8.
-func widen(r io.Reader) io.Reader {
+// asUTF8 returns r without its byte-order mark, and with UTF-16 or UTF-32 as UTF-8.
+func asUTF8(r io.Reader) io.Reader {
 	buffered := bufio.NewReaderSize(r, 1<<16)
 	head, _ := buffered.Peek(4)
 	starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
@@ -63,7 +63,7 @@ type Lines struct {
 func NewLines(r io.Reader) *Lines { return newLines(r, maxLineBytes) }
 
 func newLines(r io.Reader, longest int) *Lines {
-	l := &Lines{scanner: bufio.NewScanner(widen(r))}
+	l := &Lines{scanner: bufio.NewScanner(asUTF8(r))}
 	l.scanner.Buffer(make([]byte, 1<<16), longest)
 	l.scanner.Split(l.split)
 	return l
@@ -79,10 +79,12 @@ func (l *Lines) split(pending []byte, atEOF bool) (advance int, line []byte, err
 		return 0, nil, nil
 	}
 	// Text mode on Windows can double the CR of a CRLF.
-	rest := bytes.TrimLeft(pending[end:min(end+3, len(pending))], "\r")
-	switch l.Ended = true; {
+	limit := min(end+3, len(pending))
+	rest := bytes.TrimLeft(pending[end:limit], "\r")
+	l.Ended = true
+	switch {
 	case len(rest) > 0 && rest[0] == '\n':
-		return min(end+3, len(pending)) - len(rest) + 1, pending[:end], nil
+		return limit - len(rest) + 1, pending[:end], nil
 	case len(pending) < end+3 && !atEOF:
 		return 0, nil, nil
 	}

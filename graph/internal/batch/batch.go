@@ -14,7 +14,7 @@ type Window struct {
 	// Weight multiplies the squared position errors. It is the paper's mean over
 	// trajectories, frames and particles.
 	Weight float64
-	// Start is the index of the window's corrections among all free starts.
+	// Start is the index of the window's first correction, in multiple shooting.
 	Start int
 }
 
@@ -37,12 +37,16 @@ func Split(windows []data.Trajectory) (groups []Group, starts int, err error) {
 		if err := check(w); err != nil {
 			return nil, 0, fmt.Errorf("trajectory %d: %w", i, err)
 		}
-		k, size := key{w.System, w.Interval, len(w.Frames)}, len(w.Frames[0].Q)
-		if _, ok := index[k]; !ok {
-			index[k], groups = len(groups), append(groups, nil)
+		k := key{w.System, w.Interval, len(w.Frames)}
+		group, known := index[k]
+		if !known {
+			group = len(groups)
+			index[k] = group
+			groups = append(groups, nil)
 		}
-		groups[index[k]] = append(groups[index[k]], Window{w, 1 / float64(len(windows)*len(w.Frames)*w.System.Len()), starts})
-		starts += 2 * size
+		weight := 1 / float64(len(windows)*len(w.Frames)*w.System.Len())
+		groups[group] = append(groups[group], Window{Trajectory: w, Weight: weight, Start: starts})
+		starts += 2 * len(w.Frames[0].Q)
 	}
 	return groups, starts, nil
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
-// skin is the margin of a neighbour list, as a share of the cutoff. It is wider than
+// skin is the margin of a neighbour list, as a fraction of the cutoff. It is wider than
 // a simulation's, since every list is kept, and must outlast changes of the weights.
 const skin = 0.2
 
@@ -60,11 +60,7 @@ func (l *neighbourLists) inSlots(pair data.Pair, lane int) kernel.Pair {
 func (l *neighbourLists) at(step int, q []float64, tableSize int) []kernel.Pair {
 	list := l.all
 	if list == nil {
-		if list = l.byStep[step]; !l.valid(list, q) {
-			if list = l.byStep[max(step-1, 0)]; !l.valid(list, q) {
-				list = l.build(q)
-			}
-		}
+		list = l.listFor(step, q)
 		l.byStep[step] = list
 	}
 	if list.tableSize != tableSize {
@@ -76,7 +72,19 @@ func (l *neighbourLists) at(step int, q []float64, tableSize int) []kernel.Pair 
 	return list.pairs
 }
 
-// used returns what at returned for the step.
+// listFor returns a list that is valid at q: the step's own from the last rollout, or else
+// that of the step before, or else a new one.
+func (l *neighbourLists) listFor(step int, q []float64) *neighbourList {
+	if own := l.byStep[step]; l.valid(own, q) {
+		return own
+	}
+	if previous := l.byStep[max(step-1, 0)]; l.valid(previous, q) {
+		return previous
+	}
+	return l.build(q)
+}
+
+// used returns the pairs that the forward pass visited at a step.
 func (l *neighbourLists) used(step int) []kernel.Pair {
 	if l.all != nil {
 		return l.all.pairs
@@ -93,7 +101,9 @@ func (l *neighbourLists) valid(list *neighbourList, q []float64) bool {
 	for slot := 0; slot < len(q); slot += kernel.Slot {
 		now, then := (*[kernel.Slot]float64)(q[slot:]), (*[kernel.Slot]float64)(list.built[slot:])
 		for lane := range kernel.Lanes {
-			x, y, z := now[lane]-then[lane], now[kernel.Lanes+lane]-then[kernel.Lanes+lane], now[2*kernel.Lanes+lane]-then[2*kernel.Lanes+lane]
+			x := now[lane] - then[lane]
+			y := now[kernel.Lanes+lane] - then[kernel.Lanes+lane]
+			z := now[2*kernel.Lanes+lane] - then[2*kernel.Lanes+lane]
 			if x*x+y*y+z*z > limit*limit {
 				return false
 			}
@@ -115,7 +125,9 @@ func (l *neighbourLists) build(q []float64) *neighbourList {
 		for i := range positions {
 			positions[i] = q[t.index(lane, i)]
 		}
-		l.pairing.Each(t.system, positions, reach, func(pair data.Pair, _ float64) { pairs = append(pairs, l.inSlots(pair, lane)) })
+		l.pairing.Each(t.system, positions, reach, func(pair data.Pair, _ float64) {
+			pairs = append(pairs, l.inSlots(pair, lane))
+		})
 	}
 	// By difference of index first, so that neighbouring pairs share no particle.
 	slices.SortFunc(pairs, func(a, b kernel.Pair) int { return cmp.Or(int((a.J-a.I)-(b.J-b.I)), int(a.I-b.I)) })

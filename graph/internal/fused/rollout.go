@@ -48,7 +48,7 @@ type Rollout struct {
 	observed [][2]float64   // for each kind, the least and greatest r² in the data
 	home     chebyshev.Span // the octaves of the data
 	carried  bool           // the span is an earlier evaluation's, and wider than home
-	next     chebyshev.Span
+	next     chebyshev.Span // the span that the next evaluation starts with
 
 	tabulated              chebyshev.Grid // the grid that the fields below are for
 	resamplers             []chebyshev.Resampler
@@ -69,8 +69,11 @@ func NewRollout(groups []batch.Group, pairing data.Pairing, steps int, team *par
 		r.observe(group, pairing)
 		copies := max(1, tilePairs/max(1, system.Len()*(system.Len()-1)/2))
 		for first := 0; first < len(group); first += copies * kernel.Lanes {
-			t := newTile(group, first, min(copies, (len(group)-first+kernel.Lanes-1)/kernel.Lanes), steps, pairing)
-			r.tiles, size, path = append(r.tiles, t), max(size, t.size()), max(path, t.size()*(t.totalSteps()+1))
+			copiesLeft := (len(group) - first + kernel.Lanes - 1) / kernel.Lanes
+			t := newTile(group, first, min(copies, copiesLeft), steps, pairing)
+			r.tiles = append(r.tiles, t)
+			size = max(size, t.size())
+			path = max(path, t.size()*(t.totalSteps()+1))
 		}
 	}
 	r.home = chebyshev.Span{Low: math.MaxInt, High: math.MinInt}
@@ -108,7 +111,9 @@ func (r *Rollout) observe(group batch.Group, pairing data.Pairing) {
 // their derivatives. Either may be empty.
 func (r *Rollout) Begin(corrections, startsBar []float64) {
 	r.corrections, r.startsBar = corrections, startsBar
-	r.Grid, r.carried, r.next = chebyshev.Grid{Span: r.next}, r.next != r.home, r.home
+	r.Grid = chebyshev.Grid{Span: r.next}
+	r.carried = r.next != r.home
+	r.next = r.home
 }
 
 // Run returns the loss, given −V′ at the Grid's points for each kind in turn.
@@ -252,7 +257,9 @@ func (r *Rollout) tabulate(samples []float64) {
 
 func (r *Rollout) roll(worker, index int) {
 	t, s := r.tiles[index], &r.scratch[worker]
-	if t.escaped = !t.forward(s, r.tables, r.Grid.Panels()*chebyshev.PanelSize, r.corrections); !t.escaped {
+	tableSize := r.Grid.Panels() * chebyshev.PanelSize
+	t.escaped = !t.forward(s, r.tables, tableSize, r.corrections)
+	if !t.escaped {
 		t.backward(s, r.tables, r.startsBar)
 	}
 }

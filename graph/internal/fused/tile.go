@@ -138,7 +138,8 @@ func (t *tile) backward(s *scratch, tables, startsBar []float64) {
 		for end := max(step-t.steps, 0); step > end; {
 			step--
 			kernel.KickDriftAdjoint(forceBar, vBar, qBar, t.kickAt(step), t.dt)
-			kernel.PairForcesAdjoint(qBar, t.tablesBar, forceBar, s.path[step*size:], tables, t.lists.used(step), &t.field)
+			q, pairs := s.path[step*size:], t.lists.used(step)
+			kernel.PairForcesAdjoint(qBar, t.tablesBar, forceBar, q, tables, pairs, &t.field)
 		}
 	}
 	for lane := 0; len(startsBar) > 0 && lane < len(t.windows); lane++ {

@@ -33,7 +33,8 @@ func (p *Plan) layOut() {
 		}
 		for _, arg := range in.args {
 			if lastUse[arg] == i && !arg.pinned {
-				lastUse[arg], free[arg.size] = -1, append(free[arg.size], arg.offset)
+				lastUse[arg] = -1 // an argument that occurs twice is freed once
+				free[arg.size] = append(free[arg.size], arg.offset)
 			}
 		}
 		if in.code < opMatMul {

@@ -58,9 +58,11 @@ func react(sums, neighbours reg.Register, force vector3) {
 // What one pass over the neighbours leaves for the next, a vector each. The displacement comes first.
 const factorAt, placeAt, piecesAt, keptVectors = 3, 4, 5, 6
 
-// neighbourForces makes two passes. In one, the processor would wait for each long chain of results.
+// neighbourForces makes two passes, since a single one would stall on its long chain of
+// dependent results.
 func neighbourForces() {
-	TEXT("neighbourForcesAVX2", 0, "func(sums, q *byte, body int, neighbours []int32, tables []float64, field *byte) int")
+	const signature = "func(sums, q *byte, body int, neighbours []int32, tables []float64, field *byte) int"
+	TEXT("neighbourForcesAVX2", 0, signature)
 	Pragma("noescape")
 	p, body, outside := newPairLoop(integer("q"), nil), integer("body"), newLabel("outside")
 	SHLQ(Imm(bodyShift), body)
@@ -93,7 +95,8 @@ func neighbourForces() {
 		VCMPPD(Imm(lessThan), p.reach2, s, near)
 		VANDPD(near, counts, counts)
 		VANDPD(counts, factor, factor)
-		for vector, x := range [...]reg.VecVirtual{d[0], d[1], d[2], factorAt: factor, placeAt: p.locate(s, counts, kept(piecesAt))} {
+		place := p.locate(s, counts, kept(piecesAt))
+		for vector, x := range [...]reg.VecVirtual{d[0], d[1], d[2], factorAt: factor, placeAt: place} {
 			VMOVUPD(x, kept(vector))
 		}
 	})

@@ -183,7 +183,7 @@ func (p *pairLoop) readRows(numbers Mem, outside string) {
 	}
 }
 
-// locatePair is those two, in the table of the present pair.
+// locatePair points p.rows at the pieces that hold s in the present pair's table, and returns t.
 func (p *pairLoop) locatePair(s reg.VecVirtual, outside string) reg.VecVirtual {
 	numbers, table := AllocLocal(vectorBytes), GP64()
 	t := p.locate(s, nil, numbers)
@@ -244,7 +244,9 @@ func (p *pairLoop) polynomial(t reg.VecVirtual) reg.VecVirtual {
 
 func pairForces() {
 	function("pairForcesAVX2", "func(force, q, tables []float64, pairs *byte, count int, field *byte) int")
-	p, force, left, outside := newPairLoop(base("q"), integer("pairs")), base("force"), integer("count"), newLabel("outside")
+	p := newPairLoop(base("q"), integer("pairs"))
+	force, left := base("force"), integer("count")
+	outside := newLabel("outside")
 	whileAtLeast(left, 1, func() {
 		d, s, coupling := p.separation()
 		g := p.polynomial(p.locatePair(s, outside))
@@ -262,7 +264,8 @@ func pairForces() {
 }
 
 func pairForcesAdjoint() {
-	function("pairForcesAdjointAVX2", "func(qBar, tablesBar, forceBar, q, tables []float64, pairs *byte, count int, field *byte)")
+	const signature = "func(qBar, tablesBar, forceBar, q, tables []float64, pairs *byte, count int, field *byte)"
+	function("pairForcesAdjointAVX2", signature)
 	p, left := newPairLoop(base("q"), integer("pairs")), integer("count")
 	whileAtLeast(left, 1, func() {
 		d, s, coupling := p.separation()
