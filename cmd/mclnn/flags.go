@@ -34,7 +34,8 @@ func (i *interval) String() string { return "" }
 
 func (i *interval) Set(text string) error {
 	low, high, _ := strings.Cut(text, ":")
-	if (*positive)(&i[0]).Set(low) != nil || (*positive)(&i[1]).Set(high) != nil || i[0] >= i[1] {
+	first, second := (*positive)(&i[0]), (*positive)(&i[1])
+	if first.Set(low) != nil || second.Set(high) != nil || *first >= *second {
 		return errors.New("give two positive numbers that rise, such as 0.5:2")
 	}
 	return nil
@@ -61,4 +62,11 @@ func unitsFlag(command *cobra.Command, value *data.Units) {
 func complete(command *cobra.Command, flag string, choices ...string) {
 	offer := cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)
 	_ = command.RegisterFlagCompletionFunc(flag, offer) // the flag exists
+}
+
+// require makes the flags mandatory.
+func require(command *cobra.Command, flags ...string) {
+	for _, flag := range flags {
+		_ = command.MarkFlagRequired(flag) // the flag exists
+	}
 }

@@ -21,7 +21,9 @@ func inspectCommand() *cobra.Command {
 	var options data.ReadOptions
 	var asCSV bool
 	command := &cobra.Command{
-		Use: "inspect FILE...", Short: "Say what trajectory files hold, and what is assumed", Args: cobra.MinimumNArgs(1),
+		Use:   "inspect FILE...",
+		Short: "Say what trajectory files hold, and what is assumed",
+		Args:  cobra.MinimumNArgs(1),
 		Example: `  mclnn inspect tracks.csv
   mclnn inspect frames/*.dump --dt 0.1
   mclnn inspect liquid.lammpstrj --dt 0.02 --csv > liquid.csv`,
@@ -33,16 +35,7 @@ func inspectCommand() *cobra.Command {
 			if asCSV {
 				return printCSV(recordings)
 			}
-			fmt.Printf("format      %s\n", recordings[0].Format)
-			for i, r := range recordings[:min(len(recordings), describedTrajectories)] {
-				if len(args) > 1 && (i == 0 || r.Path != recordings[i-1].Path) || r.Path != recordings[0].Path {
-					fmt.Printf("\nfile        %s\n", text.Printable(r.Path))
-				}
-				fmt.Print(text.Printable(describeRecording(r)))
-			}
-			if more := len(recordings) - describedTrajectories; more > 0 {
-				fmt.Printf("\nand %d more trajectories\n", more)
-			}
+			printRecordings(recordings, len(args) > 1)
 			return nil
 		},
 	}
@@ -52,6 +45,22 @@ func inspectCommand() *cobra.Command {
 	return command
 }
 
+// printRecordings describes the first few, under the names of their files if there are several.
+func printRecordings(recordings []*data.Recording, severalFiles bool) {
+	fmt.Printf("format      %s\n", recordings[0].Format)
+	for i, r := range recordings[:min(len(recordings), describedTrajectories)] {
+		startsFile := i == 0 || r.Path != recordings[i-1].Path
+		if (severalFiles && startsFile) || r.Path != recordings[0].Path {
+			fmt.Printf("\nfile        %s\n", text.Printable(r.Path))
+		}
+		fmt.Print(text.Printable(describeRecording(r)))
+	}
+	if more := len(recordings) - describedTrajectories; more > 0 {
+		fmt.Printf("\nand %d more trajectories\n", more)
+	}
+}
+
+// printCSV writes the recordings to standard output, and each distinct remark to standard error.
 func printCSV(recordings []*data.Recording) error {
 	said := map[string]bool{}
 	say := func(label string, messages ...string) {
@@ -81,7 +90,8 @@ func lostInCSV(r *data.Recording) (losses []string) {
 	box := r.System.Box
 	x, y, z := box.Vectors[0][0], box.Vectors[1][1], box.Vectors[2][2]
 	const lost = "CSV cannot hold the periodic box, so that is lost: "
-	switch rectangular := box.Vectors == [3][3]float64{{x}, {1: y}, {2: z}}; {
+	rectangular := box.Vectors == [3][3]float64{{x}, {1: y}, {2: z}}
+	switch {
 	case box.Periodic == [3]bool{}:
 	case rectangular && box.Periodic == [3]bool{true, true, true}:
 		losses = append(losses, fmt.Sprintf(lost+"fit it with --set 'data.box=[%v, %v, %v]'", x, y, z))
@@ -94,7 +104,7 @@ func lostInCSV(r *data.Recording) (losses []string) {
 		losses = append(losses, "CSV cannot hold the forces, so they are lost: for --forces, fit the original file")
 	}
 	if r.Units != "" {
-		losses = append(losses, fmt.Sprintf("CSV cannot hold the units, so they are lost: fit it with --units %s", r.Units))
+		losses = append(losses, "CSV cannot hold the units, so they are lost: fit it with --units "+string(r.Units))
 	}
 	return losses
 }
@@ -114,7 +124,8 @@ func describeRecording(r *data.Recording) string {
 		line("units", "%s", r.Units)
 	}
 	if r.Interval > 0 {
-		line("frames", "%d, %.6g apart, from time %.6g to %.6g", len(frames), r.Interval, frames[0].Time, frames[len(frames)-1].Time)
+		first, last := frames[0].Time, frames[len(frames)-1].Time
+		line("frames", "%d, %.6g apart, from time %.6g to %.6g", len(frames), r.Interval, first, last)
 	} else {
 		line("frames", "%d, with no time step", len(frames))
 	}
@@ -147,7 +158,8 @@ func describeRecording(r *data.Recording) string {
 	for _, segment := range segments {
 		usable += len(segment.Frames) * segment.System.Len()
 	}
-	line("positions", "%d, of which %d lie in unbroken stretches (%d) and %d are left out", r.Positions(), usable, len(segments), r.Positions()-usable)
+	line("positions", "%d, of which %d lie in unbroken stretches (%d) and %d are left out",
+		r.Positions(), usable, len(segments), r.Positions()-usable)
 	for _, note := range r.Notes {
 		line("note", "%s", note)
 	}

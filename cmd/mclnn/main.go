@@ -37,15 +37,17 @@ func main() {
 	os.Exit(execute())
 }
 
+// execute runs the command line, and returns the exit code.
 func execute() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	defer context.AfterFunc(ctx, func() {
+	cancelWatchdog := context.AfterFunc(ctx, func() {
 		stop() // a second Ctrl-C ends the process at once
 		time.Sleep(patience)
 		fmt.Fprintln(os.Stderr, "mclnn: interrupted in the middle of a long step; the last checkpoint stands")
 		os.Exit(exitFailure)
-	})()
+	})
+	defer cancelWatchdog()
 
 	root := newRoot()
 	began := false // if not, the command line was wrong
@@ -61,10 +63,12 @@ func execute() int {
 	case err == nil:
 		return 0
 	case !began:
-		fmt.Fprintf(os.Stderr, "mclnn: %v\nUsage: %s\nRun '%s --help' for examples.\n", err, command.UseLine(), command.CommandPath())
+		fmt.Fprintf(os.Stderr, "mclnn: %v\nUsage: %s\n", err, command.UseLine())
+		fmt.Fprintf(os.Stderr, "Run '%s --help' for examples.\n", command.CommandPath())
 		return exitBadInput
 	}
-	fmt.Fprintln(os.Stderr, "mclnn:", text.Printable(strings.ReplaceAll(err.Error(), context.Canceled.Error(), "interrupted")))
+	message := strings.ReplaceAll(err.Error(), context.Canceled.Error(), "interrupted")
+	fmt.Fprintln(os.Stderr, "mclnn:", text.Printable(message))
 	if experiments.IsBadInput(err) {
 		return exitBadInput
 	}
@@ -87,9 +91,21 @@ Results go to standard output, and progress to standard error. The exit code is
 		Example: `  mclnn reproduce
   mclnn fit tracks.csv --out runs/mine
   mclnn explain runs/mine`,
-		Version: cmp.Or(version, built), SilenceErrors: true, SilenceUsage: true,
+		Version:       cmp.Or(version, built),
+		SilenceErrors: true,
+		SilenceUsage:  true,
 	}
 	cobra.EnableCommandSorting = false
-	root.AddCommand(reproduceCommand(), runCommand(), sweepCommand(), configCommand(), inspectCommand(), fitCommand(), explainCommand(), simulateCommand(), exportCommand())
+	root.AddCommand(
+		reproduceCommand(),
+		runCommand(),
+		sweepCommand(),
+		configCommand(),
+		inspectCommand(),
+		fitCommand(),
+		explainCommand(),
+		simulateCommand(),
+		exportCommand(),
+	)
 	return root
 }

@@ -26,7 +26,7 @@ type display struct {
 	terminal bool
 
 	task    string
-	first   int // what was done when the task came into view
+	first   int // how much was already done when the task was first shown
 	began   time.Time
 	shown   time.Time
 	status  atomic.Pointer[string]
@@ -75,11 +75,13 @@ func count(p experiments.Progress) string {
 	return fmt.Sprintf("%d/%d, loss %.2e", p.Done, p.Total, p.Loss)
 }
 
+// describe gives the count, and an estimate of the time left.
 func (d *display) describe(p experiments.Progress) string {
 	if p.Done <= d.first {
 		return count(p)
 	}
-	left := time.Since(d.began) / time.Duration(p.Done-d.first) * time.Duration(p.Total-p.Done)
+	perUnit := time.Since(d.began) / time.Duration(p.Done-d.first)
+	left := perUnit * time.Duration(p.Total-p.Done)
 	return fmt.Sprintf("%s, %s left", count(p), left.Round(time.Second))
 }
 

@@ -1,0 +1,125 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mclnn-go/mclnn/internal/text"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+func explainCommand() *cobra.Command {
+	var asJSON bool
+	command := &cobra.Command{
+		Use:   "explain MODEL",
+		Short: "Write the learned law as a short formula",
+		Args:  cobra.ExactArgs(1),
+		Example: `  mclnn explain runs/gravity
+  mclnn explain runs/gravity/mclnn.json --json`,
+		RunE: withModel(func(_ *cobra.Command, m *model.Model) error {
+			explanations, err := m.Explain()
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return printExplanationsJSON(m, explanations)
+			}
+			printExplanations(m, explanations)
+			return nil
+		}),
+	}
+	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return command
+}
+
+func printExplanationsJSON(m *model.Model, explanations []model.Explanation) error {
+	all := map[string]any{"mass_coupled": m.Design.Pairing.MassCoupled, "laws": explanations}
+	if masses := m.Masses(); masses != nil {
+		all["masses"] = masses
+	}
+	if fields := m.Fields(); fields != nil {
+		all["external"] = fields
+	}
+	if thermal := m.Training.Thermal; thermal != nil {
+		all["thermal"] = thermal
+	}
+	return text.WriteJSON(os.Stdout, all)
+}
+
+func printExplanations(m *model.Model, explanations []model.Explanation) {
+	var parts []string
+	for _, e := range explanations {
+		parts = append(parts, describeLaw(m, e))
+	}
+	// A heat bath is measured even if no force showed.
+	meaningful := !m.Training.Failed() || m.Training.Thermal != nil
+	if findings := m.Findings(); findings != nil && meaningful {
+		parts = append(parts, strings.Join(findings, "\n")+"\n")
+	}
+	fmt.Print(text.Printable(strings.Join(parts, "\n")))
+}
+
+// describeLaw words the formula of one kind of pair, or why it has none, and lists its rivals.
+func describeLaw(m *model.Model, e model.Explanation) string {
+	var out strings.Builder
+	if e.Pair != "" {
+		fmt.Fprintf(&out, "Pair %s\n", e.Pair)
+	}
+	others, heading := e.RunnersUp, "Runners-up"
+	if e.Good {
+		writeFormula(&out, e, m.Training)
+	} else {
+		fmt.Fprintf(&out, "No formula: %s.\n", e.Doubt)
+		if e.Text == "" || m.Training.Failed() {
+			return out.String()
+		}
+		others = append([]model.Formula{e.Formula}, others...)
+		heading = "Nearest misses"
+	}
+	if m.Design.Pairing.MassCoupled {
+		out.WriteString("  A pair's energy is this times the product of its masses.\n")
+	}
+	if !m.Design.PairsOnly() {
+		out.WriteString("  This is the pair term alone. The run's report shows the model's other terms.\n")
+	}
+	fmt.Fprintf(&out, "%s, with their errors\n", heading)
+	for _, f := range others {
+		fmt.Fprintf(&out, "  %.1e  %s\n", f.Error, f)
+	}
+	return out.String()
+}
+
+// writeFormula writes a good formula with its constants, units and error.
+func writeFormula(out *strings.Builder, e model.Explanation, training model.Training) {
+	fmt.Fprintf(out, "%s\n  form       %s\n", e.Formula, e.Form)
+	writeConstants(out, e.Formula)
+	if u := e.InUnits; u != nil && u.Units.EnergyFactor() != 1 {
+		fmt.Fprintf(out, "  Those energies are in mass × length² / time². In %s units:\n%s\n", u.Units, u)
+		writeConstants(out, u.Formula)
+	} else if u != nil {
+		fmt.Fprintf(out, "  V is in %s and r in %s.\n", u.Energy, u.Length)
+	}
+	if e.StandardErrors != nil {
+		out.WriteString("  ± is a standard error. " +
+			"It leaves out wrong masses, times or lengths, and forces that the model lacks.\n")
+	}
+	if training.MassesAssumed {
+		out.WriteString("  The data had no masses, so this is for masses of 1.\n")
+	}
+	var ranges []string
+	for _, span := range e.Ranges {
+		ranges = append(ranges, fmt.Sprintf("%.3g to %.3g", span[0], span[1]))
+	}
+	fmt.Fprintf(out, "  error      %.1e of the network's force, for r from %s\n", e.Error, strings.Join(ranges, ", "))
+}
+
+func writeConstants(out *strings.Builder, f model.Formula) {
+	for _, name := range slices.Sorted(maps.Keys(f.Constants)) {
+		fmt.Fprintf(out, "  %-10s %s\n", name, f.Constant(name))
+	}
+}

@@ -1,0 +1,49 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mclnn-go/mclnn/model"
+)
+
+func exportCommand() *cobra.Command {
+	var options model.ExportOptions
+	var out string
+	command := &cobra.Command{
+		Use:   "export MODEL",
+		Short: "Write a model for NumPy, PyTorch, ONNX, LAMMPS or Graphviz",
+		Args:  cobra.ExactArgs(1),
+		Long: "Write a model for another program. MODEL is a model file or a run folder.\n" +
+			"For lammps, the input lines that use the table are printed.",
+		Example: `  mclnn export runs/gravity --format npz --out weights.npz
+  mclnn export runs/liquid --format lammps --out pair.table
+  mclnn export runs/salt --format csv --pair Na:Cl --range 2:8 --out law.csv`,
+		RunE: withModel(func(_ *cobra.Command, m *model.Model) error {
+			usage, err := m.Export(out, options)
+			if err != nil {
+				return err
+			}
+			fmt.Print(usage)
+			fmt.Fprintln(os.Stderr, "Wrote", out)
+			return nil
+		}),
+	}
+	formats := []string{"npz", "safetensors", "onnx", "lammps", "csv", "dot"}
+	flags := command.Flags()
+	flags.StringVar(&options.Format, "format", "", "one of "+strings.Join(formats, ", "))
+	flags.StringVarP(&out, "out", "o", "", "the `file` to write")
+	flags.Var((*interval)(&options.Range), "range",
+		"the distances of a csv or lammps table (default: from the training range)")
+	flags.IntVar(&options.Points, "points", 0,
+		"the rows of a table (default: 500 for csv, and 4000 or as many as it needs for lammps)")
+	flags.StringVar(&options.Pair, "pair", "", "the two types, as `A:B`, if the model has several")
+	flags.StringVar(&options.Term, "term", "", `"pair" for the pair potential alone, of a model that has more`)
+	flags.BoolVar(&options.Band, "band", false, "add the force's 95% band to a csv table, as F_low and F_high")
+	complete(command, "format", formats...)
+	require(command, "format", "out")
+	return command
+}

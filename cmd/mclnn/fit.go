@@ -1,0 +1,61 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments"
+)
+
+// fitKeys are the config keys that the flags of fit stand for.
+var fitKeys = map[string]string{
+	"dt":           "data.interval",
+	"units":        "data.units",
+	"cutoff":       "mclnn.cutoff",
+	"coupling":     "mclnn.coupling",
+	"external":     "mclnn.external",
+	"learn-masses": "mclnn.learn_masses",
+	"own-types":    "data.own_types",
+	"forces":       "data.forces",
+	"motion":       "data.motion",
+	"init":         "mclnn.init",
+}
+
+func fitCommand() *cobra.Command {
+	var options experiments.Options
+	command := &cobra.Command{
+		Use:   "fit FILE...",
+		Short: "Learn the law behind your own trajectories",
+		Args:  cobra.MinimumNArgs(1),
+		Long: "Learn the law behind trajectories in tables, XYZ files, LAMMPS dumps, NumPy arrays\n" +
+			"or JPL Horizons files. Positions are enough, in any units.\n'mclnn inspect' shows how a file is read.",
+		Example: `  mclnn fit tracks.csv
+  mclnn fit planets.csv --coupling mass --learn-masses
+  mclnn fit ions.csv --external harmonic
+  mclnn fit liquid.lammpstrj --dt 0.02 --cutoff 2.5
+  mclnn fit colloids.csv --dt 0.04 --motion brownian
+  mclnn fit argon.xyz --forces`,
+	}
+	flags := command.Flags()
+	flags.Var(new(positive), "dt", "the time between frames, if the files lack it")
+	flags.Var(new(positive), "cutoff", "the distance from which particles do not interact")
+	flags.String("coupling", "none", `"mass" for V = mi mj f(r), as in gravity`)
+	complete(command, "coupling", "mass", "none")
+	flags.String("external", "none", "also learn a `field` from outside: uniform, harmonic or network")
+	complete(command, "external", "uniform", "harmonic", "network", "none")
+	flags.Bool("learn-masses", false, "also learn the mass of each type, or of each particle")
+	flags.Bool("own-types", false, "make each particle a type of its own, with its own field")
+	flags.Bool("forces", false, "fit to the forces in the files, whose frames then need no times")
+	flags.String("motion", "newtonian", "the `kind` of motion: newtonian, thermostat, langevin or brownian")
+	complete(command, "motion", "newtonian", "thermostat", "langevin", "brownian")
+	flags.String("init", "", "go on from a trained `model`: its file, or its run folder")
+	unitsFlag(command, new(data.Units))
+	return experiment(command, &options, func(cmd *cobra.Command, files []string) (*experiments.Result, error) {
+		for flag, key := range fitKeys {
+			if flags.Changed(flag) {
+				options.Set = append(options.Set, key+"="+flags.Lookup(flag).Value.String())
+			}
+		}
+		return experiments.Fit(cmd.Context(), files, options)
+	})
+}
