@@ -29,7 +29,8 @@ func (b Band) check() error {
 		return len(mode) < spline.Order || len(mode) != len(b.Modes[0]) || !geometry.Finite(mode...)
 	}
 	if !(0 < b.Low && b.Low < b.High) || len(b.Modes) == 0 || slices.ContainsFunc(b.Modes, malformed) {
-		return fault.Input("training.bands: each needs 0 < low < high, and modes of one length from %d on", spline.Order)
+		return fault.Input("training.bands: "+
+			"each needs 0 < low < high, and modes of one length from %d on", spline.Order)
 	}
 	return nil
 }
@@ -41,12 +42,13 @@ func (m *Model) errorModes(kind int, r []float64) (modes [][]float64, err error)
 		return nil, nil
 	}
 	b := m.Training.Bands[kind]
-	// Beyond the data nothing vouches for the network, so all its change there is in doubt.
+	// The first mode is the error of extrapolation: all that the force changes beyond the band's ends.
 	_, guessed, err := m.PairLaw(kind, r)
 	if err != nil {
 		return nil, err
 	}
-	_, nearest, err := m.PairLaw(kind, each(r, func(r float64) float64 { return min(max(r, b.Low), b.High) }))
+	clamped := each(r, func(r float64) float64 { return min(max(r, b.Low), b.High) })
+	_, nearest, err := m.PairLaw(kind, clamped)
 	if err != nil {
 		return nil, err
 	}
@@ -79,10 +81,11 @@ func standardErrors(modes [][]float64) []float64 {
 func bandAround(values []float64, modes [][]float64) (low, high []float64) {
 	errors := standardErrors(modes)
 	low = floats.AddScaledTo(make([]float64, len(values)), values, -sigmasInBand, errors)
-	return low, floats.AddScaledTo(errors, values, sigmasInBand, errors)
+	high = floats.AddScaledTo(errors, values, sigmasInBand, errors)
+	return low, high
 }
 
-// energyModes integrates those of a force, from the place at which V is fixed.
+// energyModes integrates a force's error modes by the trapezoidal rule. V has no error at r[fixed].
 func energyModes(forceModes [][]float64, r []float64, fixed int) (modes [][]float64) {
 	for _, force := range forceModes {
 		energy := make([]float64, len(r))

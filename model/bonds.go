@@ -80,7 +80,7 @@ func (m *Model) scalePairEnergy(networks []*network, factor float64) {
 	}
 	m.Weights = slices.Clone(m.Weights)
 	for _, n := range networks {
-		last := n.layers()[len(n.sizes)-2]
+		last := n.lastLayer()
 		for i := last.matrix; i <= last.bias; i++ {
 			m.Weights[i] *= factor
 		}

@@ -12,10 +12,10 @@ import (
 const (
 	runnersUp     = 3
 	fewestSamples = 8
-	// A formula is good if it is about as close to the network as that is to the
-	// data, which is taken to be between these relative errors.
+	// A good formula is about as close to the network as the network is to the data.
+	// That tolerance, a relative error, is kept within these bounds.
 	tightestFit, loosestFit = 3e-4, 3e-2
-	// Error bars that are wider allow more, up to noisiestFit.
+	// Wide error bars raise the tolerance further, up to noisiestFit.
 	noisiestFit = 0.1
 	// Sums of terms can mimic any smooth curve, so one must beat its rivals by this factor.
 	clearLead = 3
@@ -97,9 +97,10 @@ func (m *Model) explain(kind int) (e Explanation, err error) {
 	if err != nil || len(s.R) < fewestSamples {
 		return e, err
 	}
-	// Noise raises what is unexplained far more than the force's error, hence the cap.
-	s.Accuracy = min(2*m.Training.Unexplained, 3e-3)
-	s.Accuracy = max(s.Accuracy, min(sigmasInBand*s.ShapeError(), noisiestFit))
+	// Noise in the data raises Unexplained far more than it raises the force's error, hence the cap.
+	fromMisfit := min(2*m.Training.Unexplained, 3e-3)
+	fromErrorBars := min(sigmasInBand*s.ShapeError(), noisiestFit)
+	s.Accuracy = max(fromMisfit, fromErrorBars)
 	if fits := formula.Rank(s); len(fits) > 0 {
 		e.choose(fits, s, m.Training)
 	}
@@ -121,6 +122,7 @@ func (m *Model) samples(kind int) (s formula.Samples, err error) {
 	return s, err
 }
 
+// choose takes the best of the ranked fits, and as runners-up the next that do not extend a listed one.
 func (e *Explanation) choose(fits []formula.Fit, s formula.Samples, training Training) {
 	e.best = fits[0].WithErrors(s)
 	e.Formula = newFormula(e.best)
@@ -131,40 +133,58 @@ func (e *Explanation) choose(fits []formula.Fit, s formula.Samples, training Tra
 	listed := fits[:1:1]
 	for _, fit := range fits[1:] {
 		if len(e.RunnersUp) < runnersUp && !slices.ContainsFunc(listed, fit.Extends) {
-			listed, e.RunnersUp = append(listed, fit), append(e.RunnersUp, newFormula(fit.WithErrors(s)))
+			listed = append(listed, fit)
+			e.RunnersUp = append(e.RunnersUp, newFormula(fit.WithErrors(s)))
 		}
 	}
+	e.Doubt = e.findDoubt(training, s.Accuracy)
+	e.Good = e.Doubt == ""
+}
+
+// findDoubt says why the best formula cannot stand for the network, or nothing if it can.
+// accuracy is the relative error of the network's force.
+func (e *Explanation) findDoubt(training Training, accuracy float64) string {
 	tolerance := loosestFit
 	if training.Unexplained > 0 {
-		tolerance = max(min(max(20*training.Unexplained, tightestFit), loosestFit), s.Accuracy)
+		tolerance = min(max(20*training.Unexplained, tightestFit), loosestFit)
+		tolerance = max(tolerance, accuracy)
 	}
+	comesClose := func(f Formula) bool { return f.Error < clearLead*e.Error }
 	ties := func(f Formula) bool {
 		asSimple := len(f.Terms) <= len(e.Terms) && len(f.Constants) <= len(e.Constants)
-		return asSimple && f.Error < max(1.2*e.Error, s.Accuracy)
+		return asSimple && f.Error < max(1.2*e.Error, accuracy)
 	}
 	switch {
 	case training.Failed():
-		e.Doubt = "no pair law explains the motion that this model was trained on, so its force means nothing"
+		return "no pair law explains the motion that this model was trained on, so its force means nothing"
 	case training.Partial():
-		e.Doubt = "the model explains only part of the motion that it was trained on, so its force may be far from the true one"
+		return "the model explains only part of the motion that it was trained on, " +
+			"so its force may be far from the true one"
 	case e.Error > tolerance:
-		e.Doubt = fmt.Sprintf("nothing in the library fits well: the best formula is off by %.2g, where %.2g would be good", e.Error, tolerance)
-	case len(e.Terms) > 1 && slices.ContainsFunc(e.RunnersUp, func(f Formula) bool { return f.Error < clearLead*e.Error }):
-		e.Doubt = "nothing in the library fits well: no single term does, and unrelated sums of terms come about equally close"
+		return fmt.Sprintf("nothing in the library fits well: "+
+			"the best formula is off by %.2g, where %.2g would be good", e.Error, tolerance)
+	case len(e.Terms) > 1 && slices.ContainsFunc(e.RunnersUp, comesClose):
+		return "nothing in the library fits well: " +
+			"no single term does, and unrelated sums of terms come about equally close"
 	case slices.ContainsFunc(e.RunnersUp, ties):
-		e.Doubt = "the data cannot tell equally simple formulas apart: they need a wider range of distances, or less noise"
-	default:
-		e.Good, e.Doubt = true, ""
+		return "the data cannot tell equally simple formulas apart: " +
+			"they need a wider range of distances, or less noise"
 	}
+	return ""
 }
 
 func newFormula(fit formula.Fit) Formula {
 	f := Formula{
-		Text: fit.Numbers(), Form: fit.Symbols, Constants: map[string]float64{},
-		Terms: fit.Terms, ForceShifted: fit.Shifted, Error: fit.Error,
+		Text:         fit.Numbers(),
+		Form:         fit.Symbols,
+		Constants:    map[string]float64{},
+		Terms:        fit.Terms,
+		ForceShifted: fit.Shifted,
+		Error:        fit.Error,
 	}
 	for _, c := range fit.Constants {
-		if f.Constants[c.Name] = c.Value; c.Error == 0 {
+		f.Constants[c.Name] = c.Value
+		if c.Error == 0 {
 			continue
 		}
 		if f.StandardErrors == nil {
@@ -175,7 +195,7 @@ func newFormula(fit formula.Fit) Formula {
 	return f
 }
 
-// Constant writes one to the digits that it deserves, with any standard error.
+// Constant writes the named constant to its significant digits, with any standard error.
 func (f Formula) Constant(name string) string {
 	return Measurement{new(f.Constants[name]), f.StandardErrors[name]}.String()
 }

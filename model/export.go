@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"encoding/json"
 	"io"
 	"maps"
@@ -10,18 +11,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
-	"github.com/mclnn-go/mclnn/internal/text"
-	"github.com/mclnn-go/mclnn/model/internal/onnx"
 )
 
 const (
-	exportVersion    = 2
-	defaultCSVPoints = 500
-	maxPoints        = 10_000_000
+	exportVersion = 2
+	maxPoints     = 10_000_000
 )
 
 // ExportOptions say what to export.
@@ -60,27 +57,12 @@ var exporters = map[string]exporter{
 // use the table.
 func (m *Model) Export(path string, options ExportOptions) (usage string, err error) {
 	e, known := exporters[strings.ToLower(options.Format)]
-	switch low, high := options.Range[0], options.Range[1]; {
-	case !known:
-		return "", fault.Input("the format %q is unknown: %s", options.Format, fault.Choose(options.Format, slices.Sorted(maps.Keys(exporters))))
-	case e.pairOnly && m.Design.Kind != MCLNN:
-		return "", m.noPairPotential("export as " + options.Format)
-	case options.Term != "" && (options.Term != "pair" || !e.pairOnly):
-		return "", fault.Input("the only term that can be exported alone is pair, as csv, lammps or onnx")
-	case e.pairOnly && len(m.Design.extras()) > 0 && options.Term == "":
-		return "", fault.Input("%s holds only a potential between all pairs, but this model also has %s: "+
-			"export npz or safetensors, or add --term pair for that potential alone", options.Format, strings.Join(m.Design.extras(), " and "))
-	case !e.tabular && (options.Range != [2]float64{} || options.Points != 0), !e.pairOnly && options.Pair != "":
-		return "", fault.Input("a range and points apply only to csv and lammps, and a pair also to onnx: leave them out for %s", options.Format)
-	case options.Band && !strings.EqualFold(options.Format, "csv"):
-		return "", fault.Input("a band applies only to csv: leave it out for %s", options.Format)
-	case options.Band && m.Training.Bands == nil:
-		return "", fault.Input("this model records no error bars: only a fit that finds a law in files gives them, " +
-			"so run mclnn fit again, or leave out --band")
-	case options.Range != [2]float64{} && !(0 < low && low < high && geometry.Finite(high)):
-		return "", fault.Input("the range %g:%g must rise from above 0, as in 0.5:2", low, high)
-	case options.Points != 0 && (options.Points < 2 || options.Points > maxPoints):
-		return "", fault.Input("the points must be from 2 to %d, not %d", maxPoints, options.Points)
+	if !known {
+		formats := slices.Sorted(maps.Keys(exporters))
+		return "", fault.Input("the format %q is unknown: %s", options.Format, fault.Choose(options.Format, formats))
+	}
+	if err := cmp.Or(e.checkTerms(m, options), e.checkOptions(m, options)); err != nil {
+		return "", err
 	}
 	if err := m.check(); err != nil {
 		return "", err
@@ -92,8 +74,46 @@ func (m *Model) Export(path string, options ExportOptions) (usage string, err er
 	return usage, err
 }
 
+// checkTerms refuses a format that would drop a term of the model, unless the options ask for that.
+func (e exporter) checkTerms(m *Model, o ExportOptions) error {
+	extras := m.Design.extras()
+	switch {
+	case e.pairOnly && m.Design.Kind != MCLNN:
+		return m.noPairPotential("export as " + o.Format)
+	case o.Term != "" && (o.Term != "pair" || !e.pairOnly):
+		return fault.Input("the only term that can be exported alone is pair, as csv, lammps or onnx")
+	case e.pairOnly && len(extras) > 0 && o.Term == "":
+		return fault.Input("%s holds only a potential between all pairs, but this model also has %s: "+
+			"export npz or safetensors, or add --term pair for that potential alone",
+			o.Format, strings.Join(extras, " and "))
+	}
+	return nil
+}
+
+// checkOptions refuses options that are out of range, or do not apply to the format.
+func (e exporter) checkOptions(m *Model, o ExportOptions) error {
+	low, high := o.Range[0], o.Range[1]
+	hasRange := o.Range != [2]float64{}
+	switch {
+	case !e.tabular && (hasRange || o.Points != 0), !e.pairOnly && o.Pair != "":
+		return fault.Input("a range and points apply only to csv and lammps, and a pair also to onnx: "+
+			"leave them out for %s", o.Format)
+	case o.Band && !strings.EqualFold(o.Format, "csv"):
+		return fault.Input("a band applies only to csv: leave it out for %s", o.Format)
+	case o.Band && m.Training.Bands == nil:
+		return fault.Input("this model records no error bars: only a fit that finds a law in files gives them, " +
+			"so run mclnn fit again, or leave out --band")
+	case hasRange && !(0 < low && low < high && geometry.Finite(high)):
+		return fault.Input("the range %g:%g must rise from above 0, as in 0.5:2", low, high)
+	case o.Points != 0 && (o.Points < 2 || o.Points > maxPoints):
+		return fault.Input("the points must be from 2 to %d, not %d", maxPoints, o.Points)
+	}
+	return nil
+}
+
 func (m *Model) noPairPotential(task string) error {
-	return fault.Input("cannot %s: this %s model is one network of all coordinates, with no potential between pairs: use the run's mclnn.json", task, m.Design.Kind)
+	return fault.Input("cannot %s: this %s model is one network of all coordinates, with no potential between pairs: "+
+		"use the run's mclnn.json", task, m.Design.Kind)
 }
 
 // kindOf returns the kind of pair that "A:B" names.
@@ -104,7 +124,6 @@ func (d Design) kindOf(pair string) (int, error) {
 	if d.Pairing.Types == nil {
 		return 0, fault.Input("the model has one potential for all pairs: leave the pair out")
 	}
-	var names []string
 	for a, first := range d.Pairing.Types {
 		for b, second := range d.Pairing.Types {
 			if pair == first+":"+second {
@@ -112,10 +131,12 @@ func (d Design) kindOf(pair string) (int, error) {
 			}
 		}
 	}
+	var names []string
 	for kind := range d.Pairing.Kinds() {
 		names = append(names, d.PairName(kind))
 	}
-	return 0, fault.Input("the model has a potential for each pair of types: give --pair with one of %s", strings.Join(names, ", "))
+	return 0, fault.Input("the model has a potential for each pair of types: give --pair with one of %s",
+		strings.Join(names, ", "))
 }
 
 // untrained reports whether the training data held no pair of a kind. Its network
@@ -136,71 +157,24 @@ func (m *Model) trainedKind(pair string) (int, error) {
 // A table is a pair law at evenly spaced distances.
 type table struct{ r, energy, force []float64 }
 
+func noTrainingRange() error {
+	return fault.Input("the model has no training range for this pair: give --range")
+}
+
 func (m *Model) tabulate(kind int, low, high float64, points int) (t table, err error) {
 	if low <= 0 || low >= high {
-		return t, fault.Input("the model has no training range for this pair: give --range")
+		return t, noTrainingRange()
 	}
 	t.r = floats.Span(make([]float64, points), low, high)
 	t.r[points-1] = high
-	if t.energy, t.force, err = m.PairLaw(kind, t.r); err == nil && !geometry.Finite(slices.Concat(t.energy, t.force)...) {
-		err = fault.Input("the law is not finite over %g:%g: give a --range nearer to the training data", low, high)
-	}
-	return t, err
-}
-
-func (m *Model) writeCSV(w io.Writer, _ string, options ExportOptions) (string, error) {
-	kind, err := m.trainedKind(options.Pair)
+	t.energy, t.force, err = m.PairLaw(kind, t.r)
 	if err != nil {
-		return "", err
+		return t, err
 	}
-	low, high := options.Range[0], options.Range[1]
-	if low == 0 {
-		low, high = m.Training.coverageOf(kind).Extent()
+	if !geometry.Finite(t.energy...) || !geometry.Finite(t.force...) {
+		return t, fault.Input("the law is not finite over %g:%g: give a --range nearer to the training data", low, high)
 	}
-	if options.Points == 0 {
-		options.Points = defaultCSVPoints
-	}
-	t, err := m.tabulate(kind, low, high, options.Points)
-	if err != nil {
-		return "", err
-	}
-	row, columns := []string{"r", "V", "F"}, [][]float64{t.r, t.energy, t.force}
-	if options.Band {
-		modes, err := m.errorModes(kind, t.r)
-		if err != nil {
-			return "", err
-		}
-		low, high := bandAround(t.force, modes)
-		row, columns = append(row, "F_low", "F_high"), append(columns, low, high)
-	}
-	err = text.WriteCSV(w, row)
-	for i := 0; err == nil && i < len(t.r); i++ {
-		for k, column := range columns {
-			row[k] = text.Float(column[i])
-		}
-		err = text.WriteCSV(w, row)
-	}
-	return "", err
-}
-
-func (m *Model) writeONNX(w io.Writer, _ string, options ExportOptions) (string, error) {
-	kind, err := m.trainedKind(options.Pair)
-	if err != nil {
-		return "", err
-	}
-	pairs, _ := find[*pairTerm](m.Design)
-	operations, results, err := graph.List(m.Weights, func(r graph.Expr, w *graph.Weights) []graph.Expr {
-		energy, force := pairs.law(kind, r, w)
-		return []graph.Expr{energy, force}
-	})
-	if err != nil {
-		return "", err
-	}
-	metadata, err := m.metadata()
-	if err == nil {
-		_, err = w.Write(onnx.Encode(operations, "r", results, []string{"energy", "force"}, [][2]string{{"mclnn", metadata}, {"pair", m.Design.PairName(kind)}}))
-	}
-	return "", err
+	return t, nil
 }
 
 // exportMetadata is what an export needs beside its tensors.
@@ -221,10 +195,14 @@ type exportMetadata struct {
 
 func (m *Model) metadata() (string, error) {
 	metadata := exportMetadata{
-		fileHeader: fileHeader{"mclnn-export", exportVersion},
-		Design:     m.Design, Species: m.Training.Species, Units: m.Training.Units,
-		Thermal: m.Training.Thermal, ForceUnit: m.Training.ForceUnit,
-		LearnedMasses: m.Masses(), Fields: m.Fields(),
+		fileHeader:    fileHeader{"mclnn-export", exportVersion},
+		Design:        m.Design,
+		Species:       m.Training.Species,
+		Units:         m.Training.Units,
+		Thermal:       m.Training.Thermal,
+		ForceUnit:     m.Training.ForceUnit,
+		LearnedMasses: m.Masses(),
+		Fields:        m.Fields(),
 	}
 	for _, c := range m.Training.Distances {
 		metadata.Ranges = append(metadata.Ranges, c.Ranges)

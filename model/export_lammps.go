@@ -54,10 +54,10 @@ func (m *Model) writeLAMMPS(w io.Writer, path string, options ExportOptions) (st
 	}
 	for i, s := range sections {
 		t, err := m.tabulate(s.kind, s.span[0], s.span[1], fineness.rows)
-		if err == nil {
-			err = writeSection(w, i+1, s.atoms, s.coupling*units.EnergyFactor(), t)
-		}
 		if err != nil {
+			return "", err
+		}
+		if err := writeSection(w, i+1, s.atoms, s.coupling*units.EnergyFactor(), t); err != nil {
 			return "", err
 		}
 	}
@@ -72,7 +72,8 @@ func (m *Model) lammpsInput(file string, types []atomType, sections []section, i
 	case t.Units != "":
 		line("# The table is for units %s.", t.Units)
 	case t.Motion() == Brownian:
-		line("# Energies are in kT: use units lj, a temperature of 1 and gamma_t %s.", text.Float(1/t.Thermal.Diffusion))
+		friction := 1 / t.Thermal.Diffusion
+		line("# Energies are in kT: use units lj, a temperature of 1 and gamma_t %s.", text.Float(friction))
 	case t.FromForces:
 		line("# Energies are in the unit of the data's forces, times that of their lengths.")
 	default:
@@ -90,7 +91,8 @@ func (m *Model) lammpsInput(file string, types []atomType, sections []section, i
 		}
 	}
 	if slices.ContainsFunc(sections, func(s section) bool { return s.span[1] < m.Design.Pairing.Reach() }) {
-		line("# The force goes on past the last number of a pair_coeff, but LAMMPS drops pairs there: --range moves that.")
+		line("# The force goes on past the last number of a pair_coeff, but LAMMPS drops pairs there: " +
+			"--range moves that.")
 	}
 	line("pair_style table spline %d", internalPoints)
 	for i, s := range sections {
@@ -131,15 +133,19 @@ func (m *Model) atomTypes() (types []atomType) {
 	numbered := true
 	for i, s := range species {
 		number, err := strconv.Atoi(s.Type)
-		numbered = numbered && err == nil && number > 0 && (i == 0 || number > types[i-1].number)
+		rising := i == 0 || number > types[i-1].number
+		numbered = numbered && err == nil && number > 0 && rising
 		types = append(types, atomType{s, number})
 	}
-	for i := 0; !numbered && i < len(types); i++ {
-		types[i].number = i + 1
+	if !numbered {
+		for i := range types {
+			types[i].number = i + 1
+		}
 	}
 	return types
 }
 
+// sections lists a table for each two atom types, or only for those of the given pair.
 func (m *Model) sections(types []atomType, pair string) (sections []section, err error) {
 	p, only := m.Design.Pairing, -1
 	if pair != "" {
@@ -156,18 +162,7 @@ func (m *Model) sections(types []atomType, pair string) (sections []section, err
 	}
 	for i, a := range types {
 		for _, b := range types[i:] {
-			kind := p.Kind(max(0, slices.Index(p.Types, a.Type)), max(0, slices.Index(p.Types, b.Type)))
-			s := section{atoms: fmt.Sprint(a.number, b.number), kind: kind, coupling: 1}
-			s.trained = m.Training.coverageOf(kind).Ranges
-			if p.MassCoupled {
-				s.coupling = a.Mass * b.Mass
-			}
-			if extent, recorded := m.Training.extentOf(a.Species, b.Species); recorded {
-				s.trained = extent
-			}
-			if m.untrained(s.kind) {
-				s.coupling = 0 // LAMMPS wants a table for every pair
-			}
+			s := m.sectionOf(a, b)
 			if only < 0 || s.kind == only {
 				sections = append(sections, s)
 			}
@@ -176,11 +171,35 @@ func (m *Model) sections(types []atomType, pair string) (sections []section, err
 	return sections, nil
 }
 
+// sectionOf returns the table between two atom types, as yet without a span.
+func (m *Model) sectionOf(a, b atomType) section {
+	p := m.Design.Pairing
+	index := func(t atomType) int { return max(0, slices.Index(p.Types, t.Type)) }
+	kind := p.Kind(index(a), index(b))
+	s := section{
+		atoms:    fmt.Sprint(a.number, b.number),
+		kind:     kind,
+		coupling: 1,
+		trained:  m.Training.coverageOf(kind).Ranges,
+	}
+	if p.MassCoupled {
+		s.coupling = a.Mass * b.Mass
+	}
+	if extent, recorded := m.Training.extentOf(a.Species, b.Species); recorded {
+		s.trained = extent
+	}
+	if m.untrained(kind) {
+		s.coupling = 0 // LAMMPS wants a table for every pair
+	}
+	return s
+}
+
 // lammpsWord quotes a path, so that LAMMPS takes no part of it for a variable or comment.
 func lammpsWord(path string) (string, error) {
 	switch {
 	case strings.ContainsAny(path, "\r\n") || (strings.Contains(path, `"`) && strings.Contains(path, "'")):
-		return "", fault.Input("LAMMPS cannot name the file %q: choose a name without line breaks or mixed quotes", path)
+		return "", fault.Input("LAMMPS cannot name the file %q: "+
+			"choose a name without line breaks or mixed quotes", path)
 	case strings.Contains(path, `"`):
 		return "'" + path + "'", nil
 	case strings.ContainsAny(path, " \t'#$&"):

@@ -41,7 +41,7 @@ func (m *Model) planTable(sections []section, options ExportOptions) (resolution
 	}
 	all := hull(sections...)
 	if all[0] == 0 {
-		return resolution{}, fault.Input("the model has no training range for this pair: give --range")
+		return resolution{}, noTrainingRange()
 	}
 	outermost := slices.MaxFunc(sections, func(a, b section) int { return cmp.Compare(hull(a)[1], hull(b)[1]) })
 	var err error
@@ -52,7 +52,8 @@ func (m *Model) planTable(sections []section, options ExportOptions) (resolution
 				if ownRanges { // a pair that the data lack still needs a table
 					extent = cmp.Or(hull(s), hull(outermost))
 				}
-				sections[i].span = [2]float64{margin[0] * extent[0], cmp.Or(m.Design.Pairing.Cutoff, margin[1]*extent[1])}
+				low, high := margin[0]*extent[0], margin[1]*extent[1]
+				sections[i].span = [2]float64{low, cmp.Or(m.Design.Pairing.Cutoff, high)}
 			}
 			var found resolution
 			if found, err = m.resolve(sections, options.Points); err == nil {
@@ -67,13 +68,13 @@ func (m *Model) planTable(sections []section, options ExportOptions) (resolution
 func hull(sections ...section) (extent [2]float64) {
 	for _, s := range sections {
 		for _, span := range s.trained {
-			extent = [2]float64{min(cmp.Or(extent[0], span[0]), span[0]), max(extent[1], span[1])}
+			extent = widen(extent, span[0], span[1])
 		}
 	}
 	return extent
 }
 
-// resolve finds how fine the tables must be. A given number of rows must do.
+// resolve finds how fine the tables must be. It fails if givenRows is set and too few.
 func (m *Model) resolve(sections []section, givenRows int) (resolution, error) {
 	needed := resolution{cmp.Or(givenRows, defaultRows), minInternalPoints}
 	var checks []*tableCheck
@@ -102,7 +103,9 @@ func (m *Model) resolve(sections []section, givenRows int) (resolution, error) {
 			if err != nil {
 				return needed, err
 			}
-			refined, needed = refined || enough != needed, enough
+			if enough != needed {
+				needed, refined = enough, true
+			}
 		}
 	}
 	if givenRows != 0 && needed.rows != givenRows {
@@ -133,9 +136,10 @@ func (m *Model) newTableCheck(s section) (*tableCheck, error) {
 		c.r = floats.LogSpan(make([]float64, checkedPoints), s.span[0], s.span[1])
 	}
 	c.size = make([]float64, len(c.r))
-	for _, factor := range []float64{0.98, 1.02, 1} {
+	for _, factor := range []float64{0.98, 1.02, 1} { // 1 comes last, so that c.force is left at c.r
+		nearby := floats.ScaleTo(make([]float64, len(c.r)), factor, c.r)
 		var err error
-		if _, c.force, err = m.PairLaw(s.kind, floats.ScaleTo(make([]float64, len(c.r)), factor, c.r)); err != nil {
+		if _, c.force, err = m.PairLaw(s.kind, nearby); err != nil {
 			return nil, err
 		}
 		for i, force := range c.force {

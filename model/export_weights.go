@@ -28,12 +28,14 @@ func (m *Model) tensors() (all []namedTensor) {
 	for _, n := range layout.networks {
 		for i, l := range n.layers() {
 			matrix := slices.Clone(m.Weights[l.matrix:l.bias])
-			for j := 0; n.positive && j < len(matrix); j++ {
-				matrix[j] = math.Exp(matrix[j])
+			if n.positive {
+				matrix = each(matrix, math.Exp)
 			}
+			bias := m.Weights[l.bias : l.bias+l.out]
+			module := fmt.Sprintf("%s.%d", n.name, 2*i)
 			all = append(all,
-				namedTensor{fmt.Sprintf("%s.%d.weight", n.name, 2*i), []int{l.out, l.in}, matrix, l.matrix},
-				namedTensor{fmt.Sprintf("%s.%d.bias", n.name, 2*i), []int{l.out}, m.Weights[l.bias : l.bias+l.out], l.bias})
+				namedTensor{module + ".weight", []int{l.out, l.in}, matrix, l.matrix},
+				namedTensor{module + ".bias", []int{l.out}, bias, l.bias})
 		}
 	}
 	for _, v := range layout.vectors {

@@ -93,20 +93,32 @@ func Load(path string) (*Model, error) {
 	return m, nil
 }
 
-func decode(content []byte) (*Model, error) {
+// checkHeader refuses what is no model file, or is one of a version that this program cannot read.
+func checkHeader(content []byte) error {
 	var header fileHeader
-	switch err := json.Unmarshal(content, &header); {
+	err := json.Unmarshal(content, &header)
+	switch {
 	case err != nil && bytes.Contains(content, []byte(fileFormat)):
 		if syntax := new(json.SyntaxError); errors.As(err, &syntax) {
-			err = fmt.Errorf("line %d: %w", 1+bytes.Count(content[:syntax.Offset], []byte("\n")), err)
+			line := 1 + bytes.Count(content[:syntax.Offset], []byte("\n"))
+			err = fmt.Errorf("line %d: %w", line, err)
 		}
-		return nil, fmt.Errorf("the model file is cut short, damaged or holds a NaN (%w): copy it again, or train again", err)
+		return fmt.Errorf("the model file is cut short, damaged or holds a NaN (%w): "+
+			"copy it again, or train again", err)
 	case err != nil || header.Format != fileFormat:
-		return nil, errors.New("this is not an mclnn model file: give the mclnn.json of a run, or its folder")
+		return errors.New("this is not an mclnn model file: give the mclnn.json of a run, or its folder")
 	case header.Version > fileVersion:
-		return nil, fmt.Errorf("the model file has format version %d, newer than this program's %d: update mclnn", header.Version, fileVersion)
+		return fmt.Errorf("the model file has format version %d, newer than this program's %d: update mclnn",
+			header.Version, fileVersion)
 	case header.Version < 1:
-		return nil, errors.New("the model file has no valid format version")
+		return errors.New("the model file has no valid format version")
+	}
+	return nil
+}
+
+func decode(content []byte) (*Model, error) {
+	if err := checkHeader(content); err != nil {
+		return nil, err
 	}
 	var f file
 	decoder := json.NewDecoder(bytes.NewReader(content))
@@ -125,7 +137,9 @@ func decode(content []byte) (*Model, error) {
 	return m, m.check()
 }
 
+// flatten returns the file's weights in the order of Model.Weights, and checks their shapes.
 func (f *file) flatten() (weights []float64, err error) {
+	// take appends the values to weights. After the first error it does nothing.
 	take := func(name string, values []*float64, want int) {
 		if err == nil && len(values) != want {
 			err = fmt.Errorf("%s has the wrong shape: %d numbers in place of %d", name, len(values), want)
@@ -145,12 +159,14 @@ func (f *file) flatten() (weights []float64, err error) {
 	for _, n := range networks {
 		stored := f.Networks[n.name]
 		if len(stored) != len(n.layers()) {
-			return nil, fmt.Errorf("network %s has the wrong shape: %d layers in place of %d", n.name, len(stored), len(n.layers()))
+			return nil, fmt.Errorf("network %s has the wrong shape: %d layers in place of %d",
+				n.name, len(stored), len(n.layers()))
 		}
 		for i, l := range n.layers() {
 			name := fmt.Sprintf("network %s, layer %d", n.name, i)
 			if len(stored[i].Weight) != l.out {
-				return nil, fmt.Errorf("%s has the wrong shape: %d rows in place of %d", name, len(stored[i].Weight), l.out)
+				return nil, fmt.Errorf("%s has the wrong shape: %d rows in place of %d",
+					name, len(stored[i].Weight), l.out)
 			}
 			for _, row := range stored[i].Weight {
 				take(name+", weight", row, l.in)

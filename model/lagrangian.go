@@ -113,7 +113,8 @@ func wrap(d graph.Expr, edge, dual r3.Vec) graph.Expr {
 			add(i/3, i, [3]float64{dual.X, dual.Y, dual.Z}[i%3])
 		}
 	})
-	return d.Sub(cells.Shift(0.5).Floor().Mix(d.Rows(), func(add entries) {
+	nearest := cells.Shift(0.5).Floor()
+	return d.Sub(nearest.Mix(d.Rows(), func(add entries) {
 		for i := range d.Rows() {
 			add(i, i/3, [3]float64{edge.X, edge.Y, edge.Z}[i%3])
 		}

@@ -4,73 +4,12 @@ import (
 	"cmp"
 	"math/rand/v2"
 	"slices"
-	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 )
-
-// A Kind is a form of Lagrangian.
-type Kind string
-
-// The kinds of model. The two baselines take all coordinates at once, and so
-// work only for the number of particles that they were trained on.
-const (
-	MCLNN       Kind = "mclnn"        // L = Σ ½mv² − Σ V(r), and optional terms
-	Baseline    Kind = "baseline"     // L = Σ ½mv² − V(q)
-	OriginalLNN Kind = "original_lnn" // L(q, v)
-)
-
-const (
-	maxWeights   = 2_000_000
-	maxTypes     = 20
-	maxParticles = 1000 // of a model that is tied to a number of particles
-)
-
-// A Design is everything about a model but its weights.
-type Design struct {
-	Kind Kind `json:"kind"`
-	// Hidden gives the widths of the hidden layers of every network.
-	Hidden []int `json:"hidden"`
-	// Activation is "squareplus", "softplus" or "tanh".
-	Activation string `json:"activation"`
-	// Particles is the size of the system that the model is trained on.
-	Particles int `json:"particles"`
-
-	// The rest applies to MCLNN.
-
-	Pairing data.Pairing `json:"pairing"`
-	// ForceJumps lets a pair's force end at the cutoff with a jump, as under LAMMPS's lj/cut.
-	// V then has the factor 1 − r/cutoff in place of its square.
-	ForceJumps bool `json:"force_jumps,omitempty"`
-	// Gated gives each pair a learned strength, from which bonds can be read.
-	Gated bool `json:"gated,omitempty"`
-	// ThreeBody adds a learned energy for each triple of particles.
-	ThreeBody bool `json:"three_body,omitempty"`
-	// Kinetic replaces ½mv² by a learned function of speed.
-	Kinetic bool `json:"kinetic,omitempty"`
-	// Friction adds a learned drag.
-	Friction bool `json:"friction,omitempty"`
-	// External, if set, adds a learned field from outside.
-	External External `json:"external,omitzero"`
-	// Masses, if set, are learned.
-	Masses Masses `json:"masses,omitzero"`
-	// Scales, if set, fits the networks to data in any units.
-	Scales Scales `json:"scales,omitzero"`
-}
-
-// Scales are the typical sizes in a model's data. With them a pair network f
-// gives V(r) = Energy × sinh f(ln(r/Length) / LogWidth), which can span decades
-// in distance and in force. Without them V(r) = f(r), as in the paper.
-type Scales struct {
-	Length   float64 `json:"length"`
-	LogWidth float64 `json:"log_width"`
-	Energy   float64 `json:"energy"` // per unit mᵢmⱼ under mass coupling
-	Speed    float64 `json:"speed"`
-	Mass     float64 `json:"mass"`
-}
 
 // A Model is a design with weights. Its methods do not change it.
 type Model struct {
@@ -87,7 +26,8 @@ func New(design Design, seed uint64) (*Model, error) {
 	if err := design.Check(); err != nil {
 		return nil, err
 	}
-	m, rng := &Model{Design: design}, rand.New(rand.NewPCG(seed, 0))
+	m := &Model{Design: design}
+	rng := rand.New(rand.NewPCG(seed, 0))
 	l := design.layout()
 	for _, n := range l.networks {
 		m.Weights = n.appendRandom(m.Weights, rng)
@@ -98,77 +38,7 @@ func New(design Design, seed uint64) (*Model, error) {
 	return m, nil
 }
 
-// Check reports what is wrong with the design, if anything.
-func (d Design) Check() error {
-	kinds, s := []string{string(MCLNN), string(Baseline), string(OriginalLNN)}, d.Scales
-	scales := []float64{s.Length, s.LogWidth, s.Energy, s.Speed, s.Mass}
-	if err := cmp.Or(d.External.check(), d.Masses.check()); err != nil {
-		return err
-	}
-	switch {
-	case !slices.Contains(kinds, string(d.Kind)):
-		return fault.Input("kind: %q is unknown: %s", d.Kind, fault.Choose(string(d.Kind), kinds))
-	case activations[d.Activation] == nil:
-		return fault.Input("activation: %q is unknown: %s", d.Activation, fault.Choose(d.Activation, activationNames()))
-	case len(d.Hidden) == 0 || len(d.Hidden) > 32 || slices.Min(d.Hidden) < 1 || slices.Max(d.Hidden) > 4096:
-		return fault.Input("hidden: give 1 to 32 widths, each from 1 to 4096, such as [10, 10]")
-	case len(d.Pairing.Types) > maxTypes:
-		return fault.Input("types: %d are over the limit of %d: merge some", len(d.Pairing.Types), maxTypes)
-	case d.tied() && (d.Particles < 1 || d.Particles > maxParticles):
-		return fault.Input("particles: this model is tied to its %d particles, and the limit for that is 1 to %d",
-			d.Particles, maxParticles)
-	case d.Pairing.Cutoff < 0 || !geometry.Finite(d.Pairing.Cutoff):
-		return fault.Input("cutoff: it must be positive, or 0 for none")
-	case d.ForceJumps && d.Pairing.Cutoff == 0:
-		return fault.Input("force_jumps: there is no cutoff for the force to jump at")
-	case s != Scales{} && (slices.Min(scales) <= 0 || !geometry.Finite(scales...)):
-		return fault.Input("scales: each must be positive and finite")
-	case d.Kind != MCLNN && len(d.extras()) > 0:
-		return fault.Input("kind: a model of kind %s cannot have %s", d.Kind, strings.Join(d.extras(), " or "))
-	case d.Gated && d.Pairing.Bonds != nil:
-		return fault.Input("gated: a model cannot have both gates and bonds")
-	case d.layout().size > maxWeights:
-		return fault.Input("hidden: %d weights are over the limit of %d: use narrower layers",
-			d.layout().size, maxWeights)
-	}
-	return nil
-}
-
-// tied reports whether the weights depend on the number of particles.
-func (d Design) tied() bool { return d.termsThat(func(t traits) bool { return t.numbered }) != nil }
-
-// PairsOnly reports whether the model is Σ ½mv² less pair potentials, which is
-// what the fused engine runs.
-func (d Design) PairsOnly() bool { return d.termsThat(func(t traits) bool { return !t.fused }) == nil }
-
-// extras names what the design's switches add to potentials between all pairs.
-func (d Design) extras() []string {
-	d.Kind = MCLNN
-	return d.termsThat(func(t traits) bool { return !t.inPairTable })
-}
-
-// units returns the scales, with ones where the design has none.
-func (d Design) units() Scales {
-	if d.Scales == (Scales{}) {
-		return Scales{Length: 1, Energy: 1, Speed: 1, Mass: 1}
-	}
-	return d.Scales
-}
-
-// PairName names a kind of pair by its types, as in "Na:Cl". It is empty for a
-// model with a single potential.
-func (d Design) PairName(kind int) string {
-	for b, second := range d.Pairing.Types {
-		for a, first := range d.Pairing.Types[:b+1] {
-			if d.Pairing.Kind(a, b) == kind {
-				return first + ":" + second
-			}
-		}
-	}
-	return ""
-}
-
-// check reports whether the model is whole.
+// check reports what is wrong with the design, the weights or the record of training.
 func (m *Model) check() error {
 	if err := m.Design.Check(); err != nil {
 		return err
@@ -187,7 +57,8 @@ func (m *Model) Accepts(system *data.System) error {
 		return fault.Input("this %s model has weights for each of the %d particles that it was trained on, "+
 			"so it cannot run %d: use the run's MCLNN model", d.Kind, d.Particles, n)
 	case d.Pairing.Bonds != nil && n != d.Particles:
-		return fault.Input("the model's bonds are between %d particles, not %d: give the bonds of this system", d.Particles, n)
+		return fault.Input("the model's bonds are between %d particles, not %d: give the bonds of this system",
+			d.Particles, n)
 	}
 	for _, t := range d.terms() {
 		if limit := t.traits().maxParticles; d.Pairing.Bonds == nil && limit > 0 && n > limit {
@@ -199,7 +70,9 @@ func (m *Model) Accepts(system *data.System) error {
 }
 
 // evaluate computes f, with the model's weights, for samples of the given number of rows.
-func (m *Model) evaluate(rows int, samples []float64, f func(graph.Expr, *graph.Weights) graph.Expr) ([]float64, error) {
+func (m *Model) evaluate(
+	rows int, samples []float64, f func(graph.Expr, *graph.Weights) graph.Expr,
+) ([]float64, error) {
 	compiled, err := graph.NewFunction(rows, m.Weights, f)
 	if err != nil {
 		return nil, err

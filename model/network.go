@@ -47,8 +47,10 @@ func (n network) layers() []layer {
 	return layers
 }
 
+func (n network) lastLayer() layer { return n.layers()[len(n.sizes)-2] }
+
 func (n network) size() int {
-	last := n.layers()[len(n.sizes)-2]
+	last := n.lastLayer()
 	return last.bias + last.out - n.first
 }
 

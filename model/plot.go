@@ -87,6 +87,7 @@ func (p plotter) speedCurve(
 
 func evenly(low, high float64) []float64 { return floats.Span(make([]float64, curvePoints), low, high) }
 
+// each returns f of every x.
 func each(x []float64, f func(float64) float64) []float64 {
 	y := make([]float64, len(x))
 	for i := range x {
@@ -108,7 +109,7 @@ func (c *Curve) within(values []float64) []float64 {
 	return values[first : last+1]
 }
 
-// focus keeps a function that shoots off outside the data from flattening the rest.
+// focus sets YRange around the values in the trained range, since a network may shoot off outside it.
 func (c *Curve) focus() {
 	values := c.Learned
 	if c.True != nil {

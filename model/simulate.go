@@ -31,7 +31,8 @@ type SimulateOptions struct {
 // withDefaults fills in the values of a model's training.
 func (o SimulateOptions) withDefaults(t Training) (SimulateOptions, error) {
 	steps := max(t.Steps, 1)
-	o.Stride, o.Dt = cmp.Or(o.Stride, steps), cmp.Or(o.Dt, t.Interval/float64(steps))
+	o.Stride = cmp.Or(o.Stride, steps)
+	o.Dt = cmp.Or(o.Dt, t.Interval/float64(steps))
 	switch {
 	case o.Dt == 0 && t.FromForces:
 		return o, fault.Input("the model was fitted to forces, which tell no time step: give one with --dt")
@@ -74,7 +75,27 @@ func (m *Model) newDrift(system *data.System) (d Drift) {
 	return d
 }
 
-const mendOfDivergence = "lower the time step, or check that no two particles start too close"
+// atFrame adds the frame to an error, and to a divergence its mend.
+func atFrame(frame int, err error) error {
+	if errors.Is(err, data.ErrDiverged) {
+		return fmt.Errorf("frame %d: %w: lower the time step, or check that no two particles start too close",
+			frame, err)
+	}
+	return fmt.Errorf("frame %d: %w", frame, err)
+}
+
+// advance takes the steps one by one, so that it stops soon after ctx ends.
+func advance(ctx context.Context, sim data.Simulation, steps int) error {
+	for range steps {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := sim.Advance(1); err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 // Simulate runs the system from state and hands each frame to emit. It keeps no
 // frame.
@@ -87,7 +108,7 @@ func (m *Model) Simulate(
 	}
 	sim, err := m.start(system, state, options)
 	if errors.Is(err, data.ErrDiverged) {
-		return Drift{}, fmt.Errorf("frame 0: %w: %s", err, mendOfDivergence)
+		return Drift{}, atFrame(0, err)
 	} else if err != nil {
 		return Drift{}, err
 	}
@@ -95,19 +116,14 @@ func (m *Model) Simulate(
 	drift := m.newDrift(system)
 	var outside, distances float64
 	for frame := range options.Frames {
-		for step := 0; frame > 0 && step < options.Stride && err == nil; step++ {
-			if err = ctx.Err(); err == nil {
-				err = sim.Advance(1)
+		if frame > 0 {
+			if err := advance(ctx, sim, options.Stride); err != nil {
+				return drift, atFrame(frame, err)
 			}
 		}
-		var now data.Observables
-		if err == nil {
-			state, now, err = sim.Observe()
-		}
-		if errors.Is(err, data.ErrDiverged) {
-			return drift, fmt.Errorf("frame %d: %w: %s", frame, err, mendOfDivergence)
-		} else if err != nil {
-			return drift, fmt.Errorf("frame %d: %w", frame, err)
+		state, now, err := sim.Observe()
+		if err != nil {
+			return drift, atFrame(frame, err)
 		}
 		if frame == 0 {
 			drift.Start = now

@@ -53,13 +53,12 @@ func (d Design) onGraphOnly() []string {
 	return d.termsThat(func(t traits) bool { return !t.fused && !t.oneBody })
 }
 
-// potentials returns the pairs' and any field's, in mass × length² / time².
+// potentials returns the pair potentials and any field from outside, in mass × length² / time².
 func (m *Model) potentials(system *data.System, workers int) ([]dynamics.Potential, error) {
-	d, weights, unit := m.Design, m.Weights, cmp.Or(m.Training.ForceUnit, 1)
+	d, weights := m.Design, m.Weights
+	unit := cmp.Or(m.Training.ForceUnit, 1)
 	d.External.Acceleration *= unit
-	pairs, _ := find[*pairTerm](d)
-	var tables [2][]chebyshev.Function
-	for i, law := range []graph.PairEnergy{pairs.smoothEnergy, d.PairForce()} {
+	compileEachKind := func(law graph.PairEnergy) (functions []chebyshev.Function, err error) {
 		for kind := range d.Pairing.Kinds() {
 			f, err := graph.NewFunction(1, weights, func(r graph.Expr, w *graph.Weights) graph.Expr {
 				return law(kind, r, w).Scale(unit)
@@ -67,74 +66,23 @@ func (m *Model) potentials(system *data.System, workers int) ([]dynamics.Potenti
 			if err != nil {
 				return nil, err
 			}
-			tables[i] = append(tables[i], f.At)
+			functions = append(functions, f.At)
 		}
+		return functions, nil
 	}
-	potentials := []dynamics.Potential{dynamics.NewPairs(d.Pairing, system, tables[0], tables[1], workers)}
+	pairs, _ := find[*pairTerm](d)
+	energies, err := compileEachKind(pairs.smoothEnergy)
+	if err != nil {
+		return nil, err
+	}
+	forces, err := compileEachKind(d.PairForce())
+	if err != nil {
+		return nil, err
+	}
+	potentials := []dynamics.Potential{dynamics.NewPairs(d.Pairing, system, energies, forces, workers)}
 	if t, present := find[externalTerm](d); present {
 		field, err := t.compile(weights, system)
 		return append(potentials, field), err
 	}
 	return potentials, nil
-}
-
-// A compiledField is a field from outside, as a simulation needs it.
-type compiledField struct {
-	system *data.System
-	// For each field, the particles that feel it, and the map from a position to φ and ∇φ.
-	particles [][]int
-	functions []*graph.Function
-}
-
-func (t externalTerm) compile(weights []float64, system *data.System) (*compiledField, error) {
-	c := &compiledField{system: system}
-	for field := range t.Fields() {
-		f, err := graph.NewFunction(3, weights, func(q graph.Expr, w *graph.Weights) graph.Expr {
-			potential := func(q graph.Expr) graph.Expr {
-				var along []graph.Expr
-				for _, axis := range t.Axes {
-					along = append(along, q.Row(axis))
-				}
-				return t.perMass(field, along, w)
-			}
-			return potential(q).Stack(q.Derivative(potential))
-		})
-		if err != nil {
-			return nil, err
-		}
-		c.particles, c.functions = append(c.particles, t.particlesIn(field, system)), append(c.functions, f)
-	}
-	return c, nil
-}
-
-// each gives the energy of each particle, and its gradient.
-func (c *compiledField) each(q []float64, visit func(particle int, energy float64, gradient [3]float64)) error {
-	for field, particles := range c.particles {
-		positions := make([]float64, 0, 3*len(particles))
-		for _, i := range particles {
-			positions = append(positions, q[3*i:3*i+3]...)
-		}
-		results, err := c.functions[field].At(positions)
-		if err != nil {
-			return err
-		}
-		for k, i := range particles {
-			mass, r := c.system.Masses[i], results[4*k:]
-			visit(i, mass*r[0], [3]float64{mass * r[1], mass * r[2], mass * r[3]})
-		}
-	}
-	return nil
-}
-
-func (c *compiledField) Energy(q []float64) (total float64, err error) {
-	err = c.each(q, func(_ int, energy float64, _ [3]float64) { total += energy })
-	return total, err
-}
-
-func (c *compiledField) AddForces(f, q []float64) error {
-	return c.each(q, func(particle int, _ float64, gradient [3]float64) {
-		for axis, x := range gradient {
-			f[3*particle+axis] -= x
-		}
-	})
 }

@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -27,10 +25,10 @@ type External struct {
 	Acceleration float64    `json:"acceleration"`
 }
 
-// Fields returns how many there are.
+// Fields returns the number of separate fields.
 func (e External) Fields() int { return max(len(e.Types), 1) }
 
-// FieldOf returns which one a particle feels, or −1 if its type has none.
+// FieldOf returns which field a particle feels, or −1 if its type has none.
 func (e External) FieldOf(system *data.System, particle int) int {
 	switch {
 	case e.Types == nil:
@@ -50,15 +48,18 @@ func (e External) Monomials() (monomials [][2]int) {
 	for _, axis := range e.Axes {
 		monomials = append(monomials, [2]int{axis, -1})
 	}
-	for i := 0; e.Kind == "harmonic" && i < len(e.Axes); i++ {
+	if e.Kind == "uniform" {
+		return monomials
+	}
+	for i, axis := range e.Axes {
 		for _, other := range e.Axes[i:] {
-			monomials = append(monomials, [2]int{e.Axes[i], other})
+			monomials = append(monomials, [2]int{axis, other})
 		}
 	}
 	return monomials
 }
 
-// areAxes reports whether they are some of 0, 1 and 2, in that order.
+// areAxes reports whether axes holds some of 0, 1 and 2, in that order.
 func areAxes(axes []int) bool {
 	inOrder := slices.DeleteFunc([]int{0, 1, 2}, func(axis int) bool { return !slices.Contains(axes, axis) })
 	return len(axes) > 0 && slices.Equal(axes, inOrder)
@@ -66,6 +67,7 @@ func areAxes(axes []int) bool {
 
 func (e External) check() error {
 	kinds := []string{"uniform", "harmonic", "network"}
+	finite := geometry.Finite(e.Centre[:]...) && geometry.Finite(e.Length, e.Acceleration)
 	switch {
 	case e.Kind == "":
 	case !slices.Contains(kinds, e.Kind):
@@ -74,7 +76,7 @@ func (e External) check() error {
 		return fault.Input("external: %d types are over the limit of %d: merge some", len(e.Types), maxTypes)
 	case !areAxes(e.Axes):
 		return fault.Input("external: the axes must be some of 0, 1 and 2, in that order")
-	case !(e.Length > 0 && e.Acceleration > 0) || !geometry.Finite(append(e.Centre[:], e.Length, e.Acceleration)...):
+	case !(e.Length > 0 && e.Acceleration > 0) || !finite:
 		return fault.Input("external: the length and the acceleration must be positive, and all finite")
 	}
 	return nil
@@ -89,8 +91,8 @@ func (e External) accepts(system *data.System) error {
 	}
 	for i := range system.Len() {
 		if e.FieldOf(system, i) < 0 {
-			return fault.Input("the model has a field for each of the types %s, but particle %s is of none: add a type column",
-				strings.Join(e.Types, ", "), nameOf(system, i))
+			return fault.Input("the model has a field for each of the types %s, but particle %s is of none: "+
+				"add a type column", strings.Join(e.Types, ", "), nameOf(system, i))
 		}
 	}
 	return nil
@@ -104,7 +106,7 @@ type externalTerm struct {
 	weights  vector     // those of the monomials, field by field
 }
 
-// newExternalTerm must follow all other networks.
+// newExternalTerm must be called after all other networks are laid out, since it may add a vector.
 func newExternalTerm(l *layout, e External) externalTerm {
 	t := externalTerm{External: e}
 	if e.Kind != "network" {
@@ -144,7 +146,7 @@ func (t externalTerm) perMass(field int, along []graph.Expr, w *graph.Weights) g
 	return u.Scale(t.Acceleration * t.Length)
 }
 
-// particlesIn lists those that feel a field.
+// particlesIn lists the particles that feel a field.
 func (t externalTerm) particlesIn(field int, system *data.System) (particles []int) {
 	for i := range system.Len() {
 		if t.FieldOf(system, i) == field {
@@ -169,70 +171,13 @@ func (t externalTerm) lagrangian(s scene) graph.Expr {
 				}
 			}).Reshape(1))
 		}
-		potentials := t.perMass(field, along, s.w).Reshape(len(particles)).Mix(s.system.Len(), func(add entries) {
+		potentials := t.perMass(field, along, s.w).Reshape(len(particles))
+		byParticle := potentials.Mix(s.system.Len(), func(add entries) {
 			for k, i := range particles {
 				add(i, k, 1)
 			}
 		})
-		total = total.Sub(s.massWeightedSum(potentials))
+		total = total.Sub(s.massWeightedSum(byParticle))
 	}
 	return total
-}
-
-// plot gives each field's φ along each axis, through the middle of the particles that feel it.
-func (t externalTerm) plot(p plotter) (Plot, error) {
-	plot := Plot{Name: "external", Caption: "The learned potential from outside, for a unit mass, along each axis through " +
-		"the middle of the data. With it the linear and angular momenta are no longer conserved; the energy still is."}
-	for field := range min(t.Fields(), maxPlottedKinds) {
-		var seen [3][]float64
-		for _, window := range p.windows {
-			for _, frame := range window.Frames {
-				for i, x := range frame.Q {
-					if t.FieldOf(window.System, i/3) == field {
-						seen[i%3] = append(seen[i%3], x)
-					}
-				}
-			}
-		}
-		for _, axis := range t.Axes {
-			if seen[axis] == nil || slices.Min(seen[axis]) == slices.Max(seen[axis]) {
-				continue
-			}
-			c, err := t.curve(p, field, axis, seen)
-			if err != nil {
-				return plot, err
-			}
-			plot.Curves = append(plot.Curves, c)
-		}
-	}
-	return plot, nil
-}
-
-func (t externalTerm) curve(p plotter, field, axis int, seen [3][]float64) (c Curve, err error) {
-	low, high := slices.Min(seen[axis]), slices.Max(seen[axis])
-	c = Curve{XLabel: "xyz"[axis : axis+1], YLabel: "potential", Trained: [][2]float64{{low, high}}}
-	if c.X = evenly(low-0.1*(high-low), high+0.1*(high-low)); t.Types != nil {
-		c.Title = "Type " + t.Types[field]
-	}
-	var place [3]float64
-	for a := range place {
-		place[a] = floats.Sum(seen[a]) / float64(len(seen[a]))
-	}
-	c.Learned, err = p.evaluate(1, c.X, func(x graph.Expr, w *graph.Weights) graph.Expr {
-		var along []graph.Expr
-		for _, a := range t.Axes {
-			if along = append(along, x); a != axis {
-				along[len(along)-1] = x.Scale(0).Shift(place[a])
-			}
-		}
-		return t.perMass(field, along, w)
-	})
-	if err == nil && p.truth != nil {
-		c.True = each(c.X, func(x float64) float64 {
-			place[axis] = x
-			return p.truth.FieldPotential(place)
-		})
-		c.alignAt((low + high) / 2)
-	}
-	return c, err
 }

@@ -25,7 +25,9 @@ func (t frictionTerm) dragCoefficient(speed2 graph.Expr, w *graph.Weights) graph
 func (frictionTerm) lagrangian(s scene) graph.Expr { return s.noEnergy() }
 
 func (t frictionTerm) force(s scene) graph.Expr {
-	gamma := eachElement(s.squaredSpeeds(), func(speed2 graph.Expr) graph.Expr { return t.dragCoefficient(speed2, s.w) })
+	gamma := eachElement(s.squaredSpeeds(), func(speed2 graph.Expr) graph.Expr {
+		return t.dragCoefficient(speed2, s.w)
+	})
 	return s.v.Mul(gamma.Mix(s.v.Rows(), func(add entries) {
 		for i := range s.v.Rows() {
 			add(i, i/3, -1)

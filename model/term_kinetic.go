@@ -16,7 +16,7 @@ func (newtonianTerm) lagrangian(s scene) graph.Expr {
 	return s.massWeightedSum(s.squaredSpeeds().Scale(0.5))
 }
 
-// kineticTerm takes its place with Σᵢ mᵢT(vᵢ), for a learned T.
+// kineticTerm replaces newtonianTerm by Σᵢ mᵢT(vᵢ), for a learned T.
 type kineticTerm struct {
 	conservative
 	network *network
@@ -41,7 +41,8 @@ func (t kineticTerm) perMass(speed2 graph.Expr, w *graph.Weights) graph.Expr {
 	phi := func(s graph.Expr) graph.Expr { return t.network.apply(s, w) }
 	rest := w.Scalar(t.network.first).Fill(0)
 	slope := rest.Derivative(phi)
-	return phi(speed2.Scale(1 / unit)).Sub(phi(rest)).Mul(slope.Fill(unit / 2).Div(slope))
+	rise := phi(speed2.Scale(1 / unit)).Sub(phi(rest))
+	return rise.Mul(slope.Fill(unit / 2).Div(slope))
 }
 
 func (t kineticTerm) lagrangian(s scene) graph.Expr {
@@ -61,7 +62,8 @@ func (m *Model) KineticEnergy(speeds []float64) ([]float64, error) {
 
 func (kineticTerm) plot(p plotter) (Plot, error) {
 	c, err := p.speedCurve("T(v)", p.KineticEnergy, func(v float64) float64 { return p.truth.Kinetic(v * v) })
-	c.GuideLabel, c.Guide = "v²/2", each(c.X, func(v float64) float64 { return v * v / 2 })
+	c.GuideLabel = "v²/2"
+	c.Guide = each(c.X, func(v float64) float64 { return v * v / 2 })
 	const caption = "The learned kinetic term of the Lagrangian, for a unit mass."
 	return Plot{Name: "kinetic", Caption: caption, Curves: []Curve{c}}, err
 }

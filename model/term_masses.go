@@ -22,7 +22,7 @@ type Masses struct {
 	Fixed []bool `json:"fixed"`
 }
 
-// maxMasses bounds those that are learned.
+// maxMasses bounds the number of learned masses.
 const maxMasses = 100
 
 func nameOf(system *data.System, particle int) string {
@@ -100,11 +100,12 @@ func (massTerm) traits() traits {
 
 func (massTerm) lagrangian(s scene) graph.Expr { return s.noEnergy() }
 
-// of has a row for each particle.
+// of returns the masses as a graph, with a row for each particle.
 func (t massTerm) of(system *data.System, w *graph.Weights) graph.Expr {
 	factors := w.Matrix(t.weights.first, t.weights.size, 1).Exp()
-	one := len(t.Names)
-	return factors.Stack(factors.Row(0).Fill(1)).Mix(system.Len(), func(add entries) {
+	factors = factors.Stack(factors.Row(0).Fill(1))
+	one := len(t.Names) // the row of that constant factor
+	return factors.Mix(system.Len(), func(add entries) {
 		for i, mass := range system.Masses {
 			switch k := t.Of(system, i); {
 			case k < 0:

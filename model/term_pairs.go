@@ -54,7 +54,8 @@ func (t *pairTerm) traits() traits {
 
 // smoothEnergy is V(r) on a row of distances, continued smoothly past any cutoff.
 func (t *pairTerm) smoothEnergy(kind int, r graph.Expr, w *graph.Weights) graph.Expr {
-	f, s, end := t.networks[kind], t.scales, cutoff(t.pairing.Cutoff).envelope
+	f, s := t.networks[kind], t.scales
+	end := cutoff(t.pairing.Cutoff).envelope
 	if t.jumps {
 		end = cutoff(t.pairing.Cutoff).ramp
 	}
@@ -101,7 +102,8 @@ func (t *pairTerm) sumOfOneKind(s scene, pairs []data.Pair, r graph.Expr) graph.
 	w := s.w
 	energies := eachElement(r, func(r graph.Expr) graph.Expr { return t.energy(pairs[0].Kind, r, w) })
 	if t.gates != nil {
-		energies = energies.Mul(w.Matrix(t.gates.first, t.gates.size, 1).Mix(len(pairs), func(add entries) {
+		gates := w.Matrix(t.gates.first, t.gates.size, 1)
+		energies = energies.Mul(gates.Mix(len(pairs), func(add entries) {
 			for p, pair := range pairs {
 				add(p, gateIndex(pair), 1)
 			}
@@ -148,7 +150,8 @@ func (m *Model) PairLaw(kind int, r []float64) (energy, force []float64, err err
 	if err != nil {
 		return nil, nil, err
 	}
-	if at := slices.Index(r, t.pairing.Cutoff); t.jumps && at >= 0 { // a table's last row is the limit from within
+	// Where the force jumps, take the limit from inside the cutoff, as a table's last row needs.
+	if at := slices.Index(r, t.pairing.Cutoff); t.jumps && at >= 0 {
 		r = slices.Clone(r)
 		r[at] = math.Nextafter(r[at], 0)
 	}

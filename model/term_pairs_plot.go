@@ -14,11 +14,12 @@ import (
 // maxPlottedKinds bounds the curves of a model with many types.
 const maxPlottedKinds = 10
 
-// plot gives V(r) and then F(r), for each kind of pair that has data. A force with error
-// bars is followed by those alone, which are too thin to see beside it.
+// plot gives V(r) and then F(r), for each kind of pair that has data. With error bars, two
+// more curves show the bands alone, which are too thin to see on the first two.
 func (t *pairTerm) plot(p plotter) (Plot, error) {
-	plot := Plot{Name: "potential", Caption: "The learned pair potential. Motion fixes it only up to a constant, " +
-		"so one is removed. Outside the shaded training ranges it is a guess."}
+	const caption = "The learned pair potential. Motion fixes it only up to a constant, so one is removed. " +
+		"Outside the shaded training ranges it is a guess."
+	plot := Plot{Name: "potential", Caption: caption}
 	if t.pairing.MassCoupled {
 		plot.Caption += " It is per unit of the product of the masses."
 	}
@@ -35,20 +36,28 @@ func (t *pairTerm) plot(p plotter) (Plot, error) {
 		if err != nil {
 			return plot, err
 		}
-		plot.Curves, kinds = append(plot.Curves, curves...), kinds+1
+		plot.Curves = append(plot.Curves, curves...)
+		kinds++
 	}
 	return plot, nil
 }
 
-func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, error) {
+// distancesToPlot spans the training data with a margin. A wide span with no true law beside it is logarithmic.
+func (t *pairTerm) distancesToPlot(p plotter, coverage Coverage) (r []float64, logX bool) {
 	low, high := coverage.Extent()
 	margin := 0.2 * (high - low)
-	r := evenly(max(low-margin, 0.6*low), min(high+margin, t.pairing.Reach()))
-	logX := p.truth == nil && high > 15*low
+	r = evenly(max(low-margin, 0.6*low), min(high+margin, t.pairing.Reach()))
+	logX = p.truth == nil && high > 15*low
 	if logX {
 		floats.LogSpan(r, r[0], r[len(r)-1])
 	}
 	r[len(r)-1] = min(r[len(r)-1], t.pairing.Reach())
+	return r, logX
+}
+
+// curves returns V and F of one kind of pair, and then their deviations if they have error bars.
+func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, error) {
+	r, logX := t.distancesToPlot(p, coverage)
 	pair := strings.Replace(p.Design.PairName(kind), ":", " with ", 1)
 	v := Curve{XLabel: "distance r", X: r, LogX: logX, Trained: coverage.Ranges}
 	f := v
@@ -65,7 +74,9 @@ func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, erro
 		f.True = each(r, func(r float64) float64 { return potential.ForceOverR(r*r) * r })
 		v.alignAt((coverage.Ranges[0][0] + coverage.Ranges[0][1]) / 2)
 	} else if t.pairing.Cutoff == 0 { // V is zero where the force is least
-		fixed = floats.NearestIdx(r, low) + floats.MinIdx(each(f.within(f.Learned), math.Abs))
+		low, _ := coverage.Extent()
+		weakest := floats.MinIdx(each(f.within(f.Learned), math.Abs))
+		fixed = floats.NearestIdx(r, low) + weakest
 		floats.AddConst(-v.Learned[fixed], v.Learned)
 	}
 	curves := []Curve{v, f}
@@ -82,9 +93,10 @@ func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, erro
 		curves = []Curve{v, f, v.deviation(), f.deviation()}
 	}
 	for i := range curves {
-		curves[i].inUnits(p.Training, i%2 == 1)
+		isForce, isDeviation := i%2 == 1, i >= 2
+		curves[i].inUnits(p.Training, isForce)
 		curves[i].focus()
-		if i >= 2 { // the band is wide at the rarest distances, and would flatten the rest
+		if isDeviation { // the band is wide at the rarest distances, and would flatten the rest
 			common := curves[i]
 			common.Trained = [][2]float64{coverage.bulk()}
 			common.focus()
@@ -96,14 +108,17 @@ func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, erro
 	return curves, nil
 }
 
-// addFormula draws one beside the network, with the same V at the fixed place.
+// addFormula draws a formula beside the network. Its V is the integral of its force, by the
+// trapezoidal rule, and meets the network's at r[fixed].
 func (t *pairTerm) addFormula(v, f *Curve, best formula.Fit, fixed int) {
 	const finer = 50 // than the curve, for the integral
 	r := f.X
 	v.Guide, f.Guide = make([]float64, len(r)), best.Force(r, t.pairing.Cutoff)
 	for i := 1; i < len(r); i++ {
-		force := best.Force(floats.Span(make([]float64, finer+1), r[i-1], r[i]), t.pairing.Cutoff)
-		v.Guide[i] = v.Guide[i-1] - (floats.Sum(force)-(force[0]+force[finer])/2)*(r[i]-r[i-1])/finer
+		between := floats.Span(make([]float64, finer+1), r[i-1], r[i])
+		force := best.Force(between, t.pairing.Cutoff)
+		sum := floats.Sum(force) - (force[0]+force[finer])/2
+		v.Guide[i] = v.Guide[i-1] - sum*(r[i]-r[i-1])/finer
 	}
 	floats.AddConst(v.Learned[fixed]-v.Guide[fixed], v.Guide)
 	v.GuideLabel, f.GuideLabel = "Formula", "Formula"
@@ -142,7 +157,7 @@ func (c *Curve) inUnits(t Training, isForce bool) {
 	}
 }
 
-// showWell keeps a hard core from flattening the well beside it.
+// showWell limits the y axis to a few depths of a potential well, which a hard core would flatten.
 func (c *Curve) showWell() {
 	const wellsHigh = 3
 	values := c.within(c.Learned)

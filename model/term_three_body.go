@@ -26,8 +26,10 @@ func newThreeBodyTerm(l *layout, pairing data.Pairing, units Scales) threeBodyTe
 		units.Energy *= units.Mass * units.Mass
 	}
 	return threeBodyTerm{
-		network: l.addNetwork("three_body", 3), units: units,
-		cutoff: cutoff(pairing.Cutoff), bonded: pairing.Bonds != nil,
+		network: l.addNetwork("three_body", 3),
+		units:   units,
+		cutoff:  cutoff(pairing.Cutoff),
+		bonded:  pairing.Bonds != nil,
 	}
 }
 
@@ -87,7 +89,8 @@ func (t threeBodyTerm) lagrangian(s scene) graph.Expr {
 		}).Reshape(1)
 	}
 	cosines := dots(vectors[0].Mul(vectors[1])).Reshape(1).Div(distances[0].Mul(distances[1]))
-	return t.angleEnergy(distances[0], distances[1], cosines, s.w).Reshape(len(angles)).Sum().Scale(-1)
+	energies := t.angleEnergy(distances[0], distances[1], cosines, s.w)
+	return energies.Reshape(len(angles)).Sum().Scale(-1)
 }
 
 // TriangleEnergy returns the three-body energy of triangles, given the three

@@ -41,7 +41,7 @@ type Thermal struct {
 	LocalisationError float64 `json:"localisation_error,omitempty"`
 }
 
-// Motion returns that of the data.
+// Motion returns the kind of motion in the training data.
 func (t Training) Motion() Motion {
 	if t.Thermal == nil {
 		return Newtonian
@@ -49,7 +49,7 @@ func (t Training) Motion() Motion {
 	return t.Thermal.Motion
 }
 
-// UnitNames returns those of energy and length, each of which is empty if it is unknown.
+// UnitNames names the units of energy and length. Each is empty if it is unknown.
 func (t Training) UnitNames() (energy, length string) {
 	if t.Motion() == Brownian {
 		return "kT", ""
@@ -62,7 +62,9 @@ func (t *Thermal) check(d Design) error {
 		return nil
 	}
 	needed, known := map[Motion][]float64{
-		Thermostat: {t.Temperature}, Langevin: {t.Temperature, t.Friction}, Brownian: {t.Diffusion},
+		Thermostat: {t.Temperature},
+		Langevin:   {t.Temperature, t.Friction},
+		Brownian:   {t.Diffusion},
 	}[t.Motion]
 	switch {
 	case !known:
@@ -77,7 +79,7 @@ func (t *Thermal) check(d Design) error {
 	return nil
 }
 
-// integrator returns that of the data's motion. A thermostat is not part of a law, and is left out.
+// integrator picks the method for the data's motion. A thermostat is not part of a law, and is left out.
 func (t Training) integrator(seed uint64) dynamics.Integrator {
 	if !t.Motion().IsRandom() {
 		return dynamics.VelocityVerlet{}

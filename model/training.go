@@ -1,8 +1,6 @@
 package model
 
 import (
-	"cmp"
-	"math"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -40,7 +38,7 @@ type Training struct {
 	Verdict string `json:"verdict,omitempty"`
 	// Bands has the uncertainty of such a fit, for each kind of pair.
 	Bands []Band `json:"bands,omitempty"`
-	// ConstantModes are likewise those of the errors of the design's Constants.
+	// ConstantModes are independent parts of the error of the design's Constants, like a Band's Modes.
 	ConstantModes [][]float64 `json:"constant_modes,omitempty"`
 }
 
@@ -62,22 +60,8 @@ type Species struct {
 	Mass float64 `json:"mass"`
 }
 
-// Coverage is where the distances of one kind of pair lay.
-type Coverage struct {
-	// Ranges are the intervals that hold data, in rising order.
-	Ranges [][2]float64 `json:"ranges"`
-	// Histogram lists the mean distance and the share of each occupied bin.
-	Histogram [][2]float64 `json:"histogram"`
-}
-
-const (
-	maxSpecies    = 64
-	histogramBins = 200
-	// gapBins empty bins in a row separate two ranges.
-	gapBins = 10
-	// leastPull, relative to the strongest on either particle, is what a pair needs to count.
-	leastPull = 0.01
-)
+// maxSpecies is the most that a Training lists.
+const maxSpecies = 64
 
 // Describe returns the record of training on the windows, with the given number
 // of steps between frames.
@@ -112,6 +96,7 @@ func speciesOf(system *data.System, particle int) Species {
 	return species
 }
 
+// speciesExtents returns the least and greatest distance between each two species.
 func speciesExtents(pairing data.Pairing, species []Species, windows []data.Trajectory) [][2]float64 {
 	extents := make([][2]float64, len(species)*(len(species)+1)/2)
 	for _, window := range windows {
@@ -122,7 +107,7 @@ func speciesExtents(pairing data.Pairing, species []Species, windows []data.Traj
 		for _, frame := range window.Frames {
 			pairing.Each(window.System, frame.Q, pairing.Reach(), func(pair data.Pair, r float64) {
 				e := &extents[pairing.Kind(index[pair.I], index[pair.J])]
-				e[0], e[1] = min(cmp.Or(e[0], r), r), max(e[1], r)
+				*e = widen(*e, r, r)
 			})
 		}
 	}
@@ -141,145 +126,6 @@ func (t Training) extentOf(a, b Species) (ranges [][2]float64, recorded bool) {
 	return ranges, true
 }
 
-// eachSignificantPair visits the interacting pairs that show in the motion. Under mass
-// coupling that is a pair which has a share in either particle's acceleration: Mars
-// means nothing to the Earth beside the Sun, but the Earth means much to the Moon. The
-// law may be what is in doubt, so a share under a constant or an inverse-square force counts.
-func (d Design) eachSignificantPair(system *data.System, q []float64, visit func(kind int, r float64)) {
-	p := d.Pairing
-	if !p.MassCoupled {
-		p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) { visit(pair.Kind, r) })
-		return
-	}
-	pulls := func(by int, r float64) [2]float64 { return [2]float64{system.Masses[by], system.Masses[by] / (r * r)} }
-	strongest := make([][2]float64, system.Len())
-	p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) {
-		for _, ends := range [2][2]int{{pair.I, pair.J}, {pair.J, pair.I}} {
-			for law, pull := range pulls(ends[1], r) {
-				strongest[ends[0]][law] = max(strongest[ends[0]][law], pull)
-			}
-		}
-	})
-	counts := func(on, by int, r float64) bool {
-		pull := pulls(by, r)
-		return pull[0] >= leastPull*strongest[on][0] || pull[1] >= leastPull*strongest[on][1]
-	}
-	p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) {
-		if counts(pair.I, pair.J, r) || counts(pair.J, pair.I, r) {
-			visit(pair.Kind, r)
-		}
-	})
-}
-
-// A bin summarises the distances that were added to it.
-type bin struct{ low, high, sum, count float64 }
-
-func (b *bin) add(r float64) {
-	if b.count == 0 {
-		b.low = r
-	}
-	b.low, b.high, b.sum, b.count = min(b.low, r), max(b.high, r), b.sum+r, b.count+1
-}
-
-// nearestFew keeps the least distances, in rising order.
-type nearestFew [4]float64
-
-func newNearestFew() nearestFew {
-	return nearestFew{math.Inf(1), math.Inf(1), math.Inf(1), math.Inf(1)}
-}
-
-func (n *nearestFew) add(r float64) {
-	if last := len(n) - 1; r < n[last] {
-		n[last] = r
-		slices.Sort(n[:])
-	}
-}
-
-// strays counts those that are a tenth of the next or less. Such a pair was caught as it
-// passed through zero, and says nothing about the decades between.
-func (n *nearestFew) strays() int {
-	for count := len(n) - 1; count > 0; count-- {
-		if geometry.Finite(n[count]) && n[count-1] <= n[count]/10 {
-			return count
-		}
-	}
-	return 0
-}
-
-func (d Design) coverage(windows []data.Trajectory) []Coverage {
-	each := func(visit func(kind int, r float64)) {
-		for _, window := range windows {
-			for _, frame := range window.Frames {
-				d.eachSignificantPair(window.System, frame.Q, visit)
-			}
-		}
-	}
-	whole, bins := make([]bin, d.Pairing.Kinds()), make([][histogramBins]bin, d.Pairing.Kinds())
-	nearest := slices.Repeat([]nearestFew{newNearestFew()}, len(whole))
-	each(func(kind int, r float64) {
-		whole[kind].add(r)
-		nearest[kind].add(r)
-	})
-	for kind := range whole {
-		strays := nearest[kind].strays()
-		whole[kind].low, whole[kind].count = nearest[kind][strays], whole[kind].count-float64(strays)
-	}
-	each(func(kind int, r float64) {
-		if r < whole[kind].low {
-			return
-		}
-		index := 0
-		if place := math.Log(r/whole[kind].low) / math.Log(whole[kind].high/whole[kind].low); place > 0 {
-			index = min(int(place*histogramBins), histogramBins-1)
-		}
-		bins[kind][index].add(r)
-	})
-	coverage := make([]Coverage, len(whole))
-	for kind := range coverage {
-		c, previous := &coverage[kind], -gapBins-1
-		for i, b := range bins[kind] {
-			if b.count == 0 {
-				continue
-			}
-			if i-previous > gapBins {
-				c.Ranges = append(c.Ranges, [2]float64{b.low, b.high})
-			}
-			c.Ranges[len(c.Ranges)-1][1], previous = b.high, i
-			c.Histogram = append(c.Histogram, [2]float64{b.sum / b.count, b.count / whole[kind].count})
-		}
-	}
-	return coverage
-}
-
-// Extent returns the least and greatest distance, or zeros if there was none.
-func (c Coverage) Extent() (low, high float64) {
-	if len(c.Ranges) == 0 {
-		return 0, 0
-	}
-	return c.Ranges[0][0], c.Ranges[len(c.Ranges)-1][1]
-}
-
-// bulk returns the range of all distances but the nearest and the farthest thousandth.
-func (c Coverage) bulk() (span [2]float64) {
-	const rare = 1e-3
-	below := 0.0
-	for _, bin := range c.Histogram {
-		if below <= rare {
-			span[0] = bin[0]
-		}
-		if below < 1-rare {
-			span[1] = bin[0]
-		}
-		below += bin[1]
-	}
-	return span
-}
-
-// holds allows a thousandth beyond the ends, which frames sample only so finely.
-func (c Coverage) holds(r float64) bool {
-	return slices.ContainsFunc(c.Ranges, func(span [2]float64) bool { return span[0]*0.999 <= r && r <= span[1]*1.001 })
-}
-
 // coverageOf returns the record of one kind of pair, which may be empty.
 func (t Training) coverageOf(kind int) Coverage {
 	if kind < len(t.Distances) {
@@ -288,30 +134,10 @@ func (t Training) coverageOf(kind int) Coverage {
 	return Coverage{}
 }
 
+// check reports what is wrong with the record, for a model of the given design.
 func (t Training) check(d Design) error {
-	if len(t.Distances) != 0 && len(t.Distances) != d.Pairing.Kinds() {
-		return fault.Input("training.distances: %d entries, but the model has %d kinds of pair", len(t.Distances), d.Pairing.Kinds())
-	}
-	good := t.Interval >= 0 && t.Steps >= 0 && t.Unexplained >= 0 && t.ForceUnit >= 0
-	good = good && geometry.Finite(t.Interval, t.Unexplained, t.ForceUnit)
-	for _, c := range t.Distances {
-		for _, pair := range slices.Concat(c.Ranges, c.Histogram) {
-			good = good && pair[0] > 0 && pair[1] > 0
-		}
-	}
-	for _, extent := range t.SpeciesExtents {
-		good = good && 0 <= extent[0] && extent[0] <= extent[1]
-	}
-	if pairs := len(t.Species) * (len(t.Species) + 1) / 2; t.SpeciesExtents != nil && len(t.SpeciesExtents) != pairs {
-		return fault.Input("training.species_extents: %d entries, but there are %d pairs of species",
-			len(t.SpeciesExtents), pairs)
-	}
-	if len(t.Bands) != 0 && len(t.Bands) != len(t.Distances) {
-		return fault.Input("training.bands: %d entries, but training.distances has %d", len(t.Bands), len(t.Distances))
-	}
-	first, end := d.Constants()
-	if slices.ContainsFunc(t.ConstantModes, func(mode []float64) bool { return len(mode) != end-first }) {
-		return fault.Input("training.constant_modes: each needs %d numbers", end-first)
+	if err := t.checkSizes(d); err != nil {
+		return err
 	}
 	for _, band := range t.Bands {
 		if err := band.check(); err != nil {
@@ -324,8 +150,45 @@ func (t Training) check(d Design) error {
 	if err := t.Units.Check(); err != nil {
 		return fault.Input("training.units: %w", err)
 	}
-	if !good || slices.ContainsFunc(t.Species, func(s Species) bool { return !(s.Mass > 0) }) {
+	if !t.inRange() {
 		return fault.Input("training: times, masses and distances must be positive")
 	}
 	return t.Thermal.check(d)
+}
+
+// checkSizes compares the lengths of the record's lists with each other and with the design.
+func (t Training) checkSizes(d Design) error {
+	speciesPairs := len(t.Species) * (len(t.Species) + 1) / 2
+	first, end := d.Constants()
+	switch {
+	case len(t.Distances) != 0 && len(t.Distances) != d.Pairing.Kinds():
+		return fault.Input("training.distances: %d entries, but the model has %d kinds of pair",
+			len(t.Distances), d.Pairing.Kinds())
+	case t.SpeciesExtents != nil && len(t.SpeciesExtents) != speciesPairs:
+		return fault.Input("training.species_extents: %d entries, but there are %d pairs of species",
+			len(t.SpeciesExtents), speciesPairs)
+	case len(t.Bands) != 0 && len(t.Bands) != len(t.Distances):
+		return fault.Input("training.bands: %d entries, but training.distances has %d", len(t.Bands), len(t.Distances))
+	case slices.ContainsFunc(t.ConstantModes, func(mode []float64) bool { return len(mode) != end-first }):
+		return fault.Input("training.constant_modes: each needs %d numbers", end-first)
+	}
+	return nil
+}
+
+// inRange reports whether the times, distances and masses are positive, or 0 where that means unknown.
+func (t Training) inRange() bool {
+	good := t.Interval >= 0 && t.Steps >= 0 && t.Unexplained >= 0 && t.ForceUnit >= 0
+	good = good && geometry.Finite(t.Interval, t.Unexplained, t.ForceUnit)
+	for _, c := range t.Distances {
+		for _, pair := range slices.Concat(c.Ranges, c.Histogram) {
+			good = good && pair[0] > 0 && pair[1] > 0
+		}
+	}
+	for _, extent := range t.SpeciesExtents {
+		good = good && 0 <= extent[0] && extent[0] <= extent[1]
+	}
+	for _, species := range t.Species {
+		good = good && species.Mass > 0
+	}
+	return good
 }

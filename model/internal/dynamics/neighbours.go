@@ -22,7 +22,7 @@ type neighbourList struct {
 	skin    geometry.Skin
 	team    *parallel.Team
 
-	// bodies ends with one that pads the rows.
+	// bodies has a dummy at its end, with which the rows are padded.
 	bodies  []kernel.Body
 	entries []entry
 	parts   []part
@@ -55,8 +55,14 @@ type row struct{ body, kind, first, end int32 }
 func newNeighbourList(p data.Pairing, s *data.System, space geometry.Space, team *parallel.Team) *neighbourList {
 	n := s.Len()
 	l := &neighbourList{
-		pairing: p, masses: s.Masses, typeOf: make([]int, n), space: space, skin: geometry.NewSkin(space, p.Reach()),
-		team: team, bodies: make([]kernel.Body, n+1), entries: make([]entry, n),
+		pairing: p,
+		masses:  s.Masses,
+		typeOf:  make([]int, n),
+		space:   space,
+		skin:    geometry.NewSkin(space, p.Reach()),
+		team:    team,
+		bodies:  make([]kernel.Body, n+1),
+		entries: make([]entry, n),
 	}
 	for i := range n {
 		l.entries[i].particle = i
@@ -136,7 +142,8 @@ func (l *neighbourList) addRows(p *part, body int, partners []int32) {
 		p.neighbours = append(p.neighbours, partners...)
 		if types > 1 {
 			unwanted := func(other int32) bool { return l.typeOfBody(int(other)) != wanted }
-			p.neighbours = p.neighbours[:first+len(slices.DeleteFunc(p.neighbours[first:], unwanted))]
+			kept := slices.DeleteFunc(p.neighbours[first:], unwanted)
+			p.neighbours = p.neighbours[:first+len(kept)]
 		}
 		for len(p.neighbours)%kernel.Lanes != 0 {
 			p.neighbours = append(p.neighbours, padding)

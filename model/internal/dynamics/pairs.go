@@ -17,7 +17,7 @@ type Pairs struct {
 	*neighbourList
 	field         kernel.Field
 	energy, force *chebyshev.Table
-	// sums has each part's for all bodies, and is zero between uses.
+	// sums[part][body] is the force and then the energy that a part adds to a body. It is zero between uses.
 	sums [][][4]float64
 	// missed says of each part that a distance was outside the table.
 	missed []bool
@@ -29,11 +29,13 @@ func NewPairs(pairing data.Pairing, system *data.System, energy, force []chebysh
 	p := &Pairs{
 		neighbourList: newNeighbourList(pairing, system, space, parallel.NewTeam(workers)),
 		field:         kernel.NewField(space, pairing.Reach()),
-		energy:        chebyshev.NewTable(0, energy...), force: chebyshev.NewTable(1, force...),
+		energy:        chebyshev.NewTable(0, energy...),
+		force:         chebyshev.NewTable(1, force...),
 	}
 	for range p.parts {
-		p.sums, p.missed = append(p.sums, make([][4]float64, len(p.bodies))), append(p.missed, false)
+		p.sums = append(p.sums, make([][4]float64, len(p.bodies)))
 	}
+	p.missed = make([]bool, len(p.parts))
 	return p
 }
 
@@ -58,7 +60,10 @@ func (p *Pairs) Energy(q []float64) (energy float64, err error) {
 func (p *Pairs) collect(visit func(particle int, sum *[4]float64)) {
 	for k, part := range p.parts {
 		for b, touched := range part.touched {
-			for body := b * block; touched && body < min((b+1)*block, len(p.entries)); body++ {
+			if !touched {
+				continue
+			}
+			for body := b * block; body < min((b+1)*block, len(p.entries)); body++ {
 				visit(p.entries[body].particle, &p.sums[k][body])
 				p.sums[k][body] = [4]float64{}
 			}
@@ -75,14 +80,14 @@ func (p *Pairs) sum(table *chebyshev.Table, q []float64) error {
 	if table.Coefficients != nil && p.try(table) {
 		return nil
 	}
-	p.collect(func(int, *[4]float64) {})
+	p.collect(func(int, *[4]float64) {}) // discard the sums of a failed try
 	if !table.Cover(p.squaredDistances()) || !p.try(table) {
 		return data.ErrDiverged
 	}
 	return nil
 }
 
-// try reports whether the table held every distance.
+// try runs the kernel for every body, and reports whether the table held every distance.
 func (p *Pairs) try(table *chebyshev.Table) bool {
 	table.Describe(&p.field)
 	p.team.Run(len(p.parts), func(_, k int) {
@@ -97,9 +102,9 @@ func (p *Pairs) try(table *chebyshev.Table) bool {
 	return !slices.Contains(p.missed, true)
 }
 
-// squaredDistances returns the least and the greatest that a table needs.
+// squaredDistances returns the least and greatest r² that a table needs.
 func (p *Pairs) squaredDistances() (low, high float64) {
-	const roundOff = 1e-12 // by which the kernel's may differ
+	const roundOff = 1e-12 // by which the kernel's r² may differ
 	low, high = p.field.Reach2, 0
 	for _, part := range p.parts {
 		for _, r := range part.rows {

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// MeanSquares returns those of the force's error and of the force.
+// MeanSquares returns the weighted sums of squares of the force's error and of the force.
 func (s Samples) MeanSquares() (errors, forces float64) {
 	for i, weight := range s.Weight {
 		forces += weight * s.Force[i] * s.Force[i]
@@ -34,28 +34,8 @@ func (s Samples) ShapeError() float64 {
 // WithErrors returns a fit to the samples with a standard error on each constant. By the
 // delta method, it follows each mode of the force's error through the linearised fit.
 func (f Fit) WithErrors(s Samples) Fit {
-	const nudge = 1e-6
-	parameters := append(slices.Clone(f.amplitudes), f.theta)
-	if !slices.ContainsFunc(f.terms, func(t term) bool { return t.search != nil }) {
-		parameters = parameters[:len(f.amplitudes)]
-	}
-	// The derivatives of the force and of the constants are by relative changes.
 	p := newProblem(s, f.Shifted)
-	var byForce, byConstants [][]float64
-	for k := range parameters {
-		var forces, constants [2][]float64
-		for side, factor := range [2]float64{1 + nudge, 1 - nudge} {
-			moved := append(slices.Clone(f.amplitudes), f.theta)
-			moved[k] *= factor
-			near, _ := newFit(f.terms, moved[:len(f.amplitudes)], moved[len(f.amplitudes)])
-			forces[side] = p.force(near)
-			for _, c := range near.Constants {
-				constants[side] = append(constants[side], c.Value)
-			}
-		}
-		byForce = append(byForce, floats.SubTo(forces[0], forces[0], forces[1]))
-		byConstants = append(byConstants, floats.SubTo(constants[0], constants[0], constants[1]))
-	}
+	byForce, byConstants := f.sensitivities(p)
 	f.Constants = slices.Clone(f.Constants)
 	for _, mode := range s.Modes {
 		floats.MulTo(p.target, p.roots, mode)
@@ -75,7 +55,32 @@ func (f Fit) WithErrors(s Samples) Fit {
 	return f
 }
 
-// force returns a fit's, weighted.
+// sensitivities returns, for each parameter, the central differences of the weighted force and
+// of the constants under one small relative change of that parameter.
+func (f Fit) sensitivities(p *problem) (byForce, byConstants [][]float64) {
+	const nudge = 1e-6
+	parameters := len(f.amplitudes)
+	if slices.ContainsFunc(f.terms, term.nonlinear) {
+		parameters++ // θ
+	}
+	for k := range parameters {
+		var forces, constants [2][]float64
+		for side, factor := range [2]float64{1 + nudge, 1 - nudge} {
+			moved := append(slices.Clone(f.amplitudes), f.theta)
+			moved[k] *= factor
+			near, _ := newFit(f.terms, moved[:len(f.amplitudes)], moved[len(f.amplitudes)])
+			forces[side] = p.force(near)
+			for _, c := range near.Constants {
+				constants[side] = append(constants[side], c.Value)
+			}
+		}
+		byForce = append(byForce, floats.SubTo(forces[0], forces[0], forces[1]))
+		byConstants = append(byConstants, floats.SubTo(constants[0], constants[0], constants[1]))
+	}
+	return byForce, byConstants
+}
+
+// force returns a fit's weighted force at the samples.
 func (p *problem) force(f Fit) []float64 {
 	force, amplitudes := make([]float64, len(p.R)), f.amplitudes
 	for _, t := range f.terms {
@@ -87,7 +92,7 @@ func (p *problem) force(f Fit) []float64 {
 	return force
 }
 
-// Force returns the formula's at the distances r.
+// Force returns the formula's force at the distances r.
 func (f Fit) Force(r []float64, cutoff float64) []float64 {
 	ones := slices.Repeat([]float64{1}, len(r))
 	return newProblem(Samples{R: r, Force: ones, Weight: ones, Cutoff: cutoff}, f.Shifted).force(f)
@@ -100,6 +105,7 @@ func Digits(value, standardError float64, otherwise int) string {
 		return fmt.Sprintf("%.*g", otherwise, value)
 	}
 	exponent := func(x float64) int { return int(math.Floor(math.Log10(math.Abs(x)))) }
-	written := fmt.Sprintf("%#.*g", min(max(exponent(value)-exponent(standardError)+2, 1), 15), value)
+	significant := exponent(value) - exponent(standardError) + 2
+	written := fmt.Sprintf("%#.*g", min(max(significant, 1), 15), value)
 	return strings.TrimSuffix(strings.Replace(written, ".e", "e", 1), ".")
 }

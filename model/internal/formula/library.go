@@ -15,8 +15,8 @@ type Constant struct {
 	Value, Error float64
 }
 
-// A written term has a constant's name in its symbols, and in its numbers a %s for each
-// constant, which stands for that times its factor.
+// A written term is its text in two forms. symbols has the names of the constants. numbers is a
+// format with a %s for each constant, to be filled with the constant times its factor.
 type written struct {
 	symbols, numbers string
 	constants        []Constant
@@ -25,7 +25,8 @@ type written struct {
 
 // with adds a constant.
 func (w written) with(name string, value, factor float64) written {
-	w.constants, w.factors = append(w.constants, Constant{Name: name, Value: value}), append(w.factors, factor)
+	w.constants = append(w.constants, Constant{Name: name, Value: value})
+	w.factors = append(w.factors, factor)
 	return w
 }
 
@@ -43,6 +44,9 @@ type term struct {
 	// describe writes V, or nothing if the amplitudes make no such potential.
 	describe func(a []float64, theta float64) written
 }
+
+// nonlinear reports whether the term has a θ.
+func (t term) nonlinear() bool { return t.search != nil }
 
 // library lists the terms. Where two formulas are equal, the earlier terms win.
 func library() []term {
@@ -84,7 +88,8 @@ func powerLaw(power int) term {
 	if power < 0 {
 		shape = "/r" + superscript(-power)
 	} else if power == 0 {
-		shape, t.name, t.force = " ln r", "logarithm", func(r, _ float64) [2]float64 { return [2]float64{-1 / r} }
+		shape, t.name = " ln r", "logarithm"
+		t.force = func(r, _ float64) [2]float64 { return [2]float64{-1 / r} }
 	}
 	t.describe = func(a []float64, _ float64) written {
 		if power == -1 && a[0] < 0 {

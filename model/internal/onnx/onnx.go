@@ -117,8 +117,9 @@ func Encode(operations []graph.Operation, input string, results []int, outputs [
 	for i, result := range results {
 		b.declare(12, b.named(outputs[i], "Reshape", values[result], b.constant(typeInt64, []int64{-1}, 1)))
 	}
+	operatorSet := message{}.text(1, "").number(2, opset)
 	// ModelProto: ir_version 1, producer_name 2, graph 7, opset_import 8, metadata_props 14.
-	model := message{}.number(1, irVersion).text(2, "mclnn").nested(7, b.graph).nested(8, message{}.text(1, "").number(2, opset))
+	model := message{}.number(1, irVersion).text(2, "mclnn").nested(7, b.graph).nested(8, operatorSet)
 	for _, entry := range metadata {
 		model = model.nested(14, message{}.text(1, entry[0]).text(2, entry[1]))
 	}

@@ -1,0 +1,194 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+)
+
+// Coverage is where the distances of one kind of pair lay.
+type Coverage struct {
+	// Ranges are the intervals that hold data, in rising order.
+	Ranges [][2]float64 `json:"ranges"`
+	// Histogram lists the mean distance and the share of each occupied bin.
+	Histogram [][2]float64 `json:"histogram"`
+}
+
+const (
+	histogramBins = 200
+	// gapBins empty bins in a row separate two ranges.
+	gapBins = 10
+	// leastPull, relative to the strongest on either particle, is what a pair needs to count.
+	leastPull = 0.01
+)
+
+// eachSignificantPair visits the interacting pairs whose force shows in the motion. Under
+// mass coupling, those are the pairs that cause a noticeable part of either particle's
+// acceleration: beside the Sun, Mars hardly moves the Earth, but the Earth does move the Moon.
+// Since the true law is unknown, a pair counts if that holds under a constant force or an
+// inverse-square one.
+func (d Design) eachSignificantPair(system *data.System, q []float64, visit func(kind int, r float64)) {
+	p := d.Pairing
+	if !p.MassCoupled {
+		p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) { visit(pair.Kind, r) })
+		return
+	}
+	// pulls returns the acceleration that a particle causes, under each of the two laws.
+	pulls := func(by int, r float64) [2]float64 {
+		mass := system.Masses[by]
+		return [2]float64{mass, mass / (r * r)}
+	}
+	strongest := make([][2]float64, system.Len())
+	p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) {
+		for _, ends := range [2][2]int{{pair.I, pair.J}, {pair.J, pair.I}} {
+			on, by := ends[0], ends[1]
+			for law, pull := range pulls(by, r) {
+				strongest[on][law] = max(strongest[on][law], pull)
+			}
+		}
+	})
+	counts := func(on, by int, r float64) bool {
+		pull := pulls(by, r)
+		return pull[0] >= leastPull*strongest[on][0] || pull[1] >= leastPull*strongest[on][1]
+	}
+	p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) {
+		if counts(pair.I, pair.J, r) || counts(pair.J, pair.I, r) {
+			visit(pair.Kind, r)
+		}
+	})
+}
+
+// A bin summarises the distances that were added to it.
+type bin struct{ low, high, sum, count float64 }
+
+func (b *bin) add(r float64) {
+	if b.count == 0 {
+		b.low = r
+	}
+	b.low, b.high = min(b.low, r), max(b.high, r)
+	b.sum += r
+	b.count++
+}
+
+// nearestFew keeps the least distances, in rising order.
+type nearestFew [4]float64
+
+func newNearestFew() nearestFew {
+	return nearestFew{math.Inf(1), math.Inf(1), math.Inf(1), math.Inf(1)}
+}
+
+func (n *nearestFew) add(r float64) {
+	if last := len(n) - 1; r < n[last] {
+		n[last] = r
+		slices.Sort(n[:])
+	}
+}
+
+// strays counts the outliers among the least distances: those below a gap of a factor of ten.
+// Such a pair was caught as it passed through zero, and says nothing about the gap.
+func (n *nearestFew) strays() int {
+	for count := len(n) - 1; count > 0; count-- {
+		if geometry.Finite(n[count]) && n[count-1] <= n[count]/10 {
+			return count
+		}
+	}
+	return 0
+}
+
+// coverage bins the distances of each kind of pair, evenly in ln r. A first pass finds the ends.
+func (d Design) coverage(windows []data.Trajectory) []Coverage {
+	each := func(visit func(kind int, r float64)) {
+		for _, window := range windows {
+			for _, frame := range window.Frames {
+				d.eachSignificantPair(window.System, frame.Q, visit)
+			}
+		}
+	}
+	whole := make([]bin, d.Pairing.Kinds())
+	nearest := slices.Repeat([]nearestFew{newNearestFew()}, len(whole))
+	each(func(kind int, r float64) {
+		whole[kind].add(r)
+		nearest[kind].add(r)
+	})
+	for kind := range whole {
+		strays := nearest[kind].strays()
+		whole[kind].low = nearest[kind][strays]
+		whole[kind].count -= float64(strays)
+	}
+	bins := make([][histogramBins]bin, len(whole))
+	each(func(kind int, r float64) {
+		low, high := whole[kind].low, whole[kind].high
+		if r < low {
+			return
+		}
+		index := 0
+		if place := math.Log(r/low) / math.Log(high/low); place > 0 {
+			index = min(int(place*histogramBins), histogramBins-1)
+		}
+		bins[kind][index].add(r)
+	})
+	coverage := make([]Coverage, len(whole))
+	for kind := range coverage {
+		coverage[kind] = newCoverage(bins[kind][:], whole[kind].count)
+	}
+	return coverage
+}
+
+// newCoverage lists the occupied bins, and joins neighbouring ones into ranges. The bins hold total distances in all.
+func newCoverage(bins []bin, total float64) (c Coverage) {
+	previous := -gapBins - 1
+	for i, b := range bins {
+		if b.count == 0 {
+			continue
+		}
+		if i-previous > gapBins {
+			c.Ranges = append(c.Ranges, [2]float64{b.low, b.high})
+		}
+		c.Ranges[len(c.Ranges)-1][1] = b.high
+		c.Histogram = append(c.Histogram, [2]float64{b.sum / b.count, b.count / total})
+		previous = i
+	}
+	return c
+}
+
+// widen extends a range of distances to hold low and high. Zeros stand for an empty range.
+func widen(extent [2]float64, low, high float64) [2]float64 {
+	if extent[0] == 0 {
+		extent[0] = low
+	}
+	return [2]float64{min(extent[0], low), max(extent[1], high)}
+}
+
+// Extent returns the least and greatest distance, or zeros if there was none.
+func (c Coverage) Extent() (low, high float64) {
+	if len(c.Ranges) == 0 {
+		return 0, 0
+	}
+	return c.Ranges[0][0], c.Ranges[len(c.Ranges)-1][1]
+}
+
+// bulk returns the range of all distances but the nearest and the farthest thousandth.
+func (c Coverage) bulk() (span [2]float64) {
+	const rare = 1e-3
+	below := 0.0
+	for _, bin := range c.Histogram {
+		if below <= rare {
+			span[0] = bin[0]
+		}
+		if below < 1-rare {
+			span[1] = bin[0]
+		}
+		below += bin[1]
+	}
+	return span
+}
+
+// holds reports whether r is in a range. It allows a thousandth beyond the ends, since
+// frames can miss the extremes.
+func (c Coverage) holds(r float64) bool {
+	return slices.ContainsFunc(c.Ranges, func(span [2]float64) bool {
+		return span[0]*0.999 <= r && r <= span[1]*1.001
+	})
+}

@@ -1,0 +1,122 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// A Field is a uniform or harmonic field in a physicist's terms. Its vectors have an entry
+// for each of the design's External.Axes.
+type Field struct {
+	Type string `json:"type,omitempty"`
+	// G is the acceleration: everywhere in a uniform field, and else at the middle of the data.
+	G []Measurement `json:"g"`
+	// Directions are a harmonic field's principal axes. Along each the acceleration falls by its
+	// Stiffness for a unit of length.
+	Directions [][]float64   `json:"directions,omitempty"`
+	Stiffness  []Measurement `json:"stiffness,omitempty"`
+	// If all of those are clearly positive it is a trap, with a Centre and angular Frequencies.
+	Centre      []Measurement `json:"centre,omitempty"`
+	Frequencies []Measurement `json:"frequencies,omitempty"`
+}
+
+// Fields returns the model's fields from outside, if they are uniform or harmonic.
+func (m *Model) Fields() (fields []Field) {
+	t, _ := find[externalTerm](m.Design)
+	if t.Monomials() == nil {
+		return nil
+	}
+	for field := range t.Fields() {
+		fields = append(fields, m.measureField(t, field))
+	}
+	return fields
+}
+
+func (m *Model) measureField(t externalTerm, field int) Field {
+	measure := func(pick func(fieldReading) []float64) []Measurement {
+		return m.measure(func(weights []float64) []float64 { return pick(t.read(field, weights)) })
+	}
+	f := Field{G: measure(func(r fieldReading) []float64 { return r.g })}
+	if t.Types != nil {
+		f.Type = t.Types[field]
+	}
+	if t.Kind != "harmonic" {
+		return f
+	}
+	f.Directions = t.read(field, m.Weights).directions
+	f.Stiffness = measure(func(r fieldReading) []float64 { return r.stiffness })
+	if slices.ContainsFunc(f.Stiffness, func(k Measurement) bool { return !k.clearlyPositive() }) {
+		return f // it is no trap
+	}
+	f.Centre = measure(func(r fieldReading) []float64 { return r.centre })
+	f.Frequencies = measure(func(r fieldReading) []float64 { return each(r.stiffness, math.Sqrt) })
+	return f
+}
+
+// A fieldReading holds the values of a Field, without errors.
+type fieldReading struct {
+	g, stiffness, centre []float64
+	directions           [][]float64
+}
+
+// read converts a field's weights to physical constants, by diagonalising its curvature.
+func (t externalTerm) read(field int, weights []float64) (r fieldReading) {
+	n, monomials := len(t.Axes), t.Monomials()
+	curvature := mat.NewSymDense(n, nil)
+	for k, axes := range monomials {
+		w := t.weights.of(weights)[field*len(monomials)+k] * t.Acceleration
+		switch i, j := slices.Index(t.Axes, axes[0]), slices.Index(t.Axes, axes[1]); {
+		case j < 0:
+			r.g, r.centre = append(r.g, -w), append(r.centre, t.Centre[axes[0]])
+		case i == j:
+			curvature.SetSym(i, i, 2*w/t.Length)
+		default:
+			curvature.SetSym(i, j, w/t.Length)
+		}
+	}
+	var eigen mat.EigenSym
+	var vectors mat.Dense
+	eigen.Factorize(curvature, true) // it cannot fail on finite numbers
+	eigen.VectorsTo(&vectors)
+	r.stiffness = eigen.Values(nil)
+	for k, stiffness := range r.stiffness {
+		direction := mat.Col(nil, k, &vectors)
+		largest := direction[floats.MaxIdx(each(direction, math.Abs))]
+		floats.Scale(math.Copysign(1, largest), direction) // an eigenvector's sign is arbitrary
+		floats.AddScaled(r.centre, floats.Dot(direction, r.g)/stiffness, direction)
+		r.directions = append(r.directions, direction)
+	}
+	return r
+}
+
+// String describes the field in a sentence.
+func (f Field) String() string {
+	list := func(values []Measurement) string {
+		var parts []string
+		for _, value := range values {
+			parts = append(parts, value.String())
+		}
+		return "(" + strings.Join(parts, ", ") + ")"
+	}
+	subject, along := "The field from outside", ""
+	if f.Type != "" {
+		subject += " on " + f.Type
+	}
+	if len(f.Directions) > 1 {
+		along = fmt.Sprintf(", along the directions %.3f", f.Directions)
+	}
+	switch {
+	case f.Centre != nil:
+		return fmt.Sprintf("%s is a trap at %s, with the angular frequencies %s%s.",
+			subject, list(f.Centre), list(f.Frequencies), along)
+	case f.Stiffness != nil:
+		return fmt.Sprintf("%s is no clear trap: amid the data its acceleration is %s, and its stiffness %s%s.",
+			subject, list(f.G), list(f.Stiffness), along)
+	}
+	return fmt.Sprintf("%s is the acceleration g = %s.", subject, list(f.G))
+}
