@@ -96,12 +96,15 @@ func randomWindows(n, count int, box data.Box) []data.Trajectory {
 func TestGradientsMatchFiniteDifferences(t *testing.T) {
 	for name, d := range designs() {
 		t.Run(name, func(t *testing.T) {
-			m, windows := randomModel(d, 1), randomWindows(4, 2, data.Box{})
 			if d.Kind == OriginalLNN {
-				states := windows[0].Frames
-				testkit.CheckGradient(t, testkit.Must(graph.NewAccelerationLoss(d.Lagrangian(windows[0].System), states[:1], [][]float64{states[0].V}, graph.Options{})), m.Weights)
+				d.Particles = 2 // both the weights and the cost of a Hessian grow with these
+				window := randomWindows(d.Particles, 1, data.Box{})[0]
+				states, accelerations := window.Frames[:1], [][]float64{window.Frames[0].V}
+				loss, err := graph.NewAccelerationLoss(d.Lagrangian(window.System), states, accelerations, graph.Options{})
+				testkit.CheckGradient(t, testkit.Must(loss, err), randomModel(d, 1).Weights)
 				return
 			}
+			m, windows := randomModel(d, 1), randomWindows(4, 2, data.Box{})
 			x := slices.Concat(m.Weights, make([]float64, 2*24))
 			testkit.CheckGradient(t, testkit.Must(m.TrajectoryLoss(windows, Graph, graph.Options{Steps: 2, FreeStarts: true})), x)
 		})

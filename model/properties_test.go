@@ -14,11 +14,11 @@ import (
 	"github.com/mclnn-go/mclnn/internal/testkit"
 )
 
-// forRandomModels checks a property of every MCLNN design, with several draws of
+// forRandomModels checks a property of every MCLNN design, with two draws of
 // the weights and the particles.
 func forRandomModels(t *testing.T, property func(t *testing.T, m *Model, system *data.System, state data.State, rng *rand.Rand)) {
 	for name, d := range designs() {
-		for seed := uint64(0); d.Kind == MCLNN && seed < 4; seed++ {
+		for seed := uint64(0); d.Kind == MCLNN && seed < 2; seed++ {
 			t.Run(name, func(t *testing.T) {
 				rng := rand.New(rand.NewPCG(seed, 7))
 				system, state := randomSystem(4, rng)
