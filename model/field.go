@@ -42,7 +42,7 @@ func (m *Model) measureField(t externalTerm, field int) Field {
 		return m.measure(func(weights []float64) []float64 { return pick(t.read(field, weights)) })
 	}
 	f := Field{G: measure(func(r fieldReading) []float64 { return r.g })}
-	if t.Types != nil {
+	if len(t.Types) > 0 {
 		f.Type = t.Types[field]
 	}
 	if t.Kind != "harmonic" {

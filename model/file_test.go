@@ -78,3 +78,16 @@ func TestTrainingRangesShowTheGapInGravity(t *testing.T) {
 	}
 	testkit.Close(t, "ranges", append(ranges[0][:], ranges[1][:]...), []float64{0.60, 2.03, 5.92, 12.0}, 3e-3)
 }
+
+// JSON reads "types": [] as a list that is empty, but not nil.
+func TestAFieldWithAnEmptyListOfTypesActsOnAllParticles(t *testing.T) {
+	d := designs()["uniform"]
+	d.External.Types = []string{}
+	m := randomModel(d, 1)
+	if fields := m.Fields(); len(fields) != 1 || fields[0].Type != "" {
+		t.Errorf("the fields are %v, want one without a type", fields)
+	}
+	if err := m.Accepts(unitMasses(4)); err != nil {
+		t.Error(err)
+	}
+}

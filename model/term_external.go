@@ -31,7 +31,7 @@ func (e External) Fields() int { return max(len(e.Types), 1) }
 // FieldOf returns which field a particle feels, or −1 if its type has none.
 func (e External) FieldOf(system *data.System, particle int) int {
 	switch {
-	case e.Types == nil:
+	case len(e.Types) == 0:
 		return 0
 	case system.Types == nil:
 		return slices.Index(e.Types, nameOf(system, particle))

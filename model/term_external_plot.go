@@ -50,7 +50,7 @@ func (t externalTerm) curve(p plotter, field, axis int, seen [3][]float64) (c Cu
 	low, high := slices.Min(seen[axis]), slices.Max(seen[axis])
 	c = Curve{XLabel: "xyz"[axis : axis+1], YLabel: "potential", Trained: [][2]float64{{low, high}}}
 	c.X = evenly(low-0.1*(high-low), high+0.1*(high-low))
-	if t.Types != nil {
+	if len(t.Types) > 0 {
 		c.Title = "Type " + t.Types[field]
 	}
 	var place [3]float64
