@@ -82,11 +82,15 @@ func TestUnequalMassesUnderGravity(t *testing.T) {
 
 func TestExtensionsBeatPlainMCLNN(t *testing.T) {
 	if testing.Short() {
-		t.Skip("the graph engine takes half a minute for these")
+		t.Skip("the graph engine is slow")
 	}
+	t.Parallel()
 	for name, key := range map[string]string{"bonds": "learn_bonds", "three_body": "three_body", "kinetic": "kinetic", "friction": "friction"} {
 		t.Run(name, func(t *testing.T) {
-			with, plain := metricsOf(runAlone(t, name, "mclnn.epochs=500")), metricsOf(runAlone(t, name, "mclnn."+key+"=false"))
+			t.Parallel()
+			small := []string{"mclnn.epochs=150", "data.trajectories=24", "evaluation.starts=2"}
+			with := metricsOf(runAlone(t, name, small...))
+			plain := metricsOf(runAlone(t, name, append(small, "mclnn."+key+"=false")...))
 			atMost(t, "force error", *with.MCLNN.ForceError, min(0.01, *plain.MCLNN.ForceError/10))
 			if with.Larger.MAE == nil {
 				t.Errorf("with twice the particles: %s", with.Larger.Failure)

@@ -258,13 +258,13 @@ func TestAThermostatAndABarostatDoNotDisturbTheLaw(t *testing.T) {
 }
 
 // forceFile writes frames with their forces times unit. An interval of 0 makes them unrelated.
-func forceFile(t *testing.T, interval, unit float64) []string {
+func forceFile(t *testing.T, law func(float64) float64, interval, unit float64) []string {
 	var out strings.Builder
-	f := newFluid(soft, 3, 4, 1.2)
+	f := newFluid(law, 3, 4, 1.2)
 	for frame := range 12 {
 		stamp := fmt.Sprint("Time=", interval*float64(frame))
 		if interval == 0 {
-			f, stamp = newFluid(soft, 3, 4+frame%2, 1.1+0.02*float64(frame)), ""
+			f, stamp = newFluid(law, 3, 4+frame%2, 1.1+0.02*float64(frame)), ""
 		}
 		fmt.Fprintf(&out, "%d\nLattice=\"%v 0 0 0 %[2]v 0 0 0 %[2]v\" Properties=species:S:1:pos:R:3:forces:R:3:mass:R:1 %s\n",
 			len(f.q)/3, f.edge, stamp)
@@ -279,9 +279,12 @@ func forceFile(t *testing.T, interval, unit float64) []string {
 
 func TestForcesOfUnrelatedFramesGiveTheLaw(t *testing.T) {
 	t.Parallel()
-	files := forceFile(t, 0, 1)
+	files := forceFile(t, soft, 0, 1)
 	r := fit(t, files, "data.forces=true", "mclnn.cutoff=2")
 	atMost(t, "force error", forceError(r.Model, soft), 1e-4)
+	if r.Model.Design.ForceJumps {
+		t.Error("a force that ends smoothly is taken to jump")
+	}
 	_, err := Fit(context.Background(), files, Options{Out: t.TempDir()})
 	testkit.BadInput(t, err, "--forces")
 	start := testkit.Must(ReadStart(r.Model, files[0], data.ReadOptions{}))
@@ -291,9 +294,23 @@ func TestForcesOfUnrelatedFramesGiveTheLaw(t *testing.T) {
 	testkit.BadInput(t, err, "tracks.csv", "no frame has forces", "fx fy fz")
 }
 
+func TestAForceThatJumpsAtTheCutoffIsFoundDespiteAWildValue(t *testing.T) {
+	t.Parallel()
+	jumping := func(r float64) float64 { return soft(r) + 0.05 } // 7% of the force at 0.8 of the cutoff
+	lines := strings.Split(testkit.ReadFile(t, forceFile(t, jumping, 0, 1)[0]), "\n")
+	fields := strings.Fields(lines[70]) // in the second frame
+	fields[4] = "5000"
+	lines[70] = strings.Join(fields, " ")
+	r := fit(t, []string{testkit.WriteFile(t, "wild.xyz", strings.Join(lines, "\n"))}, "data.forces=true", "mclnn.cutoff=2")
+	atMost(t, "force error", forceError(r.Model, jumping), 1e-4)
+	if warnings := fmt.Sprint(metricsOf(r).Data.Warnings); !r.Model.Design.ForceJumps || !strings.Contains(warnings, "1 in all, first frame 1") {
+		t.Errorf("the force jumps: %t. The warnings: %s", r.Model.Design.ForceJumps, warnings)
+	}
+}
+
 func TestForcesInAUnitOfTheirOwnAreNotMixedWithTheMotion(t *testing.T) {
 	t.Parallel()
-	files := forceFile(t, 0.02, 50)
+	files := forceFile(t, soft, 0.02, 50)
 	r := fit(t, files, "data.forces=true", "mclnn.cutoff=2")
 	atMost(t, "force error", forceError(r.Model, func(r float64) float64 { return 50 * soft(r) }), 1e-4)
 	if warnings := metricsOf(r).Data.Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "times mass × acceleration") {

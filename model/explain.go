@@ -157,6 +157,8 @@ func (e *Explanation) findDoubt(training Training, accuracy float64) string {
 	switch {
 	case training.Failed():
 		return "no pair law explains the motion that this model was trained on, so its force means nothing"
+	case training.Partial() && training.Motion().IsRandom():
+		return "the fit could not vouch for this model's force, which may be far from the true one"
 	case training.Partial():
 		return "the model explains only part of the motion that it was trained on, " +
 			"so its force may be far from the true one"

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -74,6 +75,10 @@ func (m *Model) lammpsInput(file string, types []atomType, sections []section, i
 	case t.Motion() == Brownian:
 		friction := 1 / t.Thermal.Diffusion
 		line("# Energies are in kT: use units lj, a temperature of 1 and gamma_t %s.", text.Float(friction))
+		for _, name := range slices.Sorted(maps.Keys(t.Thermal.DiffusionByType)) {
+			own := 1 / *t.Thermal.DiffusionByType[name].Value
+			line("# That is a mean: type %s has gamma_t %s.", lammpsComment(name), text.Float(own))
+		}
 	case t.FromForces:
 		line("# Energies are in the unit of the data's forces, times that of their lengths.")
 	default:

@@ -21,8 +21,11 @@ type Field struct {
 	Directions [][]float64   `json:"directions,omitempty"`
 	Stiffness  []Measurement `json:"stiffness,omitempty"`
 	// If all of those are clearly positive it is a trap, with a Centre and angular Frequencies.
+	// Brownian motion has no frequencies, and in place of an acceleration the force on a unit mass.
 	Centre      []Measurement `json:"centre,omitempty"`
 	Frequencies []Measurement `json:"frequencies,omitempty"`
+
+	brownian bool
 }
 
 // Fields returns the model's fields from outside, if they are uniform or harmonic.
@@ -42,6 +45,7 @@ func (m *Model) measureField(t externalTerm, field int) Field {
 		return m.measure(func(weights []float64) []float64 { return pick(t.read(field, weights)) })
 	}
 	f := Field{G: measure(func(r fieldReading) []float64 { return r.g })}
+	f.brownian = m.Training.Motion() == Brownian
 	if len(t.Types) > 0 {
 		f.Type = t.Types[field]
 	}
@@ -54,7 +58,9 @@ func (m *Model) measureField(t externalTerm, field int) Field {
 		return f // it is no trap
 	}
 	f.Centre = measure(func(r fieldReading) []float64 { return r.centre })
-	f.Frequencies = measure(func(r fieldReading) []float64 { return each(r.stiffness, math.Sqrt) })
+	if !f.brownian {
+		f.Frequencies = measure(func(r fieldReading) []float64 { return each(r.stiffness, math.Sqrt) })
+	}
 	return f
 }
 
@@ -110,13 +116,20 @@ func (f Field) String() string {
 	if len(f.Directions) > 1 {
 		along = fmt.Sprintf(", along the directions %.3f", f.Directions)
 	}
+	pull := "acceleration"
+	if f.brownian {
+		pull = "force"
+	}
 	switch {
+	case f.Centre != nil && f.brownian:
+		return fmt.Sprintf("%s is a trap at %s, with the stiffness %s%s.",
+			subject, list(f.Centre), list(f.Stiffness), along)
 	case f.Centre != nil:
 		return fmt.Sprintf("%s is a trap at %s, with the angular frequencies %s%s.",
 			subject, list(f.Centre), list(f.Frequencies), along)
 	case f.Stiffness != nil:
-		return fmt.Sprintf("%s is no clear trap: amid the data its acceleration is %s, and its stiffness %s%s.",
-			subject, list(f.G), list(f.Stiffness), along)
+		return fmt.Sprintf("%s is no clear trap: amid the data its %s is %s, and its stiffness %s%s.",
+			subject, pull, list(f.G), list(f.Stiffness), along)
 	}
-	return fmt.Sprintf("%s is the acceleration g = %s.", subject, list(f.G))
+	return fmt.Sprintf("%s is the %s g = %s.", subject, pull, list(f.G))
 }

@@ -45,7 +45,7 @@ func (m *Model) start(system *data.System, state data.State, o SimulateOptions) 
 	if m.Training.Motion() == Brownian {
 		state.V = make([]float64, len(state.Q))
 	}
-	return dynamics.Start(m.Training.integrator(o.Seed), potentials, system, state, o.Dt)
+	return dynamics.Start(m.Training.integrator(system, o.Seed), potentials, system, state, o.Dt)
 }
 
 // onGraphOnly names the design's terms that only its whole graph can simulate.

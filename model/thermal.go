@@ -1,11 +1,14 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model/internal/dynamics"
@@ -37,6 +40,9 @@ type Thermal struct {
 	Diffusion float64 `json:"diffusion,omitempty"`
 	// StandardErrors are those of the three, by their JSON names.
 	StandardErrors map[string]float64 `json:"standard_errors,omitempty"`
+	// DiffusionByType is set if the types of particle diffuse at clearly different rates. Diffusion is
+	// then their mean.
+	DiffusionByType map[string]Measurement `json:"diffusion_by_type,omitempty"`
 	// LocalisationError is the noise in each coordinate of a position, if that shows.
 	LocalisationError float64 `json:"localisation_error,omitempty"`
 }
@@ -66,6 +72,9 @@ func (t *Thermal) check(d Design) error {
 		Langevin:   {t.Temperature, t.Friction},
 		Brownian:   {t.Diffusion},
 	}[t.Motion]
+	for _, diffusion := range t.DiffusionByType {
+		needed = append(needed, *cmp.Or(diffusion.Value, new(0.0)))
+	}
 	switch {
 	case !known:
 		return fault.Input("training.thermal: the motion %q is not thermostat, langevin or brownian", t.Motion)
@@ -80,16 +89,30 @@ func (t *Thermal) check(d Design) error {
 }
 
 // integrator picks the method for the data's motion. A thermostat is not part of a law, and is left out.
-func (t Training) integrator(seed uint64) dynamics.Integrator {
+func (t Training) integrator(system *data.System, seed uint64) dynamics.Integrator {
 	if !t.Motion().IsRandom() {
 		return dynamics.VelocityVerlet{}
 	}
 	bath := t.Thermal
 	noise := dynamics.Noise{Axes: bath.Axes, Random: rand.New(rand.NewPCG(seed, 0))}
 	if bath.Motion == Brownian {
-		return dynamics.Heun{Noise: noise, Diffusion: bath.Diffusion}
+		return dynamics.Heun{Noise: noise, Diffusions: bath.diffusions(system)}
 	}
 	return dynamics.BAOAB{Noise: noise, Friction: bath.Friction, Temperature: bath.Temperature}
+}
+
+// diffusions returns each particle's diffusion constant. One with no type goes by its name.
+func (t *Thermal) diffusions(system *data.System) []float64 {
+	all, labels := slices.Repeat([]float64{t.Diffusion}, system.Len()), system.Types
+	if labels == nil {
+		labels = system.Names
+	}
+	for i, label := range labels {
+		if own, known := t.DiffusionByType[label]; known {
+			all[i] = *own.Value
+		}
+	}
+	return all
 }
 
 // thermalFinding words the heat bath.
@@ -104,7 +127,13 @@ func (t Training) thermalFinding() string {
 	energyUnit, _ := t.UnitNames()
 	add("temperature", "the temperature kT =", t.Thermal.Temperature, t.Units.EnergyFactor(), energyUnit)
 	add("friction", "the rate of friction", t.Thermal.Friction, 1, "")
-	add("diffusion", "the diffusion constant D =", t.Thermal.Diffusion, 1, "")
+	byType := t.Thermal.DiffusionByType
+	if byType == nil {
+		add("diffusion", "the diffusion constant D =", t.Thermal.Diffusion, 1, "")
+	}
+	for _, name := range slices.Sorted(maps.Keys(byType)) {
+		parts = append(parts, fmt.Sprintf("the diffusion constant D = %s for %s", byType[name], name))
+	}
 	finding := "The motion has " + strings.Join(parts, " and ") + "."
 	if t.Motion() == Brownian {
 		finding += " Energies are in kT."

@@ -28,6 +28,7 @@ func exportCommand() *cobra.Command {
 				return err
 			}
 			fmt.Print(usage)
+			noteEnergyUnit(m.Training, strings.ToLower(options.Format))
 			fmt.Fprintln(os.Stderr, "Wrote", out)
 			return nil
 		}),
@@ -46,4 +47,13 @@ func exportCommand() *cobra.Command {
 	complete(command, "format", formats...)
 	require(command, "format", "out")
 	return command
+}
+
+// noteEnergyUnit says so if an export's energies are not in the unit that explain gives.
+func noteEnergyUnit(t model.Training, format string) {
+	if factor := t.Units.EnergyFactor(); factor != 1 && format != "lammps" && format != "dot" {
+		unit, _ := t.UnitNames()
+		fmt.Fprintf(os.Stderr, "Note: energies are in the data's mass × length² / time². Times %.9g they are in %s.\n",
+			factor, unit)
+	}
 }

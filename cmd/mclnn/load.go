@@ -31,6 +31,8 @@ func warnOfPoorFit(t model.Training) {
 		fmt.Fprintln(os.Stderr, "Warning: no force between the particles showed in this model's data, so it has none.")
 	case t.Failed():
 		fmt.Fprintln(os.Stderr, "Warning: this model does not explain the motion that it was trained on.")
+	case t.Partial() && t.Motion().IsRandom():
+		fmt.Fprintln(os.Stderr, "Warning: the fit could not vouch for this model's force: its verdict says why.")
 	case t.Partial():
 		fmt.Fprintln(os.Stderr, "Warning: this model explains only part of the motion that it was trained on.")
 	}

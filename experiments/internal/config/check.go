@@ -118,8 +118,8 @@ func (c *Config) checkRegression() error {
 		require(!c.Data.Forces || !motion.IsRandom(),
 			"data.forces fits the law with no regard to the motion: remove it, or data.motion"),
 		require(m.Tabular(c.Design(2)),
-			"%s fits pair potentials, with a uniform or harmonic field, on the default engine: "+
-				"remove mclnn.engine, and any other terms", choice),
+			"%s fits only pair potentials and a uniform or harmonic field, on the default engine: "+
+				"remove any network field, extension or mclnn.engine", choice),
 		require(!massless || !m.LearnMasses, "with %s the masses play no part: remove mclnn.learn_masses", choice),
 	)
 }

@@ -3,6 +3,8 @@
 // What they return is all that training may see, and holds no true law.
 package dataset
 
+import "slices"
+
 // Spread returns at most count of the items, evenly spaced.
 func Spread[T any](items []T, count int) []T {
 	if count >= len(items) {
@@ -14,3 +16,5 @@ func Spread[T any](items []T, count int) []T {
 	}
 	return chosen
 }
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

@@ -132,8 +132,7 @@ func (o *Observed) measurePairs(sample []*leastsq.Window, f *facts) {
 	if response == 0 { // pairs are rare
 		response = float64(len(nearest)) / (mass * mass)
 	}
-	slices.Sort(nearest)
-	o.Travel = f.Speed * o.Survey.Interval / nearest[len(nearest)/2]
+	o.Travel = f.Speed * o.Survey.Interval / median(nearest)
 	o.pairForce = f.Acceleration / math.Sqrt(response/float64(len(nearest)))
 	o.Design.Scales = model.Scales{Length: 1, LogWidth: 1, Energy: 1, Speed: f.Speed, Mass: mass}
 }

@@ -14,6 +14,50 @@ import (
 	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
+// findUnbalancedFrames finds wild forces with no law in mind: by Newton's third law those of a frame add up to
+// zero. Under a field they do not, but then they fail to in the median frame as well.
+func (o *Observed) findUnbalancedFrames() {
+	var nets, sizes []float64
+	for _, s := range o.sources {
+		for _, f := range s.Frames {
+			if f.Forces != nil {
+				nets, sizes = append(nets, netForce(f)), append(sizes, floats.Norm(f.Forces, math.Inf(1)))
+			}
+		}
+	}
+	if nets == nil {
+		return
+	}
+	most := max(spikeMedians*median(nets), median(sizes))
+	var paths []string
+	// A file may hold many trajectories, so its frames are counted across them.
+	counted, leftOut := map[string]int{}, map[string][]int{}
+	for _, s := range o.sources {
+		paths = append(paths, s.Path)
+		for k, f := range s.Frames {
+			if netForce(f) > most {
+				s.unbalanced = append(s.unbalanced, k)
+				leftOut[s.Path] = append(leftOut[s.Path], counted[s.Path]+k)
+			}
+		}
+		counted[s.Path] += len(s.Frames)
+	}
+	for _, path := range slices.Compact(paths) {
+		if frames := leftOut[path]; frames != nil {
+			o.Survey.warn("%s: frames whose forces are far from adding up to zero are left out: "+
+				"%d in all, first frame %d", path, len(frames), frames[0])
+		}
+	}
+}
+
+func netForce(f data.Frame) float64 {
+	var sum r3.Vec
+	for i := range len(f.Forces) / 3 {
+		sum = r3.Add(sum, geometry.At(f.Forces, i))
+	}
+	return r3.Norm(sum)
+}
+
 // A forceCheck compares a file's forces with its motion.
 type forceCheck struct {
 	// unit is mass × acceleration over the force.
@@ -62,7 +106,9 @@ func (s *source) compareForces() (check forceCheck, ok bool) {
 	}
 	size := floats.Norm(file, 2)
 	cosine := floats.Dot(file, motion) / (size * floats.Norm(motion, 2))
-	check.unit, check.slack = floats.Dot(file, motion)/(size*size), max(leastSlack, 1-cosine)
+	check.unit = floats.Dot(file, motion) / (size * size)
+	// If the scatter is the forces' own, as with a thermostat's kicks, that is too small by cosine².
+	check.slack = leastSlack - 2*math.Log(cosine)
 	check.phase = floats.Norm(changes, 2) / size
 	return check, cosine > leastCosine && cosine*math.Sqrt(float64(len(file))) > clearCosine
 }

@@ -43,7 +43,8 @@ func (f *framer) stretches(sources []*source) (all []stretch) {
 				continue
 			}
 			run := stretch{s, first + f.margin(), end - f.margin()}
-			if run.len() > 0 && (!f.forces || s.Frames[first].Forces != nil) {
+			unusable := f.forces && (s.Frames[first].Forces == nil || slices.Contains(s.unbalanced, first))
+			if run.len() > 0 && !unusable {
 				all = append(all, run)
 			}
 			first = end
@@ -188,7 +189,10 @@ func (f *framer) chooseEquations(w *leastsq.Window, p piece) (count int) {
 	for k, frame := range w.Frames {
 		present := make([]int, len(lasted))
 		for _, member := range frame.Cast.Members {
-			present[member] = lasted[member] + 1
+			particle := int32(w.Tracks[member] - p.firstTrack)
+			if !p.spikes[sighting{p.first - margin + k, particle}] {
+				present[member] = lasted[member] + 1
+			}
 		}
 		lasted = present
 		if k < 2*margin {

@@ -30,6 +30,9 @@ func (o *Observed) prepareRegression(c config.Config) error {
 	f := &framer{axes: axesOf(o.recordings), forces: c.Data.Forces, forceUnit: 1 / o.Survey.Units.EnergyFactor()}
 	s := &o.Survey
 	s.Dimensions, s.Interval = len(f.axes), o.largest().Interval
+	if f.forces {
+		o.findUnbalancedFrames()
+	}
 	stretches := f.stretches(o.sources)
 	if err := o.checkFrames(f, stretches, c.MCLNN.External != "none"); err != nil {
 		return err
@@ -38,6 +41,7 @@ func (o *Observed) prepareRegression(c config.Config) error {
 		o.Plan.Motion, s.Forces = model.Newtonian, true
 	} else {
 		s.Motion = o.Plan.Motion
+		o.setSpikesAside()
 		o.surveyViews(&c.MCLNN.Cutoff, f.axes)
 	}
 	if o.Plan.Motion == model.Brownian { // energies are in kT, whatever the masses and units
@@ -112,6 +116,15 @@ func (o *Observed) checkFrames(f *framer, stretches []stretch, external bool) er
 		return errors.New("a box that changes hides a field from outside: leave out --external")
 	}
 	return nil
+}
+
+func (o *Observed) setSpikesAside() {
+	for _, s := range o.sources {
+		for _, at := range s.flattenSpikes() {
+			spike := s.incident(string(tracks.Wild), int(at.particle), s.Frames[at.frame].Time)
+			o.Survey.SetAside = append(o.Survey.SetAside, spike)
+		}
+	}
 }
 
 // surveyViews finds where the particles are seen. An open view needs a cutoff, and gets one.

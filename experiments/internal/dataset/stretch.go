@@ -14,7 +14,11 @@ type source struct {
 	tracks []tracks.Track
 	// firstTrack numbers the tracks across all sources.
 	firstTrack int
-	view       View
+	// For thermal motion, view is where particles are seen, and spikes has the wild points.
+	view   View
+	spikes map[sighting]bool
+	// unbalanced has the frames whose forces are damaged.
+	unbalanced []int
 }
 
 // subsystem returns some of the particles, in the given order and box.

@@ -61,3 +61,29 @@ func TestLostDetectionsOpenNoFace(t *testing.T) {
 		t.Errorf("%+v", v)
 	}
 }
+
+func TestASpikeIsToldFromNoiseAndFromACollision(t *testing.T) {
+	// The median bend of these walks is 0.083.
+	for name, c := range map[string]struct {
+		shift func(frame int) float64
+		want  int
+	}{
+		"none":           {func(int) float64 { return 0 }, 0},
+		"a spike":        {func(frame int) float64 { return max(0, 1.1-2*math.Abs(float64(frame-50))) }, 1},
+		"a smaller one":  {func(frame int) float64 { return max(0, 0.5-2*math.Abs(float64(frame-50))) }, 0},
+		"a hard rebound": {func(frame int) float64 { return 3 * math.Abs(float64(frame-50)) }, 0},
+	} {
+		s := &source{Recording: walkers(func(float64, float64) bool { return true })}
+		s.Interval = 1
+		for k := range s.Frames {
+			s.Frames[k].Time = float64(k)
+			s.Frames[k].Q[0] += c.shift(k)
+		}
+		if spikes := s.flattenSpikes(); len(spikes) != c.want || (c.want > 0 && spikes[0] != sighting{50, 0}) {
+			t.Errorf("%s: the spikes are %v", name, spikes)
+		}
+		if again := s.flattenSpikes(); again != nil {
+			t.Errorf("%s: %v are left", name, again)
+		}
+	}
+}

@@ -80,10 +80,10 @@ func (c *cutter) spareCollisions(parts []stretch) (spared []stretch) {
 			forces[i] += r3.Norm2(c.smoother.At(before.tracks[member], before.end, time).A)
 		}
 	}
-	median := slices.Sorted(slices.Values(forces))[len(forces)/2]
+	usual := median(forces)
 	for i := 0; i < len(parts); i++ {
 		spared = append(spared, parts[i])
-		if forces[i] > collisionForce*median && len(parts) > 3 {
+		if forces[i] > collisionForce*usual && len(parts) > 3 {
 			i++
 			spared[len(spared)-1].end = parts[i].end
 		}

@@ -12,7 +12,9 @@ import (
 // A diagnosis is what was found out about motion that is left unexplained.
 type diagnosis struct {
 	plain, remedy learn.Remedy
-	// assumed is the motion of the fit, and kind what the frames show. A fit to forces has neither.
+	// forces says that the fit was to those in the files.
+	forces bool
+	// assumed is the motion of the fit, and kind what the frames show.
 	assumed model.Motion
 	kind    learn.Kind
 	// travel is how far a particle moves in a frame, over the distance to its neighbour.
@@ -67,18 +69,17 @@ func (v *Verdict) advise(d diagnosis) {
 			"distance to its neighbour. Record more often.", d.travel)
 	case d.rigid != "" && v.Grade != Explained && !d.cured() && d.kind.Motion != model.Brownian:
 		v.Text += " The distance between " + d.rigid + " never changes. A rigid link has no law of force to learn."
+	case d.otherMotion() && d.kind.Motion == model.Brownian && v.Grade != Explained:
+		v.reject(d.kind.Motion)
 	case d.otherMotion():
-		if d.kind.Motion == model.Brownian && v.Grade == Partial { // a law for inertia means nothing then
-			v.Grade, v.Text = None, "No pair law explains this motion, if it has inertia. Do not use the model."
-		}
-		v.Suggestions = []string{"--motion " + string(d.kind.Motion)}
-		v.Text += fmt.Sprintf(" Try %s: %s.", v.Suggestions[0], signs[d.kind.Motion])
+		v.suggestMotion(d.kind.Motion)
 	case d.shortfall > clearShortfall && d.remedy.Flags == nil:
 		v.Text += " A table of forces fits much better than the network: try a wider mclnn.hidden, or another seed."
 	case d.remedy.Flags != nil:
-		v.Suggestions = d.remedy.Flags
-		v.Text += fmt.Sprintf(" Try %s: in a quick trial, that cut the error of the accelerations from %s to %s.",
-			strings.Join(d.remedy.Flags, " "), percent(d.plain.Unexplained), percent(d.remedy.Unexplained))
+		v.suggest(d)
+	case d.forces && v.Misfit > smallMisfit:
+		v.Text += " Look for a wrong cutoff, or forces that are not between pairs. If they hold a thermostat's " +
+			"kicks, as LAMMPS's do under fix langevin, use --motion langevin in place of --forces."
 	case v.Grade == None:
 		v.Text += tried + " The motion may be lost in noise, each particle may have a thermostat of its own, " +
 			"or the frames may be too far apart."
@@ -90,7 +91,35 @@ func (v *Verdict) advise(d diagnosis) {
 	}
 }
 
-// offerForces suggests those in the files, if a pair law fits them better than the motion.
+func (v *Verdict) suggestMotion(motion model.Motion) {
+	v.Suggestions = []string{"--motion " + string(motion)}
+	v.Text += fmt.Sprintf(" Try %s: %s.", v.Suggestions[0], signs[motion])
+}
+
+// reject withdraws a fit that assumed inertia, for a motion that has none.
+func (v *Verdict) reject(motion model.Motion) {
+	v.Grade, v.Text = None, "No pair law explains this motion, if it has inertia. Do not use the model."
+	v.onlyNoise = false
+	v.suggestMotion(motion)
+}
+
+// suggest names the remedy's flags.
+func (v *Verdict) suggest(d diagnosis) {
+	v.Suggestions = d.remedy.Flags
+	flags := strings.Join(d.remedy.Flags, " ")
+	if !d.assumed.IsRandom() {
+		v.Text += fmt.Sprintf(" Try %s: in a quick trial, that cut the error of the accelerations from %s to %s.",
+			flags, percent(d.plain.Unexplained), percent(d.remedy.Unexplained))
+		return
+	}
+	// The noise hides by how much the pair force has stood in for what the model lacks.
+	if v.Grade == Explained {
+		v.Grade, v.Text = Partial, "A force stands out of the noise, but it is not all between pairs."
+	}
+	v.Text += fmt.Sprintf(" Try %s: in a quick trial, that explained more than chance would.", flags)
+}
+
+// offerForces suggests the forces in the files, if a pair law fits them better than the motion.
 func (v *Verdict) offerForces(kind learn.Kind) {
 	if !(kind.Forces > 0 && kind.Forces < min(v.Unexplained/2, hopelessMisfit)) {
 		return

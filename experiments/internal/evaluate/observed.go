@@ -11,6 +11,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 // worthDiagnosing is a misfit that neither the network nor the integrator would leave.
@@ -32,8 +33,7 @@ func AgainstData(
 	}
 	training.Verdict, training.Unexplained = string(verdict.Grade), verdict.Unexplained
 	// Random motion with no force still has a bath, and a band that bounds the force.
-	onlyNoise := fit.Noise != nil && !fit.Noise.Significant && !isSmooth(*fit.Noise)
-	if verdict.Grade == None && !onlyNoise {
+	if verdict.Grade == None && !verdict.onlyNoise {
 		training.Bands, training.ConstantModes, training.Thermal = nil, nil, nil
 	} else {
 		survey.SetAside = slices.Concat(survey.SetAside, strays(d, fit.Train), strays(d, fit.HeldOut))
@@ -68,16 +68,22 @@ func verdictOn(d *dataset.Observed, fit *learn.Fit, e evidence, workers int) (v 
 	if v.Misfit <= worthDiagnosing && fit.Noise == nil {
 		return v, nil
 	}
-	found := diagnosis{shortfall: fit.Shortfall}
+	found := diagnosis{assumed: d.Plan.Motion, forces: d.Plan.Forces, shortfall: fit.Shortfall}
 	found.plain, found.remedy = learn.Diagnose(d, fit, workers)
-	if !d.Plan.Forces && v.Misfit > worthDiagnosing {
-		found.assumed, found.kind, found.travel = d.Plan.Motion, learn.Classify(d, fit.Model, workers), d.Travel
+	misfits := v.Misfit > worthDiagnosing
+	if !d.Plan.Forces && (misfits || d.Plan.Motion == model.Langevin) {
+		found.kind, found.travel = learn.Classify(d, fit.Model, workers), d.Travel
 	}
 	if d.Plan.RollsOut() {
 		found.rigid = d.RigidLink()
 	}
-	if v.Misfit > worthDiagnosing || found.remedy.Flags != nil {
+	switch {
+	case d.Plan.Motion == model.Langevin && found.kind.Motion == model.Brownian: // its steps pass for kicks
+		v.reject(found.kind.Motion)
+	case misfits:
 		v.advise(found)
+	case found.remedy.Flags != nil:
+		v.suggest(found)
 	}
 	return v, nil
 }

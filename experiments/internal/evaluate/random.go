@@ -27,15 +27,19 @@ func judgeRandom(e evidence, n learn.Noise, blur float64) Verdict {
 	}
 	found := fmt.Sprintf("The force stands out of the noise (%s), and is known to %s", chanceOf(n.Chance),
 		percent(e.uncertainty))
+	const stopped = "friction stops a particle within a frame: record more often, or use --motion brownian."
 	switch {
 	case isSmooth(n):
 		v.Grade, v.Text = None, "No pair law explains this motion: what it leaves over is smooth in time, and so no "+
 			"noise. Do not use the model."
+	case !n.Significant && n.Overdamped:
+		v.Grade, v.Text = None, "No force shows, since "+stopped
 	case !n.Significant:
+		v.onlyNoise = true
 		v.Grade, v.Text = None, fmt.Sprintf("No force between the particles shows above the noise (%s), so the model "+
 			"has none. Its band says how large a force the data could hide.", chanceOf(n.Chance))
 	case n.Overdamped:
-		v.Text = found + ". But friction stops a particle within a frame: record more often, or use --motion brownian."
+		v.Text = found + ". But " + stopped
 	case n.Turn > mostTurn:
 		v.Text = found + ". But it changes too much from frame to frame to be followed: record more often."
 	case v.Misfit > smallMisfit:

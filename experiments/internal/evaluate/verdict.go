@@ -28,6 +28,9 @@ type Verdict struct {
 	Chance *float64 `json:"chance,omitempty"`
 	// Suggestions are the flags that were found to help.
 	Suggestions []string `json:"suggestions"`
+
+	// onlyNoise says that the motion is random as was assumed, with no force in it.
+	onlyNoise bool
 }
 
 // sums are of squared residuals: under the law, and under no force.

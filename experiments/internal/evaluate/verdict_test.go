@@ -1,11 +1,16 @@
 package evaluate
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
+	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -93,6 +98,41 @@ func TestFrictionIsSuggestedBeforeAThermostatThatOnlyMimicsIt(t *testing.T) {
 		})
 		if !slices.Equal(v.Suggestions, []string{want}) {
 			t.Errorf("friction leaves %g: %s", left, v.Text)
+		}
+	}
+}
+
+func TestWildResidualsAreDamageOnlyWhileTheyAreFewAndHoldLittleOfTheForce(t *testing.T) {
+	for name, c := range map[string]struct {
+		wild, run int
+		effect    float64 // of the force at each wild one, squared; the others have 1
+		want      int
+	}{
+		"few":                       {10, 1, 1, 10},
+		"too many":                  {11, 1, 1, 0},
+		"single and strong":         {2, 1, 1000, 2},
+		"a run in a weak force":     {2, 2, 48, 2},
+		"a run in a hard collision": {2, 2, 50, 0},
+	} {
+		const count = 100
+		w := &leastsq.Window{System: &data.System{Masses: make([]float64, count)}, Frames: make([]leastsq.Frame, 1)}
+		w.Trust = slices.Repeat([]leastsq.Trust{{Weight: 1, Tolerance: 1}}, count)
+		var fitted, free leastsq.Part
+		for k := range count {
+			miss, effect, particle := 2.99, 1.0, k // wild begins at 3
+			if k < c.wild {
+				miss, effect, particle = 3.01, c.effect, k/c.run
+			}
+			fitted.Residuals = append(fitted.Residuals, leastsq.Residual{Particle: particle, Miss: r3.Vec{X: miss}})
+			free.Residuals = append(free.Residuals, leastsq.Residual{Particle: particle, Miss: r3.Vec{X: math.Sqrt(effect)}})
+		}
+		s := sumUp(learn.Trial{
+			Windows: []*leastsq.Window{w},
+			Fitted:  &leastsq.Evaluation{Count: count, Parts: []leastsq.Part{fitted}},
+			Free:    &leastsq.Evaluation{Count: count, Parts: []leastsq.Part{free}},
+		})
+		if got := count - int(s.count); got != c.want {
+			t.Errorf("%s: %d residuals count as damage, want %d", name, got, c.want)
 		}
 	}
 }

@@ -46,7 +46,7 @@ func total(parts []moments) (sum moments) {
 }
 
 // momentsOf returns the moments of each window, but for wild residuals. Each counts by its particle's
-// mass. The kicks are scaled to what they would be in frames the given interval apart.
+// mass, and not at all if that is 0. The kicks are scaled to what they would be in frames the given interval apart.
 func momentsOf(t Trial, interval float64, masses func(*leastsq.Window) []float64) (all []moments) {
 	type sample struct {
 		frame        int
@@ -57,7 +57,7 @@ func momentsOf(t Trial, interval float64, masses func(*leastsq.Window) []float64
 		axes, mass, scale := float64(len(w.Axes)), masses(w), w.Interval()/interval
 		history := make([][lags]sample, w.System.Len())
 		for k, r := range t.Fitted.Parts[i].Residuals {
-			if w.IsWild(r) {
+			if w.IsWild(r) || mass[r.Particle] == 0 {
 				continue
 			}
 			now := sample{r.Frame, r.Miss, r3.Sub(r.Miss, t.Free.Parts[i].Residuals[k].Miss)}
@@ -228,4 +228,30 @@ func (b bath) remeasured(windows []moments, meanMass float64) bath {
 		next.StandardErrors = nil
 	}
 	return next
+}
+
+// agreesWith reports whether an earlier estimate of the bath is within this one's standard errors.
+func (b bath) agreesWith(earlier bath) bool {
+	agrees := b.shaky == earlier.shaky && len(b.DiffusionByType) == len(earlier.DiffusionByType)
+	for name, value := range b.constants() {
+		agrees = agrees && math.Abs(earlier.constants()[name]-value) <= b.StandardErrors[name]
+	}
+	for name, own := range b.DiffusionByType {
+		was := earlier.DiffusionByType[name].Value
+		agrees = agrees && was != nil && math.Abs(*was-*own.Value) <= own.StandardError
+	}
+	return agrees
+}
+
+// allowForFluctuations widens the errors of a Langevin bath, for a system with so many coordinates.
+// Its energy wanders about that of the bath, and forgets only at the rate of friction. That is
+// too slow for the jackknife to see. The kicks fix friction × temperature, so both share the error.
+func (b bath) allowForFluctuations(m moments, coordinates int) {
+	if b.Motion != model.Langevin || b.StandardErrors == nil {
+		return
+	}
+	independent := float64(coordinates) + m.counts[0]*b.interval*b.Friction/2
+	for name, value := range b.constants() {
+		b.StandardErrors[name] = max(b.StandardErrors[name], value/math.Sqrt(independent))
+	}
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
 	"github.com/mclnn-go/mclnn/experiments/internal/train"
@@ -26,9 +28,10 @@ const diagnosedPositions = 4000
 // Diagnose tries the likely causes of unexplained motion, in all combinations, by regressing
 // the accelerations. It returns the model as it is, and the remedy if there is one.
 func Diagnose(d *dataset.Observed, fit *Fit, workers int) (plain, remedy Remedy) {
-	first, m, positions, help := d.Train[0], fit.Model, diagnosedPositions, leastHelp
+	first, m := d.Train[0], fit.Model
+	positions, help, alike := diagnosedPositions, leastHelp, smoothedFrames
 	if d.Plan.Motion.IsRandom() { // nearly all of the error is noise, which no remedy takes away
-		positions, help = 10*diagnosedPositions, 0
+		positions, help, alike = 10*diagnosedPositions, 0, float64(1+reach(d.Plan.Motion))
 	}
 	var windows []*leastsq.Window
 	for _, w := range dataset.Spread(d.Train, max(1, positions/(len(first.Tracks)*len(first.Frames)))) {
@@ -47,7 +50,7 @@ func Diagnose(d *dataset.Observed, fit *Fit, workers int) (plain, remedy Remedy)
 			return plain, remedy
 		}
 	}
-	return tried[0], chooseRemedy(tried, help)
+	return tried[0], chooseRemedy(tried, help, alike)
 }
 
 // A variant is a design with flags added.
@@ -114,7 +117,11 @@ func (r *regression) try(drag bool) (Remedy, bool) {
 	r.table = r.newTable()
 	r.table.Drag = drag
 	e := noForce(r.table)
-	optimizer := train.NewGaussNewton(e.objective(r.matching()), 0, train.Tolerance{Relative: matchingGain})
+	enough := train.Tolerance{Relative: matchingGain}
+	if r.Model.Training.Motion().IsRandom() { // no force takes much off the noise
+		enough.Relative = 1e-6
+	}
+	optimizer := train.NewGaussNewton(e.objective(r.matching()), 0, enough)
 	var losses []float64
 	for len(losses) <= steps {
 		loss, err := optimizer.Advance(e.parameters)
@@ -145,19 +152,31 @@ func (r *regression) try(drag bool) (Remedy, bool) {
 const (
 	// A remedy must take away leastHelp of the squared error. Estimated accelerations are alike
 	// over smoothedFrames, which makes the data count for that much less.
-	leastHelp, smoothedFrames = 0.1, 5
+	leastHelp, smoothedFrames = 0.1, 5.0
 	// Each flag must cut what is left above the best by furtherHelp. Under nearlyAll of the first
 	// error, that is as good as none.
 	furtherHelp, nearlyAll = 1.5, 0.01
 )
 
-// chooseRemedy returns the best by Schwarz's criterion, with a price on each flag. The first
-// of those tried has no flags, and the remedy must take the share help off its error.
-func chooseRemedy(tried []Remedy, help float64) (best Remedy) {
+// priceOf returns the χ² that further parameters must gain: that of Schwarz's criterion, or on long data
+// what noise next to never gives. A random walk mimics a trap more often than the χ² distribution says.
+func priceOf(parameters, independent float64) float64 {
+	const chance = 1e-5
+	if parameters <= 0 {
+		return 0
+	}
+	return min(parameters*math.Log(independent), distuv.ChiSquared{K: parameters}.Quantile(1-chance))
+}
+
+// chooseRemedy returns the best, with a price on each parameter and each flag. The first
+// of those tried has no flags, and the remedy must take the share help off its error. The errors
+// are alike over the given number of frames.
+func chooseRemedy(tried []Remedy, help, alike float64) (best Remedy) {
 	var scores []float64
 	for _, r := range tried {
-		independent := r.count / smoothedFrames
-		scores = append(scores, r.squares*math.Pow(independent, float64(r.parameters-tried[0].parameters)/independent))
+		independent := r.count / alike
+		price := priceOf(float64(r.parameters-tried[0].parameters), independent)
+		scores = append(scores, r.squares*math.Exp(price/independent))
 	}
 	least, noise := math.Inf(1), slices.Min(scores)
 	for i, r := range tried {

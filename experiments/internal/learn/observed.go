@@ -44,6 +44,7 @@ func (f *Fit) recordBath(r *regression) {
 	if !isThermal || m.moments.counts[0] == 0 {
 		return
 	}
+	m.allowForFluctuations(m.moments, f.Model.Design.Particles*len(m.Axes))
 	f.Model.Training.Thermal = &m.Thermal
 	if sums := m.moments; r.random {
 		f.Noise = &Noise{

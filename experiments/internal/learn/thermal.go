@@ -52,6 +52,7 @@ func (m *thermal) stencil(w *leastsq.Window) (s leastsq.Stencil) {
 		s.Midpoints = 1
 		s = s.WithFriction(m.Friction, w.Interval())
 	}
+	s.Mobilities = m.mobilities()
 	s.Drag, s.Barostat = m.Motion == model.Thermostat, m.barostat
 	if m.Motion.IsRandom() { // the latest frame whose position owes nothing to the equation's noise
 		s.Lag, s.Ballistic = m.lag()-reach(m.Motion), m.Motion == model.Langevin
@@ -75,14 +76,14 @@ func (m *thermal) linear(w *leastsq.Window) leastsq.Block {
 	if m.Motion == model.Brownian {
 		s = leastsq.AdamsMoulton(1, m.Diffusion)
 	}
-	s.Lag, s.Midpoints = 0, 0
+	s.Lag, s.Midpoints, s.Mobilities = 0, 0, m.mobilities()
 	return leastsq.Differences{Window: w, Stencil: s}
 }
 
 // foreseen gives the law's own value in each equation, as far as it is known before any kick.
 func (m *thermal) foreseen(w *leastsq.Window) leastsq.Block {
 	whole := m.stencil(w)
-	s := leastsq.Stencil{OfForces: whole.OfForces}
+	s := leastsq.Stencil{OfForces: whole.OfForces, Mobilities: whole.Mobilities}
 	s.Weights[leastsq.Margin-whole.Lag] = floats.Sum(whole.Weights[:])
 	return leastsq.Differences{Window: w, Stencil: s}
 }
@@ -155,11 +156,10 @@ func (m *thermal) measure(r *regression, e estimate) (settled bool, err error) {
 	}
 	before, windows := m.bath, momentsOf(t, m.interval, masses)
 	m.bath, m.moments = m.remeasured(windows, stat.Mean(masses(r.windows[0]), nil)), total(windows)
-	settled = before.shaky == m.shaky
-	for name, value := range m.constants() {
-		settled = settled && math.Abs(before.constants()[name]-value) <= m.StandardErrors[name]
+	if m.Motion == model.Brownian {
+		m.DiffusionByType = m.diffusionByType(t)
 	}
-	return settled, nil
+	return m.agreesWith(before), nil
 }
 
 func unitMasses(w *leastsq.Window) []float64 { return slices.Repeat([]float64{1}, w.System.Len()) }

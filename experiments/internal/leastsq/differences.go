@@ -1,6 +1,7 @@
 package leastsq
 
 import (
+	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -132,6 +133,9 @@ func (e *equations) add(from, to int, weight float64, values, derivatives []floa
 		factor := weight
 		if e.OfForces {
 			factor *= cast.System.Masses[member]
+		}
+		if e.Mobilities != nil && cast.System.Types != nil {
+			factor *= cmp.Or(e.Mobilities[cast.System.Types[member]], 1)
 		}
 		for k := 0; k < len(e.Axes) && places[particle] >= 0; k++ {
 			row, i := s.row(places[particle]*len(e.Axes)+k), 3*member+e.Axes[k]

@@ -13,7 +13,9 @@ type Stencil struct {
 	Weights [2*Margin + 1]float64
 	// OfForces says that the model's values are forces, not accelerations.
 	OfForces bool
-	A, V     float64
+	// Mobilities, if set, has a further factor on the force for each type of particle.
+	Mobilities map[string]float64
+	A, V       float64
 	// Midpoints, if not 0, adds so much of the correction to Numerov's rule that the accelerations
 	// halfway between the frames give. It follows collisions that are shorter than a frame.
 	Midpoints float64

@@ -65,17 +65,21 @@ func (b BAOAB) step(s *simulation) error {
 // and then corrects that to the mean force at its two ends. The velocities play no part.
 type Heun struct {
 	Noise
-	Diffusion float64
+	// Diffusions has each particle's diffusion constant.
+	Diffusions []float64
 }
 
 func (h Heun) step(s *simulation) error {
-	mobility, spread := h.Diffusion*s.dt, math.Sqrt(2*h.Diffusion*s.dt)
 	before := slices.Clone(s.f)
-	floats.AddScaled(s.q, mobility, before)
-	h.each(len(s.q), func(i int, normal float64) { s.q[i] += spread * normal })
+	for i, f := range before {
+		s.q[i] += h.Diffusions[i/3] * s.dt * f
+	}
+	h.each(len(s.q), func(i int, normal float64) { s.q[i] += math.Sqrt(2*h.Diffusions[i/3]*s.dt) * normal })
 	if err := s.updateForces(); err != nil {
 		return err
 	}
-	floats.AddScaled(s.q, mobility/2, floats.SubTo(before, s.f, before))
+	for i, f := range s.f {
+		s.q[i] += h.Diffusions[i/3] * s.dt * (f - before[i]) / 2
+	}
 	return s.updateForces()
 }
