@@ -2,7 +2,6 @@ package evaluate
 
 import (
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
@@ -51,8 +50,8 @@ func (d diagnosis) otherMotion() bool {
 	case d.remedy.Flags == nil:
 		return true
 	case d.kind.Motion == model.Thermostat: // plain friction is such a drag too
-		left := math.Pow(d.remedy.Unexplained/d.plain.Unexplained, 2)
-		return left > 2*d.kind.Damped+0.01
+		left := d.remedy.Unexplained / d.plain.Unexplained
+		return left*left > 2*d.kind.Damped+0.01
 	}
 	return d.kind.Motion.IsRandom() && !d.cured()
 }

@@ -79,7 +79,8 @@ func blurOf(m *model.Model) (float64, error) {
 		}
 		for i, bin := range coverage.Histogram {
 			inner, here, outer := force[3*i], force[3*i+1], force[3*i+2]
-			changes += bin[1] * math.Pow((inner+outer)/2-here, 2)
+			change := (inner+outer)/2 - here
+			changes += bin[1] * change * change
 			sizes += bin[1] * here * here
 		}
 	}

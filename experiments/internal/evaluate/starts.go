@@ -16,9 +16,9 @@ import (
 // One start can flatter a model, or damn it. So each is also run from many.
 
 const (
-	// A run has diverged once its kinetic energy is BlownUp times the truth's greatest, or not finite.
+	// BlownUp times the truth's greatest kinetic energy marks a run as diverged, as does one that is not finite.
 	BlownUp = 10
-	// A run has left the truth once its particles are off by Departure of the distance between neighbours.
+	// Departure is the share of the distance between neighbours at which a run has left the truth.
 	Departure = 0.1
 )
 

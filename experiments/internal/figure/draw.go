@@ -25,8 +25,6 @@ func (f *Figure) size() (width, height vg.Length) {
 }
 
 func (f *Figure) draw(c draw.Canvas) {
-	c.SetColor(color.White)
-	c.Fill(c.Path())
 	tiles := draw.Tiles{
 		Rows: f.rows(), Cols: f.Columns,
 		PadTop: legendHeight, PadBottom: 4, PadLeft: 4, PadRight: 4,

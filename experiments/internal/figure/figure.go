@@ -5,6 +5,7 @@ package figure
 import (
 	"bytes"
 	"errors"
+	"image/color"
 	"image/png"
 	"io"
 	"math"
@@ -69,7 +70,10 @@ func (f *Figure) Width() int {
 func (f *Figure) SVG() ([]byte, error) {
 	if f.svg == nil {
 		canvas := vgsvg.New(f.size())
-		f.draw(draw.New(canvas))
+		page := draw.New(canvas)
+		page.SetColor(color.White) // a PNG begins white, and an SVG clear
+		page.Fill(page.Path())
+		f.draw(page)
 		var out bytes.Buffer
 		if _, err := canvas.WriteTo(&out); err != nil {
 			return nil, err

@@ -1,8 +1,6 @@
 package learn
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -28,7 +26,8 @@ func (b bath) diffusionByType(t Trial) map[string]model.Measurement {
 		own := b.remeasured(momentsOf(t, b.interval, only(name)), 1)
 		if deviation := own.StandardErrors["diffusion"]; own.Diffusion > 0 && deviation > 0 {
 			byType[name] = model.Measurement{Value: &own.Diffusion, StandardError: deviation}
-			scatter += math.Pow((own.Diffusion-b.Diffusion)/deviation, 2)
+			z := (own.Diffusion - b.Diffusion) / deviation
+			scatter += z * z
 		}
 	}
 	if len(byType) < 2 || (distuv.ChiSquared{K: float64(len(byType) - 1)}).Survival(scatter) > significance {

@@ -19,7 +19,7 @@ func sides(s Stencil, h float64, q, a func(t float64) float64) (model, observed 
 func TestStencilsAreExactForTheirPolynomials(t *testing.T) {
 	const h, rate = 0.3, 4.0
 	quintic := func(t float64) float64 { return math.Pow(t+1, 5) }
-	model, observed := sides(Numerov(0), h, quintic, func(t float64) float64 { return 20 * math.Pow(t+1, 3) })
+	model, observed := sides(Numerov(0), h, quintic, func(t float64) float64 { return 20 * (t + 1) * (t + 1) * (t + 1) })
 	testkit.Close(t, "Numerov", model, observed, 1e-13)
 
 	damped := func(t float64) float64 { return 2*math.Exp(-rate*t) + t + 3*t*t }

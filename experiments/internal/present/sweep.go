@@ -62,7 +62,10 @@ func Sweep(name string, keys []string, cells []Cell) *report.Page {
 	}
 	add("Accuracy and its cost", cost(cells))
 	for axis, key := range keys {
-		add("Against "+key, against(key, groupBy(cells, axis), trained(cells)))
+		differsFromLast := func(c Cell) bool { return axis == 0 || c.Values[axis] != c.Values[axis-1] }
+		if slices.ContainsFunc(cells, differsFromLast) || len(groupBy(cells, axis)) == 1 { // linked keys share a figure
+			add("Against "+key, against(key, groupBy(cells, axis), trained(cells)))
+		}
 	}
 	return page
 }
