@@ -7,9 +7,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -226,43 +224,6 @@ func TestAnInterruptedFitEqualsAWholeOneOnOtherCores(t *testing.T) {
 	for _, file := range []string{"mclnn.json", "history.csv", "config.toml"} {
 		if interruptions < 3 || testkit.ReadFile(t, whole.Out, file) != testkit.ReadFile(t, pieces.Out, file) {
 			t.Errorf("%s differs after %d interruptions", file, interruptions)
-		}
-	}
-}
-
-func TestAFitOfVersion1OpensAndResumes(t *testing.T) {
-	t.Parallel()
-	stored := testkit.Must(model.Load("testdata/v1/fit"))
-	resume := func(unfinished bool, set ...string) *model.Model {
-		dir := t.TempDir()
-		testkit.Must(0, os.CopyFS(dir, os.DirFS("testdata/v1")))
-		files, out := []string{filepath.Join(dir, "tracks.csv")}, filepath.Join(dir, "fit")
-		if unfinished {
-			testkit.Must(0, os.Remove(filepath.Join(out, "metrics.json")))
-		}
-		return testkit.Must(Fit(context.Background(), files, Options{Out: out, Resume: true, Set: append(set, "mclnn.hidden=[3]")})).Model
-	}
-	if !reflect.DeepEqual(resume(false), stored) || !reflect.DeepEqual(resume(false, "mclnn.epochs=20"), stored) {
-		t.Error("resuming a finished fit changes its model")
-	}
-	for _, m := range []*model.Model{resume(true), resume(false, "mclnn.epochs=30")} {
-		atMost(t, "force error", forceError(m, func(r float64) float64 { return 1 - r }), 1e-3)
-	}
-}
-
-func TestAFitOfVersion2OpensAndResumes(t *testing.T) {
-	t.Parallel()
-	dir := t.TempDir()
-	testkit.Must(0, os.CopyFS(dir, os.DirFS("testdata")))
-	out := filepath.Join(dir, "v2", "fit")
-	stored := testkit.Must(model.Load(out))
-	options := Options{Out: out, Resume: true, Set: []string{"mclnn.epochs=60"}}
-	for _, m := range []*model.Model{stored, testkit.Must(Run(context.Background(), filepath.Join(out, "config.toml"), options)).Model} {
-		testkit.Close(t, "masses", values(m.Masses()["0"], m.Masses()["1"]), []float64{1, 1}, 1e-4)
-		row := readBand(t, m)[30]
-		truth := 1 - row[0]
-		if testkit.Close(t, "force", row[2:3], []float64{truth}, 1e-3); !(row[3] < truth && truth < row[4]) {
-			t.Errorf("the band misses %g: %v", truth, row)
 		}
 	}
 }

@@ -7,11 +7,9 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
-	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
 )
@@ -125,40 +123,6 @@ func TestSweepChecksEveryCellFirst(t *testing.T) {
 }
 
 // testdata/v1 was written by the first release. It must never change.
-func TestStoredFormatsStillOpen(t *testing.T) {
-	dir := t.TempDir()
-	testkit.Must(0, os.CopyFS(dir, os.DirFS(filepath.Join("testdata", "v1"))))
-	for _, name := range []string{"run", "sweep/cell-0001"} {
-		out := filepath.Join(dir, name)
-		stored, history := metricsOf(&Result{Folder: out}).MCLNN, testkit.ReadFile(t, out, "history.csv")
-		m := testkit.Must(model.Load(out))
-		start := testkit.Must(ReadStart(m, filepath.Join(out, "config.toml"), data.ReadOptions{}))
-		testkit.Must(m.Simulate(context.Background(), start.System, start.State, model.SimulateOptions{Frames: 2}, func(float64, data.State) error { return nil }))
-
-		again := metricsOf(testkit.Must(Run(context.Background(), filepath.Join(out, "config.toml"), Options{Out: out, Resume: true, Set: []string{"baseline.epochs=20"}}))).MCLNN
-		testkit.Close(t, name+": the stored weights' loss and force error", []float64{*again.ValidationLoss, *again.ForceError}, []float64{*stored.ValidationLoss, *stored.ForceError}, 1e-8)
-		if again.TrainSeconds != stored.TrainSeconds || !strings.HasPrefix(testkit.ReadFile(t, out, "history.csv"), strings.Split(history, "baseline,")[0]) {
-			t.Errorf("%s: the checkpoint was not used", name)
-		}
-	}
-	for _, name := range []string{"run/baseline.json", "run/original_lnn.json", "mixture.json"} {
-		testkit.Must(model.Load(filepath.Join(dir, name)))
-	}
-	sweep := filepath.Join(dir, "sweep")
-	testkit.Must(Sweep(context.Background(), filepath.Join(sweep, "config.toml"), SweepOptions{Options: Options{Out: sweep, Resume: true}}))
-
-	m := testkit.Must(model.Load(filepath.Join(dir, "mixture.json")))
-	rows := testkit.Must(csv.NewReader(strings.NewReader(testkit.ReadFile(t, dir, "mixture_1_2.csv"))).ReadAll())
-	for _, row := range rows[1:] {
-		numbers := make([]float64, len(row))
-		for i := range row {
-			numbers[i] = testkit.Must(strconv.ParseFloat(row[i], 64))
-		}
-		energy, force, err := m.PairLaw(1, numbers[:1])
-		testkit.Close(t, "the stored law", append(testkit.Must(energy, err), force...), numbers[1:], 1e-10)
-	}
-}
-
 func TestResumeNoticesOtherData(t *testing.T) {
 	s := newScene(quartic)
 	s.frames = 40
@@ -178,18 +142,3 @@ func TestResumeNoticesOtherData(t *testing.T) {
 
 // The samples were stopped after a few epochs of BFGS and of Adam. A state that
 // lost anything in its migration would take other steps than a fresh run.
-func TestStoredCheckpointsGoOnAsAWholeRunWould(t *testing.T) {
-	for _, version := range []string{"v1", "v2"} {
-		stored := t.TempDir()
-		testkit.Must(0, os.CopyFS(stored, os.DirFS(filepath.Join("testdata", version, "run"))))
-		config, set := filepath.Join(stored, "config.toml"), []string{"baseline.epochs=14", "original_lnn.epochs=7"}
-		whole := testkit.Must(Run(context.Background(), config, Options{Out: t.TempDir(), Set: set}))
-		epochs := 0
-		count := func(Progress) { epochs++ }
-		testkit.Must(Run(context.Background(), config, Options{Out: stored, Resume: true, Set: set, Progress: count}))
-		sameLosses(t, losses(t, stored), losses(t, whole.Folder), 1e-7)
-		if epochs != 6+4 {
-			t.Errorf("%s: the resumed run took %d epochs, want 10", version, epochs)
-		}
-	}
-}

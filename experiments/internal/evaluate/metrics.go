@@ -12,7 +12,8 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-const metricsVersion = 1
+// Version 1 has fewer keys, and reads the same.
+const metricsVersion = 2
 
 // Metrics is the content of metrics.json. What could not be measured is left
 // out, and a Failure says why. No number is ever NaN.
@@ -108,7 +109,7 @@ func ReadMetrics(path string) (*Metrics, error) {
 		return nil, err
 	}
 	m := new(Metrics)
-	if err := json.Unmarshal(content, m); err != nil || m.MCLNN == nil || m.Version != metricsVersion {
+	if err := json.Unmarshal(content, m); err != nil || m.MCLNN == nil || m.Version < 1 || m.Version > metricsVersion {
 		return nil, fmt.Errorf("%s is damaged or from a newer mclnn: delete it and resume, to write it again", path)
 	}
 	return m, nil
