@@ -161,4 +161,17 @@ func TestPublicLaboratoryData(t *testing.T) {
 	if spring := carts.Formulas[1]; carts.Verdict.Grade != evaluate.Explained || spring.Form != "½ k (r − r0)²" || !spring.Good {
 		t.Errorf("%s\n%s", carts.Verdict.Text, spring.Formula)
 	}
+	for _, c := range []struct {
+		*evaluate.Metrics
+		want string
+	}{
+		{carts, ""},
+		{lab("lab/air_track.csv"), "--external harmonic --own-types --learn-masses"},
+		{lab("lab/gliders_1.csv"), "--learn-masses"},
+		{lab("lab/gliders_1.csv", "mclnn.learn_masses=true"), ""},
+	} {
+		if strings.Join(c.Verdict.Suggestions, " ") != c.want {
+			t.Errorf("want the suggestions %q: %s", c.want, c.Verdict.Text)
+		}
+	}
 }

@@ -20,6 +20,8 @@ type diagnosis struct {
 	travel float64
 	// rigid names two particles whose distance never changes, or is empty.
 	rigid string
+	// massesOff says that the centre of mass does not move in a straight line, but would with other masses.
+	massesOff bool
 	// shortfall is the networks' squared error over that of the best table.
 	shortfall float64
 }
@@ -27,6 +29,8 @@ type diagnosis struct {
 const (
 	// A remedy that leaves under curedShare of the accelerations rules other causes out.
 	curedShare = 0.2
+	// No remedy takes random kicks away, so it leaves at least mostlyKicks of their squared error.
+	mostlyKicks = 0.5
 	// A network that leaves clearShortfall times a table's squared error is itself the main cause.
 	clearShortfall = 4
 	// Pairs change their neighbours between frames that are farTravel apart.
@@ -46,14 +50,14 @@ func (d diagnosis) otherMotion() bool {
 	if d.kind.Motion == "" || d.kind.Motion == d.assumed {
 		return false
 	}
-	switch {
-	case d.remedy.Flags == nil:
+	if d.remedy.Flags == nil {
 		return true
-	case d.kind.Motion == model.Thermostat: // plain friction is such a drag too
-		left := d.remedy.Unexplained / d.plain.Unexplained
+	}
+	left := d.remedy.Unexplained / d.plain.Unexplained
+	if d.kind.Motion == model.Thermostat { // plain friction is such a drag too
 		return left*left > 2*d.kind.Damped+0.01
 	}
-	return d.kind.Motion.IsRandom() && !d.cured()
+	return d.kind.Motion.IsRandom() && left*left > mostlyKicks
 }
 
 func (d diagnosis) cured() bool { return d.remedy.Flags != nil && d.remedy.Unexplained < curedShare }
@@ -62,13 +66,16 @@ func (d diagnosis) cured() bool { return d.remedy.Flags != nil && d.remedy.Unexp
 func (v *Verdict) advise(d diagnosis) {
 	const tried = " A field from outside, other masses, friction and heat baths were tried where they apply, " +
 		"and do not help."
+	if v.Grade == Explained && d.kind.Motion.IsRandom() { // any apparatus rattles a little
+		d.kind.Motion = ""
+	}
 	switch {
 	case v.Grade == None && d.travel > farTravel && !d.cured():
 		v.Text += fmt.Sprintf(" The frames are too far apart: from one to the next, a particle moves %.2g times the "+
 			"distance to its neighbour. Record more often.", d.travel)
 	case d.rigid != "" && v.Grade != Explained && !d.cured() && d.kind.Motion != model.Brownian:
 		v.Text += " The distance between " + d.rigid + " never changes. A rigid link has no law of force to learn."
-	case d.otherMotion() && d.kind.Motion == model.Brownian && v.Grade != Explained:
+	case d.otherMotion() && d.kind.Motion == model.Brownian:
 		v.reject(d.kind.Motion)
 	case d.otherMotion():
 		v.suggestMotion(d.kind.Motion)
@@ -76,6 +83,9 @@ func (v *Verdict) advise(d diagnosis) {
 		v.Text += " A table of forces fits much better than the network: try a wider mclnn.hidden, or another seed."
 	case d.remedy.Flags != nil:
 		v.suggest(d)
+	case d.massesOff:
+		v.Suggestions = []string{"--learn-masses"}
+		v.Text += " Try --learn-masses: with other masses, the centre of mass would move in a straight line."
 	case d.forces && v.Misfit > smallMisfit:
 		v.Text += " Look for a wrong cutoff, or forces that are not between pairs. If they hold a thermostat's " +
 			"kicks, as LAMMPS's do under fix langevin, use --motion langevin in place of --forces."

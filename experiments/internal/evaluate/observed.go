@@ -75,7 +75,7 @@ func verdictOn(d *dataset.Observed, fit *learn.Fit, e evidence, workers int) (v 
 		found.kind, found.travel = learn.Classify(d, fit.Model, workers), d.Travel
 	}
 	if d.Plan.RollsOut() {
-		found.rigid = d.RigidLink()
+		found.rigid, found.massesOff = d.RigidLink(), learn.MassesAreOff(d)
 	}
 	switch {
 	case d.Plan.Motion == model.Langevin && found.kind.Motion == model.Brownian: // its steps pass for kicks

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model"
 )
@@ -137,4 +138,26 @@ func (r *regression) rescale(guess []float64) {
 	slices.Sort(sizes)
 	s.Energy = max(sizes[len(sizes)/4]*s.LogWidth, 1e-200)
 	s.Mass = floats.Sum(r.Model.Weigh(r.windows[0].System).Masses) / float64(r.windows[0].System.Len())
+}
+
+// MassesAreOff reports whether the centre of mass of a closed system shows that the masses are not
+// those that the fit assumed. That needs no law, so it works where the accelerations are too noisy.
+func MassesAreOff(d *dataset.Observed) bool {
+	if !d.Closed || d.Design.Masses.Names != nil || d.Design.External.Kind != "" || d.Design.Friction {
+		return false
+	}
+	if d.Names == nil && !d.Masses.ByType { // too many to have a mass each
+		return false
+	}
+	balance, ok := leastsq.NewBalance(d.Train, d.Masses)
+	if !ok {
+		return false
+	}
+	offBy := mat.NewVecDense(len(balance.Masses), nil) // in the logarithm, but for a common factor
+	for k, mass := range balance.Masses {
+		offBy.SetVec(k, math.Log(d.Masses.Guesses[k]/d.Masses.Guesses[0]*balance.Masses[0]/mass))
+	}
+	// The assumed masses must be significantly worse than the best, or at least twice as bad.
+	worse := mat.Inner(offBy, balance.Information, offBy)
+	return worse > min(priceOf(float64(offBy.Len()), math.Inf(1)), balance.Independent)
 }

@@ -22,6 +22,9 @@ type Kind struct {
 // classifiedPositions tell a correlation to about a percent.
 const classifiedPositions = 10_000
 
+// A drag of its own in each frame could mimic any force on under fewestDragged coordinates.
+const fewestDragged = 6
+
 // Classify looks at the frames with no regard to the motion that the fit assumed.
 func Classify(d *dataset.Observed, m *model.Model, workers int) Kind {
 	kind := Kind{Damped: 1, Forces: 1}
@@ -36,7 +39,9 @@ func Classify(d *dataset.Observed, m *model.Model, workers int) Kind {
 	if !stepsOK || !plainOK || !dampedOK {
 		return kind
 	}
-	kind.Damped = (damped.Fitted.Loss / damped.Fitted.Freedom) / (plain.Fitted.Loss / plain.Fitted.Freedom)
+	if m.Design.Particles*len(windows[0].Axes) >= fewestDragged {
+		kind.Damped = (damped.Fitted.Loss / damped.Fitted.Freedom) / (plain.Fitted.Loss / plain.Fitted.Freedom)
+	}
 	sumsOf := func(t Trial) moments { return total(momentsOf(t, d.Survey.Interval, unitMasses)) }
 	kind.Motion = classify(sumsOf(steps), sumsOf(plain), kind.Damped)
 	return kind

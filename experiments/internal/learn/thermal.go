@@ -10,6 +10,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
+	"github.com/mclnn-go/mclnn/experiments/internal/train"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -93,7 +94,9 @@ const mostBathRounds = 12
 
 func (m *thermal) settle(r *regression, o *leastsq.Objective, e *estimate) (p *leastsq.Point, err error) {
 	if m.Motion == model.Thermostat {
-		if err := m.findOwnStep(r, o, *e); err != nil {
+		if err := m.findOwnStep(r, o, *e); train.IsNumerical(err) {
+			m.step2 = 0 // the misfit is so large that the step is of no account
+		} else if err != nil {
 			return nil, err
 		}
 	}

@@ -21,6 +21,8 @@ type Balance struct {
 	Masses []float64
 	// Information is the inverse covariance of their logarithms, were the scale known.
 	Information *mat.SymDense
+	// Independent is how many independent errors the residuals count for, and so their χ².
+	Independent float64
 }
 
 const (
@@ -70,11 +72,11 @@ func NewBalance(windows []*Window, masses model.Masses) (Balance, bool) {
 		return Balance{}, false
 	}
 	correlation := max(0, floats.Dot(residuals[1:], residuals[:rows-1])/floats.Dot(residuals, residuals))
-	independent := float64(rows) * (1 - correlation) / (1 + correlation)
+	b.Independent = float64(rows) * (1 - correlation) / (1 + correlation)
 	if correlation > maxCorrelation {
-		independent = fewestErrors
+		b.Independent = fewestErrors
 	}
-	variance := max(floats.Dot(residuals, residuals), roundOff*unbalanced) / independent
+	variance := max(floats.Dot(residuals, residuals), roundOff*unbalanced) / b.Independent
 	for k, mass := range b.Masses { // one that comes out negative is too light to show
 		b.Masses[k] = max(mass, math.Sqrt(variance/gram.At(k, k))/100)
 	}
