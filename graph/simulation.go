@@ -12,9 +12,9 @@ import (
 )
 
 type simulation struct {
-	inputs        []Expr
-	state         [][]float64 // a value for each input
-	step, observe machine
+	inputs               []Expr
+	state                [][]float64 // a value for each input
+	begin, step, observe machine
 }
 
 // Start returns a simulation from state with time step dt. It is second order
@@ -52,12 +52,17 @@ func (l Lagrangian) Start(weights []float64, state data.State, dt float64) (_ da
 		in.w.load(compiled[0], weights)
 		machines = append(machines, compiled[0])
 	}
-	s := &simulation{inputs: now.parts(), step: machines[1], observe: machines[2]}
+	s := &simulation{inputs: now.parts(), begin: machines[0], step: machines[1], observe: machines[2]}
+	return s, s.Restart(state)
+}
+
+// Restart goes on from another state of the same size, with no need to compile again.
+func (s *simulation) Restart(state data.State) error {
 	s.state = [][]float64{slices.Clone(state.Q), slices.Clone(state.V)}
-	if !in.newtonian() {
-		s.state = append(s.state, make([]float64, l.Coordinates)) // the momenta
+	if len(s.inputs) > len(s.state) {
+		s.state = append(s.state, make([]float64, len(state.Q))) // the momenta
 	}
-	return s, s.move(machines[0])
+	return s.move(s.begin)
 }
 
 func (s *simulation) run(m machine) error {

@@ -25,22 +25,6 @@ type Outcome struct {
 	HeldOut learn.Trial
 }
 
-// A Comparison is simulations from one start.
-type Comparison struct {
-	System         *data.System
-	Time, Interval float64
-	Truth          Rollout
-	Models         []Rollout
-}
-
-// A Rollout is a simulation, up to where it failed, if it did.
-type Rollout struct {
-	Kind     model.Kind
-	States   []data.State
-	Observed []data.Observables
-	Failure  string
-}
-
 func newOutcome(c *config.Config, windows []data.Trajectory, learned ...*learn.Learned) *Outcome {
 	o := &Outcome{Config: c, Windows: windows, Learned: learned}
 	o.Metrics = Metrics{Version: metricsVersion, Name: c.Name, Seed: c.Seed}
@@ -67,17 +51,4 @@ func (o *Outcome) MCLNN() *model.Model { return o.Learned[0].Model }
 // a force of zero.
 func (o *Outcome) HasLaw() bool {
 	return o.Metrics.Verdict == nil || o.Metrics.Verdict.Grade != None || o.Metrics.Thermal != nil
-}
-
-// roll records a simulation that has just been started, or has failed to start.
-func roll(kind model.Kind, frames, stride int, start func() (data.Simulation, error)) Rollout {
-	r := Rollout{Kind: kind}
-	sim, err := start()
-	if err == nil {
-		r.States, r.Observed, err = data.Record(sim, frames, stride)
-	}
-	if err != nil {
-		r.Failure = err.Error()
-	}
-	return r
 }

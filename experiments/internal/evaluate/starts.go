@@ -4,12 +4,12 @@ import (
 	"math"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/parallel"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -67,21 +67,20 @@ type Run struct {
 // fromEachStart returns each model's runs, but for starts from which the truth itself fails.
 func (o *Outcome) fromEachStart(models []*model.Model, starts []data.State, workers int) [][]Run {
 	byStart := make([][]Run, len(starts))
-	var group errgroup.Group
-	group.SetLimit(workers)
-	for k, start := range starts {
-		group.Go(func() error {
-			c := o.compare(o.Law, models, o.Unseen.System, start)
-			if c.Truth.Failure != "" {
-				return nil
-			}
-			for i := range models {
-				byStart[k] = append(byStart[k], c.run(i))
-			}
-			return nil
-		})
+	team := parallel.NewTeam(workers)
+	runners := make([][]*runner, team.Size())
+	for worker := range runners {
+		runners[worker] = runnersOf(models...)
 	}
-	_ = group.Wait() // a failure is a result
+	team.Run(len(starts), func(worker, k int) {
+		c := o.compare(o.Law, runners[worker], o.Unseen.System, starts[k])
+		if c.Truth.Failure != "" {
+			return
+		}
+		for i := range models {
+			byStart[k] = append(byStart[k], c.run(i))
+		}
+	})
 	byModel := make([][]Run, len(models))
 	for _, runs := range byStart {
 		for i, run := range runs {

@@ -2,7 +2,6 @@ package evaluate
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -32,8 +31,9 @@ func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learn
 	for _, l := range o.Learned {
 		models = append(models, l.Model)
 	}
-	o.Unseen = o.compare(o.Law, models, system, d.Unseen[0])
-	o.Moved = o.compare(o.Law, models, system, moved(d.Unseen[0]))
+	runners := runnersOf(models...)
+	o.Unseen = o.compare(o.Law, runners, system, d.Unseen[0])
+	o.Moved = o.compare(o.Law, runners, system, moved(d.Unseen[0]))
 	o.Runs = o.fromEachStart(models, d.Unseen, workers)
 	for i, m := range models {
 		metrics, score := o.Metrics.Of(m.Design.Kind), o.Unseen.score(i)
@@ -63,67 +63,6 @@ func moved(state data.State) data.State {
 		geometry.Set(state.V, i, turn.Rotate(geometry.At(state.V, i)))
 	}
 	return state
-}
-
-func (o *Outcome) compare(law *data.Law, models []*model.Model, system *data.System, start data.State) *Comparison {
-	dt, stride, frames := o.Config.Data.Dt, o.Config.Data.Stride, o.Config.Evaluation.Frames
-	c := &Comparison{System: system, Interval: dt * float64(stride)}
-	substeps := o.Config.Data.Substeps
-	c.Truth = roll("", frames, stride*substeps, func() (data.Simulation, error) {
-		return law.Start(system, start, dt/float64(substeps))
-	})
-	for _, m := range models {
-		r := roll(m.Design.Kind, frames, stride, func() (data.Simulation, error) { return m.Start(system, start, dt) })
-		r.Observed = r.Observed[:min(len(r.Observed), len(c.Truth.Observed))]
-		align(r.Observed, c.Truth.Observed)
-		c.Models = append(c.Models, r)
-	}
-	return c
-}
-
-// align removes the constant that motion leaves open in L and H, at the first frame.
-func align(observed, truth []data.Observables) {
-	if len(observed) == 0 {
-		return
-	}
-	lagrangian, hamiltonian := observed[0].Lagrangian-truth[0].Lagrangian, observed[0].Hamiltonian-truth[0].Hamiltonian
-	for i := range observed {
-		observed[i].Lagrangian -= lagrangian
-		observed[i].Hamiltonian -= hamiltonian
-	}
-}
-
-// Errors returns the errors of model i in each frame.
-func (c *Comparison) Errors(i int) []Errors {
-	errors := make([]Errors, len(c.Models[i].Observed))
-	for frame, got := range c.Models[i].Observed {
-		want := c.Truth.Observed[frame]
-		errors[frame] = Errors{
-			math.Abs(got.Lagrangian - want.Lagrangian), math.Abs(got.Hamiltonian - want.Hamiltonian),
-			floats.Distance(got.LinearMomentum[:], want.LinearMomentum[:], 1) / 3,
-			floats.Distance(got.AngularMomentum[:], want.AngularMomentum[:], 1) / 3,
-		}
-	}
-	return errors
-}
-
-func (c *Comparison) score(i int) Score {
-	if c.Truth.Failure != "" {
-		return Score{Failure: "in the true simulation, " + c.Truth.Failure}
-	}
-	if r := c.Models[i]; r.Failure != "" {
-		return Score{Failure: fmt.Sprintf("after %d frames, %s", len(r.States), r.Failure)}
-	}
-	var mean [4]float64
-	errors := c.Errors(i)
-	for _, e := range errors {
-		list := e.List()
-		floats.AddScaled(mean[:], 1/float64(len(errors)), list[:])
-	}
-	if !geometry.Finite(mean[:]...) {
-		return Score{Failure: data.ErrDiverged.Error()}
-	}
-	return Score{MAE: &Errors{mean[0], mean[1], mean[2], mean[3]}}
 }
 
 // forces returns mass times acceleration in the validation states.
@@ -158,7 +97,7 @@ func (o *Outcome) tryLarger(models []*model.Model) {
 	}
 	unweighed := *main // and so are its masses
 	unweighed.Design.Masses, main = model.Masses{}, &unweighed
-	o.Larger = o.compare(o.Config.System.Law(start.Bonds), []*model.Model{main}, system, state)
+	o.Larger = o.compare(o.Config.System.Law(start.Bonds), runnersOf(main), system, state)
 	metrics.Score, o.Metrics.Larger = o.Larger.score(0), metrics
 	for _, m := range models[1:] {
 		if err := m.Accepts(system); err != nil {

@@ -1,0 +1,126 @@
+package evaluate
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// A Comparison is simulations from one start.
+type Comparison struct {
+	System         *data.System
+	Time, Interval float64
+	Truth          Rollout
+	Models         []Rollout
+}
+
+// A Rollout is a simulation, up to where it failed, if it did.
+type Rollout struct {
+	Kind     model.Kind
+	States   []data.State
+	Observed []data.Observables
+	Failure  string
+}
+
+// roll records a simulation that has just been started, or has failed to start.
+func roll(kind model.Kind, frames, stride int, start func() (data.Simulation, error)) Rollout {
+	r := Rollout{Kind: kind}
+	sim, err := start()
+	if err == nil {
+		r.States, r.Observed, err = data.Record(sim, frames, stride)
+	}
+	if err != nil {
+		r.Failure = err.Error()
+	}
+	return r
+}
+
+// A runner starts a model's simulations of one system, one after another.
+type runner struct {
+	model *model.Model
+	last  data.Simulation
+}
+
+func runnersOf(models ...*model.Model) (runners []*runner) {
+	for _, m := range models {
+		runners = append(runners, &runner{model: m})
+	}
+	return runners
+}
+
+// start uses the last simulation again if that is on a graph, which takes longer to compile than to run.
+func (r *runner) start(system *data.System, state data.State, dt float64) (_ data.Simulation, err error) {
+	if compiled, ok := r.last.(interface{ Restart(data.State) error }); ok {
+		return r.last, compiled.Restart(state)
+	}
+	r.last, err = r.model.Start(system, state, dt)
+	return r.last, err
+}
+
+func (o *Outcome) compare(law *data.Law, runners []*runner, system *data.System, start data.State) *Comparison {
+	dt, stride, frames := o.Config.Data.Dt, o.Config.Data.Stride, o.Config.Evaluation.Frames
+	c := &Comparison{System: system, Interval: dt * float64(stride)}
+	substeps := o.Config.Data.Substeps
+	c.Truth = roll("", frames, stride*substeps, func() (data.Simulation, error) {
+		return law.Start(system, start, dt/float64(substeps))
+	})
+	for _, runner := range runners {
+		r := roll(runner.model.Design.Kind, frames, stride, func() (data.Simulation, error) {
+			return runner.start(system, start, dt)
+		})
+		r.Observed = r.Observed[:min(len(r.Observed), len(c.Truth.Observed))]
+		align(r.Observed, c.Truth.Observed)
+		c.Models = append(c.Models, r)
+	}
+	return c
+}
+
+// align removes the constant that motion leaves open in L and H, at the first frame.
+func align(observed, truth []data.Observables) {
+	if len(observed) == 0 {
+		return
+	}
+	lagrangian, hamiltonian := observed[0].Lagrangian-truth[0].Lagrangian, observed[0].Hamiltonian-truth[0].Hamiltonian
+	for i := range observed {
+		observed[i].Lagrangian -= lagrangian
+		observed[i].Hamiltonian -= hamiltonian
+	}
+}
+
+// Errors returns the errors of model i in each frame.
+func (c *Comparison) Errors(i int) []Errors {
+	errors := make([]Errors, len(c.Models[i].Observed))
+	for frame, got := range c.Models[i].Observed {
+		want := c.Truth.Observed[frame]
+		errors[frame] = Errors{
+			math.Abs(got.Lagrangian - want.Lagrangian), math.Abs(got.Hamiltonian - want.Hamiltonian),
+			floats.Distance(got.LinearMomentum[:], want.LinearMomentum[:], 1) / 3,
+			floats.Distance(got.AngularMomentum[:], want.AngularMomentum[:], 1) / 3,
+		}
+	}
+	return errors
+}
+
+func (c *Comparison) score(i int) Score {
+	if c.Truth.Failure != "" {
+		return Score{Failure: "in the true simulation, " + c.Truth.Failure}
+	}
+	if r := c.Models[i]; r.Failure != "" {
+		return Score{Failure: fmt.Sprintf("after %d frames, %s", len(r.States), r.Failure)}
+	}
+	var mean [4]float64
+	errors := c.Errors(i)
+	for _, e := range errors {
+		list := e.List()
+		floats.AddScaled(mean[:], 1/float64(len(errors)), list[:])
+	}
+	if !geometry.Finite(mean[:]...) {
+		return Score{Failure: data.ErrDiverged.Error()}
+	}
+	return Score{MAE: &Errors{mean[0], mean[1], mean[2], mean[3]}}
+}
