@@ -120,3 +120,17 @@ func BenchmarkSimulation(b *testing.B) {
 		testkit.Must(0, sim.Advance(1))
 	}
 }
+
+func TestThousandsOfParticlesFallInAUniformField(t *testing.T) {
+	const particles = 3000
+	d := Design{Kind: MCLNN, Hidden: []int{2}, Activation: "tanh", Pairing: data.Pairing{Cutoff: 0.5}}
+	d.External = External{Kind: "uniform", Axes: []int{2}, Length: 1, Acceleration: 1}
+	m := testkit.Must(New(d, 1))
+	m.Weights[len(m.Weights)-1] = 4
+	start := data.State{Q: make([]float64, 3*particles), V: make([]float64, 3*particles)}
+	for i := range particles {
+		start.Q[3*i] = float64(i)
+	}
+	states, _, err := data.Record(testkit.Must(m.Start(unitMasses(particles), start, 0.1)), 2, 10)
+	testkit.Close(t, "the fall in a unit of time", testkit.Must(states, err)[1].Q[3*particles-1:], []float64{-2}, 1e-12)
+}

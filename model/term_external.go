@@ -119,8 +119,12 @@ func newExternalTerm(l *layout, e External) externalTerm {
 	return t
 }
 
-func (externalTerm) traits() traits {
-	return traits{name: "a field from outside", conserves: energy, oneBody: true, maxParticles: maxParticles}
+func (t externalTerm) traits() traits {
+	own := traits{name: "a field from outside", conserves: energy, oneBody: true}
+	if t.networks != nil { // it is fitted on the graph, which visits all pairs
+		own.maxParticles = maxParticles
+	}
+	return own
 }
 
 // perMass returns φ, for a row of positions along each of the Axes.
