@@ -73,11 +73,7 @@ func (o observed) claim(c *folder.Checkpoint) bool {
 func (o observed) initial() dataset.Initial { return o.data.Initial }
 
 func (o observed) notes() []string {
-	notes := present.SurveyNotes(&o.data.Survey)
-	for _, warning := range o.data.Survey.Warnings {
-		notes = append(notes, "Warning: "+warning+".")
-	}
-	return notes
+	return append(present.SurveyNotes(&o.data.Survey), present.SurveyWarnings(&o.data.Survey)...)
 }
 
 func (o observed) run(ctx context.Context, t *learn.Trainer) (*evaluate.Outcome, []*learn.Learned, error) {

@@ -196,6 +196,10 @@ func TestFreeRandomWalksHaveNoForce(t *testing.T) {
 		}
 	}
 	atMost(t, "the band at its narrowest", narrowest, 1)
+	for _, curve := range testkit.Must(r.Model.Plots(nil, nil))[0].Curves {
+		typical := slices.Sorted(slices.Values(curve.High))[len(curve.High)/2]
+		atMost(t, curve.Title+": the axis over the band, which must be visible", curve.YRange[1]/typical, 100)
+	}
 	suggests(t, fit(t, files, "mclnn.cutoff=2", "data.trajectories=4"), "--motion brownian")
 }
 

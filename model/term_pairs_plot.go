@@ -56,6 +56,7 @@ func (t *pairTerm) distancesToPlot(p plotter, coverage Coverage) (r []float64, l
 }
 
 // curves returns V and F of one kind of pair, and then their deviations if they have error bars.
+// With no force, V and F are their own deviations.
 func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, error) {
 	r, logX := t.distancesToPlot(p, coverage)
 	pair := strings.Replace(p.Design.PairName(kind), ":", " with ", 1)
@@ -79,7 +80,7 @@ func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, erro
 		fixed = floats.NearestIdx(r, low) + weakest
 		floats.AddConst(-v.Learned[fixed], v.Learned)
 	}
-	curves := []Curve{v, f}
+	curves, noForce := []Curve{v, f}, floats.Norm(f.Learned, 1) == 0
 	modes, err := p.errorModes(kind, r)
 	if err != nil {
 		return nil, err
@@ -90,13 +91,16 @@ func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, erro
 		}
 		v.Low, v.High = bandAround(v.Learned, energyModes(modes, r, fixed))
 		f.Low, f.High = bandAround(f.Learned, modes)
-		curves = []Curve{v, f, v.deviation(), f.deviation()}
+		curves = []Curve{v, f}
+		if !noForce {
+			curves = append(curves, v.deviation(), f.deviation())
+		}
 	}
 	for i := range curves {
-		isForce, isDeviation := i%2 == 1, i >= 2
+		isForce, bandAlone := i%2 == 1, i >= 2 || noForce
 		curves[i].inUnits(p.Training, isForce)
 		curves[i].focus()
-		if isDeviation { // the band is wide at the rarest distances, and would flatten the rest
+		if bandAlone { // the band is wide at the rarest distances, and would flatten the rest
 			common := curves[i]
 			common.Trained = [][2]float64{coverage.bulk()}
 			common.focus()

@@ -90,8 +90,8 @@ func (c *Config) ReadOptions() data.ReadOptions {
 	return data.ReadOptions{Interval: d.Interval, Masses: d.Masses, Box: d.Box, Units: data.Units(d.Units)}
 }
 
-// FitsTable reports whether the design has no networks but those of pairs.
-func FitsTable(d model.Design) bool {
+// OnlyPairNetworks reports whether the design has no networks but those of pairs.
+func OnlyPairNetworks(d model.Design) bool {
 	d.Masses = model.Masses{}
 	if d.External.Kind != "network" {
 		d.External = model.External{}
@@ -101,5 +101,5 @@ func FitsTable(d model.Design) bool {
 
 // Tabular reports whether rollouts of the design may read its forces from a table.
 func (m MCLNN) Tabular(d model.Design) bool {
-	return FitsTable(d) && model.Engine(m.Engine) != model.Graph && model.Engine(m.Engine) != model.Tape
+	return OnlyPairNetworks(d) && model.Engine(m.Engine) != model.Graph && model.Engine(m.Engine) != model.Tape
 }

@@ -94,8 +94,6 @@ func (p contents) Plot(c draw.Canvas, chart *plot.Plot) {
 				c.DrawGlyph(s.Style.marker, point)
 			}
 		}
-		if s.Style.line.Width > 0 {
-			c.StrokeLines(s.Style.line, c.ClipLinesXY(lines...)...)
-		}
+		s.Style.stroke(c, lines)
 	}
 }

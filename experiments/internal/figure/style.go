@@ -65,6 +65,19 @@ func (s Style) Colour() string {
 	return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B)
 }
 
+// stroke draws the style's line through each run of points. A run of one has no line, so it gets a marker.
+func (s Style) stroke(c draw.Canvas, runs [][]vg.Point) {
+	if s.line.Width == 0 {
+		return
+	}
+	c.StrokeLines(s.line, c.ClipLinesXY(runs...)...)
+	for _, run := range runs {
+		if len(run) == 1 && s.marker.Radius == 0 {
+			c.DrawGlyph(s.Markers(1.6).marker, run[0])
+		}
+	}
+}
+
 // thumbnail draws the style in a legend.
 func (s Style) thumbnail(c draw.Canvas, from, to vg.Point) {
 	if s.line.Width > 0 {

@@ -92,7 +92,7 @@ func (r *regression) prepare(ctx context.Context) error {
 		r.rescale(guess.parameters)
 	}
 	switch {
-	case !config.FitsTable(d):
+	case !config.OnlyPairNetworks(d):
 		return r.prepareOnGraph(ctx, guess)
 	case r.warm:
 		return r.prepareWarm(ctx, guess)

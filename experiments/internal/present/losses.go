@@ -5,14 +5,23 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/experiments/internal/train"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
-const lossCaption = "The best training loss so far, and the validation loss of those weights. " +
-	"MCLNN's loss is on positions and a baseline's on accelerations, so the two do not compare."
+func lossCaption(o *evaluate.Outcome) string {
+	caption := "The best training loss so far, and the validation loss of those weights."
+	if len(o.Learned) > 1 {
+		caption += " MCLNN's loss is on positions and a baseline's on accelerations, so the two do not compare."
+	}
+	if len(o.Learned[0].Stages) > 1 {
+		caption += " Only the last stage of the fit is shown. It starts from the one before, and may need just one epoch."
+	}
+	return caption
+}
 
 func lossPanel(learned []*learn.Learned, title string) figure.Panel {
 	panel := figure.Panel{Title: title, XLabel: "epoch", YLabel: "loss", LogX: true, LogY: true}

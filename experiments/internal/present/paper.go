@@ -82,7 +82,7 @@ func Paper(outcomes []*evaluate.Outcome, widths []Cell) (*report.Page, error) {
 		losses = append(losses, lossPanel(o.Learned, name))
 		tasks = append(tasks, dynamics(o, "The first start in detail: "+name, name+"_"))
 	}
-	training := figureSection("Training", grid("loss", lossCaption, losses...))
+	training := figureSection("Training", grid("loss", lossCaption(outcomes[0]), losses...))
 	training.Tables = []report.Table{Training(outcomes...)}
 	if forces != nil {
 		training.Figures = append(training.Figures, grid("baseline_force", forceCaption, forces...))

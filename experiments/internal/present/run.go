@@ -20,7 +20,7 @@ func Run(o *evaluate.Outcome) (*report.Page, error) {
 		}
 		page.Sections = []report.Section{figureSection("The learned law", figures...)}
 	}
-	training := figureSection("Training", grid("loss", lossCaption, lossPanel(o.Learned, "")))
+	training := figureSection("Training", grid("loss", lossCaption(o), lossPanel(o.Learned, "")))
 	training.Tables = []report.Table{Training(o)}
 	if check := o.Metrics.MCLNN.EngineCheck; check != nil {
 		const note = "Training ran on the fused engine. " +
@@ -43,7 +43,7 @@ func Run(o *evaluate.Outcome) (*report.Page, error) {
 // addAgainstData adds the findings and sections of a fit to files, whose true law is unknown.
 func addAgainstData(page *report.Page, o *evaluate.Outcome) {
 	survey := o.Metrics.Data
-	page.Findings = slices.Concat([]string{o.Metrics.Verdict.Text}, LawFindings(o), survey.Warnings)
+	page.Findings = slices.Concat([]string{o.Metrics.Verdict.Text}, LawFindings(o), SurveyWarnings(survey))
 	if g := o.Metrics.PairCorrelation; g != nil {
 		page.Sections = append(page.Sections, structure(g))
 	}

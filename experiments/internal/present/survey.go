@@ -10,19 +10,18 @@ import (
 
 // SurveyNotes words what was read, assumed and chosen before training.
 func SurveyNotes(s *dataset.Survey) []string {
-	notes := []string{
-		fmt.Sprintf("The files hold %d positions, about %.6g apart in time. %d of them were left out.",
-			s.Positions, s.Interval, s.LeftOut),
-		fmt.Sprintf("%d windows train and %d others validate. Each has about %d frames.",
-			s.TrainWindows, s.ValidationWindows, s.Points),
-	}
+	held := fmt.Sprintf("The files hold %d positions, about %.6g apart in time.", s.Positions, s.Interval)
+	split := fmt.Sprintf("%d windows train and %d others validate. Each has about %d frames.",
+		s.TrainWindows, s.ValidationWindows, s.Points)
 	if s.Forces {
-		notes = []string{
-			fmt.Sprintf("The files hold %d positions. The forces at %d of them were left out.", s.Positions, s.LeftOut),
-			fmt.Sprintf("%d frames, or parts of frames, train and %d others validate.",
-				s.TrainWindows, s.ValidationWindows),
-		}
+		held = fmt.Sprintf("The files hold %d positions with their forces.", s.Positions)
+		split = fmt.Sprintf("%d frames, or parts of frames, train and %d others validate.",
+			s.TrainWindows, s.ValidationWindows)
 	}
+	if s.LeftOut > 0 {
+		held += fmt.Sprintf(" %d of them were left out.", s.LeftOut)
+	}
+	notes := []string{held, split}
 	if s.Noise > 0 {
 		notes = append(notes, fmt.Sprintf("The noise in each coordinate is about %.2g.", s.Noise))
 	}
@@ -30,6 +29,11 @@ func SurveyNotes(s *dataset.Survey) []string {
 		notes = append(notes, "Note: "+note+".")
 	}
 	return notes
+}
+
+// SurveyWarnings words what may make the fit wrong.
+func SurveyWarnings(s *dataset.Survey) []string {
+	return apply(s.Warnings, func(warning string) string { return "Warning: " + warning + "." })
 }
 
 // fates say what became of each kind of damage.
