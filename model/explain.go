@@ -150,6 +150,7 @@ func (e *Explanation) findDoubt(training Training, accuracy float64) string {
 		tolerance = max(tolerance, accuracy)
 	}
 	comesClose := func(f Formula) bool { return f.Error < clearLead*e.Error }
+	fitsWell := func(f Formula) bool { return len(f.Terms) == 1 && f.Error <= tolerance }
 	ties := func(f Formula) bool {
 		asSimple := len(f.Terms) <= len(e.Terms) && len(f.Constants) <= len(e.Constants)
 		return asSimple && f.Error < max(1.2*e.Error, accuracy)
@@ -162,6 +163,9 @@ func (e *Explanation) findDoubt(training Training, accuracy float64) string {
 	case training.Partial():
 		return "the model explains only part of the motion that it was trained on, " +
 			"so its force may be far from the true one"
+	case e.Error > tolerance && slices.ContainsFunc(e.RunnersUp, fitsWell):
+		return fmt.Sprintf("the data cannot choose between a simple formula that is off by %.2g, "+
+			"where %.2g would be good, and a longer one that fits: they need less noise", e.Error, tolerance)
 	case e.Error > tolerance:
 		return fmt.Sprintf("nothing in the library fits well: "+
 			"the best formula is off by %.2g, where %.2g would be good", e.Error, tolerance)

@@ -1,0 +1,32 @@
+package model
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestDoubtNamesWhatKeepsAFormulaFromBeingGood(t *testing.T) {
+	const accuracy = 0.06
+	simple := func(miss float64) Formula {
+		return Formula{Terms: []string{"power"}, Constants: map[string]float64{"c": 1}, Error: miss}
+	}
+	longer := func(miss float64) Formula {
+		return Formula{Terms: []string{"spring"}, Constants: map[string]float64{"k": 1, "r0": 1}, Error: miss}
+	}
+	for name, c := range map[string]struct {
+		best, runnerUp Formula
+		says           string
+	}{
+		"the best fits":           {simple(0.059), longer(0.01), ""},
+		"only a longer one fits":  {simple(0.061), longer(0.059), "a longer one that fits"},
+		"neither fits":            {simple(0.061), longer(0.061), "nothing in the library"},
+		"one as simple fits too":  {simple(0.01), simple(0.059), "equally simple"},
+		"one as simple is beyond": {simple(0.01), simple(0.061), ""},
+	} {
+		e := Explanation{Formula: c.best, RunnersUp: []Formula{c.runnerUp}}
+		doubt := e.findDoubt(Training{Verdict: "explained", Unexplained: 0.9}, accuracy)
+		if !strings.Contains(doubt, c.says) || (doubt == "") != (c.says == "") {
+			t.Errorf("%s: %q", name, doubt)
+		}
+	}
+}
