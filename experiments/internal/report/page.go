@@ -59,7 +59,7 @@ var (
 		"style":  func() template.CSS { return template.CSS(style) },
 		"script": func() template.JS { return template.JS(script) },
 		// A range goes below its median, to keep tables narrow.
-		"stack": func(cell string) string { return strings.Replace(cell, " (", "\n(", 1) },
+		"stack": func(cell string) []string { return strings.SplitN(cell, " (", 2) },
 		// As an image, an SVG can run no script, whatever its labels hold.
 		"image": func(f *figure.Figure) (template.URL, error) {
 			svg, err := f.SVG()
