@@ -80,7 +80,6 @@ func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, erro
 		fixed = floats.NearestIdx(r, low) + weakest
 		floats.AddConst(-v.Learned[fixed], v.Learned)
 	}
-	curves, noForce := []Curve{v, f}, floats.Norm(f.Learned, 1) == 0
 	modes, err := p.errorModes(kind, r)
 	if err != nil {
 		return nil, err
@@ -91,10 +90,11 @@ func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, erro
 		}
 		v.Low, v.High = bandAround(v.Learned, energyModes(modes, r, fixed))
 		f.Low, f.High = bandAround(f.Learned, modes)
-		curves = []Curve{v, f}
-		if !noForce {
-			curves = append(curves, v.deviation(), f.deviation())
-		}
+	}
+	curves := []Curve{v, f}
+	noForce := floats.Norm(f.Learned, 1) == 0
+	if modes != nil && !noForce {
+		curves = append(curves, v.deviation(), f.deviation())
 	}
 	for i := range curves {
 		isForce, bandAlone := i%2 == 1, i >= 2 || noForce
