@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
 	"github.com/mclnn-go/mclnn/internal/parallel"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 // sampleTile is how many samples a graph takes at once.
@@ -49,7 +49,7 @@ func NewAccelerationLoss(
 	for first := 0; first < len(states); first += cols {
 		var tile [4][]float64
 		for i, input := range l.inputs {
-			tile[i] = make([]float64, input.node.Size())
+			tile[i] = make([]float64, input.node().Size())
 		}
 		for col := range cols {
 			i := min(first+col, len(states)-1)
@@ -70,7 +70,7 @@ func NewAccelerationLoss(
 }
 
 func (l *accelerationLoss) Evaluate(x, gradient []float64) (float64, error) {
-	if err := checkLengths(x, gradient, l.w.needed); err != nil {
+	if err := checkLengths(x, gradient, l.w.count()); err != nil {
 		return 0, err
 	}
 	for _, m := range l.machines {
@@ -83,9 +83,9 @@ func (l *accelerationLoss) Evaluate(x, gradient []float64) (float64, error) {
 
 func (l *accelerationLoss) score(worker, tile int) {
 	m, s := l.machines[worker], &l.parts[tile]
-	s.reset(l.w.needed)
+	s.reset(l.w.count())
 	for i, input := range l.inputs {
-		copy(m.Input(input.node), l.tiles[tile][i])
+		copy(m.Input(input.node()), l.tiles[tile][i])
 	}
 	s.err = m.Run()
 	if s.err == nil {

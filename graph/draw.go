@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 // WriteDOT draws L(q, v) for one state, and any Force, in Graphviz's language. The
@@ -21,19 +21,19 @@ func (l Lagrangian) WriteDOT(out io.Writer, name func(first int) string) (err er
 	q, v := w.input(l.Coordinates, 1), w.input(l.Coordinates, 1)
 	results := nodes(l.Value(q, v, w))
 	if l.Force != nil {
-		if force := l.Force(q, v, w).node; !force.Is(0) {
+		if force := l.Force(q, v, w).node(); !force.Is(0) {
 			results = append(results, force)
 		}
 	}
 	var d drawing
 	for _, n := range symbolic.Ancestors(results, nil) {
-		switch weight := slices.Index(w.inputs, n); {
-		case n == q.node:
+		switch weight := slices.Index(w.matrices(), n); {
+		case n == q.node():
 			d.node(n, "positions q", stateStyle)
-		case n == v.node:
+		case n == v.node():
 			d.node(n, "velocities v", stateStyle)
 		case weight >= 0:
-			d.node(n, name(w.firsts[weight]), weightStyle)
+			d.node(n, name(w.table().First(weight)), weightStyle)
 		default:
 			d.operation(n)
 		}

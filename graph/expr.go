@@ -3,18 +3,20 @@ package graph
 import (
 	"slices"
 
-	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 // An Expr is a matrix-valued node of a Gorgonia graph. Arithmetic works element by
 // element, and repeats an operand that has a single row or column.
-type Expr struct{ node symbolic.Node }
+type Expr symbolic.Node
+
+func (x Expr) node() symbolic.Node { return symbolic.Node(x) }
 
 // Rows returns the number of rows.
-func (x Expr) Rows() int { return x.node.Rows() }
+func (x Expr) Rows() int { return x.node().Rows() }
 
 // Cols returns the number of columns.
-func (x Expr) Cols() int { return x.node.Cols() }
+func (x Expr) Cols() int { return x.node().Cols() }
 
 // Add returns x + y.
 func (x Expr) Add(y Expr) Expr { return x.combine(symbolic.Add, y) }
@@ -35,7 +37,7 @@ func (x Expr) Scale(c float64) Expr { return x.Mul(x.Fill(c)) }
 func (x Expr) Shift(c float64) Expr { return x.Add(x.Fill(c)) }
 
 // Fill returns the constant c in the shape of x.
-func (x Expr) Fill(c float64) Expr { return Expr{x.node.Fill(c)} }
+func (x Expr) Fill(c float64) Expr { return Expr(x.node().Fill(c)) }
 
 // Square returns x².
 func (x Expr) Square() Expr { return x.apply(symbolic.Square) }
@@ -68,11 +70,11 @@ func (x Expr) Abs() Expr { return x.apply(symbolic.Abs) }
 func (x Expr) Floor() Expr { return x.apply(symbolic.Floor) }
 
 // MatMul returns the matrix product xy.
-func (x Expr) MatMul(y Expr) Expr { return Expr{symbolic.Apply(symbolic.MatMul, x.node, y.node)} }
+func (x Expr) MatMul(y Expr) Expr { return Expr(symbolic.Apply(symbolic.MatMul, x.node(), y.node())) }
 
 // Reshape returns the elements of x, row after row, in the given number of rows.
 func (x Expr) Reshape(rows int) Expr {
-	return Expr{symbolic.Reshape(x.node, rows, x.node.Size()/max(rows, 1))}
+	return Expr(symbolic.Reshape(x.node(), rows, x.node().Size()/max(rows, 1)))
 }
 
 // Row returns row i, counted from 0.
@@ -85,12 +87,12 @@ func (x Expr) Slice(from, to int) Expr {
 
 // gather returns the matrix whose row i is row from(i) of x.
 func (x Expr) gather(rows int, from func(row int) int) Expr {
-	return Expr{symbolic.Gather(rows, x.Rows(), from).Apply(x.node)}
+	return Expr(symbolic.Gather(rows, x.Rows(), from).Apply(x.node()))
 }
 
 // scatter returns the matrix to whose row to(i) row i of x is added.
 func (x Expr) scatter(rows int, to func(row int) int) Expr {
-	return Expr{symbolic.Gather(x.Rows(), rows, to).Transposed().Apply(x.node)}
+	return Expr(symbolic.Gather(x.Rows(), rows, to).Transposed().Apply(x.node()))
 }
 
 // Sum returns the sum of the rows.
@@ -104,7 +106,7 @@ func (x Expr) Mix(rows int, list func(add func(to, from int, c float64))) Expr {
 	list(func(to, from int, c float64) {
 		entries = append(entries, symbolic.Entry{To: to, From: from, Factor: c})
 	})
-	return Expr{symbolic.NewMixer(max(rows, 0), x.Rows(), entries).Apply(x.node)}
+	return Expr(symbolic.NewMixer(max(rows, 0), x.Rows(), entries).Apply(x.node()))
 }
 
 // Stack returns the rows of x followed by those of the others.
@@ -113,7 +115,7 @@ func (x Expr) Stack(others ...Expr) Expr {
 	for _, part := range parts {
 		rows += part.Rows()
 	}
-	stack, first := Expr{x.node.Graph().Fill(rows, x.Cols(), 0)}, 0
+	stack, first := Expr(x.node().Graph().Fill(rows, x.Cols(), 0)), 0
 	for _, part := range parts {
 		stack = stack.Add(part.scatter(rows, func(row int) int { return first + row }))
 		first += part.Rows()
@@ -124,26 +126,26 @@ func (x Expr) Stack(others ...Expr) Expr {
 // Derivative returns ∂f(x)/∂x, where f gives one number for each column. It can
 // be differentiated in turn.
 func (x Expr) Derivative(f func(x Expr) Expr) Expr {
-	x = Expr{symbolic.NewVariable(x.node)}
+	x = Expr(symbolic.NewVariable(x.node()))
 	y := f(x)
 	return y.pullback(y.Fill(1), x)
 }
 
-func (x Expr) variable(role string) Expr { return Expr{symbolic.Variable(x.node, role)} }
+func (x Expr) variable(role string) Expr { return Expr(symbolic.Variable(x.node(), role)) }
 
 // pullback returns the derivative of adjoint·x by wrt, with adjoint and held fixed.
 func (x Expr) pullback(adjoint, wrt Expr, held ...Expr) Expr {
-	return Expr{symbolic.Pullback(nodes(x), nodes(adjoint), nodes(wrt), nodes(held...)...)[0]}
+	return Expr(symbolic.Pullback(nodes(x), nodes(adjoint), nodes(wrt), nodes(held...)...)[0])
 }
 
 func (x Expr) dependsOn(wrt Expr, held ...Expr) bool {
-	return symbolic.DependsOn(x.node, nodes(wrt), nodes(held...)...)
+	return symbolic.DependsOn(x.node(), nodes(wrt), nodes(held...)...)
 }
 
 // total returns the sum of all elements.
-func (x Expr) total() Expr { return Expr{symbolic.Total(x.Sum().node)} }
+func (x Expr) total() Expr { return Expr(symbolic.Total(x.Sum().node())) }
 
-func (x Expr) apply(kind symbolic.Kind) Expr { return Expr{symbolic.Apply(kind, x.node)} }
+func (x Expr) apply(kind symbolic.Kind) Expr { return Expr(symbolic.Apply(kind, x.node())) }
 
 func (x Expr) combine(kind symbolic.Kind, y Expr) Expr {
 	operands := nodes(x, y)
@@ -154,7 +156,7 @@ func (x Expr) combine(kind symbolic.Kind, y Expr) Expr {
 		}
 		operands[i] = symbolic.Spread(n, cols)
 	}
-	return Expr{symbolic.Apply(kind, operands...)}
+	return Expr(symbolic.Apply(kind, operands...))
 }
 
 func nodes(exprs ...Expr) []symbolic.Node {
@@ -163,7 +165,7 @@ func nodes(exprs ...Expr) []symbolic.Node {
 	}
 	converted := make([]symbolic.Node, len(exprs))
 	for i, x := range exprs {
-		converted[i] = x.node
+		converted[i] = x.node()
 	}
 	return converted
 }

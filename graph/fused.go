@@ -6,8 +6,8 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph/internal/batch"
 	"github.com/mclnn-go/mclnn/graph/internal/fused"
-	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
 	"github.com/mclnn-go/mclnn/internal/chebyshev"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 // A PairEnergy is the potential V(r) for one kind of pair, on a row of
@@ -99,12 +99,12 @@ func (l *fusedLoss) graphFor(grid chebyshev.Grid) (_ *fusedGraph, err error) {
 	for kind := range forces {
 		forces[kind] = l.energy.force(kind, r, w)
 	}
-	loss := Expr{symbolic.ApplyCustom(rolloutOp{l.rollout}, 1, 1, forces[0].Stack(forces[1:]...).node)}
+	loss := Expr(symbolic.ApplyCustom(rolloutOp{l.rollout}, 1, 1, forces[0].Stack(forces[1:]...).node()))
 	machines, err := compile(w.withGradient(loss), 1, l.onTape)
 	if err != nil {
 		return nil, err
 	}
-	copy(machines[0].Input(r.node), points)
+	copy(machines[0].Input(r.node()), points)
 	l.cached += len(points)
 	if l.cached > maxCachedPoints {
 		clear(l.graphs)
@@ -126,8 +126,8 @@ func (o rolloutOp) Run(dst symbolic.Matrix, args []symbolic.Matrix) (err error) 
 
 func (o rolloutOp) Pullback(loss symbolic.Node, _ int, adjoint symbolic.Node) symbolic.Node {
 	samples := loss.Args()[0].Shape()
-	derivative := Expr{symbolic.ApplyCustom(adjointRolloutOp(o), samples.Rows, samples.Cols, loss)}
-	return derivative.Mul(Expr{adjoint}).node
+	derivative := Expr(symbolic.ApplyCustom(adjointRolloutOp(o), samples.Rows, samples.Cols, loss))
+	return derivative.Mul(Expr(adjoint)).node()
 }
 
 // adjointRolloutOp gives the loss's derivative by the samples. The rollout has

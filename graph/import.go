@@ -5,7 +5,7 @@ import (
 
 	"gorgonia.org/gorgonia"
 
-	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 // Import turns L(q, v), written with Gorgonia's stock ops in a graph of your own,
@@ -35,7 +35,7 @@ func Import(value *gorgonia.Node, q, v, weights gorgonia.Nodes) (_ Lagrangian, e
 		im.bind(q, func(first, size int) Expr { return positions.Slice(first, first+size) })
 		im.bind(v, func(first, size int) Expr { return velocities.Slice(first, first+size) })
 		im.bind(weights, func(first, size int) Expr { return w.Matrix(first, size, 1) })
-		return Expr{symbolic.Spread(im.expr(value).node, positions.Cols())}
+		return Expr(symbolic.Spread(im.expr(value).node(), positions.Cols()))
 	}
 	if _, err := analyse(l); err != nil {
 		return Lagrangian{}, err
@@ -121,4 +121,4 @@ func (im importer) constant(n *gorgonia.Node) Expr {
 	})
 }
 
-func (im importer) number(x float64) Expr { return Expr{im.w.graph.Fill(1, 1, x)} }
+func (im importer) number(x float64) Expr { return Expr(im.w.table().Graph().Fill(1, 1, x)) }

@@ -10,7 +10,7 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 // Gorgonia's op types are private, so ops are told apart by how they print.
@@ -63,8 +63,8 @@ func (im importer) translate(n *gorgonia.Node) Expr {
 
 // power keeps whole exponents to products, which also hold for a negative base.
 func power(base, exponent Expr) Expr {
-	p := exponent.node.Value()
-	if exponent.node.Kind() != symbolic.Fill || p != math.Trunc(p) || math.Abs(p) > math.MaxInt32 {
+	p := exponent.node().Value()
+	if exponent.node().Kind() != symbolic.Fill || p != math.Trunc(p) || math.Abs(p) > math.MaxInt32 {
 		return base.Log().Mul(exponent).Exp()
 	}
 	result := base.Fill(1).Mul(exponent.Fill(1))
@@ -143,14 +143,14 @@ func (im importer) rearrange(n *gorgonia.Node) Expr {
 	for i, child := range im.children[n] {
 		x := im.expr(child)
 		if i > 0 && strings.HasPrefix(n.Op().String(), "Repeat") {
-			arguments = append(arguments, gorgonia.NewF64(x.node.Value())) // how often
+			arguments = append(arguments, gorgonia.NewF64(x.node().Value())) // how often
 			continue
 		}
 		parts, arguments = append(parts, x), append(arguments, numbered(child, first))
 		first, cols = first+x.Rows(), max(cols, x.Cols())
 	}
 	for i, x := range parts {
-		parts[i] = Expr{symbolic.Spread(x.node, cols)}
+		parts[i] = Expr(symbolic.Spread(x.node(), cols))
 	}
 	sources := runOn(n, arguments...)
 	return parts[0].Stack(parts[1:]...).gather(len(sources), func(i int) int { return int(sources[i]) })

@@ -3,7 +3,7 @@ package graph
 import (
 	"fmt"
 
-	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 // A Jacobian evaluates a compiled function of one sample, with its derivatives by the
@@ -28,21 +28,21 @@ func NewJacobians(rows int, f func(x Expr, w *Weights) Expr, options Options) (_
 	if err != nil {
 		return nil, err
 	}
-	adjoints := symbolic.Pullback(nodes(output), nodes(seed), append(nodes(input), w.inputs...))
+	adjoints := symbolic.Pullback(nodes(output), nodes(seed), append(nodes(input), w.matrices()...))
 	backward, err := compile(adjoints, workers, options.Tape)
 	if err != nil {
 		return nil, err
 	}
-	firstWeight := w.needed
-	for _, first := range w.firsts {
-		firstWeight = min(firstWeight, first)
+	firstWeight := w.count()
+	for i := range w.matrices() {
+		firstWeight = min(firstWeight, w.table().First(i))
 	}
 	jacobians := make([]*Jacobian, workers)
 	for i := range jacobians {
 		jacobians[i] = &Jacobian{
 			w:           w,
-			input:       input.node,
-			seed:        seed.node,
+			input:       input.node(),
+			seed:        seed.node(),
 			inputs:      rows,
 			outputs:     output.Rows(),
 			firstWeight: firstWeight,
@@ -64,7 +64,7 @@ func (l Lagrangian) Jacobians(options Options) ([]*Jacobian, error) {
 }
 
 // Weights returns the span of the weights that the function uses.
-func (j *Jacobian) Weights() (first, end int) { return j.firstWeight, j.w.needed }
+func (j *Jacobian) Weights() (first, end int) { return j.firstWeight, j.w.count() }
 
 // Load sets the weights for the calls that follow.
 func (j *Jacobian) Load(weights []float64) error {
@@ -79,7 +79,7 @@ func (j *Jacobian) Load(weights []float64) error {
 // At stores the function's value at x. Unless they are nil, it also stores the
 // derivatives by x and by the span of Weights, each with a row for every output.
 func (j *Jacobian) At(x, value, byInput, byWeights []float64) error {
-	span := j.w.needed - j.firstWeight
+	span := j.w.count() - j.firstWeight
 	fits := func(matrix []float64, cols int) bool { return matrix == nil || len(matrix) == j.outputs*cols }
 	if len(x) != j.inputs || len(value) != j.outputs || !fits(byInput, j.inputs) || !fits(byWeights, span) {
 		return fmt.Errorf("the function has %d inputs, %d weights and %d outputs", j.inputs, span, j.outputs)
@@ -106,9 +106,9 @@ func (j *Jacobian) At(x, value, byInput, byWeights []float64) error {
 		if byInput != nil {
 			copy(byInput[row*j.inputs:], j.backward.Output(0))
 		}
-		for i := 0; byWeights != nil && i < len(j.w.firsts); i++ {
+		for i := 0; byWeights != nil && i < len(j.w.matrices()); i++ {
 			adjoint := j.backward.Output(1 + i)
-			accumulate(byWeights[row*span+j.w.firsts[i]-j.firstWeight:][:len(adjoint)], adjoint)
+			accumulate(byWeights[row*span+j.w.table().First(i)-j.firstWeight:][:len(adjoint)], adjoint)
 		}
 	}
 	return nil

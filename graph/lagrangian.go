@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 // ErrSingular means that the Euler-Lagrange equation has no unique solution.
@@ -109,14 +109,14 @@ func (m *mechanics) inverseMass(p point) func(Expr) Expr {
 		}
 	}
 	hessian := m.hessian(p)
-	return func(force Expr) Expr { return Expr{symbolic.Solve(hessian.node, force.node)} }
+	return func(force Expr) Expr { return Expr(symbolic.Solve(hessian.node(), force.node())) }
 }
 
 // hessian returns the blocks of ∇ᵥᵥL, as symbolic.Solve takes them. One sweep
 // gives the same column of every block.
 func (m *mechanics) hessian(p point) Expr {
 	n, k := m.Coordinates, m.Block
-	blocks := Expr{p.v.node.Graph().Fill(n*k, p.v.Cols(), 0)}
+	blocks := Expr(p.v.node().Graph().Fill(n*k, p.v.Cols(), 0))
 	for j := range k {
 		unit := p.v.Fill(1).Mix(n, func(add func(to, from int, c float64)) {
 			for i := j; i < n; i += k {
@@ -154,7 +154,7 @@ func analyse(l Lagrangian) (_ *mechanics, err error) {
 func constantMasses(p point, w *Weights) ([]float64, error) {
 	probe := w.input(p.v.Rows(), 2)
 	product := p.momentum.pullback(probe, p.v, p.q)
-	if symbolic.DependsOn(product.node, append(nodes(p.q, p.v), w.inputs...)) {
+	if symbolic.DependsOn(product.node(), append(nodes(p.q, p.v), w.matrices()...)) {
 		return nil, nil
 	}
 	// A constant Hessian is diagonal if it scales two unrelated vectors alike.
@@ -163,7 +163,7 @@ func constantMasses(p point, w *Weights) ([]float64, error) {
 		return nil, err
 	}
 	uneven := func(i int) float64 { return 2 + math.Sin(float64(i*i+1)) }
-	vectors := machines[0].Input(probe.node)
+	vectors := machines[0].Input(probe.node())
 	for i := range len(vectors) / 2 {
 		vectors[2*i], vectors[2*i+1] = 1, uneven(i)
 	}

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 // An Operation is one node of a graph, for translation to other programs.
@@ -38,8 +38,8 @@ func List(weights []float64, f func(x Expr, w *Weights) []Expr) (operations []Op
 			return nil, nil, fmt.Errorf("cannot list the op %v", n.Op())
 		}
 		op := Operation{Name: n.Kind().String(), Rows: n.Rows(), Cols: n.Cols()}
-		if i := slices.Index(w.inputs, n); i >= 0 {
-			op.Name, op.Values = "Constant", weights[w.firsts[i]:][:n.Size()]
+		if i := slices.Index(w.matrices(), n); i >= 0 {
+			op.Name, op.Values = "Constant", weights[w.table().First(i):][:n.Size()]
 		} else if n.Kind() == symbolic.Fill {
 			op.Name, op.Values = "Constant", slices.Repeat([]float64{n.Value()}, n.Size())
 		}

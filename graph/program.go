@@ -4,9 +4,9 @@ import (
 	"fmt"
 
 	"github.com/mclnn-go/mclnn/graph/internal/plan"
-	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 // maxMachineBytes keeps an oversized graph from exhausting memory.
@@ -69,7 +69,7 @@ func NewFunction(rows int, weights []float64, f func(x Expr, w *Weights) Expr) (
 	}
 	input := w.input(rows, cols)
 	output := f(input, w)
-	output = Expr{symbolic.Spread(nodes(output)[0], cols)}
+	output = Expr(symbolic.Spread(nodes(output)[0], cols))
 	if err := w.check(weights); err != nil {
 		return nil, err
 	}
@@ -78,7 +78,7 @@ func NewFunction(rows int, weights []float64, f func(x Expr, w *Weights) Expr) (
 		return nil, err
 	}
 	w.load(machines[0], weights)
-	return &Function{machines[0], input.node, input.node.Shape(), output.Rows()}, nil
+	return &Function{machines[0], input.node(), input.node().Shape(), output.Rows()}, nil
 }
 
 // At evaluates the function. Samples follow one another, and so do results.

@@ -115,7 +115,7 @@ func (l *rolloutLoss) newChain(lagrangian Lagrangian, group batch.Group) (*chain
 			}
 			built[chunk[0]] = g
 			l.graphs = append(l.graphs, g)
-			l.weights = max(l.weights, g.w.needed)
+			l.weights = max(l.weights, g.w.count())
 		}
 		c.graphs = append(c.graphs, built[chunk[0]])
 	}
@@ -188,7 +188,7 @@ func (l *rolloutLoss) roll(worker int, t *rolloutTile, s *partialLoss) error {
 	for i, g := range slices.Backward(c.graphs) {
 		m := g.backward[worker]
 		for part, input := range g.toBar {
-			copy(m.Input(input.node), adjoint[part])
+			copy(m.Input(input.node()), adjoint[part])
 		}
 		frame -= len(g.targets)
 		if err := g.run(m, phases[i][:], t.targets[frame:], t.weight); err != nil {

@@ -6,9 +6,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 type simulation struct {
@@ -67,7 +67,7 @@ func (s *simulation) Restart(state data.State) error {
 
 func (s *simulation) run(m machine) error {
 	for i, input := range s.inputs {
-		copy(m.Input(input.node), s.state[i])
+		copy(m.Input(input.node()), s.state[i])
 	}
 	return m.Run()
 }

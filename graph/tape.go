@@ -1,8 +1,8 @@
 package graph
 
 import (
-	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 // maxTapeNodes keeps TapeMachine's compilation, whose time grows as the square of

@@ -1,7 +1,7 @@
 package graph
 
 import (
-	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 // A segment is consecutive steps of a rollout, with no frame before its end.
@@ -59,11 +59,11 @@ func unroll(m *mechanics, dt float64, cols int, segments []segment) (_ *unrolled
 	return u, nil
 }
 
-func (u *unrolled) forwardOutputs() []symbolic.Node { return append(nodes(u.to...), u.loss.node) }
+func (u *unrolled) forwardOutputs() []symbolic.Node { return append(nodes(u.to...), u.loss.node()) }
 
 func (u *unrolled) backwardOutputs() []symbolic.Node {
-	adjoints := append(nodes(u.toBar...), u.loss.Fill(1).node)
-	return symbolic.Pullback(u.forwardOutputs(), adjoints, append(nodes(u.from...), u.w.inputs...))
+	adjoints := append(nodes(u.toBar...), u.loss.Fill(1).node())
+	return symbolic.Pullback(u.forwardOutputs(), adjoints, append(nodes(u.from...), u.w.matrices()...))
 }
 
 // prepare compiles what is still missing for a pass with or without gradient.
@@ -83,11 +83,11 @@ func (u *unrolled) prepare(gradient bool, workers int, onTape bool) (err error) 
 // run gives one of the machines its phase, targets and weights, and runs it.
 func (u *unrolled) run(m machine, phase [][]float64, targets [][]float64, weight []float64) error {
 	for i, input := range u.from {
-		copy(m.Input(input.node), phase[i])
+		copy(m.Input(input.node()), phase[i])
 	}
 	for i, input := range u.targets {
-		copy(m.Input(input.node), targets[i])
+		copy(m.Input(input.node()), targets[i])
 	}
-	copy(m.Input(u.weight.node), weight)
+	copy(m.Input(u.weight.node()), weight)
 	return m.Run()
 }

@@ -2,6 +2,9 @@ package kernel
 
 import "math"
 
+// HasAVX2 reports whether the processor has AVX2 and FMA, and the build allows them.
+func HasAVX2() bool { return useAVX2 }
+
 // bulk returns how many of n leading elements the assembly handles.
 func bulk(n int) int {
 	if useAVX2 {

@@ -4,7 +4,7 @@
 package plan
 
 import (
-	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 // A buffer is memory that one instruction writes.

@@ -1,8 +1,8 @@
 package plan
 
 import (
-	"github.com/mclnn-go/mclnn/graph/internal/symbolic"
 	"github.com/mclnn-go/mclnn/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 // A Machine runs a plan on memory of its own, without allocating.
@@ -74,10 +74,7 @@ func (m *Machine) Run() error {
 		case opInverse:
 			kernel.Inverse(s.dst, s.args[0])
 		case opFunction:
-			f := s.call.kind.Function()
-			for j, x := range s.args[0] {
-				s.dst[j] = f(x)
-			}
+			s.call.kind.Map(s.dst, s.args[0])
 		case opMatMul:
 			s.multiply()
 		case opCustom:

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	s "github.com/mclnn-go/mclnn/graph/internal/symbolic"
+	s "github.com/mclnn-go/mclnn/internal/symbolic"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 )
 

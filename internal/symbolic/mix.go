@@ -95,3 +95,13 @@ func (m *Mixer) Run(dst Matrix, args []Matrix) error {
 
 // Pullback implements Op.
 func (m *Mixer) Pullback(_ Node, _ int, adjoint Node) Node { return m.Transposed().Apply(adjoint) }
+
+// each visits the entries, row after row.
+func (m *Mixer) each(visit func(Entry)) {
+	s := &m.sparse
+	for row := range s.Rows() {
+		for e := s.Starts[row]; e < s.Starts[row+1]; e++ {
+			visit(Entry{row, int(s.Columns[e]), s.Values[e]})
+		}
+	}
+}

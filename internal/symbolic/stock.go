@@ -91,6 +91,14 @@ func (k Kind) String() string { return kinds[k].name }
 // Function returns what a kind of one argument does to each element.
 func (k Kind) Function() func(float64) float64 { return kinds[k].function }
 
+// Map stores that function of each element of x.
+func (k Kind) Map(dst, x []float64) {
+	f := k.Function()
+	for i := range dst {
+		dst[i] = f(x[i])
+	}
+}
+
 // Stock applies Gorgonia's own op of this kind, with no guards, to nodes of any
 // ExprGraph. The transposed products have none.
 func (k Kind) Stock(args ...*gorgonia.Node) (*gorgonia.Node, error) {

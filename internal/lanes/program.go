@@ -1,0 +1,105 @@
+package lanes
+
+import (
+	"github.com/mclnn-go/mclnn/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
+)
+
+// A Function is the graph of one sample. The elements of its inputs, node after node, are the
+// input rows of a machine, and likewise for the outputs.
+type Function struct {
+	Weights *symbolic.Weights
+	Inputs  []symbolic.Node
+	// Seeds are further inputs, in which the Gradient is linear.
+	Seeds   []symbolic.Node
+	Outputs []symbolic.Node
+	// Gradient, if given, has a node for each matrix of the Weights. It is summed over all samples.
+	Gradient []symbolic.Node
+}
+
+// A Program is a compiled Function. Any number of machines can run it at once.
+type Program struct {
+	*expansion
+	inputs, outputs []id
+	firstSeed       int
+	weights         int // the least number of them
+	stages          [][]id
+	// A row has width lanes, and the next begins stride numbers on.
+	width, stride int
+	// span is the lanes that a uniform scalar or a total has in memory.
+	span   int
+	places []int32 // of each scalar, or nowhere
+	memory int
+	native *native // nil if the plain twin runs
+	tape   *tape   // set if Gorgonia does all the work
+}
+
+const nowhere = -1
+
+// Products with a matrix of up to so many elements are written out, for native code and for
+// its twin. Beyond that a matrix kernel is faster.
+const largestNative, largestPlain = 600, 16
+
+// Compile returns the program for a function. It fails as package symbolic does.
+func Compile(f Function) *Program {
+	if kernel.HasAVX2() && canRunNative {
+		if p := compile(f, true); p.native != nil {
+			return p
+		}
+	}
+	return compile(f, false)
+}
+
+func compile(f Function, isNative bool) *Program {
+	p := newProgram(f)
+	if isNative {
+		p.largest = largestNative
+	}
+	for _, n := range f.Outputs {
+		p.outputs = append(p.outputs, each(p.of(n), p.inRow)...)
+	}
+	roots := append([]id(nil), p.outputs...)
+	for i, n := range f.Gradient {
+		roots = append(roots, p.accumulate(n, f.Weights.First(i))...)
+	}
+	p.elements, p.known = nil, nil
+	p.schedule(roots)
+	p.layOut(isNative)
+	if isNative {
+		p.native = p.assemble()
+	}
+	return p
+}
+
+// newProgram returns the program with nothing but its leaves.
+func newProgram(f Function) *Program {
+	e := &expansion{listing: newListing(), elements: map[symbolic.Node][]value{}, largest: largestPlain}
+	p := &Program{expansion: e, weights: f.Weights.Needed()}
+	for i, n := range f.Weights.Inputs() {
+		for k := range n.Size() {
+			weight := scalar{op: opWeight, index: int32(f.Weights.First(i) + k)}
+			e.elements[n] = append(e.elements[n], value{e.push(weight, true), 1})
+		}
+	}
+	addInputs := func(nodes []symbolic.Node) {
+		for _, n := range nodes {
+			for range n.Size() {
+				input := e.push(scalar{op: opInput}, false)
+				p.inputs, e.elements[n] = append(p.inputs, input), append(e.elements[n], value{input, 1})
+			}
+		}
+	}
+	addInputs(f.Inputs)
+	p.firstSeed = len(p.inputs)
+	addInputs(f.Seeds)
+	return p
+}
+
+// Width returns the most samples that one run takes.
+func (p *Program) Width() int { return p.width }
+
+// Vanishes reports whether an output row is zero whatever the inputs.
+func (p *Program) Vanishes(output int) bool {
+	s := p.scalars[p.outputs[output]]
+	return s.op == opCopy && p.scalars[s.a] == scalar{op: opConstant}
+}

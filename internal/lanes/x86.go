@@ -1,0 +1,85 @@
+package lanes
+
+import "encoding/binary"
+
+// This file encodes the few x86-64 instructions that native code has, as in volume 2 of Intel's
+// Software Developer's Manual. An assembler such as avo writes text for the Go toolchain, and so
+// cannot serve a program that is running.
+
+// A register is one of the 16 of AVX, which each hold four numbers.
+type register int
+
+const registers = 16
+
+// An operand is a register, or memory.
+type operand struct {
+	register register
+	base     base
+	offset   int32 // in floats
+}
+
+// A base is the general register that an address is relative to.
+type base byte
+
+const (
+	inRegister  base = 0
+	fromLane    base = 6 // SI: the machine's memory, moved on to the present lane
+	fromMachine base = 7 // DI: the machine's memory
+)
+
+// An instruction is an opcode with its map.
+type instruction struct{ table, code byte }
+
+var (
+	vLoad  = instruction{1, 0x10} // VMOVUPD
+	vStore = instruction{1, 0x11}
+	vSqrt  = instruction{1, 0x51}
+	vAdd   = instruction{1, 0x58}
+	vMul   = instruction{1, 0x59}
+	vSub   = instruction{1, 0x5C}
+	vDiv   = instruction{1, 0x5E}
+)
+
+// The two orders of a fused multiply-add, on the operands (x, y, z).
+const (
+	intoFactor = 0xA8 // x = y·x + z, as in VFMADD213PD
+	intoAddend = 0xB8 // x = y·z + x, as in VFMADD231PD
+)
+
+// vMulAdd returns the multiply-add of the given order, with signs on the product and the addend.
+func vMulAdd(order byte, productSign, addendSign float64) instruction {
+	if addendSign < 0 {
+		order += 2
+	}
+	if productSign < 0 {
+		order += 4
+	}
+	return instruction{2, order}
+}
+
+type assembler struct{ code []byte }
+
+// emit writes an instruction on packed doubles, with a three-byte VEX prefix. One with only two
+// operands takes 0 for y.
+func (a *assembler) emit(in instruction, x, y register, z operand) {
+	const vex, doubles256 = 0xC4, 0b101
+	extensions := byte(x>>3)<<7 | byte(z.register>>3)<<5
+	wide := in.table >> 1 << 7
+	a.code = append(a.code, vex, ^extensions&0xE0|in.table, wide|byte(^y&15)<<3|doubles256, in.code)
+	if z.base == inRegister {
+		a.code = append(a.code, 0b11<<6|byte(x&7)<<3|byte(z.register&7))
+		return
+	}
+	a.code = append(a.code, 0b10<<6|byte(x&7)<<3|byte(z.base))
+	a.code = binary.LittleEndian.AppendUint32(a.code, uint32(8*z.offset))
+}
+
+// loopTo moves on by four lanes, and jumps back while CX counts any more. Then it returns.
+func (a *assembler) loopTo(start int) {
+	a.code = append(a.code, 0x48, 0x83, 0xC6, 32) // ADDQ $32, SI
+	a.code = append(a.code, 0x48, 0x83, 0xE9, 4)  // SUBQ $4, CX
+	a.code = append(a.code, 0x0F, 0x8F)           // JG
+	a.code = binary.LittleEndian.AppendUint32(a.code, uint32(start-len(a.code)-4))
+	a.code = append(a.code, 0xC5, 0xF8, 0x77) // VZEROUPPER
+	a.code = append(a.code, 0xC3)             // RET
+}
