@@ -84,23 +84,38 @@ func (l *Law) velocity(mass float64, p r3.Vec) r3.Vec {
 
 func (l *Law) drag(v r3.Vec) r3.Vec { return r3.Scale(-l.DragCoefficient(r3.Norm2(v)), v) }
 
-// addPairForces adds to f the forces of those pairs that are within the cutoff.
-func (l *Law) addPairForces(f, q []float64, pairs []Pair, space *geometry.Space) {
-	reach2 := l.Pairing.Reach() * l.Pairing.Reach()
-	for _, pair := range pairs {
-		d := space.Between(q, pair.I, pair.J)
+// pairForces are those of a law in one system.
+type pairForces struct {
+	*Law
+	list   geometry.List
+	pairOf func(i, j int) Pair
+}
+
+func (l *Law) pairsIn(system *System) *pairForces {
+	p := &pairForces{Law: l, pairOf: l.Pairing.pairsOf(system)}
+	p.list.Reset(system.Box.space(), l.Pairing.Reach(), l.Pairing.Bonds)
+	return p
+}
+
+// add adds to f the forces of those pairs that are within the cutoff.
+func (p *pairForces) add(f, q []float64) {
+	reach2 := p.Pairing.Reach() * p.Pairing.Reach()
+	for _, near := range p.list.At(q) {
+		d := near.Displacement(q)
 		if r2 := r3.Norm2(d); !(r2 >= reach2) {
-			force := r3.Scale(pair.Coupling*l.Potentials[pair.Kind].ForceOverR(r2), d)
+			pair := p.pairOf(int(near.I), int(near.J))
+			force := r3.Scale(pair.Coupling*p.Potentials[pair.Kind].ForceOverR(r2), d)
 			geometry.Add(f, pair.I, force)
 			geometry.Add(f, pair.J, r3.Scale(-1, force))
 		}
 	}
 }
 
-func (l *Law) pairEnergy(q []float64, pairs []Pair, space *geometry.Space) (energy float64) {
-	for _, pair := range pairs {
-		if r := r3.Norm(space.Between(q, pair.I, pair.J)); !(r >= l.Pairing.Reach()) {
-			energy += pair.Coupling * l.Potentials[pair.Kind].Energy(r)
+func (p *pairForces) energy(q []float64) (energy float64) {
+	for _, near := range p.list.At(q) {
+		if r := r3.Norm(near.Displacement(q)); !(r >= p.Pairing.Reach()) {
+			pair := p.pairOf(int(near.I), int(near.J))
+			energy += pair.Coupling * p.Potentials[pair.Kind].Energy(r)
 		}
 	}
 	return energy
@@ -133,7 +148,7 @@ func (l *Law) addTripleForces(f, q []float64, space *geometry.Space) (total floa
 func (l *Law) Accelerations(system *System, state State) []float64 {
 	space := system.Box.space()
 	a := make([]float64, len(state.Q))
-	l.addPairForces(a, state.Q, newPairList(l.Pairing, system).at(state.Q), &space)
+	l.pairsIn(system).add(a, state.Q)
 	l.addTripleForces(a, state.Q, &space)
 	l.addFieldForces(a, state.Q, system.Masses)
 	for i, mass := range system.Masses {

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
 // A Pairing says which pairs of particles interact, and through which of
@@ -66,37 +65,27 @@ func (p Pairing) Check(s *System) error {
 		seen[[2]int{i, j}] = true
 	}
 	space := s.Box.space()
-	half := space.Width() / 2
-	advised := half * (1 - 1e-6) // a margin for rounding in the message
-	switch {
-	case !(half > 0):
+	switch width := space.Width(); {
+	case !(width > 0):
 		return fault.Input("the periodic box has no volume: give edges that are not parallel or zero")
-	case p.Cutoff > half:
-		return fault.Input("the cutoff %g is over half the periodic box: use at most %.6g, or a larger box",
-			p.Cutoff, advised)
+	case p.Cutoff > mostWidths*width:
+		return fault.Input("the cutoff %g is over %d times the periodic box's width of %.6g: "+
+			"check that the two are in one unit", p.Cutoff, mostWidths, width)
 	case space.IsPeriodic() && p.Cutoff == 0 && p.Bonds == nil:
-		return fault.Input("a periodic box needs a law with a cutoff of at most %.6g", advised)
+		return fault.Input("a periodic box needs a law with a cutoff")
 	}
 	return nil
 }
 
-// Each calls visit for the interacting pairs closer than reach at positions q,
-// with their distance. The pairing must have passed Check.
+// mostWidths bounds the cutoff by the box, and so the images that a particle feels.
+const mostWidths = 10
+
+// Each calls visit for the interacting pairs closer than reach at positions q, with their
+// distance. In a periodic box each image in reach counts, so a particle may pair with itself. A
+// bond, or an infinite reach, takes only the nearest. The pairing must have passed Check.
 func (p Pairing) Each(s *System, q []float64, reach float64, visit func(pair Pair, r float64)) {
-	types := make([]int, s.Len())
-	for i := range types {
-		if p.Types != nil {
-			types[i] = slices.Index(p.Types, s.Types[i])
-		}
-	}
-	found := func(i, j int, r2 float64) {
-		pair := Pair{i, j, p.Kind(types[i], types[j]), 1}
-		if p.MassCoupled {
-			pair.Coupling = s.Masses[i] * s.Masses[j]
-		}
-		visit(pair, math.Sqrt(r2))
-	}
-	space := s.Box.space()
+	pairOf, space := p.pairsOf(s), s.Box.space()
+	found := func(i, j int, r2 float64) { visit(pairOf(i, j), math.Sqrt(r2)) }
 	if p.Bonds == nil {
 		space.Neighbours(q, reach, found)
 	}
@@ -107,29 +96,26 @@ func (p Pairing) Each(s *System, q []float64, reach float64, visit func(pair Pai
 	}
 }
 
+// pairsOf returns the function that gives two particles of a system their kind and coupling.
+func (p Pairing) pairsOf(s *System) func(i, j int) Pair {
+	types := make([]int, s.Len())
+	for i := range types {
+		if p.Types != nil {
+			types[i] = slices.Index(p.Types, s.Types[i])
+		}
+	}
+	return func(i, j int) Pair {
+		pair := Pair{i, j, p.Kind(types[i], types[j]), 1}
+		if p.MassCoupled {
+			pair.Coupling = s.Masses[i] * s.Masses[j]
+		}
+		return pair
+	}
+}
+
 // All returns every pair of s that can interact, at any distance.
 func (p Pairing) All(s *System) []Pair {
 	var pairs []Pair
 	p.Each(s, make([]float64, 3*s.Len()), math.Inf(1), func(pair Pair, _ float64) { pairs = append(pairs, pair) })
 	return pairs
-}
-
-// A pairList holds the pairs that may be within the cutoff.
-type pairList struct {
-	pairing Pairing
-	system  *System
-	skin    geometry.Skin
-	pairs   []Pair
-}
-
-func newPairList(p Pairing, s *System) *pairList {
-	return &pairList{pairing: p, system: s, skin: geometry.NewSkin(s.Box.space(), p.Reach())}
-}
-
-func (l *pairList) at(q []float64) []Pair {
-	if l.skin.Renew(q) {
-		l.pairs = l.pairs[:0]
-		l.pairing.Each(l.system, q, l.skin.Reach(), func(pair Pair, _ float64) { l.pairs = append(l.pairs, pair) })
-	}
-	return l.pairs
 }

@@ -22,7 +22,7 @@ type verlet struct {
 	law     *Law
 	system  *System
 	space   geometry.Space
-	list    *pairList
+	pairs   *pairForces
 	dt      float64
 	q, p, f []float64 // f is the force that depends on q alone
 }
@@ -49,7 +49,7 @@ func (l *Law) Start(system *System, state State, dt float64) (Simulation, error)
 		law:    l,
 		system: system,
 		space:  system.Box.space(),
-		list:   newPairList(l.Pairing, system),
+		pairs:  l.pairsIn(system),
 		dt:     dt,
 		q:      slices.Clone(state.Q),
 		p:      make([]float64, 3*n),
@@ -105,14 +105,14 @@ func (s *verlet) dampen() {
 
 func (s *verlet) updateForces() {
 	clear(s.f)
-	s.law.addPairForces(s.f, s.q, s.list.at(s.q), &s.space)
+	s.pairs.add(s.f, s.q)
 	s.law.addTripleForces(s.f, s.q, &s.space)
 	s.law.addFieldForces(s.f, s.q, s.system.Masses)
 }
 
 func (s *verlet) Observe() (State, Observables, error) {
 	state := State{slices.Clone(s.q), make([]float64, len(s.q))}
-	lagrangian := -s.law.pairEnergy(s.q, s.list.pairs, &s.space) - s.law.addTripleForces(nil, s.q, &s.space)
+	lagrangian := -s.pairs.energy(s.q) - s.law.addTripleForces(nil, s.q, &s.space)
 	lagrangian -= s.law.addFieldForces(nil, s.q, s.system.Masses)
 	for i, mass := range s.system.Masses {
 		v := s.law.velocity(mass, geometry.At(s.p, i))

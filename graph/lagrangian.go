@@ -58,6 +58,7 @@ type mechanics struct {
 	masses         []float64 // the diagonal of ∇ᵥᵥL, if that matrix is constant and diagonal
 	forceNeedsV    bool      // the force depends on the velocities
 	momentumNeedsQ bool      // ∂L/∂v depends on the positions
+	heavy          bool      // the force comes from a symbolic.HeavyOp
 }
 
 // A point is a Lagrangian and its first derivatives at one state.
@@ -144,6 +145,7 @@ func analyse(l Lagrangian) (_ *mechanics, err error) {
 		Lagrangian:     l,
 		forceNeedsV:    p.force.dependsOn(p.v, p.q),
 		momentumNeedsQ: p.momentum.dependsOn(p.q, p.v),
+		heavy:          heavyNodes(nodes(p.force)) != nil,
 	}
 	m.masses, err = constantMasses(p, w)
 	return m, err

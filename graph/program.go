@@ -19,15 +19,15 @@ type machine interface {
 	Run() error
 }
 
-// compile returns a machine for each worker.
-func compile(outputs []symbolic.Node, workers int, onTape bool) ([]machine, error) {
+// compile returns a machine for each worker. Except on a tape, it takes the given nodes for inputs.
+func compile(outputs []symbolic.Node, workers int, onTape bool, given ...symbolic.Node) ([]machine, error) {
 	if onTape {
 		if err := sizeOf(outputs).checkForTape(); err != nil {
 			return nil, err
 		}
 		return []machine{symbolic.NewTape(outputs)}, nil
 	}
-	compiled := plan.Compile(outputs)
+	compiled := plan.Compile(outputs, given...)
 	if compiled.Bytes() > maxMachineBytes {
 		return nil, fault.Input("the graph needs %.1f GiB a core, over the limit of 2: "+
 			"use fewer particles or a narrower network", float64(compiled.Bytes())/(1<<30))

@@ -5,6 +5,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph/internal/batch"
+	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/parallel"
 )
 
@@ -12,8 +13,19 @@ import (
 // stay in a core's cache. Larger systems go one trajectory at a time.
 const smallSystem = 60
 
+// A graph whose work is in heavy ops is small. It takes up to heavyTile trajectories, which
+// share the cost of calling those.
+const heavyTile = 32
+
+// evenTiles returns the width, in whole vectors, of the fewest tiles that hold so many windows.
+func evenTiles(windows, widest int) int {
+	over := func(a, b int) int { return (a + b - 1) / b }
+	return kernel.Lanes * over(over(windows, over(windows, widest)), kernel.Lanes)
+}
+
 // A chain is the graphs that the windows of one group pass through, in order.
-// Only the phases between them are stored, which is gradient checkpointing.
+// Only the phases between them and the results of heavy ops are stored, which is
+// gradient checkpointing.
 type chain struct {
 	graphs            []*unrolled
 	coordinates, cols int
@@ -34,6 +46,7 @@ type rolloutLoss struct {
 	tiles   []rolloutTile
 	parts   []partialLoss
 	phases  [][][3][]float64 // for each worker, the phase before each graph
+	kept    [][]float64      // for each worker, a stack of the graphs' kept nodes
 	weights int
 	starts  int
 
@@ -80,6 +93,7 @@ func NewRolloutLoss(
 		}
 		l.phases = append(l.phases, phases)
 	}
+	l.kept = make([][]float64, l.team.Size())
 	l.parts = make([]partialLoss, len(l.tiles))
 	l.job = func(worker, tile int) { l.parts[tile].err = l.roll(worker, &l.tiles[tile], &l.parts[tile]) }
 	return l, nil
@@ -98,6 +112,8 @@ func (l *rolloutLoss) newChain(lagrangian Lagrangian, group batch.Group) (*chain
 	c, maxSteps := &chain{coordinates: m.Coordinates, cols: 8}, 10
 	if m.Coordinates > smallSystem {
 		c.cols, maxSteps = 1, 2
+	} else if m.heavy {
+		c.cols = evenTiles(len(group), heavyTile)
 	}
 	all, perGraph := segments(frames, steps, maxSteps), 1
 	if l.options.Tape {
@@ -167,6 +183,7 @@ func (l *rolloutLoss) roll(worker int, t *rolloutTile, s *partialLoss) error {
 			phases[0][0][at], phases[0][1][at] = t.windows[col].StartState(i, l.x[len(l.x)-l.starts:])
 		}
 	}
+	kept := l.kept[worker][:0]
 	for i, g := range c.graphs {
 		m := g.forward[worker]
 		if err := g.run(m, phases[i][:], t.targets[frame:], t.weight); err != nil {
@@ -177,7 +194,9 @@ func (l *rolloutLoss) roll(worker int, t *rolloutTile, s *partialLoss) error {
 		}
 		s.loss += m.Output(len(g.to))[0]
 		frame += len(g.targets)
+		kept = g.keep(kept, m)
 	}
+	l.kept[worker] = kept
 	if l.gradient == nil {
 		return nil
 	}
@@ -191,6 +210,7 @@ func (l *rolloutLoss) roll(worker int, t *rolloutTile, s *partialLoss) error {
 			copy(m.Input(input.node()), adjoint[part])
 		}
 		frame -= len(g.targets)
+		kept = g.restore(kept, m)
 		if err := g.run(m, phases[i][:], t.targets[frame:], t.weight); err != nil {
 			return err
 		}

@@ -58,10 +58,7 @@ func (l Lagrangian) Start(weights []float64, state data.State, dt float64) (_ da
 
 // Restart goes on from another state of the same size, with no need to compile again.
 func (s *simulation) Restart(state data.State) error {
-	s.state = [][]float64{slices.Clone(state.Q), slices.Clone(state.V)}
-	if len(s.inputs) > len(s.state) {
-		s.state = append(s.state, make([]float64, len(state.Q))) // the momenta
-	}
+	s.state = [][]float64{slices.Clone(state.Q), slices.Clone(state.V), make([]float64, len(state.Q))}
 	return s.move(s.begin)
 }
 

@@ -1,6 +1,8 @@
 package graph
 
 import (
+	"slices"
+
 	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
@@ -24,13 +26,14 @@ func segments(frames, steps, maxSteps int) []segment {
 }
 
 // An unrolled is segments of a rollout in one graph. Its forward machines give the
-// final phase and the loss. Its backward machines take the adjoint of that phase,
-// and give the adjoints of the starting phase and of the weights.
+// final phase, the loss and the kept nodes. Its backward machines take those nodes and the
+// adjoint of that phase, and give the adjoints of the starting phase and of the weights.
 type unrolled struct {
 	w                 *Weights
 	from, to, toBar   []Expr
-	targets           []Expr // the observed positions at each scored segment
-	weight, loss      Expr   // weight has one entry for each column
+	targets           []Expr          // the observed positions at each scored segment
+	weight, loss      Expr            // weight has one entry for each column
+	kept              []symbolic.Node // the results of heavy ops
 	forward, backward []machine
 }
 
@@ -53,10 +56,21 @@ func unroll(m *mechanics, dt float64, cols int, segments []segment) (_ *unrolled
 	}
 	u.to = s.parts()
 	u.loss = squaredError.Sum().Mul(u.weight).total()
+	u.kept = heavyNodes(u.forwardOutputs())
 	for range u.to {
 		u.toBar = append(u.toBar, in.w.input(m.Coordinates, cols))
 	}
 	return u, nil
+}
+
+// heavyNodes returns those of a symbolic.HeavyOp that the outputs need.
+func heavyNodes(outputs []symbolic.Node) (heavy []symbolic.Node) {
+	for _, n := range symbolic.Ancestors(outputs, nil) {
+		if _, isHeavy := n.Op().(symbolic.HeavyOp); isHeavy {
+			heavy = append(heavy, n)
+		}
+	}
+	return heavy
 }
 
 func (u *unrolled) forwardOutputs() []symbolic.Node { return append(nodes(u.to...), u.loss.node()) }
@@ -70,12 +84,12 @@ func (u *unrolled) backwardOutputs() []symbolic.Node {
 func (u *unrolled) prepare(gradient bool, workers int, onTape bool) (err error) {
 	defer symbolic.Catch(&err)
 	if u.forward == nil {
-		if u.forward, err = compile(u.forwardOutputs(), workers, onTape); err != nil {
+		if u.forward, err = compile(append(u.forwardOutputs(), u.kept...), workers, onTape); err != nil {
 			return err
 		}
 	}
 	if gradient && u.backward == nil {
-		u.backward, err = compile(u.backwardOutputs(), workers, onTape)
+		u.backward, err = compile(u.backwardOutputs(), workers, onTape, u.kept...)
 	}
 	return err
 }
@@ -90,4 +104,22 @@ func (u *unrolled) run(m machine, phase [][]float64, targets [][]float64, weight
 	}
 	copy(m.Input(u.weight.node()), weight)
 	return m.Run()
+}
+
+// keep appends the kept nodes of a forward machine to a stack.
+func (u *unrolled) keep(stack []float64, m machine) []float64 {
+	for i := range u.kept {
+		stack = append(stack, m.Output(len(u.to)+1+i)...)
+	}
+	return stack
+}
+
+// restore takes them off the stack again, and gives them to a backward machine.
+func (u *unrolled) restore(stack []float64, m machine) []float64 {
+	for _, n := range slices.Backward(u.kept) {
+		input := m.Input(n)
+		stack = stack[:len(stack)-len(input)]
+		copy(input, stack[len(stack):cap(stack)])
+	}
+	return stack
 }

@@ -1,5 +1,7 @@
 package graph
 
+import "slices"
+
 // Iterations for each implicit velocity, by Newton's method with one Hessian a
 // step. One keeps the scheme second order, and no number of them affects the
 // linear momentum. More bring the angular momentum to round-off.
@@ -8,15 +10,12 @@ const (
 	simulationIterations = 6
 )
 
-// A phase is the state of the integrator. Velocity Verlet has only q and v. The
-// general scheme advances the momenta p, and v is its latest guess.
-type phase struct{ q, v, p Expr }
+// A phase is the state of the integrator. Velocity Verlet carries the acceleration a from
+// step to step. The general scheme advances the momenta p, and v is its latest guess.
+type phase struct{ q, v, a, p Expr }
 
 func (s phase) parts() []Expr {
-	if s.p == (Expr{}) {
-		return []Expr{s.q, s.v}
-	}
-	return []Expr{s.q, s.v, s.p}
+	return slices.DeleteFunc([]Expr{s.q, s.v, s.a, s.p}, func(x Expr) bool { return x == Expr{} })
 }
 
 // An integrator unrolls time steps into a graph.
@@ -31,10 +30,14 @@ type integrator struct {
 func (m *mechanics) newtonian() bool { return m.masses != nil && !m.forceNeedsV && !m.momentumNeedsQ }
 
 // inputs returns a new phase to be given when the graph runs. A first one has
-// no momenta yet.
+// only positions and velocities.
 func (in integrator) inputs(cols int, first bool) phase {
 	s := phase{q: in.w.input(in.Coordinates, cols), v: in.w.input(in.Coordinates, cols)}
-	if !first && !in.newtonian() {
+	switch {
+	case first:
+	case in.newtonian():
+		s.a = in.w.input(in.Coordinates, cols)
+	default:
 		s.p = in.w.input(in.Coordinates, cols)
 	}
 	return s
@@ -42,31 +45,31 @@ func (in integrator) inputs(cols int, first bool) phase {
 
 // begin completes a phase from its positions and velocities.
 func (in integrator) begin(s phase) phase {
-	if !in.newtonian() {
+	if in.newtonian() {
+		s.a = in.acceleration(s.q, s.v, in.w)
+	} else {
 		s.p = in.at(s.q, s.v, in.w).momentum
 	}
 	return s
 }
 
 func (in integrator) advance(s phase, steps int) phase {
+	step := in.stormerVerlet
 	if in.newtonian() {
-		return in.velocityVerlet(s, steps)
+		step = in.velocityVerlet
 	}
 	for range steps {
-		s = in.stormerVerlet(s)
+		s = step(s)
 	}
 	return s
 }
 
 // velocityVerlet is kick, drift, force, kick.
-func (in integrator) velocityVerlet(s phase, steps int) phase {
-	a := in.acceleration(s.q, s.v, in.w)
-	for range steps {
-		s.v = s.v.Add(a.Scale(in.dt / 2))
-		s.q = s.q.Add(s.v.Scale(in.dt))
-		a = in.acceleration(s.q, s.v, in.w)
-		s.v = s.v.Add(a.Scale(in.dt / 2))
-	}
+func (in integrator) velocityVerlet(s phase) phase {
+	s.v = s.v.Add(s.a.Scale(in.dt / 2))
+	s.q = s.q.Add(s.v.Scale(in.dt))
+	s.a = in.acceleration(s.q, s.v, in.w)
+	s.v = s.v.Add(s.a.Scale(in.dt / 2))
 	return s
 }
 
@@ -97,7 +100,7 @@ func (in integrator) stormerVerlet(s phase) phase {
 func (in integrator) settle(s phase) phase {
 	at := in.at(s.q, s.v, in.w)
 	if in.newtonian() {
-		return phase{s.q, s.v, at.momentum}
+		return phase{q: s.q, v: s.v, p: at.momentum}
 	}
 	inverseMass := in.inverseMass(at)
 	for range in.iterations {

@@ -54,7 +54,7 @@ func (m *Model) pairStrengths(gates []float64, windows []data.Trajectory) ([]dat
 	for _, window := range windows {
 		for _, frame := range window.Frames {
 			m.Design.Pairing.Each(window.System, frame.Q, math.Inf(1), func(pair data.Pair, r float64) {
-				i := gateIndex(pair)
+				i := gateIndex(pair.I, pair.J)
 				pairs[i], distances[i] = pair, append(distances[i], r)
 			})
 		}

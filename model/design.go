@@ -57,6 +57,9 @@ type Design struct {
 	Masses Masses `json:"masses,omitzero"`
 	// Scales, if set, fits the networks to data in any units.
 	Scales Scales `json:"scales,omitzero"`
+
+	// trials make terms that have no switch yet, for a test to try.
+	trials []func(*layout) term
 }
 
 // Scales are the typical sizes in a model's data. With them a pair network f
@@ -109,6 +112,18 @@ func (d Design) Check() error {
 
 // tied reports whether the weights depend on the number of particles.
 func (d Design) tied() bool { return d.termsThat(func(t traits) bool { return t.numbered }) != nil }
+
+func (d Design) allPairsInteract() bool { return d.Pairing.Cutoff == 0 && d.Pairing.Bonds == nil }
+
+// feelVelocities names the terms that make the accelerations depend on those.
+func (d Design) feelVelocities() (names []string) {
+	for _, t := range d.terms() {
+		if d.lawOf(t).FeelsVelocities() {
+			names = append(names, t.traits().name)
+		}
+	}
+	return names
+}
 
 // PairsOnly reports whether the model is Σ ½mv² less pair potentials, which is
 // what the fused engine runs.

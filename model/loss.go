@@ -26,9 +26,11 @@ func (m *Model) TrajectoryLoss(windows []data.Trajectory, engine Engine, options
 	}
 	d := m.Design
 	switch {
-	case engine == Graph || engine == Tape:
-		options.Tape = options.Tape || engine == Tape
+	case engine == Tape || (engine == Graph && options.Tape):
+		options.Tape = true
 		return graph.NewRolloutLoss(d.Lagrangian, windows, options)
+	case engine == Graph:
+		return graph.NewRolloutLoss(d.onEngine(d.law()), windows, options)
 	case engine == Fused && d.PairsOnly():
 		pairs, _ := find[*pairTerm](d)
 		return graph.NewFusedLoss(pairs.smoothEnergy, d.Pairing, windows, options)

@@ -61,9 +61,9 @@ func (m *Model) Accepts(system *data.System) error {
 			d.Particles, n)
 	}
 	for _, t := range d.terms() {
-		if limit := t.traits().maxParticles; d.Pairing.Bonds == nil && limit > 0 && n > limit {
-			return fault.Input("%d particles are too many for a model with %s: the limit is %d",
-				n, t.traits().name, limit)
+		if limit := t.traits().maxParticles; d.allPairsInteract() && limit > 0 && n > limit {
+			return fault.Input("%d particles are over the limit of %d for a model with %s and no cutoff: give one",
+				n, limit, t.traits().name)
 		}
 	}
 	return cmp.Or(d.Pairing.Check(system), d.External.accepts(system))

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/sites"
 )
 
 var activations = map[string]func(graph.Expr) graph.Expr{
@@ -52,6 +53,11 @@ func (n network) lastLayer() layer { return n.layers()[len(n.sizes)-2] }
 func (n network) size() int {
 	last := n.lastLayer()
 	return last.bias + last.out - n.first
+}
+
+// curve returns a function of one number that takes the network's weights.
+func (n network) curve(f func(x graph.Expr, w *graph.Weights) graph.Expr) *sites.Curve {
+	return &sites.Curve{Function: f, First: n.first, End: n.first + n.size()}
 }
 
 // apply evaluates the network on each column of x.

@@ -2,10 +2,9 @@ package model
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/graph"
-	"github.com/mclnn-go/mclnn/internal/chebyshev"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model/internal/dynamics"
@@ -14,9 +13,9 @@ import (
 // maxUncutParticles bounds the memory of a simulation in which all pairs interact.
 const maxUncutParticles = 10_000
 
-// Start returns a simulation of the system under the model, with time step dt. Pair
-// potentials are tabulated and use neighbour lists, so with a cutoff a step takes time in
-// proportion to the particles. It uses all cores, and the seed 0 for the noise of a heat bath.
+// Start returns a simulation of the system under the model, with time step dt. With a
+// cutoff a step takes time in proportion to the particles. Pair forces use all cores, and the
+// noise of a heat bath has the seed 0.
 func (m *Model) Start(system *data.System, state data.State, dt float64) (data.Simulation, error) {
 	return m.start(system, state, SimulateOptions{Dt: dt})
 }
@@ -30,13 +29,13 @@ func (m *Model) start(system *data.System, state data.State, o SimulateOptions) 
 	}
 	system, d := m.Weigh(system), m.Design
 	switch {
-	case d.onGraphOnly() != nil:
-		return d.Lagrangian(system).Start(m.Weights, state, o.Dt)
 	case o.Dt == 0 || !geometry.Finite(o.Dt):
 		return nil, fault.Input("the time step must be finite and not zero")
-	case d.Pairing.Cutoff == 0 && d.Pairing.Bonds == nil && system.Len() > maxUncutParticles:
+	case d.allPairsInteract() && system.Len() > maxUncutParticles:
 		return nil, fault.Input("%d particles are over the limit of 10,000 for a law without a cutoff: "+
 			"fit one with --cutoff", system.Len())
+	case d.Kind != MCLNN || d.feelVelocities() != nil: // these need the integrator for any Lagrangian
+		return d.onEngine(d.law().Scaled(m.forceUnit()))(system).Start(m.Weights, state, o.Dt)
 	}
 	potentials, err := m.potentials(system, o.Workers)
 	if err != nil {
@@ -48,41 +47,22 @@ func (m *Model) start(system *data.System, state data.State, o SimulateOptions) 
 	return dynamics.Start(m.Training.integrator(system, o.Seed), potentials, system, state, o.Dt)
 }
 
-// onGraphOnly names the design's terms that only its whole graph can simulate.
-func (d Design) onGraphOnly() []string {
-	return d.termsThat(func(t traits) bool { return !t.fused && !t.oneBody })
-}
-
-// potentials returns the pair potentials and any field from outside, in mass × length² / time².
-func (m *Model) potentials(system *data.System, workers int) ([]dynamics.Potential, error) {
-	d, weights := m.Design, m.Weights
-	unit := cmp.Or(m.Training.ForceUnit, 1)
-	d.External.Acceleration *= unit
-	compileEachKind := func(law graph.PairEnergy) (functions []chebyshev.Function, err error) {
-		for kind := range d.Pairing.Kinds() {
-			f, err := graph.NewFunction(1, weights, func(r graph.Expr, w *graph.Weights) graph.Expr {
-				return law(kind, r, w).Scale(unit)
-			})
-			if err != nil {
-				return nil, err
-			}
-			functions = append(functions, f.At)
-		}
-		return functions, nil
-	}
+// potentials returns the model's, in mass × length² / time². The pairs go to the kernel that is
+// tuned for them, if it can take them, and all else to the engine of sites.
+func (m *Model) potentials(system *data.System, workers int) (potentials []dynamics.Potential, err error) {
+	d, others := m.Design, m.Design.terms()
 	pairs, _ := find[*pairTerm](d)
-	energies, err := compileEachKind(pairs.smoothEnergy)
-	if err != nil {
-		return nil, err
+	if pairs.traits().fused && dynamics.PairsTake(d.Pairing, system) {
+		tuned, err := dynamics.NewPairs(d.lawOf(pairs), m.Weights, m.forceUnit(), system, workers)
+		if err != nil {
+			return nil, err
+		}
+		potentials = append(potentials, tuned)
+		others = slices.DeleteFunc(others, func(t term) bool { return t.traits().fused })
 	}
-	forces, err := compileEachKind(d.PairForce())
-	if err != nil {
-		return nil, err
-	}
-	potentials := []dynamics.Potential{dynamics.NewPairs(d.Pairing, system, energies, forces, workers)}
-	if t, present := find[externalTerm](d); present {
-		field, err := t.compile(weights, system)
-		return append(potentials, field), err
+	if law := d.lawOf(others...); law.Terms != nil {
+		engine, err := dynamics.NewSites(law.Scaled(m.forceUnit()), m.Weights, system)
+		return append(potentials, engine), err
 	}
 	return potentials, nil
 }

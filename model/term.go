@@ -3,37 +3,34 @@ package model
 import (
 	"slices"
 
-	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/sites"
 )
 
 // A term is one part of a model's dynamics, and a model is a list of terms. Each
 // has a file of its own.
 type term interface {
 	traits() traits
-	// lagrangian returns what the term adds to L, as one row.
-	lagrangian(s scene) graph.Expr
-	// force returns what it adds to the force that no Lagrangian yields.
-	force(s scene) graph.Expr
+	// addTo gives the law the energy or the force of one site. Training, fits and simulations need no more.
+	addTo(law *sites.Law)
 	// plot returns its curves for a report, which may be none.
 	plot(p plotter) (Plot, error)
 }
 
 // traits are what the rest of the program may know of a term. Their zero values
-// claim nothing, so an engine or export that is not told it can hold a term refuses it.
+// claim nothing, so a short cut or an export that is not told it can hold a term does not take it.
 type traits struct {
 	// name completes "this model also has …".
 	name string
 	// conserves is what the term's symmetries keep constant.
 	conserves quantities
-	// fused says that the fused engine and the tabulated simulator compute the term.
+	// fused says that the kernels which are tuned for pairs compute the term.
 	fused bool
-	// oneBody says that it concerns single particles, so that the tabulated simulator can add it.
-	oneBody bool
 	// inPairTable says that a table of V(r) for all pairs, with masses, holds it.
 	inPairTable bool
 	// numbered says that its weights belong to numbered particles.
 	numbered bool
-	// maxParticles, if positive, bounds a system in which all pairs interact.
+	// maxParticles, if positive, bounds a system with no cutoff and no bonds.
 	maxParticles int
 }
 
@@ -47,11 +44,6 @@ const (
 
 	allQuantities = energy | linearMomentum | angularMomentum
 )
-
-// conservative is embedded in a term that the Lagrangian holds all of.
-type conservative struct{}
-
-func (conservative) force(s scene) graph.Expr { return s.v.Fill(0) }
 
 // unplotted is embedded in a term that has no curve.
 type unplotted struct{}
@@ -79,6 +71,9 @@ func (d Design) assemble() ([]term, *layout) {
 	}
 	if d.Friction {
 		terms = append(terms, newFrictionTerm(l, d.units()))
+	}
+	for _, newTerm := range d.trials {
+		terms = append(terms, newTerm(l))
 	}
 	if d.External.Kind != "" {
 		terms = append(terms, newExternalTerm(l, d.External))
@@ -152,6 +147,11 @@ func (l *layout) addVector(name string, size int, initial float64) vector {
 	l.vectors = append(l.vectors, v)
 	l.size += size
 	return v
+}
+
+// own returns the vector as weights that belong to sites.
+func (v vector) own(in func(*data.System) func(i, j int) int) *sites.Own {
+	return &sites.Own{First: v.first, Size: v.size, In: in}
 }
 
 // of returns the vector's part of a model's weights.

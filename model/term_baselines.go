@@ -1,11 +1,26 @@
 package model
 
-import "github.com/mclnn-go/mclnn/graph"
+import (
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/sites"
+)
+
+// A baseline is a network of a whole system. It has no sites, and so is always one plain graph.
+type baseline interface {
+	term
+	// complete takes the Lagrangian of free particles.
+	complete(free graph.Lagrangian) graph.Lagrangian
+}
+
+// siteless is embedded in a term that adds nothing to the law of sites.
+type siteless struct{}
+
+func (siteless) addTo(*sites.Law) {}
 
 // baselineTerm is the potential V(q) of the paper's baseline: one network of all
 // coordinates, with no symmetry in space.
 type baselineTerm struct {
-	conservative
+	siteless
 	unplotted
 	network *network
 }
@@ -18,11 +33,15 @@ func (baselineTerm) traits() traits {
 	return traits{name: "a network of all positions", conserves: energy, numbered: true}
 }
 
-func (t baselineTerm) lagrangian(s scene) graph.Expr { return t.network.apply(s.q, s.w).Scale(-1) }
+func (t baselineTerm) complete(l graph.Lagrangian) graph.Lagrangian {
+	kinetic := l.Value
+	l.Value = func(q, v graph.Expr, w *graph.Weights) graph.Expr { return kinetic(q, v, w).Sub(t.network.apply(q, w)) }
+	return l
+}
 
 // originalTerm is the whole of the original LNN: one network L(q, v).
 type originalTerm struct {
-	conservative
+	siteless
 	unplotted
 	network *network
 }
@@ -37,4 +56,8 @@ func (originalTerm) traits() traits {
 	return traits{name: "a network of all positions and velocities", conserves: energy, numbered: true}
 }
 
-func (t originalTerm) lagrangian(s scene) graph.Expr { return t.network.apply(s.q.Stack(s.v), s.w) }
+func (t originalTerm) complete(l graph.Lagrangian) graph.Lagrangian {
+	l.Value = func(q, v graph.Expr, w *graph.Weights) graph.Expr { return t.network.apply(q.Stack(v), w) }
+	l.Block = 0 // the network couples all velocities
+	return l
+}

@@ -9,6 +9,7 @@ import (
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sites"
 )
 
 // External is the form of a learned field from outside. A particle of mass m has the energy
@@ -100,7 +101,6 @@ func (e External) accepts(system *data.System) error {
 
 // externalTerm is the potential energy Σᵢ mᵢφ(qᵢ).
 type externalTerm struct {
-	conservative
 	External
 	networks []*network // one for each field, or else
 	weights  vector     // those of the monomials, field by field
@@ -119,13 +119,7 @@ func newExternalTerm(l *layout, e External) externalTerm {
 	return t
 }
 
-func (t externalTerm) traits() traits {
-	own := traits{name: "a field from outside", conserves: energy, oneBody: true}
-	if t.networks != nil { // it is fitted on the graph, which visits all pairs
-		own.maxParticles = maxParticles
-	}
-	return own
-}
+func (externalTerm) traits() traits { return traits{name: "a field from outside", conserves: energy} }
 
 // perMass returns φ, for a row of positions along each of the Axes.
 func (t externalTerm) perMass(field int, along []graph.Expr, w *graph.Weights) graph.Expr {
@@ -150,38 +144,14 @@ func (t externalTerm) perMass(field int, along []graph.Expr, w *graph.Weights) g
 	return u.Scale(t.Acceleration * t.Length)
 }
 
-// particlesIn lists the particles that feel a field.
-func (t externalTerm) particlesIn(field int, system *data.System) (particles []int) {
-	for i := range system.Len() {
-		if t.FieldOf(system, i) == field {
-			particles = append(particles, i)
-		}
-	}
-	return particles
-}
-
-func (t externalTerm) lagrangian(s scene) graph.Expr {
-	total := s.noEnergy()
-	for field := range t.Fields() {
-		particles := t.particlesIn(field, s.system)
-		if particles == nil {
-			continue
-		}
+func (t externalTerm) addTo(law *sites.Law) {
+	energy := func(s sites.Site) graph.Expr {
 		var along []graph.Expr
 		for _, axis := range t.Axes {
-			along = append(along, s.q.Mix(len(particles), func(add entries) {
-				for k, i := range particles {
-					add(k, 3*i+axis, 1)
-				}
-			}).Reshape(1))
+			along = append(along, s.Position().Row(axis))
 		}
-		potentials := t.perMass(field, along, s.w).Reshape(len(particles))
-		byParticle := potentials.Mix(s.system.Len(), func(add entries) {
-			for k, i := range particles {
-				add(i, k, 1)
-			}
-		})
-		total = total.Sub(s.massWeightedSum(byParticle))
+		return t.perMass(s.Group, along, s.Weights).Mul(s.Mass(0))
 	}
-	return total
+	field := sites.Term{Kind: sites.Particle, Energy: energy, Classes: t.Fields(), ClassOf: t.FieldOf}
+	law.Terms = append(law.Terms, field)
 }

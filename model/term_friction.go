@@ -1,6 +1,9 @@
 package model
 
-import "github.com/mclnn-go/mclnn/graph"
+import (
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/sites"
+)
 
 // frictionTerm is the force −γ(vᵢ²) vᵢ on each particle, for a learned γ.
 type frictionTerm struct {
@@ -12,7 +15,7 @@ func newFrictionTerm(l *layout, units Scales) frictionTerm {
 	return frictionTerm{l.addNetwork("friction", 1), units}
 }
 
-func (frictionTerm) traits() traits { return traits{name: "friction", maxParticles: maxParticles} }
+func (frictionTerm) traits() traits { return traits{name: "friction"} }
 
 // dragCoefficient is γ, whose dissipation function is ½∫γ d(v²). It is positive, so
 // friction can only remove energy.
@@ -22,17 +25,19 @@ func (t frictionTerm) dragCoefficient(speed2 graph.Expr, w *graph.Weights) graph
 	return squareplus(y).Scale(u.Mass * u.Speed / u.Length / 10)
 }
 
-func (frictionTerm) lagrangian(s scene) graph.Expr { return s.noEnergy() }
-
-func (t frictionTerm) force(s scene) graph.Expr {
-	gamma := eachElement(s.squaredSpeeds(), func(speed2 graph.Expr) graph.Expr {
-		return t.dragCoefficient(speed2, s.w)
+func (t frictionTerm) addTo(law *sites.Law) {
+	// A curve takes a positive number, so this one takes 1 + v² in the model's units.
+	unit := t.units.Speed * t.units.Speed
+	gamma := t.network.curve(func(x graph.Expr, w *graph.Weights) graph.Expr {
+		return t.dragCoefficient(x.Shift(-1).Scale(unit), w)
 	})
-	return s.v.Mul(gamma.Mix(s.v.Rows(), func(add entries) {
-		for i := range s.v.Rows() {
-			add(i, i/3, -1)
-		}
-	}))
+	gamma.Linear = true
+	drag := func(s sites.Site) graph.Expr {
+		v := s.Velocity(0)
+		return v.Mul(s.Read(gamma, v.Square().Sum().Scale(1/unit).Shift(1))).Scale(-1)
+	}
+	law.Curves = append(law.Curves, gamma)
+	law.Terms = append(law.Terms, sites.Term{Kind: sites.Particle, Force: drag})
 }
 
 // FrictionForce returns the size of the friction force.

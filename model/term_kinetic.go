@@ -1,10 +1,13 @@
 package model
 
-import "github.com/mclnn-go/mclnn/graph"
+import (
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/sites"
+)
 
-// newtonianTerm is the kinetic energy Σᵢ ½mᵢvᵢ².
+// newtonianTerm is the kinetic energy Σᵢ ½mᵢvᵢ², which a law has unless it is given another.
 type newtonianTerm struct {
-	conservative
+	siteless
 	unplotted
 }
 
@@ -12,13 +15,8 @@ func (newtonianTerm) traits() traits {
 	return traits{name: "the kinetic energy ½mv²", conserves: allQuantities, fused: true, inPairTable: true}
 }
 
-func (newtonianTerm) lagrangian(s scene) graph.Expr {
-	return s.massWeightedSum(s.squaredSpeeds().Scale(0.5))
-}
-
 // kineticTerm replaces newtonianTerm by Σᵢ mᵢT(vᵢ), for a learned T.
 type kineticTerm struct {
-	conservative
 	network *network
 	units   Scales
 }
@@ -30,7 +28,7 @@ func newKineticTerm(l *layout, units Scales) kineticTerm {
 }
 
 func (kineticTerm) traits() traits {
-	return traits{name: "a learned kinetic energy", conserves: allQuantities, maxParticles: maxParticles}
+	return traits{name: "a learned kinetic energy", conserves: allQuantities}
 }
 
 // perMass is T = [φ(v²) − φ(0)] / 2φ′(0) in the model's units of speed. φ is convex
@@ -45,9 +43,10 @@ func (t kineticTerm) perMass(speed2 graph.Expr, w *graph.Weights) graph.Expr {
 	return rise.Mul(slope.Fill(unit / 2).Div(slope))
 }
 
-func (t kineticTerm) lagrangian(s scene) graph.Expr {
-	perMass := func(speed2 graph.Expr) graph.Expr { return t.perMass(speed2, s.w) }
-	return s.massWeightedSum(eachElement(s.squaredSpeeds(), perMass))
+func (t kineticTerm) addTo(law *sites.Law) {
+	law.Kinetic = func(s sites.Site) graph.Expr {
+		return t.perMass(s.Velocity(0).Square().Sum(), s.Weights).Mul(s.Mass(0))
+	}
 }
 
 // KineticEnergy returns the kinetic term of the Lagrangian for a unit mass.

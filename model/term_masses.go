@@ -6,9 +6,9 @@ import (
 	"strconv"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sites"
 )
 
 // Masses are those that a model learns. They replace a system's own, for the particles
@@ -82,9 +82,8 @@ func (m *Model) Weigh(system *data.System) *data.System {
 	return t.Weigh(system, t.weights.of(m.Weights))
 }
 
-// massTerm adds nothing to the Lagrangian. The other terms read its masses from the scene.
+// massTerm adds nothing to the Lagrangian. The other terms read its masses from their sites.
 type massTerm struct {
-	conservative
 	unplotted
 	Masses
 	weights vector
@@ -95,26 +94,18 @@ func newMassTerm(l *layout, masses Masses) massTerm {
 }
 
 func (massTerm) traits() traits {
-	return traits{name: "learned masses", conserves: allQuantities, oneBody: true}
+	return traits{name: "learned masses", conserves: allQuantities}
 }
 
-func (massTerm) lagrangian(s scene) graph.Expr { return s.noEnergy() }
-
-// of returns the masses as a graph, with a row for each particle.
-func (t massTerm) of(system *data.System, w *graph.Weights) graph.Expr {
-	factors := w.Matrix(t.weights.first, t.weights.size, 1).Exp()
-	factors = factors.Stack(factors.Row(0).Fill(1))
-	one := len(t.Names) // the row of that constant factor
-	return factors.Mix(system.Len(), func(add entries) {
-		for i, mass := range system.Masses {
-			switch k := t.Of(system, i); {
-			case k < 0:
-				add(i, one, mass)
-			case t.Fixed[k]:
-				add(i, one, t.Guesses[k])
-			default:
-				add(i, k, t.Guesses[k])
+func (t massTerm) addTo(law *sites.Law) {
+	law.Guesses = func(system *data.System) []float64 { return t.Weigh(system, make([]float64, t.weights.size)).Masses }
+	law.Masses = t.weights.own(func(system *data.System) func(i, _ int) int {
+		free := make([]int, system.Len())
+		for i := range free {
+			if free[i] = t.Of(system, i); free[i] >= 0 && t.Fixed[free[i]] {
+				free[i] = -1
 			}
 		}
+		return func(i, _ int) int { return free[i] }
 	})
 }

@@ -9,11 +9,11 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/sites"
 )
 
 // pairTerm is the paper's potential energy, Σᵢ<ⱼ V(|qᵢ − qⱼ|).
 type pairTerm struct {
-	conservative
 	pairing  data.Pairing
 	scales   Scales
 	networks []*network // one for each kind of pair
@@ -39,8 +39,13 @@ func (t *pairTerm) addGates(l *layout, particles int) {
 	t.gates = new(l.addVector("gates", particles*(particles-1)/2, 1))
 }
 
-// gateIndex numbers the pairs (0,1), (0,2), (1,2), (0,3), ...
-func gateIndex(pair data.Pair) int { return pair.J*(pair.J-1)/2 + pair.I }
+// gateIndex numbers the pairs (0,1), (0,2), (1,2), (0,3), ... A particle has none with its own image.
+func gateIndex(i, j int) int {
+	if i == j {
+		return -1
+	}
+	return j*(j-1)/2 + i
+}
 
 func (t *pairTerm) traits() traits {
 	switch {
@@ -78,52 +83,33 @@ func (t *pairTerm) law(kind int, r graph.Expr, w *graph.Weights) (energy, force 
 	return potential(r), r.Derivative(potential).Scale(-1)
 }
 
-func (t *pairTerm) lagrangian(s scene) graph.Expr {
-	total := s.noEnergy()
-	if len(s.pairs) == 0 {
-		return total
+// addTo comes before any other term's, so that each kind of pair numbers its curve.
+func (t *pairTerm) addTo(law *sites.Law) {
+	var potentials []*sites.Curve
+	for kind, n := range t.networks {
+		v := n.curve(func(r graph.Expr, w *graph.Weights) graph.Expr { return t.smoothEnergy(kind, r, w) })
+		v.Linear, v.IsEnergy = true, true
+		potentials = append(potentials, v)
 	}
-	r := lengths(s.displacements())
-	for first, end := 0, 0; first < len(s.pairs); first = end {
-		for end < len(s.pairs) && s.pairs[end].Kind == s.pairs[first].Kind {
-			end++
+	pairs := sites.Term{Kind: sites.Pair, Classes: len(t.pairing.Types), ClassOf: t.typeOf}
+	pairs.Energy = func(s sites.Site) graph.Expr {
+		energy := s.Read(potentials[s.Group], s.Distance(1))
+		if t.gates != nil {
+			energy = energy.Mul(s.Own())
 		}
-		distances := r
-		if end-first < len(s.pairs) {
-			distances = r.Slice(first, end)
+		if t.pairing.MassCoupled {
+			energy = energy.Mul(s.Mass(0).Mul(s.Mass(1)))
 		}
-		total = total.Sub(t.sumOfOneKind(s, s.pairs[first:end], distances))
+		return energy
 	}
-	return total
+	if t.gates != nil {
+		pairs.Own = t.gates.own(func(*data.System) func(i, j int) int { return gateIndex })
+	}
+	law.Curves, law.Terms = append(law.Curves, potentials...), append(law.Terms, pairs)
 }
 
-// sumOfOneKind adds up the energies of pairs at the distances r.
-func (t *pairTerm) sumOfOneKind(s scene, pairs []data.Pair, r graph.Expr) graph.Expr {
-	w := s.w
-	energies := eachElement(r, func(r graph.Expr) graph.Expr { return t.energy(pairs[0].Kind, r, w) })
-	if t.gates != nil {
-		gates := w.Matrix(t.gates.first, t.gates.size, 1)
-		energies = energies.Mul(gates.Mix(len(pairs), func(add entries) {
-			for p, pair := range pairs {
-				add(p, gateIndex(pair), 1)
-			}
-		}))
-	}
-	if s.masses != nil && t.pairing.MassCoupled {
-		for end := range 2 {
-			energies = energies.Mul(s.masses.Mix(len(pairs), func(add entries) {
-				for p, pair := range pairs {
-					add(p, [2]int{pair.I, pair.J}[end], 1)
-				}
-			}))
-		}
-		return energies.Sum()
-	}
-	return energies.Mix(1, func(add entries) {
-		for p, pair := range pairs {
-			add(0, p, pair.Coupling)
-		}
-	})
+func (t *pairTerm) typeOf(system *data.System, particle int) int {
+	return slices.Index(t.pairing.Types, system.Types[particle])
 }
 
 // pairTermWith returns the pair term, if it has a potential of that number.

@@ -7,14 +7,14 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/sites"
 )
 
-// maxThreeBodyParticles bounds a sum over all triples.
+// maxThreeBodyParticles bounds a sum over all triples, where there is no cutoff.
 const maxThreeBodyParticles = 64
 
 // threeBodyTerm is a learned energy of every two pairs that share a particle.
 type threeBodyTerm struct {
-	conservative
 	network *network
 	units   Scales
 	cutoff  cutoff
@@ -41,56 +41,19 @@ func (threeBodyTerm) traits() traits {
 // and b and at the given cosine. Its inputs are symmetric in the neighbours, and
 // a triple's energy sums it over the three corners, so labels do not matter.
 func (t threeBodyTerm) angleEnergy(a, b, cosine graph.Expr, w *graph.Weights) graph.Expr {
-	a, b = t.cutoff.clamp(a), t.cutoff.clamp(b)
 	mean := a.Add(b).Scale(0.5 / t.units.Length)
 	asymmetry := a.Sub(b).Scale(1 / t.units.Length).Square()
 	energy := t.network.apply(mean.Stack(asymmetry, cosine), w).Scale(t.units.Energy)
 	return energy.Mul(t.cutoff.envelope(a)).Mul(t.cutoff.envelope(b))
 }
 
-// An arm is a pair as seen from one of its particles.
-type arm struct {
-	pair int
-	sign float64
-}
-
-// angles returns every two arms of one particle.
-func angles(s scene) (all [][2]arm) {
-	arms := make([][]arm, s.system.Len())
-	for p, pair := range s.pairs {
-		for end, particle := range [2]int{pair.I, pair.J} {
-			next := arm{p, float64(2*end - 1)}
-			for _, earlier := range arms[particle] {
-				all = append(all, [2]arm{earlier, next})
-			}
-			arms[particle] = append(arms[particle], next)
-		}
+func (t threeBodyTerm) addTo(law *sites.Law) {
+	energy := func(s sites.Site) graph.Expr {
+		a, b := s.Distance(1), s.Distance(2)
+		cosine := s.Arm(1).Mul(s.Arm(2)).Sum().Div(a).Div(b)
+		return t.angleEnergy(a, b, cosine, s.Weights)
 	}
-	return all
-}
-
-func (t threeBodyTerm) lagrangian(s scene) graph.Expr {
-	angles := angles(s)
-	if len(angles) == 0 {
-		return s.noEnergy()
-	}
-	d := s.displacements()
-	var vectors, distances [2]graph.Expr
-	for side := range 2 {
-		vectors[side] = d.Mix(3*len(angles), func(add entries) {
-			for i := range 3 * len(angles) {
-				add(i, 3*angles[i/3][side].pair+i%3, angles[i/3][side].sign)
-			}
-		})
-		distances[side] = lengths(d).Mix(len(angles), func(add entries) {
-			for i, angle := range angles {
-				add(i, angle[side].pair, 1)
-			}
-		}).Reshape(1)
-	}
-	cosines := dots(vectors[0].Mul(vectors[1])).Reshape(1).Div(distances[0].Mul(distances[1]))
-	energies := t.angleEnergy(distances[0], distances[1], cosines, s.w)
-	return energies.Reshape(len(angles)).Sum().Scale(-1)
+	law.Terms = append(law.Terms, sites.Term{Kind: sites.Triple, Energy: energy})
 }
 
 // TriangleEnergy returns the three-body energy of triangles, given the three
@@ -105,7 +68,7 @@ func (m *Model) TriangleEnergy(sides []float64) ([]float64, error) {
 			}
 			a, b, c := sides.Row(corner), sides.Row((corner+1)%3), sides.Row((corner+2)%3)
 			cosine := a.Square().Add(b.Square()).Sub(c.Square()).Div(a.Mul(b).Scale(2))
-			total = total.Add(t.angleEnergy(a, b, cosine, w))
+			total = total.Add(t.angleEnergy(t.cutoff.clamp(a), t.cutoff.clamp(b), cosine, w))
 		}
 		return total
 	})

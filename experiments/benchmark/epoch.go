@@ -25,7 +25,8 @@ type entry struct {
 
 func epochTable() (report.Table, error) {
 	t := report.Table{Caption: "Medians of one loss and gradient, timed turn about."}
-	t.Add("Epoch", "Computed by", "Time (ms)", "Times PyTorch's speed", "Difference from PyTorch")
+	t.Add("Epoch", "Computed by", "Time (ms)",
+		"Times PyTorch's speed", "Times JAX's", "Difference from PyTorch")
 	for _, task := range []string{"linear_spring", "gravity"} {
 		if err := rolloutRows(&t, task); err != nil {
 			return t, err
@@ -104,14 +105,18 @@ func relativeDifference(got, want []float64) float64 {
 	return max(loss, gradient)
 }
 
-// addRows checks that the entries compute what PyTorch does, and then times all.
+// addRows checks that all sides compute what PyTorch does, and then times them.
 func addRows(t *report.Table, epoch string, problem map[string]any, entries ...entry) error {
-	torch, stop, err := startTorch(problem)
-	if err != nil {
-		return err
+	var sides []*side
+	for _, r := range rivals() {
+		s, stop, err := r.start(problem)
+		if err != nil {
+			return err
+		}
+		defer stop()
+		sides = append(sides, s)
 	}
-	defer stop()
-	sides, differences := []*side{torch}, []float64{math.NaN()}
+	theirs := sides
 	for _, e := range entries {
 		loss, err := e.loss()
 		if err != nil {
@@ -121,24 +126,23 @@ func addRows(t *report.Table, epoch string, problem map[string]any, entries ...e
 		if err != nil {
 			return err
 		}
-		difference := math.NaN()
-		if !e.other {
-			difference = relativeDifference(s.result, torch.result)
-			if !(difference <= agreement) {
-				return fmt.Errorf("%s: %s differs from PyTorch by %g", epoch, e.name, difference)
-			}
-		}
-		sides, differences = append(sides, s), append(differences, difference)
+		s.other, sides = e.other, append(sides, s)
 	}
 	if err := race(sides...); err != nil {
 		return err
 	}
-	for i, s := range sides {
-		speedUp := torch.median() / s.median()
-		if i > 0 && entries[i-1].other {
-			speedUp = math.NaN()
+	for _, s := range sides {
+		speedUps, difference := []float64{math.NaN(), math.NaN()}, math.NaN()
+		if !s.other {
+			for i, rival := range theirs {
+				speedUps[i] = rival.median() / s.median()
+			}
+			if difference = relativeDifference(s.result, theirs[0].result); !(difference <= agreement) {
+				return fmt.Errorf("%s: %s differs from PyTorch by %g", epoch, s.name, difference)
+			}
 		}
-		t.Add(epoch, s.name, report.Number(1000*s.median()), report.Number(speedUp), report.Number(differences[i]))
+		t.Add(epoch, s.name, report.Number(1000*s.median()),
+			report.Number(speedUps[0]), report.Number(speedUps[1]), report.Number(difference))
 	}
 	return nil
 }

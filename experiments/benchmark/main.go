@@ -1,10 +1,11 @@
-// Command benchmark measures mclnn against PyTorch, LAMMPS and SciPy, and against itself
-// at larger sizes. It prints Markdown tables.
+// Command benchmark measures mclnn against JAX, PyTorch, LAMMPS and SciPy, and against
+// itself at larger sizes. It prints Markdown tables.
 //
 //	go run ./experiments/benchmark [-quick] [epoch|scaling|simulate|fit]
 //
-// The epoch table needs PyTorch in the Python that $PYTHON names (default
-// python3). The simulate table needs LAMMPS as lmp, and the fit table that and SciPy.
+// The epoch table needs PyTorch in the Python that $PYTHON names (default python3), and has JAX
+// if $JAX_PYTHON names one with that. The simulate table needs LAMMPS as lmp, and the fit table
+// that and SciPy.
 package main
 
 import (

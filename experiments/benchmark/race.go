@@ -14,6 +14,8 @@ type side struct {
 	result []float64 // the loss, then its gradient
 	epoch  func() (seconds float64, err error)
 	times  []float64
+	// other marks a different network, whose results are not PyTorch's.
+	other bool
 }
 
 func newSide(name string, loss graph.Loss, weights []float64) (*side, error) {

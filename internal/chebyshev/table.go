@@ -93,7 +93,7 @@ func (t *Table) store(grid Grid, samples []float64) {
 
 // At returns the first function at r² = s, or NaN where it has no finite value.
 func (t *Table) At(s float64) float64 {
-	if !t.Cover(s, s) {
+	if octave := Octave(s); (t.Coefficients == nil || octave < t.Low || octave > t.High) && !t.Cover(s, s) {
 		return math.NaN()
 	}
 	piece, place, _ := kernel.Locate(s, t.shift())

@@ -23,12 +23,10 @@ DATA threeHalves<>+24(SB)/8, $0x3ff8000000000000
 GLOBL threeHalves<>(SB), RODATA|NOPTR, $32
 
 // func addAVX2(dst []float64, a []float64, b []float64, alpha float64, beta float64)
-// Requires: AVX, AVX2, FMA3, SSE2
+// Requires: AVX, FMA3
 TEXT ·addAVX2(SB), NOSPLIT, $0-88
-	MOVSD        alpha+72(FP), X0
-	VBROADCASTSD X0, Y0
-	MOVSD        beta+80(FP), X1
-	VBROADCASTSD X1, Y1
+	VBROADCASTSD alpha+72(FP), Y0
+	VBROADCASTSD beta+80(FP), Y1
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         a_base+24(FP), CX
 	MOVQ         b_base+48(FP), DX
@@ -119,12 +117,10 @@ done8:
 	RET
 
 // func mulAddAVX2(dst []float64, a []float64, b []float64, c []float64, alpha float64, beta float64)
-// Requires: AVX, AVX2, FMA3, SSE2
+// Requires: AVX, FMA3
 TEXT ·mulAddAVX2(SB), NOSPLIT, $0-112
-	MOVSD        alpha+96(FP), X0
-	VBROADCASTSD X0, Y0
-	MOVSD        beta+104(FP), X1
-	VBROADCASTSD X1, Y1
+	VBROADCASTSD alpha+96(FP), Y0
+	VBROADCASTSD beta+104(FP), Y1
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         a_base+24(FP), CX
 	MOVQ         b_base+48(FP), DX
@@ -180,12 +176,10 @@ done12:
 	RET
 
 // func affineAVX2(dst []float64, a []float64, alpha float64, beta float64)
-// Requires: AVX, AVX2, FMA3, SSE2
+// Requires: AVX, FMA3
 TEXT ·affineAVX2(SB), NOSPLIT, $0-64
-	MOVSD        alpha+48(FP), X0
-	VBROADCASTSD X0, Y0
-	MOVSD        beta+56(FP), X1
-	VBROADCASTSD X1, Y1
+	VBROADCASTSD alpha+48(FP), Y0
+	VBROADCASTSD beta+56(FP), Y1
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         a_base+24(FP), CX
 	MOVQ         dst_len+8(FP), DX
@@ -323,10 +317,9 @@ DATA one<>+0(SB)/8, $(1.0)
 GLOBL one<>(SB), RODATA|NOPTR, $8
 
 // func fillAVX2(dst []float64, value float64)
-// Requires: AVX, AVX2, SSE2
+// Requires: AVX
 TEXT ·fillAVX2(SB), NOSPLIT, $0-32
-	MOVSD        value+24(FP), X0
-	VBROADCASTSD X0, Y0
+	VBROADCASTSD value+24(FP), Y0
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         dst_len+8(FP), CX
 	XORQ         DX, DX
@@ -393,15 +386,14 @@ done32:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	MOVSD        X1, ret+24(FP)
 	VZEROUPPER
+	MOVSD        X1, ret+24(FP)
 	RET
 
 // func kickDriftAVX2(next []float64, q []float64, v []float64, force []float64, kick []float64, dt float64)
-// Requires: AVX, AVX2, FMA3, SSE2
+// Requires: AVX, FMA3
 TEXT ·kickDriftAVX2(SB), NOSPLIT, $0-128
-	MOVSD        dt+120(FP), X0
-	VBROADCASTSD X0, Y0
+	VBROADCASTSD dt+120(FP), Y0
 	VXORPD       Y1, Y1, Y1
 	MOVQ         next_base+0(FP), AX
 	MOVQ         q_base+24(FP), CX
@@ -469,10 +461,9 @@ done36:
 	RET
 
 // func kickDriftAdjointAVX2(forceBar []float64, vBar []float64, qBar []float64, kick []float64, dt float64)
-// Requires: AVX, AVX2, FMA3, SSE2
+// Requires: AVX, FMA3
 TEXT ·kickDriftAdjointAVX2(SB), NOSPLIT, $0-104
-	MOVSD        dt+96(FP), X0
-	VBROADCASTSD X0, Y0
+	VBROADCASTSD dt+96(FP), Y0
 	MOVQ         forceBar_base+0(FP), AX
 	MOVQ         vBar_base+24(FP), CX
 	MOVQ         qBar_base+48(FP), DX

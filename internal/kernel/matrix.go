@@ -89,3 +89,20 @@ func Mix(dst []float64, s *Sparse, b []float64, n int) {
 		}
 	}
 }
+
+// Transpose sets dst to the transpose of the m×n matrix a.
+func Transpose(dst, a []float64, m, n int) {
+	i := 0
+	for ; i+4 <= m; i += 4 { // four rows at once share their bounds checks
+		w, x, y, z := a[i*n:][:n], a[(i+1)*n:][:n], a[(i+2)*n:][:n], a[(i+3)*n:][:n]
+		for j := range w {
+			to := dst[j*m+i : j*m+i+4]
+			to[0], to[1], to[2], to[3] = w[j], x[j], y[j], z[j]
+		}
+	}
+	for ; i < m; i++ {
+		for j, x := range a[i*n:][:n] {
+			dst[j*m+i] = x
+		}
+	}
+}

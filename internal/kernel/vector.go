@@ -1,6 +1,9 @@
 package kernel
 
-import "math"
+import (
+	"math"
+	"unsafe"
+)
 
 // HasAVX2 reports whether the processor has AVX2 and FMA, and the build allows them.
 func HasAVX2() bool { return useAVX2 }
@@ -106,4 +109,10 @@ func Sum(a []float64) (sum float64) {
 		sum += x
 	}
 	return sum
+}
+
+// Identical reports whether a and b have the same bits.
+func Identical(a, b []float64) bool {
+	bits := func(x []float64) string { return unsafe.String(address(unsafe.SliceData(x)), 8*len(x)) }
+	return bits(a) == bits(b)
 }

@@ -113,10 +113,11 @@ func TestASolveInLanesMatchesTheOneThatPivots(t *testing.T) {
 	}
 	x := s.Solve(s.Apply(s.Add, a, s.NewMixer(18, 18, diagonal).Apply(a.Fill(1))), b)
 	f := Function{Weights: w, Inputs: []s.Node{a, b}}
-	f.Outputs = append(s.Pullback([]s.Node{x}, []s.Node{b}, f.Inputs), x)
+	f.Outputs, f.Unit = []s.Node{x}, w.Graph().Input(6, 2)
+	f.Swept = s.Pullback(f.Outputs, []s.Node{f.Unit}, f.Inputs)
 	got, _ := run(Compile(f), 3)
 	want, _ := run(OnTape(f), 3)
-	testkit.Close(t, "solution and adjoints", got, want, 1e-13)
+	testkit.Close(t, "solution and Jacobian", got, want, 1e-13)
 }
 
 type sine struct{}

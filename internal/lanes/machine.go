@@ -171,14 +171,14 @@ func (m *Machine) addOuter(o *outer, lanes int) {
 
 // Collect adds to gradient that of all samples since the last call.
 func (m *Machine) Collect(gradient []float64) {
-	for i := range m.totals {
-		t, sum := &m.totals[i], 0.0
-		for part := range slices.Chunk(m.row(t.sum, m.span), kernel.Lanes) {
-			lanes := (*[kernel.Lanes]float64)(part)
-			sum += (lanes[0] + lanes[1]) + (lanes[2] + lanes[3])
-			*lanes = [kernel.Lanes]float64{}
+	if n := len(m.totals); n > 0 {
+		totals := m.cells[m.places[m.totals[0].sum]:][:n*m.span]
+		m.scratch = slices.Grow(m.scratch[:0], n)[:n]
+		kernel.MatMulTransposed(m.scratch, m.row(one, m.span), totals, 1, m.span, n)
+		clear(totals)
+		for i, sum := range m.scratch {
+			gradient[m.totals[i].weight] += m.totals[i].factor * sum
 		}
-		gradient[t.weight] += t.factor * sum
 	}
 	kernel.Add(gradient[:len(m.gradient)], 1, gradient, 1, m.gradient)
 	clear(m.gradient)

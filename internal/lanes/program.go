@@ -1,6 +1,8 @@
 package lanes
 
 import (
+	"maps"
+
 	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
@@ -13,6 +15,10 @@ type Function struct {
 	// Seeds are further inputs, in which the Gradient is linear.
 	Seeds   []symbolic.Node
 	Outputs []symbolic.Node
+	// Swept are further outputs, which follow once for each unit vector that Unit can be. If they
+	// are a reverse sweep from Unit, they give a Jacobian, row after row.
+	Unit  symbolic.Node
+	Swept []symbolic.Node
 	// Gradient, if given, has a node for each matrix of the Weights. It is summed over all samples.
 	Gradient []symbolic.Node
 }
@@ -55,8 +61,12 @@ func compile(f Function, isNative bool) *Program {
 	if isNative {
 		p.largest = largestNative
 	}
-	for _, n := range f.Outputs {
-		p.outputs = append(p.outputs, each(p.of(n), p.inRow)...)
+	p.addOutputs(f.Outputs)
+	for row, unswept := 0, p.elements; row < f.sweeps(); row++ {
+		p.elements = maps.Clone(unswept)
+		p.elements[f.Unit] = make([]value, f.Unit.Size())
+		p.elements[f.Unit][row] = p.Constant(1)
+		p.addOutputs(f.Swept)
 	}
 	roots := append([]id(nil), p.outputs...)
 	for i, n := range f.Gradient {
@@ -64,11 +74,27 @@ func compile(f Function, isNative bool) *Program {
 	}
 	p.elements, p.known = nil, nil
 	p.schedule(roots)
+	for stage := 0; isNative && stage < len(p.stages); stage += 2 {
+		p.stages[stage] = p.overlapped(p.stages[stage])
+	}
 	p.layOut(isNative)
 	if isNative {
 		p.native = p.assemble()
 	}
 	return p
+}
+
+func (f Function) sweeps() int {
+	if len(f.Swept) == 0 {
+		return 0
+	}
+	return f.Unit.Size()
+}
+
+func (p *Program) addOutputs(nodes []symbolic.Node) {
+	for _, n := range nodes {
+		p.outputs = append(p.outputs, each(p.of(n), p.inRow)...)
+	}
 }
 
 // newProgram returns the program with nothing but its leaves.

@@ -96,9 +96,12 @@ func (p *Program) schedule(roots []id) {
 	}
 }
 
+// LeastWidth is the least that a program has.
+const LeastWidth = 32
+
 const (
-	// The rows of a machine are kept to about cachedFloats, within these widths.
-	cachedFloats, leastWidth, mostWidth = 1 << 13, 16, 64
+	// A program has twice the least width if its rows then hold at most cachedFloats.
+	cachedFloats = 1 << 13
 	// rowGap keeps rows from falling on the same few sets of the cache.
 	rowGap = 8
 )
@@ -106,9 +109,9 @@ const (
 // layOut gives the scalars their places. Native code needs no row for one that stays within its stage.
 func (p *Program) layOut(isNative bool) {
 	rowOf, rows := p.assignRows(isNative)
-	p.width = min(max(cachedFloats/max(rows, 1)/leastWidth*leastWidth, leastWidth), mostWidth)
-	if len(p.products) > 0 {
-		p.width = mostWidth
+	p.width = LeastWidth
+	if 2*p.width*rows <= cachedFloats || p.products != nil {
+		p.width *= 2
 	}
 	p.stride, p.span = p.width+rowGap, p.width
 	if isNative {
@@ -118,15 +121,16 @@ func (p *Program) layOut(isNative bool) {
 	for x, row := range rowOf {
 		p.places[x] = int32(row * p.stride)
 	}
+	for _, t := range p.totals { // side by side
+		p.places[t.before] = p.reserve()
+		p.places[t.sum] = p.places[t.before]
+	}
 	for _, x := range slices.Concat(append(p.stages, []id{one})...) {
 		for _, operand := range append(p.operands(x), x) {
-			if p.places[operand] == nowhere && (p.uniform[operand] || p.scalars[operand].op == opTotal) {
+			if p.places[operand] == nowhere && p.uniform[operand] {
 				p.places[operand] = p.reserve()
 			}
 		}
-	}
-	for _, t := range p.totals {
-		p.places[t.sum] = p.places[t.before]
 	}
 }
 

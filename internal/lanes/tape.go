@@ -15,13 +15,13 @@ type tape struct {
 // The function has no curve and no gradient, and only one machine may run at a time.
 func OnTape(f Function) *Program {
 	p := newProgram(f)
-	for _, n := range f.Outputs {
+	for _, n := range slices.Concat(f.Outputs, slices.Repeat(f.Swept, f.sweeps())) {
 		for range n.Size() {
 			p.outputs = append(p.outputs, p.push(scalar{op: opInput}, false))
 		}
 	}
 	p.layOut(false)
-	p.tape = &tape{f, symbolic.NewTape(f.Outputs)}
+	p.tape = &tape{f, symbolic.NewTape(slices.Concat(f.Outputs, f.Swept))}
 	return p
 }
 
@@ -38,15 +38,27 @@ func (m *Machine) runTape(samples int) error {
 			}
 			rows = rows[input.Size():]
 		}
+		if err := t.store(m.outputs, lane); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// store runs the tape for each sweep, and writes the outputs into one lane of the rows.
+func (t *tape) store(rows [][]float64, lane int) error {
+	for sweep := range max(t.sweeps(), 1) {
+		if unit := t.Input(t.Unit); unit != nil {
+			clear(unit)
+			unit[sweep] = 1
+		}
 		if err := t.Run(); err != nil {
 			return err
 		}
-		rows = m.outputs
-		for i, output := range t.Outputs {
-			for k, x := range t.Output(i) {
-				rows[k][lane] = x
+		for i := min(sweep, 1) * len(t.Outputs); i < len(t.Outputs)+len(t.Swept); i++ {
+			for _, x := range t.Output(i) {
+				rows[0][lane], rows = x, rows[1:]
 			}
-			rows = rows[output.Size():]
 		}
 	}
 	return nil

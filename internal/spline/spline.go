@@ -22,6 +22,9 @@ func (p *Piece) At(t float64) (value, slope float64) {
 	return value, slope
 }
 
+// bend returns its second derivative.
+func (p *Piece) bend(t float64) float64 { return 2*p[2] + t*(6*p[3]+t*(12*p[4]+t*20*p[5])) }
+
 // bSplines are the uniform quintic B-splines on one interval, times 120.
 var bSplines = [Order]Piece{
 	{1, -5, 10, -10, 5, -1}, {26, -50, 20, 20, -20, 5}, {66, 0, -60, 0, 30, -10},
@@ -92,6 +95,14 @@ func (p *Place) Values(dst *[Order]float64) {
 	}
 }
 
+// Slopes stores their derivatives by the distance.
+func (p *Place) Slopes(dst *[Order]float64) {
+	for i := range dst {
+		_, slope := bSplines[i].At(p.t)
+		dst[i] = slope * p.perR / 120
+	}
+}
+
 // distance is the inverse of Locate, for x intervals from Low.
 func (b *Basis) distance(x float64) float64 { return math.Exp(b.logLow + x/b.perLog) }
 
@@ -152,6 +163,26 @@ func (b *Basis) Curve(coefficients []float64) *Curve {
 func (c *Curve) At(p *Place) (value, slope float64) {
 	value, slope = c.pieces[p.First].At(p.t)
 	return value + p.beyond*slope, slope * p.perR
+}
+
+// Read stores the derivative of order 0, 1 or 2 at each distance, times a factor. The
+// distances' logarithms are at hand.
+func (c *Curve) Read(dst []float64, order int, factor float64, r, logs []float64) {
+	r, logs = r[:len(dst)], logs[:len(dst)]
+	for i := range dst {
+		place := c.LocateLog(r[i], logs[i])
+		value, slope := c.At(&place)
+		switch {
+		case order == 0:
+			dst[i] = factor * value
+		case order == 1:
+			dst[i] = factor * slope
+		case place.beyond == 0:
+			dst[i] = factor * (c.pieces[place.First].bend(place.t)*place.perR*place.perR - slope/r[i])
+		default:
+			dst[i] = 0
+		}
+	}
 }
 
 // Value returns the curve's value at a distance.

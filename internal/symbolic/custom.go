@@ -30,6 +30,14 @@ type LinearOp interface {
 	OnOnes(arg Shape) (value float64, ok bool)
 }
 
+// A HeavyOp takes long to run, and needs memory of its own for it. A rollout keeps its results for
+// the way back, where it would compute any other again.
+type HeavyOp interface {
+	Op
+	// Bound returns the op for one machine. All ops of that machine share the workspace.
+	Bound(workspace map[any]any) Op
+}
+
 // ApplyCustom returns the rows×cols result of op on args.
 func ApplyCustom(op Op, rows, cols int, args ...Node) Node {
 	first := args[0]

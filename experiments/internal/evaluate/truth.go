@@ -74,7 +74,7 @@ func (o *Outcome) forces(m *model.Model, system *data.System, validation []data.
 		}
 	}
 	states = dataset.Spread(states, max(10, forcePairs/(system.Len()*system.Len())))
-	predicted, err := m.Design.Lagrangian(system).Accelerations(m.Weights, states...)
+	predicted, err := m.Accelerations(system, states...)
 	if err != nil {
 		return Forces{}, err
 	}

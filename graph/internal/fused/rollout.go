@@ -11,6 +11,7 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph/internal/batch"
 	"github.com/mclnn-go/mclnn/internal/chebyshev"
+	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/parallel"
@@ -65,6 +66,11 @@ func NewRollout(groups []batch.Group, pairing data.Pairing, steps int, team *par
 		system := group[0].System
 		if err := errors.Join(system.Check(group[0].Frames[0]), pairing.Check(system)); err != nil {
 			return nil, err
+		}
+		space := geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
+		if pairing.Bonds == nil && pairing.Cutoff > space.Width()/2 {
+			return nil, fault.Input("the cutoff %g is over half the periodic box, and the fused engine takes only "+
+				"nearest images: use the graph engine", pairing.Cutoff)
 		}
 		r.observe(group, pairing)
 		copies := max(1, tilePairs/max(1, system.Len()*(system.Len()-1)/2))

@@ -89,11 +89,14 @@ type compiler struct {
 	filled map[fillKey]*buffer
 }
 
-// Compile returns the plan that computes the outputs.
-func Compile(outputs []symbolic.Node) *Plan {
+// Compile returns the plan that computes the outputs. It takes any given nodes for inputs.
+func Compile(outputs []symbolic.Node, given ...symbolic.Node) *Plan {
 	c := &compiler{values: map[symbolic.Node]value{}, shared: map[shared]*buffer{}, filled: map[fillKey]*buffer{}}
 	c.inputs = map[symbolic.Node]*buffer{}
-	nodes := symbolic.Ancestors(outputs, nil)
+	for _, n := range given {
+		c.values[n] = c.input(n)
+	}
+	nodes := symbolic.Ancestors(outputs, func(n symbolic.Node) bool { return c.inputs[n] != nil })
 	uses := map[symbolic.Node]int{}
 	for _, n := range nodes {
 		for _, arg := range n.Args() {
@@ -118,10 +121,14 @@ func Compile(outputs []symbolic.Node) *Plan {
 	return &c.Plan
 }
 
+func (c *compiler) input(n symbolic.Node) value {
+	c.inputs[n] = &buffer{size: n.Size(), pinned: true}
+	return value{1, c.inputs[n], nil}
+}
+
 func (c *compiler) lower(n symbolic.Node) value {
 	if n.Kind() == symbolic.Input {
-		c.inputs[n] = &buffer{size: n.Size(), pinned: true}
-		return value{1, c.inputs[n], nil}
+		return c.input(n)
 	}
 	args := n.Args()
 	a, b := args[0], args[len(args)-1]

@@ -19,6 +19,7 @@ type step struct {
 	dst         []float64
 	args        [][]float64
 	call        *call
+	op          symbolic.Op
 	matrices    []symbolic.Matrix // the args of a call
 }
 
@@ -28,6 +29,7 @@ func (p *Plan) NewMachine() *Machine {
 	for _, b := range p.fills {
 		kernel.Fill(m.slice(b), b.fill)
 	}
+	workspace := map[any]any{}
 	for i, in := range p.code {
 		s := step{code: in.code, alpha: in.alpha, beta: in.beta, dst: m.slice(in.dst), call: in.call}
 		for k, arg := range in.args {
@@ -35,6 +37,12 @@ func (p *Plan) NewMachine() *Machine {
 			if in.code == opCustom {
 				s.matrices = append(s.matrices, symbolic.Matrix{Shape: in.call.args[k], Data: m.slice(arg)})
 			}
+		}
+		if in.code == opCustom {
+			s.op = in.call.op
+		}
+		if heavy, ok := s.op.(symbolic.HeavyOp); ok {
+			s.op = heavy.Bound(workspace)
 		}
 		m.steps[i] = s
 	}
@@ -78,7 +86,7 @@ func (m *Machine) Run() error {
 		case opMatMul:
 			s.multiply()
 		case opCustom:
-			if err := s.call.op.Run(symbolic.Matrix{Shape: s.call.result, Data: s.dst}, s.matrices); err != nil {
+			if err := s.op.Run(symbolic.Matrix{Shape: s.call.result, Data: s.dst}, s.matrices); err != nil {
 				return err
 			}
 		}

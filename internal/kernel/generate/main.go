@@ -50,10 +50,15 @@ func byteCount(name string) reg.Register {
 	return r
 }
 
-// broadcast loads a float argument into every lane.
+// broadcast loads a float argument into every lane. It reads the stack itself: avo's Load would
+// write an SSE instruction, and one among those of AVX stalls some processors.
 func broadcast(name string) reg.VecVirtual {
+	argument, err := Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
 	y := YMM()
-	VBROADCASTSD(Load(Param(name), XMM()), y)
+	VBROADCASTSD(argument.Addr, y)
 	return y
 }
 

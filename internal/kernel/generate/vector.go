@@ -75,8 +75,10 @@ func vectorKernels() {
 	function("sumAVX2", "func(a []float64) float64")
 	sum := zero()
 	forEachVector([]string{"a"}, func(at []Mem) { VADDPD(at[0], sum, sum) })
-	Store(horizontalSum(sum), ReturnIndex(0))
-	finish()
+	total := horizontalSum(sum)
+	VZEROUPPER() // Store writes an SSE instruction
+	Store(total, ReturnIndex(0))
+	RET()
 
 	function("kickDriftAVX2", "func(next, q, v, force, kick []float64, dt float64)")
 	dt, zeros := broadcast("dt"), zero()

@@ -1,12 +1,15 @@
-// Package dynamics simulates one system, of any size, under tabulated pair potentials: alone,
-// or in a heat bath.
+// Package dynamics simulates one system, of any size, under potential energies: alone, or in
+// a heat bath.
 package dynamics
 
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sites"
 )
 
 // A Potential is an energy that depends on the positions q alone.
@@ -21,11 +24,12 @@ type Integrator interface {
 }
 
 type simulation struct {
+	sites.Motion
 	integrator Integrator
 	potentials []Potential
 	dt         float64
-	// These have an entry for each coordinate. f is the force at q.
-	mass, q, v, f []float64
+	// mass has an entry for each coordinate.
+	mass []float64
 }
 
 // Start returns a simulation from a state of the system, with the time step dt.
@@ -33,11 +37,11 @@ func Start(
 	integrator Integrator, potentials []Potential, system *data.System, state data.State, dt float64,
 ) (data.Simulation, error) {
 	s := &simulation{integrator: integrator, potentials: potentials, dt: dt}
-	s.q, s.v, s.f = slices.Clone(state.Q), slices.Clone(state.V), make([]float64, len(state.Q))
+	s.Q, s.V, s.A = slices.Clone(state.Q), slices.Clone(state.V), make([]float64, len(state.Q))
 	for _, mass := range system.Masses {
 		s.mass = append(s.mass, mass, mass, mass)
 	}
-	return s, s.updateForces()
+	return s, s.accelerate()
 }
 
 func (s *simulation) Advance(steps int) error {
@@ -46,30 +50,37 @@ func (s *simulation) Advance(steps int) error {
 			return err
 		}
 	}
-	if !geometry.Finite(s.v...) {
+	if !geometry.Finite(s.V...) {
 		return data.ErrDiverged
 	}
 	return nil
 }
 
-func (s *simulation) updateForces() error {
-	clear(s.f)
+// FeelsVelocities implements sites.Accelerator.
+func (*simulation) FeelsVelocities() bool { return false }
+
+// Accelerate implements sites.Accelerator.
+func (s *simulation) Accelerate(m *sites.Motion) error {
+	clear(m.A)
 	for _, p := range s.potentials {
-		if err := p.AddForces(s.f, s.q); err != nil {
+		if err := p.AddForces(m.A, m.Q); err != nil {
 			return err
 		}
 	}
+	floats.Div(m.A, s.mass)
 	return nil
 }
 
+func (s *simulation) accelerate() error { return s.Accelerate(&s.Motion) }
+
 func (s *simulation) Observe() (data.State, data.Observables, error) {
-	momenta, lagrangian := make([]float64, len(s.v)), 0.0
-	for i, v := range s.v {
+	momenta, lagrangian := make([]float64, len(s.V)), 0.0
+	for i, v := range s.V {
 		momenta[i] = s.mass[i] * v
 		lagrangian += momenta[i] * v / 2
 	}
 	for _, p := range s.potentials {
-		energy, err := p.Energy(s.q)
+		energy, err := p.Energy(s.Q)
 		if err != nil {
 			return data.State{}, data.Observables{}, err
 		}
@@ -78,6 +89,6 @@ func (s *simulation) Observe() (data.State, data.Observables, error) {
 	if !geometry.Finite(lagrangian) {
 		return data.State{}, data.Observables{}, data.ErrDiverged
 	}
-	state := data.State{Q: s.q, V: s.v}.Clone()
+	state := data.State{Q: s.Q, V: s.V}.Clone()
 	return state, data.NewObservables(state, momenta, lagrangian), nil
 }

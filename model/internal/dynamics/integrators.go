@@ -4,28 +4,12 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // VelocityVerlet is kick, drift, force, kick.
 type VelocityVerlet struct{}
 
-func (VelocityVerlet) step(s *simulation) error {
-	s.kick(s.dt / 2)
-	s.drift(s.dt)
-	err := s.updateForces()
-	s.kick(s.dt / 2)
-	return err
-}
-
-func (s *simulation) kick(dt float64) {
-	for i, f := range s.f {
-		s.v[i] += dt * f / s.mass[i]
-	}
-}
-
-func (s *simulation) drift(dt float64) { floats.AddScaled(s.q, dt, s.v) }
+func (VelocityVerlet) step(s *simulation) error { return s.VelocityVerlet(s, s.dt) }
 
 // Noise is the random part of a heat bath, which acts along some axes.
 type Noise struct {
@@ -50,14 +34,14 @@ type BAOAB struct {
 }
 
 func (b BAOAB) step(s *simulation) error {
-	s.kick(s.dt / 2)
-	s.drift(s.dt / 2)
+	s.Kick(s.dt / 2)
+	s.Drift(s.dt / 2)
 	kept := math.Exp(-b.Friction * s.dt)
 	renewed := (1 - kept*kept) * b.Temperature
-	b.each(len(s.v), func(i int, normal float64) { s.v[i] = kept*s.v[i] + math.Sqrt(renewed/s.mass[i])*normal })
-	s.drift(s.dt / 2)
-	err := s.updateForces()
-	s.kick(s.dt / 2)
+	b.each(len(s.V), func(i int, normal float64) { s.V[i] = kept*s.V[i] + math.Sqrt(renewed/s.mass[i])*normal })
+	s.Drift(s.dt / 2)
+	err := s.accelerate()
+	s.Kick(s.dt / 2)
 	return err
 }
 
@@ -70,16 +54,16 @@ type Heun struct {
 }
 
 func (h Heun) step(s *simulation) error {
-	before := slices.Clone(s.f)
-	for i, f := range before {
-		s.q[i] += h.Diffusions[i/3] * s.dt * f
+	before := slices.Clone(s.A)
+	for i, a := range before {
+		s.Q[i] += h.Diffusions[i/3] * s.dt * s.mass[i] * a
 	}
-	h.each(len(s.q), func(i int, normal float64) { s.q[i] += math.Sqrt(2*h.Diffusions[i/3]*s.dt) * normal })
-	if err := s.updateForces(); err != nil {
+	h.each(len(s.Q), func(i int, normal float64) { s.Q[i] += math.Sqrt(2*h.Diffusions[i/3]*s.dt) * normal })
+	if err := s.accelerate(); err != nil {
 		return err
 	}
-	for i, f := range s.f {
-		s.q[i] += h.Diffusions[i/3] * s.dt * (f - before[i]) / 2
+	for i, a := range s.A {
+		s.Q[i] += h.Diffusions[i/3] * s.dt * s.mass[i] * (a - before[i]) / 2
 	}
-	return s.updateForces()
+	return s.accelerate()
 }

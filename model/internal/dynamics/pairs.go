@@ -9,10 +9,12 @@ import (
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/parallel"
+	"github.com/mclnn-go/mclnn/internal/sites"
 )
 
-// Pairs is tabulated pair potentials. Each part of the bodies sums its pairs by itself, and
-// the parts are then added in order. So the result has the same bits on any number of cores.
+// Pairs is a short cut for the engine of sites, for a law of nothing but pair potentials. Each
+// part of the bodies sums its pairs by itself, and the parts are then added in order. So the
+// result has the same bits on any number of cores.
 type Pairs struct {
 	*neighbourList
 	field         kernel.Field
@@ -23,20 +25,35 @@ type Pairs struct {
 	missed []bool
 }
 
-// NewPairs takes V and F = −V′ for each kind of pair. Zero workers mean all cores.
-func NewPairs(pairing data.Pairing, system *data.System, energy, force []chebyshev.Function, workers int) *Pairs {
+// PairsTake reports whether every pair that interacts is of nearest images, as the kernel assumes.
+func PairsTake(pairing data.Pairing, system *data.System) bool {
+	space := geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
+	return pairing.Bonds != nil || pairing.Cutoff <= space.Width()/2
+}
+
+// NewPairs takes a law whose curves are V for each kind of pair, and the unit of those. Zero
+// workers mean all cores.
+func NewPairs(law *sites.Law, weights []float64, unit float64, system *data.System, workers int) (*Pairs, error) {
+	var energies, forces []chebyshev.Function
+	for _, c := range law.Curves {
+		energy, force, err := compile(c, weights, unit, -unit)
+		if err != nil {
+			return nil, err
+		}
+		energies, forces = append(energies, energy), append(forces, force)
+	}
 	space := geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
 	p := &Pairs{
-		neighbourList: newNeighbourList(pairing, system, space, parallel.NewTeam(workers)),
-		field:         kernel.NewField(space, pairing.Reach()),
-		energy:        chebyshev.NewTable(0, energy...),
-		force:         chebyshev.NewTable(1, force...),
+		neighbourList: newNeighbourList(law.Pairing, system, space, parallel.NewTeam(workers)),
+		field:         kernel.NewField(space, law.Pairing.Reach()),
+		energy:        chebyshev.NewTable(0, energies...),
+		force:         chebyshev.NewTable(1, forces...),
 	}
 	for range p.parts {
 		p.sums = append(p.sums, make([][4]float64, len(p.bodies)))
 	}
 	p.missed = make([]bool, len(p.parts))
-	return p
+	return p, nil
 }
 
 // AddForces implements Potential.

@@ -1,0 +1,47 @@
+package sites
+
+import (
+	"slices"
+
+	"github.com/mclnn-go/mclnn/internal/lanes"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
+)
+
+// withAdjoints turns a function into its reverse sweep, from seeds for its outputs to the moving
+// inputs and the weights.
+func withAdjoints(f lanes.Function, moving []symbolic.Node) lanes.Function {
+	for _, n := range f.Outputs {
+		f.Seeds = append(f.Seeds, n.Graph().Input(n.Rows(), 1))
+	}
+	swept := symbolic.Pullback(f.Outputs, f.Seeds, slices.Concat(moving, f.Weights.Inputs()))
+	f.Outputs, f.Gradient = swept[:len(moving)], swept[len(moving):]
+	return f
+}
+
+// pullBack takes the adjoint of the forces back through a row of passes. It leaves those of the
+// positions and velocities in e.adjoints, and adds that of the weights to gradient.
+func (e *Engine) pullBack(row []*pass, q, v, forceAdjoint, gradient []float64) error {
+	err := e.begin(q, v)
+	for _, at := range row {
+		if at.feeds && err == nil {
+			err = e.sweep(at, values)
+		}
+	}
+	e.adjoints[force], e.gradient = forceAdjoint, gradient
+	for k := range e.adjoints {
+		if k := quantity(k); k != force && (k <= velocity || e.isComputed(k)) {
+			e.adjoints[k] = zeros(e.adjoints[k], len(q)/3*k.rows())
+		}
+	}
+	for _, at := range slices.Backward(row) {
+		if err == nil {
+			err = e.sweep(at, adjoints)
+		}
+		for _, machines := range e.stations[at.number].machines {
+			if m := machines[adjoints]; m != nil {
+				m.Collect(gradient)
+			}
+		}
+	}
+	return err
+}

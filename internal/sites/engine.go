@@ -1,0 +1,254 @@
+package sites
+
+import (
+	"slices"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/lanes"
+)
+
+// Values are the numbers in a law.
+type Values struct {
+	Weights []float64
+	// Curves has each of the law's that is tabulated.
+	Curves []lanes.Curve
+	// Parameters say what tangents are by. Nothing else needs them.
+	Parameters *Parameters
+}
+
+// An Engine computes a law for one system at a time. Its results depend on no earlier call, and it
+// allocates only while it warms up. It is not safe for concurrent use.
+type Engine struct {
+	program *Program
+	values  Values
+	// loads counts the calls of Load.
+	loads    int
+	stations []station
+
+	system *data.System
+	// There are so many copies of it. They move in lockstep, or else that is 1.
+	copies, lockstep int
+	finder           finder
+	// origins stand for the positions when sites are found in lockstep, where any would do.
+	origins []float64
+	// numbers has each quantity, particle after particle, and tangents and adjoints its derivatives.
+	numbers, tangents, adjoints [][]float64
+	// columns is the number of tangents.
+	columns int
+	// gradient is the adjoint of the weights.
+	gradient []float64
+	scratch  tangentScratch
+	// visit is given the arguments of the curves.
+	visit func(curve int, x []float64)
+}
+
+// A station is what an engine keeps for one pass.
+type station struct {
+	classes []int
+	own     func(i, j int) int
+	// waiting has the sites of each group, until they fill a machine.
+	waiting  [][]site
+	machines [][modes]*machine
+}
+
+type machine struct {
+	*lanes.Machine
+	*routine
+	loads int
+}
+
+// NewEngine returns an engine that has yet to be given values and a system.
+func (p *Program) NewEngine() *Engine {
+	quantities := func() [][]float64 { return make([][]float64, p.passes.quantities) }
+	e := &Engine{program: p, numbers: quantities(), tangents: quantities(), adjoints: quantities()}
+	for _, at := range p.passes.all {
+		s := station{waiting: make([][]site, at.groups()), machines: make([][modes]*machine, at.groups())}
+		e.stations = append(e.stations, s)
+	}
+	return e
+}
+
+// Load sets the values for the calls that follow. They must not change until the next Load.
+func (e *Engine) Load(values Values) { e.values, e.loads = values, e.loads+1 }
+
+// Use sets the system for the calls that follow.
+func (e *Engine) Use(system *data.System) { e.useCopies(system, 1) }
+
+// useCopies takes several copies of a system, which do not interact. Unless they can move in
+// lockstep, the quantities hold one after another.
+func (e *Engine) useCopies(system *data.System, copies int) {
+	if system == e.system && copies == e.copies {
+		return
+	}
+	law := e.program.law
+	e.system, e.copies, e.lockstep = system, copies, 1
+	if law.canLockstep(system, copies) {
+		e.lockstep, e.origins, copies = copies, make([]float64, 3*system.Len()), 1
+	}
+	e.finder.reset(law.Pairing, system, copies, e.program.options.SkipCoincident)
+	e.numbers[givenMass] = e.numbers[givenMass][:0]
+	for _, given := range slices.Repeat(law.givenMasses(system), copies) {
+		for range e.lockstep {
+			e.numbers[givenMass] = append(e.numbers[givenMass], given)
+		}
+	}
+	e.numbers[mass] = append(e.numbers[mass][:0], e.numbers[givenMass]...)
+	for i, at := range e.program.passes.all {
+		s := &e.stations[i]
+		s.classes = slices.Repeat(at.appendClasses(nil, system), copies)
+		if at.Own != nil {
+			s.own = at.Own.In(system)
+		}
+	}
+}
+
+// Energy returns the potential energy at the positions q.
+func (e *Engine) Energy(q []float64) (float64, error) {
+	err := e.evaluate(e.program.passes.energies, q, nil, values)
+	return kernel.Sum(e.numbers[energy]), err
+}
+
+// AddForces adds to f those of the potential energy.
+func (e *Engine) AddForces(f, q []float64) error {
+	err := e.evaluate(e.program.passes.conservative, q, nil, values)
+	kernel.Add(f, 1, f, 1, e.numbers[force])
+	return err
+}
+
+// Arguments visits the numbers at which the tabulated curves are read in a state. Those must not
+// depend on a curve or a density.
+func (e *Engine) Arguments(state data.State, visit func(curve int, x []float64)) error {
+	e.visit = visit
+	return e.evaluate(e.program.passes.motion, state.Q, state.V, arguments)
+}
+
+// isComputed reports whether passes give a quantity.
+func (e *Engine) isComputed(q quantity) bool {
+	return q == force || q == acceleration || q > mass || (q == mass && e.program.law.Masses != nil)
+}
+
+// begin sets the state, and the computed quantities to zero.
+func (e *Engine) begin(q, v []float64) error {
+	e.numbers[position], e.numbers[velocity] = q, v
+	for k := range e.numbers {
+		if e.isComputed(quantity(k)) {
+			e.numbers[k] = zeros(e.numbers[k], len(q)/3*quantity(k).rows())
+		}
+	}
+	if sum := kernel.Sum(q); !geometry.Finite(sum) {
+		return data.ErrDiverged
+	}
+	return nil
+}
+
+// zeros returns so many, in the memory of values if that is large enough.
+func zeros(values []float64, size int) []float64 {
+	values = slices.Grow(values[:0], size)[:size]
+	clear(values)
+	return values
+}
+
+func (e *Engine) evaluate(row []*pass, q, v []float64, m mode) error {
+	err := e.begin(q, v)
+	for i := 0; err == nil && i < len(row); i++ {
+		err = e.sweep(row[i], m)
+	}
+	return err
+}
+
+// sweep runs one pass over all of its sites.
+func (e *Engine) sweep(at *pass, m mode) (err error) {
+	s := &e.stations[at.number]
+	run := func(group int, sites []site) {
+		if err == nil {
+			err = e.run(at, group, m, sites)
+		}
+	}
+	q := e.numbers[position]
+	if e.lockstep > 1 {
+		q = e.origins
+	}
+	if at.groups() == 1 {
+		e.finder.each(at.Kind, q, func(sites []site) { run(0, sites) })
+		return err
+	}
+	e.finder.each(at.Kind, q, func(sites []site) {
+		for k := range sites {
+			group := at.groupOf(s.classes, sites[k].members)
+			if s.waiting[group] = append(s.waiting[group], sites[k]); len(s.waiting[group]) == batch {
+				run(group, s.waiting[group])
+				s.waiting[group] = s.waiting[group][:0]
+			}
+		}
+	})
+	for group, sites := range s.waiting {
+		if len(sites) > 0 {
+			run(group, sites)
+			s.waiting[group] = sites[:0]
+		}
+	}
+	return err
+}
+
+// machineFor returns one that is loaded with the present values.
+func (e *Engine) machineFor(at *pass, group int, m mode) (*machine, error) {
+	slot := &e.stations[at.number].machines[group][m]
+	if *slot == nil {
+		r, err := e.program.routine(at, group, m)
+		if err != nil {
+			return nil, err
+		}
+		*slot = &machine{Machine: r.NewMachine(), routine: r}
+	}
+	if found := *slot; found.loads != e.loads {
+		found.Load(e.values.Weights, e.values.Curves)
+		found.loads = e.loads
+	}
+	return *slot, nil
+}
+
+// run computes a pass for sites of one group.
+func (e *Engine) run(at *pass, group int, mode mode, all []site) error {
+	m, err := e.machineFor(at, group, mode)
+	if err != nil || m.outputs == nil {
+		return err
+	}
+	if at.Own != nil {
+		e.findOwnWeights(at, all)
+	}
+	for sites := range slices.Chunk(all, m.routine.Width()/e.lockstep) {
+		e.gather(m, 0, m.inputs, e.numbers, sites)
+		if mode == adjoints {
+			e.gather(m, rowsOf(m.inputs), m.outputs, e.adjoints, sites)
+		}
+		if err := m.Run(len(sites) * e.lockstep); err != nil {
+			return err
+		}
+		switch mode {
+		case values:
+			e.scatter(m, m.outputs, e.numbers, sites)
+		case adjoints:
+			e.scatter(m, m.moving, e.adjoints, sites)
+		case arguments:
+			for k, read := range m.reads {
+				e.visit(read.Curve, m.Output(2 * k)[:len(sites)])
+			}
+		default:
+			e.scatter(m, m.outputs, e.numbers, sites)
+			e.addTangents(m, sites)
+		}
+	}
+	return nil
+}
+
+func (e *Engine) findOwnWeights(at *pass, sites []site) {
+	own, n := e.stations[at.number].own, e.system.Len()
+	for k := range sites {
+		s := &sites[k]
+		if s.own = int32(own(int(s.members[0])%n, int(s.members[1])%n)); s.own != none {
+			s.own += int32(at.Own.First)
+		}
+	}
+}

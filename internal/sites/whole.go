@@ -1,0 +1,221 @@
+package sites
+
+import (
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
+)
+
+// Lagrangian returns the law for a system as one plain graph, which has every site that the
+// particles could ever form. It can be drawn, run on a tape, and differentiated to any order.
+func (l *Law) Lagrangian(system *data.System) graph.Lagrangian {
+	return graph.Lagrangian{
+		Coordinates: 3 * system.Len(),
+		Block:       3,
+		Value: func(q, v graph.Expr, w *graph.Weights) graph.Expr {
+			whole := l.newWhole(system, q, v, w)
+			return whole.kineticEnergy().Sub(whole.potentialEnergy())
+		},
+		Force: func(q, v graph.Expr, w *graph.Weights) graph.Expr {
+			return l.newWhole(system, q, v, w).otherForces()
+		},
+	}
+}
+
+// A whole is a system in one state. Its quantities have the rows of one particle after another.
+type whole struct {
+	law        *Law
+	system     *data.System
+	weights    *graph.Weights
+	quantities map[quantity]graph.Expr
+	pairs      *allPairs // nil until a term needs them
+}
+
+// entries lists a sparse matrix for graph.Expr.Mix.
+type entries = func(to, from int, c float64)
+
+func (l *Law) newWhole(system *data.System, q, v graph.Expr, w *graph.Weights) *whole {
+	s := &whole{law: l, system: system, weights: w, quantities: map[quantity]graph.Expr{position: q, velocity: v}}
+	s.quantities[givenMass] = s.constants(l.givenMasses(system))
+	s.quantities[mass] = s.quantities[givenMass]
+	if l.Masses != nil {
+		s.quantities[mass] = s.sumFor(l.massTerm())
+	}
+	return s
+}
+
+// constants returns a row for each value.
+func (s *whole) constants(values []float64) graph.Expr {
+	return s.quantities[position].Row(0).Fill(1).Mix(len(values), func(add entries) {
+		for i, x := range values {
+			add(i, 0, x)
+		}
+	})
+}
+
+func (s *whole) zeros(rows int) graph.Expr { return s.constants(make([]float64, rows)) }
+
+func (s *whole) kineticEnergy() graph.Expr {
+	return s.sum(&Term{}, energy, func(site Site) []output {
+		return []output{{port{energy, 0, none}, s.law.kinetic(site)}}
+	}).Sum()
+}
+
+func (s *whole) potentialEnergy() graph.Expr {
+	total := s.zeros(1)
+	for _, t := range s.law.Terms {
+		if t.Energy == nil {
+			continue
+		}
+		s.quantities[firstDensity] = s.zeros(s.system.Len())
+		for _, part := range t.Density {
+			s.quantities[firstDensity] = s.quantities[firstDensity].Add(s.sumFor(&part))
+		}
+		total = total.Add(s.sum(&t, energy, func(site Site) []output {
+			return []output{{port{energy, 0, none}, site.energyOf(&t)}}
+		}).Sum())
+	}
+	return total
+}
+
+func (s *whole) otherForces() graph.Expr {
+	total := s.zeros(3 * s.system.Len())
+	for _, t := range s.law.Terms {
+		if t.Force != nil {
+			total = total.Add(s.sum(&t, force, func(site Site) []output { return []output{site.forceOf(&t)} }))
+		}
+	}
+	return total
+}
+
+// sumFor adds up a term's values for each particle.
+func (s *whole) sumFor(t *Term) graph.Expr {
+	return s.sum(t, energy, func(site Site) (outputs []output) {
+		for _, member := range t.sharers() {
+			outputs = append(outputs, output{port{energy, member, none}, site.energyOf(t)})
+		}
+		return outputs
+	})
+}
+
+// sum returns a quantity that the sites of a term add their outputs to.
+func (s *whole) sum(t *Term, of quantity, outputs func(Site) []output) graph.Expr {
+	groups, classes := make([][]possibleSite, t.groups()), t.appendClasses(nil, s.system)
+	for _, site := range s.possibleSites(t.Kind) {
+		group := t.groupOf(classes, site.members)
+		groups[group] = append(groups[group], site)
+	}
+	total := s.zeros(of.rows() * s.system.Len())
+	for group, sites := range groups {
+		if sites == nil {
+			continue
+		}
+		site := Site{Group: group, Weights: s.weights, kind: t.Kind}
+		site.input = func(p port) graph.Expr { return s.gather(t, p, sites) }
+		site.read = func(c *Curve, x graph.Expr) graph.Expr { return c.Function(x, s.weights) }
+		if t.Density != nil {
+			site.density = firstDensity
+		}
+		for _, o := range outputs(site) {
+			total = total.Add(s.scatter(o.port, s.inReach(t.Kind, sites, o.value), sites))
+		}
+	}
+	return total
+}
+
+// eachEntry lists a port as a sparse matrix. Its rows go through the sites for one axis after another.
+func (p port) eachEntry(sites []possibleSite, visit func(ofSites, ofParticles int, sign float64)) {
+	rows := p.quantity.rows()
+	for k, site := range sites {
+		for axis := range rows {
+			visit(axis*len(sites)+k, rows*int(site.members[p.member])+axis, 1)
+			if p.less != none {
+				visit(axis*len(sites)+k, rows*int(site.members[p.less])+axis, -1)
+			}
+		}
+	}
+}
+
+// gather returns a port with a column for each site and each copy of the system.
+func (s *whole) gather(t *Term, p port, sites []possibleSite) graph.Expr {
+	rows := p.quantity.rows()
+	switch {
+	case p.quantity == ownWeight:
+		own := t.Own.In(s.system)
+		weights := s.weights.Matrix(t.Own.First, t.Own.Size, 1).Mix(len(sites), func(add entries) {
+			for k, site := range sites {
+				if i := own(int(site.members[0]), int(site.members[1])); i != none {
+					add(k, i, 1)
+				}
+			}
+		})
+		return s.zeros(len(sites)).Add(weights).Reshape(1)
+	case p.quantity == position && p.less != none:
+		return s.pairs.armsOf(sites, p.less-1)
+	}
+	return s.quantities[p.quantity].Mix(rows*len(sites), func(add entries) { p.eachEntry(sites, add) }).Reshape(rows)
+}
+
+// scatter is the transpose of gather.
+func (s *whole) scatter(p port, values graph.Expr, sites []possibleSite) graph.Expr {
+	rows, columns := p.quantity.rows(), len(sites)*s.quantities[position].Cols()
+	values = graph.Expr(symbolic.Spread(symbolic.Node(values), columns))
+	return values.Reshape(rows*len(sites)).Mix(rows*s.system.Len(), func(add entries) {
+		p.eachEntry(sites, func(ofSites, ofParticles int, sign float64) { add(ofParticles, ofSites, sign) })
+	})
+}
+
+// A possibleSite has its arms among allPairs, each with the sign that points it to the first member.
+type possibleSite struct {
+	members [3]int32
+	pairs   [2]int
+	signs   [2]float64
+}
+
+// mostSites bounds the memory of a graph.
+const mostSites = 2_000_000
+
+func checkSites(count int) {
+	if count > mostSites {
+		symbolic.Fail("%w", fault.Input("the graph of this whole system would have over %d pairs or triples: "+
+			"use fewer particles, or another engine than tape", mostSites))
+	}
+}
+
+func (s *whole) possibleSites(kind Kind) (sites []possibleSite) {
+	if kind == Particle {
+		for i := range s.system.Len() {
+			sites = append(sites, possibleSite{members: [3]int32{int32(i)}})
+		}
+		return sites
+	}
+	if s.pairs == nil {
+		s.pairs = s.newAllPairs()
+	}
+	for k, pair := range s.pairs.list {
+		sites = append(sites, possibleSite{[3]int32{pair.I, pair.J}, [2]int{k}, [2]float64{1}})
+	}
+	if kind == Pair {
+		return sites
+	}
+	return triplesOf(sites, s.system.Len())
+}
+
+// triplesOf returns every two pairs that share a particle.
+func triplesOf(pairs []possibleSite, particles int) (triples []possibleSite) {
+	ofParticle := make([][]possibleSite, particles)
+	for _, pair := range pairs {
+		reversed := possibleSite{[3]int32{pair.members[1], pair.members[0]}, pair.pairs, [2]float64{-1}}
+		for _, b := range []possibleSite{pair, reversed} {
+			for _, a := range ofParticle[b.members[0]] {
+				members := [3]int32{b.members[0], a.members[1], b.members[1]}
+				signs := [2]float64{a.signs[0], b.signs[0]}
+				triples = append(triples, possibleSite{members, [2]int{a.pairs[0], b.pairs[0]}, signs})
+			}
+			ofParticle[b.members[0]] = append(ofParticle[b.members[0]], b)
+		}
+		checkSites(len(triples))
+	}
+	return triples
+}
