@@ -100,6 +100,9 @@ func (m *mechanics) accelerationOfState(state Expr, w *Weights) Expr {
 
 // inverseMass returns multiplication by (∇ᵥᵥL)⁻¹ at p.
 func (m *mechanics) inverseMass(p point) func(Expr) Expr {
+	if m.masses != nil && slices.Min(m.masses) == slices.Max(m.masses) { // a factor costs no pass
+		return func(force Expr) Expr { return force.Scale(1 / m.masses[0]) }
+	}
 	if m.masses != nil {
 		return func(force Expr) Expr {
 			return force.Mix(len(m.masses), func(add func(to, from int, c float64)) {

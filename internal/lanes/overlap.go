@@ -2,6 +2,7 @@ package lanes
 
 import (
 	"container/heap"
+	"slices"
 )
 
 // A model of a processor, in which time counts instructions. Only the ratios matter.
@@ -10,6 +11,26 @@ const (
 	// A square root or a division waits for the one divider, and holds that for a while.
 	dividerLatency, dividerBusy = 32, 12
 )
+
+// longestLoop is the most scalars in one. A longer loop outgrows the processor's cache of decoded
+// instructions, if another thread has half of that.
+const longestLoop = 300
+
+// asLoops orders the stages of arithmetic, and cuts the long ones into equal parts, with no calls between.
+func (p *Program) asLoops(stages [][]id) (cut [][]id) {
+	for i, stage := range stages {
+		if i%2 == 1 || len(stage) == 0 {
+			cut = append(cut, stage)
+			continue
+		}
+		parts := (len(stage) + longestLoop - 1) / longestLoop
+		for part := range slices.Chunk(p.overlapped(stage), (len(stage)+parts-1)/parts) {
+			cut = append(cut, part, nil)
+		}
+		cut = cut[:len(cut)-1]
+	}
+	return cut
+}
 
 func (op opcode) divides() bool { return op == opSqrt || op == opInverse }
 

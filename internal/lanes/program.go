@@ -74,8 +74,8 @@ func compile(f Function, isNative bool) *Program {
 	}
 	p.elements, p.known = nil, nil
 	p.schedule(roots)
-	for stage := 0; isNative && stage < len(p.stages); stage += 2 {
-		p.stages[stage] = p.overlapped(p.stages[stage])
+	if isNative {
+		p.stages = p.asLoops(p.stages)
 	}
 	p.layOut(isNative)
 	if isNative {

@@ -59,13 +59,18 @@ func vMulAdd(order byte, productSign, addendSign float64) instruction {
 
 type assembler struct{ code []byte }
 
-// emit writes an instruction on packed doubles, with a three-byte VEX prefix. One with only two
-// operands takes 0 for y.
+// emit writes an instruction on packed doubles, with its VEX prefix. One with only two operands
+// takes 0 for y.
 func (a *assembler) emit(in instruction, x, y register, z operand) {
-	const vex, doubles256 = 0xC4, 0b101
-	extensions := byte(x>>3)<<7 | byte(z.register>>3)<<5
-	wide := in.table >> 1 << 7
-	a.code = append(a.code, vex, ^extensions&0xE0|in.table, wide|byte(^y&15)<<3|doubles256, in.code)
+	const shortVEX, longVEX, doubles256 = 0xC5, 0xC4, 0b101
+	extensions := ^(byte(x>>3)<<7 | byte(z.register>>3)<<5)
+	last := byte(^y&15)<<3 | doubles256
+	if in.table == 1 && z.register < 8 {
+		a.code = append(a.code, shortVEX, extensions&0x80|last, in.code)
+	} else {
+		wide := in.table >> 1 << 7
+		a.code = append(a.code, longVEX, extensions&0xE0|in.table, wide|last, in.code)
+	}
 	if z.base == inRegister {
 		a.code = append(a.code, 0b11<<6|byte(x&7)<<3|byte(z.register&7))
 		return
