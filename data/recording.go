@@ -51,6 +51,21 @@ type Frame struct {
 	step int // one more than the last frame's if this comes one Interval after it
 }
 
+// Recording returns the trajectory as one, in which every particle is seen in every frame. It
+// shares the states, whose velocities may be nil.
+func (t Trajectory) Recording() *Recording {
+	r := &Recording{System: t.System, HasMasses: true, Interval: t.Interval, Dimensions: 3}
+	everyone := make([]int32, t.System.Len())
+	for i := range everyone {
+		everyone[i] = int32(i)
+	}
+	for k, state := range t.Frames {
+		time := t.Time + float64(k)*t.Interval
+		r.Frames = append(r.Frames, Frame{Time: time, Present: everyone, State: state, Box: t.System.Box, step: k})
+	}
+	return r
+}
+
 // Check reports why the frames are not even steps of known length in one box.
 func (r *Recording) Check() error {
 	if r.ambiguous == nil && r.Interval == 0 && len(r.Frames) > 1 {

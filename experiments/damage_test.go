@@ -15,13 +15,9 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
-	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
-	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
-	"github.com/mclnn-go/mclnn/experiments/internal/folder"
-	"github.com/mclnn-go/mclnn/experiments/internal/learn"
-	"github.com/mclnn-go/mclnn/experiments/internal/train"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit"
 )
 
 // damagedFile has the quartic spring with noise of 1e-3, and all that a tracker can do to it.
@@ -51,7 +47,7 @@ func TestFitCopesWithAllDamageAtOnce(t *testing.T) {
 	t.Parallel()
 	summaries := ""
 	for seed := range uint64(3) {
-		r := fit(t, damagedFile(t, seed), fmt.Sprint("seed=", seed))
+		r := fitFiles(t, damagedFile(t, seed), fmt.Sprint("seed=", seed))
 		atMost(t, "force error", forceError(r.Model, quartic), 1.5e-3)
 		if summaries += r.Summary; !strings.Contains(r.Summary, "down to its noise") {
 			t.Error(r.Summary)
@@ -67,43 +63,15 @@ func TestFitCopesWithAllDamageAtOnce(t *testing.T) {
 func TestPublicDamagedTracks(t *testing.T) {
 	t.Parallel()
 	for _, name := range []string{"dropouts", "outliers", "swap", "uneven"} {
-		m := fit(t, []string{testkit.PublicFile(t, "lab/"+name+".csv")}).Model
+		m := fitFiles(t, []string{testkit.PublicFile(t, "lab/"+name+".csv")}).Model
 		atMost(t, name+": force error", forceError(m, quartic), 1.5e-3)
 	}
 }
 
-// learnFrom fits a file with no folder and no report, after edit has seen its windows.
-func learnFrom(files []string, edit func(*dataset.Observed)) *model.Model {
-	source := config.New("fit", "test")
-	testkit.Must(0, source.Set("data.files="+config.Literal(files)))
-	c := testkit.Must(source.Resolve())
-	d := testkit.Must(dataset.Observe(c))
-	edit(d)
-	empty := &folder.Checkpoint{Stages: map[string]*train.State{}}
-	silent := func(string, *train.State, int) {}
-	trainer := &learn.Trainer{MCLNN: c.MCLNN, Checkpoint: empty, Report: silent}
-	return testkit.Must(evaluate.AgainstData(context.Background(), c, d, testkit.Must(trainer.Observed(context.Background(), d)), 0)).MCLNN()
-}
-
-func TestHeldOutDataHaveNoSayInTheLaw(t *testing.T) {
-	t.Parallel()
-	s := newScene(quartic)
-	s.frames, s.noise = 300, 1e-3
-	files := s.file(t)
-	honest := learnFrom(files, func(*dataset.Observed) {})
-	spoiled := learnFrom(files, func(d *dataset.Observed) {
-		for _, w := range d.Validation {
-			for k, f := range w.Frames {
-				f.Observed[0] += 0.002 * float64(k*k)
-			}
-		}
-	})
-	if !slices.Equal(honest.Weights, spoiled.Weights) {
-		t.Error("the held-out positions change the weights")
-	}
-	if honest.Training.Verdict != "explained" || spoiled.Training.Verdict == "explained" {
-		t.Errorf("the verdicts are %s and %s", honest.Training.Verdict, spoiled.Training.Verdict)
-	}
+// learnFrom fits files with no folder and no report.
+func learnFrom(files []string) *model.Model {
+	recordings := testkit.Must(data.ReadAll(files, data.ReadOptions{}))
+	return testkit.Must(fit.Recordings(context.Background(), recordings, model.Design{}, fit.Options{Seed: 100})).Model
 }
 
 func square(x float64) float64 { return x * x }
@@ -132,7 +100,7 @@ func TestErrorBarsAreAsWideAsTheErrors(t *testing.T) {
 	for seed := range uint64(draws) {
 		s := newScene(quartic)
 		s.noise, s.seed = 1e-3, seed
-		m := learnFrom(s.file(t), func(*dataset.Observed) {})
+		m := learnFrom(s.file(t))
 		for _, row := range readBand(t, m) {
 			truth := quartic(row[0])
 			if row[3] <= truth && truth <= row[4] {
@@ -156,9 +124,9 @@ func TestNoFormulaIsGoodWhenTheModelIsNot(t *testing.T) {
 	t.Parallel()
 	s := newScene(func(r float64) float64 { return 1 - r })
 	s.law.Drag, s.frames = 0.2, 150
-	r := fit(t, s.file(t))
+	r := fitFiles(t, s.file(t))
 	e := testkit.Must(r.Model.Explain())[0]
-	if v := metricsOf(r).Verdict; v.Grade != evaluate.Partial || !strings.Contains(v.Text, "not noise") || e.Good {
+	if v := metricsOf(r).Verdict; v.Grade != fit.Partial || !strings.Contains(v.Text, "not noise") || e.Good {
 		t.Errorf("%s\n%s", v.Text, e.Formula)
 	}
 }
@@ -179,7 +147,7 @@ func TestFitLearnsASteepLawFromAChain(t *testing.T) {
 			rows += fmt.Sprintf("%g,%d,%g\n", 0.02*float64(frame), i, state.Q[3*i]+5e-4*rng.NormFloat64())
 		}
 	}
-	if r := fit(t, []string{testkit.WriteFile(t, "chain.csv", rows)}); !strings.Contains(r.Summary, "down to its noise") {
+	if r := fitFiles(t, []string{testkit.WriteFile(t, "chain.csv", rows)}); !strings.Contains(r.Summary, "down to its noise") {
 		t.Error(r.Summary)
 	}
 }
@@ -190,7 +158,7 @@ func TestEveryOptimiserAndEngineFitsFiles(t *testing.T) {
 	s.frames = 60
 	files := s.file(t)
 	for _, set := range []string{"mclnn.optimizer=bfgs", "mclnn.optimizer=adam", "mclnn.engine=graph"} {
-		r := fit(t, files, set, "mclnn.epochs=5")
+		r := fitFiles(t, files, set, "mclnn.epochs=5")
 		atMost(t, set+": force error", forceError(r.Model, quartic), 1e-3)
 	}
 }

@@ -12,9 +12,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit"
 )
 
 func stiffSpring(r float64) float64 { return -20 * (r - 2) }
@@ -66,7 +66,7 @@ func (d dimer) file(t *testing.T) []string {
 func TestEachTypeDiffusesAtItsOwnRateDespiteWildPoints(t *testing.T) {
 	t.Parallel()
 	files := dimer{diffusion: [2]float64{1, 0.2}, wildEvery: 500, frames: 10_000, interval: 0.005}.file(t)
-	r := fit(t, files, "data.motion=brownian", "mclnn.types=false")
+	r := fitFiles(t, files, "data.motion=brownian", "mclnn.types=false")
 	checkBand(t, r.Model, stiffSpring, 0.2)
 	suggests(t, r)
 	m := metricsOf(r)
@@ -95,12 +95,12 @@ func TestEachTypeDiffusesAtItsOwnRateDespiteWildPoints(t *testing.T) {
 func TestATrapInBrownianMotionIsSuggestedAndMeasured(t *testing.T) {
 	t.Parallel()
 	files := dimer{diffusion: [2]float64{1, 1}, trap: 3, frames: 6000, interval: 0.005}.file(t)
-	r := fit(t, files, "data.motion=brownian", "mclnn.types=false")
+	r := fitFiles(t, files, "data.motion=brownian", "mclnn.types=false")
 	suggests(t, r, "--external harmonic")
-	if m := metricsOf(r); m.Verdict.Grade != evaluate.Partial || m.Thermal.DiffusionByType != nil {
+	if m := metricsOf(r); m.Verdict.Grade != fit.Partial || m.Thermal.DiffusionByType != nil {
 		t.Errorf("%s The bath is %+v", m.Verdict.Text, m.Thermal)
 	}
-	field := fit(t, files, "data.motion=brownian", "mclnn.types=false", "mclnn.external=harmonic").Model.Fields()[0]
+	field := fitFiles(t, files, "data.motion=brownian", "mclnn.types=false", "mclnn.external=harmonic").Model.Fields()[0]
 	for _, k := range field.Stiffness {
 		atMost(t, "error of the stiffness, in standard errors", math.Abs(*k.Value-3)/k.StandardError, 3)
 	}
@@ -108,7 +108,7 @@ func TestATrapInBrownianMotionIsSuggestedAndMeasured(t *testing.T) {
 		t.Error(field)
 	}
 
-	r = fit(t, files, "data.motion=langevin", "mclnn.types=false")
+	r = fitFiles(t, files, "data.motion=langevin", "mclnn.types=false")
 	suggests(t, r, "--motion brownian")
 	if bath := metricsOf(r).Thermal; bath != nil {
 		t.Errorf("motion without inertia gives the Langevin bath %+v", bath)
@@ -120,7 +120,7 @@ func TestUnderWeakFrictionTheTemperatureIsAsUncertainAsItSays(t *testing.T) {
 	var misses []float64
 	for seed := range uint64(4) {
 		files := dimer{friction: 0.05, frames: 1000, interval: 0.02, seed: seed}.file(t)
-		bath := metricsOf(fit(t, files, "data.motion=langevin", "mclnn.types=false")).Thermal
+		bath := metricsOf(fitFiles(t, files, "data.motion=langevin", "mclnn.types=false")).Thermal
 		near(t, "friction × temperature", bath.Friction*bath.Temperature, 0.05, 0.1)
 		misses = append(misses, math.Log(bath.Temperature)/(bath.StandardErrors["temperature"]/bath.Temperature))
 	}

@@ -12,12 +12,12 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
-	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit"
 )
 
-func fit(t *testing.T, files []string, set ...string) *Result {
+func fitFiles(t *testing.T, files []string, set ...string) *Result {
 	return testkit.Must(Fit(context.Background(), files, Options{Out: t.TempDir(), Set: set}))
 }
 
@@ -73,7 +73,7 @@ func TestFitGivesTheSameLawInAnyUnits(t *testing.T) {
 	for _, units := range [][2]float64{{1, 1}, {1e9, 1}, {1e-9, 1}, {1e-10, 1e-15}} {
 		s := newScene(quartic)
 		s.length, s.time = units[0], units[1]
-		r := fit(t, s.file(t), "mclnn.epochs=600")
+		r := fitFiles(t, s.file(t), "mclnn.epochs=600")
 		atMost(t, fmt.Sprint("force error in units ", units), forceError(r.Model, func(r float64) float64 { return quartic(r/s.length) * s.length / s.time / s.time }), 1e-3)
 		hasLaw(t, metricsOf(r).Formulas[0], "½ k (r − r0)⁴", map[string]float64{"r0": s.length, "k": math.Pow(s.length*s.time, -2)})
 	}
@@ -84,9 +84,9 @@ func TestFitCopesWithGapsAndSeveralFiles(t *testing.T) {
 	three, two := newScene(quartic), newScene(quartic)
 	three.hidden = func(frame, particle int) bool { return frame%97 == 50 || (particle == 1 && frame > 200 && frame < 230) }
 	two.particles, two.frames = 2, 100
-	r := fit(t, append(three.file(t), two.file(t)...), "mclnn.epochs=600")
+	r := fitFiles(t, append(three.file(t), two.file(t)...), "mclnn.epochs=600")
 	atMost(t, "force error", forceError(r.Model, quartic), 1e-3)
-	if m := metricsOf(r); m.Data.LeftOut < 2*29 || m.Verdict.Grade != evaluate.Explained {
+	if m := metricsOf(r); m.Data.LeftOut < 2*29 || m.Verdict.Grade != fit.Explained {
 		t.Errorf("%d positions left out; verdict: %s", m.Data.LeftOut, m.Verdict.Text)
 	}
 	again := testkit.Must(Run(context.Background(), filepath.Join(r.Folder, "config.toml"), Options{Out: t.TempDir(), Workers: 1}))
@@ -99,14 +99,14 @@ func TestFitLearnsFrictionFromPositions(t *testing.T) {
 	t.Parallel()
 	s := newScene(quartic)
 	s.law.Drag, s.frames = 0.05, 200
-	m := fit(t, s.file(t), "mclnn.friction=true", "mclnn.epochs=400").Model
+	m := fitFiles(t, s.file(t), "mclnn.friction=true", "mclnn.epochs=400").Model
 	testkit.Close(t, "drag", testkit.Must(m.FrictionForce([]float64{0.4, 0.6})), []float64{0.02, 0.03}, 0.01)
 }
 
 func TestExplainAdmitsALawOutsideItsLibrary(t *testing.T) {
 	t.Parallel()
 	wavy := func(r float64) float64 { return -(r - 1) + 0.2*math.Sin(14*r) }
-	r := fit(t, newScene(wavy).file(t))
+	r := fitFiles(t, newScene(wavy).file(t))
 	atMost(t, "force error", forceError(r.Model, wavy), 1e-2)
 	if e := testkit.Must(r.Model.Explain())[0]; e.Good || !strings.Contains(e.Doubt, "nothing in the library") {
 		t.Errorf("explain offers %s", e.Formula)
@@ -122,8 +122,8 @@ func TestRandomWalksGetNoLaw(t *testing.T) {
 			content += fmt.Sprintf("%d,%d,%g,%g\n", frame, i, q[2*i], q[2*i+1])
 		}
 	}
-	r := fit(t, []string{testkit.WriteFile(t, "walk.csv", content)}, "data.interval=1", "mclnn.epochs=300")
-	if m := metricsOf(r); m.Verdict.Grade != evaluate.None || strings.Contains(r.Summary+testkit.ReadFile(t, r.Report), "V(r)") || testkit.Must(r.Model.Explain())[0].Good {
+	r := fitFiles(t, []string{testkit.WriteFile(t, "walk.csv", content)}, "data.interval=1", "mclnn.epochs=300")
+	if m := metricsOf(r); m.Verdict.Grade != fit.None || strings.Contains(r.Summary+testkit.ReadFile(t, r.Report), "V(r)") || testkit.Must(r.Model.Explain())[0].Good {
 		t.Errorf("a law was presented:\n%s", r.Summary)
 	}
 }
@@ -135,7 +135,7 @@ func TestFitRefusesWhatItCannotUse(t *testing.T) {
 	for want, call := range map[string]struct{ files, set []string }{
 		"too few frames":    {short.file(t), nil},
 		"straight lines":    {free.file(t), nil},
-		"over half":         {newScene(quartic).file(t), []string{"data.box=[6, 6]", "mclnn.cutoff=3.5"}},
+		"in one unit":       {newScene(quartic).file(t), []string{"data.box=[6, 6]", "mclnn.cutoff=61"}},
 		"within the cutoff": {newScene(quartic).file(t), []string{"mclnn.cutoff=0.01"}},
 	} {
 		_, err := Fit(context.Background(), call.files, Options{Out: t.TempDir(), Set: call.set})
@@ -146,9 +146,9 @@ func TestFitRefusesWhatItCannotUse(t *testing.T) {
 func TestPublicSpringsAndPlanets(t *testing.T) {
 	t.Parallel()
 	for name, limit := range map[string]float64{"spring_positions.csv": 3.6e-5, "spring_noisy.csv": 5.2e-4} {
-		atMost(t, name+" force error", forceError(fit(t, []string{testkit.PublicFile(t, name)}).Model, quartic), limit)
+		atMost(t, name+" force error", forceError(fitFiles(t, []string{testkit.PublicFile(t, name)}).Model, quartic), limit)
 	}
-	planets := fit(t, []string{testkit.PublicFile(t, "solar_system.csv")}, "mclnn.coupling=mass")
+	planets := fitFiles(t, []string{testkit.PublicFile(t, "solar_system.csv")}, "mclnn.coupling=mass")
 	hasLaw(t, metricsOf(planets).Formulas[0], "−G/r", map[string]float64{"G": 2.95912e-4})
 }
 
@@ -157,9 +157,9 @@ func TestFitLearnsFromOneCollision(t *testing.T) {
 	soft := func(r float64) float64 { return 3 * max(0, 2-r) * max(0, 2-r) }
 	s := newScene(soft)
 	s.frames = 100
-	r := fit(t, s.file(t), "mclnn.cutoff=2")
+	r := fitFiles(t, s.file(t), "mclnn.cutoff=2")
 	atMost(t, "force error", forceError(r.Model, soft), 1e-2)
-	if v := metricsOf(r).Verdict; v.Grade != evaluate.Explained || !strings.Contains(v.Text, "cannot test it") {
+	if v := metricsOf(r).Verdict; v.Grade != fit.Explained || !strings.Contains(v.Text, "cannot test it") {
 		t.Error(v.Text)
 	}
 }
@@ -169,11 +169,11 @@ func TestFitSeesThroughHeavyNoise(t *testing.T) {
 	spring := func(r float64) float64 { return 1 - r }
 	s := newScene(spring)
 	s.frames, s.noise = 1000, 0.05
-	r := fit(t, s.file(t))
+	r := fitFiles(t, s.file(t))
 	atMost(t, "force error", forceError(r.Model, spring), 0.05)
 	m := metricsOf(r)
 	testkit.Close(t, "noise", []float64{m.Data.Noise}, []float64{s.noise}, 0.05)
-	if m.Verdict.Grade != evaluate.Explained {
+	if m.Verdict.Grade != fit.Explained {
 		t.Error(m.Verdict.Text)
 	}
 }

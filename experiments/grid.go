@@ -18,6 +18,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // A grid is the cells of a sweep, in the folder options.Out.
@@ -62,7 +63,7 @@ func (g *grid) check() error {
 		}
 		id := fmt.Sprint(c.Data, c.Design(0), c.MCLNN.Types, c.MCLNN.Engine, c.MCLNN.Init)
 		if observed[id] == nil {
-			if observed[id], err = dataset.Observe(c); err != nil {
+			if observed[id], err = dataset.Observe(c, 1); err != nil {
 				return fmt.Errorf("%s: %w", cell.Source.Origin, err)
 			}
 		}
@@ -155,7 +156,7 @@ func (g *grid) reopen() error {
 func describeAxes(source *config.Source) string {
 	var axes []string
 	for _, axis := range source.Axes {
-		described := axis.Key + " = " + config.Literal(axis.Values)
+		described := axis.Key + " = " + text.Literal(axis.Values)
 		if axis.Linked {
 			described = "and with it " + described
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit"
 )
 
 func values(measurements ...model.Measurement) (all []float64) {
@@ -31,7 +32,7 @@ func trapped() scene {
 func TestFitFindsATrapAndMassesWithinTheirErrors(t *testing.T) {
 	t.Parallel()
 	files := trapped().file(t)
-	r := fit(t, files, "mclnn.external=harmonic", "mclnn.learn_masses=true")
+	r := fitFiles(t, files, "mclnn.external=harmonic", "mclnn.learn_masses=true")
 	m, metrics := testkit.Must(model.Load(r.Folder)), metricsOf(r)
 	uncertainty := testkit.Must(m.ForceUncertainty())
 	atMost(t, "uncertainty", uncertainty, 0.02)
@@ -62,7 +63,7 @@ func TestGivenMassesSetTheScale(t *testing.T) {
 	t.Parallel()
 	s := trapped()
 	s.law.Field, s.law.Trap = [3]float64{}, [3]float64{}
-	r := fit(t, s.file(t), "mclnn.learn_masses=true", "data.masses={0 = 5}")
+	r := fitFiles(t, s.file(t), "mclnn.learn_masses=true", "data.masses={0 = 5}")
 	masses := metricsOf(r).Masses
 	testkit.Close(t, "masses", values(masses["0"], masses["1"], masses["2"]), []float64{5, 10, 8}, 1e-3)
 	atMost(t, "force error", forceError(r.Model, func(r float64) float64 { return 10 * quartic(r) }), 1e-3)
@@ -72,7 +73,7 @@ func TestAMassThatNothingPullsOnIsUnknown(t *testing.T) {
 	t.Parallel()
 	s := newScene(func(r float64) float64 { return 1 - r })
 	s.law.Pairing.Bonds, s.masses, s.noise = [][2]int{{0, 1}}, []float64{0.5, 1, 0.8}, 1e-4
-	r := fit(t, s.file(t), "mclnn.learn_masses=true", "mclnn.bonds=[[0, 1]]")
+	r := fitFiles(t, s.file(t), "mclnn.learn_masses=true", "mclnn.bonds=[[0, 1]]")
 	masses := metricsOf(r).Masses
 	if masses["2"].Value != nil || !strings.Contains(r.Summary, "2: the data cannot tell") {
 		t.Fatal(r.Summary)
@@ -84,7 +85,7 @@ func TestFieldsAndMassesCombineWithFriction(t *testing.T) {
 	t.Parallel()
 	s := trapped()
 	s.law.Drag, s.frames, s.noise = 0.05, 150, 1e-4
-	m := fit(t, s.file(t), "mclnn.external=harmonic", "mclnn.learn_masses=true", "mclnn.friction=true", "mclnn.hidden=[6, 6]", "mclnn.epochs=30").Model
+	m := fitFiles(t, s.file(t), "mclnn.external=harmonic", "mclnn.learn_masses=true", "mclnn.friction=true", "mclnn.hidden=[6, 6]", "mclnn.epochs=30").Model
 	testkit.Close(t, "masses", values(m.Masses()["0"], m.Masses()["2"]), []float64{0.5, 0.8}, 0.02)
 	testkit.Close(t, "drag", testkit.Must(m.FrictionForce([]float64{0.5})), []float64{0.025}, 0.1)
 }
@@ -94,7 +95,7 @@ func TestANetworkLearnsAFieldThatIsNotGiven(t *testing.T) {
 	spring := func(r float64) float64 { return 1 - r }
 	s := newScene(spring)
 	s.law.Trap, s.frames = [3]float64{0.1, 0.3}, 200
-	r := fit(t, s.file(t), "mclnn.external=network", "mclnn.hidden=[6]", "mclnn.epochs=5")
+	r := fitFiles(t, s.file(t), "mclnn.external=network", "mclnn.hidden=[6]", "mclnn.epochs=5")
 	atMost(t, "force error", forceError(r.Model, spring), 0.01)
 }
 
@@ -119,7 +120,7 @@ func TestTheDiagnosisNamesTheCause(t *testing.T) {
 		s := newScene(quartic)
 		change(&s)
 		s.frames = 150
-		if v := metricsOf(fit(t, s.file(t))).Verdict; strings.Join(v.Suggestions, " ") != want || !strings.Contains(v.Text, want) {
+		if v := metricsOf(fitFiles(t, s.file(t))).Verdict; strings.Join(v.Suggestions, " ") != want || !strings.Contains(v.Text, want) {
 			t.Errorf("want %q: %s", want, v.Text)
 		}
 	}
@@ -133,7 +134,7 @@ func TestARigidLinkIsNamed(t *testing.T) {
 		x, y := math.Sin(a), -math.Cos(a)
 		rows += fmt.Sprintf("%d,upper,%g,%g\n%[1]d,lower,%[4]g,%[5]g\n", frame, x, y, x+math.Sin(b), y-math.Cos(b))
 	}
-	if r := fit(t, []string{testkit.WriteFile(t, "pendulum.csv", rows)}); !strings.Contains(r.Summary, "lower and upper never changes") {
+	if r := fitFiles(t, []string{testkit.WriteFile(t, "pendulum.csv", rows)}); !strings.Contains(r.Summary, "lower and upper never changes") {
 		t.Error(r.Summary)
 	}
 }
@@ -141,7 +142,7 @@ func TestARigidLinkIsNamed(t *testing.T) {
 func TestPublicLaboratoryData(t *testing.T) {
 	t.Parallel()
 	lab := func(name string, set ...string) *evaluate.Metrics {
-		return metricsOf(fit(t, []string{testkit.PublicFile(t, name)}, set...))
+		return metricsOf(fitFiles(t, []string{testkit.PublicFile(t, name)}, set...))
 	}
 	trap := lab("lab/trap.csv", "mclnn.external=harmonic")
 	hasLaw(t, trap.Formulas[0], "A exp(−r/lambda)/r", map[string]float64{"A": 1, "lambda": 1.5})
@@ -158,7 +159,7 @@ func TestPublicLaboratoryData(t *testing.T) {
 	}
 
 	carts := lab("lab/air_track.csv", "mclnn.external=harmonic", "mclnn.learn_masses=true", "data.own_types=true")
-	if spring := carts.Formulas[1]; carts.Verdict.Grade != evaluate.Explained || spring.Form != "½ k (r − r0)²" || !spring.Good {
+	if spring := carts.Formulas[1]; carts.Verdict.Grade != fit.Explained || spring.Form != "½ k (r − r0)²" || !spring.Good {
 		t.Errorf("%s\n%s", carts.Verdict.Text, spring.Formula)
 	}
 	for _, c := range []struct {

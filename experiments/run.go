@@ -15,7 +15,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/experiments/internal/present"
-	"github.com/mclnn-go/mclnn/experiments/internal/train"
+	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/text"
@@ -40,7 +40,7 @@ func Fit(ctx context.Context, files []string, options Options) (*Result, error) 
 	}
 	name := strings.TrimSuffix(filepath.Base(files[0]), ".gz")
 	source := config.New("fit", cmp.Or(strings.TrimSuffix(name, filepath.Ext(name)), name))
-	if err := source.Set(append([]string{"data.files=" + config.Literal(files)}, options.Set...)...); err != nil {
+	if err := source.Set(append([]string{"data.files=" + text.Literal(files)}, options.Set...)...); err != nil {
 		return nil, err
 	}
 	return runSource(ctx, source, options)
@@ -67,7 +67,7 @@ func runSource(ctx context.Context, source *config.Source, options Options) (*Re
 func summarise(o *evaluate.Outcome) string {
 	parts, findings := []string{present.Training(o).Text()}, present.LawFindings(o)
 	if v := o.Metrics.Verdict; v != nil {
-		findings = slices.Concat(present.FitNotes(o.Metrics.Data), []string{v.Text}, findings)
+		findings = slices.Concat(present.FitNotes(&o.Metrics.Data.Survey), []string{v.Text}, findings)
 	}
 	for i, finding := range findings {
 		findings[i] = text.OneLine(finding) + "\n"
@@ -87,7 +87,7 @@ func run(ctx context.Context, c *config.Config, options Options) (*evaluate.Outc
 	if err := checkInitIsOutside(c, options.Out); err != nil {
 		return nil, err
 	}
-	data, err := load(ctx, c)
+	data, err := load(ctx, c, options.Workers)
 	if err != nil {
 		return nil, err
 	}
@@ -110,10 +110,11 @@ func run(ctx context.Context, c *config.Config, options Options) (*evaluate.Outc
 	for _, note := range data.notes() {
 		options.Log(note)
 	}
-	outcome, learned, err := data.run(ctx, &learn.Trainer{
-		MCLNN: c.MCLNN, Seed: uint64(c.Seed), Workers: options.Workers,
-		Checkpoint: checkpoint, Interval: options.CheckpointEvery,
-		Save: func() error { return dir.SaveCheckpoint(checkpoint) }, Report: reporter(c.Name, options.Progress),
+	outcome, learned, err := data.run(ctx, &train.Course{
+		States:     checkpoint.Stages,
+		Checkpoint: func() error { return dir.SaveCheckpoint(checkpoint) },
+		Interval:   options.CheckpointEvery,
+		Report:     reporter(c.Name, options.Progress),
 	})
 	if err != nil {
 		return nil, abandon(ctx, dir, learned, err)
@@ -133,11 +134,11 @@ const tapeWarning = "Warning: the tape engine is slow. Gorgonia's TapeMachine ma
 func onTape(c *config.Config) bool { return model.Engine(c.MCLNN.Engine) == model.Tape }
 
 // reporter passes epochs on as progress, without allocating for each.
-func reporter(name string, progress func(Progress)) func(string, *train.State, int) {
+func reporter(name string, progress func(Progress)) func(train.Stage, int) {
 	var current, task string
-	return func(stage string, s *train.State, epochs int) {
-		if stage != current {
-			current, task = stage, name+": "+stage
+	return func(s train.Stage, epochs int) {
+		if s.Name != current {
+			current, task = s.Name, name+": "+s.Name
 		}
 		progress(Progress{task, s.Epoch(), epochs, s.BestLoss, s.Stop != train.Running})
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/experiments/internal/present"
+	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -22,22 +23,23 @@ type source interface {
 	// notes are worth telling before training.
 	notes() []string
 	// run returns the models even beside an error, as far as they have come.
-	run(context.Context, *learn.Trainer) (*evaluate.Outcome, []*learn.Learned, error)
+	run(context.Context, *train.Course) (*evaluate.Outcome, []*learn.Learned, error)
 }
 
-func load(ctx context.Context, c *config.Config) (source, error) {
+func load(ctx context.Context, c *config.Config, workers int) (source, error) {
 	if c.FromFiles() {
-		d, err := dataset.Observe(c)
+		d, err := dataset.Observe(c, workers)
 		return observed{c, d}, err
 	}
 	d, err := dataset.Generate(ctx, c)
-	return generated{c, d}, err
+	return generated{c, d, workers}, err
 }
 
 // generated data are judged by the law that made them.
 type generated struct {
-	config *config.Config
-	data   *dataset.Generated
+	config  *config.Config
+	data    *dataset.Generated
+	workers int
 }
 
 func (generated) claim(*folder.Checkpoint) bool { return true }
@@ -45,7 +47,8 @@ func (generated) notes() []string               { return nil }
 
 func (g generated) initial() dataset.Initial { return g.data.Initial }
 
-func (g generated) run(ctx context.Context, t *learn.Trainer) (*evaluate.Outcome, []*learn.Learned, error) {
+func (g generated) run(ctx context.Context, course *train.Course) (*evaluate.Outcome, []*learn.Learned, error) {
+	t := &learn.Trainer{MCLNN: g.config.MCLNN, Options: g.config.FitOptions(g.workers), Course: course}
 	learned, err := t.Generated(ctx, g.data, map[model.Kind]config.Learner{
 		model.Baseline: g.config.Baseline.Learner, model.OriginalLNN: g.config.OriginalLNN.Learner,
 	})
@@ -66,26 +69,27 @@ func (o observed) claim(c *folder.Checkpoint) bool {
 	if c.Data != "" && !o.data.HasDigest(c.Data) {
 		return false
 	}
-	c.Data = o.data.Survey.Digest
+	c.Data = o.data.Digest
 	return true
 }
 
 func (o observed) initial() dataset.Initial { return o.data.Initial }
 
 func (o observed) notes() []string {
-	return append(present.SurveyNotes(&o.data.Survey), present.SurveyWarnings(&o.data.Survey)...)
+	survey := o.data.Survey()
+	return append(present.SurveyNotes(&survey), present.SurveyWarnings(&survey)...)
 }
 
-func (o observed) run(ctx context.Context, t *learn.Trainer) (*evaluate.Outcome, []*learn.Learned, error) {
-	fit, err := t.Observed(ctx, o.data)
-	if fit == nil || len(fit.Stages) == 0 {
+func (o observed) run(ctx context.Context, course *train.Course) (*evaluate.Outcome, []*learn.Learned, error) {
+	result, err := o.data.Solve(ctx, course)
+	if result == nil {
 		return nil, nil, err
 	}
-	learned := []*learn.Learned{fit.Learned}
+	learned := []*learn.Learned{learn.Fitted(result, o.config.MCLNN.Optimizer)}
 	if err != nil {
 		return nil, learned, err
 	}
-	outcome, err := evaluate.AgainstData(ctx, o.config, o.data, fit, t.Workers)
+	outcome, err := evaluate.OfFit(o.config, result, o.data.Digest)
 	return outcome, learned, err
 }
 

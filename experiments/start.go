@@ -11,9 +11,9 @@ import (
 	"github.com/mclnn-go/mclnn/configs"
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
-	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit"
 )
 
 // A Start is where a simulation begins.
@@ -141,7 +141,7 @@ func (s *Start) setVelocities(r *data.Recording) error {
 	case complaint != nil && !given:
 		return complaint
 	}
-	velocities, note := dataset.StartVelocities(r, t.Motion().IsRandom())
+	velocities, note := fit.StartVelocities(r, t.Motion())
 	s.State.V = velocities
 	if note != "" {
 		s.Notes = append(s.Notes, note+assumed)

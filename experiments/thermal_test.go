@@ -13,9 +13,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit"
 )
 
 // These tests make their data with plain loops of their own, which share nothing with the fit.
@@ -162,7 +162,7 @@ func TestColloidsInAnOpenView(t *testing.T) {
 			t.Parallel()
 			f := newFluid(soft, 2, 10, 1.2)
 			files := camera{frames: 900, stride: 4, interval: 0.01, view: 10, noise: noise}.film(t, f, func(dt float64) { f.brownian(0.3, dt) })
-			r := fit(t, files, "data.motion=brownian", "mclnn.cutoff=2")
+			r := fitFiles(t, files, "data.motion=brownian", "mclnn.cutoff=2")
 			m := metricsOf(r)
 			checkBand(t, r.Model, soft, 0.2) // the standard error is about 0.12
 			near(t, "D", m.Thermal.Diffusion, 0.3, 0.04)
@@ -179,10 +179,10 @@ func TestFreeRandomWalksHaveNoForce(t *testing.T) {
 	t.Parallel()
 	f := newFluid(func(float64) float64 { return 0 }, 3, 4, 1.5)
 	files := camera{frames: 200, stride: 1, interval: 0.01}.film(t, f, func(dt float64) { f.brownian(0.3, dt) })
-	r := fit(t, files, "data.motion=brownian", "mclnn.cutoff=2")
+	r := fitFiles(t, files, "data.motion=brownian", "mclnn.cutoff=2")
 	m := metricsOf(r)
 	near(t, "D", m.Thermal.Diffusion, 0.3, 0.03)
-	if m.Verdict.Grade != evaluate.None || *m.Verdict.Chance < 0.01 || m.Formulas != nil {
+	if m.Verdict.Grade != fit.None || *m.Verdict.Chance < 0.01 || m.Formulas != nil {
 		t.Error(m.Verdict.Text)
 	}
 	table := filepath.Join(t.TempDir(), "law.csv")
@@ -200,7 +200,7 @@ func TestFreeRandomWalksHaveNoForce(t *testing.T) {
 		typical := slices.Sorted(slices.Values(curve.High))[len(curve.High)/2]
 		atMost(t, curve.Title+": the axis over the band, which must be visible", curve.YRange[1]/typical, 100)
 	}
-	suggests(t, fit(t, files, "mclnn.cutoff=2", "data.trajectories=4"), "--motion brownian")
+	suggests(t, fitFiles(t, files, "mclnn.cutoff=2", "data.trajectories=4"), "--motion brownian")
 }
 
 func TestLangevinMotionGivesTheLawTheFrictionAndTheTemperature(t *testing.T) {
@@ -211,12 +211,12 @@ func TestLangevinMotionGivesTheLawTheFrictionAndTheTemperature(t *testing.T) {
 	}
 	files := camera{frames: 1000, stride: 5, interval: 0.05}.film(t, f, func(dt float64) { f.langevin(5, 0.8, dt) })
 	set := []string{"mclnn.cutoff=2", "mclnn.types=false", "data.masses={Q=1, R=2}"}
-	r := fit(t, files, append(set, "data.motion=langevin")...)
+	r := fitFiles(t, files, append(set, "data.motion=langevin")...)
 	checkBand(t, r.Model, soft, 0.1) // the standard error is about 0.05
 	near(t, "friction", metricsOf(r).Thermal.Friction, 5, 0.04)
 	near(t, "temperature", metricsOf(r).Thermal.Temperature, 0.8, 0.03)
 	suggests(t, r)
-	suggests(t, fit(t, files, append(set, "data.trajectories=8")...), "--motion langevin")
+	suggests(t, fitFiles(t, files, append(set, "data.trajectories=8")...), "--motion langevin")
 
 	start := testkit.Must(ReadStart(r.Model, files[0], data.ReadOptions{}))
 	energy := 0.0
@@ -247,12 +247,12 @@ func TestAThermostatAndABarostatDoNotDisturbTheLaw(t *testing.T) {
 				f.edge *= growth
 			})
 			set := []string{"mclnn.cutoff=2", "mclnn.types=false", "mclnn.learn_masses=true", "data.masses={Q=1}"}
-			r := fit(t, files, append(set, "data.motion=thermostat")...)
+			r := fitFiles(t, files, append(set, "data.motion=thermostat")...)
 			checkBand(t, r.Model, soft, 3e-3)
 			near(t, "mass", *metricsOf(r).Masses["R"].Value, 2, 3e-3)
 			set = []string{"mclnn.cutoff=2", "mclnn.types=false", "data.masses={Q=1, R=2}"}
 			if swing == 0 {
-				suggests(t, fit(t, files, set...), "--motion thermostat")
+				suggests(t, fitFiles(t, files, set...), "--motion thermostat")
 				return
 			}
 			_, err := Fit(context.Background(), files, Options{Out: t.TempDir(), Set: set})
@@ -284,7 +284,7 @@ func forceFile(t *testing.T, law func(float64) float64, interval, unit float64) 
 func TestForcesOfUnrelatedFramesGiveTheLaw(t *testing.T) {
 	t.Parallel()
 	files := forceFile(t, soft, 0, 1)
-	r := fit(t, files, "data.forces=true", "mclnn.cutoff=2")
+	r := fitFiles(t, files, "data.forces=true", "mclnn.cutoff=2")
 	atMost(t, "force error", forceError(r.Model, soft), 1e-4)
 	if r.Model.Design.ForceJumps {
 		t.Error("a force that ends smoothly is taken to jump")
@@ -305,7 +305,7 @@ func TestAForceThatJumpsAtTheCutoffIsFoundDespiteAWildValue(t *testing.T) {
 	fields := strings.Fields(lines[70]) // in the second frame
 	fields[4] = "5000"
 	lines[70] = strings.Join(fields, " ")
-	r := fit(t, []string{testkit.WriteFile(t, "wild.xyz", strings.Join(lines, "\n"))}, "data.forces=true", "mclnn.cutoff=2")
+	r := fitFiles(t, []string{testkit.WriteFile(t, "wild.xyz", strings.Join(lines, "\n"))}, "data.forces=true", "mclnn.cutoff=2")
 	atMost(t, "force error", forceError(r.Model, jumping), 1e-4)
 	if warnings := fmt.Sprint(metricsOf(r).Data.Warnings); !r.Model.Design.ForceJumps || !strings.Contains(warnings, "1 in all, first frame 1") {
 		t.Errorf("the force jumps: %t. The warnings: %s", r.Model.Design.ForceJumps, warnings)
@@ -315,7 +315,7 @@ func TestAForceThatJumpsAtTheCutoffIsFoundDespiteAWildValue(t *testing.T) {
 func TestForcesInAUnitOfTheirOwnAreNotMixedWithTheMotion(t *testing.T) {
 	t.Parallel()
 	files := forceFile(t, soft, 0.02, 50)
-	r := fit(t, files, "data.forces=true", "mclnn.cutoff=2")
+	r := fitFiles(t, files, "data.forces=true", "mclnn.cutoff=2")
 	atMost(t, "force error", forceError(r.Model, func(r float64) float64 { return 50 * soft(r) }), 1e-4)
 	if warnings := metricsOf(r).Data.Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "times mass × acceleration") {
 		t.Errorf("the warnings are %q", warnings)
@@ -343,7 +343,9 @@ func TestPublicThermalMotion(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow")
 	}
-	run := func(name string, set ...string) *Result { return fit(t, []string{testkit.PublicFile(t, name)}, set...) }
+	run := func(name string, set ...string) *Result {
+		return fitFiles(t, []string{testkit.PublicFile(t, name)}, set...)
+	}
 	for name, most := range map[string]float64{"nvt": 5e-3, "npt": 5e-3} {
 		r := run("md/"+name+".lammpstrj.gz", "mclnn.cutoff=2.5", "data.interval=0.025", "data.motion=thermostat")
 		checkBand(t, r.Model, lennardJones, most)

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -18,7 +18,7 @@ var trainedSpring = filepath.Join(testkit.Root(), "model", "testdata", "linear_s
 
 func TestASweepGoesOnFromATrainedModel(t *testing.T) {
 	t.Parallel()
-	starts := "sweep.mclnn.init=" + config.Literal([]string{"", trainedSpring})
+	starts := "sweep.mclnn.init=" + text.Literal([]string{"", trainedSpring})
 	options := small(t.TempDir(), starts, "mclnn.epochs=1", "data.jitter=0.01", "baseline.enabled=false")
 	testkit.Must(Sweep(context.Background(), "linear_spring", SweepOptions{Options: options}))
 	cold, warm := filepath.Join(options.Out, "cell-0001"), filepath.Join(options.Out, "cell-0002")
@@ -32,8 +32,8 @@ func TestAFitGoesOnFromATrainedModel(t *testing.T) {
 	t.Parallel()
 	old, fresh := newScene(quartic), newScene(func(r float64) float64 { return 1.02 * quartic(r) })
 	fresh.frames, fresh.noise = 200, 1e-4
-	first := fit(t, old.file(t), "seed=1")
-	cold, warm := fit(t, fresh.file(t)).Model, fit(t, fresh.file(t), "mclnn.init="+first.Folder).Model
+	first := fitFiles(t, old.file(t), "seed=1")
+	cold, warm := fitFiles(t, fresh.file(t)).Model, fitFiles(t, fresh.file(t), "mclnn.init="+first.Folder).Model
 	atMost(t, "force error", forceError(warm, func(r float64) float64 { return 1.02 * quartic(r) }), 2e-3)
 	moved := func(m *model.Model) float64 { return floats.Distance(m.Weights, first.Model.Weights, 2) }
 	atMost(t, "change of the weights, over that of a cold start", moved(warm)/moved(cold), 0.1)

@@ -6,9 +6,9 @@ import (
 	"math/rand/v2"
 	"runtime"
 
-	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -24,8 +24,8 @@ func cloud(particles int) []string {
 		}
 	}
 	return []string{
-		"system.positions=" + config.Literal(positions),
-		"system.velocities=" + config.Literal(velocities),
+		"system.positions=" + text.Literal(positions),
+		"system.velocities=" + text.Literal(velocities),
 		fmt.Sprint("system.k=", 1/float64(particles)),
 	}
 }

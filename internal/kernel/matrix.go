@@ -106,3 +106,13 @@ func Transpose(dst, a []float64, m, n int) {
 		}
 	}
 }
+
+// TransposeLanes gives dst a row for each of Lanes columns of the rows, from the first on.
+func TransposeLanes(dst []float64, rows [][]float64, first int) {
+	n := len(rows)
+	w, x, y, z := dst[:n], dst[n:][:n], dst[2*n:][:n], dst[3*n:][:n]
+	for i, row := range rows {
+		from := row[first : first+Lanes]
+		w[i], x[i], y[i], z[i] = from[0], from[1], from[2], from[3]
+	}
+}

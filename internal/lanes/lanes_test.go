@@ -96,9 +96,6 @@ func TestNativeCodeAndItsTwinMatchTapeMachine(t *testing.T) {
 				got, gradient := run(p, samples)
 				testkit.Close(t, name+": outputs", got, want, 1e-12)
 				testkit.Close(t, name+": gradient", gradient, wantGradient, 1e-12)
-				if p.Vanishes(0) || !p.Vanishes(3*size) {
-					t.Errorf("%s: the wrong outputs vanish", name)
-				}
 			}
 		})
 	}

@@ -123,9 +123,3 @@ func newProgram(f Function) *Program {
 
 // Width returns the most samples that one run takes.
 func (p *Program) Width() int { return p.width }
-
-// Vanishes reports whether an output row is zero whatever the inputs.
-func (p *Program) Vanishes(output int) bool {
-	s := p.scalars[p.outputs[output]]
-	return s.op == opCopy && p.scalars[s.a] == scalar{op: opConstant}
-}

@@ -1,6 +1,10 @@
 package sites
 
 import (
+	"slices"
+
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/spline"
 )
 
@@ -31,6 +35,14 @@ func (c *Curve) inSpline(order int) (_ int, sign float64) {
 		return order - 1, -1
 	}
 	return order, 1
+}
+
+// Fitted returns the function that the curve's spline stands for.
+func (c *Curve) Fitted(x graph.Expr, w *graph.Weights) graph.Expr {
+	if c.IsEnergy {
+		return x.Derivative(func(x graph.Expr) graph.Expr { return c.Function(x, w) }).Scale(-1)
+	}
+	return c.Function(x, w)
 }
 
 // Read implements lanes.Curve.
@@ -113,25 +125,34 @@ func (e *Engine) addByReads(m *machine, by int, sites []site) {
 	}
 }
 
+// addByWeights takes the derivatives by the weights of networks. A machine has them in rows, and
+// the tangents in columns, so they are transposed for a few sites at a time.
 func (e *Engine) addByWeights(m *machine, by int, sites []site) {
 	if m.jacobian.weights == nil {
 		return
 	}
 	s, columns := &e.scratch, e.values.Parameters.Columns
+	first, end := e.columns, 0
+	for _, weight := range m.jacobian.weights {
+		first, end = min(first, columns[weight]), max(end, columns[weight]+1)
+	}
+	s.outputs = slices.Grow(s.outputs[:0], kernel.Lanes*(end-first))[:kernel.Lanes*(end-first)]
 	e.eachTarget(m, func(output int, t target) {
-		s.entries, s.columns = s.entries[:0], s.columns[:0]
+		s.entries = s.entries[:0]
+		for range end - first {
+			s.entries = append(s.entries, s.zeros[:])
+		}
 		for i, weight := range m.jacobian.weights {
-			if !m.routine.Vanishes(m.jacobian.first + output*m.jacobian.stride + by + i) {
-				s.entries, s.columns = append(s.entries, m.derivative(output, by+i)), append(s.columns, columns[weight])
-			}
+			s.entries[columns[weight]-first] = m.derivative(output, by+i)
 		}
 		for k := range sites {
-			gains, loses := t.rows(&sites[k])
-			for i, column := range s.columns {
-				x := s.entries[i][k]
-				gains[column] += x
-				loses[column] -= x
+			if k%kernel.Lanes == 0 {
+				kernel.TransposeLanes(s.outputs, s.entries, k)
 			}
+			change := s.outputs[k%kernel.Lanes*(end-first):]
+			gains, loses := t.rows(&sites[k])
+			kernel.Add(gains[first:end], 1, gains[first:], 1, change)
+			kernel.Add(loses[first:end], 1, loses[first:], -1, change)
 		}
 	})
 }

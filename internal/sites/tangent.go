@@ -84,7 +84,7 @@ type tangentScratch struct {
 	firstColumns            [batch]int
 	splines                 [batch][spline.Order]float64
 	sink                    []float64
-	columns                 []int
+	zeros                   [batch]float64
 }
 
 // addTangents adds those of a machine's outputs: J × the tangents of its inputs, and the

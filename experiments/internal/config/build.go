@@ -7,7 +7,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit"
 )
 
 // potentials are the true laws that system.potential can name.
@@ -90,16 +93,40 @@ func (c *Config) ReadOptions() data.ReadOptions {
 	return data.ReadOptions{Interval: d.Interval, Masses: d.Masses, Box: d.Box, Units: data.Units(d.Units)}
 }
 
-// OnlyPairNetworks reports whether the design has no networks but those of pairs.
-func OnlyPairNetworks(d model.Design) bool {
-	d.Masses = model.Masses{}
-	if d.External.Kind != "network" {
-		d.External = model.External{}
-	}
-	return d.PairsOnly()
+// Settings returns how long to train.
+func (l Learner) Settings() train.Settings {
+	return train.Settings{Epochs: l.Epochs, StopLoss: l.StopLoss, Patience: l.Patience}
 }
 
-// Tabular reports whether rollouts of the design may read its forces from a table.
-func (m MCLNN) Tabular(d model.Design) bool {
-	return OnlyPairNetworks(d) && model.Engine(m.Engine) != model.Graph && model.Engine(m.Engine) != model.Tape
+// Settings returns how long to train, with the target.
+func (m MCLNN) Settings() train.Settings {
+	s := m.Learner.Settings()
+	s.TargetLoss = m.TargetLoss
+	return s
+}
+
+// Descent returns the optimiser for a loss with a gradient, whose unit is given.
+func (l Learner) Descent(loss graph.Loss, unit float64) train.Optimizer {
+	if l.Optimizer == "adam" {
+		return train.NewAdam(loss, l.LR, unit)
+	}
+	return train.NewBFGS(loss)
+}
+
+// FitOptions returns those of a fit by least squares, on the given number of cores. They hold no true law.
+func (c *Config) FitOptions(workers int) fit.Options {
+	d, m := c.Data, c.MCLNN
+	o := fit.Options{
+		Motion: model.Motion(d.Motion), Forces: d.Forces,
+		OneLaw: !m.Types, OwnTypes: d.OwnTypes, LearnMasses: m.LearnMasses, Masses: d.Masses,
+		Points: d.Points, Windows: d.Trajectories, Stride: d.Stride,
+		Seed: uint64(c.Seed), Workers: workers, Engine: model.Engine(m.Engine), Settings: m.Settings(),
+	}
+	if !c.FromFiles() { // these made the trajectories, and cut none
+		o.Points, o.Windows = 0, 0
+	}
+	if m.Optimizer != GaussNewton {
+		o.Descent = m.Descent
+	}
+	return o
 }

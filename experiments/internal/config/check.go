@@ -100,27 +100,6 @@ func (c *Config) checkFiles() error {
 		require(d.Points == 0 || d.Points >= 3, "data.points must be at least 3, or 0 to choose from the data"),
 		notNegative("data.trajectories", float64(d.Trajectories)),
 		oneOf("data.motion", d.Motion, "newtonian", "thermostat", "langevin", "brownian"),
-		c.checkRegression(),
-	)
-}
-
-// checkRegression refuses what a fit to forces or to thermal motion cannot do.
-func (c *Config) checkRegression() error {
-	m, motion := c.MCLNN, model.Motion(c.Data.Motion)
-	choice := "data.motion = " + Literal(c.Data.Motion)
-	if c.Data.Forces {
-		choice = "data.forces"
-	} else if motion == model.Newtonian {
-		return nil
-	}
-	massless := c.Data.Forces || motion == model.Brownian
-	return cmp.Or(
-		require(!c.Data.Forces || !motion.IsRandom(),
-			"data.forces fits the law with no regard to the motion: remove it, or data.motion"),
-		require(m.Tabular(c.Design(2)),
-			"%s fits only pair potentials and a uniform or harmonic field, on the default engine: "+
-				"remove any network field, extension or mclnn.engine", choice),
-		require(!massless || !m.LearnMasses, "with %s the masses play no part: remove mclnn.learn_masses", choice),
 	)
 }
 

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // A field is one key of a Config.
@@ -92,4 +93,4 @@ func suggest(key string, keys []string) string {
 	return closest
 }
 
-func (f field) literal() string { return Literal(f.value.Interface()) }
+func (f field) literal() string { return text.Literal(f.value.Interface()) }

@@ -49,7 +49,7 @@ func (f field) set(value any, fromFiles bool) error {
 		value = strings.ToLower(strings.TrimSpace(word))
 	}
 	if !assign(f.value, value) {
-		return fmt.Errorf("%s is %s, but must be %s", f.key, text.Clip(Literal(given)), expected(f))
+		return fmt.Errorf("%s is %s, but must be %s", f.key, text.Clip(text.Literal(given)), expected(f))
 	}
 	return nil
 }

@@ -144,7 +144,7 @@ func (s *Source) cell(i int) Cell {
 		}
 		values[a] = value
 		source.values[axis.Key] = value
-		settings[a] = axis.Key + " = " + text.Clip(Literal(value))
+		settings[a] = axis.Key + " = " + text.Clip(text.Literal(value))
 	}
 	source.Origin = fmt.Sprintf("%s, cell %d (%s)", s.Origin, i+1, strings.Join(settings, ", "))
 	return Cell{Values: values, Source: source}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 func sweepOf(table string, set ...string) (*Source, error) {
@@ -23,7 +24,7 @@ func cellsOf(source *Source) string {
 		words = append(words, axis.Key)
 	}
 	for _, cell := range testkit.Must(source.Cells()) {
-		words = append(words, Literal(cell.Values))
+		words = append(words, text.Literal(cell.Values))
 	}
 	return strings.Join(words, " ")
 }

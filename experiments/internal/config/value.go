@@ -1,13 +1,8 @@
 package config
 
 import (
-	"fmt"
 	"math"
 	"reflect"
-	"slices"
-	"strings"
-
-	"github.com/BurntSushi/toml"
 
 	"github.com/mclnn-go/mclnn/internal/text"
 )
@@ -84,39 +79,10 @@ func expected(f field) string {
 	return "text in quotes"
 }
 
-// Literal writes a value as TOML.
-func Literal(value any) string {
-	switch v := reflect.ValueOf(value); v.Kind() {
-	case reflect.Float64:
-		literal := strings.ToLower(text.Float(v.Float()))
-		if !strings.ContainsAny(literal, ".en") {
-			literal += ".0"
-		}
-		return literal
-	case reflect.String:
-		quoted, _ := toml.Marshal(map[string]string{"s": v.String()}) // a string always encodes
-		return strings.TrimSpace(strings.TrimPrefix(string(quoted), "s ="))
-	case reflect.Slice, reflect.Array:
-		parts := make([]string, v.Len())
-		for i := range parts {
-			parts[i] = Literal(v.Index(i).Interface())
-		}
-		return "[" + strings.Join(parts, ", ") + "]"
-	case reflect.Map:
-		var entries []string
-		for _, key := range v.MapKeys() {
-			entries = append(entries, Literal(key.String())+" = "+Literal(v.MapIndex(key).Interface()))
-		}
-		slices.Sort(entries)
-		return "{" + strings.Join(entries, ", ") + "}"
-	}
-	return fmt.Sprint(value)
-}
-
 // Label writes a value for a table of results: as TOML, but text without quotes.
 func Label(value any) string {
 	if s, ok := value.(string); ok {
 		return s
 	}
-	return Literal(value)
+	return text.Literal(value)
 }

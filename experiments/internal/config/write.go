@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
+
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // TOML writes the config with every value resolved.
@@ -39,7 +41,7 @@ func (s *Source) TOML() []byte {
 		if masses, ok := value.([]float64); ok && name == "mass" && len(masses) == 1 {
 			value = masses[0]
 		}
-		fmt.Fprintf(&out, "%s = %s\n", name, Literal(value))
+		fmt.Fprintf(&out, "%s = %s\n", name, text.Literal(value))
 		current = table
 	}
 	s.writeSweep(&out)
@@ -55,7 +57,7 @@ func (s *Source) writeSweep(out *strings.Builder) {
 	for i, axis := range s.Axes {
 		keys = append(keys, axis.Key)
 		if i+1 == len(s.Axes) || !s.Axes[i+1].Linked {
-			fmt.Fprintf(out, "%q = %s\n", strings.Join(keys, ", "), Literal(axis.Values))
+			fmt.Fprintf(out, "%q = %s\n", strings.Join(keys, ", "), text.Literal(axis.Values))
 			keys = nil
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit"
 )
 
 // An Outcome is everything that is known about a finished run.
@@ -22,7 +23,7 @@ type Outcome struct {
 	Runs [][]Run
 
 	// For observed data.
-	HeldOut learn.Trial
+	HeldOut []fit.Window
 }
 
 func newOutcome(c *config.Config, windows []data.Trajectory, learned ...*learn.Learned) *Outcome {
@@ -50,5 +51,5 @@ func (o *Outcome) MCLNN() *model.Model { return o.Learned[0].Model }
 // HasLaw reports whether the learned functions deserve to be shown. In random motion, so does
 // a force of zero.
 func (o *Outcome) HasLaw() bool {
-	return o.Metrics.Verdict == nil || o.Metrics.Verdict.Grade != None || o.Metrics.Thermal != nil
+	return o.Metrics.Verdict == nil || o.Metrics.Verdict.Grade != fit.None || o.Metrics.Thermal != nil
 }

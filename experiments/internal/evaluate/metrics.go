@@ -7,9 +7,9 @@ import (
 	"math"
 	"os"
 
-	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit"
 )
 
 // Version 1 has fewer keys, and reads the same.
@@ -25,13 +25,13 @@ type Metrics struct {
 	Baseline        *ModelMetrics                `json:"baseline,omitempty"`
 	OriginalLNN     *ModelMetrics                `json:"original_lnn,omitempty"`
 	Larger          *LargerMetrics               `json:"larger_system,omitempty"`
-	Data            *dataset.Survey              `json:"data,omitempty"`
-	Verdict         *Verdict                     `json:"verdict,omitempty"`
+	Data            *Survey                      `json:"data,omitempty"`
+	Verdict         *fit.Verdict                 `json:"verdict,omitempty"`
 	Formulas        []model.Explanation          `json:"formulas,omitempty"`
 	Masses          map[string]model.Measurement `json:"masses,omitempty"`
 	External        []model.Field                `json:"external,omitempty"`
 	Thermal         *model.Thermal               `json:"thermal,omitempty"`
-	PairCorrelation *PairCorrelation             `json:"pair_correlation,omitempty"`
+	PairCorrelation *fit.PairCorrelation         `json:"pair_correlation,omitempty"`
 }
 
 // ModelMetrics describes one model.
@@ -49,9 +49,9 @@ type ModelMetrics struct {
 	EpochsToTarget  *float64 `json:"epochs_to_target,omitempty"`
 	SecondsToTarget *float64 `json:"seconds_to_target,omitempty"`
 
-	Engine      string             `json:"engine"`
-	EngineCheck *learn.EngineCheck `json:"engine_check,omitempty"`
-	Bonds       [][2]int           `json:"bonds,omitempty"`
+	Engine      string           `json:"engine"`
+	EngineCheck *fit.EngineCheck `json:"engine_check,omitempty"`
+	Bonds       [][2]int         `json:"bonds,omitempty"`
 
 	// ForceError is of the total force in the validation states, and PairForceError
 	// of F(r) over the training distances. Both are relative RMS errors.

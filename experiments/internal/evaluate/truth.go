@@ -12,8 +12,9 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
-	"github.com/mclnn-go/mclnn/experiments/internal/train"
+	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -73,7 +74,7 @@ func (o *Outcome) forces(m *model.Model, system *data.System, validation []data.
 			states = append(states, window.Frames...)
 		}
 	}
-	states = dataset.Spread(states, max(10, forcePairs/(system.Len()*system.Len())))
+	states = sample.Spread(states, max(10, forcePairs/(system.Len()*system.Len())))
 	predicted, err := m.Accelerations(system, states...)
 	if err != nil {
 		return Forces{}, err

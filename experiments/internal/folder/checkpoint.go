@@ -10,7 +10,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/mclnn-go/mclnn/experiments/internal/train"
+	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 )
@@ -77,7 +77,7 @@ func (c *Checkpoint) decode(body io.Reader, version int) error {
 	}
 	var old struct {
 		Data   string
-		Stages map[string]*train.StateV1
+		Stages map[string]*stateV1
 	}
 	if err := gob.NewDecoder(body).Decode(&old); err != nil {
 		return err
@@ -85,7 +85,7 @@ func (c *Checkpoint) decode(body io.Reader, version int) error {
 	c.Data = old.Data
 	for name, stage := range old.Stages {
 		var err error
-		if c.Stages[name], err = stage.Migrate(); err != nil {
+		if c.Stages[name], err = stage.migrate(); err != nil {
 			return err
 		}
 	}

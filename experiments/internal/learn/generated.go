@@ -7,9 +7,11 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
-	"github.com/mclnn-go/mclnn/experiments/internal/train"
 	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/graph/train"
+	"github.com/mclnn-go/mclnn/internal/warm"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit"
 )
 
 // gatedEpochs is the budget for finding the bonds.
@@ -36,16 +38,14 @@ func (t *Trainer) Generated(
 }
 
 func (t *Trainer) mclnn(ctx context.Context, d *dataset.Generated) (*Learned, error) {
-	m, err := d.Initial.New(d.Design, t.Seed)
+	m, err := warm.Start(d.Initial.Model, d.Design, t.Seed)
 	if err != nil {
 		return nil, err
 	}
 	m.Training = m.Design.Describe(d.Train, d.Steps)
 	l := &Learned{Model: m, Optimizer: t.MCLNN.Optimizer, States: len(d.Train) * len(d.Train[0].Frames)}
 	if t.MCLNN.Optimizer == config.GaussNewton {
-		r := &regression{Trainer: t, Learned: l, residuals: exactResiduals(d.Train, d.Steps)}
-		r.premises = premises{massesGiven: true, finer: d.Finer, warm: d.Initial.Model != nil}
-		err = r.run(ctx)
+		err = t.regress(ctx, l, d)
 	} else {
 		err = t.descend(ctx, l, d)
 	}
@@ -60,6 +60,17 @@ func (t *Trainer) mclnn(ctx context.Context, d *dataset.Generated) (*Learned, er
 	return l, err
 }
 
+// regress trains by least squares.
+func (t *Trainer) regress(ctx context.Context, l *Learned, d *dataset.Generated) error {
+	options := t.Options
+	options.Initial = d.Initial.Model
+	result, err := fit.Trajectories(ctx, l.Model, d.Train, d.Finer, options, t.Course)
+	if result != nil {
+		l.Model, l.Stages = result.Model, result.Stages
+	}
+	return err
+}
+
 // descend trains by the gradient of the paper's loss: with gates first if it must find
 // the bonds, and then in earnest.
 func (t *Trainer) descend(ctx context.Context, l *Learned, d *dataset.Generated) error {
@@ -67,19 +78,19 @@ func (t *Trainer) descend(ctx context.Context, l *Learned, d *dataset.Generated)
 		options := graph.Options{Workers: t.Workers, Steps: d.Steps}
 		return l.Model.TrajectoryLoss(windows, t.engine(l.Model.Design), options)
 	}
-	fit := func(name string, c config.Learner, job train.Job) error {
+	stageOf := func(name string, c config.Learner, job train.Job) error {
 		loss, err := lossOn(d.Train)
 		if err != nil {
 			return err
 		}
-		job.Optimizer = descent(c, loss, 1)
-		stage, err := t.run(ctx, name, job, l.Model.Weights)
+		job.Optimizer = c.Descent(loss, 1)
+		stage, err := t.Course.Run(ctx, name, job, l.Model.Weights)
 		l.adopt(stage)
 		return err
 	}
 	if l.Model.Design.Gated {
 		budget := train.Settings{Epochs: min(gatedEpochs, t.MCLNN.Epochs), Patience: gatedEpochs / 4}
-		if err := fit("bonds", config.Learner{}, train.Job{Settings: budget}); err != nil {
+		if err := stageOf("bonds", config.Learner{}, train.Job{Settings: budget}); err != nil {
 			return err
 		}
 		if err := l.selectBonds(d.Train); err != nil {
@@ -90,13 +101,7 @@ func (t *Trainer) descend(ctx context.Context, l *Learned, d *dataset.Generated)
 	if err != nil {
 		return err
 	}
-	return fit(string(model.MCLNN), t.MCLNN.Learner, train.Job{Settings: t.mainSettings(), Validation: validation})
-}
-
-func (t *Trainer) mainSettings() train.Settings {
-	s := settings(t.MCLNN.Learner)
-	s.TargetLoss = t.MCLNN.TargetLoss
-	return s
+	return stageOf(string(model.MCLNN), t.MCLNN.Learner, train.Job{Settings: t.MCLNN.Settings(), Validation: validation})
 }
 
 // selectBonds replaces a gated model by one with bonds.
@@ -106,14 +111,8 @@ func (l *Learned) selectBonds(windows []data.Trajectory) error {
 		return err
 	}
 	l.Model = bonded
-	l.redescribe(windows)
+	l.Model.Training = bonded.Design.Describe(windows, bonded.Training.Steps)
 	return nil
-}
-
-// redescribe renews what the model's record of the data owes to its masses and bonds.
-func (l *Learned) redescribe(windows []data.Trajectory) {
-	t, now := &l.Model.Training, l.Model.Design.Describe(windows, 0)
-	t.Species, t.Distances, t.SpeciesExtents = now.Species, now.Distances, now.SpeciesExtents
 }
 
 // score returns the paper's loss, which is +Inf if a rollout diverges.
@@ -137,15 +136,16 @@ func (t *Trainer) baseline(
 	m.Training = m.Design.Describe(d.Train, d.Steps)
 	l := &Learned{Model: m, Optimizer: c.Optimizer, Engine: t.engine(m.Design), States: len(samples.Train.States)}
 	lagrangian := m.Design.Lagrangian(samples.System)
+	options := graph.Options{Workers: t.Workers, Tape: l.Engine == model.Tape}
 	var losses [2]graph.Loss
 	for i, part := range []dataset.Labelled{samples.Train, samples.Validation} {
-		losses[i], err = graph.NewAccelerationLoss(lagrangian, part.States, part.Accelerations, t.options(m.Design))
+		losses[i], err = graph.NewAccelerationLoss(lagrangian, part.States, part.Accelerations, options)
 		if err != nil {
 			return nil, err
 		}
 	}
-	job := train.Job{Settings: settings(c), Optimizer: descent(c, losses[0], 1), Validation: losses[1]}
-	stage, err := t.run(ctx, string(kind), job, m.Weights)
+	job := train.Job{Settings: c.Settings(), Optimizer: c.Descent(losses[0], 1), Validation: losses[1]}
+	stage, err := t.Course.Run(ctx, string(kind), job, m.Weights)
 	l.adopt(stage)
 	if err != nil {
 		return l, err

@@ -8,10 +8,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
 // quantities are in the order of evaluate.Errors.
@@ -102,7 +102,7 @@ func forcePanels(o *evaluate.Outcome, title string) (panels []figure.Panel) {
 			continue
 		}
 		ends := []float64{slices.Min(forces.True), slices.Max(forces.True)}
-		x, y := dataset.Spread(forces.True, shown), dataset.Spread(forces.Predicted, shown)
+		x, y := sample.Spread(forces.True, shown), sample.Spread(forces.Predicted, shown)
 		panel := figure.Panel{Title: title, XLabel: "true force", YLabel: "predicted force"}
 		panel.Series = []figure.Series{
 			look{"exact", figure.Reference}.series(ends, ends),

@@ -6,11 +6,11 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
-	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit"
 )
 
 // A comparedValue is one coordinate of an equation, as the law predicts it and as it was observed.
@@ -20,18 +20,18 @@ type comparedValue struct{ foreseen, predicted, observed float64 }
 func (v comparedValue) residual() float64 { return v.observed - v.predicted }
 
 // heldOutEquations is the section on unseen frames, for a fit with no rollouts.
-func heldOutEquations(t learn.Trial, survey *dataset.Survey, units model.Training) report.Section {
+func heldOutEquations(windows []fit.Window, survey *fit.Survey, units model.Training) report.Section {
 	quantity, factor := "acceleration", 1.0
 	if survey.Forces {
 		quantity, factor = "force", units.Units.EnergyFactor()
 	} else if survey.Motion == model.Brownian {
 		quantity = "velocity of a step"
 	}
-	values := comparedValues(t, factor)
+	values := comparedValues(windows, factor)
 	panel := func(title, label string, series ...figure.Series) figure.Panel {
 		return figure.Panel{Title: title, XLabel: "predicted " + quantity, YLabel: label, Series: series}
 	}
-	shown := dataset.Spread(values, shownResiduals)
+	shown := sample.Spread(values, shownResiduals)
 	x := apply(shown, func(v comparedValue) float64 { return v.foreseen })
 	residuals := apply(shown, comparedValue.residual)
 	means := binnedMeans(values)
@@ -48,17 +48,16 @@ func heldOutEquations(t learn.Trial, survey *dataset.Survey, units model.Trainin
 }
 
 // comparedValues lists every coordinate of the held-out equations. factor converts their units.
-func comparedValues(t learn.Trial, factor float64) (values []comparedValue) {
-	for i, w := range t.Windows {
-		for k, r := range t.Fitted.Parts[i].Residuals {
+func comparedValues(windows []fit.Window, factor float64) (values []comparedValue) {
+	for _, w := range windows {
+		for _, r := range w.Residuals {
 			for _, axis := range w.Axes {
-				observed := -along(t.Free.Parts[i].Residuals[k].Miss, axis)
-				v := comparedValue{predicted: factor * (observed + along(r.Miss, axis)), observed: factor * observed}
-				v.foreseen = v.predicted
-				if t.Foreseen != nil {
-					v.foreseen = along(t.Foreseen.Parts[i].Residuals[k].Miss, axis)
-				}
-				values = append(values, v)
+				observed := -along(r.Free, axis)
+				values = append(values, comparedValue{
+					foreseen:  factor * along(r.Foreseen, axis),
+					predicted: factor * (observed + along(r.Fitted, axis)),
+					observed:  factor * observed,
+				})
 			}
 		}
 	}

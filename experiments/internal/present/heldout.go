@@ -8,14 +8,13 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
-	"github.com/mclnn-go/mclnn/experiments/internal/learn"
-	"github.com/mclnn-go/mclnn/experiments/internal/leastsq"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit"
 )
 
 // shownResiduals is how many points a scatter plot has. It is odd, so that the sample does not keep
@@ -23,11 +22,11 @@ import (
 const shownResiduals = 601
 
 // heldOut is the section on the windows that training did not see.
-func heldOut(t learn.Trial, interval float64) report.Section {
+func heldOut(windows []fit.Window, interval float64) report.Section {
 	var comparisons []*evaluate.Comparison
-	for i, w := range t.Windows {
-		if w.System == t.Windows[0].System {
-			comparisons = append(comparisons, compare(w, t.Fitted.Parts[i].Residuals, interval))
+	for _, w := range windows {
+		if w.System == windows[0].System {
+			comparisons = append(comparisons, compare(w, interval))
 		}
 	}
 	const rollouts = "Rollouts of the learned law on windows that training did not see. " +
@@ -37,22 +36,22 @@ func heldOut(t learn.Trial, interval float64) report.Section {
 	return report.Section{
 		Heading: "Held-out data",
 		Figures: []*figure.Figure{
-			grid("held_out", rollouts, pathPanel(t), errorPanel(t)), grid("residuals", residuals, residualPanels(t)...),
+			grid("held_out", rollouts, pathPanel(windows), errorPanel(windows)), grid("residuals", residuals, residualPanels(windows)...),
 		},
 		Player: player("Data", "Held-out windows, one after another, in the x-y plane.", comparisons...),
 	}
 }
 
 // compare returns a window beside its rollout. Both have an estimate where nothing was seen.
-func compare(w *leastsq.Window, residuals []leastsq.Residual, interval float64) *evaluate.Comparison {
-	c := &evaluate.Comparison{System: w.System, Time: w.Frames[0].Time, Interval: interval}
+func compare(w fit.Window, interval float64) *evaluate.Comparison {
+	c := &evaluate.Comparison{System: w.System, Time: w.Times[0], Interval: interval}
 	rollout := evaluate.Rollout{Kind: model.MCLNN}
-	for _, f := range w.Frames {
-		c.Truth.States = append(c.Truth.States, data.State{Q: f.Observed})
-		rollout.States = append(rollout.States, data.State{Q: slices.Clone(f.Observed)})
+	for _, q := range w.Positions {
+		c.Truth.States = append(c.Truth.States, data.State{Q: q})
+		rollout.States = append(rollout.States, data.State{Q: slices.Clone(q)})
 	}
-	for _, r := range residuals {
-		geometry.Add(rollout.States[r.Frame].Q, r.Particle, r.Miss)
+	for _, r := range w.Residuals {
+		geometry.Add(rollout.States[r.Frame].Q, r.Particle, r.Fitted)
 	}
 	c.Models = []evaluate.Rollout{rollout}
 	return c
@@ -63,26 +62,25 @@ func along(v r3.Vec, axis int) float64 { return [3]float64{v.X, v.Y, v.Z}[axis] 
 func axisName(axis int) string { return "xyz"[axis : axis+1] }
 
 // pathPanel follows the particle whose path bends most.
-func pathPanel(t learn.Trial) figure.Panel {
-	axis := t.Windows[0].Axes[0]
+func pathPanel(windows []fit.Window) figure.Panel {
+	axis := windows[0].Axes[0]
 	window, particle, most := 0, 0, -1.0
-	for i, part := range t.Free.Parts {
-		for k, r := range part.Residuals {
-			bend := math.Abs(along(r.Miss, axis))
-			if bend > most && !t.Windows[i].IsWild(t.Fitted.Parts[i].Residuals[k]) {
+	for i, w := range windows {
+		for _, r := range w.Residuals {
+			if bend := math.Abs(along(r.Free, axis)); bend > most && !r.Wild {
 				window, particle, most = i, r.Particle, bend
 			}
 		}
 	}
-	residuals := slices.Clone(t.Fitted.Parts[window].Residuals)
-	slices.SortStableFunc(residuals, func(a, b leastsq.Residual) int { return a.Frame - b.Frame })
+	residuals := slices.Clone(windows[window].Residuals)
+	slices.SortStableFunc(residuals, func(a, b fit.Residual) int { return a.Frame - b.Frame })
 	var times, observed, rolled []float64
 	for _, r := range residuals {
-		if f := t.Windows[window].Frames[r.Frame]; r.Particle == particle {
-			x := f.Observed[3*particle+axis]
-			times = append(times, f.Time)
+		if w := windows[window]; r.Particle == particle {
+			x := w.Positions[r.Frame][3*particle+axis]
+			times = append(times, w.Times[r.Frame])
 			observed = append(observed, x)
-			rolled = append(rolled, x+along(r.Miss, axis))
+			rolled = append(rolled, x+along(r.Fitted, axis))
 		}
 	}
 	return figure.Panel{Title: "One particle", XLabel: "time", YLabel: axisName(axis), Series: []figure.Series{
@@ -91,33 +89,35 @@ func pathPanel(t learn.Trial) figure.Panel {
 }
 
 // errorPanel sets each window's error against that of free flight.
-func errorPanel(t learn.Trial) figure.Panel {
-	rms := func(part leastsq.Part) float64 {
-		squares := apply(part.Residuals, func(r leastsq.Residual) float64 { return r3.Norm2(r.Miss) })
-		return math.Sqrt(floats.Sum(squares) / float64(len(squares)))
+func errorPanel(windows []fit.Window) figure.Panel {
+	rms := func(miss func(fit.Residual) r3.Vec) []float64 {
+		return apply(windows, func(w fit.Window) float64 {
+			squares := apply(w.Residuals, func(r fit.Residual) float64 { return r3.Norm2(miss(r)) })
+			return math.Sqrt(floats.Sum(squares) / float64(len(squares)))
+		})
 	}
-	times := apply(t.Windows, func(w *leastsq.Window) float64 { return w.Frames[w.Anchor].Time })
+	free, fitted := rms(func(r fit.Residual) r3.Vec { return r.Free }), rms(func(r fit.Residual) r3.Vec { return r.Fitted })
+	times := apply(windows, func(w fit.Window) float64 { return w.Times[w.Anchor] })
 	return figure.Panel{
 		Title: "Error of each window", XLabel: "time", YLabel: "RMS distance from the data", LogY: true,
 		Series: []figure.Series{
-			look{"No force", figure.Reference.Markers(1.8)}.series(times, apply(t.Free.Parts, rms)),
-			mclnn.markers(1.8).series(times, apply(t.Fitted.Parts, rms)),
+			look{"No force", figure.Reference.Markers(1.8)}.series(times, free),
+			mclnn.markers(1.8).series(times, fitted),
 		},
 	}
 }
 
-func residualPanels(t learn.Trial) []figure.Panel {
+func residualPanels(windows []fit.Window) []figure.Panel {
 	type point struct{ elapsed, effect, residual float64 }
 	var points []point
-	axis := t.Windows[0].Axes[0]
-	for i, w := range t.Windows {
-		for k, r := range t.Fitted.Parts[i].Residuals {
-			elapsed := w.Frames[r.Frame].Time - w.Frames[w.Anchor].Time
-			effect := -along(t.Free.Parts[i].Residuals[k].Miss, axis)
-			points = append(points, point{elapsed, effect, along(r.Miss, axis)})
+	axis := windows[0].Axes[0]
+	for _, w := range windows {
+		for _, r := range w.Residuals {
+			elapsed, effect := w.Times[r.Frame]-w.Times[w.Anchor], -along(r.Free, axis)
+			points = append(points, point{elapsed, effect, along(r.Fitted, axis)})
 		}
 	}
-	points = dataset.Spread(points, shownResiduals)
+	points = sample.Spread(points, shownResiduals)
 	panel := func(title, label string, x func(point) float64) figure.Panel {
 		y := apply(points, func(p point) float64 { return p.residual })
 		series := look{"Held-out positions", mclnn.style.Markers(1)}.series(apply(points, x), y)

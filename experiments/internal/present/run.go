@@ -42,13 +42,13 @@ func Run(o *evaluate.Outcome) (*report.Page, error) {
 
 // addAgainstData adds the findings and sections of a fit to files, whose true law is unknown.
 func addAgainstData(page *report.Page, o *evaluate.Outcome) {
-	survey := o.Metrics.Data
+	survey := &o.Metrics.Data.Survey
 	page.Findings = slices.Concat([]string{o.Metrics.Verdict.Text}, LawFindings(o), SurveyWarnings(survey))
 	if g := o.Metrics.PairCorrelation; g != nil {
 		page.Sections = append(page.Sections, structure(g))
 	}
 	switch {
-	case o.HeldOut.Fitted == nil:
+	case o.HeldOut == nil:
 	case survey.RolledOut():
 		page.Sections = append(page.Sections, heldOut(o.HeldOut, survey.Interval))
 	case !o.MCLNN().Training.Failed():

@@ -5,11 +5,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/model/fit"
 )
 
 // SurveyNotes words what was read, assumed and chosen before training.
-func SurveyNotes(s *dataset.Survey) []string {
+func SurveyNotes(s *fit.Survey) []string {
 	held := fmt.Sprintf("The files hold %d positions, about %.6g apart in time.", s.Positions, s.Interval)
 	split := fmt.Sprintf("%d windows train and %d others validate. Each has about %d frames.",
 		s.TrainWindows, s.ValidationWindows, s.Points)
@@ -32,7 +32,7 @@ func SurveyNotes(s *dataset.Survey) []string {
 }
 
 // SurveyWarnings words what may make the fit wrong.
-func SurveyWarnings(s *dataset.Survey) []string {
+func SurveyWarnings(s *fit.Survey) []string {
 	return apply(s.Warnings, func(warning string) string { return "Warning: " + warning + "." })
 }
 
@@ -46,15 +46,15 @@ var fates = []struct{ damage, heading string }{
 }
 
 // FitNotes words the step that training chose, and what was set aside.
-func FitNotes(s *dataset.Survey) (notes []string) {
+func FitNotes(s *fit.Survey) (notes []string) {
 	const named = 3
 	if s.RolledOut() {
 		notes = []string{fmt.Sprintf("The integrator takes %d steps between frames.", s.Stride)}
 	}
 	for _, fate := range fates {
-		other := func(i dataset.Incident) bool { return i.What != fate.damage }
+		other := func(i fit.Incident) bool { return i.What != fate.damage }
 		found := slices.DeleteFunc(slices.Clone(s.SetAside), other)
-		places := apply(found[:min(named, len(found))], func(i dataset.Incident) string {
+		places := apply(found[:min(named, len(found))], func(i fit.Incident) string {
 			place := fmt.Sprintf("particle %s at time %.6g", i.Particle, i.Time)
 			if i.Trajectory != "" {
 				place += " of trajectory " + i.Trajectory

@@ -1,0 +1,108 @@
+// Package warm lets training go on from a trained model.
+package warm
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/text"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// ErrUnsuited is wrapped by the errors of this package.
+var ErrUnsuited = errors.New("the model to go on from")
+
+// Design returns the model's for new data, given the one that is wanted. The model keeps what
+// training chose: its scales, and any bonds that it found. It may be nil.
+func Design(m *model.Model, wanted model.Design, massesGiven bool) (model.Design, error) {
+	if m == nil {
+		return wanted, nil
+	}
+	d := m.Design
+	if m.Training.Failed() {
+		return d, fault.Input("%w found no law in its own data: give another model, or none", ErrUnsuited)
+	}
+	if wanted.Gated && d.Pairing.Bonds != nil && d.Particles == wanted.Particles {
+		wanted.Gated, wanted.Pairing.Bonds = false, d.Pairing.Bonds
+	}
+	if differences := differences(d, wanted, massesGiven); differences != nil {
+		return d, fault.Input("%w does not fit the config: %s. Make the config match, or give another model",
+			ErrUnsuited, strings.Join(differences, "; "))
+	}
+	if !d.Gated {
+		d.Particles = wanted.Particles
+	}
+	return d, nil
+}
+
+// differences words those that matter between a model's design and a config's.
+func differences(has, wants model.Design, massesGiven bool) (found []string) {
+	compare := func(key string, has, wants any) {
+		if a, b := text.Literal(has), text.Literal(wants); a != b {
+			found = append(found, fmt.Sprintf("it has %s = %s, and the config %s", key, a, b))
+		}
+	}
+	coupling := map[bool]string{true: "mass", false: "none"}
+	compare("kind", string(has.Kind), string(wants.Kind))
+	compare("mclnn.hidden", has.Hidden, wants.Hidden)
+	compare("mclnn.activation", has.Activation, wants.Activation)
+	compare("mclnn.cutoff", has.Pairing.Cutoff, wants.Pairing.Cutoff)
+	compare("mclnn.coupling", coupling[has.Pairing.MassCoupled], coupling[wants.Pairing.MassCoupled])
+	compare("mclnn.bonds", has.Pairing.Bonds, wants.Pairing.Bonds)
+	compare("mclnn.learn_bonds", has.Gated, wants.Gated)
+	compare("mclnn.three_body", has.ThreeBody, wants.ThreeBody)
+	compare("mclnn.kinetic", has.Kinetic, wants.Kinetic)
+	compare("mclnn.friction", has.Friction, wants.Friction)
+	compare("mclnn.external", cmp.Or(has.External.Kind, "none"), cmp.Or(wants.External.Kind, "none"))
+	compare("the learned masses", has.Masses.Names, wants.Masses.Names)
+	if massesGiven && slices.Equal(has.Masses.Names, wants.Masses.Names) {
+		compare("the given masses", fixedMasses(has.Masses), fixedMasses(wants.Masses))
+	}
+	if has.External.Kind == wants.External.Kind {
+		compare("the field's axes", has.External.Axes, wants.External.Axes)
+		compare("the field's types", has.External.Types, wants.External.Types)
+	}
+	isNew := func(name string) bool { return !slices.Contains(has.Pairing.Types, name) }
+	if slices.ContainsFunc(wants.Pairing.Types, isNew) { // new data may well lack some of the model's types
+		compare("the types", has.Pairing.Types, wants.Pairing.Types)
+	}
+	return found
+}
+
+func fixedMasses(m model.Masses) map[string]float64 {
+	fixed := map[string]float64{}
+	for k, name := range m.Names {
+		if m.Fixed[k] {
+			fixed[name] = m.Guesses[k]
+		}
+	}
+	return fixed
+}
+
+// CheckUnits refuses a model whose energies mean something else than those of new data.
+func CheckUnits(m *model.Model, motion model.Motion, units data.Units) error {
+	switch {
+	case m == nil:
+	case (m.Training.Motion() == model.Brownian) != (motion == model.Brownian):
+		return fault.Input("of %w and these data, just one is Brownian, with energies in kT: "+
+			"give a model of the same motion", ErrUnsuited)
+	case m.Training.Units != "" && units != "" && m.Training.Units != units:
+		return fault.Input("%w is in %s units, and the data in %s: convert them to one",
+			ErrUnsuited, m.Training.Units, units)
+	}
+	return nil
+}
+
+// Start returns the model that training begins with: m's weights, or random ones if m is nil.
+func Start(m *model.Model, design model.Design, seed uint64) (*model.Model, error) {
+	start, err := model.New(design, seed)
+	if err == nil && m != nil {
+		copy(start.Weights, m.Weights)
+	}
+	return start, err
+}

@@ -1,0 +1,150 @@
+package fit
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// A diagnosis is what was found out about motion that is left unexplained.
+type diagnosis struct {
+	plain, remedy remedy
+	// forces says that the fit was to those in the files.
+	forces bool
+	// assumed is the motion of the fit, and kind what the frames show.
+	assumed model.Motion
+	kind    shownMotion
+	// travel is how far a particle moves in a frame, over the distance to its neighbour.
+	travel float64
+	// rigid names two particles whose distance never changes, or is empty.
+	rigid string
+	// massesOff says that the centre of mass does not move in a straight line, but would with other masses.
+	massesOff bool
+	// shortfall is the networks' squared error over that of the best table.
+	shortfall float64
+}
+
+const (
+	// A remedy that leaves under curedShare of the accelerations rules other causes out.
+	curedShare = 0.2
+	// No remedy takes random kicks away, so it leaves at least mostlyKicks of their squared error.
+	mostlyKicks = 0.5
+	// A network that leaves clearShortfall times a table's squared error is itself the main cause.
+	clearShortfall = 4
+	// Pairs change their neighbours between frames that are farTravel apart.
+	farTravel = 0.25
+)
+
+// signs say what shows each kind of motion.
+var signs = map[model.Motion]string{
+	model.Newtonian:  "the motion is smooth, with no sign of a heat bath",
+	model.Thermostat: "all particles speed up and slow down together, as under a thermostat",
+	model.Langevin:   "what a law leaves of the accelerations is random kicks",
+	model.Brownian:   "the steps are random, with no sign of inertia",
+}
+
+// otherMotion reports whether the frames show another than was assumed, which no remedy mimics.
+func (d diagnosis) otherMotion() bool {
+	if d.kind.motion == "" || d.kind.motion == d.assumed {
+		return false
+	}
+	if d.remedy.flags == nil {
+		return true
+	}
+	left := d.remedy.unexplained / d.plain.unexplained
+	if d.kind.motion == model.Thermostat { // plain friction is such a drag too
+		return left*left > 2*d.kind.damped+0.01
+	}
+	return d.kind.motion.IsRandom() && left*left > mostlyKicks
+}
+
+func (d diagnosis) cured() bool { return d.remedy.flags != nil && d.remedy.unexplained < curedShare }
+
+// advise adds the likeliest cause to the verdict.
+func (v *Verdict) advise(d diagnosis) {
+	const tried = " A field from outside, other masses, friction and heat baths were tried where they apply, " +
+		"and do not help."
+	if v.Grade == Explained && d.kind.motion.IsRandom() { // any apparatus rattles a little
+		d.kind.motion = ""
+	}
+	switch {
+	case v.Grade == None && d.travel > farTravel && !d.cured():
+		v.Text += fmt.Sprintf(" The frames are too far apart: from one to the next, a particle moves %.2g times the "+
+			"distance to its neighbour. Record more often.", d.travel)
+	case d.rigid != "" && v.Grade != Explained && !d.cured() && d.kind.motion != model.Brownian:
+		v.Text += " The distance between " + d.rigid + " never changes. A rigid link has no law of force to learn."
+	case d.otherMotion() && d.kind.motion == model.Brownian:
+		v.reject(d.kind.motion)
+	case d.otherMotion():
+		v.suggestMotion(d.kind.motion)
+	case d.shortfall > clearShortfall && d.remedy.flags == nil:
+		v.Text += " A table of forces fits much better than the network: try a wider mclnn.hidden, or another seed."
+	case d.remedy.flags != nil:
+		v.suggest(d)
+	case d.massesOff:
+		v.Suggestions = []string{"--learn-masses"}
+		v.Text += " Try --learn-masses: with other masses, the centre of mass would move in a straight line."
+	case d.forces && v.Misfit > smallMisfit:
+		v.Text += " Look for a wrong cutoff, or forces that are not between pairs. If they hold a thermostat's " +
+			"kicks, as LAMMPS's do under fix langevin, use --motion langevin in place of --forces."
+	case v.Grade == None:
+		v.Text += tried + " The motion may be lost in noise, each particle may have a thermostat of its own, " +
+			"or the frames may be too far apart."
+	case v.Grade == Partial && v.Misfit > smallMisfit:
+		v.Text += tried + " Look for unseen particles, a wrong cutoff, or forces that are not between pairs."
+	}
+	if len(v.Suggestions) == 0 || d.otherMotion() {
+		v.offerForces(d.kind)
+	}
+}
+
+// adviseAmidKicks also names a remedy where the noise hides all misfit.
+func (v *Verdict) adviseAmidKicks(d diagnosis) {
+	if v.Misfit > worthDiagnosing {
+		v.advise(d)
+	} else if d.remedy.flags != nil {
+		v.suggest(d)
+	}
+}
+
+func (v *Verdict) suggestMotion(motion model.Motion) {
+	v.Suggestions = []string{"--motion " + string(motion)}
+	v.Text += fmt.Sprintf(" Try %s: %s.", v.Suggestions[0], signs[motion])
+}
+
+// reject withdraws a fit that assumed inertia, for a motion that has none.
+func (v *Verdict) reject(motion model.Motion) {
+	v.Grade, v.Text = None, "No pair law explains this motion, if it has inertia. Do not use the model."
+	v.onlyNoise = false
+	v.suggestMotion(motion)
+}
+
+// suggest names the remedy's flags.
+func (v *Verdict) suggest(d diagnosis) {
+	v.Suggestions = d.remedy.flags
+	flags := strings.Join(d.remedy.flags, " ")
+	if !d.assumed.IsRandom() {
+		v.Text += fmt.Sprintf(" Try %s: in a quick trial, that cut the error of the accelerations from %s to %s.",
+			flags, percent(d.plain.unexplained), percent(d.remedy.unexplained))
+		return
+	}
+	// The noise hides by how much the pair force has stood in for what the model lacks.
+	if v.Grade == Explained {
+		v.Grade, v.Text = Partial, "A force stands out of the noise, but it is not all between pairs."
+	}
+	v.Text += fmt.Sprintf(" Try %s: in a quick trial, that explained more than chance would.", flags)
+}
+
+// offerForces suggests the forces in the files, if a pair law fits them better than the motion.
+func (v *Verdict) offerForces(kind shownMotion) {
+	if !(kind.forces > 0 && kind.forces < min(v.Unexplained/2, hopelessMisfit)) {
+		return
+	}
+	v.Text += fmt.Sprintf(" The files also have forces, of which a pair law leaves %s: --forces fits those.",
+		percent(kind.forces))
+	if kind.motion.IsRandom() { // the two flags exclude each other
+		v.Suggestions = nil
+	}
+	v.Suggestions = append(v.Suggestions, "--forces")
+}

@@ -1,0 +1,78 @@
+package fit
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/graph/train"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+// thermostat gives each frame a rate of drag of its own, which all particles share.
+type thermostat struct{ inertial }
+
+func (thermostat) traits() traits { return traits{name: model.Thermostat, inertia: true} }
+
+func (k thermostat) stencil(m thermal, w *leastsq.Window) leastsq.Stencil {
+	s := k.numerov(m, w, true)
+	s.Drag = true
+	return s
+}
+
+func (k thermostat) linear(m thermal, w *leastsq.Window) leastsq.Stencil {
+	s := k.stencil(m, w)
+	s.Midpoints = 0
+	return s
+}
+
+func (k thermostat) settle(m thermal, t tableFit, at *leastsq.Point) (settled, error) {
+	step2, doubt, err := findOwnStep(m, t, at)
+	if err != nil && !train.IsNumerical(err) { // else the misfit is so large that the step is of no account
+		return settled{}, err
+	}
+	m.step2 = step2
+	s, err := k.fitBath(m, t)
+	if doubt != nil {
+		s.biases = append([][]float64{doubt}, s.biases...)
+	}
+	return s, err
+}
+
+// findOwnStep looks for the squared step of the simulation that made the data, as refineStep does.
+// The quadrature's own error mimics a part of the step, so half of its effect stays in doubt.
+func findOwnStep(m thermal, t tableFit, at *leastsq.Point) (step2 float64, doubt []float64, err error) {
+	// A wrong step costs a regression next to nothing, so a small gain is enough.
+	const nextToNone, mostLeft = 1000, 0.95
+	fine, err := fitAt(nextToNone, t.estimate, at.Objective)
+	if err != nil {
+		return 0, nil, err
+	}
+	m.step2 = 1
+	t.motion = m
+	whole, err := fitAt(1, t.estimate, t.objective(t.problem(1)))
+	if err != nil {
+		return 0, nil, err
+	}
+	effect := slope(whole, fine)
+	step2, _ = ownStep(whole, fine, fine.Cost(effect), mostLeft)
+	step2 = min(step2, 1)
+	return step2, floats.ScaleTo(effect, step2/2, effect), nil
+}
+
+func (k thermostat) measure(m thermal, t tableFit) (bath, moments, error) {
+	windows, _, err := k.momentsUnder(m, t)
+	if err != nil {
+		return bath{}, moments{}, err
+	}
+	return m.jackknife(windows, bath.withTemperature), total(windows), nil
+}
+
+func (thermostat) finished(m thermal, _ int) model.Thermal { return m.Thermal }
+
+func (thermostat) judge(_ thermal, h hearing) (Verdict, error) {
+	v := judge(h.evidence)
+	if v.Misfit > worthDiagnosing {
+		v.advise(h.classify(h.diagnose()))
+	}
+	return v, nil
+}

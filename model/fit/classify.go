@@ -1,0 +1,120 @@
+package fit
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+// A shownMotion is the kind of motion that the frames show, by a quick regression.
+type shownMotion struct {
+	// motion is empty if the frames are too few to tell, or fit no kind.
+	motion model.Motion
+	// damped is the share of the squared error that is left once each frame has a drag of its own.
+	damped float64
+	// forces is the share of the files' forces that a pair law leaves, or 1 if they have none.
+	forces float64
+}
+
+// classifiedPositions tell a correlation to about a percent.
+const classifiedPositions = 10_000
+
+// A drag of its own in each frame could mimic any force on under fewestDragged coordinates.
+const fewestDragged = 6
+
+// classify adds to a diagnosis what the frames show, with no regard to the motion that the fit assumed.
+func (h hearing) classify(found diagnosis) diagnosis {
+	found.kind, found.travel = motionShownBy(h.data, *h.model, h.options.Workers), h.data.Travel
+	return found
+}
+
+func motionShownBy(d *dataset.Observed, m model.Model, workers int) shownMotion {
+	kind := shownMotion{damped: 1, forces: 1}
+	m.Design = tabular(m.Design)
+	m.Design.Masses.Fixed = slices.Repeat([]bool{true}, len(m.Design.Masses.Fixed)) // one step could not find them
+	if t, ok := regress(d.Trial(true, classifiedPositions), leastsq.ForceMatching(), m, workers); ok {
+		kind.forces = math.Sqrt(t.fitted.Loss / t.free.Loss)
+	}
+	windows, dragged := d.Trial(false, classifiedPositions), leastsq.Numerov(0)
+	dragged.Drag, dragged.Barostat = true, d.Plan.Barostat
+	steps, stepsOK := regress(windows, leastsq.AdamsMoulton(1, 0), m, workers)
+	plain, plainOK := regress(windows, leastsq.Numerov(0), m, workers)
+	damped, dampedOK := regress(windows, dragged, m, workers)
+	if !stepsOK || !plainOK || !dampedOK {
+		return kind
+	}
+	if m.Design.Particles*len(windows[0].Axes) >= fewestDragged {
+		kind.damped = (damped.fitted.Loss / damped.fitted.Freedom) / (plain.fitted.Loss / plain.fitted.Freedom)
+	}
+	sumsOf := func(t trial) moments { return total(momentsOf(t, d.Survey.Interval, unitMasses)) }
+	kind.motion = classify(sumsOf(steps), sumsOf(plain), kind.damped)
+	return kind
+}
+
+// regress fits a table to a stencil's equations.
+func regress(windows []*leastsq.Window, s leastsq.Stencil, m model.Model, workers int) (t trial, ok bool) {
+	if len(windows) == 0 {
+		return t, false
+	}
+	table, err := newTable(m, windows, workers)
+	if err != nil {
+		return t, false
+	}
+	e := estimate{residuals: residuals{windows: windows, workers: workers}, law: table}
+	e.parameters = make([]float64, table.Size())
+	problem := e.problemOf(func(w *leastsq.Window) leastsq.Block { return leastsq.Differences{Window: w, Stencil: s} })
+	none, err := e.objective(problem).At(e.parameters)
+	if err != nil || none.Freedom < 2*float64(table.Size()) {
+		return t, false
+	}
+	if e.parameters, _, err = none.Step(0); err != nil {
+		return t, false
+	}
+	fitted, err := e.score(problem)
+	return trial{windows: windows, fitted: fitted, free: none.Evaluation}, err == nil
+}
+
+const (
+	// Residuals are unrelated if their covariance is under unrelated of their long-run variance, and
+	// they are kicks if that is at least leastKick of their variance. Errors of position leave none.
+	unrelated, leastKick = 0.1, 0.1
+	// Kicks in one step relate the equations beside it by a quarter. Smooth motion does by more.
+	mostRelated = 0.35
+	// A thermostat's drag leaves at most dampedShare of the squared error.
+	dampedShare = 0.7
+	// A law alone accounts for Newtonian motion, if it leaves under smoothShare of its own square.
+	smoothShare = 0.01
+)
+
+// classify takes the moments of the steps, and of what a law leaves of the second differences.
+func classify(steps, accelerations moments, damped float64) model.Motion {
+	// areKicks reports whether the residuals are white noise, but for the lags up to the given one.
+	areKicks := func(m moments, lag int) bool {
+		size := m.longRun(lag)
+		return size > leastKick*m.covariance(0) && m.covariance(1) < mostRelated*m.covariance(0) &&
+			math.Abs(m.beyondChance(lag+1)) < unrelated*size
+	}
+	switch {
+	case areKicks(steps, 1):
+		return model.Brownian
+	case damped < dampedShare:
+		return model.Thermostat
+	case areKicks(accelerations, 2) && accelerations.turn() < 1:
+		return model.Langevin
+	case accelerations.kicks[0] < smoothShare*accelerations.effects:
+		return model.Newtonian
+	}
+	return ""
+}
+
+// tabular returns the nearest design that has no networks but those of pairs.
+func tabular(d model.Design) model.Design {
+	d.Gated, d.ThreeBody, d.Kinetic, d.Friction = false, false, false, false
+	if d.External.Kind == "network" {
+		d.External.Kind = "harmonic"
+	}
+	return d
+}

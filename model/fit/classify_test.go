@@ -1,0 +1,43 @@
+package fit
+
+import (
+	"testing"
+
+	"github.com/mclnn-go/mclnn/model"
+)
+
+func TestClassify(t *testing.T) {
+	// related has a variance of 1, the given correlations, and a law's part of the given size.
+	related := func(effect float64, correlations ...float64) (m moments) {
+		const n = 1e10
+		m.kicks[0], m.counts, m.effects = n, [lags]float64{n, n, n, n}, n*effect
+		for k, correlation := range correlations {
+			m.kicks[k+1] = n * correlation
+		}
+		return m
+	}
+	smooth := related(1, 0.9, 0.8, 0.7)
+	for name, c := range map[string]struct {
+		steps, accelerations moments
+		damped               float64
+		want                 model.Motion
+	}{
+		"random steps":              {related(0), smooth, 1, model.Brownian},
+		"blurred steps":             {related(0, 0.34), smooth, 1, model.Brownian},
+		"steps that go on":          {related(0, 0.36), smooth, 1, ""},
+		"steps under noise":         {related(0, -0.44), smooth, 1, model.Brownian},
+		"nothing but noise":         {related(0, -0.46), smooth, 1, ""},
+		"steps with some memory":    {related(0, 0, 0.09), smooth, 1, model.Brownian},
+		"steps with more":           {related(0, 0, 0.11), smooth, 1, ""},
+		"a drag that helps":         {smooth, smooth, 0.69, model.Thermostat},
+		"one that helps too little": {smooth, smooth, 0.71, ""},
+		"kicks":                     {smooth, related(1, 0.25), 1, model.Langevin},
+		"errors of position":        {smooth, related(1, -2.0/3, 1.0/6), 1, ""},
+		"a small misfit":            {smooth, related(101, 0.9, 0.8, 0.7), 1, model.Newtonian},
+		"a larger one":              {smooth, related(99, 0.9, 0.8, 0.7), 1, ""},
+	} {
+		if got := classify(c.steps, c.accelerations, c.damped); got != c.want {
+			t.Errorf("%s: %q, want %q", name, got, c.want)
+		}
+	}
+}

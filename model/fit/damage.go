@@ -1,0 +1,76 @@
+package fit
+
+import (
+	"cmp"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+// Wild residuals are taken for damage while they are at most mostDamage of all. If they come
+// in runs, they must also hold at most mostDamagedEffect of the force's effect. Beyond that
+// they are where the law fails, as in a collision that it cannot follow.
+const mostDamage, mostDamagedEffect = 0.1, 0.25
+
+// damage says which residuals of each window do not count against the law.
+func damage(t trial) (damaged [][]bool) {
+	var wild, effect, effectInRuns float64
+	for i, part := range t.free.Parts {
+		damaged = append(damaged, make([]bool, len(part.Residuals)))
+		wildOnes := make([]int, t.windows[i].System.Len())
+		for k, free := range part.Residuals {
+			effect += r3.Norm2(free.Miss)
+			if t.fitted == nil || !isStray(t.rollsOut, t.fitted.Parts[i].Residuals[k], free) {
+				continue
+			}
+			damaged[i][k] = true
+			wild++
+			wildOnes[free.Particle]++
+			if wildOnes[free.Particle] > 1 {
+				effectInRuns += r3.Norm2(free.Miss)
+			}
+		}
+	}
+	if wild > mostDamage*t.free.Count || effectInRuns > mostDamagedEffect*effect {
+		for _, window := range damaged {
+			clear(window)
+		}
+	}
+	return damaged
+}
+
+// isStray reports whether a residual may be damage. A single equation that the law gets mostly
+// right is not, however exact the others are: it is a collision that the frames are too coarse for.
+func isStray(rolledOut bool, fitted, free leastsq.Residual) bool {
+	return fitted.IsWild() && (rolledOut || r3.Norm(fitted.Miss) > r3.Norm(free.Miss)/2)
+}
+
+// sumUp adds the squared residuals of a trial, but for damage.
+func sumUp(t trial) (s sums) {
+	fitted := cmp.Or(t.fitted, t.free)
+	for i, damaged := range damage(t) {
+		for k, r := range fitted.Parts[i].Residuals {
+			if !damaged[k] {
+				s.missed += r3.Norm2(r.Miss)
+				s.free += r3.Norm2(t.free.Parts[i].Residuals[k].Miss)
+				s.count++
+			}
+		}
+	}
+	s.freedom = max(1, fitted.Freedom*s.count/fitted.Count)
+	return s
+}
+
+// strays lists where a particle strayed so far from the rollout that it had no say.
+func strays(d *dataset.Observed, t trial) (incidents []dataset.Incident) {
+	for i, damaged := range damage(t) {
+		for k, r := range t.free.Parts[i].Residuals {
+			if w := t.windows[i]; damaged[k] {
+				incidents = append(incidents, d.Incident("stray point", w.Tracks[r.Particle], w.Frames[r.Frame].Time))
+			}
+		}
+	}
+	return incidents
+}

@@ -1,0 +1,219 @@
+package fit
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/sample"
+	"github.com/mclnn-go/mclnn/internal/sites"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/laws"
+)
+
+// A remedy is flags to add to a fit, with what the first guess makes of them.
+type remedy struct {
+	flags []string
+	// unexplained is the RMS error of the accelerations over their size.
+	unexplained float64
+
+	squares, count float64
+	parameters     int
+}
+
+// diagnosedPositions are plenty for a regression on a few dozen numbers.
+const diagnosedPositions = 4000
+
+// diagnose tries the likely causes of unexplained motion, in all combinations, by regressing the
+// accelerations. Any networks that have no spline stay as they were fitted.
+func (h hearing) diagnose() diagnosis {
+	t, d := h.motion.traits(), h.data
+	found := diagnosis{assumed: t.name, shortfall: h.shortfall}
+	positions, help, alike := diagnosedPositions, leastHelp, smoothedFrames
+	if t.random { // nearly all of the error is noise, which no remedy takes away
+		positions, help, alike = 10*diagnosedPositions, 0, 1
+		if t.inertia {
+			alike = 2 // second differences share a step
+		}
+	}
+	// The windows get full trust, since the fit's weights hide what it could not follow.
+	count := max(1, positions/(len(d.Train[0].Tracks)*len(d.Train[0].Frames)))
+	r := residuals{windows: sample.Spread(d.Train, count), motion: h.motion, workers: h.options.Workers}
+	var tried []remedy
+	for _, v := range variants(d, h.model.Design, t) {
+		if result, ok := h.try(v, r); ok {
+			tried = append(tried, result)
+		} else if tried == nil {
+			return found
+		}
+	}
+	found.plain, found.remedy = tried[0], chooseRemedy(tried, help, alike)
+	return found
+}
+
+// withDrag returns the law with one more weight: a rate at which all velocities decay.
+func withDrag(law *sites.Law) *sites.Law {
+	dragged, rate := *law, law.Weights
+	drag := func(s sites.Site) graph.Expr {
+		return s.Velocity(0).Mul(s.Mass(0)).Mul(s.Weights.Scalar(rate)).Scale(-1)
+	}
+	dragged.Terms, dragged.Weights = append(slices.Clip(law.Terms), sites.Term{Force: drag}), rate+1
+	return &dragged
+}
+
+// A variant is a design with flags added.
+type variant struct {
+	design model.Design
+	flags  []string
+	drag   bool
+}
+
+// variants begins with the design itself.
+func variants(d *dataset.Observed, design model.Design, t traits) []variant {
+	all := []variant{{design: design}}
+	// extend adds the variants that a flag can change.
+	extend := func(from []variant, flag string, change func(*variant) bool) {
+		for _, v := range from {
+			v.flags = append(slices.Clone(v.flags), flag)
+			if !change(&v) || v.design.Check() != nil {
+				continue
+			}
+			if m := (model.Model{Design: v.design}); m.Accepts(d.Train[0].System) == nil {
+				all = append(all, v)
+			}
+		}
+	}
+	plain := slices.Clone(all)
+	for _, kind := range []string{"uniform", "harmonic"} {
+		extend(plain, "--external "+kind, func(v *variant) bool {
+			weaker := v.design.External.Kind == "" || (v.design.External.Kind == "uniform" && kind == "harmonic")
+			v.design.External = d.External
+			v.design.External.Kind = kind
+			return weaker && !d.Plan.Barostat
+		})
+	}
+	extend(all, "--own-types", func(v *variant) bool {
+		alike := v.design.External.Kind == "harmonic" && v.design.External.Types == nil
+		v.design.External.Types = d.Names
+		return alike && d.Train[0].System.Types == nil && d.Names != nil
+	})
+	extend(all, "--learn-masses", func(v *variant) bool {
+		known := v.design.Masses.Names == nil
+		v.design.Masses = d.Masses
+		return known && len(d.Masses.Names) > 1 && t.inertia
+	})
+	extend(all, "--coupling mass", func(v *variant) bool {
+		masses, coupled := d.Train[0].System.Masses, v.design.Pairing.MassCoupled
+		v.design.Pairing.MassCoupled = true
+		unequal := v.design.Masses.Names != nil || slices.Min(masses) < slices.Max(masses)
+		return !coupled && unequal && v.design.External.Kind == ""
+	})
+	extend(all, "--set mclnn.friction=true", func(v *variant) bool {
+		v.drag = true
+		return !design.Friction && t.rollsOut
+	})
+	return all
+}
+
+// try regresses the accelerations on a variant's table, with no prior.
+func (h hearing) try(v variant, r residuals) (remedy, bool) {
+	m, steps := model.Model{Design: v.design, Training: h.model.Training}, 1
+	if m.Design.Masses.Names != nil {
+		if steps = 8; h.data.Closed {
+			m = weighByBalance(m, r.windows, false).model
+		}
+	}
+	m.Design.Gated = false
+	law := laws.Of(m.Design)
+	if v.drag {
+		law = withDrag(law)
+	}
+	table, err := tableOf(m, law, r.windows, r.workers)
+	if err != nil {
+		return remedy{}, false
+	}
+	e := estimate{residuals: r, law: table, parameters: table.Begin(h.model.Weights)}
+	enough := leastsq.Tolerance{Relative: matchingGain}
+	if m.Training.Motion().IsRandom() { // no force takes much off the noise
+		enough.Relative = 1e-6
+	}
+	o := e.objective(r.matching())
+	o.HoldsLoose = true
+	optimizer := leastsq.NewGaussNewton(o, enough)
+	var losses []float64
+	for len(losses) <= steps {
+		loss, err := optimizer.Advance(e.parameters)
+		if loss > 0 {
+			losses = append(losses, loss)
+		}
+		if err != nil {
+			break
+		}
+	}
+	if losses == nil {
+		return remedy{}, false
+	}
+	noForce := losses[0]
+	if hasLoose(table) {
+		free, err := o.Score(leastsq.NoForce{}, nil)
+		if err != nil {
+			return remedy{}, false
+		}
+		noForce = free.Loss / free.Count
+	}
+	result := remedy{flags: v.flags, squares: slices.Min(losses), parameters: table.Size()}
+	for _, w := range r.windows {
+		for _, f := range w.Frames {
+			for _, seen := range f.Seen {
+				if seen {
+					result.count += float64(len(w.Axes))
+				}
+			}
+		}
+	}
+	result.unexplained = math.Sqrt(result.squares / noForce)
+	return result, true
+}
+
+const (
+	// A remedy must take away leastHelp of the squared error. Estimated accelerations are alike
+	// over smoothedFrames, which makes the data count for that much less.
+	leastHelp, smoothedFrames = 0.1, 5.0
+	// Each flag must cut what is left above the best by furtherHelp. Under nearlyAll of the first
+	// error, that is as good as none.
+	furtherHelp, nearlyAll = 1.5, 0.01
+)
+
+// priceOf returns the χ² that further parameters must gain: that of Schwarz's criterion, or on long data
+// what noise next to never gives. A random walk mimics a trap more often than the χ² distribution says.
+func priceOf(parameters, independent float64) float64 {
+	const chance = 1e-5
+	if parameters <= 0 {
+		return 0
+	}
+	return min(parameters*math.Log(independent), distuv.ChiSquared{K: parameters}.Quantile(1-chance))
+}
+
+// chooseRemedy returns the best, with a price on each parameter and each flag. The first
+// of those tried has no flags, and the remedy must take the share help off its error. The errors
+// are alike over the given number of frames.
+func chooseRemedy(tried []remedy, help, alike float64) (best remedy) {
+	var scores []float64
+	for _, r := range tried {
+		independent := r.count / alike
+		price := priceOf(float64(r.parameters-tried[0].parameters), independent)
+		scores = append(scores, r.squares*math.Exp(price/independent))
+	}
+	least, noise := math.Inf(1), slices.Min(scores)
+	for i, r := range tried {
+		cost := (scores[i] - noise + nearlyAll*scores[0]) * math.Pow(furtherHelp, float64(len(r.flags)))
+		if scores[i] < (1-help)*scores[0] && cost < least {
+			best, least = r, cost
+		}
+	}
+	return best
+}

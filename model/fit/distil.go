@@ -1,0 +1,190 @@
+package fit
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/laws"
+)
+
+// In random motion, a force counts if noise alone would show as much with a chance under significance.
+const significance = 1e-3
+
+// distil gives the model's networks the curves of the table that is best by the linearised loss.
+func (f fitter) distil(t settled) (s solution, err error) {
+	s = solution{model: t.model, table: t, estimate: t.estimate, stages: t.stages}
+	if t.motion.traits().random {
+		if s.chance, err = t.chanceOfNoForce(); err != nil {
+			return s, err
+		}
+	}
+	if s.chance > significance {
+		s, err = f.dropForce(s)
+	} else {
+		s, err = f.teach(s)
+	}
+	s.law, s.parameters = s.network, s.model.Weights
+	return s, err
+}
+
+// endOfPairs returns where the parameters of the pair forces end.
+func (t tableFit) endOfPairs() int {
+	_, end := t.table.Span(len(t.table.Pairs()) - 1)
+	return end
+}
+
+// withoutNetworks returns parameters with the loose ones at zero, where a network has no force.
+func (t tableFit) withoutNetworks(parameters []float64) []float64 {
+	first, end := t.table.Loose()
+	parameters = slices.Clone(parameters)
+	clear(parameters[first:end])
+	return parameters
+}
+
+// chanceOfNoForce tests the pair forces. It leaves any networks out, which could stand in for them.
+func (t settled) chanceOfNoForce() (_ float64, err error) {
+	at := t.at
+	if hasLoose(t.table) {
+		if at, err = at.At(t.withoutNetworks(t.parameters)); err != nil {
+			return 0, err
+		}
+	}
+	return at.Chance(t.endOfPairs()), nil
+}
+
+func (f fitter) teach(s solution) (solution, error) {
+	t := s.table
+	s.prior = t.table.Softened(t.at)
+	at := t.at.Under(s.prior)
+	target, err := at.Target(0)
+	if err != nil {
+		return s, err
+	}
+	jumps, err := t.forceJumps(at, target.Coordinates)
+	if err != nil {
+		return s, err
+	}
+	d := &s.model.Design
+	d.ForceJumps = d.ForceJumps || jumps
+	if !f.warm() && !hasLoose(t.table) {
+		d.Scales.Energy = t.widenedEnergy(target.Coordinates)
+	}
+	if s.model, s.network, err = f.imitate(s.model, t.table, target.Coordinates); err != nil {
+		return s, err
+	}
+	if t.measured {
+		s.network.Negligible, s.network.Finest = negligibleVariances*at.Variance(), leastsq.FinestForce
+	} else if f.finer {
+		s.network.Negligible = negligibleVariances * t.priorVariance
+	}
+	if s.model.Weights, err = s.network.Move(s.model.Weights, target); err != nil {
+		return s, err
+	}
+	x, _, err := at.StepTo(s.network, s.model.Weights, 1)
+	if err == nil {
+		s.unknowns = x[len(s.model.Weights):]
+	}
+	return s, err
+}
+
+// dropForce gives the model no force between pairs, since none shows. With no prior, its band then
+// says how large a one the data could hide.
+func (f fitter) dropForce(s solution) (solution, error) {
+	t := s.table
+	target, err := t.at.Target(0)
+	if err != nil {
+		return s, err
+	}
+	parameters, pairs := t.withoutNetworks(target.Coordinates), t.endOfPairs()
+	clear(parameters[:pairs])
+	s.model.Weights, s.prior = make([]float64, len(s.model.Weights)), scaled(1, s.prior)
+	s.prior.SliceSym(0, pairs).(*mat.SymDense).Zero()
+	s.model, s.network, err = f.imitate(s.model, t.table, parameters)
+	return s, err
+}
+
+// rescaled sizes the networks by the guessed forces, where the survey lacked the masses, mistook
+// the field or saw mostly kicks. The lower quartile suits a law that spans decades.
+func (t tableFit) rescaled() tableFit {
+	d := &t.model.Design
+	if !t.measured || (d.Masses.Names == nil && d.External.Kind == "" && !t.motion.traits().random) {
+		return t
+	}
+	var sizes []float64
+	for kind, s := range t.table.Pairs() {
+		size := leastsq.Envelope(t.table.Curve(kind, t.parameters))
+		for _, bin := range s.Histogram {
+			sizes = append(sizes, size(bin[0])*bin[0])
+		}
+	}
+	slices.Sort(sizes)
+	d.Scales.Energy = max(sizes[len(sizes)/4]*d.Scales.LogWidth, 1e-200)
+	d.Scales.Mass = stat.Mean(t.model.Weigh(t.windows[0].System).Masses, nil)
+	return t
+}
+
+// widenedEnergy returns a scale of energy that keeps the network smooth where a core's V falls
+// through zero into a well. The network gives asinh(V/Energy), which would turn a sharp corner there if Energy were small.
+func (t tableFit) widenedEnergy(coefficients []float64) float64 {
+	scales, cutoff := t.model.Design.Scales, t.model.Design.Pairing.Cutoff
+	if cutoff == 0 || !t.measured { // without a cutoff the network can move V's zero
+		return scales.Energy
+	}
+	for kind, basis := range t.table.Pairs() {
+		force, nodes, energy := t.table.Curve(kind, coefficients), basis.Nodes(4), 0.0
+		for i := len(nodes) - 2; i >= 0; i-- {
+			before, f := energy, force.Value(nodes[i])
+			energy += f * (nodes[i+1] - nodes[i])
+			if before*energy < 0 && nodes[i] < 0.7*cutoff {
+				ramp := 1 - nodes[i]/cutoff
+				scales.Energy = max(scales.Energy, math.Abs(f)*nodes[i]*scales.LogWidth/(ramp*ramp))
+			}
+		}
+	}
+	return scales.Energy
+}
+
+// imitate returns the model with roughly the curves of a table, unless it has been trained to
+// those, and the law that compares the two.
+func (f fitter) imitate(m model.Model, table *leastsq.Table, parameters []float64) (model.Model, *leastsq.Network, error) {
+	network, err := leastsq.NewNetwork(table, laws.Of(m.Design), parameters)
+	if err != nil || (f.warm() && network.Resembles(m.Weights, parameters)) {
+		return m, network, err
+	}
+	m.Weights, err = network.Imitate(m.Weights, parameters)
+	return m, network, err
+}
+
+// A force jumps at the cutoff if it is clearSigmas standard errors from zero there, and
+// clearShare of its size nearby. The second guards exact data, whose errors are next to none.
+const clearSigmas, clearShare = 4, 0.02
+
+// forceJumps reports whether the data show a force that does not end smoothly at the cutoff.
+func (t tableFit) forceJumps(p *leastsq.Point, coefficients []float64) (bool, error) {
+	cutoff := t.model.Design.Pairing.Cutoff
+	if cutoff == 0 || !t.measured {
+		return false, nil
+	}
+	covariance, err := p.Covariance()
+	if err != nil {
+		return false, err
+	}
+	modes := leastsq.Modes(covariance)
+	for kind, basis := range t.table.Pairs() {
+		force, errors := t.table.Curve(kind, coefficients), []float64{}
+		for _, mode := range modes {
+			errors = append(errors, t.table.Curve(kind, mode).Value(cutoff))
+		}
+		least := max(clearSigmas*floats.Norm(errors, 2), clearShare*math.Abs(force.Value(0.8*cutoff)))
+		if basis.High == cutoff && math.Abs(force.Value(cutoff)) > least {
+			return true, nil
+		}
+	}
+	return false, nil
+}

@@ -1,0 +1,107 @@
+package fit
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+// withErrorBars returns the model's record of training with its bands, and the errors of its constants.
+func withErrorBars(s solution) (model.Training, error) {
+	record, table := s.model.Training, s.table.table
+	covariance, err := s.tableCovariance()
+	if err != nil {
+		return record, err
+	}
+	for kind, pair := range table.Pairs() {
+		modes := leastsq.Modes(covariance.SliceSym(table.Span(kind)))
+		record.Bands = append(record.Bands, model.Band{Low: pair.Low, High: pair.High, Modes: modes})
+	}
+	if first, end := table.Constants(); first < end {
+		record.ConstantModes = leastsq.Modes(covariance.SliceSym(first, end))
+	}
+	return record, nil
+}
+
+// tableCovariance returns the mean square error of the law, as parameters of the table. To the
+// variance it adds the integrator's bias, and what the splines do not hold of the networks.
+func (s solution) tableCovariance() (*mat.SymDense, error) {
+	varianceOf := s.varianceOfWeights
+	if s.law == leastsq.Law(s.network) {
+		varianceOf = s.varianceOfCoordinates
+	}
+	covariance, err := varianceOf()
+	if err != nil {
+		return nil, err
+	}
+	roughness, err := s.network.Roughness(s.model.Weights)
+	for k, variance := range roughness {
+		covariance.SetSym(k, k, covariance.At(k, k)+variance)
+	}
+	for _, bias := range s.table.biases {
+		addBias(covariance, bias)
+	}
+	return covariance, err
+}
+
+func addBias(covariance *mat.SymDense, bias []float64) {
+	covariance.SymRankOne(covariance, 1, mat.NewVecDense(len(bias), bias))
+}
+
+// varianceOfCoordinates also holds by how much the networks miss the table that the data would have.
+func (s solution) varianceOfCoordinates() (*mat.SymDense, error) {
+	// On exact data, the network leaves a larger variance than the table did.
+	at := s.best.Under(scaled(max(1, s.best.Variance()/s.table.priorVariance), s.prior))
+	covariance, err := at.Covariance()
+	if err != nil {
+		return nil, err
+	}
+	target, err := at.Target(0)
+	if err != nil {
+		return nil, err
+	}
+	reached, err := s.network.Coordinates(s.model.Weights)
+	if err == nil {
+		addBias(covariance, floats.SubTo(reached, reached, target.Coordinates))
+	}
+	return covariance, err
+}
+
+// varianceOfWeights is for a main stage that read no table. It carries their variance over to one.
+func (s solution) varianceOfWeights() (*mat.SymDense, error) {
+	covariance, err := s.best.Covariance()
+	if err != nil {
+		return nil, err
+	}
+	derivatives, err := s.network.Derivatives(s.model.Weights)
+	if err != nil {
+		return nil, err
+	}
+	var product mat.Dense
+	product.Product(derivatives, covariance, derivatives.T())
+	return mat.NewSymDense(s.network.Size(), product.RawMatrix().Data), nil
+}
+
+// uncertainty returns the relative standard error of the force. Networks can stand in for a part of
+// the pair force, so beside those it is that of the whole law, which is better known than its parts.
+func (s solution) uncertainty(trained trial) (float64, error) {
+	if !hasLoose(s.table.table) {
+		return s.model.ForceUncertainty()
+	}
+	covariance, err := s.best.Covariance()
+	if err != nil {
+		return 0, err
+	}
+	effect := 0.0
+	for i, part := range trained.fitted.Parts {
+		for k, r := range part.Residuals {
+			effect += r.Weight * r3.Norm2(r3.Sub(r.Miss, trained.free.Parts[i].Residuals[k].Miss))
+		}
+	}
+	return math.Sqrt(s.best.ExpectedCost(covariance) / max(effect, math.SmallestNonzeroFloat64)), nil
+}

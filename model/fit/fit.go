@@ -1,0 +1,150 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/graph/train"
+	"github.com/mclnn-go/mclnn/internal/warm"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+// A Survey is what was found out about the data, and chosen from that.
+type Survey = dataset.Survey
+
+// An Incident is damage to a track that was mended or set aside.
+type Incident = dataset.Incident
+
+// A Result is a fitted model, with the record of its fit.
+type Result struct {
+	Model   *model.Model
+	Verdict Verdict
+	Survey  Survey
+	// Stages led to the weights. The last is the main one.
+	Stages []train.Stage
+	// Engine is that of the main stage, and Check compares its tables with the networks.
+	Engine model.Engine
+	Check  *EngineCheck
+	// Trained has the estimated states that the fit saw.
+	Trained []data.Trajectory
+	// HeldOut has the windows that it did not see, and ValidationLoss their mean squared residual.
+	// They are nil and +Inf if there is no law, or its rollouts diverge.
+	HeldOut        []Window
+	ValidationLoss float64
+	// PairCorrelation is set for random motion in bulk.
+	PairCorrelation *PairCorrelation
+}
+
+// Recordings fits a model of the given design.
+//
+// The zero design is the paper's pair potential. Set its Pairing and its switches for more. Of
+// External it needs only the Kind, and the data give the particles, types, masses and scales.
+func Recordings(ctx context.Context, recordings []*data.Recording, d model.Design, o Options) (*Result, error) {
+	p, err := Prepare(recordings, d, o)
+	if err != nil {
+		return nil, err
+	}
+	return p.Solve(ctx, nil)
+}
+
+// A Problem is recordings that are surveyed, and cut into windows.
+type Problem struct {
+	options Options
+	motion  motion
+	data    *dataset.Observed
+}
+
+// Prepare is the first half of [Recordings]. It refuses data that cannot be fitted.
+func Prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem, error) {
+	o, err := o.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	kind, err := motionFor(withDefaults(d), o)
+	if err != nil {
+		return nil, err
+	}
+	observed, err := kind.observe(recordings, dataset.Options{
+		Design: withDefaults(d), Initial: o.Initial, AllNetworks: o.allNetworks(),
+		Types: !o.OneLaw, OwnTypes: o.OwnTypes, LearnMasses: o.LearnMasses, Masses: o.Masses,
+		Points: o.Points, Windows: o.Windows, Stride: o.Stride,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &Problem{o, kind.begin(observed), observed}, nil
+}
+
+// Survey returns what is known before the fit.
+func (p *Problem) Survey() Survey { return p.data.Survey }
+
+// Solve fits the model to the training windows, and only then looks at the others. The course,
+// which may be nil, is told of the stages. If the main one fails, Solve returns the Model with the
+// best weights so far and the Stages beside the error.
+func (p *Problem) Solve(ctx context.Context, course *train.Course) (*Result, error) {
+	d := p.data
+	start, err := warm.Start(p.options.Initial, d.Design, p.options.Seed)
+	if err != nil {
+		return nil, err
+	}
+	start.Training = d.Training
+	f := fitter{Options: p.options, course: cmp.Or(course, new(train.Course))}
+	f.interval, f.closed, f.massesGiven = d.Survey.Interval, d.Closed, d.MassesGiven
+	training := p.residualsOf(d.Train, p.motion)
+	s, err := f.fit(ctx, *start, training)
+	if err == nil {
+		s.model.Training, err = withErrorBars(s)
+	}
+	// Rollouts that diverge before the main stage mean that the law is far from any that fits.
+	switch {
+	case errors.Is(err, errNoForce) || (train.IsNumerical(err) && !s.begun()):
+		return p.abandon(ctx, s.model, training)
+	case err != nil && s.begun():
+		return &Result{Model: &s.model, Stages: s.stages}, err
+	case err != nil:
+		return nil, err
+	}
+	return p.validate(ctx, f, s)
+}
+
+func (p *Problem) residualsOf(windows []*leastsq.Window, m motion) residuals {
+	r := residuals{windows: windows, motion: m, horizons: p.data.Plan.Horizons, workers: p.options.Workers}
+	r.measured = true
+	return r.restarted()
+}
+
+// Trajectories fits a model to trajectories that have no noise, by rollouts from their first
+// states with Options.Stride steps between frames. finer says that shorter steps made them.
+// The model is where the fit begins, and of the Result only the Model, Stages and Engine are set.
+func Trajectories(
+	ctx context.Context, m *model.Model, windows []data.Trajectory, finer bool, o Options, course *train.Course,
+) (*Result, error) {
+	o, err := o.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	if _, err := m.TrajectoryLoss(windows, model.Graph, graph.Options{}); err != nil { // it checks them
+		return nil, err
+	}
+	start, steps := *m, max(o.Stride, 1)
+	start.Training = m.Design.Describe(windows, steps)
+	f := fitter{Options: o, course: cmp.Or(course, new(train.Course))}
+	f.interval, f.massesGiven, f.finer = windows[0].Interval, true, finer
+	s, err := f.fit(ctx, start, exactResiduals(windows, steps, o.Workers))
+	if !s.begun() {
+		return nil, err
+	}
+	return &Result{Model: &s.model, Stages: s.stages, Engine: f.engine(s.model.Design)}, err
+}
+
+// StartVelocities returns those at the first frame of a recording, with a note unless they are its
+// own. Like a fit, it trusts those only as far as the positions agree, which under random kicks
+// they need not.
+func StartVelocities(r *data.Recording, m model.Motion) (velocities []float64, note string) {
+	return dataset.StartVelocities(r, m.IsRandom())
+}

@@ -1,0 +1,121 @@
+package dataset
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+// namedParticles is the most whose names windows keep. More cannot each have a mass or a type.
+const namedParticles = 100
+
+// describeBodies finds the forms that a field and learned masses would have for these data.
+func (o *Observed) describeBodies(sample []*leastsq.Window, systems []*data.System, given map[string]float64) {
+	types := data.DistinctTypes(systems...)
+	o.External, o.Masses.ByType = fieldFor(sample, o.Kinematics.Acceleration), len(types) > 1
+	o.guessMasses(systems, given)
+	if o.Masses.ByType {
+		o.External.Types = types
+	} else if len(o.Masses.Names) <= namedParticles {
+		o.Names = o.Masses.Names
+	}
+}
+
+// guessMasses gives each type or particle a first mass. Those that the user gave are fixed,
+// or else the heaviest, since motion tells only ratios.
+func (o *Observed) guessMasses(systems []*data.System, given map[string]float64) {
+	m, known := &o.Masses, map[string]bool{}
+	for _, s := range systems {
+		for i, name := range s.Names {
+			label := name
+			if m.ByType && s.Types != nil {
+				label = s.Types[i]
+			}
+			if known[label] {
+				continue
+			}
+			known[label] = true
+			mass := cmp.Or(given[label], given[name])
+			m.Names = append(m.Names, label)
+			m.Guesses = append(m.Guesses, cmp.Or(mass, s.Masses[i]))
+			m.Fixed = append(m.Fixed, mass > 0)
+		}
+	}
+	o.MassesGiven = slices.Contains(m.Fixed, true)
+	if !o.MassesGiven {
+		m.Fixed[floats.MaxIdx(m.Guesses)] = true
+	}
+	for k, fixed := range m.Fixed {
+		if !fixed && !o.recordings[0].HasMasses { // a mass of 1 could be in any units
+			m.Guesses[k] = m.Guesses[slices.Index(m.Fixed, true)]
+		}
+	}
+}
+
+// fieldFor scales a field to where the particles are.
+func fieldFor(sample []*leastsq.Window, acceleration float64) model.External {
+	var places []r3.Vec
+	var centre r3.Vec
+	for _, w := range sample {
+		for i := range w.Tracks {
+			places = append(places, geometry.At(w.Frames[0].Q, i))
+			centre = r3.Add(centre, places[len(places)-1])
+		}
+	}
+	centre = r3.Scale(1/float64(len(places)), centre)
+	e := model.External{Axes: sample[0].Axes, Acceleration: acceleration}
+	geometry.Set(e.Centre[:], 0, centre)
+	for _, q := range places {
+		e.Length = math.Hypot(e.Length, r3.Norm(r3.Sub(q, centre))/math.Sqrt(float64(len(places))))
+	}
+	return e
+}
+
+// A link is rigid if its length varies by under rigidShare, or by no more than its noise,
+// while it turns by over a quarter of a radian.
+const rigidShare, rigidNoises, leastTurn = 0.005, 2, 0.25
+
+// RigidLink names two particles whose distance never changes, if there are any.
+func (o *Observed) RigidLink() string {
+	first := o.Train[0]
+	if len(first.Tracks) > namedParticles {
+		return ""
+	}
+	for j := range first.Tracks {
+		for i := range j {
+			if o.isRigid(first, i, j) {
+				return o.nameOf(first.Tracks[i]) + " and " + o.nameOf(first.Tracks[j])
+			}
+		}
+	}
+	return ""
+}
+
+func (o *Observed) isRigid(first *leastsq.Window, i, j int) bool {
+	between := func(f leastsq.Frame) r3.Vec { return r3.Sub(geometry.At(f.Q, i), geometry.At(f.Q, j)) }
+	var count, sum, squares float64
+	start, cosine := between(first.Frames[0]), 1.0
+	for _, w := range o.Train {
+		if !slices.Equal(w.Tracks, first.Tracks) {
+			continue
+		}
+		for _, f := range w.Frames {
+			d := between(f)
+			count++
+			sum += r3.Norm(d)
+			squares += r3.Norm2(d)
+			cosine = min(cosine, r3.Cos(d, start))
+		}
+	}
+	mean := sum / count
+	spread := math.Sqrt(max(0, squares/count-mean*mean))
+	return cosine < math.Cos(leastTurn) && spread < max(rigidShare*mean, rigidNoises*o.Kinematics.Noise)
+}

@@ -1,0 +1,230 @@
+package dataset
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sample"
+	"github.com/mclnn-go/mclnn/internal/sites"
+	"github.com/mclnn-go/mclnn/internal/warm"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/laws"
+)
+
+const (
+	// defaultReach is the cutoff for a periodic box, in mean spacings of the particles.
+	defaultReach = 2.5
+	// maxUncutParticles is the largest system that is fitted with all its pairs.
+	maxUncutParticles = 2000
+	sampledFrames     = 8
+)
+
+// someFrames returns some frames from all over the data, each as a window.
+func (c *cutter) someFrames(stretches []stretch) (windows []*leastsq.Window) {
+	for _, frame := range sample.Spread(divide(stretches, 1), sampledFrames) {
+		windows = append(windows, c.window(frame))
+	}
+	return windows
+}
+
+// design completes the user's design with the types of the data, and finds the facts
+// that depend on it.
+func (o *Observed) design(sample []*leastsq.Window, f *facts) error {
+	var systems, whole []*data.System
+	for _, w := range sample {
+		systems, f.particles = append(systems, w.System), max(f.particles, w.System.Len())
+	}
+	for _, s := range o.sources {
+		whole = append(whole, s.System)
+	}
+	d := o.options.Design
+	d.Particles, d.Pairing.Types, d.Masses = f.particles, nil, model.Masses{}
+	o.describeBodies(sample, whole, o.options.Masses)
+	if kind := d.External.Kind; kind != "" {
+		d.External = o.External
+		d.External.Kind = kind
+	}
+	if o.options.LearnMasses {
+		d.Masses = o.Masses
+	}
+	if d.Pairing.Cutoff == 0 && d.Pairing.Bonds == nil {
+		d.Pairing.Cutoff = defaultCutoff(systems)
+		if d.Pairing.Cutoff > 0 {
+			o.Survey.warn("a periodic box needs a cutoff, so %.4g is assumed: give the true one with --cutoff",
+				d.Pairing.Cutoff)
+		} else if f.particles > maxUncutParticles {
+			return fmt.Errorf("%d particles are over the limit of %d for a fit with all pairs: give --cutoff",
+				f.particles, maxUncutParticles)
+		}
+	}
+	if types := data.DistinctTypes(whole...); o.options.Types && len(types) > 1 {
+		d.Pairing.Types = types
+	}
+	d, err := warm.Design(o.options.Initial, d, o.MassesGiven)
+	if err == nil {
+		err = cmp.Or(warm.CheckUnits(o.options.Initial, o.Survey.Motion, o.Survey.Units), accepts(d, systems))
+	}
+	if err != nil {
+		return err
+	}
+	o.Design = d
+	o.measurePairs(sample, f)
+	f.work = o.workOf(f)
+	return nil
+}
+
+// networkWork is what a site costs, in pair forces, if its derivatives are by the weights of a
+// network. That allows for the many more passes which those need.
+const networkWork = 20
+
+// workOf returns what the forces of one frame cost, in pair forces.
+func (o *Observed) workOf(f *facts) (work float64) {
+	law, particles := laws.Of(o.Design), float64(f.particles)
+	counts := [...]float64{sites.Particle: particles, sites.Pair: f.pairs, sites.Triple: 2 * f.pairs * f.pairs / particles}
+	if !o.options.AllNetworks && !HasNetworks(o.Design) {
+		return max(f.pairs, 1)
+	}
+	for _, t := range law.Terms {
+		for _, part := range append([]sites.Term{t}, t.Density...) {
+			work += counts[part.Kind]
+		}
+	}
+	return networkWork * max(work, 1)
+}
+
+// HasNetworks reports whether a design has weights that are neither constants nor those of a
+// curve that a spline can stand for.
+func HasNetworks(d model.Design) bool {
+	law := laws.Of(d)
+	first, end := d.Constants()
+	others := law.Weights - (end - first)
+	for _, c := range law.Curves {
+		if c.Linear {
+			others -= c.End - c.First
+		}
+	}
+	return others > 0
+}
+
+func accepts(d model.Design, systems []*data.System) error {
+	if err := d.Check(); err != nil {
+		return err
+	}
+	for _, system := range systems {
+		if (d.Gated || d.Pairing.Bonds != nil) && system.Len() != d.Particles {
+			return errors.New("bonds are between numbered particles, but the number of particles varies: " +
+				"fit only trajectories of one system")
+		}
+		if err := (&model.Model{Design: d}).Accepts(system); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// defaultCutoff returns 0 unless a box is periodic. It keeps within half of the widest.
+func defaultCutoff(systems []*data.System) float64 {
+	cutoff, widest := math.Inf(1), 0.0
+	for _, s := range systems {
+		space, dimensions := geometry.NewSpace(s.Box.Vectors, s.Box.Periodic), 0.0
+		for _, periodic := range space.Periodic {
+			if periodic {
+				dimensions++
+			}
+		}
+		if dimensions > 1 {
+			cutoff = min(cutoff, defaultReach*math.Pow(space.Volume()/float64(s.Len()), 1/dimensions))
+		}
+		if space.IsPeriodic() {
+			widest = max(widest, space.Width())
+		}
+	}
+	if cutoff = min(cutoff, 0.499*widest); !geometry.Finite(cutoff) {
+		return 0
+	}
+	return cutoff
+}
+
+// measurePairs counts the pairs of a frame, and finds how strong and how near they are.
+func (o *Observed) measurePairs(sample []*leastsq.Window, f *facts) {
+	pairing := o.Design.Pairing
+	var response float64 // Σ (acceleration from a unit force)²
+	var nearest []float64
+	for _, w := range sample {
+		own, masses := slices.Repeat([]float64{pairing.Reach()}, w.System.Len()), w.System.Masses
+		pairing.Each(w.System, w.Frames[0].Observed, pairing.Reach(), func(pair data.Pair, r float64) {
+			a, b := pair.Coupling/masses[pair.I], pair.Coupling/masses[pair.J]
+			response = response + a*a + b*b
+			f.pairs += 1 / float64(len(sample))
+			own[pair.I], own[pair.J] = min(own[pair.I], r), min(own[pair.J], r)
+		})
+		nearest = append(nearest, own...)
+	}
+	mass := stat.Mean(sample[0].System.Masses, nil)
+	if response == 0 { // pairs are rare
+		response = float64(len(nearest)) / (mass * mass)
+	}
+	o.Travel = f.Speed * o.Survey.Interval / median(nearest)
+	o.pairForce = f.Acceleration / math.Sqrt(response/float64(len(nearest)))
+	o.Design.Scales = model.Scales{Length: 1, LogWidth: 1, Energy: 1, Speed: f.Speed, Mass: mass}
+}
+
+// describe records the training windows, and sizes the network's input and output by
+// them, so that both are of order one.
+func (o *Observed) describe(systems []*data.System) error {
+	if err := accepts(o.Design, systems); err != nil {
+		return err
+	}
+	if err := o.checkCoincidence(); err != nil {
+		return err
+	}
+	o.Training = o.Design.Describe(leastsq.Trajectories(o.Train, o.Survey.Interval), o.Plan.Stride)
+	units, assumed := o.Survey.Units, o.Survey.MassesAssumed
+	o.Training.Units, o.Training.MassesAssumed = units, assumed
+	if energy, _ := units.Names(); assumed && units != "" && units != "lj" {
+		o.Survey.warn("the data have no masses, so energies in %s hold only for masses of 1: give data.masses", energy)
+	}
+	low, high := math.Inf(1), 0.0
+	for _, coverage := range o.Training.Distances {
+		if least, most := coverage.Extent(); most > 0 {
+			low, high = min(low, least), max(high, most)
+		}
+	}
+	if high == 0 {
+		return fmt.Errorf("no two particles come within the cutoff %g: "+
+			"raise it, and check that it is in the file's units", o.Design.Pairing.Cutoff)
+	}
+	s := &o.Design.Scales
+	if initial := o.options.Initial; initial != nil { // its weights were trained with its own scales
+		*s = initial.Design.Scales
+		return nil
+	}
+	s.Length, s.LogWidth = math.Sqrt(low*high), max(math.Log(high/low)/4, 0.02)
+	s.Energy = o.pairForce * s.Length * s.LogWidth
+	return nil
+}
+
+func (o *Observed) checkCoincidence() error {
+	for _, w := range slices.Concat(o.Train, o.Validation) {
+		for _, f := range w.Frames {
+			places := make(map[[3]float64]int, len(f.Seen))
+			for i, seen := range f.Seen {
+				place := [3]float64(f.Observed[3*i:])
+				if j, taken := places[place]; taken && seen && f.Seen[j] {
+					return fmt.Errorf("particles %s and %s coincide at time %g: remove the duplicate track",
+						o.nameOf(w.Tracks[j]), o.nameOf(w.Tracks[i]), f.Time)
+				}
+				places[place] = i
+			}
+		}
+	}
+	return nil
+}

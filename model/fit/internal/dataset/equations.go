@@ -1,0 +1,253 @@
+package dataset
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sample"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/fit/internal/tracks"
+)
+
+const (
+	// A pass over the data keeps to about regressionWork pair forces, and regressionPositions.
+	regressionWork, regressionPositions = 4e6, 3e5
+	// From worryingLoss of the detections on, the particles that are lost bias the force by as much.
+	worryingLoss = 0.02
+)
+
+// ForForces cuts the frames for a fit to their forces.
+func ForForces(recordings []*data.Recording, options Options) (*Observed, error) {
+	anything := func(error) bool { return true }
+	return reading{anything, false, (*Observed).cutForForces}.observe(recordings, options)
+}
+
+func (o *Observed) cutForForces() error {
+	f := o.newFramer()
+	f.forces, f.forceUnit, o.Survey.Forces = true, 1/o.Survey.Units.EnergyFactor(), true
+	o.findUnbalancedFrames()
+	stretches := f.stretches(o.sources)
+	if stretches == nil {
+		return errors.New("no frame has forces: a dump needs the columns fx fy fz, an XYZ file forces:R:3 among its " +
+			"Properties, and an npz file an array named forces. For a fit to the motion, leave out --forces")
+	}
+	for _, r := range o.recordings {
+		if slices.ContainsFunc(r.Frames, func(f data.Frame) bool { return f.Forces == nil }) {
+			o.Survey.warn("%s: frames without forces are left out", r.Path)
+		}
+		lacksVelocities := func(f data.Frame) bool { return f.Forces != nil && f.V == nil }
+		if o.options.Design.Friction && slices.ContainsFunc(r.Frames, lacksVelocities) {
+			return errors.New("friction shows in forces only beside velocities: add those, or leave out mclnn.friction")
+		}
+	}
+	acceleration := func(frame leastsq.Frame, i int, _ float64) float64 {
+		return r3.Norm(geometry.At(frame.A, i)) / frame.Cast.System.Masses[i]
+	}
+	if err := o.cutFrames(f, stretches, 1, acceleration); err != nil {
+		return err
+	}
+	return o.checkForceUnit()
+}
+
+// ForDifferences cuts the frames for a fit to thermal motion of the given name, with or without inertia.
+func ForDifferences(recordings []*data.Recording, options Options, name model.Motion, inertia bool) (*Observed, error) {
+	copesWith := func(complaint error) bool {
+		return errors.Is(complaint, data.ErrUnevenTimes) || (inertia && errors.Is(complaint, data.ErrChangingBox))
+	}
+	cut := func(o *Observed) error {
+		o.Survey.Motion = name
+		return o.cutForDifferences(inertia)
+	}
+	return reading{copesWith, inertia, cut}.observe(recordings, options)
+}
+
+func (o *Observed) cutForDifferences(inertia bool) error {
+	f := o.newFramer()
+	for _, r := range o.recordings {
+		o.Plan.Barostat = o.Plan.Barostat || errors.Is(r.Check(), data.ErrChangingBox)
+	}
+	stretches := f.stretches(o.sources)
+	switch {
+	case stretches == nil:
+		return fmt.Errorf("too few frames: %s motion needs runs of %d or more that are evenly spaced in time: "+
+			"record for longer, at a steady rate", o.Survey.Motion, 2*leastsq.Margin+1)
+	case o.Plan.Barostat && o.options.Design.External.Kind != "":
+		return errors.New("a box that changes hides a field from outside: leave out --external")
+	}
+	o.setSpikesAside()
+	o.surveyViews(&o.options.Design.Pairing.Cutoff, f.axes)
+	if inertia {
+		const withMidpoints = 3 // the law is also needed between the frames
+		return o.cutFrames(f, stretches, withMidpoints, func(frame leastsq.Frame, i int, _ float64) float64 {
+			return r3.Norm(geometry.At(frame.A, i))
+		})
+	}
+	o.Survey.Units = "" // energies are in kT, whatever the masses and units
+	return o.cutFrames(f, stretches, 1, func(frame leastsq.Frame, i int, interval float64) float64 {
+		step := interval * floats.Norm(frame.V, 2) / math.Sqrt(float64(len(frame.V)/3))
+		return 1 / (frame.Cast.System.Masses[i] * step) // from a force that would show in one step
+	})
+}
+
+func (o *Observed) newFramer() *framer {
+	o.sources, o.Plan = o.particleSources(), Plan{Horizons: []float64{1}, Stride: o.options.Stride}
+	f := &framer{axes: axesOf(o.recordings)}
+	o.Survey.Dimensions, o.Survey.Interval = len(f.axes), o.largest().Interval
+	return f
+}
+
+// An accelerationScale gives the size of a particle's acceleration in a frame, which is so long after the one before.
+type accelerationScale func(frame leastsq.Frame, particle int, interval float64) float64
+
+// cutFrames completes the design, and makes the windows. Each frame takes the law so many times.
+func (o *Observed) cutFrames(f *framer, stretches []stretch, evaluations float64, scale accelerationScale) error {
+	frames := o.sampleFrames(f, stretches, scale)
+	known := facts{Motion: o.Kinematics}
+	if !(known.Acceleration > 0) {
+		return errors.New("the particles rest, move in straight lines or feel no force, so there is no force to learn")
+	}
+	if err := o.design(frames, &known); err != nil {
+		return err
+	}
+	f.reach, known.work = o.Design.Pairing.Reach(), evaluations*known.work
+	if err := o.makeWindows(f, stretches, known); err != nil {
+		return err
+	}
+	return o.describe(f.systems)
+}
+
+// particleSources takes the files' labels at their word: random steps tell no track from another.
+func (o *Observed) particleSources() (sources []*source) {
+	firstTrack := 0
+	for _, r := range o.recordings {
+		s := &source{Recording: r, firstTrack: firstTrack}
+		for particle := range r.System.Len() {
+			s.tracks = append(s.tracks, tracks.Track{Particle: particle})
+		}
+		sources, firstTrack = append(sources, s), firstTrack+r.System.Len()
+	}
+	return sources
+}
+
+// largest returns the source with the most positions.
+func (o *Observed) largest() *source {
+	return slices.MaxFunc(o.sources, func(a, b *source) int { return a.Positions() - b.Positions() })
+}
+
+// axesOf lists the axes along which the particles differ or move.
+func axesOf(recordings []*data.Recording) []int {
+	var differs [3]bool
+	for _, r := range recordings {
+		for _, f := range r.Frames {
+			for i, x := range f.Q {
+				differs[i%3] = differs[i%3] || x != r.Frames[0].Q[i%3]
+			}
+		}
+	}
+	return slices.DeleteFunc([]int{0, 1, 2}, func(axis int) bool { return !differs[axis] })
+}
+
+func (o *Observed) setSpikesAside() {
+	for _, s := range o.sources {
+		for _, at := range s.flattenSpikes() {
+			spike := s.incident(string(tracks.Wild), int(at.particle), s.Frames[at.frame].Time)
+			o.Survey.SetAside = append(o.Survey.SetAside, spike)
+		}
+	}
+}
+
+// surveyViews finds where the particles are seen. An open view needs a cutoff, and gets one.
+func (o *Observed) surveyViews(cutoff *float64, axes []int) {
+	for _, s := range o.sources {
+		s.view = viewOf(s.Recording, axes)
+		if s.view.lostInside > 2*worryingLoss { // a gap has two ends
+			o.Survey.warn("%s: inside the view, about %.2g%% of the detections are lost, "+
+				"and the force may be off by as much: link the tracks across their gaps", s.Path, 50*s.view.lostInside)
+		}
+		if !s.view.IsOpen() {
+			continue
+		}
+		o.Survey.note("tracks come and go at the edge of the view, so only particles a cutoff inside it are fitted")
+		if *cutoff == 0 {
+			*cutoff = defaultReach * math.Pow(s.view.density(s.Recording, axes), -1/float64(len(axes)))
+			o.Survey.warn("an open view needs a cutoff, so %.4g is assumed: give the true one with --cutoff", *cutoff)
+		}
+	}
+}
+
+// sampleFrames returns some frames, each as a window of its own particles. It sizes the motion by them.
+func (o *Observed) sampleFrames(f *framer, stretches []stretch, scale accelerationScale) (frames []*leastsq.Window) {
+	var speeds, accelerations, particles float64
+	for _, s := range sample.Spread(divide(stretches, 1), sampledFrames) {
+		frame := s.Frames[s.first]
+		cast := s.cast(frame, frame.Present)
+		one := f.frame(s.source, s.first, cast, len(frame.Present))
+		w := &leastsq.Window{System: cast.System, Tracks: make([]int, len(frame.Present)), Axes: f.axes}
+		w.Frames, frames = []leastsq.Frame{one}, append(frames, w)
+		for i := range frame.Present {
+			a := scale(one, i, s.Interval)
+			accelerations += a * a
+		}
+		speeds, particles = speeds+floats.Dot(one.V, one.V), particles+float64(len(frame.Present))
+	}
+	o.Kinematics = tracks.Motion{Speed: cmp.Or(math.Sqrt(speeds/particles), 1)}
+	if size := math.Sqrt(accelerations / particles); !math.IsInf(size, 1) {
+		o.Kinematics.Acceleration = size
+	}
+	return frames
+}
+
+// pointsFor returns how many frames of a window have equations.
+func pointsFor(stretches []stretch, particles int) int {
+	const windows = 4 * heldOutEvery
+	return max(min(countFrames(stretches)/windows, mostEquations/particles, mostPoints), fewestPoints)
+}
+
+func (o *Observed) makeWindows(f *framer, stretches []stretch, known facts) error {
+	points := cmp.Or(o.options.Points, pointsFor(stretches, known.particles))
+	if f.forces {
+		points = 1
+	}
+	frames := min(regressionWork/known.work, regressionPositions/float64(known.particles))
+	o.Plan.Points = points + 2*f.margin()
+	o.Plan.Windows = cmp.Or(o.options.Windows, max(int(frames)/o.Plan.Points, wantedWindows))
+	windows, equations := f.windows(thin(o, pieces(stretches, points, known.particles)))
+	if len(windows) < 2 && o.largest().view.IsOpen() {
+		return fmt.Errorf("too few particles are the cutoff of %.4g inside the view: lower --cutoff", f.reach)
+	} else if len(windows) < 2 {
+		return errors.New("too few particles last through enough frames for one window to train and one to validate: " +
+			"record for longer, or link the tracks across their gaps")
+	}
+	o.Survey.LeftOut = o.Survey.Positions - equations
+	o.split(windows)
+	return nil
+}
+
+// Trial returns a sample of the frames, cut as for thermal motion or for forces. It may be empty.
+func (o *Observed) Trial(forces bool, positions int) []*leastsq.Window {
+	f := &framer{axes: o.Train[0].Axes, forces: forces, forceUnit: 1, reach: o.Design.Pairing.Reach()}
+	sources := o.particleSources()
+	for _, s := range sources {
+		if !forces {
+			s.view = viewOf(s.Recording, f.axes)
+		}
+	}
+	stretches, particles := f.stretches(sources), o.Design.Particles
+	if stretches == nil {
+		return nil
+	}
+	points := min(pointsFor(stretches, particles), slices.MaxFunc(stretches, compareLengths).len())
+	windows, _ := f.windows(sample.Spread(pieces(stretches, points, particles), max(2, positions/(points*particles))))
+	return windows
+}
+
+func compareLengths(a, b stretch) int { return a.len() - b.len() }

@@ -1,0 +1,146 @@
+package dataset
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/sample"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/fit/internal/tracks"
+)
+
+// Options are what the user says about the data and the model.
+type Options struct {
+	// Design lacks what the data tell: types, scales, the form of any field, and the masses.
+	Design model.Design
+	// Initial, if set, is a trained model to go on from.
+	Initial *model.Model
+	// Types gives each pair of types a law, and OwnTypes makes each particle a type.
+	Types, OwnTypes, LearnMasses bool
+	// Masses are given ones, by type or name.
+	Masses map[string]float64
+	// Zeros leave these to be chosen: the frames in a window, the windows that train, and the steps between frames.
+	Points, Windows, Stride int
+	// AllNetworks says that no curve of the law is read from a table.
+	AllNetworks bool
+}
+
+// Observed is recordings, surveyed and cut.
+type Observed struct {
+	Train, Validation []*leastsq.Window
+	// Design is MCLNN's, with the types and scales of the data.
+	Design model.Design
+	// Training is the record of the data that a model keeps.
+	Training   model.Training
+	Kinematics tracks.Motion
+	// Travel is how far a particle moves in a frame, over the distance to its neighbour.
+	Travel float64
+	Plan   Plan
+	Survey Survey
+	// Closed says that no track comes or goes.
+	Closed bool
+	// External and Masses are the forms that those would have, whether the design has them or not.
+	External model.External
+	Masses   model.Masses
+	// MassesGiven says that the config gives the fixed ones.
+	MassesGiven bool
+	// Names are those of the particles, if they are few and have no types.
+	Names []string
+
+	sources []*source
+	options Options
+	// recordings have the types of the fit.
+	recordings []*data.Recording
+	pairForce  float64 // its typical size
+}
+
+// A reading is how one kind of residual takes recordings.
+type reading struct {
+	// copesWith reports whether it takes frames of which Check complains.
+	copesWith func(complaint error) bool
+	// inertia says that the masses matter.
+	inertia bool
+	cut     func(*Observed) error
+}
+
+func (how reading) observe(recordings []*data.Recording, options Options) (*Observed, error) {
+	if err := checkRecordings(recordings, how.copesWith, options.Masses); err != nil {
+		return nil, err
+	}
+	o := &Observed{options: options, Survey: Survey{Notes: []string{}, Warnings: []string{}}}
+	for _, r := range recordings {
+		o.add(r, how.inertia && !options.LearnMasses)
+	}
+	if err := how.cut(o); err != nil {
+		return nil, fault.Input("%s: %w", describe(recordings), err)
+	}
+	return o, nil
+}
+
+// add takes a copy of a recording, with a name and the fit's type for each particle.
+func (o *Observed) add(given *data.Recording, massesMatter bool) {
+	r, system := new(*given), *given.System
+	r.System, r.Frames = &system, slices.Clone(r.Frames)
+	for i := 0; given.System.Names == nil && i < system.Len(); i++ {
+		system.Names = append(system.Names, strconv.Itoa(i))
+	}
+	if o.options.OwnTypes {
+		system.Types = system.Names
+	}
+	s := &o.Survey
+	s.Units, s.Positions = cmp.Or(s.Units, r.Units), s.Positions+r.Positions()
+	s.MassesAssumed = massesMatter && !r.HasMasses
+	for _, note := range r.Notes {
+		if massesMatter || note != fault.NoMasses {
+			s.note("%s", note)
+		}
+	}
+	for _, warning := range r.Warnings {
+		s.warn("%s: %s", r.Path, warning)
+	}
+	o.recordings = append(o.recordings, r)
+}
+
+func (s *source) incident(what string, particle int, time float64) Incident {
+	return Incident{what, s.Path, s.Name, s.System.Names[particle], time}
+}
+
+// Incident says where something happened to a track, as windows number them.
+func (o *Observed) Incident(what string, track int, time float64) Incident {
+	s := o.sources[slices.IndexFunc(o.sources, func(s *source) bool { return track < s.firstTrack+len(s.tracks) })]
+	return s.incident(what, s.tracks[track-s.firstTrack].Particle, time)
+}
+
+// nameOf returns the name of a track's particle.
+func (o *Observed) nameOf(track int) string { return o.Incident("", track, 0).Particle }
+
+// thin returns as many of the parts as the plan has windows for, the held-out ones included.
+func thin[T any](o *Observed, parts []T) []T {
+	chosen := sample.Spread(parts, o.Plan.Windows+max(1, o.Plan.Windows/(heldOutEvery-1)))
+	if len(chosen) < len(parts) {
+		o.Survey.note("the fit uses %d of %d windows, evenly spread: data.trajectories sets how many train",
+			len(chosen), len(parts))
+	}
+	return chosen
+}
+
+// split holds some of the windows out.
+func (o *Observed) split(windows []*leastsq.Window) {
+	var traits []trait
+	for _, w := range windows {
+		traits = append(traits, traitOf(w, o.Design.Pairing))
+	}
+	for i, held := range holdOut(traits) {
+		if held {
+			o.Validation = append(o.Validation, windows[i])
+		} else {
+			o.Train = append(o.Train, windows[i])
+		}
+	}
+	s := &o.Survey
+	s.TrainWindows, s.ValidationWindows, s.Points = len(o.Train), len(o.Validation), o.Plan.Points
+}

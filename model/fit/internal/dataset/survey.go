@@ -1,0 +1,72 @@
+package dataset
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// A Survey is what was found out about observed data, and chosen from that.
+type Survey struct {
+	Positions         int `json:"positions"`
+	LeftOut           int `json:"positions_left_out"`
+	TrainWindows      int `json:"train_windows"`
+	ValidationWindows int `json:"validation_windows"`
+	// Points is the frames in a window, and Stride the integrator steps between frames.
+	Points     int     `json:"points"`
+	Stride     int     `json:"stride"`
+	Interval   float64 `json:"interval"`
+	Dimensions int     `json:"dimensions"`
+	// Motion is set unless that is Newtonian, and Forces if the fit is to the files' forces.
+	Motion model.Motion `json:"motion,omitempty"`
+	Forces bool         `json:"forces,omitempty"`
+	// Noise is the estimated noise in each coordinate, if it shows.
+	Noise float64 `json:"noise"`
+	// Units are LAMMPS's name for those of the data, if they are known.
+	Units data.Units `json:"units,omitempty"`
+	// MassesAssumed says that the data have no masses, so that each is 1.
+	MassesAssumed bool `json:"masses_assumed,omitempty"`
+	// RefinedStarts says that each window's state is fitted.
+	RefinedStarts bool     `json:"refined_starts"`
+	Notes         []string `json:"notes"`
+	Warnings      []string `json:"warnings"`
+	// SetAside lists the damage to the tracks that was mended or left out.
+	SetAside []Incident `json:"set_aside,omitempty"`
+}
+
+// RolledOut reports whether the fit compared the data with rollouts.
+func (s *Survey) RolledOut() bool { return s.Motion == "" && !s.Forces }
+
+// An Incident is damage to a track, or to a whole window if it names no particle.
+type Incident struct {
+	What       string  `json:"what"`
+	File       string  `json:"file"`
+	Trajectory string  `json:"trajectory,omitempty"`
+	Particle   string  `json:"particle,omitempty"`
+	Time       float64 `json:"time"`
+}
+
+func (s *Survey) note(format string, args ...any) { addOnce(&s.Notes, format, args...) }
+func (s *Survey) warn(format string, args ...any) { addOnce(&s.Warnings, format, args...) }
+
+func addOnce(list *[]string, format string, args ...any) {
+	if line := fmt.Sprintf(format, args...); !slices.Contains(*list, line) {
+		*list = append(*list, line)
+	}
+}
+
+// A systemPool holds distinct systems, so that windows can share them.
+type systemPool []*data.System
+
+func (p *systemPool) intern(s *data.System) *data.System {
+	for _, known := range *p {
+		alike := s.Box == known.Box && slices.Equal(s.Masses, known.Masses) && slices.Equal(s.Types, known.Types)
+		if alike && slices.Equal(s.Names, known.Names) {
+			return known
+		}
+	}
+	*p = append(*p, s)
+	return s
+}

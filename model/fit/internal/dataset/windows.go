@@ -1,0 +1,163 @@
+package dataset
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sample"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/fit/internal/tracks"
+)
+
+// A cutter turns stretches into windows.
+type cutter struct {
+	axes     []int
+	smoother tracks.Smoother
+	// velocities says that the file's are better guesses than the smoother's.
+	velocities bool
+	systems    systemPool
+}
+
+// window returns nil if the stretch has no pair. Its estimates may draw on frames beyond its
+// ends, but they are only where the fit begins: no loss holds any but its own positions.
+func (c *cutter) window(s stretch) *leastsq.Window {
+	members := s.members()
+	if len(members) < 2 {
+		return nil
+	}
+	w := &leastsq.Window{Axes: c.axes, Anchor: s.len() / 2}
+	var particles []int32
+	for _, i := range members {
+		w.Tracks, particles = append(w.Tracks, s.firstTrack+i), append(particles, int32(s.tracks[i].Particle))
+	}
+	w.System = c.systems.intern(s.subsystem(particles, s.System.Box))
+	for frame := s.first; frame < s.end; frame++ {
+		w.Frames = append(w.Frames, c.frame(s.source, members, frame))
+	}
+	return w
+}
+
+func (c *cutter) frame(s *source, members []int, frame int) leastsq.Frame {
+	vector := func() []float64 { return make([]float64, 3*len(members)) }
+	f := leastsq.Frame{Time: s.Frames[frame].Time, Seen: make([]bool, len(members)), Observed: vector(), A: vector()}
+	f.Q, f.V = vector(), vector()
+	for i, member := range members {
+		t := s.tracks[member]
+		e := c.smoother.At(t, frame, f.Time)
+		observed := e.Q
+		if place, seen := t.Find(frame); seen {
+			f.Seen[i], observed = true, t.Points[place].Q
+			if v := t.Points[place].V; c.velocities && v != nil {
+				e.V = r3.Vec{X: v[0], Y: v[1], Z: v[2]}
+			}
+		}
+		geometry.Set(f.Observed, i, observed)
+		geometry.Set(f.Q, i, e.Q)
+		geometry.Set(f.V, i, e.V)
+		geometry.Set(f.A, i, e.A)
+	}
+	return f
+}
+
+// A cut falls in a collision if the squared force there is collisionForce times that at the
+// median cut. Noise in one coordinate reaches that at one cut in fifty, which does no harm.
+const collisionForce = 12
+
+// spareCollisions joins two parts where a collision was cut, and so would show in neither.
+func (c *cutter) spareCollisions(parts []stretch) (spared []stretch) {
+	forces := make([]float64, len(parts)) // at the cut after each part
+	for i := 0; i+1 < len(parts); i++ {
+		before, after, members := parts[i], parts[i+1], parts[i].members()
+		if before.source != after.source || before.end != after.first || !slices.Equal(members, after.members()) {
+			continue
+		}
+		time := (before.Frames[before.end-1].Time + before.Frames[before.end].Time) / 2
+		for _, member := range members {
+			forces[i] += r3.Norm2(c.smoother.At(before.tracks[member], before.end, time).A)
+		}
+	}
+	usual := median(forces)
+	for i := 0; i < len(parts); i++ {
+		spared = append(spared, parts[i])
+		if forces[i] > collisionForce*usual && len(parts) > 3 {
+			i++
+			spared[len(spared)-1].end = parts[i].end
+		}
+	}
+	return spared
+}
+
+// sightings returns how many positions a window holds, and the fewest of one particle.
+func sightings(w *leastsq.Window) (all, fewest int) {
+	fewest = len(w.Frames)
+	for i := range w.Tracks {
+		count := 0
+		for _, f := range w.Frames {
+			if f.Seen[i] {
+				count++
+			}
+		}
+		all, fewest = all+count, min(fewest, count)
+	}
+	return all, fewest
+}
+
+// heldOutEvery is one in how many windows validate.
+const heldOutEvery = 5
+
+// A trait is what the choice of held-out windows knows about one.
+type trait struct {
+	// force is the mean squared acceleration, and the others are distances of pairs.
+	force, nearest, farthest float64
+}
+
+func traitOf(w *leastsq.Window, pairing data.Pairing) trait {
+	t := trait{nearest: math.Inf(1)}
+	for k, f := range w.Frames {
+		for _, a := range f.A {
+			t.force += a * a / float64(len(w.Frames)*len(f.A))
+		}
+		system, state := w.Snapshot(k)
+		pairing.Each(system, state.Q, pairing.Reach(), func(_ data.Pair, r float64) {
+			t.nearest, t.farthest = min(t.nearest, r), max(t.farthest, r)
+		})
+	}
+	return t
+}
+
+// holdOut chooses among two or more windows those that validate. They are a stratified
+// sample by force, so they test the law however rare collisions are. The windows with the
+// extreme distances train, so that the test is one of the law and not of a guess beyond it.
+func holdOut(traits []trait) (held []bool) {
+	order := make([]int, len(traits))
+	for i := range order {
+		order[i] = i
+	}
+	nearest := slices.MinFunc(order, func(a, b int) int { return cmp.Compare(traits[a].nearest, traits[b].nearest) })
+	farthest := slices.MaxFunc(order, func(a, b int) int { return cmp.Compare(traits[a].farthest, traits[b].farthest) })
+	order = slices.DeleteFunc(order, func(i int) bool { return i == nearest || (i == farthest && len(traits) > 2) })
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(traits[b].force, traits[a].force) })
+	held = make([]bool, len(traits))
+	count := max(1, (len(traits)+heldOutEvery/2)/heldOutEvery)
+	for _, i := range sample.Spread(order[min(1, len(order)-count):], count) {
+		held[i] = true
+	}
+	return held
+}
+
+// AsWindows returns generated trajectories as windows, which start from their first states.
+func AsWindows(trajectories []data.Trajectory) (windows []*leastsq.Window) {
+	for _, t := range trajectories {
+		r := t.Recording()
+		c := cutter{axes: []int{0, 1, 2}, smoother: tracks.Motion{}.Smoother(), velocities: true}
+		w := c.window(stretch{&source{Recording: r, tracks: tracks.Of(r)}, 0, len(r.Frames)})
+		w.System, w.Anchor, w.Frames[0].State = t.System, 0, t.Frames[0]
+		windows = append(windows, w)
+	}
+	return windows
+}

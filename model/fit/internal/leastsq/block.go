@@ -1,0 +1,120 @@
+package leastsq
+
+import (
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/sites"
+)
+
+// A Block is one kind of residual, for one window.
+type Block interface {
+	// Source returns the window.
+	Source() *Window
+	// Unknowns returns a first guess of the numbers that are fitted for this block alone.
+	Unknowns() []float64
+	// fill computes the residuals, and their derivatives if the sheet has columns for them.
+	fill(s *sheet, f Field, unknowns []float64) error
+}
+
+// A Residual is the model's value less the observed one, for one particle in one frame.
+type Residual struct {
+	Frame, Particle int
+	Miss            r3.Vec
+	// Trust is what its particle had.
+	Trust
+}
+
+// A sheet is a worker's memory for one block. It has a row for each number observed, and
+// these columns: the derivatives by the parameters, the residual, and either any derivatives
+// by the block's own unknowns, or an instrument for each parameter.
+type sheet struct {
+	worker     int
+	trust      []Trust // in each particle, or nil
+	derive     bool    // whether derivatives are wanted at all
+	parameters int
+	columns    int
+	rows       []float64
+	// places says what each run of len(Axes) rows is for.
+	places []Residual
+	// own lists the unknown that each of the last columns is for.
+	own []int
+	// A block may instead eliminate its unknowns itself, and leave here how they follow a
+	// step: a row for each entry of own, to be multiplied by the step and a last 1.
+	response []float64
+	// pending is the loss that such a block expects to lose when its unknowns do so.
+	pending float64
+	// absorbed counts unknowns that the block has projected out of its rows, and forgets.
+	absorbed     int
+	instrumented bool
+	motion       sites.Motion
+}
+
+// begin empties the sheet, and sizes the motion, for the given number of columns of own unknowns.
+func (s *sheet) begin(coordinates, ownColumns int) *sites.Motion {
+	s.columns = padded(s.parameters + 1 + ownColumns)
+	s.rows, s.places, s.own, s.response = s.rows[:0], s.places[:0], nil, nil
+	s.pending, s.absorbed, s.instrumented = 0, 0, false
+	return s.sizeMotion(coordinates, ownColumns)
+}
+
+func (s *sheet) sizeMotion(coordinates, ownColumns int) *sites.Motion {
+	m := &s.motion
+	m.Columns, m.Parameters = 0, s.parameters
+	if s.parameters+ownColumns > 0 {
+		m.Columns = padded(s.parameters + 1 + ownColumns)
+	}
+	m.Q, m.V, m.A = resized(m.Q, coordinates), resized(m.V, coordinates), resized(m.A, coordinates)
+	m.DA = resized(m.DA, coordinates*m.Columns)
+	return m
+}
+
+// padded rounds a number of columns up to whole vectors.
+func padded(columns int) int { return (columns + kernel.Lanes - 1) / kernel.Lanes * kernel.Lanes }
+
+// add appends the rows of each particle that was seen in a frame. tangents are those of
+// the model's values.
+func (s *sheet) add(w *Window, frame int, model, tangents, observed []float64) {
+	for particle, seen := range w.Frames[frame].Seen {
+		if !seen {
+			continue
+		}
+		s.places = append(s.places, Residual{Frame: frame, Particle: particle})
+		for _, axis := range w.Axes {
+			i := 3*particle + axis
+			if len(tangents) > 0 {
+				s.rows = append(s.rows, tangents[i*s.columns:(i+1)*s.columns]...)
+			} else {
+				s.rows = append(s.rows, make([]float64, s.columns)...)
+			}
+			s.rows[len(s.rows)-s.columns+s.parameters] = model[i] - observed[i]
+		}
+	}
+}
+
+func (s *sheet) row(i int) []float64 { return s.rows[i*s.columns : (i+1)*s.columns] }
+
+// Matching compares the accelerations in a window's estimated states with the estimated
+// ones. It needs no rollout, and for a Table it is a linear regression.
+type Matching struct{ *Window }
+
+// Source implements Block.
+func (b Matching) Source() *Window { return b.Window }
+
+// Unknowns implements Block.
+func (Matching) Unknowns() []float64 { return nil }
+
+func (b Matching) fill(s *sheet, field Field, _ []float64) error {
+	a := field.For(b.System, s.worker)
+	m := s.begin(3*b.System.Len(), 0)
+	m.DQ, m.DV = nil, nil
+	for i, f := range b.Frames {
+		copy(m.Q, f.Q)
+		copy(m.V, f.V)
+		if err := a.Accelerate(m); err != nil {
+			return err
+		}
+		s.add(b.Window, i, m.A, m.DA, f.A)
+	}
+	return nil
+}

@@ -1,0 +1,115 @@
+package leastsq
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mclnn-go/mclnn/data"
+)
+
+// Imitate returns weights whose forces have the shape of the splines, to about a percent
+// at every distance. From there Move finds its way.
+func (n *Network) Imitate(weights, coefficients []float64) ([]float64, error) {
+	const roughly, steps = 1e-2, 80
+	weights = slices.Clone(weights)
+	n.putWeights(weights, coefficients)
+	for i, p := range n.curves {
+		if p.idle {
+			continue
+		}
+		first, end := n.Span(i)
+		relative := mat.NewDense(len(p.nodes), len(p.nodes), nil)
+		for i, size := range p.size {
+			relative.Set(i, i, 1/size)
+		}
+		fit := curveFit{p, relative, times(p.splines, coefficients[first:end]), 0}
+		if err := fit.run(weights, roughly*roughly*float64(len(p.nodes)), steps); err != nil {
+			return nil, err
+		}
+	}
+	return weights, nil
+}
+
+// Resembles reports whether the networks' forces are near enough to the splines for Move.
+func (n *Network) Resembles(weights, coefficients []float64) bool {
+	const near = 0.1
+	own, err := n.Coordinates(weights)
+	return err == nil && n.RMS(floats.SubTo(own, own, coefficients)) < near*n.RMS(coefficients)
+}
+
+// stepsInMove is how many steps of the weights are worth a pass over the data.
+const stepsInMove = 300
+
+// Move implements Law. It fits one network after another, each making up for what those
+// before it have missed.
+func (n *Network) Move(weights []float64, target Target) ([]float64, error) {
+	weights, missed := slices.Clone(weights), make([]float64, n.Size())
+	for i, p := range n.curves {
+		if p.idle {
+			continue
+		}
+		first, end := n.Span(i)
+		wanted, factor, err := target.makingUpFor(missed, first, end)
+		if err != nil {
+			return nil, err
+		}
+		curvature := symmetric(target.Curvature.SliceSym(first, end))
+		fit := curveFit{p, p.metric(curvature, factor), times(p.splines, wanted), n.Finest}
+		if err := fit.run(weights, n.Negligible/float64(len(n.curves)), stepsInMove); err != nil {
+			return nil, err
+		}
+		forces, err := p.values(weights, p.nodes)
+		if err != nil {
+			return nil, err
+		}
+		floats.SubTo(missed[first:end], times(p.projection, forces), target.Coordinates[first:end])
+	}
+	reached := slices.Clone(target.Coordinates)
+	if first, end := n.Constants(); first < end {
+		wanted, _, err := target.makingUpFor(missed, first, end)
+		if err != nil {
+			return nil, err
+		}
+		copy(reached[first:], wanted)
+	}
+	n.putWeights(weights, reached)
+	return weights, nil
+}
+
+// makingUpFor returns the best values of some coordinates once others have missed the target,
+// with the factor of their curvature.
+func (t Target) makingUpFor(missed []float64, first, end int) ([]float64, cholesky, error) {
+	factor, ok := factorise(symmetric(t.Curvature.SliceSym(first, end)))
+	if !ok {
+		return nil, factor, data.ErrDiverged
+	}
+	wanted := solveWith(factor, column(times(t.Curvature, missed)[first:end])).RawMatrix().Data
+	return floats.SubTo(wanted, t.Coordinates[first:end], wanted), factor, nil
+}
+
+// metric returns R such that |R e|² is the loss that an error e of the force at the nodes
+// adds. What no spline holds of e costs as much as a B-spline of its size would.
+func (p *curveNetwork) metric(curvature *mat.SymDense, factor cholesky) *mat.Dense {
+	nodes, size := p.splines.Dims()
+	stacked := mat.NewDense(size+nodes, nodes, nil)
+	stacked.Slice(0, size, 0, nodes).(*mat.Dense).Mul(factor.TriDense, p.projection)
+
+	density := make([]float64, size)
+	for k := range density {
+		density[k] = curvature.At(k, k) / max(mat.Dot(p.splines.ColView(k), p.splines.ColView(k)), 0.1)
+	}
+	remainder := stacked.Slice(size, size+nodes, 0, nodes).(*mat.Dense)
+	remainder.Mul(p.splines, p.projection)
+	for i, information := range times(p.splines, density) {
+		remainder.Set(i, i, remainder.At(i, i)-1)
+		floats.Scale(math.Sqrt(max(information, 0)), remainder.RawRowView(i))
+	}
+	var decomposition mat.QR
+	var r mat.Dense
+	decomposition.Factorize(stacked)
+	decomposition.RTo(&r)
+	return mat.DenseCopyOf(r.Slice(0, nodes, 0, nodes))
+}

@@ -1,0 +1,211 @@
+package leastsq
+
+import (
+	"cmp"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mclnn-go/mclnn/data"
+)
+
+// A Law turns parameters into a field. The field's derivatives are by the law's
+// coordinates, which are the parameters themselves unless the law is a Network.
+type Law interface {
+	Field(parameters []float64) (Field, error)
+	Coordinates(parameters []float64) ([]float64, error)
+	// Move returns the parameters whose coordinates come nearest to the target.
+	Move(parameters []float64, target Target) ([]float64, error)
+	// Loose returns where the coordinates lie that are the weights of networks.
+	Loose() (first, end int)
+}
+
+// A Target is the coordinates at which a linearised loss is least.
+type Target struct {
+	Coordinates []float64
+	// Curvature is half the loss's Hessian, and so says what missing the target costs.
+	Curvature *mat.SymDense
+}
+
+// An Objective is a problem's mean loss under a law, plus a prior. It is a function of
+// the law's parameters followed by the blocks' unknowns.
+type Objective struct {
+	*Problem
+	Law Law
+	// Parameters is how many the law has.
+	Parameters int
+	// Prior, if set, adds cᵀ Prior c to the summed loss, for the coordinates c.
+	Prior *mat.SymDense
+	// Frozen keeps the law as it is, so that only the blocks' unknowns are fitted.
+	Frozen bool
+	// HoldsLoose keeps only its loose coordinates as they are.
+	HoldsLoose bool
+
+	kept []*Point // the best point so far, and the last
+}
+
+// A Point is an objective, linearised.
+type Point struct {
+	*Objective
+	*Evaluation
+	x, coordinates []float64
+}
+
+// Under returns the point of the same objective with another prior.
+func (p *Point) Under(prior *mat.SymDense) *Point {
+	o, under := *p.Objective, *p
+	o.Prior, o.kept, under.Objective = prior, []*Point{&under}, &o
+	return &under
+}
+
+// At linearises the objective, unless it has just done so at x.
+func (o *Objective) At(x []float64) (*Point, error) {
+	if i := slices.IndexFunc(o.kept, func(p *Point) bool { return slices.Equal(p.x, x) }); i >= 0 {
+		return o.kept[i], nil
+	}
+	p := &Point{Objective: o, x: slices.Clone(x)}
+	field, err := o.Law.Field(p.x[:o.Parameters])
+	if err == nil && !o.Frozen {
+		p.coordinates, err = o.Law.Coordinates(p.x[:o.Parameters])
+	}
+	if err == nil {
+		p.Evaluation, err = o.Problem.Linearise(field, p.x[o.Parameters:], len(p.coordinates))
+	}
+	if err != nil {
+		return nil, err
+	}
+	byValue := func(a, b *Point) int { return cmp.Compare(a.Value(), b.Value()) }
+	if o.kept != nil {
+		o.kept = []*Point{slices.MinFunc(o.kept, byValue)}
+	}
+	o.kept = append(o.kept, p)
+	return p, nil
+}
+
+// Value returns the objective at the point.
+func (p *Point) Value() float64 { return (p.Loss + p.penalty(p.coordinates)) / p.Count }
+
+func (p *Point) penalty(coordinates []float64) float64 {
+	if p.Prior == nil || len(coordinates) == 0 {
+		return 0
+	}
+	return quadratic(p.Prior, coordinates)
+}
+
+// information returns JᵀJ, which is half the Hessian of the data's summed loss.
+func (p *Point) information() *mat.SymDense {
+	return p.normal.SliceSym(0, len(p.coordinates)).(*mat.SymDense)
+}
+
+// slope returns Jᵀr, which is half its gradient.
+func (p *Point) slope() []float64 {
+	return mat.Col(nil, len(p.coordinates), p.normal)[:len(p.coordinates)]
+}
+
+// equations returns half the Hessian and half the gradient, with the prior's.
+func (p *Point) equations() (curvature *mat.SymDense, gradient []float64) {
+	curvature, gradient = symmetric(p.information()), p.slope()
+	if p.Prior != nil {
+		curvature.AddSym(curvature, p.Prior)
+		floats.Add(gradient, times(p.Prior, p.coordinates))
+	}
+	return curvature, gradient
+}
+
+// Target solves the normal equations, with the damping of Levenberg and Marquardt. That damps
+// each coordinate by its own curvature, but the weights of networks all alike. Their equations
+// are singular, so with no damping they stay as they are.
+func (p *Point) Target(damping float64) (Target, error) {
+	curvature, gradient := p.equations()
+	damped := symmetric(curvature)
+	first, end := p.Law.Loose()
+	scales := curvature
+	if first < end { // the damping then stays, and a stiff prior's would hold the splines back for good
+		scales = p.information()
+	}
+	for i := range gradient {
+		damped.SetSym(i, i, curvature.At(i, i)+damping*scales.At(i, i))
+	}
+	for i, mean := first, meanDiagonal(curvature, first, end); i < end; i++ {
+		damped.SetSym(i, i, curvature.At(i, i)+damping*mean)
+		for j := 0; (damping == 0 || p.HoldsLoose) && j < len(gradient); j++ {
+			damped.SetSym(i, j, 0)
+			gradient[i] = 0
+		}
+	}
+	step, ok := solve(damped, column(gradient))
+	if !ok {
+		return Target{}, data.ErrDiverged
+	}
+	return Target{floats.SubTo(gradient, p.coordinates, step.RawMatrix().Data), curvature}, nil
+}
+
+func meanDiagonal(m mat.Matrix, first, end int) (mean float64) {
+	for i := first; i < end; i++ {
+		mean += m.At(i, i) / float64(end-first)
+	}
+	return mean
+}
+
+// expected returns the data's summed loss after a step of the coordinates.
+func (p *Point) expected(step []float64) float64 {
+	return p.Loss - p.squares + quadratic(p.normal, append(slices.Clone(step), 1))
+}
+
+// Step returns the point at which the loss, with the given damping, is least, and the value
+// that is expected there.
+func (p *Point) Step(damping float64) (next []float64, expected float64, err error) {
+	parameters := p.x[:p.Parameters]
+	if !p.Frozen {
+		target, err := p.Target(damping)
+		if err != nil {
+			return nil, 0, err
+		}
+		if parameters, err = p.Law.Move(parameters, target); err != nil {
+			return nil, 0, err
+		}
+	}
+	return p.StepTo(p.Law, parameters, 1/(1+damping))
+}
+
+// StepTo returns the point with other parameters, perhaps of another law with the same
+// coordinates, and the value that is expected there. The blocks' unknowns follow, and
+// remove the given share of their present error.
+func (p *Point) StepTo(law Law, parameters []float64, share float64) (next []float64, expected float64, err error) {
+	var coordinates, step []float64
+	if !p.Frozen {
+		if coordinates, err = law.Coordinates(parameters); err != nil {
+			return nil, 0, err
+		}
+		step = floats.SubTo(make([]float64, len(coordinates)), coordinates, p.coordinates)
+	}
+	next = slices.Concat(parameters, p.follow(p.Evaluation, p.x[p.Parameters:], step, share))
+	unremoved := (1 - share) * (1 - share) * (p.Loss - p.expected(make([]float64, len(step))))
+	return next, (p.expected(step) + unremoved + p.penalty(coordinates)) / p.Count, nil
+}
+
+// A ReducedLoss is an objective for optimisers that want only a gradient. It is a function
+// of the law's parameters, with the blocks' unknowns at their best to first order.
+type ReducedLoss struct {
+	*Objective
+	// Near is the blocks' unknowns, near their best.
+	Near []float64
+}
+
+// Evaluate implements graph.Loss.
+func (l ReducedLoss) Evaluate(parameters, gradient []float64) (float64, error) {
+	p, err := l.At(slices.Concat(parameters, l.Near))
+	if err != nil {
+		return 0, err
+	}
+	if gradient != nil {
+		_, byCoordinates := p.equations()
+		floats.Scale(2/p.Count, byCoordinates)
+		copy(gradient, byCoordinates)
+		if network, ok := l.Law.(*Network); ok {
+			err = network.pullback(gradient, parameters, byCoordinates)
+		}
+	}
+	return (p.expected(make([]float64, len(p.coordinates))) + p.penalty(p.coordinates)) / p.Count, err
+}

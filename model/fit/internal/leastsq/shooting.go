@@ -1,0 +1,182 @@
+package leastsq
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/sites"
+)
+
+// Starts says how the states at the windows' anchors are fitted.
+type Starts int
+
+const (
+	// KnownStarts are not fitted.
+	KnownStarts Starts = iota
+	// ExactStarts have tangents of their own, which cost as the square of the particles.
+	ExactStarts
+	// FreeFlightStarts are taken to move their own particle alone, along a straight line.
+	// That holds while a window is short beside the motion, and costs next to nothing.
+	FreeFlightStarts
+)
+
+// Shooting compares a window's positions with a rollout from its anchor.
+type Shooting struct {
+	*Window
+	Starts Starts
+	// Step is the integrator's longest. Each gap between frames is cut into equal steps.
+	Step float64
+	// Horizon is the share of the window, round its anchor, that counts.
+	Horizon float64
+}
+
+// Source implements Block.
+func (b Shooting) Source() *Window { return b.Window }
+
+// Unknowns implements Block.
+func (b Shooting) Unknowns() []float64 {
+	if b.Starts == KnownStarts {
+		return nil
+	}
+	return b.Start()
+}
+
+// minHorizon is the fewest frames on each side of the anchor, if there are that many.
+const minHorizon = 2
+
+func (b Shooting) fill(s *sheet, field Field, start []float64) error {
+	a := field.For(b.System, s.worker)
+	if b.Starts == KnownStarts {
+		start = b.Start()
+	}
+	var own []int
+	for i := range start {
+		if b.Starts != KnownStarts && slices.Contains(b.Axes, i%3) {
+			own = append(own, i)
+		}
+	}
+	ownColumns := 0
+	if s.derive && b.Starts == ExactStarts {
+		ownColumns = len(own)
+	}
+	m := s.begin(len(start)/2, ownColumns)
+	for _, side := range [2][2]int{{1, len(b.Frames) - 1 - b.Anchor}, {-1, b.Anchor}} {
+		direction, frames := side[0], side[1]
+		frames = min(frames, max(minHorizon, int(math.Round(b.Horizon*float64(frames)))))
+		reset(m, start, own[:ownColumns])
+		if direction > 0 {
+			s.add(b.Window, b.Anchor, m.Q, m.DQ, b.Frames[b.Anchor].Observed)
+		}
+		if err := b.roll(s, a, direction, frames); err != nil {
+			return err
+		}
+	}
+	s.own = own
+	if b.Starts == FreeFlightStarts {
+		b.projectOutLines(s)
+	}
+	return nil
+}
+
+// reset puts the motion at a start, with a tangent column for each of the listed unknowns.
+func reset(m *sites.Motion, start []float64, unknowns []int) {
+	n := len(m.Q)
+	copy(m.Q, start)
+	copy(m.V, start[n:])
+	m.DQ, m.DV = resized(m.DQ, len(m.DA)), resized(m.DV, len(m.DA))
+	for k, i := range unknowns {
+		tangents := m.DQ
+		if i >= n {
+			tangents = m.DV
+		}
+		tangents[i%n*m.Columns+m.Parameters+1+k] = 1
+	}
+}
+
+// roll goes through frames from the anchor, in one direction of time.
+func (b Shooting) roll(s *sheet, a sites.Accelerator, direction, frames int) error {
+	if frames == 0 {
+		return nil
+	}
+	m := &s.motion
+	if err := a.Accelerate(m); err != nil {
+		return err
+	}
+	for k := 1; k <= frames; k++ {
+		frame := b.Anchor + direction*k
+		gap := b.Frames[frame].Time - b.Frames[frame-direction].Time
+		steps := math.Ceil(math.Abs(gap) / b.Step * (1 - 1e-3)) // even frames must not differ by round-off
+		for range int(steps) {
+			if err := m.VelocityVerlet(a, gap/steps); err != nil {
+				return err
+			}
+		}
+		s.add(b.Window, frame, m.Q, m.DQ, b.Frames[frame].Observed)
+	}
+	return nil
+}
+
+// bentShare is about how much of a start's squared error the forces bend out of its line.
+const bentShare = 0.05
+
+// In a window of fewFrames, a line is no better a start than the anchor's own position.
+const fewFrames = 4
+
+// projectOutLines takes from each particle's rows their best straight line in time, which
+// a change of its start would remove.
+func (b Shooting) projectOutLines(s *sheet) {
+	n, axes, width := b.System.Len(), len(b.Axes), s.parameters+1
+	elapsed := func(place Residual) float64 { return b.Frames[place.Frame].Time - b.Frames[b.Anchor].Time }
+	counts, means, spreads := make([]float64, n), make([]float64, n), make([]float64, n)
+	for _, place := range s.places {
+		counts[place.Particle]++
+		means[place.Particle] += elapsed(place)
+	}
+	for i, count := range counts {
+		means[i] /= max(count, 1)
+	}
+	for _, place := range s.places {
+		spreads[place.Particle] += math.Pow(elapsed(place)-means[place.Particle], 2)
+	}
+	// The response has the lines' values at the anchor, and then their slopes.
+	s.response = make([]float64, 2*n*axes*width)
+	offsets, slopes := s.response[:n*axes*width], s.response[n*axes*width:]
+	eachRow := func(visit func(place Residual, row, offset, slope []float64)) {
+		for k, place := range s.places {
+			for axis := range axes {
+				at := (place.Particle*axes + axis) * width
+				visit(place, s.row(k*axes + axis)[:width], offsets[at:at+width], slopes[at:at+width])
+			}
+		}
+	}
+	eachRow(func(place Residual, row, offset, slope []float64) {
+		i, toSlope := place.Particle, 0.0
+		if counts[i] > 1 {
+			toSlope = (elapsed(place) - means[i]) / spreads[i]
+		}
+		kernel.Add(slope, 1, slope, toSlope, row)
+		kernel.Add(offset, 1, offset, 1/counts[i]-means[i]*toSlope, row)
+	})
+	eachRow(func(place Residual, row, offset, slope []float64) {
+		kernel.Add(row, 1, row, -1, offset)
+		kernel.Add(row, 1, row, -elapsed(place), slope)
+	})
+	// So few frames average no noise away. The anchor's own position is then the better start,
+	// since a hard collision bends the line so much that its offset leads astray.
+	eachRow(func(place Residual, row, offset, _ []float64) {
+		if place.Frame == b.Anchor && len(b.Frames) <= fewFrames {
+			kernel.Add(offset, 1, offset, 1, row)
+		}
+	})
+	eachRow(func(place Residual, _, offset, slope []float64) {
+		line := offset[s.parameters] + elapsed(place)*slope[s.parameters]
+		s.pending += bentShare * line * line
+	})
+}
+
+// IsApproximate reports whether the derivatives are, since the starts are taken to fly freely.
+func (p *Problem) IsApproximate() bool {
+	b, isShooting := p.Blocks[0].(Shooting)
+	return isShooting && b.Starts == FreeFlightStarts
+}

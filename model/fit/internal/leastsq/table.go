@@ -1,0 +1,156 @@
+package leastsq
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/internal/lanes"
+	"github.com/mclnn-go/mclnn/internal/sites"
+	"github.com/mclnn-go/mclnn/internal/spline"
+)
+
+// A Table is a law with a spline for some of its curves. The forces are linear in the splines'
+// coefficients, so Gauss-Newton needs few passes.
+//
+// Its parameters are the coefficients, and then the law's other weights: first the loose ones,
+// which belong to networks, and last the constants, which each have a meaning.
+type Table struct {
+	Splines []Spline
+	law     *sites.Law
+	engines engines
+	columns sites.Parameters
+	// weights has the index of each parameter after the coefficients.
+	weights                  []int
+	coefficients, endOfLoose int
+}
+
+// A Spline stands for one curve.
+type Spline struct {
+	*sites.Curve
+	spline.Basis
+	// Histogram lists arguments, with the share of the data that lies there.
+	Histogram [][2]float64
+	// Limit is the greatest argument that there can be.
+	Limit float64
+}
+
+// TableOptions say which weights are constants, and how the law is computed.
+type TableOptions struct {
+	FirstConstant, EndConstant int
+	Workers                    int
+	Tape                       bool
+}
+
+// NewTable returns the table of a law. Without splines or constants, its parameters are the law's weights.
+func NewTable(law *sites.Law, splines []Spline, o TableOptions) *Table {
+	t := &Table{Splines: splines, law: law, engines: make(engines, o.Workers)}
+	t.columns.Splines = make([]*sites.Splines, len(law.Curves))
+	for i := range splines {
+		s := &splines[i]
+		t.columns.Splines[slices.Index(law.Curves, s.Curve)] = &sites.Splines{Basis: &s.Basis, Column: t.coefficients}
+		t.coefficients += s.Size()
+	}
+	var constants []int
+	for i := range law.Weights {
+		switch {
+		case o.FirstConstant <= i && i < o.EndConstant:
+			constants = append(constants, i)
+		case !slices.ContainsFunc(splines, func(s Spline) bool { return s.First <= i && i < s.End }):
+			t.weights = append(t.weights, i)
+		}
+	}
+	t.endOfLoose, t.weights = t.coefficients+len(t.weights), append(t.weights, constants...)
+	t.columns.Columns = slices.Repeat([]int{-1}, law.Weights)
+	for k, weight := range t.weights {
+		t.columns.Columns[weight] = t.coefficients + k
+	}
+	hasSpline := func(c *sites.Curve) bool { return t.columns.Splines[slices.Index(law.Curves, c)] != nil }
+	program := law.Compile(sites.Options{Tabulated: hasSpline, SkipCoincident: true, Tape: o.Tape})
+	for i := range t.engines {
+		t.engines[i].Engine = program.NewEngine()
+	}
+	return t
+}
+
+// FinestForce is the relative error of a force below which no time is spent on measured
+// data. A network of the paper's size takes long to come closer.
+const FinestForce = 1.5e-5
+
+// RMS returns the size of the pair forces with the given parameters, where the data lie.
+func (t *Table) RMS(parameters []float64) (size float64) {
+	for i, s := range t.Pairs() {
+		curve := t.Curve(i, parameters)
+		for _, bin := range s.Histogram {
+			size = math.Hypot(size, math.Sqrt(bin[1])*curve.Value(bin[0]))
+		}
+	}
+	return size
+}
+
+// Pairs returns the first splines, which are F(r) for each kind of pair.
+func (t *Table) Pairs() []Spline { return t.Splines[:min(t.law.Pairing.Kinds(), len(t.Splines))] }
+
+// Span returns where the coefficients of one spline lie.
+func (t *Table) Span(i int) (first, end int) {
+	for _, s := range t.Splines[:i] {
+		first += s.Size()
+	}
+	return first, first + t.Splines[i].Size()
+}
+
+// Loose implements Law.
+func (t *Table) Loose() (first, end int) { return t.coefficients, t.endOfLoose }
+
+// Constants returns where those lie.
+func (t *Table) Constants() (first, end int) { return t.endOfLoose, t.Size() }
+
+// Size returns the number of parameters.
+func (t *Table) Size() int { return t.coefficients + len(t.weights) }
+
+// Begin returns the parameters with the loose ones of the given weights, and all others zero.
+func (t *Table) Begin(weights []float64) []float64 {
+	parameters := make([]float64, t.Size())
+	for k, weight := range t.weights[:t.endOfLoose-t.coefficients] {
+		parameters[t.coefficients+k] = weights[weight]
+	}
+	return parameters
+}
+
+// putWeights copies the parameters that are weights to their places.
+func (t *Table) putWeights(weights, parameters []float64) {
+	for k, weight := range t.weights {
+		weights[weight] = parameters[t.coefficients+k]
+	}
+}
+
+// Curve returns one spline.
+func (t *Table) Curve(i int, parameters []float64) *spline.Curve {
+	first, end := t.Span(i)
+	return t.Splines[i].Basis.Curve(parameters[first:end])
+}
+
+// Field implements Law.
+func (t *Table) Field(parameters []float64) (Field, error) {
+	curves, weights := make([]*spline.Curve, len(t.Splines)), make([]float64, t.law.Weights)
+	for i := range curves {
+		curves[i] = t.Curve(i, parameters)
+	}
+	t.putWeights(weights, parameters)
+	return t.fieldOf(curves, weights), nil
+}
+
+// Coordinates implements Law.
+func (t *Table) Coordinates(parameters []float64) ([]float64, error) { return parameters, nil }
+
+// Move implements Law.
+func (t *Table) Move(_ []float64, target Target) ([]float64, error) { return target.Coordinates, nil }
+
+// fieldOf returns the field with the given curves, which may be finer than the splines.
+// Its derivatives are still by the splines' coefficients.
+func (t *Table) fieldOf(curves []*spline.Curve, weights []float64) Field {
+	values := &sites.Values{Weights: weights, Curves: make([]lanes.Curve, len(t.law.Curves)), Parameters: &t.columns}
+	for i, s := range t.Splines {
+		values.Curves[slices.Index(t.law.Curves, s.Curve)] = sites.Spline{Curve: s.Curve, Values: curves[i]}
+	}
+	return engineField{t.engines, values}
+}

@@ -1,0 +1,75 @@
+package fit
+
+import (
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph/train"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+// newtonian compares the positions with rollouts, from a start in each window.
+type newtonian struct {
+	starts   leastsq.Starts
+	interval float64
+	// stride is the integrator's steps in an interval. A fit may raise it to maxStride.
+	stride, maxStride int
+}
+
+func (newtonian) traits() traits {
+	return traits{name: model.Newtonian, rollsOut: true, inertia: true, drag: true}
+}
+
+func (newtonian) observe(recordings []*data.Recording, o dataset.Options) (*dataset.Observed, error) {
+	return dataset.ForRollouts(recordings, o)
+}
+
+func (newtonian) begin(d *dataset.Observed) motion {
+	return newtonian{d.Plan.Starts, d.Survey.Interval, d.Plan.Stride, d.Plan.MaxStride}
+}
+
+func (newtonian) linear(w *leastsq.Window) leastsq.Block { return leastsq.Matching{Window: w} }
+
+func (m newtonian) block(w *leastsq.Window, horizon float64) leastsq.Block {
+	return leastsq.Shooting{Window: w, Starts: m.starts, Step: m.interval / float64(m.stride), Horizon: horizon}
+}
+
+// unforced gives straight lines: the best ones, unless the starts are known.
+func (m newtonian) unforced(w *leastsq.Window, horizon float64) leastsq.Block {
+	starts := leastsq.FreeFlightStarts
+	if m.starts == leastsq.KnownStarts {
+		starts = m.starts
+	}
+	return leastsq.Shooting{Window: w, Starts: starts, Step: m.interval, Horizon: horizon}
+}
+
+func (m newtonian) settle(t tableFit, at *leastsq.Point) (settled, error) {
+	if t.measured {
+		// A numerical error means a misfit so large that the step is of no account.
+		if refined, err := m.refineStep(t, at); !train.IsNumerical(err) {
+			return refined, err
+		}
+	}
+	return settled{tableFit: t, at: at}, nil
+}
+
+func (m newtonian) record(fitted model.Model) model.Training {
+	fitted.Training.Steps = m.stride
+	return fitted.Training
+}
+
+func (newtonian) judge(h hearing) (Verdict, error) {
+	v := judge(h.evidence)
+	if v.Misfit > worthDiagnosing {
+		found := h.classify(h.diagnose())
+		found.rigid, found.massesOff = h.data.RigidLink(), massesAreOff(h.data)
+		v.advise(found)
+	}
+	return v, nil
+}
+
+// exactResiduals compare trajectories that have no noise with rollouts from their first states.
+func exactResiduals(trajectories []data.Trajectory, stride, workers int) residuals {
+	m := newtonian{starts: leastsq.KnownStarts, interval: trajectories[0].Interval, stride: stride}
+	return residuals{windows: dataset.AsWindows(trajectories), motion: m, horizons: []float64{1}, workers: workers}
+}

@@ -1,0 +1,51 @@
+package fit
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+// A network of several numbers has no spline. Its weights are loose parameters of the table.
+
+// The accelerations are matched in matchingRounds, between which the prior follows the falling variance.
+const matchingRounds = 3
+
+// matchNetworks brings the loose weights near enough for the motion's own residuals. The networks
+// depend on the design's scales, so those are settled first.
+func (f fitter) matchNetworks(ctx context.Context, name string, t tableFit) (tableFit, error) {
+	if !f.warm() {
+		t = t.rescaled()
+		t.model.Design.Scales.Energy = t.widenedEnergy(t.parameters)
+	}
+	t, _, err := f.guess(t.draft, t.residuals)
+	for i := 0; err == nil && i < matchingRounds; i++ {
+		var at *leastsq.Point
+		if t, at, err = t.smoothed(t.objective(t.matching()), t.parameters); err == nil {
+			next := round{fmt.Sprint(name, ", round ", i+1), matchingEpochs, matchingGain}
+			t, err = f.improve(ctx, next, t, at.Objective, t.parameters)
+		}
+	}
+	return t, err
+}
+
+// findBonds turns a gated model into one with bonds.
+func (f fitter) findBonds(ctx context.Context, d draft, r residuals) (draft, error) {
+	t, _, err := f.guess(d, r)
+	if err == nil {
+		t, err = f.matchNetworks(ctx, "bonds", t)
+	}
+	if err != nil {
+		return d, err
+	}
+	gated, _, err := f.imitate(t.model, t.table, t.parameters)
+	if err != nil {
+		return d, err
+	}
+	bonded, err := gated.SelectBonds(f.weighed(gated, r))
+	if err != nil {
+		return d, err
+	}
+	return draft{f.redescribed(*bonded, r), t.balance, t.stages}, nil
+}

@@ -1,0 +1,63 @@
+package fit
+
+import (
+	"cmp"
+	"runtime"
+
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/graph/train"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// Options say what kind the data are, and how to fit them. The zero value suits Newtonian motion.
+type Options struct {
+	Motion model.Motion
+	// Forces fits the law to the frames' forces, with no regard to the motion.
+	Forces bool
+	// OneLaw gives all pairs one law, whatever their types. OwnTypes makes each particle a type.
+	OneLaw, OwnTypes bool
+	// LearnMasses finds the masses. Any Masses, by type or name, then stay as given, and set the scale.
+	LearnMasses bool
+	Masses      map[string]float64
+	// Points is the frames in a window, Windows the most that train, and Stride the integrator's
+	// steps between frames. Zeros leave them to be chosen from the data.
+	Points, Windows, Stride int
+
+	// Initial, if set, is a trained model of the same design to go on from.
+	Initial *model.Model
+	// Seed fixes the random weights.
+	Seed uint64
+	// Workers is the number of cores, or 0 for all.
+	Workers int
+	// Engine may be model.Graph or model.Tape. The last stage then evaluates every network at
+	// every site, where by default it reads those of one number from tables.
+	Engine model.Engine
+	// Descent, if set, replaces Gauss-Newton in the last stage. The loss comes with its unit.
+	Descent func(loss graph.Loss, unit float64) train.Optimizer
+	// Settings are those of the last stage. With no Epochs, it has as many as its optimiser needs.
+	train.Settings
+}
+
+// allNetworks reports whether the last stage reads no table.
+func (o Options) allNetworks() bool { return o.Engine == model.Graph || o.Engine == model.Tape }
+
+func (o Options) withDefaults() (Options, error) {
+	if min(o.Points, o.Windows, o.Stride, o.Workers, o.Epochs) < 0 || o.Points == 1 || o.Points == 2 {
+		return o, fault.Input("no count of the options may be negative, and a window needs three points")
+	}
+	o.Motion, o.Workers = cmp.Or(o.Motion, model.Newtonian), cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
+	if o.Engine == model.Tape {
+		o.Workers = 1
+	}
+	return o, nil
+}
+
+// withDefaults gives a design the paper's networks, unless it has others.
+func withDefaults(d model.Design) model.Design {
+	d.Kind, d.Activation = cmp.Or(d.Kind, model.MCLNN), cmp.Or(d.Activation, "squareplus")
+	if d.Hidden == nil {
+		d.Hidden = []int{10, 10}
+	}
+	return d
+}

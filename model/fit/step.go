@@ -1,0 +1,159 @@
+package fit
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+// negligibleVariances is the summed loss that an error of the law may add, in variances of a
+// residual. It stands for half a standard error.
+const negligibleVariances = 0.25
+
+// A step that multiplies the loss by overshoot has left the range of the linearisation.
+const overshoot = 2
+
+// A stepFit is the loss at one stride, linearised, with the best fit there.
+type stepFit struct {
+	*leastsq.Point
+	stride    int
+	x         []float64
+	residuals *leastsq.Evaluation
+}
+
+// fitAt takes an estimate, and its loss at the given stride.
+func fitAt(stride int, e estimate, o *leastsq.Objective) (f stepFit, err error) {
+	if f.Point, err = o.At(e.point()); err != nil {
+		return f, err
+	}
+	if f.x, _, err = f.Step(0); err != nil {
+		return f, err
+	}
+	f.stride = stride
+	f.residuals, err = e.at(f.x).score(o.Problem)
+	if err == nil && f.residuals.Loss > overshoot*f.Loss+leastsq.FinestForce*f.Effect() {
+		err = data.ErrDiverged
+	}
+	return f, err
+}
+
+// squared returns the step of a stride, squared, in intervals.
+func squared(stride int) float64 { return 1 / float64(stride*stride) }
+
+// slope returns the derivative of the best fit by the step squared.
+func slope(a, b stepFit) []float64 {
+	change := floats.SubTo(make([]float64, len(a.x)), a.x, b.x)
+	return floats.ScaleTo(change, 1/(squared(a.stride)-squared(b.stride)), change)
+}
+
+// maxRefinements bounds the strides that are tried after the first two.
+const maxRefinements = 3
+
+// refineStep measures the integrator's bias, and chooses the stride by it.
+//
+// The law and the residuals are nearly linear in the step squared. So Richardson's
+// extrapolation from two strides finds them for any other.
+func (m newtonian) refineStep(t tableFit, at *leastsq.Point) (settled, error) {
+	moved := func(t tableFit, stride int, x []float64) tableFit {
+		t.estimate = t.at(x)
+		t.motion = newtonian{m.starts, m.interval, stride, m.maxStride}
+		return t
+	}
+	before, err := fitAt(m.stride, t.estimate, at.Objective)
+	if err != nil {
+		return settled{}, err
+	}
+	t = moved(t, 2*m.stride, before.x)
+	last, err := fitAt(2*m.stride, t.estimate, t.objective(t.problem(1)))
+	if err != nil {
+		return settled{}, err
+	}
+	bias := slope(before, last)[:len(t.parameters)]
+	s := stepping{least: m.stride, most: m.maxStride}
+	s.cost, s.size = last.Cost(bias), t.table.RMS(bias)/t.table.RMS(t.parameters)
+	for round := 0; ; round++ {
+		s.own, s.variance = ownStep(before, last, s.cost, clearlyBetter)
+		next := s.choose()
+		if round == maxRefinements || (round > 0 && next == last.stride) {
+			floats.Scale(squared(last.stride)-s.own, bias)
+			return settled{t, last.Point, [][]float64{bias}}, nil
+		}
+		extrapolated := slices.Clone(last.x)
+		floats.AddScaled(extrapolated, squared(next)-squared(last.stride), slope(before, last))
+		if t, at, err = moved(t, next, extrapolated).renewed(1); err != nil {
+			return settled{}, err
+		}
+		if next == before.stride {
+			before = last
+		}
+		if last, err = fitAt(next, t.estimate, at.Objective); err != nil {
+			return settled{}, err
+		}
+	}
+}
+
+// clearlyBetter is the share of the loss with no step that a step of the data's own must
+// get under. Misfit could mimic a smaller gain.
+const clearlyBetter = 0.5
+
+// leastTrace is the share of a step's effect that must stay in the residuals for them to tell
+// the step. A harmonic law takes up all of it.
+const leastTrace = 1e-3
+
+// ownStep returns the squared step that leaves the least residuals, and their variance then.
+// A simulation's data are best matched by its own step, and nature's by none. A step counts only if
+// the loss with it is under mostLeft times the loss with none.
+func ownStep(a, b stepFit, cost, mostLeft float64) (square, variance float64) {
+	// A residual is limit + square × slope.
+	var limits, products, slopes float64
+	for i, part := range b.residuals.Parts {
+		for k, residual := range part.Residuals {
+			change := r3.Sub(a.residuals.Parts[i].Residuals[k].Miss, residual.Miss)
+			if residual.IsWild() {
+				continue
+			}
+			slope := r3.Scale(1/(squared(a.stride)-squared(b.stride)), change)
+			limit := r3.Sub(residual.Miss, r3.Scale(squared(b.stride), slope))
+			weight := residual.Weight
+			limits += weight * r3.Norm2(limit)
+			slopes += weight * r3.Norm2(slope)
+			products += weight * r3.Dot(limit, slope)
+		}
+	}
+	square = -products / slopes
+	if least := limits + square*products; square > 0 && least < mostLeft*limits && slopes > leastTrace*cost {
+		return square, least / b.Freedom
+	}
+	return 0, limits / b.Freedom
+}
+
+// stepping is what the choice of a stride depends on.
+type stepping struct {
+	least, most int
+	// own is the data's squared step, or 0 for continuous time.
+	own float64
+	// A squared step that is off by x adds cost × x² to the summed loss, and size × x to the
+	// force's relative error.
+	cost, size float64
+	variance   float64
+}
+
+// choose returns the stride of the data's own step, or else the least whose bias is negligible.
+func (s stepping) choose() int {
+	if s.own > 0 && s.least < s.most { // they are equal if the options give the stride
+		return int(max(1, min(math.Round(1/math.Sqrt(s.own)), float64(s.most))))
+	}
+	stride := s.least
+	for x := squared(stride); stride < s.most; x = squared(stride) {
+		if s.cost*x*x <= negligibleVariances*s.variance || s.size*x <= leastsq.FinestForce {
+			break
+		}
+		stride++
+	}
+	return stride
+}

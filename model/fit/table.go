@@ -1,0 +1,174 @@
+package fit
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mclnn-go/mclnn/graph/train"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/laws"
+)
+
+// A draft is a model that the early stages have shaped, with what they have found beside it.
+type draft struct {
+	model model.Model
+	// balance, if set, is what the centre of mass says about the masses, as in leastsq.Balance.
+	balance *mat.SymDense
+	stages  []train.Stage
+}
+
+// A tableFit is an estimate whose law is a table. That has splines where the model has networks of one number.
+type tableFit struct {
+	draft
+	estimate
+	table *leastsq.Table
+	// priorVariance is that of the residuals which the prior was chosen for.
+	priorVariance float64
+	// finer is the fitter's.
+	finer bool
+}
+
+// A settled is a table at its best, once the motion has been fitted too.
+type settled struct {
+	tableFit
+	// at is the final loss, linearised.
+	at *leastsq.Point
+	// biases are the errors that finite steps of time leave in the parameters.
+	biases [][]float64
+}
+
+// A first guess that explains less than leastExplained of the accelerations' squares
+// has found nothing: chance alone gives its few dozen coefficients about that much.
+const leastExplained = 0.02
+
+// fitTable guesses a table, and fits that to the data.
+func (f fitter) fitTable(ctx context.Context, d draft, r residuals) (settled, error) {
+	t, explained, err := f.guess(d, r)
+	if err != nil {
+		return settled{}, err
+	}
+	switch {
+	case f.warm():
+		t, err = t.orOwnLaw()
+	case hasLoose(t.table):
+		t, err = f.matchNetworks(ctx, "accelerations", t)
+	case findsNothing(explained, r):
+		err = errNoForce
+	default:
+		t = t.rescaled()
+	}
+	if err != nil {
+		return settled{}, err
+	}
+	var o *leastsq.Objective
+	for _, horizon := range t.horizons {
+		var at *leastsq.Point
+		if t, at, err = t.renewed(horizon); err != nil {
+			return settled{}, err
+		}
+		o = at.Objective
+		if t, err = f.improve(ctx, roughRound("table", horizon), t, o, t.point()); err != nil {
+			return settled{}, err
+		}
+	}
+	t, at, err := t.smoothed(o, t.point())
+	if err != nil {
+		return settled{}, err
+	}
+	return t.motion.settle(t, at)
+}
+
+// findsNothing reports whether a guess has. Under random kicks even the true law explains next to nothing.
+func findsNothing(explained float64, r residuals) bool {
+	return r.measured && !r.motion.traits().random && explained < leastExplained
+}
+
+// improve returns the table after a round on an objective, from x.
+func (f fitter) improve(ctx context.Context, r round, t tableFit, o *leastsq.Objective, x []float64) (tableFit, error) {
+	stage, err := f.solve(ctx, r, o, x)
+	if err != nil {
+		return t, err
+	}
+	t.estimate, t.stages = t.at(stage.Best), append(slices.Clip(t.stages), stage)
+	return t, nil
+}
+
+// guess regresses the estimated accelerations on a table, with no rollout. It also returns the
+// share of their squares that this explains.
+func (f fitter) guess(d draft, r residuals) (t tableFit, explained float64, err error) {
+	table, err := newTable(d.model, r.windows, r.workers)
+	if err != nil {
+		return t, 0, err
+	}
+	t = tableFit{draft: d, table: table, finer: f.finer}
+	t.estimate = estimate{residuals: r, law: table, parameters: table.Begin(d.model.Weights)}
+	t, none, err := t.smoothed(t.objective(t.matching()), t.parameters)
+	if err != nil {
+		return t, 0, err
+	}
+	coefficients, expected, err := none.Step(0)
+	t.parameters = coefficients
+	return t, 1 - expected/none.Value(), err
+}
+
+// smoothed returns the table with the prior that the data at x call for, and an objective
+// linearised there under that. Instruments see too little of a hard core to choose its shape, so
+// with them the first guess's choice stands.
+func (t tableFit) smoothed(o *leastsq.Objective, x []float64) (tableFit, *leastsq.Point, error) {
+	at, err := o.At(x)
+	if err != nil {
+		return t, nil, err
+	}
+	variance := at.Under(nil).Variance() // a prior would swell it
+	if t.finer {                         // the misfit is smooth, and a table that took it for noise would bend to follow it
+		variance *= at.Freedom / float64(t.table.Size())
+	}
+	if at.HasInstruments() {
+		t.prior = scaled(variance/t.priorVariance, t.prior)
+	} else {
+		t.prior = t.table.SmoothnessPrior(at, variance)
+		t.addMassPrior(t.prior, variance)
+	}
+	t.priorVariance = variance
+	return t, at.Under(t.prior), nil
+}
+
+func scaled(factor float64, m *mat.SymDense) *mat.SymDense {
+	var product mat.SymDense
+	product.ScaleSym(factor, m)
+	return &product
+}
+
+// renewed is smoothed for the loss up to a horizon, with the observations weighed anew.
+func (t tableFit) renewed(horizon float64) (_ tableFit, _ *leastsq.Point, err error) {
+	if t.estimate, err = t.reweighed(horizon); err != nil {
+		return t, nil, err
+	}
+	return t.smoothed(t.objective(t.problem(horizon)), t.point())
+}
+
+// orOwnLaw returns the table of a trained model's own law, unless the guess fits the new data better.
+func (t tableFit) orOwnLaw() (tableFit, error) {
+	network, err := leastsq.NewNetwork(t.table, laws.Of(t.model.Design), t.parameters)
+	if err != nil {
+		return t, err
+	}
+	own := t
+	if own.parameters, err = network.Coordinates(t.model.Weights); err != nil {
+		return t, err
+	}
+	loss := func(e estimate) float64 {
+		if scored, err := e.score(e.problem(e.horizons[0])); err == nil {
+			return scored.Loss
+		}
+		return math.Inf(1) // any other error comes again later
+	}
+	if !t.motion.traits().random && loss(own.estimate) < loss(t.estimate) {
+		return own, nil
+	}
+	return t, nil
+}

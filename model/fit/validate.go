@@ -1,0 +1,139 @@
+package fit
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/graph/train"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+// A trial is windows with their residuals under a law, and under no force. If there is no law or
+// its rollouts diverge, the first are nil.
+type trial struct {
+	windows      []*leastsq.Window
+	fitted, free *leastsq.Evaluation
+	rollsOut     bool
+}
+
+// trialOf sets the residuals under no force beside the fitted ones.
+func trialOf(r residuals, fitted *leastsq.Evaluation) (trial, error) {
+	free, err := r.restarted().freeFlight(1) // the fitted starts may have diverged
+	return trial{r.windows, fitted, free, r.motion.traits().rollsOut}, err
+}
+
+// validate tries a solution on the held-out windows, and gives its verdict.
+func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, error) {
+	s.model.Training = s.motion.record(s.model)
+	result := &Result{Model: &s.model, Stages: s.stages, Engine: f.engine(s.model.Design)}
+	h := hearing{Problem: p, model: result.Model, motion: s.motion, chance: s.chance}
+	if !f.allNetworks() {
+		h.shortfall = s.best.Loss / s.best.Freedom / s.best.Variance()
+	}
+	trained, err := trialOf(s.residuals, s.best.Evaluation)
+	if err == nil {
+		h.uncertainty, err = s.uncertainty(trained)
+	}
+	if err == nil && result.Engine == model.Fused && trained.rollsOut {
+		result.Check, err = s.checkTable()
+	}
+	if err != nil {
+		return nil, err
+	}
+	unseen := estimate{residuals: p.residualsOf(p.data.Validation, s.motion), law: s.law, parameters: s.parameters}
+	refitted, fitted, err := f.fitStarts(ctx, unseen)
+	if err != nil && !train.IsNumerical(err) {
+		return nil, err
+	}
+	heldOut, err := trialOf(refitted.residuals, fitted)
+	if err == nil && fitted != nil {
+		result.HeldOut, err = refitted.shown(heldOut)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return result, h.conclude(ctx, result, trained, heldOut)
+}
+
+// abandon returns the result of a fit that found no law. Its one stage had nothing to improve on free flight.
+func (p *Problem) abandon(ctx context.Context, m model.Model, training residuals) (*Result, error) {
+	trained, trainedErr := trialOf(training, nil)
+	heldOut, heldOutErr := trialOf(p.residualsOf(p.data.Validation, p.motion), nil)
+	if err := errors.Join(trainedErr, heldOutErr); err != nil {
+		return nil, err
+	}
+	m.Training = p.motion.record(m)
+	state := train.NewState(m.Weights)
+	state.BestLoss, state.Stop = trained.free.Loss/trained.free.Count, train.Stalled
+	result := &Result{Model: &m, Stages: []train.Stage{{Name: mainStage, State: state}}}
+	result.Engine = fitter{Options: p.options}.engine(m.Design)
+	return result, hearing{Problem: p, model: &m, motion: p.motion}.conclude(ctx, result, trained, heldOut)
+}
+
+// fitStarts fits those of held-out windows, under a law that stays as it is. It returns the residuals then.
+func (f fitter) fitStarts(ctx context.Context, e estimate) (_ estimate, _ *leastsq.Evaluation, err error) {
+	for i := 0; len(e.unknowns) > 0 && i < len(e.horizons); i++ {
+		if e, err = e.reweighed(e.horizons[i]); err != nil {
+			return e, nil, err
+		}
+		o, next := e.objective(e.problem(e.horizons[i])), roughRound("held-out starts", e.horizons[i])
+		if o.Frozen = true; !o.IsApproximate() {
+			next.gain /= 10 // the loss is compared with the noise
+		}
+		stage, err := f.solve(ctx, next, o, e.point())
+		if err != nil {
+			return e, nil, err
+		}
+		e = e.at(stage.Best)
+	}
+	if e, err = e.reweighed(1); err != nil {
+		return e, nil, err
+	}
+	fitted, err := e.score(e.problem(1))
+	return e, fitted, err
+}
+
+// worthDiagnosing is a misfit that neither the network nor the integrator would leave.
+const worthDiagnosing = 0.01
+
+// A hearing is all that a motion may base its verdict on.
+type hearing struct {
+	*Problem
+	evidence
+	model *model.Model
+	// motion is as the fit has measured it.
+	motion motion
+	// chance is the solution's, and shortfall the networks' squared error over that of the best table.
+	chance, shortfall float64
+}
+
+// conclude completes a result and its model with the verdict, and what follows from that.
+func (h hearing) conclude(ctx context.Context, result *Result, trained, heldOut trial) (err error) {
+	d, record := h.data, &result.Model.Training
+	h.trained, h.heldOut, h.noise = sumUp(trained), sumUp(heldOut), d.Kinematics.Noise
+	if result.Verdict, err = h.motion.judge(h); err != nil {
+		return err
+	}
+	result.Survey, result.Trained = d.Survey, leastsq.Trajectories(d.Train, d.Survey.Interval)
+	result.Survey.Stride, result.ValidationLoss = record.Steps, math.Inf(1)
+	if heldOut.fitted != nil {
+		result.ValidationLoss = h.heldOut.missed / h.heldOut.count
+	}
+	v := result.Verdict
+	record.Verdict, record.Unexplained = string(v.Grade), v.Unexplained
+	// Random motion with no force still has a bath, and a band that bounds the force.
+	if v.Grade == None && !v.onlyNoise {
+		record.Bands, record.ConstantModes, record.Thermal = nil, nil, nil
+		return nil
+	}
+	result.Survey.SetAside = slices.Concat(d.Survey.SetAside, strays(d, trained), strays(d, heldOut))
+	if h.motion.traits().random {
+		if bulk, ok := d.Bulk(); ok {
+			result.PairCorrelation, err = compareStructure(ctx, bulk, h.model, h.options.Workers)
+		}
+	}
+	return err
+}

@@ -1,0 +1,114 @@
+package fit
+
+import (
+	"fmt"
+	"math"
+)
+
+// A Grade is how well a law explains observed motion.
+type Grade string
+
+// The grades.
+const (
+	Explained Grade = "explained"
+	Partial   Grade = "partial"
+	None      Grade = "none"
+)
+
+// A Verdict judges the law that was fitted to observed data.
+type Verdict struct {
+	Grade Grade  `json:"grade"`
+	Text  string `json:"text"`
+	// Unexplained is the RMS error of held-out rollouts over that of free flight.
+	Unexplained float64 `json:"unexplained"`
+	// Misfit is the same, with the noise taken out of both.
+	Misfit         float64 `json:"misfit"`
+	FreeFlightLoss float64 `json:"free_flight_loss"`
+	// Chance is, for random motion, the probability that noise alone would show as much of a force.
+	Chance *float64 `json:"chance,omitempty"`
+	// Suggestions are the flags that were found to help.
+	Suggestions []string `json:"suggestions"`
+
+	// onlyNoise says that the motion is random as was assumed, with no force in it.
+	onlyNoise bool
+}
+
+// sums are of squared residuals: under the law, and under no force.
+type sums struct{ missed, free, count, freedom float64 }
+
+// evidence is all that a verdict depends on.
+type evidence struct {
+	trained, heldOut sums
+	// noise is that of a coordinate, as the tracks show it with no law.
+	noise float64
+	// uncertainty is the relative standard error of the force.
+	uncertainty float64
+}
+
+const (
+	// A misfit of smallMisfit is about that error in the force. From hopelessMisfit on the law
+	// accounts for less than half of the force's effect.
+	smallMisfit, hopelessMisfit = 0.05, 0.7
+	// With more than noisyShare unexplained, only the error bars can vouch for a law.
+	noisyShare = 0.5
+	// Held-out windows cannot test a law below forceFree of the training windows' squared effect.
+	forceFree = 0.05
+)
+
+// misfit returns the share of the force's effect that the law misses, noise aside. It is 1
+// unless the law does significantly better than no force.
+func (s sums) misfit(noise float64) float64 {
+	// A variance is uncertain by √(2/freedom), and a trimmed estimate of the noise by a tenth.
+	slack := 1.1 + 4*math.Sqrt(2/s.freedom)
+	missed, explained := max(0, s.missed-slack*noise*noise*s.freedom), s.free-s.missed
+	if !s.showsForce(explained) {
+		return 1
+	}
+	return math.Sqrt(missed / (missed + explained))
+}
+
+// showsForce reports whether a sum of squares is more than chance takes off the residuals.
+// Noise gives a change of that size a standard deviation of 2σ√explained, and this asks for two.
+func (s sums) showsForce(explained float64) bool { return explained > 16*s.missed/s.freedom }
+
+func judge(e evidence) Verdict {
+	tested, on := e.heldOut, "held-out data"
+	if e.heldOut.free/e.heldOut.freedom < forceFree*e.trained.free/e.trained.freedom {
+		tested, on = e.trained, "the training data (the held-out data show next to no force, and cannot test it)"
+		// They can still show that the law has a force where there is none.
+		tested.missed = max(tested.missed, e.heldOut.missed*tested.freedom/e.heldOut.freedom)
+	} else if e.trained.misfit(e.noise) > max(e.heldOut.misfit(e.noise), smallMisfit) {
+		tested, on = e.trained, "the training data, which are the harder ones,"
+	}
+	v := Verdict{Suggestions: []string{}, Unexplained: 1, Misfit: tested.misfit(e.noise)}
+	v.FreeFlightLoss = tested.free / tested.count
+	if tested.missed < tested.free {
+		v.Unexplained = math.Sqrt(tested.missed / tested.free)
+	}
+	miss := fmt.Sprintf("on %s it leaves %s of the error that no force at all would leave", on, percent(v.Unexplained))
+	if v.Misfit > 0 && v.Misfit < 0.9*v.Unexplained {
+		miss += fmt.Sprintf(", or %s without the noise", percent(v.Misfit))
+	}
+	switch {
+	case v.Misfit > hopelessMisfit:
+		v.Grade, v.Text = None, "No pair law explains this motion: "+miss+". Do not use the model."
+	case v.Misfit > smallMisfit:
+		v.Grade, v.Text = Partial, "The learned law explains only part of the motion: "+miss+". "+
+			"That is misfit, not noise."
+	case v.Unexplained > noisyShare && e.uncertainty > smallMisfit:
+		v.Grade, v.Text = Partial, "The learned law explains only part of the motion: "+miss+". "+
+			"What is left is the noise, which hides most of the force: record more data, or more precisely."
+	case v.Misfit == 0:
+		v.Grade, v.Text = Explained, "The learned law explains the motion down to its noise: "+miss+"."
+	default:
+		v.Grade, v.Text = Explained, "The learned law explains the motion: "+miss+"."
+	}
+	return v
+}
+
+func percent(share float64) string {
+	if share >= 0.1 {
+		return fmt.Sprintf("%.0f%%", 100*share)
+	}
+	return fmt.Sprintf("%.2g%%", 100*share)
+}

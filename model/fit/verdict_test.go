@@ -1,0 +1,138 @@
+package fit
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+func TestJudge(t *testing.T) {
+	// leaving is 10,000 residuals, of the given RMS size under the law and under no force.
+	leaving := func(missed, free float64) sums { return sums{1e4 * missed * missed, 1e4 * free * free, 1e4, 1e4} }
+	both := func(missed, noise float64) evidence {
+		return evidence{trained: leaving(missed, 1), heldOut: leaving(missed, 1), noise: noise}
+	}
+	with := func(e evidence, change func(*evidence)) evidence { change(&e); return e }
+	for name, c := range map[string]struct {
+		evidence
+		grade Grade
+		says  string
+	}{
+		"a small misfit":      {both(0.049, 0), Explained, "explains the motion:"},
+		"a larger one":        {both(0.051, 0), Partial, "misfit, not noise"},
+		"nearly hopeless":     {both(0.69, 0), Partial, "69%"},
+		"hopeless":            {both(0.71, 0), None, "71%"},
+		"noise alone":         {both(0.3, 0.29), Explained, "down to its noise"},
+		"noise and misfit":    {both(0.3, 0.25), Partial, "without the noise"},
+		"nothing but noise":   {both(0.9995, 1), None, "Do not use"},
+		"noisy but certain":   {with(both(0.9, 0.9), func(e *evidence) { e.uncertainty = 0.04 }), Explained, "down to its noise"},
+		"noisy and uncertain": {with(both(0.9, 0.9), func(e *evidence) { e.uncertainty = 0.06 }), Partial, "record more"},
+		"free flight held":    {with(both(0.01, 0), func(e *evidence) { e.heldOut = leaving(0.01, 0.2) }), Explained, "cannot test it"},
+		"a weak force held":   {with(both(0.01, 0), func(e *evidence) { e.heldOut = leaving(0.02, 0.25) }), Partial, "held-out data it"},
+		"a false force held":  {with(both(0.01, 0), func(e *evidence) { e.heldOut = leaving(0.3, 0) }), Partial, "30%"},
+		"easy windows held":   {with(both(0.01, 0), func(e *evidence) { e.trained = leaving(0.2, 1) }), Partial, "harder"},
+	} {
+		if v := judge(c.evidence); v.Grade != c.grade || !strings.Contains(v.Text, c.says) {
+			t.Errorf("%s: %s: %s", name, v.Grade, v.Text)
+		}
+	}
+}
+
+func TestAdvise(t *testing.T) {
+	helps := remedy{flags: []string{"--learn-masses"}, unexplained: 0.1}
+	for says, d := range map[string]diagnosis{
+		"lost in noise": {travel: 0.24, shortfall: 3.9}, "another seed": {shortfall: 4.1},
+		"Record more often": {travel: 0.26}, "a and b never": {rigid: "a and b"},
+		"Try --learn-masses": {travel: 0.26, rigid: "a and b", remedy: helps},
+	} {
+		v := Verdict{Grade: None}
+		if v.advise(d); !strings.Contains(v.Text, says) || (v.Suggestions != nil) != strings.HasPrefix(says, "Try") {
+			t.Errorf("want %q: %+v", says, v)
+		}
+	}
+}
+
+func TestJudgeRandom(t *testing.T) {
+	type trial struct {
+		noise
+		uncertainty, blur float64
+	}
+	for name, c := range map[string]struct {
+		change func(*trial)
+		grade  Grade
+		says   string
+	}{
+		"within every bound": {func(r *trial) { r.uncertainty, r.blur, r.turn, r.lasting = 0.14, 0.029, 0.99, 0.0024 }, Explained, "14%"},
+		"no force":           {func(r *trial) { r.significant, r.chance = false, 0.4 }, None, "p = 0.4"},
+		"uncertain":          {func(r *trial) { r.uncertainty = 0.16 }, Partial, "record more data"},
+		"blurred":            {func(r *trial) { r.blur = 0.031 }, Partial, "locating"},
+		"frames far apart":   {func(r *trial) { r.turn = 1.01 }, Partial, "record more often"},
+		"overdamped":         {func(r *trial) { r.overdamped = true }, Partial, "--motion brownian"},
+		"misfit":             {func(r *trial) { r.lasting = 0.0026 }, Partial, "outlasts"},
+		"much misfit":        {func(r *trial) { r.lasting = 2.4 }, Partial, "outlasts"},
+		"no noise at all":    {func(r *trial) { r.lasting = 2.6 }, None, "smooth"},
+	} {
+		r := trial{noise: noise{significant: true, effect: 1, kicks: 10}}
+		c.change(&r)
+		e := evidence{heldOut: sums{1, 1, 1, 1}, uncertainty: r.uncertainty}
+		if v := judgeRandom(e, r.noise, r.blur); v.Grade != c.grade || !strings.Contains(v.Text, c.says) {
+			t.Errorf("%s: %s: %s", name, v.Grade, v.Text)
+		}
+	}
+}
+
+func TestFrictionIsSuggestedBeforeAThermostatThatOnlyMimicsIt(t *testing.T) {
+	for left, want := range map[float64]string{0.45: "--set mclnn.friction=true", 0.47: "--motion thermostat"} {
+		v := Verdict{Grade: Partial}
+		v.advise(diagnosis{
+			plain: remedy{unexplained: 1}, remedy: remedy{flags: []string{"--set mclnn.friction=true"}, unexplained: left},
+			assumed: model.Newtonian, kind: shownMotion{motion: model.Thermostat, damped: 0.1},
+		})
+		if !slices.Equal(v.Suggestions, []string{want}) {
+			t.Errorf("friction leaves %g: %s", left, v.Text)
+		}
+	}
+}
+
+func TestWildResidualsAreDamageOnlyWhileTheyAreFewAndHoldLittleOfTheForce(t *testing.T) {
+	for name, c := range map[string]struct {
+		wild, run int
+		effect    float64 // of the force at each wild one, squared; the others have 1
+		want      int
+	}{
+		"few":                       {10, 1, 1, 10},
+		"too many":                  {11, 1, 1, 0},
+		"single and strong":         {2, 1, 1000, 2},
+		"a run in a weak force":     {2, 2, 48, 2},
+		"a run in a hard collision": {2, 2, 50, 0},
+	} {
+		const count = 100
+		w := &leastsq.Window{System: &data.System{Masses: make([]float64, count)}, Frames: make([]leastsq.Frame, 1)}
+		trust := leastsq.Trust{Weight: 1, Tolerance: 1}
+		var fitted, free leastsq.Part
+		for k := range count {
+			miss, effect, particle := 2.99, 1.0, k // wild begins at 3
+			if k < c.wild {
+				miss, effect, particle = 3.01, c.effect, k/c.run
+			}
+			fitted.Residuals = append(fitted.Residuals, leastsq.Residual{Particle: particle, Miss: r3.Vec{X: miss}, Trust: trust})
+			free.Residuals = append(free.Residuals, leastsq.Residual{Particle: particle, Miss: r3.Vec{X: math.Sqrt(effect)}})
+		}
+		s := sumUp(trial{
+			rollsOut: true,
+			windows:  []*leastsq.Window{w},
+			fitted:   &leastsq.Evaluation{Count: count, Parts: []leastsq.Part{fitted}},
+			free:     &leastsq.Evaluation{Count: count, Parts: []leastsq.Part{free}},
+		})
+		if got := count - int(s.count); got != c.want {
+			t.Errorf("%s: %d residuals count as damage, want %d", name, got, c.want)
+		}
+	}
+}
