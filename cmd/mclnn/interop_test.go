@@ -123,7 +123,7 @@ mclnn fit typed.csv --out fit --set 'name=<img src=x onerror=alert(1)>'`, spring
 }
 
 func TestInteropBenchmarkAgreesWithPyTorch(t *testing.T) {
-	for _, table := range []string{"epoch", "scaling", "simulate", "fit"} {
+	for _, table := range []string{"epoch", "scaling", "terms", "simulate", "fit"} {
 		if output := shell(t, testkit.Root(), `go run ./experiments/benchmark -quick "$1"`, table); strings.Count(output, "\n|") < 2 {
 			t.Errorf("%s: no table:\n%s", table, output)
 		}

@@ -1,7 +1,7 @@
 // Command benchmark measures mclnn against JAX, PyTorch, LAMMPS and SciPy, and against
 // itself at larger sizes. It prints Markdown tables.
 //
-//	go run ./experiments/benchmark [-quick] [epoch|scaling|simulate|fit]
+//	go run ./experiments/benchmark [-quick] [epoch|scaling|terms|simulate|fit]
 //
 // The epoch table needs PyTorch in the Python that $PYTHON names (default python3), and has JAX
 // if $JAX_PYTHON names one with that. The simulate table needs LAMMPS as lmp, and the fit table
@@ -26,10 +26,11 @@ var quick = flag.Bool("quick", false, "use tiny sizes, to check that the benchma
 func main() {
 	flag.Parse()
 	measure, ok := map[string]func() (report.Table, error){
-		"": epochTable, "epoch": epochTable, "scaling": scalingTable, "simulate": simulateTable, "fit": fitTable,
+		"": epochTable, "epoch": epochTable, "scaling": scalingTable, "terms": termsTable,
+		"simulate": simulateTable, "fit": fitTable,
 	}[flag.Arg(0)]
 	if !ok {
-		fmt.Fprintln(os.Stderr, "benchmark: name epoch, scaling, simulate or fit")
+		fmt.Fprintln(os.Stderr, "benchmark: name epoch, scaling, terms, simulate or fit")
 		os.Exit(2)
 	}
 	table, err := measure()

@@ -111,7 +111,7 @@ func TestTheEngineAgreesWithTheWholeGraph(t *testing.T) {
 				_, start := scatter(c.particles, c.box, rng)
 				windows = append(windows, data.Trajectory{System: system, Interval: 0.1, Frames: []data.State{start, state}})
 			}
-			x := append(weights, make([]float64, 5*6*c.particles)...)
+			x := slices.Concat(weights, make([]float64, 5*6*c.particles))
 			var results [][]float64
 			for _, lagrangian := range []func(*data.System) graph.Lagrangian{law.Compile(Options{}).Lagrangian, law.Lagrangian} {
 				loss := testkit.Must(graph.NewRolloutLoss(lagrangian, windows, graph.Options{Steps: 2, FreeStarts: true}))

@@ -36,7 +36,8 @@ func heldOut(windows []fit.Window, interval float64) report.Section {
 	return report.Section{
 		Heading: "Held-out data",
 		Figures: []*figure.Figure{
-			grid("held_out", rollouts, pathPanel(windows), errorPanel(windows)), grid("residuals", residuals, residualPanels(windows)...),
+			grid("held_out", rollouts, pathPanel(windows), errorPanel(windows)),
+			grid("residuals", residuals, residualPanels(windows)...),
 		},
 		Player: player("Data", "Held-out windows, one after another, in the x-y plane.", comparisons...),
 	}

@@ -70,7 +70,7 @@ func (o *Objective) At(x []float64) (*Point, error) {
 		p.coordinates, err = o.Law.Coordinates(p.x[:o.Parameters])
 	}
 	if err == nil {
-		p.Evaluation, err = o.Problem.Linearise(field, p.x[o.Parameters:], len(p.coordinates))
+		p.Evaluation, err = o.Linearise(field, p.x[o.Parameters:], len(p.coordinates))
 	}
 	if err != nil {
 		return nil, err
