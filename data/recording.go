@@ -55,6 +55,9 @@ type Frame struct {
 // shares the states, whose velocities may be nil.
 func (t Trajectory) Recording() *Recording {
 	r := &Recording{System: t.System, HasMasses: true, Interval: t.Interval, Dimensions: 3}
+	if t.System == nil {
+		return r
+	}
 	everyone := make([]int32, t.System.Len())
 	for i := range everyone {
 		everyone[i] = int32(i)

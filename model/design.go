@@ -24,7 +24,7 @@ const (
 const (
 	maxWeights   = 2_000_000
 	maxTypes     = 20
-	maxParticles = 1000 // of a model that is tied to a number of particles
+	maxParticles = 1000 // of a model that is tied to their number, or that lists all pairs
 )
 
 // A Design is everything about a model but its weights.
@@ -115,8 +115,8 @@ func (d Design) tied() bool { return d.termsThat(func(t traits) bool { return t.
 
 func (d Design) allPairsInteract() bool { return d.Pairing.Cutoff == 0 && d.Pairing.Bonds == nil }
 
-// feelVelocities names the terms that make the accelerations depend on those.
-func (d Design) feelVelocities() (names []string) {
+// velocityTerms names the terms that make the accelerations depend on the velocities.
+func (d Design) velocityTerms() (names []string) {
 	for _, t := range d.terms() {
 		if d.lawOf(t).FeelsVelocities() {
 			names = append(names, t.traits().name)

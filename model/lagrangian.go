@@ -46,8 +46,13 @@ func (m *Model) forceUnit() float64 { return cmp.Or(m.Training.ForceUnit, 1) }
 // Accelerations returns those of the particles in each state of a system, but for any heat bath.
 // With a cutoff, that takes time in proportion to the particles.
 func (m *Model) Accelerations(system *data.System, states ...data.State) ([][]float64, error) {
-	if err := m.Accepts(system); err != nil {
-		return nil, err
+	if len(states) == 0 {
+		return nil, nil
+	}
+	for _, state := range states {
+		if err := m.canMove(system, state); err != nil {
+			return nil, err
+		}
 	}
 	lagrangian := m.Design.onEngine(m.Design.law().Scaled(m.forceUnit()))
 	return lagrangian(system).Accelerations(m.Weights, states...)

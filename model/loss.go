@@ -12,7 +12,7 @@ type Engine string
 // The engines.
 const (
 	Graph Engine = "graph" // for any design
-	Fused Engine = "fused" // much faster, for a design that is PairsOnly
+	Fused Engine = "fused" // much faster, for a design that is PairsOnly, with any cutoff within half the box
 	Tape  Engine = "tape"  // Gorgonia's TapeMachine: for any design, but slow
 )
 

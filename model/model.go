@@ -9,6 +9,7 @@ import (
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/model/internal/dynamics"
 )
 
 // A Model is a design with weights. Its methods do not change it.
@@ -59,6 +60,9 @@ func (m *Model) Accepts(system *data.System) error {
 	case d.Pairing.Bonds != nil && n != d.Particles:
 		return fault.Input("the model's bonds are between %d particles, not %d: give the bonds of this system",
 			d.Particles, n)
+	case d.Gated && d.Pairing.Cutoff > 0 && !dynamics.NearestImagesSuffice(d.Pairing, system):
+		return fault.Input("a bond joins nearest images, so to learn bonds the cutoff %g must be "+
+			"at most half the periodic box: lower it", d.Pairing.Cutoff)
 	}
 	for _, t := range d.terms() {
 		if limit := t.traits().maxParticles; d.allPairsInteract() && limit > 0 && n > limit {

@@ -21,20 +21,14 @@ func (m *Model) Start(system *data.System, state data.State, dt float64) (data.S
 }
 
 func (m *Model) start(system *data.System, state data.State, o SimulateOptions) (data.Simulation, error) {
-	if err := system.Check(state); err != nil {
-		return nil, err
-	}
-	if err := cmp.Or(m.Accepts(system), m.Training.Thermal.check(m.Design)); err != nil {
+	if err := cmp.Or(m.canMove(system, state), m.Training.Thermal.check(m.Design)); err != nil {
 		return nil, err
 	}
 	system, d := m.Weigh(system), m.Design
 	switch {
 	case o.Dt == 0 || !geometry.Finite(o.Dt):
 		return nil, fault.Input("the time step must be finite and not zero")
-	case d.allPairsInteract() && system.Len() > maxUncutParticles:
-		return nil, fault.Input("%d particles are over the limit of 10,000 for a law without a cutoff: "+
-			"fit one with --cutoff", system.Len())
-	case d.Kind != MCLNN || d.feelVelocities() != nil: // these need the integrator for any Lagrangian
+	case d.Kind != MCLNN || d.velocityTerms() != nil: // these need the integrator for any Lagrangian
 		return d.onEngine(d.law().Scaled(m.forceUnit()))(system).Start(m.Weights, state, o.Dt)
 	}
 	potentials, err := m.potentials(system, o.Workers)
@@ -47,12 +41,24 @@ func (m *Model) start(system *data.System, state data.State, o SimulateOptions) 
 	return dynamics.Start(m.Training.integrator(system, o.Seed), potentials, system, state, o.Dt)
 }
 
+// canMove reports why the model has no accelerations for a state of a system.
+func (m *Model) canMove(system *data.System, state data.State) error {
+	if err := system.Check(state); err != nil {
+		return err
+	}
+	if m.Design.allPairsInteract() && system.Len() > maxUncutParticles {
+		return fault.Input("%d particles are over the limit of 10,000 for a law without a cutoff: "+
+			"fit one with --cutoff", system.Len())
+	}
+	return m.Accepts(system)
+}
+
 // potentials returns the model's, in mass × length² / time². The pairs go to the kernel that is
 // tuned for them, if it can take them, and all else to the engine of sites.
 func (m *Model) potentials(system *data.System, workers int) (potentials []dynamics.Potential, err error) {
 	d, others := m.Design, m.Design.terms()
 	pairs, _ := find[*pairTerm](d)
-	if pairs.traits().fused && dynamics.PairsTake(d.Pairing, system) {
+	if pairs.traits().fused && dynamics.NearestImagesSuffice(d.Pairing, system) {
 		tuned, err := dynamics.NewPairs(d.lawOf(pairs), m.Weights, m.forceUnit(), system, workers)
 		if err != nil {
 			return nil, err

@@ -15,7 +15,7 @@ func newFrictionTerm(l *layout, units Scales) frictionTerm {
 	return frictionTerm{l.addNetwork("friction", 1), units}
 }
 
-func (frictionTerm) traits() traits { return traits{name: "friction"} }
+func (frictionTerm) traits() traits { return traits{name: "friction", maxParticles: maxParticles} }
 
 // dragCoefficient is γ, whose dissipation function is ½∫γ d(v²). It is positive, so
 // friction can only remove energy.

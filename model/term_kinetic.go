@@ -28,7 +28,7 @@ func newKineticTerm(l *layout, units Scales) kineticTerm {
 }
 
 func (kineticTerm) traits() traits {
-	return traits{name: "a learned kinetic energy", conserves: allQuantities}
+	return traits{name: "a learned kinetic energy", conserves: allQuantities, maxParticles: maxParticles}
 }
 
 // perMass is T = [φ(v²) − φ(0)] / 2φ′(0) in the model's units of speed. φ is convex

@@ -83,7 +83,7 @@ func (t *pairTerm) law(kind int, r graph.Expr, w *graph.Weights) (energy, force 
 	return potential(r), r.Derivative(potential).Scale(-1)
 }
 
-// addTo comes before any other term's, so that each kind of pair numbers its curve.
+// addTo comes before any other term's, so that law.Curves[kind] is the V of that kind of pair.
 func (t *pairTerm) addTo(law *sites.Law) {
 	var potentials []*sites.Curve
 	for kind, n := range t.networks {

@@ -2,6 +2,7 @@ package model_test
 
 import (
 	"context"
+	"errors"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -31,11 +32,13 @@ func forEachTerm(t *testing.T, check func(t *testing.T, truth *model.Model, wind
 			if d.Gated { // a chain
 				copy(truth.Weights[len(truth.Weights)-6:], []float64{1, 0, 1, 0, 0, 1})
 			}
-			system, _ := model.RandomSystem(4, rng)
+			system, start := model.RandomSystem(4, rng)
+			simulation := testkit.Must(d.Lagrangian(system).Start(truth.Weights, start, dt))
 			var windows []data.Trajectory
 			for range 8 {
 				_, start := model.RandomSystem(4, rng)
-				frames, _, err := data.Record(testkit.Must(d.Lagrangian(system).Start(truth.Weights, start, dt)), 8, steps)
+				testkit.Must(0, simulation.(interface{ Restart(data.State) error }).Restart(start))
+				frames, _, err := data.Record(simulation, 8, steps)
 				windows = append(windows, data.Trajectory{System: system, Interval: steps * dt, Frames: testkit.Must(frames, err)})
 			}
 			check(t, truth, windows)
@@ -71,7 +74,7 @@ func TestEveryTermSimulatesTrainsAndFitsAsItsLagrangianDoes(t *testing.T) {
 		testkit.Must(0, job.Run(context.Background(), state))
 
 		options := fit.Options{Stride: steps, Settings: train.Settings{Epochs: 3}}
-		fitted := testkit.Must(fit.Trajectories(context.Background(), m, windows, false, options, nil))
+		fitted := testkit.Must(fit.Trajectories(context.Background(), m, windows, options, nil))
 		m.Weights = state.Best
 		for name, learned := range map[string]*model.Model{"trained": m, "fitted": fitted.Model} {
 			if left := lagrangiansLoss(t, learned, windows)[0] / untrained[0]; !(left < 0.01) {
@@ -158,4 +161,47 @@ func TestEveryTermTakesTheUnitOfForce(t *testing.T) {
 		floats.Sub(frames[1].V, state.V)
 		testkit.Close(t, name+": a simulation's kick", frames[1].V, floats.ScaleTo(want, short, want), 1e-5)
 	}
+}
+
+func TestAccelerationsRefuseWhatTheModelCannotMove(t *testing.T) {
+	try := func(d model.Design, particles int, spoil func(*data.System)) error {
+		system, state := model.RandomSystem(particles, rand.New(rand.NewPCG(4, 4)))
+		spoil(system)
+		_, err := model.RandomModel(d, 4).Accelerations(system, state)
+		return err
+	}
+	cube := func(width float64) func(*data.System) {
+		return func(s *data.System) {
+			s.Box = data.Box{Vectors: [3][3]float64{{width, 0, 0}, {0, width, 0}, {0, 0, width}}, Periodic: [3]bool{true, true, true}}
+		}
+	}
+	plain, friction, asItIs := model.Designs()["plain"], model.Designs()["friction"], func(*data.System) {}
+	gated := plain
+	gated.Gated, gated.Particles, gated.Pairing.Cutoff = true, 3, 2
+	testkit.BadInput(t, try(plain, 3, func(s *data.System) { s.Masses[1] = -1 }), "mass must be positive")
+	testkit.BadInput(t, try(friction, 1001, asItIs), "limit of 1000", "no cutoff")
+	testkit.BadInput(t, try(gated, 3, cube(3.9)), "half the periodic box")
+	if err := errors.Join(try(friction, 1000, asItIs), try(gated, 3, cube(4))); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestPairForceAndJacobiansAgreeWithTheModel(t *testing.T) {
+	m := model.RandomModel(model.Designs()["plain"], 5)
+	r := []float64{0.7, 1.9}
+	force := testkit.Must(graph.NewFunction(1, m.Weights, func(r graph.Expr, w *graph.Weights) graph.Expr {
+		return m.Design.PairForce()(0, r, w)
+	}))
+	_, want, err := m.PairLaw(0, r)
+	testkit.Close(t, "pair force", testkit.Must(force.At(r)), testkit.Must(want, err), 1e-12)
+
+	system, state := model.RandomSystem(3, rand.New(rand.NewPCG(5, 5)))
+	j := testkit.Must(m.Design.Lagrangian(system).Jacobians(graph.Options{Workers: 1}))[0]
+	a, slopes := make([]float64, 9), make([]float64, 9*18)
+	testkit.Must(0, errors.Join(j.Load(m.Weights), j.At(slices.Concat(state.Q, state.V), a, slopes, nil)))
+	moved := state.Clone()
+	moved.Q[0] += 1e-7
+	both := testkit.Must(m.Accelerations(system, state, moved))
+	testkit.Close(t, "accelerations", a, both[0], 1e-12)
+	testkit.Close(t, "slope", slopes[:1], []float64{(both[1][0] - both[0][0]) / 1e-7}, 1e-5)
 }

@@ -1,6 +1,7 @@
 package train
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -27,9 +28,9 @@ type adamState struct {
 }
 
 // NewAdam returns the optimiser of Kingma and Ba with the given learning rate. Its ε is 1e-8
-// times lossUnit, which is 1 for a loss in natural units.
+// times lossUnit, which is 1 for a loss in natural units. Zero means 1.
 func NewAdam(loss graph.Loss, rate, lossUnit float64) Optimizer {
-	return &adam{loss: loss, rate: rate, lossUnit: lossUnit}
+	return &adam{loss: loss, rate: rate, lossUnit: cmp.Or(lossUnit, 1)}
 }
 
 func (a *adam) Save() ([]byte, error)      { return snapshot.Save(a.adamState) }

@@ -42,15 +42,23 @@ func (s *Space) shift(laps [3]float64) (sum r3.Vec) {
 // Pairs visits each pair with I ≤ J that is closer than reach, over all periodic images. An
 // infinite reach gives the nearest image of every pair.
 func (s *Space) Pairs(q []float64, reach float64, visit func(Pair)) {
-	if reach <= s.Width()/2 || math.IsInf(reach, 1) {
+	n := len(q) / 3
+	switch {
+	case math.IsInf(reach, 1):
+		for i := range n {
+			for j := i + 1; j < n; j++ {
+				visit(s.Nearest(q, i, j))
+			}
+		}
+	case reach < s.Width()/2:
 		s.eachPartner(q, reach, func(i, j int) { visit(s.Nearest(q, i, j)) })
-		return
+	default:
+		for i := range n {
+			s.images(q, i, i, reach, visit)
+		}
+		flat, shadows := s.flattened(q, reach)
+		flat.eachPartner(shadows, reach, func(i, j int) { s.images(q, i, j, reach, visit) })
 	}
-	for i := range len(q) / 3 {
-		s.images(q, i, i, reach, visit)
-	}
-	flat, shadows := s.flattened(q, reach)
-	flat.eachPartner(shadows, reach, func(i, j int) { s.images(q, i, j, reach, visit) })
 }
 
 // Neighbours is Pairs, with the squared distance of each.

@@ -18,8 +18,8 @@ type Skin struct {
 	built          []float64 // the positions that the list was made for
 }
 
-// NewSkin returns the skin for a cutoff, which may be +Inf. If the cutoff is under half the
-// space's width, so is the Reach: a pair then keeps its nearest image while the list is valid.
+// NewSkin returns the skin for a list of nearest images. The cutoff may be +Inf. If it is under half
+// the space's width, so is the Reach: a pair then keeps its image while the list is valid.
 func NewSkin(space Space, cutoff float64) Skin {
 	s := Skin{cutoff: cutoff, margin: skinFraction * cutoff}
 	if room := space.Width()/2 - cutoff; room >= 0 {
@@ -57,9 +57,8 @@ type List struct {
 
 // Reset empties the list, for another system. If there are bonds, it holds those alone, in their own order.
 func (l *List) Reset(space Space, cutoff float64, bonds [][2]int) {
-	built := l.skin.built[:0]
-	l.space, l.skin, l.bonds = space, NewSkin(space, cutoff), bonds
-	l.skin.built = built
+	l.space, l.bonds = space, bonds
+	l.skin = Skin{cutoff: cutoff, margin: skinFraction * cutoff, built: l.skin.built[:0]}
 }
 
 // At returns pairs that include all within the cutoff at the finite positions q.
@@ -73,8 +72,10 @@ func (l *List) At(q []float64) []Pair {
 	case l.skin.Renew(q):
 		l.pairs = l.pairs[:0]
 		l.space.Pairs(q, l.skin.Reach(), func(p Pair) { l.pairs = append(l.pairs, p) })
-		l.sortBy(len(q)/3, func(p *Pair) int32 { return p.J })
-		l.sortBy(len(q)/3, func(p *Pair) int32 { return p.I })
+		if !math.IsInf(l.skin.cutoff, 1) { // with none, they come in order
+			l.sortBy(len(q)/3, func(p *Pair) int32 { return p.J })
+			l.sortBy(len(q)/3, func(p *Pair) int32 { return p.I })
+		}
 	}
 	return l.pairs
 }

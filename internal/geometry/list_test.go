@@ -1,6 +1,7 @@
 package geometry
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -74,5 +75,14 @@ func TestAListHoldsEveryImageInOneOrderAsTheParticlesMove(t *testing.T) {
 				q[i] += 0.04 * rng.Float64()
 			}
 		}
+	}
+}
+
+func TestAListWithNoCutoffKeepsPairsThatWereOnceBeyondMeasure(t *testing.T) {
+	var list List
+	list.Reset(NewSpace([3][3]float64{}, [3]bool{}), math.Inf(1), nil)
+	list.At([]float64{0, 0, 0, 1e200, 0, 0, 0, 1, 0})
+	if pairs := list.At([]float64{0, 0, 0, 1, 0, 0, 0, 1, 0}); len(pairs) != 3 {
+		t.Errorf("three particles have the pairs %v", pairs)
 	}
 }

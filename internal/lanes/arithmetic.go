@@ -11,7 +11,7 @@ type opcode uint8
 const (
 	opConstant opcode = iota // alpha
 	opWeight                 // the weight numbered index
-	opInput                  // the input row numbered index
+	opInput                  // a row of the input
 	opTotal                  // the sum so far of one element of the gradient
 
 	opCopy   // a

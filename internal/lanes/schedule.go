@@ -96,7 +96,7 @@ func (p *Program) schedule(roots []id) {
 	}
 }
 
-// LeastWidth is the least that a program has.
+// LeastWidth is the fewest lanes that a program computes at once.
 const LeastWidth = 32
 
 const (

@@ -3,6 +3,7 @@ package sites
 import (
 	"slices"
 
+	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/lanes"
 	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
@@ -30,7 +31,7 @@ func (e *Engine) pullBack(row []*pass, q, v, forceAdjoint, gradient []float64) e
 	e.adjoints[force], e.gradient = forceAdjoint, gradient
 	for k := range e.adjoints {
 		if k := quantity(k); k != force && (k <= velocity || e.isComputed(k)) {
-			e.adjoints[k] = zeros(e.adjoints[k], len(q)/3*k.rows())
+			e.adjoints[k] = kernel.Zeros(e.adjoints[k], len(q)/3*k.rows())
 		}
 	}
 	for _, at := range slices.Backward(row) {

@@ -28,10 +28,10 @@ type Engine struct {
 	stations []station
 
 	system *data.System
-	// There are so many copies of it. They move in lockstep, or else that is 1.
+	// copies counts the copies of the system, and lockstep those that share a site: all, or 1.
 	copies, lockstep int
 	finder           finder
-	// origins stand for the positions when sites are found in lockstep, where any would do.
+	// origins are zeros. In lockstep the sites do not depend on the positions, and are found at these.
 	origins []float64
 	// numbers has each quantity, particle after particle, and tangents and adjoints its derivatives.
 	numbers, tangents, adjoints [][]float64
@@ -134,20 +134,13 @@ func (e *Engine) begin(q, v []float64) error {
 	e.numbers[position], e.numbers[velocity] = q, v
 	for k := range e.numbers {
 		if e.isComputed(quantity(k)) {
-			e.numbers[k] = zeros(e.numbers[k], len(q)/3*quantity(k).rows())
+			e.numbers[k] = kernel.Zeros(e.numbers[k], len(q)/3*quantity(k).rows())
 		}
 	}
 	if sum := kernel.Sum(q); !geometry.Finite(sum) {
 		return data.ErrDiverged
 	}
 	return nil
-}
-
-// zeros returns so many, in the memory of values if that is large enough.
-func zeros(values []float64, size int) []float64 {
-	values = slices.Grow(values[:0], size)[:size]
-	clear(values)
-	return values
 }
 
 func (e *Engine) evaluate(row []*pass, q, v []float64, m mode) error {

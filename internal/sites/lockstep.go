@@ -10,7 +10,7 @@ import (
 // lockstep. Each number of a quantity is then a run with one entry for each copy, as in the rows
 // of a graph. A site takes a run of lanes, and is gathered and scattered by vector kernels.
 
-// canLockstep reports whether so many copies of a system can.
+// canLockstep reports whether the copies have the same sites at all positions, and fit in the lanes.
 func (l *Law) canLockstep(system *data.System, copies int) bool {
 	return l.Pairing.Cutoff == 0 && system.Box.Periodic == [3]bool{} && 1 < copies && copies <= lanes.LeastWidth
 }

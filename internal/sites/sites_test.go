@@ -11,6 +11,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/lanes"
 	"github.com/mclnn-go/mclnn/internal/spline"
 	"github.com/mclnn-go/mclnn/internal/testkit"
@@ -130,7 +131,7 @@ func checkTangents(t *testing.T, x []float64, parameters int, engineAt func(para
 	n, columns := (len(x)-parameters)/2, (len(x)+3)/4*4
 	at := func(x []float64, columns int) *Motion {
 		m := &Motion{Q: x[parameters:][:n], V: x[parameters+n:], A: make([]float64, n), Columns: columns}
-		m.Parameters, m.DQ, m.DV, m.DA = parameters, zeros(nil, n*columns), zeros(nil, n*columns), zeros(nil, n*columns)
+		m.Parameters, m.DQ, m.DV, m.DA = parameters, kernel.Zeros(nil, n*columns), kernel.Zeros(nil, n*columns), kernel.Zeros(nil, n*columns)
 		for i := 0; columns > 0 && i < n; i++ {
 			m.DQ[i*columns+parameters+i], m.DV[i*columns+parameters+n+i] = 1, 1
 		}

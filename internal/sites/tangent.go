@@ -68,7 +68,7 @@ func (e *Engine) Accelerate(m *Motion) error {
 	e.columns, e.tangents[position], e.tangents[velocity], e.tangents[acceleration] = m.Columns, m.DQ, m.DV, m.DA
 	for k := range e.tangents {
 		if k := quantity(k); mode != values && k != acceleration && k != energy && e.isComputed(k) {
-			e.tangents[k] = zeros(e.tangents[k], len(m.Q)/3*k.rows()*m.Columns)
+			e.tangents[k] = kernel.Zeros(e.tangents[k], len(m.Q)/3*k.rows()*m.Columns)
 		}
 	}
 	err := e.evaluate(e.program.passes.motion, m.Q, m.V, mode)

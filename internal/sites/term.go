@@ -36,7 +36,7 @@ type Term struct {
 	Own *Own
 }
 
-// Own is Size weights from First on, which belong to sites.
+// Own is a range of the weights, each of which belongs to some sites, as a gate does to its pair.
 type Own struct {
 	First, Size int
 	// In returns which of them the site that begins with particles i and j has, or −1 for a zero.

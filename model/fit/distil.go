@@ -80,7 +80,7 @@ func (f fitter) teach(s solution) (solution, error) {
 	}
 	if t.measured {
 		s.network.Negligible, s.network.Finest = negligibleVariances*at.Variance(), leastsq.FinestForce
-	} else if f.finer {
+	} else if f.Finer {
 		s.network.Negligible = negligibleVariances * t.priorVariance
 	}
 	if s.model.Weights, err = s.network.Move(s.model.Weights, target); err != nil {

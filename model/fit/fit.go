@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/graph/train"
+	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/warm"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
@@ -65,12 +67,12 @@ func Prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem,
 	if err != nil {
 		return nil, err
 	}
-	kind, err := motionFor(withDefaults(d), o)
+	kind, err := motionFor(withNetworks(d), o)
 	if err != nil {
 		return nil, err
 	}
 	observed, err := kind.observe(recordings, dataset.Options{
-		Design: withDefaults(d), Initial: o.Initial, AllNetworks: o.allNetworks(),
+		Design: withNetworks(d), Initial: o.Initial, AllNetworks: o.allNetworks(),
 		Types: !o.OneLaw, OwnTypes: o.OwnTypes, LearnMasses: o.LearnMasses, Masses: o.Masses,
 		Points: o.Points, Windows: o.Windows, Stride: o.Stride,
 	})
@@ -119,10 +121,10 @@ func (p *Problem) residualsOf(windows []*leastsq.Window, m motion) residuals {
 }
 
 // Trajectories fits a model to trajectories that have no noise, by rollouts from their first
-// states with Options.Stride steps between frames. finer says that shorter steps made them.
-// The model is where the fit begins, and of the Result only the Model, Stages and Engine are set.
+// states with Options.Stride steps between frames. The model is where the fit begins. If it is a
+// trained one, give it as Options.Initial too. Of the Result only the Model, Stages and Engine are set.
 func Trajectories(
-	ctx context.Context, m *model.Model, windows []data.Trajectory, finer bool, o Options, course *train.Course,
+	ctx context.Context, m *model.Model, windows []data.Trajectory, o Options, course *train.Course,
 ) (*Result, error) {
 	o, err := o.withDefaults()
 	if err != nil {
@@ -131,10 +133,16 @@ func Trajectories(
 	if _, err := m.TrajectoryLoss(windows, model.Graph, graph.Options{}); err != nil { // it checks them
 		return nil, err
 	}
+	if o.Motion != model.Newtonian || o.Forces {
+		return nil, fault.Input("trajectories with no noise are fitted as Newtonian motion: fit any other as Recordings")
+	}
+	if slices.ContainsFunc(windows, func(w data.Trajectory) bool { return w.System.Len() < 2 }) {
+		return nil, fault.Input("a trajectory has one particle, and so no pair to learn from: leave it out")
+	}
 	start, steps := *m, max(o.Stride, 1)
 	start.Training = m.Design.Describe(windows, steps)
 	f := fitter{Options: o, course: cmp.Or(course, new(train.Course))}
-	f.interval, f.massesGiven, f.finer = windows[0].Interval, true, finer
+	f.interval, f.massesGiven = windows[0].Interval, true
 	s, err := f.fit(ctx, start, exactResiduals(windows, steps, o.Workers))
 	if !s.begun() {
 		return nil, err
@@ -146,5 +154,8 @@ func Trajectories(
 // own. Like a fit, it trusts those only as far as the positions agree, which under random kicks
 // they need not.
 func StartVelocities(r *data.Recording, m model.Motion) (velocities []float64, note string) {
+	if len(r.Frames) == 0 {
+		return nil, "the recording has no frames"
+	}
 	return dataset.StartVelocities(r, m.IsRandom())
 }

@@ -234,6 +234,10 @@ func TestWhatCannotBeFittedIsRefusedWithTheCause(t *testing.T) {
 		"masses play no part":         func(c *call) { c.LearnMasses, c.Motion = true, model.Brownian },
 		"remove mclnn.kinetic":        func(c *call) { c.Kinetic, c.Forces = true, true },
 		"told from the heat bath":     func(c *call) { c.Friction, c.Motion = true, model.Thermostat },
+		`"grpah" is not`:              func(c *call) { c.Engine = "grpah" },
+		"Masses gives it 5": func(c *call) {
+			c.r.System.Types, c.Options.Masses = []string{"A", "A", "B"}, map[string]float64{"A": 1, "B": 5}
+		},
 		"only beside velocities": func(c *call) {
 			c.Friction, c.Forces, c.r.Frames[0].Forces = true, true, make([]float64, 9)
 		},
@@ -241,6 +245,15 @@ func TestWhatCannotBeFittedIsRefusedWithTheCause(t *testing.T) {
 		c := &call{r: film(springs, 20, 0)}
 		spoil(c)
 		_, err := Prepare([]*data.Recording{c.r}, c.Design, c.Options)
+		testkit.BadInput(t, err, want)
+	}
+}
+
+func TestTrajectoriesMustBeNewtonianAndHavePairs(t *testing.T) {
+	m, state := testkit.Must(model.New(withNetworks(model.Design{}), 1)), data.State{Q: []float64{1, 2, 3}, V: []float64{0, 0, 0}}
+	lone := []data.Trajectory{{System: &data.System{Masses: []float64{1}}, Interval: 1, Frames: []data.State{state, state}}}
+	for want, o := range map[string]Options{"one particle": {}, "as Newtonian motion": {Motion: model.Langevin}} {
+		_, err := Trajectories(context.Background(), m, lone, o, nil)
 		testkit.BadInput(t, err, want)
 	}
 }

@@ -21,8 +21,6 @@ type fitter struct {
 	interval float64
 	// closed says that every particle is followed, and massesGiven that the user chose the fixed ones.
 	closed, massesGiven bool
-	// finer says that generated data come from shorter steps than the rollouts take.
-	finer bool
 }
 
 // warm reports whether the model is trained already. Its design and weights are then where the fit begins.

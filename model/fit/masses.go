@@ -18,13 +18,13 @@ import (
 // keeps one that the data cannot tell from running off.
 const massSpread = 5
 
-// Only a mass that is known to a fifth may set the scale. wellWeighed is one over the variance of
-// its logarithm then.
+// wellWeighed is 1/0.2², the information on a mass's logarithm at an error of 20%. A mass that is
+// known less well may not set the scale.
 const wellWeighed = 25
 
-// rescaled returns the masses with new guesses, which are known up to a factor. The fixed
+// reweighed returns the masses with new guesses, which are known up to a factor. The fixed
 // ones keep their values. Unless those were given, the heaviest that is well weighed is fixed.
-func rescaled(m model.Masses, relative []float64, information func(k int) float64, given bool) model.Masses {
+func reweighed(m model.Masses, relative []float64, information func(k int) float64, given bool) model.Masses {
 	fixed := slices.Index(m.Fixed, true)
 	value := m.Guesses[fixed]
 	if !given {
@@ -74,7 +74,7 @@ func weighByBalance(m model.Model, windows []*leastsq.Window, given bool) draft 
 	if !ok {
 		return draft{model: m}
 	}
-	d.Masses = rescaled(d.Masses, b.Masses, func(k int) float64 { return b.Information.At(k, k) }, given)
+	d.Masses = reweighed(d.Masses, b.Masses, func(k int) float64 { return b.Information.At(k, k) }, given)
 	return draft{model: m, balance: b.Information}
 }
 
@@ -101,7 +101,7 @@ func (f fitter) weighByAccelerations(ctx context.Context, m model.Model, r resid
 	for k, weight := range stage.Best[first:] {
 		relative[k] *= math.Exp(weight)
 	}
-	return rescaled(masses, relative, func(k int) float64 {
+	return reweighed(masses, relative, func(k int) float64 {
 		unit := make([]float64, t.table.Size())
 		unit[first+k] = 1
 		return best.Cost(unit) / variance

@@ -8,8 +8,8 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
-// A motion is one kind of it, as far as a fit has measured that. It says how windows are cut, how
-// they are compared with a law, and how the result is judged. Its values never change.
+// A motion is a kind of motion, with what a fit has measured of it so far. It says how windows are
+// cut, how they are compared with a law, and how the result is judged. Its values never change.
 //
 // The kinds are newtonian, forces and thermal. The last has a heatBath: thermostat, langevin or brownian.
 type motion interface {

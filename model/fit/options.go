@@ -18,11 +18,14 @@ type Options struct {
 	// OneLaw gives all pairs one law, whatever their types. OwnTypes makes each particle a type.
 	OneLaw, OwnTypes bool
 	// LearnMasses finds the masses. Any Masses, by type or name, then stay as given, and set the scale.
+	// Without it, the masses are those of the recordings.
 	LearnMasses bool
 	Masses      map[string]float64
 	// Points is the frames in a window, Windows the most that train, and Stride the integrator's
 	// steps between frames. Zeros leave them to be chosen from the data.
 	Points, Windows, Stride int
+	// Finer tells [Trajectories] that shorter steps made them than its rollouts take.
+	Finer bool
 
 	// Initial, if set, is a trained model of the same design to go on from.
 	Initial *model.Model
@@ -46,6 +49,9 @@ func (o Options) withDefaults() (Options, error) {
 	if min(o.Points, o.Windows, o.Stride, o.Workers, o.Epochs) < 0 || o.Points == 1 || o.Points == 2 {
 		return o, fault.Input("no count of the options may be negative, and a window needs three points")
 	}
+	if !o.allNetworks() && o.Engine != model.Fused && o.Engine != "" {
+		return o, fault.Input("the engine %q is not fused, graph or tape", o.Engine)
+	}
 	o.Motion, o.Workers = cmp.Or(o.Motion, model.Newtonian), cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
 	if o.Engine == model.Tape {
 		o.Workers = 1
@@ -53,8 +59,8 @@ func (o Options) withDefaults() (Options, error) {
 	return o, nil
 }
 
-// withDefaults gives a design the paper's networks, unless it has others.
-func withDefaults(d model.Design) model.Design {
+// withNetworks gives a design the paper's networks, unless it has others.
+func withNetworks(d model.Design) model.Design {
 	d.Kind, d.Activation = cmp.Or(d.Kind, model.MCLNN), cmp.Or(d.Activation, "squareplus")
 	if d.Hidden == nil {
 		d.Hidden = []int{10, 10}

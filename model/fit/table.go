@@ -28,7 +28,7 @@ type tableFit struct {
 	table *leastsq.Table
 	// priorVariance is that of the residuals which the prior was chosen for.
 	priorVariance float64
-	// finer is the fitter's.
+	// finer is Options.Finer.
 	finer bool
 }
 
@@ -82,7 +82,8 @@ func (f fitter) fitTable(ctx context.Context, d draft, r residuals) (settled, er
 	return t.motion.settle(t, at)
 }
 
-// findsNothing reports whether a guess has. Under random kicks even the true law explains next to nothing.
+// findsNothing reports whether a guess explains too little to go on. Under random kicks even the
+// true law explains next to nothing.
 func findsNothing(explained float64, r residuals) bool {
 	return r.measured && !r.motion.traits().random && explained < leastExplained
 }
@@ -104,7 +105,7 @@ func (f fitter) guess(d draft, r residuals) (t tableFit, explained float64, err 
 	if err != nil {
 		return t, 0, err
 	}
-	t = tableFit{draft: d, table: table, finer: f.finer}
+	t = tableFit{draft: d, table: table, finer: f.Finer}
 	t.estimate = estimate{residuals: r, law: table, parameters: table.Begin(d.model.Weights)}
 	t, none, err := t.smoothed(t.objective(t.matching()), t.parameters)
 	if err != nil {

@@ -120,10 +120,13 @@ func (c *Config) FitOptions(workers int) fit.Options {
 		Motion: model.Motion(d.Motion), Forces: d.Forces,
 		OneLaw: !m.Types, OwnTypes: d.OwnTypes, LearnMasses: m.LearnMasses, Masses: d.Masses,
 		Points: d.Points, Windows: d.Trajectories, Stride: d.Stride,
-		Seed: uint64(c.Seed), Workers: workers, Engine: model.Engine(m.Engine), Settings: m.Settings(),
+		Seed: uint64(c.Seed), Workers: workers, Settings: m.Settings(),
 	}
 	if !c.FromFiles() { // these made the trajectories, and cut none
 		o.Points, o.Windows = 0, 0
+	}
+	if m.Engine != "auto" {
+		o.Engine = model.Engine(m.Engine)
 	}
 	if m.Optimizer != GaussNewton {
 		o.Descent = m.Descent

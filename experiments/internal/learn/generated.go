@@ -64,7 +64,8 @@ func (t *Trainer) mclnn(ctx context.Context, d *dataset.Generated) (*Learned, er
 func (t *Trainer) regress(ctx context.Context, l *Learned, d *dataset.Generated) error {
 	options := t.Options
 	options.Initial = d.Initial.Model
-	result, err := fit.Trajectories(ctx, l.Model, d.Train, d.Finer, options, t.Course)
+	options.Finer = d.Finer
+	result, err := fit.Trajectories(ctx, l.Model, d.Train, options, t.Course)
 	if result != nil {
 		l.Model, l.Stages = result.Model, result.Stages
 	}

@@ -25,8 +25,8 @@ type Pairs struct {
 	missed []bool
 }
 
-// PairsTake reports whether every pair that interacts is of nearest images, as the kernel assumes.
-func PairsTake(pairing data.Pairing, system *data.System) bool {
+// NearestImagesSuffice reports whether no other images interact, as the kernel assumes.
+func NearestImagesSuffice(pairing data.Pairing, system *data.System) bool {
 	space := geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
 	return pairing.Bonds != nil || pairing.Cutoff <= space.Width()/2
 }

@@ -103,6 +103,24 @@ func checkRecordings(recordings []*data.Recording, copesWith func(error) bool, m
 	return nil
 }
 
+// checkMasses refuses given masses that a fit would ignore, since it learns none.
+func checkMasses(r *data.Recording, given map[string]float64) error {
+	s := r.System
+	for i, mass := range s.Masses {
+		var named []float64
+		for _, labels := range [][]string{s.Names, s.Types} {
+			if labels != nil && given[labels[i]] != 0 {
+				named = append(named, given[labels[i]])
+			}
+		}
+		if named != nil && !slices.Contains(named, mass) {
+			return fault.Input("particle %d has the mass %g, and Masses gives it %g: "+
+				"put the masses in the recording's System, or set LearnMasses", i, mass, named[0])
+		}
+	}
+	return nil
+}
+
 // whyTooFewFrames names the cause, and the mend that fits it.
 func whyTooFewFrames(recordings []*data.Recording, usable int) error {
 	frames, paired, longest := 0, 0, 0

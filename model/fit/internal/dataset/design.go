@@ -130,7 +130,7 @@ func accepts(d model.Design, systems []*data.System) error {
 	return nil
 }
 
-// defaultCutoff returns 0 unless a box is periodic. It keeps within half of the widest.
+// defaultCutoff returns 0 unless a box is periodic. It keeps within half the widest box's width.
 func defaultCutoff(systems []*data.System) float64 {
 	cutoff, widest := math.Inf(1), 0.0
 	for _, s := range systems {

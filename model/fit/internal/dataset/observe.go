@@ -73,6 +73,9 @@ func (how reading) observe(recordings []*data.Recording, options Options) (*Obse
 	}
 	o := &Observed{options: options, Survey: Survey{Notes: []string{}, Warnings: []string{}}}
 	for _, r := range recordings {
+		if err := checkMasses(r, options.Masses); err != nil && !options.LearnMasses {
+			return nil, err
+		}
 		o.add(r, how.inertia && !options.LearnMasses)
 	}
 	if err := how.cut(o); err != nil {

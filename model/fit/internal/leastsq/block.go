@@ -64,8 +64,8 @@ func (s *sheet) sizeMotion(coordinates, ownColumns int) *sites.Motion {
 	if s.parameters+ownColumns > 0 {
 		m.Columns = padded(s.parameters + 1 + ownColumns)
 	}
-	m.Q, m.V, m.A = resized(m.Q, coordinates), resized(m.V, coordinates), resized(m.A, coordinates)
-	m.DA = resized(m.DA, coordinates*m.Columns)
+	m.Q, m.V, m.A = kernel.Zeros(m.Q, coordinates), kernel.Zeros(m.V, coordinates), kernel.Zeros(m.A, coordinates)
+	m.DA = kernel.Zeros(m.DA, coordinates*m.Columns)
 	return m
 }
 

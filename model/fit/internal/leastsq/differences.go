@@ -68,7 +68,7 @@ func (b Differences) layOut(s *sheet) (places map[int][]int) {
 			places[frame] = append(places[frame], place)
 		}
 	}
-	s.rows = resized(s.rows, len(s.places)*len(b.Axes)*s.columns)
+	s.rows = kernel.Zeros(s.rows, len(s.places)*len(b.Axes)*s.columns)
 	for k, place := range s.places {
 		f := &b.Frames[place.Frame]
 		for a, axis := range b.Axes {

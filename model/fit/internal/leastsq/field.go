@@ -1,8 +1,6 @@
 package leastsq
 
 import (
-	"slices"
-
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/sites"
 )
@@ -49,11 +47,4 @@ func (f engineField) For(system *data.System, worker int) sites.Accelerator {
 	}
 	e.Use(system)
 	return e.Engine
-}
-
-// resized returns zeros, in the memory of values if that is large enough.
-func resized(values []float64, size int) []float64 {
-	values = slices.Grow(values[:0], size)[:size]
-	clear(values)
-	return values
 }

@@ -84,7 +84,7 @@ func reset(m *sites.Motion, start []float64, unknowns []int) {
 	n := len(m.Q)
 	copy(m.Q, start)
 	copy(m.V, start[n:])
-	m.DQ, m.DV = resized(m.DQ, len(m.DA)), resized(m.DV, len(m.DA))
+	m.DQ, m.DV = kernel.Zeros(m.DQ, len(m.DA)), kernel.Zeros(m.DV, len(m.DA))
 	for k, i := range unknowns {
 		tangents := m.DQ
 		if i >= n {

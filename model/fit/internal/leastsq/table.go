@@ -101,7 +101,7 @@ func (t *Table) Span(i int) (first, end int) {
 // Loose implements Law.
 func (t *Table) Loose() (first, end int) { return t.coefficients, t.endOfLoose }
 
-// Constants returns where those lie.
+// Constants returns the range of the parameters that holds the field's constants and the masses.
 func (t *Table) Constants() (first, end int) { return t.endOfLoose, t.Size() }
 
 // Size returns the number of parameters.
