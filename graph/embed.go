@@ -56,7 +56,7 @@ func (e embedder) constant(rows, cols int, element func(row, col int) float64) *
 		values[i] = element(i/cols, i%cols)
 	}
 	name := fmt.Sprintf("mclnn %x", sha256.Sum256(fmt.Append(nil, rows, values)))
-	matrix := tensor.New(tensor.WithShape(rows, cols), tensor.WithBacking(values))
+	matrix := symbolic.Tensor(values, rows, cols)
 	return e.x.Graph().AddNode(gorgonia.NewConstant(matrix, gorgonia.WithName(name)))
 }
 
@@ -122,7 +122,7 @@ func (e embedder) extract(y *gorgonia.Node) *gorgonia.Node {
 	if e.x.IsScalar() {
 		return single
 	}
-	one := tensor.New(tensor.WithShape(e.x.Shape()...), tensor.WithBacking([]float64{1}))
+	one := symbolic.Tensor([]float64{1}, e.x.Shape()...)
 	name := gorgonia.WithName(fmt.Sprint("mclnn one", e.x.Shape()))
 	return must(gorgonia.HadamardProd(gorgonia.NewConstant(one, name), single))
 }

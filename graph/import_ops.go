@@ -162,7 +162,7 @@ func numbered(n *gorgonia.Node, first int) gorgonia.Value {
 		return gorgonia.NewF64(float64(first))
 	}
 	numbers := tensor.Range(tensor.Float64, first, first+elementsOf(n))
-	return tensor.New(tensor.WithShape(n.Shape()...), tensor.WithBacking(numbers))
+	return symbolic.Tensor(numbers, n.Shape()...)
 }
 
 func runOn(n *gorgonia.Node, arguments ...gorgonia.Value) []float64 {

@@ -91,16 +91,5 @@ func (o operation) Do(values ...gorgonia.Value) (gorgonia.Value, error) {
 }
 
 func dense(shape Shape, values []float64) *tensor.Dense {
-	return tensor.New(tensor.WithShape(shape.Rows, shape.Cols), tensor.WithBacking(values))
-}
-
-// Elements returns the numbers in a float64 scalar or tensor, row after row.
-func Elements(value gorgonia.Value) []float64 {
-	if view, ok := value.(tensor.View); ok && view.IsMaterializable() {
-		value = view.Materialize()
-	}
-	if single, ok := value.Data().(float64); ok {
-		return []float64{single}
-	}
-	return value.Data().([]float64)
+	return Tensor(values, shape.Rows, shape.Cols)
 }
