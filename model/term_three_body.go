@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -80,8 +81,10 @@ func (threeBodyTerm) plot(p plotter) (Plot, error) {
 	if first < 0 {
 		return Plot{}, nil
 	}
-	byShare := func(a, b [2]float64) int { return cmp.Compare(a[1], b[1]) }
-	side := slices.MaxFunc(p.Training.Distances[first].Histogram, byShare)[0]
+	// Most pairs may lie just inside the cutoff, where the energy has faded away.
+	weight := func(bin [2]float64) float64 { return bin[1] * (1 - bin[0]/p.Design.Pairing.Reach()) }
+	byWeight := func(a, b [2]float64) int { return cmp.Compare(weight(a), weight(b)) }
+	side := slices.MaxFunc(p.Training.Distances[first].Histogram, byWeight)[0]
 	c := Curve{XLabel: "angle between the equal sides, in degrees", YLabel: "V(i, j, k)", X: evenly(20, 160)}
 	bases := each(c.X, func(degrees float64) float64 { return 2 * side * math.Sin(degrees*math.Pi/360) })
 	var sides []float64
@@ -96,7 +99,7 @@ func (threeBodyTerm) plot(p plotter) (Plot, error) {
 		c.True = each(bases, func(base float64) float64 { return p.truth.TripleEnergy(2*side*side + base*base) })
 		c.alignAt(60)
 	}
-	const caption = "The learned three-body energy of a triangle with two sides of the commonest distance, " +
-		"less one constant."
+	caption := fmt.Sprintf("The learned three-body energy, less one constant, of a triangle with two sides of %.3g, "+
+		"a common distance.", side)
 	return Plot{Name: "three_body", Caption: caption, Curves: []Curve{c}}, nil
 }
