@@ -1,0 +1,112 @@
+// Package expression reads a user's formula of the distance r, and evaluates it with its exact slope.
+//
+// Only the parser of expr-lang is used. Its tree is rebuilt from arithmetic and a few functions, and
+// anything else is refused, so a formula can run no code. Slopes come from dual numbers, and so owe
+// nothing to the graphs that learn a law.
+package expression
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/num/dual"
+)
+
+// A Formula is a function of r and of named constants.
+type Formula struct {
+	// Constants are in the order in which the text first has them.
+	Constants []string
+
+	text []rune
+	root *node
+	// uses are the places of the constants in the text, from left to right.
+	uses []*node
+}
+
+// A node is r, a number, a constant, or an operation on its arguments.
+type node struct {
+	kind      kind
+	number    float64
+	constant  int // an index into Formula.Constants
+	place     int // in the text
+	operation operation
+	name      string // of the operation
+	arguments []*node
+}
+
+type kind int
+
+const (
+	isDistance kind = iota
+	isNumber
+	isConstant
+	isOperation
+)
+
+// String returns the formula as it was written.
+func (f *Formula) String() string { return string(f.text) }
+
+// At returns the value and its derivative by r, given a number for each of the Constants.
+func (f *Formula) At(r float64, constants []float64) (value, slope float64) {
+	result := f.root.at(r, constants)
+	return result.Real, result.Emag
+}
+
+func (n *node) at(r float64, constants []float64) dual.Number {
+	switch n.kind {
+	case isDistance:
+		return dual.Number{Real: r, Emag: 1}
+	case isNumber:
+		return dual.Number{Real: n.number}
+	case isConstant:
+		return dual.Number{Real: constants[n.constant]}
+	}
+	var values operands
+	for i, argument := range n.arguments {
+		values[i] = argument.at(r, constants)
+	}
+	return n.operation.apply(values)
+}
+
+// With returns the text with each constant replaced by its spelling.
+func (f *Formula) With(spellings []string) string {
+	text := slices.Clone(f.text)
+	for _, use := range slices.Backward(f.uses) {
+		end := use.place + len([]rune(f.Constants[use.constant]))
+		text = slices.Replace(text, use.place, end, []rune(spellings[use.constant])...)
+	}
+	return string(text)
+}
+
+// Amplitudes marks constants in which the formula is affine, all at once. Of several that multiply
+// each other, it takes the first.
+func (f *Formula) Amplitudes() []bool {
+	marked := make([]bool, len(f.Constants))
+	for i := range marked {
+		marked[i] = true
+		marked[i] = f.root.degree(marked) <= 1
+	}
+	return marked
+}
+
+// degree returns that of the node as a polynomial in the marked constants. It is above 1 for no polynomial.
+func (n *node) degree(marked []bool) int {
+	if n.kind == isConstant && marked[n.constant] {
+		return 1
+	}
+	var degrees [len(operands{})]int
+	for i, argument := range n.arguments {
+		degrees[i] = argument.degree(marked)
+	}
+	highest := slices.Max(degrees[:])
+	switch n.name {
+	case "+", "-", negation:
+		return highest
+	case "*":
+		return degrees[0] + degrees[1]
+	case "/":
+		return degrees[0] + 2*degrees[1]
+	case choice:
+		return max(2*degrees[0], highest)
+	}
+	return 2 * highest
+}
