@@ -29,7 +29,7 @@ func ExampleLagrangian_Accelerations() {
 
 // doublePendulum writes L = θ̇₁² + ½θ̇₂² + θ̇₁θ̇₂ cos(θ₁ − θ₂) + g (2 cos θ₁ + cos θ₂), for
 // unit masses and lengths, in Gorgonia's stock ops. Its one weight is g.
-func doublePendulum() (graph.Lagrangian, error) {
+func doublePendulum() (l graph.Lagrangian, weights gorgonia.Nodes, err error) {
 	g, must := gorgonia.NewGraph(), gorgonia.Must
 	scalar := func(name string) *gorgonia.Node {
 		return gorgonia.NewScalar(g, gorgonia.Float64, gorgonia.WithName(name))
@@ -43,12 +43,14 @@ func doublePendulum() (graph.Lagrangian, error) {
 	coupling := mul(mul(v1, v2), cos(must(gorgonia.Sub(q1, q2))))
 	depth := add(mul(gorgonia.NewConstant(2.0), cos(q1)), cos(q2))
 	value := add(add(kinetic, coupling), mul(gravity, depth))
-	return graph.Import(value, gorgonia.Nodes{q1, q2}, gorgonia.Nodes{v1, v2}, gorgonia.Nodes{gravity})
+	weights = gorgonia.Nodes{gravity}
+	l, err = graph.Import(value, gorgonia.Nodes{q1, q2}, gorgonia.Nodes{v1, v2}, weights)
+	return l, weights, err
 }
 
 // A Lagrangian in Gorgonia's stock ops gives accelerations, a simulation and a loss.
 func ExampleImport() {
-	pendulum, err := doublePendulum()
+	pendulum, weights, err := doublePendulum()
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -75,21 +77,26 @@ func ExampleImport() {
 	}
 	fmt.Printf("energy %.3f, later %.3f\n", observed[0].Hamiltonian, observed[9].Hamiltonian)
 
-	// Learn g back from the angles, by gradient descent.
+	// Learn g back from the angles, with one of Gorgonia's solvers.
 	swing := data.Trajectory{System: &data.System{Masses: []float64{1}}, Interval: 0.05, Frames: frames}
 	always := func(*data.System) graph.Lagrangian { return pendulum }
 	loss, err := graph.NewRolloutLoss(always, []data.Trajectory{swing}, graph.Options{Steps: 50})
 	if err != nil {
 		log.Fatal(err)
 	}
-	weights, gradient := []float64{5}, []float64{0}
+	if err := gorgonia.Let(weights[0], 5.0); err != nil {
+		log.Fatal(err)
+	}
+	solver := gorgonia.NewVanillaSolver(gorgonia.WithLearnRate(100))
 	for range 40 {
-		if _, err := loss.Evaluate(weights, gradient); err != nil {
+		if _, err := graph.Backward(loss, weights); err != nil {
 			log.Fatal(err)
 		}
-		weights[0] -= 100 * gradient[0]
+		if err := solver.Step(gorgonia.NodesToValueGrads(weights)); err != nil {
+			log.Fatal(err)
+		}
 	}
-	fmt.Printf("learned g %.3f\n", weights[0])
+	fmt.Printf("learned g %.3f\n", weights[0].Value().Data())
 	// Output:
 	// accelerations [-8.7654784447 5.4129844990]
 	// closed form   [-8.7654784447 5.4129844990]

@@ -119,7 +119,7 @@ func TestImportRefusesByName(t *testing.T) {
 	sum := func(x *G.Node, err error) *G.Node { return G.Must(G.Sum(G.Must(x, err))) }
 	for want, value := range map[string]*G.Node{
 		`the op "MaxAlong[0]"`: G.Must(G.Max(q)),
-		`the op ">="`:          sum(G.Rectify(q)),
+		`the op "=="`:          sum(G.Eq(q, v, true)),
 		`the op "Softmax`:      sum(G.SoftMax(q)),
 		"gravity has no value": sum(G.Mul(q, G.NewScalar(g, G.Float64, G.WithName("gravity")))),
 		"must be one number":   q,

@@ -16,9 +16,12 @@ import (
 // positions, the velocities and the trainable weights. Any other variable must have
 // a value, and counts as a constant.
 //
-// Import takes arithmetic and powers, the functions of one element, matrix and
-// vector products, Sum, Mean, Slice, Concat, Transpose, Reshape and broadcasts. It
-// refuses any other op by name.
+// Import takes arithmetic and powers, the functions of one element, Rectify, MaxBetween,
+// MinBetween, inequalities that keep their type, matrix and vector products, Sum, Mean, Slice,
+// Concat, Transpose, Reshape and broadcasts. It refuses any other op by name. Where the base of a
+// fractional power is zero, its derivatives count as zero.
+//
+// [Backward] trains the weights with Gorgonia's solvers.
 func Import(value *gorgonia.Node, q, v, weights gorgonia.Nodes) (_ Lagrangian, err error) {
 	defer symbolic.Catch(&err)
 	checkImport(value, q, v, weights)

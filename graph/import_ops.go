@@ -23,12 +23,33 @@ var (
 
 // derivedFunctions are the functions of one element that others make up.
 var derivedFunctions = map[string]func(x Expr) Expr{
+	"sqrt":    root,
 	"inv":     func(x Expr) Expr { return x.Fill(1).Div(x) },
 	"invSqrt": func(x Expr) Expr { return x.Fill(1).Div(x.Sqrt()) },
 	"cube":    func(x Expr) Expr { return x.Square().Mul(x) },
 	"log2":    func(x Expr) Expr { return x.Log().Scale(1 / math.Ln2) },
 	"ceil":    func(x Expr) Expr { return x.Scale(-1).Floor().Scale(-1) },
 }
+
+// derivedOperators are the comparisons, which give 1 or 0, and what they make up. Rectify is a comparison too.
+var derivedOperators = map[string]func(a, b Expr) Expr{
+	"^":          power,
+	">":          exceeds,
+	"<":          func(a, b Expr) Expr { return exceeds(b, a) },
+	">=":         func(a, b Expr) Expr { return not(exceeds(b, a)) },
+	"<=":         func(a, b Expr) Expr { return not(exceeds(a, b)) },
+	"MaxBetween": func(a, b Expr) Expr { return either(exceeds(a, b), a, b) },
+	"MinBetween": func(a, b Expr) Expr { return either(exceeds(b, a), a, b) },
+}
+
+func exceeds(a, b Expr) Expr {
+	sign := a.Sub(b).apply(symbolic.Sign)
+	return sign.Add(sign.Square()).Scale(0.5)
+}
+
+func not(truth Expr) Expr { return truth.Scale(-1).Shift(1) }
+
+func either(first, a, b Expr) Expr { return a.Mul(first).Add(b.Mul(not(first))) }
 
 // translate rebuilds one node from its children.
 func (im importer) translate(n *gorgonia.Node) Expr {
@@ -41,14 +62,14 @@ func (im importer) translate(n *gorgonia.Node) Expr {
 	switch {
 	case productOp.MatchString(name):
 		return im.product(productOp.FindStringSubmatch(name), children[0], children[1])
+	case derivedFunctions[name] != nil:
+		return derivedFunctions[name](im.expr(children[0]))
+	case derivedOperators[name] != nil:
+		return derivedOperators[name](im.expr(children[0]), im.expr(children[1]))
 	case isStock && len(children) == 1:
 		return im.expr(children[0]).apply(kind)
 	case isStock:
 		return im.expr(children[0]).combine(kind, im.expr(children[1]))
-	case derivedFunctions[name] != nil:
-		return derivedFunctions[name](im.expr(children[0]))
-	case name == "^":
-		return power(im.expr(children[0]), im.expr(children[1]))
 	case sumOp.MatchString(name):
 		return im.sum(children[0], strings.Fields(sumOp.FindStringSubmatch(name)[1]))
 	case strings.HasPrefix(name, "SizeOf"):
@@ -61,11 +82,24 @@ func (im importer) translate(n *gorgonia.Node) Expr {
 	return Expr{}
 }
 
+// flatAtZero returns f(x), but where x is zero the constant 0, whose derivatives are zero too. A
+// fractional power would give them as 0 × ∞ there, as in a contact that does not touch.
+func flatAtZero(x Expr, f func(Expr) Expr) Expr {
+	nonzero := x.apply(symbolic.Sign).Square()
+	return f(x.Add(not(nonzero))).Mul(nonzero)
+}
+
+func root(x Expr) Expr { return flatAtZero(x, Expr.Sqrt) }
+
 // power keeps whole exponents to products, which also hold for a negative base.
 func power(base, exponent Expr) Expr {
-	p := exponent.node().Value()
-	if exponent.node().Kind() != symbolic.Fill || p != math.Trunc(p) || math.Abs(p) > math.MaxInt32 {
-		return base.Log().Mul(exponent).Exp()
+	p, isFixed := exponent.node().Value(), exponent.node().Kind() == symbolic.Fill
+	if !isFixed || p != math.Trunc(p) || math.Abs(p) > math.MaxInt32 {
+		fractional := func(x Expr) Expr { return x.Log().Mul(exponent).Exp() }
+		if isFixed && p < 0 { // it has a pole at zero
+			return fractional(base)
+		}
+		return flatAtZero(base, fractional)
 	}
 	result := base.Fill(1).Mul(exponent.Fill(1))
 	for bits := int(math.Abs(p)); bits > 0; bits /= 2 {
