@@ -21,6 +21,8 @@ type Recording struct {
 	HasMasses bool
 	// Dimensions counts the axes along which the particles differ or move.
 	Dimensions int
+	// Axes counts the coordinates that the file gives a particle.
+	Axes int
 	// Units are those that the file names or shows, or else those of the ReadOptions.
 	Units Units
 	// Interval is the time between frames, or 0 if that is unknown.
@@ -54,7 +56,7 @@ type Frame struct {
 // Recording returns the trajectory as one, in which every particle is seen in every frame. It
 // shares the states, whose velocities may be nil.
 func (t Trajectory) Recording() *Recording {
-	r := &Recording{System: t.System, HasMasses: true, Interval: t.Interval, Dimensions: 3}
+	r := &Recording{System: t.System, HasMasses: true, Interval: t.Interval, Dimensions: 3, Axes: 3}
 	if t.System == nil {
 		return r
 	}

@@ -29,17 +29,29 @@ func WriteInUnits(path string, units Units, system *System, frames int, produce 
 	if err := units.Check(); err != nil {
 		return err
 	}
+	return writeAs(path, writers{
+		csv: func(w io.Writer) error { return writeCSV(w, system, produce) },
+		xyz: func(w io.Writer) error {
+			return produce(func(time float64, state State) error { return writeXYZ(w, units, system, time, state) })
+		},
+		npz: func(w io.Writer) error { return writeNPZ(w, filepath.Dir(path), units, system, frames, produce) },
+	})
+}
+
+// writers has a way to write the same frames for each format.
+type writers struct{ csv, xyz, npz func(io.Writer) error }
+
+// writeAs takes the one that the extension names.
+func writeAs(path string, formats writers) error {
 	name, compressed := strings.CutSuffix(strings.ToLower(path), ".gz")
 	var write func(w io.Writer) error
 	switch extension := filepath.Ext(name); {
 	case extension == ".csv":
-		write = func(w io.Writer) error { return writeCSV(w, system, produce) }
+		write = formats.csv
 	case extension == ".xyz" || extension == ".extxyz":
-		write = func(w io.Writer) error {
-			return produce(func(time float64, state State) error { return writeXYZ(w, units, system, time, state) })
-		}
+		write = formats.xyz
 	case extension == ".npz" && !compressed:
-		write = func(w io.Writer) error { return writeNPZ(w, filepath.Dir(path), units, system, frames, produce) }
+		write = formats.npz
 	default:
 		return fault.Input("%s: the extension names no trajectory format: use .csv, .xyz or .npz", path)
 	}

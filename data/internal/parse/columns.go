@@ -212,3 +212,8 @@ func (t *track) firstColumn() int {
 
 // positionAxes reports along which axes the track has a position.
 func (t *track) positionAxes() [3]bool { return present(t.axes[position]) }
+
+// countAxes returns how many have a column.
+func countAxes(columns [3]int) int {
+	return len(slices.DeleteFunc(columns[:], func(column int) bool { return column < 0 }))
+}

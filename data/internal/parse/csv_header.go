@@ -306,6 +306,7 @@ func unitOf(field string) string {
 // momenta along axes that have no position.
 func (t *Table) checkAxes(l *layout) error {
 	first, unit := l.tracks[0], ""
+	t.Axes = countAxes(first.axes[position])
 	for _, track := range l.tracks {
 		if track.positionAxes() != first.positionAxes() {
 			return t.errorf(l.line, "the particles %s and %s have different axes: give each the same position columns",

@@ -228,6 +228,7 @@ func (d *dumpReader) chooseCoordinates(names columns) (coordinates, error) {
 	if c.columns == noAxes {
 		return c, d.errorf(d.lines.Number, "the dump has no positions: dump x y z, xu yu zu or xs ys zs")
 	}
+	d.Axes = countAxes(c.columns)
 	for axis, column := range c.columns {
 		if column < 0 {
 			d.note("the dump has no %c column, so the motion is taken to have none", "xyz"[axis])

@@ -98,6 +98,7 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 			"give numbers of shape (frames, particles, 1 to 3 axes)", q.Shape)
 	}
 	shape := append(slices.Repeat([]int{1}, 4-len(q.Shape)), q.Shape...)
+	z.Axes = shape[3]
 	runs, frames, count, axes := shape[0], shape[1], shape[2], shape[3]
 	v := z.vectors([][]int{q.Shape}, "velocities", "velocity", "vel", "v")
 	p := z.vectors([][]int{q.Shape}, "momenta", "momentum")

@@ -29,6 +29,8 @@ type Table struct {
 	Series       []*Series
 	// Units is the name of the LAMMPS units, if the file gives it.
 	Units string
+	// Axes counts the coordinates of a position.
+	Axes int
 	// Simulated says that the format is one of molecular simulation.
 	Simulated       bool
 	Notes, Warnings []string
@@ -128,7 +130,7 @@ type row struct {
 }
 
 func newTable(path, format string) *Table {
-	return &Table{Path: path, Format: format, byName: map[string]*Series{}}
+	return &Table{Path: path, Format: format, Axes: 3, byName: map[string]*Series{}}
 }
 
 // Errorf returns an input error at a line, or in the whole file for line 0.
