@@ -10,16 +10,19 @@ import (
 	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
-// A Kind is a form of Lagrangian.
+// A Kind is a form of the law of motion.
 type Kind string
 
-// The kinds of model. The two baselines take all coordinates at once, and so
+// The kinds of model. The three baselines take all coordinates at once, and so
 // work only for the number of particles that they were trained on.
 const (
 	MCLNN       Kind = "mclnn"        // L = Σ ½mv² − Σ V(r), and optional terms
 	Baseline    Kind = "baseline"     // L = Σ ½mv² − V(q)
 	OriginalLNN Kind = "original_lnn" // L(q, v)
+	NeuralODE   Kind = "neural_ode"   // a(q, v), with no Lagrangian
 )
+
+var kinds = []string{string(MCLNN), string(Baseline), string(OriginalLNN), string(NeuralODE)}
 
 const (
 	maxWeights   = 2_000_000
@@ -37,7 +40,7 @@ type Design struct {
 	// Particles is the size of the system that the model is trained on.
 	Particles int `json:"particles"`
 
-	// The rest applies to MCLNN.
+	// The rest applies to MCLNN, and the Scales to all kinds.
 
 	Pairing data.Pairing `json:"pairing"`
 	// ForceJumps lets a pair's force end at the cutoff with a jump, as under LAMMPS's lj/cut.
@@ -64,18 +67,19 @@ type Design struct {
 
 // Scales are the typical sizes in a model's data. With them a pair network f
 // gives V(r) = Energy × sinh f(ln(r/Length) / LogWidth), which can span decades
-// in distance and in force. Without them V(r) = f(r), as in the paper.
+// in distance and in force. Without them V(r) = f(r), as in the paper. A baseline's
+// network takes (q − Centre)/Length and v/Speed.
 type Scales struct {
-	Length   float64 `json:"length"`
-	LogWidth float64 `json:"log_width"`
-	Energy   float64 `json:"energy"` // per unit mᵢmⱼ under mass coupling
-	Speed    float64 `json:"speed"`
-	Mass     float64 `json:"mass"`
+	Length   float64    `json:"length"`
+	LogWidth float64    `json:"log_width"`
+	Energy   float64    `json:"energy"` // per unit mᵢmⱼ under mass coupling
+	Speed    float64    `json:"speed"`
+	Mass     float64    `json:"mass"`
+	Centre   [3]float64 `json:"centre,omitzero"`
 }
 
 // Check reports what is wrong with the design, if anything.
 func (d Design) Check() error {
-	kinds := []string{string(MCLNN), string(Baseline), string(OriginalLNN)}
 	s := d.Scales
 	scales := []float64{s.Length, s.LogWidth, s.Energy, s.Speed, s.Mass}
 	if err := cmp.Or(d.External.check(), d.Masses.check()); err != nil {
@@ -97,7 +101,7 @@ func (d Design) Check() error {
 		return fault.Input("cutoff: it must be positive, or 0 for none")
 	case d.ForceJumps && d.Pairing.Cutoff == 0:
 		return fault.Input("force_jumps: there is no cutoff for the force to jump at")
-	case s != Scales{} && (slices.Min(scales) <= 0 || !geometry.Finite(scales...)):
+	case s != Scales{} && (slices.Min(scales) <= 0 || !geometry.Finite(append(scales, s.Centre[:]...)...)):
 		return fault.Input("scales: each must be positive and finite")
 	case d.Kind != MCLNN && len(d.extras()) > 0:
 		return fault.Input("kind: a model of kind %s cannot have %s", d.Kind, strings.Join(d.extras(), " or "))

@@ -31,6 +31,7 @@ func designs() map[string]Design {
 		"friction":     {Friction: true},
 		"everything":   {ThreeBody: true, Kinetic: true, Friction: true, Pairing: data.Pairing{Cutoff: 1.6}, Scales: testScales},
 		"baseline":     {Kind: Baseline},
+		"neural ODE":   {Kind: NeuralODE, Scales: Scales{Length: 2, LogWidth: 1, Energy: 3, Speed: 0.5, Mass: 1.5, Centre: [3]float64{1, 0, -1}}},
 		"original LNN": {Kind: OriginalLNN, Hidden: []int{40}},
 		"uniform":      {External: External{Kind: "uniform", Axes: []int{0, 2}, Length: 2, Acceleration: 3}},
 		"any field":    {External: External{Kind: "network", Axes: []int{0, 1}, Length: 2, Acceleration: 3}},

@@ -4,7 +4,10 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/expression"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/model/internal/formula"
 )
@@ -27,10 +30,10 @@ type Formula struct {
 	Text      string             `json:"formula"`
 	Form      string             `json:"form"`
 	Constants map[string]float64 `json:"constants"`
-	// StandardErrors are those of the Constants, for a model that records Bands.
+	// StandardErrors are those of the Constants, for a model that records Bands, or a form that was given.
 	StandardErrors map[string]float64 `json:"standard_errors,omitempty"`
-	// Terms are "power", "logarithm", "spring", "lennard_jones", "morse" or
-	// "screened_coulomb".
+	// Terms are "power", "logarithm", "spring", "lennard_jones", "morse", "screened_coulomb",
+	// "exponential", or "own" for a form that was given.
 	Terms []string `json:"terms"`
 	// ForceShifted means that the force at the cutoff is taken off at all distances.
 	ForceShifted bool `json:"force_shifted"`
@@ -72,7 +75,10 @@ func (f FormulaInUnits) String() string {
 
 // Explain writes each pair potential as a short formula. It sees only the model:
 // the network's force at the distances that it was trained on.
-func (m *Model) Explain() ([]Explanation, error) {
+func (m *Model) Explain() ([]Explanation, error) { return m.explainAll(nil) }
+
+// explainAll takes a user's form, or nil to search the library.
+func (m *Model) explainAll(own *expression.Formula) ([]Explanation, error) {
 	if m.Design.Kind != MCLNN {
 		return nil, m.noPairPotential("give a formula")
 	}
@@ -81,7 +87,7 @@ func (m *Model) Explain() ([]Explanation, error) {
 	}
 	var all []Explanation
 	for kind := range m.Training.Distances {
-		e, err := m.explain(kind)
+		e, err := m.explain(kind, own)
 		if err != nil {
 			return nil, err
 		}
@@ -90,7 +96,7 @@ func (m *Model) Explain() ([]Explanation, error) {
 	return all, nil
 }
 
-func (m *Model) explain(kind int) (e Explanation, err error) {
+func (m *Model) explain(kind int, own *expression.Formula) (e Explanation, err error) {
 	e = Explanation{Pair: m.Design.PairName(kind), Ranges: m.Training.Distances[kind].Ranges}
 	e.Doubt = "the data hold too few different distances, or no force, for this pair"
 	s, err := m.samples(kind)
@@ -104,7 +110,10 @@ func (m *Model) explain(kind int) (e Explanation, err error) {
 	if fits := formula.Rank(s); len(fits) > 0 {
 		e.choose(fits, s, m.Training)
 	}
-	return e, nil
+	if own != nil && floats.Norm(s.Force, 1) > 0 {
+		err = e.replaceBy(own, s, m.Training)
+	}
+	return e, err
 }
 
 // samples returns a pair's force at the distances that it was trained on.
@@ -124,12 +133,8 @@ func (m *Model) samples(kind int) (s formula.Samples, err error) {
 
 // choose takes the best of the ranked fits, and as runners-up the next that do not extend a listed one.
 func (e *Explanation) choose(fits []formula.Fit, s formula.Samples, training Training) {
-	e.best = fits[0].WithErrors(s)
-	e.Formula = newFormula(e.best)
-	if units := training.Units; units != "" {
-		e.InUnits = &FormulaInUnits{Units: units, Formula: newFormula(e.best.Scaled(units.EnergyFactor()))}
-		e.InUnits.Energy, e.InUnits.Length = units.Names()
-	}
+	best := fits[0].WithErrors(s)
+	e.adopt(best, best.Scaled(training.Units.EnergyFactor()), training.Units)
 	listed := fits[:1:1]
 	for _, fit := range fits[1:] {
 		if len(e.RunnersUp) < runnersUp && !slices.ContainsFunc(listed, fit.Extends) {
@@ -141,14 +146,41 @@ func (e *Explanation) choose(fits []formula.Fit, s formula.Samples, training Tra
 	e.Good = e.Doubt == ""
 }
 
+// adopt takes a fit as the law, beside the same in the data's units, if those are known.
+func (e *Explanation) adopt(fit, inUnits formula.Fit, units data.Units) {
+	e.best, e.Formula = fit, newFormula(fit)
+	if units != "" {
+		e.InUnits = &FormulaInUnits{Units: units, Formula: newFormula(inUnits)}
+		e.InUnits.Energy, e.InUnits.Length = units.Names()
+	}
+}
+
+// formulaTolerance returns the error of a good formula, given the relative one of the network's force.
+func (t Training) formulaTolerance(accuracy float64) float64 {
+	if t.Unexplained == 0 {
+		return loosestFit
+	}
+	return max(min(max(20*t.Unexplained, tightestFit), loosestFit), accuracy)
+}
+
+// doubt says why no formula can be trusted that stands for the model, or nothing.
+func (t Training) doubt() string {
+	switch {
+	case t.Failed():
+		return "no pair law explains the motion that this model was trained on, so its force means nothing"
+	case t.Partial() && t.Motion().IsRandom():
+		return "the fit could not vouch for this model's force, which may be far from the true one"
+	case t.Partial():
+		return "the model explains only part of the motion that it was trained on, " +
+			"so its force may be far from the true one"
+	}
+	return ""
+}
+
 // findDoubt says why the best formula cannot stand for the network, or nothing if it can.
 // accuracy is the relative error of the network's force.
 func (e *Explanation) findDoubt(training Training, accuracy float64) string {
-	tolerance := loosestFit
-	if training.Unexplained > 0 {
-		tolerance = min(max(20*training.Unexplained, tightestFit), loosestFit)
-		tolerance = max(tolerance, accuracy)
-	}
+	tolerance := training.formulaTolerance(accuracy)
 	comesClose := func(f Formula) bool { return f.Error < clearLead*e.Error }
 	fitsWell := func(f Formula) bool { return len(f.Terms) == 1 && f.Error <= tolerance }
 	ties := func(f Formula) bool {
@@ -156,13 +188,8 @@ func (e *Explanation) findDoubt(training Training, accuracy float64) string {
 		return asSimple && f.Error < max(1.2*e.Error, accuracy)
 	}
 	switch {
-	case training.Failed():
-		return "no pair law explains the motion that this model was trained on, so its force means nothing"
-	case training.Partial() && training.Motion().IsRandom():
-		return "the fit could not vouch for this model's force, which may be far from the true one"
-	case training.Partial():
-		return "the model explains only part of the motion that it was trained on, " +
-			"so its force may be far from the true one"
+	case training.doubt() != "":
+		return training.doubt()
 	case e.Error > tolerance && slices.ContainsFunc(e.RunnersUp, fitsWell):
 		return fmt.Sprintf("the data cannot choose between a simple formula that is off by %.2g, "+
 			"where %.2g would be good, and a longer one that fits: they need less noise", e.Error, tolerance)

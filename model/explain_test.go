@@ -30,3 +30,23 @@ func TestDoubtNamesWhatKeepsAFormulaFromBeingGood(t *testing.T) {
 		}
 	}
 }
+
+func TestAnOwnFormIsGoodUnlessItMissesOrIsBeaten(t *testing.T) {
+	one := map[string]float64{"c": 1}
+	for name, c := range map[string]struct {
+		own, rival Formula
+		says       string
+	}{
+		"it fits":                 {Formula{Constants: one, StandardErrors: one, Error: 0.029}, Formula{Error: 0.01}, ""},
+		"it misses":               {Formula{Constants: one, StandardErrors: one, Error: 0.031}, Formula{Error: 0.5}, "is off by"},
+		"it is beaten":            {Formula{Constants: one, StandardErrors: one, Error: 0.029}, Formula{Error: 0.009}, "clearly better"},
+		"only a longer one beats": {Formula{Error: 0.029}, Formula{Constants: one, Error: 0.009}, ""},
+		"both are all but exact":  {Formula{Error: 2.9e-4}, Formula{Error: 1e-9}, ""},
+		"it is redundant":         {Formula{Constants: one}, Formula{Error: 0.5}, "cannot tell"},
+	} {
+		e := Explanation{Formula: c.own, RunnersUp: []Formula{c.rival}}
+		if doubt := e.doubtOfOwn(Training{}, 0); !strings.Contains(doubt, c.says) || (doubt == "") != (c.says == "") {
+			t.Errorf("%s: %q", name, doubt)
+		}
+	}
+}

@@ -2,28 +2,25 @@ package model
 
 import (
 	"cmp"
-	"encoding/json"
 	"io"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
-const (
-	exportVersion = 2
-	maxPoints     = 10_000_000
-)
+const maxPoints = 10_000_000
 
 // ExportOptions say what to export.
 type ExportOptions struct {
-	// Format is "npz", "safetensors", "onnx", "lammps", "csv" or "dot".
+	// Format is "npz", "safetensors", "onnx", "lammps", "csv", "dot", or "json" for a model file.
+	// By default the file's extension names it, and ".table" is lammps.
 	Format string
 	// Range and Points place the rows of a lammps or csv table. Zeros mean defaults.
 	Range  [2]float64
@@ -47,20 +44,38 @@ var exporters = map[string]exporter{
 	"npz":         {write: (*Model).writeNPZ},
 	"safetensors": {write: (*Model).writeSafetensors},
 	"dot":         {write: (*Model).writeDOT},
+	"json":        {write: (*Model).writeJSON},
 	"onnx":        {write: (*Model).writeONNX, pairOnly: true},
 	"csv":         {write: (*Model).writeCSV, pairOnly: true, tabular: true},
 	"lammps":      {write: (*Model).writeLAMMPS, pairOnly: true, tabular: true},
+}
+
+// otherExtensions are those that are not their format's name.
+var otherExtensions = map[string]string{"table": "lammps", "gv": "dot"}
+
+// FormatFor returns the format in which Export writes to a path.
+func (o ExportOptions) FormatFor(path string) string {
+	extension := strings.TrimPrefix(strings.ToLower(filepath.Ext(path)), ".")
+	return cmp.Or(strings.ToLower(o.Format), otherExtensions[extension], extension)
+}
+
+func (m *Model) writeJSON(w io.Writer, _ string, _ ExportOptions) (string, error) {
+	return "", m.encode(w)
 }
 
 // Export writes the model for another program, atomically. It refuses a format
 // that cannot hold all of the model. For lammps it returns the input lines that
 // use the table.
 func (m *Model) Export(path string, options ExportOptions) (usage string, err error) {
-	e, known := exporters[strings.ToLower(options.Format)]
-	if !known {
-		formats := slices.Sorted(maps.Keys(exporters))
+	e, known := exporters[options.FormatFor(path)]
+	formats := slices.Sorted(maps.Keys(exporters))
+	if !known && options.Format == "" {
+		return "", fault.Input("%s: the extension names no format: give --format with one of %s",
+			path, strings.Join(formats, ", "))
+	} else if !known {
 		return "", fault.Input("the format %q is unknown: %s", options.Format, fault.Choose(options.Format, formats))
 	}
+	options.Format = options.FormatFor(path)
 	if err := cmp.Or(e.checkTerms(m, options), e.checkOptions(m, options)); err != nil {
 		return "", err
 	}
@@ -98,7 +113,7 @@ func (e exporter) checkOptions(m *Model, o ExportOptions) error {
 	case !e.tabular && (hasRange || o.Points != 0), !e.pairOnly && o.Pair != "":
 		return fault.Input("a range and points apply only to csv and lammps, and a pair also to onnx: "+
 			"leave them out for %s", o.Format)
-	case o.Band && !strings.EqualFold(o.Format, "csv"):
+	case o.Band && o.Format != "csv":
 		return fault.Input("a band applies only to csv: leave it out for %s", o.Format)
 	case o.Band && m.Training.Bands == nil:
 		return fault.Input("this model records no error bars: only a fit that finds a law in files gives them, " +
@@ -175,38 +190,4 @@ func (m *Model) tabulate(kind int, low, high float64, points int) (t table, err 
 		return t, fault.Input("the law is not finite over %g:%g: give a --range nearer to the training data", low, high)
 	}
 	return t, nil
-}
-
-// exportMetadata is what an export needs beside its tensors.
-type exportMetadata struct {
-	fileHeader
-	Design
-	Ranges  [][][2]float64 `json:"ranges,omitempty"`
-	Species []Species      `json:"species,omitempty"`
-	// Units are the data's. Energies are still in their mass × length² / time².
-	Units data.Units `json:"units,omitempty"`
-	// Thermal and ForceUnit are those of the Training. They too bear on the unit of energy.
-	Thermal   *Thermal `json:"thermal,omitempty"`
-	ForceUnit float64  `json:"force_unit,omitempty"`
-	// LearnedMasses and Fields spell out what the tensors log_masses and external hold.
-	LearnedMasses map[string]Measurement `json:"learned_masses,omitempty"`
-	Fields        []Field                `json:"fields,omitempty"`
-}
-
-func (m *Model) metadata() (string, error) {
-	metadata := exportMetadata{
-		fileHeader:    fileHeader{"mclnn-export", exportVersion},
-		Design:        m.Design,
-		Species:       m.Training.Species,
-		Units:         m.Training.Units,
-		Thermal:       m.Training.Thermal,
-		ForceUnit:     m.Training.ForceUnit,
-		LearnedMasses: m.Masses(),
-		Fields:        m.Fields(),
-	}
-	for _, c := range m.Training.Distances {
-		metadata.Ranges = append(metadata.Ranges, c.Ranges)
-	}
-	encoded, err := json.Marshal(metadata)
-	return string(encoded), err
 }

@@ -14,11 +14,16 @@ import (
 	"github.com/mclnn-go/mclnn/internal/npy"
 )
 
+// The names under which the two formats keep the metadata.
+const npzMetadata, safetensorsMetadata = "metadata", "mclnn"
+
 type namedTensor struct {
 	name   string
 	shape  []int
 	values []float64
 	first  int // its place among the weights
+	// positive says that the weights are the logarithms of the values.
+	positive bool
 }
 
 // tensors names the weights as torch.nn.Sequential would, where every second
@@ -34,12 +39,12 @@ func (m *Model) tensors() (all []namedTensor) {
 			bias := m.Weights[l.bias : l.bias+l.out]
 			module := fmt.Sprintf("%s.%d", n.name, 2*i)
 			all = append(all,
-				namedTensor{module + ".weight", []int{l.out, l.in}, matrix, l.matrix},
-				namedTensor{module + ".bias", []int{l.out}, bias, l.bias})
+				namedTensor{module + ".weight", []int{l.out, l.in}, matrix, l.matrix, n.positive},
+				namedTensor{module + ".bias", []int{l.out}, bias, l.bias, false})
 		}
 	}
 	for _, v := range layout.vectors {
-		all = append(all, namedTensor{v.name, []int{v.size}, v.of(m.Weights), v.first})
+		all = append(all, namedTensor{v.name, []int{v.size}, v.of(m.Weights), v.first, false})
 	}
 	return all
 }
@@ -52,7 +57,7 @@ func (m *Model) writeNPZ(w io.Writer, _ string, _ ExportOptions) (string, error)
 		}
 	}
 	metadata, err := m.metadata()
-	return "", errors.Join(err, npy.WriteStrings(archive, "metadata", []string{metadata}), archive.Close())
+	return "", errors.Join(err, npy.WriteStrings(archive, npzMetadata, []string{metadata}), archive.Close())
 }
 
 func (m *Model) writeSafetensors(w io.Writer, _ string, _ ExportOptions) (string, error) {
@@ -74,5 +79,5 @@ func (m *Model) writeSafetensors(w io.Writer, _ string, _ ExportOptions) (string
 	if err != nil {
 		return "", err
 	}
-	return "", safetensors.SerializeToWriter(views, map[string]string{"format": "pt", "mclnn": metadata}, w)
+	return "", safetensors.SerializeToWriter(views, map[string]string{"format": "pt", safetensorsMetadata: metadata}, w)
 }

@@ -18,7 +18,7 @@ import (
 
 const (
 	fileFormat   = "mclnn-model"
-	fileVersion  = 2 // it adds keys to those of version 1
+	fileVersion  = 3 // each adds keys to the one before
 	maxFileBytes = 256 << 20
 )
 
@@ -56,6 +56,10 @@ func (m *Model) Save(path string) error {
 	if err := m.check(); err != nil {
 		return fmt.Errorf("cannot save %s: %w", path, err)
 	}
+	return atomicfile.Write(path, m.encode)
+}
+
+func (m *Model) encode(w io.Writer) error {
 	weights := make([]*float64, len(m.Weights))
 	for i := range weights {
 		weights[i] = &m.Weights[i]
@@ -72,25 +76,41 @@ func (m *Model) Save(path string) error {
 			f.Networks[n.name] = append(f.Networks[n.name], fileLayer{rows, weights[l.bias : l.bias+l.out]})
 		}
 	}
-	return atomicfile.Write(path, func(w io.Writer) error { return text.WriteJSON(w, f) })
+	return text.WriteJSON(w, f)
 }
 
-// Load reads a model file, or the MCLNN model of a run folder.
+// Load reads a model file, or an npz or safetensors export, whose numbers another program may
+// have changed. Of a run folder it reads the MCLNN model, or else the first baseline.
 func Load(path string) (*Model, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		path = filepath.Join(path, string(MCLNN)+".json")
+		path = modelIn(path)
 	}
-	content, err := text.ReadFile(path, maxFileBytes)
+	read, parse := text.ReadFile, decode
+	if parseTensors := tensorFormatOf(path); parseTensors != nil {
+		read, parse = readBinary, parseTensors.decode
+	}
+	content, err := read(path, maxFileBytes)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fault.Input("%s does not exist: give a model file, or the folder of a finished run", path)
 	} else if err != nil {
 		return nil, err
 	}
-	m, err := decode(content)
+	m, err := parse(content)
 	if err != nil {
 		return nil, fault.Input("%s: %w", path, err)
 	}
 	return m, nil
+}
+
+// modelIn returns the path of a run folder's main model.
+func modelIn(dir string) string {
+	for _, kind := range kinds {
+		path := filepath.Join(dir, kind+".json")
+		if _, err := os.Stat(path); err == nil {
+			return path
+		}
+	}
+	return filepath.Join(dir, kinds[0]+".json")
 }
 
 // checkHeader refuses what is no model file, or is one of a version that this program cannot read.
@@ -106,7 +126,8 @@ func checkHeader(content []byte) error {
 		return fmt.Errorf("the model file is cut short, damaged or holds a NaN (%w): "+
 			"copy it again, or train again", err)
 	case err != nil || header.Format != fileFormat:
-		return errors.New("this is not an mclnn model file: give the mclnn.json of a run, or its folder")
+		return errors.New("this is not an mclnn model file: " +
+			"give the mclnn.json of a run, its folder, or an npz or safetensors export")
 	case header.Version > fileVersion:
 		return fmt.Errorf("the model file has format version %d, newer than this program's %d: update mclnn",
 			header.Version, fileVersion)

@@ -41,9 +41,9 @@ func TestBadModelFilesAreRefused(t *testing.T) {
 	for content, cause := range map[string]string{
 		good[:len(good)/2]: "cut short",
 		"":                 "not an mclnn model",
-		"PK\x03\x04":       "not an mclnn model",
+		"PK\x03\x04":       "cut short",
 		`{"layers": []}`:   "not an mclnn model",
-		strings.Replace(good, `"version": 2`, `"version": 3`, 1): "newer",
+		strings.Replace(good, `"version": 3`, `"version": 4`, 1): "newer",
 		strings.Replace(good, firstBias, `"bias": [`, 1):         "wrong shape",
 		strings.Replace(good, firstBias, `"bias": [NaN,`, 1):     "NaN",
 		strings.Replace(good, firstBias, `"bias": [null,`, 1):    "NaN",

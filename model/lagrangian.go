@@ -27,7 +27,7 @@ func (d Design) lawOf(terms ...term) *sites.Law {
 func (d Design) Lagrangian(system *data.System) graph.Lagrangian {
 	l := d.law().Lagrangian(system)
 	if t, isBaseline := find[baseline](d); isBaseline {
-		return t.complete(l)
+		return t.complete(l, system)
 	}
 	return l
 }

@@ -37,3 +37,18 @@ func (m *Model) TrajectoryLoss(windows []data.Trajectory, engine Engine, options
 	}
 	return nil, fault.Input("the engine %q cannot run this %s model: use the graph engine", engine, d.Kind)
 }
+
+// AccelerationLoss returns the loss of the paper's baseline, as a function of the model's weights:
+// the mean squared error of the accelerations in states of one system.
+func (m *Model) AccelerationLoss(
+	system *data.System, states []data.State, accelerations [][]float64, options graph.Options,
+) (graph.Loss, error) {
+	if err := m.Accepts(system); err != nil {
+		return nil, err
+	}
+	lagrangian := m.Design.Lagrangian
+	if !options.Tape {
+		lagrangian = m.Design.onEngine(m.Design.law())
+	}
+	return graph.NewAccelerationLoss(lagrangian(system), states, accelerations, options)
+}

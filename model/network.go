@@ -21,7 +21,7 @@ func activationNames() []string { return slices.Sorted(maps.Keys(activations)) }
 // squareplus is (x + √(x² + 4))/2.
 func squareplus(x graph.Expr) graph.Expr { return x.Add(x.Square().Shift(4).Sqrt()).Scale(0.5) }
 
-// A network is a multilayer perceptron with one linear output, and its place
+// A network is a multilayer perceptron with a linear last layer, and its place
 // among a model's weights.
 type network struct {
 	name       string
@@ -79,6 +79,7 @@ func (n network) apply(x graph.Expr, w *graph.Weights) graph.Expr {
 // variance 1, which spreads the units' bends over the input.
 func (n network) appendRandom(weights []float64, rng *rand.Rand) []float64 {
 	for i, l := range n.layers() {
+		isLast := i == len(n.sizes)-2
 		for range l.in * l.out {
 			w := rng.NormFloat64() / math.Sqrt(float64(l.in))
 			switch {
@@ -86,14 +87,14 @@ func (n network) appendRandom(weights []float64, rng *rand.Rand) []float64 {
 				w = w/2 - math.Log(float64(l.in))
 			case n.startsConvex && i > 0:
 				w = math.Abs(w)
-			case l.out == 1:
+			case isLast || l.out == 1:
 				w /= 10 // a weak force to begin with
 			}
 			weights = append(weights, w)
 		}
 		for range l.out {
 			bias := rng.NormFloat64()
-			if i == len(n.sizes)-2 {
+			if isLast {
 				bias = 0
 			}
 			weights = append(weights, bias)

@@ -36,6 +36,8 @@ func (o SimulateOptions) withDefaults(t Training) (SimulateOptions, error) {
 	switch {
 	case o.Dt == 0 && t.FromForces:
 		return o, fault.Input("the model was fitted to forces, which tell no time step: give one with --dt")
+	case o.Dt == 0:
+		return o, fault.Input("the model records no time step: give one with --dt")
 	case o.Frames < 1 || o.Stride < 1 || !(o.Dt > 0) || math.IsInf(o.Dt, 1):
 		return o, fault.Input("frames (%d), stride (%d) and dt (%g) must all be positive", o.Frames, o.Stride, o.Dt)
 	case o.Workers < 0 || o.Workers > 4096:

@@ -56,9 +56,11 @@ func (d Design) assemble() ([]term, *layout) {
 	l := &layout{hidden: d.Hidden, activation: d.Activation}
 	switch d.Kind {
 	case Baseline:
-		return []term{newtonianTerm{}, newBaselineTerm(l, d.Particles)}, l
+		return []term{newtonianTerm{}, newBaselineTerm(l, d)}, l
 	case OriginalLNN:
-		return []term{newOriginalTerm(l, d.Particles)}, l
+		return []term{newOriginalTerm(l, d)}, l
+	case NeuralODE:
+		return []term{newtonianTerm{}, newNeuralODETerm(l, d)}, l
 	}
 	pairs := newPairTerm(l, d.Pairing, d.Scales)
 	pairs.jumps = d.ForceJumps
@@ -134,8 +136,13 @@ type vector struct {
 	initial     float64
 }
 
+// addNetwork adds one with a single output.
 func (l *layout) addNetwork(name string, inputs int) *network {
-	sizes := slices.Concat([]int{inputs}, l.hidden, []int{1})
+	return l.addVectorNetwork(name, inputs, 1)
+}
+
+func (l *layout) addVectorNetwork(name string, inputs, outputs int) *network {
+	sizes := slices.Concat([]int{inputs}, l.hidden, []int{outputs})
 	n := &network{name: name, sizes: sizes, activation: l.activation, first: l.size}
 	l.networks = append(l.networks, n)
 	l.size += n.size()

@@ -3,6 +3,7 @@ package model_test
 import (
 	"context"
 	"errors"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -204,4 +205,17 @@ func TestPairForceAndJacobiansAgreeWithTheModel(t *testing.T) {
 	both := testkit.Must(m.Accelerations(system, state, moved))
 	testkit.Close(t, "accelerations", a, both[0], 1e-12)
 	testkit.Close(t, "slope", slopes[:1], []float64{(both[1][0] - both[0][0]) / 1e-7}, 1e-5)
+}
+
+// With one hidden tanh unit, the neural ODE is a = w tanh(u·(q, v) + b) + c, whatever the masses.
+func TestANeuralODEGivesItsNetworkAsTheAcceleration(t *testing.T) {
+	m := testkit.Must(model.New(model.Design{Kind: model.NeuralODE, Particles: 2, Hidden: []int{1}, Activation: "tanh"}, 1))
+	for i := range m.Weights {
+		m.Weights[i] = math.Sin(float64(i)) / 3
+	}
+	state := data.State{Q: []float64{0.1, 0.2, 0.3, -1, 0.5, 0}, V: []float64{1, 0, -0.4, 0.2, 0.7, 0.9}}
+	u, b, w, c := m.Weights[:12], m.Weights[12], m.Weights[13:19], m.Weights[19:]
+	want := floats.AddScaledTo(make([]float64, 6), c, math.Tanh(floats.Dot(u, slices.Concat(state.Q, state.V))+b), w)
+	got := testkit.Must(m.Accelerations(&data.System{Masses: []float64{2, 5}}, state))
+	testkit.Close(t, "accelerations", got[0], want, 1e-14)
 }

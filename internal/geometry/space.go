@@ -139,3 +139,18 @@ func Finite(values ...float64) bool {
 	}
 	return true
 }
+
+// NeighbourDistance returns the mean distance from a particle to its nearest, in open space.
+func NeighbourDistance(q []float64) (mean float64) {
+	n := len(q) / 3
+	for i := range n {
+		nearest := math.Inf(1)
+		for j := range n {
+			if j != i {
+				nearest = min(nearest, r3.Norm(r3.Sub(At(q, i), At(q, j))))
+			}
+		}
+		mean += nearest / float64(n)
+	}
+	return mean
+}

@@ -29,8 +29,9 @@ func (a *Array) Text(i int) string {
 }
 
 var (
-	dtypePattern   = regexp.MustCompile(`'descr':\s*'([<>|=])(f(?:4|8)|[iu](?:1|2|4|8)|b1|[US][1-9]\d?)'`)
+	dtypePattern   = regexp.MustCompile(`'descr':\s*'([<>|=])(f(?:4|8)|[iu](?:1|2|4|8)|b1|[US][1-9]\d{0,6})'`)
 	shapePattern   = regexp.MustCompile(`'shape':\s*\(([\d,\s]*)\)`)
+	singlePattern  = regexp.MustCompile(`^\s*(1\s*,\s*)?$`)
 	fortranPattern = regexp.MustCompile(`'fortran_order':\s*True`)
 	errDamaged     = errors.New("it is damaged or cut short: save it again")
 )
@@ -54,7 +55,8 @@ func Decode(content io.Reader, limit int) (*Array, error) {
 	if err != nil || shape == nil {
 		return nil, errDamaged
 	}
-	if dtype == nil {
+	// Only a single text may be long, since each takes the room of the longest.
+	if dtype == nil || (len(dtype[2]) > len("U99") && !singlePattern.MatchString(shape[1])) {
 		return nil, errors.New("its type is not supported: save it as floats, integers or short strings")
 	}
 	a, count := &Array{}, 1

@@ -49,8 +49,12 @@ func differences(has, wants model.Design, massesGiven bool) (found []string) {
 	}
 	coupling := map[bool]string{true: "mass", false: "none"}
 	compare("kind", string(has.Kind), string(wants.Kind))
-	compare("mclnn.hidden", has.Hidden, wants.Hidden)
-	compare("mclnn.activation", has.Activation, wants.Activation)
+	compare(string(wants.Kind)+".hidden", has.Hidden, wants.Hidden)
+	compare(string(wants.Kind)+".activation", has.Activation, wants.Activation)
+	if wants.Kind != model.MCLNN {
+		compare("particles", has.Particles, wants.Particles)
+		return found
+	}
 	compare("mclnn.cutoff", has.Pairing.Cutoff, wants.Pairing.Cutoff)
 	compare("mclnn.coupling", coupling[has.Pairing.MassCoupled], coupling[wants.Pairing.MassCoupled])
 	compare("mclnn.bonds", has.Pairing.Bonds, wants.Pairing.Bonds)

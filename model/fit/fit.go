@@ -120,7 +120,7 @@ func (p *Problem) residualsOf(windows []*leastsq.Window, m motion) residuals {
 	return r.restarted()
 }
 
-// Trajectories fits a model to trajectories that have no noise, by rollouts from their first
+// Trajectories fits a model to simulated trajectories, by rollouts from their first
 // states with Options.Stride steps between frames. The model is where the fit begins. If it is a
 // trained one, give it as Options.Initial too. Of the Result only the Model, Stages and Engine are set.
 func Trajectories(
@@ -134,7 +134,7 @@ func Trajectories(
 		return nil, err
 	}
 	if o.Motion != model.Newtonian || o.Forces {
-		return nil, fault.Input("trajectories with no noise are fitted as Newtonian motion: fit any other as Recordings")
+		return nil, fault.Input("simulated trajectories are fitted as Newtonian motion: fit any other as Recordings")
 	}
 	if slices.ContainsFunc(windows, func(w data.Trajectory) bool { return w.System.Len() < 2 }) {
 		return nil, fault.Input("a trajectory has one particle, and so no pair to learn from: leave it out")
@@ -143,7 +143,11 @@ func Trajectories(
 	start.Training = m.Design.Describe(windows, steps)
 	f := fitter{Options: o, course: cmp.Or(course, new(train.Course))}
 	f.interval, f.massesGiven = windows[0].Interval, true
-	s, err := f.fit(ctx, start, exactResiduals(windows, steps, o.Workers))
+	r := exactResiduals(windows, steps, o.Workers)
+	if o.Noisy {
+		r = r.withNoisyPositions()
+	}
+	s, err := f.fit(ctx, start, r)
 	if !s.begun() {
 		return nil, err
 	}

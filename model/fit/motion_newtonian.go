@@ -73,3 +73,11 @@ func exactResiduals(trajectories []data.Trajectory, stride, workers int) residua
 	m := newtonian{starts: leastsq.KnownStarts, interval: trajectories[0].Interval, stride: stride}
 	return residuals{windows: dataset.AsWindows(trajectories), motion: m, horizons: []float64{1}, workers: workers}
 }
+
+// withNoisyPositions makes exact residuals fit the first positions, whose error a rollout would amplify.
+func (r residuals) withNoisyPositions() residuals {
+	m := r.motion.(newtonian)
+	m.starts = leastsq.KnownVelocities
+	r.motion = m
+	return r.restarted()
+}

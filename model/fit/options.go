@@ -26,6 +26,8 @@ type Options struct {
 	Points, Windows, Stride int
 	// Finer tells [Trajectories] that shorter steps made them than its rollouts take.
 	Finer bool
+	// Noisy tells it that their positions have noise, though not their velocities. The first ones are then fitted too.
+	Noisy bool
 
 	// Initial, if set, is a trained model of the same design to go on from.
 	Initial *model.Model

@@ -95,7 +95,21 @@ func (p *problem) force(f Fit) []float64 {
 // Force returns the formula's force at the distances r.
 func (f Fit) Force(r []float64, cutoff float64) []float64 {
 	ones := slices.Repeat([]float64{1}, len(r))
-	return newProblem(Samples{R: r, Force: ones, Weight: ones, Cutoff: cutoff}, f.Shifted).force(f)
+	s := Samples{R: r, Force: ones, Weight: ones, Cutoff: cutoff}
+	if f.own != nil {
+		return f.own.force(s, f)
+	}
+	return newProblem(s, f.Shifted).force(f)
+}
+
+// Scaled returns the samples of factor times the force.
+func (s Samples) Scaled(factor float64) Samples {
+	scale := func(x []float64) []float64 { return floats.ScaleTo(make([]float64, len(x)), factor, x) }
+	s.Force, s.Modes = scale(s.Force), slices.Clone(s.Modes)
+	for i, mode := range s.Modes {
+		s.Modes[i] = scale(mode)
+	}
+	return s
 }
 
 // Digits writes a number to the second digit of its standard error, or to so many

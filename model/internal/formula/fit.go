@@ -48,10 +48,17 @@ type Fit struct {
 	terms      []term
 	amplitudes []float64
 	theta      float64
+	// own, if set, stands in for the terms.
+	own *own
 }
 
-// Scaled returns the formula for factor times V.
+// Scaled returns the formula for factor times V. A user's form keeps its constants, and gets the factor in front.
 func (f Fit) Scaled(factor float64) Fit {
+	if f.own != nil {
+		f.own = &own{f.own.form, factor * f.own.factor}
+		f.Symbols = f.own.scale(f.own.form.String())
+		return f
+	}
 	amplitudes := floats.ScaleTo(make([]float64, len(f.amplitudes)), factor, f.amplitudes)
 	scaled, _ := newFit(f.terms, amplitudes, f.theta) // a positive factor keeps it valid
 	scaled.Shifted, scaled.Error, scaled.cost = f.Shifted, f.Error, f.cost
@@ -154,6 +161,9 @@ func (f *Fit) find(name string) int {
 
 // Numbers writes the formula with its constants, each to its significant digits.
 func (f Fit) Numbers() (sum string) {
+	if f.own != nil {
+		return f.own.numbers(f.Constants)
+	}
 	for _, part := range f.parts {
 		var numbers []any
 		for i, factor := range part.factors {

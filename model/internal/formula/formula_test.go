@@ -43,6 +43,7 @@ func TestRankRecoversLawsOfTheLibrary(t *testing.T) {
 		{"D [1 − exp(−a (r − r0))]²", func(r float64) float64 { return 2 * math.Pow(1-math.Exp(-1.8*(r-1.3)), 2) }, 0, []float64{2, 1.8, 1.3}},
 		{"A exp(−r/lambda)/r", func(r float64) float64 { return 5 * math.Exp(-r/0.8) / r }, 0, []float64{5, 0.8}},
 		{"½ k (r − r0)² + ½ k2 (r − r0)⁴", func(r float64) float64 { return (r-1.2)*(r-1.2) + 2*math.Pow(r-1.2, 4) }, 0, []float64{2, 1.2, 4}},
+		{"A exp(−r/lambda)", func(r float64) float64 { return 5 * math.Exp(-r/0.8) }, 0, []float64{5, 0.8}},
 		{"c/r² − G/r", func(r float64) float64 { return 0.7/(r*r) - 2/r }, 0, []float64{0.7, 2}},
 	} {
 		best := Rank(sample(c.energy, c.cutoff))[0]

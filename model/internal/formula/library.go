@@ -50,7 +50,7 @@ func (t term) nonlinear() bool { return t.search != nil }
 
 // library lists the terms. Where two formulas are equal, the earlier terms win.
 func library() []term {
-	terms := []term{lennardJones, morse, screenedCoulomb}
+	terms := []term{lennardJones, morse, screenedCoulomb, exponential}
 	for _, power := range []int{2, 3, 4, 6} {
 		terms = append(terms, spring(power))
 	}
@@ -151,5 +151,13 @@ var screenedCoulomb = term{
 	force: func(r, rate float64) [2]float64 { return [2]float64{math.Exp(-rate*r) * (1 + rate*r) / (r * r)} },
 	describe: func(a []float64, rate float64) written {
 		return form("A exp(−r/lambda)/r", "%s exp(−r/%s)/r").with("A", a[0], 1).with("lambda", 1/rate, 1)
+	},
+}
+
+var exponential = term{
+	name: "exponential", amplitudes: 1, search: decayRate,
+	force: func(r, rate float64) [2]float64 { return [2]float64{rate * math.Exp(-rate*r)} },
+	describe: func(a []float64, rate float64) written {
+		return form("A exp(−r/lambda)", "%s exp(−r/%s)").with("A", a[0], 1).with("lambda", 1/rate, 1)
 	},
 }

@@ -42,12 +42,21 @@ func (p *problem) columns(t term, theta float64) [][]float64 {
 	return columns
 }
 
-// solve returns the best amplitudes and their relative error, by Gram-Schmidt,
-// which is blind to the columns' wildly different sizes. It overwrites the
-// columns. The error is +Inf if they are not independent.
+// maxColumns is the most that leastSquares takes.
+const maxColumns = 8
+
+// solve returns the best amplitudes for the target, and their relative error.
 func (p *problem) solve(columns [][]float64) ([]float64, float64) {
-	residual, amplitudes := slices.Clone(p.target), make([]float64, len(columns))
-	var triangle [4][4]float64
+	amplitudes, miss := leastSquares(columns, p.target)
+	return amplitudes, miss / norm(p.target)
+}
+
+// leastSquares returns the best amplitudes and the norm of what they miss, by Gram-Schmidt,
+// which is blind to the columns' wildly different sizes. It overwrites the
+// columns. The miss is +Inf if they are not independent.
+func leastSquares(columns [][]float64, target []float64) ([]float64, float64) {
+	residual, amplitudes := slices.Clone(target), make([]float64, len(columns))
+	var triangle [maxColumns][maxColumns]float64
 	for j, column := range columns {
 		size := norm(column)
 		for i, earlier := range columns[:j] {
@@ -66,7 +75,7 @@ func (p *problem) solve(columns [][]float64) ([]float64, float64) {
 		known := floats.Dot(triangle[j][j+1:len(columns)], amplitudes[j+1:])
 		amplitudes[j] = (amplitudes[j] - known) / triangle[j][j]
 	}
-	return amplitudes, norm(residual) / norm(p.target)
+	return amplitudes, norm(residual)
 }
 
 // norm is the Euclidean norm. It takes the slow, scaled way only where squares overflow or vanish.

@@ -19,6 +19,8 @@ const (
 	// FreeFlightStarts are taken to move their own particle alone, along a straight line.
 	// That holds while a window is short beside the motion, and costs next to nothing.
 	FreeFlightStarts
+	// KnownVelocities are ExactStarts of which only the positions are fitted.
+	KnownVelocities
 )
 
 // Shooting compares a window's positions with a rollout from its anchor.
@@ -52,12 +54,13 @@ func (b Shooting) fill(s *sheet, field Field, start []float64) error {
 	}
 	var own []int
 	for i := range start {
-		if b.Starts != KnownStarts && slices.Contains(b.Axes, i%3) {
+		isKnown := b.Starts == KnownStarts || (b.Starts == KnownVelocities && i >= len(start)/2)
+		if !isKnown && slices.Contains(b.Axes, i%3) {
 			own = append(own, i)
 		}
 	}
 	ownColumns := 0
-	if s.derive && b.Starts == ExactStarts {
+	if s.derive && b.Starts != FreeFlightStarts {
 		ownColumns = len(own)
 	}
 	m := s.begin(len(start)/2, ownColumns)

@@ -1,0 +1,55 @@
+package model
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/internal/expression"
+	"github.com/mclnn-go/mclnn/model/internal/formula"
+)
+
+// ExplainAs is Explain with a form of your own for V, such as "A*exp(-r/b)". Each name in it but r
+// and pi is a constant to fit. The library's best formulas are its runners-up. If the data's units
+// are known, the form is taken to be in those.
+func (m *Model) ExplainAs(form string) ([]Explanation, error) {
+	parsed, err := expression.Parse(form)
+	if err != nil {
+		return nil, err
+	}
+	return m.explainAll(parsed)
+}
+
+// replaceBy puts a user's form in the place of the library's best formula, which becomes its rival.
+func (e *Explanation) replaceBy(form *expression.Formula, s formula.Samples, training Training) error {
+	toUnits := training.Units.EnergyFactor()
+	inUnits, err := formula.Own(form, s.Scaled(toUnits))
+	if err != nil {
+		return err
+	}
+	if e.Text != "" {
+		e.RunnersUp = slices.Insert(e.RunnersUp[:min(len(e.RunnersUp), runnersUp-1)], 0, e.Formula)
+	}
+	e.adopt(inUnits.Scaled(1/toUnits), inUnits, training.Units)
+	e.Doubt = e.doubtOfOwn(training, s.Accuracy)
+	e.Good = e.Doubt == ""
+	return nil
+}
+
+// doubtOfOwn is findDoubt for a user's form. A rival that merely ties with it does not count against it.
+func (e *Explanation) doubtOfOwn(training Training, accuracy float64) string {
+	tolerance := training.formulaTolerance(accuracy)
+	beatsIt := func(f Formula) bool {
+		return len(f.Constants) <= len(e.Constants) && clearLead*max(f.Error, accuracy) < e.Error && e.Error > tightestFit
+	}
+	switch {
+	case training.doubt() != "":
+		return training.doubt()
+	case e.Error > tolerance:
+		return fmt.Sprintf("this form is off by %.2g, where %.2g would be good", e.Error, tolerance)
+	case slices.ContainsFunc(e.RunnersUp, beatsIt):
+		return "a formula of the library fits clearly better, with no more constants"
+	case len(e.StandardErrors) < len(e.Constants):
+		return "the data cannot tell the constants of this form apart: write one of them as a number"
+	}
+	return ""
+}
