@@ -14,7 +14,6 @@ import (
 	"testing"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
@@ -22,7 +21,7 @@ import (
 
 // damagedFile has the quartic spring with noise of 1e-3, and all that a tracker can do to it.
 func damagedFile(t *testing.T, seed uint64) []string {
-	system, start := testkit.Must(testkit.Must(config.Open("linear_spring")).Resolve()).System.Particles()
+	system, start := springStart()
 	law, rng := data.Law{Potentials: []data.Potential{forceLaw(quartic)}}, rand.New(rand.NewPCG(seed, 2))
 	sim, out, steps := testkit.Must(law.Start(system, start, 0.001)), "time,particle,x,y\n", 0
 	for frame := range 1000 {

@@ -48,8 +48,13 @@ func newScene(force forceLaw) scene {
 	return scene{law: data.Law{Potentials: []data.Potential{force}}, particles: 3, frames: 400, length: 1, time: 1, hidden: func(int, int) bool { return false }}
 }
 
+func springStart() (*data.System, data.State) {
+	s := testkit.Must(testkit.Must(config.Open("linear_spring")).Resolve()).System
+	return s.Bodies(), s.State()
+}
+
 func (s scene) file(t *testing.T) []string {
-	system, start := testkit.Must(testkit.Must(config.Open("linear_spring")).Resolve()).System.Particles()
+	system, start := springStart()
 	system.Masses, start.Q, start.V = system.Masses[:s.particles], start.Q[:3*s.particles], start.V[:3*s.particles]
 	if s.masses != nil {
 		system.Masses = s.masses

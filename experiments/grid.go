@@ -26,6 +26,7 @@ type grid struct {
 	source  *config.Source
 	cells   []config.Cell
 	options Options
+	pool    *pool
 }
 
 func newGrid(source *config.Source, options Options) (*grid, error) {
@@ -34,7 +35,7 @@ func newGrid(source *config.Source, options Options) (*grid, error) {
 		return nil, err
 	}
 	options, err = options.prepared(source.Name())
-	return &grid{source, cells, options}, err
+	return &grid{source, cells, options, newPool(options.Out, cells)}, err
 }
 
 func cellName(i int) string { return fmt.Sprintf("cell-%04d", i+1) }
@@ -56,12 +57,15 @@ func (g *grid) check() error {
 			return err
 		}
 		if !c.FromFiles() {
-			if _, _, err := dataset.DesignFor(c); err != nil {
+			if _, err := dataset.LessonsFor(c); err != nil {
 				return fmt.Errorf("%s: %w", cell.Source.Origin, err)
 			}
 			continue
 		}
-		id := fmt.Sprint(c.Data, c.Design(0), c.MCLNN.Types, c.MCLNN.Engine, c.MCLNN.Init)
+		id := fmt.Sprint(c.Data, c.Design(0), c.MCLNN.Types, c.MCLNN.Engine, c.Fits())
+		for _, kind := range c.Enabled() {
+			id += fmt.Sprint(kind, c.Learner(kind).Init, c.Learner(kind).Loss)
+		}
 		if observed[id] == nil {
 			if observed[id], err = dataset.Observe(c, 1); err != nil {
 				return fmt.Errorf("%s: %w", cell.Source.Origin, err)
@@ -182,7 +186,7 @@ func (g *grid) runCell(ctx context.Context, i int, options Options) error {
 		return err
 	}
 	options = options.within(g.path(cellName(i)))
-	_, err = run(ctx, c, options)
+	_, err = run(ctx, c, options, g.pool)
 	if err == nil || ctx.Err() != nil || folder.Has(options.Out, folder.Failure) {
 		return err
 	}
@@ -218,14 +222,10 @@ func (g *grid) results() []present.Cell {
 // collect writes the tables and the report. If some cells have no result, it
 // returns an error beside the result.
 func (g *grid) collect() (*Result, error) {
-	var keys []string
-	for _, axis := range g.source.Axes {
-		keys = append(keys, axis.Key)
-	}
 	cells := g.results()
-	summary := present.Summary(keys, cells)
-	page := present.Sweep(g.source.Name(), keys, cells)
-	writeCSV := func(w io.Writer) error { return present.WriteResults(w, keys, cells) }
+	summary := present.Summary(g.source.Axes, cells)
+	page := present.Sweep(g.source.Name(), g.source.Axes, cells)
+	writeCSV := func(w io.Writer) error { return present.WriteResults(w, g.source.Axes, cells) }
 	err := errors.Join(saveResults(g.options.Out, summary, writeCSV), page.Save(g.options.Out, g.options.Workers))
 	if err != nil {
 		return nil, err

@@ -11,6 +11,8 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
+const maxWorkers = 4096
+
 // Options apply to every kind of experiment. The zero value is fine.
 type Options struct {
 	// Out is the output folder. By default it is a new one under runs/.
@@ -45,7 +47,7 @@ type Result struct {
 	Folder, Report string
 	// Summary is the main findings as plain text.
 	Summary string
-	// Model is the trained MCLNN of a Run or Fit.
+	// Model is the trained MCLNN of a Run or Fit, unless that is switched off.
 	Model *model.Model
 }
 
@@ -58,8 +60,8 @@ func (o Options) prepared(name string) (Options, error) {
 	switch {
 	case o.Resume && o.Overwrite:
 		return o, fault.Input("--resume and --overwrite exclude each other: give one")
-	case o.Workers < 0 || o.Workers > 4096 || o.CheckpointEvery < 0:
-		return o, fault.Input("--workers must be from 0 to 4096, and --checkpoint-every not negative")
+	case o.Workers < 0 || o.Workers > maxWorkers || o.CheckpointEvery < 0:
+		return o, fault.Input("--workers must be from 0 to %d, and --checkpoint-every not negative", maxWorkers)
 	}
 	o.Workers, o.CheckpointEvery = cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), cmp.Or(o.CheckpointEvery, 2*time.Second)
 	if o.Out == "" {

@@ -1,8 +1,10 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
@@ -23,6 +25,12 @@ var paperTasks = []string{"linear_spring", "nonlinear_spring", "gravity"}
 // Reproduce runs every experiment of the paper: with BFGS, or if exact is set,
 // with the paper's 100,000 epochs of Adam. Options.Set applies to each.
 func Reproduce(ctx context.Context, exact bool, options Options) (*Result, error) {
+	return ReproduceSeeds(ctx, exact, 1, options)
+}
+
+// ReproduceSeeds is Reproduce for so many seeds, from the paper's on. It reports medians and ranges
+// over them. A resume may have more seeds than before.
+func ReproduceSeeds(ctx context.Context, exact bool, seeds int, options Options) (*Result, error) {
 	name, prefix := "reproduce", ""
 	if exact {
 		name, prefix = "reproduce-exact", "paper/"
@@ -31,7 +39,7 @@ func Reproduce(ctx context.Context, exact bool, options Options) (*Result, error
 	if err != nil {
 		return nil, err
 	}
-	tasks, widths, err := planReproduction(prefix, options)
+	trials, err := planTrials(prefix, seeds, options)
 	if err != nil {
 		return nil, err
 	}
@@ -43,66 +51,153 @@ func Reproduce(ctx context.Context, exact bool, options Options) (*Result, error
 	if dir.Has(folder.Config) {
 		return nil, fault.Input("%s holds a run or a sweep, not a reproduction: choose another --out", dir.Path)
 	}
-	outcomes := make([]*evaluate.Outcome, len(tasks))
-	for i, c := range tasks {
-		if outcomes[i], err = run(ctx, c, options.within(dir.File(paperTasks[i]))); err != nil {
-			return nil, err
-		}
-	}
-	if _, err := widths.runHere(ctx, 0); err != nil {
+	if err := runTrials(ctx, trials, options); err != nil {
 		return nil, err
 	}
-	cells := widths.results()
-	page, err := present.Paper(outcomes, cells)
+	return reportTrials(trials, options)
+}
+
+// A trial is the paper's experiments with one seed.
+type trial struct {
+	// suffix ends the names of its folders. The first seed has none.
+	suffix string
+	tasks  []*config.Config
+	widths *config.Source
+
+	outcomes []*evaluate.Outcome
+	cells    []present.Cell
+}
+
+// planTrials resolves everything before any work starts.
+func planTrials(prefix string, count int, options Options) (trials []*trial, err error) {
+	first, err := builtIn(prefix+paperTasks[0], options.Set...)
 	if err != nil {
 		return nil, err
 	}
-	comparison := present.Comparison(outcomes...)
-	widthTable, _ := present.Widths(cells)
-	summary := strings.Join([]string{
-		present.Training(outcomes...).Text(), widthTable.Text(), present.Starts(outcomes...).Text(), comparison.Text(),
-	}, "\n")
-	writeCSV := func(w io.Writer) error { return text.WriteCSV(w, comparison.Rows...) }
-	err = errors.Join(saveResults(dir.Path, comparison, writeCSV), page.Save(dir.Path, options.Workers))
-	return &Result{Folder: dir.Path, Report: dir.File(folder.Report), Summary: summary}, err
+	seeds, err := first.Seeds(count)
+	if err != nil {
+		return nil, err
+	}
+	for i, seed := range seeds {
+		t, err := planTrial(prefix, append(slices.Clip(options.Set), fmt.Sprint("seed=", seed)))
+		if err != nil {
+			return nil, err
+		}
+		if i > 0 {
+			t.suffix = fmt.Sprint(".seed-", seed)
+		}
+		trials = append(trials, t)
+	}
+	if len(first.Axes) > 0 {
+		return nil, fault.Input("reproduce takes no sweep keys: use mclnn sweep, or --seeds")
+	}
+	return trials, nil
 }
 
-// planReproduction resolves everything before any work starts.
-func planReproduction(prefix string, options Options) (tasks []*config.Config, widths *grid, err error) {
-	builtIn := func(task string, set ...string) (*config.Source, error) {
-		content, err := configs.Text(prefix + task)
-		if err != nil {
-			return nil, err
-		}
-		source, err := config.Parse(prefix+task, content)
-		if err != nil {
-			return nil, err
-		}
-		return source, source.Set(slices.Concat(options.Set, set)...)
+func builtIn(name string, set ...string) (*config.Source, error) {
+	content, err := configs.Text(name)
+	if err != nil {
+		return nil, err
 	}
+	source, err := config.Parse(name, content)
+	if err != nil {
+		return nil, err
+	}
+	return source, source.Set(set...)
+}
+
+func planTrial(prefix string, set []string) (t *trial, err error) {
+	t = new(trial)
 	for _, task := range paperTasks {
-		source, err := builtIn(task)
+		source, err := builtIn(prefix+task, set...)
 		if err != nil {
-			return nil, nil, err
-		}
-		if len(source.Axes) > 0 {
-			return nil, nil, fault.Input("reproduce takes no sweep keys: use mclnn sweep")
+			return nil, err
 		}
 		c, err := source.Resolve()
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
-		tasks = append(tasks, c)
+		t.tasks = append(t.tasks, c)
 	}
 	var hidden []string
 	for _, row := range present.PaperWidths {
 		hidden = append(hidden, row.Hidden)
 	}
-	axis := "sweep.mclnn.hidden=[" + strings.Join(hidden, ", ") + "]"
-	source, err := builtIn(paperTasks[0], "name=width", "baseline.enabled=false", "mclnn.stop_loss=1e-8", axis)
-	if err != nil {
-		return nil, nil, err
+	set = append(set, "name=width", "mclnn.enabled=true", "baseline.enabled=false", "mclnn.stop_loss=1e-8")
+	set = append(set, "sweep.mclnn.hidden=["+strings.Join(hidden, ", ")+"]")
+	t.widths, err = builtIn(prefix+paperTasks[0], set...)
+	return t, err
+}
+
+// runTrials gives each core a seed of its own, which uses the cores better than one seed can. What
+// is left over runs one after another, on all of them.
+func runTrials(ctx context.Context, trials []*trial, options Options) error {
+	together := len(trials) - len(trials)%options.Workers
+	if len(trials) == 1 { // it shows the progress of each model
+		together = 0
+	} else if together == 0 {
+		together = len(trials)
 	}
-	widths, err = newGrid(source, options.within(filepath.Join(options.Out, "width")))
-	return tasks, widths, err
+	failures := make([]error, together)
+	if together > 0 {
+		progress := Progress{Task: "seeds", Total: together}
+		runSideBySide(ctx, options, 0, progress, func(i int, quiet Options) (complaint string) {
+			if failures[i] = trials[i].run(ctx, quiet); failures[i] != nil {
+				return fmt.Sprint("seed ", trials[i].tasks[0].Seed, " failed")
+			}
+			return ""
+		})
+		if ctx.Err() != nil {
+			return interrupted(ctx, options.Out)
+		}
+	}
+	err := cmp.Or(failures...)
+	for _, t := range trials[together:] {
+		if err == nil {
+			err = t.run(ctx, options)
+		}
+	}
+	return err
+}
+
+func (t *trial) run(ctx context.Context, options Options) error {
+	within := func(name string) Options { return options.within(filepath.Join(options.Out, name+t.suffix)) }
+	for i, c := range t.tasks {
+		outcome, err := run(ctx, c, within(paperTasks[i]), nil)
+		if err != nil {
+			return err
+		}
+		t.outcomes = append(t.outcomes, outcome)
+	}
+	widths, err := newGrid(t.widths, within("width"))
+	if err != nil {
+		return err
+	}
+	_, err = widths.runHere(ctx, 0)
+	t.cells = widths.results()
+	return err
+}
+
+func reportTrials(trials []*trial, options Options) (*Result, error) {
+	tasks := make([]present.Seeds, len(paperTasks))
+	var cells []present.Cell
+	for _, t := range trials {
+		for i, outcome := range t.outcomes {
+			tasks[i] = append(tasks[i], outcome)
+		}
+		cells = append(cells, t.cells...)
+	}
+	page, err := present.Paper(tasks, cells)
+	if err != nil {
+		return nil, err
+	}
+	comparison := present.Comparison(tasks...)
+	widthTable, _ := present.Widths(cells)
+	summary := strings.Join([]string{
+		present.Training(tasks...).Text(), widthTable.Text(), present.Starts(tasks...).Text(), comparison.Text(),
+		present.SeedsFinding(tasks[0]) + "\n",
+	}, "\n")
+	writeCSV := func(w io.Writer) error { return text.WriteCSV(w, present.ComparisonBySeed(tasks...).Rows...) }
+	err = errors.Join(saveResults(options.Out, comparison, writeCSV), page.Save(options.Out, options.Workers))
+	return &Result{Folder: options.Out, Report: filepath.Join(options.Out, folder.Report), Summary: summary}, err
 }

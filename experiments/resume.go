@@ -30,11 +30,10 @@ func begin(dir *folder.Folder, c *config.Config, data source, log func(string)) 
 	if !data.claim(checkpoint) {
 		return nil, dataChanged(dir.Path)
 	}
-	if len(checkpoint.Stages) > 0 && checkpoint.Initial != data.initial().Digest() {
-		return nil, fault.Input("cannot resume %s: the model of mclnn.init has changed: "+
-			"restore it, or start afresh", dir.Path)
+	if len(checkpoint.Stages) > 0 && checkpoint.Initial != data.initial() {
+		return nil, fault.Input("cannot resume %s: %s has changed: restore it, or start afresh", dir.Path, initKeys(c))
 	}
-	checkpoint.Initial = data.initial().Digest()
+	checkpoint.Initial = data.initial()
 	if refit {
 		log("Note: this fit was begun by another method, so it is done again by least squares, which takes less time.")
 		clear(checkpoint.Stages)
@@ -51,11 +50,13 @@ func begin(dir *folder.Folder, c *config.Config, data source, log func(string)) 
 // checkInitIsOutside refuses to write over the model that a run begins from.
 func checkInitIsOutside(c *config.Config, out string) error {
 	out, err := filepath.Abs(out)
-	if err != nil || c.MCLNN.Init == "" {
+	if err != nil {
 		return err
 	}
-	if within, err := filepath.Rel(out, c.MCLNN.Init); err == nil && filepath.IsLocal(within) {
-		return fault.Input("mclnn.init is in the output folder %s, and would be replaced: choose another --out", out)
+	for _, kind := range c.Enabled() {
+		if within, err := filepath.Rel(out, c.Learner(kind).Init); err == nil && filepath.IsLocal(within) {
+			return fault.Input("%s.init is in the output folder %s, and would be replaced: choose another --out", kind, out)
+		}
 	}
 	return nil
 }
@@ -84,4 +85,15 @@ func continues(dir string, c, earlier *config.Config) (bool, error) {
 			"A resume allows only more epochs: undo that, or choose another --out", dir, strings.Join(differences, "; "))
 	}
 	return moreEpochs, nil
+}
+
+// initKeys names those that give a model to go on from.
+func initKeys(c *config.Config) string {
+	var keys []string
+	for _, kind := range c.Enabled() {
+		if c.Learner(kind).Init != "" {
+			keys = append(keys, string(kind)+".init")
+		}
+	}
+	return "the model in " + strings.Join(keys, " or ")
 }

@@ -57,7 +57,7 @@ func runSource(ctx context.Context, source *config.Source, options Options) (*Re
 	if len(source.Axes) > 0 {
 		options.Log("note: this is one run, which ignores the [sweep] table: mclnn sweep runs the grid")
 	}
-	outcome, err := run(ctx, c, options)
+	outcome, err := run(ctx, c, options, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +65,8 @@ func runSource(ctx context.Context, source *config.Source, options Options) (*Re
 }
 
 func summarise(o *evaluate.Outcome) string {
-	parts, findings := []string{present.Training(o).Text()}, present.LawFindings(o)
+	one := present.Seeds{o}
+	parts, findings := []string{present.Training(one).Text()}, present.LawFindings(o)
 	if v := o.Metrics.Verdict; v != nil {
 		findings = slices.Concat(present.FitNotes(&o.Metrics.Data.Survey), []string{v.Text}, findings)
 	}
@@ -74,13 +75,15 @@ func summarise(o *evaluate.Outcome) string {
 	}
 	parts = append(parts, strings.Join(findings, ""))
 	if o.Law != nil {
-		parts = append(parts, present.Starts(o).Text(), present.Comparison(o).Text())
+		parts = append(parts, present.Starts(one).Text(), present.Comparison(one).Text())
+	} else if table, compared := present.HeldOut(o); compared {
+		parts = append(parts, table.Text())
 	}
-	return strings.Join(parts, "\n")
+	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "\n")
 }
 
-// run takes a config through to its report, in the folder options.Out.
-func run(ctx context.Context, c *config.Config, options Options) (*evaluate.Outcome, error) {
+// run takes a config through to its report, in the folder options.Out. A cell of a sweep has a pool.
+func run(ctx context.Context, c *config.Config, options Options, shared *pool) (*evaluate.Outcome, error) {
 	if onTape(c) {
 		options.Log(tapeWarning)
 	}
@@ -110,12 +113,17 @@ func run(ctx context.Context, c *config.Config, options Options) (*evaluate.Outc
 	for _, note := range data.notes() {
 		options.Log(note)
 	}
-	outcome, learned, err := data.run(ctx, &train.Course{
+	trainer := &learn.Trainer{Options: c.FitOptions(options.Workers)}
+	trainer.Course = &train.Course{
 		States:     checkpoint.Stages,
 		Checkpoint: func() error { return dir.SaveCheckpoint(checkpoint) },
 		Interval:   options.CheckpointEvery,
 		Report:     reporter(c.Name, options.Progress),
-	})
+	}
+	trainer.Borrow = func(ctx context.Context, kind model.Kind) (func(), error) {
+		return shared.borrow(ctx, c, kind, checkpoint)
+	}
+	outcome, learned, err := data.run(ctx, trainer)
 	if err != nil {
 		return nil, abandon(ctx, dir, learned, err)
 	}

@@ -3,6 +3,7 @@ package experiments
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
@@ -10,20 +11,20 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/experiments/internal/present"
-	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit"
 )
 
 // A source is a run's data, with the way to learn from them and to evaluate that.
 type source interface {
 	// claim ties a checkpoint to the data, unless it is from others.
 	claim(*folder.Checkpoint) bool
-	// initial is the model that training begins from, if any.
-	initial() dataset.Initial
+	// initial identifies the models that training begins from, if any.
+	initial() string
 	// notes are worth telling before training.
 	notes() []string
 	// run returns the models even beside an error, as far as they have come.
-	run(context.Context, *train.Course) (*evaluate.Outcome, []*learn.Learned, error)
+	run(context.Context, *learn.Trainer) (*evaluate.Outcome, []*learn.Learned, error)
 }
 
 func load(ctx context.Context, c *config.Config, workers int) (source, error) {
@@ -32,26 +33,21 @@ func load(ctx context.Context, c *config.Config, workers int) (source, error) {
 		return observed{c, d}, err
 	}
 	d, err := dataset.Generate(ctx, c)
-	return generated{c, d, workers}, err
+	return generated{c, d}, err
 }
 
 // generated data are judged by the law that made them.
 type generated struct {
-	config  *config.Config
-	data    *dataset.Generated
-	workers int
+	config *config.Config
+	data   *dataset.Generated
 }
 
 func (generated) claim(*folder.Checkpoint) bool { return true }
-func (generated) notes() []string               { return nil }
+func (g generated) notes() []string             { return g.data.Notes }
+func (g generated) initial() string             { return g.data.Initial }
 
-func (g generated) initial() dataset.Initial { return g.data.Initial }
-
-func (g generated) run(ctx context.Context, course *train.Course) (*evaluate.Outcome, []*learn.Learned, error) {
-	t := &learn.Trainer{MCLNN: g.config.MCLNN, Options: g.config.FitOptions(g.workers), Course: course}
-	learned, err := t.Generated(ctx, g.data, map[model.Kind]config.Learner{
-		model.Baseline: g.config.Baseline.Learner, model.OriginalLNN: g.config.OriginalLNN.Learner,
-	})
+func (g generated) run(ctx context.Context, t *learn.Trainer) (*evaluate.Outcome, []*learn.Learned, error) {
+	learned, err := t.Teach(ctx, g.data.Lessons)
 	if err != nil {
 		return nil, learned, err
 	}
@@ -73,23 +69,28 @@ func (o observed) claim(c *folder.Checkpoint) bool {
 	return true
 }
 
-func (o observed) initial() dataset.Initial { return o.data.Initial }
+func (o observed) initial() string { return o.data.Initial }
 
 func (o observed) notes() []string {
 	survey := o.data.Survey()
-	return append(present.SurveyNotes(&survey), present.SurveyWarnings(&survey)...)
+	return slices.Concat(present.SurveyNotes(&survey), present.SurveyWarnings(&survey), o.data.Notes)
 }
 
-func (o observed) run(ctx context.Context, course *train.Course) (*evaluate.Outcome, []*learn.Learned, error) {
-	result, err := o.data.Solve(ctx, course)
-	if result == nil {
-		return nil, nil, err
+func (o observed) run(ctx context.Context, t *learn.Trainer) (_ *evaluate.Outcome, learned []*learn.Learned, err error) {
+	var result *fit.Result
+	if o.config.Fits() {
+		if result, err = o.data.Solve(ctx, t.Course); result != nil {
+			learned = append(learned, learn.Fitted(result, o.config.MCLNN.Optimizer))
+		}
+		if err != nil {
+			return nil, learned, err
+		}
 	}
-	learned := []*learn.Learned{learn.Fitted(result, o.config.MCLNN.Optimizer)}
-	if err != nil {
+	others, err := t.Teach(ctx, o.data.Lessons)
+	if learned = append(learned, others...); err != nil {
 		return nil, learned, err
 	}
-	outcome, err := evaluate.OfFit(o.config, result, o.data.Digest)
+	outcome, err := evaluate.AgainstData(ctx, o.config, o.data, result, learned, t.Workers)
 	return outcome, learned, err
 }
 

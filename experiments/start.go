@@ -2,7 +2,9 @@ package experiments
 
 import (
 	"cmp"
+	"context"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,6 +13,7 @@ import (
 	"github.com/mclnn-go/mclnn/configs"
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
@@ -59,8 +62,10 @@ func ReadStart(m *model.Model, from string, options data.ReadOptions) (*Start, e
 			"trajectory file", from)
 	}
 	s := &Start{Model: m, Units: cmp.Or(m.Training.Units, options.Units)}
-	s.System, s.State = c.System.Particles()
-	s.System = m.Weigh(s.System)
+	s.System = m.Weigh(c.System.Bodies())
+	if s.State, err = dataset.FirstState(context.Background(), c); err != nil {
+		return nil, fmt.Errorf("%s: %w", from, err)
+	}
 	if bonds := c.System.Bonds; bonds != nil && m.Design.Pairing.Bonds != nil {
 		s.Model = m.WithBonds(s.System.Len(), bonds)
 	} else if bonds != nil {
@@ -79,7 +84,8 @@ func namesConfig(name string) bool {
 	return fileErr != nil && builtInErr == nil
 }
 
-func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*Start, error) {
+// readFor reads files in the units of a model.
+func readFor(m *model.Model, paths []string, options data.ReadOptions) ([]*data.Recording, error) {
 	units := cmp.Or(options.Units, m.Training.Units)
 	if trained := m.Training.Units; trained != "" && units != trained {
 		return nil, fault.Input("the model is in %s units, not %s: leave the units out", trained, units)
@@ -88,32 +94,45 @@ func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*
 		return nil, fault.Input("the model was fitted to forces in unknown units: fit it again with --units %s", units)
 	}
 	options.Units = units
-	recordings, err := data.ReadAll(paths, options)
+	return data.ReadAll(paths, options)
+}
+
+func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*Start, error) {
+	recordings, err := readFor(m, paths, options)
 	if err != nil {
 		return nil, err
 	}
 	r := recordings[0]
 	first := r.Frames[0]
-	system := r.System.Subsystem(first.Present)
-	isNoType := func(name string) bool { return !slices.Contains(m.Design.Pairing.Types, name) }
-	if system.Types == nil && !slices.ContainsFunc(system.Names, isNoType) {
-		system.Types = system.Names // each particle was its own type
-	}
-	s := &Start{Model: m, System: system, State: first.State, Units: r.Units, Notes: r.Warnings}
+	s := &Start{Model: m, System: r.System.Subsystem(first.Present), State: first.State, Units: r.Units, Notes: r.Warnings}
 	if len(recordings) > 1 {
 		s.Notes = append(s.Notes, "the file has several trajectories, and the first is used")
 	}
-	if err := s.matchMasses(r, options.Masses != nil); err != nil {
+	if err := s.adoptParticles(r, options.Masses != nil); err != nil {
 		return nil, err
 	}
-	t := m.Training
+	s.noteDynamics()
+	return s, s.setVelocities(r)
+}
+
+// adoptParticles gives those of a recording the types and masses that the model's law goes with.
+func (s *Start) adoptParticles(r *data.Recording, massesGiven bool) error {
+	isNoType := func(name string) bool { return !slices.Contains(s.Model.Design.Pairing.Types, name) }
+	if s.System.Types == nil && !slices.ContainsFunc(s.System.Names, isNoType) {
+		s.System.Types = s.System.Names // each particle was its own type
+	}
+	return s.matchMasses(r, massesGiven)
+}
+
+// noteDynamics says what a simulation takes for granted.
+func (s *Start) noteDynamics() {
+	t := s.Model.Training
 	if t.FromForces && t.Units == "" && t.ForceUnit == 0 {
 		s.Notes = append(s.Notes, "the model was fitted to forces, whose unit is taken to be mass × length / time²")
 	}
 	if t.Motion() == model.Thermostat {
 		s.Notes = append(s.Notes, "the thermostat of the training data is not simulated, so the energy stays constant")
 	}
-	return s, s.setVelocities(r)
 }
 
 // setVelocities takes those of the file, or estimates them from its first frames.

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -70,6 +71,18 @@ func TestStoredCheckpointsGoOnAsAWholeRunWould(t *testing.T) {
 	}
 }
 
+func TestARunOfVersion3OpensAndResumes(t *testing.T) {
+	stored := t.TempDir()
+	testkit.Must(0, os.CopyFS(stored, os.DirFS("testdata/v3/run")))
+	config, set := filepath.Join(stored, "config.toml"), []string{"neural_ode.epochs=14"}
+	whole := testkit.Must(Run(context.Background(), config, Options{Out: t.TempDir(), Set: set}))
+	epochs := 0
+	testkit.Must(Run(context.Background(), config, Options{Out: stored, Resume: true, Set: set, Progress: func(Progress) { epochs++ }}))
+	if sameLosses(t, losses(t, stored), losses(t, whole.Folder), 1e-7); epochs != 6 {
+		t.Errorf("the resumed run took %d epochs, want 6", epochs)
+	}
+}
+
 func TestAFitOfVersion1OpensAndResumes(t *testing.T) {
 	t.Parallel()
 	stored := testkit.Must(model.Load("testdata/v1/fit"))
@@ -108,13 +121,13 @@ func TestAFitOfVersion2OpensAndResumes(t *testing.T) {
 }
 
 func TestStoredMetricsOfEachVersionOpen(t *testing.T) {
-	for _, version := range []int{1, 2} {
+	for _, version := range []int{1, 2, 3} {
 		m := metricsOf(&Result{Folder: fmt.Sprintf("testdata/v%d/run", version)})
-		if m.Version != version || m.Baseline.MAE == nil || (m.MCLNN.Starts != nil) != (version == 2) {
+		if m.Version != version || m.Baseline.MAE == nil || (m.MCLNN.Starts != nil) != (version > 1) || m.MCLNN.Loss != "trajectory" {
 			t.Errorf("version %d reads as %+v", version, m)
 		}
 	}
-	_, err := evaluate.ReadMetrics(testkit.WriteFile(t, "metrics.json", `{"version": 3, "mclnn": {}}`))
+	_, err := evaluate.ReadMetrics(testkit.WriteFile(t, "metrics.json", `{"version": 4, "mclnn": {}}`))
 	if err == nil || !strings.Contains(err.Error(), "newer mclnn") {
 		t.Errorf("a later version gives %v", err)
 	}
@@ -142,7 +155,7 @@ func TestExportsKeepAllThatEachVersionHeld(t *testing.T) {
 		delete(metadata, "version")
 		return metadata, content[end:]
 	}
-	for _, name := range []string{"testdata/v1/mixture", "testdata/v2/dimer"} {
+	for _, name := range []string{"testdata/v1/mixture", "testdata/v2/dimer", "testdata/v3/neural_ode"} {
 		path := filepath.Join(t.TempDir(), "weights")
 		testkit.Must(testkit.Must(model.Load(name+".json")).Export(path, model.ExportOptions{Format: "safetensors"}))
 		stored, storedNumbers := read(name + ".safetensors")
@@ -150,6 +163,10 @@ func TestExportsKeepAllThatEachVersionHeld(t *testing.T) {
 		maps.DeleteFunc(now, func(key string, _ any) bool { return stored[key] == nil })
 		if len(stored) < 5 || !reflect.DeepEqual(now, stored) || numbers != storedNumbers {
 			t.Errorf("%s was exported with %v, and is now with %v", name, stored, now)
+		}
+		m, back := testkit.Must(model.Load(name+".json")), testkit.Must(model.Load(name+".safetensors"))
+		if !slices.Equal(back.Weights, m.Weights) || !reflect.DeepEqual(back.Design, m.Design) {
+			t.Errorf("%s comes back from its export as %+v", name, back)
 		}
 	}
 }

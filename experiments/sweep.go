@@ -17,6 +17,8 @@ type SweepOptions struct {
 	Options
 	// Jobs is how many cells run at once. Zero means one on each core.
 	Jobs int
+	// Seeds, if positive, also sweeps over so many seeds, from the config's on.
+	Seeds int
 
 	// Slurm submits the cells to a cluster, with the given options for sbatch. The
 	// jobs call the running program, which must be the mclnn command.
@@ -38,6 +40,9 @@ func Sweep(ctx context.Context, configName string, options SweepOptions) (*Resul
 		return nil, err
 	}
 	source, err := open(configName, options.Set)
+	if err == nil && options.Seeds != 0 {
+		err = source.SweepSeeds(options.Seeds)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -79,38 +84,56 @@ func (g *grid) runHere(ctx context.Context, jobs int) (*Result, error) {
 	}
 	defer dir.Close()
 	g.warnOfTape()
-	todo, quiet := g.unfinished(), g.options
-	jobs = max(1, min(cmp.Or(jobs, g.options.Workers), len(todo)))
-	quiet.Workers, quiet.Progress, quiet.Log = max(1, g.options.Workers/jobs), func(Progress) {}, func(string) {}
+	todo := g.unfinished()
+	progress := Progress{Task: g.source.Name() + ": cells", Done: len(g.cells) - len(todo), Total: len(g.cells)}
+	runSideBySide(ctx, g.options, jobs, progress, func(task int, quiet Options) (complaint string) {
+		if err := g.runCell(ctx, todo[task], quiet); err != nil {
+			return fmt.Sprintf("%s failed: %v", cellName(todo[task]), err)
+		}
+		return ""
+	})
+	if ctx.Err() != nil {
+		return nil, interrupted(ctx, dir.Path)
+	}
+	return g.collect()
+}
 
-	progress := Progress{Task: g.source.Name() + ": cells", Total: len(g.cells)}
-	progress.Done, progress.Finished = len(g.cells)-len(todo), len(todo) == 0
-	g.options.Progress(progress)
+func interrupted(ctx context.Context, dir string) error {
+	return fmt.Errorf("%w; %s keeps what is done: add --resume to continue", ctx.Err(), dir)
+}
+
+// runSideBySide does the tasks that the progress still lacks, so many at once or else one on each core.
+// Each gets its share of the cores, and reports nothing but a complaint.
+func runSideBySide(
+	ctx context.Context, options Options, jobs int, progress Progress, do func(task int, quiet Options) (complaint string),
+) {
+	tasks, quiet := progress.Total-progress.Done, options
+	jobs = max(1, min(cmp.Or(jobs, options.Workers), tasks))
+	quiet.Workers, quiet.Progress, quiet.Log = max(1, options.Workers/jobs), func(Progress) {}, func(string) {}
+	progress.Finished = tasks == 0
+	options.Progress(progress)
+
 	var reporting sync.Mutex
 	var group errgroup.Group
 	group.SetLimit(jobs)
-	for _, i := range todo {
+	for task := range tasks {
 		group.Go(func() error {
 			if ctx.Err() != nil {
-				return ctx.Err()
+				return nil
 			}
-			err := g.runCell(ctx, i, quiet)
-			if err != nil && ctx.Err() != nil {
-				return err
-			}
+			complaint := do(task, quiet)
 			reporting.Lock()
 			defer reporting.Unlock()
-			if err != nil {
-				g.options.Log(fmt.Sprintf("%s failed: %v", cellName(i), err))
+			if complaint != "" && ctx.Err() != nil {
+				return nil
+			} else if complaint != "" {
+				options.Log(complaint)
 			}
 			progress.Done++
 			progress.Finished = progress.Done == progress.Total
-			g.options.Progress(progress)
+			options.Progress(progress)
 			return nil
 		})
 	}
-	if err := group.Wait(); err != nil {
-		return nil, fmt.Errorf("%w; %s keeps what is done: add --resume to continue", ctx.Err(), dir.Path)
-	}
-	return g.collect()
+	_ = group.Wait() // it is there for its limit
 }

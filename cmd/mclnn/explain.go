@@ -15,14 +15,20 @@ import (
 
 func explainCommand() *cobra.Command {
 	var asJSON bool
+	var form string
 	command := &cobra.Command{
 		Use:   "explain MODEL",
 		Short: "Write the learned law as a short formula",
 		Args:  cobra.ExactArgs(1),
 		Example: `  mclnn explain runs/gravity
+  mclnn explain runs/mine --formula "A*exp(-r/b)"
   mclnn explain runs/gravity/mclnn.json --json`,
-		RunE: withModel(func(_ *cobra.Command, m *model.Model) error {
-			explanations, err := m.Explain()
+		RunE: withModel(func(cmd *cobra.Command, m *model.Model) error {
+			explain := m.Explain
+			if cmd.Flags().Changed("formula") {
+				explain = func() ([]model.Explanation, error) { return m.ExplainAs(form) }
+			}
+			explanations, err := explain()
 			if err != nil {
 				return err
 			}
@@ -34,6 +40,7 @@ func explainCommand() *cobra.Command {
 		}),
 	}
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	command.Flags().StringVar(&form, "formula", "", "fit your own `form` of V(r), in which each name but r and pi is a constant")
 	return command
 }
 
@@ -71,9 +78,13 @@ func describeLaw(m *model.Model, e model.Explanation) string {
 		fmt.Fprintf(&out, "Pair %s\n", e.Pair)
 	}
 	others, heading := e.RunnersUp, "Runners-up"
-	if e.Good {
+	switch {
+	case e.Good:
 		writeFormula(&out, e, m.Training)
-	} else {
+	case slices.Contains(e.Terms, "own") && !m.Training.Failed(): // its constants were asked for
+		fmt.Fprintf(&out, "Doubtful: %s.\n", e.Doubt)
+		writeFormula(&out, e, m.Training)
+	default:
 		fmt.Fprintf(&out, "No formula: %s.\n", e.Doubt)
 		if e.Text == "" || m.Training.Failed() {
 			return out.String()
@@ -96,9 +107,12 @@ func describeLaw(m *model.Model, e model.Explanation) string {
 
 // writeFormula writes a good formula with its constants, units and error.
 func writeFormula(out *strings.Builder, e model.Explanation, training model.Training) {
+	if u := e.InUnits; u != nil && slices.Contains(e.Terms, "own") { // it was written in those units
+		e.Formula = u.Formula
+	}
 	fmt.Fprintf(out, "%s\n  form       %s\n", e.Formula, e.Form)
 	writeConstants(out, e.Formula)
-	if u := e.InUnits; u != nil && u.Units.EnergyFactor() != 1 {
+	if u := e.InUnits; u != nil && u.Text != e.Text {
 		fmt.Fprintf(out, "  Those energies are in mass × length² / time². In %s units:\n%s\n", u.Units, u)
 		writeConstants(out, u.Formula)
 	} else if u != nil {

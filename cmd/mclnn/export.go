@@ -17,25 +17,26 @@ func exportCommand() *cobra.Command {
 		Use:   "export MODEL",
 		Short: "Write a model for NumPy, PyTorch, ONNX, LAMMPS or Graphviz",
 		Args:  cobra.ExactArgs(1),
-		Long: "Write a model for another program. MODEL is a model file or a run folder.\n" +
-			"For lammps, the input lines that use the table are printed.",
-		Example: `  mclnn export runs/gravity --format npz --out weights.npz
-  mclnn export runs/liquid --format lammps --out pair.table
-  mclnn export runs/salt --format csv --pair Na:Cl --range 2:8 --out law.csv`,
+		Long: "Write a model for another program. MODEL is a model file, a run folder, or an npz or\n" +
+			"safetensors export. For lammps, the input lines that use the table are printed.",
+		Example: `  mclnn export runs/gravity --out weights.npz
+  mclnn export runs/liquid --out pair.table
+  mclnn export runs/salt --pair Na:Cl --range 2:8 --out law.csv`,
 		RunE: withModel(func(_ *cobra.Command, m *model.Model) error {
 			usage, err := m.Export(out, options)
 			if err != nil {
 				return err
 			}
 			fmt.Print(usage)
-			noteEnergyUnit(m.Training, strings.ToLower(options.Format))
+			noteEnergyUnit(m.Training, options.FormatFor(out))
 			fmt.Fprintln(os.Stderr, "Wrote", out)
 			return nil
 		}),
 	}
-	formats := []string{"npz", "safetensors", "onnx", "lammps", "csv", "dot"}
+	formats := []string{"npz", "safetensors", "onnx", "lammps", "csv", "dot", "json"}
 	flags := command.Flags()
-	flags.StringVar(&options.Format, "format", "", "one of "+strings.Join(formats, ", "))
+	flags.StringVar(&options.Format, "format", "",
+		"one of "+strings.Join(formats, ", ")+" (default: the extension of --out, with .table for lammps)")
 	flags.StringVarP(&out, "out", "o", "", "the `file` to write")
 	flags.Var((*interval)(&options.Range), "range",
 		"the distances of a csv or lammps table (default: from the training range)")
@@ -45,7 +46,7 @@ func exportCommand() *cobra.Command {
 	flags.StringVar(&options.Term, "term", "", `"pair" for the pair potential alone, of a model that has more`)
 	flags.BoolVar(&options.Band, "band", false, "add the force's 95% band to a csv table, as F_low and F_high")
 	complete(command, "format", formats...)
-	require(command, "format", "out")
+	require(command, "out")
 	return command
 }
 

@@ -58,6 +58,10 @@ func unitsFlag(command *cobra.Command, value *data.Units) {
 	complete(command, "units", "metal", "real", "lj", "si", "cgs", "electron", "micro", "nano")
 }
 
+func setFlag(command *cobra.Command, values *[]string) {
+	command.Flags().StringArrayVar(values, "set", nil, "override a config key, as `key=value` (repeatable)")
+}
+
 // complete offers the choices of a flag to the shell.
 func complete(command *cobra.Command, flag string, choices ...string) {
 	offer := cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)

@@ -52,6 +52,22 @@ func TestInteropExportsGiveOurNumbersInOtherPrograms(t *testing.T) {
 	}
 }
 
+func TestInteropWeightsComeBackFromPyTorch(t *testing.T) {
+	for _, config := range []string{"linear_spring", "lennard_jones"} { // the second has scales
+		shell(t, t.TempDir(), `small="--set data.trajectories=8 --set data.points=4 --set system.potential=log(1+r^2)"
+mclnn run $1 $small --set mclnn.epochs=3 --set baseline.enabled=false --out run
+mclnn export run --out weights.npz
+mclnn generate $1 $small --out train.npz
+mclnn generate $1 $small --out test.npz --validation
+"$2" "$3" "$4"`, config, python, helper("train_further.py"), filepath.Join(testkit.Root(), "docs", "export.md"))
+	}
+}
+
+func TestInteropGeneratedDataMatchNumPy(t *testing.T) {
+	shell(t, t.TempDir(), `mclnn generate "$1" --out generated.npz; "$2" "$3" verlet
+mclnn generate "$1" --out generated.npz --set data.substeps=200; "$2" "$3" rk4`, helper("own_law.toml"), python, helper("check_generated.py"))
+}
+
 func TestInteropGraphvizDrawsEveryModel(t *testing.T) {
 	for _, name := range []string{"run/mclnn.json", "run/baseline.json", "run/original_lnn.json", "mixture.json"} {
 		const draw = `mclnn export "$1" --format dot --out model.dot; dot -Tsvg model.dot`
@@ -86,12 +102,12 @@ func TestInteropWeReadPublicFilesAsASEDoes(t *testing.T) {
 }
 
 // smallSizes makes the commands that train take a moment each.
-const smallSizes = `small="--set mclnn.epochs=30 --set baseline.epochs=10 --set original_lnn.epochs=3 --set baseline.samples=100 --set data.points=4"
+const smallSizes = `small="--set mclnn.epochs=30 --set baseline.epochs=10 --set original_lnn.epochs=3 --set neural_ode.epochs=3 --set baseline.samples=100 --set data.points=4"
 mclnn() {
+	[[ $* != *"--seeds 10"* ]] || set -- "$@" --seeds 1
 	case "$1 ${2-}" in
 	fit* | sweep\ runs/*) command mclnn "$@" --set mclnn.epochs=30 ;;
-	sweep*) command mclnn "$@" $small --set seed=1 ;;
-	run* | reproduce*) command mclnn "$@" $small ;;
+	sweep* | run* | reproduce*) command mclnn "$@" $small ;;
 	*) command mclnn "$@" ;;
 	esac
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// withModel loads a command's argument, a model file or a run folder, and hands the model to work.
+// withModel loads a command's argument, a model file, an export or a run folder, and hands the model to work.
 func withModel(work func(cmd *cobra.Command, m *model.Model) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
 		m, err := model.Load(args[0])
@@ -47,7 +47,8 @@ func protectInputs(cmd *cobra.Command, modelPath string) error {
 		return nil // there is nothing to overwrite
 	}
 	inputs := []string{from, modelPath}
-	for _, name := range []string{"mclnn.json", "config.toml", "history.csv"} {
+	for _, name := range []string{"config.toml", "history.csv", "metrics.json",
+		"mclnn.json", "baseline.json", "original_lnn.json", "neural_ode.json"} {
 		inputs = append(inputs, modelPath+"/"+name)
 	}
 	for _, input := range inputs {

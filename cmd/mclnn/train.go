@@ -16,7 +16,7 @@ type experimentFunc func(cmd *cobra.Command, args []string) (*experiments.Result
 func experiment(command *cobra.Command, options *experiments.Options, work experimentFunc) *cobra.Command {
 	flags := command.Flags()
 	flags.StringVarP(&options.Out, "out", "o", "", "the output `folder` (default: a new one under runs/)")
-	flags.StringArrayVar(&options.Set, "set", nil, "override a config key, as `key=value` (repeatable)")
+	setFlag(command, &options.Set)
 	flags.BoolVar(&options.Resume, "resume", false, "continue from the folder's checkpoints")
 	flags.BoolVar(&options.Overwrite, "overwrite", false, "replace the results in the folder")
 	flags.IntVar(&options.Workers, "workers", 0, "how many cores to use (default: all)")
@@ -41,6 +41,7 @@ func experiment(command *cobra.Command, options *experiments.Options, work exper
 func reproduceCommand() *cobra.Command {
 	var options experiments.Options
 	var exact bool
+	var seeds int
 	command := &cobra.Command{
 		Use:   "reproduce",
 		Short: "Run every experiment of the paper",
@@ -48,11 +49,13 @@ func reproduceCommand() *cobra.Command {
 		Long: "Train MCLNN and the baseline on the paper's three tasks, sweep the widths, and\n" +
 			"write every figure and table into one report.",
 		Example: `  mclnn reproduce
+  mclnn reproduce --seeds 10
   mclnn reproduce --exact --out runs/exact --resume`,
 	}
 	command.Flags().BoolVar(&exact, "exact", false, "use the paper's 100,000 epochs of Adam in place of BFGS")
+	command.Flags().IntVar(&seeds, "seeds", 1, "how many seeds to take medians and ranges over")
 	return experiment(command, &options, func(cmd *cobra.Command, _ []string) (*experiments.Result, error) {
-		return experiments.Reproduce(cmd.Context(), exact, options)
+		return experiments.ReproduceSeeds(cmd.Context(), exact, seeds, options)
 	})
 }
 
@@ -81,11 +84,13 @@ func sweepCommand() *cobra.Command {
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: completeConfig,
 		Example: `  mclnn sweep ablations/width
+  mclnn sweep my.toml --seeds 10
   mclnn sweep gravity --set 'sweep.data.points=[5, 10, 20]'
   mclnn sweep ablations/width --slurm --sbatch=--time=10 --sbatch=--partition=cpu`,
 	}
 	flags := command.Flags()
 	flags.IntVar(&options.Jobs, "jobs", 0, "how many cells run at once (default: one on each core)")
+	flags.IntVar(&options.Seeds, "seeds", 0, "also sweep over so many seeds, from the config's on")
 	flags.BoolVar(&options.Slurm, "slurm", false, "submit the cells to Slurm as job arrays")
 	flags.StringArrayVar(&options.Sbatch, "sbatch", nil, "pass an `option` on to sbatch (repeatable)")
 	flags.BoolVar(&options.DryRun, "dry-run", false, "with --slurm, print the scripts and submit nothing")

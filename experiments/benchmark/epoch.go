@@ -54,13 +54,15 @@ func rolloutRows(t *report.Table, task string) error {
 		frames, velocities = append(frames, positions), append(velocities, window.Frames[0].V)
 	}
 	on := func(name string, m *model.Model, engine model.Engine) entry {
-		loss := func() (graph.Loss, error) { return m.TrajectoryLoss(d.Train, engine, graph.Options{Steps: d.Steps}) }
+		loss := func() (graph.Loss, error) {
+			return m.TrajectoryLoss(d.Train, engine, graph.Options{Steps: m.Training.Steps})
+		}
 		return entry{name: name, weights: m.Weights, loss: loss, other: m == wide}
 	}
 	problem := map[string]any{
 		"sizes": []int{1, 10, 10, 1}, "weights": m.Weights,
 		"frames": frames, "velocities": velocities,
-		"steps": d.Steps, "dt": d.Train[0].Interval / float64(d.Steps),
+		"steps": m.Training.Steps, "dt": d.Train[0].Interval / float64(m.Training.Steps),
 	}
 	return addRows(t, task, problem,
 		on("TapeMachine", m, model.Tape),
@@ -75,25 +77,24 @@ func baselineRows(t *report.Table) error {
 	if err != nil {
 		return err
 	}
-	design, samples := main.Design, d.Samples[model.Baseline]
+	design, samples := main.Design, d.Lessons[1].Train.Samples[0]
 	design.Kind = model.Baseline
 	m, err := model.New(design, 100)
 	if err != nil {
 		return err
 	}
 	var positions [][]float64
-	for _, state := range samples.Train.States {
+	for _, state := range samples.States {
 		positions = append(positions, state.Q)
 	}
 	on := func(name string, tape bool) entry {
 		return entry{name: name, weights: m.Weights, loss: func() (graph.Loss, error) {
-			lagrangian, train := design.Lagrangian(samples.System), samples.Train
-			return graph.NewAccelerationLoss(lagrangian, train.States, train.Accelerations, graph.Options{Tape: tape})
+			return m.AccelerationLoss(samples.System, samples.States, samples.Accelerations, graph.Options{Tape: tape})
 		}}
 	}
 	problem := map[string]any{
 		"sizes": []int{9, 10, 10, 1}, "weights": m.Weights,
-		"positions": positions, "accelerations": samples.Train.Accelerations,
+		"positions": positions, "accelerations": samples.Accelerations,
 	}
 	return addRows(t, "baseline", problem, on("TapeMachine", true), on("graph", false))
 }

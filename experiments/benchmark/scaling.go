@@ -74,7 +74,7 @@ func scalingRow(engine string, size workload) ([]string, error) {
 		return nil, err
 	}
 	before := liveBytes()
-	loss, err := m.TrajectoryLoss(d.Train, model.Engine(engine), graph.Options{Steps: d.Steps})
+	loss, err := m.TrajectoryLoss(d.Train, model.Engine(engine), graph.Options{Steps: m.Training.Steps})
 	if err != nil {
 		return nil, err
 	}
@@ -93,7 +93,7 @@ func scalingRow(engine string, size workload) ([]string, error) {
 		return nil, err
 	}
 	frames, pairs := len(d.Train[0].Frames), size.particles*(size.particles-1)/2
-	pairSteps := float64(len(d.Train) * (frames - 1) * d.Steps * pairs)
+	pairSteps := float64(len(d.Train) * (frames - 1) * m.Training.Steps * pairs)
 	return []string{
 		fmt.Sprint(len(d.Train)), fmt.Sprint(frames), fmt.Sprint(size.particles), engine,
 		report.Number(1000 * s.median()), report.Number(1e9 * s.median() / pairSteps), report.Number(memory / 1e6),

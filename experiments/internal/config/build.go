@@ -13,46 +13,14 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit"
 )
 
-// potentials are the true laws that system.potential can name.
-var potentials = map[string]func(System) data.Potential{
-	"linear_spring":    func(s System) data.Potential { return data.Spring{K: s.K, Rest: s.R0, Power: 2} },
-	"nonlinear_spring": func(s System) data.Potential { return data.Spring{K: s.K, Rest: s.R0, Power: 4} },
-	"gravity":          func(s System) data.Potential { return data.Gravity{G: s.G} },
-}
-
-// Law returns the true law, for particles with the given bonds.
-func (s System) Law(bonds [][2]int) *data.Law {
-	law := &data.Law{
-		Pairing:    data.Pairing{Bonds: bonds, MassCoupled: s.Potential == "gravity"},
-		Potentials: []data.Potential{potentials[s.Potential](s)},
-		ThreeBody:  s.ThreeBody,
-		LightSpeed: s.LightSpeed,
-		Drag:       s.Drag,
-		CubicDrag:  s.CubicDrag,
-	}
-	copy(law.Field[:], s.Field)
-	copy(law.Trap[:], s.Trap)
-	return law
-}
-
-// Particles returns the system and its state.
-func (s Start) Particles() (*data.System, data.State) {
-	n := len(s.Positions)
-	system := &data.System{}
-	state := data.State{Q: make([]float64, 3*n), V: make([]float64, 3*n)}
-	for i := range n {
-		system.Masses = append(system.Masses, s.Mass[i%len(s.Mass)])
-		copy(state.Q[3*i:], s.Positions[i])
-		copy(state.V[3*i:], s.Velocities[i])
-	}
-	return system, state
-}
-
 // Design returns MCLNN's design, as far as the config fixes it.
 func (c *Config) Design(particles int) model.Design {
 	m := c.MCLNN
 	d := m.Design(model.MCLNN, particles)
 	d.Pairing = data.Pairing{Bonds: m.Bonds, Cutoff: m.Cutoff, MassCoupled: m.Coupling == "mass"}
+	if types := c.System.typeNames(); m.Types && len(types) > 1 {
+		d.Pairing.Types = types
+	}
 	d.Gated, d.ThreeBody, d.Kinetic, d.Friction = m.LearnBonds, m.ThreeBody, m.Kinetic, m.Friction
 	if m.External != "none" {
 		d.External = model.External{Kind: m.External, Axes: []int{0, 1, 2}, Length: 1, Acceleration: 1}
@@ -93,15 +61,13 @@ func (c *Config) ReadOptions() data.ReadOptions {
 	return data.ReadOptions{Interval: d.Interval, Masses: d.Masses, Box: d.Box, Units: data.Units(d.Units)}
 }
 
-// Settings returns how long to train.
-func (l Learner) Settings() train.Settings {
-	return train.Settings{Epochs: l.Epochs, StopLoss: l.StopLoss, Patience: l.Patience}
-}
-
-// Settings returns how long to train, with the target.
-func (m MCLNN) Settings() train.Settings {
-	s := m.Learner.Settings()
-	s.TargetLoss = m.TargetLoss
+// Settings returns how long to train one model.
+func (c *Config) Settings(kind model.Kind) train.Settings {
+	l := c.Learner(kind)
+	s := train.Settings{Epochs: l.Epochs, StopLoss: l.StopLoss, Patience: l.Patience}
+	if kind == model.MCLNN {
+		s.TargetLoss = c.MCLNN.TargetLoss
+	}
 	return s
 }
 
@@ -120,7 +86,7 @@ func (c *Config) FitOptions(workers int) fit.Options {
 		Motion: model.Motion(d.Motion), Forces: d.Forces,
 		OneLaw: !m.Types, OwnTypes: d.OwnTypes, LearnMasses: m.LearnMasses, Masses: d.Masses,
 		Points: d.Points, Windows: d.Trajectories, Stride: d.Stride,
-		Seed: uint64(c.Seed), Workers: workers, Settings: m.Settings(),
+		Seed: uint64(c.Seed), Workers: workers, Settings: c.Settings(model.MCLNN),
 	}
 	if !c.FromFiles() { // these made the trajectories, and cut none
 		o.Points, o.Windows = 0, 0

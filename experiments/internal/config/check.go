@@ -4,9 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -61,16 +60,14 @@ func require(holds bool, format string, args ...any) error {
 // check returns the first thing that is wrong with the config.
 func (c *Config) check(fromFiles bool) error {
 	m, design := c.MCLNN, c.Design(2)
-	if fromFiles && m.Epochs == 0 {
-		m.Epochs = 1 // they are yet to be chosen
-	}
 	err := cmp.Or(
 		between("version", c.Version, 1, Version),
 		require(c.Name != "" && len(c.Name) <= 200, "name must have 1 to 200 characters"),
 		notNegative("seed", float64(c.Seed)),
 		require(!m.LearnBonds || m.Bonds == nil, "mclnn.bonds and mclnn.learn_bonds exclude each other: remove one"),
 		oneOf("mclnn.external", m.External, "none", "uniform", "harmonic", "network"),
-		m.check("mclnn", design),
+		require(len(c.Enabled()) > 0, "every model is switched off: set enabled = true for one"),
+		c.checkLearners(max(c.System.Len(), 2)),
 		notNegative("mclnn.target_loss", m.TargetLoss),
 		oneOf("mclnn.engine", m.Engine, "auto", "fused", "graph", "tape"),
 		oneOf("mclnn.coupling", m.Coupling, "none", "mass"),
@@ -100,7 +97,30 @@ func (c *Config) checkFiles() error {
 		require(d.Points == 0 || d.Points >= 3, "data.points must be at least 3, or 0 to choose from the data"),
 		notNegative("data.trajectories", float64(d.Trajectories)),
 		oneOf("data.motion", d.Motion, "newtonian", "thermostat", "langevin", "brownian"),
+		require((d.Motion == "newtonian" && !d.Forces) || (c.Fits() && len(c.Enabled()) == 1),
+			"baselines and the loss on accelerations need Newtonian motion: "+
+				"with data.motion or data.forces, train only MCLNN, with its default loss"),
 	)
+}
+
+func (c *Config) checkLearners(particles int) error {
+	for _, kind := range Kinds {
+		l := *c.Learner(kind)
+		design := l.Design(kind, particles)
+		switch {
+		case kind == model.MCLNN:
+			design = c.Design(particles)
+		case !l.Enabled:
+			design.Particles = 2 // the system's size is no concern of a model that is off
+		}
+		if kind == model.MCLNN && c.FromFiles() && l.Epochs == 0 {
+			l.Epochs = 1 // they are yet to be chosen
+		}
+		if err := l.check(string(kind), design); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (l Learner) check(table string, design model.Design) error {
@@ -112,7 +132,11 @@ func (l Learner) check(table string, design model.Design) error {
 		optimizers = append(optimizers, GaussNewton)
 	}
 	return cmp.Or(
+		oneOf(table+".loss", l.Loss, TrajectoryLoss, AccelerationLoss),
 		oneOf(table+".optimizer", l.Optimizer, optimizers...),
+		require(l.Optimizer != GaussNewton || l.Loss == TrajectoryLoss,
+			`%s.optimizer is "gauss_newton", which trains on trajectories: use "bfgs" for accelerations`, table),
+		between(table+".samples", l.Samples, 0, maxSamples),
 		positive(table+".lr", l.LR),
 		between(table+".epochs", l.Epochs, 1, maxEpochs),
 		notNegative(table+".stop_loss", l.StopLoss),
@@ -121,17 +145,13 @@ func (l Learner) check(table string, design model.Design) error {
 }
 
 func (c *Config) checkGenerated() error {
-	n := len(c.System.Positions)
 	err := cmp.Or(
 		c.System.check(),
 		c.checkSampling(),
-		c.MCLNN.check("mclnn", c.Design(max(n, 2))),
 		between("evaluation.frames", c.Evaluation.Frames, 2, 100_000),
 		between("evaluation.starts", c.Evaluation.Starts, 1, 1000),
 		between("data.substeps", c.Data.Substeps, 1, 1000),
-		c.Baseline.check("baseline", c.Baseline.Design(model.Baseline, n)),
-		c.OriginalLNN.check("original_lnn", c.OriginalLNN.Design(model.OriginalLNN, n)),
-		checkBonds("mclnn.bonds", c.MCLNN.Bonds, n),
+		checkBonds("mclnn.bonds", c.MCLNN.Bonds, c.System.Len()),
 	)
 	if err != nil {
 		return err
@@ -140,16 +160,18 @@ func (c *Config) checkGenerated() error {
 }
 
 func (s System) check() error {
+	_, lawErr := s.potentials()
 	return cmp.Or(
-		require(s.Potential != "", "system.potential is missing: name a potential to simulate, or data.files to read"),
-		oneOf("system.potential", s.Potential, slices.Sorted(maps.Keys(potentials))...),
+		s.Start.check("system", s.LightSpeed),
+		lawErr,
+		require(s.hasNamedLaw() || (s.K == 1 && s.R0 == 1 && s.G == 1),
+			"system.k, r0 or G is set to no effect: give the formula's constants in [system.constants] alone"),
 		positive("system.k", s.K),
 		notNegative("system.r0", s.R0),
 		positive("system.G", s.G),
 		notNegative("system.light_speed", s.LightSpeed),
 		notNegative("system.drag", s.Drag),
 		notNegative("system.cubic_drag", s.CubicDrag),
-		s.Start.check("system", s.LightSpeed),
 		require(len(s.Field) <= 3 && len(s.Trap) <= 3,
 			"system.field and system.trap have at most three entries, one an axis"),
 	)
@@ -157,9 +179,9 @@ func (s System) check() error {
 
 // checkSampling checks the keys that say which trajectories to generate.
 func (c *Config) checkSampling() error {
-	d, n := c.Data, len(c.System.Positions)
+	d, n := c.Data, c.System.Len()
 	bonded := c.System.Bonds != nil || c.MCLNN.Bonds != nil || c.MCLNN.LearnBonds
-	perTrajectory := float64(d.Points * n) // positions
+	perTrajectory := float64(d.Points) * float64(n) // positions
 	return cmp.Or(
 		positive("data.dt", d.Dt),
 		positive("data.stride", d.Stride),
@@ -167,9 +189,11 @@ func (c *Config) checkSampling() error {
 		positive("data.trajectories", d.Trajectories),
 		positive("data.validation_trajectories", d.Validation),
 		notNegative("data.jitter", d.Jitter),
+		require(d.Jitter == 0 || !c.System.IsRandom(), "data.jitter varies a given start, but these are random: remove it"),
+		notNegative("data.noise", d.Noise),
 		between("data.drop_particles", d.DropParticles, 0, n-2),
-		require(d.DropParticles == 0 || (d.Jitter > 0 && !bonded),
-			"data.drop_particles needs a positive data.jitter, and no bonds"),
+		require(d.DropParticles == 0 || ((d.Jitter > 0 || c.System.IsRandom()) && !bonded),
+			"data.drop_particles needs a positive data.jitter or random starts, and no bonds"),
 		require(float64(d.Trajectories+d.Validation)*perTrajectory <= maxPositions,
 			"data.trajectories × data.points × particles is over the limit of %d positions, "+
 				"validation included: use fewer", maxPositions),
@@ -181,70 +205,18 @@ func (c *Config) checkSampling() error {
 // checkLarger checks the larger_system table, if there is one.
 func (c *Config) checkLarger() error {
 	s, l := c.System, c.Larger
-	if l.Positions == nil && l.Velocities == nil && l.Mass == nil && l.Bonds == nil {
+	if reflect.ValueOf(l).IsZero() {
 		return nil
 	}
+	isNew := func(name string) bool { return !slices.Contains(s.Types, name) }
 	return cmp.Or(
-		require(l.Positions != nil,
-			"larger_system.positions is missing: give it with the velocities, or remove the table"),
+		require(l.Len() > 0,
+			"larger_system.positions is missing: give it with the velocities, or particles, or remove the table"),
+		require(!slices.ContainsFunc(l.Types, isNew), "larger_system.types may hold only those of system.types"),
 		require(l.Mass != nil || len(s.Mass) == 1,
 			"larger_system.mass is missing: give one for all, or one each"),
 		require((l.Bonds == nil) == (s.Bonds == nil),
 			"larger_system.bonds must be given if system.bonds is, and only then"),
 		c.LargerStart().check("larger_system", s.LightSpeed),
 	)
-}
-
-func (b Baseline) check(table string, design model.Design) error {
-	if !b.Enabled {
-		design.Particles = 2 // the system's size is no concern of a model that is off
-	}
-	return cmp.Or(
-		b.Learner.check(table, design),
-		between(table+".samples", b.Samples, 0, maxSamples),
-	)
-}
-
-func (s Start) check(table string, lightSpeed float64) error {
-	n := len(s.Positions)
-	switch {
-	case n < 2 || n > maxParticles:
-		return fmt.Errorf("%s.positions has %d rows: give one for each of 2 to %d particles", table, n, maxParticles)
-	case len(s.Velocities) != n:
-		return fmt.Errorf("%s.velocities has %d rows, but %[1]s.positions has %[3]d: give one for each particle",
-			table, len(s.Velocities), n)
-	case len(s.Mass) != 1 && len(s.Mass) != n:
-		return fmt.Errorf("%s.mass has %d entries for %d particles: give one for all, or one each",
-			table, len(s.Mass), n)
-	}
-	for i, q := range s.Positions {
-		v := s.Velocities[i]
-		first := slices.IndexFunc(s.Positions, func(other []float64) bool { return slices.Equal(q, other) })
-		switch {
-		case len(q) != len(s.Positions[0]) || len(q) < 2 || len(q) > 3:
-			return fmt.Errorf("%s.positions: particle %d has %d coordinates: give all particles three, or all two",
-				table, i, len(q))
-		case len(v) != len(q):
-			return fmt.Errorf("%s.velocities: particle %d has %d components, but its position has %d: give as many",
-				table, i, len(v), len(q))
-		case first < i:
-			return fmt.Errorf("%s.positions: particles %d and %d coincide: move one", table, first, i)
-		case lightSpeed > 0 && floats.Norm(v, 2) >= lightSpeed:
-			return fmt.Errorf("%s.velocities: particle %d is not slower than system.light_speed: slow it down",
-				table, i)
-		}
-	}
-	return cmp.Or(
-		positive(table+".mass", s.Mass...),
-		checkBonds(table+".bonds", s.Bonds, n),
-	)
-}
-
-func checkBonds(key string, bonds [][2]int, particles int) error {
-	pairing := data.Pairing{Bonds: bonds}
-	system := &data.System{Masses: make([]float64, particles)}
-	if err := pairing.Check(system); err != nil {
-		return fmt.Errorf("%s: %w", key, err)
-	}
-	return nil
 }

@@ -4,24 +4,40 @@
 // and gives a Config. The struct tags below are the only list of keys.
 package config
 
+import (
+	"slices"
+
+	"github.com/mclnn-go/mclnn/model"
+)
+
 // Version is the version of the config format. Each adds keys to the one before.
-const Version = 2
+const Version = 3
 
 // GaussNewton names the optimiser that works on residuals, and so trains only MCLNN.
 const GaussNewton = "gauss_newton"
 
+// The losses: the error of rollouts' positions, and that of the accelerations in single states.
+const (
+	TrajectoryLoss   = "trajectory"
+	AccelerationLoss = "acceleration"
+)
+
+// Kinds are the models that a config can train, in order. Each has a table of its name.
+var Kinds = []model.Kind{model.MCLNN, model.Baseline, model.OriginalLNN, model.NeuralODE}
+
 // A Config describes one run. The tag "only" confines a key to generated data or
 // to data from files.
 type Config struct {
-	Version     int      `key:"version"`
-	Name        string   `key:"name"`
-	Seed        int      `key:"seed"`
-	System      System   `key:"system" only:"generated"`
-	Data        Data     `key:"data"`
-	MCLNN       MCLNN    `key:"mclnn"`
-	Baseline    Baseline `key:"baseline" only:"generated"`
-	OriginalLNN Baseline `key:"original_lnn" only:"generated"`
-	Larger      Start    `key:"larger_system" only:"generated"`
+	Version     int     `key:"version"`
+	Name        string  `key:"name"`
+	Seed        int     `key:"seed"`
+	System      System  `key:"system" only:"generated"`
+	Data        Data    `key:"data"`
+	MCLNN       MCLNN   `key:"mclnn"`
+	Baseline    Learner `key:"baseline"`
+	OriginalLNN Learner `key:"original_lnn"`
+	NeuralODE   Learner `key:"neural_ode"`
+	Larger      Start   `key:"larger_system" only:"generated"`
 	Evaluation  struct {
 		Frames int `key:"frames"`
 		Starts int `key:"starts"`
@@ -30,25 +46,38 @@ type Config struct {
 
 // System is the true law, and the state that it starts from.
 type System struct {
-	Potential  string    `key:"potential"`
-	K          float64   `key:"k"`
-	R0         float64   `key:"r0"`
-	G          float64   `key:"G"`
-	ThreeBody  float64   `key:"three_body"`
-	LightSpeed float64   `key:"light_speed"`
-	Drag       float64   `key:"drag"`
-	CubicDrag  float64   `key:"cubic_drag"`
-	Field      []float64 `key:"field"`
-	Trap       []float64 `key:"trap"`
+	// Potential is a name or a formula. Potentials are formulas that replace it for two types, keyed "A:B".
+	Potential  string             `key:"potential"`
+	Potentials map[string]string  `key:"potentials"`
+	Constants  map[string]float64 `key:"constants"`
+	K          float64            `key:"k"`
+	R0         float64            `key:"r0"`
+	G          float64            `key:"G"`
+	ThreeBody  float64            `key:"three_body"`
+	LightSpeed float64            `key:"light_speed"`
+	Drag       float64            `key:"drag"`
+	CubicDrag  float64            `key:"cubic_drag"`
+	Field      []float64          `key:"field"`
+	Trap       []float64          `key:"trap"`
 	Start
 }
 
-// A Start is a set of particles, with their initial positions and velocities.
+// A Start is a set of particles, with their initial positions and velocities, or with the way to draw those.
 type Start struct {
 	Mass       []float64   `key:"mass"` // one for all, or one each
 	Positions  [][]float64 `key:"positions"`
 	Velocities [][]float64 `key:"velocities"`
 	Bonds      [][2]int    `key:"bonds"`
+	Types      []string    `key:"types"`
+	Random
+}
+
+// Random describes starts whose coordinates are drawn from normal distributions. It is zero for a given start.
+type Random struct {
+	Particles  int     `key:"particles"`
+	Dimensions int     `key:"dimensions"`
+	Spread     float64 `key:"spread"`
+	Speed      float64 `key:"speed"`
 }
 
 // Data says how trajectories are made or read. For files, a zero Stride, Points
@@ -71,11 +100,16 @@ type Data struct {
 
 	Validation    int     `key:"validation_trajectories" only:"generated"`
 	Jitter        float64 `key:"jitter" only:"generated"`
+	Noise         float64 `key:"noise" only:"generated"`
 	DropParticles int     `key:"drop_particles" only:"generated"`
 }
 
-// Learner is what all models have: a network and an optimiser.
+// Learner is what all models have: a network, a loss and an optimiser.
 type Learner struct {
+	Enabled    bool    `key:"enabled"`
+	Loss       string  `key:"loss"`
+	Samples    int     `key:"samples"` // for the loss on accelerations
+	Init       string  `key:"init"`
 	Hidden     []int   `key:"hidden"`
 	Activation string  `key:"activation"`
 	Optimizer  string  `key:"optimizer"`
@@ -88,12 +122,11 @@ type Learner struct {
 // MCLNN configures the main model.
 type MCLNN struct {
 	Learner
-	Init        string   `key:"init"`
 	TargetLoss  float64  `key:"target_loss"`
 	Engine      string   `key:"engine"`
 	Cutoff      float64  `key:"cutoff"`
 	Coupling    string   `key:"coupling"`
-	Types       bool     `key:"types" only:"files"`
+	Types       bool     `key:"types"`
 	Bonds       [][2]int `key:"bonds"`
 	LearnBonds  bool     `key:"learn_bonds"`
 	ThreeBody   bool     `key:"three_body"`
@@ -103,39 +136,57 @@ type MCLNN struct {
 	LearnMasses bool     `key:"learn_masses"`
 }
 
-// Baseline configures a model that is trained on accelerations.
-type Baseline struct {
-	Enabled bool `key:"enabled"`
-	Samples int  `key:"samples"`
-	Learner
-}
-
 // FromFiles reports whether the data are read, not generated.
 func (c *Config) FromFiles() bool { return len(c.Data.Files) > 0 }
 
+// Learner returns the table of one model.
+func (c *Config) Learner(kind model.Kind) *Learner {
+	switch kind {
+	case model.Baseline:
+		return &c.Baseline
+	case model.OriginalLNN:
+		return &c.OriginalLNN
+	case model.NeuralODE:
+		return &c.NeuralODE
+	}
+	return &c.MCLNN.Learner
+}
+
+// Enabled lists the models to train.
+func (c *Config) Enabled() []model.Kind {
+	return slices.DeleteFunc(slices.Clone(Kinds), func(kind model.Kind) bool { return !c.Learner(kind).Enabled })
+}
+
+// Fits reports whether MCLNN is fitted to files by package fit, which gives a verdict.
+func (c *Config) Fits() bool {
+	return c.FromFiles() && c.MCLNN.Enabled && c.MCLNN.Loss == TrajectoryLoss
+}
+
 func defaults(fromFiles bool) *Config {
 	learner := Learner{
-		Hidden: []int{10, 10}, Activation: "squareplus",
-		Optimizer: "bfgs", LR: 1e-3,
-		Epochs: 3000, StopLoss: 1e-13,
+		Loss: AccelerationLoss, Hidden: []int{10, 10}, Activation: "squareplus",
+		Optimizer: "bfgs", LR: 1e-3, Epochs: 5000, StopLoss: 1e-13,
 	}
-	c := &Config{Version: Version, Seed: 100}
-	c.MCLNN = MCLNN{Learner: learner, TargetLoss: 1e-8, Engine: "auto", Coupling: "none", External: "none", Types: true}
+	if fromFiles { // the units of the loss are unknown, so training stops on a lack of progress, not at a value
+		learner.StopLoss, learner.Patience = 0, 200
+	}
+	c := &Config{Version: Version, Seed: 100, Baseline: learner, OriginalLNN: learner, NeuralODE: learner}
+	c.OriginalLNN.Hidden, c.NeuralODE.Hidden = []int{24, 24}, []int{20, 20}
+	c.MCLNN = MCLNN{Learner: learner, Engine: "auto", Coupling: "none", External: "none", Types: true}
+	c.MCLNN.Enabled, c.MCLNN.Loss = true, TrajectoryLoss
 	if fromFiles {
 		c.Data.Motion = "newtonian"
 		c.MCLNN.Optimizer = GaussNewton
 		c.MCLNN.Epochs = 0 // chosen later, to suit the optimiser
-		// The units of the loss are unknown, so training stops on a lack of progress, not at a value.
-		c.MCLNN.StopLoss, c.MCLNN.TargetLoss = 0, 0
-		c.MCLNN.Patience = 200
 		return c
 	}
+	c.MCLNN.Epochs, c.MCLNN.TargetLoss = 3000, 1e-8
+	c.Baseline.Enabled = true
 	c.System = System{K: 1, R0: 1, G: 1, Start: Start{Mass: []float64{1}}}
 	c.Data = Data{Dt: 0.01, Substeps: 1, Stride: 10, Points: 20, Trajectories: 100}
-	learner.Epochs = 5000
-	c.Baseline = Baseline{Enabled: true, Learner: learner}
-	c.OriginalLNN = Baseline{Learner: learner}
-	c.OriginalLNN.Hidden = []int{24, 24}
 	c.Evaluation.Frames, c.Evaluation.Starts = 100, 20
 	return c
 }
+
+// DefaultLoss returns the loss that a model has in the paper.
+func DefaultLoss(kind model.Kind) string { return defaults(false).Learner(kind).Loss }

@@ -57,9 +57,29 @@ var synonyms = map[string]string{
 	"timestep":      "dt",
 }
 
+// tableKeys take a table of the user's own names, whose letter case matters. One entry of such a
+// table is a key too, as in system.constants.A.
+var tableKeys = []string{constantsKey, "system.potentials", "data.masses"}
+
+// splitEntry reports whether a key is such an entry.
+func splitEntry(key string) (table, name string, isEntry bool) {
+	for _, table := range tableKeys {
+		if len(key) > len(table)+1 && strings.EqualFold(key[:len(table)+1], table+".") {
+			return table, key[len(table)+1:], true
+		}
+	}
+	return "", "", false
+}
+
+// isPath reports whether a key's value is a path, or a list of them.
+func isPath(key string) bool { return key == filesKey || strings.HasSuffix(key, ".init") }
+
 // canonical returns the proper spelling of a key, or suggests one.
 func canonical(key string) (string, error) {
-	keys := Keys()
+	if table, name, isEntry := splitEntry(key); isEntry {
+		return table + "." + name, nil
+	}
+	key, keys := strings.ToLower(key), Keys()
 	if i := slices.IndexFunc(keys, func(known string) bool { return strings.EqualFold(known, key) }); i >= 0 {
 		return keys[i], nil
 	}

@@ -1,30 +1,71 @@
 package config
 
 import (
+	"math"
 	"slices"
+
+	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
 // LargerStart returns larger_system, or else a system of twice the particles.
 func (c *Config) LargerStart() Start {
-	larger := c.Larger
-	if larger.Positions != nil || larger.Velocities != nil {
-		if larger.Mass == nil {
-			larger.Mass = c.System.Mass
-		}
-		return larger
+	s, larger := c.System, c.Larger
+	if larger.Len() == 0 {
+		larger = s.doubled()
 	}
-	if c.System.Potential == "gravity" && len(c.System.Positions) == 4 {
+	if larger.Mass == nil {
+		larger.Mass = s.Mass
+	}
+	if own := s.Bodies().Types; larger.Types == nil && own != nil {
+		larger.Types = slices.Repeat(own, larger.Len()/len(own)+1)[:larger.Len()]
+	}
+	return larger
+}
+
+func (s System) doubled() (larger Start) {
+	n := s.Len()
+	switch {
+	case s.IsRandom():
+		larger.Random = s.atSameDensity(2 * n)
+	case s.Potential == gravity && n == 4:
 		larger = pairsOnARing()
-	} else {
-		larger = c.System.mirrored(c.System.LightSpeed > 0)
+	case named[s.Potential] != nil && len(s.Potentials) == 0:
+		larger = s.mirrored(s.LightSpeed > 0)
+	default:
+		larger = s.stacked()
 	}
-	n := len(c.System.Positions)
-	larger.Mass = slices.Repeat(c.System.Mass, 2*n/len(c.System.Mass))
-	larger.Bonds = slices.Clone(c.System.Bonds)
-	for _, bond := range c.System.Bonds {
+	larger.Mass = slices.Repeat(s.Mass, 2*n/len(s.Mass))
+	larger.Bonds = slices.Clone(s.Bonds)
+	for _, bond := range s.Bonds {
 		larger.Bonds = append(larger.Bonds, [2]int{bond[0] + n, bond[1] + n})
 	}
 	return larger
+}
+
+// atSameDensity returns random starts of another number of particles.
+func (r Random) atSameDensity(particles int) Random {
+	r.Spread *= math.Pow(float64(particles)/float64(r.Particles), 1/float64(r.Dimensions))
+	r.Particles = particles
+	return r
+}
+
+// stacked doubles the particles with a copy above them, which moves the other way. The gap is the
+// distance between neighbours, so that no hard core is hit at the start.
+func (s Start) stacked() (both Start) {
+	state := s.State()
+	bottom, top := math.Inf(1), math.Inf(-1)
+	for q := range slices.Chunk(state.Q, 3) {
+		bottom, top = min(bottom, q[2]), max(top, q[2])
+	}
+	lift := top - bottom + geometry.NeighbourDistance(state.Q)
+	for layer, sign := range []float64{1, -1} {
+		for i := range s.Positions {
+			q, v := state.Q[3*i:], state.V[3*i:]
+			both.Positions = append(both.Positions, []float64{q[0], q[1], q[2] + float64(layer)*lift})
+			both.Velocities = append(both.Velocities, []float64{sign * v[0], sign * v[1], sign * v[2]})
+		}
+	}
+	return both
 }
 
 // pairsOnARing returns four orbiting pairs, a quarter turn apart about z.
@@ -40,7 +81,7 @@ func pairsOnARing() (ring Start) {
 // mirrored doubles the particles. It shrinks their positions, lifts them along z, and adds their
 // reflection through the origin. They are also sped up, unless there is a speed limit.
 func (s Start) mirrored(speedLimit bool) (both Start) {
-	_, state := s.Particles()
+	state := s.State()
 	boost := 1.2
 	if speedLimit {
 		boost = 1

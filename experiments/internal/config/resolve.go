@@ -1,7 +1,9 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -19,10 +21,11 @@ func (s *Source) Resolve() (*Config, error) {
 			}
 		}
 	}
+	s.deriveLearners(c)
 	if !fromFiles {
-		s.derive(c)
+		s.deriveSystem(c)
 	}
-	if err := c.check(fromFiles); err != nil {
+	if err := cmp.Or(c.check(fromFiles), s.checkTuned(c)); err != nil {
 		return nil, fault.Input("%s: %w", s.Origin, err)
 	}
 	return c, nil
@@ -31,8 +34,6 @@ func (s *Source) Resolve() (*Config, error) {
 func (f field) set(value any, fromFiles bool) error {
 	switch {
 	case f.appliesTo(fromFiles):
-	case f.key == "baseline.enabled" && value == false:
-		return nil
 	case f.key == "data.dt":
 		return fmt.Errorf("data.dt is the step of generated data: " +
 			"with data.files, give the time between frames as data.interval")
@@ -45,8 +46,14 @@ func (f field) set(value any, fromFiles bool) error {
 	if _, isList := value.([]any); !isList && (f.key == filesKey || strings.HasSuffix(f.key, ".mass")) {
 		value = []any{value}
 	}
-	if word, ok := value.(string); ok && f.key != "name" && f.key != initKey {
-		value = strings.ToLower(strings.TrimSpace(word))
+	if word, ok := value.(string); ok && f.key != "name" && !isPath(f.key) {
+		value = normalised(word)
+		if f.key == potentialKey && named[normalised(word)] == nil { // a formula's letter case matters
+			value = strings.TrimSpace(word)
+		}
+	}
+	if list, ok := value.([]any); ok && strings.HasSuffix(f.key, "system.types") {
+		value = numbersAsText(list)
 	}
 	if !assign(f.value, value) {
 		return fmt.Errorf("%s is %s, but must be %s", f.key, text.Clip(text.Literal(given)), expected(f))
@@ -54,20 +61,96 @@ func (f field) set(value any, fromFiles bool) error {
 	return nil
 }
 
-// derive fills in the defaults that follow other keys.
-func (s *Source) derive(c *Config) {
-	if c.Data.Validation == 0 {
-		c.Data.Validation = c.Data.Trajectories
-	}
-	for table, b := range map[string]*Baseline{"baseline": &c.Baseline, "original_lnn": &c.OriginalLNN} {
-		if s.values[table+".activation"] == nil {
-			b.Activation = c.MCLNN.Activation
-		}
-		if s.values[table+".optimizer"] == nil && c.MCLNN.Optimizer != GaussNewton {
-			b.Optimizer = c.MCLNN.Optimizer
-		}
-		if s.values[table+".lr"] == nil {
-			b.LR = c.MCLNN.LR
+// numbersAsText lets types be numbered, as LAMMPS has them.
+func numbersAsText(list []any) []any {
+	list = slices.Clone(list)
+	for i, value := range list {
+		if _, isWhole := value.(int64); isWhole {
+			list[i] = fmt.Sprint(value)
 		}
 	}
+	return list
+}
+
+func (s *Source) gives(key string) bool { return s.values[key] != nil }
+
+// Fitting the starts of more particles than this takes many seconds an epoch.
+const mostNoisyParticles = 30
+
+// deriveLearners fills in those of the models' defaults that follow other keys.
+func (s *Source) deriveLearners(c *Config) {
+	m := &c.MCLNN
+	switch {
+	case s.gives("mclnn.optimizer"):
+	case m.Loss == AccelerationLoss:
+		m.Optimizer = "bfgs"
+	case c.Data.Noise > 0 && c.System.Len() <= mostNoisyParticles: // it alone fits the rollouts' noisy starts
+		m.Optimizer = GaussNewton
+	}
+	if m.Loss == AccelerationLoss && m.Epochs == 0 && c.FromFiles() {
+		m.Epochs = defaults(false).MCLNN.Epochs
+	}
+	for _, kind := range Kinds[1:] {
+		b, table := c.Learner(kind), string(kind)
+		if !s.gives(table + ".activation") {
+			b.Activation = m.Activation
+		}
+		if !s.gives(table+".optimizer") && m.Optimizer != GaussNewton {
+			b.Optimizer = m.Optimizer
+		}
+		if !s.gives(table + ".lr") {
+			b.LR = m.LR
+		}
+	}
+}
+
+// deriveSystem does that for generated data.
+func (s *Source) deriveSystem(c *Config) {
+	c.Data.Validation = cmp.Or(c.Data.Validation, c.Data.Trajectories)
+	random := Random{Dimensions: cmp.Or(c.System.Axes(), 3), Spread: 1, Speed: 0.5}
+	s.deriveRandom("system", &c.System.Random, random)
+	if c.System.Particles > 0 {
+		random = c.System.atSameDensity(c.Larger.Particles)
+	}
+	s.deriveRandom("larger_system", &c.Larger.Random, random)
+
+	// A formula may take the constants of the named laws, if the config gives them.
+	system := &c.System
+	for name, value := range map[string]*float64{"k": &system.K, "r0": &system.R0, "G": &system.G} {
+		if _, has := system.Constants[name]; has || !s.gives("system."+name) || !system.uses(name) {
+			continue
+		}
+		if system.Constants == nil {
+			system.Constants = map[string]float64{}
+		}
+		system.Constants[name] = *value
+		if !system.hasNamedLaw() {
+			*value = 1
+		}
+	}
+}
+
+func (s *Source) deriveRandom(table string, r *Random, defaults Random) {
+	if r.Particles == 0 {
+		return
+	}
+	if !s.gives(table + ".dimensions") {
+		r.Dimensions = defaults.Dimensions
+	}
+	if !s.gives(table + ".spread") {
+		r.Spread = defaults.Spread
+	}
+	if !s.gives(table + ".speed") {
+		r.Speed = defaults.Speed
+	}
+}
+
+// checkTuned refuses a constant that is set or swept in vain.
+func (s *Source) checkTuned(c *Config) error {
+	for _, key := range s.tuned {
+		if name, isConstant := strings.CutPrefix(key, constantsKey+"."); isConstant && !c.System.uses(name) {
+			return fmt.Errorf("%s is in no formula: check its spelling, in which letter case matters", key)
+		}
+	}
+	return nil
 }

@@ -1,11 +1,13 @@
 package config
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/mclnn-go/mclnn/internal/text"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 // chosenInV1 are the keys under which a fit of version 1 stored its own choices.
@@ -33,4 +35,15 @@ func (c *Config) Continues(earlier *Config) (moreEpochs bool, differences []stri
 		}
 	}
 	return moreEpochs, differences
+}
+
+// Recipe identifies all that the training of a baseline depends on. Runs with one recipe train it alike, to the bit.
+func (c *Config) Recipe(baseline model.Kind) string {
+	bare := Config{Seed: c.Seed, System: c.System, Data: c.Data, MCLNN: MCLNN{Engine: c.MCLNN.Engine}}
+	if c.FromFiles() { // MCLNN's terms decide how those are cut
+		bare.MCLNN = c.MCLNN
+		bare.MCLNN.Learner, bare.MCLNN.TargetLoss = Learner{}, 0
+	}
+	*bare.Learner(baseline) = *c.Learner(baseline)
+	return fmt.Sprintf("%x", sha256.Sum256(append(bare.TOML(), baseline...)))[:16]
 }

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -19,8 +21,10 @@ import (
 const (
 	maxFileBytes = 16 << 20
 	maxNesting   = 32
+	maxSeeds     = 1000
 	filesKey     = "data.files"
-	initKey      = "mclnn.init"
+	potentialKey = "system.potential"
+	constantsKey = "system.constants"
 	sweepTable   = "sweep"
 )
 
@@ -32,6 +36,8 @@ type Source struct {
 	Axes []Axis
 
 	values map[string]any
+	// tuned lists the entries of tables that were set or swept one by one.
+	tuned []string
 }
 
 // New returns a source with nothing but a name.
@@ -90,11 +96,11 @@ func Parse(origin string, content []byte) (*Source, error) {
 func inFileOrder(given map[string]any, meta toml.MetaData) []string {
 	place := map[string]int{}
 	for i, names := range meta.Keys() {
-		parts := make([]string, len(names))
-		for k, name := range names {
-			parts[k] = normalised(name)
+		key := ""
+		for _, name := range names {
+			key = join(key, name)
 		}
-		place[strings.Join(parts, ".")] = i
+		place[key] = i
 	}
 	return slices.SortedFunc(maps.Keys(given), func(a, b string) int { return place[a] - place[b] })
 }
@@ -119,14 +125,27 @@ func decode(content string) (table map[string]any, meta toml.MetaData, err error
 
 func normalised(name string) string { return strings.ToLower(strings.TrimSpace(name)) }
 
-// flatten stores the table's values under lower-case, dotted keys.
+// entryOf finds a table's entry at the end of a key, or of one in a list of keys.
+var entryOf = regexp.MustCompile(`(?i)^(.*\b(?:` + strings.Join(tableKeys, "|") + `)\.)(.*)$`)
+
+// join returns the dotted key of a name in a table. It is in lower case, but for the user's own names.
+func join(table, name string) string {
+	keys := strings.Split(strings.TrimPrefix(table+"."+strings.TrimSpace(name), "."), ",")
+	for i, key := range keys {
+		keys[i] = strings.ToLower(key)
+		if parts := entryOf.FindStringSubmatch(key); parts != nil {
+			keys[i] = strings.ToLower(parts[1]) + parts[2]
+		}
+	}
+	return strings.Join(keys, ",")
+}
+
+// flatten stores the table's values under dotted keys.
 func flatten(flat map[string]any, prefix string, table map[string]any) error {
 	for name, value := range table {
-		key := prefix + normalised(name)
-		inner, isTable := value.(map[string]any)
-		// Some keys, such as data.masses, take a table as their value.
-		if isTable && !slices.Contains(Keys(), strings.TrimPrefix(key, sweepTable+".")) {
-			if err := flatten(flat, key+".", inner); err != nil {
+		key := join(prefix, name)
+		if inner, isTable := value.(map[string]any); isTable && !slices.Contains(Keys(), key) {
+			if err := flatten(flat, key, inner); err != nil {
 				return err
 			}
 		} else if _, twice := flat[key]; twice {
@@ -150,8 +169,9 @@ func (s *Source) Set(assignments ...string) error {
 		if table, _, err := decode("value = " + literal); err == nil && len(table) == 1 {
 			value = table["value"]
 		}
-		key = strings.ToLower(strings.NewReplacer(`"`, "", " ", "").Replace(key))
-		if _, isText := value.(string); (key == "name" || key == initKey) && !isText {
+		key = join("", strings.NewReplacer(`"`, "", " ", "").Replace(key))
+		takesText := key == "name" || (strings.HasSuffix(key, ".init") && !strings.HasPrefix(key, sweepTable+"."))
+		if _, isText := value.(string); takesText && !isText {
 			value = strings.TrimSpace(literal)
 		}
 		if err := s.put(key, value, "."); err != nil {
@@ -169,14 +189,29 @@ func (s *Source) put(key string, value any, dir string) error {
 	}
 	key, err := canonical(key)
 	if err == nil {
-		s.values[key] = located(key, value, dir)
+		s.store(key, located(key, value, dir))
 	}
 	return err
 }
 
+// store sets a key, or one entry of a table. It changes nothing that a clone of the source shares.
+func (s *Source) store(key string, value any) {
+	table, name, isEntry := splitEntry(key)
+	if !isEntry {
+		s.values[key] = value
+		return
+	}
+	entries := map[string]any{}
+	if given, isTable := s.values[table].(map[string]any); isTable {
+		entries = maps.Clone(given)
+	}
+	entries[name] = value
+	s.values[table], s.tuned = entries, append(slices.Clip(s.tuned), key)
+}
+
 // located makes the paths in a key's value absolute.
 func located(key string, value any, dir string) any {
-	if key == filesKey || key == initKey {
+	if isPath(key) {
 		return absolute(value, dir)
 	}
 	return value
@@ -206,3 +241,27 @@ func absolute(value any, dir string) any {
 
 // Name returns the name that the source gives.
 func (s *Source) Name() string { return Label(s.values["name"]) }
+
+// SweepSeeds adds a sweep over so many seeds, from the source's own on.
+func (s *Source) SweepSeeds(count int) error {
+	seeds, err := s.Seeds(count)
+	if err != nil {
+		return err
+	}
+	return s.Set("sweep.seed=" + text.Literal(seeds))
+}
+
+// Seeds returns so many, from the source's own on.
+func (s *Source) Seeds(count int) (seeds []int, err error) {
+	first := defaults(false).Seed
+	if s.gives("seed") && !assign(reflect.ValueOf(&first).Elem(), s.values["seed"]) {
+		return nil, fault.Input("%s: seed must be a whole number", s.Origin)
+	}
+	if count < 1 || count > maxSeeds {
+		return nil, fault.Input("--seeds must be from 1 to %d, not %d", maxSeeds, count)
+	}
+	for i := range count {
+		seeds = append(seeds, first+i)
+	}
+	return seeds, nil
+}

@@ -82,7 +82,7 @@ func (s *Source) putAxes(list string, value any, dir string) error {
 
 // findAxis returns the index of the axis that sweeps a key, or -1.
 func (s *Source) findAxis(key string) int {
-	return slices.IndexFunc(s.Axes, func(a Axis) bool { return strings.EqualFold(a.Key, key) })
+	return slices.IndexFunc(s.Axes, func(a Axis) bool { return join("", a.Key) == join("", key) })
 }
 
 func (s *Source) isLinked(axis int) bool {
@@ -134,7 +134,7 @@ func (s *Source) Cells() ([]Cell, error) {
 
 // cell returns combination i, whose digits in a mixed radix pick the value of each axis.
 func (s *Source) cell(i int) Cell {
-	source := &Source{values: maps.Clone(s.values)}
+	source := &Source{values: maps.Clone(s.values), tuned: s.tuned}
 	values, settings := make([]any, len(s.Axes)), make([]string, len(s.Axes))
 	digits := i
 	for a, axis := range slices.Backward(s.Axes) {
@@ -143,7 +143,7 @@ func (s *Source) cell(i int) Cell {
 			digits /= len(axis.Values)
 		}
 		values[a] = value
-		source.values[axis.Key] = value
+		source.store(axis.Key, value)
 		settings[a] = axis.Key + " = " + text.Clip(text.Literal(value))
 	}
 	source.Origin = fmt.Sprintf("%s, cell %d (%s)", s.Origin, i+1, strings.Join(settings, ", "))

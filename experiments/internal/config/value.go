@@ -24,7 +24,9 @@ func assign(dst reflect.Value, value any) bool {
 		return assignList(dst, value)
 	case reflect.Map:
 		table, ok := value.(map[string]any)
-		dst.Set(reflect.MakeMap(dst.Type()))
+		if dst.SetZero(); len(table) > 0 {
+			dst.Set(reflect.MakeMap(dst.Type()))
+		}
 		for key, entry := range table {
 			element := reflect.New(dst.Type().Elem()).Elem()
 			ok = ok && assign(element, entry)
@@ -68,6 +70,9 @@ func expected(f field) string {
 	case []float64:
 		return "a finite number, or a list of them"
 	case []string:
+		if f.key != filesKey {
+			return `a list of names, such as ["A", "B"]`
+		}
 		return `a list of paths, such as ["run.csv"]`
 	case [][]float64:
 		return "one row of finite numbers for each particle, such as [[0, 0, 0], [1, 0, 0]]"
@@ -75,6 +80,8 @@ func expected(f field) string {
 		return "a list of pairs of particles, such as [[0, 1], [1, 2]]"
 	case map[string]float64:
 		return "a table of numbers, such as {Ar = 39.95}"
+	case map[string]string:
+		return `a table of formulas in quotes, such as {"A:B" = "-1/r"}`
 	}
 	return "text in quotes"
 }

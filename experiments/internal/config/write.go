@@ -18,6 +18,13 @@ func (c *Config) TOML() []byte {
 			values[f.key] = f.value.Interface()
 		}
 	}
+	for table, start := range map[string]Start{"system": c.System.Start, "larger_system": c.Larger} {
+		for _, f := range appendFields(nil, reflect.ValueOf(start.Random), table, "") {
+			if !start.IsRandom() {
+				delete(values, f.key)
+			}
+		}
+	}
 	return (&Source{values: values}).TOML()
 }
 

@@ -8,13 +8,19 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/internal/npy"
+	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
 )
 
 // Observed is data from files, ready to be fitted.
 type Observed struct {
 	*fit.Problem
-	Initial Initial
+	// Lessons are for the models that the Problem does not fit, and Initial identifies all that are gone on from.
+	Lessons []Lesson
+	Initial string
+	// HeldOut is what those models are all tried on.
+	HeldOut Part
+	Notes   []string
 	// Digest identifies the data as they were read.
 	Digest     string
 	recordings []*data.Recording
@@ -27,13 +33,20 @@ func Observe(c *config.Config, workers int) (*Observed, error) {
 		return nil, err
 	}
 	o := &Observed{Digest: digest(recordings), recordings: recordings}
-	if o.Initial, err = loadInitial(c); err != nil {
-		return nil, err
-	}
 	options := c.FitOptions(workers)
-	options.Initial = o.Initial.Model
-	o.Problem, err = fit.Prepare(recordings, c.Design(0), options)
-	return o, o.Initial.blamed(err)
+	if c.MCLNN.Enabled {
+		if options.Initial, err = loadInitial(c, model.MCLNN); err != nil {
+			return nil, err
+		}
+	}
+	if o.Problem, err = fit.Prepare(recordings, c.Design(0), options); err != nil {
+		return nil, blamed(c, model.MCLNN, err)
+	}
+	if !c.Fits() || len(c.Enabled()) > 1 {
+		err = o.addLessons(c, options.Initial)
+	}
+	o.Initial = initialDigest(options.Initial, o.Lessons)
+	return o, err
 }
 
 // HasDigest reports whether a stored digest is of these data.

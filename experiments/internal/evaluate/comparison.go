@@ -73,11 +73,28 @@ func (o *Outcome) compare(law *data.Law, runners []*runner, system *data.System,
 		r := roll(runner.model.Design.Kind, frames, stride, func() (data.Simulation, error) {
 			return runner.start(system, start, dt)
 		})
+		if r.Kind == model.NeuralODE {
+			r.observeUnder(law, system)
+		}
 		r.Observed = r.Observed[:min(len(r.Observed), len(c.Truth.Observed))]
 		align(r.Observed, c.Truth.Observed)
 		c.Models = append(c.Models, r)
 	}
 	return c
+}
+
+// observeUnder gives a model that has no Lagrangian the law's observables, at its own states.
+func (r *Rollout) observeUnder(law *data.Law, system *data.System) {
+	for k, state := range r.States {
+		sim, err := law.Start(system, state, 1)
+		if err == nil {
+			_, r.Observed[k], err = sim.Observe()
+		}
+		if err != nil {
+			r.States, r.Observed, r.Failure = r.States[:k], r.Observed[:k], err.Error()
+			return
+		}
+	}
 }
 
 // align removes the constant that motion leaves open in L and H, at the first frame.

@@ -12,13 +12,15 @@ import (
 type Outcome struct {
 	Config  *config.Config
 	Windows []data.Trajectory // those that trained
-	Learned []*learn.Learned  // MCLNN first
+	Learned []*learn.Learned  // in the order of config.Kinds
 	Metrics Metrics
 
 	// For generated data.
-	Law                   *data.Law
-	Unseen, Moved, Larger *Comparison
-	Forces                map[model.Kind]Forces
+	Law           *data.Law
+	Unseen, Moved *Comparison
+	// Larger is nil if MCLNN has no larger system to be tried on.
+	Larger *Comparison
+	Forces map[model.Kind]Forces
 	// Runs has those of each learned model, from all unseen starts.
 	Runs [][]Run
 
@@ -39,17 +41,23 @@ func (o *Outcome) explain() (err error) {
 	if o.HasLaw() {
 		o.Metrics.Masses, o.Metrics.External = o.MCLNN().Masses(), o.MCLNN().Fields()
 	}
-	if !o.MCLNN().Training.Failed() {
+	if o.MCLNN() != nil && !o.MCLNN().Training.Failed() {
 		o.Metrics.Formulas, err = o.MCLNN().Explain()
 	}
 	return err
 }
 
-// MCLNN returns the run's main model.
-func (o *Outcome) MCLNN() *model.Model { return o.Learned[0].Model }
+// MCLNN returns the run's main model, or nil if that is switched off.
+func (o *Outcome) MCLNN() *model.Model {
+	if first := o.Learned[0].Model; first.Design.Kind == model.MCLNN {
+		return first
+	}
+	return nil
+}
 
-// HasLaw reports whether the learned functions deserve to be shown. In random motion, so does
+// HasLaw reports whether there are learned functions that deserve to be shown. In random motion, so does
 // a force of zero.
 func (o *Outcome) HasLaw() bool {
-	return o.Metrics.Verdict == nil || o.Metrics.Verdict.Grade != fit.None || o.Metrics.Thermal != nil
+	verdict := o.Metrics.Verdict
+	return o.MCLNN() != nil && (verdict == nil || verdict.Grade != fit.None || o.Metrics.Thermal != nil)
 }

@@ -6,14 +6,17 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
+	"github.com/mclnn-go/mclnn/experiments/internal/score"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
 )
 
-// Version 1 has fewer keys, and reads the same.
-const metricsVersion = 2
+// Earlier versions have fewer keys, and read the same.
+const metricsVersion = 3
 
 // Metrics is the content of metrics.json. What could not be measured is left
 // out, and a Failure says why. No number is ever NaN.
@@ -21,9 +24,10 @@ type Metrics struct {
 	Version         int                          `json:"version"`
 	Name            string                       `json:"name"`
 	Seed            int                          `json:"seed"`
-	MCLNN           *ModelMetrics                `json:"mclnn"`
+	MCLNN           *ModelMetrics                `json:"mclnn,omitempty"`
 	Baseline        *ModelMetrics                `json:"baseline,omitempty"`
 	OriginalLNN     *ModelMetrics                `json:"original_lnn,omitempty"`
+	NeuralODE       *ModelMetrics                `json:"neural_ode,omitempty"`
 	Larger          *LargerMetrics               `json:"larger_system,omitempty"`
 	Data            *Survey                      `json:"data,omitempty"`
 	Verdict         *fit.Verdict                 `json:"verdict,omitempty"`
@@ -36,6 +40,8 @@ type Metrics struct {
 
 // ModelMetrics describes one model.
 type ModelMetrics struct {
+	// Loss is "trajectory" or "acceleration". The values of the two cannot be compared.
+	Loss           string   `json:"loss"`
 	TrainLoss      float64  `json:"train_loss"`
 	ValidationLoss *float64 `json:"validation_loss,omitempty"`
 	// Epochs counts the main stage, and TrainSeconds all stages.
@@ -60,6 +66,8 @@ type ModelMetrics struct {
 	Score
 	Moved  *Score  `json:"moved_start,omitempty"`
 	Starts *Starts `json:"unseen_starts,omitempty"`
+	// HeldOut compares the models of a run on files, by rollouts from the same estimated states.
+	HeldOut *score.Positions `json:"held_out,omitempty"`
 }
 
 // A Score compares one simulation with the truth.
@@ -98,8 +106,15 @@ func (m *Metrics) place(kind model.Kind) **ModelMetrics {
 		return &m.Baseline
 	case model.OriginalLNN:
 		return &m.OriginalLNN
+	case model.NeuralODE:
+		return &m.NeuralODE
 	}
 	return &m.MCLNN
+}
+
+// Kinds lists the run's models.
+func (m *Metrics) Kinds() []model.Kind {
+	return slices.DeleteFunc(slices.Clone(config.Kinds), func(kind model.Kind) bool { return m.Of(kind) == nil })
 }
 
 // ReadMetrics reads a metrics.json.
@@ -109,8 +124,13 @@ func ReadMetrics(path string) (*Metrics, error) {
 		return nil, err
 	}
 	m := new(Metrics)
-	if err := json.Unmarshal(content, m); err != nil || m.MCLNN == nil || m.Version < 1 || m.Version > metricsVersion {
+	if err := json.Unmarshal(content, m); err != nil || len(m.Kinds()) == 0 || m.Version < 1 || m.Version > metricsVersion {
 		return nil, fmt.Errorf("%s is damaged or from a newer mclnn: delete it and resume, to write it again", path)
+	}
+	for _, kind := range m.Kinds() {
+		if m.Version < 3 { // each model then had the paper's loss
+			m.Of(kind).Loss = config.DefaultLoss(kind)
+		}
 	}
 	return m, nil
 }
@@ -126,6 +146,7 @@ func finite(x float64) *float64 {
 func trainingMetrics(l *learn.Learned) *ModelMetrics {
 	main := l.Main()
 	m := &ModelMetrics{
+		Loss:           l.Loss,
 		TrainLoss:      main.BestLoss,
 		ValidationLoss: finite(l.ValidationLoss),
 		Epochs:         main.Epoch(),

@@ -1,19 +1,57 @@
 package evaluate
 
 import (
+	"context"
+
+	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
+	"github.com/mclnn-go/mclnn/experiments/internal/score"
+	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
 )
 
-// OfFit returns the outcome of a fit to files, whose data have the given digest.
-func OfFit(c *config.Config, r *fit.Result, digest string) (*Outcome, error) {
-	o := newOutcome(c, r.Trained, learn.Fitted(r, c.MCLNN.Optimizer))
-	o.HeldOut = r.HeldOut
-	m := &o.Metrics
-	m.Data, m.Verdict = &Survey{r.Survey, digest}, &r.Verdict
-	m.Thermal, m.PairCorrelation = r.Model.Training.Thermal, r.PairCorrelation
+// AgainstData evaluates models that were trained on files. The fit is nil unless package fit trained MCLNN.
+func AgainstData(
+	ctx context.Context, c *config.Config, d *dataset.Observed, r *fit.Result, learned []*learn.Learned, workers int,
+) (*Outcome, error) {
+	var o *Outcome
+	if r == nil {
+		o = newOutcome(c, d.Lessons[0].Train.Trajectories, learned...)
+		o.Metrics.Data = &Survey{d.Survey(), d.Digest}
+	} else {
+		o = newOutcome(c, r.Trained, learned...)
+		o.HeldOut = r.HeldOut
+		m := &o.Metrics
+		m.Data, m.Verdict = &Survey{r.Survey, d.Digest}, &r.Verdict
+		m.Thermal, m.PairCorrelation = r.Model.Training.Thermal, r.PairCorrelation
+	}
+	for _, l := range learned {
+		if err := o.tryHeldOut(ctx, l.Model, d.HeldOut.Trajectories, workers); err != nil {
+			return nil, err
+		}
+	}
 	return o, o.explain()
+}
+
+// tryHeldOut rolls a model out from the first estimated state of each window.
+func (o *Outcome) tryHeldOut(ctx context.Context, m *model.Model, windows []data.Trajectory, workers int) error {
+	if m.Training.Failed() {
+		return nil
+	}
+	var rollouts []score.Rollout
+	for _, w := range windows {
+		r := score.Rollout{Recording: w.Recording(), Velocities: w.Frames[0].V}
+		r.Axes, r.Step = o.Metrics.Data.Dimensions, w.Interval/float64(m.Training.Steps)
+		rollouts = append(rollouts, r)
+	}
+	positions, err := score.OfPositions(ctx, m, rollouts, workers)
+	o.Metrics.Of(m.Design.Kind).HeldOut = positions
+	if positions != nil && m == o.MCLNN() && o.Metrics.Verdict == nil { // explain and simulate then know how far to trust it
+		m.Training.Unexplained = min(positions.Unexplained(), 1)
+	}
+	return err
 }
 
 // A Survey is that of a fit, with the digest that identifies its data as they were read.

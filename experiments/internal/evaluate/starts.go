@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
@@ -102,7 +101,7 @@ func (c *Comparison) run(i int) Run {
 	for _, state := range c.Truth.States {
 		fastest = max(fastest, kineticEnergy(c.System, state))
 	}
-	scale := neighbourDistance(c.Truth.States[0].Q) * math.Sqrt(float64(c.System.Len()))
+	scale := geometry.NeighbourDistance(c.Truth.States[0].Q) * math.Sqrt(float64(c.System.Len()))
 	for frame, state := range states {
 		r.Distances[frame] = floats.Distance(state.Q, c.Truth.States[frame].Q, 2) / scale
 		r.diverged = r.diverged || kineticEnergy(c.System, state) > BlownUp*fastest
@@ -115,21 +114,6 @@ func kineticEnergy(system *data.System, state data.State) (energy float64) {
 		energy += system.Masses[i/3] * v * v / 2
 	}
 	return energy
-}
-
-// neighbourDistance returns the mean distance from a particle to its nearest.
-func neighbourDistance(q []float64) (mean float64) {
-	n := len(q) / 3
-	for i := range n {
-		nearest := math.Inf(1)
-		for j := range n {
-			if j != i {
-				nearest = min(nearest, r3.Norm(r3.Sub(geometry.At(q, i), geometry.At(q, j))))
-			}
-		}
-		mean += nearest / float64(n)
-	}
-	return mean
 }
 
 // sumUpRuns returns nil if there are none.

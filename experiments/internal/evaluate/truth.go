@@ -51,7 +51,10 @@ func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learn
 		o.Forces[m.Design.Kind] = forces
 		metrics.ForceError = finite(floats.Distance(forces.Predicted, forces.True, 2) / floats.Norm(forces.True, 2))
 	}
-	o.tryLarger(models)
+	if o.MCLNN() == nil {
+		return o, nil
+	}
+	o.tryLarger(models, d.Larger)
 	return o, cmp.Or(o.measurePairForce(), o.explain())
 }
 
@@ -89,17 +92,25 @@ func (o *Outcome) forces(m *model.Model, system *data.System, validation []data.
 	return f, nil
 }
 
-func (o *Outcome) tryLarger(models []*model.Model) {
+func (o *Outcome) tryLarger(models []*model.Model, state data.State) {
 	start := o.Config.LargerStart()
-	system, state := start.Particles()
+	system := start.Bodies()
 	main, metrics := models[0], &LargerMetrics{Particles: system.Len(), Unable: map[model.Kind]string{}}
 	if main.Design.Pairing.Bonds != nil { // which pairs are bonded is a fact of the system, not of the law
 		main = main.WithBonds(system.Len(), start.Bonds)
 	}
 	unweighed := *main // and so are its masses
 	unweighed.Design.Masses, main = model.Masses{}, &unweighed
-	o.Larger = o.compare(o.Config.System.Law(start.Bonds), runnersOf(main), system, state)
-	metrics.Score, o.Metrics.Larger = o.Larger.score(0), metrics
+	isUntrained := func(pair data.Pair) bool { return len(main.Training.Distances[pair.Kind].Ranges) == 0 }
+	switch o.Metrics.Larger = metrics; {
+	case state.Q == nil:
+		metrics.Failure = "steps of data.dt can follow no random start of so many: raise larger_system.spread"
+	case main.Design.Pairing.Types != nil && slices.ContainsFunc(main.Design.Pairing.All(system), isUntrained):
+		metrics.Failure = "two of their types never met in training: give larger_system.types"
+	default:
+		o.Larger = o.compare(o.Config.System.Law(start.Bonds), runnersOf(main), system, state)
+		metrics.Score = o.Larger.score(0)
+	}
 	for _, m := range models[1:] {
 		if err := m.Accepts(system); err != nil {
 			metrics.Unable[m.Design.Kind] = err.Error()
@@ -107,23 +118,26 @@ func (o *Outcome) tryLarger(models []*model.Model) {
 	}
 }
 
-// ComparableLaw returns the true law, or nil, with its potential scaled to the
-// learned one's coupling. It has no potential if masses differ and only one of the
-// two is coupled to them.
+// ComparableLaw returns the true law, or nil, with a potential for each of MCLNN's, scaled to its
+// coupling. It has none if no such potentials exist: if masses differ and only one of the two is
+// coupled to them, or if MCLNN has one law for all types and the truth several.
 func (o *Outcome) ComparableLaw() *data.Law {
 	if o.Law == nil {
 		return nil
 	}
-	law, masses := *o.Law, o.Config.System.Mass
-	coupled := o.MCLNN().Design.Pairing.MassCoupled
-	switch {
-	case law.Pairing.MassCoupled == coupled:
-	case slices.Min(masses) != slices.Max(masses):
-		law.Potentials = nil
-	case coupled:
-		law.Potentials = []data.Potential{scaledPotential{law.Potentials[0], 1 / (masses[0] * masses[0])}}
-	default:
-		law.Potentials = []data.Potential{scaledPotential{law.Potentials[0], masses[0] * masses[0]}}
+	law, masses, pairing := *o.Law, o.Config.System.Mass, o.MCLNN().Design.Pairing
+	factor := 1.0
+	if law.Pairing.MassCoupled {
+		factor *= masses[0] * masses[0]
+	}
+	if pairing.MassCoupled {
+		factor /= masses[0] * masses[0]
+	}
+	law.Potentials = nil
+	couplingsAgree := law.Pairing.MassCoupled == pairing.MassCoupled || slices.Min(masses) == slices.Max(masses)
+	typesAgree := len(o.Law.Potentials) == 1 || slices.Equal(law.Pairing.Types, pairing.Types)
+	for kind := 0; couplingsAgree && typesAgree && kind < pairing.Kinds(); kind++ {
+		law.Potentials = append(law.Potentials, scaledPotential{o.Law.Potentials[kind%len(o.Law.Potentials)], factor})
 	}
 	return &law
 }
@@ -136,21 +150,23 @@ type scaledPotential struct {
 func (p scaledPotential) Energy(r float64) float64      { return p.factor * p.Potential.Energy(r) }
 func (p scaledPotential) ForceOverR(r2 float64) float64 { return p.factor * p.Potential.ForceOverR(r2) }
 
+// measurePairForce counts each kind of pair alike.
 func (o *Outcome) measurePairForce() error {
-	truth := o.ComparableLaw().Potentials
-	if truth == nil {
-		return nil
-	}
-	var r, weights []float64
-	for _, bin := range o.MCLNN().Training.Distances[0].Histogram {
-		r, weights = append(r, bin[0]), append(weights, bin[1])
-	}
-	_, learned, err := o.MCLNN().PairLaw(0, r)
 	var difference, size float64
-	for i, force := range learned {
-		want := truth[0].ForceOverR(r[i]*r[i]) * r[i]
-		difference, size = difference+weights[i]*(force-want)*(force-want), size+weights[i]*want*want
+	for kind, truth := range o.ComparableLaw().Potentials {
+		var r, weights []float64
+		for _, bin := range o.MCLNN().Training.Distances[kind].Histogram {
+			r, weights = append(r, bin[0]), append(weights, bin[1])
+		}
+		_, learned, err := o.MCLNN().PairLaw(kind, r)
+		if err != nil {
+			return err
+		}
+		for i, force := range learned {
+			want := truth.ForceOverR(r[i]*r[i]) * r[i]
+			difference, size = difference+weights[i]*(force-want)*(force-want), size+weights[i]*want*want
+		}
 	}
 	o.Metrics.MCLNN.PairForceError = finite(math.Sqrt(difference / size))
-	return err
+	return nil
 }

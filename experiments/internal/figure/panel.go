@@ -70,10 +70,10 @@ func (p contents) Plot(c draw.Canvas, chart *plot.Plot) {
 		if s.Filled {
 			var outline []vg.Point
 			for i := range s.X {
-				outline = append(outline, vg.Point{X: x(s.X[i]), Y: y(s.Low[i])})
-			}
-			for i := range slices.Backward(s.X) {
-				outline = append(outline, vg.Point{X: x(s.X[i]), Y: y(s.High[i])})
+				if drawable(s.Low[i], p.LogY) && drawable(s.High[i], p.LogY) {
+					outline = slices.Insert(outline, len(outline)/2,
+						vg.Point{X: x(s.X[i]), Y: y(s.Low[i])}, vg.Point{X: x(s.X[i]), Y: y(s.High[i])})
+				}
 			}
 			c.FillPolygon(s.Style.line.Color, c.ClipPolygonXY(outline))
 			continue

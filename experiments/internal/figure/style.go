@@ -22,6 +22,7 @@ var (
 	MCLNN       = newStyle(0x0072b2, 1.3, draw.CircleGlyph{}, 4, 2)
 	Baseline    = newStyle(0xd55e00, 1.1, draw.TriangleGlyph{}, 5, 1.5, 1, 1.5)
 	OriginalLNN = newStyle(0x009e73, 1.3, draw.PlusGlyph{}, 1.2, 1.6)
+	NeuralODE   = newStyle(0xcc79a7, 1.1, draw.CrossGlyph{})
 	// Uncertainty is for a Filled series.
 	Uncertainty = newStyle(0x9ccbe8, 7, draw.CircleGlyph{})
 	// Reference is for others' values and for guides.
@@ -32,11 +33,27 @@ var (
 )
 
 func newStyle(rgb uint32, width vg.Length, shape draw.GlyphDrawer, dashes ...vg.Length) Style {
-	colour := color.RGBA{uint8(rgb >> 16), uint8(rgb >> 8), uint8(rgb), 0xff}
+	colour := opaque(rgb)
 	return Style{
 		line:   draw.LineStyle{Color: colour, Width: width, Dashes: dashes},
 		marker: draw.GlyphStyle{Color: colour, Shape: shape},
 	}
+}
+
+// Colours is how many InColour has.
+const Colours = len(palette)
+
+var palette = [...]uint32{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9}
+
+// InColour returns the style in one of the palette's colours, for series that are not told apart by model.
+func (s Style) InColour(i int) Style {
+	s.line.Color = opaque(palette[i])
+	s.marker.Color = s.line.Color
+	return s
+}
+
+func opaque(rgb uint32) color.RGBA {
+	return color.RGBA{uint8(rgb >> 16), uint8(rgb >> 8), uint8(rgb), 0xff}
 }
 
 // WithMarkers returns the style with markers on its line.

@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
@@ -26,7 +27,7 @@ const (
 // resumed run goes through its stages again, and the finished ones take no time.
 type Checkpoint struct {
 	Data    string // a digest of the data files, if any
-	Initial string // a digest of the model that training began from
+	Initial string // a digest of the models that training began from
 	Stages  map[string]*train.State
 }
 
@@ -47,8 +48,11 @@ func (f *Folder) SaveCheckpoint(c *Checkpoint) error {
 }
 
 // LoadCheckpoint returns the checkpoint, which is empty if there is none.
-func (f *Folder) LoadCheckpoint() (*Checkpoint, error) {
-	path := f.File(checkpoint)
+func (f *Folder) LoadCheckpoint() (*Checkpoint, error) { return ReadCheckpoint(f.Path) }
+
+// ReadCheckpoint is LoadCheckpoint for a folder that need not be open.
+func ReadCheckpoint(dir string) (*Checkpoint, error) {
+	path := filepath.Join(dir, checkpoint)
 	c := &Checkpoint{Stages: map[string]*train.State{}}
 	content, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {

@@ -4,6 +4,7 @@ package folder
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -12,6 +13,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/gofrs/flock"
 
@@ -31,13 +33,14 @@ const (
 	Slurm      = "slurm"
 	checkpoint = "checkpoint.bin"
 	lockFile   = ".lock"
+	recipeLock = ".lock-"
 	parent     = "runs"
 )
 
 // ours matches what a run or sweep writes, apart from figures and tables.
 var ours = []string{
 	Config, Metrics, History, Report, Failure, checkpoint,
-	"mclnn.json", "baseline.json", "original_lnn.json",
+	"mclnn.json", "baseline.json", "original_lnn.json", "neural_ode.json", recipeLock + "*",
 	Slurm + "/cells-*.sh", Slurm + "/collect.sh", Slurm + "/mclnn",
 	Slurm + "/collect_*.log", Slurm + "/[0-9]*_[0-9]*.log",
 }
@@ -92,9 +95,7 @@ func Open(path string, mode Mode) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	// NFS grants an exclusive lock only on a file that is open for writing.
-	writable := flock.SetFlag(os.O_CREATE | os.O_RDWR)
-	lock := flock.New(filepath.Join(path, lockFile), writable, flock.SetPermissions(0o666))
+	lock := newLock(filepath.Join(path, lockFile))
 	f := &Folder{Path: path, lock: lock}
 	used := slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() != lockFile })
 	if used && !f.isOurs() {
@@ -123,6 +124,21 @@ func Open(path string, mode Mode) (*Folder, error) {
 		return nil, err
 	}
 	return f, nil
+}
+
+func newLock(path string) *flock.Flock {
+	// NFS grants an exclusive lock only on a file that is open for writing.
+	return flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
+}
+
+// AwaitRecipe waits until no other cell of the sweep in dir trains by a recipe, and keeps them from
+// it until release.
+func AwaitRecipe(ctx context.Context, dir, recipe string) (release func(), err error) {
+	lock := newLock(filepath.Join(dir, recipeLock+recipe))
+	if _, err := lock.TryLockContext(ctx, 50*time.Millisecond); err != nil {
+		return nil, fmt.Errorf("waiting for another cell's baseline: %w", err)
+	}
+	return func() { _ = lock.Close() }, nil
 }
 
 // isOurs reports whether mclnn has written to the folder. A copy may have lost the hidden lock

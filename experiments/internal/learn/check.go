@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
@@ -14,11 +15,11 @@ import (
 const checkedPairs = 2e7
 
 // checkFused recomputes the training loss on the graph engine. It returns nil if either loss diverges.
-func (t *Trainer) checkFused(m *model.Model, windows []data.Trajectory, steps int) (*fit.EngineCheck, error) {
-	n := m.Design.Particles
+func (t *Trainer) checkFused(l *Learned, windows []data.Trajectory) (*fit.EngineCheck, error) {
+	n, steps := l.Model.Design.Particles, l.Model.Training.Steps
 	windows = sample.Spread(windows, max(1, int(checkedPairs/float64(n*n/2*steps*len(windows[0].Frames)))))
-	fused, fusedErr := t.score(m, model.Fused, windows, steps)
-	onGraph, graphErr := t.score(m, model.Graph, windows, steps)
+	fused, fusedErr := t.score(l, model.Fused, dataset.Part{Trajectories: windows})
+	onGraph, graphErr := t.score(l, model.Graph, dataset.Part{Trajectories: windows})
 	if err := errors.Join(fusedErr, graphErr); err != nil || math.IsInf(fused+onGraph, 1) {
 		return nil, err
 	}

@@ -1,8 +1,9 @@
-// Package learn trains the models of a run on generated data, in stages that a checkpoint
-// remembers. It is given data and the settings of the learners, and so cannot reach a true law.
+// Package learn trains the models of a run, in stages that a checkpoint remembers. It is given
+// only lessons, and so cannot reach a true law.
 package learn
 
 import (
+	"context"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
@@ -13,19 +14,20 @@ import (
 
 // A Trainer trains the models of one run.
 type Trainer struct {
-	MCLNN config.MCLNN
 	// Options serve MCLNN under Gauss-Newton. Their seed and workers serve all models.
 	fit.Options
 	Course *train.Course
+	// Borrow may put another run's training of a model into the Course. Until release, no other run begins the same.
+	Borrow func(context.Context, model.Kind) (release func(), err error)
 }
 
 // A Learned is a trained model with the record of its training.
 type Learned struct {
 	Model *model.Model
 	// Stages lists the stages that led to the weights. The last is the main one.
-	Stages    []train.Stage
-	Optimizer string
-	Engine    model.Engine
+	Stages          []train.Stage
+	Loss, Optimizer string
+	Engine          model.Engine
 	// States is how many frames or samples the model saw.
 	States         int
 	ValidationLoss float64 // +Inf if the held-out rollouts diverge
@@ -36,7 +38,7 @@ type Learned struct {
 // Fitted returns the record of a fit to files, whose main stage had the named optimiser.
 func Fitted(r *fit.Result, optimizer string) *Learned {
 	l := &Learned{Model: r.Model, Stages: r.Stages, Optimizer: optimizer, Engine: r.Engine, Check: r.Check}
-	l.ValidationLoss = r.ValidationLoss
+	l.Loss, l.ValidationLoss = config.TrajectoryLoss, r.ValidationLoss
 	for _, t := range r.Trained {
 		l.States += len(t.Frames)
 	}
@@ -51,11 +53,11 @@ func (l *Learned) adopt(stage train.Stage) {
 	l.Stages, l.Model.Weights = append(l.Stages, stage), slices.Clone(stage.Best)
 }
 
-func (t *Trainer) engine(d model.Design) model.Engine {
+func (t *Trainer) engine(l *Learned) model.Engine {
 	switch {
 	case t.Engine == model.Graph || t.Engine == model.Tape:
 		return t.Engine
-	case d.PairsOnly():
+	case l.Model.Design.PairsOnly() && l.Loss == config.TrajectoryLoss:
 		return model.Fused
 	}
 	return model.Graph

@@ -23,23 +23,41 @@ func bySize(cells []Cell, kind model.Kind) (groups []group) {
 	return groups
 }
 
-// cost plots each model's accuracy against its weights and its seconds. It is nil unless the
-// sweep changes the size of one.
-func cost(cells []Cell) *figure.Figure {
-	kinds := trained(cells)
-	if !slices.ContainsFunc(kinds, func(kind model.Kind) bool { return len(bySize(cells, kind)) > 1 }) {
+// sizingAxes returns those along which some model's weights change, all other keys being equal.
+func (l layout) sizingAxes(cells []Cell) []int {
+	return slices.DeleteFunc(l.besides(), func(axis int) bool {
+		for _, g := range groupBy(cells, l.besides(axis)...) {
+			if slices.ContainsFunc(trained(cells), func(kind model.Kind) bool { return len(bySize(g.cells, kind)) > 1 }) {
+				return false
+			}
+		}
+		return true
+	})
+}
+
+// cost plots each model's accuracy against its weights and its seconds, if the sweep changes the size of one.
+func cost(l layout, cells []Cell) []*figure.Figure {
+	sizing := l.sizingAxes(cells)
+	if len(sizing) == 0 {
 		return nil
 	}
-	panels := apply([]measure{weights, trainSeconds}, func(price measure) figure.Panel {
-		panel := figure.Panel{XLabel: price.title, YLabel: forceError.title, LogX: true, LogY: true}
-		for _, kind := range kinds {
-			groups := bySize(cells, kind)
-			x := apply(groups, func(g group) float64 { return g.spread(kind, price).median })
-			panel.Series = append(panel.Series, spreadSeries(kind, x, groups, forceError))
-		}
-		return panel
-	})
-	return grid("cost", "What accuracy costs. Each point is one size of network: the median, and the range.", panels...)
+	panels := func(lines []line) []figure.Panel {
+		return apply([]measure{weights, trainSeconds}, func(price measure) figure.Panel {
+			panel := figure.Panel{XLabel: price.title, YLabel: forceError.title, LogX: true, LogY: true}
+			for _, kind := range trained(cells) {
+				for _, line := range lines {
+					groups := bySize(line.cells, kind)
+					x := apply(groups, func(g group) float64 { return g.spread(kind, price).median })
+					if groups != nil {
+						panel.Series = append(panel.Series, line.series(kind, x, groups, forceError))
+					}
+				}
+			}
+			return panel
+		})
+	}
+	const caption = "What accuracy costs. Each point is one size of network: the median over the seeds, and their range."
+	return l.linesOver(l.besides(sizing...), cells, "cost", caption, panels)
 }
 
 // spreadSeries plots the median and the range of a measure in each group.

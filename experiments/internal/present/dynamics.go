@@ -12,6 +12,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/internal/sample"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 // quantities are in the order of evaluate.Errors.
@@ -79,26 +80,26 @@ func dynamics(o *evaluate.Outcome, heading, prefix string) report.Section {
 	const reading = " Above, the values; below, the errors, for momenta as means over components."
 	const unseen = "Simulations from a state that no model has seen. " +
 		"L and H are aligned by one constant, at the first frame."
-	larger := fmt.Sprintf("MCLNN, trained on %d particles, simulates %d. A baseline cannot.",
-		o.Unseen.System.Len(), o.Larger.System.Len())
-	return report.Section{
+	section := report.Section{
 		Heading: heading,
 		Tables:  []report.Table{symmetry(o)},
-		Figures: []*figure.Figure{
-			conservation(prefix+"conservation", unseen+reading, o.Unseen),
-			conservation(prefix+"larger_system", larger+reading, o.Larger),
-		},
-		Player: player(truth.label, "The simulations from the unseen state, in the x-y plane.", o.Unseen),
+		Figures: []*figure.Figure{conservation(prefix+"conservation", unseen+reading, o.Unseen)},
+		Player:  player(truth.label, "The simulations from the unseen state, in the x-y plane.", o.Unseen),
 	}
+	if o.Larger != nil {
+		larger := fmt.Sprintf("MCLNN, trained on %d particles, simulates %d. A baseline cannot.",
+			o.Unseen.System.Len(), o.Larger.System.Len())
+		section.Figures = append(section.Figures, conservation(prefix+"larger_system", larger+reading, o.Larger))
+	}
+	return section
 }
 
 // forcePanels plots each baseline's force against the true one.
 func forcePanels(o *evaluate.Outcome, title string) (panels []figure.Panel) {
 	const shown = 1201 // odd, so that the sample does not keep falling on the same coordinates
-	for _, l := range o.Learned[1:] {
-		kind := l.Model.Design.Kind
+	for _, kind := range o.Metrics.Kinds() {
 		forces, ok := o.Forces[kind]
-		if !ok {
+		if !ok || kind == model.MCLNN {
 			continue
 		}
 		ends := []float64{slices.Min(forces.True), slices.Max(forces.True)}

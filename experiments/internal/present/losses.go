@@ -3,8 +3,10 @@ package present
 import (
 	"io"
 	"math"
+	"slices"
 	"strconv"
 
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
@@ -12,40 +14,73 @@ import (
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
-func lossCaption(o *evaluate.Outcome) string {
-	caption := "The best training loss so far, and the validation loss of those weights."
-	if len(o.Learned) > 1 {
-		caption += " MCLNN's loss is on positions and a baseline's on accelerations, so the two do not compare."
-	}
-	if len(o.Learned[0].Stages) > 1 {
-		caption += " Only the last stage of the fit is shown. It starts from the one before, and may need just one epoch."
-	}
-	return caption
+// losses are the kinds of loss, with the label of each one's axis. They never share one.
+var losses = []struct{ name, label string }{
+	{config.TrajectoryLoss, "loss on positions"},
+	{config.AccelerationLoss, "loss on accelerations"},
 }
 
-func lossPanel(learned []*learn.Learned, title string) figure.Panel {
-	panel := figure.Panel{Title: title, XLabel: "epoch", YLabel: "loss", LogX: true, LogY: true}
-	for _, l := range learned {
-		look, stage := looks[l.Model.Design.Kind], l.Main()
-		training := look.series(nil, nil)
-		best, next := math.Inf(1), 0
-		for i, loss := range stage.History {
-			best = min(best, loss)
-			if i >= next || i == len(stage.History)-1 {
-				training.X, training.Y = append(training.X, float64(i+1)), append(training.Y, best)
-				next = i + 1 + i/100 // points 1% apart are enough on a logarithmic axis
+// lossFigure has a panel for each task and kind of loss.
+func lossFigure(tasks ...Seeds) *figure.Figure {
+	caption := "The best training loss so far, and the validation loss of those weights."
+	if len(tasks[0]) > 1 {
+		caption = tasks[0].caption("The best training loss so far.")
+	}
+	if len(tasks[0][0].Learned[0].Stages) > 1 {
+		caption += " Only the last stage of the fit is shown. It starts from the one before, and may need just one epoch."
+	}
+	var panels []figure.Panel
+	for _, loss := range losses {
+		for _, task := range tasks {
+			panel := figure.Panel{XLabel: "epoch", YLabel: loss.label, LogX: true, LogY: true}
+			if len(tasks) > 1 {
+				panel.Title = task.name()
+			}
+			for i, l := range task[0].Learned {
+				if l.Loss == loss.name {
+					stages := apply(task, func(o *evaluate.Outcome) train.Stage { return o.Learned[i].Main() })
+					panel.Series = append(panel.Series, lossSeries(looks[l.Model.Design.Kind], stages)...)
+				}
+			}
+			if panel.Series != nil {
+				panels = append(panels, panel)
 			}
 		}
-		panel.Series = append(panel.Series, training)
-		if len(stage.Validation) > 0 {
-			panel.Series = append(panel.Series, figure.Series{
-				Label: look.label + " validation", Style: look.style.Markers(1.6),
-				X: apply(stage.Validation, func(p train.Point) float64 { return float64(p.Epoch) }),
-				Y: apply(stage.Validation, func(p train.Point) float64 { return p.Loss }),
-			})
-		}
 	}
-	return panel
+	return grid("loss", caption, panels...)
+}
+
+// lossSeries plots one model's main stage under each seed. One that has stopped keeps its last loss.
+func lossSeries(l look, seeds []train.Stage) []figure.Series {
+	last := slices.Max(apply(seeds, func(s train.Stage) int { return s.Epoch() }))
+	var epochs []float64
+	for epoch := 1; epoch < last; epoch += 1 + epoch/100 { // points 1% apart are enough on a logarithmic axis
+		epochs = append(epochs, float64(epoch))
+	}
+	if epochs = append(epochs, float64(last)); last == 0 {
+		return []figure.Series{l.series(nil, nil)}
+	}
+	median, band := l.medianInBand(epochs, apply(seeds, func(s train.Stage) []float64 { return bestLosses(s, epochs) }))
+	switch validation := seeds[0].Validation; {
+	case len(seeds) > 1:
+		return []figure.Series{band, median}
+	case len(validation) > 0:
+		x := apply(validation, func(p train.Point) float64 { return float64(p.Epoch) })
+		y := apply(validation, func(p train.Point) float64 { return p.Loss })
+		return []figure.Series{median, look{l.label + " validation", l.style}.markers(1.6).series(x, y)}
+	}
+	return []figure.Series{median}
+}
+
+// bestLosses returns the least so far at each of some rising epochs.
+func bestLosses(s train.Stage, epochs []float64) []float64 {
+	best, seen := math.Inf(1), 0
+	return apply(epochs, func(epoch float64) float64 {
+		for ; seen < min(int(epoch), s.Epoch()); seen++ {
+			best = min(best, s.History[seen])
+		}
+		return best
+	})
 }
 
 // WriteHistory writes a row for each epoch. A loss that was not finite, or not

@@ -22,6 +22,7 @@ var (
 		model.MCLNN:       {"MCLNN", figure.MCLNN},
 		model.Baseline:    {"Baseline LNN", figure.Baseline},
 		model.OriginalLNN: {"Original LNN", figure.OriginalLNN},
+		model.NeuralODE:   {"Neural ODE", figure.NeuralODE},
 	}
 	mclnn = looks[model.MCLNN]
 )

@@ -3,7 +3,10 @@ package present
 import (
 	"io"
 	"math"
+	"slices"
+	"strings"
 
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/model"
@@ -50,6 +53,13 @@ var (
 	secondsToTarget = measure{
 		"seconds_to_target", "seconds to target", func(m modelMetrics) float64 { return value(m.SecondsToTarget) },
 	}
+	epochs      = measure{"epochs", "epochs", func(m modelMetrics) float64 { return float64(m.Epochs) }}
+	unexplained = measure{"held_out_unexplained", "unexplained share", func(m modelMetrics) float64 {
+		if m.HeldOut == nil || m.HeldOut.MSE == nil {
+			return math.NaN()
+		}
+		return m.HeldOut.Unexplained()
+	}}
 	lagrangianError = measure{"mae_lagrangian", "MAE of L", func(m modelMetrics) float64 { return mae(m.Score)[0] }}
 
 	// measures are the columns of results.csv that every model has.
@@ -58,7 +68,7 @@ var (
 		{"mae_hamiltonian", "", func(m modelMetrics) float64 { return mae(m.Score)[1] }},
 		{"mae_linear_momentum", "", func(m modelMetrics) float64 { return mae(m.Score)[2] }},
 		{"mae_angular_momentum", "", func(m modelMetrics) float64 { return mae(m.Score)[3] }},
-		{"epochs", "", func(m modelMetrics) float64 { return float64(m.Epochs) }},
+		epochs,
 		trainSeconds,
 		{"training_states", "", func(m modelMetrics) float64 { return float64(m.TrainingStates) }},
 	}
@@ -72,25 +82,22 @@ func (c Cell) measure(kind model.Kind, m measure) float64 {
 	return m.of(c.Metrics.Of(kind))
 }
 
+// anyHas reports whether some cell has a measure of a model.
+func anyHas(cells []Cell, kind model.Kind, m measure) bool {
+	return slices.ContainsFunc(cells, func(c Cell) bool { return !math.IsNaN(c.measure(kind, m)) })
+}
+
 // trained returns MCLNN, and the baselines that any cell has.
 func trained(cells []Cell) []model.Kind {
-	kinds := []model.Kind{model.MCLNN}
-	for _, kind := range []model.Kind{model.Baseline, model.OriginalLNN} {
-		for _, c := range cells {
-			if c.Metrics != nil && c.Metrics.Of(kind) != nil {
-				kinds = append(kinds, kind)
-				break
-			}
-		}
-	}
-	return kinds
+	isAbsent := func(kind model.Kind) bool { return kind != model.MCLNN && !anyHas(cells, kind, weights) }
+	return slices.DeleteFunc(slices.Clone(config.Kinds), isAbsent)
 }
 
 // WriteResults writes a row for each cell.
-func WriteResults(w io.Writer, keys []string, cells []Cell) error {
-	rows := [][]string{append(keys[:len(keys):len(keys)], "status")}
+func WriteResults(w io.Writer, axes []config.Axis, cells []Cell) error {
+	rows := [][]string{append(apply(axes, func(a config.Axis) string { return a.Key }), "status")}
 	for _, c := range cells {
-		rows = append(rows, append(c.Values[:len(keys):len(keys)], c.Status))
+		rows = append(rows, append(slices.Clip(c.Values), c.Status))
 	}
 	column := func(name string, of func(Cell) string) {
 		rows[0] = append(rows[0], name)
@@ -115,5 +122,10 @@ func WriteResults(w io.Writer, keys []string, cells []Cell) error {
 	}
 	column("folder", func(c Cell) string { return c.Folder })
 	column("error", func(c Cell) string { return c.Cause })
+	for _, kind := range trained(cells) {
+		if anyHas(cells, kind, unexplained) {
+			numbers(strings.TrimPrefix(string(kind)+"_", "mclnn_"), kind, unexplained)
+		}
+	}
 	return text.WriteCSV(w, rows...)
 }

@@ -20,9 +20,9 @@ func Run(o *evaluate.Outcome) (*report.Page, error) {
 		}
 		page.Sections = []report.Section{figureSection("The learned law", figures...)}
 	}
-	training := figureSection("Training", grid("loss", lossCaption(o), lossPanel(o.Learned, "")))
-	training.Tables = []report.Table{Training(o)}
-	if check := o.Metrics.MCLNN.EngineCheck; check != nil {
+	training := figureSection("Training", lossFigure(Seeds{o}))
+	training.Tables = []report.Table{Training(Seeds{o})}
+	if check := o.Learned[0].Check; check != nil {
 		const note = "Training ran on the fused engine. " +
 			"With the final weights, its loss on a sample of the training data is %.6g. " +
 			"The graph engine's differs by %s."
@@ -43,7 +43,18 @@ func Run(o *evaluate.Outcome) (*report.Page, error) {
 // addAgainstData adds the findings and sections of a fit to files, whose true law is unknown.
 func addAgainstData(page *report.Page, o *evaluate.Outcome) {
 	survey := &o.Metrics.Data.Survey
-	page.Findings = slices.Concat([]string{o.Metrics.Verdict.Text}, LawFindings(o), SurveyWarnings(survey))
+	if verdict := o.Metrics.Verdict; verdict != nil {
+		page.Findings = []string{verdict.Text}
+	}
+	for _, kind := range o.Metrics.Kinds() {
+		if m := o.Metrics.Of(kind); m.HeldOut != nil {
+			page.Findings = append(page.Findings, heldOutFinding(looks[kind].label, m.HeldOut))
+		}
+	}
+	if table, compared := HeldOut(o); compared {
+		page.Tables = []report.Table{table}
+	}
+	page.Findings = slices.Concat(page.Findings, LawFindings(o), SurveyWarnings(survey))
 	if g := o.Metrics.PairCorrelation; g != nil {
 		page.Sections = append(page.Sections, structure(g))
 	}
@@ -54,7 +65,7 @@ func addAgainstData(page *report.Page, o *evaluate.Outcome) {
 	case !o.MCLNN().Training.Failed():
 		page.Sections = append(page.Sections, heldOutEquations(o.HeldOut, survey, o.MCLNN().Training))
 	}
-	data := figureSection("The data", distances(o.MCLNN())...)
+	data := figureSection("The data", distances(o.Learned[0].Model)...)
 	data.Notes = slices.Concat(SurveyNotes(survey), FitNotes(survey))
 	page.Sections = append(page.Sections, data)
 }
@@ -62,22 +73,24 @@ func addAgainstData(page *report.Page, o *evaluate.Outcome) {
 // addAgainstTruth adds the findings, tables and sections of a run on generated data.
 func addAgainstTruth(page *report.Page, o *evaluate.Outcome) {
 	page.Findings = append(accuracyFindings(o), LawFindings(o)...)
-	page.Tables = []report.Table{Starts(o), Comparison(o)}
+	one := Seeds{o}
+	page.Tables = []report.Table{Starts(one), Comparison(one)}
 	page.Sections = append(page.Sections,
-		figureSection("Unseen starts", grid("unseen_starts", startsCaption, startsPanel(o, ""))),
+		figureSection("Unseen starts", grid("unseen_starts", startsCaption(one), startsPanel(one, ""))),
 		dynamics(o, "The first start in detail", ""),
 	)
 }
 
 func accuracyFindings(o *evaluate.Outcome) (findings []string) {
-	for _, l := range o.Learned {
-		kind := l.Model.Design.Kind
-		findings = append(findings, startsFinding(looks[kind].label, o.Metrics.Of(kind)))
+	for _, kind := range o.Metrics.Kinds() {
+		findings = append(findings, startsFinding(Seeds{o}, kind))
 	}
-	if larger := o.Metrics.Larger; larger.MAE == nil {
-		findings = append(findings, fmt.Sprintf("With %d particles MCLNN failed: %s.",
+	switch larger := o.Metrics.Larger; {
+	case larger == nil:
+	case larger.MAE == nil:
+		findings = append(findings, fmt.Sprintf("With %d particles MCLNN has no result: %s.",
 			larger.Particles, larger.Failure))
-	} else {
+	default:
 		findings = append(findings, fmt.Sprintf("With %d particles, MCLNN's mean error in the Lagrangian is %s.",
 			larger.Particles, report.Number(larger.MAE.Lagrangian)))
 	}

@@ -3,48 +3,64 @@ package present
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/model"
 )
 
-// medianAndRange words a spread. beyond stands for a value that is infinite.
-func medianAndRange(s evaluate.Spread, beyond string) string {
-	word := func(x *float64) string {
-		if x == nil {
-			return beyond
-		}
-		return report.Number(*x)
-	}
-	if s.Min == nil {
-		return beyond
-	}
-	return fmt.Sprintf("%s (%s to %s)", word(s.Median), word(s.Min), word(s.Max))
+// startsOf returns one model's runs from unseen starts under each seed that has any.
+func (s Seeds) startsOf(kind model.Kind) []*evaluate.Starts {
+	all := apply(s.of(kind), func(m modelMetrics) *evaluate.Starts { return m.Starts })
+	return slices.DeleteFunc(all, func(s *evaluate.Starts) bool { return s == nil })
 }
 
-func departure(s *evaluate.Starts) string {
-	return medianAndRange(s.DepartureTime, "over "+report.Number(s.Duration))
+// overStarts words a spread over the starts, or with several seeds that of their medians.
+func overStarts(seeds []*evaluate.Starts, of func(*evaluate.Starts) evaluate.Spread, beyond string) string {
+	if len(seeds) == 1 {
+		return medianAndRange(of(seeds[0]), beyond)
+	}
+	return overSeeds(seeds, func(s *evaluate.Starts) float64 { return value(of(s).Median) }, beyond)
 }
 
-func diverged(s *evaluate.Starts) string {
-	return fmt.Sprintf("%.0f of %d", s.Diverged*float64(s.Count), s.Count)
+func departure(seeds []*evaluate.Starts) string {
+	time := func(s *evaluate.Starts) evaluate.Spread { return s.DepartureTime }
+	return overStarts(seeds, time, "over "+report.Number(seeds[0].Duration))
+}
+
+func errorOfL(s *evaluate.Starts) evaluate.Spread { return s.MAE.Lagrangian }
+func errorOfP(s *evaluate.Starts) evaluate.Spread { return s.MAE.LinearMomentum }
+
+func divergedRuns(s *evaluate.Starts) float64 { return math.Round(s.Diverged * float64(s.Count)) }
+
+func diverged(seeds []*evaluate.Starts) string {
+	median, span, _ := strings.Cut(overSeeds(seeds, divergedRuns, ""), " ")
+	return strings.TrimSpace(fmt.Sprintf("%s of %d %s", median, seeds[0].Count, span))
 }
 
 // Starts is the main table of runs on generated data.
-func Starts(outcomes ...*evaluate.Outcome) report.Table {
-	const caption = "Simulations from unseen starts: the median, and the range. " +
+func Starts(tasks ...Seeds) report.Table {
+	const caption = "Simulations from unseen starts: %s. " +
 		"A run diverges if its kinetic energy reaches %d times the truth's greatest. " +
 		"It leaves the truth when its particles are off by %g of the distance between neighbours. " +
 		"MAE is the mean absolute error, of the Lagrangian L and the linear momentum P."
-	t := report.Table{Caption: fmt.Sprintf(caption, evaluate.BlownUp, evaluate.Departure)}
+	summary := "the median, and the range"
+	if len(tasks[0]) > 1 {
+		summary = "each seed's median"
+	}
+	t := report.Table{Caption: tasks[0].caption(fmt.Sprintf(caption, summary, evaluate.BlownUp, evaluate.Departure))}
+	if tasks[0][0].Metrics.NeuralODE != nil {
+		t.Caption += " The neural ODE has no Lagrangian, so the true one is taken at its states."
+	}
 	t.Add("Task", "Model", "Diverged", "Leaves the truth at time", "MAE L", "MAE P")
-	for _, o := range outcomes {
-		for _, l := range o.Learned {
-			kind := l.Model.Design.Kind
-			if s := o.Metrics.Of(kind).Starts; s != nil {
-				t.Add(o.Config.Name, looks[kind].label, diverged(s), departure(s),
-					medianAndRange(s.MAE.Lagrangian, "failed"), medianAndRange(s.MAE.LinearMomentum, "failed"))
+	for _, task := range tasks {
+		for _, kind := range task.kinds() {
+			if s := task.startsOf(kind); len(s) > 0 {
+				t.Add(task.name(), looks[kind].label, diverged(s), departure(s),
+					overStarts(s, errorOfL, "failed"), overStarts(s, errorOfP, "failed"))
 			}
 		}
 	}
@@ -52,50 +68,60 @@ func Starts(outcomes ...*evaluate.Outcome) report.Table {
 }
 
 // startsFinding words one model's runs.
-func startsFinding(label string, m *evaluate.ModelMetrics) string {
-	s := m.Starts
-	if s == nil {
-		return fmt.Sprintf("%s could not be tried on unseen states: %s.", label, m.Failure)
+func startsFinding(task Seeds, kind model.Kind) string {
+	label, seeds := looks[kind].label, task.startsOf(kind)
+	if len(seeds) == 0 {
+		return fmt.Sprintf("%s could not be tried on unseen states: %s.", label, task.of(kind)[0].Failure)
 	}
-	fate := "None leaves the truth within a time of " + report.Number(s.Duration)
-	if s.Departed > 0 {
-		fate = "They leave the truth at time " + departure(s)
+	fate := "None leaves the truth within a time of " + report.Number(seeds[0].Duration)
+	if slices.ContainsFunc(seeds, func(s *evaluate.Starts) bool { return s.Departed > 0 }) {
+		fate = "They leave the truth at time " + departure(seeds)
 	}
 	const finding = "%s has a relative force error of %s. " +
 		"From unseen starts, %s runs diverge, and the median error of the Lagrangian is %s. %s."
-	lagrangian := medianAndRange(s.MAE.Lagrangian, "infinite")
-	return fmt.Sprintf(finding, label, number(m.ForceError), diverged(s), lagrangian, fate)
+	force := overSeeds(task.of(kind), forceError.of, report.Missing)
+	return fmt.Sprintf(finding, label, force, diverged(seeds), overStarts(seeds, errorOfL, "infinite"), fate)
 }
 
-const startsCaption = "How far simulations from unseen starts are from the truth: " +
-	"the particles' RMS error of position, over the distance between neighbours. " +
-	"Lines are medians, and bands the range. Above the black line, a run has left the truth."
+func startsCaption(task Seeds) string {
+	bands := "Lines are medians, and bands the range."
+	if len(task) > 1 {
+		bands = fmt.Sprintf("Each of %d seeds gives its median over the starts. "+
+			"Lines are the median of those, and bands their range.", len(task))
+	}
+	return "How far simulations from unseen starts are from the truth: " +
+		"the particles' RMS error of position, over the distance between neighbours. " +
+		bands + " Above the black line, a run has left the truth."
+}
 
 // startsPanel plots each model's distance from the truth in time.
-func startsPanel(o *evaluate.Outcome, title string) figure.Panel {
-	const least, most = 1e-16, 1e3 // of what a logarithmic axis shows
+func startsPanel(task Seeds, title string) figure.Panel {
 	panel := figure.Panel{Title: title, XLabel: "time", YLabel: "distance from the truth", LogY: true}
-	t := times(o.Unseen, o.Config.Evaluation.Frames)[1:]
+	t := times(task[0].Unseen, task[0].Config.Evaluation.Frames)[1:]
 	var medians []figure.Series
-	for i, runs := range o.Runs {
-		if len(runs) == 0 {
-			continue
+	for i, kind := range task.kinds() {
+		var curves [][]float64
+		for _, o := range task {
+			own := apply(o.Runs[i], distancesInView)
+			if len(task) > 1 && len(own) > 0 {
+				median, _ := looks[kind].medianInBand(t, own)
+				own = [][]float64{median.Y}
+			}
+			curves = append(curves, own...)
 		}
-		l := looks[o.Learned[i].Model.Design.Kind]
-		band := look{l.label + ", range", l.style.Band()}.series(t, nil)
-		for frame := range t {
-			s := evaluate.SpreadOf(apply(runs, func(r evaluate.Run) float64 {
-				return math.Min(max(r.Distances[frame+1], least), most)
-			}))
-			band.Y = append(band.Y, *s.Median)
-			band.Low, band.High = append(band.Low, *s.Min), append(band.High, *s.Max)
+		if len(curves) > 0 {
+			median, band := looks[kind].medianInBand(t, curves)
+			panel.Series, medians = append(panel.Series, band), append(medians, median)
 		}
-		band.Filled = true
-		panel.Series = append(panel.Series, band)
-		medians = append(medians, l.series(t, band.Y))
 	}
 	ends, level := []float64{t[0], t[len(t)-1]}, []float64{evaluate.Departure, evaluate.Departure}
 	panel.Series = append(panel.Series, medians...) // over all the bands
 	panel.Series = append(panel.Series, look{"Departure", figure.Reference}.series(ends, level))
 	return panel
+}
+
+// distancesInView returns those after a run's first frame, within what a logarithmic axis shows.
+func distancesInView(r evaluate.Run) []float64 {
+	const least, most = 1e-16, 1e3
+	return apply(r.Distances[1:], func(d float64) float64 { return min(max(d, least), most) })
 }

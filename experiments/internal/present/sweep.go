@@ -4,12 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
-	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -19,58 +18,100 @@ const (
 	listedFailures = 10
 )
 
-// variedAxes returns the axes other than the seed, unless that is the only one.
-func variedAxes(keys []string) (axes []int) {
-	for axis, key := range keys {
-		if key != seedKey || len(keys) == 1 {
-			axes = append(axes, axis)
+// A layout is the axes of a sweep.
+type layout []config.Axis
+
+// varied returns the axes other than the seed, unless that is the only one.
+func (l layout) varied() (axes []int) {
+	for i, axis := range l {
+		if axis.Key != seedKey || len(l) == 1 {
+			axes = append(axes, i)
 		}
 	}
 	return axes
 }
 
+// leader returns the first of the linked axes that one belongs to.
+func (l layout) leader(axis int) int {
+	for l[axis].Linked {
+		axis--
+	}
+	return axis
+}
+
+// besides returns the axes that vary independently of the given ones, the seed aside.
+func (l layout) besides(given ...int) []int {
+	return slices.DeleteFunc(l.varied(), func(i int) bool {
+		leads := func(axis int) bool { return l.leader(axis) == i }
+		return l[i].Linked || len(l[i].Values) == 1 || slices.ContainsFunc(given, leads)
+	})
+}
+
+// settings words the values that a group has on some axes.
+func (l layout) settings(axes []int, g group) []string {
+	settings := make([]string, len(axes))
+	for i, axis := range axes {
+		settings[i] = l[axis].Key + " = " + g.values[i]
+	}
+	return settings
+}
+
 // Summary is the table of a sweep, with a row for each setting.
-func Summary(keys []string, cells []Cell) report.Table {
+func Summary(axes []config.Axis, cells []Cell) report.Table {
 	const caption = "The median over seeds, and the range. " +
 		`"2 of 5" counts the runs that have the value: the others failed, or never reached mclnn.target_loss.`
-	t := report.Table{Caption: caption}
-	axes, baselines := variedAxes(keys), trained(cells)[1:]
-	shown := []measure{trainLoss, validationLoss, forceError, epochsToTarget, secondsToTarget}
+	type column struct {
+		kind model.Kind
+		measure
+	}
+	var columns []column
+	for _, kind := range trained(cells) {
+		shown := []measure{forceError}
+		if anyHas(cells, kind, unexplained) {
+			shown = []measure{unexplained}
+		}
+		if kind == model.MCLNN {
+			shown = []measure{trainLoss, validationLoss, shown[0], epochsToTarget, secondsToTarget}
+		}
+		for _, m := range shown {
+			if kind != model.MCLNN {
+				m.title = looks[kind].label + " " + m.title
+			}
+			if anyHas(cells, kind, weights) || len(trained(cells)) == 1 {
+				columns = append(columns, column{kind, m})
+			}
+		}
+	}
+	t, varied := report.Table{Caption: caption}, layout(axes).varied()
 	t.Add(slices.Concat(
-		apply(axes, func(axis int) string { return keys[axis] }),
-		apply(shown, func(m measure) string { return m.title }),
-		apply(baselines, func(kind model.Kind) string { return looks[kind].label + " " + forceError.title }),
+		apply(varied, func(axis int) string { return axes[axis].Key }),
+		apply(columns, func(c column) string { return c.title }),
 	)...)
-	for _, g := range groupBy(cells, axes...) {
-		t.Add(slices.Concat(
-			g.values,
-			apply(shown, func(m measure) string { return g.describe(model.MCLNN, m) }),
-			apply(baselines, func(kind model.Kind) string { return g.describe(kind, forceError) }),
-		)...)
+	for _, g := range groupBy(cells, varied...) {
+		t.Add(slices.Concat(g.values, apply(columns, func(c column) string { return g.describe(c.kind, c.measure) }))...)
 	}
 	return t
 }
 
 // Sweep returns the report of a sweep.
-func Sweep(name string, keys []string, cells []Cell) *report.Page {
-	page := &report.Page{Title: "mclnn sweep: " + name, Findings: sweepFindings(keys, cells)}
-	page.Tables = []report.Table{Summary(keys, cells)}
-	add := func(heading string, f *figure.Figure) {
-		if f != nil && len(f.Panels) > 0 {
-			page.Sections = append(page.Sections, figureSection(heading, f))
+func Sweep(name string, axes []config.Axis, cells []Cell) *report.Page {
+	page := &report.Page{Title: "mclnn sweep: " + name, Findings: sweepFindings(axes, cells)}
+	page.Tables = []report.Table{Summary(axes, cells)}
+	add := func(heading string, figures []*figure.Figure) {
+		if len(figures) > 0 {
+			page.Sections = append(page.Sections, figureSection(heading, figures...))
 		}
 	}
-	add("Accuracy and its cost", cost(cells))
-	for axis, key := range keys {
-		differsFromLast := func(c Cell) bool { return axis == 0 || c.Values[axis] != c.Values[axis-1] }
-		if slices.ContainsFunc(cells, differsFromLast) || len(groupBy(cells, axis)) == 1 { // linked keys share a figure
-			add("Against "+key, against(key, groupBy(cells, axis), trained(cells)))
+	add("Accuracy and its cost", cost(axes, cells))
+	for i, axis := range axes {
+		if !axis.Linked { // linked keys share a figure
+			add("Against "+axis.Key, against(axes, i, cells))
 		}
 	}
 	return page
 }
 
-func sweepFindings(keys []string, cells []Cell) []string {
+func sweepFindings(l layout, cells []Cell) []string {
 	count := map[string]int{}
 	var failures []string
 	for _, c := range cells {
@@ -83,8 +124,12 @@ func sweepFindings(keys []string, cells []Cell) []string {
 	tally := fmt.Sprintf("%d of %d runs finished, %d failed and %d are pending. results.csv has a row for each.",
 		count[Done], len(cells), count[Failed], count[Pending])
 	findings := []string{tally}
-	axes := variedAxes(keys)
-	for _, m := range []measure{validationLoss, secondsToTarget} {
+	axes := l.varied()
+	compared := []measure{validationLoss, secondsToTarget}
+	if len(lossesOf(cells, model.MCLNN)) > 1 { // the values of two losses cannot be compared
+		compared = []measure{forceError}
+	}
+	for _, m := range compared {
 		incomplete := func(g group) bool { return g.spread(model.MCLNN, m).count < len(g.cells) }
 		groups := slices.DeleteFunc(groupBy(cells, axes...), incomplete)
 		if len(groups) < 2 {
@@ -93,59 +138,8 @@ func sweepFindings(keys []string, cells []Cell) []string {
 		best := slices.MinFunc(groups, func(a, b group) int {
 			return cmp.Compare(a.spread(model.MCLNN, m).median, b.spread(model.MCLNN, m).median)
 		})
-		settings := make([]string, len(axes))
-		for i, axis := range axes {
-			settings[i] = keys[axis] + " = " + best.values[i]
-		}
 		findings = append(findings, fmt.Sprintf("The best median %s, %s, comes with %s.",
-			m.title, best.describe(model.MCLNN, m), strings.Join(settings, " and ")))
+			m.title, best.describe(model.MCLNN, m), strings.Join(l.settings(axes, best), " and ")))
 	}
 	return append(findings, failures...)
-}
-
-// keyAxis returns an empty panel with the values of a key along x, and the place of each group on it.
-// Rising numbers get a numeric axis. Other values, and seeds, are categories.
-func keyAxis(key string, groups []group) (axis figure.Panel, x []float64) {
-	const longestLabel = 24
-	axis = figure.Panel{XLabel: key, LogY: true}
-	for _, g := range groups {
-		number, err := strconv.ParseFloat(g.values[0], 64)
-		rising := x == nil || number > x[len(x)-1]
-		if err == nil && key != seedKey && rising {
-			x = append(x, number)
-		}
-	}
-	if len(x) == len(groups) {
-		axis.LogX = x[0] > 0 && x[len(x)-1] > 20*x[0]
-		return axis, x
-	}
-	x = nil
-	for i, g := range groups {
-		label := []rune(text.OneLine(g.values[0]))
-		tail := label[max(0, len(label)-longestLabel):]
-		axis.Categories = append(axis.Categories, string(tail))
-		x = append(x, float64(i))
-	}
-	return axis, x
-}
-
-// against plots the measures over the values of one key.
-func against(key string, groups []group, kinds []model.Kind) *figure.Figure {
-	axis, x := keyAxis(key, groups)
-	var panels []figure.Panel
-	for _, m := range []measure{validationLoss, forceError, lagrangianError, epochsToTarget, secondsToTarget} {
-		panel := axis
-		panel.YLabel = m.title
-		for _, kind := range kinds {
-			measured := slices.ContainsFunc(groups, func(g group) bool { return g.spread(kind, m).count > 0 })
-			alike := kind == model.MCLNN || m.name != validationLoss.name // a baseline's loss is of another quantity
-			if measured && alike {
-				panel.Series = append(panel.Series, spreadSeries(kind, x, groups, m))
-			}
-		}
-		if panel.Series != nil {
-			panels = append(panels, panel)
-		}
-	}
-	return grid(key, "The median over all other swept keys, and the range.", panels...)
 }

@@ -5,9 +5,11 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 var maeHeader = []string{"MAE L", "MAE H", "MAE P", "MAE J"}
@@ -20,33 +22,50 @@ func maeCells(s evaluate.Score) []string {
 	return apply(errors[:], report.Number)
 }
 
-func lagrangianCell(s evaluate.Score) string { return maeCells(s)[0] }
-
 // Comparison is the table of all errors from the first unseen start.
-func Comparison(outcomes ...*evaluate.Outcome) report.Table {
+func Comparison(tasks ...Seeds) report.Table {
 	const caption = "The first unseen start alone. The force error is relative RMS, in the validation states. " +
 		"MAE is the mean absolute error of the Lagrangian L, the Hamiltonian H, " +
 		"and the linear and angular momenta P and J. " +
 		"The last two columns are the MAE of L from a shifted and rotated start, and with more particles."
-	t := report.Table{Caption: caption}
+	t := report.Table{Caption: tasks[0].caption(caption)}
 	t.Add(slices.Concat(
 		[]string{"Task", "Model", "Validation", "Force error"},
 		maeHeader,
 		[]string{"L, moved", "L, larger"},
 	)...)
-	for _, o := range outcomes {
-		for i, l := range o.Learned {
-			kind := l.Model.Design.Kind
-			m := o.Metrics.Of(kind)
-			larger := "cannot run"
-			if i == 0 {
-				larger = lagrangianCell(o.Metrics.Larger.Score)
+	for _, task := range tasks {
+		for _, kind := range task.kinds() {
+			seeds := task.of(kind)
+			row := []string{task.name(), looks[kind].label}
+			for _, m := range []measure{validationLoss, forceError} {
+				row = append(row, overSeeds(seeds, m.of, report.Missing))
 			}
-			t.Add(slices.Concat(
-				[]string{o.Config.Name, looks[kind].label, number(m.ValidationLoss), number(m.ForceError)},
-				maeCells(m.Score),
-				[]string{lagrangianCell(*m.Moved), larger},
-			)...)
+			for k, beyond := range maeCells(evaluate.Score{}) {
+				row = append(row, overSeeds(seeds, func(m modelMetrics) float64 { return mae(m.Score)[k] }, beyond))
+			}
+			moved := overSeeds(seeds, func(m modelMetrics) float64 { return mae(*m.Moved)[0] }, "failed")
+			larger := "cannot run"
+			if kind == model.MCLNN {
+				larger = overSeeds(task, largerError, "failed")
+			}
+			t.Add(append(row, moved, larger)...)
+		}
+	}
+	return t
+}
+
+func largerError(o *evaluate.Outcome) float64 { return mae(o.Metrics.Larger.Score)[0] }
+
+// ComparisonBySeed has the rows of Comparison for each seed. With several, a last column names it.
+func ComparisonBySeed(tasks ...Seeds) report.Table {
+	if len(tasks[0]) == 1 {
+		return Comparison(tasks...)
+	}
+	t := report.Table{Rows: [][]string{append(Comparison(tasks...).Rows[0], "Seed")}}
+	for _, o := range slices.Concat(tasks...) {
+		for _, row := range Comparison(Seeds{o}).Rows[1:] {
+			t.Add(append(row, strconv.Itoa(o.Config.Seed))...)
 		}
 	}
 	return t
@@ -55,19 +74,20 @@ func Comparison(outcomes ...*evaluate.Outcome) report.Table {
 var stops = map[string]string{"loss": "stop_loss reached", "epochs": "epochs ran out", "stalled": "no more progress"}
 
 // Training is the table of how each model was trained.
-func Training(outcomes ...*evaluate.Outcome) report.Table {
-	const caption = "Training. States are frames for MCLNN, and samples with their accelerations for a baseline."
-	t := report.Table{Caption: caption}
-	t.Add("Task", "Model", "States", "Optimiser", "Epochs", "Seconds", "Train loss", "Validation", "Stopped")
-	for _, o := range outcomes {
-		for _, l := range o.Learned {
-			kind := l.Model.Design.Kind
-			m := o.Metrics.Of(kind)
-			t.Add(
-				o.Config.Name, looks[kind].label, strconv.Itoa(m.TrainingStates),
-				m.Optimizer, strconv.Itoa(m.Epochs), fmt.Sprintf("%.2f", m.TrainSeconds),
-				report.Number(m.TrainLoss), number(m.ValidationLoss), stops[m.Stop],
-			)
+func Training(tasks ...Seeds) report.Table {
+	const caption = "Training. A loss on trajectories counts frames as its states, and one on accelerations samples. " +
+		"The values of the two cannot be compared."
+	t := report.Table{Caption: tasks[0].caption(caption)}
+	t.Add("Task", "Model", "States", "Optimiser", "Epochs", "Seconds", "Train loss", "Validation", "Stopped", "Loss")
+	for _, task := range tasks {
+		for _, kind := range task.kinds() {
+			seeds := task.of(kind)
+			row := []string{task.name(), looks[kind].label, strconv.Itoa(seeds[0].TrainingStates), seeds[0].Optimizer}
+			for _, m := range []measure{epochs, trainSeconds, trainLoss, validationLoss} {
+				row = append(row, overSeeds(seeds, m.of, report.Missing))
+			}
+			reasons := slices.Sorted(slices.Values(apply(seeds, func(m modelMetrics) string { return stops[m.Stop] })))
+			t.Add(append(row, strings.Join(slices.Compact(reasons), ", or "), seeds[0].Loss)...)
 		}
 	}
 	return t
@@ -84,8 +104,9 @@ func symmetry(o *evaluate.Outcome) report.Table {
 		kind := l.Model.Design.Kind
 		add("shifted and rotated", looks[kind].label, maeCells(*o.Metrics.Of(kind).Moved))
 	}
-	larger := o.Metrics.Larger
-	add(fmt.Sprint(larger.Particles, " particles"), mclnn.label, maeCells(larger.Score))
+	if larger := o.Metrics.Larger; larger != nil {
+		add(fmt.Sprint(larger.Particles, " particles"), mclnn.label, maeCells(larger.Score))
+	}
 	return t
 }
 

@@ -17,7 +17,7 @@ import onnx
 def check_snippets(manual: str, network: str) -> None:
     r, *want = np.loadtxt("law.csv", delimiter=",", skiprows=1).T
     snippets = re.findall(r"```python\n(.*?)```", manual, re.S)
-    assert len(snippets) == 2
+    assert len(snippets) == 3  # the last saves weights
     for snippet, function in zip(snippets, ["numpy_law", "torch_law"]):
         names: Dict[str, Any] = {}
         exec(snippet, names)

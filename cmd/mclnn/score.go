@@ -1,0 +1,49 @@
+package main
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mclnn-go/mclnn/experiments"
+	"github.com/mclnn-go/mclnn/internal/text"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+func scoreCommand() *cobra.Command {
+	var options experiments.ScoreOptions
+	var asJSON bool
+	command := &cobra.Command{
+		Use:   "score MODEL FILE...",
+		Short: "Measure a model's errors on trajectories or forces",
+		Args:  cobra.MinimumNArgs(2),
+		Long: "Roll each trajectory out from its first frame and compare the positions, and compare\n" +
+			"any forces that the files hold. Errors are of single components, in the files' units.",
+		Example: `  mclnn score runs/mine test.npz
+  mclnn score runs/mine/baseline.json test.npz
+  mclnn score weights.safetensors frames.xyz --json`,
+		RunE: withModel(func(cmd *cobra.Command, m *model.Model) error {
+			scores, err := experiments.Score(cmd.Context(), m, cmd.Flags().Args()[1:], options)
+			if err != nil {
+				return err
+			}
+			for _, note := range scores.Notes {
+				fmt.Fprintln(os.Stderr, text.Printable("Note: "+note+"."))
+			}
+			if asJSON {
+				return text.WriteJSON(os.Stdout, scores)
+			}
+			fmt.Print(scores)
+			return nil
+		}),
+	}
+	flags := command.Flags()
+	flags.BoolVar(&asJSON, "json", false, "print JSON")
+	flags.Var((*positive)(&options.Interval), "dt", "the time between frames, if the files lack it")
+	flags.IntVar(&options.Stride, "stride", 0, "the steps between frames (default: steps no longer than in training)")
+	flags.Float64SliceVar(&options.Box, "box", nil, "the `edges` of a periodic box, as X,Y,Z (default: that of the files)")
+	flags.IntVar(&options.Workers, "workers", 0, "how many cores to use (default: all)")
+	unitsFlag(command, &options.Units)
+	return command
+}

@@ -1,0 +1,131 @@
+package dataset
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+)
+
+// A generator simulates one window after another.
+type generator struct {
+	config.Data
+	*starts
+	fewer *data.System // it lacks the dropped particles
+	sim   data.Simulation
+}
+
+func newGenerator(c *config.Config) *generator {
+	g := &generator{Data: c.Data, starts: newStarts(c, c.System.Start)}
+	g.jitter = g.Jitter
+	kept := make([]int32, g.full.Len()-g.DropParticles)
+	for i := range kept {
+		kept[i] = int32(i)
+	}
+	g.fewer = g.full.Subsystem(kept)
+	return g
+}
+
+// A sampler takes wanted of total integrator steps, evenly spaced.
+type sampler struct {
+	Samples
+	wanted, total, step int
+}
+
+// newSamplers returns one for each lesson. It is nil unless that has the loss on accelerations.
+func (g *generator) newSamplers(lessons []Lesson, windows int) []*sampler {
+	if g.DropParticles > 0 { // only every other window has all particles
+		windows = (windows + 1) / 2
+	}
+	all, total := make([]*sampler, len(lessons)), windows*g.Points*g.Stride
+	for i, l := range lessons {
+		if l.Learner.Loss == config.AccelerationLoss {
+			wanted := cmp.Or(l.Learner.Samples, min(max(total/2, 1), 1_000_000))
+			all[i] = &sampler{Samples: Samples{System: g.full}, wanted: min(wanted, total), total: total}
+		}
+	}
+	return all
+}
+
+// due moves on by a step, and reports whether that one is to be sampled.
+func (s *sampler) due() bool {
+	s.step++
+	return len(s.States) < s.wanted && s.step-1 == len(s.States)*s.total/s.wanted
+}
+
+// restart begins a simulation of so many frames if there is none, or if each window has its own.
+func (g *generator) restart(ctx context.Context, system *data.System, frames int) error {
+	if g.sim != nil && !g.vary() {
+		return ctx.Err()
+	}
+	state, err := g.next(ctx, system, frames*g.Stride)
+	if err == nil {
+		g.sim, err = g.law.Start(system, state, g.Dt/float64(g.Substeps))
+	}
+	return err
+}
+
+func (g *generator) windows(ctx context.Context, count int, samplers []*sampler) ([]data.Trajectory, error) {
+	windows := make([]data.Trajectory, count)
+	for i := range windows {
+		w := &windows[i]
+		w.System, w.Interval = [2]*data.System{g.full, g.fewer}[i%2], g.Dt*float64(g.Stride)
+		if err := g.restart(ctx, w.System, g.Points); err != nil {
+			return nil, err
+		}
+		for step := range g.Points * g.Stride {
+			if err := errors.Join(g.record(w, step%g.Stride == 0, samplers), g.sim.Advance(g.Substeps)); err != nil {
+				return nil, data.ErrDiverged
+			}
+		}
+	}
+	return windows, nil
+}
+
+// record adds the present state to the window if it is a frame, and to the
+// samplers that are due.
+func (g *generator) record(w *data.Trajectory, isFrame bool, samplers []*sampler) error {
+	var due []*sampler
+	for _, s := range samplers {
+		if s != nil && w.System == g.full && s.due() {
+			due = append(due, s)
+		}
+	}
+	if !isFrame && due == nil {
+		return nil
+	}
+	state, _, err := g.sim.Observe()
+	if err != nil {
+		return err
+	}
+	if isFrame {
+		w.Frames = append(w.Frames, state)
+	}
+	for _, s := range due {
+		s.States, s.Accelerations = append(s.States, state), append(s.Accelerations, g.law.Accelerations(g.full, state))
+	}
+	return nil
+}
+
+// unseen returns starts so many frames apart, which keeps the runs from them from overlapping. There
+// are fewer if the simulation diverges.
+func (g *generator) unseen(ctx context.Context, count, frames int) (starts []data.State, err error) {
+	for len(starts) < count && err == nil {
+		if len(starts) > 0 && !g.vary() {
+			err = g.sim.Advance(frames * g.Stride * g.Substeps)
+		}
+		var state data.State
+		if err = cmp.Or(err, g.restart(ctx, g.full, frames)); err == nil {
+			state, _, err = g.sim.Observe()
+		}
+		if err == nil {
+			starts = append(starts, state)
+		}
+	}
+	if starts == nil {
+		return nil, err
+	}
+	return starts, ctx.Err()
+}

@@ -1,0 +1,124 @@
+package dataset
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+)
+
+// The seed has a stream of random numbers for each purpose, so that noise leaves the motion as it is.
+const (
+	startStream = iota + 1
+	trajectoryNoise
+	sampleNoise
+)
+
+const (
+	// A step can follow motion of up to fastestPhase radians, which is a twelfth of a period.
+	fastestPhase = 0.5
+	// A start may have so many particles drawn again, and ten for each that it has.
+	redraws = 200
+)
+
+// starts yields the states that simulations begin from: a given one, with any jitter, or random ones.
+type starts struct {
+	start      config.Start
+	full       *data.System
+	law        *data.Law
+	dt, jitter float64
+	rng        *rand.Rand
+	// drawn counts the random starts, and mended those that had a particle drawn again.
+	drawn, mended int
+}
+
+func newStarts(c *config.Config, start config.Start) *starts {
+	rng := rand.New(rand.NewPCG(uint64(c.Seed), startStream))
+	return &starts{start: start, full: start.Bodies(), law: c.System.Law(start.Bonds), dt: c.Data.Dt, rng: rng}
+}
+
+// vary reports whether one start differs from the next.
+func (s *starts) vary() bool { return s.jitter > 0 || s.start.IsRandom() }
+
+// next returns a start for so many steps of the first particles, or of all if their system is nil.
+func (s *starts) next(ctx context.Context, system *data.System, steps int) (data.State, error) {
+	system, state := cmp.Or(system, s.full), s.start.State()
+	state.Q, state.V = state.Q[:3*system.Len()], state.V[:3*system.Len()]
+	if s.start.IsRandom() {
+		return s.draw(ctx, system, state, steps)
+	}
+	for i := range state.Q {
+		state.Q[i] += s.jitter * s.rng.NormFloat64()
+		state.V[i] += s.jitter * s.rng.NormFloat64()
+	}
+	return state, ctx.Err()
+}
+
+// draw fills a state at random. Normal positions now and then overlap a hard core, or head for a
+// singular pass, which no fixed step can integrate. Such a particle is drawn again.
+func (s *starts) draw(ctx context.Context, system *data.System, state data.State, steps int) (data.State, error) {
+	for i := range system.Len() {
+		s.drawParticle(state, i)
+	}
+	s.drawn++
+	for attempt := 0; attempt < redraws+10*system.Len() && ctx.Err() == nil; attempt++ {
+		culprit, found := s.tooFast(system, state, steps)
+		if !found {
+			s.mended += min(attempt, 1)
+			return state, nil
+		}
+		s.drawParticle(state, culprit)
+	}
+	return data.State{}, cmp.Or(ctx.Err(), fault.Input("steps of data.dt = %g can follow no random start: "+
+		"lower it, raise system.spread, and check that the potential is finite at these distances", s.dt))
+}
+
+func (s *starts) drawParticle(state data.State, i int) {
+	for axis := range s.start.Dimensions {
+		state.Q[3*i+axis] = s.start.Spread * s.rng.NormFloat64()
+		state.V[3*i+axis] = s.start.Speed * s.rng.NormFloat64()
+	}
+}
+
+// tooFast looks for a particle whose motion the step cannot follow. In an oscillation of φ radians a
+// step, the second difference of the velocity is φ² times the greatest speed.
+func (s *starts) tooFast(system *data.System, state data.State, steps int) (particle int, found bool) {
+	sim, err := s.law.Start(system, state, s.dt)
+	earlier, before := state, state
+	fastest, jerks := 0.0, make([]float64, system.Len())
+	for step := 0; err == nil && step <= max(steps, 2); step++ {
+		if state, _, err = sim.Observe(); err != nil {
+			break
+		}
+		for i := range jerks {
+			v := geometry.At(state.V, i)
+			change := r3.Sub(v, geometry.At(before.V, i))
+			lastChange := r3.Sub(geometry.At(before.V, i), geometry.At(earlier.V, i))
+			fastest, jerks[i] = max(fastest, r3.Norm(v)), r3.Norm(r3.Sub(change, lastChange))
+		}
+		if step >= 2 && floats.Max(jerks) > fastestPhase*fastestPhase*fastest {
+			return floats.MaxIdx(jerks), true
+		}
+		earlier, before, err = before, state, sim.Advance(1)
+	}
+	if err != nil { // the motion is not even finite, and any particle may be the cause
+		return s.rng.IntN(system.Len()), true
+	}
+	return 0, false
+}
+
+func (s *starts) notes() []string {
+	if s.mended == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("Note: %d of %d random starts had a particle drawn again, "+
+		"since it came closer to another than steps of data.dt can follow.", s.mended, s.drawn)}
+}

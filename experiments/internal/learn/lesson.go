@@ -1,0 +1,173 @@
+package learn
+
+import (
+	"context"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/graph/train"
+	"github.com/mclnn-go/mclnn/internal/warm"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit"
+)
+
+// The budgets for finding the bonds, and for a first guess.
+const gatedEpochs, guessingEpochs = 400, 500
+
+// guessingFrames is the length of a first guess's rollouts.
+const guessingFrames = 2
+
+// Teach trains a model for each lesson. After an error it still returns the models so far, the
+// last with its best weights.
+func (t *Trainer) Teach(ctx context.Context, lessons []dataset.Lesson) (all []*Learned, err error) {
+	for _, lesson := range lessons {
+		l, err := t.teach(ctx, lesson)
+		if l != nil && len(l.Stages) > 0 {
+			all = append(all, l)
+		}
+		if err != nil {
+			return all, err
+		}
+	}
+	return all, nil
+}
+
+func (t *Trainer) teach(ctx context.Context, lesson dataset.Lesson) (*Learned, error) {
+	m, err := warm.Start(lesson.Initial, lesson.Design, t.Seed)
+	if err != nil {
+		return nil, err
+	}
+	m.Training = lesson.Record
+	l := &Learned{Model: m, Loss: lesson.Learner.Loss, Optimizer: lesson.Learner.Optimizer}
+	l.States = l.countStates(lesson.Train)
+	release, err := t.Borrow(ctx, m.Design.Kind)
+	if err != nil {
+		return nil, err
+	}
+	err = t.train(ctx, l, lesson)
+	if release(); err != nil {
+		return l, err
+	}
+	l.Engine = t.engine(l)
+	l.ValidationLoss, err = t.score(l, l.Engine, lesson.Validation)
+	if err == nil && l.Engine == model.Fused {
+		l.Check, err = t.checkFused(l, lesson.Train.Trajectories)
+	}
+	return l, err
+}
+
+// train runs all stages.
+func (t *Trainer) train(ctx context.Context, l *Learned, lesson dataset.Lesson) error {
+	bySquares := l.Optimizer == config.GaussNewton
+	// Least squares guesses from accelerations between the frames, which noise spoils.
+	needsGuess := lesson.Random || (lesson.Noisy && bySquares)
+	if needsGuess && lesson.Initial == nil && l.Model.Design.Kind == model.MCLNN && l.Loss == config.TrajectoryLoss {
+		if err := t.guess(ctx, l, lesson); err != nil {
+			return err
+		}
+		lesson.Initial = l.Model
+	}
+	if bySquares {
+		return t.regress(ctx, l, lesson)
+	}
+	return t.descend(ctx, l, lesson)
+}
+
+// regress trains by least squares.
+func (t *Trainer) regress(ctx context.Context, l *Learned, lesson dataset.Lesson) error {
+	options := t.Options
+	options.Initial, options.Finer, options.Noisy = lesson.Initial, lesson.Finer, lesson.Noisy
+	result, err := fit.Trajectories(ctx, l.Model, lesson.Train.Trajectories, options, t.Course)
+	if result != nil {
+		l.Model, l.Stages = result.Model, append(l.Stages, result.Stages...)
+	}
+	return err
+}
+
+// descend trains by the gradient of the loss.
+func (t *Trainer) descend(ctx context.Context, l *Learned, lesson dataset.Lesson) error {
+	if err := t.findBonds(ctx, l, lesson); err != nil {
+		return err
+	}
+	validation, err := t.loss(l, t.engine(l), lesson.Validation)
+	if err != nil {
+		return err
+	}
+	loss, err := t.loss(l, t.engine(l), lesson.Train)
+	if err != nil {
+		return err
+	}
+	job := train.Job{Settings: lesson.Settings, Validation: validation}
+	job.Optimizer = lesson.Learner.Descent(loss, l.unitOfLoss())
+	return t.stage(ctx, string(l.Model.Design.Kind), job, l)
+}
+
+// findBonds trains a model that has gates, and then gives it bonds in their place.
+func (t *Trainer) findBonds(ctx context.Context, l *Learned, lesson dataset.Lesson) error {
+	if !l.Model.Design.Gated {
+		return nil
+	}
+	loss, err := t.loss(l, t.engine(l), lesson.Train)
+	if err == nil {
+		err = t.stage(ctx, "bonds", briefJob(loss, gatedEpochs, lesson), l)
+	}
+	if err != nil {
+		return err
+	}
+	return l.selectBonds(lesson.Train.Trajectories)
+}
+
+// guess brings the model near its best. It trains on short pieces of the trajectories, since the loss
+// of long ones has false minima, and with weights small enough for the law to stay tame beyond the data.
+func (t *Trainer) guess(ctx context.Context, l *Learned, lesson dataset.Lesson) error {
+	lesson.Train.Trajectories = inPieces(lesson.Train.Trajectories, guessingFrames)
+	if err := t.findBonds(ctx, l, lesson); err != nil {
+		return err
+	}
+	loss, err := t.loss(l, t.engine(l), lesson.Train)
+	if err != nil {
+		return err
+	}
+	return t.stage(ctx, "first guess", briefJob(decayed{loss}, guessingEpochs, lesson), l)
+}
+
+// inPieces cuts trajectories into pieces of so many frames, or of all if they have fewer. It drops what is left over.
+func inPieces(trajectories []data.Trajectory, frames int) (pieces []data.Trajectory) {
+	for _, t := range trajectories {
+		length := min(frames, len(t.Frames))
+		for piece := range slices.Chunk(t.Frames, length) {
+			if len(piece) == length {
+				pieces = append(pieces, data.Trajectory{System: t.System, Interval: t.Interval, Frames: piece})
+			}
+		}
+	}
+	return pieces
+}
+
+// briefJob is BFGS for a stage before the main one.
+func briefJob(loss graph.Loss, epochs int, lesson dataset.Lesson) train.Job {
+	budget := train.Settings{Epochs: min(epochs, lesson.Settings.Epochs), Patience: epochs / 4}
+	return train.Job{Settings: budget, Optimizer: train.NewBFGS(loss)}
+}
+
+// stage runs a job, and adopts its best weights.
+func (t *Trainer) stage(ctx context.Context, name string, job train.Job, l *Learned) error {
+	stage, err := t.Course.Run(ctx, name, job, l.Model.Weights)
+	l.adopt(stage)
+	return err
+}
+
+// selectBonds replaces a gated model by one with bonds.
+func (l *Learned) selectBonds(windows []data.Trajectory) error {
+	bonded, err := l.Model.SelectBonds(windows)
+	if err != nil {
+		return err
+	}
+	record := bonded.Design.Describe(windows, bonded.Training.Steps)
+	record.Units, record.MassesAssumed = l.Model.Training.Units, l.Model.Training.MassesAssumed
+	l.Model, bonded.Training = bonded, record
+	return nil
+}

@@ -1,0 +1,61 @@
+package present
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
+	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/experiments/internal/score"
+)
+
+// Scores is the table of a model's errors on files. Either kind may be nil.
+func Scores(positions *score.Positions, forces *score.Forces, units data.Units) (t report.Table) {
+	var area, force string
+	if energy, length := units.Names(); length != "" && units != "lj" {
+		area, force = " "+length+"²", " "+energy+"/"+length
+	}
+	digits := func(x *float64, unit string) string {
+		if x == nil {
+			return "infinite"
+		}
+		return strconv.FormatFloat(*x, 'g', 6, 64) + unit
+	}
+	if p := positions; p != nil {
+		t.Add("Positions", fmt.Sprintf("%d trajectories, of which %d diverged", p.Trajectories, p.Diverged))
+		t.Add("· mean squared error", digits(p.MSE, area))
+		t.Add("· its median over the trajectories", digits(p.Median, area))
+		t.Add("· with no force at all", digits(&p.FreeFlight, area))
+	}
+	if f := forces; f != nil {
+		t.Add("Forces", fmt.Sprintf("%d frames", f.Frames))
+		t.Add("· RMS error", digits(&f.RMSE, force))
+		t.Add("· mean absolute error", digits(&f.MAE, force))
+		t.Add("· relative RMS error", digits(f.Relative, ""))
+	}
+	return t
+}
+
+// HeldOut is the table that compares the models of a run on files, if any was so tried.
+func HeldOut(o *evaluate.Outcome) (t report.Table, compared bool) {
+	t.Caption = "Rollouts of held-out windows, each from the state that smoothing estimates at its first frame. " +
+		"MSE is the mean squared error of a coordinate, and the median is over the windows. " +
+		"Unexplained is the RMS error over that of no force at all. Noise in the estimates counts against all models alike."
+	t.Add("Model", "Held-out MSE", "Median", "Unexplained", "Diverged")
+	for _, kind := range o.Metrics.Kinds() {
+		if p := o.Metrics.Of(kind).HeldOut; p != nil {
+			t.Add(looks[kind].label, number(p.MSE), number(p.Median), report.Number(unexplained.of(o.Metrics.Of(kind))),
+				fmt.Sprintf("%d of %d", p.Diverged, p.Trajectories))
+		}
+	}
+	return t, len(t.Rows) > 1
+}
+
+func heldOutFinding(label string, p *score.Positions) string {
+	if p.Diverged > 0 {
+		return fmt.Sprintf("%s diverges in %d of %d held-out windows.", label, p.Diverged, p.Trajectories)
+	}
+	return fmt.Sprintf("From estimated starts of held-out windows, %s leaves %s of the error that no force would leave.",
+		label, report.Number(p.Unexplained()))
+}

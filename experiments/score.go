@@ -1,0 +1,127 @@
+package experiments
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/present"
+	"github.com/mclnn-go/mclnn/experiments/internal/score"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// ScoreOptions supply what the files lack. The zero value is fine.
+type ScoreOptions struct {
+	data.ReadOptions
+	// Stride is the integrator's steps between frames. By default they are no longer than in training.
+	Stride int
+	// Workers is the number of cores to use. Zero means all.
+	Workers int
+}
+
+// Scores are a model's errors on some files, of single components and in the files' units. What the
+// files do not allow is nil.
+type Scores struct {
+	Positions *score.Positions `json:"positions,omitempty"`
+	Forces    *score.Forces    `json:"forces,omitempty"`
+	Units     data.Units       `json:"units,omitempty"`
+	// Notes say what was assumed or left out.
+	Notes []string `json:"notes,omitempty"`
+}
+
+// String returns the errors as a table.
+func (s *Scores) String() string { return present.Scores(s.Positions, s.Forces, s.Units).Text() }
+
+// Score tries a model on trajectory files. It rolls each trajectory out from its first frame, and
+// compares the forces in every frame that has them.
+func Score(ctx context.Context, m *model.Model, files []string, options ScoreOptions) (*Scores, error) {
+	if options.Stride < 0 || options.Workers < 0 || options.Workers > maxWorkers {
+		return nil, fault.Input("--stride must not be negative, and --workers must be from 0 to %d", maxWorkers)
+	}
+	recordings, err := readFor(m, files, options.ReadOptions)
+	if err != nil {
+		return nil, err
+	}
+	s := &Scores{Units: recordings[0].Units}
+	var rollouts []score.Rollout
+	var obstacle error // why some trajectory is not rolled out
+	for _, r := range recordings {
+		start := &Start{Model: m, System: r.System, State: r.Frames[0].State, Notes: r.Warnings}
+		if err := start.adoptParticles(r, options.Masses != nil); err != nil {
+			return nil, err
+		}
+		r.System = start.System
+		if rollout, err := start.rolloutOf(r, options.Stride); err == nil {
+			rollouts = append(rollouts, rollout)
+		} else {
+			obstacle = cmp.Or(obstacle, err)
+		}
+		s.note(start.Notes...)
+	}
+	if s.Positions, err = score.OfPositions(ctx, m, rollouts, options.Workers); err != nil {
+		return nil, err
+	}
+	if s.Forces, err = score.OfForces(ctx, m, recordings); err != nil {
+		return nil, err
+	}
+	if s.Positions == nil && s.Forces == nil {
+		obstacle = cmp.Or(obstacle, errors.New("no particle of a first frame is seen again"))
+		return nil, fault.Input("there is nothing to score: the files have no forces, and %w", obstacle)
+	}
+	s.noteDoubts(m, recordings, obstacle)
+	return s, nil
+}
+
+// rolloutOf returns the recording's, or why the model cannot foretell its positions.
+func (s *Start) rolloutOf(r *data.Recording, stride int) (score.Rollout, error) {
+	t, complaint := s.Model.Training, r.Check()
+	step := t.Interval / float64(max(t.Steps, 1))
+	if stride > 0 {
+		step = r.Interval / float64(stride)
+	}
+	switch {
+	case len(r.Frames) == 1:
+		return score.Rollout{}, fmt.Errorf("%s has a trajectory of one frame", r.Path)
+	case t.Motion().IsRandom():
+		return score.Rollout{}, errors.New("no rollout can follow the random kicks of this model's heat bath")
+	case complaint != nil && !errors.Is(complaint, data.ErrUnevenTimes):
+		return score.Rollout{}, complaint
+	case step == 0:
+		return score.Rollout{}, errors.New("the model records no time step: give the steps between frames with --stride")
+	}
+	s.noteDynamics()
+	err := s.setVelocities(r)
+	return score.Rollout{Recording: r, Velocities: s.State.V, Step: step}, err
+}
+
+func (s *Scores) noteDoubts(m *model.Model, recordings []*data.Recording, obstacle error) {
+	if obstacle != nil && s.Positions == nil {
+		s.note("the positions are not scored, since " + obstacle.Error())
+	} else if obstacle != nil {
+		s.note("some trajectories are not rolled out, since " + obstacle.Error())
+	}
+	if s.Forces == nil {
+		return
+	}
+	if factor, isUnit := s.Forces.Factor(); isUnit {
+		s.note(fmt.Sprintf("the files' forces are about %.4g times the model's: check --units and the masses", factor))
+	}
+	d := m.Design
+	feelsVelocities := d.Friction || d.Kinetic || d.Kind == model.OriginalLNN || d.Kind == model.NeuralODE
+	if feelsVelocities && slices.ContainsFunc(recordings, func(r *data.Recording) bool { return r.Frames[0].V == nil }) {
+		s.note("the model's forces depend on velocities, which the files lack, so they are those at rest")
+	}
+}
+
+// note adds those that are new.
+func (s *Scores) note(notes ...string) {
+	for _, note := range notes {
+		if !slices.Contains(s.Notes, note) {
+			s.Notes = append(s.Notes, note)
+		}
+	}
+}

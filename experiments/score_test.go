@@ -1,0 +1,83 @@
+package experiments
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+func scoreOf(m *model.Model, files ...string) *Scores {
+	return testkit.Must(Score(context.Background(), m, files, ScoreOptions{}))
+}
+
+// forceless is a model under which all particles fly straight.
+func forceless() *model.Model {
+	m := testkit.Must(model.Load(trainedSpring))
+	clear(m.Weights)
+	return m
+}
+
+// A loss sums three coordinates and counts the first frame, where a score does neither.
+func TestTheScoreOfGeneratedDataIsTheValidationLoss(t *testing.T) {
+	t.Parallel()
+	options := small(t.TempDir(), "system.potential=log(1 + r^2)", "system.mass=[1, 2, 3]", "mclnn.epochs=5", "baseline.loss=trajectory")
+	r := testkit.Must(Run(context.Background(), "linear_spring", options))
+	unseen, _, err := Generate(context.Background(), "linear_spring", GenerateOptions{Set: options.Set, Validation: true})
+	for _, name := range []string{"a.csv", "a.xyz.gz", "a.npz"} {
+		file := filepath.Join(t.TempDir(), name)
+		testkit.Must(0, data.WriteTrajectories(file, testkit.Must(unseen, err)))
+		for _, kind := range metricsOf(r).Kinds() {
+			got := scoreOf(testkit.Must(model.Load(filepath.Join(r.Folder, string(kind)+".json"))), file).Positions
+			near(t, name+": score over loss", *got.MSE*3*4/5 / *metricsOf(r).Of(kind).ValidationLoss, 1, 1e-6)
+			if got.Trajectories != 8 {
+				t.Errorf("%s holds %d trajectories, want 8", name, got.Trajectories)
+			}
+		}
+	}
+}
+
+func TestPositionsAreScoredByComponentAndTheMedianIsOfTrajectories(t *testing.T) {
+	table := "run,t,particle,x,y,vx,vy\n"
+	for run, off := range []float64{0.002, 0.004, 0.012} { // one of four components is so far from its straight line
+		table += fmt.Sprintf("%d,0,a,0,0,1,0\n%[1]d,0,b,0,2,0,1\n%[1]d,0.1,a,0.1,%g,1,0\n%[1]d,0.1,b,0,2.1,0,1\n", run, off)
+	}
+	s := scoreOf(forceless(), testkit.WriteFile(t, "runs.csv", table))
+	testkit.Close(t, "mean and median", []float64{*s.Positions.MSE * 1e6, *s.Positions.Median * 1e6}, []float64{(1 + 4 + 36) / 3.0, 4}, 1e-9)
+	if s.Forces != nil {
+		t.Errorf("a table has the forces %+v", s.Forces)
+	}
+}
+
+func pairWithForce(t *testing.T, force float64) string {
+	const frame = "2\nProperties=species:S:1:pos:R:3:forces:R:3:masses:R:1\nX 0 0 0 %g 0 0 2\nX 1.5 0 0 %g 0 0 2\n"
+	return testkit.WriteFile(t, "pair.xyz", fmt.Sprintf(frame, force, -force))
+}
+
+func TestForcesAreScoredByComponent(t *testing.T) {
+	s := scoreOf(testkit.Must(model.Load(trainedSpring)), pairWithForce(t, 0.8)) // the spring pulls with 0.5
+	testkit.Close(t, "errors", []float64{s.Forces.RMSE, s.Forces.MAE, *s.Forces.Relative}, []float64{0.3 / math.Sqrt(3), 0.1, 0.3 / 0.8}, 1e-3)
+	if s.Positions != nil {
+		t.Errorf("one frame has the positions %+v", s.Positions)
+	}
+}
+
+func TestForcesTwiceTheModelsSuggestAnotherUnit(t *testing.T) {
+	for force, warned := range map[float64]bool{0.98: false, 1.02: true, 0.26: false, 0.24: true} {
+		notes := scoreOf(testkit.Must(model.Load(trainedSpring)), pairWithForce(t, force)).Notes
+		if strings.Contains(strings.Join(notes, ""), "check --units") != warned {
+			t.Errorf("a force of %g gets the notes %q", force, notes)
+		}
+	}
+}
+
+func TestFilesWithNothingToScoreAreRefused(t *testing.T) {
+	_, err := Score(context.Background(), forceless(), []string{testkit.WriteFile(t, "one.csv", "t,x1,x2\n0,0,1\n")}, ScoreOptions{})
+	testkit.BadInput(t, err, "nothing to score", "one.csv")
+}
