@@ -11,6 +11,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/present"
 	"github.com/mclnn-go/mclnn/experiments/internal/score"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -50,7 +51,7 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 	var rollouts []score.Rollout
 	var obstacle error // why some trajectory is not rolled out
 	for _, r := range recordings {
-		start := &Start{Model: m, System: r.System, State: r.Frames[0].State, Notes: r.Warnings}
+		start := &Start{Model: m, System: r.System, State: r.Frames[0].State, Notes: slices.Clone(r.Warnings)}
 		if err := start.adoptParticles(r, options.Masses != nil); err != nil {
 			return nil, err
 		}
@@ -61,6 +62,7 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 			obstacle = cmp.Or(obstacle, err)
 		}
 		s.note(start.Notes...)
+		s.note(slices.DeleteFunc(slices.Clone(r.Notes), func(note string) bool { return note == fault.NoMasses })...)
 	}
 	if s.Positions, err = score.OfPositions(ctx, m, rollouts, options.Workers); err != nil {
 		return nil, err
@@ -73,6 +75,7 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 		return nil, fault.Input("there is nothing to score: the files have no forces, and %w", obstacle)
 	}
 	s.noteDoubts(m, recordings, obstacle)
+	s.noteNovelty(ctx, m, recordings)
 	return s, nil
 }
 
@@ -88,6 +91,8 @@ func (s *Start) rolloutOf(r *data.Recording, stride int) (score.Rollout, error) 
 		return score.Rollout{}, fmt.Errorf("%s has a trajectory of one frame", r.Path)
 	case t.Motion().IsRandom():
 		return score.Rollout{}, errors.New("no rollout can follow the random kicks of this model's heat bath")
+	case r.Interval == 0:
+		return score.Rollout{}, fmt.Errorf("%s has no time step: give the time between frames with --dt", r.Path)
 	case complaint != nil && !errors.Is(complaint, data.ErrUnevenTimes):
 		return score.Rollout{}, complaint
 	case step == 0:
@@ -114,6 +119,30 @@ func (s *Scores) noteDoubts(m *model.Model, recordings []*data.Recording, obstac
 	feelsVelocities := d.Friction || d.Kinetic || d.Kind == model.OriginalLNN || d.Kind == model.NeuralODE
 	if feelsVelocities && slices.ContainsFunc(recordings, func(r *data.Recording) bool { return r.Frames[0].V == nil }) {
 		s.note("the model's forces depend on velocities, which the files lack, so they are those at rest")
+	}
+}
+
+// noteNovelty says where the files hold what the model was never trained on.
+func (s *Scores) noteNovelty(ctx context.Context, m *model.Model, recordings []*data.Recording) {
+	const sampled, worthTelling = 20, 0.01
+	trained, untrained := m.Training.Species, 0.0
+	recordings = sample.Spread(recordings, sampled)
+	for _, r := range recordings {
+		f := r.Frames[len(r.Frames)/2]
+		system, atRest := r.System.Subsystem(f.Present), data.State{Q: f.Q, V: make([]float64, len(f.Q))}
+		ignore := func(float64, data.State) error { return nil }
+		drift, _ := m.Simulate(ctx, system, atRest, model.SimulateOptions{Frames: 1, Dt: 1}, ignore) // the scores show a failure
+		untrained += drift.Untrained / float64(len(recordings))
+
+		isNew := func(mass float64) bool {
+			return !slices.ContainsFunc(trained, func(known model.Species) bool { return known.Mass == mass })
+		}
+		if m.Design.Kind != model.MCLNN && (len(trained) > 1 || slices.ContainsFunc(system.Masses, isNew)) {
+			s.note("a baseline knows its particles only by their order, so each must have the type and mass that it had in training")
+		}
+	}
+	if untrained > worthTelling {
+		s.note(fmt.Sprintf("about %.0f%% of the distances are outside those of training, where the law is a guess", 100*untrained))
 	}
 }
 

@@ -81,3 +81,26 @@ func TestFilesWithNothingToScoreAreRefused(t *testing.T) {
 	_, err := Score(context.Background(), forceless(), []string{testkit.WriteFile(t, "one.csv", "t,x1,x2\n0,0,1\n")}, ScoreOptions{})
 	testkit.BadInput(t, err, "nothing to score", "one.csv")
 }
+
+func TestSlowTrajectoriesInOneFileAreNoMinimisation(t *testing.T) {
+	slow, _, err := Generate(context.Background(), "spring_ring", GenerateOptions{Set: []string{"data.trajectories=6", "data.points=5"}})
+	file := filepath.Join(t.TempDir(), "ring.xyz")
+	testkit.Must(0, data.WriteTrajectories(file, testkit.Must(slow, err)))
+	if read := testkit.Must(data.Read(file, data.ReadOptions{})); len(read) != 6 {
+		t.Errorf("%d of 6 are read back", len(read))
+	}
+}
+
+func TestWhatTrainingNeverSawIsNoted(t *testing.T) {
+	notes := func(path, table string) string {
+		return strings.Join(scoreOf(testkit.Must(model.Load(path)), testkit.WriteFile(t, "a.csv", table)).Notes, "")
+	}
+	const three = "t,x1,y1,x2,y2,x3,y3,m1,m2,m3\n0,0,0,1.2,0,0.6,%g,1,1,%g\n0.1,0,0,1.2,0,0.6,%[1]g,1,1,%[2]g\n"
+	usual, baseline := fmt.Sprintf(three, 1.0, 1.0), "testdata/v2/run/baseline.json"
+	if strings.Contains(notes(trainedSpring, usual), "outside") || !strings.Contains(notes(trainedSpring, fmt.Sprintf(three, 9.0, 1.0)), "67%") {
+		t.Error("distances are noted in the wrong file")
+	}
+	if strings.Contains(notes(baseline, usual), "order") || !strings.Contains(notes(baseline, fmt.Sprintf(three, 1.0, 2.0)), "order") {
+		t.Error("masses are noted in the wrong file")
+	}
+}

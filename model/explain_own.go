@@ -48,6 +48,8 @@ func (e *Explanation) doubtOfOwn(training Training, accuracy float64) string {
 		return fmt.Sprintf("this form is off by %.2g, where %.2g would be good", e.Error, tolerance)
 	case slices.ContainsFunc(e.RunnersUp, beatsIt):
 		return "a formula of the library fits clearly better, with no more constants"
+	case e.Constants["e"] != 0 && len(e.StandardErrors) < len(e.Constants):
+		return "e is taken for a constant to fit: write exp(x) for its powers"
 	case len(e.StandardErrors) < len(e.Constants):
 		return "the data cannot tell the constants of this form apart: write one of them as a number"
 	}

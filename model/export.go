@@ -128,7 +128,7 @@ func (e exporter) checkOptions(m *Model, o ExportOptions) error {
 
 func (m *Model) noPairPotential(task string) error {
 	return fault.Input("cannot %s: this %s model is one network of all coordinates, with no potential between pairs: "+
-		"use the run's mclnn.json", task, m.Design.Kind)
+		"use an MCLNN model, such as a run's mclnn.json", task, m.Design.Kind)
 }
 
 // kindOf returns the kind of pair that "A:B" names.

@@ -58,7 +58,8 @@ func (m *Model) Accepts(system *data.System) error {
 		return fault.Input("this %s model has weights for each of the %d particles that it was trained on, "+
 			"so it cannot run %d: use the run's MCLNN model", d.Kind, d.Particles, n)
 	case d.Pairing.Bonds != nil && n != d.Particles:
-		return fault.Input("the model's bonds are between %d particles, not %d: give the bonds of this system",
+		return fault.Input("the model's bonds are between %d particles, not %d: "+
+			"only a config can give the bonds of another system",
 			d.Particles, n)
 	case d.Gated && d.Pairing.Cutoff > 0 && !dynamics.NearestImagesSuffice(d.Pairing, system):
 		return fault.Input("a bond joins nearest images, so to learn bonds the cutoff %g must be "+

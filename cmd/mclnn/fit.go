@@ -37,7 +37,7 @@ func fitCommand() *cobra.Command {
   mclnn fit argon.xyz --forces`,
 	}
 	flags := command.Flags()
-	flags.Var(new(positive), "dt", "the time between frames, if the files lack it")
+	flags.Var(new(positive), "dt", "the time between frames (default: that of the files)")
 	flags.Var(new(positive), "cutoff", "the distance from which particles do not interact")
 	flags.String("coupling", "none", `"mass" for V = mi mj f(r), as in gravity`)
 	complete(command, "coupling", "mass", "none")

@@ -39,7 +39,7 @@ func inspectCommand() *cobra.Command {
 			return nil
 		},
 	}
-	command.Flags().Var((*positive)(&options.Interval), "dt", "the time between frames, if the file lacks it")
+	command.Flags().Var((*positive)(&options.Interval), "dt", "the time between frames (default: that of the files)")
 	unitsFlag(command, &options.Units)
 	command.Flags().BoolVar(&asCSV, "csv", false, "print what was read as trajectory CSV")
 	return command

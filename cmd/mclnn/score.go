@@ -40,7 +40,7 @@ func scoreCommand() *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.BoolVar(&asJSON, "json", false, "print JSON")
-	flags.Var((*positive)(&options.Interval), "dt", "the time between frames, if the files lack it")
+	flags.Var((*positive)(&options.Interval), "dt", "the time between frames (default: that of the files)")
 	flags.IntVar(&options.Stride, "stride", 0, "the steps between frames (default: steps no longer than in training)")
 	flags.Float64SliceVar(&options.Box, "box", nil, "the `edges` of a periodic box, as X,Y,Z (default: that of the files)")
 	flags.IntVar(&options.Workers, "workers", 0, "how many cores to use (default: all)")

@@ -57,7 +57,7 @@ func Decode(content io.Reader, limit int) (*Array, error) {
 	}
 	// Only a single text may be long, since each takes the room of the longest.
 	if dtype == nil || (len(dtype[2]) > len("U99") && !singlePattern.MatchString(shape[1])) {
-		return nil, errors.New("its type is not supported: save it as floats, integers or short strings")
+		return nil, errors.New("its type is not supported: save it as float64, float32, integers or short strings")
 	}
 	a, count := &Array{}, 1
 	for _, field := range strings.Fields(strings.ReplaceAll(shape[1], ",", " ")) {

@@ -268,6 +268,9 @@ func leadingMinimisation(frames []frame) int {
 		if i > 3 && max(before, last) < atRest*min(fastest, move) {
 			return i
 		}
+		if frames[i].tick < frames[i-1].tick && move > fastest { // another run begins, and its jump is no motion
+			return 0
+		}
 		fastest, before, last = max(fastest, move), last, move
 	}
 	return 0

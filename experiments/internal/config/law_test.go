@@ -56,6 +56,7 @@ func TestBadLawsAndStartsNameTheirKey(t *testing.T) {
 		"system.potential=A*exp(-r":           "system.potential",
 		"system.potential=lennard_jones":      "or a formula of r",
 		"system.constants.B=1":                "system.constants.B is in no formula",
+		"system.constants.r=1":                "a meaning of its own",
 		"system.constants.b=soft":             "system.constants",
 		`system.potentials={"x:z" = "r"}`:     "join two of system.types",
 		`system.potentials={"x:x"="gravity"}`: "one law for all pairs",

@@ -145,8 +145,13 @@ func (s *Source) deriveRandom(table string, r *Random, defaults Random) {
 	}
 }
 
-// checkTuned refuses a constant that is set or swept in vain.
+// checkTuned refuses a constant that is given, set or swept in vain.
 func (s *Source) checkTuned(c *Config) error {
+	for _, name := range []string{"r", "pi"} {
+		if _, given := c.System.Constants[name]; given {
+			return fmt.Errorf("%s.%s has a meaning of its own in a formula: rename the constant", constantsKey, name)
+		}
+	}
 	for _, key := range s.tuned {
 		if name, isConstant := strings.CutPrefix(key, constantsKey+"."); isConstant && !c.System.uses(name) {
 			return fmt.Errorf("%s is in no formula: check its spelling, in which letter case matters", key)

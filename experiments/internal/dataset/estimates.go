@@ -32,7 +32,10 @@ func (o *Observed) addLessons(c *config.Config, initial *model.Model) error {
 	}
 	all, system := countFrames(training), commonestSystem(training)
 	training, heldOut = ofSystem(training, system), ofSystem(heldOut, system)
-	if len(heldOut) == 0 {
+	if slices.Contains(system.Box.Periodic[:], true) {
+		return fault.Input("%s is a network of coordinates, which cannot wrap round a periodic box: switch it off",
+			baselines[0])
+	} else if len(heldOut) == 0 {
 		return fault.Input("a baseline needs the same particles throughout, and no held-out window has those of " +
 			"training: switch it off, or give files of one system")
 	} else if kept := countFrames(training); kept < all {

@@ -104,3 +104,8 @@ func TestStartsInsideAHardCoreAreDrawnAgainWithANote(t *testing.T) {
 	_, err := Generate(context.Background(), configOf("system.potential=1e6*r^2"))
 	testkit.BadInput(t, err, "data.dt", "no random start")
 }
+
+func TestAFormulaThatIsNoNumberIsBlamedAndNotTheStep(t *testing.T) {
+	_, err := Generate(context.Background(), configOf("system.potential=(0.01 - r)^2.5"))
+	testkit.BadInput(t, err, "not a number at r = 0.01")
+}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
@@ -77,8 +78,20 @@ func (s *starts) draw(ctx context.Context, system *data.System, state data.State
 		}
 		s.drawParticle(state, culprit)
 	}
-	return data.State{}, cmp.Or(ctx.Err(), fault.Input("steps of data.dt = %g can follow no random start: "+
-		"lower it, raise system.spread, and check that the potential is finite at these distances", s.dt))
+	return data.State{}, cmp.Or(ctx.Err(), fault.Input("no random start can be simulated, since %s", s.obstacle()))
+}
+
+// obstacle says why particles are drawn again.
+func (s *starts) obstacle() string {
+	for _, r := range floats.LogSpan(make([]float64, 100), s.start.Spread/100, 10*s.start.Spread) {
+		for _, potential := range s.law.Potentials {
+			if math.IsNaN(potential.Energy(r)) {
+				return fmt.Sprintf("the formula is not a number at r = %.3g: write cases as in r < 1 ? (1 - r)^2.5 : 0", r)
+			}
+		}
+	}
+	return fmt.Sprintf("particles come closer than steps of data.dt = %g can follow: "+
+		"to avoid that, lower it or raise system.spread", s.dt)
 }
 
 func (s *starts) drawParticle(state data.State, i int) {
@@ -119,6 +132,6 @@ func (s *starts) notes() []string {
 	if s.mended == 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf("Note: %d of %d random starts had a particle drawn again, "+
-		"since it came closer to another than steps of data.dt can follow.", s.mended, s.drawn)}
+	return []string{fmt.Sprintf("Note: %d of %d random starts had a particle drawn again, since %s.",
+		s.mended, s.drawn, s.obstacle())}
 }

@@ -133,7 +133,7 @@ func seedsFigure(tasks []Seeds) *figure.Figure {
 	names := apply(tasks, Seeds.name)
 	panels := []figure.Panel{
 		{YLabel: forceError.title, LogY: true, Categories: names},
-		{YLabel: "runs that diverge", Categories: names},
+		{YLabel: "runs that diverge", Categories: names, YRange: [2]float64{0, float64(tasks[0][0].Config.Evaluation.Starts)}},
 	}
 	measures := []func(modelMetrics) float64{forceError.of, func(m modelMetrics) float64 {
 		if m.Starts == nil {

@@ -124,6 +124,10 @@ func sweepFindings(l layout, cells []Cell) []string {
 	tally := fmt.Sprintf("%d of %d runs finished, %d failed and %d are pending. results.csv has a row for each.",
 		count[Done], len(cells), count[Failed], count[Pending])
 	findings := []string{tally}
+	if l.hidesOptimisers(cells) {
+		findings = append(findings, "MCLNN's optimiser differs between these cells, since its default follows other keys. "+
+			"Set mclnn.optimizer to compare like with like.")
+	}
 	axes := l.varied()
 	compared := []measure{validationLoss, secondsToTarget}
 	if len(lossesOf(cells, model.MCLNN)) > 1 { // the values of two losses cannot be compared
@@ -142,4 +146,15 @@ func sweepFindings(l layout, cells []Cell) []string {
 			m.title, best.describe(model.MCLNN, m), strings.Join(l.settings(axes, best), " and ")))
 	}
 	return append(findings, failures...)
+}
+
+// hidesOptimisers reports whether MCLNN has several, though they are not swept.
+func (l layout) hidesOptimisers(cells []Cell) bool {
+	used := map[string]bool{}
+	for _, c := range cells {
+		if c.Status == Done && c.Metrics.MCLNN != nil {
+			used[c.Metrics.MCLNN.Optimizer] = true
+		}
+	}
+	return len(used) > 1 && !slices.ContainsFunc(l, func(a config.Axis) bool { return a.Key == "mclnn.optimizer" })
 }

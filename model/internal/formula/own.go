@@ -238,7 +238,7 @@ type own struct {
 func (o own) numbers(constants []Constant) string {
 	var spellings []string
 	for _, c := range constants {
-		digits := Digits(c.Value, c.Error, 6)
+		digits := Digits(c.Value, 0, 6) // the errors of a user's constants may cancel, so each keeps its digits
 		if strings.HasPrefix(digits, "-") {
 			digits = "(" + digits + ")"
 		}
