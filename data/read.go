@@ -3,6 +3,7 @@ package data
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -23,6 +24,10 @@ type ReadOptions struct {
 	Box []float64
 	// Units are for a file that does not name its own.
 	Units Units
+	// Columns names those of a table, in place of any header. "_" skips one.
+	Columns []string
+	// Offsets maps particle names to what is added to their x, for files of displacements from rest.
+	Offsets map[string]float64
 }
 
 func (o ReadOptions) check() error {
@@ -47,7 +52,7 @@ func ReadAll(paths []string, options ReadOptions) ([]*Recording, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	tables, err := parse.Files(paths)
+	tables, err := parse.Files(paths, options.Columns)
 	if err != nil {
 		return nil, err
 	}
@@ -97,6 +102,9 @@ func readSeries(table *parse.Table, series *parse.Series, options ReadOptions) (
 			return nil, err
 		}
 		r.setTimes(run)
+		if err := r.addOffsets(options.Offsets); err != nil {
+			return nil, err
+		}
 		r.setSpace(run.Frames)
 		if err := r.setVelocities(run.Frames, table.Simulated); err != nil {
 			return nil, err
@@ -104,6 +112,22 @@ func readSeries(table *parse.Table, series *parse.Series, options ReadOptions) (
 		recordings = append(recordings, &r)
 	}
 	return recordings, nil
+}
+
+func (r *Recording) addOffsets(offsets map[string]float64) error {
+	for _, name := range slices.Sorted(maps.Keys(offsets)) {
+		particle := slices.Index(r.System.Names, name)
+		if particle < 0 || !geometry.Finite(offsets[name]) {
+			return parse.Errorf(r.Path, 0, "data.offsets must give numbers for its particles, and names %q: they are %s",
+				name, parse.Some(r.System.Names))
+		}
+		for _, f := range r.Frames {
+			if i, seen := slices.BinarySearch(f.Present, int32(particle)); seen {
+				f.Q[3*i] += offsets[name]
+			}
+		}
+	}
+	return nil
 }
 
 // rectangularBox is periodic along the axes that have an edge.

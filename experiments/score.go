@@ -37,6 +37,8 @@ type Scores struct {
 // String returns the errors as a table.
 func (s *Scores) String() string { return present.Scores(s.Positions, s.Forces, s.Units).Text() }
 
+const mostNotes = 10
+
 // Score tries a model on trajectory files. It rolls each trajectory out from its first frame, and
 // compares the forces in every frame that has them.
 func Score(ctx context.Context, m *model.Model, files []string, options ScoreOptions) (*Scores, error) {
@@ -60,6 +62,9 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 			rollouts = append(rollouts, rollout)
 		} else {
 			obstacle = cmp.Or(obstacle, err)
+		}
+		if len(s.Notes) >= mostNotes { // each of many trajectories may have one of its own
+			continue
 		}
 		s.note(start.Notes...)
 		s.note(slices.DeleteFunc(slices.Clone(r.Notes), func(note string) bool { return note == fault.NoMasses })...)

@@ -53,6 +53,7 @@ func ReadStart(m *model.Model, from string, options data.ReadOptions) (*Start, e
 		if options.Masses == nil {
 			options.Masses = c.ReadOptions().Masses
 		}
+		options.Columns, options.Offsets = c.Data.Columns, c.Data.Offsets
 		options.Interval = cmp.Or(options.Interval, c.Data.Interval)
 		options.Units = cmp.Or(options.Units, data.Units(c.Data.Units))
 		return startFromFiles(m, c.Data.Files, options)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments"
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // fitKeys are the config keys that the flags of fit stand for.
@@ -50,12 +51,21 @@ func fitCommand() *cobra.Command {
 	complete(command, "motion", "newtonian", "thermostat", "langevin", "brownian")
 	flags.String("init", "", "go on from a trained `model`: its file, or its run folder")
 	unitsFlag(command, new(data.Units))
+	var columns []string
+	columnsFlag(command, &columns)
 	return experiment(command, &options, func(cmd *cobra.Command, files []string) (*experiments.Result, error) {
 		for flag, key := range fitKeys {
 			if flags.Changed(flag) {
 				options.Set = append(options.Set, key+"="+flags.Lookup(flag).Value.String())
 			}
 		}
+		if columns != nil {
+			options.Set = append(options.Set, "data.columns="+text.Literal(columns))
+		}
 		return experiments.Fit(cmd.Context(), files, options)
 	})
+}
+
+func columnsFlag(command *cobra.Command, columns *[]string) {
+	command.Flags().StringSliceVar(columns, "columns", nil, "the `names` of a table's columns, such as t,x1,x2, with _ to skip one")
 }

@@ -41,6 +41,7 @@ func inspectCommand() *cobra.Command {
 	}
 	command.Flags().Var((*positive)(&options.Interval), "dt", "the time between frames (default: that of the files)")
 	unitsFlag(command, &options.Units)
+	columnsFlag(command, &options.Columns)
 	command.Flags().BoolVar(&asCSV, "csv", false, "print what was read as trajectory CSV")
 	return command
 }

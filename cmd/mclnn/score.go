@@ -45,5 +45,6 @@ func scoreCommand() *cobra.Command {
 	flags.Float64SliceVar(&options.Box, "box", nil, "the `edges` of a periodic box, as X,Y,Z (default: that of the files)")
 	flags.IntVar(&options.Workers, "workers", 0, "how many cores to use (default: all)")
 	unitsFlag(command, &options.Units)
+	columnsFlag(command, &options.Columns)
 	return command
 }

@@ -52,6 +52,7 @@ func simulateCommand() *cobra.Command {
 	flags.Uint64Var(&options.Seed, "seed", 0, "fixes the noise of Langevin or Brownian motion")
 	flags.IntVar(&options.Workers, "workers", 0, "how many cores to use (default: all)")
 	unitsFlag(command, &reading.Units)
+	columnsFlag(command, &reading.Columns)
 	require(command, "from", "out")
 	return command
 }

@@ -18,6 +18,8 @@ type Array struct {
 	Shape   []int
 	Numbers []float64
 	Strings []string
+	// IsHalf says that the numbers were stored as float16.
+	IsHalf bool
 }
 
 // Text returns element i as text.
@@ -29,7 +31,7 @@ func (a *Array) Text(i int) string {
 }
 
 var (
-	dtypePattern   = regexp.MustCompile(`'descr':\s*'([<>|=])(f(?:4|8)|[iu](?:1|2|4|8)|b1|[US][1-9]\d{0,6})'`)
+	dtypePattern   = regexp.MustCompile(`'descr':\s*'([<>|=])(f(?:2|4|8)|[iu](?:1|2|4|8)|b1|[US][1-9]\d{0,6})'`)
 	shapePattern   = regexp.MustCompile(`'shape':\s*\(([\d,\s]*)\)`)
 	singlePattern  = regexp.MustCompile(`^\s*(1\s*,\s*)?$`)
 	fortranPattern = regexp.MustCompile(`'fortran_order':\s*True`)
@@ -126,6 +128,8 @@ func (a *Array) readElements(r io.Reader, count int, bigEndian bool, dtype strin
 				runes = append(runes, rune(unsigned(element[i:i+4])))
 			}
 			a.Strings = append(a.Strings, strings.TrimRight(string(runes), "\x00"))
+		case kind == 'f' && size == 2:
+			a.Numbers, a.IsHalf = append(a.Numbers, fromHalf(unsigned(element))), true
 		case kind == 'f' && size == 4:
 			a.Numbers = append(a.Numbers, float64(math.Float32frombits(uint32(unsigned(element)))))
 		case kind == 'f':
@@ -154,4 +158,18 @@ func fromFortran[T any](elements []T, shape []int) []T {
 		ordered[to] = element
 	}
 	return ordered
+}
+
+// fromHalf reads IEEE 754's binary16: a sign, five bits of exponent and ten of fraction.
+func fromHalf(bits uint64) float64 {
+	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
+	switch {
+	case exponent == 0:
+		return sign * math.Ldexp(fraction, -24)
+	case exponent < 31:
+		return sign * math.Ldexp(1024+fraction, exponent-25)
+	case fraction == 0:
+		return math.Inf(int(sign))
+	}
+	return math.NaN()
 }

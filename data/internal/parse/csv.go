@@ -27,6 +27,7 @@ type csvReader struct {
 	*layout
 	width       int            // how many fields a row needs
 	headerWidth int            // and how many it may have
+	numeric     []int          // the columns of numbers, each once
 	twins       [][2]int       // columns of the same name, which must agree
 	marks       [2]decimalMark // the point and the comma
 	read        int            // rows of the file
@@ -84,12 +85,16 @@ func readCSV(path string, lines *text.Lines, h header, above []string, spotIDs b
 func (c *csvReader) prepare() error {
 	used := c.used()
 	c.width = slices.Max(used) + 1
+	isLabel := func(column int) bool {
+		return slices.Contains([]int{-1, c.particle, c.kind, c.element, c.series}, column)
+	}
+	c.numeric = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(used))), isLabel)
 	for column, field := range c.fields {
 		name := fullName(field)
-		if name != "" {
+		if name != "" || field == "_" {
 			c.headerWidth = column + 1
 		}
-		if first := c.names[name]; first != column && slices.Contains(used, first) && !slices.Contains(used, column) {
+		if first := c.names[name]; first != column && name != "" && slices.Contains(used, first) && !slices.Contains(used, column) {
 			c.twins = append(c.twins, [2]int{first, column})
 		}
 	}
@@ -249,6 +254,9 @@ func (c *csvReader) parse(rec *record) (rows []stampedRow) {
 			rec.fail("columns %d and %d have the same name but differ: rename one", pair[0]+1, pair[1]+1)
 		}
 	}
+	for _, column := range c.numeric {
+		c.readDecimalMark(rec, column)
+	}
 	for _, t := range c.tracks {
 		if r, placed := c.parseTrack(rec, t); placed {
 			rows = append(rows, r)
@@ -271,14 +279,6 @@ func (c *csvReader) parseTrack(rec *record, t *track) (r stampedRow, placed bool
 	}
 	if slices.ContainsFunc(t.axes[position][:], missing) {
 		return r, false
-	}
-	for _, column := range [...]int{t.time, c.counter, t.mass} {
-		c.readDecimalMark(rec, column)
-	}
-	for _, axes := range t.axes {
-		for _, column := range axes {
-			c.readDecimalMark(rec, column)
-		}
 	}
 	r.Stamp, r.series, r.line = c.stamp(rec, t), identifier(rec.text(c.series)), rec.line
 	r.setLabels(label(c.kind), label(c.element))

@@ -191,6 +191,10 @@ func (d *dumpReader) readAtoms(words []string) error {
 		}
 		d.atoms = append(d.atoms, r)
 	}
+	if mass < 0 && len(d.atoms) > 0 && !slices.ContainsFunc(d.atoms, func(r row) bool { return r.Element != "C" }) {
+		d.warn("every element is C, which LAMMPS writes unless dump_modify element says otherwise. " +
+			"If the atoms are not carbon, its mass scales the law wrongly: give data.masses")
+	}
 	return nil
 }
 

@@ -74,11 +74,16 @@ var foreignFormats = []foreignFormat{
 	},
 }
 
+var yamlDump = regexp.MustCompile(`^---\s+creator: LAMMPS`)
+
 // refuseForeign returns an error if head, the beginning of a file, is of a foreign format.
 func refuseForeign(path string, head []byte) error {
 	characters := make([]rune, len(head))
 	for i, b := range head {
 		characters[i] = rune(b)
+	}
+	if yamlDump.Match(head) {
+		return Errorf(path, 0, "mclnn does not read LAMMPS's dump yaml: write the same columns with dump custom")
 	}
 	for _, f := range foreignFormats {
 		if !f.signature.MatchString(string(characters)) {

@@ -16,14 +16,14 @@ import (
 // Files reads trajectory files, and all the files in any folders among them. Files
 // that hold a frame each are joined into one table, and so are files that hold a
 // particle each. Any other file is a table of its own.
-func Files(paths []string) ([]*Table, error) {
+func Files(paths, columns []string) ([]*Table, error) {
 	paths, err := expandFolders(paths)
 	if err != nil {
 		return nil, err
 	}
 	var tables, frames, particles []*Table
 	for _, path := range paths {
-		t, err := readFile(path)
+		t, err := readFile(path, columns)
 		if err != nil {
 			return nil, err
 		}

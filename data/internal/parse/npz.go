@@ -28,6 +28,10 @@ func readNPZ(path string, source io.ReaderAt, size int64) (*Table, error) {
 	for _, file := range archive.File {
 		z.files[strings.TrimSuffix(strings.ToLower(file.Name), ".npy")] = file
 	}
+	if t := z.files["t"]; t != nil && t.Name[0] == 'T' && z.files["dt"] != nil {
+		delete(z.files, "t")
+		z.note("the array T may be a temperature, so the time comes from dt")
+	}
 	names := []string{"positions", "position", "pos", "q", "x", "xyz", "coordinates", "coords"}
 	if len(z.files) == 1 {
 		names = append(names, "arr_0") // as numpy.savez names an array that was given none
@@ -94,8 +98,15 @@ func (z *npzReader) numbers(shapes [][]int, names ...string) *npy.Array {
 
 func (z *npzReader) addFrames(q *npy.Array) error {
 	if len(q.Shape) < 2 || len(q.Shape) > 4 || q.Shape[len(q.Shape)-1] > 3 || len(q.Numbers) == 0 {
+		mend := ""
+		if n := len(q.Shape); n >= 2 && q.Shape[n-2] <= 3 {
+			mend = ". If the axes come before the particles, save np.swapaxes(positions, -1, -2)"
+		}
 		return z.errorf(0, "the positions have the shape %v: "+
-			"give numbers of shape (frames, particles, 1 to 3 axes)", q.Shape)
+			"give numbers of shape (frames, particles, 1 to 3 axes)%s", q.Shape, mend)
+	}
+	if q.IsHalf {
+		z.warn("the positions are float16, with three digits, and that rounding is noise: save them as float32 at the source")
 	}
 	shape := append(slices.Repeat([]int{1}, 4-len(q.Shape)), q.Shape...)
 	z.Axes = shape[3]
@@ -103,7 +114,7 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 	v := z.vectors([][]int{q.Shape}, "velocities", "velocity", "vel", "v")
 	p := z.vectors([][]int{q.Shape}, "momenta", "momentum")
 	f := z.vectors([][]int{q.Shape}, "forces", "force")
-	particles, stamps, boxes := z.particles(count), z.stamps(frames), z.boxes(frames, axes)
+	particles, stamps, boxes := z.particles(runs, count), z.stamps(frames), z.boxes(frames, axes)
 	if units := z.array([][]int{{}}, "units"); units != nil {
 		z.Units = strings.ToLower(units.Text(0))
 	}
@@ -118,7 +129,7 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 	for index := 0; z.err == nil && index < runs*frames; index++ {
 		run, frame := index/frames, index%frames
 		rows = rows[:0]
-		for k, particle := range particles {
+		for k, particle := range particles[run*count%len(particles):][:count] {
 			i := index*count + k
 			switch at := vectorAt(q, i); {
 			case at.given:
@@ -137,27 +148,32 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 	return z.err
 }
 
-func (z *npzReader) particles(count int) []Particle {
-	each := [][]int{{count}}
+// particles returns those of one run, or of each in turn if they differ.
+func (z *npzReader) particles(runs, count int) []Particle {
+	each := [][]int{{count}, {runs, count}}
 	names, types := z.array(each, "names"), z.array(each, "types", "type")
 	elements, atomicNumbers := z.array(each, "species", "symbols", "elements"), z.numbers(each, "numbers")
-	masses := z.numbers([][]int{{count}, {}}, "masses", "mass")
+	masses := z.numbers(append(each, []int{}), "masses", "mass")
 	label := func(a *npy.Array, i int) string {
 		if a == nil {
 			return ""
 		}
-		return a.Text(i)
+		return a.Text(i % (len(a.Numbers) + len(a.Strings)))
 	}
 	particles := make([]Particle, count)
+	isByRun := func(a *npy.Array) bool { return a != nil && len(a.Shape) == 2 }
+	if slices.ContainsFunc([]*npy.Array{names, types, elements, atomicNumbers, masses}, isByRun) {
+		particles = make([]Particle, runs*count)
+	}
 	for i := range particles {
 		p := &particles[i]
-		p.Name = strconv.Itoa(i)
+		p.Name = strconv.Itoa(i % count)
 		if names != nil {
-			p.Name = names.Text(i)
+			p.Name = label(names, i)
 		}
 		p.setLabels(label(types, i), label(elements, i))
 		if elements == nil && atomicNumbers != nil {
-			p.setLabels(label(types, i), symbolOfNumber(atomicNumbers.Text(i)))
+			p.setLabels(label(types, i), symbolOfNumber(label(atomicNumbers, i)))
 		}
 		if masses == nil {
 			continue

@@ -23,19 +23,30 @@ const (
 	headBytes = 2048
 )
 
+// hints are what a reader of tables is told beside the file.
+type hints struct {
+	// columns, if given, name those of a table, in place of any header.
+	columns []string
+	// spotIDs says that the usual column of particles numbers the spots.
+	spotIDs bool
+}
+
 // readFile reads one trajectory file. Its content tells the format, not its name.
-func readFile(path string) (*Table, error) {
-	t, err := readOnce(path, false)
+func readFile(path string, columns []string) (*Table, error) {
+	t, err := readOnce(path, hints{columns: columns})
 	if errors.Is(err, errSpotIDs) {
-		t, err = readOnce(path, true)
+		t, err = readOnce(path, hints{columns, true})
 	}
 	if err != nil {
 		return nil, err
 	}
+	if columns != nil && !strings.HasSuffix(t.Format, "CSV") {
+		return nil, Errorf(path, 0, "--columns names those of a table, and this is %s: leave it out", t.Format)
+	}
 	return t, t.finish()
 }
 
-func readOnce(path string, spotIDs bool) (*Table, error) {
+func readOnce(path string, given hints) (*Table, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fault.Input("%w: check the path", err)
@@ -72,12 +83,12 @@ func readOnce(path string, spotIDs bool) (*Table, error) {
 		}
 		limited.R = strings.NewReader(answer.Result)
 	}
-	return readLines(path, limited, spotIDs)
+	return readLines(path, limited, given)
 }
 
-func readLines(path string, content *io.LimitedReader, spotIDs bool) (*Table, error) {
+func readLines(path string, content *io.LimitedReader, given hints) (*Table, error) {
 	lines := text.NewLines(content)
-	t, err := readText(path, lines, spotIDs)
+	t, err := readText(path, lines, given)
 	switch cause := lines.Err(); {
 	case content.N == 0:
 		return nil, Errorf(path, 0, "it is over the limit of %d GiB of text: keep fewer frames", maxTextBytes>>30)
@@ -97,7 +108,7 @@ func readLines(path string, content *io.LimitedReader, spotIDs bool) (*Table, er
 
 // readText picks the reader by the first line that is neither blank nor a comment,
 // or else by the header that follows any titles.
-func readText(path string, lines *text.Lines, spotIDs bool) (*Table, error) {
+func readText(path string, lines *text.Lines, given hints) (*Table, error) {
 	var above []string
 	var refusal error // of the first line that looked like a header
 	titles := 0
@@ -107,6 +118,14 @@ func readText(path string, lines *text.Lines, spotIDs bool) (*Table, error) {
 		var read func(string, *text.Lines) (*Table, error)
 		switch {
 		case line == "":
+			continue
+		case given.columns != nil:
+			if h, ok, err := headerFor(path, lines, given.columns); err != nil {
+				return nil, err
+			} else if ok {
+				return readCSV(path, lines, h, nil, given.spotIDs)
+			}
+			titles++
 			continue
 		case titles == 0 && isItem(line):
 			read = readDump
@@ -121,7 +140,7 @@ func readText(path string, lines *text.Lines, spotIDs bool) (*Table, error) {
 		}
 		if h, ok := readHeader(strings.TrimLeft(lines.Text, " ")); ok {
 			h.line = lines.Number
-			switch t, err := readCSV(path, lines, h, above, spotIDs); {
+			switch t, err := readCSV(path, lines, h, above, given.spotIDs); {
 			case errors.Is(err, errTitle):
 			case err != nil && lines.Number == h.line && !errors.Is(err, errSpotIDs):
 				refusal = cmp.Or(refusal, err)
@@ -137,10 +156,13 @@ func readText(path string, lines *text.Lines, spotIDs bool) (*Table, error) {
 	if refusal != nil {
 		return nil, refusal
 	}
+	if given.columns != nil {
+		return nil, Errorf(path, 0, "no row of numbers has the %d fields that --columns names: name each, with _ to skip one", len(given.columns))
+	}
 	if above == nil {
 		return nil, Errorf(path, 0, "the file is empty")
 	}
 	return nil, Errorf(path, 0, "no header names the positions: "+
-		"a table needs one like time,particle,x,y,z or t,x1,y1,x2,y2. "+
+		"a table needs one like time,particle,x,y,z or t,x1,y1,x2,y2, or the same names given as --columns. "+
 		"Other formats are XYZ, LAMMPS text dumps, JPL Horizons tables, npz and npy")
 }

@@ -287,12 +287,12 @@ func (t *Table) finish() error {
 	}
 	slices.SortFunc(t.Series, func(a, b *Series) int { return CompareNames(a.Name, b.Name) })
 	for _, s := range t.Series {
+		if err := t.gatherLooseRows(s); err != nil {
+			return err
+		}
 		if r := s.massChange; r != nil {
 			return t.errorf(r.line, "the mass of particle %s changes: "+
 				"give each particle one mass, or remove the column", text.Clip(r.Name))
-		}
-		if err := t.gatherLooseRows(s); err != nil {
-			return err
 		}
 		s.sortParticles()
 	}

@@ -137,7 +137,7 @@ func (x *xyzReader) setProperties(line int, properties string) error {
 	c.q = names.axes("pos.*", "positions.*", "position.*")
 	c.v = along(names.axes("velo.*", "vel.*", "velocities.*", "velocity.*"), c.q)
 	c.momenta = along(names.axes("momenta.*", "momentum.*"), c.q)
-	c.force = along(names.axes("forces.*", "force.*", "ref_forces.*", "dft_forces.*", "dft_force.*"), c.q)
+	c.force = along(x.forceColumns(names), c.q)
 	c.species = names.find("species", "element", "symbols")
 	c.atomicNumber = names.find("z", "numbers")
 	c.kind = names.find("type", "atom_types")
@@ -148,4 +148,18 @@ func (x *xyzReader) setProperties(line int, properties string) error {
 	}
 	x.properties, x.columns = properties, c
 	return nil
+}
+
+// forceColumns returns the first of the usual ones, and warns if there is a second.
+func (x *xyzReader) forceColumns(names columns) [3]int {
+	found := slices.DeleteFunc([]string{"forces", "force", "ref_forces", "dft_forces", "dft_force"}, func(name string) bool {
+		return names.axes(name+".*") == noAxes
+	})
+	if len(found) == 0 {
+		return noAxes
+	} else if len(found) > 1 {
+		x.warn("it has both %s and %s, and %[1]s is used, which may be stale. For the other, rename it: sed 's/:%[1]s:/:unused:/'",
+			found[0], found[1])
+	}
+	return names.axes(found[0] + ".*")
 }

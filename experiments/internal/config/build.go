@@ -58,7 +58,9 @@ func (c *Config) ReadOptions() data.ReadOptions {
 	if c.MCLNN.LearnMasses { // the given masses may be incomplete, and go to the model, not the reader
 		d.Masses = nil
 	}
-	return data.ReadOptions{Interval: d.Interval, Masses: d.Masses, Box: d.Box, Units: data.Units(d.Units)}
+	return data.ReadOptions{
+		Interval: d.Interval, Masses: d.Masses, Box: d.Box, Units: data.Units(d.Units), Columns: d.Columns, Offsets: d.Offsets,
+	}
 }
 
 // Settings returns how long to train one model.

@@ -87,6 +87,8 @@ type Data struct {
 	Interval float64            `key:"interval" only:"files"`
 	Masses   map[string]float64 `key:"masses" only:"files"`
 	Box      []float64          `key:"box" only:"files"`
+	Columns  []string           `key:"columns" only:"files"`
+	Offsets  map[string]float64 `key:"offsets" only:"files"`
 	Units    string             `key:"units" only:"files"`
 	OwnTypes bool               `key:"own_types" only:"files"`
 	Forces   bool               `key:"forces" only:"files"`

@@ -59,7 +59,7 @@ var synonyms = map[string]string{
 
 // tableKeys take a table of the user's own names, whose letter case matters. One entry of such a
 // table is a key too, as in system.constants.A.
-var tableKeys = []string{constantsKey, "system.potentials", "data.masses"}
+var tableKeys = []string{constantsKey, "system.potentials", "data.masses", "data.offsets"}
 
 // splitEntry reports whether a key is such an entry.
 func splitEntry(key string) (table, name string, isEntry bool) {

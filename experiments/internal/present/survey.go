@@ -2,6 +2,7 @@ package present
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -42,6 +43,8 @@ var fates = []struct{ damage, heading string }{
 	{"swapped label", "Swapped labels, put right"},
 	{"broken track", "Broken tracks, joined"},
 	{"jump", "Jumps, at which a track was cut"},
+	{"bounce", "Bounces that no other particle answers, as off a wall, set aside"},
+	{"close pass", "Close passes or sudden turns that no rollout could follow, set aside"},
 	{"stray point", "Points too far from the fit to have a say"},
 }
 
@@ -50,6 +53,9 @@ func FitNotes(s *fit.Survey) (notes []string) {
 	const named = 3
 	if s.RolledOut() {
 		notes = []string{fmt.Sprintf("The integrator takes %d steps between frames.", s.Stride)}
+	}
+	if s.Camera != nil {
+		notes = append(notes, "The fit allows for what it found in the measurement: "+strings.Join(faultsOf(s.Camera), "; ")+".")
 	}
 	for _, fate := range fates {
 		other := func(i fit.Incident) bool { return i.What != fate.damage }
@@ -69,4 +75,21 @@ func FitNotes(s *fit.Survey) (notes []string) {
 		}
 	}
 	return notes
+}
+
+func faultsOf(c *fit.Camera) (faults []string) {
+	add := func(found bool, format string, args ...any) {
+		if found {
+			faults = append(faults, fmt.Sprintf(format, args...))
+		}
+	}
+	add(c.NoiseByAxis != nil, "noise that differs by axis, %.2g", c.NoiseByAxis)
+	add(c.NoisyParticles != nil, "more noise on particle %s than on the rest", strings.Join(c.NoisyParticles, ", "))
+	add(c.Memory > 0, "noise with a memory, whose correlation from frame to frame is %.2g", c.Memory)
+	add(c.SmoothedFrames > 0, "noise that is smoothed over %d frames", c.SmoothedFrames)
+	add(c.Shake > 0, "a camera that shakes by %.2g, so that all particles share that noise", c.Shake)
+	add(c.Drifts, "a slow drift that all particles share")
+	add(c.Blur > 0, "blur, from an open shutter or from smoothing over about %.2g frames (b = %.2g ± %.1g)",
+		math.Sqrt(24*c.Blur), c.Blur, c.BlurError)
+	return faults
 }
