@@ -48,7 +48,7 @@ func (a *adam) Advance(x []float64) (float64, error) {
 		return 0, err
 	case a.Steps == 0:
 		a.Mean, a.Square, a.FirstLoss = make([]float64, len(x)), make([]float64, len(x)), loss
-	case loss > blowUp*a.FirstLoss:
+	case loss > max(blowUp*a.FirstLoss, a.lossUnit): // a trained model's first loss is next to none
 		return 0, fmt.Errorf("%w: the loss rose from %.3g to %.3g: lower lr", data.ErrDiverged, a.FirstLoss, loss)
 	}
 	const beta1, beta2, epsilon = 0.9, 0.999, 1e-8

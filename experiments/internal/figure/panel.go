@@ -65,7 +65,10 @@ func (b bands) Plot(c draw.Canvas, chart *plot.Plot) {
 type contents struct{ *Panel }
 
 func (p contents) Plot(c draw.Canvas, chart *plot.Plot) {
-	x, y := chart.Transforms(&c)
+	x, exactY := chart.Transforms(&c)
+	// Clipping loses its digits on a point that is far outside, and a dashed line to there never ends.
+	const farOutside = 1e5
+	y := func(value float64) vg.Length { return min(max(exactY(value), -farOutside), farOutside) }
 	for _, s := range p.Series {
 		if s.Filled {
 			var outline []vg.Point
