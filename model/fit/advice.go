@@ -21,6 +21,8 @@ type diagnosis struct {
 	rigid string
 	// massesOff says that the centre of mass does not move in a straight line, but would with other masses.
 	massesOff bool
+	// skew says how the axes' scales differ, if that explains most of the misfit.
+	skew string
 	// shortfall is the networks' squared error over that of the best table.
 	shortfall float64
 }
@@ -56,6 +58,9 @@ func (d diagnosis) otherMotion() bool {
 	if d.kind.motion == model.Thermostat { // plain friction is such a drag too
 		return left*left > 2*d.kind.damped+0.01
 	}
+	if d.kind.motion == model.Brownian { // its smoothed steps turn back, as if by friction
+		return !d.cured()
+	}
 	return d.kind.motion.IsRandom() && left*left > mostlyKicks
 }
 
@@ -63,15 +68,19 @@ func (d diagnosis) cured() bool { return d.remedy.flags != nil && d.remedy.unexp
 
 // advise adds the likeliest cause to the verdict.
 func (v *Verdict) advise(d diagnosis) {
-	const tried = " A field from outside, other masses, friction and heat baths were tried where they apply, " +
-		"and do not help."
-	if v.Grade == Explained && d.kind.motion.IsRandom() { // any apparatus rattles a little
+	const tried = " The cause is unknown: a field from outside, other masses, bonds, friction and heat baths " +
+		"were tried where they apply, and do not help."
+	if v.Misfit <= smallMisfit && d.kind.motion.IsRandom() && !d.assumed.IsRandom() { // any apparatus rattles a little
 		d.kind.motion = ""
 	}
 	switch {
 	case v.Grade == None && d.travel > farTravel && !d.cured():
 		v.Text += fmt.Sprintf(" The frames are too far apart: from one to the next, a particle moves %.2g times the "+
 			"distance to its neighbour. Record more often.", d.travel)
+	case d.skew != "":
+		v.demote()
+		v.Text += " Most of the misfit would go if the axes had other scales, as when a camera looks at a slant: " + d.skew +
+			". Calibrate each axis, and fit again."
 	case d.rigid != "" && v.Grade != Explained && !d.cured() && d.kind.motion != model.Brownian:
 		v.Text += " The distance between " + d.rigid + " never changes. A rigid link has no law of force to learn."
 	case d.otherMotion() && d.kind.motion == model.Brownian:
@@ -96,6 +105,13 @@ func (v *Verdict) advise(d diagnosis) {
 	}
 	if len(v.Suggestions) == 0 || d.otherMotion() {
 		v.offerForces(d.kind)
+	}
+}
+
+// demote withdraws the grade from a law that something else explains clearly better.
+func (v *Verdict) demote() {
+	if v.Grade == Explained {
+		v.Grade, v.Text = Partial, strings.Replace(v.Text, "explains the motion", "explains most of the motion", 1)
 	}
 }
 
@@ -125,6 +141,7 @@ func (v *Verdict) suggest(d diagnosis) {
 	v.Suggestions = d.remedy.flags
 	flags := strings.Join(d.remedy.flags, " ")
 	if !d.assumed.IsRandom() {
+		v.demote()
 		v.Text += fmt.Sprintf(" Try %s: in a quick trial, that cut the error of the accelerations from %s to %s.",
 			flags, percent(d.plain.unexplained), percent(d.remedy.unexplained))
 		return

@@ -65,6 +65,9 @@ func sumUp(t trial) (s sums) {
 
 // strays lists where a particle strayed so far from the rollout that it had no say.
 func strays(d *dataset.Observed, t trial) (incidents []dataset.Incident) {
+	for _, u := range t.unfollowed {
+		incidents = append(incidents, d.Incident("close pass", u.Tracks[u.particle], u.Frames[u.Anchor].Time))
+	}
 	for i, damaged := range damage(t) {
 		for k, r := range t.free.Parts[i].Residuals {
 			if w := t.windows[i]; damaged[k] {

@@ -40,9 +40,7 @@ func (h hearing) diagnose() diagnosis {
 			alike = 2 // second differences share a step
 		}
 	}
-	// The windows get full trust, since the fit's weights hide what it could not follow.
-	count := max(1, positions/(len(d.Train[0].Tracks)*len(d.Train[0].Frames)))
-	r := residuals{windows: sample.Spread(d.Train, count), motion: h.motion, workers: h.options.Workers}
+	r := h.sampled(positions)
 	var tried []remedy
 	for _, v := range variants(d, h.model.Design, t) {
 		if result, ok := h.try(v, r); ok {
@@ -52,7 +50,26 @@ func (h hearing) diagnose() diagnosis {
 		}
 	}
 	found.plain, found.remedy = tried[0], chooseRemedy(tried, help, alike)
+	if !t.random && !found.remedy.mends(found.plain, h.worstMisfit()) {
+		found.remedy = remedy{}
+	}
 	return found
+}
+
+// sampled returns about so many positions' windows. They get full trust, since the fit's weights hide what it could not follow.
+func (h hearing) sampled(positions int) residuals {
+	count := max(1, positions/(len(h.training.windows[0].Tracks)*len(h.training.windows[0].Frames)))
+	return residuals{windows: sample.Spread(h.training.windows, count), motion: h.motion, workers: h.options.Workers}
+}
+
+func (e evidence) worstMisfit() float64 { return max(e.misfit(e.trained), e.misfit(e.heldOut)) }
+
+// mends reports whether a remedy takes away half of the accelerations' squared error. If most of
+// that is noise, it must instead take away about as much as the fit's misfit amounts to.
+func (r remedy) mends(plain remedy, misfit float64) bool {
+	before, after := square(plain), square(r)
+	overMisfit := (before - after) / (misfit * misfit * (1 - after))
+	return after < before/2 || (0.5 < overMisfit && overMisfit < 4)
 }
 
 // withDrag returns the law with one more weight: a rate at which all velocities decay.
@@ -116,18 +133,49 @@ func variants(d *dataset.Observed, design model.Design, t traits) []variant {
 		v.drag = true
 		return !design.Friction && t.rollsOut
 	})
+	extend(plain, "--set mclnn.learn_bonds=true", func(v *variant) bool {
+		const mostGated = 20
+		v.design.Gated = true
+		return design.Pairing.Bonds == nil && !dataset.HasNetworks(design) && 2 < design.Particles && design.Particles <= mostGated
+	})
 	return all
+}
+
+// withGuessedMasses gives a variant those of the fit, if that has learned any.
+func (h hearing) withGuessedMasses(m model.Model, r residuals) model.Model {
+	masses := &m.Design.Masses
+	if h.model.Design.Masses.Names != nil {
+		masses.Guesses = slices.Clone(masses.Guesses)
+		for k, name := range masses.Names {
+			if learned := h.model.Masses()[name].Value; learned != nil {
+				masses.Guesses[k] = *learned
+			}
+		}
+		return m
+	}
+	if h.data.Closed {
+		m = weighByBalance(m, r.windows, false).model
+	}
+	if pulled, ok := weighByPull(m, r.windows, false); ok {
+		return pulled.model
+	}
+	return m
 }
 
 // try regresses the accelerations on a variant's table, with no prior.
 func (h hearing) try(v variant, r residuals) (remedy, bool) {
 	m, steps := model.Model{Design: v.design, Training: h.model.Training}, 1
 	if m.Design.Masses.Names != nil {
-		if steps = 8; h.data.Closed {
-			m = weighByBalance(m, r.windows, false).model
-		}
+		m, steps = h.withGuessedMasses(m, r), 8
 	}
-	m.Design.Gated = false
+	weights, findsBonds := h.model.Weights, m.Design.Gated && !h.model.Design.Gated
+	if m.Design.Gated = findsBonds; findsBonds {
+		gated, err := model.New(m.Design, 0)
+		if err != nil {
+			return remedy{}, false
+		}
+		weights, steps = gated.Weights, matchingEpochs
+	}
 	law := laws.Of(m.Design)
 	if v.drag {
 		law = withDrag(law)
@@ -136,13 +184,13 @@ func (h hearing) try(v variant, r residuals) (remedy, bool) {
 	if err != nil {
 		return remedy{}, false
 	}
-	e := estimate{residuals: r, law: table, parameters: table.Begin(h.model.Weights)}
+	e := estimate{residuals: r, law: table, parameters: table.Begin(weights)}
 	enough := leastsq.Tolerance{Relative: matchingGain}
 	if m.Training.Motion().IsRandom() { // no force takes much off the noise
 		enough.Relative = 1e-6
 	}
 	o := e.objective(r.matching())
-	o.HoldsLoose = true
+	o.HoldsLoose = !findsBonds
 	optimizer := leastsq.NewGaussNewton(o, enough)
 	var losses []float64
 	for len(losses) <= steps {

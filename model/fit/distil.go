@@ -55,7 +55,7 @@ func (t settled) chanceOfNoForce() (_ float64, err error) {
 			return 0, err
 		}
 	}
-	return at.Chance(t.endOfPairs()), nil
+	return at.Chance(t.table, len(t.table.Pairs())), nil
 }
 
 func (f fitter) teach(s solution) (solution, error) {
@@ -171,7 +171,7 @@ func (t tableFit) forceJumps(p *leastsq.Point, coefficients []float64) (bool, er
 	if cutoff == 0 || !t.measured {
 		return false, nil
 	}
-	covariance, err := p.Covariance()
+	covariance, err := p.Covariance(t.priorShare())
 	if err != nil {
 		return false, err
 	}

@@ -40,13 +40,26 @@ func (s solution) tableCovariance() (*mat.SymDense, error) {
 		return nil, err
 	}
 	roughness, err := s.network.Roughness(s.model.Weights)
-	for k, variance := range roughness {
-		covariance.SetSym(k, k, covariance.At(k, k)+variance)
-	}
+	addVariances(covariance, roughness)
 	for _, bias := range s.table.biases {
 		addBias(covariance, bias)
 	}
 	return covariance, err
+}
+
+// priorShare is how much of the prior the error bars trust. A few particles leave whole combinations
+// of forces open, as on a line, and there the prior alone decides.
+func (r residuals) priorShare() float64 {
+	if r.motion.traits().filmed {
+		return 0.003
+	}
+	return 0.01
+}
+
+func addVariances(covariance *mat.SymDense, variances []float64) {
+	for k, variance := range variances {
+		covariance.SetSym(k, k, covariance.At(k, k)+variance)
+	}
 }
 
 func addBias(covariance *mat.SymDense, bias []float64) {
@@ -57,24 +70,31 @@ func addBias(covariance *mat.SymDense, bias []float64) {
 func (s solution) varianceOfCoordinates() (*mat.SymDense, error) {
 	// On exact data, the network leaves a larger variance than the table did.
 	at := s.best.Under(scaled(max(1, s.best.Variance()/s.table.priorVariance), s.prior))
-	covariance, err := at.Covariance()
+	covariance, err := at.Covariance(s.priorShare())
 	if err != nil {
 		return nil, err
+	}
+	if s.motion.traits().filmed { // its bands also hold how far the prior has pulled the law
+		at = at.Undersmoothed(s.priorShare())
 	}
 	target, err := at.Target(0)
 	if err != nil {
 		return nil, err
 	}
 	reached, err := s.network.Coordinates(s.model.Weights)
-	if err == nil {
-		addBias(covariance, floats.SubTo(reached, reached, target.Coordinates))
+	if err != nil {
+		return nil, err
 	}
-	return covariance, err
+	if !s.motion.traits().filmed { // else the weaker prior shows the same
+		addVariances(covariance, s.network.Ringing(target.Coordinates))
+	}
+	addBias(covariance, floats.SubTo(reached, reached, target.Coordinates))
+	return covariance, nil
 }
 
 // varianceOfWeights is for a main stage that read no table. It carries their variance over to one.
 func (s solution) varianceOfWeights() (*mat.SymDense, error) {
-	covariance, err := s.best.Covariance()
+	covariance, err := s.best.Covariance(s.priorShare())
 	if err != nil {
 		return nil, err
 	}
@@ -87,13 +107,21 @@ func (s solution) varianceOfWeights() (*mat.SymDense, error) {
 	return mat.NewSymDense(s.network.Size(), product.RawMatrix().Data), nil
 }
 
-// uncertainty returns the relative standard error of the force. Networks can stand in for a part of
-// the pair force, so beside those it is that of the whole law, which is better known than its parts.
+// isPairForceOpen reports whether no data could tell it from other parts of the law. Those may be
+// networks, masses that it is in proportion to, or on a line each particle's own field.
+func (s solution) isPairForceOpen() bool {
+	d := s.model.Design
+	return hasLoose(s.table.table) || (d.Pairing.MassCoupled && d.Masses.Names != nil) ||
+		(d.External.Types != nil && len(d.External.Axes) == 1)
+}
+
+// uncertainty returns the relative standard error of the pair force. Where that is open, or the
+// data are the total forces themselves, it is that of the whole law.
 func (s solution) uncertainty(trained trial) (float64, error) {
-	if !hasLoose(s.table.table) {
+	if t := s.motion.traits(); !s.isPairForceOpen() && (t.rollsOut || t.random) {
 		return s.model.ForceUncertainty()
 	}
-	covariance, err := s.best.Covariance()
+	covariance, err := s.best.Covariance(s.priorShare())
 	if err != nil {
 		return 0, err
 	}

@@ -19,6 +19,9 @@ import (
 // A Survey is what was found out about the data, and chosen from that.
 type Survey = dataset.Survey
 
+// A Camera is how the positions were measured.
+type Camera = dataset.Camera
+
 // An Incident is damage to a track that was mended or set aside.
 type Incident = dataset.Incident
 
@@ -102,9 +105,9 @@ func (p *Problem) Solve(ctx context.Context, course *train.Course) (*Result, err
 	if err == nil {
 		s.model.Training, err = withErrorBars(s)
 	}
-	// Rollouts that diverge before the main stage mean that the law is far from any that fits.
+	// Rollouts that diverge under Gauss-Newton mean that the law is far from any that fits.
 	switch {
-	case errors.Is(err, errNoForce) || (train.IsNumerical(err) && !s.begun()):
+	case errors.Is(err, errNoForce) || (train.IsNumerical(err) && (!s.begun() || f.Descent == nil)):
 		return p.abandon(ctx, s.model, training)
 	case err != nil && s.begun():
 		return &Result{Model: &s.model, Stages: s.stages}, err

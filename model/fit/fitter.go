@@ -72,7 +72,7 @@ func (f fitter) fit(ctx context.Context, m model.Model, r residuals) (solution, 
 	}
 	s, err = f.finish(ctx, s)
 	if s.model.Design.Masses.Names != nil {
-		s.model = f.redescribed(s.model, r)
+		s.model = f.redescribed(s.model, s.residuals)
 	}
 	return s, err
 }
@@ -167,6 +167,7 @@ type round struct {
 const (
 	roughEpochs, roughGain       = 12, 0.03
 	matchingEpochs, matchingGain = 25, 0.02
+	fineGain                     = 0.003
 )
 
 func roughRound(name string, horizon float64) round {

@@ -56,11 +56,27 @@ func (f fitter) weigh(ctx context.Context, m model.Model, r residuals) (d draft,
 	if f.closed {
 		d = weighByBalance(m, r.windows, f.massesGiven)
 	}
-	if d.balance == nil {
+	if pulled, ok := weighByPull(d.model, r.windows, f.massesGiven); ok && !d.isConfirmedBy(pulled) {
+		d = pulled
+	} else if d.balance == nil {
 		d.model.Design.Masses, err = f.weighByAccelerations(ctx, m, r)
 	}
 	d.model = f.redescribed(d.model, r)
 	return d, err
+}
+
+// isConfirmedBy reports whether a draft has a balance that most of another's masses agree with. If
+// not, unseen bodies pull on the system.
+func (d draft) isConfirmedBy(other draft) bool {
+	const within = 0.05 // in the logarithm
+	own, others := d.model.Design.Masses.Guesses, other.model.Design.Masses.Guesses
+	heaviest, agreeing := floats.MaxIdx(others), 0
+	for k := range own {
+		if k != heaviest && math.Abs(math.Log(own[k]/own[heaviest]*others[heaviest]/others[k])) < within {
+			agreeing++
+		}
+	}
+	return d.balance != nil && 2*agreeing >= len(own)
 }
 
 // weighByBalance guesses the masses of a closed system, and keeps that as their prior. The draft

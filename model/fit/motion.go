@@ -46,6 +46,11 @@ type traits struct {
 	random bool
 	// inertia says that it shows masses, and drag that it shows friction.
 	inertia, drag bool
+	// filmed says that its windows are long enough to show the camera. The motion then turns by
+	// phase radians in a frame, and the integrator's step, in frames, has the square step2.
+	// noisy says that the tracks alone show noise.
+	filmed, noisy bool
+	phase, step2  float64
 }
 
 var motions = map[model.Motion]motion{

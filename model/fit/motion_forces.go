@@ -1,6 +1,8 @@
 package fit
 
 import (
+	"math"
+
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
@@ -34,6 +36,13 @@ func (forces) settle(t tableFit, at *leastsq.Point) (settled, error) {
 func (forces) record(m model.Model) model.Training { return m.Training }
 
 func (forces) judge(h hearing) (Verdict, error) {
+	const fineResolution = 0.03
+	if h.worstMisfit() > smallMisfit {
+		k := h.kinship(h.model.Design.External.Kind == "")
+		if !k.isClear() && k.resolution < fineResolution { // as in coarse-grained forces
+			h.noise = math.Sqrt(h.trained.missed / h.trained.freedom)
+		}
+	}
 	v := judge(h.evidence)
 	if v.Misfit > worthDiagnosing {
 		found := h.diagnose()

@@ -10,14 +10,19 @@ import (
 
 // newtonian compares the positions with rollouts, from a start in each window.
 type newtonian struct {
-	starts   leastsq.Starts
-	interval float64
+	starts leastsq.Starts
+	// The motion turns by phase radians in an interval.
+	interval, phase float64
 	// stride is the integrator's steps in an interval. A fit may raise it to maxStride.
 	stride, maxStride int
+	noisy             bool
 }
 
-func (newtonian) traits() traits {
-	return traits{name: model.Newtonian, rollsOut: true, inertia: true, drag: true}
+func (m newtonian) traits() traits {
+	t := traits{name: model.Newtonian, rollsOut: true, inertia: true, drag: true}
+	t.filmed, t.noisy = m.starts == leastsq.ExactStarts, m.noisy
+	t.phase, t.step2 = m.phase, squared(m.stride)
+	return t
 }
 
 func (newtonian) observe(recordings []*data.Recording, o dataset.Options) (*dataset.Observed, error) {
@@ -25,7 +30,7 @@ func (newtonian) observe(recordings []*data.Recording, o dataset.Options) (*data
 }
 
 func (newtonian) begin(d *dataset.Observed) motion {
-	return newtonian{d.Plan.Starts, d.Survey.Interval, d.Plan.Stride, d.Plan.MaxStride}
+	return newtonian{d.Plan.Starts, d.Survey.Interval, d.Kinematics.Phase, d.Plan.Stride, d.Plan.MaxStride, d.Kinematics.Noise > 0}
 }
 
 func (newtonian) linear(w *leastsq.Window) leastsq.Block { return leastsq.Matching{Window: w} }
@@ -63,6 +68,7 @@ func (newtonian) judge(h hearing) (Verdict, error) {
 	if v.Misfit > worthDiagnosing {
 		found := h.classify(h.diagnose())
 		found.rigid, found.massesOff = h.data.RigidLink(), massesAreOff(h.data)
+		found.skew = h.skew(found)
 		v.advise(found)
 	}
 	return v, nil

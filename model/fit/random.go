@@ -16,8 +16,8 @@ const (
 	mostBlur = 0.03
 )
 
-// noise is what the random part of a motion says about a fit.
-type noise struct {
+// randomness is what the random part of a motion says about a fit.
+type randomness struct {
 	// chance is the probability that noise alone would show as much of a force, and significant says
 	// that this is small. If not, the model has no force between pairs.
 	chance      float64
@@ -29,6 +29,8 @@ type noise struct {
 	turn float64
 	// overdamped says that the friction is too strong for the frames to show inertia.
 	overdamped bool
+	// shared is the correlation between the kicks of two particles, if they have a clear one.
+	shared float64
 }
 
 // judgeKicks gives the verdict on random motion, unless the fit ended before it could measure the kicks.
@@ -37,18 +39,21 @@ func (m thermal) judgeKicks(h hearing) (Verdict, error) {
 		return judge(h.evidence), nil
 	}
 	sums := m.moments
-	n := noise{
+	n := randomness{
 		chance: h.chance, significant: h.chance <= significance,
 		lasting: max(sums.beyondChance(m.reach+2), 0), effect: sums.effects / sums.counts[0], kicks: sums.covariance(0),
 		turn: sums.turn(), overdamped: m.Friction*m.interval > overdamped/2,
 	}
 	blur, err := blurOf(h.model)
+	if k := h.kinship(false); k.isClear() && k.correlation > smallMisfit {
+		n.shared = k.correlation
+	}
 	return judgeRandom(h.evidence, n, blur), err
 }
 
 // judgeRandom gives the verdict on Langevin or Brownian motion. Noise is most of each step there,
 // so it asks how far the force stands out of that, and whether what is left is noise.
-func judgeRandom(e evidence, n noise, blur float64) Verdict {
+func judgeRandom(e evidence, n randomness, blur float64) Verdict {
 	v := Verdict{Grade: Partial, Suggestions: []string{}, Chance: &n.chance}
 	v.Unexplained, v.FreeFlightLoss = math.Sqrt(n.kicks/(n.kicks+n.effect)), e.heldOut.free/e.heldOut.count
 	if n.lasting > 0 {
@@ -61,6 +66,10 @@ func judgeRandom(e evidence, n noise, blur float64) Verdict {
 	case isSmooth(n):
 		v.Grade, v.Text = None, "No pair law explains this motion: what it leaves over is smooth in time, and so no "+
 			"noise. Do not use the model."
+	case n.shared > 0:
+		v.sharesKicks = true
+		v.Text = fmt.Sprintf("The kicks of different particles are correlated, by %.2g, as by the solvent's flow or a camera that shakes. "+
+			"Such a flow also passes on the forces of traps and neighbours, so what looks like a force between the particles may be none.", n.shared)
 	case !n.significant && n.overdamped:
 		v.Grade, v.Text = None, "No force shows, since "+stopped
 	case !n.significant:
@@ -84,7 +93,7 @@ func judgeRandom(e evidence, n noise, blur float64) Verdict {
 }
 
 // isSmooth reports whether most of what the law leaves is no noise at all.
-func isSmooth(n noise) bool { return n.lasting > n.kicks/4 }
+func isSmooth(n randomness) bool { return n.lasting > n.kicks/4 }
 
 func chanceOf(probability float64) string {
 	if probability < 1e-12 {

@@ -1,6 +1,8 @@
 package fit
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -12,10 +14,15 @@ import (
 type residuals struct {
 	windows []*leastsq.Window
 	motion  motion
-	// unknowns are the windows' starts, as fitted so far.
+	// unknowns are the windows' starts and then any distortion, as fitted so far.
 	unknowns []float64
 	// trust is that in each particle of each window, or nil for full trust.
 	trust [][]leastsq.Trust
+	// misfit is the typical squared error over the effect, as the trust has it. mostMisfit, if set, bounds that.
+	misfit, mostMisfit float64
+	// camera is how rollouts are seen, and unfollowed has the windows that none could follow.
+	camera     camera
+	unfollowed []unfollowed
 	// horizons are the shares of the windows to fit in turn. From a poor start a long
 	// rollout strays too far for its derivatives to lead back.
 	horizons []float64
@@ -35,7 +42,9 @@ func (r residuals) problemOf(block func(*leastsq.Window) leastsq.Block) *leastsq
 }
 
 func (r residuals) problem(horizon float64) *leastsq.Problem {
-	return r.problemOf(func(w *leastsq.Window) leastsq.Block { return r.motion.block(w, horizon) })
+	p := r.problemOf(func(w *leastsq.Window) leastsq.Block { return r.motion.block(w, horizon) })
+	p.Camera = r.camera.Camera
+	return p
 }
 
 // matching is the problem of the first guess. It has no unknowns.
@@ -93,7 +102,7 @@ func (e estimate) reweighed(horizon float64) (estimate, error) {
 	}
 	free, err := e.freeFlight(horizon)
 	if err == nil {
-		e.trust = leastsq.TrustIn(e.windows, fitted, free)
+		e.trust, e.misfit = leastsq.TrustIn(e.windows, fitted, free, cmp.Or(e.mostMisfit, math.Inf(1)))
 	}
 	return e, err
 }

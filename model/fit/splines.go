@@ -21,6 +21,8 @@ const (
 	allSplines, coarsestSplines = 400, 12
 	// margin takes in where pairs turn between frames.
 	margin = 1.01
+	// narrowestRange is the least ratio of a spline's ends.
+	narrowestRange = 1.2
 )
 
 // newTable returns the model's law with a spline for each linear curve, over the data's range of it.
@@ -51,6 +53,9 @@ func pairSplines(m model.Model, law *sites.Law, trajectories []data.Trajectory) 
 		if high == 0 {
 			high = min(max(d.Scales.Length, 1), d.Pairing.Reach())
 			low = high / 2
+		}
+		if spare := math.Sqrt(narrowestRange * low / high); spare > 1 { // a rollout may well leave so narrow a range
+			low, high = low/spare, high*spare
 		}
 		size := min(max(int(math.Log(high/low)/knotSpacing)+spline.Order, fewestSplines), mostSplines)
 		size = min(size, max(allSplines/len(distances), coarsestSplines))

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
@@ -26,20 +25,43 @@ type stepFit struct {
 	residuals *leastsq.Evaluation
 }
 
-// fitAt takes an estimate, and its loss at the given stride.
+// fitAt takes an estimate, and its loss at the given stride. One step mostly gets to the best fit. If
+// not, it must go on, or the stride that the estimate comes from would look best.
 func fitAt(stride int, e estimate, o *leastsq.Objective) (f stepFit, err error) {
-	if f.Point, err = o.At(e.point()); err != nil {
+	if f, err = stepFrom(e.point(), stride, e, o); err != nil || f.hasArrived() {
 		return f, err
 	}
-	if f.x, _, err = f.Step(0); err != nil {
-		return f, err
+	x, best := e.point(), f.Point
+	optimizer := leastsq.NewGaussNewton(o, leastsq.Tolerance{Relative: roughGain})
+	for epoch := 0; epoch < roughEpochs && err == nil; epoch++ {
+		if at, err := o.At(x); err == nil && at.Value() < best.Value() {
+			best = at
+		}
+		_, err = optimizer.Advance(x)
 	}
-	f.stride = stride
-	f.residuals, err = e.at(f.x).score(o.Problem)
-	if err == nil && f.residuals.Loss > overshoot*f.Loss+leastsq.FinestForce*f.Effect() {
-		err = data.ErrDiverged
+	return stepFit{best, stride, best.X(), best.Evaluation}, nil
+}
+
+// stepFrom takes one undamped step. Its residuals are nil if that diverges.
+func stepFrom(x []float64, stride int, e estimate, o *leastsq.Objective) (f stepFit, err error) {
+	if f.Point, err = o.At(x); err == nil {
+		f.x, _, err = f.Step(0)
+	}
+	if f.stride = stride; err == nil {
+		f.residuals, _ = e.at(f.x).score(o.Problem)
 	}
 	return f, err
+}
+
+// hasArrived reports whether its step has gone as far as the equations foresaw, and robust weights did not hold it back.
+func (f stepFit) hasArrived() bool {
+	const within = 1.2
+	if f.residuals == nil {
+		return false
+	} else if f.IsApproximate() { // its steps promise more than they can keep
+		return f.residuals.Loss < overshoot*f.Loss+leastsq.FinestForce*f.Effect()
+	}
+	return f.residuals.Loss < within*f.Variance()*f.Freedom && (!f.IsSaturated() || f.Loss < within*f.residuals.Loss)
 }
 
 // squared returns the step of a stride, squared, in intervals.
@@ -61,7 +83,9 @@ const maxRefinements = 3
 func (m newtonian) refineStep(t tableFit, at *leastsq.Point) (settled, error) {
 	moved := func(t tableFit, stride int, x []float64) tableFit {
 		t.estimate = t.at(x)
-		t.motion = newtonian{m.starts, m.interval, stride, m.maxStride}
+		strided := m
+		strided.stride = stride
+		t.motion = strided
 		return t
 	}
 	before, err := fitAt(m.stride, t.estimate, at.Objective)
@@ -77,7 +101,12 @@ func (m newtonian) refineStep(t tableFit, at *leastsq.Point) (settled, error) {
 	s := stepping{least: m.stride, most: m.maxStride}
 	s.cost, s.size = last.Cost(bias), t.table.RMS(bias)/t.table.RMS(t.parameters)
 	for round := 0; ; round++ {
-		s.own, s.variance = ownStep(before, last, s.cost, clearlyBetter)
+		own, variance := ownStep(before, last, s.cost, clearlyBetter)
+		// A step as long as those of the first round would have shown then. Later it only means that the fit is still nearest to it.
+		if round > 0 && s.own == 0 && own > squared(2*m.stride) {
+			own, variance = 0, last.residuals.Loss/last.Freedom
+		}
+		s.own, s.variance = own, variance
 		next := s.choose()
 		if round == maxRefinements || (round > 0 && next == last.stride) {
 			floats.Scale(squared(last.stride)-s.own, bias)
@@ -113,12 +142,12 @@ func ownStep(a, b stepFit, cost, mostLeft float64) (square, variance float64) {
 	var limits, products, slopes float64
 	for i, part := range b.residuals.Parts {
 		for k, residual := range part.Residuals {
-			change := r3.Sub(a.residuals.Parts[i].Residuals[k].Miss, residual.Miss)
+			change := r3.Sub(a.residuals.Parts[i].Residuals[k].Innovation(), residual.Innovation())
 			if residual.IsWild() {
 				continue
 			}
 			slope := r3.Scale(1/(squared(a.stride)-squared(b.stride)), change)
-			limit := r3.Sub(residual.Miss, r3.Scale(squared(b.stride), slope))
+			limit := r3.Sub(residual.Innovation(), r3.Scale(squared(b.stride), slope))
 			weight := residual.Weight
 			limits += weight * r3.Norm2(limit)
 			slopes += weight * r3.Norm2(slope)

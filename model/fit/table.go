@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mclnn-go/mclnn/graph/train"
@@ -16,7 +17,7 @@ import (
 // A draft is a model that the early stages have shaped, with what they have found beside it.
 type draft struct {
 	model model.Model
-	// balance, if set, is what the centre of mass says about the masses, as in leastsq.Balance.
+	// balance, if set, is the information on the masses' logarithms that their first guess has, as in leastsq.Balance.
 	balance *mat.SymDense
 	stages  []train.Stage
 }
@@ -76,10 +77,21 @@ func (f fitter) fitTable(ctx context.Context, d draft, r residuals) (settled, er
 		}
 	}
 	t, at, err := t.smoothed(o, t.point())
+	isFilmed := t.measured && t.motion.traits().filmed
+	if err == nil && isFilmed {
+		t, at, err = f.mendWindows(ctx, t, at)
+	}
 	if err != nil {
 		return settled{}, err
 	}
-	return t.motion.settle(t, at)
+	s, err := t.motion.settle(t, at)
+	if err != nil || !isFilmed {
+		return s, err
+	}
+	if calibrated, err := f.calibrate(ctx, s); !train.IsNumerical(err) { // else the camera is of no account
+		return calibrated, err
+	}
+	return s, nil
 }
 
 // findsNothing reports whether a guess explains too little to go on. Under random kicks even the
@@ -107,7 +119,7 @@ func (f fitter) guess(d draft, r residuals) (t tableFit, explained float64, err 
 	}
 	t = tableFit{draft: d, table: table, finer: f.Finer}
 	t.estimate = estimate{residuals: r, law: table, parameters: table.Begin(d.model.Weights)}
-	t, none, err := t.smoothed(t.objective(t.matching()), t.parameters)
+	t, none, err := t.smoothed(t.objective(t.tamed().matching()), t.parameters)
 	if err != nil {
 		return t, 0, err
 	}
@@ -115,6 +127,35 @@ func (f fitter) guess(d draft, r residuals) (t tableFit, explained float64, err 
 	t.parameters = coefficients
 	return t, 1 - expected/none.Value(), err
 }
+
+// tamed keeps windows with far larger accelerations than most from deciding a first guess, if
+// those change too much from frame to frame. The estimates of such a close pass are poor.
+func (r residuals) tamed() residuals {
+	const timesUsual = 10
+	if !r.measured || !r.motion.traits().filmed {
+		return r
+	}
+	sizes, changes := make([]float64, len(r.windows)), make([]float64, len(r.windows))
+	for i, w := range r.windows {
+		for k, f := range w.Frames {
+			count, change := float64(len(f.A)*len(w.Frames)), floats.Distance(f.A, w.Frames[max(k-1, 0)].A, 2)
+			sizes[i], changes[i] = sizes[i]+floats.Dot(f.A, f.A)/count, changes[i]+change*change/count
+		}
+	}
+	most := timesUsual * slices.Sorted(slices.Values(sizes))[len(sizes)/2]
+	r.trust = make([][]leastsq.Trust, len(sizes))
+	for i, w := range r.windows {
+		trust := leastsq.Trust{Weight: 1, Tolerance: math.Inf(1)}
+		if sizes[i] > most && most > 0 && changes[i] > sizes[i]/2 {
+			trust.Weight = most * most / (sizes[i] * sizes[i])
+		}
+		r.trust[i] = slices.Repeat([]leastsq.Trust{trust}, len(w.Tracks))
+	}
+	return r
+}
+
+// Residuals that are over smoothMisfit times as dispersed as noise are misfit, as from unseen bodies.
+const smoothMisfit = 3
 
 // smoothed returns the table with the prior that the data at x call for, and an objective
 // linearised there under that. Instruments see too little of a hard core to choose its shape, so
@@ -125,7 +166,9 @@ func (t tableFit) smoothed(o *leastsq.Objective, x []float64) (tableFit, *leasts
 		return t, nil, err
 	}
 	variance := at.Under(nil).Variance() // a prior would swell it
-	if t.finer {                         // the misfit is smooth, and a table that took it for noise would bend to follow it
+	d := t.model.Design
+	isSmooth := d.Pairing.MassCoupled && d.Masses.Names != nil && at.Overdispersion() > smoothMisfit
+	if t.finer || isSmooth { // the misfit is smooth, and a table that took it for noise would bend to follow it
 		variance *= at.Freedom / float64(t.table.Size())
 	}
 	if at.HasInstruments() {

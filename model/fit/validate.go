@@ -1,8 +1,10 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -17,19 +19,20 @@ type trial struct {
 	windows      []*leastsq.Window
 	fitted, free *leastsq.Evaluation
 	rollsOut     bool
+	unfollowed   []unfollowed
 }
 
 // trialOf sets the residuals under no force beside the fitted ones.
 func trialOf(r residuals, fitted *leastsq.Evaluation) (trial, error) {
 	free, err := r.restarted().freeFlight(1) // the fitted starts may have diverged
-	return trial{r.windows, fitted, free, r.motion.traits().rollsOut}, err
+	return trial{r.windows, fitted, free, r.motion.traits().rollsOut, r.unfollowed}, err
 }
 
 // validate tries a solution on the held-out windows, and gives its verdict.
 func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, error) {
 	s.model.Training = s.motion.record(s.model)
 	result := &Result{Model: &s.model, Stages: s.stages, Engine: f.engine(s.model.Design)}
-	h := hearing{Problem: p, model: result.Model, motion: s.motion, chance: s.chance}
+	h := hearing{Problem: p, model: result.Model, motion: s.motion, chance: s.chance, camera: s.fittedCamera()}
 	if !f.allNetworks() {
 		h.shortfall = s.best.Loss / s.best.Freedom / s.best.Variance()
 	}
@@ -44,7 +47,12 @@ func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, 
 		return nil, err
 	}
 	unseen := estimate{residuals: p.residualsOf(p.data.Validation, s.motion), law: s.law, parameters: s.parameters}
-	refitted, fitted, err := f.fitStarts(ctx, unseen)
+	unseen.camera = h.camera
+	if s.unfollowed != nil { // a few close passes could well be typical of the few held-out windows
+		unseen.mostMisfit = s.misfit
+	}
+	unseen.residuals = unseen.restarted()
+	refitted, fitted, err := f.followHeldOut(ctx, unseen)
 	if err != nil && !train.IsNumerical(err) {
 		return nil, err
 	}
@@ -73,13 +81,36 @@ func (p *Problem) abandon(ctx context.Context, m model.Model, training residuals
 	return result, hearing{Problem: p, model: &m, motion: p.motion}.conclude(ctx, result, trained, heldOut)
 }
 
-// fitStarts fits those of held-out windows, under a law that stays as it is. It returns the residuals then.
-func (f fitter) fitStarts(ctx context.Context, e estimate) (_ estimate, _ *leastsq.Evaluation, err error) {
+// followHeldOut fits the starts of held-out windows, and treats the troubled ones as training does.
+func (f fitter) followHeldOut(ctx context.Context, e estimate) (estimate, *leastsq.Evaluation, error) {
+	e, fitted, err := f.fitStarts(ctx, "held-out starts", e)
+	isDone := func() bool {
+		return err != nil || !e.motion.traits().filmed || !slices.ContainsFunc(fitted.Parts, isTroubled)
+	}
+	for round := 1; round <= recuts && !isDone(); round++ {
+		e.residuals = e.recut(fitted)
+		e.horizons = []float64{1}
+		e, fitted, err = f.fitStarts(ctx, fmt.Sprint("held-out starts, round ", round), e)
+	}
+	if isDone() {
+		return e, fitted, err
+	}
+	tried, err := trialOf(e.residuals, fitted)
+	if err != nil {
+		return e, nil, err
+	}
+	e.residuals = e.withoutHopeless(tried)
+	fitted, err = e.score(e.problem(1))
+	return e, fitted, err
+}
+
+// fitStarts fits them under a law that stays as it is. It returns the residuals then.
+func (f fitter) fitStarts(ctx context.Context, name string, e estimate) (_ estimate, _ *leastsq.Evaluation, err error) {
 	for i := 0; len(e.unknowns) > 0 && i < len(e.horizons); i++ {
 		if e, err = e.reweighed(e.horizons[i]); err != nil {
 			return e, nil, err
 		}
-		o, next := e.objective(e.problem(e.horizons[i])), roughRound("held-out starts", e.horizons[i])
+		o, next := e.objective(e.problem(e.horizons[i])), roughRound(name, e.horizons[i])
 		if o.Frozen = true; !o.IsApproximate() {
 			next.gain /= 10 // the loss is compared with the noise
 		}
@@ -106,6 +137,9 @@ type hearing struct {
 	model *model.Model
 	// motion is as the fit has measured it.
 	motion motion
+	camera camera
+	// training has the windows that trained.
+	training trial
 	// chance is the solution's, and shortfall the networks' squared error over that of the best table.
 	chance, shortfall float64
 }
@@ -113,12 +147,15 @@ type hearing struct {
 // conclude completes a result and its model with the verdict, and what follows from that.
 func (h hearing) conclude(ctx context.Context, result *Result, trained, heldOut trial) (err error) {
 	d, record := h.data, &result.Model.Training
-	h.trained, h.heldOut, h.noise = sumUp(trained), sumUp(heldOut), d.Kinematics.Noise
+	h.trained, h.heldOut, h.noise = sumUp(trained), sumUp(heldOut), cmp.Or(h.camera.noise(), d.Kinematics.Noise)
+	h.redundancy, h.training = h.camera.redundancy(), trained
 	if result.Verdict, err = h.motion.judge(h); err != nil {
 		return err
 	}
 	result.Survey, result.Trained = d.Survey, leastsq.Trajectories(d.Train, d.Survey.Interval)
 	result.Survey.Stride, result.ValidationLoss = record.Steps, math.Inf(1)
+	result.Survey.Noise = cmp.Or(math.Sqrt(h.camera.Noise.Level), d.Survey.Noise)
+	result.Survey.Camera = h.camera.described(d, trained)
 	if heldOut.fitted != nil {
 		result.ValidationLoss = h.heldOut.missed / h.heldOut.count
 	}

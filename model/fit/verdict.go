@@ -31,6 +31,8 @@ type Verdict struct {
 
 	// onlyNoise says that the motion is random as was assumed, with no force in it.
 	onlyNoise bool
+	// sharesKicks says that those of different particles are correlated.
+	sharesKicks bool
 }
 
 // sums are of squared residuals: under the law, and under no force.
@@ -39,8 +41,10 @@ type sums struct{ missed, free, count, freedom float64 }
 // evidence is all that a verdict depends on.
 type evidence struct {
 	trained, heldOut sums
-	// noise is that of a coordinate, as the tracks show it with no law.
+	// noise is that of a coordinate, as the residuals show it, or else the tracks with no law.
 	noise float64
+	// redundancy, if above 1, is how many of its errors count for one, since they are shared or remembered.
+	redundancy float64
 	// uncertainty is the relative standard error of the force.
 	uncertainty float64
 }
@@ -49,22 +53,27 @@ const (
 	// A misfit of smallMisfit is about that error in the force. From hopelessMisfit on the law
 	// accounts for less than half of the force's effect.
 	smallMisfit, hopelessMisfit = 0.05, 0.7
-	// With more than noisyShare unexplained, only the error bars can vouch for a law.
-	noisyShare = 0.5
+	// A force is known if its relative standard error is under knownForce.
+	knownForce = 0.08
 	// Held-out windows cannot test a law below forceFree of the training windows' squared effect.
 	forceFree = 0.05
 )
 
 // misfit returns the share of the force's effect that the law misses, noise aside. It is 1
 // unless the law does significantly better than no force.
-func (s sums) misfit(noise float64) float64 {
-	// A variance is uncertain by √(2/freedom), and a trimmed estimate of the noise by a tenth.
-	slack := 1.1 + 4*math.Sqrt(2/s.freedom)
-	missed, explained := max(0, s.missed-slack*noise*noise*s.freedom), s.free-s.missed
+func (e evidence) misfit(s sums) float64 {
+	missed, explained := e.beyondNoise(s), s.free-s.missed
 	if !s.showsForce(explained) {
 		return 1
 	}
 	return math.Sqrt(missed / (missed + explained))
+}
+
+// beyondNoise returns the part of the squared misses that noise does not account for.
+func (e evidence) beyondNoise(s sums) float64 {
+	// A variance is uncertain by √(2/freedom), and a trimmed estimate of the noise by a tenth.
+	slack := 1.1 + 4*math.Sqrt(2*max(e.redundancy, 1)/s.freedom)
+	return max(0, s.missed-slack*e.noise*e.noise*s.freedom)
 }
 
 // showsForce reports whether a sum of squares is more than chance takes off the residuals.
@@ -73,17 +82,21 @@ func (s sums) showsForce(explained float64) bool { return explained > 16*s.misse
 
 func judge(e evidence) Verdict {
 	tested, on := e.heldOut, "held-out data"
-	if e.heldOut.free/e.heldOut.freedom < forceFree*e.trained.free/e.trained.freedom {
+	onlyNoise := e.beyondNoise(e.heldOut) == 0 && !e.heldOut.showsForce(e.heldOut.free-e.heldOut.missed)
+	if onlyNoise || e.heldOut.free/e.heldOut.freedom < forceFree*e.trained.free/e.trained.freedom {
 		tested, on = e.trained, "the training data (the held-out data show next to no force, and cannot test it)"
 		// They can still show that the law has a force where there is none.
 		tested.missed = max(tested.missed, e.heldOut.missed*tested.freedom/e.heldOut.freedom)
-	} else if e.trained.misfit(e.noise) > max(e.heldOut.misfit(e.noise), smallMisfit) {
+	} else if e.misfit(e.trained) > max(e.misfit(e.heldOut), smallMisfit) {
 		tested, on = e.trained, "the training data, which are the harder ones,"
 	}
-	v := Verdict{Suggestions: []string{}, Unexplained: 1, Misfit: tested.misfit(e.noise)}
+	v := Verdict{Suggestions: []string{}, Unexplained: 1, Misfit: e.misfit(tested)}
 	v.FreeFlightLoss = tested.free / tested.count
 	if tested.missed < tested.free {
 		v.Unexplained = math.Sqrt(tested.missed / tested.free)
+	}
+	if v.Unexplained > hopelessMisfit && !(e.uncertainty < 0.5) { // no force shows, whatever the noise may be
+		v.Misfit = 1
 	}
 	miss := fmt.Sprintf("on %s it leaves %s of the error that no force at all would leave", on, percent(v.Unexplained))
 	if v.Misfit > 0 && v.Misfit < 0.9*v.Unexplained {
@@ -95,9 +108,9 @@ func judge(e evidence) Verdict {
 	case v.Misfit > smallMisfit:
 		v.Grade, v.Text = Partial, "The learned law explains only part of the motion: "+miss+". "+
 			"That is misfit, not noise."
-	case v.Unexplained > noisyShare && e.uncertainty > smallMisfit:
-		v.Grade, v.Text = Partial, "The learned law explains only part of the motion: "+miss+". "+
-			"What is left is the noise, which hides most of the force: record more data, or more precisely."
+	case !(e.uncertainty <= knownForce):
+		v.Grade, v.Text = Partial, "The learned law fits the motion: "+miss+". But the data tell the force only to "+
+			percent(e.uncertainty)+": record more of them, more precisely, or over other distances."
 	case v.Misfit == 0:
 		v.Grade, v.Text = Explained, "The learned law explains the motion down to its noise: "+miss+"."
 	default:

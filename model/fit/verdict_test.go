@@ -32,8 +32,9 @@ func TestJudge(t *testing.T) {
 		"noise alone":         {both(0.3, 0.29), Explained, "down to its noise"},
 		"noise and misfit":    {both(0.3, 0.25), Partial, "without the noise"},
 		"nothing but noise":   {both(0.9995, 1), None, "Do not use"},
-		"noisy but certain":   {with(both(0.9, 0.9), func(e *evidence) { e.uncertainty = 0.04 }), Explained, "down to its noise"},
-		"noisy and uncertain": {with(both(0.9, 0.9), func(e *evidence) { e.uncertainty = 0.06 }), Partial, "record more"},
+		"noisy but certain":   {with(both(0.9, 0.9), func(e *evidence) { e.uncertainty = 0.079 }), Explained, "down to its noise"},
+		"noisy and uncertain": {with(both(0.9, 0.9), func(e *evidence) { e.uncertainty = 0.081 }), Partial, "record more"},
+		"exact but uncertain": {with(both(0.001, 0), func(e *evidence) { e.uncertainty = 0.081 }), Partial, "tell the force only"},
 		"free flight held":    {with(both(0.01, 0), func(e *evidence) { e.heldOut = leaving(0.01, 0.2) }), Explained, "cannot test it"},
 		"a weak force held":   {with(both(0.01, 0), func(e *evidence) { e.heldOut = leaving(0.02, 0.25) }), Partial, "held-out data it"},
 		"a false force held":  {with(both(0.01, 0), func(e *evidence) { e.heldOut = leaving(0.3, 0) }), Partial, "30%"},
@@ -61,7 +62,7 @@ func TestAdvise(t *testing.T) {
 
 func TestJudgeRandom(t *testing.T) {
 	type trial struct {
-		noise
+		randomness
 		uncertainty, blur float64
 	}
 	for name, c := range map[string]struct {
@@ -79,10 +80,10 @@ func TestJudgeRandom(t *testing.T) {
 		"much misfit":        {func(r *trial) { r.lasting = 2.4 }, Partial, "outlasts"},
 		"no noise at all":    {func(r *trial) { r.lasting = 2.6 }, None, "smooth"},
 	} {
-		r := trial{noise: noise{significant: true, effect: 1, kicks: 10}}
+		r := trial{randomness: randomness{significant: true, effect: 1, kicks: 10}}
 		c.change(&r)
 		e := evidence{heldOut: sums{1, 1, 1, 1}, uncertainty: r.uncertainty}
-		if v := judgeRandom(e, r.noise, r.blur); v.Grade != c.grade || !strings.Contains(v.Text, c.says) {
+		if v := judgeRandom(e, r.randomness, r.blur); v.Grade != c.grade || !strings.Contains(v.Text, c.says) {
 			t.Errorf("%s: %s: %s", name, v.Grade, v.Text)
 		}
 	}

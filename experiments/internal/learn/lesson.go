@@ -17,8 +17,8 @@ import (
 // The budgets for finding the bonds, and for a first guess.
 const gatedEpochs, guessingEpochs = 400, 500
 
-// guessingFrames is the length of a first guess's rollouts.
-const guessingFrames = 2
+// A first guess's rollouts have guessingFrames, or under noise enough for the force to show.
+const guessingFrames, noisyGuessingFrames = 2, 4
 
 // Teach trains a model for each lesson. After an error it still returns the models so far, the
 // last with its best weights.
@@ -123,7 +123,11 @@ func (t *Trainer) findBonds(ctx context.Context, l *Learned, lesson dataset.Less
 // guess brings the model near its best. It trains on short pieces of the trajectories, since the loss
 // of long ones has false minima, and with weights small enough for the law to stay tame beyond the data.
 func (t *Trainer) guess(ctx context.Context, l *Learned, lesson dataset.Lesson) error {
-	lesson.Train.Trajectories = inPieces(lesson.Train.Trajectories, guessingFrames)
+	frames := guessingFrames
+	if lesson.Noisy {
+		frames = noisyGuessingFrames
+	}
+	lesson.Train.Trajectories = inPieces(lesson.Train.Trajectories, frames)
 	if err := t.findBonds(ctx, l, lesson); err != nil {
 		return err
 	}

@@ -64,6 +64,9 @@ func (f *Forces) add(m *model.Model, r *data.Recording, frames []data.Frame) err
 		return err
 	}
 	toFile := r.Units.EnergyFactor() / cmp.Or(m.Training.ForceUnit, 1)
+	if t := m.Training; t.FromForces && t.Units == "" { // its law is in the unit of the forces, whatever the file's others
+		toFile /= r.Units.EnergyFactor()
+	}
 	for k, frame := range frames {
 		for i, given := range frame.Forces {
 			predicted := toFile * system.Masses[i/3] * accelerations[k][i]

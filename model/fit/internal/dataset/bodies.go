@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -118,4 +119,26 @@ func (o *Observed) isRigid(first *leastsq.Window, i, j int) bool {
 	mean := sum / count
 	spread := math.Sqrt(max(0, squares/count-mean*mean))
 	return cosine < math.Cos(leastTurn) && spread < max(rigidShare*mean, rigidNoises*o.Kinematics.Noise)
+}
+
+// crossing gives advice if two neighbours on a line pass through each other, and else is empty.
+func (o *Observed) crossing() string {
+	first := o.Train[0]
+	if !slices.Equal(first.Axes, []int{0}) || first.System.Box.Periodic[0] || first.Frames[0].Cast != nil {
+		return ""
+	}
+	for i := 1; i < len(first.Tracks); i++ {
+		var ahead, behind bool
+		for _, w := range o.Train {
+			for k := 0; slices.Equal(w.Tracks, first.Tracks) && k < len(w.Frames); k++ {
+				gap := w.Frames[k].Q[3*i] - w.Frames[k].Q[3*i-3]
+				ahead, behind = ahead || gap > 0, behind || gap < 0
+			}
+		}
+		if name := o.nameOf(first.Tracks[i]); ahead && behind {
+			return fmt.Sprintf("particles %s and %s pass through each other. If the file has displacements from rest, "+
+				"give each place of rest, as in --set 'data.offsets={%q = 10}'", o.nameOf(first.Tracks[i-1]), name, name)
+		}
+	}
+	return ""
 }

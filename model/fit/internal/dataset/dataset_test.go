@@ -28,7 +28,7 @@ func TestPlan(t *testing.T) {
 		"noisy":                 {func(f *facts) { f.Noisy = true }, Options{}, 49, exact, 2},
 		"faint noise":           {func(f *facts) { f.Noise, f.Acceleration, f.interval = 1.1e-3, 1, 1 }, Options{}, 49, exact, 2},
 		"fainter noise":         {func(f *facts) { f.Noise, f.Acceleration, f.interval = 0.9e-3, 1, 1 }, Options{}, 11, exact, 2},
-		"few frames":            {func(f *facts) { f.Noisy, f.frames = true, 80 }, Options{}, 10, exact, 2},
+		"few frames":            {func(f *facts) { f.Noisy, f.frames = true, 80 }, Options{}, 16, exact, 2},
 		"very few frames":       {func(f *facts) { f.frames = 12 }, Options{}, 5, exact, 2},
 		"short stretches":       {func(f *facts) { f.lasting = 4 }, Options{}, 4, exact, 2},
 		"25 particles":          {func(f *facts) { f.particles = 25 }, Options{}, 11, exact, 2},

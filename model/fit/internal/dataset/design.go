@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/sample"
@@ -157,22 +159,27 @@ func defaultCutoff(systems []*data.System) float64 {
 func (o *Observed) measurePairs(sample []*leastsq.Window, f *facts) {
 	pairing := o.Design.Pairing
 	var response float64 // Σ (acceleration from a unit force)²
-	var nearest []float64
+	var nearest, travels []float64
 	for _, w := range sample {
 		own, masses := slices.Repeat([]float64{pairing.Reach()}, w.System.Len()), w.System.Masses
+		travel, v := make([]float64, len(own)), w.Frames[0].V
 		pairing.Each(w.System, w.Frames[0].Observed, pairing.Reach(), func(pair data.Pair, r float64) {
 			a, b := pair.Coupling/masses[pair.I], pair.Coupling/masses[pair.J]
 			response = response + a*a + b*b
 			f.pairs += 1 / float64(len(sample))
-			own[pair.I], own[pair.J] = min(own[pair.I], r), min(own[pair.J], r)
+			for _, i := range [2]int{int(pair.I), int(pair.J)} {
+				if r < own[i] { // motion that the two share does not count
+					own[i], travel[i] = r, r3.Norm(r3.Sub(geometry.At(v, int(pair.I)), geometry.At(v, int(pair.J))))/math.Sqrt2/r
+				}
+			}
 		})
-		nearest = append(nearest, own...)
+		nearest, travels = append(nearest, own...), append(travels, travel...)
 	}
 	mass := stat.Mean(sample[0].System.Masses, nil)
 	if response == 0 { // pairs are rare
 		response = float64(len(nearest)) / (mass * mass)
 	}
-	o.Travel = f.Speed * o.Survey.Interval / median(nearest)
+	o.Travel = o.Survey.Interval * median(travels)
 	o.pairForce = f.Acceleration / math.Sqrt(response/float64(len(nearest)))
 	o.Design.Scales = model.Scales{Length: 1, LogWidth: 1, Energy: 1, Speed: f.Speed, Mass: mass}
 }
@@ -185,6 +192,9 @@ func (o *Observed) describe(systems []*data.System) error {
 	}
 	if err := o.checkCoincidence(); err != nil {
 		return err
+	}
+	if advice := o.crossing(); advice != "" {
+		o.Survey.warn("%s", advice)
 	}
 	o.Training = o.Design.Describe(leastsq.Trajectories(o.Train, o.Survey.Interval), o.Plan.Stride)
 	units, assumed := o.Survey.Units, o.Survey.MassesAssumed
@@ -219,8 +229,8 @@ func (o *Observed) checkCoincidence() error {
 			for i, seen := range f.Seen {
 				place := [3]float64(f.Observed[3*i:])
 				if j, taken := places[place]; taken && seen && f.Seen[j] {
-					return fmt.Errorf("particles %s and %s coincide at time %g: remove the duplicate track",
-						o.nameOf(w.Tracks[j]), o.nameOf(w.Tracks[i]), f.Time)
+					return fmt.Errorf("particles %s and %s coincide at time %g: %s",
+						o.nameOf(w.Tracks[j]), o.nameOf(w.Tracks[i]), f.Time, cmp.Or(o.crossing(), "remove the duplicate track"))
 				}
 				places[place] = i
 			}

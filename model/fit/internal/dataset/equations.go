@@ -33,6 +33,7 @@ func ForForces(recordings []*data.Recording, options Options) (*Observed, error)
 
 func (o *Observed) cutForForces() error {
 	f := o.newFramer()
+	o.doubtUnits()
 	f.forces, f.forceUnit, o.Survey.Forces = true, 1/o.Survey.Units.EnergyFactor(), true
 	o.findUnbalancedFrames()
 	stretches := f.stretches(o.sources)
@@ -133,6 +134,7 @@ func (o *Observed) particleSources() (sources []*source) {
 		for particle := range r.System.Len() {
 			s.tracks = append(s.tracks, tracks.Track{Particle: particle})
 		}
+		s.findFrozen()
 		sources, firstTrack = append(sources, s), firstTrack+r.System.Len()
 	}
 	return sources

@@ -76,6 +76,8 @@ const (
 	// Chance gives a cosine of 1/√n, and it takes clearCosine times that.
 	clearCosine   = 4
 	checkedFrames = 50
+	// Unrelated forces differ by √2 times their size. A caged particle's steps then still point against them.
+	mostTurn = 1.1
 )
 
 // compareForces fails unless the frames are so close that their motion shows the forces.
@@ -110,7 +112,7 @@ func (s *source) compareForces() (check forceCheck, ok bool) {
 	// If the scatter is the forces' own, as with a thermostat's kicks, that is too small by cosine².
 	check.slack = leastSlack - 2*math.Log(cosine)
 	check.phase = floats.Norm(changes, 2) / size
-	return check, cosine > leastCosine && cosine*math.Sqrt(float64(len(file))) > clearCosine
+	return check, check.phase < mostTurn && cosine > leastCosine && cosine*math.Sqrt(float64(len(file))) > clearCosine
 }
 
 // allows reports whether the unit could be the given one.
@@ -147,11 +149,21 @@ func (o *Observed) checkForceUnit() error {
 	return err
 }
 
+const aseFemtoseconds = "eV/Å, with times in femtoseconds"
+
 // usualForceUnits are in Da Å over the square of a unit of time.
 var usualForceUnits = map[string]float64{
 	"eV/Å, with times in picoseconds":        1 / data.Units("metal").EnergyFactor(),
-	"eV/Å, with times in femtoseconds":       1e-6 / data.Units("metal").EnergyFactor(),
+	aseFemtoseconds:                          1e-6 / data.Units("metal").EnergyFactor(),
 	"kcal/mol/Å, with times in femtoseconds": 1 / data.Units("real").EnergyFactor(),
+}
+
+// doubtUnits withdraws the units real, which ASE's momenta and femtoseconds suggest, if the forces are in its eV/Å.
+func (o *Observed) doubtUnits() {
+	check, ok := o.sources[0].compareForces()
+	if ok && o.Survey.Units == "real" && check.allows(usualForceUnits[aseFemtoseconds]) {
+		o.Survey.Units = ""
+	}
 }
 
 // settleForceUnit returns the time between frames for the model, or 0.

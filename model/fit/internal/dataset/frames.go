@@ -191,9 +191,9 @@ func (f *framer) chooseEquations(w *leastsq.Window, p piece) (count int) {
 	lasted := make([]int, len(w.Tracks)) // frames in a row, up to the present one
 	for k, frame := range w.Frames {
 		present := make([]int, len(lasted))
-		for _, member := range frame.Cast.Members {
-			particle := int32(w.Tracks[member] - p.firstTrack)
-			if !p.spikes[sighting{p.first - margin + k, particle}] {
+		for i, member := range frame.Cast.Members {
+			at := sighting{p.first - margin + k, int32(w.Tracks[member] - p.firstTrack)}
+			if !p.spikes[at] && !p.isHeld(p.Frames[at.frame], i, f.forces) {
 				present[member] = lasted[member] + 1
 			}
 		}

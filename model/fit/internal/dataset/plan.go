@@ -55,7 +55,8 @@ const (
 	minWindow, minFrames = 3, 12
 	// A start takes up two frames' worth of data, so a window has roomyWindow where it can.
 	roomyWindow, maxPoints = 5, 1000
-	// Windows are shortened until there are wantedWindows, whose spread shows the misfit.
+	// Windows are shortened until there are wantedWindows, whose spread shows the misfit. Under
+	// noise their length matters more, and there are only enough to hold one out.
 	wantedWindows = 8
 	maxStride     = 64
 	// From maxExactStart numbers in a start on, their tangents cost four times the law's.
@@ -71,9 +72,9 @@ const (
 // plan chooses what the options leave open.
 func plan(f facts, wish Options) Plan {
 	p := Plan{Starts: leastsq.ExactStarts, Horizons: []float64{0.5, 1}}
-	phase, least, most := cleanPhase, roomyWindow, maxPoints
+	phase, least, most, wanted := cleanPhase, roomyWindow, maxPoints, wantedWindows
 	if f.Noisy || f.Noise > faintNoise*f.Acceleration*f.interval*f.interval {
-		phase, p.Horizons = noisyPhase, []float64{0.25, 0.5, 1}
+		phase, p.Horizons, wanted = noisyPhase, []float64{0.25, 0.5, 1}, heldOutEvery
 	}
 	if 2*f.axes*f.particles > maxExactStart {
 		p.Starts, p.Horizons, phase, least = leastsq.FreeFlightStarts, []float64{1}, flightPhase, minWindow
@@ -82,7 +83,7 @@ func plan(f facts, wish Options) Plan {
 			p.Starts = leastsq.KnownStarts
 		}
 	}
-	p.Points = max(min(int(min(phase/f.Phase+1, maxPoints)), f.frames/wantedWindows), least)
+	p.Points = max(min(int(min(phase/f.Phase+1, maxPoints)), f.frames/wanted), least)
 	p.Points = max(min(p.Points, f.lasting), minWindow)
 	p.Points = min(cmp.Or(wish.Points, p.Points), most)
 
@@ -92,6 +93,9 @@ func plan(f facts, wish Options) Plan {
 	affordable := int(min(affordableSteps/windowSteps, maxStarts/float64(f.particles)))
 	p.Windows = cmp.Or(wish.Windows, max(wantedWindows, affordable))
 	used := min(f.frames, p.Windows*p.Points)
+	if p.Starts == leastsq.ExactStarts { // their tangents cost about as much as a few pairs for each particle
+		affordableSteps = tableWork / (f.work + 5*float64(f.particles))
+	}
 	spare := int(min(refiningShare*affordableSteps/float64(used), maxStride))
 	p.MaxStride = cmp.Or(wish.Stride, max(usualRefinement*p.Stride, spare))
 	return p

@@ -59,7 +59,22 @@ func (o *Observed) mend(r *data.Recording) {
 		next.firstTrack = o.sources[n-1].firstTrack + len(o.sources[n-1].tracks)
 	}
 	var incidents []tracks.Incident
+	if r = withoutRepeats(r); len(r.Frames) < len(next.Frames) {
+		s.warn("%s: %d frames repeat the one before, as when a video is padded to another rate. They are dropped, "+
+			"and the rest are taken to be evenly spaced, %.6g apart", r.Path, len(next.Frames)-len(r.Frames), r.Interval)
+		next.Recording = r
+	}
 	next.tracks, incidents = tracks.Mend(r)
+	if !slices.Contains(r.System.Box.Periodic[:], true) && len(next.tracks) <= namedParticles {
+		var bounces []tracks.Incident
+		masses := r.System.Masses
+		next.tracks, bounces = tracks.MarkBounces(next.tracks, !o.options.LearnMasses && slices.Max(masses) < 4*slices.Min(masses))
+		incidents = append(incidents, bounces...)
+	}
+	if next.findFrozen(); len(next.frozen) > 0 {
+		o.Closed = false
+		s.note("%d particles never move, so they push the others and are not fitted", len(next.frozen))
+	}
 	for _, i := range incidents {
 		s.SetAside = append(s.SetAside, next.incident(string(i.Damage), i.Particle, i.Time))
 	}
@@ -78,8 +93,10 @@ func (o *Observed) mainTracks() (main []tracks.Track, axes []int) {
 	}
 	largest := slices.MaxFunc(o.sources, func(a, b *source) int { return positions[class(a)] - positions[class(b)] })
 	for _, s := range o.sources {
-		if class(s) == class(largest) {
-			main = append(main, s.tracks...)
+		for _, t := range s.tracks {
+			if class(s) == class(largest) && !s.frozen[int32(t.Particle)] {
+				main = append(main, t.Flights()...)
+			}
 		}
 	}
 	axes = slices.Compact(slices.Sorted(slices.Values(axes)))
@@ -105,6 +122,7 @@ func (o *Observed) stretches(f *facts) (all []stretch) {
 				"and the forces of those count as error", s.Path)
 		}
 		for _, t := range s.tracks {
+			o.Closed = o.Closed && t.Bounces == nil
 			lifetimes = append(lifetimes, t.Last().Frame+1-t.First().Frame)
 		}
 		all = append(all, found...)

@@ -14,6 +14,8 @@ type source struct {
 	tracks []tracks.Track
 	// firstTrack numbers the tracks across all sources.
 	firstTrack int
+	// frozen has the particles that never move.
+	frozen map[int32]bool
 	// For thermal motion, view is where particles are seen, and spikes has the wild points.
 	view   View
 	spikes map[sighting]bool
@@ -54,13 +56,17 @@ func (s stretch) members() (members []int) {
 	return members
 }
 
-// stretches splits a source at gaps in time that are over longestGap.
+// stretches splits a source at bounces, and at gaps in time that are over longestGap.
 //
 // A particle that is not followed still pulls on the others. So only the stretches with
 // everyone are used, if they hold half of the data. Otherwise ragged is set.
 func (s *source) stretches(longestGap float64) (found []stretch, ragged bool) {
 	arriving, leaving := make([]int, len(s.Frames)+1), make([]int, len(s.Frames)+1)
+	bounces := map[int]bool{}
 	for _, t := range s.tracks {
+		for _, frame := range t.Bounces {
+			bounces[frame] = true
+		}
 		arriving[t.First().Frame]++
 		leaving[t.Last().Frame+1]++
 	}
@@ -71,7 +77,7 @@ func (s *source) stretches(longestGap float64) (found []stretch, ragged bool) {
 	}
 	runs := func(least int, breaks func(frame int) bool) (runs []stretch) {
 		for first, end := 0, 1; first < len(s.Frames); end++ {
-			if end < len(s.Frames) && s.Frames[end].Time-s.Frames[end-1].Time <= longestGap && !breaks(end) {
+			if end < len(s.Frames) && s.Frames[end].Time-s.Frames[end-1].Time <= longestGap && !bounces[end] && !breaks(end) {
 				continue
 			}
 			if end-first >= minWindow && followed[first] >= max(least, 2) {

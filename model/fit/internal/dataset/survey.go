@@ -24,6 +24,8 @@ type Survey struct {
 	Forces bool         `json:"forces,omitempty"`
 	// Noise is the estimated noise in each coordinate, if it shows.
 	Noise float64 `json:"noise"`
+	// Camera is what a fit found out about the measurement, beyond plain noise.
+	Camera *Camera `json:"camera,omitempty"`
 	// Units are LAMMPS's name for those of the data, if they are known.
 	Units data.Units `json:"units,omitempty"`
 	// MassesAssumed says that the data have no masses, so that each is 1.
@@ -34,6 +36,23 @@ type Survey struct {
 	Warnings      []string `json:"warnings"`
 	// SetAside lists the damage to the tracks that was mended or left out.
 	SetAside []Incident `json:"set_aside,omitempty"`
+}
+
+// A Camera is how positions were measured. What was not found is zero.
+type Camera struct {
+	// NoiseByAxis has the deviation along each axis of the motion, if they differ.
+	NoiseByAxis []float64 `json:"noise_by_axis,omitempty"`
+	// NoisyParticles names those with over twice the noise of the typical one.
+	NoisyParticles []string `json:"noisy_particles,omitempty"`
+	// Memory is the noise's correlation from frame to frame, unless it is a mean of SmoothedFrames.
+	Memory         float64 `json:"memory,omitempty"`
+	SmoothedFrames int     `json:"smoothed_frames,omitempty"`
+	// Shake is the deviation of noise that all particles share. Drifts says that they also share a slow error.
+	Shake  float64 `json:"shake,omitempty"`
+	Drifts bool    `json:"drifts,omitempty"`
+	// Blur is b in the reported position q + b h² a, for frames h apart.
+	Blur      float64 `json:"blur,omitempty"`
+	BlurError float64 `json:"blur_standard_error,omitempty"`
 }
 
 // RolledOut reports whether the fit compared the data with rollouts.

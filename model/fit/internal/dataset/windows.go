@@ -31,8 +31,12 @@ func (c *cutter) window(s stretch) *leastsq.Window {
 		return nil
 	}
 	w := &leastsq.Window{Axes: c.axes, Anchor: s.len() / 2}
+	w.Recording = [2]float64{s.Frames[0].Time, s.Frames[len(s.Frames)-1].Time}
 	var particles []int32
-	for _, i := range members {
+	for place, i := range members {
+		if s.frozen[int32(s.tracks[i].Particle)] {
+			w.Frozen = append(w.Frozen, place)
+		}
 		w.Tracks, particles = append(w.Tracks, s.firstTrack+i), append(particles, int32(s.tracks[i].Particle))
 	}
 	w.System = c.systems.intern(s.subsystem(particles, s.System.Box))
@@ -48,9 +52,9 @@ func (c *cutter) frame(s *source, members []int, frame int) leastsq.Frame {
 	f.Q, f.V = vector(), vector()
 	for i, member := range members {
 		t := s.tracks[member]
-		e := c.smoother.At(t, frame, f.Time)
+		e := c.smoother.At(t.Between(frame), frame, f.Time)
 		observed := e.Q
-		if place, seen := t.Find(frame); seen {
+		if place, seen := t.Find(frame); seen && !s.frozen[int32(t.Particle)] {
 			f.Seen[i], observed = true, t.Points[place].Q
 			if v := t.Points[place].V; c.velocities && v != nil {
 				e.V = r3.Vec{X: v[0], Y: v[1], Z: v[2]}
@@ -102,7 +106,9 @@ func sightings(w *leastsq.Window) (all, fewest int) {
 				count++
 			}
 		}
-		all, fewest = all+count, min(fewest, count)
+		if all += count; !slices.Contains(w.Frozen, i) {
+			fewest = min(fewest, count)
+		}
 	}
 	return all, fewest
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/noise"
 )
 
 // A Balance weighs a closed system with no law at all. Its centre of mass moves in a straight
@@ -23,6 +24,8 @@ type Balance struct {
 	Information *mat.SymDense
 	// Independent is how many independent errors the residuals count for, and so their χ².
 	Independent float64
+	// imbalance is their sum of squares, for a total mass of one.
+	imbalance float64
 }
 
 const (
@@ -34,8 +37,20 @@ const (
 )
 
 // NewBalance returns false if the system is not closed, or too few frames have everyone seen.
+//
+// A camera that drifts, or a slow force from outside, bends the centre's path. If a cubic in time
+// leaves clearly less than a line, and only noise, then that is taken for the path.
 func NewBalance(windows []*Window, masses model.Masses) (Balance, bool) {
-	columns := departures(windows, masses)
+	straight, isClosed := balanceOf(departures(windows, masses, 1))
+	bent, ok := balanceOf(departures(windows, masses, 3))
+	if ok && bent.Independent > fewestErrors &&
+		(!isClosed || bent.Independent*math.Log(straight.imbalance/bent.imbalance) > 2*noise.Evidence) {
+		return bent, true
+	}
+	return straight, isClosed
+}
+
+func balanceOf(columns [][]float64) (Balance, bool) {
 	n, rows := len(columns), len(columns[0])
 	if n < 2 || rows < 2*n {
 		return Balance{}, false
@@ -71,6 +86,7 @@ func NewBalance(windows []*Window, masses model.Masses) (Balance, bool) {
 	if !(floats.Dot(residuals, residuals) < mostImbalance*unbalanced) {
 		return Balance{}, false
 	}
+	b.imbalance = floats.Dot(residuals, residuals) / math.Pow(floats.Sum(b.Masses), 2)
 	correlation := max(0, floats.Dot(residuals[1:], residuals[:rows-1])/floats.Dot(residuals, residuals))
 	b.Independent = float64(rows) * (1 - correlation) / (1 + correlation)
 	if correlation > maxCorrelation {
@@ -88,8 +104,8 @@ func NewBalance(windows []*Window, masses model.Masses) (Balance, bool) {
 	return b, geometry.Finite(b.Masses...) && slices.Min(b.Masses) > 0
 }
 
-// departures returns, for each mass, how far its particles together are from straight lines.
-func departures(windows []*Window, masses model.Masses) [][]float64 {
+// departures returns, for each mass, how far its particles together are from polynomials in time of the given degree.
+func departures(windows []*Window, masses model.Masses, degree int) [][]float64 {
 	var casts []string // sets of tracks, each with a line of its own
 	members, frames := map[string]*Window{}, map[string][]Frame{}
 	for _, w := range windows {
@@ -117,13 +133,26 @@ func departures(windows []*Window, masses model.Masses) [][]float64 {
 					times[frame], sum[frame] = f.Time, sum[frame]+f.Observed[3*i+axis]
 				}
 			}
-			for k := 0; k < len(sums) && len(times) > 2; k++ {
-				offset, velocity := stat.LinearRegression(times, sums[k], nil, false)
-				floats.AddScaled(sums[k], -velocity, times)
-				floats.AddConst(-offset, sums[k])
+			for k := 0; k < len(sums) && len(times) > degree+1; k++ {
+				detrend(sums[k], times, degree)
 				columns[k] = append(columns[k], sums[k]...)
 			}
 		}
 	}
 	return columns
+}
+
+// detrend takes the best polynomial in time off the values, by the method of Gram and Schmidt.
+func detrend(values, times []float64, degree int) {
+	var basis [][]float64
+	centred := slices.Clone(times)
+	floats.AddConst(-stat.Mean(times, nil), centred)
+	for next := slices.Repeat([]float64{1}, len(times)); len(basis) <= degree; next = floats.MulTo(slices.Clone(next), next, centred) {
+		for _, earlier := range basis {
+			floats.AddScaled(next, -floats.Dot(next, earlier), earlier)
+		}
+		floats.Scale(1/floats.Norm(next, 2), next)
+		floats.AddScaled(values, -floats.Dot(values, next), next)
+		basis = append(basis, next)
+	}
 }

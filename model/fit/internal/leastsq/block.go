@@ -21,9 +21,16 @@ type Block interface {
 type Residual struct {
 	Frame, Particle int
 	Miss            r3.Vec
+	// Colour is the part of that which whitening takes away.
+	Colour r3.Vec
 	// Trust is what its particle had.
 	Trust
+	// Lost says that the rollout had left the data for good. The miss is then only a stand-in.
+	Lost bool
 }
+
+// Innovation is the whitened miss, on which the loss is.
+func (r Residual) Innovation() r3.Vec { return r3.Sub(r.Miss, r.Colour) }
 
 // A sheet is a worker's memory for one block. It has a row for each number observed, and
 // these columns: the derivatives by the parameters, the residual, and either any derivatives
@@ -48,6 +55,11 @@ type sheet struct {
 	absorbed     int
 	instrumented bool
 	motion       sites.Motion
+	// distortion, if not nil, is the camera's. With derivatives, those by it are the last of the parameters'.
+	distortion []float64
+	// path holds a rollout, and whitening has the memory for that.
+	path      path
+	whitening whitening
 }
 
 // begin empties the sheet, and sizes the motion, for the given number of columns of own unknowns.

@@ -60,8 +60,8 @@ func (p *Point) correlation() float64 {
 		w := p.Blocks[b].Source()
 		last := make([]Residual, w.System.Len())
 		for _, r := range part.Residuals {
-			_, weight := r.loss(r3.Norm2(r.Miss))
-			r.Miss = r3.Scale(math.Sqrt(weight), r.Miss)
+			_, weight := r.loss(r3.Norm2(r.Innovation()))
+			r.Miss = r3.Scale(math.Sqrt(weight), r.Innovation())
 			if before := last[r.Particle]; before.Frame == r.Frame-1 || before.Frame == r.Frame+1 {
 				products += r3.Dot(before.Miss, r.Miss)
 			}
@@ -75,18 +75,20 @@ func (p *Point) correlation() float64 {
 	return min(products/squares, maxCorrelation)
 }
 
-// undersmoothing weakens the prior for the error bars. The data chose the prior, so it
-// flatters them, and bars that trusted it would miss the bias that it causes.
-const undersmoothing = 0.01
-
-// Covariance returns the covariance of the coordinates, by Laplace's approximation.
-func (p *Point) Covariance() (*mat.SymDense, error) {
-	curvature := symmetric(p.information())
-	if p.Prior != nil {
-		weaker := symmetric(p.Prior)
-		weaker.ScaleSym(undersmoothing, weaker)
-		curvature.AddSym(curvature, weaker)
+// Undersmoothed returns the point under a share of its prior, for the error bars. The data chose the
+// prior, so it flatters them, and bars that trusted it would miss the bias that it causes.
+func (p *Point) Undersmoothed(share float64) *Point {
+	if p.Prior == nil {
+		return p
 	}
+	weaker := symmetric(p.Prior)
+	weaker.ScaleSym(share, weaker)
+	return p.Under(weaker)
+}
+
+// Covariance returns the covariance of the coordinates under a share of the prior, by Laplace's approximation.
+func (p *Point) Covariance(share float64) (*mat.SymDense, error) {
+	curvature, _ := p.Undersmoothed(share).equations()
 	factor, ok := factorise(curvature)
 	if !ok {
 		return nil, data.ErrDiverged
@@ -126,30 +128,46 @@ func (p *Point) ExpectedCost(covariance mat.Symmetric) float64 {
 // Effect returns the summed loss that a law which is linear in its coordinates takes away.
 func (p *Point) Effect() float64 { return p.Cost(p.coordinates) }
 
-// Chance returns the probability that noise alone would show as much of a force as the data
-// do. It is the χ² test of all coordinates below end being zero, with no prior.
-func (p *Point) Chance(end int) float64 {
+// Chance returns the probability that noise alone would show as much of a force as the data do,
+// in the given splines and with no prior. A smooth force would be lost among all their coefficients,
+// so it is Neyman's smooth test: χ² tests of ever more polynomials, with Bonferroni's correction.
+func (p *Point) Chance(t *Table, splines int) float64 {
 	size := len(p.coordinates)
+	_, end := t.Span(splines - 1)
 	// What the equations say at zero: their gradient there, and the loss that a step could take away.
 	gradient := floats.SubTo(make([]float64, size), p.slope(), times(p.information(), p.coordinates))
-	gain := func(first int) float64 {
-		if first == size {
-			return 0
+	gain := func(degrees int) (gain, tested float64) {
+		var directions []float64
+		for i := range splines {
+			first, last := t.Span(i)
+			for degree := 0; degree < min(degrees, last-first) && mat.Trace(p.information().SliceSym(first, last)) > 0; degree++ {
+				direction := make([]float64, size)
+				for k := range last - first { // cosines are as good as polynomials, and stay independent
+					direction[first+k] = math.Cos(math.Pi * float64(degree) * (float64(k) + 0.5) / float64(last-first))
+				}
+				directions, tested = append(directions, direction...), tested+1
+			}
 		}
-		step, ok := solve(symmetric(p.information().SliceSym(first, size)), column(gradient[first:]))
-		if !ok {
-			return 0
+		for k := end; k < size; k++ {
+			directions = append(directions, make([]float64, size)...)
+			directions[len(directions)-size+k] = 1
 		}
-		return floats.Dot(gradient[first:], step.RawMatrix().Data)
+		if directions == nil {
+			return 0, 0
+		}
+		basis, information := mat.NewDense(len(directions)/size, size, directions), new(mat.Dense)
+		information.Product(basis, p.information(), basis.T())
+		if step, ok := solve(symmetric(information), column(times(basis, gradient))); ok {
+			gain = floats.Dot(times(basis, gradient), step.RawMatrix().Data)
+		}
+		return gain, tested
 	}
-	tested := distuv.ChiSquared{}
-	for k := range end {
-		if p.information().At(k, k) > 0 {
-			tested.K++
+	others, _ := gain(0)
+	chance, variance, tests := 1.0, p.Variance()*p.Overdispersion(), []int{2, 4, 10, size}
+	for _, degrees := range tests {
+		if with, tested := gain(degrees); tested > 0 {
+			chance = min(chance, float64(len(tests))*distuv.ChiSquared{K: tested}.Survival((with-others)/variance))
 		}
 	}
-	if tested.K == 0 {
-		return 1
-	}
-	return tested.Survival((gain(0) - gain(end)) / (p.Variance() * p.Overdispersion()))
+	return chance
 }

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 )
@@ -77,3 +78,22 @@ func times(a mat.Matrix, x []float64) []float64 {
 
 // quadratic returns xᵀAx.
 func quadratic(a mat.Matrix, x []float64) float64 { return mat.Inner(column(x), a, column(x)) }
+
+// isPositive reports whether a matrix is positive definite, round-off aside.
+func isPositive(m *mat.SymDense) bool {
+	raised := symmetric(m)
+	for i := range m.SymmetricDim() {
+		raised.SetSym(i, i, m.At(i, i)*(1+1e-6))
+	}
+	_, ok := lapack64.Potrf(raised.RawSymmetric())
+	return ok
+}
+
+// polish improves the least x of a loss that is linearised at from, plus a prior, by iterative
+// refinement. A step from where a stiff prior is large loses its digits, and this wins them back.
+func polish(x, from []float64, factor cholesky, information, prior mat.Matrix, slope []float64) {
+	gradient := times(information, floats.SubTo(make([]float64, len(x)), x, from))
+	floats.Add(gradient, slope)
+	floats.Add(gradient, times(prior, x))
+	floats.Sub(x, solveWith(factor, column(gradient)).RawMatrix().Data)
+}

@@ -83,6 +83,9 @@ func (o *Objective) At(x []float64) (*Point, error) {
 	return p, nil
 }
 
+// X returns where the point is.
+func (p *Point) X() []float64 { return p.x }
+
 // Value returns the objective at the point.
 func (p *Point) Value() float64 { return (p.Loss + p.penalty(p.coordinates)) / p.Count }
 
@@ -120,12 +123,13 @@ func (p *Point) Target(damping float64) (Target, error) {
 	curvature, gradient := p.equations()
 	damped := symmetric(curvature)
 	first, end := p.Law.Loose()
-	scales := curvature
-	if first < end { // the damping then stays, and a stiff prior's would hold the splines back for good
-		scales = p.information()
-	}
-	for i := range gradient {
-		damped.SetSym(i, i, curvature.At(i, i)+damping*scales.At(i, i))
+	for i := range gradient { // slight damping by a stiff prior would hold the splines back for good
+		ofData := p.information().At(i, i)
+		scale := ofData
+		if first == end {
+			scale += min(damping, 1) * (curvature.At(i, i) - ofData)
+		}
+		damped.SetSym(i, i, curvature.At(i, i)+damping*scale)
 	}
 	for i, mean := first, meanDiagonal(curvature, first, end); i < end; i++ {
 		damped.SetSym(i, i, curvature.At(i, i)+damping*mean)
@@ -134,11 +138,15 @@ func (p *Point) Target(damping float64) (Target, error) {
 			gradient[i] = 0
 		}
 	}
-	step, ok := solve(damped, column(gradient))
+	factor, ok := factorise(damped)
 	if !ok {
 		return Target{}, data.ErrDiverged
 	}
-	return Target{floats.SubTo(gradient, p.coordinates, step.RawMatrix().Data), curvature}, nil
+	target := floats.SubTo(gradient, p.coordinates, solveWith(factor, column(gradient)).RawMatrix().Data)
+	for i := 0; i < 2 && damping == 0 && first == end && p.Prior != nil; i++ {
+		polish(target, p.coordinates, factor, p.information(), p.Prior, p.slope())
+	}
+	return Target{target, curvature}, nil
 }
 
 func meanDiagonal(m mat.Matrix, first, end int) (mean float64) {

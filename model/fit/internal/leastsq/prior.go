@@ -12,10 +12,24 @@ import (
 
 // The smoothness prior says that F(r)/rᵖ is near a polynomial in ln r. The data choose the
 // power p, the order of the differences and the prior's strength, by their marginal likelihood.
-var (
-	powers = []float64{-14, -11, -8, -5, -2, 0, 2, 4}
-	orders = []int{3, 5}
-)
+type smoothness struct {
+	power float64
+	order int
+}
+
+// smoothnesses lists those that are tried. Bodies that pull by their masses lie at distances far
+// apart, across which only a law that is close to a pure power carries over.
+func smoothnesses(massCoupled bool) (all []smoothness) {
+	for _, order := range []int{3, 5} {
+		for _, power := range []float64{-14, -11, -8, -5, -2, 0, 2, 4} {
+			all = append(all, smoothness{power, order})
+		}
+	}
+	for power := -4.0; massCoupled && power <= 1; power++ {
+		all = append(all, smoothness{power, 1})
+	}
+	return all
+}
 
 // The logarithm of the strength is tried from weakest to strongest.
 const weakest, strongest, strengthStep = -36.0, 16.0, 2.0
@@ -40,14 +54,24 @@ func roughness(size, order int) *mat.SymDense {
 // SmoothnessPrior returns the prior for a table's coefficients under which the data at p
 // are likeliest. variance is that of the data's errors, as Variance gives it.
 func (t *Table) SmoothnessPrior(p *Point, variance float64) *mat.SymDense {
-	prior, slope := mat.NewSymDense(t.Size(), nil), p.slope()
+	prior, normal := mat.NewSymDense(t.Size(), nil), p.normal
+	if first, end := t.Constants(); t.law.Pairing.MassCoupled && first < end { // a mass can stand in for the law at its distances
+		normal = symmetric(normal)
+		for k := first; k < end; k++ {
+			normal.SetSym(k, k, normal.At(k, k)+variance)
+		}
+		if rest, _, ok := eliminate(normal, first, end); ok {
+			normal = rest
+		}
+	}
+	slope := mat.Col(nil, normal.SymmetricDim()-1, normal)
 	for i := range t.Splines {
 		first, end := t.Span(i)
-		e := evidence{p.information().SliceSym(first, end), slope[first:end], p.coordinates[first:end], variance}
-		prior.SliceSym(first, end).(*mat.SymDense).CopySym(e.bestPrior(&t.Splines[i].Basis))
+		e := evidence{normal.SliceSym(first, end), slope[first:end], p.coordinates[first:end], variance, p.Loss}
+		prior.SliceSym(first, end).(*mat.SymDense).CopySym(e.bestPrior(&t.Splines[i].Basis, smoothnesses(t.law.Pairing.MassCoupled)))
 	}
 	if t.endOfLoose > t.coefficients {
-		t.addWeightDecay(prior, evidence{p.information(), slope, p.coordinates, variance})
+		t.addWeightDecay(prior, evidence{p.information(), p.slope(), p.coordinates, variance, p.Loss})
 	}
 	return prior
 }
@@ -71,7 +95,9 @@ func (t *Table) addWeightDecay(prior *mat.SymDense, e evidence) {
 	decay(best)
 }
 
-// Softened keeps the prior of p from being much stiffer, in any direction, than the data are in
+const stiffestPrior = 100
+
+// Softened keeps the prior of p from being over stiffestPrior times as stiff, in any direction, as the data are in
 // their best. It holds a steep law's tail to far below what the data could show, and a network that
 // had to follow it there would have nothing left for the rest.
 func (t *Table) Softened(p *Point) *mat.SymDense {
@@ -80,44 +106,56 @@ func (t *Table) Softened(p *Point) *mat.SymDense {
 		first, end := t.Span(i)
 		prior, stiffest := softened.SliceSym(first, end).(*mat.SymDense), 0.0
 		for k := first; k < end; k++ {
-			stiffest = max(stiffest, p.information().At(k, k)/undersmoothing)
+			stiffest = max(stiffest, p.information().At(k, k)*stiffestPrior)
 		}
-		// Springs P and c in series have the stiffness c (P + c)⁻¹ P.
-		sum := WeightDecay(end-first, stiffest)
-		sum.AddSym(sum, prior)
-		if series, ok := solve(sum, prior); ok && stiffest > 0 {
-			var both mat.Dense
-			both.Add(series, series.T())
-			prior.ScaleSym(stiffest/2, symmetric(&both))
+		if stiffest > 0 {
+			prior.CopySym(inSeries(prior, stiffest, p.information().SliceSym(first, end)))
 		}
 	}
 	return softened
+}
+
+// inSeries returns the stiffness of springs P and c in series. That is c (P + c)⁻¹ P, which keeps
+// the soft directions exact. If round-off makes that negative beside the information, it is c − c² (P + c)⁻¹, which stays positive.
+func inSeries(prior *mat.SymDense, c float64, information mat.Symmetric) *mat.SymDense {
+	size := prior.SymmetricDim()
+	series, sum := WeightDecay(size, c), WeightDecay(size, c)
+	sum.AddSym(sum, prior)
+	factor, ok := factorise(sum)
+	if !ok {
+		return prior
+	}
+	share := solveWith(factor, prior)
+	share.Add(share, mat.DenseCopyOf(share.T()))
+	series.ScaleSym(c/2, symmetric(share))
+	if sum.AddSym(series, information); !isPositive(sum) {
+		series.AddSym(WeightDecay(size, c), symmetric(solveWith(factor, WeightDecay(size, -c*c))))
+	}
+	return series
 }
 
 // evidence is what the data say about some coordinates.
 type evidence struct {
 	information         mat.Symmetric
 	slope, coefficients []float64
-	variance            float64
+	variance, loss      float64
 }
 
-func (e evidence) bestPrior(basis *spline.Basis) *mat.SymDense {
+func (e evidence) bestPrior(basis *spline.Basis, candidates []smoothness) *mat.SymDense {
 	// Where there are no data, any prior keeps the spline at zero.
-	best, least := roughness(basis.Size(), orders[0]), math.Inf(1)
-	for _, order := range orders {
-		for _, power := range powers {
-			shape := e.enveloped(roughness(basis.Size(), order), power*basis.Spacing())
-			factor, ok := factorise(shape)
-			if !ok || mat.Trace(e.information) == 0 {
-				continue
-			}
-			prior := symmetric(shape)
-			for logStrength := weakest; logStrength <= strongest; logStrength += strengthStep {
-				prior.ScaleSym(math.Exp(logStrength), shape)
-				if cost := e.cost(prior) - factor.logDeterminant() - float64(basis.Size())*logStrength; cost < least {
-					least = cost
-					best.CopySym(prior)
-				}
+	best, least := roughness(basis.Size(), candidates[0].order), math.Inf(1)
+	for _, s := range candidates {
+		shape := e.enveloped(roughness(basis.Size(), s.order), s.power*basis.Spacing())
+		factor, ok := factorise(shape)
+		if !ok || mat.Trace(e.information) == 0 {
+			continue
+		}
+		prior := symmetric(shape)
+		for logStrength := weakest; logStrength <= strongest; logStrength += strengthStep {
+			prior.ScaleSym(math.Exp(logStrength), shape)
+			if cost := e.cost(prior) - factor.logDeterminant() - float64(basis.Size())*logStrength; cost < least {
+				least = cost
+				best.CopySym(prior)
 			}
 		}
 	}
@@ -143,6 +181,14 @@ func (e evidence) enveloped(penalty *mat.SymDense, growth float64) *mat.SymDense
 
 // cost is −2 ln(marginal likelihood), but for the prior's determinant and a constant.
 func (e evidence) cost(prior *mat.SymDense) float64 {
+	const outOfReach = 1e10 // times the loss: a step from so high a penalty would lose all its digits
+	penalty := 0.0
+	for k, c := range e.coefficients {
+		penalty += prior.At(k, k) * c * c
+	}
+	if penalty > 1e4*outOfReach*e.loss || quadratic(prior, e.coefficients) > outOfReach*e.loss {
+		return math.Inf(1)
+	}
 	curvature := symmetric(prior)
 	curvature.AddSym(curvature, e.information)
 	factor, ok := factorise(curvature)
@@ -153,9 +199,14 @@ func (e evidence) cost(prior *mat.SymDense) float64 {
 	floats.Add(gradient, e.slope)
 	step := solveWith(factor, column(gradient)).RawMatrix().Data
 	floats.Scale(-1, step)
+	best := floats.AddTo(gradient, step, e.coefficients)
+	polish(best, e.coefficients, factor, e.information, prior, e.slope)
+	floats.SubTo(step, best, e.coefficients)
 	change := 2*floats.Dot(e.slope, step) + quadratic(e.information, step)
-	floats.Add(step, e.coefficients)
-	return (change+quadratic(prior, step))/e.variance + factor.logDeterminant()
+	if change < -1.01*e.loss { // only round-off could gain more than all
+		return math.Inf(1)
+	}
+	return (change+quadratic(prior, best))/e.variance + factor.logDeterminant()
 }
 
 // WeightDecay returns the prior under which each of so many weights is standard normal.

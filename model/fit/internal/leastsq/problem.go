@@ -20,12 +20,20 @@ const batchFloats = 1 << 21
 // A Problem is blocks of residuals. It is not safe for concurrent use.
 type Problem struct {
 	Blocks []Block
+	Camera
 	trust  [][]Trust
 	firsts []int // where each block's unknowns begin among all, and where the last ones end
 	team   *parallel.Team
 	sheets []sheet
 	// remainder is the loss that the instruments do not see, at the first linearisation.
 	remainder *float64
+}
+
+// A Camera is how the positions of rollouts were measured. Its zero value is sharp, with white noise.
+type Camera struct {
+	Noise Noise
+	// Distortion, if set, adds its numbers to the unknowns, after those of the blocks.
+	Distortion *Distortion
 }
 
 // NewProblem returns the problem with a block for each window, on the given number of cores.
@@ -45,6 +53,9 @@ func (p *Problem) Unknowns() (all []float64) {
 	for _, b := range p.Blocks {
 		all = append(all, b.Unknowns()...)
 	}
+	if p.Distortion != nil {
+		all = append(all, p.Distortion.Mean[:]...)
+	}
 	return all
 }
 
@@ -62,6 +73,9 @@ type Evaluation struct {
 	squares float64
 	// moments holds Zᵀ[J r Z], if the blocks have instruments Z.
 	moments []float64
+	// withDistortion is the equations before any distortion was eliminated, and distortionResponse how that follows a step.
+	withDistortion     *mat.SymDense
+	distortionResponse *mat.Dense
 }
 
 // A Part is one block's share of an evaluation.
@@ -88,6 +102,13 @@ func (p *Problem) Linearise(field Field, unknowns []float64, parameters int) (*E
 }
 
 func (p *Problem) evaluate(field Field, unknowns []float64, parameters int, derive bool) (*Evaluation, error) {
+	var distortion []float64
+	if p.Distortion != nil {
+		distortion = unknowns[p.firsts[len(p.Blocks)]:]
+	}
+	if parameters > 0 { // a law that is frozen keeps its distortion
+		parameters += len(distortion)
+	}
 	width := parameters + 1
 	e := &Evaluation{Parts: make([]Part, len(p.Blocks)), normal: mat.NewSymDense(width, nil)}
 	batch := max(p.team.Size(), batchFloats/(width*width))
@@ -95,17 +116,22 @@ func (p *Problem) evaluate(field Field, unknowns []float64, parameters int, deri
 		parts := e.Parts[first:min(first+batch, len(p.Blocks))]
 		p.team.Run(len(parts), func(worker, task int) {
 			i, s := first+task, &p.sheets[worker]
-			s.worker, s.derive, s.parameters = worker, derive, parameters
+			s.worker, s.derive, s.parameters, s.distortion = worker, derive, parameters, distortion
 			if p.trust != nil {
 				s.trust = p.trust[i]
 			}
-			parts[task].err = parts[task].compute(p.Blocks[i], field, unknowns[p.firsts[i]:p.firsts[i+1]], s)
+			parts[task].err = parts[task].compute(p.Blocks[i], field, unknowns[p.firsts[i]:p.firsts[i+1]], s, &p.Noise)
 		})
 		for i := range parts {
 			if parts[i].err != nil {
 				return nil, parts[i].err
 			}
 			e.add(&parts[i])
+		}
+	}
+	if p.Distortion != nil {
+		if err := p.Distortion.completes(e, distortion); err != nil {
+			return nil, err
 		}
 	}
 	if e.moments != nil && geometry.Finite(e.moments...) {
@@ -136,11 +162,11 @@ func (e *Evaluation) add(part *Part) {
 	part.moments = nil
 }
 
-func (p *Part) compute(b Block, field Field, unknowns []float64, s *sheet) error {
+func (p *Part) compute(b Block, field Field, unknowns []float64, s *sheet, noise *Noise) error {
 	if err := b.fill(s, field, unknowns); err != nil {
 		return err
 	}
-	p.weigh(b.Source(), s)
+	p.weigh(b.Source(), s, noise)
 	p.own, p.response = s.own, s.response
 	if !s.derive {
 		return nil
@@ -148,25 +174,32 @@ func (p *Part) compute(b Block, field Field, unknowns []float64, s *sheet) error
 	return p.reduce(s)
 }
 
-// weigh records the residuals and their loss, and scales each row by the root of its
-// weight. That is iteratively reweighted least squares.
-func (p *Part) weigh(w *Window, s *sheet) {
+// weigh records the residuals and their loss. It whitens the rows, and scales each by the root of
+// its weight. That is iteratively reweighted least squares.
+func (p *Part) weigh(w *Window, s *sheet, noise *Noise) {
 	p.Residuals = slices.Clone(s.places)
 	p.loss, p.squares = s.pending, s.pending
 	axes := len(w.Axes)
-	for k := range p.Residuals {
+	missOf := func(k int) r3.Vec {
 		var miss [3]float64
 		for a, axis := range w.Axes {
 			miss[axis] = s.row(k*axes + a)[s.parameters]
 		}
+		return geometry.At(miss[:], 0)
+	}
+	for k := range p.Residuals {
 		r := &p.Residuals[k]
-		r.Miss = r3.Vec{X: miss[0], Y: miss[1], Z: miss[2]}
-		if r.Trust = fullTrust; s.trust != nil {
+		if r.Miss, r.Trust = missOf(k), fullTrust; s.trust != nil {
 			r.Trust = s.trust[r.Particle]
 		}
-		loss, weight := r.loss(r3.Norm2(r.Miss))
+	}
+	noise.whiten(s, w, p.Residuals)
+	for k := range p.Residuals {
+		r, innovation := &p.Residuals[k], missOf(k)
+		r.Colour = r3.Sub(r.Miss, innovation)
+		loss, weight := r.loss(r3.Norm2(innovation))
 		p.loss += loss
-		p.squares += weight * r3.Norm2(r.Miss)
+		p.squares += weight * r3.Norm2(innovation)
 		if rows := s.rows[k*axes*s.columns : (k+1)*axes*s.columns]; s.derive && weight != 1 {
 			kernel.Affine(rows, math.Sqrt(weight), rows, 0)
 		}
@@ -209,6 +242,12 @@ func (p *Part) reduce(s *sheet) error {
 // share of the step that would also remove their present error.
 func (p *Problem) follow(e *Evaluation, unknowns, step []float64, share float64) []float64 {
 	next, extended := slices.Clone(unknowns), append(slices.Clone(step), share)
+	if e.distortionResponse != nil {
+		change := times(e.distortionResponse, extended)
+		floats.Scale(-1, change)
+		floats.Add(next[p.firsts[len(p.Blocks)]:], change)
+		extended = slices.Insert(extended, len(step), change...)
+	}
 	for b, part := range e.Parts {
 		for k, i := range part.own {
 			next[p.firsts[b]+i] -= floats.Dot(part.response[k*len(extended):][:len(extended)], extended)
@@ -216,3 +255,6 @@ func (p *Problem) follow(e *Evaluation, unknowns, step []float64, share float64)
 	}
 	return next
 }
+
+// IsSaturated reports whether the robust weights are so low that one step of Gauss-Newton falls well short.
+func (e *Evaluation) IsSaturated() bool { return e.squares < 0.8*e.Loss }

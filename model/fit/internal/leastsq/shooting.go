@@ -48,14 +48,15 @@ func (b Shooting) Unknowns() []float64 {
 const minHorizon = 2
 
 func (b Shooting) fill(s *sheet, field Field, start []float64) error {
-	a := field.For(b.System, s.worker)
+	a := b.holding(field.For(b.System, s.worker))
 	if b.Starts == KnownStarts {
 		start = b.Start()
 	}
 	var own []int
 	for i := range start {
 		isKnown := b.Starts == KnownStarts || (b.Starts == KnownVelocities && i >= len(start)/2)
-		if !isKnown && slices.Contains(b.Axes, i%3) {
+		isFrozen := slices.Contains(b.Frozen, i%(len(start)/2)/3) && b.Starts == ExactStarts
+		if !isKnown && !isFrozen && slices.Contains(b.Axes, i%3) {
 			own = append(own, i)
 		}
 	}
@@ -63,23 +64,39 @@ func (b Shooting) fill(s *sheet, field Field, start []float64) error {
 	if s.derive && b.Starts != FreeFlightStarts {
 		ownColumns = len(own)
 	}
-	m := s.begin(len(start)/2, ownColumns)
-	for _, side := range [2][2]int{{1, len(b.Frames) - 1 - b.Anchor}, {-1, b.Anchor}} {
-		direction, frames := side[0], side[1]
-		frames = min(frames, max(minHorizon, int(math.Round(b.Horizon*float64(frames)))))
-		reset(m, start, own[:ownColumns])
-		if direction > 0 {
-			s.add(b.Window, b.Anchor, m.Q, m.DQ, b.Frames[b.Anchor].Observed)
-		}
-		if err := b.roll(s, a, direction, frames); err != nil {
-			return err
-		}
+	s.begin(len(start)/2, ownColumns)
+	if err := b.rollOut(s, a, start, own[:ownColumns]); err != nil {
+		return err
 	}
+	b.compare(s)
 	s.own = own
 	if b.Starts == FreeFlightStarts {
 		b.projectOutLines(s)
 	}
 	return nil
+}
+
+// counted returns the frames within the horizon.
+func (b Shooting) counted() (first, last int) {
+	within := func(frames int) int { return min(frames, max(minHorizon, int(math.Round(b.Horizon*float64(frames))))) }
+	return b.Anchor - within(b.Anchor), b.Anchor + within(len(b.Frames)-1-b.Anchor)
+}
+
+// compare gives the sheet its rows, from the path.
+func (b Shooting) compare(s *sheet) {
+	first, last := b.counted()
+	for frame := first; frame <= last; frame++ {
+		places, observed := len(s.places), b.Frames[frame].Observed
+		if s.path.reaches(frame) {
+			q, tangents := s.path.seen(frame, s.distortion, s.parameters)
+			s.add(b.Window, frame, q, tangents, observed)
+			continue
+		}
+		s.add(b.Window, frame, observed, nil, observed)
+		for k := places; k < len(s.places); k++ {
+			s.places[k].Lost, s.row(k * len(b.Axes))[s.parameters] = true, s.path.lostAt
+		}
+	}
 }
 
 // reset puts the motion at a start, with a tangent column for each of the listed unknowns.
@@ -95,29 +112,6 @@ func reset(m *sites.Motion, start []float64, unknowns []int) {
 		}
 		tangents[i%n*m.Columns+m.Parameters+1+k] = 1
 	}
-}
-
-// roll goes through frames from the anchor, in one direction of time.
-func (b Shooting) roll(s *sheet, a sites.Accelerator, direction, frames int) error {
-	if frames == 0 {
-		return nil
-	}
-	m := &s.motion
-	if err := a.Accelerate(m); err != nil {
-		return err
-	}
-	for k := 1; k <= frames; k++ {
-		frame := b.Anchor + direction*k
-		gap := b.Frames[frame].Time - b.Frames[frame-direction].Time
-		steps := math.Ceil(math.Abs(gap) / b.Step * (1 - 1e-3)) // even frames must not differ by round-off
-		for range int(steps) {
-			if err := m.VelocityVerlet(a, gap/steps); err != nil {
-				return err
-			}
-		}
-		s.add(b.Window, frame, m.Q, m.DQ, b.Frames[frame].Observed)
-	}
-	return nil
 }
 
 // bentShare is about how much of a start's squared error the forces bend out of its line.

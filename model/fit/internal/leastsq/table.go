@@ -154,3 +154,27 @@ func (t *Table) fieldOf(curves []*spline.Curve, weights []float64) Field {
 	}
 	return engineField{t.engines, values}
 }
+
+// Ringing returns, for each coefficient, a variance that stands for what its spline cannot follow
+// nearby. At a kink or a jump the coefficients alternate, and elsewhere their high differences vanish.
+func (t *Table) Ringing(coefficients []float64) (variances []float64) {
+	const order = 12
+	for i := range t.Splines {
+		first, end := t.Span(i)
+		differences := slices.Clone(coefficients[first:end])
+		for range min(order, len(differences)-1) {
+			for k := range len(differences) - 1 {
+				differences[k] = (differences[k+1] - differences[k]) / 2
+			}
+			differences = differences[:len(differences)-1]
+		}
+		for k := range end - first {
+			amplitude := 0.0
+			if place := k - order/2; 0 <= place && place < len(differences) {
+				amplitude = 4 * differences[place] // a swing that is only a few coefficients long loses that much
+			}
+			variances = append(variances, amplitude*amplitude)
+		}
+	}
+	return variances
+}

@@ -40,7 +40,7 @@ func (t Trust) loss(d2 float64) (loss, weight float64) {
 }
 
 // IsWild reports whether a residual is too large to be noise or ordinary misfit.
-func (r Residual) IsWild() bool { return r3.Norm2(r.Miss) > wildness*r.Tolerance }
+func (r Residual) IsWild() bool { return r.Lost || r3.Norm2(r.Innovation()) > wildness*r.Tolerance }
 
 // A tally is a sum of squared residuals.
 type tally struct{ sum, count float64 }
@@ -55,7 +55,9 @@ func (t tally) mean() float64 { return t.sum / max(t.count, math.SmallestNonzero
 // An error is noise plus misfit, and misfit grows with the force's effect. So a particle in
 // a hard collision may be further off than others before it counts as wild. A long track
 // that is followed more closely than others gets more weight.
-func TrustIn(windows []*Window, fitted, free *Evaluation) [][]Trust {
+//
+// It also returns the typical squared error over the squared effect, which it takes to be at most mostMisfit.
+func TrustIn(windows []*Window, fitted, free *Evaluation, mostMisfit float64) (_ [][]Trust, misfit float64) {
 	effects := make([][]tally, len(windows)) // of the force, on each particle of each window
 	for b, part := range free.Parts {
 		effects[b] = make([]tally, windows[b].System.Len())
@@ -64,7 +66,7 @@ func TrustIn(windows []*Window, fitted, free *Evaluation) [][]Trust {
 		}
 	}
 	pooled, misfit := typicalErrors(fitted, effects)
-	misfit = max(misfit, harmless*harmless)
+	misfit = max(min(misfit, mostMisfit), harmless*harmless)
 	trust := make([][]Trust, len(windows))
 	for b := range windows {
 		for _, effect := range effects[b] {
@@ -86,7 +88,7 @@ func TrustIn(windows []*Window, fitted, free *Evaluation) [][]Trust {
 			}
 		}
 	}
-	return trust
+	return trust, misfit
 }
 
 // minTolerance keeps residuals that are exactly zero from dividing by zero.
@@ -101,9 +103,9 @@ func typicalErrors(fitted *Evaluation, effects [][]tally) (squared, misfit float
 	total := 0.0
 	for b, part := range fitted.Parts {
 		for _, r := range part.Residuals {
-			squares = append(squares, r3.Norm2(r.Miss))
+			squares = append(squares, r3.Norm2(r.Innovation()))
 			if effect := effects[b][r.Particle].mean(); effect > 0 {
-				ratios = append(ratios, ratio{r3.Norm2(r.Miss) / effect, math.Sqrt(effect)})
+				ratios = append(ratios, ratio{r3.Norm2(r.Innovation()) / effect, math.Sqrt(effect)})
 				total += math.Sqrt(effect)
 			}
 		}
@@ -125,7 +127,7 @@ func tallyTracks(windows []*Window, trust [][]Trust, e *Evaluation) (all tally, 
 			tracks[track] = cmp.Or(tracks[track], new(tally))
 		}
 		for _, r := range part.Residuals {
-			d2 := r3.Norm2(r.Miss)
+			d2 := r3.Norm2(r.Innovation())
 			weight := math.Pow(1+d2/trust[b][r.Particle].Tolerance, -2)
 			all.add(d2, weight)
 			tracks[w.Tracks[r.Particle]].add(d2, weight)

@@ -25,7 +25,8 @@ func TestReweighingTellsNoiseFromWildPointsAndTrustsLongExactTracks(t *testing.T
 			free.Residuals = append(free.Residuals, Residual{Particle: particle, Miss: r3.Vec{X: 100}})
 		}
 	}
-	trust := TrustIn([]*Window{w}, &Evaluation{Parts: []Part{fitted}}, &Evaluation{Parts: []Part{free}})[0]
+	all, _ := TrustIn([]*Window{w}, &Evaluation{Parts: []Part{fitted}}, &Evaluation{Parts: []Part{free}}, 1)
+	trust := all[0]
 	isWild := func(r Residual) bool {
 		r.Trust = trust[r.Particle]
 		return r.IsWild()

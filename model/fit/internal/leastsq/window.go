@@ -16,6 +16,12 @@ type Window struct {
 	Frames []Frame
 	// Anchor is the frame from which rollouts start, forward and back in time.
 	Anchor int
+	// Recording has the times of the first and the last frame that it was cut from.
+	Recording [2]float64
+	// Refinement, if above 1, multiplies the steps of its rollouts.
+	Refinement int
+	// Frozen lists the particles that are held in place. They push the others, and are never Seen.
+	Frozen []int
 }
 
 // A Frame is what was seen at one time.
@@ -82,4 +88,12 @@ func Trajectories(windows []*Window, interval float64) (all []data.Trajectory) {
 		}
 	}
 	return all
+}
+
+// Halves returns the window in two pieces, each with its own anchor.
+func (w *Window) Halves() []*Window {
+	first, second := *w, *w
+	first.Frames, second.Frames = w.Frames[:len(w.Frames)/2], w.Frames[len(w.Frames)/2:]
+	first.Anchor, second.Anchor = len(first.Frames)/2, len(second.Frames)/2
+	return []*Window{&first, &second}
 }

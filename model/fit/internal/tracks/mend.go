@@ -56,8 +56,8 @@ func Mend(r *data.Recording) (mended []Track, incidents []Incident) {
 	whole := Of(r)
 	least := leastJump(whole)
 	var fragments []*fragment
-	for _, t := range whole {
-		for _, f := range cut(t, least, longestGap*r.Interval) {
+	for _, t := range whole { // one may be noisier than the rest
+		for _, f := range cut(t, max(least, leastJump([]Track{t})/2), longestGap*r.Interval) {
 			if len(f.Points) >= fewestPoints || (len(f.Points) == 2 && !f.afterJump && !f.beforeJump) {
 				fragments = append(fragments, f)
 				continue
@@ -102,7 +102,7 @@ func cut(t Track, leastJump, longestGap float64) (fragments []*fragment) {
 		ends := k+1 == len(t.Points) || t.Points[k+1].Time-t.Points[k].Time > longestGap
 		current.beforeJump = !ends && t.jumps(k, leastJump)
 		if ends || current.beforeJump {
-			current.Track = Track{t.Particle, t.Points[first : k+1 : k+1]}
+			current.Track = Track{Particle: t.Particle, Points: t.Points[first : k+1 : k+1]}
 			fragments = append(fragments, current)
 			current, first = &fragment{afterJump: current.beforeJump}, k+1
 		}

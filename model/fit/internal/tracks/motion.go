@@ -30,7 +30,7 @@ const (
 	// collisions between frames.
 	visibleNoise = 0.1
 	// A mean square counts as signal once it is clearOfNoise times that of the noise.
-	clearOfNoise = 4
+	clearOfNoise = 4.5
 	// A square over wildSquare times the mean is not Gaussian: it is five standard deviations.
 	wildSquare = 25
 )
@@ -55,6 +55,9 @@ func Measure(tracks []Track, interval float64, axes int) Motion {
 		fourth := mean(squaredDifferences(tracks, 4, lag))
 		if lag > 1 && math.IsNaN(fourth) {
 			return m
+		}
+		if lag > 1 && m.Noise > 0 { // noise with a memory grows with the lag too, but far more slowly than motion
+			white = max(white, mean(squaredDifferences(tracks, 4, (lag+1)/2)))
 		}
 		// The factors 2, 6 and 70 undo the scaling.
 		second, time := mean(squaredDifferences(tracks, 2, lag)), float64(lag)*interval

@@ -17,6 +17,8 @@ type Track struct {
 	// Particle is its place in the recording's System.
 	Particle int
 	Points   []Point
+	// Bounces lists the frames that follow one, if those are marked.
+	Bounces []int
 }
 
 // A Point is one detection.
@@ -39,7 +41,7 @@ func Of(r *data.Recording) []Track {
 		}
 	}
 	for particle, count := range counts {
-		tracks[particle] = Track{particle, make([]Point, 0, count)}
+		tracks[particle] = Track{Particle: particle, Points: make([]Point, 0, count)}
 	}
 	for frame, f := range r.Frames {
 		own := geometry.NewSpace(f.Box.Vectors, f.Box.Periodic)

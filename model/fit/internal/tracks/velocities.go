@@ -16,7 +16,12 @@ type Velocities struct {
 	// Resolution is the relative error of the velocities from the positions, noise aside.
 	Resolution float64
 	noisy      bool
+	// brief says that the tracks are too short to show how far apart their frames are.
+	brief bool
 }
+
+// A fourth difference takes briefTrack detections.
+const briefTrack = 5
 
 // CompareVelocities judges the file's velocities by the middles of the tracks.
 func CompareVelocities(tracks []Track, m Motion) Velocities {
@@ -38,7 +43,7 @@ func CompareVelocities(tracks []Track, m Motion) Velocities {
 			product += r3.Dot(given, estimated)
 		}
 	}
-	v := Velocities{Given: true, Factor: 1, Cosine: 1, noisy: m.Noisy}
+	v := Velocities{Given: true, Factor: 1, Cosine: 1, noisy: m.Noisy, brief: shortest < briefTrack}
 	if estimated2 > 0 {
 		given2 = max(given2, math.SmallestNonzeroFloat64)
 		v.Factor, v.Cosine = product/given2, product/math.Sqrt(given2)/math.Sqrt(estimated2)
@@ -57,6 +62,7 @@ func (v Velocities) Doubt() string {
 	angle := math.Sqrt(max(0, 1-v.Cosine*v.Cosine))
 	switch {
 	case !v.Given:
+	case v.brief && (v.Cosine < 0.99 || math.Abs(math.Log2(v.Factor)) < 1): // only a wrong unit shows then
 	case math.Abs(v.Factor-1) > v.Resolution && (v.Cosine > 0.99 || (!v.noisy && v.Cosine > 0.9)):
 		return fmt.Sprintf("the positions move %.4g times as fast as the file's velocities say", v.Factor)
 	case (!v.noisy && angle > 4*v.Resolution) || (v.Resolution < 0.1 && v.Cosine < 0.5):

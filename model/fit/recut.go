@@ -1,0 +1,120 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+// A hard collision or a close pass can spoil the rollout of a whole window. Such a window is cut
+// in two, and gets shorter steps. Most of it then counts again, and often the collision too.
+
+// A window is cut down to shortestPiece frames, and gets up to finestSteps times as many steps.
+const shortestPiece, finestSteps = 4, 8
+
+// isTroubled reports whether some particle strays from a rollout in several frames, as no wild point does.
+func isTroubled(part leastsq.Part) bool {
+	wild := map[int]int{}
+	for _, r := range part.Residuals {
+		if r.IsWild() {
+			if wild[r.Particle]++; wild[r.Particle] > 1 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// replacing returns the residuals with each window replaced by the given ones. Those that stay keep their starts.
+func (r residuals) replacing(by func(i int) []*leastsq.Window) residuals {
+	next, unknowns := r, r.unknowns
+	next.windows, next.trust, next.unknowns = nil, nil, nil
+	for i, w := range r.windows {
+		start := unknowns[:len(w.Start())]
+		for _, piece := range by(i) {
+			if piece == w {
+				next.unknowns = append(next.unknowns, start...)
+			} else {
+				next.unknowns = append(next.unknowns, piece.Start()...)
+			}
+			next.windows, next.trust = append(next.windows, piece), append(next.trust, r.trust[i])
+		}
+		unknowns = unknowns[len(start):]
+	}
+	next.unknowns = append(next.unknowns, unknowns...) // any distortion's
+	return next
+}
+
+// recut returns the residuals with the windows that are troubled in an evaluation cut and refined.
+func (r residuals) recut(e *leastsq.Evaluation) residuals {
+	return r.replacing(func(i int) []*leastsq.Window {
+		w := r.windows[i]
+		if !isTroubled(e.Parts[i]) {
+			return []*leastsq.Window{w}
+		}
+		finer := *w
+		finer.Refinement = min(2*max(w.Refinement, 1), finestSteps)
+		if len(w.Frames) < 2*shortestPiece {
+			return []*leastsq.Window{&finer}
+		}
+		return finer.Halves()
+	})
+}
+
+// trusting returns the residuals with no doubt in the windows that are troubled in an evaluation.
+func (r residuals) trusting(e *leastsq.Evaluation) residuals {
+	r.trust = slices.Clone(r.trust)
+	for i, part := range e.Parts {
+		if isTroubled(part) {
+			r.trust[i] = slices.Clone(r.trust[i])
+			for particle := range r.trust[i] {
+				r.trust[i][particle].Tolerance = math.Inf(1)
+			}
+		}
+	}
+	return r
+}
+
+// withoutHopeless sets aside the troubled windows in which the law misses over smallMisfit of the
+// force's effect, unless they hold over a third of the frames.
+func (r residuals) withoutHopeless(t trial) residuals {
+	hopeless, frames, all := make([]bool, len(r.windows)), 0, 0
+	for i, part := range t.fitted.Parts {
+		var missed, free float64
+		for k, residual := range part.Residuals {
+			missed, free = missed+r3.Norm2(residual.Miss), free+r3.Norm2(t.free.Parts[i].Residuals[k].Miss)
+		}
+		if hopeless[i] = isTroubled(part) && missed > smallMisfit*smallMisfit*free; hopeless[i] {
+			frames += len(r.windows[i].Frames)
+		}
+		all += len(r.windows[i].Frames)
+	}
+	if frames == 0 || 3*frames > all {
+		return r
+	}
+	kept := r.replacing(func(i int) []*leastsq.Window {
+		if hopeless[i] {
+			return nil
+		}
+		return r.windows[i : i+1]
+	})
+	for i, part := range t.free.Parts {
+		if hopeless[i] {
+			worst := slices.MaxFunc(part.Residuals, byMiss)
+			kept.unfollowed = append(slices.Clip(kept.unfollowed), unfollowed{r.windows[i], worst.Particle})
+		}
+	}
+	return kept
+}
+
+// An unfollowed is a window that was set aside, with the particle that swerves most in it.
+type unfollowed struct {
+	*leastsq.Window
+	particle int
+}
+
+func byMiss(a, b leastsq.Residual) int { return cmp.Compare(r3.Norm2(a.Miss), r3.Norm2(b.Miss)) }

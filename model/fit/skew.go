@@ -1,0 +1,80 @@
+package fit
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+// A camera that looks at a slant gives the axes unequal scales. No law of distance then fits.
+
+// A strain has the changes in the scales of y and z, and the shear of x and y.
+type strain [3]float64
+
+func (s strain) of(vectors []float64) []float64 {
+	strained := slices.Clone(vectors)
+	for v := range slices.Chunk(strained, 3) {
+		v[0], v[1], v[2] = v[0]+s[2]*v[1], (1+s[0])*v[1]+s[2]*v[0], (1+s[1])*v[2]
+	}
+	return strained
+}
+
+func (s strain) ofWindows(windows []*leastsq.Window) (strained []*leastsq.Window) {
+	for _, w := range windows {
+		w := new(*w)
+		w.Frames = slices.Clone(w.Frames)
+		for k := range w.Frames {
+			f := &w.Frames[k]
+			f.Q, f.V, f.A = s.of(f.Q), s.of(f.V), s.of(f.A)
+		}
+		strained = append(strained, w)
+	}
+	return strained
+}
+
+// skew words the strain that would mend the fit, if one does so at least as well as the remedy that was found.
+func (h hearing) skew(found diagnosis) string {
+	const probe, sweeps, mostStrain = 0.02, 2, 0.3
+	r := h.sampled(diagnosedPositions)
+	axes := r.windows[0].Axes
+	if len(axes) < 2 || axes[1] != 1 || slices.Contains(r.windows[0].System.Box.Periodic[:], true) {
+		return ""
+	}
+	under := func(s strain, k int, change float64) remedy {
+		strained, m := r, *h.model
+		s[k] += change
+		strained.windows = s.ofWindows(r.windows)
+		m.Training.Distances = m.Design.Describe(leastsq.Trajectories(strained.windows, 0), 0).Distances
+		hearing := h
+		hearing.model = &m
+		result, _ := hearing.try(variant{design: m.Design}, strained)
+		return result
+	}
+	// The squared error is nearly a parabola in each number.
+	var best strain
+	for range sweeps {
+		for k := range best {
+			if k == 1 && len(axes) < 3 {
+				continue
+			}
+			low, here, high := square(under(best, k, -probe)), square(under(best, k, 0)), square(under(best, k, probe))
+			if bend := low + high - 2*here; bend > 0 {
+				best[k] = min(max(best[k]+probe*(low-high)/(2*bend), -mostStrain), mostStrain)
+			}
+		}
+	}
+	mended := under(best, 0, 0)
+	if !(mended.unexplained > 0) || !mended.mends(found.plain, h.worstMisfit()) ||
+		(found.remedy.flags != nil && found.remedy.unexplained < mended.unexplained) {
+		return ""
+	}
+	changes := []string{fmt.Sprintf("y needs a factor of %.3f against x", 1+best[0])}
+	if len(axes) == 3 {
+		changes = append(changes, fmt.Sprintf("z one of %.3f", 1+best[1]))
+	}
+	return strings.Join(changes, ", ") + fmt.Sprintf(", and their angle a change of %.3f radians", 2*best[2])
+}
+
+func square(r remedy) float64 { return r.unexplained * r.unexplained }
