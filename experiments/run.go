@@ -188,5 +188,5 @@ func saveOutcome(dir *folder.Folder, o *evaluate.Outcome, workers int) error {
 	if err := page.Save(dir.Path, workers); err != nil {
 		return err
 	}
-	return atomicfile.Write(dir.File(folder.Metrics), func(w io.Writer) error { return text.WriteJSON(w, o.Metrics) })
+	return atomicfile.Write(dir.File(folder.Metrics), func(w io.Writer) error { return text.WriteResults(w, o.Metrics) })
 }

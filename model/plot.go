@@ -109,7 +109,15 @@ func (c *Curve) within(values []float64) []float64 {
 	return values[first : last+1]
 }
 
-// focus sets YRange around the values in the trained range, since a network may shoot off outside it.
+// seen returns the values in the trained ranges, without the gaps between those.
+func (c *Curve) seen(values []float64) (seen []float64) {
+	for _, trained := range c.Trained {
+		seen = append(seen, values[floats.NearestIdx(c.X, trained[0]):floats.NearestIdx(c.X, trained[1])+1]...)
+	}
+	return seen
+}
+
+// focus sets YRange around the values in the trained ranges, since a network may shoot off outside them.
 func (c *Curve) focus() {
 	values := c.Learned
 	if c.True != nil {
@@ -119,7 +127,7 @@ func (c *Curve) focus() {
 	if c.Low != nil {
 		low, high = c.Low, c.High
 	}
-	least, most := slices.Min(c.within(low)), slices.Max(c.within(high))
+	least, most := slices.Min(c.seen(low)), slices.Max(c.seen(high))
 	room := 0.7 * (most - least)
 	c.YRange = [2]float64{max(least-room, slices.Min(low)), min(most+room, slices.Max(high))}
 }

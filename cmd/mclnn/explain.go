@@ -55,7 +55,7 @@ func printExplanationsJSON(m *model.Model, explanations []model.Explanation) err
 	if thermal := m.Training.Thermal; thermal != nil {
 		all["thermal"] = thermal
 	}
-	return text.WriteJSON(os.Stdout, all)
+	return text.WriteResults(os.Stdout, all)
 }
 
 func printExplanations(m *model.Model, explanations []model.Explanation) {

@@ -32,7 +32,7 @@ func scoreCommand() *cobra.Command {
 				fmt.Fprintln(os.Stderr, text.Printable("Note: "+note+"."))
 			}
 			if asJSON {
-				return text.WriteJSON(os.Stdout, scores)
+				return text.WriteResults(os.Stdout, scores)
 			}
 			fmt.Print(scores)
 			return nil

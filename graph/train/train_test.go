@@ -73,6 +73,13 @@ func TestDivergenceKeepsTheBest(t *testing.T) {
 	}
 }
 
+func TestAdamGoesOnFromANearlyPerfectStart(t *testing.T) {
+	s := NewState([]float64{1 + 1e-7, 1})
+	if err := (Job{Settings: Settings{Epochs: 20}, Optimizer: NewAdam(valleys, 1e-3, 1)}).Run(context.Background(), s); err != nil {
+		t.Errorf("%v, with the losses %v", err, s.History)
+	}
+}
+
 func TestAFloorStallsTraining(t *testing.T) {
 	raised := lossFunc(func(x, gradient []float64) (float64, error) {
 		loss, err := valleys(x, gradient)

@@ -20,7 +20,7 @@ func TestFormulasMeanWhatAPhysicistReads(t *testing.T) {
 		"2^r^2":                   math.Pow(2, r*r),
 		"1/2*r":                   r / 2,
 		"A/b/r":                   a / b / r,
-		"(r - 2)^3":               math.Pow(r-2, 3),
+		"(r - 2)^3":               (r - 2) * (r - 2) * (r - 2),
 		"r < 1 ? r : 1e-1*r":      r / 10,
 		"(r >= 1)*r + (r <= 1)*r": r,
 		"−A × r · pi + +.5":       -a*r*math.Pi + 0.5,

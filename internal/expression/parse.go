@@ -99,9 +99,10 @@ func (f *Formula) translate(parsed ast.Node) (*node, error) {
 	case *ast.IdentifierNode:
 		return f.named(p.Value, place)
 	case *ast.UnaryNode:
-		if p.Operator == "+" {
+		switch p.Operator {
+		case "+":
 			return f.translate(p.Node)
-		} else if p.Operator == "-" {
+		case "-":
 			return f.operate(operators, negation, p.Node)
 		}
 	case *ast.BinaryNode:

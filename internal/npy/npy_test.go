@@ -31,6 +31,13 @@ func TestReadsFortranOrderAndSignedBigEndian(t *testing.T) {
 	}
 }
 
+func TestReadsHalfPrecision(t *testing.T) {
+	a, err := readBytes(array("<f2", "False", "4,", "\x00\x3c\x00\xc1\x01\x00\xff\x7b"))
+	if want := []float64{1, -2.5, 0x1p-24, 65504}; err != nil || !a.IsHalf || !slices.Equal(a.Numbers, want) {
+		t.Errorf("got %v and %v, want %v", a, err, want)
+	}
+}
+
 func TestRefusesAHugeShape(t *testing.T) {
 	if _, err := readBytes(array("<f8", "False", "1000000000000, 3", "")); err == nil || !strings.Contains(err.Error(), "limit") {
 		t.Errorf("error = %v, want the limit", err)

@@ -61,7 +61,8 @@ func (l *Learned) unitOfLoss() float64 {
 	case l.Loss == config.TrajectoryLoss:
 		return s.Length * s.Length
 	default:
-		return math.Pow(s.Energy/(s.Mass*s.Length), 2)
+		acceleration := s.Energy / (s.Mass * s.Length)
+		return acceleration * acceleration
 	}
 }
 

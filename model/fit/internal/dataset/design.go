@@ -167,9 +167,9 @@ func (o *Observed) measurePairs(sample []*leastsq.Window, f *facts) {
 			a, b := pair.Coupling/masses[pair.I], pair.Coupling/masses[pair.J]
 			response = response + a*a + b*b
 			f.pairs += 1 / float64(len(sample))
-			for _, i := range [2]int{int(pair.I), int(pair.J)} {
+			for _, i := range [2]int{pair.I, pair.J} {
 				if r < own[i] { // motion that the two share does not count
-					own[i], travel[i] = r, r3.Norm(r3.Sub(geometry.At(v, int(pair.I)), geometry.At(v, int(pair.J))))/math.Sqrt2/r
+					own[i], travel[i] = r, r3.Norm(r3.Sub(geometry.At(v, pair.I), geometry.At(v, pair.J)))/math.Sqrt2/r
 				}
 			}
 		})

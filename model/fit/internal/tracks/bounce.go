@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// A Bounce is a sudden turn that no other particle answers, and so is off a wall.
+// Bounce is a sudden turn that no other particle answers, and so is off a wall.
 const Bounce Damage = "bounce"
 
 const (

@@ -1,0 +1,206 @@
+package fit
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
+)
+
+const cameraNoise = 2e-3
+
+func addNoise(r *data.Recording, noise func(frame, coordinate int) float64) {
+	for k, f := range r.Frames {
+		for i := range f.Q {
+			f.Q[i] += noise(k, i)
+		}
+	}
+}
+
+// smooth replaces each frame by the mean of so many.
+func smooth(r *data.Recording, width int) {
+	for k := range len(r.Frames) - width {
+		for _, later := range r.Frames[k+1 : k+width] {
+			floats.Add(r.Frames[k].Q, later.Q)
+		}
+		floats.Scale(1/float64(width), r.Frames[k].Q)
+	}
+	r.Frames = r.Frames[:len(r.Frames)-width]
+}
+
+// A flaw spoils a recording, given white noise, and says whether a fit has named it.
+type flaw struct {
+	spoil   func(r *data.Recording, white func() float64)
+	isNamed func(c dataset.Camera) bool
+}
+
+var flaws = map[string]flaw{
+	"white": {
+		func(r *data.Recording, white func() float64) { addNoise(r, func(_, _ int) float64 { return white() }) },
+		func(c dataset.Camera) bool { return fmt.Sprint(c) == fmt.Sprint(dataset.Camera{}) },
+	},
+	"depth": {
+		func(r *data.Recording, white func() float64) {
+			addNoise(r, func(_, i int) float64 { return white() * []float64{0.5, 0.5, 3}[i%3] })
+		},
+		func(c dataset.Camera) bool {
+			return c.NoiseByAxis != nil && math.Abs(c.NoiseByAxis[2]/cameraNoise-3) < 0.5
+		},
+	},
+	"one noisy particle": {
+		func(r *data.Recording, white func() float64) {
+			addNoise(r, func(_, i int) float64 { return white() * []float64{0.5, 4, 0.5}[i/3] })
+		},
+		func(c dataset.Camera) bool { return slices.Equal(c.NoisyParticles, []string{"1"}) },
+	},
+	"memory": {
+		func(r *data.Recording, white func() float64) {
+			var last [9]float64
+			addNoise(r, func(_, i int) float64 { last[i] = 0.8*last[i] + 0.6*white(); return last[i] })
+		},
+		func(c dataset.Camera) bool { return math.Abs(c.Memory-0.8) < 0.15 },
+	},
+	"shake": {
+		func(r *data.Recording, white func() float64) {
+			var shared [3]float64
+			addNoise(r, func(_, i int) float64 {
+				if i < 3 {
+					shared[i] = 5 * white()
+				}
+				return shared[i%3] + white()
+			})
+		},
+		func(c dataset.Camera) bool { return math.Abs(c.Shake/cameraNoise-5) < 1.5 },
+	},
+	"smoothing": {
+		func(r *data.Recording, white func() float64) {
+			addNoise(r, func(_, _ int) float64 { return white() })
+			smooth(r, 5)
+		},
+		func(c dataset.Camera) bool { return c.SmoothedFrames == 5 && math.Abs(c.Blur-1) < 0.1 },
+	},
+}
+
+// hasSpring checks that a fit explains the motion by a spring, with constants within their errors.
+func hasSpring(t *testing.T, result *Result, spring data.Spring) {
+	t.Helper()
+	e := testkit.Must(result.Model.Explain())[0]
+	if result.Verdict.Grade != Explained || len(result.Verdict.Suggestions) > 0 || !e.Good {
+		t.Errorf("%s\n%s %s", result.Verdict.Text, e.Formula, e.Doubt)
+	}
+	for name, want := range map[string]float64{"k": spring.K, "r0": spring.Rest} {
+		got, bar := e.Constants[name], e.StandardErrors[name]
+		if !(math.Abs(got-want) < 4*bar && bar < 0.01*want) {
+			t.Errorf("%s is %g ± %.2g, want %g", name, got, bar, want)
+		}
+	}
+}
+
+func TestACamerasFaultsAreNamedAndLeaveTheLawWithinItsErrors(t *testing.T) {
+	for name, f := range flaws {
+		for seed := range uint64(2) {
+			t.Run(fmt.Sprint(name, " ", seed), func(t *testing.T) {
+				t.Parallel()
+				rng := rand.New(rand.NewPCG(seed, 7))
+				spring := data.Spring{K: 1 + rng.Float64(), Rest: 0.8 + 0.3*rng.Float64(), Power: 2}
+				r := film(data.Law{Potentials: []data.Potential{spring}}, 500, 0)
+				f.spoil(r, func() float64 { return cameraNoise * rng.NormFloat64() })
+				result := solve(model.Design{}, Options{}, r)
+				hasSpring(t, result, spring)
+				var found dataset.Camera
+				if result.Survey.Camera != nil {
+					found = *result.Survey.Camera
+				}
+				if !f.isNamed(found) {
+					t.Errorf("the camera is %+v", found)
+				}
+			})
+		}
+	}
+}
+
+var unitSpring = data.Spring{K: 1, Rest: 1, Power: 2}
+
+func TestFramesThatPadAFilmToAHigherRateAreDropped(t *testing.T) {
+	t.Parallel()
+	r := film(springs, 300, 1e-3)
+	var padded []data.Frame
+	for k := range 360 {
+		f := r.Frames[k*5/6]
+		f.Time = float64(k) * r.Interval * 5 / 6
+		padded = append(padded, f)
+	}
+	r.Frames, r.Interval = padded, r.Interval*5/6
+	result := solve(model.Design{}, Options{}, r)
+	hasSpring(t, result, unitSpring)
+	if said := strings.Join(slices.Concat(result.Survey.Notes, result.Survey.Warnings), "\n"); !strings.Contains(said, "repeat") {
+		t.Errorf("the repeats are not named: %s", said)
+	}
+}
+
+// stepped films a triangle under springs, by the leapfrog rule. After each step, act may change the state.
+func stepped(frames int, act func(data.State)) *data.Recording {
+	const dt, steps = 0.001, 100
+	system, state := triangle()
+	rng, seen := rand.New(rand.NewPCG(4, 4)), data.Trajectory{System: system, Interval: steps * dt}
+	for step := range frames * steps {
+		floats.AddScaled(state.V, dt, springs.Accelerations(system, state))
+		act(state)
+		floats.AddScaled(state.Q, dt, state.V)
+		if step%steps == 0 {
+			seen.Frames = append(seen.Frames, data.State{Q: slices.Clone(state.Q)})
+		}
+	}
+	r := seen.Recording()
+	addNoise(r, func(_, i int) float64 {
+		if state.V[i] == 0 {
+			return 0
+		}
+		return 1e-4 * rng.NormFloat64()
+	})
+	return r
+}
+
+func TestAFrozenParticlePushesAndIsNotFitted(t *testing.T) {
+	t.Parallel()
+	r := stepped(300, func(s data.State) { clear(s.V[:3]) })
+	hasSpring(t, solve(model.Design{}, Options{}, r), unitSpring)
+}
+
+func TestBouncesOffAWallAreSetAside(t *testing.T) {
+	t.Parallel()
+	bounces := 0
+	r := stepped(800, func(s data.State) {
+		for i, x := range s.Q {
+			if bounces == 0 && i%3 == 0 {
+				s.V[i] += 1e-3 // towards the first wall
+			}
+			if math.Abs(x) > 2 && x*s.V[i] > 0 {
+				s.V[i], bounces = -s.V[i], bounces+1
+			}
+		}
+	})
+	result := solve(model.Design{}, Options{}, r)
+	hasSpring(t, result, unitSpring)
+	if named := strings.Count(fmt.Sprint(result.Survey.SetAside), "bounce"); 2*named <= bounces || named > bounces {
+		t.Errorf("%d of %d bounces are named", named, bounces)
+	}
+}
+
+func TestASlantedCameraIsNamed(t *testing.T) {
+	t.Parallel()
+	r := film(springs, 300, 1e-4)
+	addNoise(r, func(k, i int) float64 { return []float64{0, -0.05, 0}[i%3] * r.Frames[k].Q[i] })
+	if v := solve(model.Design{}, Options{}, r).Verdict; v.Grade != Partial || !strings.Contains(v.Text, "y needs a factor of 1.05") {
+		t.Error(v.Text)
+	}
+}
