@@ -36,6 +36,9 @@ func newPull(windows []*leastsq.Window, masses model.Masses, power float64) (p p
 		for i := 0; i < system.Len() && w.Frames[w.Anchor].Cast == nil; i++ {
 			pulls := make([]float64, 3*len(sizes))
 			for j := range system.Len() {
+				if masses.Of(system, j) < 0 { // its mass is not learned, and has no column
+					return pull{}
+				}
 				if d := r3.Sub(geometry.At(state.Q, j), geometry.At(state.Q, i)); j != i {
 					geometry.Add(pulls, masses.Of(system, j), r3.Scale(math.Pow(r3.Norm(d), power-1), d))
 				}
