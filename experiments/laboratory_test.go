@@ -156,6 +156,7 @@ func TestPublicLaboratoryData(t *testing.T) {
 		"Jupiter": 9.5459e-4, "Saturn": 2.8582e-4, "Uranus": 4.3658e-5, "Neptune": 5.1503e-5,
 	} {
 		testkit.Close(t, name, values(planets.Masses[name]), []float64{mass}, 5e-3)
+		atMost(t, name+"'s error in standard errors", math.Abs(*planets.Masses[name].Value-mass)/planets.Masses[name].StandardError, 3)
 	}
 
 	carts := lab("lab/air_track.csv", "mclnn.external=harmonic", "mclnn.learn_masses=true", "data.own_types=true")

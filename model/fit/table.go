@@ -165,7 +165,8 @@ func (t tableFit) smoothed(o *leastsq.Objective, x []float64) (tableFit, *leasts
 	if err != nil {
 		return t, nil, err
 	}
-	variance := at.Under(nil).Variance() // a prior would swell it
+	plain := at.Under(nil).Variance() // a prior would swell it
+	variance := plain
 	d := t.model.Design
 	isSmooth := d.Pairing.MassCoupled && d.Masses.Names != nil && at.Overdispersion() > smoothMisfit
 	if t.finer || isSmooth { // the misfit is smooth, and a table that took it for noise would bend to follow it
@@ -175,7 +176,7 @@ func (t tableFit) smoothed(o *leastsq.Objective, x []float64) (tableFit, *leasts
 		t.prior = scaled(variance/t.priorVariance, t.prior)
 	} else {
 		t.prior = t.table.SmoothnessPrior(at, variance)
-		t.addMassPrior(t.prior, variance)
+		t.addMassPrior(t.prior, plain)
 	}
 	t.priorVariance = variance
 	return t, at.Under(t.prior), nil
