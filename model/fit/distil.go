@@ -171,7 +171,7 @@ func (t tableFit) forceJumps(p *leastsq.Point, coefficients []float64) (bool, er
 	if cutoff == 0 || !t.measured {
 		return false, nil
 	}
-	covariance, err := p.Covariance(t.priorShare())
+	covariance, err := p.Covariance(1) // a network that ended at zero would have to bend against the whole prior
 	if err != nil {
 		return false, err
 	}

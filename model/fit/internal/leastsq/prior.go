@@ -15,18 +15,36 @@ import (
 type smoothness struct {
 	power float64
 	order int
+	// tapered has the force fall to zero at the cutoff.
+	tapered bool
+}
+
+// envelope returns what each coefficient of a basis is divided by.
+func (s smoothness) envelope(basis *spline.Basis) []float64 {
+	const atCutoff = 0.02 // next to zero
+	size := basis.Size()
+	envelope := make([]float64, size)
+	for i := range envelope {
+		envelope[i] = math.Exp(s.power * basis.Spacing() * (float64(i) - float64(size-1)/2))
+		if s.tapered { // by the knots from this B-spline's peak to the cutoff
+			envelope[i] *= float64(size-spline.Order/2-i) + atCutoff
+		}
+	}
+	return envelope
 }
 
 // smoothnesses lists those that are tried. Bodies that pull by their masses lie at distances far
 // apart, across which only a law that is close to a pure power carries over.
-func smoothnesses(massCoupled bool) (all []smoothness) {
+func smoothnesses(massCoupled, endsAtCutoff bool) (all []smoothness) {
 	for _, order := range []int{3, 5} {
 		for _, power := range []float64{-14, -11, -8, -5, -2, 0, 2, 4} {
-			all = append(all, smoothness{power, order})
+			if all = append(all, smoothness{power, order, false}); endsAtCutoff {
+				all = append(all, smoothness{power, order, true})
+			}
 		}
 	}
 	for power := -4.0; massCoupled && power <= 1; power++ {
-		all = append(all, smoothness{power, 1})
+		all = append(all, smoothness{power, 1, false})
 	}
 	return all
 }
@@ -68,7 +86,9 @@ func (t *Table) SmoothnessPrior(p *Point, variance float64) *mat.SymDense {
 	for i := range t.Splines {
 		first, end := t.Span(i)
 		e := evidence{normal.SliceSym(first, end), slope[first:end], p.coordinates[first:end], variance, p.Loss}
-		prior.SliceSym(first, end).(*mat.SymDense).CopySym(e.bestPrior(&t.Splines[i].Basis, smoothnesses(t.law.Pairing.MassCoupled)))
+		s := &t.Splines[i]
+		candidates := smoothnesses(t.law.Pairing.MassCoupled, s.High == s.Limit)
+		prior.SliceSym(first, end).(*mat.SymDense).CopySym(e.bestPrior(&s.Basis, candidates))
 	}
 	if t.endOfLoose > t.coefficients {
 		t.addWeightDecay(prior, evidence{p.information(), p.slope(), p.coordinates, variance, p.Loss})
@@ -145,7 +165,7 @@ func (e evidence) bestPrior(basis *spline.Basis, candidates []smoothness) *mat.S
 	// Where there are no data, any prior keeps the spline at zero.
 	best, least := roughness(basis.Size(), candidates[0].order), math.Inf(1)
 	for _, s := range candidates {
-		shape := e.enveloped(roughness(basis.Size(), s.order), s.power*basis.Spacing())
+		shape := e.enveloped(roughness(basis.Size(), s.order), s.envelope(basis))
 		factor, ok := factorise(shape)
 		if !ok || mat.Trace(e.information) == 0 {
 			continue
@@ -162,13 +182,10 @@ func (e evidence) bestPrior(basis *spline.Basis, candidates []smoothness) *mat.S
 	return best
 }
 
-// enveloped makes a penalty one on coefficients over an envelope, whose logarithm grows by
-// so much from each to the next. It scales the result to the size of the information.
-func (e evidence) enveloped(penalty *mat.SymDense, growth float64) *mat.SymDense {
-	size := penalty.SymmetricDim()
-	envelope, unit := make([]float64, size), 0.0
+// enveloped makes a penalty one on coefficients over an envelope. It scales the result to the size of the information.
+func (e evidence) enveloped(penalty *mat.SymDense, envelope []float64) *mat.SymDense {
+	size, unit := penalty.SymmetricDim(), 0.0
 	for i := range envelope {
-		envelope[i] = math.Exp(growth * (float64(i) - float64(size-1)/2))
 		unit += e.information.At(i, i) * envelope[i] * envelope[i] / float64(size)
 	}
 	for i := range size {
