@@ -170,7 +170,8 @@ func (c *Curve) showWell() {
 	// A dip of under a thousandth of the core, or within the band, is as likely to be an error.
 	doubt := 1e-3 * (values[0] - values[bottom])
 	if c.High != nil {
-		doubt = max(doubt, c.within(c.High)[bottom]-values[bottom])
+		rim := bottom + floats.MaxIdx(values[bottom:])
+		doubt = max(doubt, c.within(c.High)[bottom]-values[bottom], c.within(c.High)[rim]-values[rim])
 	}
 	if top := values[bottom] + wellsHigh*depth; top < values[0] && depth > doubt {
 		c.YRange = [2]float64{values[bottom], top}

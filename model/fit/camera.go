@@ -168,6 +168,9 @@ func (c camera) described(data *dataset.Observed, trained trial) *dataset.Camera
 	if isClear(leastsq.BlurAt) && f.Values[leastsq.BlurAt] > slightestBlur {
 		d.Blur, d.BlurError = f.Values[leastsq.BlurAt], f.StandardErrors[leastsq.BlurAt]
 	}
+	if d.SmoothedFrames > 0 && d.Blur == 0 { // smoothing would have blurred the motion too
+		d.Memory, d.SmoothedFrames = 1-1/float64(d.SmoothedFrames), 0
+	}
 	if n.Level > 0 {
 		d.NoisyParticles = noisyParticles(data, trained)
 	}
