@@ -85,13 +85,14 @@ func (t *Table) SmoothnessPrior(p *Point, variance float64) *mat.SymDense {
 	slope := mat.Col(nil, normal.SymmetricDim()-1, normal)
 	for i := range t.Splines {
 		first, end := t.Span(i)
-		e := evidence{normal.SliceSym(first, end), slope[first:end], p.coordinates[first:end], variance, p.Loss}
 		s := &t.Splines[i]
-		candidates := smoothnesses(t.law.Pairing.MassCoupled, s.High == s.Limit)
+		endsAtCutoff := s.High == s.Limit
+		e := evidence{normal.SliceSym(first, end), slope[first:end], p.coordinates[first:end], variance, p.Loss, endsAtCutoff}
+		candidates := smoothnesses(t.law.Pairing.MassCoupled, endsAtCutoff)
 		prior.SliceSym(first, end).(*mat.SymDense).CopySym(e.bestPrior(&s.Basis, candidates))
 	}
 	if t.endOfLoose > t.coefficients {
-		t.addWeightDecay(prior, evidence{p.information(), p.slope(), p.coordinates, variance, p.Loss})
+		t.addWeightDecay(prior, evidence{p.information(), p.slope(), p.coordinates, variance, p.Loss, false})
 	}
 	return prior
 }
@@ -159,6 +160,18 @@ type evidence struct {
 	information         mat.Symmetric
 	slope, coefficients []float64
 	variance, loss      float64
+	// ofMatter says that they are those of a pair force in bulk, which most likely has a core.
+	ofMatter bool
+}
+
+// oddsOfCore are those that a repulsion in matter goes on rising inwards. Few pairs come so close,
+// and a law that sagged there for no reason would collapse in a simulation.
+const oddsOfCore = 100
+
+// sags reports whether a force is repulsive somewhere, and less so further in.
+func sags(coefficients []float64) bool {
+	peak := floats.MaxIdx(coefficients)
+	return peak > 0 && coefficients[peak] > 0
 }
 
 func (e evidence) bestPrior(basis *spline.Basis, candidates []smoothness) *mat.SymDense {
@@ -223,7 +236,11 @@ func (e evidence) cost(prior *mat.SymDense) float64 {
 	if change < -1.01*e.loss { // only round-off could gain more than all
 		return math.Inf(1)
 	}
-	return (change+quadratic(prior, best))/e.variance + factor.logDeterminant()
+	cost := (change+quadratic(prior, best))/e.variance + factor.logDeterminant()
+	if e.ofMatter && sags(best) {
+		cost += 2 * math.Log(oddsOfCore)
+	}
+	return cost
 }
 
 // WeightDecay returns the prior under which each of so many weights is standard normal.

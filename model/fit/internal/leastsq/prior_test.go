@@ -18,12 +18,37 @@ func TestThePriorEndsAForceAtTheCutoffUnlessItClearlyJumps(t *testing.T) {
 		for i := range slope {
 			slope[i] = -(offset + basis.Spacing()*float64(size-spline.Order/2-i))
 		}
-		e := evidence{WeightDecay(size, 1), slope, make([]float64, size), deviation * deviation, floats.Dot(slope, slope)}
+		e := evidence{WeightDecay(size, 1), slope, make([]float64, size), deviation * deviation, floats.Dot(slope, slope), false}
 		curvature := e.bestPrior(&basis, smoothnesses(false, true))
 		curvature.AddSym(curvature, e.information)
 		best, _ := solve(curvature, column(slope))
 		if atCutoff := best.At(size-spline.Order/2, 0); (math.Abs(atCutoff) < offset/2) != wantsZero {
 			t.Errorf("an offset of %g leaves %g at the cutoff", offset, -atCutoff)
+		}
+	}
+}
+
+// The data are a force of 1/r⁴ that is known to 0.05 from the tenth coefficient on. Further in they show it falling to zero.
+func TestThePriorLetsACoreSagOnlyIfTheDataInsist(t *testing.T) {
+	const size, deviation, firstKnown = 31, 0.05, 10
+	basis := spline.NewBasis(0.5, 2.5, size)
+	for inner, wantsSag := range map[float64]bool{1e-6: false, 1: true} {
+		information, slope, loss := WeightDecay(size, 1), make([]float64, size), 0.0
+		for i := range slope {
+			force := math.Exp(-4 * basis.Spacing() * float64(max(i, firstKnown)-firstKnown))
+			if i < firstKnown {
+				force *= float64(i) / firstKnown
+				information.SetSym(i, i, inner)
+			}
+			slope[i] = -information.At(i, i) * force
+			loss -= slope[i] * force
+		}
+		e := evidence{information, slope, make([]float64, size), deviation * deviation, loss, true}
+		curvature := e.bestPrior(&basis, smoothnesses(false, true))
+		curvature.AddSym(curvature, information)
+		best, _ := solve(curvature, column(slope))
+		if best.Scale(-1, best); sags(best.RawMatrix().Data) != wantsSag {
+			t.Errorf("with an information of %g in the core, the force is %.2g", inner, best.RawMatrix().Data)
 		}
 	}
 }
