@@ -68,7 +68,7 @@ func TestHeldOutWindowsTestTheLawWithinItsRange(t *testing.T) {
 		"four collisions": {[]trait{{5, 1.1, 2}, {7, 1, 2}, {4, 1.2, 2}, {3, 1.3, 2}, quiet, quiet, {0, 2, 9}}, []int{2}},
 	} {
 		var held []int
-		for i, out := range holdOut(c.traits) {
+		for i, out := range holdOut(c.traits, heldOutEvery) {
 			if out {
 				held = append(held, i)
 			}

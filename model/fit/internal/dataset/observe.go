@@ -123,7 +123,7 @@ func (o *Observed) nameOf(track int) string { return o.Incident("", track, 0).Pa
 
 // thin returns as many of the parts as the plan has windows for, the held-out ones included.
 func thin[T any](o *Observed, parts []T) []T {
-	chosen := sample.Spread(parts, o.Plan.Windows+max(1, o.Plan.Windows/(heldOutEvery-1)))
+	chosen := sample.Spread(parts, o.Plan.Windows+max(1, o.Plan.Windows/(o.heldOutEvery()-1)))
 	if len(chosen) < len(parts) {
 		o.Survey.note("the fit uses %d of %d windows, evenly spread: data.trajectories sets how many train",
 			len(chosen), len(parts))
@@ -137,7 +137,7 @@ func (o *Observed) split(windows []*leastsq.Window) {
 	for _, w := range windows {
 		traits = append(traits, traitOf(w, o.Design.Pairing))
 	}
-	for i, held := range holdOut(traits) {
+	for i, held := range holdOut(traits, o.heldOutEvery()) {
 		if held {
 			o.Validation = append(o.Validation, windows[i])
 		} else {

@@ -113,8 +113,16 @@ func sightings(w *leastsq.Window) (all, fewest int) {
 	return all, fewest
 }
 
-// heldOutEvery is one in how many windows validate.
-const heldOutEvery = 5
+// One in heldOutEvery windows validates. Amid random kicks it is one in heldOutAmidKicks: there
+// the law needs all the data that it can get, and its verdict comes from its error bars.
+const heldOutEvery, heldOutAmidKicks = 5, 20
+
+func (o *Observed) heldOutEvery() int {
+	if o.Survey.Motion.IsRandom() {
+		return heldOutAmidKicks
+	}
+	return heldOutEvery
+}
 
 // A trait is what the choice of held-out windows knows about one.
 type trait struct {
@@ -139,7 +147,7 @@ func traitOf(w *leastsq.Window, pairing data.Pairing) trait {
 // holdOut chooses among two or more windows those that validate. They are a stratified
 // sample by force, so they test the law however rare collisions are. The windows with the
 // extreme distances train, so that the test is one of the law and not of a guess beyond it.
-func holdOut(traits []trait) (held []bool) {
+func holdOut(traits []trait, every int) (held []bool) {
 	order := make([]int, len(traits))
 	for i := range order {
 		order[i] = i
@@ -149,7 +157,7 @@ func holdOut(traits []trait) (held []bool) {
 	order = slices.DeleteFunc(order, func(i int) bool { return i == nearest || (i == farthest && len(traits) > 2) })
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(traits[b].force, traits[a].force) })
 	held = make([]bool, len(traits))
-	count := max(1, (len(traits)+heldOutEvery/2)/heldOutEvery)
+	count := max(1, (len(traits)+every/2)/every)
 	for _, i := range sample.Spread(order[min(1, len(order)-count):], count) {
 		held[i] = true
 	}
