@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
@@ -80,20 +81,21 @@ func (r residuals) trusting(e *leastsq.Evaluation) residuals {
 }
 
 // withoutHopeless sets aside the troubled windows in which the law misses over smallMisfit of the
-// force's effect, unless they hold over a third of the frames.
+// force's effect. Those with no swift pass to blame may hold a third of the frames at most.
 func (r residuals) withoutHopeless(t trial) residuals {
-	hopeless, frames, all := make([]bool, len(r.windows)), 0, 0
+	hopeless, blameless, all := make([]bool, len(r.windows)), 0, 0
 	for i, part := range t.fitted.Parts {
 		var missed, free float64
 		for k, residual := range part.Residuals {
 			missed, free = missed+r3.Norm2(residual.Miss), free+r3.Norm2(t.free.Parts[i].Residuals[k].Miss)
 		}
-		if hopeless[i] = isTroubled(part) && missed > smallMisfit*smallMisfit*free; hopeless[i] {
-			frames += len(r.windows[i].Frames)
+		hopeless[i] = isTroubled(part) && missed > smallMisfit*smallMisfit*free
+		if hopeless[i] && !hasSwiftPass(r.windows[i]) {
+			blameless += len(r.windows[i].Frames)
 		}
 		all += len(r.windows[i].Frames)
 	}
-	if frames == 0 || 3*frames > all {
+	if !slices.Contains(hopeless, true) || !slices.Contains(hopeless, false) || 3*blameless > all {
 		return r
 	}
 	kept := r.replacing(func(i int) []*leastsq.Window {
@@ -109,6 +111,22 @@ func (r residuals) withoutHopeless(t trial) residuals {
 		}
 	}
 	return kept
+}
+
+// hasSwiftPass reports whether two particles ever move further between frames than they are apart.
+func hasSwiftPass(w *leastsq.Window) bool {
+	space := geometry.NewSpace(w.System.Box.Vectors, w.System.Box.Periodic)
+	for k := 1; k < len(w.Frames); k++ {
+		for j := range w.System.Len() {
+			for i := range j {
+				before, after := space.Between(w.Frames[k-1].Observed, i, j), space.Between(w.Frames[k].Observed, i, j)
+				if r3.Norm(r3.Sub(after, before)) > min(r3.Norm(before), r3.Norm(after)) {
+					return true
+				}
+			}
+		}
+	}
+	return false
 }
 
 // An unfollowed is a window that was set aside, with the particle that swerves most in it.
