@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 )
@@ -167,6 +169,26 @@ func (c Coverage) Extent() (low, high float64) {
 		return 0, 0
 	}
 	return c.Ranges[0][0], c.Ranges[len(c.Ranges)-1][1]
+}
+
+// samples returns distances that stand for the data, with their shares. They are the histogram's,
+// unless that has too few because the ranges are narrow and far apart, as for a moon and its sun.
+func (c Coverage) samples(fewest int) (samples [][2]float64) {
+	if len(c.Histogram) >= fewest || len(c.Ranges) < 2 {
+		return c.Histogram
+	}
+	for _, span := range c.Ranges {
+		share := 0.0
+		for _, bin := range c.Histogram {
+			if span[0] <= bin[0] && bin[0] <= span[1] {
+				share += bin[1]
+			}
+		}
+		for _, r := range slices.Compact(floats.Span(make([]float64, fewest), span[0], span[1])) {
+			samples = append(samples, [2]float64{r, share / float64(fewest)})
+		}
+	}
+	return samples
 }
 
 // bulk returns the range of all distances but the nearest and the farthest thousandth.

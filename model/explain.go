@@ -118,12 +118,13 @@ func (m *Model) explain(kind int, own *expression.Formula) (e Explanation, err e
 
 // samples returns a pair's force at the distances that it was trained on.
 func (m *Model) samples(kind int) (s formula.Samples, err error) {
-	for _, bin := range m.Training.Distances[kind].Histogram {
+	for _, bin := range m.Training.Distances[kind].samples(fewestSamples) {
 		s.R, s.Weight = append(s.R, bin[0]), append(s.Weight, bin[1])
 	}
 	if !m.Design.ForceJumps {
 		s.Cutoff = m.Design.Pairing.Cutoff
 	}
+	s.ScaleIsOpen = m.Design.Pairing.MassCoupled && m.Design.Masses.Names != nil
 	if s.Modes, err = m.errorModes(kind, s.R); err != nil {
 		return s, err
 	}

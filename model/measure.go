@@ -86,6 +86,28 @@ func (m *Model) Masses() map[string]Measurement {
 	return masses
 }
 
+// betterRatio words a learned mass over a heavier one, if that is known far better than the mass
+// itself. So it is for a moon and its planet, beside their sun.
+func (m *Model) betterRatio(k int) (words string) {
+	const farBetter, roughly = 10, 0.1
+	t, _ := find[massTerm](m.Design)
+	measured := m.measure(func(weights []float64) (ratios []float64) {
+		own := t.value(k, t.weights.of(weights))
+		for other := range t.Names {
+			ratios = append(ratios, own/t.value(other, t.weights.of(weights)))
+		}
+		return append(ratios, own)
+	})
+	relativeError := func(i int) float64 { return measured[i].StandardError / *measured[i].Value }
+	least := min(relativeError(len(t.Names))/farBetter, roughly)
+	for other, name := range t.Names {
+		if *measured[other].Value < 1 && relativeError(other) < least {
+			least, words = relativeError(other), fmt.Sprintf(" (it is %s of %s)", measured[other], name)
+		}
+	}
+	return words
+}
+
 // Findings words the model's heat bath, fields and masses, a sentence each.
 func (m *Model) Findings() (findings []string) {
 	if m.Training.Thermal != nil {
@@ -103,11 +125,11 @@ func (m *Model) Findings() (findings []string) {
 	for k, name := range m.Design.Masses.Names {
 		switch mass := masses[name]; {
 		case mass.Value == nil:
-			parts = append(parts, name+": the data cannot tell")
+			parts = append(parts, name+": the data cannot tell"+m.betterRatio(k))
 		case m.Design.Masses.Fixed[k]:
 			parts = append(parts, fmt.Sprintf("%s: %s, which sets the scale", name, mass))
 		default:
-			parts = append(parts, fmt.Sprintf("%s: %s", name, mass))
+			parts = append(parts, fmt.Sprintf("%s: %s%s", name, mass, m.betterRatio(k)))
 		}
 	}
 	if parts != nil {

@@ -69,7 +69,12 @@ func addBias(covariance *mat.SymDense, bias []float64) {
 // varianceOfCoordinates also holds by how much the networks miss the table that the data would have.
 func (s solution) varianceOfCoordinates() (*mat.SymDense, error) {
 	// On exact data, the network leaves a larger variance than the table did.
-	at := s.best.Under(scaled(max(1, s.best.Variance()/s.table.priorVariance), s.prior))
+	prior := scaled(max(1, s.best.Variance()/s.table.priorVariance), s.prior)
+	if s.table.onePower { // it is taken to hold across gaps in the distances, so the masses' prior is trusted whole
+		masses := prior.SliceSym(s.table.firstMass(), s.table.table.Size()).(*mat.SymDense)
+		masses.ScaleSym(1/s.priorShare(), masses)
+	}
+	at := s.best.Under(prior)
 	covariance, err := at.Covariance(s.priorShare())
 	if err != nil {
 		return nil, err

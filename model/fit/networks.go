@@ -47,5 +47,7 @@ func (f fitter) findBonds(ctx context.Context, d draft, r residuals) (draft, err
 	if err != nil {
 		return d, err
 	}
-	return draft{f.redescribed(*bonded, r), t.balance, t.stages}, nil
+	d = t.draft
+	d.model = f.redescribed(*bonded, r)
+	return d, nil
 }

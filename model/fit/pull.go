@@ -126,8 +126,8 @@ const pulledSpread = 0.01
 // weighByPull returns the model with the masses of the best power, unless that explains the
 // accelerations badly, or no better than the model's own masses do.
 func weighByPull(m model.Model, windows []*leastsq.Window, given bool) (d draft, ok bool) {
-	const roughly, clearly = 0.3, 2
-	least, own := roughly, m.Design.Masses
+	const roughly, clearly, byFar = 0.3, 2, 10
+	least, runnerUp, own := roughly, math.Inf(1), m.Design.Masses
 	d.model = m
 	for power := -4.0; power <= 1 && m.Design.Pairing.MassCoupled; power++ {
 		p := newPull(windows, own, power)
@@ -136,7 +136,10 @@ func weighByPull(m model.Model, windows []*leastsq.Window, given bool) (d draft,
 		}
 		masses, information, weights := p.fit()
 		left := stat.GeometricMean(p.left(masses, weights), nil)
-		if !geometry.Finite(masses...) || !(left < least) {
+		if !geometry.Finite(masses...) {
+			continue
+		}
+		if runnerUp = min(runnerUp, max(left, least)); !(left < least) {
 			continue
 		}
 		least, ok = left, clearly*left < stat.GeometricMean(p.left(own.Guesses, weights), nil)
@@ -146,5 +149,6 @@ func weighByPull(m model.Model, windows []*leastsq.Window, given bool) (d draft,
 			d.balance.SetSym(k, k, min(known, 1/(pulledSpread*pulledSpread)))
 		}
 	}
+	d.onePower = byFar*least < runnerUp
 	return d, ok
 }

@@ -19,7 +19,9 @@ type draft struct {
 	model model.Model
 	// balance, if set, is the information on the masses' logarithms that their first guess has, as in leastsq.Balance.
 	balance *mat.SymDense
-	stages  []train.Stage
+	// onePower says that the guess comes from the one power of r that suits all pulls.
+	onePower bool
+	stages   []train.Stage
 }
 
 // A tableFit is an estimate whose law is a table. That has splines where the model has networks of one number.

@@ -20,13 +20,18 @@ func (s Samples) MeanSquares() (errors, forces float64) {
 	return errors, forces
 }
 
-// ShapeError returns the force's relative error, less any that is the same at all distances.
-// A field from outside can leave that open, but it does not change which formula fits.
+// ShapeError returns the force's relative error, less a part that does not change which formula fits.
+// That is a common factor if the scale is open, and else a shift, which a field from outside can leave open.
 func (s Samples) ShapeError() float64 {
 	errors, forces := s.MeanSquares()
+	open := slices.Repeat([]float64{1}, len(s.R))
+	if s.ScaleIsOpen {
+		open = s.Force
+	}
+	weighted := floats.MulTo(make([]float64, len(open)), s.Weight, open)
 	for _, mode := range s.Modes {
-		shift := floats.Dot(s.Weight, mode)
-		errors -= shift * shift / floats.Sum(s.Weight)
+		along := floats.Dot(weighted, mode)
+		errors -= along * along / max(floats.Dot(weighted, open), math.SmallestNonzeroFloat64)
 	}
 	return math.Sqrt(max(errors, 0) / max(forces, math.SmallestNonzeroFloat64))
 }

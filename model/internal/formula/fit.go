@@ -29,6 +29,8 @@ type Samples struct {
 	Accuracy float64
 	// Modes, if given, are independent parts of the force's error, each of one standard deviation.
 	Modes [][]float64
+	// ScaleIsOpen says that the force is in proportion to learned masses, and shares their error.
+	ScaleIsOpen bool
 }
 
 // A Fit is a formula for V(r), up to a constant.
