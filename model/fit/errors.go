@@ -51,7 +51,7 @@ func (s solution) tableCovariance() (*mat.SymDense, error) {
 // of forces open, as on a line, and there the prior alone decides.
 func (r residuals) priorShare() float64 {
 	if r.motion.traits().filmed {
-		return 0.003
+		return 0.001
 	}
 	return 0.01
 }
