@@ -169,10 +169,8 @@ func (t *Table) Ringing(coefficients []float64) (variances []float64) {
 			differences = differences[:len(differences)-1]
 		}
 		for k := range end - first {
-			amplitude := 0.0
-			if place := k - order/2; 0 <= place && place < len(differences) {
-				amplitude = 4 * differences[place] // a swing that is only a few coefficients long loses that much
-			}
+			nearest := min(max(k-order/2, 0), len(differences)-1)
+			amplitude := 4 * differences[nearest] // a swing that is only a few coefficients long loses that much
 			variances = append(variances, amplitude*amplitude)
 		}
 	}
