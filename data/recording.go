@@ -25,6 +25,8 @@ type Recording struct {
 	Axes int
 	// Units are those that the file names or shows, or else those of the ReadOptions.
 	Units Units
+	// LengthUnit, such as "km", is set if a file names one that belongs to no Units.
+	LengthUnit string
 	// Interval is the time between frames, or 0 if that is unknown.
 	Interval float64
 	Frames   []Frame

@@ -3,9 +3,14 @@ package experiments
 import (
 	"math"
 	"path/filepath"
+	"regexp"
+	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
 )
 
@@ -26,7 +31,7 @@ func TestPublicCasesGiveTheirConstantsWithinTheErrors(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			m := metricsOf(fitFiles(t, []string{testkit.PublicFile(t, filepath.Join("..", "cases", name))}, c.set...))
+			m := metricsOf(fitCase(t, name, c.set...))
 			law := m.Formulas[0]
 			if m.Verdict.Grade != fit.Explained || !law.Good {
 				t.Fatalf("%s\n%s", m.Verdict.Text, law.Doubt)
@@ -34,5 +39,58 @@ func TestPublicCasesGiveTheirConstantsWithinTheErrors(t *testing.T) {
 			atMost(t, "error in standard errors", math.Abs(law.Constants[c.constant]-c.want)/law.StandardErrors[c.constant], 3)
 			atMost(t, "relative standard error", law.StandardErrors[c.constant]/c.want, 0.05)
 		})
+	}
+}
+
+func fitCase(t *testing.T, name string, set ...string) *Result {
+	return fitFiles(t, []string{testkit.PublicFile(t, filepath.Join("..", "cases", name))}, set...)
+}
+
+// covered returns the share of the training distances at which the band holds a force.
+func covered(m *model.Model, force func(r float64) float64) (share float64) {
+	band := testkit.Must(m.Plots(nil, nil))[0].Curves[1]
+	for _, bin := range m.Training.Distances[0].Histogram {
+		i := floats.NearestIdx(band.X, bin[0])
+		if want := force(band.X[i]); band.Low[i] <= want && want <= band.High[i] {
+			share += bin[1]
+		}
+	}
+	return share
+}
+
+func TestPublicCasesHaveTheirForcesWithinTheBands(t *testing.T) {
+	for name, c := range map[string]struct {
+		set   []string
+		force func(r float64) float64
+	}{
+		"chain_morse.csv": {nil, func(r float64) float64 { return 6 * (math.Exp(6-6*r) - math.Exp(3-3*r)) }},
+		"double_well.csv": {nil, func(r float64) float64 { return r - 1.5 - 8*math.Pow(r-1.5, 3) }},
+		"nbody_r2.csv":    {[]string{"mclnn.coupling=mass"}, func(r float64) float64 { return -math.Pow(r+0.01, -2) }},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			r := fitCase(t, name, c.set...)
+			if v := metricsOf(r).Verdict; v.Grade != fit.Explained {
+				t.Fatal(v.Text)
+			}
+			atMost(t, "the share outside the band", 1-covered(r.Model, c.force), 0.1)
+		})
+	}
+}
+
+func TestAMoonIsWeighedAgainstItsPlanet(t *testing.T) {
+	t.Parallel()
+	var files []string
+	for _, body := range []string{"sun", "earth", "luna"} {
+		files = append(files, testkit.PublicFile(t, "horizons/"+body+".txt"))
+	}
+	r := fitFiles(t, files, "mclnn.coupling=mass", "mclnn.learn_masses=true")
+	law, findings := metricsOf(r).Formulas[0], strings.Join(r.Model.Findings(), " ")
+	if !law.Good || !regexp.MustCompile(`it is 0\.012[23]\d* ± \S+ of Earth`).MatchString(findings) {
+		t.Fatalf("%s\n%s", law.Doubt, findings)
+	}
+	atMost(t, "error of G in standard errors", math.Abs(law.Constants["G"]-1.32712e11)/law.StandardErrors["G"], 3)
+	if label := testkit.Must(r.Model.Plots(nil, nil))[0].Curves[0].XLabel; !strings.HasSuffix(label, "in km") {
+		t.Errorf("the axis is %q", label)
 	}
 }

@@ -146,15 +146,15 @@ func (c Curve) deviation() Curve {
 // inUnits converts a potential or a force to the data's units, if those are known.
 func (c *Curve) inUnits(t Training, isForce bool) {
 	energy, length := t.UnitNames()
+	if length = cmp.Or(length, t.LengthUnit); length != "" {
+		c.XLabel += ", in " + length
+	}
 	if energy == "" {
 		return
 	}
 	c.YLabel += ", in " + energy
 	if isForce {
 		c.YLabel += "/" + cmp.Or(length, "length")
-	}
-	if length != "" {
-		c.XLabel += ", in " + length
 	}
 	for _, values := range [][]float64{c.Learned, c.Low, c.High, c.Guide} {
 		floats.Scale(t.Units.EnergyFactor(), values)

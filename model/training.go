@@ -22,6 +22,8 @@ type Training struct {
 	SpeciesExtents [][2]float64 `json:"species_extents,omitempty"`
 	// Units are those of the data, if they are known.
 	Units data.Units `json:"units,omitempty"`
+	// LengthUnit is that of data with no Units, if it is known.
+	LengthUnit string `json:"length_unit,omitempty"`
 	// MassesAssumed says that the data had no masses, so that each was taken as 1.
 	MassesAssumed bool `json:"masses_assumed,omitempty"`
 	// Thermal is the heat bath, unless the motion was Newtonian.

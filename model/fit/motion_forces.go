@@ -49,5 +49,9 @@ func (forces) judge(h hearing) (Verdict, error) {
 		found.forces = true
 		v.advise(found)
 	}
-	return v, nil
+	ofPairs, err := h.model.ForceUncertainty()
+	if v.Grade == Explained && ofPairs > knownForce {
+		v.Text += " But the force of a single pair is known only to " + percent(ofPairs) + ": see its band."
+	}
+	return v, err
 }

@@ -87,6 +87,7 @@ func (h *horizonsReader) checkSettings() (day float64, err error) {
 	}
 	h.setting = setting
 	length, time, _ := strings.Cut(strings.ToLower(units), "-")
+	h.LengthUnit = length
 	timeUnits := map[string]string{"s": "seconds", "d": "days"}
 	h.note("lengths are in %s, and times in %s since J2000", length, timeUnits[time])
 	if !strings.Contains(strings.ToLower(centre), "solar system barycenter") {

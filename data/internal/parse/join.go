@@ -94,7 +94,7 @@ func sortByPath(tables []*Table) []*Table {
 func newJoined(parts []*Table) (*Table, error) {
 	first, last := parts[0], parts[len(parts)-1]
 	t := newTable(fmt.Sprintf("%s … %s", first.Path, filepath.Base(last.Path)), first.Format)
-	t.Simulated = first.Simulated
+	t.Simulated, t.LengthUnit = first.Simulated, first.LengthUnit
 	for _, part := range parts {
 		if part.setting != first.setting {
 			return nil, part.errorf(0, "it is for %s, but %s is for %s: ask for all alike",

@@ -29,6 +29,8 @@ type Table struct {
 	Series       []*Series
 	// Units is the name of the LAMMPS units, if the file gives it.
 	Units string
+	// LengthUnit is that of a file in other units, if it names one.
+	LengthUnit string
 	// Axes counts the coordinates of a position.
 	Axes int
 	// Simulated says that the format is one of molecular simulation.

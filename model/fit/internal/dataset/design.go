@@ -199,6 +199,7 @@ func (o *Observed) describe(systems []*data.System) error {
 	o.Training = o.Design.Describe(leastsq.Trajectories(o.Train, o.Survey.Interval), o.Plan.Stride)
 	units, assumed := o.Survey.Units, o.Survey.MassesAssumed
 	o.Training.Units, o.Training.MassesAssumed = units, assumed
+	o.Training.LengthUnit = o.recordings[0].LengthUnit
 	if energy, _ := units.Names(); assumed && units != "" && units != "lj" {
 		o.Survey.warn("the data have no masses, so energies in %s hold only for masses of 1: give data.masses", energy)
 	}
