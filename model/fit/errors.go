@@ -48,12 +48,15 @@ func (s solution) tableCovariance() (*mat.SymDense, error) {
 }
 
 // priorShare is how much of the prior the error bars trust. A few particles leave whole combinations
-// of forces open, as on a line, and there the prior alone decides.
+// of forces open, most of all on a line, and there the prior alone decides.
 func (r residuals) priorShare() float64 {
-	if r.motion.traits().filmed {
+	switch {
+	case !r.motion.traits().filmed:
+		return 0.01
+	case len(r.windows[0].Axes) == 1:
 		return 0.001
 	}
-	return 0.01
+	return 0.003
 }
 
 func addVariances(covariance *mat.SymDense, variances []float64) {
@@ -90,7 +93,7 @@ func (s solution) varianceOfCoordinates() (*mat.SymDense, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !s.motion.traits().filmed { // else the weaker prior shows the same
+	if !s.motion.traits().filmed && s.chance <= significance { // a film's weaker prior shows the same
 		addVariances(covariance, s.network.Ringing(target.Coordinates))
 	}
 	addBias(covariance, floats.SubTo(reached, reached, target.Coordinates))

@@ -169,8 +169,10 @@ func (t *Table) Ringing(coefficients []float64) (variances []float64) {
 			differences = differences[:len(differences)-1]
 		}
 		for k := range end - first {
-			nearest := min(max(k-order/2, 0), len(differences)-1)
-			amplitude := 4 * differences[nearest] // a swing that is only a few coefficients long loses that much
+			amplitude := 0.0
+			if place := min(k-order/2, len(differences)-1); place >= 0 { // jumps are often near the cutoff
+				amplitude = 4 * differences[place] // a swing that is only a few coefficients long loses that much
+			}
 			variances = append(variances, amplitude*amplitude)
 		}
 	}
