@@ -48,15 +48,12 @@ func (s solution) tableCovariance() (*mat.SymDense, error) {
 }
 
 // priorShare is how much of the prior the error bars trust. A few particles leave whole combinations
-// of forces open, most of all on a line, and there the prior alone decides.
+// of forces open, as on a line, and there the prior alone decides.
 func (r residuals) priorShare() float64 {
-	switch {
-	case !r.motion.traits().filmed:
-		return 0.01
-	case len(r.windows[0].Axes) == 1:
-		return 0.001
+	if r.motion.traits().filmed {
+		return 0.003
 	}
-	return 0.003
+	return 0.01
 }
 
 func addVariances(covariance *mat.SymDense, variances []float64) {
@@ -73,17 +70,20 @@ func addBias(covariance *mat.SymDense, bias []float64) {
 func (s solution) varianceOfCoordinates() (*mat.SymDense, error) {
 	// On exact data, the network leaves a larger variance than the table did.
 	prior := scaled(max(1, s.best.Variance()/s.table.priorVariance), s.prior)
+	share := s.priorShare()
 	if s.table.onePower { // it is taken to hold across gaps in the distances, so the masses' prior is trusted whole
 		masses := prior.SliceSym(s.table.firstMass(), s.table.table.Size()).(*mat.SymDense)
-		masses.ScaleSym(1/s.priorShare(), masses)
+		masses.ScaleSym(1/share, masses)
+	} else if s.motion.traits().filmed {
+		share = s.best.Under(prior).Freeing(share)
 	}
 	at := s.best.Under(prior)
-	covariance, err := at.Covariance(s.priorShare())
+	covariance, err := at.Covariance(share)
 	if err != nil {
 		return nil, err
 	}
 	if s.motion.traits().filmed { // its bands also hold how far the prior has pulled the law
-		at = at.Undersmoothed(s.priorShare())
+		at = at.Undersmoothed(share)
 	}
 	target, err := at.Target(0)
 	if err != nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/sample"
+	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model/fit/internal/tracks"
 )
@@ -113,12 +114,12 @@ func sightings(w *leastsq.Window) (all, fewest int) {
 	return all, fewest
 }
 
-// One in heldOutEvery windows validates. Amid random kicks it is one in heldOutAmidKicks: there
+// One in heldOutEvery windows validates. In Brownian motion it is one in heldOutAmidKicks: there
 // the law needs all the data that it can get, and its verdict comes from its error bars.
 const heldOutEvery, heldOutAmidKicks = 5, 20
 
 func (o *Observed) heldOutEvery() int {
-	if o.Survey.Motion.IsRandom() {
+	if o.Survey.Motion == model.Brownian {
 		return heldOutAmidKicks
 	}
 	return heldOutEvery

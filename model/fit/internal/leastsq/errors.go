@@ -46,7 +46,7 @@ func (p *Point) Overdispersion() float64 {
 	if !(sandwich > serial) { // the sandwich may be NaN
 		return max(1, serial)
 	}
-	return max(1, sandwich)
+	return max(1, min(sandwich, p.Freedom)) // all errors together count as one at least
 }
 
 // maxCorrelation keeps a smooth misfit to about one independent error in twenty frames.
@@ -84,6 +84,27 @@ func (p *Point) Undersmoothed(share float64) *Point {
 	weaker := symmetric(p.Prior)
 	weaker.ScaleSym(share, weaker)
 	return p.Under(weaker)
+}
+
+// Freeing returns a share of the prior, at most the given one, that leaves the law a few more
+// degrees of freedom than the whole does. A very stiff prior would otherwise hide its own bias.
+func (p *Point) Freeing(share float64) float64 {
+	const few, factor, tries = 2, 3, 3
+	wanted := p.effectiveParameters() + few
+	for try := 0; try < tries && p.Undersmoothed(share).effectiveParameters() < wanted; try++ {
+		share /= factor
+	}
+	return share
+}
+
+// effectiveParameters is how many coordinates the data decide, and not the prior. It is NaN if the equations are singular.
+func (p *Point) effectiveParameters() float64 {
+	curvature, _ := p.equations()
+	factor, ok := factorise(curvature)
+	if !ok {
+		return math.NaN()
+	}
+	return mat.Trace(solveWith(factor, p.information()))
 }
 
 // Covariance returns the covariance of the coordinates under a share of the prior, by Laplace's approximation.

@@ -52,3 +52,14 @@ func TestThePriorLetsACoreSagOnlyIfTheDataInsist(t *testing.T) {
 		}
 	}
 }
+
+// With an information of one on each of ten coordinates, a prior of stiffness s leaves them 10/(1 + s) degrees of freedom.
+func TestAStiffPriorIsWeakenedUntilItFreesTwoDegrees(t *testing.T) {
+	for stiffness, want := range map[float64]float64{1000: 0.003, 1500: 0.001, 1e9: 0.003 / 27} {
+		p := &Point{Objective: &Objective{Prior: WeightDecay(10, stiffness)}, Evaluation: &Evaluation{normal: WeightDecay(11, 1)}}
+		p.coordinates = make([]float64, 10)
+		if got := p.Freeing(0.003); math.Abs(got/want-1) > 1e-9 {
+			t.Errorf("a stiffness of %g gets a share of %g, want %g", stiffness, got, want)
+		}
+	}
+}
