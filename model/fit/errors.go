@@ -74,8 +74,6 @@ func (s solution) varianceOfCoordinates() (*mat.SymDense, error) {
 	if s.table.onePower { // it is taken to hold across gaps in the distances, so the masses' prior is trusted whole
 		masses := prior.SliceSym(s.table.firstMass(), s.table.table.Size()).(*mat.SymDense)
 		masses.ScaleSym(1/share, masses)
-	} else if s.motion.traits().filmed {
-		share = s.best.Under(prior).Freeing(share)
 	}
 	at := s.best.Under(prior)
 	covariance, err := at.Covariance(share)
@@ -83,6 +81,9 @@ func (s solution) varianceOfCoordinates() (*mat.SymDense, error) {
 		return nil, err
 	}
 	if s.motion.traits().filmed { // its bands also hold how far the prior has pulled the law
+		if !s.table.onePower {
+			share = at.Freeing(share)
+		}
 		at = at.Undersmoothed(share)
 	}
 	target, err := at.Target(0)
