@@ -32,6 +32,9 @@ func (f fitter) mendWindows(ctx context.Context, t tableFit, at *leastsq.Point) 
 // calibrate fits the camera and the law in turn, until the camera stays the same in kind.
 func (f fitter) calibrate(ctx context.Context, s settled) (settled, error) {
 	t, at := s.tableFit, s.at
+	if at.Variance()*at.Freedom < leastsq.FinestForce*leastsq.FinestForce*at.Effect() {
+		return s, nil // the network will leave more than any such camera does
+	}
 	for round := 1; round <= calibrations; round++ {
 		next, err := t.refocused(at)
 		if err != nil {

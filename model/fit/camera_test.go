@@ -128,6 +128,16 @@ func TestACamerasFaultsAreNamedAndLeaveTheLawWithinItsErrors(t *testing.T) {
 	}
 }
 
+func TestNoiseFarBelowTheNetworksErrorIsNotModelled(t *testing.T) {
+	for size, wantsCamera := range map[float64]bool{1e-9: false, 1e-4: true} {
+		rng, r := rand.New(rand.NewPCG(1, 7)), film(springs, 300, 0)
+		addNoise(r, func(_, i int) float64 { return size * rng.NormFloat64() * []float64{1, 1, 8}[i%3] })
+		if found := solve(model.Design{}, Options{}, r).Survey.Camera; (found != nil) != wantsCamera {
+			t.Errorf("with noise of %g, the camera is %+v", size, found)
+		}
+	}
+}
+
 var unitSpring = data.Spring{K: 1, Rest: 1, Power: 2}
 
 func TestFramesThatPadAFilmToAHigherRateAreDropped(t *testing.T) {
