@@ -35,6 +35,9 @@ func (o *Observed) cutForForces() error {
 	f := o.newFramer()
 	o.doubtUnits()
 	f.forces, f.forceUnit, o.Survey.Forces = true, 1/o.Survey.Units.EnergyFactor(), true
+	for _, s := range o.sources {
+		s.findRailedForces()
+	}
 	o.findUnbalancedFrames()
 	stretches := f.stretches(o.sources)
 	if stretches == nil {

@@ -73,7 +73,11 @@ func (o *Observed) mend(r *data.Recording) {
 	}
 	if next.findFrozen(); len(next.frozen) > 0 {
 		o.Closed = false
-		s.note("%d particles never move, so they push the others and are not fitted", len(next.frozen))
+		s.note("frozen particles, which never move, push the others and are not fitted: %d in all", len(next.frozen))
+	}
+	if len(next.railed) > 0 {
+		o.Closed = false
+		s.note("particles that never move along some axis are held there: %d in all", len(next.railed))
 	}
 	for _, i := range incidents {
 		s.SetAside = append(s.SetAside, next.incident(string(i.Damage), i.Particle, i.Time))

@@ -11,34 +11,63 @@ import (
 	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
-// findFrozen marks the particles that keep their very place through all frames, while others move.
-func (s *source) findFrozen() {
-	first, moves := map[int32][3]float64{}, map[int32]bool{}
-	seen := make([]int, s.System.Len())
+// steadyAxes returns, for each particle, the axes along which a vector of it never changes, though
+// that of another does. It also returns how many axes have such another.
+func (s *source) steadyAxes(vectors func(data.Frame) []float64) (steady map[int32][]int, axes int) {
+	first, changes, seen := map[int32][3]float64{}, make([][3]bool, s.System.Len()), make([]int, s.System.Len())
+	var anyChanges [3]bool
 	for _, f := range s.Frames {
-		for i, particle := range f.Present {
-			q := [3]float64(f.Q[3*i:])
+		for i := range len(vectors(f)) / 3 {
+			particle, vector := f.Present[i], [3]float64(vectors(f)[3*i:])
 			if seen[particle]++; seen[particle] == 1 {
-				first[particle] = q
-			} else if !moves[particle] && q != first[particle] {
-				moves[particle] = true
+				first[particle] = vector
+			}
+			for axis, x := range first[particle] {
+				if x != vector[axis] {
+					changes[particle][axis], anyChanges[axis] = true, true
+				}
 			}
 		}
 	}
-	s.frozen = map[int32]bool{}
-	for particle := range first {
-		if len(moves) > 0 && !moves[particle] && seen[particle] >= minFrames {
+	steady = map[int32][]int{}
+	for axis, isUsed := range anyChanges {
+		if !isUsed {
+			continue
+		}
+		axes++
+		for particle := range first {
+			if !changes[particle][axis] && seen[particle] >= minFrames {
+				steady[particle] = append(steady[particle], axis)
+			}
+		}
+	}
+	return steady, axes
+}
+
+// findFrozen marks the particles that keep their very place through all frames while others move,
+// and those that do so along some axes.
+func (s *source) findFrozen() {
+	steady, axes := s.steadyAxes(func(f data.Frame) []float64 { return f.Q })
+	s.frozen, s.railed = map[int32]bool{}, steady
+	for particle, held := range steady {
+		if len(held) == axes {
 			s.frozen[particle] = true
+			delete(s.railed, particle)
 		}
 	}
 }
 
-// isHeld reports whether particle i of a frame is frozen. Programs write the force on such a one as zero.
+// findRailedForces marks the particles whose force along some axis is always the same, as it is where a program zeroes it.
+func (s *source) findRailedForces() {
+	s.railed, _ = s.steadyAxes(func(f data.Frame) []float64 { return f.Forces })
+}
+
+// isHeld reports whether particle i of a frame is not free. Programs write the force on a frozen one as zero.
 func (s *source) isHeld(f data.Frame, i int, forces bool) bool {
 	if forces {
-		return geometry.At(f.Forces, i) == r3.Vec{}
+		return geometry.At(f.Forces, i) == r3.Vec{} || s.railed[f.Present[i]] != nil
 	}
-	return s.frozen[f.Present[i]]
+	return s.frozen[f.Present[i]] || s.railed[f.Present[i]] != nil
 }
 
 // withoutRepeats returns a recording without the frames that padded it to a higher rate, and with

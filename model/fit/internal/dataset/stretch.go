@@ -14,8 +14,9 @@ type source struct {
 	tracks []tracks.Track
 	// firstTrack numbers the tracks across all sources.
 	firstTrack int
-	// frozen has the particles that never move.
+	// frozen has the particles that never move. railed has the axes along which others never do, or never feel a force.
 	frozen map[int32]bool
+	railed map[int32][]int
 	// For thermal motion, view is where particles are seen, and spikes has the wild points.
 	view   View
 	spikes map[sighting]bool

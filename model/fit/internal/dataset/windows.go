@@ -38,6 +38,9 @@ func (c *cutter) window(s stretch) *leastsq.Window {
 		if s.frozen[int32(s.tracks[i].Particle)] {
 			w.Frozen = append(w.Frozen, place)
 		}
+		for _, axis := range s.railed[int32(s.tracks[i].Particle)] {
+			w.Railed = append(w.Railed, 3*place+axis)
+		}
 		w.Tracks, particles = append(w.Tracks, s.firstTrack+i), append(particles, int32(s.tracks[i].Particle))
 	}
 	w.System = c.systems.intern(s.subsystem(particles, s.System.Box))

@@ -117,7 +117,7 @@ func (b Matching) Source() *Window { return b.Window }
 func (Matching) Unknowns() []float64 { return nil }
 
 func (b Matching) fill(s *sheet, field Field, _ []float64) error {
-	a := field.For(b.System, s.worker)
+	a := b.holding(field.For(b.System, s.worker))
 	m := s.begin(3*b.System.Len(), 0)
 	m.DQ, m.DV = nil, nil
 	for i, f := range b.Frames {

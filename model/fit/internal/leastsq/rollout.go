@@ -2,6 +2,7 @@ package leastsq
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
@@ -132,24 +133,28 @@ func (w *Window) timeOf(frame int) float64 {
 	return w.Frames[inside].Time + float64(frame-inside)*w.Interval()
 }
 
-// holding returns an accelerator under which the frozen particles stay where they are.
+// holding returns an accelerator under which the frozen particles and railed coordinates stay where they are.
 func (w *Window) holding(a sites.Accelerator) sites.Accelerator {
-	if w.Frozen == nil {
+	coordinates := slices.Clone(w.Railed)
+	for _, i := range w.Frozen {
+		coordinates = append(coordinates, 3*i, 3*i+1, 3*i+2)
+	}
+	if coordinates == nil {
 		return a
 	}
-	return held{a, w.Frozen}
+	return held{a, coordinates}
 }
 
 type held struct {
 	sites.Accelerator
-	frozen []int
+	coordinates []int
 }
 
 func (h held) Accelerate(m *sites.Motion) error {
 	err := h.Accelerator.Accelerate(m)
-	for _, i := range h.frozen {
-		clear(m.A[3*i:][:3])
-		clear(m.DA[3*i*m.Columns:][:3*m.Columns])
+	for _, i := range h.coordinates {
+		m.A[i] = 0
+		clear(m.DA[i*m.Columns:][:m.Columns])
 	}
 	return err
 }

@@ -22,6 +22,8 @@ type Window struct {
 	Refinement int
 	// Frozen lists the particles that are held in place. They push the others, and are never Seen.
 	Frozen []int
+	// Railed lists the coordinates that are held, of particles that move along the other axes.
+	Railed []int
 }
 
 // A Frame is what was seen at one time.
