@@ -116,17 +116,40 @@ func (t tableFit) rescaled() tableFit {
 	if !t.measured || (d.Masses.Names == nil && d.External.Kind == "" && !t.motion.traits().random) {
 		return t
 	}
+	nearest := 0.0
+	if t.motion.traits().random { // soft particles may pass through each other, but only the common distances show a force
+		var farthest float64
+		nearest, farthest = commonDistances(t.table.Pairs())
+		d.Scales.Length, d.Scales.LogWidth = math.Sqrt(nearest*farthest), max(math.Log(farthest/nearest)/4, 0.02)
+	}
 	var sizes []float64
 	for kind, s := range t.table.Pairs() {
 		size := leastsq.Envelope(t.table.Curve(kind, t.parameters))
 		for _, bin := range s.Histogram {
-			sizes = append(sizes, size(bin[0])*bin[0])
+			if bin[0] >= nearest {
+				sizes = append(sizes, size(bin[0])*bin[0])
+			}
 		}
 	}
 	slices.Sort(sizes)
 	d.Scales.Energy = max(sizes[len(sizes)/4]*d.Scales.LogWidth, 1e-200)
 	d.Scales.Mass = stat.Mean(t.model.Weigh(t.windows[0].System).Masses, nil)
 	return t
+}
+
+// commonDistances returns the range of all but the nearest hundredth, over all kinds of pair.
+func commonDistances(pairs []leastsq.Spline) (low, high float64) {
+	const rare = 0.01
+	low = math.Inf(1)
+	for _, s := range pairs {
+		below := 0.0
+		for _, bin := range s.Histogram {
+			if below += bin[1]; below > rare {
+				low, high = min(low, bin[0]), max(high, bin[0])
+			}
+		}
+	}
+	return low, high
 }
 
 // widenedEnergy returns a scale of energy that keeps the network smooth where a core's V falls

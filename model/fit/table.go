@@ -119,6 +119,7 @@ func (f fitter) guess(d draft, r residuals) (t tableFit, explained float64, err 
 	if err != nil {
 		return t, 0, err
 	}
+	table.MayFade = r.motion.traits().random // under kicks, the few farthest pairs say next to nothing
 	t = tableFit{draft: d, table: table, finer: f.Finer}
 	t.estimate = estimate{residuals: r, law: table, parameters: table.Begin(d.model.Weights)}
 	t, none, err := t.smoothed(t.objective(t.tamed().matching()), t.parameters)

@@ -15,7 +15,7 @@ import (
 type smoothness struct {
 	power float64
 	order int
-	// tapered has the force fall to zero at the cutoff.
+	// tapered has the force fall to zero at the far end.
 	tapered bool
 }
 
@@ -35,10 +35,10 @@ func (s smoothness) envelope(basis *spline.Basis) []float64 {
 
 // smoothnesses lists those that are tried. Bodies that pull by their masses lie at distances far
 // apart, across which only a law that is close to a pure power carries over.
-func smoothnesses(massCoupled, endsAtCutoff bool) (all []smoothness) {
+func smoothnesses(massCoupled, mayTaper bool) (all []smoothness) {
 	for _, order := range []int{3, 5} {
 		for _, power := range []float64{-14, -11, -8, -5, -2, 0, 2, 4} {
-			if all = append(all, smoothness{power, order, false}); endsAtCutoff {
+			if all = append(all, smoothness{power, order, false}); mayTaper {
 				all = append(all, smoothness{power, order, true})
 			}
 		}
@@ -88,7 +88,7 @@ func (t *Table) SmoothnessPrior(p *Point, variance float64) *mat.SymDense {
 		s := &t.Splines[i]
 		endsAtCutoff := s.High == s.Limit
 		e := evidence{normal.SliceSym(first, end), slope[first:end], p.coordinates[first:end], variance, p.Loss, endsAtCutoff}
-		candidates := smoothnesses(t.law.Pairing.MassCoupled, endsAtCutoff)
+		candidates := smoothnesses(t.law.Pairing.MassCoupled, endsAtCutoff || t.MayFade)
 		prior.SliceSym(first, end).(*mat.SymDense).CopySym(e.bestPrior(&s.Basis, candidates))
 	}
 	if t.endOfLoose > t.coefficients {

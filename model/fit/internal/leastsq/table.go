@@ -16,6 +16,8 @@ import (
 // which belong to networks, and last the constants, which each have a meaning.
 type Table struct {
 	Splines []Spline
+	// MayFade lets the prior end a force at its greatest distance, even if that is no cutoff.
+	MayFade bool
 	law     *sites.Law
 	engines engines
 	columns sites.Parameters
