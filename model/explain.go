@@ -145,7 +145,7 @@ func (e *Explanation) choose(fits []formula.Fit, s formula.Samples, training Tra
 	}
 	e.Doubt = e.findDoubt(training, s.Accuracy)
 	if rival, found := s.Rival(fits); found && e.Doubt == "" {
-		e.Doubt = "the data do not prefer it to " + rival.Symbols + ", which differs from it beyond them: " +
+		e.Doubt = "the data do not prefer " + e.Form + " to " + rival.Symbols + ", and the two differ beyond them: " +
 			"they need a wider range of distances, or less noise"
 	}
 	e.Good = e.Doubt == ""

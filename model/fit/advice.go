@@ -101,6 +101,7 @@ func (v *Verdict) advise(d diagnosis) {
 		v.Text += tried + " The motion may be lost in noise, each particle may have a thermostat of its own, " +
 			"or the frames may be too far apart."
 	case v.Grade == Partial && v.Misfit > smallMisfit:
+		v.hasUnknownCause = true
 		v.Text += tried + " Look for unseen particles, a wrong cutoff, or forces that are not between pairs."
 	}
 	if len(v.Suggestions) == 0 || d.otherMotion() {

@@ -186,6 +186,65 @@ func TestAFrozenParticlePushesAndIsNotFitted(t *testing.T) {
 	hasSpring(t, solve(model.Design{}, Options{}, r), unitSpring)
 }
 
+func TestAParticleOnARailIsHeldThere(t *testing.T) {
+	t.Parallel()
+	r := stepped(300, func(s data.State) { s.V[1] = 0 })
+	hasSpring(t, solve(model.Design{}, Options{}, r), unitSpring)
+}
+
+// gaussian returns white noise for each frame and coordinate, smoothed over so many frames.
+func gaussian(frames int, width float64) func(frame, coordinate int) float64 {
+	const reach = 20
+	rng, white := rand.New(rand.NewPCG(2, 7)), make([]float64, 9*(frames+2*reach))
+	for i := range white {
+		white[i] = rng.NormFloat64()
+	}
+	return func(frame, coordinate int) (sum float64) {
+		for lag := -reach; lag <= reach; lag++ {
+			sum += white[9*(frame+reach+lag)+coordinate] * math.Exp(-float64(lag*lag)/(2*width*width)) / width
+		}
+		return sum
+	}
+}
+
+func TestAHandsMotionIsTheCamerasButATrapsIsNot(t *testing.T) {
+	t.Parallel()
+	const frames = 500
+	hand, rng := gaussian(frames, 4), rand.New(rand.NewPCG(3, 7))
+	r := film(springs, frames, 0)
+	addNoise(r, func(frame, i int) float64 { return 0.05*hand(frame, i%3) + cameraNoise*rng.NormFloat64() })
+	result := solve(model.Design{}, Options{}, r)
+	if hasSpring(t, result, unitSpring); !strings.Contains(result.Verdict.Text, "the camera's") {
+		t.Error(result.Verdict.Text)
+	}
+	trapped := springs
+	trapped.Trap = [3]float64{0.5, 0.5, 0.5}
+	v := solve(model.Design{}, Options{}, film(trapped, frames, cameraNoise)).Verdict
+	if v.Grade == Explained || !slices.Equal(v.Suggestions, []string{"--external harmonic"}) {
+		t.Error(v.Text)
+	}
+}
+
+func TestLongerWindowsAreAdvisedForFilteredNoiseAndNotForMisfit(t *testing.T) {
+	t.Parallel()
+	const frames = 500
+	r, filtered := film(springs, frames, 0), gaussian(frames, 2)
+	addNoise(r, func(frame, i int) float64 { return 2e-3 * filtered(frame, i) })
+	v := solve(model.Design{}, Options{}, r).Verdict
+	var points int
+	if _, err := fmt.Sscanf(strings.Join(v.Suggestions, " "), "--set data.points=%d", &points); err != nil {
+		t.Fatal(v.Text)
+	}
+	if v := solve(model.Design{}, Options{Points: points}, r).Verdict; v.Grade != Explained {
+		t.Error(v.Text)
+	}
+	threeBody := springs
+	threeBody.ThreeBody = 3
+	if v := solve(model.Design{}, Options{}, film(threeBody, frames, 0)).Verdict; v.Grade == Explained || strings.Contains(v.Text, "data.points") {
+		t.Error(v.Text)
+	}
+}
+
 func TestBouncesOffAWallAreSetAside(t *testing.T) {
 	t.Parallel()
 	bounces := 0

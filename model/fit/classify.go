@@ -51,6 +51,9 @@ func motionShownBy(d *dataset.Observed, m model.Model, workers int) shownMotion 
 	}
 	sumsOf := func(t trial) moments { return total(momentsOf(t, d.Survey.Interval, unitMasses)) }
 	kind.motion = classify(sumsOf(steps), sumsOf(plain), kind.damped)
+	if kind.motion == model.Thermostat && m.Design.Pairing.MassCoupled { // one moon can have all the error, which a drag then mimics
+		kind.motion = ""
+	}
 	return kind
 }
 

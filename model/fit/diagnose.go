@@ -50,7 +50,7 @@ func (h hearing) diagnose() diagnosis {
 		}
 	}
 	found.plain, found.remedy = tried[0], chooseRemedy(tried, help, alike)
-	if !t.random && !found.remedy.mends(found.plain, h.worstMisfit()) {
+	if !t.random && !found.remedy.mends(found.plain, h.worstMisfit(), h.data.Kinematics.Noisy) {
 		found.remedy = remedy{}
 	}
 	return found
@@ -66,10 +66,10 @@ func (e evidence) worstMisfit() float64 { return max(e.misfit(e.trained), e.misf
 
 // mends reports whether a remedy takes away half of the accelerations' squared error. If most of
 // that is noise, it must instead take away about as much as the fit's misfit amounts to.
-func (r remedy) mends(plain remedy, misfit float64) bool {
+func (r remedy) mends(plain remedy, misfit float64, noisy bool) bool {
 	before, after := square(plain), square(r)
 	overMisfit := (before - after) / (misfit * misfit * (1 - after))
-	return after < before/2 || (0.5 < overMisfit && overMisfit < 4)
+	return after < before/2 || (noisy && 0.5 < overMisfit && overMisfit < 4)
 }
 
 // withDrag returns the law with one more weight: a rate at which all velocities decay.

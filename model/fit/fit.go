@@ -59,9 +59,12 @@ func Recordings(ctx context.Context, recordings []*data.Recording, d model.Desig
 
 // A Problem is recordings that are surveyed, and cut into windows.
 type Problem struct {
-	options Options
-	motion  motion
-	data    *dataset.Observed
+	// The recordings and the design are as they were given.
+	recordings []*data.Recording
+	design     model.Design
+	options    Options
+	motion     motion
+	data       *dataset.Observed
 }
 
 // Prepare is the first half of [Recordings]. It refuses data that cannot be fitted.
@@ -82,7 +85,7 @@ func Prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem,
 	if err != nil {
 		return nil, err
 	}
-	return &Problem{o, kind.begin(observed), observed}, nil
+	return &Problem{recordings, d, o, kind.begin(observed), observed}, nil
 }
 
 // Survey returns what is known before the fit.

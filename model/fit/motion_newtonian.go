@@ -68,6 +68,9 @@ func (newtonian) judge(h hearing) (Verdict, error) {
 	if v.Misfit > worthDiagnosing {
 		found := h.classify(h.diagnose())
 		found.rigid, found.massesOff = h.data.RigidLink(), massesAreOff(h.data)
+		if relative, ok := h.judgeRelative(found); ok && v.Misfit > smallMisfit {
+			v.relative = &relative
+		}
 		found.skew = h.skew(found)
 		v.advise(found)
 	}

@@ -42,6 +42,9 @@ type Options struct {
 	Descent func(loss graph.Loss, unit float64) train.Optimizer
 	// Settings are those of the last stage. With no Epochs, it has as many as its optimiser needs.
 	train.Settings
+
+	// isRefit says that the fit only tries a change for another's verdict.
+	isRefit bool
 }
 
 // allNetworks reports whether the last stage reads no table.

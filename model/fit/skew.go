@@ -66,7 +66,7 @@ func (h hearing) skew(found diagnosis) string {
 		}
 	}
 	mended := under(best, 0, 0)
-	if !(mended.unexplained > 0) || !mended.mends(found.plain, h.worstMisfit()) ||
+	if !(mended.unexplained > 0) || !mended.mends(found.plain, h.worstMisfit(), h.data.Kinematics.Noisy) ||
 		(found.remedy.flags != nil && found.remedy.unexplained < mended.unexplained) {
 		return ""
 	}

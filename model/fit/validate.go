@@ -138,8 +138,8 @@ type hearing struct {
 	// motion is as the fit has measured it.
 	motion motion
 	camera camera
-	// training has the windows that trained.
-	training trial
+	// training has the windows that trained, and testing the others.
+	training, testing trial
 	// chance is the solution's, and shortfall the networks' squared error over that of the best table.
 	chance, shortfall float64
 }
@@ -148,8 +148,11 @@ type hearing struct {
 func (h hearing) conclude(ctx context.Context, result *Result, trained, heldOut trial) (err error) {
 	d, record := h.data, &result.Model.Training
 	h.trained, h.heldOut, h.noise = sumUp(trained), sumUp(heldOut), cmp.Or(h.camera.noise(), d.Kinematics.Noise)
-	h.redundancy, h.training = h.camera.redundancy(), trained
+	h.redundancy, h.training, h.testing = h.camera.redundancy(), trained, heldOut
 	if result.Verdict, err = h.motion.judge(h); err != nil {
+		return err
+	}
+	if err = h.reconsider(ctx, &result.Verdict); err != nil {
 		return err
 	}
 	result.Survey, result.Trained = d.Survey, leastsq.Trajectories(d.Train, d.Survey.Interval)

@@ -33,6 +33,10 @@ type Verdict struct {
 	onlyNoise bool
 	// sharesKicks says that those of different particles are correlated.
 	sharesKicks bool
+	// hasUnknownCause says that the law explains part of the motion, and nothing that was tried helps.
+	hasUnknownCause bool
+	// relative, if set, is a better verdict that leaves out the motion which all particles share.
+	relative *Verdict
 }
 
 // sums are of squared residuals: under the law, and under no force.

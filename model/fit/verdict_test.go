@@ -137,3 +137,15 @@ func TestWildResidualsAreDamageOnlyWhileTheyAreFewAndHoldLittleOfTheForce(t *tes
 		}
 	}
 }
+
+func TestASmallCutEarnsAFlagOnlyWhereNoiseHidesTheRest(t *testing.T) {
+	plain := remedy{unexplained: 0.12}
+	for _, c := range []struct {
+		left        float64
+		noisy, want bool
+	}{{0.1, false, false}, {0.1, true, true}, {0.086, false, false}, {0.084, false, true}, {0.118, true, false}} {
+		if got := (remedy{unexplained: c.left}).mends(plain, 0.06, c.noisy); got != c.want {
+			t.Errorf("a cut to %g, with noise %t, mends: %t", c.left, c.noisy, got)
+		}
+	}
+}

@@ -1,0 +1,62 @@
+package fit
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/mclnn-go/mclnn/graph/train"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// Some causes of misfit show in no quick trial. For those the whole fit is repeated, with one change.
+
+// reconsider does so for a film whose verdict calls for it.
+func (p *Problem) reconsider(ctx context.Context, v *Verdict) error {
+	switch {
+	case p.options.isRefit:
+	case v.relative != nil:
+		p.tellTrapFromCamera(ctx, v)
+	case v.hasUnknownCause && p.motion.traits().filmed && !p.data.Kinematics.Noisy && p.options.Points == 0:
+		p.adviseLongerWindows(ctx, v)
+	}
+	return ctx.Err()
+}
+
+// refit returns the verdict of another fit, and whether that has at most half of the given misfit.
+func (p *Problem) refit(ctx context.Context, d model.Design, points int, misfit float64) (_ Verdict, helps bool) {
+	o := p.options
+	o.Points, o.isRefit = points, true
+	o.Initial, o.Descent, o.Engine, o.Settings = nil, nil, "", train.Settings{}
+	other, err := Recordings(ctx, p.recordings, d, o)
+	if err != nil { // the change does not suit the data
+		return Verdict{}, false
+	}
+	return other.Verdict, other.Verdict.Misfit <= misfit/2
+}
+
+// tellTrapFromCamera takes the verdict on the relative motion, unless a trap explains the shared one.
+// A law of pairs would have stood in for that trap.
+func (p *Problem) tellTrapFromCamera(ctx context.Context, v *Verdict) {
+	trapped := p.design
+	trapped.External.Kind = "harmonic"
+	other, helps := p.refit(ctx, trapped, p.options.Points, v.Misfit)
+	if !helps {
+		*v = *v.relative
+		return
+	}
+	v.Suggestions = []string{"--external harmonic"}
+	v.Text = fmt.Sprintf("The learned law leaves %s of the motion. Try %s: with a trap, the misfit falls from %s to %s.",
+		percent(v.Unexplained), v.Suggestions[0], percent(v.Misfit), percent(other.Misfit))
+}
+
+// adviseLongerWindows is for noise that a filter has smoothed. That looks like motion, so it gets the short
+// windows of clean data, and counts as misfit there. In longer ones it shrinks beside the force's effect, as no misfit does.
+func (p *Problem) adviseLongerWindows(ctx context.Context, v *Verdict) {
+	const timesAsLong = 5
+	points := timesAsLong * p.data.Plan.Points
+	if other, helps := p.refit(ctx, p.design, points, v.Misfit); helps && other.Grade == Explained {
+		v.Suggestions = []string{fmt.Sprint("--set data.points=", points)}
+		v.Text = fmt.Sprintf("The learned law leaves %s of the motion. Try %s: such longer windows leave only %s, "+
+			"so the rest is likely noise that a filter has smoothed.", percent(v.Unexplained), v.Suggestions[0], percent(other.Unexplained))
+	}
+}

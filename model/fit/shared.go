@@ -1,0 +1,54 @@
+package fit
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+// A camera in a hand moves all particles alike, and smoothly. No law of pairs shows in such shared
+// motion, so the law can be judged by the particles' motion relative to each other.
+
+// relativeSquares returns the sum of squared residuals once each frame's mean is taken off, and the
+// share of their degrees of freedom that this leaves.
+func relativeSquares(e *leastsq.Evaluation) (squares, kept float64) {
+	frames := 0
+	for _, part := range e.Parts {
+		totals, counts := map[int]r3.Vec{}, map[int]float64{}
+		for _, r := range part.Residuals {
+			totals[r.Frame], counts[r.Frame] = r3.Add(totals[r.Frame], r.Miss), counts[r.Frame]+1
+		}
+		for _, r := range part.Residuals {
+			squares += r3.Norm2(r3.Sub(r.Miss, r3.Scale(1/counts[r.Frame], totals[r.Frame])))
+		}
+		frames += len(counts)
+	}
+	return squares, 1 - float64(frames)/e.Count
+}
+
+// sumUpRelative is sumUp for the relative motion. It makes no allowance for damage.
+func sumUpRelative(t trial) (s sums) {
+	missed, kept := relativeSquares(t.fitted)
+	s.free, _ = relativeSquares(t.free)
+	s.missed, s.count, s.freedom = missed, kept*t.fitted.Count, max(1, kept*t.fitted.Freedom)
+	return s
+}
+
+// judgeRelative returns the verdict on the relative motion, if that is explained and no quick trial explains the rest.
+func (h hearing) judgeRelative(found diagnosis) (v Verdict, ok bool) {
+	hasCause := found.massesOff || found.remedy.flags != nil
+	hasCause = hasCause || h.model.Design.External.Kind != ""
+	if h.camera.Noise.Drift == 0 || hasCause || h.training.fitted == nil || h.testing.fitted == nil {
+		return v, false
+	}
+	own := h.camera.Noise
+	v = judge(evidence{
+		trained: sumUpRelative(h.training), heldOut: sumUpRelative(h.testing),
+		noise: math.Sqrt(own.Level), redundancy: own.Own.Redundancy(), uncertainty: h.uncertainty,
+	})
+	v.Text += " That is without a motion that all particles share, which no steady field explains, and which is taken for the camera's. " +
+		"A trap could hide in it, and would add a linear attraction to the law."
+	return v, v.Grade == Explained
+}
