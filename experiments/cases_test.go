@@ -64,7 +64,7 @@ func TestPublicCasesHaveTheirForcesWithinTheBands(t *testing.T) {
 		force func(r float64) float64
 	}{
 		"chain_morse.csv": {nil, func(r float64) float64 { return 6 * (math.Exp(6-6*r) - math.Exp(3-3*r)) }},
-		"double_well.csv": {nil, func(r float64) float64 { return r - 1.5 - 8*math.Pow(r-1.5, 3) }},
+		"double_well.csv": {nil, func(r float64) float64 { return (r - 1.5) * (1 - 8*(r-1.5)*(r-1.5)) }},
 		"nbody_r2.csv":    {[]string{"mclnn.coupling=mass"}, func(r float64) float64 { return -math.Pow(r+0.01, -2) }},
 	} {
 		t.Run(name, func(t *testing.T) {
