@@ -76,7 +76,8 @@ func ReadAll(paths []string, options ReadOptions) ([]*Recording, error) {
 
 // readSeries returns a recording for each run in a series.
 func readSeries(table *parse.Table, series *parse.Series, options ReadOptions) ([]*Recording, error) {
-	common := Recording{Path: table.Path, Format: table.Format, Name: series.Name, Axes: table.Axes, LengthUnit: table.LengthUnit}
+	common := Recording{Path: table.Path, Format: table.Format, Name: series.Name}
+	common.Axes, common.LengthUnit = table.Axes, table.LengthUnit
 	common.Notes, common.Warnings = slices.Clone(table.Notes), slices.Clone(table.Warnings)
 	if err := common.setUnits(Units(table.Units), options.Units); err != nil {
 		return nil, err

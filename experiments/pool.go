@@ -40,10 +40,13 @@ func newPool(dir string, cells []config.Cell) *pool {
 func (p *pool) borrow(
 	ctx context.Context, c *config.Config, kind model.Kind, own *folder.Checkpoint,
 ) (release func(), err error) {
-	if p == nil || kind == model.MCLNN || len(p.cells()[c.Recipe(kind)]) < 2 {
+	if p == nil || kind == model.MCLNN {
 		return func() {}, nil
 	}
 	recipe, stage := c.Recipe(kind), string(kind)
+	if len(p.cells()[recipe]) < 2 {
+		return func() {}, nil
+	}
 	if release, err = folder.AwaitRecipe(ctx, p.dir, recipe); err != nil {
 		return nil, err
 	}

@@ -143,8 +143,10 @@ func (e *Explanation) choose(fits []formula.Fit, s formula.Samples, training Tra
 			e.RunnersUp = append(e.RunnersUp, newFormula(fit.WithErrors(s)))
 		}
 	}
-	e.Doubt = e.findDoubt(training, s.Accuracy)
-	if rival, found := s.Rival(fits); found && e.Doubt == "" {
+	if e.Doubt = e.findDoubt(training, s.Accuracy); e.Doubt != "" {
+		return
+	}
+	if rival, found := s.Rival(fits); found {
 		e.Doubt = "the data do not prefer " + e.Form + " to " + rival.Symbols + ", and the two differ beyond them: " +
 			"they need a wider range of distances, or less noise"
 	}

@@ -28,12 +28,12 @@ type wholeNetwork struct {
 
 // positions brings them to the network's scale.
 func (t wholeNetwork) positions(q graph.Expr) graph.Expr {
-	centre := q.Row(0).Fill(1).Mix(q.Rows(), func(add func(to, from int, c float64)) {
-		for row := range q.Rows() {
-			add(row, 0, t.units.Centre[row%3])
-		}
-	})
 	if t.units.Centre != [3]float64{} {
+		centre := q.Row(0).Fill(1).Mix(q.Rows(), func(add func(to, from int, c float64)) {
+			for row := range q.Rows() {
+				add(row, 0, t.units.Centre[row%3])
+			}
+		})
 		q = q.Sub(centre)
 	}
 	return q.Scale(1 / t.units.Length)

@@ -140,6 +140,21 @@ func Finite(values ...float64) bool {
 	return true
 }
 
+// IfFinite returns nil for a number that is infinite or NaN, and so is no result.
+func IfFinite(x float64) *float64 {
+	if !Finite(x) {
+		return nil
+	}
+	return &x
+}
+
+// LogScales returns the length and the width for which ln(r/length)/width runs from −2 to 2 over a
+// range of distances. A very narrow range gets less of that.
+func LogScales(low, high float64) (length, width float64) {
+	const narrowest = 0.02
+	return math.Sqrt(low * high), max(math.Log(high/low)/4, narrowest)
+}
+
 // NeighbourDistance returns the mean distance from a particle to its nearest, in open space.
 func NeighbourDistance(q []float64) (mean float64) {
 	n := len(q) / 3

@@ -139,8 +139,8 @@ func (r residuals) fittedCamera() camera {
 // shake returns the variance of the noise that all particles share.
 func (c camera) shake() float64 { return c.Noise.Shake.Variance / max(c.Noise.Particles, 1) }
 
-// noise returns the RMS of a coordinate's, or 0 if none was made out. A drift that is left cannot be
-// told from a field, and so is misfit.
+// noise returns the RMS of a coordinate's, or 0 if none was made out. A drift that is left counts as
+// misfit, unless judgeRelative finds it to be the camera's.
 func (c camera) noise() float64 { return math.Sqrt(c.Noise.Level + c.shake()) }
 
 // redundancy returns how many errors count for one in an estimate of their variance.

@@ -146,8 +146,9 @@ func (h hearing) withGuessedMasses(m model.Model, r residuals) model.Model {
 	masses := &m.Design.Masses
 	if h.model.Design.Masses.Names != nil {
 		masses.Guesses = slices.Clone(masses.Guesses)
+		measured := h.model.Masses()
 		for k, name := range masses.Names {
-			if learned := h.model.Masses()[name].Value; learned != nil {
+			if learned := measured[name].Value; learned != nil {
 				masses.Guesses[k] = *learned
 			}
 		}

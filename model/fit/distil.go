@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model/internal/laws"
@@ -55,7 +56,7 @@ func (t settled) chanceOfNoForce() (_ float64, err error) {
 			return 0, err
 		}
 	}
-	return at.Chance(t.table, len(t.table.Pairs())), nil
+	return at.Chance(t.table), nil
 }
 
 func (f fitter) teach(s solution) (solution, error) {
@@ -120,7 +121,7 @@ func (t tableFit) rescaled() tableFit {
 	if t.motion.traits().random { // soft particles may pass through each other, but only the common distances show a force
 		var farthest float64
 		nearest, farthest = commonDistances(t.table.Pairs())
-		d.Scales.Length, d.Scales.LogWidth = math.Sqrt(nearest*farthest), max(math.Log(farthest/nearest)/4, 0.02)
+		d.Scales.Length, d.Scales.LogWidth = geometry.LogScales(nearest, farthest)
 	}
 	var sizes []float64
 	for kind, s := range t.table.Pairs() {

@@ -120,7 +120,7 @@ func (s solution) varianceOfWeights() (*mat.SymDense, error) {
 // networks, masses that it is in proportion to, or on a line each particle's own field.
 func (s solution) isPairForceOpen() bool {
 	d := s.model.Design
-	return hasLoose(s.table.table) || (d.Pairing.MassCoupled && d.Masses.Names != nil) ||
+	return hasLoose(s.table.table) || pullsByLearnedMasses(d) ||
 		(d.External.Types != nil && len(d.External.Axes) == 1)
 }
 

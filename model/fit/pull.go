@@ -18,6 +18,8 @@ import (
 // Under mass coupling a body is weighed by its pull on the others, whether the system is closed or
 // not. For a force that is a power of r, the accelerations are linear in the masses.
 
+func pullsByLearnedMasses(d model.Design) bool { return d.Pairing.MassCoupled && d.Masses.Names != nil }
+
 // A pull is that regression for one power. Each body's rows are scaled by its own acceleration.
 type pull struct {
 	design   *mat.Dense

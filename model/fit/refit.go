@@ -22,8 +22,8 @@ func (p *Problem) reconsider(ctx context.Context, v *Verdict) error {
 	return ctx.Err()
 }
 
-// refit returns the verdict of another fit, and whether that has at most half of the given misfit.
-func (p *Problem) refit(ctx context.Context, d model.Design, points int, misfit float64) (_ Verdict, helps bool) {
+// verdictWith returns the verdict of another fit, and whether that has at most half of the given misfit.
+func (p *Problem) verdictWith(ctx context.Context, d model.Design, points int, misfit float64) (_ Verdict, helps bool) {
 	o := p.options
 	o.Points, o.isRefit = points, true
 	o.Initial, o.Descent, o.Engine, o.Settings = nil, nil, "", train.Settings{}
@@ -39,7 +39,7 @@ func (p *Problem) refit(ctx context.Context, d model.Design, points int, misfit 
 func (p *Problem) tellTrapFromCamera(ctx context.Context, v *Verdict) {
 	trapped := p.design
 	trapped.External.Kind = "harmonic"
-	other, helps := p.refit(ctx, trapped, p.options.Points, v.Misfit)
+	other, helps := p.verdictWith(ctx, trapped, p.options.Points, v.Misfit)
 	if !helps {
 		*v = *v.relative
 		return
@@ -54,7 +54,7 @@ func (p *Problem) tellTrapFromCamera(ctx context.Context, v *Verdict) {
 func (p *Problem) adviseLongerWindows(ctx context.Context, v *Verdict) {
 	const timesAsLong = 5
 	points := timesAsLong * p.data.Plan.Points
-	if other, helps := p.refit(ctx, p.design, points, v.Misfit); helps && other.Grade == Explained {
+	if other, helps := p.verdictWith(ctx, p.design, points, v.Misfit); helps && other.Grade == Explained {
 		v.Suggestions = []string{fmt.Sprint("--set data.points=", points)}
 		v.Text = fmt.Sprintf("The learned law leaves %s of the motion. Try %s: such longer windows leave only %s, "+
 			"so the rest is likely noise that a filter has smoothed.", percent(v.Unexplained), v.Suggestions[0], percent(other.Unexplained))

@@ -170,8 +170,7 @@ func (t tableFit) smoothed(o *leastsq.Objective, x []float64) (tableFit, *leasts
 	}
 	plain := at.Under(nil).Variance() // a prior would swell it
 	variance := plain
-	d := t.model.Design
-	isSmooth := d.Pairing.MassCoupled && d.Masses.Names != nil && at.Overdispersion() > smoothMisfit
+	isSmooth := pullsByLearnedMasses(t.model.Design) && at.Overdispersion() > smoothMisfit
 	if t.finer || isSmooth { // the misfit is smooth, and a table that took it for noise would bend to follow it
 		variance *= at.Freedom / float64(t.table.Size())
 	}

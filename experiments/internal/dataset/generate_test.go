@@ -84,7 +84,8 @@ func TestAStepFollowsHalfARadianAndNoMore(t *testing.T) {
 	for phase, tooFast := range map[float64]bool{0.47: false, 0.53: true} {
 		c := configOf(fmt.Sprintf("system.potential=%g*r^2/2", phase*phase/2e-4), "system.particles=2")
 		s := newStarts(c, c.System.Start)
-		if _, found := s.tooFast(s.full, data.State{Q: []float64{1, 0, 0, -1, 0, 0}, V: make([]float64, 6)}, 100); found != tooFast {
+		atRest := data.State{Q: []float64{1, 0, 0, -1, 0, 0}, V: make([]float64, 6)}
+		if _, found := s.tooFast(s.full, atRest, 100); found != tooFast {
 			t.Errorf("%g radians a step: too fast = %v", phase, found)
 		}
 	}

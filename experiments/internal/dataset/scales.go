@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
 )
@@ -28,8 +29,8 @@ func scalesForPairs(record model.Training, trajectories []data.Trajectory) model
 			v = append(v, state.V...)
 		}
 	}
-	low, high := slices.Min(distances), slices.Max(distances)
-	s := model.Scales{Length: math.Sqrt(low * high), LogWidth: max(math.Log(high/low)/4, 0.02)}
+	var s model.Scales
+	s.Length, s.LogWidth = geometry.LogScales(slices.Min(distances), slices.Max(distances))
 	s.Speed, s.Mass = size(v), stat.Mean(trajectories[0].System.Masses, nil)
 	s.Energy = s.Mass * s.Speed * s.Speed
 	return s

@@ -4,13 +4,13 @@ package evaluate
 import (
 	"encoding/json"
 	"fmt"
-	"math"
 	"os"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/experiments/internal/score"
+	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
 )
@@ -135,20 +135,12 @@ func ReadMetrics(path string) (*Metrics, error) {
 	return m, nil
 }
 
-// finite returns nil for what is no result.
-func finite(x float64) *float64 {
-	if math.IsNaN(x) || math.IsInf(x, 0) {
-		return nil
-	}
-	return &x
-}
-
 func trainingMetrics(l *learn.Learned) *ModelMetrics {
 	main := l.Main()
 	m := &ModelMetrics{
 		Loss:           l.Loss,
 		TrainLoss:      main.BestLoss,
-		ValidationLoss: finite(l.ValidationLoss),
+		ValidationLoss: geometry.IfFinite(l.ValidationLoss),
 		Epochs:         main.Epoch(),
 		Stop:           string(main.Stop),
 		Optimizer:      l.Optimizer,
@@ -162,7 +154,7 @@ func trainingMetrics(l *learn.Learned) *ModelMetrics {
 		m.TrainSeconds += stage.Seconds
 	}
 	if l.Model.Design.Kind == model.MCLNN && main.TargetEpoch > 0 {
-		m.EpochsToTarget, m.SecondsToTarget = finite(float64(main.TargetEpoch)), finite(main.TargetSeconds)
+		m.EpochsToTarget, m.SecondsToTarget = geometry.IfFinite(float64(main.TargetEpoch)), geometry.IfFinite(main.TargetSeconds)
 	}
 	if m.ValidationLoss == nil {
 		m.Failure = "the validation loss diverged"

@@ -50,7 +50,7 @@ type Spread struct {
 // SpreadOf takes one value or more.
 func SpreadOf(values []float64) Spread {
 	sorted, n := slices.Sorted(slices.Values(values)), len(values)
-	return Spread{finite((sorted[(n-1)/2] + sorted[n/2]) / 2), finite(sorted[0]), finite(sorted[n-1])}
+	return Spread{geometry.IfFinite((sorted[(n-1)/2] + sorted[n/2]) / 2), geometry.IfFinite(sorted[0]), geometry.IfFinite(sorted[n-1])}
 }
 
 // A Run is what is kept of one model's simulation from one start.

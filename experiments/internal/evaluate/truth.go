@@ -49,7 +49,7 @@ func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learn
 			return nil, err
 		}
 		o.Forces[m.Design.Kind] = forces
-		metrics.ForceError = finite(floats.Distance(forces.Predicted, forces.True, 2) / floats.Norm(forces.True, 2))
+		metrics.ForceError = geometry.IfFinite(floats.Distance(forces.Predicted, forces.True, 2) / floats.Norm(forces.True, 2))
 	}
 	if o.MCLNN() == nil {
 		return o, nil
@@ -167,6 +167,6 @@ func (o *Outcome) measurePairForce() error {
 			difference, size = difference+weights[i]*(force-want)*(force-want), size+weights[i]*want*want
 		}
 	}
-	o.Metrics.MCLNN.PairForceError = finite(math.Sqrt(difference / size))
+	o.Metrics.MCLNN.PairForceError = geometry.IfFinite(math.Sqrt(difference / size))
 	return nil
 }

@@ -19,13 +19,14 @@ func (t *Trainer) loss(l *Learned, engine model.Engine, part dataset.Part) (grap
 		return l.Model.TrajectoryLoss(part.Trajectories, engine, options)
 	}
 	var mean meanLoss
+	states := float64(l.countStates(part))
 	for _, s := range part.Samples {
 		loss, err := l.Model.AccelerationLoss(s.System, s.States, s.Accelerations, options)
 		if err != nil {
 			return nil, err
 		}
 		mean.parts = append(mean.parts, loss)
-		mean.shares = append(mean.shares, float64(len(s.States))/float64(l.countStates(part)))
+		mean.shares = append(mean.shares, float64(len(s.States))/states)
 	}
 	return &mean, nil
 }

@@ -34,7 +34,9 @@ func (l line) series(kind model.Kind, x []float64, groups []group, m measure) fi
 }
 
 // linesOver draws a line for each setting of the other axes, in as many figures as the colours need.
-func (l layout) linesOver(others []int, cells []Cell, name, caption string, panels func([]line) []figure.Panel) []*figure.Figure {
+func (l layout) linesOver(
+	others []int, cells []Cell, name, caption string, panels func([]line) []figure.Panel,
+) []*figure.Figure {
 	var figures []*figure.Figure
 	chunks := slices.Collect(slices.Chunk(groupBy(cells, others...), figure.Colours))
 	if len(chunks) > mostFigures {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -44,7 +45,7 @@ func OfForces(ctx context.Context, m *model.Model, recordings []*data.Recording)
 	if f.Frames == 0 {
 		return nil, nil
 	}
-	f.RMSE, f.MAE, f.Relative = math.Sqrt(f.squares/f.count), f.absolute/f.count, finite(math.Sqrt(f.squares/f.given2))
+	f.RMSE, f.MAE, f.Relative = math.Sqrt(f.squares/f.count), f.absolute/f.count, geometry.IfFinite(math.Sqrt(f.squares/f.given2))
 	return f, nil
 }
 

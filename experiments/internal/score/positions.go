@@ -69,8 +69,8 @@ func OfPositions(ctx context.Context, m *model.Model, rollouts []Rollout, worker
 		return nil, nil
 	}
 	slices.Sort(means)
-	p.MSE, p.FreeFlight = finite(all.missed/all.count), all.free/all.count
-	p.Median = finite((means[(len(means)-1)/2] + means[len(means)/2]) / 2)
+	p.MSE, p.FreeFlight = geometry.IfFinite(all.missed/all.count), all.free/all.count
+	p.Median = geometry.IfFinite((means[(len(means)-1)/2] + means[len(means)/2]) / 2)
 	return p, nil
 }
 
@@ -80,13 +80,6 @@ func (p *Positions) Unexplained() float64 {
 		return math.Inf(1)
 	}
 	return math.Sqrt(*p.MSE / p.FreeFlight)
-}
-
-func finite(x float64) *float64 {
-	if !geometry.Finite(x) {
-		return nil
-	}
-	return &x
 }
 
 // compare rolls out the particles of the first frame. Those that come later are left out.

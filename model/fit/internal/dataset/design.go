@@ -218,7 +218,7 @@ func (o *Observed) describe(systems []*data.System) error {
 		*s = initial.Design.Scales
 		return nil
 	}
-	s.Length, s.LogWidth = math.Sqrt(low*high), max(math.Log(high/low)/4, 0.02)
+	s.Length, s.LogWidth = geometry.LogScales(low, high)
 	s.Energy = o.pairForce * s.Length * s.LogWidth
 	return nil
 }

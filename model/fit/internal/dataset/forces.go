@@ -160,8 +160,10 @@ var usualForceUnits = map[string]float64{
 
 // doubtUnits withdraws the units real, which ASE's momenta and femtoseconds suggest, if the forces are in its eV/Å.
 func (o *Observed) doubtUnits() {
-	check, ok := o.sources[0].compareForces()
-	if ok && o.Survey.Units == "real" && check.allows(usualForceUnits[aseFemtoseconds]) {
+	if o.Survey.Units != "real" {
+		return
+	}
+	if check, ok := o.sources[0].compareForces(); ok && check.allows(usualForceUnits[aseFemtoseconds]) {
 		o.Survey.Units = ""
 	}
 }

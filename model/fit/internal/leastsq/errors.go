@@ -150,10 +150,10 @@ func (p *Point) ExpectedCost(covariance mat.Symmetric) float64 {
 func (p *Point) Effect() float64 { return p.Cost(p.coordinates) }
 
 // Chance returns the probability that noise alone would show as much of a force as the data do,
-// in the given splines and with no prior. A smooth force would be lost among all their coefficients,
+// in a table's pair forces and with no prior. A smooth force would be lost among all their coefficients,
 // so it is Neyman's smooth test: χ² tests of ever more polynomials, with Bonferroni's correction.
-func (p *Point) Chance(t *Table, splines int) float64 {
-	size := len(p.coordinates)
+func (p *Point) Chance(t *Table) float64 {
+	size, splines := len(p.coordinates), len(t.Pairs())
 	_, end := t.Span(splines - 1)
 	// What the equations say at zero: their gradient there, and the loss that a step could take away.
 	gradient := floats.SubTo(make([]float64, size), p.slope(), times(p.information(), p.coordinates))
