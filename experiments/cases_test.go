@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"cmp"
 	"math"
 	"path/filepath"
 	"regexp"
@@ -15,6 +16,7 @@ import (
 )
 
 func TestPublicCasesGiveTheirConstantsWithinTheErrors(t *testing.T) {
+	widest := map[string]float64{"double_planet.csv": 0.1} // only the star's last printed digit weighs it
 	forces := func(cutoff string) []string { return []string{"data.forces=true", "mclnn.cutoff=" + cutoff} }
 	for name, c := range map[string]struct {
 		set      []string
@@ -24,6 +26,8 @@ func TestPublicCasesGiveTheirConstantsWithinTheErrors(t *testing.T) {
 		"blur.csv":                {nil, "D", 1},
 		"smoothed.csv":            {nil, "r0", 1},
 		"correlated_noise.csv":    {nil, "r0", 1},
+		"false_none_lj.csv":       {nil, "epsilon", 1},
+		"double_planet.csv":       {[]string{"mclnn.coupling=mass", "mclnn.learn_masses=true"}, "G", 1.32712e11},
 		"two_body.npz":            {nil, "G", 1},
 		"move_mask.xyz.gz":        {forces("5"), "D", 0.34},
 		"cold_crystal.dump.gz":    {forces("2.5"), "epsilon", 1},
@@ -37,7 +41,7 @@ func TestPublicCasesGiveTheirConstantsWithinTheErrors(t *testing.T) {
 				t.Fatalf("%s\n%s", m.Verdict.Text, law.Doubt)
 			}
 			atMost(t, "error in standard errors", math.Abs(law.Constants[c.constant]-c.want)/law.StandardErrors[c.constant], 3)
-			atMost(t, "relative standard error", law.StandardErrors[c.constant]/c.want, 0.05)
+			atMost(t, "relative standard error", law.StandardErrors[c.constant]/c.want, cmp.Or(widest[name], 0.05))
 		})
 	}
 }

@@ -103,6 +103,9 @@ func (m *Model) explain(kind int, own *expression.Formula) (e Explanation, err e
 	if err != nil || len(s.R) < fewestSamples {
 		return e, err
 	}
+	if m.Design.Pairing.MassCoupled { // a sun's weak pull per unit mass moves a planet as surely as a planet moves its moon
+		s = s.Levelled(e.Ranges)
+	}
 	// Noise in the data raises Unexplained far more than it raises the force's error, hence the cap.
 	fromMisfit := min(2*m.Training.Unexplained, 3e-3)
 	fromErrorBars := min(sigmasInBand*s.ShapeError(), noisiestFit)

@@ -76,8 +76,9 @@ func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, erro
 		v.alignAt((coverage.Ranges[0][0] + coverage.Ranges[0][1]) / 2)
 	} else if t.pairing.Cutoff == 0 { // V is zero where the force is least
 		low, _ := coverage.Extent()
-		weakest := floats.MinIdx(each(f.within(f.Learned), math.Abs))
-		fixed = floats.NearestIdx(r, low) + weakest
+		nearest := f // V is not known across a gap in the distances, and changes most in the nearest range
+		nearest.Trained = coverage.Ranges[:1]
+		fixed = floats.NearestIdx(r, low) + floats.MinIdx(each(nearest.within(f.Learned), math.Abs))
 		floats.AddConst(-v.Learned[fixed], v.Learned)
 	}
 	modes, err := p.errorModes(kind, r)

@@ -89,6 +89,7 @@ func describeLaw(m *model.Model, e model.Explanation) string {
 		if e.Text == "" || m.Training.Failed() {
 			return out.String()
 		}
+		out.WriteString("  If you know the law's form, --formula fits its constants.\n")
 		others = append([]model.Formula{e.Formula}, others...)
 		heading = "Nearest misses"
 	}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
@@ -55,6 +57,26 @@ func (f fitter) calibrate(ctx context.Context, s settled) (settled, error) {
 		return s, err
 	}
 	return t.motion.settle(t, at)
+}
+
+// withHiddenBlur counts an open shutter among the biases, if no data could show one. So it is for
+// two particles on a line: the blurred swing of their distance is the sharp swing of another law.
+func (s settled) withHiddenBlur() (settled, error) {
+	if w := s.windows[0]; len(w.Axes) > 1 || len(w.Tracks) > 2 || s.camera.Distortion != nil {
+		return s, nil
+	}
+	blurred := s.estimate
+	blurred.camera.Distortion = new(wideOpen.in(leastsq.Distortion{}))
+	blurred.unknowns = slices.Concat(s.unknowns, blurred.camera.Distortion.Mean[:])
+	at, err := blurred.objective(blurred.problem(1)).At(blurred.point())
+	if err != nil {
+		return s, err
+	}
+	with, err := at.Target(0)
+	if err == nil {
+		s.biases = append(slices.Clip(s.biases), floats.SubTo(with.Coordinates, with.Coordinates, s.parameters))
+	}
+	return s, err
 }
 
 // refit weighs the observations anew, and returns the table at its best then.

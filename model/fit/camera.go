@@ -25,6 +25,7 @@ var (
 	// Any camera may have its shutter open, for up to a whole frame.
 	openShutter = blur{deviation: [2]float64{0.04, 0.004}}
 	anyBlur     = blur{deviation: [2]float64{1, 0.3}}
+	wideOpen    = blur{mean: [2]float64{1.0 / 24}}
 )
 
 // runningMean returns the blur of one over so many frames.

@@ -273,3 +273,24 @@ func TestASlantedCameraIsNamed(t *testing.T) {
 		t.Error(v.Text)
 	}
 }
+
+func TestABlurThatNoDataCouldShowIsWithinTheErrors(t *testing.T) {
+	t.Parallel()
+	const interval = 0.2
+	swing := data.Trajectory{System: &data.System{Masses: []float64{1, 1}}, Interval: interval}
+	quartic := data.Law{Potentials: []data.Potential{data.Spring{K: 1, Rest: 1, Power: 4}}}
+	start := data.State{Q: []float64{0, 0, 0, 1.6, 0, 0}, V: make([]float64, 6)}
+	sharp := testkit.Must(quartic.Start(swing.System, start, interval/100))
+	states, _, err := data.Record(sharp, 3000, 10)
+	for exposure := range slices.Chunk(testkit.Must(states, err), 10) {
+		mean := make([]float64, 6)
+		for _, state := range exposure {
+			floats.AddScaled(mean, 0.1, state.Q)
+		}
+		swing.Frames = append(swing.Frames, data.State{Q: mean})
+	}
+	e := testkit.Must(solve(model.Design{}, Options{}, swing.Recording()).Model.Explain())[0]
+	if miss := math.Abs(e.Constants["k"] - 1); !(1e-4 < miss && miss < 2*e.StandardErrors["k"]) {
+		t.Errorf("%s, with k = %s", e.Formula, e.Constant("k"))
+	}
+}

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -125,32 +126,56 @@ func (p pull) fit() (masses, information, weights []float64) {
 // the distances, nothing else keeps a mass from trading places with the law.
 const pulledSpread = 0.01
 
-// weighByPull returns the model with the masses of the best power, unless that explains the
-// accelerations badly, or no better than the model's own masses do.
-func weighByPull(m model.Model, windows []*leastsq.Window, given bool) (d draft, ok bool) {
-	const roughly, clearly, byFar = 0.3, 2, 10
-	least, runnerUp, own := roughly, math.Inf(1), m.Design.Masses
-	d.model = m
-	for power := -4.0; power <= 1 && m.Design.Pairing.MassCoupled; power++ {
+// A weighing is the masses that suit the pulls best under one power.
+type weighing struct {
+	masses, information []float64
+	// left and leftBefore are the shares of the accelerations that these masses and the model's own leave.
+	left, leftBefore float64
+}
+
+// weighings returns one for each power from −4 to 1, the best first.
+func weighings(windows []*leastsq.Window, own model.Masses) (all []weighing) {
+	for power := -4.0; power <= 1; power++ {
 		p := newPull(windows, own, power)
 		if p.design == nil {
 			break
 		}
 		masses, information, weights := p.fit()
-		left := stat.GeometricMean(p.left(masses, weights), nil)
-		if !geometry.Finite(masses...) {
-			continue
-		}
-		if runnerUp = min(runnerUp, max(left, least)); !(left < least) {
-			continue
-		}
-		least, ok = left, clearly*left < stat.GeometricMean(p.left(own.Guesses, weights), nil)
-		d.model.Design.Masses = reweighed(own, masses, func(k int) float64 { return information[k] }, given)
-		d.balance = mat.NewSymDense(len(masses), nil)
-		for k, known := range information {
-			d.balance.SetSym(k, k, min(known, 1/(pulledSpread*pulledSpread)))
+		leftBy := func(masses []float64) float64 { return stat.GeometricMean(p.left(masses, weights), nil) }
+		if left := leftBy(masses); geometry.Finite(masses...) && left > 0 {
+			all = append(all, weighing{masses, information, left, leftBy(own.Guesses)})
 		}
 	}
-	d.onePower = byFar*least < runnerUp
-	return d, ok
+	slices.SortStableFunc(all, func(a, b weighing) int { return cmp.Compare(a.left, b.left) })
+	return all
+}
+
+// weighByPull returns the model with the masses of the best power, unless that explains the
+// accelerations badly, or no better than the model's own masses do.
+func weighByPull(m model.Model, windows []*leastsq.Window, given bool) (d draft, ok bool) {
+	const roughly, clearly, byFar = 0.3, 2, 10
+	d.model = m
+	if !m.Design.Pairing.MassCoupled {
+		return d, false
+	}
+	own := m.Design.Masses
+	tied := weighings(windows, own)
+	if len(tied) == 0 || tied[0].left >= roughly {
+		return d, false
+	}
+	least := tied[0].left
+	tied = slices.DeleteFunc(tied, func(w weighing) bool { return w.left > byFar*least })
+	// On circular orbits every power suits the pulls. The centre of mass may still tell them apart.
+	unbalanced := func(w weighing) bool { return !leastsq.Balances(windows, own, w.masses) }
+	if balanced := slices.DeleteFunc(slices.Clone(tied), unbalanced); len(balanced) == 1 {
+		tied = balanced
+	}
+	best := tied[0]
+	d.model.Design.Masses = reweighed(own, best.masses, func(k int) float64 { return best.information[k] }, given)
+	d.balance = mat.NewSymDense(len(best.masses), nil)
+	for k, known := range best.information {
+		d.balance.SetSym(k, k, min(known, 1/(pulledSpread*pulledSpread)))
+	}
+	d.onePower = len(tied) == 1
+	return d, clearly*best.left < best.leftBefore
 }

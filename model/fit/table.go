@@ -90,10 +90,12 @@ func (f fitter) fitTable(ctx context.Context, d draft, r residuals) (settled, er
 	if err != nil || !isFilmed {
 		return s, err
 	}
-	if calibrated, err := f.calibrate(ctx, s); !train.IsNumerical(err) { // else the camera is of no account
-		return calibrated, err
+	if calibrated, err := f.calibrate(ctx, s); err == nil {
+		s = calibrated
+	} else if !train.IsNumerical(err) { // else the camera is of no account
+		return s, err
 	}
-	return s, nil
+	return s.withHiddenBlur()
 }
 
 // findsNothing reports whether a guess explains too little to go on. Under random kicks even the

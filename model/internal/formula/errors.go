@@ -117,6 +117,20 @@ func (s Samples) Scaled(factor float64) Samples {
 	return s
 }
 
+// Levelled returns the samples with each of the ranges weighed by its relative error, however weak its force.
+func (s Samples) Levelled(ranges [][2]float64) Samples {
+	s.Weight = slices.Clone(s.Weight)
+	for _, span := range ranges {
+		first, _ := slices.BinarySearch(s.R, span[0])
+		end, _ := slices.BinarySearch(s.R, math.Nextafter(span[1], math.Inf(1)))
+		part := Samples{Force: s.Force[first:end], Weight: s.Weight[first:end]}
+		if _, squares := part.MeanSquares(); squares > 0 {
+			floats.Scale(floats.Sum(part.Weight)/squares, part.Weight)
+		}
+	}
+	return s
+}
+
 // Digits writes a number to the second digit of its standard error, or to so many
 // significant digits if it has none.
 func Digits(value, standardError float64, otherwise int) string {

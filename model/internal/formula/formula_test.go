@@ -62,3 +62,34 @@ func TestRankLeavesALargeErrorOutsideTheLibrary(t *testing.T) {
 		t.Errorf("%s fits a cosine to %g", best.Numbers(), best.Error)
 	}
 }
+
+func TestARivalHasNoMoreConstantsAndAnExponentCountsAsOne(t *testing.T) {
+	for form, c := range map[string]struct {
+		energy func(r float64) float64
+		rival  bool
+	}{
+		"c/r²": {func(r float64) float64 { return 1 / (r * r) }, true},
+		"−G/r": {func(r float64) float64 { return -1 / r }, false},
+		"4 epsilon [(sigma/r)¹² − (sigma/r)⁶]": {func(r float64) float64 { return math.Pow(r, -12) - math.Pow(r, -6) }, false},
+	} {
+		s := sample(c.energy, 0)
+		s.R, s.Force, s.Weight, s.Accuracy = s.R[:30], s.Force[:30], s.Weight[:30], 0.06
+		wavy := make([]float64, len(s.R))
+		for i := range wavy {
+			wavy[i] = 0.03 * math.Sqrt2 * math.Sin(float64(i)) * floats.Norm(s.Force, 2) / math.Sqrt(30)
+		}
+		s.Modes = [][]float64{wavy}
+		fits := Rank(s)
+		if rival, found := s.Rival(fits); fits[0].Symbols != form || found != c.rival {
+			t.Errorf("%s reads as %s, with the rival %q", form, fits[0].Symbols, rival.Symbols)
+		}
+	}
+}
+
+func TestALevelledRangeCountsHoweverWeakItsForce(t *testing.T) {
+	s := Samples{R: []float64{1, 1.001, 1000, 1001}, Force: []float64{2, 2, 2e-6, 2e-6}, Weight: []float64{1, 1, 3, 3}}
+	_, squares := s.Levelled([][2]float64{{1, 1.001}, {1000, 1001}}).MeanSquares()
+	if math.Abs(squares-8) > 1e-12 || s.Weight[3] != 3 {
+		t.Errorf("the weighted squares are %g, and the given weights have become %v", squares, s.Weight)
+	}
+}

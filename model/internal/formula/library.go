@@ -21,6 +21,8 @@ type written struct {
 	symbols, numbers string
 	constants        []Constant
 	factors          []float64
+	// picked says that its exponent is merely the best of a list, and no law of its own.
+	picked bool
 }
 
 // with adds a constant.
@@ -31,6 +33,10 @@ func (w written) with(name string, value, factor float64) written {
 }
 
 func form(symbols, numbers string) written { return written{symbols: symbols, numbers: numbers} }
+
+func pickedForm(symbols, numbers string) written {
+	return written{symbols: symbols, numbers: numbers, picked: true}
+}
 
 // A term is a family of potentials, linear in its amplitudes and with at most
 // one other parameter θ.
@@ -95,7 +101,7 @@ func powerLaw(power int) term {
 		if power == -1 && a[0] < 0 {
 			return form("−G/r", "%s"+shape).with("G", -a[0], -1)
 		}
-		return form("c"+shape, "%s"+shape).with("c", a[0], 1)
+		return pickedForm("c"+shape, "%s"+shape).with("c", a[0], 1)
 	}
 	return t
 }
@@ -109,7 +115,7 @@ func spring(power int) term {
 		force:  func(r, rest float64) [2]float64 { return [2]float64{-p / 2 * pow(r-rest, power-1)} },
 		describe: func(a []float64, rest float64) written {
 			exponent := superscript(power)
-			return form("½ k (r − r0)"+exponent, "%s (r − %s)"+exponent).with("k", a[0], 0.5).with("r0", rest, 1)
+			return pickedForm("½ k (r − r0)"+exponent, "%s (r − %s)"+exponent).with("k", a[0], 0.5).with("r0", rest, 1)
 		},
 	}
 }

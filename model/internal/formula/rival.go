@@ -12,7 +12,7 @@ import (
 const otherLaw, beyond = 0.1, 1.5
 
 // Rival returns a formula of one term that the error bars allow as well as the first of the ranked
-// fits, and that is no mere extension of it. It may have more constants, since those prove nothing against it.
+// fits, and that takes no more choices to write down.
 func (s Samples) Rival(fits []Fit) (rival Fit, found bool) {
 	if s.Modes == nil {
 		return rival, false
@@ -25,7 +25,7 @@ func (s Samples) Rival(fits []Fit) (rival Fit, found bool) {
 	_, squares := s.MeanSquares()
 	typical := math.Sqrt(squares / floats.Sum(s.Weight))
 	for _, f := range fits[1:] {
-		if len(f.Terms) > 1 || f.Error > allowed || f.Extends(best) {
+		if len(f.Terms) > 1 || f.Error > allowed || f.choices() > best.choices() || f.Extends(best) {
 			continue
 		}
 		for i, force := range f.Force(outside, s.Cutoff) {
@@ -35,4 +35,16 @@ func (s Samples) Rival(fits []Fit) (rival Fit, found bool) {
 		}
 	}
 	return rival, false
+}
+
+// choices counts the numbers that were fitted. An exponent that was picked from the library's
+// list is one, so c/r² is no simpler than a screened Coulomb law.
+func (f Fit) choices() int {
+	count := len(f.Constants)
+	for _, part := range f.parts {
+		if part.picked {
+			count++
+		}
+	}
+	return count
 }

@@ -50,6 +50,22 @@ func NewBalance(windows []*Window, masses model.Masses) (Balance, bool) {
 	return straight, isClosed
 }
 
+// Balances reports whether the values of the masses keep the centre of mass on a straight line.
+func Balances(windows []*Window, masses model.Masses, values []float64) bool {
+	residuals, unbalanced := weighDepartures(departures(windows, masses, 1), values)
+	return floats.Dot(residuals, residuals) < mostImbalance*unbalanced
+}
+
+// weighDepartures returns those of the centre of mass, and their sum of squares if none cancelled another.
+func weighDepartures(columns [][]float64, masses []float64) (residuals []float64, unbalanced float64) {
+	residuals = make([]float64, len(columns[0]))
+	for k, mass := range masses {
+		floats.AddScaled(residuals, mass, columns[k])
+		unbalanced += mass * mass * floats.Dot(columns[k], columns[k])
+	}
+	return residuals, unbalanced
+}
+
 func balanceOf(columns [][]float64) (Balance, bool) {
 	n, rows := len(columns), len(columns[0])
 	if n < 2 || rows < 2*n {
@@ -75,14 +91,7 @@ func balanceOf(columns [][]float64) (Balance, bool) {
 	}
 	b := Balance{Masses: mat.Col(nil, best, inverse), Information: gram}
 	floats.Scale(1/b.Masses[best], b.Masses)
-	residuals := make([]float64, rows)
-	for k, mass := range b.Masses {
-		floats.AddScaled(residuals, mass, columns[k])
-	}
-	unbalanced := 0.0
-	for k, mass := range b.Masses {
-		unbalanced += mass * mass * gram.At(k, k)
-	}
+	residuals, unbalanced := weighDepartures(columns, b.Masses)
 	if !(floats.Dot(residuals, residuals) < mostImbalance*unbalanced) {
 		return Balance{}, false
 	}
