@@ -31,7 +31,7 @@ func (t frictionTerm) addTo(law *sites.Law) {
 	gamma := t.network.curve(func(x graph.Expr, w *graph.Weights) graph.Expr {
 		return t.dragCoefficient(x.Shift(-1).Scale(unit), w)
 	})
-	gamma.Linear = true
+	gamma.Splined = true
 	drag := func(s sites.Site) graph.Expr {
 		v := s.Velocity(0)
 		return v.Mul(s.Read(gamma, v.Square().Sum().Scale(1/unit).Shift(1))).Scale(-1)

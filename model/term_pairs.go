@@ -88,7 +88,7 @@ func (t *pairTerm) addTo(law *sites.Law) {
 	var potentials []*sites.Curve
 	for kind, n := range t.networks {
 		v := n.curve(func(r graph.Expr, w *graph.Weights) graph.Expr { return t.smoothEnergy(kind, r, w) })
-		v.Linear, v.IsEnergy = true, true
+		v.Splined, v.IsEnergy, v.Zero = true, true, t.pairing.Cutoff
 		potentials = append(potentials, v)
 	}
 	pairs := sites.Term{Kind: sites.Pair, Classes: len(t.pairing.Types), ClassOf: t.typeOf}

@@ -50,9 +50,7 @@ func (t threeBodyTerm) angleEnergy(a, b, cosine graph.Expr, w *graph.Weights) gr
 
 func (t threeBodyTerm) addTo(law *sites.Law) {
 	energy := func(s sites.Site) graph.Expr {
-		a, b := s.Distance(1), s.Distance(2)
-		cosine := s.Arm(1).Mul(s.Arm(2)).Sum().Div(a).Div(b)
-		return t.angleEnergy(a, b, cosine, s.Weights)
+		return t.angleEnergy(s.Distance(1), s.Distance(2), s.Cosine(), s.Weights)
 	}
 	law.Terms = append(law.Terms, sites.Term{Kind: sites.Triple, Energy: energy})
 }

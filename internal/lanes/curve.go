@@ -7,9 +7,9 @@ import (
 	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
-// A Curve is a function of a positive number that is given when a program runs.
+// A Curve is a function of one number that is given when a program runs.
 type Curve interface {
-	// Read stores a derivative of the given order at each x, whose logarithms are at hand.
+	// Read stores a derivative of the given order at each x. Their logarithms are at hand, if it needs them.
 	Read(dst []float64, order int, x, logs []float64)
 }
 

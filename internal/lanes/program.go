@@ -27,6 +27,7 @@ type Function struct {
 type Program struct {
 	*expansion
 	inputs, outputs []id
+	isZero          []bool // of each output
 	firstSeed       int
 	weights         int // the least number of them
 	stages          [][]id
@@ -93,7 +94,9 @@ func (f Function) sweeps() int {
 
 func (p *Program) addOutputs(nodes []symbolic.Node) {
 	for _, n := range nodes {
-		p.outputs = append(p.outputs, each(p.of(n), p.inRow)...)
+		for _, v := range p.of(n) {
+			p.outputs, p.isZero = append(p.outputs, p.inRow(v)), append(p.isZero, v.isZero())
+		}
 	}
 }
 
@@ -123,3 +126,6 @@ func newProgram(f Function) *Program {
 
 // Width returns the most samples that one run takes.
 func (p *Program) Width() int { return p.width }
+
+// IsZero reports whether an output row is known to be, whatever the inputs.
+func (p *Program) IsZero(row int) bool { return p.tape == nil && p.isZero[row] }

@@ -30,8 +30,10 @@ func (e *Engine) pullBack(row []*pass, q, v, forceAdjoint, gradient []float64) e
 	}
 	e.adjoints[force], e.gradient = forceAdjoint, gradient
 	for k := range e.adjoints {
-		if k := quantity(k); k != force && (k <= velocity || e.isComputed(k)) {
-			e.adjoints[k] = kernel.Zeros(e.adjoints[k], len(q)/3*k.rows())
+		if k := quantity(k); k <= velocity {
+			e.adjoints[k] = kernel.Zeros(e.adjoints[k], len(q))
+		} else if k != force && e.isComputed(k) {
+			e.adjoints[k] = kernel.Zeros(e.adjoints[k], len(e.numbers[k]))
 		}
 	}
 	for _, at := range slices.Backward(row) {

@@ -87,7 +87,7 @@ func (e *Engine) useCopies(system *data.System, copies int) {
 	if law.canLockstep(system, copies) {
 		e.lockstep, e.origins, copies = copies, make([]float64, 3*system.Len()), 1
 	}
-	e.finder.reset(law.Pairing, system, copies, e.program.options.SkipCoincident)
+	e.finder.reset(law, system, copies, e.program.options.SkipCoincident)
 	e.numbers[givenMass] = e.numbers[givenMass][:0]
 	for _, given := range slices.Repeat(law.givenMasses(system), copies) {
 		for range e.lockstep {
@@ -117,8 +117,7 @@ func (e *Engine) AddForces(f, q []float64) error {
 	return err
 }
 
-// Arguments visits the numbers at which the tabulated curves are read in a state. Those must not
-// depend on a curve or a density.
+// Arguments visits the numbers at which the tabulated curves are read in a state.
 func (e *Engine) Arguments(state data.State, visit func(curve int, x []float64)) error {
 	e.visit = visit
 	return e.evaluate(e.program.passes.motion, state.Q, state.V, arguments)
@@ -133,20 +132,46 @@ func (e *Engine) isComputed(q quantity) bool {
 func (e *Engine) begin(q, v []float64) error {
 	e.numbers[position], e.numbers[velocity] = q, v
 	for k := range e.numbers {
-		if e.isComputed(quantity(k)) {
+		if e.isComputed(quantity(k)) && !quantity(k).isGradient() {
 			e.numbers[k] = kernel.Zeros(e.numbers[k], len(q)/3*quantity(k).rows())
 		}
 	}
 	if sum := kernel.Sum(q); !geometry.Finite(sum) {
 		return data.ErrDiverged
 	}
+	if e.program.passes.hasTriples {
+		e.finder.findNeighbours(e.sought())
+		e.focus(0, e.finder.end, 0)
+	}
 	return nil
 }
 
+// sought returns the positions at which the sites are found.
+func (e *Engine) sought() []float64 {
+	if e.lockstep > 1 {
+		return e.origins
+	}
+	return e.numbers[position]
+}
+
 func (e *Engine) evaluate(row []*pass, q, v []float64, m mode) error {
-	err := e.begin(q, v)
-	for i := 0; err == nil && i < len(row); i++ {
-		err = e.sweep(row[i], m)
+	if err := e.begin(q, v); err != nil {
+		return err
+	}
+	return e.sweepAll(row, m)
+}
+
+func (e *Engine) sweepAll(row []*pass, m mode) (err error) {
+	for err == nil && len(row) > 0 {
+		local := 0
+		for m.hasTangents() && local < len(row) && row[local].local {
+			local++
+		}
+		if local > 0 {
+			err, row = e.sweepLocally(row[:local], m), row[local:]
+		} else {
+			err, row = e.sweep(row[0], m), row[1:]
+		}
 	}
 	return err
 }
@@ -159,17 +184,13 @@ func (e *Engine) sweep(at *pass, m mode) (err error) {
 			err = e.run(at, group, m, sites)
 		}
 	}
-	q := e.numbers[position]
-	if e.lockstep > 1 {
-		q = e.origins
-	}
 	if at.groups() == 1 {
-		e.finder.each(at.Kind, q, func(sites []site) { run(0, sites) })
+		e.finder.each(at, e.sought(), func(sites []site) { run(0, sites) })
 		return err
 	}
-	e.finder.each(at.Kind, q, func(sites []site) {
+	e.finder.each(at, e.sought(), func(sites []site) {
 		for k := range sites {
-			group := at.groupOf(s.classes, sites[k].members)
+			group := at.groupOf(s.classes, sites[k].members[:])
 			if s.waiting[group] = append(s.waiting[group], sites[k]); len(s.waiting[group]) == batch {
 				run(group, s.waiting[group])
 				s.waiting[group] = s.waiting[group][:0]
@@ -225,8 +246,9 @@ func (e *Engine) run(at *pass, group int, mode mode, all []site) error {
 		case adjoints:
 			e.scatter(m, m.moving, e.adjoints, sites)
 		case arguments:
-			for k, read := range m.reads {
-				e.visit(read.Curve, m.Output(2 * k)[:len(sites)])
+			e.scatter(m, m.outputs, e.numbers, sites)
+			for _, l := range m.lookups {
+				e.visit(l.curve, m.Output(l.argument)[:len(sites)])
 			}
 		default:
 			e.scatter(m, m.outputs, e.numbers, sites)

@@ -1,6 +1,7 @@
 package sites
 
 import (
+	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -11,10 +12,13 @@ import (
 
 // A site is its particles, with the vectors to the first from the others.
 type site struct {
-	members [3]int32
+	// members has the particles, and from firstArm on the places of the arms among those of the present centres.
+	members [firstArm + 2]int32
 	own     int32 // the index of its own weight
 	arms    [2]r3.Vec
 }
+
+const firstArm = 3
 
 // batch is how many sites are worked on together, in the first cache.
 const batch = 64
@@ -25,8 +29,14 @@ type finder struct {
 	// A pair's squared distance is between these two.
 	least, most float64
 	lists       []geometry.List // one a copy
-	// neighbours has the pairs of each particle, with that particle first.
-	neighbours [][]neighbour
+	// mostInTriple bounds the squared arms of triples.
+	mostInTriple float64
+	// neighbours has those arms, for one centre after another, and starts where those of each begin.
+	neighbours []neighbour
+	starts     []int
+	unsorted   []site
+	// The present centres are those from first up to end.
+	first, end int
 	found      [batch]site
 }
 
@@ -35,8 +45,10 @@ type neighbour struct {
 	arm      r3.Vec
 }
 
-func (f *finder) reset(pairing data.Pairing, system *data.System, copies int, skipCoincident bool) {
+func (f *finder) reset(law *Law, system *data.System, copies int, skipCoincident bool) {
+	pairing := law.Pairing
 	f.particles, f.least, f.most = system.Len(), -1, pairing.Reach()*pairing.Reach()
+	f.mostInTriple = cmp.Or(law.TripleCutoff*law.TripleCutoff, f.most)
 	if skipCoincident {
 		f.least = 0
 	}
@@ -47,27 +59,32 @@ func (f *finder) reset(pairing data.Pairing, system *data.System, copies int, sk
 	}
 }
 
-// each visits the sites at the positions q, in batches that are full but for the last.
-func (f *finder) each(kind Kind, q []float64, visit func([]site)) {
+// each visits the sites of a pass at the positions q, in batches that are full but for the last.
+// Triples and local passes need findNeighbours first.
+func (f *finder) each(at *pass, q []float64, visit func([]site)) {
 	var left int
-	switch kind {
-	case Particle:
-		left = f.singles(len(q)/3, visit)
-	case Pair:
+	switch {
+	case at.Kind == Triple:
+		left = f.triples(visit)
+	case at.Kind == Pair && at.local:
+		left = f.arms(visit)
+	case at.Kind == Pair:
 		left = f.pairs(q, visit)
+	case at.local:
+		left = f.singles(f.first, f.end, visit)
 	default:
-		left = f.triples(q, visit)
+		left = f.singles(0, len(q)/3, visit)
 	}
 	if left > 0 {
 		visit(f.found[:left])
 	}
 }
 
-// The three functions below return how many sites they have found and not yet visited.
+// The four functions below return how many sites they have found and not yet visited.
 
-func (f *finder) singles(particles int, visit func([]site)) (count int) {
-	for i := range particles {
-		f.found[count].members = [3]int32{int32(i)}
+func (f *finder) singles(first, end int, visit func([]site)) (count int) {
+	for i := first; i < end; i++ {
+		f.found[count].members = [firstArm + 2]int32{int32(i)}
 		if count++; count == batch {
 			visit(f.found[:])
 			count = 0
@@ -103,13 +120,30 @@ func (f *finder) pairs(q []float64, visit func([]site)) (count int) {
 	return count
 }
 
-func (f *finder) triples(q []float64, visit func([]site)) (count int) {
-	f.findNeighbours(q)
-	for i, neighbours := range f.neighbours {
-		for k, second := range neighbours {
-			for _, first := range neighbours[:k] {
-				s := &f.found[count]
-				s.members, s.arms = [3]int32{int32(i), first.particle, second.particle}, [2]r3.Vec{first.arm, second.arm}
+func (f *finder) arms(visit func([]site)) (count int) {
+	for i := f.first; i < f.end; i++ {
+		for k := f.starts[i]; k < f.starts[i+1]; k++ {
+			s := &f.found[count]
+			s.members[0], s.members[1], s.members[firstArm] = int32(i), f.neighbours[k].particle, int32(k-f.starts[f.first])
+			if count++; count == batch {
+				visit(f.found[:])
+				count = 0
+			}
+		}
+	}
+	return count
+}
+
+func (f *finder) triples(visit func([]site)) (count int) {
+	for i := f.first; i < f.end; i++ {
+		neighbours, before := f.neighbours[f.starts[i]:f.starts[i+1]], int32(f.starts[i]-f.starts[f.first])
+		for k := range neighbours {
+			second := &neighbours[k]
+			for j := range k {
+				s, first := &f.found[count], &neighbours[j]
+				s.members[0], s.members[1], s.members[2] = int32(i), first.particle, second.particle
+				s.members[firstArm], s.members[firstArm+1] = before+int32(j), before+int32(k)
+				s.arms[0], s.arms[1] = first.arm, second.arm
 				if count++; count == batch {
 					visit(f.found[:])
 					count = 0
@@ -120,17 +154,32 @@ func (f *finder) triples(q []float64, visit func([]site)) (count int) {
 	return count
 }
 
+// findNeighbours sorts the arms of triples by their centres, all of which are then present.
 func (f *finder) findNeighbours(q []float64) {
-	f.neighbours = slices.Grow(f.neighbours[:0], len(q)/3)[:len(q)/3]
-	for i := range f.neighbours {
-		f.neighbours[i] = f.neighbours[i][:0]
-	}
-	add := func(pairs []site) {
+	f.first, f.end, f.unsorted = 0, len(q)/3, f.unsorted[:0]
+	// Centre i counts at i + 2. Its next free place is then at i + 1, which ends as the start of the next centre.
+	next := slices.Grow(f.starts[:0], f.end+2)[:f.end+2]
+	clear(next)
+	keep := func(pairs []site) {
 		for k := range pairs {
-			i, j, arm := pairs[k].members[0], pairs[k].members[1], pairs[k].arms[0]
-			f.neighbours[i] = append(f.neighbours[i], neighbour{j, arm})
-			f.neighbours[j] = append(f.neighbours[j], neighbour{i, r3.Scale(-1, arm)})
+			if pair := &pairs[k]; r3.Norm2(pair.arms[0]) < f.mostInTriple {
+				f.unsorted = append(f.unsorted, *pair)
+				next[pair.members[0]+2]++
+				next[pair.members[1]+2]++
+			}
 		}
 	}
-	add(f.found[:f.pairs(q, add)])
+	keep(f.found[:f.pairs(q, keep)])
+	for i := range f.end + 1 {
+		next[i+1] += next[i]
+	}
+	f.neighbours = slices.Grow(f.neighbours[:0], 2*len(f.unsorted))[:2*len(f.unsorted)]
+	for k := range f.unsorted {
+		i, j, arm := f.unsorted[k].members[0], f.unsorted[k].members[1], f.unsorted[k].arms[0]
+		f.neighbours[next[i+1]] = neighbour{j, arm}
+		next[i+1]++
+		f.neighbours[next[j+1]] = neighbour{i, r3.Scale(-1, arm)}
+		next[j+1]++
+	}
+	f.starts = next[:f.end+1]
 }

@@ -12,6 +12,10 @@ type Motion struct {
 	Columns int
 	// Parameters is how many of the first columns are the law's: all of them, or 0.
 	Parameters int
+	// WantsEnergy asks for the potential Energy too, with its row of tangents.
+	WantsEnergy bool
+	Energy      float64
+	DEnergy     []float64
 
 	halfway, dHalfway []float64
 }

@@ -3,9 +3,7 @@ package sites
 import (
 	"slices"
 
-	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/kernel"
-	"github.com/mclnn-go/mclnn/internal/spline"
 )
 
 // Parameters give the first columns of the tangents their meaning.
@@ -14,41 +12,6 @@ type Parameters struct {
 	Splines []*Splines
 	// Columns has that of each weight, or −1.
 	Columns []int
-}
-
-// Splines are the parameters of a curve: the coefficients of a basis, from a column on.
-type Splines struct {
-	*spline.Basis
-	Column int
-}
-
-// A Spline is a curve as a fit has it. It is a lanes.Curve.
-type Spline struct {
-	*Curve
-	// Values may be finer than the Splines that it has derivatives by.
-	Values *spline.Curve
-}
-
-// inSpline returns which derivative of the spline is the given one of the curve, and with what sign.
-func (c *Curve) inSpline(order int) (_ int, sign float64) {
-	if c.IsEnergy {
-		return order - 1, -1
-	}
-	return order, 1
-}
-
-// Fitted returns the function that the curve's spline stands for.
-func (c *Curve) Fitted(x graph.Expr, w *graph.Weights) graph.Expr {
-	if c.IsEnergy {
-		return x.Derivative(func(x graph.Expr) graph.Expr { return c.Function(x, w) }).Scale(-1)
-	}
-	return c.Function(x, w)
-}
-
-// Read implements lanes.Curve.
-func (s Spline) Read(dst []float64, order int, x, logs []float64) {
-	order, sign := s.inSpline(order)
-	s.Values.Read(dst, order, sign, x, logs)
 }
 
 // A target is the tangents that one output row is added to.
@@ -93,36 +56,6 @@ func (e *Engine) addByOwnWeights(m *machine, by int, sites []site) {
 			}
 		}
 	})
-}
-
-// addByReads multiplies the derivative by each read with the few splines that are not zero there.
-func (e *Engine) addByReads(m *machine, by int, sites []site) {
-	firsts, values := e.scratch.firstColumns[:len(sites)], e.scratch.splines[:len(sites)]
-	for i, read := range m.reads {
-		splines := e.values.Parameters.Splines[read.Curve]
-		order, sign := e.program.law.Curves[read.Curve].inSpline(read.Order)
-		argument := m.jacobian.first - 2*(len(m.reads)-i)
-		x, logs := m.Output(argument), m.Output(argument+1)
-		for k := range sites {
-			place := splines.LocateLog(x[k], logs[k])
-			if firsts[k] = splines.Column + place.First; order == 0 {
-				place.Values(&values[k])
-			} else {
-				place.Slopes(&values[k])
-			}
-		}
-		e.eachTarget(m, func(output int, t target) {
-			for k, x := range m.derivative(output, by+i)[:len(sites)] {
-				gains, loses := t.rows(&sites[k])
-				a, b := (*[spline.Order]float64)(gains[firsts[k]:]), (*[spline.Order]float64)(loses[firsts[k]:])
-				x *= sign
-				for j, value := range &values[k] {
-					a[j] += x * value
-					b[j] -= x * value
-				}
-			}
-		})
-	}
 }
 
 // addByWeights takes the derivatives by the weights of networks. A machine has them in rows, and

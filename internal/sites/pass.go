@@ -7,7 +7,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
-// A quantity has a vector or a number for each particle.
+// A quantity has a vector or a number for each particle, but a gradient has one for each arm of the triples.
 type quantity int
 
 const (
@@ -20,21 +20,27 @@ const (
 	givenMass
 	mass
 	energy
-	// Each term with a Density has two more: its sum, and the derivative of its energy by that.
+	// Each term with a Density has three more: its sum, its slope and its gradient.
 	firstDensity
 )
 
+const perDensity = 3
+
 func (q quantity) rows() int {
-	if q <= acceleration {
+	if q <= acceleration || q.isGradient() {
 		return 3
 	}
 	return 1
 }
 
-func (q quantity) isDensity() bool { return q >= firstDensity && (q-firstDensity)%2 == 0 }
+func (q quantity) isDensity() bool  { return q >= firstDensity && (q-firstDensity)%perDensity == 0 }
+func (q quantity) isGradient() bool { return (q - 2).isDensity() }
 
 // slope returns the quantity that holds the derivative of the energy by a density.
 func (q quantity) slope() quantity { return q + 1 }
+
+// gradient returns the one that holds the derivative by each arm of what triples add to a density.
+func (q quantity) gradient() quantity { return q + 2 }
 
 // A port is a quantity of one member of a site, less that of another or of none. An output
 // is added to the one, and taken from the other.
@@ -60,39 +66,41 @@ type pass struct {
 	outputs func(*sketch) []output
 	// feeds says that a later pass reads an output.
 	feeds bool
+	// local says that it needs only the neighbourhood of each centre. Such passes can take a few
+	// centres at a time. The sites of one for pairs are the arms of those.
+	local bool
 }
 
 // passes are those of a law. The rows of them that the engine runs share their first ones.
 type passes struct {
 	all                                         []*pass
 	energies, conservative, dissipative, motion []*pass
-	quantities                                  int
+	// thenEnergies can follow the conservative ones, which have left the masses and the densities.
+	thenEnergies []*pass
+	quantities   int
+	hasTriples   bool
 }
 
 func (p *passes) add(next pass) []*pass {
-	next.number = len(p.all)
+	next.number, p.hasTriples = len(p.all), p.hasTriples || next.Kind == Triple
 	p.all = append(p.all, &next)
 	return []*pass{&next}
 }
 
 func passesOf(law *Law) *passes {
 	p := &passes{quantities: int(firstDensity)}
-	var weigh, sums, energies, forces, others []*pass
+	var weigh, forces, others []*pass
+	var through densityPasses
 	if law.Masses != nil {
 		weigh = p.add(sumInto(mass, law.massTerm()))
 	}
 	for i := range law.Terms {
-		t, density := &law.Terms[i], quantity(0)
+		t := &law.Terms[i]
 		if t.Density != nil {
-			density, p.quantities = quantity(p.quantities), p.quantities+2
-		}
-		if t.Energy != nil {
-			energies = append(energies, p.add(energyPass(t, density))...)
-			forces = append(forces, p.add(forcePass(t, density))...)
-		}
-		for k := range t.Density {
-			sums = append(sums, p.add(sumInto(density, &t.Density[k]))...)
-			forces = append(forces, p.add(chainPass(&t.Density[k], density))...)
+			through.add(p, t)
+		} else if t.Energy != nil {
+			p.thenEnergies = append(p.thenEnergies, p.add(energyPass(t, 0))...)
+			forces = append(forces, p.add(forcePass(t, 0))...)
 		}
 		if t.Force != nil {
 			others = append(others, p.add(pass{Term: t, outputs: func(s *sketch) []output {
@@ -100,30 +108,16 @@ func passesOf(law *Law) *passes {
 			}})...)
 		}
 	}
-	p.energies = slices.Concat(weigh, sums, energies)
-	p.conservative = slices.Concat(weigh, sums, forces)
+	p.energies = slices.Concat(weigh, through.sums, through.tripleSums, p.thenEnergies)
+	p.conservative = slices.Concat(weigh, forces, through.sums, through.slopes, through.chains)
 	p.dissipative = slices.Concat(weigh, others)
 	p.motion = slices.Concat(p.conservative, others, p.add(accelerationPass(law)))
 	return p
 }
 
-// sharers lists the members that a term's values are summed for.
-func (t *Term) sharers() []int {
-	if t.Kind == Pair {
-		return []int{0, 1}
-	}
-	return []int{0}
-}
-
 // sumInto adds up a term's values for each particle.
 func sumInto(sum quantity, t *Term) pass {
-	return pass{Term: t, feeds: true, outputs: func(s *sketch) (outputs []output) {
-		value := s.energyOf(t)
-		for _, member := range t.sharers() {
-			outputs = append(outputs, output{port{sum, member, none}, value})
-		}
-		return outputs
-	}}
+	return pass{Term: t, feeds: true, outputs: func(s *sketch) []output { return s.sharesOf(t, sum) }}
 }
 
 func energyPass(t *Term, density quantity) pass {
@@ -136,18 +130,6 @@ func energyPass(t *Term, density quantity) pass {
 func forcePass(t *Term, density quantity) pass {
 	return pass{Term: t, density: density, feeds: density != 0, outputs: func(s *sketch) []output {
 		return s.forcesOf(s.energyOf(t))
-	}}
-}
-
-// chainPass gives the forces that act through a density n: −(∂E/∂n) ∂n/∂q.
-func chainPass(t *Term, density quantity) pass {
-	return pass{Term: t, outputs: func(s *sketch) []output {
-		value := s.energyOf(t)
-		slopes := value.Fill(0)
-		for _, member := range t.sharers() {
-			slopes = slopes.Add(s.input(port{density.slope(), member, none}))
-		}
-		return s.forcesOf(value.Mul(slopes))
 	}}
 }
 

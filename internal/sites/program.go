@@ -44,9 +44,11 @@ const (
 	byState
 	_
 	adjoints
-	arguments // of the curves
+	arguments // of the curves, beside the values
 	modes
 )
+
+func (m mode) hasTangents() bool { return values < m && m < adjoints }
 
 type routineKey struct {
 	pass, group int
@@ -57,15 +59,26 @@ type routineKey struct {
 //
 // Its input rows are those of the inputs, and then for adjoints those of the outputs. Its output
 // rows are those of the outputs, or for adjoints those of the moving inputs. With tangents, the
-// argument of each read and its logarithm follow, and then the Jacobian.
+// argument of each lookup and its logarithm follow, and then the Jacobian.
 type routine struct {
 	*lanes.Program
 	inputs, outputs []port
 	// moving are the inputs that have tangents or adjoints.
 	moving   []port
-	reads    []lanes.CurveOp
+	lookups  []lookup
 	jacobian jacobian
 }
+
+// A lookup is one tabulated curve at one argument.
+type lookup struct {
+	curve int
+	// argument is the output row of that.
+	argument int
+	reads    []read
+}
+
+// A read is one derivative there. Its number is its place among all of a routine.
+type read struct{ order, number int }
 
 func (p *Program) routine(at *pass, group int, m mode) (r *routine, err error) {
 	p.compiling.Lock()
@@ -88,7 +101,7 @@ type sketch struct {
 
 func (p *Program) newSketch(at *pass, group int) *sketch {
 	s := &sketch{weights: symbolic.NewWeights()}
-	s.Site = Site{Group: group, Weights: (*graph.Weights)(s.weights), kind: at.Kind, density: at.density}
+	s.Site = Site{Group: group, Weights: (*graph.Weights)(s.weights), term: at.Term, density: at.density}
 	s.input = func(wanted port) graph.Expr {
 		if !slices.Contains(s.ports, wanted) {
 			s.ports = append(s.ports, wanted)
@@ -100,8 +113,11 @@ func (p *Program) newSketch(at *pass, group int) *sketch {
 		if p.options.Tabulated == nil || !p.options.Tabulated(c) {
 			return c.Function(x, s.Weights)
 		}
-		op := lanes.CurveOp{Curve: slices.Index(p.law.Curves, c)}
-		return graph.Expr(op.Apply(symbolic.Node(x), symbolic.Node(x.Log())))
+		op, log := lanes.CurveOp{Curve: slices.Index(p.law.Curves, c)}, x
+		if !c.Even {
+			log = x.Log()
+		}
+		return graph.Expr(op.Apply(symbolic.Node(x), symbolic.Node(log)))
 	}
 	return s
 }
@@ -124,7 +140,7 @@ func (p *Program) compile(at *pass, group int, m mode) *routine {
 	case m == adjoints:
 		f = withAdjoints(f, moving)
 	case m == arguments:
-		f.Outputs = argumentsOf(r.findReads(f.Outputs))
+		f.Outputs, _ = r.withArguments(f.Outputs)
 	default:
 		f = r.withJacobian(f, moving, m&byParameters != 0)
 	}
@@ -152,22 +168,26 @@ func (p *Program) moves(q quantity, m mode) bool {
 	return true
 }
 
-// findReads records where the outputs read tabulated curves, and returns those nodes.
-func (r *routine) findReads(outputs []symbolic.Node) (reads []symbolic.Node) {
+// withArguments records where the outputs read tabulated curves. It adds the argument of each
+// lookup and its logarithm to them, and also returns the nodes that read.
+func (r *routine) withArguments(outputs []symbolic.Node) (extended, reads []symbolic.Node) {
+	var arguments []symbolic.Node
 	for _, n := range symbolic.Ancestors(outputs, nil) {
-		if op, isRead := n.Op().(lanes.CurveOp); isRead {
-			r.reads, reads = append(r.reads, op), append(reads, n)
+		op, isRead := n.Op().(lanes.CurveOp)
+		if !isRead {
+			continue
 		}
+		i := 0
+		for i < len(r.lookups) && (r.lookups[i].curve != op.Curve || arguments[2*i] != n.Args()[0]) {
+			i++
+		}
+		if i == len(r.lookups) {
+			r.lookups = append(r.lookups, lookup{curve: op.Curve, argument: rowsOf(r.outputs) + 2*i})
+			arguments = append(arguments, n.Args()...)
+		}
+		r.lookups[i].reads, reads = append(r.lookups[i].reads, read{op.Order, len(reads)}), append(reads, n)
 	}
-	return reads
-}
-
-// argumentsOf returns the argument of each read, and its logarithm.
-func argumentsOf(reads []symbolic.Node) (arguments []symbolic.Node) {
-	for _, n := range reads {
-		arguments = append(arguments, n.Args()...)
-	}
-	return arguments
+	return slices.Concat(outputs, arguments), reads
 }
 
 func rowsOf(ports []port) (rows int) {

@@ -33,6 +33,10 @@ func zoo(cutoff float64) *Law {
 		return s.Arm(1).Mul(s.Arm(2)).Sum().Mul(both).Mul(s.Weights.Scalar(4))
 	}
 	rho := func(s Site) graph.Expr { return s.Read(fall, s.Distance(1)) }
+	lopsided := func(s Site) graph.Expr {
+		return rho(s).Mul(s.Mass(1)).Scale(float64(1 + 2*s.Class(0) - 3*s.Class(1))).Add(s.Arm(1).Row(0).Scale(0.1))
+	}
+	typed := func(s Site) graph.Expr { return triple(s).Scale(float64(1 + s.Class(0) - s.Class(1) - s.Class(2))) }
 	embedding := func(s Site) graph.Expr {
 		return s.Density().Mul(s.Weights.Scalar(5)).Sin().Add(s.Position().Row(s.Group).Mul(s.Mass(0)))
 	}
@@ -43,14 +47,17 @@ func zoo(cutoff float64) *Law {
 	}
 	cycle := func(*data.System) func(i, j int) int { return func(i, _ int) int { return i%3 - 1 } }
 	return &Law{
-		Pairing: data.Pairing{Cutoff: cutoff}, Curves: []*Curve{fall}, Kinetic: kinetic, Weights: zooWeights,
+		Pairing: data.Pairing{Cutoff: cutoff}, TripleCutoff: 0.9 * cutoff, Curves: []*Curve{fall}, Kinetic: kinetic, Weights: zooWeights,
 		Masses: &Own{8, 2, cycle}, Guesses: func(s *data.System) []float64 { return s.Masses },
 		Terms: []Term{
 			{Kind: Pair, Energy: pair, Force: rub, Classes: 2, ClassOf: class, Own: &Own{10, 2, cycle}},
 			{Kind: Triple, Energy: triple},
 			{
 				Kind: Particle, Energy: embedding, Classes: 2, ClassOf: class,
-				Density: []Term{{Kind: Pair, Energy: rho}, {Kind: Triple, Energy: triple}},
+				Density: []Term{
+					{Kind: Pair, Energy: lopsided, Classes: 2, ClassOf: class},
+					{Kind: Triple, Energy: typed, Classes: 2, ClassOf: class},
+				},
 			},
 		},
 	}
@@ -169,12 +176,12 @@ func TestTangentsMatchFiniteDifferences(t *testing.T) {
 func TestTangentsBySplinesMatchFiniteDifferences(t *testing.T) {
 	rng, law, basis := rand.New(rand.NewPCG(5, 6)), zoo(0), spline.NewBasis(0.9, 2.2, 8)
 	system, state := scatter(5, data.Box{}, rng)
-	parameters := &Parameters{Splines: []*Splines{{&basis, zooWeights}}, Columns: []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}}
+	parameters := &Parameters{Splines: []*Splines{law.Curves[0].Splines(&basis, zooWeights)}, Columns: []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}}
 	e := law.Compile(Options{Tabulated: func(*Curve) bool { return true }}).NewEngine()
 	e.Use(system)
 	x := slices.Concat(normals(rng, zooWeights+8, 0.4, 0.1), state.Q, state.V)
 	checkTangents(t, x, zooWeights+8, func(x []float64) *Engine {
-		e.Load(Values{x[:zooWeights], []lanes.Curve{Spline{law.Curves[0], basis.Curve(x[zooWeights:])}}, parameters})
+		e.Load(Values{x[:zooWeights], []lanes.Curve{law.Curves[0].From(basis.Curve(x[zooWeights:]))}, parameters})
 		return e
 	})
 }

@@ -13,7 +13,7 @@ import (
 // A jacobian says where a routine has the derivatives of its outputs. Those of one output row
 // follow each other: by the moving inputs, by the reads, and by the weights.
 type jacobian struct {
-	first, stride int
+	first, stride, reads int
 	// weights lists their indices.
 	weights []int
 	// isStiffness says that the one output is the force of a pair, and its derivative by the arm symmetric.
@@ -29,8 +29,9 @@ func (r *routine) withJacobian(f lanes.Function, moving []symbolic.Node, withPar
 	f.Unit = f.Weights.Graph().Input(stack.Rows(), 1)
 	f.Swept = pullback(stack, graph.Expr(f.Unit), moving...)
 	if withParameters {
-		reads := r.findReads(f.Outputs)
-		f.Outputs = append(f.Outputs, argumentsOf(reads)...)
+		var reads []symbolic.Node
+		f.Outputs, reads = r.withArguments(f.Outputs)
+		r.jacobian.reads = len(reads)
 		f.Swept = append(f.Swept, pullback(stack, graph.Expr(f.Unit), slices.Concat(reads, f.Weights.Inputs())...)...)
 		for i, matrix := range f.Weights.Inputs() {
 			for k := range matrix.Size() {
@@ -38,8 +39,8 @@ func (r *routine) withJacobian(f lanes.Function, moving []symbolic.Node, withPar
 			}
 		}
 	}
-	r.jacobian.first = stack.Rows() + 2*len(r.reads)
-	r.jacobian.stride = rowsOf(r.moving) + len(r.reads) + len(r.jacobian.weights)
+	r.jacobian.first = stack.Rows() + 2*len(r.lookups)
+	r.jacobian.stride = rowsOf(r.moving) + r.jacobian.reads + len(r.jacobian.weights)
 	return f
 }
 
@@ -50,6 +51,11 @@ func (r *routine) isPairForce(at *pass) bool {
 // derivative returns the row of lanes that has one entry of the Jacobian.
 func (m *machine) derivative(output, by int) []float64 {
 	return m.Output(m.jacobian.first + output*m.jacobian.stride + by)
+}
+
+// dependsOn reports whether that entry can be other than zero.
+func (m *machine) dependsOn(output, by int) bool {
+	return !m.routine.IsZero(m.jacobian.first + output*m.jacobian.stride + by)
 }
 
 // FeelsVelocities implements Accelerator.
@@ -67,12 +73,20 @@ func (e *Engine) Accelerate(m *Motion) error {
 	clear(m.DA)
 	e.columns, e.tangents[position], e.tangents[velocity], e.tangents[acceleration] = m.Columns, m.DQ, m.DV, m.DA
 	for k := range e.tangents {
-		if k := quantity(k); mode != values && k != acceleration && k != energy && e.isComputed(k) {
+		if k := quantity(k); mode != values && k != acceleration && !k.isGradient() && e.isComputed(k) && (k != energy || m.WantsEnergy) {
 			e.tangents[k] = kernel.Zeros(e.tangents[k], len(m.Q)/3*k.rows()*m.Columns)
 		}
 	}
 	err := e.evaluate(e.program.passes.motion, m.Q, m.V, mode)
 	copy(m.A, e.numbers[acceleration])
+	if err != nil || !m.WantsEnergy {
+		return err
+	}
+	err = e.sweepAll(e.program.passes.thenEnergies, mode)
+	m.Energy, m.DEnergy = kernel.Sum(e.numbers[energy]), kernel.Zeros(m.DEnergy, m.Columns)
+	for i := 0; mode != values && i < len(m.Q)/3; i++ {
+		kernel.Add(m.DEnergy, 1, m.DEnergy, 1, e.tangentsOf(energy, int32(i)))
+	}
 	return err
 }
 
@@ -82,7 +96,8 @@ type tangentScratch struct {
 	ports                   []port
 	stiffness               [batch]kernel.Stiffness
 	firstColumns            [batch]int
-	splines                 [batch][spline.Order]float64
+	splines                 [2][batch][spline.Order]float64 // their values and slopes
+	integrals               []float64
 	sink                    []float64
 	zeros                   [batch]float64
 }
@@ -117,7 +132,7 @@ func (e *Engine) addTangents(m *machine, sites []site) {
 		e.chain(m, lane, &sites[lane])
 	}
 	e.addByReads(m, by, sites)
-	e.addByWeights(m, by+len(m.reads), sites)
+	e.addByWeights(m, by+m.jacobian.reads, sites)
 }
 
 // tangentsOf returns the rows of one quantity of one particle.

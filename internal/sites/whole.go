@@ -69,8 +69,8 @@ func (s *whole) potentialEnergy() graph.Expr {
 			continue
 		}
 		s.quantities[firstDensity] = s.zeros(s.system.Len())
-		for _, part := range t.Density {
-			s.quantities[firstDensity] = s.quantities[firstDensity].Add(s.sumFor(&part))
+		for _, part := range t.parts() {
+			s.quantities[firstDensity] = s.quantities[firstDensity].Add(s.sumFor(part))
 		}
 		total = total.Add(s.sum(&t, energy, func(site Site) []output {
 			return []output{{port{energy, 0, none}, site.energyOf(&t)}}
@@ -91,19 +91,14 @@ func (s *whole) otherForces() graph.Expr {
 
 // sumFor adds up a term's values for each particle.
 func (s *whole) sumFor(t *Term) graph.Expr {
-	return s.sum(t, energy, func(site Site) (outputs []output) {
-		for _, member := range t.sharers() {
-			outputs = append(outputs, output{port{energy, member, none}, site.energyOf(t)})
-		}
-		return outputs
-	})
+	return s.sum(t, energy, func(site Site) []output { return site.sharesOf(t, energy) })
 }
 
 // sum returns a quantity that the sites of a term add their outputs to.
 func (s *whole) sum(t *Term, of quantity, outputs func(Site) []output) graph.Expr {
 	groups, classes := make([][]possibleSite, t.groups()), t.appendClasses(nil, s.system)
 	for _, site := range s.possibleSites(t.Kind) {
-		group := t.groupOf(classes, site.members)
+		group := t.groupOf(classes, site.members[:])
 		groups[group] = append(groups[group], site)
 	}
 	total := s.zeros(of.rows() * s.system.Len())
@@ -111,7 +106,7 @@ func (s *whole) sum(t *Term, of quantity, outputs func(Site) []output) graph.Exp
 		if sites == nil {
 			continue
 		}
-		site := Site{Group: group, Weights: s.weights, kind: t.Kind}
+		site := Site{Group: group, Weights: s.weights, term: t}
 		site.input = func(p port) graph.Expr { return s.gather(t, p, sites) }
 		site.read = func(c *Curve, x graph.Expr) graph.Expr { return c.Function(x, s.weights) }
 		if t.Density != nil {

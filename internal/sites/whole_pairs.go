@@ -1,6 +1,8 @@
 package sites
 
 import (
+	"cmp"
+
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/graph"
@@ -11,8 +13,9 @@ import (
 // allPairs are those that could come within the cutoff. Their shifts count from the nearest image.
 type allPairs struct {
 	list []geometry.Pair
-	// arms has three rows for each. With a cutoff, inside has 1 for a pair within it, and else 0.
-	arms, inside graph.Expr
+	// arms has three rows for each. With a cutoff, inside has 1 for a pair within that of a kind of site, and else 0.
+	arms   graph.Expr
+	inside map[Kind]graph.Expr
 }
 
 func (s *whole) newAllPairs() *allPairs {
@@ -38,7 +41,7 @@ func (s *whole) newAllPairs() *allPairs {
 	}
 	p.arms = p.arms.Add(s.constants(shifts))
 	if cutoff := s.law.Pairing.Cutoff; cutoff > 0 {
-		p.cutOff(cutoff)
+		p.cutOff(cutoff, cmp.Or(s.law.TripleCutoff, cutoff))
 	}
 	return p
 }
@@ -90,12 +93,15 @@ func wrap(d graph.Expr, edge, dual r3.Vec) graph.Expr {
 }
 
 // cutOff finds the pairs inside the cutoff. It gives the others an arm at which every term is finite.
-func (p *allPairs) cutOff(cutoff float64) {
+func (p *allPairs) cutOff(cutoff, ofTriples float64) {
 	ones := r3.Vec{X: 1, Y: 1, Z: 1}
-	room := dotEach(p.arms.Square(), ones).Scale(-1).Shift(cutoff * cutoff)
-	p.inside = graph.Expr(symbolic.Apply(symbolic.Sign, symbolic.Node(room))).Shift(1).Scale(0.5).Floor()
-	outside := p.inside.Scale(-1).Shift(1)
-	p.arms = p.arms.Mul(timesEach(p.inside, ones)).Add(timesEach(outside, r3.Vec{X: cutoff / 2}))
+	within := func(reach float64) graph.Expr {
+		room := dotEach(p.arms.Square(), ones).Scale(-1).Shift(reach * reach)
+		return graph.Expr(symbolic.Apply(symbolic.Sign, symbolic.Node(room))).Shift(1).Scale(0.5).Floor()
+	}
+	p.inside = map[Kind]graph.Expr{Pair: within(cutoff), Triple: within(ofTriples)}
+	outside := p.inside[Pair].Scale(-1).Shift(1)
+	p.arms = p.arms.Mul(timesEach(p.inside[Pair], ones)).Add(timesEach(outside, r3.Vec{X: cutoff / 2}))
 }
 
 // armsOf returns one arm, with a column for each site and each copy of the system.
@@ -112,7 +118,7 @@ func (p *allPairs) armsOf(sites []possibleSite, arm int) graph.Expr {
 // inReach returns the values of sites, with zeros for those that have an arm beyond the cutoff.
 func (s *whole) inReach(kind Kind, sites []possibleSite, values graph.Expr) graph.Expr {
 	for arm := 0; arm < int(kind) && s.law.Pairing.Cutoff > 0; arm++ {
-		values = values.Mul(s.pairs.inside.Mix(len(sites), func(add entries) {
+		values = values.Mul(s.pairs.inside[kind].Mix(len(sites), func(add entries) {
 			for k, site := range sites {
 				add(k, site.pairs[arm], 1)
 			}

@@ -1,4 +1,4 @@
-// Package spline represents a function of distance by quintic B-splines that are
+// Package spline represents a function of one number by quintic B-splines. For a force they are
 // evenly spaced in ln r, which suits both steep cores and laws that span decades.
 package spline
 
@@ -37,12 +37,20 @@ type Basis struct {
 	intervals int
 	logLow    float64
 	perLog    float64 // intervals in a unit of ln r
+	// even says that the knots are evenly spaced in r itself, which then stands for its logarithm.
+	even bool
 }
 
 // NewBasis returns a basis of the given size, which is at least Order.
 func NewBasis(low, high float64, size int) Basis {
 	intervals := size - Order + 1
-	return Basis{low, high, intervals, math.Log(low), float64(intervals) / math.Log(high/low)}
+	return Basis{low, high, intervals, math.Log(low), float64(intervals) / math.Log(high/low), false}
+}
+
+// NewEvenBasis is NewBasis for knots that are evenly spaced, and so for numbers of any sign.
+func NewEvenBasis(low, high float64, size int) Basis {
+	intervals := size - Order + 1
+	return Basis{low, high, intervals, low, float64(intervals) / (high - low), true}
 }
 
 // Size returns the number of B-splines.
@@ -62,7 +70,12 @@ type Place struct {
 }
 
 // Locate finds a distance.
-func (b *Basis) Locate(r float64) Place { return b.LocateLog(r, math.Log(r)) }
+func (b *Basis) Locate(r float64) Place {
+	if b.even {
+		return b.LocateLog(r, r)
+	}
+	return b.LocateLog(r, math.Log(r))
+}
 
 // LocateLog is Locate for a distance whose logarithm is at hand.
 func (b *Basis) LocateLog(r, log float64) Place {
@@ -72,7 +85,10 @@ func (b *Basis) LocateLog(r, log float64) Place {
 	} else if r > b.High {
 		inside, x = b.High, float64(b.intervals)
 	}
-	first, perR := min(int(x), b.intervals-1), b.perLog/inside
+	first, perR := min(int(x), b.intervals-1), b.perLog
+	if !b.even {
+		perR /= inside
+	}
 	return Place{first, x - float64(first), perR, (r - inside) * perR}
 }
 
@@ -97,16 +113,23 @@ func (p *Place) Values(dst *[Order]float64) {
 
 // Slopes stores their derivatives by the distance.
 func (p *Place) Slopes(dst *[Order]float64) {
-	for i := range dst {
-		_, slope := bSplines[i].At(p.t)
-		dst[i] = slope * p.perR / 120
+	for side, t := range [2]float64{1 - p.t, p.t} {
+		t2, unit := t*t, float64(2*side-1)*p.perR*(1.0/24)
+		dst[5*side] = t2 * t2 * unit
+		dst[1+3*side] = (1 + 4*t + t2*(6+4*t-5*t2)) * unit
+		dst[2+side] = (10 + 8*t + t2*(10*t2-16*t-12)) * unit
 	}
 }
 
 // distance is the inverse of Locate, for x intervals from Low.
-func (b *Basis) distance(x float64) float64 { return math.Exp(b.logLow + x/b.perLog) }
+func (b *Basis) distance(x float64) float64 {
+	if b.even {
+		return b.logLow + x/b.perLog
+	}
+	return math.Exp(b.logLow + x/b.perLog)
+}
 
-// Nodes returns the given number of distances in each interval, evenly spaced in ln r.
+// Nodes returns the given number of distances in each interval, spaced as the knots are.
 func (b *Basis) Nodes(perInterval int) []float64 {
 	nodes := make([]float64, b.intervals*perInterval+1)
 	for i := range nodes {
@@ -169,6 +192,9 @@ func (c *Curve) At(p *Place) (value, slope float64) {
 // distances' logarithms are at hand.
 func (c *Curve) Read(dst []float64, order int, factor float64, r, logs []float64) {
 	r, logs = r[:len(dst)], logs[:len(dst)]
+	if c.even && order < 2 && c.readInside(dst, order, factor, r) {
+		return
+	}
 	for i := range dst {
 		place := c.LocateLog(r[i], logs[i])
 		value, slope := c.At(&place)
@@ -177,12 +203,32 @@ func (c *Curve) Read(dst []float64, order int, factor float64, r, logs []float64
 			dst[i] = factor * value
 		case order == 1:
 			dst[i] = factor * slope
-		case place.beyond == 0:
-			dst[i] = factor * (c.pieces[place.First].bend(place.t)*place.perR*place.perR - slope/r[i])
-		default:
+		case place.beyond != 0:
 			dst[i] = 0
+		case c.even:
+			dst[i] = factor * c.pieces[place.First].bend(place.t) * place.perR * place.perR
+		default:
+			dst[i] = factor * (c.pieces[place.First].bend(place.t)*place.perR*place.perR - slope/r[i])
 		}
 	}
+}
+
+// readInside is a short cut for values or slopes on even knots. It gives up at a number beyond those.
+func (c *Curve) readInside(dst []float64, order int, factor float64, r []float64) bool {
+	low, perR, end := c.Low, c.perLog, float64(len(c.pieces))
+	for i := range dst {
+		x := (r[i] - low) * perR
+		if !(x >= 0 && x < end) {
+			return false
+		}
+		p, t := &c.pieces[int(x)], x-float64(int(x))
+		if t2 := t * t; order == 0 { // Estrin's scheme, which has shorter chains than Horner's
+			dst[i] = factor * (p[0] + t*p[1] + t2*(p[2]+t*p[3]+t2*(p[4]+t*p[5])))
+		} else {
+			dst[i] = factor * perR * (p[1] + 2*t*p[2] + t2*(3*p[3]+4*t*p[4]+5*t2*p[5]))
+		}
+	}
+	return true
 }
 
 // Value returns the curve's value at a distance.

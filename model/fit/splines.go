@@ -74,7 +74,7 @@ const histogramSize = 200
 
 // otherSplines returns the coarsest for the linear ones among some curves. The engine tells their ranges.
 func otherSplines(law *sites.Law, curves []*sites.Curve, trajectories []data.Trajectory) ([]leastsq.Spline, error) {
-	wanted := func(c *sites.Curve) bool { return c.Linear && slices.Contains(curves, c) }
+	wanted := func(c *sites.Curve) bool { return c.Splined && slices.Contains(curves, c) }
 	if !slices.ContainsFunc(curves, wanted) {
 		return nil, nil
 	}

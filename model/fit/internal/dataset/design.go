@@ -109,7 +109,7 @@ func HasNetworks(d model.Design) bool {
 	first, end := d.Constants()
 	others := law.Weights - (end - first)
 	for _, c := range law.Curves {
-		if c.Linear {
+		if c.Splined {
 			others -= c.End - c.First
 		}
 	}

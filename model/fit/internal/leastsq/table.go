@@ -49,7 +49,7 @@ func NewTable(law *sites.Law, splines []Spline, o TableOptions) *Table {
 	t.columns.Splines = make([]*sites.Splines, len(law.Curves))
 	for i := range splines {
 		s := &splines[i]
-		t.columns.Splines[slices.Index(law.Curves, s.Curve)] = &sites.Splines{Basis: &s.Basis, Column: t.coefficients}
+		t.columns.Splines[slices.Index(law.Curves, s.Curve)] = s.Splines(&s.Basis, t.coefficients)
 		t.coefficients += s.Size()
 	}
 	var constants []int
@@ -152,7 +152,7 @@ func (t *Table) Move(_ []float64, target Target) ([]float64, error) { return tar
 func (t *Table) fieldOf(curves []*spline.Curve, weights []float64) Field {
 	values := &sites.Values{Weights: weights, Curves: make([]lanes.Curve, len(t.law.Curves)), Parameters: &t.columns}
 	for i, s := range t.Splines {
-		values.Curves[slices.Index(t.law.Curves, s.Curve)] = sites.Spline{Curve: s.Curve, Values: curves[i]}
+		values.Curves[slices.Index(t.law.Curves, s.Curve)] = s.From(curves[i])
 	}
 	return engineField{t.engines, values}
 }

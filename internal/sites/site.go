@@ -1,0 +1,127 @@
+package sites
+
+import (
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
+)
+
+// A Site is what a term sees of one. Its members are numbered from 0, and its vectors have three rows.
+type Site struct {
+	// Group is the class of its first particle, or for a pair the kind that Pairing gives its two
+	// classes. A term of a Density has Class in place of it.
+	Group   int
+	Weights *graph.Weights
+
+	term *Term
+	// reversed says that the members of a pair have changed places.
+	reversed bool
+	density  quantity // the sum that a term with a Density reads
+	input    func(port) graph.Expr
+	read     func(c *Curve, x graph.Expr) graph.Expr
+}
+
+// Class returns that of a member, for a term of a Density.
+func (s Site) Class(member int) int {
+	if !s.term.ordered {
+		symbolic.Fail("only the term of a density knows the class of each member: use Group")
+	}
+	group, classes := s.Group, max(s.term.Classes, 1)
+	for range s.member(member) {
+		group /= classes
+	}
+	return group % classes
+}
+
+// Position returns that of a Particle.
+func (s Site) Position() graph.Expr {
+	if s.term.Kind != Particle {
+		symbolic.Fail("a site of several particles has no position: use Arm")
+	}
+	return s.input(port{position, 0, none})
+}
+
+// Arm returns the vector to the first member from another.
+func (s Site) Arm(member int) graph.Expr {
+	if member == 0 {
+		symbolic.Fail("an arm comes from member 1 or 2")
+	}
+	if s.member(member); s.reversed {
+		return s.input(port{position, 0, 1}).Scale(-1)
+	}
+	return s.input(port{position, 0, member})
+}
+
+// Distance returns the length of an Arm.
+func (s Site) Distance(member int) graph.Expr {
+	s.reversed = false // so that the two ends of a pair share what they read
+	return s.Arm(member).Square().Sum().Sqrt()
+}
+
+// Cosine returns that of the angle between the arms of a Triple.
+func (s Site) Cosine() graph.Expr {
+	return s.Arm(1).Mul(s.Arm(2)).Sum().Div(s.Distance(1)).Div(s.Distance(2))
+}
+
+// Velocity returns that of a member.
+func (s Site) Velocity(member int) graph.Expr { return s.input(port{velocity, s.member(member), none}) }
+
+// Mass returns that of a member.
+func (s Site) Mass(member int) graph.Expr { return s.input(port{mass, s.member(member), none}) }
+
+// Own returns the site's own weight.
+func (s Site) Own() graph.Expr { return s.input(port{ownWeight, 0, none}) }
+
+// Density returns the sum over the term's Density.
+func (s Site) Density() graph.Expr {
+	if s.density == 0 || s.term.Kind != Particle {
+		symbolic.Fail("only the energy of a particle can read a density, and its term must list one")
+	}
+	return s.input(port{s.density, 0, none})
+}
+
+// Read returns one of the law's curves at x.
+func (s Site) Read(c *Curve, x graph.Expr) graph.Expr { return s.read(c, x) }
+
+func (s Site) member(member int) int {
+	if member < 0 || member > int(s.term.Kind) {
+		symbolic.Fail("a site of %d particles has no member %d", s.term.Kind+1, member)
+	}
+	if s.reversed {
+		return 1 - member
+	}
+	return member
+}
+
+// sharesOf returns what a term adds to a sum of each particle that has a share in the site.
+func (s Site) sharesOf(t *Term, sum quantity) []output {
+	shares := []output{{port{sum, 0, none}, s.energyOf(t)}}
+	if s.reversed = true; t.Kind == Pair {
+		shares = append(shares, output{port{sum, 1, none}, s.energyOf(t)})
+	}
+	return shares
+}
+
+// energyOf returns a term's energy at the site, and refuses one that the engine would get wrong.
+func (s Site) energyOf(t *Term) graph.Expr {
+	input := s.input
+	s.input = func(p port) graph.Expr {
+		if p.quantity == velocity {
+			symbolic.Fail("a potential energy takes no velocity: give a Force, or a kinetic energy")
+		}
+		return input(p)
+	}
+	energy := t.Energy(s)
+	if energy.Rows() != 1 {
+		symbolic.Fail("the energy of a site has %d rows, but must have one: use Sum", energy.Rows())
+	}
+	return energy
+}
+
+// forceOf returns a term's force, with the port that it acts through.
+func (s Site) forceOf(t *Term) output {
+	value := t.Force(s)
+	if t.Kind == Triple || value.Rows() != 3 {
+		symbolic.Fail("a force has three rows, and acts on a particle or a pair")
+	}
+	return output{port{force, 0, [...]int{Particle: none, Pair: 1}[t.Kind]}, value}
+}

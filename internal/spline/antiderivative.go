@@ -1,0 +1,83 @@
+package spline
+
+import (
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/integrate/quad"
+)
+
+// An Antiderivative integrates some functions on a basis, from a fixed number on. It is safe for concurrent use.
+type Antiderivative struct {
+	basis *Basis
+	// integrand adds the functions at a place, times a weight, to sums.
+	integrand func(sums []float64, at Place, weight float64)
+	// atKnots is computed when it is first needed.
+	atKnots func() [][]float64
+}
+
+// Antiderivative returns that of each B-spline, which is 0 at zero.
+func (b *Basis) Antiderivative(zero float64) *Antiderivative {
+	return newAntiderivative(b, b.Size(), zero, func(sums []float64, at Place, weight float64) {
+		var values [Order]float64
+		at.Values(&values)
+		for i, value := range &values {
+			sums[at.First+i] += weight * value
+		}
+	})
+}
+
+// Antiderivative returns that of the curve, which is 0 at zero.
+func (c *Curve) Antiderivative(zero float64) *Antiderivative {
+	return newAntiderivative(&c.Basis, 1, zero, func(sums []float64, at Place, weight float64) {
+		value, _ := c.At(&at)
+		sums[0] += weight * value
+	})
+}
+
+func newAntiderivative(b *Basis, functions int, zero float64, integrand func([]float64, Place, float64)) *Antiderivative {
+	a := &Antiderivative{basis: b, integrand: integrand}
+	a.atKnots = sync.OnceValue(func() [][]float64 {
+		atKnots := [][]float64{make([]float64, functions)}
+		for knot := range b.intervals {
+			atKnots = append(atKnots, append([]float64(nil), atKnots[knot]...))
+			a.add(atKnots[knot+1], knot, b.distance(float64(knot+1)))
+		}
+		atZero := append([]float64(nil), atKnots[a.knotBefore(zero)]...)
+		a.add(atZero, a.knotBefore(zero), zero)
+		for _, sums := range atKnots {
+			floats.Sub(sums, atZero)
+		}
+		return atKnots
+	})
+	return a
+}
+
+// At stores the integral of each function up to x.
+func (a *Antiderivative) At(dst []float64, x float64) {
+	knot := a.knotBefore(x)
+	copy(dst, a.atKnots()[knot])
+	a.add(dst, knot, x)
+}
+
+// knotBefore returns the first knot for a number below them all.
+func (a *Antiderivative) knotBefore(x float64) int {
+	if x > a.basis.High {
+		return a.basis.intervals
+	}
+	return a.basis.Locate(x).First
+}
+
+// gaussLegendre has the nodes and the weights of that rule, on the interval from 0 to 1.
+var gaussLegendre = func() (rule [2][4]float64) {
+	quad.Legendre{}.FixedLocations(rule[0][:], rule[1][:], 0, 1)
+	return rule
+}()
+
+// add integrates from a knot to x, with no other knot between.
+func (a *Antiderivative) add(sums []float64, knot int, x float64) {
+	from := a.basis.distance(float64(knot))
+	for i, node := range gaussLegendre[0] {
+		a.integrand(sums, a.basis.Locate(from+node*(x-from)), gaussLegendre[1][i]*(x-from))
+	}
+}
