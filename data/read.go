@@ -203,7 +203,7 @@ func (r *Recording) setTimes(run timing.Run) {
 		if !run.Follows[i] {
 			step++
 		}
-		frame := Frame{Time: run.Times[i], Present: f.Present, State: State{f.Q, f.V}, Forces: f.F, step: step}
+		frame := Frame{Time: run.Times[i], Present: f.Present, State: State{f.Q, f.V}, Forces: f.F, Energy: f.Energy, step: step}
 		r.Frames = append(r.Frames, frame)
 	}
 	if i := run.Uneven; i > 0 {

@@ -49,6 +49,8 @@ type Frame struct {
 	State
 	// Forces are those that the file gives, in its own unit, or nil.
 	Forces []float64
+	// Energy is the potential energy that the file gives, in its own unit, or nil.
+	Energy *float64
 	// Box is the frame's own. The System has that of the first.
 	Box Box
 

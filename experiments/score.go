@@ -27,20 +27,23 @@ type ScoreOptions struct {
 // Scores are a model's errors on some files, of single components and in the files' units. What the
 // files do not allow is nil.
 type Scores struct {
-	Positions *score.Positions `json:"positions,omitempty"`
-	Forces    *score.Forces    `json:"forces,omitempty"`
-	Units     data.Units       `json:"units,omitempty"`
+	Positions     *score.Positions `json:"positions,omitempty"`
+	Forces        *score.Forces    `json:"forces,omitempty"`
+	EnergyPerAtom *score.Energies  `json:"energy_per_atom,omitempty"`
+	Units         data.Units       `json:"units,omitempty"`
 	// Notes say what was assumed or left out.
 	Notes []string `json:"notes,omitempty"`
 }
 
 // String returns the errors as a table.
-func (s *Scores) String() string { return present.Scores(s.Positions, s.Forces, s.Units).Text() }
+func (s *Scores) String() string {
+	return present.Scores(s.Positions, s.Forces, s.EnergyPerAtom, s.Units).Text()
+}
 
 const mostNotes = 10
 
 // Score tries a model on trajectory files. It rolls each trajectory out from its first frame, and
-// compares the forces in every frame that has them.
+// compares the forces and the energy in every frame that has them.
 func Score(ctx context.Context, m *model.Model, files []string, options ScoreOptions) (*Scores, error) {
 	if options.Stride < 0 || options.Workers < 0 || options.Workers > maxWorkers {
 		return nil, fault.Input("--stride must not be negative, and --workers must be from 0 to %d", maxWorkers)
@@ -73,6 +76,9 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 		return nil, err
 	}
 	if s.Forces, err = score.OfForces(ctx, m, recordings); err != nil {
+		return nil, err
+	}
+	if s.EnergyPerAtom, err = score.OfEnergies(m, recordings); err != nil {
 		return nil, err
 	}
 	if s.Positions == nil && s.Forces == nil {
@@ -116,6 +122,9 @@ func (s *Scores) noteDoubts(m *model.Model, recordings []*data.Recording, obstac
 	}
 	if s.Forces == nil {
 		return
+	}
+	if s.EnergyPerAtom != nil && s.EnergyPerAtom.Centred {
+		s.note("the model was fitted to no energies, so their mean error is taken off, for each composition")
 	}
 	if factor, isUnit := s.Forces.Factor(); isUnit {
 		s.note(fmt.Sprintf("the files' forces are about %.4g times the model's: check --units and the masses", factor))

@@ -24,11 +24,11 @@ type Band struct {
 // sigmasInBand is the half width of a 95% band, in standard errors.
 const sigmasInBand = 1.96
 
-func (b Band) check() error {
+func (b Band) check(ofPair bool) error {
 	malformed := func(mode []float64) bool {
 		return len(mode) < spline.Order || len(mode) != len(b.Modes[0]) || !geometry.Finite(mode...)
 	}
-	if !(0 < b.Low && b.Low < b.High) || len(b.Modes) == 0 || slices.ContainsFunc(b.Modes, malformed) {
+	if !(b.Low < b.High) || (ofPair && b.Low <= 0) || len(b.Modes) == 0 || slices.ContainsFunc(b.Modes, malformed) {
 		return fault.Input("training.bands: "+
 			"each needs 0 < low < high, and modes of one length from %d on", spline.Order)
 	}

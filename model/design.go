@@ -27,6 +27,7 @@ var kinds = []string{string(MCLNN), string(Baseline), string(OriginalLNN), strin
 const (
 	maxWeights   = 2_000_000
 	maxTypes     = 20
+	maxChannels  = 16
 	maxParticles = 1000 // of a model that is tied to their number, or that lists all pairs
 )
 
@@ -46,6 +47,17 @@ type Design struct {
 	// ForceJumps lets a pair's force end at the cutoff with a jump, as under LAMMPS's lj/cut.
 	// V then has the factor 1 − r/cutoff in place of its square.
 	ForceJumps bool `json:"force_jumps,omitempty"`
+	// Cores, if set, have a wall below the data's distances for each kind of pair. A fit sets them.
+	Cores []Wall `json:"cores,omitempty"`
+	// Embedding adds the energy Σᵢ U(nᵢ) of a density nᵢ = Σⱼ ρ(rᵢⱼ). Angular does so too, and adds
+	// Σⱼ<ₖ f(rᵢⱼ) f(rᵢₖ) g(cos θⱼᵢₖ) to the density. f ends at any AngularCutoff, and else at the cutoff.
+	Embedding     bool    `json:"embedding,omitempty"`
+	Angular       bool    `json:"angular,omitempty"`
+	AngularCutoff float64 `json:"angular_cutoff,omitempty"`
+	// Channels, if above 1, is how many such energies are added, each with curves of its own.
+	Channels int `json:"channels,omitempty"`
+	// DensityWalls, if set, lie below and above the data's densities, for each type of each channel. A fit sets them.
+	DensityWalls [][2]Wall `json:"density_walls,omitempty"`
 	// Gated gives each pair a learned strength, from which bonds can be read.
 	Gated bool `json:"gated,omitempty"`
 	// ThreeBody adds a learned energy for each triple of particles.
@@ -82,7 +94,7 @@ type Scales struct {
 func (d Design) Check() error {
 	s := d.Scales
 	scales := []float64{s.Length, s.LogWidth, s.Energy, s.Speed, s.Mass}
-	if err := cmp.Or(d.External.check(), d.Masses.check()); err != nil {
+	if err := cmp.Or(d.External.check(), d.Masses.check(), d.checkManyBody(), d.checkWalls()); err != nil {
 		return err
 	}
 	switch {
@@ -110,6 +122,42 @@ func (d Design) Check() error {
 	case d.layout().size > maxWeights:
 		return fault.Input("hidden: %d weights are over the limit of %d: use narrower layers",
 			d.layout().size, maxWeights)
+	}
+	return nil
+}
+
+func (d Design) checkManyBody() error {
+	present := d.Embedding || d.Angular
+	switch {
+	case d.Channels < 0 || d.Channels > maxChannels:
+		return fault.Input("channels: give from 1 to %d", maxChannels)
+	case d.Channels > 1 && !present:
+		return fault.Input("channels: they are copies of the embedding energy, so add embedding or angular")
+	case d.AngularCutoff != 0 && !d.Angular:
+		return fault.Input("angular_cutoff: the model has no angles: add angular")
+	case d.AngularCutoff != 0 && !(0 < d.AngularCutoff && d.AngularCutoff <= d.Pairing.Cutoff):
+		return fault.Input("angular_cutoff: it must be positive, and needs a cutoff that is no shorter")
+	case d.Angular && d.ThreeBody:
+		return fault.Input("angular: three_body is another energy of the same triples: choose one")
+	case present && (d.Pairing.MassCoupled || d.Gated):
+		return fault.Input("embedding: it goes with neither mass coupling nor learned bonds: leave one out")
+	}
+	return nil
+}
+
+func (d Design) checkWalls() error {
+	form, walls := d.manyBody(), slices.Clone(d.Cores)
+	for _, both := range d.DensityWalls {
+		walls = append(walls, both[:]...)
+	}
+	switch {
+	case d.Cores != nil && len(d.Cores) != d.Pairing.Kinds():
+		return fault.Input("cores: %d entries, but the model has %d kinds of pair", len(d.Cores), d.Pairing.Kinds())
+	case d.DensityWalls != nil && len(d.DensityWalls) != form.Channels*form.Types:
+		return fault.Input("density_walls: %d entries, but the model has %d embedding energies",
+			len(d.DensityWalls), form.Channels*form.Types)
+	case slices.ContainsFunc(walls, func(w Wall) bool { return !w.isValid() }):
+		return fault.Input("cores, density_walls: each needs finite numbers, a width, and no negative slope or force")
 	}
 	return nil
 }

@@ -113,6 +113,9 @@ func (m *Model) explain(kind int, own *expression.Formula) (e Explanation, err e
 	if fits := formula.Rank(s); len(fits) > 0 {
 		e.choose(fits, s, m.Training)
 	}
+	if m.Design.manyBody().Channels > 0 {
+		e.Good, e.Doubt = false, "beside an embedding energy V is not unique, since it can take over a part of that"
+	}
 	if own != nil && floats.Norm(s.Force, 1) > 0 {
 		err = e.replaceBy(own, s, m.Training)
 	}

@@ -20,7 +20,7 @@ const maxPoints = 10_000_000
 // ExportOptions say what to export.
 type ExportOptions struct {
 	// Format is "npz", "safetensors", "onnx", "lammps", "csv", "dot", or "json" for a model file.
-	// By default the file's extension names it, and ".table" is lammps.
+	// By default the file's extension names it, and ".table", ".eam.fs" and ".meam.spline" are lammps.
 	Format string
 	// Range and Points place the rows of a lammps or csv table. Zeros mean defaults.
 	Range  [2]float64
@@ -51,7 +51,7 @@ var exporters = map[string]exporter{
 }
 
 // otherExtensions are those that are not their format's name.
-var otherExtensions = map[string]string{"table": "lammps", "gv": "dot"}
+var otherExtensions = map[string]string{"table": "lammps", "fs": "lammps", "spline": "lammps", "gv": "dot"}
 
 // FormatFor returns the format in which Export writes to a path.
 func (o ExportOptions) FormatFor(path string) string {
@@ -65,7 +65,7 @@ func (m *Model) writeJSON(w io.Writer, _ string, _ ExportOptions) (string, error
 
 // Export writes the model for another program, atomically. It refuses a format
 // that cannot hold all of the model. For lammps it returns the input lines that
-// use the table.
+// use the file. A second channel goes to the path with ".1" added, and so on.
 func (m *Model) Export(path string, options ExportOptions) (usage string, err error) {
 	e, known := exporters[options.FormatFor(path)]
 	formats := slices.Sorted(maps.Keys(exporters))
@@ -91,16 +91,20 @@ func (m *Model) Export(path string, options ExportOptions) (usage string, err er
 
 // checkTerms refuses a format that would drop a term of the model, unless the options ask for that.
 func (e exporter) checkTerms(m *Model, o ExportOptions) error {
-	extras := m.Design.extras()
+	extras, holds := m.Design.extras(), "a potential between all pairs"
+	if o.Format == "lammps" && m.Design.Kind == MCLNN && m.Design.manyBody().Channels > 0 {
+		holds += " and an embedding energy"
+		extras = m.Design.termsThat(func(t traits) bool { return !t.inPairTable && !t.embeds })
+	}
 	switch {
 	case e.pairOnly && m.Design.Kind != MCLNN:
 		return m.noPairPotential("export as " + o.Format)
 	case o.Term != "" && (o.Term != "pair" || !e.pairOnly):
 		return fault.Input("the only term that can be exported alone is pair, as csv, lammps or onnx")
 	case e.pairOnly && len(extras) > 0 && o.Term == "":
-		return fault.Input("%s holds only a potential between all pairs, but this model also has %s: "+
+		return fault.Input("%s holds only %s, but this model also has %s: "+
 			"export npz or safetensors, or add --term pair for that potential alone",
-			o.Format, strings.Join(extras, " and "))
+			o.Format, holds, strings.Join(extras, " and "))
 	}
 	return nil
 }

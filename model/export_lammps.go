@@ -32,6 +32,9 @@ type section struct {
 }
 
 func (m *Model) writeLAMMPS(w io.Writer, path string, options ExportOptions) (string, error) {
+	if term, present := find[manyBodyTerm](m.Design); present && options.Term == "" {
+		return m.writeManyBody(w, path, term, options)
+	}
 	file, err := lammpsWord(path)
 	if err != nil {
 		return "", err
@@ -69,6 +72,25 @@ func (m *Model) writeLAMMPS(w io.Writer, path string, options ExportOptions) (st
 func (m *Model) lammpsInput(file string, types []atomType, sections []section, internalPoints int) string {
 	var input strings.Builder
 	line := func(format string, args ...any) { fmt.Fprintf(&input, format+"\n", args...) }
+	m.describeAtoms(line, types)
+	if slices.ContainsFunc(sections, func(s section) bool { return s.span[1] < m.Design.Pairing.Reach() }) {
+		line("# The force goes on past the last number of a pair_coeff, but LAMMPS drops pairs there: " +
+			"--range moves that.")
+	}
+	line("pair_style table spline %d", internalPoints)
+	for i, s := range sections {
+		if extent := hull(s); s.coupling == 0 {
+			line("# The training data held no pair of types %s, so their table has no force.", s.atoms)
+		} else if s.trained != nil && (extent[0] < s.span[0] || extent[1] > s.span[1]) {
+			line("# The training data reach from %.6g to %.6g, which is beyond this table.", extent[0], extent[1])
+		}
+		line("pair_coeff %s %s MCLNN_%d %s", s.atoms, file, i+1, text.Float(s.span[1]))
+	}
+	return input.String()
+}
+
+// describeAtoms gives the lines on the units, the types and their masses.
+func (m *Model) describeAtoms(line func(format string, args ...any), types []atomType) {
 	switch t := m.Training; {
 	case t.Units != "":
 		line("# The table is for units %s.", t.Units)
@@ -95,20 +117,6 @@ func (m *Model) lammpsInput(file string, types []atomType, sections []section, i
 			line("mass %d %s", t.number, text.Float(t.Mass))
 		}
 	}
-	if slices.ContainsFunc(sections, func(s section) bool { return s.span[1] < m.Design.Pairing.Reach() }) {
-		line("# The force goes on past the last number of a pair_coeff, but LAMMPS drops pairs there: " +
-			"--range moves that.")
-	}
-	line("pair_style table spline %d", internalPoints)
-	for i, s := range sections {
-		if extent := hull(s); s.coupling == 0 {
-			line("# The training data held no pair of types %s, so their table has no force.", s.atoms)
-		} else if s.trained != nil && (extent[0] < s.span[0] || extent[1] > s.span[1]) {
-			line("# The training data reach from %.6g to %.6g, which is beyond this table.", extent[0], extent[1])
-		}
-		line("pair_coeff %s %s MCLNN_%d %s", s.atoms, file, i+1, text.Float(s.span[1]))
-	}
-	return input.String()
 }
 
 // writeSection multiplies the law by factor, and shifts V to end at zero, so that no

@@ -5,11 +5,17 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/sites"
+	"github.com/mclnn-go/mclnn/model/internal/dynamics"
 	"github.com/mclnn-go/mclnn/model/internal/laws"
+	"github.com/mclnn-go/mclnn/model/internal/manybody"
 )
 
-func init() { laws.Of = func(design any) *sites.Law { return design.(Design).law() } }
+func init() {
+	laws.Of = func(design any) *sites.Law { return design.(Design).law() }
+	laws.ManyBody = func(design any) manybody.Form { return design.(Design).manyBody() }
+}
 
 // law returns the design's terms, as the engine of sites takes them.
 func (d Design) law() *sites.Law { return d.lawOf(d.terms()...) }
@@ -56,4 +62,30 @@ func (m *Model) Accelerations(system *data.System, states ...data.State) ([][]fl
 	}
 	lagrangian := m.Design.onEngine(m.Design.law().Scaled(m.forceUnit()))
 	return lagrangian(system).Accelerations(m.Weights, states...)
+}
+
+// PotentialEnergies returns that of an MCLNN model in each frame of the trajectories, in
+// mass × length² / time². It leaves out the Training's EnergyOffsets.
+func (m *Model) PotentialEnergies(trajectories ...data.Trajectory) (energies []float64, err error) {
+	if m.Design.Kind != MCLNN {
+		return nil, fault.Input("a %s model has no potential energy that could be compared: use an MCLNN model", m.Design.Kind)
+	}
+	engine, err := dynamics.NewSites(m.Design.law().Scaled(m.forceUnit()), m.Weights)
+	if err != nil {
+		return nil, err
+	}
+	for _, t := range trajectories {
+		for _, state := range t.Frames {
+			if err := m.canMove(t.System, data.State{Q: state.Q, V: make([]float64, len(state.Q))}); err != nil {
+				return nil, err
+			}
+			engine.Use(t.System)
+			energy, err := engine.Energy(state.Q)
+			if err != nil {
+				return nil, err
+			}
+			energies = append(energies, energy)
+		}
+	}
+	return energies, nil
 }

@@ -67,8 +67,12 @@ func (m *Model) potentials(system *data.System, workers int) (potentials []dynam
 		others = slices.DeleteFunc(others, func(t term) bool { return t.traits().fused })
 	}
 	if law := d.lawOf(others...); law.Terms != nil {
-		engine, err := dynamics.NewSites(law.Scaled(m.forceUnit()), m.Weights, system)
-		return append(potentials, engine), err
+		engine, err := dynamics.NewSites(law.Scaled(m.forceUnit()), m.Weights)
+		if err != nil {
+			return nil, err
+		}
+		engine.Use(system)
+		potentials = append(potentials, engine)
 	}
 	return potentials, nil
 }

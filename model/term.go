@@ -28,6 +28,8 @@ type traits struct {
 	fused bool
 	// inPairTable says that a table of V(r) for all pairs, with masses, holds it.
 	inPairTable bool
+	// embeds says that LAMMPS's files for an embedding energy hold it, beside such a table.
+	embeds bool
 	// numbered says that its weights belong to numbered particles.
 	numbered bool
 	// maxParticles, if positive, bounds a system with no cutoff and no bonds.
@@ -63,8 +65,11 @@ func (d Design) assemble() ([]term, *layout) {
 		return []term{newtonianTerm{}, newNeuralODETerm(l, d)}, l
 	}
 	pairs := newPairTerm(l, d.Pairing, d.Scales)
-	pairs.jumps = d.ForceJumps
+	pairs.jumps, pairs.cores = d.ForceJumps, d.Cores
 	terms := []term{newtonianTerm{}, pairs}
+	if d.Embedding || d.Angular {
+		terms = append(terms, newManyBodyTerm(l, d, pairs))
+	}
 	if d.ThreeBody {
 		terms = append(terms, newThreeBodyTerm(l, d.Pairing, d.units()))
 	}

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -19,6 +20,7 @@ type pairTerm struct {
 	networks []*network // one for each kind of pair
 	gates    *vector    // if set, a learned factor on each pair
 	jumps    bool       // the force need not end at the cutoff
+	cores    []Wall     // if set, one for each kind of pair
 }
 
 func newPairTerm(l *layout, pairing data.Pairing, scales Scales) *pairTerm {
@@ -59,17 +61,35 @@ func (t *pairTerm) traits() traits {
 
 // smoothEnergy is V(r) on a row of distances, continued smoothly past any cutoff.
 func (t *pairTerm) smoothEnergy(kind int, r graph.Expr, w *graph.Weights) graph.Expr {
-	f, s := t.networks[kind], t.scales
-	end := cutoff(t.pairing.Cutoff).envelope
+	end, core := cutoff(t.pairing.Cutoff).envelope, t.innermostCore([]int{kind})
 	if t.jumps {
 		end = cutoff(t.pairing.Cutoff).ramp
 	}
-	if s == (Scales{}) {
-		return f.apply(r, w).Mul(end(r))
+	tamed := core.tame(r)
+	y := t.networks[kind].apply(t.input(tamed), w)
+	if t.scales != (Scales{}) {
+		sinh := y.Exp().Sub(y.Scale(-1).Exp()).Scale(0.5)
+		y = sinh.Scale(t.scales.Energy)
 	}
-	y := f.apply(r.Scale(1/s.Length).Log().Scale(1/s.LogWidth), w)
-	sinh := y.Exp().Sub(y.Scale(-1).Exp()).Scale(0.5)
-	return sinh.Scale(s.Energy).Mul(end(r))
+	return core.raise(y.Mul(end(tamed)), r)
+}
+
+// input is what a network takes for a distance.
+func (t *pairTerm) input(r graph.Expr) graph.Expr {
+	if t.scales == (Scales{}) {
+		return r
+	}
+	return r.Scale(1 / t.scales.Length).Log().Scale(1 / t.scales.LogWidth)
+}
+
+// innermostCore returns that among some kinds of pair. It is no wall if they have none.
+func (t *pairTerm) innermostCore(kinds []int) (core Wall) {
+	for _, kind := range kinds {
+		if t.cores != nil && t.cores[kind] != (Wall{}) && (core == Wall{} || t.cores[kind].Edge < core.Edge) {
+			core = t.cores[kind]
+		}
+	}
+	return core
 }
 
 // energy is V(r) at any distance.
@@ -88,7 +108,7 @@ func (t *pairTerm) addTo(law *sites.Law) {
 	var potentials []*sites.Curve
 	for kind, n := range t.networks {
 		v := n.curve(func(r graph.Expr, w *graph.Weights) graph.Expr { return t.smoothEnergy(kind, r, w) })
-		v.Splined, v.IsEnergy, v.Zero = true, true, t.pairing.Cutoff
+		v.Splined, v.IsEnergy, v.Zero = true, true, cmp.Or(t.pairing.Cutoff, t.scales.Length)
 		potentials = append(potentials, v)
 	}
 	pairs := sites.Term{Kind: sites.Pair, Classes: len(t.pairing.Types), ClassOf: t.typeOf}

@@ -99,7 +99,8 @@ func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, erro
 	}
 	for i := range curves {
 		isForce, bandAlone := i%2 == 1, i >= 2 || noForce
-		curves[i].inUnits(p.Training, isForce)
+		curves[i].inLengthUnits(p.Training)
+		curves[i].inEnergyUnits(p.Training, isForce)
 		curves[i].focus()
 		if bandAlone { // the band is wide at the rarest distances, and would flatten the rest
 			common := curves[i]
@@ -144,18 +145,22 @@ func (c Curve) deviation() Curve {
 	return c
 }
 
-// inUnits converts a potential or a force to the data's units, if those are known.
-func (c *Curve) inUnits(t Training, isForce bool) {
-	energy, length := t.UnitNames()
-	if length = cmp.Or(length, t.LengthUnit); length != "" {
-		c.XLabel += ", in " + length
+// inLengthUnits names that of the distances, if it is known.
+func (c *Curve) inLengthUnits(t Training) {
+	if _, length := t.UnitNames(); cmp.Or(length, t.LengthUnit) != "" {
+		c.XLabel += ", in " + cmp.Or(length, t.LengthUnit)
 	}
+}
+
+// inEnergyUnits converts an energy or a force to the data's units, if those are known.
+func (c *Curve) inEnergyUnits(t Training, isForce bool) {
+	energy, length := t.UnitNames()
 	if energy == "" {
 		return
 	}
 	c.YLabel += ", in " + energy
 	if isForce {
-		c.YLabel += "/" + cmp.Or(length, "length")
+		c.YLabel += "/" + cmp.Or(length, t.LengthUnit, "length")
 	}
 	for _, values := range [][]float64{c.Learned, c.Low, c.High, c.Guide} {
 		floats.Scale(t.Units.EnergyFactor(), values)

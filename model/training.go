@@ -33,6 +33,8 @@ type Training struct {
 	// motion showed it.
 	FromForces bool    `json:"from_forces,omitempty"`
 	ForceUnit  float64 `json:"force_unit,omitempty"`
+	// EnergyOffsets has, after a fit to energies, what each particle of a type adds to the law's, in the law's unit.
+	EnergyOffsets map[string]float64 `json:"energy_offsets,omitempty"`
 	// Unexplained is the RMS error of held-out rollouts over that of free flight.
 	// It roughly estimates the force's relative error. Zero means unknown.
 	Unexplained float64 `json:"unexplained,omitempty"`
@@ -40,6 +42,9 @@ type Training struct {
 	Verdict string `json:"verdict,omitempty"`
 	// Bands has the uncertainty of such a fit, for each kind of pair.
 	Bands []Band `json:"bands,omitempty"`
+	// ManyBodyBands has that of each curve of an embedding energy, in the order of their networks. Their
+	// knots are evenly spaced. The modes of U are those of minus its slope, and those of ρ and f lack the envelope.
+	ManyBodyBands []Band `json:"many_body_bands,omitempty"`
 	// ConstantModes are independent parts of the error of the design's Constants, like a Band's Modes.
 	ConstantModes [][]float64 `json:"constant_modes,omitempty"`
 }
@@ -54,6 +59,14 @@ func (t Training) Failed() bool {
 // may be far from the true one.
 func (t Training) Partial() bool {
 	return t.Verdict == "partial" || (t.Verdict == "" && t.Unexplained > 0.05 && !t.Failed())
+}
+
+// EnergyOffset returns the sum of the EnergyOffsets over a system's particles.
+func (t Training) EnergyOffset(system *data.System) (sum float64) {
+	for i := range system.Len() {
+		sum += t.EnergyOffsets[speciesOf(system, i).Type]
+	}
+	return sum
 }
 
 // A Species is a type of particle with its mass.
@@ -141,8 +154,8 @@ func (t Training) check(d Design) error {
 	if err := t.checkSizes(d); err != nil {
 		return err
 	}
-	for _, band := range t.Bands {
-		if err := band.check(); err != nil {
+	for i, band := range slices.Concat(t.Bands, t.ManyBodyBands) {
+		if err := band.check(i < len(t.Bands)); err != nil {
 			return err
 		}
 	}
@@ -171,6 +184,9 @@ func (t Training) checkSizes(d Design) error {
 			len(t.SpeciesExtents), speciesPairs)
 	case len(t.Bands) != 0 && len(t.Bands) != len(t.Distances):
 		return fault.Input("training.bands: %d entries, but training.distances has %d", len(t.Bands), len(t.Distances))
+	case len(t.ManyBodyBands) != 0 && len(t.ManyBodyBands) != len(d.manyBody().Curves()):
+		return fault.Input("training.many_body_bands: %d entries, but the model has %d such curves",
+			len(t.ManyBodyBands), len(d.manyBody().Curves()))
 	case slices.ContainsFunc(t.ConstantModes, func(mode []float64) bool { return len(mode) != end-first }):
 		return fault.Input("training.constant_modes: each needs %d numbers", end-first)
 	}

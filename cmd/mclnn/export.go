@@ -18,9 +18,10 @@ func exportCommand() *cobra.Command {
 		Short: "Write a model for NumPy, PyTorch, ONNX, LAMMPS or Graphviz",
 		Args:  cobra.ExactArgs(1),
 		Long: "Write a model for another program. MODEL is a model file, a run folder, or an npz or\n" +
-			"safetensors export. For lammps, the input lines that use the table are printed.",
+			"safetensors export. For lammps, the input lines that use the file are printed.",
 		Example: `  mclnn export runs/gravity --out weights.npz
   mclnn export runs/liquid --out pair.table
+  mclnn export runs/copper --out Cu.eam.fs
   mclnn export runs/salt --pair Na:Cl --range 2:8 --out law.csv`,
 		RunE: withModel(func(_ *cobra.Command, m *model.Model) error {
 			usage, err := m.Export(out, options)
@@ -36,7 +37,7 @@ func exportCommand() *cobra.Command {
 	formats := []string{"npz", "safetensors", "onnx", "lammps", "csv", "dot", "json"}
 	flags := command.Flags()
 	flags.StringVar(&options.Format, "format", "",
-		"one of "+strings.Join(formats, ", ")+" (default: the extension of --out, with .table for lammps)")
+		"one of "+strings.Join(formats, ", ")+" (default: the extension of --out, with .table, .eam.fs or .meam.spline for lammps)")
 	flags.StringVarP(&out, "out", "o", "", "the `file` to write")
 	flags.Var((*interval)(&options.Range), "range",
 		"the distances of a csv or lammps table (default: from the training range)")

@@ -10,16 +10,21 @@ import (
 
 // fitKeys are the config keys that the flags of fit stand for.
 var fitKeys = map[string]string{
-	"dt":           "data.interval",
-	"units":        "data.units",
-	"cutoff":       "mclnn.cutoff",
-	"coupling":     "mclnn.coupling",
-	"external":     "mclnn.external",
-	"learn-masses": "mclnn.learn_masses",
-	"own-types":    "data.own_types",
-	"forces":       "data.forces",
-	"motion":       "data.motion",
-	"init":         "mclnn.init",
+	"dt":             "data.interval",
+	"units":          "data.units",
+	"cutoff":         "mclnn.cutoff",
+	"coupling":       "mclnn.coupling",
+	"external":       "mclnn.external",
+	"learn-masses":   "mclnn.learn_masses",
+	"own-types":      "data.own_types",
+	"forces":         "data.forces",
+	"energy-weight":  "data.energy_weight",
+	"embedding":      "mclnn.embedding",
+	"angular":        "mclnn.angular",
+	"angular-cutoff": "mclnn.angular_cutoff",
+	"channels":       "mclnn.channels",
+	"motion":         "data.motion",
+	"init":           "mclnn.init",
 }
 
 func fitCommand() *cobra.Command {
@@ -35,7 +40,8 @@ func fitCommand() *cobra.Command {
   mclnn fit ions.csv --external harmonic
   mclnn fit liquid.lammpstrj --dt 0.02 --cutoff 2.5
   mclnn fit colloids.csv --dt 0.04 --motion brownian
-  mclnn fit argon.xyz --forces`,
+  mclnn fit argon.xyz --forces
+  mclnn fit silicon.xyz --forces --cutoff 5 --angular`,
 	}
 	flags := command.Flags()
 	flags.Var(new(positive), "dt", "the time between frames (default: that of the files)")
@@ -46,7 +52,12 @@ func fitCommand() *cobra.Command {
 	complete(command, "external", "uniform", "harmonic", "network", "none")
 	flags.Bool("learn-masses", false, "also learn the mass of each type, or of each particle")
 	flags.Bool("own-types", false, "make each particle a type of its own, with its own field")
-	flags.Bool("forces", false, "fit to the forces in the files, whose frames then need no times")
+	flags.Bool("forces", false, "fit to the forces and any energies in the files, whose frames then need no times")
+	flags.Float64("energy-weight", 1, "a `factor` on the weight of those energies; 0 leaves them out")
+	flags.Bool("embedding", false, "also learn an energy of each atom's density of neighbours, as in a metal")
+	flags.Bool("angular", false, "the same, with angles in that density, as in a semiconductor")
+	flags.Var(new(positive), "angular-cutoff", "the longest arm of those angles (default: the cutoff)")
+	flags.Int("channels", 1, "how many such densities, each with an energy")
 	flags.String("motion", "newtonian", "the `kind` of motion: newtonian, thermostat, langevin or brownian")
 	complete(command, "motion", "newtonian", "thermostat", "langevin", "brownian")
 	flags.String("init", "", "go on from a trained `model`: its file, or its run folder")

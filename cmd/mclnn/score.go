@@ -19,7 +19,7 @@ func scoreCommand() *cobra.Command {
 		Short: "Measure a model's errors on trajectories or forces",
 		Args:  cobra.MinimumNArgs(2),
 		Long: "Roll each trajectory out from its first frame and compare the positions, and compare\n" +
-			"any forces that the files hold. Errors are of single components, in the files' units.",
+			"any forces and energies that the files hold. Errors are of single components, in the files' units.",
 		Example: `  mclnn score runs/mine test.npz
   mclnn score runs/mine/baseline.json test.npz
   mclnn score weights.safetensors frames.xyz --json`,

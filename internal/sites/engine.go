@@ -12,7 +12,7 @@ import (
 // Values are the numbers in a law.
 type Values struct {
 	Weights []float64
-	// Curves has each of the law's that is tabulated.
+	// Curves has each of the law's that is tabulated. With none, those are zero.
 	Curves []lanes.Curve
 	// Parameters say what tangents are by. Nothing else needs them.
 	Parameters *Parameters
@@ -71,7 +71,17 @@ func (p *Program) NewEngine() *Engine {
 }
 
 // Load sets the values for the calls that follow. They must not change until the next Load.
-func (e *Engine) Load(values Values) { e.values, e.loads = values, e.loads+1 }
+func (e *Engine) Load(values Values) {
+	if values.Curves == nil {
+		values.Curves = slices.Repeat([]lanes.Curve{zero{}}, len(e.program.law.Curves))
+	}
+	e.values, e.loads = values, e.loads+1
+}
+
+// zero is a lanes.Curve.
+type zero struct{}
+
+func (zero) Read(dst []float64, _ int, _, _ []float64) { clear(dst) }
 
 // Use sets the system for the calls that follow.
 func (e *Engine) Use(system *data.System) { e.useCopies(system, 1) }

@@ -102,23 +102,29 @@ func (p *Place) Values(dst *[Order]float64) {
 		return
 	}
 	// They are symmetric under t ↔ 1 − t.
-	for side, t := range [2]float64{1 - p.t, p.t} {
-		t2 := t * t
-		t4 := t2 * t2
-		dst[5*side] = t4 * t * (1.0 / 120)
-		dst[1+3*side] = (1 + 5*t + 10*t2*(1+t) + 5*t4*(1-t)) * (1.0 / 120)
-		dst[2+side] = (26 + 50*t + 20*t2*(1-t) + t4*(10*t-20)) * (1.0 / 120)
-	}
+	dst[5], dst[4], dst[3] = risingSplines(p.t)
+	dst[0], dst[1], dst[2] = risingSplines(1 - p.t)
+}
+
+// risingSplines returns the last three, from the end.
+func risingSplines(t float64) (a, b, c float64) {
+	const unit = 1.0 / 120
+	t2 := t * t
+	t4 := t2 * t2
+	return unit * t * t4,
+		unit + 5*unit*t + 10*unit*t2*(1+t) + 5*unit*t4*(1-t),
+		26*unit + 50*unit*t + 20*unit*t2*(1-t) + 10*unit*t4*(t-2)
 }
 
 // Slopes stores their derivatives by the distance.
 func (p *Place) Slopes(dst *[Order]float64) {
-	for side, t := range [2]float64{1 - p.t, p.t} {
-		t2, unit := t*t, float64(2*side-1)*p.perR*(1.0/24)
-		dst[5*side] = t2 * t2 * unit
-		dst[1+3*side] = (1 + 4*t + t2*(6+4*t-5*t2)) * unit
-		dst[2+side] = (10 + 8*t + t2*(10*t2-16*t-12)) * unit
-	}
+	dst[5], dst[4], dst[3] = risingSlopes(p.t, p.perR*(1.0/24))
+	dst[0], dst[1], dst[2] = risingSlopes(1-p.t, p.perR*(-1.0/24))
+}
+
+func risingSlopes(t, unit float64) (a, b, c float64) {
+	t2 := t * t
+	return unit * t2 * t2, unit * (1 + 4*t + t2*(6+4*t-5*t2)), unit * (10 + 8*t + t2*(10*t2-16*t-12))
 }
 
 // distance is the inverse of Locate, for x intervals from Low.

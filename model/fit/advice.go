@@ -12,6 +12,8 @@ type diagnosis struct {
 	plain, remedy remedy
 	// forces says that the fit was to those in the files.
 	forces bool
+	// hasChannels says that the model has an embedding energy.
+	hasChannels bool
 	// assumed is the motion of the fit, and kind what the frames show.
 	assumed model.Motion
 	kind    shownMotion
@@ -68,7 +70,7 @@ func (d diagnosis) cured() bool { return d.remedy.flags != nil && d.remedy.unexp
 
 // advise adds the likeliest cause to the verdict.
 func (v *Verdict) advise(d diagnosis) {
-	const tried = " The cause is unknown: a field from outside, other masses, bonds, friction and heat baths " +
+	const tried = " The cause is unknown: a field from outside, other masses, bonds, friction, heat baths and embedding energies " +
 		"were tried where they apply, and do not help."
 	if v.Misfit <= smallMisfit && d.kind.motion.IsRandom() && !d.assumed.IsRandom() { // any apparatus rattles a little
 		d.kind.motion = ""
@@ -94,6 +96,8 @@ func (v *Verdict) advise(d diagnosis) {
 	case d.massesOff:
 		v.Suggestions = []string{"--learn-masses"}
 		v.Text += " Try --learn-masses: with other masses, the centre of mass would move in a straight line."
+	case d.forces && d.hasChannels && v.Misfit > smallMisfit:
+		v.Text += " So few curves cannot follow all of a quantum calculation. More --channels or a longer cutoff may leave less."
 	case d.forces && v.Misfit > smallMisfit:
 		v.Text += " Look for a wrong cutoff, or forces that are not between pairs. If they hold a thermostat's " +
 			"kicks, as LAMMPS's do under fix langevin, use --motion langevin in place of --forces."

@@ -32,7 +32,7 @@ const diagnosedPositions = 4000
 // accelerations. Any networks that have no spline stay as they were fitted.
 func (h hearing) diagnose() diagnosis {
 	t, d := h.motion.traits(), h.data
-	found := diagnosis{assumed: t.name, shortfall: h.shortfall}
+	found := diagnosis{assumed: t.name, shortfall: h.shortfall, hasChannels: hasChannels(h.model.Design)}
 	positions, help, alike := diagnosedPositions, leastHelp, smoothedFrames
 	if t.random { // nearly all of the error is noise, which no remedy takes away
 		positions, help, alike = 10*diagnosedPositions, 0, 1
@@ -42,7 +42,7 @@ func (h hearing) diagnose() diagnosis {
 	}
 	r := h.sampled(positions)
 	var tried []remedy
-	for _, v := range variants(d, h.model.Design, t) {
+	for _, v := range variants(d, withoutChannels(h.model.Design), t) {
 		if result, ok := h.try(v, r); ok {
 			tried = append(tried, result)
 		} else if tried == nil {
@@ -52,6 +52,11 @@ func (h hearing) diagnose() diagnosis {
 	found.plain, found.remedy = tried[0], chooseRemedy(tried, help, alike)
 	if !t.random && !found.remedy.mends(found.plain, h.worstMisfit(), h.data.Kinematics.Noisy) {
 		found.remedy = remedy{}
+	}
+	if found.remedy.flags == nil && h.mayEmbed() {
+		if plain, best := h.tryChannels(true); best.flags != nil {
+			found.plain, found.remedy = plain, best
+		}
 	}
 	return found
 }
@@ -169,7 +174,7 @@ func (h hearing) try(v variant, r residuals) (remedy, bool) {
 	if m.Design.Masses.Names != nil {
 		m, steps = h.withGuessedMasses(m, r), 8
 	}
-	weights, findsBonds := h.model.Weights, m.Design.Gated && !h.model.Design.Gated
+	weights, findsBonds := pairsOf(*h.model).Weights, m.Design.Gated && !h.model.Design.Gated
 	if m.Design.Gated = findsBonds; findsBonds {
 		gated, err := model.New(m.Design, 0)
 		if err != nil {

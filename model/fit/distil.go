@@ -44,14 +44,16 @@ func (t tableFit) endOfPairs() int {
 func (t tableFit) withoutNetworks(parameters []float64) []float64 {
 	first, end := t.table.Loose()
 	parameters = slices.Clone(parameters)
-	clear(parameters[first:end])
+	if clear(parameters[first:end]); t.table.HasFactors() {
+		clear(parameters[t.endOfPairs():first])
+	}
 	return parameters
 }
 
 // chanceOfNoForce tests the pair forces. It leaves any networks out, which could stand in for them.
 func (t settled) chanceOfNoForce() (_ float64, err error) {
 	at := t.at
-	if hasLoose(t.table) {
+	if hasLoose(t.table) || t.table.HasFactors() {
 		if at, err = at.At(t.withoutNetworks(t.parameters)); err != nil {
 			return 0, err
 		}
@@ -67,6 +69,9 @@ func (f fitter) teach(s solution) (solution, error) {
 	if err != nil {
 		return s, err
 	}
+	if t.table.HasFactors() { // a whole step would overshoot
+		target.Coordinates = t.parameters
+	}
 	jumps, err := t.forceJumps(at, target.Coordinates)
 	if err != nil {
 		return s, err
@@ -76,6 +81,7 @@ func (f fitter) teach(s solution) (solution, error) {
 	if !f.warm() && !hasLoose(t.table) {
 		d.Scales.Energy = t.widenedEnergy(target.Coordinates)
 	}
+	*d = t.walled(*d, target.Coordinates)
 	if s.model, s.network, err = f.imitate(s.model, t.table, target.Coordinates); err != nil {
 		return s, err
 	}
@@ -165,9 +171,11 @@ func (t tableFit) widenedEnergy(coefficients []float64) float64 {
 		for i := len(nodes) - 2; i >= 0; i-- {
 			before, f := energy, force.Value(nodes[i])
 			energy += f * (nodes[i+1] - nodes[i])
+			ramp := 1 - nodes[i]/cutoff
 			if before*energy < 0 && nodes[i] < 0.7*cutoff {
-				ramp := 1 - nodes[i]/cutoff
 				scales.Energy = max(scales.Energy, math.Abs(f)*nodes[i]*scales.LogWidth/(ramp*ramp))
+			} else if t.table.HasFactors() && nodes[i] < 0.7*cutoff { // V then offsets ρ, and may cross zero anywhere
+				scales.Energy = max(scales.Energy, math.Abs(energy)/(ramp*ramp)/2)
 			}
 		}
 	}

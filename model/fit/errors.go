@@ -22,6 +22,11 @@ func withErrorBars(s solution) (model.Training, error) {
 		modes := leastsq.Modes(covariance.SliceSym(table.Span(kind)))
 		record.Bands = append(record.Bands, model.Band{Low: pair.Low, High: pair.High, Modes: modes})
 	}
+	channels := channelsOf(s.model.Design)
+	for i := channels.first; i < channels.end(); i++ {
+		modes := leastsq.Modes(covariance.SliceSym(table.Span(i)))
+		record.ManyBodyBands = append(record.ManyBodyBands, model.Band{Low: table.Splines[i].Low, High: table.Splines[i].High, Modes: modes})
+	}
 	if first, end := table.Constants(); first < end {
 		record.ConstantModes = leastsq.Modes(covariance.SliceSym(first, end))
 	}
@@ -120,7 +125,7 @@ func (s solution) varianceOfWeights() (*mat.SymDense, error) {
 // networks, masses that it is in proportion to, or on a line each particle's own field.
 func (s solution) isPairForceOpen() bool {
 	d := s.model.Design
-	return hasLoose(s.table.table) || pullsByLearnedMasses(d) ||
+	return hasLoose(s.table.table) || hasChannels(d) || pullsByLearnedMasses(d) ||
 		(d.External.Types != nil && len(d.External.Axes) == 1)
 }
 

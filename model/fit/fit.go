@@ -65,6 +65,7 @@ type Problem struct {
 	options    Options
 	motion     motion
 	data       *dataset.Observed
+	energies   leastsq.Energies
 }
 
 // Prepare is the first half of [Recordings]. It refuses data that cannot be fitted.
@@ -80,12 +81,16 @@ func Prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem,
 	observed, err := kind.observe(recordings, dataset.Options{
 		Design: withNetworks(d), Initial: o.Initial, AllNetworks: o.allNetworks(),
 		Types: !o.OneLaw, OwnTypes: o.OwnTypes, LearnMasses: o.LearnMasses, Masses: o.Masses,
-		Points: o.Points, Windows: o.Windows, Stride: o.Stride,
+		Points: o.Points, Windows: o.Windows, Stride: o.Stride, Energies: !o.NoEnergies,
 	})
 	if err != nil {
 		return nil, err
 	}
-	return &Problem{recordings, d, o, kind.begin(observed), observed}, nil
+	p := &Problem{recordings: recordings, design: d, options: o, motion: kind.begin(observed), data: observed}
+	if p.energies, err = p.vetEnergies(cmp.Or(o.EnergyWeight, 1)); err != nil {
+		return nil, err
+	}
+	return p, nil
 }
 
 // Survey returns what is known before the fit.
@@ -104,6 +109,7 @@ func (p *Problem) Solve(ctx context.Context, course *train.Course) (*Result, err
 	f := fitter{Options: p.options, course: cmp.Or(course, new(train.Course))}
 	f.interval, f.closed, f.massesGiven = d.Survey.Interval, d.Closed, d.MassesGiven
 	training := p.residualsOf(d.Train, p.motion)
+	training.energies = p.energies
 	s, err := f.fit(ctx, *start, training)
 	if err == nil {
 		s.model.Training, err = withErrorBars(s)

@@ -78,7 +78,7 @@ func (f fitter) fit(ctx context.Context, m model.Model, r residuals) (solution, 
 }
 
 // The main stage's epochs, where the options leave them open.
-const gaussNewtonEpochs, looseEpochs, descentEpochs = 50, 100, 1500
+const gaussNewtonEpochs, factorEpochs, looseEpochs, descentEpochs = 50, 6, 100, 1500
 
 // finish runs the main stage.
 func (f fitter) finish(ctx context.Context, s solution) (_ solution, err error) {
@@ -143,6 +143,8 @@ func withGaussNewton(job train.Job, e estimate, o *leastsq.Objective) (train.Job
 	switch {
 	case !e.measured:
 		tolerance.Relative = exactGain
+	case e.law.HasFactors():
+		epochs, tolerance.Relative = factorEpochs, fineGain
 	case o.IsApproximate(): // its steps promise a little more than they can keep
 		finest := leastsq.FinestForce * leastsq.FinestForce * at.Effect()
 		tolerance = leastsq.Tolerance{Relative: roughGain, Absolute: finest / at.Count}
@@ -184,6 +186,9 @@ func (f fitter) solve(ctx context.Context, r round, o *leastsq.Objective, x []fl
 			return train.Stage{}, err
 		}
 		r.gain = min(creepingGain, 1/at.Freedom) // the second is a χ² of one
+	}
+	if o.Law.HasFactors() && !o.Frozen {
+		r.gain = min(r.gain, creepingGain)
 	}
 	optimizer := leastsq.NewGaussNewton(o, leastsq.Tolerance{Relative: r.gain})
 	return f.course.Run(ctx, r.name, train.Job{Settings: train.Settings{Epochs: r.epochs}, Optimizer: optimizer}, x)

@@ -1,7 +1,10 @@
 package fit
 
 import (
+	"fmt"
 	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/model"
@@ -44,14 +47,49 @@ func (forces) judge(h hearing) (Verdict, error) {
 		}
 	}
 	v := judge(h.evidence)
+	if err := h.measure(&v); err != nil {
+		return v, err
+	}
 	if v.Misfit > worthDiagnosing {
 		found := h.diagnose()
 		found.forces = true
 		v.advise(found)
 	}
 	ofPairs, err := h.model.ForceUncertainty()
-	if v.Grade == Explained && ofPairs > knownForce {
+	if v.Grade == Explained && ofPairs > knownForce && !hasChannels(h.model.Design) {
 		v.Text += " But the force of a single pair is known only to " + percent(ofPairs) + ": see its band."
 	}
 	return v, err
+}
+
+// measure adds the held-out errors to a verdict. They leave no frame out, however wild.
+func (h hearing) measure(v *Verdict) error {
+	fitted, units := h.testing.fitted, h.model.Training.Units
+	if fitted == nil || fitted.Count == 0 {
+		return nil
+	}
+	squares := 0.0
+	for _, part := range fitted.Parts {
+		for _, r := range part.Residuals {
+			squares += r3.Norm2(r.Miss)
+		}
+	}
+	ofForce, ofEnergy, whose := "", "", ", in the files' units"
+	if energy, length := units.Names(); units != "" && units != "lj" {
+		ofForce, ofEnergy, whose = " "+energy+"/"+length, " "+energy, ""
+	}
+	v.ForceRMSE = new(units.EnergyFactor() * math.Sqrt(squares/fitted.Count/float64(h.data.Survey.Dimensions)))
+	text := fmt.Sprintf(" The held-out RMS error is %.3g%s in a component of force", *v.ForceRMSE, ofForce)
+	if h.model.Training.EnergyOffsets != nil {
+		misses, err := energyMisses(h.model, h.testing.windows)
+		if err != nil {
+			return err
+		}
+		if misses != nil {
+			v.EnergyRMSE = new(units.EnergyFactor() * rmsOf(misses))
+			text += fmt.Sprintf(", and %.3g%s in the energy per atom", *v.EnergyRMSE, ofEnergy)
+		}
+	}
+	v.Text += text + whose + "."
+	return nil
 }

@@ -15,6 +15,10 @@ type Options struct {
 	Motion model.Motion
 	// Forces fits the law to the frames' forces, with no regard to the motion.
 	Forces bool
+	// With it any energies of the frames are fitted too, unless NoEnergies is set. EnergyWeight, if
+	// positive, multiplies their weight.
+	NoEnergies   bool
+	EnergyWeight float64
 	// OneLaw gives all pairs one law, whatever their types. OwnTypes makes each particle a type.
 	OneLaw, OwnTypes bool
 	// LearnMasses finds the masses. Any Masses, by type or name, then stay as given, and set the scale.

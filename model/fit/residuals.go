@@ -23,6 +23,8 @@ type residuals struct {
 	// camera is how rollouts are seen, and unfollowed has the windows that none could follow.
 	camera     camera
 	unfollowed []unfollowed
+	// energies say how those of the frames count.
+	energies leastsq.Energies
 	// horizons are the shares of the windows to fit in turn. From a poor start a long
 	// rollout strays too far for its derivatives to lead back.
 	horizons []float64
@@ -38,7 +40,9 @@ func (r residuals) restarted() residuals {
 }
 
 func (r residuals) problemOf(block func(*leastsq.Window) leastsq.Block) *leastsq.Problem {
-	return leastsq.NewProblem(r.windows, block, r.trust, r.workers)
+	p := leastsq.NewProblem(r.windows, block, r.trust, r.workers)
+	p.Energies = r.energies
+	return p
 }
 
 func (r residuals) problem(horizon float64) *leastsq.Problem {
@@ -52,6 +56,7 @@ func (r residuals) matching() *leastsq.Problem { return r.problemOf(r.motion.lin
 
 // freeFlight returns the residuals with no force.
 func (r residuals) freeFlight(horizon float64) (*leastsq.Evaluation, error) {
+	r.energies = leastsq.Energies{}
 	p := r.problemOf(func(w *leastsq.Window) leastsq.Block { return r.motion.unforced(w, horizon) })
 	return p.Score(leastsq.NoForce{}, r.unknowns)
 }

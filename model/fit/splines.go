@@ -1,6 +1,9 @@
 package fit
 
 import (
+	"cmp"
+	"github.com/mclnn-go/mclnn/model/internal/manybody"
+	"gonum.org/v1/gonum/floats"
 	"math"
 	"slices"
 
@@ -19,6 +22,8 @@ const (
 	knotSpacing, fewestSplines, mostSplines = 0.25, 31, 63
 	// allSplines bounds those of many kinds of pair, down to coarsestSplines each.
 	allSplines, coarsestSplines = 400, 12
+	// The curves of an embedding energy have few, since many would let them trade wiggles.
+	embeddingSplines, radialSplines, angleSplines = 8, 14, 16
 	// margin takes in where pairs turn between frames.
 	margin = 1.01
 	// narrowestRange is the least ratio of a spline's ends.
@@ -34,11 +39,74 @@ func newTable(m model.Model, windows []*leastsq.Window, workers int) (*leastsq.T
 func tableOf(m model.Model, law *sites.Law, windows []*leastsq.Window, workers int) (*leastsq.Table, error) {
 	trajectories := leastsq.Trajectories(windows, 0)
 	splines := pairSplines(m, law, trajectories)
+	if frames, _ := framesWithEnergies(windows); frames != nil && m.Design.Pairing.Cutoff > 0 { // V is the integral of F from there
+		for i, s := range splines {
+			splines[i].Basis = spline.NewBasis(s.Low, s.Limit, s.Size())
+		}
+	}
+	splines = append(splines, channelSplines(m.Design, law, splines)...)
 	others, err := otherSplines(law, law.Curves[len(splines):], trajectories)
 	o := leastsq.TableOptions{Workers: workers}
 	o.FirstConstant, o.EndConstant = m.Design.Constants()
 	o.EndConstant += law.Weights - laws.Of(m.Design).Weights
-	return leastsq.NewTable(law, append(splines, others...), o), err
+	table := leastsq.NewTable(law, append(splines, others...), o)
+	table.Gauges = channelsOf(m.Design).gauges(false)
+	return table, err
+}
+
+// channelSplines returns those of any embedding energy, given those of the pairs. The range of U is yet to be found.
+func channelSplines(d model.Design, law *sites.Law, pairs []leastsq.Spline) (splines []leastsq.Spline) {
+	form := laws.ManyBody(d)
+	for i, c := range form.Curves() {
+		s := leastsq.Spline{Curve: law.Curves[len(pairs)+i], Limit: math.Inf(1), Typical: 1}
+		low, high, size := -1.0, 1.0, angleSplines
+		switch c.Role {
+		case manybody.Embedding:
+			s.Typical, size = cmp.Or(d.Scales.Energy, 1), embeddingSplines
+			if walls := d.DensityWalls; walls != nil {
+				low, high = walls[c.Channel*form.Types+c.A][0].Edge, walls[c.Channel*form.Types+c.A][1].Edge
+			}
+		case manybody.Angular:
+			s.Histogram = histogramOf(floats.Span(make([]float64, histogramSize), low, high))
+		default:
+			low, high, size, s.Limit = math.Inf(1), 0, radialSplines, cmp.Or(s.Domain[1], s.Limit)
+			for _, kind := range form.Kinds(c) {
+				low, high = min(low, pairs[kind].Low), max(high, pairs[kind].High)
+				s.Histogram = append(s.Histogram, pairs[kind].Histogram...)
+			}
+			s.Histogram = underEnvelope(s.Histogram, s.Limit)
+			high = min(high, s.Limit)
+			low = min(low, high/narrowestRange)
+		}
+		s.Basis = spline.NewEvenBasis(low, high, size)
+		splines = append(splines, s)
+	}
+	return splines
+}
+
+// underEnvelope weighs distances by the square of the envelope, which says how much a ρ or an f matters there.
+func underEnvelope(histogram [][2]float64, cutoff float64) (weighted [][2]float64) {
+	total := 0.0
+	for _, bin := range histogram {
+		if bin[0] < cutoff {
+			share := bin[1] * math.Pow(1-bin[0]/cutoff, 4)
+			weighted, total = append(weighted, [2]float64{bin[0], share}), total+share
+		}
+	}
+	for i := range weighted {
+		weighted[i][1] /= total
+	}
+	return weighted
+}
+
+// histogramOf sorts the arguments of a curve, and returns some that stand for all.
+func histogramOf(x []float64) (histogram [][2]float64) {
+	slices.Sort(x)
+	typical := sample.Spread(x, histogramSize)
+	for _, argument := range typical {
+		histogram = append(histogram, [2]float64{argument, 1 / float64(len(typical))})
+	}
+	return histogram
 }
 
 // pairSplines returns those of F(r), for each kind of pair.
@@ -96,13 +164,8 @@ func otherSplines(law *sites.Law, curves []*sites.Curve, trajectories []data.Tra
 		if len(x) == 0 {
 			continue // its network stays loose
 		}
-		slices.Sort(x)
-		s := leastsq.Spline{Curve: c, Limit: math.Inf(1)}
+		s := leastsq.Spline{Curve: c, Limit: math.Inf(1), Histogram: histogramOf(x)}
 		s.Basis = spline.NewBasis(x[0]/margin, x[len(x)-1]*margin, coarsestSplines)
-		typical := sample.Spread(x, histogramSize)
-		for _, argument := range typical {
-			s.Histogram = append(s.Histogram, [2]float64{argument, 1 / float64(len(typical))})
-		}
 		splines = append(splines, s)
 	}
 	return splines, nil

@@ -50,11 +50,14 @@ const leastExplained = 0.02
 
 // fitTable guesses a table, and fits that to the data.
 func (f fitter) fitTable(ctx context.Context, d draft, r residuals) (settled, error) {
-	t, explained, err := f.guess(d, r)
+	ofPairs := d
+	ofPairs.model = pairsOf(d.model)
+	t, explained, err := f.guess(ofPairs, r)
 	if err != nil {
 		return settled{}, err
 	}
 	switch {
+	case f.warm() && hasChannels(d.model.Design):
 	case f.warm():
 		t, err = t.orOwnLaw()
 	case hasLoose(t.table):
@@ -63,6 +66,9 @@ func (f fitter) fitTable(ctx context.Context, d draft, r residuals) (settled, er
 		err = errNoForce
 	default:
 		t = t.rescaled()
+	}
+	if err == nil && hasChannels(d.model.Design) {
+		t, err = f.shapeChannels(ctx, d, t)
 	}
 	if err != nil {
 		return settled{}, err
@@ -75,6 +81,11 @@ func (f fitter) fitTable(ctx context.Context, d draft, r residuals) (settled, er
 		}
 		o = at.Objective
 		if t, err = f.improve(ctx, roughRound("table", horizon), t, o, t.point()); err != nil {
+			return settled{}, err
+		}
+	}
+	if hasChannels(t.model.Design) {
+		if t, o, err = t.inFinalGauge(); err != nil {
 			return settled{}, err
 		}
 	}
@@ -159,6 +170,10 @@ func (r residuals) tamed() residuals {
 	return r
 }
 
+// What an embedding energy leaves is misfit, of which more data tell nothing new. Its prior takes
+// them for at most mostIndependent numbers.
+const mostIndependent = 30_000
+
 // Residuals that are over smoothMisfit times as dispersed as noise are misfit, as from unseen bodies.
 const smoothMisfit = 3
 
@@ -175,6 +190,9 @@ func (t tableFit) smoothed(o *leastsq.Objective, x []float64) (tableFit, *leasts
 	isSmooth := pullsByLearnedMasses(t.model.Design) && at.Overdispersion() > smoothMisfit
 	if t.finer || isSmooth { // the misfit is smooth, and a table that took it for noise would bend to follow it
 		variance *= at.Freedom / float64(t.table.Size())
+	}
+	if t.table.HasFactors() {
+		variance *= max(1, at.Freedom/mostIndependent)
 	}
 	if at.HasInstruments() {
 		t.prior = scaled(variance/t.priorVariance, t.prior)
@@ -200,14 +218,25 @@ func (t tableFit) renewed(horizon float64) (_ tableFit, _ *leastsq.Point, err er
 	return t.smoothed(t.objective(t.problem(horizon)), t.point())
 }
 
-// orOwnLaw returns the table of a trained model's own law, unless the guess fits the new data better.
-func (t tableFit) orOwnLaw() (tableFit, error) {
-	network, err := leastsq.NewNetwork(t.table, laws.Of(t.model.Design), t.parameters)
-	if err != nil {
-		return t, err
+// withOwnLaw returns the table of a trained model's own law.
+func (t tableFit) withOwnLaw() (tableFit, error) {
+	guess := slices.Clone(t.parameters)
+	if channels := channelsOf(t.model.Design); channels.Channels > 0 { // they are zero as yet, but not idle
+		first, _ := t.table.Span(channels.first)
+		_, end := t.table.Span(channels.end() - 1)
+		floats.AddConst(1, guess[first:end])
 	}
-	own := t
-	if own.parameters, err = network.Coordinates(t.model.Weights); err != nil {
+	network, err := leastsq.NewNetwork(t.table, laws.Of(t.model.Design), guess)
+	if err == nil {
+		t.parameters, err = network.Coordinates(t.model.Weights)
+	}
+	return t, err
+}
+
+// orOwnLaw is withOwnLaw, unless the guess fits the new data better.
+func (t tableFit) orOwnLaw() (tableFit, error) {
+	own, err := t.withOwnLaw()
+	if err != nil {
 		return t, err
 	}
 	loss := func(e estimate) float64 {

@@ -31,6 +31,13 @@ func trialOf(r residuals, fitted *leastsq.Evaluation) (trial, error) {
 // validate tries a solution on the held-out windows, and gives its verdict.
 func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, error) {
 	s.model.Training = s.motion.record(s.model)
+	if p.energies.Weight > 0 {
+		misses, err := energyMisses(&s.model, s.windows)
+		if err != nil {
+			return nil, err
+		}
+		s.model.Training.EnergyOffsets = p.energies.RemoveOffsets(misses)
+	}
 	result := &Result{Model: &s.model, Stages: s.stages, Engine: f.engine(s.model.Design)}
 	h := hearing{Problem: p, model: result.Model, motion: s.motion, chance: s.chance, camera: s.fittedCamera()}
 	if !f.allNetworks() {
@@ -155,6 +162,7 @@ func (h hearing) conclude(ctx context.Context, result *Result, trained, heldOut 
 	if err = h.reconsider(ctx, &result.Verdict); err != nil {
 		return err
 	}
+	h.warnOfMetal(&result.Verdict)
 	result.Survey, result.Trained = d.Survey, leastsq.Trajectories(d.Train, d.Survey.Interval)
 	result.Survey.Stride, result.ValidationLoss = record.Steps, math.Inf(1)
 	result.Survey.Noise = cmp.Or(math.Sqrt(h.camera.Noise.Level), d.Survey.Noise)
@@ -166,7 +174,7 @@ func (h hearing) conclude(ctx context.Context, result *Result, trained, heldOut 
 	record.Verdict, record.Unexplained = string(v.Grade), v.Unexplained
 	// Random motion with no force still has a bath, and a band that bounds the force.
 	if v.Grade == None && !v.onlyNoise {
-		record.Bands, record.ConstantModes, record.Thermal = nil, nil, nil
+		record.Bands, record.ManyBodyBands, record.ConstantModes, record.Thermal = nil, nil, nil, nil
 		return nil
 	}
 	result.Survey.SetAside = slices.Concat(d.Survey.SetAside, strays(d, trained), strays(d, heldOut))

@@ -26,6 +26,10 @@ type Verdict struct {
 	FreeFlightLoss float64 `json:"free_flight_loss"`
 	// Chance is, for random motion, the probability that noise alone would show as much of a force.
 	Chance *float64 `json:"chance,omitempty"`
+	// ForceRMSE and EnergyRMSE are the errors of a fit to forces, in the files' units: of a held-out
+	// component, and of a held-out energy per atom if those were fitted.
+	ForceRMSE  *float64 `json:"force_rmse,omitempty"`
+	EnergyRMSE *float64 `json:"energy_per_atom_rmse,omitempty"`
 	// Suggestions are the flags that were found to help.
 	Suggestions []string `json:"suggestions"`
 

@@ -114,6 +114,7 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 	v := z.vectors([][]int{q.Shape}, "velocities", "velocity", "vel", "v")
 	p := z.vectors([][]int{q.Shape}, "momenta", "momentum")
 	f := z.vectors([][]int{q.Shape}, "forces", "force")
+	energies := z.energies(runs, frames, f != nil)
 	particles, stamps, boxes := z.particles(runs, count), z.stamps(frames), z.boxes(frames, axes)
 	if units := z.array([][]int{{}}, "units"); units != nil {
 		z.Units = strings.ToLower(units.Text(0))
@@ -143,9 +144,28 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 			}
 		}
 		header := Frame{Stamp: stamps[frame], Box: boxes[index%len(boxes)]}
+		if energies != nil && geometry.Finite(energies[index]) {
+			header.Energy = &energies[index]
+		}
 		z.err = z.addFrame(strconv.Itoa(run), header, rows)
 	}
 	return z.err
+}
+
+// energies returns one for each frame, or nil. They matter only beside forces, and an array of
+// another shape may well be something else, so that is no error.
+func (z *npzReader) energies(runs, frames int, hasForces bool) []float64 {
+	if !hasForces {
+		return nil
+	}
+	a := z.array(nil, "energies", "energy")
+	if a == nil {
+		return nil
+	} else if len(a.Numbers) != runs*frames {
+		z.warn("the energies have the shape %v, and are not used: give one number for each frame", a.Shape)
+		return nil
+	}
+	return a.Numbers
 }
 
 // particles returns those of one run, or of each in turn if they differ.

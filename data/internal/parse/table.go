@@ -99,6 +99,7 @@ type Frame struct {
 	// Q has the positions. The velocities V, momenta P and forces F are nil unless every
 	// particle has them.
 	Q, V, P, F []float64
+	Energy     *float64
 	Box        Box
 
 	// doubtfulTime says that the Time is from a bare "t=", which may be a temperature.

@@ -14,6 +14,7 @@ type xyzColumns struct {
 	width                                 int
 	q, v, momenta, force                  [3]int
 	species, atomicNumber, kind, id, mass int
+	forceName                             string
 }
 
 type xyzReader struct {
@@ -137,7 +138,8 @@ func (x *xyzReader) setProperties(line int, properties string) error {
 	c.q = names.axes("pos.*", "positions.*", "position.*")
 	c.v = along(names.axes("velo.*", "vel.*", "velocities.*", "velocity.*"), c.q)
 	c.momenta = along(names.axes("momenta.*", "momentum.*"), c.q)
-	c.force = along(x.forceColumns(names), c.q)
+	c.forceName = x.forceName(names)
+	c.force = along(names.axes(c.forceName+".*"), c.q)
 	c.species = names.find("species", "element", "symbols")
 	c.atomicNumber = names.find("z", "numbers")
 	c.kind = names.find("type", "atom_types")
@@ -150,16 +152,16 @@ func (x *xyzReader) setProperties(line int, properties string) error {
 	return nil
 }
 
-// forceColumns returns the first of the usual ones, and warns if there is a second.
-func (x *xyzReader) forceColumns(names columns) [3]int {
+// forceName returns the first of the usual ones, and warns if there is a second.
+func (x *xyzReader) forceName(names columns) string {
 	found := slices.DeleteFunc([]string{"forces", "force", "ref_forces", "dft_forces", "dft_force"}, func(name string) bool {
 		return names.axes(name+".*") == noAxes
 	})
 	if len(found) == 0 {
-		return noAxes
+		return "forces"
 	} else if len(found) > 1 {
 		x.warn("it has both %s and %s, and %[1]s is used, which may be stale. For the other, rename it: sed 's/:%[1]s:/:unused:/'",
 			found[0], found[1])
 	}
-	return names.axes(found[0] + ".*")
+	return found[0]
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
@@ -22,7 +23,7 @@ var (
 	iPIQuantity = regexp.MustCompile(`(?i)(\w+)\{([^}]*)\}`)
 )
 
-// parseComment reads a frame's columns, stamp and box.
+// parseComment reads a frame's columns, stamp, energy and box.
 func (x *xyzReader) parseComment(line int, comment string) (*Frame, error) {
 	values := map[string][]string{}
 	for _, match := range keyValue.FindAllStringSubmatch(comment, -1) {
@@ -47,12 +48,30 @@ func (x *xyzReader) parseComment(line int, comment string) (*Frame, error) {
 	rec := &record{table: x.Table, line: line}
 	frame := &Frame{Stamp: Stamp{Count: parseCount(values)}}
 	frame.Time, frame.doubtfulTime = x.parseTime(rec, values)
+	frame.Energy = x.parseEnergy(values)
 	if cell := iPICell.FindStringSubmatch(comment); cell != nil {
 		frame.Box = x.parseIPICell(rec, cell, comment)
 	} else {
 		frame.Box = x.parseCell(rec, values)
 	}
 	return frame, rec.err
+}
+
+// parseEnergy prefers the one that is named like the forces.
+func (x *xyzReader) parseEnergy(values map[string][]string) *float64 {
+	prefix, _, _ := strings.Cut(x.columns.forceName, "force")
+	for _, name := range []string{prefix + "energy", prefix + "free_energy", "energy", "potential_energy", "ref_energy", "dft_energy"} {
+		if values[name] == nil {
+			continue
+		}
+		energy, ok := number(strings.Join(values[name], " "))
+		if !ok || !geometry.Finite(energy) {
+			x.warn("an energy that is not a finite number is not used")
+			return nil
+		}
+		return &energy
+	}
+	return nil
 }
 
 // parseCount returns the number of the frame's step, or else of the frame, or else NaN.

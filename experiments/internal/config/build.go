@@ -22,6 +22,10 @@ func (c *Config) Design(particles int) model.Design {
 		d.Pairing.Types = types
 	}
 	d.Gated, d.ThreeBody, d.Kinetic, d.Friction = m.LearnBonds, m.ThreeBody, m.Kinetic, m.Friction
+	d.Embedding, d.Angular, d.AngularCutoff = m.Embedding || m.Angular, m.Angular, m.AngularCutoff
+	if m.Channels != 1 {
+		d.Channels = m.Channels
+	}
 	if m.External != "none" {
 		d.External = model.External{Kind: m.External, Axes: []int{0, 1, 2}, Length: 1, Acceleration: 1}
 	}
@@ -85,7 +89,7 @@ func (l Learner) Descent(loss graph.Loss, unit float64) train.Optimizer {
 func (c *Config) FitOptions(workers int) fit.Options {
 	d, m := c.Data, c.MCLNN
 	o := fit.Options{
-		Motion: model.Motion(d.Motion), Forces: d.Forces,
+		Motion: model.Motion(d.Motion), Forces: d.Forces, EnergyWeight: d.EnergyWeight, NoEnergies: d.EnergyWeight == 0,
 		OneLaw: !m.Types, OwnTypes: d.OwnTypes, LearnMasses: m.LearnMasses, Masses: d.Masses,
 		Points: d.Points, Windows: d.Trajectories, Stride: d.Stride,
 		Seed: uint64(c.Seed), Workers: workers, Settings: c.Settings(model.MCLNN),

@@ -83,16 +83,17 @@ type Random struct {
 // Data says how trajectories are made or read. For files, a zero Stride, Points
 // or Trajectories is chosen from the data.
 type Data struct {
-	Files    []string           `key:"files" only:"files"`
-	Interval float64            `key:"interval" only:"files"`
-	Masses   map[string]float64 `key:"masses" only:"files"`
-	Box      []float64          `key:"box" only:"files"`
-	Columns  []string           `key:"columns" only:"files"`
-	Offsets  map[string]float64 `key:"offsets" only:"files"`
-	Units    string             `key:"units" only:"files"`
-	OwnTypes bool               `key:"own_types" only:"files"`
-	Forces   bool               `key:"forces" only:"files"`
-	Motion   string             `key:"motion" only:"files"`
+	Files        []string           `key:"files" only:"files"`
+	Interval     float64            `key:"interval" only:"files"`
+	Masses       map[string]float64 `key:"masses" only:"files"`
+	Box          []float64          `key:"box" only:"files"`
+	Columns      []string           `key:"columns" only:"files"`
+	Offsets      map[string]float64 `key:"offsets" only:"files"`
+	Units        string             `key:"units" only:"files"`
+	OwnTypes     bool               `key:"own_types" only:"files"`
+	Forces       bool               `key:"forces" only:"files"`
+	EnergyWeight float64            `key:"energy_weight" only:"files"`
+	Motion       string             `key:"motion" only:"files"`
 
 	Dt           float64 `key:"dt" only:"generated"`
 	Substeps     int     `key:"substeps" only:"generated"`
@@ -124,18 +125,22 @@ type Learner struct {
 // MCLNN configures the main model.
 type MCLNN struct {
 	Learner
-	TargetLoss  float64  `key:"target_loss"`
-	Engine      string   `key:"engine"`
-	Cutoff      float64  `key:"cutoff"`
-	Coupling    string   `key:"coupling"`
-	Types       bool     `key:"types"`
-	Bonds       [][2]int `key:"bonds"`
-	LearnBonds  bool     `key:"learn_bonds"`
-	ThreeBody   bool     `key:"three_body"`
-	Kinetic     bool     `key:"kinetic"`
-	Friction    bool     `key:"friction"`
-	External    string   `key:"external"`
-	LearnMasses bool     `key:"learn_masses"`
+	TargetLoss    float64  `key:"target_loss"`
+	Engine        string   `key:"engine"`
+	Cutoff        float64  `key:"cutoff"`
+	Coupling      string   `key:"coupling"`
+	Types         bool     `key:"types"`
+	Bonds         [][2]int `key:"bonds"`
+	LearnBonds    bool     `key:"learn_bonds"`
+	ThreeBody     bool     `key:"three_body"`
+	Embedding     bool     `key:"embedding"`
+	Angular       bool     `key:"angular"`
+	AngularCutoff float64  `key:"angular_cutoff"`
+	Channels      int      `key:"channels"`
+	Kinetic       bool     `key:"kinetic"`
+	Friction      bool     `key:"friction"`
+	External      string   `key:"external"`
+	LearnMasses   bool     `key:"learn_masses"`
 }
 
 // FromFiles reports whether the data are read, not generated.
@@ -174,10 +179,10 @@ func defaults(fromFiles bool) *Config {
 	}
 	c := &Config{Version: Version, Seed: 100, Baseline: learner, OriginalLNN: learner, NeuralODE: learner}
 	c.OriginalLNN.Hidden, c.NeuralODE.Hidden = []int{24, 24}, []int{20, 20}
-	c.MCLNN = MCLNN{Learner: learner, Engine: "auto", Coupling: "none", External: "none", Types: true}
+	c.MCLNN = MCLNN{Learner: learner, Engine: "auto", Coupling: "none", External: "none", Types: true, Channels: 1}
 	c.MCLNN.Enabled, c.MCLNN.Loss = true, TrajectoryLoss
 	if fromFiles {
-		c.Data.Motion = "newtonian"
+		c.Data.Motion, c.Data.EnergyWeight = "newtonian", 1
 		c.MCLNN.Optimizer = GaussNewton
 		c.MCLNN.Epochs = 0 // chosen later, to suit the optimiser
 		return c

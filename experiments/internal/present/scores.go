@@ -10,11 +10,11 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/score"
 )
 
-// Scores is the table of a model's errors on files. Either kind may be nil.
-func Scores(positions *score.Positions, forces *score.Forces, units data.Units) (t report.Table) {
-	var area, force string
+// Scores is the table of a model's errors on files. Any kind may be nil.
+func Scores(positions *score.Positions, forces *score.Forces, energies *score.Energies, units data.Units) (t report.Table) {
+	var area, force, perAtom string
 	if energy, length := units.Names(); length != "" && units != "lj" {
-		area, force = " "+length+"²", " "+energy+"/"+length
+		area, force, perAtom = " "+length+"²", " "+energy+"/"+length, " "+energy
 	}
 	digits := func(x *float64, unit string) string {
 		if x == nil {
@@ -33,6 +33,11 @@ func Scores(positions *score.Positions, forces *score.Forces, units data.Units) 
 		t.Add("· RMS error", digits(&f.RMSE, force))
 		t.Add("· mean absolute error", digits(&f.MAE, force))
 		t.Add("· relative RMS error", digits(f.Relative, ""))
+	}
+	if e := energies; e != nil {
+		t.Add("Energy per atom", fmt.Sprintf("%d frames", e.Frames))
+		t.Add("· RMS error", digits(&e.RMSE, perAtom))
+		t.Add("· mean absolute error", digits(&e.MAE, perAtom))
 	}
 	return t
 }

@@ -51,8 +51,7 @@ func OfForces(ctx context.Context, m *model.Model, recordings []*data.Recording)
 
 // add takes frames of the same particles in the same box.
 func (f *Forces) add(m *model.Model, r *data.Recording, frames []data.Frame) error {
-	system := *r.System.Subsystem(frames[0].Present)
-	system.Box = frames[0].Box
+	system := systemOf(r, frames[0])
 	var states []data.State
 	for _, frame := range frames {
 		if frame.V == nil {
@@ -60,17 +59,13 @@ func (f *Forces) add(m *model.Model, r *data.Recording, frames []data.Frame) err
 		}
 		states = append(states, frame.State)
 	}
-	accelerations, err := m.Accelerations(&system, states...)
+	accelerations, err := m.Accelerations(system, states...)
 	if err != nil {
 		return err
 	}
-	toFile := r.Units.EnergyFactor() / cmp.Or(m.Training.ForceUnit, 1)
-	if t := m.Training; t.FromForces && t.Units == "" { // its law is in the unit of the forces, whatever the file's others
-		toFile /= r.Units.EnergyFactor()
-	}
 	for k, frame := range frames {
 		for i, given := range frame.Forces {
-			predicted := toFile * system.Masses[i/3] * accelerations[k][i]
+			predicted := toFile(m, r) * system.Masses[i/3] * accelerations[k][i]
 			f.squares += (predicted - given) * (predicted - given)
 			f.absolute += math.Abs(predicted - given)
 			f.given2, f.predicted2, f.dot = f.given2+given*given, f.predicted2+predicted*predicted, f.dot+given*predicted
@@ -79,6 +74,21 @@ func (f *Forces) add(m *model.Model, r *data.Recording, frames []data.Frame) err
 		f.count += float64(r.Axes * system.Len())
 	}
 	return nil
+}
+
+// systemOf returns the particles of a frame, in its own box.
+func systemOf(r *data.Recording, f data.Frame) *data.System {
+	system := *r.System.Subsystem(f.Present)
+	system.Box = f.Box
+	return &system
+}
+
+// toFile converts a model's mass × acceleration to the unit of a recording's forces.
+func toFile(m *model.Model, r *data.Recording) float64 {
+	if t := m.Training; t.FromForces && t.Units == "" { // its law is in the unit of the forces, whatever the file's others
+		return 1 / cmp.Or(t.ForceUnit, 1)
+	}
+	return r.Units.EnergyFactor() / cmp.Or(m.Training.ForceUnit, 1)
 }
 
 // Factor returns what the model's forces would have to be multiplied by. isUnit reports whether

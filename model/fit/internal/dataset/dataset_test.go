@@ -58,14 +58,17 @@ func TestPlanThinsOnlyLargeData(t *testing.T) {
 }
 
 func TestHeldOutWindowsTestTheLawWithinItsRange(t *testing.T) {
-	quiet := trait{0, 2, 3}
+	of := func(force, nearest, farthest float64) trait { return trait{force, nearest, farthest, false} }
+	quiet, novel := of(0, 2, 3), trait{1, 2, 3, true}
 	for name, c := range map[string]struct {
 		traits []trait
 		held   []int
 	}{
-		"two windows":     {[]trait{{1, 1, 4}, quiet}, []int{1}},
-		"one collision":   {[]trait{{0, 2, 9}, quiet, {5, 1, 2}, quiet, quiet}, []int{3}},
-		"four collisions": {[]trait{{5, 1.1, 2}, {7, 1, 2}, {4, 1.2, 2}, {3, 1.3, 2}, quiet, quiet, {0, 2, 9}}, []int{2}},
+		"two windows":     {[]trait{of(1, 1, 4), quiet}, []int{1}},
+		"one collision":   {[]trait{of(0, 2, 9), quiet, of(5, 1, 2), quiet, quiet}, []int{3}},
+		"four collisions": {[]trait{of(5, 1.1, 2), of(7, 1, 2), of(4, 1.2, 2), of(3, 1.3, 2), quiet, quiet, of(0, 2, 9)}, []int{2}},
+		"few novel ones":  {[]trait{of(1, 1, 4), novel, novel, quiet, quiet, quiet, quiet}, []int{4}},
+		"many novel ones": {[]trait{of(1, 1, 4), novel, novel, novel, quiet, quiet, quiet}, []int{2}},
 	} {
 		var held []int
 		for i, out := range holdOut(c.traits, heldOutEvery) {

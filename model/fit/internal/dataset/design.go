@@ -87,12 +87,23 @@ func (o *Observed) design(sample []*leastsq.Window, f *facts) error {
 // network. That allows for the many more passes which those need.
 const networkWork = 20
 
+// densityWork is the same for a site that adds splines to a density.
+const densityWork = 3
+
 // workOf returns what the forces of one frame cost, in pair forces.
 func (o *Observed) workOf(f *facts) (work float64) {
 	law, particles := laws.Of(o.Design), float64(f.particles)
 	counts := [...]float64{sites.Particle: particles, sites.Pair: f.pairs, sites.Triple: 2 * f.pairs * f.pairs / particles}
+	if law.TripleCutoff > 0 {
+		counts[sites.Triple] *= math.Pow(law.TripleCutoff/law.Pairing.Cutoff, 6)
+	}
 	if !o.options.AllNetworks && !HasNetworks(o.Design) {
-		return max(f.pairs, 1)
+		for _, t := range law.Terms {
+			for _, part := range t.Density {
+				work += densityWork * counts[part.Kind]
+			}
+		}
+		return max(f.pairs+work, 1)
 	}
 	for _, t := range law.Terms {
 		for _, part := range append([]sites.Term{t}, t.Density...) {

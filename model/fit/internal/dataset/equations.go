@@ -16,11 +16,14 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model/fit/internal/tracks"
+	"github.com/mclnn-go/mclnn/model/internal/laws"
 )
 
 const (
 	// A pass over the data keeps to about regressionWork pair forces, and regressionPositions.
 	regressionWork, regressionPositions = 4e6, 3e5
+	// Forces for an embedding energy were dear to compute, and few passes take them all. They get so many times the work.
+	precious = 50
 	// From worryingLoss of the detections on, the particles that are lost bias the force by as much.
 	worryingLoss = 0.02
 )
@@ -35,6 +38,7 @@ func (o *Observed) cutForForces() error {
 	f := o.newFramer()
 	o.doubtUnits()
 	f.forces, f.forceUnit, o.Survey.Forces = true, 1/o.Survey.Units.EnergyFactor(), true
+	f.energies = o.options.Energies
 	for _, s := range o.sources {
 		s.findRailedForces()
 	}
@@ -47,6 +51,9 @@ func (o *Observed) cutForForces() error {
 	for _, r := range o.recordings {
 		if slices.ContainsFunc(r.Frames, func(f data.Frame) bool { return f.Forces == nil }) {
 			o.Survey.warn("%s: frames without forces are left out", r.Path)
+		}
+		if f.energies && slices.ContainsFunc(r.Frames, isPlaceholder) {
+			o.Survey.warn("%s: energies of exactly zero are taken for placeholders, and left out", r.Path)
 		}
 		lacksVelocities := func(f data.Frame) bool { return f.Forces != nil && f.V == nil }
 		if o.options.Design.Friction && slices.ContainsFunc(r.Frames, lacksVelocities) {
@@ -222,7 +229,11 @@ func (o *Observed) makeWindows(f *framer, stretches []stretch, known facts) erro
 	if f.forces {
 		points = 1
 	}
-	frames := min(regressionWork/known.work, regressionPositions/float64(known.particles))
+	budget := regressionWork
+	if f.forces && laws.ManyBody(o.Design).Channels > 0 {
+		budget *= precious
+	}
+	frames := min(budget/known.work, regressionPositions/float64(known.particles))
 	o.Plan.Points = points + 2*f.margin()
 	o.Plan.Windows = cmp.Or(o.options.Windows, max(int(frames)/o.Plan.Points, wantedWindows))
 	windows, equations := f.windows(thin(o, pieces(stretches, points, known.particles)))

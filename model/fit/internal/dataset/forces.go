@@ -58,6 +58,11 @@ func netForce(f data.Frame) float64 {
 	return r3.Norm(sum)
 }
 
+// isPlaceholder reports whether a frame's energy is a zero that stands for none. That of a lone atom can be true.
+func isPlaceholder(f data.Frame) bool {
+	return f.Energy != nil && *f.Energy == 0 && floats.Norm(f.Forces, 1) > 0
+}
+
 // A forceCheck compares a file's forces with its motion.
 type forceCheck struct {
 	// unit is mass × acceleration over the force.

@@ -18,6 +18,8 @@ type framer struct {
 	// forces says that the equations are for the file's forces, which forceUnit converts.
 	forces    bool
 	forceUnit float64
+	// energies says that those count too.
+	energies bool
 	// reach is how far inside its view a particle must be for its equation to count.
 	reach float64
 	// systems holds the casts of all frames, with few repeats.
@@ -78,11 +80,11 @@ func pieces(stretches []stretch, points, particles int) (all []piece) {
 	return all
 }
 
-// windows leaves out the pieces that have no equation, and also returns how many the rest have.
+// windows leaves out the pieces that have no equation and no energy, and also returns how many the rest have.
 func (f *framer) windows(pieces []piece) (windows []*leastsq.Window, equations int) {
 	for _, p := range pieces {
 		w := f.window(p)
-		if count := f.chooseEquations(w, p); count > 0 {
+		if count := f.chooseEquations(w, p); count > 0 || w.Frames[0].Energy != nil {
 			windows, equations = append(windows, w), equations+count
 		}
 	}
@@ -110,6 +112,9 @@ func (f *framer) window(p piece) *leastsq.Window {
 			f.systems = append(f.systems, cast.System)
 		}
 		w.Frames = append(w.Frames, f.frame(p.source, k, cast, len(particles)))
+	}
+	if given := p.Frames[first]; f.energies && p.offset == 0 && given.Energy != nil && !isPlaceholder(given) {
+		w.Frames[0].Energy = new(f.forceUnit * *given.Energy)
 	}
 	return w
 }

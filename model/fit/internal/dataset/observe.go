@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
 
@@ -25,6 +26,8 @@ type Options struct {
 	Masses map[string]float64
 	// Zeros leave these to be chosen: the frames in a window, the windows that train, and the steps between frames.
 	Points, Windows, Stride int
+	// Energies says that a fit to forces takes those too.
+	Energies bool
 	// AllNetworks says that no curve of the law is read from a table.
 	AllNetworks bool
 }
@@ -134,8 +137,14 @@ func thin[T any](o *Observed, parts []T) []T {
 // split holds some of the windows out.
 func (o *Observed) split(windows []*leastsq.Window) {
 	var traits []trait
+	known := map[string]bool{}
 	for _, w := range windows {
-		traits = append(traits, traitOf(w, o.Design.Pairing))
+		t := traitOf(w, o.Design.Pairing)
+		if w.Frames[0].Energy != nil {
+			particles := fmt.Sprint(w.System.Len(), leastsq.Composition(w.System))
+			t.isNovel, known[particles] = !known[particles], true
+		}
+		traits = append(traits, t)
 	}
 	for i, held := range holdOut(traits, o.heldOutEvery()) {
 		if held {

@@ -132,6 +132,8 @@ func (o *Observed) heldOutEvery() int {
 type trait struct {
 	// force is the mean squared acceleration, and the others are distances of pairs.
 	force, nearest, farthest float64
+	// isNovel says that no earlier window with an energy has the same particles.
+	isNovel bool
 }
 
 func traitOf(w *leastsq.Window, pairing data.Pairing) trait {
@@ -150,7 +152,7 @@ func traitOf(w *leastsq.Window, pairing data.Pairing) trait {
 
 // holdOut chooses among two or more windows those that validate. They are a stratified
 // sample by force, so they test the law however rare collisions are. The windows with the
-// extreme distances train, so that the test is one of the law and not of a guess beyond it.
+// extreme distances train, and so do novel ones if they are few, so that the test is one of the law and not of a guess beyond it.
 func holdOut(traits []trait, every int) (held []bool) {
 	order := make([]int, len(traits))
 	for i := range order {
@@ -159,9 +161,12 @@ func holdOut(traits []trait, every int) (held []bool) {
 	nearest := slices.MinFunc(order, func(a, b int) int { return cmp.Compare(traits[a].nearest, traits[b].nearest) })
 	farthest := slices.MaxFunc(order, func(a, b int) int { return cmp.Compare(traits[a].farthest, traits[b].farthest) })
 	order = slices.DeleteFunc(order, func(i int) bool { return i == nearest || (i == farthest && len(traits) > 2) })
+	count := max(1, (len(traits)+every/2)/every)
+	if usual := slices.DeleteFunc(slices.Clone(order), func(i int) bool { return traits[i].isNovel }); 2*len(usual) > len(traits) {
+		order = usual
+	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(traits[b].force, traits[a].force) })
 	held = make([]bool, len(traits))
-	count := max(1, (len(traits)+every/2)/every)
 	for _, i := range sample.Spread(order[min(1, len(order)-count):], count) {
 		held[i] = true
 	}

@@ -55,6 +55,9 @@ type sheet struct {
 	absorbed     int
 	instrumented bool
 	motion       sites.Motion
+	// energies has those of the frames that give one, if they are wanted.
+	wantsEnergies bool
+	energies      []EnergyMiss
 	// distortion, if not nil, is the camera's. With derivatives, those by it are the last of the parameters'.
 	distortion []float64
 	// path holds a rollout, and whitening has the memory for that.

@@ -100,8 +100,13 @@ func (e *equations) addFrame(frame int) error {
 	m := e.sheet.sizeMotion(len(state.Q), 0)
 	copy(m.Q, state.Q)
 	copy(m.V, state.V)
+	given := e.Frames[frame].Energy
+	m.WantsEnergy = e.sheet.wantsEnergies && given != nil
 	if err := a.Accelerate(m); err != nil {
 		return err
+	}
+	if m.WantsEnergy {
+		e.sheet.addEnergy(system, m, *given)
 	}
 	for k, weight := range e.Weights {
 		e.add(frame, frame+Margin-k, weight, m.A, m.DA, 0)

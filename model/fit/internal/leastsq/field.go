@@ -40,6 +40,10 @@ type engineField struct {
 }
 
 func (f engineField) For(system *data.System, worker int) sites.Accelerator {
+	return f.engineFor(system, worker)
+}
+
+func (f engineField) engineFor(system *data.System, worker int) *sites.Engine {
 	e := &f.engines[worker]
 	if e.values != f.values {
 		e.Load(*f.values)

@@ -11,12 +11,14 @@ import (
 const (
 	// firstDamping follows a step without damping that fails.
 	firstDamping = 1e-4
-	// looseDamping starts a law with loose weights off, since their equations are singular.
+	// looseDamping starts a law with loose weights or factors off, since their equations are singular.
 	looseDamping = 1e-3
 	// leastDamping is as good as none.
 	leastDamping = 1e-12
 	// maxFailures in a row have raised the damping so far that no step is left.
 	maxFailures = 8
+	// maxCorrections may follow a step before it counts as a failure.
+	maxCorrections = 2
 )
 
 // gaussNewton is the method of Gauss and Newton, with the damping of Levenberg and
@@ -37,12 +39,14 @@ type gaussNewtonState struct {
 	Loss, Expected float64
 	Damping        float64
 	Failures       int
+	// Corrections counts the steps that were taken from points worse than X.
+	Corrections int
 }
 
 // NewGaussNewton returns an optimiser that stalls when a step promises too little.
 func NewGaussNewton(problem *Objective, tolerance Tolerance) train.Optimizer {
 	g := &gaussNewton{problem: problem, tolerance: tolerance}
-	if first, end := problem.Law.Loose(); first < end && !problem.Frozen && !problem.HoldsLoose {
+	if first, end := problem.Law.Loose(); problem.hasFactors() || (first < end && !problem.Frozen && !problem.HoldsLoose) {
 		g.Damping = looseDamping
 	}
 	return g
@@ -62,6 +66,9 @@ func (g *gaussNewton) Advance(x []float64) (float64, error) {
 		loss = here.Value()
 	} else if !train.IsNumerical(err) || g.X == nil {
 		return 0, err
+	}
+	if g.corrects(here, x) {
+		return loss, nil
 	}
 	state := g.judge(x, loss)
 	if state.Failures > 0 {
@@ -88,10 +95,28 @@ func (g *gaussNewton) Advance(x []float64) (float64, error) {
 	return loss, nil
 }
 
+// corrects goes on from a trial that is worse than the best point, if one more step promises to
+// make up for that (the watchdog technique). A product of splines has curved valleys, which a long step
+// leaves, and the next one finds again further down.
+func (g *gaussNewton) corrects(trial *Point, x []float64) bool {
+	isWorse := trial != nil && g.X != nil && trial.Value() > g.Loss
+	if !isWorse || g.Corrections == maxCorrections || !g.problem.hasFactors() {
+		return false
+	}
+	next, expected, err := trial.Step(g.Damping)
+	if err != nil || !(expected < g.Loss) {
+		return false
+	}
+	g.Corrections++
+	copy(x, next)
+	return true
+}
+
 // judge returns the state after a trial. It sets the damping by the gain ratio: the actual fall in
 // the loss over the predicted one.
 func (g *gaussNewton) judge(x []float64, loss float64) gaussNewtonState {
 	s := g.gaussNewtonState
+	s.Corrections = 0
 	if s.X != nil && !(loss < s.Loss) {
 		s.Failures++
 		s.Damping *= math.Pow(4, float64(s.Failures))

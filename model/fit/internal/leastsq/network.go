@@ -57,6 +57,12 @@ func NewNetwork(table *Table, law *sites.Law, guess []float64) (*Network, error)
 	for i, s := range table.Splines {
 		curve := law.Curves[slices.Index(table.law.Curves, s.Curve)]
 		size, nodes := Envelope(table.Curve(i, guess)), s.Nodes(nodesPerInterval)
+		first, end := table.Span(i)
+		if s.Even {
+			size = func(float64) float64 {
+				return max(floats.Norm(guess[first:end], math.Inf(1)), math.SmallestNonzeroFloat32)
+			}
+		}
 		var compiled []*graph.Jacobian
 		for _, rows := range []int{1, len(nodes)} {
 			jacobians, err := graph.NewJacobians(rows, func(x graph.Expr, w *graph.Weights) graph.Expr {
@@ -67,11 +73,10 @@ func NewNetwork(table *Table, law *sites.Law, guess []float64) (*Network, error)
 			}
 			compiled = append(compiled, jacobians[0])
 		}
-		first, end := table.Span(i)
 		c := &curveNetwork{atOne: compiled[0], atMany: compiled[1], nodes: nodes, splines: s.Matrix(nodes)}
 		c.idle = floats.Norm(guess[first:end], 1) == 0
 		c.projection = s.Projection(nodesPerInterval, size)
-		c.fine = spline.NewBasis(s.Low/strayFactor, min(s.High*strayFactor, s.Limit), fineIntervals)
+		c.fine = s.fineBasis()
 		c.shares = make([]float64, len(nodes))
 		for _, bin := range s.Histogram {
 			c.shares[floats.NearestIdx(nodes, bin[0])] += bin[1]
@@ -82,6 +87,17 @@ func NewNetwork(table *Table, law *sites.Law, guess []float64) (*Network, error)
 		n.curves = append(n.curves, c)
 	}
 	return n, nil
+}
+
+func (s *Spline) fineBasis() spline.Basis {
+	if !s.Even {
+		return spline.NewBasis(s.Low/strayFactor, min(s.High*strayFactor, s.Limit), fineIntervals)
+	}
+	stray := (strayFactor - 1) * (s.High - s.Low)
+	if s.Low > 0 { // it may be a distance
+		stray = min(stray, s.Low-s.Low/strayFactor)
+	}
+	return spline.NewEvenBasis(s.Low-stray, min(s.High+stray, s.Limit), fineIntervals)
 }
 
 // Envelope returns the size of a force near each distance. It falls no faster than a

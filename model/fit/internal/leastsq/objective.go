@@ -19,6 +19,10 @@ type Law interface {
 	Move(parameters []float64, target Target) ([]float64, error)
 	// Loose returns where the coordinates lie that are the weights of networks.
 	Loose() (first, end int)
+	// HasFactors reports whether it has splines that multiply each other.
+	HasFactors() bool
+	fixGauges(curvature *mat.SymDense, coordinates []float64)
+	dampFactors(damped, information *mat.SymDense, damping float64)
 }
 
 // A Target is the coordinates at which a linearised loss is least.
@@ -44,6 +48,9 @@ type Objective struct {
 
 	kept []*Point // the best point so far, and the last
 }
+
+// hasFactors reports whether it depends on splines that multiply each other.
+func (o *Objective) hasFactors() bool { return o.Law != nil && !o.Frozen && o.Law.HasFactors() }
 
 // A Point is an objective, linearised.
 type Point struct {
@@ -113,6 +120,9 @@ func (p *Point) equations() (curvature *mat.SymDense, gradient []float64) {
 		curvature.AddSym(curvature, p.Prior)
 		floats.Add(gradient, times(p.Prior, p.coordinates))
 	}
+	if p.hasFactors() {
+		p.Law.fixGauges(curvature, p.coordinates)
+	}
 	return curvature, gradient
 }
 
@@ -123,7 +133,10 @@ func (p *Point) Target(damping float64) (Target, error) {
 	curvature, gradient := p.equations()
 	damped := symmetric(curvature)
 	first, end := p.Law.Loose()
-	for i := range gradient { // slight damping by a stiff prior would hold the splines back for good
+	if p.hasFactors() {
+		p.Law.dampFactors(damped, p.information(), damping)
+	}
+	for i := 0; !p.hasFactors() && i < len(gradient); i++ { // slight damping by a stiff prior would hold the splines back for good
 		ofData := p.information().At(i, i)
 		scale := ofData
 		if first == end {
@@ -143,7 +156,7 @@ func (p *Point) Target(damping float64) (Target, error) {
 		return Target{}, data.ErrDiverged
 	}
 	target := floats.SubTo(gradient, p.coordinates, solveWith(factor, column(gradient)).RawMatrix().Data)
-	for i := 0; i < 2 && damping == 0 && first == end && p.Prior != nil; i++ {
+	for i := 0; i < 2 && damping == 0 && first == end && !p.hasFactors() && p.Prior != nil; i++ {
 		polish(target, p.coordinates, factor, p.information(), p.Prior, p.slope())
 	}
 	return Target{target, curvature}, nil

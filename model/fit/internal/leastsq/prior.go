@@ -86,6 +86,10 @@ func (t *Table) SmoothnessPrior(p *Point, variance float64) *mat.SymDense {
 	for i := range t.Splines {
 		first, end := t.Span(i)
 		s := &t.Splines[i]
+		if s.Even {
+			prior.SliceSym(first, end).(*mat.SymDense).CopySym(s.factorPrior(variance))
+			continue
+		}
 		endsAtCutoff := s.High == s.Limit
 		e := evidence{normal.SliceSym(first, end), slope[first:end], p.coordinates[first:end], variance, p.Loss, endsAtCutoff}
 		candidates := smoothnesses(t.law.Pairing.MassCoupled, endsAtCutoff || t.MayFade)

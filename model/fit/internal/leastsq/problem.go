@@ -21,10 +21,11 @@ const batchFloats = 1 << 21
 type Problem struct {
 	Blocks []Block
 	Camera
-	trust  [][]Trust
-	firsts []int // where each block's unknowns begin among all, and where the last ones end
-	team   *parallel.Team
-	sheets []sheet
+	Energies Energies
+	trust    [][]Trust
+	firsts   []int // where each block's unknowns begin among all, and where the last ones end
+	team     *parallel.Team
+	sheets   []sheet
 	// remainder is the loss that the instruments do not see, at the first linearisation.
 	remainder *float64
 }
@@ -65,6 +66,9 @@ type Evaluation struct {
 	// Count is the number of residuals, and Freedom that of their rows less the unknowns.
 	Count, Freedom float64
 	Parts          []Part
+	// EnergyLoss is the part of the Loss that the EnergyMisses give.
+	EnergyLoss   float64
+	EnergyMisses []EnergyMiss
 
 	// normal holds [J r]ᵀ[J r] for the parameters, with the blocks' unknowns at their best
 	// for every step. Its last row is the gradient, and the least loss without a step.
@@ -86,6 +90,7 @@ type Part struct {
 	normal, moments        []float64
 	gradient               []float64
 	own                    []int
+	energies               []EnergyMiss
 	response               []float64
 	err                    error
 }
@@ -117,6 +122,7 @@ func (p *Problem) evaluate(field Field, unknowns []float64, parameters int, deri
 		p.team.Run(len(parts), func(worker, task int) {
 			i, s := first+task, &p.sheets[worker]
 			s.worker, s.derive, s.parameters, s.distortion = worker, derive, parameters, distortion
+			s.wantsEnergies, s.energies = p.Energies.Weight > 0, nil
 			if p.trust != nil {
 				s.trust = p.trust[i]
 			}
@@ -129,6 +135,7 @@ func (p *Problem) evaluate(field Field, unknowns []float64, parameters int, deri
 			e.add(&parts[i])
 		}
 	}
+	p.Energies.addTo(e)
 	if p.Distortion != nil {
 		if err := p.Distortion.completes(e, distortion); err != nil {
 			return nil, err
@@ -167,7 +174,7 @@ func (p *Part) compute(b Block, field Field, unknowns []float64, s *sheet, noise
 		return err
 	}
 	p.weigh(b.Source(), s, noise)
-	p.own, p.response = s.own, s.response
+	p.own, p.response, p.energies = s.own, s.response, s.energies
 	if !s.derive {
 		return nil
 	}

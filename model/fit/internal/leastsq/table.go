@@ -1,10 +1,12 @@
 package leastsq
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/internal/lanes"
+	"github.com/mclnn-go/mclnn/internal/parallel"
 	"github.com/mclnn-go/mclnn/internal/sites"
 	"github.com/mclnn-go/mclnn/internal/spline"
 )
@@ -18,6 +20,7 @@ type Table struct {
 	Splines []Spline
 	// MayFade lets the prior end a force at its greatest distance, even if that is no cutoff.
 	MayFade bool
+	Gauges  []Gauge
 	law     *sites.Law
 	engines engines
 	columns sites.Parameters
@@ -34,6 +37,8 @@ type Spline struct {
 	Histogram [][2]float64
 	// Limit is the greatest argument that there can be.
 	Limit float64
+	// Typical is the size of an even spline.
+	Typical float64
 }
 
 // TableOptions say which weights are constants, and how the law is computed.
@@ -45,13 +50,7 @@ type TableOptions struct {
 
 // NewTable returns the table of a law. Without splines or constants, its parameters are the law's weights.
 func NewTable(law *sites.Law, splines []Spline, o TableOptions) *Table {
-	t := &Table{Splines: splines, law: law, engines: make(engines, o.Workers)}
-	t.columns.Splines = make([]*sites.Splines, len(law.Curves))
-	for i := range splines {
-		s := &splines[i]
-		t.columns.Splines[slices.Index(law.Curves, s.Curve)] = s.Splines(&s.Basis, t.coefficients)
-		t.coefficients += s.Size()
-	}
+	t := Table{law: law, engines: make(engines, o.Workers)}.Rebased(splines)
 	var constants []int
 	for i := range law.Weights {
 		switch {
@@ -74,6 +73,42 @@ func NewTable(law *sites.Law, splines []Spline, o TableOptions) *Table {
 	return t
 }
 
+// Rebased returns the table with other splines for the same curves, of the same sizes. The two share their engines.
+func (t Table) Rebased(splines []Spline) *Table {
+	t.Splines, t.coefficients, t.columns.Splines = splines, 0, make([]*sites.Splines, len(t.law.Curves))
+	for i := range splines {
+		s := &splines[i]
+		t.columns.Splines[slices.Index(t.law.Curves, s.Curve)] = s.Splines(&s.Basis, t.coefficients)
+		t.coefficients += s.Size()
+	}
+	return &t
+}
+
+// Arguments returns the numbers at which some of the splines are read, in the windows' estimated states.
+func (t *Table) Arguments(parameters []float64, windows []*Window, splines []int) (map[int][]float64, error) {
+	field := t.field(parameters)
+	found, failures := make([]map[int][]float64, len(windows)), make([]error, len(windows))
+	parallel.NewTeam(len(t.engines)).Run(len(windows), func(worker, task int) {
+		found[task] = map[int][]float64{}
+		keep := func(curve int, x []float64) {
+			if i := slices.IndexFunc(splines, func(i int) bool { return t.Splines[i].Curve == t.law.Curves[curve] }); i >= 0 {
+				found[task][splines[i]] = append(found[task][splines[i]], x...)
+			}
+		}
+		for k := 0; k < len(windows[task].Frames) && failures[task] == nil; k++ {
+			system, state := windows[task].Snapshot(k)
+			failures[task] = field.engineFor(system, worker).Arguments(state, keep)
+		}
+	})
+	all := map[int][]float64{}
+	for _, ofWindow := range found {
+		for i, x := range ofWindow {
+			all[i] = append(all[i], x...)
+		}
+	}
+	return all, cmp.Or(failures...)
+}
+
 // FinestForce is the relative error of a force below which no time is spent on measured
 // data. A network of the paper's size takes long to come closer.
 const FinestForce = 1.5e-5
@@ -81,10 +116,8 @@ const FinestForce = 1.5e-5
 // RMS returns the size of the pair forces with the given parameters, where the data lie.
 func (t *Table) RMS(parameters []float64) (size float64) {
 	for i, s := range t.Pairs() {
-		curve := t.Curve(i, parameters)
-		for _, bin := range s.Histogram {
-			size = math.Hypot(size, math.Sqrt(bin[1])*curve.Value(bin[0]))
-		}
+		first, end := t.Span(i)
+		size = math.Hypot(size, s.RMS(parameters[first:end]))
 	}
 	return size
 }
@@ -132,13 +165,15 @@ func (t *Table) Curve(i int, parameters []float64) *spline.Curve {
 }
 
 // Field implements Law.
-func (t *Table) Field(parameters []float64) (Field, error) {
+func (t *Table) Field(parameters []float64) (Field, error) { return t.field(parameters), nil }
+
+func (t *Table) field(parameters []float64) engineField {
 	curves, weights := make([]*spline.Curve, len(t.Splines)), make([]float64, t.law.Weights)
 	for i := range curves {
 		curves[i] = t.Curve(i, parameters)
 	}
 	t.putWeights(weights, parameters)
-	return t.fieldOf(curves, weights), nil
+	return t.fieldOf(curves, weights)
 }
 
 // Coordinates implements Law.
@@ -149,7 +184,7 @@ func (t *Table) Move(_ []float64, target Target) ([]float64, error) { return tar
 
 // fieldOf returns the field with the given curves, which may be finer than the splines.
 // Its derivatives are still by the splines' coefficients.
-func (t *Table) fieldOf(curves []*spline.Curve, weights []float64) Field {
+func (t *Table) fieldOf(curves []*spline.Curve, weights []float64) engineField {
 	values := &sites.Values{Weights: weights, Curves: make([]lanes.Curve, len(t.law.Curves)), Parameters: &t.columns}
 	for i, s := range t.Splines {
 		values.Curves[slices.Index(t.law.Curves, s.Curve)] = s.From(curves[i])

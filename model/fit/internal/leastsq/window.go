@@ -35,6 +35,8 @@ type Frame struct {
 	// The state and the accelerations A are estimates, for all particles.
 	data.State
 	A []float64
+	// Energy is the potential energy that a file gives, or nil.
+	Energy *float64
 	// Cast is nil in a window for rollouts, whose particles all last through it in one box.
 	Cast *Cast
 }

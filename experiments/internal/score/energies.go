@@ -1,0 +1,73 @@
+package score
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// Energies compares the model's potential energy per atom with that which frames give.
+type Energies struct {
+	RMSE   float64 `json:"rmse"`
+	MAE    float64 `json:"mae"`
+	Frames int     `json:"frames"`
+	// Centred says that the model has no offsets, so that the mean error of each composition was taken off.
+	Centred bool `json:"centred,omitempty"`
+}
+
+// OfEnergies returns nil if no frame has one beside its forces, or the model has none.
+func OfEnergies(m *model.Model, recordings []*data.Recording) (*Energies, error) {
+	var frames []data.Trajectory
+	var given []float64
+	for _, r := range recordings {
+		for _, f := range r.Frames {
+			if f.Energy != nil && f.Forces != nil {
+				frames = append(frames, data.Trajectory{System: systemOf(r, f), Frames: []data.State{f.State}})
+				given = append(given, *f.Energy/toFile(m, r))
+			}
+		}
+	}
+	if frames == nil || m.Design.Kind != model.MCLNN {
+		return nil, nil
+	}
+	misses, err := m.PotentialEnergies(frames...)
+	if err != nil {
+		return nil, err
+	}
+	for i, f := range frames {
+		offset := cmp.Or(m.Training.ForceUnit, 1) * m.Training.EnergyOffset(f.System)
+		misses[i] = toFile(m, recordings[0]) * (misses[i] + offset - given[i]) / float64(f.System.Len())
+	}
+	e := &Energies{Frames: len(frames), Centred: m.Training.EnergyOffsets == nil}
+	if e.Centred {
+		centre(misses, frames)
+	}
+	e.RMSE, e.MAE = floats.Norm(misses, 2)/math.Sqrt(float64(e.Frames)), floats.Norm(misses, 1)/float64(e.Frames)
+	return e, nil
+}
+
+// centre takes off the mean miss among the frames that have each type in the same proportion.
+func centre(misses []float64, frames []data.Trajectory) {
+	compositions, ofComposition := make([]string, len(frames)), map[string][]float64{}
+	for i, f := range frames {
+		for _, name := range data.DistinctTypes(f.System) {
+			others := slices.DeleteFunc(slices.Clone(f.System.Types), func(other string) bool { return other == name })
+			compositions[i] += fmt.Sprintf("%q %g ", name, float64(len(others))/float64(f.System.Len()))
+		}
+		ofComposition[compositions[i]] = append(ofComposition[compositions[i]], misses[i])
+	}
+	means := map[string]float64{}
+	for composition, own := range ofComposition {
+		means[composition] = stat.Mean(own, nil)
+	}
+	for i, composition := range compositions {
+		misses[i] -= means[composition]
+	}
+}

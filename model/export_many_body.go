@@ -1,0 +1,211 @@
+package model
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/atomicfile"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/text"
+	"github.com/mclnn-go/mclnn/model/internal/manybody"
+)
+
+// LAMMPS's two styles for an embedding energy. A file holds one channel, and the first also has V.
+const eamStyle, meamStyle = "eam/fs", "meam/spline"
+
+const (
+	// Cubic splines through knotsInFile hold a network's force to about 1e-7.
+	knotsInFile = 4001
+	// U is listed up to so many widths into its walls. LAMMPS continues it in a straight line.
+	wallsInFile = 6
+)
+
+// A manyBodyExport is a model on its way to LAMMPS.
+type manyBodyExport struct {
+	*Model
+	term  manyBodyTerm
+	style string
+	// elements has one for each atom type.
+	elements []element
+}
+
+// An element is an atom type, with its name in the files and the number of its type in the model.
+type element struct {
+	atomType
+	name  string
+	class int
+}
+
+func (m *Model) writeManyBody(w io.Writer, path string, term manyBodyTerm, options ExportOptions) (string, error) {
+	x := manyBodyExport{Model: m, term: term, elements: m.elements()}
+	var err error
+	if x.style, err = x.chooseStyle(options); err != nil {
+		return "", err
+	}
+	write := map[string]func(*bufio.Writer, int) error{eamStyle: x.writeEAM, meamStyle: x.writeMEAM}[x.style]
+	var files []string
+	for channel := range term.Channels {
+		own, writeChannel := path, func(w io.Writer) error {
+			buffered := bufio.NewWriter(w)
+			return cmp.Or(write(buffered, channel), buffered.Flush())
+		}
+		if channel > 0 {
+			own = fmt.Sprint(path, ".", channel)
+		}
+		file, err := lammpsWord(own)
+		if files = append(files, file); err == nil && channel == 0 {
+			err = writeChannel(w)
+		} else if err == nil {
+			err = atomicfile.Write(own, writeChannel)
+		}
+		if err != nil {
+			return "", err
+		}
+	}
+	return x.input(files), nil
+}
+
+// elements fills any gaps between the numbers of the atom types.
+func (m *Model) elements() (all []element) {
+	types, isWord := m.atomTypes(), regexp.MustCompile(`^[A-Za-z][A-Za-z0-9]{0,7}$`).MatchString
+	if types == nil {
+		types = []atomType{{number: 1}}
+	}
+	for _, t := range types {
+		for len(all) < t.number {
+			e := element{atomType{t.Species, len(all) + 1}, t.Type, max(slices.Index(m.Design.Pairing.Types, t.Type), 0)}
+			if !isWord(e.name) || e.name == "NULL" || slices.ContainsFunc(all, func(other element) bool { return other.name == e.name }) {
+				e.name = fmt.Sprint("type_", e.number)
+			}
+			all = append(all, e)
+		}
+	}
+	return all
+}
+
+// chooseStyle prefers eam/fs, which is much the faster.
+func (x manyBodyExport) chooseStyle(options ExportOptions) (string, error) {
+	const mend = "export npz or safetensors, and run it with mclnn simulate"
+	isNegative := func(walls [2]Wall) bool { return walls[0].Edge+manybody.DensityMargin < -1e-9 }
+	switch {
+	case options.Range != [2]float64{} || options.Points != 0 || options.Pair != "":
+		return "", fault.Input("a range, points and a pair apply only to a table of V(r): leave them out, or add --term pair")
+	case x.Design.Pairing.Cutoff == 0:
+		return "", fault.Input("LAMMPS needs a cutoff for an embedding energy, and this model has none: fit it with --cutoff")
+	case x.term.walls == nil:
+		return "", fault.Input("LAMMPS needs the range of the densities, which only mclnn fit records: fit a file of the data")
+	case !x.term.Angular && !slices.ContainsFunc(x.term.walls, isNegative):
+		return eamStyle, nil
+	case !x.term.Angular && x.term.Types > 1:
+		return "", fault.Input("some of this model's densities are negative, which LAMMPS's eam/fs does not allow: " +
+			"fit it with --angular, or " + mend)
+	case len(x.elements) > 2:
+		return "", fault.Input("LAMMPS's meam/spline confuses the pairs of over two atom types, and this model has %d: "+mend,
+			len(x.elements))
+	}
+	return meamStyle, nil
+}
+
+func (x manyBodyExport) names() string {
+	var names []string
+	for _, e := range x.elements {
+		names = append(names, e.name)
+	}
+	return strings.Join(names, " ")
+}
+
+// input returns the lines that use the files.
+func (x manyBodyExport) input(files []string) string {
+	var input strings.Builder
+	line := func(format string, args ...any) { fmt.Fprintf(&input, format+"\n", args...) }
+	var types []atomType
+	for _, e := range x.elements {
+		types = append(types, e.atomType)
+	}
+	x.describeAtoms(line, types)
+	for _, name := range slices.Sorted(maps.Keys(x.Training.EnergyOffsets)) {
+		offset := x.Training.Units.EnergyFactor() * x.Training.EnergyOffsets[name]
+		line("# The data's energies are higher by %s for each atom %s.", text.Float(offset), lammpsComment(name))
+	}
+	if len(files) == 1 {
+		line("pair_style %s\npair_coeff * * %s %s", x.style, files[0], x.names())
+		return input.String()
+	}
+	line("pair_style hybrid/overlay%s", strings.Repeat(" "+x.style, len(files)))
+	for i, file := range files {
+		line("pair_coeff * * %s %d %s %s", x.style, i+1, file, x.names())
+	}
+	return input.String()
+}
+
+// A knots is a curve at evenly spaced numbers, with its slopes.
+type knots struct{ x, y, slopes []float64 }
+
+// tabulate takes a function, or nil for zero. Below the least number it is constant.
+func (x manyBodyExport) tabulate(f func(graph.Expr, *graph.Weights) graph.Expr, least, low, high float64) (k knots, err error) {
+	k.x = floats.Span(make([]float64, knotsInFile), low, high)
+	if f == nil {
+		return knots{k.x, make([]float64, knotsInFile), make([]float64, knotsInFile)}, nil
+	}
+	arguments := each(k.x, func(x float64) float64 { return max(x, least) })
+	both, err := x.evaluate(1, arguments, func(x graph.Expr, w *graph.Weights) graph.Expr {
+		return f(x, w).Stack(x.Derivative(func(x graph.Expr) graph.Expr { return f(x, w) }))
+	})
+	if err == nil && !geometry.Finite(both...) {
+		err = fault.Input("a curve of this model is not finite from %g to %g: fit it again", low, high)
+	}
+	for point := range slices.Chunk(both, 2) {
+		k.y, k.slopes = append(k.y, point[0]), append(k.slopes, point[1])
+	}
+	return k, err
+}
+
+// ofDistance tabulates a function from 0 up to a cutoff.
+func (x manyBodyExport) ofDistance(f func(graph.Expr, *graph.Weights) graph.Expr, end cutoff) (knots, error) {
+	const nearest = 1e-3 // of the cutoff: a network takes the logarithm
+	return x.tabulate(f, nearest*float64(end), 0, float64(end))
+}
+
+// pair returns V, which only the first channel has.
+func (x manyBodyExport) pair(channel int, a, b element) (knots, error) {
+	kind, end := x.Design.Pairing.Kind(a.class, b.class), cutoff(x.Design.Pairing.Cutoff)
+	if channel > 0 || x.untrained(kind) {
+		return x.ofDistance(nil, end)
+	}
+	return x.ofDistance(func(r graph.Expr, w *graph.Weights) graph.Expr {
+		return x.term.pairs.smoothEnergy(kind, r, w).Scale(x.Training.Units.EnergyFactor())
+	}, end)
+}
+
+// radial returns a ρ or an f.
+func (x manyBodyExport) radial(c manybody.Curve) (knots, error) {
+	if x.term.networks[c] == nil {
+		return x.ofDistance(nil, x.term.cutoffOf(c))
+	}
+	return x.ofDistance(func(r graph.Expr, w *graph.Weights) graph.Expr { return x.term.whole(c, r, w) }, x.term.cutoffOf(c))
+}
+
+// embedding returns U over a range of densities.
+func (x manyBodyExport) embedding(channel int, e element, low, high float64) (knots, error) {
+	return x.tabulate(func(n graph.Expr, w *graph.Weights) graph.Expr {
+		return x.term.function(x.term.Embedding(channel, e.class))(n, w).Scale(x.Training.Units.EnergyFactor())
+	}, low, low, high)
+}
+
+// densityRange spans the walls of all types.
+func (x manyBodyExport) densityRange(channel int) (low, high float64) {
+	for _, walls := range x.term.walls[channel*x.term.Types:][:x.term.Types] {
+		low, high = min(low, walls[0].Edge+wallsInFile*walls[0].Width), max(high, walls[1].Edge+wallsInFile*walls[1].Width)
+	}
+	return low, high
+}

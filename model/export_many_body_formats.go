@@ -1,0 +1,88 @@
+package model
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+func (x manyBodyExport) firstLine() string {
+	if x.Training.Units != "" { // LAMMPS looks for this tag there
+		return fmt.Sprintf("# UNITS: %s COMMENT: A potential from mclnn, for pair_style %s.\n", x.Training.Units, x.style)
+	}
+	return fmt.Sprintf("# A potential from mclnn, in the units of its training data, for pair_style %s.\n", x.style)
+}
+
+// writeEAM writes for each element its U, and the ρ that it adds to each. r V(r) of each pair follows.
+func (x manyBodyExport) writeEAM(w *bufio.Writer, channel int) (err error) {
+	list := func(k knots, failure error) {
+		err = cmp.Or(err, failure)
+		for row := range slices.Chunk(k.y, 5) {
+			fmt.Fprintln(w, strings.Trim(fmt.Sprint(row), "[]"))
+		}
+	}
+	_, densest := x.densityRange(channel)
+	reach := x.Design.Pairing.Cutoff
+	fmt.Fprintf(w, "%s#\n#\n%d %s\n", x.firstLine(), len(x.elements), x.names())
+	fmt.Fprintln(w, knotsInFile, densest/(knotsInFile-1), knotsInFile, reach/(knotsInFile-1), reach)
+	for _, e := range x.elements {
+		fmt.Fprintln(w, e.number, cmp.Or(e.Mass, 1), 0, "none") // LAMMPS reads only the mass
+		list(x.embedding(channel, e, 0, densest))
+		for _, centre := range x.elements {
+			list(x.radial(x.term.Density(channel, centre.class, e.class)))
+		}
+	}
+	for i, a := range x.elements {
+		for _, b := range x.elements[:i+1] {
+			k, failure := x.pair(channel, a, b)
+			if failure == nil {
+				floats.Mul(k.y, k.x)
+			}
+			list(k, failure)
+		}
+	}
+	return err
+}
+
+// writeMEAM writes V of each pair, then ρ, U and f of each element, and g of each pair.
+func (x manyBodyExport) writeMEAM(w *bufio.Writer, channel int) (err error) {
+	list := func(k knots, failure error) {
+		if err = cmp.Or(err, failure); err != nil {
+			return
+		}
+		fmt.Fprintf(w, "spline3eq\n%d\n%v %v\n", len(k.x), k.slopes[0], k.slopes[len(k.x)-1])
+		for i := range k.x {
+			fmt.Fprintln(w, k.x[i], k.y[i], 0) // LAMMPS computes the second derivatives itself
+		}
+	}
+	eachPair := func(curve func(a, b element) (knots, error)) {
+		for i, a := range x.elements {
+			for _, b := range x.elements[i:] {
+				list(curve(a, b))
+			}
+		}
+	}
+	low, high := x.densityRange(channel)
+	fmt.Fprintf(w, "%s%s %d %s\n", x.firstLine(), meamStyle, len(x.elements), x.names())
+	eachPair(func(a, b element) (knots, error) { return x.pair(channel, a, b) })
+	for _, e := range x.elements {
+		list(x.radial(x.term.Density(channel, e.class, e.class)))
+	}
+	for _, e := range x.elements {
+		list(x.embedding(channel, e, low, high))
+	}
+	for _, e := range x.elements {
+		list(x.radial(x.term.Radial(channel, e.class)))
+	}
+	eachPair(func(a, b element) (knots, error) {
+		if !x.term.Angular {
+			return x.tabulate(nil, -1, -1, 1)
+		}
+		return x.tabulate(x.term.function(x.term.Angle(channel, a.class, b.class)), -1, -1, 1)
+	})
+	return err
+}

@@ -1,0 +1,123 @@
+package fit
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+const (
+	// A trial of an embedding energy takes so many positions, and angles among so many neighbours.
+	channelTrialPositions, trialNeighbours = 1000, 18
+	// A pair law can follow a cold metal closely. An embedding energy is tried from faintMisfit on.
+	faintMisfit = 1e-3
+)
+
+const embeddingFlag, angularFlag = "--embedding", "--angular"
+
+// mayEmbed reports whether the data are of matter, and the model could have more of an embedding energy than it has.
+func (h hearing) mayEmbed() bool {
+	d, t := h.model.Design, h.motion.traits()
+	d.Angular = true
+	return (d.Pairing.Cutoff > 0 || h.options.Forces) && !t.random && !h.model.Design.Angular && d.Check() == nil
+}
+
+// tryChannels returns the fit's own design and the best one, which may be the same, after quick trials.
+// Angles are dear, and are tried only on request.
+func (h hearing) tryChannels(withAngles bool) (plain, best remedy) {
+	r := h.sampled(channelTrialPositions)
+	m, err := model.New(tabular(h.model.Design), 0)
+	if err != nil {
+		return plain, best
+	}
+	m.Training = h.model.Training
+	pairs, explained, err := fitter{}.guess(draft{model: *m}, r)
+	if err != nil {
+		return plain, best
+	}
+	free, err := r.matching().Score(leastsq.NoForce{}, nil)
+	if err != nil {
+		return plain, best
+	}
+	noForce := free.Loss / free.Count
+	resultOf := func(loss float64, t tableFit, flags ...string) remedy {
+		return remedy{flags, math.Sqrt(loss / noForce), loss, free.Freedom, t.table.Size()}
+	}
+	tried := []remedy{resultOf((1-explained)*noForce, pairs)}
+	for _, flag := range []string{embeddingFlag, angularFlag} {
+		if m.Design.Embedding = true; flag == angularFlag && !withAngles {
+			break
+		} else if flag == angularFlag {
+			m.Design.Angular, m.Design.AngularCutoff = true, nearNeighbours(m.Design.Pairing, r.windows[0])
+		}
+		if t, loss, err := tryDesign(m.Design, pairs); err == nil {
+			tried = append(tried, resultOf(loss, t, flag))
+		}
+	}
+	if h.model.Design.Embedding && len(tried) > 1 {
+		tried = tried[1:]
+		tried[0].flags = nil
+	}
+	best = tried[0]
+	for _, more := range tried[1:] {
+		if more.mends(best, h.worstMisfit(), !h.options.Forces) && more.isWorthItsPrice(best) {
+			best = more
+		}
+	}
+	return tried[0], best
+}
+
+func (r remedy) isWorthItsPrice(plain remedy) bool {
+	return chooseRemedy([]remedy{plain, r}, leastHelp, 1).parameters == r.parameters
+}
+
+// tryDesign takes one sketch of an embedding energy through the rounds of a race.
+func tryDesign(d model.Design, pairs tableFit) (tableFit, float64, error) {
+	t, err := pairs.extendedTo(draft{model: model.Model{Design: d, Training: pairs.model.Training}})
+	if err != nil {
+		return t, 0, err
+	}
+	return unrecorded().anneal(context.Background(), "trial", t.sketched(0, rand.New(rand.NewPCG(0, 0))))
+}
+
+// nearNeighbours returns the distance within which a particle has trialNeighbours, or 0 if it has no more under the cutoff.
+func nearNeighbours(pairing data.Pairing, w *leastsq.Window) float64 {
+	system, state := w.Snapshot(w.Anchor)
+	var distances []float64
+	pairing.Each(system, state.Q, pairing.Reach(), func(_ data.Pair, r float64) { distances = append(distances, r) })
+	slices.Sort(distances)
+	if last := trialNeighbours * system.Len() / 2; pairing.Cutoff > 0 && last < len(distances) {
+		return distances[last]
+	}
+	return 0
+}
+
+var metals = strings.Fields(`Li Be Na Mg Al K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Rb Sr Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn
+	Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb Dy Ho Er Tm Yb Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Th Pa U Np Pu`)
+
+// warnOfMetal completes the verdict on a pair law, which can fit a metal's forces well and still miss its pressure.
+func (h hearing) warnOfMetal(v *Verdict) {
+	d, species := h.model.Design, h.model.Training.Species
+	if hasChannels(d) || d.ThreeBody || v.Grade == None {
+		return
+	}
+	if h.mayEmbed() && len(v.Suggestions) == 0 && faintMisfit < v.Misfit && v.Misfit <= worthDiagnosing {
+		if plain, best := h.tryChannels(false); best.flags != nil {
+			v.suggest(diagnosis{plain: plain, remedy: best, assumed: h.motion.traits().name})
+		}
+	}
+	const warning = " a pair law's pressure and cohesion cannot be trusted, however small its misfit"
+	isOther := func(s model.Species) bool { return !slices.Contains(metals, s.Type) }
+	switch {
+	case slices.Contains(v.Suggestions, embeddingFlag) || slices.Contains(v.Suggestions, angularFlag):
+		v.Text += " With such an energy of many atoms, as in a metal," + warning + "."
+	case species != nil && !slices.ContainsFunc(species, isOther) && h.mayEmbed():
+		v.Text += " In a real metal," + warning + ": compare a fit with " + embeddingFlag + "."
+	}
+}

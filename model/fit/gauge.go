@@ -1,0 +1,161 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/internal/spline"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/laws"
+	"github.com/mclnn-go/mclnn/model/internal/manybody"
+)
+
+// The curves of an embedding energy are not unique, so a fit chooses a gauge:
+//
+//   - U undoes a factor on a density. The mean density is positive, and the largest is ±1.
+//   - g undoes a factor on f. Its RMS size is 1, apart from its envelope.
+//   - Without angles, V undoes a slope of U. U begins level, and no step changes its mean slope.
+
+// A channelTable finds the splines of an embedding energy in a table.
+type channelTable struct {
+	manybody.Form
+	// first is the place of the first one.
+	first int
+}
+
+func channelsOf(d model.Design) channelTable {
+	return channelTable{laws.ManyBody(d), d.Pairing.Kinds()}
+}
+
+// end follows the place of the last one.
+func (t channelTable) end() int { return t.first + len(t.Curves()) }
+
+// where returns the places of the splines that pass a test.
+func (t channelTable) where(test func(manybody.Curve) bool) (places []int) {
+	for i, c := range t.Curves() {
+		if test(c) {
+			places = append(places, t.first+i)
+		}
+	}
+	return places
+}
+
+func (t channelTable) withRole(role manybody.Role) []int {
+	return t.where(func(c manybody.Curve) bool { return c.Role == role })
+}
+
+// A density has the places of the splines that it is linear in, and of the energies that take it.
+type density struct{ parts, energies []int }
+
+// densities returns those that can be scaled apart. With angles, all types of a channel share their parts.
+func (t channelTable) densities() (all []density) {
+	for _, u := range t.Curves() {
+		if u.Role != manybody.Embedding || (t.Angular && u.A > 0) {
+			continue
+		}
+		belongs := func(c manybody.Curve) bool { return c.Channel == u.Channel && (t.Angular || c.A == u.A) }
+		all = append(all, density{
+			t.where(func(c manybody.Curve) bool {
+				return belongs(c) && (c.Role == manybody.Density || c.Role == manybody.Angular)
+			}),
+			t.where(func(c manybody.Curve) bool { return belongs(c) && c.Role == manybody.Embedding }),
+		})
+	}
+	return all
+}
+
+// gauges fix the scale of a density by its parts, which keeps it within U's range. Once the curves are
+// shaped, U fixes it beside angles. If U is straight, only the band of ρ is then wide.
+func (t channelTable) gauges(shaped bool) (gauges []leastsq.Gauge) {
+	for _, d := range t.densities() {
+		switch {
+		case !t.Angular:
+			gauges = append(gauges, leastsq.Gauge{Splines: d.parts}, leastsq.Gauge{Splines: d.energies, Shift: true})
+		case shaped:
+			gauges = append(gauges, leastsq.Gauge{Splines: d.energies})
+		default:
+			gauges = append(gauges, leastsq.Gauge{Splines: d.parts})
+		}
+	}
+	for _, f := range t.withRole(manybody.Radial) {
+		gauges = append(gauges, leastsq.Gauge{Splines: []int{f}})
+	}
+	return gauges
+}
+
+// leastTypical keeps a ρ or a g that begins small from being held there.
+const leastTypical = 0.3
+
+// regauged returns the same law in the gauge, with each U over the densities that its data now have.
+func (t tableFit) regauged() (tableFit, error) {
+	channels := channelsOf(t.model.Design)
+	densities, err := t.table.Arguments(t.parameters, t.windows, channels.withRole(manybody.Embedding))
+	if err != nil {
+		return t, err
+	}
+	parameters, splines := slices.Clone(t.parameters), slices.Clone(t.table.Splines)
+	of := func(i int) []float64 {
+		first, end := t.table.Span(i)
+		return parameters[first:end]
+	}
+	for _, f := range channels.withRole(manybody.Radial) {
+		own, size := channels.Curves()[f-channels.first], cmp.Or(splines[f].RMS(of(f)), 1)
+		floats.Scale(1/size, of(f))
+		for other := range channels.Types {
+			g := channels.first + slices.Index(channels.Curves(), channels.Angle(own.Channel, own.B, other))
+			if floats.Scale(size, of(g)); other == own.B {
+				floats.Scale(size, of(g))
+			}
+		}
+	}
+	for _, d := range channels.densities() {
+		size, sum := 0.0, 0.0
+		for _, u := range d.energies {
+			size, sum = max(size, floats.Norm(densities[u], math.Inf(1))), sum+floats.Sum(densities[u])
+		}
+		size = math.Copysign(cmp.Or(size, 1), sum)
+		for _, part := range d.parts {
+			floats.Scale(1/size, of(part))
+		}
+		for _, u := range d.energies {
+			floats.Scale(1/size, densities[u])
+			splines[u].Basis, splines[u].Histogram = densityBasis(densities[u], splines[u].Size()), histogramOf(densities[u])
+			slope := t.table.Curve(u, t.parameters)
+			copy(of(u), splines[u].Smoothest(func(n float64) float64 { return size * slope.Value(size*n) }))
+		}
+	}
+	for i := channels.first; i < channels.end(); i++ {
+		s, least := &splines[i], leastTypical
+		if s.IsEnergy {
+			least = cmp.Or(t.model.Design.Scales.Energy, 1)
+		}
+		s.Typical = max(s.RMS(of(i)), least)
+	}
+	t.table, t.parameters = t.table.Rebased(splines), parameters
+	t.law = t.table
+	return t, nil
+}
+
+// inFinalGauge returns the table as the networks will have it, with its objective.
+func (t tableFit) inFinalGauge() (_ tableFit, _ *leastsq.Objective, err error) {
+	if t, err = t.regauged(); err == nil {
+		t.table.Gauges = channelsOf(t.model.Design).gauges(true)
+	}
+	return t, t.objective(t.problem(1)), err
+}
+
+// densityBasis spans the densities with a margin, and zero, which an atom has when it is alone.
+func densityBasis(densities []float64, size int) spline.Basis {
+	low, high := 0.0, 0.0
+	for _, n := range densities {
+		low, high = min(low, n), max(high, n)
+	}
+	if low == high {
+		high = 1
+	}
+	return spline.NewEvenBasis(low-manybody.DensityMargin, high+manybody.DensityMargin, size)
+}

@@ -1,0 +1,113 @@
+package model
+
+import (
+	"cmp"
+
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/sites"
+	"github.com/mclnn-go/mclnn/model/internal/manybody"
+)
+
+// manyBodyTerm is the modified embedded-atom energy of Lenosky et al. (2000), once for each channel:
+//
+//	Σᵢ U(nᵢ), with nᵢ = Σⱼ ρ(rᵢⱼ) + Σⱼ<ₖ f(rᵢⱼ) f(rᵢₖ) g(cos θⱼᵢₖ).
+//
+// Without angles it is the embedded-atom method.
+type manyBodyTerm struct {
+	manybody.Form
+	pairs         *pairTerm
+	angularCutoff cutoff
+	energy        float64 // the scale of U
+	walls         [][2]Wall
+	networks      map[manybody.Curve]*network
+}
+
+// manyBody returns the form of the design's term, which has no channels if there is none.
+func (d Design) manyBody() manybody.Form {
+	if !d.Embedding && !d.Angular {
+		return manybody.Form{}
+	}
+	return manybody.Form{Types: max(len(d.Pairing.Types), 1), Channels: max(d.Channels, 1), Angular: d.Angular}
+}
+
+func newManyBodyTerm(l *layout, d Design, pairs *pairTerm) manyBodyTerm {
+	t := manyBodyTerm{Form: d.manyBody(), pairs: pairs, energy: d.units().Energy, walls: d.DensityWalls}
+	t.angularCutoff, t.networks = cutoff(cmp.Or(d.AngularCutoff, d.Pairing.Cutoff)), map[manybody.Curve]*network{}
+	for _, c := range t.Curves() {
+		t.networks[c] = l.addNetwork(t.Name(c), 1)
+	}
+	return t
+}
+
+func (t manyBodyTerm) traits() traits {
+	if t.Angular {
+		return traits{name: "an embedding energy with angles", conserves: allQuantities, embeds: true, maxParticles: maxThreeBodyParticles}
+	}
+	return traits{name: "an embedding energy", conserves: allQuantities, embeds: true}
+}
+
+// function returns a curve, which for ρ and f still lacks its envelope.
+func (t manyBodyTerm) function(c manybody.Curve) func(graph.Expr, *graph.Weights) graph.Expr {
+	network := t.networks[c]
+	switch c.Role {
+	case manybody.Angular:
+		return network.apply
+	case manybody.Embedding:
+		var below, above Wall
+		if t.walls != nil {
+			below, above = t.walls[c.Channel*t.Types+c.A][0], t.walls[c.Channel*t.Types+c.A][1]
+		}
+		return func(n graph.Expr, w *graph.Weights) graph.Expr {
+			energy := network.apply(below.tame(above.tame(n)), w).Sub(network.apply(n.Fill(0), w))
+			return below.raise(above.raise(energy.Scale(t.energy), n), n)
+		}
+	}
+	core := t.pairs.innermostCore(t.Kinds(c))
+	return func(r graph.Expr, w *graph.Weights) graph.Expr { return network.apply(t.pairs.input(core.tame(r)), w) }
+}
+
+// cutoffOf returns where a curve ends, or 0 if it is not one of a distance.
+func (t manyBodyTerm) cutoffOf(c manybody.Curve) cutoff {
+	return map[manybody.Role]cutoff{manybody.Density: cutoff(t.pairs.pairing.Cutoff), manybody.Radial: t.angularCutoff}[c.Role]
+}
+
+// whole returns a curve with its envelope, and zero beyond its cutoff.
+func (t manyBodyTerm) whole(c manybody.Curve, x graph.Expr, w *graph.Weights) graph.Expr {
+	x = t.cutoffOf(c).clamp(x)
+	return t.function(c)(x, w).Mul(t.cutoffOf(c).envelope(x))
+}
+
+// addTo follows the pair term's, so its curves are the next of the law's.
+func (t manyBodyTerm) addTo(law *sites.Law) {
+	curves := map[manybody.Curve]*sites.Curve{}
+	for _, c := range t.Curves() {
+		curve := t.networks[c].curve(t.function(c))
+		curve.Splined, curve.Even, curve.IsEnergy = true, true, c.Role == manybody.Embedding
+		if curve.Domain[1] = float64(t.cutoffOf(c)); c.Role == manybody.Angular {
+			curve.Domain = [2]float64{-1, 1}
+		}
+		curves[c], law.Curves = curve, append(law.Curves, curve)
+	}
+	read := func(s sites.Site, c manybody.Curve, x graph.Expr) graph.Expr {
+		return s.Read(curves[c], x).Mul(t.cutoffOf(c).envelope(x))
+	}
+	typed := func(kind sites.Kind, energy func(sites.Site) graph.Expr) sites.Term {
+		return sites.Term{Kind: kind, Energy: energy, Classes: t.Types, ClassOf: t.pairs.typeOf}
+	}
+	for channel := range t.Channels {
+		embedding := typed(sites.Particle, func(s sites.Site) graph.Expr {
+			return read(s, t.Embedding(channel, s.Group), s.Density())
+		})
+		ofPairs := typed(sites.Pair, func(s sites.Site) graph.Expr {
+			return read(s, t.Density(channel, s.Class(0), s.Class(1)), s.Distance(1))
+		})
+		ofAngles := typed(sites.Triple, func(s sites.Site) graph.Expr {
+			f := func(arm int) graph.Expr { return read(s, t.Radial(channel, s.Class(arm)), s.Distance(arm)) }
+			return f(1).Mul(f(2)).Mul(read(s, t.Angle(channel, s.Class(1), s.Class(2)), s.Cosine()))
+		})
+		if embedding.Density = []sites.Term{ofPairs}; t.Angular {
+			embedding.Density, law.TripleCutoff = append(embedding.Density, ofAngles), float64(t.angularCutoff)
+		}
+		law.Terms = append(law.Terms, embedding)
+	}
+}

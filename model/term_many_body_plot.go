@@ -1,0 +1,149 @@
+package model
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/sample"
+	"github.com/mclnn-go/mclnn/internal/sites"
+	"github.com/mclnn-go/mclnn/internal/spline"
+	"github.com/mclnn-go/mclnn/model/internal/manybody"
+)
+
+// maxPlottedCurves bounds those of a model with many types and channels.
+const maxPlottedCurves = 48
+
+func (t manyBodyTerm) plot(p plotter) (Plot, error) {
+	plot := Plot{Name: "many_body", Caption: "The learned energy Σᵢ U(nᵢ) of the densities nᵢ = Σⱼ ρ(rᵢⱼ)"}
+	if t.Angular {
+		plot.Caption += " + Σⱼ<ₖ f(rᵢⱼ) f(rᵢₖ) g(θⱼᵢₖ)"
+	}
+	plot.Caption += ". The curves are not unique: U undoes a factor on n, and V can take over a part of ρ."
+	if p.Training.ManyBodyBands != nil {
+		plot.Caption += " The bands hold for the choice that the fit made."
+	}
+	densities, err := t.densities(p)
+	for i, c := range t.Curves() {
+		trained := t.trainedRange(p, c, densities[c])
+		if err != nil || trained[0] >= trained[1] || i >= maxPlottedCurves {
+			continue
+		}
+		var curve Curve
+		curve, err = t.curveOf(p, c, trained)
+		plot.Curves = append(plot.Curves, curve)
+	}
+	return plot, err
+}
+
+// densities returns those that each U takes in some frames of the data.
+func (t manyBodyTerm) densities(p plotter) (map[manybody.Curve][]float64, error) {
+	const mostWindows = 200
+	law, curves, densities := p.Design.lawOf(t), t.Curves(), map[manybody.Curve][]float64{}
+	engine := law.Compile(sites.Options{Tabulated: func(c *sites.Curve) bool { return c.IsEnergy }}).NewEngine()
+	engine.Load(sites.Values{Weights: p.Weights})
+	keep := func(curve int, n []float64) { densities[curves[curve]] = append(densities[curves[curve]], n...) }
+	for _, window := range sample.Spread(p.windows, mostWindows) {
+		engine.Use(window.System)
+		for _, state := range sample.Spread(window.Frames, max(mostWindows/len(p.windows), 1)) {
+			if err := engine.Arguments(state, keep); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return densities, nil
+}
+
+// trainedRange returns that of a curve's arguments, which is empty if it has no data.
+func (t manyBodyTerm) trainedRange(p plotter, c manybody.Curve, densities []float64) (trained [2]float64) {
+	switch {
+	case c.Role == manybody.Angular:
+		return [2]float64{-1, 1}
+	case c.Role == manybody.Embedding && densities != nil:
+		return [2]float64{slices.Min(densities), slices.Max(densities)}
+	case c.Role == manybody.Embedding:
+		return trained
+	}
+	for _, kind := range t.Kinds(c) {
+		if low, high := p.Training.coverageOf(kind).Extent(); high > 0 {
+			trained = widen(trained, low, min(high, cmp.Or(float64(t.cutoffOf(c)), high)))
+		}
+	}
+	return trained
+}
+
+func (t manyBodyTerm) curveOf(p plotter, c manybody.Curve, trained [2]float64) (curve Curve, err error) {
+	margin := 0.1 * (trained[1] - trained[0])
+	curve = Curve{Title: t.titleOf(c), Trained: [][2]float64{trained}}
+	switch c.Role {
+	case manybody.Embedding:
+		curve.XLabel, curve.YLabel, curve.X = "density n", "U(n)", evenly(trained[0]-2*margin, trained[1]+2*margin)
+	case manybody.Angular:
+		curve.XLabel, curve.YLabel, curve.X = "angle θ, in degrees", "g(θ)", each(evenly(0, math.Pi), math.Cos)
+	default:
+		curve.XLabel, curve.X = "distance r", evenly(max(trained[0]-margin, trained[0]/2), trained[1])
+		curve.YLabel = map[manybody.Role]string{manybody.Density: "ρ(r)", manybody.Radial: "f(r)"}[c.Role]
+	}
+	if curve.Learned, err = t.values(p.Model, c, curve.X); err != nil {
+		return curve, err
+	}
+	if p.Training.ManyBodyBands != nil {
+		curve.Low, curve.High = bandAround(curve.Learned, t.errorModes(p.Training, c, curve.X))
+	}
+	switch c.Role {
+	case manybody.Embedding:
+		curve.inEnergyUnits(p.Training, false)
+	case manybody.Angular:
+		curve.X, curve.Trained = evenly(0, 180), nil
+		return curve, nil
+	default:
+		curve.inLengthUnits(p.Training)
+	}
+	curve.focus()
+	return curve, nil
+}
+
+// values returns a curve, with any envelope.
+func (t manyBodyTerm) values(m *Model, c manybody.Curve, x []float64) ([]float64, error) {
+	return m.evaluate(1, x, func(x graph.Expr, w *graph.Weights) graph.Expr { return t.whole(c, x, w) })
+}
+
+// errorModes returns those of a curve's values. U has no error in the middle of x.
+func (t manyBodyTerm) errorModes(record Training, c manybody.Curve, x []float64) [][]float64 {
+	b, modes := record.ManyBodyBands[slices.Index(t.Curves(), c)], [][]float64{make([]float64, len(x))}
+	for _, coefficients := range b.Modes {
+		basis := spline.NewEvenBasis(b.Low, b.High, len(coefficients))
+		mode := each(x, basis.Curve(coefficients).Value)
+		if end := float64(t.cutoffOf(c)); end > 0 {
+			floats.Mul(mode, each(x, func(r float64) float64 { return (1 - r/end) * (1 - r/end) }))
+		}
+		modes = append(modes, mode)
+	}
+	if c.Role == manybody.Embedding {
+		return energyModes(modes, x, len(x)/2)
+	}
+	return modes
+}
+
+func (t manyBodyTerm) titleOf(c manybody.Curve) string {
+	titles := map[manybody.Role]string{
+		manybody.Embedding: "Embedding energy", manybody.Density: "Density", manybody.Radial: "Arm", manybody.Angular: "Angle",
+	}
+	words, links := []string{titles[c.Role]}, map[manybody.Role][2]string{
+		manybody.Embedding: {"of"}, manybody.Density: {"at", "from"}, manybody.Radial: {"", "to"}, manybody.Angular: {"between", "and"},
+	}
+	for i, number := range []int{c.A, c.B} {
+		if t.Types > 1 && number != manybody.Any {
+			words = append(words, links[c.Role][i], t.pairs.pairing.Types[number])
+		}
+	}
+	if t.Channels > 1 {
+		words = append(words, fmt.Sprint("in channel ", c.Channel))
+	}
+	return strings.Join(words, " ")
+}
