@@ -157,7 +157,7 @@ func (d Design) checkWalls() error {
 		return fault.Input("density_walls: %d entries, but the model has %d embedding energies",
 			len(d.DensityWalls), form.Channels*form.Types)
 	case slices.ContainsFunc(walls, func(w Wall) bool { return !w.isValid() }):
-		return fault.Input("cores, density_walls: each needs finite numbers, a width, and no negative slope or force")
+		return fault.Input("cores, density_walls: each needs finite numbers, a width, and no negative force")
 	}
 	return nil
 }

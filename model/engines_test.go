@@ -24,6 +24,7 @@ func designs() map[string]Design {
 		"softplus":   {Activation: "softplus"},
 		"types":      {Pairing: data.Pairing{Types: []string{"A", "B"}, MassCoupled: true}, Scales: testScales},
 		"cutoff":     {Pairing: data.Pairing{Cutoff: 1.6}, Scales: testScales},
+		"core":       {Pairing: data.Pairing{Cutoff: 1.9}, Scales: testScales, Cores: []Wall{{1.3, -0.3, 2}}},
 		"bonds":      {Pairing: data.Pairing{Bonds: [][2]int{{0, 1}, {2, 1}, {2, 3}}}},
 		"gated":      {Gated: true},
 		"three body": {ThreeBody: true},
@@ -32,8 +33,8 @@ func designs() map[string]Design {
 		"angles":     {Angular: true},
 		"walled angles": {
 			Angular: true, AngularCutoff: 1.7, Pairing: data.Pairing{Types: []string{"A", "B"}, Cutoff: 1.9}, Scales: testScales,
-			Cores:        []Wall{{1.3, -0.3, 1, 2}, {1.2, -0.2, 0, 1}, {}},
-			DensityWalls: [][2]Wall{{{-0.01, -0.3, 1, 0}, {0.01, 0.3, 0, 1}}, {{-0.02, -0.2, 0, 1}, {0.02, 0.2, 1, 1}}},
+			Cores:        []Wall{{1.3, -0.3, 2}, {1.2, -0.2, 1}, {}},
+			DensityWalls: [][2]Wall{{{-0.01, -0.3, 0}, {0.01, 0.3, 1}}, {{-0.02, -0.2, 1}, {0.02, 0.2, 1}}},
 		},
 		"kinetic":      {Kinetic: true},
 		"friction":     {Friction: true},
@@ -155,7 +156,11 @@ func TestEnginesAgree(t *testing.T) {
 			w := c.windows[0]
 			tabulated, _, _ := data.Record(testkit.Must(m.Start(w.System, w.Frames[0], 0.01)), 2, 100)
 			direct, _, _ := data.Record(testkit.Must(m.Design.Lagrangian(w.System).Start(m.Weights, w.Frames[0], 0.01)), 2, 100)
-			testkit.Close(t, "simulated positions", tabulated[1].Q, direct[1].Q, 1e-9)
+			tolerance := 1e-9
+			if m.Design.Cores != nil { // the force has a kink there, which polynomials only approach
+				tolerance = 1e-7
+			}
+			testkit.Close(t, "simulated positions", tabulated[1].Q, direct[1].Q, tolerance)
 		})
 	}
 }

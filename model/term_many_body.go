@@ -58,12 +58,14 @@ func (t manyBodyTerm) function(c manybody.Curve) func(graph.Expr, *graph.Weights
 			below, above = t.walls[c.Channel*t.Types+c.A][0], t.walls[c.Channel*t.Types+c.A][1]
 		}
 		return func(n graph.Expr, w *graph.Weights) graph.Expr {
-			energy := network.apply(below.tame(above.tame(n)), w).Sub(network.apply(n.Fill(0), w))
-			return below.raise(above.raise(energy.Scale(t.energy), n), n)
+			energy := func(n graph.Expr) graph.Expr { return network.apply(n, w).Scale(t.energy) }
+			return below.guard(above.guard(energy))(n).Sub(energy(n.Fill(0)))
 		}
 	}
 	core := t.pairs.innermostCore(t.Kinds(c))
-	return func(r graph.Expr, w *graph.Weights) graph.Expr { return network.apply(t.pairs.input(core.tame(r)), w) }
+	return func(r graph.Expr, w *graph.Weights) graph.Expr {
+		return core.straighten(func(r graph.Expr) graph.Expr { return network.apply(t.pairs.input(r), w) })(r)
+	}
 }
 
 // cutoffOf returns where a curve ends, or 0 if it is not one of a distance.

@@ -61,17 +61,19 @@ func (t *pairTerm) traits() traits {
 
 // smoothEnergy is V(r) on a row of distances, continued smoothly past any cutoff.
 func (t *pairTerm) smoothEnergy(kind int, r graph.Expr, w *graph.Weights) graph.Expr {
-	end, core := cutoff(t.pairing.Cutoff).envelope, t.innermostCore([]int{kind})
+	end := cutoff(t.pairing.Cutoff).envelope
 	if t.jumps {
 		end = cutoff(t.pairing.Cutoff).ramp
 	}
-	tamed := core.tame(r)
-	y := t.networks[kind].apply(t.input(tamed), w)
-	if t.scales != (Scales{}) {
-		sinh := y.Exp().Sub(y.Scale(-1).Exp()).Scale(0.5)
-		y = sinh.Scale(t.scales.Energy)
+	unguarded := func(r graph.Expr) graph.Expr {
+		y := t.networks[kind].apply(t.input(r), w)
+		if t.scales != (Scales{}) {
+			sinh := y.Exp().Sub(y.Scale(-1).Exp()).Scale(0.5)
+			y = sinh.Scale(t.scales.Energy)
+		}
+		return y.Mul(end(r))
 	}
-	return core.raise(y.Mul(end(tamed)), r)
+	return t.innermostCore([]int{kind}).guard(unguarded)(r)
 }
 
 // input is what a network takes for a distance.

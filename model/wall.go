@@ -7,42 +7,56 @@ import (
 	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
-// A Wall keeps an energy safe beyond its data, where a network could do anything. At a depth of e
-// widths past the Edge, the network's input has come only tanh e widths, and the energy gains
-// |Width| × (Slope × (e − tanh e) + Force × e³). So a Slope that it has outwards goes on, and the Force
-// bends it up. Up to the Edge nothing changes. The zero value is no wall.
+// A Wall keeps an energy safe beyond its data, where a network could do anything. Past the Edge the
+// energy goes on along its tangent, and at a depth of e widths it gains |Width| × Force × e³. If the
+// tangent falls, its slope adds to the Force, so the energy rises again within 0.6 widths. Up to
+// the Edge nothing changes. The zero value is no wall.
 type Wall struct {
 	Edge float64 `json:"edge"`
 	// Width is negative for a wall below the data.
 	Width float64 `json:"width"`
-	Slope float64 `json:"slope"`
 	Force float64 `json:"force"`
 }
 
+// A function is one of a row of numbers.
+type function = func(graph.Expr) graph.Expr
+
 func (w Wall) isValid() bool {
-	return geometry.Finite(w.Edge, w.Width, w.Slope, w.Force) && min(w.Slope, w.Force) >= 0 && (w.Width != 0 || w == Wall{})
+	return geometry.Finite(w.Edge, w.Width, w.Force) && w.Force >= 0 && (w.Width != 0 || w == Wall{})
 }
+
+func positivePart(x graph.Expr) graph.Expr { return x.Add(x.Abs()).Scale(0.5) }
 
 func (w Wall) depth(x graph.Expr) graph.Expr {
-	past := x.Shift(-w.Edge).Scale(1 / w.Width)
-	return past.Add(past.Abs()).Scale(0.5)
+	return positivePart(x.Shift(-w.Edge).Scale(1 / w.Width))
 }
 
-// tame returns the network's input in place of x.
-func (w Wall) tame(x graph.Expr) graph.Expr {
+// rise is how much f gains along its tangent in one width. A central difference keeps the graph to
+// ops that every export has.
+func (w Wall) rise(f function, x graph.Expr) graph.Expr {
+	const step = 1e-4
+	return f(x.Fill(w.Edge + step*w.Width)).Sub(f(x.Fill(w.Edge - step*w.Width))).Scale(0.5 / step)
+}
+
+// straighten returns f with its tangent past the Edge.
+func (w Wall) straighten(f function) function {
 	if w == (Wall{}) {
-		return x
+		return f
 	}
-	depth := w.depth(x)
-	return x.Sub(depth.Sub(depth.Tanh()).Scale(w.Width))
+	return func(x graph.Expr) graph.Expr {
+		depth := w.depth(x)
+		return f(x.Sub(depth.Scale(w.Width))).Add(depth.Mul(w.rise(f, x)))
+	}
 }
 
-// raise adds the wall to an energy at x.
-func (w Wall) raise(energy, x graph.Expr) graph.Expr {
+// guard returns an energy with the wall.
+func (w Wall) guard(energy function) function {
 	if w == (Wall{}) {
 		return energy
 	}
-	depth := w.depth(x)
-	onwards, upwards := depth.Sub(depth.Tanh()).Scale(w.Slope), depth.Square().Mul(depth).Scale(w.Force)
-	return energy.Add(onwards.Add(upwards).Scale(math.Abs(w.Width)))
+	return func(x graph.Expr) graph.Expr {
+		depth := w.depth(x)
+		height := positivePart(w.rise(energy, x).Scale(-1)).Shift(math.Abs(w.Width) * w.Force)
+		return w.straighten(energy)(x).Add(depth.Square().Mul(depth).Mul(height))
+	}
 }

@@ -45,7 +45,7 @@ func fitTable() (t report.Table, err error) {
 		sizes = []size{{[3]int{4, 4, 4}, 14, 1}}
 	}
 	for _, s := range sizes {
-		if _, err := runLAMMPS(dir, s.cells, s.frames, 0); err != nil {
+		if _, err := liquid.runLAMMPS(dir, s.cells, s.frames, 0); err != nil {
 			return t, err
 		}
 		cells, err := raceOnLiquid(program, dir, s.rounds)
@@ -59,7 +59,7 @@ func fitTable() (t report.Table, err error) {
 }
 
 func raceOnLiquid(program, dir string, rounds int) (cells []string, err error) {
-	dump, out := filepath.Join(dir, "liquid.dump"), filepath.Join(dir, "fit")
+	dump, out := filepath.Join(dir, "frames.dump"), filepath.Join(dir, "fit")
 	ours, _, err := timed(rounds, program, "fit", dump, "--dt", "0.02", "--cutoff", "2.5", "--out", out, "--overwrite")
 	if err != nil {
 		return nil, err

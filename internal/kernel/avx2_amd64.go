@@ -53,4 +53,7 @@ func pairForcesAdjointAVX2(qBar []float64, tablesBar []float64, forceBar []float
 func pairTangentsAVX2(dForce []float64, dq []float64, pairs *byte, count int, columns int)
 
 //go:noescape
+func addSextetsAVX2(dst []float64, sextets *byte, places []int32, factors []float64, sign float64)
+
+//go:noescape
 func neighbourForcesAVX2(sums *byte, q *byte, body int, neighbours []int32, tables []float64, field *byte) int

@@ -1949,6 +1949,39 @@ done131:
 	VZEROUPPER
 	RET
 
+// func addSextetsAVX2(dst []float64, sextets *byte, places []int32, factors []float64, sign float64)
+// Requires: AVX, FMA3
+TEXT ·addSextetsAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         sextets+24(FP), CX
+	MOVQ         places_base+32(FP), DX
+	MOVQ         factors_base+56(FP), BX
+	VBROADCASTSD sign+80(FP), Y0
+	MOVQ         places_len+40(FP), SI
+	CMPQ         SI, $0x00000001
+	JL           done135
+
+loop134:
+	MOVLQSX      (DX), DI
+	VBROADCASTSD (BX), Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      (AX)(DI*8), Y2
+	VMOVUPD      32(AX)(DI*8), X3
+	VFMADD231PD  (CX), Y1, Y2
+	VFMADD231PD  32(CX), X1, X3
+	VMOVUPD      Y2, (AX)(DI*8)
+	VMOVUPD      X3, 32(AX)(DI*8)
+	ADDQ         $0x00000030, CX
+	ADDQ         $0x00000004, DX
+	ADDQ         $0x00000008, BX
+	SUBQ         $0x00000001, SI
+	CMPQ         SI, $0x00000001
+	JGE          loop134
+
+done135:
+	VZEROUPPER
+	RET
+
 // func neighbourForcesAVX2(sums *byte, q *byte, body int, neighbours []int32, tables []float64, field *byte) int
 // Requires: AVX, AVX2, FMA3
 TEXT ·neighbourForcesAVX2(SB), $4800-88
@@ -1984,9 +2017,9 @@ TEXT ·neighbourForcesAVX2(SB), $4800-88
 	LEAQ         192(SP), DI
 	ANDQ         $-32, DI
 	CMPQ         R8, $0x00000004
-	JL           done136
+	JL           done138
 
-loop135:
+loop137:
 	MOVLQSX        (SI), R9
 	SHLQ           $0x05, R9
 	MOVLQSX        4(SI), R10
@@ -2016,7 +2049,7 @@ loop135:
 	VBROADCASTSD   16(AX)(BX*1), Y3
 	VSUBPD         Y4, Y3, Y4
 	CMPB           144(DX), $0x00
-	JE             open137
+	JE             open139
 	VBROADCASTSD   72(DX), Y3
 	VBROADCASTSD   80(DX), Y5
 	VBROADCASTSD   88(DX), Y6
@@ -2057,7 +2090,7 @@ loop135:
 	VFNMADD231PD   Y5, Y6, Y0
 	VFNMADD231PD   Y7, Y6, Y4
 
-open137:
+open139:
 	VMULPD      Y2, Y2, Y3
 	VFMADD231PD Y0, Y0, Y3
 	VFMADD231PD Y4, Y4, Y3
@@ -2083,9 +2116,9 @@ open137:
 	ADDQ        $0x000000c0, DI
 	SUBQ        $0x00000004, R8
 	CMPQ        R8, $0x00000004
-	JGE         loop135
+	JGE         loop137
 
-done136:
+done138:
 	MOVQ   sums+0(FP), AX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -2096,24 +2129,24 @@ done136:
 	LEAQ   192(SP), DI
 	ANDQ   $-32, DI
 	CMPQ   R8, $0x00000004
-	JL     done139
+	JL     done141
 
-loop138:
+loop140:
 	MOVQ           160(DI), R9
 	CMPQ           R9, 176(DX)
-	JAE            outside134
+	JAE            outside136
 	SHLQ           $0x06, R9
 	MOVQ           168(DI), R10
 	CMPQ           R10, 176(DX)
-	JAE            outside134
+	JAE            outside136
 	SHLQ           $0x06, R10
 	MOVQ           176(DI), R11
 	CMPQ           R11, 176(DX)
-	JAE            outside134
+	JAE            outside136
 	SHLQ           $0x06, R11
 	MOVQ           184(DI), R12
 	CMPQ           R12, 176(DX)
-	JAE            outside134
+	JAE            outside136
 	SHLQ           $0x06, R12
 	VMOVUPD        128(DI), Y4
 	VBROADCASTF128 (CX)(R9*1), Y5
@@ -2201,9 +2234,9 @@ loop138:
 	ADDQ           $0x000000c0, DI
 	SUBQ           $0x00000004, R8
 	CMPQ           R8, $0x00000004
-	JGE            loop138
+	JGE            loop140
 
-done139:
+done141:
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPD       X0, X4, X4
 	VHADDPD      X4, X4, X4
@@ -2225,7 +2258,7 @@ done139:
 	VADDSD       24(AX)(BX*1), X0, X0
 	VMOVSD       X0, 24(AX)(BX*1)
 
-outside134:
+outside136:
 	MOVQ R8, ret+80(FP)
 	VZEROUPPER
 	RET

@@ -172,6 +172,21 @@ func TestPairTangentsMatchTheirTwin(t *testing.T) {
 	}
 }
 
+func TestSextetsMatchTheirTwin(t *testing.T) {
+	if !useAVX2 {
+		t.Skip("no assembly in this build")
+	}
+	for seed := range 20 {
+		twins(t, "Sextets", seed, func(a *arena) {
+			sextets, places := make(Sextets, seed), make([]int32, seed)
+			for k := range sextets {
+				sextets[k], places[k] = [6]float64(a.take(6)), a.rng.Int32N(10)
+			}
+			sextets.AddTo(a.take(15), places, a.take(seed), -1)
+		})
+	}
+}
+
 func TestNeighbourForcesMatchTheirTwinAndNeverClamp(t *testing.T) {
 	for seed := range 100 {
 		field := testField(seed%2 == 0)

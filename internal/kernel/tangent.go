@@ -29,3 +29,20 @@ func PairTangents(dForce, dq []float64, pairs []Stiffness, columns int) {
 		}
 	}
 }
+
+// Sextets are runs of six numbers, as many as there are quintic B-splines at one place.
+type Sextets [][6]float64
+
+// AddTo adds each run, times its factor and the sign, to dst from its place on. The assembly does not check the places.
+func (s Sextets) AddTo(dst []float64, places []int32, factors []float64, sign float64) {
+	s, factors = s[:len(places)], factors[:len(places)]
+	if useAVX2 && len(s) > 0 {
+		addSextetsAVX2(dst, address(&s[0]), places, factors, sign)
+		return
+	}
+	for k, place := range places {
+		for i, x := range &s[k] {
+			dst[int(place)+i] += sign * factors[k] * x
+		}
+	}
+}

@@ -87,30 +87,33 @@ func (e *Engine) addByReads(m *machine, by int, sites []site) {
 				place.Slopes(&s.splines[1][k])
 			}
 		}
-		e.eachTarget(m, func(output int, t target) {
-			for order, entry := range entries {
-				if entry != none && m.dependsOn(output, entry) {
-					t.addSplines(sites, sign, m.derivative(output, entry), &s.firstColumns, &s.splines[order])
-				}
-			}
-		})
+		e.addSplines(m, entries, sign, sites)
 	}
 }
 
-// addSplines adds those of each site, times its factor and the sign, from its first column on.
-func (t *target) addSplines(
-	sites []site, sign float64, factors []float64, firsts *[batch]int, splines *[batch][spline.Order]float64,
-) {
-	add := func(member int, sign float64) {
-		for k, x := range factors[:len(sites)] {
-			first := int(sites[k].members[member])*t.size + t.offset + firsts[k]
-			a, b, x := (*[spline.Order]float64)(t.tangents[first:first+spline.Order]), &splines[k], sign*x
-			a[0], a[1], a[2] = a[0]+x*b[0], a[1]+x*b[1], a[2]+x*b[2]
-			a[3], a[4], a[5] = a[3]+x*b[3], a[4]+x*b[4], a[5]+x*b[5]
+// addSplines takes those in the scratch, of values and of slopes, with their entries of the Jacobian.
+func (e *Engine) addSplines(m *machine, entries [2]int, sign float64, sites []site) {
+	s, first := &e.scratch, 0
+	for _, p := range m.outputs {
+		rows := p.quantity.rows()
+		for side, member := range [2]int{p.member, p.less} {
+			if member == none {
+				break
+			}
+			places := s.places[:len(sites)]
+			for k := range places {
+				places[k] = sites[k].members[member]*int32(rows*e.columns) + int32(s.firstColumns[k])
+			}
+			for row := range rows {
+				for order, entry := range entries {
+					if entry != none && m.dependsOn(first+row, entry) {
+						tangents, factors := e.tangents[p.quantity][row*e.columns:], m.derivative(first+row, entry)
+						kernel.Sextets(s.splines[order][:]).AddTo(tangents, places, factors, sign*float64(1-2*side))
+					}
+				}
+			}
 		}
-	}
-	if add(t.member, sign); t.less != none {
-		add(t.less, -sign)
+		first += rows
 	}
 }
 

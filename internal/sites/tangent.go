@@ -95,6 +95,7 @@ type tangentScratch struct {
 	entries                 [][]float64
 	ports                   []port
 	stiffness               [batch]kernel.Stiffness
+	places                  [batch]int32
 	firstColumns            [batch]int
 	splines                 [2][batch][spline.Order]float64 // their values and slopes
 	integrals               []float64

@@ -8,6 +8,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
@@ -63,6 +65,7 @@ func (f fitter) shapeChannels(ctx context.Context, d draft, pairs tableFit) (t t
 	} else {
 		t, err = f.race(ctx, t)
 	}
+	t.isSketch = false
 	for i, size := range []int{positions, largerSample * positions} {
 		if err == nil {
 			t.residuals = all.sampleOf(size)
@@ -79,13 +82,15 @@ func (f fitter) shapeChannels(ctx context.Context, d draft, pairs tableFit) (t t
 func (t tableFit) extendedTo(d draft) (_ tableFit, err error) {
 	pairs := t
 	d.model.Design.Scales, d.stages = pairs.model.Design.Scales, pairs.stages
-	t.draft, t.prior = d, nil
+	t.draft, t.isSketch = d, true
 	if t.table, err = newTable(d.model, t.windows, t.workers); err != nil {
 		return t, err
 	}
 	t.table.MayFade, t.law = pairs.table.MayFade, t.table
 	zeros := make([]float64, t.table.Size()-pairs.table.Size())
 	t.parameters = slices.Insert(slices.Clone(pairs.parameters), pairs.endOfPairs(), zeros...)
+	t.prior = mat.NewSymDense(t.table.Size(), nil)
+	t.prior.CopySym(pairs.prior.SliceSym(0, pairs.endOfPairs()))
 	return t, nil
 }
 

@@ -32,12 +32,7 @@ func (h hearing) mayEmbed() bool {
 // Angles are dear, and are tried only on request.
 func (h hearing) tryChannels(withAngles bool) (plain, best remedy) {
 	r := h.sampled(channelTrialPositions)
-	m, err := model.New(tabular(h.model.Design), 0)
-	if err != nil {
-		return plain, best
-	}
-	m.Training = h.model.Training
-	pairs, explained, err := fitter{}.guess(draft{model: *m}, r)
+	pairs, explained, err := guessPairs(h.model.Design, h.model.Training, r)
 	if err != nil {
 		return plain, best
 	}
@@ -51,12 +46,10 @@ func (h hearing) tryChannels(withAngles bool) (plain, best remedy) {
 	}
 	tried := []remedy{resultOf((1-explained)*noForce, pairs)}
 	for _, flag := range []string{embeddingFlag, angularFlag} {
-		if m.Design.Embedding = true; flag == angularFlag && !withAngles {
+		if flag == angularFlag && !withAngles {
 			break
-		} else if flag == angularFlag {
-			m.Design.Angular, m.Design.AngularCutoff = true, nearNeighbours(m.Design.Pairing, r.windows[0])
 		}
-		if t, loss, err := tryDesign(m.Design, pairs); err == nil {
+		if t, loss, err := tryChannel(pairs, flag == angularFlag); err == nil {
 			tried = append(tried, resultOf(loss, t, flag))
 		}
 	}
@@ -77,9 +70,23 @@ func (r remedy) isWorthItsPrice(plain remedy) bool {
 	return chooseRemedy([]remedy{plain, r}, leastHelp, 1).parameters == r.parameters
 }
 
-// tryDesign takes one sketch of an embedding energy through the rounds of a race.
-func tryDesign(d model.Design, pairs tableFit) (tableFit, float64, error) {
-	t, err := pairs.extendedTo(draft{model: model.Model{Design: d, Training: pairs.model.Training}})
+// guessPairs returns the first guess for the nearest design with a plain table, and the share that it explains.
+func guessPairs(d model.Design, record model.Training, r residuals) (tableFit, float64, error) {
+	m, err := model.New(tabular(d), 0)
+	if err != nil {
+		return tableFit{}, 0, err
+	}
+	m.Training = record
+	return unrecorded().guess(draft{model: *m}, r)
+}
+
+// tryChannel adds one to such a guess, and takes a sketch of it through the rounds of a race. It returns the loss too.
+func tryChannel(pairs tableFit, withAngles bool) (tableFit, float64, error) {
+	m := model.Model{Design: pairs.model.Design, Training: pairs.model.Training}
+	if m.Design.Embedding = true; withAngles {
+		m.Design.Angular, m.Design.AngularCutoff = true, nearNeighbours(m.Design.Pairing, pairs.windows)
+	}
+	t, err := pairs.extendedTo(draft{model: m})
 	if err != nil {
 		return t, 0, err
 	}
@@ -87,7 +94,8 @@ func tryDesign(d model.Design, pairs tableFit) (tableFit, float64, error) {
 }
 
 // nearNeighbours returns the distance within which a particle has trialNeighbours, or 0 if it has no more under the cutoff.
-func nearNeighbours(pairing data.Pairing, w *leastsq.Window) float64 {
+func nearNeighbours(pairing data.Pairing, windows []*leastsq.Window) float64 {
+	w := slices.MaxFunc(windows, func(a, b *leastsq.Window) int { return len(a.Tracks) - len(b.Tracks) })
 	system, state := w.Snapshot(w.Anchor)
 	var distances []float64
 	pairing.Each(system, state.Q, pairing.Reach(), func(_ data.Pair, r float64) { distances = append(distances, r) })

@@ -87,6 +87,9 @@ func (f fitter) teach(s solution) (solution, error) {
 	}
 	if t.measured {
 		s.network.Negligible, s.network.Finest = negligibleVariances*at.Variance(), leastsq.FinestForce
+		if t.table.HasFactors() { // their few splines hold a law no more closely
+			s.network.Finest *= 10
+		}
 	} else if f.Finer {
 		s.network.Negligible = negligibleVariances * t.priorVariance
 	}

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -12,9 +13,8 @@ import (
 )
 
 // An error in the energy per particle counts as much as a force, on each particle, that does such
-// work over energyLength of the typical distance. An energy is doubtful from tolerableWork times
-// the work of the typical force on.
-const energyLength, tolerableWork = 1.0 / 28, 0.4
+// work over energyLength of the typical distance. It is doubtful if it is more than the typical force's work.
+const energyLength = 1.0 / 28
 
 // weighEnergies returns how those of the training windows count.
 func weighEnergies(d *dataset.Observed, factor float64) leastsq.Energies {
@@ -25,70 +25,119 @@ func weighEnergies(d *dataset.Observed, factor float64) leastsq.Energies {
 		}
 	}
 	length := energyLength * d.Design.Scales.Length
-	return leastsq.Energies{Weight: factor / (length * length), Tolerance: tolerableWork * length * math.Sqrt(squares/count)}
+	return leastsq.Energies{Weight: factor / (length * length), Tolerance: length * math.Sqrt(squares/count)}
 }
 
-// vetEnergies returns how the frames' energies count, and says so in the survey. They are left out unless
-// they belong to the forces, which a pair law is good enough to show.
+// vetEnergies returns how the frames' energies count, and says so in the survey. They are left out
+// unless they belong to the forces.
 func (p *Problem) vetEnergies(factor float64) (leastsq.Energies, error) {
 	frames, _ := framesWithEnergies(p.data.Train)
-	survey := &p.data.Survey
 	if len(frames) < 2 {
 		return leastsq.Energies{}, nil
 	}
-	energies := weighEnergies(p.data, factor)
-	doubt, err := p.doubtOfEnergies(weighEnergies(p.data, 1), frames)
+	survey := &p.data.Survey
+	doubt, err := p.doubtOfEnergies(frames)
 	if doubt != "" || err != nil {
 		survey.Warnings = append(survey.Warnings, "the energies are left out, since "+doubt)
 		return leastsq.Energies{}, err
 	}
 	survey.Notes = append(survey.Notes, fmt.Sprintf("the energies are fitted too, with an offset for each type and a weight of %g: "+
 		"--energy-weight changes that, and 0 leaves them out", factor))
-	return energies, nil
+	return weighEnergies(p.data, factor), nil
 }
 
-func (p *Problem) doubtOfEnergies(energies leastsq.Energies, frames []data.Trajectory) (string, error) {
-	const mostLeft, mostHarm = 0.8, 2
+// doubtOfEnergies asks a pair law, which is quick. If that doubts them, a sketch of any embedding energy has the last word.
+func (p *Problem) doubtOfEnergies(frames []data.Trajectory) (string, error) {
+	const secondOpinionPositions = 4000
+	d, r := p.data.Design, p.residualsOf(p.data.Train, p.motion)
 	differs := func(t data.Trajectory) bool { return t.System.Len() != frames[0].System.Len() }
-	if p.data.Design.Pairing.Cutoff == 0 && slices.ContainsFunc(frames, differs) {
+	if d.Pairing.Cutoff == 0 && slices.ContainsFunc(frames, differs) {
 		return "frames of different sizes can be compared only under a cutoff: give --cutoff", nil
 	}
-	pairs, err := model.New(tabular(p.data.Design), 0)
-	if err != nil {
-		return "", err
+	r.energies = weighEnergies(p.data, 1)
+	ofPairs := func(r residuals) (tableFit, error) {
+		t, _, err := guessPairs(d, p.data.Training, r)
+		for step := 0; err == nil && step < 2; step++ { // at first, the large energies had little say
+			t, _, err = t.regressed()
+		}
+		return t, err
 	}
-	pairs.Training = p.data.Training
-	r := p.residualsOf(p.data.Train, p.motion)
-	alone, _, err := fitter{}.guess(draft{model: *pairs}, r)
-	if err != nil {
-		return "", err
+	doubt, err := compareWithForces(r, ofPairs, pairTrialError)
+	if doubt == "" || err != nil || !hasChannels(d) {
+		return doubt, err
 	}
-	r.energies = energies
-	both, _, err := fitter{}.guess(draft{model: *pairs}, r)
-	if err != nil {
-		return "", err
+	ofChannel := func(r residuals) (t tableFit, err error) {
+		if t, err = ofPairs(r); err == nil {
+			t, _, err = tryChannel(t, d.Angular)
+		}
+		return t, err
 	}
-	none := both.estimate.at(make([]float64, len(both.parameters)))
-	var scores []*leastsq.Evaluation
-	for _, e := range []estimate{none, alone.estimate, both.estimate} {
-		score, err := e.score(e.matching())
+	if second, err := compareWithForces(r.sampleOf(secondOpinionPositions), ofChannel, channelTrialError); err == nil {
+		return second, nil
+	}
+	return doubt, nil
+}
+
+// A quick trial may leave so much of exact forces.
+const pairTrialError, channelTrialError = 1e-3, smallMisfit
+
+// compareWithForces fits a law with and without the energies, and says why they do not belong, or nothing.
+func compareWithForces(r residuals, fit func(residuals) (tableFit, error), trialError float64) (doubt string, err error) {
+	const mostLeft, mostHarm = 0.8, 2
+	forcesAlone := r
+	forcesAlone.energies = leastsq.Energies{}
+	none, err := r.matching().Score(leastsq.NoForce{}, nil)
+	if err != nil || none.EnergyMisses == nil {
+		return "", cmp.Or(err, errNoForce)
+	}
+	spread := typicalMiss(none.EnergyMisses)
+	if spread < leastsq.FinestForce*r.energies.Tolerance {
+		return "they are the same in most frames, as placeholders or total energies are: give potential energies", nil
+	}
+	var scores [2]*leastsq.Evaluation
+	for i, given := range []residuals{forcesAlone, r} {
+		t, err := fit(given)
+		if err == nil {
+			scores[i], err = t.score(t.matching())
+		}
 		if err != nil {
 			return "", err
 		}
-		scores = append(scores, score)
 	}
-	spread, left := typicalMiss(scores[0].EnergyMisses), typicalMiss(scores[2].EnergyMisses)
-	forceLoss := func(i int) float64 { return scores[i].Loss - scores[i].EnergyLoss }
+	alone, both := scores[0], scores[1]
 	switch {
-	case spread < leastsq.FinestForce*energies.Tolerance:
-		return "they are the same in most frames, as placeholders or total energies are: give potential energies", nil
-	case left > mostLeft*spread:
+	case typicalMiss(both.EnergyMisses) > mostLeft*spread:
 		return "they do not rise and fall as the forces say: check that they are the potential energies of " +
 			"these frames, in the unit of the forces times that of the lengths", nil
-	case forceLoss(2) > mostHarm*forceLoss(1)+leastsq.FinestForce*leastsq.FinestForce*forceLoss(0):
-		return "no law fits both them and the forces: check their unit, and that the potential is shifted to end at zero", nil
+	case both.Loss-both.EnergyLoss > mostHarm*alone.Loss+trialError*trialError*(none.Loss-none.EnergyLoss):
+		return "no law of this form fits both them and the forces: check their unit, and that the potential ends at zero", nil
 	}
 	return "", nil
+}
+
+// fitOffsets gives a model those of any energies that it was fitted to. It remarks on frames whose energies stay far off.
+func (p *Problem) fitOffsets(m *model.Model) (remark string, err error) {
+	const timesTypical = 20
+	if p.energies.Weight == 0 {
+		return "", nil
+	}
+	misses, err := energyMisses(m, p.data.Train)
+	if err != nil {
+		return "", err
+	}
+	m.Training.EnergyOffsets = p.energies.RemoveOffsets(misses)
+	most, far := max(timesTypical*typicalMiss(misses), p.energies.Tolerance), []*leastsq.Window(nil)
+	lacksEnergy := func(w *leastsq.Window) bool { return w.Frames[0].Energy == nil }
+	for i, w := range slices.DeleteFunc(slices.Clone(p.data.Train), lacksEnergy) {
+		if math.Abs(misses[i].Value()) > most {
+			far = append(far, w)
+		}
+	}
+	if far == nil {
+		return "", nil
+	}
+	file, energy := p.data.Incident("", far[0].Tracks[0], 0).File, m.Training.Units.EnergyFactor()**far[0].Frames[0].Energy
+	return fmt.Sprintf(" Energies far from the law's had little say: %d in all, first %.8g in %s.", len(far), energy, file), nil
 }
 
 func typicalMiss(misses []leastsq.EnergyMiss) float64 {

@@ -70,7 +70,9 @@ func (f fitter) fit(ctx context.Context, m model.Model, r residuals) (solution, 
 	if err != nil {
 		return solution{model: known.model}, err
 	}
-	s, err = f.finish(ctx, s)
+	if s, err = f.finish(ctx, s); err == nil {
+		s.model, err = s.withCores()
+	}
 	if s.model.Design.Masses.Names != nil {
 		s.model = f.redescribed(s.model, s.residuals)
 	}
@@ -188,7 +190,7 @@ func (f fitter) solve(ctx context.Context, r round, o *leastsq.Objective, x []fl
 		r.gain = min(creepingGain, 1/at.Freedom) // the second is a χ² of one
 	}
 	if o.Law.HasFactors() && !o.Frozen {
-		r.gain = min(r.gain, creepingGain)
+		r.gain = min(r.gain, fineGain)
 	}
 	optimizer := leastsq.NewGaussNewton(o, leastsq.Tolerance{Relative: r.gain})
 	return f.course.Run(ctx, r.name, train.Job{Settings: train.Settings{Epochs: r.epochs}, Optimizer: optimizer}, x)

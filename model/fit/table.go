@@ -33,6 +33,8 @@ type tableFit struct {
 	priorVariance float64
 	// finer is Options.Finer.
 	finer bool
+	// isSketch says that an embedding energy is still rough, so that choosing V's prior anew is not worth its time.
+	isSketch bool
 }
 
 // A settled is a table at its best, once the motion has been fitted too.
@@ -135,13 +137,18 @@ func (f fitter) guess(d draft, r residuals) (t tableFit, explained float64, err 
 	table.MayFade = r.motion.traits().random // under kicks, the few farthest pairs say next to nothing
 	t = tableFit{draft: d, table: table, finer: f.Finer}
 	t.estimate = estimate{residuals: r, law: table, parameters: table.Begin(d.model.Weights)}
-	t, none, err := t.smoothed(t.objective(t.tamed().matching()), t.parameters)
+	return t.regressed()
+}
+
+// regressed takes one whole step on the accelerations, and returns the share of the loss that it takes away.
+func (t tableFit) regressed() (_ tableFit, explained float64, err error) {
+	t, from, err := t.smoothed(t.objective(t.tamed().matching()), t.parameters)
 	if err != nil {
 		return t, 0, err
 	}
-	coefficients, expected, err := none.Step(0)
+	coefficients, expected, err := from.Step(0)
 	t.parameters = coefficients
-	return t, 1 - expected/none.Value(), err
+	return t, 1 - expected/from.Value(), err
 }
 
 // tamed keeps windows with far larger accelerations than most from deciding a first guess, if
@@ -179,7 +186,7 @@ const smoothMisfit = 3
 
 // smoothed returns the table with the prior that the data at x call for, and an objective
 // linearised there under that. Instruments see too little of a hard core to choose its shape, so
-// with them the first guess's choice stands.
+// with them, as in a sketch, the first guess's choice stands.
 func (t tableFit) smoothed(o *leastsq.Objective, x []float64) (tableFit, *leastsq.Point, error) {
 	at, err := o.At(x)
 	if err != nil {
@@ -194,8 +201,9 @@ func (t tableFit) smoothed(o *leastsq.Objective, x []float64) (tableFit, *leasts
 	if t.table.HasFactors() {
 		variance *= max(1, at.Freedom/mostIndependent)
 	}
-	if at.HasInstruments() {
+	if t.prior != nil && (at.HasInstruments() || t.isSketch) {
 		t.prior = scaled(variance/t.priorVariance, t.prior)
+		t.table.SetFactorPriors(t.prior, variance)
 	} else {
 		t.prior = t.table.SmoothnessPrior(at, variance)
 		t.addMassPrior(t.prior, plain)

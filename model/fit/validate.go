@@ -31,12 +31,9 @@ func trialOf(r residuals, fitted *leastsq.Evaluation) (trial, error) {
 // validate tries a solution on the held-out windows, and gives its verdict.
 func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, error) {
 	s.model.Training = s.motion.record(s.model)
-	if p.energies.Weight > 0 {
-		misses, err := energyMisses(&s.model, s.windows)
-		if err != nil {
-			return nil, err
-		}
-		s.model.Training.EnergyOffsets = p.energies.RemoveOffsets(misses)
+	remark, err := p.fitOffsets(&s.model)
+	if err != nil {
+		return nil, err
 	}
 	result := &Result{Model: &s.model, Stages: s.stages, Engine: f.engine(s.model.Design)}
 	h := hearing{Problem: p, model: result.Model, motion: s.motion, chance: s.chance, camera: s.fittedCamera()}
@@ -70,7 +67,9 @@ func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, 
 	if err != nil {
 		return nil, err
 	}
-	return result, h.conclude(ctx, result, trained, heldOut)
+	err = h.conclude(ctx, result, trained, heldOut)
+	result.Verdict.Text += remark
+	return result, err
 }
 
 // abandon returns the result of a fit that found no law. Its one stage had nothing to improve on free flight.

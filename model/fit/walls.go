@@ -1,8 +1,11 @@
 package fit
 
 import (
+	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
@@ -12,39 +15,73 @@ import (
 // A core is as wide as so much of its distance, and a wall on a density as so much of their range.
 const coreWidth, densityWallWidth = 1.0 / 8, 1.0 / 4
 
-// An embedding energy that rises outwards by clearRise of its steepest slope goes on straight. Any other is
-// bent up, so as to rise within a width.
+// An embedding energy that rises outwards by clearRise of its steepest slope goes on straight. Any other is bent up.
 const clearRise = 0.3
 
-// walled returns a design with walls at the ends of the table's splines. Only matter gets them:
-// measured particles with a cutoff, which do not pull by their masses.
+// isMatter reports whether the law gets walls: whether it is of measured particles with a cutoff,
+// which do not pull by their masses.
+func (t tableFit) isMatter() bool {
+	pairing := t.model.Design.Pairing
+	return t.measured && pairing.Cutoff > 0 && !pairing.MassCoupled
+}
+
+// walled returns a design with an embedding energy, with walls at the ends of the table's splines. Any other has none as yet.
 func (t tableFit) walled(d model.Design, parameters []float64) model.Design {
 	d.Cores, d.DensityWalls = nil, nil
-	if !t.measured || d.Pairing.Cutoff == 0 || d.Pairing.MassCoupled {
+	if !t.isMatter() || !hasChannels(d) {
 		return d
 	}
-	channels := channelsOf(d)
-	for _, u := range channels.withRole(manybody.Embedding) {
+	for _, u := range channelsOf(d).withRole(manybody.Embedding) {
 		s, steepest := t.table.Splines[u], t.largest(u, parameters)
 		wall := func(edge, outwards float64) model.Wall {
-			slope := -outwards * t.table.Curve(u, parameters).Value(edge)
-			bend := max(clearRise*steepest-slope, 0) / 3
-			return model.Wall{Edge: edge, Width: outwards * densityWallWidth * (s.High - s.Low), Slope: max(slope, 0), Force: bend}
+			rise := max(-outwards*t.table.Curve(u, parameters).Value(edge), 0)
+			return model.Wall{Edge: edge, Width: outwards * densityWallWidth * (s.High - s.Low), Force: max(clearRise*steepest-rise, 0) / 3}
 		}
 		d.DensityWalls = append(d.DensityWalls, [2]model.Wall{wall(s.Low, -1), wall(s.High, 1)})
 	}
-	for kind, s := range t.table.Pairs() {
-		var core model.Wall
-		if hasCore(s) {
-			core = model.Wall{Edge: s.Low, Width: -coreWidth * s.Low, Slope: max(t.table.Curve(kind, parameters).Value(s.Low), 0)}
-			core.Force = t.largest(kind, parameters) + t.embeddedPull(parameters)
-		}
-		d.Cores = append(d.Cores, core)
-	}
-	if !slices.ContainsFunc(d.Cores, func(w model.Wall) bool { return w != model.Wall{} }) {
-		d.Cores = nil
-	}
+	d.Cores = t.cores(func(kind int) (edge, force float64) {
+		return t.table.Splines[kind].Low, t.largest(kind, parameters) + t.embeddedPull(parameters)
+	})
 	return d
+}
+
+// cores returns a wall for each kind of pair that has a core, or nil if none has.
+func (t tableFit) cores(place func(kind int) (edge, force float64)) (cores []model.Wall) {
+	if !slices.ContainsFunc(t.table.Pairs(), hasCore) {
+		return nil
+	}
+	cores = make([]model.Wall, len(t.table.Pairs()))
+	for kind, s := range t.table.Pairs() {
+		if hasCore(s) {
+			edge, force := place(kind)
+			cores[kind] = model.Wall{Edge: edge, Width: -coreWidth * edge, Force: force}
+		}
+	}
+	return cores
+}
+
+// withCores returns the finished model of a law with no embedding energy, with its walls. A network
+// that repels ever more firmly below the data is the best guess there, so its wall begins where that ends.
+func (s solution) withCores() (m model.Model, err error) {
+	const deepest, steps, mostGrowth = 0.75, 25, 1.5
+	m, t := s.model, s.table
+	if !t.isMatter() || hasChannels(m.Design) || s.chance > significance {
+		return m, nil
+	}
+	m.Design.Cores = t.cores(func(kind int) (edge, force float64) {
+		low := t.table.Splines[kind].Low
+		r := floats.LogSpan(make([]float64, steps), low, deepest*low)
+		_, forces, failure := s.model.PairLaw(kind, r)
+		if err = cmp.Or(err, failure); err != nil {
+			return low, 0
+		}
+		last := 0
+		for last+1 < steps && 0 < forces[last] && forces[last] < forces[last+1] && forces[last+1] < mostGrowth*forces[last] {
+			last++
+		}
+		return r[last], max(t.largest(kind, t.parameters), forces[last])
+	})
+	return m, err
 }
 
 // hasCore reports whether a kind of pair has data, which end as abruptly as a repulsion makes
@@ -64,20 +101,22 @@ func (t tableFit) largest(i int, parameters []float64) (size float64) {
 	return size
 }
 
-// embeddedPull bounds the force that the envelope of ρ still exerts on a pair inside its core.
+// embeddedPull bounds the force that an embedding energy exerts on a pair, through ρ, at the edge of its core.
 func (t tableFit) embeddedPull(parameters []float64) (force float64) {
 	channels, cutoff := channelsOf(t.model.Design), t.model.Design.Pairing.Cutoff
 	for _, d := range channels.densities() {
-		slope, density := 0.0, 0.0
+		byDensity, byDistance := 0.0, 0.0
 		for _, u := range d.energies {
-			slope = max(slope, t.largest(u, parameters))
+			byDensity = max(byDensity, t.largest(u, parameters))
 		}
 		for _, part := range d.parts {
 			if s := t.table.Splines[part]; channels.Curves()[part-channels.first].Role == manybody.Density {
-				density = max(density, math.Abs(t.table.Curve(part, parameters).Value(s.Low)))
+				value, slope := t.table.Curve(part, parameters).At(new(s.Locate(s.Low)))
+				room := 1 - s.Low/cutoff
+				byDistance = max(byDistance, math.Abs(slope*room*room-2*value*room/cutoff))
 			}
 		}
-		force += 2 * slope * density * 2 / cutoff // from both ends, and by the envelope's steepest slope
+		force += 2 * byDensity * byDistance // from both ends
 	}
 	return force
 }

@@ -23,6 +23,7 @@ func main() {
 	pairForces()
 	pairForcesAdjoint()
 	pairTangents()
+	addSextets()
 	neighbourForces()
 	Generate()
 }

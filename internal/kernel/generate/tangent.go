@@ -57,3 +57,26 @@ func pairTangents() {
 	})
 	finish()
 }
+
+func addSextets() {
+	function("addSextetsAVX2", "func(dst []float64, sextets *byte, places []int32, factors []float64, sign float64)")
+	dst, sextets, places, factors := base("dst"), integer("sextets"), base("places"), base("factors")
+	sign := broadcast("sign")
+	whileAtLeast(Load(Param("places").Len(), GP64()), 1, func() {
+		place, factor, head, tail := GP64(), YMM(), YMM(), XMM()
+		MOVLQSX(Mem{Base: places}, place)
+		sum := Mem{Base: dst, Index: place, Scale: floatBytes}
+		VBROADCASTSD(Mem{Base: factors}, factor)
+		VMULPD(sign, factor, factor)
+		VMOVUPD(sum, head)
+		VMOVUPD(sum.Offset(vectorBytes), tail)
+		VFMADD231PD(Mem{Base: sextets}, factor, head)
+		VFMADD231PD(Mem{Base: sextets, Disp: vectorBytes}, factor.AsX(), tail)
+		VMOVUPD(head, sum)
+		VMOVUPD(tail, sum.Offset(vectorBytes))
+		ADDQ(U32(6*floatBytes), sextets)
+		ADDQ(U32(4), places)
+		ADDQ(U32(floatBytes), factors)
+	})
+	finish()
+}

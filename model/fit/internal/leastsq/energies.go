@@ -15,7 +15,7 @@ import (
 // Energies say how those of frames count beside their forces. The zero value leaves them out.
 //
 // An error e in the energy per particle adds Weight × e² for each particle. From about the
-// Tolerance on it grows only as |e| (the pseudo-Huber loss), so a wrong energy has little say.
+// Tolerance on it grows only as ln e (Cauchy's loss), so a wrong energy has next to no say.
 type Energies struct{ Weight, Tolerance float64 }
 
 // An EnergyMiss is a law's potential energy in a frame less the given one, per particle.
@@ -41,15 +41,13 @@ func (s *sheet) addEnergy(system *data.System, m *sites.Motion, given float64) {
 
 // loss returns that of a miss, and its weight in Gauss-Newton's equations.
 func (en Energies) loss(m EnergyMiss) (loss, weight float64) {
-	weight = en.Weight * float64(m.System.Len())
-	excess := math.Hypot(1, m.Value()/en.Tolerance)
-	return weight * m.Value() * m.Value() * 2 / (1 + excess), weight / excess
+	return Trust{en.Weight * float64(m.System.Len()), en.Tolerance * en.Tolerance}.loss(m.Value() * m.Value())
 }
 
 // RemoveOffsets changes the misses as the best energy for each type of particle would, and returns
 // those. A file's energies have such a zero of their own, which no force shows.
 func (en Energies) RemoveOffsets(misses []EnergyMiss) (offsets map[string]float64) {
-	const reweighings = 8
+	const reweighings = 12
 	offsets, shares := map[string]float64{}, make([]map[string]float64, len(misses))
 	for i, m := range misses {
 		shares[i] = Composition(m.System)
@@ -63,10 +61,14 @@ func (en Energies) RemoveOffsets(misses []EnergyMiss) (offsets map[string]float6
 		rows.SetRow(i, misses[i].row)
 		misses[i].row = rows.RawRowView(i)
 	}
-	for range reweighings {
+	for round := range reweighings {
+		robust := en
+		if round == 0 { // all misses may be far from zero as yet
+			robust.Tolerance = math.Inf(1)
+		}
 		var weighted, gram, moments, change mat.Dense
 		weighted.Apply(func(i, _ int, share float64) float64 {
-			_, weight := en.loss(misses[i])
+			_, weight := robust.loss(misses[i])
 			return weight * share
 		}, design)
 		gram.Mul(weighted.T(), design)
@@ -116,7 +118,9 @@ func (en Energies) addTo(e *Evaluation) {
 	en.RemoveOffsets(e.EnergyMisses)
 	for _, m := range e.EnergyMisses {
 		loss, weight := en.loss(m)
-		e.Loss, e.EnergyLoss, e.squares = e.Loss+loss, e.EnergyLoss+loss, e.squares+weight*m.Value()*m.Value()
+		square := weight * m.Value() * m.Value()
+		e.Loss, e.EnergyLoss = e.Loss+loss, e.EnergyLoss+loss
+		e.squares, e.discounted = e.squares+square, e.discounted+loss-square
 		e.normal.SymRankOne(e.normal, weight, column(m.row))
 	}
 }

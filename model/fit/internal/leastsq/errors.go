@@ -21,7 +21,7 @@ func (p *Point) Variance() float64 {
 		least = p.expected(floats.SubTo(target.Coordinates, target.Coordinates, p.coordinates))
 	}
 	freedom := max(p.Freedom-float64(len(p.coordinates))/2, p.Freedom/2, 1)
-	return max(least, roundOff*p.Loss, math.SmallestNonzeroFloat64) / freedom
+	return max(least-p.discounted, roundOff*p.Loss, math.SmallestNonzeroFloat64) / freedom
 }
 
 // Overdispersion is how many times the variance of the fit exceeds what independent

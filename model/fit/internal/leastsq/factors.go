@@ -56,6 +56,15 @@ func (t *Table) dampFactors(damped, information *mat.SymDense, damping float64) 
 	}
 }
 
+// SetFactorPriors writes those of the even splines into a table's prior.
+func (t *Table) SetFactorPriors(prior *mat.SymDense, variance float64) {
+	for i, s := range t.Splines {
+		if s.Even {
+			prior.SliceSym(t.Span(i)).(*mat.SymDense).CopySym(s.factorPrior(variance))
+		}
+	}
+}
+
 // factorPrior says that an even spline bends by about its Typical size from one coefficient to the
 // next, and is small where nothing speaks against that. A slope, which a bend would make an
 // energy's third derivative, is held more firmly, and stays level where the data end.

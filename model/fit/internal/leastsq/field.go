@@ -2,6 +2,7 @@ package leastsq
 
 import (
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/sites"
 )
 
@@ -24,6 +25,7 @@ func (NoForce) FeelsVelocities() bool { return false }
 func (NoForce) Accelerate(m *sites.Motion) error {
 	clear(m.A)
 	clear(m.DA)
+	m.Energy, m.DEnergy = 0, kernel.Zeros(m.DEnergy, m.Columns)
 	return nil
 }
 

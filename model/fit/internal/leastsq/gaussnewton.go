@@ -76,7 +76,7 @@ func (g *gaussNewton) Advance(x []float64) (float64, error) {
 			return 0, err
 		}
 	}
-	least := max(g.tolerance.Relative*state.Loss, g.tolerance.Absolute)
+	least := max(g.tolerance.Relative*(state.Loss-here.discounted/here.Count), g.tolerance.Absolute)
 	next, expected, err := here.Step(state.Damping)
 	// Heavy damping can make the predicted fall look too small. Unless a step has just failed, relax it.
 	for err == nil && !(state.Loss-expected > least) && state.Failures == 0 && state.Damping > leastDamping {

@@ -87,7 +87,6 @@ func (t *Table) SmoothnessPrior(p *Point, variance float64) *mat.SymDense {
 		first, end := t.Span(i)
 		s := &t.Splines[i]
 		if s.Even {
-			prior.SliceSym(first, end).(*mat.SymDense).CopySym(s.factorPrior(variance))
 			continue
 		}
 		endsAtCutoff := s.High == s.Limit
@@ -95,6 +94,7 @@ func (t *Table) SmoothnessPrior(p *Point, variance float64) *mat.SymDense {
 		candidates := smoothnesses(t.law.Pairing.MassCoupled, endsAtCutoff || t.MayFade)
 		prior.SliceSym(first, end).(*mat.SymDense).CopySym(e.bestPrior(&s.Basis, candidates))
 	}
+	t.SetFactorPriors(prior, variance)
 	if t.endOfLoose > t.coefficients {
 		t.addWeightDecay(prior, evidence{p.information(), p.slope(), p.coordinates, variance, p.Loss, false})
 	}

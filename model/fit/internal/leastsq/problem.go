@@ -75,6 +75,8 @@ type Evaluation struct {
 	normal *mat.SymDense
 	// squares is the weighted sum of squares, which stands for the loss in those equations.
 	squares float64
+	// discounted is the part of the EnergyLoss that those leave out, since it is of wrong energies.
+	discounted float64
 	// moments holds Zᵀ[J r Z], if the blocks have instruments Z.
 	moments []float64
 	// withDistortion is the equations before any distortion was eliminated, and distortionResponse how that follows a step.
