@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mclnn-go/mclnn/graph/train"
+	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/internal/laws"
@@ -39,6 +40,8 @@ func pairsOf(m model.Model) model.Model {
 const (
 	// The small sample has so many positions for each parameter, and the larger one so many times that.
 	positionsPerParameter, largerSample = 15, 3
+	// A step takes time as the cube of the parameters.
+	mostParameters = 3000
 	// The densities drift, so the gauge is renewed after channelEpochs.
 	channelEpochs = 10
 	// A sample is left after mostRounds, or after one that gains under stalledGain.
@@ -85,6 +88,10 @@ func (t tableFit) extendedTo(d draft) (_ tableFit, err error) {
 	t.draft, t.isSketch = d, true
 	if t.table, err = newTable(d.model, t.windows, t.workers); err != nil {
 		return t, err
+	}
+	if size := t.table.Size(); size > mostParameters {
+		return t, fault.Input("these types and channels make %d numbers to fit, and the limit is %d: "+
+			"use fewer channels, or merge types", size, mostParameters)
 	}
 	t.table.MayFade, t.law = pairs.table.MayFade, t.table
 	zeros := make([]float64, t.table.Size()-pairs.table.Size())

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"cmp"
+	"math"
 	"runtime"
 
 	"github.com/mclnn-go/mclnn/graph"
@@ -57,6 +58,9 @@ func (o Options) allNetworks() bool { return o.Engine == model.Graph || o.Engine
 func (o Options) withDefaults() (Options, error) {
 	if min(o.Points, o.Windows, o.Stride, o.Workers, o.Epochs) < 0 || o.Points == 1 || o.Points == 2 {
 		return o, fault.Input("no count of the options may be negative, and a window needs three points")
+	}
+	if !(o.EnergyWeight >= 0) || math.IsInf(o.EnergyWeight, 1) {
+		return o, fault.Input("the weight of the energies must be finite, and not negative")
 	}
 	if !o.allNetworks() && o.Engine != model.Fused && o.Engine != "" {
 		return o, fault.Input("the engine %q is not fused, graph or tape", o.Engine)

@@ -65,6 +65,7 @@ func (c *Config) check(fromFiles bool) error {
 		require(c.Name != "" && len(c.Name) <= 200, "name must have 1 to 200 characters"),
 		notNegative("seed", float64(c.Seed)),
 		require(!m.LearnBonds || m.Bonds == nil, "mclnn.bonds and mclnn.learn_bonds exclude each other: remove one"),
+		positive("mclnn.channels", m.Channels),
 		oneOf("mclnn.external", m.External, "none", "uniform", "harmonic", "network"),
 		require(len(c.Enabled()) > 0, "every model is switched off: set enabled = true for one"),
 		c.checkLearners(max(c.System.Len(), 2)),
@@ -96,6 +97,8 @@ func (c *Config) checkFiles() error {
 		between("data.stride", d.Stride, 0, 1000),
 		require(d.Points == 0 || d.Points >= 3, "data.points must be at least 3, or 0 to choose from the data"),
 		notNegative("data.trajectories", float64(d.Trajectories)),
+		notNegative("data.energy_weight", d.EnergyWeight),
+		require(d.Forces || d.EnergyWeight == 1, "data.energy_weight applies only to a fit to forces: add --forces, or remove it"),
 		oneOf("data.motion", d.Motion, "newtonian", "thermostat", "langevin", "brownian"),
 		require((d.Motion == "newtonian" && !d.Forces) || (c.Fits() && len(c.Enabled()) == 1),
 			"baselines and the loss on accelerations need Newtonian motion: "+

@@ -100,7 +100,7 @@ func accuracyFindings(o *evaluate.Outcome) (findings []string) {
 // LawFindings words the formulas and the bonds that a run found.
 func LawFindings(o *evaluate.Outcome) (findings []string) {
 	for _, e := range o.Metrics.Formulas {
-		if len(e.Ranges) == 0 { // the data hold no such pair
+		if d := o.MCLNN().Design; len(e.Ranges) == 0 || d.Embedding || d.Angular { // there is no such pair, or V is not the law
 			continue
 		}
 		subject := "The learned law"

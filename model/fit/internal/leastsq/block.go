@@ -55,6 +55,9 @@ type sheet struct {
 	absorbed     int
 	instrumented bool
 	motion       sites.Motion
+	// pools says that the block is one of a bundle, whose rows are pooled.
+	pools  bool
+	pooled []float64
 	// energies has those of the frames that give one, if they are wanted.
 	wantsEnergies bool
 	energies      []EnergyMiss

@@ -1,16 +1,13 @@
 package leastsq
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
-	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/parallel"
 )
 
@@ -84,19 +81,6 @@ type Evaluation struct {
 	distortionResponse *mat.Dense
 }
 
-// A Part is one block's share of an evaluation.
-type Part struct {
-	Residuals []Residual
-
-	loss, squares, freedom float64
-	normal, moments        []float64
-	gradient               []float64
-	own                    []int
-	energies               []EnergyMiss
-	response               []float64
-	err                    error
-}
-
 // Score returns the residuals and the loss.
 func (p *Problem) Score(field Field, unknowns []float64) (*Evaluation, error) {
 	return p.evaluate(field, unknowns, 0, false)
@@ -118,23 +102,17 @@ func (p *Problem) evaluate(field Field, unknowns []float64, parameters int, deri
 	}
 	width := parameters + 1
 	e := &Evaluation{Parts: make([]Part, len(p.Blocks)), normal: mat.NewSymDense(width, nil)}
-	batch := max(p.team.Size(), batchFloats/(width*width))
-	for first := 0; first < len(p.Blocks); first += batch {
-		parts := e.Parts[first:min(first+batch, len(p.Blocks))]
-		p.team.Run(len(parts), func(worker, task int) {
-			i, s := first+task, &p.sheets[worker]
+	for batch := range slices.Chunk(p.bundles(width), max(p.team.Size(), batchFloats/(width*width))) {
+		p.team.Run(len(batch), func(worker, task int) {
+			s := &p.sheets[worker]
 			s.worker, s.derive, s.parameters, s.distortion = worker, derive, parameters, distortion
-			s.wantsEnergies, s.energies = p.Energies.Weight > 0, nil
-			if p.trust != nil {
-				s.trust = p.trust[i]
-			}
-			parts[task].err = parts[task].compute(p.Blocks[i], field, unknowns[p.firsts[i]:p.firsts[i+1]], s, &p.Noise)
+			p.computeBundle(e.Parts, batch[task], field, unknowns, s)
 		})
-		for i := range parts {
-			if parts[i].err != nil {
-				return nil, parts[i].err
+		for i := batch[0].first; i < batch[len(batch)-1].end; i++ {
+			if e.Parts[i].err != nil {
+				return nil, e.Parts[i].err
 			}
-			e.add(&parts[i])
+			e.add(&e.Parts[i])
 		}
 	}
 	p.Energies.addTo(e)
@@ -154,6 +132,40 @@ func (p *Problem) evaluate(field Field, unknowns []float64, parameters int, deri
 	return e, nil
 }
 
+// A bundle is blocks that share one matrix of normal equations. For a small molecule, that
+// matrix would cost far more than the rows of its frame.
+type bundle struct{ first, end int }
+
+// bundles joins blocks with no unknowns of their own, and fewer rows than the equations are wide.
+func (p *Problem) bundles(width int) (all []bundle) {
+	room := 0 // in the last bundle
+	for i, b := range p.Blocks {
+		w := b.Source()
+		rows := len(w.Axes) * len(w.Tracks) * len(w.Frames)
+		if isSmall := rows < width && p.firsts[len(p.Blocks)] == 0; isSmall && room > 0 {
+			all[len(all)-1].end++
+		} else if all, room = append(all, bundle{i, i + 1}), 0; isSmall {
+			room = 2 * width
+		}
+		room -= rows
+	}
+	return all
+}
+
+func (p *Problem) computeBundle(parts []Part, b bundle, field Field, unknowns []float64, s *sheet) {
+	s.pools, s.pooled = b.end-b.first > 1, s.pooled[:0]
+	for i := b.first; i < b.end; i++ {
+		s.wantsEnergies, s.energies = p.Energies.Weight > 0, nil
+		if p.trust != nil {
+			s.trust = p.trust[i]
+		}
+		parts[i].err = parts[i].compute(p.Blocks[i], field, unknowns[p.firsts[i]:p.firsts[i+1]], s, &p.Noise)
+	}
+	if width := s.parameters + 1; len(s.pooled) > 0 {
+		parts[b.first].normal = mat.DenseCopyOf(gramOf(s.pooled, s.columns).Slice(0, width, 0, width)).RawMatrix().Data
+	}
+}
+
 func (e *Evaluation) add(part *Part) {
 	e.Loss += part.loss
 	e.squares += part.squares
@@ -169,82 +181,6 @@ func (e *Evaluation) add(part *Part) {
 		floats.Add(e.moments, part.moments)
 	}
 	part.moments = nil
-}
-
-func (p *Part) compute(b Block, field Field, unknowns []float64, s *sheet, noise *Noise) error {
-	if err := b.fill(s, field, unknowns); err != nil {
-		return err
-	}
-	p.weigh(b.Source(), s, noise)
-	p.own, p.response, p.energies = s.own, s.response, s.energies
-	if !s.derive {
-		return nil
-	}
-	return p.reduce(s)
-}
-
-// weigh records the residuals and their loss. It whitens the rows, and scales each by the root of
-// its weight. That is iteratively reweighted least squares.
-func (p *Part) weigh(w *Window, s *sheet, noise *Noise) {
-	p.Residuals = slices.Clone(s.places)
-	p.loss, p.squares = s.pending, s.pending
-	axes := len(w.Axes)
-	missOf := func(k int) r3.Vec {
-		var miss [3]float64
-		for a, axis := range w.Axes {
-			miss[axis] = s.row(k*axes + a)[s.parameters]
-		}
-		return geometry.At(miss[:], 0)
-	}
-	for k := range p.Residuals {
-		r := &p.Residuals[k]
-		if r.Miss, r.Trust = missOf(k), fullTrust; s.trust != nil {
-			r.Trust = s.trust[r.Particle]
-		}
-	}
-	noise.whiten(s, w, p.Residuals)
-	for k := range p.Residuals {
-		r, innovation := &p.Residuals[k], missOf(k)
-		r.Colour = r3.Sub(r.Miss, innovation)
-		loss, weight := r.loss(r3.Norm2(innovation))
-		p.loss += loss
-		p.squares += weight * r3.Norm2(innovation)
-		if rows := s.rows[k*axes*s.columns : (k+1)*axes*s.columns]; s.derive && weight != 1 {
-			kernel.Affine(rows, math.Sqrt(weight), rows, 0)
-		}
-	}
-	p.freedom = float64(max(len(p.Residuals)*axes-len(s.own)-s.absorbed, 0))
-}
-
-// reduce forms the block's normal equations, and eliminates its own unknowns from them.
-func (p *Part) reduce(s *sheet) error {
-	width, gram := s.parameters+1, mat.NewDense(s.columns, s.columns, nil)
-	// Products of a few rows at a time stay in the cache.
-	const rowsAtOnce = 96
-	product := make([]float64, s.columns*s.columns)
-	for rows := range slices.Chunk(s.rows, rowsAtOnce*s.columns) {
-		kernel.MatMul(product, rows, rows, s.columns, len(rows)/s.columns, s.columns, 1, s.columns)
-		floats.Add(gram.RawMatrix().Data, product)
-	}
-	if s.instrumented {
-		moments := mat.DenseCopyOf(gram.Slice(width, width+s.parameters, 0, width+s.parameters))
-		p.moments, p.gradient = moments.RawMatrix().Data, mat.Col(nil, s.parameters, moments)
-		return nil
-	}
-	normal := mat.DenseCopyOf(gram.Slice(0, width, 0, width))
-	if own := len(s.own); own > 0 && s.response == nil {
-		coupling := gram.Slice(width, width+own, 0, width)
-		response, ok := solve(symmetric(gram.Slice(width, width+own, width, width+own)), coupling)
-		if !ok {
-			return data.ErrDiverged
-		}
-		var explained mat.Dense
-		explained.Mul(coupling.T(), response)
-		normal.Sub(normal, &explained)
-		p.response = response.RawMatrix().Data
-	}
-	p.normal, p.gradient = normal.RawMatrix().Data, slices.Clone(normal.RawRowView(s.parameters)[:s.parameters])
-	return nil
 }
 
 // follow returns the blocks' unknowns after a step of the parameters. They take the given
