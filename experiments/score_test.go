@@ -104,3 +104,16 @@ func TestWhatTrainingNeverSawIsNoted(t *testing.T) {
 		t.Error("masses are noted in the wrong file")
 	}
 }
+
+func TestEnergiesAreScoredPerAtomWithTheModelsOffsetsOrElseCentred(t *testing.T) {
+	const frame = "2\nProperties=species:S:1:pos:R:3:forces:R:3 energy=%g\nAr 0 0 0 0 0 0\nAr 1.5 0 0 0 0 0\n"
+	file, m := testkit.WriteFile(t, "pairs.xyz", fmt.Sprintf(frame+frame, -10.2, -9.4)), forceless()
+	centred := scoreOf(m, file).EnergyPerAtom
+	m.Training.EnergyOffsets = map[string]float64{"Ar": -5}
+	own := scoreOf(m, file).EnergyPerAtom
+	got := []float64{centred.RMSE, centred.MAE, own.RMSE, own.MAE}
+	testkit.Close(t, "errors", got, []float64{0.2, 0.2, math.Sqrt(0.05), 0.2}, 1e-12)
+	if !centred.Centred || own.Centred {
+		t.Errorf("the scores are %+v and %+v", centred, own)
+	}
+}

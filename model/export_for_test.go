@@ -10,6 +10,6 @@ func Designs() map[string]Design {
 	all := designs()
 	cut := all["plain"]
 	cut.Pairing = data.Pairing{Cutoff: 2.6}
-	all["a new term"] = withEmbedding(cut)
+	all["a new term"] = withCrowding(cut)
 	return all
 }

@@ -23,7 +23,7 @@ const steps, dt = 5, 0.02
 // Each term's Lagrangian is one plain graph, which owes nothing to the engine of sites.
 func forEachTerm(t *testing.T, check func(t *testing.T, truth *model.Model, windows []data.Trajectory)) {
 	for _, name := range []string{
-		"a new term", "types", "bonds", "gated", "three body", "kinetic", "friction", "any field", "traps and masses",
+		"a new term", "embedding", "types", "bonds", "gated", "three body", "kinetic", "friction", "any field", "traps and masses",
 	} {
 		d := model.Designs()[name]
 		d.Scales = model.Scales{} // a fit to recordings has its own

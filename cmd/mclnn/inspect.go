@@ -138,6 +138,9 @@ func describeRecording(r *data.Recording) string {
 	if r.HasForces() {
 		line("forces", "given; fit --forces uses them")
 	}
+	if r.HasForces() && slices.ContainsFunc(r.Frames, func(f data.Frame) bool { return f.Energy != nil }) {
+		line("energies", "given; it uses those too")
+	}
 	if lightest, heaviest := slices.Min(s.Masses), slices.Max(s.Masses); lightest == heaviest {
 		line("masses", "all %.6g", lightest)
 	} else {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -216,4 +217,37 @@ func TestMistakesInATermAreErrors(t *testing.T) {
 			}
 		}
 	}
+}
+
+// The splines are those of minus the slopes, so the energy holds their integrals.
+func TestTheEnergyHasTheTangentsAndTheForcesOfItsSplines(t *testing.T) {
+	const columns = 16
+	rng, curves := rand.New(rand.NewPCG(7, 8)), []*Curve{{IsEnergy: true, Zero: 2}, {IsEnergy: true, Even: true}}
+	bases := []spline.Basis{spline.NewBasis(0.5, 2, 8), spline.NewEvenBasis(-1, 3, 8)}
+	law := &Law{Pairing: data.Pairing{Cutoff: 2}, Curves: curves, Terms: []Term{
+		{Kind: Pair, Energy: func(s Site) graph.Expr { return s.Read(curves[0], s.Distance(1)) }},
+		{Energy: func(s Site) graph.Expr { return s.Read(curves[1], s.Density()) }, Density: []Term{{Kind: Triple, Energy: Site.Cosine}}},
+	}}
+	system, state := scatter(5, data.Box{}, rng)
+	e := law.Compile(Options{Tabulated: func(*Curve) bool { return true }}).NewEngine()
+	e.Use(system)
+	at := func(x []float64) *Motion {
+		values := Values{Parameters: new(Parameters)}
+		for i, c := range curves {
+			values.Curves = append(values.Curves, c.From(bases[i].Curve(x[8*i:])))
+			values.Parameters.Splines = append(values.Parameters.Splines, c.Splines(&bases[i], 8*i))
+		}
+		e.Load(values)
+		m := &Motion{Q: x[columns:], A: make([]float64, 15), DA: make([]float64, 15*columns), WantsEnergy: true}
+		m.Columns, m.Parameters = columns, columns
+		testkit.Must(0, e.Accelerate(m))
+		return m
+	}
+	x := slices.Concat(normals(rng, columns, 0.4, 0.3), state.Q)
+	m := at(x)
+	for i := range m.A {
+		m.A[i] *= -system.Masses[i/3]
+	}
+	want := fd.Gradient(nil, func(x []float64) float64 { return at(x).Energy }, x, &fd.Settings{Formula: fd.Central})
+	testkit.Close(t, "slopes of the energy", slices.Concat(m.DEnergy, m.A), want, 1e-5)
 }

@@ -41,3 +41,25 @@ func TestCurvesMatchASteepForceAndItsSlope(t *testing.T) {
 		testkit.Close(t, "the sum of the B-splines", []float64{sums.AtVec(i)}, []float64{spline.Value(r[i])}, 1e-12)
 	}
 }
+
+func TestAntiderivativesMatchClosedFormsAlsoBeyondTheBasis(t *testing.T) {
+	for name, basis := range map[string]Basis{"logarithmic": NewBasis(0.5, 2, 40), "even": NewEvenBasis(-1, 2, 9)} {
+		const zero = 1.3
+		values := basis.Nodes(3)
+		for i, x := range values {
+			values[i] = 2*x - 1 // a straight line goes on as it is
+		}
+		var coefficients mat.VecDense
+		coefficients.MulVec(basis.Projection(3, func(float64) float64 { return 1 }), mat.NewVecDense(len(values), values))
+		ofCurve, ofEach := basis.Curve(coefficients.RawVector().Data).Antiderivative(zero), basis.Antiderivative(zero)
+		for _, x := range []float64{-1.5, 0.3, 0.5, 0.77, zero, 2, 2.6} {
+			whole, each := make([]float64, 1), make([]float64, basis.Size())
+			ofCurve.At(whole, x)
+			ofEach.At(each, x)
+			want := x*x - x - (zero*zero - zero)
+			if sum := mat.Dot(&coefficients, mat.NewVecDense(len(each), each)); math.Abs(whole[0]-want) > 1e-7 || math.Abs(sum-want) > 1e-7 {
+				t.Errorf("%s: the integrals up to %g are %g and %g, want %g", name, x, whole[0], sum, want)
+			}
+		}
+	}
+}

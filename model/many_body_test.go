@@ -1,0 +1,143 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/testkit"
+)
+
+func TestAWallGoesOnAlongTheTangentAndThenRises(t *testing.T) {
+	parabola := func(x graph.Expr) graph.Expr { return x.Square().Scale(-1) }
+	for name, c := range map[string]struct {
+		wall    Wall
+		x, want []float64
+	}{
+		"none":          {Wall{}, []float64{-3, 2}, []float64{-9, -4}},
+		"rising below":  {Wall{1, -0.5, 4}, []float64{2, 1, 0}, []float64{-4, -1, -1 + 2 + 0.5*4*8}},
+		"falling above": {Wall{1, 0.5, 4}, []float64{0.5, 1, 2}, []float64{-0.25, -1, -1 - 2 + 0.5*(4+2)*8}},
+	} {
+		guarded := func(x graph.Expr, _ *graph.Weights) graph.Expr { return c.wall.guard(parabola)(x) }
+		testkit.Close(t, name, testkit.Must(new(Model).evaluate(1, c.x, guarded)), c.want, 1e-10)
+	}
+}
+
+// This follows the manual's table of networks, with plain loops.
+func TestTheEmbeddingEnergyIsTheDocumentedSum(t *testing.T) {
+	d := designs()["walled angles"]
+	d.Cores, d.DensityWalls, d.Channels = nil, nil, 2
+	m := randomModel(d, 6)
+	network := func(name string, x float64) float64 {
+		values := []float64{x}
+		for _, tensor := range m.tensors() {
+			switch {
+			case !strings.HasPrefix(tensor.name, name+"."):
+			case strings.HasSuffix(tensor.name, "weight"):
+				inputs := slices.Clone(values)
+				values = make([]float64, tensor.shape[0])
+				for k, weight := range tensor.values {
+					input := inputs[k%len(inputs)]
+					if !strings.Contains(tensor.name, ".0.") {
+						input = (input + math.Sqrt(input*input+4)) / 2
+					}
+					values[k/len(inputs)] += weight * input
+				}
+			default:
+				for k, bias := range tensor.values {
+					values[k] += bias
+				}
+			}
+		}
+		return values[0]
+	}
+	ofDistance := func(name string, r, end float64) float64 {
+		return network(name, math.Log(r/d.Scales.Length)/d.Scales.LogWidth) * math.Pow(max(1-r/end, 0), 2)
+	}
+	system, state := randomSystem(5, rand.New(rand.NewPCG(1, 1)))
+	distance := func(i, j int) float64 { return floats.Distance(state.Q[3*i:3*i+3], state.Q[3*j:3*j+3], 2) }
+	want := 0.0
+	for i := range 5 {
+		for channel := range 2 {
+			n := 0.0
+			for j := range 5 {
+				if j == i {
+					continue
+				}
+				n += ofDistance(fmt.Sprint("density", channel, "_", j%2), distance(i, j), d.Pairing.Cutoff)
+				for k := range j {
+					if a, b, c := distance(i, j), distance(i, k), distance(j, k); k != i {
+						n += ofDistance(fmt.Sprint("radial", channel, "_", j%2), a, d.AngularCutoff) *
+							ofDistance(fmt.Sprint("radial", channel, "_", k%2), b, d.AngularCutoff) *
+							network(fmt.Sprint("angular", channel, "_", min(j%2, k%2), "_", max(j%2, k%2)), (a*a+b*b-c*c)/(2*a*b))
+					}
+				}
+			}
+			name := fmt.Sprint("embedding", channel, "_", i%2)
+			want += d.Scales.Energy * (network(name, n) - network(name, 0))
+		}
+		for j := range i {
+			energies, _, err := m.PairLaw(d.Pairing.Kind(i%2, j%2), []float64{distance(i, j)})
+			want += testkit.Must(energies, err)[0]
+		}
+	}
+	got := testkit.Must(m.PotentialEnergies(data.Trajectory{System: system, Frames: []data.State{state}}))
+	testkit.Close(t, "energy", got, []float64{want}, 1e-11)
+}
+
+func TestDesignsOfEmbeddingEnergiesAreChecked(t *testing.T) {
+	for says, spoil := range map[string]func(*Design){
+		"":                  func(d *Design) { d.Channels, d.DensityWalls, d.AngularCutoff = maxChannels, nil, d.Pairing.Cutoff },
+		"from 1 to 16":      func(d *Design) { d.Channels = maxChannels + 1 },
+		"add embedding":     func(d *Design) { d.Channels, d.Angular = 2, false },
+		"add angular":       func(d *Design) { d.Embedding, d.Angular = true, false },
+		"no shorter":        func(d *Design) { d.AngularCutoff = 1.91 },
+		"choose one":        func(d *Design) { d.ThreeBody = true },
+		"mass coupling":     func(d *Design) { d.Pairing.MassCoupled = true },
+		"3 kinds of pair":   func(d *Design) { d.Cores = d.Cores[:1] },
+		"2 embedding":       func(d *Design) { d.DensityWalls = d.DensityWalls[:1] },
+		"no negative force": func(d *Design) { d.Cores[0].Force = -1 },
+	} {
+		d := designs()["walled angles"]
+		if spoil(&d); says == "" {
+			testkit.Must(0, d.Check())
+		} else {
+			testkit.BadInput(t, d.Check(), says)
+		}
+	}
+}
+
+func TestLAMMPSGetsTheStyleThatHoldsAnEmbeddingEnergyOrTheCause(t *testing.T) {
+	positive, negative := [2]Wall{{-0.1, -1, 0}, {1, 1, 0}}, [2]Wall{{-0.11, -1, 0}, {1, 1, 0}}
+	for says, c := range map[string]struct {
+		types []string
+		walls [][2]Wall
+		spoil func(*Design)
+	}{
+		"pair_style eam/fs":      {nil, [][2]Wall{positive}, func(*Design) {}},
+		"pair_style meam/spline": {nil, [][2]Wall{negative}, func(*Design) {}},
+		"are negative":           {[]string{"A", "B"}, [][2]Wall{positive, negative}, func(*Design) {}},
+		"over two atom types":    {[]string{"A", "B", "C"}, [][2]Wall{positive, positive, positive}, func(d *Design) { d.Angular = true }},
+		"needs a cutoff":         {nil, [][2]Wall{positive}, func(d *Design) { d.Pairing.Cutoff = 0 }},
+		"range of the densities": {nil, nil, func(*Design) {}},
+		"also has friction":      {nil, [][2]Wall{positive}, func(d *Design) { d.Friction = true }},
+	} {
+		d := designs()["embedding"]
+		d.Pairing, d.DensityWalls = data.Pairing{Types: c.types, Cutoff: 2}, c.walls
+		c.spoil(&d)
+		usage, err := randomModel(d, 1).Export(filepath.Join(t.TempDir(), "law.eam.fs"), ExportOptions{})
+		if !strings.HasPrefix(says, "pair_style") {
+			testkit.BadInput(t, err, says)
+		} else if !strings.Contains(usage, says) {
+			t.Errorf("%q lacks %q: %v", usage, says, err)
+		}
+	}
+}
