@@ -22,6 +22,19 @@ type Pairing struct {
 	Cutoff float64 `json:"cutoff,omitempty"`
 	// MassCoupled multiplies each pair's potential by mᵢmⱼ.
 	MassCoupled bool `json:"mass_coupled,omitempty"`
+	// ChargeCoupled multiplies it by the product of the charges.
+	ChargeCoupled bool `json:"charge_coupled,omitempty"`
+}
+
+// Coupling returns "mass", "charge" or "none".
+func (p Pairing) Coupling() string {
+	switch {
+	case p.MassCoupled:
+		return "mass"
+	case p.ChargeCoupled:
+		return "charge"
+	}
+	return "none"
 }
 
 // A Pair is two particles whose energy is Coupling times the potential of their Kind.
@@ -49,6 +62,10 @@ func (p Pairing) Check(s *System) error {
 	if p.Types != nil && s.Types == nil {
 		return fault.Input("the particles have no types, but the law is for types %s: give each particle one",
 			strings.Join(p.Types, ", "))
+	}
+	if p.ChargeCoupled && len(s.Charges) != s.Len() {
+		return fault.Input("the law is in proportion to the charges, but the particles have none: " +
+			"give a column named charge, with one that never changes for each")
 	}
 	for _, name := range s.Types {
 		if p.Types != nil && !slices.Contains(p.Types, name) {
@@ -108,6 +125,9 @@ func (p Pairing) pairsOf(s *System) func(i, j int) Pair {
 		pair := Pair{i, j, p.Kind(types[i], types[j]), 1}
 		if p.MassCoupled {
 			pair.Coupling = s.Masses[i] * s.Masses[j]
+		}
+		if p.ChargeCoupled {
+			pair.Coupling *= s.Charges[i] * s.Charges[j]
 		}
 		return pair
 	}

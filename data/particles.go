@@ -19,12 +19,13 @@ var inDaltons = []Units{"", "metal", "real", "electron"}
 // setParticles applies the rules for types and masses, which are the same for all formats.
 func (r *Recording) setParticles(particles []parse.Particle, given map[string]float64) error {
 	particles = slices.Clone(particles)
+	r.settleMasses(particles)
 	weights := r.identifyElements(particles)
 	if weights != nil && !slices.Contains(inDaltons, r.Units) {
 		weights = nil
 		r.note("atomic weights are not in %s units, and are not taken", r.Units)
 	}
-	s := &System{Types: r.types(particles)}
+	s := &System{Types: r.types(particles), Charges: chargesOf(particles)}
 	r.System = s
 	fromElements := false
 	for i, p := range particles {
@@ -60,6 +61,39 @@ func (r *Recording) setParticles(particles []parse.Particle, given map[string]fl
 	s.Masses = slices.Repeat([]float64{1}, s.Len())
 	r.note(fault.NoMasses)
 	return nil
+}
+
+// chargesOf returns nil unless every particle has one.
+func chargesOf(particles []parse.Particle) (charges []float64) {
+	for _, p := range particles {
+		if !p.Charge.Given {
+			return nil
+		}
+		charges = append(charges, p.Charge.Value)
+	}
+	return charges
+}
+
+// settleMasses takes them from a column m that has one for each particle, and gives massless bodies a negligible one.
+func (r *Recording) settleMasses(particles []parse.Particle) {
+	isNoMass := func(p parse.Particle) bool { return !p.M.Given || p.M.Value < 0 }
+	if !slices.ContainsFunc(particles, isNoMass) {
+		r.note("the column m is taken for the mass")
+		for i, p := range particles {
+			particles[i].Mass = max(p.M.Value, parse.Massless)
+		}
+	} else if slices.ContainsFunc(particles, func(p parse.Particle) bool { return p.M.Given }) {
+		r.note("the column m is not used, since it is not one mass for each particle")
+	}
+	heaviest := slices.MaxFunc(particles, func(a, b parse.Particle) int { return cmp.Compare(a.Mass, b.Mass) }).Mass
+	for i, p := range particles {
+		if p.Mass == parse.Massless { // if all are, they have none
+			particles[i].Mass = fault.NegligibleMass * heaviest
+		}
+	}
+	if heaviest > parse.Massless && slices.ContainsFunc(particles, func(p parse.Particle) bool { return p.Mass == fault.NegligibleMass*heaviest }) {
+		r.note("bodies with no mass get %g of the heaviest, so that they are pulled and do not pull", fault.NegligibleMass)
+	}
 }
 
 func givenMass(given map[string]float64, p parse.Particle, kind string) (mass float64, ok bool) {

@@ -145,3 +145,16 @@ func TestReducedUnitsTakeNoAtomicWeights(t *testing.T) {
 		t.Errorf("the masses are %v", r.System.Masses)
 	}
 }
+
+func TestAChargeAndAColumnMCountOnlyIfTheyNeverChange(t *testing.T) {
+	for rows, want := range map[string]System{
+		"0,a,0,2,1\n0,b,1,0,-1\n1,a,0,2,1\n1,b,2,0,-1\n": {Masses: []float64{2, 2e-30}, Charges: []float64{1, -1}},
+		"0,a,0,2,1\n0,b,1,3,-1\n1,a,0,2,1\n1,b,2,4,0\n":  {Masses: []float64{1, 1}},
+		"0,a,0,p,1\n0,b,1,q,up\n1,a,0,p,1\n1,b,2,q,up\n": {Masses: []float64{1, 1}},
+	} {
+		got := testkit.Must(Read(testkit.WriteFile(t, "a.csv", "t,id,x,m,charge\n"+rows), ReadOptions{}))[0].System
+		if !slices.Equal(got.Masses, want.Masses) || !slices.Equal(got.Charges, want.Charges) {
+			t.Errorf("%q gives %+v", rows, got)
+		}
+	}
+}

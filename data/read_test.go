@@ -116,7 +116,7 @@ func TestUnusableFilesSayWhy(t *testing.T) {
 		cleanCSV + "0.5,b,one,1,1,1\n":                         {"line 6", `"one"`},
 		cleanCSV + "0.5,b,1,inf,1,1\n":                         {"line 6", "finite"},
 		cleanCSV + "0.5,b,1,5,1,1,1\n":                         {"line 6", "7 fields"},
-		cleanCSV + "0.5,b,1,1,1,0\n":                           {"line 6", "positive"},
+		cleanCSV + "0.5,b,1,1,1,-1\n":                          {"line 6", "positive"},
 		cleanCSV + "0.5,b,1,1,1,3\n":                           {"line 6", "mass of particle b changes"},
 		"t;id;x;y\n0;0;1.234;0\n0;1;1,5;0\n":                   {"line 3", "ambiguous"},
 		"1000000000000\n\nH 0 0 0\n":                           {"line 1", "limit"},
@@ -167,7 +167,7 @@ func TestSegmentsSplitAtGapsAndUnwrap(t *testing.T) {
 }
 
 func TestWrittenFilesReadBack(t *testing.T) {
-	system := &System{[]float64{1, 2.5}, []string{"=1+1", "Na"}, []string{"0", "1"}, Box{[3][3]float64{{5, 0, 0}, {1, 5, 0}, {0, 0, 5}}, [3]bool{true, false, true}}}
+	system := &System{[]float64{1, 2.5}, []string{"=1+1", "Na"}, []string{"0", "1"}, Box{[3][3]float64{{5, 0, 0}, {1, 5, 0}, {0, 0, 5}}, [3]bool{true, false, true}}, []float64{-1, 0.5}}
 	state := State{Q: []float64{0.1, 1.0 / 3, -2e-9, 4, 5, 6}, V: []float64{-1, 2, 3, 4e20, 5, 6}}
 	for _, name := range []string{"a.csv", "a.CSV.gz", "a.xyz", "a.npz"} {
 		path := filepath.Join(t.TempDir(), name)

@@ -110,7 +110,7 @@ func (s *System) Subsystem(particles []int32) *System {
 	if len(particles) == s.Len() {
 		return s
 	}
-	return &System{pick(s.Masses, particles), pick(s.Types, particles), pick(s.Names, particles), s.Box}
+	return &System{pick(s.Masses, particles), pick(s.Types, particles), pick(s.Names, particles), s.Box, pick(s.Charges, particles)}
 }
 
 // pick returns the values at the indices, or nil if values is nil.

@@ -11,10 +11,11 @@ import (
 
 // A System is what stays the same while particles move.
 type System struct {
-	Masses []float64
-	Types  []string // one a particle, or nil if all are alike
-	Names  []string // one a particle, or nil to number them from 0
-	Box    Box
+	Masses  []float64
+	Types   []string // one a particle, or nil if all are alike
+	Names   []string // one a particle, or nil to number them from 0
+	Box     Box
+	Charges []float64 // one a particle, or nil
 }
 
 // A Box is a simulation cell. The zero Box is open space.
@@ -78,6 +79,8 @@ func (s *System) Check(state State) error {
 	case s.Types != nil && len(s.Types) != n, s.Names != nil && len(s.Names) != n:
 		return fault.Input("%d particles have %d types and %d names: give one each, or none",
 			n, len(s.Types), len(s.Names))
+	case s.Charges != nil && (len(s.Charges) != n || !geometry.Finite(s.Charges...)):
+		return fault.Input("%d particles need a finite charge each, or none", n)
 	case !geometry.Finite(s.Masses...) || slices.Min(s.Masses) <= 0:
 		return fault.Input("every mass must be positive and finite")
 	case !geometry.Finite(state.Q...) || !geometry.Finite(state.V...):

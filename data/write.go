@@ -65,10 +65,10 @@ func writeAs(path string, formats writers) error {
 }
 
 // csvColumns says which optional columns a trajectory CSV has.
-type csvColumns struct{ velocity, mass, types, trajectory bool }
+type csvColumns struct{ velocity, mass, types, trajectory, charge bool }
 
 // row returns the cells that every table has, followed by the optional ones that this has.
-func (c csvColumns) row(always, velocity []string, mass, kind, trajectory string) []string {
+func (c csvColumns) row(always, velocity []string, mass, kind, trajectory, charge string) []string {
 	if c.velocity {
 		always = append(always, velocity...)
 	}
@@ -81,12 +81,15 @@ func (c csvColumns) row(always, velocity []string, mass, kind, trajectory string
 	if c.trajectory {
 		always = append(always, trajectory)
 	}
+	if c.charge {
+		always = append(always, charge)
+	}
 	return always
 }
 
 func (c csvColumns) writeHeader(w io.Writer) error {
 	always, velocity := []string{"time", "particle", "x", "y", "z"}, []string{"vx", "vy", "vz"}
-	return text.WriteCSV(w, c.row(always, velocity, "mass", "type", "trajectory"))
+	return text.WriteCSV(w, c.row(always, velocity, "mass", "type", "trajectory", "charge"))
 }
 
 func (c csvColumns) writeFrame(w io.Writer, system *System, trajectory string, time float64, state State) error {
@@ -94,13 +97,13 @@ func (c csvColumns) writeFrame(w io.Writer, system *System, trajectory string, t
 	for i := range rows {
 		// Fifteen digits print 3 × 0.1 as 0.3.
 		always := append([]string{strconv.FormatFloat(time, 'g', 15, 64), system.name(i)}, vectorText(state.Q, i)...)
-		rows[i] = c.row(always, vectorText(state.V, i), text.Float(system.Masses[i]), system.typeOf(i), trajectory)
+		rows[i] = c.row(always, vectorText(state.V, i), text.Float(system.Masses[i]), system.typeOf(i), trajectory, system.chargeOf(i))
 	}
 	return text.WriteCSV(w, rows...)
 }
 
 func writeCSV(w io.Writer, system *System, produce func(Emit) error) error {
-	columns := csvColumns{velocity: true, mass: true, types: system.Types != nil}
+	columns := csvColumns{velocity: true, mass: true, types: system.Types != nil, charge: system.Charges != nil}
 	if err := columns.writeHeader(w); err != nil {
 		return err
 	}
@@ -115,6 +118,7 @@ func WriteRecordings(w io.Writer, recordings []*Recording) error {
 		columns.velocity = columns.velocity || slices.ContainsFunc(r.Frames, func(f Frame) bool { return f.V != nil })
 		columns.mass = columns.mass || r.HasMasses
 		columns.types = columns.types || r.System.Types != nil
+		columns.charge = columns.charge || r.System.Charges != nil
 	}
 	if err := columns.writeHeader(w); err != nil {
 		return err
@@ -152,4 +156,11 @@ func (s *System) typeOf(i int) string {
 		return ""
 	}
 	return s.Types[i]
+}
+
+func (s *System) chargeOf(i int) string {
+	if s.Charges == nil {
+		return ""
+	}
+	return text.Float(s.Charges[i])
 }

@@ -67,6 +67,9 @@ func writeSystemArrays(archive *zip.Writer, s *System) error {
 	if s.Types != nil {
 		errs = append(errs, npy.WriteStrings(archive, "types", s.Types, s.Len()))
 	}
+	if s.Charges != nil {
+		errs = append(errs, npy.WriteFloats(archive, "charges", s.Charges, s.Len()))
+	}
 	if s.Names != nil {
 		errs = append(errs, npy.WriteStrings(archive, "names", s.Names, s.Len()))
 	}

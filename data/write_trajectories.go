@@ -21,6 +21,7 @@ func WriteTrajectories(path string, all []Trajectory) error {
 	return writeAs(path, writers{
 		csv: func(w io.Writer) error {
 			columns := csvColumns{velocity: true, mass: true, types: all[0].System.Types != nil, trajectory: true}
+			columns.charge = all[0].System.Charges != nil
 			if err := columns.writeHeader(w); err != nil {
 				return err
 			}
@@ -44,7 +45,8 @@ func (t Trajectory) suits(first Trajectory) bool {
 	n, whole := t.System.Len(), first.System
 	sameTypes := (t.System.Types == nil) == (whole.Types == nil) &&
 		slices.Equal(t.System.Types, whole.Types[:min(n, len(whole.Types))])
-	return sameTypes && slices.Equal(t.System.Masses, whole.Masses[:n]) && t.System.Box == whole.Box &&
+	sameCharges := slices.Equal(t.System.Charges, whole.Charges[:min(n, len(whole.Charges))])
+	return sameTypes && sameCharges && slices.Equal(t.System.Masses, whole.Masses[:n]) && t.System.Box == whole.Box &&
 		t.Interval == first.Interval && len(t.Frames) == len(first.Frames) &&
 		!slices.ContainsFunc(t.Frames, func(s State) bool { return t.System.Check(s) != nil })
 }

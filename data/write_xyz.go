@@ -28,6 +28,9 @@ func writeXYZ(w io.Writer, units Units, system *System, time float64, state Stat
 	case system.Types != nil:
 		last = ":type:S:1"
 	}
+	if system.Charges != nil {
+		last += ":initial_charges:R:1"
+	}
 	properties := first + ":pos:R:3:velo:R:3:momenta:R:3:masses:R:1" + last
 	_, err := fmt.Fprintf(w, "%d\n%s\n", system.Len(), xyzComment(properties, units, system.Box, time))
 	for i := 0; err == nil && i < system.Len(); i++ {
@@ -48,6 +51,9 @@ func writeXYZ(w io.Writer, units Units, system *System, time float64, state Stat
 			fields = append(fields, strconv.Itoa(atomicNumber(label)))
 		} else if system.Types != nil {
 			fields = append(fields, label)
+		}
+		if system.Charges != nil {
+			fields = append(fields, system.chargeOf(i))
 		}
 		_, err = fmt.Fprintln(w, strings.Join(fields, " "))
 	}

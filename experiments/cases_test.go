@@ -5,6 +5,7 @@ import (
 	"math"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -28,6 +29,9 @@ func TestPublicCasesGiveTheirConstantsWithinTheErrors(t *testing.T) {
 		"correlated_noise.csv":    {nil, "r0", 1},
 		"false_none_lj.csv":       {nil, "epsilon", 1},
 		"double_planet.csv":       {[]string{"mclnn.coupling=mass", "mclnn.learn_masses=true"}, "G", 1.32712e11},
+		"test_particles.csv":      {[]string{"mclnn.coupling=mass"}, "G", 1},
+		"mass_column_m.csv":       {[]string{"mclnn.coupling=mass"}, "G", 1},
+		"star_at_origin.csv":      {[]string{"mclnn.coupling=mass"}, "G", 1},
 		"two_body.npz":            {nil, "G", 1},
 		"move_mask.xyz.gz":        {forces("5"), "D", 0.34},
 		"cold_crystal.dump.gz":    {forces("2.5"), "epsilon", 1},
@@ -67,9 +71,10 @@ func TestPublicCasesHaveTheirForcesWithinTheBands(t *testing.T) {
 		set   []string
 		force func(r float64) float64
 	}{
-		"chain_morse.csv": {nil, func(r float64) float64 { return 6 * (math.Exp(6-6*r) - math.Exp(3-3*r)) }},
-		"double_well.csv": {nil, func(r float64) float64 { return (r - 1.5) * (1 - 8*(r-1.5)*(r-1.5)) }},
-		"nbody_r2.csv":    {[]string{"mclnn.coupling=mass"}, func(r float64) float64 { return -math.Pow(r+0.01, -2) }},
+		"chain_morse.csv":  {nil, func(r float64) float64 { return 6 * (math.Exp(6-6*r) - math.Exp(3-3*r)) }},
+		"double_well.csv":  {nil, func(r float64) float64 { return (r - 1.5) * (1 - 8*(r-1.5)*(r-1.5)) }},
+		"nbody_charge.csv": {[]string{"mclnn.coupling=charge"}, func(r float64) float64 { return math.Pow(r+0.01, -2) }},
+		"nbody_r2.csv":     {[]string{"mclnn.coupling=mass"}, func(r float64) float64 { return -math.Pow(r+0.01, -2) }},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -96,5 +101,43 @@ func TestAMoonIsWeighedAgainstItsPlanet(t *testing.T) {
 	atMost(t, "error of G in standard errors", math.Abs(law.Constants["G"]-1.32712e11)/law.StandardErrors["G"], 3)
 	if label := testkit.Must(r.Model.Plots(nil, nil))[0].Curves[0].XLabel; !strings.HasSuffix(label, "in km") {
 		t.Errorf("the axis is %q", label)
+	}
+}
+
+func TestOneBeadGivesTheStiffnessOfItsTrap(t *testing.T) {
+	t.Parallel()
+	m := fitCase(t, "one_bead_trap.csv", "data.motion=brownian", "mclnn.external=harmonic").Model
+	for _, stiffness := range m.Fields()[0].Stiffness {
+		atMost(t, "error in standard errors", math.Abs(*stiffness.Value-25)/stiffness.StandardError, 2)
+	}
+	if near(t, "D", m.Training.Thermal.Diffusion, 1, 0.03); m.Training.Failed() {
+		t.Error("the verdict is none")
+	}
+}
+
+func TestGrainsAreAdvisedPairFrictionAndGiveTheirLaws(t *testing.T) {
+	t.Parallel()
+	file := []string{testkit.PublicFile(t, "md/grains.lammpstrj.gz")}
+	if v := metricsOf(fitFiles(t, file, "mclnn.cutoff=1")).Verdict; !slices.Equal(v.Suggestions, []string{"--pair-friction"}) {
+		t.Error(v.Text)
+	}
+	m := fitFiles(t, file, "mclnn.cutoff=1", "mclnn.pair_friction=true").Model
+	histogram := m.Training.Distances[0].Histogram
+	atMost(t, "error of the repulsion", testkit.ForceError(m, 0, histogram, func(r float64) float64 { return 1000 * math.Pow(1-r, 1.5) }), 0.01)
+	atMost(t, "error of γ", testkit.ForceError(frictionOf{m}, 0, histogram, func(r float64) float64 { return 5 * math.Sqrt(1-r) }), 0.05)
+}
+
+// frictionOf has γ in place of the force.
+type frictionOf struct{ m *model.Model }
+
+func (f frictionOf) PairLaw(kind int, r []float64) (energy, force []float64, err error) {
+	force, err = f.m.PairFriction(kind, r)
+	return nil, force, err
+}
+
+func TestChargesAreAdvised(t *testing.T) {
+	t.Parallel()
+	if v := metricsOf(fitCase(t, "nbody_charge.csv")).Verdict; !slices.Equal(v.Suggestions, []string{"--coupling charge"}) {
+		t.Error(v.Text)
 	}
 }

@@ -130,7 +130,7 @@ func (s *Scores) noteDoubts(m *model.Model, recordings []*data.Recording, obstac
 		s.note(fmt.Sprintf("the files' forces are about %.4g times the model's: check --units and the masses", factor))
 	}
 	d := m.Design
-	feelsVelocities := d.Friction || d.Kinetic || d.Kind == model.OriginalLNN || d.Kind == model.NeuralODE
+	feelsVelocities := d.Friction || d.PairFriction || d.Kinetic || d.Kind == model.OriginalLNN || d.Kind == model.NeuralODE
 	if feelsVelocities && slices.ContainsFunc(recordings, func(r *data.Recording) bool { return r.Frames[0].V == nil }) {
 		s.note("the model's forces depend on velocities, which the files lack, so they are those at rest")
 	}

@@ -17,22 +17,36 @@ type Band struct {
 	Low  float64 `json:"low"`
 	High float64 `json:"high"`
 	// Modes are coefficients of quintic B-splines, with knots evenly spaced in ln r from
-	// Low to High.
+	// Low to High, or if Even is set in the curve's own number.
 	Modes [][]float64 `json:"modes"`
+	Even  bool        `json:"even,omitempty"`
 }
 
 // sigmasInBand is the half width of a 95% band, in standard errors.
 const sigmasInBand = 1.96
 
-func (b Band) check(ofPair bool) error {
+func (b Band) check() error {
 	malformed := func(mode []float64) bool {
 		return len(mode) < spline.Order || len(mode) != len(b.Modes[0]) || !geometry.Finite(mode...)
 	}
-	if !(b.Low < b.High) || (ofPair && b.Low <= 0) || len(b.Modes) == 0 || slices.ContainsFunc(b.Modes, malformed) {
+	if !(b.Low < b.High) || (!b.Even && b.Low <= 0) || len(b.Modes) == 0 || slices.ContainsFunc(b.Modes, malformed) {
 		return fault.Input("training.bands: "+
 			"each needs 0 < low < high, and modes of one length from %d on", spline.Order)
 	}
 	return nil
+}
+
+// modesAt returns their values at x. The first is zero, so that there is always one.
+func (b Band) modesAt(x []float64) [][]float64 {
+	modes := [][]float64{make([]float64, len(x))}
+	for _, coefficients := range b.Modes {
+		basis := spline.NewEvenBasis(b.Low, b.High, len(coefficients))
+		if !b.Even {
+			basis = spline.NewBasis(b.Low, b.High, len(coefficients))
+		}
+		modes = append(modes, each(x, basis.Curve(coefficients).Value))
+	}
+	return modes
 }
 
 // errorModes returns each mode of a force's error at the distances r, or nil if the model

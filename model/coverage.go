@@ -34,7 +34,11 @@ const (
 func (d Design) eachSignificantPair(system *data.System, q []float64, visit func(kind int, r float64)) {
 	p := d.Pairing
 	if !p.MassCoupled {
-		p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) { visit(pair.Kind, r) })
+		p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) {
+			if pair.Coupling != 0 {
+				visit(pair.Kind, r)
+			}
+		})
 		return
 	}
 	// pulls returns the acceleration that a particle causes, under each of the two laws.

@@ -47,6 +47,8 @@ type Design struct {
 	// ForceJumps lets a pair's force end at the cutoff with a jump, as under LAMMPS's lj/cut.
 	// V then has the factor 1 − r/cutoff in place of its square.
 	ForceJumps bool `json:"force_jumps,omitempty"`
+	// Known, if set, is added to the learned V of every pair.
+	Known Known `json:"known,omitzero"`
 	// Cores, if set, have a wall below the data's distances for each kind of pair. A fit sets them.
 	Cores []Wall `json:"cores,omitempty"`
 	// Embedding adds the energy Σᵢ U(nᵢ) of a density nᵢ = Σⱼ ρ(rᵢⱼ). Angular does so too, and adds
@@ -66,6 +68,8 @@ type Design struct {
 	Kinetic bool `json:"kinetic,omitempty"`
 	// Friction adds a learned drag.
 	Friction bool `json:"friction,omitempty"`
+	// PairFriction adds a learned force −γ(r) ṙ along each pair.
+	PairFriction bool `json:"pair_friction,omitempty"`
 	// External, if set, adds a learned field from outside.
 	External External `json:"external,omitzero"`
 	// Masses, if set, are learned.
@@ -73,6 +77,8 @@ type Design struct {
 	// Scales, if set, fits the networks to data in any units.
 	Scales Scales `json:"scales,omitzero"`
 
+	// foldsKnown makes the Known a part of V, as a table of the whole pair potential needs.
+	foldsKnown bool
 	// trials make terms that have no switch yet, for a test to try.
 	trials []func(*layout) term
 }
@@ -94,7 +100,7 @@ type Scales struct {
 func (d Design) Check() error {
 	s := d.Scales
 	scales := []float64{s.Length, s.LogWidth, s.Energy, s.Speed, s.Mass}
-	if err := cmp.Or(d.External.check(), d.Masses.check(), d.checkManyBody(), d.checkWalls()); err != nil {
+	if err := cmp.Or(d.External.check(), d.Masses.check(), d.checkManyBody(), d.checkWalls(), d.Known.check(d.Pairing.Cutoff)); err != nil {
 		return err
 	}
 	switch {
@@ -111,6 +117,10 @@ func (d Design) Check() error {
 			d.Particles, maxParticles)
 	case d.Pairing.Cutoff < 0 || !geometry.Finite(d.Pairing.Cutoff):
 		return fault.Input("cutoff: it must be positive, or 0 for none")
+	case d.Pairing.MassCoupled && d.Pairing.ChargeCoupled:
+		return fault.Input("coupling: choose one of mass and charge")
+	case d.Kind != MCLNN && d.Pairing.ChargeCoupled:
+		return fault.Input("coupling: a model of kind %s has no pairs to couple", d.Kind)
 	case d.ForceJumps && d.Pairing.Cutoff == 0:
 		return fault.Input("force_jumps: there is no cutoff for the force to jump at")
 	case s != Scales{} && (slices.Min(scales) <= 0 || !geometry.Finite(append(scales, s.Centre[:]...)...)):
@@ -139,8 +149,8 @@ func (d Design) checkManyBody() error {
 		return fault.Input("angular_cutoff: it must be positive, and needs a cutoff that is no shorter")
 	case d.Angular && d.ThreeBody:
 		return fault.Input("angular: three_body is another energy of the same triples: choose one")
-	case present && (d.Pairing.MassCoupled || d.Gated):
-		return fault.Input("embedding: it goes with neither mass coupling nor learned bonds: leave one out")
+	case present && (d.Pairing.Coupling() != "none" || d.Gated):
+		return fault.Input("embedding: it goes with neither charge or mass coupling nor learned bonds: leave one out")
 	}
 	return nil
 }

@@ -36,14 +36,17 @@ func designs() map[string]Design {
 			Cores:        []Wall{{1.3, -0.3, 2}, {1.2, -0.2, 1}, {}},
 			DensityWalls: [][2]Wall{{{-0.01, -0.3, 0}, {0.01, 0.3, 1}}, {{-0.02, -0.2, 1}, {0.02, 0.2, 1}}},
 		},
-		"kinetic":      {Kinetic: true},
-		"friction":     {Friction: true},
-		"everything":   {ThreeBody: true, Kinetic: true, Friction: true, Pairing: data.Pairing{Cutoff: 1.6}, Scales: testScales},
-		"baseline":     {Kind: Baseline},
-		"neural ODE":   {Kind: NeuralODE, Scales: Scales{Length: 2, LogWidth: 1, Energy: 3, Speed: 0.5, Mass: 1.5, Centre: [3]float64{1, 0, -1}}},
-		"original LNN": {Kind: OriginalLNN, Hidden: []int{40}},
-		"uniform":      {External: External{Kind: "uniform", Axes: []int{0, 2}, Length: 2, Acceleration: 3}},
-		"any field":    {External: External{Kind: "network", Axes: []int{0, 1}, Length: 2, Acceleration: 3}},
+		"pair friction": {PairFriction: true, Pairing: data.Pairing{Types: []string{"A", "B"}}},
+		"charges":       {Pairing: data.Pairing{ChargeCoupled: true}},
+		"known":         {Known: Known{Formula: "-1/(1 + r) + max(1.5 - r, 0)^2.5 + exp(-r)*(r - 1)^3"}, Pairing: data.Pairing{Cutoff: 2.6}},
+		"kinetic":       {Kinetic: true},
+		"friction":      {Friction: true},
+		"everything":    {ThreeBody: true, Kinetic: true, Friction: true, Pairing: data.Pairing{Cutoff: 1.6}, Scales: testScales},
+		"baseline":      {Kind: Baseline},
+		"neural ODE":    {Kind: NeuralODE, Scales: Scales{Length: 2, LogWidth: 1, Energy: 3, Speed: 0.5, Mass: 1.5, Centre: [3]float64{1, 0, -1}}},
+		"original LNN":  {Kind: OriginalLNN, Hidden: []int{40}},
+		"uniform":       {External: External{Kind: "uniform", Axes: []int{0, 2}, Length: 2, Acceleration: 3}},
+		"any field":     {External: External{Kind: "network", Axes: []int{0, 1}, Length: 2, Acceleration: 3}},
 		"traps and masses": {
 			External: External{Kind: "harmonic", Types: []string{"A", "B"}, Axes: []int{0, 1, 2}, Centre: [3]float64{1, 2, 0}, Length: 2, Acceleration: 1},
 			Masses:   Masses{Names: []string{"0", "2", "1"}, Guesses: []float64{1, 2, 0.7}, Fixed: []bool{false, true, false}},
@@ -79,6 +82,7 @@ func randomSystem(n int, rng *rand.Rand) (*data.System, data.State) {
 	system, state := &data.System{}, data.State{}
 	for i := range n {
 		system.Masses, system.Types = append(system.Masses, 0.5+rng.Float64()), append(system.Types, "AB"[i%2:][:1])
+		system.Charges = append(system.Charges, []float64{1, -0.7, 0.4}[i%3])
 		for _, place := range []int{i % 3, i / 3 % 3, i / 9} {
 			state.Q, state.V = append(state.Q, 1.2*float64(place)+0.4*rng.Float64()), append(state.V, 0.4*rng.NormFloat64())
 		}

@@ -103,9 +103,6 @@ func (m *Model) explain(kind int, own *expression.Formula) (e Explanation, err e
 	if err != nil || len(s.R) < fewestSamples {
 		return e, err
 	}
-	if m.Design.Pairing.MassCoupled { // a sun's weak pull per unit mass moves a planet as surely as a planet moves its moon
-		s = s.Levelled(e.Ranges)
-	}
 	// Noise in the data raises Unexplained far more than it raises the force's error, hence the cap.
 	fromMisfit := min(2*m.Training.Unexplained, 3e-3)
 	fromErrorBars := min(sigmasInBand*s.ShapeError(), noisiestFit)
@@ -134,7 +131,10 @@ func (m *Model) samples(kind int) (s formula.Samples, err error) {
 	if s.Modes, err = m.errorModes(kind, s.R); err != nil {
 		return s, err
 	}
-	_, s.Force, err = m.PairLaw(kind, s.R)
+	if _, s.Force, err = m.PairLaw(kind, s.R); err == nil && m.Design.Pairing.Coupling() != "none" {
+		// A sun's weak pull per unit mass moves a planet as surely as a planet moves its moon.
+		s = s.Levelled(m.Training.Distances[kind].Ranges)
+	}
 	return s, err
 }
 

@@ -76,6 +76,10 @@ func (m *Model) Export(path string, options ExportOptions) (usage string, err er
 		return "", fault.Input("the format %q is unknown: %s", options.Format, fault.Choose(options.Format, formats))
 	}
 	options.Format = options.FormatFor(path)
+	if e.pairOnly && options.Term == "" {
+		m = new(*m)
+		m.Design.foldsKnown = true
+	}
 	if err := cmp.Or(e.checkTerms(m, options), e.checkOptions(m, options)); err != nil {
 		return "", err
 	}

@@ -17,6 +17,7 @@ func (m *Model) writeDOT(w io.Writer, _ string, _ ExportOptions) (string, error)
 		particles = max(min(particles, drawnParticles), 3, 2*len(d.Pairing.Types))
 	}
 	system := &data.System{Masses: slices.Repeat([]float64{1}, particles)}
+	system.Charges = system.Masses
 	for _, types := range [][]string{d.Pairing.Types, d.External.Types} {
 		if len(types) == 0 {
 			continue

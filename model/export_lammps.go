@@ -106,6 +106,11 @@ func (m *Model) describeAtoms(line func(format string, args ...any), types []ato
 	default:
 		line("# Energies are in the data's mass × length² / time². For units metal or real, fit with --units.")
 	}
+	for kind := range m.Design.Pairing.Kinds() {
+		if m.untrained(kind) {
+			line("# The data held no pair %s, so it has no V here, and no core.", lammpsComment(m.Design.PairName(kind)))
+		}
+	}
 	if m.Training.MassesAssumed {
 		line("# The data had no masses, so the table holds only with masses of 1.")
 	}
@@ -165,6 +170,10 @@ func (m *Model) sections(types []atomType, pair string) (sections []section, err
 		if only, err = m.trainedKind(pair); err != nil {
 			return nil, err
 		}
+	}
+	if p.ChargeCoupled {
+		return nil, fault.Input("a LAMMPS table cannot be in proportion to the charges: " +
+			"fit with a type for each charge, or export csv, which is per unit of their product")
 	}
 	if p.Kinds() == 1 && !p.MassCoupled {
 		return []section{{atoms: allAtoms, coupling: 1, trained: m.Training.coverageOf(0).Ranges}}, nil

@@ -86,7 +86,7 @@ func (e exportMetadata) recordFor(digest string) Training {
 	}
 	t := *e.Training
 	if digest != e.Digest {
-		t.Verdict, t.Unexplained, t.Bands, t.ManyBodyBands, t.ConstantModes = "", 0, nil, nil, nil
+		t.Verdict, t.Unexplained, t.Bands, t.CurveBands, t.ConstantModes = "", 0, nil, nil, nil
 	}
 	return t
 }

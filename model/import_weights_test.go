@@ -63,7 +63,7 @@ func resaved(t *testing.T, m *Model, edit func(tensors []namedTensor, metadata s
 
 func TestChangedWeightsCountAndLoseTheirVerdict(t *testing.T) {
 	m := described(designs()["plain"])
-	m.Training.Verdict, m.Training.Bands = "explained", []Band{{1, 2, [][]float64{make([]float64, 6)}}}
+	m.Training.Verdict, m.Training.Bands = "explained", []Band{{Low: 1, High: 2, Modes: [][]float64{make([]float64, 6)}}}
 	back := testkit.Must(Load(resaved(t, m, func(all []namedTensor, metadata string) ([]namedTensor, string) {
 		all[0].values[1] = 7
 		return all, metadata

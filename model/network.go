@@ -57,7 +57,7 @@ func (n network) size() int {
 
 // curve returns a function of one number that takes the network's weights.
 func (n network) curve(f func(x graph.Expr, w *graph.Weights) graph.Expr) *sites.Curve {
-	return &sites.Curve{Function: f, First: n.first, End: n.first + n.size()}
+	return &sites.Curve{Name: n.name, Function: f, First: n.first, End: n.first + n.size()}
 }
 
 // apply evaluates the network on each column of x.

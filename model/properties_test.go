@@ -43,10 +43,11 @@ func TestLagrangianIsUnchangedByTranslationRotationAndRelabelling(t *testing.T) 
 		if m.Design.External.Kind != "" { // a field leaves only the relabelling
 			turn, shift = r3.NewRotation(0, vector()), r3.Vec{}
 		}
-		relabelled := &data.System{Masses: make([]float64, 4), Types: make([]string, 4), Names: make([]string, 4)}
+		relabelled := &data.System{Masses: make([]float64, 4), Charges: make([]float64, 4), Types: make([]string, 4), Names: make([]string, 4)}
 		moved, other := state.Clone(), m
 		for from, to := range order {
 			relabelled.Masses[to], relabelled.Types[to] = system.Masses[from], system.Types[from]
+			relabelled.Charges[to] = system.Charges[from]
 			relabelled.Names[to] = nameOf(system, from) // learned masses go by name
 			geometry.Set(moved.Q, to, r3.Add(turn.Rotate(geometry.At(state.Q, from)), shift))
 			geometry.Set(moved.V, to, turn.Rotate(geometry.At(state.V, from)))
@@ -68,10 +69,10 @@ func TestConservationLaws(t *testing.T) {
 		observed := observe(m, system, state, 0.002, 20, 10)
 		first := observed[0]
 		for i, now := range observed[1:] {
+			if (m.Design.Friction || m.Design.PairFriction) && !(now.Hamiltonian < observed[i].Hamiltonian) {
+				t.Fatalf("friction raised the energy from %g to %g", observed[i].Hamiltonian, now.Hamiltonian)
+			}
 			if m.Design.Friction {
-				if !(now.Hamiltonian < observed[i].Hamiltonian) {
-					t.Fatalf("friction raised the energy from %g to %g", observed[i].Hamiltonian, now.Hamiltonian)
-				}
 				continue
 			}
 			linear, angular := floats.Distance(now.LinearMomentum[:], first.LinearMomentum[:], 2), floats.Distance(now.AngularMomentum[:], first.AngularMomentum[:], 2)
@@ -79,7 +80,7 @@ func TestConservationLaws(t *testing.T) {
 			if m.Design.External.Kind != "" {
 				momenta = linear > 1e-6 && angular > 1e-6 // the field must change both
 			}
-			if energy := math.Abs(now.Hamiltonian - first.Hamiltonian); !momenta || !(energy < 1e-4) {
+			if energy := math.Abs(now.Hamiltonian - first.Hamiltonian); !momenta || !(energy < 1e-4 || m.Design.PairFriction) {
 				t.Fatalf("drift of %g in linear momentum, %g in angular momentum and %g in energy", linear, angular, energy)
 			}
 		}

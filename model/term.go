@@ -66,6 +66,9 @@ func (d Design) assemble() ([]term, *layout) {
 	}
 	pairs := newPairTerm(l, d.Pairing, d.Scales)
 	pairs.jumps, pairs.cores = d.ForceJumps, d.Cores
+	if pairs.known = d.Known; d.foldsKnown {
+		pairs.known, pairs.folded = Known{}, d.Known
+	}
 	terms := []term{newtonianTerm{}, pairs}
 	if d.Embedding || d.Angular {
 		terms = append(terms, newManyBodyTerm(l, d, pairs))
@@ -78,6 +81,9 @@ func (d Design) assemble() ([]term, *layout) {
 	}
 	if d.Friction {
 		terms = append(terms, newFrictionTerm(l, d.units()))
+	}
+	if d.PairFriction {
+		terms = append(terms, newPairFrictionTerm(l, pairs, d.units()))
 	}
 	for _, newTerm := range d.trials {
 		terms = append(terms, newTerm(l))

@@ -12,7 +12,6 @@ import (
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/internal/sites"
-	"github.com/mclnn-go/mclnn/internal/spline"
 	"github.com/mclnn-go/mclnn/model/internal/manybody"
 )
 
@@ -25,7 +24,7 @@ func (t manyBodyTerm) plot(p plotter) (Plot, error) {
 		plot.Caption += " + Σⱼ<ₖ f(rᵢⱼ) f(rᵢₖ) g(θⱼᵢₖ)"
 	}
 	plot.Caption += ". The curves are not unique: U undoes a factor on n, and V can take over a part of ρ."
-	if p.Training.ManyBodyBands != nil {
+	if p.Training.CurveBands != nil {
 		plot.Caption += " The bands hold for the choice that the fit made."
 	}
 	densities, err := t.densities(p)
@@ -92,7 +91,7 @@ func (t manyBodyTerm) curveOf(p plotter, c manybody.Curve, trained [2]float64) (
 	if curve.Learned, err = t.values(p.Model, c, curve.X); err != nil {
 		return curve, err
 	}
-	if p.Training.ManyBodyBands != nil {
+	if p.Training.CurveBands != nil {
 		curve.Low, curve.High = bandAround(curve.Learned, t.errorModes(p.Training, c, curve.X))
 	}
 	switch c.Role {
@@ -115,14 +114,9 @@ func (t manyBodyTerm) values(m *Model, c manybody.Curve, x []float64) ([]float64
 
 // errorModes returns those of a curve's values. U has no error in the middle of x.
 func (t manyBodyTerm) errorModes(record Training, c manybody.Curve, x []float64) [][]float64 {
-	b, modes := record.ManyBodyBands[slices.Index(t.Curves(), c)], [][]float64{make([]float64, len(x))}
-	for _, coefficients := range b.Modes {
-		basis := spline.NewEvenBasis(b.Low, b.High, len(coefficients))
-		mode := each(x, basis.Curve(coefficients).Value)
-		if end := float64(t.cutoffOf(c)); end > 0 {
-			floats.Mul(mode, each(x, func(r float64) float64 { return (1 - r/end) * (1 - r/end) }))
-		}
-		modes = append(modes, mode)
+	modes := record.CurveBands[t.Name(c)].modesAt(x)
+	for i := 0; t.cutoffOf(c) > 0 && i < len(modes); i++ {
+		floats.Mul(modes[i], each(x, func(r float64) float64 { return math.Pow(1-r/float64(t.cutoffOf(c)), 2) }))
 	}
 	if c.Role == manybody.Embedding {
 		return energyModes(modes, x, len(x)/2)

@@ -21,6 +21,8 @@ type pairTerm struct {
 	gates    *vector    // if set, a learned factor on each pair
 	jumps    bool       // the force need not end at the cutoff
 	cores    []Wall     // if set, one for each kind of pair
+	// known is added beside V, and folded is a part of it.
+	known, folded Known
 }
 
 func newPairTerm(l *layout, pairing data.Pairing, scales Scales) *pairTerm {
@@ -53,6 +55,10 @@ func (t *pairTerm) traits() traits {
 	switch {
 	case t.gates != nil:
 		return traits{name: "gates on its pairs", conserves: allQuantities, numbered: true}
+	case t.known != Known{}:
+		return traits{name: "a known formula", conserves: allQuantities}
+	case t.pairing.ChargeCoupled:
+		return traits{name: "charges on its pairs", conserves: allQuantities, inPairTable: t.pairing.Bonds == nil}
 	case t.pairing.Bonds != nil:
 		return traits{name: "bonds", conserves: allQuantities, fused: true}
 	}
@@ -73,7 +79,7 @@ func (t *pairTerm) smoothEnergy(kind int, r graph.Expr, w *graph.Weights) graph.
 		}
 		return y.Mul(end(r))
 	}
-	return t.innermostCore([]int{kind}).guard(unguarded)(r)
+	return t.innermostCore([]int{kind}).guard(unguarded)(r).Add(t.folded.energy(r, cutoff(t.pairing.Cutoff)))
 }
 
 // input is what a network takes for a distance.
@@ -115,12 +121,15 @@ func (t *pairTerm) addTo(law *sites.Law) {
 	}
 	pairs := sites.Term{Kind: sites.Pair, Classes: len(t.pairing.Types), ClassOf: t.typeOf}
 	pairs.Energy = func(s sites.Site) graph.Expr {
-		energy := s.Read(potentials[s.Group], s.Distance(1))
+		energy := s.Read(potentials[s.Group], s.Distance(1)).Add(t.known.energy(s.Distance(1), cutoff(t.pairing.Cutoff)))
 		if t.gates != nil {
 			energy = energy.Mul(s.Own())
 		}
 		if t.pairing.MassCoupled {
 			energy = energy.Mul(s.Mass(0).Mul(s.Mass(1)))
+		}
+		if t.pairing.ChargeCoupled {
+			energy = energy.Mul(s.Charge(0).Mul(s.Charge(1)))
 		}
 		return energy
 	}
@@ -152,7 +161,8 @@ func (d Design) PairForce() func(kind int, r graph.Expr, w *graph.Weights) graph
 }
 
 // PairLaw returns V and F = −dV/dr at the distances r, for one kind of pair (0
-// for a model without types). Under mass coupling they are per unit mᵢmⱼ.
+// for a model without types). Under mass coupling they are per unit mᵢmⱼ, and likewise for charges.
+// They leave out any Known.
 func (m *Model) PairLaw(kind int, r []float64) (energy, force []float64, err error) {
 	t, err := m.Design.pairTermWith(kind)
 	if err != nil {

@@ -22,6 +22,8 @@ func (t *pairTerm) plot(p plotter) (Plot, error) {
 	plot := Plot{Name: "potential", Caption: caption}
 	if t.pairing.MassCoupled {
 		plot.Caption += " It is per unit of the product of the masses."
+	} else if t.pairing.ChargeCoupled {
+		plot.Caption += " It is per unit of the product of the charges."
 	}
 	if p.Training.Bands != nil {
 		plot.Caption += " The band holds the noise, the misfit's scatter and the integrator's bias. " +

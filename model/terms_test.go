@@ -23,10 +23,13 @@ const steps, dt = 5, 0.02
 // Each term's Lagrangian is one plain graph, which owes nothing to the engine of sites.
 func forEachTerm(t *testing.T, check func(t *testing.T, truth *model.Model, windows []data.Trajectory)) {
 	for _, name := range []string{
-		"a new term", "embedding", "types", "bonds", "gated", "three body", "kinetic", "friction", "any field", "traps and masses",
+		"a new term", "embedding", "pair friction", "charges", "known", "types", "bonds", "gated", "three body", "kinetic", "friction", "any field", "traps and masses",
 	} {
 		d := model.Designs()[name]
 		d.Scales = model.Scales{} // a fit to recordings has its own
+		if d.PairFriction { // so few frames tell F from γ only for one kind of pair, and with no close pass
+			d.Pairing.Types, d.Known.Formula = nil, "0.2/r"
+		}
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			truth, rng := model.RandomModel(d, 4), rand.New(rand.NewPCG(1, 1))
@@ -108,7 +111,7 @@ func TestEveryPotentialEnergyFitsForcesWithTheResidualsOfItsLagrangian(t *testin
 		for k := range r.Frames {
 			r.Frames[k].Forces = forcesOf(truth, r.Frames[k].State)
 		}
-		options := fit.Options{Forces: true, Settings: train.Settings{Epochs: 3}}
+		options := fit.Options{Forces: true, OneLaw: d.PairFriction, Settings: train.Settings{Epochs: 3}}
 		result := testkit.Must(fit.Recordings(context.Background(), []*data.Recording{r}, wider(d), options))
 		if result.Verdict.Grade != fit.Explained {
 			t.Error(result.Verdict.Text)

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -42,9 +43,9 @@ type Training struct {
 	Verdict string `json:"verdict,omitempty"`
 	// Bands has the uncertainty of such a fit, for each kind of pair.
 	Bands []Band `json:"bands,omitempty"`
-	// ManyBodyBands has that of each curve of an embedding energy, in the order of their networks. Their
-	// knots are evenly spaced. The modes of U are those of minus its slope, and those of ρ and f lack the envelope.
-	ManyBodyBands []Band `json:"many_body_bands,omitempty"`
+	// CurveBands has that of each other curve, by the name of its network. The modes of an energy
+	// are those of minus its slope, and those of ρ and f lack the envelope.
+	CurveBands map[string]Band `json:"curve_bands,omitempty"`
 	// ConstantModes are independent parts of the error of the design's Constants, like a Band's Modes.
 	ConstantModes [][]float64 `json:"constant_modes,omitempty"`
 }
@@ -154,8 +155,8 @@ func (t Training) check(d Design) error {
 	if err := t.checkSizes(d); err != nil {
 		return err
 	}
-	for i, band := range slices.Concat(t.Bands, t.ManyBodyBands) {
-		if err := band.check(i < len(t.Bands)); err != nil {
+	for _, band := range slices.AppendSeq(slices.Clone(t.Bands), maps.Values(t.CurveBands)) {
+		if err := band.check(); err != nil {
 			return err
 		}
 	}
@@ -184,9 +185,6 @@ func (t Training) checkSizes(d Design) error {
 			len(t.SpeciesExtents), speciesPairs)
 	case len(t.Bands) != 0 && len(t.Bands) != len(t.Distances):
 		return fault.Input("training.bands: %d entries, but training.distances has %d", len(t.Bands), len(t.Distances))
-	case len(t.ManyBodyBands) != 0 && len(t.ManyBodyBands) != len(d.manyBody().Curves()):
-		return fault.Input("training.many_body_bands: %d entries, but the model has %d such curves",
-			len(t.ManyBodyBands), len(d.manyBody().Curves()))
 	case slices.ContainsFunc(t.ConstantModes, func(mode []float64) bool { return len(mode) != end-first }):
 		return fault.Input("training.constant_modes: each needs %d numbers", end-first)
 	}

@@ -46,6 +46,9 @@ func explainCommand() *cobra.Command {
 
 func printExplanationsJSON(m *model.Model, explanations []model.Explanation) error {
 	all := map[string]any{"mass_coupled": m.Design.Pairing.MassCoupled, "laws": explanations}
+	if m.Design.Pairing.ChargeCoupled {
+		all["charge_coupled"] = true
+	}
 	if masses := m.Masses(); masses != nil {
 		all["masses"] = masses
 	}
@@ -96,7 +99,11 @@ func describeLaw(m *model.Model, e model.Explanation) string {
 	if m.Design.Pairing.MassCoupled {
 		out.WriteString("  A pair's energy is this times the product of its masses.\n")
 	}
-	if !m.Design.PairsOnly() {
+	uncoupled := m.Design
+	if uncoupled.Pairing.ChargeCoupled = false; m.Design.Pairing.ChargeCoupled {
+		out.WriteString("  A pair's energy is this times the product of its charges.\n")
+	}
+	if !uncoupled.PairsOnly() {
 		out.WriteString("  This is the pair term alone. The run's report shows the model's other terms.\n")
 	}
 	fmt.Fprintf(&out, "%s, with their errors\n", heading)

@@ -23,6 +23,8 @@ var fitKeys = map[string]string{
 	"angular":        "mclnn.angular",
 	"angular-cutoff": "mclnn.angular_cutoff",
 	"channels":       "mclnn.channels",
+	"pair-friction":  "mclnn.pair_friction",
+	"known":          "mclnn.known",
 	"motion":         "data.motion",
 	"init":           "mclnn.init",
 }
@@ -46,8 +48,10 @@ func fitCommand() *cobra.Command {
 	flags := command.Flags()
 	flags.Var(new(positive), "dt", "the time between frames (default: that of the files)")
 	flags.Var(new(positive), "cutoff", "the distance from which particles do not interact")
-	flags.String("coupling", "none", `"mass" for V = mi mj f(r), as in gravity`)
-	complete(command, "coupling", "mass", "none")
+	flags.String("coupling", "none", `"mass" for V = mi mj f(r), as in gravity, or "charge" for ci cj f(r)`)
+	complete(command, "coupling", "mass", "charge", "none")
+	flags.String("known", "", "a `formula` of r that is added to V, so that only the rest is learned")
+	flags.Bool("pair-friction", false, "also learn friction along each pair, as between grains")
 	flags.String("external", "none", "also learn a `field` from outside: uniform, harmonic or network")
 	complete(command, "external", "uniform", "harmonic", "network", "none")
 	flags.Bool("learn-masses", false, "also learn the mass of each type, or of each particle")
@@ -66,8 +70,12 @@ func fitCommand() *cobra.Command {
 	columnsFlag(command, &columns)
 	return experiment(command, &options, func(cmd *cobra.Command, files []string) (*experiments.Result, error) {
 		for flag, key := range fitKeys {
+			value := flags.Lookup(flag).Value.String()
+			if flag == "known" { // it could pass for a number
+				value = text.Literal(value)
+			}
 			if flags.Changed(flag) {
-				options.Set = append(options.Set, key+"="+flags.Lookup(flag).Value.String())
+				options.Set = append(options.Set, key+"="+value)
 			}
 		}
 		if columns != nil {

@@ -110,3 +110,30 @@ func (n *node) degree(marked []bool) int {
 	}
 	return 2 * highest
 }
+
+// Build rebuilds a formula that has no Constants from values of another type. apply gets the name
+// of each operator or function, with "neg" for a sign.
+func Build[T any](f *Formula, r T, number func(float64) T, apply func(name string, arguments []T) T) T {
+	var build func(n *node) T
+	build = func(n *node) T {
+		if n.kind == isDistance {
+			return r
+		}
+		if !n.hasDistance() {
+			return number(n.at(0, nil).Real)
+		}
+		var arguments []T
+		for _, argument := range n.arguments {
+			arguments = append(arguments, build(argument))
+		}
+		if n.name == negation {
+			return apply("neg", arguments)
+		}
+		return apply(n.name, arguments)
+	}
+	return build(f.root)
+}
+
+func (n *node) hasDistance() bool {
+	return n.kind == isDistance || slices.ContainsFunc(n.arguments, (*node).hasDistance)
+}

@@ -98,12 +98,16 @@ func (e *Engine) useCopies(system *data.System, copies int) {
 		e.lockstep, e.origins, copies = copies, make([]float64, 3*system.Len()), 1
 	}
 	e.finder.reset(law, system, copies, e.program.options.SkipCoincident)
-	e.numbers[givenMass] = e.numbers[givenMass][:0]
-	for _, given := range slices.Repeat(law.givenMasses(system), copies) {
-		for range e.lockstep {
-			e.numbers[givenMass] = append(e.numbers[givenMass], given)
+	give := func(q quantity, values []float64) {
+		e.numbers[q] = e.numbers[q][:0]
+		for _, value := range slices.Repeat(values, copies) {
+			for range e.lockstep {
+				e.numbers[q] = append(e.numbers[q], value)
+			}
 		}
 	}
+	give(givenMass, law.givenMasses(system))
+	give(charge, system.Charges)
 	e.numbers[mass] = append(e.numbers[mass][:0], e.numbers[givenMass]...)
 	for i, at := range e.program.passes.all {
 		s := &e.stations[i]

@@ -17,6 +17,7 @@ const (
 	acceleration
 
 	ownWeight // of a site, not of a particle
+	charge
 	givenMass
 	mass
 	energy

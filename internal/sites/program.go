@@ -156,7 +156,7 @@ func (p *Program) compile(at *pass, group int, m mode) *routine {
 // moves reports whether a quantity has tangents or adjoints in a mode.
 func (p *Program) moves(q quantity, m mode) bool {
 	switch {
-	case m == values || m == arguments || q == givenMass:
+	case m == values || m == arguments || q == givenMass || q == charge:
 		return false
 	case q == position || q == velocity:
 		return m != byParameters

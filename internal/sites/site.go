@@ -68,6 +68,9 @@ func (s Site) Velocity(member int) graph.Expr { return s.input(port{velocity, s.
 // Mass returns that of a member.
 func (s Site) Mass(member int) graph.Expr { return s.input(port{mass, s.member(member), none}) }
 
+// Charge returns that of a member, which the system must have.
+func (s Site) Charge(member int) graph.Expr { return s.input(port{charge, s.member(member), none}) }
+
 // Own returns the site's own weight.
 func (s Site) Own() graph.Expr { return s.input(port{ownWeight, 0, none}) }
 

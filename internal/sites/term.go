@@ -91,6 +91,7 @@ func (t *Term) appendClasses(classes []int, system *data.System) []int {
 // A Curve is a learned function of one number, which is positive unless the curve is Even.
 // An engine computes it from the weights, or reads it from a table.
 type Curve struct {
+	Name     string
 	Function func(x graph.Expr, w *graph.Weights) graph.Expr
 	// First and End bound the weights that it takes. Nothing else may take them.
 	First, End int

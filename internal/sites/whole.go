@@ -39,6 +39,9 @@ func (l *Law) newWhole(system *data.System, q, v graph.Expr, w *graph.Weights) *
 	s := &whole{law: l, system: system, weights: w, quantities: map[quantity]graph.Expr{position: q, velocity: v}}
 	s.quantities[givenMass] = s.constants(l.givenMasses(system))
 	s.quantities[mass] = s.quantities[givenMass]
+	if system.Charges != nil {
+		s.quantities[charge] = s.constants(system.Charges)
+	}
 	if l.Masses != nil {
 		s.quantities[mass] = s.sumFor(l.massTerm())
 	}

@@ -47,7 +47,6 @@ func differences(has, wants model.Design, massesGiven bool) (found []string) {
 			found = append(found, fmt.Sprintf("it has %s = %s, and the config %s", key, a, b))
 		}
 	}
-	coupling := map[bool]string{true: "mass", false: "none"}
 	compare("kind", string(has.Kind), string(wants.Kind))
 	compare(string(wants.Kind)+".hidden", has.Hidden, wants.Hidden)
 	compare(string(wants.Kind)+".activation", has.Activation, wants.Activation)
@@ -56,7 +55,7 @@ func differences(has, wants model.Design, massesGiven bool) (found []string) {
 		return found
 	}
 	compare("mclnn.cutoff", has.Pairing.Cutoff, wants.Pairing.Cutoff)
-	compare("mclnn.coupling", coupling[has.Pairing.MassCoupled], coupling[wants.Pairing.MassCoupled])
+	compare("mclnn.coupling", has.Pairing.Coupling(), wants.Pairing.Coupling())
 	compare("mclnn.bonds", has.Pairing.Bonds, wants.Pairing.Bonds)
 	compare("mclnn.learn_bonds", has.Gated, wants.Gated)
 	compare("mclnn.three_body", has.ThreeBody, wants.ThreeBody)
@@ -66,6 +65,8 @@ func differences(has, wants model.Design, massesGiven bool) (found []string) {
 	compare("mclnn.channels", max(has.Channels, 1), max(wants.Channels, 1))
 	compare("mclnn.kinetic", has.Kinetic, wants.Kinetic)
 	compare("mclnn.friction", has.Friction, wants.Friction)
+	compare("mclnn.pair_friction", has.PairFriction, wants.PairFriction)
+	compare("mclnn.known", has.Known.Formula, wants.Known.Formula)
 	compare("mclnn.external", cmp.Or(has.External.Kind, "none"), cmp.Or(wants.External.Kind, "none"))
 	compare("the learned masses", has.Masses.Names, wants.Masses.Names)
 	if massesGiven && slices.Equal(has.Masses.Names, wants.Masses.Names) {

@@ -146,8 +146,8 @@ func TestEnergiesOfManyAtomsAreLearnedFromMixedStructures(t *testing.T) {
 				t.Errorf("unseen forces are off by %.2g, and energies by %.2g. %s", forces, energies, v.Text)
 			}
 			curves := testkit.Must(m.Plots(result.Trained, nil))[1].Curves
-			if len(curves) != len(m.Training.ManyBodyBands) || curves[0].Low == nil {
-				t.Errorf("%d curves have %d bands", len(curves), len(m.Training.ManyBodyBands))
+			if len(curves) != len(m.Training.CurveBands) || curves[0].Low == nil {
+				t.Errorf("%d curves have %d bands", len(curves), len(m.Training.CurveBands))
 			}
 		})
 	}

@@ -116,6 +116,7 @@ func classify(steps, accelerations moments, damped float64) model.Motion {
 // tabular returns the nearest design that has no networks but those of pairs.
 func tabular(d model.Design) model.Design {
 	d.Gated, d.ThreeBody, d.Kinetic, d.Friction = false, false, false, false
+	d.PairFriction = false
 	d = withoutChannels(d)
 	if d.External.Kind == "network" {
 		d.External.Kind = "harmonic"

@@ -138,6 +138,10 @@ func variants(d *dataset.Observed, design model.Design, t traits) []variant {
 		v.drag = true
 		return !design.Friction && t.rollsOut
 	})
+	extend(plain, "--pair-friction", func(v *variant) bool {
+		v.design.PairFriction = true
+		return !design.PairFriction && t.rollsOut && !dataset.HasNetworks(design)
+	})
 	extend(plain, "--set mclnn.learn_bonds=true", func(v *variant) bool {
 		const mostGated = 20
 		v.design.Gated = true

@@ -25,6 +25,9 @@ const embeddingFlag, angularFlag = "--embedding", "--angular"
 func (h hearing) mayEmbed() bool {
 	d, t := h.model.Design, h.motion.traits()
 	d.Angular = true
+	if d.PairFriction { // the trials have none
+		return false
+	}
 	return (d.Pairing.Cutoff > 0 || h.options.Forces) && !t.random && !h.model.Design.Angular && d.Check() == nil
 }
 

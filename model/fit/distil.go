@@ -6,10 +6,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/spatial/r3"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model/internal/laws"
 )
@@ -21,9 +23,12 @@ const significance = 1e-3
 func (f fitter) distil(t settled) (s solution, err error) {
 	s = solution{model: t.model, table: t, estimate: t.estimate, stages: t.stages}
 	if t.motion.traits().random {
-		if s.chance, err = t.chanceOfNoForce(); err != nil {
-			return s, err
-		}
+		s.chance, err = t.chanceOfNoForce()
+	} else if t.measured && hasOtherForces(t.model.Design) {
+		s.chance, err = t.chanceBesideOtherForces()
+	}
+	if err != nil {
+		return s, err
 	}
 	if s.chance > significance {
 		s, err = f.dropForce(s)
@@ -59,6 +64,41 @@ func (t settled) chanceOfNoForce() (_ float64, err error) {
 		}
 	}
 	return at.Chance(t.table), nil
+}
+
+// hasOtherForces reports whether a design has some that could explain the motion with no learned V.
+func hasOtherForces(d model.Design) bool {
+	return !hasChannels(d) && !dataset.HasNetworks(d) && (d.External.Kind != "" || d.Known.Formula != "" || d.PairFriction)
+}
+
+// chanceBesideOtherForces is for motion with no kicks. It is 0 if the data could hide a pair force that
+// matters, and 1 if the one that they show is too faint to be more than an error of the method.
+func (t settled) chanceBesideOtherForces() (float64, error) {
+	const faint, mostHidden = 1e-4, 0.01 // of the whole effect
+	free, err := t.restarted().freeFlight(1)
+	if err != nil {
+		return 0, err
+	}
+	covariance, err := t.at.Covariance(t.priorShare())
+	if err != nil {
+		return 0, err
+	}
+	ofPairs, hidden := make([]float64, len(t.parameters)), mat.NewSymDense(len(t.parameters), nil)
+	copy(ofPairs, t.parameters[:t.endOfPairs()])
+	hidden.CopySym(covariance.SliceSym(0, t.endOfPairs()))
+	squares := 0.0
+	for _, part := range free.Parts {
+		for _, r := range part.Residuals {
+			squares += r.Weight * r3.Norm2(r.Miss)
+		}
+	}
+	switch {
+	case t.at.Cost(ofPairs) < faint*faint*squares:
+		return 1, nil
+	case t.at.ExpectedCost(hidden) > mostHidden*mostHidden*squares:
+		return 0, nil
+	}
+	return t.chanceOfNoForce()
 }
 
 func (f fitter) teach(s solution) (solution, error) {
@@ -113,7 +153,12 @@ func (f fitter) dropForce(s solution) (solution, error) {
 	}
 	parameters, pairs := t.withoutNetworks(target.Coordinates), t.endOfPairs()
 	clear(parameters[:pairs])
-	s.model.Weights, s.prior = make([]float64, len(s.model.Weights)), scaled(1, s.prior)
+	s.model.Design.Cores, s.model.Weights, s.prior = nil, slices.Clone(s.model.Weights), scaled(1, s.prior)
+	if law := laws.Of(s.model.Design); s.model.Design.PairFriction { // its networks are yet to be taught
+		clear(s.model.Weights[:law.Curves[len(t.table.Pairs())-1].End])
+	} else {
+		clear(s.model.Weights)
+	}
 	s.prior.SliceSym(0, pairs).(*mat.SymDense).Zero()
 	s.model, s.network, err = f.imitate(s.model, t.table, parameters)
 	return s, err
@@ -123,7 +168,10 @@ func (f fitter) dropForce(s solution) (solution, error) {
 // the field or saw mostly kicks. The lower quartile suits a law that spans decades.
 func (t tableFit) rescaled() tableFit {
 	d := &t.model.Design
-	if !t.measured || (d.Masses.Names == nil && d.External.Kind == "" && !t.motion.traits().random) {
+	if !t.measured || (d.Masses.Names == nil && d.External.Kind == "" && d.Known.Formula == "" && !t.motion.traits().random) {
+		return t
+	}
+	if !slices.ContainsFunc(t.table.Pairs(), func(s leastsq.Spline) bool { return s.Histogram != nil }) {
 		return t
 	}
 	nearest := 0.0

@@ -22,10 +22,14 @@ func withErrorBars(s solution) (model.Training, error) {
 		modes := leastsq.Modes(covariance.SliceSym(table.Span(kind)))
 		record.Bands = append(record.Bands, model.Band{Low: pair.Low, High: pair.High, Modes: modes})
 	}
-	channels := channelsOf(s.model.Design)
-	for i := channels.first; i < channels.end(); i++ {
-		modes := leastsq.Modes(covariance.SliceSym(table.Span(i)))
-		record.ManyBodyBands = append(record.ManyBodyBands, model.Band{Low: table.Splines[i].Low, High: table.Splines[i].High, Modes: modes})
+	for i := len(table.Pairs()); i < len(table.Splines); i++ {
+		if record.CurveBands == nil {
+			record.CurveBands = map[string]model.Band{}
+		}
+		other, modes := table.Splines[i], leastsq.Modes(covariance.SliceSym(table.Span(i)))
+		if modes != nil {
+			record.CurveBands[other.Name] = model.Band{Low: other.Low, High: other.High, Modes: modes, Even: other.Even}
+		}
 	}
 	if first, end := table.Constants(); first < end {
 		record.ConstantModes = leastsq.Modes(covariance.SliceSym(first, end))
@@ -122,10 +126,11 @@ func (s solution) varianceOfWeights() (*mat.SymDense, error) {
 }
 
 // isPairForceOpen reports whether no data could tell it from other parts of the law. Those may be
-// networks, masses that it is in proportion to, or on a line each particle's own field.
+// networks, masses that it is in proportion to, or on a line each particle's own field. Nor does it
+// count alone if it is only a correction, or absent.
 func (s solution) isPairForceOpen() bool {
 	d := s.model.Design
-	return hasLoose(s.table.table) || hasChannels(d) || pullsByLearnedMasses(d) ||
+	return hasLoose(s.table.table) || hasChannels(d) || d.Known.Formula != "" || (s.chance > significance && hasOtherForces(d)) || pullsByLearnedMasses(d) ||
 		(d.External.Types != nil && len(d.External.Axes) == 1)
 }
 
@@ -145,5 +150,6 @@ func (s solution) uncertainty(trained trial) (float64, error) {
 			effect += r.Weight * r3.Norm2(r3.Sub(r.Miss, trained.free.Parts[i].Residuals[k].Miss))
 		}
 	}
-	return math.Sqrt(s.best.ExpectedCost(covariance) / max(effect, math.SmallestNonzeroFloat64)), nil
+	cost := math.Abs(s.best.ExpectedCost(covariance)) // with more parameters than data, round-off can turn it negative
+	return math.Sqrt(cost / max(effect, math.SmallestNonzeroFloat64)), nil
 }

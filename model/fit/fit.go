@@ -74,6 +74,14 @@ func Prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem,
 	if err != nil {
 		return nil, err
 	}
+	p, err := prepare(recordings, d, o)
+	if err != nil {
+		return nil, err
+	}
+	return p.orAboutTheCentre(), nil
+}
+
+func prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem, error) {
 	kind, err := motionFor(withNetworks(d), o)
 	if err != nil {
 		return nil, err

@@ -80,6 +80,8 @@ func motionFor(d model.Design, o Options) (motion, error) {
 		return nil, fault.Input("with %s a kinetic energy cannot be learned: remove mclnn.kinetic", t.option)
 	case d.Friction && !t.drag:
 		return nil, fault.Input("with %s friction cannot be told from the heat bath: remove mclnn.friction", t.option)
+	case d.PairFriction && !t.drag:
+		return nil, fault.Input("with %s friction cannot be told from the heat bath: remove mclnn.pair_friction", t.option)
 	}
 	return m, nil
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/model"
@@ -40,10 +41,10 @@ func (forces) record(m model.Model) model.Training { return m.Training }
 
 func (forces) judge(h hearing) (Verdict, error) {
 	const fineResolution = 0.03
-	if h.worstMisfit() > smallMisfit {
+	if h.worstMisfit() > smallMisfit && h.model.Training.EnergyOffsets == nil { // forces that come with their energy are exact
 		k := h.kinship(h.model.Design.External.Kind == "")
 		if !k.isClear() && k.resolution < fineResolution { // as in coarse-grained forces
-			h.noise = math.Sqrt(h.trained.missed / h.trained.freedom)
+			h.noise = math.Sqrt(evenShare(h.training.fitted) * h.trained.missed / h.trained.freedom)
 		}
 	}
 	v := judge(h.evidence)
@@ -55,11 +56,31 @@ func (forces) judge(h hearing) (Verdict, error) {
 		found.forces = true
 		v.advise(found)
 	}
+	if e := h.training.fitted; v.Grade != Explained && e != nil && e.EnergyLoss > e.Loss/2 {
+		v.Text += " The energies make up " + percent(e.EnergyLoss/e.Loss) + " of the loss: --energy-weight 0 shows whether they harm the forces."
+	}
 	ofPairs, err := h.model.ForceUncertainty()
 	if v.Grade == Explained && ofPairs > knownForce && !hasChannels(h.model.Design) {
 		v.Text += " But the force of a single pair is known only to " + percent(ofPairs) + ": see its band."
 	}
 	return v, err
+}
+
+// evenShare returns the squared residual of the median window, over that of all. Noise is alike in
+// all frames, and misfit is mostly in some.
+func evenShare(e *leastsq.Evaluation) float64 {
+	var means, counts []float64
+	for _, part := range e.Parts {
+		squares := 0.0
+		for _, r := range part.Residuals {
+			squares += r3.Norm2(r.Miss)
+		}
+		if count := float64(len(part.Residuals)); count > 0 {
+			means, counts = append(means, squares/count), append(counts, count)
+		}
+	}
+	stat.SortWeighted(means, counts)
+	return min(1, stat.Quantile(0.5, stat.Empirical, means, counts)/stat.Mean(means, counts))
 }
 
 // measure adds the held-out errors to a verdict. They leave no frame out, however wild.
@@ -79,7 +100,7 @@ func (h hearing) measure(v *Verdict) error {
 		ofForce, ofEnergy, whose = " "+energy+"/"+length, " "+energy, ""
 	}
 	v.ForceRMSE = new(units.EnergyFactor() * math.Sqrt(squares/fitted.Count/float64(h.data.Survey.Dimensions)))
-	text := fmt.Sprintf(" The held-out RMS error is %.3g%s in a component of force", *v.ForceRMSE, ofForce)
+	text := fmt.Sprintf(" The held-out RMS error, with any outliers, is %.3g%s in a component of force", *v.ForceRMSE, ofForce)
 	if h.model.Training.EnergyOffsets != nil {
 		misses, err := energyMisses(h.model, h.testing.windows)
 		if err != nil {

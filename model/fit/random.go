@@ -22,6 +22,8 @@ type randomness struct {
 	// that this is small. If not, the model has no force between pairs.
 	chance      float64
 	significant bool
+	// hasOthers says that the model has a field or a known formula.
+	hasOthers bool
 	// lasting is the variance in the residuals that outlasts any kick, beyond chance, and so is
 	// misfit. effect is that of the law's part, and kicks that of the rest.
 	lasting, effect, kicks float64
@@ -40,7 +42,7 @@ func (m thermal) judgeKicks(h hearing) (Verdict, error) {
 	}
 	sums := m.moments
 	n := randomness{
-		chance: h.chance, significant: h.chance <= significance,
+		chance: h.chance, significant: h.chance <= significance, hasOthers: hasOtherForces(h.model.Design),
 		lasting: max(sums.beyondChance(m.reach+2), 0), effect: sums.effects / sums.counts[0], kicks: sums.covariance(0),
 		turn: sums.turn(), overdamped: m.Friction*m.interval > overdamped/2,
 	}
@@ -61,6 +63,9 @@ func judgeRandom(e evidence, n randomness, blur float64) Verdict {
 	}
 	found := fmt.Sprintf("The force stands out of the noise (%s), and is known to %s", chanceOf(n.chance),
 		percent(e.uncertainty))
+	if !n.significant && n.hasOthers && e.uncertainty < 1/3.0 { // three standard errors
+		n.significant, found = true, "Its force is known to "+percent(e.uncertainty)
+	}
 	const stopped = "friction stops a particle within a frame: record more often, or use --motion brownian."
 	switch {
 	case isSmooth(n):

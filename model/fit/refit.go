@@ -10,10 +10,11 @@ import (
 
 // Some causes of misfit show in no quick trial. For those the whole fit is repeated, with one change.
 
-// reconsider does so for a film whose verdict calls for it.
+// reconsider does so for a fit whose verdict calls for it.
 func (p *Problem) reconsider(ctx context.Context, v *Verdict) error {
 	switch {
 	case p.options.isRefit:
+	case v.Misfit > smallMisfit && p.adviseCharges(ctx, v):
 	case v.relative != nil:
 		p.tellTrapFromCamera(ctx, v)
 	case v.hasUnknownCause && p.motion.traits().filmed && !p.data.Kinematics.Noisy && p.options.Points == 0:
@@ -32,6 +33,22 @@ func (p *Problem) verdictWith(ctx context.Context, d model.Design, points int, m
 		return Verdict{}, false
 	}
 	return other.Verdict, other.Verdict.Misfit <= misfit/2
+}
+
+// adviseCharges reports whether the files' charges explain the motion. Close passes between those
+// would decide a quick trial.
+func (p *Problem) adviseCharges(ctx context.Context, v *Verdict) bool {
+	coupled := p.design
+	if coupled.Pairing.ChargeCoupled = true; p.design.Pairing.Coupling() != "none" || p.recordings[0].System.Charges == nil {
+		return false
+	}
+	other, helps := p.verdictWith(ctx, coupled, p.options.Points, v.Misfit)
+	if helps {
+		v.Suggestions = []string{"--coupling charge"}
+		v.Text = fmt.Sprintf("The learned law leaves %s of the motion. Try %s: with the files' charges, the misfit falls from %s to %s.",
+			percent(v.Unexplained), v.Suggestions[0], percent(v.Misfit), percent(other.Misfit))
+	}
+	return helps
 }
 
 // tellTrapFromCamera takes the verdict on the relative motion, unless a trap explains the shared one.

@@ -161,6 +161,9 @@ func (h hearing) conclude(ctx context.Context, result *Result, trained, heldOut 
 	if err = h.reconsider(ctx, &result.Verdict); err != nil {
 		return err
 	}
+	if h.chance > significance && result.Verdict.Grade != None && h.model.Design.Particles > 1 {
+		result.Verdict.Text += " The data show no force between pairs beside the other terms, so the model learns none."
+	}
 	h.warnOfMetal(&result.Verdict)
 	result.Survey, result.Trained = d.Survey, leastsq.Trajectories(d.Train, d.Survey.Interval)
 	result.Survey.Stride, result.ValidationLoss = record.Steps, math.Inf(1)
@@ -173,7 +176,7 @@ func (h hearing) conclude(ctx context.Context, result *Result, trained, heldOut 
 	record.Verdict, record.Unexplained = string(v.Grade), v.Unexplained
 	// Random motion with no force still has a bath, and a band that bounds the force.
 	if v.Grade == None && !v.onlyNoise {
-		record.Bands, record.ManyBodyBands, record.ConstantModes, record.Thermal = nil, nil, nil, nil
+		record.Bands, record.CurveBands, record.ConstantModes, record.Thermal = nil, nil, nil, nil
 		return nil
 	}
 	result.Survey.SetAside = slices.Concat(d.Survey.SetAside, strays(d, trained), strays(d, heldOut))

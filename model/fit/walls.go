@@ -19,10 +19,10 @@ const coreWidth, densityWallWidth = 1.0 / 8, 1.0 / 4
 const clearRise = 0.3
 
 // isMatter reports whether the law gets walls: whether it is of measured particles with a cutoff,
-// which do not pull by their masses.
+// which do not pull by their masses or charges.
 func (t tableFit) isMatter() bool {
 	pairing := t.model.Design.Pairing
-	return t.measured && pairing.Cutoff > 0 && !pairing.MassCoupled
+	return t.measured && pairing.Cutoff > 0 && pairing.Coupling() == "none"
 }
 
 // walled returns a design with an embedding energy, with walls at the ends of the table's splines. Any other has none as yet.
@@ -65,7 +65,7 @@ func (t tableFit) cores(place func(kind int) (edge, force float64)) (cores []mod
 func (s solution) withCores() (m model.Model, err error) {
 	const deepest, steps, mostGrowth = 0.75, 25, 1.5
 	m, t := s.model, s.table
-	if !t.isMatter() || hasChannels(m.Design) || s.chance > significance {
+	if !t.isMatter() || hasChannels(m.Design) || m.Design.Known.Formula != "" || s.chance > significance {
 		return m, nil
 	}
 	m.Design.Cores = t.cores(func(kind int) (edge, force float64) {

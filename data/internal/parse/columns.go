@@ -123,13 +123,13 @@ func nextToAxis(words []string, i int) bool {
 
 // A track is the columns that hold one particle's motion. Absent ones are -1.
 type track struct {
-	owner      string
-	axes       [quantities][3]int
-	time, mass int
+	owner                 string
+	axes                  [quantities][3]int
+	time, mass, m, charge int
 }
 
 func newTrack(owner string) *track {
-	return &track{owner: owner, axes: [quantities][3]int{noAxes, noAxes, noAxes}, time: -1, mass: -1}
+	return &track{owner: owner, axes: [quantities][3]int{noAxes, noAxes, noAxes}, time: -1, mass: -1, m: -1, charge: -1}
 }
 
 // findTracks groups the columns of axes by their owner. A name that comes again

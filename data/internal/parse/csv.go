@@ -285,6 +285,7 @@ func (c *csvReader) parseTrack(rec *record, t *track) (r stampedRow, placed bool
 	if (c.kind >= 0 || c.element >= 0) && r.Type == "" {
 		rec.fail("the type is empty: give every particle one")
 	}
+	r.Charge, r.M = rec.constant(t.charge), rec.constant(t.m)
 	r.Mass, r.q = rec.mass(t.mass), rec.vector(t.axes[position], "position")
 	if !slices.ContainsFunc(t.axes[velocity][:], missing) {
 		r.v = rec.optionalVector(t.axes[velocity], "velocity")

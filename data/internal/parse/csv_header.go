@@ -249,12 +249,16 @@ func (l *layout) assignTimesAndMasses() {
 		}
 	}
 	for i, t := range l.tracks {
-		t.time, t.mass = time, l.names.find("mass")
+		t.time, t.mass, t.charge = time, l.names.find("mass"), l.names.find("charge")
+		if t.mass < 0 {
+			t.m = l.names.find("m")
+		}
 		if l.particle >= 0 || len(l.tracks) == 1 {
 			continue
 		}
 		owner := columnName(t.owner)
 		t.mass = l.names.find("mass_"+owner, "mass"+owner, owner+"_mass", "m_"+owner, "m"+owner)
+		t.charge = l.names.find("charge_"+owner, "charge"+owner, owner+"_charge")
 		// Each particle may have a time column of its own, or share the last before its positions.
 		if before, _ := slices.BinarySearch(times, t.firstColumn()); len(times) == len(l.tracks) {
 			t.time = times[i]
@@ -337,7 +341,7 @@ func (t *Table) checkAxes(l *layout) error {
 func (l *layout) used() []int {
 	used := []int{l.particle, l.counter, l.kind, l.element, l.series}
 	for _, t := range l.tracks {
-		used = append(used, t.time, t.mass)
+		used = append(used, t.time, t.mass, t.m, t.charge)
 		for _, axes := range t.axes {
 			used = append(used, axes[:]...)
 		}

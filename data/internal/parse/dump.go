@@ -165,6 +165,7 @@ func (d *dumpReader) readAtoms(words []string) error {
 		element = names.find("typelabel")
 	}
 	mass, velocities := names.find("mass"), along(names.axes("v*"), coordinates.columns)
+	charge := names.find("q")
 	forces := along(names.axes("f*"), coordinates.columns)
 	if id < 0 {
 		d.note("the dump has no id column, so atoms are taken to keep their order")
@@ -178,7 +179,7 @@ func (d *dumpReader) readAtoms(words []string) error {
 		if err != nil {
 			return err
 		}
-		r := row{Particle: Particle{Name: rec.text(id), Mass: rec.mass(mass)}, force: rec.force(forces)}
+		r := row{Particle: Particle{Name: rec.text(id), Mass: rec.mass(mass), Charge: rec.constant(charge)}, force: rec.force(forces)}
 		if id < 0 {
 			r.Name = strconv.Itoa(len(d.atoms) + 1)
 		}

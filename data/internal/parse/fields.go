@@ -90,10 +90,24 @@ func (r *record) force(columns [3]int) vector {
 
 func (r *record) mass(column int) float64 {
 	mass := r.float(column, "mass")
-	if column >= 0 && mass <= 0 {
-		r.fail("the mass %q must be positive", text.Clip(r.text(column)))
+	if column >= 0 && mass < 0 {
+		r.fail("the mass %q must be positive, or 0 for a body that pulls on none", text.Clip(r.text(column)))
+	} else if column >= 0 && mass == 0 {
+		return Massless
 	}
 	return mass
+}
+
+// constant never fails.
+func (r *record) constant(column int) Constant {
+	if column < 0 || r.err != nil {
+		return Constant{}
+	}
+	trial := *r
+	if value := trial.float(column, ""); trial.err == nil {
+		return Constant{value, true}
+	}
+	return Constant{}
 }
 
 // columns maps lower-case names to their places.

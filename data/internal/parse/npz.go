@@ -2,6 +2,7 @@ package parse
 
 import (
 	"archive/zip"
+	"cmp"
 	"io"
 	"math"
 	"slices"
@@ -174,6 +175,10 @@ func (z *npzReader) particles(runs, count int) []Particle {
 	names, types := z.array(each, "names"), z.array(each, "types", "type")
 	elements, atomicNumbers := z.array(each, "species", "symbols", "elements"), z.numbers(each, "numbers")
 	masses := z.numbers(append(each, []int{}), "masses", "mass")
+	charges := z.array(nil, "charges", "charge")
+	if charges != nil && (!geometry.Finite(charges.Numbers...) || !slices.Contains([]int{count, runs * count}, len(charges.Numbers))) {
+		charges = nil // they may change in time, or mean something else
+	}
 	label := func(a *npy.Array, i int) string {
 		if a == nil {
 			return ""
@@ -182,7 +187,7 @@ func (z *npzReader) particles(runs, count int) []Particle {
 	}
 	particles := make([]Particle, count)
 	isByRun := func(a *npy.Array) bool { return a != nil && len(a.Shape) == 2 }
-	if slices.ContainsFunc([]*npy.Array{names, types, elements, atomicNumbers, masses}, isByRun) {
+	if slices.ContainsFunc([]*npy.Array{names, types, elements, atomicNumbers, masses}, isByRun) || (charges != nil && len(charges.Numbers) > count) {
 		particles = make([]Particle, runs*count)
 	}
 	for i := range particles {
@@ -195,12 +200,14 @@ func (z *npzReader) particles(runs, count int) []Particle {
 		if elements == nil && atomicNumbers != nil {
 			p.setLabels(label(types, i), symbolOfNumber(label(atomicNumbers, i)))
 		}
+		if charges != nil {
+			p.Charge = Constant{charges.Numbers[i%len(charges.Numbers)], true}
+		}
 		if masses == nil {
 			continue
 		}
-		p.Mass = masses.Numbers[i%len(masses.Numbers)]
-		if p.Mass <= 0 {
-			z.err = z.errorf(0, "array masses: every mass must be positive")
+		if p.Mass = cmp.Or(masses.Numbers[i%len(masses.Numbers)], Massless); p.Mass < 0 {
+			z.err = z.errorf(0, "array masses: every mass must be positive, or 0 for a body that pulls on none")
 		}
 	}
 	return particles

@@ -71,7 +71,19 @@ type Particle struct {
 	// Element is the label from a column that is meant for chemical symbols.
 	Element string
 	Mass    float64
+	// M is from a column of that name, which may be the mass.
+	Charge, M Constant
 }
+
+// A Constant is a particle's number from a column that could mean something else. It is not
+// Given unless every row of the particle has the same.
+type Constant struct {
+	Value float64
+	Given bool
+}
+
+// Massless stands for a Mass that the file gives as zero.
+const Massless = math.SmallestNonzeroFloat64
 
 // A Stamp is when a frame was taken. What the file does not give is NaN.
 type Stamp struct {
@@ -219,6 +231,12 @@ func (t *Table) admit(s *Series, r *row) (int32, error) {
 			return 0, t.errorf(r.line, "particle %s changes type from %q to %q: give each particle one type",
 				text.Clip(r.Name), text.Clip(labels[0]), text.Clip(labels[1]))
 		}
+	}
+	if known.Charge != r.Charge {
+		s.Particles[index].Charge = Constant{}
+	}
+	if known.M != r.M {
+		s.Particles[index].M = Constant{}
 	}
 	if known.Mass != r.Mass && s.massChange == nil {
 		s.massChange = new(*r)

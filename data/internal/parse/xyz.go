@@ -11,10 +11,10 @@ import (
 
 // xyzColumns are the places of what a frame's rows hold. Absent ones are -1.
 type xyzColumns struct {
-	width                                 int
-	q, v, momenta, force                  [3]int
-	species, atomicNumber, kind, id, mass int
-	forceName                             string
+	width                                         int
+	q, v, momenta, force                          [3]int
+	species, atomicNumber, kind, id, mass, charge int
+	forceName                                     string
 }
 
 type xyzReader struct {
@@ -96,7 +96,7 @@ func (x *xyzReader) parseRow(rec *record, index int) row {
 	if len(rec.fields) < c.width {
 		rec.fail("the row has %d fields, but needs %d: check the frame's count of particles", len(rec.fields), c.width)
 	}
-	r := row{Particle: Particle{Name: cmp.Or(rec.text(c.id), strconv.Itoa(index)), Mass: rec.mass(c.mass)}}
+	r := row{Particle: Particle{Name: cmp.Or(rec.text(c.id), strconv.Itoa(index)), Mass: rec.mass(c.mass), Charge: rec.constant(c.charge)}}
 	r.sighting = sighting{
 		q: rec.vector(c.q, "position"), line: rec.line,
 		v: rec.optionalVector(c.v, "velocity"), p: rec.optionalVector(c.momenta, "momentum"),
@@ -145,6 +145,7 @@ func (x *xyzReader) setProperties(line int, properties string) error {
 	c.kind = names.find("type", "atom_types")
 	c.id = names.find("id")
 	c.mass = names.find("masses", "mass")
+	c.charge = names.find("charge", "charges", "initial_charges")
 	if c.q == noAxes {
 		return x.errorf(line, "Properties has no positions: add pos:R:3")
 	}

@@ -22,6 +22,8 @@ func (c *Config) Design(particles int) model.Design {
 		d.Pairing.Types = types
 	}
 	d.Gated, d.ThreeBody, d.Kinetic, d.Friction = m.LearnBonds, m.ThreeBody, m.Kinetic, m.Friction
+	d.PairFriction, d.Pairing.ChargeCoupled = m.PairFriction, m.Coupling == "charge"
+	d.Known.Formula = m.Known
 	d.Embedding, d.Angular, d.AngularCutoff = m.Embedding || m.Angular, m.Angular, m.AngularCutoff
 	if m.Channels != 1 {
 		d.Channels = m.Channels

@@ -139,6 +139,8 @@ type MCLNN struct {
 	Channels      int      `key:"channels"`
 	Kinetic       bool     `key:"kinetic"`
 	Friction      bool     `key:"friction"`
+	Known         string   `key:"known"`
+	PairFriction  bool     `key:"pair_friction"`
 	External      string   `key:"external"`
 	LearnMasses   bool     `key:"learn_masses"`
 }

@@ -51,13 +51,35 @@ func Observe(c *config.Config, workers int) (*Observed, error) {
 
 // HasDigest reports whether a stored digest is of these data.
 func (o *Observed) HasDigest(stored string) bool {
-	return stored == o.Digest || stored == digestV1(o.recordings)
+	return stored == o.Digest || stored == digestV2(o.recordings) || stored == digestV1(o.recordings)
 }
 
+// digest extends that of version 2 by any charges and energies.
 func digest(recordings []*data.Recording) string {
+	var further []float64
+	for _, r := range recordings {
+		further = append(further, r.System.Charges...)
+		for _, f := range r.Frames {
+			if f.Energy != nil {
+				further = append(further, *f.Energy)
+			}
+		}
+	}
+	if further == nil {
+		return digestV2(recordings)
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, digestV2(recordings), further)))
+}
+
+// digested is what stored digests hold of a system. It must not change.
+func digested(s *data.System) string {
+	return fmt.Sprintf("{%v %v %v %v}", s.Masses, s.Types, s.Names, s.Box)
+}
+
+func digestV2(recordings []*data.Recording) string {
 	hash := sha256.New() // writing to it cannot fail
 	for _, r := range recordings {
-		_, _ = fmt.Fprint(hash, *r.System)
+		_, _ = fmt.Fprint(hash, digested(r.System))
 		for _, f := range r.Frames {
 			numbers := slices.Concat([]float64{f.Time}, f.Q, f.V, f.Forces)
 			if edges := f.Box.Vectors; f.Box != r.System.Box {
@@ -84,7 +106,7 @@ func digestV1(recordings []*data.Recording) string {
 				own := segment.System
 				return s.Box == own.Box && slices.Equal(s.Masses, own.Masses) && slices.Equal(s.Types, own.Types)
 			})
-			_, _ = fmt.Fprint(hash, *systems[first], segment.Interval)
+			_, _ = fmt.Fprint(hash, digested(systems[first]), " ", segment.Interval)
 			for _, frame := range segment.Frames {
 				_ = npy.Put(hash, slices.Concat(frame.Q, frame.V)...)
 			}

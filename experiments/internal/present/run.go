@@ -100,15 +100,20 @@ func accuracyFindings(o *evaluate.Outcome) (findings []string) {
 // LawFindings words the formulas and the bonds that a run found.
 func LawFindings(o *evaluate.Outcome) (findings []string) {
 	for _, e := range o.Metrics.Formulas {
-		if d := o.MCLNN().Design; len(e.Ranges) == 0 || d.Embedding || d.Angular { // there is no such pair, or V is not the law
+		if d := o.MCLNN().Design; len(e.Ranges) == 0 || e.Text == "" && o.HasLaw() && !d.PairsOnly() || d.Embedding || d.Angular { // there is no such pair, or V is not the law
 			continue
 		}
 		subject := "The learned law"
+		if known := o.MCLNN().Design.Known.Formula; known != "" {
+			subject = "The law beside " + known
+		}
 		if e.Pair != "" {
 			subject += " for " + e.Pair
 		}
 		if o.MCLNN().Design.Pairing.MassCoupled {
 			subject += ", per unit mᵢmⱼ,"
+		} else if o.MCLNN().Design.Pairing.ChargeCoupled {
+			subject += ", per unit cᵢcⱼ,"
 		}
 		if !e.Good {
 			findings = append(findings, fmt.Sprintf("%s has no short formula: %s.", subject, e.Doubt))

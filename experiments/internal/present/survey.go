@@ -19,7 +19,9 @@ func SurveyNotes(s *fit.Survey) []string {
 		split = fmt.Sprintf("%d frames, or parts of frames, train and %d others validate.",
 			s.TrainWindows, s.ValidationWindows)
 	}
-	if s.LeftOut > 0 {
+	if s.LeftOut > 0 && s.Forces {
+		held += fmt.Sprintf(" %d of those forces were left out, as those of frozen atoms are, or to save time.", s.LeftOut)
+	} else if s.LeftOut > 0 {
 		held += fmt.Sprintf(" %d of them were left out.", s.LeftOut)
 	}
 	notes := []string{held, split}

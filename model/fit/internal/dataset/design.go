@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -49,6 +50,9 @@ func (o *Observed) design(sample []*leastsq.Window, f *facts) error {
 	}
 	d := o.options.Design
 	d.Particles, d.Pairing.Types, d.Masses = f.particles, nil, model.Masses{}
+	if d.Known.Formula != "" && o.Survey.Units != "" {
+		d.Known.Unit = 1 / o.Survey.Units.EnergyFactor()
+	}
 	o.describeBodies(sample, whole, o.options.Masses)
 	if kind := d.External.Kind; kind != "" {
 		d.External = o.External
@@ -215,12 +219,25 @@ func (o *Observed) describe(systems []*data.System) error {
 		o.Survey.warn("the data have no masses, so energies in %s hold only for masses of 1: give data.masses", energy)
 	}
 	low, high := math.Inf(1), 0.0
-	for _, coverage := range o.Training.Distances {
+	var absent []string
+	for kind, coverage := range o.Training.Distances {
 		if least, most := coverage.Extent(); most > 0 {
 			low, high = min(low, least), max(high, most)
+		} else if o.Design.Pairing.Cutoff > 0 && o.Design.Pairing.Types != nil {
+			absent = append(absent, o.Design.PairName(kind))
 		}
 	}
-	if high == 0 {
+	if absent != nil {
+		o.Survey.warn("the training data hold no pair %s within the cutoff, so the model has no law for it: "+
+			"add frames that do, before you simulate such a pair", strings.Join(absent, " or "))
+	}
+	switch {
+	case high > 0:
+	case o.Design.External.Kind != "":
+		low, high = o.External.Length/2, o.External.Length
+	case o.Design.Particles == 1:
+		return errors.New("no frame holds two particles: for one particle in a field, add --external harmonic")
+	default:
 		return fmt.Errorf("no two particles come within the cutoff %g: "+
 			"raise it, and check that it is in the file's units", o.Design.Pairing.Cutoff)
 	}

@@ -56,7 +56,7 @@ func (o *Observed) cutForForces() error {
 			o.Survey.warn("%s: energies of exactly zero are taken for placeholders, and left out", r.Path)
 		}
 		lacksVelocities := func(f data.Frame) bool { return f.Forces != nil && f.V == nil }
-		if o.options.Design.Friction && slices.ContainsFunc(r.Frames, lacksVelocities) {
+		if d := o.options.Design; (d.Friction || d.PairFriction) && slices.ContainsFunc(r.Frames, lacksVelocities) {
 			return errors.New("friction shows in forces only beside velocities: add those, or leave out mclnn.friction")
 		}
 	}

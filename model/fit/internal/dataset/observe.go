@@ -79,6 +79,11 @@ func (how reading) observe(recordings []*data.Recording, options Options) (*Obse
 		if err := checkMasses(r, options.Masses); err != nil && !options.LearnMasses {
 			return nil, err
 		}
+		masses := r.System.Masses
+		if how.inertia && !options.Design.Pairing.MassCoupled && slices.Min(masses) == fault.NegligibleMass*slices.Max(masses) {
+			return nil, fault.Input("%s: a body with no mass can feel only a force in proportion to that: "+
+				"add --coupling mass, or give it a mass", r.Path)
+		}
 		o.add(r, how.inertia && !options.LearnMasses)
 	}
 	if err := how.cut(o); err != nil {
@@ -109,6 +114,14 @@ func (o *Observed) add(given *data.Recording, massesMatter bool) {
 		s.warn("%s: %s", r.Path, warning)
 	}
 	o.recordings = append(o.recordings, r)
+}
+
+// fewestParticles is how many show a force: two, or one in a field.
+func (o *Observed) fewestParticles() int {
+	if o.options.Design.External.Kind != "" {
+		return 1
+	}
+	return 2
 }
 
 func (s *source) incident(what string, particle int, time float64) Incident {

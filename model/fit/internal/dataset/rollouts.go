@@ -38,7 +38,7 @@ func (o *Observed) cutForRollouts() error {
 	} else {
 		f.velocities = velocities.Given
 	}
-	cutter := &cutter{axes: axes, smoother: o.Kinematics.Smoother(), velocities: f.velocities}
+	cutter := &cutter{fewest: o.fewestParticles(), axes: axes, smoother: o.Kinematics.Smoother(), velocities: f.velocities}
 	if err := o.design(cutter.someFrames(stretches), &f); err != nil {
 		return err
 	}
@@ -117,7 +117,7 @@ func (o *Observed) stretches(f *facts) (all []stretch) {
 	longestGap := o.Survey.Interval * max(bridgedIntervals, bridgedPhase/f.Phase)
 	var lifetimes []int
 	for _, s := range o.sources {
-		found, ragged := s.stretches(longestGap)
+		found, ragged := s.stretches(longestGap, o.fewestParticles())
 		if s.Interval > longestGap {
 			o.Survey.warn("%s: its frames are too far apart for this motion, so it is left out", s.Path)
 		} else if ragged {

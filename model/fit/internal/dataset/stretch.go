@@ -32,6 +32,9 @@ func (s *source) subsystem(particles []int32, box data.Box) *data.System {
 		if whole.Names != nil && whole.Len() <= namedParticles {
 			system.Names = append(system.Names, whole.Names[particle])
 		}
+		if whole.Charges != nil {
+			system.Charges = append(system.Charges, whole.Charges[particle])
+		}
 		if whole.Types != nil {
 			system.Types = append(system.Types, whole.Types[particle])
 		}
@@ -57,11 +60,11 @@ func (s stretch) members() (members []int) {
 	return members
 }
 
-// stretches splits a source at bounces, and at gaps in time that are over longestGap.
+// stretches splits a source at bounces, and at gaps in time that are over longestGap. Each has the fewest particles or more.
 //
 // A particle that is not followed still pulls on the others. So only the stretches with
 // everyone are used, if they hold half of the data. Otherwise ragged is set.
-func (s *source) stretches(longestGap float64) (found []stretch, ragged bool) {
+func (s *source) stretches(longestGap float64, fewest int) (found []stretch, ragged bool) {
 	arriving, leaving := make([]int, len(s.Frames)+1), make([]int, len(s.Frames)+1)
 	bounces := map[int]bool{}
 	for _, t := range s.tracks {
@@ -81,7 +84,7 @@ func (s *source) stretches(longestGap float64) (found []stretch, ragged bool) {
 			if end < len(s.Frames) && s.Frames[end].Time-s.Frames[end-1].Time <= longestGap && !bounces[end] && !breaks(end) {
 				continue
 			}
-			if end-first >= minWindow && followed[first] >= max(least, 2) {
+			if end-first >= minWindow && followed[first] >= max(least, fewest) {
 				runs = append(runs, stretch{s, first, end})
 			}
 			first = end
@@ -98,10 +101,10 @@ func (s *source) stretches(longestGap float64) (found []stretch, ragged bool) {
 	if complete := runs(everyone, changes); 2*positions(complete) >= all {
 		return complete, false
 	}
-	if steady := runs(2, changes); typicalLength(steady) >= minFrames && 2*positions(steady) >= all {
+	if steady := runs(fewest, changes); typicalLength(steady) >= minFrames && 2*positions(steady) >= all {
 		return steady, true
 	}
-	return runs(2, func(frame int) bool { return (followed[frame] < 2) != (followed[frame-1] < 2) }), true
+	return runs(fewest, func(frame int) bool { return (followed[frame] < fewest) != (followed[frame-1] < fewest) }), true
 }
 
 // typicalLength returns the length that the stretches of three quarters of the frames reach.

@@ -82,7 +82,7 @@ type systemPool []*data.System
 func (p *systemPool) intern(s *data.System) *data.System {
 	for _, known := range *p {
 		alike := s.Box == known.Box && slices.Equal(s.Masses, known.Masses) && slices.Equal(s.Types, known.Types)
-		if alike && slices.Equal(s.Names, known.Names) {
+		if alike && slices.Equal(s.Names, known.Names) && slices.Equal(s.Charges, known.Charges) {
 			return known
 		}
 	}

@@ -17,6 +17,8 @@ import (
 
 // A cutter turns stretches into windows.
 type cutter struct {
+	// fewest is how many particles a window needs.
+	fewest   int
 	axes     []int
 	smoother tracks.Smoother
 	// velocities says that the file's are better guesses than the smoother's.
@@ -28,7 +30,7 @@ type cutter struct {
 // ends, but they are only where the fit begins: no loss holds any but its own positions.
 func (c *cutter) window(s stretch) *leastsq.Window {
 	members := s.members()
-	if len(members) < 2 {
+	if len(members) < max(c.fewest, 1) {
 		return nil
 	}
 	w := &leastsq.Window{Axes: c.axes, Anchor: s.len() / 2}

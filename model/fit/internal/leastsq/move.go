@@ -48,10 +48,11 @@ const stepsInMove = 300
 func (n *Network) Move(weights []float64, target Target) ([]float64, error) {
 	weights, missed := slices.Clone(weights), make([]float64, n.Size())
 	for i, p := range n.curves {
+		first, end := n.Span(i)
 		if p.idle {
+			floats.ScaleTo(missed[first:end], -1, target.Coordinates[first:end])
 			continue
 		}
-		first, end := n.Span(i)
 		wanted, factor, err := target.makingUpFor(missed, first, end)
 		if err != nil {
 			return nil, err

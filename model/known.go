@@ -1,0 +1,97 @@
+package model
+
+import (
+	"cmp"
+	"math"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/expression"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
+)
+
+// A Known is a part of the pair potential that is given, so that only the rest is learned.
+type Known struct {
+	// Formula is one of r and numbers. Under a cutoff it is shifted to end at zero.
+	Formula string `json:"formula"`
+	// Unit, if set, is that of its energy, in the model's.
+	Unit float64 `json:"unit,omitempty"`
+}
+
+var knownFunctions = map[string]function{
+	"exp": graph.Expr.Exp, "log": graph.Expr.Log, "ln": graph.Expr.Log, "sqrt": graph.Expr.Sqrt, "abs": graph.Expr.Abs,
+	"sin": graph.Expr.Sin, "cos": graph.Expr.Cos, "tanh": graph.Expr.Tanh,
+	"neg":  func(x graph.Expr) graph.Expr { return x.Scale(-1) },
+	"tan":  func(x graph.Expr) graph.Expr { return x.Sin().Div(x.Cos()) },
+	"sinh": func(x graph.Expr) graph.Expr { return x.Exp().Sub(x.Scale(-1).Exp()).Scale(0.5) },
+	"cosh": func(x graph.Expr) graph.Expr { return x.Exp().Add(x.Scale(-1).Exp()).Scale(0.5) },
+}
+
+var knownOperators = map[string]func(a, b graph.Expr) graph.Expr{
+	"+": graph.Expr.Add, "-": graph.Expr.Sub, "*": graph.Expr.Mul, "/": graph.Expr.Div,
+	"^": power, "**": power, "pow": power,
+	"min": func(a, b graph.Expr) graph.Expr { return a.Sub(positivePart(a.Sub(b))) },
+	"max": func(a, b graph.Expr) graph.Expr { return b.Add(positivePart(a.Sub(b))) },
+}
+
+// power multiplies for a whole exponent, so that the base may then be zero or negative.
+func power(base, exponent graph.Expr) graph.Expr {
+	const mostFactors = 64
+	n := symbolic.Node(exponent)
+	if n.Kind() != symbolic.Fill || n.Value() != math.Trunc(n.Value()) || math.Abs(n.Value()) > mostFactors {
+		return base.Abs().Shift(1e-300).Log().Mul(exponent).Exp() // the shift keeps the slope finite at zero
+	}
+	product := base.Fill(1)
+	for range int(math.Abs(n.Value())) {
+		product = product.Mul(base)
+	}
+	if n.Value() < 0 {
+		return base.Fill(1).Div(product)
+	}
+	return product
+}
+
+func (k Known) check(end float64) error {
+	if k == (Known{}) {
+		return nil
+	}
+	f, err := expression.Parse(k.Formula)
+	if err != nil {
+		return fault.Input("known: %w", err)
+	}
+	if f.Constants != nil {
+		return fault.Input("known: the formula has %s: give a number in place of each name but r", strings.Join(f.Constants, ", "))
+	}
+	expression.Build(f, 0, func(float64) int { return 0 }, func(name string, _ []int) int {
+		if knownFunctions[name] == nil && knownOperators[name] == nil {
+			err = fault.Input("known: it cannot have %s, nor any of erf, erfc, atan and choices: write it with min and max, "+
+				"or leave that part to be learned", name)
+		}
+		return 0
+	})
+	if atEnd, _ := f.At(end, nil); err == nil && (k.Unit < 0 || !geometry.Finite(k.Unit) || (end > 0 && !geometry.Finite(atEnd))) {
+		return fault.Input("known: the formula must be finite at the cutoff, and its unit positive")
+	}
+	return err
+}
+
+// energy takes a Known that has passed its check, and gives zero if there is none.
+func (k Known) energy(r graph.Expr, end cutoff) graph.Expr {
+	if k == (Known{}) {
+		return r.Fill(0)
+	}
+	f, _ := expression.Parse(k.Formula)
+	energy := expression.Build(f, r, r.Fill, func(name string, x []graph.Expr) graph.Expr {
+		if len(x) == 1 {
+			return knownFunctions[name](x[0])
+		}
+		return knownOperators[name](x[0], x[1])
+	})
+	if end > 0 {
+		atEnd, _ := f.At(float64(end), nil)
+		energy = energy.Shift(-atEnd)
+	}
+	return energy.Scale(cmp.Or(k.Unit, 1))
+}
