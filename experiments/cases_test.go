@@ -141,3 +141,21 @@ func TestChargesAreAdvised(t *testing.T) {
 		t.Error(v.Text)
 	}
 }
+
+func TestAPolymerGivesItsBondAndItsLennardJonesLaw(t *testing.T) {
+	for file, set := range map[string][]string{
+		"polymer":        {"mclnn.topology=" + testkit.PublicFile(t, "md/polymer.data")},
+		"polymer_forces": {"mclnn.topology=auto", "data.forces=true"},
+	} {
+		t.Run(file, func(t *testing.T) {
+			t.Parallel()
+			m := fitFiles(t, []string{testkit.PublicFile(t, "md/"+file+".lammpstrj.gz")}, append(set, "mclnn.cutoff=2.5")...).Model
+			laws := testkit.Must(m.Explain())
+			atMost(t, "what is left", m.Training.Unexplained, 1e-3)
+			near(t, "ε", laws[0].Constants["epsilon"], 1, 1e-3)
+			if near(t, "k", laws[1].Constants["k"], 200, 1e-3); !laws[0].Good || !laws[1].Good {
+				t.Error(laws)
+			}
+		})
+	}
+}

@@ -34,8 +34,9 @@ const (
 func (d Design) eachSignificantPair(system *data.System, q []float64, visit func(kind int, r float64)) {
 	p := d.Pairing
 	if !p.MassCoupled {
+		excluded := topology(d.Topology).excluded(system)
 		p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) {
-			if pair.Coupling != 0 {
+			if pair.Coupling != 0 && (excluded == nil || !slices.Contains(excluded[pair.I], int32(pair.J))) {
 				visit(pair.Kind, r)
 			}
 		})
@@ -103,16 +104,19 @@ func (n *nearestFew) strays() int {
 	return 0
 }
 
-// coverage bins the distances of each kind of pair, evenly in ln r. A first pass finds the ends.
-func (d Design) coverage(windows []data.Trajectory) []Coverage {
+// A measurer visits some positive numbers of a system at the positions q, each with its kind.
+type measurer func(system *data.System, q []float64, visit func(kind int, r float64))
+
+// coverageIn bins those of each kind, evenly in ln r. A first pass finds the ends.
+func coverageIn(windows []data.Trajectory, kinds int, measure measurer) []Coverage {
 	each := func(visit func(kind int, r float64)) {
 		for _, window := range windows {
 			for _, frame := range window.Frames {
-				d.eachSignificantPair(window.System, frame.Q, visit)
+				measure(window.System, frame.Q, visit)
 			}
 		}
 	}
-	whole := make([]bin, d.Pairing.Kinds())
+	whole := make([]bin, kinds)
 	nearest := slices.Repeat([]nearestFew{newNearestFew()}, len(whole))
 	each(func(kind int, r float64) {
 		whole[kind].add(r)

@@ -60,6 +60,8 @@ type Design struct {
 	Channels int `json:"channels,omitempty"`
 	// DensityWalls, if set, lie below and above the data's densities, for each type of each channel. A fit sets them.
 	DensityWalls [][2]Wall `json:"density_walls,omitempty"`
+	// Topology, if set, adds a learned energy for each kind of bond and angle, beside V between the other pairs.
+	Topology data.Topology `json:"topology,omitzero"`
 	// Gated gives each pair a learned strength, from which bonds can be read.
 	Gated bool `json:"gated,omitempty"`
 	// ThreeBody adds a learned energy for each triple of particles.
@@ -100,7 +102,8 @@ type Scales struct {
 func (d Design) Check() error {
 	s := d.Scales
 	scales := []float64{s.Length, s.LogWidth, s.Energy, s.Speed, s.Mass}
-	if err := cmp.Or(d.External.check(), d.Masses.check(), d.checkManyBody(), d.checkWalls(), d.Known.check(d.Pairing.Cutoff)); err != nil {
+	err := cmp.Or(d.External.check(), d.Masses.check(), d.Topology.Check(), d.checkManyBody(), d.checkWalls(), d.Known.check(d.Pairing.Cutoff))
+	if err != nil {
 		return err
 	}
 	switch {
@@ -129,6 +132,8 @@ func (d Design) Check() error {
 		return fault.Input("kind: a model of kind %s cannot have %s", d.Kind, strings.Join(d.extras(), " or "))
 	case d.Gated && d.Pairing.Bonds != nil:
 		return fault.Input("gated: a model cannot have both gates and bonds")
+	case d.Topology.Bonds != nil && (d.Gated || d.Pairing.Bonds != nil || d.Pairing.MassCoupled):
+		return fault.Input("topology: it goes with neither listed or learned bonds nor mass coupling: leave one out")
 	case d.layout().size > maxWeights:
 		return fault.Input("hidden: %d weights are over the limit of %d: use narrower layers",
 			d.layout().size, maxWeights)

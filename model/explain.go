@@ -46,6 +46,8 @@ type Formula struct {
 type Explanation struct {
 	// Pair names the two types, if the model has several.
 	Pair string `json:"pair,omitempty"`
+	// Bond names the kind of bond that the law is for, if it is for one.
+	Bond string `json:"bond,omitempty"`
 	Formula
 	// Good reports whether the formula can stand for the network. If not, Doubt
 	// says why.
@@ -73,7 +75,7 @@ func (f FormulaInUnits) String() string {
 	return fmt.Sprintf("%s, with V in %s and r in %s", f.Formula, f.Energy, f.Length)
 }
 
-// Explain writes each pair potential as a short formula. It sees only the model:
+// Explain writes each pair potential, and then that of each kind of bond, as a short formula. It sees only the model:
 // the network's force at the distances that it was trained on.
 func (m *Model) Explain() ([]Explanation, error) { return m.explainAll(nil) }
 
@@ -86,22 +88,33 @@ func (m *Model) explainAll(own *expression.Formula) ([]Explanation, error) {
 		return nil, fault.Input("cannot give a formula: the model records no training distances: train it first")
 	}
 	var all []Explanation
-	for kind := range m.Training.Distances {
-		e, err := m.explain(kind, own)
-		if err != nil {
-			return nil, err
+	add := func(e Explanation, s formula.Samples, err error) error {
+		if err == nil {
+			e, err = m.explain(e, s, own)
 		}
 		all = append(all, e)
+		return err
+	}
+	for kind, coverage := range m.Training.Distances {
+		s, err := m.samples(kind)
+		if err := add(Explanation{Pair: m.Design.PairName(kind), Ranges: coverage.Ranges}, s, err); err != nil {
+			return nil, err
+		}
+	}
+	for kind, bond := range m.Design.Topology.Bonds[:min(len(m.Training.Bonded), len(m.Design.Topology.Bonds))] {
+		s, err := m.bondSamples(kind)
+		if err := add(Explanation{Bond: bond.Kind, Ranges: m.Training.Bonded[kind].Ranges}, s, err); err != nil {
+			return nil, err
+		}
 	}
 	return all, nil
 }
 
-func (m *Model) explain(kind int, own *expression.Formula) (e Explanation, err error) {
-	e = Explanation{Pair: m.Design.PairName(kind), Ranges: m.Training.Distances[kind].Ranges}
+// explain completes an explanation from the samples of its force.
+func (m *Model) explain(e Explanation, s formula.Samples, own *expression.Formula) (_ Explanation, err error) {
 	e.Doubt = "the data hold too few different distances, or no force, for this pair"
-	s, err := m.samples(kind)
-	if err != nil || len(s.R) < fewestSamples {
-		return e, err
+	if len(s.R) < fewestSamples {
+		return e, nil
 	}
 	// Noise in the data raises Unexplained far more than it raises the force's error, hence the cap.
 	fromMisfit := min(2*m.Training.Unexplained, 3e-3)

@@ -99,6 +99,9 @@ func (e exporter) checkTerms(m *Model, o ExportOptions) error {
 	if o.Format == "lammps" && m.Design.Kind == MCLNN && m.Design.manyBody().Channels > 0 {
 		holds += " and an embedding energy"
 		extras = m.Design.termsThat(func(t traits) bool { return !t.inPairTable && !t.embeds })
+	} else if o.Format == "lammps" && m.Design.Topology.Bonds != nil {
+		holds += ", bonds and angles"
+		extras = m.Design.termsThat(func(t traits) bool { return !t.inPairTable && !t.bonded })
 	}
 	switch {
 	case e.pairOnly && m.Design.Kind != MCLNN:

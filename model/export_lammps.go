@@ -65,7 +65,12 @@ func (m *Model) writeLAMMPS(w io.Writer, path string, options ExportOptions) (st
 			return "", err
 		}
 	}
-	return m.lammpsInput(file, types, sections, fineness.internal), nil
+	input := m.lammpsInput(file, types, sections, fineness.internal)
+	if term, present := find[bondedTerm](m.Design); present && options.Term == "" {
+		more, err := m.writeBonded(w, file, term)
+		return input + more, err
+	}
+	return input, nil
 }
 
 // lammpsInput returns the lines that use the table, with comments on what it lacks.

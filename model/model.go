@@ -71,7 +71,7 @@ func (m *Model) Accepts(system *data.System) error {
 				n, limit, t.traits().name)
 		}
 	}
-	return cmp.Or(d.Pairing.Check(system), d.External.accepts(system))
+	return cmp.Or(d.Pairing.Check(system), d.External.accepts(system), topology(d.Topology).accepts(system))
 }
 
 // evaluate computes f, with the model's weights, for samples of the given number of rows.

@@ -30,6 +30,8 @@ type traits struct {
 	inPairTable bool
 	// embeds says that LAMMPS's files for an embedding energy hold it, beside such a table.
 	embeds bool
+	// bonded says that LAMMPS's tables of bonds and angles do.
+	bonded bool
 	// numbered says that its weights belong to numbered particles.
 	numbered bool
 	// maxParticles, if positive, bounds a system with no cutoff and no bonds.
@@ -65,13 +67,16 @@ func (d Design) assemble() ([]term, *layout) {
 		return []term{newtonianTerm{}, newNeuralODETerm(l, d)}, l
 	}
 	pairs := newPairTerm(l, d.Pairing, d.Scales)
-	pairs.jumps, pairs.cores = d.ForceJumps, d.Cores
+	pairs.jumps, pairs.cores, pairs.topology = d.ForceJumps, d.Cores, topology(d.Topology)
 	if pairs.known = d.Known; d.foldsKnown {
 		pairs.known, pairs.folded = Known{}, d.Known
 	}
 	terms := []term{newtonianTerm{}, pairs}
 	if d.Embedding || d.Angular {
 		terms = append(terms, newManyBodyTerm(l, d, pairs))
+	}
+	if d.Topology.Bonds != nil {
+		terms = append(terms, newBondedTerm(l, d, pairs))
 	}
 	if d.ThreeBody {
 		terms = append(terms, newThreeBodyTerm(l, d.Pairing, d.units()))

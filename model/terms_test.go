@@ -23,11 +23,11 @@ const steps, dt = 5, 0.02
 // Each term's Lagrangian is one plain graph, which owes nothing to the engine of sites.
 func forEachTerm(t *testing.T, check func(t *testing.T, truth *model.Model, windows []data.Trajectory)) {
 	for _, name := range []string{
-		"a new term", "embedding", "pair friction", "charges", "known", "types", "bonds", "gated", "three body", "kinetic", "friction", "any field", "traps and masses",
+		"a new term", "embedding", "pair friction", "charges", "known", "topology", "types", "bonds", "gated", "three body", "kinetic", "friction", "any field", "traps and masses",
 	} {
 		d := model.Designs()[name]
 		d.Scales = model.Scales{} // a fit to recordings has its own
-		if d.PairFriction { // so few frames tell F from γ only for one kind of pair, and with no close pass
+		if d.PairFriction {       // so few frames tell F from γ only for one kind of pair, and with no close pass
 			d.Pairing.Types, d.Known.Formula = nil, "0.2/r"
 		}
 		t.Run(name, func(t *testing.T) {

@@ -18,6 +18,8 @@ type Training struct {
 	Species []Species `json:"species,omitempty"`
 	// Distances has an entry for each kind of pair.
 	Distances []Coverage `json:"distances,omitempty"`
+	// Bonded has one for each kind of bond, and then in degrees for each kind of angle.
+	Bonded []Coverage `json:"bonded,omitempty"`
 	// SpeciesExtents has, under mass coupling, the least and greatest distance between
 	// each two Species, numbered like kinds of pair. Zeros mean that there was no such pair.
 	SpeciesExtents [][2]float64 `json:"species_extents,omitempty"`
@@ -96,7 +98,10 @@ func (d Design) Describe(windows []data.Trajectory, steps int) Training {
 		t.Species = nil
 	}
 	if d.Kind == MCLNN {
-		t.Distances = d.coverage(windows)
+		t.Distances = coverageIn(windows, d.Pairing.Kinds(), d.eachSignificantPair)
+	}
+	if topology := topology(d.Topology); topology.Bonds != nil {
+		t.Bonded = coverageIn(windows, len(topology.kinds()), topology.measure)
 	}
 	if d.Pairing.MassCoupled && t.Species != nil {
 		t.SpeciesExtents = speciesExtents(d.Pairing, t.Species, windows)
@@ -180,6 +185,8 @@ func (t Training) checkSizes(d Design) error {
 	case len(t.Distances) != 0 && len(t.Distances) != d.Pairing.Kinds():
 		return fault.Input("training.distances: %d entries, but the model has %d kinds of pair",
 			len(t.Distances), d.Pairing.Kinds())
+	case len(t.Bonded) != 0 && len(t.Bonded) != len(topology(d.Topology).kinds()):
+		return fault.Input("training.bonded: it needs an entry for each kind of bond and angle, and has %d", len(t.Bonded))
 	case t.SpeciesExtents != nil && len(t.SpeciesExtents) != speciesPairs:
 		return fault.Input("training.species_extents: %d entries, but there are %d pairs of species",
 			len(t.SpeciesExtents), speciesPairs)
@@ -195,7 +202,7 @@ func (t Training) checkSizes(d Design) error {
 func (t Training) inRange() bool {
 	good := t.Interval >= 0 && t.Steps >= 0 && t.Unexplained >= 0 && t.ForceUnit >= 0
 	good = good && geometry.Finite(t.Interval, t.Unexplained, t.ForceUnit)
-	for _, c := range t.Distances {
+	for _, c := range slices.Concat(t.Distances, t.Bonded) {
 		for _, pair := range slices.Concat(c.Ranges, c.Histogram) {
 			good = good && pair[0] > 0 && pair[1] > 0
 		}

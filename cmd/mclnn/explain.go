@@ -79,6 +79,8 @@ func describeLaw(m *model.Model, e model.Explanation) string {
 	var out strings.Builder
 	if e.Pair != "" {
 		fmt.Fprintf(&out, "Pair %s\n", e.Pair)
+	} else if e.Bond != "" {
+		fmt.Fprintf(&out, "Bond %s\n", e.Bond)
 	}
 	others, heading := e.RunnersUp, "Runners-up"
 	switch {
@@ -100,10 +102,10 @@ func describeLaw(m *model.Model, e model.Explanation) string {
 		out.WriteString("  A pair's energy is this times the product of its masses.\n")
 	}
 	uncoupled := m.Design
-	if uncoupled.Pairing.ChargeCoupled = false; m.Design.Pairing.ChargeCoupled {
+	if uncoupled.Pairing.ChargeCoupled = false; m.Design.Pairing.ChargeCoupled && e.Bond == "" {
 		out.WriteString("  A pair's energy is this times the product of its charges.\n")
 	}
-	if !uncoupled.PairsOnly() {
+	if !uncoupled.PairsOnly() && e.Bond == "" {
 		out.WriteString("  This is the pair term alone. The run's report shows the model's other terms.\n")
 	}
 	fmt.Fprintf(&out, "%s, with their errors\n", heading)

@@ -24,6 +24,7 @@ var fitKeys = map[string]string{
 	"angular-cutoff": "mclnn.angular_cutoff",
 	"channels":       "mclnn.channels",
 	"pair-friction":  "mclnn.pair_friction",
+	"topology":       "mclnn.topology",
 	"known":          "mclnn.known",
 	"motion":         "data.motion",
 	"init":           "mclnn.init",
@@ -51,6 +52,7 @@ func fitCommand() *cobra.Command {
 	flags.String("coupling", "none", `"mass" for V = mi mj f(r), as in gravity, or "charge" for ci cj f(r)`)
 	complete(command, "coupling", "mass", "charge", "none")
 	flags.String("known", "", "a `formula` of r that is added to V, so that only the rest is learned")
+	flags.String("topology", "", "also learn the bonds and angles of a LAMMPS data `file`, or with auto those that the distances show")
 	flags.Bool("pair-friction", false, "also learn friction along each pair, as between grains")
 	flags.String("external", "none", "also learn a `field` from outside: uniform, harmonic or network")
 	complete(command, "external", "uniform", "harmonic", "network", "none")
@@ -71,7 +73,7 @@ func fitCommand() *cobra.Command {
 	return experiment(command, &options, func(cmd *cobra.Command, files []string) (*experiments.Result, error) {
 		for flag, key := range fitKeys {
 			value := flags.Lookup(flag).Value.String()
-			if flag == "known" { // it could pass for a number
+			if flag == "known" || flag == "topology" { // it could pass for a number
 				value = text.Literal(value)
 			}
 			if flags.Changed(flag) {

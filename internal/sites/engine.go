@@ -48,6 +48,9 @@ type Engine struct {
 type station struct {
 	classes []int
 	own     func(i, j int) int
+	// listed and excluded are the term's, for the system.
+	listed   [][3]int32
+	excluded [][]int32
 	// waiting has the sites of each group, until they fill a machine.
 	waiting  [][]site
 	machines [][modes]*machine
@@ -114,6 +117,12 @@ func (e *Engine) useCopies(system *data.System, copies int) {
 		s.classes = slices.Repeat(at.appendClasses(nil, system), copies)
 		if at.Own != nil {
 			s.own = at.Own.In(system)
+		}
+		if at.Listed != nil {
+			s.listed = at.Listed(system)
+		}
+		if at.Excluded != nil {
+			s.excluded = at.Excluded(system)
 		}
 	}
 }
@@ -198,12 +207,15 @@ func (e *Engine) sweep(at *pass, m mode) (err error) {
 			err = e.run(at, group, m, sites)
 		}
 	}
-	if at.groups() == 1 {
-		e.finder.each(at, e.sought(), func(sites []site) { run(0, sites) })
+	if at.groups() == 1 && at.Excluded == nil {
+		e.finder.each(at, s.listed, e.sought(), func(sites []site) { run(0, sites) })
 		return err
 	}
-	e.finder.each(at, e.sought(), func(sites []site) {
+	e.finder.each(at, s.listed, e.sought(), func(sites []site) {
 		for k := range sites {
+			if excludes(s.excluded, sites[k].members[:]) {
+				continue
+			}
 			group := at.groupOf(s.classes, sites[k].members[:])
 			if s.waiting[group] = append(s.waiting[group], sites[k]); len(s.waiting[group]) == batch {
 				run(group, s.waiting[group])

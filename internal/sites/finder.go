@@ -26,6 +26,7 @@ const batch = 64
 // A finder lists the sites of copies of one system. Their order depends on the positions alone.
 type finder struct {
 	particles int
+	space     geometry.Space
 	// A pair's squared distance is between these two.
 	least, most float64
 	lists       []geometry.List // one a copy
@@ -53,17 +54,19 @@ func (f *finder) reset(law *Law, system *data.System, copies int, skipCoincident
 		f.least = 0
 	}
 	f.lists = slices.Grow(f.lists[:0], copies)[:copies]
-	space := geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
+	f.space = geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
 	for i := range f.lists {
-		f.lists[i].Reset(space, pairing.Reach(), pairing.Bonds)
+		f.lists[i].Reset(f.space, pairing.Reach(), pairing.Bonds)
 	}
 }
 
 // each visits the sites of a pass at the positions q, in batches that are full but for the last.
 // Triples and local passes need findNeighbours first.
-func (f *finder) each(at *pass, q []float64, visit func([]site)) {
+func (f *finder) each(at *pass, listed [][3]int32, q []float64, visit func([]site)) {
 	var left int
 	switch {
+	case at.Listed != nil:
+		left = f.listed(at.Kind, listed, q, visit)
 	case at.Kind == Triple:
 		left = f.triples(visit)
 	case at.Kind == Pair && at.local:
@@ -80,7 +83,26 @@ func (f *finder) each(at *pass, q []float64, visit func([]site)) {
 	}
 }
 
-// The four functions below return how many sites they have found and not yet visited.
+// The five functions below return how many sites they have found and not yet visited.
+
+func (f *finder) listed(kind Kind, listed [][3]int32, q []float64, visit func([]site)) (count int) {
+	for c := range f.lists {
+		for _, members := range listed {
+			s := &f.found[count]
+			for k, particle := range members {
+				s.members[k] = int32(c*f.particles) + particle
+			}
+			for arm := range int(kind) {
+				s.arms[arm] = f.space.Between(q, int(s.members[0]), int(s.members[arm+1]))
+			}
+			if count++; count == batch {
+				visit(f.found[:])
+				count = 0
+			}
+		}
+	}
+	return count
+}
 
 func (f *finder) singles(first, end int, visit func([]site)) (count int) {
 	for i := first; i < end; i++ {

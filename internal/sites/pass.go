@@ -83,7 +83,7 @@ type passes struct {
 }
 
 func (p *passes) add(next pass) []*pass {
-	next.number, p.hasTriples = len(p.all), p.hasTriples || next.Kind == Triple
+	next.number, p.hasTriples = len(p.all), p.hasTriples || (next.Kind == Triple && next.Listed == nil)
 	p.all = append(p.all, &next)
 	return []*pass{&next}
 }

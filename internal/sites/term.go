@@ -10,7 +10,8 @@ import (
 // A Kind is a kind of site.
 type Kind int
 
-// The kinds of site. Their pairs are those of the law's Pairing: the bonds, or else all within the cutoff.
+// The kinds of site. Unless a term lists them, their pairs are those of the law's Pairing: the
+// bonds, or else all within the cutoff.
 const (
 	Particle Kind = iota
 	Pair
@@ -33,6 +34,11 @@ type Term struct {
 	ClassOf func(system *data.System, particle int) int
 	// Own, if given, are weights of which each site has one to itself.
 	Own *Own
+	// Listed, if given, returns the members of each site, in place of the Pairing. Such sites take
+	// the nearest image, at any distance.
+	Listed func(system *data.System) [][3]int32
+	// Excluded, if given, returns for each particle those that it makes no Pair with.
+	Excluded func(system *data.System) [][]int32
 
 	// ordered says that sites differ by the class of each member, as those of a Density do.
 	ordered bool
@@ -79,6 +85,12 @@ func (t *Term) groupOf(classes []int, members []int32) (group int) {
 		return data.Pairing{}.Kind(classes[members[0]], classes[members[1]])
 	}
 	return classes[members[0]]
+}
+
+// excludes reports whether the lists of Term.Excluded hold a pair, in any copy of the system.
+func excludes(lists [][]int32, members []int32) bool {
+	n := int32(len(lists))
+	return n > 0 && slices.Contains(lists[members[0]%n], members[1]%n)
 }
 
 func (t *Term) appendClasses(classes []int, system *data.System) []int {

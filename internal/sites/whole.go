@@ -1,9 +1,12 @@
 package sites
 
 import (
+	"slices"
+
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
@@ -100,7 +103,7 @@ func (s *whole) sumFor(t *Term) graph.Expr {
 // sum returns a quantity that the sites of a term add their outputs to.
 func (s *whole) sum(t *Term, of quantity, outputs func(Site) []output) graph.Expr {
 	groups, classes := make([][]possibleSite, t.groups()), t.appendClasses(nil, s.system)
-	for _, site := range s.possibleSites(t.Kind) {
+	for _, site := range s.possibleSites(t) {
 		group := t.groupOf(classes, site.members[:])
 		groups[group] = append(groups[group], site)
 	}
@@ -116,7 +119,7 @@ func (s *whole) sum(t *Term, of quantity, outputs func(Site) []output) graph.Exp
 			site.density = firstDensity
 		}
 		for _, o := range outputs(site) {
-			total = total.Add(s.scatter(o.port, s.inReach(t.Kind, sites, o.value), sites))
+			total = total.Add(s.scatter(o.port, inReach(t.Kind, sites, o.value), sites))
 		}
 	}
 	return total
@@ -150,7 +153,7 @@ func (s *whole) gather(t *Term, p port, sites []possibleSite) graph.Expr {
 		})
 		return s.zeros(len(sites)).Add(weights).Reshape(1)
 	case p.quantity == position && p.less != none:
-		return s.pairs.armsOf(sites, p.less-1)
+		return sites[0].among.armsOf(sites, p.less-1)
 	}
 	return s.quantities[p.quantity].Mix(rows*len(sites), func(add entries) { p.eachEntry(sites, add) }).Reshape(rows)
 }
@@ -169,6 +172,7 @@ type possibleSite struct {
 	members [3]int32
 	pairs   [2]int
 	signs   [2]float64
+	among   *allPairs
 }
 
 // mostSites bounds the memory of a graph.
@@ -181,8 +185,11 @@ func checkSites(count int) {
 	}
 }
 
-func (s *whole) possibleSites(kind Kind) (sites []possibleSite) {
-	if kind == Particle {
+func (s *whole) possibleSites(t *Term) (sites []possibleSite) {
+	if t.Listed != nil {
+		return s.listedSites(t)
+	}
+	if t.Kind == Particle {
 		for i := range s.system.Len() {
 			sites = append(sites, possibleSite{members: [3]int32{int32(i)}})
 		}
@@ -192,24 +199,41 @@ func (s *whole) possibleSites(kind Kind) (sites []possibleSite) {
 		s.pairs = s.newAllPairs()
 	}
 	for k, pair := range s.pairs.list {
-		sites = append(sites, possibleSite{[3]int32{pair.I, pair.J}, [2]int{k}, [2]float64{1}})
+		sites = append(sites, possibleSite{[3]int32{pair.I, pair.J}, [2]int{k}, [2]float64{1}, s.pairs})
 	}
-	if kind == Pair {
+	if t.Kind == Triple {
+		return triplesOf(sites, s.system.Len())
+	}
+	if t.Excluded == nil {
 		return sites
 	}
-	return triplesOf(sites, s.system.Len())
+	excluded := t.Excluded(s.system)
+	return slices.DeleteFunc(sites, func(site possibleSite) bool { return excludes(excluded, site.members[:]) })
+}
+
+func (s *whole) listedSites(t *Term) (sites []possibleSite) {
+	pairs := &allPairs{}
+	for _, members := range t.Listed(s.system) {
+		first := len(pairs.list)
+		for _, other := range members[1 : t.Kind+1] {
+			pairs.list = append(pairs.list, geometry.Pair{I: members[0], J: other})
+		}
+		sites = append(sites, possibleSite{members, [2]int{first, first + 1}, [2]float64{1, 1}, pairs})
+	}
+	s.findArms(pairs)
+	return sites
 }
 
 // triplesOf returns every two pairs that share a particle.
 func triplesOf(pairs []possibleSite, particles int) (triples []possibleSite) {
 	ofParticle := make([][]possibleSite, particles)
 	for _, pair := range pairs {
-		reversed := possibleSite{[3]int32{pair.members[1], pair.members[0]}, pair.pairs, [2]float64{-1}}
+		reversed := possibleSite{[3]int32{pair.members[1], pair.members[0]}, pair.pairs, [2]float64{-1}, pair.among}
 		for _, b := range []possibleSite{pair, reversed} {
 			for _, a := range ofParticle[b.members[0]] {
 				members := [3]int32{b.members[0], a.members[1], b.members[1]}
 				signs := [2]float64{a.signs[0], b.signs[0]}
-				triples = append(triples, possibleSite{members, [2]int{a.pairs[0], b.pairs[0]}, signs})
+				triples = append(triples, possibleSite{members, [2]int{a.pairs[0], b.pairs[0]}, signs, pair.among})
 			}
 			ofParticle[b.members[0]] = append(ofParticle[b.members[0]], b)
 		}

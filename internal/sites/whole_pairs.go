@@ -19,10 +19,21 @@ type allPairs struct {
 }
 
 func (s *whole) newAllPairs() *allPairs {
-	space := geometry.NewSpace(s.system.Box.Vectors, s.system.Box.Periodic)
-	p := &allPairs{list: s.listPairs(space)}
-	if len(p.list) == 0 {
-		return p
+	p := &allPairs{list: s.listPairs(s.space())}
+	s.findArms(p)
+	if cutoff := s.law.Pairing.Cutoff; cutoff > 0 && p.list != nil {
+		p.cutOff(cutoff, cmp.Or(s.law.TripleCutoff, cutoff))
+	}
+	return p
+}
+
+func (s *whole) space() geometry.Space {
+	return geometry.NewSpace(s.system.Box.Vectors, s.system.Box.Periodic)
+}
+
+func (s *whole) findArms(p *allPairs) {
+	if p.list == nil {
+		return
 	}
 	var shifts []float64
 	p.arms = s.quantities[position].Mix(3*len(p.list), func(add entries) {
@@ -34,16 +45,13 @@ func (s *whole) newAllPairs() *allPairs {
 			}
 		}
 	})
+	space := s.space()
 	for a, periodic := range space.Periodic {
 		if periodic {
 			p.arms = wrap(p.arms, space.Cell[a], space.Dual[a])
 		}
 	}
 	p.arms = p.arms.Add(s.constants(shifts))
-	if cutoff := s.law.Pairing.Cutoff; cutoff > 0 {
-		p.cutOff(cutoff, cmp.Or(s.law.TripleCutoff, cutoff))
-	}
-	return p
 }
 
 func (s *whole) listPairs(space geometry.Space) (pairs []geometry.Pair) {
@@ -116,9 +124,9 @@ func (p *allPairs) armsOf(sites []possibleSite, arm int) graph.Expr {
 }
 
 // inReach returns the values of sites, with zeros for those that have an arm beyond the cutoff.
-func (s *whole) inReach(kind Kind, sites []possibleSite, values graph.Expr) graph.Expr {
-	for arm := 0; arm < int(kind) && s.law.Pairing.Cutoff > 0; arm++ {
-		values = values.Mul(s.pairs.inside[kind].Mix(len(sites), func(add entries) {
+func inReach(kind Kind, sites []possibleSite, values graph.Expr) graph.Expr {
+	for arm := 0; arm < int(kind) && sites[0].among.inside != nil; arm++ {
+		values = values.Mul(sites[0].among.inside[kind].Mix(len(sites), func(add entries) {
 			for k, site := range sites {
 				add(k, site.pairs[arm], 1)
 			}

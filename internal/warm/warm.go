@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -65,6 +66,9 @@ func differences(has, wants model.Design, massesGiven bool) (found []string) {
 	compare("mclnn.channels", max(has.Channels, 1), max(wants.Channels, 1))
 	compare("mclnn.kinetic", has.Kinetic, wants.Kinetic)
 	compare("mclnn.friction", has.Friction, wants.Friction)
+	if a, b := has.Topology, wants.Topology; !reflect.DeepEqual(a.Bonds, b.Bonds) || !reflect.DeepEqual(a.Angles, b.Angles) {
+		found = append(found, "it has other bonds or angles than mclnn.topology gives")
+	}
 	compare("mclnn.pair_friction", has.PairFriction, wants.PairFriction)
 	compare("mclnn.known", has.Known.Formula, wants.Known.Formula)
 	compare("mclnn.external", cmp.Or(has.External.Kind, "none"), cmp.Or(wants.External.Kind, "none"))

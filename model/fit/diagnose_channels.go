@@ -28,7 +28,7 @@ func (h hearing) mayEmbed() bool {
 	if d.PairFriction { // the trials have none
 		return false
 	}
-	return (d.Pairing.Cutoff > 0 || h.options.Forces) && !t.random && !h.model.Design.Angular && d.Check() == nil
+	return h.mayBeMatter() && !t.random && !h.model.Design.Angular && d.Check() == nil
 }
 
 // tryChannels returns the fit's own design and the best one, which may be the same, after quick trials.

@@ -68,8 +68,10 @@ func (t settled) chanceOfNoForce() (_ float64, err error) {
 
 // hasOtherForces reports whether a design has some that could explain the motion with no learned V.
 func hasOtherForces(d model.Design) bool {
-	return !hasChannels(d) && !dataset.HasNetworks(d) && (d.External.Kind != "" || d.Known.Formula != "" || d.PairFriction)
+	return !hasChannels(d) && !dataset.HasNetworks(d) && (d.External.Kind != "" || d.Known.Formula != "" || hasOtherCurves(d))
 }
+
+func hasOtherCurves(d model.Design) bool { return d.PairFriction || d.Topology.Bonds != nil }
 
 // chanceBesideOtherForces is for motion with no kicks. It is 0 if the data could hide a pair force that
 // matters, and 1 if the one that they show is too faint to be more than an error of the method.
@@ -154,7 +156,7 @@ func (f fitter) dropForce(s solution) (solution, error) {
 	parameters, pairs := t.withoutNetworks(target.Coordinates), t.endOfPairs()
 	clear(parameters[:pairs])
 	s.model.Design.Cores, s.model.Weights, s.prior = nil, slices.Clone(s.model.Weights), scaled(1, s.prior)
-	if law := laws.Of(s.model.Design); s.model.Design.PairFriction { // its networks are yet to be taught
+	if law := laws.Of(s.model.Design); hasOtherCurves(s.model.Design) { // their networks are yet to be taught
 		clear(s.model.Weights[:law.Curves[len(t.table.Pairs())-1].End])
 	} else {
 		clear(s.model.Weights)

@@ -74,11 +74,17 @@ func Prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem,
 	if err != nil {
 		return nil, err
 	}
-	p, err := prepare(recordings, d, o)
+	begin := prepare
+	if o.FindTopology && o.Initial != nil && o.Initial.Design.Topology.Bonds != nil {
+		d.Topology = o.Initial.Design.Topology
+	} else if o.FindTopology && len(recordings) > 0 {
+		begin = prepareWithFoundBonds
+	}
+	p, err := begin(recordings, d, o)
 	if err != nil {
 		return nil, err
 	}
-	return p.orAboutTheCentre(), nil
+	return p.orAboutTheCentre().withBestExclusion(), nil
 }
 
 func prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem, error) {

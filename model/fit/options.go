@@ -26,6 +26,8 @@ type Options struct {
 	// Without it, the masses are those of the recordings.
 	LearnMasses bool
 	Masses      map[string]float64
+	// FindTopology gives the design the bonds and angles that the first recording shows.
+	FindTopology bool
 	// Points is the frames in a window, Windows the most that train, and Stride the integrator's
 	// steps between frames. Zeros leave them to be chosen from the data.
 	Points, Windows, Stride int

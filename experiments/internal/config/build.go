@@ -92,7 +92,7 @@ func (c *Config) FitOptions(workers int) fit.Options {
 	d, m := c.Data, c.MCLNN
 	o := fit.Options{
 		Motion: model.Motion(d.Motion), Forces: d.Forces, EnergyWeight: d.EnergyWeight, NoEnergies: d.EnergyWeight == 0,
-		OneLaw: !m.Types, OwnTypes: d.OwnTypes, LearnMasses: m.LearnMasses, Masses: d.Masses,
+		OneLaw: !m.Types, OwnTypes: d.OwnTypes, LearnMasses: m.LearnMasses, Masses: d.Masses, FindTopology: m.Topology == Auto,
 		Points: d.Points, Windows: d.Trajectories, Stride: d.Stride,
 		Seed: uint64(c.Seed), Workers: workers, Settings: c.Settings(model.MCLNN),
 	}

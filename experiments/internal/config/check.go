@@ -72,6 +72,7 @@ func (c *Config) check(fromFiles bool) error {
 		notNegative("mclnn.target_loss", m.TargetLoss),
 		oneOf("mclnn.engine", m.Engine, "auto", "fused", "graph", "tape"),
 		oneOf("mclnn.coupling", m.Coupling, "none", "mass", "charge"),
+		require(fromFiles || m.Topology == "", "mclnn.topology is for data.files: give a generated system mclnn.bonds"),
 		require(fromFiles || m.Coupling != "charge", `mclnn.coupling is "charge", but generated particles have none: give them types`),
 		require(m.Engine != "fused" || design.PairsOnly(),
 			`mclnn.engine is "fused", which runs only pair potentials: use "auto"`),

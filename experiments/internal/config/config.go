@@ -139,11 +139,15 @@ type MCLNN struct {
 	Channels      int      `key:"channels"`
 	Kinetic       bool     `key:"kinetic"`
 	Friction      bool     `key:"friction"`
+	Topology      string   `key:"topology"`
 	Known         string   `key:"known"`
 	PairFriction  bool     `key:"pair_friction"`
 	External      string   `key:"external"`
 	LearnMasses   bool     `key:"learn_masses"`
 }
+
+// Auto, in place of a file, has the topology found in the data.
+const Auto = "auto"
 
 // FromFiles reports whether the data are read, not generated.
 func (c *Config) FromFiles() bool { return len(c.Data.Files) > 0 }

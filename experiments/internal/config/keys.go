@@ -72,7 +72,11 @@ func splitEntry(key string) (table, name string, isEntry bool) {
 }
 
 // isPath reports whether a key's value is a path, or a list of them.
-func isPath(key string) bool { return key == filesKey || strings.HasSuffix(key, ".init") }
+func isPath(key string) bool {
+	return key == filesKey || key == topologyKey || strings.HasSuffix(key, ".init")
+}
+
+const topologyKey = "mclnn.topology"
 
 // canonical returns the proper spelling of a key, or suggests one.
 func canonical(key string) (string, error) {

@@ -32,14 +32,18 @@ func Observe(c *config.Config, workers int) (*Observed, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := &Observed{Digest: digest(recordings), recordings: recordings}
+	o, design := &Observed{recordings: recordings}, c.Design(0)
+	if design.Topology, err = topologyOf(c, recordings[0]); err != nil {
+		return nil, fmt.Errorf("mclnn.topology: %w", err)
+	}
+	o.Digest = digest(recordings, design.Topology)
 	options := c.FitOptions(workers)
 	if c.MCLNN.Enabled {
 		if options.Initial, err = loadInitial(c, model.MCLNN); err != nil {
 			return nil, err
 		}
 	}
-	if o.Problem, err = fit.Prepare(recordings, c.Design(0), options); err != nil {
+	if o.Problem, err = fit.Prepare(recordings, design, options); err != nil {
 		return nil, blamed(c, model.MCLNN, err)
 	}
 	if !c.Fits() || len(c.Enabled()) > 1 {
@@ -49,13 +53,23 @@ func Observe(c *config.Config, workers int) (*Observed, error) {
 	return o, err
 }
 
+// topologyOf reads any file that the config names. The recording gets the notes on it.
+func topologyOf(c *config.Config, r *data.Recording) (data.Topology, error) {
+	if c.MCLNN.Topology == "" || c.MCLNN.Topology == config.Auto {
+		return data.Topology{}, nil
+	}
+	t, notes, err := data.ReadTopology(c.MCLNN.Topology)
+	r.Notes = append(r.Notes, notes...)
+	return t, err
+}
+
 // HasDigest reports whether a stored digest is of these data.
 func (o *Observed) HasDigest(stored string) bool {
 	return stored == o.Digest || stored == digestV2(o.recordings) || stored == digestV1(o.recordings)
 }
 
-// digest extends that of version 2 by any charges and energies.
-func digest(recordings []*data.Recording) string {
+// digest extends that of version 2 by any charges, energies and topology.
+func digest(recordings []*data.Recording, topology data.Topology) string {
 	var further []float64
 	for _, r := range recordings {
 		further = append(further, r.System.Charges...)
@@ -65,10 +79,10 @@ func digest(recordings []*data.Recording) string {
 			}
 		}
 	}
-	if further == nil {
+	if further == nil && topology.Bonds == nil {
 		return digestV2(recordings)
 	}
-	return fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, digestV2(recordings), further)))
+	return fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, digestV2(recordings), further, topology.Bonds, topology.Angles)))
 }
 
 // digested is what stored digests hold of a system. It must not change.

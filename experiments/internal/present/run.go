@@ -103,6 +103,9 @@ func LawFindings(o *evaluate.Outcome) (findings []string) {
 		if d := o.MCLNN().Design; len(e.Ranges) == 0 || e.Text == "" && o.HasLaw() && !d.PairsOnly() || d.Embedding || d.Angular { // there is no such pair, or V is not the law
 			continue
 		}
+		if t := o.MCLNN().Training; e.Bond != "" && (t.Partial() || t.Failed()) { // the verdict has given the cause
+			continue
+		}
 		subject := "The learned law"
 		if known := o.MCLNN().Design.Known.Formula; known != "" {
 			subject = "The law beside " + known
@@ -110,7 +113,9 @@ func LawFindings(o *evaluate.Outcome) (findings []string) {
 		if e.Pair != "" {
 			subject += " for " + e.Pair
 		}
-		if o.MCLNN().Design.Pairing.MassCoupled {
+		if e.Bond != "" {
+			subject = "The law of bond " + e.Bond
+		} else if o.MCLNN().Design.Pairing.MassCoupled {
 			subject += ", per unit mᵢmⱼ,"
 		} else if o.MCLNN().Design.Pairing.ChargeCoupled {
 			subject += ", per unit cᵢcⱼ,"

@@ -227,6 +227,11 @@ func (o *Observed) describe(systems []*data.System) error {
 			absent = append(absent, o.Design.PairName(kind))
 		}
 	}
+	for _, coverage := range o.Training.Bonded[:len(o.Design.Topology.Bonds)] {
+		if least, most := coverage.Extent(); most > 0 {
+			low, high = min(low, least), max(high, most)
+		}
+	}
 	if absent != nil {
 		o.Survey.warn("the training data hold no pair %s within the cutoff, so the model has no law for it: "+
 			"add frames that do, before you simulate such a pair", strings.Join(absent, " or "))

@@ -140,7 +140,8 @@ func (o *Observed) cutFrames(f *framer, stretches []stretch, evaluations float64
 func (o *Observed) particleSources() (sources []*source) {
 	firstTrack := 0
 	for _, r := range o.recordings {
-		s := &source{Recording: r, firstTrack: firstTrack}
+		s := o.newSource(r)
+		s.firstTrack = firstTrack
 		for particle := range r.System.Len() {
 			s.tracks = append(s.tracks, tracks.Track{Particle: particle})
 		}

@@ -54,7 +54,7 @@ func (o *Observed) cutForRollouts() error {
 
 // mend adds a recording's mended tracks to the sources.
 func (o *Observed) mend(r *data.Recording) {
-	s, next := &o.Survey, &source{Recording: r}
+	s, next := &o.Survey, o.newSource(r)
 	if n := len(o.sources); n > 0 {
 		next.firstTrack = o.sources[n-1].firstTrack + len(o.sources[n-1].tracks)
 	}

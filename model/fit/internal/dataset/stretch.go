@@ -22,6 +22,12 @@ type source struct {
 	spikes map[sighting]bool
 	// unbalanced has the frames whose forces are damaged.
 	unbalanced []int
+	// isBonded says that a topology needs the particles' names, however many they are.
+	isBonded bool
+}
+
+func (o *Observed) newSource(r *data.Recording) *source {
+	return &source{Recording: r, isBonded: o.options.Design.Topology.Bonds != nil}
 }
 
 // subsystem returns some of the particles, in the given order and box.
@@ -29,7 +35,7 @@ func (s *source) subsystem(particles []int32, box data.Box) *data.System {
 	whole, system := s.System, &data.System{Box: box}
 	for _, particle := range particles {
 		system.Masses = append(system.Masses, whole.Masses[particle])
-		if whole.Names != nil && whole.Len() <= namedParticles {
+		if whole.Names != nil && (whole.Len() <= namedParticles || s.isBonded) {
 			system.Names = append(system.Names, whole.Names[particle])
 		}
 		if whole.Charges != nil {

@@ -1,0 +1,23 @@
+//go:build interop
+
+package main
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+func TestInteropLAMMPSHasTheForcesOfAFittedPolymer(t *testing.T) {
+	dir, topology := t.TempDir(), testkit.PublicFile(t, "md/polymer.data")
+	usage := shell(t, dir, `mclnn fit "$1" --forces --cutoff 2.5 --topology "$2" --out run >&2; mclnn export run --out "my \$law.table"`,
+		testkit.PublicFile(t, "md/polymer_forces.lammpstrj.gz"), topology)
+	setUp := fmt.Sprintf("units lj\natom_style molecular\nread_data %q\nvelocity all create 1 5\nfix 1 all nve\ntimestep 0.002\n", topology)
+	lammps(t, dir, setUp+usage+"run 1000\n"+dumpOf("atoms", 1, "id type mass x y z fx fy fz")+"run 0\n")
+	r := frames(dir, "atoms.dump")
+	atRest := data.State{Q: r.Frames[0].Q, V: make([]float64, len(r.Frames[0].Q))}
+	testkit.Close(t, "forces", r.Frames[0].Forces, testkit.Must(testkit.Must(model.Load(dir+"/run")).Accelerations(r.System, atRest))[0], 1e-4)
+}

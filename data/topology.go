@@ -1,0 +1,86 @@
+package data
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/data/internal/parse"
+	"github.com/mclnn-go/mclnn/internal/fault"
+)
+
+// A Topology lists the bonds and angles of molecules, by the names of their particles.
+type Topology struct {
+	Bonds  []Bonded `json:"bonds,omitempty"`
+	Angles []Bonded `json:"angles,omitempty"`
+	// Excluded, from 1 to 3, says that particles so many bonds apart, or fewer, have no pair
+	// potential. With 0 a fit chooses, and anything else takes 1.
+	Excluded int `json:"excluded,omitempty"`
+}
+
+// Bonded is all bonds or angles of one kind. An angle has its corner in the middle.
+type Bonded struct {
+	Kind  string     `json:"kind"`
+	Sites [][]string `json:"sites"`
+}
+
+// ReadTopology reads that of a LAMMPS data file. Any notes say what it leaves out.
+func ReadTopology(path string) (t Topology, notes []string, err error) {
+	file, err := parse.ReadDataFile(path)
+	if err != nil {
+		return t, nil, err
+	}
+	t = Topology{Bonds: byKind(file.Bonds), Angles: byKind(file.Angles)}
+	if err := t.Check(); err != nil {
+		return t, nil, fault.Input("%s: %w", path, err)
+	}
+	return t, file.Notes, nil
+}
+
+// byKind sorts the kinds, so that numbers rise.
+func byKind(sites map[string][][]string) (all []Bonded) {
+	rising := func(a, b string) int {
+		if len(a) != len(b) {
+			return len(a) - len(b)
+		}
+		return strings.Compare(a, b)
+	}
+	for _, kind := range slices.SortedFunc(maps.Keys(sites), rising) {
+		all = append(all, Bonded{kind, sites[kind]})
+	}
+	return all
+}
+
+// Check reports what is wrong with the topology itself.
+func (t Topology) Check() error {
+	const mostKinds, mostExcluded = 60, 3
+	switch kinds := len(t.Bonds) + len(t.Angles); {
+	case t.Excluded < 0 || t.Excluded > mostExcluded:
+		return fault.Input("topology: excluded must be from 1 to %d", mostExcluded)
+	case t.Bonds == nil && t.Angles != nil:
+		return fault.Input("topology: it has angles, but no bonds: list those too")
+	case kinds > mostKinds:
+		return fault.Input("topology: %d kinds of bond and angle are over the limit of %d: merge some", kinds, mostKinds)
+	}
+	seen := map[[3]string]bool{}
+	for k, kind := range slices.Concat(t.Bonds, t.Angles) {
+		size := 2
+		if k >= len(t.Bonds) {
+			size = 3
+		}
+		if len(kind.Sites) == 0 {
+			return fault.Input("topology: the kind %q has no site: remove it", kind.Kind)
+		}
+		for _, site := range kind.Sites {
+			if len(site) != size || len(slices.Compact(slices.Sorted(slices.Values(site)))) != size {
+				return fault.Input("topology: %q needs %d different particles", site, size)
+			}
+			key := [3]string{min(site[0], site[size-1]), max(site[0], site[size-1]), strings.Join(site[1:size-1], "")}
+			if seen[key] {
+				return fault.Input("topology: %q is listed twice: remove one", site)
+			}
+			seen[key] = true
+		}
+	}
+	return nil
+}

@@ -1,0 +1,156 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/bonds"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+)
+
+// prepareWithFoundBonds takes those that the distances show, and lets the forces decide on the doubtful ones.
+func prepareWithFoundBonds(recordings []*data.Recording, d model.Design, o Options) (*Problem, error) {
+	contacts, err := bonds.Find(recordings[0])
+	if err != nil {
+		return nil, err
+	}
+	d.Topology = bonds.Topology(recordings[0].System, contacts)
+	p, err := prepare(recordings, d, o)
+	if err != nil || !p.mendBonds(contacts) {
+		return p, err
+	}
+	d.Topology = bonds.Topology(recordings[0].System, contacts)
+	return prepare(recordings, d, o)
+}
+
+// mendBonds turns doubtful contacts into bonds or back, one by one, while that helps a first guess.
+// A wrong one leaves a force on both of its particles, so the worst of those are tried first.
+func (p *Problem) mendBonds(contacts []bonds.Contact) (changed bool) {
+	const mostChanges, patience, clearly = 100, 6, 0.98 // of the squared error
+	var doubtful []*bonds.Contact
+	for k := range contacts {
+		if contacts[k].IsDoubtful {
+			doubtful = append(doubtful, &contacts[k])
+		}
+	}
+	if doubtful == nil {
+		return false
+	}
+	guess := func() roughFit { return p.guessWith(bonds.Topology(p.recordings[0].System, contacts)) }
+	best := guess()
+	helps := func(c *bonds.Contact) bool {
+		c.IsBond = !c.IsBond
+		if trial := guess(); trial.misfit < clearly*best.misfit {
+			best = trial
+			return true
+		}
+		c.IsBond = !c.IsBond
+		return false
+	}
+	suspicion := func(c *bonds.Contact) float64 { return min(best.misses[c.Names[0]], best.misses[c.Names[1]]) }
+	for range mostChanges {
+		slices.SortStableFunc(doubtful, func(a, b *bonds.Contact) int { return cmp.Compare(suspicion(b), suspicion(a)) })
+		if !slices.ContainsFunc(doubtful[:min(patience, len(doubtful))], helps) {
+			break
+		}
+		changed = true
+	}
+	return changed
+}
+
+// A roughFit is the share of the squared accelerations that a regression leaves, with that of each particle by its name.
+type roughFit struct {
+	misfit float64
+	misses map[string]float64
+}
+
+// guessWith regresses a sample of the data on a table with another topology.
+func (p *Problem) guessWith(topology data.Topology) roughFit {
+	const leastFrames = 8
+	d, rough := p.data.Design, roughFit{1, map[string]float64{}}
+	d.Topology = topology
+	r := p.residualsOf(p.data.Train, p.motion).sampleOf(max(diagnosedPositions, leastFrames*d.Particles))
+	t, explained, err := guessPairs(d, d.Describe(leastsq.Trajectories(r.windows, 0), 0), r)
+	if err != nil || topology.Bonds == nil {
+		return rough
+	}
+	scored, err := t.score(t.matching())
+	if err != nil {
+		return rough
+	}
+	for i, part := range scored.Parts {
+		for _, residual := range part.Residuals {
+			rough.misses[r.windows[i].System.Names[residual.Particle]] += r3.Norm2(residual.Miss)
+		}
+	}
+	rough.misfit = 1 - explained
+	return rough
+}
+
+// withBestExclusion returns the problem in which the pair potential begins as many bonds apart as
+// a first guess prefers. Force fields differ in that, and a data file does not say.
+func (p *Problem) withBestExclusion() *Problem {
+	const mostExcluded, clearly = 3, 0.8 // of the squared error
+	topology := p.design.Topology
+	if topology.Bonds == nil {
+		return p
+	}
+	best := p
+	if topology.Excluded == 0 && p.options.Initial == nil {
+		d, least := p.design, p.guessWith(topology).misfit
+		for topology.Excluded = 2; topology.Excluded <= mostExcluded; topology.Excluded++ {
+			if misfit := p.guessWith(topology).misfit; misfit < clearly*least {
+				d.Topology, least = topology, misfit
+			}
+		}
+		if d.Topology.Excluded > 0 {
+			if other, err := prepare(p.recordings, d, p.options); err == nil {
+				best = other
+			}
+		}
+	}
+	apart := [...]string{"one bond", "one bond", "one or two bonds", "up to three bonds"}[best.data.Design.Topology.Excluded]
+	best.data.Survey.Notes = append(best.data.Survey.Notes, fmt.Sprintf("the topology has %d bonds and %d angles, and particles "+
+		"that are %s apart have no pair potential", countSites(topology.Bonds), countSites(topology.Angles), apart))
+	return best
+}
+
+func countSites(kinds []data.Bonded) (count int) {
+	for _, kind := range kinds {
+		count += len(kind.Sites)
+	}
+	return count
+}
+
+// adviseTopology reports whether the data show molecules, whose bonds and angles explain the motion.
+func (p *Problem) adviseTopology(ctx context.Context, v *Verdict) bool {
+	const mostBonds = 1.5 // for each particle: a crystal has more
+	first := p.recordings[0]
+	isOther := func(flag string) bool { return flag != embeddingFlag && flag != angularFlag }
+	if !p.mayBeMatter() || p.design.Topology.Bonds != nil || hasChannels(p.design) || slices.ContainsFunc(v.Suggestions, isOther) {
+		return false
+	}
+	contacts, _ := bonds.Find(first) // without any, there is no angle
+	found := bonds.Topology(first.System, contacts)
+	if found.Angles == nil || float64(countSites(found.Bonds)) > mostBonds*float64(first.System.Len()) {
+		return false
+	}
+	finding := *p
+	finding.options.FindTopology = true
+	other, helps := finding.verdictWith(ctx, p.design, p.options.Points, v.Misfit)
+	if helps {
+		v.Suggestions = []string{"--topology auto"}
+		v.Text = fmt.Sprintf("The learned law leaves %s of the motion. Try %s: with the bonds and angles that the distances show, "+
+			"the misfit falls from %s to %s.", percent(v.Unexplained), v.Suggestions[0], percent(v.Misfit), percent(other.Misfit))
+	}
+	return helps
+}
+
+// mayBeMatter reports whether the data could be those of atoms.
+func (p *Problem) mayBeMatter() bool { return p.data.Design.Pairing.Cutoff > 0 || p.options.Forces }

@@ -1,0 +1,130 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/sites"
+	"github.com/mclnn-go/mclnn/model/internal/formula"
+)
+
+// bondedTerm is a learned energy for each kind of bond and of angle in a topology.
+type bondedTerm struct {
+	topology
+	pairs    *pairTerm
+	networks []*network // one for each kind
+	units    Scales
+}
+
+// The curve of an angle takes rightAngle − cos θ, which is positive, and smooth where the angle is straight.
+const rightAngle = 2
+
+func newBondedTerm(l *layout, d Design, pairs *pairTerm) bondedTerm {
+	t := bondedTerm{topology: topology(d.Topology), pairs: pairs, units: d.units()}
+	for kind := range t.Bonds {
+		t.networks = append(t.networks, l.addNetwork(fmt.Sprint("bond_", kind), 1))
+	}
+	for kind := range t.Angles {
+		t.networks = append(t.networks, l.addNetwork(fmt.Sprint("angle_", kind), 1))
+	}
+	return t
+}
+
+func (bondedTerm) traits() traits {
+	return traits{name: "bonds and angles", conserves: allQuantities, bonded: true}
+}
+
+func (t bondedTerm) energy(kind int, x graph.Expr, w *graph.Weights) graph.Expr {
+	input := x.Shift(-rightAngle)
+	if !t.isAngle(kind) {
+		input = t.pairs.input(x)
+	}
+	return t.networks[kind].apply(input, w).Scale(t.units.Energy)
+}
+
+func (t bondedTerm) addTo(law *sites.Law) {
+	for k, kind := range t.kinds() {
+		curve := t.networks[k].curve(func(x graph.Expr, w *graph.Weights) graph.Expr { return t.energy(k, x, w) })
+		curve.Splined, curve.IsEnergy, curve.Zero = true, true, t.units.Length
+		term := sites.Term{Kind: sites.Pair, Energy: func(s sites.Site) graph.Expr { return s.Read(curve, s.Distance(1)) }}
+		if t.isAngle(k) {
+			term.Kind, curve.Zero = sites.Triple, rightAngle
+			term.Energy = func(s sites.Site) graph.Expr { return s.Read(curve, s.Cosine().Scale(-1).Shift(rightAngle)) }
+		}
+		term.Listed = func(system *data.System) [][3]int32 { return membersOf(kind, numbersByName(system)) }
+		law.Curves, law.Terms = append(law.Curves, curve), append(law.Terms, term)
+	}
+}
+
+// arguments returns what a kind's curve takes, for lengths or for angles in degrees.
+func (t bondedTerm) arguments(kind int, at []float64) []float64 {
+	if !t.isAngle(kind) {
+		return at
+	}
+	return each(at, func(angle float64) float64 { return rightAngle - math.Cos(angle*degree) })
+}
+
+// tabulate returns a kind's energy and minus its slope, by the length or by the angle in degrees.
+func (t bondedTerm) tabulate(m *Model, kind int, at []float64) (table, error) {
+	both, err := m.evaluate(1, t.arguments(kind, at), func(x graph.Expr, w *graph.Weights) graph.Expr {
+		energy := func(x graph.Expr) graph.Expr { return t.energy(kind, x, w) }
+		return energy(x).Stack(x.Derivative(energy).Scale(-1))
+	})
+	rows := table{r: at}
+	for point := range slices.Chunk(both, 2) {
+		if t.isAngle(kind) {
+			point[1] *= degree * math.Sin(at[len(rows.force)]*degree)
+		}
+		rows.energy, rows.force = append(rows.energy, point[0]), append(rows.force, point[1])
+	}
+	return rows, err
+}
+
+// bondSamples returns a bond's force at the lengths that it was trained on.
+func (m *Model) bondSamples(kind int) (s formula.Samples, err error) {
+	t, _ := find[bondedTerm](m.Design)
+	for _, bin := range m.Training.Bonded[kind].samples(fewestSamples) {
+		s.R, s.Weight = append(s.R, bin[0]), append(s.Weight, bin[1])
+	}
+	if band, known := m.Training.CurveBands[t.networks[kind].name]; known {
+		s.Modes = band.modesAt(s.R)
+	}
+	rows, err := t.tabulate(m, kind, s.R)
+	s.Force = rows.force
+	return s, err
+}
+
+func (t bondedTerm) plot(p plotter) (Plot, error) {
+	plot := Plot{Name: "bonded", Caption: "The learned energy of each kind of bond and angle, less its least value."}
+	for kind, coverage := range p.Training.Bonded {
+		low, high := coverage.Extent()
+		if low == high || len(plot.Curves) == 2*maxPlottedKinds {
+			continue
+		}
+		c := Curve{YLabel: "energy", X: evenly(low, high), Trained: coverage.Ranges}
+		if name := t.kinds()[kind].Kind; t.isAngle(kind) {
+			c.Title, c.XLabel = "Angle "+name, "angle, in degrees"
+		} else {
+			c.Title, c.XLabel = "Bond "+name, "length r"
+			c.inLengthUnits(p.Training)
+		}
+		rows, err := t.tabulate(p.Model, kind, c.X)
+		if err != nil {
+			return plot, err
+		}
+		c.Learned = rows.energy
+		floats.AddConst(-slices.Min(c.Learned), c.Learned)
+		if band, known := p.Training.CurveBands[t.networks[kind].name]; known {
+			x := t.arguments(kind, c.X)
+			c.Low, c.High = bandAround(c.Learned, energyModes(band.modesAt(x), x, floats.MinIdx(c.Learned)))
+		}
+		c.inEnergyUnits(p.Training, false)
+		plot.Curves = append(plot.Curves, c)
+	}
+	return plot, nil
+}
