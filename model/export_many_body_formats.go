@@ -17,20 +17,22 @@ func (x manyBodyExport) firstLine() string {
 	return fmt.Sprintf("# A potential from mclnn, in the units of its training data, for pair_style %s.\n", x.style)
 }
 
+// A bufio.Writer keeps its first error for Flush, so the two writers below ignore those.
+
 // writeEAM writes for each element its U, and the ρ that it adds to each. r V(r) of each pair follows.
 func (x manyBodyExport) writeEAM(w *bufio.Writer, channel int) (err error) {
 	list := func(k knots, failure error) {
 		err = cmp.Or(err, failure)
 		for row := range slices.Chunk(k.y, 5) {
-			fmt.Fprintln(w, strings.Trim(fmt.Sprint(row), "[]"))
+			_, _ = fmt.Fprintln(w, strings.Trim(fmt.Sprint(row), "[]"))
 		}
 	}
 	_, densest := x.densityRange(channel)
 	reach := x.Design.Pairing.Cutoff
-	fmt.Fprintf(w, "%s#\n#\n%d %s\n", x.firstLine(), len(x.elements), x.names())
-	fmt.Fprintln(w, knotsInFile, densest/(knotsInFile-1), knotsInFile, reach/(knotsInFile-1), reach)
+	_, _ = fmt.Fprintf(w, "%s#\n#\n%d %s\n", x.firstLine(), len(x.elements), x.names())
+	_, _ = fmt.Fprintln(w, knotsInFile, densest/(knotsInFile-1), knotsInFile, reach/(knotsInFile-1), reach)
 	for _, e := range x.elements {
-		fmt.Fprintln(w, e.number, cmp.Or(e.Mass, 1), 0, "none") // LAMMPS reads only the mass
+		_, _ = fmt.Fprintln(w, e.number, cmp.Or(e.Mass, 1), 0, "none") // LAMMPS reads only the mass
 		list(x.embedding(channel, e, 0, densest))
 		for _, centre := range x.elements {
 			list(x.radial(x.term.Density(channel, centre.class, e.class)))
@@ -54,9 +56,9 @@ func (x manyBodyExport) writeMEAM(w *bufio.Writer, channel int) (err error) {
 		if err = cmp.Or(err, failure); err != nil {
 			return
 		}
-		fmt.Fprintf(w, "spline3eq\n%d\n%v %v\n", len(k.x), k.slopes[0], k.slopes[len(k.x)-1])
+		_, _ = fmt.Fprintf(w, "spline3eq\n%d\n%v %v\n", len(k.x), k.slopes[0], k.slopes[len(k.x)-1])
 		for i := range k.x {
-			fmt.Fprintln(w, k.x[i], k.y[i], 0) // LAMMPS computes the second derivatives itself
+			_, _ = fmt.Fprintln(w, k.x[i], k.y[i], 0) // LAMMPS computes the second derivatives itself
 		}
 	}
 	eachPair := func(curve func(a, b element) (knots, error)) {
@@ -67,7 +69,7 @@ func (x manyBodyExport) writeMEAM(w *bufio.Writer, channel int) (err error) {
 		}
 	}
 	low, high := x.densityRange(channel)
-	fmt.Fprintf(w, "%s%s %d %s\n", x.firstLine(), meamStyle, len(x.elements), x.names())
+	_, _ = fmt.Fprintf(w, "%s%s %d %s\n", x.firstLine(), meamStyle, len(x.elements), x.names())
 	eachPair(func(a, b element) (knots, error) { return x.pair(channel, a, b) })
 	for _, e := range x.elements {
 		list(x.radial(x.term.Density(channel, e.class, e.class)))

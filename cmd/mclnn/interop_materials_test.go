@@ -107,7 +107,7 @@ func TestInteropLawsFromDFTHoldTheirCrystalsAndTheirMelts(t *testing.T) {
 			at := func(kelvin float64, steps int) string {
 				return fmt.Sprintf("velocity all create %g 1 mom yes\nfix 1 all npt temp %[1]g %[1]g 0.1 iso 0 0 1\nrun %d\n", kelvin, steps)
 			}
-			moved := printed(t, dir, start+"compute m all msd com yes\nthermo_style custom c_m[4]\n"+at(300, 2000), "c_m[4]")[0]
+			moved := printed(t, dir, start+"compute m all msd com yes\nthermo_style custom c_m[4]\n"+at(300, 5000), "c_m[4]")[0]
 			if t.Logf("at 300 K the mean squared move is %.3f Å²", moved); !(moved < 0.1) {
 				t.Error("the crystal does not hold")
 			}

@@ -29,7 +29,7 @@ type neighbour struct {
 // An atomic is the energy of an atom among its neighbours, in closed form.
 type atomic func(isB float64, around []neighbour) float64
 
-func fade(r float64) float64 { return math.Pow(1-r/solidCutoff, 2) }
+func fade(r float64) float64 { return (1 - r/solidCutoff) * (1 - r/solidCutoff) }
 
 func pairsOnly(isB float64, around []neighbour) (energy float64) {
 	for _, n := range around {

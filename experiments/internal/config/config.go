@@ -146,7 +146,7 @@ type MCLNN struct {
 	LearnMasses   bool     `key:"learn_masses"`
 }
 
-// Auto, in place of a file, has the topology found in the data.
+// Auto stands in place of a file, for a topology that is found in the data.
 const Auto = "auto"
 
 // FromFiles reports whether the data are read, not generated.

@@ -211,7 +211,7 @@ func (s *Source) store(key string, value any) {
 
 // located makes the paths in a key's value absolute.
 func located(key string, value any, dir string) any {
-	if isPath(key) && !(key == topologyKey && value == Auto) {
+	if isPath(key) && (key != topologyKey || value != Auto) {
 		return absolute(value, dir)
 	}
 	return value

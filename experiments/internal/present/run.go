@@ -113,11 +113,12 @@ func LawFindings(o *evaluate.Outcome) (findings []string) {
 		if e.Pair != "" {
 			subject += " for " + e.Pair
 		}
-		if e.Bond != "" {
+		switch pairing := o.MCLNN().Design.Pairing; {
+		case e.Bond != "":
 			subject = "The law of bond " + e.Bond
-		} else if o.MCLNN().Design.Pairing.MassCoupled {
+		case pairing.MassCoupled:
 			subject += ", per unit mᵢmⱼ,"
-		} else if o.MCLNN().Design.Pairing.ChargeCoupled {
+		case pairing.ChargeCoupled:
 			subject += ", per unit cᵢcⱼ,"
 		}
 		if !e.Good {

@@ -246,6 +246,9 @@ func (o *Observed) describe(systems []*data.System) error {
 		return fmt.Errorf("no two particles come within the cutoff %g: "+
 			"raise it, and check that it is in the file's units", o.Design.Pairing.Cutoff)
 	}
+	if end := o.Design.AngularCutoff; end > 0 && end <= low {
+		return fmt.Errorf("no two particles come within the angular cutoff %g: raise it above their least distance, %.4g", end, low)
+	}
 	s := &o.Design.Scales
 	if initial := o.options.Initial; initial != nil { // its weights were trained with its own scales
 		*s = initial.Design.Scales
