@@ -61,7 +61,7 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 			return nil, err
 		}
 		r.System = start.System
-		if rollout, err := start.rolloutOf(r, options.Stride); err == nil {
+		if rollout, err := start.rolloutOf(r, options); err == nil {
 			rollouts = append(rollouts, rollout)
 		} else {
 			obstacle = cmp.Or(obstacle, err)
@@ -91,7 +91,8 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 }
 
 // rolloutOf returns the recording's, or why the model cannot foretell its positions.
-func (s *Start) rolloutOf(r *data.Recording, stride int) (score.Rollout, error) {
+func (s *Start) rolloutOf(r *data.Recording, options ScoreOptions) (score.Rollout, error) {
+	stride := options.Stride
 	t, complaint := s.Model.Training, r.Check()
 	step := t.Interval / float64(max(t.Steps, 1))
 	if stride > 0 {
@@ -110,7 +111,7 @@ func (s *Start) rolloutOf(r *data.Recording, stride int) (score.Rollout, error) 
 		return score.Rollout{}, errors.New("the model records no time step: give the steps between frames with --stride")
 	}
 	s.noteDynamics()
-	err := s.setVelocities(r)
+	err := s.setVelocities(r, options.Interval > 0)
 	return score.Rollout{Recording: r, Velocities: s.State.V, Step: step}, err
 }
 

@@ -113,7 +113,7 @@ func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*
 		return nil, err
 	}
 	s.noteDynamics()
-	return s, s.setVelocities(r)
+	return s, s.setVelocities(r, options.Interval > 0)
 }
 
 // adoptParticles gives those of a recording the types and masses that the model's law goes with.
@@ -136,8 +136,8 @@ func (s *Start) noteDynamics() {
 	}
 }
 
-// setVelocities takes those of the file, or estimates them from its first frames.
-func (s *Start) setVelocities(r *data.Recording) error {
+// setVelocities takes those of the file, or estimates them from its first frames. isTimed says that the user gave their interval.
+func (s *Start) setVelocities(r *data.Recording, isTimed bool) error {
 	t, given := s.Model.Training, s.State.V != nil
 	atRest := make([]float64, len(s.State.Q))
 	assumed, complaint := "", r.Check()
@@ -147,7 +147,7 @@ func (s *Start) setVelocities(r *data.Recording) error {
 		return nil
 	case r.Interval == 0 && given: // without times there is nothing to check them against
 		return nil
-	case t.FromForces && t.Interval == 0 && !given:
+	case t.FromForces && t.Interval == 0 && !given && !isTimed:
 		s.State.V = atRest
 		s.Notes = append(s.Notes,
 			"the file has no velocities, and its frames may be unrelated, so the particles start at rest")

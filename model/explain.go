@@ -113,12 +113,18 @@ func (m *Model) explainAll(own *expression.Formula) ([]Explanation, error) {
 // explain completes an explanation from the samples of its force.
 func (m *Model) explain(e Explanation, s formula.Samples, own *expression.Formula) (_ Explanation, err error) {
 	e.Doubt = "the data hold too few different distances, or no force, for this pair"
+	if known := m.Design.Known.Formula; known != "" && e.Bond == "" && len(s.R) > 0 && floats.Norm(s.Force, 1) == 0 {
+		e.Doubt = "the known formula " + known + " is the whole law, and nothing is learned beside it"
+	}
 	if len(s.R) < fewestSamples {
 		return e, nil
 	}
 	// Noise in the data raises Unexplained far more than it raises the force's error, hence the cap.
 	fromMisfit := min(2*m.Training.Unexplained, 3e-3)
 	fromErrorBars := min(sigmasInBand*s.ShapeError(), noisiestFit)
+	if e.Bond != "" { // its few splines have wide bars at rare lengths, which would excuse a wrong form
+		fromErrorBars = min(fromErrorBars, loosestFit)
+	}
 	s.Accuracy = max(fromMisfit, fromErrorBars)
 	if fits := formula.Rank(s); len(fits) > 0 {
 		e.choose(fits, s, m.Training)

@@ -67,7 +67,7 @@ func differences(has, wants model.Design, massesGiven bool) (found []string) {
 	compare("mclnn.kinetic", has.Kinetic, wants.Kinetic)
 	compare("mclnn.friction", has.Friction, wants.Friction)
 	if a, b := has.Topology, wants.Topology; !reflect.DeepEqual(a.Bonds, b.Bonds) || !reflect.DeepEqual(a.Angles, b.Angles) {
-		found = append(found, "it has other bonds or angles than mclnn.topology gives")
+		found = append(found, "its bonds and angles are not those of mclnn.topology, kind by kind and in the same order")
 	}
 	compare("mclnn.pair_friction", has.PairFriction, wants.PairFriction)
 	compare("mclnn.known", has.Known.Formula, wants.Known.Formula)

@@ -173,7 +173,8 @@ func (t tableFit) rescaled() tableFit {
 	if !t.measured || (d.Masses.Names == nil && d.External.Kind == "" && d.Known.Formula == "" && !t.motion.traits().random) {
 		return t
 	}
-	if !slices.ContainsFunc(t.table.Pairs(), func(s leastsq.Spline) bool { return s.Histogram != nil }) {
+	hasData := func(s leastsq.Spline) bool { return s.Histogram != nil }
+	if !slices.ContainsFunc(t.table.Pairs(), hasData) || (d.Topology.Bonds != nil && d.Known.Formula != "") { // bonds share the scale
 		return t
 	}
 	nearest := 0.0

@@ -60,7 +60,11 @@ func (forces) judge(h hearing) (Verdict, error) {
 		v.Text += " The energies make up " + percent(e.EnergyLoss/e.Loss) + " of the loss: --energy-weight 0 shows whether they harm the forces."
 	}
 	ofPairs, err := h.model.ForceUncertainty()
-	if v.Grade == Explained && ofPairs > knownForce && !hasChannels(h.model.Design) {
+	isWhole := !hasChannels(h.model.Design) && h.model.Design.Known.Formula == "" && h.chance <= significance
+	if v.Grade == Explained && ofPairs > knownForce && isWhole {
+		if ofPairs > 1 { // not even its sign is
+			v.demote()
+		}
 		v.Text += " But the force of a single pair is known only to " + percent(ofPairs) + ": see its band."
 	}
 	return v, err

@@ -20,6 +20,7 @@ func (p *Problem) reconsider(ctx context.Context, v *Verdict) error {
 	case v.hasUnknownCause && p.motion.traits().filmed && !p.data.Kinematics.Noisy && p.options.Points == 0:
 		p.adviseLongerWindows(ctx, v)
 	}
+	p.doubtTopology(v)
 	return ctx.Err()
 }
 

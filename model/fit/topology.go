@@ -136,9 +136,9 @@ func (p *Problem) adviseTopology(ctx context.Context, v *Verdict) bool {
 	if !p.mayBeMatter() || p.design.Topology.Bonds != nil || hasChannels(p.design) || slices.ContainsFunc(v.Suggestions, isOther) {
 		return false
 	}
-	contacts, _ := bonds.Find(first) // without any, there is no angle
+	contacts, _ := bonds.Find(first) // without any, there is no bond
 	found := bonds.Topology(first.System, contacts)
-	if found.Angles == nil || float64(countSites(found.Bonds)) > mostBonds*float64(first.System.Len()) {
+	if found.Bonds == nil || float64(countSites(found.Bonds)) > mostBonds*float64(first.System.Len()) {
 		return false
 	}
 	finding := *p
@@ -150,6 +150,17 @@ func (p *Problem) adviseTopology(ctx context.Context, v *Verdict) bool {
 			"the misfit falls from %s to %s.", percent(v.Unexplained), v.Suggestions[0], percent(v.Misfit), percent(other.Misfit))
 	}
 	return helps
+}
+
+// doubtTopology adds to a verdict what may be wrong with one.
+func (p *Problem) doubtTopology(v *Verdict) {
+	switch {
+	case p.data.Design.Topology.Bonds == nil || v.Grade == Explained || len(v.Suggestions) > 0:
+	case p.options.FindTopology:
+		v.Text += " Bonds between the same types were taken to be alike: if they are not, give a LAMMPS data file."
+	default:
+		v.Text += " Check that the topology has every bond, under the ids of the trajectory."
+	}
 }
 
 // mayBeMatter reports whether the data could be those of atoms.

@@ -84,6 +84,25 @@ func TestAChainShowsItsTopologyItsExclusionsAndItsLaws(t *testing.T) {
 	}
 }
 
+func TestBondsAreLearnedBesideAKnownFormulaThatIsTheWholePairLaw(t *testing.T) {
+	t.Parallel()
+	result := solve(model.Design{Known: model.Known{Formula: "2/r"}}, Options{Forces: true, FindTopology: true}, chains(1))
+	laws := testkit.Must(result.Model.Explain())
+	if !(result.Verdict.Unexplained < 1e-3) || !strings.Contains(laws[0].Doubt, "whole law") || !laws[1].Good {
+		t.Error(result.Verdict.Text, laws)
+	}
+	_, err := Prepare([]*data.Recording{chains(1)}, model.Design{Known: model.Known{Formula: "sqrt(2 - r)"}}, Options{Forces: true})
+	testkit.BadInput(t, err, "not finite at r = 2")
+}
+
+func TestAMissingBondIsNotExplained(t *testing.T) {
+	t.Parallel()
+	short := data.Topology{Bonds: []data.Bonded{{Kind: "1", Sites: [][]string{{"0", "1"}, {"1", "2"}, {"3", "4"}, {"4", "5"}}}}}
+	if v := solve(model.Design{Topology: short}, Options{Forces: true}, chains(1)).Verdict; v.Grade == Explained {
+		t.Error(v.Text)
+	}
+}
+
 func TestMoleculesAreAdvisedATopology(t *testing.T) {
 	t.Parallel()
 	if v := solve(model.Design{}, Options{Forces: true}, chains(1)).Verdict; strings.Join(v.Suggestions, " ") != "--topology auto" {

@@ -101,7 +101,8 @@ func (o *Observed) RigidLink() string {
 }
 
 func (o *Observed) isRigid(first *leastsq.Window, i, j int) bool {
-	between := func(f leastsq.Frame) r3.Vec { return r3.Sub(geometry.At(f.Q, i), geometry.At(f.Q, j)) }
+	space := geometry.NewSpace(first.System.Box.Vectors, first.System.Box.Periodic)
+	between := func(f leastsq.Frame) r3.Vec { return space.Between(f.Q, i, j) }
 	var count, sum, squares float64
 	start, cosine := between(first.Frames[0]), 1.0
 	for _, w := range o.Train {

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/expression"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/internal/sites"
@@ -249,6 +250,9 @@ func (o *Observed) describe(systems []*data.System) error {
 	if end := o.Design.AngularCutoff; end > 0 && end <= low {
 		return fmt.Errorf("no two particles come within the angular cutoff %g: raise it above their least distance, %.4g", end, low)
 	}
+	if err := o.checkKnown(); err != nil {
+		return err
+	}
 	s := &o.Design.Scales
 	if initial := o.options.Initial; initial != nil { // its weights were trained with its own scales
 		*s = initial.Design.Scales
@@ -270,6 +274,25 @@ func (o *Observed) checkCoincidence() error {
 						o.nameOf(w.Tracks[j]), o.nameOf(w.Tracks[i]), f.Time, cmp.Or(o.crossing(), "remove the duplicate track"))
 				}
 				places[place] = i
+			}
+		}
+	}
+	return nil
+}
+
+// checkKnown refuses a known formula that fails at a distance in the data.
+func (o *Observed) checkKnown() error {
+	if o.Design.Known.Formula == "" {
+		return nil
+	}
+	f, err := expression.Parse(o.Design.Known.Formula)
+	if err != nil {
+		return err
+	}
+	for _, coverage := range o.Training.Distances {
+		for _, bin := range coverage.Histogram {
+			if energy, slope := f.At(bin[0], nil); !geometry.Finite(energy, slope) {
+				return fmt.Errorf("the known formula is not finite at r = %.4g, which the data hold: bound it with max or min", bin[0])
 			}
 		}
 	}
