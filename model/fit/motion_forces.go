@@ -60,9 +60,9 @@ func (forces) judge(h hearing) (Verdict, error) {
 		v.Text += " The energies make up " + percent(e.EnergyLoss/e.Loss) + " of the loss: --energy-weight 0 shows whether they harm the forces."
 	}
 	ofPairs, err := h.model.ForceUncertainty()
-	isWhole := !hasChannels(h.model.Design) && h.model.Design.Known.Formula == "" && h.chance <= significance
-	if v.Grade == Explained && ofPairs > knownForce && isWhole {
-		if ofPairs > 1 { // not even its sign is
+	d := h.model.Design
+	if v.Grade == Explained && ofPairs > knownForce && !hasChannels(d) && d.Known.Formula == "" && h.chance <= significance {
+		if ofPairs > 1 && !dataset.HasNetworks(d) { // a network can take over a part of it, which does no harm
 			v.demote()
 		}
 		v.Text += " But the force of a single pair is known only to " + percent(ofPairs) + ": see its band."
