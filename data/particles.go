@@ -91,7 +91,8 @@ func (r *Recording) settleMasses(particles []parse.Particle) {
 			particles[i].Mass = fault.NegligibleMass * heaviest
 		}
 	}
-	if heaviest > parse.Massless && slices.ContainsFunc(particles, func(p parse.Particle) bool { return p.Mass == fault.NegligibleMass*heaviest }) {
+	isNegligible := func(p parse.Particle) bool { return p.Mass == fault.NegligibleMass*heaviest }
+	if heaviest > parse.Massless && slices.ContainsFunc(particles, isNegligible) {
 		r.note("bodies with no mass get %g of the heaviest, so that they are pulled and do not pull", fault.NegligibleMass)
 	}
 }

@@ -1,6 +1,7 @@
 package data
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -39,12 +40,7 @@ func ReadTopology(path string) (t Topology, notes []string, err error) {
 
 // byKind sorts the kinds, so that numbers rise.
 func byKind(sites map[string][][]string) (all []Bonded) {
-	rising := func(a, b string) int {
-		if len(a) != len(b) {
-			return len(a) - len(b)
-		}
-		return strings.Compare(a, b)
-	}
+	rising := func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) }
 	for _, kind := range slices.SortedFunc(maps.Keys(sites), rising) {
 		all = append(all, Bonded{kind, sites[kind]})
 	}

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model/fit/internal/noise"
@@ -187,7 +188,7 @@ func noisyParticles(d *dataset.Observed, t trial) (names []string) {
 	for _, r := range t.fitted.Parts[0].Residuals {
 		weights[r.Particle] = r.Weight
 	}
-	typical := slices.Sorted(slices.Values(weights))[len(weights)/2]
+	typical := sample.Median(weights)
 	for i, weight := range weights {
 		if weight > 0 && weight < typical/4 {
 			names = append(names, d.Incident("", t.windows[0].Tracks[i], 0).Particle)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
@@ -145,8 +146,7 @@ func typicalMiss(misses []leastsq.EnergyMiss) float64 {
 	for _, m := range misses {
 		sizes = append(sizes, math.Abs(m.Value()))
 	}
-	slices.Sort(sizes)
-	return sizes[len(sizes)/2]
+	return sample.Median(sizes)
 }
 
 func rmsOf(misses []leastsq.EnergyMiss) (rms float64) {

@@ -130,7 +130,8 @@ func (s solution) varianceOfWeights() (*mat.SymDense, error) {
 // count alone if it is only a correction, or absent.
 func (s solution) isPairForceOpen() bool {
 	d := s.model.Design
-	return hasLoose(s.table.table) || hasChannels(d) || d.Known.Formula != "" || (s.chance > significance && hasOtherForces(d)) || pullsByLearnedMasses(d) ||
+	isCorrection, isAbsent := d.Known.Formula != "", s.chance > significance && hasOtherForces(d)
+	return isCorrection || isAbsent || hasLoose(s.table.table) || hasChannels(d) || pullsByLearnedMasses(d) ||
 		(d.External.Types != nil && len(d.External.Axes) == 1)
 }
 

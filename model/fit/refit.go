@@ -36,6 +36,13 @@ func (p *Problem) verdictWith(ctx context.Context, d model.Design, points int, m
 	return other.Verdict, other.Verdict.Misfit <= misfit/2
 }
 
+// suggestRefit names the flag that gave another fit a better verdict, and what that adds.
+func (v *Verdict) suggestRefit(flag, addition string, other Verdict) {
+	v.Suggestions = []string{flag}
+	v.Text = fmt.Sprintf("The learned law leaves %s of the motion. Try %s: with %s, the misfit falls from %s to %s.",
+		percent(v.Unexplained), flag, addition, percent(v.Misfit), percent(other.Misfit))
+}
+
 // adviseCharges reports whether the files' charges explain the motion. Close passes between those
 // would decide a quick trial.
 func (p *Problem) adviseCharges(ctx context.Context, v *Verdict) bool {
@@ -45,9 +52,7 @@ func (p *Problem) adviseCharges(ctx context.Context, v *Verdict) bool {
 	}
 	other, helps := p.verdictWith(ctx, coupled, p.options.Points, v.Misfit)
 	if helps {
-		v.Suggestions = []string{"--coupling charge"}
-		v.Text = fmt.Sprintf("The learned law leaves %s of the motion. Try %s: with the files' charges, the misfit falls from %s to %s.",
-			percent(v.Unexplained), v.Suggestions[0], percent(v.Misfit), percent(other.Misfit))
+		v.suggestRefit("--coupling charge", "the files' charges", other)
 	}
 	return helps
 }
@@ -62,9 +67,7 @@ func (p *Problem) tellTrapFromCamera(ctx context.Context, v *Verdict) {
 		*v = *v.relative
 		return
 	}
-	v.Suggestions = []string{"--external harmonic"}
-	v.Text = fmt.Sprintf("The learned law leaves %s of the motion. Try %s: with a trap, the misfit falls from %s to %s.",
-		percent(v.Unexplained), v.Suggestions[0], percent(v.Misfit), percent(other.Misfit))
+	v.suggestRefit("--external harmonic", "a trap", other)
 }
 
 // adviseLongerWindows is for noise that a filter has smoothed. That looks like motion, so it gets the short

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mclnn-go/mclnn/graph/train"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model/internal/laws"
@@ -165,7 +166,7 @@ func (r residuals) tamed() residuals {
 			sizes[i], changes[i] = sizes[i]+floats.Dot(f.A, f.A)/count, changes[i]+change*change/count
 		}
 	}
-	most := timesUsual * slices.Sorted(slices.Values(sizes))[len(sizes)/2]
+	most := timesUsual * sample.Median(sizes)
 	r.trust = make([][]leastsq.Trust, len(sizes))
 	for i, w := range r.windows {
 		trust := leastsq.Trust{Weight: 1, Tolerance: math.Inf(1)}

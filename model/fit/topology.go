@@ -145,9 +145,7 @@ func (p *Problem) adviseTopology(ctx context.Context, v *Verdict) bool {
 	finding.options.FindTopology = true
 	other, helps := finding.verdictWith(ctx, p.design, p.options.Points, v.Misfit)
 	if helps {
-		v.Suggestions = []string{"--topology auto"}
-		v.Text = fmt.Sprintf("The learned law leaves %s of the motion. Try %s: with the bonds and angles that the distances show, "+
-			"the misfit falls from %s to %s.", percent(v.Unexplained), v.Suggestions[0], percent(v.Misfit), percent(other.Misfit))
+		v.suggestRefit("--topology auto", "the bonds and angles that the distances show", other)
 	}
 	return helps
 }

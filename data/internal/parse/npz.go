@@ -169,16 +169,25 @@ func (z *npzReader) energies(runs, frames int, hasForces bool) []float64 {
 	return a.Numbers
 }
 
+// charges returns those of one run or of each, or nil. Any others may change in time, or mean something else.
+func (z *npzReader) charges(runs, count int) []float64 {
+	a := z.array(nil, "charges", "charge")
+	if a == nil || !geometry.Finite(a.Numbers...) {
+		return nil
+	}
+	if size := len(a.Numbers); size != count && size != runs*count {
+		return nil
+	}
+	return a.Numbers
+}
+
 // particles returns those of one run, or of each in turn if they differ.
 func (z *npzReader) particles(runs, count int) []Particle {
 	each := [][]int{{count}, {runs, count}}
 	names, types := z.array(each, "names"), z.array(each, "types", "type")
 	elements, atomicNumbers := z.array(each, "species", "symbols", "elements"), z.numbers(each, "numbers")
 	masses := z.numbers(append(each, []int{}), "masses", "mass")
-	charges := z.array(nil, "charges", "charge")
-	if charges != nil && (!geometry.Finite(charges.Numbers...) || !slices.Contains([]int{count, runs * count}, len(charges.Numbers))) {
-		charges = nil // they may change in time, or mean something else
-	}
+	charges := z.charges(runs, count)
 	label := func(a *npy.Array, i int) string {
 		if a == nil {
 			return ""
@@ -187,7 +196,7 @@ func (z *npzReader) particles(runs, count int) []Particle {
 	}
 	particles := make([]Particle, count)
 	isByRun := func(a *npy.Array) bool { return a != nil && len(a.Shape) == 2 }
-	if slices.ContainsFunc([]*npy.Array{names, types, elements, atomicNumbers, masses}, isByRun) || (charges != nil && len(charges.Numbers) > count) {
+	if slices.ContainsFunc([]*npy.Array{names, types, elements, atomicNumbers, masses}, isByRun) || len(charges) > count {
 		particles = make([]Particle, runs*count)
 	}
 	for i := range particles {
@@ -201,7 +210,7 @@ func (z *npzReader) particles(runs, count int) []Particle {
 			p.setLabels(label(types, i), symbolOfNumber(label(atomicNumbers, i)))
 		}
 		if charges != nil {
-			p.Charge = Constant{charges.Numbers[i%len(charges.Numbers)], true}
+			p.Charge = Constant{charges[i%len(charges)], true}
 		}
 		if masses == nil {
 			continue

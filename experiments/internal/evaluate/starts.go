@@ -50,7 +50,8 @@ type Spread struct {
 // SpreadOf takes one value or more.
 func SpreadOf(values []float64) Spread {
 	sorted, n := slices.Sorted(slices.Values(values)), len(values)
-	return Spread{geometry.IfFinite((sorted[(n-1)/2] + sorted[n/2]) / 2), geometry.IfFinite(sorted[0]), geometry.IfFinite(sorted[n-1])}
+	median := (sorted[(n-1)/2] + sorted[n/2]) / 2
+	return Spread{geometry.IfFinite(median), geometry.IfFinite(sorted[0]), geometry.IfFinite(sorted[n-1])}
 }
 
 // A Run is what is kept of one model's simulation from one start.

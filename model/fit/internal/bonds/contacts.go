@@ -89,8 +89,7 @@ func typicalGap(space *geometry.Space, q []float64) float64 {
 		}
 		gaps = append(gaps, gap)
 	}
-	slices.Sort(gaps)
-	return gaps[len(gaps)/2]
+	return sample.Median(gaps)
 }
 
 // hasShortCut reports whether some particle is clearly nearer to two others than they are to each other.

@@ -172,17 +172,17 @@ func defaultCutoff(systems []*data.System) float64 {
 }
 
 // measurePairs counts the pairs of a frame, and finds how strong and how near they are.
-func (o *Observed) measurePairs(sample []*leastsq.Window, f *facts) {
+func (o *Observed) measurePairs(frames []*leastsq.Window, f *facts) {
 	pairing := o.Design.Pairing
 	var response float64 // Σ (acceleration from a unit force)²
 	var nearest, travels []float64
-	for _, w := range sample {
+	for _, w := range frames {
 		own, masses := slices.Repeat([]float64{pairing.Reach()}, w.System.Len()), w.System.Masses
 		travel, v := make([]float64, len(own)), w.Frames[0].V
 		pairing.Each(w.System, w.Frames[0].Observed, pairing.Reach(), func(pair data.Pair, r float64) {
 			a, b := pair.Coupling/masses[pair.I], pair.Coupling/masses[pair.J]
 			response = response + a*a + b*b
-			f.pairs += 1 / float64(len(sample))
+			f.pairs += 1 / float64(len(frames))
 			for _, i := range [2]int{pair.I, pair.J} {
 				if r < own[i] { // motion that the two share does not count
 					own[i], travel[i] = r, r3.Norm(r3.Sub(geometry.At(v, pair.I), geometry.At(v, pair.J)))/math.Sqrt2/r
@@ -191,11 +191,11 @@ func (o *Observed) measurePairs(sample []*leastsq.Window, f *facts) {
 		})
 		nearest, travels = append(nearest, own...), append(travels, travel...)
 	}
-	mass := stat.Mean(sample[0].System.Masses, nil)
+	mass := stat.Mean(frames[0].System.Masses, nil)
 	if response == 0 { // pairs are rare
 		response = float64(len(nearest)) / (mass * mass)
 	}
-	o.Travel = o.Survey.Interval * median(travels)
+	o.Travel = o.Survey.Interval * sample.Median(travels)
 	o.pairForce = f.Acceleration / math.Sqrt(response/float64(len(nearest)))
 	o.Design.Scales = model.Scales{Length: 1, LogWidth: 1, Energy: 1, Speed: f.Speed, Mass: mass}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
@@ -28,7 +29,7 @@ func (o *Observed) findUnbalancedFrames() {
 	if nets == nil {
 		return
 	}
-	most := max(spikeMedians*median(nets), median(sizes))
+	most := max(spikeMedians*sample.Median(nets), sample.Median(sizes))
 	var paths []string
 	// A file may hold many trajectories, so its frames are counted across them.
 	counted, leftOut := map[string]int{}, map[string][]int{}

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
 // A spike is one wild point in a track of thermal motion. Random steps cannot be extrapolated, so
@@ -37,7 +38,7 @@ func (s *source) flattenSpikes() (spikes []sighting) {
 	if len(sizes) == 0 {
 		return nil
 	}
-	least := spikeMedians * median(sizes)
+	least := spikeMedians * sample.Median(sizes)
 	s.spikes = map[sighting]bool{}
 	for k, f := range s.Frames {
 		for i, bend := range bends[k] {

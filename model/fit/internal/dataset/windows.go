@@ -91,7 +91,7 @@ func (c *cutter) spareCollisions(parts []stretch) (spared []stretch) {
 			forces[i] += r3.Norm2(c.smoother.At(before.tracks[member], before.end, time).A)
 		}
 	}
-	usual := median(forces)
+	usual := sample.Median(forces)
 	for i := 0; i < len(parts); i++ {
 		spared = append(spared, parts[i])
 		if forces[i] > collisionForce*usual && len(parts) > 3 {
