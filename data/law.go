@@ -2,6 +2,7 @@ package data
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -22,6 +23,8 @@ type Law struct {
 	Drag, CubicDrag float64
 	// Field and Trap give each particle the acceleration Field − Trap × q, axis by axis.
 	Field, Trap [3]float64
+	// Linkage holds particles by rigid links and pins. It does not go with a LightSpeed.
+	Linkage Linkage
 }
 
 // FieldPotential returns the energy that a unit mass at q has from the Field and the Trap.
@@ -144,7 +147,7 @@ func (l *Law) addTripleForces(f, q []float64, space *geometry.Space) (total floa
 	return total
 }
 
-// Accelerations returns the particles' accelerations in the given state.
+// Accelerations returns the particles' accelerations in the given state. They are NaN if the Linkage cannot hold it.
 func (l *Law) Accelerations(system *System, state State) []float64 {
 	space := system.Box.space()
 	a := make([]float64, len(state.Q))
@@ -158,6 +161,9 @@ func (l *Law) Accelerations(system *System, state State) []float64 {
 			force = r3.Sub(force, r3.Scale(r3.Dot(force, v)/(c*c), v))
 		}
 		geometry.Set(a, i, r3.Scale(1/(mass*l.lorentzFactor(r3.Norm2(v))), force))
+	}
+	if shaker, err := newShaker(l.Linkage, system); err != nil || shaker.holdAccelerations(state, a) != nil {
+		return slices.Repeat([]float64{math.NaN()}, len(a))
 	}
 	return a
 }

@@ -2,6 +2,7 @@ package data
 
 import (
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -54,6 +55,23 @@ type Simulation interface {
 
 // Len returns the number of particles.
 func (s *System) Len() int { return len(s.Masses) }
+
+// Name returns that of a particle.
+func (s *System) Name(particle int) string {
+	if s.Names == nil {
+		return strconv.Itoa(particle)
+	}
+	return s.Names[particle]
+}
+
+// Numbers returns that of each particle, by its name.
+func (s *System) Numbers() map[string]int {
+	numbers := make(map[string]int, s.Len())
+	for i := range s.Len() {
+		numbers[s.Name(i)] = i
+	}
+	return numbers
+}
 
 func (b Box) space() geometry.Space { return geometry.NewSpace(b.Vectors, b.Periodic) }
 

@@ -1,6 +1,7 @@
 package data
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -17,26 +18,31 @@ var ErrDiverged = errors.New("the motion diverged")
 const maxListedPairs = 50_000_000
 
 // verlet integrates a Law by velocity Verlet, written in the momenta so that it
-// also conserves them for relativistic particles.
+// also conserves them for relativistic particles. With links it is RATTLE.
 type verlet struct {
 	law     *Law
 	system  *System
 	space   geometry.Space
 	pairs   *pairForces
+	shaker  shaker
 	dt      float64
 	q, p, f []float64 // f is the force that depends on q alone
 }
 
-// Start returns a simulation of the law from state, with time step dt.
+// Start returns a simulation of the law from state, with time step dt. It drops any part of the
+// velocities that the Linkage forbids.
 func (l *Law) Start(system *System, state State, dt float64) (Simulation, error) {
 	if err := system.Check(state); err != nil {
 		return nil, err
 	}
-	if err := l.Pairing.Check(system); err != nil {
+	shaker, err := newShaker(l.Linkage, system)
+	if err = cmp.Or(l.Pairing.Check(system), l.Linkage.Check(), err); err != nil {
 		return nil, err
 	}
 	n := system.Len()
 	switch {
+	case l.LightSpeed != 0 && !l.Linkage.IsZero():
+		return nil, fault.Input("relativistic particles cannot be linked or pinned: remove one of the two")
 	case dt == 0 || !geometry.Finite(dt):
 		return nil, fault.Input("the time step must be finite and not zero")
 	case len(l.Potentials) != l.Pairing.Kinds():
@@ -50,6 +56,7 @@ func (l *Law) Start(system *System, state State, dt float64) (Simulation, error)
 		system: system,
 		space:  system.Box.space(),
 		pairs:  l.pairsIn(system),
+		shaker: shaker,
 		dt:     dt,
 		q:      slices.Clone(state.Q),
 		p:      make([]float64, 3*n),
@@ -59,22 +66,41 @@ func (l *Law) Start(system *System, state State, dt float64) (Simulation, error)
 		geometry.Set(s.p, i, l.momentum(mass, geometry.At(state.V, i)))
 	}
 	s.updateForces()
-	return s, nil
+	return s, s.restrain(s.shaker.holdVelocities)
 }
 
 func (s *verlet) Advance(steps int) error {
 	for range steps {
 		s.dampen()
 		s.kick()
+		if err := s.restrain(func(q, v []float64) error { return s.shaker.aim(q, v, s.dt) }); err != nil {
+			return err
+		}
 		s.drift()
 		s.updateForces()
 		s.kick()
 		s.dampen()
-		if !geometry.Finite(s.q...) || !geometry.Finite(s.p...) {
+		if s.restrain(s.shaker.holdVelocities) != nil || !geometry.Finite(s.q...) || !geometry.Finite(s.p...) {
 			return ErrDiverged
 		}
 	}
 	return nil
+}
+
+// restrain changes the momenta as the shaker changes the velocities, if there is a linkage.
+func (s *verlet) restrain(change func(q, v []float64) error) error {
+	if s.law.Linkage.IsZero() {
+		return nil
+	}
+	v := make([]float64, len(s.p))
+	for i := range v {
+		v[i] = s.p[i] / s.system.Masses[i/3]
+	}
+	err := change(s.q, v)
+	for i := range v {
+		s.p[i] = v[i] * s.system.Masses[i/3]
+	}
+	return err
 }
 
 // kick applies the force for half a step.

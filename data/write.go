@@ -96,7 +96,7 @@ func (c csvColumns) writeFrame(w io.Writer, system *System, trajectory string, t
 	rows := make([][]string, system.Len())
 	for i := range rows {
 		// Fifteen digits print 3 × 0.1 as 0.3.
-		always := append([]string{strconv.FormatFloat(time, 'g', 15, 64), system.name(i)}, vectorText(state.Q, i)...)
+		always := append([]string{strconv.FormatFloat(time, 'g', 15, 64), system.Name(i)}, vectorText(state.Q, i)...)
 		rows[i] = c.row(always, vectorText(state.V, i), text.Float(system.Masses[i]), system.typeOf(i), trajectory, system.chargeOf(i))
 	}
 	return text.WriteCSV(w, rows...)
@@ -142,13 +142,6 @@ func vectorText(values []float64, i int) []string {
 		return make([]string, 3)
 	}
 	return []string{text.Float(values[3*i]), text.Float(values[3*i+1]), text.Float(values[3*i+2])}
-}
-
-func (s *System) name(i int) string {
-	if s.Names == nil {
-		return strconv.Itoa(i)
-	}
-	return s.Names[i]
 }
 
 func (s *System) typeOf(i int) string {

@@ -62,7 +62,7 @@ func (g *grid) check() error {
 			}
 			continue
 		}
-		id := fmt.Sprint(c.Data, c.Design(0), c.MCLNN.Types, c.MCLNN.Topology, c.MCLNN.Engine, c.Fits())
+		id := fmt.Sprint(c.Data, c.Design(0), c.MCLNN.Types, c.MCLNN.Topology, c.MCLNN.Links, c.MCLNN.Fixed, c.MCLNN.Engine, c.Fits())
 		for _, kind := range c.Enabled() {
 			id += fmt.Sprint(kind, c.Learner(kind).Init, c.Learner(kind).Loss)
 		}

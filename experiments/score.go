@@ -52,7 +52,9 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 	if err != nil {
 		return nil, err
 	}
-	s := &Scores{Units: recordings[0].Units}
+	linked := Start{Model: m}
+	linked.adoptLinks(recordings[0])
+	m, s := linked.Model, &Scores{Units: recordings[0].Units, Notes: linked.Notes}
 	var rollouts []score.Rollout
 	var obstacle error // why some trajectory is not rolled out
 	for _, r := range recordings {

@@ -15,13 +15,15 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/rigid"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
 )
 
 // A Start is where a simulation begins.
 type Start struct {
-	// Model is the given one, with the bonds of this system if it has bonds.
+	// Model is the given one, with the bonds or links of this system if it has such.
 	Model  *model.Model
 	System *data.System
 	State  data.State
@@ -72,6 +74,9 @@ func ReadStart(m *model.Model, from string, options data.ReadOptions) (*Start, e
 	} else if bonds != nil {
 		s.Notes = append(s.Notes, "the model has no bonds, so system.bonds is not used")
 	}
+	if linkage := c.System.Linkage(); !linkage.IsZero() && m.Design.Kind == model.MCLNN {
+		s.Model = s.Model.WithLinkage(s.System.Len(), linkage)
+	}
 	return s, nil
 }
 
@@ -109,11 +114,30 @@ func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*
 	if len(recordings) > 1 {
 		s.Notes = append(s.Notes, "the file has several trajectories, and the first is used")
 	}
+	s.adoptLinks(r)
 	if err := s.adoptParticles(r, options.Masses != nil); err != nil {
 		return nil, err
 	}
 	s.noteDynamics()
 	return s, s.setVelocities(r, options.Interval > 0)
+}
+
+// adoptLinks gives a model with links those that a recording shows, if that has other particles.
+func (s *Start) adoptLinks(r *data.Recording) {
+	const frames, fewest = 60, 3
+	d := s.Model.Design
+	_, _, unknown := d.Linkage.In(r.System)
+	segments, _ := r.Segments(fewest)
+	if d.Linkage.IsZero() || d.Kind != model.MCLNN || (unknown == nil && r.System.Len() == d.Particles) || segments == nil {
+		return
+	}
+	film := segments[0]
+	film.Frames = sample.Spread(film.Frames, frames)
+	if found, err := (rigid.Evidence{Films: []data.Trajectory{film}}).Complete(data.Linkage{}, true, true); err == nil && !found.IsZero() {
+		s.Model = s.Model.WithLinkage(film.System.Len(), found)
+		s.Notes = append(s.Notes, fmt.Sprintf("the file has other particles than the model's, so its own links and pins are used: "+
+			"%d and %d", len(found.Links), len(found.Fixed)))
+	}
 }
 
 // adoptParticles gives those of a recording the types and masses that the model's law goes with.
@@ -173,7 +197,7 @@ func (s *Start) setVelocities(r *data.Recording, isTimed bool) error {
 func (s *Start) matchMasses(r *data.Recording, given bool) error {
 	if learned := s.Model.Design.Masses; learned.Names != nil {
 		for i, name := range s.System.Names {
-			if !r.HasMasses && learned.Of(s.System, i) < 0 {
+			if !r.HasMasses && learned.Of(s.System, i) < 0 && !slices.Contains(s.Model.Design.Linkage.Fixed, name) {
 				return fault.Input("%s has no masses, and the model has learned none for particle %s: "+
 					"add a mass column", r.Path, name)
 			}

@@ -25,6 +25,10 @@ type Lagrangian struct {
 	// Block, if positive, promises that ∇ᵥᵥL couples only runs of this many
 	// coordinates, such as the three of a particle. That saves time.
 	Block int
+	// Constraints, if given, returns a row for each function of the positions that keeps its starting
+	// value, such as the squared length of a rigid link. Their gradients must be independent. A
+	// rollout or a simulation drops any part of the first velocities that would change them.
+	Constraints func(q Expr) Expr
 }
 
 // Accelerations solves the Euler-Lagrange equation in each state.
@@ -85,8 +89,17 @@ func (l Lagrangian) at(q, v Expr, w *Weights) point {
 	return p
 }
 
-// acceleration is the Euler-Lagrange equation, a = (∇ᵥᵥL)⁻¹ [∇_q L − (∇ᵥ_q L) v].
+// acceleration includes the forces of any constraints.
 func (m *mechanics) acceleration(q, v Expr, w *Weights) Expr {
+	a := m.freeAcceleration(q, v, w)
+	if m.Constraints == nil {
+		return a
+	}
+	return m.restraintAt(q, v, w).onAcceleration(a, v)
+}
+
+// freeAcceleration is the Euler-Lagrange equation, a = (∇ᵥᵥL)⁻¹ [∇_q L − (∇ᵥ_q L) v].
+func (m *mechanics) freeAcceleration(q, v Expr, w *Weights) Expr {
 	p := m.at(q, v, w)
 	mixed := p.gradient.pullback(p.v, p.v, p.q)
 	return m.inverseMass(p)(p.force.Sub(mixed))

@@ -10,7 +10,7 @@ const (
 	simulationIterations = 6
 )
 
-// A phase is the state of the integrator. Velocity Verlet carries the acceleration a from
+// A phase is the state of the integrator. Velocity Verlet and RATTLE carry the acceleration a from
 // step to step. The general scheme advances the momenta p, and v is its latest guess.
 type phase struct{ q, v, a, p Expr }
 
@@ -29,13 +29,15 @@ type integrator struct {
 // newtonian reports whether the acceleration is a function of q over constant masses.
 func (m *mechanics) newtonian() bool { return m.masses != nil && !m.forceNeedsV && !m.momentumNeedsQ }
 
+func (m *mechanics) carriesAcceleration() bool { return m.newtonian() || m.Constraints != nil }
+
 // inputs returns a new phase to be given when the graph runs. A first one has
 // only positions and velocities.
 func (in integrator) inputs(cols int, first bool) phase {
 	s := phase{q: in.w.input(in.Coordinates, cols), v: in.w.input(in.Coordinates, cols)}
 	switch {
 	case first:
-	case in.newtonian():
+	case in.carriesAcceleration():
 		s.a = in.w.input(in.Coordinates, cols)
 	default:
 		s.p = in.w.input(in.Coordinates, cols)
@@ -45,8 +47,11 @@ func (in integrator) inputs(cols int, first bool) phase {
 
 // begin completes a phase from its positions and velocities.
 func (in integrator) begin(s phase) phase {
-	if in.newtonian() {
-		s.a = in.acceleration(s.q, s.v, in.w)
+	if in.Constraints != nil {
+		s.v = in.restraintAt(s.q, s.v, in.w).onVelocity(s.v)
+	}
+	if in.carriesAcceleration() {
+		s.a = in.freeAcceleration(s.q, s.v, in.w)
 	} else {
 		s.p = in.at(s.q, s.v, in.w).momentum
 	}
@@ -55,7 +60,9 @@ func (in integrator) begin(s phase) phase {
 
 func (in integrator) advance(s phase, steps int) phase {
 	step := in.stormerVerlet
-	if in.newtonian() {
+	if in.Constraints != nil {
+		step = in.rattle
+	} else if in.newtonian() {
 		step = in.velocityVerlet
 	}
 	for range steps {
@@ -68,9 +75,25 @@ func (in integrator) advance(s phase, steps int) phase {
 func (in integrator) velocityVerlet(s phase) phase {
 	s.v = s.v.Add(s.a.Scale(in.dt / 2))
 	s.q = s.q.Add(s.v.Scale(in.dt))
-	s.a = in.acceleration(s.q, s.v, in.w)
+	s.a = in.freeAcceleration(s.q, s.v, in.w)
 	s.v = s.v.Add(s.a.Scale(in.dt / 2))
 	return s
+}
+
+// rattle is velocity Verlet under constraints. Their forces first aim the step, so that it ends on
+// them, and at its end take the velocities back along them. Any other force that depends on
+// the velocities gets those that the old acceleration predicts, which keeps the scheme second order.
+func (in integrator) rattle(s phase) phase {
+	const moreIterations = 2 // a link starts further from its length than a velocity from its value
+	h, here := in.dt, in.restraintAt(s.q, s.v, in.w)
+	halfway := s.v.Add(s.a.Scale(h / 2))
+	for range in.iterations + moreIterations {
+		halfway = here.aim(halfway, h)
+	}
+	next, predicted := phase{q: s.q.Add(halfway.Scale(h))}, halfway.Scale(2).Sub(s.v)
+	next.a = in.freeAcceleration(next.q, predicted, in.w)
+	next.v = in.restraintAt(next.q, predicted, in.w).onVelocity(halfway.Add(next.a.Scale(h / 2)))
+	return next
 }
 
 // stormerVerlet is one step of the Lobatto IIIA-IIIB pair, which is velocity
@@ -99,7 +122,7 @@ func (in integrator) stormerVerlet(s phase) phase {
 // settle returns the phase with velocities and momenta that agree, p = ∇ᵥL(q, v).
 func (in integrator) settle(s phase) phase {
 	at := in.at(s.q, s.v, in.w)
-	if in.newtonian() {
+	if in.carriesAcceleration() {
 		return phase{q: s.q, v: s.v, p: at.momentum}
 	}
 	inverseMass := in.inverseMass(at)

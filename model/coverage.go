@@ -26,29 +26,37 @@ const (
 	leastPull = 0.01
 )
 
-// eachSignificantPair visits the interacting pairs whose force shows in the motion. Under
+// significantPairs visits the interacting pairs whose force shows in the motion. Under
 // mass coupling, those are the pairs that cause a noticeable part of either particle's
 // acceleration: beside the Sun, Mars hardly moves the Earth, but the Earth does move the Moon.
 // Since the true law is unknown, a pair counts if that holds under a constant force or an
 // inverse-square one.
-func (d Design) eachSignificantPair(system *data.System, q []float64, visit func(kind int, r float64)) {
-	p := d.Pairing
-	if !p.MassCoupled {
-		excluded := topology(d.Topology).excluded(system)
-		p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) {
-			if pair.Coupling != 0 && (excluded == nil || !slices.Contains(excluded[pair.I], int32(pair.J))) {
-				visit(pair.Kind, r)
-			}
-		})
-		return
+func (d Design) significantPairs(system *data.System) measurer {
+	p, excluded := d.Pairing, d.exclusions().in(system)
+	return func(q []float64, visit func(kind int, r float64)) {
+		each := func(visit func(pair data.Pair, r float64)) {
+			p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) {
+				if pair.Coupling != 0 && (excluded == nil || !slices.Contains(excluded[pair.I], int32(pair.J))) {
+					visit(pair, r)
+				}
+			})
+		}
+		if p.MassCoupled {
+			eachNoticeablePull(system, each, visit)
+		} else {
+			each(func(pair data.Pair, r float64) { visit(pair.Kind, r) })
+		}
 	}
+}
+
+func eachNoticeablePull(system *data.System, each func(func(data.Pair, float64)), visit func(kind int, r float64)) {
 	// pulls returns the acceleration that a particle causes, under each of the two laws.
 	pulls := func(by int, r float64) [2]float64 {
 		mass := system.Masses[by]
 		return [2]float64{mass, mass / (r * r)}
 	}
 	strongest := make([][2]float64, system.Len())
-	p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) {
+	each(func(pair data.Pair, r float64) {
 		for _, ends := range [2][2]int{{pair.I, pair.J}, {pair.J, pair.I}} {
 			on, by := ends[0], ends[1]
 			for law, pull := range pulls(by, r) {
@@ -60,7 +68,7 @@ func (d Design) eachSignificantPair(system *data.System, q []float64, visit func
 		pull := pulls(by, r)
 		return pull[0] >= leastPull*strongest[on][0] || pull[1] >= leastPull*strongest[on][1]
 	}
-	p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) {
+	each(func(pair data.Pair, r float64) {
 		if counts(pair.I, pair.J, r) || counts(pair.J, pair.I, r) {
 			visit(pair.Kind, r)
 		}
@@ -104,15 +112,16 @@ func (n *nearestFew) strays() int {
 	return 0
 }
 
-// A measurer visits some positive numbers of a system at the positions q, each with its kind.
-type measurer func(system *data.System, q []float64, visit func(kind int, r float64))
+// A measurer visits some positive numbers of one system at the positions q, each with its kind.
+type measurer func(q []float64, visit func(kind int, r float64))
 
 // coverageIn bins those of each kind, evenly in ln r. A first pass finds the ends.
-func coverageIn(windows []data.Trajectory, kinds int, measure measurer) []Coverage {
+func coverageIn(windows []data.Trajectory, kinds int, measurerOf func(*data.System) measurer) []Coverage {
 	each := func(visit func(kind int, r float64)) {
 		for _, window := range windows {
+			measure := measurerOf(window.System)
 			for _, frame := range window.Frames {
-				measure(window.System, frame.Q, visit)
+				measure(frame.Q, visit)
 			}
 		}
 	}

@@ -41,6 +41,9 @@ type Design struct {
 	// Particles is the size of the system that the model is trained on.
 	Particles int `json:"particles"`
 
+	// Linkage, if set, holds particles by rigid links and pins. Two that share a link have no potential.
+	Linkage data.Linkage `json:"linkage,omitzero"`
+
 	// The rest applies to MCLNN, and the Scales to all kinds.
 
 	Pairing data.Pairing `json:"pairing"`
@@ -102,7 +105,8 @@ type Scales struct {
 func (d Design) Check() error {
 	s := d.Scales
 	scales := []float64{s.Length, s.LogWidth, s.Energy, s.Speed, s.Mass}
-	err := cmp.Or(d.External.check(), d.Masses.check(), d.Topology.Check(), d.checkManyBody(), d.checkWalls(), d.Known.check(d.Pairing.Cutoff))
+	err := cmp.Or(d.External.check(), d.Masses.check(), d.Topology.Check(), d.Linkage.Check(),
+		d.checkManyBody(), d.checkWalls(), d.Known.check(d.Pairing.Cutoff))
 	if err != nil {
 		return err
 	}
@@ -128,8 +132,10 @@ func (d Design) Check() error {
 		return fault.Input("force_jumps: there is no cutoff for the force to jump at")
 	case s != Scales{} && (slices.Min(scales) <= 0 || !geometry.Finite(append(scales, s.Centre[:]...)...)):
 		return fault.Input("scales: each must be positive and finite")
-	case d.Kind != MCLNN && len(d.extras()) > 0:
-		return fault.Input("kind: a model of kind %s cannot have %s", d.Kind, strings.Join(d.extras(), " or "))
+	case d.Kind != MCLNN && d.beyondBaselines() != nil:
+		return fault.Input("kind: a model of kind %s cannot have %s", d.Kind, strings.Join(d.beyondBaselines(), " or "))
+	case !d.Linkage.IsZero() && (d.Kinetic || d.Gated):
+		return fault.Input("links: they go with neither a learned kinetic energy nor learned bonds: leave one out")
 	case d.Gated && d.Pairing.Bonds != nil:
 		return fault.Input("gated: a model cannot have both gates and bonds")
 	case d.Topology.Bonds != nil && (d.Gated || d.Pairing.Bonds != nil || d.Pairing.MassCoupled):
@@ -200,6 +206,12 @@ func (d Design) PairsOnly() bool { return d.termsThat(func(t traits) bool { retu
 func (d Design) extras() []string {
 	d.Kind = MCLNN
 	return d.termsThat(func(t traits) bool { return !t.inPairTable })
+}
+
+// beyondBaselines names those of them that only MCLNN can have.
+func (d Design) beyondBaselines() []string {
+	d.Kind = MCLNN
+	return d.termsThat(func(t traits) bool { return !t.inPairTable && !t.suitsBaselines })
 }
 
 // units returns the scales, with ones where the design has none.

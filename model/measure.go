@@ -108,8 +108,9 @@ func (m *Model) betterRatio(k int) (words string) {
 	return words
 }
 
-// Findings words the model's heat bath, fields and masses, a sentence each.
+// Findings words the model's links, heat bath, fields and masses, a sentence each.
 func (m *Model) Findings() (findings []string) {
+	findings = m.linkFindings()
 	if m.Training.Thermal != nil {
 		findings = append(findings, m.Training.thermalFinding())
 	}

@@ -61,6 +61,9 @@ func (m *Model) Accepts(system *data.System) error {
 		return fault.Input("the model's bonds are between %d particles, not %d: "+
 			"only a config can give the bonds of another system",
 			d.Particles, n)
+	case !d.Linkage.IsZero() && n != d.Particles:
+		return fault.Input("the model's links and pins are those of %d particles, not %d: "+
+			"give those of another system in a config", d.Particles, n)
 	case d.Gated && d.Pairing.Cutoff > 0 && !dynamics.NearestImagesSuffice(d.Pairing, system):
 		return fault.Input("a bond joins nearest images, so to learn bonds the cutoff %g must be "+
 			"at most half the periodic box: lower it", d.Pairing.Cutoff)
@@ -71,7 +74,8 @@ func (m *Model) Accepts(system *data.System) error {
 				n, limit, t.traits().name)
 		}
 	}
-	return cmp.Or(d.Pairing.Check(system), d.External.accepts(system), topology(d.Topology).accepts(system))
+	_, _, unlinked := d.Linkage.In(system)
+	return cmp.Or(d.Pairing.Check(system), d.External.accepts(system), topology(d.Topology).accepts(system), unlinked)
 }
 
 // evaluate computes f, with the model's weights, for samples of the given number of rows.

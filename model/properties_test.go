@@ -48,7 +48,7 @@ func TestLagrangianIsUnchangedByTranslationRotationAndRelabelling(t *testing.T) 
 		for from, to := range order {
 			relabelled.Masses[to], relabelled.Types[to] = system.Masses[from], system.Types[from]
 			relabelled.Charges[to] = system.Charges[from]
-			relabelled.Names[to] = nameOf(system, from) // learned masses go by name
+			relabelled.Names[to] = system.Name(from) // learned masses go by name
 			geometry.Set(moved.Q, to, r3.Add(turn.Rotate(geometry.At(state.Q, from)), shift))
 			geometry.Set(moved.V, to, turn.Rotate(geometry.At(state.V, from)))
 		}

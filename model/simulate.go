@@ -50,6 +50,8 @@ func (o SimulateOptions) withDefaults(t Training) (SimulateOptions, error) {
 // the largest distances from the starting value.
 type Drift struct {
 	Energy, LinearMomentum, AngularMomentum float64
+	// Lengths is the same for the length of a rigid link.
+	Lengths float64
 	// Start holds the values that they are measured from.
 	Start data.Observables
 	// Untrained is the share of distances outside the model's training ranges.
@@ -117,6 +119,7 @@ func (m *Model) Simulate(
 	system = m.Weigh(system)
 	drift := m.newDrift(system)
 	var outside, distances float64
+	measure, lengths := m.Design.significantPairs(system), m.Design.linkLengths(system, state.Q)
 	for frame := range options.Frames {
 		if frame > 0 {
 			if err := advance(ctx, sim, options.Stride); err != nil {
@@ -131,8 +134,9 @@ func (m *Model) Simulate(
 			drift.Start = now
 		}
 		drift.include(now)
+		drift.Lengths = max(drift.Lengths, floats.Distance(m.Design.linkLengths(system, state.Q), lengths, math.Inf(1)))
 		if len(m.Training.Distances) > 0 {
-			m.Design.eachSignificantPair(system, state.Q, func(kind int, r float64) {
+			measure(state.Q, func(kind int, r float64) {
 				distances++
 				if !m.Training.Distances[kind].holds(r) {
 					outside++

@@ -28,6 +28,12 @@ func (m *Model) start(system *data.System, state data.State, o SimulateOptions) 
 	switch {
 	case o.Dt == 0 || !geometry.Finite(o.Dt):
 		return nil, fault.Input("the time step must be finite and not zero")
+	case d.Kind == MCLNN && !d.Linkage.IsZero():
+		engine, err := dynamics.NewSites(d.law().Scaled(m.forceUnit()), m.Weights)
+		if err != nil {
+			return nil, err
+		}
+		return dynamics.StartLinked(engine, system, state, o.Dt)
 	case d.Kind != MCLNN || d.velocityTerms() != nil: // these need the integrator for any Lagrangian
 		return d.onEngine(d.law().Scaled(m.forceUnit()))(system).Start(m.Weights, state, o.Dt)
 	}

@@ -32,6 +32,8 @@ type traits struct {
 	embeds bool
 	// bonded says that LAMMPS's tables of bonds and angles do.
 	bonded bool
+	// suitsBaselines says that a network of a whole system can have it too.
+	suitsBaselines bool
 	// numbered says that its weights belong to numbered particles.
 	numbered bool
 	// maxParticles, if positive, bounds a system with no cutoff and no bonds.
@@ -58,16 +60,27 @@ func (unplotted) plot(plotter) (Plot, error) { return Plot{}, nil }
 // only place that reads the design's switches.
 func (d Design) assemble() ([]term, *layout) {
 	l := &layout{hidden: d.Hidden, activation: d.Activation}
+	var terms []term
 	switch d.Kind {
 	case Baseline:
-		return []term{newtonianTerm{}, newBaselineTerm(l, d)}, l
+		terms = []term{newtonianTerm{}, newBaselineTerm(l, d)}
 	case OriginalLNN:
-		return []term{newOriginalTerm(l, d)}, l
+		terms = []term{newOriginalTerm(l, d)}
 	case NeuralODE:
-		return []term{newtonianTerm{}, newNeuralODETerm(l, d)}, l
+		terms = []term{newtonianTerm{}, newNeuralODETerm(l, d)}
+	default:
+		terms = d.termsOfSites(l)
 	}
+	if !d.Linkage.IsZero() {
+		terms = append(terms, linksTerm{Linkage: d.Linkage})
+	}
+	return terms, l
+}
+
+// termsOfSites is MCLNN's part of that.
+func (d Design) termsOfSites(l *layout) []term {
 	pairs := newPairTerm(l, d.Pairing, d.Scales)
-	pairs.jumps, pairs.cores, pairs.topology = d.ForceJumps, d.Cores, topology(d.Topology)
+	pairs.jumps, pairs.cores, pairs.exclusions = d.ForceJumps, d.Cores, d.exclusions()
 	if pairs.known = d.Known; d.foldsKnown {
 		pairs.known, pairs.folded = Known{}, d.Known
 	}
@@ -102,7 +115,7 @@ func (d Design) assemble() ([]term, *layout) {
 	if d.Gated { // gates come last among the weights
 		pairs.addGates(l, d.Particles)
 	}
-	return terms, l
+	return terms
 }
 
 func (d Design) terms() []term {

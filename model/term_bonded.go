@@ -56,7 +56,7 @@ func (t bondedTerm) addTo(law *sites.Law) {
 			term.Kind, curve.Zero = sites.Triple, rightAngle
 			term.Energy = func(s sites.Site) graph.Expr { return s.Read(curve, s.Cosine().Scale(-1).Shift(rightAngle)) }
 		}
-		term.Listed = func(system *data.System) [][3]int32 { return membersOf(kind, numbersByName(system)) }
+		term.Listed = func(system *data.System) [][3]int32 { return membersOf(kind, system.Numbers()) }
 		law.Curves, law.Terms = append(law.Curves, curve), append(law.Terms, term)
 	}
 }

@@ -35,7 +35,7 @@ func (e External) FieldOf(system *data.System, particle int) int {
 	case len(e.Types) == 0:
 		return 0
 	case system.Types == nil:
-		return slices.Index(e.Types, nameOf(system, particle))
+		return slices.Index(e.Types, system.Name(particle))
 	}
 	return slices.Index(e.Types, system.Types[particle])
 }
@@ -93,7 +93,7 @@ func (e External) accepts(system *data.System) error {
 	for i := range system.Len() {
 		if e.FieldOf(system, i) < 0 {
 			return fault.Input("the model has a field for each of the types %s, but particle %s is of none: "+
-				"add a type column", strings.Join(e.Types, ", "), nameOf(system, i))
+				"add a type column", strings.Join(e.Types, ", "), system.Name(i))
 		}
 	}
 	return nil

@@ -3,7 +3,6 @@ package model
 import (
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -25,19 +24,12 @@ type Masses struct {
 // maxMasses bounds the number of learned masses.
 const maxMasses = 100
 
-func nameOf(system *data.System, particle int) string {
-	if system.Names == nil {
-		return strconv.Itoa(particle)
-	}
-	return system.Names[particle]
-}
-
 // Of returns which of the masses a particle has, or −1 for none.
 func (m Masses) Of(system *data.System, particle int) int {
 	if m.ByType && system.Types != nil {
 		return slices.Index(m.Names, system.Types[particle])
 	}
-	return slices.Index(m.Names, nameOf(system, particle))
+	return slices.Index(m.Names, system.Name(particle))
 }
 
 // Weigh returns the system with the masses that the given weights, one for each, stand for.

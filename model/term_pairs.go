@@ -23,8 +23,7 @@ type pairTerm struct {
 	cores    []Wall     // if set, one for each kind of pair
 	// known is added beside V, and folded is a part of it.
 	known, folded Known
-	// topology says which pairs have no V.
-	topology topology
+	exclusions    exclusions
 }
 
 func newPairTerm(l *layout, pairing data.Pairing, scales Scales) *pairTerm {
@@ -61,8 +60,8 @@ func (t *pairTerm) traits() traits {
 		return traits{name: "a known formula", conserves: allQuantities}
 	case t.pairing.ChargeCoupled:
 		return traits{name: "charges on its pairs", conserves: allQuantities, inPairTable: t.pairing.Bonds == nil}
-	case t.topology.Bonds != nil:
-		return traits{name: "pairs that are not bonded", conserves: allQuantities, inPairTable: true}
+	case t.exclusions.any():
+		return traits{name: "pairs that are not bonded", conserves: allQuantities, inPairTable: t.pairing.Bonds == nil}
 	case t.pairing.Bonds != nil:
 		return traits{name: "bonds", conserves: allQuantities, fused: true}
 	}
@@ -140,8 +139,8 @@ func (t *pairTerm) addTo(law *sites.Law) {
 	if t.gates != nil {
 		pairs.Own = t.gates.own(func(*data.System) func(i, j int) int { return gateIndex })
 	}
-	if t.topology.Bonds != nil {
-		pairs.Excluded = t.topology.excluded
+	if t.exclusions.any() {
+		pairs.Excluded = t.exclusions.in
 	}
 	law.Curves, law.Terms = append(law.Curves, potentials...), append(law.Terms, pairs)
 }

@@ -20,6 +20,8 @@ type Training struct {
 	Distances []Coverage `json:"distances,omitempty"`
 	// Bonded has one for each kind of bond, and then in degrees for each kind of angle.
 	Bonded []Coverage `json:"bonded,omitempty"`
+	// LinkLengths has the mean of each of the design's links.
+	LinkLengths []float64 `json:"link_lengths,omitempty"`
 	// SpeciesExtents has, under mass coupling, the least and greatest distance between
 	// each two Species, numbered like kinds of pair. Zeros mean that there was no such pair.
 	SpeciesExtents [][2]float64 `json:"species_extents,omitempty"`
@@ -84,7 +86,7 @@ const maxSpecies = 64
 // Describe returns the record of training on the windows, with the given number
 // of steps between frames.
 func (d Design) Describe(windows []data.Trajectory, steps int) Training {
-	t := Training{Steps: steps}
+	t := Training{Steps: steps, LinkLengths: d.meanLinkLengths(windows)}
 	for _, window := range windows {
 		t.Interval = window.Interval
 		for i := range window.System.Len() {
@@ -98,10 +100,10 @@ func (d Design) Describe(windows []data.Trajectory, steps int) Training {
 		t.Species = nil
 	}
 	if d.Kind == MCLNN {
-		t.Distances = coverageIn(windows, d.Pairing.Kinds(), d.eachSignificantPair)
+		t.Distances = coverageIn(windows, d.Pairing.Kinds(), d.significantPairs)
 	}
 	if topology := topology(d.Topology); topology.Bonds != nil {
-		t.Bonded = coverageIn(windows, len(topology.kinds()), topology.measure)
+		t.Bonded = coverageIn(windows, len(topology.kinds()), topology.measurer)
 	}
 	if d.Pairing.MassCoupled && t.Species != nil {
 		t.SpeciesExtents = speciesExtents(d.Pairing, t.Species, windows)
@@ -187,6 +189,10 @@ func (t Training) checkSizes(d Design) error {
 			len(t.Distances), d.Pairing.Kinds())
 	case len(t.Bonded) != 0 && len(t.Bonded) != len(topology(d.Topology).kinds()):
 		return fault.Input("training.bonded: it needs an entry for each kind of bond and angle, and has %d", len(t.Bonded))
+	case t.LinkLengths != nil && len(t.LinkLengths) != len(d.Linkage.Links):
+		return fault.Input("training.link_lengths: %d entries, but the model has %d links", len(t.LinkLengths), len(d.Linkage.Links))
+	case t.Motion().IsRandom() && !d.Linkage.IsZero():
+		return fault.Input("training.thermal: a model with links has no heat bath")
 	case t.SpeciesExtents != nil && len(t.SpeciesExtents) != speciesPairs:
 		return fault.Input("training.species_extents: %d entries, but there are %d pairs of species",
 			len(t.SpeciesExtents), speciesPairs)

@@ -25,6 +25,7 @@ var fitKeys = map[string]string{
 	"channels":       "mclnn.channels",
 	"pair-friction":  "mclnn.pair_friction",
 	"topology":       "mclnn.topology",
+	"links":          "mclnn.links",
 	"known":          "mclnn.known",
 	"motion":         "data.motion",
 	"init":           "mclnn.init",
@@ -41,6 +42,7 @@ func fitCommand() *cobra.Command {
 		Example: `  mclnn fit tracks.csv
   mclnn fit planets.csv --coupling mass --learn-masses
   mclnn fit ions.csv --external harmonic
+  mclnn fit pendulum.csv --links auto --external uniform --learn-masses
   mclnn fit liquid.lammpstrj --dt 0.02 --cutoff 2.5
   mclnn fit colloids.csv --dt 0.04 --motion brownian
   mclnn fit argon.xyz --forces
@@ -53,6 +55,8 @@ func fitCommand() *cobra.Command {
 	complete(command, "coupling", "mass", "charge", "none")
 	flags.String("known", "", "a `formula` of r that is added to V, so that only the rest is learned")
 	flags.String("topology", "", "also learn the bonds and angles of a LAMMPS data `file`, or with auto those that the distances show")
+	flags.String("links", "", "rigid links: auto for those that the data show, or `pairs` as in [[0,1],[1,2]]. Pivots are found too")
+	complete(command, "links", "auto")
 	flags.Bool("pair-friction", false, "also learn friction along each pair, as between grains")
 	flags.String("external", "none", "also learn a `field` from outside: uniform, harmonic or network")
 	complete(command, "external", "uniform", "harmonic", "network", "none")

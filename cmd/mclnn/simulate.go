@@ -36,7 +36,7 @@ func simulateCommand() *cobra.Command {
 				return err
 			}
 			fmt.Printf("Wrote %d frames of %d particles to %s\n", options.Frames, start.System.Len(), out)
-			printDrift(drift)
+			printDrift(drift, start.Model.Design.Linkage.Links != nil)
 			return nil
 		}),
 	}
@@ -84,7 +84,7 @@ func simulateToFile(
 	return drift, err
 }
 
-func printDrift(drift model.Drift) {
+func printDrift(drift model.Drift, hasLinks bool) {
 	remark := func(cause string) string {
 		if cause == "" {
 			return ""
@@ -96,6 +96,9 @@ func printDrift(drift model.Drift) {
 		drift.Energy, drift.Start.Hamiltonian, remark(drift.Unconserved.Energy))
 	fmt.Printf("  linear momentum   %.2e%s\n", drift.LinearMomentum, remark(drift.Unconserved.LinearMomentum))
 	fmt.Printf("  angular momentum  %.2e%s\n", drift.AngularMomentum, remark(drift.Unconserved.AngularMomentum))
+	if hasLinks {
+		fmt.Printf("  length of a link  %.2e\n", drift.Lengths)
+	}
 	if drift.Untrained > 0 {
 		fmt.Fprintf(os.Stderr,
 			"Warning: %.3g%% of the distances were outside the ranges that the model was trained on, "+

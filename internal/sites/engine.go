@@ -31,6 +31,7 @@ type Engine struct {
 	// copies counts the copies of the system, and lockstep those that share a site: all, or 1.
 	copies, lockstep int
 	finder           finder
+	linkage          *Linkage
 	// origins are zeros. In lockstep the sites do not depend on the positions, and are found at these.
 	origins []float64
 	// numbers has each quantity, particle after particle, and tangents and adjoints its derivatives.
@@ -86,8 +87,13 @@ type zero struct{}
 
 func (zero) Read(dst []float64, _ int, _, _ []float64) { clear(dst) }
 
-// Use sets the system for the calls that follow.
-func (e *Engine) Use(system *data.System) { e.useCopies(system, 1) }
+// Use sets the system for the calls that follow. It must have the particles of the law's Linkage.
+func (e *Engine) Use(system *data.System) {
+	isNew := system != e.system
+	if e.useCopies(system, 1); isNew && !e.program.law.Linkage.IsZero() {
+		e.linkage = newLinkage(e)
+	}
+}
 
 // useCopies takes several copies of a system, which do not interact. Unless they can move in
 // lockstep, the quantities hold one after another.

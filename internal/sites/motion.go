@@ -18,12 +18,51 @@ type Motion struct {
 	DEnergy     []float64
 
 	halfway, dHalfway []float64
+	// kept has the value that each link's constraint had at the start.
+	kept []float64
 }
 
-// An Accelerator sets a motion's A and DA from the rest.
+// An Accelerator sets a motion's A and DA from the rest. It leaves the forces of any links and
+// pins to its Linkage, which is nil if there are none.
 type Accelerator interface {
 	Accelerate(m *Motion) error
 	FeelsVelocities() bool
+	Linkage() *Linkage
+}
+
+// Accelerate gives a motion whose state has no tangents the whole acceleration, with that from any linkage.
+func (m *Motion) Accelerate(a Accelerator) error {
+	if err := a.Accelerate(m); err != nil || a.Linkage() == nil {
+		return err
+	}
+	return a.Linkage().holdAccelerations(m)
+}
+
+// Begin readies a state for its first Step. It drops any part of the velocities that a linkage forbids.
+func (m *Motion) Begin(a Accelerator) error {
+	if err := a.Accelerate(m); err != nil || a.Linkage() == nil { // that also gives the masses
+		return err
+	}
+	if err := a.Linkage().begin(m); err != nil || !a.FeelsVelocities() {
+		return err
+	}
+	return a.Accelerate(m)
+}
+
+// Step is velocity Verlet, or under a linkage RATTLE. The links' forces first aim the step, so that
+// it keeps their lengths, and at its end take away the velocities that would stretch them.
+func (m *Motion) Step(a Accelerator, dt float64) error {
+	linkage := a.Linkage()
+	if linkage == nil {
+		return m.velocityVerlet(a, dt)
+	}
+	if err := linkage.aim(m, dt); err != nil {
+		return err
+	}
+	if err := m.velocityVerlet(a, dt); err != nil {
+		return err
+	}
+	return linkage.holdVelocities(m)
 }
 
 // Kick advances the velocities.
@@ -38,8 +77,8 @@ func (m *Motion) Drift(dt float64) {
 	kernel.Add(m.DQ, 1, m.DQ, dt, m.DV)
 }
 
-// VelocityVerlet is kick, drift, force, kick.
-func (m *Motion) VelocityVerlet(a Accelerator, dt float64) error {
+// velocityVerlet is kick, drift, force, kick.
+func (m *Motion) velocityVerlet(a Accelerator, dt float64) error {
 	m.Kick(dt / 2)
 	m.Drift(dt)
 	err := m.accelerateAhead(a, dt/2)

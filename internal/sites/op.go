@@ -23,7 +23,7 @@ func (p *Program) Lagrangian(system *data.System) graph.Lagrangian {
 		}
 		return graph.Expr(op{program: p, system: system, job: job}.apply(args))
 	}
-	l := graph.Lagrangian{Coordinates: 3 * system.Len(), Block: 3}
+	l := graph.Lagrangian{Coordinates: 3 * system.Len(), Block: 3, Constraints: p.law.constraints(system)}
 	l.Value = func(q, v graph.Expr, w *graph.Weights) graph.Expr {
 		return p.law.newWhole(system, q, v, w).kineticEnergy().Sub(apply(energyJob, q, v, w).Sum())
 	}

@@ -61,6 +61,9 @@ func (m *machine) dependsOn(output, by int) bool {
 // FeelsVelocities implements Accelerator.
 func (e *Engine) FeelsVelocities() bool { return e.program.law.FeelsVelocities() }
 
+// Linkage implements Accelerator.
+func (e *Engine) Linkage() *Linkage { return e.linkage }
+
 // Accelerate implements Accelerator.
 func (e *Engine) Accelerate(m *Motion) error {
 	mode := values

@@ -132,6 +132,8 @@ type Law struct {
 	// Masses, if given, are learned. Each is its guess times the exponential of its own weight.
 	Masses  *Own
 	Guesses func(*data.System) []float64
+	// Linkage holds the particles by rigid links and pins. It does not go with a Kinetic.
+	Linkage data.Linkage
 	// Weights is how many the law has.
 	Weights int
 }

@@ -23,6 +23,7 @@ func (l *Law) Lagrangian(system *data.System) graph.Lagrangian {
 		Force: func(q, v graph.Expr, w *graph.Weights) graph.Expr {
 			return l.newWhole(system, q, v, w).otherForces()
 		},
+		Constraints: l.constraints(system),
 	}
 }
 

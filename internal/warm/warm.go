@@ -51,6 +51,8 @@ func differences(has, wants model.Design, massesGiven bool) (found []string) {
 	compare("kind", string(has.Kind), string(wants.Kind))
 	compare(string(wants.Kind)+".hidden", has.Hidden, wants.Hidden)
 	compare(string(wants.Kind)+".activation", has.Activation, wants.Activation)
+	compare("mclnn.links", has.Linkage.Links, wants.Linkage.Links)
+	compare("mclnn.fixed", has.Linkage.Fixed, wants.Linkage.Fixed)
 	if wants.Kind != model.MCLNN {
 		compare("particles", has.Particles, wants.Particles)
 		return found

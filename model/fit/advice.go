@@ -2,6 +2,7 @@ package fit
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/mclnn-go/mclnn/model"
@@ -19,7 +20,7 @@ type diagnosis struct {
 	kind    shownMotion
 	// travel is how far a particle moves in a frame, over the distance to its neighbour.
 	travel float64
-	// rigid names two particles whose distance never changes, or is empty.
+	// rigid names two particles whose distance never changes, and that the model does not link. It may be empty.
 	rigid string
 	// massesOff says that the centre of mass does not move in a straight line, but would with other masses.
 	massesOff bool
@@ -83,8 +84,8 @@ func (v *Verdict) advise(d diagnosis) {
 		v.demote()
 		v.Text += " Most of the misfit would go if the axes had other scales, as when a camera looks at a slant: " + d.skew +
 			". Calibrate each axis, and fit again."
-	case d.rigid != "" && v.Grade != Explained && !d.cured() && d.kind.motion != model.Brownian:
-		v.Text += " The distance between " + d.rigid + " never changes. A rigid link has no law of force to learn."
+	case d.rigid != "" && v.Grade != Explained && d.kind.motion != model.Brownian && (!d.cured() || d.remedy.flags[0] == linksFlag):
+		v.suggestLinks(d)
 	case d.otherMotion() && d.kind.motion == model.Brownian:
 		v.reject(d.kind.motion)
 	case d.otherMotion():
@@ -156,6 +157,17 @@ func (v *Verdict) suggest(d diagnosis) {
 		v.Grade, v.Text = Partial, "A force stands out of the noise, but it is not all between pairs."
 	}
 	v.Text += fmt.Sprintf(" Try %s: in a quick trial, that explained more than chance would.", flags)
+}
+
+// suggestLinks names them even if no quick trial does, since no law of force can stand for one.
+func (v *Verdict) suggestLinks(d diagnosis) {
+	v.Text += " The distance between " + d.rigid + " never changes."
+	if slices.Contains(d.remedy.flags, linksFlag) {
+		v.suggest(d)
+		return
+	}
+	v.Suggestions = []string{linksFlag}
+	v.Text += " Try " + linksFlag + "."
 }
 
 // offerForces suggests the forces in the files, if a pair law fits them better than the motion.

@@ -27,7 +27,9 @@ const fewestDragged = 6
 
 // classify adds to a diagnosis what the frames show, with no regard to the motion that the fit assumed.
 func (h hearing) classify(found diagnosis) diagnosis {
-	found.kind, found.travel = motionShownBy(h.data, *h.model, h.options.Workers), h.data.Travel
+	if found.travel = h.data.Travel; h.model.Design.Linkage.IsZero() { // links go with no other motion
+		found.kind = motionShownBy(h.data, *h.model, h.options.Workers)
+	}
 	return found
 }
 

@@ -3,9 +3,11 @@ package fit
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/internal/sites"
@@ -42,7 +44,14 @@ func (h hearing) diagnose() diagnosis {
 	}
 	r := h.sampled(positions)
 	var tried []remedy
-	for _, v := range variants(d, withoutChannels(h.model.Design), t) {
+	var linkage data.Linkage
+	if h.model.Design.Linkage.IsZero() {
+		linkage = d.ShownLinkage()
+	}
+	if !linkage.IsZero() {
+		found.rigid = strings.Join(linkage.Links[0][:], " and ")
+	}
+	for _, v := range variants(d, withoutChannels(h.model.Design), t, linkage) {
 		if result, ok := h.try(v, r); ok {
 			tried = append(tried, result)
 		} else if tried == nil {
@@ -94,8 +103,10 @@ type variant struct {
 	drag   bool
 }
 
-// variants begins with the design itself.
-func variants(d *dataset.Observed, design model.Design, t traits) []variant {
+const linksFlag = "--links auto"
+
+// variants begins with the design itself. The linkage is one that it lacks.
+func variants(d *dataset.Observed, design model.Design, t traits, linkage data.Linkage) []variant {
 	all := []variant{{design: design}}
 	// extend adds the variants that a flag can change.
 	extend := func(from []variant, flag string, change func(*variant) bool) {
@@ -109,6 +120,10 @@ func variants(d *dataset.Observed, design model.Design, t traits) []variant {
 			}
 		}
 	}
+	extend(all, linksFlag, func(v *variant) bool {
+		v.design.Linkage = linkage
+		return !linkage.IsZero()
+	})
 	plain := slices.Clone(all)
 	for _, kind := range []string{"uniform", "harmonic"} {
 		extend(plain, "--external "+kind, func(v *variant) bool {
@@ -125,8 +140,8 @@ func variants(d *dataset.Observed, design model.Design, t traits) []variant {
 	})
 	extend(all, "--learn-masses", func(v *variant) bool {
 		known := v.design.Masses.Names == nil
-		v.design.Masses = d.Masses
-		return known && len(d.Masses.Names) > 1 && t.inertia
+		v.design.Masses = d.MassesOf(v.design)
+		return known && len(v.design.Masses.Names) > 1 && t.inertia
 	})
 	extend(all, "--coupling mass", func(v *variant) bool {
 		masses, coupled := d.Train[0].System.Masses, v.design.Pairing.MassCoupled
@@ -216,7 +231,7 @@ func (h hearing) try(v variant, r residuals) (remedy, bool) {
 		return remedy{}, false
 	}
 	noForce := losses[0]
-	if hasLoose(table) {
+	if hasLoose(table) || !m.Design.Linkage.IsZero() {
 		free, err := o.Score(leastsq.NoForce{}, nil)
 		if err != nil {
 			return remedy{}, false

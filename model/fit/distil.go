@@ -24,7 +24,7 @@ func (f fitter) distil(t settled) (s solution, err error) {
 	s = solution{model: t.model, table: t, estimate: t.estimate, stages: t.stages}
 	if t.motion.traits().random {
 		s.chance, err = t.chanceOfNoForce()
-	} else if t.measured && hasOtherForces(t.model.Design) {
+	} else if (t.measured || !t.model.Design.Linkage.IsZero()) && hasOtherForces(t.model.Design) {
 		s.chance, err = t.chanceBesideOtherForces()
 	}
 	if err != nil {
@@ -68,7 +68,8 @@ func (t settled) chanceOfNoForce() (_ float64, err error) {
 
 // hasOtherForces reports whether a design has some that could explain the motion with no learned V.
 func hasOtherForces(d model.Design) bool {
-	return !hasChannels(d) && !dataset.HasNetworks(d) && (d.External.Kind != "" || d.Known.Formula != "" || hasOtherCurves(d))
+	hasOthers := d.External.Kind != "" || d.Known.Formula != "" || !d.Linkage.IsZero() || hasOtherCurves(d)
+	return hasOthers && !hasChannels(d) && !dataset.HasNetworks(d)
 }
 
 func hasOtherCurves(d model.Design) bool { return d.PairFriction || d.Topology.Bonds != nil }

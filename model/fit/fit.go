@@ -95,6 +95,7 @@ func prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem,
 	observed, err := kind.observe(recordings, dataset.Options{
 		Design: withNetworks(d), Initial: o.Initial, AllNetworks: o.allNetworks(),
 		Types: !o.OneLaw, OwnTypes: o.OwnTypes, LearnMasses: o.LearnMasses, Masses: o.Masses,
+		FindLinks: o.FindLinks, FindFixed: o.FindFixed,
 		Points: o.Points, Windows: o.Windows, Stride: o.Stride, Energies: !o.NoEnergies,
 	})
 	if err != nil {

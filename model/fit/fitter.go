@@ -201,7 +201,7 @@ func (f fitter) engine(d model.Design) model.Engine {
 	switch {
 	case f.allNetworks():
 		return f.Engine
-	case dataset.HasNetworks(d) || d.Friction || d.PairFriction:
+	case dataset.HasNetworks(d) || d.Friction || d.PairFriction || !d.Linkage.IsZero():
 		return model.Graph
 	}
 	return model.Fused

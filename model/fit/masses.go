@@ -83,7 +83,7 @@ func (d draft) isConfirmedBy(other draft) bool {
 // has no balance if the design or the data rule that out.
 func weighByBalance(m model.Model, windows []*leastsq.Window, given bool) draft {
 	d := &m.Design
-	if d.External.Kind != "" || d.Friction || d.Kinetic {
+	if d.External.Kind != "" || d.Friction || d.Kinetic || d.Linkage.Fixed != nil {
 		return draft{model: m}
 	}
 	b, ok := leastsq.NewBalance(windows, d.Masses)

@@ -76,6 +76,8 @@ func motionFor(d model.Design, o Options) (motion, error) {
 	switch t := m.traits(); {
 	case o.LearnMasses && !t.inertia:
 		return nil, fault.Input("with %s the masses play no part: remove mclnn.learn_masses", t.option)
+	case (o.FindLinks || o.FindFixed || !d.Linkage.IsZero()) && !t.rollsOut:
+		return nil, fault.Input("with %s there can be no rigid links or pins: remove mclnn.links and mclnn.fixed", t.option)
 	case d.Kinetic && !t.rollsOut:
 		return nil, fault.Input("with %s a kinetic energy cannot be learned: remove mclnn.kinetic", t.option)
 	case d.Friction && !t.drag:

@@ -67,7 +67,7 @@ func (newtonian) judge(h hearing) (Verdict, error) {
 	v := judge(h.evidence)
 	if v.Misfit > worthDiagnosing {
 		found := h.classify(h.diagnose())
-		found.rigid, found.massesOff = h.data.RigidLink(), massesAreOff(h.data)
+		found.massesOff = massesAreOff(h.data)
 		if relative, ok := h.judgeRelative(found); ok && v.Misfit > smallMisfit {
 			v.relative = &relative
 		}

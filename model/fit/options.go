@@ -28,6 +28,8 @@ type Options struct {
 	Masses      map[string]float64
 	// FindTopology gives the design the bonds and angles that the first recording shows.
 	FindTopology bool
+	// FindLinks and FindFixed give it the rigid links, and the pinned particles, that the recordings show.
+	FindLinks, FindFixed bool
 	// Points is the frames in a window, Windows the most that train, and Stride the integrator's
 	// steps between frames. Zeros leave them to be chosen from the data.
 	Points, Windows, Stride int

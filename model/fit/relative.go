@@ -17,7 +17,8 @@ import (
 // orAboutTheCentre returns the problem of the same motion seen from its centre of mass, if a first guess fits that clearly better.
 func (p *Problem) orAboutTheCentre() *Problem {
 	const clearly = 0.5 // of the squared error
-	if !p.design.Pairing.MassCoupled || p.options.LearnMasses || !p.motion.traits().rollsOut || p.design.External.Kind != "" {
+	if !p.design.Pairing.MassCoupled || p.options.LearnMasses || !p.motion.traits().rollsOut || p.design.External.Kind != "" ||
+		p.data.Design.Linkage.Fixed != nil {
 		return p
 	}
 	var centred []*data.Recording
@@ -31,10 +32,7 @@ func (p *Problem) orAboutTheCentre() *Problem {
 	if err != nil || !(other.firstMisfit() < clearly*p.firstMisfit()) {
 		return p
 	}
-	name, first := fmt.Sprint(restingBody(p.recordings[0])), p.recordings[0].System
-	if first.Names != nil {
-		name = first.Names[restingBody(p.recordings[0])]
-	}
+	name := p.recordings[0].System.Name(restingBody(p.recordings[0]))
 	other.data.Survey.Notes = append(other.data.Survey.Notes, fmt.Sprintf("the positions are relative to body %s, which "+
 		"accelerates, so they are fitted about the centre of mass", name))
 	return other

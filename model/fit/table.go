@@ -65,7 +65,7 @@ func (f fitter) fitTable(ctx context.Context, d draft, r residuals) (settled, er
 		t, err = t.orOwnLaw()
 	case hasLoose(t.table):
 		t, err = f.matchNetworks(ctx, "accelerations", t)
-	case findsNothing(explained, r) && d.model.Design.Known.Formula == "":
+	case findsNothing(explained, r) && d.model.Design.Known.Formula == "" && d.model.Design.Linkage.IsZero():
 		err = errNoForce
 	default:
 		t = t.rescaled()

@@ -24,6 +24,7 @@ func (c *Config) Design(particles int) model.Design {
 	d.Gated, d.ThreeBody, d.Kinetic, d.Friction = m.LearnBonds, m.ThreeBody, m.Kinetic, m.Friction
 	d.PairFriction, d.Pairing.ChargeCoupled = m.PairFriction, m.Coupling == "charge"
 	d.Known.Formula = m.Known
+	d.Linkage, _ = m.linkage()
 	d.Embedding, d.Angular, d.AngularCutoff = m.Embedding || m.Angular, m.Angular, m.AngularCutoff
 	if m.Channels != 1 {
 		d.Channels = m.Channels
@@ -32,24 +33,25 @@ func (c *Config) Design(particles int) model.Design {
 		d.External = model.External{Kind: m.External, Axes: []int{0, 1, 2}, Length: 1, Acceleration: 1}
 	}
 	if m.LearnMasses {
-		d.Masses = c.System.hiddenMasses(particles)
+		d.Masses = c.System.hiddenMasses(particles, d.Pairing.MassCoupled)
 	}
 	return d
 }
 
 // hiddenMasses returns masses to be learned. The heaviest is fixed, which sets the scale, and is
-// the first guess for all others.
-func (s Start) hiddenMasses(particles int) model.Masses {
-	heaviest, mass := 0, 1.0
-	if len(s.Mass) > 0 {
-		heaviest, mass = floats.MaxIdx(s.Mass), slices.Max(s.Mass)
+// the first guess for all others. A pinned particle has none, unless it pulls by that.
+func (s Start) hiddenMasses(particles int, pull bool) (m model.Masses) {
+	var masses []float64
+	for i := range max(particles, len(s.Mass), len(s.Fixed)+1) {
+		if pull || !s.isPinned(i) {
+			m.Names, masses = append(m.Names, strconv.Itoa(i)), append(masses, 1)
+			if len(s.Mass) > 0 {
+				masses[len(masses)-1] = s.Mass[i%len(s.Mass)]
+			}
+		}
 	}
-	particles = max(particles, heaviest+1)
-	m := model.Masses{Guesses: slices.Repeat([]float64{mass}, particles)}
-	for i := range particles {
-		m.Names = append(m.Names, strconv.Itoa(i))
-		m.Fixed = append(m.Fixed, i == heaviest)
-	}
+	m.Guesses, m.Fixed = slices.Repeat([]float64{slices.Max(masses)}, len(masses)), make([]bool, len(masses))
+	m.Fixed[floats.MaxIdx(masses)] = true
 	return m
 }
 
@@ -96,6 +98,7 @@ func (c *Config) FitOptions(workers int) fit.Options {
 		Points: d.Points, Windows: d.Trajectories, Stride: d.Stride,
 		Seed: uint64(c.Seed), Workers: workers, Settings: c.Settings(model.MCLNN),
 	}
+	o.FindLinks, o.FindFixed = m.FindsLinkage()
 	if !c.FromFiles() { // these made the trajectories, and cut none
 		o.Points, o.Windows = 0, 0
 	}

@@ -60,7 +60,10 @@ func require(holds bool, format string, args ...any) error {
 // check returns the first thing that is wrong with the config.
 func (c *Config) check(fromFiles bool) error {
 	m, design := c.MCLNN, c.Design(2)
+	_, linkageErr := m.linkage()
+	findsLinks, findsFixed := m.FindsLinkage()
 	err := cmp.Or(
+		linkageErr,
 		between("version", c.Version, 1, Version),
 		require(c.Name != "" && len(c.Name) <= 200, "name must have 1 to 200 characters"),
 		notNegative("seed", float64(c.Seed)),
@@ -74,7 +77,7 @@ func (c *Config) check(fromFiles bool) error {
 		oneOf("mclnn.coupling", m.Coupling, "none", "mass", "charge"),
 		require(fromFiles || m.Topology == "", "mclnn.topology is for data.files: give a generated system mclnn.bonds"),
 		require(fromFiles || m.Coupling != "charge", `mclnn.coupling is "charge", but generated particles have none: give them types`),
-		require(m.Engine != "fused" || design.PairsOnly(),
+		require(m.Engine != "fused" || (design.PairsOnly() && !findsLinks && !findsFixed),
 			`mclnn.engine is "fused", which runs only pair potentials: use "auto"`),
 	)
 	switch {
@@ -185,7 +188,7 @@ func (s System) check() error {
 // checkSampling checks the keys that say which trajectories to generate.
 func (c *Config) checkSampling() error {
 	d, n := c.Data, c.System.Len()
-	bonded := c.System.Bonds != nil || c.MCLNN.Bonds != nil || c.MCLNN.LearnBonds
+	bonded := c.System.Bonds != nil || c.MCLNN.Bonds != nil || c.MCLNN.LearnBonds || !c.System.Linkage().IsZero()
 	perTrajectory := float64(d.Points) * float64(n) // positions
 	return cmp.Or(
 		positive("data.dt", d.Dt),
@@ -198,7 +201,7 @@ func (c *Config) checkSampling() error {
 		notNegative("data.noise", d.Noise),
 		between("data.drop_particles", d.DropParticles, 0, n-2),
 		require(d.DropParticles == 0 || ((d.Jitter > 0 || c.System.IsRandom()) && !bonded),
-			"data.drop_particles needs a positive data.jitter or random starts, and no bonds"),
+			"data.drop_particles needs a positive data.jitter or random starts, and no bonds, links or pins"),
 		require(float64(d.Trajectories+d.Validation)*perTrajectory <= maxPositions,
 			"data.trajectories × data.points × particles is over the limit of %d positions, "+
 				"validation included: use fewer", maxPositions),
@@ -222,6 +225,8 @@ func (c *Config) checkLarger() error {
 			"larger_system.mass is missing: give one for all, or one each"),
 		require((l.Bonds == nil) == (s.Bonds == nil),
 			"larger_system.bonds must be given if system.bonds is, and only then"),
+		require(l.Linkage().IsZero() == s.Linkage().IsZero(),
+			"larger_system needs links or fixed particles if the system has them, and only then"),
 		c.LargerStart().check("larger_system", s.LightSpeed),
 	)
 }

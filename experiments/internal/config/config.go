@@ -69,6 +69,8 @@ type Start struct {
 	Velocities [][]float64 `key:"velocities"`
 	Bonds      [][2]int    `key:"bonds"`
 	Types      []string    `key:"types"`
+	Links      [][2]int    `key:"links"`
+	Fixed      []int       `key:"fixed"`
 	Random
 }
 
@@ -144,9 +146,12 @@ type MCLNN struct {
 	PairFriction  bool     `key:"pair_friction"`
 	External      string   `key:"external"`
 	LearnMasses   bool     `key:"learn_masses"`
+	// Links and Fixed are Auto or lists, as TOML has them, and nil if they are not given. They hold for the baselines too.
+	Links any `key:"links"`
+	Fixed any `key:"fixed"`
 }
 
-// Auto stands in place of a file, for a topology that is found in the data.
+// Auto stands in place of a file or a list, for what is to be found in the data.
 const Auto = "auto"
 
 // FromFiles reports whether the data are read, not generated.

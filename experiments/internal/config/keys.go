@@ -117,4 +117,9 @@ func suggest(key string, keys []string) string {
 	return closest
 }
 
-func (f field) literal() string { return text.Literal(f.value.Interface()) }
+func (f field) literal() string {
+	if f.value.Interface() == nil {
+		return "not given"
+	}
+	return text.Literal(f.value.Interface())
+}

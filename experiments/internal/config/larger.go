@@ -35,11 +35,20 @@ func (s System) doubled() (larger Start) {
 		larger = s.stacked()
 	}
 	larger.Mass = slices.Repeat(s.Mass, 2*n/len(s.Mass))
-	larger.Bonds = slices.Clone(s.Bonds)
-	for _, bond := range s.Bonds {
-		larger.Bonds = append(larger.Bonds, [2]int{bond[0] + n, bond[1] + n})
+	larger.Bonds, larger.Links, larger.Fixed = withCopies(s.Bonds, n), withCopies(s.Links, n), slices.Clone(s.Fixed)
+	for _, i := range s.Fixed {
+		larger.Fixed = append(larger.Fixed, i+n)
 	}
 	return larger
+}
+
+// withCopies adds the same pairs among the next n particles.
+func withCopies(pairs [][2]int, n int) [][2]int {
+	both := slices.Clone(pairs)
+	for _, pair := range pairs {
+		both = append(both, [2]int{pair[0] + n, pair[1] + n})
+	}
+	return both
 }
 
 // atSameDensity returns random starts of another number of particles.

@@ -23,14 +23,18 @@ var named = map[string]func(System) data.Potential{
 	gravity:            func(s System) data.Potential { return data.Gravity{G: s.G} },
 }
 
-// Law returns the true law of a checked system, for particles with the given bonds.
-func (s System) Law(bonds [][2]int) *data.Law {
+// NoPotential is that of particles which do not interact.
+var NoPotential data.Potential = data.Spring{Power: 2}
+
+// Law returns the true law of a checked system, for the bonds, links and pins of a start.
+func (s System) Law(start Start) *data.Law {
 	law := &data.Law{
-		Pairing:    data.Pairing{Bonds: bonds, MassCoupled: s.Potential == gravity},
+		Pairing:    data.Pairing{Bonds: start.Bonds, MassCoupled: s.Potential == gravity},
 		ThreeBody:  s.ThreeBody,
 		LightSpeed: s.LightSpeed,
 		Drag:       s.Drag,
 		CubicDrag:  s.CubicDrag,
+		Linkage:    start.Linkage(),
 	}
 	if len(s.Potentials) > 0 {
 		law.Pairing.Types = s.typeNames()
@@ -48,6 +52,9 @@ func (s System) potentials() (all []data.Potential, err error) {
 		if common, err = s.potential("system.potential", s.Potential); err != nil {
 			return nil, err
 		}
+	}
+	if len(s.Potentials) == 0 && common == nil && s.Links != nil {
+		common = NoPotential
 	}
 	if len(s.Potentials) == 0 {
 		return []data.Potential{common}, require(common != nil, "system.potential is missing: "+

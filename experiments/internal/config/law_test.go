@@ -23,7 +23,7 @@ b = 0.5
 
 func TestEachPairOfTypesGetsItsFormulaOrTheCommonOne(t *testing.T) {
 	s := testkit.Must(resolve(t, own, "system.constants.A=4")).System
-	law, r := s.Law(nil), 1.5
+	law, r := s.Law(Start{}), 1.5
 	if types := s.Bodies().Types; !slices.Equal(types, []string{"x", "Y", "x", "Y"}) {
 		t.Errorf("the types are %v", types)
 	}
@@ -36,7 +36,7 @@ func TestEachPairOfTypesGetsItsFormulaOrTheCommonOne(t *testing.T) {
 
 func TestAFormulaTakesTheConstantsOfTheNamedLawsOnlyIfTheyAreGiven(t *testing.T) {
 	c := testkit.Must(resolve(t, minimal, "system.potential=k*r", "system.k=3"))
-	if energy := c.System.Law(nil).Potentials[0].Energy(2); energy != 6 {
+	if energy := c.System.Law(Start{}).Potentials[0].Energy(2); energy != 6 {
 		t.Errorf("V(2) = %g", energy)
 	}
 	_, err := resolve(t, minimal, "system.potential=k*r")

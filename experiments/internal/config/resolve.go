@@ -22,6 +22,7 @@ func (s *Source) Resolve() (*Config, error) {
 		}
 	}
 	s.deriveLearners(c)
+	c.deriveLinkage()
 	if !fromFiles {
 		s.deriveSystem(c)
 	}

@@ -40,6 +40,7 @@ func (c *Config) Continues(earlier *Config) (moreEpochs bool, differences []stri
 // Recipe identifies all that the training of a baseline depends on. Runs with one recipe train it alike, to the bit.
 func (c *Config) Recipe(baseline model.Kind) string {
 	bare := Config{Seed: c.Seed, System: c.System, Data: c.Data, MCLNN: MCLNN{Engine: c.MCLNN.Engine}}
+	bare.MCLNN.Links, bare.MCLNN.Fixed = c.MCLNN.Links, c.MCLNN.Fixed
 	if c.FromFiles() { // MCLNN's terms decide how those are cut
 		bare.MCLNN = c.MCLNN
 		bare.MCLNN.Learner, bare.MCLNN.TargetLoss = Learner{}, 0

@@ -74,6 +74,7 @@ func (s Start) check(table string, lightSpeed float64) error {
 	return cmp.Or(
 		positive(table+".mass", s.Mass...),
 		checkBonds(table+".bonds", s.Bonds, n),
+		s.checkLinkage(table, lightSpeed),
 	)
 }
 

@@ -3,6 +3,7 @@ package config
 import (
 	"math"
 	"reflect"
+	"strings"
 
 	"github.com/mclnn-go/mclnn/internal/text"
 )
@@ -20,6 +21,9 @@ func assign(dst reflect.Value, value any) bool {
 	case reflect.Int:
 		dst.SetInt(int64(x))
 		return isNumber && x == math.Trunc(x) && math.Abs(x) < 1<<53
+	case reflect.Interface: // its own check knows the forms that it takes
+		dst.Set(reflect.ValueOf(value))
+		return true
 	case reflect.Slice, reflect.Array:
 		return assignList(dst, value)
 	case reflect.Map:
@@ -66,6 +70,9 @@ func expected(f field) string {
 	case bool:
 		return "true or false"
 	case []int:
+		if strings.HasSuffix(f.key, ".fixed") {
+			return "a list of particles, such as [0]"
+		}
 		return "a list of whole numbers, such as [10, 10]"
 	case []float64:
 		return "a finite number, or a list of them"

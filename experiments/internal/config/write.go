@@ -13,7 +13,7 @@ func (c *Config) TOML() []byte {
 	values := map[string]any{}
 	for _, f := range c.fields() {
 		kind := f.value.Kind()
-		empty := (kind == reflect.Slice || kind == reflect.Map) && f.value.Len() == 0
+		empty := (kind == reflect.Slice || kind == reflect.Map) && f.value.Len() == 0 || f.value.Interface() == nil
 		if f.appliesTo(c.FromFiles()) && !empty {
 			values[f.key] = f.value.Interface()
 		}

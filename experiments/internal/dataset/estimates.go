@@ -44,7 +44,7 @@ func (o *Observed) addLessons(c *config.Config, initial *model.Model) error {
 	}
 	o.HeldOut = partOf(heldOut, 0)
 	for _, kind := range baselines {
-		l, err := baselineLesson(c, kind, withSystem(training, system), withSystem(heldOut, system), record)
+		l, err := baselineLesson(c, kind, withSystem(training, system), withSystem(heldOut, system), record, design.Linkage)
 		if err != nil {
 			return err
 		}
@@ -54,10 +54,10 @@ func (o *Observed) addLessons(c *config.Config, initial *model.Model) error {
 }
 
 func baselineLesson(
-	c *config.Config, kind model.Kind, training, heldOut []fit.Estimate, record model.Training,
+	c *config.Config, kind model.Kind, training, heldOut []fit.Estimate, record model.Training, linkage data.Linkage,
 ) (Lesson, error) {
 	design := c.Learner(kind).Design(kind, training[0].System.Len())
-	design.Scales = scalesForBaseline(training)
+	design.Scales, design.Linkage = scalesForBaseline(training), linkage
 	if err := design.Check(); err != nil {
 		return Lesson{}, fmt.Errorf("%s.%w", kind, err)
 	}

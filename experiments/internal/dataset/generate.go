@@ -100,11 +100,16 @@ func withMend(err error) error {
 // LessonsFor returns those of a config's generated data, with no data in them yet.
 func LessonsFor(c *config.Config) (lessons []Lesson, err error) {
 	system := c.System.Bodies()
+	linkage, err := modelsLinkage(c)
+	if err != nil {
+		return nil, err
+	}
 	for _, kind := range c.Enabled() {
 		design := c.Learner(kind).Design(kind, system.Len())
 		if kind == model.MCLNN {
 			design = c.Design(system.Len())
 		}
+		design.Linkage = linkage
 		l, err := newLesson(c, design)
 		if err != nil {
 			return nil, err

@@ -43,7 +43,7 @@ type starts struct {
 
 func newStarts(c *config.Config, start config.Start) *starts {
 	rng := rand.New(rand.NewPCG(uint64(c.Seed), startStream))
-	return &starts{start: start, full: start.Bodies(), law: c.System.Law(start.Bonds), dt: c.Data.Dt, rng: rng}
+	return &starts{start: start, full: start.Bodies(), law: c.System.Law(start), dt: c.Data.Dt, rng: rng}
 }
 
 // vary reports whether one start differs from the next.
@@ -60,7 +60,11 @@ func (s *starts) next(ctx context.Context, system *data.System, steps int) (data
 		state.Q[i] += s.jitter * s.rng.NormFloat64()
 		state.V[i] += s.jitter * s.rng.NormFloat64()
 	}
-	return state, ctx.Err()
+	var err error
+	if s.jitter > 0 && !s.law.Linkage.IsZero() {
+		state.Q, err = s.alongLinks(state.Q)
+	}
+	return state, cmp.Or(err, ctx.Err())
 }
 
 // draw fills a state at random. Normal positions now and then overlap a hard core, or head for a

@@ -58,6 +58,8 @@ type ModelMetrics struct {
 	Engine      string           `json:"engine"`
 	EngineCheck *fit.EngineCheck `json:"engine_check,omitempty"`
 	Bonds       [][2]int         `json:"bonds,omitempty"`
+	Links       [][2]string      `json:"links,omitempty"`
+	Fixed       []string         `json:"fixed,omitempty"`
 
 	// ForceError is of the total force in the validation states, and PairForceError
 	// of F(r) over the training distances. Both are relative RMS errors.
@@ -149,6 +151,8 @@ func trainingMetrics(l *learn.Learned) *ModelMetrics {
 		Engine:         string(l.Engine),
 		EngineCheck:    l.Check,
 		Bonds:          l.Model.Design.Pairing.Bonds,
+		Links:          l.Model.Design.Linkage.Links,
+		Fixed:          l.Model.Design.Linkage.Fixed,
 	}
 	for _, stage := range l.Stages {
 		m.TrainSeconds += stage.Seconds

@@ -27,7 +27,7 @@ type Forces struct{ True, Predicted []float64 }
 // AgainstTruth evaluates models that were trained on generated data, by the config's law.
 func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learned, workers int) (*Outcome, error) {
 	o, system := newOutcome(c, d.Train, learned...), d.Train[0].System
-	o.Law, o.Forces = c.System.Law(c.System.Bonds), map[model.Kind]Forces{}
+	o.Law, o.Forces = c.System.Law(c.System.Start), map[model.Kind]Forces{}
 	var models []*model.Model
 	for _, l := range o.Learned {
 		models = append(models, l.Model)
@@ -99,6 +99,9 @@ func (o *Outcome) tryLarger(models []*model.Model, state data.State) {
 	if main.Design.Pairing.Bonds != nil { // which pairs are bonded is a fact of the system, not of the law
 		main = main.WithBonds(system.Len(), start.Bonds)
 	}
+	if !main.Design.Linkage.IsZero() {
+		main = main.WithLinkage(system.Len(), start.Linkage())
+	}
 	unweighed := *main // and so are its masses
 	unweighed.Design.Masses, main = model.Masses{}, &unweighed
 	isUntrained := func(pair data.Pair) bool { return len(main.Training.Distances[pair.Kind].Ranges) == 0 }
@@ -108,7 +111,7 @@ func (o *Outcome) tryLarger(models []*model.Model, state data.State) {
 	case main.Design.Pairing.Types != nil && slices.ContainsFunc(main.Design.Pairing.All(system), isUntrained):
 		metrics.Failure = "two of their types never met in training: give larger_system.types"
 	default:
-		o.Larger = o.compare(o.Config.System.Law(start.Bonds), runnersOf(main), system, state)
+		o.Larger = o.compare(o.Config.System.Law(start), runnersOf(main), system, state)
 		metrics.Score = o.Larger.score(0)
 	}
 	for _, m := range models[1:] {

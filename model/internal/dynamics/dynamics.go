@@ -26,22 +26,45 @@ type Integrator interface {
 type simulation struct {
 	sites.Motion
 	integrator Integrator
+	forces
+	accelerator sites.Accelerator
+	dt          float64
+}
+
+// forces are a sum of potentials. They are a sites.Accelerator.
+type forces struct {
 	potentials []Potential
-	dt         float64
 	// mass has an entry for each coordinate.
 	mass []float64
+}
+
+func newForces(system *data.System, potentials ...Potential) forces {
+	f := forces{potentials: potentials}
+	for _, mass := range system.Masses {
+		f.mass = append(f.mass, mass, mass, mass)
+	}
+	return f
 }
 
 // Start returns a simulation from a state of the system, with the time step dt.
 func Start(
 	integrator Integrator, potentials []Potential, system *data.System, state data.State, dt float64,
 ) (data.Simulation, error) {
-	s := &simulation{integrator: integrator, potentials: potentials, dt: dt}
+	f := newForces(system, potentials...)
+	s := &simulation{integrator: integrator, forces: f, accelerator: f, dt: dt}
+	return s, s.begin(state)
+}
+
+// StartLinked is Start for a law with links or pins, whose engine then computes all of it.
+func StartLinked(engine *sites.Engine, system *data.System, state data.State, dt float64) (data.Simulation, error) {
+	engine.Use(system)
+	s := &simulation{integrator: VelocityVerlet{}, forces: newForces(system, engine), accelerator: engine, dt: dt}
+	return s, s.begin(state)
+}
+
+func (s *simulation) begin(state data.State) error {
 	s.Q, s.V, s.A = slices.Clone(state.Q), slices.Clone(state.V), make([]float64, len(state.Q))
-	for _, mass := range system.Masses {
-		s.mass = append(s.mass, mass, mass, mass)
-	}
-	return s, s.accelerate()
+	return s.Begin(s.accelerator)
 }
 
 func (s *simulation) Advance(steps int) error {
@@ -56,22 +79,21 @@ func (s *simulation) Advance(steps int) error {
 	return nil
 }
 
-// FeelsVelocities implements sites.Accelerator.
-func (*simulation) FeelsVelocities() bool { return false }
+func (forces) FeelsVelocities() bool   { return false }
+func (forces) Linkage() *sites.Linkage { return nil }
 
-// Accelerate implements sites.Accelerator.
-func (s *simulation) Accelerate(m *sites.Motion) error {
+func (f forces) Accelerate(m *sites.Motion) error {
 	clear(m.A)
-	for _, p := range s.potentials {
+	for _, p := range f.potentials {
 		if err := p.AddForces(m.A, m.Q); err != nil {
 			return err
 		}
 	}
-	floats.Div(m.A, s.mass)
+	floats.Div(m.A, f.mass)
 	return nil
 }
 
-func (s *simulation) accelerate() error { return s.Accelerate(&s.Motion) }
+func (s *simulation) accelerate() error { return s.accelerator.Accelerate(&s.Motion) }
 
 func (s *simulation) Observe() (data.State, data.Observables, error) {
 	momenta, lagrangian := make([]float64, len(s.V)), 0.0

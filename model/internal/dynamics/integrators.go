@@ -6,10 +6,10 @@ import (
 	"slices"
 )
 
-// VelocityVerlet is kick, drift, force, kick.
+// VelocityVerlet is kick, drift, force, kick. Under links it is RATTLE.
 type VelocityVerlet struct{}
 
-func (VelocityVerlet) step(s *simulation) error { return s.VelocityVerlet(s, s.dt) }
+func (VelocityVerlet) step(s *simulation) error { return s.Step(s.accelerator, s.dt) }
 
 // Noise is the random part of a heat bath, which acts along some axes.
 type Noise struct {

@@ -6,7 +6,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -140,11 +139,7 @@ func sorted(sites map[string][][]string) (kinds []data.Bonded) {
 
 func namesOf(system *data.System, particles []int) (names []string) {
 	for _, i := range particles {
-		if system.Names == nil {
-			names = append(names, strconv.Itoa(i))
-		} else {
-			names = append(names, system.Names[i])
-		}
+		names = append(names, system.Name(i))
 	}
 	return names
 }

@@ -80,48 +80,6 @@ func fieldFor(sample []*leastsq.Window, acceleration float64) model.External {
 	return e
 }
 
-// A link is rigid if its length varies by under rigidShare, or by no more than its noise,
-// while it turns by over a quarter of a radian.
-const rigidShare, rigidNoises, leastTurn = 0.005, 2, 0.25
-
-// RigidLink names two particles whose distance never changes, if there are any.
-func (o *Observed) RigidLink() string {
-	first := o.Train[0]
-	if len(first.Tracks) > namedParticles {
-		return ""
-	}
-	for j := range first.Tracks {
-		for i := range j {
-			if o.isRigid(first, i, j) {
-				return o.nameOf(first.Tracks[i]) + " and " + o.nameOf(first.Tracks[j])
-			}
-		}
-	}
-	return ""
-}
-
-func (o *Observed) isRigid(first *leastsq.Window, i, j int) bool {
-	space := geometry.NewSpace(first.System.Box.Vectors, first.System.Box.Periodic)
-	between := func(f leastsq.Frame) r3.Vec { return space.Between(f.Q, i, j) }
-	var count, sum, squares float64
-	start, cosine := between(first.Frames[0]), 1.0
-	for _, w := range o.Train {
-		if !slices.Equal(w.Tracks, first.Tracks) {
-			continue
-		}
-		for _, f := range w.Frames {
-			d := between(f)
-			count++
-			sum += r3.Norm(d)
-			squares += r3.Norm2(d)
-			cosine = min(cosine, r3.Cos(d, start))
-		}
-	}
-	mean := sum / count
-	spread := math.Sqrt(max(0, squares/count-mean*mean))
-	return cosine < math.Cos(leastTurn) && spread < max(rigidShare*mean, rigidNoises*o.Kinematics.Noise)
-}
-
 // crossing gives advice if two neighbours on a line pass through each other, and else is empty.
 func (o *Observed) crossing() string {
 	first := o.Train[0]

@@ -60,7 +60,7 @@ func (o *Observed) design(sample []*leastsq.Window, f *facts) error {
 		d.External.Kind = kind
 	}
 	if o.options.LearnMasses {
-		d.Masses = o.Masses
+		d.Masses = o.MassesOf(d)
 	}
 	if d.Pairing.Cutoff == 0 && d.Pairing.Bonds == nil {
 		d.Pairing.Cutoff = defaultCutoff(systems)
@@ -137,8 +137,8 @@ func accepts(d model.Design, systems []*data.System) error {
 		return err
 	}
 	for _, system := range systems {
-		if (d.Gated || d.Pairing.Bonds != nil) && system.Len() != d.Particles {
-			return errors.New("bonds are between numbered particles, but the number of particles varies: " +
+		if (d.Gated || d.Pairing.Bonds != nil || !d.Linkage.IsZero()) && system.Len() != d.Particles {
+			return errors.New("bonds and links are between numbered particles, but the number of particles varies: " +
 				"fit only trajectories of one system")
 		}
 		if err := (&model.Model{Design: d}).Accepts(system); err != nil {
@@ -239,7 +239,7 @@ func (o *Observed) describe(systems []*data.System) error {
 	}
 	switch {
 	case high > 0:
-	case o.Design.External.Kind != "":
+	case o.Design.External.Kind != "" || !o.Design.Linkage.IsZero():
 		low, high = o.External.Length/2, o.External.Length
 	case o.Design.Particles == 1:
 		return errors.New("no frame holds two particles: for one particle in a field, add --external harmonic")

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/rigid"
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
@@ -22,6 +22,8 @@ type Options struct {
 	Initial *model.Model
 	// Types gives each pair of types a law, and OwnTypes makes each particle a type.
 	Types, OwnTypes, LearnMasses bool
+	// FindLinks and FindFixed complete the design's Linkage from the data.
+	FindLinks, FindFixed bool
 	// Masses are given ones, by type or name.
 	Masses map[string]float64
 	// Zeros leave these to be chosen: the frames in a window, the windows that train, and the steps between frames.
@@ -59,6 +61,8 @@ type Observed struct {
 	// recordings have the types of the fit.
 	recordings []*data.Recording
 	pairForce  float64 // its typical size
+	// evidence returns frames in which to look for links. It is nil unless the motion is Newtonian.
+	evidence func() rigid.Evidence
 }
 
 // A reading is how one kind of residual takes recordings.
@@ -97,7 +101,7 @@ func (o *Observed) add(given *data.Recording, massesMatter bool) {
 	r, system := new(*given), *given.System
 	r.System, r.Frames = &system, slices.Clone(r.Frames)
 	for i := 0; given.System.Names == nil && i < system.Len(); i++ {
-		system.Names = append(system.Names, strconv.Itoa(i))
+		system.Names = append(system.Names, given.System.Name(i))
 	}
 	if o.options.OwnTypes {
 		system.Types = system.Names

@@ -22,12 +22,12 @@ type source struct {
 	spikes map[sighting]bool
 	// unbalanced has the frames whose forces are damaged.
 	unbalanced []int
-	// isBonded says that a topology needs the particles' names, however many they are.
+	// isBonded says that a topology or a linkage needs the particles' names, however many they are.
 	isBonded bool
 }
 
 func (o *Observed) newSource(r *data.Recording) *source {
-	return &source{Recording: r, isBonded: o.options.Design.Topology.Bonds != nil}
+	return &source{Recording: r, isBonded: o.options.Design.Topology.Bonds != nil || o.options.IsLinked()}
 }
 
 // subsystem returns some of the particles, in the given order and box.

@@ -29,6 +29,15 @@ type cutter struct {
 // window returns nil if the stretch has no pair. Its estimates may draw on frames beyond its
 // ends, but they are only where the fit begins: no loss holds any but its own positions.
 func (c *cutter) window(s stretch) *leastsq.Window {
+	w, members := c.cast(s), s.members()
+	for frame := s.first; w != nil && frame < s.end; frame++ {
+		w.Frames = append(w.Frames, c.frame(s.source, members, frame))
+	}
+	return w
+}
+
+// cast returns the window with its particles, and no frames yet.
+func (c *cutter) cast(s stretch) *leastsq.Window {
 	members := s.members()
 	if len(members) < max(c.fewest, 1) {
 		return nil
@@ -46,9 +55,6 @@ func (c *cutter) window(s stretch) *leastsq.Window {
 		w.Tracks, particles = append(w.Tracks, s.firstTrack+i), append(particles, int32(s.tracks[i].Particle))
 	}
 	w.System = c.systems.intern(s.subsystem(particles, s.System.Box))
-	for frame := s.first; frame < s.end; frame++ {
-		w.Frames = append(w.Frames, c.frame(s.source, members, frame))
-	}
 	return w
 }
 

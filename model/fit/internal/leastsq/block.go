@@ -51,7 +51,7 @@ type sheet struct {
 	response []float64
 	// pending is the loss that such a block expects to lose when its unknowns do so.
 	pending float64
-	// absorbed counts unknowns that the block has projected out of its rows, and forgets.
+	// absorbed counts unknowns that the block has projected out of its rows and forgets, less those that no residual depends on.
 	absorbed     int
 	instrumented bool
 	motion       sites.Motion
@@ -129,7 +129,7 @@ func (b Matching) fill(s *sheet, field Field, _ []float64) error {
 	for i, f := range b.Frames {
 		copy(m.Q, f.Q)
 		copy(m.V, f.V)
-		if err := a.Accelerate(m); err != nil {
+		if err := m.Accelerate(a); err != nil {
 			return err
 		}
 		s.add(b.Window, i, m.A, m.DA, f.A)

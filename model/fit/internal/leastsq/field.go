@@ -21,6 +21,9 @@ func (NoForce) For(*data.System, int) sites.Accelerator { return NoForce{} }
 // FeelsVelocities implements sites.Accelerator.
 func (NoForce) FeelsVelocities() bool { return false }
 
+// Linkage implements sites.Accelerator.
+func (NoForce) Linkage() *sites.Linkage { return nil }
+
 // Accelerate implements sites.Accelerator.
 func (NoForce) Accelerate(m *sites.Motion) error {
 	clear(m.A)

@@ -68,7 +68,7 @@ func (b Shooting) roll(s *sheet, a sites.Accelerator, direction, end, starts int
 	m := &s.motion
 	for frame := b.Anchor; frame != end; frame += direction {
 		if frame == b.Anchor {
-			if err := a.Accelerate(m); err != nil {
+			if err := m.Begin(a); err != nil {
 				return err
 			}
 		}
@@ -76,7 +76,7 @@ func (b Shooting) roll(s *sheet, a sites.Accelerator, direction, end, starts int
 		steps := math.Ceil(math.Abs(gap) / b.Step * (1 - 1e-3)) // even frames must not differ by round-off
 		steps *= float64(max(b.Refinement, 1))
 		for range int(steps) {
-			if err := m.VelocityVerlet(a, gap/steps); err != nil {
+			if err := m.Step(a, gap/steps); err != nil {
 				return err
 			}
 		}
@@ -138,6 +138,9 @@ func (w *Window) holding(a sites.Accelerator) sites.Accelerator {
 	coordinates := slices.Clone(w.Railed)
 	for _, i := range w.Frozen {
 		coordinates = append(coordinates, 3*i, 3*i+1, 3*i+2)
+	}
+	if linkage := a.Linkage(); linkage != nil {
+		linkage.Hold(coordinates)
 	}
 	if coordinates == nil {
 		return a

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/sites"
 )
@@ -72,6 +74,34 @@ func (b Shooting) fill(s *sheet, field Field, start []float64) error {
 	s.own = own
 	if b.Starts == FreeFlightStarts {
 		b.projectOutLines(s)
+	} else if b.Starts == ExactStarts && a.Linkage() != nil {
+		return b.holdForbidden(s, a, start)
+	}
+	return nil
+}
+
+// holdForbidden keeps the part of a start's velocities that a linkage forbids as it is. No residual
+// depends on that, so it adds rows that do, with nothing to miss.
+func (b Shooting) holdForbidden(s *sheet, a sites.Accelerator, start []float64) error {
+	m, n := &s.motion, len(start)/2
+	first := slices.IndexFunc(s.own, func(i int) bool { return i >= n }) // of the velocities
+	var coordinates []int
+	for _, i := range s.own[first:] {
+		coordinates = append(coordinates, i-n)
+	}
+	if s.absorbed = -a.Linkage().Forbids(coordinates); !s.derive {
+		return nil
+	}
+	reset(m, start, s.own)
+	if err := m.Begin(a); err != nil {
+		return err
+	}
+	column := s.parameters + 1 + first
+	for k, i := range coordinates {
+		row := make([]float64, s.columns)
+		row[column+k] = b.Interval()
+		floats.AddScaled(row[column:][:len(coordinates)], -b.Interval(), m.DV[i*m.Columns+column:][:len(coordinates)])
+		s.rows = append(s.rows, row...)
 	}
 	return nil
 }

@@ -1,0 +1,90 @@
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/rigid"
+	"github.com/mclnn-go/mclnn/internal/text"
+)
+
+// Linkage returns the true links and pins.
+func (s Start) Linkage() (l data.Linkage) {
+	for _, link := range s.Links {
+		l.Links = append(l.Links, [2]string{strconv.Itoa(link[0]), strconv.Itoa(link[1])})
+	}
+	for _, i := range s.Fixed {
+		l.Fixed = append(l.Fixed, strconv.Itoa(i))
+	}
+	return l
+}
+
+func (s Start) checkLinkage(table string, lightSpeed float64) error {
+	switch l := s.Linkage(); {
+	case l.IsZero():
+	case s.IsRandom():
+		return fmt.Errorf("%s.links and fixed take their lengths and places from %[1]s.positions: "+
+			"give those in place of random starts, and vary them by data.jitter", table)
+	case lightSpeed > 0:
+		return fmt.Errorf("%s.links and fixed do not go with system.light_speed: remove one", table)
+	case len(s.Fixed) >= s.Len():
+		return fmt.Errorf("%s.fixed leaves no particle to move: remove one", table)
+	default:
+		if err := cmp.Or(l.Check(), rigid.Check(l, s.Bodies(), s.State().Q)); err != nil {
+			return fmt.Errorf("%s.%w", table, err)
+		}
+	}
+	return nil
+}
+
+// FindsLinkage reports whether the models' links, and their pins, are left to the data.
+func (m MCLNN) FindsLinkage() (links, fixed bool) { return m.Links == Auto, m.Fixed == Auto }
+
+// linkage returns the links and pins that are listed. Its error is for keys of another form.
+func (m MCLNN) linkage() (l data.Linkage, err error) {
+	links, isList := m.Links.([]any)
+	fits := isList || m.Links == nil || m.Links == Auto
+	for _, link := range links {
+		if names, ok := namesIn(link); ok && len(names) == 2 {
+			l.Links = append(l.Links, [2]string(names))
+		} else {
+			fits = false
+		}
+	}
+	if !fits {
+		return l, fmt.Errorf(`mclnn.links is %s, but must be "auto", or pairs of particles such as [[0, 1], [1, 2]]`,
+			text.Clip(text.Literal(m.Links)))
+	}
+	if l.Fixed, fits = namesIn(m.Fixed); !fits && m.Fixed != nil && m.Fixed != Auto {
+		return l, fmt.Errorf(`mclnn.fixed is %s, but must be "auto", or a list of particles such as [0]`, text.Clip(text.Literal(m.Fixed)))
+	}
+	return l, nil
+}
+
+// namesIn reads a list of particles, which are given by their names or numbers.
+func namesIn(value any) (names []string, ok bool) {
+	list, ok := value.([]any)
+	for _, entry := range numbersAsText(list) {
+		name, isText := entry.(string)
+		names, ok = append(names, name), ok && isText
+	}
+	return names, ok
+}
+
+// deriveLinkage leaves the links and pins to the data, where a config has some and lists none for the models.
+func (c *Config) deriveLinkage() {
+	m := &c.MCLNN
+	if m.Links == nil && c.System.Links != nil {
+		m.Links = Auto
+	}
+	links, _ := m.Links.([]any)
+	if m.Fixed == nil && (m.Links == Auto || len(links) > 0 || (m.Links == nil && c.System.Fixed != nil)) {
+		m.Fixed = Auto
+	}
+}
+
+// isPinned reports whether a true particle is.
+func (s Start) isPinned(particle int) bool { return slices.Contains(s.Fixed, particle) }
