@@ -132,7 +132,7 @@ func (s *Start) adoptLinks(r *data.Recording) {
 		return
 	}
 	film := segments[0]
-	film.Frames = sample.Spread(film.Frames, frames)
+	film.Frames = sample.Scatter(film.Frames, frames)
 	if found, err := (rigid.Evidence{Films: []data.Trajectory{film}}).Complete(data.Linkage{}, true, true); err == nil && !found.IsZero() {
 		s.Model = s.Model.WithLinkage(film.System.Len(), found)
 		s.Notes = append(s.Notes, fmt.Sprintf("the file has other particles than the model's, so its own links and pins are used: "+

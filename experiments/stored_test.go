@@ -155,7 +155,7 @@ func TestExportsKeepAllThatEachVersionHeld(t *testing.T) {
 		delete(metadata, "version")
 		return metadata, content[end:]
 	}
-	for _, name := range []string{"testdata/v1/mixture", "testdata/v2/dimer", "testdata/v3/neural_ode", "testdata/v3/molecule"} {
+	for _, name := range []string{"testdata/v1/mixture", "testdata/v2/dimer", "testdata/v3/neural_ode", "testdata/v3/molecule", "testdata/v3/pendulum"} {
 		path := filepath.Join(t.TempDir(), "weights")
 		testkit.Must(testkit.Must(model.Load(name+".json")).Export(path, model.ExportOptions{Format: "safetensors"}))
 		stored, storedNumbers := read(name + ".safetensors")

@@ -43,6 +43,12 @@ func designs() map[string]Design {
 			Bonds:  []data.Bonded{{Kind: "a", Sites: [][]string{{"0", "1"}, {"2", "1"}}}, {Kind: "b", Sites: [][]string{{"3", "0"}}}},
 			Angles: []data.Bonded{{Kind: "c", Sites: [][]string{{"3", "0", "1"}}}},
 		}},
+		"links": {Linkage: data.Linkage{Links: [][2]string{{"0", "1"}, {"2", "1"}}}},
+		"pendulum": {
+			Linkage: data.Linkage{Links: [][2]string{{"3", "0"}, {"1", "3"}}, Fixed: []string{"0"}}, Friction: true,
+			External: External{Kind: "uniform", Axes: []int{0, 1, 2}, Length: 2, Acceleration: 3},
+			Masses:   Masses{Names: []string{"1", "2", "3"}, Guesses: []float64{1, 2, 0.7}, Fixed: []bool{false, true, false}},
+		},
 		"kinetic":      {Kinetic: true},
 		"friction":     {Friction: true},
 		"everything":   {ThreeBody: true, Kinetic: true, Friction: true, Pairing: data.Pairing{Cutoff: 1.6}, Scales: testScales},

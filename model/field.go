@@ -78,7 +78,7 @@ func (t externalTerm) read(field int, weights []float64) (r fieldReading) {
 		w := t.weights.of(weights)[field*len(monomials)+k] * t.Acceleration
 		switch i, j := slices.Index(t.Axes, axes[0]), slices.Index(t.Axes, axes[1]); {
 		case j < 0:
-			r.g, r.centre = append(r.g, -w), append(r.centre, t.Centre[axes[0]])
+			r.g, r.centre = append(r.g, 0-w), append(r.centre, t.Centre[axes[0]]) // −w could print as −0
 		case i == j:
 			curvature.SetSym(i, i, 2*w/t.Length)
 		default:

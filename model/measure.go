@@ -122,11 +122,11 @@ func (m *Model) Findings() (findings []string) {
 			"With a field from outside, the linear and angular momenta are no longer conserved.")
 	}
 	var parts []string
-	masses := m.Masses()
+	masses, isOpen := m.Masses(), false
 	for k, name := range m.Design.Masses.Names {
 		switch mass := masses[name]; {
 		case mass.Value == nil:
-			parts = append(parts, name+": the data cannot tell"+m.betterRatio(k))
+			parts, isOpen = append(parts, name+": the data cannot tell"+m.betterRatio(k)), true
 		case m.Design.Masses.Fixed[k]:
 			parts = append(parts, fmt.Sprintf("%s: %s, which sets the scale", name, mass))
 		default:
@@ -135,6 +135,9 @@ func (m *Model) Findings() (findings []string) {
 	}
 	if parts != nil {
 		findings = append(findings, "The masses are "+strings.Join(parts, "; ")+".")
+	}
+	if isOpen && m.Design.Linkage.Links != nil && m.Design.External.Kind != "" {
+		findings = append(findings, "Links let the field trade places with such masses, so do not trust its bars: give the masses in data.masses.")
 	}
 	return findings
 }

@@ -65,14 +65,14 @@ func (m *Model) linkFindings() (findings []string) {
 	const mostListed = 10
 	list := func(parts []string) string {
 		if len(parts) > mostListed {
-			return fmt.Sprintf("%s; and %d more", strings.Join(parts[:mostListed], "; "), len(parts)-mostListed)
+			return fmt.Sprintf("%s and %d more", strings.Join(parts[:mostListed], ", "), len(parts)-mostListed)
 		}
-		return strings.Join(parts, "; ")
+		return strings.Join(parts, ", ")
 	}
 	var links []string
 	for k, link := range m.Design.Linkage.Links {
-		if links = append(links, link[0]+" and "+link[1]); m.Training.LinkLengths != nil {
-			links[k] += fmt.Sprintf(", %.4g apart", m.Training.LinkLengths[k])
+		if links = append(links, link[0]+"–"+link[1]); m.Training.LinkLengths != nil {
+			links[k] += fmt.Sprintf(" (length %.4g)", m.Training.LinkLengths[k])
 		}
 	}
 	if links != nil {

@@ -91,7 +91,7 @@ type films []film
 func (e Evidence) indexed(frames int) (all films) {
 	for _, t := range e.Films {
 		space := geometry.NewSpace(t.System.Box.Vectors, t.System.Box.Periodic)
-		all = append(all, film{t.System, sample.Spread(t.Frames, frames), t.System.Numbers(), space, e.Noise})
+		all = append(all, film{t.System, sample.Scatter(t.Frames, frames), t.System.Numbers(), space, e.Noise})
 	}
 	return all
 }

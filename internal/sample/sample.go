@@ -1,6 +1,8 @@
 // Package sample thins lists.
 package sample
 
+import "math"
+
 // Spread returns at most count of the items, evenly spaced.
 func Spread[T any](items []T, count int) []T {
 	if count >= len(items) {
@@ -9,6 +11,20 @@ func Spread[T any](items []T, count int) []T {
 	chosen := make([]T, count)
 	for i := range chosen {
 		chosen[i] = items[i*len(items)/count]
+	}
+	return chosen
+}
+
+// Scatter returns at most count of the items, in no order. It steps by the golden ratio, so it
+// never keeps time with a periodic motion.
+func Scatter[T any](items []T, count int) []T {
+	if count >= len(items) {
+		return items
+	}
+	chosen := make([]T, count)
+	for i := range chosen {
+		_, share := math.Modf(float64(i) * math.Phi)
+		chosen[i] = items[int(share*float64(len(items)))]
 	}
 	return chosen
 }

@@ -13,8 +13,8 @@ type diagnosis struct {
 	plain, remedy remedy
 	// forces says that the fit was to those in the files.
 	forces bool
-	// hasChannels says that the model has an embedding energy.
-	hasChannels bool
+	// hasChannels says that the model has an embedding energy, and hasLinks that it has rigid links.
+	hasChannels, hasLinks bool
 	// assumed is the motion of the fit, and kind what the frames show.
 	assumed model.Motion
 	kind    shownMotion
@@ -102,6 +102,11 @@ func (v *Verdict) advise(d diagnosis) {
 	case d.forces && v.Misfit > smallMisfit:
 		v.Text += " Look for a wrong cutoff, or forces that are not between pairs. If they hold a thermostat's " +
 			"kicks, as LAMMPS's do under fix langevin, use --motion langevin in place of --forces."
+	case d.hasLinks && v.Grade != None: // they take a share of the motion, which flatters the law
+		v.demote()
+		v.hasUnknownCause = true
+		v.Text += " Noise does not account for the rest. The model has point masses on weightless links, but real arms have inertia " +
+			"of their own, and their bearings have play. So the masses, g and any weak pair force are effective values, whose bars do not allow for that."
 	case v.Grade == None:
 		v.Text += tried + " The motion may be lost in noise, each particle may have a thermostat of its own, " +
 			"or the frames may be too far apart."

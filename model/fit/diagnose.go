@@ -103,7 +103,7 @@ type variant struct {
 	drag   bool
 }
 
-const linksFlag = "--links auto"
+const linksFlag, frictionFlag = "--links auto", "--set mclnn.friction=true"
 
 // variants begins with the design itself. The linkage is one that it lacks.
 func variants(d *dataset.Observed, design model.Design, t traits, linkage data.Linkage) []variant {
@@ -130,7 +130,8 @@ func variants(d *dataset.Observed, design model.Design, t traits, linkage data.L
 			weaker := v.design.External.Kind == "" || (v.design.External.Kind == "uniform" && kind == "harmonic")
 			v.design.External = d.External
 			v.design.External.Kind = kind
-			return weaker && !d.Plan.Barostat
+			mimicsPin := kind == "harmonic" && v.design.Linkage.Fixed != nil // the pair force to that is a trap already
+			return weaker && !mimicsPin && !d.Plan.Barostat
 		})
 	}
 	extend(all, "--own-types", func(v *variant) bool {
@@ -149,7 +150,7 @@ func variants(d *dataset.Observed, design model.Design, t traits, linkage data.L
 		unequal := v.design.Masses.Names != nil || slices.Min(masses) < slices.Max(masses)
 		return !coupled && unequal && v.design.External.Kind == ""
 	})
-	extend(all, "--set mclnn.friction=true", func(v *variant) bool {
+	extend(all, frictionFlag, func(v *variant) bool {
 		v.drag = true
 		return !design.Friction && t.rollsOut
 	})

@@ -98,7 +98,7 @@ func (t settled) chanceBesideOtherForces() (float64, error) {
 	switch {
 	case t.at.Cost(ofPairs) < faint*faint*squares:
 		return 1, nil
-	case t.at.ExpectedCost(hidden) > mostHidden*mostHidden*squares:
+	case t.at.ExpectedCost(hidden) > mostHidden*mostHidden*squares && t.model.Design.Linkage.IsZero(): // links can always hide one
 		return 0, nil
 	}
 	return t.chanceOfNoForce()
@@ -149,12 +149,12 @@ func (f fitter) teach(s solution) (solution, error) {
 // dropForce gives the model no force between pairs, since none shows. With no prior, its band then
 // says how large a one the data could hide.
 func (f fitter) dropForce(s solution) (solution, error) {
-	t := s.table
-	target, err := t.at.Target(0)
+	t, pairs := s.table, s.table.endOfPairs()
+	target, err := t.at.TargetWithout(pairs)
 	if err != nil {
 		return s, err
 	}
-	parameters, pairs := t.withoutNetworks(target.Coordinates), t.endOfPairs()
+	parameters := t.withoutNetworks(target.Coordinates)
 	clear(parameters[:pairs])
 	s.model.Design.Cores, s.model.Weights, s.prior = nil, slices.Clone(s.model.Weights), scaled(1, s.prior)
 	if law := laws.Of(s.model.Design); hasOtherCurves(s.model.Design) { // their networks are yet to be taught

@@ -131,7 +131,7 @@ func (s solution) varianceOfWeights() (*mat.SymDense, error) {
 func (s solution) isPairForceOpen() bool {
 	d := s.model.Design
 	isCorrection, isAbsent := d.Known.Formula != "", s.chance > significance && hasOtherForces(d)
-	return isCorrection || isAbsent || hasLoose(s.table.table) || hasChannels(d) || pullsByLearnedMasses(d) ||
+	return isCorrection || isAbsent || !d.Linkage.IsZero() || hasLoose(s.table.table) || hasChannels(d) || pullsByLearnedMasses(d) ||
 		(d.External.Types != nil && len(d.External.Axes) == 1)
 }
 

@@ -71,7 +71,7 @@ func (newtonian) judge(h hearing) (Verdict, error) {
 		if relative, ok := h.judgeRelative(found); ok && v.Misfit > smallMisfit {
 			v.relative = &relative
 		}
-		found.skew = h.skew(found)
+		found.skew, found.hasLinks = h.skew(found), h.model.Design.Linkage.Links != nil
 		v.advise(found)
 	}
 	return v, nil

@@ -208,6 +208,7 @@ func (t tableFit) smoothed(o *leastsq.Objective, x []float64) (tableFit, *leasts
 	} else {
 		t.prior = t.table.SmoothnessPrior(at, variance)
 		t.addMassPrior(t.prior, plain)
+		t.addLinkPrior(t.prior, plain)
 	}
 	t.priorVariance = variance
 	return t, at.Under(t.prior), nil

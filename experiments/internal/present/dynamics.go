@@ -84,7 +84,7 @@ func dynamics(o *evaluate.Outcome, heading, prefix string) report.Section {
 		Heading: heading,
 		Tables:  []report.Table{symmetry(o)},
 		Figures: []*figure.Figure{conservation(prefix+"conservation", unseen+reading, o.Unseen)},
-		Player:  player(truth.label, "The simulations from the unseen state, in the x-y plane.", o.Unseen),
+		Player:  player(truth.label, "The simulations from the unseen state, in the x-y plane.", o.Law.Linkage, o.Unseen),
 	}
 	if o.Larger != nil {
 		larger := fmt.Sprintf("MCLNN, trained on %d particles, simulates %d. A baseline cannot.",

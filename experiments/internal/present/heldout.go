@@ -22,7 +22,7 @@ import (
 const shownResiduals = 601
 
 // heldOut is the section on the windows that training did not see.
-func heldOut(windows []fit.Window, interval float64) report.Section {
+func heldOut(windows []fit.Window, interval float64, linkage data.Linkage) report.Section {
 	var comparisons []*evaluate.Comparison
 	for _, w := range windows {
 		if w.System == windows[0].System {
@@ -39,7 +39,7 @@ func heldOut(windows []fit.Window, interval float64) report.Section {
 			grid("held_out", rollouts, pathPanel(windows), errorPanel(windows)),
 			grid("residuals", residuals, residualPanels(windows)...),
 		},
-		Player: player("Data", "Held-out windows, one after another, in the x-y plane.", comparisons...),
+		Player: player("Data", "Held-out windows, one after another, in the x-y plane.", linkage, comparisons...),
 	}
 }
 

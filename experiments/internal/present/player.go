@@ -1,13 +1,15 @@
 package present
 
 import (
+	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
 )
 
 // player shows comparisons of one system, one after another.
-func player(truthLabel, caption string, comparisons ...*evaluate.Comparison) *report.Player {
+func player(truthLabel, caption string, linkage data.Linkage, comparisons ...*evaluate.Comparison) *report.Player {
 	p := &report.Player{Caption: caption, Tracks: []report.Track{{Label: truthLabel, Colour: truth.style.Colour()}}}
+	p.Links, _, _ = linkage.In(comparisons[0].System) // the models have accepted the system
 	for _, r := range comparisons[0].Models {
 		p.Tracks = append(p.Tracks, report.Track{Label: looks[r.Kind].label, Colour: looks[r.Kind].style.Colour()})
 	}

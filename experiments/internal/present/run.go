@@ -61,7 +61,7 @@ func addAgainstData(page *report.Page, o *evaluate.Outcome) {
 	switch {
 	case o.HeldOut == nil:
 	case survey.RolledOut():
-		page.Sections = append(page.Sections, heldOut(o.HeldOut, survey.Interval))
+		page.Sections = append(page.Sections, heldOut(o.HeldOut, survey.Interval, o.MCLNN().Design.Linkage))
 	case !o.MCLNN().Training.Failed():
 		page.Sections = append(page.Sections, heldOutEquations(o.HeldOut, survey, o.MCLNN().Training))
 	}

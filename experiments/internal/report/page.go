@@ -38,6 +38,8 @@ type Player struct {
 	Caption string    `json:"-"`
 	Times   []float64 `json:"times"`
 	Tracks  []Track   `json:"tracks"`
+	// Links are pairs of particles to join by a line.
+	Links [][2]int `json:"links,omitempty"`
 }
 
 // A Track is one simulation. Each frame holds x and y of one particle after another.

@@ -1,6 +1,6 @@
 "use strict";
 for (const player of document.querySelectorAll(".player")) {
-  const { times, tracks } = JSON.parse(player.querySelector("script").textContent);
+  const { times, tracks, links = [] } = JSON.parse(player.querySelector("script").textContent);
   const canvases = player.querySelectorAll("canvas");
   const [button, slider, clock] = player.querySelector(".controls").children;
 
@@ -25,6 +25,13 @@ for (const player of document.querySelectorAll(".player")) {
     tracks.forEach(({ frames, colour }, k) => {
       const pen = canvases[k].getContext("2d"), frame = frames[now];
       pen.clearRect(0, 0, size, size);
+      pen.strokeStyle = "#999";
+      pen.lineWidth = 4;
+      for (const link of links) {
+        pen.beginPath();
+        for (const particle of link) pen.lineTo(...place(frame, 2 * particle));
+        pen.stroke();
+      }
       pen.fillStyle = pen.strokeStyle = colour;
       pen.lineWidth = 2;
       for (let i = 0; i < frame.length; i += 2) {

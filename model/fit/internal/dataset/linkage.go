@@ -24,7 +24,7 @@ func (o *Observed) evidenceOf(c *cutter, stretches []stretch) rigid.Evidence {
 			continue
 		}
 		film := data.Trajectory{System: w.System}
-		for _, part := range sample.Spread(divide([]stretch{s}, 1), linkFrames) {
+		for _, part := range sample.Scatter(divide([]stretch{s}, 1), linkFrames) {
 			film.Frames = append(film.Frames, data.State{Q: c.frame(s.source, members, part.first).Observed})
 		}
 		e.Films = append(e.Films, film)

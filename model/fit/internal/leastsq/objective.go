@@ -162,6 +162,20 @@ func (p *Point) Target(damping float64) (Target, error) {
 	return Target{target, curvature}, nil
 }
 
+// TargetWithout is the undamped Target if the first coordinates are held at zero.
+func (p *Point) TargetWithout(first int) (Target, error) {
+	const stiff = 1e12
+	curvature, _ := p.equations()
+	prior := mat.NewSymDense(len(p.coordinates), nil)
+	if p.Prior != nil {
+		prior.CopySym(p.Prior)
+	}
+	for i := range first {
+		prior.SetSym(i, i, stiff*meanDiagonal(curvature, 0, first))
+	}
+	return p.Under(prior).Target(0)
+}
+
 func meanDiagonal(m mat.Matrix, first, end int) (mean float64) {
 	for i := first; i < end; i++ {
 		mean += m.At(i, i) / float64(end-first)

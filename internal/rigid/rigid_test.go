@@ -1,0 +1,73 @@
+package rigid
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/testkit"
+)
+
+// filmed has 200 frames of particles in a plane, which a function places at each angle.
+func filmed(noise float64, place func(angle float64) []complex128) Evidence {
+	rng, film := rand.New(rand.NewPCG(1, 2)), data.Trajectory{System: &data.System{Masses: make([]float64, len(place(0)))}}
+	for frame := range 200 {
+		var q []float64
+		for _, z := range place(2 * math.Pi * float64(frame) / 20) { // every twentieth frame is the same
+			q = append(q, real(z)+noise*rng.NormFloat64(), imag(z)+noise*rng.NormFloat64(), 0)
+		}
+		film.Frames = append(film.Frames, data.State{Q: q})
+	}
+	return Evidence{[]data.Trajectory{film}, noise}
+}
+
+func polar(r, angle float64) complex128 { return complex(r*math.Cos(angle), r*math.Sin(angle)) }
+
+func TestWhatIsFound(t *testing.T) {
+	stretching := func(by float64) func(float64) []complex128 {
+		return func(a float64) []complex128 { return []complex128{0, polar(1+by*math.Sin(3*a), a)} }
+	}
+	swinging := func(by float64) func(float64) []complex128 {
+		return func(a float64) []complex128 { return []complex128{0, polar(1, by*math.Sin(a))} }
+	}
+	wobbling := func(by float64) func(float64) []complex128 {
+		return func(a float64) []complex128 { return []complex128{polar(by, 2*a), polar(by, 2*a) + polar(1, a)} }
+	}
+	for name, c := range map[string]struct {
+		Evidence
+		want string
+	}{
+		"a link with play":          {filmed(0, stretching(0.015)), "{[[0 1]] [0]}"},
+		"a spring":                  {filmed(0, stretching(0.025)), "{[] [0]}"},
+		"a swing above the noise":   {filmed(1e-3, swinging(0.02)), "{[[0 1]] [0]}"},
+		"a swing within the noise":  {filmed(1e-3, swinging(0.008)), "{[] []}"},
+		"a stretch within noise":    {filmed(0.02, stretching(0.03)), "{[[0 1]] [0]}"},
+		"a stretch above the noise": {filmed(0.02, stretching(0.09)), "{[] [0]}"},
+		"a pivot with play":         {filmed(0, wobbling(0.015)), "{[[0 1]] [0]}"},
+		"a pivot that moves":        {filmed(0, wobbling(0.025)), "{[[0 1]] []}"},
+		"two that move in step": {filmed(0, func(a float64) []complex128 {
+			return []complex128{polar(1, a), 3 + polar(1, a)}
+		}), "{[] []}"},
+		"a plate needs one diagonal": {filmed(1e-4, func(a float64) []complex128 {
+			return []complex128{0, polar(1, a), polar(1.4, a+0.7), polar(0.8, a+1.6)}
+		}), "{[[0 1] [1 2] [0 3] [1 3] [2 3]] [0]}"},
+	} {
+		if got := fmt.Sprint(testkit.Must(c.Complete(data.Linkage{}, true, true))); got != c.want {
+			t.Errorf("%s: %s, want %s", name, got, c.want)
+		}
+	}
+}
+
+func TestListedLinksAreVetted(t *testing.T) {
+	e := filmed(0, func(a float64) []complex128 { return []complex128{0, polar(1, a), polar(1, a) + polar(1, 2*a)} })
+	listed := data.Linkage{Links: [][2]string{{"0", "1"}, {"0", "2"}}, Fixed: []string{"0", "2"}}
+	if got := fmt.Sprint(e.Yielding(listed)); got != "{[[0 2]] [2]}" {
+		t.Errorf("yielding: %s", got)
+	}
+	system, rod := e.Films[0].System, data.Linkage{Links: [][2]string{{"0", "1"}, {"1", "2"}, {"0", "2"}}}
+	testkit.BadInput(t, Check(rod, system, []float64{0, 0, 0, 1, 1e-5, 0, 2, 0, 0}), "between 0 and 2", "remove")
+	testkit.Must(0, Check(rod, system, []float64{0, 0, 0, 1, 1e-3, 0, 2, 0, 0}))
+	testkit.BadInput(t, Check(data.Linkage{Fixed: []string{"x"}}, system, nil), `no particle "x"`)
+}
