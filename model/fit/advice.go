@@ -11,7 +11,7 @@ import (
 // A diagnosis is what was found out about motion that is left unexplained.
 type diagnosis struct {
 	plain, remedy remedy
-	// forces says that the fit was to those in the files.
+	// forces says that the fit was to the forces in the files.
 	forces bool
 	// hasChannels says that the model has an embedding energy, and hasLinks that it has rigid links.
 	hasChannels, hasLinks bool
@@ -49,7 +49,7 @@ var signs = map[model.Motion]string{
 	model.Brownian:   "the steps are random, with no sign of inertia",
 }
 
-// otherMotion reports whether the frames show another than was assumed, which no remedy mimics.
+// otherMotion reports whether the frames show another kind of motion than was assumed, which no remedy mimics.
 func (d diagnosis) otherMotion() bool {
 	if d.kind.motion == "" || d.kind.motion == d.assumed {
 		return false
@@ -102,11 +102,12 @@ func (v *Verdict) advise(d diagnosis) {
 	case d.forces && v.Misfit > smallMisfit:
 		v.Text += " Look for a wrong cutoff, or forces that are not between pairs. If they hold a thermostat's " +
 			"kicks, as LAMMPS's do under fix langevin, use --motion langevin in place of --forces."
-	case d.hasLinks && v.Grade != None: // they take a share of the motion, which flatters the law
+	case d.hasLinks && v.Grade != None: // links take a share of the motion, which flatters the law
 		v.demote()
 		v.hasUnknownCause = true
 		v.Text += " Noise does not account for the rest. The model has point masses on weightless links, but real arms have inertia " +
-			"of their own, and their bearings have play. So the masses, g and any weak pair force are effective values, whose bars do not allow for that."
+			"of their own, and their bearings have play. So the masses, g and any weak pair force are effective values, " +
+			"whose bars do not allow for that."
 	case v.Grade == None:
 		v.Text += tried + " The motion may be lost in noise, each particle may have a thermostat of its own, " +
 			"or the frames may be too far apart."
@@ -164,7 +165,7 @@ func (v *Verdict) suggest(d diagnosis) {
 	v.Text += fmt.Sprintf(" Try %s: in a quick trial, that explained more than chance would.", flags)
 }
 
-// suggestLinks names them even if no quick trial does, since no law of force can stand for one.
+// suggestLinks suggests rigid links even if no quick trial does, since no law of force can stand for a link.
 func (v *Verdict) suggestLinks(d diagnosis) {
 	v.Text += " The distance between " + d.rigid + " never changes."
 	if slices.Contains(d.remedy.flags, linksFlag) {

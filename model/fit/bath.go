@@ -38,7 +38,7 @@ func (b bath) constants() map[string]float64 {
 // instrumentLag is how far back the latest frame lies whose position owes nothing to an equation's noise.
 func (b bath) instrumentLag() int { return b.lag() - b.reach }
 
-// kicks returns the variance that they add to a long sum of residuals.
+// kicks returns the variance that a kick adds to a long sum of residuals.
 func (b bath) kicks(m moments) float64 { return max(m.longRun(b.lag()-1), 1e-3*m.covariance(0)) }
 
 // shaken returns the bath with the errors of position that the moments show, if shaky says that there are any.
@@ -53,7 +53,7 @@ func (b bath) shaken(m moments, shaky bool, meanMass float64) bath {
 }
 
 // jackknife returns the bath that an estimator makes of the moments of all windows, with its
-// standard errors. The estimator is given the bath that they were taken under.
+// standard errors. The estimator is given the bath under which the moments were taken.
 func (b bath) jackknife(windows []moments, estimator func(bath, moments) bath) bath {
 	all, n := total(windows), float64(len(windows))
 	next := estimator(b, all)

@@ -45,7 +45,7 @@ func (brownian) adamsMoulton(m thermal, order int) leastsq.Stencil {
 	return s
 }
 
-// settle takes the square of the force's change in a frame for twice the relaxation times in it.
+// settle takes the relaxation times in a frame to be the square of the force's relative change in a frame.
 func (brownian) settle(m thermal, t tableFit, _ *leastsq.Point) (settled, error) {
 	return m.fitBath(t, 1, func(turn float64) float64 { return turn * turn })
 }
@@ -63,7 +63,7 @@ func (brownian) measure(m thermal, t tableFit) (bath, moments, error) {
 	return b, total(windows), nil
 }
 
-// ofSteps returns the bath that their moments show, by Vestergaard's covariance-based estimator.
+// ofSteps returns the bath that the moments of the steps show, by Vestergaard's covariance-based estimator.
 func (b bath) ofSteps(windows []moments) bath {
 	all := total(windows)
 	shaky := all.beyondChance(1) != 0 // blur relates steps the other way round than noise does

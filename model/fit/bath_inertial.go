@@ -12,7 +12,7 @@ import (
 // second differences.
 type inertial struct{}
 
-// A second difference holds two steps, so the kicks of neighbouring ones are related.
+// begin sets the reach: a second difference holds two steps, so the kicks of neighbouring equations are related.
 func (inertial) begin(b bath, _ []*leastsq.Window) bath {
 	b.reach = 1
 	return b
@@ -27,13 +27,13 @@ func (inertial) numerov(m thermal, w *leastsq.Window, midpoints bool) leastsq.St
 	return s.WithFriction(m.Friction, w.Interval())
 }
 
-// fitBath counts on a rule of second order for Richardson's estimate of the bias. In the hard
-// collisions that matter it is not yet of its full order.
+// fitBath takes Richardson's estimate of the bias for a rule of second order, since Numerov's rule
+// falls short of its fourth order in the hard collisions that matter.
 func (inertial) fitBath(m thermal, t tableFit) (settled, error) {
 	return m.fitBath(t, 1.0/3, func(turn float64) float64 { return turn })
 }
 
-// momentsUnder returns those of each window, weighted by the masses, and the mean mass.
+// momentsUnder returns the moments of each window, weighted by the masses, and the mean mass.
 func (inertial) momentsUnder(m thermal, t tableFit) (windows []moments, meanMass float64, err error) {
 	tried, err := t.trialUnder(m, m)
 	if err != nil {
@@ -45,7 +45,7 @@ func (inertial) momentsUnder(m thermal, t tableFit) (windows []moments, meanMass
 	return momentsOf(tried, m.interval, masses), stat.Mean(masses(t.windows[0]), nil), nil
 }
 
-// withTemperature returns the bath with that which the moments show.
+// withTemperature returns the bath with the temperature that the moments show.
 func (b bath) withTemperature(m moments) bath {
 	// A step's mean velocity is slower than the particle, since forces and friction bend its path.
 	h := b.interval

@@ -54,7 +54,7 @@ func (b bath) missingFriction(m moments, kicks float64) float64 {
 	return (decay*byDecay + response*byKicks) / (decay + response*response)
 }
 
-// With friction of overdamped in a frame, the second differences hold next to no inertia.
+// overdamped is the friction × interval at which the second differences hold next to no inertia.
 const overdamped = 2
 
 // finished widens the errors. The system's energy wanders about that of the bath, and forgets only

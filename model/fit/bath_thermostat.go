@@ -39,7 +39,7 @@ func (k thermostat) settle(m thermal, t tableFit, at *leastsq.Point) (settled, e
 }
 
 // findOwnStep looks for the squared step of the simulation that made the data, as refineStep does.
-// The quadrature's own error mimics a part of the step, so half of its effect stays in doubt.
+// The quadrature's own error mimics a part of the step, so doubt is half of the step's effect on the parameters.
 func findOwnStep(m thermal, t tableFit, at *leastsq.Point) (step2 float64, doubt []float64, err error) {
 	// A wrong step costs a regression next to nothing, so a small gain is enough.
 	const nextToNone, mostLeft = 1000, 0.95

@@ -14,7 +14,7 @@ import (
 // The windows are cut again up to recuts times, and the camera is fitted up to calibrations times.
 const recuts, calibrations = 4, 4
 
-// mendWindows cuts the troubled ones, until they are mended or can be cut no more.
+// mendWindows cuts the troubled windows, until they are mended or can be cut no more.
 func (f fitter) mendWindows(ctx context.Context, t tableFit, at *leastsq.Point) (_ tableFit, _ *leastsq.Point, err error) {
 	for round := 1; slices.ContainsFunc(at.Parts, isTroubled); round++ {
 		if round > recuts {
@@ -59,7 +59,7 @@ func (f fitter) calibrate(ctx context.Context, s settled) (settled, error) {
 	return t.motion.settle(t, at)
 }
 
-// withHiddenBlur counts an open shutter among the biases, if no data could show one. So it is for
+// withHiddenBlur counts an open shutter among the biases, if no data could show its blur. That is so for
 // two particles on a line: the blurred swing of their distance is the sharp swing of another law.
 func (s settled) withHiddenBlur() (settled, error) {
 	if w := s.windows[0]; len(w.Axes) > 1 || len(w.Tracks) > 2 || s.camera.Distortion != nil {

@@ -19,7 +19,7 @@ type camera struct {
 	fitted leastsq.DistortionFit
 }
 
-// A blur is a prior for the two numbers of one.
+// A blur is a normal prior for the two numbers of a distortion from leastsq.BlurAt on.
 type blur struct{ mean, deviation [2]float64 }
 
 var (
@@ -29,12 +29,13 @@ var (
 	wideOpen    = blur{mean: [2]float64{1.0 / 24}}
 )
 
-// runningMean returns the blur of one over so many frames.
+// runningMean returns the blur of a running mean over so many frames.
 func runningMean(frames int) blur {
 	w2 := float64(frames * frames)
 	return blur{[2]float64{(w2 - 1) / 24, (w2 - 1) * (w2 - 9) / 1920}, openShutter.deviation}
 }
 
+// in returns a distortion with this prior for its blur.
 func (b blur) in(d leastsq.Distortion) leastsq.Distortion {
 	copy(d.Mean[leastsq.BlurAt:], b.mean[:])
 	copy(d.Deviation[leastsq.BlurAt:], b.deviation[:])
@@ -120,7 +121,7 @@ func (t tableFit) chooseDistortion(at *leastsq.Point, found leastsq.Noise) (leas
 	return prior, best, nil
 }
 
-// starts returns the unknowns but for any distortion's.
+// starts returns the windows' starts: the unknowns without those of any distortion.
 func (r residuals) starts() []float64 {
 	if r.camera.Distortion == nil {
 		return r.unknowns
@@ -128,7 +129,7 @@ func (r residuals) starts() []float64 {
 	return r.unknowns[:len(r.unknowns)-leastsq.Distortions]
 }
 
-// fittedCamera returns it with its distortion at the fitted values, for windows that have no say in those.
+// fittedCamera returns the camera with the fitted distortion as its prior's mean, for held-out windows.
 func (r residuals) fittedCamera() camera {
 	c := r.camera
 	if c.Distortion != nil {
@@ -141,7 +142,7 @@ func (r residuals) fittedCamera() camera {
 // shake returns the variance of the noise that all particles share.
 func (c camera) shake() float64 { return c.Noise.Shake.Variance / max(c.Noise.Particles, 1) }
 
-// noise returns the RMS of a coordinate's, or 0 if none was made out. A drift that is left counts as
+// noise returns the RMS noise of a coordinate, or 0 if none was made out. A drift that is left counts as
 // misfit, unless judgeRelative finds it to be the camera's.
 func (c camera) noise() float64 { return math.Sqrt(c.Noise.Level + c.shake()) }
 
@@ -182,7 +183,7 @@ func (c camera) described(data *dataset.Observed, trained trial) *dataset.Camera
 	return &d
 }
 
-// noisyParticles names those of the first window that have under a quarter of the median weight.
+// noisyParticles names the particles of the first window that have under a quarter of the median weight.
 func noisyParticles(d *dataset.Observed, t trial) (names []string) {
 	weights := make([]float64, len(t.windows[0].Tracks))
 	for _, r := range t.fitted.Parts[0].Residuals {

@@ -38,7 +38,7 @@ func pairsOf(m model.Model) model.Model {
 }
 
 const (
-	// The small sample has so many positions for each parameter, and the larger one so many times that.
+	// The small sample has positionsPerParameter, and the larger one largerSample times as many.
 	positionsPerParameter, largerSample = 15, 3
 	// A step takes time as the cube of the parameters.
 	mostParameters = 3000

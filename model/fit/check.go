@@ -22,7 +22,7 @@ type EngineCheck struct {
 // checkedFrames of one window are enough to show a table that is wrong.
 const checkedFrames = 3
 
-// checkTable returns nil if either loss diverges.
+// checkTable compares the loss on tables with the loss on the networks. It returns nil if either diverges.
 func (s solution) checkTable() (*EngineCheck, error) {
 	w, steps := s.windows[0], s.model.Training.Steps
 	sample := []data.Trajectory{leastsq.Trajectories(s.windows[:1], w.Interval())[0].Slice(0, checkedFrames)}

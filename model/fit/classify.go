@@ -83,8 +83,8 @@ func regress(windows []*leastsq.Window, s leastsq.Stencil, m model.Model, worker
 }
 
 const (
-	// Residuals are unrelated if their covariance is under unrelated of their long-run variance, and
-	// they are kicks if that is at least leastKick of their variance. Errors of position leave none.
+	// Residuals are unrelated if their covariance is under the share unrelated of their long-run variance. They are
+	// kicks if the long-run variance is at least leastKick of the plain one; errors of position add nothing to it.
 	unrelated, leastKick = 0.1, 0.1
 	// Kicks in one step relate the equations beside it by a quarter. Smooth motion does by more.
 	mostRelated = 0.35
@@ -94,7 +94,7 @@ const (
 	smoothShare = 0.01
 )
 
-// classify takes the moments of the steps, and of what a law leaves of the second differences.
+// classify names the kind of motion, or none, from the moments of what a law leaves of the steps and of the second differences.
 func classify(steps, accelerations moments, damped float64) model.Motion {
 	// areKicks reports whether the residuals are white noise, but for the lags up to the given one.
 	areKicks := func(m moments, lag int) bool {

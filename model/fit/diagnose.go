@@ -78,8 +78,8 @@ func (h hearing) sampled(positions int) residuals {
 
 func (e evidence) worstMisfit() float64 { return max(e.misfit(e.trained), e.misfit(e.heldOut)) }
 
-// mends reports whether a remedy takes away half of the accelerations' squared error. If most of
-// that is noise, it must instead take away about as much as the fit's misfit amounts to.
+// mends reports whether a remedy takes away half of the accelerations' squared error. On noisy data
+// it is enough to take away about as much as the fit's misfit amounts to.
 func (r remedy) mends(plain remedy, misfit float64, noisy bool) bool {
 	before, after := square(plain), square(r)
 	overMisfit := (before - after) / (misfit * misfit * (1 - after))
@@ -105,7 +105,8 @@ type variant struct {
 
 const linksFlag, frictionFlag = "--links auto", "--set mclnn.friction=true"
 
-// variants begins with the design itself. The linkage is one that it lacks.
+// variants returns the design itself, and then the design under each set of flags that applies.
+// The linkage is what the data show and the design lacks.
 func variants(d *dataset.Observed, design model.Design, t traits, linkage data.Linkage) []variant {
 	all := []variant{{design: design}}
 	// extend adds the variants that a flag can change.
@@ -166,7 +167,7 @@ func variants(d *dataset.Observed, design model.Design, t traits, linkage data.L
 	return all
 }
 
-// withGuessedMasses gives a variant those of the fit, if that has learned any.
+// withGuessedMasses gives a variant's model first guesses of its masses: the fit's own, if the fit has learned any.
 func (h hearing) withGuessedMasses(m model.Model, r residuals) model.Model {
 	masses := &m.Design.Masses
 	if h.model.Design.Masses.Names != nil {
@@ -257,8 +258,8 @@ const (
 	// A remedy must take away leastHelp of the squared error. Estimated accelerations are alike
 	// over smoothedFrames, which makes the data count for that much less.
 	leastHelp, smoothedFrames = 0.1, 5.0
-	// Each flag must cut what is left above the best by furtherHelp. Under nearlyAll of the first
-	// error, that is as good as none.
+	// Each further flag must divide the excess over the best score by furtherHelp. An excess
+	// under nearlyAll of the plain fit's error is as good as none.
 	furtherHelp, nearlyAll = 1.5, 0.01
 )
 
@@ -272,9 +273,8 @@ func priceOf(parameters, independent float64) float64 {
 	return min(parameters*math.Log(independent), distuv.ChiSquared{K: parameters}.Quantile(1-chance))
 }
 
-// chooseRemedy returns the best, with a price on each parameter and each flag. The first
-// of those tried has no flags, and the remedy must take the share help off its error. The errors
-// are alike over the given number of frames.
+// chooseRemedy returns the best remedy, with a price on each parameter and each flag. tried[0] has
+// no flags, and a remedy must cut its error by the share help. The errors are correlated over alike frames.
 func chooseRemedy(tried []remedy, help, alike float64) (best remedy) {
 	var scores []float64
 	for _, r := range tried {

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// A trial of an embedding energy takes so many positions, and angles among so many neighbours.
+	// A trial of an embedding energy takes channelTrialPositions, and the angles among trialNeighbours.
 	channelTrialPositions, trialNeighbours = 1000, 18
 	// A pair law can follow a cold metal closely. An embedding energy is tried from faintMisfit on.
 	faintMisfit = 1e-3
@@ -83,7 +83,7 @@ func guessPairs(d model.Design, record model.Training, r residuals) (tableFit, f
 	return unrecorded().guess(draft{model: *m}, r)
 }
 
-// tryChannel adds one to such a guess, and takes a sketch of it through the rounds of a race. It returns the loss too.
+// tryChannel adds one channel to a guess of the pairs, and anneals a sketch of it. It returns the loss too.
 func tryChannel(pairs tableFit, withAngles bool) (tableFit, float64, error) {
 	m := model.Model{Design: pairs.model.Design, Training: pairs.model.Training}
 	if m.Design.Embedding = true; withAngles {

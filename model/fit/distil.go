@@ -66,7 +66,7 @@ func (t settled) chanceOfNoForce() (_ float64, err error) {
 	return at.Chance(t.table), nil
 }
 
-// hasOtherForces reports whether a design has some that could explain the motion with no learned V.
+// hasOtherForces reports whether a design has forces that could explain the motion with no learned V.
 func hasOtherForces(d model.Design) bool {
 	hasOthers := d.External.Kind != "" || d.Known.Formula != "" || !d.Linkage.IsZero() || hasOtherCurves(d)
 	return hasOthers && !hasChannels(d) && !dataset.HasNetworks(d)
@@ -74,8 +74,8 @@ func hasOtherForces(d model.Design) bool {
 
 func hasOtherCurves(d model.Design) bool { return d.PairFriction || d.Topology.Bonds != nil }
 
-// chanceBesideOtherForces is for motion with no kicks. It is 0 if the data could hide a pair force that
-// matters, and 1 if the one that they show is too faint to be more than an error of the method.
+// chanceBesideOtherForces is chanceOfNoForce for motion with no kicks. It is 0 if the data could hide a pair
+// force that matters, and 1 if the pair force that they show is too faint to be more than an error of the method.
 func (t settled) chanceBesideOtherForces() (float64, error) {
 	const faint, mostHidden = 1e-4, 0.01 // of the whole effect
 	free, err := t.restarted().freeFlight(1)
@@ -104,6 +104,7 @@ func (t settled) chanceBesideOtherForces() (float64, error) {
 	return t.chanceOfNoForce()
 }
 
+// teach fits the model's networks to the table, and moves the windows' starts along with them.
 func (f fitter) teach(s solution) (solution, error) {
 	t := s.table
 	s.prior = t.table.Softened(t.at)
@@ -237,8 +238,8 @@ func (t tableFit) widenedEnergy(coefficients []float64) float64 {
 	return scales.Energy
 }
 
-// imitate returns the model with roughly the curves of a table, unless it has been trained to
-// those, and the law that compares the two.
+// imitate returns the model with roughly the curves of a table, and the law that compares the two.
+// A trained model whose curves are near enough keeps its weights.
 func (f fitter) imitate(m model.Model, table *leastsq.Table, parameters []float64) (model.Model, *leastsq.Network, error) {
 	network, err := leastsq.NewNetwork(table, laws.Of(m.Design), parameters)
 	if err != nil || (f.warm() && network.Resembles(m.Weights, parameters)) {

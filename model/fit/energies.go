@@ -13,11 +13,11 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
-// An error in the energy per particle counts as much as a force, on each particle, that does such
-// work over energyLength of the typical distance. It is doubtful if it is more than the typical force's work.
+// An error e in the energy per particle counts as much as an error e/L in the force on each particle, where L
+// is energyLength of the typical distance. The energy is doubted if e exceeds the typical force times L.
 const energyLength = 1.0 / 28
 
-// weighEnergies returns how those of the training windows count.
+// weighEnergies returns how the energies of the training windows count, with a factor on their weight.
 func weighEnergies(d *dataset.Observed, factor float64) leastsq.Energies {
 	var squares, count float64
 	for _, w := range d.Train {
@@ -47,7 +47,8 @@ func (p *Problem) vetEnergies(factor float64) (leastsq.Energies, error) {
 	return weighEnergies(p.data, factor), nil
 }
 
-// doubtOfEnergies asks a pair law, which is quick. If that doubts them, a sketch of any embedding energy has the last word.
+// doubtOfEnergies says why the energies do not belong to the forces, or nothing. It tries a pair law, which is
+// quick. If that raises a doubt, a sketch of any embedding energy has the last word.
 func (p *Problem) doubtOfEnergies(frames []data.Trajectory) (string, error) {
 	const secondOpinionPositions = 4000
 	d, r := p.data.Design, p.residualsOf(p.data.Train, p.motion)
@@ -79,7 +80,7 @@ func (p *Problem) doubtOfEnergies(frames []data.Trajectory) (string, error) {
 	return doubt, nil
 }
 
-// A quick trial may leave so much of exact forces.
+// Even on exact forces, a quick trial may leave these relative errors.
 const pairTrialError, channelTrialError = 1e-3, smallMisfit
 
 // compareWithForces fits a law with and without the energies, and says why they do not belong, or nothing.
@@ -116,7 +117,7 @@ func compareWithForces(r residuals, fit func(residuals) (tableFit, error), trial
 	return "", nil
 }
 
-// fitOffsets gives a model those of any energies that it was fitted to. It remarks on frames whose energies stay far off.
+// fitOffsets gives a model that was fitted to energies their offsets. It remarks on frames whose energies stay far off.
 func (p *Problem) fitOffsets(m *model.Model) (remark string, err error) {
 	const timesTypical = 20
 	if p.energies.Weight == 0 {
@@ -156,7 +157,7 @@ func rmsOf(misses []leastsq.EnergyMiss) (rms float64) {
 	return rms
 }
 
-// framesWithEnergies returns each as a trajectory, and its energy.
+// framesWithEnergies returns each frame that has an energy as a trajectory, and the energies.
 func framesWithEnergies(windows []*leastsq.Window) (frames []data.Trajectory, energies []float64) {
 	for _, w := range windows {
 		for k, f := range w.Frames {
@@ -168,7 +169,7 @@ func framesWithEnergies(windows []*leastsq.Window) (frames []data.Trajectory, en
 	return frames, energies
 }
 
-// energyMisses returns those of a model in the windows, with its offsets.
+// energyMisses returns by how much a model, with its offsets, misses the energies of the windows.
 func energyMisses(m *model.Model, windows []*leastsq.Window) (misses []leastsq.EnergyMiss, err error) {
 	inOwnUnit := *m
 	inOwnUnit.Training.ForceUnit = 1

@@ -75,7 +75,7 @@ func addBias(covariance *mat.SymDense, bias []float64) {
 	covariance.SymRankOne(covariance, 1, mat.NewVecDense(len(bias), bias))
 }
 
-// varianceOfCoordinates also holds by how much the networks miss the table that the data would have.
+// varianceOfCoordinates is for a main stage that read tables. It includes by how much the networks miss the best table.
 func (s solution) varianceOfCoordinates() (*mat.SymDense, error) {
 	// On exact data, the network leaves a larger variance than the table did.
 	prior := scaled(max(1, s.best.Variance()/s.table.priorVariance), s.prior)
@@ -110,7 +110,7 @@ func (s solution) varianceOfCoordinates() (*mat.SymDense, error) {
 	return covariance, nil
 }
 
-// varianceOfWeights is for a main stage that read no table. It carries their variance over to one.
+// varianceOfWeights is for a main stage that read no table. It carries the weights' covariance over to the table's parameters.
 func (s solution) varianceOfWeights() (*mat.SymDense, error) {
 	covariance, err := s.best.Covariance(s.priorShare())
 	if err != nil {
@@ -125,9 +125,9 @@ func (s solution) varianceOfWeights() (*mat.SymDense, error) {
 	return mat.NewSymDense(s.network.Size(), product.RawMatrix().Data), nil
 }
 
-// isPairForceOpen reports whether no data could tell it from other parts of the law. Those may be
-// networks, masses that it is in proportion to, or on a line each particle's own field. Nor does it
-// count alone if it is only a correction, or absent.
+// isPairForceOpen reports whether no data could tell the pair force from other parts of the law: networks,
+// links, masses that it is in proportion to, or on a line each particle's own field. A pair force that is
+// absent, or only corrects a known formula, is open too.
 func (s solution) isPairForceOpen() bool {
 	d := s.model.Design
 	isCorrection, isAbsent := d.Known.Formula != "", s.chance > significance && hasOtherForces(d)
@@ -135,8 +135,8 @@ func (s solution) isPairForceOpen() bool {
 		(d.External.Types != nil && len(d.External.Axes) == 1)
 }
 
-// uncertainty returns the relative standard error of the pair force. Where that is open, or the
-// data are the total forces themselves, it is that of the whole law.
+// uncertainty returns the relative standard error of the pair force. It returns the whole law's
+// if the pair force is open, or the data are the total forces themselves.
 func (s solution) uncertainty(trained trial) (float64, error) {
 	if t := s.motion.traits(); !s.isPairForceOpen() && (t.rollsOut || t.random) {
 		return s.model.ForceUncertainty()

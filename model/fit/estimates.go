@@ -15,14 +15,14 @@ type Estimate struct {
 	Accelerations [][]float64
 }
 
-// Estimates returns those of a problem of Newtonian motion, so that a rival model can be trained
+// Estimates returns the windows of a problem of Newtonian motion, so that a rival model can be trained
 // and tried on the same windows. A window is split wherever its frames are not evenly spaced.
 func (p *Problem) Estimates() (training, heldOut []Estimate) {
 	interval := p.data.Survey.Interval
 	return estimatesOf(p.data.Train, interval), estimatesOf(p.data.Validation, interval)
 }
 
-// Untrained returns the design that the data complete, and their record.
+// Untrained returns the design as the data complete it, and the record of those data.
 func (p *Problem) Untrained() (model.Design, model.Training) { return p.data.Design, p.data.Training }
 
 func estimatesOf(windows []*leastsq.Window, interval float64) (all []Estimate) {

@@ -157,7 +157,7 @@ func Trajectories(
 	if err != nil {
 		return nil, err
 	}
-	if _, err := m.TrajectoryLoss(windows, model.Graph, graph.Options{}); err != nil { // it checks them
+	if _, err := m.TrajectoryLoss(windows, model.Graph, graph.Options{}); err != nil { // only to check the windows
 		return nil, err
 	}
 	if o.Motion != model.Newtonian || o.Forces {
@@ -181,9 +181,9 @@ func Trajectories(
 	return &Result{Model: &s.model, Stages: s.stages, Engine: f.engine(s.model.Design)}, err
 }
 
-// StartVelocities returns those at the first frame of a recording, with a note unless they are its
-// own. Like a fit, it trusts those only as far as the positions agree, which under random kicks
-// they need not.
+// StartVelocities returns the velocities at the first frame of a recording, with a note unless they
+// are the recording's own. Like a fit, it trusts recorded velocities only as far as the positions
+// agree with them, except under random kicks.
 func StartVelocities(r *data.Recording, m model.Motion) (velocities []float64, note string) {
 	if len(r.Frames) == 0 {
 		return nil, "the recording has no frames"

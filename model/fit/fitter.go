@@ -19,7 +19,7 @@ type fitter struct {
 	Options
 	course   *train.Course
 	interval float64
-	// closed says that every particle is followed, and massesGiven that the user chose the fixed ones.
+	// closed says that every particle is followed, and massesGiven that the user chose which masses are fixed.
 	closed, massesGiven bool
 }
 
@@ -40,7 +40,7 @@ type solution struct {
 	stages []train.Stage
 }
 
-// mainStage names the last one.
+// mainStage is the name of the last stage.
 const mainStage = string(model.MCLNN)
 
 // begun reports whether the main stage has had an epoch.
@@ -131,8 +131,8 @@ const (
 	creepingGain = 1e-3
 )
 
-// withGaussNewton gives the main job that optimiser, with what a step must promise. One that lowers
-// χ² by less than one moves the law by less than its standard error.
+// withGaussNewton gives the main job a Gauss-Newton optimiser, and the least gain that a step must promise.
+// A step that lowers χ² by less than one moves the law by less than its standard error.
 func withGaussNewton(job train.Job, e estimate, o *leastsq.Objective) (train.Job, error) {
 	at, err := o.At(e.point())
 	if err != nil {
@@ -181,6 +181,7 @@ func roughRound(name string, horizon float64) round {
 	return round{name, roughEpochs, roughGain}
 }
 
+// solve runs one round on an objective, from x.
 func (f fitter) solve(ctx context.Context, r round, o *leastsq.Objective, x []float64) (train.Stage, error) {
 	if hasLoose(o.Law) && !o.Frozen {
 		at, err := o.At(x)

@@ -23,7 +23,7 @@ import (
 // A channelTable finds the splines of an embedding energy in a table.
 type channelTable struct {
 	manybody.Form
-	// first is the place of the first one.
+	// first is the place of the first of these splines.
 	first int
 }
 
@@ -31,7 +31,7 @@ func channelsOf(d model.Design) channelTable {
 	return channelTable{laws.ManyBody(d), d.Pairing.Kinds()}
 }
 
-// end follows the place of the last one.
+// end returns the place after the last of the splines.
 func (t channelTable) end() int { return t.first + len(t.Curves()) }
 
 // where returns the places of the splines that pass a test.
@@ -51,7 +51,7 @@ func (t channelTable) withRole(role manybody.Role) []int {
 // A density has the places of the splines that it is linear in, and of the energies that take it.
 type density struct{ parts, energies []int }
 
-// densities returns those that can be scaled apart. With angles, all types of a channel share their parts.
+// densities returns the densities that can be scaled apart. With angles, all types of a channel share their parts.
 func (t channelTable) densities() (all []density) {
 	for _, u := range t.Curves() {
 		if u.Role != manybody.Embedding || (t.Angular && u.A > 0) {
@@ -68,8 +68,8 @@ func (t channelTable) densities() (all []density) {
 	return all
 }
 
-// gauges fix the scale of a density by its parts, which keeps it within U's range. Once the curves are
-// shaped, U fixes it beside angles. If U is straight, only the band of ρ is then wide.
+// gauges returns the changes that no step may make. The scale of a density is fixed by its parts, which keeps
+// it within U's range. With angles, U fixes it once the curves are shaped: a straight U then widens only the band of ρ.
 func (t channelTable) gauges(shaped bool) (gauges []leastsq.Gauge) {
 	for _, d := range t.densities() {
 		switch {

@@ -20,8 +20,8 @@ type Window struct {
 	Residuals []Residual
 }
 
-// A Residual is a predicted vector less the observed one, for one particle in one frame. That is a
-// position under Newtonian motion, a force in a fit to those, the velocity of a step under
+// A Residual is a predicted vector less the observed one, for one particle in one frame. The vector
+// is a position under Newtonian motion, a force in a fit to forces, the velocity of a step under
 // Brownian motion, and else an acceleration.
 type Residual struct {
 	Frame, Particle int
@@ -33,7 +33,7 @@ type Residual struct {
 	Wild bool
 }
 
-// shown returns a trial of the estimate for the caller.
+// shown returns a trial of the estimate as the windows of a Result.
 func (e estimate) shown(t trial) (windows []Window, err error) {
 	var foreseen *leastsq.Evaluation
 	if m, isThermal := e.motion.(thermal); isThermal && m.traits().random {

@@ -14,7 +14,7 @@ import (
 // Noise relates none. A force that the law lacks pushes two particles opposite ways, and a solvent's
 // flow carries them the same way.
 type kinship struct {
-	// correlation is that at the distances where it is clearest, and errors is how many standard errors that is.
+	// correlation is taken at the distances where it is clearest, and errors is its size in standard errors.
 	correlation, errors float64
 	// resolution is the least standard error at any distance.
 	resolution float64
@@ -77,7 +77,7 @@ func kinshipIn(t trial, reach float64, balanced bool) kinship {
 	return k
 }
 
-// kinship returns that of the training residuals, out to somewhat beyond the law's distances.
+// kinship returns the kinship of the training residuals, out to somewhat beyond the law's distances.
 func (h hearing) kinship(balanced bool) kinship {
 	const beyond = 1.5
 	farthest := 0.0

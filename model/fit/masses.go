@@ -15,7 +15,7 @@ import (
 )
 
 // massSpread is the prior's standard deviation of a mass's logarithm about its guess. It only
-// keeps one that the data cannot tell from running off.
+// keeps a mass that the data cannot tell from running off.
 const massSpread = 5
 
 // wellWeighed is 1/0.2², the information on a mass's logarithm at an error of 20%. A mass that is
@@ -79,8 +79,8 @@ func (d draft) isConfirmedBy(other draft) bool {
 	return d.balance != nil && 2*agreeing >= len(own)
 }
 
-// weighByBalance guesses the masses of a closed system, and keeps that as their prior. The draft
-// has no balance if the design or the data rule that out.
+// weighByBalance guesses the masses of a closed system from its centre of mass, and keeps the balance
+// as their prior. The draft has no balance if the design or the data allow none.
 func weighByBalance(m model.Model, windows []*leastsq.Window, given bool) draft {
 	d := &m.Design
 	if d.External.Kind != "" || d.Friction || d.Kinetic || d.Linkage.Fixed != nil {
@@ -94,10 +94,11 @@ func weighByBalance(m model.Model, windows []*leastsq.Window, given bool) draft 
 	return draft{model: m, balance: b.Information}
 }
 
+// weighByAccelerations fits the masses along with a table, to the estimated accelerations.
 func (f fitter) weighByAccelerations(ctx context.Context, m model.Model, r residuals) (model.Masses, error) {
 	masses := m.Design.Masses
 	t, _, err := f.guess(draft{model: m}, r)
-	if err == nil && !f.massesGiven { // the prior alone holds the scale, since any one of them could be out of reach
+	if err == nil && !f.massesGiven { // the prior alone holds the scale, since the data may not tell the fixed mass
 		m.Design.Masses.Fixed = make([]bool, len(masses.Fixed))
 		t.law, err = newTable(m, r.windows, r.workers)
 	}
@@ -124,7 +125,7 @@ func (f fitter) weighByAccelerations(ctx context.Context, m model.Model, r resid
 	}, f.massesGiven), nil
 }
 
-// firstMass returns where their weights begin, which are the table's last parameters.
+// firstMass returns where the masses' weights begin. They are the table's last parameters.
 func (t tableFit) firstMass() int { return t.table.Size() - len(t.model.Design.Masses.Names) }
 
 // weighed returns the windows' estimated states, with the model's masses.

@@ -13,7 +13,7 @@ import (
 
 // A heat bath shows in what the law leaves over: the random kicks.
 
-// lags is how many autocovariances are kept, from that of a residual with itself.
+// lags is how many autocovariances are kept, from lag 0 on.
 const lags = 4
 
 // moments are sums over one coordinate of many equations. They add up across windows.

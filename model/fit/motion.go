@@ -16,14 +16,14 @@ type motion interface {
 	traits() traits
 	// observe surveys recordings, and cuts their windows.
 	observe(recordings []*data.Recording, o dataset.Options) (*dataset.Observed, error)
-	// begin returns the motion with its first guesses for those.
+	// begin returns the motion with its first guesses for the observed data.
 	begin(d *dataset.Observed) motion
 
 	// linear returns a window's residuals for the first guess, which is a plain regression.
 	linear(w *leastsq.Window) leastsq.Block
-	// block returns those that the law is fitted to, up to a horizon.
+	// block returns the residuals that the law is fitted to, up to a horizon.
 	block(w *leastsq.Window, horizon float64) leastsq.Block
-	// unforced returns those that are left with no force at all. A law is judged against them.
+	// unforced returns the residuals with no force at all. A law is judged against them.
 	unforced(w *leastsq.Window, horizon float64) leastsq.Block
 
 	// settle fits what the motion has beside the law, and measures its bias. It takes a table near

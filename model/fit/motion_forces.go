@@ -57,7 +57,8 @@ func (forces) judge(h hearing) (Verdict, error) {
 		v.advise(found)
 	}
 	if e := h.training.fitted; v.Grade != Explained && e != nil && e.EnergyLoss > e.Loss/2 {
-		v.Text += " The energies make up " + percent(e.EnergyLoss/e.Loss) + " of the loss: --energy-weight 0 shows whether they harm the forces."
+		v.Text += " The energies make up " + percent(e.EnergyLoss/e.Loss) +
+			" of the loss: --energy-weight 0 shows whether they harm the forces."
 	}
 	ofPairs, err := h.model.ForceUncertainty()
 	d := h.model.Design
@@ -87,7 +88,7 @@ func evenShare(e *leastsq.Evaluation) float64 {
 	return min(1, stat.Quantile(0.5, stat.Empirical, means, counts)/stat.Mean(means, counts))
 }
 
-// measure adds the held-out errors to a verdict. They leave no frame out, however wild.
+// measure adds the held-out RMS errors to a verdict. They leave no frame out, however wild.
 func (h hearing) measure(v *Verdict) error {
 	fitted, units := h.testing.fitted, h.model.Training.Units
 	if fitted == nil || fitted.Count == 0 {

@@ -20,7 +20,7 @@ type thermal struct {
 	barostat bool
 	// step2 is the squared step of the integrator that made the data, in frames, or 0.
 	step2 float64
-	// coarse takes a simpler quadrature, which shows its error.
+	// coarse takes a simpler quadrature, whose different result shows the quadrature's error.
 	coarse bool
 	// moments are those of all training windows, under the best table.
 	moments moments
@@ -36,7 +36,7 @@ type heatBath interface {
 	// stencil returns the equation of a window, and linear one that needs no instruments.
 	stencil(m thermal, w *leastsq.Window) leastsq.Stencil
 	linear(m thermal, w *leastsq.Window) leastsq.Stencil
-	// settle is that of a motion. It ends with fitBath.
+	// settle does the work of motion.settle. It ends with fitBath.
 	settle(m thermal, t tableFit, at *leastsq.Point) (settled, error)
 	// measure returns the bath that a table's residuals show, and their moments.
 	measure(m thermal, t tableFit) (bath, moments, error)
@@ -102,8 +102,8 @@ func (m thermal) isMeasured() bool { return m.moments.counts[0] > 0 }
 const mostBathRounds = 12
 
 // fitBath fits the law and the bath in turn, until the bath changes by under its standard error.
-// It takes biasShare of the difference from a simpler quadrature for the bias. pace turns by how much the
-// force changes from frame to frame into the radians, or the relaxation times, that a frame lasts.
+// The bias is biasShare of the difference from a simpler quadrature. pace converts the force's relative
+// change from frame to frame to the length of a frame, in radians or relaxation times.
 func (m thermal) fitBath(t tableFit, biasShare float64, pace func(turn float64) float64) (settled, error) {
 	var at *leastsq.Point
 	for round, agrees := 0, false; !agrees && round < mostBathRounds; round++ {
@@ -116,7 +116,7 @@ func (m thermal) fitBath(t tableFit, biasShare float64, pace func(turn float64) 
 			return settled{}, err
 		}
 	}
-	// A simulation with steps of a tenth of that has the force to about 0.1%.
+	// A simulation with steps of a tenth of a radian or relaxation time has the force to about 0.1%.
 	const step, most = 0.1, 1000
 	m.stride = cmp.Or(m.stride, int(min(math.Floor(pace(m.moments.turn())/step)+1, most)))
 	t.motion, m.coarse = m, true

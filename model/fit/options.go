@@ -16,7 +16,7 @@ type Options struct {
 	Motion model.Motion
 	// Forces fits the law to the frames' forces, with no regard to the motion.
 	Forces bool
-	// With it any energies of the frames are fitted too, unless NoEnergies is set. EnergyWeight, if
+	// With Forces, any energies of the frames are fitted too, unless NoEnergies is set. EnergyWeight, if
 	// positive, multiplies their weight.
 	NoEnergies   bool
 	EnergyWeight float64
@@ -28,14 +28,15 @@ type Options struct {
 	Masses      map[string]float64
 	// FindTopology gives the design the bonds and angles that the first recording shows.
 	FindTopology bool
-	// FindLinks and FindFixed give it the rigid links, and the pinned particles, that the recordings show.
+	// FindLinks and FindFixed give the design the rigid links, and the pinned particles, that the recordings show.
 	FindLinks, FindFixed bool
 	// Points is the frames in a window, Windows the most that train, and Stride the integrator's
 	// steps between frames. Zeros leave them to be chosen from the data.
 	Points, Windows, Stride int
-	// Finer tells [Trajectories] that shorter steps made them than its rollouts take.
+	// Finer tells [Trajectories] that the data were made with shorter steps than its rollouts take.
 	Finer bool
-	// Noisy tells it that their positions have noise, though not their velocities. The first ones are then fitted too.
+	// Noisy tells [Trajectories] that the positions have noise, though not the velocities.
+	// The first positions are then fitted too.
 	Noisy bool
 
 	// Initial, if set, is a trained model of the same design to go on from.
@@ -52,7 +53,7 @@ type Options struct {
 	// Settings are those of the last stage. With no Epochs, it has as many as its optimiser needs.
 	train.Settings
 
-	// isRefit says that the fit only tries a change for another's verdict.
+	// isRefit says that the fit only tries a change, for the verdict of another fit.
 	isRefit bool
 }
 

@@ -21,7 +21,8 @@ import (
 
 func pullsByLearnedMasses(d model.Design) bool { return d.Pairing.MassCoupled && d.Masses.Names != nil }
 
-// A pull is that regression for one power. Each body's rows are scaled by its own acceleration.
+// A pull is the regression of the accelerations on the masses, for one power of r. Each body's rows
+// are scaled by its own acceleration.
 type pull struct {
 	design   *mat.Dense
 	observed []float64
@@ -86,7 +87,7 @@ func (p pull) left(masses, weights []float64) []float64 {
 const exactPull = 1e-5
 
 // solve returns the best masses when each body's rows have a weight, with the information on their
-// logarithms. One that comes out negative is too light to show.
+// logarithms. A mass that comes out negative is too light to show.
 func (p pull) solve(weights []float64) (masses, information []float64) {
 	rows, n := p.design.Dims()
 	scaled, observed, norms := mat.DenseCopyOf(p.design), slices.Clone(p.observed), make([]float64, n)
@@ -122,7 +123,7 @@ func (p pull) fit() (masses, information, weights []float64) {
 	return masses, information, weights
 }
 
-// pulledSpread is how far, in its logarithm, a mass may be from that under a pure power. Across a gap in
+// pulledSpread is how far a mass's logarithm may be from its value under a pure power. Across a gap in
 // the distances, nothing else keeps a mass from trading places with the law.
 const pulledSpread = 0.01
 
@@ -133,7 +134,7 @@ type weighing struct {
 	left, leftBefore float64
 }
 
-// weighings returns one for each power from −4 to 1, the best first.
+// weighings returns a weighing for each power from −4 to 1, the best first.
 func weighings(windows []*leastsq.Window, own model.Masses) (all []weighing) {
 	for power := -4.0; power <= 1; power++ {
 		p := newPull(windows, own, power)

@@ -25,7 +25,7 @@ type randomness struct {
 	// hasOthers says that the model has a field or a known formula.
 	hasOthers bool
 	// lasting is the variance in the residuals that outlasts any kick, beyond chance, and so is
-	// misfit. effect is that of the law's part, and kicks that of the rest.
+	// misfit. effect is the variance of the law's part, and kicks that of the rest.
 	lasting, effect, kicks float64
 	// turn is by how much the force changes from frame to frame, relative to its size.
 	turn float64
@@ -74,7 +74,8 @@ func judgeRandom(e evidence, n randomness, blur float64) Verdict {
 	case n.shared > 0:
 		v.sharesKicks = true
 		v.Text = fmt.Sprintf("The kicks of different particles are correlated, by %.2g, as by the solvent's flow or a camera that shakes. "+
-			"Such a flow also passes on the forces of traps and neighbours, so what looks like a force between the particles may be none.", n.shared)
+			"Such a flow also passes on the forces of traps and neighbours, "+
+			"so what looks like a force between the particles may be none.", n.shared)
 	case !n.significant && n.overdamped:
 		v.Grade, v.Text = None, "No force shows, since "+stopped
 	case !n.significant:

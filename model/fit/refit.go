@@ -10,7 +10,7 @@ import (
 
 // Some causes of misfit show in no quick trial. For those the whole fit is repeated, with one change.
 
-// reconsider does so for a fit whose verdict calls for it.
+// reconsider repeats the fit with each change that its verdict calls for, until one helps.
 func (p *Problem) reconsider(ctx context.Context, v *Verdict) error {
 	switch {
 	case p.options.isRefit:
@@ -37,15 +37,15 @@ func (p *Problem) verdictWith(ctx context.Context, d model.Design, points int, m
 	return other.Verdict, other.Verdict.Misfit <= misfit/2
 }
 
-// suggestRefit names the flag that gave another fit a better verdict, and what that adds.
+// suggestRefit names the flag that gave another fit a better verdict. addition says what the flag adds to the model.
 func (v *Verdict) suggestRefit(flag, addition string, other Verdict) {
 	v.Suggestions = []string{flag}
 	v.Text = fmt.Sprintf("The learned law leaves %s of the motion. Try %s: with %s, the misfit falls from %s to %s.",
 		percent(v.Unexplained), flag, addition, percent(v.Misfit), percent(other.Misfit))
 }
 
-// adviseCharges reports whether the files' charges explain the motion. Close passes between those
-// would decide a quick trial.
+// adviseCharges reports whether the files' charges explain the motion. It takes a whole fit, since
+// close passes between charges would decide a quick trial.
 func (p *Problem) adviseCharges(ctx context.Context, v *Verdict) bool {
 	coupled := p.design
 	if coupled.Pairing.ChargeCoupled = true; p.design.Pairing.Coupling() != "none" || p.recordings[0].System.Charges == nil {
@@ -58,8 +58,8 @@ func (p *Problem) adviseCharges(ctx context.Context, v *Verdict) bool {
 	return helps
 }
 
-// tellTrapFromCamera takes the verdict on the relative motion, unless a trap explains the shared one.
-// A law of pairs would have stood in for that trap.
+// tellTrapFromCamera takes the verdict on the relative motion, unless a trap explains the motion that all
+// particles share. A law of pairs would have stood in for such a trap.
 func (p *Problem) tellTrapFromCamera(ctx context.Context, v *Verdict) {
 	trapped := p.design
 	trapped.External.Kind = "harmonic"
@@ -71,8 +71,8 @@ func (p *Problem) tellTrapFromCamera(ctx context.Context, v *Verdict) {
 	v.suggestRefit("--external harmonic", "a trap", other)
 }
 
-// adviseLongerWindows is for noise that a filter has smoothed. That looks like motion, so it gets the short
-// windows of clean data, and counts as misfit there. In longer ones it shrinks beside the force's effect, as no misfit does.
+// adviseLongerWindows looks for noise that a filter has smoothed. Such noise looks like motion, so it gets the
+// short windows of clean data, and counts as misfit. Unlike misfit, it shrinks beside the force's effect in longer windows.
 func (p *Problem) adviseLongerWindows(ctx context.Context, v *Verdict) {
 	const timesAsLong = 5
 	points := timesAsLong * p.data.Plan.Points

@@ -47,7 +47,7 @@ func (p *Problem) firstMisfit() float64 {
 	return 1 - explained
 }
 
-// restingBody returns the only one that keeps its very place, or −1. Every frame must have all bodies.
+// restingBody returns the only body that never moves, or −1. Every frame must have all bodies.
 func restingBody(r *data.Recording) int {
 	var resting []int
 	for i := range r.System.Len() {

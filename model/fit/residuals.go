@@ -16,14 +16,14 @@ type residuals struct {
 	motion  motion
 	// unknowns are the windows' starts and then any distortion, as fitted so far.
 	unknowns []float64
-	// trust is that in each particle of each window, or nil for full trust.
+	// trust has an entry for each particle of each window, or is nil for full trust.
 	trust [][]leastsq.Trust
 	// misfit is the typical squared error over the effect, as the trust has it. mostMisfit, if set, bounds that.
 	misfit, mostMisfit float64
-	// camera is how rollouts are seen, and unfollowed has the windows that none could follow.
+	// camera is how rollouts are seen, and unfollowed has the windows that no rollout could follow.
 	camera     camera
 	unfollowed []unfollowed
-	// energies say how those of the frames count.
+	// energies say how the frames' energies count.
 	energies leastsq.Energies
 	// horizons are the shares of the windows to fit in turn. From a poor start a long
 	// rollout strays too far for its derivatives to lead back.
@@ -66,7 +66,7 @@ type estimate struct {
 	residuals
 	law        leastsq.Law
 	parameters []float64
-	// prior, if set, is that of the law's coordinates.
+	// prior, if set, is on the law's coordinates.
 	prior *mat.SymDense
 }
 

@@ -34,7 +34,7 @@ func (s strain) ofWindows(windows []*leastsq.Window) (strained []*leastsq.Window
 	return strained
 }
 
-// skew words the strain that would mend the fit, if one does so at least as well as the remedy that was found.
+// skew describes the strain that would mend the fit. It is empty unless a strain helps at least as much as the remedy found.
 func (h hearing) skew(found diagnosis) string {
 	const probe, sweeps, mostStrain = 0.02, 2, 0.3
 	r := h.sampled(diagnosedPositions)

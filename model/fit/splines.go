@@ -20,11 +20,11 @@ const (
 	// A spline has a knot every knotSpacing in ln r, which holds a power law to 1e-6, and
 	// from fewestSplines to mostSplines coefficients. The prior smooths what is too fine.
 	knotSpacing, fewestSplines, mostSplines = 0.25, 31, 63
-	// allSplines bounds those of many kinds of pair, down to coarsestSplines each.
+	// All kinds of pair together get about allSplines coefficients at most, but each at least coarsestSplines.
 	allSplines, coarsestSplines = 400, 12
-	// The curves of an embedding energy have few, since many would let them trade wiggles.
+	// The curves of an embedding energy have few coefficients, since many would let them trade wiggles.
 	embeddingSplines, radialSplines, angleSplines = 8, 14, 16
-	// margin takes in where pairs turn between frames.
+	// margin widens a spline's range by a factor, for the pairs that turn between frames.
 	margin = 1.01
 	// narrowestRange is the least ratio of a spline's ends.
 	narrowestRange = 1.2
@@ -35,7 +35,7 @@ func newTable(m model.Model, windows []*leastsq.Window, workers int) (*leastsq.T
 	return tableOf(m, laws.Of(m.Design), windows, workers)
 }
 
-// tableOf takes a law that may have more constants than the model, after all of its weights.
+// tableOf is newTable for a law that may have more constants than the model, after all of its weights.
 func tableOf(m model.Model, law *sites.Law, windows []*leastsq.Window, workers int) (*leastsq.Table, error) {
 	trajectories := leastsq.Trajectories(windows, 0)
 	splines := pairSplines(m, law, trajectories)
@@ -54,7 +54,7 @@ func tableOf(m model.Model, law *sites.Law, windows []*leastsq.Window, workers i
 	return table, err
 }
 
-// channelSplines returns those of any embedding energy, given those of the pairs. The range of U is yet to be found.
+// channelSplines returns the splines of any embedding energy, given those of the pairs. The range of U is yet to be found.
 func channelSplines(d model.Design, law *sites.Law, pairs []leastsq.Spline) (splines []leastsq.Spline) {
 	form := laws.ManyBody(d)
 	for i, c := range form.Curves() {
@@ -109,7 +109,7 @@ func histogramOf(x []float64) (histogram [][2]float64) {
 	return histogram
 }
 
-// pairSplines returns those of F(r), for each kind of pair.
+// pairSplines returns the spline of F(r) for each kind of pair.
 func pairSplines(m model.Model, law *sites.Law, trajectories []data.Trajectory) (splines []leastsq.Spline) {
 	d, distances := m.Design, m.Training.Distances
 	if d.Pairing.MassCoupled { // the record leaves out pairs that pull little
@@ -140,7 +140,7 @@ func pairSplines(m model.Model, law *sites.Law, trajectories []data.Trajectory) 
 // histogramSize is how many arguments of a curve stand for all.
 const histogramSize = 200
 
-// otherSplines returns the coarsest for the linear ones among some curves. The engine tells their ranges.
+// otherSplines returns a coarse spline for each of the curves that can have one. The engine tells their ranges.
 func otherSplines(law *sites.Law, curves []*sites.Curve, trajectories []data.Trajectory) ([]leastsq.Spline, error) {
 	wanted := func(c *sites.Curve) bool { return c.Splined && slices.Contains(curves, c) }
 	if !slices.ContainsFunc(curves, wanted) {

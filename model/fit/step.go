@@ -25,8 +25,8 @@ type stepFit struct {
 	residuals *leastsq.Evaluation
 }
 
-// fitAt takes an estimate, and its loss at the given stride. One step mostly gets to the best fit. If
-// not, it must go on, or the stride that the estimate comes from would look best.
+// fitAt returns the best fit near an estimate, given the loss at a stride. One step mostly gets there.
+// If not, it takes more, or the stride that the estimate comes from would look best.
 func fitAt(stride int, e estimate, o *leastsq.Objective) (f stepFit, err error) {
 	if f, err = stepFrom(e.point(), stride, e, o); err != nil || f.hasArrived() {
 		return f, err
@@ -53,7 +53,7 @@ func stepFrom(x []float64, stride int, e estimate, o *leastsq.Objective) (f step
 	return f, err
 }
 
-// hasArrived reports whether its step has gone as far as the equations foresaw, and robust weights did not hold it back.
+// hasArrived reports whether the one step has gone as far as the equations foresaw, unhindered by robust weights.
 func (f stepFit) hasArrived() bool {
 	const within = 1.2
 	if f.residuals == nil {
@@ -102,7 +102,8 @@ func (m newtonian) refineStep(t tableFit, at *leastsq.Point) (settled, error) {
 	s.cost, s.size = last.Cost(bias), t.table.RMS(bias)/t.table.RMS(t.parameters)
 	for round := 0; ; round++ {
 		own, variance := ownStep(before, last, s.cost, clearlyBetter)
-		// A step as long as those of the first round would have shown then. Later it only means that the fit is still nearest to it.
+		// An own step as long as the first round's steps would have shown in that round.
+		// Later it only means that the fit is still nearest to the stride that it came from.
 		if round > 0 && s.own == 0 && own > squared(2*m.stride) {
 			own, variance = 0, last.residuals.Loss/last.Freedom
 		}
@@ -126,8 +127,8 @@ func (m newtonian) refineStep(t tableFit, at *leastsq.Point) (settled, error) {
 	}
 }
 
-// clearlyBetter is the share of the loss with no step that a step of the data's own must
-// get under. Misfit could mimic a smaller gain.
+// A step of the data's own, or a blur, must cut the loss to clearlyBetter of the loss without it.
+// Misfit could mimic a smaller gain.
 const clearlyBetter = 0.5
 
 // leastTrace is the share of a step's effect that must stay in the residuals for them to tell

@@ -40,7 +40,7 @@ func newSuspension(bulk dataset.Bulk, m *model.Model, seed uint64, workers int) 
 	return s
 }
 
-// finalSystem has the box that gives it the data's density.
+// finalSystem returns the system in the box that gives it the data's density.
 func (s *suspension) finalSystem() *data.System {
 	final, space := s.system, geometry.NewSpace(s.bulk.Box.Vectors, s.bulk.Box.Periodic)
 	final.Box = s.bulk.Box

@@ -51,7 +51,7 @@ type settled struct {
 // has found nothing: chance alone gives its few dozen coefficients about that much.
 const leastExplained = 0.02
 
-// fitTable guesses a table, and fits that to the data.
+// fitTable guesses a table, fits it to the data, and then fits the motion and any camera.
 func (f fitter) fitTable(ctx context.Context, d draft, r residuals) (settled, error) {
 	ofPairs := d
 	ofPairs.model = pairsOf(d.model)
@@ -178,16 +178,16 @@ func (r residuals) tamed() residuals {
 	return r
 }
 
-// What an embedding energy leaves is misfit, of which more data tell nothing new. Its prior takes
-// them for at most mostIndependent numbers.
+// What an embedding energy leaves is misfit, of which more data tell nothing new. So its prior
+// counts the residuals as at most mostIndependent numbers.
 const mostIndependent = 30_000
 
 // Residuals that are over smoothMisfit times as dispersed as noise are misfit, as from unseen bodies.
 const smoothMisfit = 3
 
-// smoothed returns the table with the prior that the data at x call for, and an objective
-// linearised there under that. Instruments see too little of a hard core to choose its shape, so
-// with them, as in a sketch, the first guess's choice stands.
+// smoothed returns the table with the prior that the data at x call for, and the objective linearised
+// at x under that prior. With instruments, which see too little of a hard core to choose its shape,
+// and in a sketch, the prior keeps the shape that the first guess chose.
 func (t tableFit) smoothed(o *leastsq.Objective, x []float64) (tableFit, *leastsq.Point, error) {
 	at, err := o.At(x)
 	if err != nil {
@@ -220,7 +220,7 @@ func scaled(factor float64, m *mat.SymDense) *mat.SymDense {
 	return &product
 }
 
-// renewed is smoothed for the loss up to a horizon, with the observations weighed anew.
+// renewed weighs the observations anew, and then chooses the prior for the loss up to a horizon, as smoothed does.
 func (t tableFit) renewed(horizon float64) (_ tableFit, _ *leastsq.Point, err error) {
 	if t.estimate, err = t.reweighed(horizon); err != nil {
 		return t, nil, err

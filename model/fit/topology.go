@@ -14,7 +14,7 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
-// prepareWithFoundBonds takes those that the distances show, and lets the forces decide on the doubtful ones.
+// prepareWithFoundBonds takes the bonds that the distances show, and lets the forces decide on the doubtful ones.
 func prepareWithFoundBonds(recordings []*data.Recording, d model.Design, o Options) (*Problem, error) {
 	contacts, err := bonds.Find(recordings[0])
 	if err != nil {
@@ -30,7 +30,7 @@ func prepareWithFoundBonds(recordings []*data.Recording, d model.Design, o Optio
 }
 
 // mendBonds turns doubtful contacts into bonds or back, one by one, while that helps a first guess.
-// A wrong one leaves a force on both of its particles, so the worst of those are tried first.
+// A wrong contact leaves a force on both of its particles, so those whose particles miss most are tried first.
 func (p *Problem) mendBonds(contacts []bonds.Contact) (changed bool) {
 	const mostChanges, patience, clearly = 100, 6, 0.98 // of the squared error
 	var doubtful []*bonds.Contact
@@ -64,7 +64,7 @@ func (p *Problem) mendBonds(contacts []bonds.Contact) (changed bool) {
 	return changed
 }
 
-// A roughFit is the share of the squared accelerations that a regression leaves, with that of each particle by its name.
+// A roughFit has the share of the squared accelerations that a regression leaves, and each particle's squared miss by name.
 type roughFit struct {
 	misfit float64
 	misses map[string]float64
@@ -150,7 +150,7 @@ func (p *Problem) adviseTopology(ctx context.Context, v *Verdict) bool {
 	return helps
 }
 
-// doubtTopology adds to a verdict what may be wrong with one.
+// doubtTopology adds to a poor verdict what may be wrong with the topology.
 func (p *Problem) doubtTopology(v *Verdict) {
 	switch {
 	case p.data.Design.Topology.Bonds == nil || v.Grade == Explained || len(v.Suggestions) > 0:

@@ -14,7 +14,7 @@ import (
 )
 
 // A trial is windows with their residuals under a law, and under no force. If there is no law or
-// its rollouts diverge, the first are nil.
+// its rollouts diverge, fitted is nil.
 type trial struct {
 	windows      []*leastsq.Window
 	fitted, free *leastsq.Evaluation
@@ -110,7 +110,7 @@ func (f fitter) followHeldOut(ctx context.Context, e estimate) (estimate, *least
 	return e, fitted, err
 }
 
-// fitStarts fits them under a law that stays as it is. It returns the residuals then.
+// fitStarts fits the windows' starts under a law that stays as it is. It returns the residuals then.
 func (f fitter) fitStarts(ctx context.Context, name string, e estimate) (_ estimate, _ *leastsq.Evaluation, err error) {
 	for i := 0; len(e.unknowns) > 0 && i < len(e.horizons); i++ {
 		if e, err = e.reweighed(e.horizons[i]); err != nil {

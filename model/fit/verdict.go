@@ -35,7 +35,7 @@ type Verdict struct {
 
 	// onlyNoise says that the motion is random as was assumed, with no force in it.
 	onlyNoise bool
-	// sharesKicks says that those of different particles are correlated.
+	// sharesKicks says that the kicks of different particles are correlated.
 	sharesKicks bool
 	// hasUnknownCause says that the law explains part of the motion, and nothing that was tried helps.
 	hasUnknownCause bool
@@ -49,9 +49,9 @@ type sums struct{ missed, free, count, freedom float64 }
 // evidence is all that a verdict depends on.
 type evidence struct {
 	trained, heldOut sums
-	// noise is that of a coordinate, as the residuals show it, or else the tracks with no law.
+	// noise is the deviation of a coordinate, as the residuals show it, or else the tracks alone.
 	noise float64
-	// redundancy, if above 1, is how many of its errors count for one, since they are shared or remembered.
+	// redundancy, if above 1, is how many errors of the noise count for one, since they are shared or remembered.
 	redundancy float64
 	// uncertainty is the relative standard error of the force.
 	uncertainty float64
@@ -88,6 +88,7 @@ func (e evidence) beyondNoise(s sums) float64 {
 // Noise gives a change of that size a standard deviation of 2σ√explained, and this asks for two.
 func (s sums) showsForce(explained float64) bool { return explained > 16*s.missed/s.freedom }
 
+// judge gives the verdict on motion with no kicks, or on forces.
 func judge(e evidence) Verdict {
 	tested, on := e.heldOut, "held-out data"
 	onlyNoise := e.beyondNoise(e.heldOut) == 0 && !e.heldOut.showsForce(e.heldOut.free-e.heldOut.missed)

@@ -12,7 +12,7 @@ import (
 	"github.com/mclnn-go/mclnn/model/internal/manybody"
 )
 
-// A core is as wide as so much of its distance, and a wall on a density as so much of their range.
+// The width of a core is coreWidth of its distance, and that of a wall on a density is densityWallWidth of U's range.
 const coreWidth, densityWallWidth = 1.0 / 8, 1.0 / 4
 
 // An embedding energy that rises outwards by clearRise of its steepest slope goes on straight. Any other is bent up.
@@ -25,7 +25,8 @@ func (t tableFit) isMatter() bool {
 	return t.measured && pairing.Cutoff > 0 && pairing.Coupling() == "none"
 }
 
-// walled returns a design with an embedding energy, with walls at the ends of the table's splines. Any other has none as yet.
+// walled returns the design with walls at the ends of the table's splines, if it has an embedding energy.
+// Any other design gets its walls later, from withCores.
 func (t tableFit) walled(d model.Design, parameters []float64) model.Design {
 	d.Cores, d.DensityWalls = nil, nil
 	if !t.isMatter() || !hasChannels(d) {
@@ -61,7 +62,7 @@ func (t tableFit) cores(place func(kind int) (edge, force float64)) (cores []mod
 }
 
 // withCores returns the finished model of a law with no embedding energy, with its walls. A network
-// that repels ever more firmly below the data is the best guess there, so its wall begins where that ends.
+// that repels ever more firmly below the data is the best guess there, so the wall begins where the repulsion stops rising.
 func (s solution) withCores() (m model.Model, err error) {
 	const deepest, steps, mostGrowth = 0.75, 25, 1.5
 	m, t := s.model, s.table

@@ -54,7 +54,7 @@ func classify(contacts []*Contact) {
 	}
 }
 
-// logDensity returns that of the Gaussian which fits some weighted rows, times their number.
+// logDensity fits a Gaussian to weighted rows. It returns the logarithm of its density times the total weight.
 func logDensity(features *mat.Dense, weights []float64) func([]float64) float64 {
 	const narrowest = 1e-4 // variance
 	var covariance mat.SymDense

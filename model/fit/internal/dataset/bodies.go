@@ -15,7 +15,7 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
-// namedParticles is the most whose names windows keep. More cannot each have a mass or a type.
+// Windows keep the names of up to namedParticles. More particles cannot each have a mass or a type.
 const namedParticles = 100
 
 // describeBodies finds the forms that a field and learned masses would have for these data.

@@ -138,7 +138,8 @@ func whyTooFewFrames(recordings []*data.Recording, usable int) error {
 		return fmt.Errorf("%s. The frames have forces, and need not be related for a fit to those: add --forces", need)
 	case paired == 0:
 		return errors.New("no frame holds two particles, so there is no pair to learn from: " +
-			"for one particle in a field add --external harmonic, or give the other particles' files too, or check with mclnn inspect that the columns are read as meant")
+			"for one particle in a field add --external harmonic, or give the other particles' files too, " +
+			"or check with mclnn inspect that the columns are read as meant")
 	case longest == 1 && len(recordings) > 1:
 		return fmt.Errorf("the %d frames are unrelated, since their particles or times do not follow on: "+
 			"a fit needs consecutive frames of the same particles", frames)

@@ -22,7 +22,7 @@ import (
 const (
 	// A pass over the data keeps to about regressionWork pair forces, and regressionPositions.
 	regressionWork, regressionPositions = 4e6, 3e5
-	// Forces for an embedding energy were dear to compute, and few passes take them all. They get so many times the work.
+	// Forces for an embedding energy were dear to compute, and few passes take them all. They get precious times the work.
 	precious = 50
 	// From worryingLoss of the detections on, the particles that are lost bias the force by as much.
 	worryingLoss = 0.02
@@ -119,7 +119,7 @@ func (o *Observed) newFramer() *framer {
 // An accelerationScale gives the size of a particle's acceleration in a frame, which is so long after the one before.
 type accelerationScale func(frame leastsq.Frame, particle int, interval float64) float64
 
-// cutFrames completes the design, and makes the windows. Each frame takes the law so many times.
+// cutFrames completes the design, and makes the windows. evaluations is how often a pass evaluates the law for each frame.
 func (o *Observed) cutFrames(f *framer, stretches []stretch, evaluations float64, scale accelerationScale) error {
 	frames := o.sampleFrames(f, stretches, scale)
 	known := facts{Motion: o.Kinematics}

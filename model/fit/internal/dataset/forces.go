@@ -86,7 +86,7 @@ const (
 	mostTurn = 1.1
 )
 
-// compareForces fails unless the frames are so close that their motion shows the forces.
+// compareForces compares the file's forces with mass × acceleration. It fails unless the frames are close enough to show them.
 func (s *source) compareForces() (check forceCheck, ok bool) {
 	var file, motion, changes []float64
 	numerov := leastsq.Numerov(0)
@@ -115,7 +115,7 @@ func (s *source) compareForces() (check forceCheck, ok bool) {
 	size := floats.Norm(file, 2)
 	cosine := floats.Dot(file, motion) / (size * floats.Norm(motion, 2))
 	check.unit = floats.Dot(file, motion) / (size * size)
-	// If the scatter is the forces' own, as with a thermostat's kicks, that is too small by cosine².
+	// If the scatter is the forces' own, as with a thermostat's kicks, the unit is too small by cosine².
 	check.slack = leastSlack - 2*math.Log(cosine)
 	check.phase = floats.Norm(changes, 2) / size
 	return check, check.phase < mostTurn && cosine > leastCosine && cosine*math.Sqrt(float64(len(file))) > clearCosine
@@ -164,7 +164,7 @@ var usualForceUnits = map[string]float64{
 	"kcal/mol/Å, with times in femtoseconds": 1 / data.Units("real").EnergyFactor(),
 }
 
-// doubtUnits withdraws the units real, which ASE's momenta and femtoseconds suggest, if the forces are in its eV/Å.
+// doubtUnits withdraws the units "real", which ASE's momenta and femtoseconds suggest, if the forces are in ASE's eV/Å.
 func (o *Observed) doubtUnits() {
 	if o.Survey.Units != "real" {
 		return
@@ -174,7 +174,7 @@ func (o *Observed) doubtUnits() {
 	}
 }
 
-// settleForceUnit returns the time between frames for the model, or 0.
+// settleForceUnit records the unit of the forces that a check shows. It returns the time between frames for the model, or 0.
 func (o *Observed) settleForceUnit(s *source, check forceCheck) (interval float64, err error) {
 	t := &o.Training
 	expected := 1 / t.Units.EnergyFactor()

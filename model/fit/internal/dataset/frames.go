@@ -18,7 +18,7 @@ type framer struct {
 	// forces says that the equations are for the file's forces, which forceUnit converts.
 	forces    bool
 	forceUnit float64
-	// energies says that those count too.
+	// energies says that the file's energies count too.
 	energies bool
 	// reach is how far inside its view a particle must be for its equation to count.
 	reach float64
@@ -80,7 +80,7 @@ func pieces(stretches []stretch, points, particles int) (all []piece) {
 	return all
 }
 
-// windows leaves out the pieces that have no equation and no energy, and also returns how many the rest have.
+// windows returns a window for each piece that has an equation or an energy, and the number of their equations.
 func (f *framer) windows(pieces []piece) (windows []*leastsq.Window, equations int) {
 	for _, p := range pieces {
 		w := f.window(p)
@@ -129,7 +129,7 @@ func (s *source) cast(frame data.Frame, particles []int32) *leastsq.Cast {
 	return c
 }
 
-// frame has the V and A of a leastsq.Stencil. They are zero where a track is too short for them.
+// frame returns frame k with the V and A of a leastsq.Stencil. They are zero where a track is too short for them.
 func (f *framer) frame(s *source, k int, cast *leastsq.Cast, particles int) leastsq.Frame {
 	vector := func() []float64 { return make([]float64, 3*particles) }
 	from := s.Frames[k]

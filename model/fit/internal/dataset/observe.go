@@ -28,7 +28,7 @@ type Options struct {
 	Masses map[string]float64
 	// Zeros leave these to be chosen: the frames in a window, the windows that train, and the steps between frames.
 	Points, Windows, Stride int
-	// Energies says that a fit to forces takes those too.
+	// Energies says that a fit to forces takes the frames' energies too.
 	Energies bool
 	// AllNetworks says that no curve of the law is read from a table.
 	AllNetworks bool
@@ -48,10 +48,10 @@ type Observed struct {
 	Survey Survey
 	// Closed says that no track comes or goes.
 	Closed bool
-	// External and Masses are the forms that those would have, whether the design has them or not.
+	// External and Masses are the forms that a field and learned masses would have, whether the design has them or not.
 	External model.External
 	Masses   model.Masses
-	// MassesGiven says that the config gives the fixed ones.
+	// MassesGiven says that the user gave the fixed masses.
 	MassesGiven bool
 	// Names are those of the particles, if they are few and have no types.
 	Names []string

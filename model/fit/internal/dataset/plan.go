@@ -30,7 +30,7 @@ type facts struct {
 	particles, axes int
 	// pairs counts those that interact in one frame, and work is what all its forces cost, in pair forces.
 	pairs, work float64
-	// velocities says that the files give some, against which nothing speaks.
+	// velocities says that the files give velocities, and that the positions agree with them.
 	velocities bool
 }
 

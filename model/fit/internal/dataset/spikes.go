@@ -22,8 +22,8 @@ type sighting struct {
 	particle int32
 }
 
-// flattenSpikes moves each to the midpoint of its neighbours, where it does the other particles no
-// harm. It marks them, so that they get no equations, and returns them in order.
+// flattenSpikes moves each spike to the midpoint of its neighbours, where it does the other particles no
+// harm. It marks the spikes, so that they get no equations, and returns them in order.
 func (s *source) flattenSpikes() (spikes []sighting) {
 	var sizes []float64
 	bends := make([][]velocity, len(s.Frames))

@@ -11,8 +11,8 @@ import (
 	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
-// steadyAxes returns, for each particle, the axes along which a vector of it never changes, though
-// that of another does. It also returns how many axes have such another.
+// steadyAxes returns, for each particle, the axes along which its vector never changes though another
+// particle's does. It also returns along how many axes any vector changes.
 func (s *source) steadyAxes(vectors func(data.Frame) []float64) (steady map[int32][]int, axes int) {
 	first, changes, seen := map[int32][3]float64{}, make([][3]bool, s.System.Len()), make([]int, s.System.Len())
 	var anyChanges [3]bool
@@ -71,7 +71,7 @@ func (s *source) isHeld(f data.Frame, i int, forces bool) bool {
 }
 
 // withoutRepeats returns a recording without the frames that padded it to a higher rate, and with
-// the others spread evenly over its time. Those repeat the frame before while the motion goes on, and come regularly.
+// the others spread evenly over its time. Such frames repeat the one before while the motion goes on, and come regularly.
 func withoutRepeats(r *data.Recording) *data.Recording {
 	const fewest = 3
 	var kept []data.Frame

@@ -19,7 +19,7 @@ type Survey struct {
 	Stride     int     `json:"stride"`
 	Interval   float64 `json:"interval"`
 	Dimensions int     `json:"dimensions"`
-	// Motion is set unless that is Newtonian, and Forces if the fit is to the files' forces.
+	// Motion is empty for Newtonian motion. Forces says that the fit is to the files' forces.
 	Motion model.Motion `json:"motion,omitempty"`
 	Forces bool         `json:"forces,omitempty"`
 	// Noise is the estimated noise in each coordinate, if it shows.

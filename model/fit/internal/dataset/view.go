@@ -87,7 +87,7 @@ func (t *tally) add(ends bool) {
 
 func (t tally) share() float64 { return t.ends / max(t.all, 1) }
 
-// detectionsOf also returns the RMS length of a step.
+// detectionsOf returns all positions of a recording, and the RMS length of a step.
 func detectionsOf(r *data.Recording) (all []detection, step float64) {
 	var squares, steps float64
 	for k, f := range r.Frames {
@@ -161,7 +161,7 @@ func (v View) filled() float64 {
 	return inside / (side * side * side)
 }
 
-// box returns the recording's, made periodic round the view along the axes that are not.
+// box returns the recording's box, made periodic round the view along the axes that are not.
 func (v View) box(r *data.Recording, axes []int) data.Box {
 	box, extent := r.System.Box, r3.Sub(v.High, v.Low)
 	for _, axis := range axes {

@@ -21,12 +21,12 @@ type cutter struct {
 	fewest   int
 	axes     []int
 	smoother tracks.Smoother
-	// velocities says that the file's are better guesses than the smoother's.
+	// velocities says that the file's velocities are better guesses than the smoother's.
 	velocities bool
 	systems    systemPool
 }
 
-// window returns nil if the stretch has no pair. Its estimates may draw on frames beyond its
+// window returns a stretch as a window, or nil if it has too few particles. Its estimates may draw on frames beyond its
 // ends, but they are only where the fit begins: no loss holds any but its own positions.
 func (c *cutter) window(s stretch) *leastsq.Window {
 	w, members := c.cast(s), s.members()
@@ -160,7 +160,8 @@ func traitOf(w *leastsq.Window, pairing data.Pairing) trait {
 
 // holdOut chooses among two or more windows those that validate. They are a stratified
 // sample by force, so they test the law however rare collisions are. The windows with the
-// extreme distances train, and so do novel ones if they are few, so that the test is one of the law and not of a guess beyond it.
+// extreme distances train, and so do novel ones if they are few, so that the test is of the law and
+// not of a guess beyond it.
 func holdOut(traits []trait, every int) (held []bool) {
 	order := make([]int, len(traits))
 	for i := range order {

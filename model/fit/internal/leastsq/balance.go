@@ -56,7 +56,7 @@ func Balances(windows []*Window, masses model.Masses, values []float64) bool {
 	return floats.Dot(residuals, residuals) < mostImbalance*unbalanced
 }
 
-// weighDepartures returns those of the centre of mass, and their sum of squares if none cancelled another.
+// weighDepartures returns the departures of the centre of mass, and their sum of squares if none cancelled another.
 func weighDepartures(columns [][]float64, masses []float64) (residuals []float64, unbalanced float64) {
 	residuals = make([]float64, len(columns[0]))
 	for k, mass := range masses {
@@ -77,8 +77,7 @@ func balanceOf(columns [][]float64) (Balance, bool) {
 			gram.SetSym(j, k, floats.Dot(columns[j], columns[k]))
 		}
 	}
-	// A column of the inverse is the masses that best balance one body. The others balance
-	// some body best, and that one serves.
+	// Column k of the inverse is the masses that best balance body k. The body that is balanced best gives the answer.
 	inverse, ok := solve(gram, mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))
 	if !ok {
 		return Balance{}, false

@@ -21,7 +21,7 @@ type Block interface {
 type Residual struct {
 	Frame, Particle int
 	Miss            r3.Vec
-	// Colour is the part of that which whitening takes away.
+	// Colour is the part of the Miss that whitening takes away.
 	Colour r3.Vec
 	// Trust is what its particle had.
 	Trust
@@ -49,7 +49,7 @@ type sheet struct {
 	// A block may instead eliminate its unknowns itself, and leave here how they follow a
 	// step: a row for each entry of own, to be multiplied by the step and a last 1.
 	response []float64
-	// pending is the loss that such a block expects to lose when its unknowns do so.
+	// pending is the loss that such a block expects to shed when its unknowns follow.
 	pending float64
 	// absorbed counts unknowns that the block has projected out of its rows and forgets, less those that no residual depends on.
 	absorbed     int
@@ -58,12 +58,12 @@ type sheet struct {
 	// pools says that the block is one of a bundle, whose rows are pooled.
 	pools  bool
 	pooled []float64
-	// energies has those of the frames that give one, if they are wanted.
+	// energies has the misses of the frames that give an energy, if wantsEnergies is set.
 	wantsEnergies bool
 	energies      []EnergyMiss
-	// distortion, if not nil, is the camera's. With derivatives, those by it are the last of the parameters'.
+	// distortion, if not nil, is the camera's. Any derivatives by it take the last of the parameters' columns.
 	distortion []float64
-	// path holds a rollout, and whitening has the memory for that.
+	// path holds a rollout, and whitening the memory for whitening its rows.
 	path      path
 	whitening whitening
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 )
 
-// A Distortion is a normal prior for a camera's. A number with no Deviation stays at its Mean.
+// A Distortion is a normal prior for the numbers of a camera's distortion. One with no Deviation stays at its Mean.
 type Distortion struct {
 	Mean, Deviation [Distortions]float64
 	// Variance is that of the residuals, against which the prior is weighed.
@@ -26,7 +26,7 @@ func (d *Distortion) stiffness(k int, ofData float64) float64 {
 	return d.Variance / (d.Deviation[k] * d.Deviation[k])
 }
 
-// addTo adds the prior to equations that end with the distortion's and the residual's.
+// addTo adds the prior to normal equations whose last columns are the distortion's and then the residual's.
 func (d *Distortion) addTo(normal *mat.SymDense, values []float64) {
 	last := normal.SymmetricDim() - 1
 	for k, value := range values {
@@ -83,7 +83,7 @@ func eliminate(normal *mat.SymDense, first, end int) (rest *mat.SymDense, respon
 	return symmetric(others), response, true
 }
 
-// A DistortionFit is what the data say about it under one prior, with the law and the starts free.
+// A DistortionFit is what the data say about the distortion under one prior, with the law and the starts free.
 type DistortionFit struct {
 	Values, StandardErrors [Distortions]float64
 	// Loss is the summed loss that is left, and Cost is −2 ln(marginal likelihood) up to a constant.
@@ -93,7 +93,7 @@ type DistortionFit struct {
 // Distorted returns the distortion's values at a point of a problem that has one.
 func (p *Point) Distorted() []float64 { return p.x[len(p.x)-Distortions:] }
 
-// FitDistortion takes such a point, and any prior.
+// FitDistortion fits the distortion under any prior, at a point of a problem that has a distortion.
 func (p *Point) FitDistortion(prior Distortion) (f DistortionFit, err error) {
 	normal, law := symmetric(p.withDistortion), len(p.coordinates)
 	if last := law + Distortions; p.Prior != nil {

@@ -12,7 +12,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/sites"
 )
 
-// Energies say how those of frames count beside their forces. The zero value leaves them out.
+// Energies say how the energies of frames count beside their forces. The zero value leaves them out.
 //
 // An error e in the energy per particle adds Weight × e² for each particle. From about the
 // Tolerance on it grows only as ln e (Cauchy's loss), so a wrong energy has next to no say.
@@ -25,7 +25,7 @@ type EnergyMiss struct {
 	row []float64
 }
 
-// NewEnergyMiss returns one with no derivatives, for a miss of the whole system's energy.
+// NewEnergyMiss returns an EnergyMiss with no derivatives, for a miss of the whole system's energy.
 func NewEnergyMiss(system *data.System, miss float64) EnergyMiss {
 	return EnergyMiss{system, []float64{miss / float64(system.Len())}}
 }
@@ -39,13 +39,13 @@ func (s *sheet) addEnergy(system *data.System, m *sites.Motion, given float64) {
 	s.energies = append(s.energies, EnergyMiss{system, row})
 }
 
-// loss returns that of a miss, and its weight in Gauss-Newton's equations.
+// loss returns a miss's loss, and its weight in Gauss-Newton's equations.
 func (en Energies) loss(m EnergyMiss) (loss, weight float64) {
 	return Trust{en.Weight * float64(m.System.Len()), en.Tolerance * en.Tolerance}.loss(m.Value() * m.Value())
 }
 
-// RemoveOffsets changes the misses as the best energy for each type of particle would, and returns
-// those. A file's energies have such a zero of their own, which no force shows.
+// RemoveOffsets fits an energy for each type of particle, adds these offsets to the misses, and returns
+// them. A file's energies have such a zero of their own, which no force shows.
 func (en Energies) RemoveOffsets(misses []EnergyMiss) (offsets map[string]float64) {
 	const reweighings = 12
 	offsets, shares := map[string]float64{}, make([]map[string]float64, len(misses))

@@ -45,8 +45,8 @@ func (t *Table) fixGauges(curvature *mat.SymDense, coordinates []float64) {
 	}
 }
 
-// dampFactors implements Law. All coefficients of one are damped alike, since those with few data
-// would else run away. The other splines need no damping.
+// dampFactors implements Law. All coefficients of an even spline are damped alike, since those with few
+// data would else run away. The other splines need no damping.
 func (t *Table) dampFactors(damped, information *mat.SymDense, damping float64) {
 	for i, s := range t.Splines {
 		first, end := t.Span(i)
@@ -56,7 +56,7 @@ func (t *Table) dampFactors(damped, information *mat.SymDense, damping float64) 
 	}
 }
 
-// SetFactorPriors writes those of the even splines into a table's prior.
+// SetFactorPriors writes the priors of the even splines into a table's prior.
 func (t *Table) SetFactorPriors(prior *mat.SymDense, variance float64) {
 	for i, s := range t.Splines {
 		if s.Even {

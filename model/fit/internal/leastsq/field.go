@@ -32,7 +32,7 @@ func (NoForce) Accelerate(m *sites.Motion) error {
 	return nil
 }
 
-// engines has one for each worker, with the values that it was last given.
+// engines has an engine for each worker, with the values that it was last given.
 type engines []struct {
 	*sites.Engine
 	values *sites.Values

@@ -43,7 +43,7 @@ type Objective struct {
 	Prior *mat.SymDense
 	// Frozen keeps the law as it is, so that only the blocks' unknowns are fitted.
 	Frozen bool
-	// HoldsLoose keeps only its loose coordinates as they are.
+	// HoldsLoose keeps only the law's loose coordinates as they are.
 	HoldsLoose bool
 
 	kept []*Point // the best point so far, and the last

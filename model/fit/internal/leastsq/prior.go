@@ -33,7 +33,7 @@ func (s smoothness) envelope(basis *spline.Basis) []float64 {
 	return envelope
 }
 
-// smoothnesses lists those that are tried. Bodies that pull by their masses lie at distances far
+// smoothnesses lists the priors that are tried. Bodies that pull by their masses lie at distances far
 // apart, across which only a law that is close to a pure power carries over.
 func smoothnesses(massCoupled, mayTaper bool) (all []smoothness) {
 	for _, order := range []int{3, 5} {
@@ -122,8 +122,8 @@ func (t *Table) addWeightDecay(prior *mat.SymDense, e evidence) {
 
 const stiffestPrior = 100
 
-// Softened keeps the prior of p from being over stiffestPrior times as stiff, in any direction, as the data are in
-// their best. It holds a steep law's tail to far below what the data could show, and a network that
+// Softened returns the prior of p, bounded in every direction to stiffestPrior times the data's greatest
+// stiffness. The prior holds a steep law's tail to far below what the data could show, and a network that
 // had to follow it there would have nothing left for the rest.
 func (t *Table) Softened(p *Point) *mat.SymDense {
 	softened := symmetric(p.Prior)
@@ -140,8 +140,9 @@ func (t *Table) Softened(p *Point) *mat.SymDense {
 	return softened
 }
 
-// inSeries returns the stiffness of springs P and c in series. That is c (P + c)⁻¹ P, which keeps
-// the soft directions exact. If round-off makes that negative beside the information, it is c − c² (P + c)⁻¹, which stays positive.
+// inSeries returns the stiffness of springs P and c in series. That is c (P + c)⁻¹ P, which keeps the soft
+// directions exact. If round-off makes it negative beside the information, the equal form
+// c − c² (P + c)⁻¹ is used, which stays positive.
 func inSeries(prior *mat.SymDense, c float64, information mat.Symmetric) *mat.SymDense {
 	size := prior.SymmetricDim()
 	series, sum := WeightDecay(size, c), WeightDecay(size, c)
@@ -164,11 +165,11 @@ type evidence struct {
 	information         mat.Symmetric
 	slope, coefficients []float64
 	variance, loss      float64
-	// ofMatter says that they are those of a pair force in bulk, which most likely has a core.
+	// ofMatter says that the coordinates are of a pair force in bulk, which most likely has a core.
 	ofMatter bool
 }
 
-// oddsOfCore are those that a repulsion in matter goes on rising inwards. Few pairs come so close,
+// oddsOfCore are the odds that a repulsion in matter goes on rising inwards. Few pairs come so close,
 // and a law that sagged there for no reason would collapse in a simulation.
 const oddsOfCore = 100
 
@@ -199,7 +200,7 @@ func (e evidence) bestPrior(basis *spline.Basis, candidates []smoothness) *mat.S
 	return best
 }
 
-// enveloped makes a penalty one on coefficients over an envelope. It scales the result to the size of the information.
+// enveloped changes a penalty so that it acts on the coefficients over an envelope, and has the size of the information.
 func (e evidence) enveloped(penalty *mat.SymDense, envelope []float64) *mat.SymDense {
 	size, unit := penalty.SymmetricDim(), 0.0
 	for i := range envelope {

@@ -35,7 +35,7 @@ type Camera struct {
 }
 
 // NewProblem returns the problem with a block for each window, on the given number of cores.
-// trust is that in each particle of each window, or nil for plain least squares.
+// trust has an entry for each particle of each window, or is nil for plain least squares.
 func NewProblem(windows []*Window, block func(*Window) Block, trust [][]Trust, workers int) *Problem {
 	p := &Problem{trust: trust, team: parallel.NewTeam(workers), firsts: []int{0}}
 	p.sheets = make([]sheet, p.team.Size())
@@ -72,7 +72,7 @@ type Evaluation struct {
 	normal *mat.SymDense
 	// squares is the weighted sum of squares, which stands for the loss in those equations.
 	squares float64
-	// discounted is the part of the EnergyLoss that those leave out, since it is of wrong energies.
+	// discounted is the part of the EnergyLoss that the equations leave out, since it comes from wrong energies.
 	discounted float64
 	// moments holds Zᵀ[J r Z], if the blocks have instruments Z.
 	moments []float64

@@ -100,7 +100,7 @@ func isChaotic(m *sites.Motion, starts int) bool {
 	return false
 }
 
-// hopelessMiss is one that no force at all would stay well within. A rollout that is further off
+// hopelessMiss returns a miss that free flight would stay well within. A rollout that is further off
 // has blown up, as after a close pass, and its derivatives would swamp all others.
 func (w *Window) hopelessMiss() float64 {
 	const timesFreeFlight = 3

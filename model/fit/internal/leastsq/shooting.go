@@ -80,8 +80,8 @@ func (b Shooting) fill(s *sheet, field Field, start []float64) error {
 	return nil
 }
 
-// holdForbidden keeps the part of a start's velocities that a linkage forbids as it is. No residual
-// depends on that, so it adds rows that do, with nothing to miss.
+// holdForbidden keeps a step from changing the part of a start's velocities that a linkage forbids. No
+// residual depends on that part, so it adds rows that do, each with a miss of zero.
 func (b Shooting) holdForbidden(s *sheet, a sites.Accelerator, start []float64) error {
 	m, n := &s.motion, len(start)/2
 	first := slices.IndexFunc(s.own, func(i int) bool { return i >= n }) // of the velocities
@@ -202,7 +202,7 @@ func (b Shooting) projectOutLines(s *sheet) {
 	})
 }
 
-// IsApproximate reports whether the derivatives are, since the starts are taken to fly freely.
+// IsApproximate reports whether the derivatives are approximate, since the starts are taken to fly freely.
 func (p *Problem) IsApproximate() bool {
 	b, isShooting := p.Blocks[0].(Shooting)
 	return isShooting && b.Starts == FreeFlightStarts

@@ -61,7 +61,7 @@ func (s Stencil) WithFriction(rate, interval float64) Stencil {
 	return s
 }
 
-// FrictionFactor is how much of a force shows in that equation, for x = rate × interval.
+// FrictionFactor is how much of a force shows in an equation WithFriction, for x = rate × interval.
 func FrictionFactor(x float64) float64 {
 	if x == 0 {
 		return 1

@@ -49,7 +49,7 @@ func (t *tally) add(d2, weight float64) { t.sum, t.count = t.sum+weight*d2, t.co
 
 func (t tally) mean() float64 { return t.sum / max(t.count, math.SmallestNonzeroFloat64) }
 
-// TrustIn returns that in each particle of each window, from their residuals under a law, and
+// TrustIn returns the trust in each particle of each window, from their residuals under a law, and
 // under no force.
 //
 // An error is noise plus misfit, and misfit grows with the force's effect. So a particle in

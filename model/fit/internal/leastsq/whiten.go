@@ -11,10 +11,10 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit/internal/noise"
 )
 
-// A Noise is that of a camera's positions. Its zero value is white, and alike on all axes.
+// A Noise is the random error of a camera's positions. Its zero value is white, and alike on all axes.
 type Noise struct {
 	noise.Model
-	// Axes, if set, has the deviation along each, relative to their RMS.
+	// Axes, if set, has the deviation along each axis, relative to their RMS.
 	Axes *[3]float64
 	// Level is the mean variance of the particles' own noise, whatever their weights. Particles is the
 	// typical weight of them all, by which their mean is scaled.
@@ -34,9 +34,9 @@ func (n *Noise) IsPlain() bool { return n.Axes == nil && n.Own.IsWhite() && !n.I
 // A grid finds a window's residuals by frame and particle.
 type grid struct {
 	residuals []Residual
-	// places has an index into those for each particle and frame, or −1.
+	// places has an index into the residuals for each particle and frame, or −1.
 	places [][]int
-	// weights has that of all particles in each frame.
+	// weights has the summed weight of the particles in each frame.
 	weights []float64
 }
 
@@ -54,7 +54,7 @@ func newGrid(w *Window, residuals []Residual, counts func(Residual) bool) grid {
 	return g
 }
 
-// runs returns the ranges of consecutive frames that something has.
+// runs returns the ranges of consecutive frames that pass a test, cut to at most noise.LongestRun.
 func (g grid) runs(has func(frame int) bool) (runs [][2]int) {
 	for first, end := 0, 0; end <= len(g.weights); end++ {
 		if end < len(g.weights) && has(end) {
@@ -89,7 +89,7 @@ func (g grid) means(memory []float64, size int, numbers func(place int) []float6
 	return means
 }
 
-// whitening is a worker's memory for that.
+// whitening is a worker's memory for Noise.whiten.
 type whitening struct {
 	*noise.Whitener
 	means, whiteMeans, run, whiteRun []float64
@@ -138,7 +138,7 @@ func (n *Noise) whiten(s *sheet, w *Window, residuals []Residual) {
 
 func components(v r3.Vec) []float64 { return []float64{v.X, v.Y, v.Z} }
 
-// MeasureNoise fits a model of it to the residuals of rollouts, whose motion turns by so many radians
+// MeasureNoise fits a Noise to the residuals of rollouts, whose motion turns by phase radians
 // in a frame. It also returns the share of the particles' own squared misses that is noise, which
 // is 0 if the windows are too short to tell.
 func MeasureNoise(windows []*Window, e *Evaluation, phase float64) (n Noise, share float64) {
@@ -194,7 +194,7 @@ func (g grid) addTo(own, mean *noise.Periodogram, coordinate func(place int) []f
 	}
 }
 
-// measureAxes compares them by the residuals' second differences, to which misfit adds little. It
+// measureAxes compares the axes' noise by the residuals' second differences, to which misfit adds little. It
 // returns nil unless Bartlett's test tells them apart.
 func measureAxes(axes []int, grids []grid) *[3]float64 {
 	var squares [3]float64

@@ -29,7 +29,7 @@ type Window struct {
 // A Frame is what was seen at one time.
 type Frame struct {
 	Time float64
-	// Seen says which particles were, and Observed has their positions.
+	// Seen says which particles were seen, and Observed has their positions.
 	Seen     []bool
 	Observed []float64
 	// The state and the accelerations A are estimates, for all particles.

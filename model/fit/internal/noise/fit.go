@@ -80,8 +80,8 @@ func whittle(readings []reading, expected []float64) (cost, ratio float64) {
 	return cost, ratio / countOf(readings)
 }
 
-// strengths returns none, and then a range for a part whose powers are given: from where it is
-// nowhere beside a unit power to where it is everywhere.
+// strengths lists the factors to try on a part with the given powers: zero, and then a range from where
+// the part is negligible beside a unit power in every bin to where it dominates every bin.
 func strengths(part []float64) []float64 {
 	const perDecade = 2
 	low, high := 0.1/slices.Max(part), 1e3/slices.Min(part)
@@ -135,7 +135,7 @@ func (m Model) withShared(mean *Periodogram) Model {
 	return m
 }
 
-// priceOf is that of a part of the given size.
+// priceOf returns what a part of the given size must earn: nothing if it is absent.
 func priceOf(size float64) float64 {
 	if size == 0 {
 		return 0

@@ -23,7 +23,7 @@ type Process struct {
 // unsmoothed is the share of the variance that a running mean is taken to leave white, as rounding does.
 const unsmoothed = 0.01
 
-// correlation returns that of two frames, for a lag of at least one.
+// correlation returns the autocorrelation, for a lag of at least one.
 func (p Process) correlation(lag int) float64 {
 	if p.Width > 0 {
 		return (1 - unsmoothed) * max(0, 1-float64(lag)/float64(p.Width))
@@ -77,7 +77,7 @@ func (m Model) powerOfMean(b bin) float64 {
 	return m.Own.power(b) + m.Shake.power(b) + m.Drift*smoothPower(b, 0)
 }
 
-// smoothPower is that of a twice integrated white noise, down to the frequency at which it levels off.
+// smoothPower returns the power of twice integrated white noise, which levels off below the frequency level.
 func smoothPower(b bin, level float64) float64 {
 	if b.k == 0 {
 		return 0
@@ -85,5 +85,5 @@ func smoothPower(b bin, level float64) float64 {
 	return 1 / (math.Pow(b.frequency(), 4) + math.Pow(level, 4))
 }
 
-// IsShared reports whether some of the noise is.
+// IsShared reports whether all particles share some of the noise.
 func (m Model) IsShared() bool { return m.Shake.Variance+m.Drift > 0 }

@@ -61,7 +61,7 @@ func (p *Periodogram) readings(first int) (all []reading) {
 	return all
 }
 
-// MeanSquare returns that of all values that were added.
+// MeanSquare returns the mean square of all values that were added.
 func (p *Periodogram) MeanSquare() float64 {
 	var sum, count float64
 	for _, r := range p.readings(0) {
@@ -84,7 +84,7 @@ func (w *Whitener) ForOwn(n int) []float64 {
 	return w.own[n]
 }
 
-// ForMean returns that for the particles' mean.
+// ForMean is ForOwn for the noise of the particles' mean.
 func (w *Whitener) ForMean(n int) []float64 {
 	if w.mean[n] == nil {
 		w.mean[n] = w.matrix(n, w.powerOfMean)

@@ -14,11 +14,11 @@ const (
 	// A turn is sudden if it is overUsual times the track's median one, which is seven standard
 	// deviations of noise, and overNeighbours times those before and after.
 	overUsual, overNeighbours = 5, 4
-	// There are walls only if evidentWalls turns are so on both sides, and change leastTurn of the velocity.
+	// There are walls only if evidentWalls turns stand out from both neighbours, and change leastTurn of the velocity.
 	leastTurn, evidentWalls = 0.3, 3
 	// Another particle answers a turn by one of at least answering times its size, with a cosine under −opposite.
 	answering, opposite = 0.1, 0.8
-	// One that is too heavy for that must lie along the turn, with at least this cosine.
+	// A particle that is too heavy to answer must lie along the turn, with a cosine of at least inLine.
 	inLine = 0.97
 )
 
@@ -41,7 +41,8 @@ func (t Track) turnSizes() []float64 {
 	return sizes
 }
 
-// MarkBounces returns the tracks with their Bounces, and lists those. Unless the masses are alike, some body may be too heavy to answer.
+// MarkBounces returns the tracks with their Bounces, and an incident for each. Unless the masses are
+// alike, some body may be too heavy to answer a turn.
 func MarkBounces(tracks []Track, massesAlike bool) (marked []Track, incidents []Incident) {
 	if _, clearOnes := markBounces(tracks, massesAlike, false); len(clearOnes) < evidentWalls {
 		return tracks, nil
@@ -106,7 +107,7 @@ func (t Track) Between(frame int) Track {
 	return Track{Particle: t.Particle, Points: t.Points[first:end]}
 }
 
-// Flights returns all such parts.
+// Flights returns the parts of a track between its bounces.
 func (t Track) Flights() []Track {
 	flights := []Track{t.Between(t.First().Frame)}
 	for _, frame := range t.Bounces {

@@ -17,7 +17,7 @@ type Track struct {
 	// Particle is its place in the recording's System.
 	Particle int
 	Points   []Point
-	// Bounces lists the frames that follow one, if those are marked.
+	// Bounces lists the frames that follow a bounce, once MarkBounces has found them.
 	Bounces []int
 }
 
@@ -69,7 +69,7 @@ func nearestImage(space *geometry.Space, q, near r3.Vec) r3.Vec {
 // First returns the earliest detection.
 func (t Track) First() Point { return t.Points[0] }
 
-// Last returns the latest.
+// Last returns the latest detection.
 func (t Track) Last() Point { return t.Points[len(t.Points)-1] }
 
 // Find returns the place of the first detection from a frame on, and whether it is in that frame.
