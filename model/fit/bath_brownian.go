@@ -100,11 +100,11 @@ func (b bath) diffusionByType(t trial) map[string]model.Measurement {
 	for _, w := range t.windows {
 		systems = append(systems, w.System)
 	}
-	byType, scatter := map[string]model.Measurement{}, 0.0
 	types := data.DistinctTypes(systems...)
 	if len(types) < 2 {
 		return nil
 	}
+	byType, scatter := map[string]model.Measurement{}, 0.0
 	for _, name := range types {
 		own := b.ofSteps(momentsOf(t, b.interval, only(name)))
 		if deviation := own.StandardErrors["diffusion"]; own.Diffusion > 0 && deviation > 0 {

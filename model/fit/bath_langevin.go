@@ -45,7 +45,8 @@ func (b bath) withFriction(m moments) bath {
 // missingFriction weighs two estimates by their precision. The size of the kicks tells weak friction
 // best, by the fluctuation-dissipation theorem. The decay of the velocities tells strong friction.
 func (b bath) missingFriction(m moments, kicks float64) float64 {
-	kept, before := leastsq.FrictionFactor(b.Friction*b.interval), b.lag()-b.reach-1
+	kept := leastsq.FrictionFactor(b.Friction * b.interval)
+	before := b.instrumentLag() - 1 // the index of the latest velocity that owes nothing to the equation's noise
 	byKicks := kicks*b.interval/(2*b.Temperature*kept*kept) - b.Friction
 	byDecay := m.drags[before] / m.velocities[before]
 	// A wrong friction also changes the kicks, by this much over the frames that they are summed in.

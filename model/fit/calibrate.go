@@ -43,7 +43,8 @@ func (f fitter) calibrate(ctx context.Context, s settled) (settled, error) {
 			return s, err
 		}
 		if next.camera.isLike(t.camera) {
-			if t.camera = next.camera; round == 1 {
+			t.camera = next.camera
+			if round == 1 {
 				return s, nil
 			}
 			break
@@ -107,7 +108,8 @@ func (f fitter) settleTroubled(ctx context.Context, t tableFit, at *leastsq.Poin
 		trusting, _, err = f.improveFrom(ctx, "hard collisions", trusting, from)
 	}
 	var rival *leastsq.Evaluation
-	if trusting.trust = t.trust; err == nil {
+	trusting.trust = t.trust // so that the two losses compare
+	if err == nil {
 		rival, err = trusting.score(trusting.problem(1))
 	}
 	if err == nil && rival.Loss < fitted.Loss {
@@ -119,7 +121,8 @@ func (f fitter) settleTroubled(ctx context.Context, t tableFit, at *leastsq.Poin
 	if err != nil {
 		return t, err
 	}
-	if t.residuals = t.withoutHopeless(tried); t.unfollowed != nil {
+	t.residuals = t.withoutHopeless(tried)
+	if t.unfollowed != nil {
 		t.model = f.redescribed(t.model, t.residuals)
 	}
 	return t, nil

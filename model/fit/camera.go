@@ -85,14 +85,16 @@ func (t tableFit) refocused(at *leastsq.Point) (_ tableFit, err error) {
 	t.camera = camera{leastsq.Camera{Noise: found}, fitted}
 	if prior.Deviation != [leastsq.Distortions]float64{} {
 		prior.Variance = at.Variance()
-		t.camera.Distortion, t.unknowns = &prior, slices.Concat(t.unknowns, at.Distorted())
+		t.camera.Distortion = &prior
+		t.unknowns = slices.Concat(t.unknowns, at.Distorted())
 	}
 	return t, nil
 }
 
 // chooseDistortion returns the prior under which the data at a point are likeliest, with its fit.
 func (t tableFit) chooseDistortion(at *leastsq.Point, found leastsq.Noise) (leastsq.Distortion, leastsq.DistortionFit, error) {
-	prior, isFilmed := leastsq.Distortion{Variance: at.Variance() * at.Overdispersion()}, found.Level > 0
+	prior := leastsq.Distortion{Variance: at.Variance() * at.Overdispersion()}
+	isFilmed := found.Level > 0
 	if field := t.model.Design.External; isFilmed && field.Kind != "" && field.Kind != "uniform" {
 		floats.AddConst(usualDrift*field.Length, prior.Deviation[leastsq.DriftAt:])
 	}

@@ -32,7 +32,8 @@ func withoutChannels(d model.Design) model.Design {
 func pairsOf(m model.Model) model.Model {
 	if channels := channelsOf(m.Design); channels.Channels > 0 {
 		curves := laws.Of(m.Design).Curves[channels.first:channels.end()]
-		m.Design, m.Weights = withoutChannels(m.Design), slices.Concat(m.Weights[:curves[0].First], m.Weights[curves[len(curves)-1].End:])
+		m.Design = withoutChannels(m.Design)
+		m.Weights = slices.Concat(m.Weights[:curves[0].First], m.Weights[curves[len(curves)-1].End:])
 	}
 	return m
 }
@@ -63,7 +64,8 @@ func (f fitter) shapeChannels(ctx context.Context, d draft, pairs tableFit) (t t
 		return t, err
 	}
 	all, positions := t.residuals, positionsPerParameter*t.table.Size()
-	if t.residuals = all.sampleOf(positions); f.warm() {
+	t.residuals = all.sampleOf(positions)
+	if f.warm() {
 		t, err = t.withOwnLaw()
 	} else {
 		t, err = f.race(ctx, t)
@@ -75,7 +77,8 @@ func (f fitter) shapeChannels(ctx context.Context, d draft, pairs tableFit) (t t
 			t, err = f.refineChannels(ctx, fmt.Sprint("channels, sample ", i+1), t)
 		}
 	}
-	if t.residuals = all; err != nil {
+	t.residuals = all
+	if err != nil {
 		return t, err
 	}
 	return t.regauged()
@@ -126,11 +129,13 @@ func (f fitter) race(ctx context.Context, from tableFit) (best tableFit, err err
 		if err != nil && !train.IsNumerical(err) {
 			return best, err
 		}
-		if from.stages = t.stages; err == nil && loss < least {
+		from.stages = t.stages
+		if err == nil && loss < least {
 			best, least = t, loss
 		}
 	}
-	if best.stages = from.stages; math.IsInf(least, 1) {
+	best.stages = from.stages
+	if math.IsInf(least, 1) {
 		return best, err
 	}
 	return best, nil

@@ -27,7 +27,8 @@ const fewestDragged = 6
 
 // classify adds to a diagnosis what the frames show, with no regard to the motion that the fit assumed.
 func (h hearing) classify(found diagnosis) diagnosis {
-	if found.travel = h.data.Travel; h.model.Design.Linkage.IsZero() { // links go with no other motion
+	found.travel = h.data.Travel
+	if h.model.Design.Linkage.IsZero() { // links go with no other motion
 		found.kind = motionShownBy(h.data, *h.model, h.options.Workers)
 	}
 	return found
@@ -40,7 +41,8 @@ func motionShownBy(d *dataset.Observed, m model.Model, workers int) shownMotion 
 	if t, ok := regress(d.Trial(true, classifiedPositions), leastsq.ForceMatching(), m, workers); ok {
 		kind.forces = math.Sqrt(t.fitted.Loss / t.free.Loss)
 	}
-	windows, dragged := d.Trial(false, classifiedPositions), leastsq.Numerov(0)
+	windows := d.Trial(false, classifiedPositions)
+	dragged := leastsq.Numerov(0)
 	dragged.Drag, dragged.Barostat = true, d.Plan.Barostat
 	steps, stepsOK := regress(windows, leastsq.AdamsMoulton(1, 0), m, workers)
 	plain, plainOK := regress(windows, leastsq.Numerov(0), m, workers)
@@ -53,7 +55,8 @@ func motionShownBy(d *dataset.Observed, m model.Model, workers int) shownMotion 
 	}
 	sumsOf := func(t trial) moments { return total(momentsOf(t, d.Survey.Interval, unitMasses)) }
 	kind.motion = classify(sumsOf(steps), sumsOf(plain), kind.damped)
-	if kind.motion == model.Thermostat && m.Design.Pairing.MassCoupled { // one moon can have all the error, which a drag then mimics
+	// One moon can have all the error, which a drag then mimics.
+	if kind.motion == model.Thermostat && m.Design.Pairing.MassCoupled {
 		kind.motion = ""
 	}
 	return kind

@@ -92,7 +92,8 @@ func withDrag(law *sites.Law) *sites.Law {
 	drag := func(s sites.Site) graph.Expr {
 		return s.Velocity(0).Mul(s.Mass(0)).Mul(s.Weights.Scalar(rate)).Scale(-1)
 	}
-	dragged.Terms, dragged.Weights = append(slices.Clip(law.Terms), sites.Term{Force: drag}), rate+1
+	dragged.Terms = append(slices.Clip(law.Terms), sites.Term{Force: drag})
+	dragged.Weights++
 	return &dragged
 }
 
@@ -195,8 +196,10 @@ func (h hearing) try(v variant, r residuals) (remedy, bool) {
 	if m.Design.Masses.Names != nil {
 		m, steps = h.withGuessedMasses(m, r), 8
 	}
-	weights, findsBonds := pairsOf(*h.model).Weights, m.Design.Gated && !h.model.Design.Gated
-	if m.Design.Gated = findsBonds; findsBonds {
+	weights := pairsOf(*h.model).Weights
+	findsBonds := m.Design.Gated && !h.model.Design.Gated
+	m.Design.Gated = findsBonds
+	if findsBonds {
 		gated, err := model.New(m.Design, 0)
 		if err != nil {
 			return remedy{}, false
@@ -282,9 +285,9 @@ func chooseRemedy(tried []remedy, help, alike float64) (best remedy) {
 		price := priceOf(float64(r.parameters-tried[0].parameters), independent)
 		scores = append(scores, r.squares*math.Exp(price/independent))
 	}
-	least, noise := math.Inf(1), slices.Min(scores)
+	least, bestScore := math.Inf(1), slices.Min(scores)
 	for i, r := range tried {
-		cost := (scores[i] - noise + nearlyAll*scores[0]) * math.Pow(furtherHelp, float64(len(r.flags)))
+		cost := (scores[i] - bestScore + nearlyAll*scores[0]) * math.Pow(furtherHelp, float64(len(r.flags)))
 		if scores[i] < (1-help)*scores[0] && cost < least {
 			best, least = r, cost
 		}

@@ -45,7 +45,9 @@ func (h hearing) tryChannels(withAngles bool) (plain, best remedy) {
 	}
 	noForce := free.Loss / free.Count
 	resultOf := func(loss float64, t tableFit, flags ...string) remedy {
-		return remedy{flags, math.Sqrt(loss / noForce), loss, free.Freedom, t.table.Size()}
+		return remedy{
+			flags: flags, unexplained: math.Sqrt(loss / noForce), squares: loss, count: free.Freedom, parameters: t.table.Size(),
+		}
 	}
 	tried := []remedy{resultOf((1-explained)*noForce, pairs)}
 	for _, flag := range []string{embeddingFlag, angularFlag} {
@@ -86,7 +88,8 @@ func guessPairs(d model.Design, record model.Training, r residuals) (tableFit, f
 // tryChannel adds one channel to a guess of the pairs, and anneals a sketch of it. It returns the loss too.
 func tryChannel(pairs tableFit, withAngles bool) (tableFit, float64, error) {
 	m := model.Model{Design: pairs.model.Design, Training: pairs.model.Training}
-	if m.Design.Embedding = true; withAngles {
+	m.Design.Embedding = true
+	if withAngles {
 		m.Design.Angular, m.Design.AngularCutoff = true, nearNeighbours(m.Design.Pairing, pairs.windows)
 	}
 	t, err := pairs.extendedTo(draft{model: m})

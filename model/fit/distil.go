@@ -49,7 +49,8 @@ func (t tableFit) endOfPairs() int {
 func (t tableFit) withoutNetworks(parameters []float64) []float64 {
 	first, end := t.table.Loose()
 	parameters = slices.Clone(parameters)
-	if clear(parameters[first:end]); t.table.HasFactors() {
+	clear(parameters[first:end])
+	if t.table.HasFactors() {
 		clear(parameters[t.endOfPairs():first])
 	}
 	return parameters
@@ -98,7 +99,7 @@ func (t settled) chanceBesideOtherForces() (float64, error) {
 	switch {
 	case t.at.Cost(ofPairs) < faint*faint*squares:
 		return 1, nil
-	case t.at.ExpectedCost(hidden) > mostHidden*mostHidden*squares && t.model.Design.Linkage.IsZero(): // links can always hide one
+	case t.at.ExpectedCost(hidden) > mostHidden*mostHidden*squares && t.model.Design.Linkage.IsZero(): // links always hide some
 		return 0, nil
 	}
 	return t.chanceOfNoForce()
@@ -157,8 +158,9 @@ func (f fitter) dropForce(s solution) (solution, error) {
 	}
 	parameters := t.withoutNetworks(target.Coordinates)
 	clear(parameters[:pairs])
-	s.model.Design.Cores, s.model.Weights, s.prior = nil, slices.Clone(s.model.Weights), scaled(1, s.prior)
-	if law := laws.Of(s.model.Design); hasOtherCurves(s.model.Design) { // their networks are yet to be taught
+	s.model.Design.Cores = nil
+	s.model.Weights, s.prior = slices.Clone(s.model.Weights), scaled(1, s.prior) // copies, since both change below
+	if law := laws.Of(s.model.Design); hasOtherCurves(s.model.Design) {          // their networks are yet to be taught
 		clear(s.model.Weights[:law.Curves[len(t.table.Pairs())-1].End])
 	} else {
 		clear(s.model.Weights)
@@ -207,7 +209,8 @@ func commonDistances(pairs []leastsq.Spline) (low, high float64) {
 	for _, s := range pairs {
 		below := 0.0
 		for _, bin := range s.Histogram {
-			if below += bin[1]; below > rare {
+			below += bin[1]
+			if below > rare {
 				low, high = min(low, bin[0]), max(high, bin[0])
 			}
 		}

@@ -22,7 +22,8 @@ func weighEnergies(d *dataset.Observed, factor float64) leastsq.Energies {
 	var squares, count float64
 	for _, w := range d.Train {
 		for _, force := range w.Frames[0].A {
-			squares, count = squares+force*force, count+1
+			squares += force * force
+			count++
 		}
 	}
 	length := energyLength * d.Design.Scales.Length
@@ -128,7 +129,8 @@ func (p *Problem) fitOffsets(m *model.Model) (remark string, err error) {
 		return "", err
 	}
 	m.Training.EnergyOffsets = p.energies.RemoveOffsets(misses)
-	most, far := max(timesTypical*typicalMiss(misses), p.energies.Tolerance), []*leastsq.Window(nil)
+	most := max(timesTypical*typicalMiss(misses), p.energies.Tolerance)
+	var far []*leastsq.Window
 	lacksEnergy := func(w *leastsq.Window) bool { return w.Frames[0].Energy == nil }
 	for i, w := range slices.DeleteFunc(slices.Clone(p.data.Train), lacksEnergy) {
 		if math.Abs(misses[i].Value()) > most {
@@ -138,7 +140,8 @@ func (p *Problem) fitOffsets(m *model.Model) (remark string, err error) {
 	if far == nil {
 		return "", nil
 	}
-	file, energy := p.data.Incident("", far[0].Tracks[0], 0).File, m.Training.Units.EnergyFactor()**far[0].Frames[0].Energy
+	file := p.data.Incident("", far[0].Tracks[0], 0).File
+	energy := *far[0].Frames[0].Energy * m.Training.Units.EnergyFactor()
 	return fmt.Sprintf(" Energies far from the law's had little say: %d in all, first %.8g in %s.", len(far), energy, file), nil
 }
 
@@ -162,7 +165,8 @@ func framesWithEnergies(windows []*leastsq.Window) (frames []data.Trajectory, en
 	for _, w := range windows {
 		for k, f := range w.Frames {
 			if system, state := w.Snapshot(k); f.Energy != nil {
-				frames, energies = append(frames, data.Trajectory{System: system, Frames: []data.State{state}}), append(energies, *f.Energy)
+				frames = append(frames, data.Trajectory{System: system, Frames: []data.State{state}})
+				energies = append(energies, *f.Energy)
 			}
 		}
 	}

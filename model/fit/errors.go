@@ -130,9 +130,11 @@ func (s solution) varianceOfWeights() (*mat.SymDense, error) {
 // absent, or only corrects a known formula, is open too.
 func (s solution) isPairForceOpen() bool {
 	d := s.model.Design
-	isCorrection, isAbsent := d.Known.Formula != "", s.chance > significance && hasOtherForces(d)
-	return isCorrection || isAbsent || !d.Linkage.IsZero() || hasLoose(s.table.table) || hasChannels(d) || pullsByLearnedMasses(d) ||
-		(d.External.Types != nil && len(d.External.Axes) == 1)
+	isCorrection := d.Known.Formula != ""
+	isAbsent := s.chance > significance && hasOtherForces(d)
+	hasOwnFieldsOnLine := d.External.Types != nil && len(d.External.Axes) == 1
+	return isCorrection || isAbsent || hasOwnFieldsOnLine ||
+		!d.Linkage.IsZero() || hasLoose(s.table.table) || hasChannels(d) || pullsByLearnedMasses(d)
 }
 
 // uncertainty returns the relative standard error of the pair force. It returns the whole law's

@@ -121,8 +121,10 @@ func (p *Problem) Solve(ctx context.Context, course *train.Course) (*Result, err
 		return nil, err
 	}
 	start.Training = d.Training
-	f := fitter{Options: p.options, course: cmp.Or(course, new(train.Course))}
-	f.interval, f.closed, f.massesGiven = d.Survey.Interval, d.Closed, d.MassesGiven
+	f := fitter{
+		Options: p.options, course: cmp.Or(course, new(train.Course)),
+		interval: d.Survey.Interval, closed: d.Closed, massesGiven: d.MassesGiven,
+	}
 	training := p.residualsOf(d.Train, p.motion)
 	training.energies = p.energies
 	s, err := f.fit(ctx, *start, training)
@@ -142,8 +144,7 @@ func (p *Problem) Solve(ctx context.Context, course *train.Course) (*Result, err
 }
 
 func (p *Problem) residualsOf(windows []*leastsq.Window, m motion) residuals {
-	r := residuals{windows: windows, motion: m, horizons: p.data.Plan.Horizons, workers: p.options.Workers}
-	r.measured = true
+	r := residuals{windows: windows, motion: m, horizons: p.data.Plan.Horizons, measured: true, workers: p.options.Workers}
 	return r.restarted()
 }
 
@@ -168,8 +169,7 @@ func Trajectories(
 	}
 	start, steps := *m, max(o.Stride, 1)
 	start.Training = m.Design.Describe(windows, steps)
-	f := fitter{Options: o, course: cmp.Or(course, new(train.Course))}
-	f.interval, f.massesGiven = windows[0].Interval, true
+	f := fitter{Options: o, course: cmp.Or(course, new(train.Course)), interval: windows[0].Interval, massesGiven: true}
 	r := exactResiduals(windows, steps, o.Workers)
 	if o.Noisy {
 		r = r.withNoisyPositions()

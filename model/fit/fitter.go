@@ -99,7 +99,8 @@ func (f fitter) finish(ctx context.Context, s solution) (_ solution, err error) 
 		return s, err
 	}
 	stage, err := f.course.Run(ctx, mainStage, job, start)
-	s.stages, s.estimate = append(slices.Clip(s.stages), stage), s.at(stage.Best)
+	s.stages = append(slices.Clip(s.stages), stage)
+	s.estimate = s.at(stage.Best)
 	s.model.Weights = s.parameters
 	if err == nil {
 		s.best, err = o.At(s.point())
@@ -138,7 +139,8 @@ func withGaussNewton(job train.Job, e estimate, o *leastsq.Objective) (train.Job
 	if err != nil {
 		return job, err
 	}
-	epochs, tolerance := gaussNewtonEpochs, leastsq.Tolerance{Relative: min(at.Overdispersion()/at.Freedom, roughGain)}
+	epochs := gaussNewtonEpochs
+	tolerance := leastsq.Tolerance{Relative: min(at.Overdispersion()/at.Freedom, roughGain)}
 	if hasLoose(e.law) {
 		epochs, tolerance.Relative = looseEpochs, min(tolerance.Relative, creepingGain)
 	}

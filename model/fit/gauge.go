@@ -107,7 +107,8 @@ func (t tableFit) regauged() (tableFit, error) {
 		floats.Scale(1/size, of(f))
 		for other := range channels.Types {
 			g := channels.first + slices.Index(channels.Curves(), channels.Angle(own.Channel, own.B, other))
-			if floats.Scale(size, of(g)); other == own.B {
+			floats.Scale(size, of(g))
+			if other == own.B { // both neighbours bring this f
 				floats.Scale(size, of(g))
 			}
 		}
@@ -115,7 +116,8 @@ func (t tableFit) regauged() (tableFit, error) {
 	for _, d := range channels.densities() {
 		size, sum := 0.0, 0.0
 		for _, u := range d.energies {
-			size, sum = max(size, floats.Norm(densities[u], math.Inf(1))), sum+floats.Sum(densities[u])
+			size = max(size, floats.Norm(densities[u], math.Inf(1)))
+			sum += floats.Sum(densities[u])
 		}
 		size = math.Copysign(cmp.Or(size, 1), sum)
 		for _, part := range d.parts {
@@ -123,7 +125,8 @@ func (t tableFit) regauged() (tableFit, error) {
 		}
 		for _, u := range d.energies {
 			floats.Scale(1/size, densities[u])
-			splines[u].Basis, splines[u].Histogram = densityBasis(densities[u], splines[u].Size()), histogramOf(densities[u])
+			splines[u].Basis = densityBasis(densities[u], splines[u].Size())
+			splines[u].Histogram = histogramOf(densities[u])
 			slope := t.table.Curve(u, t.parameters)
 			copy(of(u), splines[u].Smoothest(func(n float64) float64 { return size * slope.Value(size*n) }))
 		}

@@ -48,7 +48,9 @@ func (e estimate) shown(t trial) (windows []Window, err error) {
 		}
 		for k, r := range t.fitted.Parts[i].Residuals {
 			free := t.free.Parts[i].Residuals[k].Miss
-			residual := Residual{r.Frame, r.Particle, r.Miss, free, r3.Sub(r.Miss, free), r.IsWild()}
+			residual := Residual{
+				Frame: r.Frame, Particle: r.Particle, Fitted: r.Miss, Free: free, Foreseen: r3.Sub(r.Miss, free), Wild: r.IsWild(),
+			}
 			if foreseen != nil {
 				residual.Foreseen = foreseen.Parts[i].Residuals[k].Miss
 			}

@@ -61,9 +61,12 @@ func kinshipIn(t trial, reach float64, balanced bool) kinship {
 			space := geometry.NewSpace(box.Vectors, box.Periodic)
 			space.Neighbours(q, min(reach, 0.499*space.Width()), func(a, b int, r2 float64) {
 				line := r3.Unit(space.Shortest(r3.Sub(geometry.At(q, a), geometry.At(q, b))))
-				product := r3.Dot(residuals[byFrame[frame][a]].Miss, line)*r3.Dot(residuals[byFrame[frame][b]].Miss, line) - expected
+				along := func(i int) float64 { return r3.Dot(residuals[byFrame[frame][i]].Miss, line) }
+				product := along(a)*along(b) - expected
 				bin := min(int(math.Sqrt(r2)/reach*kinshipBins), kinshipBins-1)
-				sums[bin], squares[bin], counts[bin] = sums[bin]+product, squares[bin]+product*product, counts[bin]+1
+				sums[bin] += product
+				squares[bin] += product * product
+				counts[bin]++
 			})
 		}
 	}

@@ -43,7 +43,8 @@ func reweighed(m model.Masses, relative []float64, information func(k int) float
 			guesses[k] = m.Guesses[k]
 		}
 	}
-	guesses[fixed], m.Guesses = value, guesses
+	guesses[fixed] = value
+	m.Guesses = guesses
 	return m
 }
 

@@ -54,7 +54,8 @@ func momentsOf(t trial, interval float64, masses func(*leastsq.Window) []float64
 	}
 	for i, w := range t.windows {
 		var m moments
-		axes, mass, scale := float64(len(w.Axes)), masses(w), w.Interval()/interval
+		axes, mass := float64(len(w.Axes)), masses(w)
+		scale := w.Interval() / interval
 		history := make([][lags]sample, w.System.Len())
 		for k, r := range t.fitted.Parts[i].Residuals {
 			if r.IsWild() || mass[r.Particle] == 0 {

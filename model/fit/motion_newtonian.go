@@ -30,7 +30,10 @@ func (newtonian) observe(recordings []*data.Recording, o dataset.Options) (*data
 }
 
 func (newtonian) begin(d *dataset.Observed) motion {
-	return newtonian{d.Plan.Starts, d.Survey.Interval, d.Kinematics.Phase, d.Plan.Stride, d.Plan.MaxStride, d.Kinematics.Noise > 0}
+	return newtonian{
+		starts: d.Plan.Starts, stride: d.Plan.Stride, maxStride: d.Plan.MaxStride,
+		interval: d.Survey.Interval, phase: d.Kinematics.Phase, noisy: d.Kinematics.Noise > 0,
+	}
 }
 
 func (newtonian) linear(w *leastsq.Window) leastsq.Block { return leastsq.Matching{Window: w} }
@@ -71,7 +74,8 @@ func (newtonian) judge(h hearing) (Verdict, error) {
 		if relative, ok := h.judgeRelative(found); ok && v.Misfit > smallMisfit {
 			v.relative = &relative
 		}
-		found.skew, found.hasLinks = h.skew(found), h.model.Design.Linkage.Links != nil
+		found.skew = h.skew(found)
+		found.hasLinks = h.model.Design.Linkage.Links != nil
 		v.advise(found)
 	}
 	return v, nil

@@ -57,7 +57,8 @@ func (m thermal) observe(recordings []*data.Recording, o dataset.Options) (*data
 
 func (m thermal) begin(d *dataset.Observed) motion {
 	m.Motion, m.Axes, m.interval = m.traits().name, d.Train[0].Axes, d.Survey.Interval
-	m.bath, m.barostat, m.stride = m.kind.begin(m.bath, d.Train), d.Plan.Barostat, d.Plan.Stride
+	m.bath = m.kind.begin(m.bath, d.Train)
+	m.barostat, m.stride = d.Plan.Barostat, d.Plan.Stride
 	return m
 }
 
@@ -91,7 +92,8 @@ func (m thermal) judge(h hearing) (Verdict, error) { return m.kind.judge(m, h) }
 
 func (m thermal) record(fitted model.Model) model.Training {
 	t := fitted.Training
-	if t.Steps = m.stride; m.isMeasured() {
+	t.Steps = m.stride
+	if m.isMeasured() {
 		t.Thermal = new(m.kind.finished(m, fitted.Design.Particles*len(m.Axes)))
 	}
 	return t
@@ -111,7 +113,8 @@ func (m thermal) fitBath(t tableFit, biasShare float64, pace func(turn float64) 
 		if err != nil {
 			return settled{}, err
 		}
-		agrees, m.bath, m.moments = next.agreesWith(m.bath), next, sums
+		agrees = next.agreesWith(m.bath)
+		m.bath, m.moments = next, sums
 		if at, t.parameters, err = t.stepUnder(m); err != nil {
 			return settled{}, err
 		}
@@ -119,8 +122,10 @@ func (m thermal) fitBath(t tableFit, biasShare float64, pace func(turn float64) 
 	// A simulation with steps of a tenth of a radian or relaxation time has the force to about 0.1%.
 	const step, most = 0.1, 1000
 	m.stride = cmp.Or(m.stride, int(min(math.Floor(pace(m.moments.turn())/step)+1, most)))
-	t.motion, m.coarse = m, true
-	_, bias, err := t.stepUnder(m)
+	t.motion = m
+	simpler := m
+	simpler.coarse = true
+	_, bias, err := t.stepUnder(simpler)
 	if err != nil {
 		return settled{}, err
 	}

@@ -52,7 +52,8 @@ func newPull(windows []*leastsq.Window, masses model.Masses, power float64) (p p
 					rows = append(rows, pulls[3*k+axis])
 				}
 				body, a := masses.Of(system, i), w.Frames[w.Anchor].A[3*i+axis]
-				p.observed, p.bodies, sizes[body] = append(p.observed, a), append(p.bodies, body), math.Hypot(sizes[body], a)
+				p.observed, p.bodies = append(p.observed, a), append(p.bodies, body)
+				sizes[body] = math.Hypot(sizes[body], a)
 			}
 		}
 	}
@@ -74,7 +75,8 @@ func (p pull) left(masses, weights []float64) []float64 {
 	var product, square float64
 	for i, body := range p.bodies {
 		weighted := weights[body] * weights[body] * predicted.AtVec(i)
-		product, square = product+weighted*p.observed[i], square+weighted*predicted.AtVec(i)
+		product += weighted * p.observed[i]
+		square += weighted * predicted.AtVec(i)
 	}
 	left := slices.Repeat([]float64{exactPull}, len(masses))
 	for i, body := range p.bodies {
@@ -104,7 +106,8 @@ func (p pull) solve(weights []float64) (masses, information []float64) {
 	masses = shares.RawVector().Data
 	floats.Scale(math.Copysign(1, floats.Sum(masses)), masses) // the force may repel
 	for k, share := range masses {
-		masses[k], information = max(share, 0.01)/norms[k], append(information, math.Pow(max(share, 0), 2))
+		masses[k] = max(share, 0.01) / norms[k]
+		information = append(information, math.Pow(max(share, 0), 2))
 	}
 	return masses, information
 }

@@ -22,7 +22,8 @@ func isTroubled(part leastsq.Part) bool {
 	wild := map[int]int{}
 	for _, r := range part.Residuals {
 		if r.IsWild() {
-			if wild[r.Particle]++; wild[r.Particle] > 1 {
+			wild[r.Particle]++
+			if wild[r.Particle] > 1 {
 				return true
 			}
 		}
@@ -87,7 +88,8 @@ func (r residuals) withoutHopeless(t trial) residuals {
 	for i, part := range t.fitted.Parts {
 		var missed, free float64
 		for k, residual := range part.Residuals {
-			missed, free = missed+r3.Norm2(residual.Miss), free+r3.Norm2(t.free.Parts[i].Residuals[k].Miss)
+			missed += r3.Norm2(residual.Miss)
+			free += r3.Norm2(t.free.Parts[i].Residuals[k].Miss)
 		}
 		hopeless[i] = isTroubled(part) && missed > smallMisfit*smallMisfit*free
 		if hopeless[i] && !hasSwiftPass(r.windows[i]) {

@@ -47,10 +47,11 @@ func (v *Verdict) suggestRefit(flag, addition string, other Verdict) {
 // adviseCharges reports whether the files' charges explain the motion. It takes a whole fit, since
 // close passes between charges would decide a quick trial.
 func (p *Problem) adviseCharges(ctx context.Context, v *Verdict) bool {
-	coupled := p.design
-	if coupled.Pairing.ChargeCoupled = true; p.design.Pairing.Coupling() != "none" || p.recordings[0].System.Charges == nil {
+	if p.design.Pairing.Coupling() != "none" || p.recordings[0].System.Charges == nil {
 		return false
 	}
+	coupled := p.design
+	coupled.Pairing.ChargeCoupled = true
 	other, helps := p.verdictWith(ctx, coupled, p.options.Points, v.Misfit)
 	if helps {
 		v.suggestRefit("--coupling charge", "the files' charges", other)

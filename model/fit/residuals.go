@@ -81,7 +81,8 @@ func (e estimate) point() []float64 { return slices.Concat(e.parameters, e.unkno
 // at is the inverse of point. Given only parameters, it keeps the unknowns.
 func (e estimate) at(x []float64) estimate {
 	n := len(e.parameters)
-	if e.parameters = slices.Clone(x[:n]); len(x) > n {
+	e.parameters = slices.Clone(x[:n])
+	if len(x) > n {
 		e.unknowns = slices.Clone(x[n:])
 	}
 	return e

@@ -18,7 +18,8 @@ func relativeSquares(e *leastsq.Evaluation) (squares, kept float64) {
 	for _, part := range e.Parts {
 		totals, counts := map[int]r3.Vec{}, map[int]float64{}
 		for _, r := range part.Residuals {
-			totals[r.Frame], counts[r.Frame] = r3.Add(totals[r.Frame], r.Miss), counts[r.Frame]+1
+			totals[r.Frame] = r3.Add(totals[r.Frame], r.Miss)
+			counts[r.Frame]++
 		}
 		for _, r := range part.Residuals {
 			squares += r3.Norm2(r3.Sub(r.Miss, r3.Scale(1/counts[r.Frame], totals[r.Frame])))
@@ -29,11 +30,10 @@ func relativeSquares(e *leastsq.Evaluation) (squares, kept float64) {
 }
 
 // sumUpRelative is sumUp for the relative motion. It makes no allowance for damage.
-func sumUpRelative(t trial) (s sums) {
+func sumUpRelative(t trial) sums {
 	missed, kept := relativeSquares(t.fitted)
-	s.free, _ = relativeSquares(t.free)
-	s.missed, s.count, s.freedom = missed, kept*t.fitted.Count, max(1, kept*t.fitted.Freedom)
-	return s
+	free, _ := relativeSquares(t.free)
+	return sums{missed: missed, free: free, count: kept * t.fitted.Count, freedom: max(1, kept*t.fitted.Freedom)}
 }
 
 // judgeRelative returns the verdict on the relative motion, if that is explained and no quick trial explains the rest.
@@ -47,7 +47,7 @@ func (h hearing) judgeRelative(found diagnosis) (v Verdict, ok bool) {
 		trained: sumUpRelative(h.training), heldOut: sumUpRelative(h.testing),
 		noise: math.Sqrt(own.Level), redundancy: own.Own.Redundancy(), uncertainty: h.uncertainty,
 	})
-	v.Text += " That is without a motion that all particles share, which no steady field explains, and which is taken for the camera's. " +
-		"A trap could hide in it, and would add a linear attraction to the law."
+	v.Text += " That is without a motion that all particles share, which no steady field explains, " +
+		"and which is taken for the camera's. A trap could hide in it, and would add a linear attraction to the law."
 	return v, v.Grade == Explained
 }

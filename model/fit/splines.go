@@ -2,10 +2,10 @@ package fit
 
 import (
 	"cmp"
-	"github.com/mclnn-go/mclnn/model/internal/manybody"
-	"gonum.org/v1/gonum/floats"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/sample"
@@ -14,6 +14,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model/internal/laws"
+	"github.com/mclnn-go/mclnn/model/internal/manybody"
 )
 
 const (
@@ -39,7 +40,8 @@ func newTable(m model.Model, windows []*leastsq.Window, workers int) (*leastsq.T
 func tableOf(m model.Model, law *sites.Law, windows []*leastsq.Window, workers int) (*leastsq.Table, error) {
 	trajectories := leastsq.Trajectories(windows, 0)
 	splines := pairSplines(m, law, trajectories)
-	if frames, _ := framesWithEnergies(windows); frames != nil && m.Design.Pairing.Cutoff > 0 { // V is the integral of F from there
+	// Energies need V, which is the integral of F from the cutoff.
+	if frames, _ := framesWithEnergies(windows); frames != nil && m.Design.Pairing.Cutoff > 0 {
 		for i, s := range splines {
 			splines[i].Basis = spline.NewBasis(s.Low, s.Limit, s.Size())
 		}
@@ -69,7 +71,8 @@ func channelSplines(d model.Design, law *sites.Law, pairs []leastsq.Spline) (spl
 		case manybody.Angular:
 			s.Histogram = histogramOf(floats.Span(make([]float64, histogramSize), low, high))
 		default:
-			low, high, size, s.Limit = math.Inf(1), 0, radialSplines, cmp.Or(s.Domain[1], s.Limit)
+			s.Limit = cmp.Or(s.Domain[1], s.Limit)
+			low, high, size = math.Inf(1), 0, radialSplines
 			for _, kind := range form.Kinds(c) {
 				low, high = min(low, pairs[kind].Low), max(high, pairs[kind].High)
 				s.Histogram = append(s.Histogram, pairs[kind].Histogram...)
@@ -90,7 +93,8 @@ func underEnvelope(histogram [][2]float64, cutoff float64) (weighted [][2]float6
 	for _, bin := range histogram {
 		if bin[0] < cutoff {
 			share := bin[1] * math.Pow(1-bin[0]/cutoff, 4)
-			weighted, total = append(weighted, [2]float64{bin[0], share}), total+share
+			weighted = append(weighted, [2]float64{bin[0], share})
+			total += share
 		}
 	}
 	for i := range weighted {

@@ -47,7 +47,8 @@ func stepFrom(x []float64, stride int, e estimate, o *leastsq.Objective) (f step
 	if f.Point, err = o.At(x); err == nil {
 		f.x, _, err = f.Step(0)
 	}
-	if f.stride = stride; err == nil {
+	f.stride = stride
+	if err == nil {
 		f.residuals, _ = e.at(f.x).score(o.Problem)
 	}
 	return f, err
@@ -58,7 +59,8 @@ func (f stepFit) hasArrived() bool {
 	const within = 1.2
 	if f.residuals == nil {
 		return false
-	} else if f.IsApproximate() { // its steps promise more than they can keep
+	}
+	if f.IsApproximate() { // its steps promise more than they can keep
 		return f.residuals.Loss < overshoot*f.Loss+leastsq.FinestForce*f.Effect()
 	}
 	return f.residuals.Loss < within*f.Variance()*f.Freedom && (!f.IsSaturated() || f.Loss < within*f.residuals.Loss)
@@ -98,8 +100,7 @@ func (m newtonian) refineStep(t tableFit, at *leastsq.Point) (settled, error) {
 		return settled{}, err
 	}
 	bias := slope(before, last)[:len(t.parameters)]
-	s := stepping{least: m.stride, most: m.maxStride}
-	s.cost, s.size = last.Cost(bias), t.table.RMS(bias)/t.table.RMS(t.parameters)
+	s := stepping{least: m.stride, most: m.maxStride, cost: last.Cost(bias), size: t.table.RMS(bias) / t.table.RMS(t.parameters)}
 	for round := 0; ; round++ {
 		own, variance := ownStep(before, last, s.cost, clearlyBetter)
 		// An own step as long as the first round's steps would have shown in that round.
@@ -143,10 +144,10 @@ func ownStep(a, b stepFit, cost, mostLeft float64) (square, variance float64) {
 	var limits, products, slopes float64
 	for i, part := range b.residuals.Parts {
 		for k, residual := range part.Residuals {
-			change := r3.Sub(a.residuals.Parts[i].Residuals[k].Innovation(), residual.Innovation())
 			if residual.IsWild() {
 				continue
 			}
+			change := r3.Sub(a.residuals.Parts[i].Residuals[k].Innovation(), residual.Innovation())
 			slope := r3.Scale(1/(squared(a.stride)-squared(b.stride)), change)
 			limit := r3.Sub(residual.Innovation(), r3.Scale(squared(b.stride), slope))
 			weight := residual.Weight

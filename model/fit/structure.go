@@ -63,7 +63,8 @@ func (h *histogram) correlation(density float64, dimensions int) (r, g []float64
 	}
 	for bin, count := range h.counts {
 		inner := float64(bin) * width
-		r, g = append(r, inner+width/2), append(g, count/(h.centres*density*(ball(inner+width)-ball(inner))))
+		r = append(r, inner+width/2)
+		g = append(g, count/(h.centres*density*(ball(inner+width)-ball(inner))))
 	}
 	return r, g
 }
@@ -72,7 +73,8 @@ func (h *histogram) correlation(density float64, dimensions int) (r, g []float64
 // same time to settle. It returns nil if that is not possible.
 func compareStructure(ctx context.Context, bulk dataset.Bulk, m *model.Model, workers int) (*PairCorrelation, error) {
 	observed := histogram{reach: m.Design.Pairing.Cutoff}
-	simulated, isCentre := observed, func(q r3.Vec) bool { return bulk.Surrounds(q, observed.reach) }
+	simulated := observed
+	isCentre := func(q r3.Vec) bool { return bulk.Surrounds(q, observed.reach) }
 	frames := min(mostCountedFrames, max(2, countedParticles/m.Design.Particles))
 	for _, f := range sample.Spread(bulk.Frames, frames) {
 		observed.add(f.Box, f.Q, isCentre)

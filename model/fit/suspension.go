@@ -29,7 +29,8 @@ type suspension struct {
 func newSuspension(bulk dataset.Bulk, m *model.Model, seed uint64, workers int) *suspension {
 	first := bulk.Frames[0]
 	s := &suspension{bulk: bulk, model: m, system: *m.Weigh(bulk.System.Subsystem(first.Present))}
-	s.system.Box, s.options.Workers, s.random = bulk.Box, workers, rand.New(rand.NewPCG(seed, 1))
+	s.system.Box, s.options.Workers = bulk.Box, workers
+	s.random = rand.New(rand.NewPCG(seed, 1))
 	s.open = slices.DeleteFunc(slices.Clone(bulk.Axes), func(axis int) bool { return bulk.System.Box.Periodic[axis] })
 	s.state = data.State{Q: slices.Clone(first.Q), V: make([]float64, len(first.Q))}
 	for i, mass := range s.system.Masses {

@@ -124,7 +124,8 @@ func (f fitter) improve(ctx context.Context, r round, t tableFit, o *leastsq.Obj
 	if err != nil {
 		return t, err
 	}
-	t.estimate, t.stages = t.at(stage.Best), append(slices.Clip(t.stages), stage)
+	t.estimate = t.at(stage.Best)
+	t.stages = append(slices.Clip(t.stages), stage)
 	return t, nil
 }
 
@@ -163,7 +164,8 @@ func (r residuals) tamed() residuals {
 	for i, w := range r.windows {
 		for k, f := range w.Frames {
 			count, change := float64(len(f.A)*len(w.Frames)), floats.Distance(f.A, w.Frames[max(k-1, 0)].A, 2)
-			sizes[i], changes[i] = sizes[i]+floats.Dot(f.A, f.A)/count, changes[i]+change*change/count
+			sizes[i] += floats.Dot(f.A, f.A) / count
+			changes[i] += change * change / count
 		}
 	}
 	most := timesUsual * sample.Median(sizes)

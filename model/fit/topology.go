@@ -73,7 +73,7 @@ type roughFit struct {
 // guessWith regresses a sample of the data on a table with another topology.
 func (p *Problem) guessWith(topology data.Topology) roughFit {
 	const leastFrames = 8
-	d, rough := p.data.Design, roughFit{1, map[string]float64{}}
+	d, rough := p.data.Design, roughFit{misfit: 1, misses: map[string]float64{}}
 	d.Topology = topology
 	r := p.residualsOf(p.data.Train, p.motion).sampleOf(max(diagnosedPositions, leastFrames*d.Particles))
 	t, explained, err := guessPairs(d, d.Describe(leastsq.Trajectories(r.windows, 0), 0), r)

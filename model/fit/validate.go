@@ -117,7 +117,8 @@ func (f fitter) fitStarts(ctx context.Context, name string, e estimate) (_ estim
 			return e, nil, err
 		}
 		o, next := e.objective(e.problem(e.horizons[i])), roughRound(name, e.horizons[i])
-		if o.Frozen = true; !o.IsApproximate() {
+		o.Frozen = true
+		if !o.IsApproximate() {
 			next.gain /= 10 // the loss is compared with the noise
 		}
 		stage, err := f.solve(ctx, next, o, e.point())
@@ -153,8 +154,9 @@ type hearing struct {
 // conclude completes a result and its model with the verdict, and what follows from that.
 func (h hearing) conclude(ctx context.Context, result *Result, trained, heldOut trial) (err error) {
 	d, record := h.data, &result.Model.Training
-	h.trained, h.heldOut, h.noise = sumUp(trained), sumUp(heldOut), cmp.Or(h.camera.noise(), d.Kinematics.Noise)
-	h.redundancy, h.training, h.testing = h.camera.redundancy(), trained, heldOut
+	h.training, h.testing = trained, heldOut
+	h.trained, h.heldOut = sumUp(trained), sumUp(heldOut)
+	h.noise, h.redundancy = cmp.Or(h.camera.noise(), d.Kinematics.Noise), h.camera.redundancy()
 	if result.Verdict, err = h.motion.judge(h); err != nil {
 		return err
 	}
@@ -165,10 +167,12 @@ func (h hearing) conclude(ctx context.Context, result *Result, trained, heldOut 
 		result.Verdict.Text += " The data show no force between pairs beside the other terms, so the model learns none."
 	}
 	h.warnOfMetal(&result.Verdict)
-	result.Survey, result.Trained = d.Survey, leastsq.Trajectories(d.Train, d.Survey.Interval)
-	result.Survey.Stride, result.ValidationLoss = record.Steps, math.Inf(1)
+	result.Trained = leastsq.Trajectories(d.Train, d.Survey.Interval)
+	result.Survey = d.Survey
+	result.Survey.Stride = record.Steps
 	result.Survey.Noise = cmp.Or(math.Sqrt(h.camera.Noise.Level), d.Survey.Noise)
 	result.Survey.Camera = h.camera.described(d, trained)
+	result.ValidationLoss = math.Inf(1)
 	if heldOut.fitted != nil {
 		result.ValidationLoss = h.heldOut.missed / h.heldOut.count
 	}

@@ -36,7 +36,8 @@ func (t tableFit) walled(d model.Design, parameters []float64) model.Design {
 		s, steepest := t.table.Splines[u], t.largest(u, parameters)
 		wall := func(edge, outwards float64) model.Wall {
 			rise := max(-outwards*t.table.Curve(u, parameters).Value(edge), 0)
-			return model.Wall{Edge: edge, Width: outwards * densityWallWidth * (s.High - s.Low), Force: max(clearRise*steepest-rise, 0) / 3}
+			width := outwards * densityWallWidth * (s.High - s.Low)
+			return model.Wall{Edge: edge, Width: width, Force: max(clearRise*steepest-rise, 0) / 3}
 		}
 		d.DensityWalls = append(d.DensityWalls, [2]model.Wall{wall(s.Low, -1), wall(s.High, 1)})
 	}

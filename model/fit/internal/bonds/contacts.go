@@ -36,11 +36,13 @@ func Find(r *data.Recording) ([]Contact, error) {
 		return nil, fault.Input("%s: bonds can be found only in %d frames or more that hold every particle: "+
 			"give a LAMMPS data file", r.Path, fewestFrames)
 	}
-	contacts, byKind := contactsIn(sample.Spread(whole, mostFrames)), map[string][]*Contact{}
+	contacts := contactsIn(sample.Spread(whole, mostFrames))
 	markShortest(contacts)
+	byKind := map[string][]*Contact{}
 	for k, c := range contacts {
 		kind := kindOf(r.System.Types, c.i, c.j)
-		byKind[kind], contacts[k].Names = append(byKind[kind], &contacts[k]), namesOf(r.System, []int{c.i, c.j})
+		byKind[kind] = append(byKind[kind], &contacts[k])
+		contacts[k].Names = namesOf(r.System, []int{c.i, c.j})
 	}
 	for _, alike := range byKind {
 		classify(alike)

@@ -21,7 +21,8 @@ const namedParticles = 100
 // describeBodies finds the forms that a field and learned masses would have for these data.
 func (o *Observed) describeBodies(sample []*leastsq.Window, systems []*data.System, given map[string]float64) {
 	types := data.DistinctTypes(systems...)
-	o.External, o.Masses.ByType = fieldFor(sample, o.Kinematics.Acceleration), len(types) > 1
+	o.External = fieldFor(sample, o.Kinematics.Acceleration)
+	o.Masses.ByType = len(types) > 1
 	o.guessMasses(systems, given)
 	if o.Masses.ByType {
 		o.External.Types = types

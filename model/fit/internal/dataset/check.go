@@ -19,7 +19,8 @@ func describe(recordings []*data.Recording) string {
 	for _, r := range recordings {
 		files = append(files, cmp.Or(r.Path, "the recording"))
 	}
-	if files = slices.Compact(files); len(files) > 3 {
+	files = slices.Compact(files)
+	if len(files) > 3 {
 		return fmt.Sprintf("%s and %d more files", files[0], len(files)-1)
 	}
 	return strings.Join(files, ", ")

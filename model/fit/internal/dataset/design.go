@@ -8,9 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/stat"
-
 	"gonum.org/v1/gonum/spatial/r3"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/expression"
@@ -44,7 +43,8 @@ func (c *cutter) someFrames(stretches []stretch) (windows []*leastsq.Window) {
 func (o *Observed) design(sample []*leastsq.Window, f *facts) error {
 	var systems, whole []*data.System
 	for _, w := range sample {
-		systems, f.particles = append(systems, w.System), max(f.particles, w.System.Len())
+		systems = append(systems, w.System)
+		f.particles = max(f.particles, w.System.Len())
 	}
 	for _, s := range o.sources {
 		whole = append(whole, s.System)
@@ -165,7 +165,8 @@ func defaultCutoff(systems []*data.System) float64 {
 			widest = max(widest, space.Width())
 		}
 	}
-	if cutoff = min(cutoff, 0.499*widest); !geometry.Finite(cutoff) {
+	cutoff = min(cutoff, 0.499*widest)
+	if !geometry.Finite(cutoff) {
 		return 0
 	}
 	return cutoff
@@ -185,7 +186,8 @@ func (o *Observed) measurePairs(frames []*leastsq.Window, f *facts) {
 			f.pairs += 1 / float64(len(frames))
 			for _, i := range [2]int{pair.I, pair.J} {
 				if r < own[i] { // motion that the two share does not count
-					own[i], travel[i] = r, r3.Norm(r3.Sub(geometry.At(v, pair.I), geometry.At(v, pair.J)))/math.Sqrt2/r
+					own[i] = r
+					travel[i] = r3.Norm(r3.Sub(geometry.At(v, pair.I), geometry.At(v, pair.J))) / math.Sqrt2 / r
 				}
 			}
 		})

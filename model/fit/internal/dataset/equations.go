@@ -37,8 +37,9 @@ func ForForces(recordings []*data.Recording, options Options) (*Observed, error)
 func (o *Observed) cutForForces() error {
 	f := o.newFramer()
 	o.doubtUnits()
-	f.forces, f.forceUnit, o.Survey.Forces = true, 1/o.Survey.Units.EnergyFactor(), true
-	f.energies = o.options.Energies
+	o.Survey.Forces = true
+	f.forces, f.energies = true, o.options.Energies
+	f.forceUnit = 1 / o.Survey.Units.EnergyFactor()
 	for _, s := range o.sources {
 		s.findRailedForces()
 	}
@@ -110,7 +111,8 @@ func (o *Observed) cutForDifferences(inertia bool) error {
 }
 
 func (o *Observed) newFramer() *framer {
-	o.sources, o.Plan = o.particleSources(), Plan{Horizons: []float64{1}, Stride: o.options.Stride}
+	o.sources = o.particleSources()
+	o.Plan = Plan{Horizons: []float64{1}, Stride: o.options.Stride}
 	f := &framer{axes: axesOf(o.recordings)}
 	o.Survey.Dimensions, o.Survey.Interval = len(f.axes), o.largest().Interval
 	return f
@@ -129,7 +131,8 @@ func (o *Observed) cutFrames(f *framer, stretches []stretch, evaluations float64
 	if err := o.design(frames, &known); err != nil {
 		return err
 	}
-	f.reach, known.work = o.Design.Pairing.Reach(), evaluations*known.work
+	f.reach = o.Design.Pairing.Reach()
+	known.work *= evaluations
 	if err := o.makeWindows(f, stretches, known); err != nil {
 		return err
 	}
@@ -146,7 +149,8 @@ func (o *Observed) particleSources() (sources []*source) {
 			s.tracks = append(s.tracks, tracks.Track{Particle: particle})
 		}
 		s.findFrozen()
-		sources, firstTrack = append(sources, s), firstTrack+r.System.Len()
+		sources = append(sources, s)
+		firstTrack += r.System.Len()
 	}
 	return sources
 }
@@ -205,12 +209,14 @@ func (o *Observed) sampleFrames(f *framer, stretches []stretch, scale accelerati
 		cast := s.cast(frame, frame.Present)
 		one := f.frame(s.source, s.first, cast, len(frame.Present))
 		w := &leastsq.Window{System: cast.System, Tracks: make([]int, len(frame.Present)), Axes: f.axes}
-		w.Frames, frames = []leastsq.Frame{one}, append(frames, w)
+		w.Frames = []leastsq.Frame{one}
+		frames = append(frames, w)
 		for i := range frame.Present {
 			a := scale(one, i, s.Interval)
 			accelerations += a * a
 		}
-		speeds, particles = speeds+floats.Dot(one.V, one.V), particles+float64(len(frame.Present))
+		speeds += floats.Dot(one.V, one.V)
+		particles += float64(len(frame.Present))
 	}
 	o.Kinematics = tracks.Motion{Speed: cmp.Or(math.Sqrt(speeds/particles), 1)}
 	if size := math.Sqrt(accelerations / particles); !math.IsInf(size, 1) {

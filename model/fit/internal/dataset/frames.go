@@ -85,7 +85,8 @@ func (f *framer) windows(pieces []piece) (windows []*leastsq.Window, equations i
 	for _, p := range pieces {
 		w := f.window(p)
 		if count := f.chooseEquations(w, p); count > 0 || w.Frames[0].Energy != nil {
-			windows, equations = append(windows, w), equations+count
+			windows = append(windows, w)
+			equations += count
 		}
 	}
 	return windows, equations

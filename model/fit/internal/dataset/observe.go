@@ -107,7 +107,8 @@ func (o *Observed) add(given *data.Recording, massesMatter bool) {
 		system.Types = system.Names
 	}
 	s := &o.Survey
-	s.Units, s.Positions = cmp.Or(s.Units, r.Units), s.Positions+r.Positions()
+	s.Units = cmp.Or(s.Units, r.Units)
+	s.Positions += r.Positions()
 	s.MassesAssumed = massesMatter && !r.HasMasses
 	for _, note := range r.Notes {
 		if massesMatter || note != fault.NoMasses {
@@ -159,7 +160,8 @@ func (o *Observed) split(windows []*leastsq.Window) {
 		t := traitOf(w, o.Design.Pairing)
 		if w.Frames[0].Energy != nil {
 			particles := fmt.Sprint(w.System.Len(), leastsq.Composition(w.System))
-			t.isNovel, known[particles] = !known[particles], true
+			t.isNovel = !known[particles]
+			known[particles] = true
 		}
 		traits = append(traits, t)
 	}

@@ -77,7 +77,8 @@ func plan(f facts, wish Options) Plan {
 		phase, p.Horizons, wanted = noisyPhase, []float64{0.25, 0.5, 1}, heldOutEvery
 	}
 	if 2*f.axes*f.particles > maxExactStart {
-		p.Starts, p.Horizons, phase, least = leastsq.FreeFlightStarts, []float64{1}, flightPhase, minWindow
+		p.Starts, p.Horizons = leastsq.FreeFlightStarts, []float64{1}
+		phase, least = flightPhase, minWindow
 		most = max(minWindow, int(min(maxFlightPhase/f.Phase+1, maxPoints)))
 		if f.velocities && !f.Noisy && (minWindow-1)*f.Phase > maxFlightPhase {
 			p.Starts = leastsq.KnownStarts

@@ -64,7 +64,8 @@ func (o *Observed) mend(r *data.Recording) {
 		next.firstTrack = o.sources[n-1].firstTrack + len(o.sources[n-1].tracks)
 	}
 	var incidents []tracks.Incident
-	if r = withoutRepeats(r); len(r.Frames) < len(next.Frames) {
+	r = withoutRepeats(r)
+	if len(r.Frames) < len(next.Frames) {
 		s.warn("%s: %d frames repeat the one before, as when a video is padded to another rate. They are dropped, "+
 			"and the rest are taken to be evenly spaced, %.6g apart", r.Path, len(next.Frames)-len(r.Frames), r.Interval)
 		next.Recording = r
@@ -73,10 +74,12 @@ func (o *Observed) mend(r *data.Recording) {
 	if !slices.Contains(r.System.Box.Periodic[:], true) && len(next.tracks) <= namedParticles {
 		var bounces []tracks.Incident
 		masses := r.System.Masses
-		next.tracks, bounces = tracks.MarkBounces(next.tracks, !o.options.LearnMasses && slices.Max(masses) < 4*slices.Min(masses))
+		massesAlike := !o.options.LearnMasses && slices.Max(masses) < 4*slices.Min(masses)
+		next.tracks, bounces = tracks.MarkBounces(next.tracks, massesAlike)
 		incidents = append(incidents, bounces...)
 	}
-	if next.findFrozen(); len(next.frozen) > 0 {
+	next.findFrozen()
+	if len(next.frozen) > 0 {
 		o.Closed = false
 		s.note("frozen particles, which never move, push the others and are not fitted: %d in all", len(next.frozen))
 	}

@@ -46,7 +46,8 @@ func (s *source) flattenSpikes() (spikes []sighting) {
 			if bend.known && r3.Norm(bend.Vec) > least && s.comesBack(here, bend.Vec, bends) {
 				s.Frames[k].Q = slices.Clone(s.Frames[k].Q) // it is the caller's
 				geometry.Add(s.Frames[k].Q, i, bend.Vec)
-				s.spikes[here], spikes = true, append(spikes, here)
+				s.spikes[here] = true
+				spikes = append(spikes, here)
 			}
 		}
 	}

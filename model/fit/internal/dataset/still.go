@@ -14,12 +14,14 @@ import (
 // steadyAxes returns, for each particle, the axes along which its vector never changes though another
 // particle's does. It also returns along how many axes any vector changes.
 func (s *source) steadyAxes(vectors func(data.Frame) []float64) (steady map[int32][]int, axes int) {
-	first, changes, seen := map[int32][3]float64{}, make([][3]bool, s.System.Len()), make([]int, s.System.Len())
+	first := map[int32][3]float64{}
+	changes, seen := make([][3]bool, s.System.Len()), make([]int, s.System.Len())
 	var anyChanges [3]bool
 	for _, f := range s.Frames {
 		for i := range len(vectors(f)) / 3 {
 			particle, vector := f.Present[i], [3]float64(vectors(f)[3*i:])
-			if seen[particle]++; seen[particle] == 1 {
+			seen[particle]++
+			if seen[particle] == 1 {
 				first[particle] = vector
 			}
 			for axis, x := range first[particle] {

@@ -83,7 +83,9 @@ func (s *source) stretches(longestGap float64, fewest int) (found []stretch, rag
 	followed, everyone, all := make([]int, len(s.Frames)), 0, 0
 	for frame, count := 0, 0; frame < len(s.Frames); frame++ {
 		count += arriving[frame] - leaving[frame]
-		followed[frame], everyone, all = count, max(everyone, count), all+count
+		followed[frame] = count
+		everyone = max(everyone, count)
+		all += count
 	}
 	runs := func(least int, breaks func(frame int) bool) (runs []stretch) {
 		for first, end := 0, 1; first < len(s.Frames); end++ {
@@ -129,8 +131,13 @@ func lowerQuartile(lengths []int) (quartile int) {
 	for _, length := range lengths {
 		total += length
 	}
-	for shorter := 0; len(lengths) > 0 && 4*shorter <= total; lengths = lengths[1:] {
-		quartile, shorter = lengths[0], shorter+lengths[0]
+	shorter := 0
+	for _, length := range lengths {
+		if 4*shorter > total {
+			break
+		}
+		quartile = length
+		shorter += length
 	}
 	return quartile
 }

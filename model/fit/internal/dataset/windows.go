@@ -52,7 +52,8 @@ func (c *cutter) cast(s stretch) *leastsq.Window {
 		for _, axis := range s.railed[int32(s.tracks[i].Particle)] {
 			w.Railed = append(w.Railed, 3*place+axis)
 		}
-		w.Tracks, particles = append(w.Tracks, s.firstTrack+i), append(particles, int32(s.tracks[i].Particle))
+		w.Tracks = append(w.Tracks, s.firstTrack+i)
+		particles = append(particles, int32(s.tracks[i].Particle))
 	}
 	w.System = c.systems.intern(s.subsystem(particles, s.System.Box))
 	return w
@@ -118,7 +119,8 @@ func sightings(w *leastsq.Window) (all, fewest int) {
 				count++
 			}
 		}
-		if all += count; !slices.Contains(w.Frozen, i) {
+		all += count
+		if !slices.Contains(w.Frozen, i) {
 			fewest = min(fewest, count)
 		}
 	}

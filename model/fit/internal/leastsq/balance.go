@@ -138,7 +138,8 @@ func departures(windows []*Window, masses model.Masses, degree int) [][]float64 
 			for i := range w.Tracks {
 				sum := sums[masses.Of(w.System, i)]
 				for frame, f := range frames[cast] {
-					times[frame], sum[frame] = f.Time, sum[frame]+f.Observed[3*i+axis]
+					times[frame] = f.Time
+					sum[frame] += f.Observed[3*i+axis]
 				}
 			}
 			for k := 0; k < len(sums) && len(times) > degree+1; k++ {
@@ -155,12 +156,14 @@ func detrend(values, times []float64, degree int) {
 	var basis [][]float64
 	centred := slices.Clone(times)
 	floats.AddConst(-stat.Mean(times, nil), centred)
-	for next := slices.Repeat([]float64{1}, len(times)); len(basis) <= degree; next = floats.MulTo(slices.Clone(next), next, centred) {
+	next := slices.Repeat([]float64{1}, len(times))
+	for range degree + 1 {
 		for _, earlier := range basis {
 			floats.AddScaled(next, -floats.Dot(next, earlier), earlier)
 		}
 		floats.Scale(1/floats.Norm(next, 2), next)
 		floats.AddScaled(values, -floats.Dot(values, next), next)
 		basis = append(basis, next)
+		next = floats.MulTo(make([]float64, len(next)), next, centred)
 	}
 }

@@ -48,7 +48,8 @@ func (f curveFit) isClose(weights []float64) bool {
 	var errors, sizes float64
 	for i, share := range f.shares {
 		miss := forces[i] - f.wanted[i]
-		errors, sizes = errors+share*miss*miss, sizes+share*f.wanted[i]*f.wanted[i]
+		errors += share * miss * miss
+		sizes += share * f.wanted[i] * f.wanted[i]
 	}
 	return errors < f.finest*f.finest*sizes
 }

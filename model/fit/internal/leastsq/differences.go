@@ -36,7 +36,8 @@ func (b Differences) fill(s *sheet, field Field, _ []float64) error {
 		instruments = s.parameters
 	}
 	s.begin(0, instruments)
-	s.instrumented, s.motion.DQ, s.motion.DV = instruments > 0, nil, nil
+	s.instrumented = instruments > 0
+	s.motion.DQ, s.motion.DV = nil, nil
 	e := equations{Differences: b, sheet: s, field: field, places: b.layOut(s)}
 	for frame := range b.Frames {
 		if err := e.addFrame(frame); err != nil {
@@ -63,7 +64,8 @@ func (b Differences) layOut(s *sheet) (places map[int][]int) {
 		for particle, seen := range f.Seen {
 			place := -1
 			if seen {
-				place, s.places = len(s.places), append(s.places, Residual{Frame: frame, Particle: particle})
+				place = len(s.places)
+				s.places = append(s.places, Residual{Frame: frame, Particle: particle})
 			}
 			places[frame] = append(places[frame], place)
 		}

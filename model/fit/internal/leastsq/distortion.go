@@ -41,7 +41,8 @@ func (p *path) seen(frame int, distortion []float64, parameters int) (q, tangent
 		var effects [Distortions]float64
 		effects[DriftAt+i%3], effects[DriftAt+3+i%3] = s, (3*s*s-1)/2
 		sum[i] += floats.Dot(effects[:], distortion)
-		if effects[BlurAt], effects[BlurAt+1] = second[i], fourth[i]; parameters > 0 {
+		effects[BlurAt], effects[BlurAt+1] = second[i], fourth[i]
+		if parameters > 0 {
 			copy(sum[p.coordinates+i*p.columns+parameters-Distortions:], effects[:])
 		}
 	}

@@ -31,7 +31,8 @@ func (d *Distortion) addTo(normal *mat.SymDense, values []float64) {
 	last := normal.SymmetricDim() - 1
 	for k, value := range values {
 		i, row := last-Distortions+k, make([]float64, last+1)
-		if row[i] = 1; d.Deviation[k] > 0 {
+		row[i] = 1
+		if d.Deviation[k] > 0 {
 			row[last] = value - d.Mean[k]
 		}
 		normal.SymRankOne(normal, d.stiffness(k, normal.At(i, i)), column(row))
@@ -47,10 +48,12 @@ func (d *Distortion) completes(e *Evaluation, values []float64) error {
 		}
 	}
 	last := e.normal.SymmetricDim() - 1
-	if e.Loss += penalty; last == 0 {
+	e.Loss += penalty
+	if last == 0 {
 		return nil
 	}
-	e.squares, e.withDistortion = e.squares+penalty, symmetric(e.normal)
+	e.squares += penalty
+	e.withDistortion = symmetric(e.normal)
 	d.addTo(e.normal, values)
 	first, ok := last-Distortions, false
 	if e.normal, e.distortionResponse, ok = eliminate(e.normal, first, last); !ok {
@@ -126,7 +129,8 @@ func (p *Point) FitDistortion(prior Distortion) (f DistortionFit, err error) {
 	f.Loss = quadratic(alone, toMean) - prior.Variance*floats.Dot(step.RawMatrix().Data, gradient)
 	f.Cost = f.Loss/prior.Variance + factor.logDeterminant()
 	for k, deviation := range prior.Deviation {
-		f.Values[k], f.StandardErrors[k] = prior.Mean[k]-deviation*step.At(k, 0), deviation*math.Sqrt(covariance.At(k, k))
+		f.Values[k] = prior.Mean[k] - deviation*step.At(k, 0)
+		f.StandardErrors[k] = deviation * math.Sqrt(covariance.At(k, k))
 	}
 	return f, nil
 }

@@ -2,6 +2,7 @@ package leastsq
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -33,7 +34,8 @@ func (p *Point) Overdispersion() float64 {
 	if !ok {
 		return 1
 	}
-	mean, spread := floats.ScaleTo(make([]float64, len(p.coordinates)), 1/float64(len(p.Parts)), p.slope()), 0.0
+	mean := floats.ScaleTo(make([]float64, len(p.coordinates)), 1/float64(len(p.Parts)), p.slope())
+	spread := 0.0
 	for _, part := range p.Parts {
 		pull := floats.SubTo(make([]float64, len(mean)), part.gradient, mean)
 		spread += floats.Dot(pull, solveWith(factor, column(pull)).RawMatrix().Data)
@@ -114,12 +116,8 @@ func (p *Point) Covariance(share float64) (*mat.SymDense, error) {
 	if !ok {
 		return nil, data.ErrDiverged
 	}
-	size := len(p.coordinates)
-	scaled := mat.NewDiagDense(size, nil)
-	for i, variance := 0, p.Variance()*p.Overdispersion(); i < size; i++ {
-		scaled.SetDiag(i, variance)
-	}
-	return symmetric(solveWith(factor, scaled)), nil
+	variances := slices.Repeat([]float64{p.Variance() * p.Overdispersion()}, len(p.coordinates))
+	return symmetric(solveWith(factor, mat.NewDiagDense(len(variances), variances))), nil
 }
 
 // Modes returns vectors whose outer products add up to a covariance.
@@ -166,7 +164,8 @@ func (p *Point) Chance(t *Table) float64 {
 				for k := range last - first { // cosines are as good as polynomials, and stay independent
 					direction[first+k] = math.Cos(math.Pi * float64(degree) * (float64(k) + 0.5) / float64(last-first))
 				}
-				directions, tested = append(directions, direction...), tested+1
+				directions = append(directions, direction...)
+				tested++
 			}
 		}
 		for k := end; k < size; k++ {
@@ -184,7 +183,8 @@ func (p *Point) Chance(t *Table) float64 {
 		return gain, tested
 	}
 	others, _ := gain(0)
-	chance, variance, tests := 1.0, p.Variance()*p.Overdispersion(), []int{2, 4, 10, size}
+	chance, variance := 1.0, p.Variance()*p.Overdispersion()
+	tests := []int{2, 4, 10, size} // the degrees of each
 	for _, degrees := range tests {
 		if with, tested := gain(degrees); tested > 0 {
 			chance = min(chance, float64(len(tests))*distuv.ChiSquared{K: tested}.Survival((with-others)/variance))

@@ -1,10 +1,10 @@
 package leastsq
 
 import (
-	"gonum.org/v1/gonum/floats"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -50,7 +50,8 @@ func (t *Table) fixGauges(curvature *mat.SymDense, coordinates []float64) {
 func (t *Table) dampFactors(damped, information *mat.SymDense, damping float64) {
 	for i, s := range t.Splines {
 		first, end := t.Span(i)
-		for k, mean := first, meanDiagonal(information, first, end); s.Even && k < end; k++ {
+		mean := meanDiagonal(information, first, end)
+		for k := first; s.Even && k < end; k++ {
 			damped.SetSym(k, k, damped.At(k, k)+damping*mean)
 		}
 	}

@@ -62,7 +62,8 @@ type Point struct {
 // Under returns the point of the same objective with another prior.
 func (p *Point) Under(prior *mat.SymDense) *Point {
 	o, under := *p.Objective, *p
-	o.Prior, o.kept, under.Objective = prior, []*Point{&under}, &o
+	o.Prior, o.kept = prior, []*Point{&under}
+	under.Objective = &o
 	return &under
 }
 

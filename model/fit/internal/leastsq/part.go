@@ -53,7 +53,8 @@ func (p *Part) weigh(w *Window, s *sheet, noise *Noise) {
 	}
 	for k := range p.Residuals {
 		r := &p.Residuals[k]
-		if r.Miss, r.Trust = missOf(k), fullTrust; s.trust != nil {
+		r.Miss, r.Trust = missOf(k), fullTrust
+		if s.trust != nil {
 			r.Trust = s.trust[r.Particle]
 		}
 	}
@@ -87,7 +88,8 @@ func gramOf(rows []float64, columns int) *mat.Dense {
 // bundle it leaves its rows for later.
 func (p *Part) reduce(s *sheet) error {
 	if s.pools && !s.instrumented {
-		s.pooled, p.gradient = append(s.pooled, s.rows...), make([]float64, s.parameters)
+		s.pooled = append(s.pooled, s.rows...)
+		p.gradient = make([]float64, s.parameters)
 		for row := range slices.Chunk(s.rows, s.columns) {
 			floats.AddScaled(p.gradient, row[s.parameters], row[:s.parameters])
 		}

@@ -38,7 +38,8 @@ func (s smoothness) envelope(basis *spline.Basis) []float64 {
 func smoothnesses(massCoupled, mayTaper bool) (all []smoothness) {
 	for _, order := range []int{3, 5} {
 		for _, power := range []float64{-14, -11, -8, -5, -2, 0, 2, 4} {
-			if all = append(all, smoothness{power, order, false}); mayTaper {
+			all = append(all, smoothness{power, order, false})
+			if mayTaper {
 				all = append(all, smoothness{power, order, true})
 			}
 		}
@@ -154,7 +155,8 @@ func inSeries(prior *mat.SymDense, c float64, information mat.Symmetric) *mat.Sy
 	share := solveWith(factor, prior)
 	share.Add(share, mat.DenseCopyOf(share.T()))
 	series.ScaleSym(c/2, symmetric(share))
-	if sum.AddSym(series, information); !isPositive(sum) {
+	sum.AddSym(series, information)
+	if !isPositive(sum) {
 		series.AddSym(WeightDecay(size, c), symmetric(solveWith(factor, WeightDecay(size, -c*c))))
 	}
 	return series

@@ -142,10 +142,14 @@ func (p *Problem) bundles(width int) (all []bundle) {
 	for i, b := range p.Blocks {
 		w := b.Source()
 		rows := len(w.Axes) * len(w.Tracks) * len(w.Frames)
-		if isSmall := rows < width && p.firsts[len(p.Blocks)] == 0; isSmall && room > 0 {
+		isSmall := rows < width && p.firsts[len(p.Blocks)] == 0
+		switch {
+		case isSmall && room > 0:
 			all[len(all)-1].end++
-		} else if all, room = append(all, bundle{i, i + 1}), 0; isSmall {
-			room = 2 * width
+		case isSmall:
+			all, room = append(all, bundle{i, i + 1}), 2*width
+		default:
+			all, room = append(all, bundle{i, i + 1}), 0
 		}
 		room -= rows
 	}

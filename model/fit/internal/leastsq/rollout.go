@@ -56,7 +56,9 @@ func (b Shooting) rollOut(s *sheet, a sites.Accelerator, start []float64, unknow
 	for _, side := range [2][2]int{{1, last + p.margin}, {-1, first - p.margin}} {
 		reset(m, start, unknowns)
 		p.keep(b.Anchor, m)
-		if err := b.roll(s, a, side[0], side[1], len(unknowns)/2); err != nil && !(train.IsNumerical(err) && geometry.Finite(p.lostAt)) {
+		err := b.roll(s, a, side[0], side[1], len(unknowns)/2)
+		isLost := train.IsNumerical(err) && geometry.Finite(p.lostAt) // the frames that it missed then get a stand-in
+		if err != nil && !isLost {
 			return err
 		}
 	}

@@ -89,7 +89,8 @@ func (b Shooting) holdForbidden(s *sheet, a sites.Accelerator, start []float64) 
 	for _, i := range s.own[first:] {
 		coordinates = append(coordinates, i-n)
 	}
-	if s.absorbed = -a.Linkage().Forbids(coordinates); !s.derive {
+	s.absorbed = -a.Linkage().Forbids(coordinates)
+	if !s.derive {
 		return nil
 	}
 	reset(m, start, s.own)
@@ -124,7 +125,8 @@ func (b Shooting) compare(s *sheet) {
 		}
 		s.add(b.Window, frame, observed, nil, observed)
 		for k := places; k < len(s.places); k++ {
-			s.places[k].Lost, s.row(k * len(b.Axes))[s.parameters] = true, s.path.lostAt
+			s.places[k].Lost = true
+			s.row(k * len(b.Axes))[s.parameters] = s.path.lostAt
 		}
 	}
 }

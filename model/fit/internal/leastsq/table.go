@@ -60,7 +60,8 @@ func NewTable(law *sites.Law, splines []Spline, o TableOptions) *Table {
 			t.weights = append(t.weights, i)
 		}
 	}
-	t.endOfLoose, t.weights = t.coefficients+len(t.weights), append(t.weights, constants...)
+	t.endOfLoose = t.coefficients + len(t.weights)
+	t.weights = append(t.weights, constants...)
 	t.columns.Columns = slices.Repeat([]int{-1}, law.Weights)
 	for k, weight := range t.weights {
 		t.columns.Columns[weight] = t.coefficients + k
@@ -75,7 +76,8 @@ func NewTable(law *sites.Law, splines []Spline, o TableOptions) *Table {
 
 // Rebased returns the table with other splines for the same curves, of the same sizes. The two share their engines.
 func (t Table) Rebased(splines []Spline) *Table {
-	t.Splines, t.coefficients, t.columns.Splines = splines, 0, make([]*sites.Splines, len(t.law.Curves))
+	t.Splines, t.coefficients = splines, 0
+	t.columns.Splines = make([]*sites.Splines, len(t.law.Curves))
 	for i := range splines {
 		s := &splines[i]
 		t.columns.Splines[slices.Index(t.law.Curves, s.Curve)] = s.Splines(&s.Basis, t.coefficients)

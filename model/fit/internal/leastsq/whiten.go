@@ -60,7 +60,9 @@ func (g grid) runs(has func(frame int) bool) (runs [][2]int) {
 		if end < len(g.weights) && has(end) {
 			continue
 		}
-		for length, parts, i := end-first, (end-first+noise.LongestRun-1)/noise.LongestRun, 0; i < parts; i++ {
+		length := end - first
+		parts := (length + noise.LongestRun - 1) / noise.LongestRun
+		for i := range parts {
 			runs = append(runs, [2]int{first + i*length/parts, first + (i+1)*length/parts})
 		}
 		first = end + 1
@@ -112,7 +114,8 @@ func (n *Noise) whiten(s *sheet, w *Window, residuals []Residual) {
 		m.Whitener = &noise.Whitener{Model: n.Model}
 	}
 	g := newGrid(w, residuals, func(r Residual) bool { return !r.Lost })
-	m.means, m.whiteMeans = g.means(m.means, size, rowsOf), kernel.Zeros(m.whiteMeans, len(w.Frames)*size)
+	m.means = g.means(m.means, size, rowsOf)
+	m.whiteMeans = kernel.Zeros(m.whiteMeans, len(w.Frames)*size)
 	for _, run := range g.runsOfMean() {
 		frames, from, to := run[1]-run[0], run[0]*size, run[1]*size
 		kernel.MatMul(m.whiteMeans[from:to], m.ForMean(frames), m.means[from:to], frames, frames, size, frames, 1)
@@ -125,7 +128,8 @@ func (n *Noise) whiten(s *sheet, w *Window, residuals []Residual) {
 				m.run = append(m.run, rowsOf(place)...)
 			}
 			floats.Sub(m.run, m.means[from:to])
-			if m.whiteRun = append(m.whiteRun[:0], m.run...); !n.Own.IsWhite() {
+			m.whiteRun = append(m.whiteRun[:0], m.run...)
+			if !n.Own.IsWhite() {
 				kernel.MatMul(m.whiteRun, m.ForOwn(frames), m.run, frames, frames, size, frames, 1)
 			}
 			floats.Add(m.whiteRun, m.whiteMeans[from:to])
@@ -214,7 +218,8 @@ func measureAxes(axes []int, grids []grid) *[3]float64 {
 		}
 	}
 	const finest = 1e-4 // of the mean variance, for an axis that is exact
-	deviations, mean, evidence := [3]float64{1, 1, 1}, floats.Sum(squares[:])/float64(len(axes)), 0.0
+	mean := floats.Sum(squares[:]) / float64(len(axes))
+	deviations, evidence := [3]float64{1, 1, 1}, 0.0
 	for _, axis := range axes {
 		deviations[axis] = math.Sqrt(max(squares[axis]/mean, finest))
 		evidence -= count * 2 * math.Log(deviations[axis])

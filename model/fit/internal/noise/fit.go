@@ -97,7 +97,8 @@ func fitOwn(readings []reading, phase float64) (processes []Process, costs []flo
 		for _, strength := range strengths(misfit) {
 			// The best scale of both is the mean ratio.
 			cost, scale := whittle(readings, floats.AddScaledTo(expected, noise, strength, misfit))
-			if cost += countOf(readings)*(math.Log(scale)+1-scale) + priceOf(strength); cost < least {
+			cost += countOf(readings)*(math.Log(scale)+1-scale) + priceOf(strength)
+			if cost < least {
 				least, process.Variance = cost, scale
 			}
 		}
@@ -113,7 +114,8 @@ func (m Model) withShared(mean *Periodogram) Model {
 		return m
 	}
 	unit := m.Own.Variance
-	own, drift := powers(readings, m.Own.power), powers(readings, func(b bin) float64 { return unit * smoothPower(b, 0) })
+	own := powers(readings, m.Own.power)
+	drift := powers(readings, func(b bin) float64 { return unit * smoothPower(b, 0) })
 	least, _ := whittle(readings, own)
 	shaken, expected := make([]float64, len(readings)), make([]float64, len(readings))
 	for _, shake := range shapes() {
@@ -125,7 +127,8 @@ func (m Model) withShared(mean *Periodogram) Model {
 			floats.AddScaledTo(shaken, own, size*unit, shape)
 			for _, strength := range strengths(floats.ScaleTo(expected, 1/unit, drift)) {
 				cost, _ := whittle(readings, floats.AddScaledTo(expected, shaken, strength, drift))
-				if cost += priceOf(size) + priceOf(strength); cost < least {
+				cost += priceOf(size) + priceOf(strength)
+				if cost < least {
 					least, m.Shake, m.Drift = cost, shake, strength*unit
 					m.Shake.Variance = size * unit
 				}

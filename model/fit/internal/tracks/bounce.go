@@ -51,7 +51,8 @@ func MarkBounces(tracks []Track, massesAlike bool) (marked []Track, incidents []
 }
 
 func markBounces(tracks []Track, massesAlike, glancing bool) (marked []Track, incidents []Incident) {
-	marked, byLine := slices.Clone(tracks), !massesAlike && len(Axes(tracks)) > 1
+	marked = slices.Clone(tracks)
+	byLine := !massesAlike && len(Axes(tracks)) > 1
 	var usual []float64
 	for _, t := range tracks {
 		usual = append(usual, quantile(t.turnSizes(), 0.5))
