@@ -53,7 +53,7 @@ func findOwnStep(m thermal, t tableFit, at *leastsq.Point) (step2 float64, doubt
 	if err != nil {
 		return 0, nil, err
 	}
-	effect := slope(whole, fine)
+	effect := slopeByStep2(whole, fine)
 	step2, _ = ownStep(whole, fine, fine.Cost(effect), mostLeft)
 	step2 = min(step2, 1)
 	return step2, floats.ScaleTo(effect, step2/2, effect), nil

@@ -66,10 +66,7 @@ func (s settled) withHiddenBlur() (settled, error) {
 	if w := s.windows[0]; len(w.Axes) > 1 || len(w.Tracks) > 2 || s.camera.Distortion != nil {
 		return s, nil
 	}
-	blurred := s.estimate
-	blurred.camera.Distortion = new(wideOpen.in(leastsq.Distortion{}))
-	blurred.unknowns = slices.Concat(s.unknowns, blurred.camera.Distortion.Mean[:])
-	at, err := blurred.objective(blurred.problem(1)).At(blurred.point())
+	at, err := s.linearisedWith(wideOpen.in(leastsq.Distortion{}))
 	if err != nil {
 		return s, err
 	}

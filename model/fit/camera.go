@@ -70,10 +70,7 @@ func (t tableFit) refocused(at *leastsq.Point) (_ tableFit, err error) {
 		found = leastsq.Noise{}
 	}
 	if t.camera.Distortion == nil { // only a problem with a distortion has equations for it
-		trial := t.estimate
-		trial.camera.Distortion = new(leastsq.Distortion)
-		trial.unknowns = slices.Concat(t.unknowns, trial.camera.Distortion.Mean[:])
-		if at, err = trial.objective(trial.problem(1)).At(trial.point()); err != nil {
+		if at, err = t.linearisedWith(leastsq.Distortion{}); err != nil {
 			return t, err
 		}
 	}
@@ -89,6 +86,13 @@ func (t tableFit) refocused(at *leastsq.Point) (_ tableFit, err error) {
 		t.unknowns = slices.Concat(t.unknowns, at.Distorted())
 	}
 	return t, nil
+}
+
+// linearisedWith returns the loss of an estimate that has no distortion, once it is given one at the prior's mean.
+func (e estimate) linearisedWith(prior leastsq.Distortion) (*leastsq.Point, error) {
+	e.camera.Distortion = &prior
+	e.unknowns = slices.Concat(e.unknowns, prior.Mean[:])
+	return e.objective(e.problem(1)).At(e.point())
 }
 
 // chooseDistortion returns the prior under which the data at a point are likeliest, with its fit.

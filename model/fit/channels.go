@@ -196,7 +196,9 @@ func (f fitter) refineChannels(ctx context.Context, name string, t tableFit) (_ 
 }
 
 // matchChannels matches the accelerations for one round, with the prior so many times as stiff as usual.
-func (f fitter) matchChannels(ctx context.Context, name string, t tableFit, stiffness float64) (_ tableFit, loss float64, err error) {
+func (f fitter) matchChannels(
+	ctx context.Context, name string, t tableFit, stiffness float64,
+) (_ tableFit, loss float64, err error) {
 	if t, err = t.regauged(); err != nil {
 		return t, 0, err
 	}

@@ -27,6 +27,9 @@ type remedy struct {
 	parameters     int
 }
 
+// share returns the squared error of the accelerations over their square.
+func (r remedy) share() float64 { return r.unexplained * r.unexplained }
+
 // diagnosedPositions are plenty for a regression on a few dozen numbers.
 const diagnosedPositions = 4000
 
@@ -81,7 +84,7 @@ func (e evidence) worstMisfit() float64 { return max(e.misfit(e.trained), e.misf
 // mends reports whether a remedy takes away half of the accelerations' squared error. On noisy data
 // it is enough to take away about as much as the fit's misfit amounts to.
 func (r remedy) mends(plain remedy, misfit float64, noisy bool) bool {
-	before, after := square(plain), square(r)
+	before, after := plain.share(), r.share()
 	overMisfit := (before - after) / (misfit * misfit * (1 - after))
 	return after < before/2 || (noisy && 0.5 < overMisfit && overMisfit < 4)
 }
@@ -243,18 +246,24 @@ func (h hearing) try(v variant, r residuals) (remedy, bool) {
 		}
 		noForce = free.Loss / free.Count
 	}
-	result := remedy{flags: v.flags, squares: slices.Min(losses), parameters: table.Size()}
-	for _, w := range r.windows {
+	least := slices.Min(losses)
+	return remedy{
+		flags: v.flags, unexplained: math.Sqrt(least / noForce),
+		squares: least, count: seenCoordinates(r.windows), parameters: table.Size(),
+	}, true
+}
+
+func seenCoordinates(windows []*leastsq.Window) (count float64) {
+	for _, w := range windows {
 		for _, f := range w.Frames {
 			for _, seen := range f.Seen {
 				if seen {
-					result.count += float64(len(w.Axes))
+					count += float64(len(w.Axes))
 				}
 			}
 		}
 	}
-	result.unexplained = math.Sqrt(result.squares / noForce)
-	return result, true
+	return count
 }
 
 const (

@@ -77,6 +77,7 @@ func hasOtherCurves(d model.Design) bool { return d.PairFriction || d.Topology.B
 
 // chanceBesideOtherForces is chanceOfNoForce for motion with no kicks. It is 0 if the data could hide a pair
 // force that matters, and 1 if the pair force that they show is too faint to be more than an error of the method.
+// Links can always hide a pair force, so with them it is never 0 for that reason.
 func (t settled) chanceBesideOtherForces() (float64, error) {
 	const faint, mostHidden = 1e-4, 0.01 // of the whole effect
 	free, err := t.restarted().freeFlight(1)
@@ -99,7 +100,7 @@ func (t settled) chanceBesideOtherForces() (float64, error) {
 	switch {
 	case t.at.Cost(ofPairs) < faint*faint*squares:
 		return 1, nil
-	case t.at.ExpectedCost(hidden) > mostHidden*mostHidden*squares && t.model.Design.Linkage.IsZero(): // links always hide some
+	case t.at.ExpectedCost(hidden) > mostHidden*mostHidden*squares && t.model.Design.Linkage.IsZero():
 		return 0, nil
 	}
 	return t.chanceOfNoForce()
@@ -178,7 +179,8 @@ func (t tableFit) rescaled() tableFit {
 		return t
 	}
 	hasData := func(s leastsq.Spline) bool { return s.Histogram != nil }
-	if !slices.ContainsFunc(t.table.Pairs(), hasData) || (d.Topology.Bonds != nil && d.Known.Formula != "") { // bonds share the scale
+	bondsShareScale := d.Topology.Bonds != nil && d.Known.Formula != ""
+	if !slices.ContainsFunc(t.table.Pairs(), hasData) || bondsShareScale {
 		return t
 	}
 	nearest := 0.0

@@ -98,10 +98,7 @@ func (t tableFit) regauged() (tableFit, error) {
 		return t, err
 	}
 	parameters, splines := slices.Clone(t.parameters), slices.Clone(t.table.Splines)
-	of := func(i int) []float64 {
-		first, end := t.table.Span(i)
-		return parameters[first:end]
-	}
+	of := func(i int) []float64 { return t.table.Coefficients(i, parameters) }
 	for _, f := range channels.withRole(manybody.Radial) {
 		own, size := channels.Curves()[f-channels.first], cmp.Or(splines[f].RMS(of(f)), 1)
 		floats.Scale(1/size, of(f))

@@ -21,7 +21,7 @@ type newtonian struct {
 func (m newtonian) traits() traits {
 	t := traits{name: model.Newtonian, rollsOut: true, inertia: true, drag: true}
 	t.filmed, t.noisy = m.starts == leastsq.ExactStarts, m.noisy
-	t.phase, t.step2 = m.phase, squared(m.stride)
+	t.phase, t.step2 = m.phase, squaredStep(m.stride)
 	return t
 }
 

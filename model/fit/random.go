@@ -73,8 +73,8 @@ func judgeRandom(e evidence, n randomness, blur float64) Verdict {
 			"noise. Do not use the model."
 	case n.shared > 0:
 		v.sharesKicks = true
-		v.Text = fmt.Sprintf("The kicks of different particles are correlated, by %.2g, as by the solvent's flow or a camera that shakes. "+
-			"Such a flow also passes on the forces of traps and neighbours, "+
+		v.Text = fmt.Sprintf("The kicks of different particles are correlated, by %.2g, as by the solvent's flow "+
+			"or a camera that shakes. Such a flow also passes on the forces of traps and neighbours, "+
 			"so what looks like a force between the particles may be none.", n.shared)
 	case !n.significant && n.overdamped:
 		v.Grade, v.Text = None, "No force shows, since "+stopped

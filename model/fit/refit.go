@@ -80,6 +80,7 @@ func (p *Problem) adviseLongerWindows(ctx context.Context, v *Verdict) {
 	if other, helps := p.verdictWith(ctx, p.design, points, v.Misfit); helps && other.Grade == Explained {
 		v.Suggestions = []string{fmt.Sprint("--set data.points=", points)}
 		v.Text = fmt.Sprintf("The learned law leaves %s of the motion. Try %s: such longer windows leave only %s, "+
-			"so the rest is likely noise that a filter has smoothed.", percent(v.Unexplained), v.Suggestions[0], percent(other.Unexplained))
+			"so the rest is likely noise that a filter has smoothed.",
+			percent(v.Unexplained), v.Suggestions[0], percent(other.Unexplained))
 	}
 }

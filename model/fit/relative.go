@@ -14,7 +14,8 @@ import (
 // A body that never moves may be pinned, or the positions may be relative to it, as heliocentric
 // ones are. In the second case it accelerates, and the centre of mass does not.
 
-// orAboutTheCentre returns the problem of the same motion seen from its centre of mass, if a first guess fits that clearly better.
+// orAboutTheCentre returns the problem of the same motion seen from its centre of mass, if a first
+// guess fits that motion clearly better.
 func (p *Problem) orAboutTheCentre() *Problem {
 	const clearly = 0.5 // of the squared error
 	if !p.design.Pairing.MassCoupled || p.options.LearnMasses || !p.motion.traits().rollsOut || p.design.External.Kind != "" ||

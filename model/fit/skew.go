@@ -47,9 +47,9 @@ func (h hearing) skew(found diagnosis) string {
 		s[k] += change
 		strained.windows = s.ofWindows(r.windows)
 		m.Training.Distances = m.Design.Describe(leastsq.Trajectories(strained.windows, 0), 0).Distances
-		hearing := h
-		hearing.model = &m
-		result, _ := hearing.try(variant{design: m.Design}, strained)
+		retrial := h
+		retrial.model = &m
+		result, _ := retrial.try(variant{design: m.Design}, strained)
 		return result
 	}
 	// The squared error is nearly a parabola in each number.
@@ -59,7 +59,7 @@ func (h hearing) skew(found diagnosis) string {
 			if k == 1 && len(axes) < 3 {
 				continue
 			}
-			low, here, high := square(under(best, k, -probe)), square(under(best, k, 0)), square(under(best, k, probe))
+			low, here, high := under(best, k, -probe).share(), under(best, k, 0).share(), under(best, k, probe).share()
 			if bend := low + high - 2*here; bend > 0 {
 				best[k] = min(max(best[k]+probe*(low-high)/(2*bend), -mostStrain), mostStrain)
 			}
@@ -76,5 +76,3 @@ func (h hearing) skew(found diagnosis) string {
 	}
 	return strings.Join(changes, ", ") + fmt.Sprintf(", and their angle a change of %.3f radians", 2*best[2])
 }
-
-func square(r remedy) float64 { return r.unexplained * r.unexplained }

@@ -66,13 +66,13 @@ func (f stepFit) hasArrived() bool {
 	return f.residuals.Loss < within*f.Variance()*f.Freedom && (!f.IsSaturated() || f.Loss < within*f.residuals.Loss)
 }
 
-// squared returns the step of a stride, squared, in intervals.
-func squared(stride int) float64 { return 1 / float64(stride*stride) }
+// squaredStep returns the square of a stride's step, in intervals.
+func squaredStep(stride int) float64 { return 1 / float64(stride*stride) }
 
-// slope returns the derivative of the best fit by the step squared.
-func slope(a, b stepFit) []float64 {
+// slopeByStep2 returns the derivative of the best fit by the step squared.
+func slopeByStep2(a, b stepFit) []float64 {
 	change := floats.SubTo(make([]float64, len(a.x)), a.x, b.x)
-	return floats.ScaleTo(change, 1/(squared(a.stride)-squared(b.stride)), change)
+	return floats.ScaleTo(change, 1/(squaredStep(a.stride)-squaredStep(b.stride)), change)
 }
 
 // maxRefinements bounds the strides that are tried after the first two.
@@ -99,23 +99,23 @@ func (m newtonian) refineStep(t tableFit, at *leastsq.Point) (settled, error) {
 	if err != nil {
 		return settled{}, err
 	}
-	bias := slope(before, last)[:len(t.parameters)]
+	bias := slopeByStep2(before, last)[:len(t.parameters)]
 	s := stepping{least: m.stride, most: m.maxStride, cost: last.Cost(bias), size: t.table.RMS(bias) / t.table.RMS(t.parameters)}
 	for round := 0; ; round++ {
 		own, variance := ownStep(before, last, s.cost, clearlyBetter)
 		// An own step as long as the first round's steps would have shown in that round.
 		// Later it only means that the fit is still nearest to the stride that it came from.
-		if round > 0 && s.own == 0 && own > squared(2*m.stride) {
+		if round > 0 && s.own == 0 && own > squaredStep(2*m.stride) {
 			own, variance = 0, last.residuals.Loss/last.Freedom
 		}
 		s.own, s.variance = own, variance
 		next := s.choose()
 		if round == maxRefinements || (round > 0 && next == last.stride) {
-			floats.Scale(squared(last.stride)-s.own, bias)
+			floats.Scale(squaredStep(last.stride)-s.own, bias)
 			return settled{t, last.Point, [][]float64{bias}}, nil
 		}
 		extrapolated := slices.Clone(last.x)
-		floats.AddScaled(extrapolated, squared(next)-squared(last.stride), slope(before, last))
+		floats.AddScaled(extrapolated, squaredStep(next)-squaredStep(last.stride), slopeByStep2(before, last))
 		if t, at, err = moved(t, next, extrapolated).renewed(1); err != nil {
 			return settled{}, err
 		}
@@ -148,8 +148,8 @@ func ownStep(a, b stepFit, cost, mostLeft float64) (square, variance float64) {
 				continue
 			}
 			change := r3.Sub(a.residuals.Parts[i].Residuals[k].Innovation(), residual.Innovation())
-			slope := r3.Scale(1/(squared(a.stride)-squared(b.stride)), change)
-			limit := r3.Sub(residual.Innovation(), r3.Scale(squared(b.stride), slope))
+			slope := r3.Scale(1/(squaredStep(a.stride)-squaredStep(b.stride)), change)
+			limit := r3.Sub(residual.Innovation(), r3.Scale(squaredStep(b.stride), slope))
 			weight := residual.Weight
 			limits += weight * r3.Norm2(limit)
 			slopes += weight * r3.Norm2(slope)
@@ -180,7 +180,7 @@ func (s stepping) choose() int {
 		return int(max(1, min(math.Round(1/math.Sqrt(s.own)), float64(s.most))))
 	}
 	stride := s.least
-	for x := squared(stride); stride < s.most; x = squared(stride) {
+	for x := squaredStep(stride); stride < s.most; x = squaredStep(stride) {
 		if s.cost*x*x <= negligibleVariances*s.variance || s.size*x <= leastsq.FinestForce {
 			break
 		}

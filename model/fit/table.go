@@ -53,11 +53,27 @@ const leastExplained = 0.02
 
 // fitTable guesses a table, fits it to the data, and then fits the motion and any camera.
 func (f fitter) fitTable(ctx context.Context, d draft, r residuals) (settled, error) {
+	t, err := f.firstTable(ctx, d, r)
+	if err != nil {
+		return settled{}, err
+	}
+	t, at, err := f.fitHorizons(ctx, t)
+	if err != nil {
+		return settled{}, err
+	}
+	if t.measured && t.motion.traits().filmed {
+		return f.settleFilmed(ctx, t, at)
+	}
+	return t.motion.settle(t, at)
+}
+
+// firstTable returns a table that is near enough for the motion's own residuals.
+func (f fitter) firstTable(ctx context.Context, d draft, r residuals) (tableFit, error) {
 	ofPairs := d
 	ofPairs.model = pairsOf(d.model)
 	t, explained, err := f.guess(ofPairs, r)
 	if err != nil {
-		return settled{}, err
+		return t, err
 	}
 	switch {
 	case f.warm() && hasChannels(d.model.Design):
@@ -71,37 +87,39 @@ func (f fitter) fitTable(ctx context.Context, d draft, r residuals) (settled, er
 		t = t.rescaled()
 	}
 	if err == nil && hasChannels(d.model.Design) {
-		t, err = f.shapeChannels(ctx, d, t)
+		return f.shapeChannels(ctx, d, t)
 	}
-	if err != nil {
-		return settled{}, err
-	}
+	return t, err
+}
+
+// fitHorizons fits a table to ever more of each window. It also returns the loss, linearised there.
+func (f fitter) fitHorizons(ctx context.Context, t tableFit) (_ tableFit, at *leastsq.Point, err error) {
 	var o *leastsq.Objective
 	for _, horizon := range t.horizons {
-		var at *leastsq.Point
 		if t, at, err = t.renewed(horizon); err != nil {
-			return settled{}, err
+			return t, nil, err
 		}
 		o = at.Objective
 		if t, err = f.improve(ctx, roughRound("table", horizon), t, o, t.point()); err != nil {
-			return settled{}, err
+			return t, nil, err
 		}
 	}
 	if hasChannels(t.model.Design) {
 		if t, o, err = t.inFinalGauge(); err != nil {
-			return settled{}, err
+			return t, nil, err
 		}
 	}
-	t, at, err := t.smoothed(o, t.point())
-	isFilmed := t.measured && t.motion.traits().filmed
-	if err == nil && isFilmed {
-		t, at, err = f.mendWindows(ctx, t, at)
-	}
+	return t.smoothed(o, t.point())
+}
+
+// settleFilmed mends the troubled windows, settles the motion, and fits the camera.
+func (f fitter) settleFilmed(ctx context.Context, t tableFit, at *leastsq.Point) (settled, error) {
+	t, at, err := f.mendWindows(ctx, t, at)
 	if err != nil {
 		return settled{}, err
 	}
 	s, err := t.motion.settle(t, at)
-	if err != nil || !isFilmed {
+	if err != nil {
 		return s, err
 	}
 	if calibrated, err := f.calibrate(ctx, s); err == nil {

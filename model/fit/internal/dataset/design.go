@@ -152,7 +152,7 @@ func accepts(d model.Design, systems []*data.System) error {
 func defaultCutoff(systems []*data.System) float64 {
 	cutoff, widest := math.Inf(1), 0.0
 	for _, s := range systems {
-		space, dimensions := geometry.NewSpace(s.Box.Vectors, s.Box.Periodic), 0.0
+		space, dimensions := spaceOf(s.Box), 0.0
 		for _, periodic := range space.Periodic {
 			if periodic {
 				dimensions++
@@ -221,7 +221,27 @@ func (o *Observed) describe(systems []*data.System) error {
 	if energy, _ := units.Names(); assumed && units != "" && units != "lj" {
 		o.Survey.warn("the data have no masses, so energies in %s hold only for masses of 1: give data.masses", energy)
 	}
-	low, high := math.Inf(1), 0.0
+	low, high, err := o.distanceRange()
+	if err != nil {
+		return err
+	}
+	if err := o.checkKnown(); err != nil {
+		return err
+	}
+	s := &o.Design.Scales
+	if initial := o.options.Initial; initial != nil { // its weights were trained with its own scales
+		*s = initial.Design.Scales
+		return nil
+	}
+	s.Length, s.LogWidth = geometry.LogScales(low, high)
+	s.Energy = o.pairForce * s.Length * s.LogWidth
+	return nil
+}
+
+// distanceRange returns the least and the greatest distance of a pair or bond in the training data.
+// It warns of the kinds of pair that have none.
+func (o *Observed) distanceRange() (low, high float64, err error) {
+	low = math.Inf(1)
 	var absent []string
 	for kind, coverage := range o.Training.Distances {
 		if least, most := coverage.Extent(); most > 0 {
@@ -244,25 +264,16 @@ func (o *Observed) describe(systems []*data.System) error {
 	case o.Design.External.Kind != "" || !o.Design.Linkage.IsZero():
 		low, high = o.External.Length/2, o.External.Length
 	case o.Design.Particles == 1:
-		return errors.New("no frame holds two particles: for one particle in a field, add --external harmonic")
+		return 0, 0, errors.New("no frame holds two particles: for one particle in a field, add --external harmonic")
 	default:
-		return fmt.Errorf("no two particles come within the cutoff %g: "+
+		return 0, 0, fmt.Errorf("no two particles come within the cutoff %g: "+
 			"raise it, and check that it is in the file's units", o.Design.Pairing.Cutoff)
 	}
 	if end := o.Design.AngularCutoff; end > 0 && end <= low {
-		return fmt.Errorf("no two particles come within the angular cutoff %g: raise it above their least distance, %.4g", end, low)
+		return 0, 0, fmt.Errorf("no two particles come within the angular cutoff %g: "+
+			"raise it above their least distance, %.4g", end, low)
 	}
-	if err := o.checkKnown(); err != nil {
-		return err
-	}
-	s := &o.Design.Scales
-	if initial := o.options.Initial; initial != nil { // its weights were trained with its own scales
-		*s = initial.Design.Scales
-		return nil
-	}
-	s.Length, s.LogWidth = geometry.LogScales(low, high)
-	s.Energy = o.pairForce * s.Length * s.LogWidth
-	return nil
+	return low, high, nil
 }
 
 func (o *Observed) checkCoincidence() error {

@@ -20,12 +20,11 @@ func (n *Network) Imitate(weights, coefficients []float64) ([]float64, error) {
 		if p.idle {
 			continue
 		}
-		first, end := n.Span(i)
 		relative := mat.NewDense(len(p.nodes), len(p.nodes), nil)
-		for i, size := range p.size {
-			relative.Set(i, i, 1/size)
+		for node, size := range p.size {
+			relative.Set(node, node, 1/size)
 		}
-		fit := curveFit{p, relative, times(p.splines, coefficients[first:end]), 0}
+		fit := curveFit{curveNetwork: p, metric: relative, wanted: times(p.splines, n.Coefficients(i, coefficients))}
 		if err := fit.run(weights, roughly*roughly*float64(len(p.nodes)), steps); err != nil {
 			return nil, err
 		}

@@ -127,40 +127,51 @@ func (p *Point) equations() (curvature *mat.SymDense, gradient []float64) {
 	return curvature, gradient
 }
 
-// Target solves the normal equations, with the damping of Levenberg and Marquardt. That damps
-// each coordinate by its own curvature, but the weights of networks all alike. Their equations
-// are singular, so with no damping they stay as they are.
+// Target solves the normal equations, with the damping of Levenberg and Marquardt.
 func (p *Point) Target(damping float64) (Target, error) {
 	curvature, gradient := p.equations()
-	damped := symmetric(curvature)
-	first, end := p.Law.Loose()
-	if p.hasFactors() {
-		p.Law.dampFactors(damped, p.information(), damping)
-	}
-	for i := 0; !p.hasFactors() && i < len(gradient); i++ { // slight damping by a stiff prior would hold the splines back for good
-		ofData := p.information().At(i, i)
-		scale := ofData
-		if first == end {
-			scale += min(damping, 1) * (curvature.At(i, i) - ofData)
-		}
-		damped.SetSym(i, i, curvature.At(i, i)+damping*scale)
-	}
-	for i, mean := first, meanDiagonal(curvature, first, end); i < end; i++ {
-		damped.SetSym(i, i, curvature.At(i, i)+damping*mean)
-		for j := 0; (damping == 0 || p.HoldsLoose) && j < len(gradient); j++ {
-			damped.SetSym(i, j, 0)
-			gradient[i] = 0
-		}
-	}
-	factor, ok := factorise(damped)
+	factor, ok := factorise(p.damp(curvature, gradient, damping))
 	if !ok {
 		return Target{}, data.ErrDiverged
 	}
 	target := floats.SubTo(gradient, p.coordinates, solveWith(factor, column(gradient)).RawMatrix().Data)
-	for i := 0; i < 2 && damping == 0 && first == end && !p.hasFactors() && p.Prior != nil; i++ {
-		polish(target, p.coordinates, factor, p.information(), p.Prior, p.slope())
+	if first, end := p.Law.Loose(); damping == 0 && first == end && !p.hasFactors() && p.Prior != nil {
+		for range 2 {
+			polish(target, p.coordinates, factor, p.information(), p.Prior, p.slope())
+		}
 	}
 	return Target{target, curvature}, nil
+}
+
+// damp returns a damped copy of the curvature. Each coordinate is damped by its own curvature, but the
+// weights of networks all alike. Their equations are singular, so with no damping, or under HoldsLoose,
+// the weights are held as they are, and their part of the gradient is cleared.
+func (p *Point) damp(curvature *mat.SymDense, gradient []float64, damping float64) *mat.SymDense {
+	damped := symmetric(curvature)
+	first, end := p.Law.Loose()
+	if p.hasFactors() {
+		p.Law.dampFactors(damped, p.information(), damping)
+	} else {
+		for i := range gradient {
+			ofData := p.information().At(i, i)
+			scale := ofData
+			if first == end { // slight damping by a stiff prior would hold the splines back for good
+				scale += min(damping, 1) * (curvature.At(i, i) - ofData)
+			}
+			damped.SetSym(i, i, curvature.At(i, i)+damping*scale)
+		}
+	}
+	mean := meanDiagonal(curvature, first, end)
+	for i := first; i < end; i++ {
+		damped.SetSym(i, i, curvature.At(i, i)+damping*mean)
+		if damping == 0 || p.HoldsLoose {
+			gradient[i] = 0
+			for j := range gradient {
+				damped.SetSym(i, j, 0)
+			}
+		}
+	}
+	return damped
 }
 
 // TargetWithout is the undamped Target if the first coordinates are held at zero.

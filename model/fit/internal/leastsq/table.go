@@ -118,8 +118,7 @@ const FinestForce = 1.5e-5
 // RMS returns the size of the pair forces with the given parameters, where the data lie.
 func (t *Table) RMS(parameters []float64) (size float64) {
 	for i, s := range t.Pairs() {
-		first, end := t.Span(i)
-		size = math.Hypot(size, s.RMS(parameters[first:end]))
+		size = math.Hypot(size, s.RMS(t.Coefficients(i, parameters)))
 	}
 	return size
 }
@@ -133,6 +132,12 @@ func (t *Table) Span(i int) (first, end int) {
 		first += s.Size()
 	}
 	return first, first + t.Splines[i].Size()
+}
+
+// Coefficients returns the part of the parameters that belongs to one spline.
+func (t *Table) Coefficients(i int, parameters []float64) []float64 {
+	first, end := t.Span(i)
+	return parameters[first:end]
 }
 
 // Loose implements Law.
@@ -162,8 +167,7 @@ func (t *Table) putWeights(weights, parameters []float64) {
 
 // Curve returns one spline.
 func (t *Table) Curve(i int, parameters []float64) *spline.Curve {
-	first, end := t.Span(i)
-	return t.Splines[i].Basis.Curve(parameters[first:end])
+	return t.Splines[i].Basis.Curve(t.Coefficients(i, parameters))
 }
 
 // Field implements Law.
