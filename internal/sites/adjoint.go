@@ -19,8 +19,8 @@ func withAdjoints(f lanes.Function, moving []symbolic.Node) lanes.Function {
 	return f
 }
 
-// pullBack takes the adjoint of the forces back through a row of passes. It leaves those of the
-// positions and velocities in e.adjoints, and adds that of the weights to gradient.
+// pullBack takes the adjoint of the forces back through a row of passes. It leaves the adjoints of
+// the positions and velocities in e.adjoints, and adds the weights' adjoint to gradient.
 func (e *Engine) pullBack(row []*pass, q, v, forceAdjoint, gradient []float64) error {
 	err := e.begin(q, v)
 	for _, at := range row {
@@ -29,8 +29,8 @@ func (e *Engine) pullBack(row []*pass, q, v, forceAdjoint, gradient []float64) e
 		}
 	}
 	e.adjoints[force], e.gradient = forceAdjoint, gradient
-	for k := range e.adjoints {
-		if k := quantity(k); k <= velocity {
+	for k := range quantity(len(e.adjoints)) {
+		if k == position || k == velocity {
 			e.adjoints[k] = kernel.Zeros(e.adjoints[k], len(q))
 		} else if k != force && e.isComputed(k) {
 			e.adjoints[k] = kernel.Zeros(e.adjoints[k], len(e.numbers[k]))

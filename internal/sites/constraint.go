@@ -12,19 +12,20 @@ import (
 // linkConstraint is the function of its arm that a rigid link keeps constant.
 func linkConstraint(arm graph.Expr) graph.Expr { return arm.Square().Sum().Scale(0.5) }
 
-// linkProgram gives that with its gradient, and then its Hessian.
+// linkProgram computes linkConstraint, its gradient and its Hessian, in 1, 3 and 9 rows.
 var linkProgram = sync.OnceValue(func() *lanes.Program {
 	weights := symbolic.NewWeights()
 	arm := weights.Graph().Input(3, 1)
 	value := linkConstraint(graph.Expr(arm))
-	gradient, unit := pullback(value, value.Fill(1), arm)[0], weights.Graph().Input(3, 1)
+	gradient := pullback(value, value.Fill(1), arm)[0]
+	unit := weights.Graph().Input(3, 1)
 	return lanes.Compile(lanes.Function{
 		Weights: weights, Inputs: []symbolic.Node{arm}, Outputs: []symbolic.Node{symbolic.Node(value), gradient},
 		Unit: unit, Swept: pullback(graph.Expr(gradient), graph.Expr(unit), arm),
 	})
 })
 
-// constraints returns those of the law's linkage in the graph of a whole system, or nil if it has none.
+// constraints returns c(q) of the law's links and pins, for the graph of a whole system. It is nil if there are none.
 func (l *Law) constraints(system *data.System) func(q graph.Expr) graph.Expr {
 	if l.Linkage.IsZero() {
 		return nil

@@ -10,7 +10,7 @@ import (
 // n is complete. So pairs are visited twice: for their sum, and for the chain rule. Triples are far
 // more, and are visited once. They leave ∂n/∂q on their arms, as its gradient.
 
-// densityPasses are those of all terms with a Density.
+// densityPasses collects the passes of all terms with a Density.
 type densityPasses struct {
 	// The forces take sums, slopes and chains in turn. The energies take sums and tripleSums.
 	sums, tripleSums, slopes, chains []*pass
@@ -33,7 +33,8 @@ func (d *densityPasses) add(p *passes, t *Term) {
 	p.thenEnergies = append(p.thenEnergies, p.add(energyPass(t, density))...)
 	slope := forcePass(t, density)
 	slope.local = hasTriples
-	if d.slopes = append(d.slopes, p.add(slope)...); hasTriples {
+	d.slopes = append(d.slopes, p.add(slope)...)
+	if hasTriples {
 		d.slopes = append(d.slopes, p.add(armPass(density))...)
 	}
 }
@@ -69,7 +70,7 @@ func armPass(density quantity) pass {
 	}}
 }
 
-// cachedTangents is how many numbers of a gradient's tangents stay in the second cache.
+// cachedTangents is how many numbers of a gradient's tangents stay in the L2 cache.
 const cachedTangents = 1 << 14
 
 // sweepLocally runs local passes for a few centres at a time, which bounds the memory of their tangents.
@@ -93,6 +94,7 @@ func (e *Engine) focus(first, end, columns int) {
 	e.finder.first, e.finder.end = first, end
 	arms := e.lockstep * (e.finder.starts[end] - e.finder.starts[first])
 	for q := firstDensity.gradient(); int(q) < len(e.numbers); q += perDensity {
-		e.numbers[q], e.tangents[q] = kernel.Zeros(e.numbers[q], 3*arms), kernel.Zeros(e.tangents[q], 3*arms*columns)
+		e.numbers[q] = kernel.Zeros(e.numbers[q], 3*arms)
+		e.tangents[q] = kernel.Zeros(e.tangents[q], 3*arms*columns)
 	}
 }

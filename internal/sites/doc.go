@@ -16,7 +16,7 @@
 //   - backwards with adjoints, for the gradient of a loss (adjoint.go). In a rollout, the engine is
 //     then an op of the graph (op.go).
 //
-// Rigid links are no term, since their forces follow from all others. A [Linkage] solves for those (linkage.go).
+// Rigid links are no term, since their forces follow from all others. A [Linkage] solves for them (linkage.go).
 //
 // [Law.Lagrangian] writes the same terms out as one graph of a whole system (whole.go). That is
 // slow, and is what tests hold the engine to.

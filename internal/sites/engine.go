@@ -12,9 +12,9 @@ import (
 // Values are the numbers in a law.
 type Values struct {
 	Weights []float64
-	// Curves has each of the law's that is tabulated. With none, those are zero.
+	// Curves has a table for each tabulated curve, at its index in Law.Curves. If nil, all read as zero.
 	Curves []lanes.Curve
-	// Parameters say what tangents are by. Nothing else needs them.
+	// Parameters say which unknown each column of the tangents belongs to. Only tangents need them.
 	Parameters *Parameters
 }
 
@@ -28,7 +28,7 @@ type Engine struct {
 	stations []station
 
 	system *data.System
-	// copies counts the copies of the system, and lockstep those that share a site: all, or 1.
+	// copies counts the copies of the system, and lockstep how many of them share a site: all, or 1.
 	copies, lockstep int
 	finder           finder
 	linkage          *Linkage
@@ -79,10 +79,11 @@ func (e *Engine) Load(values Values) {
 	if values.Curves == nil {
 		values.Curves = slices.Repeat([]lanes.Curve{zero{}}, len(e.program.law.Curves))
 	}
-	e.values, e.loads = values, e.loads+1
+	e.values = values
+	e.loads++
 }
 
-// zero is a lanes.Curve.
+// zero is the lanes.Curve that is 0 everywhere.
 type zero struct{}
 
 func (zero) Read(dst []float64, _ int, _, _ []float64) { clear(dst) }
@@ -90,7 +91,8 @@ func (zero) Read(dst []float64, _ int, _, _ []float64) { clear(dst) }
 // Use sets the system for the calls that follow. It must have the particles of the law's Linkage.
 func (e *Engine) Use(system *data.System) {
 	isNew := system != e.system
-	if e.useCopies(system, 1); isNew && !e.program.law.Linkage.IsZero() {
+	e.useCopies(system, 1)
+	if isNew && !e.program.law.Linkage.IsZero() {
 		e.linkage = newLinkage(e)
 	}
 }
@@ -104,7 +106,9 @@ func (e *Engine) useCopies(system *data.System, copies int) {
 	law := e.program.law
 	e.system, e.copies, e.lockstep = system, copies, 1
 	if law.canLockstep(system, copies) {
-		e.lockstep, e.origins, copies = copies, make([]float64, 3*system.Len()), 1
+		e.lockstep = copies
+		e.origins = make([]float64, 3*system.Len())
+		copies = 1 // they all have the sites of the first
 	}
 	e.finder.reset(law, system, copies, e.program.options.SkipCoincident)
 	give := func(q quantity, values []float64) {
@@ -139,7 +143,7 @@ func (e *Engine) Energy(q []float64) (float64, error) {
 	return kernel.Sum(e.numbers[energy]), err
 }
 
-// AddForces adds to f those of the potential energy.
+// AddForces adds to f the forces of the potential energy at the positions q.
 func (e *Engine) AddForces(f, q []float64) error {
 	err := e.evaluate(e.program.passes.conservative, q, nil, values)
 	kernel.Add(f, 1, f, 1, e.numbers[force])
@@ -160,9 +164,9 @@ func (e *Engine) isComputed(q quantity) bool {
 // begin sets the state, and the computed quantities to zero.
 func (e *Engine) begin(q, v []float64) error {
 	e.numbers[position], e.numbers[velocity] = q, v
-	for k := range e.numbers {
-		if e.isComputed(quantity(k)) && !quantity(k).isGradient() {
-			e.numbers[k] = kernel.Zeros(e.numbers[k], len(q)/3*quantity(k).rows())
+	for k := range quantity(len(e.numbers)) {
+		if e.isComputed(k) && !k.isGradient() {
+			e.numbers[k] = kernel.Zeros(e.numbers[k], len(q)/3*k.rows())
 		}
 	}
 	if sum := kernel.Sum(q); !geometry.Finite(sum) {
@@ -190,6 +194,7 @@ func (e *Engine) evaluate(row []*pass, q, v []float64, m mode) error {
 	return e.sweepAll(row, m)
 }
 
+// sweepAll runs a row of passes. With tangents, local passes that follow each other run together.
 func (e *Engine) sweepAll(row []*pass, m mode) (err error) {
 	for err == nil && len(row) > 0 {
 		local := 0
@@ -197,10 +202,11 @@ func (e *Engine) sweepAll(row []*pass, m mode) (err error) {
 			local++
 		}
 		if local > 0 {
-			err, row = e.sweepLocally(row[:local], m), row[local:]
+			err = e.sweepLocally(row[:local], m)
 		} else {
-			err, row = e.sweep(row[0], m), row[1:]
+			err = e.sweep(row[0], m)
 		}
+		row = row[max(local, 1):]
 	}
 	return err
 }
@@ -223,7 +229,8 @@ func (e *Engine) sweep(at *pass, m mode) (err error) {
 				continue
 			}
 			group := at.groupOf(s.classes, sites[k].members[:])
-			if s.waiting[group] = append(s.waiting[group], sites[k]); len(s.waiting[group]) == batch {
+			s.waiting[group] = append(s.waiting[group], sites[k])
+			if len(s.waiting[group]) == batch {
 				run(group, s.waiting[group])
 				s.waiting[group] = s.waiting[group][:0]
 			}
@@ -238,7 +245,7 @@ func (e *Engine) sweep(at *pass, m mode) (err error) {
 	return err
 }
 
-// machineFor returns one that is loaded with the present values.
+// machineFor returns the machine of a pass, a group and a mode, loaded with the present values.
 func (e *Engine) machineFor(at *pass, group int, m mode) (*machine, error) {
 	slot := &e.stations[at.number].machines[group][m]
 	if *slot == nil {
@@ -294,7 +301,8 @@ func (e *Engine) findOwnWeights(at *pass, sites []site) {
 	own, n := e.stations[at.number].own, e.system.Len()
 	for k := range sites {
 		s := &sites[k]
-		if s.own = int32(own(int(s.members[0])%n, int(s.members[1])%n)); s.own != none {
+		s.own = int32(own(int(s.members[0])%n, int(s.members[1])%n))
+		if s.own != none {
 			s.own += int32(at.Own.First)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 
 // A site is its particles, with the vectors to the first from the others.
 type site struct {
-	// members has the particles, and from firstArm on the places of the arms among those of the present centres.
+	// members has the particles. From firstArm on it has each arm's index among the arms of the present centres.
 	members [firstArm + 2]int32
 	own     int32 // the index of its own weight
 	arms    [2]r3.Vec
@@ -20,7 +20,7 @@ type site struct {
 
 const firstArm = 3
 
-// batch is how many sites are worked on together, in the first cache.
+// batch is how many sites are worked on together, in the L1 cache.
 const batch = 64
 
 // A finder lists the sites of copies of one system. Their order depends on the positions alone.
@@ -32,7 +32,7 @@ type finder struct {
 	lists       []geometry.List // one a copy
 	// mostInTriple bounds the squared arms of triples.
 	mostInTriple float64
-	// neighbours has those arms, for one centre after another, and starts where those of each begin.
+	// neighbours has the arms of triples, centre after centre. Centre i has neighbours[starts[i]:starts[i+1]].
 	neighbours []neighbour
 	starts     []int
 	unsorted   []site
@@ -48,7 +48,8 @@ type neighbour struct {
 
 func (f *finder) reset(law *Law, system *data.System, copies int, skipCoincident bool) {
 	pairing := law.Pairing
-	f.particles, f.least, f.most = system.Len(), -1, pairing.Reach()*pairing.Reach()
+	f.particles = system.Len()
+	f.least, f.most = -1, pairing.Reach()*pairing.Reach()
 	f.mostInTriple = cmp.Or(law.TripleCutoff*law.TripleCutoff, f.most)
 	if skipCoincident {
 		f.least = 0
@@ -115,7 +116,7 @@ func (f *finder) singles(first, end int, visit func([]site)) (count int) {
 	return count
 }
 
-// pairs writes every one and counts only those in reach, which avoids a branch that the
+// pairs writes every listed pair and counts only the ones in reach, which avoids a branch that the
 // processor could not predict.
 func (f *finder) pairs(q []float64, visit func([]site)) (count int) {
 	for c := range f.lists {
@@ -158,7 +159,8 @@ func (f *finder) arms(visit func([]site)) (count int) {
 
 func (f *finder) triples(visit func([]site)) (count int) {
 	for i := f.first; i < f.end; i++ {
-		neighbours, before := f.neighbours[f.starts[i]:f.starts[i+1]], int32(f.starts[i]-f.starts[f.first])
+		neighbours := f.neighbours[f.starts[i]:f.starts[i+1]]
+		before := int32(f.starts[i] - f.starts[f.first])
 		for k := range neighbours {
 			second := &neighbours[k]
 			for j := range k {
@@ -176,9 +178,10 @@ func (f *finder) triples(visit func([]site)) (count int) {
 	return count
 }
 
-// findNeighbours sorts the arms of triples by their centres, all of which are then present.
+// findNeighbours groups the arms of triples by centre, with a counting sort. All centres are then present.
 func (f *finder) findNeighbours(q []float64) {
-	f.first, f.end, f.unsorted = 0, len(q)/3, f.unsorted[:0]
+	f.first, f.end = 0, len(q)/3
+	f.unsorted = f.unsorted[:0]
 	// Centre i counts at i + 2. Its next free place is then at i + 1, which ends as the start of the next centre.
 	next := slices.Grow(f.starts[:0], f.end+2)[:f.end+2]
 	clear(next)

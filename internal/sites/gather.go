@@ -2,7 +2,7 @@ package sites
 
 import "github.com/mclnn-go/mclnn/internal/kernel"
 
-// gather fills a machine's input rows, from one on, with ports of the quantities. Each site has a lane.
+// gather fills a machine's input rows, from the given row on, with ports of the quantities. Each site has a lane.
 func (e *Engine) gather(m *machine, row int, ports []port, quantities [][]float64, sites []site) {
 	for _, p := range ports {
 		switch {
@@ -51,7 +51,7 @@ func (e *Engine) gatherOwnWeights(row []float64, sites []site) {
 	}
 }
 
-// scatterOwnWeights takes their adjoints.
+// scatterOwnWeights adds the adjoint of each site's own weight to the gradient.
 func (e *Engine) scatterOwnWeights(row []float64, sites []site) {
 	for k := range sites {
 		if own := sites[k].own; own != none {

@@ -29,7 +29,7 @@ func (l *Linkage) begin(m *Motion) error {
 	return err
 }
 
-// holdVelocities has the condition G v = 0, whose derivative is G dv + dG v = 0.
+// holdVelocities enforces G v = 0, whose derivative is G dv + dG v = 0.
 func (l *Linkage) holdVelocities(m *Motion) error {
 	if err := l.factoriseAt(m); err != nil {
 		return err
@@ -41,13 +41,13 @@ func (l *Linkage) holdVelocities(m *Motion) error {
 	l.bend(m, m.DV, multipliers)
 	excess := l.rates(l.here, m.DV, m.Columns)
 	for k := range l.links {
-		l.addAcross(excess[k*m.Columns:][:m.Columns], k, l.here[k].curve(l.across(m.V, k)), m.DQ, 1)
+		l.addAcross(excess[k*m.Columns:][:m.Columns], k, l.here[k].hessianTimes(l.across(m.V, k)), m.DQ, 1)
 	}
 	l.cancel(m.DV, excess)
 	return nil
 }
 
-// holdAccelerations has the condition G a + Ġv = 0. The state has no tangents.
+// holdAccelerations enforces G a + Ġv = 0. The state has no tangents.
 func (l *Linkage) holdAccelerations(m *Motion) error {
 	if err := l.factoriseAt(m); err != nil {
 		return err
@@ -55,7 +55,7 @@ func (l *Linkage) holdAccelerations(m *Motion) error {
 	excess := l.rates(l.here, m.A, 1)
 	for k := range l.links {
 		u := l.across(m.V, k)
-		turning := l.here[k].curve(u)
+		turning := l.here[k].hessianTimes(u)
 		excess[k] += floats.Dot(turning[:], u[:])
 	}
 	multipliers := l.cancel(m.A, excess)
@@ -66,8 +66,8 @@ func (l *Linkage) holdAccelerations(m *Motion) error {
 	return nil
 }
 
-// aim has the condition that c is as at the start, at q′ = q + h v + ½h² a. It takes Newton's
-// method. The derivative is G′ dq′ = G dq.
+// aim is the first half of RATTLE. By Newton's method it corrects a, so that c keeps its starting
+// value at q′ = q + h v + ½h² a. The derivative of this condition is G′ dq′ = G dq.
 func (l *Linkage) aim(m *Motion, h float64) error {
 	const mostIterations = 30
 	const nearly = 1e-9 // of a length. The next iteration then reaches round-off
@@ -80,9 +80,11 @@ func (l *Linkage) aim(m *Motion, h float64) error {
 		l.scratch = ahead(l.scratch, m.Q, m.V, m.A, h)
 		if err := l.measure(l.there, l.scratch); err != nil {
 			return err
-		} else if !l.factorise(l.there) || iteration == mostIterations {
+		}
+		if !l.factorise(l.there) || iteration == mostIterations {
 			return errLocked
-		} else if miss < nearly {
+		}
+		if miss < nearly {
 			break
 		}
 		excess := l.excess(1)
@@ -93,9 +95,14 @@ func (l *Linkage) aim(m *Motion, h float64) error {
 		}
 		floats.Add(l.total, l.cancel(m.A, excess))
 	}
-	if m.Columns == 0 {
-		return nil
+	if m.Columns > 0 {
+		l.aimTangents(m, h)
 	}
+	return nil
+}
+
+// aimTangents corrects da, once aim has found the multipliers.
+func (l *Linkage) aimTangents(m *Motion, h float64) {
 	l.bend(m, m.DA, l.total)
 	l.scratch = ahead(l.scratch, m.DQ, m.DV, m.DA, h)
 	excess := l.excess(m.Columns)
@@ -105,7 +112,6 @@ func (l *Linkage) aim(m *Motion, h float64) error {
 		l.addAcross(row, k, l.here[k].gradient, m.DQ, -2/(h*h))
 	}
 	l.cancel(m.DA, excess)
-	return nil
 }
 
 // ahead returns q + h v + ½h² a, in the memory of dst.

@@ -17,25 +17,27 @@ type Linkage struct {
 	links  [][2]int
 	// pinned lists the coordinates of the pins, and held any others that cannot move.
 	pinned, held []int
-	// mobility is W: the inverse mass of each coordinate, or 0 for those.
+	// mobility is W: the inverse mass of each coordinate, or 0 if it is pinned or held.
 	mobility []float64
 	// here has the links at the motion's positions, and there at the end of its step.
 	here, there []link
 	machine     *lanes.Machine
 	matrix      *band.Matrix
 	// ofValues and ofTangents hold an excess, and then the multipliers that cancel it.
-	ofValues, ofTangents, total, scratch []float64
+	ofValues, ofTangents []float64
+	// total sums the multipliers over the iterations of aim.
+	total, scratch []float64
 }
 
-// A link is the constraint of one, with its derivatives by the arm.
+// A link is the value of one link's constraint, with its derivatives by the arm.
 type link struct {
 	value    float64
 	gradient [3]float64
 	hessian  [3][3]float64
 }
 
-// curve returns the change of the gradient as the arm changes by u.
-func (c *link) curve(u [3]float64) (change [3]float64) {
+// hessianTimes returns the change of the gradient as the arm changes by u.
+func (c *link) hessianTimes(u [3]float64) (change [3]float64) {
 	for axis, row := range c.hessian {
 		change[axis] = floats.Dot(row[:], u[:])
 	}
@@ -57,7 +59,7 @@ func newLinkage(e *Engine) *Linkage {
 // Hold keeps some more coordinates in place, until its next call.
 func (l *Linkage) Hold(coordinates []int) { l.held = coordinates }
 
-// Forbids returns how many independent velocities it rules out, among those of some coordinates.
+// Forbids returns how many independent velocities the linkage rules out, along the given coordinates.
 func (l *Linkage) Forbids(coordinates []int) int {
 	isFree := func(i int) bool { return !slices.Contains(l.pinned, i) && !slices.Contains(l.held, i) }
 	return len(l.links) + len(slices.DeleteFunc(slices.Clone(coordinates), isFree))
@@ -73,15 +75,18 @@ func (l *Linkage) weighAt(m *Motion) error {
 	return l.measure(l.here, m.Q)
 }
 
-// factoriseAt also factorises G W Gᵀ there.
+// factoriseAt factorises G W Gᵀ at the motion's positions.
 func (l *Linkage) factoriseAt(m *Motion) error {
-	if err := l.weighAt(m); err != nil || l.factorise(l.here) {
+	if err := l.weighAt(m); err != nil {
 		return err
 	}
-	return errLocked
+	if !l.factorise(l.here) {
+		return errLocked
+	}
+	return nil
 }
 
-// measure runs the graph of the constraint.
+// measure fills dst with the links at the positions q.
 func (l *Linkage) measure(dst []link, q []float64) error {
 	for first := 0; first < len(dst); first += l.machine.Width() {
 		some := dst[first:min(len(dst), first+l.machine.Width())]
@@ -105,10 +110,10 @@ func (l *Linkage) measure(dst []link, q []float64) error {
 	return nil
 }
 
-// signs are those with which a link's two particles enter its arm.
+// A link's arm is the sum of its two particles' positions, each times its sign.
 var signs = [2]float64{1, -1}
 
-// factorise takes G′ W Gᵀ, for the given G′. It reports whether that has an inverse.
+// factorise factorises G′ W Gᵀ, with G′ from the given links. It reports whether the matrix has an inverse.
 func (l *Linkage) factorise(at []link) bool {
 	return l.matrix.Factorise(func(row, column int) (entry float64) {
 		for end, i := range l.links[row] {
@@ -123,7 +128,7 @@ func (l *Linkage) factorise(at []link) bool {
 }
 
 // In what follows, x has a row for each coordinate, and an excess one for each link. They have one
-// column for values, and else those of the tangents.
+// column for values, and Motion.Columns for tangents.
 
 // stop sets the rows of the coordinates that cannot move to zero.
 func (l *Linkage) stop(x []float64, columns int) {
@@ -140,7 +145,7 @@ func (l *Linkage) across(x []float64, k int) (difference [3]float64) {
 	return difference
 }
 
-// excess returns zeros.
+// excess returns a matrix of zeros with a row for each link, in memory that the next call reuses.
 func (l *Linkage) excess(columns int) []float64 {
 	memory := &l.ofTangents
 	if columns == 1 {
@@ -169,7 +174,7 @@ func (l *Linkage) rates(at []link, x []float64, columns int) []float64 {
 	return excess
 }
 
-// cancel takes W Gᵀλ off x, for the multipliers that the factorised matrix gives an excess. It returns those.
+// cancel solves the factorised matrix × λ = excess, and takes W Gᵀλ off x. It returns λ, in the memory of excess.
 func (l *Linkage) cancel(x, excess []float64) []float64 {
 	columns := len(x) / len(l.mobility)
 	l.matrix.Solve(excess, columns)

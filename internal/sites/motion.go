@@ -30,7 +30,7 @@ type Accelerator interface {
 	Linkage() *Linkage
 }
 
-// Accelerate gives a motion whose state has no tangents the whole acceleration, with that from any linkage.
+// Accelerate sets the whole acceleration, with the forces of any links. The state must have no tangents.
 func (m *Motion) Accelerate(a Accelerator) error {
 	if err := a.Accelerate(m); err != nil || a.Linkage() == nil {
 		return err
@@ -40,7 +40,7 @@ func (m *Motion) Accelerate(a Accelerator) error {
 
 // Begin readies a state for its first Step. It drops any part of the velocities that a linkage forbids.
 func (m *Motion) Begin(a Accelerator) error {
-	if err := a.Accelerate(m); err != nil || a.Linkage() == nil { // that also gives the masses
+	if err := a.Accelerate(m); err != nil || a.Linkage() == nil { // the linkage needs the masses from this call
 		return err
 	}
 	if err := a.Linkage().begin(m); err != nil || !a.FeelsVelocities() {
@@ -86,8 +86,8 @@ func (m *Motion) velocityVerlet(a Accelerator, dt float64) error {
 	return err
 }
 
-// accelerateAhead gives a force that depends on the velocities those that the old acceleration
-// predicts, as Groot and Warren do. That keeps the scheme second order.
+// accelerateAhead finds the acceleration at the velocities that the old one predicts dt ahead, as
+// Groot and Warren do. That keeps the scheme second order under forces that depend on the velocities.
 func (m *Motion) accelerateAhead(a Accelerator, dt float64) error {
 	if !a.FeelsVelocities() {
 		return a.Accelerate(m)

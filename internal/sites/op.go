@@ -13,7 +13,7 @@ import (
 
 // Lagrangian returns the law for a system, with the engine as an op of the graph. The graph's
 // size is in proportion to the particles, and its columns are copies of the system. It gives
-// motion, and the gradient of a loss on that, but no further derivative. The program has no
+// motion, and the gradient of a loss on the motion, but no further derivative. The program has no
 // tabulated curves.
 func (p *Program) Lagrangian(system *data.System) graph.Lagrangian {
 	apply := func(job job, q, v graph.Expr, w *graph.Weights) graph.Expr {
@@ -42,7 +42,7 @@ const (
 )
 
 // An op takes the weights, the positions and for dissipative forces the velocities. Its adjoint
-// also takes that of the forces, and gives those of the other arguments, one after another.
+// also takes the forces' adjoint, and gives the adjoints of the other arguments, one after another.
 type op struct {
 	program   *Program
 	system    *data.System
@@ -150,7 +150,7 @@ func (w *workspace) toGraph(matrix, numbers []float64) {
 	}
 }
 
-// A section is the elements of its argument from one on.
+// A section is an op that gives the elements of its argument from an offset on.
 type section int
 
 func (s section) String() string { return fmt.Sprint("section ", int(s)) }

@@ -10,7 +10,7 @@ import (
 type Parameters struct {
 	// Splines has an entry for each curve of the law. It is nil for one that is not tabulated.
 	Splines []*Splines
-	// Columns has that of each weight, or −1.
+	// Columns has the column of each weight, or −1.
 	Columns []int
 }
 
@@ -18,7 +18,7 @@ type Parameters struct {
 type target struct {
 	port
 	tangents     []float64
-	offset, size int // of the row among those of a particle, and of all these
+	offset, size int // where the row begins among a particle's numbers, and how many a particle has
 	sink         []float64
 }
 
@@ -36,7 +36,8 @@ func (e *Engine) eachTarget(m *machine, visit func(output int, t target)) {
 	}
 }
 
-// rows returns the one that gains and the one that loses. Nothing reads the second if the port has none.
+// rows returns the row that a site's output is added to, and the row that it is taken from. For a
+// port of one member the second is the sink, which nothing reads.
 func (t *target) rows(s *site) (gains, loses []float64) {
 	gains, loses = t.tangents[int(s.members[t.member])*t.size+t.offset:], t.sink
 	if t.less != none {

@@ -40,11 +40,11 @@ func (q quantity) isGradient() bool { return (q - 2).isDensity() }
 // slope returns the quantity that holds the derivative of the energy by a density.
 func (q quantity) slope() quantity { return q + 1 }
 
-// gradient returns the one that holds the derivative by each arm of what triples add to a density.
+// gradient returns the quantity that holds the derivative, by each arm, of what triples add to a density.
 func (q quantity) gradient() quantity { return q + 2 }
 
-// A port is a quantity of one member of a site, less that of another or of none. An output
-// is added to the one, and taken from the other.
+// A port is a quantity of one member of a site, less the same quantity of another member or of
+// none. An output is added to the first, and taken from the second.
 type port struct {
 	quantity     quantity
 	member, less int
@@ -68,11 +68,11 @@ type pass struct {
 	// feeds says that a later pass reads an output.
 	feeds bool
 	// local says that it needs only the neighbourhood of each centre. Such passes can take a few
-	// centres at a time. The sites of one for pairs are the arms of those.
+	// centres at a time. The sites of a local pass over pairs are the arms of the centres.
 	local bool
 }
 
-// passes are those of a law. The rows of them that the engine runs share their first ones.
+// passes holds all passes of a law, and the rows of them that the engine runs. A pass can be in several rows.
 type passes struct {
 	all                                         []*pass
 	energies, conservative, dissipative, motion []*pass
@@ -82,8 +82,12 @@ type passes struct {
 	hasTriples   bool
 }
 
+// add numbers a pass, and returns it as a row of one.
 func (p *passes) add(next pass) []*pass {
-	next.number, p.hasTriples = len(p.all), p.hasTriples || (next.Kind == Triple && next.Listed == nil)
+	next.number = len(p.all)
+	if next.Kind == Triple && next.Listed == nil {
+		p.hasTriples = true
+	}
 	p.all = append(p.all, &next)
 	return []*pass{&next}
 }

@@ -57,9 +57,9 @@ type routineKey struct {
 
 // A routine is one pass, compiled for one group of sites and one mode.
 //
-// Its input rows are those of the inputs, and then for adjoints those of the outputs. Its output
-// rows are those of the outputs, or for adjoints those of the moving inputs. With tangents, the
-// argument of each lookup and its logarithm follow, and then the Jacobian.
+// It takes the rows of its inputs, and gives the rows of its outputs. With tangents, the argument of
+// each lookup and its logarithm follow, and then the Jacobian. For adjoints it also takes the
+// outputs' adjoints, and gives only the adjoints of the moving inputs.
 type routine struct {
 	*lanes.Program
 	inputs, outputs []port
@@ -72,12 +72,12 @@ type routine struct {
 // A lookup is one tabulated curve at one argument.
 type lookup struct {
 	curve int
-	// argument is the output row of that.
+	// argument is the output row that holds the argument.
 	argument int
 	reads    []read
 }
 
-// A read is one derivative there. Its number is its place among all of a routine.
+// A read is one derivative of a lookup's curve. Its number is its place among the reads of a routine.
 type read struct{ order, number int }
 
 func (p *Program) routine(at *pass, group int, m mode) (r *routine, err error) {
@@ -126,13 +126,15 @@ func (p *Program) compile(at *pass, group int, m mode) *routine {
 	s, r := p.newSketch(at, group), &routine{}
 	f := lanes.Function{Weights: s.weights}
 	for _, o := range at.outputs(s) {
-		r.outputs, f.Outputs = append(r.outputs, o.port), append(f.Outputs, symbolic.Node(o.value))
+		r.outputs = append(r.outputs, o.port)
+		f.Outputs = append(f.Outputs, symbolic.Node(o.value))
 	}
 	r.inputs, f.Inputs = s.ports, s.inputs
 	var moving []symbolic.Node
 	for i, input := range s.ports {
 		if p.moves(input.quantity, m) {
-			r.moving, moving = append(r.moving, input), append(moving, s.inputs[i])
+			r.moving = append(r.moving, input)
+			moving = append(moving, s.inputs[i])
 		}
 	}
 	switch {
@@ -185,7 +187,8 @@ func (r *routine) withArguments(outputs []symbolic.Node) (extended, reads []symb
 			r.lookups = append(r.lookups, lookup{curve: op.Curve, argument: rowsOf(r.outputs) + 2*i})
 			arguments = append(arguments, n.Args()...)
 		}
-		r.lookups[i].reads, reads = append(r.lookups[i].reads, read{op.Order, len(reads)}), append(reads, n)
+		r.lookups[i].reads = append(r.lookups[i].reads, read{op.Order, len(reads)})
+		reads = append(reads, n)
 	}
 	return slices.Concat(outputs, arguments), reads
 }

@@ -5,7 +5,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
-// A Site is what a term sees of one. Its members are numbered from 0, and its vectors have three rows.
+// A Site is a few particles, as a term sees them. Its members are numbered from 0, and its vectors have three rows.
 type Site struct {
 	// Group is the class of its first particle, or for a pair the kind that Pairing gives its two
 	// classes. A term of a Density has Class in place of it.
@@ -20,7 +20,7 @@ type Site struct {
 	read     func(c *Curve, x graph.Expr) graph.Expr
 }
 
-// Class returns that of a member, for a term of a Density.
+// Class returns a member's class, for a term of a Density.
 func (s Site) Class(member int) int {
 	if !s.term.ordered {
 		symbolic.Fail("only the term of a density knows the class of each member: use Group")
@@ -32,7 +32,7 @@ func (s Site) Class(member int) int {
 	return group % classes
 }
 
-// Position returns that of a Particle.
+// Position returns where the site is. Its kind must be Particle.
 func (s Site) Position() graph.Expr {
 	if s.term.Kind != Particle {
 		symbolic.Fail("a site of several particles has no position: use Arm")
@@ -45,7 +45,8 @@ func (s Site) Arm(member int) graph.Expr {
 	if member == 0 {
 		symbolic.Fail("an arm comes from member 1 or 2")
 	}
-	if s.member(member); s.reversed {
+	s.checkMember(member)
+	if s.reversed {
 		return s.input(port{position, 0, 1}).Scale(-1)
 	}
 	return s.input(port{position, 0, member})
@@ -57,18 +58,18 @@ func (s Site) Distance(member int) graph.Expr {
 	return s.Arm(member).Square().Sum().Sqrt()
 }
 
-// Cosine returns that of the angle between the arms of a Triple.
+// Cosine returns cos θ, for the angle θ between the arms of a Triple.
 func (s Site) Cosine() graph.Expr {
 	return s.Arm(1).Mul(s.Arm(2)).Sum().Div(s.Distance(1)).Div(s.Distance(2))
 }
 
-// Velocity returns that of a member.
+// Velocity returns a member's velocity.
 func (s Site) Velocity(member int) graph.Expr { return s.input(port{velocity, s.member(member), none}) }
 
-// Mass returns that of a member.
+// Mass returns a member's mass, which may be learned.
 func (s Site) Mass(member int) graph.Expr { return s.input(port{mass, s.member(member), none}) }
 
-// Charge returns that of a member, which the system must have.
+// Charge returns a member's charge. The system must have charges.
 func (s Site) Charge(member int) graph.Expr { return s.input(port{charge, s.member(member), none}) }
 
 // Own returns the site's own weight.
@@ -85,10 +86,15 @@ func (s Site) Density() graph.Expr {
 // Read returns one of the law's curves at x.
 func (s Site) Read(c *Curve, x graph.Expr) graph.Expr { return s.read(c, x) }
 
-func (s Site) member(member int) int {
+func (s Site) checkMember(member int) {
 	if member < 0 || member > int(s.term.Kind) {
 		symbolic.Fail("a site of %d particles has no member %d", s.term.Kind+1, member)
 	}
+}
+
+// member returns a member's number as the engine has it, which differs in a reversed pair.
+func (s Site) member(member int) int {
+	s.checkMember(member)
 	if s.reversed {
 		return 1 - member
 	}
@@ -98,7 +104,8 @@ func (s Site) member(member int) int {
 // sharesOf returns what a term adds to a sum of each particle that has a share in the site.
 func (s Site) sharesOf(t *Term, sum quantity) []output {
 	shares := []output{{port{sum, 0, none}, s.energyOf(t)}}
-	if s.reversed = true; t.Kind == Pair {
+	if t.Kind == Pair {
+		s.reversed = true
 		shares = append(shares, output{port{sum, 1, none}, s.energyOf(t)})
 	}
 	return shares

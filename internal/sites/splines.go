@@ -14,7 +14,7 @@ type Splines struct {
 	integrals *spline.Antiderivative
 }
 
-// Splines returns the curve's.
+// Splines returns the curve's parameters in a basis, whose coefficients have the columns from column on.
 func (c *Curve) Splines(basis *spline.Basis, column int) *Splines {
 	return &Splines{basis, column, basis.Antiderivative(c.Zero)}
 }
@@ -26,7 +26,7 @@ type tabulated struct {
 	integral *spline.Antiderivative
 }
 
-// From returns the curve that a spline stands for. That may be finer than the Splines which it has derivatives by.
+// From returns the curve that a spline stands for. The spline may have a finer basis than the curve's Splines.
 func (c *Curve) From(values *spline.Curve) lanes.Curve {
 	return tabulated{c, values, values.Antiderivative(c.Zero)}
 }
@@ -34,7 +34,7 @@ func (c *Curve) From(values *spline.Curve) lanes.Curve {
 // integral is the order of an antiderivative.
 const integral = -1
 
-// inSpline returns which derivative of the spline is the given one of the curve, and with what sign.
+// inSpline turns the order of a derivative of the curve into the order and the sign of the spline's.
 func (c *Curve) inSpline(order int) (_ int, sign float64) {
 	if c.IsEnergy {
 		return order - 1, -1
@@ -80,7 +80,8 @@ func (e *Engine) addByReads(m *machine, by int, sites []site) {
 		}
 		for k := range x {
 			place := splines.LocateLog(x[k], logs[k])
-			if s.firstColumns[k] = splines.Column + place.First; entries[0] != none {
+			s.firstColumns[k] = splines.Column + place.First
+			if entries[0] != none {
 				place.Values(&s.splines[0][k])
 			}
 			if entries[1] != none {
@@ -91,7 +92,7 @@ func (e *Engine) addByReads(m *machine, by int, sites []site) {
 	}
 }
 
-// addSplines takes those in the scratch, of values and of slopes, with their entries of the Jacobian.
+// addSplines adds the splines' values and slopes in the scratch to the tangents, each times its entry of the Jacobian.
 func (e *Engine) addSplines(m *machine, entries [2]int, sign float64, sites []site) {
 	s, first := &e.scratch, 0
 	for _, p := range m.outputs {
@@ -117,7 +118,7 @@ func (e *Engine) addSplines(m *machine, entries [2]int, sign float64, sites []si
 	}
 }
 
-// addByIntegrals is for an energy, which holds every spline between its argument and its Zero.
+// addByIntegrals is addSplines for the value of an energy, which depends on every spline between its argument and its Zero.
 func (e *Engine) addByIntegrals(m *machine, splines *Splines, x []float64, entry int, sign float64, sites []site) {
 	integrals := kernel.Zeros(e.scratch.integrals, splines.Size())
 	e.scratch.integrals = integrals

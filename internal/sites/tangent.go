@@ -10,11 +10,11 @@ import (
 	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
-// A jacobian says where a routine has the derivatives of its outputs. Those of one output row
-// follow each other: by the moving inputs, by the reads, and by the weights.
+// A jacobian says where a routine has the derivatives of its outputs. Each output row has a run of
+// them: by the moving inputs, by the reads, and by the weights.
 type jacobian struct {
 	first, stride, reads int
-	// weights lists their indices.
+	// weights lists the indices of the weights that there are derivatives by.
 	weights []int
 	// isStiffness says that the one output is the force of a pair, and its derivative by the arm symmetric.
 	isStiffness bool
@@ -53,7 +53,7 @@ func (m *machine) derivative(output, by int) []float64 {
 	return m.Output(m.jacobian.first + output*m.jacobian.stride + by)
 }
 
-// dependsOn reports whether that entry can be other than zero.
+// dependsOn reports whether an entry of the Jacobian can be other than zero.
 func (m *machine) dependsOn(output, by int) bool {
 	return !m.routine.IsZero(m.jacobian.first + output*m.jacobian.stride + by)
 }
@@ -74,11 +74,10 @@ func (e *Engine) Accelerate(m *Motion) error {
 		mode |= byState
 	}
 	clear(m.DA)
-	e.columns, e.tangents[position], e.tangents[velocity], e.tangents[acceleration] = m.Columns, m.DQ, m.DV, m.DA
-	for k := range e.tangents {
-		if k := quantity(k); mode != values && k != acceleration && !k.isGradient() && e.isComputed(k) && (k != energy || m.WantsEnergy) {
-			e.tangents[k] = kernel.Zeros(e.tangents[k], len(m.Q)/3*k.rows()*m.Columns)
-		}
+	e.columns = m.Columns
+	e.tangents[position], e.tangents[velocity], e.tangents[acceleration] = m.DQ, m.DV, m.DA
+	if mode != values {
+		e.zeroTangents(m)
 	}
 	err := e.evaluate(e.program.passes.motion, m.Q, m.V, mode)
 	copy(m.A, e.numbers[acceleration])
@@ -86,11 +85,23 @@ func (e *Engine) Accelerate(m *Motion) error {
 		return err
 	}
 	err = e.sweepAll(e.program.passes.thenEnergies, mode)
-	m.Energy, m.DEnergy = kernel.Sum(e.numbers[energy]), kernel.Zeros(m.DEnergy, m.Columns)
+	m.Energy = kernel.Sum(e.numbers[energy])
+	m.DEnergy = kernel.Zeros(m.DEnergy, m.Columns)
 	for i := 0; mode != values && i < len(m.Q)/3; i++ {
 		kernel.Add(m.DEnergy, 1, m.DEnergy, 1, e.tangentsOf(energy, int32(i)))
 	}
 	return err
+}
+
+// zeroTangents readies the tangents that the passes add to. The motion has the acceleration's, and
+// focus readies the gradients'.
+func (e *Engine) zeroTangents(m *Motion) {
+	for k := range quantity(len(e.tangents)) {
+		isUnwanted := k == energy && !m.WantsEnergy
+		if e.isComputed(k) && k != acceleration && !k.isGradient() && !isUnwanted {
+			e.tangents[k] = kernel.Zeros(e.tangents[k], len(m.Q)/3*k.rows()*m.Columns)
+		}
+	}
 }
 
 type tangentScratch struct {
@@ -106,7 +117,7 @@ type tangentScratch struct {
 	zeros                   [batch]float64
 }
 
-// addTangents adds those of a machine's outputs: J × the tangents of its inputs, and the
+// addTangents adds to the tangents of a machine's outputs: J × the tangents of its inputs, and the
 // derivatives by the parameters.
 func (e *Engine) addTangents(m *machine, sites []site) {
 	s, by := &e.scratch, 0

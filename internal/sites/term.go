@@ -23,13 +23,13 @@ type Term struct {
 	Kind Kind
 	// Energy, if given, is a site's potential energy, in one row. It takes no velocity.
 	Energy func(Site) graph.Expr
-	// Force, if given, is one that no energy yields. It acts on the first particle, and its
+	// Force, if given, is a force that no energy yields. It acts on the first particle, and its
 	// opposite on the second of a pair.
 	Force func(Site) graph.Expr
-	// Density lists terms whose Energy is not one, but adds to a sum of their first particle. A
-	// pair counts from each of its ends. The Energy of a Particle can then read that sum.
+	// Density lists terms that add to the density of their first particle, each with its share in place
+	// of an Energy. A pair counts from each of its ends. The Energy of a Particle can then read the density.
 	Density []Term
-	// Classes, if above 1, is how many the particles fall into. ClassOf gives that of one.
+	// Classes, if above 1, is how many the particles fall into. ClassOf gives a particle's class.
 	Classes int
 	ClassOf func(system *data.System, particle int) int
 	// Own, if given, are weights of which each site has one to itself.
@@ -37,7 +37,7 @@ type Term struct {
 	// Listed, if given, returns the members of each site, in place of the Pairing. Such sites take
 	// the nearest image, at any distance.
 	Listed func(system *data.System) [][3]int32
-	// Excluded, if given, returns for each particle those that it makes no Pair with.
+	// Excluded, if given, returns for each particle the others that it makes no Pair with.
 	Excluded func(system *data.System) [][]int32
 
 	// ordered says that sites differ by the class of each member, as those of a Density do.
@@ -47,7 +47,8 @@ type Term struct {
 // parts returns the terms of its Density.
 func (t *Term) parts() (parts []*Term) {
 	for _, part := range t.Density {
-		part.ordered, parts = true, append(parts, &part)
+		part.ordered = true
+		parts = append(parts, &part)
 	}
 	return parts
 }
@@ -125,7 +126,7 @@ type Law struct {
 	Pairing data.Pairing
 	// TripleCutoff, if positive, is a shorter one for the arms of triples.
 	TripleCutoff float64
-	// Kinetic is that of one particle, from its velocity and its mass. Nil stands for ½mv².
+	// Kinetic is the kinetic energy of one particle, from its velocity and its mass. Nil stands for ½mv².
 	Kinetic func(Site) graph.Expr
 	Terms   []Term
 	Curves  []*Curve
@@ -138,7 +139,7 @@ type Law struct {
 	Weights int
 }
 
-// FeelsVelocities reports whether the accelerations may depend on them.
+// FeelsVelocities reports whether the accelerations may depend on the velocities.
 func (l *Law) FeelsVelocities() bool {
 	return l.Kinetic != nil || slices.ContainsFunc(l.Terms, func(t Term) bool { return t.Force != nil })
 }
@@ -173,7 +174,7 @@ func (l *Law) massTerm() *Term {
 	return &Term{Energy: mass, Own: l.Masses}
 }
 
-// givenMasses returns those of the system, or the guesses of learned ones.
+// givenMasses returns the system's masses, or their guesses if they are learned.
 func (l *Law) givenMasses(system *data.System) []float64 {
 	if l.Masses == nil {
 		return system.Masses

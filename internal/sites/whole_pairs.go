@@ -10,11 +10,12 @@ import (
 	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
-// allPairs are those that could come within the cutoff. Their shifts count from the nearest image.
+// allPairs are the pairs that could come within the cutoff. Their shifts count from the nearest image.
 type allPairs struct {
 	list []geometry.Pair
-	// arms has three rows for each. With a cutoff, inside has 1 for a pair within that of a kind of site, and else 0.
-	arms   graph.Expr
+	// arms has three rows for each pair.
+	arms graph.Expr
+	// inside has a row for each pair: 1 if it is within the cutoff of a kind of site, and else 0. It is nil with no cutoff.
 	inside map[Kind]graph.Expr
 }
 
@@ -86,7 +87,7 @@ func dotEach(x graph.Expr, with r3.Vec) graph.Expr {
 	})
 }
 
-// timesEach returns three rows for each of x: its product with a vector.
+// timesEach returns three rows for each row of x: its product with a vector.
 func timesEach(x graph.Expr, with r3.Vec) graph.Expr {
 	return x.Mix(3*x.Rows(), func(add entries) {
 		for i := range 3 * x.Rows() {
