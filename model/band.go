@@ -36,7 +36,7 @@ func (b Band) check() error {
 	return nil
 }
 
-// modesAt returns their values at x. The first is zero, so that there is always one.
+// modesAt returns each mode's values at x. A mode of zeros comes first, so the result is never empty.
 func (b Band) modesAt(x []float64) [][]float64 {
 	modes := [][]float64{make([]float64, len(x))}
 	for _, coefficients := range b.Modes {
@@ -121,8 +121,9 @@ func (m *Model) ForceUncertainty() (float64, error) {
 		if err != nil {
 			return 0, err
 		}
-		kindsErrors, kindsSizes := s.MeanSquares()
-		errors, sizes = errors+kindsErrors, sizes+kindsSizes
+		squaredError, squaredSize := s.MeanSquares()
+		errors += squaredError
+		sizes += squaredSize
 	}
 	return math.Sqrt(errors / max(sizes, math.SmallestNonzeroFloat64)), nil
 }

@@ -55,7 +55,8 @@ func (m *Model) pairStrengths(gates []float64, windows []data.Trajectory) ([]dat
 		for _, frame := range window.Frames {
 			m.Design.Pairing.Each(window.System, frame.Q, math.Inf(1), func(pair data.Pair, r float64) {
 				i := gateIndex(pair.I, pair.J)
-				pairs[i], distances[i] = pair, append(distances[i], r)
+				pairs[i] = pair
+				distances[i] = append(distances[i], r)
 			})
 		}
 	}

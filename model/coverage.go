@@ -115,7 +115,7 @@ func (n *nearestFew) strays() int {
 // A measurer visits some positive numbers of one system at the positions q, each with its kind.
 type measurer func(q []float64, visit func(kind int, r float64))
 
-// coverageIn bins those of each kind, evenly in ln r. A first pass finds the ends.
+// coverageIn bins the measured numbers of each kind, evenly in ln r. A first pass finds the ends.
 func coverageIn(windows []data.Trajectory, kinds int, measurerOf func(*data.System) measurer) []Coverage {
 	each := func(visit func(kind int, r float64)) {
 		for _, window := range windows {
@@ -155,7 +155,7 @@ func coverageIn(windows []data.Trajectory, kinds int, measurerOf func(*data.Syst
 	return coverage
 }
 
-// newCoverage lists the occupied bins, and joins neighbouring ones into ranges. The bins hold total distances in all.
+// newCoverage lists the occupied bins, and joins neighbouring ones into ranges. total is the sum of their counts.
 func newCoverage(bins []bin, total float64) (c Coverage) {
 	previous := -gapBins - 1
 	for i, b := range bins {

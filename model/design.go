@@ -208,7 +208,7 @@ func (d Design) extras() []string {
 	return d.termsThat(func(t traits) bool { return !t.inPairTable })
 }
 
-// beyondBaselines names those of them that only MCLNN can have.
+// beyondBaselines names the optional terms that only MCLNN can have.
 func (d Design) beyondBaselines() []string {
 	d.Kind = MCLNN
 	return d.termsThat(func(t traits) bool { return !t.inPairTable && !t.suitsBaselines })

@@ -6,8 +6,8 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 )
 
-// exclusions say which pairs have no potential: those that are too few bonds apart, and those on
-// one link, whose force would take up any other.
+// exclusions say which pairs have no potential: particles that are too few bonds apart, and the two
+// ends of a link, which would cancel any force between them.
 type exclusions struct {
 	topology data.Topology
 	linkage  data.Linkage
@@ -17,14 +17,15 @@ func (d Design) exclusions() exclusions { return exclusions{d.Topology, d.Linkag
 
 func (e exclusions) any() bool { return e.topology.Bonds != nil || !e.linkage.IsZero() }
 
-// in returns, for each particle of a system, those that it makes no pair with. It is nil if there are none.
+// in returns, for each particle of a system, the others that it makes no pair with. It is nil if there are none.
 func (e exclusions) in(system *data.System) [][]int32 {
 	if !e.any() {
 		return nil
 	}
 	excluded := e.alongBonds(system)
 	links, fixed, _ := e.linkage.In(system) // the model has accepted the system
-	for k, i := range fixed {               // no force shows between two pins either
+	// No force shows between two pins either.
+	for k, i := range fixed {
 		for _, j := range fixed[:k] {
 			links = append(links, [2]int{i, j})
 		}
@@ -36,6 +37,7 @@ func (e exclusions) in(system *data.System) [][]int32 {
 	return excluded
 }
 
+// alongBonds returns, for each particle, the others that are at most topology.Excluded bonds away.
 func (e exclusions) alongBonds(system *data.System) [][]int32 {
 	partners, numbers := make([][]int32, system.Len()), system.Numbers()
 	for _, kind := range e.topology.Bonds {

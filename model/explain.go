@@ -75,8 +75,8 @@ func (f FormulaInUnits) String() string {
 	return fmt.Sprintf("%s, with V in %s and r in %s", f.Formula, f.Energy, f.Length)
 }
 
-// Explain writes each pair potential, and then that of each kind of bond, as a short formula. It sees only the model:
-// the network's force at the distances that it was trained on.
+// Explain writes the potential of each kind of pair, and then of each kind of bond, as a short formula.
+// It sees only the model: the network's force at the distances that it was trained on.
 func (m *Model) Explain() ([]Explanation, error) { return m.explainAll(nil) }
 
 // explainAll takes a user's form, or nil to search the library.
@@ -88,7 +88,8 @@ func (m *Model) explainAll(own *expression.Formula) ([]Explanation, error) {
 		return nil, fault.Input("cannot give a formula: the model records no training distances: train it first")
 	}
 	var all []Explanation
-	add := func(e Explanation, s formula.Samples, err error) error {
+	add := func(e Explanation, kind int, samplesOf func(kind int) (formula.Samples, error)) error {
+		s, err := samplesOf(kind)
 		if err == nil {
 			e, err = m.explain(e, s, own)
 		}
@@ -96,14 +97,12 @@ func (m *Model) explainAll(own *expression.Formula) ([]Explanation, error) {
 		return err
 	}
 	for kind, coverage := range m.Training.Distances {
-		s, err := m.samples(kind)
-		if err := add(Explanation{Pair: m.Design.PairName(kind), Ranges: coverage.Ranges}, s, err); err != nil {
+		if err := add(Explanation{Pair: m.Design.PairName(kind), Ranges: coverage.Ranges}, kind, m.samples); err != nil {
 			return nil, err
 		}
 	}
 	for kind, bond := range m.Design.Topology.Bonds[:min(len(m.Training.Bonded), len(m.Design.Topology.Bonds))] {
-		s, err := m.bondSamples(kind)
-		if err := add(Explanation{Bond: bond.Kind, Ranges: m.Training.Bonded[kind].Ranges}, s, err); err != nil {
+		if err := add(Explanation{Bond: bond.Kind, Ranges: m.Training.Bonded[kind].Ranges}, kind, m.bondSamples); err != nil {
 			return nil, err
 		}
 	}
@@ -140,9 +139,7 @@ func (m *Model) explain(e Explanation, s formula.Samples, own *expression.Formul
 
 // samples returns a pair's force at the distances that it was trained on.
 func (m *Model) samples(kind int) (s formula.Samples, err error) {
-	for _, bin := range m.Training.Distances[kind].samples(fewestSamples) {
-		s.R, s.Weight = append(s.R, bin[0]), append(s.Weight, bin[1])
-	}
+	s.R, s.Weight = unzip(m.Training.Distances[kind].samples(fewestSamples))
 	if !m.Design.ForceJumps {
 		s.Cutoff = m.Design.Pairing.Cutoff
 	}
@@ -150,11 +147,20 @@ func (m *Model) samples(kind int) (s formula.Samples, err error) {
 	if s.Modes, err = m.errorModes(kind, s.R); err != nil {
 		return s, err
 	}
-	if _, s.Force, err = m.PairLaw(kind, s.R); err == nil && m.Design.Pairing.Coupling() != "none" {
+	_, s.Force, err = m.PairLaw(kind, s.R)
+	if err == nil && m.Design.Pairing.Coupling() != "none" {
 		// A sun's weak pull per unit mass moves a planet as surely as a planet moves its moon.
 		s = s.Levelled(m.Training.Distances[kind].Ranges)
 	}
 	return s, err
+}
+
+// unzip splits bins into their distances and their shares.
+func unzip(bins [][2]float64) (r, shares []float64) {
+	for _, bin := range bins {
+		r, shares = append(r, bin[0]), append(shares, bin[1])
+	}
+	return r, shares
 }
 
 // choose takes the best of the ranked fits, and as runners-up the next that do not extend a listed one.
@@ -168,7 +174,8 @@ func (e *Explanation) choose(fits []formula.Fit, s formula.Samples, training Tra
 			e.RunnersUp = append(e.RunnersUp, newFormula(fit.WithErrors(s)))
 		}
 	}
-	if e.Doubt = e.findDoubt(training, s.Accuracy); e.Doubt != "" {
+	e.Doubt = e.findDoubt(training, s.Accuracy)
+	if e.Doubt != "" {
 		return
 	}
 	if rival, found := s.Rival(fits); found {
@@ -178,7 +185,7 @@ func (e *Explanation) choose(fits []formula.Fit, s formula.Samples, training Tra
 	e.Good = e.Doubt == ""
 }
 
-// adopt takes a fit as the law, beside the same in the data's units, if those are known.
+// adopt takes a fit as the law. inUnits is the same fit in the data's units, which may be unknown.
 func (e *Explanation) adopt(fit, inUnits formula.Fit, units data.Units) {
 	e.best, e.Formula = fit, newFormula(fit)
 	if units != "" {
@@ -187,7 +194,7 @@ func (e *Explanation) adopt(fit, inUnits formula.Fit, units data.Units) {
 	}
 }
 
-// formulaTolerance returns the error of a good formula, given the relative one of the network's force.
+// formulaTolerance returns the error of a good formula, given the relative error of the network's force.
 func (t Training) formulaTolerance(accuracy float64) float64 {
 	if t.Unexplained == 0 {
 		return loosestFit
@@ -195,7 +202,7 @@ func (t Training) formulaTolerance(accuracy float64) float64 {
 	return max(min(max(20*t.Unexplained, tightestFit), loosestFit), accuracy)
 }
 
-// doubt says why no formula can be trusted that stands for the model, or nothing.
+// doubt says why the model's force, and so any formula for it, cannot be trusted. It is empty if they can.
 func (t Training) doubt() string {
 	switch {
 	case t.Failed():

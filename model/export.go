@@ -50,7 +50,7 @@ var exporters = map[string]exporter{
 	"lammps":      {write: (*Model).writeLAMMPS, pairOnly: true, tabular: true},
 }
 
-// otherExtensions are those that are not their format's name.
+// otherExtensions gives the format of each extension that is not a format's name.
 var otherExtensions = map[string]string{"table": "lammps", "fs": "lammps", "spline": "lammps", "gv": "dot"}
 
 // FormatFor returns the format in which Export writes to a path.

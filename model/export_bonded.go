@@ -17,11 +17,11 @@ import (
 const (
 	// A table of angles has a row every tenth of a degree.
 	bondedRows = 1801
-	// LAMMPS stops at a bond beyond its table, so that spans bondMargin times the data's lengths.
+	// LAMMPS stops at a bond beyond its table, so a table spans bondMargin times the data's lengths.
 	bondMargin = 1.5
 )
 
-// writeBonded adds a table for each kind of bond and angle to the file, and returns the lines that use those.
+// writeBonded adds a table for each kind of bond and angle to the file, and returns the input lines that use the tables.
 func (m *Model) writeBonded(w io.Writer, file string, t bondedTerm) (string, error) {
 	if m.Training.Bonded == nil {
 		return "", fault.Input("the model records no lengths of its bonds, which LAMMPS's tables need: train it first")
@@ -32,9 +32,11 @@ func (m *Model) writeBonded(w io.Writer, file string, t bondedTerm) (string, err
 	fmt.Fprintln(&input, "special_bonds lj", strings.Join(weights, " "))
 	for k, kind := range t.kinds() {
 		low, high := m.Training.Bonded[k].Extent()
+		low, high = low/bondMargin, high*bondMargin
 		style, among, place := "bond", t.Bonds, k
-		if low, high = low/bondMargin, high*bondMargin; t.isAngle(k) {
-			style, among, place, low, high = "angle", t.Angles, k-len(t.Bonds), 0, 180
+		if t.isAngle(k) {
+			low, high = 0, 180
+			style, among, place = "angle", t.Angles, k-len(t.Bonds)
 		}
 		if place == 0 {
 			fmt.Fprintf(&input, "%s_style table spline %d\n", style, bondedRows)

@@ -55,18 +55,23 @@ func (m *Model) writeManyBody(w io.Writer, path string, term manyBodyTerm, optio
 	write := map[string]func(*bufio.Writer, int) error{eamStyle: x.writeEAM, meamStyle: x.writeMEAM}[x.style]
 	var files []string
 	for channel := range term.Channels {
-		own, writeChannel := path, func(w io.Writer) error {
+		writeChannel := func(w io.Writer) error {
 			buffered := bufio.NewWriter(w)
 			return cmp.Or(write(buffered, channel), buffered.Flush())
 		}
+		channelPath := path
 		if channel > 0 {
-			own = fmt.Sprint(path, ".", channel)
+			channelPath = fmt.Sprint(path, ".", channel)
 		}
-		file, err := lammpsWord(own)
-		if files = append(files, file); err == nil && channel == 0 {
+		file, err := lammpsWord(channelPath)
+		if err != nil {
+			return "", err
+		}
+		files = append(files, file)
+		if channel == 0 {
 			err = writeChannel(w)
-		} else if err == nil {
-			err = atomicfile.Write(own, writeChannel)
+		} else {
+			err = atomicfile.Write(channelPath, writeChannel)
 		}
 		if err != nil {
 			return "", err
@@ -75,16 +80,18 @@ func (m *Model) writeManyBody(w io.Writer, path string, term manyBodyTerm, optio
 	return x.input(files), nil
 }
 
-// elements fills any gaps between the numbers of the atom types.
+// elements returns one for each number up to the last atom type's. A gap takes the next type's species.
 func (m *Model) elements() (all []element) {
-	types, isWord := m.atomTypes(), regexp.MustCompile(`^[A-Za-z][A-Za-z0-9]{0,7}$`).MatchString
+	isWord := regexp.MustCompile(`^[A-Za-z][A-Za-z0-9]{0,7}$`).MatchString
+	types := m.atomTypes()
 	if types == nil {
 		types = []atomType{{number: 1}}
 	}
 	for _, t := range types {
 		for len(all) < t.number {
 			e := element{atomType{t.Species, len(all) + 1}, t.Type, max(slices.Index(m.Design.Pairing.Types, t.Type), 0)}
-			if !isWord(e.name) || e.name == "NULL" || slices.ContainsFunc(all, func(other element) bool { return other.name == e.name }) {
+			isTaken := slices.ContainsFunc(all, func(other element) bool { return other.name == e.name })
+			if !isWord(e.name) || e.name == "NULL" || isTaken {
 				e.name = fmt.Sprint("type_", e.number)
 			}
 			all = append(all, e)
@@ -164,9 +171,7 @@ func (x manyBodyExport) tabulate(f func(graph.Expr, *graph.Weights) graph.Expr, 
 	if err == nil && !geometry.Finite(both...) {
 		err = fault.Input("a curve of this model is not finite from %g to %g: fit it again", low, high)
 	}
-	for point := range slices.Chunk(both, 2) {
-		k.y, k.slopes = append(k.y, point[0]), append(k.slopes, point[1])
-	}
+	k.y, k.slopes = unstack(both)
 	return k, err
 }
 
@@ -205,7 +210,8 @@ func (x manyBodyExport) embedding(channel int, e element, low, high float64) (kn
 // densityRange spans the walls of all types.
 func (x manyBodyExport) densityRange(channel int) (low, high float64) {
 	for _, walls := range x.term.walls[channel*x.term.Types:][:x.term.Types] {
-		low, high = min(low, walls[0].Edge+wallsInFile*walls[0].Width), max(high, walls[1].Edge+wallsInFile*walls[1].Width)
+		low = min(low, walls[0].Edge+wallsInFile*walls[0].Width)
+		high = max(high, walls[1].Edge+wallsInFile*walls[1].Width)
 	}
 	return low, high
 }

@@ -17,7 +17,7 @@ func (x manyBodyExport) firstLine() string {
 	return fmt.Sprintf("# A potential from mclnn, in the units of its training data, for pair_style %s.\n", x.style)
 }
 
-// A bufio.Writer keeps its first error for Flush, so the two writers below ignore those.
+// A bufio.Writer keeps its first error for Flush, so the two functions below ignore the errors of writing.
 
 // writeEAM writes for each element its U, and the ρ that it adds to each. r V(r) of each pair follows.
 func (x manyBodyExport) writeEAM(w *bufio.Writer, channel int) (err error) {

@@ -31,7 +31,7 @@ type exportMetadata struct {
 	// LearnedMasses and Fields spell out what the tensors log_masses and external hold.
 	LearnedMasses map[string]Measurement `json:"learned_masses,omitempty"`
 	Fields        []Field                `json:"fields,omitempty"`
-	// Training is the whole record, and Digest that of the tensors which it speaks of. Both came with version 3.
+	// Training is the whole record, and Digest the hash of the tensors that it holds for. Versions 1 and 2 lack both.
 	Training *Training `json:"training,omitempty"`
 	Digest   string    `json:"digest,omitempty"`
 }

@@ -20,7 +20,7 @@ type Field struct {
 	// Stiffness for a unit of length.
 	Directions [][]float64   `json:"directions,omitempty"`
 	Stiffness  []Measurement `json:"stiffness,omitempty"`
-	// If all of those are clearly positive it is a trap, with a Centre and angular Frequencies.
+	// If every Stiffness is clearly positive the field is a trap, with a Centre and angular Frequencies.
 	// Brownian motion has no frequencies, and in place of an acceleration the force on a unit mass.
 	Centre      []Measurement `json:"centre,omitempty"`
 	Frequencies []Measurement `json:"frequencies,omitempty"`
@@ -78,7 +78,8 @@ func (t externalTerm) read(field int, weights []float64) (r fieldReading) {
 		w := t.weights.of(weights)[field*len(monomials)+k] * t.Acceleration
 		switch i, j := slices.Index(t.Axes, axes[0]), slices.Index(t.Axes, axes[1]); {
 		case j < 0:
-			r.g, r.centre = append(r.g, 0-w), append(r.centre, t.Centre[axes[0]]) // −w could print as −0
+			r.g = append(r.g, 0-w) // −w could print as −0
+			r.centre = append(r.centre, t.Centre[axes[0]])
 		case i == j:
 			curvature.SetSym(i, i, 2*w/t.Length)
 		default:

@@ -84,7 +84,8 @@ func readSafetensors(content []byte) (arrays map[string]*npy.Array, metadata str
 	if err != nil {
 		return nil, "", fmt.Errorf("the safetensors file is damaged or cut short (%w): save it again", err)
 	}
-	if metadata = header.Metadata()[safetensorsMetadata]; metadata == "" {
+	metadata = header.Metadata()[safetensorsMetadata]
+	if metadata == "" {
 		return nil, "", errors.New("it has no metadata, so the model's form is unknown: save the export's with the " +
 			`weights, as in save_file(weights, path, metadata=safe_open(export, "pt").metadata())`)
 	}
@@ -135,9 +136,11 @@ func (format tensorFormat) decode(content []byte) (*Model, error) {
 			return nil, fmt.Errorf("tensor %s %w", t.name, err)
 		}
 		delete(arrays, t.name)
-		if copy(m.Weights[t.first:], t.values); t.positive {
-			copy(m.Weights[t.first:], each(t.values, math.Log))
+		weights := t.values
+		if t.positive {
+			weights = each(weights, math.Log)
 		}
+		copy(m.Weights[t.first:], weights)
 	}
 	if len(arrays) > 0 {
 		return nil, fmt.Errorf("tensor %s is no part of the model that the metadata describe: leave it out",

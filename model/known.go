@@ -14,9 +14,9 @@ import (
 
 // A Known is a part of the pair potential that is given, so that only the rest is learned.
 type Known struct {
-	// Formula is one of r and numbers. Under a cutoff it is shifted to end at zero.
+	// Formula is written in r and numbers, with no other names. Under a cutoff it is shifted to end at zero.
 	Formula string `json:"formula"`
-	// Unit, if set, is that of its energy, in the model's.
+	// Unit, if set, is the formula's unit of energy, measured in the model's.
 	Unit float64 `json:"unit,omitempty"`
 }
 
@@ -25,7 +25,7 @@ var knownFunctions = map[string]function{
 	"sin": graph.Expr.Sin, "cos": graph.Expr.Cos, "tanh": graph.Expr.Tanh,
 	"neg":  func(x graph.Expr) graph.Expr { return x.Scale(-1) },
 	"tan":  func(x graph.Expr) graph.Expr { return x.Sin().Div(x.Cos()) },
-	"sinh": func(x graph.Expr) graph.Expr { return x.Exp().Sub(x.Scale(-1).Exp()).Scale(0.5) },
+	"sinh": sinh,
 	"cosh": func(x graph.Expr) graph.Expr { return x.Exp().Add(x.Scale(-1).Exp()).Scale(0.5) },
 }
 
@@ -62,7 +62,8 @@ func (k Known) check(end float64) error {
 		return fault.Input("known: %w", err)
 	}
 	if f.Constants != nil {
-		return fault.Input("known: the formula has %s: give a number in place of each name but r", strings.Join(f.Constants, ", "))
+		return fault.Input("known: the formula has %s: give a number in place of each name but r",
+			strings.Join(f.Constants, ", "))
 	}
 	expression.Build(f, 0, func(float64) int { return 0 }, func(name string, _ []int) int {
 		if knownFunctions[name] == nil && knownOperators[name] == nil {
@@ -71,13 +72,17 @@ func (k Known) check(end float64) error {
 		}
 		return 0
 	})
-	if atEnd, _ := f.At(end, nil); err == nil && (k.Unit < 0 || !geometry.Finite(k.Unit) || (end > 0 && !geometry.Finite(atEnd))) {
+	if err != nil {
+		return err
+	}
+	atEnd, _ := f.At(end, nil)
+	if k.Unit < 0 || !geometry.Finite(k.Unit) || (end > 0 && !geometry.Finite(atEnd)) {
 		return fault.Input("known: the formula must be finite at the cutoff, and its unit positive")
 	}
-	return err
+	return nil
 }
 
-// energy takes a Known that has passed its check, and gives zero if there is none.
+// energy returns the formula at r, or zero if there is none. The Known must have passed its check.
 func (k Known) energy(r graph.Expr, end cutoff) graph.Expr {
 	if k == (Known{}) {
 		return r.Fill(0)

@@ -49,7 +49,7 @@ func (d Design) onEngine(law *sites.Law) func(*data.System) graph.Lagrangian {
 // forceUnit returns the unit of the model's forces, in mass × length / time².
 func (m *Model) forceUnit() float64 { return cmp.Or(m.Training.ForceUnit, 1) }
 
-// Accelerations returns those of the particles in each state of a system, but for any heat bath.
+// Accelerations returns the particles' accelerations in each state of a system, without any heat bath.
 // With a cutoff, that takes time in proportion to the particles.
 func (m *Model) Accelerations(system *data.System, states ...data.State) ([][]float64, error) {
 	if len(states) == 0 {
@@ -64,7 +64,7 @@ func (m *Model) Accelerations(system *data.System, states ...data.State) ([][]fl
 	return lagrangian(system).Accelerations(m.Weights, states...)
 }
 
-// PotentialEnergies returns that of an MCLNN model in each frame of the trajectories, in
+// PotentialEnergies returns an MCLNN model's potential energy in each frame of the trajectories, in
 // mass × length² / time². It leaves out the Training's EnergyOffsets.
 func (m *Model) PotentialEnergies(trajectories ...data.Trajectory) (energies []float64, err error) {
 	if m.Design.Kind != MCLNN {

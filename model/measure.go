@@ -121,12 +121,18 @@ func (m *Model) Findings() (findings []string) {
 		findings = append(findings,
 			"With a field from outside, the linear and angular momenta are no longer conserved.")
 	}
+	return append(findings, m.massFindings()...)
+}
+
+// massFindings words the learned masses, and warns if one that the data cannot tell bears on the field.
+func (m *Model) massFindings() (findings []string) {
 	var parts []string
-	masses, isOpen := m.Masses(), false
+	masses, someUnknown := m.Masses(), false
 	for k, name := range m.Design.Masses.Names {
 		switch mass := masses[name]; {
 		case mass.Value == nil:
-			parts, isOpen = append(parts, name+": the data cannot tell"+m.betterRatio(k)), true
+			parts = append(parts, name+": the data cannot tell"+m.betterRatio(k))
+			someUnknown = true
 		case m.Design.Masses.Fixed[k]:
 			parts = append(parts, fmt.Sprintf("%s: %s, which sets the scale", name, mass))
 		default:
@@ -136,8 +142,9 @@ func (m *Model) Findings() (findings []string) {
 	if parts != nil {
 		findings = append(findings, "The masses are "+strings.Join(parts, "; ")+".")
 	}
-	if isOpen && m.Design.Linkage.Links != nil && m.Design.External.Kind != "" {
-		findings = append(findings, "Links let the field trade places with such masses, so do not trust its bars: give the masses in data.masses.")
+	if someUnknown && m.Design.Linkage.Links != nil && m.Design.External.Kind != "" {
+		findings = append(findings, "Links let the field trade places with such masses, "+
+			"so do not trust its bars: give the masses in data.masses.")
 	}
 	return findings
 }

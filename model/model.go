@@ -88,3 +88,11 @@ func (m *Model) evaluate(
 	}
 	return compiled.At(samples)
 }
+
+// unstack splits what evaluate returns for a function of two rows.
+func unstack(both []float64) (first, second []float64) {
+	for sample := range slices.Chunk(both, 2) {
+		first, second = append(first, sample[0]), append(second, sample[1])
+	}
+	return first, second
+}

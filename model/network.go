@@ -21,6 +21,8 @@ func activationNames() []string { return slices.Sorted(maps.Keys(activations)) }
 // squareplus is (x + √(x² + 4))/2.
 func squareplus(x graph.Expr) graph.Expr { return x.Add(x.Square().Shift(4).Sqrt()).Scale(0.5) }
 
+func sinh(x graph.Expr) graph.Expr { return x.Exp().Sub(x.Scale(-1).Exp()).Scale(0.5) }
+
 // A network is a multilayer perceptron with a linear last layer, and its place
 // among a model's weights.
 type network struct {

@@ -109,7 +109,7 @@ func (c *Curve) within(values []float64) []float64 {
 	return values[first : last+1]
 }
 
-// seen returns the values in the trained ranges, without the gaps between those.
+// seen returns the values in the trained ranges, without the gaps between the ranges.
 func (c *Curve) seen(values []float64) (seen []float64) {
 	for _, trained := range c.Trained {
 		seen = append(seen, values[floats.NearestIdx(c.X, trained[0]):floats.NearestIdx(c.X, trained[1])+1]...)

@@ -119,7 +119,8 @@ func (m *Model) Simulate(
 	system = m.Weigh(system)
 	drift := m.newDrift(system)
 	var outside, distances float64
-	measure, lengths := m.Design.significantPairs(system), m.Design.linkLengths(system, state.Q)
+	measure := m.Design.significantPairs(system)
+	startLengths := m.Design.linkLengths(system, state.Q)
 	for frame := range options.Frames {
 		if frame > 0 {
 			if err := advance(ctx, sim, options.Stride); err != nil {
@@ -134,7 +135,8 @@ func (m *Model) Simulate(
 			drift.Start = now
 		}
 		drift.include(now)
-		drift.Lengths = max(drift.Lengths, floats.Distance(m.Design.linkLengths(system, state.Q), lengths, math.Inf(1)))
+		lengths := m.Design.linkLengths(system, state.Q)
+		drift.Lengths = max(drift.Lengths, floats.Distance(lengths, startLengths, math.Inf(1)))
 		if len(m.Training.Distances) > 0 {
 			measure(state.Q, func(kind int, r float64) {
 				distances++

@@ -59,7 +59,7 @@ func (m *Model) canMove(system *data.System, state data.State) error {
 	return m.Accepts(system)
 }
 
-// potentials returns the model's, in mass × length² / time². The pairs go to the kernel that is
+// potentials returns the model's potential energies, in mass × length² / time². The pairs go to the kernel that is
 // tuned for them, if it can take them, and all else to the engine of sites.
 func (m *Model) potentials(system *data.System, workers int) (potentials []dynamics.Potential, err error) {
 	d, others := m.Design, m.Design.terms()

@@ -30,7 +30,7 @@ type traits struct {
 	inPairTable bool
 	// embeds says that LAMMPS's files for an embedding energy hold it, beside such a table.
 	embeds bool
-	// bonded says that LAMMPS's tables of bonds and angles do.
+	// bonded says that LAMMPS's tables of bonds and angles hold it.
 	bonded bool
 	// suitsBaselines says that a network of a whole system can have it too.
 	suitsBaselines bool
@@ -77,12 +77,14 @@ func (d Design) assemble() ([]term, *layout) {
 	return terms, l
 }
 
-// termsOfSites is MCLNN's part of that.
+// termsOfSites assembles the terms of an MCLNN design.
 func (d Design) termsOfSites(l *layout) []term {
 	pairs := newPairTerm(l, d.Pairing, d.Scales)
 	pairs.jumps, pairs.cores, pairs.exclusions = d.ForceJumps, d.Cores, d.exclusions()
-	if pairs.known = d.Known; d.foldsKnown {
-		pairs.known, pairs.folded = Known{}, d.Known
+	if d.foldsKnown {
+		pairs.folded = d.Known
+	} else {
+		pairs.known = d.Known
 	}
 	terms := []term{newtonianTerm{}, pairs}
 	if d.Embedding || d.Angular {
@@ -131,11 +133,11 @@ func (d Design) layout() *layout {
 // find returns the design's term of type T, if it has one.
 func find[T term](d Design) (found T, ok bool) {
 	for _, t := range d.terms() {
-		if found, ok = t.(T); ok {
-			break
+		if match, isT := t.(T); isT {
+			return match, true
 		}
 	}
-	return found, ok
+	return found, false
 }
 
 // termsThat names the design's terms whose traits pass the test.
@@ -165,7 +167,7 @@ type vector struct {
 	initial     float64
 }
 
-// addNetwork adds one with a single output.
+// addNetwork adds a network with a single output.
 func (l *layout) addNetwork(name string, inputs int) *network {
 	return l.addVectorNetwork(name, inputs, 1)
 }

@@ -9,7 +9,7 @@ import (
 // A baseline is a network of a whole system. It has no sites, and so is always one plain graph.
 type baseline interface {
 	term
-	// complete takes the Lagrangian of the system's particles, if they were free.
+	// complete adds the network to the Lagrangian that the system's particles would have without it.
 	complete(free graph.Lagrangian, system *data.System) graph.Lagrangian
 }
 
@@ -26,7 +26,7 @@ type wholeNetwork struct {
 	units   Scales
 }
 
-// positions brings them to the network's scale.
+// positions returns q on the network's scale.
 func (t wholeNetwork) positions(q graph.Expr) graph.Expr {
 	if t.units.Centre != [3]float64{} {
 		centre := q.Row(0).Fill(1).Mix(q.Rows(), func(add func(to, from int, c float64)) {

@@ -53,11 +53,13 @@ func (t bondedTerm) addTo(law *sites.Law) {
 		curve.Splined, curve.IsEnergy, curve.Zero = true, true, t.units.Length
 		term := sites.Term{Kind: sites.Pair, Energy: func(s sites.Site) graph.Expr { return s.Read(curve, s.Distance(1)) }}
 		if t.isAngle(k) {
-			term.Kind, curve.Zero = sites.Triple, rightAngle
+			curve.Zero = rightAngle
+			term.Kind = sites.Triple
 			term.Energy = func(s sites.Site) graph.Expr { return s.Read(curve, s.Cosine().Scale(-1).Shift(rightAngle)) }
 		}
 		term.Listed = func(system *data.System) [][3]int32 { return membersOf(kind, system.Numbers()) }
-		law.Curves, law.Terms = append(law.Curves, curve), append(law.Terms, term)
+		law.Curves = append(law.Curves, curve)
+		law.Terms = append(law.Terms, term)
 	}
 }
 
@@ -76,11 +78,11 @@ func (t bondedTerm) tabulate(m *Model, kind int, at []float64) (table, error) {
 		return energy(x).Stack(x.Derivative(energy).Scale(-1))
 	})
 	rows := table{r: at}
-	for point := range slices.Chunk(both, 2) {
-		if t.isAngle(kind) {
-			point[1] *= degree * math.Sin(at[len(rows.force)]*degree)
+	rows.energy, rows.force = unstack(both)
+	if t.isAngle(kind) {
+		for i := range rows.force {
+			rows.force[i] *= degree * math.Sin(at[i]*degree) // the slope of the argument by the angle
 		}
-		rows.energy, rows.force = append(rows.energy, point[0]), append(rows.force, point[1])
 	}
 	return rows, err
 }
@@ -88,9 +90,7 @@ func (t bondedTerm) tabulate(m *Model, kind int, at []float64) (table, error) {
 // bondSamples returns a bond's force at the lengths that it was trained on.
 func (m *Model) bondSamples(kind int) (s formula.Samples, err error) {
 	t, _ := find[bondedTerm](m.Design)
-	for _, bin := range m.Training.Bonded[kind].samples(fewestSamples) {
-		s.R, s.Weight = append(s.R, bin[0]), append(s.Weight, bin[1])
-	}
+	s.R, s.Weight = unzip(m.Training.Bonded[kind].samples(fewestSamples))
 	if band, known := m.Training.CurveBands[t.networks[kind].name]; known {
 		s.Modes = band.modesAt(s.R)
 	}

@@ -29,11 +29,12 @@ func (t linksTerm) addTo(law *sites.Law) { law.Linkage = t.Linkage }
 // WithLinkage returns the model for a system of the given size, with other links and pins.
 func (m *Model) WithLinkage(particles int, linkage data.Linkage) *Model {
 	linked := *m
-	linked.Design.Particles, linked.Design.Linkage, linked.Training.LinkLengths = particles, linkage, nil
+	linked.Design.Particles, linked.Design.Linkage = particles, linkage
+	linked.Training.LinkLengths = nil
 	return &linked
 }
 
-// linkLengths returns those of the design's links at the positions q.
+// linkLengths returns the length of each link at the positions q.
 func (d Design) linkLengths(system *data.System, q []float64) (lengths []float64) {
 	links, _, _ := d.Linkage.In(system) // the model has accepted the system
 	space := geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
@@ -43,7 +44,7 @@ func (d Design) linkLengths(system *data.System, q []float64) (lengths []float64
 	return lengths
 }
 
-// meanLinkLengths returns those over all frames.
+// meanLinkLengths returns each link's mean length over all frames.
 func (d Design) meanLinkLengths(windows []data.Trajectory) (means []float64) {
 	if len(d.Linkage.Links) == 0 {
 		return nil
@@ -71,7 +72,8 @@ func (m *Model) linkFindings() (findings []string) {
 	}
 	var links []string
 	for k, link := range m.Design.Linkage.Links {
-		if links = append(links, link[0]+"–"+link[1]); m.Training.LinkLengths != nil {
+		links = append(links, link[0]+"–"+link[1])
+		if m.Training.LinkLengths != nil {
 			links[k] += fmt.Sprintf(" (length %.4g)", m.Training.LinkLengths[k])
 		}
 	}

@@ -32,7 +32,8 @@ func (d Design) manyBody() manybody.Form {
 
 func newManyBodyTerm(l *layout, d Design, pairs *pairTerm) manyBodyTerm {
 	t := manyBodyTerm{Form: d.manyBody(), pairs: pairs, energy: d.units().Energy, walls: d.DensityWalls}
-	t.angularCutoff, t.networks = cutoff(cmp.Or(d.AngularCutoff, d.Pairing.Cutoff)), map[manybody.Curve]*network{}
+	t.angularCutoff = cutoff(cmp.Or(d.AngularCutoff, d.Pairing.Cutoff))
+	t.networks = map[manybody.Curve]*network{}
 	for _, c := range t.Curves() {
 		t.networks[c] = l.addNetwork(t.Name(c), 1)
 	}
@@ -40,10 +41,12 @@ func newManyBodyTerm(l *layout, d Design, pairs *pairTerm) manyBodyTerm {
 }
 
 func (t manyBodyTerm) traits() traits {
+	own := traits{name: "an embedding energy", conserves: allQuantities, embeds: true}
 	if t.Angular {
-		return traits{name: "an embedding energy with angles", conserves: allQuantities, embeds: true, maxParticles: maxThreeBodyParticles}
+		own.name += " with angles"
+		own.maxParticles = maxThreeBodyParticles
 	}
-	return traits{name: "an embedding energy", conserves: allQuantities, embeds: true}
+	return own
 }
 
 // function returns a curve, which for ρ and f still lacks its envelope.
@@ -55,7 +58,8 @@ func (t manyBodyTerm) function(c manybody.Curve) func(graph.Expr, *graph.Weights
 	case manybody.Embedding:
 		var below, above Wall
 		if t.walls != nil {
-			below, above = t.walls[c.Channel*t.Types+c.A][0], t.walls[c.Channel*t.Types+c.A][1]
+			walls := t.walls[c.Channel*t.Types+c.A]
+			below, above = walls[0], walls[1]
 		}
 		return func(n graph.Expr, w *graph.Weights) graph.Expr {
 			energy := func(n graph.Expr) graph.Expr { return network.apply(n, w).Scale(t.energy) }
@@ -68,9 +72,15 @@ func (t manyBodyTerm) function(c manybody.Curve) func(graph.Expr, *graph.Weights
 	}
 }
 
-// cutoffOf returns where a curve ends, or 0 if it is not one of a distance.
+// cutoffOf returns where a curve ends, or 0 if its argument is no distance.
 func (t manyBodyTerm) cutoffOf(c manybody.Curve) cutoff {
-	return map[manybody.Role]cutoff{manybody.Density: cutoff(t.pairs.pairing.Cutoff), manybody.Radial: t.angularCutoff}[c.Role]
+	switch c.Role {
+	case manybody.Density:
+		return cutoff(t.pairs.pairing.Cutoff)
+	case manybody.Radial:
+		return t.angularCutoff
+	}
+	return 0
 }
 
 // whole returns a curve with its envelope, and zero beyond its cutoff.
@@ -79,16 +89,18 @@ func (t manyBodyTerm) whole(c manybody.Curve, x graph.Expr, w *graph.Weights) gr
 	return t.function(c)(x, w).Mul(t.cutoffOf(c).envelope(x))
 }
 
-// addTo follows the pair term's, so its curves are the next of the law's.
+// addTo runs right after the pair term's, so in law.Curves these curves follow the pair potentials.
 func (t manyBodyTerm) addTo(law *sites.Law) {
 	curves := map[manybody.Curve]*sites.Curve{}
 	for _, c := range t.Curves() {
 		curve := t.networks[c].curve(t.function(c))
 		curve.Splined, curve.Even, curve.IsEnergy = true, true, c.Role == manybody.Embedding
-		if curve.Domain[1] = float64(t.cutoffOf(c)); c.Role == manybody.Angular {
+		curve.Domain = [2]float64{0, float64(t.cutoffOf(c))}
+		if c.Role == manybody.Angular {
 			curve.Domain = [2]float64{-1, 1}
 		}
-		curves[c], law.Curves = curve, append(law.Curves, curve)
+		curves[c] = curve
+		law.Curves = append(law.Curves, curve)
 	}
 	read := func(s sites.Site, c manybody.Curve, x graph.Expr) graph.Expr {
 		return s.Read(curves[c], x).Mul(t.cutoffOf(c).envelope(x))
@@ -107,8 +119,10 @@ func (t manyBodyTerm) addTo(law *sites.Law) {
 			f := func(arm int) graph.Expr { return read(s, t.Radial(channel, s.Class(arm)), s.Distance(arm)) }
 			return f(1).Mul(f(2)).Mul(read(s, t.Angle(channel, s.Class(1), s.Class(2)), s.Cosine()))
 		})
-		if embedding.Density = []sites.Term{ofPairs}; t.Angular {
-			embedding.Density, law.TripleCutoff = append(embedding.Density, ofAngles), float64(t.angularCutoff)
+		embedding.Density = []sites.Term{ofPairs}
+		if t.Angular {
+			embedding.Density = append(embedding.Density, ofAngles)
+			law.TripleCutoff = float64(t.angularCutoff)
 		}
 		law.Terms = append(law.Terms, embedding)
 	}

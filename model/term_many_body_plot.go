@@ -15,7 +15,7 @@ import (
 	"github.com/mclnn-go/mclnn/model/internal/manybody"
 )
 
-// maxPlottedCurves bounds those of a model with many types and channels.
+// maxPlottedCurves bounds the plot of a model with many types and channels.
 const maxPlottedCurves = 48
 
 func (t manyBodyTerm) plot(p plotter) (Plot, error) {
@@ -28,19 +28,24 @@ func (t manyBodyTerm) plot(p plotter) (Plot, error) {
 		plot.Caption += " The bands hold for the choice that the fit made."
 	}
 	densities, err := t.densities(p)
+	if err != nil {
+		return plot, err
+	}
 	for i, c := range t.Curves() {
 		trained := t.trainedRange(p, c, densities[c])
-		if err != nil || trained[0] >= trained[1] || i >= maxPlottedCurves {
+		if trained[0] >= trained[1] || i >= maxPlottedCurves {
 			continue
 		}
-		var curve Curve
-		curve, err = t.curveOf(p, c, trained)
+		curve, err := t.curveOf(p, c, trained)
+		if err != nil {
+			return plot, err
+		}
 		plot.Curves = append(plot.Curves, curve)
 	}
-	return plot, err
+	return plot, nil
 }
 
-// densities returns those that each U takes in some frames of the data.
+// densities returns the arguments of each U in some frames of the data.
 func (t manyBodyTerm) densities(p plotter) (map[manybody.Curve][]float64, error) {
 	const mostWindows = 200
 	law, curves, densities := p.Design.lawOf(t), t.Curves(), map[manybody.Curve][]float64{}
@@ -58,7 +63,7 @@ func (t manyBodyTerm) densities(p plotter) (map[manybody.Curve][]float64, error)
 	return densities, nil
 }
 
-// trainedRange returns that of a curve's arguments, which is empty if it has no data.
+// trainedRange returns the range of a curve's arguments in the data. It is empty if there are none.
 func (t manyBodyTerm) trainedRange(p plotter, c manybody.Curve, densities []float64) (trained [2]float64) {
 	switch {
 	case c.Role == manybody.Angular:
@@ -81,9 +86,11 @@ func (t manyBodyTerm) curveOf(p plotter, c manybody.Curve, trained [2]float64) (
 	curve = Curve{Title: t.titleOf(c), Trained: [][2]float64{trained}}
 	switch c.Role {
 	case manybody.Embedding:
-		curve.XLabel, curve.YLabel, curve.X = "density n", "U(n)", evenly(trained[0]-2*margin, trained[1]+2*margin)
+		curve.XLabel, curve.YLabel = "density n", "U(n)"
+		curve.X = evenly(trained[0]-2*margin, trained[1]+2*margin)
 	case manybody.Angular:
-		curve.XLabel, curve.YLabel, curve.X = "angle θ, in degrees", "g(θ)", each(evenly(0, math.Pi), math.Cos)
+		curve.XLabel, curve.YLabel = "angle θ, in degrees", "g(θ)"
+		curve.X = each(evenly(0, math.Pi), math.Cos)
 	default:
 		curve.XLabel, curve.X = "distance r", evenly(max(trained[0]-margin, trained[0]/2), trained[1])
 		curve.YLabel = map[manybody.Role]string{manybody.Density: "ρ(r)", manybody.Radial: "f(r)"}[c.Role]
@@ -112,7 +119,7 @@ func (t manyBodyTerm) values(m *Model, c manybody.Curve, x []float64) ([]float64
 	return m.evaluate(1, x, func(x graph.Expr, w *graph.Weights) graph.Expr { return t.whole(c, x, w) })
 }
 
-// errorModes returns those of a curve's values. U has no error in the middle of x.
+// errorModes returns the modes of a curve's error at x. U has no error in the middle of x.
 func (t manyBodyTerm) errorModes(record Training, c manybody.Curve, x []float64) [][]float64 {
 	modes := record.CurveBands[t.Name(c)].modesAt(x)
 	for i := 0; t.cutoffOf(c) > 0 && i < len(modes); i++ {
@@ -128,12 +135,14 @@ func (t manyBodyTerm) titleOf(c manybody.Curve) string {
 	titles := map[manybody.Role]string{
 		manybody.Embedding: "Embedding energy", manybody.Density: "Density", manybody.Radial: "Arm", manybody.Angular: "Angle",
 	}
-	words, links := []string{titles[c.Role]}, map[manybody.Role][2]string{
-		manybody.Embedding: {"of"}, manybody.Density: {"at", "from"}, manybody.Radial: {"", "to"}, manybody.Angular: {"between", "and"},
+	beforeTypes := map[manybody.Role][2]string{
+		manybody.Embedding: {"of"}, manybody.Density: {"at", "from"},
+		manybody.Radial: {"", "to"}, manybody.Angular: {"between", "and"},
 	}
+	words := []string{titles[c.Role]}
 	for i, number := range []int{c.A, c.B} {
 		if t.Types > 1 && number != manybody.Any {
-			words = append(words, links[c.Role][i], t.pairs.pairing.Types[number])
+			words = append(words, beforeTypes[c.Role][i], t.pairs.pairing.Types[number])
 		}
 	}
 	if t.Channels > 1 {

@@ -10,7 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/sites"
 )
 
-// Masses are those that a model learns. They replace a system's own, for the particles
+// Masses are the masses that a model learns. They replace a system's own, for the particles
 // that they name. Each is its Guess times the exponential of a weight.
 type Masses struct {
 	// Names are of types if ByType is set, and else of particles.
@@ -94,7 +94,8 @@ func (t massTerm) addTo(law *sites.Law) {
 	law.Masses = t.weights.own(func(system *data.System) func(i, _ int) int {
 		free := make([]int, system.Len())
 		for i := range free {
-			if free[i] = t.Of(system, i); free[i] >= 0 && t.Fixed[free[i]] {
+			free[i] = t.Of(system, i)
+			if free[i] >= 0 && t.Fixed[free[i]] {
 				free[i] = -1
 			}
 		}

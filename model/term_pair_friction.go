@@ -36,7 +36,8 @@ func (t pairFrictionTerm) addTo(law *sites.Law) {
 	var gammas []*sites.Curve
 	for kind, n := range t.networks {
 		gamma := n.curve(func(r graph.Expr, w *graph.Weights) graph.Expr { return t.coefficient(kind, r, w) })
-		gamma.Splined, gammas = true, append(gammas, gamma)
+		gamma.Splined = true
+		gammas = append(gammas, gamma)
 	}
 	rub := func(s sites.Site) graph.Expr {
 		along := s.Arm(1).Div(s.Distance(1))
@@ -44,7 +45,8 @@ func (t pairFrictionTerm) addTo(law *sites.Law) {
 		return along.Mul(parting.Mul(s.Read(gammas[s.Group], s.Distance(1)))).Scale(-1)
 	}
 	law.Curves = append(law.Curves, gammas...)
-	law.Terms = append(law.Terms, sites.Term{Kind: sites.Pair, Force: rub, Classes: len(t.pairs.pairing.Types), ClassOf: t.pairs.typeOf})
+	term := sites.Term{Kind: sites.Pair, Force: rub, Classes: len(t.pairs.pairing.Types), ClassOf: t.pairs.typeOf}
+	law.Terms = append(law.Terms, term)
 }
 
 // PairFriction returns γ at the distances r, for one kind of pair. It is zero for a model with none.
@@ -68,7 +70,8 @@ func (m *Model) PairFriction(kind int, r []float64) ([]float64, error) {
 }
 
 func (t pairFrictionTerm) plot(p plotter) (plot Plot, err error) {
-	plot = Plot{Name: "pair_friction", Caption: "The learned friction between pairs, whose force is −γ(r) times the speed at which they part."}
+	const caption = "The learned friction between pairs, whose force is −γ(r) times the speed at which they part."
+	plot = Plot{Name: "pair_friction", Caption: caption}
 	for kind, coverage := range p.Training.Distances {
 		low, high := coverage.Extent()
 		if low == high || len(plot.Curves) == maxPlottedKinds {

@@ -77,8 +77,7 @@ func (t *pairTerm) smoothEnergy(kind int, r graph.Expr, w *graph.Weights) graph.
 	unguarded := func(r graph.Expr) graph.Expr {
 		y := t.networks[kind].apply(t.input(r), w)
 		if t.scales != (Scales{}) {
-			sinh := y.Exp().Sub(y.Scale(-1).Exp()).Scale(0.5)
-			y = sinh.Scale(t.scales.Energy)
+			y = sinh(y).Scale(t.scales.Energy)
 		}
 		return y.Mul(end(r))
 	}
@@ -93,7 +92,7 @@ func (t *pairTerm) input(r graph.Expr) graph.Expr {
 	return r.Scale(1 / t.scales.Length).Log().Scale(1 / t.scales.LogWidth)
 }
 
-// innermostCore returns that among some kinds of pair. It is no wall if they have none.
+// innermostCore returns the core with the least Edge among some kinds of pair, or the zero Wall if they have none.
 func (t *pairTerm) innermostCore(kinds []int) (core Wall) {
 	for _, kind := range kinds {
 		if t.cores != nil && t.cores[kind] != (Wall{}) && (core == Wall{} || t.cores[kind].Edge < core.Edge) {
@@ -142,7 +141,8 @@ func (t *pairTerm) addTo(law *sites.Law) {
 	if t.exclusions.any() {
 		pairs.Excluded = t.exclusions.in
 	}
-	law.Curves, law.Terms = append(law.Curves, potentials...), append(law.Terms, pairs)
+	law.Curves = append(law.Curves, potentials...)
+	law.Terms = append(law.Terms, pairs)
 }
 
 func (t *pairTerm) typeOf(system *data.System, particle int) int {
@@ -183,9 +183,7 @@ func (m *Model) PairLaw(kind int, r []float64) (energy, force []float64, err err
 		energy, force := t.law(kind, r, w)
 		return energy.Stack(force)
 	})
-	for point := range slices.Chunk(both, 2) {
-		energy, force = append(energy, point[0]), append(force, point[1])
-	}
+	energy, force = unstack(both)
 	return energy, force, err
 }
 

@@ -147,7 +147,7 @@ func (c Curve) deviation() Curve {
 	return c
 }
 
-// inLengthUnits names that of the distances, if it is known.
+// inLengthUnits adds the unit of length to the x label, if it is known.
 func (c *Curve) inLengthUnits(t Training) {
 	if _, length := t.UnitNames(); cmp.Or(length, t.LengthUnit) != "" {
 		c.XLabel += ", in " + cmp.Or(length, t.LengthUnit)

@@ -14,7 +14,7 @@ import (
 // A topology finds the particles of its sites in a system.
 type topology data.Topology
 
-// kinds returns those of the bonds, and then those of the angles.
+// kinds returns the kinds of bond, and then the kinds of angle.
 func (t topology) kinds() []data.Bonded { return slices.Concat(t.Bonds, t.Angles) }
 
 func (t topology) isAngle(kind int) bool { return kind >= len(t.Bonds) }
@@ -35,16 +35,19 @@ func (t topology) accepts(system *data.System) error {
 	return nil
 }
 
-// membersOf returns those of a kind's sites that are whole in a system. An angle's corner comes first.
+// membersOf returns the particles of each site of a kind, with an angle's corner first. It leaves out
+// a site that has a name which numbers lacks.
 func membersOf(kind data.Bonded, numbers map[string]int) (sites [][3]int32) {
 	for _, names := range kind.Sites {
 		var members [3]int32
 		whole := true
 		for k, name := range names {
 			number, present := numbers[name]
-			members[k], whole = int32(number), whole && present
+			members[k] = int32(number)
+			whole = whole && present
 		}
-		if members[0], members[1] = members[1], members[0]; whole {
+		if whole {
+			members[0], members[1] = members[1], members[0] // a topology names the corner second
 			sites = append(sites, members)
 		}
 	}

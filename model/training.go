@@ -20,21 +20,21 @@ type Training struct {
 	Distances []Coverage `json:"distances,omitempty"`
 	// Bonded has one for each kind of bond, and then in degrees for each kind of angle.
 	Bonded []Coverage `json:"bonded,omitempty"`
-	// LinkLengths has the mean of each of the design's links.
+	// LinkLengths has the mean length of each of the design's links.
 	LinkLengths []float64 `json:"link_lengths,omitempty"`
 	// SpeciesExtents has, under mass coupling, the least and greatest distance between
 	// each two Species, numbered like kinds of pair. Zeros mean that there was no such pair.
 	SpeciesExtents [][2]float64 `json:"species_extents,omitempty"`
 	// Units are those of the data, if they are known.
 	Units data.Units `json:"units,omitempty"`
-	// LengthUnit is that of data with no Units, if it is known.
+	// LengthUnit names the unit of length of data with no Units, if it is known.
 	LengthUnit string `json:"length_unit,omitempty"`
 	// MassesAssumed says that the data had no masses, so that each was taken as 1.
 	MassesAssumed bool `json:"masses_assumed,omitempty"`
 	// Thermal is the heat bath, unless the motion was Newtonian.
 	Thermal *Thermal `json:"thermal,omitempty"`
 	// FromForces says that the law was fitted to the forces in a file. Unless the Units are known,
-	// it is then in the unit of those. ForceUnit is that unit in mass × length / time², if the
+	// it is then in the file's unit of force. ForceUnit is that unit in mass × length / time², if the
 	// motion showed it.
 	FromForces bool    `json:"from_forces,omitempty"`
 	ForceUnit  float64 `json:"force_unit,omitempty"`
@@ -47,7 +47,7 @@ type Training struct {
 	Verdict string `json:"verdict,omitempty"`
 	// Bands has the uncertainty of such a fit, for each kind of pair.
 	Bands []Band `json:"bands,omitempty"`
-	// CurveBands has that of each other curve, by the name of its network. The modes of an energy
+	// CurveBands has the uncertainty of each other curve, by the name of its network. The modes of an energy
 	// are those of minus its slope, and those of ρ and f lack the envelope.
 	CurveBands map[string]Band `json:"curve_bands,omitempty"`
 	// ConstantModes are independent parts of the error of the design's Constants, like a Band's Modes.
@@ -190,7 +190,8 @@ func (t Training) checkSizes(d Design) error {
 	case len(t.Bonded) != 0 && len(t.Bonded) != len(topology(d.Topology).kinds()):
 		return fault.Input("training.bonded: it needs an entry for each kind of bond and angle, and has %d", len(t.Bonded))
 	case t.LinkLengths != nil && len(t.LinkLengths) != len(d.Linkage.Links):
-		return fault.Input("training.link_lengths: %d entries, but the model has %d links", len(t.LinkLengths), len(d.Linkage.Links))
+		return fault.Input("training.link_lengths: %d entries, but the model has %d links",
+			len(t.LinkLengths), len(d.Linkage.Links))
 	case t.Motion().IsRandom() && !d.Linkage.IsZero():
 		return fault.Input("training.thermal: a model with links has no heat bath")
 	case t.SpeciesExtents != nil && len(t.SpeciesExtents) != speciesPairs:

@@ -18,7 +18,7 @@ type Wall struct {
 	Force float64 `json:"force"`
 }
 
-// A function is one of a row of numbers.
+// A function maps each number of a row to another.
 type function = func(graph.Expr) graph.Expr
 
 func (w Wall) isValid() bool {

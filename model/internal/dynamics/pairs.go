@@ -31,7 +31,7 @@ func NearestImagesSuffice(pairing data.Pairing, system *data.System) bool {
 	return pairing.Bonds != nil || pairing.Cutoff <= space.Width()/2
 }
 
-// NewPairs takes a law whose curves are V for each kind of pair, and the unit of those. Zero
+// NewPairs takes a law whose curves are V for each kind of pair, and the unit of their energy. Zero
 // workers mean all cores.
 func NewPairs(law *sites.Law, weights []float64, unit float64, system *data.System, workers int) (*Pairs, error) {
 	var energies, forces []chebyshev.Function

@@ -9,7 +9,7 @@ import (
 )
 
 // NewSites returns the Potential of any law, on the engine of sites, which has yet to be given a
-// system. It reads the curves from tables, but for even ones with no bounds.
+// system. It reads each curve from a table, unless the curve is Even and has no Domain.
 func NewSites(law *sites.Law, weights []float64) (*sites.Engine, error) {
 	values := sites.Values{Weights: weights, Curves: make([]lanes.Curve, len(law.Curves))}
 	hasTable := func(c *sites.Curve) bool { return !c.Even || c.Domain != [2]float64{} }
@@ -17,17 +17,9 @@ func NewSites(law *sites.Law, weights []float64) (*sites.Engine, error) {
 		if !hasTable(c) {
 			continue
 		}
-		value, slope, err := compile(c, weights, 1, 1)
-		if err != nil {
+		var err error
+		if values.Curves[i], err = tabulate(c, weights); err != nil {
 			return nil, err
-		}
-		if values.Curves[i] = (table{chebyshev.NewTable(0, value), chebyshev.NewTable(0, slope)}); c.Even {
-			basis := spline.NewEvenBasis(c.Domain[0], c.Domain[1], evenSplines)
-			pieces, err := basis.Interpolate(value)
-			if err != nil {
-				return nil, err
-			}
-			values.Curves[i] = c.From(pieces)
 		}
 	}
 	engine := law.Compile(sites.Options{Tabulated: hasTable}).NewEngine()
@@ -35,8 +27,25 @@ func NewSites(law *sites.Law, weights []float64) (*sites.Engine, error) {
 	return engine, nil
 }
 
-// evenSplines hold a network's slope to about 1e-11, and stay in the first cache.
+// evenSplines hold a network's slope to about 1e-11, and stay in the L1 cache.
 const evenSplines = 256
+
+// tabulate returns a spline for an Even curve, and Chebyshev tables for any other.
+func tabulate(c *sites.Curve, weights []float64) (lanes.Curve, error) {
+	value, slope, err := compile(c, weights, 1, 1)
+	if err != nil {
+		return nil, err
+	}
+	if !c.Even {
+		return table{chebyshev.NewTable(0, value), chebyshev.NewTable(0, slope)}, nil
+	}
+	basis := spline.NewEvenBasis(c.Domain[0], c.Domain[1], evenSplines)
+	pieces, err := basis.Interpolate(value)
+	if err != nil {
+		return nil, err
+	}
+	return c.From(pieces), nil
+}
 
 // compile returns a curve and its slope, each times a factor.
 func compile(c *sites.Curve, weights []float64, onValue, onSlope float64) (value, slope chebyshev.Function, err error) {

@@ -75,7 +75,7 @@ func newOwnProblem(form *expression.Formula, s Samples, shifted bool) ownProblem
 	return p
 }
 
-// weightedForce returns the form's at the samples.
+// weightedForce returns the form's force at the samples, times the roots of their weights.
 func (p ownProblem) weightedForce(values []float64) []float64 {
 	atCutoff := 0.0
 	if p.shifted {
@@ -100,7 +100,7 @@ func (p ownProblem) guess(rng *rand.Rand) []float64 {
 	return values
 }
 
-// idleConstant names one that changes the force under no guess, if there is one.
+// idleConstant names a constant that has no effect on the force under any guess, if there is one.
 func (p ownProblem) idleConstant() string {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for k, name := range p.form.Constants {
@@ -130,7 +130,8 @@ func (p ownProblem) complete(values []float64) candidate {
 		c.values[k] = 1
 		column := p.weightedForce(c.values)
 		floats.Sub(column, fixed)
-		columns, c.values[k] = append(columns, column), 0
+		columns = append(columns, column)
+		c.values[k] = 0
 	}
 	amplitudes, miss := leastSquares(columns, floats.SubTo(fixed, p.target, fixed))
 	if !(miss < math.Inf(1)) {
@@ -158,7 +159,8 @@ func (p ownProblem) search() candidate {
 		candidates[i] = p.refine(candidates[i])
 	}
 	best := p.refine(slices.MinFunc(candidates, byError)) // a new simplex gets on where the old one has collapsed
-	for _, k := range p.shape {                           // in σ¹² and the like, take σ to be positive
+	// In σ¹² and the like, take σ to be positive.
+	for _, k := range p.shape {
 		flipped := slices.Clone(best.values)
 		flipped[k] = math.Abs(flipped[k])
 		if other := p.complete(flipped); other.error <= best.error {

@@ -106,21 +106,21 @@ func (p *problem) appendFit(fits []Fit, terms ...term) []Fit {
 	if i := slices.IndexFunc(terms, term.nonlinear); i >= 0 {
 		search, far := terms[i].search, slices.Max(p.R)
 		best := minimise(func(u float64) float64 {
-			_, err := solveAt(search(u, far))
-			return err
+			_, miss := solveAt(search(u, far))
+			return miss
 		})
 		theta = search(best, far)
 	}
-	amplitudes, err := solveAt(theta)
-	if !(err < math.Inf(1)) {
+	amplitudes, miss := solveAt(theta)
+	if !(miss < math.Inf(1)) {
 		return fits
 	}
 	fit, valid := newFit(terms, amplitudes, theta)
 	if !valid {
 		return fits
 	}
-	fit.Error, fit.Shifted = err, p.shifted
-	fit.cost = max(err, p.Accuracy, 1e-9)
+	fit.Error, fit.Shifted = miss, p.shifted
+	fit.cost = max(miss, p.Accuracy, 1e-9)
 	fit.cost *= math.Pow(termPrice, float64(len(terms)))
 	fit.cost *= math.Pow(constantPrice, float64(len(fit.Constants)))
 	return append(fits, fit)

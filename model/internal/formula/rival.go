@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// A formula says something else if it is off by over otherLaw of the best one, at beyond times the
-// data's least or greatest distance.
+// Two formulas are compared outside the data, by the factor beyond from the least and the greatest
+// distance. They are different laws if their forces there differ by over the share otherLaw.
 const otherLaw, beyond = 0.1, 1.5
 
 // Rival returns a formula of one term that the error bars allow as well as the first of the ranked
@@ -21,7 +21,8 @@ func (s Samples) Rival(fits []Fit) (rival Fit, found bool) {
 	if s.Cutoff > 0 {
 		outside = outside[:1]
 	}
-	own, allowed := best.Force(outside, s.Cutoff), max(best.Error, s.ShapeError())
+	bestForce := best.Force(outside, s.Cutoff)
+	allowed := max(best.Error, s.ShapeError())
 	_, squares := s.MeanSquares()
 	typical := math.Sqrt(squares / floats.Sum(s.Weight))
 	for _, f := range fits[1:] {
@@ -29,7 +30,7 @@ func (s Samples) Rival(fits []Fit) (rival Fit, found bool) {
 			continue
 		}
 		for i, force := range f.Force(outside, s.Cutoff) {
-			if math.Abs(force-own[i]) > otherLaw*max(math.Abs(own[i]), typical) {
+			if math.Abs(force-bestForce[i]) > otherLaw*max(math.Abs(bestForce[i]), typical) {
 				return f, true
 			}
 		}

@@ -95,7 +95,7 @@ func (f Form) Kinds(c Curve) (kinds []int) {
 	return kinds
 }
 
-// Name returns that of a curve's network. It has the numbers of its types and its channel, if there are several.
+// Name names a curve's network. The name has the numbers of its types and its channel, if there are several.
 func (f Form) Name(c Curve) string {
 	name := string(c.Role)
 	if f.Channels > 1 {
