@@ -65,7 +65,8 @@ func NewAccelerationLoss(
 		}
 		l.tiles = append(l.tiles, tile)
 	}
-	l.parts, l.job = make([]partialLoss, len(l.tiles)), l.score
+	l.parts = make([]partialLoss, len(l.tiles))
+	l.job = l.score
 	return l, nil
 }
 

@@ -25,7 +25,7 @@ func Values(nodes gorgonia.Nodes) (values []float64, err error) {
 }
 
 // Backward returns the loss at the values of the weights that were given to [Import], and leaves
-// its gradient in those nodes. It stands in for a run of your TapeMachine, so any of Gorgonia's
+// its gradient in the weights' nodes. It stands in for a run of your TapeMachine, so any of Gorgonia's
 // solvers can follow it:
 //
 //	solver.Step(gorgonia.NodesToValueGrads(weights))

@@ -30,7 +30,7 @@ func (m *mechanics) restraintAt(q, v Expr, w *Weights) restraint {
 // push returns W Gᵀλ.
 func (r restraint) push(multipliers Expr) Expr { return r.weigh(r.value.pullback(multipliers, r.q)) }
 
-// cancel returns x less the push that takes an excess off its rate on a surface.
+// cancel returns x − W Gᵀλ, where λ solves G′ W Gᵀ λ = excess, and G′ is the gradient of the surface on.
 func (r restraint) cancel(x, excess Expr, on surface) Expr {
 	k := excess.Rows()
 	matrix := Expr(x.node().Graph().Fill(k*k, x.Cols(), 0))
@@ -41,10 +41,10 @@ func (r restraint) cancel(x, excess Expr, on surface) Expr {
 	return x.Sub(r.push(Expr(symbolic.Solve(matrix.node(), excess.node()))))
 }
 
-// onVelocity returns the nearest one with Gv = 0.
+// onVelocity returns the nearest velocity with Gv = 0.
 func (r restraint) onVelocity(v Expr) Expr { return r.cancel(v, r.rate(v), r.surface) }
 
-// onAcceleration turns a free one into that with Ga + Ġv = 0.
+// onAcceleration adds the constraints' part to a free acceleration, so that Ga + Ġv = 0.
 func (r restraint) onAcceleration(a, v Expr) Expr {
 	turning := r.rate(v).pushforward(v, r.q)
 	return r.cancel(a, r.rate(a).Add(turning), r.surface)

@@ -29,7 +29,7 @@ type fusedLoss struct {
 	onTape  bool
 	rollout *fused.Rollout
 	graphs  map[chebyshev.Grid]*fusedGraph
-	cached  int // the points of those graphs
+	cached  int // how many points the graphs have in all
 }
 
 // A fusedGraph gives the loss, then the weights' adjoints, for one grid.

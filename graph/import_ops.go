@@ -180,8 +180,10 @@ func (im importer) rearrange(n *gorgonia.Node) Expr {
 			arguments = append(arguments, gorgonia.NewF64(x.node().Value())) // how often
 			continue
 		}
-		parts, arguments = append(parts, x), append(arguments, numbered(child, first))
-		first, cols = first+x.Rows(), max(cols, x.Cols())
+		parts = append(parts, x)
+		arguments = append(arguments, numbered(child, first))
+		first += x.Rows()
+		cols = max(cols, x.Cols())
 	}
 	for i, x := range parts {
 		parts[i] = Expr(symbolic.Spread(x.node(), cols))

@@ -14,7 +14,7 @@ import (
 const smallSystem = 60
 
 // A graph whose work is in heavy ops is small. It takes up to heavyTile trajectories, which
-// share the cost of calling those.
+// share the cost of each call.
 const heavyTile = 32
 
 // evenTiles returns the width, in whole vectors, of the fewest tiles that hold so many windows.
@@ -145,7 +145,8 @@ func newRolloutTile(c *chain, group batch.Group, first int) rolloutTile {
 	}
 	for col := range c.cols {
 		window := group.Lane(first + col)
-		t.windows, t.weight = append(t.windows, window), append(t.weight, window.Weight)
+		t.windows = append(t.windows, window)
+		t.weight = append(t.weight, window.Weight)
 		for i, frame := range window.Frames {
 			setColumn(t.targets[i], c.cols, col, frame.Q)
 		}

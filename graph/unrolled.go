@@ -63,7 +63,7 @@ func unroll(m *mechanics, dt float64, cols int, segments []segment) (_ *unrolled
 	return u, nil
 }
 
-// heavyNodes returns those of a symbolic.HeavyOp that the outputs need.
+// heavyNodes returns the nodes that the outputs need and whose op is a symbolic.HeavyOp.
 func heavyNodes(outputs []symbolic.Node) (heavy []symbolic.Node) {
 	for _, n := range symbolic.Ancestors(outputs, nil) {
 		if _, isHeavy := n.Op().(symbolic.HeavyOp); isHeavy {
@@ -114,7 +114,7 @@ func (u *unrolled) keep(stack []float64, m machine) []float64 {
 	return stack
 }
 
-// restore takes them off the stack again, and gives them to a backward machine.
+// restore takes the kept nodes off the stack again, and gives them to a backward machine.
 func (u *unrolled) restore(stack []float64, m machine) []float64 {
 	for _, n := range slices.Backward(u.kept) {
 		input := m.Input(n)

@@ -82,7 +82,7 @@ func (in integrator) velocityVerlet(s phase) phase {
 
 // rattle is velocity Verlet under constraints. Their forces first aim the step, so that it ends on
 // them, and at its end take the velocities back along them. Any other force that depends on
-// the velocities gets those that the old acceleration predicts, which keeps the scheme second order.
+// the velocities is taken at the ones that the old acceleration predicts, which keeps the scheme second order.
 func (in integrator) rattle(s phase) phase {
 	const moreIterations = 2 // a link starts further from its length than a velocity from its value
 	h, here := in.dt, in.restraintAt(s.q, s.v, in.w)
@@ -90,7 +90,8 @@ func (in integrator) rattle(s phase) phase {
 	for range in.iterations + moreIterations {
 		halfway = here.aim(halfway, h)
 	}
-	next, predicted := phase{q: s.q.Add(halfway.Scale(h))}, halfway.Scale(2).Sub(s.v)
+	next := phase{q: s.q.Add(halfway.Scale(h))}
+	predicted := halfway.Scale(2).Sub(s.v)
 	next.a = in.freeAcceleration(next.q, predicted, in.w)
 	next.v = in.restraintAt(next.q, predicted, in.w).onVelocity(halfway.Add(next.a.Scale(h / 2)))
 	return next

@@ -47,7 +47,8 @@ func (a *adam) Advance(x []float64) (float64, error) {
 	case err != nil:
 		return 0, err
 	case a.Steps == 0:
-		a.Mean, a.Square, a.FirstLoss = make([]float64, len(x)), make([]float64, len(x)), loss
+		a.Mean, a.Square = make([]float64, len(x)), make([]float64, len(x))
+		a.FirstLoss = loss
 	case loss > max(blowUp*a.FirstLoss, a.lossUnit): // a trained model's first loss is next to none
 		return 0, fmt.Errorf("%w: the loss rose from %.3g to %.3g: lower lr", data.ErrDiverged, a.FirstLoss, loss)
 	}

@@ -62,7 +62,7 @@ func (c *curvature) update(s, y []float64) {
 	// H += s uᵀ + u sᵀ, with u = [½(1 + y·Hy/s·y) s − Hy] / s·y.
 	u := c.scratch(n)
 	c.multiply(u, y)
-	// The update is slow to mend an H that is too small, so that is scaled up first.
+	// The update is slow to mend an H that is too small, so H is scaled up first.
 	if scale := sy / floats.Dot(y, u); scale > 1 {
 		floats.Scale(scale, c.Dense)
 		floats.Scale(scale, u)

@@ -107,7 +107,8 @@ func (j Job) Run(ctx context.Context, s *State) error {
 	saved, due := s.Epoch(), time.Now().Add(j.Interval)
 	var err error
 	for s.Stop == Running && err == nil {
-		if began := time.Now(); s.Epoch() > saved && j.Checkpoint != nil && !began.Before(due) {
+		began := time.Now()
+		if s.Epoch() > saved && j.Checkpoint != nil && !began.Before(due) {
 			if err := j.save(s); err != nil {
 				return err
 			}

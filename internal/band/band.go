@@ -9,8 +9,8 @@ import (
 	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
-// Order returns links in the breadth-first order of Cuthill and McKee, and how far apart two that
-// share a particle then are at most.
+// Order returns links in the breadth-first order of Cuthill and McKee. In that order, two links that
+// share a particle are at most width apart.
 func Order(links [][2]int) (ordered [][2]int, width int) {
 	at, isTaken := map[int][]int{}, make([]bool, len(links))
 	for k, link := range links {
@@ -18,11 +18,14 @@ func Order(links [][2]int) (ordered [][2]int, width int) {
 	}
 	take := func(k int) {
 		if !isTaken[k] {
-			ordered, isTaken[k] = append(ordered, links[k]), true
+			ordered = append(ordered, links[k])
+			isTaken[k] = true
 		}
 	}
-	for seed, next := 0, 0; seed < len(links); seed++ {
-		for take(seed); next < len(ordered); next++ {
+	next := 0 // the first of the ordered links whose neighbours are yet to be taken
+	for seed := range links {
+		take(seed)
+		for ; next < len(ordered); next++ {
 			for _, particle := range ordered[next] {
 				for _, k := range at[particle] {
 					take(k)
@@ -40,7 +43,7 @@ type Matrix struct {
 	entries     []float64
 }
 
-// New returns one that is yet to be factorised.
+// New returns a matrix that is yet to be factorised.
 func New(size, width int) *Matrix { return &Matrix{size, width, make([]float64, size*(2*width+1))} }
 
 func (m *Matrix) at(row, column int) *float64 { return &m.entries[row*2*m.width+m.width+column] }
@@ -71,7 +74,7 @@ func (m *Matrix) Factorise(entry func(row, column int) float64) bool {
 	return true
 }
 
-// Solve replaces the rows of b, which has so many columns, by those of A⁻¹b.
+// Solve replaces b, a matrix with the given number of columns, by A⁻¹b.
 func (m *Matrix) Solve(b []float64, columns int) {
 	row := func(i int) []float64 { return b[i*columns:][:columns] }
 	for i := range m.size {

@@ -45,10 +45,10 @@ type Grid struct {
 	Level int
 }
 
-// Panels returns how many there are.
+// Panels returns how many panels the grid has.
 func (g Grid) Panels() int { return (g.High - g.Low + 1) << g.Level }
 
-// FirstPanel returns the number of the first, among all panels of the level.
+// FirstPanel returns the number of the grid's first panel, among all panels of the level.
 func (g Grid) FirstPanel() int { return g.Low << g.Level }
 
 // shift is the number of bits of r² below the piece number.

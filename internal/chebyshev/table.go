@@ -84,7 +84,8 @@ func (t *Table) sample(grid Grid) (all []float64, resolved bool, err error) {
 
 func (t *Table) store(grid Grid, samples []float64) {
 	panels := len(samples) / Samples
-	t.Grid, t.Coefficients = grid, make([]float64, panels*PanelSize)
+	t.Grid = grid
+	t.Coefficients = make([]float64, panels*PanelSize)
 	for i := range panels {
 		resampler := NewResampler(grid.FirstPanel()+i%grid.Panels(), grid.Level, t.power)
 		resampler.Apply(t.Coefficients[i*PanelSize:], samples[i*Samples:])

@@ -88,7 +88,7 @@ func (f *Formula) Amplitudes() []bool {
 	return marked
 }
 
-// degree returns that of the node as a polynomial in the marked constants. It is above 1 for no polynomial.
+// degree returns the node's degree as a polynomial in the marked constants, or more than 1 if it is no polynomial.
 func (n *node) degree(marked []bool) int {
 	if n.kind == isConstant && marked[n.constant] {
 		return 1

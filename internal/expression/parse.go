@@ -47,13 +47,13 @@ func Parse(text string) (*Formula, error) {
 	if f.root, err = f.translate(tree.Node); err != nil {
 		return nil, err
 	}
-	if !f.root.holdsDistance() {
+	if !f.root.hasDistance() {
 		return nil, fault.Input("the formula %q gives no force, since it has no r: call the distance r", text)
 	}
 	return f, nil
 }
 
-// Values returns those of the Constants, in order. table says where a missing one belongs.
+// Values returns the given value of each of the Constants, in order. table says where a missing one belongs.
 func (f *Formula) Values(given map[string]float64, table string) ([]float64, error) {
 	values := make([]float64, len(f.Constants))
 	for _, use := range f.uses {
@@ -165,8 +165,4 @@ func (f *Formula) operate(table map[string]operation, name string, arguments ...
 		n.arguments = append(n.arguments, translated)
 	}
 	return n, nil
-}
-
-func (n *node) holdsDistance() bool {
-	return n.kind == isDistance || slices.ContainsFunc(n.arguments, (*node).holdsDistance)
 }

@@ -144,8 +144,8 @@ func (c *cellList) partners(dst []int32, i int) []int32 {
 	return dst
 }
 
-// within appends the candidates that are in reach of the centre. It writes every one and counts
-// only those, which avoids a branch that the processor could not predict.
+// within appends the candidates that are in reach of the centre. It writes every candidate and counts
+// only the ones in reach, which avoids a branch that the processor could not predict.
 func (c *cellList) within(dst []int32, centre r3.Vec, candidates []occupant) []int32 {
 	count, reach2 := len(dst), c.reach2
 	dst = slices.Grow(dst, len(candidates))[:count+len(candidates)]

@@ -83,7 +83,8 @@ func (s *Space) flattened(q []float64, reach float64) (Space, []float64) {
 	periodic := s.Periodic
 	for a, dual := range s.Dual {
 		if periodic[a] && 2*reach*r3.Norm(dual) >= 1 {
-			short, periodic[a] = append(short, r3.Unit(reject(s.Cell[a], short))), false
+			short = append(short, r3.Unit(reject(s.Cell[a], short)))
+			periodic[a] = false
 		}
 	}
 	var edges [3][3]float64
@@ -97,7 +98,7 @@ func (s *Space) flattened(q []float64, reach float64) (Space, []float64) {
 	return NewSpace(edges, periodic), shadows
 }
 
-// images visits those of particle j that are closer to i than reach.
+// images visits the images of particle j that are closer to i than reach.
 func (s *Space) images(q []float64, i, j int, reach float64, visit func(Pair)) {
 	d := r3.Sub(At(q, i), At(q, j))
 	s.eachShift(d, func(a int) float64 { return reach * r3.Norm(s.Dual[a]) }, i == j, func(shift r3.Vec) {
@@ -107,7 +108,7 @@ func (s *Space) images(q []float64, i, j int, reach float64, visit func(Pair)) {
 	})
 }
 
-// Shifts lists those that can bring the nearest image of any pair within reach. For a particle
+// Shifts lists the shifts by whole edges that can bring the nearest image of any pair within reach. For a particle
 // with itself, it lists one of each two opposite shifts.
 func (s *Space) Shifts(reach float64, itself bool) (shifts []r3.Vec) {
 	span := func(a int) float64 { return (reach*r3.Norm(s.Dual[a]) + 0.5) * (1 - 1e-12) }

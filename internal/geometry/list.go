@@ -55,7 +55,7 @@ type List struct {
 	counts       []int32
 }
 
-// Reset empties the list, for another system. If there are bonds, it holds those alone, in their own order.
+// Reset empties the list, for another system. If there are bonds, it holds only them, in their own order.
 func (l *List) Reset(space Space, cutoff float64, bonds [][2]int) {
 	l.space, l.bonds = space, bonds
 	l.skin = Skin{cutoff: cutoff, margin: skinFraction * cutoff, built: l.skin.built[:0]}

@@ -107,7 +107,7 @@ func Transpose(dst, a []float64, m, n int) {
 	}
 }
 
-// TransposeLanes gives dst a row for each of Lanes columns of the rows, from the first on.
+// TransposeLanes sets dst to the transpose of the rows' columns from first up to first + Lanes.
 func TransposeLanes(dst []float64, rows [][]float64, first int) {
 	n := len(rows)
 	w, x, y, z := dst[:n], dst[n:][:n], dst[2*n:][:n], dst[3*n:][:n]

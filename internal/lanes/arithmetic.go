@@ -70,7 +70,8 @@ func newListing() *listing {
 
 // push adds a scalar that is known to be new.
 func (l *listing) push(s scalar, uniform bool) id {
-	l.scalars, l.uniform = append(l.scalars, s), append(l.uniform, uniform)
+	l.scalars = append(l.scalars, s)
+	l.uniform = append(l.uniform, uniform)
 	return id(len(l.scalars) - 1)
 }
 

@@ -11,8 +11,8 @@ type outer struct {
 	first       int
 }
 
-// A total adds up one element of the gradient. It is the factor times the scalar sum, which
-// adds this run's part to the leaf before.
+// A total adds up one element of the gradient, over many runs. The scalar sum is the leaf before plus
+// this run's part, and the two share their memory. The element is factor × sum.
 type total struct {
 	before, sum id
 	factor      float64
@@ -148,7 +148,8 @@ func (e *expansion) accumulate(n symbolic.Node, first int) (roots []id) {
 		}
 		before := e.push(scalar{op: opTotal}, false)
 		sum := e.push(scalar{op: opAdd, a: before, b: v.id, beta: 1}, false)
-		e.totals, roots = append(e.totals, total{before, sum, v.factor, first + i}), append(roots, sum)
+		e.totals = append(e.totals, total{before, sum, v.factor, first + i})
+		roots = append(roots, sum)
 	}
 	return roots
 }

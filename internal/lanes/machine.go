@@ -14,7 +14,7 @@ type Machine struct {
 	cells           []float64
 	inputs, outputs [][]float64
 	curves          []Curve
-	// values has each uniform scalar, and matrices those of each product side by side.
+	// values has each uniform scalar, and matrices the matrix of each product.
 	values   []float64
 	matrices [][]float64
 	// results holds each product, and gradient the sum of the outer ones.
@@ -169,7 +169,7 @@ func (m *Machine) addOuter(o *outer, lanes int) {
 	kernel.Add(sum, 1, sum, 1, m.scratch)
 }
 
-// Collect adds to gradient that of all samples since the last call.
+// Collect adds the gradient of all samples since the last call to gradient.
 func (m *Machine) Collect(gradient []float64) {
 	if n := len(m.totals); n > 0 {
 		totals := m.cells[m.places[m.totals[0].sum]:][:n*m.span]

@@ -19,7 +19,8 @@ func (p *Program) assemble() *native {
 		n.starts = append(n.starts, len(a.code))
 		newLoop(p, a, p.stages[stage]).write()
 	}
-	if n.code = executable(a.code); n.code == nil {
+	n.code = executable(a.code)
+	if n.code == nil {
 		return nil
 	}
 	runtime.AddCleanup(n, release, n.code)

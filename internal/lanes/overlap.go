@@ -8,12 +8,12 @@ import (
 // A model of a processor, in which time counts instructions. Only the ratios matter.
 const (
 	arithmeticLatency = 4
-	// A square root or a division waits for the one divider, and holds that for a while.
+	// A square root or a division waits for the one divider, and keeps it busy for a while.
 	dividerLatency, dividerBusy = 32, 12
 )
 
-// longestLoop is the most scalars in one. A longer loop outgrows the processor's cache of decoded
-// instructions, if another thread has half of that.
+// longestLoop is the most scalars in a loop. A longer one outgrows the processor's cache of decoded
+// instructions, if another thread has half of the cache.
 const longestLoop = 300
 
 // asLoops orders the stages of arithmetic, and cuts the long ones into equal parts, with no calls between.
@@ -62,11 +62,12 @@ func (p *Program) overlapped(stage []id) (order []id) {
 			makeReady(step)
 		}
 	}
-	finishing := map[int][]int{} // the steps that do at each time
+	finishing := map[int][]int{} // the steps that finish at each time
 	for now, dividerFree := 0, 0; len(order) < len(stage); now++ {
 		for _, step := range finishing[now] {
 			for _, user := range users[step] {
-				if awaited[user]--; awaited[user] == 0 {
+				awaited[user]--
+				if awaited[user] == 0 {
 					makeReady(user)
 				}
 			}
@@ -74,11 +75,13 @@ func (p *Program) overlapped(stage []id) (order []id) {
 		delete(finishing, now)
 		from, latency := &plain, arithmeticLatency
 		if divisions.Len() > 0 && now >= dividerFree {
-			from, latency, dividerFree = &divisions, dividerLatency, now+dividerBusy
+			from, latency = &divisions, dividerLatency
+			dividerFree = now + dividerBusy
 		}
 		if from.Len() > 0 {
 			step := heap.Pop(from).(int)
-			order, finishing[now+latency] = append(order, stage[step]), append(finishing[now+latency], step)
+			order = append(order, stage[step])
+			finishing[now+latency] = append(finishing[now+latency], step)
 		}
 	}
 	return order

@@ -29,7 +29,7 @@ type Program struct {
 	inputs, outputs []id
 	isZero          []bool // of each output
 	firstSeed       int
-	weights         int // the least number of them
+	weights         int // the fewest that Load must be given
 	stages          [][]id
 	// A row has width lanes, and the next begins stride numbers on.
 	width, stride int
@@ -63,7 +63,8 @@ func compile(f Function, isNative bool) *Program {
 		p.largest = largestNative
 	}
 	p.addOutputs(f.Outputs)
-	for row, unswept := 0, p.elements; row < f.sweeps(); row++ {
+	unswept := p.elements
+	for row := range f.sweeps() {
 		p.elements = maps.Clone(unswept)
 		p.elements[f.Unit] = make([]value, f.Unit.Size())
 		p.elements[f.Unit][row] = p.Constant(1)
@@ -95,7 +96,8 @@ func (f Function) sweeps() int {
 func (p *Program) addOutputs(nodes []symbolic.Node) {
 	for _, n := range nodes {
 		for _, v := range p.of(n) {
-			p.outputs, p.isZero = append(p.outputs, p.inRow(v)), append(p.isZero, v.isZero())
+			p.outputs = append(p.outputs, p.inRow(v))
+			p.isZero = append(p.isZero, v.isZero())
 		}
 	}
 }
@@ -114,7 +116,8 @@ func newProgram(f Function) *Program {
 		for _, n := range nodes {
 			for range n.Size() {
 				input := e.push(scalar{op: opInput}, false)
-				p.inputs, e.elements[n] = append(p.inputs, input), append(e.elements[n], value{input, 1})
+				p.inputs = append(p.inputs, input)
+				e.elements[n] = append(e.elements[n], value{input, 1})
 			}
 		}
 	}
@@ -127,5 +130,5 @@ func newProgram(f Function) *Program {
 // Width returns the most samples that one run takes.
 func (p *Program) Width() int { return p.width }
 
-// IsZero reports whether an output row is known to be, whatever the inputs.
+// IsZero reports whether an output row is known to be zero, whatever the inputs.
 func (p *Program) IsZero(row int) bool { return p.tape == nil && p.isZero[row] }

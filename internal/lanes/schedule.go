@@ -117,7 +117,8 @@ func (p *Program) layOut(isNative bool) {
 	if isNative {
 		p.span = kernel.Lanes
 	}
-	p.places, p.memory = slices.Repeat([]int32{nowhere}, len(p.scalars)), rows*p.stride
+	p.places = slices.Repeat([]int32{nowhere}, len(p.scalars))
+	p.memory = rows * p.stride
 	for x, row := range rowOf {
 		p.places[x] = int32(row * p.stride)
 	}
@@ -148,14 +149,16 @@ func (p *Program) assignRows(isNative bool) (rowOf map[id]int, rows int) {
 		for _, x := range scalars {
 			stageOf[x] = stage
 			for _, operand := range p.operands(x) {
-				lastUse[operand], crosses[operand] = x, stageOf[operand] != stage
+				lastUse[operand] = x
+				crosses[operand] = stageOf[operand] != stage
 			}
 		}
 	}
 	rowOf = map[id]int{}
 	for _, x := range slices.Concat(p.inputs, p.outputs) {
 		if _, placed := rowOf[x]; !placed {
-			rowOf[x], lastUse[x] = len(rowOf), forever
+			rowOf[x] = len(rowOf)
+			lastUse[x] = forever
 		}
 	}
 	rows = len(rowOf)
@@ -164,13 +167,15 @@ func (p *Program) assignRows(isNative bool) (rowOf map[id]int, rows int) {
 		op := p.scalars[x].op
 		if lastUse[x] > 0 && op != opProduct && (!isNative || crosses[x] || op.isCall()) {
 			if len(free) == 0 {
-				free, rows = append(free, rows), rows+1
+				free = append(free, rows)
+				rows++
 			}
 			rowOf[x], free = free[len(free)-1], free[:len(free)-1]
 		}
 		for _, operand := range p.operands(x) {
 			if row, has := rowOf[operand]; has && lastUse[operand] == x {
-				free, lastUse[operand] = append(free, row), forever
+				free = append(free, row)
+				lastUse[operand] = forever
 			}
 		}
 	}

@@ -55,7 +55,11 @@ func (t *tape) store(rows [][]float64, lane int) error {
 		if err := t.Run(); err != nil {
 			return err
 		}
-		for i := min(sweep, 1) * len(t.Outputs); i < len(t.Outputs)+len(t.Swept); i++ {
+		first := 0
+		if sweep > 0 { // the Outputs come only once
+			first = len(t.Outputs)
+		}
+		for i := first; i < len(t.Outputs)+len(t.Swept); i++ {
 			for _, x := range t.Output(i) {
 				rows[0][lane], rows = x, rows[1:]
 			}

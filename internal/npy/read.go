@@ -129,7 +129,8 @@ func (a *Array) readElements(r io.Reader, count int, bigEndian bool, dtype strin
 			}
 			a.Strings = append(a.Strings, strings.TrimRight(string(runes), "\x00"))
 		case kind == 'f' && size == 2:
-			a.Numbers, a.IsHalf = append(a.Numbers, fromHalf(unsigned(element))), true
+			a.Numbers = append(a.Numbers, fromHalf(unsigned(element)))
+			a.IsHalf = true
 		case kind == 'f' && size == 4:
 			a.Numbers = append(a.Numbers, float64(math.Float32frombits(uint32(unsigned(element)))))
 		case kind == 'f':

@@ -16,7 +16,7 @@ type Antiderivative struct {
 	atKnots func() [][]float64
 }
 
-// Antiderivative returns that of each B-spline, which is 0 at zero.
+// Antiderivative returns the integral of each B-spline, from the number zero on.
 func (b *Basis) Antiderivative(zero float64) *Antiderivative {
 	return newAntiderivative(b, b.Size(), zero, func(sums []float64, at Place, weight float64) {
 		var values [Order]float64
@@ -27,7 +27,7 @@ func (b *Basis) Antiderivative(zero float64) *Antiderivative {
 	})
 }
 
-// Antiderivative returns that of the curve, which is 0 at zero.
+// Antiderivative returns the integral of the curve, from the number zero on.
 func (c *Curve) Antiderivative(zero float64) *Antiderivative {
 	return newAntiderivative(&c.Basis, 1, zero, func(sums []float64, at Place, weight float64) {
 		value, _ := c.At(&at)
@@ -60,7 +60,7 @@ func (a *Antiderivative) At(dst []float64, x float64) {
 	a.add(dst, knot, x)
 }
 
-// knotBefore returns the first knot for a number below them all.
+// knotBefore returns the last knot that is not above x, or the first if all are.
 func (a *Antiderivative) knotBefore(x float64) int {
 	if x > a.basis.High {
 		return a.basis.intervals
@@ -68,7 +68,7 @@ func (a *Antiderivative) knotBefore(x float64) int {
 	return a.basis.Locate(x).First
 }
 
-// gaussLegendre has the nodes and the weights of that rule, on the interval from 0 to 1.
+// gaussLegendre has the nodes and the weights of four-point Gauss-Legendre quadrature, on the interval from 0 to 1.
 var gaussLegendre = func() (rule [2][4]float64) {
 	quad.Legendre{}.FixedLocations(rule[0][:], rule[1][:], 0, 1)
 	return rule

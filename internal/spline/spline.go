@@ -31,7 +31,7 @@ var bSplines = [Order]Piece{
 	{26, 50, 20, -20, -20, 10}, {1, 5, 10, 10, 5, -5}, {0, 0, 0, 0, 0, 1},
 }
 
-// A Basis is B-splines from Low to High. Beyond those, each goes on as a straight line in r.
+// A Basis is B-splines from Low to High. Beyond these ends, each goes on as a straight line in r.
 type Basis struct {
 	Low, High float64
 	intervals int
@@ -106,7 +106,7 @@ func (p *Place) Values(dst *[Order]float64) {
 	dst[0], dst[1], dst[2] = risingSplines(1 - p.t)
 }
 
-// risingSplines returns the last three, from the end.
+// risingSplines returns the last three B-splines of an interval, the very last first.
 func risingSplines(t float64) (a, b, c float64) {
 	const unit = 1.0 / 120
 	t2 := t * t
@@ -116,7 +116,7 @@ func risingSplines(t float64) (a, b, c float64) {
 		26*unit + 50*unit*t + 20*unit*t2*(1-t) + 10*unit*t4*(t-2)
 }
 
-// Slopes stores their derivatives by the distance.
+// Slopes stores the derivatives by the distance of the B-splines from First on.
 func (p *Place) Slopes(dst *[Order]float64) {
 	dst[5], dst[4], dst[3] = risingSlopes(p.t, p.perR*(1.0/24))
 	dst[0], dst[1], dst[2] = risingSlopes(1-p.t, p.perR*(-1.0/24))
@@ -219,7 +219,7 @@ func (c *Curve) Read(dst []float64, order int, factor float64, r, logs []float64
 	}
 }
 
-// readInside is a short cut for values or slopes on even knots. It gives up at a number beyond those.
+// readInside is a short cut for values or slopes on even knots. It gives up at a number beyond the knots.
 func (c *Curve) readInside(dst []float64, order int, factor float64, r []float64) bool {
 	low, perR, end := c.Low, c.perLog, float64(len(c.pieces))
 	for i := range dst {
@@ -228,7 +228,8 @@ func (c *Curve) readInside(dst []float64, order int, factor float64, r []float64
 			return false
 		}
 		p, t := &c.pieces[int(x)], x-float64(int(x))
-		if t2 := t * t; order == 0 { // Estrin's scheme, which has shorter chains than Horner's
+		t2 := t * t
+		if order == 0 { // Estrin's scheme, which has shorter chains than Horner's
 			dst[i] = factor * (p[0] + t*p[1] + t2*(p[2]+t*p[3]+t2*(p[4]+t*p[5])))
 		} else {
 			dst[i] = factor * perR * (p[1] + 2*t*p[2] + t2*(3*p[3]+4*t*p[4]+5*t2*p[5]))

@@ -43,7 +43,7 @@ func Expand[T any](ar Arithmetic[T], n Node, args [][]T) []T {
 	return result
 }
 
-// expandSolve is Gaussian elimination with no pivoting, which suits a positive definite matrix.
+// expandSolve is Gauss-Jordan elimination with no pivoting, which suits a positive definite matrix.
 func expandSolve[T any](ar Arithmetic[T], op solve, x, a, b []T, cols int) {
 	k := len(a) / len(b)
 	less := func(x, y, z T) T { return ar.Add(x, ar.Mul(ar.Mul(y, z), ar.Constant(-1))) }

@@ -91,7 +91,7 @@ func (k Kind) String() string { return kinds[k].name }
 // Function returns what a kind of one argument does to each element.
 func (k Kind) Function() func(float64) float64 { return kinds[k].function }
 
-// Map stores that function of each element of x.
+// Map stores the kind's Function of each element of x.
 func (k Kind) Map(dst, x []float64) {
 	f := k.Function()
 	for i := range dst {

@@ -10,7 +10,7 @@ import (
 // For a moment, WithBacking and Data know a tensor's memory only as an integer. Unless something
 // else points to it then, the garbage collector may free it. Hence the calls of KeepAlive.
 
-// Tensor returns one that shares the memory of a slice.
+// Tensor returns a tensor that shares the memory of a slice.
 func Tensor(values any, shape ...int) *tensor.Dense {
 	defer runtime.KeepAlive(values)
 	return tensor.New(tensor.WithShape(shape...), tensor.WithBacking(values))

@@ -18,8 +18,8 @@ import (
 // ErrUnsuited is wrapped by the errors of this package.
 var ErrUnsuited = errors.New("the model to go on from")
 
-// Design returns the model's for new data, given the one that is wanted. The model keeps what
-// training chose: its scales, and any bonds that it found. It may be nil.
+// Design returns m's design for new data, or wanted if m is nil. The two must agree, but m keeps what
+// training chose: its scales, and any bonds that it found.
 func Design(m *model.Model, wanted model.Design, massesGiven bool) (model.Design, error) {
 	if m == nil {
 		return wanted, nil
@@ -41,7 +41,7 @@ func Design(m *model.Model, wanted model.Design, massesGiven bool) (model.Design
 	return d, nil
 }
 
-// differences words those that matter between a model's design and a config's.
+// differences words each way in which a model's design does not fit a config's.
 func differences(has, wants model.Design, massesGiven bool) (found []string) {
 	compare := func(key string, has, wants any) {
 		if a, b := text.Literal(has), text.Literal(wants); a != b {
@@ -64,7 +64,8 @@ func differences(has, wants model.Design, massesGiven bool) (found []string) {
 	compare("mclnn.three_body", has.ThreeBody, wants.ThreeBody)
 	compare("mclnn.embedding", has.Embedding || has.Angular, wants.Embedding || wants.Angular)
 	compare("mclnn.angular", has.Angular, wants.Angular)
-	compare("mclnn.angular_cutoff", cmp.Or(has.AngularCutoff, has.Pairing.Cutoff), cmp.Or(wants.AngularCutoff, has.Pairing.Cutoff))
+	compare("mclnn.angular_cutoff",
+		cmp.Or(has.AngularCutoff, has.Pairing.Cutoff), cmp.Or(wants.AngularCutoff, has.Pairing.Cutoff))
 	compare("mclnn.channels", max(has.Channels, 1), max(wants.Channels, 1))
 	compare("mclnn.kinetic", has.Kinetic, wants.Kinetic)
 	compare("mclnn.friction", has.Friction, wants.Friction)
@@ -99,7 +100,7 @@ func fixedMasses(m model.Masses) map[string]float64 {
 	return fixed
 }
 
-// CheckUnits refuses a model whose energies mean something else than those of new data.
+// CheckUnits refuses a model whose energies are in another unit than the new data's.
 func CheckUnits(m *model.Model, motion model.Motion, units data.Units) error {
 	switch {
 	case m == nil:

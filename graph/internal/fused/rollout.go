@@ -82,15 +82,7 @@ func NewRollout(groups []batch.Group, pairing data.Pairing, steps int, team *par
 			path = max(path, t.size()*(t.totalSteps()+1))
 		}
 	}
-	r.home = chebyshev.Span{Low: math.MaxInt, High: math.MinInt}
-	for _, s := range r.observed {
-		if s[0] <= s[1] {
-			r.home = r.home.With(chebyshev.Span{Low: chebyshev.Octave(s[0]), High: chebyshev.Octave(s[1])})
-		}
-	}
-	if cutoff := chebyshev.Octave(pairing.Cutoff * pairing.Cutoff); pairing.Cutoff > 0 {
-		r.home = r.home.With(chebyshev.Span{Low: cutoff, High: cutoff})
-	}
+	r.home = octavesOf(r.observed, pairing.Cutoff)
 	if r.home.Low > r.home.High || r.home.Low == 0 {
 		return nil, errors.New("the trajectories need pairs that interact, and none that coincide")
 	}
@@ -98,8 +90,24 @@ func NewRollout(groups []batch.Group, pairing data.Pairing, steps int, team *par
 		buffer := func() []float64 { return make([]float64, size) }
 		r.scratch = append(r.scratch, scratch{make([]float64, path), buffer(), buffer(), buffer(), buffer()})
 	}
-	r.next, r.job = r.home, r.roll
+	r.next = r.home
+	r.job = r.roll
 	return r, nil
+}
+
+// octavesOf returns the span that holds some ranges of r², and any cutoff. With neither, Low is above High.
+func octavesOf(ranges [][2]float64, cutoff float64) chebyshev.Span {
+	span := chebyshev.Span{Low: math.MaxInt, High: math.MinInt}
+	for _, s := range ranges {
+		if s[0] <= s[1] {
+			span = span.With(chebyshev.Span{Low: chebyshev.Octave(s[0]), High: chebyshev.Octave(s[1])})
+		}
+	}
+	if cutoff > 0 {
+		octave := chebyshev.Octave(cutoff * cutoff)
+		span = span.With(chebyshev.Span{Low: octave, High: octave})
+	}
+	return span
 }
 
 func (r *Rollout) observe(group batch.Group, pairing data.Pairing) {
@@ -146,7 +154,8 @@ func (r *Rollout) Run(samples []float64) (float64, error) {
 	}
 	for kind := range r.observed {
 		for panel := range r.Grid.Panels() {
-			if octave := r.Grid.Low + panel>>r.Grid.Level; r.visited(kind, panel) {
+			if r.visited(kind, panel) {
+				octave := r.Grid.Low + panel>>r.Grid.Level
 				r.next = r.next.With(chebyshev.Span{Low: octave, High: octave})
 			}
 		}
