@@ -50,8 +50,7 @@ func (l Linkage) In(system *System) (links [][2]int, fixed []int, err error) {
 	number := func(key, name string) int {
 		i, present := numbers[name]
 		if !present && err == nil {
-			err = fault.Input("%s: there is no particle %q: they are named %s to %s, and each must be in every frame",
-				key, name, system.Name(0), system.Name(system.Len()-1))
+			err = fault.Input("%s: there is no particle %q, or not in every frame: name one such as %q", key, name, system.Name(0))
 		}
 		return i
 	}

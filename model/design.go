@@ -134,8 +134,8 @@ func (d Design) Check() error {
 		return fault.Input("scales: each must be positive and finite")
 	case d.Kind != MCLNN && d.beyondBaselines() != nil:
 		return fault.Input("kind: a model of kind %s cannot have %s", d.Kind, strings.Join(d.beyondBaselines(), " or "))
-	case !d.Linkage.IsZero() && (d.Kinetic || d.Gated):
-		return fault.Input("links: they go with neither a learned kinetic energy nor learned bonds: leave one out")
+	case !d.Linkage.IsZero() && (d.Kinetic || d.Gated || d.Topology.Bonds != nil):
+		return fault.Input("links: they go with neither a learned kinetic energy, learned bonds nor a topology: leave one out")
 	case d.Gated && d.Pairing.Bonds != nil:
 		return fault.Input("gated: a model cannot have both gates and bonds")
 	case d.Topology.Bonds != nil && (d.Gated || d.Pairing.Bonds != nil || d.Pairing.MassCoupled):

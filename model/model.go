@@ -75,7 +75,7 @@ func (m *Model) Accepts(system *data.System) error {
 		}
 	}
 	_, _, unlinked := d.Linkage.In(system)
-	return cmp.Or(d.Pairing.Check(system), d.External.accepts(system), topology(d.Topology).accepts(system), unlinked)
+	return cmp.Or(d.Pairing.Check(system), d.External.accepts(system, d.Linkage.Fixed), topology(d.Topology).accepts(system), unlinked)
 }
 
 // evaluate computes f, with the model's weights, for samples of the given number of rows.

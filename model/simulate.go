@@ -119,6 +119,7 @@ func (m *Model) Simulate(
 	system = m.Weigh(system)
 	drift := m.newDrift(system)
 	var outside, distances float64
+	hasRanges := len(m.Training.Distances) > 0 && m.hasPairForce()
 	measure := m.Design.significantPairs(system)
 	startLengths := m.Design.linkLengths(system, state.Q)
 	for frame := range options.Frames {
@@ -137,7 +138,7 @@ func (m *Model) Simulate(
 		drift.include(now)
 		lengths := m.Design.linkLengths(system, state.Q)
 		drift.Lengths = max(drift.Lengths, floats.Distance(lengths, startLengths, math.Inf(1)))
-		if len(m.Training.Distances) > 0 {
+		if hasRanges {
 			measure(state.Q, func(kind int, r float64) {
 				distances++
 				if !m.Training.Distances[kind].holds(r) {

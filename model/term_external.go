@@ -83,7 +83,8 @@ func (e External) check() error {
 	return nil
 }
 
-func (e External) accepts(system *data.System) error {
+// accepts asks no field of the pinned particles, which cannot feel one.
+func (e External) accepts(system *data.System, pinned []string) error {
 	if e.Kind == "" {
 		return nil
 	}
@@ -91,7 +92,7 @@ func (e External) accepts(system *data.System) error {
 		return fault.Input("a %s field does not repeat with a periodic box: use a uniform one, or open space", e.Kind)
 	}
 	for i := range system.Len() {
-		if e.FieldOf(system, i) < 0 {
+		if e.FieldOf(system, i) < 0 && !slices.Contains(pinned, system.Name(i)) {
 			return fault.Input("the model has a field for each of the types %s, but particle %s is of none: "+
 				"add a type column", strings.Join(e.Types, ", "), system.Name(i))
 		}
@@ -152,6 +153,7 @@ func (t externalTerm) addTo(law *sites.Law) {
 		}
 		return t.perMass(s.Group, along, s.Weights).Mul(s.Mass(0))
 	}
-	field := sites.Term{Kind: sites.Particle, Energy: energy, Classes: t.Fields(), ClassOf: t.FieldOf}
+	fieldOf := func(system *data.System, i int) int { return max(t.FieldOf(system, i), 0) } // any will do for a pin
+	field := sites.Term{Kind: sites.Particle, Energy: energy, Classes: t.Fields(), ClassOf: fieldOf}
 	law.Terms = append(law.Terms, field)
 }

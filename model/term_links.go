@@ -2,8 +2,11 @@ package model
 
 import (
 	"fmt"
+	"math"
+	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -44,19 +47,25 @@ func (d Design) linkLengths(system *data.System, q []float64) (lengths []float64
 	return lengths
 }
 
-// meanLinkLengths returns each link's mean length over all frames.
-func (d Design) meanLinkLengths(windows []data.Trajectory) (means []float64) {
+// meanLinkLengths returns the means over all frames, or nil if the trajectories have different lengths.
+func (d Design) meanLinkLengths(trajectories []data.Trajectory) []float64 {
+	const alike = 0.05
 	if len(d.Linkage.Links) == 0 {
 		return nil
 	}
-	means, frames := make([]float64, len(d.Linkage.Links)), 0.0
-	for _, window := range windows {
-		for _, frame := range window.Frames {
-			frames++
-			for k, length := range d.linkLengths(window.System, frame.Q) {
-				means[k] += (length - means[k]) / frames
-			}
+	means := make([]float64, len(d.Linkage.Links))
+	var byTrajectory [][]float64
+	for _, t := range trajectories {
+		own := make([]float64, len(means))
+		for _, frame := range t.Frames {
+			floats.AddScaled(own, 1/float64(len(t.Frames)), d.linkLengths(t.System, frame.Q))
 		}
+		floats.AddScaled(means, 1/float64(len(trajectories)), own)
+		byTrajectory = append(byTrajectory, own)
+	}
+	isAlike := func(a, b float64) bool { return math.Abs(a-b) <= alike*b }
+	if slices.ContainsFunc(byTrajectory, func(own []float64) bool { return !slices.EqualFunc(own, means, isAlike) }) {
+		return nil
 	}
 	return means
 }

@@ -158,6 +158,16 @@ func (d Design) pairTermWith(kind int) (*pairTerm, error) {
 	return t, nil
 }
 
+// hasPairForce is false for a model whose fit found none, and so set the weights of V to zero.
+func (m *Model) hasPairForce() bool {
+	t, _ := find[*pairTerm](m.Design)
+	if t == nil {
+		return false
+	}
+	last := t.networks[len(t.networks)-1]
+	return slices.ContainsFunc(m.Weights[:last.first+last.size()], func(w float64) bool { return w != 0 })
+}
+
 // PairForce returns F(r) of an MCLNN design as a graph, continued smoothly past any cutoff.
 func (d Design) PairForce() func(kind int, r graph.Expr, w *graph.Weights) graph.Expr {
 	t, _ := find[*pairTerm](d)

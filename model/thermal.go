@@ -82,6 +82,8 @@ func (t *Thermal) check(d Design) error {
 		return fault.Input("training.thermal: the constants of %s motion must be positive", t.Motion)
 	case !areAxes(t.Axes):
 		return fault.Input("training.thermal: the axes must be some of 0, 1 and 2, in that order")
+	case t.Motion.IsRandom() && !d.Linkage.IsZero():
+		return fault.Input("a model with a heat bath cannot have links or pins: start it from a system with none")
 	case d.velocityTerms() != nil:
 		return fault.Input("training.thermal: a model with %s cannot have a heat bath", d.velocityTerms()[0])
 	}

@@ -192,8 +192,6 @@ func (t Training) checkSizes(d Design) error {
 	case t.LinkLengths != nil && len(t.LinkLengths) != len(d.Linkage.Links):
 		return fault.Input("training.link_lengths: %d entries, but the model has %d links",
 			len(t.LinkLengths), len(d.Linkage.Links))
-	case t.Motion().IsRandom() && !d.Linkage.IsZero():
-		return fault.Input("training.thermal: a model with links has no heat bath")
 	case t.SpeciesExtents != nil && len(t.SpeciesExtents) != speciesPairs:
 		return fault.Input("training.species_extents: %d entries, but there are %d pairs of species",
 			len(t.SpeciesExtents), speciesPairs)

@@ -6,11 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
@@ -21,40 +18,31 @@ type Evidence struct {
 }
 
 const (
-	// A length or a place is steady if it varies by under play of the motion, as in a real bearing,
-	// or by under noises deviations of the noise.
-	play, noises = 0.02, 4
-	// Motion shows if it is clearly times that noise.
-	clearly = 3
-	// MostParticles can be searched pair by pair.
-	MostParticles = 2000
-	// A first look at glimpse frames rules most pairs out.
+	// A real bearing has play. So a length or a place counts as steady if it varies by under mostPlay
+	// of the motion, or by under noiseDeviations times the noise.
+	mostPlay, noiseDeviations = 0.02, 4
+	// A motion must be clearMotion times that noise to show anything.
+	clearMotion = 3
+	// A link with over slightPlay may stretch by at most looserBy times what the steadiest link does.
+	// Any looser is a stiff spring, or a joint that is nearly straight.
+	slightPlay, looserBy = 1e-3, 5
+	// mostParticles can be searched pair by pair.
+	mostParticles = 2000
+	// A glimpse of so many frames rules most pairs out.
 	glimpse = 10
 )
 
-// Complete returns a linkage with the links that the evidence shows, or the pins, or both. It
-// takes the shortest links that fix all steady distances.
+// Complete returns a linkage with the links that the evidence shows, or the pins, or both. Of a
+// rigid body it takes the shortest links that hold it.
 func (e Evidence) Complete(l data.Linkage, findLinks, findFixed bool) (data.Linkage, error) {
-	first := e.Films[0]
-	if findLinks && first.System.Len() > MostParticles {
-		return l, fault.Input("links: %d particles are over the limit of %d for auto: list the links", first.System.Len(), MostParticles)
+	if n := e.Films[0].System.Len(); findLinks && n > mostParticles {
+		return l, fault.Input("links: %d particles are over the limit of %d for auto: list the links", n, mostParticles)
 	}
-	films := e.indexed(math.MaxInt)
 	if findFixed {
-		l.Fixed = films.pinned()
+		l.Fixed = e.pinned()
 	}
 	if findLinks {
-		var rigid [][2]string
-		glimpses := e.indexed(glimpse)[:1]
-		for j := range first.System.Len() {
-			for i := range j {
-				link := [2]string{first.System.Name(i), first.System.Name(j)}
-				if stretch, turn := glimpses.spreadsOf(link); stretch <= turn/2 && films.isRigid(link) {
-					rigid = append(rigid, link)
-				}
-			}
-		}
-		l.Links = shortestIndependent(rigid, l.Fixed, first.System, first.Frames[len(first.Frames)/2].Q)
+		l.Links = shortestIndependent(e.rigidPairs(), l.Fixed, e.Films[0])
 	}
 	return l, l.Check()
 }
@@ -63,11 +51,11 @@ func (e Evidence) Complete(l data.Linkage, findLinks, findFixed bool) (data.Link
 func (e Evidence) Yielding(l data.Linkage) (yielding data.Linkage) {
 	films := e.indexed(math.MaxInt)
 	for _, link := range l.Links {
-		if stretch, turn := films.spreadsOf(link); !films.isSteady(stretch, turn) {
+		if s := films.swingOf(link); !e.isSteady(s.stretch, s.turn) {
 			yielding.Links = append(yielding.Links, link)
 		}
 	}
-	pinned := films.pinned()
+	pinned := e.pinned()
 	for _, name := range l.Fixed {
 		if !slices.Contains(pinned, name) {
 			yielding.Fixed = append(yielding.Fixed, name)
@@ -76,93 +64,59 @@ func (e Evidence) Yielding(l data.Linkage) (yielding data.Linkage) {
 	return yielding
 }
 
-// A film is a run of frames whose particles can be found by name.
-type film struct {
-	*data.System
-	frames  []data.State
-	numbers map[string]int
-	space   geometry.Space
-	noise   float64
+func (e Evidence) isSteady(spread, motion float64) bool {
+	return spread <= max(mostPlay*motion, noiseDeviations*e.Noise)
 }
 
-type films []film
+func (e Evidence) moves(spread float64) bool { return spread > clearMotion*noiseDeviations*e.Noise }
 
-// indexed keeps up to so many frames of each film.
-func (e Evidence) indexed(frames int) (all films) {
-	for _, t := range e.Films {
-		space := geometry.NewSpace(t.System.Box.Vectors, t.System.Box.Periodic)
-		all = append(all, film{t.System, sample.Scatter(t.Frames, frames), t.System.Numbers(), space, e.Noise})
-	}
-	return all
-}
+func (e Evidence) isRigid(s swing) bool { return e.moves(s.turn) && e.isSteady(s.stretch, s.turn) }
 
-func (all films) isSteady(spread, motion float64) bool {
-	return spread <= max(play*motion, noises*all[0].noise)
-}
-
-func (all films) moves(motion float64) bool { return motion > clearly*noises*all[0].noise }
-
-func (all films) isRigid(link [2]string) bool {
-	stretch, turn := all.spreadsOf(link)
-	return all.moves(turn) && all.isSteady(stretch, turn)
-}
-
-// spreadsOf returns how far a link's length varies, and how far the whole vector along it does.
-func (all films) spreadsOf(link [2]string) (stretch, turn float64) {
-	length := func(arm r3.Vec) r3.Vec { return r3.Vec{X: r3.Norm(arm)} }
-	var stretches, turns []float64
-	for _, f := range all {
-		i, hasFirst := f.numbers[link[0]]
-		j, hasSecond := f.numbers[link[1]]
-		if hasFirst && hasSecond {
-			stretches = f.addDepartures(stretches, func(q []float64) r3.Vec { return length(f.space.Between(q, i, j)) })
-			turns = f.addDepartures(turns, func(q []float64) r3.Vec { return f.space.Between(q, i, j) })
+// rigidPairs returns all that keep their distance while they turn.
+func (e Evidence) rigidPairs() (pairs [][2]string) {
+	system, films, glimpses := e.Films[0].System, e.indexed(math.MaxInt), e.indexed(glimpse)[:1]
+	var swings []swing
+	for j := range system.Len() {
+		for i := range j {
+			pair := [2]string{system.Name(i), system.Name(j)}
+			if rough := glimpses.swingOf(pair); rough.stretch > rough.turn/2 {
+				continue
+			}
+			if s := films.swingOf(pair); e.isRigid(s) {
+				swings = append(swings, s)
+			}
 		}
 	}
-	return spread(stretches), spread(turns)
+	if swings == nil {
+		return nil
+	}
+	steadiest := slices.MinFunc(swings, func(a, b swing) int { return cmp.Compare(a.stretch, b.stretch) })
+	for _, s := range swings {
+		if s.stretch <= max(slightPlay*s.turn, looserBy*steadiest.stretch, noiseDeviations*e.Noise) {
+			pairs = append(pairs, s.pair)
+		}
+	}
+	return pairs
 }
 
 // pinned returns the particles that are steady beside the typical one of those that move.
-func (all films) pinned() (names []string) {
-	first := all[0]
-	spreads := make([]float64, first.Len())
-	for particle := range spreads {
-		var departures []float64
-		for _, f := range all {
-			if i, present := f.numbers[first.Name(particle)]; present {
-				departures = f.addDepartures(departures, func(q []float64) r3.Vec { return geometry.At(q, i) })
-			}
+func (e Evidence) pinned() (names []string) {
+	system, films := e.Films[0].System, e.indexed(math.MaxInt)
+	var spreads, motions []float64
+	for i := range system.Len() {
+		spreads = append(spreads, films.spreadOfPlace(system.Name(i)))
+		if e.moves(spreads[i]) {
+			motions = append(motions, spreads[i])
 		}
-		spreads[particle] = spread(departures)
 	}
-	motions := slices.DeleteFunc(slices.Clone(spreads), func(s float64) bool { return !all.moves(s) })
-	for particle := 0; len(motions) > 0 && particle < len(spreads); particle++ {
-		if all.isSteady(spreads[particle], sample.Median(motions)) {
-			names = append(names, first.Name(particle))
+	if motions == nil {
+		return nil
+	}
+	typical := sample.Median(motions)
+	for i, spread := range spreads {
+		if e.isSteady(spread, typical) {
+			names = append(names, system.Name(i))
 		}
 	}
 	return names
-}
-
-// addDepartures appends how far a vector is from its median, in each frame.
-func (f film) addDepartures(departures []float64, vectorAt func(q []float64) r3.Vec) []float64 {
-	var xs, ys, zs []float64
-	for _, state := range f.frames {
-		v := vectorAt(state.Q)
-		xs, ys, zs = append(xs, v.X), append(ys, v.Y), append(zs, v.Z)
-	}
-	middle := r3.Vec{X: sample.Median(xs), Y: sample.Median(ys), Z: sample.Median(zs)}
-	for k := range xs {
-		departures = append(departures, r3.Norm(r3.Sub(r3.Vec{X: xs[k], Y: ys[k], Z: zs[k]}, middle)))
-	}
-	return departures
-}
-
-// spread is the departure that nine in ten stay within, so that wild points have no say.
-func spread(departures []float64) float64 {
-	if len(departures) == 0 {
-		return 0
-	}
-	slices.SortFunc(departures, cmp.Compare)
-	return departures[(len(departures)-1)*9/10]
 }

@@ -2,69 +2,94 @@ package rigid
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
 // A link whose length the others already fix would leave the forces open. So it is for the
-// second diagonal of a square, or between the ends of a straight rod.
+// second diagonal of a square, or across a joint whenever that is straight.
 
-// A basis spans the motions that some links forbid at one position, by the method of Gram and Schmidt.
-type basis struct {
-	q       []float64
-	space   geometry.Space
-	numbers map[string]int
-	fixed   []string
-	rows    [][]float64
-}
+// A motion has a vector for some particles, by their names.
+type motion map[string]r3.Vec
 
-func newBasis(fixed []string, system *data.System, q []float64) *basis {
-	return &basis{q: q, space: geometry.NewSpace(system.Box.Vectors, system.Box.Periodic), numbers: system.Numbers(), fixed: fixed}
-}
+// A basis spans the motions that some links forbid in one frame, by the method of Gram and Schmidt.
+type basis []motion
 
-func (b *basis) arm(link [2]string) r3.Vec {
-	return b.space.Between(b.q, b.numbers[link[0]], b.numbers[link[1]])
-}
-
-// add takes a link in, if at least the given part of its motion is new. That part is about an angle in radians.
-func (b *basis) add(link [2]string, least float64) bool {
-	row := make([]float64, len(b.q))
-	for end, sign := range []float64{1, -1} {
-		if !slices.Contains(b.fixed, link[end]) {
-			geometry.Set(row, b.numbers[link[end]], r3.Scale(sign, r3.Unit(b.arm(link))))
+// stretching returns the motion that stretches a link with the given arm.
+func stretching(link [2]string, arm r3.Vec, fixed []string) motion {
+	m := motion{link[0]: r3.Unit(arm), link[1]: r3.Scale(-1, r3.Unit(arm))}
+	for _, name := range link {
+		if slices.Contains(fixed, name) {
+			delete(m, name)
 		}
 	}
-	for _, earlier := range b.rows {
-		if share := floats.Dot(row, earlier); share != 0 {
-			floats.AddScaled(row, -share, earlier)
-		}
-	}
-	left := floats.Norm(row, 2)
-	if !(left > least) {
-		return false
-	}
-	floats.Scale(1/left, row)
-	b.rows = append(b.rows, row)
-	return true
+	return m
 }
 
-// shortestIndependent returns enough of the links to fix the lengths of all, in the order given.
-func shortestIndependent(links [][2]string, fixed []string, system *data.System, q []float64) [][2]string {
-	const beyondNoise, neighbours = 0.05, 10
-	b, isNeeded := newBasis(fixed, system, q), map[[2]string]bool{}
-	byLength := slices.SortedStableFunc(slices.Values(links), func(x, y [2]string) int {
-		return cmp.Compare(r3.Norm2(b.arm(x)), r3.Norm2(b.arm(y)))
+// shares returns the part of a link's motion along each of the basis, and the size of the rest.
+// That size is about the angle, in radians, by which the link is clear of the others.
+func (b basis) shares(m motion) (shares []float64, clearance float64) {
+	rest := float64(len(m))
+	for _, earlier := range b {
+		share := 0.0
+		for name, v := range m {
+			share += r3.Dot(v, earlier[name])
+		}
+		shares = append(shares, share)
+		rest -= share * share
+	}
+	return shares, math.Sqrt(max(rest, 0))
+}
+
+func (b basis) clearance(m motion) float64 {
+	_, clearance := b.shares(m)
+	return clearance
+}
+
+// with returns the basis that also spans a link's motion, which it uses up.
+func (b basis) with(m motion) basis {
+	shares, clearance := b.shares(m)
+	for k, share := range shares {
+		if share == 0 {
+			continue
+		}
+		for name, v := range b[k] {
+			m[name] = r3.Sub(m[name], r3.Scale(share, v))
+		}
+	}
+	for name, v := range m {
+		m[name] = r3.Scale(1/clearance, v)
+	}
+	return append(b, m)
+}
+
+// shortestIndependent returns enough of the pairs to fix the distances of all, in the order given.
+// A link must be clear of the shorter ones in each of some frames.
+func shortestIndependent(pairs [][2]string, fixed []string, t data.Trajectory) [][2]string {
+	const frames, leastClearance = 12, 0.1
+	f, arms := newFilm(t, frames), map[[2]string][]r3.Vec{}
+	for _, pair := range pairs {
+		arms[pair] = f.arms(pair)
+	}
+	byLength := slices.SortedStableFunc(slices.Values(pairs), func(a, b [2]string) int {
+		return cmp.Compare(r3.Norm2(arms[a][0]), r3.Norm2(arms[b][0]))
 	})
-	for _, link := range byLength[:min(len(links), neighbours*system.Len())] {
-		isNeeded[link] = b.add(link, beyondNoise)
+	bases, isLink := make([]basis, len(f.frames)), map[[2]string]bool{}
+	for _, pair := range byLength {
+		isLink[pair] = true
+		for k := 0; isLink[pair] && k < len(bases); k++ {
+			isLink[pair] = bases[k].clearance(stretching(pair, arms[pair][k], fixed)) > leastClearance
+		}
+		for k := 0; isLink[pair] && k < len(bases); k++ {
+			bases[k] = bases[k].with(stretching(pair, arms[pair][k], fixed))
+		}
 	}
-	return slices.DeleteFunc(links, func(link [2]string) bool { return !isNeeded[link] })
+	return slices.DeleteFunc(pairs, func(pair [2]string) bool { return !isLink[pair] })
 }
 
 // Check refuses a linkage that a system lacks a particle of, or whose links lock each other at the positions q.
@@ -73,11 +98,15 @@ func Check(l data.Linkage, system *data.System, q []float64) error {
 	if _, _, err := l.In(system); err != nil || l.IsZero() {
 		return err
 	}
-	b := newBasis(l.Fixed, system, q)
+	f := newFilm(data.Trajectory{System: system, Frames: []data.State{{Q: q}}}, 1)
+	var b basis
 	for _, link := range l.Links {
-		if !b.add(link, beyondRoundOff) {
-			return fault.Input("links: the others and the pins already fix the distance between %s and %s: remove that link", link[0], link[1])
+		m := stretching(link, f.arms(link)[0], l.Fixed)
+		if !(b.clearance(m) > beyondRoundOff) {
+			return fault.Input("links: the others and the pins already fix the distance between %s and %s: "+
+				"remove that link", link[0], link[1])
 		}
+		b = b.with(m)
 	}
 	return nil
 }

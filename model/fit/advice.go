@@ -2,7 +2,6 @@ package fit
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/mclnn-go/mclnn/model"
@@ -13,15 +12,14 @@ type diagnosis struct {
 	plain, remedy remedy
 	// forces says that the fit was to the forces in the files.
 	forces bool
-	// hasChannels says that the model has an embedding energy, and hasLinks that it has rigid links.
+	// hasChannels says that the model has an embedding energy, and hasLinks that it has links or pins.
 	hasChannels, hasLinks bool
 	// assumed is the motion of the fit, and kind what the frames show.
 	assumed model.Motion
 	kind    shownMotion
 	// travel is how far a particle moves in a frame, over the distance to its neighbour.
 	travel float64
-	// rigid names two particles whose distance never changes, and that the model does not link. It may be empty.
-	rigid string
+	links  linkAdvice
 	// massesOff says that the centre of mass does not move in a straight line, but would with other masses.
 	massesOff bool
 	// skew says how the axes' scales differ, if that explains most of the misfit.
@@ -80,12 +78,12 @@ func (v *Verdict) advise(d diagnosis) {
 	case v.Grade == None && d.travel > farTravel && !d.cured():
 		v.Text += fmt.Sprintf(" The frames are too far apart: from one to the next, a particle moves %.2g times the "+
 			"distance to its neighbour. Record more often.", d.travel)
+	case d.blamesLinks(v.Grade):
+		v.suggestLinks(d)
 	case d.skew != "":
 		v.demote()
 		v.Text += " Most of the misfit would go if the axes had other scales, as when a camera looks at a slant: " + d.skew +
 			". Calibrate each axis, and fit again."
-	case d.rigid != "" && v.Grade != Explained && d.kind.motion != model.Brownian && (!d.cured() || d.remedy.flags[0] == linksFlag):
-		v.suggestLinks(d)
 	case d.otherMotion() && d.kind.motion == model.Brownian:
 		v.reject(d.kind.motion)
 	case d.otherMotion():
@@ -108,6 +106,9 @@ func (v *Verdict) advise(d diagnosis) {
 		v.Text += " Noise does not account for the rest. The model has point masses on weightless links, but real arms have inertia " +
 			"of their own, and their bearings have play. So the masses, g and any weak pair force are effective values, " +
 			"whose bars do not allow for that."
+	case d.hasLinks:
+		v.hasUnknownCause = true
+		v.Text += " The links and pins are as the data show them. Look for unseen particles, or frames that are too far apart."
 	case v.Grade == None:
 		v.Text += tried + " The motion may be lost in noise, each particle may have a thermostat of its own, " +
 			"or the frames may be too far apart."
@@ -163,17 +164,6 @@ func (v *Verdict) suggest(d diagnosis) {
 		v.Grade, v.Text = Partial, "A force stands out of the noise, but it is not all between pairs."
 	}
 	v.Text += fmt.Sprintf(" Try %s: in a quick trial, that explained more than chance would.", flags)
-}
-
-// suggestLinks suggests rigid links even if no quick trial does, since no law of force can stand for a link.
-func (v *Verdict) suggestLinks(d diagnosis) {
-	v.Text += " The distance between " + d.rigid + " never changes."
-	if slices.Contains(d.remedy.flags, linksFlag) {
-		v.suggest(d)
-		return
-	}
-	v.Suggestions = []string{linksFlag}
-	v.Text += " Try " + linksFlag + "."
 }
 
 // offerForces suggests the forces in the files, if a pair law fits them better than the motion.

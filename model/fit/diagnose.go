@@ -3,7 +3,6 @@ package fit
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -48,12 +47,7 @@ func (h hearing) diagnose() diagnosis {
 	r := h.sampled(positions)
 	var tried []remedy
 	var linkage data.Linkage
-	if h.model.Design.Linkage.IsZero() {
-		linkage = d.ShownLinkage()
-	}
-	if !linkage.IsZero() {
-		found.rigid = strings.Join(linkage.Links[0][:], " and ")
-	}
+	found.links, linkage = h.compareLinkage()
 	for _, v := range variants(d, withoutChannels(h.model.Design), t, linkage) {
 		if result, ok := h.try(v, r); ok {
 			tried = append(tried, result)
@@ -107,7 +101,7 @@ type variant struct {
 	drag   bool
 }
 
-const linksFlag, frictionFlag = "--links auto", "--set mclnn.friction=true"
+const frictionFlag = "--set mclnn.friction=true"
 
 // variants returns the design itself, and then the design under each set of flags that applies.
 // The linkage is what the data show and the design lacks.
@@ -133,8 +127,7 @@ func variants(d *dataset.Observed, design model.Design, t traits, linkage data.L
 	for _, kind := range []string{"uniform", "harmonic"} {
 		extend(plain, "--external "+kind, func(v *variant) bool {
 			weaker := v.design.External.Kind == "" || (v.design.External.Kind == "uniform" && kind == "harmonic")
-			v.design.External = d.External
-			v.design.External.Kind = kind
+			v.design.External = d.FieldOf(v.design, kind)
 			mimicsPin := kind == "harmonic" && v.design.Linkage.Fixed != nil // the pair force to that is a trap already
 			return weaker && !mimicsPin && !d.Plan.Barostat
 		})

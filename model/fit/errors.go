@@ -20,6 +20,9 @@ func withErrorBars(s solution) (model.Training, error) {
 	}
 	for kind, pair := range table.Pairs() {
 		modes := leastsq.Modes(covariance.SliceSym(table.Span(kind)))
+		if modes == nil { // a network of zeros has no derivatives, and so no error to show
+			modes = [][]float64{make([]float64, pair.Size())}
+		}
 		record.Bands = append(record.Bands, model.Band{Low: pair.Low, High: pair.High, Modes: modes})
 	}
 	for i := len(table.Pairs()); i < len(table.Splines); i++ {

@@ -77,7 +77,7 @@ func Prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem,
 	begin := prepare
 	if o.FindTopology && o.Initial != nil && o.Initial.Design.Topology.Bonds != nil {
 		d.Topology = o.Initial.Design.Topology
-	} else if o.FindTopology && len(recordings) > 0 {
+	} else if o.FindTopology && dataset.CheckShapes(recordings) == nil { // prepare reports any other
 		begin = prepareWithFoundBonds
 	}
 	p, err := begin(recordings, d, o)

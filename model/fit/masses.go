@@ -61,6 +61,9 @@ func (f fitter) weigh(ctx context.Context, m model.Model, r residuals) (d draft,
 		d = pulled
 	} else if d.balance == nil {
 		d.model.Design.Masses, err = f.weighByAccelerations(ctx, m, r)
+		if err == nil && r.measured && len(m.Design.Linkage.Links) > 0 {
+			d.model.Design.Masses, err = f.betterOnRollouts(ctx, m, d.model.Design.Masses, r)
+		}
 	}
 	d.model = f.redescribed(d.model, r)
 	return d, err

@@ -15,7 +15,7 @@ func (p *Problem) reconsider(ctx context.Context, v *Verdict) error {
 	switch {
 	case p.options.isRefit:
 	case v.Misfit > smallMisfit && (p.adviseCharges(ctx, v) || p.adviseTopology(ctx, v)):
-	case v.hasUnknownCause && p.adviseFriction(ctx, v):
+	case v.hasUnknownCause && p.adviseBesideLinks(ctx, v):
 	case v.relative != nil:
 		p.tellTrapFromCamera(ctx, v)
 	case v.hasUnknownCause && p.motion.traits().filmed && !p.data.Kinematics.Noisy && p.options.Points == 0:

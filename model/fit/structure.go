@@ -82,6 +82,7 @@ func compareStructure(ctx context.Context, bulk dataset.Bulk, m *model.Model, wo
 	dt := m.Training.Interval / float64(m.Training.Steps)
 	affordable := max(simulatedSteps/m.Design.Particles, fewestSteps)
 	steps := min(int((bulk.Frames[len(bulk.Frames)-1].Time-bulk.Frames[0].Time)/dt), affordable)
+	steps = max(steps, 1)
 	replicas := min(affordable/steps, mostReplicas)
 	stride := max(steps*replicas/frames, 1)
 	for replica := range replicas {

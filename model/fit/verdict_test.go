@@ -48,10 +48,11 @@ func TestJudge(t *testing.T) {
 
 func TestAdvise(t *testing.T) {
 	helps := remedy{flags: []string{"--learn-masses"}, unexplained: 0.1}
+	rigid := linkAdvice{"The distance hardly changes.", []string{linksFlag}}
 	for says, d := range map[string]diagnosis{
 		"lost in noise": {travel: 0.24, shortfall: 3.9}, "another seed": {shortfall: 4.1},
-		"Record more often": {travel: 0.26}, "a and b never": {rigid: "a and b"},
-		"Try --learn-masses": {travel: 0.26, rigid: "a and b", remedy: helps},
+		"Record more often": {travel: 0.26}, "Try --links auto": {links: rigid},
+		"Try --learn-masses": {travel: 0.26, links: rigid, remedy: helps},
 	} {
 		v := Verdict{Grade: None}
 		if v.advise(d); !strings.Contains(v.Text, says) || (v.Suggestions != nil) != strings.HasPrefix(says, "Try") {

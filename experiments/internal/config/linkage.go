@@ -55,7 +55,7 @@ func (m MCLNN) linkage() (l data.Linkage, err error) {
 		}
 	}
 	if !fits {
-		return l, fmt.Errorf(`mclnn.links is %s, but must be "auto", or pairs of particles such as [[0, 1], [1, 2]]`,
+		return l, fmt.Errorf(`mclnn.links is %s, but must be "auto", or pairs of particles such as [[0, 1], [1, 2]] or [["a", "b"]]`,
 			text.Clip(text.Literal(m.Links)))
 	}
 	if l.Fixed, fits = namesIn(m.Fixed); !fits && m.Fixed != nil && m.Fixed != Auto {

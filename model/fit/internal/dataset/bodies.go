@@ -102,3 +102,48 @@ func (o *Observed) crossing() string {
 	}
 	return ""
 }
+
+// movingLabels returns the types of the particles that are not pinned, or their names if there are no types.
+func (o *Observed) movingLabels(pinned []string) map[string]bool {
+	moves := map[string]bool{}
+	for _, s := range o.sources {
+		for i, name := range s.System.Names {
+			if !slices.Contains(pinned, name) {
+				moves[o.Masses.Names[o.Masses.Of(s.System, i)]] = true
+			}
+		}
+	}
+	return moves
+}
+
+// MassesOf returns the masses that a design would learn. A pinned particle's plays no part,
+// unless it pulls on the others.
+func (o *Observed) MassesOf(d model.Design) model.Masses {
+	all := o.Masses
+	if len(d.Linkage.Fixed) == 0 || d.Pairing.MassCoupled {
+		return all
+	}
+	m, moves := model.Masses{ByType: all.ByType}, o.movingLabels(d.Linkage.Fixed)
+	for k, name := range all.Names {
+		if moves[name] {
+			m.Names = append(m.Names, name)
+			m.Guesses = append(m.Guesses, all.Guesses[k])
+			m.Fixed = append(m.Fixed, all.Fixed[k])
+		}
+	}
+	if m.Names != nil && !slices.Contains(m.Fixed, true) {
+		m.Fixed[floats.MaxIdx(m.Guesses)] = true
+	}
+	return m
+}
+
+// FieldOf returns the field of a kind that a design would learn. A type that is always pinned shows none.
+func (o *Observed) FieldOf(d model.Design, kind string) model.External {
+	field := o.External
+	field.Kind = kind
+	if len(d.Linkage.Fixed) > 0 && field.Types != nil {
+		moves := o.movingLabels(d.Linkage.Fixed)
+		field.Types = slices.DeleteFunc(slices.Clone(field.Types), func(name string) bool { return !moves[name] })
+	}
+	return field
+}

@@ -26,6 +26,19 @@ func describe(recordings []*data.Recording) string {
 	return strings.Join(files, ", ")
 }
 
+// CheckShapes refuses recordings if there are none, or if one is malformed.
+func CheckShapes(recordings []*data.Recording) error {
+	if len(recordings) == 0 {
+		return fault.Input("a fit needs a recording")
+	}
+	for i, r := range recordings {
+		if err := checkShape(r); err != nil {
+			return fault.Input("recording %d: %w", i, err)
+		}
+	}
+	return nil
+}
+
 // checkShape refuses a recording that no reader would return.
 func checkShape(r *data.Recording) error {
 	if r == nil || r.System == nil || len(r.Frames) == 0 {
@@ -66,15 +79,12 @@ func rises(indices []int32, end int) bool {
 
 // checkRecordings refuses recordings that cannot be fitted, or not together.
 func checkRecordings(recordings []*data.Recording, copesWith func(error) bool, masses map[string]float64) error {
-	if len(recordings) == 0 {
-		return fault.Input("a fit needs a recording")
+	if err := CheckShapes(recordings); err != nil {
+		return err
 	}
 	named, withMasses := map[string]bool{}, map[bool]string{}
 	var withUnits *data.Recording
-	for i, r := range recordings {
-		if err := checkShape(r); err != nil {
-			return fault.Input("recording %d: %w", i, err)
-		}
+	for _, r := range recordings {
 		if err := r.Check(); err != nil && !copesWith(err) {
 			return err
 		}

@@ -55,9 +55,14 @@ func (o *Observed) design(sample []*leastsq.Window, f *facts) error {
 		d.Known.Unit = 1 / o.Survey.Units.EnergyFactor()
 	}
 	o.describeBodies(sample, whole, o.options.Masses)
+	linkage, err := o.linkage()
+	if err != nil {
+		return err
+	}
+	d.Linkage = linkage
+	o.Closed = o.Closed && len(linkage.Fixed) == 0
 	if kind := d.External.Kind; kind != "" {
-		d.External = o.External
-		d.External.Kind = kind
+		d.External = o.FieldOf(d, kind)
 	}
 	if o.options.LearnMasses {
 		d.Masses = o.MassesOf(d)
@@ -75,7 +80,7 @@ func (o *Observed) design(sample []*leastsq.Window, f *facts) error {
 	if types := data.DistinctTypes(whole...); o.options.Types && len(types) > 1 {
 		d.Pairing.Types = types
 	}
-	d, err := warm.Design(o.options.Initial, d, o.MassesGiven)
+	d, err = warm.Design(o.options.Initial, d, o.MassesGiven)
 	if err == nil {
 		err = cmp.Or(warm.CheckUnits(o.options.Initial, o.Survey.Motion, o.Survey.Units), accepts(d, systems))
 	}
@@ -215,6 +220,9 @@ func (o *Observed) describe(systems []*data.System) error {
 		o.Survey.warn("%s", advice)
 	}
 	o.Training = o.Design.Describe(leastsq.Trajectories(o.Train, o.Survey.Interval), o.Plan.Stride)
+	if len(o.Design.Linkage.Links) > 0 { // smoothing cuts the corners of a fast swing
+		o.Training.LinkLengths = o.Design.Describe(o.rigidity.Films, 0).LinkLengths
+	}
 	units, assumed := o.Survey.Units, o.Survey.MassesAssumed
 	o.Training.Units, o.Training.MassesAssumed = units, assumed
 	o.Training.LengthUnit = o.recordings[0].LengthUnit
@@ -261,6 +269,9 @@ func (o *Observed) distanceRange() (low, high float64, err error) {
 	}
 	switch {
 	case high > 0:
+	case o.Design.PairFriction && o.Design.Pairing.Cutoff == 0:
+		return 0, 0, errors.New("no two particles interact, so there is no pair to have friction: " +
+			"in place of --pair-friction, try --set mclnn.friction=true")
 	case o.Design.External.Kind != "" || !o.Design.Linkage.IsZero():
 		low, high = o.External.Length/2, o.External.Length
 	case o.Design.Particles == 1:

@@ -3,103 +3,99 @@ package dataset
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/rigid"
 	"github.com/mclnn-go/mclnn/internal/sample"
-	"github.com/mclnn-go/mclnn/model"
 )
 
-// Links are sought in so many frames of so many stretches.
-const linkFrames, linkStretches = 60, 8
+const (
+	// Links are sought in so many frames of so many stretches.
+	linkFrames, linkStretches = 60, 8
+	// Unless they are asked for, they are sought among at most so many particles.
+	mostUnasked = 300
+)
 
-// evidenceOf returns frames from all over the longest stretches.
-func (o *Observed) evidenceOf(c *cutter, stretches []stretch) rigid.Evidence {
-	e := rigid.Evidence{Noise: o.Kinematics.Noise}
-	stretches = slices.SortedStableFunc(slices.Values(stretches), func(a, b stretch) int { return cmp.Compare(b.len(), a.len()) })
+// IsLinked reports whether the model is to have links or pins.
+func (o Options) IsLinked() bool { return o.FindLinks || o.FindFixed || !o.Design.Linkage.IsZero() }
+
+// filmLinks keeps frames from all over the longest stretches, in which to look for links.
+func (o *Observed) filmLinks(c *cutter, stretches []stretch) {
+	o.rigidity.Noise = o.Kinematics.Noise
+	longerFirst := func(a, b stretch) int { return cmp.Compare(b.len(), a.len()) }
+	stretches = slices.SortedStableFunc(slices.Values(stretches), longerFirst)
 	for _, s := range stretches[:min(len(stretches), linkStretches)] {
-		w, members := c.cast(s), s.members()
-		if w == nil {
+		members := s.members()
+		if len(members) < c.fewest || (len(members) > mostUnasked && !o.options.IsLinked()) {
 			continue
 		}
-		film := data.Trajectory{System: w.System}
+		film := data.Trajectory{System: c.cast(s).System}
 		for _, part := range sample.Scatter(divide([]stretch{s}, 1), linkFrames) {
 			film.Frames = append(film.Frames, data.State{Q: c.frame(s.source, members, part.first).Observed})
 		}
-		e.Films = append(e.Films, film)
+		o.rigidity.Films = append(o.rigidity.Films, film)
 	}
-	return e
 }
 
-// settleLinkage finds the links and pins that the options leave to the data, and checks the others.
-func (o *Observed) settleLinkage() error {
-	wish, linkage := o.options, &o.options.Design.Linkage
+// linkage returns the links and pins that the options list, with those that they leave to the data.
+func (o *Observed) linkage() (data.Linkage, error) {
+	wish, listed := o.options, o.options.Design.Linkage
 	if !wish.IsLinked() {
-		return nil
+		return listed, nil
 	}
-	e := o.evidence()
-	if e.Films == nil {
-		return errors.New("links: no particles are followed together for long: link the tracks across their gaps")
+	if o.rigidity.Films == nil {
+		return listed, errors.New("links: no particles are followed together for long: join the tracks across their gaps")
 	}
-	first := e.Films[0]
-	if err := rigid.Check(*linkage, first.System, first.Frames[0].Q); err != nil {
-		return err
+	first := o.rigidity.Films[0]
+	if err := rigid.Check(listed, first.System, first.Frames[0].Q); err != nil {
+		return listed, err
 	}
-	yielding := e.Yielding(*linkage)
+	yielding := o.rigidity.Yielding(listed)
 	for _, link := range yielding.Links {
 		o.Survey.warn("the distance between %s and %s varies, so their link is not rigid: check mclnn.links", link[0], link[1])
 	}
 	for _, name := range yielding.Fixed {
 		o.Survey.warn("particle %s moves, so it is not pinned: check mclnn.fixed", name)
 	}
-	found, err := e.Complete(*linkage, wish.FindLinks, wish.FindFixed)
-	if *linkage = found; err == nil && found.IsZero() {
-		return errors.New("no two particles keep their distance as they turn, and none is pinned: list the links, or leave them out")
+	found, err := o.rigidity.Complete(listed, wish.FindLinks, wish.FindFixed)
+	const none = "no two particles keep their distance as they turn"
+	switch {
+	case err != nil:
+	case found.IsZero() && o.UnseenPivot() != "":
+		err = errors.New(none + ", but " + o.UnseenPivot())
+	case found.IsZero():
+		err = errors.New(none + ", and none is pinned: list the links, or leave them out")
+	case wish.FindLinks && len(found.Links) == 0:
+		o.Survey.warn("%s, so the model has pins but no link: list any links", none)
 	}
-	o.Closed = o.Closed && found.Fixed == nil
-	return err
+	return found, err
 }
 
-// IsLinked reports whether the model is to have links or pins.
-func (o Options) IsLinked() bool { return o.FindLinks || o.FindFixed || !o.Design.Linkage.IsZero() }
-
-// ShownLinkage returns the links and pins of a few particles, or nothing if they have no link.
+// ShownLinkage returns the links and pins that the data show, if they have few particles.
 func (o *Observed) ShownLinkage() data.Linkage {
-	const mostParticles = 300
-	if o.evidence == nil || o.Design.Particles > mostParticles {
+	if o.rigidity.Films == nil || o.Design.Particles > mostUnasked {
 		return data.Linkage{}
 	}
-	if e := o.evidence(); e.Films != nil {
-		if found, err := e.Complete(data.Linkage{}, true, true); err == nil && len(found.Links) > 0 {
-			return found
-		}
+	found, err := o.rigidity.Complete(data.Linkage{}, true, true)
+	if err != nil {
+		return data.Linkage{}
 	}
-	return data.Linkage{}
+	return found
 }
 
-// MassesOf returns the masses that a design would learn. That of a pinned particle plays no part,
-// unless it pulls on the others.
-func (o *Observed) MassesOf(d model.Design) (m model.Masses) {
-	all := o.Masses
-	if len(d.Linkage.Fixed) == 0 || d.Pairing.MassCoupled {
-		return all
+// UnseenPivot gives advice if a particle circles a point at which there is none. It is empty otherwise.
+func (o *Observed) UnseenPivot() string {
+	name, pivot, found := o.rigidity.UnseenPivot()
+	if !found {
+		return ""
 	}
-	moves := make([]bool, len(all.Names))
-	for _, s := range o.sources {
-		for i, name := range s.System.Names {
-			k := all.Of(s.System, i)
-			moves[k] = moves[k] || !slices.Contains(d.Linkage.Fixed, name)
-		}
+	var coordinates []string
+	for _, x := range []float64{pivot.X, pivot.Y, pivot.Z}[:max(o.Survey.Dimensions, o.recordings[0].Dimensions)] {
+		coordinates = append(coordinates, fmt.Sprintf("%.5g", x))
 	}
-	m.ByType = all.ByType
-	for k, name := range all.Names {
-		if moves[k] {
-			m.Names, m.Guesses, m.Fixed = append(m.Names, name), append(m.Guesses, all.Guesses[k]), append(m.Fixed, all.Fixed[k])
-		}
-	}
-	if m.Names != nil && !slices.Contains(m.Fixed, true) {
-		m.Fixed[slices.Index(m.Guesses, slices.Max(m.Guesses))] = true
-	}
-	return m
+	return fmt.Sprintf("particle %s circles the point (%s): if that is its pivot, add a particle there to every frame",
+		name, strings.Join(coordinates, ", "))
 }

@@ -61,8 +61,8 @@ type Observed struct {
 	// recordings have the types of the fit.
 	recordings []*data.Recording
 	pairForce  float64 // its typical size
-	// evidence returns frames in which to look for links. It is nil unless the motion is Newtonian.
-	evidence func() rigid.Evidence
+	// rigidity has frames in which to look for links. It has none unless the motion is Newtonian.
+	rigidity rigid.Evidence
 }
 
 // A reading is how one kind of residual takes recordings.
@@ -84,7 +84,8 @@ func (how reading) observe(recordings []*data.Recording, options Options) (*Obse
 			return nil, err
 		}
 		masses := r.System.Masses
-		if how.inertia && !options.Design.Pairing.MassCoupled && slices.Min(masses) == fault.NegligibleMass*slices.Max(masses) {
+		mayLackMass := !how.inertia || options.Design.Pairing.MassCoupled || options.IsLinked() // a pivot needs none
+		if !mayLackMass && slices.Min(masses) == fault.NegligibleMass*slices.Max(masses) {
 			return nil, fault.Input("%s: a body with no mass can feel only a force in proportion to that: "+
 				"add --coupling mass, or give it a mass", r.Path)
 		}

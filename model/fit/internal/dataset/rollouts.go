@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/rigid"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model/fit/internal/tracks"
 )
@@ -40,10 +39,7 @@ func (o *Observed) cutForRollouts() error {
 		f.velocities = velocities.Given
 	}
 	cutter := &cutter{fewest: o.fewestParticles(), axes: axes, smoother: o.Kinematics.Smoother(), velocities: f.velocities}
-	o.evidence = func() rigid.Evidence { return o.evidenceOf(cutter, stretches) }
-	if err := o.settleLinkage(); err != nil {
-		return err
-	}
+	o.filmLinks(cutter, stretches)
 	if err := o.design(cutter.someFrames(stretches), &f); err != nil {
 		return err
 	}

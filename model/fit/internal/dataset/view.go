@@ -97,7 +97,7 @@ func detectionsOf(r *data.Recording) (all []detection, step float64) {
 			_, came := slices.BinarySearch(before.Present, particle)
 			next, stays := slices.BinarySearch(after.Present, particle)
 			all = append(all, detection{geometry.At(f.Q, i), !came || !stays})
-			if stays {
+			if stays && k+1 < len(r.Frames) {
 				squares += r3.Norm2(space.Shortest(r3.Sub(geometry.At(after.Q, next), geometry.At(f.Q, i))))
 				steps++
 			}

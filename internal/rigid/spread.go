@@ -1,0 +1,115 @@
+package rigid
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sample"
+)
+
+// A film is a run of frames whose particles can be found by name.
+type film struct {
+	frames  []data.State
+	numbers map[string]int
+	space   geometry.Space
+}
+
+// newFilm keeps up to so many frames of a trajectory.
+func newFilm(t data.Trajectory, frames int) film {
+	space := geometry.NewSpace(t.System.Box.Vectors, t.System.Box.Periodic)
+	return film{sample.Scatter(t.Frames, frames), t.System.Numbers(), space}
+}
+
+type films []film
+
+func (e Evidence) indexed(frames int) (all films) {
+	for _, t := range e.Films {
+		all = append(all, newFilm(t, frames))
+	}
+	return all
+}
+
+// arms returns the vector between two particles in each frame, or nil if the film lacks one.
+func (f film) arms(pair [2]string) (arms []r3.Vec) {
+	i, hasFirst := f.numbers[pair[0]]
+	j, hasSecond := f.numbers[pair[1]]
+	for k := 0; hasFirst && hasSecond && k < len(f.frames); k++ {
+		arms = append(arms, f.space.Between(f.frames[k].Q, i, j))
+	}
+	return arms
+}
+
+// places returns a particle's position in each frame, or nil if the film lacks it.
+func (f film) places(name string) (places []r3.Vec) {
+	i, present := f.numbers[name]
+	for k := 0; present && k < len(f.frames); k++ {
+		places = append(places, geometry.At(f.frames[k].Q, i))
+	}
+	return places
+}
+
+// A swing is how a pair moves: how far its distance varies, and how far the whole vector between the two does.
+type swing struct {
+	pair          [2]string
+	stretch, turn float64
+}
+
+func (all films) swingOf(pair [2]string) swing {
+	var runs [][]r3.Vec
+	for _, f := range all {
+		runs = append(runs, f.arms(pair))
+	}
+	s := swingOf(runs...)
+	s.pair = pair
+	return s
+}
+
+// swingOf takes runs of arms. Each may have a length of its own.
+func swingOf(runs ...[]r3.Vec) swing {
+	var stretches, turns []float64
+	for _, arms := range runs {
+		lengths := make([]r3.Vec, len(arms))
+		for k, arm := range arms {
+			lengths[k].X = r3.Norm(arm)
+		}
+		stretches = append(stretches, departures(lengths)...)
+		turns = append(turns, departures(arms)...)
+	}
+	return swing{stretch: spread(stretches), turn: spread(turns)}
+}
+
+func (all films) spreadOfPlace(name string) float64 {
+	var distances []float64
+	for _, f := range all {
+		distances = append(distances, departures(f.places(name))...)
+	}
+	return spread(distances)
+}
+
+// departures returns how far each vector is from their median.
+func departures(vectors []r3.Vec) (distances []float64) {
+	if len(vectors) == 0 {
+		return nil
+	}
+	var xs, ys, zs []float64
+	for _, v := range vectors {
+		xs, ys, zs = append(xs, v.X), append(ys, v.Y), append(zs, v.Z)
+	}
+	middle := r3.Vec{X: sample.Median(xs), Y: sample.Median(ys), Z: sample.Median(zs)}
+	for _, v := range vectors {
+		distances = append(distances, r3.Norm(r3.Sub(v, middle)))
+	}
+	return distances
+}
+
+// spread is the distance that nine in ten stay within, so that wild points have no say.
+func spread(distances []float64) float64 {
+	if len(distances) == 0 {
+		return 0
+	}
+	slices.Sort(distances)
+	return distances[(len(distances)-1)*9/10]
+}
