@@ -74,7 +74,7 @@ func printExplanations(m *model.Model, explanations []model.Explanation) {
 	fmt.Print(text.Printable(strings.Join(parts, "\n")))
 }
 
-// describeLaw words the formula of one kind of pair, or why it has none, and lists its rivals.
+// describeLaw words the formula of one kind of pair or bond, or why it has none, and lists the runners-up.
 func describeLaw(m *model.Model, e model.Explanation) string {
 	var out strings.Builder
 	if e.Pair != "" {
@@ -86,7 +86,7 @@ func describeLaw(m *model.Model, e model.Explanation) string {
 	switch {
 	case e.Good:
 		writeFormula(&out, e, m.Training)
-	case slices.Contains(e.Terms, "own") && !m.Training.Failed(): // its constants were asked for
+	case isUsersForm(e) && !m.Training.Failed(): // the user asked for the constants, however poor the fit
 		fmt.Fprintf(&out, "Doubtful: %s.\n", e.Doubt)
 		writeFormula(&out, e, m.Training)
 	default:
@@ -101,10 +101,11 @@ func describeLaw(m *model.Model, e model.Explanation) string {
 	if m.Design.Pairing.MassCoupled {
 		out.WriteString("  A pair's energy is this times the product of its masses.\n")
 	}
-	uncoupled := m.Design
-	if uncoupled.Pairing.ChargeCoupled = false; m.Design.Pairing.ChargeCoupled && e.Bond == "" {
+	if m.Design.Pairing.ChargeCoupled && e.Bond == "" {
 		out.WriteString("  A pair's energy is this times the product of its charges.\n")
 	}
+	uncoupled := m.Design
+	uncoupled.Pairing.ChargeCoupled = false
 	if !uncoupled.PairsOnly() && e.Bond == "" {
 		out.WriteString("  This is the pair term alone. The run's report shows the model's other terms.\n")
 	}
@@ -115,9 +116,12 @@ func describeLaw(m *model.Model, e model.Explanation) string {
 	return out.String()
 }
 
-// writeFormula writes a good formula with its constants, units and error.
+// isUsersForm reports whether the formula is the one given by --formula.
+func isUsersForm(e model.Explanation) bool { return slices.Contains(e.Terms, "own") }
+
+// writeFormula writes a formula with its constants, units and error.
 func writeFormula(out *strings.Builder, e model.Explanation, training model.Training) {
-	if u := e.InUnits; u != nil && slices.Contains(e.Terms, "own") { // it was written in those units
+	if u := e.InUnits; u != nil && isUsersForm(e) { // the user wrote it in the file's units
 		e.Formula = u.Formula
 	}
 	fmt.Fprintf(out, "%s\n  form       %s\n", e.Formula, e.Form)

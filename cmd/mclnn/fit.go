@@ -54,8 +54,10 @@ func fitCommand() *cobra.Command {
 	flags.String("coupling", "none", `"mass" for V = mi mj f(r), as in gravity, or "charge" for ci cj f(r)`)
 	complete(command, "coupling", "mass", "charge", "none")
 	flags.String("known", "", "a `formula` of r that is added to V, so that only the rest is learned")
-	flags.String("topology", "", "also learn the bonds and angles of a LAMMPS data `file`, or with auto those that the distances show")
-	flags.String("links", "", "rigid links: auto for those that the data show, or `pairs` as in [[0,1],[1,2]]. Pivots are found too")
+	flags.String("topology", "",
+		"also learn the bonds and angles of a LAMMPS data `file`, or with auto those that the distances show")
+	flags.String("links", "",
+		"rigid links: auto for those that the data show, or `pairs` as in [[0,1],[1,2]]. Pivots are found too")
 	complete(command, "links", "auto")
 	flags.Bool("pair-friction", false, "also learn friction along each pair, as between grains")
 	flags.String("external", "none", "also learn a `field` from outside: uniform, harmonic or network")
@@ -77,7 +79,7 @@ func fitCommand() *cobra.Command {
 	return experiment(command, &options, func(cmd *cobra.Command, files []string) (*experiments.Result, error) {
 		for flag, key := range fitKeys {
 			value := flags.Lookup(flag).Value.String()
-			if flag == "known" || flag == "topology" { // it could pass for a number
+			if flag == "known" || flag == "topology" { // unquoted, a formula or a path could be read as a TOML number
 				value = text.Literal(value)
 			}
 			if flags.Changed(flag) {
@@ -89,8 +91,4 @@ func fitCommand() *cobra.Command {
 		}
 		return experiments.Fit(cmd.Context(), files, options)
 	})
-}
-
-func columnsFlag(command *cobra.Command, columns *[]string) {
-	command.Flags().StringSliceVar(columns, "columns", nil, "the `names` of a table's columns, such as t,x1,x2, with _ to skip one")
 }

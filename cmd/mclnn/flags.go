@@ -74,3 +74,7 @@ func require(command *cobra.Command, flags ...string) {
 		_ = command.MarkFlagRequired(flag) // the flag exists
 	}
 }
+
+func columnsFlag(command *cobra.Command, columns *[]string) {
+	command.Flags().StringSliceVar(columns, "columns", nil, "the `names` of a table's columns, such as t,x1,x2, with _ to skip one")
+}

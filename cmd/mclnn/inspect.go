@@ -46,7 +46,7 @@ func inspectCommand() *cobra.Command {
 	return command
 }
 
-// printRecordings describes the first few, under the names of their files if there are several.
+// printRecordings describes the first few recordings, under the names of their files if there are several.
 func printRecordings(recordings []*data.Recording, severalFiles bool) {
 	fmt.Printf("format      %s\n", recordings[0].Format)
 	for i, r := range recordings[:min(len(recordings), describedTrajectories)] {
@@ -88,18 +88,8 @@ func lostInCSV(r *data.Recording) (losses []string) {
 	if r.Interval == 0 && len(r.Frames) > 1 {
 		losses = append(losses, "the time column holds frame numbers, which would read back as times: give --dt")
 	}
-	box := r.System.Box
-	x, y, z := box.Vectors[0][0], box.Vectors[1][1], box.Vectors[2][2]
-	const lost = "CSV cannot hold the periodic box, so that is lost: "
-	rectangular := box.Vectors == [3][3]float64{{x}, {1: y}, {2: z}}
-	switch {
-	case box.Periodic == [3]bool{}:
-	case rectangular && box.Periodic == [3]bool{true, true, true}:
-		losses = append(losses, fmt.Sprintf(lost+"fit it with --set 'data.box=[%v, %v, %v]'", x, y, z))
-	case rectangular && box.Periodic == [3]bool{true, true, false}:
-		losses = append(losses, fmt.Sprintf(lost+"fit it with --set 'data.box=[%v, %v]'", x, y))
-	default:
-		losses = append(losses, lost+"fit the original file")
+	if box := r.System.Box; box.Periodic != [3]bool{} {
+		losses = append(losses, "CSV cannot hold the periodic box, so that is lost: "+adviceOnLostBox(box))
 	}
 	if r.HasForces() {
 		losses = append(losses, "CSV cannot hold the forces, so they are lost: for --forces, fit the original file")
@@ -108,6 +98,19 @@ func lostInCSV(r *data.Recording) (losses []string) {
 		losses = append(losses, "CSV cannot hold the units, so they are lost: fit it with --units "+string(r.Units))
 	}
 	return losses
+}
+
+// adviceOnLostBox says how a fit to the CSV can get its periodic box back.
+func adviceOnLostBox(box data.Box) string {
+	x, y, z := box.Vectors[0][0], box.Vectors[1][1], box.Vectors[2][2]
+	rectangular := box.Vectors == [3][3]float64{{x}, {1: y}, {2: z}}
+	switch {
+	case rectangular && box.Periodic == [3]bool{true, true, true}:
+		return fmt.Sprintf("fit it with --set 'data.box=[%v, %v, %v]'", x, y, z)
+	case rectangular && box.Periodic == [3]bool{true, true, false}:
+		return fmt.Sprintf("fit it with --set 'data.box=[%v, %v]'", x, y)
+	}
+	return "fit the original file"
 }
 
 func describeRecording(r *data.Recording) string {

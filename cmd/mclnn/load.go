@@ -10,7 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// withModel loads a command's argument, a model file, an export or a run folder, and hands the model to work.
+// withModel runs work on the model that a command's first argument names: a model file, an export or a run folder.
 func withModel(work func(cmd *cobra.Command, m *model.Model) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
 		m, err := model.Load(args[0])

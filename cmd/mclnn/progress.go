@@ -40,7 +40,8 @@ func (d *display) update(p experiments.Progress) {
 	now := time.Now()
 	if p.Task != d.task {
 		d.close()
-		d.task, d.first, d.began, d.shown = p.Task, p.Done, now, now
+		d.task, d.first = p.Task, p.Done
+		d.began, d.shown = now, now
 		d.openBar(p)
 	}
 	switch {

@@ -11,8 +11,8 @@ import (
 // An experimentFunc is the work of a command that trains.
 type experimentFunc func(cmd *cobra.Command, args []string) (*experiments.Result, error)
 
-// experiment completes a command that trains. It adds the flags that all of them share, whose
-// values work finds in options, and shows the progress and the result.
+// experiment sets a command up to train: it adds the flags that all such commands share, binds them
+// to options, and shows the progress and the result of work.
 func experiment(command *cobra.Command, options *experiments.Options, work experimentFunc) *cobra.Command {
 	flags := command.Flags()
 	flags.StringVarP(&options.Out, "out", "o", "", "the output `folder` (default: a new one under runs/)")

@@ -19,10 +19,11 @@ func main() {
 	}
 	system := &data.System{Masses: []float64{2, 2}}
 	start := data.State{Q: []float64{0, 0, 0, 1.1, 0, 0}, V: make([]float64, 6)}
-	_, err = result.Model.Simulate(ctx, system, start, model.SimulateOptions{Frames: 2, Stride: 314}, func(_ float64, s data.State) error {
+	printLength := func(_ float64, s data.State) error {
 		fmt.Printf("%.3f\n", s.Q[3]-s.Q[0])
 		return nil
-	})
+	}
+	_, err = result.Model.Simulate(ctx, system, start, model.SimulateOptions{Frames: 2, Stride: 314}, printLength)
 	if err != nil {
 		log.Fatal(err)
 	}
