@@ -87,7 +87,7 @@ func (l *Law) velocity(mass float64, p r3.Vec) r3.Vec {
 
 func (l *Law) drag(v r3.Vec) r3.Vec { return r3.Scale(-l.DragCoefficient(r3.Norm2(v)), v) }
 
-// pairForces are those of a law in one system.
+// pairForces computes a law's pair forces in one system.
 type pairForces struct {
 	*Law
 	list   geometry.List
@@ -162,7 +162,8 @@ func (l *Law) Accelerations(system *System, state State) []float64 {
 		}
 		geometry.Set(a, i, r3.Scale(1/(mass*l.lorentzFactor(r3.Norm2(v))), force))
 	}
-	if shaker, err := newShaker(l.Linkage, system); err != nil || shaker.holdAccelerations(state, a) != nil {
+	shaker, err := newShaker(l.Linkage, system)
+	if err != nil || shaker.holdAccelerations(state, a) != nil {
 		return slices.Repeat([]float64{math.NaN()}, len(a))
 	}
 	return a

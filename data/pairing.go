@@ -22,7 +22,7 @@ type Pairing struct {
 	Cutoff float64 `json:"cutoff,omitempty"`
 	// MassCoupled multiplies each pair's potential by mᵢmⱼ.
 	MassCoupled bool `json:"mass_coupled,omitempty"`
-	// ChargeCoupled multiplies it by the product of the charges.
+	// ChargeCoupled multiplies each pair's potential by the product of the charges.
 	ChargeCoupled bool `json:"charge_coupled,omitempty"`
 }
 

@@ -63,7 +63,7 @@ func (r *Recording) setParticles(particles []parse.Particle, given map[string]fl
 	return nil
 }
 
-// chargesOf returns nil unless every particle has one.
+// chargesOf returns the particles' charges, or nil unless every particle has one.
 func chargesOf(particles []parse.Particle) (charges []float64) {
 	for _, p := range particles {
 		if !p.Charge.Given {
@@ -74,7 +74,8 @@ func chargesOf(particles []parse.Particle) (charges []float64) {
 	return charges
 }
 
-// settleMasses takes them from a column m that has one for each particle, and gives massless bodies a negligible one.
+// settleMasses takes the masses from a column m, if that has one for each particle. It gives
+// massless bodies a negligible mass.
 func (r *Recording) settleMasses(particles []parse.Particle) {
 	isNoMass := func(p parse.Particle) bool { return !p.M.Given || p.M.Value < 0 }
 	if !slices.ContainsFunc(particles, isNoMass) {
@@ -87,7 +88,7 @@ func (r *Recording) settleMasses(particles []parse.Particle) {
 	}
 	heaviest := slices.MaxFunc(particles, func(a, b parse.Particle) int { return cmp.Compare(a.Mass, b.Mass) }).Mass
 	for i, p := range particles {
-		if p.Mass == parse.Massless { // if all are, they have none
+		if p.Mass == parse.Massless { // if all are massless, the product underflows to 0: no mass is given
 			particles[i].Mass = fault.NegligibleMass * heaviest
 		}
 	}
@@ -97,6 +98,7 @@ func (r *Recording) settleMasses(particles []parse.Particle) {
 	}
 }
 
+// givenMass looks a particle up in the user's masses: by its final type, its main label, and then its name.
 func givenMass(given map[string]float64, p parse.Particle, kind string) (mass float64, ok bool) {
 	// A numbered type must not be taken for a particle's id.
 	if kind != "" && parse.IsNumber(p.Name) {

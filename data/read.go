@@ -24,7 +24,7 @@ type ReadOptions struct {
 	Box []float64
 	// Units are for a file that does not name its own.
 	Units Units
-	// Columns names those of a table, in place of any header. "_" skips one.
+	// Columns names a table's columns, in place of any header. "_" skips one.
 	Columns []string
 	// Offsets maps particle names to what is added to their x, for files of displacements from rest.
 	Offsets map[string]float64
@@ -226,7 +226,8 @@ func axesInUse(frames []*parse.Frame) (used [3]bool) {
 
 // setSpace sets the dimensions and the boxes, and records where the box first changes.
 func (r *Recording) setSpace(frames []*parse.Frame) {
-	used, axes := axesInUse(frames), 0
+	used := axesInUse(frames)
+	axes := 0
 	for _, inUse := range used {
 		if inUse {
 			axes++

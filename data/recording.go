@@ -3,7 +3,6 @@ package data
 import (
 	"cmp"
 	"errors"
-	"maps"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data/internal/parse"
@@ -36,7 +35,7 @@ type Recording struct {
 	ambiguous     error     // why the times have two readings
 	changingBox   error     // where the periodic box first changes
 	uneven        error     // where the times are not even steps
-	writersMasses []float64 // those that turn the file's momenta into velocities
+	writersMasses []float64 // the masses that turn the file's momenta into velocities
 }
 
 // A Frame is the particles that were seen at one time.
@@ -57,7 +56,7 @@ type Frame struct {
 	step int // one more than the last frame's if this comes one Interval after it
 }
 
-// Recording returns the trajectory as one, in which every particle is seen in every frame. It
+// Recording returns the trajectory as a recording in which every particle is seen in every frame. It
 // shares the states, whose velocities may be nil.
 func (t Trajectory) Recording() *Recording {
 	r := &Recording{System: t.System, HasMasses: true, Interval: t.Interval, Dimensions: 3, Axes: 3}
@@ -91,7 +90,7 @@ func (r *Recording) Check() error {
 	return cmp.Or(r.ambiguous, r.changingBox, r.uneven)
 }
 
-// HasForces reports whether any frame has them.
+// HasForces reports whether any frame has forces.
 func (r *Recording) HasForces() bool {
 	return slices.ContainsFunc(r.Frames, func(f Frame) bool { return f.Forces != nil })
 }
@@ -104,33 +103,3 @@ var (
 	// accepts such times.
 	ErrUnevenTimes = errors.New("uneven times")
 )
-
-// Subsystem returns the system of the given particles.
-func (s *System) Subsystem(particles []int32) *System {
-	if len(particles) == s.Len() {
-		return s
-	}
-	return &System{pick(s.Masses, particles), pick(s.Types, particles), pick(s.Names, particles), s.Box, pick(s.Charges, particles)}
-}
-
-// pick returns the values at the indices, or nil if values is nil.
-func pick[T any](values []T, indices []int32) (picked []T) {
-	if values == nil {
-		return nil
-	}
-	for _, i := range indices {
-		picked = append(picked, values[i])
-	}
-	return picked
-}
-
-// DistinctTypes returns the types that occur in the systems, numbers first.
-func DistinctTypes(systems ...*System) []string {
-	seen := map[string]bool{}
-	for _, s := range systems {
-		for _, name := range s.Types {
-			seen[name] = true
-		}
-	}
-	return slices.SortedFunc(maps.Keys(seen), parse.CompareNames)
-}

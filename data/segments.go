@@ -37,7 +37,8 @@ func (r *Recording) Segments(minFrames int) (segments []Trajectory, incomplete b
 	allRuns := r.runs(sameParticles)
 	completeRuns := slices.DeleteFunc(slices.Clone(allRuns), lacksParticles)
 
-	systems, best := map[string]*System{}, 0
+	systems := map[string]*System{} // by the particles present
+	best := 0
 	for attempt, blocks := range [][][]Frame{completeRuns, allRuns, r.raggedBlocks()} {
 		var found []Trajectory
 		used := 0
@@ -54,7 +55,8 @@ func (r *Recording) Segments(minFrames int) (segments []Trajectory, incomplete b
 			used += len(block) * len(present)
 		}
 		if used > best {
-			segments, incomplete, best = found, attempt > 0, used
+			segments, best = found, used
+			incomplete = attempt > 0
 		}
 		if 2*used >= r.Positions() {
 			break

@@ -45,8 +45,8 @@ func (s *shaker) relative(x []float64, k int) r3.Vec {
 	return r3.Sub(geometry.At(x, s.links[k][0]), geometry.At(x, s.links[k][1]))
 }
 
-// relax sets the velocities or accelerations x of pinned particles to zero, and pushes the others
-// along the arms until no link has an excess. That is in units of its arm · x.
+// relax corrects the velocities or accelerations x. It zeroes those of pinned particles, and pushes
+// the others along the arms until excess(k), the part of arm · x that link k forbids, is zero for all k.
 func (s *shaker) relax(x []float64, arms []r3.Vec, excess func(k int) float64) error {
 	const roundOff, mostSweeps = 1e-15, 1_000_000
 	for i, mobility := range s.mobility {
@@ -67,23 +67,26 @@ func (s *shaker) relax(x []float64, arms []r3.Vec, excess func(k int) float64) e
 		}
 		if worst <= 10*roundOff*largest {
 			return nil
-		} else if math.IsNaN(worst) {
+		}
+		if math.IsNaN(worst) {
 			break
 		}
 	}
 	return ErrDiverged
 }
 
-// holdVelocities takes away all that would stretch a link.
+// holdVelocities removes the part of the velocities that would stretch a link.
 func (s *shaker) holdVelocities(q, v []float64) error {
 	arms := s.arms(q)
 	return s.relax(v, arms, func(k int) float64 { return r3.Dot(arms[k], s.relative(v, k)) })
 }
 
-// holdAccelerations adds those that the links cause.
+// holdAccelerations adds the accelerations that the links cause.
 func (s *shaker) holdAccelerations(state State, a []float64) error {
 	arms := s.arms(state.Q)
-	return s.relax(a, arms, func(k int) float64 { return r3.Dot(arms[k], s.relative(a, k)) + r3.Norm2(s.relative(state.V, k)) })
+	return s.relax(a, arms, func(k int) float64 {
+		return r3.Dot(arms[k], s.relative(a, k)) + r3.Norm2(s.relative(state.V, k))
+	})
 }
 
 // aim changes the velocities so that a drift for the time dt keeps the lengths.

@@ -1,11 +1,13 @@
 package data
 
 import (
+	"maps"
 	"slices"
 	"strconv"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/mclnn-go/mclnn/data/internal/parse"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 )
@@ -56,7 +58,7 @@ type Simulation interface {
 // Len returns the number of particles.
 func (s *System) Len() int { return len(s.Masses) }
 
-// Name returns that of a particle.
+// Name returns a particle's name, which is its number if the system has no Names.
 func (s *System) Name(particle int) string {
 	if s.Names == nil {
 		return strconv.Itoa(particle)
@@ -64,7 +66,7 @@ func (s *System) Name(particle int) string {
 	return s.Names[particle]
 }
 
-// Numbers returns that of each particle, by its name.
+// Numbers maps each particle's name to its index.
 func (s *System) Numbers() map[string]int {
 	numbers := make(map[string]int, s.Len())
 	for i := range s.Len() {
@@ -146,8 +148,8 @@ func NewObservables(state State, p []float64, lagrangian float64) Observables {
 	}
 }
 
-// Record observes frames states of sim, stride steps apart, starting with the
-// present one. On failure it returns the frames so far.
+// Record observes the given number of frames of sim, stride steps apart, starting with the
+// present state. On failure it returns the frames so far.
 func Record(sim Simulation, frames, stride int) ([]State, []Observables, error) {
 	states, observed := make([]State, 0, frames), make([]Observables, 0, frames)
 	for frame := range frames {
@@ -163,4 +165,47 @@ func Record(sim Simulation, frames, stride int) ([]State, []Observables, error) 
 		states, observed = append(states, state), append(observed, observables)
 	}
 	return states, observed, nil
+}
+
+// Subsystem returns the system of the given particles.
+func (s *System) Subsystem(particles []int32) *System {
+	if len(particles) == s.Len() {
+		return s
+	}
+	return &System{
+		Masses:  pick(s.Masses, particles),
+		Types:   pick(s.Types, particles),
+		Names:   pick(s.Names, particles),
+		Box:     s.Box,
+		Charges: pick(s.Charges, particles),
+	}
+}
+
+// pick returns the values at the indices, or nil if values is nil.
+func pick[T any](values []T, indices []int32) (picked []T) {
+	if values == nil {
+		return nil
+	}
+	for _, i := range indices {
+		picked = append(picked, values[i])
+	}
+	return picked
+}
+
+// DistinctTypes returns the types that occur in the systems, numbers first.
+func DistinctTypes(systems ...*System) []string {
+	seen := map[string]bool{}
+	for _, s := range systems {
+		for _, name := range s.Types {
+			seen[name] = true
+		}
+	}
+	return slices.SortedFunc(maps.Keys(seen), parse.CompareNames)
+}
+
+func (s *System) typeOf(i int) string {
+	if s.Types == nil {
+		return ""
+	}
+	return s.Types[i]
 }

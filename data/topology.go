@@ -25,7 +25,7 @@ type Bonded struct {
 	Sites [][]string `json:"sites"`
 }
 
-// ReadTopology reads that of a LAMMPS data file. Any notes say what it leaves out.
+// ReadTopology reads the bonds and angles of a LAMMPS data file. The notes say what is left out.
 func ReadTopology(path string) (t Topology, notes []string, err error) {
 	file, err := parse.ReadDataFile(path)
 	if err != nil {
@@ -38,10 +38,11 @@ func ReadTopology(path string) (t Topology, notes []string, err error) {
 	return t, file.Notes, nil
 }
 
-// byKind sorts the kinds, so that numbers rise.
+// byKind lists the kinds with shorter names first, so that numbers rise. Unlike parse.CompareNames,
+// it orders other names by length too. A kind's place names its network in the model file.
 func byKind(sites map[string][][]string) (all []Bonded) {
-	rising := func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) }
-	for _, kind := range slices.SortedFunc(maps.Keys(sites), rising) {
+	shortestFirst := func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) }
+	for _, kind := range slices.SortedFunc(maps.Keys(sites), shortestFirst) {
 		all = append(all, Bonded{kind, sites[kind]})
 	}
 	return all

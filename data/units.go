@@ -57,7 +57,8 @@ func (u Units) EnergyFactor() float64 {
 	return 1
 }
 
-// fromASE converts a velocity in ASE's units to these, if they have its length and mass.
+// fromASE returns the factor that converts a velocity from ASE's units. It is 1 for units that
+// lack ASE's ångström and dalton.
 func (u Units) fromASE() float64 {
 	if time := unitSystems[u].femtoseconds; time > 0 {
 		return time / aseTime

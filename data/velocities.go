@@ -103,8 +103,8 @@ func proportional(frames []*parse.Frame, overMass [][]float64) bool {
 	})
 }
 
-// momentumFactor converts momenta over masses to the file's length over its time. ASE
-// writes momenta in a unit of time of its own, and the motion shows which the times are in.
+// momentumFactor converts momenta over masses to the file's length over its time. ASE writes momenta
+// in a unit of time of its own. The motion then shows whether the file's times are in fs or ps.
 func (r *Recording) momentumFactor(momenta agreement, fromASE bool) (float64, error) {
 	if momenta.matches(r.Interval, 1) {
 		return 1, nil

@@ -35,8 +35,8 @@ func (l *Law) Start(system *System, state State, dt float64) (Simulation, error)
 	if err := system.Check(state); err != nil {
 		return nil, err
 	}
-	shaker, err := newShaker(l.Linkage, system)
-	if err = cmp.Or(l.Pairing.Check(system), l.Linkage.Check(), err); err != nil {
+	shaker, shakerErr := newShaker(l.Linkage, system)
+	if err := cmp.Or(l.Pairing.Check(system), l.Linkage.Check(), shakerErr); err != nil {
 		return nil, err
 	}
 	n := system.Len()
@@ -87,7 +87,7 @@ func (s *verlet) Advance(steps int) error {
 	return nil
 }
 
-// restrain changes the momenta as the shaker changes the velocities, if there is a linkage.
+// restrain applies one of the shaker's changes of velocity to the momenta, if there is a linkage.
 func (s *verlet) restrain(change func(q, v []float64) error) error {
 	if s.law.Linkage.IsZero() {
 		return nil

@@ -15,7 +15,8 @@ import (
 // writeNPZ streams the positions into the archive. An archive takes one array at
 // a time, so times and velocities wait in files in spoolDir.
 func writeNPZ(w io.Writer, spoolDir string, units Units, system *System, frames int, produce func(Emit) error) error {
-	archive, n := zip.NewWriter(w), system.Len()
+	archive := zip.NewWriter(w)
+	n := system.Len()
 	var spools [2]*os.File
 	for i := range spools {
 		spool, err := os.CreateTemp(spoolDir, atomicfile.TemporaryPattern)
@@ -26,15 +27,17 @@ func writeNPZ(w io.Writer, spoolDir string, units Units, system *System, frames 
 		defer spool.Close()
 		spools[i] = spool
 	}
+	velocities, times := spools[0], spools[1]
 	positions, err := npy.Create(archive, "positions", frames, n, 3)
 	if err != nil {
 		return err
 	}
 	written := 0
-	if err := produce(func(time float64, state State) error {
+	err = produce(func(time float64, state State) error {
 		written++
-		return errors.Join(npy.Put(positions, state.Q...), npy.Put(spools[0], state.V...), npy.Put(spools[1], time))
-	}); err != nil {
+		return errors.Join(npy.Put(positions, state.Q...), npy.Put(velocities, state.V...), npy.Put(times, time))
+	})
+	if err != nil {
 		return err
 	}
 	if written != frames {
@@ -46,7 +49,7 @@ func writeNPZ(w io.Writer, spoolDir string, units Units, system *System, frames 
 		}
 	}
 	return errors.Join(
-		unspool(archive, spools[0], "velocities", frames, n, 3), unspool(archive, spools[1], "time", frames),
+		unspool(archive, velocities, "velocities", frames, n, 3), unspool(archive, times, "time", frames),
 		writeSystemArrays(archive, system), archive.Close())
 }
 

@@ -12,8 +12,9 @@ import (
 	"github.com/mclnn-go/mclnn/internal/npy"
 )
 
-// WriteTrajectories writes several into one file, in the formats of Write. They must have as many
-// frames as the first, as far apart, and its particles or the first few of those. Each starts at time 0.
+// WriteTrajectories writes several trajectories into one file, in the formats of Write. Each must have
+// the first one's number of frames and interval, and its particles or a leading part of them. Each
+// is written as starting at time 0.
 func WriteTrajectories(path string, all []Trajectory) error {
 	if len(all) == 0 || slices.ContainsFunc(all, func(t Trajectory) bool { return !t.suits(all[0]) }) {
 		return fault.Input("%s: give trajectories of finite states, with the particles and times of the first", path)
@@ -38,6 +39,7 @@ func WriteTrajectories(path string, all []Trajectory) error {
 	})
 }
 
+// suits reports whether t can share a file with first.
 func (t Trajectory) suits(first Trajectory) bool {
 	if t.System == nil || first.System == nil || t.System.Len() > first.System.Len() {
 		return false
@@ -64,7 +66,8 @@ func eachFrame(all []Trajectory, visit func(run int, time float64, state State) 
 
 // writeStackedNPZ puts the trajectories on the first axis. A particle that one lacks is NaN there.
 func writeStackedNPZ(w io.Writer, all []Trajectory) error {
-	archive, first := zip.NewWriter(w), all[0]
+	archive := zip.NewWriter(w)
+	first := all[0]
 	n := first.System.Len()
 	stack := func(name string, of func(State) []float64) error {
 		array, err := npy.Create(archive, name, len(all), len(first.Frames), n, 3)

@@ -16,9 +16,9 @@ import (
 // writeXYZ writes one frame of extended XYZ. OVITO reads the velocities, and ASE the
 // momenta, which it wants in its own units.
 //
-// ASE takes only chemical symbols for species, and OVITO takes its types from a
-// species column if there is one. So other types replace that column, and ASE gets
-// atomic numbers.
+// ASE takes only chemical symbols as species, and OVITO takes its types from a species column if
+// there is one. So types that are no chemical symbols get a type column in its place, and ASE
+// gets atomic numbers.
 func writeXYZ(w io.Writer, units Units, system *System, time float64, state State) error {
 	chemical := !slices.ContainsFunc(DistinctTypes(system), func(name string) bool { return atomicNumber(name) == 0 })
 	first, last := "species:S:1", ""

@@ -22,7 +22,7 @@ var (
 		"trajectory_id", "traj_id", "trackobjects_label", "id", "body", "atom", "name",
 		"particleid", "particle_number", "object_id", "object", "atom_id", "body_id", "cell_id", "marker", "pid",
 	}
-	// trackNames hold the particle where the columns above are absent, or number the spots.
+	// trackNames name the particle in a table that has none of particleNames, or where such a column numbers the spots.
 	trackNames   = []string{"parent", "trajectory", "traj", "label"}
 	seriesNames  = []string{"trajectory", "run", "run_id"}
 	elementNames = []string{"species", "element", "symbol"}
@@ -61,7 +61,7 @@ var quantityWords = map[string]quantity{
 	"v": velocity, "vel": velocity, "velocity": velocity, "momentum": momentum, "p": momentum,
 }
 
-// otherWords mark a column of an axis as something else than a particle's motion.
+// otherWords mark a column such as x_err, which has an axis but is no part of a particle's motion.
 var otherWords = strings.Fields(`err error errors sigma std stdev sd var variance uncertainty unc precision
 	acc accel acceleration force displacement delta drift size width`)
 
@@ -80,6 +80,7 @@ var (
 	axisAndLetter = regexp.MustCompile(`^(v?[xyz])([a-w])$`)
 )
 
+// parseAxisColumn splits a column's name into words, and takes out those for its quantity and its one axis.
 func parseAxisColumn(field string) (c axisColumn, ok bool) {
 	field = bracketedUnit.ReplaceAllString(indexed.ReplaceAllString(strings.TrimSpace(field), "_$1"), "")
 	places := word.FindAllStringIndex(field, -1)
@@ -125,7 +126,7 @@ func nextToAxis(words []string, i int) bool {
 type track struct {
 	owner                 string
 	axes                  [quantities][3]int
-	time, mass, m, charge int
+	time, mass, m, charge int // m is a column of that name, which may be the mass
 }
 
 func newTrack(owner string) *track {
@@ -151,8 +152,8 @@ func findTracks(header []string) (tracks []*track) {
 	return slices.DeleteFunc(tracks, func(t *track) bool { return t.axes[position] == noAxes })
 }
 
-// findLetteredTracks reads "xa, ya, xb, yb", which alone could be any words, ImageJ's
-// "XM, YM", and "x_px", whose unit spells a momentum.
+// findLetteredTracks reads the spellings that could also mean something else: "xa, ya, xb, yb",
+// ImageJ's "XM, YM", and "x_px", whose unit looks like a momentum.
 func findLetteredTracks(header []string) []*track {
 	spelled := make([]string, len(header))
 	for i, field := range header {
@@ -213,7 +214,7 @@ func (t *track) firstColumn() int {
 // positionAxes reports along which axes the track has a position.
 func (t *track) positionAxes() [3]bool { return present(t.axes[position]) }
 
-// countAxes returns how many have a column.
+// countAxes returns how many axes have a column.
 func countAxes(columns [3]int) int {
 	return len(slices.DeleteFunc(columns[:], func(column int) bool { return column < 0 }))
 }

@@ -25,8 +25,8 @@ var errTitle = errors.New("the header is a title")
 type csvReader struct {
 	*Table
 	*layout
-	width       int            // how many fields a row needs
-	headerWidth int            // and how many it may have
+	width       int            // the fewest fields that a row may have
+	headerWidth int            // the most
 	numeric     []int          // the columns of numbers, each once
 	twins       [][2]int       // columns of the same name, which must agree
 	marks       [2]decimalMark // the point and the comma
@@ -42,7 +42,7 @@ type decimalMark struct {
 	line     int
 }
 
-// readCSV reads the rows below a header.
+// readCSV reads the rows below a header. newLayout explains above and spotIDs.
 func readCSV(path string, lines *text.Lines, h header, above []string, spotIDs bool) (*Table, error) {
 	c := &csvReader{Table: newTable(path, "CSV")}
 	var err error
@@ -169,7 +169,7 @@ func (c *csvReader) dropBrightness() {
 	if c.tracks[0].time >= 0 || !slices.ContainsFunc(c.Series, func(s *Series) bool { return s.massChange != nil }) {
 		return
 	}
-	c.ignoreMass(c.layout)
+	c.readAsTrackpy(c.layout)
 	for _, s := range c.Series {
 		s.massChange = nil
 		for i := range s.Particles {
@@ -181,18 +181,14 @@ func (c *csvReader) dropBrightness() {
 // isFiller reports whether a row is empty, repeats the header, or is one of the
 // rows of labels and units that may follow it.
 func (c *csvReader) isFiller(fields []string) bool {
-	isNumber := func(field string) bool {
-		_, ok := number(strings.Replace(field, ",", ".", 1))
-		return ok
-	}
 	if !slices.ContainsFunc(fields, func(field string) bool { return field != "" }) {
 		return true
 	}
-	if c.read == 0 && !slices.ContainsFunc(fields, isNumber) {
+	if c.read == 0 && !slices.ContainsFunc(fields, isNumeric) {
 		return true
 	}
 	column := c.tracks[0].firstColumn()
-	if column >= len(fields) || isNumber(fields[column]) {
+	if column >= len(fields) || isNumeric(fields[column]) {
 		return false
 	}
 	return columnName(fields[column]) == columnName(c.fields[column])
@@ -207,8 +203,8 @@ func (c *csvReader) isComment(fields []string) bool {
 		(c.particle != 0 || len(fields) != c.headerWidth)
 }
 
-// isCutShort reports whether a last row gives a known particle the beginning of its
-// type, or another mass.
+// isCutShort reports whether the file seems to end inside a last row's type or mass: the row gives
+// a known particle only the beginning of its type, or another mass.
 func (c *csvReader) isCutShort(rows []stampedRow) bool {
 	for _, r := range rows {
 		s := c.byName[r.series]
@@ -280,13 +276,16 @@ func (c *csvReader) parseTrack(rec *record, t *track) (r stampedRow, placed bool
 	if slices.ContainsFunc(t.axes[position][:], missing) {
 		return r, false
 	}
-	r.Stamp, r.series, r.line = c.stamp(rec, t), identifier(rec.text(c.series)), rec.line
+	r.Stamp = c.stamp(rec, t)
+	r.series = identifier(rec.text(c.series))
+	r.line = rec.line
 	r.setLabels(label(c.kind), label(c.element))
 	if (c.kind >= 0 || c.element >= 0) && r.Type == "" {
 		rec.fail("the type is empty: give every particle one")
 	}
 	r.Charge, r.M = rec.constant(t.charge), rec.constant(t.m)
-	r.Mass, r.q = rec.mass(t.mass), rec.vector(t.axes[position], "position")
+	r.Mass = rec.mass(t.mass)
+	r.q = rec.vector(t.axes[position], "position")
 	if !slices.ContainsFunc(t.axes[velocity][:], missing) {
 		r.v = rec.optionalVector(t.axes[velocity], "velocity")
 	}

@@ -7,8 +7,8 @@ import (
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
-// headerFor returns the header that a user's names make, if the present line is the first row of
-// their table. It then puts that line back. Titles and any header of the file's own come before it.
+// headerFor makes a header of the names given by --columns. ok says that the present line is the
+// table's first row of numbers, and not a title or the file's own header. That row is put back.
 func headerFor(path string, lines *text.Lines, columns []string) (h header, ok bool, err error) {
 	h, ok = readHeader(strings.Join(columns, ","))
 	if !ok || len(h.fields) != len(columns) {
@@ -20,11 +20,8 @@ func headerFor(path string, lines *text.Lines, columns []string) (h header, ok b
 		for len(fields) > len(columns) && fields[len(fields)-1] == "" {
 			fields = fields[:len(fields)-1]
 		}
-		isPosition := func(t *track) bool {
-			_, isNumber := number(strings.Replace(fields[t.firstColumn()], ",", ".", 1))
-			return isNumber
-		}
-		if len(fields) == len(columns) && slices.ContainsFunc(h.tracks, isPosition) {
+		hasPosition := func(t *track) bool { return isNumeric(fields[t.firstColumn()]) }
+		if len(fields) == len(columns) && slices.ContainsFunc(h.tracks, hasPosition) {
 			h.line = lines.Number
 			lines.Back()
 			return h, true, nil

@@ -21,9 +21,9 @@ type header struct {
 	hasParticleP bool
 }
 
-// readHeader looks for a delimiter with which the line names positions. A line
-// that could be prose must also name the time: that is a comment, which is how NumPy
-// writes a header, words between spaces, or a line with a single axis.
+// readHeader looks for a delimiter with which the line names positions. Three kinds of line could
+// be prose, and so must also name the time: a comment (as NumPy writes a header), words between
+// spaces, and a line with a single axis.
 func readHeader(line string) (h header, ok bool) {
 	names := strings.TrimLeft(line, "#%")
 	h.comment = names != line
@@ -40,7 +40,7 @@ func readHeader(line string) (h header, ok bool) {
 		h.findPositions()
 		stamped := h.names.find(timeNames...) >= 0 || h.names.find(counterNames...) >= 0
 		switch {
-		case len(h.tracks) == 0 || slices.ContainsFunc(h.fields, isProse):
+		case len(h.tracks) == 0 || slices.ContainsFunc(h.fields, isDecimal):
 		case h.delimiter == ' ':
 			if stamped && h.mostlyKnown() {
 				return h, true
@@ -97,8 +97,8 @@ func (h header) yieldsTo(line string) bool {
 
 func isPlanar(t *track) bool { return t.positionAxes()[0] && t.positionAxes()[1] }
 
-// isProse reports whether a field is a number with a fraction, which no column is called.
-func isProse(field string) bool {
+// isDecimal reports whether a field is a number with a decimal point, which no column is called.
+func isDecimal(field string) bool {
 	_, isNumber := number(field)
 	return isNumber && strings.Contains(field, ".")
 }
@@ -260,7 +260,8 @@ func (l *layout) assignTimesAndMasses() {
 		t.mass = l.names.find("mass_"+owner, "mass"+owner, owner+"_mass", "m_"+owner, "m"+owner)
 		t.charge = l.names.find("charge_"+owner, "charge"+owner, owner+"_charge")
 		// Each particle may have a time column of its own, or share the last before its positions.
-		if before, _ := slices.BinarySearch(times, t.firstColumn()); len(times) == len(l.tracks) {
+		before, _ := slices.BinarySearch(times, t.firstColumn())
+		if len(times) == len(l.tracks) {
 			t.time = times[i]
 		} else if before > 0 {
 			t.time = times[before-1]
@@ -288,11 +289,12 @@ func (t *Table) recogniseTracker(l *layout, imaris bool) {
 	case l.names.find("coords") >= 0 && l.names.find("likelihood") >= 0:
 		t.Format = "DeepLabCut CSV"
 	case l.names.find("frame") >= 0 && l.names.find("ecc", "raw_mass", "signal", "ep") >= 0:
-		t.ignoreMass(l)
+		t.readAsTrackpy(l)
 	}
 }
 
-func (t *Table) ignoreMass(l *layout) {
+// readAsTrackpy names the format, and drops the column mass, which trackpy fills with brightness.
+func (t *Table) readAsTrackpy(l *layout) {
 	t.Format = "trackpy CSV"
 	if l.tracks[0].mass >= 0 {
 		t.note("trackpy's mass is brightness, so it is not used")

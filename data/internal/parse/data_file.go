@@ -18,7 +18,7 @@ type DataFile struct {
 	Notes         []string
 }
 
-// ReadDataFile reads one, and holds it to the counts in its header.
+// ReadDataFile reads the bonds and angles, and checks their numbers against the file's header.
 func ReadDataFile(path string) (*DataFile, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -26,19 +26,23 @@ func ReadDataFile(path string) (*DataFile, error) {
 	}
 	defer file.Close()
 	d := &DataFile{Bonds: map[string][][]string{}, Angles: map[string][][]string{}}
-	promised, found, section := map[string]int{}, map[string]int{}, ""
+	promised, found := map[string]int{}, map[string]int{}
+	section := ""
 	lines := text.NewLines(io.LimitReader(file, maxTextBytes))
-	for lines.Next(); lines.Next(); { // the first line is a title
+	lines.Next() // the first line is a title
+	for lines.Next() {
 		content, _, _ := strings.Cut(lines.Text, "#")
 		switch fields := strings.Fields(content); {
 		case len(fields) == 0:
 		case unicode.IsLetter(rune(fields[0][0])):
 			section = strings.ToLower(strings.Join(fields, " "))
 		case section == "" && len(fields) == 2:
-			promised[fields[1]], _ = strconv.Atoi(fields[0]) // a count that is none matches no section
+			promised[fields[1]], _ = strconv.Atoi(fields[0]) // 0 if it is no number, which the check below catches
 		case section == "bonds" || section == "angles":
-			if found[section]++; !d.add(section, fields) {
-				return nil, Errorf(path, lines.Number, "a row of %s needs an id, a type and the whole-number ids of its atoms: mend it", section)
+			found[section]++
+			if !d.add(section, fields) {
+				return nil, Errorf(path, lines.Number,
+					"a row of %s needs an id, a type and the whole-number ids of its atoms: mend it", section)
 			}
 		}
 	}
@@ -47,7 +51,8 @@ func ReadDataFile(path string) (*DataFile, error) {
 	}
 	for _, name := range []string{"bonds", "angles"} {
 		if found[name] != promised[name] {
-			return nil, Errorf(path, 0, "its header promises %d %s, but it lists %d: copy it again", promised[name], name, found[name])
+			return nil, Errorf(path, 0, "its header promises %d %s, but it lists %d: copy it again",
+				promised[name], name, found[name])
 		}
 	}
 	if twists := promised["dihedrals"] + promised["impropers"]; twists > 0 {
@@ -56,7 +61,7 @@ func ReadDataFile(path string) (*DataFile, error) {
 	return d, nil
 }
 
-// add reports whether the fields are a row of the section.
+// add files a row of the section, and reports whether the row is well formed.
 func (d *DataFile) add(section string, fields []string) bool {
 	sites, atoms := d.Bonds, 2
 	if section == "angles" {

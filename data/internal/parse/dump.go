@@ -160,12 +160,13 @@ func (d *dumpReader) readAtoms(words []string) error {
 	if err != nil {
 		return err
 	}
-	id, kind, element := names.find("id"), names.find("type", "typelabel"), names.find("element")
+	id := names.find("id")
+	kind, element := names.find("type", "typelabel"), names.find("element")
 	if element < 0 && names.find("type") >= 0 {
 		element = names.find("typelabel")
 	}
-	mass, velocities := names.find("mass"), along(names.axes("v*"), coordinates.columns)
-	charge := names.find("q")
+	mass, charge := names.find("mass"), names.find("q")
+	velocities := along(names.axes("v*"), coordinates.columns)
 	forces := along(names.axes("f*"), coordinates.columns)
 	if id < 0 {
 		d.note("the dump has no id column, so atoms are taken to keep their order")
@@ -179,7 +180,8 @@ func (d *dumpReader) readAtoms(words []string) error {
 		if err != nil {
 			return err
 		}
-		r := row{Particle: Particle{Name: rec.text(id), Mass: rec.mass(mass), Charge: rec.constant(charge)}, force: rec.force(forces)}
+		r := row{Particle: Particle{Name: rec.text(id), Mass: rec.mass(mass), Charge: rec.constant(charge)}}
+		r.force = rec.force(forces)
 		if id < 0 {
 			r.Name = strconv.Itoa(len(d.atoms) + 1)
 		}

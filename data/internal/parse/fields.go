@@ -20,6 +20,12 @@ func number(field string) (float64, bool) {
 	return x, err == nil && !strings.ContainsAny(field, "_xX")
 }
 
+// isNumeric reports whether a field is a number, with a decimal point or a decimal comma.
+func isNumeric(field string) bool {
+	_, ok := number(strings.Replace(field, ",", ".", 1))
+	return ok
+}
+
 // identifier writes "7.0" as "7", since tables often store ids as floats.
 func identifier(field string) string {
 	dot := strings.IndexAny(field, ".,")
@@ -98,7 +104,7 @@ func (r *record) mass(column int) float64 {
 	return mass
 }
 
-// constant never fails.
+// constant reads a column that may mean something else. A field that is no finite number is not Given, and no error.
 func (r *record) constant(column int) Constant {
 	if column < 0 || r.err != nil {
 		return Constant{}
@@ -123,7 +129,7 @@ func (c columns) find(names ...string) int {
 	return -1
 }
 
-// noAxes is the columns of a vector that a file lacks.
+// noAxes stands for the columns of a vector that a file lacks.
 var noAxes = [3]int{-1, -1, -1}
 
 // axes finds the columns whose names are the first fitting pattern, with * as x, y and z.

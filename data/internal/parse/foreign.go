@@ -41,16 +41,17 @@ const groFrames = `l = open(sys.argv[1]).readlines(); n = int(l[1]) + 3; ` +
 	`us = [m.Universe(io.StringIO("".join(l[i:i + n])), format="GRO") for i in range(0, len(l) - n + 1, n)]; ` +
 	`u = us[0]; f = [x.trajectory.ts for x in us]`
 
-const times = `, time=[t.time for t in f]`
+// timeArray is the argument of numpy.savez that saves the frames' times.
+const timeArray = `, time=[t.time for t in f]`
 
 var foreignFormats = []foreignFormat{
 	{
 		"GROMACS xtc", regexp.MustCompile(`^\x00\x00\x07[\xcb\xe7]`),
-		withMDAnalysis(framesOf("XTC"), times), ".npz", inAngstroms,
+		withMDAnalysis(framesOf("XTC"), timeArray), ".npz", inAngstroms,
 	},
 	{
 		"GROMACS trr", regexp.MustCompile(`^\x00\x00\x07\xc9`),
-		withMDAnalysis(framesOf("TRR"), times), ".npz", inAngstroms,
+		withMDAnalysis(framesOf("TRR"), timeArray), ".npz", inAngstroms,
 	},
 	{
 		"DCD", regexp.MustCompile(`^[\x00T]{4,8}CORD`),

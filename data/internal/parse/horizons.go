@@ -129,7 +129,8 @@ func (h *horizonsReader) readTable() error {
 		if ended {
 			return nil
 		}
-		epoch, values, start = next, next[4], h.lines.Number
+		epoch, values = next, next[4]
+		start = h.lines.Number
 	}
 	h.warnCutShort(start)
 	return nil

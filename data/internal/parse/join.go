@@ -135,7 +135,8 @@ func joinFrames(parts []*Table) (*Table, error) {
 		frames[i] = part.Series[0].Frames[0]
 	}
 	t.dropFalseTimes(frames)
-	numbers, s := numbersInNames(parts), t.seriesNamed("0")
+	numbers := numbersInNames(parts)
+	s := t.seriesNamed("0")
 	for i, f := range frames {
 		particles := parts[i].Series[0].Particles
 		if slices.ContainsFunc(particles, s.contradicts) {
@@ -198,7 +199,9 @@ func groupParticleFiles(parts []*Table) (runs [][]*Table) {
 	if parts == nil {
 		return nil
 	}
-	runOf, folderOf, recurs := map[string]int{}, map[string]string{}, false
+	runOf := map[string]int{}       // by folder
+	folderOf := map[string]string{} // the first that holds a particle's name
+	recurs := false
 	for _, part := range parts {
 		folder := filepath.Dir(part.Path)
 		if _, known := runOf[folder]; !known {
@@ -216,8 +219,8 @@ func groupParticleFiles(parts []*Table) (runs [][]*Table) {
 	return runs
 }
 
-// particleNamesOf returns the names that the files give their particles or, if they
-// all give the same, those of the files.
+// particleNamesOf names the one particle of each file. It takes the first of these that tells them
+// apart: the names in the files, the names of the files, and the names of their folders.
 func particleNamesOf(parts []*Table) ([]string, error) {
 	stem := func(t *Table) string {
 		name := strings.TrimSuffix(filepath.Base(t.Path), ".gz")

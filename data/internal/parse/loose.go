@@ -154,7 +154,8 @@ func splitIntoPasses(s *Series, by key) (passes [][]group) {
 		}
 		return 2*again > len(members[stamp]) && again >= 2
 	}
-	first, seen, judged := 0, map[place]bool{}, map[float64]bool{}
+	first := 0
+	seen, judged := map[place]bool{}, map[float64]bool{}
 	for i, r := range s.loose {
 		at := placeOf(r)
 		if seen[at] && !judged[at.stamp] {
@@ -237,7 +238,7 @@ func (s *Series) branch(track int32, n int) int32 {
 	}
 }
 
-// link gives spots the particles of the nearest earlier ones, and returns the rest.
+// link gives each spot the particle of the nearest earlier spot, closest pairs first. It returns the spots left over.
 func link(earlier, spots group) group {
 	earlier, spots = slices.Clone(earlier), slices.Clone(spots)
 	for len(earlier) > 0 && len(spots) > 0 {
@@ -264,7 +265,8 @@ func (t *Table) refuseRepeats(s *Series, groups []group, by key) error {
 		if repeats(g) == 0 {
 			continue
 		}
-		frames, rows = frames+1, rows+len(g)
+		frames++
+		rows += len(g)
 		for i := 1; a == nil; i++ {
 			if g[i].particle == g[i-1].particle {
 				a, b = g[i-1], g[i]

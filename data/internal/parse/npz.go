@@ -77,7 +77,7 @@ func (z *npzReader) array(shapes [][]int, names ...string) *npy.Array {
 	return nil
 }
 
-// vectors is array for numbers that may be NaN.
+// vectors is like array, but refuses text. The numbers may be NaN.
 func (z *npzReader) vectors(shapes [][]int, names ...string) *npy.Array {
 	a := z.array(shapes, names...)
 	if a != nil && a.Strings != nil {
@@ -87,7 +87,7 @@ func (z *npzReader) vectors(shapes [][]int, names ...string) *npy.Array {
 	return a
 }
 
-// numbers is array for finite numbers.
+// numbers is like vectors, but the numbers must be finite.
 func (z *npzReader) numbers(shapes [][]int, names ...string) *npy.Array {
 	a := z.vectors(shapes, names...)
 	if a != nil && !geometry.Finite(a.Numbers...) {
@@ -116,7 +116,9 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 	p := z.vectors([][]int{q.Shape}, "momenta", "momentum")
 	f := z.vectors([][]int{q.Shape}, "forces", "force")
 	energies := z.energies(runs, frames, f != nil)
-	particles, stamps, boxes := z.particles(runs, count), z.stamps(frames), z.boxes(frames, axes)
+	particles := z.particles(runs, count)
+	stamps := z.stamps(frames)
+	boxes := z.boxes(frames, axes)
 	if units := z.array([][]int{{}}, "units"); units != nil {
 		z.Units = strings.ToLower(units.Text(0))
 	}
@@ -162,14 +164,16 @@ func (z *npzReader) energies(runs, frames int, hasForces bool) []float64 {
 	a := z.array(nil, "energies", "energy")
 	if a == nil {
 		return nil
-	} else if len(a.Numbers) != runs*frames {
+	}
+	if len(a.Numbers) != runs*frames {
 		z.warn("the energies have the shape %v, and are not used: give one number for each frame", a.Shape)
 		return nil
 	}
 	return a.Numbers
 }
 
-// charges returns those of one run or of each, or nil. Any others may change in time, or mean something else.
+// charges returns one for each particle, of one run or of every run. An array of another size may
+// change in time, or mean something else, so it gives nil.
 func (z *npzReader) charges(runs, count int) []float64 {
 	a := z.array(nil, "charges", "charge")
 	if a == nil || !geometry.Finite(a.Numbers...) {
@@ -181,7 +185,7 @@ func (z *npzReader) charges(runs, count int) []float64 {
 	return a.Numbers
 }
 
-// particles returns those of one run, or of each in turn if they differ.
+// particles returns the particles that all runs share, or if they differ, those of each run in turn.
 func (z *npzReader) particles(runs, count int) []Particle {
 	each := [][]int{{count}, {runs, count}}
 	names, types := z.array(each, "names"), z.array(each, "types", "type")
@@ -215,7 +219,8 @@ func (z *npzReader) particles(runs, count int) []Particle {
 		if masses == nil {
 			continue
 		}
-		if p.Mass = cmp.Or(masses.Numbers[i%len(masses.Numbers)], Massless); p.Mass < 0 {
+		p.Mass = cmp.Or(masses.Numbers[i%len(masses.Numbers)], Massless)
+		if p.Mass < 0 {
 			z.err = z.errorf(0, "array masses: every mass must be positive, or 0 for a body that pulls on none")
 		}
 	}

@@ -25,7 +25,7 @@ const (
 
 // hints are what a reader of tables is told beside the file.
 type hints struct {
-	// columns, if given, name those of a table, in place of any header.
+	// columns, if given, names the table's columns, in place of any header.
 	columns []string
 	// spotIDs says that the usual column of particles numbers the spots.
 	spotIDs bool
@@ -114,22 +114,24 @@ func readText(path string, lines *text.Lines, given hints) (*Table, error) {
 	titles := 0
 	for titles <= maxTitleLines && lines.Next() {
 		line := strings.TrimSpace(lines.Text)
-		_, notNumber := strconv.ParseFloat(line, 64)
+		_, numberErr := strconv.ParseFloat(line, 64)
 		var read func(string, *text.Lines) (*Table, error)
 		switch {
 		case line == "":
 			continue
 		case given.columns != nil:
-			if h, ok, err := headerFor(path, lines, given.columns); err != nil {
+			h, ok, err := headerFor(path, lines, given.columns)
+			if err != nil {
 				return nil, err
-			} else if ok {
+			}
+			if ok {
 				return readCSV(path, lines, h, nil, given.spotIDs)
 			}
 			titles++
 			continue
 		case titles == 0 && isItem(line):
 			read = readDump
-		case titles == 0 && notNumber == nil:
+		case titles == 0 && numberErr == nil: // a count of particles
 			read = readXYZ
 		case isHorizons(line):
 			read = readHorizons
@@ -157,7 +159,8 @@ func readText(path string, lines *text.Lines, given hints) (*Table, error) {
 		return nil, refusal
 	}
 	if given.columns != nil {
-		return nil, Errorf(path, 0, "no row of numbers has the %d fields that --columns names: name each, with _ to skip one", len(given.columns))
+		return nil, Errorf(path, 0, "no row of numbers has the %d fields that --columns names: "+
+			"name each, with _ to skip one", len(given.columns))
 	}
 	if above == nil {
 		return nil, Errorf(path, 0, "the file is empty")

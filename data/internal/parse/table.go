@@ -29,7 +29,7 @@ type Table struct {
 	Series       []*Series
 	// Units is the name of the LAMMPS units, if the file gives it.
 	Units string
-	// LengthUnit is that of a file in other units, if it names one.
+	// LengthUnit, such as "km", is set if the file names one that belongs to no LAMMPS units.
 	LengthUnit string
 	// Axes counts the coordinates of a position.
 	Axes int
@@ -46,7 +46,7 @@ type Table struct {
 	tracked bool
 	byName  map[string]*Series
 	rows    int
-	// structures counts the frames with forces whose particles were not those before.
+	// structures counts how often a frame with forces began a new series: see seriesFor.
 	structures int
 }
 
@@ -71,8 +71,9 @@ type Particle struct {
 	// Element is the label from a column that is meant for chemical symbols.
 	Element string
 	Mass    float64
-	// M is from a column of that name, which may be the mass.
-	Charge, M Constant
+	Charge  Constant
+	// M is from a column named m, which may be the mass.
+	M Constant
 }
 
 // A Constant is a particle's number from a column that could mean something else. It is not
@@ -176,7 +177,7 @@ func (t *Table) warnCutShort(line int) {
 	t.warn("the last frame, from line %d, is cut short and was dropped", line)
 }
 
-// count parses a header's number of particles. It may be false, so callers allocate nothing by it.
+// count parses a header's number of particles. The header may lie, so callers allocate nothing by it.
 func (t *Table) count(line int, field string) (int, error) {
 	n, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
 	switch {
@@ -249,7 +250,8 @@ func (t *Table) addFrame(series string, f Frame, rows []row) error {
 	if len(rows) == 0 {
 		return nil
 	}
-	s, lines := t.seriesFor(series, rows), make(map[int32]int, len(rows))
+	s := t.seriesFor(series, rows)
+	lines := make(map[int32]int, len(rows)) // where each particle was seen
 	f.Path = t.Path
 	f.Present = make([]int32, 0, len(rows))
 	f.Q = make([]float64, 0, 3*len(rows))

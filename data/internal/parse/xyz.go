@@ -96,7 +96,8 @@ func (x *xyzReader) parseRow(rec *record, index int) row {
 	if len(rec.fields) < c.width {
 		rec.fail("the row has %d fields, but needs %d: check the frame's count of particles", len(rec.fields), c.width)
 	}
-	r := row{Particle: Particle{Name: cmp.Or(rec.text(c.id), strconv.Itoa(index)), Mass: rec.mass(c.mass), Charge: rec.constant(c.charge)}}
+	name := cmp.Or(rec.text(c.id), strconv.Itoa(index))
+	r := row{Particle: Particle{Name: name, Mass: rec.mass(c.mass), Charge: rec.constant(c.charge)}}
 	r.sighting = sighting{
 		q: rec.vector(c.q, "position"), line: rec.line,
 		v: rec.optionalVector(c.v, "velocity"), p: rec.optionalVector(c.momenta, "momentum"),
@@ -153,14 +154,15 @@ func (x *xyzReader) setProperties(line int, properties string) error {
 	return nil
 }
 
-// forceName returns the first of the usual ones, and warns if there is a second.
+// forceName returns the name of the forces' column, and warns if the file has two such columns.
 func (x *xyzReader) forceName(names columns) string {
 	found := slices.DeleteFunc([]string{"forces", "force", "ref_forces", "dft_forces", "dft_force"}, func(name string) bool {
 		return names.axes(name+".*") == noAxes
 	})
 	if len(found) == 0 {
 		return "forces"
-	} else if len(found) > 1 {
+	}
+	if len(found) > 1 {
 		x.warn("it has both %s and %s, and %[1]s is used, which may be stale. For the other, rename it: sed 's/:%[1]s:/:unused:/'",
 			found[0], found[1])
 	}

@@ -57,10 +57,11 @@ func (x *xyzReader) parseComment(line int, comment string) (*Frame, error) {
 	return frame, rec.err
 }
 
-// parseEnergy prefers the one that is named like the forces.
+// parseEnergy returns the frame's energy, or nil. Beside ref_forces it prefers ref_energy, and so on.
 func (x *xyzReader) parseEnergy(values map[string][]string) *float64 {
 	prefix, _, _ := strings.Cut(x.columns.forceName, "force")
-	for _, name := range []string{prefix + "energy", prefix + "free_energy", "energy", "potential_energy", "ref_energy", "dft_energy"} {
+	names := []string{prefix + "energy", prefix + "free_energy", "energy", "potential_energy", "ref_energy", "dft_energy"}
+	for _, name := range names {
 		if values[name] == nil {
 			continue
 		}
@@ -198,7 +199,7 @@ func isNoAngle(field string) bool {
 	return !(angle > 10 && angle < 170)
 }
 
-// cellOf reads a record of three lengths, of those and three angles, or of three edges.
+// cellOf reads a record of three lengths, of three lengths and three angles, or of three edges.
 func cellOf(rec *record) (box Box) {
 	triple := func(i int) [3]float64 { return rec.vector([3]int{3 * i, 3*i + 1, 3*i + 2}, "cell entry") }
 	switch len(rec.fields) {
@@ -235,7 +236,8 @@ const bohr = 0.529177210903
 
 // parseIPICell returns the cell in the unit of the positions.
 func (x *xyzReader) parseIPICell(rec *record, match []string, comment string) Box {
-	x.Format, rec.fields = "i-PI XYZ", strings.Fields(match[2])
+	x.Format = "i-PI XYZ"
+	rec.fields = strings.Fields(match[2])
 	want := 9
 	if strings.EqualFold(match[1], "abcABC") {
 		want = 6

@@ -20,8 +20,8 @@ const (
 	maxJitter = 0.3
 	// fewestInexact frames are needed for a grid that is not exact. Any few times fit one.
 	fewestInexact = 10
-	// These are ratios of roughness, by which the motion chooses between two readings of the
-	// times. It takes clearlySmoother as a rule, but only smoother to keep stamps that jitter.
+	// These ratios of roughness choose between two readings of the times. As a rule a reading must be
+	// clearlySmoother to win. Stamps that jitter need only be smoother than the grid to be kept.
 	clearlySmoother, smoother = 0.5, 0.9
 )
 
@@ -141,7 +141,8 @@ func stepsByGaps(times []float64, usual float64) []float64 {
 	var sum, count float64
 	for i := 1; i < len(times); i++ {
 		if gap := times[i] - times[i-1]; math.Round(gap/usual) == 1 {
-			sum, count = sum+gap, count+1
+			sum += gap
+			count++
 		}
 	}
 	steps := make([]float64, len(times))
@@ -205,7 +206,8 @@ func isWhite(residuals []float64) bool {
 // resolution returns the value of the coarsest last digit among the times. They may have
 // been printed to fixed decimals or to significant digits, or stored in single precision.
 func resolution(times []float64) float64 {
-	digits, largestExponent, single := 0, math.MinInt, true
+	digits, largestExponent := 0, math.MinInt
+	single := true // every time is a float32
 	for _, time := range times {
 		mantissa, power, _ := strings.Cut(strconv.FormatFloat(math.Abs(time), 'e', 11, 64), "e")
 		exponent, _ := strconv.Atoi(power) // it was just formatted
@@ -216,7 +218,8 @@ func resolution(times []float64) float64 {
 		single = single && float64(float32(time)) == time
 	}
 	digit := math.Pow10(largestExponent + 1 - digits)
-	if largest := float32(floats.Norm(times, math.Inf(1))); single {
+	if single {
+		largest := float32(floats.Norm(times, math.Inf(1)))
 		return max(digit, float64(math.Nextafter32(largest, math.MaxFloat32)-largest))
 	}
 	return digit

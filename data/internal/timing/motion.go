@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
 // sampledParticles is how many particles of a frame tell about its motion.
@@ -49,12 +50,11 @@ func rms(values []float64) float64 { return floats.Norm(values, 2) / math.Sqrt(f
 
 // median leaves out NaN, and is 0 for no values.
 func median(values []float64) float64 {
-	sorted := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
-	if len(sorted) == 0 {
+	numbers := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
+	if len(numbers) == 0 {
 		return 0
 	}
-	slices.Sort(sorted)
-	return sorted[len(sorted)/2]
+	return sample.Median(numbers)
 }
 
 // roughness is how far particles are from the cubic through the two frames before

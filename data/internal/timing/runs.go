@@ -29,7 +29,8 @@ func where(f frame) string {
 // numberInOrder gives unstamped frames their place in the file as their tick. A frame
 // that a restart wrote again gets the tick that it had before.
 func numberInOrder(frames []frame) {
-	first, repeats, recurs := map[[2]float64]int{}, 0, false
+	first := map[[2]float64]int{} // the first frame with each summary of its positions
+	repeats, recurs := 0, false
 	for i, f := range frames {
 		frames[i].tick = 0
 		if i > 0 {
@@ -158,14 +159,15 @@ func repeatsEarlier(run []frame, from int, stretch []frame) bool {
 
 // splitAtJumps begins another run wherever nearly all particles jump at once.
 func (t *timer) splitAtJumps(frames []frame) (runs [][]frame) {
-	// Across missing frames, particles may move that much further.
+	// Across missing frames particles move further, by the factor stretch.
 	spacing := usualGap(frames)
 	stretch := func(i int) float64 { return max(1, (frames[i+1].tick-frames[i].tick)/spacing) }
 	speeds := make([]float64, len(frames)-1)
 	for i := range speeds {
 		speeds[i] = rms(moves(frames[i], frames[i+1])) / stretch(i)
 	}
-	usual, first := median(speeds), 0
+	usual := median(speeds)
+	first := 0
 	for i, speed := range speeds {
 		around := usual
 		for k := max(i-jumpNeighbours, 0); k <= min(i+jumpNeighbours, len(speeds)-1); k++ {
@@ -194,7 +196,8 @@ func (t *timer) splitAtJumps(frames []frame) (runs [][]frame) {
 // dropMinimisation leaves out the frames in which a program moves the particles
 // downhill with no dynamics.
 func (t *timer) dropMinimisation(frames []frame) []frame {
-	minimising, fineTimes := make([]bool, len(frames)), timeSeldomStops(frames)
+	minimising := make([]bool, len(frames))
+	fineTimes := timeSeldomStops(frames)
 	// Velocities that never change are stale, and say nothing.
 	live := slices.ContainsFunc(frames, func(f frame) bool { return !slices.Equal(f.V, frames[0].V) })
 	for i := 1; i < len(frames); i++ {
@@ -271,7 +274,8 @@ func leadingMinimisation(frames []frame) int {
 		if frames[i].tick < frames[i-1].tick && move > fastest { // another run begins, and its jump is no motion
 			return 0
 		}
-		fastest, before, last = max(fastest, move), last, move
+		fastest = max(fastest, move)
+		before, last = last, move
 	}
 	return 0
 }

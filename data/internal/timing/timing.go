@@ -46,7 +46,7 @@ type frame struct {
 	tick float64
 }
 
-// A timer assigns times to the frames of one series, and collects the notes on that.
+// A timer assigns times to the frames of one series, and notes what it assumes.
 type timer struct {
 	Options
 	timed bool // ticks are times
@@ -188,8 +188,7 @@ func newRun(frames []frame, times []float64, spacing float64) Run {
 	return r
 }
 
-// placeByCount times frames whose ticks count frames or steps. The interval that the
-// user gives is for the given number of ticks.
+// placeByCount times frames whose ticks count frames or steps. The user's interval is the time of unit ticks.
 func (t *timer) placeByCount(frames []frame, unit float64) Run {
 	interval := t.Interval
 	if perTick, ok := timePerTick(frames); ok && interval == 0 {
