@@ -61,7 +61,7 @@ func (g *grid) submit(ctx context.Context, sbatch []string, dryRun bool) (*Resul
 	return &Result{Folder: dir.Path, Summary: summary}, nil
 }
 
-// copyProgram puts the running binary where the nodes can see it. That of
+// copyProgram puts the running binary where the nodes can see it. The binary of
 // "go run" is gone by the time a job starts, and an installed one may change.
 func copyProgram(to string) error {
 	from, err := os.Executable()

@@ -62,10 +62,7 @@ func (g *grid) check() error {
 			}
 			continue
 		}
-		id := fmt.Sprint(c.Data, c.Design(0), c.MCLNN.Types, c.MCLNN.Topology, c.MCLNN.Links, c.MCLNN.Fixed, c.MCLNN.Engine, c.Fits())
-		for _, kind := range c.Enabled() {
-			id += fmt.Sprint(kind, c.Learner(kind).Init, c.Learner(kind).Loss)
-		}
+		id := observationID(c)
 		if observed[id] == nil {
 			if observed[id], err = dataset.Observe(c, 1); err != nil {
 				return fmt.Errorf("%s: %w", cell.Source.Origin, err)
@@ -79,7 +76,17 @@ func (g *grid) check() error {
 	return nil
 }
 
-// warnOfTape speaks for the cells, which run quietly.
+// observationID is the same for configs whose files are read and prepared alike.
+func observationID(c *config.Config) string {
+	m := c.MCLNN
+	id := fmt.Sprint(c.Data, c.Design(0), m.Types, m.Topology, m.Links, m.Fixed, m.Engine, c.Fits())
+	for _, kind := range c.Enabled() {
+		id += fmt.Sprint(kind, c.Learner(kind).Init, c.Learner(kind).Loss)
+	}
+	return id
+}
+
+// warnOfTape warns once if any cell uses the slow tape engine, since the cells themselves log nothing.
 func (g *grid) warnOfTape() {
 	for _, cell := range g.cells {
 		if c, err := cell.Source.Resolve(); err == nil && onTape(c) {

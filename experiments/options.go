@@ -63,7 +63,8 @@ func (o Options) prepared(name string) (Options, error) {
 	case o.Workers < 0 || o.Workers > maxWorkers || o.CheckpointEvery < 0:
 		return o, fault.Input("--workers must be from 0 to %d, and --checkpoint-every not negative", maxWorkers)
 	}
-	o.Workers, o.CheckpointEvery = cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), cmp.Or(o.CheckpointEvery, 2*time.Second)
+	o.Workers = cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
+	o.CheckpointEvery = cmp.Or(o.CheckpointEvery, 2*time.Second)
 	if o.Out == "" {
 		o.Out = folder.Choose(name, o.mode())
 	}
@@ -88,7 +89,9 @@ func (o Options) mode() folder.Mode {
 
 // within returns the options for a part of an experiment whose folder is open.
 func (o Options) within(out string) Options {
-	o.Out, o.Set, o.Resume, o.Overwrite = out, nil, true, false
+	o.Out = out
+	o.Set = nil
+	o.Resume, o.Overwrite = true, false
 	return o
 }
 

@@ -15,7 +15,7 @@ import (
 // under a lock, and the others copy it from that cell's checkpoint. This holds across processes too.
 type pool struct {
 	dir string
-	// cells gives the names of those with each recipe.
+	// cells maps each recipe to the names of the cells that train a baseline by it.
 	cells func() map[string][]string
 }
 

@@ -129,11 +129,11 @@ func planTrial(prefix string, set []string) (t *trial, err error) {
 	return t, err
 }
 
-// runTrials gives each core a seed of its own, which uses the cores better than one seed can. What
-// is left over runs one after another, on all of them.
+// runTrials gives each core a seed of its own, which uses the cores better than one seed can. The
+// seeds that are left over run one after another, each on all cores.
 func runTrials(ctx context.Context, trials []*trial, options Options) error {
 	together := len(trials) - len(trials)%options.Workers
-	if len(trials) == 1 { // it shows the progress of each model
+	if len(trials) == 1 { // alone, a trial can show the progress of each model
 		together = 0
 	} else if together == 0 {
 		together = len(trials)

@@ -31,7 +31,7 @@ func begin(dir *folder.Folder, c *config.Config, data source, log func(string)) 
 		return nil, dataChanged(dir.Path)
 	}
 	if len(checkpoint.Stages) > 0 && checkpoint.Initial != data.initial() {
-		return nil, fault.Input("cannot resume %s: %s has changed: restore it, or start afresh", dir.Path, initKeys(c))
+		return nil, fault.Input("cannot resume %s: %s has changed: restore it, or start afresh", dir.Path, initialModels(c))
 	}
 	checkpoint.Initial = data.initial()
 	if refit {
@@ -87,8 +87,8 @@ func continues(dir string, c, earlier *config.Config) (bool, error) {
 	return moreEpochs, nil
 }
 
-// initKeys names those that give a model to go on from.
-func initKeys(c *config.Config) string {
+// initialModels words, for a message, the keys that name a model to go on from.
+func initialModels(c *config.Config) string {
 	var keys []string
 	for _, kind := range c.Enabled() {
 		if c.Learner(kind).Init != "" {

@@ -61,12 +61,18 @@ func runSource(ctx context.Context, source *config.Source, options Options) (*Re
 	if err != nil {
 		return nil, err
 	}
-	return &Result{options.Out, filepath.Join(options.Out, folder.Report), summarise(outcome), outcome.MCLNN()}, nil
+	return &Result{
+		Folder:  options.Out,
+		Report:  filepath.Join(options.Out, folder.Report),
+		Summary: summarise(outcome),
+		Model:   outcome.MCLNN(),
+	}, nil
 }
 
 func summarise(o *evaluate.Outcome) string {
 	one := present.Seeds{o}
-	parts, findings := []string{present.Training(one).Text()}, present.LawFindings(o)
+	parts := []string{present.Training(one).Text()}
+	findings := present.LawFindings(o)
 	if v := o.Metrics.Verdict; v != nil {
 		findings = slices.Concat(present.FitNotes(&o.Metrics.Data.Survey), []string{v.Text}, findings)
 	}
@@ -106,7 +112,8 @@ func run(ctx context.Context, c *config.Config, options Options, shared *pool) (
 	finished := dir.Has(folder.Metrics)
 	if finished && c.FromFiles() {
 		return storedFit(dir, c)
-	} else if finished && len(checkpoint.Stages) == 0 {
+	}
+	if finished && len(checkpoint.Stages) == 0 {
 		return nil, fault.Input("the run in %s is finished, but its checkpoint is gone: add --overwrite to train again",
 			dir.Path)
 	}
@@ -148,7 +155,7 @@ func reporter(name string, progress func(Progress)) func(train.Stage, int) {
 		if s.Name != current {
 			current, task = s.Name, name+": "+s.Name
 		}
-		progress(Progress{task, s.Epoch(), epochs, s.BestLoss, s.Stop != train.Running})
+		progress(Progress{Task: task, Done: s.Epoch(), Total: epochs, Loss: s.BestLoss, Finished: s.Stop != train.Running})
 	}
 }
 

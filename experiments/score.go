@@ -24,8 +24,8 @@ type ScoreOptions struct {
 	Workers int
 }
 
-// Scores are a model's errors on some files, of single components and in the files' units. What the
-// files do not allow is nil.
+// Scores are a model's errors on some files, of single components and in the files' units. A score
+// that the files hold no data for is nil.
 type Scores struct {
 	Positions     *score.Positions `json:"positions,omitempty"`
 	Forces        *score.Forces    `json:"forces,omitempty"`
@@ -54,7 +54,8 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 	}
 	linked := Start{Model: m}
 	linked.adoptLinks(recordings[0])
-	m, s := linked.Model, &Scores{Units: recordings[0].Units, Notes: linked.Notes}
+	m = linked.Model
+	s := &Scores{Units: recordings[0].Units, Notes: linked.Notes}
 	var rollouts []score.Rollout
 	var obstacle error // why some trajectory is not rolled out
 	for _, r := range recordings {
@@ -92,13 +93,13 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 	return s, nil
 }
 
-// rolloutOf returns the recording's, or why the model cannot foretell its positions.
+// rolloutOf prepares the rollout of a recording, or says why the model cannot foretell its positions.
 func (s *Start) rolloutOf(r *data.Recording, options ScoreOptions) (score.Rollout, error) {
-	stride := options.Stride
-	t, complaint := s.Model.Training, r.Check()
+	t := s.Model.Training
+	complaint := r.Check()
 	step := t.Interval / float64(max(t.Steps, 1))
-	if stride > 0 {
-		step = r.Interval / float64(stride)
+	if options.Stride > 0 {
+		step = r.Interval / float64(options.Stride)
 	}
 	switch {
 	case len(r.Frames) == 1:
@@ -142,11 +143,13 @@ func (s *Scores) noteDoubts(m *model.Model, recordings []*data.Recording, obstac
 // noteNovelty says where the files hold what the model was never trained on.
 func (s *Scores) noteNovelty(ctx context.Context, m *model.Model, recordings []*data.Recording) {
 	const sampled, worthTelling = 20, 0.01
-	trained, untrained := m.Training.Species, 0.0
+	trained := m.Training.Species
+	untrained := 0.0 // the share of distances outside those of training
 	recordings = sample.Spread(recordings, sampled)
 	for _, r := range recordings {
 		f := r.Frames[len(r.Frames)/2]
-		system, atRest := r.System.Subsystem(f.Present), data.State{Q: f.Q, V: make([]float64, len(f.Q))}
+		system := r.System.Subsystem(f.Present)
+		atRest := data.State{Q: f.Q, V: make([]float64, len(f.Q))}
 		ignore := func(float64, data.State) error { return nil }
 		drift, _ := m.Simulate(ctx, system, atRest, model.SimulateOptions{Frames: 1, Dt: 1}, ignore) // the scores show a failure
 		untrained += drift.Untrained / float64(len(recordings))
@@ -163,7 +166,7 @@ func (s *Scores) noteNovelty(ctx context.Context, m *model.Model, recordings []*
 	}
 }
 
-// note adds those that are new.
+// note adds the notes that are new.
 func (s *Scores) note(notes ...string) {
 	for _, note := range notes {
 		if !slices.Contains(s.Notes, note) {

@@ -15,9 +15,9 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit"
 )
 
-// A source is a run's data, with the way to learn from them and to evaluate that.
+// A source is a run's data, with the way to train models on them and to evaluate the models.
 type source interface {
-	// claim ties a checkpoint to the data, unless it is from others.
+	// claim ties a checkpoint to the data. It reports false if the checkpoint was trained on other data.
 	claim(*folder.Checkpoint) bool
 	// initial identifies the models that training begins from, if any.
 	initial() string
@@ -55,7 +55,7 @@ func (g generated) run(ctx context.Context, t *learn.Trainer) (*evaluate.Outcome
 	return outcome, learned, err
 }
 
-// observed data are judged by those that were held out.
+// observed data are judged by their held-out windows.
 type observed struct {
 	config *config.Config
 	data   *dataset.Observed
@@ -79,7 +79,8 @@ func (o observed) notes() []string {
 func (o observed) run(ctx context.Context, t *learn.Trainer) (_ *evaluate.Outcome, learned []*learn.Learned, err error) {
 	var result *fit.Result
 	if o.config.Fits() {
-		if result, err = o.data.Solve(ctx, t.Course); result != nil {
+		result, err = o.data.Solve(ctx, t.Course)
+		if result != nil {
 			learned = append(learned, learn.Fitted(result, o.config.MCLNN.Optimizer))
 		}
 		if err != nil {
@@ -87,7 +88,8 @@ func (o observed) run(ctx context.Context, t *learn.Trainer) (_ *evaluate.Outcom
 		}
 	}
 	others, err := t.Teach(ctx, o.data.Lessons)
-	if learned = append(learned, others...); err != nil {
+	learned = append(learned, others...)
+	if err != nil {
 		return nil, learned, err
 	}
 	outcome, err := evaluate.AgainstData(ctx, o.config, o.data, result, learned, t.Workers)

@@ -102,14 +102,16 @@ func interrupted(ctx context.Context, dir string) error {
 	return fmt.Errorf("%w; %s keeps what is done: add --resume to continue", ctx.Err(), dir)
 }
 
-// runSideBySide does the tasks that the progress still lacks, so many at once or else one on each core.
-// Each gets its share of the cores, and reports nothing but a complaint.
+// runSideBySide calls do for each task that the progress still lacks, jobs at once, or for 0 one on
+// each core. A task gets its share of the cores, and reports nothing but a complaint if it fails.
 func runSideBySide(
 	ctx context.Context, options Options, jobs int, progress Progress, do func(task int, quiet Options) (complaint string),
 ) {
-	tasks, quiet := progress.Total-progress.Done, options
+	tasks := progress.Total - progress.Done
 	jobs = max(1, min(cmp.Or(jobs, options.Workers), tasks))
-	quiet.Workers, quiet.Progress, quiet.Log = max(1, options.Workers/jobs), func(Progress) {}, func(string) {}
+	quiet := options
+	quiet.Workers = max(1, options.Workers/jobs)
+	quiet.Progress, quiet.Log = func(Progress) {}, func(string) {}
 	progress.Finished = tasks == 0
 	options.Progress(progress)
 
@@ -126,7 +128,8 @@ func runSideBySide(
 			defer reporting.Unlock()
 			if complaint != "" && ctx.Err() != nil {
 				return nil
-			} else if complaint != "" {
+			}
+			if complaint != "" {
 				options.Log(complaint)
 			}
 			progress.Done++
@@ -135,5 +138,5 @@ func runSideBySide(
 			return nil
 		})
 	}
-	_ = group.Wait() // it is there for its limit
+	_ = group.Wait() // no task returns an error: the group only limits the jobs
 }

@@ -19,8 +19,8 @@ type entry struct {
 	name    string
 	weights []float64
 	loss    func() (graph.Loss, error)
-	// other marks a different network, whose results are not PyTorch's.
-	other bool
+	// otherNetwork says that the network is not the rivals', so that the results cannot be compared.
+	otherNetwork bool
 }
 
 func epochTable() (report.Table, error) {
@@ -57,7 +57,7 @@ func rolloutRows(t *report.Table, task string) error {
 		loss := func() (graph.Loss, error) {
 			return m.TrajectoryLoss(d.Train, engine, graph.Options{Steps: m.Training.Steps})
 		}
-		return entry{name: name, weights: m.Weights, loss: loss, other: m == wide}
+		return entry{name: name, weights: m.Weights, loss: loss, otherNetwork: m == wide}
 	}
 	problem := map[string]any{
 		"sizes": []int{1, 10, 10, 1}, "weights": m.Weights,
@@ -127,18 +127,20 @@ func addRows(t *report.Table, epoch string, problem map[string]any, entries ...e
 		if err != nil {
 			return err
 		}
-		s.other, sides = e.other, append(sides, s)
+		s.otherNetwork = e.otherNetwork
+		sides = append(sides, s)
 	}
 	if err := race(sides...); err != nil {
 		return err
 	}
 	for _, s := range sides {
 		speedUps, difference := []float64{math.NaN(), math.NaN()}, math.NaN()
-		if !s.other {
+		if !s.otherNetwork {
 			for i, rival := range theirs {
 				speedUps[i] = rival.median() / s.median()
 			}
-			if difference = relativeDifference(s.result, theirs[0].result); !(difference <= agreement) {
+			difference = relativeDifference(s.result, theirs[0].result)
+			if !(difference <= agreement) {
 				return fmt.Errorf("%s: %s differs from PyTorch by %g", epoch, s.name, difference)
 			}
 		}

@@ -110,7 +110,8 @@ func liquidError(histogram [][2]float64, force []float64) float64 {
 func timed(rounds int, name string, arguments ...string) (seconds float64, printed []byte, err error) {
 	var times []float64
 	for range rounds {
-		command, complaints := exec.Command(name, arguments...), new(bytes.Buffer)
+		command := exec.Command(name, arguments...)
+		complaints := new(bytes.Buffer)
 		command.Stderr = complaints
 		began := time.Now()
 		if printed, err = command.Output(); err != nil {

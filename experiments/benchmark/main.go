@@ -3,9 +3,9 @@
 //
 //	go run ./experiments/benchmark [-quick] [epoch|scaling|terms|simulate|fit]
 //
-// The epoch table needs PyTorch in the Python that $PYTHON names (default python3), and has JAX
-// if $JAX_PYTHON names one with that. The simulate table needs LAMMPS as lmp, and the fit table
-// that and SciPy.
+// The epoch table needs PyTorch in the Python that $PYTHON names (default python3). It includes JAX
+// if $JAX_PYTHON names a Python with JAX. The simulate table needs LAMMPS as lmp, and the fit table
+// LAMMPS and SciPy.
 package main
 
 import (

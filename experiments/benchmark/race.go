@@ -2,20 +2,19 @@ package main
 
 import (
 	"runtime"
-	"slices"
 	"time"
 
 	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
 // A side is one way to compute an epoch.
 type side struct {
-	name   string
-	result []float64 // the loss, then its gradient
-	epoch  func() (seconds float64, err error)
-	times  []float64
-	// other marks a different network, whose results are not PyTorch's.
-	other bool
+	name         string
+	result       []float64 // the loss, then its gradient
+	epoch        func() (seconds float64, err error)
+	times        []float64
+	otherNetwork bool // as in entry
 }
 
 func newSide(name string, loss graph.Loss, weights []float64) (*side, error) {
@@ -51,4 +50,4 @@ func race(sides ...*side) error {
 	return nil
 }
 
-func (s *side) median() float64 { return slices.Sorted(slices.Values(s.times))[len(s.times)/2] }
+func (s *side) median() float64 { return sample.Median(s.times) }

@@ -24,7 +24,7 @@ var liquidInput string
 //go:embed copper.in
 var copperInput string
 
-// A substance is a LAMMPS input that writes frames.dump, with the keys that fit that.
+// A substance is a LAMMPS input that writes frames.dump, with the config keys for a fit to that dump.
 type substance struct {
 	name, input string
 	set         []string

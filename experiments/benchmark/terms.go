@@ -32,7 +32,9 @@ func termsTable() (t report.Table, err error) {
 		{"Three bodies", model.Design{ThreeBody: true}},
 	} {
 		d := term.Design
-		d.Kind, d.Hidden, d.Activation, d.Pairing.Cutoff = model.MCLNN, []int{10, 10}, "squareplus", 1.5
+		d.Kind = model.MCLNN
+		d.Hidden, d.Activation = []int{10, 10}, "squareplus"
+		d.Pairing.Cutoff = 1.5
 		m, err := model.New(d, 1)
 		if err != nil {
 			return t, err
@@ -49,16 +51,18 @@ func termsTable() (t report.Table, err error) {
 	return t, nil
 }
 
-// lattice returns a periodic, shaken cubic one with a spacing of 1.
+// lattice returns a shaken cubic lattice with a spacing of 1, in a periodic box.
 func lattice(size [3]int) (*data.System, data.State) {
-	rng, system, state := rand.New(rand.NewPCG(1, 1)), &data.System{}, data.State{}
+	rng := rand.New(rand.NewPCG(1, 1))
+	system, state := &data.System{}, data.State{}
 	for axis, count := range size {
 		system.Box.Vectors[axis][axis], system.Box.Periodic[axis] = float64(count), true
 	}
 	for i := range size[0] * size[1] * size[2] {
 		system.Masses = append(system.Masses, 1)
 		for _, place := range []int{i % size[0], i / size[0] % size[1], i / size[0] / size[1]} {
-			state.Q, state.V = append(state.Q, float64(place)+0.2*rng.Float64()), append(state.V, 0.5*rng.NormFloat64())
+			state.Q = append(state.Q, float64(place)+0.2*rng.Float64())
+			state.V = append(state.V, 0.5*rng.NormFloat64())
 		}
 	}
 	return system, state

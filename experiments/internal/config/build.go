@@ -17,15 +17,20 @@ import (
 func (c *Config) Design(particles int) model.Design {
 	m := c.MCLNN
 	d := m.Design(model.MCLNN, particles)
-	d.Pairing = data.Pairing{Bonds: m.Bonds, Cutoff: m.Cutoff, MassCoupled: m.Coupling == "mass"}
+	d.Pairing = data.Pairing{
+		Bonds: m.Bonds, Cutoff: m.Cutoff, MassCoupled: m.Coupling == "mass", ChargeCoupled: m.Coupling == "charge",
+	}
 	if types := c.System.typeNames(); m.Types && len(types) > 1 {
 		d.Pairing.Types = types
 	}
-	d.Gated, d.ThreeBody, d.Kinetic, d.Friction = m.LearnBonds, m.ThreeBody, m.Kinetic, m.Friction
-	d.PairFriction, d.Pairing.ChargeCoupled = m.PairFriction, m.Coupling == "charge"
+	d.Gated = m.LearnBonds
+	d.ThreeBody = m.ThreeBody
+	d.Kinetic = m.Kinetic
+	d.Friction, d.PairFriction = m.Friction, m.PairFriction
 	d.Known.Formula = m.Known
-	d.Linkage, _ = m.linkage()
-	d.Embedding, d.Angular, d.AngularCutoff = m.Embedding || m.Angular, m.Angular, m.AngularCutoff
+	d.Linkage, _ = m.linkage() // check reports the error
+	d.Embedding = m.Embedding || m.Angular
+	d.Angular, d.AngularCutoff = m.Angular, m.AngularCutoff
 	if m.Channels != 1 {
 		d.Channels = m.Channels
 	}
@@ -39,18 +44,22 @@ func (c *Config) Design(particles int) model.Design {
 }
 
 // hiddenMasses returns masses to be learned. The heaviest is fixed, which sets the scale, and is
-// the first guess for all others. A pinned particle has none, unless it pulls by that.
-func (s Start) hiddenMasses(particles int, pull bool) (m model.Masses) {
+// the first guess for all others. A pinned particle's mass matters only under mass coupling.
+func (s Start) hiddenMasses(particles int, massCoupled bool) (m model.Masses) {
 	var masses []float64
 	for i := range max(particles, len(s.Mass), len(s.Fixed)+1) {
-		if pull || !s.isPinned(i) {
-			m.Names, masses = append(m.Names, strconv.Itoa(i)), append(masses, 1)
-			if len(s.Mass) > 0 {
-				masses[len(masses)-1] = s.Mass[i%len(s.Mass)]
-			}
+		if s.isPinned(i) && !massCoupled {
+			continue
 		}
+		mass := 1.0
+		if len(s.Mass) > 0 {
+			mass = s.Mass[i%len(s.Mass)]
+		}
+		m.Names = append(m.Names, strconv.Itoa(i))
+		masses = append(masses, mass)
 	}
-	m.Guesses, m.Fixed = slices.Repeat([]float64{slices.Max(masses)}, len(masses)), make([]bool, len(masses))
+	m.Guesses = slices.Repeat([]float64{slices.Max(masses)}, len(masses))
+	m.Fixed = make([]bool, len(masses))
 	m.Fixed[floats.MaxIdx(masses)] = true
 	return m
 }
@@ -81,7 +90,7 @@ func (c *Config) Settings(kind model.Kind) train.Settings {
 	return s
 }
 
-// Descent returns the optimiser for a loss with a gradient, whose unit is given.
+// Descent returns the optimiser that follows a loss's gradient. unit is the loss's typical size.
 func (l Learner) Descent(loss graph.Loss, unit float64) train.Optimizer {
 	if l.Optimizer == "adam" {
 		return train.NewAdam(loss, l.LR, unit)
@@ -89,7 +98,7 @@ func (l Learner) Descent(loss graph.Loss, unit float64) train.Optimizer {
 	return train.NewBFGS(loss)
 }
 
-// FitOptions returns those of a fit by least squares, on the given number of cores. They hold no true law.
+// FitOptions returns the options of a fit by least squares, on the given number of cores. They hold no true law.
 func (c *Config) FitOptions(workers int) fit.Options {
 	d, m := c.Data, c.MCLNN
 	o := fit.Options{
@@ -99,7 +108,7 @@ func (c *Config) FitOptions(workers int) fit.Options {
 		Seed: uint64(c.Seed), Workers: workers, Settings: c.Settings(model.MCLNN),
 	}
 	o.FindLinks, o.FindFixed = m.FindsLinkage()
-	if !c.FromFiles() { // these made the trajectories, and cut none
+	if !c.FromFiles() { // for generated data these keys size the trajectories, and cut no windows
 		o.Points, o.Windows = 0, 0
 	}
 	if m.Engine != "auto" {

@@ -76,7 +76,8 @@ func (c *Config) check(fromFiles bool) error {
 		oneOf("mclnn.engine", m.Engine, "auto", "fused", "graph", "tape"),
 		oneOf("mclnn.coupling", m.Coupling, "none", "mass", "charge"),
 		require(fromFiles || m.Topology == "", "mclnn.topology is for data.files: give a generated system mclnn.bonds"),
-		require(fromFiles || m.Coupling != "charge", `mclnn.coupling is "charge", but generated particles have none: give them types`),
+		require(fromFiles || m.Coupling != "charge",
+			`mclnn.coupling is "charge", but generated particles have none: give them types`),
 		require(m.Engine != "fused" || (design.PairsOnly() && !findsLinks && !findsFixed),
 			`mclnn.engine is "fused", which runs only pair potentials: use "auto"`),
 	)
@@ -122,7 +123,7 @@ func (c *Config) checkLearners(particles int) error {
 			design.Particles = 2 // the system's size is no concern of a model that is off
 		}
 		if kind == model.MCLNN && c.FromFiles() && l.Epochs == 0 {
-			l.Epochs = 1 // they are yet to be chosen
+			l.Epochs = 1 // 0 is allowed here: the fit chooses the epochs
 		}
 		if err := l.check(string(kind), design); err != nil {
 			return err

@@ -146,7 +146,7 @@ type MCLNN struct {
 	PairFriction  bool     `key:"pair_friction"`
 	External      string   `key:"external"`
 	LearnMasses   bool     `key:"learn_masses"`
-	// Links and Fixed are Auto or lists, as TOML has them, and nil if they are not given. They hold for the baselines too.
+	// Links and Fixed are Auto, a TOML list, or nil if they are not given. They hold for the baselines too.
 	Links any `key:"links"`
 	Fixed any `key:"fixed"`
 }

@@ -61,7 +61,7 @@ var synonyms = map[string]string{
 // table is a key too, as in system.constants.A.
 var tableKeys = []string{constantsKey, "system.potentials", "data.masses", "data.offsets"}
 
-// splitEntry reports whether a key is such an entry.
+// splitEntry splits a key like system.constants.A into one of the tableKeys and the user's name.
 func splitEntry(key string) (table, name string, isEntry bool) {
 	for _, table := range tableKeys {
 		if len(key) > len(table)+1 && strings.EqualFold(key[:len(table)+1], table+".") {
@@ -83,7 +83,8 @@ func canonical(key string) (string, error) {
 	if table, name, isEntry := splitEntry(key); isEntry {
 		return table + "." + name, nil
 	}
-	key, keys := strings.ToLower(key), Keys()
+	key = strings.ToLower(key)
+	keys := Keys()
 	if i := slices.IndexFunc(keys, func(known string) bool { return strings.EqualFold(known, key) }); i >= 0 {
 		return keys[i], nil
 	}

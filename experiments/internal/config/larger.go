@@ -35,7 +35,8 @@ func (s System) doubled() (larger Start) {
 		larger = s.stacked()
 	}
 	larger.Mass = slices.Repeat(s.Mass, 2*n/len(s.Mass))
-	larger.Bonds, larger.Links, larger.Fixed = withCopies(s.Bonds, n), withCopies(s.Links, n), slices.Clone(s.Fixed)
+	larger.Bonds, larger.Links = withCopies(s.Bonds, n), withCopies(s.Links, n)
+	larger.Fixed = slices.Clone(s.Fixed)
 	for _, i := range s.Fixed {
 		larger.Fixed = append(larger.Fixed, i+n)
 	}

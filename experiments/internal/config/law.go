@@ -23,7 +23,7 @@ var named = map[string]func(System) data.Potential{
 	gravity:            func(s System) data.Potential { return data.Gravity{G: s.G} },
 }
 
-// NoPotential is that of particles which do not interact.
+// NoPotential is the potential of particles that do not interact.
 var NoPotential data.Potential = data.Spring{Power: 2}
 
 // Law returns the true law of a checked system, for the bonds, links and pins of a start.
@@ -45,7 +45,7 @@ func (s System) Law(start Start) *data.Law {
 	return law
 }
 
-// potentials returns one for each kind of pair, or a single one for all.
+// potentials returns a potential for each kind of pair, or a single one for all.
 func (s System) potentials() (all []data.Potential, err error) {
 	var common data.Potential
 	if s.Potential != "" {
@@ -65,17 +65,19 @@ func (s System) potentials() (all []data.Potential, err error) {
 	}
 	pairs := model.Design{Pairing: data.Pairing{Types: s.typeNames()}}
 	for kind := range all {
-		if all[kind] == nil && common == nil {
+		if all[kind] != nil {
+			continue
+		}
+		if common == nil {
 			return nil, fmt.Errorf("system.potentials lacks %q: give it, or system.potential for all other pairs",
 				pairs.PairName(kind))
-		} else if all[kind] == nil {
-			all[kind] = common
 		}
+		all[kind] = common
 	}
 	return all, nil
 }
 
-// potentialsByType returns those of system.potentials, with nil for a kind of pair that it lacks.
+// potentialsByType reads system.potentials. A kind of pair that the table lacks gets nil.
 func (s System) potentialsByType() (all []data.Potential, err error) {
 	pairing := data.Pairing{Types: s.typeNames()}
 	if s.Types == nil {
@@ -110,7 +112,8 @@ var word = regexp.MustCompile(`^[\pL_ ]{2,}$|^(?i:lennard-jones)$`)
 func (s System) potential(key, text string) (data.Potential, error) {
 	if build, isName := named[text]; isName {
 		return build(s), nil
-	} else if word.MatchString(text) {
+	}
+	if word.MatchString(text) {
 		return nil, fmt.Errorf(`%s is %q: %s, or a formula of r such as "A*exp(-r/b)"`,
 			key, text, fault.Choose(text, slices.Sorted(maps.Keys(named))))
 	}
@@ -130,12 +133,12 @@ func (s System) laws() []string {
 	return append(slices.Collect(maps.Values(s.Potentials)), s.Potential)
 }
 
-// hasNamedLaw reports whether one of them is a name.
+// hasNamedLaw reports whether one of the system's laws is a name.
 func (s System) hasNamedLaw() bool {
 	return slices.ContainsFunc(s.laws(), func(text string) bool { return named[text] != nil })
 }
 
-// uses reports whether one of them is a formula with the given constant.
+// uses reports whether one of the system's laws is a formula with the given constant.
 func (s System) uses(constant string) bool {
 	return slices.ContainsFunc(s.laws(), func(text string) bool {
 		formula, err := expression.Parse(text)

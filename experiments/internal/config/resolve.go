@@ -75,17 +75,17 @@ func numbersAsText(list []any) []any {
 
 func (s *Source) gives(key string) bool { return s.values[key] != nil }
 
-// Fitting the starts of more particles than this takes many seconds an epoch.
+// mostNoisyParticles bounds the default of Gauss-Newton under noise. With more, an epoch takes many seconds.
 const mostNoisyParticles = 30
 
-// deriveLearners fills in those of the models' defaults that follow other keys.
+// deriveLearners fills in the models' defaults that follow other keys.
 func (s *Source) deriveLearners(c *Config) {
 	m := &c.MCLNN
 	switch {
 	case s.gives("mclnn.optimizer"):
 	case m.Loss == AccelerationLoss:
 		m.Optimizer = "bfgs"
-	case c.Data.Noise > 0 && c.System.Len() <= mostNoisyParticles: // it alone fits the rollouts' noisy starts
+	case c.Data.Noise > 0 && c.System.Len() <= mostNoisyParticles: // only Gauss-Newton fits the noisy starts too
 		m.Optimizer = GaussNewton
 	}
 	if m.Loss == AccelerationLoss && m.Epochs == 0 && c.FromFiles() {
@@ -105,7 +105,7 @@ func (s *Source) deriveLearners(c *Config) {
 	}
 }
 
-// deriveSystem does that for generated data.
+// deriveSystem fills in the defaults of generated data that follow other keys.
 func (s *Source) deriveSystem(c *Config) {
 	c.Data.Validation = cmp.Or(c.Data.Validation, c.Data.Trajectories)
 	random := Random{Dimensions: cmp.Or(c.System.Axes(), 3), Spread: 1, Speed: 0.5}
@@ -115,8 +115,11 @@ func (s *Source) deriveSystem(c *Config) {
 	}
 	s.deriveRandom("larger_system", &c.Larger.Random, random)
 
-	// A formula may take the constants of the named laws, if the config gives them.
-	system := &c.System
+	s.deriveConstants(&c.System)
+}
+
+// deriveConstants lets a formula use k, r0 and G, the constants of the named laws, if the config gives them.
+func (s *Source) deriveConstants(system *System) {
 	for name, value := range map[string]*float64{"k": &system.K, "r0": &system.R0, "G": &system.G} {
 		if _, has := system.Constants[name]; has || !s.gives("system."+name) || !system.uses(name) {
 			continue
@@ -126,7 +129,7 @@ func (s *Source) deriveSystem(c *Config) {
 		}
 		system.Constants[name] = *value
 		if !system.hasNamedLaw() {
-			*value = 1
+			*value = 1 // its default, since check refuses another value beside formulas alone
 		}
 	}
 }
@@ -146,7 +149,8 @@ func (s *Source) deriveRandom(table string, r *Random, defaults Random) {
 	}
 }
 
-// checkTuned refuses a constant that is given, set or swept in vain.
+// checkTuned refuses a constant that would have no effect: one with a reserved name, or one that is
+// set or swept but is in no formula.
 func (s *Source) checkTuned(c *Config) error {
 	for _, name := range []string{"r", "pi"} {
 		if _, given := c.System.Constants[name]; given {

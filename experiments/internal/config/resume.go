@@ -41,7 +41,7 @@ func (c *Config) Continues(earlier *Config) (moreEpochs bool, differences []stri
 func (c *Config) Recipe(baseline model.Kind) string {
 	bare := Config{Seed: c.Seed, System: c.System, Data: c.Data, MCLNN: MCLNN{Engine: c.MCLNN.Engine}}
 	bare.MCLNN.Links, bare.MCLNN.Fixed = c.MCLNN.Links, c.MCLNN.Fixed
-	if c.FromFiles() { // MCLNN's terms decide how those are cut
+	if c.FromFiles() { // MCLNN's terms decide how the files are cut into windows
 		bare.MCLNN = c.MCLNN
 		bare.MCLNN.Learner, bare.MCLNN.TargetLoss = Learner{}, 0
 	}

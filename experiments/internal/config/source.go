@@ -206,7 +206,8 @@ func (s *Source) store(key string, value any) {
 		entries = maps.Clone(given)
 	}
 	entries[name] = value
-	s.values[table], s.tuned = entries, append(slices.Clip(s.tuned), key)
+	s.values[table] = entries
+	s.tuned = append(slices.Clip(s.tuned), key)
 }
 
 // located makes the paths in a key's value absolute.
@@ -251,7 +252,7 @@ func (s *Source) SweepSeeds(count int) error {
 	return s.Set("sweep.seed=" + text.Literal(seeds))
 }
 
-// Seeds returns so many, from the source's own on.
+// Seeds returns count consecutive seeds, from the source's own on.
 func (s *Source) Seeds(count int) (seeds []int, err error) {
 	first := defaults(false).Seed
 	if s.gives("seed") && !assign(reflect.ValueOf(&first).Elem(), s.values["seed"]) {

@@ -51,7 +51,8 @@ func (s Start) State() data.State {
 func (s Start) typeNames() []string { return data.DistinctTypes(&data.System{Types: s.Types}) }
 
 func (s Start) check(table string, lightSpeed float64) error {
-	n, err := s.Len(), s.Random.check(table)
+	n := s.Len()
+	err := s.Random.check(table)
 	if !s.IsRandom() {
 		err = s.checkState(table, lightSpeed)
 	}

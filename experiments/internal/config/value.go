@@ -21,14 +21,15 @@ func assign(dst reflect.Value, value any) bool {
 	case reflect.Int:
 		dst.SetInt(int64(x))
 		return isNumber && x == math.Trunc(x) && math.Abs(x) < 1<<53
-	case reflect.Interface: // its own check knows the forms that it takes
+	case reflect.Interface: // a key of several forms, which Config.check tells apart
 		dst.Set(reflect.ValueOf(value))
 		return true
 	case reflect.Slice, reflect.Array:
 		return assignList(dst, value)
 	case reflect.Map:
 		table, ok := value.(map[string]any)
-		if dst.SetZero(); len(table) > 0 {
+		dst.SetZero()
+		if len(table) > 0 {
 			dst.Set(reflect.MakeMap(dst.Type()))
 		}
 		for key, entry := range table {

@@ -19,10 +19,11 @@ func (c *Config) TOML() []byte {
 		}
 	}
 	for table, start := range map[string]Start{"system": c.System.Start, "larger_system": c.Larger} {
+		if start.IsRandom() {
+			continue
+		}
 		for _, f := range appendFields(nil, reflect.ValueOf(start.Random), table, "") {
-			if !start.IsRandom() {
-				delete(values, f.key)
-			}
+			delete(values, f.key)
 		}
 	}
 	return (&Source{values: values}).TOML()
@@ -33,7 +34,7 @@ func (s *Source) TOML() []byte {
 	var out strings.Builder
 	fmt.Fprintf(&out, "version = %d\n", Version)
 	current := ""
-	for _, key := range Keys()[1:] {
+	for _, key := range Keys()[1:] { // all but version
 		value, given := s.values[key]
 		if !given {
 			continue

@@ -14,31 +14,35 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit"
 )
 
-// Files hold no accelerations, and often no velocities. So a model that package fit does not
-// train learns from those that smoothing estimates, in the fit's own windows.
-
-// addLessons takes the model that MCLNN goes on from, which may be nil.
+// addLessons adds a lesson for each model that package fit does not train. Files hold no accelerations,
+// and often no velocities, so these models learn from estimates by smoothing, in the fit's own windows.
+// initial is the model that MCLNN goes on from, or nil.
 func (o *Observed) addLessons(c *config.Config, initial *model.Model) error {
 	training, heldOut := o.Estimates()
 	design, record := o.Untrained()
 	if c.MCLNN.Enabled && !c.Fits() {
 		l := Lesson{Learner: c.MCLNN.Learner, Settings: c.Settings(model.MCLNN), Design: design, Initial: initial}
-		l.Record, l.Train, l.Validation = record, partOf(training, l.Learner.Samples), partOf(heldOut, l.Learner.Samples)
-		o.Lessons, o.HeldOut = append(o.Lessons, l), partOf(heldOut, 0)
+		l.Record = record
+		l.Train, l.Validation = partOf(training, l.Learner.Samples), partOf(heldOut, l.Learner.Samples)
+		o.Lessons = append(o.Lessons, l)
+		o.HeldOut = partOf(heldOut, 0)
 	}
 	baselines := slices.DeleteFunc(c.Enabled(), func(kind model.Kind) bool { return kind == model.MCLNN })
 	if len(baselines) == 0 {
 		return nil
 	}
-	all, system := countFrames(training), commonestSystem(training)
+	all := countFrames(training)
+	system := commonestSystem(training)
 	training, heldOut = ofSystem(training, system), ofSystem(heldOut, system)
 	if slices.Contains(system.Box.Periodic[:], true) {
 		return fault.Input("%s is a network of coordinates, which cannot wrap round a periodic box: switch it off",
 			baselines[0])
-	} else if len(heldOut) == 0 {
+	}
+	if len(heldOut) == 0 {
 		return fault.Input("a baseline needs the same particles throughout, and no held-out window has those of " +
 			"training: switch it off, or give files of one system")
-	} else if kept := countFrames(training); kept < all {
+	}
+	if kept := countFrames(training); kept < all {
 		o.Notes = append(o.Notes, fmt.Sprintf("Note: a baseline takes one fixed set of particles, "+
 			"so it trains on the %d of %d frames that have the commonest %d.", kept, all, system.Len()))
 	}
@@ -57,7 +61,8 @@ func baselineLesson(
 	c *config.Config, kind model.Kind, training, heldOut []fit.Estimate, record model.Training, linkage data.Linkage,
 ) (Lesson, error) {
 	design := c.Learner(kind).Design(kind, training[0].System.Len())
-	design.Scales, design.Linkage = scalesForBaseline(training), linkage
+	design.Scales = scalesForBaseline(training)
+	design.Linkage = linkage
 	if err := design.Check(); err != nil {
 		return Lesson{}, fmt.Errorf("%s.%w", kind, err)
 	}
@@ -97,7 +102,7 @@ func ofSystem(estimates []fit.Estimate, system *data.System) []fit.Estimate {
 	return slices.DeleteFunc(estimates, isOther)
 }
 
-// withSystem gives all estimates the very same one, so that they share one compiled graph.
+// withSystem points all estimates at one System, so that they share one compiled graph.
 func withSystem(estimates []fit.Estimate, system *data.System) []fit.Estimate {
 	estimates = slices.Clone(estimates)
 	for i := range estimates {
@@ -114,7 +119,8 @@ func partOf(estimates []fit.Estimate, samples int) (p Part) {
 		}
 		i := slices.IndexFunc(p.Samples, func(s Samples) bool { return s.System == e.System })
 		if i < 0 {
-			i, p.Samples = len(p.Samples), append(p.Samples, Samples{System: e.System})
+			i = len(p.Samples)
+			p.Samples = append(p.Samples, Samples{System: e.System})
 		}
 		s := &p.Samples[i]
 		s.States, s.Accelerations = append(s.States, e.Frames...), append(s.Accelerations, e.Accelerations...)

@@ -14,8 +14,9 @@ import (
 
 // Generated is data from a simulation of a known law.
 type Generated struct {
-	// Lessons has one for each model that is enabled, and Initial identifies those that they go on from.
+	// Lessons has one for each model that is enabled.
 	Lessons []Lesson
+	// Initial is a digest of the trained models that the lessons go on from, if any.
 	Initial string
 	// Train and Validation are the trajectories without their noise.
 	Train, Validation []data.Trajectory
@@ -33,33 +34,38 @@ func Generate(ctx context.Context, c *config.Config) (*Generated, error) {
 	if err != nil {
 		return nil, err
 	}
-	g, d := newGenerator(c), &Generated{Lessons: lessons, Initial: initialDigest(nil, lessons)}
+	g := newGenerator(c)
+	d := &Generated{Lessons: lessons, Initial: initialDigest(nil, lessons)}
 	training, validation := g.newSamplers(lessons, g.Trajectories), g.newSamplers(lessons, g.Validation)
-	d.Train, err = g.windows(ctx, g.Trajectories, training)
-	if err == nil {
-		d.Validation, err = g.windows(ctx, g.Validation, validation)
-	}
-	if d.Notes = g.notes(); err == nil {
-		d.Unseen, err = g.unseen(ctx, c.Evaluation.Starts, c.Evaluation.Frames)
-	}
-	if err != nil {
+	if d.Train, err = g.windows(ctx, g.Trajectories, training); err != nil {
 		return nil, withMend(err)
 	}
-	d.Larger, _ = newStarts(c, c.LargerStart()).next(ctx, nil, c.Evaluation.Frames*g.Stride) // the report says so
+	if d.Validation, err = g.windows(ctx, g.Validation, validation); err != nil {
+		return nil, withMend(err)
+	}
+	d.Notes = g.notes()
+	if d.Unseen, err = g.unseen(ctx, c.Evaluation.Starts, c.Evaluation.Frames); err != nil {
+		return nil, withMend(err)
+	}
+	// A failure leaves Larger empty, and the report says so.
+	d.Larger, _ = newStarts(c, c.LargerStart()).next(ctx, nil, c.Evaluation.Frames*g.Stride)
 
 	camera := newNoise(c, trajectoryNoise)
-	seen := [2][]data.Trajectory{camera.onWindows(d.Train), camera.onWindows(d.Validation)}
+	seenTrain, seenValidation := camera.onWindows(d.Train), camera.onWindows(d.Validation)
 	for i := range lessons {
-		l, camera := &lessons[i], newNoise(c, sampleNoise)
-		l.Train = Part{seen[0], camera.onSamples(training[i])}
-		l.Validation = Part{seen[1], camera.onSamples(validation[i])}
-		l.Record = l.Design.Describe(seen[0], g.Stride)
-		l.Finer, l.Noisy, l.Random = g.Substeps > 1, g.Noise > 0, c.System.IsRandom()
+		l := &lessons[i]
+		sampleCamera := newNoise(c, sampleNoise)
+		l.Train = Part{seenTrain, sampleCamera.onSamples(training[i])}
+		l.Validation = Part{seenValidation, sampleCamera.onSamples(validation[i])}
+		l.Record = l.Design.Describe(seenTrain, g.Stride)
+		l.Finer = g.Substeps > 1
+		l.Noisy = g.Noise > 0
+		l.Random = c.System.IsRandom()
 		if cutoff := l.Design.Pairing.Cutoff; cutoff > 0 && !hasPairs(l.Record) {
 			return nil, fault.Input("no two particles come within mclnn.cutoff = %g: raise it", cutoff)
 		}
 		if l.Random && !l.Noisy && l.Initial == nil && l.Design.Kind == model.MCLNN {
-			l.Design.Scales = scalesForPairs(l.Record, seen[0])
+			l.Design.Scales = scalesForPairs(l.Record, seenTrain)
 		}
 	}
 	return d, ctx.Err()
@@ -69,7 +75,7 @@ func hasPairs(record model.Training) bool {
 	return slices.ContainsFunc(record.Distances, func(c model.Coverage) bool { return len(c.Ranges) > 0 })
 }
 
-// Trajectories returns those that the config's training sees, or else its validation, with notes on how they were made.
+// Trajectories returns the config's training or validation trajectories, with notes on how they were made.
 func Trajectories(ctx context.Context, c *config.Config, validation bool) ([]data.Trajectory, []string, error) {
 	g, camera := newGenerator(c), newNoise(c, trajectoryNoise)
 	windows, err := g.windows(ctx, g.Trajectories, nil)
@@ -89,6 +95,7 @@ func FirstState(ctx context.Context, c *config.Config) (data.State, error) {
 	return newStarts(c, c.System.Start).next(ctx, nil, c.Data.Points*c.Data.Stride)
 }
 
+// withMend adds advice to an error that says that the true system diverged.
 func withMend(err error) error {
 	if errors.Is(err, data.ErrDiverged) {
 		return fault.Input("simulating the true system, %w: "+
@@ -97,7 +104,7 @@ func withMend(err error) error {
 	return err
 }
 
-// LessonsFor returns those of a config's generated data, with no data in them yet.
+// LessonsFor returns a lesson for each model of a config that generates its data. They hold no data yet.
 func LessonsFor(c *config.Config) (lessons []Lesson, err error) {
 	system := c.System.Bodies()
 	linkage, err := modelsLinkage(c)

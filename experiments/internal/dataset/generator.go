@@ -13,7 +13,7 @@ import (
 type generator struct {
 	config.Data
 	*starts
-	fewer *data.System // it lacks the dropped particles
+	fewer *data.System // the system without the dropped particles
 	sim   data.Simulation
 }
 
@@ -28,18 +28,19 @@ func newGenerator(c *config.Config) *generator {
 	return g
 }
 
-// A sampler takes wanted of total integrator steps, evenly spaced.
+// A sampler keeps the states of wanted evenly spaced integrator steps, out of total.
 type sampler struct {
 	Samples
 	wanted, total, step int
 }
 
-// newSamplers returns one for each lesson. It is nil unless that has the loss on accelerations.
+// newSamplers returns a sampler for each lesson with the loss on accelerations, and nil for the others.
 func (g *generator) newSamplers(lessons []Lesson, windows int) []*sampler {
 	if g.DropParticles > 0 { // only every other window has all particles
 		windows = (windows + 1) / 2
 	}
-	all, total := make([]*sampler, len(lessons)), windows*g.Points*g.Stride
+	all := make([]*sampler, len(lessons))
+	total := windows * g.Points * g.Stride
 	for i, l := range lessons {
 		if l.Learner.Loss == config.AccelerationLoss {
 			wanted := cmp.Or(l.Learner.Samples, min(max(total/2, 1), 1_000_000))
@@ -71,7 +72,11 @@ func (g *generator) windows(ctx context.Context, count int, samplers []*sampler)
 	windows := make([]data.Trajectory, count)
 	for i := range windows {
 		w := &windows[i]
-		w.System, w.Interval = [2]*data.System{g.full, g.fewer}[i%2], g.Dt*float64(g.Stride)
+		w.Interval = g.Dt * float64(g.Stride)
+		w.System = g.full
+		if i%2 == 1 {
+			w.System = g.fewer
+		}
 		if err := g.restart(ctx, w.System, g.Points); err != nil {
 			return nil, err
 		}
@@ -104,7 +109,8 @@ func (g *generator) record(w *data.Trajectory, isFrame bool, samplers []*sampler
 		w.Frames = append(w.Frames, state)
 	}
 	for _, s := range due {
-		s.States, s.Accelerations = append(s.States, state), append(s.Accelerations, g.law.Accelerations(g.full, state))
+		s.States = append(s.States, state)
+		s.Accelerations = append(s.Accelerations, g.law.Accelerations(g.full, state))
 	}
 	return nil
 }

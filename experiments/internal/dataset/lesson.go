@@ -1,7 +1,6 @@
 package dataset
 
 import (
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"os"
@@ -43,7 +42,7 @@ type Samples struct {
 	Accelerations [][]float64
 }
 
-// newLesson returns one with no data yet. A model to go on from keeps its own design, if that suits the wanted one.
+// newLesson returns a lesson with no data yet. A model to go on from keeps its own design, if that suits the wanted one.
 func newLesson(c *config.Config, wanted model.Design) (l Lesson, err error) {
 	kind := wanted.Kind
 	l = Lesson{Learner: *c.Learner(kind), Settings: c.Settings(kind)}
@@ -57,7 +56,7 @@ func newLesson(c *config.Config, wanted model.Design) (l Lesson, err error) {
 	return l, blamed(c, kind, err)
 }
 
-// loadInitial returns nil if the config names no model. Of a run folder it takes that of the same kind.
+// loadInitial loads the model that a kind's init names, or returns nil. From a run folder it takes the model of that kind.
 func loadInitial(c *config.Config, kind model.Kind) (*model.Model, error) {
 	path := c.Learner(kind).Init
 	if path == "" {
@@ -73,24 +72,10 @@ func loadInitial(c *config.Config, kind model.Kind) (*model.Model, error) {
 	return m, nil
 }
 
-// blamed names the model to go on from, in an error that is its fault.
+// blamed adds the init key and its path to an error about an unsuited initial model.
 func blamed(c *config.Config, kind model.Kind, err error) error {
 	if errors.Is(err, warm.ErrUnsuited) {
 		return fmt.Errorf("%s.init: %s: %w", kind, c.Learner(kind).Init, err)
 	}
 	return err
-}
-
-// initialDigest identifies the weights that a run goes on from, and is empty if there are none.
-func initialDigest(fitted *model.Model, lessons []Lesson) (digest string) {
-	add := func(m *model.Model) {
-		if m != nil {
-			digest += fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, m.Weights)))
-		}
-	}
-	add(fitted)
-	for _, l := range lessons {
-		add(l.Initial)
-	}
-	return digest
 }

@@ -26,7 +26,7 @@ const (
 const (
 	// A step can follow motion of up to fastestPhase radians, which is a twelfth of a period.
 	fastestPhase = 0.5
-	// A start may have so many particles drawn again, and ten for each that it has.
+	// A start may have redraws particles drawn again, and ten more for each particle that it has.
 	redraws = 200
 )
 
@@ -49,9 +49,11 @@ func newStarts(c *config.Config, start config.Start) *starts {
 // vary reports whether one start differs from the next.
 func (s *starts) vary() bool { return s.jitter > 0 || s.start.IsRandom() }
 
-// next returns a start for so many steps of the first particles, or of all if their system is nil.
+// next returns a start from which the given number of steps can be simulated. system is the leading
+// particles to start, or nil for all.
 func (s *starts) next(ctx context.Context, system *data.System, steps int) (data.State, error) {
-	system, state := cmp.Or(system, s.full), s.start.State()
+	system = cmp.Or(system, s.full)
+	state := s.start.State()
 	state.Q, state.V = state.Q[:3*system.Len()], state.V[:3*system.Len()]
 	if s.start.IsRandom() {
 		return s.draw(ctx, system, state, steps)
@@ -110,7 +112,8 @@ func (s *starts) drawParticle(state data.State, i int) {
 func (s *starts) tooFast(system *data.System, state data.State, steps int) (particle int, found bool) {
 	sim, err := s.law.Start(system, state, s.dt)
 	earlier, before := state, state
-	fastest, jerks := 0.0, make([]float64, system.Len())
+	fastest := 0.0
+	jerks := make([]float64, system.Len())
 	for step := 0; err == nil && step <= max(steps, 2); step++ {
 		if state, _, err = sim.Observe(); err != nil {
 			break
@@ -119,12 +122,14 @@ func (s *starts) tooFast(system *data.System, state data.State, steps int) (part
 			v := geometry.At(state.V, i)
 			change := r3.Sub(v, geometry.At(before.V, i))
 			lastChange := r3.Sub(geometry.At(before.V, i), geometry.At(earlier.V, i))
-			fastest, jerks[i] = max(fastest, r3.Norm(v)), r3.Norm(r3.Sub(change, lastChange))
+			fastest = max(fastest, r3.Norm(v))
+			jerks[i] = r3.Norm(r3.Sub(change, lastChange))
 		}
 		if step >= 2 && floats.Max(jerks) > fastestPhase*fastestPhase*fastest {
 			return floats.MaxIdx(jerks), true
 		}
-		earlier, before, err = before, state, sim.Advance(1)
+		earlier, before = before, state
+		err = sim.Advance(1)
 	}
 	if err != nil { // the motion is not even finite, and any particle may be the cause
 		return s.rng.IntN(system.Len()), true

@@ -27,7 +27,7 @@ type Rollout struct {
 	Failure  string
 }
 
-// roll records a simulation that has just been started, or has failed to start.
+// roll starts a simulation and records it, up to any failure.
 func roll(kind model.Kind, frames, stride int, start func() (data.Simulation, error)) Rollout {
 	r := Rollout{Kind: kind}
 	sim, err := start()
@@ -62,10 +62,11 @@ func (r *runner) start(system *data.System, state data.State, dt float64) (_ dat
 	return r.last, err
 }
 
+// compare simulates the true law and each runner's model from one start.
 func (o *Outcome) compare(law *data.Law, runners []*runner, system *data.System, start data.State) *Comparison {
-	dt, stride, frames := o.Config.Data.Dt, o.Config.Data.Stride, o.Config.Evaluation.Frames
+	dt, stride, substeps := o.Config.Data.Dt, o.Config.Data.Stride, o.Config.Data.Substeps
+	frames := o.Config.Evaluation.Frames
 	c := &Comparison{System: system, Interval: dt * float64(stride)}
-	substeps := o.Config.Data.Substeps
 	c.Truth = roll("", frames, stride*substeps, func() (data.Simulation, error) {
 		return law.Start(system, start, dt/float64(substeps))
 	})
@@ -91,7 +92,8 @@ func (r *Rollout) observeUnder(law *data.Law, system *data.System) {
 			_, r.Observed[k], err = sim.Observe()
 		}
 		if err != nil {
-			r.States, r.Observed, r.Failure = r.States[:k], r.Observed[:k], err.Error()
+			r.States, r.Observed = r.States[:k], r.Observed[:k]
+			r.Failure = err.Error()
 			return
 		}
 	}
@@ -102,7 +104,8 @@ func align(observed, truth []data.Observables) {
 	if len(observed) == 0 {
 		return
 	}
-	lagrangian, hamiltonian := observed[0].Lagrangian-truth[0].Lagrangian, observed[0].Hamiltonian-truth[0].Hamiltonian
+	lagrangian := observed[0].Lagrangian - truth[0].Lagrangian
+	hamiltonian := observed[0].Hamiltonian - truth[0].Hamiltonian
 	for i := range observed {
 		observed[i].Lagrangian -= lagrangian
 		observed[i].Hamiltonian -= hamiltonian
@@ -115,9 +118,10 @@ func (c *Comparison) Errors(i int) []Errors {
 	for frame, got := range c.Models[i].Observed {
 		want := c.Truth.Observed[frame]
 		errors[frame] = Errors{
-			math.Abs(got.Lagrangian - want.Lagrangian), math.Abs(got.Hamiltonian - want.Hamiltonian),
-			floats.Distance(got.LinearMomentum[:], want.LinearMomentum[:], 1) / 3,
-			floats.Distance(got.AngularMomentum[:], want.AngularMomentum[:], 1) / 3,
+			Lagrangian:      math.Abs(got.Lagrangian - want.Lagrangian),
+			Hamiltonian:     math.Abs(got.Hamiltonian - want.Hamiltonian),
+			LinearMomentum:  floats.Distance(got.LinearMomentum[:], want.LinearMomentum[:], 1) / 3,
+			AngularMomentum: floats.Distance(got.AngularMomentum[:], want.AngularMomentum[:], 1) / 3,
 		}
 	}
 	return errors

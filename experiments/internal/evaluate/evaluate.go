@@ -11,7 +11,7 @@ import (
 // An Outcome is everything that is known about a finished run.
 type Outcome struct {
 	Config  *config.Config
-	Windows []data.Trajectory // those that trained
+	Windows []data.Trajectory // the training data
 	Learned []*learn.Learned  // in the order of config.Kinds
 	Metrics Metrics
 
@@ -21,7 +21,7 @@ type Outcome struct {
 	// Larger is nil if MCLNN has no larger system to be tried on.
 	Larger *Comparison
 	Forces map[model.Kind]Forces
-	// Runs has those of each learned model, from all unseen starts.
+	// Runs holds, for each learned model, its run from each unseen start.
 	Runs [][]Run
 
 	// For observed data.
@@ -55,8 +55,8 @@ func (o *Outcome) MCLNN() *model.Model {
 	return nil
 }
 
-// HasLaw reports whether there are learned functions that deserve to be shown. In random motion, so does
-// a force of zero.
+// HasLaw reports whether there are learned functions that deserve to be shown. In thermal motion,
+// even a force of zero does.
 func (o *Outcome) HasLaw() bool {
 	verdict := o.Metrics.Verdict
 	return o.MCLNN() != nil && (verdict == nil || verdict.Grade != fit.None || o.Metrics.Thermal != nil)

@@ -158,7 +158,8 @@ func trainingMetrics(l *learn.Learned) *ModelMetrics {
 		m.TrainSeconds += stage.Seconds
 	}
 	if l.Model.Design.Kind == model.MCLNN && main.TargetEpoch > 0 {
-		m.EpochsToTarget, m.SecondsToTarget = geometry.IfFinite(float64(main.TargetEpoch)), geometry.IfFinite(main.TargetSeconds)
+		m.EpochsToTarget = geometry.IfFinite(float64(main.TargetEpoch))
+		m.SecondsToTarget = geometry.IfFinite(main.TargetSeconds)
 	}
 	if m.ValidationLoss == nil {
 		m.Failure = "the validation loss diverged"

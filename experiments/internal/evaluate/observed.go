@@ -12,7 +12,7 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit"
 )
 
-// AgainstData evaluates models that were trained on files. The fit is nil unless package fit trained MCLNN.
+// AgainstData evaluates models that were trained on files. r is nil unless package fit trained MCLNN.
 func AgainstData(
 	ctx context.Context, c *config.Config, d *dataset.Observed, r *fit.Result, learned []*learn.Learned, workers int,
 ) (*Outcome, error) {
@@ -43,18 +43,20 @@ func (o *Outcome) tryHeldOut(ctx context.Context, m *model.Model, windows []data
 	var rollouts []score.Rollout
 	for _, w := range windows {
 		r := score.Rollout{Recording: w.Recording(), Velocities: w.Frames[0].V}
-		r.Axes, r.Step = o.Metrics.Data.Dimensions, w.Interval/float64(m.Training.Steps)
+		r.Axes = o.Metrics.Data.Dimensions
+		r.Step = w.Interval / float64(m.Training.Steps)
 		rollouts = append(rollouts, r)
 	}
 	positions, err := score.OfPositions(ctx, m, rollouts, workers)
 	o.Metrics.Of(m.Design.Kind).HeldOut = positions
-	if positions != nil && m == o.MCLNN() && o.Metrics.Verdict == nil { // explain and simulate then know how far to trust it
+	// Without a verdict, this share tells explain and simulate how far to trust the model.
+	if positions != nil && m == o.MCLNN() && o.Metrics.Verdict == nil {
 		m.Training.Unexplained = min(positions.Unexplained(), 1)
 	}
 	return err
 }
 
-// A Survey is that of a fit, with the digest that identifies its data as they were read.
+// A Survey is a fit's survey, with the digest that identifies its data as they were read.
 type Survey struct {
 	fit.Survey
 	Digest string `json:"digest"`

@@ -15,7 +15,7 @@ import (
 // One start can flatter a model, or damn it. So each is also run from many.
 
 const (
-	// BlownUp times the truth's greatest kinetic energy marks a run as diverged, as does one that is not finite.
+	// A run has diverged if it is not finite, or its kinetic energy is over BlownUp times the truth's greatest.
 	BlownUp = 10
 	// Departure is the share of the distance between neighbours at which a run has left the truth.
 	Departure = 0.1
@@ -24,12 +24,12 @@ const (
 // Starts sums up a model's runs from unseen starts.
 type Starts struct {
 	Count int `json:"count"`
-	// Duration is that of each run.
+	// Duration is the time that each run lasts.
 	Duration float64 `json:"duration"`
 	// Diverged and Departed are the shares of the runs that blow up, and that leave the truth.
 	Diverged float64 `json:"diverged"`
 	Departed float64 `json:"departed"`
-	// DepartureTime is when they leave it.
+	// DepartureTime is when the runs leave the truth.
 	DepartureTime Spread `json:"departure_time"`
 	MAE           struct {
 		Lagrangian      Spread `json:"lagrangian"`
@@ -64,7 +64,7 @@ type Run struct {
 	diverged bool
 }
 
-// fromEachStart returns each model's runs, but for starts from which the truth itself fails.
+// fromEachStart returns each model's runs. It skips the starts from which the truth itself fails.
 func (o *Outcome) fromEachStart(models []*model.Model, starts []data.State, workers int) [][]Run {
 	byStart := make([][]Run, len(starts))
 	team := parallel.NewTeam(workers)
@@ -91,21 +91,21 @@ func (o *Outcome) fromEachStart(models []*model.Model, starts []data.State, work
 }
 
 func (c *Comparison) run(i int) Run {
-	inf, states := math.Inf(1), c.Models[i].States
+	inf := math.Inf(1)
 	r := Run{Distances: slices.Repeat([]float64{inf}, len(c.Truth.States)), mae: [4]float64{inf, inf, inf, inf}}
 	if mae := c.score(i).MAE; mae != nil {
 		r.mae = mae.List()
 	} else {
 		r.diverged = true
 	}
-	fastest := 0.0
+	mostKinetic := 0.0
 	for _, state := range c.Truth.States {
-		fastest = max(fastest, kineticEnergy(c.System, state))
+		mostKinetic = max(mostKinetic, kineticEnergy(c.System, state))
 	}
 	scale := geometry.NeighbourDistance(c.Truth.States[0].Q) * math.Sqrt(float64(c.System.Len()))
-	for frame, state := range states {
+	for frame, state := range c.Models[i].States {
 		r.Distances[frame] = floats.Distance(state.Q, c.Truth.States[frame].Q, 2) / scale
-		r.diverged = r.diverged || kineticEnergy(c.System, state) > BlownUp*fastest
+		r.diverged = r.diverged || kineticEnergy(c.System, state) > BlownUp*mostKinetic
 	}
 	return r
 }
@@ -139,7 +139,9 @@ func sumUpRuns(runs []Run, interval float64) *Starts {
 			errors[k] = append(errors[k], e)
 		}
 	}
-	s.Diverged, s.Departed, s.DepartureTime = s.Diverged/float64(s.Count), s.Departed/float64(s.Count), SpreadOf(times)
+	s.Diverged /= float64(s.Count)
+	s.Departed /= float64(s.Count)
+	s.DepartureTime = SpreadOf(times)
 	s.MAE.Lagrangian, s.MAE.Hamiltonian = SpreadOf(errors[0]), SpreadOf(errors[1])
 	s.MAE.LinearMomentum, s.MAE.AngularMomentum = SpreadOf(errors[2]), SpreadOf(errors[3])
 	return s

@@ -26,8 +26,10 @@ type Forces struct{ True, Predicted []float64 }
 
 // AgainstTruth evaluates models that were trained on generated data, by the config's law.
 func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learned, workers int) (*Outcome, error) {
-	o, system := newOutcome(c, d.Train, learned...), d.Train[0].System
-	o.Law, o.Forces = c.System.Law(c.System.Start), map[model.Kind]Forces{}
+	o := newOutcome(c, d.Train, learned...)
+	o.Law = c.System.Law(c.System.Start)
+	o.Forces = map[model.Kind]Forces{}
+	system := d.Train[0].System
 	var models []*model.Model
 	for _, l := range o.Learned {
 		models = append(models, l.Model)
@@ -92,20 +94,29 @@ func (o *Outcome) forces(m *model.Model, system *data.System, validation []data.
 	return f, nil
 }
 
+// modelFor returns a copy of m for another system. Bonds, links and masses are facts of a system
+// and not of the law, so the start's own replace the model's.
+func modelFor(start config.Start, m *model.Model) *model.Model {
+	if m.Design.Pairing.Bonds != nil {
+		m = m.WithBonds(start.Len(), start.Bonds)
+	}
+	if !m.Design.Linkage.IsZero() {
+		m = m.WithLinkage(start.Len(), start.Linkage())
+	}
+	unweighed := *m
+	unweighed.Design.Masses = model.Masses{}
+	return &unweighed
+}
+
+// tryLarger scores MCLNN, the first model, on the larger system, and records why each baseline cannot run it.
 func (o *Outcome) tryLarger(models []*model.Model, state data.State) {
 	start := o.Config.LargerStart()
 	system := start.Bodies()
-	main, metrics := models[0], &LargerMetrics{Particles: system.Len(), Unable: map[model.Kind]string{}}
-	if main.Design.Pairing.Bonds != nil { // which pairs are bonded is a fact of the system, not of the law
-		main = main.WithBonds(system.Len(), start.Bonds)
-	}
-	if !main.Design.Linkage.IsZero() {
-		main = main.WithLinkage(system.Len(), start.Linkage())
-	}
-	unweighed := *main // and so are its masses
-	unweighed.Design.Masses, main = model.Masses{}, &unweighed
+	main := modelFor(start, models[0])
+	metrics := &LargerMetrics{Particles: system.Len(), Unable: map[model.Kind]string{}}
+	o.Metrics.Larger = metrics
 	isUntrained := func(pair data.Pair) bool { return len(main.Training.Distances[pair.Kind].Ranges) == 0 }
-	switch o.Metrics.Larger = metrics; {
+	switch {
 	case state.Q == nil:
 		metrics.Failure = "steps of data.dt can follow no random start of so many: raise larger_system.spread"
 	case main.Design.Pairing.Types != nil && slices.ContainsFunc(main.Design.Pairing.All(system), isUntrained):
@@ -121,9 +132,9 @@ func (o *Outcome) tryLarger(models []*model.Model, state data.State) {
 	}
 }
 
-// ComparableLaw returns the true law, or nil, with a potential for each of MCLNN's, scaled to its
-// coupling. It has none if no such potentials exist: if masses differ and only one of the two is
-// coupled to them, or if MCLNN has one law for all types and the truth several.
+// ComparableLaw returns the true law, or nil if that is unknown. It has a potential for each of
+// MCLNN's, scaled to MCLNN's coupling. It has no potentials if the two cannot be compared: if masses
+// differ and only one law is coupled to them, or if MCLNN has one law for all types and the truth several.
 func (o *Outcome) ComparableLaw() *data.Law {
 	if o.Law == nil {
 		return nil
@@ -153,7 +164,7 @@ type scaledPotential struct {
 func (p scaledPotential) Energy(r float64) float64      { return p.factor * p.Potential.Energy(r) }
 func (p scaledPotential) ForceOverR(r2 float64) float64 { return p.factor * p.Potential.ForceOverR(r2) }
 
-// measurePairForce counts each kind of pair alike.
+// measurePairForce sets MCLNN's relative error of F(r), in which each kind of pair counts alike.
 func (o *Outcome) measurePairForce() error {
 	var difference, size float64
 	for kind, truth := range o.ComparableLaw().Potentials {
@@ -167,7 +178,8 @@ func (o *Outcome) measurePairForce() error {
 		}
 		for i, force := range learned {
 			want := truth.ForceOverR(r[i]*r[i]) * r[i]
-			difference, size = difference+weights[i]*(force-want)*(force-want), size+weights[i]*want*want
+			difference += weights[i] * (force - want) * (force - want)
+			size += weights[i] * want * want
 		}
 	}
 	o.Metrics.MCLNN.PairForceError = geometry.IfFinite(math.Sqrt(difference / size))

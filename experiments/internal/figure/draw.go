@@ -30,7 +30,8 @@ func (f *Figure) draw(c draw.Canvas) {
 	}
 	tile := func(i int) draw.Canvas { return tiles.At(c, i%f.Columns, i/f.Columns) }
 	// Every panel gets the same data area, so that axes and titles line up.
-	plots, margin := make([]*plot.Plot, len(f.Panels)), vg.Point{}
+	plots := make([]*plot.Plot, len(f.Panels))
+	var margin vg.Point
 	for i := range f.Panels {
 		plots[i] = f.Panels[i].plot()
 		labels := plots[i].DataCanvas(tile(i)).Min.Sub(tile(i).Min)

@@ -14,8 +14,9 @@ func (p *Panel) plot() *plot.Plot {
 	chart.BackgroundColor = nil // it would cover the neighbours' labels
 	chart.X.Label.Text, chart.Y.Label.Text = p.XLabel, p.YLabel
 	for _, axis := range []*plot.Axis{&chart.X, &chart.Y} {
-		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Label.Padding = sans(9), sans(8), 3
-		axis.Padding, axis.Tick.Length = 0, 4
+		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans(9), sans(8)
+		axis.Label.Padding, axis.Padding = 3, 0
+		axis.Tick.Length = 4
 	}
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = gridColour, gridColour

@@ -40,7 +40,7 @@ func newStyle(rgb uint32, width vg.Length, shape draw.GlyphDrawer, dashes ...vg.
 	}
 }
 
-// Colours is how many InColour has.
+// Colours is the number of colours that InColour chooses from.
 const Colours = len(palette)
 
 var palette = [...]uint32{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9}

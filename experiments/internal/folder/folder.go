@@ -77,12 +77,14 @@ func Choose(name string, mode Mode) string {
 	}
 	last := filepath.Join(parent, name)
 	for n, path := 2, last; ; n++ {
-		if _, err := os.Stat(path); err != nil && mode == Fresh {
-			return path
-		} else if err != nil {
+		if _, err := os.Stat(path); err != nil {
+			if mode == Fresh {
+				return path
+			}
 			return last
 		}
-		last, path = path, filepath.Join(parent, fmt.Sprint(name, ".", n))
+		last = path
+		path = filepath.Join(parent, fmt.Sprint(name, ".", n))
 	}
 }
 
@@ -131,8 +133,8 @@ func newLock(path string) *flock.Flock {
 	return flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 }
 
-// AwaitRecipe waits until no other cell of the sweep in dir trains by a recipe, and keeps them from
-// it until release.
+// AwaitRecipe locks a recipe in the sweep in dir, so that only one cell at a time trains by it. It
+// waits for any other cell that holds the lock.
 func AwaitRecipe(ctx context.Context, dir, recipe string) (release func(), err error) {
 	lock := newLock(filepath.Join(dir, recipeLock+recipe))
 	if _, err := lock.TryLockContext(ctx, 50*time.Millisecond); err != nil {

@@ -17,7 +17,8 @@ type Trainer struct {
 	// Options serve MCLNN under Gauss-Newton. Their seed and workers serve all models.
 	fit.Options
 	Course *train.Course
-	// Borrow may put another run's training of a model into the Course. Until release, no other run begins the same.
+	// Borrow may put another run's training of a model into the Course. Until release is called, no
+	// other run begins to train the same model.
 	Borrow func(context.Context, model.Kind) (release func(), err error)
 }
 
@@ -50,7 +51,8 @@ func (l *Learned) Main() train.Stage { return l.Stages[len(l.Stages)-1] }
 
 // adopt takes over the best weights of a stage.
 func (l *Learned) adopt(stage train.Stage) {
-	l.Stages, l.Model.Weights = append(l.Stages, stage), slices.Clone(stage.Best)
+	l.Stages = append(l.Stages, stage)
+	l.Model.Weights = slices.Clone(stage.Best)
 }
 
 func (t *Trainer) engine(l *Learned) model.Engine {

@@ -17,7 +17,7 @@ import (
 // The budgets for finding the bonds, and for a first guess.
 const gatedEpochs, guessingEpochs = 400, 500
 
-// A first guess's rollouts have guessingFrames, or under noise enough for the force to show.
+// The frames in a first guess's rollouts. Under noise it takes more for the force to show.
 const guessingFrames, noisyGuessingFrames = 2, 4
 
 // Teach trains a model for each lesson. After an error it still returns the models so far, the
@@ -48,7 +48,8 @@ func (t *Trainer) teach(ctx context.Context, lesson dataset.Lesson) (*Learned, e
 		return nil, err
 	}
 	err = t.train(ctx, l, lesson)
-	if release(); err != nil {
+	release()
+	if err != nil {
 		return l, err
 	}
 	l.Engine = t.engine(l)
@@ -82,7 +83,8 @@ func (t *Trainer) regress(ctx context.Context, l *Learned, lesson dataset.Lesson
 	options.Initial, options.Finer, options.Noisy = lesson.Initial, lesson.Finer, lesson.Noisy
 	result, err := fit.Trajectories(ctx, l.Model, lesson.Train.Trajectories, options, t.Course)
 	if result != nil {
-		l.Model, l.Stages = result.Model, append(l.Stages, result.Stages...)
+		l.Model = result.Model
+		l.Stages = append(l.Stages, result.Stages...)
 	}
 	return err
 }
@@ -120,8 +122,8 @@ func (t *Trainer) findBonds(ctx context.Context, l *Learned, lesson dataset.Less
 	return l.selectBonds(lesson.Train.Trajectories)
 }
 
-// guess brings the model near its best. It trains on short pieces of the trajectories, since the loss
-// of long ones has false minima, and with weights small enough for the law to stay tame beyond the data.
+// guess trains a first guess. It uses short pieces of the trajectories, since the loss of long ones
+// has false minima, and weight decay, so that the law stays tame beyond the data.
 func (t *Trainer) guess(ctx context.Context, l *Learned, lesson dataset.Lesson) error {
 	frames := guessingFrames
 	if lesson.Noisy {
@@ -172,6 +174,7 @@ func (l *Learned) selectBonds(windows []data.Trajectory) error {
 	}
 	record := bonded.Design.Describe(windows, bonded.Training.Steps)
 	record.Units, record.MassesAssumed = l.Model.Training.Units, l.Model.Training.MassesAssumed
-	l.Model, bonded.Training = bonded, record
+	bonded.Training = record
+	l.Model = bonded
 	return nil
 }

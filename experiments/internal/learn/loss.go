@@ -12,7 +12,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// loss returns the model's own on a part of the data.
+// loss builds the model's loss on a part of the data.
 func (t *Trainer) loss(l *Learned, engine model.Engine, part dataset.Part) (graph.Loss, error) {
 	options := graph.Options{Workers: t.Workers, Steps: l.Model.Training.Steps, Tape: engine == model.Tape}
 	if l.Loss == config.TrajectoryLoss {
@@ -31,7 +31,7 @@ func (t *Trainer) loss(l *Learned, engine model.Engine, part dataset.Part) (grap
 	return &mean, nil
 }
 
-// score returns that loss, which is +Inf if a rollout diverges.
+// score evaluates the model's loss on a part of the data. It is +Inf if a rollout diverges.
 func (t *Trainer) score(l *Learned, engine model.Engine, part dataset.Part) (float64, error) {
 	loss, err := t.loss(l, engine, part)
 	if err != nil {
@@ -67,7 +67,7 @@ func (l *Learned) unitOfLoss() float64 {
 	}
 }
 
-// A meanLoss weighs those of several systems by their shares of the samples.
+// A meanLoss averages the losses of several systems, weighted by their shares of the samples.
 type meanLoss struct {
 	parts    []graph.Loss
 	shares   []float64

@@ -13,7 +13,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// mostFigures are drawn against one key. results.csv has what is left.
+// mostFigures bounds the figures against one key. results.csv has what is left.
 const mostFigures = 6
 
 // A line is the cells that agree in all keys but the seed and that of the x axis.
@@ -117,15 +117,16 @@ func against(l layout, axis int, cells []Cell) []*figure.Figure {
 // unsafeInNames matches what a user's own part of a key may bring into a file's name.
 var unsafeInNames = regexp.MustCompile(`[^\pL\pN_.+-]`)
 
-// A plotted is a measure that has a panel, with the models in that.
+// A plotted is the measure of one panel, with the models that the panel shows.
 type plotted struct {
 	measure
 	kinds []model.Kind
 }
 
-// plottedMeasures gives those that depend on the loss a panel for each kind of loss.
+// plottedMeasures lists the panels. A measure that depends on the loss gets one for each kind of loss.
 func plottedMeasures(cells []Cell) (all []plotted) {
-	used, main := lossesOf(cells, model.MCLNN), []model.Kind{model.MCLNN}
+	used := lossesOf(cells, model.MCLNN)
+	main := []model.Kind{model.MCLNN}
 	add := func(m measure) {
 		for _, loss := range used {
 			if len(used) > 1 {
@@ -157,7 +158,7 @@ func (m measure) under(loss string) measure {
 	return m
 }
 
-// lossesOf lists those that a model has in any cell.
+// lossesOf lists the kinds of loss that a model has in any cell.
 func lossesOf(cells []Cell, kind model.Kind) (used []string) {
 	for _, loss := range losses {
 		if anyHas(cells, kind, weights.under(loss.name)) {

@@ -23,7 +23,7 @@ func bySize(cells []Cell, kind model.Kind) (groups []group) {
 	return groups
 }
 
-// sizingAxes returns those along which some model's weights change, all other keys being equal.
+// sizingAxes returns the axes along which some model's number of weights changes, all other keys being equal.
 func (l layout) sizingAxes(cells []Cell) []int {
 	return slices.DeleteFunc(l.besides(), func(axis int) bool {
 		for _, g := range groupBy(cells, l.besides(axis)...) {

@@ -73,11 +73,12 @@ func pathPanel(windows []fit.Window) figure.Panel {
 			}
 		}
 	}
-	residuals := slices.Clone(windows[window].Residuals)
+	w := windows[window]
+	residuals := slices.Clone(w.Residuals)
 	slices.SortStableFunc(residuals, func(a, b fit.Residual) int { return a.Frame - b.Frame })
 	var times, observed, rolled []float64
 	for _, r := range residuals {
-		if w := windows[window]; r.Particle == particle {
+		if r.Particle == particle {
 			x := w.Positions[r.Frame][3*particle+axis]
 			times = append(times, w.Times[r.Frame])
 			observed = append(observed, x)
@@ -97,7 +98,8 @@ func errorPanel(windows []fit.Window) figure.Panel {
 			return math.Sqrt(floats.Sum(squares) / float64(len(squares)))
 		})
 	}
-	free, fitted := rms(func(r fit.Residual) r3.Vec { return r.Free }), rms(func(r fit.Residual) r3.Vec { return r.Fitted })
+	free := rms(func(r fit.Residual) r3.Vec { return r.Free })
+	fitted := rms(func(r fit.Residual) r3.Vec { return r.Fitted })
 	times := apply(windows, func(w fit.Window) float64 { return w.Times[w.Anchor] })
 	return figure.Panel{
 		Title: "Error of each window", XLabel: "time", YLabel: "RMS distance from the data", LogY: true,

@@ -14,7 +14,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
-// losses are the kinds of loss, with the label of each one's axis. They never share one.
+// losses are the kinds of loss, each with the label of its axis. Two kinds never share a panel.
 var losses = []struct{ name, label string }{
 	{config.TrajectoryLoss, "loss on positions"},
 	{config.AccelerationLoss, "loss on accelerations"},
@@ -50,16 +50,17 @@ func lossFigure(tasks ...Seeds) *figure.Figure {
 	return grid("loss", caption, panels...)
 }
 
-// lossSeries plots one model's main stage under each seed. One that has stopped keeps its last loss.
+// lossSeries plots one model's main stage under each seed. A seed that has stopped keeps its last loss.
 func lossSeries(l look, seeds []train.Stage) []figure.Series {
 	last := slices.Max(apply(seeds, func(s train.Stage) int { return s.Epoch() }))
 	var epochs []float64
 	for epoch := 1; epoch < last; epoch += 1 + epoch/100 { // points 1% apart are enough on a logarithmic axis
 		epochs = append(epochs, float64(epoch))
 	}
-	if epochs = append(epochs, float64(last)); last == 0 {
+	if last == 0 {
 		return []figure.Series{l.series(nil, nil)}
 	}
+	epochs = append(epochs, float64(last))
 	median, band := l.medianInBand(epochs, apply(seeds, func(s train.Stage) []float64 { return bestLosses(s, epochs) }))
 	switch validation := seeds[0].Validation; {
 	case len(seeds) > 1:
@@ -72,7 +73,7 @@ func lossSeries(l look, seeds []train.Stage) []figure.Series {
 	return []figure.Series{median}
 }
 
-// bestLosses returns the least so far at each of some rising epochs.
+// bestLosses returns the least loss so far at each of the given epochs, which must rise.
 func bestLosses(s train.Stage, epochs []float64) []float64 {
 	best, seen := math.Inf(1), 0
 	return apply(epochs, func(epoch float64) float64 {

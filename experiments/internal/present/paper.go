@@ -121,7 +121,8 @@ func potentialFigure(tasks []Seeds) (*figure.Figure, error) {
 		first.Title, first.Learned = task.name(), median.Y
 		panel := curvePanel(first)
 		if len(curves) > 1 {
-			panel.Series, caption = slices.Insert(panel.Series, 0, band), task[:len(curves)].caption(caption)
+			panel.Series = slices.Insert(panel.Series, 0, band)
+			caption = task[:len(curves)].caption(caption)
 		}
 		panels = append(panels, panel)
 	}
@@ -149,7 +150,8 @@ func seedsFigure(tasks []Seeds) *figure.Figure {
 			for i, task := range tasks {
 				for seed, m := range task.of(kind) {
 					place := (float64(k) + (float64(seed)+1)/float64(len(task)+1)) / float64(len(kinds))
-					series.X, series.Y = append(series.X, float64(i)+fan*(place-0.5)), append(series.Y, measure(m))
+					series.X = append(series.X, float64(i)+fan*(place-0.5))
+					series.Y = append(series.Y, measure(m))
 				}
 			}
 			panels[p].Series = append(panels[p].Series, series)

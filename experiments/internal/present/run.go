@@ -8,6 +8,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 // Run returns the report of one run.
@@ -63,7 +64,7 @@ func addAgainstData(page *report.Page, o *evaluate.Outcome) {
 	case survey.RolledOut():
 		page.Sections = append(page.Sections, heldOut(o.HeldOut, survey.Interval, o.MCLNN().Design.Linkage))
 	case !o.MCLNN().Training.Failed():
-		page.Sections = append(page.Sections, heldOutEquations(o.HeldOut, survey, o.MCLNN().Training))
+		page.Sections = append(page.Sections, heldOutEquations(o.HeldOut, survey, o.MCLNN().Training.Units))
 	}
 	data := figureSection("The data", distances(o.Learned[0].Model)...)
 	data.Notes = slices.Concat(SurveyNotes(survey), FitNotes(survey))
@@ -100,42 +101,9 @@ func accuracyFindings(o *evaluate.Outcome) (findings []string) {
 // LawFindings words the formulas and the bonds that a run found.
 func LawFindings(o *evaluate.Outcome) (findings []string) {
 	for _, e := range o.Metrics.Formulas {
-		if d := o.MCLNN().Design; len(e.Ranges) == 0 || e.Text == "" && o.HasLaw() && !d.PairsOnly() || d.Embedding || d.Angular { // there is no such pair, or V is not the law
-			continue
+		if isWorthTelling(o, e) {
+			findings = append(findings, formulaFinding(o.MCLNN().Design, e))
 		}
-		if t := o.MCLNN().Training; e.Bond != "" && (t.Partial() || t.Failed()) { // the verdict has given the cause
-			continue
-		}
-		subject := "The learned law"
-		if known := o.MCLNN().Design.Known.Formula; known != "" {
-			subject = "The law beside " + known
-		}
-		if e.Pair != "" {
-			subject += " for " + e.Pair
-		}
-		switch pairing := o.MCLNN().Design.Pairing; {
-		case e.Bond != "":
-			subject = "The law of bond " + e.Bond
-		case pairing.MassCoupled:
-			subject += ", per unit mᵢmⱼ,"
-		case pairing.ChargeCoupled:
-			subject += ", per unit cᵢcⱼ,"
-		}
-		if !e.Good {
-			findings = append(findings, fmt.Sprintf("%s has no short formula: %s.", subject, e.Doubt))
-			continue
-		}
-		formula, text := e.Formula, e.String()
-		if e.InUnits != nil {
-			formula, text = e.InUnits.Formula, e.InUnits.String()
-		}
-		finding := fmt.Sprintf("%s reads as %s (off the network's force by %s).",
-			subject, text, report.Number(e.Error))
-		if names := slices.Sorted(maps.Keys(formula.StandardErrors)); names != nil {
-			constants := apply(names, func(name string) string { return name + " = " + formula.Constant(name) })
-			finding += fmt.Sprintf(" That is %s, with %s.", formula.Form, strings.Join(constants, " and "))
-		}
-		findings = append(findings, finding)
 	}
 	if o.HasLaw() {
 		findings = append(findings, o.MCLNN().Findings()...)
@@ -149,4 +117,51 @@ func LawFindings(o *evaluate.Outcome) (findings []string) {
 			strings.Join(bonds, ", ")))
 	}
 	return findings
+}
+
+// isWorthTelling reports whether a formula, or the lack of one, deserves a finding.
+func isWorthTelling(o *evaluate.Outcome, e model.Explanation) bool {
+	d, t := o.MCLNN().Design, o.MCLNN().Training
+	neverSeen := len(e.Ranges) == 0
+	otherTermsAreTheLaw := d.Embedding || d.Angular || (e.Text == "" && o.HasLaw() && !d.PairsOnly())
+	verdictSaysWhy := e.Bond != "" && (t.Partial() || t.Failed())
+	return !neverSeen && !otherTermsAreTheLaw && !verdictSaysWhy
+}
+
+// formulaFinding words the formula of one kind of pair or bond, or why it has none.
+func formulaFinding(d model.Design, e model.Explanation) string {
+	subject := formulaSubject(d, e)
+	if !e.Good {
+		return fmt.Sprintf("%s has no short formula: %s.", subject, e.Doubt)
+	}
+	formula, text := e.Formula, e.String()
+	if e.InUnits != nil {
+		formula, text = e.InUnits.Formula, e.InUnits.String()
+	}
+	finding := fmt.Sprintf("%s reads as %s (off the network's force by %s).", subject, text, report.Number(e.Error))
+	if names := slices.Sorted(maps.Keys(formula.StandardErrors)); names != nil {
+		constants := apply(names, func(name string) string { return name + " = " + formula.Constant(name) })
+		finding += fmt.Sprintf(" That is %s, with %s.", formula.Form, strings.Join(constants, " and "))
+	}
+	return finding
+}
+
+func formulaSubject(d model.Design, e model.Explanation) string {
+	if e.Bond != "" {
+		return "The law of bond " + e.Bond
+	}
+	subject := "The learned law"
+	if d.Known.Formula != "" {
+		subject = "The law beside " + d.Known.Formula
+	}
+	if e.Pair != "" {
+		subject += " for " + e.Pair
+	}
+	switch {
+	case d.Pairing.MassCoupled:
+		subject += ", per unit mᵢmⱼ,"
+	case d.Pairing.ChargeCoupled:
+		subject += ", per unit cᵢcⱼ,"
+	}
+	return subject
 }

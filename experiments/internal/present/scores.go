@@ -10,7 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/score"
 )
 
-// Scores is the table of a model's errors on files. Any kind may be nil.
+// Scores is the table of a model's errors on files. Any of the three scores may be nil.
 func Scores(positions *score.Positions, forces *score.Forces, energies *score.Energies, units data.Units) (t report.Table) {
 	var area, force, perAtom string
 	if energy, length := units.Names(); length != "" && units != "lj" {
@@ -42,7 +42,7 @@ func Scores(positions *score.Positions, forces *score.Forces, energies *score.En
 	return t
 }
 
-// HeldOut is the table that compares the models of a run on files, if any was so tried.
+// HeldOut is the table that compares the models of a run on files. compared is false if none was rolled out.
 func HeldOut(o *evaluate.Outcome) (t report.Table, compared bool) {
 	t.Caption = "Rollouts of held-out windows, each from the state that smoothing estimates at its first frame. " +
 		"MSE is the mean squared error of a coordinate, and the median is over the windows. " +

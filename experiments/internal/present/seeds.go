@@ -46,7 +46,7 @@ func medianAndRange(s evaluate.Spread, beyond string) string {
 	return fmt.Sprintf("%s (%s to %s)", word(s.Median), word(s.Min), word(s.Max))
 }
 
-// caption adds to that of a table or figure how it sums up the seeds, if there are several.
+// caption adds to a caption how its table or figure sums up the seeds, if there are several.
 func (s Seeds) caption(text string) string {
 	if len(s) == 1 {
 		return text

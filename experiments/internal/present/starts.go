@@ -18,7 +18,7 @@ func (s Seeds) startsOf(kind model.Kind) []*evaluate.Starts {
 	return slices.DeleteFunc(all, func(s *evaluate.Starts) bool { return s == nil })
 }
 
-// overStarts words a spread over the starts, or with several seeds that of their medians.
+// overStarts words the spread over one seed's starts, or the spread of several seeds' medians.
 func overStarts(seeds []*evaluate.Starts, of func(*evaluate.Starts) evaluate.Spread, beyond string) string {
 	if len(seeds) == 1 {
 		return medianAndRange(of(seeds[0]), beyond)
@@ -111,7 +111,8 @@ func startsPanel(task Seeds, title string) figure.Panel {
 		}
 		if len(curves) > 0 {
 			median, band := looks[kind].medianInBand(t, curves)
-			panel.Series, medians = append(panel.Series, band), append(medians, median)
+			panel.Series = append(panel.Series, band)
+			medians = append(medians, median)
 		}
 	}
 	ends, level := []float64{t[0], t[len(t)-1]}, []float64{evaluate.Departure, evaluate.Departure}
@@ -120,7 +121,7 @@ func startsPanel(task Seeds, title string) figure.Panel {
 	return panel
 }
 
-// distancesInView returns those after a run's first frame, within what a logarithmic axis shows.
+// distancesInView returns a run's distances after its first frame, clamped to what a logarithmic axis shows.
 func distancesInView(r evaluate.Run) []float64 {
 	const least, most = 1e-16, 1e3
 	return apply(r.Distances[1:], func(d float64) float64 { return min(max(d, least), most) })

@@ -82,7 +82,8 @@ func Summary(axes []config.Axis, cells []Cell) report.Table {
 			}
 		}
 	}
-	t, varied := report.Table{Caption: caption}, layout(axes).varied()
+	t := report.Table{Caption: caption}
+	varied := layout(axes).varied()
 	t.Add(slices.Concat(
 		apply(varied, func(axis int) string { return axes[axis].Key }),
 		apply(columns, func(c column) string { return c.title }),
@@ -148,7 +149,7 @@ func sweepFindings(l layout, cells []Cell) []string {
 	return append(findings, failures...)
 }
 
-// hidesOptimisers reports whether MCLNN has several, though they are not swept.
+// hidesOptimisers reports whether MCLNN's optimiser differs between cells, though it is not swept.
 func (l layout) hidesOptimisers(cells []Cell) bool {
 	used := map[string]bool{}
 	for _, c := range cells {

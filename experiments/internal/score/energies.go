@@ -13,7 +13,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// Energies compares the model's potential energy per atom with that which frames give.
+// Energies compares the model's potential energy per atom with the frames' energies.
 type Energies struct {
 	RMSE   float64 `json:"rmse"`
 	MAE    float64 `json:"mae"`
@@ -22,7 +22,8 @@ type Energies struct {
 	Centred bool `json:"centred,omitempty"`
 }
 
-// OfEnergies returns nil if no frame has one beside its forces, or the model has none.
+// OfEnergies scores the frames that have both an energy and forces. It returns nil if there are
+// none, or for a baseline.
 func OfEnergies(m *model.Model, recordings []*data.Recording) (*Energies, error) {
 	var frames []data.Trajectory
 	var given []float64
@@ -49,13 +50,15 @@ func OfEnergies(m *model.Model, recordings []*data.Recording) (*Energies, error)
 	if e.Centred {
 		centre(misses, frames)
 	}
-	e.RMSE, e.MAE = floats.Norm(misses, 2)/math.Sqrt(float64(e.Frames)), floats.Norm(misses, 1)/float64(e.Frames)
+	e.RMSE = floats.Norm(misses, 2) / math.Sqrt(float64(e.Frames))
+	e.MAE = floats.Norm(misses, 1) / float64(e.Frames)
 	return e, nil
 }
 
 // centre takes off the mean miss among the frames that have each type in the same proportion.
 func centre(misses []float64, frames []data.Trajectory) {
-	compositions, ofComposition := make([]string, len(frames)), map[string][]float64{}
+	compositions := make([]string, len(frames))
+	ofComposition := map[string][]float64{}
 	for i, f := range frames {
 		for _, name := range data.DistinctTypes(f.System) {
 			others := slices.DeleteFunc(slices.Clone(f.System.Types), func(other string) bool { return other == name })

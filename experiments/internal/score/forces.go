@@ -12,7 +12,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// Forces compares the model's with those that frames give.
+// Forces compares the model's forces with the frames' forces.
 type Forces struct {
 	RMSE float64 `json:"rmse"`
 	MAE  float64 `json:"mae"`
@@ -25,7 +25,7 @@ type Forces struct {
 	given2, predicted2, dot  float64
 }
 
-// OfForces returns nil if no frame has any. A frame with no velocities is taken to be at rest.
+// OfForces scores the frames that have forces, or returns nil. A frame with no velocities is taken to be at rest.
 func OfForces(ctx context.Context, m *model.Model, recordings []*data.Recording) (*Forces, error) {
 	f := new(Forces)
 	for _, r := range recordings {
@@ -45,7 +45,9 @@ func OfForces(ctx context.Context, m *model.Model, recordings []*data.Recording)
 	if f.Frames == 0 {
 		return nil, nil
 	}
-	f.RMSE, f.MAE, f.Relative = math.Sqrt(f.squares/f.count), f.absolute/f.count, geometry.IfFinite(math.Sqrt(f.squares/f.given2))
+	f.RMSE = math.Sqrt(f.squares / f.count)
+	f.MAE = f.absolute / f.count
+	f.Relative = geometry.IfFinite(math.Sqrt(f.squares / f.given2))
 	return f, nil
 }
 
@@ -68,7 +70,9 @@ func (f *Forces) add(m *model.Model, r *data.Recording, frames []data.Frame) err
 			predicted := toFile(m, r) * system.Masses[i/3] * accelerations[k][i]
 			f.squares += (predicted - given) * (predicted - given)
 			f.absolute += math.Abs(predicted - given)
-			f.given2, f.predicted2, f.dot = f.given2+given*given, f.predicted2+predicted*predicted, f.dot+given*predicted
+			f.given2 += given * given
+			f.predicted2 += predicted * predicted
+			f.dot += given * predicted
 		}
 		f.Frames++
 		f.count += float64(r.Axes * system.Len())
@@ -85,7 +89,7 @@ func systemOf(r *data.Recording, f data.Frame) *data.System {
 
 // toFile converts a model's mass × acceleration to the unit of a recording's forces.
 func toFile(m *model.Model, r *data.Recording) float64 {
-	if t := m.Training; t.FromForces && t.Units == "" { // its law is in the unit of the forces, whatever the file's others
+	if t := m.Training; t.FromForces && t.Units == "" { // the law is in the forces' unit, whatever the file's other units
 		return 1 / cmp.Or(t.ForceUnit, 1)
 	}
 	return r.Units.EnergyFactor() / cmp.Or(m.Training.ForceUnit, 1)

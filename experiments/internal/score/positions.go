@@ -20,12 +20,12 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// mostSteps lie between two frames, unless their times are in another unit than the model's.
+// mostSteps bounds the steps between two frames. More suggest that the times are not in the model's unit.
 const mostSteps = 1_000_000
 
 // Positions compares rollouts from each trajectory's first frame with its later frames.
 type Positions struct {
-	// MSE is the mean squared error of all of them, and Median that of the middle trajectory. Each
+	// MSE is the mean squared error of all rollouts, and Median that of the middle one. Each
 	// is nil if rollouts that diverged make it infinite.
 	MSE    *float64 `json:"mse,omitempty"`
 	Median *float64 `json:"median,omitempty"`
@@ -45,7 +45,7 @@ type Rollout struct {
 // sums are of squared errors, under the model and in free flight, over so many components.
 type sums struct{ missed, free, count float64 }
 
-// OfPositions returns nil if no later frame shows a particle of a first one.
+// OfPositions scores the rollouts. It returns nil if no particle of a first frame is seen again.
 func OfPositions(ctx context.Context, m *model.Model, rollouts []Rollout, workers int) (*Positions, error) {
 	parts, failures := make([]sums, len(rollouts)), make([]error, len(rollouts))
 	parallel.NewTeam(workers).Run(len(rollouts), func(_, i int) {
@@ -65,7 +65,8 @@ func OfPositions(ctx context.Context, m *model.Model, rollouts []Rollout, worker
 			p.Diverged++
 		}
 	}
-	if p.Trajectories = len(means); p.Trajectories == 0 {
+	p.Trajectories = len(means)
+	if p.Trajectories == 0 {
 		return nil, nil
 	}
 	slices.Sort(means)
