@@ -52,10 +52,8 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 	if err != nil {
 		return nil, err
 	}
-	linked := Start{Model: m}
-	linked.adoptLinks(recordings[0])
-	m = linked.Model
-	s := &Scores{Units: recordings[0].Units, Notes: linked.Notes}
+	m, notes := relinked(m, recordings[0])
+	s := &Scores{Units: recordings[0].Units, Notes: notes}
 	var rollouts []score.Rollout
 	var obstacle error // why some trajectory is not rolled out
 	for _, r := range recordings {

@@ -23,7 +23,7 @@ import (
 
 // A Start is where a simulation begins.
 type Start struct {
-	// Model is the given one, with the bonds or links of this system if it has such.
+	// Model is the given one. Any bonds or links in it are replaced by this system's.
 	Model  *model.Model
 	System *data.System
 	State  data.State
@@ -114,7 +114,8 @@ func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*
 	if len(recordings) > 1 {
 		s.Notes = append(s.Notes, "the file has several trajectories, and the first is used")
 	}
-	s.adoptLinks(r)
+	linked, notes := relinked(m, r)
+	s.Model, s.Notes = linked, append(s.Notes, notes...)
 	if err := s.adoptParticles(r, options.Masses != nil); err != nil {
 		return nil, err
 	}
@@ -122,25 +123,32 @@ func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*
 	return s, s.setVelocities(r, options.Interval > 0)
 }
 
-// adoptLinks gives a model with links those that a recording shows, if that has other particles.
-func (s *Start) adoptLinks(r *data.Recording) {
+// relinked returns the model with the links and pins that a recording shows, and a note on that. It leaves
+// a model as it is if that has no links, or the recording has the model's own particles.
+func relinked(m *model.Model, r *data.Recording) (*model.Model, []string) {
 	const frames, fewest = 60, 3
-	d := s.Model.Design
-	_, _, unknown := d.Linkage.In(r.System)
+	d := m.Design
+	_, _, missing := d.Linkage.In(r.System)
+	if d.Linkage.IsZero() || d.Kind != model.MCLNN || (missing == nil && r.System.Len() == d.Particles) {
+		return m, nil
+	}
 	segments, _ := r.Segments(fewest)
-	if d.Linkage.IsZero() || d.Kind != model.MCLNN || (unknown == nil && r.System.Len() == d.Particles) || segments == nil {
-		return
+	if segments == nil {
+		return m, nil
 	}
 	film := segments[0]
 	film.Frames = sample.Scatter(film.Frames, frames)
-	if found, err := (rigid.Evidence{Films: []data.Trajectory{film}}).Complete(data.Linkage{}, true, true); err == nil && !found.IsZero() {
-		s.Model = s.Model.WithLinkage(film.System.Len(), found)
-		s.Notes = append(s.Notes, fmt.Sprintf("the file has other particles than the model's, so its own links and pins are used: "+
-			"%d and %d", len(found.Links), len(found.Fixed)))
+	evidence := rigid.Evidence{Films: []data.Trajectory{film}}
+	found, err := evidence.Complete(data.Linkage{}, true, true)
+	if err != nil || found.IsZero() { // the model then refuses the system, with the mend
+		return m, nil
 	}
+	note := fmt.Sprintf("the file has other particles than the model's, so its own links (%d) and pins (%d) are used",
+		len(found.Links), len(found.Fixed))
+	return m.WithLinkage(film.System.Len(), found), []string{note}
 }
 
-// adoptParticles gives those of a recording the types and masses that the model's law goes with.
+// adoptParticles gives a recording's particles the types and masses that the model's law goes with.
 func (s *Start) adoptParticles(r *data.Recording, massesGiven bool) error {
 	isNoType := func(name string) bool { return !slices.Contains(s.Model.Design.Pairing.Types, name) }
 	if s.System.Types == nil && !slices.ContainsFunc(s.System.Names, isNoType) {
@@ -160,7 +168,8 @@ func (s *Start) noteDynamics() {
 	}
 }
 
-// setVelocities takes those of the file, or estimates them from its first frames. isTimed says that the user gave their interval.
+// setVelocities takes the file's, or estimates them from its first frames. isTimed says that the user
+// gave the time between frames.
 func (s *Start) setVelocities(r *data.Recording, isTimed bool) error {
 	t, given := s.Model.Training, s.State.V != nil
 	atRest := make([]float64, len(s.State.Q))

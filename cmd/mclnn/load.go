@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -46,10 +47,13 @@ func protectInputs(cmd *cobra.Command, modelPath string) error {
 	if err != nil {
 		return nil // there is nothing to overwrite
 	}
-	inputs := []string{from, modelPath}
-	for _, name := range []string{"config.toml", "history.csv", "metrics.json",
+	inputs, run := []string{from, modelPath}, modelPath
+	if info, err := os.Stat(modelPath); err == nil && !info.IsDir() && isRun(filepath.Dir(modelPath)) {
+		run = filepath.Dir(modelPath)
+	}
+	for _, name := range []string{"config.toml", "history.csv", "metrics.json", "checkpoint.bin", "report.html",
 		"mclnn.json", "baseline.json", "original_lnn.json", "neural_ode.json"} {
-		inputs = append(inputs, modelPath+"/"+name)
+		inputs = append(inputs, filepath.Join(run, name))
 	}
 	for _, input := range inputs {
 		if source, err := os.Stat(input); err == nil && os.SameFile(source, target) {
@@ -57,4 +61,9 @@ func protectInputs(cmd *cobra.Command, modelPath string) error {
 		}
 	}
 	return nil
+}
+
+func isRun(folder string) bool {
+	_, err := os.Stat(filepath.Join(folder, "checkpoint.bin"))
+	return err == nil
 }

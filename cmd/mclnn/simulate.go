@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -66,7 +65,7 @@ func simulateToFile(
 	for _, note := range start.Notes {
 		d.log("Note: " + note + ".")
 	}
-	isXYZ := strings.Contains(strings.ToLower(filepath.Base(out)), "xyz")
+	isXYZ := strings.HasSuffix(strings.TrimSuffix(strings.ToLower(out), ".gz"), "xyz")
 	if isXYZ && start.Units == "" && start.Model.Training.Motion() != model.Brownian {
 		d.log("Note: the units are unknown, so ASE takes the time to be in its own: " +
 			"--units metal or real converts that.")

@@ -24,7 +24,7 @@ const (
 	// A motion must be clearMotion times that noise to show anything.
 	clearMotion = 3
 	// A link with over slightPlay may stretch by at most looserBy times what the steadiest link does.
-	// Any looser is a stiff spring, or a joint that is nearly straight.
+	// Any looser is a stiff spring.
 	slightPlay, looserBy = 1e-3, 5
 	// mostParticles can be searched pair by pair.
 	mostParticles = 2000
@@ -73,7 +73,7 @@ func (e Evidence) moves(spread float64) bool { return spread > clearMotion*noise
 func (e Evidence) isRigid(s swing) bool { return e.moves(s.turn) && e.isSteady(s.stretch, s.turn) }
 
 // rigidPairs returns all that keep their distance while they turn.
-func (e Evidence) rigidPairs() (pairs [][2]string) {
+func (e Evidence) rigidPairs() []swing {
 	system, films, glimpses := e.Films[0].System, e.indexed(math.MaxInt), e.indexed(glimpse)[:1]
 	var swings []swing
 	for j := range system.Len() {
@@ -91,12 +91,9 @@ func (e Evidence) rigidPairs() (pairs [][2]string) {
 		return nil
 	}
 	steadiest := slices.MinFunc(swings, func(a, b swing) int { return cmp.Compare(a.stretch, b.stretch) })
-	for _, s := range swings {
-		if s.stretch <= max(slightPlay*s.turn, looserBy*steadiest.stretch, noiseDeviations*e.Noise) {
-			pairs = append(pairs, s.pair)
-		}
-	}
-	return pairs
+	return slices.DeleteFunc(swings, func(s swing) bool {
+		return s.stretch > max(slightPlay*s.turn, looserBy*steadiest.stretch, noiseDeviations*e.Noise)
+	})
 }
 
 // pinned returns the particles that are steady beside the typical one of those that move.

@@ -68,28 +68,74 @@ func (b basis) with(m motion) basis {
 	return append(b, m)
 }
 
+// A framework is a linkage in the making, with its basis in each of some frames.
+type framework struct {
+	fixed []string
+	bases []basis
+	// parents joins the particles that links connect into trees. All pins hang from the name "".
+	parents map[string]string
+	// loosest is the greatest stretch of its links.
+	loosest float64
+}
+
+func (f *framework) root(name string) string {
+	if slices.Contains(f.fixed, name) {
+		name = ""
+	}
+	for parent, has := f.parents[name]; has; parent, has = f.parents[name] {
+		name = parent
+	}
+	return name
+}
+
+// takes reports whether a pair is a further link. It must be clear of the others in every frame. If it
+// closes a loop it must also be as steady as they are, since a chain that bends a little hardly shortens.
+func (f *framework) takes(s swing, arms []r3.Vec) bool {
+	const leastClearance, asSteady, roundOff = 0.1, 1.5, 1e-5
+	closesLoop := f.root(s.pair[0]) == f.root(s.pair[1])
+	if closesLoop && s.stretch > max(asSteady*f.loosest, roundOff*s.turn) {
+		return false
+	}
+	for k, b := range f.bases {
+		if !(b.clearance(stretching(s.pair, arms[k], f.fixed)) > leastClearance) {
+			return false
+		}
+	}
+	return true
+}
+
+func (f *framework) add(s swing, arms []r3.Vec) {
+	for k, b := range f.bases {
+		f.bases[k] = b.with(stretching(s.pair, arms[k], f.fixed))
+	}
+	if a, b := f.root(s.pair[0]), f.root(s.pair[1]); a != b {
+		f.parents[a] = b
+	}
+	f.loosest = max(f.loosest, s.stretch)
+}
+
 // shortestIndependent returns enough of the pairs to fix the distances of all, in the order given.
-// A link must be clear of the shorter ones in each of some frames.
-func shortestIndependent(pairs [][2]string, fixed []string, t data.Trajectory) [][2]string {
-	const frames, leastClearance = 12, 0.1
-	f, arms := newFilm(t, frames), map[[2]string][]r3.Vec{}
-	for _, pair := range pairs {
-		arms[pair] = f.arms(pair)
+func shortestIndependent(swings []swing, fixed []string, t data.Trajectory) (links [][2]string) {
+	const frames = 12
+	film, arms := newFilm(t, frames), map[swing][]r3.Vec{}
+	for _, s := range swings {
+		arms[s] = film.arms(s.pair)
 	}
-	byLength := slices.SortedStableFunc(slices.Values(pairs), func(a, b [2]string) int {
-		return cmp.Compare(r3.Norm2(arms[a][0]), r3.Norm2(arms[b][0]))
-	})
-	bases, isLink := make([]basis, len(f.frames)), map[[2]string]bool{}
-	for _, pair := range byLength {
-		isLink[pair] = true
-		for k := 0; isLink[pair] && k < len(bases); k++ {
-			isLink[pair] = bases[k].clearance(stretching(pair, arms[pair][k], fixed)) > leastClearance
-		}
-		for k := 0; isLink[pair] && k < len(bases); k++ {
-			bases[k] = bases[k].with(stretching(pair, arms[pair][k], fixed))
+	byLength := func(a, b swing) int { return cmp.Compare(r3.Norm2(arms[a][0]), r3.Norm2(arms[b][0])) }
+	f := framework{fixed: fixed, bases: make([]basis, len(film.frames)), parents: map[string]string{}}
+	isLink := map[swing]bool{}
+	for _, s := range slices.SortedStableFunc(slices.Values(swings), byLength) {
+		if f.takes(s, arms[s]) {
+			f.add(s, arms[s])
+			isLink[s] = true
 		}
 	}
-	return slices.DeleteFunc(pairs, func(pair [2]string) bool { return !isLink[pair] })
+	for _, s := range swings {
+		if isLink[s] {
+			links = append(links, s.pair)
+		}
+	}
+	return links
 }
 
 // Check refuses a linkage that a system lacks a particle of, or whose links lock each other at the positions q.

@@ -50,6 +50,15 @@ func TestWhatIsFound(t *testing.T) {
 		"two that move in step": {filmed(0, func(a float64) []complex128 {
 			return []complex128{polar(1, a), 3 + polar(1, a)}
 		}), "{[] []}"},
+		"a joint that is nearly straight": {filmed(1e-3, func(a float64) []complex128 {
+			return []complex128{0, polar(1, math.Sin(a)), polar(1, math.Sin(a)) + polar(0.7, 1.1*math.Sin(a))}
+		}), "{[[0 1] [1 2]] [0]}"},
+		"a stiff spring beside a link": {filmed(0, func(a float64) []complex128 {
+			return []complex128{0, polar(1, a), polar(1, a) + polar(1+0.005*math.Sin(3*a), -2*a)}
+		}), "{[[0 1]] [0]}"},
+		"a bent joint with some play": {filmed(1e-3, func(a float64) []complex128 {
+			return []complex128{0, polar(1, a), polar(1, a) + polar(1, a+0.6+0.02*math.Sin(3*a))}
+		}), "{[[0 1] [1 2]] [0]}"},
 		"a plate needs one diagonal": {filmed(1e-4, func(a float64) []complex128 {
 			return []complex128{0, polar(1, a), polar(1.4, a+0.7), polar(0.8, a+1.6)}
 		}), "{[[0 1] [1 2] [0 3] [1 3] [2 3]] [0]}"},
@@ -70,4 +79,17 @@ func TestListedLinksAreVetted(t *testing.T) {
 	testkit.BadInput(t, Check(rod, system, []float64{0, 0, 0, 1, 1e-5, 0, 2, 0, 0}), "between 0 and 2", "remove")
 	testkit.Must(0, Check(rod, system, []float64{0, 0, 0, 1, 1e-3, 0, 2, 0, 0}))
 	testkit.BadInput(t, Check(data.Linkage{Fixed: []string{"x"}}, system, nil), `no particle "x"`)
+}
+
+func TestAnUnseenPivotIsLocated(t *testing.T) {
+	arc := func(a float64) []complex128 { return []complex128{complex(a, a*a), 3 + 2i + polar(0.5, math.Sin(a))} }
+	name, pivot, found := filmed(1e-4, arc).UnseenPivot()
+	if !found || name != "1" {
+		t.Fatal(name, found)
+	}
+	testkit.Close(t, "pivot", []float64{pivot.X, pivot.Y, pivot.Z}, []float64{3, 2, 0}, 1e-3)
+	ellipse := func(a float64) []complex128 { return []complex128{complex(math.Cos(a), 0.8*math.Sin(a))} }
+	if _, _, found := filmed(1e-4, ellipse).UnseenPivot(); found {
+		t.Error("an ellipse has a pivot")
+	}
 }

@@ -153,7 +153,7 @@ func (f fitter) teach(s solution) (solution, error) {
 // says how large a one the data could hide.
 func (f fitter) dropForce(s solution) (solution, error) {
 	t, pairs := s.table, s.table.endOfPairs()
-	target, err := t.at.TargetWithout(pairs)
+	target, err := t.at.Without(0, pairs).Target(0)
 	if err != nil {
 		return s, err
 	}

@@ -16,7 +16,7 @@ import (
 // addLinkPrior bounds the pair forces of a model with links. Links may also fix a distance that is
 // not one of them, such as the diagonal of a plate, and then take up any force along it.
 func (t tableFit) addLinkPrior(prior *mat.SymDense, variance float64) {
-	const ample = 100
+	const ample = 3 // times the largest force that shows
 	if t.model.Design.Linkage.Links == nil {
 		return
 	}
@@ -28,36 +28,59 @@ func (t tableFit) addLinkPrior(prior *mat.SymDense, variance float64) {
 
 func largestAcceleration(windows []*leastsq.Window) (largest float64) {
 	for _, w := range windows {
-		largest = max(largest, floats.Norm(w.Frames[len(w.Frames)/2].A, math.Inf(1)))
+		for _, f := range w.Frames {
+			largest = max(largest, floats.Norm(f.A, math.Inf(1)))
+		}
 	}
 	return largest
 }
 
-// betterOnRollouts returns the model's own masses or the regressed ones, whichever short rollouts can
-// be fitted better from. The forces of links grow with the squared velocities, whose noise can lead a regression far astray.
-func (f fitter) betterOnRollouts(ctx context.Context, m model.Model, regressed model.Masses, r residuals) (model.Masses, error) {
-	candidates := []model.Masses{regressed, m.Design.Masses}
-	losses := slices.Repeat([]float64{math.Inf(1)}, len(candidates))
-	for i, name := range []string{"regressed masses", "first masses"} {
-		m.Design.Masses = candidates[i]
-		stage, err := f.fitShortRollouts(ctx, name, m, r)
-		if err == nil {
-			losses[i] = stage.BestLoss
-		} else if !train.IsNumerical(err) {
-			return regressed, err
-		}
+// weighByRollouts improves on regressed masses. The forces of links grow with the squared velocities, whose
+// noise can lead a regression far astray, and a pair force can stand in for a mass. So short rollouts
+// are also fitted from the model's first masses, with no pair force. They win unless they fit clearly worse.
+func (f fitter) weighByRollouts(ctx context.Context, m model.Model, regressed model.Masses, r residuals) (model.Masses, error) {
+	const clearly = 0.7 // of the loss
+	plain, plainLoss, err := f.fitShortRollouts(ctx, "masses with no pair force", m, r, false)
+	if err != nil && !train.IsNumerical(err) {
+		return regressed, err
 	}
-	return candidates[floats.MinIdx(losses)], nil
+	m.Design.Masses = regressed
+	_, loss, err := f.fitShortRollouts(ctx, "regressed masses", m, r, true)
+	if err != nil && !train.IsNumerical(err) {
+		return regressed, err
+	}
+	if loss <= clearly*plainLoss {
+		return regressed, nil
+	}
+	return plain, nil
 }
 
-func (f fitter) fitShortRollouts(ctx context.Context, name string, m model.Model, r residuals) (train.Stage, error) {
+// fitShortRollouts returns the masses that those lead to, and their loss. That is +Inf after an error.
+func (f fitter) fitShortRollouts(
+	ctx context.Context, name string, m model.Model, r residuals, withPairs bool,
+) (model.Masses, float64, error) {
+	masses := m.Design.Masses
 	t, _, err := f.guess(draft{model: m}, r)
 	if err != nil {
-		return train.Stage{}, err
+		return masses, math.Inf(1), err
+	}
+	if !withPairs {
+		clear(t.parameters[:t.endOfPairs()])
 	}
 	t, at, err := t.smoothed(t.objective(t.problem(r.horizons[0])), t.point())
 	if err != nil {
-		return train.Stage{}, err
+		return masses, math.Inf(1), err
 	}
-	return f.solve(ctx, roughRound(name, r.horizons[0]), at.Objective, t.point())
+	if !withPairs {
+		at = at.Without(0, t.endOfPairs())
+	}
+	stage, err := f.solve(ctx, roughRound(name, r.horizons[0]), at.Objective, t.point())
+	if err != nil {
+		return masses, math.Inf(1), err
+	}
+	relative := slices.Clone(masses.Guesses)
+	for k := range relative {
+		relative[k] *= math.Exp(stage.Best[t.firstMass()+k])
+	}
+	return reweighed(masses, relative, func(int) float64 { return wellWeighed }, f.massesGiven), stage.BestLoss, nil
 }

@@ -66,6 +66,11 @@ func TestWhatAPendulumLacksIsSuggested(t *testing.T) {
 	if !slices.Equal(plain.Verdict.Suggestions, []string{"--links auto", "--external uniform", "--learn-masses"}) {
 		t.Error(plain.Verdict.Text)
 	}
+	short := underGravity
+	short.Linkage = data.Linkage{Links: [][2]string{{"0", "1"}}, Fixed: []string{"0"}}
+	if v := solve(short, Options{}, swing(func(*data.Law) {}, 1e-3, 0)).Verdict; !slices.Equal(v.Suggestions, []string{linksFlag}) {
+		t.Error(v.Text)
+	}
 	damped := solve(underGravity, findingLinks, swing(func(l *data.Law) { l.Drag = 0.1 }, 1e-3, 0))
 	if !slices.Equal(damped.Verdict.Suggestions, []string{frictionFlag}) || damped.Verdict.Grade != Partial {
 		t.Error(damped.Verdict.Text)
@@ -80,6 +85,8 @@ func TestLinksThatTheDataOrTheMotionRuleOut(t *testing.T) {
 	}
 	_, err := Prepare(pendulum, listed, Options{Motion: model.Langevin})
 	testkit.BadInput(t, err, "no rigid links")
+	_, err = Prepare([]*data.Recording{nil}, model.Design{}, Options{FindTopology: true})
+	testkit.BadInput(t, err, "recording 0")
 	springs := film(data.Law{Potentials: []data.Potential{data.Spring{K: 1, Rest: 1, Power: 2}}}, 100, 0)
 	_, err = Prepare([]*data.Recording{springs}, model.Design{}, findingLinks)
 	testkit.BadInput(t, err, "no two particles keep their distance")

@@ -62,7 +62,7 @@ func (f fitter) weigh(ctx context.Context, m model.Model, r residuals) (d draft,
 	} else if d.balance == nil {
 		d.model.Design.Masses, err = f.weighByAccelerations(ctx, m, r)
 		if err == nil && r.measured && len(m.Design.Linkage.Links) > 0 {
-			d.model.Design.Masses, err = f.betterOnRollouts(ctx, m, d.model.Design.Masses, r)
+			d.model.Design.Masses, err = f.weighByRollouts(ctx, m, d.model.Design.Masses, r)
 		}
 	}
 	d.model = f.redescribed(d.model, r)

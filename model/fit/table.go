@@ -166,6 +166,9 @@ func (t tableFit) regressed() (_ tableFit, explained float64, err error) {
 	if err != nil {
 		return t, 0, err
 	}
+	if len(t.model.Design.Linkage.Links) > 0 { // with no force yet, links show the masses so faintly that a step would overshoot
+		from = from.Without(t.firstMass(), t.table.Size())
+	}
 	coefficients, expected, err := from.Step(0)
 	t.parameters = coefficients
 	return t, 1 - expected/from.Value(), err
@@ -269,14 +272,17 @@ func (t tableFit) orOwnLaw() (tableFit, error) {
 	if err != nil {
 		return t, err
 	}
-	loss := func(e estimate) float64 {
-		if scored, err := e.score(e.problem(e.horizons[0])); err == nil {
-			return scored.Loss
-		}
-		return math.Inf(1) // any other error comes again later
-	}
-	if !t.motion.traits().random && loss(own.estimate) < loss(t.estimate) {
+	if !t.motion.traits().random && own.firstLoss() < t.firstLoss() {
 		return own, nil
 	}
 	return t, nil
+}
+
+// firstLoss returns that of the shortest rollouts, or +Inf if they fail. Any other error comes again later.
+func (e estimate) firstLoss() float64 {
+	scored, err := e.score(e.problem(e.horizons[0]))
+	if err != nil {
+		return math.Inf(1)
+	}
+	return scored.Loss
 }

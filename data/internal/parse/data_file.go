@@ -46,7 +46,10 @@ func ReadDataFile(path string) (*DataFile, error) {
 			}
 		}
 	}
-	if err := lines.Err(); err != nil || len(d.Bonds) == 0 {
+	if err := lines.Err(); err != nil {
+		return nil, Errorf(path, lines.Number, "%v: give a LAMMPS data file as plain text, or the word auto", err)
+	}
+	if len(d.Bonds) == 0 {
 		return nil, Errorf(path, 0, "it has no section Bonds: give a LAMMPS data file as plain text, or the word auto")
 	}
 	for _, name := range []string{"bonds", "angles"} {

@@ -58,8 +58,10 @@ func (m MCLNN) linkage() (l data.Linkage, err error) {
 		return l, fmt.Errorf(`mclnn.links is %s, but must be "auto", or pairs of particles such as [[0, 1], [1, 2]] or [["a", "b"]]`,
 			text.Clip(text.Literal(m.Links)))
 	}
-	if l.Fixed, fits = namesIn(m.Fixed); !fits && m.Fixed != nil && m.Fixed != Auto {
-		return l, fmt.Errorf(`mclnn.fixed is %s, but must be "auto", or a list of particles such as [0]`, text.Clip(text.Literal(m.Fixed)))
+	l.Fixed, fits = namesIn(m.Fixed)
+	if !fits && m.Fixed != nil && m.Fixed != Auto {
+		return l, fmt.Errorf(`mclnn.fixed is %s, but must be "auto", or a list of particles such as [0]`,
+			text.Clip(text.Literal(m.Fixed)))
 	}
 	return l, nil
 }
@@ -86,5 +88,5 @@ func (c *Config) deriveLinkage() {
 	}
 }
 
-// isPinned reports whether a true particle is.
+// isPinned reports whether a particle is among the fixed ones.
 func (s Start) isPinned(particle int) bool { return slices.Contains(s.Fixed, particle) }

@@ -212,7 +212,10 @@ func (s *Source) store(key string, value any) {
 
 // located makes the paths in a key's value absolute.
 func located(key string, value any, dir string) any {
-	if isPath(key) && (key != topologyKey || value != Auto) {
+	if word, _ := value.(string); key == topologyKey && strings.EqualFold(word, Auto) {
+		return Auto
+	}
+	if isPath(key) {
 		return absolute(value, dir)
 	}
 	return value

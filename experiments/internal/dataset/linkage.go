@@ -30,7 +30,7 @@ func modelsLinkage(c *config.Config) (data.Linkage, error) {
 	}
 	e := rigid.Evidence{Films: newNoise(c, trajectoryNoise).onWindows(windows), Noise: g.Noise}
 	found, err := e.Complete(listed, findLinks, findFixed)
-	if err == nil {
+	if err == nil && !findLinks {
 		err = rigid.Check(found, system, windows[0].Frames[0].Q)
 	}
 	if err != nil {
@@ -41,8 +41,7 @@ func modelsLinkage(c *config.Config) (data.Linkage, error) {
 	return found, nil
 }
 
-// alongLinks returns the positions that a linkage lets a given start reach, on its way to others.
-// It coasts towards those, with no force.
+// alongLinks moves the given start towards q, without stretching a link: it coasts that way, with no force.
 func (s *starts) alongLinks(q []float64) ([]float64, error) {
 	const steps = 100
 	from := s.start.State()

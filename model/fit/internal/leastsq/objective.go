@@ -174,18 +174,18 @@ func (p *Point) damp(curvature *mat.SymDense, gradient []float64, damping float6
 	return damped
 }
 
-// TargetWithout is the undamped Target if the first coordinates are held at zero.
-func (p *Point) TargetWithout(first int) (Target, error) {
+// Without returns the point under a prior that holds a range of the coordinates at zero.
+func (p *Point) Without(first, end int) *Point {
 	const stiff = 1e12
 	curvature, _ := p.equations()
 	prior := mat.NewSymDense(len(p.coordinates), nil)
 	if p.Prior != nil {
 		prior.CopySym(p.Prior)
 	}
-	for i := range first {
-		prior.SetSym(i, i, stiff*meanDiagonal(curvature, 0, first))
+	for i := first; i < end; i++ {
+		prior.SetSym(i, i, stiff*meanDiagonal(curvature, first, end))
 	}
-	return p.Under(prior).Target(0)
+	return p.Under(prior)
 }
 
 func meanDiagonal(m mat.Matrix, first, end int) (mean float64) {
