@@ -15,7 +15,7 @@ import (
 // One start can flatter a model, or damn it. So each is also run from many.
 
 const (
-	// A run has diverged if it is not finite, or its kinetic energy is over BlownUp times the truth's greatest.
+	// BlownUp is the factor on the truth's greatest kinetic energy beyond which a run has diverged.
 	BlownUp = 10
 	// Departure is the share of the distance between neighbours at which a run has left the truth.
 	Departure = 0.1
