@@ -135,6 +135,13 @@ func (f frictionOf) PairLaw(kind int, r []float64) (energy, force []float64, err
 	return nil, force, err
 }
 
+func TestAMoonOnACircleIsAdvisedGravityAndNoLink(t *testing.T) {
+	t.Parallel()
+	if v := metricsOf(fitCase(t, "double_planet.csv")).Verdict; !slices.Equal(v.Suggestions, []string{"--learn-masses", "--coupling mass"}) {
+		t.Error(v.Text)
+	}
+}
+
 func TestChargesAreAdvised(t *testing.T) {
 	t.Parallel()
 	if v := metricsOf(fitCase(t, "nbody_charge.csv")).Verdict; !slices.Equal(v.Suggestions, []string{"--coupling charge"}) {

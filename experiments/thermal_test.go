@@ -352,6 +352,11 @@ func TestPublicThermalMotion(t *testing.T) {
 	}
 	checkBand(t, run("md/forces.lammpstrj.gz", "mclnn.cutoff=2.5", "data.forces=true").Model, lennardJones, 2e-3)
 	atMost(t, "argon", metricsOf(run("md/argon_dft.xyz.gz", "data.forces=true")).Verdict.Unexplained, 0.03)
+	for _, motion := range []string{"newtonian", "thermostat"} { // its frames are too far apart
+		if v := metricsOf(run("md/argon_dft.xyz.gz", "data.motion="+motion)).Verdict; !slices.Equal(v.Suggestions, []string{"--forces"}) {
+			t.Error(v.Text)
+		}
+	}
 	silicon := run("md/silicon_forces.lammpstrj.gz", "data.forces=true", "mclnn.cutoff=3.77", "mclnn.three_body=true", "data.trajectories=3")
 	atMost(t, "silicon", metricsOf(silicon).Verdict.Unexplained, 0.02)
 

@@ -93,3 +93,13 @@ func TestAnUnseenPivotIsLocated(t *testing.T) {
 		t.Error("an ellipse has a pivot")
 	}
 }
+
+func TestAPairAcrossHalfAPeriodicBoxIsNoLink(t *testing.T) {
+	for apart, want := range map[float64]int{4.4: 1, 5: 0} {
+		e := filmed(0, func(a float64) []complex128 { return []complex128{0, polar(apart, 0.1*math.Sin(a)) + 1e-3} })
+		e.Films[0].System.Box = data.Box{Vectors: [3][3]float64{{10}, {0, 10}}, Periodic: [3]bool{true, true}}
+		if links := testkit.Must(e.Complete(data.Linkage{}, true, false)).Links; len(links) != want {
+			t.Errorf("%g apart: %v", apart, links)
+		}
+	}
+}

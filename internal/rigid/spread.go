@@ -1,6 +1,7 @@
 package rigid
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -42,6 +43,8 @@ func (f film) arms(pair [2]string) (arms []r3.Vec) {
 	return arms
 }
 
+func (f film) isHalfABox(arm r3.Vec) bool { return r3.Norm(arm) > 0.45*f.space.Width() }
+
 // places returns a particle's position in each frame, or nil if the film lacks it.
 func (f film) places(name string) (places []r3.Vec) {
 	i, present := f.numbers[name]
@@ -60,7 +63,11 @@ type swing struct {
 func (all films) swingOf(pair [2]string) swing {
 	var runs [][]r3.Vec
 	for _, f := range all {
-		runs = append(runs, f.arms(pair))
+		arms := f.arms(pair)
+		if slices.ContainsFunc(arms, f.isHalfABox) { // its nearest image changes sides, as if it turned
+			return swing{pair: pair, stretch: math.Inf(1)}
+		}
+		runs = append(runs, arms)
 	}
 	s := swingOf(runs...)
 	s.pair = pair

@@ -29,6 +29,14 @@ type remedy struct {
 // share returns the squared error of the accelerations over their square.
 func (r remedy) share() float64 { return r.unexplained * r.unexplained }
 
+// boldness counts its flags. Links count twice, since they also suit any circular orbit.
+func (r remedy) boldness() float64 {
+	if slices.Contains(r.flags, linksFlag) {
+		return float64(len(r.flags) + 1)
+	}
+	return float64(len(r.flags))
+}
+
 // diagnosedPositions are plenty for a regression on a few dozen numbers.
 const diagnosedPositions = 4000
 
@@ -60,7 +68,7 @@ func (h hearing) diagnose() diagnosis {
 		found.remedy = remedy{}
 	}
 	if found.remedy.flags == nil && h.mayEmbed() {
-		if plain, best := h.tryChannels(true); best.flags != nil {
+		if plain, best := h.tryChannels(true); best.flags != nil && best.unexplained < mostLeftByChannels {
 			found.plain, found.remedy = plain, best
 		}
 	}
@@ -289,7 +297,7 @@ func chooseRemedy(tried []remedy, help, alike float64) (best remedy) {
 	}
 	least, bestScore := math.Inf(1), slices.Min(scores)
 	for i, r := range tried {
-		cost := (scores[i] - bestScore + nearlyAll*scores[0]) * math.Pow(furtherHelp, float64(len(r.flags)))
+		cost := (scores[i] - bestScore + nearlyAll*scores[0]) * math.Pow(furtherHelp, r.boldness())
 		if scores[i] < (1-help)*scores[0] && cost < least {
 			best, least = r, cost
 		}

@@ -17,6 +17,8 @@ const (
 	channelTrialPositions, trialNeighbours = 1000, 18
 	// A pair law can follow a cold metal closely. An embedding energy is tried from faintMisfit on.
 	faintMisfit = 1e-3
+	// Its many curves take something off any error. They are no remedy if they leave mostLeftByChannels of the accelerations.
+	mostLeftByChannels = 0.5
 )
 
 const embeddingFlag, angularFlag = "--embedding", "--angular"
