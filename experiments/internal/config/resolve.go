@@ -87,6 +87,8 @@ func (s *Source) deriveLearners(c *Config) {
 		m.Optimizer = "bfgs"
 	case c.Data.Noise > 0 && c.System.Len() <= mostNoisyParticles: // only Gauss-Newton fits the noisy starts too
 		m.Optimizer = GaussNewton
+	case c.System.Links != nil: // only Gauss-Newton can find that there is no pair force
+		m.Optimizer = GaussNewton
 	}
 	if m.Loss == AccelerationLoss && m.Epochs == 0 && c.FromFiles() {
 		m.Epochs = defaults(false).MCLNN.Epochs
