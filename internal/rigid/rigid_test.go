@@ -82,7 +82,9 @@ func TestListedLinksAreVetted(t *testing.T) {
 }
 
 func TestAnUnseenPivotIsLocated(t *testing.T) {
-	arc := func(a float64) []complex128 { return []complex128{complex(math.Cos(a), 0.5*math.Sin(a)), 3 + 2i + polar(0.5, math.Sin(a))} }
+	arc := func(a float64) []complex128 {
+		return []complex128{complex(math.Cos(a), 0.5*math.Sin(a)), 3 + 2i + polar(0.5, math.Sin(a))}
+	}
 	name, pivot, found := filmed(1e-4, arc).UnseenPivot()
 	if !found || name != "1" {
 		t.Fatal(name, found)
