@@ -357,7 +357,8 @@ func TestPublicThermalMotion(t *testing.T) {
 			t.Error(v.Text)
 		}
 	}
-	silicon := run("md/silicon_forces.lammpstrj.gz", "data.forces=true", "mclnn.cutoff=3.77", "mclnn.three_body=true", "data.trajectories=3")
+	silicon := run("md/silicon_forces.lammpstrj.gz", "data.forces=true", "mclnn.cutoff=3.77", "mclnn.three_body=true",
+		"data.trajectories=3", "mclnn.hidden=[5, 5]")
 	atMost(t, "silicon", metricsOf(silicon).Verdict.Unexplained, 0.02)
 
 	r := run("md/langevin.lammpstrj.gz", "mclnn.cutoff=2.5", "data.interval=0.025", "data.motion=langevin")

@@ -23,7 +23,8 @@ import (
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
-const dotsPerInch = 200
+// DotsPerInch is the resolution of a PNG. Only tests change it.
+var DotsPerInch = 200
 
 // A Figure is panels in rows of Columns, under one legend.
 type Figure struct {
@@ -86,7 +87,7 @@ func (f *Figure) SVG() ([]byte, error) {
 }
 
 func (f *Figure) writePNG(w io.Writer) error {
-	canvas := vgimg.NewWith(vgimg.UseWH(f.size()), vgimg.UseDPI(dotsPerInch))
+	canvas := vgimg.NewWith(vgimg.UseWH(f.size()), vgimg.UseDPI(DotsPerInch))
 	f.draw(draw.New(canvas))
 	return (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(w, canvas.Image())
 }
