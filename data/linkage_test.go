@@ -17,7 +17,8 @@ func hanging(links ...[2]string) *Law {
 func TestAPendulumHasThePeriodOfTheEllipticIntegral(t *testing.T) {
 	const length, amplitude, steps = 2, 2.5, 20_000
 	period := 4 * math.Sqrt(length/10.0) * mathext.CompleteK(math.Pow(math.Sin(amplitude/2), 2))
-	start := State{Q: []float64{0, 0, 0, length * math.Sin(amplitude), -length * math.Cos(amplitude), 0}, V: make([]float64, 6)}
+	bobX, bobY := length*math.Sin(amplitude), -length*math.Cos(amplitude)
+	start := State{Q: []float64{0, 0, 0, bobX, bobY, 0}, V: make([]float64, 6)}
 	start.V[0], start.V[3], start.V[4] = 1, start.Q[3], start.Q[4] // the pin and the link forbid all of this
 	sim := testkit.Must(hanging([2]string{"0", "1"}).Start(&System{Masses: []float64{1, 3}}, start, period/4/steps))
 	states, _, err := Record(sim, 2, steps)

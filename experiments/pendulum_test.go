@@ -27,7 +27,8 @@ func TestThePendulumLearnsFromThreeLinksAndRunsSix(t *testing.T) {
 	testkit.Must(r.Model.Export(exported, model.ExportOptions{}))
 	start := testkit.Must(ReadStart(testkit.Must(model.Load(exported)), "pendulum", data.ReadOptions{}))
 	ignore := func(float64, data.State) error { return nil }
-	drift := testkit.Must(start.Model.Simulate(context.Background(), start.System, start.State, model.SimulateOptions{Frames: 1000}, ignore))
+	options := model.SimulateOptions{Frames: 1000}
+	drift := testkit.Must(start.Model.Simulate(context.Background(), start.System, start.State, options, ignore))
 	atMost(t, "drift of a length", drift.Lengths, 1e-13)
 }
 

@@ -26,7 +26,8 @@ func TestABeadOnAWire(t *testing.T) {
 		states, _, err := data.Record(testkit.Must(l.Start(nil, start, 2/float64(steps))), 2, steps)
 		return testkit.Must(states, err)[1].Q
 	}
-	want, coarse, fine := end(inX, data.State{Q: []float64{x}, V: []float64{u}}, 20_000)[0], end(bead, start, 100), end(bead, start, 200)
+	want := end(inX, data.State{Q: []float64{x}, V: []float64{u}}, 20_000)[0]
+	coarse, fine := end(bead, start, 100), end(bead, start, 200)
 	if ratio := (coarse[0] - want) / (fine[0] - want); math.Abs(ratio-4) > 0.02 {
 		t.Errorf("half the step cuts the error by %.3f, want 4", ratio)
 	}

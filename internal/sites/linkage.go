@@ -34,12 +34,12 @@ func (l *Linkage) holdVelocities(m *Motion) error {
 	if err := l.factoriseAt(m); err != nil {
 		return err
 	}
-	multipliers := l.cancel(m.V, l.rates(l.here, m.V, 1))
+	multipliers := l.cancel(m.V, l.rates(m.V, 1))
 	if m.Columns == 0 {
 		return nil
 	}
 	l.bend(m, m.DV, multipliers)
-	excess := l.rates(l.here, m.DV, m.Columns)
+	excess := l.rates(m.DV, m.Columns)
 	for k := range l.links {
 		l.addAcross(excess[k*m.Columns:][:m.Columns], k, l.here[k].hessianTimes(l.across(m.V, k)), m.DQ, 1)
 	}
@@ -52,7 +52,7 @@ func (l *Linkage) holdAccelerations(m *Motion) error {
 	if err := l.factoriseAt(m); err != nil {
 		return err
 	}
-	excess := l.rates(l.here, m.A, 1)
+	excess := l.rates(m.A, 1)
 	for k := range l.links {
 		u := l.across(m.V, k)
 		turning := l.here[k].hessianTimes(u)
@@ -61,7 +61,7 @@ func (l *Linkage) holdAccelerations(m *Motion) error {
 	multipliers := l.cancel(m.A, excess)
 	if m.Columns > 0 {
 		l.bend(m, m.DA, multipliers)
-		l.cancel(m.DA, l.rates(l.here, m.DA, m.Columns))
+		l.cancel(m.DA, l.rates(m.DA, m.Columns))
 	}
 	return nil
 }

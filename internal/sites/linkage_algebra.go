@@ -165,11 +165,11 @@ func (l *Linkage) addAcross(row []float64, k int, along [3]float64, x []float64,
 }
 
 // rates stops the coordinates of x that cannot move, and returns G x.
-func (l *Linkage) rates(at []link, x []float64, columns int) []float64 {
+func (l *Linkage) rates(x []float64, columns int) []float64 {
 	l.stop(x, columns)
 	excess := l.excess(columns)
-	for k := range at {
-		l.addAcross(excess[k*columns:][:columns], k, at[k].gradient, x, 1)
+	for k := range l.here {
+		l.addAcross(excess[k*columns:][:columns], k, l.here[k].gradient, x, 1)
 	}
 	return excess
 }

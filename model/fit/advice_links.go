@@ -37,7 +37,12 @@ func (h hearing) compareLinkage() (advice linkAdvice, trial data.Linkage) {
 	}
 	if advice.flags != nil {
 		advice.text = "The model has " + describeLinkage(own) + ", but the data show " + describeLinkage(shown) + "."
-	} else if pivot := h.data.UnseenPivot(); len(own.Fixed) == 0 && pivot != "" {
+		return advice, trial
+	}
+	if len(own.Fixed) > 0 {
+		return advice, trial
+	}
+	if pivot := h.data.UnseenPivot(); pivot != "" {
 		advice.text = "No particle is pinned, but " + pivot + "."
 	}
 	return advice, trial

@@ -74,7 +74,10 @@ func contactsIn(frames []data.Frame) (contacts []Contact) {
 		contacts = append(contacts, Contact{i: min(i, j), j: max(i, j), mean: mean, deviation: deviation})
 	})
 	slices.SortFunc(contacts, func(a, b Contact) int { return cmp.Or(a.i-b.i, a.j-b.j) })
-	return slices.DeleteFunc(contacts, func(c Contact) bool { return c.mean == 0 || hasShortCut(means[c.i], means[c.j], c.mean) })
+	return slices.DeleteFunc(contacts, func(c Contact) bool {
+		coincides := c.mean == 0
+		return coincides || hasShortCut(means[c.i], means[c.j], c.mean)
+	})
 }
 
 // typicalGap returns the median distance to the nearest neighbour, of some particles.

@@ -64,9 +64,10 @@ func (o *Observed) linkage() (data.Linkage, error) {
 	const none = "no two particles keep their distance as they turn"
 	switch {
 	case err != nil:
-	case found.IsZero() && o.UnseenPivot() != "":
-		err = errors.New(none + ", but " + o.UnseenPivot())
 	case found.IsZero():
+		if pivot := o.UnseenPivot(); pivot != "" {
+			return found, errors.New(none + ", but " + pivot)
+		}
 		err = errors.New(none + ", and none is pinned: list the links, or leave them out")
 	case wish.FindLinks && len(found.Links) == 0:
 		o.Survey.warn("%s, so the model has pins but no link: list any links", none)
