@@ -8,22 +8,26 @@ import (
 
 	"github.com/mclnn-go/mclnn/data/internal/parse"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/units"
 )
 
 // atomNames are common names of atoms in molecules that also spell an element.
 var atomNames = strings.Fields("CA CD CE HE HF HG HO HS NA NB ND NE NH NO OG OS PA PB PD SB SE SG")
 
-// inDaltons are the units whose masses may be atomic weights.
-var inDaltons = []Units{"", "metal", "real", "electron"}
-
 // setParticles applies the rules for types and masses, which are the same for all formats.
-func (r *Recording) setParticles(particles []parse.Particle, given map[string]float64) error {
+// isDefault says that the elements may only be what their program writes unless it is told others.
+func (r *Recording) setParticles(particles []parse.Particle, given map[string]float64, in Units, isDefault bool) error {
 	particles = slices.Clone(particles)
 	r.settleMasses(particles)
 	weights := r.identifyElements(particles)
-	if weights != nil && !slices.Contains(inDaltons, r.Units) {
+	if unit := in.set()[units.Mass]; weights != nil && unit != "" && unit != "Da" {
 		weights = nil
-		r.note("atomic weights are not in %s units, and are not taken", r.Units)
+		r.note("atomic weights are not in %s units, and are not taken", in)
+	}
+	if weights != nil && isDefault {
+		weights = nil
+		r.massesDoubt = parse.Errorf(r.Path, 0, "every element is C, which LAMMPS writes unless dump_modify element says "+
+			"otherwise, so the masses are unknown: give them with --masses, as in --masses %s=12.011 for carbon", particles[0].Type)
 	}
 	s := &System{Types: r.types(particles), Charges: chargesOf(particles)}
 	r.System = s
@@ -48,10 +52,12 @@ func (r *Recording) setParticles(particles []parse.Particle, given map[string]fl
 		r.writersMasses = append(r.writersMasses, cmp.Or(p.Mass, mass))
 	}
 	if fromElements {
+		r.inDaltons = true
 		r.note("masses are the standard atomic weights of the elements")
 	}
 	r.HasMasses = slices.Min(s.Masses) > 0
 	if r.HasMasses {
+		r.massesDoubt = nil
 		return nil
 	}
 	if slices.Max(s.Masses) > 0 {
@@ -59,7 +65,6 @@ func (r *Recording) setParticles(particles []parse.Particle, given map[string]fl
 		return parse.Errorf(r.Path, 0, "particle %s has no mass, but others do: give each one", s.Names[lacking])
 	}
 	s.Masses = slices.Repeat([]float64{1}, s.Len())
-	r.note(fault.NoMasses)
 	return nil
 }
 

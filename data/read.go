@@ -1,7 +1,6 @@
 package data
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -12,6 +11,7 @@ import (
 	"github.com/mclnn-go/mclnn/data/internal/timing"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/units"
 )
 
 // ReadOptions supply what a file lacks, or replace what it says.
@@ -28,6 +28,12 @@ type ReadOptions struct {
 	Columns []string
 	// Offsets maps particle names to what is added to their x, for files of displacements from rest.
 	Offsets map[string]float64
+	// Forces says that the frames are wanted for their forces, so that those of a minimisation count too.
+	Forces bool
+	// ForceColumn picks one of several columns or arrays of forces.
+	ForceColumn string
+	// Gradients says that the forces are really the energy's gradients, with the opposite sign.
+	Gradients bool
 }
 
 func (o ReadOptions) check() error {
@@ -47,12 +53,14 @@ func Read(path string, options ReadOptions) ([]*Recording, error) {
 }
 
 // ReadAll is Read for several files, or folders of them. Files that hold one frame
-// each, or one particle each, are joined into one recording.
+// each, or one particle each, make one recording. Any other stays in its own units: see [Join].
 func ReadAll(paths []string, options ReadOptions) ([]*Recording, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	tables, err := parse.Files(paths, options.Columns)
+	tables, err := parse.Files(paths, parse.Options{
+		Columns: options.Columns, ForceColumn: options.ForceColumn, Gradients: options.Gradients,
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -77,18 +85,22 @@ func ReadAll(paths []string, options ReadOptions) ([]*Recording, error) {
 // readSeries returns a recording for each run in a series.
 func readSeries(table *parse.Table, series *parse.Series, options ReadOptions) ([]*Recording, error) {
 	common := Recording{Path: table.Path, Format: table.Format, Name: series.Name}
-	common.Axes, common.LengthUnit = table.Axes, table.LengthUnit
+	common.Axes, common.Checksum, common.Unnamed = table.Axes, table.Checksum, table.Unnamed
+	common.forcesDoubt = table.ForcesDoubt
 	common.Notes, common.Warnings = slices.Clone(table.Notes), slices.Clone(table.Warnings)
 	if err := common.setUnits(Units(table.Units), options.Units); err != nil {
 		return nil, err
 	}
-	frames := common.dropShortEnd(series.Frames, len(series.Particles))
+	frames := series.Frames
+	if !options.Forces || frames[len(frames)-1].F == nil {
+		frames = common.dropShortEnd(frames, len(series.Particles))
+	}
 	if len(options.Box) > 0 {
 		for _, f := range frames {
 			f.Box = rectangularBox(options.Box)
 		}
 	}
-	runs, notes := timing.Runs(frames, timing.Options{Interval: options.Interval, Simulated: table.Simulated})
+	runs, notes := timing.Runs(frames, timing.Options{Interval: options.Interval, Simulated: table.Simulated, Forces: options.Forces})
 	var recordings []*Recording
 	for i, run := range runs {
 		r := common
@@ -99,20 +111,31 @@ func readSeries(table *parse.Table, series *parse.Series, options ReadOptions) (
 				r.Name = fmt.Sprint(i + 1)
 			}
 		}
-		if err := r.setParticles(particlesOf(run.Frames, series.Particles), options.Masses); err != nil {
-			return nil, err
-		}
-		r.setTimes(run)
-		if err := r.addOffsets(options.Offsets); err != nil {
-			return nil, err
-		}
-		r.setSpace(run.Frames)
-		if err := r.setVelocities(run.Frames, table.Simulated); err != nil {
+		if err := r.fill(table, particlesOf(run.Frames, series.Particles), run, options); err != nil {
 			return nil, err
 		}
 		recordings = append(recordings, &r)
 	}
 	return recordings, nil
+}
+
+// fill gives the recording a run's particles and frames, in the units of the options.
+func (r *Recording) fill(table *parse.Table, particles []parse.Particle, run timing.Run, options ReadOptions) error {
+	given := options.Units.tidy()
+	if err := r.setParticles(particles, options.Masses, r.Units.or(given), table.DefaultElement); err != nil {
+		return err
+	}
+	r.setTimes(run, options.Interval > 0)
+	if err := r.addOffsets(options.Offsets); err != nil {
+		return err
+	}
+	r.setSpace(run.Frames, table.Thin || len(options.Box) > 0)
+	r.setVelocities(run.Frames, table.Simulated)
+	err := r.express(given)
+	if given != "" {
+		r.origins.units = Given
+	}
+	return err
 }
 
 func (r *Recording) addOffsets(offsets map[string]float64) error {
@@ -145,14 +168,15 @@ func (r *Recording) note(format string, args ...any) {
 
 func (r *Recording) setUnits(named, given Units) error {
 	if named.Check() != nil {
-		r.note("the file's units, %q, are none of LAMMPS's, and are not used", named)
+		r.note("the file's units, %q, are not understood, and are not used", named)
 		named = ""
 	}
-	if named != "" && given != "" && named != given {
+	named, given = named.tidy(), given.tidy()
+	if named.IsSystem() && given.IsSystem() && named != given {
 		return parse.Errorf(r.Path, 0, "the file is in %s units, not %s: leave the units out, or convert it",
 			named, given)
 	}
-	r.Units = cmp.Or(named, given)
+	r.Units = named
 	return nil
 }
 
@@ -195,8 +219,15 @@ func particlesOf(frames []*parse.Frame, all []parse.Particle) (occurring []parse
 	return pick(all, present)
 }
 
-func (r *Recording) setTimes(run timing.Run) {
+func (r *Recording) setTimes(run timing.Run, isGiven bool) {
 	r.Interval, r.ambiguous = run.Interval, run.Ambiguous
+	if isGiven && len(run.Frames) > 1 {
+		r.spacing = spacing{run.Spacing, run.Timed}
+	}
+	if own := r.Units.set(); run.Retimed && !r.Units.IsSystem() { // the user's time step need not be in the file's unit
+		own[units.Time] = ""
+		r.Units = Units(own.String())
+	}
 	step := 0
 	for i, f := range run.Frames {
 		step++
@@ -224,8 +255,9 @@ func axesInUse(frames []*parse.Frame) (used [3]bool) {
 	return used
 }
 
-// setSpace sets the dimensions and the boxes, and records where the box first changes.
-func (r *Recording) setSpace(frames []*parse.Frame) {
+// setSpace sets the dimensions and the boxes, and records where the box first changes. mayBeThin says
+// that the format gives a flat simulation a third edge, which is then no period.
+func (r *Recording) setSpace(frames []*parse.Frame, mayBeThin bool) {
 	used := axesInUse(frames)
 	axes := 0
 	for _, inUse := range used {
@@ -236,10 +268,9 @@ func (r *Recording) setSpace(frames []*parse.Frame) {
 	r.Dimensions = max(1, axes)
 	for k, f := range frames {
 		box := Box(f.Box)
-		// A flat simulation has a thin box, which must not limit the cutoff.
 		for a := range 3 {
 			untilted := box.Vectors[(a+1)%3][a] == 0 && box.Vectors[(a+2)%3][a] == 0
-			if !used[a] && untilted && r.System.Len() > 1 {
+			if mayBeThin && !used[a] && untilted && r.System.Len() > 1 {
 				box.Periodic[a] = false
 			}
 		}

@@ -14,24 +14,38 @@ type Recording struct {
 	Path, Format string
 	// Name tells the trajectories of one file apart. It is empty if there is one.
 	Name string
-	// System holds every particle that occurs. Where no masses are known they are
-	// 1, and HasMasses is false.
+	// Checksum identifies the bytes of the files.
+	Checksum string
+	// System holds every particle that occurs. Unless HasMasses is set, its masses are 1, or are
+	// known only in their ratios.
 	System    *System
 	HasMasses bool
+	// MassScale, unless it is 0, turns the System's masses into the file's. [Join] sets it for a
+	// model that knows only their ratios.
+	MassScale float64
+	// Unnamed says that the file gives the particles no ids, so that their names are only their places.
+	Unnamed bool
 	// Dimensions counts the axes along which the particles differ or move.
 	Dimensions int
 	// Axes counts the coordinates that the file gives a particle.
 	Axes int
-	// Units are those that the file names or shows, or else those of the ReadOptions.
+	// Units are those of the ReadOptions, and else those that the file names or shows.
 	Units Units
-	// LengthUnit, such as "km", is set if a file names one that belongs to no Units.
-	LengthUnit string
 	// Interval is the time between frames, or 0 if that is unknown.
 	Interval float64
 	Frames   []Frame
 	// Notes say what was assumed, and Warnings what was dropped.
 	Notes, Warnings []string
 
+	origins origins
+	spacing spacing
+	// inASETime says that the velocities are in ASE's unit of time, if the units turn out to be an atom's.
+	inASETime bool
+	// inDaltons says that the masses are atomic weights, which the file did not give.
+	inDaltons bool
+
+	forcesDoubt   error     // why the forces cannot be trusted
+	massesDoubt   error     // why the file only seems to have masses
 	ambiguous     error     // why the times have two readings
 	changingBox   error     // where the periodic box first changes
 	uneven        error     // where the times are not even steps
@@ -89,6 +103,12 @@ func (r *Recording) Check() error {
 	}
 	return cmp.Or(r.ambiguous, r.changingBox, r.uneven)
 }
+
+// CheckForces reports why the frames' forces cannot be used as they are.
+func (r *Recording) CheckForces() error { return r.forcesDoubt }
+
+// CheckMasses refuses a recording whose file only seems to give masses.
+func (r *Recording) CheckMasses() error { return r.massesDoubt }
 
 // HasForces reports whether any frame has forces.
 func (r *Recording) HasForces() bool {

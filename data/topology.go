@@ -25,14 +25,18 @@ type Bonded struct {
 	Sites [][]string `json:"sites"`
 }
 
-// ReadTopology reads the bonds and angles of a LAMMPS data file. The notes say what is left out.
-func ReadTopology(path string) (t Topology, notes []string, err error) {
+// ReadTopology reads the bonds and angles of a LAMMPS data file, and names the recordings' atoms
+// by it, as [Topology.Match] does. The notes say what is left out.
+func ReadTopology(path string, recordings ...*Recording) (t Topology, notes []string, err error) {
 	file, err := parse.ReadDataFile(path)
 	if err != nil {
 		return t, nil, err
 	}
 	t = Topology{Bonds: byKind(file.Bonds), Angles: byKind(file.Angles)}
 	if err := t.Check(); err != nil {
+		return t, nil, fault.Input("%s: %w", path, err)
+	}
+	if err := t.match(recordings, slices.SortedFunc(slices.Values(file.Atoms), parse.CompareNames), file.Atoms); err != nil {
 		return t, nil, fault.Input("%s: %w", path, err)
 	}
 	return t, file.Notes, nil

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data/internal/parse"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/units"
 )
 
 // comparedFrames is how many frames tell whether velocities match the motion.
@@ -52,13 +53,13 @@ func (a agreement) matches(interval, factor float64) bool {
 
 // setVelocities applies the rule for velocities and momenta, which is the same for all
 // formats. Where a file has both, one may be stale, since ASE updates only momenta.
-func (r *Recording) setVelocities(frames []*parse.Frame, fromASE bool) error {
+func (r *Recording) setVelocities(frames []*parse.Frame, fromASE bool) {
 	if !slices.ContainsFunc(frames, func(f *parse.Frame) bool { return f.P != nil }) {
-		return nil
+		return
 	}
 	if !r.HasMasses {
 		r.note("the momenta are not used, since the masses are unknown")
-		return nil
+		return
 	}
 	overMass := make([][]float64, len(frames))
 	for k, f := range frames {
@@ -70,20 +71,20 @@ func (r *Recording) setVelocities(frames []*parse.Frame, fromASE bool) error {
 	momenta := r.compareWithMotion(func(k int) []float64 { return overMass[k] })
 	if frames[0].V != nil {
 		if proportional(frames, overMass) {
-			return nil
+			return
 		}
 		if r.compareWithMotion(func(k int) []float64 { return frames[k].V }).cosine > momenta.cosine {
 			r.note("the velocities and the momenta differ; the velocities agree with the positions, and are used")
-			return nil
+			return
 		}
 		r.note("the velocities and the momenta differ; the momenta are used, since ASE leaves old velocities in a file")
 	}
-	factor, err := r.momentumFactor(momenta, fromASE)
 	for k := range frames {
-		floats.Scale(factor, overMass[k])
 		r.Frames[k].V = overMass[k]
 	}
-	return err
+	r.inASETime = fromASE && !momenta.matches(r.Interval, 1)
+	r.measureASETime(momenta)
+	r.settleMomenta(r.Units)
 }
 
 // proportional reports whether velocities and momenta over masses differ only in
@@ -103,30 +104,37 @@ func proportional(frames []*parse.Frame, overMass [][]float64) bool {
 	})
 }
 
-// momentumFactor converts momenta over masses to the file's length over its time. ASE writes momenta
-// in a unit of time of its own. The motion then shows whether the file's times are in fs or ps.
-func (r *Recording) momentumFactor(momenta agreement, fromASE bool) (float64, error) {
-	if momenta.matches(r.Interval, 1) {
-		return 1, nil
+// measureASETime names the units of a file whose momenta are in ASE's unit of time. Its motion then
+// shows whether its times are in fs or ps.
+func (r *Recording) measureASETime(momenta agreement) {
+	femtoseconds := Units("real")
+	if r.HasForces() { // ASE's are in eV/Å
+		femtoseconds = Units(units.Atomic.String())
 	}
-	for units, time := range map[Units]string{"real": "femtoseconds", "metal": "picoseconds"} {
-		if !momenta.matches(r.Interval, units.fromASE()) {
+	for _, shown := range []Units{femtoseconds, "metal"} {
+		if !momenta.matches(r.Interval, shown.fromASE()) {
 			continue
 		}
-		if r.Units != "" && r.Units != units {
-			return 1, parse.Errorf(r.Path, 0, "the momenta show that times are in %s, as in %s units and not %s: "+
-				"correct the units, or the time between frames", time, units, r.Units)
+		r.inASETime = true
+		if shown.fromASE() != r.Units.fromASE() {
+			r.Units, r.origins.units = shown, Measured
+			r.note("the momenta are in ASE's units and the times in %s, so the units are %s", shown.set()[units.Time], shown)
 		}
-		r.Units = units
-		r.note("the momenta are in ASE's units and the times in %s, so the units are %s", time, units)
-		return units.fromASE(), nil
 	}
-	if fromASE && r.Units.fromASE() != 1 {
+}
+
+// settleMomenta converts velocities from ASE's unit of time, once the units are known to be an atom's.
+func (r *Recording) settleMomenta(in Units) {
+	if !r.inASETime || in.fromASE() == 1 {
+		return
+	}
+	r.inASETime = false
+	if r.origins.units != Measured {
 		r.note("the momenta are taken to be in ASE's units")
-		return r.Units.fromASE(), nil
 	}
-	r.note("velocities are the momenta over the masses")
-	return 1, nil
+	for k := range r.Frames {
+		r.Frames[k].V = scaled(r.Frames[k].V, in.fromASE())
+	}
 }
 
 // intervalHint says how far apart the velocities put the frames, if there are any.

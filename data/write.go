@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
@@ -22,13 +23,14 @@ func Write(path string, system *System, frames int, produce func(Emit) error) er
 	return WriteInUnits(path, "", system, frames, produce)
 }
 
-// WriteInUnits is Write for states in known units, which XYZ and npz files then name.
+// WriteInUnits is Write for states in known units, which the file then names. If all masses are 0
+// they are unknown, and the file has none.
 func WriteInUnits(path string, units Units, system *System, frames int, produce func(Emit) error) error {
 	if err := units.Check(); err != nil {
 		return err
 	}
 	return writeAs(path, writers{
-		csv: func(w io.Writer) error { return writeCSV(w, system, produce) },
+		csv: func(w io.Writer) error { return writeCSV(w, units, system, produce) },
 		xyz: func(w io.Writer) error {
 			return produce(func(time float64, state State) error { return writeXYZ(w, units, system, time, state) })
 		},
@@ -68,6 +70,8 @@ func vectorText(values []float64, i int) []string {
 	}
 	return []string{text.Float(values[3*i]), text.Float(values[3*i+1]), text.Float(values[3*i+2])}
 }
+
+func (s *System) hasMasses() bool { return slices.Max(s.Masses) > 0 }
 
 func (s *System) chargeOf(i int) string {
 	if s.Charges == nil {

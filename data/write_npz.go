@@ -66,7 +66,10 @@ func unspool(archive *zip.Writer, spool *os.File, name string, shape ...int) err
 }
 
 func writeSystemArrays(archive *zip.Writer, s *System) error {
-	errs := []error{npy.WriteFloats(archive, "masses", s.Masses, s.Len())}
+	var errs []error
+	if s.hasMasses() {
+		errs = append(errs, npy.WriteFloats(archive, "masses", s.Masses, s.Len()))
+	}
 	if s.Types != nil {
 		errs = append(errs, npy.WriteStrings(archive, "types", s.Types, s.Len()))
 	}

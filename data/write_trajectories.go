@@ -21,14 +21,13 @@ func WriteTrajectories(path string, all []Trajectory) error {
 	}
 	return writeAs(path, writers{
 		csv: func(w io.Writer) error {
-			columns := csvColumns{velocity: true, mass: true, types: all[0].System.Types != nil, trajectory: true}
-			columns.charge = all[0].System.Charges != nil
-			if err := columns.writeHeader(w); err != nil {
-				return err
-			}
-			return eachFrame(all, func(run int, time float64, state State) error {
-				return columns.writeFrame(w, all[run].System, strconv.Itoa(run), time, state)
+			var frames []*csvFrame
+			_ = eachFrame(all, func(run int, time float64, state State) error {
+				system := all[run].System
+				frames = append(frames, &csvFrame{Frame{Time: time, State: state, Box: system.Box}, system, "", strconv.Itoa(run)})
+				return nil
 			})
+			return tableFor(frames...).write(w, frames)
 		},
 		xyz: func(w io.Writer) error {
 			return eachFrame(all, func(run int, time float64, state State) error {

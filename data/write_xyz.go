@@ -1,64 +1,87 @@
 package data
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/mclnn-go/mclnn/data/internal/parse"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
-// writeXYZ writes one frame of extended XYZ. OVITO reads the velocities, and ASE the
-// momenta, which it wants in its own units.
-//
-// ASE takes only chemical symbols as species, and OVITO takes its types from a species column if
-// there is one. So types that are no chemical symbols get a type column in its place, and ASE
-// gets atomic numbers.
+// An xyzColumn is one entry of a frame's Properties.
+type xyzColumn struct {
+	property string
+	cells    func(particle int) []string
+}
+
+// writeXYZ writes one frame of extended XYZ.
 func writeXYZ(w io.Writer, units Units, system *System, time float64, state State) error {
-	chemical := !slices.ContainsFunc(DistinctTypes(system), func(name string) bool { return atomicNumber(name) == 0 })
-	first, last := "species:S:1", ""
-	switch {
-	case !chemical:
-		first, last = "type:S:1", ":Z:I:1"
-	case system.Types != nil:
-		last = ":type:S:1"
+	columns := xyzColumns(units, system, state)
+	var properties []string
+	for _, c := range columns {
+		properties = append(properties, c.property)
 	}
-	if system.Charges != nil {
-		last += ":initial_charges:R:1"
+	comment := xyzComment(strings.Join(properties, ":"), units, system.Box, time)
+	needsEscape := func(label string) bool { return parse.EscapeLabel(label) != label }
+	if slices.ContainsFunc(system.Types, needsEscape) || slices.ContainsFunc(system.Names, needsEscape) {
+		comment += " " + parse.EscapedLabels
 	}
-	properties := first + ":pos:R:3:velo:R:3:momenta:R:3:masses:R:1" + last
-	_, err := fmt.Fprintf(w, "%d\n%s\n", system.Len(), xyzComment(properties, units, system.Box, time))
+	_, err := fmt.Fprintf(w, "%d\n%s\n", system.Len(), comment)
 	for i := 0; err == nil && i < system.Len(); i++ {
-		label, mass := "X", system.Masses[i]
-		if words := strings.Fields(system.typeOf(i)); len(words) > 0 {
-			label = strings.Join(words, "_")
-		}
-		if label[0] == '#' { // readers skip such a line
-			label = "_" + label
-		}
-		momentum := floats.ScaleTo(make([]float64, 3), mass/units.fromASE(), state.V[3*i:3*i+3])
-		fields := []string{label}
-		fields = append(fields, vectorText(state.Q, i)...)
-		fields = append(fields, vectorText(state.V, i)...)
-		fields = append(fields, vectorText(momentum, 0)...)
-		fields = append(fields, text.Float(mass))
-		if !chemical {
-			fields = append(fields, strconv.Itoa(atomicNumber(label)))
-		} else if system.Types != nil {
-			fields = append(fields, label)
-		}
-		if system.Charges != nil {
-			fields = append(fields, system.chargeOf(i))
+		var fields []string
+		for _, c := range columns {
+			fields = append(fields, c.cells(i)...)
 		}
 		_, err = fmt.Fprintln(w, strings.Join(fields, " "))
 	}
 	return err
 }
+
+// xyzColumns has velocities for OVITO, and momenta for ASE, which wants them in its own units.
+//
+// ASE takes only chemical symbols as species, and OVITO takes its types from a species column if
+// there is one. So types that are no chemical symbols get a type column in its place, and ASE
+// gets atomic numbers.
+func xyzColumns(units Units, system *System, state State) (columns []xyzColumn) {
+	add := func(wanted bool, property string, cells func(particle int) []string) {
+		if wanted {
+			columns = append(columns, xyzColumn{property, cells})
+		}
+	}
+	label := func(i int) []string { return cell(cmp.Or(parse.EscapeLabel(system.typeOf(i)), "X")) }
+	toASE := 1 / units.fromASE()
+	chemical := !slices.ContainsFunc(DistinctTypes(system), func(name string) bool { return !IsElement(name) })
+	add(chemical, "species:S:1", label)
+	add(!chemical, "type:S:1", label)
+	add(true, "pos:R:3", func(i int) []string { return vectorText(state.Q, i) })
+	add(true, "velo:R:3", func(i int) []string { return vectorText(state.V, i) })
+	add(system.hasMasses(), "momenta:R:3", func(i int) []string {
+		return vectorText(scaled(state.V[3*i:3*i+3], system.Masses[i]*toASE), 0)
+	})
+	add(system.hasMasses(), "masses:R:1", func(i int) []string { return cell(text.Float(system.Masses[i])) })
+	add(!chemical, "Z:I:1", func(i int) []string { return cell(strconv.Itoa(atomicNumber(system.typeOf(i)))) })
+	add(chemical && system.Types != nil, "type:S:1", label)
+	add(system.Charges != nil, "initial_charges:R:1", func(i int) []string { return cell(system.chargeOf(i)) })
+	add(!system.isNumberedInOrder(), "particle:S:1", func(i int) []string { return cell(parse.EscapeLabel(system.Names[i])) })
+	return columns
+}
+
+// isNumberedInOrder reports whether the particles' names are their places, from 0.
+func (s *System) isNumberedInOrder() bool {
+	for i, name := range s.Names {
+		if name != strconv.Itoa(i) {
+			return false
+		}
+	}
+	return true
+}
+
+// IsElement reports whether a type is a chemical symbol.
+func IsElement(name string) bool { return atomicNumber(name) > 0 }
 
 // atomicNumber is 0 unless name is a chemical symbol, with the right capitals.
 func atomicNumber(name string) int {
@@ -83,8 +106,10 @@ func xyzComment(properties string, units Units, box Box, time float64) string {
 	if box != (Box{}) {
 		comment = fmt.Sprintf(`Lattice="%s" %s`, strings.Join(edges, " "), comment)
 	}
-	if units != "" {
+	if units.IsSystem() {
 		comment += " units=" + string(units)
+	} else if units != "" {
+		comment += ` units="` + string(units) + `"`
 	}
 	return comment
 }

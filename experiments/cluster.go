@@ -1,7 +1,9 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -10,60 +12,64 @@ import (
 
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/experiments/internal/slurm"
-	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 )
 
 // submit hands the unfinished cells to Slurm.
 func (g *grid) submit(ctx context.Context, sbatch []string, dryRun bool) (*Result, error) {
-	out, err := filepath.Abs(g.options.Out)
-	if err != nil {
-		return nil, err
-	}
-	plan := slurm.Plan{
-		Dir:             out,
-		Program:         filepath.Join(out, folder.Slurm, "mclnn"),
-		Options:         sbatch,
-		CheckpointEvery: g.options.CheckpointEvery,
-		ArraySize:       slurm.ArraySize(ctx),
-	}
+	plan := slurm.Plan{Options: sbatch, CheckpointEvery: g.options.CheckpointEvery, ArraySize: slurm.ArraySize(ctx)}
 	if err := plan.Check(); err != nil {
 		return nil, err
 	}
-	listCells := func() {
-		for _, i := range g.unfinished() {
-			plan.Cells = append(plan.Cells, i+1)
-		}
-	}
 	if dryRun {
-		listCells()
-		return &Result{Summary: plan.Describe()}, g.check()
+		err := errors.Join(g.check(), g.complete(&plan))
+		return &Result{Summary: plan.Describe()}, err
 	}
 	if _, err := exec.LookPath("sbatch"); err != nil {
 		return nil, fault.Input("--slurm needs sbatch, which is not on the PATH: " +
 			"run this on a login node, or see the scripts with --dry-run")
 	}
-	dir, err := g.open()
-	if err != nil {
+	if err := g.prepareJobs(&plan); err != nil {
 		return nil, err
 	}
-	defer dir.Close()
-	if err := copyProgram(plan.Program); err != nil {
-		return nil, err
-	}
-	listCells()
 	ids, err := plan.Submit(ctx)
 	if err != nil {
 		return nil, err
 	}
 	summary := fmt.Sprintf("Submitted %d cells as jobs %s. The last job writes %s.\n",
-		len(plan.Cells), strings.Join(ids, ", "), g.path(folder.Report))
-	return &Result{Folder: dir.Path, Summary: summary}, nil
+		len(plan.Cells), strings.Join(ids, ", "), filepath.Join(g.options.Out, folder.Report))
+	return &Result{Folder: g.options.Out, Summary: summary}, nil
 }
+
+// complete gives a plan its paths, and the cells that have no result yet.
+func (g *grid) complete(plan *slurm.Plan) error {
+	out, outErr := filepath.Abs(g.dir.Out)
+	dir, dirErr := filepath.Abs(g.dir.Path)
+	plan.Out, plan.Dir, plan.Program = out, dir, filepath.Join(dir, programCopy)
+	for _, i := range g.unfinished() {
+		plan.Cells = append(plan.Cells, i+1)
+	}
+	return cmp.Or(outErr, dirErr)
+}
+
+// prepareJobs writes what the jobs need. It gives the lock back, since they may start at once.
+func (g *grid) prepareJobs(plan *slurm.Plan) error {
+	dir, err := g.open()
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	if err := cmp.Or(g.complete(plan), copyProgram(dir)); err != nil {
+		return err
+	}
+	return plan.Save(dir)
+}
+
+const programCopy = folder.Slurm + "/mclnn"
 
 // copyProgram puts the running binary where the nodes can see it. The binary of
 // "go run" is gone by the time a job starts, and an installed one may change.
-func copyProgram(to string) error {
+func copyProgram(dir *folder.Folder) error {
 	from, err := os.Executable()
 	if err != nil {
 		return err
@@ -72,11 +78,8 @@ func copyProgram(to string) error {
 	if err != nil {
 		return err
 	}
-	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
+	if err := dir.WriteBytes(programCopy, program); err != nil {
 		return err
 	}
-	if err := atomicfile.WriteBytes(to, program); err != nil {
-		return err
-	}
-	return os.Chmod(to, 0o755)
+	return os.Chmod(dir.File(programCopy), 0o755)
 }

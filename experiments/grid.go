@@ -16,7 +16,6 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/experiments/internal/present"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
-	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
@@ -26,7 +25,9 @@ type grid struct {
 	source  *config.Source
 	cells   []config.Cell
 	options Options
-	pool    *pool
+	// dir is where the work goes on. It is locked only by open.
+	dir  *folder.Folder
+	pool *pool
 }
 
 func newGrid(source *config.Source, options Options) (*grid, error) {
@@ -35,14 +36,16 @@ func newGrid(source *config.Source, options Options) (*grid, error) {
 		return nil, err
 	}
 	options, err = options.prepared(source.Name())
-	return &grid{source, cells, options, newPool(options.Out, cells)}, err
+	g := &grid{source: source, cells: cells, options: options}
+	g.workIn(folder.At(options.Out))
+	return g, err
 }
+
+func (g *grid) workIn(dir *folder.Folder) { g.dir, g.pool = dir, newPool(dir.Path, g.cells) }
 
 func cellName(i int) string { return fmt.Sprintf("cell-%04d", i+1) }
 
-func (g *grid) path(names ...string) string {
-	return filepath.Join(append([]string{g.options.Out}, names...)...)
-}
+func (g *grid) path(names ...string) string { return g.dir.File(filepath.Join(names...)) }
 
 // check resolves every cell, and reads each distinct set of data files. Finished
 // cells that are to be kept must have seen the same data.
@@ -105,17 +108,29 @@ func (g *grid) open() (*folder.Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	if dir.Has(folder.Config) {
-		err = g.reopen()
-	}
-	if err == nil {
-		err = atomicfile.WriteBytes(dir.File(folder.Config), g.source.TOML())
-	}
-	if err != nil {
+	g.workIn(dir)
+	if err := g.begin(); err != nil {
 		dir.Close()
 		return nil, err
 	}
 	return dir, nil
+}
+
+// begin stores the config, and claims the cells' folders.
+func (g *grid) begin() error {
+	if g.dir.Has(folder.Config) {
+		if err := g.reopen(); err != nil {
+			return err
+		}
+	}
+	names := []string{folder.RecipeLocks}
+	for i := range g.cells {
+		names = append(names, cellName(i)+"/")
+	}
+	if err := g.dir.Claim(names...); err != nil {
+		return err
+	}
+	return g.dir.WriteBytes(folder.Config, g.source.TOML())
 }
 
 // compare refuses a sweep that is not the one in the folder, and returns the cells
@@ -127,7 +142,7 @@ func (g *grid) compare() (extended []int, err error) {
 	}
 	if was, is := describeAxes(stored), describeAxes(g.source); was != is {
 		return nil, fault.Input("cannot resume %s: its sweep was {%s} and is now {%s}: "+
-			"undo that, or choose another --out", g.options.Out, was, is)
+			"undo that, or choose another --out", g.dir.Path, was, is)
 	}
 	earlier, err := stored.Cells()
 	if err != nil {
@@ -142,7 +157,7 @@ func (g *grid) compare() (extended []int, err error) {
 		if err != nil {
 			return nil, err
 		}
-		moreEpochs, err := continues(g.options.Out, c, before)
+		moreEpochs, err := continues(g.dir.Path, c, before)
 		if err != nil {
 			return nil, err
 		}
@@ -157,7 +172,7 @@ func (g *grid) compare() (extended []int, err error) {
 func (g *grid) reopen() error {
 	extended, err := g.compare()
 	for _, i := range extended {
-		if err := os.Remove(g.path(cellName(i), folder.Metrics)); err != nil && !errors.Is(err, os.ErrNotExist) {
+		if err := folder.At(g.path(cellName(i))).Remove(folder.Metrics); err != nil {
 			return err
 		}
 	}
@@ -200,7 +215,7 @@ func (g *grid) runCell(ctx context.Context, i int, options Options) error {
 	// The lock keeps the record out of a folder that another process is using.
 	if dir, openErr := folder.Open(options.Out, folder.Resume); openErr == nil {
 		defer dir.Close()
-		err = errors.Join(err, recordFailure(dir.Path, err))
+		err = errors.Join(err, recordFailure(dir, err))
 	}
 	return err
 }
@@ -233,27 +248,27 @@ func (g *grid) collect() (*Result, error) {
 	summary := present.Summary(g.source.Axes, cells)
 	page := present.Sweep(g.source.Name(), g.source.Axes, cells)
 	writeCSV := func(w io.Writer) error { return present.WriteResults(w, g.source.Axes, cells) }
-	err := errors.Join(saveResults(g.options.Out, summary, writeCSV), page.Save(g.options.Out, g.options.Workers))
+	err := errors.Join(saveResults(g.dir, summary, writeCSV), page.Save(g.dir, g.options.Workers))
 	if err != nil {
 		return nil, err
 	}
 	result := &Result{Folder: g.options.Out, Report: g.path(folder.Report), Summary: summary.Text()}
 	missing := slices.DeleteFunc(cells, func(c present.Cell) bool { return c.Status == present.Done })
 	if len(missing) == 0 {
-		return result, nil
+		result.Report = filepath.Join(g.options.Out, folder.Report)
+		return result, g.dir.Finish()
 	}
 	first := missing[0]
-	return result, fmt.Errorf("%d of %d cells have no result, first %s (%s): "+
+	return result, besideEarlierResults(g.dir, fmt.Errorf("%d of %d cells have no result, first %s (%s): "+
 		"results.csv lists them, and --resume tries them again",
-		len(missing), len(g.cells), first.Folder, strings.Trim(first.Status+": "+first.Cause, ": "))
+		len(missing), len(g.cells), first.Folder, strings.Trim(first.Status+": "+first.Cause, ": ")))
 }
 
 // saveResults writes an experiment's main table as Markdown and as LaTeX, and its data as CSV.
-func saveResults(dir string, table report.Table, writeCSV func(io.Writer) error) error {
-	path := filepath.Join(dir, folder.Results)
+func saveResults(dir *folder.Folder, table report.Table, writeCSV func(io.Writer) error) error {
 	return errors.Join(
-		atomicfile.Write(path+".csv", writeCSV),
-		atomicfile.WriteBytes(path+".md", []byte(table.Markdown())),
-		atomicfile.WriteBytes(path+".tex", []byte(table.LaTeX())),
+		dir.Write(folder.Results+".csv", writeCSV),
+		dir.WriteBytes(folder.Results+".md", []byte(table.Markdown())),
+		dir.WriteBytes(folder.Results+".tex", []byte(table.LaTeX())),
 	)
 }

@@ -29,7 +29,7 @@ func Reproduce(ctx context.Context, exact bool, options Options) (*Result, error
 }
 
 // ReproduceSeeds is Reproduce for so many seeds, from the paper's on. It reports medians and ranges
-// over them. A resume may have more seeds than before.
+// over them. A resume has the seeds that it had before, or more if seeds says so.
 func ReproduceSeeds(ctx context.Context, exact bool, seeds int, options Options) (*Result, error) {
 	name, prefix := "reproduce", ""
 	if exact {
@@ -38,6 +38,9 @@ func ReproduceSeeds(ctx context.Context, exact bool, seeds int, options Options)
 	options, err := options.prepared(name)
 	if err != nil {
 		return nil, err
+	}
+	if options.Resume && seeds > 0 {
+		seeds = max(seeds, seedsIn(folder.At(options.Out)))
 	}
 	trials, err := planTrials(prefix, seeds, options)
 	if err != nil {
@@ -51,18 +54,50 @@ func ReproduceSeeds(ctx context.Context, exact bool, seeds int, options Options)
 	if dir.Has(folder.Config) {
 		return nil, fault.Input("%s holds a run or a sweep, not a reproduction: choose another --out", dir.Path)
 	}
+	for _, t := range trials {
+		if err := t.claim(dir); err != nil {
+			return nil, err
+		}
+	}
 	if err := runTrials(ctx, trials, options); err != nil {
+		return nil, besideEarlierResults(dir, err)
+	}
+	summary, err := reportTrials(dir, trials, options.Workers)
+	if err == nil {
+		err = dir.Finish()
+	}
+	if err != nil {
 		return nil, err
 	}
-	return reportTrials(trials, options)
+	return &Result{Folder: options.Out, Report: filepath.Join(options.Out, folder.Report), Summary: summary}, nil
+}
+
+// seedsIn counts the seeds of the reproduction in a folder.
+func seedsIn(dir *folder.Folder) (count int) {
+	for _, part := range dir.Parts() {
+		if strings.HasPrefix(part, paperTasks[0]) {
+			count++
+		}
+	}
+	return count
+}
+
+// claim takes the trial's folders in that of the reproduction.
+func (t *trial) claim(dir *folder.Folder) error {
+	t.parent = dir.Path
+	var parts []string
+	for _, name := range append(slices.Clip(paperTasks), "width") {
+		parts = append(parts, name+t.suffix+"/")
+	}
+	return dir.Claim(parts...)
 }
 
 // A trial is the paper's experiments with one seed.
 type trial struct {
-	// suffix ends the names of its folders. The first seed has none.
-	suffix string
-	tasks  []*config.Config
-	widths *config.Source
+	// Its folders are in parent, and suffix ends their names. The first seed has none.
+	parent, suffix string
+	tasks          []*config.Config
+	widths         *config.Source
 
 	outcomes []*evaluate.Outcome
 	cells    []present.Cell
@@ -161,7 +196,7 @@ func runTrials(ctx context.Context, trials []*trial, options Options) error {
 }
 
 func (t *trial) run(ctx context.Context, options Options) error {
-	within := func(name string) Options { return options.within(filepath.Join(options.Out, name+t.suffix)) }
+	within := func(name string) Options { return options.within(filepath.Join(t.parent, name+t.suffix)) }
 	for i, c := range t.tasks {
 		outcome, err := run(ctx, c, within(paperTasks[i]), nil)
 		if err != nil {
@@ -178,7 +213,8 @@ func (t *trial) run(ctx context.Context, options Options) error {
 	return err
 }
 
-func reportTrials(trials []*trial, options Options) (*Result, error) {
+// reportTrials writes the tables and the report, and returns the summary.
+func reportTrials(dir *folder.Folder, trials []*trial, workers int) (string, error) {
 	tasks := make([]present.Seeds, len(paperTasks))
 	var cells []present.Cell
 	for _, t := range trials {
@@ -189,7 +225,7 @@ func reportTrials(trials []*trial, options Options) (*Result, error) {
 	}
 	page, err := present.Paper(tasks, cells)
 	if err != nil {
-		return nil, err
+		return "", err
 	}
 	comparison := present.Comparison(tasks...)
 	widthTable, _ := present.Widths(cells)
@@ -198,6 +234,5 @@ func reportTrials(trials []*trial, options Options) (*Result, error) {
 		present.SeedsFinding(tasks[0]) + "\n",
 	}, "\n")
 	writeCSV := func(w io.Writer) error { return text.WriteCSV(w, present.ComparisonBySeed(tasks...).Rows...) }
-	err = errors.Join(saveResults(options.Out, comparison, writeCSV), page.Save(options.Out, options.Workers))
-	return &Result{Folder: options.Out, Report: filepath.Join(options.Out, folder.Report), Summary: summary}, err
+	return summary, errors.Join(saveResults(dir, comparison, writeCSV), page.Save(dir, workers))
 }

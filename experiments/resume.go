@@ -6,7 +6,6 @@ import (
 
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
-	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 )
 
@@ -44,7 +43,7 @@ func begin(dir *folder.Folder, c *config.Config, data source, log func(string)) 
 	if err := dir.Remove(folder.Metrics); err != nil {
 		return nil, err
 	}
-	return checkpoint, atomicfile.WriteBytes(dir.File(folder.Config), c.TOML())
+	return checkpoint, dir.WriteBytes(folder.Config, c.TOML())
 }
 
 // checkInitIsOutside refuses to write over the model that a run begins from.

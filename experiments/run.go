@@ -16,7 +16,6 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/experiments/internal/present"
 	"github.com/mclnn-go/mclnn/graph/train"
-	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/model"
@@ -105,6 +104,25 @@ func run(ctx context.Context, c *config.Config, options Options, shared *pool) (
 		return nil, err
 	}
 	defer dir.Close()
+	outcome, err := runIn(ctx, dir, c, data, options, shared)
+	if err != nil {
+		return nil, besideEarlierResults(dir, err)
+	}
+	return outcome, dir.Finish()
+}
+
+// besideEarlierResults adds to the error of a replacement that the earlier results stay.
+func besideEarlierResults(dir *folder.Folder, cause error) error {
+	if !dir.IsReplacement() {
+		return cause
+	}
+	return fmt.Errorf("%w. The earlier results in %s stay until those in %s are whole", cause, dir.Out, dir.Path)
+}
+
+// runIn does what is left of a run in its open folder.
+func runIn(
+	ctx context.Context, dir *folder.Folder, c *config.Config, data source, options Options, shared *pool,
+) (*evaluate.Outcome, error) {
 	checkpoint, err := begin(dir, c, data, options.Log)
 	if err != nil {
 		return nil, err
@@ -163,28 +181,32 @@ func reporter(name string, progress func(Progress)) func(train.Stage, int) {
 func abandon(ctx context.Context, dir *folder.Folder, learned []*learn.Learned, cause error) error {
 	switch {
 	case ctx.Err() != nil:
-		return fmt.Errorf("%w; %s has a checkpoint: add --resume to continue", cause, dir.Path)
+		return fmt.Errorf("%w; %s has a checkpoint: add --resume to continue", cause, dir.Out)
 	case !train.IsNumerical(cause) || len(learned) == 0:
 		return cause
 	}
-	if err := errors.Join(saveModels(dir, learned), recordFailure(dir.Path, cause)); err != nil {
+	if err := errors.Join(saveModels(dir, learned), recordFailure(dir, cause)); err != nil {
 		return errors.Join(cause, err)
 	}
 	return fmt.Errorf("%w; the best weights so far are in %s", cause, dir.Path)
 }
 
-func recordFailure(dir string, cause error) error {
-	return atomicfile.WriteBytes(filepath.Join(dir, folder.Failure), []byte(cause.Error()+"\n"))
+func recordFailure(dir *folder.Folder, cause error) error {
+	return dir.WriteBytes(folder.Failure, []byte(cause.Error()+"\n"))
 }
 
 func saveModels(dir *folder.Folder, learned []*learn.Learned) error {
 	for _, l := range learned {
-		if err := l.Model.Save(dir.File(string(l.Model.Design.Kind) + ".json")); err != nil {
+		name := string(l.Model.Design.Kind) + ".json"
+		if err := dir.Claim(name); err != nil {
+			return err
+		}
+		if err := l.Model.Save(dir.File(name)); err != nil {
 			return err
 		}
 	}
 	writeHistory := func(w io.Writer) error { return present.WriteHistory(w, learned) }
-	return atomicfile.Write(dir.File(folder.History), writeHistory)
+	return dir.Write(folder.History, writeHistory)
 }
 
 func saveOutcome(dir *folder.Folder, o *evaluate.Outcome, workers int) error {
@@ -192,8 +214,8 @@ func saveOutcome(dir *folder.Folder, o *evaluate.Outcome, workers int) error {
 	if err != nil {
 		return err
 	}
-	if err := page.Save(dir.Path, workers); err != nil {
+	if err := page.Save(dir, workers); err != nil {
 		return err
 	}
-	return atomicfile.Write(dir.File(folder.Metrics), func(w io.Writer) error { return text.WriteResults(w, o.Metrics) })
+	return dir.Write(folder.Metrics, func(w io.Writer) error { return text.WriteResults(w, o.Metrics) })
 }

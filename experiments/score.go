@@ -24,7 +24,7 @@ type ScoreOptions struct {
 	Workers int
 }
 
-// Scores are a model's errors on some files, of single components and in the files' units. A score
+// Scores are a model's errors on some files, of single components and in the model's units. A score
 // that the files hold no data for is nil.
 type Scores struct {
 	Positions     *score.Positions `json:"positions,omitempty"`
@@ -48,6 +48,7 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 	if options.Stride < 0 || options.Workers < 0 || options.Workers > maxWorkers {
 		return nil, fault.Input("--stride must not be negative, and --workers must be from 0 to %d", maxWorkers)
 	}
+	options.Forces = true
 	recordings, err := readFor(m, files, options.ReadOptions)
 	if err != nil {
 		return nil, err
@@ -57,21 +58,17 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 	var rollouts []score.Rollout
 	var obstacle error // why some trajectory is not rolled out
 	for _, r := range recordings {
-		start := &Start{Model: m, System: r.System, State: r.Frames[0].State, Notes: slices.Clone(r.Warnings)}
-		if err := start.adoptParticles(r, options.Masses != nil); err != nil {
+		if err := s.admit(m, r); err != nil {
 			return nil, err
 		}
-		r.System = start.System
-		if rollout, err := start.rolloutOf(r, options); err == nil {
+		rollout, notes, err := rolloutOf(m, r, options)
+		if err == nil {
 			rollouts = append(rollouts, rollout)
-		} else {
-			obstacle = cmp.Or(obstacle, err)
 		}
-		if len(s.Notes) >= mostNotes { // each of many trajectories may have one of its own
-			continue
+		obstacle = cmp.Or(obstacle, err)
+		if len(s.Notes) < mostNotes { // each of many trajectories may have one of its own
+			s.note(slices.Concat(r.Warnings, notes, r.Notes)...)
 		}
-		s.note(start.Notes...)
-		s.note(slices.DeleteFunc(slices.Clone(r.Notes), func(note string) bool { return note == fault.NoMasses })...)
 	}
 	if s.Positions, err = score.OfPositions(ctx, m, rollouts, options.Workers); err != nil {
 		return nil, err
@@ -91,9 +88,36 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 	return s, nil
 }
 
+// admit refuses a recording that the model has no law for. It takes away forces that cannot be compared with the model's.
+func (s *Scores) admit(m *model.Model, r *data.Recording) error {
+	if err := r.CheckForces(); err != nil {
+		return err
+	}
+	if err := checkMasses(m, r, r.System); err != nil && !m.Training.FromForces {
+		return err
+	}
+	for k, f := range r.Frames {
+		system := *r.System.Subsystem(f.Present)
+		system.Box = f.Box
+		if k == 0 {
+			if err := m.Accepts(&system); err != nil {
+				return fmt.Errorf("%s: %w", r.Path, err)
+			}
+		}
+		if err := m.CheckPairs(&system, f.Q); err != nil {
+			return fmt.Errorf("%s: %w", r.Path, err)
+		}
+		if f.Forces != nil && m.Training.IsPerUnitMass() && !r.HasMasses {
+			r.Frames[k].Forces = nil
+			s.note("the forces are not scored, since neither the model nor the files have masses: give --masses")
+		}
+	}
+	return nil
+}
+
 // rolloutOf prepares the rollout of a recording, or says why the model cannot foretell its positions.
-func (s *Start) rolloutOf(r *data.Recording, options ScoreOptions) (score.Rollout, error) {
-	t := s.Model.Training
+func rolloutOf(m *model.Model, r *data.Recording, options ScoreOptions) (_ score.Rollout, notes []string, err error) {
+	t := m.Training
 	complaint := r.Check()
 	step := t.Interval / float64(max(t.Steps, 1))
 	if options.Stride > 0 {
@@ -101,19 +125,24 @@ func (s *Start) rolloutOf(r *data.Recording, options ScoreOptions) (score.Rollou
 	}
 	switch {
 	case len(r.Frames) == 1:
-		return score.Rollout{}, fmt.Errorf("%s has a trajectory of one frame", r.Path)
+		err = fmt.Errorf("%s has a trajectory of one frame", r.Path)
 	case t.Motion().IsRandom():
-		return score.Rollout{}, errors.New("no rollout can follow the random kicks of this model's heat bath")
+		err = errors.New("no rollout can follow the random kicks of this model's heat bath")
 	case r.Interval == 0:
-		return score.Rollout{}, fmt.Errorf("%s has no time step: give the time between frames with --dt", r.Path)
+		err = fmt.Errorf("%s has no time step: give the time between frames with --dt", r.Path)
 	case complaint != nil && !errors.Is(complaint, data.ErrUnevenTimes):
-		return score.Rollout{}, complaint
+		err = complaint
 	case step == 0:
-		return score.Rollout{}, errors.New("the model records no time step: give the steps between frames with --stride")
+		err = errors.New("the model records no time step: give the steps between frames with --stride")
 	}
-	s.noteDynamics()
-	err := s.setVelocities(r, options.Interval > 0)
-	return score.Rollout{Recording: r, Velocities: s.State.V, Step: step}, err
+	if err != nil {
+		return score.Rollout{}, nil, err
+	}
+	start, err := startOf(m, r, options.Interval > 0)
+	if err != nil {
+		return score.Rollout{}, nil, err
+	}
+	return score.Rollout{Recording: r, Velocities: start.State.V, Step: step}, start.Notes, nil
 }
 
 func (s *Scores) noteDoubts(m *model.Model, recordings []*data.Recording, obstacle error) {
@@ -126,7 +155,11 @@ func (s *Scores) noteDoubts(m *model.Model, recordings []*data.Recording, obstac
 		return
 	}
 	if s.EnergyPerAtom != nil && s.EnergyPerAtom.Centred {
-		s.note("the model was fitted to no energies, so their mean error is taken off, for each composition")
+		cause := "the model was fitted to no energies"
+		if m.Training.EnergyOffsets != nil {
+			cause = "the compositions of the training data cannot tell the offsets of energy of those in the files"
+		}
+		s.note(cause + ", so the energies' mean error is taken off, for each composition")
 	}
 	if factor, isUnit := s.Forces.Factor(); isUnit {
 		s.note(fmt.Sprintf("the files' forces are about %.4g times the model's: check --units and the masses", factor))

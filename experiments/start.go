@@ -5,18 +5,19 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/configs"
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/rigid"
-	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
 )
@@ -29,13 +30,14 @@ type Start struct {
 	State  data.State
 	// Units are those of the system and the model, if they are known.
 	Units data.Units
-	// Notes say what was assumed.
+	// Notes say what was converted, measured or left out.
 	Notes []string
+
+	massScale float64
 }
 
 // ReadStart returns the system of a config, or the first frame of a trajectory
-// file. What the file lacks comes from the options, or else from the model's
-// training: the masses, and the time between frames for estimating velocities.
+// file, in the model's units. Masses that it lacks come from the options, or else from the model.
 func ReadStart(m *model.Model, from string, options data.ReadOptions) (*Start, error) {
 	if !namesConfig(from) {
 		return startFromFiles(m, []string{from}, options)
@@ -60,15 +62,29 @@ func ReadStart(m *model.Model, from string, options data.ReadOptions) (*Start, e
 		options.Units = cmp.Or(options.Units, data.Units(c.Data.Units))
 		return startFromFiles(m, c.Data.Files, options)
 	}
+	return startFromConfig(m, c, from, options)
+}
+
+func startFromConfig(m *model.Model, c *config.Config, from string, options data.ReadOptions) (*Start, error) {
 	if options.Box != nil || options.Interval != 0 || options.Masses != nil {
 		return nil, fault.Input("%s gives its own system: a box, masses or a time between frames apply only to a "+
 			"trajectory file", from)
 	}
-	s := &Start{Model: m, Units: cmp.Or(m.Training.Units, options.Units)}
-	s.System = m.Weigh(c.System.Bodies())
-	if s.State, err = dataset.FirstState(context.Background(), c); err != nil {
+	state, err := dataset.FirstState(context.Background(), c)
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", from, err)
 	}
+	r := data.Trajectory{System: c.System.Bodies(), Frames: []data.State{state}}.Recording()
+	r.Path, r.Units = from, options.Units
+	joined, err := joinWith(m, []*data.Recording{r})
+	if err != nil {
+		return nil, err
+	}
+	s, err := startOf(m, joined[0], false)
+	if err != nil {
+		return nil, err
+	}
+	s.Notes = append(s.Notes, joined[0].Notes...)
 	if bonds := c.System.Bonds; bonds != nil && m.Design.Pairing.Bonds != nil {
 		s.Model = m.WithBonds(s.System.Len(), bonds)
 	} else if bonds != nil {
@@ -90,95 +106,57 @@ func namesConfig(name string) bool {
 	return fileErr != nil && builtInErr == nil
 }
 
-// readFor reads files in the units of a model.
-func readFor(m *model.Model, paths []string, options data.ReadOptions) ([]*data.Recording, error) {
-	units := cmp.Or(options.Units, m.Training.Units)
-	if trained := m.Training.Units; trained != "" && units != trained {
-		return nil, fault.Input("the model is in %s units, not %s: leave the units out", trained, units)
-	}
-	if t := m.Training; t.FromForces && t.Units == "" && units != "" && units != "lj" {
-		return nil, fault.Input("the model was fitted to forces in unknown units: fit it again with --units %s", units)
-	}
-	options.Units = units
-	return data.ReadAll(paths, options)
-}
-
 func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*Start, error) {
 	recordings, err := readFor(m, paths, options)
 	if err != nil {
 		return nil, err
 	}
-	r := recordings[0]
-	first := r.Frames[0]
-	s := &Start{Model: m, System: r.System.Subsystem(first.Present), State: first.State, Units: r.Units, Notes: r.Warnings}
+	linked, notes := relinked(m, recordings[0])
 	if len(recordings) > 1 {
-		s.Notes = append(s.Notes, "the file has several trajectories, and the first is used")
+		notes = append(notes, "the file has several trajectories, and the first is used")
 	}
-	linked, notes := relinked(m, r)
-	s.Model, s.Notes = linked, append(s.Notes, notes...)
-	if err := s.adoptParticles(r, options.Masses != nil); err != nil {
+	s, err := startOf(linked, recordings[0], options.Interval > 0)
+	if err != nil {
 		return nil, err
 	}
-	s.noteDynamics()
-	return s, s.setVelocities(r, options.Interval > 0)
+	s.Notes = slices.Concat(recordings[0].Notes, recordings[0].Warnings, notes, s.Notes)
+	return s, nil
 }
 
-// relinked returns the model with the links and pins that a recording shows, and a note on that. It leaves
-// a model as it is if that has no links, or the recording has the model's own particles.
-func relinked(m *model.Model, r *data.Recording) (*model.Model, []string) {
-	const frames, fewest = 60, 3
-	d := m.Design
-	_, _, missing := d.Linkage.In(r.System)
-	if d.Linkage.IsZero() || d.Kind != model.MCLNN || (missing == nil && r.System.Len() == d.Particles) {
-		return m, nil
+// startOf returns the first frame of a joined recording. isTimed says that the user gave the time between frames.
+func startOf(m *model.Model, r *data.Recording, isTimed bool) (*Start, error) {
+	first := r.Frames[0]
+	s := &Start{Model: m, System: r.System.Subsystem(first.Present), State: first.State, Units: r.Units}
+	if err := cmp.Or(checkMasses(m, r, s.System), checkForceUnit(m, r)); err != nil {
+		return nil, err
 	}
-	segments, _ := r.Segments(fewest)
-	if segments == nil {
-		return m, nil
+	s.massScale = cmp.Or(r.MassScale, 1)
+	if !r.HasMasses && r.Units.HaveMassScale() && (m.Training.MassesAssumed || m.Design.Masses.Names == nil) {
+		s.massScale = 0
 	}
-	film := segments[0]
-	film.Frames = sample.Scatter(film.Frames, frames)
-	evidence := rigid.Evidence{Films: []data.Trajectory{film}}
-	found, err := evidence.Complete(data.Linkage{}, true, true)
-	if err != nil || found.IsZero() { // the model then refuses the system, with the mend
-		return m, nil
-	}
-	note := fmt.Sprintf("the file has other particles than the model's, so its own links (%d) and pins (%d) are used",
-		len(found.Links), len(found.Fixed))
-	return m.WithLinkage(film.System.Len(), found), []string{note}
-}
-
-// adoptParticles gives a recording's particles the types and masses that the model's law goes with.
-func (s *Start) adoptParticles(r *data.Recording, massesGiven bool) error {
-	isNoType := func(name string) bool { return !slices.Contains(s.Model.Design.Pairing.Types, name) }
-	if s.System.Types == nil && !slices.ContainsFunc(s.System.Names, isNoType) {
-		s.System.Types = s.System.Names // each particle was its own type
-	}
-	return s.matchMasses(r, massesGiven)
-}
-
-// noteDynamics says what a simulation takes for granted.
-func (s *Start) noteDynamics() {
-	t := s.Model.Training
-	if t.FromForces && t.Units == "" && t.ForceUnit == 0 {
-		s.Notes = append(s.Notes, "the model was fitted to forces, whose unit is taken to be mass × length / time²")
-	}
-	if t.Motion() == model.Thermostat {
+	if m.Training.Motion() == model.Thermostat {
 		s.Notes = append(s.Notes, "the thermostat of the training data is not simulated, so the energy stays constant")
 	}
+	return s, s.setVelocities(r, isTimed)
 }
 
-// setVelocities takes the file's, or estimates them from its first frames. isTimed says that the user
-// gave the time between frames.
+// TrueSystem returns the System with the masses of the start's file, for a file of the simulation. They
+// are 0 if they are unknown, where a 1 would pass for a dalton or a kilogram.
+func (s *Start) TrueSystem() *data.System {
+	system := *s.System
+	system.Masses = floats.ScaleTo(make([]float64, system.Len()), s.massScale, system.Masses)
+	return &system
+}
+
+// setVelocities takes the file's, or estimates them from its first frames.
 func (s *Start) setVelocities(r *data.Recording, isTimed bool) error {
 	t, given := s.Model.Training, s.State.V != nil
 	atRest := make([]float64, len(s.State.Q))
-	assumed, complaint := "", r.Check()
-	switch {
+	switch complaint := r.Check(); {
 	case t.Motion() == model.Brownian: // it has no velocities
 		s.State.V = atRest
 		return nil
-	case r.Interval == 0 && given: // without times there is nothing to check them against
+	case given && (r.Interval == 0 || len(r.Frames) == 1): // there is nothing to check them against
 		return nil
 	case t.FromForces && t.Interval == 0 && !given && !isTimed:
 		s.State.V = atRest
@@ -186,10 +164,10 @@ func (s *Start) setVelocities(r *data.Recording, isTimed bool) error {
 			"the file has no velocities, and its frames may be unrelated, so the particles start at rest")
 		return nil
 	case r.Interval == 0 && len(r.Frames) > 1:
-		r.Interval, assumed = cmp.Or(t.Interval, 1), ", taken to be as far apart as in training"
-		for k := range r.Frames {
-			r.Frames[k].Time *= r.Interval
+		if r = timedAsInTraining(s.Model, r); r.Interval == 0 {
+			return fault.Input("%s has neither velocities nor times: give the time between its frames with --from-dt", r.Path)
 		}
+		s.Notes = append(s.Notes, "the file has no times, and the law shows that its frames are as far apart as in training")
 	case errors.Is(complaint, data.ErrUnevenTimes), errors.Is(complaint, data.ErrChangingBox): // harmless here
 	case complaint != nil && !given:
 		return complaint
@@ -197,48 +175,50 @@ func (s *Start) setVelocities(r *data.Recording, isTimed bool) error {
 	velocities, note := fit.StartVelocities(r, t.Motion())
 	s.State.V = velocities
 	if note != "" {
-		s.Notes = append(s.Notes, note+assumed)
+		s.Notes = append(s.Notes, note)
 	}
 	return nil
 }
 
-// matchMasses makes the masses those that the model's law goes with.
-func (s *Start) matchMasses(r *data.Recording, given bool) error {
-	if learned := s.Model.Design.Masses; learned.Names != nil {
-		for i, name := range s.System.Names {
-			if !r.HasMasses && learned.Of(s.System, i) < 0 && !slices.Contains(s.Model.Design.Linkage.Fixed, name) {
-				return fault.Input("%s has no masses, and the model has learned none for particle %s: "+
-					"add a mass column", r.Path, name)
-			}
-		}
-		s.System = s.Model.Weigh(s.System)
-		s.Notes = append(s.Notes, "particles that the model has weighed get those masses")
-		return nil
+// timedAsInTraining gives a recording with no times the interval of a model's training, if its
+// accelerations are then the model's. Otherwise it returns the recording as it is.
+func timedAsInTraining(m *model.Model, r *data.Recording) *data.Recording {
+	const positions, mostFrames = 3000, 200
+	// The ratio goes as the interval squared, so these are twice its relative errors.
+	const bias, mostError = 0.06, 0.05
+	timed := *r
+	timed.Interval, timed.Frames = m.Training.Interval, slices.Clone(r.Frames)
+	for k := range timed.Frames {
+		timed.Frames[k].Time *= timed.Interval
 	}
-	if !r.HasMasses {
-		return s.borrowMasses(r.Path)
+	tried := timed
+	tried.Frames = timed.Frames[:min(3+positions/r.System.Len(), mostFrames, len(r.Frames))]
+	forces := forcesAlong(m, &tried)
+	c := tried.CompareWith(func(frame int) []float64 { return forces[frame] }, nil)
+	if c.StandardError < mostError && math.Abs(math.Log(c.Ratio)) < max(bias, 3*c.StandardError) {
+		return &timed
 	}
-	others := slices.ContainsFunc(s.System.Masses, func(m float64) bool { return m != 1 })
-	if s.Model.Training.MassesAssumed && !given && others {
-		s.Notes = append(s.Notes, "the model was fitted with masses of 1, since its data had none, but this file has "+
-			"others: its accelerations are then not those of the data")
-	}
-	return nil
+	return r
 }
 
-// borrowMasses gives each particle the mass that its type had in training.
-func (s *Start) borrowMasses(path string) error {
-	trained := s.Model.Training.Species
-	for i := range s.System.Masses {
-		alike := slices.DeleteFunc(slices.Clone(trained), func(species model.Species) bool {
-			return s.System.Types != nil && len(trained) > 1 && species.Type != s.System.Types[i]
-		})
-		differs := func(species model.Species) bool { return species.Mass != alike[0].Mass }
-		if len(alike) == 0 || slices.ContainsFunc(alike, differs) {
-			return fault.Input("%s has no masses, and the model's training does not tell them: add a mass column", path)
+// forcesAlong returns a model's forces in the frames that have the first one's particles, as far as it has any.
+func forcesAlong(m *model.Model, r *data.Recording) map[int][]float64 {
+	first := r.Frames[0]
+	system := r.System.Subsystem(first.Present)
+	var frames []int
+	var states []data.State
+	for k := 1; k+1 < len(r.Frames); k++ {
+		if velocities := r.CentralVelocities(k); velocities != nil && slices.Equal(r.Frames[k].Present, first.Present) {
+			frames, states = append(frames, k), append(states, data.State{Q: r.Frames[k].Q, V: velocities})
 		}
-		s.System.Masses[i] = alike[0].Mass
 	}
-	s.Notes = append(s.Notes, "the file has no masses, so those of the model's training are used")
-	return nil
+	accelerations, _ := m.Accelerations(system, states...) // the simulation reports a system that the model refuses
+	forces := map[int][]float64{}
+	for i, a := range accelerations {
+		for coordinate := range a {
+			a[coordinate] *= system.Masses[coordinate/3]
+		}
+		forces[frames[i]] = a
+	}
+	return forces
 }

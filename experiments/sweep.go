@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/internal/fault"
 )
@@ -40,8 +42,8 @@ func Sweep(ctx context.Context, configName string, options SweepOptions) (*Resul
 		return nil, err
 	}
 	source, err := open(configName, options.Set)
-	if err == nil && options.Seeds != 0 {
-		err = source.SweepSeeds(options.Seeds)
+	if err == nil {
+		err = options.addSeeds(source)
 	}
 	if err != nil {
 		return nil, err
@@ -60,7 +62,7 @@ func Sweep(ctx context.Context, configName string, options SweepOptions) (*Resul
 	case options.Cell > 0:
 		return &Result{Folder: g.path(cellName(options.Cell - 1))}, g.runCell(ctx, options.Cell-1, g.options)
 	case options.Collect:
-		return g.collect()
+		return g.collectAlone()
 	}
 	return g.runHere(ctx, options.Jobs)
 }
@@ -71,10 +73,44 @@ func (o SweepOptions) check() error {
 		return fault.Input("--jobs and --cell must be positive")
 	case !o.Slurm && (o.DryRun || o.Sbatch != nil):
 		return fault.Input("--dry-run and --sbatch need --slurm")
-	case part && (o.Slurm || (o.Cell != 0 && o.Collect) || !folder.Has(o.Out, folder.Config)):
+	case part && (o.Slurm || (o.Cell != 0 && o.Collect) || !folder.At(o.Out).Has(folder.Config)):
 		return fault.Input("--cell and --collect each stand alone, and need the folder of a sweep as --out")
 	}
 	return nil
+}
+
+// addSeeds sweeps over the seeds that the options ask for. A resume that asks for none keeps those that it had.
+func (o SweepOptions) addSeeds(source *config.Source) error {
+	isSeed := func(axis config.Axis) bool { return axis.Key == "seed" }
+	switch {
+	case o.Seeds != 0:
+		return source.SweepSeeds(o.Seeds)
+	case !o.Resume || slices.ContainsFunc(source.Axes, isSeed):
+		return nil
+	}
+	dir := folder.At(cmp.Or(o.Out, folder.Choose(source.Name(), folder.Resume)))
+	stored, err := config.Open(dir.File(folder.Config))
+	if err != nil { // the resume reports that, if it matters
+		return nil
+	}
+	if i := slices.IndexFunc(stored.Axes, isSeed); i >= 0 {
+		return source.SweepSeeds(len(stored.Axes[i].Values))
+	}
+	return nil
+}
+
+// collectAlone is collect for a process that has not opened the folder. It needs the lock only to replace earlier results.
+func (g *grid) collectAlone() (*Result, error) {
+	if !g.dir.IsReplacement() || len(g.unfinished()) > 0 {
+		return g.collect()
+	}
+	dir, err := folder.Open(g.options.Out, folder.Resume)
+	if err != nil {
+		return nil, err
+	}
+	defer dir.Close()
+	g.workIn(dir)
+	return g.collect()
 }
 
 func (g *grid) runHere(ctx context.Context, jobs int) (*Result, error) {
@@ -93,7 +129,7 @@ func (g *grid) runHere(ctx context.Context, jobs int) (*Result, error) {
 		return ""
 	})
 	if ctx.Err() != nil {
-		return nil, interrupted(ctx, dir.Path)
+		return nil, interrupted(ctx, dir.Out)
 	}
 	return g.collect()
 }

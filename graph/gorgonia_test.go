@@ -113,6 +113,25 @@ func TestImportSurvivesGorgoniasRewriteOfLog(t *testing.T) {
 	testkit.Close(t, "acceleration", got[0], []float64{(3*4 + 0.5) / 2}, 1e-15)
 }
 
+// Only after a Grad of some ops does Gorgonia rewrite the Log, and give the sum's node to another.
+func TestImportRefusesASumThatGorgoniaHasFreed(t *testing.T) {
+	for later := range 3 {
+		g := G.NewGraph()
+		q, v := variable(g, "q", []float64{0}), variable(g, "v", []float64{0})
+		testkit.Must(G.Grad(G.Must(G.Tanh(q)), q))
+		sum := G.Must(G.Add(number(1), q))
+		rest := G.Must(G.Add(G.Must(G.Square(v)), G.Must(G.Square(sum))))
+		logarithm := G.Must(G.Log(sum))
+		for range later {
+			logarithm = G.Must(G.Neg(logarithm))
+		}
+		_, err := Import(G.Must(G.Add(rest, logarithm)), G.Nodes{q}, G.Nodes{v}, nil)
+		if err == nil || !strings.Contains(err.Error(), "Log1p") {
+			t.Errorf("error = %v, want one that names Log1p", err)
+		}
+	}
+}
+
 func TestImportRefusesByName(t *testing.T) {
 	g := G.NewGraph()
 	q, v := variable(g, "q", []float64{1, 2}, 2), variable(g, "v", []float64{1, 2}, 2)

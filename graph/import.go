@@ -25,6 +25,7 @@ import (
 func Import(value *gorgonia.Node, q, v, weights gorgonia.Nodes) (_ Lagrangian, err error) {
 	defer symbolic.Catch(&err)
 	checkImport(value, q, v, weights)
+	symbolic.CheckOperands(value)
 	// Gorgonia's rewrite of Log(1 + x) corrupts a graph's index of its nodes. A
 	// subgraph has a fresh one.
 	source := value.Graph().ExactSubgraphRoots(value)

@@ -179,6 +179,8 @@ func (d Design) checkWalls() error {
 			len(d.DensityWalls), form.Channels*form.Types)
 	case slices.ContainsFunc(walls, func(w Wall) bool { return !w.isValid() }):
 		return fault.Input("cores, density_walls: each needs finite numbers, a width, and no negative force")
+	case slices.ContainsFunc(d.Cores, func(w Wall) bool { return w != Wall{} && !(w.Edge > 0 && w.Width < 0) }):
+		return fault.Input("cores: each needs an edge that is a positive distance, and a negative width")
 	}
 	return nil
 }

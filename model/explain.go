@@ -55,7 +55,7 @@ type Explanation struct {
 	Doubt     string       `json:"doubt,omitempty"`
 	Ranges    [][2]float64 `json:"ranges"`
 	RunnersUp []Formula    `json:"runners_up"`
-	// InUnits is the best formula in the data's LAMMPS units, if those are known. All
+	// InUnits is the best formula in the data's units of energy and length, if those are known. All
 	// others have their energies in mass × length² / time².
 	InUnits *FormulaInUnits `json:"in_units,omitempty"`
 
@@ -166,7 +166,7 @@ func unzip(bins [][2]float64) (r, shares []float64) {
 // choose takes the best of the ranked fits, and as runners-up the next that do not extend a listed one.
 func (e *Explanation) choose(fits []formula.Fit, s formula.Samples, training Training) {
 	best := fits[0].WithErrors(s)
-	e.adopt(best, best.Scaled(training.Units.EnergyFactor()), training.Units)
+	e.adopt(best, best.Scaled(training.EnergyFactor()), training)
 	listed := fits[:1:1]
 	for _, fit := range fits[1:] {
 		if len(e.RunnersUp) < runnersUp && !slices.ContainsFunc(listed, fit.Extends) {
@@ -186,11 +186,10 @@ func (e *Explanation) choose(fits []formula.Fit, s formula.Samples, training Tra
 }
 
 // adopt takes a fit as the law. inUnits is the same fit in the data's units, which may be unknown.
-func (e *Explanation) adopt(fit, inUnits formula.Fit, units data.Units) {
+func (e *Explanation) adopt(fit, inUnits formula.Fit, training Training) {
 	e.best, e.Formula = fit, newFormula(fit)
-	if units != "" {
-		e.InUnits = &FormulaInUnits{Units: units, Formula: newFormula(inUnits)}
-		e.InUnits.Energy, e.InUnits.Length = units.Names()
+	if energy, length := training.UnitNames(); energy != "" && training.Motion() != Brownian {
+		e.InUnits = &FormulaInUnits{Units: training.Units, Energy: energy, Length: length, Formula: newFormula(inUnits)}
 	}
 }
 

@@ -21,7 +21,7 @@ func (m *Model) ExplainAs(form string) ([]Explanation, error) {
 
 // replaceBy puts a user's form in the place of the library's best formula, which becomes its rival.
 func (e *Explanation) replaceBy(form *expression.Formula, s formula.Samples, training Training) error {
-	toUnits := training.Units.EnergyFactor()
+	toUnits := training.EnergyFactor()
 	inUnits, err := formula.Own(form, s.Scaled(toUnits))
 	if err != nil {
 		return err
@@ -29,7 +29,7 @@ func (e *Explanation) replaceBy(form *expression.Formula, s formula.Samples, tra
 	if e.Text != "" {
 		e.RunnersUp = slices.Insert(e.RunnersUp[:min(len(e.RunnersUp), runnersUp-1)], 0, e.Formula)
 	}
-	e.adopt(inUnits.Scaled(1/toUnits), inUnits, training.Units)
+	e.adopt(inUnits.Scaled(1/toUnits), inUnits, training)
 	e.Doubt = e.doubtOfOwn(training, s.Accuracy)
 	e.Good = e.Doubt == ""
 	return nil

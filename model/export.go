@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"fmt"
 	"io"
 	"maps"
 	"path/filepath"
@@ -93,6 +94,17 @@ func (m *Model) Export(path string, options ExportOptions) (usage string, err er
 	return usage, err
 }
 
+// ExportedFiles returns the files that Export writes for a path.
+func (m *Model) ExportedFiles(path string, options ExportOptions) []string {
+	files := []string{path}
+	if options.FormatFor(path) == "lammps" && options.Term == "" && m.Design.Kind == MCLNN {
+		for channel := 1; channel < m.Design.manyBody().Channels; channel++ {
+			files = append(files, fmt.Sprint(path, ".", channel))
+		}
+	}
+	return files
+}
+
 // checkTerms refuses a format that would drop a term of the model, unless the options ask for that.
 func (e exporter) checkTerms(m *Model, o ExportOptions) error {
 	extras, holds := m.Design.extras(), "a potential between all pairs"
@@ -165,17 +177,11 @@ func (d Design) kindOf(pair string) (int, error) {
 		strings.Join(names, ", "))
 }
 
-// untrained reports whether the training data held no pair of a kind. Its network
-// then still has its random weights.
-func (m *Model) untrained(kind int) bool {
-	return len(m.Training.Distances) > 0 && len(m.Training.Distances[kind].Ranges) == 0
-}
-
 // trainedKind is kindOf for a pair that must have a law.
 func (m *Model) trainedKind(pair string) (int, error) {
 	kind, err := m.Design.kindOf(pair)
 	if err == nil && m.untrained(kind) {
-		err = fault.Input("the training data held no pair %s, so it has no law: fit data that have one", pair)
+		err = m.noLawFor(kind)
 	}
 	return kind, err
 }

@@ -52,7 +52,7 @@ func (m *Model) writeBonded(w io.Writer, file string, t bondedTerm) (string, err
 		at[bondedRows-1] = high
 		rows, err := t.tabulate(m, k, at)
 		if err == nil {
-			err = writeBondedSection(w, keyword, m.Training.Units.EnergyFactor(), rows)
+			err = writeBondedSection(w, keyword, m.Training.EnergyFactor(), rows)
 		}
 		if err != nil {
 			return "", err

@@ -32,6 +32,12 @@ type section struct {
 }
 
 func (m *Model) writeLAMMPS(w io.Writer, path string, options ExportOptions) (string, error) {
+	if err := m.checkAllTrained(); err != nil && options.Pair == "" {
+		return "", fmt.Errorf("%w, or export each pair that it has with --pair", err)
+	}
+	if m.Training.IsPerUnitMass() {
+		return "", fault.Input("the model was fitted with no masses, so its energies have no unit for LAMMPS: fit it again with --masses")
+	}
 	if term, present := find[manyBodyTerm](m.Design); present && options.Term == "" {
 		return m.writeManyBody(w, path, term, options)
 	}
@@ -48,7 +54,7 @@ func (m *Model) writeLAMMPS(w io.Writer, path string, options ExportOptions) (st
 	if err != nil {
 		return "", err
 	}
-	units := m.Training.Units
+	units := m.Training.Units.InLAMMPS()
 	header := "# A pair table from mclnn, in the units of its training data. Columns: index, r, V, F.\n"
 	if units != "" { // LAMMPS looks for this tag on the first line
 		header = fmt.Sprintf("# UNITS: %s COMMENT: A pair table from mclnn. Columns: index, r, V, F.\n", units)
@@ -61,7 +67,7 @@ func (m *Model) writeLAMMPS(w io.Writer, path string, options ExportOptions) (st
 		if err != nil {
 			return "", err
 		}
-		if err := writeSection(w, i+1, s.atoms, s.coupling*units.EnergyFactor(), t); err != nil {
+		if err := writeSection(w, i+1, s.atoms, s.coupling*m.Training.EnergyFactor(), t); err != nil {
 			return "", err
 		}
 	}
@@ -97,8 +103,8 @@ func (m *Model) lammpsInput(file string, types []atomType, sections []section, i
 // describeAtoms gives the lines on the units, the types and their masses.
 func (m *Model) describeAtoms(line func(format string, args ...any), types []atomType) {
 	switch t := m.Training; {
-	case t.Units != "":
-		line("# The table is for units %s.", t.Units)
+	case t.Units.InLAMMPS() != "":
+		line("# The table is for units %s.", t.Units.InLAMMPS())
 	case t.Motion() == Brownian:
 		friction := 1 / t.Thermal.Diffusion
 		line("# Energies are in kT: use units lj, a temperature of 1 and gamma_t %s.", text.Float(friction))
@@ -111,19 +117,14 @@ func (m *Model) describeAtoms(line func(format string, args ...any), types []ato
 	default:
 		line("# Energies are in the data's mass × length² / time². For units metal or real, fit with --units.")
 	}
-	for kind := range m.Design.Pairing.Kinds() {
-		if m.untrained(kind) {
-			line("# The data held no pair %s, so it has no V here, and no core.", lammpsComment(m.Design.PairName(kind)))
-		}
-	}
-	if m.Training.MassesAssumed {
-		line("# The data had no masses, so the table holds only with masses of 1.")
+	if m.Facts().Relative {
+		line("# The data had no masses, so the table holds only with those below.")
 	}
 	for _, t := range types {
 		if t.Type != "" {
 			line("# atom type %d is %s", t.number, lammpsComment(t.Type))
 		}
-		if t.Mass > 0 {
+		if t.Mass > 0 && (!m.Training.MassesAssumed || !m.Training.Units.HaveMassScale()) {
 			line("mass %d %s", t.number, text.Float(t.Mass))
 		}
 	}
@@ -215,8 +216,8 @@ func (m *Model) sectionOf(a, b atomType) section {
 	if extent, recorded := m.Training.extentOf(a.Species, b.Species); recorded {
 		s.trained = extent
 	}
-	if m.untrained(kind) {
-		s.coupling = 0 // LAMMPS wants a table for every pair
+	if m.untrained(kind) { // the model has no pair force at all, but LAMMPS wants a table for every pair
+		s.coupling = 0
 	}
 	return s
 }

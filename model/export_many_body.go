@@ -54,14 +54,10 @@ func (m *Model) writeManyBody(w io.Writer, path string, term manyBodyTerm, optio
 	}
 	write := map[string]func(*bufio.Writer, int) error{eamStyle: x.writeEAM, meamStyle: x.writeMEAM}[x.style]
 	var files []string
-	for channel := range term.Channels {
+	for channel, channelPath := range m.ExportedFiles(path, options) {
 		writeChannel := func(w io.Writer) error {
 			buffered := bufio.NewWriter(w)
 			return cmp.Or(write(buffered, channel), buffered.Flush())
-		}
-		channelPath := path
-		if channel > 0 {
-			channelPath = fmt.Sprint(path, ".", channel)
 		}
 		file, err := lammpsWord(channelPath)
 		if err != nil {
@@ -141,7 +137,7 @@ func (x manyBodyExport) input(files []string) string {
 	}
 	x.describeAtoms(line, types)
 	for _, name := range slices.Sorted(maps.Keys(x.Training.EnergyOffsets)) {
-		offset := x.Training.Units.EnergyFactor() * x.Training.EnergyOffsets[name]
+		offset := x.Training.EnergyFactor() * x.Training.EnergyOffsets[name]
 		line("# The data's energies are higher by %s for each atom %s.", text.Float(offset), lammpsComment(name))
 	}
 	if len(files) == 1 {
@@ -184,11 +180,11 @@ func (x manyBodyExport) ofDistance(f func(graph.Expr, *graph.Weights) graph.Expr
 // pair returns V, which only the first channel has.
 func (x manyBodyExport) pair(channel int, a, b element) (knots, error) {
 	kind, end := x.Design.Pairing.Kind(a.class, b.class), cutoff(x.Design.Pairing.Cutoff)
-	if channel > 0 || x.untrained(kind) {
+	if channel > 0 {
 		return x.ofDistance(nil, end)
 	}
 	return x.ofDistance(func(r graph.Expr, w *graph.Weights) graph.Expr {
-		return x.term.pairs.smoothEnergy(kind, r, w).Scale(x.Training.Units.EnergyFactor())
+		return x.term.pairs.smoothEnergy(kind, r, w).Scale(x.Training.EnergyFactor())
 	}, end)
 }
 
@@ -203,7 +199,7 @@ func (x manyBodyExport) radial(c manybody.Curve) (knots, error) {
 // embedding returns U over a range of densities.
 func (x manyBodyExport) embedding(channel int, e element, low, high float64) (knots, error) {
 	return x.tabulate(func(n graph.Expr, w *graph.Weights) graph.Expr {
-		return x.term.function(x.term.Embedding(channel, e.class))(n, w).Scale(x.Training.Units.EnergyFactor())
+		return x.term.function(x.term.Embedding(channel, e.class))(n, w).Scale(x.Training.EnergyFactor())
 	}, low, low, high)
 }
 

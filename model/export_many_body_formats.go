@@ -11,8 +11,8 @@ import (
 )
 
 func (x manyBodyExport) firstLine() string {
-	if x.Training.Units != "" { // LAMMPS looks for this tag there
-		return fmt.Sprintf("# UNITS: %s COMMENT: A potential from mclnn, for pair_style %s.\n", x.Training.Units, x.style)
+	if units := x.Training.Units.InLAMMPS(); units != "" { // LAMMPS looks for this tag there
+		return fmt.Sprintf("# UNITS: %s COMMENT: A potential from mclnn, for pair_style %s.\n", units, x.style)
 	}
 	return fmt.Sprintf("# A potential from mclnn, in the units of its training data, for pair_style %s.\n", x.style)
 }

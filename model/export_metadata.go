@@ -14,7 +14,7 @@ import (
 
 const (
 	exportFormat  = "mclnn-export"
-	exportVersion = 3
+	exportVersion = 4
 )
 
 // exportMetadata is what an export needs beside its tensors.

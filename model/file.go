@@ -18,7 +18,7 @@ import (
 
 const (
 	fileFormat   = "mclnn-model"
-	fileVersion  = 3 // each adds keys to the one before
+	fileVersion  = 4 // each adds keys to the one before
 	maxFileBytes = 256 << 20
 )
 

@@ -18,8 +18,8 @@ import (
 type SimulateOptions struct {
 	// Frames counts the start too.
 	Frames int
-	// Dt is the time step, and Stride the steps between frames. Zeros mean the
-	// values of the model's training.
+	// Dt is the time step, and Stride the steps between frames. Zeros mean the values of the model's
+	// training. Without a Dt, each step is split into shorter ones where the motion needs that.
 	Dt     float64
 	Stride int
 	// Seed fixes the noise of Langevin or Brownian motion.
@@ -52,6 +52,8 @@ type Drift struct {
 	Energy, LinearMomentum, AngularMomentum float64
 	// Lengths is the same for the length of a rigid link.
 	Lengths float64
+	// Split is into how many parts each step was split in the end. It is 1 if the step suited the motion.
+	Split int
 	// Start holds the values that they are measured from.
 	Start data.Observables
 	// Untrained is the share of distances outside the model's training ranges.
@@ -82,35 +84,18 @@ func (m *Model) newDrift(system *data.System) (d Drift) {
 // atFrame adds the frame to an error, and to a divergence its mend.
 func atFrame(frame int, err error) error {
 	if errors.Is(err, data.ErrDiverged) {
-		return fmt.Errorf("frame %d: %w: lower the time step, or check that no two particles start too close",
+		return fmt.Errorf("frame %d: %w: give a shorter --dt, or check that no two particles start too close",
 			frame, err)
 	}
 	return fmt.Errorf("frame %d: %w", frame, err)
 }
 
-// advance takes the steps one by one, so that it stops soon after ctx ends.
-func advance(ctx context.Context, sim data.Simulation, steps int) error {
-	for range steps {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if err := sim.Advance(1); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // Simulate runs the system from state and hands each frame to emit. It keeps no
-// frame.
+// frame. It fails with [data.ErrDiverged] if the motion blows up.
 func (m *Model) Simulate(
 	ctx context.Context, system *data.System, state data.State, options SimulateOptions, emit data.Emit,
 ) (Drift, error) {
-	options, err := options.withDefaults(m.Training)
-	if err != nil {
-		return Drift{}, err
-	}
-	sim, err := m.start(system, state, options)
+	s, err := m.newStepper(ctx, system, state, options)
 	if errors.Is(err, data.ErrDiverged) {
 		return Drift{}, atFrame(0, err)
 	} else if err != nil {
@@ -122,19 +107,18 @@ func (m *Model) Simulate(
 	hasRanges := len(m.Training.Distances) > 0 && m.hasPairForce()
 	measure := m.Design.significantPairs(system)
 	startLengths := m.Design.linkLengths(system, state.Q)
+	drift.Start = s.now
 	for frame := range options.Frames {
 		if frame > 0 {
-			if err := advance(ctx, sim, options.Stride); err != nil {
+			if err := s.nextFrame(ctx); err != nil {
 				return drift, atFrame(frame, err)
 			}
 		}
-		state, now, err := sim.Observe()
-		if err != nil {
+		state, now := s.state.Clone(), s.now
+		if err := m.CheckPairs(system, state.Q); err != nil {
 			return drift, atFrame(frame, err)
 		}
-		if frame == 0 {
-			drift.Start = now
-		}
+		drift.Split = s.split
 		drift.include(now)
 		lengths := m.Design.linkLengths(system, state.Q)
 		drift.Lengths = max(drift.Lengths, floats.Distance(lengths, startLengths, math.Inf(1)))
@@ -147,7 +131,7 @@ func (m *Model) Simulate(
 			})
 			drift.Untrained = outside / max(distances, 1)
 		}
-		if err := emit(float64(frame*options.Stride)*options.Dt, state); err != nil {
+		if err := emit(float64(frame*s.Stride)*s.Dt, state); err != nil {
 			return drift, err
 		}
 	}

@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -17,10 +18,10 @@ const maxUncutParticles = 10_000
 // cutoff a step takes time in proportion to the particles. Pair forces use all cores, and the
 // noise of a heat bath has the seed 0.
 func (m *Model) Start(system *data.System, state data.State, dt float64) (data.Simulation, error) {
-	return m.start(system, state, SimulateOptions{Dt: dt})
+	return m.start(system, state, SimulateOptions{Dt: dt}, rand.New(rand.NewPCG(0, 0)))
 }
 
-func (m *Model) start(system *data.System, state data.State, o SimulateOptions) (data.Simulation, error) {
+func (m *Model) start(system *data.System, state data.State, o SimulateOptions, random *rand.Rand) (data.Simulation, error) {
 	if err := cmp.Or(m.canMove(system, state), m.Training.Thermal.check(m.Design)); err != nil {
 		return nil, err
 	}
@@ -44,7 +45,7 @@ func (m *Model) start(system *data.System, state data.State, o SimulateOptions) 
 	if m.Training.Motion() == Brownian {
 		state.V = make([]float64, len(state.Q))
 	}
-	return dynamics.Start(m.Training.integrator(system, o.Seed), potentials, system, state, o.Dt)
+	return dynamics.Start(m.Training.integrator(system, random), potentials, system, state, o.Dt)
 }
 
 // canMove reports why the model has no accelerations for a state of a system.

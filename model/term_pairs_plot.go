@@ -149,8 +149,8 @@ func (c Curve) deviation() Curve {
 
 // inLengthUnits adds the unit of length to the x label, if it is known.
 func (c *Curve) inLengthUnits(t Training) {
-	if _, length := t.UnitNames(); cmp.Or(length, t.LengthUnit) != "" {
-		c.XLabel += ", in " + cmp.Or(length, t.LengthUnit)
+	if _, length := t.UnitNames(); length != "" {
+		c.XLabel += ", in " + length
 	}
 }
 
@@ -162,10 +162,10 @@ func (c *Curve) inEnergyUnits(t Training, isForce bool) {
 	}
 	c.YLabel += ", in " + energy
 	if isForce {
-		c.YLabel += "/" + cmp.Or(length, t.LengthUnit, "length")
+		c.YLabel += "/" + cmp.Or(length, "length")
 	}
 	for _, values := range [][]float64{c.Learned, c.Low, c.High, c.Guide} {
-		floats.Scale(t.Units.EnergyFactor(), values)
+		floats.Scale(t.EnergyFactor(), values)
 	}
 }
 

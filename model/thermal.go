@@ -55,14 +55,6 @@ func (t Training) Motion() Motion {
 	return t.Thermal.Motion
 }
 
-// UnitNames names the units of energy and length. Each is empty if it is unknown.
-func (t Training) UnitNames() (energy, length string) {
-	if t.Motion() == Brownian {
-		return "kT", ""
-	}
-	return t.Units.Names()
-}
-
 func (t *Thermal) check(d Design) error {
 	if t == nil {
 		return nil
@@ -91,12 +83,13 @@ func (t *Thermal) check(d Design) error {
 }
 
 // integrator picks the method for the data's motion. A thermostat is not part of a law, and is left out.
-func (t Training) integrator(system *data.System, seed uint64) dynamics.Integrator {
+// With no source of random numbers, a heat bath gives no kicks.
+func (t Training) integrator(system *data.System, random *rand.Rand) dynamics.Integrator {
 	if !t.Motion().IsRandom() {
 		return dynamics.VelocityVerlet{}
 	}
 	bath := t.Thermal
-	noise := dynamics.Noise{Axes: bath.Axes, Random: rand.New(rand.NewPCG(seed, 0))}
+	noise := dynamics.Noise{Axes: bath.Axes, Random: random}
 	if bath.Motion == Brownian {
 		return dynamics.Heun{Noise: noise, Diffusions: bath.diffusions(system)}
 	}
@@ -127,7 +120,7 @@ func (t Training) thermalFinding() string {
 		}
 	}
 	energyUnit, _ := t.UnitNames()
-	add("temperature", "the temperature kT =", t.Thermal.Temperature, t.Units.EnergyFactor(), energyUnit)
+	add("temperature", "the temperature kT =", t.Thermal.Temperature, t.EnergyFactor(), energyUnit)
 	add("friction", "the rate of friction", t.Thermal.Friction, 1, "")
 	byType := t.Thermal.DiffusionByType
 	if byType == nil {

@@ -1,7 +1,10 @@
 package model
 
 import (
+	"bytes"
+	"encoding/json"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -27,19 +30,18 @@ type Training struct {
 	SpeciesExtents [][2]float64 `json:"species_extents,omitempty"`
 	// Units are those of the data, if they are known.
 	Units data.Units `json:"units,omitempty"`
-	// LengthUnit names the unit of length of data with no Units, if it is known.
-	LengthUnit string `json:"length_unit,omitempty"`
-	// MassesAssumed says that the data had no masses, so that each was taken as 1.
+	// MassesAssumed says that the data had no masses. Those of the Species are then 1, or right only in their ratios.
 	MassesAssumed bool `json:"masses_assumed,omitempty"`
 	// Thermal is the heat bath, unless the motion was Newtonian.
 	Thermal *Thermal `json:"thermal,omitempty"`
-	// FromForces says that the law was fitted to the forces in a file. Unless the Units are known,
-	// it is then in the file's unit of force. ForceUnit is that unit in mass × length / time², if the
-	// motion showed it.
+	// FromForces says that the law was fitted to the forces in a file. Unless the Units are one of LAMMPS's
+	// systems, it is then in the file's unit of force. ForceUnit is that unit in mass × length / time², if it is known.
 	FromForces bool    `json:"from_forces,omitempty"`
 	ForceUnit  float64 `json:"force_unit,omitempty"`
 	// EnergyOffsets has, after a fit to energies, what each particle of a type adds to the law's, in the law's unit.
 	EnergyOffsets map[string]float64 `json:"energy_offsets,omitempty"`
+	// OpenOffsets has the changes of those offsets that would change no training frame's energy.
+	OpenOffsets []map[string]float64 `json:"open_offsets,omitempty"`
 	// Unexplained is the RMS error of held-out rollouts over that of free flight.
 	// It roughly estimates the force's relative error. Zero means unknown.
 	Unexplained float64 `json:"unexplained,omitempty"`
@@ -74,11 +76,35 @@ func (t Training) EnergyOffset(system *data.System) (sum float64) {
 	return sum
 }
 
-// A Species is a type of particle with its mass.
-type Species struct {
-	Type string  `json:"type,omitempty"`
-	Mass float64 `json:"mass"`
+// KnowsOffsetOf reports whether the training data tell the EnergyOffset of a system's composition.
+func (t Training) KnowsOffsetOf(system *data.System) bool {
+	const rounding = 1e-6
+	for _, change := range t.OpenOffsets {
+		if math.Abs(Training{EnergyOffsets: change}.EnergyOffset(system)) > rounding*float64(system.Len()) {
+			return false
+		}
+	}
+	return t.EnergyOffsets != nil
 }
+
+// UnmarshalJSON also reads the record of versions 2 and 3, whose unit of length may have a key of its own.
+func (t *Training) UnmarshalJSON(content []byte) error {
+	type keys Training
+	stored := struct {
+		*keys
+		LengthUnit string `json:"length_unit"`
+	}{keys: (*keys)(t)}
+	decoder := json.NewDecoder(bytes.NewReader(content))
+	decoder.DisallowUnknownFields()
+	err := decoder.Decode(&stored)
+	if stored.LengthUnit != "" {
+		t.Units = data.Units("length=" + stored.LengthUnit)
+	}
+	return err
+}
+
+// A Species is a type of particle with its mass.
+type Species = data.Species
 
 // maxSpecies is the most that a Training lists.
 const maxSpecies = 64

@@ -19,11 +19,11 @@ func configCommand() *cobra.Command {
   mclnn config linear_spring > my.toml`,
 		RunE: func(_ *cobra.Command, args []string) error {
 			if len(args) == 0 {
-				fmt.Println(strings.Join(configs.Names(), "\n"))
+				fmt.Fprintln(stdout, strings.Join(configs.Names(), "\n"))
 				return nil
 			}
 			content, err := configs.Text(args[0])
-			fmt.Print(string(content))
+			fmt.Fprint(stdout, string(content))
 			return err
 		},
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"maps"
-	"os"
 	"slices"
 	"strings"
 
@@ -58,7 +57,7 @@ func printExplanationsJSON(m *model.Model, explanations []model.Explanation) err
 	if thermal := m.Training.Thermal; thermal != nil {
 		all["thermal"] = thermal
 	}
-	return text.WriteResults(os.Stdout, all)
+	return text.WriteResults(stdout, all)
 }
 
 func printExplanations(m *model.Model, explanations []model.Explanation) {
@@ -71,7 +70,7 @@ func printExplanations(m *model.Model, explanations []model.Explanation) {
 	if findings := m.Findings(); findings != nil && meaningful {
 		parts = append(parts, strings.Join(findings, "\n")+"\n")
 	}
-	fmt.Print(text.Printable(strings.Join(parts, "\n")))
+	fmt.Fprint(stdout, text.Printable(strings.Join(parts, "\n")))
 }
 
 // describeLaw words the formula of one kind of pair or bond, or why it has none, and lists the runners-up.
@@ -127,7 +126,7 @@ func writeFormula(out *strings.Builder, e model.Explanation, training model.Trai
 	fmt.Fprintf(out, "%s\n  form       %s\n", e.Formula, e.Form)
 	writeConstants(out, e.Formula)
 	if u := e.InUnits; u != nil && u.Text != e.Text {
-		fmt.Fprintf(out, "  Those energies are in mass × length² / time². In %s units:\n%s\n", u.Units, u)
+		fmt.Fprintf(out, "  Those energies are in mass × length² / time². In the data's own unit:\n%s\n", u)
 		writeConstants(out, u.Formula)
 	} else if u != nil {
 		fmt.Fprintf(out, "  V is in %s and r in %s.\n", u.Energy, u.Length)
@@ -136,8 +135,11 @@ func writeFormula(out *strings.Builder, e model.Explanation, training model.Trai
 		out.WriteString("  ± is a standard error. " +
 			"It leaves out wrong masses, times or lengths, and forces that the model lacks.\n")
 	}
-	if training.MassesAssumed {
-		out.WriteString("  The data had no masses, so this is for masses of 1.\n")
+	if _, length := training.UnitNames(); e.InUnits == nil && length != "" {
+		fmt.Fprintf(out, "  r is in %s.\n", length)
+	}
+	if training.MassesAssumed && !training.FromForces {
+		out.WriteString("  The data had no masses, so this is per unit mass.\n")
 	}
 	var ranges []string
 	for _, span := range e.Ranges {

@@ -7,12 +7,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mclnn-go/mclnn/experiments"
 	"github.com/mclnn-go/mclnn/model"
 )
 
 func exportCommand() *cobra.Command {
 	var options model.ExportOptions
-	var out string
+	var out *output
 	command := &cobra.Command{
 		Use:   "export MODEL",
 		Short: "Write a model for NumPy, PyTorch, ONNX, LAMMPS or Graphviz",
@@ -23,14 +24,19 @@ func exportCommand() *cobra.Command {
   mclnn export runs/liquid --out pair.table
   mclnn export runs/copper --out Cu.eam.fs
   mclnn export runs/salt --pair Na:Cl --range 2:8 --out law.csv`,
-		RunE: withModel(func(_ *cobra.Command, m *model.Model) error {
-			usage, err := m.Export(out, options)
+		RunE: withModel(func(cmd *cobra.Command, m *model.Model) error {
+			for _, path := range m.ExportedFiles(out.path, options) {
+				if err := experiments.CheckOutput(path, out.overwrite, cmd.Flags().Arg(0)); err != nil {
+					return err
+				}
+			}
+			usage, err := m.Export(out.path, options)
 			if err != nil {
 				return err
 			}
-			fmt.Print(usage)
-			noteEnergyUnit(m.Training, options.FormatFor(out))
-			fmt.Fprintln(os.Stderr, "Wrote", out)
+			fmt.Fprint(stdout, usage)
+			noteEnergyUnit(m.Training, options.FormatFor(out.path))
+			fmt.Fprintln(os.Stderr, "Wrote", out.path)
 			return nil
 		}),
 	}
@@ -38,7 +44,7 @@ func exportCommand() *cobra.Command {
 	flags := command.Flags()
 	flags.StringVar(&options.Format, "format", "",
 		"one of "+strings.Join(formats, ", ")+" (default: the extension of --out, with .table, .eam.fs or .meam.spline for lammps)")
-	flags.StringVarP(&out, "out", "o", "", "the `file` to write")
+	out = outputFlags(command)
 	flags.Var((*interval)(&options.Range), "range",
 		"the distances of a csv or lammps table (default: from the training range)")
 	flags.IntVar(&options.Points, "points", 0,
@@ -47,13 +53,12 @@ func exportCommand() *cobra.Command {
 	flags.StringVar(&options.Term, "term", "", `"pair" for the pair potential alone, of a model that has more`)
 	flags.BoolVar(&options.Band, "band", false, "add the force's 95% band to a csv table, as F_low and F_high")
 	complete(command, "format", formats...)
-	require(command, "out")
 	return command
 }
 
 // noteEnergyUnit says so if an export's energies are not in the unit that explain gives.
 func noteEnergyUnit(t model.Training, format string) {
-	if factor := t.Units.EnergyFactor(); factor != 1 && format != "lammps" && format != "dot" {
+	if factor := t.EnergyFactor(); factor != 1 && format != "lammps" && format != "dot" {
 		unit, _ := t.UnitNames()
 		fmt.Fprintf(os.Stderr, "Note: energies are in the data's mass × length² / time². Times %.9g they are in %s.\n",
 			factor, unit)

@@ -18,6 +18,8 @@ var fitKeys = map[string]string{
 	"learn-masses":   "mclnn.learn_masses",
 	"own-types":      "data.own_types",
 	"forces":         "data.forces",
+	"force-column":   "data.force_column",
+	"gradients":      "data.gradients",
 	"energy-weight":  "data.energy_weight",
 	"embedding":      "mclnn.embedding",
 	"angular":        "mclnn.angular",
@@ -50,7 +52,7 @@ func fitCommand() *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.Var(new(positive), "dt", "the time between frames (default: that of the files)")
-	flags.Var(new(positive), "cutoff", "the distance from which particles do not interact")
+	flags.Var(new(positive), "cutoff", "the distance from which particles do not interact (default: none, or in bulk what the data show)")
 	flags.String("coupling", "none", `"mass" for V = mi mj f(r), as in gravity, or "charge" for ci cj f(r)`)
 	complete(command, "coupling", "mass", "charge", "none")
 	flags.String("known", "", "a `formula` of r that is added to V, so that only the rest is learned")
@@ -73,21 +75,24 @@ func fitCommand() *cobra.Command {
 	flags.String("motion", "newtonian", "the `kind` of motion: newtonian, thermostat, langevin or brownian")
 	complete(command, "motion", "newtonian", "thermostat", "langevin", "brownian")
 	flags.String("init", "", "go on from a trained `model`: its file, or its run folder")
-	unitsFlag(command, new(data.Units))
-	var columns []string
-	columnsFlag(command, &columns)
+	var reading data.ReadOptions
+	readingFlags(command, &reading)
+	forceFlags(command, &reading)
 	return experiment(command, &options, func(cmd *cobra.Command, files []string) (*experiments.Result, error) {
 		for flag, key := range fitKeys {
 			value := flags.Lookup(flag).Value.String()
-			if flag == "known" || flag == "topology" { // unquoted, a formula or a path could be read as a TOML number
+			if flag == "known" || flag == "topology" || flag == "force-column" { // unquoted, a formula or a path could be read as a TOML number
 				value = text.Literal(value)
 			}
 			if flags.Changed(flag) {
 				options.Set = append(options.Set, key+"="+value)
 			}
 		}
-		if columns != nil {
-			options.Set = append(options.Set, "data.columns="+text.Literal(columns))
+		if reading.Columns != nil {
+			options.Set = append(options.Set, "data.columns="+text.Literal(reading.Columns))
+		}
+		if reading.Masses != nil {
+			options.Set = append(options.Set, "data.masses="+text.Literal(reading.Masses))
 		}
 		return experiments.Fit(cmd.Context(), files, options)
 	})

@@ -41,21 +41,53 @@ func (i *interval) Set(text string) error {
 	return nil
 }
 
-// units is a flag that takes one of LAMMPS's names of units.
+// units is a flag that takes data.Units.
 type units data.Units
 
 func (u *units) Type() string   { return "name" }
 func (u *units) String() string { return string(*u) }
 
 func (u *units) Set(text string) error {
-	*u = units(strings.ToLower(text))
+	*u = units(text)
 	return data.Units(*u).Check()
 }
 
-func unitsFlag(command *cobra.Command, value *data.Units) {
-	command.Flags().Var((*units)(value), "units",
-		"LAMMPS's name for the units, such as metal or real, if the file lacks it")
+// masses is a flag that takes NAME=MASS, several with commas between them.
+type masses map[string]float64
+
+func (m *masses) Type() string   { return "A=MASS" }
+func (m *masses) String() string { return "" }
+
+func (m *masses) Set(list string) error {
+	if *m == nil {
+		*m = masses{}
+	}
+	for entry := range strings.SplitSeq(list, ",") {
+		var mass positive
+		at := strings.LastIndex(entry, "=")
+		if at < 1 || mass.Set(strings.TrimSpace(entry[at+1:])) != nil {
+			return errors.New("give each type or particle a positive mass, as in Ar=39.948,Kr=83.8")
+		}
+		(*m)[strings.TrimSpace(entry[:at])] = float64(mass)
+	}
+	return nil
+}
+
+// readingFlags adds the flags that supply what any trajectory file may lack.
+func readingFlags(command *cobra.Command, options *data.ReadOptions) {
+	flags := command.Flags()
+	flags.Var((*units)(&options.Units), "units",
+		`the units of files that name none: LAMMPS's name, such as metal, or as in "length=mm time=s"`)
 	complete(command, "units", "metal", "real", "lj", "si", "cgs", "electron", "micro", "nano")
+	flags.Var((*masses)(&options.Masses), "masses", "the masses of types or particles, as in Ar=39.948,Kr=83.8")
+	flags.StringSliceVar(&options.Columns, "columns", nil, "the `names` of a table's columns, such as t,x1,x2, with _ to skip one")
+}
+
+// forceFlags adds the flags that say which forces a file holds.
+func forceFlags(command *cobra.Command, options *data.ReadOptions) {
+	flags := command.Flags()
+	flags.StringVar(&options.ForceColumn, "force-column", "", "the `name` of the true forces, in files that have several")
+	flags.BoolVar(&options.Gradients, "gradients", false, "the files' forces are gradients, with the opposite sign")
 }
 
 func setFlag(command *cobra.Command, values *[]string) {
@@ -75,6 +107,16 @@ func require(command *cobra.Command, flags ...string) {
 	}
 }
 
-func columnsFlag(command *cobra.Command, columns *[]string) {
-	command.Flags().StringSliceVar(columns, "columns", nil, "the `names` of a table's columns, such as t,x1,x2, with _ to skip one")
+// An output is the one file that a command writes.
+type output struct {
+	path      string
+	overwrite bool
+}
+
+func outputFlags(command *cobra.Command) *output {
+	o := new(output)
+	command.Flags().StringVarP(&o.path, "out", "o", "", "the `file` to write")
+	command.Flags().BoolVar(&o.overwrite, "overwrite", false, "replace that file if it exists")
+	require(command, "out")
+	return o
 }

@@ -12,7 +12,7 @@ import (
 
 func generateCommand() *cobra.Command {
 	var options experiments.GenerateOptions
-	var out string
+	var out *output
 	command := &cobra.Command{
 		Use:               "generate CONFIG",
 		Short:             "Write the trajectories that a config trains on",
@@ -23,6 +23,9 @@ func generateCommand() *cobra.Command {
 		Example: `  mclnn generate lennard_jones --out train.npz
   mclnn generate my.toml --validation --set data.noise=0 --out test.csv`,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := experiments.CheckOutput(out.path, out.overwrite, args[0]); err != nil {
+				return err
+			}
 			trajectories, notes, err := experiments.Generate(cmd.Context(), args[0], options)
 			if err != nil {
 				return err
@@ -30,19 +33,18 @@ func generateCommand() *cobra.Command {
 			for _, note := range notes {
 				fmt.Fprintln(os.Stderr, note)
 			}
-			if err := data.WriteTrajectories(out, trajectories); err != nil {
+			if err := data.WriteTrajectories(out.path, trajectories); err != nil {
 				return err
 			}
 			first := trajectories[0]
-			fmt.Printf("Wrote %d trajectories, each %d frames of %d particles, to %s\n",
-				len(trajectories), len(first.Frames), first.System.Len(), out)
+			fmt.Fprintf(stdout, "Wrote %d trajectories, each %d frames of %d particles, to %s\n",
+				len(trajectories), len(first.Frames), first.System.Len(), out.path)
 			return nil
 		},
 	}
 	flags := command.Flags()
-	flags.StringVarP(&out, "out", "o", "", "the `file` to write")
+	out = outputFlags(command)
 	flags.BoolVar(&options.Validation, "validation", false, "write the trajectories that training does not see")
 	setFlag(command, &options.Set)
-	require(command, "out")
 	return command
 }

@@ -3,11 +3,9 @@ package main
 import (
 	"fmt"
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
-	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -19,9 +17,6 @@ func withModel(work func(cmd *cobra.Command, m *model.Model) error) func(*cobra.
 			return err
 		}
 		warnOfPoorFit(m.Training)
-		if err := protectInputs(cmd, args[0]); err != nil {
-			return err
-		}
 		return work(cmd, m)
 	}
 }
@@ -37,33 +32,4 @@ func warnOfPoorFit(t model.Training) {
 	case t.Partial():
 		fmt.Fprintln(os.Stderr, "Warning: this model explains only part of the motion that it was trained on.")
 	}
-}
-
-// protectInputs refuses an --out that would overwrite --from, the model, or a file of its run.
-func protectInputs(cmd *cobra.Command, modelPath string) error {
-	out, _ := cmd.Flags().GetString("out") // empty for a command without one
-	from, _ := cmd.Flags().GetString("from")
-	target, err := os.Stat(out)
-	if err != nil {
-		return nil // there is nothing to overwrite
-	}
-	inputs, run := []string{from, modelPath}, modelPath
-	if info, err := os.Stat(modelPath); err == nil && !info.IsDir() && isRun(filepath.Dir(modelPath)) {
-		run = filepath.Dir(modelPath)
-	}
-	for _, name := range []string{"config.toml", "history.csv", "metrics.json", "checkpoint.bin", "report.html",
-		"mclnn.json", "baseline.json", "original_lnn.json", "neural_ode.json"} {
-		inputs = append(inputs, filepath.Join(run, name))
-	}
-	for _, input := range inputs {
-		if source, err := os.Stat(input); err == nil && os.SameFile(source, target) {
-			return fault.Input("--out %s is an input, or part of the run: choose another name", out)
-		}
-	}
-	return nil
-}
-
-func isRun(folder string) bool {
-	_, err := os.Stat(filepath.Join(folder, "checkpoint.bin"))
-	return err == nil
 }

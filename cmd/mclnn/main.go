@@ -58,7 +58,12 @@ func execute() int {
 			return work(cmd, args)
 		}
 	}
+	root.SetOut(stdout)
 	command, err := root.ExecuteContextC(ctx)
+	if lost := stdout.Flush(); lost != nil {
+		fmt.Fprintln(os.Stderr, "mclnn: the output was lost:", lost)
+		return exitFailure
+	}
 	switch {
 	case err == nil:
 		return 0

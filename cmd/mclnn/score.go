@@ -19,7 +19,7 @@ func scoreCommand() *cobra.Command {
 		Short: "Measure a model's errors on trajectories or forces",
 		Args:  cobra.MinimumNArgs(2),
 		Long: "Roll each trajectory out from its first frame and compare the positions, and compare\n" +
-			"any forces and energies that the files hold. Errors are of single components, in the files' units.",
+			"any forces and energies that the files hold. Errors are of single components, in the model's units.",
 		Example: `  mclnn score runs/mine test.npz
   mclnn score runs/mine/baseline.json test.npz
   mclnn score weights.safetensors frames.xyz --json`,
@@ -32,9 +32,9 @@ func scoreCommand() *cobra.Command {
 				fmt.Fprintln(os.Stderr, text.Printable("Note: "+note+"."))
 			}
 			if asJSON {
-				return text.WriteResults(os.Stdout, scores)
+				return text.WriteResults(stdout, scores)
 			}
-			fmt.Print(scores)
+			fmt.Fprint(stdout, scores)
 			return nil
 		}),
 	}
@@ -44,7 +44,7 @@ func scoreCommand() *cobra.Command {
 	flags.IntVar(&options.Stride, "stride", 0, "the steps between frames (default: steps no longer than in training)")
 	flags.Float64SliceVar(&options.Box, "box", nil, "the `edges` of a periodic box, as X,Y,Z (default: that of the files)")
 	flags.IntVar(&options.Workers, "workers", 0, "how many cores to use (default: all)")
-	unitsFlag(command, &options.Units)
-	columnsFlag(command, &options.Columns)
+	readingFlags(command, &options.ReadOptions)
+	forceFlags(command, &options.ReadOptions)
 	return command
 }

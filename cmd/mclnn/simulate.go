@@ -16,7 +16,8 @@ import (
 func simulateCommand() *cobra.Command {
 	var options model.SimulateOptions
 	var reading data.ReadOptions
-	var from, out string
+	var from string
+	var out *output
 	command := &cobra.Command{
 		Use:   "simulate MODEL",
 		Short: "Move any number of particles under a learned law",
@@ -26,33 +27,35 @@ func simulateCommand() *cobra.Command {
 		Example: `  mclnn simulate runs/gravity --from gravity --frames 500 --out orbit.xyz
   mclnn simulate runs/liquid --from start.lammpstrj --frames 100 --stride 50 --out more.npz`,
 		RunE: withModel(func(cmd *cobra.Command, m *model.Model) error {
+			if err := experiments.CheckOutput(out.path, out.overwrite, cmd.Flags().Arg(0), from); err != nil {
+				return err
+			}
 			start, err := experiments.ReadStart(m, from, reading)
 			if err != nil {
 				return err
 			}
-			drift, err := simulateToFile(cmd.Context(), start, options, out)
+			drift, err := simulateToFile(cmd.Context(), start, options, out.path)
 			if err != nil {
 				return err
 			}
-			fmt.Printf("Wrote %d frames of %d particles to %s\n", options.Frames, start.System.Len(), out)
+			fmt.Fprintf(stdout, "Wrote %d frames of %d particles to %s\n", options.Frames, start.System.Len(), out.path)
 			printDrift(drift, start.Model.Design.Linkage.Links != nil)
 			return nil
 		}),
 	}
 	flags := command.Flags()
 	flags.StringVar(&from, "from", "", "a trajectory `file` or a config to start from")
-	flags.StringVarP(&out, "out", "o", "", "the `file` to write")
+	out = outputFlags(command)
 	flags.IntVar(&options.Frames, "frames", 100, "how many frames to write, the start included")
-	flags.Var((*positive)(&options.Dt), "dt", "the integrator's step (default: as in training)")
+	flags.Var((*positive)(&options.Dt), "dt", "the integrator's step (default: as in training, or shorter if the motion needs that)")
 	flags.IntVar(&options.Stride, "stride", 0, "the steps between frames (default: as in training)")
 	flags.Var((*positive)(&reading.Interval), "from-dt",
 		"the time between the frames of --from, to estimate velocities")
 	flags.Float64SliceVar(&reading.Box, "box", nil, "the `edges` of a periodic box, as X,Y,Z (default: that of --from)")
 	flags.Uint64Var(&options.Seed, "seed", 0, "fixes the noise of Langevin or Brownian motion")
 	flags.IntVar(&options.Workers, "workers", 0, "how many cores to use (default: all)")
-	unitsFlag(command, &reading.Units)
-	columnsFlag(command, &reading.Columns)
-	require(command, "from", "out")
+	readingFlags(command, &reading)
+	require(command, "from")
 	return command
 }
 
@@ -71,7 +74,7 @@ func simulateToFile(
 			"--units metal or real converts that.")
 	}
 	progress := experiments.Progress{Task: "frames", Total: options.Frames}
-	err = data.WriteInUnits(out, start.Units, start.System, options.Frames, func(write data.Emit) (err error) {
+	err = data.WriteInUnits(out, start.Units, start.TrueSystem(), options.Frames, func(write data.Emit) (err error) {
 		emit := func(time float64, state data.State) error {
 			progress.Done++
 			d.update(progress)
@@ -90,13 +93,16 @@ func printDrift(drift model.Drift, hasLinks bool) {
 		}
 		return " (not conserved, because of " + cause + ")"
 	}
-	fmt.Println("Largest drift from the start")
-	fmt.Printf("  energy            %.2e, from %.6g%s\n",
+	if drift.Split > 1 {
+		fmt.Fprintf(stdout, "The training's step is too long for this motion, so each was split into %d\n", drift.Split)
+	}
+	fmt.Fprintln(stdout, "Largest drift from the start")
+	fmt.Fprintf(stdout, "  energy            %.2e, from %.6g%s\n",
 		drift.Energy, drift.Start.Hamiltonian, remark(drift.Unconserved.Energy))
-	fmt.Printf("  linear momentum   %.2e%s\n", drift.LinearMomentum, remark(drift.Unconserved.LinearMomentum))
-	fmt.Printf("  angular momentum  %.2e%s\n", drift.AngularMomentum, remark(drift.Unconserved.AngularMomentum))
+	fmt.Fprintf(stdout, "  linear momentum   %.2e%s\n", drift.LinearMomentum, remark(drift.Unconserved.LinearMomentum))
+	fmt.Fprintf(stdout, "  angular momentum  %.2e%s\n", drift.AngularMomentum, remark(drift.Unconserved.AngularMomentum))
 	if hasLinks {
-		fmt.Printf("  length of a link  %.2e\n", drift.Lengths)
+		fmt.Fprintf(stdout, "  length of a link  %.2e\n", drift.Lengths)
 	}
 	if drift.Untrained > 0 {
 		fmt.Fprintf(os.Stderr,

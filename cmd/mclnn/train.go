@@ -28,9 +28,9 @@ func experiment(command *cobra.Command, options *experiments.Options, work exper
 		result, err := work(cmd, args)
 		d.close()
 		if result != nil {
-			fmt.Print(result.Summary)
+			fmt.Fprint(stdout, result.Summary)
 			if result.Report != "" {
-				fmt.Printf("\nReport: %s\n", result.Report)
+				fmt.Fprintf(stdout, "\nReport: %s\n", result.Report)
 			}
 		}
 		return err

@@ -10,10 +10,19 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
+
+	"github.com/rogpeppe/go-internal/robustio"
 )
 
 // TemporaryPattern matches the files that a killed writer leaves behind.
-const TemporaryPattern = ".*.partial"
+const TemporaryPattern = ".mclnn-*.partial"
+
+// IsTemporary reports whether a name matches TemporaryPattern.
+func IsTemporary(name string) bool {
+	matches, _ := filepath.Match(TemporaryPattern, name) // the pattern is well formed
+	return matches
+}
 
 // Write replaces the file at path with what fill writes. After a failure or a
 // kill, path still holds what it held before.
@@ -24,10 +33,10 @@ func Write(path string, fill func(io.Writer) error) error {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
-	temporary := filepath.Join(filepath.Dir(path), "."+rand.Text()[:10]+".partial")
+	temporary := filepath.Join(filepath.Dir(path), strings.Replace(TemporaryPattern, "*", rand.Text()[:10], 1))
 	err := fillAndSync(temporary, fill)
 	if err == nil {
-		err = os.Rename(temporary, path)
+		err = robustio.Rename(temporary, path) // on Windows it waits for readers of the old file
 	}
 	if err == nil {
 		return nil

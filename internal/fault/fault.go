@@ -45,8 +45,5 @@ func Choose(word string, choices []string) string {
 	return list
 }
 
-// NoMasses is the readers' note on a file without masses. A fit that needs none leaves it out.
-const NoMasses = "the file has no masses, so each is 1"
-
 // NegligibleMass is the share of the heaviest mass that a body gets if its file gives it zero. A fit knows such a body by it.
 const NegligibleMass = 1e-30

@@ -33,7 +33,6 @@ func (a *Array) Text(i int) string {
 var (
 	dtypePattern   = regexp.MustCompile(`'descr':\s*'([<>|=])(f(?:2|4|8)|[iu](?:1|2|4|8)|b1|[US][1-9]\d{0,6})'`)
 	shapePattern   = regexp.MustCompile(`'shape':\s*\(([\d,\s]*)\)`)
-	singlePattern  = regexp.MustCompile(`^\s*(1\s*,\s*)?$`)
 	fortranPattern = regexp.MustCompile(`'fortran_order':\s*True`)
 	errDamaged     = errors.New("it is damaged or cut short: save it again")
 )
@@ -57,9 +56,8 @@ func Decode(content io.Reader, limit int) (*Array, error) {
 	if err != nil || shape == nil {
 		return nil, errDamaged
 	}
-	// Only a single text may be long, since each takes the room of the longest.
-	if dtype == nil || (len(dtype[2]) > len("U99") && !singlePattern.MatchString(shape[1])) {
-		return nil, errors.New("its type is not supported: save it as float64, float32, integers or short strings")
+	if dtype == nil {
+		return nil, errors.New("its type is not supported: save it as float64, float32, integers or strings")
 	}
 	a, count := &Array{}, 1
 	for _, field := range strings.Fields(strings.ReplaceAll(shape[1], ",", " ")) {
@@ -71,10 +69,17 @@ func Decode(content io.Reader, limit int) (*Array, error) {
 		a.Shape = append(a.Shape, size)
 		count *= size
 	}
+	if width, _ := strconv.Atoi(dtype[2][1:]); count*width > 8*limit { // each text takes the room of the longest
+		return nil, fmt.Errorf("its %d texts of %d characters are over the limit: save them with astype(str)", count, width)
+	}
 	if err := a.readElements(r, count, dtype[1] == ">", dtype[2]); err != nil {
 		return nil, errDamaged
 	}
-	if _, err := r.ReadByte(); err != io.EOF { // reaching the end checks the checksum
+	switch rest, err := r.Peek(len(magic)); { // reaching the end checks the checksum
+	case string(rest) == magic:
+		return nil, errors.New("it holds several arrays one after another, as repeated np.save writes them: " +
+			"collect the frames in a list, and save np.stack(frames) once")
+	case len(rest) > 0 || !errors.Is(err, io.EOF):
 		return nil, errDamaged
 	}
 	if fortranPattern.MatchString(header) {

@@ -72,6 +72,10 @@ func differences(has, wants model.Design, massesGiven bool) (found []string) {
 	if a, b := has.Topology, wants.Topology; !reflect.DeepEqual(a.Bonds, b.Bonds) || !reflect.DeepEqual(a.Angles, b.Angles) {
 		found = append(found, "its bonds and angles are not those of mclnn.topology, kind by kind and in the same order")
 	}
+	if excluded := wants.Topology.Excluded; excluded > 0 && excluded != max(has.Topology.Excluded, 1) {
+		found = append(found, fmt.Sprintf("its topology excludes the pairs up to %d bonds apart, and that of the data up to %d",
+			max(has.Topology.Excluded, 1), excluded))
+	}
 	compare("mclnn.pair_friction", has.PairFriction, wants.PairFriction)
 	compare("mclnn.known", has.Known.Formula, wants.Known.Formula)
 	compare("mclnn.external", cmp.Or(has.External.Kind, "none"), cmp.Or(wants.External.Kind, "none"))
@@ -107,7 +111,7 @@ func CheckUnits(m *model.Model, motion model.Motion, units data.Units) error {
 	case (m.Training.Motion() == model.Brownian) != (motion == model.Brownian):
 		return fault.Input("of %w and these data, just one is Brownian, with energies in kT: "+
 			"give a model of the same motion", ErrUnsuited)
-	case m.Training.Units != "" && units != "" && m.Training.Units != units:
+	case m.Training.Units.Contradict(units):
 		return fault.Input("%w is in %s units, and the data in %s: convert them to one",
 			ErrUnsuited, m.Training.Units, units)
 	}

@@ -162,7 +162,7 @@ func variants(d *dataset.Observed, design model.Design, t traits, linkage data.L
 	})
 	extend(plain, "--pair-friction", func(v *variant) bool {
 		v.design.PairFriction = true
-		return !design.PairFriction && t.rollsOut && !dataset.HasNetworks(design)
+		return !design.PairFriction && design.Particles > 1 && t.rollsOut && !dataset.HasNetworks(design)
 	})
 	extend(plain, "--set mclnn.learn_bonds=true", func(v *variant) bool {
 		const mostGated = 20
@@ -203,12 +203,15 @@ func (h hearing) try(v variant, r residuals) (remedy, bool) {
 	weights := pairsOf(*h.model).Weights
 	findsBonds := m.Design.Gated && !h.model.Design.Gated
 	m.Design.Gated = findsBonds
-	if findsBonds {
-		gated, err := model.New(m.Design, 0)
+	if findsBonds || m.Design.PairFriction != h.model.Design.PairFriction { // the fit has no weights for those
+		fresh, err := model.New(m.Design, 0)
 		if err != nil {
 			return remedy{}, false
 		}
-		weights, steps = gated.Weights, matchingEpochs
+		weights = fresh.Weights
+	}
+	if findsBonds {
+		steps = matchingEpochs
 	}
 	law := laws.Of(m.Design)
 	if v.drag {

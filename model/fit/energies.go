@@ -6,7 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
@@ -38,7 +41,13 @@ func (p *Problem) vetEnergies(factor float64) (leastsq.Energies, error) {
 		return leastsq.Energies{}, nil
 	}
 	survey := &p.data.Survey
-	doubt, err := p.doubtOfEnergies(frames)
+	doubt, err := p.doubtOfEnergies(frames, p.data.Train)
+	if doubt != "" {
+		if reversed, _ := p.doubtOfEnergies(frames, withEnergiesReversed(p.data.Train)); reversed == "" {
+			return leastsq.Energies{}, fault.Input("%s: the energies rise where the forces say that they fall. %s",
+				p.recordings[0].Path, dataset.TurnGradients)
+		}
+	}
 	if doubt != "" || err != nil {
 		survey.Warnings = append(survey.Warnings, "the energies are left out, since "+doubt)
 		return leastsq.Energies{}, err
@@ -48,11 +57,23 @@ func (p *Problem) vetEnergies(factor float64) (leastsq.Energies, error) {
 	return weighEnergies(p.data, factor), nil
 }
 
+func withEnergiesReversed(windows []*leastsq.Window) (reversed []*leastsq.Window) {
+	for _, w := range windows {
+		w = new(*w)
+		w.Frames = slices.Clone(w.Frames)
+		if energy := w.Frames[0].Energy; energy != nil {
+			w.Frames[0].Energy = new(-*energy)
+		}
+		reversed = append(reversed, w)
+	}
+	return reversed
+}
+
 // doubtOfEnergies says why the energies do not belong to the forces, or nothing. It tries a pair law, which is
 // quick. If that raises a doubt, a sketch of any embedding energy has the last word.
-func (p *Problem) doubtOfEnergies(frames []data.Trajectory) (string, error) {
+func (p *Problem) doubtOfEnergies(frames []data.Trajectory, windows []*leastsq.Window) (string, error) {
 	const secondOpinionPositions = 4000
-	d, r := p.data.Design, p.residualsOf(p.data.Train, p.motion)
+	d, r := p.data.Design, p.residualsOf(windows, p.motion)
 	differs := func(t data.Trajectory) bool { return t.System.Len() != frames[0].System.Len() }
 	if d.Pairing.Cutoff == 0 && slices.ContainsFunc(frames, differs) {
 		return "frames of different sizes can be compared only under a cutoff: give --cutoff", nil
@@ -129,6 +150,11 @@ func (p *Problem) fitOffsets(m *model.Model) (remark string, err error) {
 		return "", err
 	}
 	m.Training.EnergyOffsets = p.energies.RemoveOffsets(misses)
+	frames, _ := framesWithEnergies(p.data.Train)
+	if m.Training.OpenOffsets = openOffsets(frames); m.Training.OpenOffsets != nil {
+		remark = " The frames' compositions cannot tell the types' offsets of energy apart, so the model has no " +
+			"absolute energy for another composition."
+	}
 	most := max(timesTypical*typicalMiss(misses), p.energies.Tolerance)
 	var far []*leastsq.Window
 	lacksEnergy := func(w *leastsq.Window) bool { return w.Frames[0].Energy == nil }
@@ -138,11 +164,45 @@ func (p *Problem) fitOffsets(m *model.Model) (remark string, err error) {
 		}
 	}
 	if far == nil {
-		return "", nil
+		return remark, nil
 	}
 	file := p.data.Incident("", far[0].Tracks[0], 0).File
-	energy := *far[0].Frames[0].Energy * m.Training.Units.EnergyFactor()
-	return fmt.Sprintf(" Energies far from the law's had little say: %d in all, first %.8g in %s.", len(far), energy, file), nil
+	energy := *far[0].Frames[0].Energy * m.Training.EnergyFactor()
+	return remark + fmt.Sprintf(" Energies far from the law's had little say: %d in all, first %.8g in %s.", len(far), energy, file), nil
+}
+
+// openOffsets returns the changes of the types' offsets that change no frame's energy: the null space of the compositions.
+func openOffsets(frames []data.Trajectory) (changes []map[string]float64) {
+	var systems []*data.System
+	for _, f := range frames {
+		systems = append(systems, f.System)
+	}
+	types := data.DistinctTypes(systems...)
+	if len(types) < 2 {
+		return nil
+	}
+	shares := mat.NewDense(len(systems), len(types), nil)
+	for i, system := range systems {
+		composition := leastsq.Composition(system)
+		for k, name := range types {
+			shares.Set(i, k, composition[name])
+		}
+	}
+	const rounding = 1e-9
+	var svd mat.SVD
+	var directions mat.Dense
+	if !svd.Factorize(shares, mat.SVDFullV) {
+		return nil
+	}
+	svd.VTo(&directions)
+	for open := svd.Rank(rounding); open < len(types); open++ {
+		change := map[string]float64{}
+		for k, name := range types {
+			change[name] = directions.At(k, open)
+		}
+		changes = append(changes, change)
+	}
+	return changes
 }
 
 func typicalMiss(misses []leastsq.EnergyMiss) float64 {

@@ -49,6 +49,7 @@ type Result struct {
 //
 // The zero design is the paper's pair potential. Set its Pairing and its switches for more. Of
 // External it needs only the Kind, and the data give the particles, types, masses and scales.
+// In a periodic box or an open view they also give the cutoff, if the design has none.
 func Recordings(ctx context.Context, recordings []*data.Recording, d model.Design, o Options) (*Result, error) {
 	p, err := Prepare(recordings, d, o)
 	if err != nil {
@@ -74,17 +75,50 @@ func Prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem,
 	if err != nil {
 		return nil, err
 	}
+	if recordings, err = joined(recordings, o.Initial); err != nil {
+		return nil, err
+	}
+	if o.Initial != nil && d.Pairing.Cutoff == 0 {
+		d.Pairing.Cutoff = o.Initial.Design.Pairing.Cutoff
+	}
 	begin := prepare
 	if o.FindTopology && o.Initial != nil && o.Initial.Design.Topology.Bonds != nil {
 		d.Topology = o.Initial.Design.Topology
-	} else if o.FindTopology && dataset.CheckShapes(recordings) == nil { // prepare reports any other
+	} else if o.FindTopology {
 		begin = prepareWithFoundBonds
 	}
 	p, err := begin(recordings, d, o)
 	if err != nil {
 		return nil, err
 	}
-	return p.orAboutTheCentre().withBestExclusion(), nil
+	if p, err = p.orAboutTheCentre().withBestExclusion(); err != nil {
+		return nil, err
+	}
+	if p, err = p.withChosenCutoff(); err != nil {
+		return nil, err
+	}
+	p.noteTopology()
+	if p.energies, err = p.vetEnergies(cmp.Or(o.EnergyWeight, 1)); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// joined returns the recordings in one set of units. Any model to go on from gives those, and the masses
+// that it knows. Its types bind nothing, since a fit may add to its law.
+func joined(recordings []*data.Recording, initial *model.Model) ([]*data.Recording, error) {
+	if err := dataset.CheckShapes(recordings); err != nil {
+		return nil, err
+	}
+	var known data.Facts
+	if initial != nil {
+		facts := initial.Facts()
+		known = data.Facts{Of: "the model to go on from", Units: facts.Units}
+		if !facts.Relative && initial.Training.Motion() != model.Brownian {
+			known.Masses = facts.Masses
+		}
+	}
+	return data.Join(known, recordings...)
 }
 
 func prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem, error) {
@@ -101,11 +135,7 @@ func prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem,
 	if err != nil {
 		return nil, err
 	}
-	p := &Problem{recordings: recordings, design: d, options: o, motion: kind.begin(observed), data: observed}
-	if p.energies, err = p.vetEnergies(cmp.Or(o.EnergyWeight, 1)); err != nil {
-		return nil, err
-	}
-	return p, nil
+	return &Problem{recordings: recordings, design: d, options: o, motion: kind.begin(observed), data: observed}, nil
 }
 
 // Survey returns what is known before the fit.

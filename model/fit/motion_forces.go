@@ -90,7 +90,7 @@ func evenShare(e *leastsq.Evaluation) float64 {
 
 // measure adds the held-out RMS errors to a verdict. They leave no frame out, however wild.
 func (h hearing) measure(v *Verdict) error {
-	fitted, units := h.testing.fitted, h.model.Training.Units
+	fitted, record := h.testing.fitted, h.model.Training
 	if fitted == nil || fitted.Count == 0 {
 		return nil
 	}
@@ -101,10 +101,10 @@ func (h hearing) measure(v *Verdict) error {
 		}
 	}
 	ofForce, ofEnergy, whose := "", "", ", in the files' units"
-	if energy, length := units.Names(); units != "" && units != "lj" {
+	if energy, length := record.UnitNames(); energy != "" && record.Units != "lj" {
 		ofForce, ofEnergy, whose = " "+energy+"/"+length, " "+energy, ""
 	}
-	v.ForceRMSE = new(units.EnergyFactor() * math.Sqrt(squares/fitted.Count/float64(h.data.Survey.Dimensions)))
+	v.ForceRMSE = new(record.EnergyFactor() * math.Sqrt(squares/fitted.Count/float64(h.data.Survey.Dimensions)))
 	text := fmt.Sprintf(" The held-out RMS error, with any outliers, is %.3g%s in a component of force", *v.ForceRMSE, ofForce)
 	if h.model.Training.EnergyOffsets != nil {
 		misses, err := energyMisses(h.model, h.testing.windows)
@@ -112,7 +112,7 @@ func (h hearing) measure(v *Verdict) error {
 			return err
 		}
 		if misses != nil {
-			v.EnergyRMSE = new(units.EnergyFactor() * rmsOf(misses))
+			v.EnergyRMSE = new(record.EnergyFactor() * rmsOf(misses))
 			text += fmt.Sprintf(", and %.3g%s in the energy per atom", *v.EnergyRMSE, ofEnergy)
 		}
 	}

@@ -95,29 +95,49 @@ func (p *Problem) guessWith(topology data.Topology) roughFit {
 
 // withBestExclusion returns the problem in which the pair potential begins as many bonds apart as
 // a first guess prefers. Force fields differ in that, and a data file does not say.
-func (p *Problem) withBestExclusion() *Problem {
-	const mostExcluded, clearly = 3, 0.8 // of the squared error
-	topology := p.design.Topology
+func (p *Problem) withBestExclusion() (*Problem, error) {
+	if p.design.Topology.Bonds == nil {
+		return p, nil
+	}
+	d := p.design
+	if d.Topology.Excluded == 0 {
+		d.Topology.Excluded = p.bestExclusion()
+	}
+	if d.Topology.Excluded != max(p.data.Design.Topology.Excluded, 1) {
+		other, err := prepare(p.recordings, d, p.options)
+		if err == nil {
+			p = other
+		} else if p.options.Initial != nil {
+			return nil, err
+		}
+	}
+	return p, nil
+}
+
+func (p *Problem) noteTopology() {
+	topology := p.data.Design.Topology
 	if topology.Bonds == nil {
-		return p
+		return
 	}
-	best := p
-	if topology.Excluded == 0 && p.options.Initial == nil {
-		d, least := p.design, p.guessWith(topology).misfit
-		for topology.Excluded = 2; topology.Excluded <= mostExcluded; topology.Excluded++ {
-			if misfit := p.guessWith(topology).misfit; misfit < clearly*least {
-				d.Topology, least = topology, misfit
-			}
-		}
-		if d.Topology.Excluded > 0 {
-			if other, err := prepare(p.recordings, d, p.options); err == nil {
-				best = other
-			}
-		}
-	}
-	apart := [...]string{"one bond", "one bond", "one or two bonds", "up to three bonds"}[best.data.Design.Topology.Excluded]
-	best.data.Survey.Notes = append(best.data.Survey.Notes, fmt.Sprintf("the topology has %d bonds and %d angles, and particles "+
+	apart := [...]string{"one bond", "one bond", "one or two bonds", "up to three bonds"}[topology.Excluded]
+	p.data.Survey.Notes = append(p.data.Survey.Notes, fmt.Sprintf("the topology has %d bonds and %d angles, and particles "+
 		"that are %s apart have no pair potential", countSites(topology.Bonds), countSites(topology.Angles), apart))
+}
+
+// bestExclusion returns the design's own, unless another is clearly better.
+func (p *Problem) bestExclusion() int {
+	const mostExcluded, clearly = 3, 0.8 // of the squared error
+	topology := p.data.Design.Topology
+	own := max(topology.Excluded, 1)
+	best, least := own, p.guessWith(topology).misfit
+	for topology.Excluded = 1; topology.Excluded <= mostExcluded; topology.Excluded++ {
+		if topology.Excluded == own {
+			continue
+		}
+		if misfit := p.guessWith(topology).misfit; misfit < clearly*least {
+			best, least = topology.Excluded, misfit
+		}
+	}
 	return best
 }
 

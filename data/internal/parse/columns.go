@@ -127,10 +127,12 @@ type track struct {
 	owner                 string
 	axes                  [quantities][3]int
 	time, mass, m, charge int // m is a column of that name, which may be the mass
+	likelihood            int
 }
 
 func newTrack(owner string) *track {
-	return &track{owner: owner, axes: [quantities][3]int{noAxes, noAxes, noAxes}, time: -1, mass: -1, m: -1, charge: -1}
+	axes := [quantities][3]int{noAxes, noAxes, noAxes}
+	return &track{owner: owner, axes: axes, time: -1, mass: -1, m: -1, charge: -1, likelihood: -1}
 }
 
 // findTracks groups the columns of axes by their owner. A name that comes again

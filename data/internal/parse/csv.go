@@ -1,6 +1,7 @@
 package parse
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"math"
@@ -30,23 +31,19 @@ type csvReader struct {
 	numeric     []int          // the columns of numbers, each once
 	twins       [][2]int       // columns of the same name, which must agree
 	marks       [2]decimalMark // the point and the comma
+	wholes      map[int]string // by column, a whole number of three digits
+	last        *frameFacts    // of the last row that had any
 	read        int            // rows of the file
 	unusable    int            // positions that are missing or have no track
+	unlikely    int            // positions with a low likelihood
 	unlinked    []stampedRow   // the rows with unlinkedID
 }
 
-// A decimalMark records how a file uses one.
-type decimalMark struct {
-	seen     bool
-	doubtful string // the first number in which it could separate thousands
-	line     int
-}
-
-// readCSV reads the rows below a header. newLayout explains above and spotIDs.
-func readCSV(path string, lines *text.Lines, h header, above []string, spotIDs bool) (*Table, error) {
-	c := &csvReader{Table: newTable(path, "CSV")}
+// readCSV reads the rows below a header, given the lines above it.
+func readCSV(from source, lines *text.Lines, h header, above []string) (*Table, error) {
+	c := &csvReader{Table: from.newTable("CSV"), wholes: map[int]string{}}
 	var err error
-	if c.layout, err = c.newLayout(h, above, spotIDs); err != nil {
+	if c.layout, err = c.newLayout(h, above, from.spotIDs); err != nil {
 		return nil, err
 	}
 	if err := c.prepare(); err != nil {
@@ -57,11 +54,16 @@ func readCSV(path string, lines *text.Lines, h header, above []string, spotIDs b
 			lines.Back()
 			return nil, errTitle
 		}
-		fields := split(lines.Text, c.delimiter)
-		if c.isFiller(fields) || c.isComment(fields) {
+		rec := &record{table: c.Table, line: lines.Number}
+		fields := c.nextRow(lines)
+		rec.fields = fields
+		if c.isFiller(fields) {
+			c.readUnitsRow(fields)
 			continue
 		}
-		rec := &record{table: c.Table, line: lines.Number, fields: fields}
+		if c.isComment(fields) {
+			continue
+		}
 		rows := c.parse(rec)
 		if !lines.Ended && c.rows > 0 && (rec.err != nil || len(fields) < c.headerWidth || c.isCutShort(rows)) {
 			c.warn("the last row is cut short and was dropped")
@@ -78,7 +80,25 @@ func readCSV(path string, lines *text.Lines, h header, above []string, spotIDs b
 		return nil, err
 	}
 	c.dropBrightness()
-	return c.Table, c.conclude()
+	return c.Table, cmp.Or(c.checkGrouping(), c.conclude(), c.settleUnits())
+}
+
+// opensQuote matches a line that ends inside a quoted field.
+var opensQuote = regexp.MustCompile(`(?:^|[,;\t|])\s*"(?:[^"]|"")*$`)
+
+// mostRowLines bounds the line breaks in one row's quoted fields.
+const mostRowLines = 100
+
+// nextRow splits the present line, with those that follow a line break in quotes.
+func (c *csvReader) nextRow(lines *text.Lines) []string {
+	row := lines.Text
+	for range mostRowLines {
+		if strings.Count(row, `"`)%2 == 0 || strings.HasPrefix(row, "#") || !opensQuote.MatchString(row) || !lines.Next() {
+			break
+		}
+		row += "\n" + lines.Text
+	}
+	return split(row, c.delimiter)
 }
 
 // prepare works out how wide the rows must be, and checks that they can be put into frames.
@@ -86,7 +106,7 @@ func (c *csvReader) prepare() error {
 	used := c.used()
 	c.width = slices.Max(used) + 1
 	isLabel := func(column int) bool {
-		return slices.Contains([]int{-1, c.particle, c.kind, c.element, c.series}, column)
+		return slices.Contains([]int{-1, c.particle, c.instance, c.kind, c.element, c.series, c.lattice, c.unitColumn}, column)
 	}
 	c.numeric = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(used))), isLabel)
 	for column, field := range c.fields {
@@ -94,7 +114,7 @@ func (c *csvReader) prepare() error {
 		if name != "" || field == "_" {
 			c.headerWidth = column + 1
 		}
-		if first := c.names[name]; first != column && name != "" && slices.Contains(used, first) && !slices.Contains(used, column) {
+		if first := c.names[name]; first != column && name != "" && field != "T" && slices.Contains(used, first) && !slices.Contains(used, column) {
 			c.twins = append(c.twins, [2]int{first, column})
 		}
 	}
@@ -105,9 +125,9 @@ func (c *csvReader) prepare() error {
 	case c.tracks[0].time >= 0 || c.counter >= 0:
 	case c.particle >= 0:
 		c.unusableAlone = c.errorf(c.line, "the header has no time: add a column named time or frame")
-	case len(c.tracks) == 1:
+	case len(c.tracks) == 1 && c.tracks[0].owner == "":
 		return c.errorf(c.line, "the header has no time, and does not say which particle a row is: "+
-			"add columns named time and particle")
+			"add columns named time and particle. For one particle with a frame in each row, name it, as in --columns x_a,y_a")
 	default:
 		c.note("the table has no time, so each row is taken as the next frame")
 	}
@@ -117,11 +137,16 @@ func (c *csvReader) prepare() error {
 // conclude reports the rows that were of no use, and checks that the ids name tracks, not spots.
 func (c *csvReader) conclude() error {
 	switch {
+	case c.unlikely > 0 && c.rows == 0:
+		return c.errorf(0, "no position has a likelihood of %g or more: track it again, or remove that column", leastLikelihood)
 	case c.unusable > 0 && c.rows == 0:
 		return c.errorf(0, "none of its %d rows has both a whole position and a particle: "+
 			"fill or remove the empty column", c.read)
 	case c.unusable > 0:
 		c.note("%d positions are missing or have no track, and were left out", c.unusable)
+	}
+	if c.unlikely > 0 {
+		c.note("%d positions have a likelihood under %g, and count as lost", c.unlikely, leastLikelihood)
 	}
 	if c.particle < 0 || c.rows < 4 {
 		return nil
@@ -221,7 +246,7 @@ func (c *csvReader) isCutShort(rows []stampedRow) bool {
 
 func isMissing(field string) bool {
 	if x, ok := number(field); ok {
-		return math.IsNaN(x)
+		return math.IsNaN(x) || math.IsInf(x, 0)
 	}
 	return slices.Contains([]string{"", "na", "n/a", "#n/a", "none", "null"}, strings.ToLower(field))
 }
@@ -231,6 +256,7 @@ type stampedRow struct {
 	row
 	Stamp
 	series string
+	facts  *frameFacts
 }
 
 // parse returns a row for each tracked particle that the line places.
@@ -253,20 +279,32 @@ func (c *csvReader) parse(rec *record) (rows []stampedRow) {
 	for _, column := range c.numeric {
 		c.readDecimalMark(rec, column)
 	}
+	facts := c.readFacts(rec)
 	for _, t := range c.tracks {
-		if r, placed := c.parseTrack(rec, t); placed {
-			rows = append(rows, r)
-		} else {
+		r, placed := c.parseTrack(rec, t)
+		r.facts = facts
+		switch likelihood := rec.constant(t.likelihood); {
+		case !placed:
 			c.unusable++
+		case likelihood.Given && likelihood.Value < leastLikelihood:
+			c.unlikely++
+		default:
+			rows = append(rows, r)
 		}
 	}
 	return rows
 }
 
+// leastLikelihood is DeepLabCut's own default for a point that was seen, its pcutoff.
+const leastLikelihood = 0.6
+
 func (c *csvReader) parseTrack(rec *record, t *track) (r stampedRow, placed bool) {
 	missing := func(column int) bool { return column >= 0 && isMissing(rec.text(column)) }
 	label := func(column int) string { return text.FromCell(identifier(rec.text(column))) }
 	r.Name = t.owner
+	if instance := label(c.instance); instance != "" {
+		r.Name = instance + "_" + t.owner
+	}
 	if c.particle >= 0 {
 		r.Name = label(c.particle)
 		if r.Name == "" || r.Name == "None" || strings.EqualFold(r.Name, "nan") {
@@ -292,6 +330,9 @@ func (c *csvReader) parseTrack(rec *record, t *track) (r stampedRow, placed bool
 	if !slices.ContainsFunc(t.axes[momentum][:], missing) {
 		r.p = rec.optionalVector(t.axes[momentum], "momentum")
 	}
+	if !slices.ContainsFunc(c.force[:], missing) {
+		r.force = rec.force(c.force)
+	}
 	return r, true
 }
 
@@ -314,32 +355,4 @@ func (c *csvReader) stamp(rec *record, t *track) Stamp {
 		stamp.Time = rec.float(t.time, "time")
 	}
 	return stamp
-}
-
-// grouped matches a number whose mark could separate thousands.
-var grouped = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}([.,]\d{3})+$`)
-
-// readDecimalMark turns a decimal comma into a point. In a file with both marks,
-// a number like 1.234 has two readings, and is refused.
-func (c *csvReader) readDecimalMark(rec *record, column int) {
-	field := rec.text(column)
-	for i, mark := range [2]string{".", ","} {
-		at := strings.LastIndex(field, mark)
-		if at < 0 {
-			continue
-		}
-		c.marks[i].seen = true
-		if c.marks[i].doubtful == "" && len(field)-at == 4 && grouped.MatchString(field) {
-			c.marks[i].doubtful, c.marks[i].line = field, rec.line
-		}
-		if i == 1 {
-			rec.fields[column] = strings.Replace(field, ",", ".", 1)
-		}
-	}
-	for i, mark := range c.marks {
-		if mark.doubtful != "" && c.marks[1-i].seen {
-			rec.fail("%q on line %d is ambiguous, since the file has both points and commas in numbers: "+
-				"use one decimal mark, and no thousands separator", mark.doubtful, mark.line)
-		}
-	}
 }

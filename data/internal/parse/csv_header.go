@@ -31,11 +31,14 @@ func readHeader(line string) (h header, ok bool) {
 		if h.delimiter == ' ' {
 			names = blankBeforeUnit.ReplaceAllString(names, "$1")
 		}
-		h.fields, h.names = split(names, h.delimiter), columns{}
+		h.fields, h.names = withoutSharedPrefix(split(names, h.delimiter)), columns{}
 		for _, spell := range []func(string) string{columnName, fullName} { // "time" wins over "time_ms"
 			for i, field := range slices.Backward(h.fields) {
 				h.names[spell(field)] = i
 			}
+		}
+		if slices.Contains(h.fields, "t") { // beside it, T is a temperature
+			h.names["t"] = slices.Index(h.fields, "t")
 		}
 		h.findPositions()
 		stamped := h.names.find(timeNames...) >= 0 || h.names.find(counterNames...) >= 0
@@ -50,6 +53,32 @@ func readHeader(line string) (h header, ok bool) {
 		}
 	}
 	return h, false
+}
+
+// withoutSharedPrefix takes the name of a data set off its columns, as in Logger Pro's "VideoAnalysis: X".
+func withoutSharedPrefix(fields []string) []string {
+	if len(fields) < 2 {
+		return fields
+	}
+	prefix, _, _ := strings.Cut(fields[0], ":")
+	var names []string
+	for _, field := range fields {
+		name, shared := strings.CutPrefix(field, prefix+":")
+		if !shared && field != "" {
+			return fields
+		}
+		names = append(names, strings.TrimSpace(name))
+	}
+	return names
+}
+
+// namedWidth is the number of fields, up to the last that has a name.
+func (h header) namedWidth() int {
+	width := len(h.fields)
+	for width > 0 && h.fields[width-1] == "" {
+		width--
+	}
+	return width
 }
 
 // findPositions sets the tracks. Spellings that could mean something else count only
@@ -92,7 +121,7 @@ func (h header) yieldsTo(line string) bool {
 	case next.comment:
 		return h.comment && len(next.fields) >= len(h.fields)
 	}
-	return h.comment || len(next.fields) != len(h.fields)
+	return h.comment || next.namedWidth() != h.namedWidth()
 }
 
 func isPlanar(t *track) bool { return t.positionAxes()[0] && t.positionAxes()[1] }
@@ -126,6 +155,13 @@ type layout struct {
 	// otherParticle could name the particles, if particle turns out to number the spots.
 	otherParticle                  int
 	counter, kind, element, series int
+	// instance tells the animals of a wide table apart, whose tracks are their body parts.
+	instance int
+	// force and energy are read only in a long table.
+	force                       [3]int
+	energy, lattice, unitColumn int
+	// unitsBelow has, by column, the units in a row below the header.
+	unitsBelow map[int]string
 }
 
 // newLayout reads a header, given the lines above it. spotIDs says that the usual
@@ -139,6 +175,13 @@ func (t *Table) newLayout(h header, above []string, spotIDs bool) (*layout, erro
 		kind:          h.names.find("type"),
 		element:       h.names.find(elementNames...),
 		series:        h.names.find(seriesNames...),
+		instance:      -1, force: noAxes, energy: -1,
+		lattice:    h.names.find("lattice"),
+		unitColumn: h.names.find("units", "unit"),
+		unitsBelow: map[int]string{},
+	}
+	if h.names.find("instance_score", "frame_idx") >= 0 && l.particle == h.names.find("track") && len(h.tracks) > 1 {
+		t.Format, l.instance, l.particle = "SLEAP CSV", l.particle, -1
 	}
 	imaris := h.names.find("category") >= 0 && h.names.find("collection") >= 0
 	numbersSpots := spotIDs || (imaris && l.particle == h.names.find("id"))
@@ -162,6 +205,13 @@ func (t *Table) newLayout(h header, above []string, spotIDs bool) (*layout, erro
 		return nil, err
 	}
 	l.assignTimesAndMasses()
+	l.assignLikelihoods()
+	if l.particle >= 0 {
+		l.force = along(h.names.axes("f*", "force_*", "f_*"), l.tracks[0].axes[position])
+	}
+	if l.force != noAxes {
+		l.energy = h.names.find("energy")
+	}
 	t.recogniseTracker(l, imaris)
 	if err := t.checkAxes(l); err != nil {
 		return nil, err
@@ -272,6 +322,16 @@ func (l *layout) assignTimesAndMasses() {
 	}
 }
 
+// assignLikelihoods finds the column that follows a position and says how surely it was seen, as DeepLabCut writes it.
+func (l *layout) assignLikelihoods() {
+	for _, t := range l.tracks {
+		next := slices.Max(t.axes[position][:]) + 1
+		if next < len(l.fields) && slices.Contains(strings.Split(columnName(l.fields[next]), "_"), "likelihood") {
+			t.likelihood = next
+		}
+	}
+}
+
 // recogniseTracker knows the programs whose columns do not mean what they say.
 func (t *Table) recogniseTracker(l *layout, imaris bool) {
 	first := l.tracks[0]
@@ -302,16 +362,10 @@ func (t *Table) readAsTrackpy(l *layout) {
 	l.tracks[0].mass = -1
 }
 
-// unitOf returns the "µm" of "X (µm)", in lower case, or else "".
-func unitOf(field string) string {
-	bracketed := bracketedUnit.FindString(indexed.ReplaceAllString(field, ""))
-	return strings.ToLower(strings.Trim(bracketed, " ()[]"))
-}
-
-// checkAxes checks that all tracks have the same axes and unit. It drops the velocities and
+// checkAxes checks that all tracks have the same axes. It drops the velocities and
 // momenta along axes that have no position.
 func (t *Table) checkAxes(l *layout) error {
-	first, unit := l.tracks[0], ""
+	first := l.tracks[0]
 	t.Axes = countAxes(first.axes[position])
 	for _, track := range l.tracks {
 		if track.positionAxes() != first.positionAxes() {
@@ -321,11 +375,6 @@ func (t *Table) checkAxes(l *layout) error {
 		for axis, column := range track.axes[position] {
 			if column < 0 {
 				continue
-			}
-			own := unitOf(l.fields[column])
-			unit = cmp.Or(unit, own)
-			if own != "" && own != unit {
-				return t.errorf(l.line, "the position columns have different units: convert them to one")
 			}
 			if track.axes[velocity] != noAxes && track.axes[velocity][axis] < 0 {
 				return t.errorf(l.line, "the header has only some of the velocity columns: "+
@@ -341,9 +390,9 @@ func (t *Table) checkAxes(l *layout) error {
 
 // used lists the columns that are read, with some -1 among them.
 func (l *layout) used() []int {
-	used := []int{l.particle, l.counter, l.kind, l.element, l.series}
+	used := append([]int{l.particle, l.instance, l.counter, l.kind, l.element, l.series, l.energy, l.lattice, l.unitColumn}, l.force[:]...)
 	for _, t := range l.tracks {
-		used = append(used, t.time, t.mass, t.m, t.charge)
+		used = append(used, t.time, t.mass, t.m, t.charge, t.likelihood)
 		for _, axes := range t.axes {
 			used = append(used, axes[:]...)
 		}
@@ -364,8 +413,5 @@ func (t *Table) noteUnusedColumns(l *layout) {
 			unused = append(unused, name)
 		}
 	}
-	if len(unused) > 0 {
-		slices.Sort(unused)
-		t.note("columns not used: %s", strings.Join(slices.Compact(unused), ", "))
-	}
+	t.noteUnused("columns", unused)
 }

@@ -12,7 +12,7 @@ const unlinkedID = "-1"
 // add files a row. Those with unlinkedID wait until the whole table shows what they are.
 func (c *csvReader) add(r *stampedRow) error {
 	if c.particle < 0 || r.Name != unlinkedID {
-		return c.addLoose(r.series, r.Stamp, &r.row)
+		return c.addLoose(r)
 	}
 	if c.rows+len(c.unlinked) >= MaxRows {
 		return c.tooManyRows(r.line)
@@ -68,7 +68,7 @@ func (c *csvReader) unlinkedIsOnceInEachFrame() bool {
 // addUnlinked puts the waiting rows among the others, in the order of the file.
 func (c *csvReader) addUnlinked() error {
 	for _, r := range c.unlinked {
-		if err := c.addLoose(r.series, r.Stamp, &r.row); err != nil {
+		if err := c.addLoose(&r); err != nil {
 			return err
 		}
 	}

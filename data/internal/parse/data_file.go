@@ -1,9 +1,11 @@
 package parse
 
 import (
+	"bufio"
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -12,75 +14,124 @@ import (
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
-// A DataFile is the topology in a file for LAMMPS's read_data. Its maps list the atoms of each site, by its type.
+// A DataFile is the topology in a file for LAMMPS's read_data. Its maps list the atoms of each site, by the number of its type.
 type DataFile struct {
 	Bonds, Angles map[string][][]string
-	Notes         []string
+	// Atoms has the ids of the section Atoms, in its order.
+	Atoms []string
+	Notes []string
 }
 
-// ReadDataFile reads the bonds and angles, and checks their numbers against the file's header.
+// A dataFileReader reads the lines after the title, as LAMMPS does.
+type dataFileReader struct {
+	DataFile
+	section string
+	// promised has the header's numbers, by what they count, and found the rows of each section.
+	promised, found map[string]int
+	// labels has the number of each type label, by its section and the label.
+	labels map[[2]string]int
+}
+
+const giveDataFile = "give a LAMMPS data file, or the word auto"
+
+// ReadDataFile reads the bonds and angles, and checks them against the file's header.
 func ReadDataFile(path string) (*DataFile, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fault.Input("%w: check the path", err)
 	}
 	defer file.Close()
-	d := &DataFile{Bonds: map[string][][]string{}, Angles: map[string][][]string{}}
-	promised, found := map[string]int{}, map[string]int{}
-	section := ""
-	lines := text.NewLines(io.LimitReader(file, maxTextBytes))
-	lines.Next() // the first line is a title
+	content, err := unzipped(path, bufio.NewReader(file))
+	if err != nil {
+		return nil, err
+	}
+	d := &dataFileReader{promised: map[string]int{}, found: map[string]int{}, labels: map[[2]string]int{}}
+	d.Bonds, d.Angles = map[string][][]string{}, map[string][][]string{}
+	lines := text.NewLines(io.LimitReader(content, maxTextBytes))
+	lines.Next()
+	isUntitled := strings.TrimSpace(lines.Text) == ""
 	for lines.Next() {
-		content, _, _ := strings.Cut(lines.Text, "#")
-		switch fields := strings.Fields(content); {
-		case len(fields) == 0:
-		case unicode.IsLetter(rune(fields[0][0])):
-			section = strings.ToLower(strings.Join(fields, " "))
-		case section == "" && len(fields) == 2:
-			promised[fields[1]], _ = strconv.Atoi(fields[0]) // 0 if it is no number, which the check below catches
-		case section == "bonds" || section == "angles":
-			found[section]++
-			if !d.add(section, fields) {
-				return nil, Errorf(path, lines.Number,
-					"a row of %s needs an id, a type and the whole-number ids of its atoms: mend it", section)
-			}
+		if err := d.readLine(lines, isUntitled); err != nil {
+			return nil, Errorf(path, lines.Number, "%v", err)
 		}
 	}
 	if err := lines.Err(); err != nil {
-		return nil, Errorf(path, lines.Number, "%v: give a LAMMPS data file as plain text, or the word auto", err)
+		return nil, Errorf(path, lines.Number, "%v: %s", err, giveDataFile)
 	}
 	if len(d.Bonds) == 0 {
-		return nil, Errorf(path, 0, "it has no section Bonds: give a LAMMPS data file as plain text, or the word auto")
+		return nil, Errorf(path, 0, "it has no section Bonds: %s", giveDataFile)
 	}
 	for _, name := range []string{"bonds", "angles"} {
-		if found[name] != promised[name] {
+		if d.found[name] != d.promised[name] {
 			return nil, Errorf(path, 0, "its header promises %d %s, but it lists %d: copy it again",
-				promised[name], name, found[name])
+				d.promised[name], name, d.found[name])
 		}
 	}
-	if twists := promised["dihedrals"] + promised["impropers"]; twists > 0 {
+	if twists := d.promised["dihedrals"] + d.promised["impropers"]; twists > 0 {
 		d.Notes = append(d.Notes, fmt.Sprintf("%s has %d dihedrals and impropers, for which the model has no term", path, twists))
 	}
-	return d, nil
+	return &d.DataFile, nil
 }
 
-// add files a row of the section, and reports whether the row is well formed.
-func (d *DataFile) add(section string, fields []string) bool {
-	sites, atoms := d.Bonds, 2
-	if section == "angles" {
-		sites, atoms = d.Angles, 3
+func (d *dataFileReader) readLine(lines *text.Lines, isUntitled bool) error {
+	content, _, _ := strings.Cut(lines.Text, "#")
+	switch fields := strings.Fields(content); {
+	case len(fields) == 0:
+	case unicode.IsLetter(rune(fields[0][0])) && len(d.promised) == 0 && isUntitled:
+		return fmt.Errorf("the first line is blank, and LAMMPS takes that for the title, so %q stands in the header: "+
+			"remove the blank line", text.Clip(content))
+	case unicode.IsLetter(rune(fields[0][0])):
+		d.section = strings.ToLower(strings.Join(fields, " "))
+		if lines.Next() && IsNumber(strings.Fields(lines.Text + " .")[0]) { // LAMMPS skips this line, whatever it holds
+			lines.Back()
+		}
+	case d.section == "":
+		d.readHeader(fields)
+	case d.section == "atoms":
+		d.Atoms = append(d.Atoms, strings.TrimLeft(fields[0], "0"))
+	case strings.HasSuffix(d.section, " type labels") && len(fields) == 2:
+		d.labels[[2]string{strings.Fields(d.section)[0], fields[1]}], _ = strconv.Atoi(fields[0]) // 0 is refused when it is used
+	case d.section == "bonds":
+		return d.add(d.Bonds, "bond", 2, fields)
+	case d.section == "angles":
+		return d.add(d.Angles, "angle", 3, fields)
 	}
-	if len(fields) != 2+atoms {
-		return false
+	return nil
+}
+
+// readHeader reads a line like "8 bonds" or "2 bond types". Any words after those are a remark.
+func (d *dataFileReader) readHeader(fields []string) {
+	count, err := strconv.Atoi(fields[0])
+	if err != nil || len(fields) < 2 {
+		return
+	}
+	name := fields[1]
+	if len(fields) > 2 && fields[2] == "types" {
+		name += " types"
+	}
+	d.promised[name] = count
+}
+
+// add files a row of bonds or of angles, which have so many atoms.
+func (d *dataFileReader) add(sites map[string][][]string, what string, atoms int, fields []string) error {
+	d.found[d.section]++
+	if len(fields) != 2+atoms || slices.ContainsFunc(fields[2:], func(id string) bool { return !IsNumber(id) }) {
+		return fmt.Errorf("a row of %s needs an id, a type and the whole-number ids of its atoms: mend it", d.section)
+	}
+	kind, err := strconv.Atoi(fields[1])
+	if err != nil {
+		kind = d.labels[[2]string{what, fields[1]}]
+	}
+	switch most, counted := d.promised[what+" types"]; {
+	case err != nil && kind == 0:
+		return fmt.Errorf("the %s type %q is no number, and no section of type labels above lists it: add one", what, text.Clip(fields[1]))
+	case kind < 1 || (counted && kind > most):
+		return fmt.Errorf("the %s type %d is not among the header's %d %[1]s types: mend one of them", what, kind, most)
 	}
 	var site []string
-	for _, field := range fields[2:] {
-		id, err := strconv.Atoi(field)
-		if err != nil {
-			return false
-		}
-		site = append(site, strconv.Itoa(id))
+	for _, id := range fields[2:] {
+		site = append(site, strings.TrimLeft(id, "0"))
 	}
-	sites[fields[1]] = append(sites[fields[1]], site)
-	return true
+	sites[strconv.Itoa(kind)] = append(sites[strconv.Itoa(kind)], site)
+	return nil
 }

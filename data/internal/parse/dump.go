@@ -30,9 +30,9 @@ func isItem(line string) bool {
 	return len(line) >= 5 && strings.EqualFold(line[:5], "ITEM:")
 }
 
-func readDump(path string, lines *text.Lines) (*Table, error) {
-	d := &dumpReader{Table: newTable(path, "LAMMPS dump"), lines: lines, seen: map[string]bool{}}
-	d.Simulated = true
+func readDump(from source, lines *text.Lines) (*Table, error) {
+	d := &dumpReader{Table: from.newTable("LAMMPS dump"), lines: lines, seen: map[string]bool{}}
+	d.Simulated, d.Thin = true, true
 	for lines.NextFilled() {
 		if len(d.seen) == 0 {
 			d.start, d.stamp = lines.Number, noStamp()
@@ -169,8 +169,11 @@ func (d *dumpReader) readAtoms(words []string) error {
 	velocities := along(names.axes("v*"), coordinates.columns)
 	forces := along(names.axes("f*"), coordinates.columns)
 	if id < 0 {
+		d.Unnamed = true
 		d.note("the dump has no id column, so atoms are taken to keep their order")
 	}
+	used := slices.Concat([]int{id, kind, element, mass, charge}, velocities[:], forces[:], coordinates.columns[:], coordinates.images[:])
+	d.noteUnused("columns", slices.DeleteFunc(slices.Clone(words), func(word string) bool { return slices.Contains(used, names[word]) }))
 	if velocities == noAxes && names.axes("v*") != noAxes {
 		d.note("the dump has velocities along only some axes, so they are not used")
 	}
@@ -194,9 +197,8 @@ func (d *dumpReader) readAtoms(words []string) error {
 		}
 		d.atoms = append(d.atoms, r)
 	}
-	if mass < 0 && len(d.atoms) > 0 && !slices.ContainsFunc(d.atoms, func(r row) bool { return r.Element != "C" }) {
-		d.warn("every element is C, which LAMMPS writes unless dump_modify element says otherwise. " +
-			"If the atoms are not carbon, its mass scales the law wrongly: give data.masses")
+	if len(d.atoms) > 0 {
+		d.DefaultElement = mass < 0 && !slices.ContainsFunc(d.atoms, func(r row) bool { return r.Element != "C" })
 	}
 	return nil
 }
@@ -267,12 +269,12 @@ func (d *dumpReader) position(rec *record, c coordinates) (q [3]float64) {
 			images[axis] = 0
 		}
 	}
-	return d.alongEdges(d.alongEdges(q, scaled), images)
+	return d.box.along(d.box.along(q, scaled), images)
 }
 
-// alongEdges moves q by the given multiples of the box's edges.
-func (d *dumpReader) alongEdges(q, multiples [3]float64) [3]float64 {
-	for a, edge := range d.box.Vectors {
+// along moves q by the given multiples of the box's edges.
+func (b Box) along(q, multiples [3]float64) [3]float64 {
+	for a, edge := range b.Vectors {
 		for axis := range q {
 			q[axis] += multiples[a] * edge[axis]
 		}

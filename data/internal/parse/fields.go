@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
@@ -159,6 +161,13 @@ func along(vector, positions [3]int) [3]int {
 		}
 	}
 	return vector
+}
+
+// compose gives the labels one Unicode form, since an é may be one character or two.
+func (p *Particle) compose() {
+	for _, label := range [...]*string{&p.Name, &p.Type, &p.Subtype} {
+		*label = norm.NFC.String(*label)
+	}
 }
 
 // setLabels takes what a file calls a particle's type and its element. Either may be empty.

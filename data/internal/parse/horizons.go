@@ -1,6 +1,7 @@
 package parse
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -35,8 +36,8 @@ type horizonsReader struct {
 	universal bool              // its times are in UT, which lags TDB by about a minute
 }
 
-func readHorizons(path string, lines *text.Lines) (*Table, error) {
-	h := &horizonsReader{Table: newTable(path, "JPL Horizons"), lines: lines, settings: map[string]string{}}
+func readHorizons(from source, lines *text.Lines) (*Table, error) {
+	h := &horizonsReader{Table: from.newTable("JPL Horizons"), lines: lines, settings: map[string]string{}}
 	for lines.Next() {
 		line := strings.Join(strings.Fields(lines.Text), " ")
 		words := splitAtCommasAndBlanks(strings.ToUpper(line))
@@ -87,7 +88,7 @@ func (h *horizonsReader) checkSettings() (day float64, err error) {
 	}
 	h.setting = setting
 	length, time, _ := strings.Cut(strings.ToLower(units), "-")
-	h.LengthUnit = length
+	h.Units = fmt.Sprintf("length=%s time=%s", length, time)
 	timeUnits := map[string]string{"s": "seconds", "d": "days"}
 	h.note("lengths are in %s, and times in %s since J2000", length, timeUnits[time])
 	if !strings.Contains(strings.ToLower(centre), "solar system barycenter") {
@@ -95,7 +96,7 @@ func (h *horizonsReader) checkSettings() (day float64, err error) {
 			"ask for CENTER=@0, the barycentre", text.Clip(centre))
 	}
 	if !strings.HasPrefix(strings.ToUpper(h.settings["output type"]), "GEOMETRIC") {
-		h.warn("the positions are delayed by the time that light takes: ask for VEC_CORR=NONE")
+		return 0, h.errorf(line, "the positions are delayed by the time that light takes: ask for VEC_CORR=NONE")
 	}
 	return day, nil
 }
@@ -166,5 +167,5 @@ func (h *horizonsReader) addRow(line int, julianDay, values string, day float64)
 	if rec.err != nil {
 		return rec.err
 	}
-	return h.addLoose("", stamp, &r)
+	return h.addLoose(&stampedRow{row: r, Stamp: stamp})
 }

@@ -2,6 +2,7 @@ package parse
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -10,23 +11,31 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 )
 
 // Files reads trajectory files, and all the files in any folders among them. Files
 // that hold a frame each are joined into one table, and so are files that hold a
 // particle each. Any other file is a table of its own.
-func Files(paths, columns []string) ([]*Table, error) {
+func Files(paths []string, options Options) ([]*Table, error) {
 	paths, err := expandFolders(paths)
 	if err != nil {
 		return nil, err
 	}
-	var tables, frames, particles []*Table
+	var each []*Table
 	for _, path := range paths {
-		t, err := readFile(path, columns)
+		t, err := readFile(path, options)
 		if err != nil {
 			return nil, err
 		}
+		each = append(each, t)
+	}
+	if each, err = joinCP2K(each); err != nil {
+		return nil, err
+	}
+	var tables, frames, particles []*Table
+	for _, t := range each {
 		switch s := t.Series[0]; {
 		case len(t.Series) == 1 && len(s.Particles) == 1:
 			particles = append(particles, t)
@@ -64,13 +73,16 @@ func expandFolders(paths []string) (files []string, err error) {
 			files = append(files, path)
 			continue
 		}
+		if err := refuseDeePMD(path); err != nil {
+			return nil, err
+		}
 		entries, err := os.ReadDir(path)
 		if err != nil {
 			return nil, fault.Input("%w", err)
 		}
 		first := len(files)
 		for _, entry := range entries {
-			if !entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") {
+			if !entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") && !atomicfile.IsClutter(entry.Name()) {
 				files = append(files, filepath.Join(path, entry.Name()))
 			}
 		}
@@ -93,8 +105,8 @@ func sortByPath(tables []*Table) []*Table {
 // newJoined returns an empty table with what the parts say about themselves.
 func newJoined(parts []*Table) (*Table, error) {
 	first, last := parts[0], parts[len(parts)-1]
-	t := newTable(fmt.Sprintf("%s … %s", first.Path, filepath.Base(last.Path)), first.Format)
-	t.Simulated, t.LengthUnit = first.Simulated, first.LengthUnit
+	t := source{path: fmt.Sprintf("%s … %s", first.Path, filepath.Base(last.Path))}.newTable(first.Format)
+	t.Simulated, t.Thin, t.Unnamed, t.DefaultElement = first.Simulated, first.Thin, first.Unnamed, first.DefaultElement
 	for _, part := range parts {
 		if part.setting != first.setting {
 			return nil, part.errorf(0, "it is for %s, but %s is for %s: ask for all alike",
@@ -102,10 +114,11 @@ func newJoined(parts []*Table) (*Table, error) {
 		}
 		t.Units = cmp.Or(t.Units, part.Units)
 		if part.Units != "" && part.Units != t.Units {
-			return nil, part.errorf(0, "it is in %s units, but other files in %s: convert them to one",
+			return nil, part.errorf(0, "its units are %s, but those of other parts of its recording are %s: convert them to one",
 				part.Units, t.Units)
 		}
 		t.rows += part.rows
+		t.Checksum, t.ForcesDoubt = checksumOfBoth(t, part), cmp.Or(t.ForcesDoubt, part.ForcesDoubt)
 		for _, note := range part.Notes {
 			t.note("%s", note)
 		}
@@ -117,6 +130,10 @@ func newJoined(parts []*Table) (*Table, error) {
 		return nil, t.errorf(0, "the files are over the limit of %d positions: keep fewer frames", MaxRows)
 	}
 	return t, nil
+}
+
+func checksumOfBoth(a, b *Table) string {
+	return fmt.Sprintf("%x", sha256.Sum256([]byte(a.Checksum+b.Checksum)))
 }
 
 // joinFrames puts the frames in the order of their files. Where their particles

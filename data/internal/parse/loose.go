@@ -17,12 +17,18 @@ type looseRow struct {
 	Stamp
 	sighting
 	particle int32
+	force    *[3]float64
+	facts    *frameFacts
 }
 
-func (t *Table) addLoose(series string, stamp Stamp, r *row) error {
-	s := t.seriesNamed(series)
-	index, err := t.admit(s, r)
-	s.loose = append(s.loose, looseRow{stamp, r.sighting, index})
+func (t *Table) addLoose(r *stampedRow) error {
+	s := t.seriesNamed(r.series)
+	index, err := t.admit(s, &r.row)
+	loose := looseRow{Stamp: r.Stamp, sighting: r.sighting, particle: index, facts: r.facts}
+	if r.force.given {
+		loose.force = new(r.force.value)
+	}
+	s.loose = append(s.loose, loose)
 	return err
 }
 
@@ -100,6 +106,7 @@ func (t *Table) gatherLooseRows(s *Series) error {
 	if s.loose == nil {
 		return nil
 	}
+	t.countCoarseFrames(s)
 	by := chooseKey(s.loose)
 	passes := [][]group{groupRows(s.loose, by)}
 	if repeats(passes[0]...) > 0 {
@@ -131,6 +138,16 @@ func (t *Table) frameOf(g group) *Frame {
 			f.Count = math.NaN()
 		}
 		f.append(r.particle, &r.sighting)
+		if r.force != nil {
+			f.F = append(f.F, r.force[:]...)
+		}
+	}
+	if facts := g[0].facts; facts != nil {
+		f.Box = facts.box
+		differs := func(r *looseRow) bool { return r.facts.energy != facts.energy } // as each particle's own would
+		if facts.energy.Given && !slices.ContainsFunc(g, differs) {
+			f.Energy = new(facts.energy.Value)
+		}
 	}
 	return f
 }

@@ -4,10 +4,14 @@ import (
 	"archive/zip"
 	"cmp"
 	"io"
+	"maps"
 	"math"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/npy"
@@ -16,24 +20,25 @@ import (
 // An npzReader reads named arrays, and keeps the first error.
 type npzReader struct {
 	*Table
+	// files has the arrays that have not been read, by their names as the archive spells them.
 	files map[string]*zip.File
 	err   error
 }
 
-func readNPZ(path string, source io.ReaderAt, size int64) (*Table, error) {
-	archive, err := zip.NewReader(source, size)
+func readNPZ(from source, file *os.File) (*Table, error) {
+	info, err := file.Stat()
 	if err != nil {
-		return nil, Errorf(path, 0, "the npz file is damaged or cut short (%v): copy it again", err)
+		return nil, err
 	}
-	z := &npzReader{Table: newTable(path, "npz"), files: map[string]*zip.File{}}
+	archive, err := zip.NewReader(file, info.Size())
+	if err != nil {
+		return nil, Errorf(from.path, 0, "the npz file is damaged or cut short (%v): copy it again", err)
+	}
+	z := &npzReader{Table: from.newTable("npz"), files: map[string]*zip.File{}}
 	for _, file := range archive.File {
-		z.files[strings.TrimSuffix(strings.ToLower(file.Name), ".npy")] = file
+		z.files[strings.TrimSuffix(file.Name, ".npy")] = file
 	}
-	if t := z.files["t"]; t != nil && t.Name[0] == 'T' && z.files["dt"] != nil {
-		delete(z.files, "t")
-		z.note("the array T may be a temperature, so the time comes from dt")
-	}
-	names := []string{"positions", "position", "pos", "q", "x", "xyz", "coordinates", "coords"}
+	names := []string{"positions", "position", "pos", "xyz", "coordinates", "coords", "coord", "q", "x", "R", "Q", "X"}
 	if len(z.files) == 1 {
 		names = append(names, "arr_0") // as numpy.savez names an array that was given none
 	}
@@ -42,14 +47,18 @@ func readNPZ(path string, source io.ReaderAt, size int64) (*Table, error) {
 		return nil, z.err
 	}
 	if q == nil {
-		return nil, z.errorf(0, "it needs an array named positions. A spreadsheet must be saved as CSV")
+		return nil, z.errorf(0, "it needs an array named positions, and holds %s. A spreadsheet must be saved as CSV", Some(z.unread()))
 	}
-	return z.Table, z.addFrames(q)
+	err = z.addFrames(q)
+	z.noteUnused("arrays", z.unread())
+	return z.Table, err
 }
 
+func (z *npzReader) unread() []string { return slices.Sorted(maps.Keys(z.files)) }
+
 // readNPY reads a bare array, as the positions.
-func readNPY(path string, content io.Reader) (*Table, error) {
-	z := &npzReader{Table: newTable(path, "npy")}
+func readNPY(from source, content io.Reader) (*Table, error) {
+	z := &npzReader{Table: from.newTable("npy")}
 	q, err := npy.Decode(content, 3*MaxRows)
 	if err != nil {
 		return nil, z.errorf(0, "%v", err)
@@ -58,23 +67,71 @@ func readNPY(path string, content io.Reader) (*Table, error) {
 	return z.Table, z.addFrames(q)
 }
 
-// array returns the first of the named arrays, or nil. It must have one of the
-// shapes, if any are given.
-func (z *npzReader) array(shapes [][]int, names ...string) *npy.Array {
+// find returns the archive's spelling of the first of the names that it has, or "". The exact name
+// wins, and a single letter must have the right case: T is a temperature.
+func (z *npzReader) find(names ...string) string {
 	for _, name := range names {
-		if file := z.files[name]; file != nil && z.err == nil {
-			a, err := npy.Read(file, 3*MaxRows)
-			switch {
-			case err != nil:
-				z.err = z.errorf(0, "array %s: %v", name, err)
-			case shapes != nil && !slices.ContainsFunc(shapes, func(s []int) bool { return slices.Equal(s, a.Shape) }):
-				z.err = z.errorf(0, "array %s has shape %v: give it the shape %v", name, a.Shape, shapes[0])
-			default:
-				return a
+		if z.files[name] != nil {
+			return name
+		}
+		for _, spelled := range z.unread() {
+			if len(name) > 1 && strings.EqualFold(spelled, name) {
+				return spelled
 			}
 		}
 	}
+	return ""
+}
+
+// array returns the first of the named arrays, or nil. It must have one of the
+// shapes, if any are given.
+func (z *npzReader) array(shapes [][]int, names ...string) *npy.Array {
+	name := z.find(names...)
+	if name == "" || z.err != nil {
+		return nil
+	}
+	a, err := npy.Read(z.files[name], 3*MaxRows)
+	delete(z.files, name)
+	switch {
+	case err != nil:
+		z.err = z.errorf(0, "array %s: %v", name, err)
+	case shapes != nil && !slices.ContainsFunc(shapes, func(s []int) bool { return slices.Equal(s, a.Shape) }):
+		z.err = z.errorf(0, "array %s has shape %v: give it the shape %v", name, a.Shape, shapes[0])
+	default:
+		return a
+	}
 	return nil
+}
+
+// ifShaped is array for names that could mean something else. An array of another shape stays unread.
+func (z *npzReader) ifShaped(shapes [][]int, names ...string) *npy.Array {
+	for _, name := range names {
+		if name = z.find(name); name == "" || z.err != nil {
+			continue
+		}
+		file := z.files[name]
+		if a := z.vectors(shapes, name); a != nil {
+			return a
+		}
+		z.files[name], z.err = file, nil
+	}
+	return nil
+}
+
+// forces returns the forces, or nil, and their name.
+func (z *npzReader) forces(shape []int) (*npy.Array, string) {
+	name, rivals, err := z.chooseForces(z.unread())
+	z.err = cmp.Or(z.err, err)
+	if name == "" {
+		return z.ifShaped([][]int{shape}, "F", "f"), ""
+	}
+	forces := z.vectors([][]int{shape}, name)
+	for _, other := range rivals {
+		if rival := z.ifShaped([][]int{shape}, other); rival != nil && forces != nil && !floats.Same(rival.Numbers, forces.Numbers) {
+			z.doubtForces(name, other)
+		}
+	}
+	return forces, name
 }
 
 // vectors is like array, but refuses text. The numbers may be NaN.
@@ -112,15 +169,18 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 	shape := append(slices.Repeat([]int{1}, 4-len(q.Shape)), q.Shape...)
 	z.Axes = shape[3]
 	runs, frames, count, axes := shape[0], shape[1], shape[2], shape[3]
-	v := z.vectors([][]int{q.Shape}, "velocities", "velocity", "vel", "v")
+	v := cmp.Or(z.vectors([][]int{q.Shape}, "velocities", "velocity", "vel", "v"), z.ifShaped([][]int{q.Shape}, "V"))
 	p := z.vectors([][]int{q.Shape}, "momenta", "momentum")
-	f := z.vectors([][]int{q.Shape}, "forces", "force")
-	energies := z.energies(runs, frames, f != nil)
+	f, forceName := z.forces(q.Shape)
+	var energies []float64
+	if f != nil { // they matter only beside forces
+		energies = z.energies(runs, frames, forceName)
+	}
 	particles := z.particles(runs, count)
 	stamps := z.stamps(frames)
-	boxes := z.boxes(frames, axes)
+	boxes := z.boxes(runs, frames, axes)
 	if units := z.array([][]int{{}}, "units"); units != nil {
-		z.Units = strings.ToLower(units.Text(0))
+		z.Units = units.Text(0)
 	}
 	vectorAt := func(a *npy.Array, i int) (v vector) {
 		if a != nil {
@@ -135,15 +195,11 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 		rows = rows[:0]
 		for k, particle := range particles[run*count%len(particles):][:count] {
 			i := index*count + k
-			switch at := vectorAt(q, i); {
-			case at.given:
+			if at := vectorAt(q, i); at.given {
 				seen := sighting{q: at.value, v: vectorAt(v, i), p: vectorAt(p, i)}
 				rows = append(rows, row{particle, seen, vectorAt(f, i)})
-			case slices.ContainsFunc(at.value[:], math.IsNaN):
-				z.note("positions that are NaN count as not seen")
-			default:
-				return z.errorf(0, "positions holds an infinity in frame %d: "+
-					"use NaN for a particle that was not seen", frame)
+			} else {
+				z.note("positions that are NaN or infinite count as not seen")
 			}
 		}
 		header := Frame{Stamp: stamps[frame], Box: boxes[index%len(boxes)]}
@@ -155,31 +211,23 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 	return z.err
 }
 
-// energies returns one for each frame, or nil. They matter only beside forces, and an array of
-// another shape may well be something else, so that is no error.
-func (z *npzReader) energies(runs, frames int, hasForces bool) []float64 {
-	if !hasForces {
-		return nil
+// energies returns one for each frame, or nil. An array of another shape may well be something else.
+func (z *npzReader) energies(runs, frames int, forceName string) []float64 {
+	shapes := [][]int{{runs * frames}, {runs * frames, 1}, {runs, frames}, {runs, frames, 1}}
+	if runs*frames == 1 {
+		shapes = append(shapes, []int{})
 	}
-	a := z.array(nil, "energies", "energy")
-	if a == nil {
-		return nil
+	if a := z.ifShaped(shapes, append(energyNamesFor(forceName), "E")...); a != nil {
+		return a.Numbers
 	}
-	if len(a.Numbers) != runs*frames {
-		z.warn("the energies have the shape %v, and are not used: give one number for each frame", a.Shape)
-		return nil
-	}
-	return a.Numbers
+	return nil
 }
 
-// charges returns one for each particle, of one run or of every run. An array of another size may
-// change in time, or mean something else, so it gives nil.
+// charges returns one for each particle, of one run or of every run, or nil. An array of another shape
+// may change in time, or mean something else.
 func (z *npzReader) charges(runs, count int) []float64 {
-	a := z.array(nil, "charges", "charge")
+	a := z.ifShaped([][]int{{count}, {count, 1}, {runs, count}, {runs, count, 1}}, "charges", "charge")
 	if a == nil || !geometry.Finite(a.Numbers...) {
-		return nil
-	}
-	if size := len(a.Numbers); size != count && size != runs*count {
 		return nil
 	}
 	return a.Numbers
@@ -188,9 +236,14 @@ func (z *npzReader) charges(runs, count int) []float64 {
 // particles returns the particles that all runs share, or if they differ, those of each run in turn.
 func (z *npzReader) particles(runs, count int) []Particle {
 	each := [][]int{{count}, {runs, count}}
-	names, types := z.array(each, "names"), z.array(each, "types", "type")
-	elements, atomicNumbers := z.array(each, "species", "symbols", "elements"), z.numbers(each, "numbers")
+	names, types := z.array(each, "names", "ids"), z.array(each, "types", "type", "atom_types")
+	elements := z.array(each, "species", "symbols", "elements")
+	atomicNumbers := z.numbers(each, "numbers", "atomic_numbers", "nuclear_charges")
+	if atomicNumbers == nil && z.find("y") == "" {
+		atomicNumbers = z.ifShaped(each, "z", "Z")
+	}
 	masses := z.numbers(append(each, []int{}), "masses", "mass")
+	z.Unnamed = names == nil
 	charges := z.charges(runs, count)
 	label := func(a *npy.Array, i int) string {
 		if a == nil {
@@ -252,20 +305,28 @@ func (z *npzReader) stamps(frames int) []Stamp {
 }
 
 // boxes returns one for all frames, or one for each.
-func (z *npzReader) boxes(frames, axes int) []Box {
-	edges := z.numbers([][]int{{axes}, {axes, axes}, {}, {frames, axes, axes}}, "box", "cell")
+func (z *npzReader) boxes(runs, frames, axes int) []Box {
+	shapes := [][]int{{axes}, {axes, axes}, {}, {frames, axes, axes}, {runs, frames, axes, axes}, {frames, axes * axes}}
+	edges := z.numbers(append(shapes, []int{frames, axes}), "box", "cell", "lattice", "boxes", "cells", "lattices")
 	periodic := z.numbers([][]int{{axes}, {}}, "pbc")
 	if edges == nil {
 		return []Box{{}}
 	}
-	boxes := make([]Box, max(1, len(edges.Numbers)/(axes*axes)))
+	z.Thin = periodic == nil
+	// Without whole edges, each box is the lengths along the axes.
+	areEdges := len(edges.Shape) >= 2 && slices.ContainsFunc(shapes, func(s []int) bool { return slices.Equal(s, edges.Shape) })
+	each := axes
+	if areEdges {
+		each *= axes
+	}
+	boxes := make([]Box, max(1, len(edges.Numbers)/each))
 	for i := range boxes {
 		box := &boxes[i]
 		for a := range axes {
-			if len(edges.Shape) >= 2 {
+			if areEdges {
 				copy(box.Vectors[a][:axes], edges.Numbers[(i*axes+a)*axes:])
 			} else {
-				box.Vectors[a][a] = edges.Numbers[a%len(edges.Numbers)]
+				box.Vectors[a][a] = edges.Numbers[(i*axes+a)%len(edges.Numbers)]
 			}
 			flagged := periodic == nil || periodic.Numbers[a%len(periodic.Numbers)] != 0
 			box.Periodic[a] = flagged && box.Vectors[a] != [3]float64{}

@@ -5,6 +5,8 @@ import (
 	"bytes"
 	"cmp"
 	"compress/gzip"
+	"crypto/sha256"
+	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"io"
@@ -23,72 +25,93 @@ const (
 	headBytes = 2048
 )
 
-// hints are what a reader of tables is told beside the file.
-type hints struct {
-	// columns, if given, names the table's columns, in place of any header.
-	columns []string
-	// spotIDs says that the usual column of particles numbers the spots.
-	spotIDs bool
+// Options are what the user says about the files.
+type Options struct {
+	// Columns, if given, names a table's columns, in place of any header.
+	Columns []string
+	// ForceColumn picks one of several sets of forces, and Gradients says that they have the opposite sign.
+	ForceColumn string
+	Gradients   bool
 }
 
 // readFile reads one trajectory file. Its content tells the format, not its name.
-func readFile(path string, columns []string) (*Table, error) {
-	t, err := readOnce(path, hints{columns: columns})
+func readFile(path string, options Options) (*Table, error) {
+	t, err := readOnce(source{path: path, Options: options})
 	if errors.Is(err, errSpotIDs) {
-		t, err = readOnce(path, hints{columns, true})
+		t, err = readOnce(source{path, options, true})
 	}
-	if err != nil {
+	switch {
+	case err != nil:
+		return nil, err
+	case options.Columns != nil && !strings.HasSuffix(t.Format, "CSV"):
+		return nil, Errorf(path, 0, "--columns names those of a table, and this is %s: leave it out", t.Format)
+	case options.ForceColumn != "" && t.Format != "extended XYZ" && t.Format != "npz":
+		return nil, Errorf(path, 0, "--force-column picks one in extended XYZ or npz, and this is %s: leave it out", t.Format)
+	}
+	if err := t.finish(); err != nil {
 		return nil, err
 	}
-	if columns != nil && !strings.HasSuffix(t.Format, "CSV") {
-		return nil, Errorf(path, 0, "--columns names those of a table, and this is %s: leave it out", t.Format)
-	}
-	return t, t.finish()
+	t.turnGradients()
+	return t, nil
 }
 
-func readOnce(path string, given hints) (*Table, error) {
-	file, err := os.Open(path)
+func readOnce(from source) (*Table, error) {
+	file, err := os.Open(from.path)
 	if err != nil {
 		return nil, fault.Input("%w: check the path", err)
 	}
 	defer file.Close()
-	info, err := file.Stat()
+	hash := sha256.New()
+	content := bufio.NewReader(io.TeeReader(file, hash))
+	t, err := readContent(from, file, content)
+	if err == nil {
+		_, err = io.Copy(io.Discard, content) // what the reader has not passed through the hash
+		t.Checksum = hex.EncodeToString(hash.Sum(nil))
+	}
+	return t, err
+}
+
+func readContent(from source, file *os.File, content *bufio.Reader) (*Table, error) {
+	if head, _ := content.Peek(4); string(head) == "PK\x03\x04" {
+		return readNPZ(from, file)
+	}
+	content, err := unzipped(from.path, content)
 	if err != nil {
 		return nil, err
 	}
-	content := bufio.NewReader(file)
-	head, _ := content.Peek(headBytes) // a shorter file is no error
-	if bytes.HasPrefix(head, []byte("PK\x03\x04")) {
-		return readNPZ(path, file, info.Size())
-	}
-	if bytes.HasPrefix(head, []byte("\x1f\x8b")) {
-		unzipped, err := gzip.NewReader(content)
-		if err != nil {
-			return nil, Errorf(path, 0, "the gzip file is damaged (%v): copy it again", err)
-		}
-		content = bufio.NewReader(unzipped)
-		head, _ = content.Peek(headBytes) // damage shows again when the rest is read
-	}
-	if err := refuseForeign(path, head); err != nil {
+	head, _ := content.Peek(headBytes) // a shorter file is no error, and damage shows again when the rest is read
+	if err := refuseForeign(from.path, head); err != nil {
 		return nil, err
 	}
 	limited := &io.LimitedReader{R: content, N: maxTextBytes}
 	switch {
 	case bytes.HasPrefix(head, []byte("\x93NUMPY")):
-		return readNPY(path, limited)
+		return readNPY(from, limited)
 	case bytes.HasPrefix(head, []byte("{")) && bytes.Contains(head, []byte(`"result"`)): // from Horizons' API
 		var answer struct{ Result string }
 		if err := json.NewDecoder(limited).Decode(&answer); err != nil {
-			return nil, Errorf(path, 0, "the JSON is damaged or cut short (%v): fetch it again", err)
+			return nil, Errorf(from.path, 0, "the JSON is damaged or cut short (%v): fetch it again", err)
 		}
 		limited.R = strings.NewReader(answer.Result)
 	}
-	return readLines(path, limited, given)
+	return readLines(from, limited)
 }
 
-func readLines(path string, content *io.LimitedReader, given hints) (*Table, error) {
-	lines := text.NewLines(content)
-	t, err := readText(path, lines, given)
+// unzipped returns what a gzip file holds, and any other file as it is.
+func unzipped(path string, content *bufio.Reader) (*bufio.Reader, error) {
+	if head, _ := content.Peek(2); string(head) != "\x1f\x8b" {
+		return content, nil
+	}
+	inner, err := gzip.NewReader(content)
+	if err != nil {
+		return nil, Errorf(path, 0, "the gzip file is damaged (%v): copy it again", err)
+	}
+	return bufio.NewReader(inner), nil
+}
+
+func readLines(from source, content *io.LimitedReader) (*Table, error) {
+	path, lines := from.path, text.NewLines(content)
+	t, err := readText(from, lines)
 	switch cause := lines.Err(); {
 	case content.N == 0:
 		return nil, Errorf(path, 0, "it is over the limit of %d GiB of text: keep fewer frames", maxTextBytes>>30)
@@ -108,24 +131,25 @@ func readLines(path string, content *io.LimitedReader, given hints) (*Table, err
 
 // readText picks the reader by the first line that is neither blank nor a comment,
 // or else by the header that follows any titles.
-func readText(path string, lines *text.Lines, given hints) (*Table, error) {
+func readText(from source, lines *text.Lines) (*Table, error) {
+	path := from.path
 	var above []string
 	var refusal error // of the first line that looked like a header
 	titles := 0
 	for titles <= maxTitleLines && lines.Next() {
 		line := strings.TrimSpace(lines.Text)
 		_, numberErr := strconv.ParseFloat(line, 64)
-		var read func(string, *text.Lines) (*Table, error)
+		var read func(source, *text.Lines) (*Table, error)
 		switch {
 		case line == "":
 			continue
-		case given.columns != nil:
-			h, ok, err := headerFor(path, lines, given.columns)
+		case from.Columns != nil:
+			h, ok, err := headerFor(path, lines, from.Columns)
 			if err != nil {
 				return nil, err
 			}
 			if ok {
-				return readCSV(path, lines, h, nil, given.spotIDs)
+				return readCSV(from, lines, h, nil)
 			}
 			titles++
 			continue
@@ -133,16 +157,18 @@ func readText(path string, lines *text.Lines, given hints) (*Table, error) {
 			read = readDump
 		case titles == 0 && numberErr == nil: // a count of particles
 			read = readXYZ
+		case titles == 0 && line == "BEGIN_CFG":
+			read = readCFG
 		case isHorizons(line):
 			read = readHorizons
 		}
 		if read != nil {
 			lines.Back()
-			return read(path, lines)
+			return read(from, lines)
 		}
 		if h, ok := readHeader(strings.TrimLeft(lines.Text, " ")); ok {
 			h.line = lines.Number
-			switch t, err := readCSV(path, lines, h, above, given.spotIDs); {
+			switch t, err := readCSV(from, lines, h, above); {
 			case errors.Is(err, errTitle):
 			case err != nil && lines.Number == h.line && !errors.Is(err, errSpotIDs):
 				refusal = cmp.Or(refusal, err)
@@ -158,14 +184,17 @@ func readText(path string, lines *text.Lines, given hints) (*Table, error) {
 	if refusal != nil {
 		return nil, refusal
 	}
-	if given.columns != nil {
+	if from.Columns != nil {
 		return nil, Errorf(path, 0, "no row of numbers has the %d fields that --columns names: "+
-			"name each, with _ to skip one", len(given.columns))
+			"name each, with _ to skip one", len(from.Columns))
 	}
 	if above == nil {
 		return nil, Errorf(path, 0, "the file is empty")
 	}
+	if strings.ContainsRune(strings.Join(above, ""), 0) {
+		return nil, Errorf(path, 0, "it is a binary file of a format that mclnn does not know: save the positions as CSV or npz")
+	}
 	return nil, Errorf(path, 0, "no header names the positions: "+
 		"a table needs one like time,particle,x,y,z or t,x1,y1,x2,y2, or the same names given as --columns. "+
-		"Other formats are XYZ, LAMMPS text dumps, JPL Horizons tables, npz and npy")
+		"Other formats are XYZ, LAMMPS text dumps, MLIP's cfg, JPL Horizons tables, npz and npy")
 }

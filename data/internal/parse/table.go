@@ -27,16 +27,25 @@ const (
 type Table struct {
 	Path, Format string
 	Series       []*Series
-	// Units is the name of the LAMMPS units, if the file gives it.
+	// Checksum identifies the file's bytes.
+	Checksum string
+	// Units are those that the file names, as package units writes them.
 	Units string
-	// LengthUnit, such as "km", is set if the file names one that belongs to no LAMMPS units.
-	LengthUnit string
 	// Axes counts the coordinates of a position.
 	Axes int
 	// Simulated says that the format is one of molecular simulation.
-	Simulated       bool
+	Simulated bool
+	// Thin says that the format gives a flat simulation a periodic third edge.
+	Thin bool
+	// Unnamed says that the particles have no ids, and DefaultElement that their element may be a program's default.
+	Unnamed, DefaultElement bool
+	// ForcesDoubt is set if the file has two sets of forces, and nothing says which to use.
+	ForcesDoubt     error
 	Notes, Warnings []string
 
+	options Options
+	// reversed says that the forces were read from gradients, and are yet to be turned.
+	reversed bool
 	// setting describes the file's frame of reference. Files with different ones
 	// cannot be joined.
 	setting string
@@ -145,8 +154,16 @@ type row struct {
 	force vector
 }
 
-func newTable(path, format string) *Table {
-	return &Table{Path: path, Format: format, Axes: 3, byName: map[string]*Series{}}
+// A source is a file that is being read.
+type source struct {
+	path string
+	Options
+	// spotIDs says that a table's usual column of particles numbers the spots.
+	spotIDs bool
+}
+
+func (s source) newTable(format string) *Table {
+	return &Table{Path: s.path, Format: format, Axes: 3, options: s.Options, byName: map[string]*Series{}}
 }
 
 // Errorf returns an input error at a line, or in the whole file for line 0.
@@ -170,6 +187,13 @@ func (t *Table) note(format string, args ...any) {
 func (t *Table) warn(format string, args ...any) {
 	if warning := fmt.Sprintf(format, args...); !slices.Contains(t.Warnings, warning) {
 		t.Warnings = append(t.Warnings, warning)
+	}
+}
+
+// noteUnused names what the file holds, and the reader leaves out.
+func (t *Table) noteUnused(what string, names []string) {
+	if len(names) > 0 {
+		t.note("%s not used: %s", what, strings.Join(slices.Compact(slices.Sorted(slices.Values(names))), ", "))
 	}
 }
 
@@ -225,10 +249,14 @@ func (t *Table) admit(s *Series, r *row) (int32, error) {
 	if t.rows > MaxRows {
 		return 0, t.tooManyRows(r.line)
 	}
+	r.compose()
 	index := s.index(r.Particle)
 	known := s.Particles[index]
 	for _, labels := range [][2]string{{known.Type, r.Type}, {known.Subtype, r.Subtype}} {
-		if labels[0] != labels[1] {
+		if labels[0] != labels[1] && r.Name == "" {
+			return 0, t.errorf(r.line, "the rows are of several types, but the header does not say which particle a row is: "+
+				"add a column named particle")
+		} else if labels[0] != labels[1] {
 			return 0, t.errorf(r.line, "particle %s changes type from %q to %q: give each particle one type",
 				text.Clip(r.Name), text.Clip(labels[0]), text.Clip(labels[1]))
 		}
@@ -318,6 +346,7 @@ func (t *Table) finish() error {
 				"give each particle one mass, or remove the column", text.Clip(r.Name))
 		}
 		s.sortParticles()
+		t.dropPlaceholders(s)
 	}
 	return nil
 }

@@ -2,11 +2,15 @@ package parse
 
 import (
 	"cmp"
+	"maps"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/mclnn-go/mclnn/internal/text"
+	"github.com/mclnn-go/mclnn/internal/units"
 )
 
 // xyzColumns are the places of what a frame's rows hold. Absent ones are -1.
@@ -15,6 +19,8 @@ type xyzColumns struct {
 	q, v, momenta, force                          [3]int
 	species, atomicNumber, kind, id, mass, charge int
 	forceName                                     string
+	// rivals are the places of other forces, by their names.
+	rivals map[string][3]int
 }
 
 type xyzReader struct {
@@ -22,14 +28,18 @@ type xyzReader struct {
 	previous []row // the last frame
 	run      int   // the present series
 	timeUnit string
+	// escaped says that the present frame's labels are as EscapeLabel writes them.
+	escaped bool
+	// unused has the keys of the comments that nothing has read.
+	unused map[string]bool
 
 	// The last Properties, which seldom change.
 	properties string
 	columns    xyzColumns
 }
 
-func readXYZ(path string, lines *text.Lines) (*Table, error) {
-	x := &xyzReader{Table: newTable(path, "XYZ")}
+func readXYZ(from source, lines *text.Lines) (*Table, error) {
+	x := &xyzReader{Table: from.newTable("XYZ"), unused: map[string]bool{}}
 	x.Simulated = true
 	for lines.NextFilled() {
 		start := lines.Number
@@ -48,6 +58,10 @@ func readXYZ(path string, lines *text.Lines) (*Table, error) {
 	}
 	for _, s := range x.Series {
 		x.dropFalseTimes(s.Frames)
+	}
+	x.noteUnused("keys", slices.Collect(maps.Keys(x.unused)))
+	if x.Units == "" {
+		x.Units = units.Set{units.Time: x.timeUnit}.String()
 	}
 	if x.run > 0 {
 		x.note("the particles differ between frames, so the file was read as %d separate trajectories", x.run+1)
@@ -96,17 +110,22 @@ func (x *xyzReader) parseRow(rec *record, index int) row {
 	if len(rec.fields) < c.width {
 		rec.fail("the row has %d fields, but needs %d: check the frame's count of particles", len(rec.fields), c.width)
 	}
-	name := cmp.Or(rec.text(c.id), strconv.Itoa(index))
+	name := cmp.Or(x.label(rec, c.id), strconv.Itoa(index))
 	r := row{Particle: Particle{Name: name, Mass: rec.mass(c.mass), Charge: rec.constant(c.charge)}}
 	r.sighting = sighting{
 		q: rec.vector(c.q, "position"), line: rec.line,
 		v: rec.optionalVector(c.v, "velocity"), p: rec.optionalVector(c.momenta, "momentum"),
 	}
 	r.force = rec.force(c.force)
-	element, kind := cmp.Or(rec.text(c.species), symbolOfNumber(rec.text(c.atomicNumber))), rec.text(c.kind)
+	for name, rival := range c.rivals {
+		if rec.force(rival) != r.force {
+			x.doubtForces(c.forceName, name)
+		}
+	}
+	element, kind := cmp.Or(rec.text(c.species), symbolOfNumber(rec.text(c.atomicNumber))), x.label(rec, c.kind)
 	placeholder := element == "X" || (element == "0" && c.species < 0)
 	switch {
-	case placeholder && (kind != "" || c.mass >= 0):
+	case placeholder && (kind != "" || c.mass >= 0 || c.v != noAxes):
 		r.Type = kind
 	case c.species < 0:
 		r.setLabels(kind, element)
@@ -116,55 +135,101 @@ func (x *xyzReader) parseRow(rec *record, index int) row {
 	return r
 }
 
-// setProperties reads a list of name:type:columns.
-func (x *xyzReader) setProperties(line int, properties string) error {
-	if properties == x.properties {
-		return nil
+// EscapedLabels, in a frame's comment, says that its types and names are as EscapeLabel writes them.
+const EscapedLabels = "labels=percent"
+
+// EscapeLabel makes a label one word that is no comment, with %20 for a blank and so on.
+func EscapeLabel(label string) string {
+	if strings.ContainsFunc(label, unicode.IsSpace) || strings.ContainsAny(label, `#%"`) {
+		return url.PathEscape(label)
 	}
-	var c xyzColumns
-	names := columns{}
-	for triple := range slices.Chunk(strings.Split(strings.ToLower(properties), ":"), 3) {
+	return label
+}
+
+func (x *xyzReader) label(rec *record, column int) string {
+	label := rec.text(column)
+	if !x.escaped {
+		return label
+	}
+	plain, err := url.PathUnescape(label)
+	if err != nil {
+		rec.fail("the label %q is not escaped as %s says: remove that key", text.Clip(label), EscapedLabels)
+	}
+	return plain
+}
+
+// A property is one entry of a frame's Properties.
+type property struct {
+	name         string
+	first, count int
+}
+
+// parseProperties reads a list of name:type:columns.
+func parseProperties(list string) (all []property, width int, ok bool) {
+	for triple := range slices.Chunk(strings.Split(list, ":"), 3) {
 		count, err := strconv.Atoi(triple[len(triple)-1])
 		if len(triple) != 3 || err != nil || count < 1 || count > 1<<16 {
-			return x.errorf(line, "Properties must list name:type:columns, like species:S:1:pos:R:3")
+			return nil, 0, false
 		}
-		if count == 1 {
-			names[triple[0]] = c.width
-		}
-		for i := 0; (count == 2 || count == 3) && i < count; i++ {
-			names[triple[0]+"."+"xyz"[i:i+1]] = c.width + i
-		}
-		c.width += count
+		all = append(all, property{triple[0], width, count})
+		width += count
 	}
+	return all, width, true
+}
+
+// setProperties finds the columns of a frame's rows.
+func (x *xyzReader) setProperties(line int, list string) error {
+	if list == x.properties {
+		return nil
+	}
+	properties, width, ok := parseProperties(list)
+	if !ok {
+		return x.errorf(line, "Properties must list name:type:columns, like species:S:1:pos:R:3")
+	}
+	names := columns{}
+	var vectors []string
+	for _, p := range properties {
+		switch name := strings.ToLower(p.name); p.count {
+		case 1:
+			names[name] = p.first
+		case 2, 3:
+			vectors = append(vectors, p.name)
+			for i := range p.count {
+				names[name+"."+"xyz"[i:i+1]] = p.first + i
+			}
+		}
+	}
+	c := xyzColumns{width: width, rivals: map[string][3]int{}}
 	c.q = names.axes("pos.*", "positions.*", "position.*")
 	c.v = along(names.axes("velo.*", "vel.*", "velocities.*", "velocity.*"), c.q)
 	c.momenta = along(names.axes("momenta.*", "momentum.*"), c.q)
-	c.forceName = x.forceName(names)
-	c.force = along(names.axes(c.forceName+".*"), c.q)
 	c.species = names.find("species", "element", "symbols")
 	c.atomicNumber = names.find("z", "numbers")
 	c.kind = names.find("type", "atom_types")
-	c.id = names.find("id")
+	c.id = names.find("id", "particle")
 	c.mass = names.find("masses", "mass")
 	c.charge = names.find("charge", "charges", "initial_charges")
 	if c.q == noAxes {
 		return x.errorf(line, "Properties has no positions: add pos:R:3")
 	}
-	x.properties, x.columns = properties, c
-	return nil
+	forces, rivals, err := x.chooseForces(vectors)
+	axesOf := func(name string) [3]int { return along(names.axes(strings.ToLower(name)+".*"), c.q) }
+	c.forceName, c.force = forces, axesOf(forces)
+	for _, name := range rivals {
+		c.rivals[name] = axesOf(name)
+	}
+	x.noteUnused("columns", c.unused(properties))
+	x.properties, x.columns, x.Unnamed = list, c, c.id < 0
+	return err
 }
 
-// forceName returns the name of the forces' column, and warns if the file has two such columns.
-func (x *xyzReader) forceName(names columns) string {
-	found := slices.DeleteFunc([]string{"forces", "force", "ref_forces", "dft_forces", "dft_force"}, func(name string) bool {
-		return names.axes(name+".*") == noAxes
-	})
-	if len(found) == 0 {
-		return "forces"
+// unused returns the names of the properties that are not read.
+func (c xyzColumns) unused(properties []property) (names []string) {
+	used := []int{c.q[0], c.v[0], c.momenta[0], c.force[0], c.species, c.atomicNumber, c.kind, c.id, c.mass, c.charge}
+	for _, p := range properties {
+		if !slices.Contains(used, p.first) {
+			names = append(names, text.Clip(p.name))
+		}
 	}
-	if len(found) > 1 {
-		x.warn("it has both %s and %s, and %[1]s is used, which may be stale. For the other, rename it: sed 's/:%[1]s:/:unused:/'",
-			found[0], found[1])
-	}
-	return found[0]
+	return names
 }

@@ -1,6 +1,7 @@
 package parse
 
 import (
+	"cmp"
 	"math"
 	"regexp"
 	"slices"
@@ -9,14 +10,10 @@ import (
 
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/text"
+	"github.com/mclnn-go/mclnn/internal/units"
 )
 
 var (
-	// keyValue matches key=value, where the value may be quoted or bracketed, and the
-	// "Step: 10" of LAMMPS and i-PI, and the "frame 3" of MDAnalysis.
-	keyValue = regexp.MustCompile(`(?i)("?[\w.-]+"?\s*=|\btime\s*[(\[]\w+[)\]]\s*[=:]|` +
-		`\b(?:timestep|step|time|frame)\s*:|^\s*(?:frame|step|time)\s+)\s*` +
-		`("(?:[^"\\]|\\.)*"|'[^']*'|\{[^}]*\}|\[(?:[^\[\]]|\[[^\[\]]*\])*\]|[^\s,;]+(?:\s+[fpnm]?s\b)?)`)
 	numberWithUnit = regexp.MustCompile(`^(.*[\d.])\s*(\pL*)$`)
 	// iPICell matches i-PI's lengths and angles, or its matrix, and iPIQuantity what follows.
 	iPICell     = regexp.MustCompile(`(?i)CELL[({\[](abcABC|H|GENH)[)}\]]:((?:\s+[-+.\deE]+)+)(?:\s|$)`)
@@ -25,25 +22,19 @@ var (
 
 // parseComment reads a frame's columns, stamp, energy and box.
 func (x *xyzReader) parseComment(line int, comment string) (*Frame, error) {
-	values := map[string][]string{}
-	for _, match := range keyValue.FindAllStringSubmatch(comment, -1) {
-		name := bracketedUnit.ReplaceAllString(strings.Trim(match[1], "\"=: \t"), "")
-		if name != "T" { // that is a temperature, while t may be a time
-			name = strings.ToLower(name)
-		}
-		values[name] = strings.FieldsFunc(match[2], func(r rune) bool {
-			return strings.ContainsRune("\"'{}[](), \t", r)
-		})
-	}
+	values := parseKeys(comment)
 	properties := "species:S:1:pos:R:3"
-	if len(values["properties"]) > 0 {
-		properties, x.Format = values["properties"][0], "extended XYZ"
+	if given := values.words("properties"); len(given) > 0 {
+		properties, x.Format = given[0], "extended XYZ"
+	} else if cp2kComment.MatchString(comment) {
+		x.Format = cp2kFormat
 	}
 	if err := x.setProperties(line, properties); err != nil {
 		return nil, err
 	}
-	if units := values["units"]; len(units) == 1 && x.Format == "extended XYZ" {
-		x.Units = strings.ToLower(units[0])
+	if x.Format == "extended XYZ" {
+		x.Units = cmp.Or(strings.Join(values.words("units"), " "), x.Units)
+		x.escaped = slices.Equal(values.words("labels"), []string{"percent"})
 	}
 	rec := &record{table: x.Table, line: line}
 	frame := &Frame{Stamp: Stamp{Count: parseCount(values)}}
@@ -54,31 +45,35 @@ func (x *xyzReader) parseComment(line int, comment string) (*Frame, error) {
 	} else {
 		frame.Box = x.parseCell(rec, values)
 	}
+	for name, e := range values {
+		if !e.isRead && len(x.unused) < mostUnusedKeys {
+			x.unused[text.Clip(name)] = true
+		}
+	}
 	return frame, rec.err
 }
 
-// parseEnergy returns the frame's energy, or nil. Beside ref_forces it prefers ref_energy, and so on.
-func (x *xyzReader) parseEnergy(values map[string][]string) *float64 {
-	prefix, _, _ := strings.Cut(x.columns.forceName, "force")
-	names := []string{prefix + "energy", prefix + "free_energy", "energy", "potential_energy", "ref_energy", "dft_energy"}
-	for _, name := range names {
-		if values[name] == nil {
-			continue
-		}
-		energy, ok := number(strings.Join(values[name], " "))
-		if !ok || !geometry.Finite(energy) {
-			x.warn("an energy that is not a finite number is not used")
-			return nil
-		}
-		return &energy
+// mostUnusedKeys bounds a note on comments that are free text.
+const mostUnusedKeys = 30
+
+// parseEnergy returns the energy that goes with the frame's forces, or nil.
+func (x *xyzReader) parseEnergy(values keys) *float64 {
+	words := values.words(energyNamesFor(x.columns.forceName)...)
+	if words == nil {
+		return nil
 	}
-	return nil
+	energy, ok := number(strings.Join(words, " "))
+	if !ok || !geometry.Finite(energy) {
+		x.warn("an energy that is not a finite number is not used")
+		return nil
+	}
+	return &energy
 }
 
 // parseCount returns the number of the frame's step, or else of the frame, or else NaN.
-func parseCount(values map[string][]string) float64 {
+func parseCount(values keys) float64 {
 	for _, name := range []string{"step", "timestep", "i", "frame"} {
-		if count, ok := number(strings.Join(values[name], " ")); ok && !math.IsInf(count, 0) {
+		if count, ok := number(strings.Join(values.words(name), " ")); ok && !math.IsInf(count, 0) {
 			return count
 		}
 	}
@@ -86,30 +81,29 @@ func parseCount(values map[string][]string) float64 {
 }
 
 // parseTime returns the frame's time, or NaN. It is doubtful if it is a "t" without a unit.
-func (x *xyzReader) parseTime(rec *record, values map[string][]string) (time float64, doubtful bool) {
-	names := []string{"time", "time_fs", "time_ps", "t"}
-	found := slices.IndexFunc(names, func(name string) bool { return values[name] != nil })
-	if found < 0 {
+func (x *xyzReader) parseTime(rec *record, values keys) (time float64, doubtful bool) {
+	name, given := values.find("time", "time_fs", "time_ps", "t")
+	if name == "" {
 		return math.NaN(), false
 	}
-	name := names[found]
-	parts := numberWithUnit.FindStringSubmatch(strings.Join(values[name], " "))
+	parts := numberWithUnit.FindStringSubmatch(strings.Join(given.words, " "))
 	if parts == nil {
 		x.note("a time that is not a number is not used")
 		return math.NaN(), false
 	}
-	digits, unit := parts[1], parts[2]
+	_, suffix, _ := strings.Cut(name, "_")
+	digits, unit := parts[1], cmp.Or(parts[2], given.unit, suffix)
 	if name == "t" && strings.EqualFold(unit, "K") {
 		x.note("t is in kelvins, so it is not used as the time")
 		return math.NaN(), false
 	}
 	if unit != "" {
+		unit, _ = units.Name(units.Time, unit)
 		if x.rows > 0 && x.timeUnit != "" && unit != x.timeUnit {
 			rec.fail("the time changes its unit from %s to %s: give all times in one",
 				text.Clip(x.timeUnit), text.Clip(unit))
 		}
 		x.timeUnit = unit
-		x.note("times are in %s", text.Clip(unit))
 	}
 	time, ok := number(digits)
 	if !ok || math.IsInf(time, 0) {
@@ -162,24 +156,25 @@ func risesSteadily(values []float64) bool {
 }
 
 // parseCell reads Lattice, or a cell or box of three lengths, with or without three angles.
-func (x *xyzReader) parseCell(rec *record, values map[string][]string) (box Box) {
-	rec.fields = values["lattice"]
+func (x *xyzReader) parseCell(rec *record, values keys) (box Box) {
+	rec.fields = values.words("lattice")
 	if rec.fields != nil && len(rec.fields) != 9 {
 		rec.fail("Lattice has %d numbers: give nine, the three edges one after another", len(rec.fields))
 	}
-	for _, name := range []string{"cell", "box"} {
-		if rec.fields == nil {
-			rec.fields = values[name]
-		}
+	if rec.fields == nil {
+		rec.fields = values.words("cell", "box")
 	}
 	switch n := len(rec.fields); {
 	case n == 0:
 	case n == 3, n == 9, n == 6 && !slices.ContainsFunc(rec.fields[3:], isNoAngle):
 		box = cellOf(rec)
 	default:
-		x.note(`a cell or box in the comments is not used: write it like Lattice="5 0 0 0 5 0 0 0 5"`)
+		if n > 1 {
+			rec.fail(`the cell or box is not three lengths, with or without angles: write it like Lattice="5 0 0 0 5 0 0 0 5"`)
+		}
+		x.note(`a cell or box of one word is not used: if it is a cube's edge, write it like Lattice="5 0 0 0 5 0 0 0 5"`)
 	}
-	flags := values["pbc"]
+	flags := values.words("pbc")
 	if len(flags) != 0 && len(flags) != 1 && len(flags) != 3 {
 		rec.fail(`pbc has %d flags: write it like pbc="T T F"`, len(flags))
 	}

@@ -193,9 +193,9 @@ func (t *timer) splitAtJumps(frames []frame) (runs [][]frame) {
 	return append(runs, frames[first:])
 }
 
-// dropMinimisation leaves out the frames in which a program moves the particles
+// withoutMinimisation parts the frames of motion from those in which a program moves the particles
 // downhill with no dynamics.
-func (t *timer) dropMinimisation(frames []frame) []frame {
+func withoutMinimisation(frames []frame) (motion, minimisation []frame) {
 	minimising := make([]bool, len(frames))
 	fineTimes := timeSeldomStops(frames)
 	// Velocities that never change are stale, and say nothing.
@@ -214,17 +214,14 @@ func (t *timer) dropMinimisation(frames []frame) []frame {
 			minimising[i] = true
 		}
 	}
-	var kept []frame
 	for i, f := range frames {
-		if !minimising[i] {
-			kept = append(kept, f)
+		if minimising[i] {
+			minimisation = append(minimisation, f)
+		} else {
+			motion = append(motion, f)
 		}
 	}
-	if dropped := len(frames) - len(kept); dropped > 0 {
-		t.note("%d frames, the first at %s, are an energy minimisation and no motion, and were left out",
-			dropped, where(frames[slices.Index(minimising, true)]))
-	}
-	return kept
+	return motion, minimisation
 }
 
 // timeSeldomStops tells a time that stands still for a stretch from one that is too

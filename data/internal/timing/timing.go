@@ -30,6 +30,11 @@ type Run struct {
 	Uneven int
 	// Ambiguous is set if the times have two readings, and nothing decides.
 	Ambiguous error
+	// Spacing is how far apart the file itself puts the frames: in time if Timed, and else by their counter.
+	Spacing float64
+	Timed   bool
+	// Retimed says that the times come from the user's interval, in place of the file's own.
+	Retimed bool
 }
 
 // Options say what is known beside the frames.
@@ -38,6 +43,8 @@ type Options struct {
 	Interval float64
 	// Simulated says that the frames may hold an energy minimisation.
 	Simulated bool
+	// Forces says that its frames are wanted too, as a last run with no times.
+	Forces bool
 }
 
 // A frame has a tick: its time, or else its count, whichever is of use.
@@ -65,8 +72,9 @@ func Runs(frames []*parse.Frame, options Options) (runs []Run, notes []string) {
 	equateTimes(frames)
 	frames = t.mergeParts(frames)
 	ticked := t.chooseTicks(frames)
+	var minimisation []frame
 	if t.Simulated {
-		ticked = t.dropMinimisation(ticked)
+		ticked, minimisation = withoutMinimisation(ticked)
 	}
 	var pieces [][]frame
 	for _, piece := range t.splitAtRewinds(ticked) {
@@ -83,7 +91,22 @@ func Runs(frames []*parse.Frame, options Options) (runs []Run, notes []string) {
 			runs = append(runs, t.placeByCount(piece, unit))
 		}
 	}
+	if t.Forces && minimisation != nil {
+		runs = append(runs, untimed(minimisation))
+	} else if minimisation != nil {
+		t.note("%d frames, the first at %s, are an energy minimisation and no motion, so they count only with --forces",
+			len(minimisation), where(minimisation[0]))
+	}
 	return runs, t.notes
+}
+
+// untimed returns frames that are no motion as a run with no time step.
+func untimed(frames []frame) Run {
+	r := Run{Follows: make([]bool, len(frames))}
+	for i, f := range frames {
+		r.Frames, r.Times = append(r.Frames, f.Frame), append(r.Times, float64(i))
+	}
+	return r
 }
 
 // equateTimes gives one value to times that only arithmetic tells apart, like 0.3 and 3 × 0.1.
@@ -201,6 +224,7 @@ func (t *timer) placeByCount(frames []frame, unit float64) Run {
 		times[i] = (f.tick - frames[0].tick) / unit
 	}
 	r := newRun(frames, times, spacing/unit)
+	r.Spacing, r.Retimed = unit, t.Interval > 0
 	if slices.Contains(r.Follows[1:], false) || spacing != unit {
 		t.note("the frames have gaps or change their spacing; the time between frames is for a count of %.6g", unit)
 	} else if unit > 1 {
@@ -260,16 +284,18 @@ func (t *timer) placeByTime(frames []frame) Run {
 			times[i] = float64(i) * t.Interval
 		}
 		r = newRun(frames, times, t.Interval)
+		r.Retimed = true
 	case t.Interval > 0 && math.Abs(t.Interval-spacing) > 1e-9*spacing:
 		t.note("the file's frames are %.6g apart, but the given %g is used", spacing, t.Interval)
 		for i, time := range slices.Backward(times) {
 			times[i] = (time - times[0]) / spacing * t.Interval
 		}
-		r.Interval = t.Interval
+		r.Interval, r.Retimed = t.Interval, math.Abs(t.Interval/spacing-1) > 0.01
 	case !found:
 		t.note("the times are not evenly spaced, and are kept as they are")
 	case g.missing() > 0:
 		t.note("%.0f frames are missing", g.missing())
 	}
+	r.Spacing, r.Timed = spacing, true
 	return r
 }

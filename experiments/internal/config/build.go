@@ -77,6 +77,7 @@ func (c *Config) ReadOptions() data.ReadOptions {
 	}
 	return data.ReadOptions{
 		Interval: d.Interval, Masses: d.Masses, Box: d.Box, Units: data.Units(d.Units), Columns: d.Columns, Offsets: d.Offsets,
+		Forces: d.Forces, ForceColumn: d.ForceColumn, Gradients: d.Gradients,
 	}
 }
 

@@ -11,7 +11,7 @@ import (
 )
 
 // Version is the version of the config format. Each adds keys to the one before.
-const Version = 3
+const Version = 4
 
 // GaussNewton names the optimiser that works on residuals, and so trains only MCLNN.
 const GaussNewton = "gauss_newton"
@@ -94,6 +94,8 @@ type Data struct {
 	Units        string             `key:"units" only:"files"`
 	OwnTypes     bool               `key:"own_types" only:"files"`
 	Forces       bool               `key:"forces" only:"files"`
+	ForceColumn  string             `key:"force_column" only:"files"`
+	Gradients    bool               `key:"gradients" only:"files"`
 	EnergyWeight float64            `key:"energy_weight" only:"files"`
 	Motion       string             `key:"motion" only:"files"`
 

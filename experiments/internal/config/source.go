@@ -105,10 +105,13 @@ func inFileOrder(given map[string]any, meta toml.MetaData) []string {
 	return slices.SortedFunc(maps.Keys(given), func(a, b string) int { return place[a] - place[b] })
 }
 
+// textOrComment matches TOML's four kinds of string, and its comments. Brackets in those nest nothing.
+var textOrComment = regexp.MustCompile(`(?s)"""(?:\\.|[^\\])*?"{3,5}|'''.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*`)
+
 // decode parses TOML. It refuses deep nesting first, because the parser recurses.
 func decode(content string) (table map[string]any, meta toml.MetaData, err error) {
 	depth := 0
-	for _, c := range []byte(content) {
+	for _, c := range []byte(textOrComment.ReplaceAllString(content, "")) {
 		switch c {
 		case ']', '}':
 			depth = max(depth-1, 0)
@@ -157,19 +160,34 @@ func flatten(flat map[string]any, prefix string, table map[string]any) error {
 	return nil
 }
 
+// keyAndValue splits an assignment at the first equals sign outside quotes.
+var keyAndValue = regexp.MustCompile(`(?s)^((?:"(?:\\.|[^"\\])*"|'[^']*'|[^=])*?)=(.*)$`)
+
+// dottedKey reads a key as TOML does. One that is no TOML, such as a list of keys, is taken as it is.
+func dottedKey(key string) (dotted string) {
+	names := []string{strings.NewReplacer(`"`, "", " ", "").Replace(key)}
+	if _, meta, err := decode(key + " = 0"); err == nil && len(meta.Keys()) == 1 {
+		names = meta.Keys()[0]
+	}
+	for _, name := range names {
+		dotted = join(dotted, name)
+	}
+	return dotted
+}
+
 // Set applies "key=value". The value is TOML, or else a bare word. Setting a key
 // that is swept ends its sweep.
 func (s *Source) Set(assignments ...string) error {
 	for _, assignment := range assignments {
-		key, literal, found := strings.Cut(assignment, "=")
-		if !found {
+		parts := keyAndValue.FindStringSubmatch(assignment)
+		if parts == nil {
 			return fault.Input("--set %s: write key=value, as in mclnn.epochs=500", assignment)
 		}
+		key, literal := dottedKey(parts[1]), parts[2]
 		var value any = strings.TrimSpace(literal)
 		if table, _, err := decode("value = " + literal); err == nil && len(table) == 1 {
 			value = table["value"]
 		}
-		key = join("", strings.NewReplacer(`"`, "", " ", "").Replace(key))
 		takesText := key == "name" || (strings.HasSuffix(key, ".init") && !strings.HasPrefix(key, sweepTable+"."))
 		if _, isText := value.(string); takesText && !isText {
 			value = strings.TrimSpace(literal)
@@ -241,6 +259,19 @@ func absolute(value any, dir string) any {
 		return paths
 	}
 	return value
+}
+
+// Paths returns the files of data and of topology that the source names.
+func (s *Source) Paths() (paths []string) {
+	for _, key := range []string{filesKey, topologyKey} {
+		list, _ := s.values[key].([]any)
+		for _, value := range append(slices.Clip(list), s.values[key]) {
+			if path, isText := value.(string); isText {
+				paths = append(paths, path)
+			}
+		}
+	}
+	return paths
 }
 
 // Name returns the name that the source gives.

@@ -12,11 +12,21 @@ import (
 
 // HasDigest reports whether a stored digest is of these data.
 func (o *Observed) HasDigest(stored string) bool {
-	return stored == o.Digest || stored == digestV2(o.recordings) || stored == digestV1(o.recordings)
+	return stored == o.Digest || stored == digestV3(o.recordings, o.topology) ||
+		stored == digestV2(o.recordings) || stored == digestV1(o.recordings)
 }
 
-// digest identifies the data. It is digestV2, extended by any charges, energies and topology.
+// digest identifies the files by their bytes. What is read from them may differ in its last bits between processors.
 func digest(recordings []*data.Recording, topology data.Topology) string {
+	var checksums []string
+	for _, r := range recordings {
+		checksums = append(checksums, r.Checksum)
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, slices.Compact(checksums), topology.Bonds, topology.Angles)))
+}
+
+// digestV3 is that of a run of version 3. It is digestV2, extended by any charges, energies and topology.
+func digestV3(recordings []*data.Recording, topology data.Topology) string {
 	var further []float64
 	for _, r := range recordings {
 		further = append(further, r.System.Charges...)

@@ -19,8 +19,9 @@ type Observed struct {
 	// HeldOut is the data on which all models are compared, if there are Lessons.
 	HeldOut Part
 	Notes   []string
-	// Digest identifies the data as they were read.
+	// Digest identifies the files.
 	Digest     string
+	topology   data.Topology
 	recordings []*data.Recording
 }
 
@@ -32,10 +33,10 @@ func Observe(c *config.Config, workers int) (*Observed, error) {
 	}
 	o := &Observed{recordings: recordings}
 	design := c.Design(0)
-	if design.Topology, err = topologyOf(c, recordings[0]); err != nil {
+	if design.Topology, err = topologyOf(c, recordings); err != nil {
 		return nil, fmt.Errorf("mclnn.topology: %w", err)
 	}
-	o.Digest = digest(recordings, design.Topology)
+	o.Digest, o.topology = digest(recordings, design.Topology), design.Topology
 	options := c.FitOptions(workers)
 	if c.MCLNN.Enabled {
 		if options.Initial, err = loadInitial(c, model.MCLNN); err != nil {
@@ -52,12 +53,12 @@ func Observe(c *config.Config, workers int) (*Observed, error) {
 	return o, err
 }
 
-// topologyOf reads the file that mclnn.topology names, if any, and adds its notes to the recording's.
-func topologyOf(c *config.Config, r *data.Recording) (data.Topology, error) {
+// topologyOf reads the file that mclnn.topology names, if any, and adds its notes to the first recording's.
+func topologyOf(c *config.Config, recordings []*data.Recording) (data.Topology, error) {
 	if c.MCLNN.Topology == "" || c.MCLNN.Topology == config.Auto {
 		return data.Topology{}, nil
 	}
-	t, notes, err := data.ReadTopology(c.MCLNN.Topology)
-	r.Notes = append(r.Notes, notes...)
+	t, notes, err := data.ReadTopology(c.MCLNN.Topology, recordings...)
+	recordings[0].Notes = append(recordings[0].Notes, notes...)
 	return t, err
 }

@@ -16,7 +16,7 @@ import (
 )
 
 // Earlier versions have fewer keys, and read the same.
-const metricsVersion = 3
+const metricsVersion = 4
 
 // Metrics is the content of metrics.json. What could not be measured is left
 // out, and a Failure says why. No number is ever NaN.

@@ -9,8 +9,6 @@ import (
 	"image/png"
 	"io"
 	"math"
-	"os"
-	"path/filepath"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
@@ -19,7 +17,6 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
-	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
@@ -120,9 +117,13 @@ func (f *Figure) writeCSV(w io.Writer) error {
 	return text.WriteCSV(w, rows...)
 }
 
-// Save writes the figures into dir, on the given number of cores.
-func Save(dir string, figures []*Figure, workers int) error {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
+// Save writes the figures into a folder, on the given number of cores.
+func Save(dir *folder.Folder, figures []*Figure, workers int) error {
+	var names []string
+	for _, f := range figures {
+		names = append(names, f.file("svg"), f.file("png"), f.file("csv"))
+	}
+	if err := dir.Claim(names...); err != nil {
 		return err
 	}
 	var group errgroup.Group
@@ -133,13 +134,16 @@ func Save(dir string, figures []*Figure, workers int) error {
 			if err != nil {
 				return err
 			}
-			path := filepath.Join(dir, f.Name)
 			return errors.Join(
-				atomicfile.WriteBytes(path+".svg", svg),
-				atomicfile.Write(path+".png", f.writePNG),
-				atomicfile.Write(path+".csv", f.writeCSV),
+				dir.WriteBytes(f.file("svg"), svg),
+				dir.Write(f.file("png"), f.writePNG),
+				dir.Write(f.file("csv"), f.writeCSV),
 			)
 		})
 	}
 	return group.Wait()
+}
+
+func (f *Figure) file(extension string) string {
+	return folder.Figures + "/" + f.Name + "." + extension
 }

@@ -8,18 +8,19 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"path/filepath"
 
+	"github.com/rogpeppe/go-internal/robustio"
+
 	"github.com/mclnn-go/mclnn/graph/train"
-	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 )
 
 // A checkpoint file is a line with its version, a gob of the Checkpoint, and the
 // SHA-256 of both.
 const (
-	checkpointHeader  = "mclnn-checkpoint %d\n"
+	checkpointMagic   = "mclnn-checkpoint "
+	checkpointHeader  = checkpointMagic + "%d\n"
 	checkpointVersion = 2
 )
 
@@ -33,7 +34,7 @@ type Checkpoint struct {
 
 // SaveCheckpoint replaces the checkpoint, atomically.
 func (f *Folder) SaveCheckpoint(c *Checkpoint) error {
-	return atomicfile.Write(f.File(checkpoint), func(file io.Writer) error {
+	return f.Write(checkpoint, func(file io.Writer) error {
 		digest := sha256.New()
 		w := io.MultiWriter(file, digest)
 		if _, err := fmt.Fprintf(w, checkpointHeader, checkpointVersion); err != nil {
@@ -54,7 +55,7 @@ func (f *Folder) LoadCheckpoint() (*Checkpoint, error) { return ReadCheckpoint(f
 func ReadCheckpoint(dir string) (*Checkpoint, error) {
 	path := filepath.Join(dir, checkpoint)
 	c := &Checkpoint{Stages: map[string]*train.State{}}
-	content, err := os.ReadFile(path)
+	content, err := robustio.ReadFile(path) // on Windows it fails while another process replaces the file
 	if errors.Is(err, fs.ErrNotExist) {
 		return c, nil
 	} else if err != nil {

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/internal/sample"
@@ -21,10 +20,10 @@ type comparedValue struct{ foreseen, predicted, observed float64 }
 func (v comparedValue) residual() float64 { return v.observed - v.predicted }
 
 // heldOutEquations is the section on unseen frames, for a fit with no rollouts.
-func heldOutEquations(windows []fit.Window, survey *fit.Survey, units data.Units) report.Section {
+func heldOutEquations(windows []fit.Window, survey *fit.Survey, record model.Training) report.Section {
 	quantity, factor := "acceleration", 1.0
 	if survey.Forces {
-		quantity, factor = "force", units.EnergyFactor()
+		quantity, factor = "force", record.EnergyFactor()
 	} else if survey.Motion == model.Brownian {
 		quantity = "velocity of a step"
 	}

@@ -64,7 +64,7 @@ func addAgainstData(page *report.Page, o *evaluate.Outcome) {
 	case survey.RolledOut():
 		page.Sections = append(page.Sections, heldOut(o.HeldOut, survey.Interval, o.MCLNN().Design.Linkage))
 	case !o.MCLNN().Training.Failed():
-		page.Sections = append(page.Sections, heldOutEquations(o.HeldOut, survey, o.MCLNN().Training.Units))
+		page.Sections = append(page.Sections, heldOutEquations(o.HeldOut, survey, o.MCLNN().Training))
 	}
 	data := figureSection("The data", distances(o.Learned[0].Model)...)
 	data.Notes = slices.Concat(SurveyNotes(survey), FitNotes(survey))

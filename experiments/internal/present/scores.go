@@ -13,8 +13,12 @@ import (
 // Scores is the table of a model's errors on files. Any of the three scores may be nil.
 func Scores(positions *score.Positions, forces *score.Forces, energies *score.Energies, units data.Units) (t report.Table) {
 	var area, force, perAtom string
-	if energy, length := units.Names(); length != "" && units != "lj" {
-		area, force, perAtom = " "+length+"²", " "+energy+"/"+length, " "+energy
+	energy, length := units.Names()
+	if length != "" && units != "lj" {
+		area = " " + length + "²"
+	}
+	if energy != "" && units != "lj" {
+		force, perAtom = " "+energy+"/"+length, " "+energy
 	}
 	digits := func(x *float64, unit string) string {
 		if x == nil {

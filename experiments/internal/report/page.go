@@ -7,13 +7,11 @@ import (
 	"encoding/base64"
 	"html/template"
 	"io"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
-	"github.com/mclnn-go/mclnn/internal/atomicfile"
 )
 
 // A Page is a report: the findings first, then the evidence.
@@ -71,14 +69,14 @@ var (
 )
 
 // Save writes the page and its figures into a folder.
-func (p *Page) Save(dir string, workers int) error {
+func (p *Page) Save(dir *folder.Folder, workers int) error {
 	var figures []*figure.Figure
 	for _, s := range p.Sections {
 		figures = slices.Concat(figures, s.Figures)
 	}
-	if err := figure.Save(filepath.Join(dir, folder.Figures), figures, workers); err != nil {
+	if err := figure.Save(dir, figures, workers); err != nil {
 		return err
 	}
 	render := func(w io.Writer) error { return pageTemplate.Execute(w, p) }
-	return atomicfile.Write(filepath.Join(dir, folder.Report), render)
+	return dir.Write(folder.Report, render)
 }

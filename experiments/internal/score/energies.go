@@ -18,7 +18,7 @@ type Energies struct {
 	RMSE   float64 `json:"rmse"`
 	MAE    float64 `json:"mae"`
 	Frames int     `json:"frames"`
-	// Centred says that the model has no offsets, so that the mean error of each composition was taken off.
+	// Centred says that the model lacks the offset of some composition, so that the mean error of each such was taken off.
 	Centred bool `json:"centred,omitempty"`
 }
 
@@ -26,12 +26,12 @@ type Energies struct {
 // none, or for a baseline.
 func OfEnergies(m *model.Model, recordings []*data.Recording) (*Energies, error) {
 	var frames []data.Trajectory
-	var given []float64
+	var given, factors []float64
 	for _, r := range recordings {
 		for _, f := range r.Frames {
 			if f.Energy != nil && f.Forces != nil {
 				frames = append(frames, data.Trajectory{System: systemOf(r, f), Frames: []data.State{f.State}})
-				given = append(given, *f.Energy/toFile(m, r))
+				given, factors = append(given, *f.Energy), append(factors, toFile(m, r))
 			}
 		}
 	}
@@ -44,19 +44,22 @@ func OfEnergies(m *model.Model, recordings []*data.Recording) (*Energies, error)
 	}
 	for i, f := range frames {
 		offset := cmp.Or(m.Training.ForceUnit, 1) * m.Training.EnergyOffset(f.System)
-		misses[i] = toFile(m, recordings[0]) * (misses[i] + offset - given[i]) / float64(f.System.Len())
+		misses[i] = (factors[i]*(misses[i]+offset) - given[i]) / float64(f.System.Len())
 	}
-	e := &Energies{Frames: len(frames), Centred: m.Training.EnergyOffsets == nil}
-	if e.Centred {
-		centre(misses, frames)
+	e := &Energies{Frames: len(frames)}
+	for i, miss := range centred(misses, frames) {
+		if !m.Training.KnowsOffsetOf(frames[i].System) {
+			misses[i], e.Centred = miss, true
+		}
 	}
 	e.RMSE = floats.Norm(misses, 2) / math.Sqrt(float64(e.Frames))
 	e.MAE = floats.Norm(misses, 1) / float64(e.Frames)
 	return e, nil
 }
 
-// centre takes off the mean miss among the frames that have each type in the same proportion.
-func centre(misses []float64, frames []data.Trajectory) {
+// centred returns the misses less their mean among the frames that have each type in the same proportion.
+func centred(misses []float64, frames []data.Trajectory) []float64 {
+	misses = slices.Clone(misses)
 	compositions := make([]string, len(frames))
 	ofComposition := map[string][]float64{}
 	for i, f := range frames {
@@ -73,4 +76,5 @@ func centre(misses []float64, frames []data.Trajectory) {
 	for i, composition := range compositions {
 		misses[i] -= means[composition]
 	}
+	return misses
 }

@@ -87,12 +87,12 @@ func systemOf(r *data.Recording, f data.Frame) *data.System {
 	return &system
 }
 
-// toFile converts a model's mass × acceleration to the unit of a recording's forces.
+// toFile converts a model's mass × acceleration to the unit of a joined recording's forces.
 func toFile(m *model.Model, r *data.Recording) float64 {
-	if t := m.Training; t.FromForces && t.Units == "" { // the law is in the forces' unit, whatever the file's other units
-		return 1 / cmp.Or(t.ForceUnit, 1)
+	if t := m.Training; t.FromForces { // its law is in the forces' unit, whatever the masses
+		return t.EnergyFactor() / cmp.Or(t.ForceUnit, 1)
 	}
-	return r.Units.EnergyFactor() / cmp.Or(m.Training.ForceUnit, 1)
+	return r.Units.EnergyFactor() * cmp.Or(r.MassScale, 1)
 }
 
 // Factor returns what the model's forces would have to be multiplied by. isUnit reports whether

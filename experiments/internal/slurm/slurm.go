@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -16,7 +15,6 @@ import (
 	"time"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
-	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
@@ -26,8 +24,8 @@ const defaultArraySize = 1001
 
 // A Plan is the jobs of one submission.
 type Plan struct {
-	// Dir is the sweep's folder, and Program the mclnn binary. Both are absolute.
-	Dir, Program string
+	// Out is the sweep's folder, Dir the one in which its work goes on, and Program the mclnn binary. All are absolute.
+	Out, Dir, Program string
 	// Cells are the numbers of the cells to run.
 	Cells []int
 	// Options are passed on to each sbatch.
@@ -98,7 +96,7 @@ const runCell = "set -- %s\n" +
 func (p Plan) scripts() (all []script) {
 	config := filepath.Join(p.Dir, folder.Config)
 	command := fmt.Sprintf("exec %s sweep %s --out %s",
-		text.ShellWord(p.Program), text.ShellWord(config), text.ShellWord(p.Dir))
+		text.ShellWord(p.Program), text.ShellWord(config), text.ShellWord(p.Out))
 	for cells := range slices.Chunk(p.Cells, p.ArraySize) {
 		list := strings.Trim(fmt.Sprint(cells), "[]")
 		all = append(all, script{
@@ -145,15 +143,19 @@ func (p Plan) Describe() string {
 	return out.String()
 }
 
-// Submit writes the scripts, submits them and returns the ids of the jobs.
-func (p Plan) Submit(ctx context.Context) ([]string, error) {
-	if err := os.MkdirAll(filepath.Join(p.Dir, folder.Slurm), 0o777); err != nil {
-		return nil, err
-	}
-	ids, err := p.each(func(s script, arguments []string) (string, error) {
-		if err := atomicfile.WriteBytes(arguments[len(arguments)-1], []byte(s.content)); err != nil {
-			return "", err
+// Save writes the scripts into the sweep's folder, and claims the logs of their jobs.
+func (p Plan) Save(dir *folder.Folder) error {
+	for _, s := range p.scripts() {
+		if err := dir.WriteBytes(folder.Slurm+"/"+s.name, []byte(s.content)); err != nil {
+			return err
 		}
+	}
+	return dir.Claim(folder.SlurmLogs...)
+}
+
+// Submit submits the saved scripts, and returns the ids of the jobs.
+func (p Plan) Submit(ctx context.Context) ([]string, error) {
+	ids, err := p.each(func(s script, arguments []string) (string, error) {
 		var complaint bytes.Buffer
 		sbatch := exec.CommandContext(ctx, "sbatch", arguments...)
 		sbatch.Stderr = &complaint

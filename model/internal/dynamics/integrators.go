@@ -13,7 +13,8 @@ func (VelocityVerlet) step(s *simulation) error { return s.Step(s.accelerator, s
 
 // Noise is the random part of a heat bath, which acts along some axes.
 type Noise struct {
-	Axes   []int
+	Axes []int
+	// Random is nil for no kicks.
 	Random *rand.Rand
 }
 
@@ -21,7 +22,11 @@ type Noise struct {
 func (n Noise) each(coordinates int, visit func(coordinate int, normal float64)) {
 	for first := 0; first < coordinates; first += 3 {
 		for _, axis := range n.Axes {
-			visit(first+axis, n.Random.NormFloat64())
+			normal := 0.0
+			if n.Random != nil {
+				normal = n.Random.NormFloat64()
+			}
+			visit(first+axis, normal)
 		}
 	}
 }

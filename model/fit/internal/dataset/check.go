@@ -13,6 +13,9 @@ import (
 	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
+// Describe names the recordings for a message.
+func (o *Observed) Describe() string { return describe(o.recordings) }
+
 // describe names the recordings for a message.
 func describe(recordings []*data.Recording) string {
 	var files []string
@@ -83,7 +86,6 @@ func checkRecordings(recordings []*data.Recording, copesWith func(error) bool, m
 		return err
 	}
 	named, withMasses := map[string]bool{}, map[bool]string{}
-	var withUnits *data.Recording
 	for _, r := range recordings {
 		if err := r.Check(); err != nil && !copesWith(err) {
 			return err
@@ -92,14 +94,6 @@ func checkRecordings(recordings []*data.Recording, copesWith func(error) bool, m
 			named[name] = true
 		}
 		withMasses[r.HasMasses] = r.Path
-		if r.Units == "" {
-			continue
-		}
-		if withUnits != nil && r.Units != withUnits.Units {
-			return fault.Input("%s is in %s units, but %s in %s: convert them to one",
-				r.Path, r.Units, withUnits.Path, withUnits.Units)
-		}
-		withUnits = r
 	}
 	for _, name := range slices.Sorted(maps.Keys(masses)) {
 		if !named[name] {
@@ -108,7 +102,7 @@ func checkRecordings(recordings []*data.Recording, copesWith func(error) bool, m
 		}
 	}
 	if len(withMasses) == 2 {
-		return fault.Input("%s has masses and %s has none: add them there, or give data.masses",
+		return fault.Input("%s has masses and %s has none: add them there, or give --masses",
 			withMasses[true], withMasses[false])
 	}
 	return nil

@@ -23,8 +23,6 @@ import (
 )
 
 const (
-	// defaultReach is the cutoff for a periodic box, in mean spacings of the particles.
-	defaultReach = 2.5
 	// maxUncutParticles is the largest system that is fitted with all its pairs.
 	maxUncutParticles = 2000
 	sampledFrames     = 8
@@ -51,8 +49,10 @@ func (o *Observed) design(sample []*leastsq.Window, f *facts) error {
 	}
 	d := o.options.Design
 	d.Particles, d.Pairing.Types, d.Masses = f.particles, nil, model.Masses{}
-	if d.Known.Formula != "" && o.Survey.Units != "" {
-		d.Known.Unit = 1 / o.Survey.Units.EnergyFactor()
+	if d.Known.Formula != "" && o.known().IsPerUnitMass() {
+		return errors.New("a known formula is in the files' unit of energy, which needs the masses: give --masses")
+	} else if d.Known.Formula != "" && o.Survey.Units != "" {
+		d.Known.Unit = 1 / o.known().EnergyFactor()
 	}
 	o.describeBodies(sample, whole, o.options.Masses)
 	linkage, err := o.linkage()
@@ -68,11 +68,9 @@ func (o *Observed) design(sample []*leastsq.Window, f *facts) error {
 		d.Masses = o.MassesOf(d)
 	}
 	if d.Pairing.Cutoff == 0 && d.Pairing.Bonds == nil {
-		d.Pairing.Cutoff = defaultCutoff(systems)
-		if d.Pairing.Cutoff > 0 {
-			o.Survey.warn("a periodic box needs a cutoff, so %.4g is assumed: give the true one with --cutoff",
-				d.Pairing.Cutoff)
-		} else if f.particles > maxUncutParticles {
+		d.Pairing.Cutoff = firstCutoff(sample)
+		o.CutoffIsOpen = d.Pairing.Cutoff > 0
+		if !o.CutoffIsOpen && f.particles > maxUncutParticles {
 			return fmt.Errorf("%d particles are over the limit of %d for a fit with all pairs: give --cutoff",
 				f.particles, maxUncutParticles)
 		}
@@ -153,30 +151,6 @@ func accepts(d model.Design, systems []*data.System) error {
 	return nil
 }
 
-// defaultCutoff returns 0 unless a box is periodic. It keeps within half the widest box's width.
-func defaultCutoff(systems []*data.System) float64 {
-	cutoff, widest := math.Inf(1), 0.0
-	for _, s := range systems {
-		space, dimensions := spaceOf(s.Box), 0.0
-		for _, periodic := range space.Periodic {
-			if periodic {
-				dimensions++
-			}
-		}
-		if dimensions > 1 {
-			cutoff = min(cutoff, defaultReach*math.Pow(space.Volume()/float64(s.Len()), 1/dimensions))
-		}
-		if space.IsPeriodic() {
-			widest = max(widest, space.Width())
-		}
-	}
-	cutoff = min(cutoff, 0.499*widest)
-	if !geometry.Finite(cutoff) {
-		return 0
-	}
-	return cutoff
-}
-
 // measurePairs counts the pairs of a frame, and finds how strong and how near they are.
 func (o *Observed) measurePairs(frames []*leastsq.Window, f *facts) {
 	pairing := o.Design.Pairing
@@ -207,6 +181,11 @@ func (o *Observed) measurePairs(frames []*leastsq.Window, f *facts) {
 	o.Design.Scales = model.Scales{Length: 1, LogWidth: 1, Energy: 1, Speed: f.Speed, Mass: mass}
 }
 
+// known returns the part of the record of training that fixes the law's unit.
+func (o *Observed) known() model.Training {
+	return model.Training{Units: o.Survey.Units, MassesAssumed: o.Survey.MassesAssumed, FromForces: o.Survey.Forces}
+}
+
 // describe records the training windows, and sizes the network's input and output by
 // them, so that both are of order one.
 func (o *Observed) describe(systems []*data.System) error {
@@ -223,12 +202,8 @@ func (o *Observed) describe(systems []*data.System) error {
 	if len(o.Design.Linkage.Links) > 0 { // smoothing cuts the corners of a fast swing
 		o.Training.LinkLengths = o.Design.Describe(o.rigidity.Films, 0).LinkLengths
 	}
-	units, assumed := o.Survey.Units, o.Survey.MassesAssumed
-	o.Training.Units, o.Training.MassesAssumed = units, assumed
-	o.Training.LengthUnit = o.recordings[0].LengthUnit
-	if energy, _ := units.Names(); assumed && units != "" && units != "lj" {
-		o.Survey.warn("the data have no masses, so energies in %s hold only for masses of 1: give data.masses", energy)
-	}
+	known := o.known()
+	o.Training.Units, o.Training.MassesAssumed, o.Training.FromForces = known.Units, known.MassesAssumed, known.FromForces
 	low, high, err := o.distanceRange()
 	if err != nil {
 		return err
@@ -264,8 +239,8 @@ func (o *Observed) distanceRange() (low, high float64, err error) {
 		}
 	}
 	if absent != nil {
-		o.Survey.warn("the training data hold no pair %s within the cutoff, so the model has no law for it: "+
-			"add frames that do, before you simulate such a pair", strings.Join(absent, " or "))
+		o.Survey.note("the training data hold no pair %s within the cutoff, so the model has no law for it, "+
+			"and refuses such a pair", strings.Join(absent, " or "))
 	}
 	switch {
 	case high > 0:

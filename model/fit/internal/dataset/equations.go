@@ -31,15 +31,19 @@ const (
 // ForForces cuts the frames for a fit to their forces.
 func ForForces(recordings []*data.Recording, options Options) (*Observed, error) {
 	anything := func(error) bool { return true }
-	return reading{anything, false, (*Observed).cutForForces}.observe(recordings, options)
+	for _, r := range recordings {
+		if err := r.CheckForces(); err != nil {
+			return nil, err
+		}
+	}
+	return reading{copesWith: anything, forces: true, cut: (*Observed).cutForForces}.observe(recordings, options)
 }
 
 func (o *Observed) cutForForces() error {
 	f := o.newFramer()
-	o.doubtUnits()
 	o.Survey.Forces = true
 	f.forces, f.energies = true, o.options.Energies
-	f.forceUnit = 1 / o.Survey.Units.EnergyFactor()
+	f.forceUnit = 1 / o.known().EnergyFactor()
 	for _, s := range o.sources {
 		s.findRailedForces()
 	}
@@ -47,7 +51,7 @@ func (o *Observed) cutForForces() error {
 	stretches := f.stretches(o.sources)
 	if stretches == nil {
 		return errors.New("no frame has forces: a dump needs the columns fx fy fz, an XYZ file forces:R:3 among its " +
-			"Properties, and an npz file an array named forces. For a fit to the motion, leave out --forces")
+			"Properties, an npz file an array named forces, and CP2K's positions their NAME-frc-1.xyz. For a fit to the motion, leave out --forces")
 	}
 	for _, r := range o.recordings {
 		if slices.ContainsFunc(r.Frames, func(f data.Frame) bool { return f.Forces == nil }) {
@@ -79,7 +83,7 @@ func ForDifferences(recordings []*data.Recording, options Options, name model.Mo
 		o.Survey.Motion = name
 		return o.cutForDifferences(inertia)
 	}
-	return reading{copesWith, inertia, cut}.observe(recordings, options)
+	return reading{copesWith: copesWith, inertia: inertia, cut: cut}.observe(recordings, options)
 }
 
 func (o *Observed) cutForDifferences(inertia bool) error {
@@ -103,7 +107,7 @@ func (o *Observed) cutForDifferences(inertia bool) error {
 			return r3.Norm(geometry.At(frame.A, i))
 		})
 	}
-	o.Survey.Units = "" // energies are in kT, whatever the masses and units
+	o.Survey.Units = o.Survey.Units.Kinematic() // energies are in kT
 	return o.cutFrames(f, stretches, 1, func(frame leastsq.Frame, i int, interval float64) float64 {
 		step := interval * floats.Norm(frame.V, 2) / math.Sqrt(float64(len(frame.V)/3))
 		return 1 / (frame.Cast.System.Masses[i] * step) // from a force that would show in one step
@@ -182,7 +186,7 @@ func (o *Observed) setSpikesAside() {
 	}
 }
 
-// surveyViews finds where the particles are seen. An open view needs a cutoff, and gets one.
+// surveyViews finds where the particles are seen. An open view needs a cutoff, and gets a first guess.
 func (o *Observed) surveyViews(cutoff *float64, axes []int) {
 	for _, s := range o.sources {
 		s.view = viewOf(s.Recording, axes)
@@ -195,8 +199,8 @@ func (o *Observed) surveyViews(cutoff *float64, axes []int) {
 		}
 		o.Survey.note("tracks come and go at the edge of the view, so only particles a cutoff inside it are fitted")
 		if *cutoff == 0 {
-			*cutoff = defaultReach * math.Pow(s.view.density(s.Recording, axes), -1/float64(len(axes)))
-			o.Survey.warn("an open view needs a cutoff, so %.4g is assumed: give the true one with --cutoff", *cutoff)
+			*cutoff = firstReach * math.Pow(s.view.density(s.Recording, axes), -1/float64(len(axes)))
+			o.CutoffIsOpen = true
 		}
 	}
 }

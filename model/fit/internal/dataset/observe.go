@@ -46,6 +46,8 @@ type Observed struct {
 	Travel float64
 	Plan   Plan
 	Survey Survey
+	// CutoffIsOpen says that the data need a cutoff and got none, so that the design's is only a first guess.
+	CutoffIsOpen bool
 	// Closed says that no track comes or goes.
 	Closed bool
 	// External and Masses are the forms that a field and learned masses would have, whether the design has them or not.
@@ -69,9 +71,9 @@ type Observed struct {
 type reading struct {
 	// copesWith reports whether it takes frames of which Check complains.
 	copesWith func(complaint error) bool
-	// inertia says that the masses matter.
-	inertia bool
-	cut     func(*Observed) error
+	// inertia says that the masses matter, and forces that the files' forces are fitted.
+	inertia, forces bool
+	cut             func(*Observed) error
 }
 
 func (how reading) observe(recordings []*data.Recording, options Options) (*Observed, error) {
@@ -83,13 +85,16 @@ func (how reading) observe(recordings []*data.Recording, options Options) (*Obse
 		if err := checkMasses(r, options.Masses); err != nil && !options.LearnMasses {
 			return nil, err
 		}
+		if err := r.CheckMasses(); err != nil && how.inertia && !options.LearnMasses {
+			return nil, err
+		}
 		masses := r.System.Masses
 		mayLackMass := !how.inertia || options.Design.Pairing.MassCoupled || options.IsLinked() // a pivot needs none
 		if !mayLackMass && slices.Min(masses) == fault.NegligibleMass*slices.Max(masses) {
 			return nil, fault.Input("%s: a body with no mass can feel only a force in proportion to that: "+
 				"add --coupling mass, or give it a mass", r.Path)
 		}
-		o.add(r, how.inertia && !options.LearnMasses)
+		o.add(r, how)
 	}
 	if err := how.cut(o); err != nil {
 		return nil, fault.Input("%s: %w", describe(recordings), err)
@@ -98,7 +103,7 @@ func (how reading) observe(recordings []*data.Recording, options Options) (*Obse
 }
 
 // add takes a copy of a recording, with a name and the fit's type for each particle.
-func (o *Observed) add(given *data.Recording, massesMatter bool) {
+func (o *Observed) add(given *data.Recording, how reading) {
 	r, system := new(*given), *given.System
 	r.System, r.Frames = &system, slices.Clone(r.Frames)
 	for i := 0; given.System.Names == nil && i < system.Len(); i++ {
@@ -110,11 +115,12 @@ func (o *Observed) add(given *data.Recording, massesMatter bool) {
 	s := &o.Survey
 	s.Units = cmp.Or(s.Units, r.Units)
 	s.Positions += r.Positions()
-	s.MassesAssumed = massesMatter && !r.HasMasses
+	s.MassesAssumed = (how.inertia || how.forces) && !r.HasMasses && len(o.options.Masses) == 0
+	if how.inertia && !o.options.LearnMasses && r.Facts().Masses.Origin == data.Unknown {
+		s.note("the data have no masses, so the particles count as equally heavy, and the law is per unit mass")
+	}
 	for _, note := range r.Notes {
-		if massesMatter || note != fault.NoMasses {
-			s.note("%s", note)
-		}
+		s.note("%s", note)
 	}
 	for _, warning := range r.Warnings {
 		s.warn("%s: %s", r.Path, warning)

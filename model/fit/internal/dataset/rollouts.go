@@ -14,7 +14,7 @@ import (
 // ForRollouts mends the tracks, and cuts them for a fit to Newtonian motion.
 func ForRollouts(recordings []*data.Recording, options Options) (*Observed, error) {
 	uneven := func(complaint error) bool { return errors.Is(complaint, data.ErrUnevenTimes) }
-	return reading{uneven, true, (*Observed).cutForRollouts}.observe(recordings, options)
+	return reading{copesWith: uneven, inertia: true, cut: (*Observed).cutForRollouts}.observe(recordings, options)
 }
 
 func (o *Observed) cutForRollouts() error {
