@@ -60,19 +60,41 @@ func TestRunsOfAnArchiveKeepTheirOwnTypesAndATemperatureIsNoTime(t *testing.T) {
 	}
 }
 
-func TestOfTwoColumnsOfForcesTheUsedOneIsNamed(t *testing.T) {
-	r := read(t, "1\nProperties=species:S:1:pos:R:3:REF_forces:R:3:forces:R:3\nAr 0 0 0 1 1 1 2 2 2\n")
-	if r.Frames[0].Forces[0] != 2 || !strings.Contains(strings.Join(r.Warnings, ""), "forces is used") {
-		t.Errorf("the forces are %v, with the warnings %q", r.Frames[0].Forces, r.Warnings)
+func TestOfTwoColumnsOfForcesNoneIsGuessed(t *testing.T) {
+	const head = "1\nProperties=species:S:1:pos:R:3:REF_forces:R:3:forces:R:3 energy=5 REF_energy=7\nAr 0 0 0 1 1 1 "
+	testkit.BadInput(t, read(t, head+"2 2 2\n").CheckForces(), "--force-column REF_forces", "--force-column forces")
+	if err := read(t, head+"1 1 1\n").CheckForces(); err != nil {
+		t.Errorf("equal columns give %v", err)
+	}
+	path := testkit.WriteFile(t, "a.xyz", head+"2 2 2\n")
+	for column, want := range map[string][]float64{"ref_forces": {1, 7}, "forces": {2, 5}} {
+		r := testkit.Must(Read(path, ReadOptions{ForceColumn: column}))[0]
+		testkit.Must(0, r.CheckForces())
+		testkit.Close(t, column, []float64{r.Frames[0].Forces[0], *r.Frames[0].Energy}, want, 0)
+	}
+	_, err := Read(path, ReadOptions{ForceColumn: "dft"})
+	testkit.BadInput(t, err, "REF_forces")
+}
+
+func TestGradientsAreTurnedOnce(t *testing.T) {
+	for _, c := range []struct {
+		column string
+		flag   bool
+		want   float64
+	}{{"forces", false, 1}, {"forces", true, -1}, {"gradients", false, -1}, {"dft_gradient", true, -1}} {
+		path := testkit.WriteFile(t, "a.xyz", "1\nProperties=species:S:1:pos:R:3:"+c.column+":R:3\nAr 0 0 0 1 1 1\n")
+		if got := testkit.Must(Read(path, ReadOptions{Gradients: c.flag}))[0].Frames[0].Forces[0]; got != c.want {
+			t.Errorf("%+v gives %g", c, got)
+		}
 	}
 }
 
-func TestADumpOfNothingButCarbonIsDoubted(t *testing.T) {
-	const head = "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n2\nITEM: BOX BOUNDS pp pp pp\n0 9\n0 9\n0 9\nITEM: ATOMS id element x y z\n"
-	for element, want := range map[string]bool{"C": true, "O": false} {
-		r := read(t, head+"1 C 1 1 1\n2 "+element+" 2 2 2\n")
-		if strings.Contains(strings.Join(r.Warnings, ""), "data.masses") != want {
-			t.Errorf("beside %s the warnings are %q", element, r.Warnings)
-		}
+func TestADumpOfNothingButCarbonHasNoMasses(t *testing.T) {
+	const head = "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n2\nITEM: BOX BOUNDS pp pp pp\n0 9\n0 9\n0 9\nITEM: ATOMS id element x y z\n1 C 1 1 1\n"
+	if r := read(t, head+"2 O 2 2 2\n"); !r.HasMasses || r.CheckMasses() != nil {
+		t.Errorf("beside oxygen, the masses are %v", r.Facts().Masses)
 	}
+	path := testkit.WriteFile(t, "a.dump", head+"2 C 2 2 2\n")
+	testkit.BadInput(t, testkit.Must(Read(path, ReadOptions{}))[0].CheckMasses(), "--masses C=12.011")
+	testkit.Must(0, testkit.Must(Read(path, ReadOptions{Masses: map[string]float64{"C": 40}}))[0].CheckMasses())
 }

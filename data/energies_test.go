@@ -47,7 +47,7 @@ func TestAnArchiveHasAnEnergyForEachFrameOrSaysWhyNot(t *testing.T) {
 	if frames := read(-7, math.NaN()).Frames; *frames[0].Energy != -7 || frames[1].Energy != nil {
 		t.Errorf("the frames are %+v", frames)
 	}
-	if r := read(1, 2, 3, 4); r.Frames[0].Energy != nil || !strings.Contains(strings.Join(r.Warnings, ""), "one number for each frame") {
+	if r := read(1, 2, 3, 4); r.Frames[0].Energy != nil || !strings.Contains(strings.Join(r.Notes, ""), "arrays not used: energ") {
 		t.Errorf("energies of each atom give %+v", r)
 	}
 }

@@ -264,8 +264,6 @@ func TestColumnsThatLeaveADoubtAreRefused(t *testing.T) {
 }
 
 func TestBoundsInACommentAreNoAngles(t *testing.T) {
-	r := read(t, "2\nbox=\"-5 5 -5 5 -5 5\"\nAr 0 0 0\nAr 1 1 1\n")
-	if hasNote(t, r, "is not used"); r.System.Box != (Box{}) {
-		t.Errorf("the box is %v", r.System.Box)
-	}
+	_, err := Read(testkit.WriteFile(t, "file", "2\nbox=\"0 9 0 9 0 9\"\nA 0 0 0\nA 1 1 1\n"), ReadOptions{})
+	testkit.BadInput(t, err, "line 2", "Lattice=")
 }

@@ -91,8 +91,10 @@ func TestOneRuleForVelocitiesAndMomenta(t *testing.T) {
 	if r := read(t, "t,id,x,px,mass\n0,1,0,6,2\n"); r.Frames[0].V[0] != 3 {
 		t.Errorf("a momentum of 6 gives the velocity %v", r.Frames[0].V)
 	}
-	_, err := Read(testkit.WriteFile(t, "a.xyz", moving(9, "momenta:R:3", argon*10.18)), ReadOptions{Units: "metal"})
-	testkit.BadInput(t, err, "femtoseconds", "not metal")
+	path := testkit.WriteFile(t, "a.xyz", moving(9, "momenta:R:3", argon*10.18))
+	inFs, inPs := testkit.Must(Read(path, ReadOptions{}))[0], testkit.Must(Read(path, ReadOptions{Units: "metal"}))[0]
+	testkit.Close(t, "a time in ps", []float64{inPs.Interval}, []float64{inFs.Interval / 1000}, 1e-12)
+	testkit.Close(t, "a velocity in Å/ps", inPs.Frames[0].V[:1], []float64{inFs.Frames[0].V[0] * 1000}, 1e-12)
 }
 
 func TestWrittenUnitsReadBack(t *testing.T) {

@@ -127,7 +127,7 @@ func TestStoredMetricsOfEachVersionOpen(t *testing.T) {
 			t.Errorf("version %d reads as %+v", version, m)
 		}
 	}
-	_, err := evaluate.ReadMetrics(testkit.WriteFile(t, "metrics.json", `{"version": 4, "mclnn": {}}`))
+	_, err := evaluate.ReadMetrics(testkit.WriteFile(t, "metrics.json", `{"version": 5, "mclnn": {}}`))
 	if err == nil || !strings.Contains(err.Error(), "newer mclnn") {
 		t.Errorf("a later version gives %v", err)
 	}

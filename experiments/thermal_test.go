@@ -317,8 +317,8 @@ func TestForcesInAUnitOfTheirOwnAreNotMixedWithTheMotion(t *testing.T) {
 	files := forceFile(t, soft, 0.02, 50)
 	r := fitFiles(t, files, "data.forces=true", "mclnn.cutoff=2")
 	atMost(t, "force error", forceError(r.Model, func(r float64) float64 { return 50 * soft(r) }), 1e-4)
-	if warnings := metricsOf(r).Data.Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "times mass × acceleration") {
-		t.Errorf("the warnings are %q", warnings)
+	if notes := fmt.Sprint(metricsOf(r).Data.Notes); !strings.Contains(notes, "times mass × acceleration") {
+		t.Errorf("the notes are %q", notes)
 	}
 	start := testkit.Must(ReadStart(r.Model, files[0], data.ReadOptions{}))
 	var last data.State

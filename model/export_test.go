@@ -76,9 +76,15 @@ func TestAPairThatTrainingNeverSawHasNoLaw(t *testing.T) {
 	m.Training.Distances[2] = Coverage{}
 	_, err := m.Export(path, ExportOptions{Format: "onnx", Pair: "B:B"})
 	testkit.BadInput(t, err, "no pair B:B")
-	if usage := testkit.Must(m.Export(path, ExportOptions{Format: "lammps"})); !strings.Contains(usage, "table has no force") {
-		t.Errorf("the input lines do not warn:\n%s", usage)
-	}
+	_, err = m.Export(path, ExportOptions{Format: "lammps"})
+	testkit.BadInput(t, err, "no pair B:B", "--pair")
+	testkit.Must(m.Export(path, ExportOptions{Format: "lammps", Pair: "A:B"}))
+
+	ignore := func(float64, data.State) error { return nil }
+	start, options := data.State{Q: []float64{0, 0, 0, 1, 0, 0}, V: make([]float64, 6)}, SimulateOptions{Frames: 2, Dt: 1e-3}
+	testkit.Must(m.Simulate(context.Background(), &data.System{Masses: []float64{1, 1}, Types: []string{"A", "B"}}, start, options, ignore))
+	_, err = m.Simulate(context.Background(), &data.System{Masses: []float64{1, 1}, Types: []string{"B", "B"}}, start, options, ignore)
+	testkit.BadInput(t, err, "no pair B:B")
 }
 
 func TestOneDistanceGivesNoFormula(t *testing.T) {

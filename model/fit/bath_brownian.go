@@ -1,6 +1,8 @@
 package fit
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -67,8 +69,14 @@ func (brownian) measure(m thermal, t tableFit) (bath, moments, error) {
 func (b bath) ofSteps(windows []moments) bath {
 	all := total(windows)
 	shaky := all.beyondChance(1) != 0 // blur relates steps the other way round than noise does
+	// Taking the drift of N particles off, as trackers do, takes 1/N of each kick with it. That
+	// correlates the kicks by −1/(N − 1), and leaves their differences whole.
+	isCentred := all.correlation()*math.Sqrt(all.pairs) < -clearCovariance
 	return b.shaken(all, shaky, 1).jackknife(windows, func(b bath, m moments) bath {
 		b.Diffusion = b.kicks(m) * b.interval / 2
+		if isCentred {
+			b.Diffusion *= 1 - m.correlation()
+		}
 		return b
 	})
 }

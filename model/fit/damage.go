@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
@@ -76,4 +78,28 @@ func strays(d *dataset.Observed, t trial) (incidents []dataset.Incident) {
 		}
 	}
 	return incidents
+}
+
+// followedDistances returns a model's record of distances without the few frames that had no say in
+// its law, such as those of a close pass that no rollout could follow. The law is not known there.
+func followedDistances(m model.Model, t trial) []model.Coverage {
+	const few = 0.05
+	var followed []data.Trajectory
+	all := 0
+	for i, damaged := range damage(t) {
+		w, astray := t.windows[i], map[int]bool{}
+		for k, r := range t.free.Parts[i].Residuals {
+			astray[r.Frame] = astray[r.Frame] || damaged[k]
+		}
+		for k := range w.Frames {
+			if system, state := w.Snapshot(k); !astray[k] {
+				followed = append(followed, data.Trajectory{System: m.Weigh(system), Frames: []data.State{state}})
+			}
+		}
+		all += len(w.Frames)
+	}
+	if left := all - len(followed); !t.rollsOut || left == 0 || float64(left) > few*float64(all) {
+		return m.Training.Distances
+	}
+	return m.Design.Describe(followed, 0).Distances
 }

@@ -26,6 +26,8 @@ type moments struct {
 	// These are products with the particle's velocity 1 and 2 frames before: of the residual, and of
 	// its velocity in the equation.
 	drags, velocities [2]float64
+	// shared has the products of two particles' residuals in one frame, and pairs their number.
+	shared, pairs float64
 }
 
 func (m *moments) add(other moments, factor float64) {
@@ -36,6 +38,8 @@ func (m *moments) add(other moments, factor float64) {
 	m.speeds += factor * other.speeds
 	m.effects += factor * other.effects
 	m.changes += factor * other.changes
+	m.shared += factor * other.shared
+	m.pairs += factor * other.pairs
 }
 
 func total(parts []moments) (sum moments) {
@@ -57,6 +61,7 @@ func momentsOf(t trial, interval float64, masses func(*leastsq.Window) []float64
 		axes, mass := float64(len(w.Axes)), masses(w)
 		scale := w.Interval() / interval
 		history := make([][lags]sample, w.System.Len())
+		earlier, members := make([]r3.Vec, len(w.Frames)), make([]float64, len(w.Frames)) // the kicks of each frame so far
 		for k, r := range t.fitted.Parts[i].Residuals {
 			if r.IsWild() || mass[r.Particle] == 0 {
 				continue
@@ -75,13 +80,16 @@ func momentsOf(t trial, interval float64, masses func(*leastsq.Window) []float64
 					m.changes += weight * r3.Norm2(r3.Sub(now.effect, before.effect))
 				}
 			}
+			m.shared += scale * r3.Dot(now.kick, earlier[r.Frame])
+			m.pairs += axes * members[r.Frame]
+			earlier[r.Frame], members[r.Frame] = r3.Add(earlier[r.Frame], now.kick), members[r.Frame]+1
 			f := &w.Frames[r.Frame]
 			step := geometry.At(f.V, r.Particle)
 			central := r3.Add(step, r3.Scale(w.Interval()/2, geometry.At(f.A, r.Particle)))
 			for k := range m.drags {
-				earlier := geometry.At(w.Frames[r.Frame-1-k].V, r.Particle)
-				m.drags[k] += weight * r3.Dot(r.Miss, earlier)
-				m.velocities[k] += weight * r3.Dot(central, earlier)
+				velocity := geometry.At(w.Frames[r.Frame-1-k].V, r.Particle)
+				m.drags[k] += weight * r3.Dot(r.Miss, velocity)
+				m.velocities[k] += weight * r3.Dot(central, velocity)
 			}
 			m.speeds += weight * r3.Norm2(step)
 			m.effects += weight * r3.Norm2(now.effect)
@@ -93,6 +101,9 @@ func momentsOf(t trial, interval float64, masses func(*leastsq.Window) []float64
 
 // covariance returns the autocovariance of a particle's residuals, so many frames apart.
 func (m moments) covariance(lag int) float64 { return m.kicks[lag] / max(m.counts[lag], 1) }
+
+// correlation returns that between the residuals of two particles in one frame, for unit masses.
+func (m moments) correlation() float64 { return m.shared / max(m.pairs, 1) / m.covariance(0) }
 
 // longRun returns the variance that a residual adds to a long sum of them, if they are related up
 // to the given lag. An error of position adds nothing to it, since the next step takes it back.

@@ -14,6 +14,8 @@ const (
 	mostTurn = 1.0
 	// Errors of position matter once they change the force by mostBlur.
 	mostBlur = 0.03
+	// Unseen neighbours bias the force by about their share, which matters from mostLost on.
+	mostLost = 0.02
 )
 
 // randomness is what the random part of a motion says about a fit.
@@ -33,6 +35,8 @@ type randomness struct {
 	overdamped bool
 	// shared is the correlation between the kicks of two particles, if they have a clear one.
 	shared float64
+	// lost is the share of the particles that are unseen, and still push the others.
+	lost float64
 }
 
 // judgeKicks gives the verdict on random motion, unless the fit ended before it could measure the kicks.
@@ -44,7 +48,7 @@ func (m thermal) judgeKicks(h hearing) (Verdict, error) {
 	n := randomness{
 		chance: h.chance, significant: h.chance <= significance, hasOthers: hasOtherForces(h.model.Design),
 		lasting: max(sums.beyondChance(m.reach+2), 0), effect: sums.effects / sums.counts[0], kicks: sums.covariance(0),
-		turn: sums.turn(), overdamped: m.Friction*m.interval > overdamped/2,
+		lost: h.data.Lost, turn: sums.turn(), overdamped: m.Friction*m.interval > overdamped/2,
 	}
 	blur, err := blurOf(h.model)
 	if k := h.kinship(false); k.isClear() && k.correlation > smallMisfit {
@@ -88,6 +92,9 @@ func judgeRandom(e evidence, n randomness, blur float64) Verdict {
 		v.Text = found + ". But it changes too much from frame to frame to be followed: record more often."
 	case v.Misfit > smallMisfit:
 		v.Text = found + ". But the law misses about " + percent(v.Misfit) + " of it, which outlasts the kicks."
+	case n.lost > mostLost:
+		v.Text = found + ". But " + percent(min(n.lost, 1)) + " or more of the particles inside the view are lost for long, " +
+			"and the force may be off by as much: detect them more reliably."
 	case blur > mostBlur:
 		v.Text = found + ". But the error of locating a particle blurs it by " + percent(blur) + "."
 	case e.uncertainty > roughForce:

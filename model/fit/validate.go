@@ -42,6 +42,7 @@ func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, 
 	}
 	trained, err := trialOf(s.residuals, s.best.Evaluation)
 	if err == nil {
+		s.model.Training.Distances = followedDistances(s.model, trained)
 		h.uncertainty, err = s.uncertainty(trained)
 	}
 	if err == nil && result.Engine == model.Fused && trained.rollsOut {

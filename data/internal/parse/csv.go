@@ -50,7 +50,7 @@ func readCSV(from source, lines *text.Lines, h header, above []string) (*Table, 
 		return nil, err
 	}
 	for lines.Next() {
-		if c.read == 0 && c.yieldsTo(lines.Text) {
+		if (c.read == 0 || (c.read < mostTitleRows && !c.isStamped())) && c.yieldsTo(lines.Text) {
 			lines.Back()
 			return nil, errTitle
 		}
@@ -82,6 +82,11 @@ func readCSV(from source, lines *text.Lines, h header, above []string) (*Table, 
 	c.dropBrightness()
 	return c.Table, cmp.Or(c.checkGrouping(), c.conclude(), c.settleUnits())
 }
+
+// A table with no times and fewer than mostTitleRows may be part of the titles above the true one.
+const mostTitleRows = 5
+
+func (l *layout) isStamped() bool { return l.tracks[0].time >= 0 || l.counter >= 0 }
 
 // opensQuote matches a line that ends inside a quoted field.
 var opensQuote = regexp.MustCompile(`(?:^|[,;\t|])\s*"(?:[^"]|"")*$`)
@@ -122,7 +127,7 @@ func (c *csvReader) prepare() error {
 		c.width = c.tracks[0].firstColumn() + 1
 	}
 	switch {
-	case c.tracks[0].time >= 0 || c.counter >= 0:
+	case c.isStamped():
 	case c.particle >= 0:
 		c.unusableAlone = c.errorf(c.line, "the header has no time: add a column named time or frame")
 	case len(c.tracks) == 1 && c.tracks[0].owner == "":

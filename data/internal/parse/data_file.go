@@ -90,7 +90,7 @@ func (d *dataFileReader) readLine(lines *text.Lines, isUntitled bool) error {
 	case d.section == "atoms":
 		d.Atoms = append(d.Atoms, strings.TrimLeft(fields[0], "0"))
 	case strings.HasSuffix(d.section, " type labels") && len(fields) == 2:
-		d.labels[[2]string{strings.Fields(d.section)[0], fields[1]}], _ = strconv.Atoi(fields[0]) // 0 is refused when it is used
+		d.labels[[2]string{strings.Fields(d.section)[0], fields[1]}], _ = strconv.Atoi(fields[0]) // 0 is among no types
 	case d.section == "bonds":
 		return d.add(d.Bonds, "bond", 2, fields)
 	case d.section == "angles":
@@ -118,20 +118,22 @@ func (d *dataFileReader) add(sites map[string][][]string, what string, atoms int
 	if len(fields) != 2+atoms || slices.ContainsFunc(fields[2:], func(id string) bool { return !IsNumber(id) }) {
 		return fmt.Errorf("a row of %s needs an id, a type and the whole-number ids of its atoms: mend it", d.section)
 	}
-	kind, err := strconv.Atoi(fields[1])
-	if err != nil {
-		kind = d.labels[[2]string{what, fields[1]}]
+	kind := fields[1] // a label that the file does not list may be one of the input script's
+	number, err := strconv.Atoi(kind)
+	if listed, isLabel := d.labels[[2]string{what, kind}]; isLabel {
+		number, err = listed, nil
 	}
-	switch most, counted := d.promised[what+" types"]; {
-	case err != nil && kind == 0:
-		return fmt.Errorf("the %s type %q is no number, and no section of type labels above lists it: add one", what, text.Clip(fields[1]))
-	case kind < 1 || (counted && kind > most):
-		return fmt.Errorf("the %s type %d is not among the header's %d %[1]s types: mend one of them", what, kind, most)
+	if err == nil {
+		kind = strconv.Itoa(number)
+	}
+	most, counted := d.promised[what+" types"]
+	if counted && ((err == nil && (number < 1 || number > most)) || (sites[kind] == nil && len(sites) == most)) {
+		return fmt.Errorf("the %s type %s is not among the header's %d %[1]s types: mend one of them", what, text.Clip(kind), most)
 	}
 	var site []string
 	for _, id := range fields[2:] {
 		site = append(site, strings.TrimLeft(id, "0"))
 	}
-	sites[strconv.Itoa(kind)] = append(sites[strconv.Itoa(kind)], site)
+	sites[kind] = append(sites[kind], site)
 	return nil
 }

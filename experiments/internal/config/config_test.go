@@ -88,7 +88,7 @@ func TestBadValuesNameTheirKey(t *testing.T) {
 		"data.files=a.csv":                  "only to generated data",
 		"sweep.seed=3":                      "must be a list",
 		"sweep.mclnn.hiden=[[1]]":           "did you mean mclnn.hidden",
-		"version=4":                         "version",
+		"version=5":                         "version",
 		"just a word":                       "key=value",
 	} {
 		_, err := resolve(t, minimal, set)

@@ -24,8 +24,6 @@ const (
 	regressionWork, regressionPositions = 4e6, 3e5
 	// Forces for an embedding energy were dear to compute, and few passes take them all. They get precious times the work.
 	precious = 50
-	// From worryingLoss of the detections on, the particles that are lost bias the force by as much.
-	worryingLoss = 0.02
 )
 
 // ForForces cuts the frames for a fit to their forces.
@@ -101,6 +99,7 @@ func (o *Observed) cutForDifferences(inertia bool) error {
 	}
 	o.setSpikesAside()
 	o.surveyViews(&o.options.Design.Pairing.Cutoff, f.axes)
+	o.bridgeGaps()
 	if inertia {
 		const withMidpoints = 3 // the law is also needed between the frames
 		return o.cutFrames(f, stretches, withMidpoints, func(frame leastsq.Frame, i int, _ float64) float64 {
@@ -153,6 +152,14 @@ func (o *Observed) particleSources() (sources []*source) {
 			s.tracks = append(s.tracks, tracks.Track{Particle: particle})
 		}
 		s.findFrozen()
+		if o.Survey.Motion == model.Brownian {
+			if stuck := s.findStuck(); stuck > 0 {
+				o.Survey.note("stuck particles, which move only by the camera's noise, push the others and are not fitted: %d in all", stuck)
+			}
+		}
+		if o.bridged != nil {
+			s.bridged = o.bridged[len(sources)]
+		}
 		sources = append(sources, s)
 		firstTrack += r.System.Len()
 	}
@@ -186,14 +193,23 @@ func (o *Observed) setSpikesAside() {
 	}
 }
 
+func (o *Observed) bridgeGaps() {
+	count := 0
+	for _, s := range o.sources {
+		var lost float64
+		s.bridged, lost = s.bridgeGaps()
+		o.bridged, o.Lost = append(o.bridged, s.bridged), max(o.Lost, lost)
+		count += len(s.bridged)
+	}
+	if count > 0 {
+		o.Survey.note("%d lost detections are bridged by straight lines, so that they still push their neighbours", count)
+	}
+}
+
 // surveyViews finds where the particles are seen. An open view needs a cutoff, and gets a first guess.
 func (o *Observed) surveyViews(cutoff *float64, axes []int) {
 	for _, s := range o.sources {
 		s.view = viewOf(s.Recording, axes)
-		if s.view.lostInside > 2*worryingLoss { // a gap has two ends
-			o.Survey.warn("%s: inside the view, about %.2g%% of the detections are lost, "+
-				"and the force may be off by as much: link the tracks across their gaps", s.Path, 50*s.view.lostInside)
-		}
 		if !s.view.IsOpen() {
 			continue
 		}

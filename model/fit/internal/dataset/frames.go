@@ -199,7 +199,7 @@ func (f *framer) chooseEquations(w *leastsq.Window, p piece) (count int) {
 		present := make([]int, len(lasted))
 		for i, member := range frame.Cast.Members {
 			at := sighting{p.first - margin + k, int32(w.Tracks[member] - p.firstTrack)}
-			if !p.spikes[at] && !p.isHeld(p.Frames[at.frame], i, f.forces) {
+			if !p.spikes[at] && !p.bridged[at] && !p.isHeld(p.Frames[at.frame], i, f.forces) {
 				present[member] = lasted[member] + 1
 			}
 		}

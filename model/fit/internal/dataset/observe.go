@@ -48,6 +48,8 @@ type Observed struct {
 	Survey Survey
 	// CutoffIsOpen says that the data need a cutoff and got none, so that the design's is only a first guess.
 	CutoffIsOpen bool
+	// Lost is the share of the particles inside a view of thermal motion that are unseen for too long to be bridged.
+	Lost float64
 	// Closed says that no track comes or goes.
 	Closed bool
 	// External and Masses are the forms that a field and learned masses would have, whether the design has them or not.
@@ -62,7 +64,9 @@ type Observed struct {
 	options Options
 	// recordings have the types of the fit.
 	recordings []*data.Recording
-	pairForce  float64 // its typical size
+	// bridged has the points that were added to each of them.
+	bridged   []map[sighting]bool
+	pairForce float64 // its typical size
 	// rigidity has frames in which to look for links. It has none unless the motion is Newtonian.
 	rigidity rigid.Evidence
 }

@@ -17,9 +17,9 @@ type source struct {
 	// frozen has the particles that never move. railed has the axes along which others never do, or never feel a force.
 	frozen map[int32]bool
 	railed map[int32][]int
-	// For thermal motion, view is where particles are seen, and spikes has the wild points.
-	view   View
-	spikes map[sighting]bool
+	// For thermal motion, view is where particles are seen, spikes has the wild points, and bridged the lost ones.
+	view            View
+	spikes, bridged map[sighting]bool
 	// unbalanced has the frames whose forces are damaged.
 	unbalanced []int
 	// isBonded says that a topology or a linkage needs the particles' names, however many they are.

@@ -16,8 +16,6 @@ type View struct {
 	faces []face
 	// Low and High are the corners of the box round it.
 	Low, High r3.Vec
-	// lostInside is the share of the detections, away from the faces, at which a track ends or begins.
-	lostInside float64
 }
 
 // A face bounds the view by normal · q ≤ offset. It is open if tracks come and go through it,
@@ -68,9 +66,8 @@ func viewOf(r *data.Recording, axes []int) View {
 			inside.add(d.ends)
 		}
 	}
-	v.lostInside = inside.share()
 	for k, t := range near {
-		expected := v.lostInside * t.all
+		expected := inside.share() * t.all
 		v.faces[k].open = t.ends >= fewestEnds+expected+clearEnds*math.Sqrt(expected) && t.share() > leastEnds
 	}
 	return v
@@ -135,6 +132,11 @@ func (v View) IsOpen() bool { return slices.ContainsFunc(v.faces, func(f face) b
 // Surrounds reports whether all within reach of a position is seen.
 func (v View) Surrounds(q r3.Vec, reach float64) bool {
 	return !slices.ContainsFunc(v.faces, func(f face) bool { return f.open && f.depth(q) < reach })
+}
+
+// holds reports whether a position is at least a margin inside every face.
+func (v View) holds(q r3.Vec, margin float64) bool {
+	return !slices.ContainsFunc(v.faces, func(f face) bool { return f.depth(q) < margin })
 }
 
 // IsBulk reports whether the particles go on along every axis: periodically, or unseen.

@@ -23,10 +23,25 @@ type Velocities struct {
 // A fourth difference takes briefTrack detections.
 const briefTrack = 5
 
-// CompareVelocities judges the file's velocities by the middles of the tracks.
+// A position's velocity is resolved if a smoother of lower degree changes it by under resolution.
+// Points that are not have no say, if at least leastResolved of all are.
+const resolution, leastResolved = 0.005, 0.1
+
+// products are sums over the given velocities and the estimated ones.
+type products struct{ given2, estimated2, both, count float64 }
+
+func (p *products) add(given, estimated r3.Vec) {
+	p.given2 += r3.Norm2(given)
+	p.estimated2 += r3.Norm2(estimated)
+	p.both += r3.Dot(given, estimated)
+	p.count++
+}
+
+// CompareVelocities judges the file's velocities by the middles of the tracks, where the frames can follow them.
 func CompareVelocities(tracks []Track, m Motion) Velocities {
 	smoother, every := m.Smoother(), stride(tracks)
-	var given2, estimated2, product float64
+	coarser := Smoother{Width: smoother.Width - 2, Degree: smoother.Degree - 2}
+	var all, resolved products
 	shortest := smoother.Width
 	for i, t := range tracks {
 		margin := min(smoother.Width, len(t.Points)-1) / 2
@@ -36,20 +51,23 @@ func CompareVelocities(tracks []Track, m Motion) Velocities {
 			if p.V == nil {
 				return Velocities{}
 			}
-			given := r3.Vec{X: p.V[0], Y: p.V[1], Z: p.V[2]}
-			estimated := smoother.At(t, p.Frame, p.Time).V
-			given2 += r3.Norm2(given)
-			estimated2 += r3.Norm2(estimated)
-			product += r3.Dot(given, estimated)
+			given, estimated := r3.Vec{X: p.V[0], Y: p.V[1], Z: p.V[2]}, smoother.At(t, p.Frame, p.Time).V
+			all.add(given, estimated)
+			if !m.Noisy && r3.Norm(r3.Sub(estimated, coarser.At(t, p.Frame, p.Time).V)) < resolution*r3.Norm(estimated) {
+				resolved.add(given, estimated)
+			}
 		}
 	}
+	if resolved.count > leastResolved*all.count {
+		all = resolved
+	}
 	v := Velocities{Given: true, Factor: 1, Cosine: 1, noisy: m.Noisy, brief: shortest < briefTrack}
-	if estimated2 > 0 {
-		given2 = max(given2, math.SmallestNonzeroFloat64)
-		v.Factor, v.Cosine = product/given2, product/math.Sqrt(given2)/math.Sqrt(estimated2)
+	if all.estimated2 > 0 {
+		given2 := max(all.given2, math.SmallestNonzeroFloat64)
+		v.Factor, v.Cosine = all.both/given2, all.both/math.Sqrt(given2)/math.Sqrt(all.estimated2)
 	}
 	// A sinusoid alone would be off by phase⁶/140. Collisions hold faster motion.
-	v.Resolution = 0.005 + 0.05*math.Pow(m.Phase, 4)
+	v.Resolution = resolution + 0.05*math.Pow(m.Phase, 4)
 	if m.Noisy || shortest < smoother.Width {
 		v.Resolution += 0.04
 	}
