@@ -26,7 +26,7 @@ type Bonded struct {
 }
 
 // ReadTopology reads the bonds and angles of a LAMMPS data file, and names the recordings' atoms
-// by it, as [Topology.Match] does. The notes say what is left out.
+// by it, as [Topology.Match] does. Those with no masses get the file's. The notes say what is left out.
 func ReadTopology(path string, recordings ...*Recording) (t Topology, notes []string, err error) {
 	file, err := parse.ReadDataFile(path)
 	if err != nil {
@@ -39,7 +39,23 @@ func ReadTopology(path string, recordings ...*Recording) (t Topology, notes []st
 	if err := t.match(recordings, slices.SortedFunc(slices.Values(file.Atoms), parse.CompareNames), file.Atoms); err != nil {
 		return t, nil, fault.Input("%s: %w", path, err)
 	}
+	for _, r := range recordings {
+		r.takeMassesByType(file.Masses, path)
+	}
 	return t, file.Notes, nil
+}
+
+// takeMassesByType gives a recording with no masses those of a data file, if that has all of its types'.
+func (r *Recording) takeMassesByType(byType map[string]float64, path string) {
+	masses := make([]float64, r.System.Len())
+	for i := range masses {
+		masses[i] = byType[r.System.typeOf(i)]
+	}
+	if !r.HasMasses && slices.Min(masses) > 0 {
+		r.System = new(*r.System)
+		r.takeMasses(masses, Given, false)
+		r.note("the masses are those of %s", path)
+	}
 }
 
 // byKind lists the kinds with shorter names first, so that numbers rise. Unlike parse.CompareNames,

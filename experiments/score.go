@@ -31,8 +31,10 @@ type Scores struct {
 	Forces        *score.Forces    `json:"forces,omitempty"`
 	EnergyPerAtom *score.Energies  `json:"energy_per_atom,omitempty"`
 	Units         data.Units       `json:"units,omitempty"`
-	// Notes say what was assumed or left out.
+	// Notes say what was converted or left out.
 	Notes []string `json:"notes,omitempty"`
+
+	unscored string // why forces in the files are not
 }
 
 // String returns the errors as a table.
@@ -81,9 +83,9 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 	}
 	if s.Positions == nil && s.Forces == nil {
 		obstacle = cmp.Or(obstacle, errors.New("no particle of a first frame is seen again"))
-		return nil, fault.Input("there is nothing to score: the files have no forces, and %w", obstacle)
+		return nil, fault.Input("there is nothing to score: %s, and %w", cmp.Or(s.unscored, "the files have no forces"), obstacle)
 	}
-	s.noteDoubts(m, recordings, obstacle)
+	s.noteDoubts(m, obstacle)
 	s.noteNovelty(ctx, m, recordings)
 	return s, nil
 }
@@ -107,12 +109,26 @@ func (s *Scores) admit(m *model.Model, r *data.Recording) error {
 		if err := m.CheckPairs(&system, f.Q); err != nil {
 			return fmt.Errorf("%s: %w", r.Path, err)
 		}
-		if f.Forces != nil && m.Training.IsPerUnitMass() && !r.HasMasses {
+		if cause := whyNoForces(m, r, f); cause != "" && f.Forces != nil {
 			r.Frames[k].Forces = nil
-			s.note("the forces are not scored, since neither the model nor the files have masses: give --masses")
+			s.unscored = "the forces are not scored, since " + cause
+			s.note(s.unscored)
 		}
 	}
 	return nil
+}
+
+// whyNoForces says why a model cannot give the forces of a frame, or nothing.
+func whyNoForces(m *model.Model, r *data.Recording, f data.Frame) string {
+	d := m.Design
+	feelsVelocities := d.Friction || d.PairFriction || d.Kinetic || d.Kind == model.OriginalLNN || d.Kind == model.NeuralODE
+	switch {
+	case m.Training.IsPerUnitMass() && !r.HasMasses:
+		return "neither the model nor the files have masses: give --masses"
+	case feelsVelocities && f.V == nil:
+		return "the model's depend on velocities, which the files lack"
+	}
+	return ""
 }
 
 // rolloutOf prepares the rollout of a recording, or says why the model cannot foretell its positions.
@@ -145,7 +161,7 @@ func rolloutOf(m *model.Model, r *data.Recording, options ScoreOptions) (_ score
 	return score.Rollout{Recording: r, Velocities: start.State.V, Step: step}, start.Notes, nil
 }
 
-func (s *Scores) noteDoubts(m *model.Model, recordings []*data.Recording, obstacle error) {
+func (s *Scores) noteDoubts(m *model.Model, obstacle error) {
 	if obstacle != nil && s.Positions == nil {
 		s.note("the positions are not scored, since " + obstacle.Error())
 	} else if obstacle != nil {
@@ -163,11 +179,6 @@ func (s *Scores) noteDoubts(m *model.Model, recordings []*data.Recording, obstac
 	}
 	if factor, isUnit := s.Forces.Factor(); isUnit {
 		s.note(fmt.Sprintf("the files' forces are about %.4g times the model's: check --units and the masses", factor))
-	}
-	d := m.Design
-	feelsVelocities := d.Friction || d.PairFriction || d.Kinetic || d.Kind == model.OriginalLNN || d.Kind == model.NeuralODE
-	if feelsVelocities && slices.ContainsFunc(recordings, func(r *data.Recording) bool { return r.Frames[0].V == nil }) {
-		s.note("the model's forces depend on velocities, which the files lack, so they are those at rest")
 	}
 }
 

@@ -43,7 +43,7 @@ func TestBadModelFilesAreRefused(t *testing.T) {
 		"":                 "not an mclnn model",
 		"PK\x03\x04":       "cut short",
 		`{"layers": []}`:   "not an mclnn model",
-		strings.Replace(good, `"version": 3`, `"version": 4`, 1): "newer",
+		strings.Replace(good, `"version": 4`, `"version": 5`, 1): "newer",
 		strings.Replace(good, firstBias, `"bias": [`, 1):         "wrong shape",
 		strings.Replace(good, firstBias, `"bias": [NaN,`, 1):     "NaN",
 		strings.Replace(good, firstBias, `"bias": [null,`, 1):    "NaN",

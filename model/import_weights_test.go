@@ -79,7 +79,7 @@ func TestExportsThatAreNoModelAreRefusedWithTheMend(t *testing.T) {
 		"np.savez(path, metadata=": func(all tensors, _ string) (tensors, string) { return all, "" },
 		"metadata are damaged":     func(all tensors, m string) (tensors, string) { return all, m[:50] },
 		"not mclnn's":              func(all tensors, _ string) (tensors, string) { return all, "{}" },
-		"update mclnn":             func(all tensors, _ string) (tensors, string) { return all, `{"version": 4}` },
+		"update mclnn":             func(all tensors, _ string) (tensors, string) { return all, `{"version": 5}` },
 		"hidden: give": func(all tensors, m string) (tensors, string) {
 			return all, strings.Replace(m, `"hidden":[4`, `"hidden":[-4`, 1)
 		},

@@ -194,9 +194,9 @@ func (h hearing) withGuessedMasses(m model.Model, r residuals) model.Model {
 	return m
 }
 
-// try regresses the accelerations on a variant's table, with no prior.
+// try regresses the accelerations on a variant's table, with no prior and no embedding energy.
 func (h hearing) try(v variant, r residuals) (remedy, bool) {
-	m, steps := model.Model{Design: v.design, Training: h.model.Training}, 1
+	m, steps := model.Model{Design: withoutChannels(v.design), Training: h.model.Training}, 1
 	if m.Design.Masses.Names != nil {
 		m, steps = h.withGuessedMasses(m, r), 8
 	}

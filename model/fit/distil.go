@@ -60,7 +60,7 @@ func (t tableFit) withoutNetworks(parameters []float64) []float64 {
 func (t settled) chanceOfNoForce() (_ float64, err error) {
 	at := t.at
 	if hasLoose(t.table) || t.table.HasFactors() {
-		if at, err = at.At(t.withoutNetworks(t.parameters)); err != nil {
+		if at, err = at.At(t.withoutNetworks(t.point())); err != nil {
 			return 0, err
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"slices"
 	"strconv"
@@ -19,7 +20,9 @@ type DataFile struct {
 	Bonds, Angles map[string][][]string
 	// Atoms has the ids of the section Atoms, in its order.
 	Atoms []string
-	Notes []string
+	// Masses has the mass of each atom type, by its number and by any label.
+	Masses map[string]float64
+	Notes  []string
 }
 
 // A dataFileReader reads the lines after the title, as LAMMPS does.
@@ -46,6 +49,7 @@ func ReadDataFile(path string) (*DataFile, error) {
 		return nil, err
 	}
 	d := &dataFileReader{promised: map[string]int{}, found: map[string]int{}, labels: map[[2]string]int{}}
+	d.Masses = map[string]float64{}
 	d.Bonds, d.Angles = map[string][][]string{}, map[string][][]string{}
 	lines := text.NewLines(io.LimitReader(content, maxTextBytes))
 	lines.Next()
@@ -91,6 +95,8 @@ func (d *dataFileReader) readLine(lines *text.Lines, isUntitled bool) error {
 		d.Atoms = append(d.Atoms, strings.TrimLeft(fields[0], "0"))
 	case strings.HasSuffix(d.section, " type labels") && len(fields) == 2:
 		d.labels[[2]string{strings.Fields(d.section)[0], fields[1]}], _ = strconv.Atoi(fields[0]) // 0 is among no types
+	case d.section == "masses" && len(fields) >= 2:
+		return d.addMass(fields[0], fields[1])
 	case d.section == "bonds":
 		return d.add(d.Bonds, "bond", 2, fields)
 	case d.section == "angles":
@@ -110,6 +116,20 @@ func (d *dataFileReader) readHeader(fields []string) {
 		name += " types"
 	}
 	d.promised[name] = count
+}
+
+func (d *dataFileReader) addMass(kind, field string) error {
+	mass, ok := number(field)
+	if !ok || !(mass > 0) || math.IsInf(mass, 1) {
+		return fmt.Errorf("the mass %q is no positive number: mend it", text.Clip(field))
+	}
+	d.Masses[kind] = mass
+	for label, number := range d.labels {
+		if label[0] == "atom" && (label[1] == kind || strconv.Itoa(number) == kind) {
+			d.Masses[label[1]], d.Masses[strconv.Itoa(number)] = mass, mass
+		}
+	}
+	return nil
 }
 
 // add files a row of bonds or of angles, which have so many atoms.

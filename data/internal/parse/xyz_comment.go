@@ -165,14 +165,11 @@ func (x *xyzReader) parseCell(rec *record, values keys) (box Box) {
 		rec.fields = values.words("cell", "box")
 	}
 	switch n := len(rec.fields); {
-	case n == 0:
+	case n == 0 || (n < 3 && !isNumeric(rec.fields[0])):
 	case n == 3, n == 9, n == 6 && !slices.ContainsFunc(rec.fields[3:], isNoAngle):
 		box = cellOf(rec)
 	default:
-		if n > 1 {
-			rec.fail(`the cell or box is not three lengths, with or without angles: write it like Lattice="5 0 0 0 5 0 0 0 5"`)
-		}
-		x.note(`a cell or box of one word is not used: if it is a cube's edge, write it like Lattice="5 0 0 0 5 0 0 0 5"`)
+		rec.fail(`the cell or box is not three lengths, with or without angles: write it like Lattice="5 0 0 0 5 0 0 0 5"`)
 	}
 	flags := values.words("pbc")
 	if len(flags) != 0 && len(flags) != 1 && len(flags) != 3 {

@@ -33,7 +33,10 @@ func (o *Observed) cutForRollouts() error {
 		return errors.New("the particles rest or move in straight lines, so there is no force to learn")
 	}
 	velocities := tracks.CompareVelocities(surveyed, o.Kinematics)
-	if doubt := velocities.Doubt(); doubt != "" {
+	if doubt := velocities.Doubt(); velocities.AreScaled() && o.recordings[0].Format == "LAMMPS dump" { // it has one unit of time
+		return fmt.Errorf("%s, so the frames are %.4g apart: give that as --dt, which is not the simulation's timestep",
+			doubt, o.Survey.Interval*velocities.Factor)
+	} else if doubt != "" {
 		o.Survey.warn("%s, so they are not used: %s", doubt, checkUnits)
 	} else {
 		f.velocities = velocities.Given

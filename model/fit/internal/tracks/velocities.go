@@ -74,6 +74,12 @@ func CompareVelocities(tracks []Track, m Motion) Velocities {
 	return v
 }
 
+// AreScaled reports whether the velocities are the positions' own but for a clear factor, as under a wrong time step.
+func (v Velocities) AreScaled() bool {
+	const clearFactor = 0.1
+	return v.Doubt() != "" && v.Cosine > 0.99 && math.Abs(v.Factor-1) > clearFactor
+}
+
 // Doubt says what is wrong with the file's velocities, or is empty. Frames that are far
 // apart or noisy say little against them.
 func (v Velocities) Doubt() string {
