@@ -249,7 +249,9 @@ func joinMasses(model Facts, all []*Recording) error {
 			}
 		case !r.HasMasses:
 			r.takeMasses(masses, Borrowed, model.Relative)
-			r.note("the file has no masses, so those of %s are used", model.Of)
+			if !model.Relative {
+				r.note("the file has no masses, so those of %s are used", model.Of)
+			}
 		}
 	}
 	return nil

@@ -176,6 +176,10 @@ func (s *Scores) noteDoubts(m *model.Model, obstacle error) {
 			cause = "the compositions of the training data cannot tell the offsets of energy of those in the files"
 		}
 		s.note(cause + ", so the energies' mean error is taken off, for each composition")
+		if s.EnergyPerAtom.Frames == 0 {
+			s.EnergyPerAtom = nil
+			s.note("the energies are not scored, since no two frames have the same composition")
+		}
 	}
 	if factor, isUnit := s.Forces.Factor(); isUnit {
 		s.note(fmt.Sprintf("the files' forces are about %.4g times the model's: check --units and the masses", factor))

@@ -36,6 +36,9 @@ func TestAReproductionGoesOnToMoreSeeds(t *testing.T) {
 	if rows := strings.Count(testkit.ReadFile(t, options.Out, "results.csv"), "\n"); rows != 1+3*3*2 {
 		t.Errorf("results.csv has %d rows", rows)
 	}
+	if again := testkit.Must(Reproduce(context.Background(), false, options)); again.Summary != three.Summary {
+		t.Errorf("a resume that names no seeds gives\n%s", again.Summary)
+	}
 	_, err := ReproduceSeeds(context.Background(), false, 0, options)
 	testkit.BadInput(t, err, "--seeds")
 }

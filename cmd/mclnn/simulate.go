@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -39,7 +40,7 @@ func simulateCommand() *cobra.Command {
 				return err
 			}
 			fmt.Fprintf(stdout, "Wrote %d frames of %d particles to %s\n", options.Frames, start.System.Len(), out.path)
-			printDrift(drift, start.Model.Design.Linkage.Links != nil)
+			printDrift(drift, start)
 			return nil
 		}),
 	}
@@ -86,7 +87,8 @@ func simulateToFile(
 	return drift, err
 }
 
-func printDrift(drift model.Drift, hasLinks bool) {
+func printDrift(drift model.Drift, start *experiments.Start) {
+	scale := cmp.Or(start.TrueSystem().Masses[0]/start.System.Masses[0], 1) // to the masses in the file
 	remark := func(cause string) string {
 		if cause == "" {
 			return ""
@@ -98,10 +100,10 @@ func printDrift(drift model.Drift, hasLinks bool) {
 	}
 	fmt.Fprintln(stdout, "Largest drift from the start")
 	fmt.Fprintf(stdout, "  energy            %.2e, from %.6g%s\n",
-		drift.Energy, drift.Start.Hamiltonian, remark(drift.Unconserved.Energy))
-	fmt.Fprintf(stdout, "  linear momentum   %.2e%s\n", drift.LinearMomentum, remark(drift.Unconserved.LinearMomentum))
-	fmt.Fprintf(stdout, "  angular momentum  %.2e%s\n", drift.AngularMomentum, remark(drift.Unconserved.AngularMomentum))
-	if hasLinks {
+		scale*drift.Energy, scale*drift.Start.Hamiltonian, remark(drift.Unconserved.Energy))
+	fmt.Fprintf(stdout, "  linear momentum   %.2e%s\n", scale*drift.LinearMomentum, remark(drift.Unconserved.LinearMomentum))
+	fmt.Fprintf(stdout, "  angular momentum  %.2e%s\n", scale*drift.AngularMomentum, remark(drift.Unconserved.AngularMomentum))
+	if start.Model.Design.Linkage.Links != nil {
 		fmt.Fprintf(stdout, "  length of a link  %.2e\n", drift.Lengths)
 	}
 	if drift.Untrained > 0 {

@@ -40,6 +40,7 @@ func byBruteForce(s Space, q []float64, cutoff float64) (near []r3.Vec) {
 
 func TestAListHoldsEveryImageInOneOrderAsTheParticlesMove(t *testing.T) {
 	const cutoff = 1.5
+	alike := func(a, b r3.Vec) bool { return r3.Norm(r3.Sub(a, b)) < 1e-13 } // Arm fuses multiplies and adds
 	for name, c := range map[string]struct {
 		edges     [3]float64
 		periodic  [3]bool
@@ -68,7 +69,7 @@ func TestAListHoldsEveryImageInOneOrderAsTheParticlesMove(t *testing.T) {
 					got = append(got, d)
 				}
 			}
-			if want := byBruteForce(space, q, cutoff); len(want) == 0 || !slices.Equal(got, want) {
+			if want := byBruteForce(space, q, cutoff); len(want) == 0 || !slices.EqualFunc(got, want, alike) {
 				t.Fatalf("%s, after %d moves: %d pairs differ from the %d of brute force", name, move, len(got), len(want))
 			}
 			for i := range q {

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -128,4 +129,16 @@ func TestATopologyThatDoesNotSuitTheDataIsRefused(t *testing.T) {
 	}
 	loose := data.Law{Potentials: []data.Potential{data.Spring{K: 0.01, Rest: 1, Power: 2}}}
 	testkit.BadInput(t, prepare(model.Design{}, Options{FindTopology: true}, film(loose, 300, 0)), "no bond")
+}
+
+func TestAWarmStartFromOtherExclusionsIsNamed(t *testing.T) {
+	t.Parallel()
+	options := Options{Forces: true, FindTopology: true}
+	first := testkit.Must(Recordings(context.Background(), []*data.Recording{chains(1)}, model.Design{}, options)).Model
+	design := model.Design{Topology: first.Design.Topology}
+	design.Topology.Excluded = 0
+	options = Options{Forces: true, Initial: first}
+	testkit.Must(Prepare([]*data.Recording{chains(1)}, design, options))
+	_, err := Prepare([]*data.Recording{chains(2)}, design, options)
+	testkit.BadInput(t, err, "excludes the pairs up to 1 bonds apart", "data up to 2")
 }

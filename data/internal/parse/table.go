@@ -35,7 +35,7 @@ type Table struct {
 	Axes int
 	// Simulated says that the format is one of molecular simulation.
 	Simulated bool
-	// Thin says that the format gives a flat simulation a periodic third edge.
+	// Thin says that the file may give a flat simulation a third edge that is no period.
 	Thin bool
 	// Unnamed says that the particles have no ids, and DefaultElement that their element may be a program's default.
 	Unnamed, DefaultElement bool

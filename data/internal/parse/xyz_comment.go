@@ -172,6 +172,7 @@ func (x *xyzReader) parseCell(rec *record, values keys) (box Box) {
 		rec.fail(`the cell or box is not three lengths, with or without angles: write it like Lattice="5 0 0 0 5 0 0 0 5"`)
 	}
 	flags := values.words("pbc")
+	x.Thin = flags == nil
 	if len(flags) != 0 && len(flags) != 1 && len(flags) != 3 {
 		rec.fail(`pbc has %d flags: write it like pbc="T T F"`, len(flags))
 	}

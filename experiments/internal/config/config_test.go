@@ -1,6 +1,7 @@
 package config
 
 import (
+	"maps"
 	"reflect"
 	"strings"
 	"testing"
@@ -148,4 +149,13 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestKeysAndCommentsAreReadAsTOMLHasThem(t *testing.T) {
+	comments := strings.Repeat("# r in [0, 1)\n", 40)
+	source := testkit.Must(Parse("a.toml", []byte(comments+`name = "`+strings.Repeat("[", 40)+"\"\n[data]\nfiles = ['a.csv']\n")))
+	testkit.Must(0, source.Set(`data.masses."big bead"=2`, `data.masses.'a=b' = 3`, "data.masses.Ar=4"))
+	if got := testkit.Must(source.Resolve()).Data.Masses; !maps.Equal(got, map[string]float64{"big bead": 2, "a=b": 3, "Ar": 4}) {
+		t.Errorf("the masses are %v", got)
+	}
 }

@@ -23,7 +23,7 @@ type Energies struct {
 }
 
 // OfEnergies scores the frames that have both an energy and forces. It returns nil if there are
-// none, or for a baseline.
+// none, or for a baseline. With no offset for a composition, it needs two frames of that.
 func OfEnergies(m *model.Model, recordings []*data.Recording) (*Energies, error) {
 	var frames []data.Trajectory
 	var given, factors []float64
@@ -46,18 +46,21 @@ func OfEnergies(m *model.Model, recordings []*data.Recording) (*Energies, error)
 		offset := cmp.Or(m.Training.ForceUnit, 1) * m.Training.EnergyOffset(f.System)
 		misses[i] = (factors[i]*(misses[i]+offset) - given[i]) / float64(f.System.Len())
 	}
-	e := &Energies{Frames: len(frames)}
+	e := new(Energies)
 	for i, miss := range centred(misses, frames) {
 		if !m.Training.KnowsOffsetOf(frames[i].System) {
 			misses[i], e.Centred = miss, true
 		}
 	}
+	misses = slices.DeleteFunc(misses, math.IsNaN)
+	e.Frames = len(misses)
 	e.RMSE = floats.Norm(misses, 2) / math.Sqrt(float64(e.Frames))
 	e.MAE = floats.Norm(misses, 1) / float64(e.Frames)
 	return e, nil
 }
 
 // centred returns the misses less their mean among the frames that have each type in the same proportion.
+// A frame that is alone in that tells nothing, and gets NaN.
 func centred(misses []float64, frames []data.Trajectory) []float64 {
 	misses = slices.Clone(misses)
 	compositions := make([]string, len(frames))
@@ -75,6 +78,9 @@ func centred(misses []float64, frames []data.Trajectory) []float64 {
 	}
 	for i, composition := range compositions {
 		misses[i] -= means[composition]
+		if len(ofComposition[composition]) == 1 {
+			misses[i] = math.NaN()
+		}
 	}
 	return misses
 }

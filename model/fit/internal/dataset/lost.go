@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -19,35 +20,40 @@ const (
 	bridgeSteps = 3
 )
 
-// bridgeGaps fills the source's gaps, and returns the points that it has added. lost is the share of
-// the particles inside the view that are still unseen.
+// A gap lies between the end of a track and the start of its sequel.
+type gap struct {
+	end, start sighting
+	// surprise is minus the log-likelihood of a random walk across it. It is −Inf if both have the same name.
+	surprise float64
+}
+
+// bridgeGaps fills the source's gaps, the likeliest first, and returns the points that it has added.
+// lost is the share of the particles inside the view that are still unseen.
 func (s *source) bridgeGaps() (added map[sighting]bool, lost float64) {
 	_, step := detectionsOf(s.Recording)
 	ends, starts := s.brokenEnds()
-	points, unbridged := map[sighting]r3.Vec{}, 0.0
-	bridge := func(end, start sighting) {
-		starts[start.frame] = slices.DeleteFunc(starts[start.frame], func(p int32) bool { return p == start.particle })
-		first, last, move := s.Frames[end.frame].Time, s.Frames[start.frame].Time, s.between(end, start)
-		for k := end.frame + 1; k < start.frame; k++ {
-			points[sighting{k, end.particle}] = r3.Add(s.at(end), r3.Scale((s.Frames[k].Time-first)/(last-first), move))
-		}
-	}
-	var open []sighting
+	var gaps []gap
 	for _, end := range ends {
-		if start, found := s.ownSequel(end); found {
-			bridge(end, start)
-		} else {
-			open = append(open, end)
+		gaps = append(gaps, s.gapsAfter(end, starts, step)...)
+	}
+	slices.SortStableFunc(gaps, func(a, b gap) int { return cmp.Compare(a.surprise, b.surprise) })
+	points, continued, begun := map[sighting]r3.Vec{}, map[sighting]bool{}, map[sighting]bool{}
+	for _, g := range gaps {
+		if continued[g.end] || begun[g.start] {
+			continue
+		}
+		continued[g.end], begun[g.start] = true, true
+		first, last, move := s.Frames[g.end.frame].Time, s.Frames[g.start.frame].Time, s.between(g.end, g.start)
+		for k := g.end.frame + 1; k < g.start.frame; k++ {
+			points[sighting{k, g.end.particle}] = r3.Add(s.at(g.end), r3.Scale((s.Frames[k].Time-first)/(last-first), move))
 		}
 	}
-	for _, end := range open {
-		if start, found := s.renamedSequel(end, starts, step); found {
-			bridge(end, start)
-		} else if s.view.holds(s.at(end), 2*nearSteps*step) {
-			unbridged++
+	for _, end := range ends {
+		if !continued[end] && s.view.holds(s.at(end), 2*nearSteps*step) {
+			lost += longestBridge
 		}
 	}
-	lost = longestBridge * unbridged / float64(s.Positions())
+	lost /= float64(s.Positions())
 	added = map[sighting]bool{}
 	for at, q := range points {
 		s.insert(at, q)
@@ -75,30 +81,21 @@ func (s *source) brokenEnds() (ends []sighting, starts [][]int32) {
 	return ends, starts
 }
 
-// bridgeEnd returns the frame before which a bridge from a sighting must end.
-func (s *source) bridgeEnd(from sighting) int { return min(from.frame+longestBridge+2, len(s.Frames)) }
-
-// ownSequel returns where a lost particle is seen again.
-func (s *source) ownSequel(end sighting) (start sighting, found bool) {
-	for k := end.frame + 1; k < s.bridgeEnd(end); k++ {
-		if _, seen := slices.BinarySearch(s.Frames[k].Present, end.particle); seen {
-			return sighting{k, end.particle}, true
-		}
-	}
-	return start, false
-}
-
-// renamedSequel returns the first of the starts at which a lost particle could go on under another name.
-func (s *source) renamedSequel(end sighting, starts [][]int32, step float64) (start sighting, found bool) {
-	for k := end.frame + 1; k < s.bridgeEnd(end) && !found; k++ {
-		nearest := bridgeSteps * step * math.Sqrt(float64(k-end.frame))
+// gapsAfter returns the gap to where a lost particle is seen again, or else those to the starts that could be its own.
+func (s *source) gapsAfter(end sighting, starts [][]int32, step float64) (gaps []gap) {
+	for k := end.frame + 1; k < min(end.frame+longestBridge+2, len(s.Frames)); k++ {
+		variance := float64(k-end.frame) * step * step
 		for _, particle := range starts[k] {
-			if distance := r3.Norm(s.between(end, sighting{k, particle})); distance < nearest {
-				start, nearest, found = sighting{k, particle}, distance, true
+			start := sighting{k, particle}
+			if particle == end.particle {
+				return []gap{{end, start, math.Inf(-1)}}
+			}
+			if squared := r3.Norm2(s.between(end, start)) / variance; squared < bridgeSteps*bridgeSteps {
+				gaps = append(gaps, gap{end, start, squared + math.Log(variance)})
 			}
 		}
 	}
-	return start, found
+	return gaps
 }
 
 func (s *source) between(from, to sighting) r3.Vec {

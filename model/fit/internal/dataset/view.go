@@ -163,7 +163,7 @@ func (v View) filled() float64 {
 	return inside / (side * side * side)
 }
 
-// box returns the recording's box, made periodic round the view along the axes that are not.
+// box returns the recording's box, periodic along the axes of the motion alone. Where it had no period, it goes round the view.
 func (v View) box(r *data.Recording, axes []int) data.Box {
 	box, extent := r.System.Box, r3.Sub(v.High, v.Low)
 	for _, axis := range axes {
@@ -171,6 +171,9 @@ func (v View) box(r *data.Recording, axes []int) data.Box {
 			box.Vectors[axis], box.Periodic[axis] = [3]float64{}, true
 			box.Vectors[axis][axis] = [3]float64{extent.X, extent.Y, extent.Z}[axis]
 		}
+	}
+	for axis := range box.Periodic {
+		box.Periodic[axis] = slices.Contains(axes, axis)
 	}
 	return box
 }

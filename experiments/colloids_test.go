@@ -1,0 +1,91 @@
+package experiments
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/model/fit"
+)
+
+// walkers films beads far apart on a line with D = 1, of which the first few are stuck. centred takes their mean motion off.
+func walkers(t *testing.T, beads, stuck int, centred bool) []string {
+	const interval, noise = 0.01, 0.01
+	rng, x := rand.New(rand.NewPCG(3, 3)), make([]float64, beads)
+	var out strings.Builder
+	out.WriteString("t,id,x\n")
+	for frame := range 3000 {
+		drift := 0.0
+		if centred {
+			drift = stat.Mean(x, nil)
+		}
+		for i := range x {
+			fmt.Fprint(&out, interval*float64(frame), ",", i, ",", 100*float64(i)+x[i]-drift+noise*rng.NormFloat64(), "\n")
+			if i >= stuck {
+				x[i] += math.Sqrt(2*interval) * rng.NormFloat64()
+			}
+		}
+	}
+	return []string{testkit.WriteFile(t, "beads.csv", out.String())}
+}
+
+func TestDiffusionIsThatOfTheFreeBeadsWithOrWithoutTheirDrift(t *testing.T) {
+	for name, files := range map[string][]string{
+		"plain": walkers(t, 3, 0, false), "drift taken off": walkers(t, 3, 0, true), "stuck": walkers(t, 5, 2, false),
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			near(t, "D", fitFiles(t, files, "data.motion=brownian").Model.Training.Thermal.Diffusion, 1, 0.06)
+		})
+	}
+}
+
+// losing films a periodic suspension. In each frame a particle is lost with a chance, for so many frames. It may come back under a new name.
+func losing(t *testing.T, chance float64, frames int, renamed bool) []string {
+	f := newFluid(soft, 2, 8, 1.2)
+	returns, names := make([]int, 64), make([]int, 64)
+	var out strings.Builder
+	out.WriteString("t,id,x,y,lattice\n")
+	for frame := -100; frame < 700; frame++ {
+		for range 4 {
+			f.brownian(0.3, 0.0025)
+		}
+		for i := 0; frame >= 0 && i < 64; i++ {
+			if frame >= returns[i] && f.rng.Float64() < chance {
+				if returns[i] = frame + frames; renamed {
+					names[i]++
+				}
+			}
+			if frame >= returns[i] {
+				fmt.Fprintf(&out, "%g,%d,%.5f,%.5f,9.6 0 0 0 9.6 0 0 0 0\n", 0.01*float64(frame), 64*names[i]+i, f.q[2*i], f.q[2*i+1])
+			}
+		}
+	}
+	return []string{testkit.WriteFile(t, "lost.csv", out.String())}
+}
+
+func TestLostColloidsStillPushTheirNeighbours(t *testing.T) {
+	for _, renamed := range []bool{false, true} {
+		t.Run(fmt.Sprint("renamed ", renamed), func(t *testing.T) {
+			t.Parallel()
+			r := fitFiles(t, losing(t, 0.08, 4, renamed), "data.motion=brownian", "mclnn.cutoff=2")
+			atMost(t, "force error", forceError(r.Model, soft), 0.12)
+			if v := metricsOf(r).Verdict; strings.Contains(v.Text, "lost") {
+				t.Error(v.Text)
+			}
+		})
+	}
+}
+
+func TestColloidsThatAreLostForLongAreNotExplained(t *testing.T) {
+	t.Parallel()
+	v := metricsOf(fitFiles(t, losing(t, 0.01, 25, false), "data.motion=brownian", "mclnn.cutoff=2")).Verdict
+	if v.Grade != fit.Partial || !strings.Contains(v.Text, "lost for long") {
+		t.Error(v.Text)
+	}
+}
