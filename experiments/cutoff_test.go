@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -51,12 +52,25 @@ func TestTheDataChooseTheCutoffWhereverTheForceEnds(t *testing.T) {
 }
 
 func TestAForceThatDoesNotEndNeedsACutoff(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it regresses thousands of neighbours")
-	}
 	t.Parallel()
-	files := cellsUnder(t, func(r float64) float64 { return math.Pow(1-r/18, 2) / r }, 18)
-	_, err := Fit(context.Background(), files, Options{Out: t.TempDir(), Set: []string{"data.forces=true"}})
+	const ring = 200
+	rng, table := rand.New(rand.NewPCG(1, 1)), "frame,id,x,fx,lattice\n"
+	for frame := range 10 {
+		x := make([]float64, ring)
+		for i := range x {
+			x[i] = float64(i) + 3*rng.NormFloat64()
+		}
+		for i := range x {
+			force := 0.0
+			for j := range x {
+				if d := math.Remainder(x[i]-x[j], ring); j != i {
+					force += math.Copysign(math.Exp(-math.Abs(d)/10), d)
+				}
+			}
+			table += fmt.Sprint(frame, ",", i, ",", x[i], ",", force, ",200 0 0 0 0 0 0 0 0\n")
+		}
+	}
+	_, err := Fit(context.Background(), []string{testkit.WriteFile(t, "ring.csv", table)}, Options{Out: t.TempDir(), Set: []string{"data.forces=true"}})
 	testkit.BadInput(t, err, "has not ended", "--cutoff")
 }
 
