@@ -6,8 +6,17 @@ linters:
   enable: [errorlint, gocritic, misspell, revive, unconvert, unparam]
   settings:
     errcheck:
-      # Closing what was only read, and removing scratch files, cannot lose data.
-      exclude-functions: [(*os.File).Close, (io.ReadCloser).Close, (net.Listener).Close, os.Remove, os.RemoveAll]
+      exclude-functions:
+        # Closing what was only read, and removing scratch files, cannot lose data.
+        - (*os.File).Close
+        - (io.ReadCloser).Close
+        - (net.Listener).Close
+        - os.Remove
+        - os.RemoveAll
+        # A bufio.Writer keeps its first error for Flush, which is checked.
+        - fmt.Fprint(*bufio.Writer)
+        - fmt.Fprintf(*bufio.Writer)
+        - fmt.Fprintln(*bufio.Writer)
   exclusions:
     rules:
       # avo's instructions are meant to be written unqualified.

@@ -169,3 +169,18 @@ func TestMLIPsConfigurationsAreRead(t *testing.T) {
 		}
 	}
 }
+
+func TestLoggerProsTableReadsTheSameHoweverItIsSaved(t *testing.T) {
+	const header, first, second = "Run: Time (s),Run: X (px),Run: Y (px),Run: X 2 (px),Run: Y 2 (px)", "0,1,2,3,4", "0.5,2,3,4,5"
+	for name, lines := range map[string][]string{
+		"as it is":                 {header, first, second},
+		"with Excel's separator":   {"sep=,", header, first, second},
+		"with remarks":             {header + ",Remarks", first + ",ok", second + ",ok"},
+		"with full-width brackets": {strings.NewReplacer("(", "（", ")", "）").Replace(header), first, second},
+	} {
+		r := read(t, strings.Join(lines, "\n")+"\n")
+		if r.Interval != 0.5 || r.Units != "length=px time=s" || !slices.Equal(r.System.Names, []string{"0", "2"}) {
+			t.Errorf("%s: the step is %g, the units are %q and the particles %q", name, r.Interval, r.Units, r.System.Names)
+		}
+	}
+}

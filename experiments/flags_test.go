@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -60,7 +61,7 @@ func TestAnyTwoFlagsOnTinyInputsEndInAVerdictOrARefusal(t *testing.T) {
 		}
 		t.Run(fmt.Sprint(seed, flags), func(t *testing.T) {
 			t.Parallel()
-			set := append(flags, "mclnn.hidden=[3]", "mclnn.epochs=2", "baseline.epochs=2")
+			set := slices.Concat(flags, []string{"mclnn.hidden=[3]", "mclnn.epochs=2", "baseline.epochs=2"})
 			r, err := Fit(context.Background(), []string{testkit.WriteFile(t, "tiny.csv", input)}, Options{Out: t.TempDir(), Set: set})
 			if err == nil && metricsOf(r).Verdict.Text == "" {
 				t.Error("there is no verdict")

@@ -201,7 +201,7 @@ func (s *Scores) noteNovelty(ctx context.Context, m *model.Model, recordings []*
 		untrained += drift.Untrained / float64(len(recordings))
 
 		isNew := func(mass float64) bool {
-			return !slices.ContainsFunc(trained, func(known model.Species) bool { return known.Mass == mass })
+			return !slices.ContainsFunc(trained, func(known data.Species) bool { return known.Mass == mass })
 		}
 		if m.Design.Kind != model.MCLNN && (len(trained) > 1 || slices.ContainsFunc(system.Masses, isNew)) {
 			s.note("a baseline knows its particles only by their order, so each must have the type and mass that it had in training")

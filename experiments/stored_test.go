@@ -120,6 +120,27 @@ func TestAFitOfVersion2OpensAndResumes(t *testing.T) {
 	}
 }
 
+func TestAFitOfVersion4OpensAndResumes(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	testkit.Must(0, os.CopyFS(dir, os.DirFS("testdata/v4")))
+	out := filepath.Join(dir, "fit")
+	if stored := metricsOf(&Result{Folder: out}); stored.Version != 4 || stored.MCLNN.ValidationLoss == nil {
+		t.Errorf("the metrics read as %+v", stored)
+	}
+	stored := testkit.Must(model.Load(out))
+	resumed := testkit.Must(Run(context.Background(), filepath.Join(out, "config.toml"), Options{Out: out, Resume: true})).Model
+	if !reflect.DeepEqual(resumed, stored) || stored.Training.Units != "length=mm time=s" {
+		t.Errorf("the fit opens with %+v and resumes with %+v", stored.Training, resumed.Training)
+	}
+}
+
+func TestAModelOfVersion3KeepsItsUnitOfLength(t *testing.T) {
+	if got := testkit.Must(model.Load("testdata/v3/moon.json")).Training.Units; got != "length=km" {
+		t.Errorf("its units are %q, want length=km", got)
+	}
+}
+
 func TestStoredMetricsOfEachVersionOpen(t *testing.T) {
 	for _, version := range []int{1, 2, 3} {
 		m := metricsOf(&Result{Folder: fmt.Sprintf("testdata/v%d/run", version)})
@@ -155,7 +176,8 @@ func TestExportsKeepAllThatEachVersionHeld(t *testing.T) {
 		delete(metadata, "version")
 		return metadata, content[end:]
 	}
-	for _, name := range []string{"testdata/v1/mixture", "testdata/v2/dimer", "testdata/v3/neural_ode", "testdata/v3/molecule", "testdata/v3/pendulum"} {
+	for _, name := range []string{"v1/mixture", "v2/dimer", "v3/neural_ode", "v3/molecule", "v3/pendulum", "v4/spring"} {
+		name = filepath.Join("testdata", name)
 		path := filepath.Join(t.TempDir(), "weights")
 		testkit.Must(testkit.Must(model.Load(name+".json")).Export(path, model.ExportOptions{Format: "safetensors"}))
 		stored, storedNumbers := read(name + ".safetensors")

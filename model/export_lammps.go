@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
@@ -18,7 +19,7 @@ const allAtoms = "* *"
 
 // An atomType is a species with its number in LAMMPS.
 type atomType struct {
-	Species
+	data.Species
 	number int
 }
 
@@ -147,11 +148,11 @@ func writeSection(w io.Writer, number int, atoms string, factor float64, t table
 func (m *Model) atomTypes() (types []atomType) {
 	species := slices.Clone(m.Training.Species)
 	for _, name := range m.Design.Pairing.Types {
-		if !slices.ContainsFunc(species, func(s Species) bool { return s.Type == name }) {
-			species = append(species, Species{Type: name}) // its masses were not recorded
+		if !slices.ContainsFunc(species, func(s data.Species) bool { return s.Type == name }) {
+			species = append(species, data.Species{Type: name}) // its masses were not recorded
 		}
 	}
-	slices.SortStableFunc(species, func(a, b Species) int {
+	slices.SortStableFunc(species, func(a, b data.Species) int {
 		return cmp.Or(len(a.Type)-len(b.Type), strings.Compare(a.Type, b.Type))
 	})
 	numbered := true

@@ -22,7 +22,7 @@ type exportMetadata struct {
 	fileHeader
 	Design
 	Ranges  [][][2]float64 `json:"ranges,omitempty"`
-	Species []Species      `json:"species,omitempty"`
+	Species []data.Species `json:"species,omitempty"`
 	// Units are the data's. Energies are still in their mass × length² / time².
 	Units data.Units `json:"units,omitempty"`
 	// Thermal and ForceUnit are those of the Training. They too bear on the unit of energy.

@@ -47,7 +47,7 @@ func TestCSVForceIsMinusTheSlope(t *testing.T) {
 
 func TestLAMMPSLinesKeepNamesAsText(t *testing.T) {
 	m := described(designs()["plain"])
-	m.Training.Species = []Species{{Type: "A\nshell rm &", Mass: 2}}
+	m.Training.Species = []data.Species{{Type: "A\nshell rm &", Mass: 2}}
 	path := filepath.Join(t.TempDir(), "my $table #1")
 	usage := testkit.Must(m.Export(path, ExportOptions{Format: "lammps"}))
 	if !strings.Contains(usage, `"`+path+`"`) || strings.Contains(usage, "\nshell") || strings.Contains(usage, "&\n") {

@@ -18,7 +18,7 @@ type Training struct {
 	Interval float64 `json:"interval"`
 	Steps    int     `json:"steps"`
 	// Species lists the distinct particles. It is empty if there were over 64.
-	Species []Species `json:"species,omitempty"`
+	Species []data.Species `json:"species,omitempty"`
 	// Distances has an entry for each kind of pair.
 	Distances []Coverage `json:"distances,omitempty"`
 	// Bonded has one for each kind of bond, and then in degrees for each kind of angle.
@@ -103,9 +103,6 @@ func (t *Training) UnmarshalJSON(content []byte) error {
 	return err
 }
 
-// A Species is a type of particle with its mass.
-type Species = data.Species
-
 // maxSpecies is the most that a Training lists.
 const maxSpecies = 64
 
@@ -137,8 +134,8 @@ func (d Design) Describe(windows []data.Trajectory, steps int) Training {
 	return t
 }
 
-func speciesOf(system *data.System, particle int) Species {
-	species := Species{Mass: system.Masses[particle]}
+func speciesOf(system *data.System, particle int) data.Species {
+	species := data.Species{Mass: system.Masses[particle]}
 	if system.Types != nil {
 		species.Type = system.Types[particle]
 	}
@@ -146,7 +143,7 @@ func speciesOf(system *data.System, particle int) Species {
 }
 
 // speciesExtents returns the least and greatest distance between each two species.
-func speciesExtents(pairing data.Pairing, species []Species, windows []data.Trajectory) [][2]float64 {
+func speciesExtents(pairing data.Pairing, species []data.Species, windows []data.Trajectory) [][2]float64 {
 	extents := make([][2]float64, len(species)*(len(species)+1)/2)
 	for _, window := range windows {
 		index := make([]int, window.System.Len())
@@ -164,7 +161,7 @@ func speciesExtents(pairing data.Pairing, species []Species, windows []data.Traj
 }
 
 // extentOf returns the distances between two species as one range, or as none.
-func (t Training) extentOf(a, b Species) (ranges [][2]float64, recorded bool) {
+func (t Training) extentOf(a, b data.Species) (ranges [][2]float64, recorded bool) {
 	i, j := slices.Index(t.Species, a), slices.Index(t.Species, b)
 	if t.SpeciesExtents == nil || i < 0 || j < 0 {
 		return nil, false

@@ -91,7 +91,7 @@ func printCSV(recordings []*data.Recording) error {
 type description struct{ strings.Builder }
 
 func (d *description) line(label, format string, args ...any) {
-	fmt.Fprintf(d, "%-11s %s\n", label, fmt.Sprintf(format, args...))
+	fmt.Fprintf(&d.Builder, "%-11s %s\n", label, fmt.Sprintf(format, args...))
 }
 
 // fact adds a value with its origin, or what stands in the place of an unknown one.

@@ -53,7 +53,7 @@ func TestInteropLAMMPSHasTheForcesAndEnergyOfEveryEmbeddingEnergy(t *testing.T) 
 			setUp := fmt.Sprintf("units lj\nlattice fcc 0.8\nregion box block 0 3 0 3 0 3\ncreate_box %d box\ncreate_atoms 1 box\n"+
 				"displace_atoms all random 0.06 0.06 0.06 1\n", types)
 			for k := range types {
-				m.Training.Species = append(m.Training.Species, model.Species{Type: strconv.Itoa(k + 1), Mass: 1})
+				m.Training.Species = append(m.Training.Species, data.Species{Type: strconv.Itoa(k + 1), Mass: 1})
 				setUp += fmt.Sprintf("set type 1 type/fraction %d 0.4 %[1]d\n", k+1)
 			}
 			usage := testkit.Must(m.Export(filepath.Join(dir, "my $law"), model.ExportOptions{Format: "lammps"}))

@@ -26,7 +26,7 @@ func TestEverySetReadsBack(t *testing.T) {
 			t.Errorf("%q reads back as %q", s, back)
 		}
 	}
-	for _, text := range []string{"metl", "lenght=m", "time="} {
+	for _, text := range []string{"metl", "width=m", "time="} {
 		_, err := Parse(text)
 		testkit.BadInput(t, err, text)
 	}

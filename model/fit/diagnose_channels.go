@@ -129,7 +129,7 @@ func (h hearing) warnOfMetal(v *Verdict) {
 		}
 	}
 	const warning = " a pair law's pressure and cohesion cannot be trusted, however small its misfit"
-	isOther := func(s model.Species) bool { return !slices.Contains(metals, s.Type) }
+	isOther := func(s data.Species) bool { return !slices.Contains(metals, s.Type) }
 	switch {
 	case slices.Contains(v.Suggestions, embeddingFlag) || slices.Contains(v.Suggestions, angularFlag):
 		v.Text += " With such an energy of many atoms, as in a metal," + warning + "."

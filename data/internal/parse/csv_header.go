@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
@@ -27,6 +29,7 @@ type header struct {
 func readHeader(line string) (h header, ok bool) {
 	names := strings.TrimLeft(line, "#%")
 	h.comment = names != line
+	names = width.Fold.String(names)
 	for _, h.delimiter = range ",;\t| " {
 		if h.delimiter == ' ' {
 			names = blankBeforeUnit.ReplaceAllString(names, "$1")
@@ -57,28 +60,31 @@ func readHeader(line string) (h header, ok bool) {
 
 // withoutSharedPrefix takes the name of a data set off its columns, as in Logger Pro's "VideoAnalysis: X".
 func withoutSharedPrefix(fields []string) []string {
-	if len(fields) < 2 {
-		return fields
-	}
-	prefix, _, _ := strings.Cut(fields[0], ":")
-	var names []string
+	var names, prefixes []string
 	for _, field := range fields {
-		name, shared := strings.CutPrefix(field, prefix+":")
-		if !shared && field != "" {
+		prefix, name, prefixed := strings.Cut(field, ":")
+		if prefixed {
+			prefixes = append(prefixes, prefix)
+		} else if _, isAxis := parseAxisColumn(field); isAxis {
 			return fields
+		} else {
+			name = field
 		}
 		names = append(names, strings.TrimSpace(name))
+	}
+	if len(prefixes) < 2 || len(slices.Compact(prefixes)) > 1 {
+		return fields
 	}
 	return names
 }
 
 // namedWidth is the number of fields, up to the last that has a name.
 func (h header) namedWidth() int {
-	width := len(h.fields)
-	for width > 0 && h.fields[width-1] == "" {
-		width--
+	n := len(h.fields)
+	for n > 0 && h.fields[n-1] == "" {
+		n--
 	}
-	return width
+	return n
 }
 
 // findPositions sets the tracks. Spellings that could mean something else count only
@@ -274,7 +280,7 @@ func labelAbove(above []string, delimiter rune, from, to int) string {
 	var labels []string
 	for _, line := range slices.Backward(above) {
 		cells := split(line, delimiter)
-		if len(cells) < 2 || strings.EqualFold(cells[0], "scorer") {
+		if len(cells) < 2 || strings.EqualFold(cells[0], "scorer") || cells[0] == "sep=" {
 			break
 		}
 		for column := min(to, len(cells)-1); column >= from; column-- {

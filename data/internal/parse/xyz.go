@@ -135,7 +135,7 @@ func (x *xyzReader) parseRow(rec *record, index int) row {
 	return r
 }
 
-// EscapedLabels, in a frame's comment, says that its types and names are as EscapeLabel writes them.
+// EscapedLabels says in a frame's comment that its types and names are as EscapeLabel writes them.
 const EscapedLabels = "labels=percent"
 
 // EscapeLabel makes a label one word that is no comment, with %20 for a blank and so on.

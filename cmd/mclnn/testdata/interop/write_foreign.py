@@ -112,7 +112,8 @@ def write_vasprun(frames: Array) -> None:
     text += f'<atominfo><array name="atoms"><set>{atoms}</set></array></atominfo>\n' + structure(frames[0], ' name="initialpos"')
     for positions in frames:
         energy = f'<energy><i name="e_fr_energy">{energy_of(positions)}</i><i name="e_0_energy">{energy_of(positions) + 1}</i></energy>'
-        text += f'<calculation><scstep>{energy}</scstep>{structure(positions)}{vectors("forces", force_of(positions))}{energy}</calculation>\n'
+        forces = vectors("forces", force_of(positions))
+        text += f"<calculation><scstep>{energy}</scstep>{structure(positions)}{forces}{energy}</calculation>\n"
     Path("vasprun.xml").write_text(text + "</modeling>\n", encoding="utf-8")
 
 
