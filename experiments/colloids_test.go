@@ -13,34 +13,44 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit"
 )
 
-// walkers films beads far apart on a line with D = 1, of which the first few are stuck. centred takes their mean motion off.
-func walkers(t *testing.T, beads, stuck int, centred bool) []string {
-	const interval, noise = 0.01, 0.01
-	rng, x := rand.New(rand.NewPCG(3, 3)), make([]float64, beads)
+// A slide holds six beads far apart, with D = 1. The first few stick to it from some frame on.
+type slide struct {
+	stuck, from int
+	// centred takes the mean motion off, and speed is that of the stage.
+	centred bool
+	speed   float64
+}
+
+func (s slide) film(t *testing.T) []string {
+	const beads, interval, noise = 6, 0.01, 0.01
+	rng, q := rand.New(rand.NewPCG(3, 3)), [2][beads]float64{}
 	var out strings.Builder
-	out.WriteString("t,id,x\n")
-	for frame := range 3000 {
-		drift := 0.0
-		if centred {
-			drift = stat.Mean(x, nil)
+	out.WriteString("t,id,x,y\n")
+	for frame := range 1000 {
+		time := interval * float64(frame)
+		shift := [2]float64{s.speed * time, 0}
+		if s.centred {
+			shift = [2]float64{-stat.Mean(q[0][:], nil), -stat.Mean(q[1][:], nil)}
 		}
-		for i := range x {
-			fmt.Fprint(&out, interval*float64(frame), ",", i, ",", 100*float64(i)+x[i]-drift+noise*rng.NormFloat64(), "\n")
-			if i >= stuck {
-				x[i] += math.Sqrt(2*interval) * rng.NormFloat64()
+		for i := range beads {
+			fmt.Fprint(&out, time, ",", i)
+			for axis := range q {
+				fmt.Fprint(&out, ",", 100*float64(i)+q[axis][i]+shift[axis]+noise*rng.NormFloat64())
+				if i >= s.stuck || frame < s.from {
+					q[axis][i] += math.Sqrt(2*interval) * rng.NormFloat64()
+				}
 			}
+			out.WriteString("\n")
 		}
 	}
 	return []string{testkit.WriteFile(t, "beads.csv", out.String())}
 }
 
 func TestDiffusionIsThatOfTheFreeBeadsWithOrWithoutTheirDrift(t *testing.T) {
-	for name, files := range map[string][]string{
-		"plain": walkers(t, 3, 0, false), "drift taken off": walkers(t, 3, 0, true), "stuck": walkers(t, 5, 2, false),
-	} {
-		t.Run(name, func(t *testing.T) {
+	for _, s := range []slide{{}, {centred: true}, {stuck: 2}, {stuck: 3, from: 300}, {stuck: 2, centred: true}, {stuck: 2, speed: 3}} {
+		t.Run(fmt.Sprintf("%+v", s), func(t *testing.T) {
 			t.Parallel()
-			near(t, "D", fitFiles(t, files, "data.motion=brownian").Model.Training.Thermal.Diffusion, 1, 0.06)
+			near(t, "D", fitFiles(t, s.film(t), "data.motion=brownian").Model.Training.Thermal.Diffusion, 1, 0.06)
 		})
 	}
 }

@@ -153,9 +153,7 @@ func (o *Observed) particleSources() (sources []*source) {
 		}
 		s.findFrozen()
 		if o.Survey.Motion == model.Brownian {
-			if stuck := s.findStuck(); stuck > 0 {
-				o.Survey.note("stuck particles, which move only by the camera's noise, push the others and are not fitted: %d in all", stuck)
-			}
+			o.surveyStuck(s)
 		}
 		if o.bridged != nil {
 			s.bridged = o.bridged[len(sources)]
@@ -164,6 +162,15 @@ func (o *Observed) particleSources() (sources []*source) {
 		firstTrack += r.System.Len()
 	}
 	return sources
+}
+
+func (o *Observed) surveyStuck(s *source) {
+	if s.Dimensions > 1 && s.steadySlide() { // on a line, two bound beads move as one too
+		o.Survey.note("stuck particles move together, so their motion is taken off that of all")
+	}
+	if s.findStuck(); len(s.stuck) > 0 {
+		o.Survey.note("stuck particles, which move only by the camera's noise, push the others and are not fitted: %d in all", len(s.stuck))
+	}
 }
 
 // largest returns the source with the most positions.

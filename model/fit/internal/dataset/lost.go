@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
 // A particle that the tracker has lost still pushes its neighbours. So short gaps in thermal motion
@@ -32,20 +33,29 @@ type gap struct {
 func (s *source) bridgeGaps() (added map[sighting]bool, lost float64) {
 	_, step := detectionsOf(s.Recording)
 	ends, starts := s.brokenEnds()
+	if ends == nil {
+		return nil, 0
+	}
 	var gaps []gap
 	for _, end := range ends {
 		gaps = append(gaps, s.gapsAfter(end, starts, step)...)
 	}
 	slices.SortStableFunc(gaps, func(a, b gap) int { return cmp.Compare(a.surprise, b.surprise) })
-	points, continued, begun := map[sighting]r3.Vec{}, map[sighting]bool{}, map[sighting]bool{}
+	positions, closest := float64(s.Positions()), s.closestPair()
+	added, continued, begun := map[sighting]bool{}, map[sighting]bool{}, map[sighting]bool{}
 	for _, g := range gaps {
 		if continued[g.end] || begun[g.start] {
 			continue
 		}
+		points := s.bridge(g, closest)
+		if len(points) < g.start.frame-g.end.frame-1 {
+			continue
+		}
 		continued[g.end], begun[g.start] = true, true
-		first, last, move := s.Frames[g.end.frame].Time, s.Frames[g.start.frame].Time, s.between(g.end, g.start)
-		for k := g.end.frame + 1; k < g.start.frame; k++ {
-			points[sighting{k, g.end.particle}] = r3.Add(s.at(g.end), r3.Scale((s.Frames[k].Time-first)/(last-first), move))
+		for k, q := range points {
+			at := sighting{g.end.frame + 1 + k, g.end.particle}
+			s.insert(at, q)
+			added[at] = true
 		}
 	}
 	for _, end := range ends {
@@ -53,13 +63,39 @@ func (s *source) bridgeGaps() (added map[sighting]bool, lost float64) {
 			lost += longestBridge
 		}
 	}
-	lost /= float64(s.Positions())
-	added = map[sighting]bool{}
-	for at, q := range points {
-		s.insert(at, q)
-		added[at] = true
+	return added, lost / positions
+}
+
+// bridge returns a point for each frame of a gap. It stops short of one that comes closer to
+// a particle than the closest pair: that is the lost one under another name, or stands in its way.
+func (s *source) bridge(g gap, closest float64) (points []r3.Vec) {
+	first, last, move := s.Frames[g.end.frame].Time, s.Frames[g.start.frame].Time, s.between(g.end, g.start)
+	for _, f := range s.Frames[g.end.frame+1 : g.start.frame] {
+		q, space := r3.Add(s.at(g.end), r3.Scale((f.Time-first)/(last-first), move)), spaceOf(f.Box)
+		for i := range f.Present {
+			if r3.Norm2(space.Shortest(r3.Sub(geometry.At(f.Q, i), q))) < closest*closest {
+				return points
+			}
+		}
+		points = append(points, q)
 	}
-	return added, lost
+	return points
+}
+
+// closestPair returns the least distance between two particles, in as many frames as a moment allows.
+func (s *source) closestPair() float64 {
+	const pairs = 2e7
+	perFrame := float64(s.Positions()) / float64(len(s.Frames))
+	least := math.Inf(1)
+	for _, f := range sample.Spread(s.Frames, 1+int(pairs/(perFrame*perFrame))) {
+		space := spaceOf(f.Box)
+		for i := range f.Present {
+			for j := range i {
+				least = min(least, r3.Norm2(space.Shortest(r3.Sub(geometry.At(f.Q, i), geometry.At(f.Q, j)))))
+			}
+		}
+	}
+	return math.Sqrt(least)
 }
 
 // brokenEnds returns the last sightings before a particle goes unseen, in order, and by frame the particles that appear.

@@ -9,7 +9,6 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
-	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
 // steadyAxes returns, for each particle, the axes along which its vector never changes though another
@@ -60,52 +59,6 @@ func (s *source) findFrozen() {
 	}
 }
 
-// A wander sums up a particle's Brownian track.
-type wander struct {
-	first, last, sum r3.Vec
-	// squares is of the distances from the first position, and steps of the moves between frames.
-	squares, steps, count float64
-}
-
-// findStuck marks as frozen the particles that stick to the slide, and counts them. They get no
-// further in all frames than in one, and their steps are much shorter than those of the free ones.
-func (s *source) findStuck() (count int) {
-	// Noise about one place has a variance of half its squared step.
-	const fewestFrames, mostSpread, mostStep = 20, 1.0, 0.5
-	all := make([]wander, s.System.Len())
-	for _, f := range s.Frames {
-		space := spaceOf(f.Box)
-		for i, particle := range f.Present {
-			w, q := &all[particle], geometry.At(f.Q, i)
-			if w.count == 0 {
-				w.first, w.last = q, q
-			}
-			move := space.Shortest(r3.Sub(q, w.last))
-			w.last = r3.Add(w.last, move)
-			away := r3.Sub(w.last, w.first)
-			w.sum, w.squares, w.steps, w.count = r3.Add(w.sum, away), w.squares+r3.Norm2(away), w.steps+r3.Norm2(move), w.count+1
-		}
-	}
-	stays := func(w wander) bool { return w.squares-r3.Norm2(w.sum)/w.count < mostSpread*w.steps }
-	var freeSteps []float64
-	for _, w := range all {
-		if w.count >= fewestFrames && !stays(w) {
-			freeSteps = append(freeSteps, w.steps/w.count)
-		}
-	}
-	if freeSteps == nil {
-		return 0
-	}
-	freeStep := sample.Median(freeSteps)
-	for particle, w := range all {
-		if w.count >= fewestFrames && stays(w) && w.steps/w.count < mostStep*freeStep {
-			s.frozen[int32(particle)] = true
-			count++
-		}
-	}
-	return count
-}
-
 // findRailedForces marks the particles whose force along some axis is always the same, as it is where a program zeroes it.
 func (s *source) findRailedForces() {
 	s.railed, _ = s.steadyAxes(func(f data.Frame) []float64 { return f.Forces })
@@ -115,6 +68,9 @@ func (s *source) findRailedForces() {
 func (s *source) isHeld(f data.Frame, i int, forces bool) bool {
 	if forces {
 		return geometry.At(f.Forces, i) == r3.Vec{} || s.railed[f.Present[i]] != nil
+	}
+	if span, sticks := s.stuck[f.Present[i]]; sticks && span[0] <= f.Time && f.Time <= span[1] {
+		return true
 	}
 	return s.frozen[f.Present[i]] || s.railed[f.Present[i]] != nil
 }

@@ -17,6 +17,8 @@ type source struct {
 	// frozen has the particles that never move. railed has the axes along which others never do, or never feel a force.
 	frozen map[int32]bool
 	railed map[int32][]int
+	// stuck has, for Brownian motion, the first and last time at which a particle sticks to the slide.
+	stuck map[int32][2]float64
 	// For thermal motion, view is where particles are seen, spikes has the wild points, and bridged the lost ones.
 	view            View
 	spikes, bridged map[sighting]bool
