@@ -2,7 +2,13 @@ package data
 
 import (
 	"cmp"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
 // An Origin says how a fact is known.
@@ -41,6 +47,8 @@ type Facts struct {
 	Interval Fact[float64]
 	Box      Fact[Box]
 	Types    Fact[[]string]
+	// Distances are some of those between a model's particles. They can belie the unit of a file that names none.
+	Distances []float64
 }
 
 // Known returns a fact that is given if isKnown, and else unknown.
@@ -115,4 +123,22 @@ func (f Facts) massesFor(s *System) (masses []float64, ok bool) {
 		masses = append(masses, mass)
 	}
 	return masses, true
+}
+
+// neighbourDistances returns those from a particle to its nearest neighbour, in a sample of both particles and frames.
+func (r *Recording) neighbourDistances() (distances []float64) {
+	const sampled = 10
+	for _, f := range sample.Spread(r.Frames, sampled) {
+		space, n := f.Box.space(), len(f.Present)
+		for i := 0; n > 1 && i < n; i += 1 + n/sampled {
+			nearest := math.Inf(1)
+			for j := range n {
+				if j != i {
+					nearest = min(nearest, r3.Norm(space.Shortest(r3.Sub(geometry.At(f.Q, j), geometry.At(f.Q, i)))))
+				}
+			}
+			distances = append(distances, nearest)
+		}
+	}
+	return distances
 }

@@ -135,6 +135,12 @@ var usualUnits = []units.Set{units.Systems["metal"], units.Systems["real"], unit
 
 // measureUnits finds the units of a file with masses, or else checks their unit of time.
 func measureUnits(file []*Recording) {
+	for _, r := range file {
+		if r.timedByASE && r.Units == "" {
+			r.Units, r.origins.units = Units(units.ASE.String()), Measured
+			r.note("the times go with ASE's momenta, so they are in its unit of 10.18 fs")
+		}
+	}
 	for _, witness := range file {
 		c := witness.Inertia()
 		if !witness.HasMasses || !c.Shows() || c.Ratio < 0 {

@@ -104,11 +104,17 @@ func joinUnits(model Facts, all []*Recording) error {
 		measureUnits(file)
 		common = common.or(file[0].Units)
 	}
-	if err := checkUnnamed(model, all); err != nil {
+	if err := cmp.Or(checkUnnamed(model, all), checkUsersMasses(all)); err != nil {
 		return err
 	}
+	var named, unnamed []*Recording // by their unit of length
 	for _, file := range files {
 		before := file[0].Units
+		if before.set()[units.Length] == "" {
+			unnamed = append(unnamed, file[0])
+		} else {
+			named = append(named, file[0])
+		}
 		for _, r := range file {
 			if err := r.express(common); err != nil {
 				return err
@@ -116,6 +122,44 @@ func joinUnits(model Facts, all []*Recording) error {
 		}
 		if file[0].Units != before {
 			measureUnits(file)
+		}
+	}
+	return checkBorrowedLength(model, named, unnamed)
+}
+
+// checkUsersMasses refuses one set of given masses for files with different units of mass.
+func checkUsersMasses(all []*Recording) error {
+	var first *Recording
+	for _, r := range all {
+		unit := r.Units.set()[units.Mass]
+		if !r.massesByUser || unit == "" {
+			continue
+		}
+		if first = cmp.Or(first, r); first.Units.set()[units.Mass] != unit {
+			return fault.Input("--masses cannot be in both the %s of %s and the %s of %s: put the masses into the files",
+				first.Units.set()[units.Mass], first.Path, unit, r.Path)
+		}
+	}
+	return nil
+}
+
+// unlikeLengths is the least factor between distances that shows another unit, as cm beside mm.
+const unlikeLengths = 5
+
+// checkBorrowedLength refuses a file that took the others' unit of length, if its distances belie that.
+func checkBorrowedLength(model Facts, named, unnamed []*Recording) error {
+	var known []float64
+	if model.Units.Value.set()[units.Length] != "" {
+		known = slices.Clone(model.Distances)
+	}
+	for i := 0; unnamed != nil && i < len(named); i++ {
+		known = append(known, named[i].neighbourDistances()...)
+	}
+	for i := 0; len(known) > 0 && i < len(unnamed); i++ {
+		r, own := unnamed[i], unnamed[i].neighbourDistances()
+		if own != nil && (slices.Min(own) > unlikeLengths*slices.Max(known) || unlikeLengths*slices.Max(own) < slices.Min(known)) {
+			return parse.Errorf(r.Path, 0, "it names no unit of length, and its particles are %.3g apart, where the others' "+
+				"are %.3g %s apart: give its own with --units length=UNIT", own[0], known[0], r.Units.set()[units.Length])
 		}
 	}
 	return nil

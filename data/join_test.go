@@ -145,3 +145,51 @@ func TestARecordingReadsBackFromItsTable(t *testing.T) {
 		t.Errorf("%s reads back as %+v", asCSV(r), back)
 	}
 }
+
+func TestForcesAreConvertedByTheUnitOfTheirColumn(t *testing.T) {
+	first := read(t, oscillation("t (s),id,x (m),fx (N)", 1, 1, 1))
+	const electronVoltsPerAngstrom = 1e-10 / 1.602176634e-19
+	for header, factors := range map[string][2]float64{
+		"x (mm),fx (N)": {1e3, 1}, "x (m),fx [mN]": {1, 1e3}, "x (cm),fx (dyn)": {100, 1e5}, "x (nm),fx (eV/Å)": {1e9, electronVoltsPerAngstrom},
+	} {
+		joined := testkit.Must(Join(Facts{}, first, read(t, oscillation("t (s),id,"+header, factors[0], 1, factors[1]))))
+		testkit.Close(t, header, joined[1].Frames[7].Forces, first.Frames[7].Forces, 1e-12)
+	}
+	_, err := Read(testkit.WriteFile(t, "a.csv", "t,id,x (m),fx (N),energy (eV)\n0,1,0,1,1\n"), ReadOptions{})
+	testkit.BadInput(t, err, "the energy is in eV, and force × length in J")
+}
+
+func TestAFileWithNoUnitIsRefusedIfItsDistancesBelieTheOthers(t *testing.T) {
+	named := read(t, "t,id,x (m)\n0,1,0\n0,2,1\n")
+	model := Facts{Units: Known[Units]("length=m", true), Distances: []float64{1}}
+	for distance, isRefused := range map[float64]bool{0.19: true, 0.21: false, 4.9: false, 5.1: true} {
+		unnamed := read(t, fmt.Sprintf("t,id,x\n0,1,0\n0,2,%g\n", distance))
+		_, besideFile := Join(Facts{}, named, unnamed)
+		_, besideModel := Join(model, unnamed)
+		if (besideFile != nil) != isRefused || (besideModel != nil) != isRefused {
+			t.Errorf("particles %g apart give %v and %v", distance, besideFile, besideModel)
+		}
+	}
+}
+
+func TestTimesThatGoWithASEsMomentaAreInItsUnit(t *testing.T) {
+	file := ""
+	for k := range 5 {
+		file += fmt.Sprintf("2\nProperties=species:S:1:pos:R:3:momenta:R:3 time=%d\nAr %[1]d 0 0 39.948 0 0\nAr 0 4 0 0 0 0\n", k)
+	}
+	r := testkit.Must(Join(Facts{Units: Known[Units]("real", true)}, read(t, file)))[0]
+	testkit.Close(t, "interval and velocity", []float64{r.Interval, r.Frames[0].V[0]}, []float64{10.1805, 1 / 10.1805}, 1e-4)
+}
+
+func TestGivenMassesAndIntervalsMeetFilesInOtherUnits(t *testing.T) {
+	join := func(options ReadOptions, a, b string) ([]*Recording, error) {
+		paths := []string{testkit.WriteFile(t, "a.csv", a), testkit.WriteFile(t, "b.csv", b)}
+		return Join(Facts{}, testkit.Must(ReadAll(paths, options))...)
+	}
+	const rows = "0,p,0,1\n0,q,1,1\n50,p,1,1\n50,q,2,1\n"
+	_, err := join(ReadOptions{Masses: map[string]float64{"p": 2}}, "t,id,x,mass (kg)\n"+rows, "t,id,x,mass (g)\n"+rows)
+	testkit.BadInput(t, err, "--masses cannot be in both")
+	if r := testkit.Must(join(ReadOptions{Interval: 0.05}, "t (ms),id,x,w\n"+rows, "frame,id,x,w\n"+rows))[1]; r.Units != "time=s" {
+		t.Errorf("frames 50 ms apart with an interval of 0.05 give the units %q", r.Units)
+	}
+}

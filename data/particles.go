@@ -37,6 +37,7 @@ func (r *Recording) setParticles(particles []parse.Particle, given map[string]fl
 		if !isGiven {
 			mass = p.Mass
 		}
+		r.massesByUser = r.massesByUser || isGiven
 		if mass == 0 && weights != nil {
 			mass, fromElements = weights[i], true
 		}

@@ -225,7 +225,11 @@ func (r *Recording) setTimes(run timing.Run, isGiven bool) {
 		r.spacing = spacing{run.Spacing, run.Timed}
 	}
 	if own := r.Units.set(); run.Retimed && !r.Units.IsSystem() { // the user's time step need not be in the file's unit
+		seconds, converts := units.Factor(units.Time, own[units.Time], "s")
 		own[units.Time] = ""
+		if converts && run.Timed && math.Abs(seconds*run.Spacing/r.Interval-1) < 0.01 {
+			own[units.Time], r.spacing.size = "s", r.Interval
+		}
 		r.Units = Units(own.String())
 	}
 	step := 0

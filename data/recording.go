@@ -41,6 +41,10 @@ type Recording struct {
 	spacing spacing
 	// inASETime says that the velocities are in ASE's unit of time, if the units turn out to be an atom's.
 	inASETime bool
+	// timedByASE says that the times are in that unit too, unless another is named.
+	timedByASE bool
+	// massesByUser says that some masses come from the ReadOptions.
+	massesByUser bool
 	// inDaltons says that the masses are atomic weights, which the file did not give.
 	inDaltons bool
 

@@ -48,6 +48,16 @@ func TestAParticleMayStartOrRestAtTheOrigin(t *testing.T) {
 	}
 }
 
+func TestATrackThatNeverLeavesTheCornerOfAnImageWasNeverSeen(t *testing.T) {
+	for rows, want := range map[string]int{
+		"0,5,5,7,7,0,0\n1,5,6,7,8,0,0\n": 2, "0,5,5,7,7,-1,-1\n1,5,6,7,8,-1,-1\n": 2, "0,5,5,7,-7,0,0\n1,5,6,7,-8,0,0\n": 3,
+	} {
+		if n := read(t, "t,x1,y1,x2,y2,x3,y3\n"+rows).System.Len(); n != want {
+			t.Errorf("%q has %d particles, want %d", rows, n, want)
+		}
+	}
+}
+
 func TestUnlikelyPointsAreLost(t *testing.T) {
 	r := read(t, "scorer,n,n,n,n,n,n\nbodyparts,a,a,a,b,b,b\ncoords,x,y,likelihood,x,y,likelihood\n"+
 		"0,1,1,0.59,2,2,0.61\n1,1,2,0.9,2,3,0.9\n")

@@ -14,9 +14,6 @@ type Units string
 // kineticInLAMMPS is one mass × length² / time² in a system's unit of energy, with LAMMPS's own digits: its mvv2e.
 var kineticInLAMMPS = map[Units]float64{"metal": 1.0364269e-4, "real": 48.88821291 * 48.88821291, "electron": 1.06657236}
 
-// aseTime is ASE's unit of time, Å √(Da/eV), in femtoseconds.
-const aseTime = 10.180505671156725
-
 // Check reports whether the units are well formed, or empty.
 func (u Units) Check() error {
 	_, err := units.Parse(string(u))
@@ -73,6 +70,12 @@ func (u Units) Names() (energy, length string) {
 	return s[units.Energy], s[units.Length]
 }
 
+// NameEnergy reports whether the unit of energy is one that others can be converted to.
+func (u Units) NameEnergy() bool {
+	_, converts := units.Factor(units.Energy, u.set()[units.Energy], "J")
+	return converts
+}
+
 // HaveMassScale reports whether a mass of 1 means something in these units, such as a dalton.
 func (u Units) HaveMassScale() bool {
 	_, converts := u.set().Kinetic()
@@ -105,9 +108,9 @@ func (u Units) InLAMMPS() string {
 // lack ASE's ångström and dalton, or a time.
 func (u Units) fromASE() float64 {
 	s := u.set()
-	femtoseconds, timed := units.Factor(units.Time, s[units.Time], "fs")
+	factor, timed := units.Factor(units.Time, s[units.Time], units.ASE[units.Time])
 	if !timed || s[units.Length] != "Å" || s[units.Mass] != "Da" {
 		return 1
 	}
-	return femtoseconds / aseTime
+	return factor
 }

@@ -82,6 +82,7 @@ func (r *Recording) setVelocities(frames []*parse.Frame, fromASE bool) {
 	for k := range frames {
 		r.Frames[k].V = overMass[k]
 	}
+	r.timedByASE = fromASE && r.inDaltons && momenta.matches(r.Interval, 1)
 	r.inASETime = fromASE && !momenta.matches(r.Interval, 1)
 	r.measureASETime(momenta)
 	r.settleMomenta(r.Units)

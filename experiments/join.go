@@ -1,7 +1,9 @@
 package experiments
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -34,12 +36,83 @@ func joinWith(m *model.Model, recordings []*data.Recording) ([]*data.Recording, 
 		if r.System.Types == nil && r.System.Names != nil && !slices.ContainsFunc(r.System.Names, isNoType) {
 			r.System.Types = r.System.Names // each particle was its own type
 		}
-		if m.Design.Masses.Names != nil {
-			r.System = m.Weigh(r.System)
-			r.Notes = append(r.Notes, "particles that the model has weighed get those masses")
+		if err := cmp.Or(weigh(m, r), checkBorrowedTime(m, r)); err != nil {
+			return nil, err
 		}
 	}
 	return recordings, err
+}
+
+// weigh gives a recording the masses that a model has learned. Its own must agree with those, in
+// their ratios if the model knows no more, or else be the guesses that the fit began from.
+func weigh(m *model.Model, r *data.Recording) error {
+	const tolerance = 0.2 // what a fit may be off by
+	learned, own := m.Design.Masses, r.System
+	if learned.Names == nil {
+		return nil
+	}
+	r.System = m.Weigh(own)
+	r.Notes = append(r.Notes, "particles that the model has weighed get those masses")
+	var weighed []int
+	var ownSum, learnedSum float64
+	areGuesses := true
+	for i, mass := range own.Masses {
+		if k := learned.Of(own, i); k >= 0 {
+			weighed, ownSum, learnedSum = append(weighed, i), ownSum+mass, learnedSum+r.System.Masses[i]
+			areGuesses = areGuesses && mass == learned.Guesses[k]
+		}
+	}
+	if !r.HasMasses || areGuesses {
+		return nil
+	}
+	scale := 1.0
+	if m.Training.MassesAssumed {
+		scale = ownSum / learnedSum
+	}
+	for i, mass := range own.Masses {
+		switch taken := scale * r.System.Masses[i]; {
+		case !slices.Contains(weighed, i):
+			r.System.Masses[i] = mass / scale
+		case math.Abs(taken/mass-1) > tolerance:
+			return fault.Input("%s gives particle %s the mass %.4g, but the model has learned %.4g for it: "+
+				"leave the masses out, or fit again with them and without --learn-masses", r.Path, own.Name(i), mass, taken)
+		}
+	}
+	r.MassScale = scale
+	return nil
+}
+
+// checkBorrowedTime refuses a file that took a model's units, if its accelerations under the law belie that.
+func checkBorrowedTime(m *model.Model, r *data.Recording) error {
+	const unlike = 50 // the nearest two units of time are 10 apart, and accelerations go as the square
+	if r.Facts().Units.Origin != data.Borrowed || r.Interval == 0 || m.Training.Motion().IsRandom() || checkMasses(m, r, r.System) != nil {
+		return nil
+	}
+	if c := comparedWithLaw(m, r); c.Shows() && math.Abs(math.Log(c.Ratio)) > math.Log(unlike) {
+		return fault.Input("%s names no units, and in the model's (%s) its accelerations would be %.3g times the law's: "+
+			"give its own with --units", r.Path, r.Units, c.Ratio)
+	}
+	return nil
+}
+
+// comparedWithLaw compares the accelerations in the first frames of a recording with a model's.
+func comparedWithLaw(m *model.Model, r *data.Recording) data.Inertia {
+	const positions, mostFrames = 3000, 200
+	first := *r
+	first.Frames = r.Frames[:min(3+positions/r.System.Len(), mostFrames, len(r.Frames))]
+	forces := forcesAlong(withForceUnit(m, r), &first)
+	return first.CompareWith(func(frame int) []float64 { return forces[frame] }, nil)
+}
+
+// withForceUnit returns a model with the unit of its forces, if that took a joined recording's units of time and mass to tell.
+func withForceUnit(m *model.Model, r *data.Recording) *model.Model {
+	t := m.Training
+	if !t.FromForces || t.ForceUnit > 0 || !t.Units.NameEnergy() || !r.Units.HaveMassScale() {
+		return m
+	}
+	told := *m
+	told.Training.ForceUnit = 1 / r.Units.EnergyFactor()
+	return &told
 }
 
 // checkMasses refuses particles of a joined recording whose masses neither it nor the model knows.
@@ -64,6 +137,10 @@ func checkMasses(m *model.Model, r *data.Recording, system *data.System) error {
 // checkForceUnit refuses to move real atoms by forces of an unknown unit. Other files are taken to have one set of units.
 func checkForceUnit(m *model.Model, r *data.Recording) error {
 	t := m.Training
+	if t.FromForces && t.ForceUnit == 0 && t.Units.NameEnergy() {
+		return fault.Input("the model's forces are in the units %s, so %s needs units of length, time and mass: "+
+			"give them, as in --units length=m,time=s,mass=kg", t.Units, r.Path)
+	}
 	areAtoms := r.Units.EnergyFactor() != 1 || slices.ContainsFunc(data.DistinctTypes(r.System), data.IsElement)
 	if t.FromForces && t.ForceUnit == 0 && !t.Units.IsSystem() && areAtoms && r.Units != "lj" {
 		return fault.Input("the model was fitted to forces in unknown units, so it cannot move atoms: " +

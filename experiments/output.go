@@ -13,10 +13,10 @@ import (
 // CheckOutput is the rule for a file that a command is about to write. An existing file needs
 // overwrite. Even then it must not be an input, a file of an input's run, or data that a config names.
 func CheckOutput(path string, overwrite bool, inputs ...string) error {
-	target, err := os.Stat(path)
-	if err != nil { // there is nothing to replace
+	if _, err := os.Lstat(path); err != nil { // there is nothing to replace
 		return nil
 	}
+	target, _ := os.Stat(path) // a link that leads nowhere is no input
 	for _, input := range inputs {
 		for _, needed := range filesBehind(input) {
 			if source, err := os.Stat(needed); err == nil && os.SameFile(source, target) {

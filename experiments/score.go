@@ -55,7 +55,7 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 	if err != nil {
 		return nil, err
 	}
-	m, notes := relinked(m, recordings[0])
+	m, notes := relinked(withForceUnit(m, recordings[0]), recordings[0])
 	s := &Scores{Units: recordings[0].Units, Notes: notes}
 	var rollouts []score.Rollout
 	var obstacle error // why some trajectory is not rolled out
@@ -86,7 +86,7 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 		return nil, fault.Input("there is nothing to score: %s, and %w", cmp.Or(s.unscored, "the files have no forces"), obstacle)
 	}
 	s.noteDoubts(m, obstacle)
-	s.noteNovelty(ctx, m, recordings)
+	s.noteNovelty(m, recordings)
 	return s, nil
 }
 
@@ -187,23 +187,21 @@ func (s *Scores) noteDoubts(m *model.Model, obstacle error) {
 }
 
 // noteNovelty says where the files hold what the model was never trained on.
-func (s *Scores) noteNovelty(ctx context.Context, m *model.Model, recordings []*data.Recording) {
+func (s *Scores) noteNovelty(m *model.Model, recordings []*data.Recording) {
 	const sampled, worthTelling = 20, 0.01
 	trained := m.Training.Species
 	untrained := 0.0 // the share of distances outside those of training
 	recordings = sample.Spread(recordings, sampled)
 	for _, r := range recordings {
-		f := r.Frames[len(r.Frames)/2]
-		system := r.System.Subsystem(f.Present)
-		atRest := data.State{Q: f.Q, V: make([]float64, len(f.Q))}
-		ignore := func(float64, data.State) error { return nil }
-		drift, _ := m.Simulate(ctx, system, atRest, model.SimulateOptions{Frames: 1, Dt: 1}, ignore) // the scores show a failure
-		untrained += drift.Untrained / float64(len(recordings))
+		frames := sample.Spread(r.Frames, sampled/len(recordings))
+		for _, f := range frames {
+			untrained += m.UntrainedShare(r.System.Subsystem(f.Present), f.Q) / float64(len(frames)*len(recordings))
+		}
 
 		isNew := func(mass float64) bool {
 			return !slices.ContainsFunc(trained, func(known data.Species) bool { return known.Mass == mass })
 		}
-		if m.Design.Kind != model.MCLNN && (len(trained) > 1 || slices.ContainsFunc(system.Masses, isNew)) {
+		if m.Design.Kind != model.MCLNN && (len(trained) > 1 || slices.ContainsFunc(r.System.Masses, isNew)) {
 			s.note("a baseline knows its particles only by their order, so each must have the type and mass that it had in training")
 		}
 	}

@@ -125,7 +125,7 @@ func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*
 
 // startOf returns the first frame of a joined recording. isTimed says that the user gave the time between frames.
 func startOf(m *model.Model, r *data.Recording, isTimed bool) (*Start, error) {
-	first := r.Frames[0]
+	m, first := withForceUnit(m, r), r.Frames[0]
 	s := &Start{Model: m, System: r.System.Subsystem(first.Present), State: first.State, Units: r.Units}
 	if err := cmp.Or(checkMasses(m, r, s.System), checkForceUnit(m, r)); err != nil {
 		return nil, err
@@ -158,10 +158,10 @@ func (s *Start) setVelocities(r *data.Recording, isTimed bool) error {
 		return nil
 	case given && (r.Interval == 0 || len(r.Frames) == 1): // there is nothing to check them against
 		return nil
-	case t.FromForces && t.Interval == 0 && !given && !isTimed:
+	case t.FromForces && t.Interval == 0 && !given && !isTimed && !comparedWithLaw(s.Model, r).Shows():
 		s.State.V = atRest
-		s.Notes = append(s.Notes,
-			"the file has no velocities, and its frames may be unrelated, so the particles start at rest")
+		s.Notes = append(s.Notes, "the file has no velocities, and the law shows no motion from frame to frame, "+
+			"so the particles start at rest: if it is a trajectory, give --from-dt")
 		return nil
 	case r.Interval == 0 && len(r.Frames) > 1:
 		if r = timedAsInTraining(s.Model, r); r.Interval == 0 {
@@ -183,7 +183,6 @@ func (s *Start) setVelocities(r *data.Recording, isTimed bool) error {
 // timedAsInTraining gives a recording with no times the interval of a model's training, if its
 // accelerations are then the model's. Otherwise it returns the recording as it is.
 func timedAsInTraining(m *model.Model, r *data.Recording) *data.Recording {
-	const positions, mostFrames = 3000, 200
 	// The ratio goes as the interval squared, so these are twice its relative errors.
 	const bias, mostError = 0.06, 0.05
 	timed := *r
@@ -191,10 +190,7 @@ func timedAsInTraining(m *model.Model, r *data.Recording) *data.Recording {
 	for k := range timed.Frames {
 		timed.Frames[k].Time *= timed.Interval
 	}
-	tried := timed
-	tried.Frames = timed.Frames[:min(3+positions/r.System.Len(), mostFrames, len(r.Frames))]
-	forces := forcesAlong(m, &tried)
-	c := tried.CompareWith(func(frame int) []float64 { return forces[frame] }, nil)
+	c := comparedWithLaw(m, &timed)
 	if c.StandardError < mostError && math.Abs(math.Log(c.Ratio)) < max(bias, 3*c.StandardError) {
 		return &timed
 	}

@@ -231,3 +231,17 @@ func (c Coverage) holds(r float64) bool {
 		return span[0]*0.999 <= r && r <= span[1]*1.001
 	})
 }
+
+// UntrainedShare returns the share of a system's distances, at the positions q, that lie outside those of training.
+func (m *Model) UntrainedShare(system *data.System, q []float64) float64 {
+	if len(m.Training.Distances) == 0 {
+		return 0
+	}
+	var all, outside float64
+	m.Design.significantPairs(m.Weigh(system))(q, func(kind int, r float64) {
+		if all++; !m.Training.Distances[kind].holds(r) {
+			outside++
+		}
+	})
+	return outside / max(all, 1)
+}

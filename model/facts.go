@@ -20,13 +20,20 @@ func (m *Model) Facts() data.Facts {
 	// A law from motion goes with the masses that it was fitted with. One from forces goes with any.
 	relative := t.MassesAssumed && (!t.FromForces || (t.ForceUnit > 0 && !t.Units.HaveMassScale()))
 	hasMasses := t.Species != nil && m.Design.Masses.Names == nil && (!t.MassesAssumed || relative)
+	var distances []float64
+	for _, coverage := range t.Distances {
+		for _, span := range coverage.Ranges {
+			distances = append(distances, span[:]...)
+		}
+	}
 	return data.Facts{
-		Of:       "the model",
-		Units:    data.Known(t.Units, t.Units != ""),
-		Masses:   data.Known(t.Species, hasMasses),
-		Relative: relative && hasMasses,
-		Interval: data.Known(t.Interval, t.Interval > 0),
-		Types:    data.Known(types, types != nil),
+		Distances: distances,
+		Of:        "the model",
+		Units:     data.Known(t.Units, t.Units != ""),
+		Masses:    data.Known(t.Species, hasMasses),
+		Relative:  relative && hasMasses,
+		Interval:  data.Known(t.Interval, t.Interval > 0),
+		Types:     data.Known(types, types != nil),
 	}
 }
 

@@ -4,6 +4,7 @@ package units
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -52,7 +53,8 @@ var known = [...][]unit{
 		{"fs", 1e-15, "fs"}, {"ps", 1e-12, "ps"}, {"ns", 1e-9, "ns"}, {"µs", 1e-6, "us µs μs usec microseconds"},
 		{"ms", 1e-3, "ms msec millisecond milliseconds"}, {"s", 1, "s sec secs second seconds"},
 		{"min", 60, "min minute minutes"}, {"h", 3600, "h hr hour hours"}, {"d", 86400, "d day days"},
-		{"yr", 365.25 * 86400, "yr year years"}, {"frame", 0, "frame frames"}, {"τ", 0, "tau τ"},
+		{"yr", 365.25 * 86400, "yr year years"}, {ASE[Time], 10.180505671156725e-15, "ase"},
+		{"frame", 0, "frame frames"}, {"τ", 0, "tau τ"},
 	},
 	Mass: {
 		{"Da", 1e-3 / avogadro, "Da u amu dalton daltons g/mol"}, {"ag", 1e-21, "ag"}, {"pg", 1e-15, "pg"},
@@ -73,7 +75,37 @@ func find(d Dimension, spelled string) (unit, bool) {
 			return u, true
 		}
 	}
+	if force, length, isWork := strings.Cut(spelled, "*"); isWork && d == Energy {
+		return work(force, length)
+	}
 	return unit{}, false
+}
+
+// newtons are the sizes of units of force. Any other is an energy over a length.
+var newtons = map[string]float64{
+	"kn": 1e3, "n": 1, "newton": 1, "newtons": 1, "mn": 1e-3, "un": 1e-6, "µn": 1e-6, "μn": 1e-6,
+	"nn": 1e-9, "pn": 1e-12, "fn": 1e-15, "dyn": 1e-5,
+}
+
+// work returns the unit of energy that is a force times a length, as in mN*mm. It has its usual name if there is one.
+func work(force, length string) (unit, bool) {
+	size := newtons[strings.ToLower(force)]
+	if slash := strings.LastIndex(force, "/"); slash > 0 {
+		energy, _ := find(Energy, force[:slash])
+		per, _ := find(Length, force[slash+1:])
+		size = energy.size / per.size
+	}
+	along, _ := find(Length, length)
+	if size *= along.size; !(size > 0) || math.IsInf(size, 1) {
+		return unit{}, false
+	}
+	for _, u := range known[Energy] {
+		if math.Abs(u.size/size-1) < 1e-9 {
+			return u, true
+		}
+	}
+	name := force + "*" + length
+	return unit{name, size, name}, true
 }
 
 // Name returns the usual name of a unit, and whether it is a known one. Any other keeps its spelling, as one word.
@@ -112,6 +144,9 @@ var Systems = map[string]Set{
 
 // Atomic is the set of ASE's dynamics and of most DFT programs, for which LAMMPS has no name.
 var Atomic = Set{"Å", "fs", "Da", "eV"}
+
+// ASE is the set in which ASE itself works. Its unit of time is Å √(Da/eV).
+var ASE = Set{"Å", "ASE time", "Da", "eV"}
 
 // Parse reads the name of one of the Systems, or units one by one, as in "length=mm time=s".
 func Parse(text string) (s Set, err error) {

@@ -75,7 +75,7 @@ func Prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem,
 	if err != nil {
 		return nil, err
 	}
-	if recordings, err = joined(recordings, o.Initial); err != nil {
+	if recordings, err = o.joined(recordings); err != nil {
 		return nil, err
 	}
 	if o.Initial != nil && d.Pairing.Cutoff == 0 {
@@ -106,12 +106,17 @@ func Prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem,
 
 // joined returns the recordings in one set of units. Any model to go on from gives those, and the masses
 // that it knows. Its types bind nothing, since a fit may add to its law.
-func joined(recordings []*data.Recording, initial *model.Model) ([]*data.Recording, error) {
+func (o Options) joined(recordings []*data.Recording) ([]*data.Recording, error) {
 	if err := dataset.CheckShapes(recordings); err != nil {
 		return nil, err
 	}
+	for _, r := range recordings {
+		if err := dataset.CheckGivenMasses(r, o.Masses); err != nil && !o.LearnMasses {
+			return nil, err
+		}
+	}
 	var known data.Facts
-	if initial != nil {
+	if initial := o.Initial; initial != nil {
 		facts := initial.Facts()
 		known = data.Facts{Of: "the model to go on from", Units: facts.Units}
 		if !facts.Relative && initial.Training.Motion() != model.Brownian {

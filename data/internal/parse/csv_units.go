@@ -80,15 +80,30 @@ func (c *csvReader) settleUnits() (err error) {
 			return err
 		}
 	}
-	if force := c.unitOf(slices.Max(c.force[:])); force != "" { // it has no size, but tells files apart
-		set[units.Energy], _ = units.Name(units.Energy, force+"×length")
-	}
 	if length, known := units.Name(units.Length, c.Units); known { // as in Imaris's column
 		set[units.Length], c.Units = length, ""
+	}
+	if set[units.Energy], err = c.energyUnit(set[units.Length]); err != nil {
+		return err
 	}
 	c.Units = cmp.Or(c.Units, set.String())
 	c.convertVelocities(set)
 	return nil
+}
+
+// energyUnit returns that of the column of energies, which must be the forces' times the unit of length.
+func (c *csvReader) energyUnit(length string) (string, error) {
+	energy, _ := units.Name(units.Energy, c.unitOf(c.energy))
+	force := c.unitOf(slices.Max(c.force[:]))
+	if force == "" {
+		return energy, nil
+	}
+	work, hasSize := units.Name(units.Energy, force+"*"+cmp.Or(length, "length"))
+	if energy != "" && hasSize && energy != work {
+		return "", c.errorf(c.line, "the energy is in %s, and force × length in %s: convert them to one",
+			text.Clip(energy), text.Clip(work))
+	}
+	return cmp.Or(energy, work), nil
 }
 
 // convertVelocities brings velocities with a unit of their own, such as mm/s, into those of the positions and times.

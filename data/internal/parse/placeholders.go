@@ -25,16 +25,36 @@ func (t *Table) dropPlaceholders(s *Series) {
 				!slices.ContainsFunc(q, func(x float64) bool { return x != value && x != 0 })
 		}
 		moves, marksGaps := s.leapsTo(isPlaceholder)
-		if !marksGaps {
+		neverSeen := slices.Contains(moves, false) && t.Axes > 1 && s.isInImage(isPlaceholder, t.Axes)
+		if !marksGaps && !neverSeen {
 			continue
 		}
 		dropped := 0
 		for _, f := range s.Frames {
-			dropped += f.drop(func(i int) bool { return moves[f.Present[i]] && isPlaceholder(f.Q[3*i:3*i+3]) })
+			dropped += f.drop(func(i int) bool { return (moves[f.Present[i]] || neverSeen) && isPlaceholder(f.Q[3*i:3*i+3]) })
 		}
 		s.Frames = slices.DeleteFunc(s.Frames, func(f *Frame) bool { return len(f.Present) == 0 })
-		t.note("%d positions of exactly %g, to which tracks leap, are taken for lost detections", dropped, value)
+		t.note("%d positions of exactly %g are taken for lost detections", dropped, value)
 	}
+}
+
+// isInImage reports whether two or more particles are seen, and always at positive coordinates, as in a camera's image.
+// A track that never leaves its corner was then never seen. Elsewhere it may be a pivot or a star.
+func (s *Series) isInImage(isPlaceholder func(q []float64) bool, axes int) bool {
+	seen := map[int32]bool{}
+	for _, f := range s.Frames {
+		for i, p := range f.Present {
+			q := f.Q[3*i : 3*i+3]
+			if isPlaceholder(q) {
+				continue
+			}
+			if floats.Count(func(x float64) bool { return x > 0 }, q) < axes {
+				return false
+			}
+			seen[p] = true
+		}
+	}
+	return len(seen) > 1
 }
 
 // leapsTo reports whether most moves to or from a placeholder are leaps, and which particles are ever elsewhere.

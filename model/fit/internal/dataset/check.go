@@ -108,8 +108,8 @@ func checkRecordings(recordings []*data.Recording, copesWith func(error) bool, m
 	return nil
 }
 
-// checkMasses refuses given masses that a fit would ignore, since it learns none.
-func checkMasses(r *data.Recording, given map[string]float64) error {
+// CheckGivenMasses refuses given masses that a fit would ignore if it learns none.
+func CheckGivenMasses(r *data.Recording, given map[string]float64) error {
 	s := r.System
 	for i, mass := range s.Masses {
 		var named []float64

@@ -86,9 +86,6 @@ func (how reading) observe(recordings []*data.Recording, options Options) (*Obse
 	}
 	o := &Observed{options: options, Survey: Survey{Notes: []string{}, Warnings: []string{}}}
 	for _, r := range recordings {
-		if err := checkMasses(r, options.Masses); err != nil && !options.LearnMasses {
-			return nil, err
-		}
 		if err := r.CheckMasses(); err != nil && how.inertia && !options.LearnMasses {
 			return nil, err
 		}
