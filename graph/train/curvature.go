@@ -7,38 +7,25 @@ import (
 )
 
 const (
-	// maxDense is the most parameters for which the whole matrix is kept.
+	// maxDense is the most parameters for which H is kept as a matrix, which is then the faster form.
 	maxDense = 1200
-	// Larger problems keep the last maxMemory steps, in at most memoryFloats.
-	maxMemory    = 100
-	memoryFloats = 1 << 24
 	// firstStep is the greatest length of a step with no curvature to go by.
 	firstStep = 0.1
 )
 
-// curvature is the BFGS estimate H of the inverse Hessian.
+// curvature is the BFGS estimate H of the inverse Hessian, in one of two forms that give the same numbers.
 type curvature struct {
-	Dense []float64 // H itself, for few parameters
-
-	// For many, the latest steps s and changes y of the gradient, oldest first.
-	Steps, Changes [][]float64
-	Products       []float64 // s·y
+	Dense   []float64 // H itself, for few parameters
+	Secants secants   // the updates that make H, for many
 
 	work []float64
 }
 
 // forget drops the estimate, and reports whether there was one.
 func (c *curvature) forget() bool {
-	had := c.Dense != nil || c.Steps != nil
+	had := c.Dense != nil || c.Secants.List != nil
 	*c = curvature{}
 	return had
-}
-
-func (c *curvature) scratch(n int) []float64 {
-	if len(c.work) < n {
-		c.work = make([]float64, n)
-	}
-	return c.work[:n]
 }
 
 // update is the BFGS update for a step s that changed the gradient by y. It is skipped if H would
@@ -48,26 +35,25 @@ func (c *curvature) update(s, y []float64) {
 	if !(sy > 1e-14*floats.Norm(s, 2)*floats.Norm(y, 2)) {
 		return
 	}
-	if n > maxDense {
-		c.remember(s, y, sy)
+	if c.Dense == nil && c.Secants.List == nil {
+		c.begin(n, sy/floats.Dot(y, y))
+	}
+	c.work = slices.Grow(c.work[:0], n)[:n]
+	hy := c.work
+	c.multiply(hy, y)
+	// The update is slow to mend an H that is too small, so H is scaled up first.
+	scale := max(1, sy/floats.Dot(y, hy))
+	if c.Dense == nil {
+		c.Secants.add(secant{slices.Clone(s), slices.Clone(y), sy, scale}, memoryFloats/(2*n))
 		return
 	}
-	if c.Dense == nil {
-		c.Dense = make([]float64, n*n)
-		scale := sy / floats.Dot(y, y)
-		for i := range n {
-			c.Dense[i*n+i] = scale
-		}
+	if scale > 1 {
+		floats.Scale(scale, c.Dense)
+		floats.Scale(scale, hy)
 	}
 	// H += s uᵀ + u sᵀ, with u = [½(1 + y·Hy/s·y) s − Hy] / s·y.
-	u := c.scratch(n)
-	c.multiply(u, y)
-	// The update is slow to mend an H that is too small, so H is scaled up first.
-	if scale := sy / floats.Dot(y, u); scale > 1 {
-		floats.Scale(scale, c.Dense)
-		floats.Scale(scale, u)
-	}
-	floats.AddScaled(u, -(1+floats.Dot(y, u)/sy)/2, s)
+	u := hy
+	floats.AddScaled(u, -(1+floats.Dot(y, hy)/sy)/2, s)
 	floats.Scale(-1/sy, u)
 	for i := range n {
 		floats.AddScaled(c.Dense[i*n:(i+1)*n], s[i], u)
@@ -75,22 +61,24 @@ func (c *curvature) update(s, y []float64) {
 	}
 }
 
-// remember adds a pair to the memory of L-BFGS. When that is full, the oldest gives up its storage.
-func (c *curvature) remember(s, y []float64, sy float64) {
-	var oldS, oldY []float64
-	capacity := min(maxMemory, max(5, memoryFloats/len(s)/2))
-	if len(c.Steps) >= capacity {
-		oldS, oldY = c.Steps[0][:0], c.Changes[0][:0]
-		c.Steps = slices.Delete(c.Steps, 0, 1)
-		c.Changes = slices.Delete(c.Changes, 0, 1)
-		c.Products = slices.Delete(c.Products, 0, 1)
+// begin sets H to a multiple of the identity.
+func (c *curvature) begin(n int, diagonal float64) {
+	if n > maxDense {
+		c.Secants.Diagonal = diagonal
+		return
 	}
-	c.Steps = append(c.Steps, append(oldS, s...))
-	c.Changes = append(c.Changes, append(oldY, y...))
-	c.Products = append(c.Products, sy)
+	c.Dense = make([]float64, n*n)
+	for i := range n {
+		c.Dense[i*n+i] = diagonal
+	}
 }
 
+// multiply sets dst to H x.
 func (c *curvature) multiply(dst, x []float64) {
+	if c.Dense == nil {
+		c.Secants.multiply(dst, x)
+		return
+	}
 	for i := range dst {
 		dst[i] = floats.Dot(c.Dense[i*len(x):(i+1)*len(x)], x)
 	}
@@ -98,29 +86,12 @@ func (c *curvature) multiply(dst, x []float64) {
 
 // descend sets direction to −H gradient.
 func (c *curvature) descend(direction, gradient []float64) {
-	switch {
-	case c.Dense != nil:
+	if c.Dense != nil || c.Secants.List != nil {
 		c.multiply(direction, gradient)
-	case c.Steps != nil:
-		c.twoLoops(direction, gradient)
-	default:
+	} else {
 		// A loss that falls to zero gets there within about 2/|∇ log loss|.
 		size := floats.Norm(gradient, 2)
 		floats.ScaleTo(direction, min(firstStep, 1/size)/size, gradient)
 	}
 	floats.Scale(-1, direction)
-}
-
-// twoLoops sets dst to H x, by the two-loop recursion of L-BFGS (Nocedal).
-func (c *curvature) twoLoops(dst, x []float64) {
-	copy(dst, x)
-	last, alphas := len(c.Steps)-1, c.scratch(maxMemory)
-	for k := last; k >= 0; k-- {
-		alphas[k] = floats.Dot(c.Steps[k], dst) / c.Products[k]
-		floats.AddScaled(dst, -alphas[k], c.Changes[k])
-	}
-	floats.Scale(c.Products[last]/floats.Dot(c.Changes[last], c.Changes[last]), dst)
-	for k := range c.Steps {
-		floats.AddScaled(dst, alphas[k]-floats.Dot(c.Changes[k], dst)/c.Products[k], c.Steps[k])
-	}
 }

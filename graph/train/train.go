@@ -58,8 +58,10 @@ type State struct {
 	TargetEpoch   int
 	TargetSeconds float64
 
-	// Optimizer is what the optimiser saved, or nil before its first step.
+	// Optimizer is what the optimiser saved. It is nil before the first step, and once no more can follow.
 	Optimizer []byte
+	// Truncated says that BFGS reached its limit of memory, and so became L-BFGS.
+	Truncated bool
 
 	tried []float64 // Next, as the running epoch found it
 }
@@ -126,7 +128,10 @@ func (j Job) Run(ctx context.Context, s *State) error {
 }
 
 func (j Job) save(s *State) (err error) {
-	s.Optimizer, err = j.Optimizer.Save()
+	s.Optimizer = nil
+	if s.Stop == Running || s.Stop == Epochs {
+		s.Optimizer, err = j.Optimizer.Save()
+	}
 	if err != nil || j.Checkpoint == nil {
 		return err
 	}
@@ -148,6 +153,9 @@ func (j Job) epoch(s *State) error {
 	}
 	s.Seconds += time.Since(began).Seconds()
 	s.record(loss, j.TargetLoss)
+	if b, isBFGS := j.Optimizer.(*bfgs); isBFGS && b.Curvature.Secants.Truncated {
+		s.Truncated = true
+	}
 	switch {
 	case loss <= j.StopLoss:
 		s.Stop = Loss

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize/functions"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -40,6 +41,36 @@ func TestBFGSFindsTheMinimum(t *testing.T) {
 			t.Errorf("%d parameters: stopped on %q at %g", n, s.Stop, s.BestLoss)
 		}
 		testkit.Close(t, "minimum", s.Best, slices.Repeat([]float64{1}, n), 1e-8)
+	}
+}
+
+// Parameters that the loss ignores change nothing but the form in which the curvature is kept.
+func TestBFGSTakesTheSameStepsAtAnySize(t *testing.T) {
+	const used = 6
+	padded := lossFunc(func(x, gradient []float64) (float64, error) {
+		clear(gradient)
+		return valleys(x[:used], gradient[:used])
+	})
+	var histories [][]float64
+	for _, n := range []int{maxDense, maxDense + 1} {
+		s := NewState(append([]float64{-1.2, 1, 0.3, -0.5, 2, 0.1}, make([]float64, n-used)...))
+		testkit.Must(0, Job{Settings: Settings{Epochs: 40}, Optimizer: NewBFGS(padded)}.Run(context.Background(), s))
+		histories = append(histories, s.History)
+	}
+	testkit.Close(t, "losses", histories[1], histories[0], 1e-7)
+}
+
+func TestSecantsBeyondTheCapacityDropTheOldest(t *testing.T) {
+	h := secants{Diagonal: 1}
+	for k := 1; k <= 7; k++ {
+		s, y := []float64{1, float64(k)}, []float64{2, 3 * float64(k)}
+		h.add(secant{s, y, floats.Dot(s, y), 1.5}, 6)
+		if h.Truncated != (k > 6) || len(h.List) != min(k, 6) {
+			t.Errorf("of %d secants %d are kept, and Truncated is %v", k, len(h.List), h.Truncated)
+		}
+		hy := make([]float64, 2)
+		h.multiply(hy, y)
+		testkit.Close(t, "H y", hy, s, 1e-12)
 	}
 }
 
