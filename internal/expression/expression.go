@@ -6,9 +6,12 @@
 package expression
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/num/dual"
+
+	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
 // A Formula is a function of r and of named constants.
@@ -64,8 +67,16 @@ func (n *node) at(r float64, constants []float64) dual.Number {
 	for i, argument := range n.arguments {
 		values[i] = argument.at(r, constants)
 	}
-	return n.operation.apply(values)
+	result := n.operation.apply(values)
+	isHuge := func(x dual.Number) bool { return math.Abs(x.Real) > huge }
+	if math.Abs(result.Real) < 1/huge && !geometry.Finite(result.Emag) && slices.ContainsFunc(values[:], isHuge) {
+		result.Emag = 0
+	}
+	return result
 }
+
+// What takes a huge number to nothing, as 1/(1 + exp(x)) does, has levelled off, though that number's slope may overflow.
+const huge = 1e100
 
 // With returns the text with each constant replaced by its spelling.
 func (f *Formula) With(spellings []string) string {

@@ -24,6 +24,7 @@ func TestFormulasMeanWhatAPhysicistReads(t *testing.T) {
 		"r < 1 ? r : 1e-1*r":      r / 10,
 		"(r >= 1)*r + (r <= 1)*r": r,
 		"−A × r · pi + +.5":       -a*r*math.Pi + 0.5,
+		"r<3?.5*r:0":              r / 2,
 		"010*r":                   10 * r,
 		"σ*r\n + min(r, b)":       3*r + b,
 	} {
@@ -53,6 +54,15 @@ func TestAContactHasNoForceWhereItDoesNotTouch(t *testing.T) {
 	for _, text := range []string{"max(1 - r, 0)^2.5", "sqrt(max(0, 1 - r))^5", "r < 1 ? (1 - r)^2.5 : 0"} {
 		if value, slope := testkit.Must(Parse(text)).At(1.5, nil); value != 0 || slope != 0 {
 			t.Errorf("%s is %g with the slope %g", text, value, slope)
+		}
+	}
+}
+
+func TestAStepIsLevelWhereItsExponentialOverflows(t *testing.T) {
+	for _, text := range []string{"1/(1+exp((r-1)/0.001)) + r", "(1+exp((r-1)/0.001))^-1 + r", "exp(-exp(1000*(r-1))) + r"} {
+		for _, r := range []float64{1.4, 1.708, 2} {
+			value, slope := testkit.Must(Parse(text)).At(r, nil)
+			testkit.Close(t, text, []float64{value, slope}, []float64{r, 1}, 1e-14)
 		}
 	}
 }

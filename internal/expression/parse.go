@@ -25,12 +25,15 @@ const (
 // plain replaces what typesetting and line ends bring, one character for one.
 var plain = strings.NewReplacer("−", "-", "–", "-", "×", "*", "·", "*", "\u00a0", " ", "\t", " ", "\r", " ", "\n", " ")
 
+// choiceOfFraction is the ?.5 that the parser would take for its operator ?. and a 5.
+var choiceOfFraction = regexp.MustCompile(`\?(\.\d)`)
+
 // comment is what the parser would skip.
 var comment = regexp.MustCompile(`/[/*]`)
 
 // Parse reads a formula. Each name but r and pi is a constant. An error shows the place of the mistake.
 func Parse(text string) (*Formula, error) {
-	text = strings.TrimSpace(plain.Replace(text))
+	text = choiceOfFraction.ReplaceAllString(strings.TrimSpace(plain.Replace(text)), "? $1")
 	f := &Formula{text: []rune(text)}
 	if text == "" || len(f.text) > maxLength {
 		return nil, fault.Input("a formula must have 1 to %d characters: %s", maxLength, syntax)

@@ -36,7 +36,8 @@ func modelsLinkage(c *config.Config) (data.Linkage, error) {
 	if err != nil {
 		return found, fmt.Errorf("mclnn.%w", err)
 	} else if found.IsZero() {
-		return found, fault.Input("the training data show no link that turns, and no pin: list mclnn.links, or set it to []")
+		return found, fault.Input("the training data are too short or too noisy to show any link or pin: " +
+			"list them in mclnn.links and mclnn.fixed, or set mclnn.links = [] for a model with none")
 	}
 	return found, nil
 }
