@@ -76,7 +76,10 @@ func (g *grid) check() error {
 			return dataChanged(g.options.Out)
 		}
 	}
-	return nil
+	if g.options.Resume && g.dir.Has(folder.Config) { // what was begun can always be finished
+		return nil
+	}
+	return g.source.CheckEffects(g.cells)
 }
 
 // observationID is the same for configs whose files are read and prepared alike.

@@ -91,7 +91,7 @@ func TestSweepGoesOnPastAFailedCell(t *testing.T) {
 		t.Fatalf("error = %v, want two failed cells", err)
 	}
 	rows := testkit.Must(csv.NewReader(strings.NewReader(testkit.ReadFile(t, result.Folder, "results.csv"))).ReadAll())
-	if got := [3]string{rows[1][2], rows[4][2], rows[4][1]}; got != [3]string{"failed", "ok", "'=1+1"} || !strings.Contains(rows[1][len(rows[1])-1], "diverged") {
+	if got := [3]string{rows[1][2], rows[4][2], rows[4][1]}; got != [3]string{"failed", "ok", "'=1+1"} || !strings.Contains(rows[1][slices.Index(rows[0], "error")], "diverged") {
 		t.Errorf("results.csv: %q", rows)
 	}
 	testkit.Must(model.Load(filepath.Join(result.Folder, "cell-0001"))) // the best weights so far

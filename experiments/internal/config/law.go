@@ -138,6 +138,11 @@ func (s System) hasNamedLaw() bool {
 	return slices.ContainsFunc(s.laws(), func(text string) bool { return named[text] != nil })
 }
 
+// hasSpring reports whether one of the system's laws is a named spring.
+func (s System) hasSpring() bool {
+	return slices.ContainsFunc(s.laws(), func(text string) bool { return named[text] != nil && text != gravity })
+}
+
 // uses reports whether one of the system's laws is a formula with the given constant.
 func (s System) uses(constant string) bool {
 	return slices.ContainsFunc(s.laws(), func(text string) bool {

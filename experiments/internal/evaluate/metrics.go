@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
@@ -44,8 +45,9 @@ type ModelMetrics struct {
 	Loss           string   `json:"loss"`
 	TrainLoss      float64  `json:"train_loss"`
 	ValidationLoss *float64 `json:"validation_loss,omitempty"`
-	// Epochs counts the main stage, and TrainSeconds all stages.
+	// Epochs counts the main stage. The other counts of epochs and seconds are of all stages.
 	Epochs       int     `json:"epochs"`
+	TotalEpochs  int     `json:"total_epochs,omitempty"`
 	TrainSeconds float64 `json:"train_seconds"`
 	Stop         string  `json:"stop"`
 	Optimizer    string  `json:"optimizer"`
@@ -65,11 +67,35 @@ type ModelMetrics struct {
 	// of F(r) over the training distances. Both are relative RMS errors.
 	ForceError     *float64 `json:"force_error,omitempty"`
 	PairForceError *float64 `json:"pair_force_error,omitempty"`
+	// ForceErrorInside leaves out the states that have a distance beyond the training ranges. BeyondShare is their share.
+	ForceErrorInside *float64 `json:"force_error_inside,omitempty"`
+	BeyondShare      *float64 `json:"beyond_share,omitempty"`
 	Score
 	Moved  *Score  `json:"moved_start,omitempty"`
 	Starts *Starts `json:"unseen_starts,omitempty"`
 	// HeldOut compares the models of a run on files, by rollouts from the same estimated states.
 	HeldOut *score.Positions `json:"held_out,omitempty"`
+}
+
+// Numbers returns the numbers by their keys in metrics.json, with dots for nesting. It leaves out lists.
+func (m *ModelMetrics) Numbers() map[string]float64 {
+	numbers := map[string]float64{}
+	var add func(key string, value any)
+	add = func(key string, value any) {
+		switch value := value.(type) {
+		case float64:
+			numbers[strings.TrimPrefix(key, ".")] = value
+		case map[string]any:
+			for name, inner := range value {
+				add(key+"."+name, inner)
+			}
+		}
+	}
+	var tree any
+	content, _ := json.Marshal(m) // it cannot fail, since no number is NaN
+	_ = json.Unmarshal(content, &tree)
+	add("", tree)
+	return numbers
 }
 
 // A Score compares one simulation with the truth.
@@ -155,11 +181,15 @@ func trainingMetrics(l *learn.Learned) *ModelMetrics {
 		Fixed:          l.Model.Design.Linkage.Fixed,
 	}
 	for _, stage := range l.Stages {
+		m.TotalEpochs += stage.Epoch()
 		m.TrainSeconds += stage.Seconds
+		if stage.Truncated {
+			m.Optimizer = "l-bfgs"
+		}
 	}
 	if l.Model.Design.Kind == model.MCLNN && main.TargetEpoch > 0 {
-		m.EpochsToTarget = geometry.IfFinite(float64(main.TargetEpoch))
-		m.SecondsToTarget = geometry.IfFinite(main.TargetSeconds)
+		m.EpochsToTarget = geometry.IfFinite(float64(m.TotalEpochs - main.Epoch() + main.TargetEpoch))
+		m.SecondsToTarget = geometry.IfFinite(m.TrainSeconds - main.Seconds + main.TargetSeconds)
 	}
 	if m.ValidationLoss == nil {
 		m.Failure = "the validation loss diverged"

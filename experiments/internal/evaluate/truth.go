@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -14,15 +13,8 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/geometry"
-	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
-
-// forcePairs is about how many pair evaluations the force error may take.
-const forcePairs = 2_000_000
-
-// Forces are the components of the total force on each particle, state after state.
-type Forces struct{ True, Predicted []float64 }
 
 // AgainstTruth evaluates models that were trained on generated data, by the config's law.
 func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learned, workers int) (*Outcome, error) {
@@ -38,12 +30,14 @@ func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learn
 	o.Unseen = o.compare(o.Law, runners, system, d.Unseen[0])
 	o.Moved = o.compare(o.Law, runners, system, moved(d.Unseen[0]))
 	o.Runs = o.fromEachStart(models, d.Unseen, workers)
+	states := heldOutStates(system, d.Validation)
+	inside := o.insideTraining(system, states)
 	for i, m := range models {
 		metrics, score := o.Metrics.Of(m.Design.Kind), o.Unseen.score(i)
 		metrics.MAE, metrics.Failure = score.MAE, cmp.Or(metrics.Failure, score.Failure)
 		metrics.Moved = new(o.Moved.score(i))
 		metrics.Starts = sumUpRuns(o.Runs[i], o.Unseen.Interval)
-		forces, err := o.forces(m, system, d.Validation)
+		forces, err := o.forces(m, system, states)
 		if train.IsNumerical(err) {
 			metrics.Failure = cmp.Or(metrics.Failure, err.Error())
 			continue
@@ -51,7 +45,9 @@ func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learn
 			return nil, err
 		}
 		o.Forces[m.Design.Kind] = forces
-		metrics.ForceError = geometry.IfFinite(floats.Distance(forces.Predicted, forces.True, 2) / floats.Norm(forces.True, 2))
+		within := forces.in(inside)
+		metrics.ForceError, metrics.ForceErrorInside = forces.relativeError(), within.relativeError()
+		metrics.BeyondShare = new(1 - float64(len(within.True))/float64(len(forces.True)))
 	}
 	if o.MCLNN() == nil {
 		return o, nil
@@ -69,29 +65,6 @@ func moved(state data.State) data.State {
 		geometry.Set(state.V, i, turn.Rotate(geometry.At(state.V, i)))
 	}
 	return state
-}
-
-// forces returns mass times acceleration in the validation states.
-func (o *Outcome) forces(m *model.Model, system *data.System, validation []data.Trajectory) (Forces, error) {
-	var states []data.State
-	for _, window := range validation {
-		if window.System == system {
-			states = append(states, window.Frames...)
-		}
-	}
-	states = sample.Spread(states, max(10, forcePairs/(system.Len()*system.Len())))
-	predicted, err := m.Accelerations(system, states...)
-	if err != nil {
-		return Forces{}, err
-	}
-	var f Forces
-	for k, state := range states {
-		for i, a := range o.Law.Accelerations(system, state) {
-			mass := system.Masses[i/3]
-			f.True, f.Predicted = append(f.True, mass*a), append(f.Predicted, mass*predicted[k][i])
-		}
-	}
-	return f, nil
 }
 
 // modelFor returns a copy of m for another system. Bonds, links and masses are facts of a system

@@ -114,7 +114,7 @@ func (t *Trainer) findBonds(ctx context.Context, l *Learned, lesson dataset.Less
 	}
 	loss, err := t.loss(l, t.engine(l), lesson.Train)
 	if err == nil {
-		err = t.stage(ctx, "bonds", briefJob(loss, gatedEpochs, lesson), l)
+		err = t.briefStage(ctx, "bonds", loss, gatedEpochs, l, lesson)
 	}
 	if err != nil {
 		return err
@@ -137,7 +137,7 @@ func (t *Trainer) guess(ctx context.Context, l *Learned, lesson dataset.Lesson) 
 	if err != nil {
 		return err
 	}
-	return t.stage(ctx, "first guess", briefJob(decayed{loss}, guessingEpochs, lesson), l)
+	return t.briefStage(ctx, "first guess", decayed{loss}, guessingEpochs, l, lesson)
 }
 
 // inPieces cuts trajectories into pieces of so many frames, or of all if they have fewer. It drops what is left over.
@@ -153,10 +153,15 @@ func inPieces(trajectories []data.Trajectory, frames int) (pieces []data.Traject
 	return pieces
 }
 
-// briefJob is BFGS for a stage before the main one.
-func briefJob(loss graph.Loss, epochs int, lesson dataset.Lesson) train.Job {
-	budget := train.Settings{Epochs: min(epochs, lesson.Settings.Epochs), Patience: epochs / 4}
-	return train.Job{Settings: budget, Optimizer: train.NewBFGS(loss)}
+// briefStage runs a stage before the main one.
+func (t *Trainer) briefStage(ctx context.Context, name string, loss graph.Loss, epochs int, l *Learned, lesson dataset.Lesson) error {
+	job := train.Job{Optimizer: lesson.Learner.Descent(loss, l.unitOfLoss())}
+	job.Settings = train.Settings{Epochs: min(epochs, lesson.Settings.Epochs), Patience: epochs / 4}
+	// A checkpoint may hold this stage as BFGS began it, whatever the chosen optimiser.
+	if s := t.Course.States[name]; s != nil && s.Optimizer != nil && job.Optimizer.Restore(s.Optimizer) != nil {
+		job.Optimizer = train.NewBFGS(loss)
+	}
+	return t.stage(ctx, name, job, l)
 }
 
 // stage runs a job, and adopts its best weights.

@@ -2,6 +2,7 @@ package present
 
 import (
 	"io"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -41,6 +42,9 @@ var (
 	weights    = measure{"weights", "weights", func(m modelMetrics) float64 { return float64(m.Weights) }}
 	forceError = measure{"force_error", "force error", func(m modelMetrics) float64 { return value(m.ForceError) }}
 
+	forceErrorInside = measure{
+		"force_error_inside", "force error inside", func(m modelMetrics) float64 { return value(m.ForceErrorInside) },
+	}
 	trainSeconds = measure{
 		"train_seconds", "seconds of training", func(m modelMetrics) float64 { return m.TrainSeconds },
 	}
@@ -74,9 +78,17 @@ var (
 	}
 )
 
+// metricsOf returns nil if the cell has no result for the model.
+func (c Cell) metricsOf(kind model.Kind) modelMetrics {
+	if c.Metrics == nil {
+		return nil
+	}
+	return c.Metrics.Of(kind)
+}
+
 // measure returns NaN if the cell has no such number.
 func (c Cell) measure(kind model.Kind, m measure) float64 {
-	if c.Metrics == nil || c.Metrics.Of(kind) == nil {
+	if c.metricsOf(kind) == nil {
 		return math.NaN()
 	}
 	return m.of(c.Metrics.Of(kind))
@@ -123,9 +135,34 @@ func WriteResults(w io.Writer, axes []config.Axis, cells []Cell) error {
 	column("folder", func(c Cell) string { return c.Folder })
 	column("error", func(c Cell) string { return c.Cause })
 	for _, kind := range trained(cells) {
+		prefix := strings.TrimPrefix(string(kind)+"_", "mclnn_")
 		if anyHas(cells, kind, unexplained) {
-			numbers(strings.TrimPrefix(string(kind)+"_", "mclnn_"), kind, unexplained)
+			numbers(prefix, kind, unexplained)
+		}
+		for _, m := range storedMeasures(cells, kind) {
+			if !slices.Contains(rows[0], prefix+m.name) {
+				numbers(prefix, kind, m)
+			}
 		}
 	}
 	return text.WriteCSV(w, rows...)
+}
+
+// storedMeasures returns a measure for each number that a model has in the metrics.json of any cell.
+func storedMeasures(cells []Cell, kind model.Kind) []measure {
+	stored, names := map[modelMetrics]map[string]float64{}, map[string]float64{}
+	for _, c := range cells {
+		if m := c.metricsOf(kind); m != nil {
+			stored[m] = m.Numbers()
+			maps.Copy(names, stored[m])
+		}
+	}
+	return apply(slices.Sorted(maps.Keys(names)), func(name string) measure {
+		return measure{name, name, func(m modelMetrics) float64 {
+			if x, has := stored[m][name]; has {
+				return x
+			}
+			return math.NaN()
+		}}
+	})
 }

@@ -85,6 +85,9 @@ func addAgainstTruth(page *report.Page, o *evaluate.Outcome) {
 func accuracyFindings(o *evaluate.Outcome) (findings []string) {
 	for _, kind := range o.Metrics.Kinds() {
 		findings = append(findings, startsFinding(Seeds{o}, kind))
+		if m := o.Metrics.Of(kind); isSwayedFromBeyond(m) {
+			findings = append(findings, beyondFinding(kind, m))
+		}
 	}
 	switch larger := o.Metrics.Larger; {
 	case larger == nil:

@@ -1,7 +1,6 @@
 package present
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -70,8 +69,11 @@ func Summary(axes []config.Axis, cells []Cell) report.Table {
 		if anyHas(cells, kind, unexplained) {
 			shown = []measure{unexplained}
 		}
+		if slices.ContainsFunc(cells, func(c Cell) bool { return isSwayedFromBeyond(c.metricsOf(kind)) }) {
+			shown = append(shown, forceErrorInside)
+		}
 		if kind == model.MCLNN {
-			shown = []measure{trainLoss, validationLoss, shown[0], epochsToTarget, secondsToTarget}
+			shown = slices.Concat([]measure{trainLoss, validationLoss}, shown, []measure{epochsToTarget, secondsToTarget})
 		}
 		for _, m := range shown {
 			if kind != model.MCLNN {
@@ -84,12 +86,18 @@ func Summary(axes []config.Axis, cells []Cell) report.Table {
 	}
 	t := report.Table{Caption: caption}
 	varied := layout(axes).varied()
+	hidden := slices.DeleteFunc(trained(cells), func(kind model.Kind) bool { return !layout(axes).hidesOptimisers(cells, kind) })
 	t.Add(slices.Concat(
 		apply(varied, func(axis int) string { return axes[axis].Key }),
+		apply(hidden, func(kind model.Kind) string { return looks[kind].label + " optimiser" }),
 		apply(columns, func(c column) string { return c.title }),
 	)...)
 	for _, g := range groupBy(cells, varied...) {
-		t.Add(slices.Concat(g.values, apply(columns, func(c column) string { return g.describe(c.kind, c.measure) }))...)
+		t.Add(slices.Concat(
+			g.values,
+			apply(hidden, func(kind model.Kind) string { return strings.Join(optimisersOf(g.cells, kind), ", ") }),
+			apply(columns, func(c column) string { return g.describe(c.kind, c.measure) }),
+		)...)
 	}
 	return t
 }
@@ -125,37 +133,30 @@ func sweepFindings(l layout, cells []Cell) []string {
 	tally := fmt.Sprintf("%d of %d runs finished, %d failed and %d are pending. results.csv has a row for each.",
 		count[Done], len(cells), count[Failed], count[Pending])
 	findings := []string{tally}
-	if l.hidesOptimisers(cells) {
-		findings = append(findings, "MCLNN's optimiser differs between these cells, since its default follows other keys. "+
-			"Set mclnn.optimizer to compare like with like.")
+	if l.hidesOptimisers(cells, model.MCLNN) {
+		findings = append(findings, "MCLNN's optimiser differs between these cells, as the table shows. Its default follows "+
+			"other keys, so set mclnn.optimizer to compare like with like. l-bfgs is BFGS past its limit of memory.")
 	}
-	axes := l.varied()
-	compared := []measure{validationLoss, secondsToTarget}
-	if len(lossesOf(cells, model.MCLNN)) > 1 { // the values of two losses cannot be compared
-		compared = []measure{forceError}
-	}
-	for _, m := range compared {
-		incomplete := func(g group) bool { return g.spread(model.MCLNN, m).count < len(g.cells) }
-		groups := slices.DeleteFunc(groupBy(cells, axes...), incomplete)
-		if len(groups) < 2 {
-			continue
-		}
-		best := slices.MinFunc(groups, func(a, b group) int {
-			return cmp.Compare(a.spread(model.MCLNN, m).median, b.spread(model.MCLNN, m).median)
-		})
-		findings = append(findings, fmt.Sprintf("The best median %s, %s, comes with %s.",
-			m.title, best.describe(model.MCLNN, m), strings.Join(l.settings(axes, best), " and ")))
-	}
-	return append(findings, failures...)
+	return slices.Concat(findings, l.bestFindings(cells), beyondFindings(cells), failures)
 }
 
-// hidesOptimisers reports whether MCLNN's optimiser differs between cells, though it is not swept.
-func (l layout) hidesOptimisers(cells []Cell) bool {
-	used := map[string]bool{}
-	for _, c := range cells {
-		if c.Status == Done && c.Metrics.MCLNN != nil {
-			used[c.Metrics.MCLNN.Optimizer] = true
+// hidesOptimisers reports whether a model's optimiser differs between cells in a way that no swept key shows.
+func (l layout) hidesOptimisers(cells []Cell, kind model.Kind) bool {
+	var swept []int
+	for i, axis := range l {
+		if strings.HasSuffix(axis.Key, ".optimizer") {
+			swept = append(swept, i)
 		}
 	}
-	return len(used) > 1 && !slices.ContainsFunc(l, func(a config.Axis) bool { return a.Key == "mclnn.optimizer" })
+	return slices.ContainsFunc(groupBy(cells, swept...), func(g group) bool { return len(optimisersOf(g.cells, kind)) > 1 })
+}
+
+// optimisersOf lists the optimisers that a model has in any cell.
+func optimisersOf(cells []Cell, kind model.Kind) (used []string) {
+	for _, c := range cells {
+		if m := c.metricsOf(kind); m != nil && !slices.Contains(used, m.Optimizer) {
+			used = append(used, m.Optimizer)
+		}
+	}
+	return used
 }

@@ -1,0 +1,107 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// ignores says why a key has no effect on a run of this config, or returns "" if it has.
+func (c *Config) ignores(key string) (reason string) {
+	table, name, _ := strings.Cut(key, ".")
+	switch kind := model.Kind(table); {
+	case slices.Contains(Kinds, kind):
+		return c.learnerIgnores(kind, name)
+	case key == "system.G" && !slices.Contains(c.System.laws(), gravity):
+		return "the law is not gravity"
+	case (key == "system.k" || key == "system.r0") && !c.System.hasSpring():
+		return "the law is no spring"
+	}
+	return ""
+}
+
+func (c *Config) learnerIgnores(kind model.Kind, name string) (reason string) {
+	l := c.Learner(kind)
+	switch {
+	case !l.Enabled && name != "enabled" && !c.servesBaselines(kind, name):
+		return fmt.Sprintf("%s.enabled is false", kind)
+	case name == "lr" && l.Optimizer != "adam":
+		return fmt.Sprintf("%s.optimizer is %q, and only \"adam\" has a rate", kind, l.Optimizer)
+	case name == "samples" && l.Loss != AccelerationLoss:
+		return fmt.Sprintf("%s.loss is %q, which takes no samples", kind, l.Loss)
+	case name == "types" && !c.FromFiles() && len(c.System.typeNames()) < 2:
+		return "the particles are of one type"
+	}
+	return ""
+}
+
+// servesBaselines reports whether a key in MCLNN's table bears on the other models too.
+func (c *Config) servesBaselines(kind model.Kind, name string) bool {
+	if kind != model.MCLNN || slices.Contains(Keys(), "baseline."+name) {
+		return false
+	}
+	return c.FromFiles() || name == "engine" || name == "links" || name == "fixed"
+}
+
+// effect words the keys that have one. Configs with the same effect give the same run.
+func (c *Config) effect() string {
+	var words strings.Builder
+	for _, f := range c.fields() {
+		if c.ignores(f.key) == "" {
+			fmt.Fprintln(&words, f.key, f.literal())
+		}
+	}
+	return words.String()
+}
+
+// CheckEffects refuses a sweep with a key whose values all give the same runs.
+func (s *Source) CheckEffects(cells []Cell) error {
+	stride := 1 // the distance between cells that differ in one axis alone
+	for _, axis := range slices.Backward(s.Axes) {
+		if axis.Linked || len(axis.Values) == 1 {
+			continue
+		}
+		changes, err := changesSomeCell(cells, stride, len(axis.Values))
+		if err != nil {
+			return err
+		}
+		if !changes {
+			return s.noEffect(axis.Key, cells[0])
+		}
+		stride *= len(axis.Values)
+	}
+	return nil
+}
+
+// changesSomeCell reports whether any cell differs in effect from its neighbour along an axis.
+func changesSomeCell(cells []Cell, stride, values int) (bool, error) {
+	for i, cell := range cells {
+		if i/stride%values == 0 {
+			continue
+		}
+		before, err := cells[i-stride].Source.Resolve()
+		if err != nil {
+			return false, err
+		}
+		c, err := cell.Source.Resolve()
+		if err != nil || c.effect() != before.effect() {
+			return err == nil, err
+		}
+	}
+	return false, nil
+}
+
+func (s *Source) noEffect(key string, cell Cell) error {
+	c, err := cell.Source.Resolve()
+	if err != nil {
+		return err
+	}
+	reason := c.ignores(key)
+	if reason == "" {
+		reason = "its values mean the same"
+	}
+	return fault.Input("%s: sweeping %s changes no cell, since %s: change that, or sweep another key", s.Origin, key, reason)
+}
