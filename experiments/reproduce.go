@@ -158,6 +158,7 @@ func planTrial(prefix string, set []string) (t *trial, err error) {
 	for _, row := range present.PaperWidths {
 		hidden = append(hidden, row.Hidden)
 	}
+	set = slices.Concat([]string{"mclnn.engine=auto"}, set) // as in every ablation
 	set = append(set, "name=width", "mclnn.enabled=true", "baseline.enabled=false", "mclnn.stop_loss=1e-8")
 	set = append(set, "sweep.mclnn.hidden=["+strings.Join(hidden, ", ")+"]")
 	t.widths, err = builtIn(prefix+paperTasks[0], set...)

@@ -15,7 +15,7 @@ import (
 )
 
 func small(out string, set ...string) Options {
-	return Options{Out: out, Resume: true, Set: append([]string{"data.trajectories=8", "data.points=5", "mclnn.epochs=40", "baseline.epochs=40", "evaluation.frames=5", "evaluation.starts=2"}, set...)}
+	return Options{Out: out, Resume: true, Set: append([]string{"mclnn.engine=auto", "data.trajectories=8", "data.validation_trajectories=8", "data.points=5", "mclnn.epochs=40", "baseline.epochs=40", "evaluation.frames=5", "evaluation.starts=2"}, set...)}
 }
 
 func TestInterruptedAndExtendedRunsEqualAWholeOne(t *testing.T) {

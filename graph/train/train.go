@@ -52,6 +52,9 @@ type State struct {
 	History []float64
 	// Validation has the held-out loss of Best, at ever wider intervals.
 	Validation []Point
+	// Chosen is the Best that had the least of those losses, which is ChosenLoss.
+	Chosen     []float64
+	ChosenLoss float64
 	Progress   Point // the last epoch that renewed the patience
 	Seconds    float64
 	// TargetEpoch is when the loss first reached TargetLoss, or 0.
@@ -78,7 +81,7 @@ func (s *State) Epoch() int { return len(s.History) }
 type Job struct {
 	Settings
 	Optimizer Optimizer
-	// Validation, if set, is recorded. It has no say in the training.
+	// Validation, if set, is recorded, for [Job.BestByValidation]. It has no say in the training.
 	Validation graph.Loss
 	// AfterEpoch, if set, may report the state.
 	AfterEpoch func()
@@ -196,10 +199,26 @@ func (j Job) validate(s *State) error {
 		return nil
 	}
 	loss, err := Score(j.Validation, s.Best)
-	if err == nil {
-		s.Validation = append(s.Validation, Point{s.Epoch(), loss})
+	if err != nil {
+		return err
 	}
-	return err
+	s.Validation = append(s.Validation, Point{s.Epoch(), loss})
+	if s.Chosen == nil || loss < s.ChosenLoss {
+		s.Chosen, s.ChosenLoss = append(s.Chosen[:0], s.Best...), loss
+	}
+	return nil
+}
+
+// BestByValidation returns the parameters with the least held-out loss: the final Best, or one on the way there.
+func (j Job) BestByValidation(s *State) ([]float64, error) {
+	if s.Chosen == nil {
+		return s.Best, nil
+	}
+	loss, err := Score(j.Validation, s.Best)
+	if s.ChosenLoss < loss {
+		return s.Chosen, err
+	}
+	return s.Best, err
 }
 
 // Score evaluates a loss, taking divergence for +Inf.

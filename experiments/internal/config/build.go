@@ -93,7 +93,7 @@ func (c *Config) Settings(kind model.Kind) train.Settings {
 
 // Descent returns the optimiser that follows a loss's gradient. unit is the loss's typical size.
 func (l Learner) Descent(loss graph.Loss, unit float64) train.Optimizer {
-	if l.Optimizer == "adam" {
+	if l.Optimizer == Adam {
 		return train.NewAdam(loss, l.LR, unit)
 	}
 	return train.NewBFGS(loss)

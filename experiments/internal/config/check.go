@@ -95,6 +95,8 @@ func (c *Config) checkFiles() error {
 	unitsErr := data.Units(d.Units).Check()
 	return cmp.Or(
 		require(len(d.Files) > 0, "data.files is empty: name a trajectory file"),
+		require(!c.Fits() || c.MCLNN.Keep == KeepTraining,
+			"a fit to files keeps the weights with the best training loss, since the held-out data give its verdict: remove mclnn.keep"),
 		notNegative("data.interval", d.Interval),
 		positive("data.masses", slices.Collect(maps.Values(d.Masses))...),
 		positive("data.box", d.Box...),
@@ -136,7 +138,7 @@ func (l Learner) check(table string, design model.Design) error {
 	if err := design.Check(); err != nil {
 		return fmt.Errorf("%s.%w", table, err)
 	}
-	optimizers := []string{"bfgs", "adam"}
+	optimizers := []string{BFGS, Adam}
 	if design.Kind == model.MCLNN {
 		optimizers = append(optimizers, GaussNewton)
 	}
@@ -150,6 +152,9 @@ func (l Learner) check(table string, design model.Design) error {
 		between(table+".epochs", l.Epochs, 1, maxEpochs),
 		notNegative(table+".stop_loss", l.StopLoss),
 		notNegative(table+".patience", float64(l.Patience)),
+		oneOf(table+".keep", l.Keep, KeepValidation, KeepTraining, KeepLast),
+		require(l.Optimizer != GaussNewton || l.Keep != KeepValidation,
+			`%s.keep is "validation", but "gauss_newton" keeps its last weights: remove it, or use "bfgs"`, table),
 	)
 }
 
@@ -159,6 +164,7 @@ func (c *Config) checkGenerated() error {
 		c.checkSampling(),
 		between("evaluation.frames", c.Evaluation.Frames, 2, 100_000),
 		between("evaluation.starts", c.Evaluation.Starts, 1, 1000),
+		between("evaluation.reserved_frames", c.Evaluation.Reserved, 0, 100_000*1000),
 		between("data.substeps", c.Data.Substeps, 1, 1000),
 		checkBonds("mclnn.bonds", c.MCLNN.Bonds, c.System.Len()),
 	)
@@ -196,7 +202,8 @@ func (c *Config) checkSampling() error {
 		positive("data.stride", d.Stride),
 		between("data.points", d.Points, 2, maxPositions),
 		positive("data.trajectories", d.Trajectories),
-		positive("data.validation_trajectories", d.Validation),
+		notNegative("data.validation_trajectories", float64(d.Validation)),
+		require(d.Seed == nil || *d.Seed >= 0, "data.seed must be zero or more"),
 		notNegative("data.jitter", d.Jitter),
 		require(d.Jitter == 0 || !c.System.IsRandom(), "data.jitter varies a given start, but these are random: remove it"),
 		notNegative("data.noise", d.Noise),

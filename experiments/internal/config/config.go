@@ -13,8 +13,12 @@ import (
 // Version is the version of the config format. Each adds keys to the one before.
 const Version = 4
 
-// GaussNewton names the optimiser that works on residuals, and so trains only MCLNN.
-const GaussNewton = "gauss_newton"
+// The optimisers. Gauss-Newton works on residuals, and so trains only MCLNN.
+const (
+	BFGS        = "bfgs"
+	Adam        = "adam"
+	GaussNewton = "gauss_newton"
+)
 
 // The losses: the error of rollouts' positions, and that of the accelerations in single states.
 const (
@@ -22,11 +26,18 @@ const (
 	AccelerationLoss = "acceleration"
 )
 
+// Which weights of a training count: the best by validation, the best by the training loss, or the last.
+const (
+	KeepValidation = "validation"
+	KeepTraining   = "training"
+	KeepLast       = "last"
+)
+
 // Kinds are the models that a config can train, in order. Each has a table of its name.
 var Kinds = []model.Kind{model.MCLNN, model.Baseline, model.OriginalLNN, model.NeuralODE}
 
 // A Config describes one run. The tag "only" confines a key to generated data or
-// to data from files.
+// to data from files, and "zero" leaves an unset one out of the stored config.
 type Config struct {
 	Version     int     `key:"version"`
 	Name        string  `key:"name"`
@@ -41,6 +52,8 @@ type Config struct {
 	Evaluation  struct {
 		Frames int `key:"frames"`
 		Starts int `key:"starts"`
+		// Reserved is set where trained models are judged anew: see FramesJudgedInTraining.
+		Reserved int `key:"reserved_frames" zero:"omit"`
 	} `key:"evaluation" only:"generated"`
 }
 
@@ -105,7 +118,9 @@ type Data struct {
 	Points       int     `key:"points"`
 	Trajectories int     `key:"trajectories"`
 
-	Validation    int     `key:"validation_trajectories" only:"generated"`
+	// Seed is nil to follow the run's. A zero Validation is chosen by HeldOut.
+	Seed          *int    `key:"seed" only:"generated" zero:"omit"`
+	Validation    int     `key:"validation_trajectories" only:"generated" zero:"omit"`
 	Jitter        float64 `key:"jitter" only:"generated"`
 	Noise         float64 `key:"noise" only:"generated"`
 	DropParticles int     `key:"drop_particles" only:"generated"`
@@ -113,17 +128,21 @@ type Data struct {
 
 // Learner is what all models have: a network, a loss and an optimiser.
 type Learner struct {
-	Enabled    bool    `key:"enabled"`
-	Loss       string  `key:"loss"`
-	Samples    int     `key:"samples"` // for the loss on accelerations
-	Init       string  `key:"init"`
-	Hidden     []int   `key:"hidden"`
+	Enabled bool   `key:"enabled"`
+	Loss    string `key:"loss"`
+	Samples int    `key:"samples"` // for the loss on accelerations
+	Init    string `key:"init"`
+	Hidden  []int  `key:"hidden"`
+	// Width and Depth change Hidden, and are then zero.
+	Width      int     `key:"width" zero:"omit"`
+	Depth      int     `key:"depth" zero:"omit"`
 	Activation string  `key:"activation"`
 	Optimizer  string  `key:"optimizer"`
 	LR         float64 `key:"lr"`
 	Epochs     int     `key:"epochs"`
 	StopLoss   float64 `key:"stop_loss"`
 	Patience   int     `key:"patience"`
+	Keep       string  `key:"keep"`
 }
 
 // MCLNN configures the main model.
@@ -185,7 +204,7 @@ func (c *Config) Fits() bool {
 func defaults(fromFiles bool) *Config {
 	learner := Learner{
 		Loss: AccelerationLoss, Hidden: []int{10, 10}, Activation: "squareplus",
-		Optimizer: "bfgs", LR: 1e-3, Epochs: 5000, StopLoss: 1e-13,
+		Optimizer: BFGS, LR: 1e-3, Epochs: 5000, StopLoss: 1e-13, Keep: KeepValidation,
 	}
 	if fromFiles { // the units of the loss are unknown, so training stops on a lack of progress, not at a value
 		learner.StopLoss, learner.Patience = 0, 200
@@ -196,7 +215,7 @@ func defaults(fromFiles bool) *Config {
 	c.MCLNN.Enabled, c.MCLNN.Loss = true, TrajectoryLoss
 	if fromFiles {
 		c.Data.Motion, c.Data.EnergyWeight = "newtonian", 1
-		c.MCLNN.Optimizer = GaussNewton
+		c.MCLNN.Optimizer, c.MCLNN.Keep = GaussNewton, KeepTraining
 		c.MCLNN.Epochs = 0 // chosen later, to suit the optimiser
 		return c
 	}

@@ -15,6 +15,8 @@ func (c *Config) ignores(key string) (reason string) {
 	switch kind := model.Kind(table); {
 	case slices.Contains(Kinds, kind):
 		return c.learnerIgnores(kind, name)
+	case key == "data.seed" && !c.drawsData():
+		return "the data have no random starts, jitter or noise"
 	case key == "system.G" && !slices.Contains(c.System.laws(), gravity):
 		return "the law is not gravity"
 	case (key == "system.k" || key == "system.r0") && !c.System.hasSpring():
@@ -23,13 +25,19 @@ func (c *Config) ignores(key string) (reason string) {
 	return ""
 }
 
+func (c *Config) drawsData() bool {
+	return c.System.IsRandom() || c.Data.Jitter > 0 || c.Data.Noise > 0
+}
+
 func (c *Config) learnerIgnores(kind model.Kind, name string) (reason string) {
 	l := c.Learner(kind)
 	switch {
 	case !l.Enabled && name != "enabled" && !c.servesBaselines(kind, name):
 		return fmt.Sprintf("%s.enabled is false", kind)
-	case name == "lr" && l.Optimizer != "adam":
+	case name == "lr" && l.Optimizer != Adam:
 		return fmt.Sprintf("%s.optimizer is %q, and only \"adam\" has a rate", kind, l.Optimizer)
+	case name == "keep" && l.Optimizer == GaussNewton:
+		return `"gauss_newton" keeps its last weights`
 	case name == "samples" && l.Loss != AccelerationLoss:
 		return fmt.Sprintf("%s.loss is %q, which takes no samples", kind, l.Loss)
 	case name == "types" && !c.FromFiles() && len(c.System.typeNames()) < 2:

@@ -15,6 +15,8 @@ type field struct {
 	key   string // with its table, as in "mclnn.hidden"
 	only  string
 	value reflect.Value
+	// omitsZero says that its zero value means "not given".
+	omitsZero bool
 }
 
 func (f field) appliesTo(fromFiles bool) bool {
@@ -27,9 +29,10 @@ func appendFields(fields []field, table reflect.Value, prefix, only string) []fi
 	for i := range table.NumField() {
 		tag := table.Type().Field(i).Tag
 		f := field{
-			key:   strings.Trim(prefix+"."+tag.Get("key"), "."),
-			only:  only + tag.Get("only"),
-			value: table.Field(i),
+			key:       strings.Trim(prefix+"."+tag.Get("key"), "."),
+			only:      only + tag.Get("only"),
+			value:     table.Field(i),
+			omitsZero: tag.Get("zero") == "omit",
 		}
 		if f.value.Kind() == reflect.Struct {
 			fields = appendFields(fields, f.value, f.key, f.only)
@@ -52,7 +55,6 @@ func Keys() (keys []string) {
 var synonyms = map[string]string{
 	"learning_rate": "lr",
 	"layers":        "hidden",
-	"width":         "hidden",
 	"runs":          "points",
 	"timestep":      "dt",
 }
@@ -119,8 +121,15 @@ func suggest(key string, keys []string) string {
 }
 
 func (f field) literal() string {
-	if f.value.Interface() == nil {
+	if !f.isGiven() {
 		return "not given"
 	}
-	return text.Literal(f.value.Interface())
+	return text.Literal(f.plain())
 }
+
+func (f field) isGiven() bool {
+	return f.value.Interface() != nil && (!f.omitsZero || !f.value.IsZero())
+}
+
+// plain returns the value, or what it points to.
+func (f field) plain() any { return reflect.Indirect(f.value).Interface() }

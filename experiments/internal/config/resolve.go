@@ -21,6 +21,9 @@ func (s *Source) Resolve() (*Config, error) {
 			}
 		}
 	}
+	if err := s.deriveLayers(c); err != nil {
+		return nil, fault.Input("%s: %w", s.Origin, err)
+	}
 	s.deriveLearners(c)
 	c.deriveLinkage()
 	if !fromFiles {
@@ -75,6 +78,30 @@ func numbersAsText(list []any) []any {
 
 func (s *Source) gives(key string) bool { return s.values[key] != nil }
 
+// deriveLayers applies each model's width and depth to its hidden layers.
+func (s *Source) deriveLayers(c *Config) error {
+	const deepest = 100 // the design has the true limit
+	for _, kind := range Kinds {
+		l, width, depth := c.Learner(kind), string(kind)+".width", string(kind)+".depth"
+		if s.gives(width) {
+			if err := positive(width, l.Width); err != nil {
+				return err
+			}
+			l.Hidden = slices.Repeat([]int{l.Width}, max(len(l.Hidden), 1))
+		}
+		if s.gives(depth) {
+			err := cmp.Or(between(depth, l.Depth, 1, deepest), require(len(slices.Compact(slices.Clone(l.Hidden))) == 1,
+				"%s needs layers of one width: give %s too", depth, width))
+			if err != nil {
+				return err
+			}
+			l.Hidden = slices.Repeat(l.Hidden[:1], l.Depth)
+		}
+		l.Width, l.Depth = 0, 0
+	}
+	return nil
+}
+
 // mostNoisyParticles bounds the default of Gauss-Newton under noise. With more, an epoch takes many seconds.
 const mostNoisyParticles = 30
 
@@ -84,7 +111,7 @@ func (s *Source) deriveLearners(c *Config) {
 	switch {
 	case s.gives("mclnn.optimizer"):
 	case m.Loss == AccelerationLoss:
-		m.Optimizer = "bfgs"
+		m.Optimizer = BFGS
 	case c.Data.Noise > 0 && c.System.Len() <= mostNoisyParticles: // only Gauss-Newton fits the noisy starts too
 		m.Optimizer = GaussNewton
 	case c.System.Links != nil: // only Gauss-Newton can find that there is no pair force
@@ -92,6 +119,9 @@ func (s *Source) deriveLearners(c *Config) {
 	}
 	if m.Loss == AccelerationLoss && m.Epochs == 0 && c.FromFiles() {
 		m.Epochs = defaults(false).MCLNN.Epochs
+	}
+	if !s.gives("mclnn.keep") && m.Optimizer == GaussNewton {
+		m.Keep = KeepTraining
 	}
 	for _, kind := range Kinds[1:] {
 		b, table := c.Learner(kind), string(kind)
@@ -109,7 +139,6 @@ func (s *Source) deriveLearners(c *Config) {
 
 // deriveSystem fills in the defaults of generated data that follow other keys.
 func (s *Source) deriveSystem(c *Config) {
-	c.Data.Validation = cmp.Or(c.Data.Validation, c.Data.Trajectories)
 	random := Random{Dimensions: cmp.Or(c.System.Axes(), 3), Spread: 1, Speed: 0.5}
 	s.deriveRandom("system", &c.System.Random, random)
 	if c.System.Particles > 0 {

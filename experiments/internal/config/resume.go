@@ -26,6 +26,7 @@ func (c *Config) Continues(earlier *Config) (moreEpochs bool, differences []stri
 		was, is := before[i].literal(), f.literal()
 		switch {
 		case was == is, f.key == "version":
+		case earlier.Version < 4 && c.hasNewDefault(f.key, earlier):
 		case earlier.IsFitV1() && slices.Contains(chosenInV1, f.key) && is == unset[i].literal():
 		case strings.HasSuffix(f.key, ".epochs") && f.value.Int() > before[i].value.Int():
 			moreEpochs = true
@@ -37,10 +38,24 @@ func (c *Config) Continues(earlier *Config) (moreEpochs bool, differences []stri
 	return moreEpochs, differences
 }
 
+// hasNewDefault reports whether a key differs from that of an earlier release's run only by a default of that release.
+func (c *Config) hasNewDefault(key string, earlier *Config) bool {
+	switch key {
+	case "data.validation_trajectories":
+		return c.Data.Validation == 0 && earlier.Data.Validation == earlier.Data.Trajectories
+	case "mclnn.engine": // they give the same numbers
+		return earlier.MCLNN.Engine == Auto && c.MCLNN.Engine == string(model.Graph)
+	}
+	return false
+}
+
 // Recipe identifies all that the training of a baseline depends on. Runs with one recipe train it alike, to the bit.
 func (c *Config) Recipe(baseline model.Kind) string {
 	bare := Config{Seed: c.Seed, System: c.System, Data: c.Data, MCLNN: MCLNN{Engine: c.MCLNN.Engine}}
 	bare.MCLNN.Links, bare.MCLNN.Fixed = c.MCLNN.Links, c.MCLNN.Fixed
+	if c.TrainsLate() {
+		bare.Evaluation.Reserved = c.FramesJudgedInTraining()
+	}
 	if c.FromFiles() { // MCLNN's terms decide how the files are cut into windows
 		bare.MCLNN = c.MCLNN
 		bare.MCLNN.Learner, bare.MCLNN.TargetLoss = Learner{}, 0

@@ -215,6 +215,10 @@ func (s *Source) put(key string, value any, dir string) error {
 // store sets a key, or one entry of a table. It changes nothing that a clone of the source shares.
 func (s *Source) store(key string, value any) {
 	table, name, isEntry := splitEntry(key)
+	if learner, isLayers := strings.CutSuffix(key, ".hidden"); isLayers { // the later key counts
+		delete(s.values, learner+".width")
+		delete(s.values, learner+".depth")
+	}
 	if !isEntry {
 		s.values[key] = value
 		return

@@ -21,6 +21,9 @@ func assign(dst reflect.Value, value any) bool {
 	case reflect.Int:
 		dst.SetInt(int64(x))
 		return isNumber && x == math.Trunc(x) && math.Abs(x) < 1<<53
+	case reflect.Pointer:
+		dst.Set(reflect.New(dst.Type().Elem()))
+		return assign(dst.Elem(), value)
 	case reflect.Interface: // a key of several forms, which Config.check tells apart
 		dst.Set(reflect.ValueOf(value))
 		return true
@@ -66,7 +69,7 @@ func expected(f field) string {
 	switch f.value.Interface().(type) {
 	case float64:
 		return "a finite number, such as 0.5"
-	case int:
+	case int, *int:
 		return "a whole number, such as 10"
 	case bool:
 		return "true or false"

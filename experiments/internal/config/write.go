@@ -13,9 +13,9 @@ func (c *Config) TOML() []byte {
 	values := map[string]any{}
 	for _, f := range c.fields() {
 		kind := f.value.Kind()
-		empty := (kind == reflect.Slice || kind == reflect.Map) && f.value.Len() == 0 || f.value.Interface() == nil
-		if f.appliesTo(c.FromFiles()) && !empty {
-			values[f.key] = f.value.Interface()
+		empty := (kind == reflect.Slice || kind == reflect.Map) && f.value.Len() == 0
+		if f.appliesTo(c.FromFiles()) && !empty && f.isGiven() {
+			values[f.key] = f.plain()
 		}
 	}
 	for table, start := range map[string]Start{"system": c.System.Start, "larger_system": c.Larger} {

@@ -18,11 +18,10 @@ type Generated struct {
 	Lessons []Lesson
 	// Initial is a digest of the trained models that the lessons go on from, if any.
 	Initial string
-	// Train and Validation are the trajectories without their noise.
-	Train, Validation []data.Trajectory
-	// Unseen are the starts for evaluation. Unless each trajectory starts afresh, the first is the
-	// state after the last validation frame.
-	Unseen []data.State
+	// Train are the training trajectories without their noise.
+	Train []data.Trajectory
+	// Unseen are the starts for evaluation, and Test the states in which forces are compared.
+	Unseen, Test []data.State
 	// Larger is the start of the larger system. It is empty if none could be drawn.
 	Larger data.State
 	Notes  []string
@@ -34,32 +33,25 @@ func Generate(ctx context.Context, c *config.Config) (*Generated, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := newGenerator(c)
-	d := &Generated{Lessons: lessons, Initial: initialDigest(nil, lessons)}
-	training, validation := g.newSamplers(lessons, g.Trajectories), g.newSamplers(lessons, g.Validation)
-	if d.Train, err = g.windows(ctx, g.Trajectories, training); err != nil {
-		return nil, withMend(err)
+	p, err := simulateParts(ctx, c, lessons)
+	if err != nil {
+		return nil, err
 	}
-	if d.Validation, err = g.windows(ctx, g.Validation, validation); err != nil {
-		return nil, withMend(err)
-	}
-	d.Notes = g.notes()
-	if d.Unseen, err = g.unseen(ctx, c.Evaluation.Starts, c.Evaluation.Frames); err != nil {
-		return nil, withMend(err)
-	}
+	d := &Generated{Lessons: lessons, Initial: initialDigest(nil, lessons), Notes: p.notes}
+	d.Train, d.Unseen, d.Test = p.train.windows, p.unseen, p.test
+	larger := newStarts(c, c.LargerStart(), heldOutSeed, largerStream)
+	larger.jitter = 0
 	// A failure leaves Larger empty, and the report says so.
-	d.Larger, _ = newStarts(c, c.LargerStart()).next(ctx, nil, c.Evaluation.Frames*g.Stride)
+	d.Larger, _ = larger.next(ctx, nil, c.Evaluation.Frames*c.Data.Stride)
 
-	camera := newNoise(c, trajectoryNoise)
-	seenTrain, seenValidation := camera.onWindows(d.Train), camera.onWindows(d.Validation)
+	seenTrain, seenValidation := p.seen(c)
 	for i := range lessons {
 		l := &lessons[i]
-		sampleCamera := newNoise(c, sampleNoise)
-		l.Train = Part{seenTrain, sampleCamera.onSamples(training[i])}
-		l.Validation = Part{seenValidation, sampleCamera.onSamples(validation[i])}
-		l.Record = l.Design.Describe(seenTrain, g.Stride)
-		l.Finer = g.Substeps > 1
-		l.Noisy = g.Noise > 0
+		l.Train = Part{seenTrain, newNoise(c, c.DataSeed(), sampleNoise).onSamples(p.train.samplers[i])}
+		l.Validation = Part{seenValidation, newNoise(c, heldOutSeed, validationSampleNoise).onSamples(p.validation.samplers[i])}
+		l.Record = l.Design.Describe(seenTrain, c.Data.Stride)
+		l.Finer = c.Data.Substeps > 1
+		l.Noisy = c.Data.Noise > 0
 		l.Random = c.System.IsRandom()
 		if cutoff := l.Design.Pairing.Cutoff; cutoff > 0 && !hasPairs(l.Record) {
 			return nil, fault.Input("no two particles come within mclnn.cutoff = %g: raise it", cutoff)
@@ -77,14 +69,15 @@ func hasPairs(record model.Training) bool {
 
 // Trajectories returns the config's training or validation trajectories, with notes on how they were made.
 func Trajectories(ctx context.Context, c *config.Config, validation bool) ([]data.Trajectory, []string, error) {
-	g, camera := newGenerator(c), newNoise(c, trajectoryNoise)
-	windows, err := g.windows(ctx, g.Trajectories, nil)
-	seen := camera.onWindows(windows)
-	if validation && err == nil {
-		windows, err = g.windows(ctx, g.Validation, nil)
-		seen = camera.onWindows(windows)
+	p, err := simulateParts(ctx, c, nil)
+	if err != nil {
+		return nil, nil, err
 	}
-	return seen, g.notes(), withMend(err)
+	seen, heldOut := p.seen(c)
+	if validation {
+		seen = heldOut
+	}
+	return seen, p.notes, nil
 }
 
 // FirstState returns the start that the config gives, or the first that it draws.
@@ -92,14 +85,14 @@ func FirstState(ctx context.Context, c *config.Config) (data.State, error) {
 	if !c.System.IsRandom() {
 		return c.System.State(), nil
 	}
-	return newStarts(c, c.System.Start).next(ctx, nil, c.Data.Points*c.Data.Stride)
+	return newStarts(c, c.System.Start, c.DataSeed(), startStream).next(ctx, nil, c.Data.Points*c.Data.Stride)
 }
 
 // withMend adds advice to an error that says that the true system diverged.
 func withMend(err error) error {
 	if errors.Is(err, data.ErrDiverged) {
 		return fault.Input("simulating the true system, %w: "+
-			"lower data.dt or data.jitter, and check that the potential is finite at these distances", err)
+			"lower data.dt, data.jitter or data.validation_trajectories, and check that the potential is finite at these distances", err)
 	}
 	return err
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -79,11 +80,62 @@ func TestTrajectoriesAreThoseOfARun(t *testing.T) {
 	}
 }
 
+// A given start makes one simulation, and a random one many.
+var kindsOfStart = [][]string{
+	{"system.particles=3"},
+	{"system.particles=0", "system.potential=r^2", "system.positions=[[0,0],[1,0],[0,2]]", "system.velocities=[[0,1],[0,0],[1,0]]"},
+}
+
+func TestHeldOutStatesDependOnNeitherTheSeedNorTheAmountOfData(t *testing.T) {
+	for _, start := range kindsOfStart {
+		first := generate(append(start, "data.trajectories=2")...)
+		for _, set := range []string{"data.trajectories=700", "seed=7", "data.seed=7", "data.points=7"} {
+			other := generate(append(start, set)...)
+			if !reflect.DeepEqual(other.Test, first.Test) || !reflect.DeepEqual(other.Unseen, first.Unseen) {
+				t.Errorf("%s changes the states that judge, for %s", set, start)
+			}
+			if set != "data.points=7" && !reflect.DeepEqual(other.Lessons[0].Validation, first.Lessons[0].Validation) {
+				t.Errorf("%s changes the validation data, for %s", set, start)
+			}
+		}
+	}
+}
+
+func TestNoStateIsInTwoParts(t *testing.T) {
+	for _, start := range kindsOfStart {
+		// The second case judges for longer than was reserved when the models were trained.
+		var trained []data.Trajectory
+		for _, judged := range []string{"evaluation.frames=2", "evaluation.frames=30"} {
+			d := generate(append(start, "data.trajectories=9", "data.validation_trajectories=4", "evaluation.reserved_frames=2", judged)...)
+			count := map[string]int{}
+			for _, w := range slices.Concat(d.Train, d.Lessons[0].Validation.Trajectories, []data.Trajectory{{Frames: d.Test}}) {
+				for _, state := range w.Frames {
+					count[fmt.Sprint(state)]++
+				}
+			}
+			if want := 3*(9+4) + len(d.Test); len(count) != want || len(d.Test) == 0 {
+				t.Errorf("%s, %s: %d of %d states differ", start, judged, len(count), want)
+			}
+			if trained != nil && !reflect.DeepEqual(d.Train, trained) {
+				t.Errorf("%s: a longer evaluation changes the training data", start)
+			}
+			trained = d.Train
+		}
+	}
+}
+
+func TestTheDataSeedFollowsTheSeedUnlessItIsGiven(t *testing.T) {
+	own := generate("seed=7").Train
+	if !reflect.DeepEqual(generate("data.seed=7").Train, own) || reflect.DeepEqual(generate("seed=7", "data.seed=0").Train, own) {
+		t.Error("data.seed does not draw the starts")
+	}
+}
+
 // Two unit masses on the spring k r² / 2 oscillate with ω = √(2k).
 func TestAStepFollowsHalfARadianAndNoMore(t *testing.T) {
 	for phase, tooFast := range map[float64]bool{0.47: false, 0.53: true} {
 		c := configOf(fmt.Sprintf("system.potential=%g*r^2/2", phase*phase/2e-4), "system.particles=2")
-		s := newStarts(c, c.System.Start)
+		s := newStarts(c, c.System.Start, 0, startStream)
 		atRest := data.State{Q: []float64{1, 0, 0, -1, 0, 0}, V: make([]float64, 6)}
 		if _, found := s.tooFast(s.full, atRest, 100); found != tooFast {
 			t.Errorf("%g radians a step: too fast = %v", phase, found)

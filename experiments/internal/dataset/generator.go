@@ -15,11 +15,12 @@ type generator struct {
 	*starts
 	fewer *data.System // the system without the dropped particles
 	sim   data.Simulation
+	// frame counts the frames so far.
+	frame int
 }
 
-func newGenerator(c *config.Config) *generator {
-	g := &generator{Data: c.Data, starts: newStarts(c, c.System.Start)}
-	g.jitter = g.Jitter
+func newGenerator(c *config.Config, seed, stream uint64) *generator {
+	g := &generator{Data: c.Data, starts: newStarts(c, c.System.Start, seed, stream)}
 	kept := make([]int32, g.full.Len()-g.DropParticles)
 	for i := range kept {
 		kept[i] = int32(i)
@@ -68,25 +69,43 @@ func (g *generator) restart(ctx context.Context, system *data.System, frames int
 	return err
 }
 
-func (g *generator) windows(ctx context.Context, count int, samplers []*sampler) ([]data.Trajectory, error) {
-	windows := make([]data.Trajectory, count)
-	for i := range windows {
-		w := &windows[i]
-		w.Interval = g.Dt * float64(g.Stride)
-		w.System = g.full
-		if i%2 == 1 {
-			w.System = g.fewer
+// extend adds so many windows to a part.
+func (g *generator) extend(ctx context.Context, p *part, count int) error {
+	for range count {
+		system := g.full
+		if len(p.windows)%2 == 1 && g.DropParticles > 0 {
+			system = g.fewer
 		}
-		if err := g.restart(ctx, w.System, g.Points); err != nil {
-			return nil, err
+		w, err := g.window(ctx, system, g.Points, p.samplers)
+		if err != nil {
+			return err
 		}
-		for step := range g.Points * g.Stride {
-			if err := errors.Join(g.record(w, step%g.Stride == 0, samplers), g.sim.Advance(g.Substeps)); err != nil {
-				return nil, data.ErrDiverged
-			}
+		p.windows = append(p.windows, w)
+	}
+	return nil
+}
+
+// window simulates the next frames. Beside an error it returns those so far.
+func (g *generator) window(ctx context.Context, system *data.System, frames int, samplers []*sampler) (data.Trajectory, error) {
+	w := data.Trajectory{System: system, Interval: g.Dt * float64(g.Stride)}
+	if err := g.restart(ctx, system, frames); err != nil {
+		return w, err
+	}
+	g.frame += frames
+	for step := range frames * g.Stride {
+		if err := errors.Join(g.record(&w, step%g.Stride == 0, samplers), g.sim.Advance(g.Substeps)); err != nil {
+			return w, data.ErrDiverged
 		}
 	}
-	return windows, nil
+	return w, nil
+}
+
+// skipTo simulates up to a frame, and keeps nothing.
+func (g *generator) skipTo(ctx context.Context, frame int) (err error) {
+	for ; g.sim != nil && g.frame < frame && err == nil; g.frame++ {
+		err = cmp.Or(ctx.Err(), g.sim.Advance(g.Stride*g.Substeps))
+	}
+	return err
 }
 
 // record adds the present state to the window if it is a frame, and to the
@@ -113,25 +132,4 @@ func (g *generator) record(w *data.Trajectory, isFrame bool, samplers []*sampler
 		s.Accelerations = append(s.Accelerations, g.law.Accelerations(g.full, state))
 	}
 	return nil
-}
-
-// unseen returns starts so many frames apart, which keeps the runs from them from overlapping. There
-// are fewer if the simulation diverges.
-func (g *generator) unseen(ctx context.Context, count, frames int) (starts []data.State, err error) {
-	for len(starts) < count && err == nil {
-		if len(starts) > 0 && !g.vary() {
-			err = g.sim.Advance(frames * g.Stride * g.Substeps)
-		}
-		var state data.State
-		if err = cmp.Or(err, g.restart(ctx, g.full, frames)); err == nil {
-			state, _, err = g.sim.Observe()
-		}
-		if err == nil {
-			starts = append(starts, state)
-		}
-	}
-	if starts == nil {
-		return nil, err
-	}
-	return starts, ctx.Err()
 }

@@ -23,15 +23,14 @@ func modelsLinkage(c *config.Config) (data.Linkage, error) {
 	if listed.IsZero() && !findLinks && !findFixed {
 		return listed, nil
 	}
-	g := newGenerator(c)
-	windows, err := g.windows(context.Background(), min(g.Trajectories, films), nil) // so few take no time
-	if err != nil {
+	g, first := newGenerator(c, c.DataSeed(), startStream), new(part)
+	if err := g.extend(context.Background(), first, min(g.Trajectories, films)); err != nil { // so few take no time
 		return listed, withMend(err)
 	}
-	e := rigid.Evidence{Films: newNoise(c, trajectoryNoise).onWindows(windows), Noise: g.Noise}
+	e := rigid.Evidence{Films: newNoise(c, c.DataSeed(), trajectoryNoise).onWindows(first.windows), Noise: g.Noise}
 	found, err := e.Complete(listed, findLinks, findFixed)
 	if err == nil && !findLinks {
-		err = rigid.Check(found, system, windows[0].Frames[0].Q)
+		err = rigid.Check(found, system, first.windows[0].Frames[0].Q)
 	}
 	if err != nil {
 		return found, fmt.Errorf("mclnn.%w", err)

@@ -15,8 +15,8 @@ type noise struct {
 	rng       *rand.Rand
 }
 
-func newNoise(c *config.Config, stream uint64) noise {
-	return noise{c.Data.Noise, c.System.Axes(), rand.New(rand.NewPCG(uint64(c.Seed), stream))}
+func newNoise(c *config.Config, seed, stream uint64) noise {
+	return noise{c.Data.Noise, c.System.Axes(), rand.New(rand.NewPCG(seed, stream))}
 }
 
 // on returns the states as they are seen, and leaves the given ones as they are.

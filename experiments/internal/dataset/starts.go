@@ -21,7 +21,16 @@ const (
 	startStream = iota + 1
 	trajectoryNoise
 	sampleNoise
+	validationStream
+	validationNoise
+	validationSampleNoise
+	testStream
+	unseenStream
+	largerStream
 )
+
+// heldOutSeed draws all that training does not learn from.
+const heldOutSeed = 0
 
 const (
 	// A step can follow motion of up to fastestPhase radians, which is a twelfth of a period.
@@ -41,9 +50,9 @@ type starts struct {
 	drawn, mended int
 }
 
-func newStarts(c *config.Config, start config.Start) *starts {
-	rng := rand.New(rand.NewPCG(uint64(c.Seed), startStream))
-	return &starts{start: start, full: start.Bodies(), law: c.System.Law(start), dt: c.Data.Dt, rng: rng}
+func newStarts(c *config.Config, start config.Start, seed, stream uint64) *starts {
+	rng := rand.New(rand.NewPCG(seed, stream))
+	return &starts{start: start, full: start.Bodies(), law: c.System.Law(start), dt: c.Data.Dt, jitter: c.Data.Jitter, rng: rng}
 }
 
 // vary reports whether one start differs from the next.

@@ -5,7 +5,6 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
-	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -30,16 +29,6 @@ func (f Forces) in(chosen []bool) (kept Forces) {
 		}
 	}
 	return kept
-}
-
-// heldOutStates returns the states of a system in which forces are compared.
-func heldOutStates(system *data.System, validation []data.Trajectory) (states []data.State) {
-	for _, window := range validation {
-		if window.System == system {
-			states = append(states, window.Frames...)
-		}
-	}
-	return sample.Spread(states, max(10, forcePairs/(system.Len()*system.Len())))
 }
 
 // insideTraining reports for each state whether all its distances lie in the training ranges.

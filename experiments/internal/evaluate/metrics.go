@@ -63,7 +63,7 @@ type ModelMetrics struct {
 	Links       [][2]string      `json:"links,omitempty"`
 	Fixed       []string         `json:"fixed,omitempty"`
 
-	// ForceError is of the total force in the validation states, and PairForceError
+	// ForceError is of the total force in the test states, and PairForceError
 	// of F(r) over the training distances. Both are relative RMS errors.
 	ForceError     *float64 `json:"force_error,omitempty"`
 	PairForceError *float64 `json:"pair_force_error,omitempty"`
@@ -167,7 +167,7 @@ func trainingMetrics(l *learn.Learned) *ModelMetrics {
 	main := l.Main()
 	m := &ModelMetrics{
 		Loss:           l.Loss,
-		TrainLoss:      main.BestLoss,
+		TrainLoss:      l.TrainLoss,
 		ValidationLoss: geometry.IfFinite(l.ValidationLoss),
 		Epochs:         main.Epoch(),
 		Stop:           string(main.Stop),

@@ -13,6 +13,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -30,13 +31,16 @@ func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learn
 	o.Unseen = o.compare(o.Law, runners, system, d.Unseen[0])
 	o.Moved = o.compare(o.Law, runners, system, moved(d.Unseen[0]))
 	o.Runs = o.fromEachStart(models, d.Unseen, workers)
-	states := heldOutStates(system, d.Validation)
+	states := sample.Spread(d.Test, max(10, forcePairs/(system.Len()*system.Len())))
 	inside := o.insideTraining(system, states)
 	for i, m := range models {
 		metrics, score := o.Metrics.Of(m.Design.Kind), o.Unseen.score(i)
 		metrics.MAE, metrics.Failure = score.MAE, cmp.Or(metrics.Failure, score.Failure)
 		metrics.Moved = new(o.Moved.score(i))
 		metrics.Starts = sumUpRuns(o.Runs[i], o.Unseen.Interval)
+		if len(states) == 0 { // the true simulation fails at once
+			continue
+		}
 		forces, err := o.forces(m, system, states)
 		if train.IsNumerical(err) {
 			metrics.Failure = cmp.Or(metrics.Failure, err.Error())

@@ -30,7 +30,9 @@ type Learned struct {
 	Loss, Optimizer string
 	Engine          model.Engine
 	// States is how many frames or samples the model saw.
-	States         int
+	States int
+	// The losses are those of the weights that are kept.
+	TrainLoss      float64
 	ValidationLoss float64 // +Inf if the held-out rollouts diverge
 	// Check is the loss on both engines, if training was fused.
 	Check *fit.EngineCheck
@@ -40,6 +42,9 @@ type Learned struct {
 func Fitted(r *fit.Result, optimizer string) *Learned {
 	l := &Learned{Model: r.Model, Stages: r.Stages, Optimizer: optimizer, Engine: r.Engine, Check: r.Check}
 	l.Loss, l.ValidationLoss = config.TrajectoryLoss, r.ValidationLoss
+	if len(l.Stages) > 0 {
+		l.TrainLoss = l.Main().BestLoss
+	}
 	for _, t := range r.Trained {
 		l.States += len(t.Frames)
 	}

@@ -86,6 +86,9 @@ func (t *Trainer) regress(ctx context.Context, l *Learned, lesson dataset.Lesson
 		l.Model = result.Model
 		l.Stages = append(l.Stages, result.Stages...)
 	}
+	if err == nil {
+		l.TrainLoss = l.Main().BestLoss
+	}
 	return err
 }
 
@@ -104,7 +107,27 @@ func (t *Trainer) descend(ctx context.Context, l *Learned, lesson dataset.Lesson
 	}
 	job := train.Job{Settings: lesson.Settings, Validation: validation}
 	job.Optimizer = lesson.Learner.Descent(loss, l.unitOfLoss())
-	return t.stage(ctx, string(l.Model.Design.Kind), job, l)
+	if err := t.stage(ctx, string(l.Model.Design.Kind), job, l); err != nil {
+		return err
+	}
+	return l.keep(lesson.Learner.Keep, job, loss)
+}
+
+// keep gives the model the weights of its main stage that count.
+func (l *Learned) keep(which string, job train.Job, loss graph.Loss) (err error) {
+	state := l.Main().State
+	kept := state.Best
+	switch {
+	case which == config.KeepValidation:
+		kept, err = job.BestByValidation(state)
+	case which == config.KeepLast && l.Optimizer == config.Adam: // BFGS takes only steps that lower the loss
+		kept = state.Next
+	}
+	l.Model.Weights, l.TrainLoss = slices.Clone(kept), state.BestLoss
+	if err == nil && !slices.Equal(kept, state.Best) {
+		l.TrainLoss, err = loss.Evaluate(kept, nil)
+	}
+	return err
 }
 
 // findBonds trains a model that has gates, and then gives it bonds in their place.

@@ -24,7 +24,7 @@ func maeCells(s evaluate.Score) []string {
 
 // Comparison is the table of all errors from the first unseen start.
 func Comparison(tasks ...Seeds) report.Table {
-	const caption = "The first unseen start alone. The force error is relative RMS, in the validation states. " +
+	const caption = "The first unseen start alone. The force error is relative RMS, in the test states. " +
 		"MAE is the mean absolute error of the Lagrangian L, the Hamiltonian H, " +
 		"and the linear and angular momenta P and J. " +
 		"The last two columns are the MAE of L from a shifted and rotated start, and with more particles."
