@@ -15,54 +15,62 @@ import (
 	"github.com/mclnn-go/mclnn/internal/fault"
 )
 
-// submit hands the unfinished cells to Slurm.
-func (g *grid) submit(ctx context.Context, sbatch []string, dryRun bool) (*Result, error) {
-	plan := slurm.Plan{Options: sbatch, CheckpointEvery: g.options.CheckpointEvery, ArraySize: slurm.ArraySize(ctx)}
-	if err := plan.Check(); err != nil {
+// submit hands the cells that have work left to Slurm.
+func (g *grid) submit(ctx context.Context, o SweepOptions) (*Result, error) {
+	jobs := slurm.Plan{Options: o.Sbatch, Jobs: o.Jobs, CheckpointEvery: g.options.CheckpointEvery, ArraySize: slurm.ArraySize(ctx)}
+	if err := jobs.Check(); err != nil {
 		return nil, err
 	}
-	if dryRun {
-		err := errors.Join(g.check(), g.complete(&plan))
-		return &Result{Summary: plan.Describe()}, err
+	if o.DryRun {
+		if err := g.plan(ctx); err != nil {
+			return nil, err
+		}
+		err := g.complete(&jobs, o.Cell)
+		return &Result{Summary: jobs.Describe()}, err
 	}
 	if _, err := exec.LookPath("sbatch"); err != nil {
 		return nil, fault.Input("--slurm needs sbatch, which is not on the PATH: " +
 			"run this on a login node, or see the scripts with --dry-run")
 	}
-	if err := g.prepareJobs(&plan); err != nil {
+	isNew := !g.resumes()
+	if err := g.prepareJobs(ctx, &jobs, o.Cell); err != nil {
 		return nil, err
 	}
-	ids, err := plan.Submit(ctx)
+	receipt, err := jobs.Submit(ctx, g.dir, g.options.Log)
+	if err != nil && isNew && receipt.IDs == nil && !errors.Is(err, slurm.ErrNoID) { // so that the mended command can be given as it is
+		err = errors.Join(err, g.dir.Discard())
+	}
 	if err != nil {
 		return nil, err
 	}
-	summary := fmt.Sprintf("Submitted %d cells as jobs %s. The last job writes %s.\n",
-		len(plan.Cells), strings.Join(ids, ", "), filepath.Join(g.options.Out, folder.Report))
+	summary := fmt.Sprintf("Submitted %d cells as jobs %s. ", len(jobs.Cells)-receipt.Left, strings.Join(receipt.IDs, ", "))
+	if receipt.Left > 0 {
+		summary += fmt.Sprintf("The queue has no room for %d more, which follow in parts. ", receipt.Left)
+	}
+	summary += fmt.Sprintf("The last job writes %s.\n", filepath.Join(g.options.Out, folder.Report))
 	return &Result{Folder: g.options.Out, Summary: summary}, nil
 }
 
-// complete gives a plan its paths, and the cells that have no result yet.
-func (g *grid) complete(plan *slurm.Plan) error {
-	out, outErr := filepath.Abs(g.dir.Out)
+// complete gives the jobs their paths, and the cells with work left from the given one on.
+func (g *grid) complete(jobs *slurm.Plan, firstCell int) error {
+	out, outErr := filepath.Abs(g.options.Out)
 	dir, dirErr := filepath.Abs(g.dir.Path)
-	plan.Out, plan.Dir, plan.Program = out, dir, filepath.Join(dir, programCopy)
-	for _, i := range g.unfinished() {
-		plan.Cells = append(plan.Cells, i+1)
+	jobs.Out, jobs.Dir, jobs.Program = out, dir, filepath.Join(dir, programCopy)
+	for _, i := range g.todo {
+		if i+1 >= firstCell {
+			jobs.Cells = append(jobs.Cells, i+1)
+		}
 	}
 	return cmp.Or(outErr, dirErr)
 }
 
 // prepareJobs writes what the jobs need. It gives the lock back, since they may start at once.
-func (g *grid) prepareJobs(plan *slurm.Plan) error {
-	dir, err := g.open()
-	if err != nil {
+func (g *grid) prepareJobs(ctx context.Context, jobs *slurm.Plan, firstCell int) error {
+	if err := g.open(ctx); err != nil {
 		return err
 	}
-	defer dir.Close()
-	if err := cmp.Or(g.complete(plan), copyProgram(dir)); err != nil {
-		return err
-	}
-	return plan.Save(dir)
+	defer g.dir.Close()
+	return cmp.Or(g.complete(jobs, firstCell), copyProgram(g.dir))
 }
 
 const programCopy = folder.Slurm + "/mclnn"

@@ -2,7 +2,6 @@ package experiments
 
 import (
 	"context"
-	"fmt"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -19,6 +18,7 @@ potential = "(1 - exp(-0.9*(r - 1.5)))^2 + 0.05*r^2"
 particles = 3
 [data]
 trajectories = 6
+validation_trajectories = 10
 points = 4
 [mclnn]
 hidden = [4]
@@ -37,7 +37,7 @@ func sweepOf(config, out string, set ...string) (*Result, error) {
 }
 
 func cellMetrics(sweep *Result, cell int) *evaluate.Metrics {
-	return metricsOf(&Result{Folder: filepath.Join(sweep.Folder, fmt.Sprintf("cell-%04d", cell))})
+	return metricsOf(&Result{Folder: filepath.Join(sweep.Folder, cellName(cell))})
 }
 
 func TestEveryStageUsesTheChosenOptimiserAndIsCounted(t *testing.T) {

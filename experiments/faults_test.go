@@ -226,3 +226,21 @@ func TestPublicLoneParticlesGetAVerdict(t *testing.T) {
 		}
 	}
 }
+
+func TestPublicRunsThatStopNameTheirStageAndAMendThatWorks(t *testing.T) {
+	t.Parallel()
+	run := func(name string, set ...string) (*Result, error) {
+		return Run(context.Background(), faults(t, name)[0], Options{Out: t.TempDir(), Set: set})
+	}
+	_, err := run("links_short.toml")
+	testkit.BadInput(t, err, "list them in mclnn.links")
+	for name, set := range map[string][]string{"one_link.toml": {"mclnn.links=[[0,1]]"}, "diverged.toml": nil} {
+		cause := metricsOf(testkit.Must(run(name, set...))).Failed[model.MCLNN]
+		if !strings.Contains(cause, "by least squares") || !strings.Contains(cause, `"bfgs"`) || strings.Contains(cause, "lock each other") {
+			t.Errorf("%s: %s", name, cause)
+		}
+		if failed := metricsOf(testkit.Must(run(name, append(set, "mclnn.optimizer=bfgs")...))).Failed; failed != nil {
+			t.Errorf("%s with the mend: %s", name, failed)
+		}
+	}
+}

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -15,71 +13,121 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/experiments/internal/present"
-	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/experiments/internal/slurm"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // A grid is the cells of a sweep, in the folder options.Out.
 type grid struct {
 	source  *config.Source
-	cells   []config.Cell
 	options Options
 	// dir is where the work goes on. It is locked only by open.
-	dir  *folder.Folder
-	pool *pool
+	dir *folder.Folder
+	// names are the run folders of the cells.
+	names []string
+
+	// These are set by plan. A job on a cluster does without them, since they take time for every cell.
+	configs []*config.Config
+	// todo lists the cells with work left. The results of the extended ones are for fewer epochs.
+	todo, extended []int
 }
 
 func newGrid(source *config.Source, options Options) (*grid, error) {
-	cells, err := source.Cells()
+	if _, err := source.Count(); err != nil {
+		return nil, err
+	}
+	options, err := options.prepared(source.Name())
+	return &grid{source: source, options: options, dir: folder.At(options.Out)}, err
+}
+
+// storedGrid returns the sweep that a folder holds.
+func storedGrid(dir *folder.Folder, options Options) (*grid, error) {
+	source, err := config.Open(dir.File(folder.Config))
 	if err != nil {
 		return nil, err
 	}
-	options, err = options.prepared(source.Name())
-	g := &grid{source: source, cells: cells, options: options}
-	g.workIn(folder.At(options.Out))
-	return g, err
+	count, err := source.Count()
+	if err != nil {
+		return nil, err
+	}
+	names, err := cellNames(dir, count)
+	return &grid{source: source, options: options, dir: dir, names: names}, err
 }
 
-func (g *grid) workIn(dir *folder.Folder) { g.dir, g.pool = dir, newPool(dir.Path, g.cells) }
+// cellPath returns that of a cell's folder, or of a file in it.
+func (g *grid) cellPath(i int, file ...string) string {
+	return g.dir.File(filepath.Join(g.names[i], filepath.Join(file...)))
+}
 
-func cellName(i int) string { return fmt.Sprintf("cell-%04d", i+1) }
-
-func (g *grid) path(names ...string) string { return g.dir.File(filepath.Join(names...)) }
-
-// check resolves every cell, and reads each distinct set of data files. Finished
-// cells that are to be kept must have seen the same data.
-func (g *grid) check() error {
-	observed := map[string]*dataset.Observed{}
-	for i, cell := range g.cells {
-		c, err := cell.Source.Resolve()
-		if err != nil {
-			return err
+// plan checks every cell, and finds its folder and whether it has work left. It writes nothing.
+func (g *grid) plan(ctx context.Context) (err error) {
+	if g.configs, err = g.source.Configs(); err != nil {
+		return err
+	}
+	if err := slurm.CheckIdle(ctx, folder.At(g.options.Out)); err != nil {
+		return err
+	}
+	if g.dir, err = folder.Preview(g.options.Out, g.options.mode()); err != nil {
+		return err
+	}
+	var stored map[string][]storedCell
+	if g.resumes() {
+		if err = checkGrows(g.dir, g.configs); err == nil {
+			stored, err = storedCells(g.dir)
 		}
+	}
+	if err == nil && !g.hasStoredAxes() { // what was begun can always be finished
+		err = g.source.CheckEffects(g.configs)
+	}
+	if err != nil {
+		return err
+	}
+	isEpochs := func(axis config.Axis) bool { return strings.HasSuffix(axis.Key, ".epochs") }
+	g.names, g.extended = placeCells(g.configs, stored, slices.ContainsFunc(g.source.Axes, isEpochs))
+	for i, c := range g.configs {
+		_, isExtended := slices.BinarySearch(g.extended, i)
+		if !g.resumes() || isExtended || stateOf(g.cellPath(i), c) != whole {
+			g.todo = append(g.todo, i)
+		}
+	}
+	return g.checkData()
+}
+
+func (g *grid) resumes() bool { return g.options.Resume && g.dir.Has(folder.Config) }
+
+// hasStoredAxes reports whether the sweep resumes one of the same keys.
+func (g *grid) hasStoredAxes() bool {
+	stored, err := config.Open(g.dir.File(folder.Config))
+	sameKey := func(a, b config.Axis) bool { return a.Key == b.Key }
+	return g.resumes() && err == nil && slices.EqualFunc(stored.Axes, g.source.Axes, sameKey)
+}
+
+// checkData prepares each cell's lessons, and reads each distinct set of data files. Finished
+// cells that are to be kept must have seen the same data.
+func (g *grid) checkData() (err error) {
+	observed := map[string]*dataset.Observed{}
+	for i, c := range g.configs {
 		if err := checkInitIsOutside(c, g.options.Out); err != nil {
 			return err
 		}
+		id := observationID(c)
 		if !c.FromFiles() {
-			if _, err := dataset.LessonsFor(c); err != nil {
-				return fmt.Errorf("%s: %w", cell.Source.Origin, err)
-			}
+			_, err = dataset.LessonsFor(c)
+		} else if observed[id] == nil {
+			observed[id], err = dataset.Observe(c, 1)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", g.source.Cell(i).Source.Origin, err)
+		}
+		if !c.FromFiles() || !g.resumes() {
 			continue
 		}
-		id := observationID(c)
-		if observed[id] == nil {
-			if observed[id], err = dataset.Observe(c, 1); err != nil {
-				return fmt.Errorf("%s: %w", cell.Source.Origin, err)
-			}
-		}
-		m, err := evaluate.ReadMetrics(g.path(cellName(i), folder.Metrics))
-		if g.options.Resume && err == nil && m.Data != nil && !observed[id].HasDigest(m.Data.Digest) {
+		m, err := evaluate.ReadMetrics(g.cellPath(i, folder.Metrics))
+		if err == nil && m.Data != nil && !observed[id].HasDigest(m.Data.Digest) {
 			return dataChanged(g.options.Out)
 		}
 	}
-	if g.options.Resume && g.dir.Has(folder.Config) { // what was begun can always be finished
-		return nil
-	}
-	return g.source.CheckEffects(g.cells)
+	return nil
 }
 
 // observationID is the same for configs whose files are read and prepared alike.
@@ -92,126 +140,54 @@ func observationID(c *config.Config) string {
 	return id
 }
 
-// warnOfTape warns once if any cell uses the slow tape engine, since the cells themselves log nothing.
-func (g *grid) warnOfTape() {
-	for _, cell := range g.cells {
-		if c, err := cell.Source.Resolve(); err == nil && onTape(c) {
-			g.options.Log(tapeWarning)
-			return
-		}
-	}
-}
-
-// open checks the cells, takes the folder and stores the config in it.
-func (g *grid) open() (*folder.Folder, error) {
-	if err := g.check(); err != nil {
-		return nil, err
+// open plans the sweep, takes the folder and stores the config in it.
+func (g *grid) open(ctx context.Context) (err error) {
+	if err := g.plan(ctx); err != nil {
+		return err
 	}
 	dir, err := folder.Open(g.options.Out, g.options.mode())
 	if err != nil {
-		return nil, err
+		return err
 	}
-	g.workIn(dir)
-	if err := g.begin(); err != nil {
+	g.dir = dir
+	if err = g.begin(); err != nil {
 		dir.Close()
-		return nil, err
 	}
-	return dir, nil
+	return err
 }
 
-// begin stores the config, and claims the cells' folders.
+// begin claims the cells' folders, and stores their names and the config.
 func (g *grid) begin() error {
-	if g.dir.Has(folder.Config) {
-		if err := g.reopen(); err != nil {
+	for _, i := range g.extended {
+		if err := folder.At(g.cellPath(i)).Remove(folder.Metrics); err != nil {
 			return err
 		}
 	}
-	names := []string{folder.RecipeLocks}
-	for i := range g.cells {
-		names = append(names, cellName(i)+"/")
+	claimed := []string{folder.RecipeLocks, folder.Lenders}
+	for _, name := range g.names {
+		claimed = append(claimed, name+"/")
 	}
-	if err := g.dir.Claim(names...); err != nil {
+	if err := g.dir.Claim(claimed...); err != nil {
+		return err
+	}
+	if err := g.dir.WriteBytes(folder.Cells, []byte(strings.Join(g.names, "\n")+"\n")); err != nil {
 		return err
 	}
 	return g.dir.WriteBytes(folder.Config, g.source.TOML())
 }
 
-// compare refuses a sweep that is not the one in the folder, and returns the cells
-// that now have more epochs.
-func (g *grid) compare() (extended []int, err error) {
-	stored, err := config.Open(g.path(folder.Config))
-	if err != nil {
-		return nil, err
-	}
-	if was, is := describeAxes(stored), describeAxes(g.source); was != is {
-		return nil, fault.Input("cannot resume %s: its sweep was {%s} and is now {%s}: "+
-			"undo that, or choose another --out", g.dir.Path, was, is)
-	}
-	earlier, err := stored.Cells()
-	if err != nil {
-		return nil, err
-	}
-	for i, cell := range g.cells {
-		c, err := cell.Source.Resolve()
-		if err != nil {
-			return nil, err
-		}
-		before, err := earlier[i].Source.Resolve()
-		if err != nil {
-			return nil, err
-		}
-		moreEpochs, err := continues(g.dir.Path, c, before)
-		if err != nil {
-			return nil, err
-		}
-		if moreEpochs {
-			extended = append(extended, i)
-		}
-	}
-	return extended, nil
-}
-
-// reopen makes the cells that now have more epochs count as unfinished.
-func (g *grid) reopen() error {
-	extended, err := g.compare()
-	for _, i := range extended {
-		if err := folder.At(g.path(cellName(i))).Remove(folder.Metrics); err != nil {
-			return err
-		}
-	}
-	return err
-}
-
-func describeAxes(source *config.Source) string {
-	var axes []string
-	for _, axis := range source.Axes {
-		described := axis.Key + " = " + text.Literal(axis.Values)
-		if axis.Linked {
-			described = "and with it " + described
-		}
-		axes = append(axes, described)
-	}
-	return strings.Join(axes, ", ")
-}
-
-// unfinished returns the indices of the cells that have no result yet.
-func (g *grid) unfinished() (indices []int) {
-	for i := range g.cells {
-		if !folder.Has(g.path(cellName(i)), folder.Metrics) {
-			indices = append(indices, i)
-		}
-	}
-	return indices
-}
-
 // runCell runs or resumes one cell, and records the cause if it fails.
 func (g *grid) runCell(ctx context.Context, i int, options Options) error {
-	c, err := g.cells[i].Source.Resolve()
+	c, err := g.source.Cell(i).Source.Resolve()
 	if err != nil {
 		return err
 	}
-	options = options.within(g.path(cellName(i)))
-	_, err = run(ctx, c, options, g.pool)
+	options = options.within(g.cellPath(i))
+	if stateOf(options.Out, c) == outdated {
+		_, err := judgeInto(ctx, c, options.Out, options)
+		return err
+	}
+	_, err = run(ctx, c, options, &pool{g.dir.Path, g.names[i]})
 	if err == nil || ctx.Err() != nil || folder.Has(options.Out, folder.Failure) {
 		return err
 	}
@@ -225,53 +201,47 @@ func (g *grid) runCell(ctx context.Context, i int, options Options) error {
 
 // results reads how each cell has ended.
 func (g *grid) results() []present.Cell {
-	results := make([]present.Cell, len(g.cells))
-	for i, cell := range g.cells {
-		r := present.Cell{Folder: cellName(i), Status: present.Pending}
-		for _, value := range cell.Values {
-			r.Values = append(r.Values, config.Label(value))
+	results := make([]present.Cell, len(g.names))
+	for i, name := range g.names {
+		results[i] = resultOf(g.cellPath(i))
+		results[i].Folder = name
+		for _, value := range g.source.Cell(i).Values {
+			results[i].Values = append(results[i].Values, config.Label(value))
 		}
-		metrics, err := evaluate.ReadMetrics(g.path(r.Folder, folder.Metrics))
-		if err == nil {
-			r.Status, r.Metrics = present.Done, metrics
-		} else if !errors.Is(err, os.ErrNotExist) {
-			r.Status, r.Cause = present.Failed, err.Error()
-		} else if cause, err := os.ReadFile(g.path(r.Folder, folder.Failure)); err == nil {
-			r.Status, r.Cause = present.Failed, strings.TrimSpace(string(cause))
-		}
-		results[i] = r
 	}
 	return results
 }
 
+func hasNoResult(c present.Cell) bool { return c.Status != present.Done }
+
 // collect writes the tables and the report. If some cells have no result, it
 // returns an error beside the result.
-func (g *grid) collect() (*Result, error) {
-	cells := g.results()
-	summary := present.Summary(g.source.Axes, cells)
-	page := present.Sweep(g.source.Name(), g.source.Axes, cells)
-	writeCSV := func(w io.Writer) error { return present.WriteResults(w, g.source.Axes, cells) }
-	err := errors.Join(saveResults(g.dir, summary, writeCSV), page.Save(g.dir, g.options.Workers))
+func (g *grid) collect(cells []present.Cell) (*Result, error) {
+	first, err := g.source.Cell(0).Source.Resolve()
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Folder: g.options.Out, Report: g.path(folder.Report), Summary: summary.Text()}
-	missing := slices.DeleteFunc(cells, func(c present.Cell) bool { return c.Status == present.Done })
+	survey := present.Survey{Title: "mclnn sweep: " + g.source.Name(), Axes: g.source.Axes, Cells: cells, Style: first.Report}
+	summary, err := saveSurvey(g.dir, survey, g.options.Workers)
+	if err != nil {
+		return nil, err
+	}
+	result := &Result{Folder: g.options.Out, Report: g.dir.File(folder.Report), Summary: summary}
+	missing := slices.DeleteFunc(cells, func(c present.Cell) bool { return !hasNoResult(c) })
 	if len(missing) == 0 {
 		result.Report = filepath.Join(g.options.Out, folder.Report)
 		return result, g.dir.Finish()
 	}
-	first := missing[0]
 	return result, besideEarlierResults(g.dir, fmt.Errorf("%d of %d cells have no result, first %s (%s): "+
 		"results.csv lists them, and --resume tries them again",
-		len(missing), len(g.cells), first.Folder, strings.Trim(first.Status+": "+first.Cause, ": ")))
+		len(missing), len(g.names), missing[0].Folder, strings.Trim(missing[0].Status+": "+missing[0].Cause, ": ")))
 }
 
-// saveResults writes an experiment's main table as Markdown and as LaTeX, and its data as CSV.
-func saveResults(dir *folder.Folder, table report.Table, writeCSV func(io.Writer) error) error {
-	return errors.Join(
-		dir.Write(folder.Results+".csv", writeCSV),
-		dir.WriteBytes(folder.Results+".md", []byte(table.Markdown())),
-		dir.WriteBytes(folder.Results+".tex", []byte(table.LaTeX())),
-	)
+// checkIsStored refuses a config that is not that of the stored sweep.
+func (g *grid) checkIsStored(source *config.Source) error {
+	if !slices.Equal(source.TOML(), g.source.TOML()) {
+		return fault.Input("--cell and --collect work on the sweep as %s has it, and its sweep was another: give that config",
+			g.dir.File(folder.Config))
+	}
+	return nil
 }

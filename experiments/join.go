@@ -43,8 +43,8 @@ func joinWith(m *model.Model, recordings []*data.Recording) ([]*data.Recording, 
 	return recordings, err
 }
 
-// weigh gives a recording the masses that a model has learned. Its own must agree with those, in
-// their ratios if the model knows no more, or else be the guesses that the fit began from.
+// weigh gives a recording the masses that a model has learned, unless it has its own. If the model
+// knows only their ratios, it is scaled to those, which must then agree.
 func weigh(m *model.Model, r *data.Recording) error {
 	const tolerance = 0.2 // what a fit may be off by
 	learned, own := m.Design.Masses, r.System
@@ -52,7 +52,6 @@ func weigh(m *model.Model, r *data.Recording) error {
 		return nil
 	}
 	r.System = m.Weigh(own)
-	r.Notes = append(r.Notes, "particles that the model has weighed get those masses")
 	var weighed []int
 	var ownSum, learnedSum float64
 	areGuesses := true
@@ -62,13 +61,15 @@ func weigh(m *model.Model, r *data.Recording) error {
 			areGuesses = areGuesses && mass == learned.Guesses[k]
 		}
 	}
-	if !r.HasMasses || areGuesses {
+	if r.HasMasses && !areGuesses && !m.Training.MassesAssumed {
+		r.System = own
 		return nil
 	}
-	scale := 1.0
-	if m.Training.MassesAssumed {
-		scale = ownSum / learnedSum
+	r.Notes = append(r.Notes, "particles that the model has weighed get those masses")
+	if !r.HasMasses || areGuesses { // those that the fit began from
+		return nil
 	}
+	scale := ownSum / learnedSum
 	for i, mass := range own.Masses {
 		switch taken := scale * r.System.Masses[i]; {
 		case !slices.Contains(weighed, i):
@@ -100,19 +101,21 @@ func comparedWithLaw(m *model.Model, r *data.Recording) data.Inertia {
 	const positions, mostFrames = 3000, 200
 	first := *r
 	first.Frames = r.Frames[:min(3+positions/r.System.Len(), mostFrames, len(r.Frames))]
-	forces := forcesAlong(withForceUnit(m, r), &first)
+	forces := forcesAlong(suitedTo(m, r), &first)
 	return first.CompareWith(func(frame int) []float64 { return forces[frame] }, nil)
 }
 
-// withForceUnit returns a model with the unit of its forces, if that took a joined recording's units of time and mass to tell.
-func withForceUnit(m *model.Model, r *data.Recording) *model.Model {
-	t := m.Training
-	if !t.FromForces || t.ForceUnit > 0 || !t.Units.NameEnergy() || !r.Units.HaveMassScale() {
-		return m
+// suitedTo returns a model that goes with a joined recording: it takes that one's masses, and knows
+// the unit of its own forces, if that took the recording's units of time and mass to tell.
+func suitedTo(m *model.Model, r *data.Recording) *model.Model {
+	suited, t := *m, m.Training
+	if t.FromForces && t.ForceUnit == 0 && t.Units.NameEnergy() && r.Units.HaveMassScale() {
+		suited.Training.ForceUnit = 1 / r.Units.EnergyFactor()
 	}
-	told := *m
-	told.Training.ForceUnit = 1 / r.Units.EnergyFactor()
-	return &told
+	if !slices.Equal(m.Weigh(r.System).Masses, r.System.Masses) {
+		suited.Design.Masses = model.Masses{}
+	}
+	return &suited
 }
 
 // checkMasses refuses particles of a joined recording whose masses neither it nor the model knows.

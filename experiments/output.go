@@ -34,6 +34,9 @@ func CheckOutput(path string, overwrite bool, inputs ...string) error {
 // lies in, and those that any config among them reads.
 func filesBehind(input string) []string {
 	paths := slices.Concat(folder.Files(input), folder.Files(filepath.Dir(input)))
+	for _, part := range folder.At(input).Parts() {
+		paths = append(paths, folder.Files(filepath.Join(input, part))...)
+	}
 	if paths == nil {
 		paths = filesIn(input)
 	}

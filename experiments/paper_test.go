@@ -52,8 +52,18 @@ func TestPaperTasksReachTheirAccuracy(t *testing.T) {
 	for _, task := range paperTasks {
 		for _, seed := range []int{100, 1, 2} {
 			t.Run(fmt.Sprint(task, " seed ", seed), func(t *testing.T) {
-				all := metricsOf(runAlone(t, task, fmt.Sprint("seed=", seed)))
+				set := []string{fmt.Sprint("seed=", seed)}
+				if seed != 100 {
+					set = append(set, "mclnn.engine=fused")
+				}
+				all := metricsOf(runAlone(t, task, set...))
 				m := all.MCLNN
+				if m.Engine == "fused" {
+					atMost(t, "difference between the engines", m.EngineCheck.Difference, 1e-3*m.TrainLoss)
+				}
+				if (m.Engine == "graph") != (seed == 100) {
+					t.Errorf("it trains on %s", m.Engine)
+				}
 				atMost(t, "validation loss", *m.ValidationLoss, 1e-11)
 				atMost(t, "force error", max(*m.ForceError, *m.PairForceError), 1e-4)
 				atMost(t, "MAE of L", max(m.MAE.Lagrangian, m.Moved.MAE.Lagrangian), 1e-4)
@@ -61,7 +71,6 @@ func TestPaperTasksReachTheirAccuracy(t *testing.T) {
 				atMost(t, "share that leaves the truth", m.Starts.Departed+math.Abs(float64(m.Starts.Count-20)), 0)
 				atMost(t, "MAE of the momenta", max(m.MAE.LinearMomentum, m.MAE.AngularMomentum), 1e-12)
 				atMost(t, "MAE of L with twice the particles", all.Larger.MAE.Lagrangian, 1e-2)
-				atMost(t, "difference between the engines", m.EngineCheck.Difference, 1e-3*m.TrainLoss)
 				hasLaw(t, all.Formulas[0], paperForms[task], constantsOf(task, 1, 1, 1))
 			})
 		}
@@ -70,7 +79,7 @@ func TestPaperTasksReachTheirAccuracy(t *testing.T) {
 
 func TestExplainFindsOtherConstants(t *testing.T) {
 	for _, task := range paperTasks {
-		r := runAlone(t, task, "system.k=2.5", "system.r0=0.7", "system.G=0.8")
+		r := runAlone(t, task, "mclnn.engine=fused", "system.k=2.5", "system.r0=0.7", "system.G=0.8")
 		hasLaw(t, testkit.Must(r.Model.Explain())[0], paperForms[task], constantsOf(task, 2.5, 0.7, 0.8))
 	}
 }

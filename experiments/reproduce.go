@@ -15,6 +15,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/experiments/internal/present"
+	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
@@ -203,6 +204,9 @@ func (t *trial) run(ctx context.Context, options Options) error {
 		if err != nil {
 			return err
 		}
+		if failures := present.Failures(&outcome.Metrics); failures != nil { // the paper's comparisons need every model
+			return fmt.Errorf("%s: %s", c.Name, failures[0])
+		}
 		t.outcomes = append(t.outcomes, outcome)
 	}
 	widths, err := newGrid(t.widths, within("width"))
@@ -235,5 +239,16 @@ func reportTrials(dir *folder.Folder, trials []*trial, workers int) (string, err
 		present.SeedsFinding(tasks[0]) + "\n",
 	}, "\n")
 	writeCSV := func(w io.Writer) error { return text.WriteCSV(w, present.ComparisonBySeed(tasks...).Rows...) }
-	return summary, errors.Join(saveResults(dir, comparison, writeCSV), page.Save(dir, workers))
+	inches := trials[0].tasks[0].Report.Inches()
+	return summary, errors.Join(
+		saveResults(dir, comparison, inches, writeCSV), savePaper(dir, tasks, widthTable, inches), page.Save(dir, inches, workers))
+}
+
+// savePaper writes the paper's figures and its table, by their numbers.
+func savePaper(dir *folder.Folder, tasks []present.Seeds, widths report.Table, inches float64) error {
+	figures, err := present.PaperFigures(tasks)
+	for _, f := range figures {
+		err = errors.Join(err, dir.Write(folder.Paper+"/"+f.Name+".pdf", func(w io.Writer) error { return f.WritePDF(w, inches) }))
+	}
+	return errors.Join(err, dir.WriteBytes(folder.Paper+"/table_1.tex", []byte(widths.LaTeX(inches))))
 }

@@ -13,13 +13,11 @@ import (
 func begin(dir *folder.Folder, c *config.Config, data source, log func(string)) (*folder.Checkpoint, error) {
 	changed, refit := true, false
 	if dir.Has(folder.Config) {
-		earlier, err := storedConfig(dir)
+		earlier, err := checkContinues(dir, c)
 		if err != nil {
 			return nil, err
 		}
-		if changed, err = continues(dir.Path, c, earlier); err != nil {
-			return nil, err
-		}
+		changed, _ = c.Continues(earlier)
 		refit = earlier.IsFitV1() && (changed || !dir.Has(folder.Metrics))
 	}
 	checkpoint, err := dir.LoadCheckpoint()
@@ -75,15 +73,17 @@ func dataChanged(dir string) error {
 	return fault.Input("cannot resume %s: the data in data.files have changed: restore them, or start afresh", dir)
 }
 
-// continues reports whether c has more epochs than the earlier config of dir, and
-// refuses any other difference.
-func continues(dir string, c, earlier *config.Config) (bool, error) {
-	moreEpochs, differences := c.Continues(earlier)
-	if len(differences) > 0 {
-		return false, fault.Input("cannot resume %s, because the config differs: %s. "+
-			"A resume allows only more epochs: undo that, or choose another --out", dir, strings.Join(differences, "; "))
+// checkContinues returns the stored config of a run. It refuses one from which c differs by more than its epochs.
+func checkContinues(dir *folder.Folder, c *config.Config) (*config.Config, error) {
+	earlier, err := storedConfig(dir)
+	if err != nil {
+		return nil, err
 	}
-	return moreEpochs, nil
+	if _, differences := c.Continues(earlier); len(differences) > 0 {
+		return nil, fault.Input("cannot resume %s, because the config differs: %s. "+
+			"A resume allows only more epochs: undo that, or choose another --out", dir.Path, strings.Join(differences, "; "))
+	}
+	return earlier, nil
 }
 
 // initialModels words, for a message, the keys that name a model to go on from.

@@ -60,18 +60,17 @@ func runSource(ctx context.Context, source *config.Source, options Options) (*Re
 	if err != nil {
 		return nil, err
 	}
-	return &Result{
-		Folder:  options.Out,
-		Report:  filepath.Join(options.Out, folder.Report),
-		Summary: summarise(outcome),
-		Model:   outcome.MCLNN(),
-	}, nil
+	return resultOfRun(outcome, options.Out), nil
+}
+
+func resultOfRun(o *evaluate.Outcome, out string) *Result {
+	return &Result{Folder: out, Report: filepath.Join(out, folder.Report), Summary: summarise(o), Model: o.MCLNN()}
 }
 
 func summarise(o *evaluate.Outcome) string {
 	one := present.Seeds{o}
 	parts := []string{present.Training(one).Text()}
-	findings := present.LawFindings(o)
+	findings := append(present.Failures(&o.Metrics), present.LawFindings(o)...)
 	if v := o.Metrics.Verdict; v != nil {
 		findings = slices.Concat(present.FitNotes(&o.Metrics.Data.Survey), []string{v.Text}, findings)
 	}
@@ -127,11 +126,11 @@ func runIn(
 	if err != nil {
 		return nil, err
 	}
-	finished := dir.Has(folder.Metrics)
-	if finished && c.FromFiles() {
+	state := stateOf(dir.Path, c)
+	if state == whole && c.FromFiles() {
 		return storedFit(dir, c)
 	}
-	if finished && len(checkpoint.Stages) == 0 {
+	if state != unfinished && len(checkpoint.Stages) == 0 {
 		return nil, fault.Input("the run in %s is finished, but its checkpoint is gone: add --overwrite to train again",
 			dir.Path)
 	}
@@ -152,7 +151,7 @@ func runIn(
 	if err != nil {
 		return nil, abandon(ctx, dir, learned, err)
 	}
-	if finished {
+	if state == whole {
 		return outcome, nil
 	}
 	if err := errors.Join(dir.SaveCheckpoint(checkpoint), saveModels(dir, learned)); err != nil {
@@ -182,7 +181,7 @@ func abandon(ctx context.Context, dir *folder.Folder, learned []*learn.Learned, 
 	switch {
 	case ctx.Err() != nil:
 		return fmt.Errorf("%w; %s has a checkpoint: add --resume to continue", cause, dir.Out)
-	case !train.IsNumerical(cause) || len(learned) == 0:
+	case !train.IsNumerical(cause) || !slices.ContainsFunc(learned, hasWeights):
 		return cause
 	}
 	if err := errors.Join(saveModels(dir, learned), recordFailure(dir, cause)); err != nil {
@@ -195,9 +194,15 @@ func recordFailure(dir *folder.Folder, cause error) error {
 	return dir.WriteBytes(folder.Failure, []byte(cause.Error()+"\n"))
 }
 
+func hasWeights(l *learn.Learned) bool { return len(l.Stages) > 0 }
+
+// saveModels also saves the best weights of one that failed.
 func saveModels(dir *folder.Folder, learned []*learn.Learned) error {
 	for _, l := range learned {
-		name := string(l.Model.Design.Kind) + ".json"
+		if !hasWeights(l) {
+			continue
+		}
+		name := modelFile("", l.Model.Design.Kind)
 		if err := dir.Claim(name); err != nil {
 			return err
 		}
@@ -214,7 +219,7 @@ func saveOutcome(dir *folder.Folder, o *evaluate.Outcome, workers int) error {
 	if err != nil {
 		return err
 	}
-	if err := page.Save(dir, workers); err != nil {
+	if err := page.Save(dir, o.Config.Report.Inches(), workers); err != nil {
 		return err
 	}
 	return dir.Write(folder.Metrics, func(w io.Writer) error { return text.WriteResults(w, o.Metrics) })

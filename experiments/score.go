@@ -55,7 +55,7 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 	if err != nil {
 		return nil, err
 	}
-	m, notes := relinked(withForceUnit(m, recordings[0]), recordings[0])
+	m, notes := relinked(suitedTo(m, recordings[0]), recordings[0])
 	s := &Scores{Units: recordings[0].Units, Notes: notes}
 	var rollouts []score.Rollout
 	var obstacle error // why some trajectory is not rolled out

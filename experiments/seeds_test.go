@@ -47,7 +47,7 @@ func TestCellsShareABaselineOnlyIfItWouldBeTheSame(t *testing.T) {
 	t.Parallel()
 	options := SweepOptions{Options: small(t.TempDir(), "sweep.system.k=[1, 2]", "sweep.mclnn.hidden=[[2], [3]]", "mclnn.epochs=5")}
 	testkit.Must(Sweep(context.Background(), "linear_spring", options))
-	cell := func(i int) string { return filepath.Join(options.Out, cellName(i)) }
+	cell := func(i int) string { return filepath.Join(options.Out, cellName(i+1)) }
 	seconds := func(i int) float64 { return metricsOf(&Result{Folder: cell(i)}).Baseline.TrainSeconds }
 	if seconds(0) != seconds(1) || seconds(2) != seconds(3) || seconds(0) == seconds(2) { // no two trainings take the same nanoseconds
 		t.Errorf("the baselines took %g, %g, %g and %g s", seconds(0), seconds(1), seconds(2), seconds(3))

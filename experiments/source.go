@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -48,11 +49,19 @@ func (g generated) initial() string             { return g.data.Initial }
 
 func (g generated) run(ctx context.Context, t *learn.Trainer) (*evaluate.Outcome, []*learn.Learned, error) {
 	learned, err := t.Teach(ctx, g.data.Lessons)
-	if err != nil {
+	if err = cmp.Or(err, failureOfAll(learned)); err != nil {
 		return nil, learned, err
 	}
 	outcome, err := evaluate.AgainstTruth(g.config, g.data, learned, t.Workers)
 	return outcome, learned, err
+}
+
+// failureOfAll returns the first model's failure, if no model is left to report on.
+func failureOfAll(learned []*learn.Learned) error {
+	if len(learned) == 0 || slices.ContainsFunc(learned, func(l *learn.Learned) bool { return l.Failure == nil }) {
+		return nil
+	}
+	return learned[0].Failure
 }
 
 // observed data are judged by their held-out windows.
@@ -89,7 +98,7 @@ func (o observed) run(ctx context.Context, t *learn.Trainer) (_ *evaluate.Outcom
 	}
 	others, err := t.Teach(ctx, o.data.Lessons)
 	learned = append(learned, others...)
-	if err != nil {
+	if err = cmp.Or(err, failureOfAll(learned)); err != nil {
 		return nil, learned, err
 	}
 	outcome, err := evaluate.AgainstData(ctx, o.config, o.data, result, learned, t.Workers)

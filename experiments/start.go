@@ -86,7 +86,7 @@ func startFromConfig(m *model.Model, c *config.Config, from string, options data
 	}
 	s.Notes = append(s.Notes, joined[0].Notes...)
 	if bonds := c.System.Bonds; bonds != nil && m.Design.Pairing.Bonds != nil {
-		s.Model = m.WithBonds(s.System.Len(), bonds)
+		s.Model = s.Model.WithBonds(s.System.Len(), bonds)
 	} else if bonds != nil {
 		s.Notes = append(s.Notes, "the model has no bonds, so system.bonds is not used")
 	}
@@ -125,7 +125,7 @@ func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*
 
 // startOf returns the first frame of a joined recording. isTimed says that the user gave the time between frames.
 func startOf(m *model.Model, r *data.Recording, isTimed bool) (*Start, error) {
-	m, first := withForceUnit(m, r), r.Frames[0]
+	m, first := suitedTo(m, r), r.Frames[0]
 	s := &Start{Model: m, System: r.System.Subsystem(first.Present), State: first.State, Units: r.Units}
 	if err := cmp.Or(checkMasses(m, r, s.System), checkForceUnit(m, r)); err != nil {
 		return nil, err

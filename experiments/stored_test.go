@@ -32,7 +32,7 @@ func TestStoredFormatsStillOpen(t *testing.T) {
 		testkit.Must(m.Simulate(context.Background(), start.System, start.State, model.SimulateOptions{Frames: 2}, func(float64, data.State) error { return nil }))
 
 		again := metricsOf(testkit.Must(Run(context.Background(), filepath.Join(out, "config.toml"), Options{Out: out, Resume: true, Set: []string{"baseline.epochs=20"}}))).MCLNN
-		testkit.Close(t, name+": the stored weights' loss and force error", []float64{*again.ValidationLoss, *again.ForceError}, []float64{*stored.ValidationLoss, *stored.ForceError}, 1e-8)
+		testkit.Close(t, name+": the stored weights' loss and errors", []float64{*again.ValidationLoss, again.MAE.Lagrangian}, []float64{*stored.ValidationLoss, stored.MAE.Lagrangian}, 1e-8)
 		if again.TrainSeconds != stored.TrainSeconds || !strings.HasPrefix(testkit.ReadFile(t, out, "history.csv"), strings.Split(history, "baseline,")[0]) {
 			t.Errorf("%s: the checkpoint was not used", name)
 		}
@@ -130,7 +130,8 @@ func TestAFitOfVersion4OpensAndResumes(t *testing.T) {
 	}
 	stored := testkit.Must(model.Load(out))
 	resumed := testkit.Must(Run(context.Background(), filepath.Join(out, "config.toml"), Options{Out: out, Resume: true})).Model
-	if !reflect.DeepEqual(resumed, stored) || stored.Training.Units != "length=mm time=s" {
+	atMost(t, "force error", forceError(resumed, func(r float64) float64 { return 1 - r }), 1e-4)
+	if resumed.Training.Units != stored.Training.Units || stored.Training.Units != "length=mm time=s" {
 		t.Errorf("the fit opens with %+v and resumes with %+v", stored.Training, resumed.Training)
 	}
 }

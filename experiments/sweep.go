@@ -17,7 +17,7 @@ import (
 // SweepOptions say where the cells of a sweep run. By default they all run here.
 type SweepOptions struct {
 	Options
-	// Jobs is how many cells run at once. Zero means one on each core.
+	// Jobs is how many cells run at once. Zero means one on each core, or with Slurm as many as it allows.
 	Jobs int
 	// Seeds, if positive, also sweeps over so many seeds, from the config's on.
 	Seeds int
@@ -30,7 +30,7 @@ type SweepOptions struct {
 	DryRun bool
 
 	// Cell, counted from 1, runs only that cell of the sweep in Out. Collect only
-	// gathers the results there. The cluster's jobs use these two.
+	// gathers the results there. The cluster's jobs use these two. With Slurm, the cells from Cell on are submitted.
 	Cell    int
 	Collect bool
 }
@@ -49,22 +49,32 @@ func Sweep(ctx context.Context, configName string, options SweepOptions) (*Resul
 		return nil, err
 	}
 	g, err := newGrid(source, options.Options)
-	if err == nil && (options.Cell > 0 || options.Collect) {
-		_, err = g.compare()
-	}
 	switch {
 	case err != nil:
 		return nil, err
 	case options.Slurm:
-		return g.submit(ctx, options.Sbatch, options.DryRun)
-	case options.Cell > len(g.cells):
-		return nil, fault.Input("--cell must be from 1 to %d", len(g.cells))
-	case options.Cell > 0:
-		return &Result{Folder: g.path(cellName(options.Cell - 1))}, g.runCell(ctx, options.Cell-1, g.options)
-	case options.Collect:
-		return g.collectAlone()
+		return g.submit(ctx, options)
+	case options.Cell > 0 || options.Collect:
+		return g.runPart(ctx, options.Cell)
 	}
 	return g.runHere(ctx, options.Jobs)
+}
+
+// runPart does what one job on a cluster does: it runs a cell, or for 0 collects the results.
+func (g *grid) runPart(ctx context.Context, cell int) (*Result, error) {
+	stored, err := storedGrid(g.dir, g.options)
+	if err == nil {
+		err = stored.checkIsStored(g.source)
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case cell > len(stored.names):
+		return nil, fault.Input("--cell must be from 1 to %d", len(stored.names))
+	case cell > 0:
+		return &Result{Folder: stored.cellPath(cell - 1)}, stored.runCell(ctx, cell-1, g.options)
+	}
+	return stored.collectAlone()
 }
 
 func (o SweepOptions) check() error {
@@ -73,8 +83,8 @@ func (o SweepOptions) check() error {
 		return fault.Input("--jobs and --cell must be positive")
 	case !o.Slurm && (o.DryRun || o.Sbatch != nil):
 		return fault.Input("--dry-run and --sbatch need --slurm")
-	case part && (o.Slurm || (o.Cell != 0 && o.Collect) || !folder.At(o.Out).Has(folder.Config)):
-		return fault.Input("--cell and --collect each stand alone, and need the folder of a sweep as --out")
+	case part && ((o.Collect && (o.Slurm || o.Cell != 0)) || !folder.At(o.Out).Has(folder.Config)):
+		return fault.Input("--collect stands alone, and it and --cell need the folder of a sweep as --out")
 	}
 	return nil
 }
@@ -101,37 +111,43 @@ func (o SweepOptions) addSeeds(source *config.Source) error {
 
 // collectAlone is collect for a process that has not opened the folder. It needs the lock only to replace earlier results.
 func (g *grid) collectAlone() (*Result, error) {
-	if !g.dir.IsReplacement() || len(g.unfinished()) > 0 {
-		return g.collect()
+	cells := g.results()
+	if !g.dir.IsReplacement() || slices.ContainsFunc(cells, hasNoResult) {
+		return g.collect(cells)
 	}
 	dir, err := folder.Open(g.options.Out, folder.Resume)
 	if err != nil {
 		return nil, err
 	}
 	defer dir.Close()
-	g.workIn(dir)
-	return g.collect()
+	g.dir = dir
+	return g.collect(cells)
 }
 
 func (g *grid) runHere(ctx context.Context, jobs int) (*Result, error) {
-	dir, err := g.open()
-	if err != nil {
+	return g.runEach(ctx, jobs, g.runCell)
+}
+
+// runEach opens the sweep, does the work of each cell that has any left, and collects the results.
+func (g *grid) runEach(ctx context.Context, jobs int, work func(ctx context.Context, cell int, quiet Options) error) (*Result, error) {
+	if err := g.open(ctx); err != nil {
 		return nil, err
 	}
-	defer dir.Close()
-	g.warnOfTape()
-	todo := g.unfinished()
-	progress := Progress{Task: g.source.Name() + ": cells", Done: len(g.cells) - len(todo), Total: len(g.cells)}
+	defer g.dir.Close()
+	if slices.ContainsFunc(g.configs, onTape) { // the cells themselves log nothing
+		g.options.Log(tapeWarning)
+	}
+	progress := Progress{Task: g.source.Name() + ": cells", Done: len(g.names) - len(g.todo), Total: len(g.names)}
 	runSideBySide(ctx, g.options, jobs, progress, func(task int, quiet Options) (complaint string) {
-		if err := g.runCell(ctx, todo[task], quiet); err != nil {
-			return fmt.Sprintf("%s failed: %v", cellName(todo[task]), err)
+		if err := work(ctx, g.todo[task], quiet); err != nil {
+			return fmt.Sprintf("%s failed: %v", g.names[g.todo[task]], err)
 		}
 		return ""
 	})
 	if ctx.Err() != nil {
-		return nil, interrupted(ctx, dir.Out)
+		return nil, interrupted(ctx, g.dir.Out)
 	}
-	return g.collect()
+	return g.collect(g.results())
 }
 
 func interrupted(ctx context.Context, dir string) error {

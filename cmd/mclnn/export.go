@@ -18,8 +18,9 @@ func exportCommand() *cobra.Command {
 		Use:   "export MODEL",
 		Short: "Write a model for NumPy, PyTorch, ONNX, LAMMPS or Graphviz",
 		Args:  cobra.ExactArgs(1),
-		Long: "Write a model for another program. MODEL is a model file, a run folder, or an npz or\n" +
-			"safetensors export. For lammps, the input lines that use the file are printed.",
+		Long: "Write a model for another program. MODEL is a model file, a run folder, an npz or\n" +
+			"safetensors export, or a sweep for its best cell. For lammps, the input lines that\n" +
+			"use the file are printed.",
 		Example: `  mclnn export runs/gravity --out weights.npz
   mclnn export runs/liquid --out pair.table
   mclnn export runs/copper --out Cu.eam.fs

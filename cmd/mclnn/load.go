@@ -6,13 +6,22 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mclnn-go/mclnn/experiments"
+	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// withModel runs work on the model that a command's first argument names: a model file, an export or a run folder.
+// withModel runs work on the model that a command's first argument names: a model file, an
+// export, a run folder, or a sweep for its best cell.
 func withModel(work func(cmd *cobra.Command, m *model.Model) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
-		m, err := model.Load(args[0])
+		path, note, err := experiments.BestCell(args[0])
+		if err != nil {
+			return err
+		} else if note != "" {
+			fmt.Fprintf(os.Stderr, "Note: %s.\n", text.OneLine(note))
+		}
+		m, err := model.Load(path)
 		if err != nil {
 			return err
 		}

@@ -105,6 +105,8 @@ Results go to standard output, and progress to standard error. The exit code is
 		reproduceCommand(),
 		runCommand(),
 		sweepCommand(),
+		evaluateCommand(),
+		reportCommand(),
 		configCommand(),
 		generateCommand(),
 		inspectCommand(),

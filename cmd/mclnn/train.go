@@ -11,16 +11,22 @@ import (
 // An experimentFunc is the work of a command that trains.
 type experimentFunc func(cmd *cobra.Command, args []string) (*experiments.Result, error)
 
-// experiment sets a command up to train: it adds the flags that all such commands share, binds them
-// to options, and shows the progress and the result of work.
+// experiment sets a command up to train.
 func experiment(command *cobra.Command, options *experiments.Options, work experimentFunc) *cobra.Command {
+	flags := command.Flags()
+	flags.BoolVar(&options.Resume, "resume", false, "continue from the folder's checkpoints")
+	flags.DurationVar(&options.CheckpointEvery, "checkpoint-every", 0, "the time between checkpoints (default 2s)")
+	return withOutputFolder(command, options, work)
+}
+
+// withOutputFolder adds the flags of every command that writes a folder, binds them to options, and
+// shows the progress and the result of work.
+func withOutputFolder(command *cobra.Command, options *experiments.Options, work experimentFunc) *cobra.Command {
 	flags := command.Flags()
 	flags.StringVarP(&options.Out, "out", "o", "", "the output `folder` (default: a new one under runs/)")
 	setFlag(command, &options.Set)
-	flags.BoolVar(&options.Resume, "resume", false, "continue from the folder's checkpoints")
 	flags.BoolVar(&options.Overwrite, "overwrite", false, "replace the results in the folder")
 	flags.IntVar(&options.Workers, "workers", 0, "how many cores to use (default: all)")
-	flags.DurationVar(&options.CheckpointEvery, "checkpoint-every", 0, "the time between checkpoints (default 2s)")
 	_ = command.MarkFlagDirname("out") // the flag exists
 	command.RunE = func(cmd *cobra.Command, args []string) error {
 		d := newDisplay()
@@ -84,17 +90,18 @@ func sweepCommand() *cobra.Command {
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: completeConfig,
 		Example: `  mclnn sweep ablations/width
-  mclnn sweep my.toml --seeds 10
+  mclnn sweep my.toml --seeds 5 --out runs/mine
+  mclnn sweep my.toml --seeds 10 --out runs/mine --resume
   mclnn sweep gravity --set 'sweep.data.points=[5, 10, 20]'
   mclnn sweep ablations/width --slurm --sbatch=--time=10 --sbatch=--partition=cpu`,
 	}
 	flags := command.Flags()
-	flags.IntVar(&options.Jobs, "jobs", 0, "how many cells run at once (default: one on each core)")
+	flags.IntVar(&options.Jobs, "jobs", 0, "how many cells run at once (default: one on each core, or as many as Slurm allows)")
 	flags.IntVar(&options.Seeds, "seeds", 0, "also sweep over so many seeds, from the config's on")
 	flags.BoolVar(&options.Slurm, "slurm", false, "submit the cells to Slurm as job arrays")
 	flags.StringArrayVar(&options.Sbatch, "sbatch", nil, "pass an `option` on to sbatch (repeatable)")
 	flags.BoolVar(&options.DryRun, "dry-run", false, "with --slurm, print the scripts and submit nothing")
-	flags.IntVar(&options.Cell, "cell", 0, "run only this cell, from 1, of the sweep in --out")
+	flags.IntVar(&options.Cell, "cell", 0, "run only this cell, from 1, of the sweep in --out; with --slurm, submit those from it on")
 	flags.BoolVar(&options.Collect, "collect", false, "only write the tables and report of the sweep in --out")
 	return experiment(command, &options.Options, func(cmd *cobra.Command, args []string) (*experiments.Result, error) {
 		return experiments.Sweep(cmd.Context(), args[0], options)

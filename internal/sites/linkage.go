@@ -19,6 +19,9 @@ import (
 // errLocked means that G W Gᵀ has no inverse.
 var errLocked = fmt.Errorf("%w, since the links lock each other", data.ErrDiverged)
 
+// errTorn means that RATTLE finds no way back to the links' lengths.
+var errTorn = fmt.Errorf("%w, since the force moves a particle further in one step than its links can follow", data.ErrDiverged)
+
 // begin notes the links' lengths, and holds the velocities to them.
 func (l *Linkage) begin(m *Motion) error {
 	err := l.holdVelocities(m)
@@ -82,7 +85,7 @@ func (l *Linkage) aim(m *Motion, h float64) error {
 			return err
 		}
 		if !l.factorise(l.there) || iteration == mostIterations {
-			return errLocked
+			return errTorn
 		}
 		if miss < nearly {
 			break

@@ -64,6 +64,7 @@ func (c *Config) check(fromFiles bool) error {
 	findsLinks, findsFixed := m.FindsLinkage()
 	err := cmp.Or(
 		linkageErr,
+		c.Report.check(),
 		between("version", c.Version, 1, Version),
 		require(c.Name != "" && len(c.Name) <= 200, "name must have 1 to 200 characters"),
 		notNegative("seed", float64(c.Seed)),
@@ -162,6 +163,9 @@ func (c *Config) checkGenerated() error {
 	err := cmp.Or(
 		c.System.check(),
 		c.checkSampling(),
+		require(!c.OriginalLNN.Enabled || c.OriginalLNN.Hidden[0] >= 3*c.System.Len(),
+			"original_lnn has %d units in its first layer, and its mass matrix is singular with fewer than the system's "+
+				"%d coordinates: set original_lnn.width = %d", c.OriginalLNN.Hidden[0], 3*c.System.Len(), 6*c.System.Len()),
 		between("evaluation.frames", c.Evaluation.Frames, 2, 100_000),
 		between("evaluation.starts", c.Evaluation.Starts, 1, 1000),
 		between("evaluation.reserved_frames", c.Evaluation.Reserved, 0, 100_000*1000),

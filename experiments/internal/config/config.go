@@ -55,6 +55,7 @@ type Config struct {
 		// Reserved is set where trained models are judged anew: see FramesJudgedInTraining.
 		Reserved int `key:"reserved_frames" zero:"omit"`
 	} `key:"evaluation" only:"generated"`
+	Report Report `key:"report"`
 }
 
 // System is the true law, and the state that it starts from.

@@ -114,13 +114,13 @@ func TestBaselineFollowsMCLNNsOptimiser(t *testing.T) {
 
 func TestCellsFollowTheOrderOfTheFile(t *testing.T) {
 	source := testkit.Must(Parse("my.toml", []byte(minimal+"[sweep]\nseed = [1, 2]\nmclnn.hidden = [[3], [4, 4], [5]]\n\"data.dt\" = [0.5]\n")))
-	cells := testkit.Must(source.Cells())
-	if c := testkit.Must(cells[4].Source.Resolve()); len(cells) != 6 || c.Seed != 2 || len(c.MCLNN.Hidden) != 2 || c.Data.Dt != 0.5 {
+	cells := testkit.Must(source.Configs())
+	if c := cells[4]; len(cells) != 6 || c.Seed != 2 || len(c.MCLNN.Hidden) != 2 || c.Data.Dt != 0.5 {
 		t.Errorf("cell 5 of %d is\n%s", len(cells), c.TOML())
 	}
 	many := "[" + strings.Repeat("1, ", 200) + "]"
 	testkit.Must(0, source.Set("sweep.data.points="+many, "sweep.data.stride="+many))
-	_, err := source.Cells()
+	_, err := source.Configs()
 	testkit.BadInput(t, err, "240000 cells", "limit")
 }
 

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -15,6 +16,8 @@ func (c *Config) ignores(key string) (reason string) {
 	switch kind := model.Kind(table); {
 	case slices.Contains(Kinds, kind):
 		return c.learnerIgnores(kind, name)
+	case isPresentation(key):
+		return "it only says how results are shown"
 	case key == "data.seed" && !c.drawsData():
 		return "the data have no random starts, jitter or noise"
 	case key == "system.G" && !slices.Contains(c.System.laws(), gravity):
@@ -65,51 +68,22 @@ func (c *Config) effect() string {
 	return words.String()
 }
 
-// CheckEffects refuses a sweep with a key whose values all give the same runs.
-func (s *Source) CheckEffects(cells []Cell) error {
+// CheckEffects refuses a sweep with a key whose values all give the same runs. It takes the sweep's Configs.
+func (s *Source) CheckEffects(configs []*Config) error {
 	stride := 1 // the distance between cells that differ in one axis alone
 	for _, axis := range slices.Backward(s.Axes) {
 		if axis.Linked || len(axis.Values) == 1 {
 			continue
 		}
-		changes, err := changesSomeCell(cells, stride, len(axis.Values))
-		if err != nil {
-			return err
+		changes := false
+		for i := 0; i < len(configs) && !changes; i++ {
+			changes = i/stride%len(axis.Values) > 0 && configs[i].effect() != configs[i-stride].effect()
 		}
 		if !changes {
-			return s.noEffect(axis.Key, cells[0])
+			return fault.Input("%s: sweeping %s changes no cell, since %s: change that, or sweep another key",
+				s.Origin, axis.Key, cmp.Or(configs[0].ignores(axis.Key), "its values mean the same"))
 		}
 		stride *= len(axis.Values)
 	}
 	return nil
-}
-
-// changesSomeCell reports whether any cell differs in effect from its neighbour along an axis.
-func changesSomeCell(cells []Cell, stride, values int) (bool, error) {
-	for i, cell := range cells {
-		if i/stride%values == 0 {
-			continue
-		}
-		before, err := cells[i-stride].Source.Resolve()
-		if err != nil {
-			return false, err
-		}
-		c, err := cell.Source.Resolve()
-		if err != nil || c.effect() != before.effect() {
-			return err == nil, err
-		}
-	}
-	return false, nil
-}
-
-func (s *Source) noEffect(key string, cell Cell) error {
-	c, err := cell.Source.Resolve()
-	if err != nil {
-		return err
-	}
-	reason := c.ignores(key)
-	if reason == "" {
-		reason = "its values mean the same"
-	}
-	return fault.Input("%s: sweeping %s changes no cell, since %s: change that, or sweep another key", s.Origin, key, reason)
 }

@@ -44,8 +44,8 @@ func TestAFormulaTakesTheConstantsOfTheNamedLawsOnlyIfTheyAreGiven(t *testing.T)
 }
 
 func TestConstantsCanBeSwept(t *testing.T) {
-	cells := testkit.Must(testkit.Must(Parse("my.toml", []byte(own+"[sweep]\nsystem.constants.A = [5, 6]\n"))).Cells())
-	if got := testkit.Must(cells[1].Source.Resolve()).System.Constants; len(cells) != 2 || got["A"] != 6 || got["a"] != 3 {
+	cells := testkit.Must(testkit.Must(Parse("my.toml", []byte(own+"[sweep]\nsystem.constants.A = [5, 6]\n"))).Configs())
+	if got := cells[1].System.Constants; len(cells) != 2 || got["A"] != 6 || got["a"] != 3 {
 		t.Errorf("the last of %d cells has %v", len(cells), got)
 	}
 }

@@ -147,6 +147,10 @@ func (s *Source) deriveSystem(c *Config) {
 	s.deriveRandom("larger_system", &c.Larger.Random, random)
 
 	s.deriveConstants(&c.System)
+	if coordinates := 3 * c.System.Len(); !s.gives("original_lnn.hidden") && !s.gives("original_lnn.width") &&
+		c.OriginalLNN.Enabled && coordinates > c.OriginalLNN.Hidden[0] {
+		c.OriginalLNN.Hidden = slices.Repeat([]int{2 * coordinates}, len(c.OriginalLNN.Hidden))
+	}
 }
 
 // deriveConstants lets a formula use k, r0 and G, the constants of the named laws, if the config gives them.

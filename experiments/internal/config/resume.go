@@ -25,7 +25,7 @@ func (c *Config) Continues(earlier *Config) (moreEpochs bool, differences []stri
 	for i, f := range c.fields() {
 		was, is := before[i].literal(), f.literal()
 		switch {
-		case was == is, f.key == "version":
+		case was == is, f.key == "version", isPresentation(f.key):
 		case earlier.Version < 4 && c.hasNewDefault(f.key, earlier):
 		case earlier.IsFitV1() && slices.Contains(chosenInV1, f.key) && is == unset[i].literal():
 		case strings.HasSuffix(f.key, ".epochs") && f.value.Int() > before[i].value.Int():
@@ -36,6 +36,20 @@ func (c *Config) Continues(earlier *Config) (moreEpochs bool, differences []stri
 		}
 	}
 	return moreEpochs, differences
+}
+
+// Kin is the same for any two configs of which one may continue the other.
+func (c *Config) Kin() string {
+	var words strings.Builder
+	for _, f := range c.fields() {
+		mayDiffer := strings.HasSuffix(f.key, ".epochs") || isPresentation(f.key) ||
+			slices.Contains([]string{"version", "data.validation_trajectories", "mclnn.engine"}, f.key) ||
+			(c.FromFiles() && slices.Contains(chosenInV1, f.key))
+		if !mayDiffer {
+			fmt.Fprintln(&words, f.literal())
+		}
+	}
+	return words.String()
 }
 
 // hasNewDefault reports whether a key differs from that of an earlier release's run only by a default of that release.

@@ -109,10 +109,10 @@ type Cell struct {
 	Source *Source
 }
 
-// Cells returns every combination. The last axis changes fastest.
-func (s *Source) Cells() ([]Cell, error) {
+// Count returns the number of combinations.
+func (s *Source) Count() (int, error) {
 	if len(s.Axes) == 0 {
-		return nil, fault.Input("%s has no [sweep] table: "+
+		return 0, fault.Input("%s has no [sweep] table: "+
 			`add one, with a line like "mclnn.hidden" = [[4, 4], [8, 8]], or use mclnn run`, s.Origin)
 	}
 	count := 1.0
@@ -122,18 +122,24 @@ func (s *Source) Cells() ([]Cell, error) {
 		}
 	}
 	if count > MaxCells {
-		return nil, fault.Input("%s: the sweep has %.0f cells, over the limit of %d: try fewer values, or split it",
+		return 0, fault.Input("%s: the sweep has %.0f cells, over the limit of %d: try fewer values, or split it",
 			s.Origin, count, MaxCells)
 	}
-	cells := make([]Cell, int(count))
-	for i := range cells {
-		cells[i] = s.cell(i)
-	}
-	return cells, nil
+	return int(count), nil
 }
 
-// cell returns combination i, whose digits in a mixed radix pick the value of each axis.
-func (s *Source) cell(i int) Cell {
+// Configs resolves every combination.
+func (s *Source) Configs() ([]*Config, error) {
+	count, err := s.Count()
+	configs := make([]*Config, count)
+	for i := 0; i < count && err == nil; i++ {
+		configs[i], err = s.Cell(i).Source.Resolve()
+	}
+	return configs, err
+}
+
+// Cell returns combination i, whose digits in a mixed radix pick the value of each axis. The last axis changes fastest.
+func (s *Source) Cell(i int) Cell {
 	source := &Source{values: maps.Clone(s.values), tuned: s.tuned}
 	values, settings := make([]any, len(s.Axes)), make([]string, len(s.Axes))
 	digits := i

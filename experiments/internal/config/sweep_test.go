@@ -2,6 +2,7 @@ package config
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -23,8 +24,8 @@ func cellsOf(source *Source) string {
 	for _, axis := range source.Axes {
 		words = append(words, axis.Key)
 	}
-	for _, cell := range testkit.Must(source.Cells()) {
-		words = append(words, text.Literal(cell.Values))
+	for i := range testkit.Must(source.Count()) {
+		words = append(words, text.Literal(source.Cell(i).Values))
 	}
 	return strings.Join(words, " ")
 }
@@ -79,4 +80,28 @@ func TestBadLinkedKeys(t *testing.T) {
 			testkit.BadInput(t, err, c.want)
 		})
 	}
+}
+
+func TestWidthAndDepthChangeTheLayersThatCameBefore(t *testing.T) {
+	for set, want := range map[string][]int{
+		"mclnn.width=3": {3, 3}, "mclnn.depth=3": {10, 10, 10}, "mclnn.hidden=[2,5,7] mclnn.width=4": {4, 4, 4},
+		"mclnn.width=4 mclnn.depth=1": {4}, "mclnn.width=4 mclnn.hidden=[2,5]": {2, 5},
+	} {
+		c := testkit.Must(resolve(t, minimal, strings.Fields(set)...))
+		if stored := testkit.Must(resolve(t, string(c.TOML()))); !slices.Equal(stored.MCLNN.Hidden, want) {
+			t.Errorf("%s gives the layers %v", set, stored.MCLNN.Hidden)
+		}
+	}
+	_, err := resolve(t, minimal, "mclnn.hidden=[2,5]", "mclnn.depth=3")
+	testkit.BadInput(t, err, "give mclnn.width too")
+}
+
+func TestTheOriginalLNNHasAUnitForEachCoordinate(t *testing.T) {
+	const nine = "[system]\npotential = 'exp(-r)'\nparticles = 9\n[original_lnn]\nenabled = true\n"
+	if c := testkit.Must(resolve(t, nine)); c.OriginalLNN.Hidden[0] != 54 {
+		t.Errorf("its layers are %v", c.OriginalLNN.Hidden)
+	}
+	testkit.Must(resolve(t, nine, "original_lnn.width=27"))
+	_, err := resolve(t, nine, "original_lnn.width=26")
+	testkit.BadInput(t, err, "27 coordinates", "original_lnn.width")
 }

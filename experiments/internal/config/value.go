@@ -92,6 +92,9 @@ func expected(f field) string {
 	case map[string]float64:
 		return "a table of numbers, such as {Ar = 39.95}"
 	case map[string]string:
+		if isPresentation(f.key) {
+			return `a table of labels in quotes, such as {"mclnn.width" = "Width"}`
+		}
 		return `a table of formulas in quotes, such as {"A:B" = "-1/r"}`
 	}
 	return "text in quotes"

@@ -52,7 +52,7 @@ func Generate(ctx context.Context, c *config.Config) (*Generated, error) {
 		l.Record = l.Design.Describe(seenTrain, c.Data.Stride)
 		l.Finer = c.Data.Substeps > 1
 		l.Noisy = c.Data.Noise > 0
-		l.Random = c.System.IsRandom()
+		l.Random, l.TrainsLate = c.System.IsRandom(), c.TrainsLate()
 		if cutoff := l.Design.Pairing.Cutoff; cutoff > 0 && !hasPairs(l.Record) {
 			return nil, fault.Input("no two particles come within mclnn.cutoff = %g: raise it", cutoff)
 		}

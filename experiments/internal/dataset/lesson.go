@@ -27,6 +27,8 @@ type Lesson struct {
 	Finer bool
 	// Noisy says that the positions have noise, and Random that the starts were drawn.
 	Noisy, Random bool
+	// TrainsLate says that some training data follow the held-out states in one simulation.
+	TrainsLate bool
 }
 
 // A Part is data in the form that each loss takes. Only the loss on accelerations has Samples.

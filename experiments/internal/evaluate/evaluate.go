@@ -12,7 +12,7 @@ import (
 type Outcome struct {
 	Config  *config.Config
 	Windows []data.Trajectory // the training data
-	Learned []*learn.Learned  // in the order of config.Kinds
+	Learned []*learn.Learned  // in the order of config.Kinds, without those that failed
 	Metrics Metrics
 
 	// For generated data.
@@ -29,10 +29,16 @@ type Outcome struct {
 }
 
 func newOutcome(c *config.Config, windows []data.Trajectory, learned ...*learn.Learned) *Outcome {
-	o := &Outcome{Config: c, Windows: windows, Learned: learned}
-	o.Metrics = Metrics{Version: metricsVersion, Name: c.Name, Seed: c.Seed}
+	o := &Outcome{Config: c, Windows: windows}
+	o.Metrics = Metrics{Version: metricsVersion, Name: c.Name, Seed: c.Seed, Failed: map[model.Kind]string{}}
 	for _, l := range learned {
-		*o.Metrics.place(l.Model.Design.Kind) = trainingMetrics(l)
+		kind := l.Model.Design.Kind
+		if l.Failure != nil {
+			o.Metrics.Failed[kind] = l.Failure.Error()
+			continue
+		}
+		o.Learned = append(o.Learned, l)
+		*o.Metrics.place(kind) = trainingMetrics(l)
 	}
 	return o
 }

@@ -2,6 +2,7 @@
 package evaluate
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -22,13 +23,15 @@ const metricsVersion = 4
 // Metrics is the content of metrics.json. What could not be measured is left
 // out, and a Failure says why. No number is ever NaN.
 type Metrics struct {
-	Version         int                          `json:"version"`
-	Name            string                       `json:"name"`
-	Seed            int                          `json:"seed"`
-	MCLNN           *ModelMetrics                `json:"mclnn,omitempty"`
-	Baseline        *ModelMetrics                `json:"baseline,omitempty"`
-	OriginalLNN     *ModelMetrics                `json:"original_lnn,omitempty"`
-	NeuralODE       *ModelMetrics                `json:"neural_ode,omitempty"`
+	Version     int           `json:"version"`
+	Name        string        `json:"name"`
+	Seed        int           `json:"seed"`
+	MCLNN       *ModelMetrics `json:"mclnn,omitempty"`
+	Baseline    *ModelMetrics `json:"baseline,omitempty"`
+	OriginalLNN *ModelMetrics `json:"original_lnn,omitempty"`
+	NeuralODE   *ModelMetrics `json:"neural_ode,omitempty"`
+	// Failed says why the training of a model failed. Such a model has no metrics.
+	Failed          map[model.Kind]string        `json:"failed,omitempty"`
 	Larger          *LargerMetrics               `json:"larger_system,omitempty"`
 	Data            *Survey                      `json:"data,omitempty"`
 	Verdict         *fit.Verdict                 `json:"verdict,omitempty"`
@@ -39,12 +42,11 @@ type Metrics struct {
 	PairCorrelation *fit.PairCorrelation         `json:"pair_correlation,omitempty"`
 }
 
-// ModelMetrics describes one model.
-type ModelMetrics struct {
+// Training is how a model was trained. Judging it anew leaves that as it is.
+type Training struct {
 	// Loss is "trajectory" or "acceleration". The values of the two cannot be compared.
-	Loss           string   `json:"loss"`
-	TrainLoss      float64  `json:"train_loss"`
-	ValidationLoss *float64 `json:"validation_loss,omitempty"`
+	Loss      string  `json:"loss"`
+	TrainLoss float64 `json:"train_loss"`
 	// Epochs counts the main stage. The other counts of epochs and seconds are of all stages.
 	Epochs       int     `json:"epochs"`
 	TotalEpochs  int     `json:"total_epochs,omitempty"`
@@ -62,7 +64,14 @@ type ModelMetrics struct {
 	Bonds       [][2]int         `json:"bonds,omitempty"`
 	Links       [][2]string      `json:"links,omitempty"`
 	Fixed       []string         `json:"fixed,omitempty"`
+}
 
+// ModelMetrics describes one model.
+type ModelMetrics struct {
+	Training
+	// EarlierMethod says how the training, by an earlier release, differs from today's.
+	EarlierMethod  string   `json:"earlier_method,omitempty"`
+	ValidationLoss *float64 `json:"validation_loss,omitempty"`
 	// ForceError is of the total force in the test states, and PairForceError
 	// of F(r) over the training distances. Both are relative RMS errors.
 	ForceError     *float64 `json:"force_error,omitempty"`
@@ -140,6 +149,18 @@ func (m *Metrics) place(kind model.Kind) **ModelMetrics {
 	return &m.MCLNN
 }
 
+// IsEarlier reports whether an earlier release wrote the metrics.
+func (m *Metrics) IsEarlier() bool { return m.Version < metricsVersion }
+
+// TakeTraining takes over what the stored metrics of the same models say of their training.
+func (m *Metrics) TakeTraining(stored *Metrics) {
+	m.Failed = stored.Failed
+	for _, kind := range m.Kinds() {
+		own := m.Of(kind)
+		own.Training, own.EarlierMethod = stored.Of(kind).Training, cmp.Or(stored.Of(kind).EarlierMethod, own.EarlierMethod)
+	}
+}
+
 // Kinds lists the run's models.
 func (m *Metrics) Kinds() []model.Kind {
 	return slices.DeleteFunc(slices.Clone(config.Kinds), func(kind model.Kind) bool { return m.Of(kind) == nil })
@@ -165,10 +186,10 @@ func ReadMetrics(path string) (*Metrics, error) {
 
 func trainingMetrics(l *learn.Learned) *ModelMetrics {
 	main := l.Main()
-	m := &ModelMetrics{
+	m := &ModelMetrics{EarlierMethod: l.Outdated, ValidationLoss: geometry.IfFinite(l.ValidationLoss)}
+	m.Training = Training{
 		Loss:           l.Loss,
 		TrainLoss:      l.TrainLoss,
-		ValidationLoss: geometry.IfFinite(l.ValidationLoss),
 		Epochs:         main.Epoch(),
 		Stop:           string(main.Stop),
 		Optimizer:      l.Optimizer,

@@ -27,7 +27,7 @@ func AgainstData(
 		m.Data, m.Verdict = &Survey{r.Survey, d.Digest}, &r.Verdict
 		m.Thermal, m.PairCorrelation = r.Model.Training.Thermal, r.PairCorrelation
 	}
-	for _, l := range learned {
+	for _, l := range o.Learned {
 		if err := o.tryHeldOut(ctx, l.Model, d.HeldOut.Trajectories, workers); err != nil {
 			return nil, err
 		}

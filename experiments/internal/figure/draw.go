@@ -14,11 +14,17 @@ const titleHeight = 18
 func (f *Figure) rows() int { return (len(f.Panels) + f.Columns - 1) / f.Columns }
 
 func (f *Figure) panelWidth() vg.Length {
+	if f.printedWidth > 0 {
+		return f.printedWidth / vg.Length(f.Columns)
+	}
 	return [...]vg.Length{4.6, 3.7, 3.1, 2.6}[min(f.Columns, 4)-1] * vg.Inch
 }
 
 func (f *Figure) size() (width, height vg.Length) {
 	panelHeight := min(0.8*f.panelWidth(), 3*vg.Inch)
+	if f.printedWidth > 0 { // the page must have room for a caption
+		panelHeight = min(max(0.75*f.panelWidth(), 1.8*vg.Inch), 2.6*vg.Inch, 6.8*vg.Inch/vg.Length(f.rows()))
+	}
 	return vg.Length(f.Columns) * f.panelWidth(), vg.Length(f.rows())*panelHeight + f.legendHeight()
 }
 
@@ -38,6 +44,9 @@ func (f *Figure) draw(c draw.Canvas) {
 		margin = vg.Point{X: max(margin.X, labels.X), Y: max(margin.Y, labels.Y)}
 	}
 	title := text.Style{Color: color.Black, Font: sans(10), XAlign: text.XCenter, Handler: plot.DefaultTextHandler}
+	if f.printedWidth > 0 {
+		title.Font = sans(9)
+	}
 	for i, p := range plots {
 		canvas, want := tile(i), draw.Crop(tile(i), margin.X, -8, margin.Y, -titleHeight)
 		for range 3 { // gonum's own margins change a little with the size
@@ -46,7 +55,8 @@ func (f *Figure) draw(c draw.Canvas) {
 			canvas.Max = canvas.Max.Add(want.Max.Sub(area.Max))
 		}
 		p.Draw(canvas)
-		c.FillText(title, vg.Point{X: want.Center().X, Y: want.Max.Y + 6}, f.Panels[i].Title)
+		centre := min(want.Center().X, tile(i).Max.X-title.Width(f.Panels[i].Title)/2)
+		c.FillText(title, vg.Point{X: centre, Y: want.Max.Y + 6}, f.Panels[i].Title)
 	}
 	f.drawLegend(c)
 }

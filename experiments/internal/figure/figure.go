@@ -1,5 +1,5 @@
 // Package figure draws grids of panels with gonum/plot, and saves each as SVG,
-// PNG and the CSV of its numbers.
+// PNG, PDF and the CSV of its numbers.
 package figure
 
 import (
@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
@@ -31,6 +32,8 @@ type Figure struct {
 	Panels        []Panel
 
 	svg []byte
+	// printedWidth is set in the copy that goes into a PDF.
+	printedWidth vg.Length
 }
 
 // A Panel is one pair of axes.
@@ -45,6 +48,8 @@ type Panel struct {
 	// Bands are intervals of x to shade as training data.
 	Bands  [][2]float64
 	Series []Series
+	// Heat, if set, makes the panel a heat map with a row for each series, and words its values.
+	Heat func(float64) string
 }
 
 // A Series is points of one style. Those that cannot be drawn are skipped.
@@ -117,11 +122,11 @@ func (f *Figure) writeCSV(w io.Writer) error {
 	return text.WriteCSV(w, rows...)
 }
 
-// Save writes the figures into a folder, on the given number of cores.
-func Save(dir *folder.Folder, figures []*Figure, workers int) error {
+// Save writes the figures into a folder, on the given number of cores. Their PDFs are so many inches wide.
+func Save(dir *folder.Folder, figures []*Figure, inches float64, workers int) error {
 	var names []string
 	for _, f := range figures {
-		names = append(names, f.file("svg"), f.file("png"), f.file("csv"))
+		names = append(names, f.file("svg"), f.file("png"), f.file("pdf"), f.file("csv"))
 	}
 	if err := dir.Claim(names...); err != nil {
 		return err
@@ -137,6 +142,7 @@ func Save(dir *folder.Folder, figures []*Figure, workers int) error {
 			return errors.Join(
 				dir.WriteBytes(f.file("svg"), svg),
 				dir.Write(f.file("png"), f.writePNG),
+				dir.Write(f.file("pdf"), func(w io.Writer) error { return f.WritePDF(w, inches) }),
 				dir.Write(f.file("csv"), f.writeCSV),
 			)
 		})

@@ -27,8 +27,8 @@ func (f *Figure) legendEntries() (entries []Series) {
 		}
 	}
 	for _, p := range f.Panels {
-		for _, s := range p.Series {
-			add(s)
+		for i := 0; p.Heat == nil && i < len(p.Series); i++ {
+			add(p.Series[i])
 		}
 	}
 	if slices.ContainsFunc(f.Panels, func(p Panel) bool { return len(p.Bands) > 0 }) {

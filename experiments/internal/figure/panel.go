@@ -16,7 +16,12 @@ func (p *Panel) plot() *plot.Plot {
 	for _, axis := range []*plot.Axis{&chart.X, &chart.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans(9), sans(8)
 		axis.Label.Padding, axis.Padding = 3, 0
-		axis.Tick.Length = 4
+		axis.Tick.Length, axis.Tick.Label.Handler = 4, powersOfTen{plot.DefaultTextHandler}
+	}
+	if p.Heat != nil {
+		chart.Add(heatMap{p})
+		heatMap{p}.labelAxes(chart)
+		return chart
 	}
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = gridColour, gridColour

@@ -34,7 +34,7 @@ type Checkpoint struct {
 
 // SaveCheckpoint replaces the checkpoint, atomically.
 func (f *Folder) SaveCheckpoint(c *Checkpoint) error {
-	return f.Write(checkpoint, func(file io.Writer) error {
+	return f.Write(CheckpointFile, func(file io.Writer) error {
 		digest := sha256.New()
 		w := io.MultiWriter(file, digest)
 		if _, err := fmt.Fprintf(w, checkpointHeader, checkpointVersion); err != nil {
@@ -53,7 +53,7 @@ func (f *Folder) LoadCheckpoint() (*Checkpoint, error) { return ReadCheckpoint(f
 
 // ReadCheckpoint is LoadCheckpoint for a folder that need not be open.
 func ReadCheckpoint(dir string) (*Checkpoint, error) {
-	path := filepath.Join(dir, checkpoint)
+	path := filepath.Join(dir, CheckpointFile)
 	c := &Checkpoint{Stages: map[string]*train.State{}}
 	content, err := robustio.ReadFile(path) // on Windows it fails while another process replaces the file
 	if errors.Is(err, fs.ErrNotExist) {

@@ -5,6 +5,7 @@
 package folder
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -20,16 +21,20 @@ import (
 
 // The files of a folder.
 const (
-	Config     = "config.toml"
-	Metrics    = "metrics.json" // written last, so it marks a finished run
-	History    = "history.csv"
-	Report     = "report.html"
-	Figures    = "figures"
-	Failure    = "error.txt"
-	Results    = "results" // with .csv, .md and .tex
-	Slurm      = "slurm"
-	checkpoint = "checkpoint.bin"
-	parent     = "runs"
+	Config  = "config.toml"
+	Metrics = "metrics.json" // written last, so it marks a finished run
+	History = "history.csv"
+	Report  = "report.html"
+	Figures = "figures"
+	Tables  = "tables"
+	Paper   = "paper" // the figures and table of a reproduction, by the paper's numbers
+	Failure = "error.txt"
+	Results = "results" // with .csv, .md and .tex
+	Slurm   = "slurm"
+	// Cells names the run folder of each cell of a sweep, on a line of its own.
+	Cells          = "cells.txt"
+	CheckpointFile = "checkpoint.bin"
+	parent         = "runs"
 )
 
 // A Mode says what to do with a folder that holds results.
@@ -104,6 +109,32 @@ func Open(out string, mode Mode) (*Folder, error) {
 	return f, nil
 }
 
+// Preview refuses what Open would, and else returns the folder in which the work would go on. It writes nothing.
+func Preview(out string, mode Mode) (*Folder, error) {
+	if !Has(out, ".") {
+		return At(out), nil
+	}
+	names, err := listed(out)
+	if err := cmp.Or(err, refuseOthers(out), checkLock(out)); err != nil {
+		return nil, err
+	}
+	switch {
+	case names != nil && mode == Fresh:
+		return nil, holdsARun(out)
+	case names != nil && mode == Overwrite:
+		return &Folder{Out: out, Path: filepath.Join(out, replacement)}, checkIdle(out)
+	}
+	return At(out), nil
+}
+
+func holdsARun(out string) error {
+	return fault.Input("%s already holds a run: "+
+		"add --resume to continue it or --overwrite to replace it, or choose another --out", out)
+}
+
+// Discard removes what was written into a folder whose work never began.
+func (f *Folder) Discard() error { return remove(f.Path) }
+
 // refuseOthers refuses a folder that holds files, unless mclnn has written to it.
 func refuseOthers(dir string) error {
 	names, err := listed(dir)
@@ -130,8 +161,7 @@ func prepare(out string, mode Mode) error {
 	case err != nil:
 		return err
 	case names != nil && mode == Fresh:
-		return fault.Input("%s already holds a run: "+
-			"add --resume to continue it or --overwrite to replace it, or choose another --out", out)
+		return holdsARun(out)
 	case names != nil && mode == Overwrite:
 		return beginReplacement(out)
 	}
@@ -140,7 +170,7 @@ func prepare(out string, mode Mode) error {
 
 // Close releases the lock. A replacement that has nothing to resume from is given up.
 func (f *Folder) Close() {
-	if f.IsReplacement() && !f.Has(checkpoint) && len(f.Parts()) == 0 {
+	if f.IsReplacement() && !f.Has(CheckpointFile) && len(f.Parts()) == 0 {
 		_ = remove(f.Path) // what stays behind goes with the next --overwrite
 	}
 	_ = f.lock.Close()

@@ -52,14 +52,14 @@ func TestAReplacementTakesOverOnlyWhenWholeAndSparesAllElse(t *testing.T) {
 	plant(out, "cell-0002/notes.txt")
 	want := map[string]string{History: "mine", "cell-0002/notes.txt": "mine", "other/config.toml": "other"}
 
-	fill(out, Overwrite, "new", Config, checkpoint, "cell-0001/").Close()
+	fill(out, Overwrite, "new", Config, CheckpointFile, "cell-0001/").Close()
 	if testkit.ReadFile(t, out, Config) != "old" || testkit.ReadFile(t, out, "cell-0001", Metrics) != "old" {
 		t.Fatal("an unfinished replacement has changed the results")
 	}
 	f := fill(out, Resume, "new", "figures/b.svg")
 	testkit.Must(0, f.Finish())
 	f.Close()
-	for _, name := range []string{Config, checkpoint, "figures/b.svg", "cell-0001/" + Metrics} {
+	for _, name := range []string{Config, CheckpointFile, "figures/b.svg", "cell-0001/" + Metrics} {
 		want[name] = "new"
 	}
 	expect(t, out, want)
@@ -72,12 +72,12 @@ func TestAReplacementTakesOverOnlyWhenWholeAndSparesAllElse(t *testing.T) {
 func TestAKillWhileTheResultsMoveLosesNothing(t *testing.T) {
 	out := t.TempDir()
 	fill(out, Fresh, "old", Config, Metrics, Report).Close()
-	f := fill(out, Overwrite, "new", Config, Metrics, checkpoint)
+	f := fill(out, Overwrite, "new", Config, Metrics, CheckpointFile)
 	plant(f.Path, whole)
 	testkit.Must(0, os.Rename(f.File(Config), filepath.Join(out, Config)))
 	f.Close()
 	testkit.Must(Open(out, Resume)).Close()
-	expect(t, out, map[string]string{Config: "new", Metrics: "new", checkpoint: "new"})
+	expect(t, out, map[string]string{Config: "new", Metrics: "new", CheckpointFile: "new"})
 }
 
 func TestAFileOfTheUserInAReplacementDoesNotUndoIt(t *testing.T) {
@@ -108,7 +108,7 @@ func TestAFileInTheWayIsNeverReplaced(t *testing.T) {
 }
 
 func TestAnotherProgramsFolderIsRefusedAndClutterIsNot(t *testing.T) {
-	for _, name := range []string{checkpoint, lockFile} {
+	for _, name := range []string{CheckpointFile, lockFile} {
 		out := t.TempDir()
 		plant(out, name)
 		plant(out, Config)

@@ -143,6 +143,14 @@ func Files(dir string) (paths []string) {
 	return paths
 }
 
+// LacksFiles reports whether a file that mclnn wrote into a folder is gone or empty. A checkpoint may go, since it is no result.
+func LacksFiles(dir string) bool {
+	return slices.ContainsFunc(Files(dir), func(path string) bool {
+		info, err := os.Stat(path)
+		return filepath.Base(path) != CheckpointFile && (err != nil || info.Size() == 0)
+	})
+}
+
 func removeFiles(dir, name string) error {
 	for _, file := range filesOf(dir, name) {
 		if err := os.Remove(filepath.Join(dir, file)); err != nil {
@@ -157,5 +165,6 @@ func removeTemporaries(dir string) error {
 	return errors.Join(
 		removeFiles(dir, atomicfile.TemporaryPattern),
 		removeFiles(dir, Figures+"/"+atomicfile.TemporaryPattern),
+		removeFiles(dir, Tables+"/"+atomicfile.TemporaryPattern),
 	)
 }

@@ -32,10 +32,10 @@ func recognise(dir string) (names []string) {
 	switch {
 	case storedConfig.MatchString(config) && strings.Contains(config, "\n[sweep]"):
 		patterns = slices.Concat(results, SlurmLogs,
-			[]string{Config, RecipeLocks, Slurm + "/cells-*.sh", Slurm + "/collect.sh", Slurm + "/mclnn"})
+			[]string{Config, Cells, RecipeLocks, Lenders, Slurm + "/cells-*.sh", Slurm + "/collect.sh", Slurm + "/mclnn"})
 		names = recogniseParts(dir, cellName)
-	case storedConfig.MatchString(config) || strings.HasPrefix(head(dir, checkpoint), checkpointMagic):
-		patterns = []string{Config, Metrics, History, Report, Failure, checkpoint,
+	case storedConfig.MatchString(config) || strings.HasPrefix(head(dir, CheckpointFile), checkpointMagic):
+		patterns = []string{Config, Metrics, History, Report, Failure, CheckpointFile,
 			"mclnn.json", "baseline.json", "original_lnn.json", "neural_ode.json"}
 	case config == "" && (Has(dir, lockFile) || strings.HasPrefix(head(dir, Results+".tex"), `\begin{tab`)):
 		if names = recogniseParts(dir, taskName); names == nil { // nor is it a reproduction

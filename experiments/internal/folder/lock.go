@@ -9,14 +9,17 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 )
 
 const (
 	lockFile   = ".lock"
 	recipeLock = ".lock-"
-	// RecipeLocks matches the files that AwaitRecipe leaves.
+	lender     = ".lender-"
+	// RecipeLocks matches the files that AwaitRecipe leaves, and Lenders those that name the cell which trained by a recipe.
 	RecipeLocks = recipeLock + "????????????????"
+	Lenders     = lender + "????????????????"
 )
 
 func newLock(path string) *flock.Flock {
@@ -37,6 +40,18 @@ func tryLock(dir string) (*flock.Flock, error) {
 	return lock, nil
 }
 
+// checkLock refuses a folder that a process has open.
+func checkLock(dir string) error {
+	if !Has(dir, lockFile) {
+		return nil
+	}
+	lock, err := tryLock(dir)
+	if err != nil {
+		return err
+	}
+	return lock.Close()
+}
+
 // checkIdle refuses a folder if a process works in one of its parts, as a cell on a cluster does.
 func checkIdle(dir string) error {
 	names, err := listed(dir)
@@ -45,12 +60,8 @@ func checkIdle(dir string) error {
 	}
 	for _, name := range append(partsAmong(names), replacement) {
 		part := filepath.Join(dir, name)
-		if Has(part, lockFile) {
-			lock, err := tryLock(part)
-			if err != nil {
-				return err
-			}
-			_ = lock.Close()
+		if err := checkLock(part); err != nil {
+			return err
 		}
 		if Has(dir, name) {
 			if err := checkIdle(part); err != nil {
@@ -69,4 +80,18 @@ func AwaitRecipe(ctx context.Context, dir, recipe string) (release func(), err e
 		return nil, fmt.Errorf("waiting for another cell's baseline: %w", err)
 	}
 	return func() { _ = lock.Close() }, nil
+}
+
+// Lender returns the cell of the sweep in dir that last set out to train by a recipe, or "".
+func Lender(dir, recipe string) string {
+	cell, _ := os.ReadFile(filepath.Join(dir, lender+recipe)) // the first cell finds none
+	if !cellName.Match(cell) {
+		return ""
+	}
+	return string(cell)
+}
+
+// SetLender is for the cell that holds a recipe's lock.
+func SetLender(dir, recipe, cell string) error {
+	return atomicfile.WriteBytes(filepath.Join(dir, lender+recipe), []byte(cell))
 }

@@ -138,7 +138,7 @@ func removeAll(dir string, names []string) (kept []string, err error) {
 			return nil, err
 		}
 	}
-	for _, subfolder := range []string{Figures, Slurm} {
+	for _, subfolder := range []string{Figures, Tables, Paper, Slurm} {
 		if entries, err := os.ReadDir(filepath.Join(dir, subfolder)); err == nil && len(entries) == 0 {
 			_ = os.Remove(filepath.Join(dir, subfolder))
 		}

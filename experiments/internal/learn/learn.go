@@ -34,6 +34,10 @@ type Learned struct {
 	// The losses are those of the weights that are kept.
 	TrainLoss      float64
 	ValidationLoss float64 // +Inf if the held-out rollouts diverge
+	// Failure is why the training failed, if it did while another model's went well.
+	Failure error
+	// Outdated says how an earlier release's training differs from today's, if it does.
+	Outdated string
 	// Check is the loss on both engines, if training was fused.
 	Check *fit.EngineCheck
 }

@@ -2,6 +2,7 @@ package learn
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -20,15 +21,16 @@ const gatedEpochs, guessingEpochs = 400, 500
 // The frames in a first guess's rollouts. Under noise it takes more for the force to show.
 const guessingFrames, noisyGuessingFrames = 2, 4
 
-// Teach trains a model for each lesson. After an error it still returns the models so far, the
-// last with its best weights.
+// Teach trains a model for each lesson. One whose numbers go wrong has a Failure, and the others go
+// on. After an error it still returns the models so far, the last with its best weights.
 func (t *Trainer) Teach(ctx context.Context, lessons []dataset.Lesson) (all []*Learned, err error) {
 	for _, lesson := range lessons {
 		l, err := t.teach(ctx, lesson)
-		if l != nil && len(l.Stages) > 0 {
+		if l != nil {
+			l.Failure = err
 			all = append(all, l)
 		}
-		if err != nil {
+		if err != nil && !train.IsNumerical(err) {
 			return all, err
 		}
 	}
@@ -52,6 +54,7 @@ func (t *Trainer) teach(ctx context.Context, lesson dataset.Lesson) (*Learned, e
 	if err != nil {
 		return l, err
 	}
+	l.Outdated = outdated(l, lesson)
 	l.Engine = t.engine(l)
 	l.ValidationLoss, err = t.score(l, l.Engine, lesson.Validation)
 	if err == nil && l.Engine == model.Fused {
@@ -62,19 +65,23 @@ func (t *Trainer) teach(ctx context.Context, lesson dataset.Lesson) (*Learned, e
 
 // train runs all stages.
 func (t *Trainer) train(ctx context.Context, l *Learned, lesson dataset.Lesson) error {
-	bySquares := l.Optimizer == config.GaussNewton
-	// Least squares guesses from accelerations between the frames, which noise spoils.
-	needsGuess := lesson.Random || (lesson.Noisy && bySquares)
-	if needsGuess && lesson.Initial == nil && l.Model.Design.Kind == model.MCLNN && l.Loss == config.TrajectoryLoss {
+	if needsGuess(lesson) {
 		if err := t.guess(ctx, l, lesson); err != nil {
 			return err
 		}
 		lesson.Initial = l.Model
 	}
-	if bySquares {
+	if l.Optimizer == config.GaussNewton {
 		return t.regress(ctx, l, lesson)
 	}
 	return t.descend(ctx, l, lesson)
+}
+
+// needsGuess reports whether a lesson begins with a first guess. Least squares has one of its own,
+// from accelerations between the frames, but noise spoils that.
+func needsGuess(lesson dataset.Lesson) bool {
+	isHard := lesson.Random || (lesson.Noisy && lesson.Learner.Optimizer == config.GaussNewton)
+	return isHard && lesson.Initial == nil && lesson.Design.Kind == model.MCLNN && lesson.Learner.Loss == config.TrajectoryLoss
 }
 
 // regress trains by least squares.
@@ -86,7 +93,10 @@ func (t *Trainer) regress(ctx context.Context, l *Learned, lesson dataset.Lesson
 		l.Model = result.Model
 		l.Stages = append(l.Stages, result.Stages...)
 	}
-	if err == nil {
+	if train.IsNumerical(err) {
+		return fmt.Errorf("fitting %s by least squares, %w: use more data.points or data.trajectories, less data.noise, "+
+			`or mclnn.optimizer = "bfgs"`, l.Model.Design.Kind, err)
+	} else if err == nil {
 		l.TrainLoss = l.Main().BestLoss
 	}
 	return err

@@ -77,7 +77,8 @@ func keyAxis(key string, groups []group) (axis figure.Panel, x []float64) {
 			x = append(x, number)
 		}
 	}
-	if len(x) == len(groups) {
+	isFewWhole := len(x) > 0 && x[len(x)-1]-x[0] == float64(len(x)-1) // such as depths, between which an axis would put fractions
+	if len(x) == len(groups) && (!isFewWhole || len(x) > 6) {
 		axis.LogX = x[0] > 0 && x[len(x)-1] > 20*x[0]
 		return axis, x
 	}
@@ -92,15 +93,19 @@ func keyAxis(key string, groups []group) (axis figure.Panel, x []float64) {
 // against plots the measures over the values of one key.
 func against(l layout, axis int, cells []Cell) []*figure.Figure {
 	key := l[axis].Key
-	empty, x := keyAxis(key, groupBy(cells, axis))
+	all := groupBy(cells, axis)
+	empty, x := keyAxis(key, all)
+	place := func(g group) float64 {
+		return x[slices.IndexFunc(all, func(other group) bool { return other.values[0] == g.values[0] })]
+	}
 	panels := func(lines []line) (panels []figure.Panel) {
 		for _, plotted := range plottedMeasures(cells) {
 			panel := empty
 			panel.YLabel = plotted.title
 			for _, kind := range plotted.kinds {
 				for _, line := range lines {
-					if anyHas(line.cells, kind, plotted.measure) {
-						panel.Series = append(panel.Series, line.series(kind, x, groupBy(line.cells, axis), plotted.measure))
+					if groups := groupBy(line.cells, axis); anyHas(line.cells, kind, plotted.measure) {
+						panel.Series = append(panel.Series, line.series(kind, apply(groups, place), groups, plotted.measure))
 					}
 				}
 			}
@@ -111,7 +116,14 @@ func against(l layout, axis int, cells []Cell) []*figure.Figure {
 		return panels
 	}
 	name := unsafeInNames.ReplaceAllString(key, "_")
-	return l.linesOver(l.besides(axis), cells, name, "The median over the seeds, and their range.", panels)
+	return l.linesOver(l.besides(axis), cells, name, overTheSeeds(cells), panels)
+}
+
+func overTheSeeds(cells []Cell) string {
+	if cells[0].byMean {
+		return "The mean over the seeds, and their range."
+	}
+	return "The median over the seeds, and their range."
 }
 
 // unsafeInNames matches what a user's own part of a key may bring into a file's name.

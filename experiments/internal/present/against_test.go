@@ -19,7 +19,7 @@ func plotAgainstPoints() map[string]figure.Panel {
 		for i, loss := range []string{config.TrajectoryLoss, config.AccelerationLoss} {
 			for seed := range 3 {
 				x := float64(points*(1+999*i) + seed)
-				metrics := &evaluate.Metrics{MCLNN: &evaluate.ModelMetrics{Loss: loss, ValidationLoss: &x, ForceError: &x}}
+				metrics := &evaluate.Metrics{MCLNN: &evaluate.ModelMetrics{Training: evaluate.Training{Loss: loss}, ValidationLoss: &x, ForceError: &x}}
 				cells = append(cells, Cell{Values: []string{strconv.Itoa(points), loss, strconv.Itoa(seed)}, Status: Done, Metrics: metrics})
 			}
 		}

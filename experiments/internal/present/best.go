@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -28,13 +30,10 @@ type ranking struct {
 	groups []group
 }
 
-// rank orders the settings by the median of a measure. A setting counts only if all its seeds have one.
+// rank orders the settings by the centre of a measure. A setting counts only if all its seeds have one.
 func (l layout) rank(cells []Cell, kind model.Kind, m measure) ranking {
 	r := ranking{kind: kind, measure: m}
-	for _, axis := range l.besides() {
-		if l[axis].Key == seedKey {
-			continue
-		}
+	for _, axis := range l.settingAxes() {
 		if l.bearsOn(axis, cells, kind, m) {
 			r.axes = append(r.axes, axis)
 		} else { // the other values repeat the same runs, which must not count as more seeds
@@ -44,7 +43,7 @@ func (l layout) rank(cells []Cell, kind model.Kind, m measure) ranking {
 	incomplete := func(g group) bool { return g.spread(kind, m).count < len(g.cells) }
 	r.groups = slices.DeleteFunc(groupBy(cells, r.axes...), incomplete)
 	slices.SortStableFunc(r.groups, func(a, b group) int {
-		return cmp.Compare(a.spread(kind, m).median, b.spread(kind, m).median)
+		return cmp.Compare(a.spread(kind, m).centre, b.spread(kind, m).centre)
 	})
 	return r
 }
@@ -59,7 +58,7 @@ func (l layout) bearsOn(axis int, cells []Cell, kind model.Kind, m measure) bool
 	}
 	return slices.ContainsFunc(groupBy(cells, others...), func(g group) bool {
 		s := g.spread(kind, m)
-		return s.count > 0 && (s.low != s.high || s.count < len(g.cells))
+		return s.count > 0 && (s.low != s.high || s.count < len(l[axis].Values))
 	})
 }
 
@@ -81,12 +80,39 @@ func (l layout) bestFindings(cells []Cell) (findings []string) {
 			measures = slices.DeleteFunc(measures[:1], func(m measure) bool { return m.name == validationLoss.name })
 		}
 		for _, m := range measures {
-			if r := l.rank(cells, kind, m); len(r.groups) > 1 {
+			if r := l.rank(cells, kind, m); len(r.groups) > 1 && !l.changesTheTask(r.axes) {
 				findings = append(findings, l.wordRanking(r))
 			}
 		}
 	}
 	return findings
+}
+
+// changesTheTask reports whether some axes change the system or how it is judged. No setting of those is a best one.
+func (l layout) changesTheTask(axes []int) bool {
+	return slices.ContainsFunc(axes, func(axis int) bool {
+		table, _, _ := strings.Cut(l[axis].Key, ".")
+		return slices.Contains([]string{"name", "system", "evaluation"}, table)
+	})
+}
+
+// BestCell returns the cell with the best MCLNN, and a note on the choice.
+func (s Survey) BestCell() (best Cell, note string, found bool) {
+	l, m := layout(s.Axes), validationLoss
+	changesLoss := func(a config.Axis) bool {
+		return a.Key == "mclnn.loss" || (strings.HasPrefix(a.Key, "data.") && a.Key != "data.trajectories" && a.Key != "data.seed")
+	}
+	if slices.ContainsFunc(l, changesLoss) {
+		m = ownError(s.Cells, model.MCLNN)
+	}
+	cells := slices.DeleteFunc(slices.Clone(s.Cells), func(c Cell) bool { return math.IsNaN(c.measure(model.MCLNN, m)) })
+	if len(cells) == 0 {
+		return Cell{}, "", false
+	}
+	best = slices.MinFunc(cells, func(a, b Cell) int { return cmp.Compare(a.measure(model.MCLNN, m), b.measure(model.MCLNN, m)) })
+	settings := strings.Join(l.settings(l.all(), group{values: best.Values}), ", ")
+	return best, fmt.Sprintf("the sweep's best cell is %s (%s), with a %s of %s",
+		best.Folder, settings, m.title, report.Number(best.measure(model.MCLNN, m))), true
 }
 
 func (l layout) wordRanking(r ranking) string {

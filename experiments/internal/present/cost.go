@@ -47,7 +47,7 @@ func cost(l layout, cells []Cell) []*figure.Figure {
 			for _, kind := range trained(cells) {
 				for _, line := range lines {
 					groups := bySize(line.cells, kind)
-					x := apply(groups, func(g group) float64 { return g.spread(kind, price).median })
+					x := apply(groups, func(g group) float64 { return g.spread(kind, price).centre })
 					if groups != nil {
 						panel.Series = append(panel.Series, line.series(kind, x, groups, forceError))
 					}
@@ -56,8 +56,8 @@ func cost(l layout, cells []Cell) []*figure.Figure {
 			return panel
 		})
 	}
-	const caption = "What accuracy costs. Each point is one size of network: the median over the seeds, and their range."
-	return l.linesOver(l.besides(sizing...), cells, "cost", caption, panels)
+	const caption = "What accuracy costs. Each point is one size of network. "
+	return l.linesOver(l.besides(sizing...), cells, "cost", caption+overTheSeeds(cells), panels)
 }
 
 // spreadSeries plots the median and the range of a measure in each group.
@@ -65,7 +65,7 @@ func spreadSeries(kind model.Kind, x []float64, groups []group, m measure) figur
 	s := figure.Series{Label: looks[kind].label, Style: looks[kind].style.WithMarkers(), X: x}
 	for _, g := range groups {
 		spread := g.spread(kind, m)
-		s.Y = append(s.Y, spread.median)
+		s.Y = append(s.Y, spread.centre)
 		s.Low, s.High = append(s.Low, spread.low), append(s.High, spread.high)
 	}
 	return s

@@ -82,7 +82,7 @@ func dynamics(o *evaluate.Outcome, heading, prefix string) report.Section {
 		"L and H are aligned by one constant, at the first frame."
 	section := report.Section{
 		Heading: heading,
-		Tables:  []report.Table{symmetry(o)},
+		Tables:  []report.Table{symmetry(prefix+"symmetry", o)},
 		Figures: []*figure.Figure{conservation(prefix+"conservation", unseen+reading, o.Unseen)},
 		Player:  player(truth.label, "The simulations from the unseen state, in the x-y plane.", o.Law.Linkage, o.Unseen),
 	}
@@ -114,4 +114,4 @@ func forcePanels(o *evaluate.Outcome, title string) (panels []figure.Panel) {
 	return panels
 }
 
-const forceCaption = "The baseline's force against the true force: components on each particle, in validation states."
+const forceCaption = "The baseline's force against the true force: components on each particle, in the test states."

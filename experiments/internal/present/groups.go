@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/model"
 )
@@ -31,24 +33,34 @@ func groupBy(cells []Cell, axes ...int) (groups []group) {
 
 // A spread summarises the cells that have a measure. With none it is all NaN.
 type spread struct {
-	median, low, high float64
-	count             int
+	// centre is the median or the mean, as the cells' survey says.
+	centre, low, high, deviation float64
+	count                        int
 }
 
 func (g group) spread(kind model.Kind, m measure) spread {
 	values := slices.DeleteFunc(apply(g.cells, func(c Cell) float64 { return c.measure(kind, m) }), math.IsNaN)
 	n := len(values)
 	if n == 0 {
-		return spread{math.NaN(), math.NaN(), math.NaN(), 0}
+		return spread{centre: math.NaN(), low: math.NaN(), high: math.NaN()}
 	}
 	slices.Sort(values)
-	return spread{(values[(n-1)/2] + values[n/2]) / 2, values[0], values[n-1], n}
+	s := spread{centre: (values[(n-1)/2] + values[n/2]) / 2, low: values[0], high: values[n-1], count: n}
+	if g.cells[0].byMean {
+		s.centre, s.deviation = stat.MeanStdDev(values, nil)
+	}
+	return s
 }
 
 func (g group) describe(kind model.Kind, m measure) string {
 	s := g.spread(kind, m)
-	description := report.Number(s.median)
-	if s.count > 1 {
+	description := report.Number(s.centre)
+	if s.count == 0 && slices.ContainsFunc(g.cells, func(c Cell) bool { return c.Status == Failed || c.failed(kind) }) {
+		return "failed"
+	}
+	if s.count > 1 && g.cells[0].byMean {
+		description += " ± " + report.Number(s.deviation)
+	} else if s.low < s.high {
 		description += fmt.Sprintf(" (%s to %s)", report.Number(s.low), report.Number(s.high))
 	}
 	if s.count > 0 && s.count < len(g.cells) {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
@@ -30,7 +32,7 @@ func Widths(cells []Cell) (report.Table, *figure.Figure) {
 		caption += fmt.Sprintf(" Ours are medians over %d seeds, with their ranges.", seeds)
 		label = fmt.Sprintf("%s: median and range of %d seeds", mclnn.label, seeds)
 	}
-	t := report.Table{Caption: caption}
+	t := report.Table{Name: "width", Caption: caption}
 	t.Add("Hidden", "Train loss", "Validation", "Epochs", "Paper: train", "Paper: validation")
 	var names []string
 	var x []float64
@@ -40,7 +42,7 @@ func Widths(cells []Cell) (report.Table, *figure.Figure) {
 		for _, m := range []measure{trainLoss, validationLoss, epochs} {
 			row = append(row, overSeeds(groups[i].cells, func(c Cell) float64 { return c.measure(model.MCLNN, m) }, "diverged"))
 		}
-		t.Add(append(row, fmt.Sprintf("%.2e", paper.Train), fmt.Sprintf("%.2e", paper.Validation))...)
+		t.Add(append(row, paperNumber(paper.Train), paperNumber(paper.Validation))...)
 		names, x = append(names, paper.Hidden), append(x, float64(i))
 		theirs[0], theirs[1] = append(theirs[0], paper.Train), append(theirs[1], paper.Validation)
 	}
@@ -53,6 +55,11 @@ func Widths(cells []Cell) (report.Table, *figure.Figure) {
 		panels = append(panels, panel)
 	}
 	return t, grid("width", "The losses of the width table, beside the paper's.", panels...)
+}
+
+// paperNumber writes a value with the digits that the paper gives.
+func paperNumber(x float64) string {
+	return strings.Replace(strconv.FormatFloat(x, 'e', -1, 64), "e-0", "e-", 1)
 }
 
 // Paper returns the report of a reproduction.

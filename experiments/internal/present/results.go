@@ -26,7 +26,10 @@ type Cell struct {
 	Values         []string
 	Folder, Status string
 	Metrics        *evaluate.Metrics // if it is Done
-	Cause          string            // if it Failed
+	Cause          string            // if it Failed, or one of its models did
+
+	// byMean says that it is summed up with other seeds by their mean.
+	byMean bool
 }
 
 // A measure is one number about a model.
@@ -69,12 +72,12 @@ var (
 	// measures are the columns of results.csv that every model has.
 	measures = []measure{
 		trainLoss, validationLoss, forceError, lagrangianError,
-		{"mae_hamiltonian", "", func(m modelMetrics) float64 { return mae(m.Score)[1] }},
-		{"mae_linear_momentum", "", func(m modelMetrics) float64 { return mae(m.Score)[2] }},
-		{"mae_angular_momentum", "", func(m modelMetrics) float64 { return mae(m.Score)[3] }},
+		{"mae_hamiltonian", "MAE of H", func(m modelMetrics) float64 { return mae(m.Score)[1] }},
+		{"mae_linear_momentum", "MAE of P", func(m modelMetrics) float64 { return mae(m.Score)[2] }},
+		{"mae_angular_momentum", "MAE of J", func(m modelMetrics) float64 { return mae(m.Score)[3] }},
 		epochs,
 		trainSeconds,
-		{"training_states", "", func(m modelMetrics) float64 { return float64(m.TrainingStates) }},
+		{"training_states", "training states", func(m modelMetrics) float64 { return float64(m.TrainingStates) }},
 	}
 )
 
@@ -85,6 +88,9 @@ func (c Cell) metricsOf(kind model.Kind) modelMetrics {
 	}
 	return c.Metrics.Of(kind)
 }
+
+// failed reports whether the cell is finished, but the model's training failed.
+func (c Cell) failed(kind model.Kind) bool { return c.Metrics != nil && c.Metrics.Failed[kind] != "" }
 
 // measure returns NaN if the cell has no such number.
 func (c Cell) measure(kind model.Kind, m measure) float64 {
@@ -101,12 +107,15 @@ func anyHas(cells []Cell, kind model.Kind, m measure) bool {
 
 // trained returns MCLNN, and the baselines that any cell has.
 func trained(cells []Cell) []model.Kind {
-	isAbsent := func(kind model.Kind) bool { return kind != model.MCLNN && !anyHas(cells, kind, weights) }
+	isAbsent := func(kind model.Kind) bool {
+		return kind != model.MCLNN && !slices.ContainsFunc(cells, func(c Cell) bool { return c.metricsOf(kind) != nil || c.failed(kind) })
+	}
 	return slices.DeleteFunc(slices.Clone(config.Kinds), isAbsent)
 }
 
 // WriteResults writes a row for each cell.
-func WriteResults(w io.Writer, axes []config.Axis, cells []Cell) error {
+func (s Survey) WriteResults(w io.Writer) error {
+	axes, cells := s.Axes, s.Cells
 	rows := [][]string{append(apply(axes, func(a config.Axis) string { return a.Key }), "status")}
 	for _, c := range cells {
 		rows = append(rows, append(slices.Clip(c.Values), c.Status))
@@ -135,7 +144,10 @@ func WriteResults(w io.Writer, axes []config.Axis, cells []Cell) error {
 	column("folder", func(c Cell) string { return c.Folder })
 	column("error", func(c Cell) string { return c.Cause })
 	for _, kind := range trained(cells) {
-		prefix := strings.TrimPrefix(string(kind)+"_", "mclnn_")
+		prefix := prefixOf(kind)
+		if slices.ContainsFunc(cells, func(c Cell) bool { return c.earlierMethod(kind) != "" }) {
+			column(prefix+"earlier_method", func(c Cell) string { return c.earlierMethod(kind) })
+		}
 		if anyHas(cells, kind, unexplained) {
 			numbers(prefix, kind, unexplained)
 		}
@@ -148,6 +160,16 @@ func WriteResults(w io.Writer, axes []config.Axis, cells []Cell) error {
 	return text.WriteCSV(w, rows...)
 }
 
+// prefixOf starts the names of a model's columns.
+func prefixOf(kind model.Kind) string { return strings.TrimPrefix(string(kind)+"_", "mclnn_") }
+
+func (c Cell) earlierMethod(kind model.Kind) string {
+	if m := c.metricsOf(kind); m != nil {
+		return m.EarlierMethod
+	}
+	return ""
+}
+
 // storedMeasures returns a measure for each number that a model has in the metrics.json of any cell.
 func storedMeasures(cells []Cell, kind model.Kind) []measure {
 	stored, names := map[modelMetrics]map[string]float64{}, map[string]float64{}
@@ -158,7 +180,7 @@ func storedMeasures(cells []Cell, kind model.Kind) []measure {
 		}
 	}
 	return apply(slices.Sorted(maps.Keys(names)), func(name string) measure {
-		return measure{name, name, func(m modelMetrics) float64 {
+		return measure{name, strings.NewReplacer(".", " ", "_", " ").Replace(name), func(m modelMetrics) float64 {
 			if x, has := stored[m][name]; has {
 				return x
 			}

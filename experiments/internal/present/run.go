@@ -37,6 +37,7 @@ func Run(o *evaluate.Outcome) (*report.Page, error) {
 			training.Figures = append(training.Figures, grid("baseline_force", forceCaption, panels...))
 		}
 	}
+	page.Findings = append(Failures(&o.Metrics), page.Findings...)
 	page.Sections = append(page.Sections, training)
 	return page, nil
 }

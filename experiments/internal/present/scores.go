@@ -48,6 +48,7 @@ func Scores(positions *score.Positions, forces *score.Forces, energies *score.En
 
 // HeldOut is the table that compares the models of a run on files. compared is false if none was rolled out.
 func HeldOut(o *evaluate.Outcome) (t report.Table, compared bool) {
+	t.Name = "held_out"
 	t.Caption = "Rollouts of held-out windows, each from the state that smoothing estimates at its first frame. " +
 		"MSE is the mean squared error of a coordinate, and the median is over the windows. " +
 		"Unexplained is the RMS error over that of no force at all. Noise in the estimates counts against all models alike."

@@ -51,7 +51,7 @@ func Starts(tasks ...Seeds) report.Table {
 	if len(tasks[0]) > 1 {
 		summary = "each seed's median"
 	}
-	t := report.Table{Caption: tasks[0].caption(fmt.Sprintf(caption, summary, evaluate.BlownUp, evaluate.Departure))}
+	t := report.Table{Name: "unseen_starts", Keys: 2, Caption: tasks[0].caption(fmt.Sprintf(caption, summary, evaluate.BlownUp, evaluate.Departure))}
 	if tasks[0][0].Metrics.NeuralODE != nil {
 		t.Caption += " The neural ODE has no Lagrangian, so the true one is taken at its states."
 	}
@@ -63,6 +63,7 @@ func Starts(tasks ...Seeds) report.Table {
 					overStarts(s, errorOfL, "failed"), overStarts(s, errorOfP, "failed"))
 			}
 		}
+		task.addFailed(&t)
 	}
 	return t
 }

@@ -11,133 +11,126 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-const (
-	seedKey = "seed"
-	// listedFailures is how many failed cells the findings name.
-	listedFailures = 10
-)
+// listedFailures is how many failed cells the findings name.
+const listedFailures = 10
 
-// A layout is the axes of a sweep.
-type layout []config.Axis
-
-// varied returns the axes other than the seed, unless that is the only one.
-func (l layout) varied() (axes []int) {
-	for i, axis := range l {
-		if axis.Key != seedKey || len(l) == 1 {
-			axes = append(axes, i)
-		}
-	}
-	return axes
+// A Survey is many runs, with the keys in which they differ: a sweep, or the runs of several folders.
+type Survey struct {
+	Title string
+	Axes  []config.Axis
+	Cells []Cell
+	Style config.Report
 }
 
-// leader returns the first of the linked axes that one belongs to.
-func (l layout) leader(axis int) int {
-	for l[axis].Linked {
-		axis--
+// TellingApart adds an axis for the cells' origins, if runs with the same settings would otherwise pass for more seeds.
+func (s Survey) TellingApart(origins []string) Survey {
+	if len(s.Axes) > 0 && len(groupBy(s.Cells, layout(s.Axes).all()...)) == len(s.Cells) {
+		return s
 	}
-	return axis
+	axis := config.Axis{Key: "from"}
+	for _, origin := range slices.Compact(slices.Clone(origins)) {
+		axis.Values = append(axis.Values, origin)
+	}
+	s.Axes, s.Cells = slices.Insert(slices.Clip(s.Axes), 0, axis), slices.Clone(s.Cells)
+	for i := range s.Cells {
+		s.Cells[i].Values = slices.Insert(slices.Clip(s.Cells[i].Values), 0, origins[i])
+	}
+	return s
 }
 
-// besides returns the axes that vary independently of the given ones, the seed aside.
-func (l layout) besides(given ...int) []int {
-	return slices.DeleteFunc(l.varied(), func(i int) bool {
-		leads := func(axis int) bool { return l.leader(axis) == i }
-		return l[i].Linked || len(l[i].Values) == 1 || slices.ContainsFunc(given, leads)
+// styled returns the cells, marked with the statistic that sums them up.
+func (s Survey) styled() []Cell {
+	return apply(s.Cells, func(c Cell) Cell {
+		c.byMean = s.Style.TakesMeans()
+		return c
 	})
 }
 
-// settings words the values that a group has on some axes.
-func (l layout) settings(axes []int, g group) []string {
-	settings := make([]string, len(axes))
-	for i, axis := range axes {
-		settings[i] = l[axis].Key + " = " + g.values[i]
+// Page returns the report. Its first table is the main one.
+func (s Survey) Page() (*report.Page, error) {
+	l, cells := layout(s.Axes), s.styled()
+	columns, err := s.columns()
+	if err != nil {
+		return nil, err
 	}
-	return settings
+	page := &report.Page{Title: s.Title, Findings: slices.Concat([]string{tally(cells)}, s.Conclusions(), failedCells(cells))}
+	page.Tables = []report.Table{s.labelled(l.summary(cells, columns, s.Style.Labels))}
+	add := func(heading string, figures []*figure.Figure, tables ...report.Table) {
+		if len(figures) > 0 {
+			section := figureSection(heading, apply(figures, func(f *figure.Figure) *figure.Figure { return f.Relabelled(s.label) })...)
+			section.Tables = apply(tables, s.labelled)
+			page.Sections = append(page.Sections, section)
+		}
+	}
+	heatMaps, grids := l.grids(cells)
+	add("Both keys at once", heatMaps, grids...)
+	add("Accuracy and its cost", cost(l, cells))
+	for i, axis := range l {
+		if !axis.Linked { // linked keys share a figure
+			add("Against "+axis.Key, against(l, i, cells))
+		}
+	}
+	return page, nil
 }
 
-// Summary is the table of a sweep, with a row for each setting.
-func Summary(axes []config.Axis, cells []Cell) report.Table {
-	const caption = "The median over seeds, and the range. " +
-		`"2 of 5" counts the runs that have the value: the others failed, or never reached mclnn.target_loss.`
-	type column struct {
-		kind model.Kind
-		measure
+// label returns the user's own for a key or a value. In a legend's "key = value" it replaces both.
+func (s Survey) label(text string) string {
+	if own, has := s.Style.Labels[text]; has {
+		return own
 	}
-	var columns []column
-	for _, kind := range trained(cells) {
-		shown := []measure{forceError}
-		if anyHas(cells, kind, unexplained) {
-			shown = []measure{unexplained}
-		}
-		if slices.ContainsFunc(cells, func(c Cell) bool { return isSwayedFromBeyond(c.metricsOf(kind)) }) {
-			shown = append(shown, forceErrorInside)
-		}
-		if kind == model.MCLNN {
-			shown = slices.Concat([]measure{trainLoss, validationLoss}, shown, []measure{epochsToTarget, secondsToTarget})
-		}
-		for _, m := range shown {
-			if kind != model.MCLNN {
-				m.title = looks[kind].label + " " + m.title
-			}
-			if anyHas(cells, kind, weights) || len(trained(cells)) == 1 {
-				columns = append(columns, column{kind, m})
-			}
+	for _, joint := range []string{", ", " = "} {
+		if parts := strings.Split(text, joint); len(parts) > 1 && !strings.HasPrefix(text, "[") {
+			return strings.Join(apply(parts, s.label), joint)
 		}
 	}
-	t := report.Table{Caption: caption}
-	varied := layout(axes).varied()
-	hidden := slices.DeleteFunc(trained(cells), func(kind model.Kind) bool { return !layout(axes).hidesOptimisers(cells, kind) })
-	t.Add(slices.Concat(
-		apply(varied, func(axis int) string { return axes[axis].Key }),
-		apply(hidden, func(kind model.Kind) string { return looks[kind].label + " optimiser" }),
-		apply(columns, func(c column) string { return c.title }),
-	)...)
-	for _, g := range groupBy(cells, varied...) {
-		t.Add(slices.Concat(
-			g.values,
-			apply(hidden, func(kind model.Kind) string { return strings.Join(optimisersOf(g.cells, kind), ", ") }),
-			apply(columns, func(c column) string { return g.describe(c.kind, c.measure) }),
-		)...)
+	return text
+}
+
+// labelled applies the user's labels to a table's header and keys.
+func (s Survey) labelled(t report.Table) report.Table {
+	t.Rows[0] = apply(t.Rows[0], s.label)
+	for _, row := range t.Rows[1:] {
+		copy(row, apply(row[:t.Keys], s.label))
 	}
 	return t
 }
 
-// Sweep returns the report of a sweep.
-func Sweep(name string, axes []config.Axis, cells []Cell) *report.Page {
-	page := &report.Page{Title: "mclnn sweep: " + name, Findings: sweepFindings(axes, cells)}
-	page.Tables = []report.Table{Summary(axes, cells)}
-	add := func(heading string, figures []*figure.Figure) {
-		if len(figures) > 0 {
-			page.Sections = append(page.Sections, figureSection(heading, figures...))
-		}
-	}
-	add("Accuracy and its cost", cost(axes, cells))
-	for i, axis := range axes {
-		if !axis.Linked { // linked keys share a figure
-			add("Against "+axis.Key, against(axes, i, cells))
-		}
-	}
-	return page
-}
-
-func sweepFindings(l layout, cells []Cell) []string {
-	count := map[string]int{}
-	var failures []string
-	for _, c := range cells {
-		count[c.Status]++
-		if c.Status == Failed && len(failures) < listedFailures {
-			values := strings.Join(c.Values, ", ")
-			failures = append(failures, fmt.Sprintf("%s (%s) failed: %s", c.Folder, values, c.Cause))
-		}
-	}
-	tally := fmt.Sprintf("%d of %d runs finished, %d failed and %d are pending. results.csv has a row for each.",
-		count[Done], len(cells), count[Failed], count[Pending])
-	findings := []string{tally}
+// Conclusions words what the runs show, and what limits their comparison.
+func (s Survey) Conclusions() (findings []string) {
+	l, cells := layout(s.Axes), s.styled()
 	if l.hidesOptimisers(cells, model.MCLNN) {
 		findings = append(findings, "MCLNN's optimiser differs between these cells, as the table shows. Its default follows "+
 			"other keys, so set mclnn.optimizer to compare like with like. l-bfgs is BFGS past its limit of memory.")
 	}
-	return slices.Concat(findings, l.bestFindings(cells), beyondFindings(cells), failures)
+	if i := slices.IndexFunc(cells, func(c Cell) bool { return c.Status == Done && c.Metrics.IsEarlier() && c.Metrics.Data == nil }); i >= 0 {
+		findings = append(findings, fmt.Sprintf("An earlier release judged %s, on states of its own: "+
+			"judge it anew with mclnn evaluate before you compare.", cells[i].Folder))
+	}
+	for _, kind := range trained(cells) {
+		if i := slices.IndexFunc(cells, func(c Cell) bool { return c.earlierMethod(kind) != "" }); i >= 0 {
+			findings = append(findings, fmt.Sprintf("Some cells have %s from an earlier method, as the table marks. In %s, %s.",
+				looks[kind].label, cells[i].Folder, cells[i].earlierMethod(kind)))
+		}
+	}
+	return slices.Concat(findings, l.bestFindings(cells), beyondFindings(cells))
+}
+
+func tally(cells []Cell) string {
+	count := map[string]int{}
+	for _, c := range cells {
+		count[c.Status]++
+	}
+	return fmt.Sprintf("%d of %d runs finished, %d failed and %d are pending. results.csv has a row for each.",
+		count[Done], len(cells), count[Failed], count[Pending])
+}
+
+func failedCells(cells []Cell) (findings []string) {
+	for _, c := range cells {
+		if c.Cause != "" && len(findings) < listedFailures {
+			findings = append(findings, fmt.Sprintf("%s (%s) failed: %s", c.Folder, strings.Join(c.Values, ", "), c.Cause))
+		}
+	}
+	return findings
 }
 
 // hidesOptimisers reports whether a model's optimiser differs between cells in a way that no swept key shows.

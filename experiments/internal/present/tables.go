@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/model"
@@ -28,7 +29,7 @@ func Comparison(tasks ...Seeds) report.Table {
 		"MAE is the mean absolute error of the Lagrangian L, the Hamiltonian H, " +
 		"and the linear and angular momenta P and J. " +
 		"The last two columns are the MAE of L from a shifted and rotated start, and with more particles."
-	t := report.Table{Caption: tasks[0].caption(caption)}
+	t := report.Table{Name: "comparison", Caption: tasks[0].caption(caption), Keys: 2}
 	t.Add(slices.Concat(
 		[]string{"Task", "Model", "Validation", "Force error"},
 		maeHeader,
@@ -51,6 +52,7 @@ func Comparison(tasks ...Seeds) report.Table {
 			}
 			t.Add(append(row, moved, larger)...)
 		}
+		task.addFailed(&t)
 	}
 	return t
 }
@@ -77,7 +79,7 @@ var stops = map[string]string{"loss": "stop_loss reached", "epochs": "epochs ran
 func Training(tasks ...Seeds) report.Table {
 	const caption = "Training. A loss on trajectories counts frames as its states, and one on accelerations samples. " +
 		"The values of the two cannot be compared."
-	t := report.Table{Caption: tasks[0].caption(caption)}
+	t := report.Table{Name: "training", Caption: tasks[0].caption(caption), Keys: 2}
 	t.Add("Task", "Model", "States", "Optimiser", "Epochs", "Seconds", "Train loss", "Validation", "Stopped", "Loss")
 	for _, task := range tasks {
 		for _, kind := range task.kinds() {
@@ -89,15 +91,16 @@ func Training(tasks ...Seeds) report.Table {
 			reasons := slices.Sorted(slices.Values(apply(seeds, func(m modelMetrics) string { return stops[m.Stop] })))
 			t.Add(append(row, strings.Join(slices.Compact(reasons), ", or "), seeds[0].Loss)...)
 		}
+		task.addFailed(&t)
 	}
 	return t
 }
 
 // symmetry is the table of all errors from the moved start and with more particles.
-func symmetry(o *evaluate.Outcome) report.Table {
+func symmetry(name string, o *evaluate.Outcome) report.Table {
 	const caption = "The same state, turned by a radian about (1, 2, 3) and shifted by (3, −2, 1); " +
 		"and a larger system."
-	t := report.Table{Caption: caption}
+	t := report.Table{Name: name, Caption: caption, Keys: 2}
 	add := func(start, label string, errors []string) { t.Add(append([]string{start, label}, errors...)...) }
 	add("Start", "Model", maeHeader)
 	for _, l := range o.Learned {
@@ -108,6 +111,25 @@ func symmetry(o *evaluate.Outcome) report.Table {
 		add(fmt.Sprint(larger.Particles, " particles"), mclnn.label, maeCells(larger.Score))
 	}
 	return t
+}
+
+// addFailed adds a row for each model whose training failed, to a table that begins with the task and the model.
+func (s Seeds) addFailed(t *report.Table) {
+	for _, kind := range config.Kinds {
+		if s[0].Metrics.Failed[kind] != "" {
+			t.Add(append([]string{s.name(), looks[kind].label, "failed"}, slices.Repeat([]string{report.Missing}, len(t.Rows[0])-3)...)...)
+		}
+	}
+}
+
+// Failures says why each model's training failed.
+func Failures(m *evaluate.Metrics) (findings []string) {
+	for _, kind := range config.Kinds {
+		if cause := m.Failed[kind]; cause != "" {
+			findings = append(findings, fmt.Sprintf("%s failed: %s.", looks[kind].label, cause))
+		}
+	}
+	return findings
 }
 
 // mae returns the errors of a score, which are NaN if the simulation failed.

@@ -68,14 +68,20 @@ var (
 	}).Parse(layout))
 )
 
-// Save writes the page and its figures into a folder.
-func (p *Page) Save(dir *folder.Folder, workers int) error {
+// Save writes the page into a folder, and its figures and tables for printed text that is so many inches wide.
+func (p *Page) Save(dir *folder.Folder, inches float64, workers int) error {
 	var figures []*figure.Figure
+	tables := p.Tables
 	for _, s := range p.Sections {
-		figures = slices.Concat(figures, s.Figures)
+		figures, tables = slices.Concat(figures, s.Figures), slices.Concat(tables, s.Tables)
 	}
-	if err := figure.Save(dir, figures, workers); err != nil {
+	if err := figure.Save(dir, figures, inches, workers); err != nil {
 		return err
+	}
+	for _, t := range tables {
+		if err := dir.WriteBytes(folder.Tables+"/"+t.Name+".tex", []byte(t.LaTeX(inches))); err != nil {
+			return err
+		}
 	}
 	render := func(w io.Writer) error { return pageTemplate.Execute(w, p) }
 	return dir.Write(folder.Report, render)

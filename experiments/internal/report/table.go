@@ -12,8 +12,11 @@ import (
 
 // A Table is text in rows. The first row is the header.
 type Table struct {
-	Caption string
-	Rows    [][]string
+	// Name is that of its LaTeX file.
+	Name, Caption string
+	Rows          [][]string
+	// Keys counts the first columns, which say what a row is about. Zero means one.
+	Keys int
 }
 
 // Missing stands for a value that was not measured.
@@ -68,26 +71,4 @@ func (t Table) Markdown() string {
 		fmt.Fprintf(&out, "| %s |\n", strings.Join(row, " | "))
 	}
 	return out.String()
-}
-
-// A [ after a row's \\ would start an optional argument, so it is braced.
-var latexSpecials = strings.NewReplacer(
-	"&", `\&`, "%", `\%`, "$", `\$`, "#", `\#`, "_", `\_`, "{", `\{`, "}", `\}`,
-	"[", "{[}", "*", "{*}",
-	`\`, `\textbackslash{}`, "~", `\textasciitilde{}`, "^", `\textasciicircum{}`,
-	"<", `\textless{}`, ">", `\textgreater{}`, "|", `\textbar{}`,
-	Missing, "--",
-)
-
-// LaTeX returns the table as a tabular that needs no package.
-func (t Table) LaTeX() string {
-	var out strings.Builder
-	fmt.Fprintf(&out, "\\begin{tabular}{%s}\n\\hline\n", strings.Repeat("l", len(t.Rows[0])))
-	for i, row := range t.escaped(latexSpecials.Replace) {
-		fmt.Fprintf(&out, "%s \\\\\n", strings.Join(row, " & "))
-		if i == 0 {
-			out.WriteString("\\hline\n")
-		}
-	}
-	return out.String() + "\\hline\n\\end{tabular}\n"
 }

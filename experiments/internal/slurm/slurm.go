@@ -3,9 +3,11 @@
 package slurm
 
 import (
-	"bytes"
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -34,12 +36,8 @@ type Plan struct {
 	CheckpointEvery time.Duration
 	// ArraySize is the most tasks in one array.
 	ArraySize int
-}
-
-// A script is one job, with the options that it cannot do without.
-type script struct {
-	name, content string
-	options       []string
+	// Jobs, if positive, is the most cells that run at once.
+	Jobs int
 }
 
 var arrayLimits = regexp.MustCompile(`(?i)(?:MaxArraySize\s*=\s*|max_array_tasks=)(\d+)`)
@@ -77,112 +75,141 @@ func (p Plan) Check() error {
 	return nil
 }
 
-// scriptHeader starts every script, and takes the name of its log. That path is relative, so that
-// sbatch never parses the folder's name.
-const scriptHeader = "#!/bin/sh\n" +
-	"#SBATCH --job-name=mclnn\n" +
-	"#SBATCH --ntasks=1\n" +
-	"#SBATCH --requeue\n" +
-	"#SBATCH --open-mode=append\n" +
-	"#SBATCH --output=" + folder.Slurm + "/%s.log\n" +
-	"set -eu\n"
-
-// runCell is the body of an array's script. Each task picks its cell from the list.
-const runCell = "set -- %s\n" +
-	"shift \"$SLURM_ARRAY_TASK_ID\"\n" +
-	"%s --cell \"$1\" --checkpoint-every %s\n"
-
-// scripts returns the arrays, and last the collector. Users' text enters only as quoted words.
-func (p Plan) scripts() (all []script) {
-	config := filepath.Join(p.Dir, folder.Config)
-	command := fmt.Sprintf("exec %s sweep %s --out %s",
-		text.ShellWord(p.Program), text.ShellWord(config), text.ShellWord(p.Out))
-	for cells := range slices.Chunk(p.Cells, p.ArraySize) {
-		list := strings.Trim(fmt.Sprint(cells), "[]")
-		all = append(all, script{
-			name:    fmt.Sprintf("cells-%d.sh", len(all)+1),
-			content: fmt.Sprintf(scriptHeader+runCell, "%A_%a", list, command, p.CheckpointEvery),
-			options: []string{fmt.Sprintf("--array=0-%d", len(cells)-1)},
-		})
-	}
-	collect := fmt.Sprintf(scriptHeader+"%s --collect\n", "collect_%j", command)
-	return append(all, script{name: "collect.sh", content: collect})
+// A Receipt says what was submitted.
+type Receipt struct {
+	IDs []string
+	// Cluster is where the first job went, if sbatch said so. The others follow it there.
+	Cluster string
+	// Left counts the cells that the queue had no room for. The last job submits them.
+	Left int
 }
 
-// each calls submit for every script, with the arguments of sbatch. submit
-// returns the job's id.
-func (p Plan) each(submit func(s script, arguments []string) (string, error)) (ids []string, err error) {
-	scripts := p.scripts()
-	for i, s := range scripts {
-		if i == len(scripts)-1 && i > 0 { // the collector also runs after failures, which it records
-			s.options = []string{"--dependency=afterany:" + strings.Join(ids, ":")}
+// errQueueFull is sbatch's refusal under a limit such as MaxSubmitJobs.
+var (
+	errQueueFull = errors.New("the queue has no room for more of your jobs")
+	queueFull    = regexp.MustCompile(`(?i)MaxSubmit|job submit limit`)
+)
+
+// A submitter hands one script to sbatch, with the given arguments.
+type submitter func(s script, arguments []string) (id, cluster string, err error)
+
+// each submits the arrays, as far as the queue has room, and then the last job.
+func (p Plan) each(submit submitter) (r Receipt, err error) {
+	add := func(s script) error {
+		arguments := slices.Concat([]string{"--parsable", "--chdir=" + p.Dir}, p.Options, s.options)
+		if r.Cluster != "" {
+			arguments = append(arguments, "--clusters="+r.Cluster)
 		}
-		path := filepath.Join(p.Dir, folder.Slurm, s.name)
-		arguments := slices.Concat([]string{"--parsable", "--chdir=" + p.Dir}, p.Options, s.options, []string{path})
-		id, err := submit(s, arguments)
-		if err != nil {
-			return ids, err
+		id, cluster, err := submit(s, append(arguments, filepath.Join(p.Dir, folder.Slurm, s.name)))
+		if err == nil {
+			r.IDs, r.Cluster = append(r.IDs, id), cmp.Or(r.Cluster, cluster)
 		}
-		ids = append(ids, id)
+		return err
 	}
-	return ids, nil
+	left, size, isFull := p.Cells, p.ArraySize, false
+	for len(left) > 0 && (!isFull || r.IDs == nil) {
+		size = min(size, len(left))
+		switch err := add(p.array(left[:size], r.IDs)); {
+		case err == nil:
+			left = left[size:]
+		case errors.Is(err, errQueueFull) && (size > 1 || r.IDs != nil):
+			size, isFull = max((size-1)/2, 1), true // less than half, to leave room for the last job
+		default:
+			return r, err
+		}
+	}
+	r.Left = len(left)
+	err = add(p.last(left, r.IDs))
+	return r, err
 }
 
 // Describe returns the scripts and the commands that would submit them.
 func (p Plan) Describe() string {
 	var out strings.Builder
 	jobs := 0
-	_, _ = p.each(func(s script, arguments []string) (string, error) {
+	_, _ = p.each(func(s script, arguments []string) (id, cluster string, err error) {
 		for i, argument := range arguments {
 			arguments[i] = text.ShellWord(argument)
 		}
 		jobs++
 		fmt.Fprintf(&out, "JOB%d: sbatch %s\n\n%s\n", jobs, strings.Join(arguments, " "), s.content)
-		return fmt.Sprint("JOB", jobs), nil
+		return fmt.Sprint("JOB", jobs), "", nil
 	})
 	return out.String()
 }
 
-// Save writes the scripts into the sweep's folder, and claims the logs of their jobs.
-func (p Plan) Save(dir *folder.Folder) error {
-	for _, s := range p.scripts() {
-		if err := dir.WriteBytes(folder.Slurm+"/"+s.name, []byte(s.content)); err != nil {
-			return err
-		}
+// Submit writes the scripts into the sweep's folder, and submits them. warn gets what sbatch says beside its answer.
+func (p Plan) Submit(ctx context.Context, dir *folder.Folder, warn func(string)) (Receipt, error) {
+	if err := dir.Claim(folder.SlurmLogs...); err != nil {
+		return Receipt{}, err
 	}
-	return dir.Claim(folder.SlurmLogs...)
-}
-
-// Submit submits the saved scripts, and returns the ids of the jobs.
-func (p Plan) Submit(ctx context.Context) ([]string, error) {
-	ids, err := p.each(func(s script, arguments []string) (string, error) {
-		var complaint bytes.Buffer
+	r, err := p.each(func(s script, arguments []string) (id, cluster string, err error) {
+		if err := dir.WriteBytes(folder.Slurm+"/"+s.name, []byte(s.content)); err != nil {
+			return "", "", err
+		}
+		var said strings.Builder
 		sbatch := exec.CommandContext(ctx, "sbatch", arguments...)
-		sbatch.Stderr = &complaint
+		sbatch.Stderr = &said
 		answer, err := sbatch.Output()
+		complaint := strings.TrimSpace(said.String())
+		if err != nil && queueFull.MatchString(complaint) {
+			err = errQueueFull
+		}
 		if err != nil {
-			return "", fmt.Errorf("sbatch refused %s (%w): %s", s.name, err, bytes.TrimSpace(complaint.Bytes()))
+			return "", "", fmt.Errorf("sbatch refused %s (%w): %s", s.name, err, complaint)
+		} else if complaint != "" {
+			warn(complaint)
 		}
 		return jobID(s.name, string(answer))
 	})
-	if err != nil && len(ids) > 0 {
-		err = fmt.Errorf("%w; jobs %s are queued: when they have ended, submit the rest with --resume",
-			err, strings.Join(ids, ", "))
+	if r.IDs == nil {
+		return r, err
 	}
-	return ids, err
+	if err != nil {
+		err = fmt.Errorf("%w; jobs %s are queued: when they have ended, submit the rest with --resume", err, strings.Join(r.IDs, ", "))
+	}
+	return r, errors.Join(err, dir.WriteBytes(jobsFile, []byte(strings.Join(r.IDs, ",")+";"+r.Cluster+"\n")))
+}
+
+// jobsFile has the ids of the latest submission, and after a semicolon any cluster.
+const jobsFile = folder.Slurm + "/jobs"
+
+// CheckIdle refuses a sweep whose jobs are still queued or running, but for the one that asks.
+func CheckIdle(ctx context.Context, dir *folder.Folder) error {
+	stored, err := os.ReadFile(dir.File(jobsFile))
+	if err != nil { // none were submitted
+		return nil
+	}
+	ids, cluster, _ := strings.Cut(strings.TrimSpace(string(stored)), ";")
+	arguments := []string{"--noheader", "--format=%F", "--jobs=" + ids}
+	if cluster != "" {
+		arguments = append(arguments, "--clusters="+cluster)
+	}
+	listed, _ := exec.CommandContext(ctx, "squeue", arguments...).Output() // it fails for jobs that are long gone
+	for _, line := range strings.Fields(string(listed)) {
+		id, _, _ := strings.Cut(line, "_")
+		if id != os.Getenv("SLURM_JOB_ID") && slices.Contains(strings.Split(ids, ","), id) {
+			return fault.Input("the jobs of %s are still queued or running: wait for them, or end them with scancel %s",
+				dir.Out, strings.ReplaceAll(ids, ",", " "))
+		}
+	}
+	return nil
 }
 
 // idLine is a job's id, which a cluster's name may follow. Some sites' wrappers of
 // sbatch ignore --parsable.
-var idLine = regexp.MustCompile(`(?m)^[ \t]*(?:(\d+)(?:;\S+)?|Submitted batch job (\d+).*?)[ \t\r]*$`)
+var idLine = regexp.MustCompile(`(?m)^[ \t]*(?:(\d+)(?:;(\S+))?|Submitted batch job (\d+)(?: on cluster (\S+))?.*?)[ \t\r]*$`)
 
 // jobID picks the id out of sbatch's answer, to which a site may add a banner.
-func jobID(script, answer string) (string, error) {
+func jobID(script, answer string) (id, cluster string, err error) {
 	matches := idLine.FindAllStringSubmatch(answer, -1)
 	if matches == nil {
-		return "", fmt.Errorf("sbatch accepted %s, but gave no job id in %q: see with squeue whether it is queued, "+
-			"and when it has ended go on with --resume", script, text.Clip(answer))
+		return "", "", fmt.Errorf("sbatch accepted %s, but %w in %q: see with squeue whether it is queued, "+
+			"and when it has ended go on with --resume", script, ErrNoID, text.Clip(answer))
 	}
 	last := matches[len(matches)-1]
-	return last[1] + last[2], nil
+	return last[1] + last[3], last[2] + last[4], nil
 }
+
+// ErrNoID means that a job may be queued, though the Receipt lacks it.
+var ErrNoID = errors.New("gave no job id")
