@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -89,25 +90,25 @@ func (o SweepOptions) check() error {
 	return nil
 }
 
-// addSeeds sweeps over the seeds that the options ask for. A resume that asks for none keeps those that it had.
+// addSeeds sweeps over the seeds that the options ask for. A resume keeps those that it had, and counts on from them.
 func (o SweepOptions) addSeeds(source *config.Source) error {
-	isSeed := func(axis config.Axis) bool { return axis.Key == "seed" }
+	var seeds []any
+	if o.Resume {
+		dir := folder.At(cmp.Or(o.Out, folder.Choose(source.Name(), folder.Resume)))
+		if stored, err := config.Open(dir.File(folder.Config)); err == nil { // the resume reports an error, if it matters
+			seeds = stored.SweptSeeds()
+		}
+	}
 	switch {
 	case o.Seeds != 0:
-		return source.SweepSeeds(o.Seeds)
-	case !o.Resume || slices.ContainsFunc(source.Axes, isSeed):
-		return nil
-	}
-	dir := folder.At(cmp.Or(o.Out, folder.Choose(source.Name(), folder.Resume)))
-	stored, err := config.Open(dir.File(folder.Config))
-	if err != nil { // the resume reports that, if it matters
-		return nil
-	}
-	if i := slices.IndexFunc(stored.Axes, isSeed); i >= 0 {
-		return source.SweepSeeds(len(stored.Axes[i].Values))
+		return source.SweepSeeds(o.Seeds, seeds)
+	case seeds != nil && source.SweptSeeds() == nil && !slices.ContainsFunc(o.Set, setsSeed):
+		return source.SweepSeeds(len(seeds), seeds)
 	}
 	return nil
 }
+
+func setsSeed(assignment string) bool { return strings.HasPrefix(assignment, "seed=") }
 
 // collectAlone is collect for a process that has not opened the folder. It needs the lock only to replace earlier results.
 func (g *grid) collectAlone() (*Result, error) {
