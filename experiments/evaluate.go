@@ -19,7 +19,7 @@ import (
 // Evaluate judges the trained models of a run or a sweep anew, with no training, and writes a folder
 // of the same kind. Options.Set takes the keys of [evaluation], [larger_system] and [report].
 func Evaluate(ctx context.Context, trained string, options Options) (*Result, error) {
-	from := folder.At(trained)
+	from := folder.Finished(trained)
 	if !from.Has(folder.Config) {
 		return nil, fault.Input("%s is not the folder of a run or a sweep: give one, such as a task's in a reproduction", trained)
 	}
@@ -151,7 +151,7 @@ func judge(ctx context.Context, c *config.Config, dir string, workers int) (*eva
 		if err != nil {
 			return nil, fmt.Errorf("%w: --resume writes it again", err)
 		}
-		learned, err := trainer.Recall(m, lesson, checkpoint.Stages[string(kind)])
+		learned, err := trainer.Recall(m, lesson, checkpoint.Stages)
 		if err != nil {
 			return nil, err
 		}

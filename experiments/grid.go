@@ -183,10 +183,6 @@ func (g *grid) runCell(ctx context.Context, i int, options Options) error {
 		return err
 	}
 	options = options.within(g.cellPath(i))
-	if stateOf(options.Out, c) == outdated {
-		_, err := judgeInto(ctx, c, options.Out, options)
-		return err
-	}
 	_, err = run(ctx, c, options, &pool{g.dir.Path, g.names[i]})
 	if err == nil || ctx.Err() != nil || folder.Has(options.Out, folder.Failure) {
 		return err

@@ -89,7 +89,7 @@ func TestTheCellsOfAnEarlierReleaseAreJudgedAnewAndKeepTheirWeights(t *testing.T
 	before, weights := metricsOf(cell), testkit.ReadFile(t, cell.Folder, "mclnn.json")
 	testkit.Must(Sweep(context.Background(), filepath.Join(out, "config.toml"), SweepOptions{Options: Options{Out: out, Resume: true}, Seeds: 2}))
 	after := metricsOf(cell)
-	if after.IsEarlier() || after.MCLNN.BeyondShare == nil || after.MCLNN.TrainSeconds != before.MCLNN.TrainSeconds ||
+	if after.IsEarlier() || after.MCLNN.TotalEpochs != before.MCLNN.Epochs || after.MCLNN.TrainSeconds != before.MCLNN.TrainSeconds ||
 		testkit.ReadFile(t, cell.Folder, "mclnn.json") != weights {
 		t.Errorf("the cell had %+v, and has %+v", before.MCLNN, after.MCLNN)
 	}

@@ -62,7 +62,7 @@ func surveyOf(folders, set []string) (s present.Survey, err error) {
 			if cell.Folder = run; cell.Status == present.Pending {
 				continue
 			}
-			c, err := storedConfig(&folder.Folder{Out: run, Path: run})
+			c, err := storedConfig(folder.Finished(run))
 			if err != nil {
 				return s, err
 			}
@@ -87,7 +87,7 @@ func surveyOf(folders, set []string) (s present.Survey, err error) {
 
 // runsIn returns the run folders in a folder: itself, or the cells of its sweep, or those in its parts.
 func runsIn(path string) (runs []string, err error) {
-	dir := &folder.Folder{Out: path, Path: path} // the finished results, and not those of a replacement
+	dir := folder.Finished(path)
 	if !dir.Has(folder.Config) {
 		for _, part := range dir.Parts() {
 			within, err := runsIn(dir.File(part))
@@ -133,7 +133,7 @@ func saveResults(dir *folder.Folder, table report.Table, inches float64, writeCS
 
 // BestCell returns the run folder with the best MCLNN of a sweep, and a note on the choice. Any other path comes back as it is.
 func BestCell(path string) (best, note string, err error) {
-	dir := &folder.Folder{Out: path, Path: path}
+	dir := folder.Finished(path)
 	source, err := config.Open(dir.File(folder.Config))
 	if err != nil || len(source.Axes) == 0 { // it is no sweep, and loading it says what else is wrong
 		return path, "", nil

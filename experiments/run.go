@@ -94,6 +94,9 @@ func run(ctx context.Context, c *config.Config, options Options, shared *pool) (
 	if err := checkInitIsOutside(c, options.Out); err != nil {
 		return nil, err
 	}
+	if options.Resume && needsOnlyJudging(folder.At(options.Out), c) {
+		return judgeInto(ctx, c, options.Out, options)
+	}
 	data, err := load(ctx, c, options.Workers)
 	if err != nil {
 		return nil, err

@@ -48,6 +48,19 @@ func stateOf(dir string, c *config.Config) runState {
 	return whole
 }
 
+// needsOnlyJudging reports whether a folder has the config's trained models, from an earlier release.
+func needsOnlyJudging(dir *folder.Folder, c *config.Config) bool {
+	if dir.IsReplacement() || stateOf(dir.Path, c) != outdated {
+		return false
+	}
+	earlier, err := checkContinues(dir, c)
+	if err != nil {
+		return false
+	}
+	moreEpochs, _ := c.Continues(earlier)
+	return !moreEpochs
+}
+
 func modelFile(dir string, kind model.Kind) string { return filepath.Join(dir, string(kind)+".json") }
 
 // resultOf reads how the run in a folder has ended.

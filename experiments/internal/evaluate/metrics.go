@@ -156,8 +156,11 @@ func (m *Metrics) IsEarlier() bool { return m.Version < metricsVersion }
 func (m *Metrics) TakeTraining(stored *Metrics) {
 	m.Failed = stored.Failed
 	for _, kind := range m.Kinds() {
-		own := m.Of(kind)
+		own, counted := m.Of(kind), m.Of(kind).Training
 		own.Training, own.EarlierMethod = stored.Of(kind).Training, cmp.Or(stored.Of(kind).EarlierMethod, own.EarlierMethod)
+		if stored.IsEarlier() && counted.Epochs == own.Epochs { // they counted only the main stage, and the checkpoint has all
+			own.TotalEpochs, own.EpochsToTarget, own.SecondsToTarget = counted.TotalEpochs, counted.EpochsToTarget, counted.SecondsToTarget
+		}
 	}
 }
 

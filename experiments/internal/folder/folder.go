@@ -87,6 +87,9 @@ func At(out string) *Folder {
 	return &Folder{Out: out, Path: out}
 }
 
+// Finished returns a folder as its results stand, whatever replacement is under way. It has no lock.
+func Finished(out string) *Folder { return &Folder{Out: out, Path: out} }
+
 // Open creates or takes over the folder out, and locks it. The system drops the lock when the
 // process ends, however it ends.
 func Open(out string, mode Mode) (*Folder, error) {

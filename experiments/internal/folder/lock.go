@@ -17,9 +17,10 @@ const (
 	lockFile   = ".lock"
 	recipeLock = ".lock-"
 	lender     = ".lender-"
-	// RecipeLocks matches the files that AwaitRecipe leaves, and Lenders those that name the cell which trained by a recipe.
+	// RecipeLocks matches the files that AwaitRecipe leaves.
 	RecipeLocks = recipeLock + "????????????????"
-	Lenders     = lender + "????????????????"
+	// Lenders matches the files that name the cell which trained by a recipe.
+	Lenders = lender + "????????????????"
 )
 
 func newLock(path string) *flock.Flock {

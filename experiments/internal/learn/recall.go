@@ -1,6 +1,8 @@
 package learn
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
@@ -10,13 +12,16 @@ import (
 )
 
 // Recall returns the record of a model that is trained already, with its loss on the lesson's
-// validation data. main is the state of its main stage, or nil if the checkpoint is gone.
-func (t *Trainer) Recall(m *model.Model, lesson dataset.Lesson, main *train.State) (l *Learned, err error) {
-	if main == nil {
-		main = train.NewState(m.Weights)
-	}
+// validation data. states are the stages in the run's checkpoint, which may be gone.
+func (t *Trainer) Recall(m *model.Model, lesson dataset.Lesson, states map[string]*train.State) (l *Learned, err error) {
 	l = &Learned{Model: m, Loss: lesson.Learner.Loss, Optimizer: lesson.Learner.Optimizer}
-	l.Stages = []train.Stage{{Name: string(m.Design.Kind), State: main}}
+	for _, name := range slices.Sorted(maps.Keys(states)) {
+		if m.Design.Kind == model.MCLNN && !slices.Contains(config.Kinds, model.Kind(name)) { // only MCLNN has stages before its main one
+			l.Stages = append(l.Stages, train.Stage{Name: name, State: states[name]})
+		}
+	}
+	main := string(m.Design.Kind)
+	l.Stages = append(l.Stages, train.Stage{Name: main, State: cmp.Or(states[main], train.NewState(m.Weights))})
 	l.Outdated = outdated(l, lesson)
 	l.ValidationLoss, err = t.score(l, t.engine(l), lesson.Validation)
 	return l, err

@@ -78,11 +78,12 @@ func wrapCell(cell string, widest float64) (lines []string) {
 func wrapWords(words string, width, longest float64) (lines []string) {
 	for _, word := range strings.Fields(words) {
 		last := len(lines) - 1
-		if last >= 0 && printedWidth(lines[last]+" "+word) <= width {
+		switch {
+		case last >= 0 && printedWidth(lines[last]+" "+word) <= width:
 			lines[last] += " " + word
-		} else if printedWidth(word) <= 1.4*longest {
+		case printedWidth(word) <= 1.4*longest:
 			lines = append(lines, word)
-		} else {
+		default:
 			for piece := range slices.Chunk([]rune(word), int(longest/7)) {
 				lines = append(lines, string(piece))
 			}
