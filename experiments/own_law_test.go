@@ -37,7 +37,7 @@ func TestAFormulaIsLearnedFromRandomStarts(t *testing.T) {
 		testkit.Close(t, "constants", []float64{law.Constants["a"], law.Constants["b"]}, []float64{0.25, 1}, 1e-3)
 
 		noisy := metricsOf(runAlone(t, file, seed, "data.noise=1e-3")).MCLNN
-		atMost(t, "force error under noise", *noisy.ForceError, 0.02)
+		atMost(t, "force error under noise, inside the training distances", *noisy.ForceErrorInside, 0.005)
 		near(t, "loss over the noise's variance", noisy.TrainLoss/3e-6, 0.95, 0.05)
 	}
 }
@@ -75,7 +75,7 @@ func TestEachModelTrainsAloneWithEitherLossAndGoesOn(t *testing.T) {
 	for _, kind := range []model.Kind{model.MCLNN, model.Baseline, model.NeuralODE} {
 		for _, loss := range []string{"trajectory", "acceleration"} {
 			run := func(keys ...string) *Result {
-				options := small(t.TempDir(), only(kind, append(keys, "loss="+loss)...)...)
+				options := small(t.TempDir(), only(kind, append(keys, "loss="+loss, "keep=training")...)...)
 				return testkit.Must(Run(context.Background(), "linear_spring", options))
 			}
 			untrained, trained := metricsOf(run("epochs=1")).Of(kind), run("epochs=60")
