@@ -102,7 +102,7 @@ func TestInteropWeReadPublicFilesAsASEDoes(t *testing.T) {
 }
 
 // smallSizes makes the commands that train take a moment each.
-const smallSizes = `small="--set mclnn.epochs=30 --set baseline.epochs=10 --set original_lnn.epochs=3 --set neural_ode.epochs=3 --set baseline.samples=100 --set data.points=4"
+const smallSizes = `small="--set mclnn.epochs=30 --set baseline.epochs=10 --set original_lnn.epochs=3 --set neural_ode.epochs=3 --set baseline.samples=100 --set data.points=4 --set data.validation_trajectories=10 --set evaluation.starts=2"
 mclnn() {
 	[[ $* != *"--seeds 10"* ]] || set -- "$@" --seeds 1
 	case "$1 ${2-}" in
