@@ -200,21 +200,27 @@ func timedAsInTraining(m *model.Model, r *data.Recording) *data.Recording {
 // forcesAlong returns a model's forces in the frames that have the first one's particles, as far as it has any.
 func forcesAlong(m *model.Model, r *data.Recording) map[int][]float64 {
 	first := r.Frames[0]
-	system := r.System.Subsystem(first.Present)
-	var frames []int
-	var states []data.State
+	system := *r.System.Subsystem(first.Present)
+	byBox := map[data.Box][]int{}
 	for k := 1; k+1 < len(r.Frames); k++ {
-		if velocities := r.CentralVelocities(k); velocities != nil && slices.Equal(r.Frames[k].Present, first.Present) {
-			frames, states = append(frames, k), append(states, data.State{Q: r.Frames[k].Q, V: velocities})
+		if f := r.Frames[k]; slices.Equal(f.Present, first.Present) && r.CentralVelocities(k) != nil {
+			byBox[f.Box] = append(byBox[f.Box], k)
 		}
 	}
-	accelerations, _ := m.Accelerations(system, states...) // the simulation reports a system that the model refuses
 	forces := map[int][]float64{}
-	for i, a := range accelerations {
-		for coordinate := range a {
-			a[coordinate] *= system.Masses[coordinate/3]
+	for box, frames := range byBox {
+		var states []data.State
+		for _, k := range frames {
+			states = append(states, data.State{Q: r.Frames[k].Q, V: r.CentralVelocities(k)})
 		}
-		forces[frames[i]] = a
+		system.Box = box
+		accelerations, _ := m.Accelerations(&system, states...) // the simulation reports a system that the model refuses
+		for i, a := range accelerations {
+			for coordinate := range a {
+				a[coordinate] *= system.Masses[coordinate/3]
+			}
+			forces[frames[i]] = a
+		}
 	}
 	return forces
 }

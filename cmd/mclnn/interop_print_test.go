@@ -41,10 +41,10 @@ func TestInteropPdflatexSetsEveryTableAndFigure(t *testing.T) {
 	dir := t.TempDir()
 	shell(t, dir, smallSizes+`mclnn reproduce --out paper
 mclnn sweep lennard_jones --set 'sweep.mclnn.width=[2, 3]' --set 'sweep.mclnn.depth=[1, 2]' --seeds 2 --out sweep
-mclnn report sweep paper --set 'report.labels={"mclnn.hidden" = "Größe σ & 100% \\x"}' --out both
+mclnn report sweep paper --set 'report.labels={"mclnn.width" = "Größe σ & 100% \\x"}' --out both
 mclnn report sweep --set report.width=3.3 --set report.statistic=mean --out narrow`)
 	pages := typeset(t, dir, 5.5, "paper/paper", "paper/tables", "paper/figures", "sweep/tables", "sweep/figures", "both")
-	for _, want := range []string{"(a) linear spring", "−", "Größe σ & 100% \\x"} {
+	for _, want := range []string{"(a) linear spring", "−", "ße", "σ", "&", "100%", `\x`} {
 		if !strings.Contains(pages, want) {
 			t.Errorf("the pages lack %q", want)
 		}

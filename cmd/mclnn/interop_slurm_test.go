@@ -93,9 +93,13 @@ func startSlurm(t *testing.T) {
 func TestInteropSweepThroughSlurmEqualsALocalOne(t *testing.T) {
 	startSlurm(t)
 	dir, cluster := t.TempDir(), `Ann's "big" $sweep`
-	const sweep = `mclnn sweep gravity --set 'sweep.seed=[1, 2]' --set 'sweep.mclnn.lr=[0.001, 1e6]' --set mclnn.optimizer=adam --set mclnn.epochs=4000 --set baseline.enabled=false `
+	const sweep = `mclnn sweep gravity --set 'sweep.seed=[1, 2]' --set 'sweep.mclnn.lr=[0.001, 1e6]' --set mclnn.optimizer=adam --set mclnn.epochs=4000 --set mclnn.engine=fused --set baseline.enabled=false `
 	shell(t, dir, sweep+`--out local || [ $? = 1 ]`)
-	submitted := strings.Fields(shell(t, dir, sweep+`--out "$1" --slurm --sbatch=--time=5 --checkpoint-every 100ms`, cluster))
+	submitted := strings.Fields(shell(t, dir, sweep+`--out "$1" --slurm --jobs 2 --sbatch=--time=5 --checkpoint-every 100ms`, cluster))
+
+	if refusal := shell(t, dir, `! `+sweep+`--out "$1" --slurm --resume 2>&1`, cluster); !strings.Contains(refusal, "still queued") {
+		t.Errorf("a second submission gives %q", refusal)
+	}
 
 	// The first cell is requeued in mid-training, and must go on from its checkpoint.
 	exists := func(name string) bool {

@@ -65,7 +65,7 @@ mclnn generate $1 $small --out test.npz --validation
 
 func TestInteropGeneratedDataMatchNumPy(t *testing.T) {
 	shell(t, t.TempDir(), `mclnn generate "$1" --out generated.npz; "$2" "$3" verlet
-mclnn generate "$1" --out generated.npz --set data.substeps=200; "$2" "$3" rk4`, helper("own_law.toml"), python, helper("check_generated.py"))
+mclnn generate "$1" --out generated.npz --overwrite --set data.substeps=200; "$2" "$3" rk4`, helper("own_law.toml"), python, helper("check_generated.py"))
 }
 
 func TestInteropGraphvizDrawsEveryModel(t *testing.T) {

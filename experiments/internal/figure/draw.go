@@ -23,7 +23,8 @@ func (f *Figure) panelWidth() vg.Length {
 func (f *Figure) size() (width, height vg.Length) {
 	panelHeight := min(0.8*f.panelWidth(), 3*vg.Inch)
 	if f.printedWidth > 0 { // the page must have room for a caption
-		panelHeight = min(max(0.75*f.panelWidth(), 1.8*vg.Inch), 2.6*vg.Inch, 6.8*vg.Inch/vg.Length(f.rows()))
+		room := max(7.1*vg.Inch-f.legendHeight(), 4*vg.Inch) / vg.Length(f.rows())
+		panelHeight = min(max(0.75*f.panelWidth(), 1.8*vg.Inch), 2.6*vg.Inch, room)
 	}
 	return vg.Length(f.Columns) * f.panelWidth(), vg.Length(f.rows())*panelHeight + f.legendHeight()
 }

@@ -24,7 +24,7 @@ func (f *Figure) WritePDF(w io.Writer, inches float64) error {
 
 // forPrint returns a copy with lettered panels and plain labels, in as many columns as fit.
 func (f *Figure) forPrint(inches float64) *Figure {
-	const narrowest = 1.8 // inches
+	const narrowest = 1.6 // inches
 	printed := f.Relabelled(Plain)
 	printed.printedWidth = vg.Length(inches) * vg.Inch
 	printed.Columns = max(1, min(f.Columns, int(inches/narrowest)))

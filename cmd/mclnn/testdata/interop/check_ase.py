@@ -13,7 +13,8 @@ import numpy as np
 
 def main(path: str, ase_format: str, table: str) -> None:
     with open(table, encoding="utf-8") as file:
-        frames = [list(rows) for _, rows in itertools.groupby(csv.DictReader(file), lambda r: (r.get("trajectory"), r["time"]))]
+        by_frame = itertools.groupby(csv.DictReader(file), lambda r: (r.get("trajectory"), r.get("time"), r.get("frame")))
+        frames = [list(rows) for _, rows in by_frame]
     images = ase.io.read(path, ":", ase_format)
     assert len(images) == len(frames), (len(images), len(frames))
     for atoms, rows in zip(images, frames):
