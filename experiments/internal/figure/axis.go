@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
 )
 
 // An extent is the range of the values that were included.
@@ -88,8 +89,9 @@ func label(x float64) string {
 	return exponents.Replace(strconv.FormatFloat(x, 'g', 6, 64))
 }
 
-// labelCategories puts names at 0, 1, 2 and so on, slanted if they would overlap.
-func labelCategories(axis *plot.Axis, names []string) {
+// labelCategories puts names at 0, 1, 2 and so on, slanted if they would overlap in a panel of the given width.
+func labelCategories(axis *plot.Axis, names []string, width vg.Length) {
+	const margin, letter = 50, 4.3 // points
 	var ticks plot.ConstantTicks
 	for i, name := range names {
 		ticks = append(ticks, plot.Tick{Value: float64(i), Label: name})
@@ -97,7 +99,7 @@ func labelCategories(axis *plot.Axis, names []string) {
 	axis.Min, axis.Max = -0.5, float64(len(ticks))-0.5
 	axis.Tick.Marker = ticks
 	widest := slices.MaxFunc(names, func(a, b string) int { return len(a) - len(b) })
-	if len(widest)*len(ticks) > 50 {
+	if letter*vg.Length(len(widest)*len(ticks)) > width-margin {
 		axis.Tick.Label.Rotation = 0.45
 		axis.Tick.Label.XAlign, axis.Tick.Label.YAlign = text.XRight, text.YCenter
 	}

@@ -40,7 +40,7 @@ func (f *Figure) draw(c draw.Canvas) {
 	plots := make([]*plot.Plot, len(f.Panels))
 	var margin vg.Point
 	for i := range f.Panels {
-		plots[i] = f.Panels[i].plot()
+		plots[i] = f.Panels[i].plot(f.panelWidth())
 		labels := plots[i].DataCanvas(tile(i)).Min.Sub(tile(i).Min)
 		margin = vg.Point{X: max(margin.X, labels.X), Y: max(margin.Y, labels.Y)}
 	}

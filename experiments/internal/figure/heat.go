@@ -13,13 +13,13 @@ import (
 // heatMap draws each series of a panel as a row of tiles. The larger a value, the darker its tile, by its logarithm.
 type heatMap struct{ *Panel }
 
-func (p heatMap) labelAxes(chart *plot.Plot) {
+func (p heatMap) labelAxes(chart *plot.Plot, width vg.Length) {
 	var rows plot.ConstantTicks
 	for i, s := range p.Series {
 		rows = append(rows, plot.Tick{Value: float64(i), Label: s.Label})
 	}
 	chart.Y.Min, chart.Y.Max, chart.Y.Tick.Marker = -0.5, float64(len(rows))-0.5, rows
-	labelCategories(&chart.X, p.Categories)
+	labelCategories(&chart.X, p.Categories, width)
 }
 
 func (p heatMap) Plot(c draw.Canvas, chart *plot.Plot) {

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-func (p *Panel) plot() *plot.Plot {
+func (p *Panel) plot(width vg.Length) *plot.Plot {
 	chart := plot.New()
 	chart.BackgroundColor = nil // it would cover the neighbours' labels
 	chart.X.Label.Text, chart.Y.Label.Text = p.XLabel, p.YLabel
@@ -20,7 +20,7 @@ func (p *Panel) plot() *plot.Plot {
 	}
 	if p.Heat != nil {
 		chart.Add(heatMap{p})
-		heatMap{p}.labelAxes(chart)
+		heatMap{p}.labelAxes(chart, width)
 		return chart
 	}
 	grid := plotter.NewGrid()
@@ -31,7 +31,7 @@ func (p *Panel) plot() *plot.Plot {
 	fitAxis(&chart.X, x, p.LogX, 0, 0.03)
 	fitAxis(&chart.Y, y, p.LogY, p.MinSpan, 0.06)
 	if p.Categories != nil {
-		labelCategories(&chart.X, p.Categories)
+		labelCategories(&chart.X, p.Categories, width)
 	}
 	return chart
 }
