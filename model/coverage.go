@@ -234,14 +234,24 @@ func (c Coverage) holds(r float64) bool {
 
 // UntrainedShare returns the share of a system's distances, at the positions q, that lie outside those of training.
 func (m *Model) UntrainedShare(system *data.System, q []float64) float64 {
-	if len(m.Training.Distances) == 0 {
-		return 0
+	return m.untrainedTally(m.Weigh(system))(q)
+}
+
+// untrainedTally returns a function that takes one frame after another, and gives the share of all
+// their distances so far that lie outside those of training. With no pair force, none does.
+func (m *Model) untrainedTally(system *data.System) func(q []float64) float64 {
+	if len(m.Training.Distances) == 0 || !m.hasPairForce() {
+		return func([]float64) float64 { return 0 }
 	}
 	var all, outside float64
-	m.Design.significantPairs(m.Weigh(system))(q, func(kind int, r float64) {
-		if all++; !m.Training.Distances[kind].holds(r) {
-			outside++
-		}
-	})
-	return outside / max(all, 1)
+	measure := m.Design.significantPairs(system)
+	return func(q []float64) float64 {
+		measure(q, func(kind int, r float64) {
+			all++
+			if !m.Training.Distances[kind].holds(r) {
+				outside++
+			}
+		})
+		return outside / max(all, 1)
+	}
 }

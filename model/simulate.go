@@ -103,9 +103,7 @@ func (m *Model) Simulate(
 	}
 	system = m.Weigh(system)
 	drift := m.newDrift(system)
-	var outside, distances float64
-	hasRanges := len(m.Training.Distances) > 0 && m.hasPairForce()
-	measure := m.Design.significantPairs(system)
+	tally := m.untrainedTally(system)
 	startLengths := m.Design.linkLengths(system, state.Q)
 	drift.Start = s.now
 	for frame := range options.Frames {
@@ -122,15 +120,7 @@ func (m *Model) Simulate(
 		drift.include(now)
 		lengths := m.Design.linkLengths(system, state.Q)
 		drift.Lengths = max(drift.Lengths, floats.Distance(lengths, startLengths, math.Inf(1)))
-		if hasRanges {
-			measure(state.Q, func(kind int, r float64) {
-				distances++
-				if !m.Training.Distances[kind].holds(r) {
-					outside++
-				}
-			})
-			drift.Untrained = outside / max(distances, 1)
-		}
+		drift.Untrained = tally(state.Q)
 		if err := emit(float64(frame*s.Stride)*s.Dt, state); err != nil {
 			return drift, err
 		}

@@ -45,7 +45,11 @@ func (t *Table) countCoarseFrames(s *Series) {
 			digits = append(digits, g[0].Time-stamps[k-1][0].Time)
 		}
 	}
-	if len(digits) < 2 || len(counts) < fewestCoarse || !areRounded(counts, times, sample.Median(digits)) || !looksLikeTracks(stamps, len(depths) == 1) {
+	if len(digits) < 2 || len(counts) < fewestCoarse {
+		return
+	}
+	lastDigit, equallyDeep := sample.Median(digits), len(depths) == 1
+	if !areRounded(counts, times, lastDigit) || !looksLikeTracks(stamps, equallyDeep) {
 		return
 	}
 	for r, frame := range frameOf {

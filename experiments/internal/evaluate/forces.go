@@ -32,17 +32,20 @@ func (f Forces) in(chosen []bool) (kept Forces) {
 }
 
 // insideTraining reports for each state whether all its distances lie in the training ranges.
-func (o *Outcome) insideTraining(system *data.System, states []data.State) []bool {
+func (o *Outcome) insideTraining(system *data.System, states []data.State) (inside []bool, err error) {
 	pairs := o.MCLNN()
 	if pairs == nil { // baselines record no distances
-		pairs = &model.Model{Design: model.Design{Kind: model.MCLNN}}
+		plain := o.Config.MCLNN.Design(model.MCLNN, system.Len())
+		if pairs, err = model.New(plain, 0); err != nil {
+			return nil, err
+		}
 		pairs.Training = pairs.Design.Describe(o.Windows, 1)
 	}
-	inside := make([]bool, len(states))
+	inside = make([]bool, len(states))
 	for k, state := range states {
 		inside[k] = pairs.UntrainedShare(system, state.Q) == 0
 	}
-	return inside
+	return inside, nil
 }
 
 // forces returns mass times acceleration in some states.

@@ -32,7 +32,10 @@ func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learn
 	o.Moved = o.compare(o.Law, runners, system, moved(d.Unseen[0]))
 	o.Runs = o.fromEachStart(models, d.Unseen, workers)
 	states := sample.Spread(d.Test, max(10, forcePairs/(system.Len()*system.Len())))
-	inside := o.insideTraining(system, states)
+	inside, err := o.insideTraining(system, states)
+	if err != nil {
+		return nil, err
+	}
 	for i, m := range models {
 		metrics, score := o.Metrics.Of(m.Design.Kind), o.Unseen.score(i)
 		metrics.MAE, metrics.Failure = score.MAE, cmp.Or(metrics.Failure, score.Failure)

@@ -105,10 +105,15 @@ func anyHas(cells []Cell, kind model.Kind, m measure) bool {
 	return slices.ContainsFunc(cells, func(c Cell) bool { return !math.IsNaN(c.measure(kind, m)) })
 }
 
+// anyTrains reports whether some cell has trained a model, or failed to.
+func anyTrains(cells []Cell, kind model.Kind) bool {
+	return slices.ContainsFunc(cells, func(c Cell) bool { return c.metricsOf(kind) != nil || c.failed(kind) })
+}
+
 // trained returns MCLNN, and the baselines that any cell has.
 func trained(cells []Cell) []model.Kind {
 	isAbsent := func(kind model.Kind) bool {
-		return kind != model.MCLNN && !slices.ContainsFunc(cells, func(c Cell) bool { return c.metricsOf(kind) != nil || c.failed(kind) })
+		return kind != model.MCLNN && !anyTrains(cells, kind)
 	}
 	return slices.DeleteFunc(slices.Clone(config.Kinds), isAbsent)
 }

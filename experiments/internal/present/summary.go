@@ -51,7 +51,11 @@ func (s Survey) columns() (chosen []column, err error) {
 }
 
 func usualColumns(cells []Cell) (columns []column) {
-	for _, kind := range trained(cells) {
+	kinds := trained(cells)
+	for _, kind := range kinds {
+		if len(kinds) > 1 && !anyTrains(cells, kind) { // MCLNN is switched off
+			continue
+		}
 		shown := []measure{forceError}
 		if anyHas(cells, kind, unexplained) {
 			shown = []measure{unexplained}
@@ -65,9 +69,8 @@ func usualColumns(cells []Cell) (columns []column) {
 				shown = append(shown, epochsToTarget, secondsToTarget)
 			}
 		}
-		isOff := !slices.ContainsFunc(cells, func(c Cell) bool { return c.metricsOf(kind) != nil || c.failed(kind) })
-		for i := 0; i < len(shown) && (!isOff || len(trained(cells)) == 1); i++ {
-			columns = append(columns, column{kind, shown[i]})
+		for _, m := range shown {
+			columns = append(columns, column{kind, m})
 		}
 	}
 	return columns
