@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
@@ -20,8 +22,8 @@ import (
 const significance = 1e-3
 
 // distil gives the model's networks the curves of the table that is best by the linearised loss.
-func (f fitter) distil(t settled) (s solution, err error) {
-	s = solution{model: t.model, table: t, estimate: t.estimate, stages: t.stages}
+func (f fitter) distil(ctx context.Context, t settled) (s solution, err error) {
+	s = solution{draft: t.draft, table: t, estimate: t.estimate}
 	if t.motion.traits().random {
 		s.chance, err = t.chanceOfNoForce()
 	} else if (t.measured || !t.model.Design.Linkage.IsZero()) && hasOtherForces(t.model.Design) {
@@ -31,9 +33,9 @@ func (f fitter) distil(t settled) (s solution, err error) {
 		return s, err
 	}
 	if s.chance > significance {
-		s, err = f.dropForce(s)
+		s, err = f.dropForce(ctx, s)
 	} else {
-		s, err = f.teach(s)
+		s, err = f.teach(ctx, s)
 	}
 	s.law, s.parameters = s.network, s.model.Weights
 	return s, err
@@ -107,7 +109,7 @@ func (t settled) chanceBesideOtherForces() (float64, error) {
 }
 
 // teach fits the model's networks to the table, and moves the windows' starts along with them.
-func (f fitter) teach(s solution) (solution, error) {
+func (f fitter) teach(ctx context.Context, s solution) (solution, error) {
 	t := s.table
 	s.prior = t.table.Softened(t.at)
 	at := t.at.Under(s.prior)
@@ -128,7 +130,7 @@ func (f fitter) teach(s solution) (solution, error) {
 		d.Scales.Energy = t.widenedEnergy(target.Coordinates)
 	}
 	*d = t.walled(*d, target.Coordinates)
-	if s.model, s.network, err = f.imitate(s.model, t.table, target.Coordinates); err != nil {
+	if s.draft, s.network, err = f.imitate(ctx, "networks", s.draft, t.table, target.Coordinates); err != nil || f.Descent != nil {
 		return s, err
 	}
 	if t.measured {
@@ -151,7 +153,7 @@ func (f fitter) teach(s solution) (solution, error) {
 
 // dropForce gives the model no force between pairs, since none shows. With no prior, its band then
 // says how large a one the data could hide.
-func (f fitter) dropForce(s solution) (solution, error) {
+func (f fitter) dropForce(ctx context.Context, s solution) (solution, error) {
 	t, pairs := s.table, s.table.endOfPairs()
 	target, err := t.at.Without(0, pairs).Target(0)
 	if err != nil {
@@ -167,7 +169,7 @@ func (f fitter) dropForce(s solution) (solution, error) {
 		clear(s.model.Weights)
 	}
 	s.prior.SliceSym(0, pairs).(*mat.SymDense).Zero()
-	s.model, s.network, err = f.imitate(s.model, t.table, parameters)
+	s.draft, s.network, err = f.imitate(ctx, "networks", s.draft, t.table, parameters)
 	return s, err
 }
 
@@ -243,15 +245,28 @@ func (t tableFit) widenedEnergy(coefficients []float64) float64 {
 	return scales.Energy
 }
 
-// imitate returns the model with roughly the curves of a table, and the law that compares the two.
-// A trained model whose curves are near enough keeps its weights.
-func (f fitter) imitate(m model.Model, table *leastsq.Table, parameters []float64) (model.Model, *leastsq.Network, error) {
-	network, err := leastsq.NewNetwork(table, laws.Of(m.Design), parameters)
-	if err != nil || (f.warm() && network.Resembles(m.Weights, parameters)) {
-		return m, network, err
+// imitatingEpochs is the most that a gradient method gets for following the splines.
+const imitatingEpochs = 2000
+
+// imitate returns the draft with roughly the curves of a table, and the law that compares the two. Only
+// the chosen optimiser moves the networks. A trained model whose curves are near enough keeps its weights.
+func (f fitter) imitate(
+	ctx context.Context, stageName string, d draft, table *leastsq.Table, parameters []float64,
+) (draft, *leastsq.Network, error) {
+	network, err := leastsq.NewNetwork(table, laws.Of(d.model.Design), parameters)
+	if err != nil || (f.warm() && network.Resembles(d.model.Weights, parameters)) {
+		return d, network, err
 	}
-	m.Weights, err = network.Imitate(m.Weights, parameters)
-	return m, network, err
+	weights := network.WithOwnWeights(d.model.Weights, parameters)
+	if f.Descent == nil {
+		d.model.Weights, err = network.Imitate(weights, parameters)
+		return d, network, err
+	}
+	job := train.Job{Optimizer: f.Descent(network.Mismatch(parameters), 1)}
+	job.Epochs, job.StopLoss = imitatingEpochs, leastsq.FinestForce*leastsq.FinestForce
+	stage, err := f.course.Run(ctx, stageName, job, weights)
+	d.model.Weights, d.stages = slices.Clone(stage.Best), append(slices.Clip(d.stages), stage)
+	return d, network, err
 }
 
 // A force jumps at the cutoff if it is clearSigmas standard errors from zero there, and

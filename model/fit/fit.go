@@ -206,6 +206,7 @@ func Trajectories(
 	start.Training = m.Design.Describe(windows, steps)
 	f := fitter{Options: o, course: cmp.Or(course, new(train.Course)), interval: windows[0].Interval, massesGiven: true}
 	r := exactResiduals(windows, steps, o.Workers)
+	r.horizons = []float64{0.1, 0.25, 0.5, 1}
 	if o.Noisy {
 		r = r.withNoisyPositions()
 	}

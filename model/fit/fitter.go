@@ -28,7 +28,7 @@ func (f fitter) warm() bool { return f.Initial != nil }
 
 // A solution is a model as the last stages have it.
 type solution struct {
-	model model.Model
+	draft
 	// table is the fit that the networks were taught, and network compares the two.
 	table   settled
 	network *leastsq.Network
@@ -36,8 +36,7 @@ type solution struct {
 	chance float64
 	// estimate has the model as a law, and best its loss, linearised there.
 	estimate
-	best   *leastsq.Point
-	stages []train.Stage
+	best *leastsq.Point
 }
 
 // mainStage is the name of the last stage.
@@ -60,15 +59,15 @@ func (f fitter) fit(ctx context.Context, m model.Model, r residuals) (solution, 
 		known, err = f.findBonds(ctx, known, r)
 	}
 	if err != nil {
-		return solution{model: m}, err
+		return solution{draft: draft{model: m}}, err
 	}
 	t, err := f.fitTable(ctx, known, r)
 	if err != nil {
-		return solution{model: known.model}, err
+		return solution{draft: known}, err
 	}
-	s, err := f.distil(t)
+	s, err := f.distil(ctx, t)
 	if err != nil {
-		return solution{model: known.model}, err
+		return solution{draft: known}, err
 	}
 	if s, err = f.finish(ctx, s); err == nil {
 		s.model, err = s.withCores()

@@ -39,15 +39,14 @@ func (f fitter) findBonds(ctx context.Context, d draft, r residuals) (draft, err
 	if err != nil {
 		return d, err
 	}
-	gated, _, err := f.imitate(t.model, t.table, t.parameters)
+	gated, _, err := f.imitate(ctx, "bonds, networks", t.draft, t.table, t.parameters)
 	if err != nil {
 		return d, err
 	}
-	bonded, err := gated.SelectBonds(f.weighed(gated, r))
+	bonded, err := gated.model.SelectBonds(f.weighed(gated.model, r))
 	if err != nil {
 		return d, err
 	}
-	d = t.draft
-	d.model = f.redescribed(*bonded, r)
-	return d, nil
+	gated.model = f.redescribed(*bonded, r)
+	return gated, nil
 }

@@ -65,23 +65,20 @@ func (t *Trainer) teach(ctx context.Context, lesson dataset.Lesson) (*Learned, e
 
 // train runs all stages.
 func (t *Trainer) train(ctx context.Context, l *Learned, lesson dataset.Lesson) error {
+	if l.Optimizer == config.GaussNewton {
+		return t.regress(ctx, l, lesson)
+	}
 	if needsGuess(lesson) {
 		if err := t.guess(ctx, l, lesson); err != nil {
 			return err
 		}
-		lesson.Initial = l.Model
-	}
-	if l.Optimizer == config.GaussNewton {
-		return t.regress(ctx, l, lesson)
 	}
 	return t.descend(ctx, l, lesson)
 }
 
-// needsGuess reports whether a lesson begins with a first guess. Least squares has one of its own,
-// from accelerations between the frames, but noise spoils that.
+// needsGuess reports whether a gradient method begins with a first guess.
 func needsGuess(lesson dataset.Lesson) bool {
-	isHard := lesson.Random || (lesson.Noisy && lesson.Learner.Optimizer == config.GaussNewton)
-	return isHard && lesson.Initial == nil && lesson.Design.Kind == model.MCLNN && lesson.Learner.Loss == config.TrajectoryLoss
+	return lesson.Random && lesson.Initial == nil && lesson.Design.Kind == model.MCLNN && lesson.Learner.Loss == config.TrajectoryLoss
 }
 
 // regress trains by least squares.

@@ -10,12 +10,18 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 )
 
+// WithOwnWeights returns the weights, with those that no spline stands for taken from a table's parameters.
+func (n *Network) WithOwnWeights(weights, parameters []float64) []float64 {
+	weights = slices.Clone(weights)
+	n.putWeights(weights, parameters)
+	return weights
+}
+
 // Imitate returns weights whose forces have the shape of the splines, to about a percent
 // at every distance. From there Move finds its way.
 func (n *Network) Imitate(weights, coefficients []float64) ([]float64, error) {
 	const roughly, steps = 1e-2, 80
 	weights = slices.Clone(weights)
-	n.putWeights(weights, coefficients)
 	for i, p := range n.curves {
 		if p.idle {
 			continue
