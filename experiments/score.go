@@ -6,12 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/present"
 	"github.com/mclnn-go/mclnn/experiments/internal/score"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -30,6 +30,7 @@ type Scores struct {
 	Positions     *score.Positions `json:"positions,omitempty"`
 	Forces        *score.Forces    `json:"forces,omitempty"`
 	EnergyPerAtom *score.Energies  `json:"energy_per_atom,omitempty"`
+	Beyond        *score.Beyond    `json:"beyond,omitempty"`
 	Units         data.Units       `json:"units,omitempty"`
 	// Notes say what was converted or left out.
 	Notes []string `json:"notes,omitempty"`
@@ -39,7 +40,7 @@ type Scores struct {
 
 // String returns the errors as a table.
 func (s *Scores) String() string {
-	return present.Scores(s.Positions, s.Forces, s.EnergyPerAtom, s.Units).Text()
+	return present.Scores(s.Positions, s.Forces, s.EnergyPerAtom, s.Beyond, s.Units).Text()
 }
 
 const mostNotes = 10
@@ -65,6 +66,7 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 		}
 		rollout, notes, err := rolloutOf(m, r, options)
 		if err == nil {
+			rollout.Label = labelOf(r, len(files))
 			rollouts = append(rollouts, rollout)
 		}
 		obstacle = cmp.Or(obstacle, err)
@@ -79,6 +81,9 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 		return nil, err
 	}
 	if s.EnergyPerAtom, err = score.OfEnergies(m, recordings); err != nil {
+		return nil, err
+	}
+	if s.Beyond, err = score.OfDistances(ctx, m, recordings); err != nil {
 		return nil, err
 	}
 	if s.Positions == nil && s.Forces == nil {
@@ -188,26 +193,27 @@ func (s *Scores) noteDoubts(m *model.Model, obstacle error) {
 
 // noteNovelty says where the files hold what the model was never trained on.
 func (s *Scores) noteNovelty(m *model.Model, recordings []*data.Recording) {
-	const sampled, worthTelling = 20, 0.01
+	const worthTelling = 0.01
 	trained := m.Training.Species
-	untrained := 0.0 // the share of distances outside those of training
-	recordings = sample.Spread(recordings, sampled)
+	isNew := func(mass float64) bool {
+		return !slices.ContainsFunc(trained, func(known data.Species) bool { return known.Mass == mass })
+	}
 	for _, r := range recordings {
-		frames := sample.Spread(r.Frames, sampled/len(recordings))
-		for _, f := range frames {
-			untrained += m.UntrainedShare(r.System.Subsystem(f.Present), f.Q) / float64(len(frames)*len(recordings))
-		}
-
-		isNew := func(mass float64) bool {
-			return !slices.ContainsFunc(trained, func(known data.Species) bool { return known.Mass == mass })
-		}
 		if m.Design.Kind != model.MCLNN && (len(trained) > 1 || slices.ContainsFunc(r.System.Masses, isNew)) {
 			s.note("a baseline knows its particles only by their order, so each must have the type and mass that it had in training")
 		}
 	}
-	if untrained > worthTelling {
-		s.note(fmt.Sprintf("about %.0f%% of the distances are outside those of training, where the law is a guess", 100*untrained))
+	if s.Beyond != nil && s.Beyond.Distances > worthTelling {
+		s.note(fmt.Sprintf("about %.0f%% of the distances are outside those of training, where the law is a guess", 100*s.Beyond.Distances))
 	}
+}
+
+// labelOf names a recording among those of so many files.
+func labelOf(r *data.Recording, files int) string {
+	if files == 1 && r.Name != "" {
+		return r.Name
+	}
+	return strings.TrimSpace(r.Path + " " + r.Name)
 }
 
 // note adds the notes that are new.

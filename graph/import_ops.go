@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -17,6 +18,8 @@ import (
 var (
 	productOp = regexp.MustCompile(`^[Aa](ᵀ?) ([×⋅⊗]) [Bb](ᵀ?)$`)
 	sumOp     = regexp.MustCompile(`^Σ\[([\d ]*)\]$`)
+	// steppedSliceOp matches the start, end and step of a Slice.
+	steppedSliceOp = regexp.MustCompile(`^T\[.*?(\d+):(\d+):(\d+)\.\.\.\]$`)
 	// rearrangingOp matches Slice, Transpose, Concat, Reshape, and the Repeat of a broadcast.
 	rearrangingOp = regexp.MustCompile(`^(T\[.*\.\.\.\]$|Aᵀ\{|Concat\(|Reshape\(|Repeat\d)`)
 )
@@ -33,7 +36,7 @@ var derivedFunctions = map[string]func(x Expr) Expr{
 
 // derivedOperators are the comparisons, which give 1 or 0, and what they make up. Rectify is a comparison too.
 var derivedOperators = map[string]func(a, b Expr) Expr{
-	"^":          power,
+	"^":          Expr.Pow,
 	">":          exceeds,
 	"<":          func(a, b Expr) Expr { return exceeds(b, a) },
 	">=":         func(a, b Expr) Expr { return not(exceeds(b, a)) },
@@ -75,43 +78,12 @@ func (im importer) translate(n *gorgonia.Node) Expr {
 	case strings.HasPrefix(name, "SizeOf"):
 		return im.number(runOn(n, numbered(children[0], 0))[0])
 	case rearrangingOp.MatchString(name):
+		checkSlice(name)
 		return im.rearrange(n)
 	}
 	symbolic.Fail("cannot import the op %q (%T) of the node %s: write it with arithmetic, smooth functions, "+
 		"products and sums", name, n.Op(), n.Name())
 	return Expr{}
-}
-
-// flatAtZero returns f(x), but where x is zero the constant 0, whose derivatives are zero too. A
-// fractional power would give them as 0 × ∞ there, as in a contact that does not touch.
-func flatAtZero(x Expr, f func(Expr) Expr) Expr {
-	nonzero := x.apply(symbolic.Sign).Square()
-	return f(x.Add(not(nonzero))).Mul(nonzero)
-}
-
-func root(x Expr) Expr { return flatAtZero(x, Expr.Sqrt) }
-
-// power keeps whole exponents to products, which also hold for a negative base.
-func power(base, exponent Expr) Expr {
-	p, isFixed := exponent.node().Value(), exponent.node().Kind() == symbolic.Fill
-	if !isFixed || p != math.Trunc(p) || math.Abs(p) > math.MaxInt32 {
-		fractional := func(x Expr) Expr { return x.Log().Mul(exponent).Exp() }
-		if isFixed && p < 0 { // it has a pole at zero
-			return fractional(base)
-		}
-		return flatAtZero(base, fractional)
-	}
-	result := base.Fill(1).Mul(exponent.Fill(1))
-	for bits := int(math.Abs(p)); bits > 0; bits /= 2 {
-		if bits%2 == 1 {
-			result = result.Mul(base)
-		}
-		base = base.Square()
-	}
-	if p < 0 {
-		return result.Fill(1).Div(result)
-	}
-	return result
 }
 
 // A factor is one side of a matrix product.
@@ -166,6 +138,18 @@ func (im importer) sum(n *gorgonia.Node, axes []string) Expr {
 		return index
 	}
 	return im.expr(n).scatter(place(elementsOf(n)-1)+1, place)
+}
+
+// checkSlice refuses a Slice whose step does not divide its range. Gorgonia would lose its last element.
+func checkSlice(op string) {
+	var start, end, step int
+	if match := steppedSliceOp.FindStringSubmatch(op); match != nil {
+		_, _ = fmt.Sscan(strings.Join(match[1:], " "), &start, &end, &step) // they are digits
+	}
+	if step > 1 && end-start > 1 && (end-start)%step != 0 {
+		symbolic.Fail("Gorgonia loses the last element of the Slice %d:%d:%d, since its step does not divide its range: "+
+			"Reshape it to %[3]d columns, and take one of those", start, end, step)
+	}
 }
 
 // rearrange rebuilds an op that only moves elements. Running it on the elements'

@@ -44,7 +44,7 @@ func (m *Model) SelectBonds(windows []data.Trajectory) (*Model, error) {
 	}
 	slices.SortFunc(bonds, func(a, b [2]int) int { return cmp.Or(a[0]-b[0], a[1]-b[1]) })
 	bonded := m.WithBonds(m.Design.Particles, bonds)
-	bonded.scalePairEnergy(t.networks, sumOfGates/float64(len(bonds)))
+	bonded.scalePairEnergy(t.curves, sumOfGates/float64(len(bonds)))
 	return bonded, nil
 }
 
@@ -74,7 +74,7 @@ func (m *Model) pairStrengths(gates []float64, windows []data.Trajectory) ([]dat
 }
 
 // scalePairEnergy multiplies the potentials of the pair networks by factor.
-func (m *Model) scalePairEnergy(networks []*network, factor float64) {
+func (m *Model) scalePairEnergy(networks []*learnedCurve, factor float64) {
 	if m.Design.Scales != (Scales{}) { // sinh is odd, but not linear
 		m.Design.Scales.Energy *= math.Abs(factor)
 		factor = math.Copysign(1, factor)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
@@ -33,10 +34,16 @@ const (
 // inverse-square one.
 func (d Design) significantPairs(system *data.System) measurer {
 	p, excluded := d.Pairing, d.exclusions().in(system)
+	space := geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
 	return func(q []float64, visit func(kind int, r float64)) {
+		isExcluded := func(pair data.Pair, r float64) bool {
+			const rounding = 1e-9
+			isListed := excluded != nil && slices.Contains(excluded[pair.I], int32(pair.J))
+			return isListed && math.Abs(r-r3.Norm(space.Between(q, pair.I, pair.J))) <= rounding*r // only the nearest image is
+		}
 		each := func(visit func(pair data.Pair, r float64)) {
 			p.Each(system, q, p.Reach(), func(pair data.Pair, r float64) {
-				if pair.Coupling != 0 && (excluded == nil || !slices.Contains(excluded[pair.I], int32(pair.J))) {
+				if pair.Coupling != 0 && !isExcluded(pair, r) {
 					visit(pair, r)
 				}
 			})
@@ -208,20 +215,22 @@ func (c Coverage) samples(fewest int) (samples [][2]float64) {
 	return samples
 }
 
-// bulk returns the range of all distances but the nearest and the farthest thousandth.
-func (c Coverage) bulk() (span [2]float64) {
-	const rare = 1e-3
+// quantile returns the least distance of the histogram that has over the given share at or below it.
+func (c Coverage) quantile(share float64) (r float64) {
 	below := 0.0
 	for _, bin := range c.Histogram {
-		if below <= rare {
-			span[0] = bin[0]
-		}
-		if below < 1-rare {
-			span[1] = bin[0]
+		if below <= share {
+			r = bin[0]
 		}
 		below += bin[1]
 	}
-	return span
+	return r
+}
+
+// bulk returns the range of all distances but the nearest and the farthest thousandth.
+func (c Coverage) bulk() [2]float64 {
+	const rare = 1e-3
+	return [2]float64{c.quantile(rare), c.quantile(1 - rare)}
 }
 
 // holds reports whether r is in a range. It allows a thousandth beyond the ends, since
@@ -237,21 +246,31 @@ func (m *Model) UntrainedShare(system *data.System, q []float64) float64 {
 	return m.untrainedTally(m.Weigh(system))(q)
 }
 
-// untrainedTally returns a function that takes one frame after another, and gives the share of all
-// their distances so far that lie outside those of training. With no pair force, none does.
+// untrainedTally returns a function that takes one frame after another, and gives the share of all their
+// distances so far that lie outside those of training. The lengths of bonds and their angles count as distances.
 func (m *Model) untrainedTally(system *data.System) func(q []float64) float64 {
-	if len(m.Training.Distances) == 0 || !m.hasPairForce() {
-		return func([]float64) float64 { return 0 }
-	}
 	var all, outside float64
-	measure := m.Design.significantPairs(system)
+	counter := func(trained []Coverage, measure measurer) func(q []float64) {
+		return func(q []float64) {
+			measure(q, func(kind int, x float64) {
+				all++
+				if !trained[kind].holds(x) {
+					outside++
+				}
+			})
+		}
+	}
+	var counters []func(q []float64)
+	if len(m.Training.Distances) > 0 && m.hasPairForce() {
+		counters = append(counters, counter(m.Training.Distances, m.Design.significantPairs(system)))
+	}
+	if len(m.Training.Bonded) > 0 {
+		counters = append(counters, counter(m.Training.Bonded, topology(m.Design.Topology).measurer(system)))
+	}
 	return func(q []float64) float64 {
-		measure(q, func(kind int, r float64) {
-			all++
-			if !m.Training.Distances[kind].holds(r) {
-				outside++
-			}
-		})
+		for _, count := range counters {
+			count(q)
+		}
 		return outside / max(all, 1)
 	}
 }

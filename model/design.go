@@ -52,8 +52,6 @@ type Design struct {
 	ForceJumps bool `json:"force_jumps,omitempty"`
 	// Known, if set, is added to the learned V of every pair.
 	Known Known `json:"known,omitzero"`
-	// Cores, if set, have a wall below the data's distances for each kind of pair. A fit sets them.
-	Cores []Wall `json:"cores,omitempty"`
 	// Embedding adds the energy Σᵢ U(nᵢ) of a density nᵢ = Σⱼ ρ(rᵢⱼ). Angular does so too, and adds
 	// Σⱼ<ₖ f(rᵢⱼ) f(rᵢₖ) g(cos θⱼᵢₖ) to the density. f ends at any AngularCutoff, and else at the cutoff.
 	Embedding     bool    `json:"embedding,omitempty"`
@@ -61,8 +59,6 @@ type Design struct {
 	AngularCutoff float64 `json:"angular_cutoff,omitempty"`
 	// Channels, if above 1, is how many such energies are added, each with curves of its own.
 	Channels int `json:"channels,omitempty"`
-	// DensityWalls, if set, lie below and above the data's densities, for each type of each channel. A fit sets them.
-	DensityWalls [][2]Wall `json:"density_walls,omitempty"`
 	// Topology, if set, adds a learned energy for each kind of bond and angle, beside V between the other pairs.
 	Topology data.Topology `json:"topology,omitzero"`
 	// Gated gives each pair a learned strength, from which bonds can be read.
@@ -81,6 +77,8 @@ type Design struct {
 	Masses Masses `json:"masses,omitzero"`
 	// Scales, if set, fits the networks to data in any units.
 	Scales Scales `json:"scales,omitzero"`
+	// Continuations has the ends of the curves, by their networks' names. [Model.Continued] chooses them.
+	Continuations map[string]Ends `json:"continuations,omitempty"`
 
 	// foldsKnown makes the Known a part of V, as a table of the whole pair potential needs.
 	foldsKnown bool
@@ -106,7 +104,7 @@ func (d Design) Check() error {
 	s := d.Scales
 	scales := []float64{s.Length, s.LogWidth, s.Energy, s.Speed, s.Mass}
 	err := cmp.Or(d.External.check(), d.Masses.check(), d.Topology.Check(), d.Linkage.Check(),
-		d.checkManyBody(), d.checkWalls(), d.Known.check(d.Pairing.Cutoff))
+		d.checkManyBody(), d.Known.check(d.Pairing.Cutoff))
 	if err != nil {
 		return err
 	}
@@ -144,7 +142,7 @@ func (d Design) Check() error {
 		return fault.Input("hidden: %d weights are over the limit of %d: use narrower layers",
 			d.layout().size, maxWeights)
 	}
-	return nil
+	return d.checkContinuations()
 }
 
 func (d Design) checkManyBody() error {
@@ -162,25 +160,6 @@ func (d Design) checkManyBody() error {
 		return fault.Input("angular: three_body is another energy of the same triples: choose one")
 	case present && (d.Pairing.Coupling() != "none" || d.Gated):
 		return fault.Input("embedding: it goes with neither charge or mass coupling nor learned bonds: leave one out")
-	}
-	return nil
-}
-
-func (d Design) checkWalls() error {
-	form, walls := d.manyBody(), slices.Clone(d.Cores)
-	for _, both := range d.DensityWalls {
-		walls = append(walls, both[:]...)
-	}
-	switch {
-	case d.Cores != nil && len(d.Cores) != d.Pairing.Kinds():
-		return fault.Input("cores: %d entries, but the model has %d kinds of pair", len(d.Cores), d.Pairing.Kinds())
-	case d.DensityWalls != nil && len(d.DensityWalls) != form.Channels*form.Types:
-		return fault.Input("density_walls: %d entries, but the model has %d embedding energies",
-			len(d.DensityWalls), form.Channels*form.Types)
-	case slices.ContainsFunc(walls, func(w Wall) bool { return !w.isValid() }):
-		return fault.Input("cores, density_walls: each needs finite numbers, a width, and no negative force")
-	case slices.ContainsFunc(d.Cores, func(w Wall) bool { return w != Wall{} && !(w.Edge > 0 && w.Width < 0) }):
-		return fault.Input("cores: each needs an edge that is a positive distance, and a negative width")
 	}
 	return nil
 }

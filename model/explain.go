@@ -140,9 +140,7 @@ func (m *Model) explain(e Explanation, s formula.Samples, own *expression.Formul
 // samples returns a pair's force at the distances that it was trained on.
 func (m *Model) samples(kind int) (s formula.Samples, err error) {
 	s.R, s.Weight = unzip(m.Training.Distances[kind].samples(fewestSamples))
-	if !m.Design.ForceJumps {
-		s.Cutoff = m.Design.Pairing.Cutoff
-	}
+	s.Cutoff = m.Design.Pairing.Cutoff
 	s.ScaleIsOpen = m.Design.Pairing.MassCoupled && m.Design.Masses.Names != nil
 	if s.Modes, err = m.errorModes(kind, s.R); err != nil {
 		return s, err

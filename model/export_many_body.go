@@ -99,15 +99,15 @@ func (m *Model) elements() (all []element) {
 // chooseStyle prefers eam/fs, which is much the faster.
 func (x manyBodyExport) chooseStyle(options ExportOptions) (string, error) {
 	const mend = "export npz or safetensors, and run it with mclnn simulate"
-	isNegative := func(walls [2]Wall) bool { return walls[0].Edge+manybody.DensityMargin < -1e-9 }
+	isNegative := func(e Ends) bool { return e.Below.Edge+manybody.DensityMargin < -1e-9 }
 	switch {
 	case options.Range != [2]float64{} || options.Points != 0 || options.Pair != "":
 		return "", fault.Input("a range, points and a pair apply only to a table of V(r): leave them out, or add --term pair")
 	case x.Design.Pairing.Cutoff == 0:
 		return "", fault.Input("LAMMPS needs a cutoff for an embedding energy, and this model has none: fit it with --cutoff")
-	case x.term.walls == nil:
+	case slices.Contains(x.embeddingEnds(), Ends{}):
 		return "", fault.Input("LAMMPS needs the range of the densities, which only mclnn fit records: fit a file of the data")
-	case !x.term.Angular && !slices.ContainsFunc(x.term.walls, isNegative):
+	case !x.term.Angular && !slices.ContainsFunc(x.embeddingEnds(), isNegative):
 		return eamStyle, nil
 	case !x.term.Angular && x.term.Types > 1:
 		return "", fault.Input("some of this model's densities are negative, which LAMMPS's eam/fs does not allow: " +
@@ -190,7 +190,7 @@ func (x manyBodyExport) pair(channel int, a, b element) (knots, error) {
 
 // radial returns a ρ or an f.
 func (x manyBodyExport) radial(c manybody.Curve) (knots, error) {
-	if x.term.networks[c] == nil {
+	if x.term.curves[c] == nil {
 		return x.ofDistance(nil, x.term.cutoffOf(c))
 	}
 	return x.ofDistance(func(r graph.Expr, w *graph.Weights) graph.Expr { return x.term.whole(c, r, w) }, x.term.cutoffOf(c))
@@ -203,11 +203,21 @@ func (x manyBodyExport) embedding(channel int, e element, low, high float64) (kn
 	}, low, low, high)
 }
 
+// embeddingEnds returns those of each U, channel after channel.
+func (x manyBodyExport) embeddingEnds() (all []Ends) {
+	for _, c := range x.term.Curves() {
+		if c.Role == manybody.Embedding {
+			all = append(all, x.term.curves[c].ends)
+		}
+	}
+	return all
+}
+
 // densityRange spans the walls of all types.
 func (x manyBodyExport) densityRange(channel int) (low, high float64) {
-	for _, walls := range x.term.walls[channel*x.term.Types:][:x.term.Types] {
-		low = min(low, walls[0].Edge+wallsInFile*walls[0].Width)
-		high = max(high, walls[1].Edge+wallsInFile*walls[1].Width)
+	for _, e := range x.embeddingEnds()[channel*x.term.Types:][:x.term.Types] {
+		low = min(low, e.Below.Edge+wallsInFile*e.Below.Width)
+		high = max(high, e.Above.Edge+wallsInFile*e.Above.Width)
 	}
 	return low, high
 }

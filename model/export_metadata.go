@@ -21,6 +21,7 @@ const (
 type exportMetadata struct {
 	fileHeader
 	Design
+	wallsOfVersion3
 	Ranges  [][][2]float64 `json:"ranges,omitempty"`
 	Species []data.Species `json:"species,omitempty"`
 	// Units are the data's. Energies are still in their mass × length² / time².

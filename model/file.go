@@ -32,6 +32,7 @@ type fileHeader struct {
 type file struct {
 	fileHeader
 	Design
+	wallsOfVersion3
 	Training  Training               `json:"training"`
 	Networks  map[string][]fileLayer `json:"networks"`
 	Gates     []*float64             `json:"gates,omitempty"`
@@ -155,6 +156,9 @@ func decode(content []byte) (*Model, error) {
 		return nil, err
 	}
 	m := &Model{f.Design, weights, f.Training}
+	if err := f.giveTo(m); err != nil {
+		return nil, err
+	}
 	return m, m.check()
 }
 

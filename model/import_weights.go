@@ -147,6 +147,9 @@ func (format tensorFormat) decode(content []byte) (*Model, error) {
 			slices.Min(slices.Collect(maps.Keys(arrays))))
 	}
 	m.Training = metadata.recordFor(digestOf(tensors))
+	if err := metadata.giveTo(m); err != nil {
+		return nil, err
+	}
 	return m, m.check()
 }
 

@@ -2,14 +2,12 @@ package model
 
 import (
 	"cmp"
-	"math"
 	"strings"
 
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/expression"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
-	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 // A Known is a part of the pair potential that is given, so that only the rest is learned.
@@ -36,21 +34,14 @@ var knownOperators = map[string]func(a, b graph.Expr) graph.Expr{
 	"max": func(a, b graph.Expr) graph.Expr { return b.Add(positivePart(a.Sub(b))) },
 }
 
-// power multiplies for a whole exponent, so that the base may then be zero or negative.
+func positivePart(x graph.Expr) graph.Expr { return x.Add(x.Abs()).Scale(0.5) }
+
+// power takes a negative base for zero if the exponent is fractional, as a contact that has opened needs.
 func power(base, exponent graph.Expr) graph.Expr {
-	const mostFactors = 64
-	n := symbolic.Node(exponent)
-	if n.Kind() != symbolic.Fill || n.Value() != math.Trunc(n.Value()) || math.Abs(n.Value()) > mostFactors {
-		return base.Abs().Shift(1e-300).Log().Mul(exponent).Exp() // the shift keeps the slope finite at zero
+	if exponent.IsWhole() {
+		return base.Pow(exponent)
 	}
-	product := base.Fill(1)
-	for range int(math.Abs(n.Value())) {
-		product = product.Mul(base)
-	}
-	if n.Value() < 0 {
-		return base.Fill(1).Div(product)
-	}
-	return product
+	return positivePart(base).Pow(exponent)
 }
 
 func (k Known) check(end float64) error {

@@ -70,7 +70,7 @@ func (m *Model) PotentialEnergies(trajectories ...data.Trajectory) (energies []f
 	if m.Design.Kind != MCLNN {
 		return nil, fault.Input("a %s model has no potential energy that could be compared: use an MCLNN model", m.Design.Kind)
 	}
-	engine, err := dynamics.NewSites(m.Design.law().Scaled(m.forceUnit()), m.Weights)
+	engine, err := dynamics.NewSites(m.Design.law().Scaled(m.forceUnit()), dynamics.NewCurves(m.Weights))
 	if err != nil {
 		return nil, err
 	}

@@ -29,7 +29,7 @@ func (m *Model) TrajectoryLoss(windows []data.Trajectory, engine Engine, options
 	case engine == Tape || (engine == Graph && options.Tape):
 		options.Tape = true
 		return graph.NewRolloutLoss(d.Lagrangian, windows, options)
-	case engine == Graph || (engine == Fused && d.PairsOnly() && d.Cores != nil): // no table follows the kink at a wall
+	case engine == Graph || (engine == Fused && d.PairsOnly() && d.Continuations != nil): // no table follows the kink at an edge
 		return graph.NewRolloutLoss(d.onEngine(d.law()), windows, options)
 	case engine == Fused && d.PairsOnly():
 		pairs, _ := find[*pairTerm](d)

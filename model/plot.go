@@ -64,11 +64,9 @@ type plotter struct {
 	formulas []Explanation
 }
 
-// speedCurve samples a function of speed over the speeds in the data.
-func (p plotter) speedCurve(
-	label string, learned func([]float64) ([]float64, error), truth func(float64) float64,
-) (c Curve, err error) {
-	slowest, fastest := math.Inf(1), 0.0
+// speeds returns the range of the speeds in the data.
+func (p plotter) speeds() (slowest, fastest float64) {
+	slowest = math.Inf(1)
 	for _, window := range p.windows {
 		for _, frame := range window.Frames {
 			for i := range len(frame.V) / 3 {
@@ -77,6 +75,14 @@ func (p plotter) speedCurve(
 			}
 		}
 	}
+	return slowest, fastest
+}
+
+// speedCurve samples a function of speed over the speeds in the data.
+func (p plotter) speedCurve(
+	label string, learned func([]float64) ([]float64, error), truth func(float64) float64,
+) (c Curve, err error) {
+	slowest, fastest := p.speeds()
 	c = Curve{XLabel: "speed", YLabel: label, X: evenly(0, 1.15*fastest), Trained: [][2]float64{{slowest, fastest}}}
 	if p.truth != nil {
 		c.True = each(c.X, truth)

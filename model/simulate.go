@@ -58,6 +58,8 @@ type Drift struct {
 	Start data.Observables
 	// Untrained is the share of distances outside the model's training ranges.
 	Untrained float64
+	// Jumps lists the frames, from 0, in which the energy had jumped by a hundredth of the kinetic energy.
+	Jumps []int
 	// Unconserved names, for each quantity that is not meant to stay constant, what
 	// changes it: "friction", for one.
 	Unconserved struct{ Energy, LinearMomentum, AngularMomentum string }
@@ -103,7 +105,6 @@ func (m *Model) Simulate(
 	}
 	system = m.Weigh(system)
 	drift := m.newDrift(system)
-	tally := m.untrainedTally(system)
 	startLengths := m.Design.linkLengths(system, state.Q)
 	drift.Start = s.now
 	for frame := range options.Frames {
@@ -120,7 +121,7 @@ func (m *Model) Simulate(
 		drift.include(now)
 		lengths := m.Design.linkLengths(system, state.Q)
 		drift.Lengths = max(drift.Lengths, floats.Distance(lengths, startLengths, math.Inf(1)))
-		drift.Untrained = tally(state.Q)
+		drift.Untrained, drift.Jumps = s.watch.Untrained, s.watch.Jumps
 		if err := emit(float64(frame*s.Stride)*s.Dt, state); err != nil {
 			return drift, err
 		}

@@ -18,10 +18,26 @@ const maxUncutParticles = 10_000
 // cutoff a step takes time in proportion to the particles. Pair forces use all cores, and the
 // noise of a heat bath has the seed 0.
 func (m *Model) Start(system *data.System, state data.State, dt float64) (data.Simulation, error) {
-	return m.start(system, state, SimulateOptions{Dt: dt}, rand.New(rand.NewPCG(0, 0)))
+	return m.NewStarter().Start(system, state, dt)
 }
 
-func (m *Model) start(system *data.System, state data.State, o SimulateOptions, random *rand.Rand) (data.Simulation, error) {
+// A Starter starts many simulations of one model, and compiles its curves only once. It and its
+// simulations are for one goroutine.
+type Starter struct {
+	model  *Model
+	curves *dynamics.Curves
+}
+
+// NewStarter returns a starter for the model's present weights.
+func (m *Model) NewStarter() Starter { return Starter{m, dynamics.NewCurves(m.Weights)} }
+
+// Start is [Model.Start].
+func (s Starter) Start(system *data.System, state data.State, dt float64) (data.Simulation, error) {
+	return s.start(system, state, SimulateOptions{Dt: dt}, rand.New(rand.NewPCG(0, 0)))
+}
+
+func (s Starter) start(system *data.System, state data.State, o SimulateOptions, random *rand.Rand) (data.Simulation, error) {
+	m := s.model
 	if err := cmp.Or(m.canMove(system, state), m.Training.Thermal.check(m.Design)); err != nil {
 		return nil, err
 	}
@@ -30,7 +46,7 @@ func (m *Model) start(system *data.System, state data.State, o SimulateOptions, 
 	case o.Dt == 0 || !geometry.Finite(o.Dt):
 		return nil, fault.Input("the time step must be finite and not zero")
 	case d.Kind == MCLNN && !d.Linkage.IsZero():
-		engine, err := dynamics.NewSites(d.law().Scaled(m.forceUnit()), m.Weights)
+		engine, err := dynamics.NewSites(d.law().Scaled(m.forceUnit()), s.curves)
 		if err != nil {
 			return nil, err
 		}
@@ -38,7 +54,7 @@ func (m *Model) start(system *data.System, state data.State, o SimulateOptions, 
 	case d.Kind != MCLNN || d.velocityTerms() != nil: // these need the integrator for any Lagrangian
 		return d.onEngine(d.law().Scaled(m.forceUnit()))(system).Start(m.Weights, state, o.Dt)
 	}
-	potentials, err := m.potentials(system, o.Workers)
+	potentials, err := s.potentials(system, o.Workers)
 	if err != nil {
 		return nil, err
 	}
@@ -62,11 +78,12 @@ func (m *Model) canMove(system *data.System, state data.State) error {
 
 // potentials returns the model's potential energies, in mass × length² / time². The pairs go to the kernel that is
 // tuned for them, if it can take them, and all else to the engine of sites.
-func (m *Model) potentials(system *data.System, workers int) (potentials []dynamics.Potential, err error) {
+func (s Starter) potentials(system *data.System, workers int) (potentials []dynamics.Potential, err error) {
+	m := s.model
 	d, others := m.Design, m.Design.terms()
 	pairs, _ := find[*pairTerm](d)
 	if pairs.traits().fused && dynamics.NearestImagesSuffice(d.Pairing, system) {
-		tuned, err := dynamics.NewPairs(d.lawOf(pairs), m.Weights, m.forceUnit(), system, workers)
+		tuned, err := dynamics.NewPairs(d.lawOf(pairs), s.curves, m.forceUnit(), system, workers)
 		if err != nil {
 			return nil, err
 		}
@@ -74,7 +91,7 @@ func (m *Model) potentials(system *data.System, workers int) (potentials []dynam
 		others = slices.DeleteFunc(others, func(t term) bool { return t.traits().fused })
 	}
 	if law := d.lawOf(others...); law.Terms != nil {
-		engine, err := dynamics.NewSites(law.Scaled(m.forceUnit()), m.Weights)
+		engine, err := dynamics.NewSites(law.Scaled(m.forceUnit()), s.curves)
 		if err != nil {
 			return nil, err
 		}

@@ -16,37 +16,31 @@ import (
 // A stepper takes a simulation from frame to frame, in steps that suit its motion.
 type stepper struct {
 	SimulateOptions
-	model  *Model
-	system *data.System
-	random *rand.Rand
+	starter Starter
+	system  *data.System
+	random  *rand.Rand
 	// Each step is split into so many. Only a step that the user did not choose may be.
 	split    int
 	maySplit bool
-	// dissipates says that the model has friction.
-	dissipates bool
 
 	sim data.Simulation
 	// state and now are those of the present frame.
 	state data.State
 	now   data.Observables
-	// startEnergy is the first frame's. scale is the most kinetic energy that the motion should have had.
-	startEnergy, scale float64
+	watch *Watch
 }
 
 const (
 	// A step suits a start if halving it changes the first trialSteps by under roughTrial of their length.
 	// Any other is split until that is fineTrial.
 	trialSteps, roughTrial, fineTrial = 8, 1e-2, 1e-4
-	// A frame is taken again with shorter steps if its energy jumps by mostJump of the scale.
-	mostJump  = 0.01
-	mostSplit = 1 << 16
+	mostSplit                         = 1 << 16
 	// A jump that steps retriedSplit times as short do not mend has another cause.
 	retriedSplit = 64
 )
 
 func (m *Model) newStepper(ctx context.Context, system *data.System, state data.State, o SimulateOptions) (*stepper, error) {
-	s := &stepper{model: m, system: system, state: state, split: 1, maySplit: o.Dt == 0, random: rand.New(rand.NewPCG(o.Seed, 0))}
-	s.dissipates = m.newDrift(system).Unconserved.Energy != ""
+	s := &stepper{starter: m.NewStarter(), system: system, state: state, split: 1, maySplit: o.Dt == 0, random: rand.New(rand.NewPCG(o.Seed, 0))}
 	var err error
 	if s.SimulateOptions, err = o.withDefaults(m.Training); err != nil {
 		return nil, err
@@ -57,8 +51,8 @@ func (m *Model) newStepper(ctx context.Context, system *data.System, state data.
 	if s.state, s.now, err = s.sim.Observe(); err != nil {
 		return nil, err
 	}
-	s.startEnergy = s.now.Hamiltonian
-	s.scale = s.scaleWith(s.now)
+	s.watch = m.NewWatch(system)
+	s.watch.See(s.state, s.now)
 	if s.maySplit && s.Frames > 1 {
 		err = s.suitStart(ctx)
 	}
@@ -69,7 +63,7 @@ func (m *Model) newStepper(ctx context.Context, system *data.System, state data.
 func (s *stepper) start(split int, random *rand.Rand) (data.Simulation, error) {
 	o := s.SimulateOptions
 	o.Dt /= float64(split)
-	return s.model.start(s.system, s.state, o, random)
+	return s.starter.start(s.system, s.state, o, random)
 }
 
 // advance takes so many steps, and observes the result. It stops soon after ctx ends.
@@ -120,7 +114,7 @@ func (s *stepper) changeOnHalving(ctx context.Context) (float64, error) {
 	return floats.Distance(ends[0].Q, ends[1].Q, largest) / max(path, math.SmallestNonzeroFloat64), nil
 }
 
-// nextFrame moves on by one frame. It fails if the energy has gone astray by as much as the motion holds.
+// nextFrame moves on by one frame, with shorter steps if the energy would jump. It fails if the energy has gone astray by as much as the motion holds.
 func (s *stepper) nextFrame(ctx context.Context) error {
 	state, now, err := advance(ctx, s.sim, s.Stride*s.split)
 	if s.maySplit && s.jumps(now, err) {
@@ -131,9 +125,9 @@ func (s *stepper) nextFrame(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	s.state, s.now, s.scale = state, now, s.scaleWith(now)
-	if s.gain(s.startEnergy, now) > s.scale {
-		return fmt.Errorf("%w, since its energy went from %.3g to %.3g", data.ErrDiverged, s.startEnergy, now.Hamiltonian)
+	s.state, s.now = state, now
+	if s.watch.See(state, now); s.watch.hasBlownUp() {
+		return fmt.Errorf("%w, since its energy went from %.3g to %.3g", data.ErrDiverged, s.watch.first, now.Hamiltonian)
 	}
 	return nil
 }
@@ -143,7 +137,7 @@ func (s *stepper) jumps(next data.Observables, err error) bool {
 	if err != nil {
 		return errors.Is(err, data.ErrDiverged)
 	}
-	return s.gain(s.now.Hamiltonian, next) > mostJump*s.scaleWith(next)
+	return s.watch.wouldJump(next)
 }
 
 // retry takes the frame again with ever shorter steps, and keeps the first that mend it. If none does, it tries no more.
@@ -160,31 +154,4 @@ func (s *stepper) retry(ctx context.Context) (_ data.State, _ data.Observables, 
 	}
 	s.maySplit = false
 	return data.State{}, data.Observables{}, false
-}
-
-// scaleWith returns the scale, once a frame is counted. The kinetic energy that it should have is
-// what its potential energy leaves of the start's. That of a motion that blows up is no guide.
-func (s *stepper) scaleWith(now data.Observables) float64 {
-	const rounding = 1e-7
-	potential := (now.Hamiltonian - now.Lagrangian) / 2
-	return max(s.scale, s.startEnergy-potential, rounding*math.Abs(potential))
-}
-
-// gain returns how much of a change of energy the model cannot account for. Friction accounts for
-// any loss, and a heat bath for a gain of several kT for each particle.
-func (s *stepper) gain(before float64, now data.Observables) float64 {
-	const thermalEnergies, spareParticles = 10, 5
-	change, t := now.Hamiltonian-before, s.model.Training
-	bath := thermalEnergies * float64(s.system.Len()+spareParticles)
-	switch {
-	case s.model.Design.Kind == NeuralODE: // it has no energy
-		return 0
-	case t.Motion() == Brownian:
-		return change - bath
-	case t.Motion() == Langevin:
-		return change - bath*t.Thermal.Temperature
-	case s.dissipates:
-		return change
-	}
-	return math.Abs(change)
 }

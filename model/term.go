@@ -59,7 +59,7 @@ func (unplotted) plot(plotter) (Plot, error) { return Plot{}, nil }
 // assemble turns the design into its terms, and lays out their weights. It is the
 // only place that reads the design's switches.
 func (d Design) assemble() ([]term, *layout) {
-	l := &layout{hidden: d.Hidden, activation: d.Activation}
+	l := &layout{hidden: d.Hidden, activation: d.Activation, continuations: d.Continuations}
 	var terms []term
 	switch d.Kind {
 	case Baseline:
@@ -80,7 +80,7 @@ func (d Design) assemble() ([]term, *layout) {
 // termsOfSites assembles the terms of an MCLNN design.
 func (d Design) termsOfSites(l *layout) []term {
 	pairs := newPairTerm(l, d.Pairing, d.Scales)
-	pairs.jumps, pairs.cores, pairs.exclusions = d.ForceJumps, d.Cores, d.exclusions()
+	pairs.jumps, pairs.exclusions = d.ForceJumps, d.exclusions()
 	if d.foldsKnown {
 		pairs.folded = d.Known
 	} else {
@@ -152,11 +152,13 @@ func (d Design) termsThat(test func(traits) bool) (names []string) {
 
 // A layout hands out places among a model's weights, in the order of asking.
 type layout struct {
-	hidden     []int
-	activation string
+	hidden        []int
+	activation    string
+	continuations map[string]Ends
 
 	networks []*network
-	vectors  []vector // these follow the networks
+	curves   []*learnedCurve // those networks that take one number
+	vectors  []vector        // these follow the networks
 	size     int
 }
 

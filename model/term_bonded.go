@@ -16,21 +16,33 @@ import (
 // bondedTerm is a learned energy for each kind of bond and of angle in a topology.
 type bondedTerm struct {
 	topology
-	pairs    *pairTerm
-	networks []*network // one for each kind
-	units    Scales
+	curves []*learnedCurve // the energy of each kind
+	units  Scales
 }
 
 // The curve of an angle takes rightAngle − cos θ, which is positive, and smooth where the angle is straight.
 const rightAngle = 2
 
 func newBondedTerm(l *layout, d Design, pairs *pairTerm) bondedTerm {
-	t := bondedTerm{topology: topology(d.Topology), pairs: pairs, units: d.units()}
+	t := bondedTerm{topology: topology(d.Topology), units: d.units()}
+	ofLength := func(network function, r graph.Expr) graph.Expr { return network(pairs.input(r)).Scale(t.units.Energy) }
+	ofAngle := func(network function, x graph.Expr) graph.Expr {
+		return network(x.Shift(-rightAngle)).Scale(t.units.Energy)
+	}
 	for kind := range t.Bonds {
-		t.networks = append(t.networks, l.addNetwork(fmt.Sprint("bond_", kind), 1))
+		t.curves = append(t.curves, l.addCurve(fmt.Sprint("bond_", kind), ofLength))
 	}
 	for kind := range t.Angles {
-		t.networks = append(t.networks, l.addNetwork(fmt.Sprint("angle_", kind), 1))
+		t.curves = append(t.curves, l.addCurve(fmt.Sprint("angle_", kind), ofAngle))
+	}
+	for kind, c := range t.curves {
+		c.seen = func(p plotter) ([2]float64, error) {
+			if p.Training.Bonded == nil || p.Training.Bonded[kind].Ranges == nil {
+				return [2]float64{}, nil
+			}
+			low, high := p.Training.Bonded[kind].Extent()
+			return [2]float64(t.arguments(kind, []float64{low, high})), nil
+		}
 	}
 	return t
 }
@@ -39,17 +51,9 @@ func (bondedTerm) traits() traits {
 	return traits{name: "bonds and angles", conserves: allQuantities, bonded: true}
 }
 
-func (t bondedTerm) energy(kind int, x graph.Expr, w *graph.Weights) graph.Expr {
-	input := x.Shift(-rightAngle)
-	if !t.isAngle(kind) {
-		input = t.pairs.input(x)
-	}
-	return t.networks[kind].apply(input, w).Scale(t.units.Energy)
-}
-
 func (t bondedTerm) addTo(law *sites.Law) {
 	for k, kind := range t.kinds() {
-		curve := t.networks[k].curve(func(x graph.Expr, w *graph.Weights) graph.Expr { return t.energy(k, x, w) })
+		curve := t.curves[k].curve(t.curves[k].at)
 		curve.Splined, curve.IsEnergy, curve.Zero = true, true, t.units.Length
 		term := sites.Term{Kind: sites.Pair, Energy: func(s sites.Site) graph.Expr { return s.Read(curve, s.Distance(1)) }}
 		if t.isAngle(k) {
@@ -74,7 +78,7 @@ func (t bondedTerm) arguments(kind int, at []float64) []float64 {
 // tabulate returns a kind's energy and minus its slope, by the length or by the angle in degrees.
 func (t bondedTerm) tabulate(m *Model, kind int, at []float64) (table, error) {
 	both, err := m.evaluate(1, t.arguments(kind, at), func(x graph.Expr, w *graph.Weights) graph.Expr {
-		energy := func(x graph.Expr) graph.Expr { return t.energy(kind, x, w) }
+		energy := func(x graph.Expr) graph.Expr { return t.curves[kind].at(x, w) }
 		return energy(x).Stack(x.Derivative(energy).Scale(-1))
 	})
 	rows := table{r: at}
@@ -91,7 +95,7 @@ func (t bondedTerm) tabulate(m *Model, kind int, at []float64) (table, error) {
 func (m *Model) bondSamples(kind int) (s formula.Samples, err error) {
 	t, _ := find[bondedTerm](m.Design)
 	s.R, s.Weight = unzip(m.Training.Bonded[kind].samples(fewestSamples))
-	if band, known := m.Training.CurveBands[t.networks[kind].name]; known {
+	if band, known := m.Training.CurveBands[t.curves[kind].name]; known {
 		s.Modes = band.modesAt(s.R)
 	}
 	rows, err := t.tabulate(m, kind, s.R)
@@ -119,7 +123,7 @@ func (t bondedTerm) plot(p plotter) (Plot, error) {
 		}
 		c.Learned = rows.energy
 		floats.AddConst(-slices.Min(c.Learned), c.Learned)
-		if band, known := p.Training.CurveBands[t.networks[kind].name]; known {
+		if band, known := p.Training.CurveBands[t.curves[kind].name]; known {
 			x := t.arguments(kind, c.X)
 			c.Low, c.High = bandAround(c.Learned, energyModes(band.modesAt(x), x, floats.MinIdx(c.Learned)))
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/sites"
+	"github.com/mclnn-go/mclnn/model/internal/curve"
 	"github.com/mclnn-go/mclnn/model/internal/manybody"
 )
 
@@ -17,9 +18,7 @@ type manyBodyTerm struct {
 	manybody.Form
 	pairs         *pairTerm
 	angularCutoff cutoff
-	energy        float64 // the scale of U
-	walls         [][2]Wall
-	networks      map[manybody.Curve]*network
+	curves        map[manybody.Curve]*learnedCurve
 }
 
 // manyBody returns the form of the design's term, which has no channels if there is none.
@@ -31,12 +30,29 @@ func (d Design) manyBody() manybody.Form {
 }
 
 func newManyBodyTerm(l *layout, d Design, pairs *pairTerm) manyBodyTerm {
-	t := manyBodyTerm{Form: d.manyBody(), pairs: pairs, energy: d.units().Energy, walls: d.DensityWalls}
+	t := manyBodyTerm{Form: d.manyBody(), pairs: pairs, curves: map[manybody.Curve]*learnedCurve{}}
 	t.angularCutoff = cutoff(cmp.Or(d.AngularCutoff, d.Pairing.Cutoff))
-	t.networks = map[manybody.Curve]*network{}
+	ofDensity := func(network function, n graph.Expr) graph.Expr { return network(n).Scale(d.units().Energy) }
+	ofCosine := func(network function, cosine graph.Expr) graph.Expr { return network(cosine) }
+	ofDistance := func(network function, r graph.Expr) graph.Expr { return network(pairs.input(r)) }
 	for _, c := range t.Curves() {
-		t.networks[c] = l.addNetwork(t.Name(c), 1)
+		var added *learnedCurve
+		switch c.Role {
+		case manybody.Embedding:
+			added = l.addCurve(t.Name(c), ofDensity)
+			added.signed = true
+			added.seen = func(p plotter) ([2]float64, error) { return t.densityRange(p, c) }
+		case manybody.Angular:
+			added = l.addCurve(t.Name(c), ofCosine)
+		default:
+			added = l.addCurve(t.Name(c), ofDistance)
+			added.end = float64(t.cutoffOf(c))
+			added.seen = func(p plotter) ([2]float64, error) { return t.distanceRange(p.Training, c), nil }
+			added.below = func(p plotter, d curve.Data) (curve.Continuation, error) { return t.below(p, c, d) }
+		}
+		t.curves[c] = added
 	}
+	pairs.otherPull = t.pull
 	return t
 }
 
@@ -51,24 +67,12 @@ func (t manyBodyTerm) traits() traits {
 
 // function returns a curve, which for ρ and f still lacks its envelope.
 func (t manyBodyTerm) function(c manybody.Curve) func(graph.Expr, *graph.Weights) graph.Expr {
-	network := t.networks[c]
-	switch c.Role {
-	case manybody.Angular:
-		return network.apply
-	case manybody.Embedding:
-		var below, above Wall
-		if t.walls != nil {
-			walls := t.walls[c.Channel*t.Types+c.A]
-			below, above = walls[0], walls[1]
-		}
-		return func(n graph.Expr, w *graph.Weights) graph.Expr {
-			energy := func(n graph.Expr) graph.Expr { return network.apply(n, w).Scale(t.energy) }
-			return below.guard(above.guard(energy))(n).Sub(energy(n.Fill(0)))
-		}
+	learned := t.curves[c]
+	if c.Role != manybody.Embedding {
+		return learned.at
 	}
-	core := t.pairs.innermostCore(t.Kinds(c))
-	return func(r graph.Expr, w *graph.Weights) graph.Expr {
-		return core.straighten(func(r graph.Expr) graph.Expr { return network.apply(t.pairs.input(r), w) })(r)
+	return func(n graph.Expr, w *graph.Weights) graph.Expr {
+		return learned.at(n, w).Sub(learned.plain(n.Fill(0), w))
 	}
 }
 
@@ -93,7 +97,7 @@ func (t manyBodyTerm) whole(c manybody.Curve, x graph.Expr, w *graph.Weights) gr
 func (t manyBodyTerm) addTo(law *sites.Law) {
 	curves := map[manybody.Curve]*sites.Curve{}
 	for _, c := range t.Curves() {
-		curve := t.networks[c].curve(t.function(c))
+		curve := t.curves[c].curve(t.function(c))
 		curve.Splined, curve.Even, curve.IsEnergy = true, true, c.Role == manybody.Embedding
 		curve.Domain = [2]float64{0, float64(t.cutoffOf(c))}
 		if c.Role == manybody.Angular {

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -10,8 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/graph"
-	"github.com/mclnn-go/mclnn/internal/sample"
-	"github.com/mclnn-go/mclnn/internal/sites"
 	"github.com/mclnn-go/mclnn/model/internal/manybody"
 )
 
@@ -45,24 +42,6 @@ func (t manyBodyTerm) plot(p plotter) (Plot, error) {
 	return plot, nil
 }
 
-// densities returns the arguments of each U in some frames of the data.
-func (t manyBodyTerm) densities(p plotter) (map[manybody.Curve][]float64, error) {
-	const mostWindows = 200
-	law, curves, densities := p.Design.lawOf(t), t.Curves(), map[manybody.Curve][]float64{}
-	engine := law.Compile(sites.Options{Tabulated: func(c *sites.Curve) bool { return c.IsEnergy }}).NewEngine()
-	engine.Load(sites.Values{Weights: p.Weights})
-	keep := func(curve int, n []float64) { densities[curves[curve]] = append(densities[curves[curve]], n...) }
-	for _, window := range sample.Spread(p.windows, mostWindows) {
-		engine.Use(window.System)
-		for _, state := range sample.Spread(window.Frames, max(mostWindows/len(p.windows), 1)) {
-			if err := engine.Arguments(state, keep); err != nil {
-				return nil, err
-			}
-		}
-	}
-	return densities, nil
-}
-
 // trainedRange returns the range of a curve's arguments in the data. It is empty if there are none.
 func (t manyBodyTerm) trainedRange(p plotter, c manybody.Curve, densities []float64) (trained [2]float64) {
 	switch {
@@ -73,12 +52,7 @@ func (t manyBodyTerm) trainedRange(p plotter, c manybody.Curve, densities []floa
 	case c.Role == manybody.Embedding:
 		return trained
 	}
-	for _, kind := range t.Kinds(c) {
-		if low, high := p.Training.coverageOf(kind).Extent(); high > 0 {
-			trained = widen(trained, low, min(high, cmp.Or(float64(t.cutoffOf(c)), high)))
-		}
-	}
-	return trained
+	return t.distanceRange(p.Training, c)
 }
 
 func (t manyBodyTerm) curveOf(p plotter, c manybody.Curve, trained [2]float64) (curve Curve, err error) {

@@ -10,15 +10,19 @@ import (
 // pairFrictionTerm is the force −γ(r) ṙ along each pair, for a learned γ. Equal and opposite forces
 // along one line conserve both momenta. γ is positive, so they can only remove energy.
 type pairFrictionTerm struct {
-	pairs    *pairTerm
-	networks []*network // one for each kind of pair
-	unit     float64
+	pairs *pairTerm
+	roots []*learnedCurve // the square root of γ, for each kind of pair
+	unit  float64
 }
 
 func newPairFrictionTerm(l *layout, pairs *pairTerm, units Scales) pairFrictionTerm {
 	t := pairFrictionTerm{pairs: pairs, unit: units.Mass * units.Speed / units.Length}
-	for _, n := range pairs.networks {
-		t.networks = append(t.networks, l.addNetwork(strings.Replace(n.name, "pair", "damping", 1), 1))
+	root := func(network function, r graph.Expr) graph.Expr { return network(pairs.input(r)).Shift(1) }
+	for kind, name := range pairs.namesOf("damping") {
+		c := l.addCurve(name, root)
+		c.end = pairs.pairing.Cutoff
+		c.seen = func(p plotter) ([2]float64, error) { return p.Training.distancesOf(kind), nil }
+		t.roots = append(t.roots, c)
 	}
 	return t
 }
@@ -29,12 +33,12 @@ func (pairFrictionTerm) traits() traits {
 
 // coefficient is γ(r). As a square, it can reach zero where particles part.
 func (t pairFrictionTerm) coefficient(kind int, r graph.Expr, w *graph.Weights) graph.Expr {
-	return t.networks[kind].apply(t.pairs.input(r), w).Shift(1).Square().Scale(t.unit)
+	return t.roots[kind].at(r, w).Square().Scale(t.unit)
 }
 
 func (t pairFrictionTerm) addTo(law *sites.Law) {
 	var gammas []*sites.Curve
-	for kind, n := range t.networks {
+	for kind, n := range t.roots {
 		gamma := n.curve(func(r graph.Expr, w *graph.Weights) graph.Expr { return t.coefficient(kind, r, w) })
 		gamma.Splined = true
 		gammas = append(gammas, gamma)
@@ -82,7 +86,7 @@ func (t pairFrictionTerm) plot(p plotter) (plot Plot, err error) {
 		if c.Learned, err = p.PairFriction(kind, c.X); err != nil {
 			return plot, err
 		}
-		if band, known := p.Training.CurveBands[t.networks[kind].name]; known {
+		if band, known := p.Training.CurveBands[t.roots[kind].name]; known {
 			c.Low, c.High = bandAround(c.Learned, band.modesAt(c.X))
 		}
 		c.inLengthUnits(p.Training)

@@ -11,33 +11,68 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/sites"
+	"github.com/mclnn-go/mclnn/model/internal/curve"
 )
 
 // pairTerm is the paper's potential energy, Σᵢ<ⱼ V(|qᵢ − qⱼ|).
 type pairTerm struct {
-	pairing  data.Pairing
-	scales   Scales
-	networks []*network // one for each kind of pair
-	gates    *vector    // if set, a learned factor on each pair
-	jumps    bool       // the force need not end at the cutoff
-	cores    []Wall     // if set, one for each kind of pair
+	pairing data.Pairing
+	scales  Scales
+	curves  []*learnedCurve // V of each kind of pair
+	gates   *vector         // if set, a learned factor on each pair
+	jumps   bool            // the force need not end at the cutoff
 	// known is added beside V, and folded is a part of it.
 	known, folded Known
 	exclusions    exclusions
+	// otherPull bounds the force of other terms on a pair that is as close as any in the data.
+	otherPull func(plotter) (float64, error)
 }
 
 func newPairTerm(l *layout, pairing data.Pairing, scales Scales) *pairTerm {
 	t := &pairTerm{pairing: pairing, scales: scales}
-	if len(pairing.Types) <= 1 {
-		t.networks = []*network{l.addNetwork("pair", 1)}
-		return t
-	}
-	for b := range pairing.Types {
-		for a := range b + 1 {
-			t.networks = append(t.networks, l.addNetwork(fmt.Sprintf("pair_%d_%d", a, b), 1))
-		}
+	t.otherPull = func(plotter) (float64, error) { return 0, nil }
+	for kind, name := range t.namesOf("pair") {
+		v := l.addCurve(name, t.potential)
+		v.end, v.endsAtZero = pairing.Cutoff, true
+		v.seen = func(p plotter) ([2]float64, error) { return t.rangeOf(p.Training, kind), nil }
+		v.below = func(p plotter, d curve.Data) (curve.Continuation, error) { return t.core(p, kind, d) }
+		t.curves = append(t.curves, v)
 	}
 	return t
+}
+
+// namesOf names a network for each kind of pair.
+func (t *pairTerm) namesOf(stem string) (names []string) {
+	if len(t.pairing.Types) <= 1 {
+		return []string{stem}
+	}
+	for b := range t.pairing.Types {
+		for a := range b + 1 {
+			names = append(names, fmt.Sprintf("%s_%d_%d", stem, a, b))
+		}
+	}
+	return names
+}
+
+// rangeOf returns the distances over which training has shaped a V. A fit to energies shapes it up to the cutoff.
+func (t *pairTerm) rangeOf(record Training, kind int) [2]float64 {
+	extent := record.distancesOf(kind)
+	if extent[1] > 0 && kind < len(record.Bands) && record.Bands[kind].High == t.pairing.Cutoff {
+		extent[1] = t.pairing.Cutoff
+	}
+	return extent
+}
+
+// core continues a V below its data. Beside a known formula it only corrects that, and needs no wall.
+func (t *pairTerm) core(p plotter, kind int, d curve.Data) (curve.Continuation, error) {
+	if !p.isMatter(kind) || t.known != (Known{}) {
+		return d.Below()
+	}
+	pull, err := t.otherPull(p)
+	if err != nil {
+		return curve.Continuation{}, err
+	}
+	return d.Core(pull)
 }
 
 func (t *pairTerm) addGates(l *layout, particles int) {
@@ -68,20 +103,21 @@ func (t *pairTerm) traits() traits {
 	return traits{name: "pair potentials", conserves: allQuantities, fused: true, inPairTable: true}
 }
 
+// potential is V(r) within its data.
+func (t *pairTerm) potential(network function, r graph.Expr) graph.Expr {
+	y := network(t.input(r))
+	if t.scales != (Scales{}) {
+		y = sinh(y).Scale(t.scales.Energy)
+	}
+	if t.jumps {
+		return y.Mul(cutoff(t.pairing.Cutoff).ramp(r))
+	}
+	return y.Mul(cutoff(t.pairing.Cutoff).envelope(r))
+}
+
 // smoothEnergy is V(r) on a row of distances, continued smoothly past any cutoff.
 func (t *pairTerm) smoothEnergy(kind int, r graph.Expr, w *graph.Weights) graph.Expr {
-	end := cutoff(t.pairing.Cutoff).envelope
-	if t.jumps {
-		end = cutoff(t.pairing.Cutoff).ramp
-	}
-	unguarded := func(r graph.Expr) graph.Expr {
-		y := t.networks[kind].apply(t.input(r), w)
-		if t.scales != (Scales{}) {
-			y = sinh(y).Scale(t.scales.Energy)
-		}
-		return y.Mul(end(r))
-	}
-	return t.innermostCore([]int{kind}).guard(unguarded)(r).Add(t.folded.energy(r, cutoff(t.pairing.Cutoff)))
+	return t.curves[kind].at(r, w).Add(t.folded.energy(r, cutoff(t.pairing.Cutoff)))
 }
 
 // input is what a network takes for a distance.
@@ -90,16 +126,6 @@ func (t *pairTerm) input(r graph.Expr) graph.Expr {
 		return r
 	}
 	return r.Scale(1 / t.scales.Length).Log().Scale(1 / t.scales.LogWidth)
-}
-
-// innermostCore returns the core with the least Edge among some kinds of pair, or the zero Wall if they have none.
-func (t *pairTerm) innermostCore(kinds []int) (core Wall) {
-	for _, kind := range kinds {
-		if t.cores != nil && t.cores[kind] != (Wall{}) && (core == Wall{} || t.cores[kind].Edge < core.Edge) {
-			core = t.cores[kind]
-		}
-	}
-	return core
 }
 
 // energy is V(r) at any distance.
@@ -116,7 +142,7 @@ func (t *pairTerm) law(kind int, r graph.Expr, w *graph.Weights) (energy, force 
 // addTo comes before any other term's, so that law.Curves[kind] is the V of that kind of pair.
 func (t *pairTerm) addTo(law *sites.Law) {
 	var potentials []*sites.Curve
-	for kind, n := range t.networks {
+	for kind, n := range t.curves {
 		v := n.curve(func(r graph.Expr, w *graph.Weights) graph.Expr { return t.smoothEnergy(kind, r, w) })
 		v.Splined, v.IsEnergy, v.Zero = true, true, cmp.Or(t.pairing.Cutoff, t.scales.Length)
 		potentials = append(potentials, v)
@@ -152,7 +178,7 @@ func (t *pairTerm) typeOf(system *data.System, particle int) int {
 // pairTermWith returns the pair term, if it has a potential of that number.
 func (d Design) pairTermWith(kind int) (*pairTerm, error) {
 	t, ok := find[*pairTerm](d)
-	if !ok || kind < 0 || kind >= len(t.networks) {
+	if !ok || kind < 0 || kind >= len(t.curves) {
 		return nil, fmt.Errorf("this %s model has no pair potential number %d", d.Kind, kind)
 	}
 	return t, nil
@@ -164,7 +190,7 @@ func (m *Model) hasPairForce() bool {
 	if t == nil {
 		return false
 	}
-	last := t.networks[len(t.networks)-1]
+	last := t.curves[len(t.curves)-1]
 	return slices.ContainsFunc(m.Weights[:last.first+last.size()], func(w float64) bool { return w != 0 })
 }
 

@@ -34,7 +34,7 @@ func (t *pairTerm) plot(p plotter) (Plot, error) {
 		if low, high := coverage.Extent(); low == high || kinds == maxPlottedKinds {
 			continue
 		}
-		curves, err := t.curves(p, kind, coverage)
+		curves, err := t.plotsOf(p, kind, coverage)
 		if err != nil {
 			return plot, err
 		}
@@ -57,9 +57,9 @@ func (t *pairTerm) distancesToPlot(p plotter, coverage Coverage) (r []float64, l
 	return r, logX
 }
 
-// curves returns V and F of one kind of pair, and then their deviations if they have error bars.
+// plotsOf returns V and F of one kind of pair, and then their deviations if they have error bars.
 // With no force, V and F are their own deviations.
-func (t *pairTerm) curves(p plotter, kind int, coverage Coverage) ([]Curve, error) {
+func (t *pairTerm) plotsOf(p plotter, kind int, coverage Coverage) ([]Curve, error) {
 	r, logX := t.distancesToPlot(p, coverage)
 	pair := strings.Replace(p.Design.PairName(kind), ":", " with ", 1)
 	v := Curve{XLabel: "distance r", X: r, LogX: logX, Trained: coverage.Ranges}

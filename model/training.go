@@ -180,6 +180,16 @@ func (t Training) coverageOf(kind int) Coverage {
 	return Coverage{}
 }
 
+// distancesOf returns the least and greatest distance among some kinds of pair, or zeros.
+func (t Training) distancesOf(kinds ...int) (extent [2]float64) {
+	for _, kind := range kinds {
+		if low, high := t.coverageOf(kind).Extent(); high > 0 {
+			extent = widen(extent, low, high)
+		}
+	}
+	return extent
+}
+
 // check reports what is wrong with the record, for a model of the given design.
 func (t Training) check(d Design) error {
 	if err := t.checkSizes(d); err != nil {

@@ -106,6 +106,10 @@ func printDrift(drift model.Drift, start *experiments.Start) {
 	if start.Model.Design.Linkage.Links != nil {
 		fmt.Fprintf(stdout, "  length of a link  %.2e\n", drift.Lengths)
 	}
+	if drift.Jumps != nil {
+		fmt.Fprintf(os.Stderr, "Warning: the energy jumps in %d frames, first in frame %d, so the motion after that is not the law's: "+
+			"give a shorter --dt.\n", len(drift.Jumps), drift.Jumps[0])
+	}
 	if drift.Untrained > 0 {
 		fmt.Fprintf(os.Stderr,
 			"Warning: %.3g%% of the distances were outside the ranges that the model was trained on, "+

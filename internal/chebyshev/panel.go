@@ -128,31 +128,21 @@ func NewResampler(panel, level, power int) Resampler {
 }
 
 func (k resamplerKey) matrix() []float64 {
-	panel, shift := Octave(1)<<k.level+k.index, Grid{Level: k.level}.shift()
+	panel := Octave(1)<<k.level + k.index
 	low, high := panelEnds(panel, k.level)
-	powers, series := mat.NewDense(kernel.Terms, kernel.Terms, nil), mat.NewDense(kernel.Terms, Samples, nil)
+	series := mat.NewDense(kernel.Terms, Samples, nil)
 	matrix := mat.NewDense(Samples, PanelSize, nil)
 	for piece := range 1 << pieceBits {
-		number := uint64(panel<<pieceBits + piece)
-		from, to := math.Float64frombits(number<<shift), math.Float64frombits((number+1)<<shift)
-		for i := range kernel.Terms {
-			t := chebyshevNode(i, kernel.Terms) / 2
-			r := math.Sqrt((from+to)/2 + (to-from)*t)
-			for j := range kernel.Terms {
-				powers.Set(i, j, math.Pow(t, float64(j)))
-			}
+		for i, r := range piecePoints(panel<<pieceBits+piece, k.level) {
 			angle := math.Acos((2*r - low - high) / (high - low)) // Tⱼ(cos θ) = cos jθ
 			divisor := math.Pow(r, float64(k.power))
 			for j := range Samples {
 				series.Set(i, j, math.Cos(float64(j)*angle)/divisor)
 			}
 		}
-		var values, coefficients mat.Dense
+		var values mat.Dense
 		values.Mul(series, toSeries())
-		if err := coefficients.Solve(powers, &values); err != nil {
-			panic(err) // the matrix is a constant, and far from singular
-		}
-		matrix.Slice(0, Samples, piece*kernel.Terms, (piece+1)*kernel.Terms).(*mat.Dense).Copy(coefficients.T())
+		matrix.Slice(0, Samples, piece*kernel.Terms, (piece+1)*kernel.Terms).(*mat.Dense).Copy(toPieces(&values))
 	}
 	return matrix.RawMatrix().Data
 }

@@ -14,6 +14,9 @@ const (
 	maxOctaves = 64
 	// negligible is the fraction of a function's largest value below which detail is not resolved.
 	negligible = 1e-6
+	// finestTable is the level at which a table stops refining. A panel that is still not resolved has a
+	// kink, as where a curve's data end.
+	finestTable = 3
 )
 
 // A Function gives its values at distances.
@@ -51,45 +54,56 @@ func (t *Table) Cover(low, high float64) bool {
 		}
 	}
 	for grid.High-grid.Low < maxOctaves {
-		samples, resolved, err := t.sample(grid)
+		samples, rough, err := t.sample(grid)
 		if err != nil {
 			return false
 		}
-		if resolved || grid.Level == MaxLevel {
-			t.store(grid, samples)
-			return true
+		if rough == nil || grid.Level == finestTable {
+			return t.store(grid, samples, rough) == nil
 		}
 		grid.Level++
 	}
 	return false
 }
 
-func (t *Table) sample(grid Grid) (all []float64, resolved bool, err error) {
-	resolved = true
+// sample also lists the panels that are not resolved, counted through all functions.
+func (t *Table) sample(grid Grid) (all []float64, rough []int, err error) {
+	index := 0
 	for _, f := range t.functions {
 		samples, err := f(grid.Points())
 		if err != nil {
-			return nil, false, err
+			return nil, nil, err
 		}
 		floor := negligible * Largest(samples)
 		for octave := range slices.Chunk(samples, Samples<<grid.Level) {
+			size := max(Largest(octave), floor)
 			for panel := range slices.Chunk(octave, Samples) {
-				resolved = resolved && Resolved(panel, max(Largest(octave), floor), Tolerance)
+				if !Resolved(panel, size, Tolerance) {
+					rough = append(rough, index)
+				}
+				index++
 			}
 		}
 		all = append(all, samples...)
 	}
-	return all, resolved, nil
+	return all, rough, nil
 }
 
-func (t *Table) store(grid Grid, samples []float64) {
+func (t *Table) store(grid Grid, samples []float64, rough []int) error {
 	panels := len(samples) / Samples
-	t.Grid = grid
-	t.Coefficients = make([]float64, panels*PanelSize)
+	coefficients := make([]float64, panels*PanelSize)
 	for i := range panels {
 		resampler := NewResampler(grid.FirstPanel()+i%grid.Panels(), grid.Level, t.power)
-		resampler.Apply(t.Coefficients[i*PanelSize:], samples[i*Samples:])
+		resampler.Apply(coefficients[i*PanelSize:], samples[i*Samples:])
 	}
+	for _, i := range rough {
+		f, panel := t.functions[i/grid.Panels()], grid.FirstPanel()+i%grid.Panels()
+		if err := interpolatePieces(coefficients[i*PanelSize:], f, panel, grid.Level, t.power); err != nil {
+			return err
+		}
+	}
+	t.Grid, t.Coefficients = grid, coefficients
+	return nil
 }
 
 // At returns the first function at r² = s, or NaN where it has no finite value.

@@ -225,7 +225,7 @@ func (e *Engine) sweep(at *pass, m mode) (err error) {
 	}
 	e.finder.each(at, s.listed, e.sought(), func(sites []site) {
 		for k := range sites {
-			if excludes(s.excluded, sites[k].members[:]) {
+			if arm := sites[k].arms[0]; excludes(s.excluded, sites[k].members[:]) && e.finder.space.Shortest(arm) == arm {
 				continue
 			}
 			group := at.groupOf(s.classes, sites[k].members[:])

@@ -37,7 +37,7 @@ type Term struct {
 	// Listed, if given, returns the members of each site, in place of the Pairing. Such sites take
 	// the nearest image, at any distance.
 	Listed func(system *data.System) [][3]int32
-	// Excluded, if given, returns for each particle the others that it makes no Pair with.
+	// Excluded, if given, returns for each particle the others whose nearest image it makes no Pair with.
 	Excluded func(system *data.System) [][]int32
 
 	// ordered says that sites differ by the class of each member, as those of a Density do.

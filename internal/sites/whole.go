@@ -3,6 +3,8 @@ package sites
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -209,7 +211,9 @@ func (s *whole) possibleSites(t *Term) (sites []possibleSite) {
 		return sites
 	}
 	excluded := t.Excluded(s.system)
-	return slices.DeleteFunc(sites, func(site possibleSite) bool { return excludes(excluded, site.members[:]) })
+	return slices.DeleteFunc(sites, func(site possibleSite) bool {
+		return excludes(excluded, site.members[:]) && s.pairs.list[site.pairs[0]].Shift == r3.Vec{}
+	})
 }
 
 func (s *whole) listedSites(t *Term) (sites []possibleSite) {

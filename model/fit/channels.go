@@ -24,7 +24,7 @@ import (
 func hasChannels(d model.Design) bool { return laws.ManyBody(d).Channels > 0 }
 
 func withoutChannels(d model.Design) model.Design {
-	d.Embedding, d.Angular, d.AngularCutoff, d.Channels, d.DensityWalls = false, false, 0, 0, nil
+	d.Embedding, d.Angular, d.AngularCutoff, d.Channels, d.Continuations = false, false, 0, 0, nil
 	return d
 }
 

@@ -19,12 +19,14 @@ const mostDamage, mostDamagedEffect = 0.1, 0.25
 // damage says which residuals of each window do not count against the law.
 func damage(t trial) (damaged [][]bool) {
 	var wild, effect, effectInRuns float64
+	strongest := strongestEffect(t.free)
 	for i, part := range t.free.Parts {
 		damaged = append(damaged, make([]bool, len(part.Residuals)))
 		wildOnes := make([]int, t.windows[i].System.Len())
+		isOwnMiss := t.ownMisses(i, strongest)
 		for k, free := range part.Residuals {
 			effect += r3.Norm2(free.Miss)
-			if t.fitted == nil || !isStray(t.rollsOut, t.fitted.Parts[i].Residuals[k], free) {
+			if t.fitted == nil || !isStray(t.rollsOut, t.fitted.Parts[i].Residuals[k], free) || isOwnMiss(k) {
 				continue
 			}
 			damaged[i][k] = true
@@ -41,6 +43,28 @@ func damage(t trial) (damaged [][]bool) {
 		}
 	}
 	return damaged
+}
+
+// strongestEffect returns the largest residual under no force.
+func strongestEffect(free *leastsq.Evaluation) (strongest float64) {
+	for _, part := range free.Parts {
+		for _, r := range part.Residuals {
+			strongest = max(strongest, r3.Norm(r.Miss))
+		}
+	}
+	return strongest
+}
+
+// ownMisses tells the residuals of a window that are the law's fault, however wild. Where the positions are exact,
+// that is so if the law foretells more than any of the data show, or the frame lies beyond its training.
+func (t trial) ownMisses(window int, strongest float64) func(residual int) bool {
+	return func(k int) bool {
+		if t.isUntrained == nil {
+			return false
+		}
+		fitted, free := t.fitted.Parts[window].Residuals[k], t.free.Parts[window].Residuals[k]
+		return r3.Norm(r3.Sub(fitted.Miss, free.Miss)) > strongest || t.isUntrained(t.windows[window], fitted.Frame)
+	}
 }
 
 // isStray reports whether a residual may be damage. A single equation that the law gets mostly
@@ -102,4 +126,20 @@ func followedDistances(m model.Model, t trial) []model.Coverage {
 		return m.Training.Distances
 	}
 	return m.Design.Describe(followed, 0).Distances
+}
+
+// untrainedFrames tells the frames that have a distance beyond a model's training.
+func untrainedFrames(m *model.Model) func(w *leastsq.Window, frame int) bool {
+	type key struct {
+		window *leastsq.Window
+		frame  int
+	}
+	known := map[key]bool{}
+	return func(w *leastsq.Window, frame int) bool {
+		if _, isKnown := known[key{w, frame}]; !isKnown {
+			system, state := w.Snapshot(frame)
+			known[key{w, frame}] = m.UntrainedShare(system, state.Q) > 0
+		}
+		return known[key{w, frame}]
+	}
 }

@@ -24,6 +24,7 @@ const significance = 1e-3
 // distil gives the model's networks the curves of the table that is best by the linearised loss.
 func (f fitter) distil(ctx context.Context, t settled) (s solution, err error) {
 	s = solution{draft: t.draft, table: t, estimate: t.estimate}
+	s.model.Design.Continuations = nil // those of a trained model are at the ends of other data
 	if t.motion.traits().random {
 		s.chance, err = t.chanceOfNoForce()
 	} else if (t.measured || !t.model.Design.Linkage.IsZero()) && hasOtherForces(t.model.Design) {
@@ -129,7 +130,6 @@ func (f fitter) teach(ctx context.Context, s solution) (solution, error) {
 	if !f.warm() && !hasLoose(t.table) {
 		d.Scales.Energy = t.widenedEnergy(target.Coordinates)
 	}
-	*d = t.walled(*d, target.Coordinates)
 	if s.draft, s.network, err = f.imitate(ctx, "networks", s.draft, t.table, target.Coordinates); err != nil || f.Descent != nil {
 		return s, err
 	}
@@ -161,7 +161,6 @@ func (f fitter) dropForce(ctx context.Context, s solution) (solution, error) {
 	}
 	parameters := t.withoutNetworks(target.Coordinates)
 	clear(parameters[:pairs])
-	s.model.Design.Cores = nil
 	s.model.Weights, s.prior = slices.Clone(s.model.Weights), scaled(1, s.prior) // copies, since both change below
 	if law := laws.Of(s.model.Design); hasOtherCurves(s.model.Design) {          // their networks are yet to be taught
 		clear(s.model.Weights[:law.Curves[len(t.table.Pairs())-1].End])

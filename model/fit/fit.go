@@ -205,10 +205,16 @@ func Trajectories(
 	start, steps := *m, max(o.Stride, 1)
 	start.Training = m.Design.Describe(windows, steps)
 	f := fitter{Options: o, course: cmp.Or(course, new(train.Course)), interval: windows[0].Interval, massesGiven: true}
-	r := exactResiduals(windows, steps, o.Workers)
-	r.horizons = []float64{0.1, 0.25, 0.5, 1}
-	if o.Noisy {
-		r = r.withNoisyPositions()
+	residualsOf := func(windows []data.Trajectory) residuals {
+		r := exactResiduals(windows, steps, o.Workers)
+		if o.Noisy {
+			return r.withNoisyPositions()
+		}
+		return r
+	}
+	r := residualsOf(windows)
+	for frames := 2; 2*frames < len(windows[0].Frames); frames *= 2 {
+		r.pieces = append(r.pieces, residualsOf(data.InPieces(windows, frames)))
 	}
 	s, err := f.fit(ctx, start, r)
 	if !s.begun() {

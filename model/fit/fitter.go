@@ -69,9 +69,7 @@ func (f fitter) fit(ctx context.Context, m model.Model, r residuals) (solution, 
 	if err != nil {
 		return solution{draft: known}, err
 	}
-	if s, err = f.finish(ctx, s); err == nil {
-		s.model, err = s.withCores()
-	}
+	s, err = f.finish(ctx, s)
 	if s.model.Design.Masses.Names != nil {
 		s.model = f.redescribed(s.model, s.residuals)
 	}
@@ -110,8 +108,7 @@ func (f fitter) finish(ctx context.Context, s solution) (_ solution, err error) 
 // onNetworksAlone returns the estimate with no table in its law, and its objective. Every weight is then loose.
 func (f fitter) onNetworksAlone(s solution) (estimate, *leastsq.Objective, error) {
 	e := s.estimate
-	options := leastsq.TableOptions{Workers: f.Workers, Tape: f.Engine == model.Tape}
-	e.law, e.prior = leastsq.NewTable(laws.Of(s.model.Design), nil, options), nil
+	e.law, e.prior = f.tableOfNetworks(s.model.Design), nil
 	e, err := e.reweighed(1)
 	if err != nil {
 		return e, nil, err
@@ -122,6 +119,11 @@ func (f fitter) onNetworksAlone(s solution) (estimate, *leastsq.Objective, error
 	}
 	e.prior = leastsq.WeightDecay(len(e.parameters), at.Variance())
 	return e, at.Under(e.prior).Objective, nil
+}
+
+// tableOfNetworks returns a design's law with no spline.
+func (f fitter) tableOfNetworks(d model.Design) *leastsq.Table {
+	return leastsq.NewTable(laws.Of(d), nil, leastsq.TableOptions{Workers: f.Workers, Tape: f.Engine == model.Tape})
 }
 
 const (

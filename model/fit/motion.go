@@ -42,6 +42,8 @@ type traits struct {
 	option string
 	// rollsOut says that its residuals are positions of rollouts, and else they are equations.
 	rollsOut bool
+	// exactPositions says that only the forces can be wrong.
+	exactPositions bool
 	// random says that most of each residual is a random kick.
 	random bool
 	// inertia says that it shows masses, and drag that it shows friction.

@@ -17,7 +17,7 @@ import (
 type forces struct{}
 
 func (forces) traits() traits {
-	return traits{name: model.Newtonian, option: "data.forces", drag: true}
+	return traits{name: model.Newtonian, option: "data.forces", drag: true, exactPositions: true}
 }
 
 func (forces) observe(recordings []*data.Recording, o dataset.Options) (*dataset.Observed, error) {

@@ -28,6 +28,8 @@ type residuals struct {
 	// horizons are the shares of the windows to fit in turn. From a poor start a long
 	// rollout strays too far for its derivatives to lead back.
 	horizons []float64
+	// pieces, if set, are the same data in ever longer windows, which are fitted first for the same reason.
+	pieces []residuals
 	// measured says that the data may hold noise and damage, and come from continuous time.
 	measured bool
 	workers  int

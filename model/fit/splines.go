@@ -65,8 +65,8 @@ func channelSplines(d model.Design, law *sites.Law, pairs []leastsq.Spline) (spl
 		switch c.Role {
 		case manybody.Embedding:
 			s.Typical, size = cmp.Or(d.Scales.Energy, 1), embeddingSplines
-			if walls := d.DensityWalls; walls != nil {
-				low, high = walls[c.Channel*form.Types+c.A][0].Edge, walls[c.Channel*form.Types+c.A][1].Edge
+			if ends, isTrained := d.Continuations[s.Name]; isTrained {
+				low, high = ends.Below.Edge, ends.Above.Edge
 			}
 		case manybody.Angular:
 			s.Histogram = histogramOf(floats.Span(make([]float64, histogramSize), low, high))

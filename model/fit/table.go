@@ -2,6 +2,7 @@ package fit
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -57,6 +58,9 @@ func (f fitter) fitTable(ctx context.Context, d draft, r residuals) (settled, er
 	if err != nil {
 		return settled{}, err
 	}
+	if t, err = f.fitPieces(ctx, t); err != nil {
+		return settled{}, err
+	}
 	t, at, err := f.fitHorizons(ctx, t)
 	if err != nil {
 		return settled{}, err
@@ -90,6 +94,24 @@ func (f fitter) firstTable(ctx context.Context, d draft, r residuals) (tableFit,
 		return f.shapeChannels(ctx, d, t)
 	}
 	return t, err
+}
+
+// fitPieces fits a table to the short pieces of its windows.
+func (f fitter) fitPieces(ctx context.Context, t tableFit) (_ tableFit, err error) {
+	whole := t.residuals
+	for _, pieces := range whole.pieces {
+		var at *leastsq.Point
+		t.residuals = pieces
+		if t, at, err = t.renewed(1); err != nil {
+			return t, err
+		}
+		name := fmt.Sprintf("table, on pieces of %d frames", len(pieces.windows[0].Frames))
+		if t, err = f.improve(ctx, round{name, matchingEpochs, fineGain}, t, at.Objective, t.point()); err != nil {
+			return t, err
+		}
+	}
+	t.residuals = whole
+	return t, nil
 }
 
 // fitHorizons fits a table to ever more of each window. It also returns the loss, linearised there.

@@ -11,6 +11,7 @@ import (
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/laws"
 )
 
 // A trial is windows with their residuals under a law, and under no force. If there is no law or
@@ -20,21 +21,19 @@ type trial struct {
 	fitted, free *leastsq.Evaluation
 	rollsOut     bool
 	unfollowed   []unfollowed
+	// isUntrained, if set, says whether a frame lies beyond the model's data. It is set only if the positions are exact.
+	isUntrained func(w *leastsq.Window, frame int) bool
 }
 
 // trialOf sets the residuals under no force beside the fitted ones.
 func trialOf(r residuals, fitted *leastsq.Evaluation) (trial, error) {
 	free, err := r.restarted().freeFlight(1) // the fitted starts may have diverged
-	return trial{r.windows, fitted, free, r.motion.traits().rollsOut, r.unfollowed}, err
+	return trial{windows: r.windows, fitted: fitted, free: free, rollsOut: r.motion.traits().rollsOut, unfollowed: r.unfollowed}, err
 }
 
 // validate tries a solution on the held-out windows, and gives its verdict.
 func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, error) {
 	s.model.Training = s.motion.record(s.model)
-	remark, err := p.fitOffsets(&s.model)
-	if err != nil {
-		return nil, err
-	}
 	result := &Result{Model: &s.model, Stages: s.stages, Engine: f.engine(s.model.Design)}
 	h := hearing{Problem: p, model: result.Model, motion: s.motion, chance: s.chance, camera: s.fittedCamera()}
 	if !f.allNetworks() {
@@ -51,7 +50,15 @@ func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, 
 	if err != nil {
 		return nil, err
 	}
-	unseen := estimate{residuals: p.residualsOf(p.data.Validation, s.motion), law: s.law, parameters: s.parameters}
+	law, err := f.continueCurves(&s)
+	if err != nil {
+		return nil, err
+	}
+	remark, err := p.fitOffsets(&s.model)
+	if err != nil {
+		return nil, err
+	}
+	unseen := estimate{residuals: p.residualsOf(p.data.Validation, s.motion), law: law, parameters: s.parameters}
 	unseen.camera = h.camera
 	if s.unfollowed != nil { // a few close passes could well be typical of the few held-out windows
 		unseen.mostMisfit = s.misfit
@@ -71,6 +78,19 @@ func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, 
 	err = h.conclude(ctx, result, trained, heldOut)
 	result.Verdict.Text += remark
 	return result, err
+}
+
+// continueCurves continues the model's curves beyond its data. It returns the law that the held-out windows then try.
+func (f fitter) continueCurves(s *solution) (leastsq.Law, error) {
+	continued, err := s.model.Continued(f.weighed(s.model, s.residuals))
+	if err != nil {
+		return nil, err
+	}
+	s.model = *continued
+	if f.allNetworks() {
+		return f.tableOfNetworks(s.model.Design), nil
+	}
+	return leastsq.NewNetwork(s.table.table, laws.Of(s.model.Design), s.table.parameters)
 }
 
 // abandon returns the result of a fit that found no law. Its one stage had nothing to improve on free flight.
@@ -155,6 +175,10 @@ type hearing struct {
 // conclude completes a result and its model with the verdict, and what follows from that.
 func (h hearing) conclude(ctx context.Context, result *Result, trained, heldOut trial) (err error) {
 	d, record := h.data, &result.Model.Training
+	if h.motion.traits().exactPositions {
+		isUntrained := untrainedFrames(h.model)
+		trained.isUntrained, heldOut.isUntrained = isUntrained, isUntrained
+	}
 	h.training, h.testing = trained, heldOut
 	h.trained, h.heldOut = sumUp(trained), sumUp(heldOut)
 	h.noise, h.redundancy = cmp.Or(h.camera.noise(), d.Kinematics.Noise), h.camera.redundancy()

@@ -151,6 +151,7 @@ type MCLNN struct {
 	Learner
 	TargetLoss    float64  `key:"target_loss"`
 	Engine        string   `key:"engine"`
+	Continuation  bool     `key:"continuation" only:"generated"`
 	Cutoff        float64  `key:"cutoff"`
 	Coupling      string   `key:"coupling"`
 	Types         bool     `key:"types"`
@@ -220,7 +221,7 @@ func defaults(fromFiles bool) *Config {
 		c.MCLNN.Epochs = 0 // chosen later, to suit the optimiser
 		return c
 	}
-	c.MCLNN.Epochs, c.MCLNN.TargetLoss = 3000, 1e-8
+	c.MCLNN.Epochs, c.MCLNN.TargetLoss, c.MCLNN.Continuation = 3000, 1e-8, true
 	c.Baseline.Enabled = true
 	c.System = System{K: 1, R0: 1, G: 1, Start: Start{Mass: []float64{1}}}
 	c.Data = Data{Dt: 0.01, Substeps: 1, Stride: 10, Points: 20, Trajectories: 100}

@@ -43,7 +43,7 @@ func (c *Config) Kin() string {
 	var words strings.Builder
 	for _, f := range c.fields() {
 		mayDiffer := strings.HasSuffix(f.key, ".epochs") || isPresentation(f.key) ||
-			slices.Contains([]string{"version", "data.validation_trajectories", "mclnn.engine"}, f.key) ||
+			slices.Contains([]string{"version", "data.validation_trajectories", "mclnn.engine", "mclnn.continuation"}, f.key) ||
 			(c.FromFiles() && slices.Contains(chosenInV1, f.key))
 		if !mayDiffer {
 			fmt.Fprintln(&words, f.literal())
@@ -57,6 +57,8 @@ func (c *Config) hasNewDefault(key string, earlier *Config) bool {
 	switch key {
 	case "data.validation_trajectories":
 		return c.Data.Validation == 0 && earlier.Data.Validation == earlier.Data.Trajectories
+	case "mclnn.continuation":
+		return c.MCLNN.Continuation
 	case "mclnn.engine": // they give the same numbers
 		return earlier.MCLNN.Engine == Auto && c.MCLNN.Engine == string(model.Graph)
 	}

@@ -81,6 +81,9 @@ func Parse(origin string, content []byte) (*Source, error) {
 		return nil, fault.Input("%s: version %d is newer than this program's %d: update mclnn",
 			origin, version, Version)
 	}
+	if version, ok := given["version"].(int64); ok && version < 4 && given[filesKey] == nil {
+		s.values["mclnn.continuation"] = false // its runs had plain networks
+	}
 	for _, key := range inFileOrder(given, meta) {
 		if err := s.checkNewAxes(key); err != nil {
 			return nil, fault.Input("%s: %w", origin, err)

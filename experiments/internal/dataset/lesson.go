@@ -27,6 +27,8 @@ type Lesson struct {
 	Finer bool
 	// Noisy says that the positions have noise, and Random that the starts were drawn.
 	Noisy, Random bool
+	// Continues says that the model's curves are to be continued beyond the data.
+	Continues bool
 	// TrainsLate says that some training data follow the held-out states in one simulation.
 	TrainsLate bool
 }
@@ -47,7 +49,7 @@ type Samples struct {
 // newLesson returns a lesson with no data yet. A model to go on from keeps its own design, if that suits the wanted one.
 func newLesson(c *config.Config, wanted model.Design) (l Lesson, err error) {
 	kind := wanted.Kind
-	l = Lesson{Learner: *c.Learner(kind), Settings: c.Settings(kind)}
+	l = Lesson{Learner: *c.Learner(kind), Settings: c.Settings(kind), Continues: c.FromFiles() || c.MCLNN.Continuation}
 	if l.Initial, err = loadInitial(c, kind); err != nil {
 		return l, err
 	}

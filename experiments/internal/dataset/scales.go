@@ -16,7 +16,7 @@ import (
 
 // scalesForPairs lets MCLNN's network take ln r and give asinh V. Random starts need that, since
 // their distances span decades and reach into steep cores. Under noise the plain network does better,
-// since it grows more slowly beyond the data.
+// since it follows a core that few data show more closely.
 func scalesForPairs(record model.Training, trajectories []data.Trajectory) model.Scales {
 	var distances, v []float64
 	for _, coverage := range record.Distances {

@@ -42,7 +42,7 @@ func (t *Trainer) teach(ctx context.Context, lesson dataset.Lesson) (*Learned, e
 	if err != nil {
 		return nil, err
 	}
-	m.Training = lesson.Record
+	m.Training, m.Design.Continuations = lesson.Record, nil // those of a trained model are at the ends of other data
 	l := &Learned{Model: m, Loss: lesson.Learner.Loss, Optimizer: lesson.Learner.Optimizer}
 	l.States = l.countStates(lesson.Train)
 	release, err := t.Borrow(ctx, m.Design.Kind)
@@ -56,11 +56,24 @@ func (t *Trainer) teach(ctx context.Context, lesson dataset.Lesson) (*Learned, e
 	}
 	l.Outdated = outdated(l, lesson)
 	l.Engine = t.engine(l)
-	l.ValidationLoss, err = t.score(l, l.Engine, lesson.Validation)
-	if err == nil && l.Engine == model.Fused {
+	if l.Engine == model.Fused {
 		l.Check, err = t.checkFused(l, lesson.Train.Trajectories)
 	}
+	if err == nil && lesson.Continues {
+		err = l.continueCurves(lesson.Train.Trajectories)
+	}
+	if err == nil {
+		l.ValidationLoss, err = t.score(l, l.Engine, lesson.Validation)
+	}
 	return l, err
+}
+
+func (l *Learned) continueCurves(windows []data.Trajectory) error {
+	continued, err := l.Model.Continued(windows)
+	if err == nil {
+		l.Model = continued
+	}
+	return err
 }
 
 // train runs all stages.
@@ -159,7 +172,7 @@ func (t *Trainer) guess(ctx context.Context, l *Learned, lesson dataset.Lesson) 
 	if lesson.Noisy {
 		frames = noisyGuessingFrames
 	}
-	lesson.Train.Trajectories = inPieces(lesson.Train.Trajectories, frames)
+	lesson.Train.Trajectories = data.InPieces(lesson.Train.Trajectories, frames)
 	if err := t.findBonds(ctx, l, lesson); err != nil {
 		return err
 	}
@@ -168,19 +181,6 @@ func (t *Trainer) guess(ctx context.Context, l *Learned, lesson dataset.Lesson) 
 		return err
 	}
 	return t.briefStage(ctx, "first guess", decayed{loss}, guessingEpochs, l, lesson)
-}
-
-// inPieces cuts trajectories into pieces of so many frames, or of all if they have fewer. It drops what is left over.
-func inPieces(trajectories []data.Trajectory, frames int) (pieces []data.Trajectory) {
-	for _, t := range trajectories {
-		length := min(frames, len(t.Frames))
-		for piece := range slices.Chunk(t.Frames, length) {
-			if len(piece) == length {
-				pieces = append(pieces, data.Trajectory{System: t.System, Interval: t.Interval, Frames: piece})
-			}
-		}
-	}
-	return pieces
 }
 
 // briefStage runs a stage before the main one.

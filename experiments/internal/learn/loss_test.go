@@ -3,7 +3,6 @@ package learn
 import (
 	"testing"
 
-	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 )
@@ -32,12 +31,4 @@ func TestTenfoldWeightsMustEarnASeventh(t *testing.T) {
 	at := func(w float64) float64 { return testkit.Must(decayed{bowl(w)}.Evaluate([]float64{w, w}, nil)) }
 	testkit.Close(t, "ratio", []float64{at(1000) / at(100)}, []float64{8.0 / 7}, 0.01)
 	testkit.CheckGradient(t, decayed{bowl(1)}, []float64{3, -2})
-}
-
-func TestPiecesFollowEachOtherAndAreWhole(t *testing.T) {
-	frames := make([]data.State, 11)
-	pieces := inPieces([]data.Trajectory{{Frames: frames}, {Frames: frames[:3]}}, 4)
-	if len(pieces) != 3 || &pieces[1].Frames[0] != &frames[4] || len(pieces[1].Frames) != 4 || len(pieces[2].Frames) != 3 {
-		t.Errorf("the pieces are %v", pieces)
-	}
 }

@@ -3,15 +3,19 @@ package present
 import (
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/experiments/internal/score"
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
-// Scores is the table of a model's errors on files. Any of the three scores may be nil.
-func Scores(positions *score.Positions, forces *score.Forces, energies *score.Energies, units data.Units) (t report.Table) {
+// Scores is the table of a model's errors on files. Any of the scores may be nil.
+func Scores(
+	positions *score.Positions, forces *score.Forces, energies *score.Energies, beyond *score.Beyond, units data.Units,
+) (t report.Table) {
 	var area, force, perAtom string
 	energy, length := units.Names()
 	if length != "" && units != "lj" {
@@ -31,6 +35,12 @@ func Scores(positions *score.Positions, forces *score.Forces, energies *score.En
 		t.Add("· mean squared error", digits(p.MSE, area))
 		t.Add("· its median over the trajectories", digits(p.Median, area))
 		t.Add("· with no force at all", digits(&p.FreeFlight, area))
+		if p.Beyond != nil {
+			t.Add("· runs beyond the training distances", countedNames(p.Beyond))
+		}
+		if p.Jumped != nil {
+			t.Add("· runs whose energy jumps", countedNames(p.Jumped))
+		}
 	}
 	if f := forces; f != nil {
 		t.Add("Forces", fmt.Sprintf("%d frames", f.Frames))
@@ -43,7 +53,21 @@ func Scores(positions *score.Positions, forces *score.Forces, energies *score.En
 		t.Add("· RMS error", digits(&e.RMSE, perAtom))
 		t.Add("· mean absolute error", digits(&e.MAE, perAtom))
 	}
+	if beyond != nil {
+		t.Add("Beyond the training distances",
+			fmt.Sprintf("%.3g%% of the files' distances, in %.3g%% of their frames", 100*beyond.Distances, 100*beyond.Frames))
+	}
 	return t
+}
+
+// countedNames gives the number of some names, and the first few.
+func countedNames(names []string) string {
+	const shown = 8
+	words := fmt.Sprintf("%d: %s", len(names), text.OneLine(strings.Join(names[:min(len(names), shown)], ", ")))
+	if len(names) > shown {
+		words += ", and more in the JSON"
+	}
+	return words
 }
 
 // HeldOut is the table that compares the models of a run on files. compared is false if none was rolled out.

@@ -5,7 +5,6 @@ package score
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -14,14 +13,10 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph/train"
-	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/parallel"
 	"github.com/mclnn-go/mclnn/model"
 )
-
-// mostSteps bounds the steps between two frames. More suggest that the times are not in the model's unit.
-const mostSteps = 1_000_000
 
 // Positions compares rollouts from each trajectory's first frame with its later frames.
 type Positions struct {
@@ -33,11 +28,16 @@ type Positions struct {
 	FreeFlight   float64 `json:"free_flight_mse"`
 	Trajectories int     `json:"trajectories"`
 	Diverged     int     `json:"diverged"`
+	// Beyond names the rollouts that left the distances of training, and Jumped those whose energy jumped.
+	Beyond []string `json:"beyond,omitempty"`
+	Jumped []string `json:"jumped,omitempty"`
 }
 
 // A Rollout is a recording, with the velocities at its first frame and the integrator's longest step.
 type Rollout struct {
 	*data.Recording
+	// Label names it in the results. One without is not named.
+	Label      string
 	Velocities []float64
 	Step       float64
 }
@@ -48,8 +48,16 @@ type sums struct{ missed, free, count float64 }
 // OfPositions scores the rollouts. It returns nil if no particle of a first frame is seen again.
 func OfPositions(ctx context.Context, m *model.Model, rollouts []Rollout, workers int) (*Positions, error) {
 	parts, failures := make([]sums, len(rollouts)), make([]error, len(rollouts))
-	parallel.NewTeam(workers).Run(len(rollouts), func(_, i int) {
-		parts[i], failures[i] = rollouts[i].compare(ctx, m)
+	watches := make([]model.Watch, len(rollouts))
+	team := parallel.NewTeam(workers)
+	starters := make([]model.Starter, team.Size())
+	for worker := range starters {
+		starters[worker] = m.NewStarter()
+	}
+	team.Run(len(rollouts), func(worker, i int) {
+		run := rollouts[i].newRunner(m, starters[worker])
+		parts[i], failures[i] = rollouts[i].compare(ctx, run)
+		watches[i] = model.Watch{Untrained: run.watch.Untrained, Jumps: run.watch.Jumps}
 	})
 	if err := cmp.Or(failures...); err != nil {
 		return nil, err
@@ -63,6 +71,14 @@ func OfPositions(ctx context.Context, m *model.Model, rollouts []Rollout, worker
 		}
 		if math.IsInf(part.missed, 1) {
 			p.Diverged++
+		}
+	}
+	for i, r := range rollouts {
+		if watches[i].Untrained > 0 && r.Label != "" {
+			p.Beyond = append(p.Beyond, r.Label)
+		}
+		if watches[i].Jumps != nil && r.Label != "" {
+			p.Jumped = append(p.Jumped, r.Label)
 		}
 	}
 	p.Trajectories = len(means)
@@ -84,9 +100,8 @@ func (p *Positions) Unexplained() float64 {
 }
 
 // compare rolls out the particles of the first frame. Those that come later are left out.
-func (r Rollout) compare(ctx context.Context, m *model.Model) (s sums, err error) {
+func (r Rollout) compare(ctx context.Context, run *runner) (s sums, err error) {
 	first := r.Frames[0]
-	run := runner{model: m, system: r.System.Subsystem(first.Present), state: data.State{Q: first.Q, V: r.Velocities}}
 	space := geometry.NewSpace(r.System.Box.Vectors, r.System.Box.Periodic)
 	for k, f := range r.Frames[1:] {
 		if !math.IsInf(s.missed, 1) {
@@ -110,37 +125,4 @@ func (r Rollout) compare(ctx context.Context, m *model.Model) (s sums, err error
 		}
 	}
 	return s, nil
-}
-
-// A runner takes a model from one frame to the next, however far apart they are.
-type runner struct {
-	model  *model.Model
-	system *data.System
-	state  data.State
-	sim    data.Simulation
-	dt     float64
-}
-
-// advance takes the fewest equal steps that are no longer than the given one, round-off aside.
-func (r *runner) advance(ctx context.Context, time, longest float64) (err error) {
-	const roundOff, sameStep = 1e-6, 1e-9
-	steps := math.Ceil(time / longest * (1 - roundOff))
-	if !(steps <= mostSteps) {
-		return fault.Input("two frames are %g apart, which is over %d of the model's steps of %g: "+
-			"give the time between frames in its unit, with --dt", time, mostSteps, longest)
-	}
-	if dt := time / steps; math.Abs(dt-r.dt) > sameStep*dt {
-		if r.sim, err = r.model.Start(r.system, r.state, dt); err != nil {
-			return err
-		}
-		r.dt = dt
-	}
-	if err := errors.Join(ctx.Err(), r.sim.Advance(int(steps))); err != nil {
-		return err
-	}
-	state, _, err := r.sim.Observe()
-	if err == nil {
-		r.state = state
-	}
-	return err
 }

@@ -33,10 +33,10 @@ func NearestImagesSuffice(pairing data.Pairing, system *data.System) bool {
 
 // NewPairs takes a law whose curves are V for each kind of pair, and the unit of their energy. Zero
 // workers mean all cores.
-func NewPairs(law *sites.Law, weights []float64, unit float64, system *data.System, workers int) (*Pairs, error) {
+func NewPairs(law *sites.Law, curves *Curves, unit float64, system *data.System, workers int) (*Pairs, error) {
 	var energies, forces []chebyshev.Function
 	for _, c := range law.Curves {
-		energy, force, err := compile(c, weights, unit, -unit)
+		energy, force, err := curves.compile(c, unit, -unit)
 		if err != nil {
 			return nil, err
 		}

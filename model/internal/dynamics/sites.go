@@ -1,7 +1,6 @@
 package dynamics
 
 import (
-	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/chebyshev"
 	"github.com/mclnn-go/mclnn/internal/lanes"
 	"github.com/mclnn-go/mclnn/internal/sites"
@@ -10,15 +9,15 @@ import (
 
 // NewSites returns the Potential of any law, on the engine of sites, which has yet to be given a
 // system. It reads each curve from a table, unless the curve is Even and has no Domain.
-func NewSites(law *sites.Law, weights []float64) (*sites.Engine, error) {
-	values := sites.Values{Weights: weights, Curves: make([]lanes.Curve, len(law.Curves))}
+func NewSites(law *sites.Law, curves *Curves) (*sites.Engine, error) {
+	values := sites.Values{Weights: curves.weights, Curves: make([]lanes.Curve, len(law.Curves))}
 	hasTable := func(c *sites.Curve) bool { return !c.Even || c.Domain != [2]float64{} }
 	for i, c := range law.Curves {
 		if !hasTable(c) {
 			continue
 		}
 		var err error
-		if values.Curves[i], err = tabulate(c, weights); err != nil {
+		if values.Curves[i], err = curves.tabulate(c); err != nil {
 			return nil, err
 		}
 	}
@@ -31,8 +30,8 @@ func NewSites(law *sites.Law, weights []float64) (*sites.Engine, error) {
 const evenSplines = 256
 
 // tabulate returns a spline for an Even curve, and Chebyshev tables for any other.
-func tabulate(c *sites.Curve, weights []float64) (lanes.Curve, error) {
-	value, slope, err := compile(c, weights, 1, 1)
+func (all *Curves) tabulate(c *sites.Curve) (lanes.Curve, error) {
+	value, slope, err := all.compile(c, 1, 1)
 	if err != nil {
 		return nil, err
 	}
@@ -45,23 +44,6 @@ func tabulate(c *sites.Curve, weights []float64) (lanes.Curve, error) {
 		return nil, err
 	}
 	return c.From(pieces), nil
-}
-
-// compile returns a curve and its slope, each times a factor.
-func compile(c *sites.Curve, weights []float64, onValue, onSlope float64) (value, slope chebyshev.Function, err error) {
-	values, err := graph.NewFunction(1, weights, func(x graph.Expr, w *graph.Weights) graph.Expr {
-		return c.Function(x, w).Scale(onValue)
-	})
-	if err != nil {
-		return nil, nil, err
-	}
-	slopes, err := graph.NewFunction(1, weights, func(x graph.Expr, w *graph.Weights) graph.Expr {
-		return x.Derivative(func(x graph.Expr) graph.Expr { return c.Function(x, w) }).Scale(onSlope)
-	})
-	if err != nil {
-		return nil, nil, err
-	}
-	return values.At, slopes.At, nil
 }
 
 // A table has a curve and its slope, which is all that forces need. It is a lanes.Curve.

@@ -16,7 +16,7 @@ import (
 )
 
 // A user's form comes with no first guess. So many are drawn, and the best few are refined.
-const guesses, refinedGuesses = 2000, 6
+const guesses, refinedGuesses = 4000, 6
 
 // An ownProblem fits a user's form by variable projection. It solves for the amplitudes, and
 // searches the other constants, which are called its shape.
@@ -89,13 +89,13 @@ func (p ownProblem) weightedForce(values []float64) []float64 {
 	return force
 }
 
-// guess draws each constant as a pure number or a power of a length in the data, within a factor of ten.
+// guess draws each constant as a pure number or a power of a length in the data, within a factor of a hundred.
 func (p ownProblem) guess(rng *rand.Rand) []float64 {
 	powers, signs := []float64{0, 0, 1, 1, -1, -1, 2, -2}, []float64{1, 1, 1, -1}
 	values := make([]float64, len(p.form.Constants))
 	for k := range values {
 		unit := math.Pow(p.R[rng.IntN(len(p.R))], powers[rng.IntN(len(powers))])
-		values[k] = signs[rng.IntN(len(signs))] * unit * math.Pow(10, 2*rng.Float64()-1)
+		values[k] = signs[rng.IntN(len(signs))] * unit * math.Pow(100, 2*rng.Float64()-1)
 	}
 	return values
 }

@@ -4,6 +4,7 @@ package onnx
 import (
 	"encoding/binary"
 	"fmt"
+	"math"
 
 	"google.golang.org/protobuf/encoding/protowire"
 
@@ -94,6 +95,8 @@ func (b *builder) translate(o graph.Operation, input string, args []string) stri
 		return b.op("Mul", args[0], args[0])
 	case "MatMulTransA":
 		return b.op("MatMul", b.op("Transpose", args[0]), args[1])
+	case "Cos": // runtimes have only the sine in float64
+		return b.op("Sin", b.op("Add", args[0], scalar(math.Pi/2)))
 	case "Softplus":
 		return softplus(args[0])
 	case "Sigmoid":
