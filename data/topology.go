@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/mclnn-go/mclnn/data/internal/parse"
@@ -17,6 +18,11 @@ type Topology struct {
 	// Excluded, from 1 to 3, says that particles so many bonds apart, or fewer, have no pair
 	// potential. With 0 a fit chooses, and anything else takes 1.
 	Excluded int `json:"excluded,omitempty"`
+	// The rest is set if it comes from a LAMMPS data file. AtomTypes has, for each of the file's atom types,
+	// the type that its atoms have in the data, and any mass. BondTypes and AngleTypes are the file's counts.
+	AtomTypes  []Species `json:"atom_types,omitempty"`
+	BondTypes  int       `json:"bond_types,omitempty"`
+	AngleTypes int       `json:"angle_types,omitempty"`
 }
 
 // Bonded is all bonds or angles of one kind. An angle has its corner in the middle.
@@ -32,7 +38,7 @@ func ReadTopology(path string, recordings ...*Recording) (t Topology, notes []st
 	if err != nil {
 		return t, nil, err
 	}
-	t = Topology{Bonds: byKind(file.Bonds), Angles: byKind(file.Angles)}
+	t = Topology{Bonds: byKind(file.Bonds), Angles: byKind(file.Angles), BondTypes: file.BondTypes, AngleTypes: file.AngleTypes}
 	if err := t.Check(); err != nil {
 		return t, nil, fault.Input("%s: %w", path, err)
 	}
@@ -42,7 +48,32 @@ func ReadTopology(path string, recordings ...*Recording) (t Topology, notes []st
 	for _, r := range recordings {
 		r.takeMassesByType(file.Masses, path)
 	}
+	t.AtomTypes = atomTypesOf(file, recordings)
 	return t, file.Notes, nil
+}
+
+// mostFileTypes bounds a data file's count of atom, bond or angle types.
+const mostFileTypes = 1000
+
+// atomTypesOf returns a data file's atom types as the recordings name them. It is nil unless each has one name.
+func atomTypesOf(file *parse.DataFile, recordings []*Recording) []Species {
+	if file.AtomTypes < 1 || file.AtomTypes > mostFileTypes || len(recordings) == 0 {
+		return nil
+	}
+	types := make([]Species, file.AtomTypes)
+	for k := range types {
+		types[k].Mass = file.Masses[strconv.Itoa(k+1)]
+	}
+	for _, r := range recordings {
+		for i := range r.System.Len() {
+			number, name := file.TypeOf[r.System.Name(i)], r.System.typeOf(i)
+			if number < 1 || number > len(types) || name == "" || cmp.Or(types[number-1].Type, name) != name {
+				return nil
+			}
+			types[number-1].Type = name
+		}
+	}
+	return types
 }
 
 // takeMassesByType gives a recording with no masses those of a data file, if that has all of its types'.
@@ -74,6 +105,8 @@ func (t Topology) Check() error {
 	switch kinds := len(t.Bonds) + len(t.Angles); {
 	case t.Excluded < 0 || t.Excluded > mostExcluded:
 		return fault.Input("topology: excluded must be from 1 to %d", mostExcluded)
+	case min(t.BondTypes, t.AngleTypes) < 0 || max(t.BondTypes, t.AngleTypes) > mostFileTypes:
+		return fault.Input("topology: the counts of bond and angle types must be from 0 to %d", mostFileTypes)
 	case t.Bonds == nil && t.Angles != nil:
 		return fault.Input("topology: it has angles, but no bonds: list those too")
 	case kinds > mostKinds:

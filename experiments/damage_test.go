@@ -160,6 +160,10 @@ func TestEveryOptimiserAndEngineFitsFiles(t *testing.T) {
 		r := fitFiles(t, files, set, "mclnn.epochs=5")
 		atMost(t, set+": force error", forceError(r.Model, quartic), 1e-3)
 	}
+	frozen := fitFiles(t, files, "mclnn.optimizer=adam", "mclnn.lr=1e-12", "mclnn.epochs=5")
+	if off := forceError(frozen.Model, quartic); !(off > 0.5) {
+		t.Errorf("with no rate of learning, the force error is %g", off)
+	}
 }
 
 func TestGaussNewtonFitsGeneratedData(t *testing.T) {

@@ -153,26 +153,28 @@ func checkForceUnit(m *model.Model, r *data.Recording) error {
 }
 
 // relinked returns the model with the links and pins that a recording shows, and a note on that. It leaves
-// a model as it is if that has no links, or the recording has the model's own particles.
-func relinked(m *model.Model, r *data.Recording) (*model.Model, []string) {
+// a model as it is if that has no links, or was given those of the recording's particles.
+func relinked(m *model.Model, r *data.Recording) (*model.Model, []string, error) {
 	const frames, fewest = 60, 3
 	d := m.Design
 	_, _, missing := d.Linkage.In(r.System)
-	if d.Linkage.IsZero() || d.Kind != model.MCLNN || (missing == nil && r.System.Len() == d.Particles) {
-		return m, nil
-	}
+	isOwn := d.Particles == model.AnySize || (missing == nil && r.System.Len() == d.Particles)
 	segments, _ := r.Segments(fewest)
-	if segments == nil {
-		return m, nil
+	if d.Linkage.IsZero() || d.Kind != model.MCLNN || isOwn || segments == nil {
+		return m, nil, nil
 	}
 	film := segments[0]
 	film.Frames = sample.Scatter(film.Frames, frames)
 	evidence := rigid.Evidence{Films: []data.Trajectory{film}}
 	found, err := evidence.Complete(data.Linkage{}, true, true)
 	if err != nil || found.IsZero() { // the model then refuses the system, with the mend
-		return m, nil
+		return m, nil, nil
+	}
+	if rigid.HasLoop(found) && !rigid.HasLoop(d.Linkage) {
+		return nil, nil, fault.Input("%s has other particles than the model's, and some move as one body, "+
+			"so their links do not show: give them with --links, as in [[0,1],[1,2]]", r.Path)
 	}
 	note := fmt.Sprintf("the file has other particles than the model's, so its own links (%d) and pins (%d) are used",
 		len(found.Links), len(found.Fixed))
-	return m.WithLinkage(film.System.Len(), found), []string{note}
+	return m.WithLinkage(film.System.Len(), found), []string{note}, nil
 }

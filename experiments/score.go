@@ -18,7 +18,8 @@ import (
 // ScoreOptions supply what the files lack. The zero value is fine.
 type ScoreOptions struct {
 	data.ReadOptions
-	// Stride is the integrator's steps between frames. By default they are no longer than in training.
+	// Stride is the integrator's steps between frames. By default they are no longer than in training, and
+	// shorter where the energy would jump.
 	Stride int
 	// Workers is the number of cores to use. Zero means all.
 	Workers int
@@ -56,7 +57,10 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 	if err != nil {
 		return nil, err
 	}
-	m, notes := relinked(suitedTo(m, recordings[0]), recordings[0])
+	m, notes, err := relinked(suitedTo(m, recordings[0]), recordings[0])
+	if err != nil {
+		return nil, err
+	}
 	s := &Scores{Units: recordings[0].Units, Notes: notes}
 	var rollouts []score.Rollout
 	var obstacle error // why some trajectory is not rolled out
@@ -163,7 +167,7 @@ func rolloutOf(m *model.Model, r *data.Recording, options ScoreOptions) (_ score
 	if err != nil {
 		return score.Rollout{}, nil, err
 	}
-	return score.Rollout{Recording: r, Velocities: start.State.V, Step: step}, start.Notes, nil
+	return score.Rollout{Recording: r, Velocities: start.State.V, Step: step, MaySplit: options.Stride == 0}, start.Notes, nil
 }
 
 func (s *Scores) noteDoubts(m *model.Model, obstacle error) {

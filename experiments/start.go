@@ -111,7 +111,10 @@ func startFromFiles(m *model.Model, paths []string, options data.ReadOptions) (*
 	if err != nil {
 		return nil, err
 	}
-	linked, notes := relinked(m, recordings[0])
+	linked, notes, err := relinked(m, recordings[0])
+	if err != nil {
+		return nil, err
+	}
 	if len(recordings) > 1 {
 		notes = append(notes, "the file has several trajectories, and the first is used")
 	}

@@ -142,6 +142,7 @@ func TestImportRefusesByName(t *testing.T) {
 		`the op "Softmax`:      sum(G.SoftMax(q)),
 		"gravity has no value": sum(G.Mul(q, G.NewScalar(g, G.Float64, G.WithName("gravity")))),
 		"must be one number":   q,
+		"loses the last":       sum(G.Slice(variable(g, "six", make([]float64, 6), 6), G.S(1, 6, 2))),
 		"use Float64":          G.NewScalar(g, G.Float32, G.WithName("single"), G.WithValue(float32(1))),
 		"not nil":              nil,
 	} {

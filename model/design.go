@@ -192,7 +192,7 @@ func (d Design) extras() []string {
 // beyondBaselines names the optional terms that only MCLNN can have.
 func (d Design) beyondBaselines() []string {
 	d.Kind = MCLNN
-	return d.termsThat(func(t traits) bool { return !t.inPairTable && !t.suitsBaselines })
+	return d.termsThat(func(t traits) bool { return !t.suitsBaselines })
 }
 
 // units returns the scales, with ones where the design has none.

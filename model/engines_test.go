@@ -11,9 +11,19 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/model/internal/curve"
 )
 
 var testScales = Scales{Length: 1.3, LogWidth: 0.6, Energy: 3, Speed: 0.7, Mass: 2}
+
+var (
+	testCore = curve.Continuation{Edge: 1.3, Width: -0.3, Curvature: 2, Growth: -5, Scale: 1.3, Reach: 0.5, Wall: 0.6}
+	testTail = curve.Continuation{Edge: 1.7, Width: 0.2, Curvature: -0.5, Growth: -3, Scale: 1.7, Reach: 2}
+)
+
+func bowl(low, high float64) Ends {
+	return Ends{Below: curve.Continuation{Edge: low, Width: -0.3}, Above: curve.Continuation{Edge: high, Width: 0.3, Wall: 0.3}}
+}
 
 // designs has one for each feature, for four particles.
 func designs() map[string]Design {
@@ -24,7 +34,8 @@ func designs() map[string]Design {
 		"softplus":   {Activation: "softplus"},
 		"types":      {Pairing: data.Pairing{Types: []string{"A", "B"}, MassCoupled: true}, Scales: testScales},
 		"cutoff":     {Pairing: data.Pairing{Cutoff: 1.6}, Scales: testScales},
-		"core":       {Pairing: data.Pairing{Cutoff: 1.9}, Scales: testScales, Cores: []Wall{{1.3, -0.3, 2}}},
+		"core":       {Pairing: data.Pairing{Cutoff: 1.9}, Scales: testScales, Continuations: map[string]Ends{"pair": {Below: testCore}}},
+		"both ends":  {Pairing: data.Pairing{Cutoff: 2.4}, Continuations: map[string]Ends{"pair": {Below: testCore, Above: testTail}}},
 		"bonds":      {Pairing: data.Pairing{Bonds: [][2]int{{0, 1}, {2, 1}, {2, 3}}}},
 		"gated":      {Gated: true},
 		"three body": {ThreeBody: true},
@@ -33,8 +44,10 @@ func designs() map[string]Design {
 		"angles":     {Angular: true},
 		"walled angles": {
 			Angular: true, AngularCutoff: 1.7, Pairing: data.Pairing{Types: []string{"A", "B"}, Cutoff: 1.9}, Scales: testScales,
-			Cores:        []Wall{{1.3, -0.3, 2}, {1.2, -0.2, 1}, {}},
-			DensityWalls: [][2]Wall{{{-0.01, -0.3, 0}, {0.01, 0.3, 1}}, {{-0.02, -0.2, 1}, {0.02, 0.2, 1}}},
+			Continuations: map[string]Ends{
+				"pair_0_0": {Below: testCore}, "pair_0_1": {Below: testCore}, "density_0": {Below: testCore}, "radial_1": {Below: testCore},
+				"embedding_0": bowl(-0.01, 0.01), "embedding_1": bowl(-0.02, 0.02),
+			},
 		},
 		"pair friction": {PairFriction: true, Pairing: data.Pairing{Types: []string{"A", "B"}}},
 		"charges":       {Pairing: data.Pairing{ChargeCoupled: true}},
@@ -171,7 +184,7 @@ func TestEnginesAgree(t *testing.T) {
 			tabulated, _, _ := data.Record(testkit.Must(m.Start(w.System, w.Frames[0], 0.01)), 2, 100)
 			direct, _, _ := data.Record(testkit.Must(m.Design.Lagrangian(w.System).Start(m.Weights, w.Frames[0], 0.01)), 2, 100)
 			tolerance := 1e-9
-			if m.Design.Cores != nil { // the force has a kink there, which polynomials only approach
+			if m.Design.Continuations != nil { // the force has a kink there, which polynomials only approach
 				tolerance = 1e-7
 			}
 			testkit.Close(t, "simulated positions", tabulated[1].Q, direct[1].Q, tolerance)

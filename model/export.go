@@ -21,13 +21,15 @@ const maxPoints = 10_000_000
 // ExportOptions say what to export.
 type ExportOptions struct {
 	// Format is "npz", "safetensors", "onnx", "lammps", "csv", "dot", or "json" for a model file.
-	// By default the file's extension names it, and ".table", ".eam.fs" and ".meam.spline" are lammps.
+	// By default the file's extension names it, and ".table", ".eam.fs", ".eam.he" and ".meam.spline" are lammps.
 	Format string
 	// Range and Points place the rows of a lammps or csv table. Zeros mean defaults.
 	Range  [2]float64
 	Points int
 	// Pair picks one potential by its two types, as in "Na:Cl".
 	Pair string
+	// Types lists LAMMPS's atom types in order, by the model's names. "NULL" stands for one that is not used.
+	Types []string
 	// Term "pair" lets a format of pair potentials take them from a model that has more.
 	Term string
 	// Band adds the edges of the force's 95% band to a csv table.
@@ -52,7 +54,7 @@ var exporters = map[string]exporter{
 }
 
 // otherExtensions gives the format of each extension that is not a format's name.
-var otherExtensions = map[string]string{"table": "lammps", "fs": "lammps", "spline": "lammps", "gv": "dot"}
+var otherExtensions = map[string]string{"table": "lammps", "fs": "lammps", "he": "lammps", "spline": "lammps", "gv": "dot"}
 
 // FormatFor returns the format in which Export writes to a path.
 func (o ExportOptions) FormatFor(path string) string {
@@ -136,6 +138,8 @@ func (e exporter) checkOptions(m *Model, o ExportOptions) error {
 	case !e.tabular && (hasRange || o.Points != 0), !e.pairOnly && o.Pair != "":
 		return fault.Input("a range and points apply only to csv and lammps, and a pair also to onnx: "+
 			"leave them out for %s", o.Format)
+	case o.Types != nil && o.Format != "lammps":
+		return fault.Input("types apply only to lammps: leave them out for %s", o.Format)
 	case o.Band && o.Format != "csv":
 		return fault.Input("a band applies only to csv: leave it out for %s", o.Format)
 	case o.Band && m.Training.Bands == nil:

@@ -3,6 +3,7 @@ package model
 import (
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,7 +17,7 @@ import (
 
 const (
 	// A table of angles has a row every tenth of a degree.
-	bondedRows = 1801
+	bondedRows, straightAngle = 1801, 180
 	// LAMMPS stops at a bond beyond its table, so a table spans bondMargin times the data's lengths.
 	bondMargin = 1.5
 )
@@ -30,49 +31,112 @@ func (m *Model) writeBonded(w io.Writer, file string, t bondedTerm) (string, err
 	weights := []string{"0", "1", "1"}
 	copy(weights, slices.Repeat([]string{"0"}, t.Excluded))
 	fmt.Fprintln(&input, "special_bonds lj", strings.Join(weights, " "))
-	for k, kind := range t.kinds() {
-		low, high := m.Training.Bonded[k].Extent()
-		low, high = low/bondMargin, high*bondMargin
-		style, among, place := "bond", t.Bonds, k
-		if t.isAngle(k) {
-			low, high = 0, 180
-			style, among, place = "angle", t.Angles, k-len(t.Bonds)
-		}
-		if place == 0 {
-			fmt.Fprintf(&input, "%s_style table spline %d\n", style, bondedRows)
-		}
-		number := kind.Kind
-		if !areNumbered(among) {
-			number = strconv.Itoa(place + 1)
-			fmt.Fprintf(&input, "# %s type %s is %s\n", style, number, lammpsComment(kind.Kind))
-		}
-		keyword := "MCLNN_" + strings.ToUpper(style) + "_" + number
-		fmt.Fprintf(&input, "%s_coeff %s %s %s\n", style, number, file, keyword)
-		at := floats.Span(make([]float64, bondedRows), low, high)
-		at[bondedRows-1] = high
-		rows, err := t.tabulate(m, k, at)
-		if err == nil {
-			err = writeBondedSection(w, keyword, m.Training.EnergyFactor(), rows)
-		}
-		if err != nil {
+	for _, s := range []bondedStyle{{"bond", t.Bonds, 0, t.BondTypes}, {"angle", t.Angles, len(t.Bonds), t.AngleTypes}} {
+		if err := m.writeStyle(w, &input, file, t, s); err != nil {
 			return "", err
 		}
 	}
 	return input.String(), nil
 }
 
-// areNumbered reports whether LAMMPS can take the kinds' own names for types.
-func areNumbered(kinds []data.Bonded) bool {
-	return !slices.ContainsFunc(kinds, func(kind data.Bonded) bool {
+// A bondedStyle is all bonds or all angles.
+type bondedStyle struct {
+	name  string
+	kinds []data.Bonded
+	// first is the place of its first kind among all, and count the number of types in any data file.
+	first, count int
+}
+
+// writeStyle writes the tables of one style, and adds their lines to the input.
+func (m *Model) writeStyle(w io.Writer, input io.StringWriter, file string, t bondedTerm, s bondedStyle) error {
+	if s.kinds == nil {
+		return nil
+	}
+	line := func(format string, args ...any) { _, _ = input.WriteString(fmt.Sprintf(format+"\n", args...)) } // it is in memory
+	line("%s_style table spline %d", s.name, bondedRows)
+	types, err := s.types()
+	if err != nil {
+		return err
+	}
+	for place, name := range types {
+		keyword := fmt.Sprint("MCLNN_", strings.ToUpper(s.name), "_", place+1)
+		rows, rest := s.unusedTable(), 0.0
+		if place >= len(s.kinds) {
+			line("# %s type %s has no law, so no %[1]s may have it", s.name, name)
+		} else if rows, rest, err = m.bondedTable(t, s.first+place); err != nil {
+			return err
+		} else if s.kinds[place].Kind != name {
+			line("# %s type %s is %s", s.name, name, lammpsComment(s.kinds[place].Kind))
+		}
+		line("%s_coeff %s %s %s", s.name, name, file, keyword)
+		if err := writeBondedSection(w, keyword, m.Training.EnergyFactor(), rows, rest); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// types returns LAMMPS's type of each kind, and then the unused ones. Those of a data file keep
+// their numbers or labels, and other kinds are counted from 1.
+func (s bondedStyle) types() (types []string, err error) {
+	areNumbers := !slices.ContainsFunc(s.kinds, func(kind data.Bonded) bool {
 		_, err := strconv.ParseUint(kind.Kind, 10, 31)
 		return err != nil
 	})
+	for place, kind := range s.kinds {
+		name := strconv.Itoa(place + 1)
+		if areNumbers || s.count > 0 {
+			if name, err = lammpsWord(kind.Kind); err != nil {
+				return nil, err
+			}
+		}
+		types = append(types, name)
+	}
+	for number := 1; areNumbers && number <= s.count; number++ {
+		if name := strconv.Itoa(number); !slices.Contains(types, name) {
+			types = append(types, name)
+		}
+	}
+	return types, nil
 }
 
-// writeBondedSection multiplies the law by factor. Its energy is zero where it is least.
-func writeBondedSection(w io.Writer, keyword string, factor float64, t table) error {
+// unusedTable is for a type with no law. A bond of that type is beyond the table, and stops LAMMPS.
+func (s bondedStyle) unusedTable() table {
+	rows := emptyTable(math.SmallestNonzeroFloat32)
+	if s.name == "angle" {
+		floats.Span(rows.r, 0, straightAngle)
+	}
+	return rows
+}
+
+// bondedTable returns the law of one kind, and the length or angle of least energy in its data.
+func (m *Model) bondedTable(t bondedTerm, kind int) (_ table, rest float64, err error) {
+	spanning := func(low, high float64) (table, error) {
+		at := floats.Span(make([]float64, bondedRows), low, high)
+		at[bondedRows-1] = high
+		return t.tabulate(m, kind, at)
+	}
+	low, high := m.Training.Bonded[kind].Extent()
+	trained, err := spanning(low, high)
+	if err != nil {
+		return trained, 0, err
+	}
+	rest = trained.r[floats.MinIdx(trained.energy)]
+	low, high = low/bondMargin, high*bondMargin
+	if t.isAngle(kind) {
+		low, high = 0, straightAngle
+	}
+	rows, err := spanning(low, high)
+	if t.isAngle(kind) && err == nil && rows.energy[bondedRows-1] < slices.Min(trained.energy) && rest == trained.r[bondedRows-1] {
+		rest = straightAngle // which the data only approach
+	}
+	return rows, rest, err
+}
+
+// writeBondedSection multiplies the law by factor. Its energy is zero where it is least. fix shake holds it at rest.
+func writeBondedSection(w io.Writer, keyword string, factor float64, t table, rest float64) error {
 	least := slices.Min(t.energy)
-	_, err := fmt.Fprintf(w, "\n%s\nN %d\n\n", keyword, len(t.r))
+	_, err := fmt.Fprintf(w, "\n%s\nN %d EQ %s\n\n", keyword, len(t.r), text.Float(rest))
 	for i := 0; err == nil && i < len(t.r); i++ {
 		_, err = fmt.Fprintln(w, i+1, text.Float(t.r[i]), text.Float(factor*(t.energy[i]-least)), text.Float(factor*t.force[i]))
 	}

@@ -1,27 +1,20 @@
 package model
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/mclnn-go/mclnn/data"
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // allAtoms names every pair of atom types in pair_coeff.
 const allAtoms = "* *"
-
-// An atomType is a species with its number in LAMMPS.
-type atomType struct {
-	data.Species
-	number int
-}
 
 // A section is the table for one pair of atom types.
 type section struct {
@@ -33,20 +26,23 @@ type section struct {
 }
 
 func (m *Model) writeLAMMPS(w io.Writer, path string, options ExportOptions) (string, error) {
-	if err := m.checkAllTrained(); err != nil && options.Pair == "" {
-		return "", fmt.Errorf("%w, or export each pair that it has with --pair", err)
+	types, err := m.atomTypes(options.Types)
+	if err != nil {
+		return "", err
+	}
+	if err := m.checkTrainedAmong(types); err != nil && options.Pair == "" {
+		return "", fmt.Errorf("%w, or export only the others, with --types or --pair", err)
 	}
 	if m.Training.IsPerUnitMass() {
 		return "", fault.Input("the model was fitted with no masses, so its energies have no unit for LAMMPS: fit it again with --masses")
 	}
 	if term, present := find[manyBodyTerm](m.Design); present && options.Term == "" {
-		return m.writeManyBody(w, path, term, options)
+		return m.writeManyBody(w, path, term, types, options)
 	}
 	file, err := lammpsWord(path)
 	if err != nil {
 		return "", err
 	}
-	types := m.atomTypes()
 	sections, err := m.sections(types, options.Pair)
 	if err != nil {
 		return "", err
@@ -68,16 +64,60 @@ func (m *Model) writeLAMMPS(w io.Writer, path string, options ExportOptions) (st
 		if err != nil {
 			return "", err
 		}
-		if err := writeSection(w, i+1, s.atoms, s.coupling*m.Training.EnergyFactor(), t); err != nil {
+		if err := writeSection(w, fmt.Sprint("MCLNN_", i+1), s.atoms, s.coupling*m.Training.EnergyFactor(), t); err != nil {
 			return "", err
 		}
 	}
 	input := m.lammpsInput(file, types, sections, fineness.internal)
+	if options.Pair == "" && sections[0].atoms != allAtoms {
+		more, err := writeUnusedTypes(w, file, types, sections[0].span[1])
+		if err != nil {
+			return "", err
+		}
+		input += more
+	}
 	if term, present := find[bondedTerm](m.Design); present && options.Term == "" {
 		more, err := m.writeBonded(w, file, term)
 		return input + more, err
 	}
 	return input, nil
+}
+
+// checkTrainedAmong refuses atom types of which some pair has no law.
+func (m *Model) checkTrainedAmong(types []atomType) error {
+	if m.checkAllTrained() == nil {
+		return nil
+	}
+	for _, a := range types {
+		for _, b := range types {
+			if kind := m.sectionOf(a, b).kind; !a.isUnused && !b.isUnused && m.untrained(kind) {
+				return m.noLawFor(kind)
+			}
+		}
+	}
+	return nil
+}
+
+// writeUnusedTypes gives LAMMPS the table that it wants for the pairs of unused atom types, and returns the input
+// lines. The table holds only the cutoff, so LAMMPS stops if such a pair does occur.
+func writeUnusedTypes(w io.Writer, file string, types []atomType, cutoff float64) (input string, err error) {
+	for i, a := range types {
+		for _, b := range types[i:] {
+			if a.isUnused || b.isUnused {
+				input += fmt.Sprintf("pair_coeff %d %d %s MCLNN_UNUSED %s\n", a.number, b.number, file, text.Float(cutoff))
+			}
+		}
+	}
+	if input != "" {
+		err = writeSection(w, "MCLNN_UNUSED", "that are not used", 0, emptyTable(cutoff))
+	}
+	return input, err
+}
+
+// emptyTable has no force, and spans next to nothing below its end.
+func emptyTable(end float64) table {
+	const rows = 4
+	return table{floats.Span(make([]float64, rows), 0.999*end, end), make([]float64, rows), make([]float64, rows)}
 }
 
 // lammpsInput returns the lines that use the table, with comments on what it lacks.
@@ -118,56 +158,37 @@ func (m *Model) describeAtoms(line func(format string, args ...any), types []ato
 	default:
 		line("# Energies are in the data's mass × length² / time². For units metal or real, fit with --units.")
 	}
-	if m.Facts().Relative {
+	if m.Facts().Relative && m.knowsMasses() {
 		line("# The data had no masses, so the table holds only with those below.")
+	} else if m.Facts().Relative {
+		line("# The data had no masses, so the table is for particles whose masses are all 1.")
 	}
 	for _, t := range types {
-		if t.Type != "" {
+		switch particles := m.particlesOf(t.Species); {
+		case t.isUnused:
+			line("# atom type %d has no law, so no atom may have it", t.number)
+		case particles != nil:
+			line("# atom type %d is for the particles %s", t.number, lammpsComment(strings.Join(particles, ", ")))
+		case t.Type != "":
 			line("# atom type %d is %s", t.number, lammpsComment(t.Type))
 		}
-		if t.Mass > 0 && (!m.Training.MassesAssumed || !m.Training.Units.HaveMassScale()) {
-			line("mass %d %s", t.number, text.Float(t.Mass))
+		if t.printedMass > 0 {
+			line("mass %d %s", t.number, text.Float(t.printedMass))
 		}
 	}
 }
 
 // writeSection multiplies the law by factor, and shifts V to end at zero, so that no
 // energy is lost at the cutoff.
-func writeSection(w io.Writer, number int, atoms string, factor float64, t table) error {
+func writeSection(w io.Writer, keyword, atoms string, factor float64, t table) error {
 	last := len(t.r) - 1
-	_, err := fmt.Fprintf(w, "\n# atom types %s\nMCLNN_%d\nN %d R %s %s\n\n",
-		atoms, number, len(t.r), text.Float(t.r[0]), text.Float(t.r[last]))
+	_, err := fmt.Fprintf(w, "\n# atom types %s\n%s\nN %d R %s %s\n\n",
+		atoms, keyword, len(t.r), text.Float(t.r[0]), text.Float(t.r[last]))
 	for i := 0; err == nil && i <= last; i++ {
 		energy, force := factor*(t.energy[i]-t.energy[last]), factor*t.force[i]
 		_, err = fmt.Fprintln(w, i+1, text.Float(t.r[i]), text.Float(energy), text.Float(force))
 	}
 	return err
-}
-
-// atomTypes gives a type to each species. Types that are numbers keep them.
-func (m *Model) atomTypes() (types []atomType) {
-	species := slices.Clone(m.Training.Species)
-	for _, name := range m.Design.Pairing.Types {
-		if !slices.ContainsFunc(species, func(s data.Species) bool { return s.Type == name }) {
-			species = append(species, data.Species{Type: name}) // its masses were not recorded
-		}
-	}
-	slices.SortStableFunc(species, func(a, b data.Species) int {
-		return cmp.Or(len(a.Type)-len(b.Type), strings.Compare(a.Type, b.Type))
-	})
-	numbered := true
-	for i, s := range species {
-		number, err := strconv.Atoi(s.Type)
-		rising := i == 0 || number > types[i-1].number
-		numbered = numbered && err == nil && number > 0 && rising
-		types = append(types, atomType{s, number})
-	}
-	if !numbered {
-		for i := range types {
-			types[i].number = i + 1
-		}
-	}
-	return types
 }
 
 // sections lists a table for each two atom types, or only for those of the given pair.
@@ -192,10 +213,13 @@ func (m *Model) sections(types []atomType, pair string) (sections []section, err
 	for i, a := range types {
 		for _, b := range types[i:] {
 			s := m.sectionOf(a, b)
-			if only < 0 || s.kind == only {
+			if !a.isUnused && !b.isUnused && (only < 0 || s.kind == only) {
 				sections = append(sections, s)
 			}
 		}
+	}
+	if sections == nil {
+		return nil, fault.Input("--types lacks a type of the pair %s: add it", pair)
 	}
 	return sections, nil
 }

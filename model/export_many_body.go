@@ -20,8 +20,9 @@ import (
 	"github.com/mclnn-go/mclnn/model/internal/manybody"
 )
 
-// LAMMPS's two styles for an embedding energy. A file holds one channel, and the first also has V.
-const eamStyle, meamStyle = "eam/fs", "meam/spline"
+// LAMMPS's styles for an embedding energy: plain, with negative densities, and with angles. A file holds
+// one channel, and the first also has V.
+const eamStyle, signedEAMStyle, meamStyle = "eam/fs", "eam/he", "meam/spline"
 
 const (
 	// Cubic splines through knotsInFile hold a network's force to about 1e-7.
@@ -46,13 +47,16 @@ type element struct {
 	class int
 }
 
-func (m *Model) writeManyBody(w io.Writer, path string, term manyBodyTerm, options ExportOptions) (string, error) {
-	x := manyBodyExport{Model: m, term: term, elements: m.elements()}
+func (m *Model) writeManyBody(w io.Writer, path string, term manyBodyTerm, types []atomType, options ExportOptions) (string, error) {
+	x := manyBodyExport{Model: m, term: term, elements: m.elements(types)}
 	var err error
 	if x.style, err = x.chooseStyle(options); err != nil {
 		return "", err
 	}
-	write := map[string]func(*bufio.Writer, int) error{eamStyle: x.writeEAM, meamStyle: x.writeMEAM}[x.style]
+	write := x.writeEAM
+	if x.style == meamStyle {
+		write = x.writeMEAM
+	}
 	var files []string
 	for channel, channelPath := range m.ExportedFiles(path, options) {
 		writeChannel := func(w io.Writer) error {
@@ -76,22 +80,20 @@ func (m *Model) writeManyBody(w io.Writer, path string, term manyBodyTerm, optio
 	return x.input(files), nil
 }
 
-// elements returns one for each number up to the last atom type's. A gap takes the next type's species.
-func (m *Model) elements() (all []element) {
+// elements returns one for each atom type. LAMMPS wants curves for an unused one too, which gets those of a used one.
+func (m *Model) elements(types []atomType) (all []element) {
 	isWord := regexp.MustCompile(`^[A-Za-z][A-Za-z0-9]{0,7}$`).MatchString
-	types := m.atomTypes()
 	if types == nil {
 		types = []atomType{{number: 1}}
 	}
+	used := types[slices.IndexFunc(types, func(t atomType) bool { return !t.isUnused })]
 	for _, t := range types {
-		for len(all) < t.number {
-			e := element{atomType{t.Species, len(all) + 1}, t.Type, max(slices.Index(m.Design.Pairing.Types, t.Type), 0)}
-			isTaken := slices.ContainsFunc(all, func(other element) bool { return other.name == e.name })
-			if !isWord(e.name) || e.name == "NULL" || isTaken {
-				e.name = fmt.Sprint("type_", e.number)
-			}
-			all = append(all, e)
+		e := element{t, t.Type, max(slices.Index(m.Design.Pairing.Types, cmp.Or(t.Type, used.Type)), 0)}
+		isTaken := slices.ContainsFunc(all, func(other element) bool { return other.name == e.name })
+		if !isWord(e.name) || isTaken {
+			e.name = fmt.Sprint("type_", e.number)
 		}
+		all = append(all, e)
 	}
 	return all
 }
@@ -99,19 +101,20 @@ func (m *Model) elements() (all []element) {
 // chooseStyle prefers eam/fs, which is much the faster.
 func (x manyBodyExport) chooseStyle(options ExportOptions) (string, error) {
 	const mend = "export npz or safetensors, and run it with mclnn simulate"
-	isNegative := func(e Ends) bool { return e.Below.Edge+manybody.DensityMargin < -1e-9 }
+	isNegative := func(e Ends) bool { // by more than the margin of its range
+		return e.Below.Edge < -(1+1e-9)*e.Above.Edge*manybody.DensityMargin/(1+manybody.DensityMargin)
+	}
 	switch {
 	case options.Range != [2]float64{} || options.Points != 0 || options.Pair != "":
 		return "", fault.Input("a range, points and a pair apply only to a table of V(r): leave them out, or add --term pair")
 	case x.Design.Pairing.Cutoff == 0:
 		return "", fault.Input("LAMMPS needs a cutoff for an embedding energy, and this model has none: fit it with --cutoff")
 	case slices.Contains(x.embeddingEnds(), Ends{}):
-		return "", fault.Input("LAMMPS needs the range of the densities, which only mclnn fit records: fit a file of the data")
+		return "", fault.Input("LAMMPS needs the range of the densities, which this model lacks: train it with mclnn.continuation")
 	case !x.term.Angular && !slices.ContainsFunc(x.embeddingEnds(), isNegative):
 		return eamStyle, nil
-	case !x.term.Angular && x.term.Types > 1:
-		return "", fault.Input("some of this model's densities are negative, which LAMMPS's eam/fs does not allow: " +
-			"fit it with --angular, or " + mend)
+	case !x.term.Angular:
+		return signedEAMStyle, nil
 	case len(x.elements) > 2:
 		return "", fault.Input("LAMMPS's meam/spline confuses the pairs of over two atom types, and this model has %d: "+mend,
 			len(x.elements))
@@ -139,6 +142,9 @@ func (x manyBodyExport) input(files []string) string {
 	for _, name := range slices.Sorted(maps.Keys(x.Training.EnergyOffsets)) {
 		offset := x.Training.EnergyFactor() * x.Training.EnergyOffsets[name]
 		line("# The data's energies are higher by %s for each atom %s.", text.Float(offset), lammpsComment(name))
+	}
+	if x.style != meamStyle && slices.ContainsFunc(types, func(t atomType) bool { return t.printedMass == 0 && !t.isUnused }) {
+		line("# %s sets masses of its own, and the data had none: give yours after these lines.", x.style)
 	}
 	if len(files) == 1 {
 		line("pair_style %s\npair_coeff * * %s %s", x.style, files[0], x.names())

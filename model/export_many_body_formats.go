@@ -27,13 +27,17 @@ func (x manyBodyExport) writeEAM(w *bufio.Writer, channel int) (err error) {
 			_, _ = fmt.Fprintln(w, strings.Trim(fmt.Sprint(row), "[]"))
 		}
 	}
-	_, densest := x.densityRange(channel)
+	least, densest := x.densityRange(channel)
+	end := fmt.Sprint(" ", densest) // eam/he finds the least density from this
+	if x.style == eamStyle {
+		least, end = 0, ""
+	}
 	reach := x.Design.Pairing.Cutoff
 	_, _ = fmt.Fprintf(w, "%s#\n#\n%d %s\n", x.firstLine(), len(x.elements), x.names())
-	_, _ = fmt.Fprintln(w, knotsInFile, densest/(knotsInFile-1), knotsInFile, reach/(knotsInFile-1), reach)
+	_, _ = fmt.Fprintf(w, "%d %v %[1]d %[3]v %v%s\n", knotsInFile, (densest-least)/(knotsInFile-1), reach/(knotsInFile-1), reach, end)
 	for _, e := range x.elements {
-		_, _ = fmt.Fprintln(w, e.number, cmp.Or(e.Mass, 1), 0, "none") // LAMMPS reads only the mass
-		list(x.embedding(channel, e, 0, densest))
+		_, _ = fmt.Fprintln(w, e.number, cmp.Or(e.printedMass, 1), 0, "none") // LAMMPS reads only the mass
+		list(x.embedding(channel, e, least, densest))
 		for _, centre := range x.elements {
 			list(x.radial(x.term.Density(channel, centre.class, e.class)))
 		}

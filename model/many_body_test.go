@@ -12,29 +12,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 )
-
-func TestAWallGoesOnAlongTheTangentAndThenRises(t *testing.T) {
-	parabola := func(x graph.Expr) graph.Expr { return x.Square().Scale(-1) }
-	for name, c := range map[string]struct {
-		wall    Wall
-		x, want []float64
-	}{
-		"none":          {Wall{}, []float64{-3, 2}, []float64{-9, -4}},
-		"rising below":  {Wall{1, -0.5, 4}, []float64{2, 1, 0}, []float64{-4, -1, -1 + 2 + 0.5*4*8}},
-		"falling above": {Wall{1, 0.5, 4}, []float64{0.5, 1, 2}, []float64{-0.25, -1, -1 - 2 + 0.5*(4+2)*8}},
-	} {
-		guarded := func(x graph.Expr, _ *graph.Weights) graph.Expr { return c.wall.guard(parabola)(x) }
-		testkit.Close(t, name, testkit.Must(new(Model).evaluate(1, c.x, guarded)), c.want, 1e-10)
-	}
-}
 
 // This follows the manual's table of networks, with plain loops.
 func TestTheEmbeddingEnergyIsTheDocumentedSum(t *testing.T) {
 	d := designs()["walled angles"]
-	d.Cores, d.DensityWalls, d.Channels = nil, nil, 2
+	d.Continuations, d.Channels = nil, 2
 	m := randomModel(d, 6)
 	network := func(name string, x float64) float64 {
 		values := []float64{x}
@@ -95,16 +79,15 @@ func TestTheEmbeddingEnergyIsTheDocumentedSum(t *testing.T) {
 
 func TestDesignsOfEmbeddingEnergiesAreChecked(t *testing.T) {
 	for says, spoil := range map[string]func(*Design){
-		"":                  func(d *Design) { d.Channels, d.DensityWalls, d.AngularCutoff = maxChannels, nil, d.Pairing.Cutoff },
-		"from 1 to 16":      func(d *Design) { d.Channels = maxChannels + 1 },
-		"add embedding":     func(d *Design) { d.Channels, d.Angular = 2, false },
-		"add angular":       func(d *Design) { d.Embedding, d.Angular = true, false },
-		"no shorter":        func(d *Design) { d.AngularCutoff = 1.91 },
-		"choose one":        func(d *Design) { d.ThreeBody = true },
-		"mass coupling":     func(d *Design) { d.Pairing.MassCoupled = true },
-		"3 kinds of pair":   func(d *Design) { d.Cores = d.Cores[:1] },
-		"2 embedding":       func(d *Design) { d.DensityWalls = d.DensityWalls[:1] },
-		"no negative force": func(d *Design) { d.Cores[0].Force = -1 },
+		"":               func(d *Design) { d.Channels, d.Continuations, d.AngularCutoff = maxChannels, nil, d.Pairing.Cutoff },
+		"from 1 to 16":   func(d *Design) { d.Channels = maxChannels + 1 },
+		"add embedding":  func(d *Design) { d.Channels, d.Angular = 2, false },
+		"add angular":    func(d *Design) { d.Embedding, d.Angular = true, false },
+		"no shorter":     func(d *Design) { d.AngularCutoff = 1.91 },
+		"choose one":     func(d *Design) { d.ThreeBody = true },
+		"mass coupling":  func(d *Design) { d.Pairing.MassCoupled = true },
+		"no curve":       func(d *Design) { d.Continuations["density"] = Ends{} },
+		"negative below": func(d *Design) { d.Continuations["pair_1_1"] = Ends{Below: testTail} },
 	} {
 		d := designs()["walled angles"]
 		if spoil(&d); says == "" {
@@ -116,22 +99,25 @@ func TestDesignsOfEmbeddingEnergiesAreChecked(t *testing.T) {
 }
 
 func TestLAMMPSGetsTheStyleThatHoldsAnEmbeddingEnergyOrTheCause(t *testing.T) {
-	positive, negative := [2]Wall{{-0.1, -1, 0}, {1, 1, 0}}, [2]Wall{{-0.11, -1, 0}, {1, 1, 0}}
+	positive, negative := bowl(-0.1, 1.1), bowl(-0.11, 1.1)
 	for says, c := range map[string]struct {
 		types []string
-		walls [][2]Wall
+		ends  []Ends
 		spoil func(*Design)
 	}{
-		"pair_style eam/fs":      {nil, [][2]Wall{positive}, func(*Design) {}},
-		"pair_style meam/spline": {nil, [][2]Wall{negative}, func(*Design) {}},
-		"are negative":           {[]string{"A", "B"}, [][2]Wall{positive, negative}, func(*Design) {}},
-		"over two atom types":    {[]string{"A", "B", "C"}, [][2]Wall{positive, positive, positive}, func(d *Design) { d.Angular = true }},
-		"needs a cutoff":         {nil, [][2]Wall{positive}, func(d *Design) { d.Pairing.Cutoff = 0 }},
+		"pair_style eam/fs":      {nil, []Ends{positive}, func(*Design) {}},
+		"pair_style eam/he":      {[]string{"A", "B"}, []Ends{positive, negative}, func(*Design) {}},
+		"pair_style meam/spline": {nil, []Ends{negative}, func(d *Design) { d.Angular = true }},
+		"over two atom types":    {[]string{"A", "B", "C"}, []Ends{positive, positive, positive}, func(d *Design) { d.Angular = true }},
+		"needs a cutoff":         {nil, []Ends{positive}, func(d *Design) { d.Pairing.Cutoff = 0 }},
 		"range of the densities": {nil, nil, func(*Design) {}},
-		"also has friction":      {nil, [][2]Wall{positive}, func(d *Design) { d.Friction = true }},
+		"also has friction":      {nil, []Ends{positive}, func(d *Design) { d.Friction = true }},
 	} {
 		d := designs()["embedding"]
-		d.Pairing, d.DensityWalls = data.Pairing{Types: c.types, Cutoff: 2}, c.walls
+		d.Pairing, d.Continuations = data.Pairing{Types: c.types, Cutoff: 2}, map[string]Ends{}
+		for class, ends := range c.ends {
+			d.Continuations[d.manyBody().Name(d.manyBody().Embedding(0, class))] = ends
+		}
 		c.spoil(&d)
 		usage, err := randomModel(d, 1).Export(filepath.Join(t.TempDir(), "law.eam.fs"), ExportOptions{})
 		if !strings.HasPrefix(says, "pair_style") {

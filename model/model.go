@@ -50,20 +50,24 @@ func (m *Model) check() error {
 	return m.Training.check(m.Design)
 }
 
+// AnySize stands for the number of particles, if bonds or links are given for whichever system has those that they name.
+const AnySize = -1
+
 // Accepts reports whether the model can describe the system.
 func (m *Model) Accepts(system *data.System) error {
 	d, n := m.Design, system.Len()
+	isOtherSize := n != d.Particles && d.Particles != AnySize
 	switch {
 	case d.tied() && n != d.Particles:
 		return fault.Input("this %s model has weights for each of the %d particles that it was trained on, "+
 			"so it cannot run %d: use the run's MCLNN model", d.Kind, d.Particles, n)
-	case d.Pairing.Bonds != nil && n != d.Particles:
+	case d.Pairing.Bonds != nil && isOtherSize:
 		return fault.Input("the model's bonds are between %d particles, not %d: "+
-			"only a config can give the bonds of another system",
+			"give those of another system with --bonds, or in a config",
 			d.Particles, n)
-	case !d.Linkage.IsZero() && n != d.Particles:
+	case !d.Linkage.IsZero() && isOtherSize:
 		return fault.Input("the model's links and pins are those of %d particles, not %d: "+
-			"give those of another system in a config", d.Particles, n)
+			"give those of another system with --links and --fixed, or in a config", d.Particles, n)
 	case d.Gated && d.Pairing.Cutoff > 0 && !dynamics.NearestImagesSuffice(d.Pairing, system):
 		return fault.Input("a bond joins nearest images, so to learn bonds the cutoff %g must be "+
 			"at most half the periodic box: lower it", d.Pairing.Cutoff)

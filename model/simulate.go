@@ -97,7 +97,15 @@ func atFrame(frame int, err error) error {
 func (m *Model) Simulate(
 	ctx context.Context, system *data.System, state data.State, options SimulateOptions, emit data.Emit,
 ) (Drift, error) {
-	s, err := m.newStepper(ctx, system, state, options)
+	maySplit := options.Dt == 0
+	options, err := options.withDefaults(m.Training)
+	if err != nil {
+		return Drift{}, err
+	}
+	s, err := m.NewStarter().NewStepper(system, state, options, maySplit)
+	if err == nil && maySplit && options.Frames > 1 {
+		err = s.suitStart(ctx)
+	}
 	if errors.Is(err, data.ErrDiverged) {
 		return Drift{}, atFrame(0, err)
 	} else if err != nil {
@@ -109,20 +117,20 @@ func (m *Model) Simulate(
 	drift.Start = s.now
 	for frame := range options.Frames {
 		if frame > 0 {
-			if err := s.nextFrame(ctx); err != nil {
+			if err := s.Advance(ctx, options.Stride); err != nil {
 				return drift, atFrame(frame, err)
 			}
 		}
-		state, now := s.state.Clone(), s.now
-		if err := m.CheckPairs(system, state.Q); err != nil {
+		state, now := s.State.Clone(), s.now
+		if err := cmp.Or(s.Watch.checkBlowUp(), m.CheckPairs(system, state.Q)); err != nil {
 			return drift, atFrame(frame, err)
 		}
 		drift.Split = s.split
 		drift.include(now)
 		lengths := m.Design.linkLengths(system, state.Q)
 		drift.Lengths = max(drift.Lengths, floats.Distance(lengths, startLengths, math.Inf(1)))
-		drift.Untrained, drift.Jumps = s.watch.Untrained, s.watch.Jumps
-		if err := emit(float64(frame*s.Stride)*s.Dt, state); err != nil {
+		drift.Untrained, drift.Jumps = s.Watch.Untrained, s.Watch.Jumps
+		if err := emit(float64(frame*options.Stride)*options.Dt, state); err != nil {
 			return drift, err
 		}
 	}

@@ -115,7 +115,7 @@ func BenchmarkSimulation(b *testing.B) {
 	system, start := lattice(32)
 	m := liquidModel(data.Pairing{Cutoff: 2.5})
 	clear(m.Weights) // a gas costs as much as a liquid, and cannot collapse
-	sim := testkit.Must(m.start(system, start, SimulateOptions{Dt: 0.002, Workers: 1}, nil))
+	sim := testkit.Must(m.NewStarter().start(system, start, SimulateOptions{Dt: 0.002, Workers: 1}, nil))
 	for b.Loop() {
 		testkit.Must(0, sim.Advance(1))
 	}

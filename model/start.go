@@ -18,7 +18,7 @@ const maxUncutParticles = 10_000
 // cutoff a step takes time in proportion to the particles. Pair forces use all cores, and the
 // noise of a heat bath has the seed 0.
 func (m *Model) Start(system *data.System, state data.State, dt float64) (data.Simulation, error) {
-	return m.NewStarter().Start(system, state, dt)
+	return m.NewStarter().start(system, state, SimulateOptions{Dt: dt}, rand.New(rand.NewPCG(0, 0)))
 }
 
 // A Starter starts many simulations of one model, and compiles its curves only once. It and its
@@ -30,11 +30,6 @@ type Starter struct {
 
 // NewStarter returns a starter for the model's present weights.
 func (m *Model) NewStarter() Starter { return Starter{m, dynamics.NewCurves(m.Weights)} }
-
-// Start is [Model.Start].
-func (s Starter) Start(system *data.System, state data.State, dt float64) (data.Simulation, error) {
-	return s.start(system, state, SimulateOptions{Dt: dt}, rand.New(rand.NewPCG(0, 0)))
-}
 
 func (s Starter) start(system *data.System, state data.State, o SimulateOptions, random *rand.Rand) (data.Simulation, error) {
 	m := s.model

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"math/rand/v2"
 
@@ -13,9 +12,13 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 )
 
-// A stepper takes a simulation from frame to frame, in steps that suit its motion.
-type stepper struct {
-	SimulateOptions
+// A Stepper takes a simulation from frame to frame, in steps that suit its motion.
+type Stepper struct {
+	// State is that of the present frame, and Watch has seen all so far.
+	State data.State
+	Watch *Watch
+
+	options SimulateOptions
 	starter Starter
 	system  *data.System
 	random  *rand.Rand
@@ -24,10 +27,7 @@ type stepper struct {
 	maySplit bool
 
 	sim data.Simulation
-	// state and now are those of the present frame.
-	state data.State
-	now   data.Observables
-	watch *Watch
+	now data.Observables
 }
 
 const (
@@ -39,31 +39,34 @@ const (
 	retriedSplit = 64
 )
 
-func (m *Model) newStepper(ctx context.Context, system *data.System, state data.State, o SimulateOptions) (*stepper, error) {
-	s := &stepper{starter: m.NewStarter(), system: system, state: state, split: 1, maySplit: o.Dt == 0, random: rand.New(rand.NewPCG(o.Seed, 0))}
-	var err error
-	if s.SimulateOptions, err = o.withDefaults(m.Training); err != nil {
+// NewStepper begins a simulation with the options' Dt. If it may, it splits the steps of a frame whose energy would jump.
+func (s Starter) NewStepper(system *data.System, state data.State, o SimulateOptions, maySplit bool) (*Stepper, error) {
+	stepper := &Stepper{State: state, options: o, starter: s, system: system, split: 1, maySplit: maySplit}
+	stepper.random = rand.New(rand.NewPCG(o.Seed, 0))
+	err := stepper.SetStep(o.Dt)
+	if err == nil {
+		stepper.State, stepper.now, err = stepper.sim.Observe()
+	}
+	if err != nil {
 		return nil, err
 	}
-	if s.sim, err = s.start(1, s.random); err != nil {
-		return nil, err
-	}
-	if s.state, s.now, err = s.sim.Observe(); err != nil {
-		return nil, err
-	}
-	s.watch = m.NewWatch(system)
-	s.watch.See(s.state, s.now)
-	if s.maySplit && s.Frames > 1 {
-		err = s.suitStart(ctx)
-	}
-	return s, err
+	stepper.Watch = s.model.newWatch(system)
+	stepper.Watch.see(stepper.State, stepper.now)
+	return stepper, nil
+}
+
+// SetStep changes the time step, from the present frame on.
+func (s *Stepper) SetStep(dt float64) (err error) {
+	s.options.Dt = dt
+	s.sim, err = s.start(s.split, s.random)
+	return err
 }
 
 // start returns a simulation from the present frame, with each step split into so many.
-func (s *stepper) start(split int, random *rand.Rand) (data.Simulation, error) {
-	o := s.SimulateOptions
+func (s *Stepper) start(split int, random *rand.Rand) (data.Simulation, error) {
+	o := s.options
 	o.Dt /= float64(split)
-	return s.starter.start(s.system, s.state, o, random)
+	return s.starter.start(s.system, s.State, o, random)
 }
 
 // advance takes so many steps, and observes the result. It stops soon after ctx ends.
@@ -77,7 +80,7 @@ func advance(ctx context.Context, sim data.Simulation, steps int) (data.State, d
 }
 
 // suitStart splits the step as far as the start needs, by step doubling.
-func (s *stepper) suitStart(ctx context.Context) error {
+func (s *Stepper) suitStart(ctx context.Context) error {
 	for tolerance := roughTrial; s.split < mostSplit; tolerance = fineTrial {
 		change, err := s.changeOnHalving(ctx)
 		if err != nil && !errors.Is(err, data.ErrDiverged) {
@@ -91,13 +94,11 @@ func (s *stepper) suitStart(ctx context.Context) error {
 	if s.split == 1 {
 		return nil
 	}
-	sim, err := s.start(s.split, s.random)
-	s.sim = sim
-	return err
+	return s.SetStep(s.options.Dt)
 }
 
 // changeOnHalving returns how far half the step moves the end of a short run with no kicks, over the longest path in it.
-func (s *stepper) changeOnHalving(ctx context.Context) (float64, error) {
+func (s *Stepper) changeOnHalving(ctx context.Context) (float64, error) {
 	var ends [2]data.State
 	for i, parts := range []int{1, 2} {
 		sim, err := s.start(parts*s.split, nil)
@@ -110,44 +111,42 @@ func (s *stepper) changeOnHalving(ctx context.Context) (float64, error) {
 	}
 	const rounding = 1e-10
 	largest := math.Inf(1)
-	path := floats.Distance(ends[1].Q, s.state.Q, largest) + rounding*floats.Norm(s.state.Q, largest)
+	path := floats.Distance(ends[1].Q, s.State.Q, largest) + rounding*floats.Norm(s.State.Q, largest)
 	return floats.Distance(ends[0].Q, ends[1].Q, largest) / max(path, math.SmallestNonzeroFloat64), nil
 }
 
-// nextFrame moves on by one frame, with shorter steps if the energy would jump. It fails if the energy has gone astray by as much as the motion holds.
-func (s *stepper) nextFrame(ctx context.Context) error {
-	state, now, err := advance(ctx, s.sim, s.Stride*s.split)
+// Advance moves on to a frame so many steps later.
+func (s *Stepper) Advance(ctx context.Context, steps int) error {
+	state, now, err := advance(ctx, s.sim, steps*s.split)
 	if s.maySplit && s.jumps(now, err) {
-		if finer, observed, mended := s.retry(ctx); mended {
+		if finer, observed, mended := s.retry(ctx, steps); mended {
 			state, now, err = finer, observed, nil
 		}
 	}
 	if err != nil {
 		return err
 	}
-	s.state, s.now = state, now
-	if s.watch.See(state, now); s.watch.hasBlownUp() {
-		return fmt.Errorf("%w, since its energy went from %.3g to %.3g", data.ErrDiverged, s.watch.first, now.Hamiltonian)
-	}
+	s.State, s.now = state, now
+	s.Watch.see(state, now)
 	return nil
 }
 
 // jumps reports whether the way to the next frame has spoilt the energy.
-func (s *stepper) jumps(next data.Observables, err error) bool {
+func (s *Stepper) jumps(next data.Observables, err error) bool {
 	if err != nil {
 		return errors.Is(err, data.ErrDiverged)
 	}
-	return s.watch.wouldJump(next)
+	return s.Watch.wouldJump(next)
 }
 
 // retry takes the frame again with ever shorter steps, and keeps the first that mend it. If none does, it tries no more.
-func (s *stepper) retry(ctx context.Context) (_ data.State, _ data.Observables, mended bool) {
+func (s *Stepper) retry(ctx context.Context, steps int) (_ data.State, _ data.Observables, mended bool) {
 	for split := 2 * s.split; split <= min(retriedSplit*s.split, mostSplit); split *= 2 {
 		sim, err := s.start(split, s.random)
 		if err != nil {
 			break
 		}
-		if state, now, err := advance(ctx, sim, s.Stride*split); err == nil && !s.jumps(now, nil) {
+		if state, now, err := advance(ctx, sim, steps*split); err == nil && !s.jumps(now, nil) {
 			s.sim, s.split = sim, split
 			return state, now, true
 		}

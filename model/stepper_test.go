@@ -64,11 +64,3 @@ func TestARunThatBlowsUpFails(t *testing.T) {
 		t.Errorf("an unstable step gives %v", err)
 	}
 }
-
-func TestACoreAtNoDistanceIsRefused(t *testing.T) {
-	d := knownLaw("r").Design
-	d.Cores = []Wall{{Edge: 1, Width: -0.1, Force: 1}}
-	testkit.Must(0, d.Check())
-	d.Cores[0].Edge = -1
-	testkit.BadInput(t, d.Check(), "cores")
-}

@@ -12,7 +12,7 @@ type newtonianTerm struct {
 }
 
 func (newtonianTerm) traits() traits {
-	return traits{name: "the kinetic energy ½mv²", conserves: allQuantities, fused: true, inPairTable: true}
+	return traits{name: "the kinetic energy ½mv²", conserves: allQuantities, fused: true, inPairTable: true, suitsBaselines: true}
 }
 
 // kineticTerm replaces newtonianTerm by Σᵢ mᵢT(vᵢ), for a learned T.

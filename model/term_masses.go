@@ -86,7 +86,7 @@ func newMassTerm(l *layout, masses Masses) massTerm {
 }
 
 func (massTerm) traits() traits {
-	return traits{name: "learned masses", conserves: allQuantities}
+	return traits{name: "learned masses", conserves: allQuantities, inPairTable: true}
 }
 
 func (t massTerm) addTo(law *sites.Law) {

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"math"
 	"strings"
 
 	"github.com/mclnn-go/mclnn/graph"
@@ -41,6 +42,7 @@ func (t pairFrictionTerm) addTo(law *sites.Law) {
 	for kind, n := range t.roots {
 		gamma := n.curve(func(r graph.Expr, w *graph.Weights) graph.Expr { return t.coefficient(kind, r, w) })
 		gamma.Splined = true
+		gamma.Root = func(r graph.Expr, w *graph.Weights) graph.Expr { return n.at(r, w).Scale(math.Sqrt(t.unit)) }
 		gammas = append(gammas, gamma)
 	}
 	rub := func(s sites.Site) graph.Expr {

@@ -88,19 +88,23 @@ func gateIndex(i, j int) int {
 }
 
 func (t *pairTerm) traits() traits {
+	own := traits{name: "pair potentials", conserves: allQuantities, inPairTable: t.pairing.Bonds == nil}
 	switch {
 	case t.gates != nil:
-		return traits{name: "gates on its pairs", conserves: allQuantities, numbered: true}
+		own.name, own.numbered, own.inPairTable = "gates on its pairs", true, false
 	case t.known != Known{}:
-		return traits{name: "a known formula", conserves: allQuantities}
+		own.name, own.inPairTable = "a known formula", false
 	case t.pairing.ChargeCoupled:
-		return traits{name: "charges on its pairs", conserves: allQuantities, inPairTable: t.pairing.Bonds == nil}
+		own.name = "charges on its pairs"
 	case t.exclusions.any():
-		return traits{name: "pairs that are not bonded", conserves: allQuantities, inPairTable: t.pairing.Bonds == nil}
+		own.name = "pairs that are not bonded"
 	case t.pairing.Bonds != nil:
-		return traits{name: "bonds", conserves: allQuantities, fused: true}
+		own.name, own.fused = "bonds", true
+	default:
+		own.fused = true
 	}
-	return traits{name: "pair potentials", conserves: allQuantities, fused: true, inPairTable: true}
+	own.suitsBaselines = own.inPairTable
+	return own
 }
 
 // potential is V(r) within its data.

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -77,3 +78,31 @@ func (t topology) measurer(system *data.System) measurer {
 }
 
 const degree = math.Pi / 180
+
+// WithTopology returns the model for other molecules, whose kinds of bond and angle it must know.
+func (m *Model) WithTopology(t data.Topology) (*Model, error) {
+	own := m.Design.Topology
+	if own.Bonds == nil {
+		return nil, fault.Input("the model has no topology to replace: leave it out")
+	}
+	bonds, bondsErr := withSitesOf(own.Bonds, t.Bonds, "bond")
+	angles, anglesErr := withSitesOf(own.Angles, t.Angles, "angle")
+	other := *m
+	other.Design.Topology = data.Topology{Bonds: bonds, Angles: angles, Excluded: own.Excluded}
+	return &other, cmp.Or(bondsErr, anglesErr)
+}
+
+// withSitesOf returns the known kinds, each with its sites among the others.
+func withSitesOf(known, others []data.Bonded, what string) (kinds []data.Bonded, err error) {
+	for _, kind := range known {
+		kinds = append(kinds, data.Bonded{Kind: kind.Kind})
+	}
+	for _, other := range others {
+		i := slices.IndexFunc(kinds, func(kind data.Bonded) bool { return kind.Kind == other.Kind })
+		if i < 0 {
+			return nil, fault.Input("the model has no law for the %s type %q: number the types as in its training", what, other.Kind)
+		}
+		kinds[i].Sites = other.Sites
+	}
+	return kinds, nil
+}

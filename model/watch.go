@@ -1,6 +1,7 @@
 package model
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -26,15 +27,15 @@ type Watch struct {
 // An energy jumps if it changes by mostJump of the scale from one frame to the next.
 const mostJump = 0.01
 
-// NewWatch returns a watch on a simulation of the system, which has seen no frame yet.
-func (m *Model) NewWatch(system *data.System) *Watch {
+// newWatch returns a watch on a simulation of the system, which has seen no frame yet.
+func (m *Model) newWatch(system *data.System) *Watch {
 	w := &Watch{model: m, particles: system.Len(), tally: m.untrainedTally(m.Weigh(system))}
 	w.dissipates = m.newDrift(system).Unconserved.Energy != ""
 	return w
 }
 
-// See takes the next frame.
-func (w *Watch) See(state data.State, now data.Observables) {
+// see takes the next frame.
+func (w *Watch) see(state data.State, now data.Observables) {
 	if w.frames == 0 {
 		w.first = now.Hamiltonian
 	} else if w.wouldJump(now) {
@@ -49,8 +50,13 @@ func (w *Watch) wouldJump(next data.Observables) bool {
 	return w.gain(next.Hamiltonian-w.last) > mostJump*w.scaleWith(next)
 }
 
-// hasBlownUp reports whether the energy has gone astray by as much as the motion holds.
-func (w *Watch) hasBlownUp() bool { return w.gain(w.last-w.first) > w.scale }
+// checkBlowUp fails if the energy has gone astray by as much as the motion holds.
+func (w *Watch) checkBlowUp() error {
+	if w.gain(w.last-w.first) > w.scale {
+		return fmt.Errorf("%w, since its energy went from %.3g to %.3g", data.ErrDiverged, w.first, w.last)
+	}
+	return nil
+}
 
 // scaleWith returns the scale, once a frame is counted. The kinetic energy that it should have is
 // what its potential energy leaves of the start's. That of a motion that blows up is no guide.

@@ -23,7 +23,7 @@ func exportCommand() *cobra.Command {
 			"use the file are printed.",
 		Example: `  mclnn export runs/gravity --out weights.npz
   mclnn export runs/liquid --out pair.table
-  mclnn export runs/copper --out Cu.eam.fs
+  mclnn export runs/alloy --types Fe,P --out FeP.eam.fs
   mclnn export runs/salt --pair Na:Cl --range 2:8 --out law.csv`,
 		RunE: withModel(func(cmd *cobra.Command, m *model.Model) error {
 			for _, path := range m.ExportedFiles(out.path, options) {
@@ -51,6 +51,8 @@ func exportCommand() *cobra.Command {
 	flags.IntVar(&options.Points, "points", 0,
 		"the rows of a table (default: 500 for csv, and 4000 or as many as it needs for lammps)")
 	flags.StringVar(&options.Pair, "pair", "", "the two types, as `A:B`, if the model has several")
+	flags.StringSliceVar(&options.Types, "types", nil,
+		"LAMMPS's atom types in order, as `A,B` (default: as in the data, or by the alphabet)")
 	flags.StringVar(&options.Term, "term", "", `"pair" for the pair potential alone, of a model that has more`)
 	flags.BoolVar(&options.Band, "band", false, "add the force's 95% band to a csv table, as F_low and F_high")
 	complete(command, "format", formats...)

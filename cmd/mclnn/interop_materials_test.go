@@ -3,7 +3,9 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
+	"maps"
 	"math"
 	"path/filepath"
 	"slices"
@@ -31,11 +33,20 @@ func printed(t *testing.T, dir, input string, formulas ...string) (values []floa
 	return values
 }
 
+func networksOf(t *testing.T, m *model.Model) []string {
+	var file struct{ Networks map[string]any }
+	path := filepath.Join(t.TempDir(), "model.json")
+	testkit.Must(0, m.Save(path))
+	testkit.Must(0, json.Unmarshal([]byte(testkit.ReadFile(t, path)), &file))
+	return slices.Collect(maps.Keys(file.Networks))
+}
+
 // Random curves on a shaken lattice reach into every wall.
 func TestInteropLAMMPSHasTheForcesAndEnergyOfEveryEmbeddingEnergy(t *testing.T) {
 	two, three := []string{"1", "2"}, []string{"1", "2", "3"}
 	for name, d := range map[string]model.Design{
 		"eam/fs":                  {Embedding: true, Pairing: data.Pairing{Types: three}},
+		"eam/he":                  {Embedding: true, Pairing: data.Pairing{Types: two}},
 		"eam/fs eam/fs":           {Embedding: true, Channels: 2},
 		"meam/spline":             {Angular: true, AngularCutoff: 1.5, Pairing: data.Pairing{Types: two}},
 		"meam/spline meam/spline": {Angular: true, Channels: 2, Pairing: data.Pairing{Types: two}},
@@ -43,12 +54,24 @@ func TestInteropLAMMPSHasTheForcesAndEnergyOfEveryEmbeddingEnergy(t *testing.T) 
 		t.Run(name, func(t *testing.T) {
 			dir, types := t.TempDir(), max(len(d.Pairing.Types), 1)
 			d.Kind, d.Hidden, d.Activation, d.Pairing.Cutoff = model.MCLNN, []int{5}, "squareplus", 1.9
-			d.Cores = slices.Repeat([]model.Wall{{Edge: 1.1, Width: -0.2, Force: 1}}, d.Pairing.Kinds())
-			walls := [2]model.Wall{{Edge: -0.1, Width: -1, Force: 1}, {Edge: 0.7, Width: 10, Force: 1}}
-			d.DensityWalls = slices.Repeat([][2]model.Wall{walls}, types*max(d.Channels, 1))
 			m := testkit.Must(model.New(d, 3))
 			for i := range m.Weights {
-				m.Weights[i] += 0.2 // which keeps the densities positive
+				m.Weights[i] += map[bool]float64{false: 0.2, true: -0.1}[name == "eam/he"] // which gives the densities their sign
+			}
+			m.Design.Continuations = map[string]model.Ends{}
+			for _, network := range networksOf(t, m) {
+				var e model.Ends
+				switch strings.TrimRight(network, "_0123") {
+				case "angular":
+					continue
+				case "embedding":
+					e.Below.Edge, e.Below.Width, e.Below.Wall = map[bool]float64{false: -0.05, true: -0.5}[name == "eam/he"], -1, 1
+					e.Above.Edge, e.Above.Width, e.Above.Wall = 0.7, 10, 10
+				default:
+					c := &e.Below
+					c.Edge, c.Width, c.Curvature, c.Growth, c.Scale, c.Reach, c.Wall = 1.1, -0.2, 0.5, -5, 1.1, 0.3, 0.2
+				}
+				m.Design.Continuations[network] = e
 			}
 			setUp := fmt.Sprintf("units lj\nlattice fcc 0.8\nregion box block 0 3 0 3 0 3\ncreate_box %d box\ncreate_atoms 1 box\n"+
 				"displace_atoms all random 0.06 0.06 0.06 1\n", types)
@@ -85,6 +108,14 @@ func TestInteropFittedCopperHasTheTruePressure(t *testing.T) {
 		}
 	}
 	followsLAMMPS(t, dir, "run", crystal("fcc", 3.65)+"mass 1 63.55\nvelocity all create 1500 1\n", 0.002)
+}
+
+func TestInteropCopperFromPositionsHasTheTrueForces(t *testing.T) {
+	dir := t.TempDir()
+	usage := shell(t, dir, `mclnn fit "$1" --units metal --masses 1=63.55 --cutoff 4.95 --embedding --out run >&2; mclnn export run --out Cu.eam.fs`,
+		testkit.PublicFile(t, "md/copper.lammpstrj.gz"))
+	hot := crystal("fcc", 3.68) + "pair_style eam\npair_coeff * * " + potentials + "Cu_u3.eam\ntimestep 0.002\n" + heated(1300)
+	testkit.Close(t, "forces", forcesAfter(t, dir, hot+usage), forcesAfter(t, dir, hot), 0.01)
 }
 
 func TestInteropLawsFromDFTHoldTheirCrystalsAndTheirMelts(t *testing.T) {

@@ -42,3 +42,20 @@ func warnOfPoorFit(t model.Training) {
 		fmt.Fprintln(os.Stderr, "Warning: this model explains only part of the motion that it was trained on.")
 	}
 }
+
+// withJoints is withModel for a command that takes the bonds and links of another system.
+func withJoints(command *cobra.Command, work func(cmd *cobra.Command, m *model.Model) error) {
+	var joints experiments.Joints
+	flags := command.Flags()
+	flags.StringVar(&joints.Links, "links", "", "this system's rigid links, as `pairs` like [[0,1],[1,2]] (default: the model's, or those that show)")
+	flags.StringVar(&joints.Fixed, "fixed", "", "its pinned particles, as a `list` like [0] (default: the model's)")
+	flags.StringVar(&joints.Bonds, "bonds", "", "its bonds, as `pairs`, for a model that lists bonds")
+	flags.StringVar(&joints.Topology, "topology", "", "its LAMMPS data `file`, for a model with a topology")
+	command.RunE = withModel(func(cmd *cobra.Command, m *model.Model) error {
+		m, err := joints.Apply(m)
+		if err != nil {
+			return err
+		}
+		return work(cmd, m)
+	})
+}

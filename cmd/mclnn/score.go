@@ -23,21 +23,21 @@ func scoreCommand() *cobra.Command {
 		Example: `  mclnn score runs/mine test.npz
   mclnn score runs/mine/baseline.json test.npz
   mclnn score weights.safetensors frames.xyz --json`,
-		RunE: withModel(func(cmd *cobra.Command, m *model.Model) error {
-			scores, err := experiments.Score(cmd.Context(), m, cmd.Flags().Args()[1:], options)
-			if err != nil {
-				return err
-			}
-			for _, note := range scores.Notes {
-				fmt.Fprintln(os.Stderr, text.Printable("Note: "+note+"."))
-			}
-			if asJSON {
-				return text.WriteResults(stdout, scores)
-			}
-			fmt.Fprint(stdout, scores)
-			return nil
-		}),
 	}
+	withJoints(command, func(cmd *cobra.Command, m *model.Model) error {
+		scores, err := experiments.Score(cmd.Context(), m, cmd.Flags().Args()[1:], options)
+		if err != nil {
+			return err
+		}
+		for _, note := range scores.Notes {
+			fmt.Fprintln(os.Stderr, text.Printable("Note: "+note+"."))
+		}
+		if asJSON {
+			return text.WriteResults(stdout, scores)
+		}
+		fmt.Fprint(stdout, scores)
+		return nil
+	})
 	flags := command.Flags()
 	flags.BoolVar(&asJSON, "json", false, "print JSON")
 	flags.Var((*positive)(&options.Interval), "dt", "the time between frames (default: that of the files)")

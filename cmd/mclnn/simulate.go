@@ -27,23 +27,23 @@ func simulateCommand() *cobra.Command {
 			"The extension of --out picks the format: .csv, .xyz, either with .gz, or .npz.",
 		Example: `  mclnn simulate runs/gravity --from gravity --frames 500 --out orbit.xyz
   mclnn simulate runs/liquid --from start.lammpstrj --frames 100 --stride 50 --out more.npz`,
-		RunE: withModel(func(cmd *cobra.Command, m *model.Model) error {
-			if err := experiments.CheckOutput(out.path, out.overwrite, cmd.Flags().Arg(0), from); err != nil {
-				return err
-			}
-			start, err := experiments.ReadStart(m, from, reading)
-			if err != nil {
-				return err
-			}
-			drift, err := simulateToFile(cmd.Context(), start, options, out.path)
-			if err != nil {
-				return err
-			}
-			fmt.Fprintf(stdout, "Wrote %d frames of %d particles to %s\n", options.Frames, start.System.Len(), out.path)
-			printDrift(drift, start)
-			return nil
-		}),
 	}
+	withJoints(command, func(cmd *cobra.Command, m *model.Model) error {
+		if err := experiments.CheckOutput(out.path, out.overwrite, cmd.Flags().Arg(0), from); err != nil {
+			return err
+		}
+		start, err := experiments.ReadStart(m, from, reading)
+		if err != nil {
+			return err
+		}
+		drift, err := simulateToFile(cmd.Context(), start, options, out.path)
+		if err != nil {
+			return err
+		}
+		fmt.Fprintf(stdout, "Wrote %d frames of %d particles to %s\n", options.Frames, start.System.Len(), out.path)
+		printDrift(drift, start)
+		return nil
+	})
 	flags := command.Flags()
 	flags.StringVar(&from, "from", "", "a trajectory `file` or a config to start from")
 	out = outputFlags(command)

@@ -16,7 +16,7 @@ const (
 	negligible = 1e-6
 	// finestTable is the level at which a table stops refining. A panel that is still not resolved has a
 	// kink, as where a curve's data end.
-	finestTable = 3
+	finestTable = 4
 )
 
 // A Function gives its values at distances.

@@ -138,6 +138,19 @@ func shortestIndependent(swings []swing, fixed []string, t data.Trajectory) (lin
 	return links
 }
 
+// HasLoop reports whether some links close a loop, among themselves or through the pins.
+func HasLoop(l data.Linkage) bool {
+	f := framework{fixed: l.Fixed, parents: map[string]string{}}
+	for _, link := range l.Links {
+		a, b := f.root(link[0]), f.root(link[1])
+		if a == b {
+			return true
+		}
+		f.parents[a] = b
+	}
+	return false
+}
+
 // Check refuses a linkage that a system lacks a particle of, or whose links lock each other at the positions q.
 func Check(l data.Linkage, system *data.System, q []float64) error {
 	const beyondRoundOff = 1e-4

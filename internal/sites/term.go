@@ -106,6 +106,8 @@ func (t *Term) appendClasses(classes []int, system *data.System) []int {
 type Curve struct {
 	Name     string
 	Function func(x graph.Expr, w *graph.Weights) graph.Expr
+	// Root, if given, is a function whose square is the curve.
+	Root func(x graph.Expr, w *graph.Weights) graph.Expr
 	// First and End bound the weights that it takes. Nothing else may take them.
 	First, End int
 	// Splined says that a fit can take a spline for it.

@@ -1,6 +1,7 @@
 package spline
 
 import (
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -38,15 +39,20 @@ func (c *Curve) Antiderivative(zero float64) *Antiderivative {
 func newAntiderivative(b *Basis, functions int, zero float64, integrand func([]float64, Place, float64)) *Antiderivative {
 	a := &Antiderivative{basis: b, integrand: integrand}
 	a.atKnots = sync.OnceValue(func() [][]float64 {
-		atKnots := [][]float64{make([]float64, functions)}
-		for knot := range b.intervals {
-			atKnots = append(atKnots, append([]float64(nil), atKnots[knot]...))
-			a.add(atKnots[knot+1], knot, b.distance(float64(knot+1)))
+		// The sums go outwards from zero, so that a steep end takes no digits from the rest.
+		atKnots, home := make([][]float64, b.intervals+1), a.knotBefore(zero)
+		back := func(from []float64, knot int, x float64) []float64 {
+			sums := make([]float64, functions)
+			a.add(sums, knot, x)
+			return floats.SubTo(sums, from, sums)
 		}
-		atZero := append([]float64(nil), atKnots[a.knotBefore(zero)]...)
-		a.add(atZero, a.knotBefore(zero), zero)
-		for _, sums := range atKnots {
-			floats.Sub(sums, atZero)
+		atKnots[home] = back(make([]float64, functions), home, zero)
+		for knot := home - 1; knot >= 0; knot-- {
+			atKnots[knot] = back(atKnots[knot+1], knot, b.distance(float64(knot+1)))
+		}
+		for knot := home; knot < b.intervals; knot++ {
+			atKnots[knot+1] = slices.Clone(atKnots[knot])
+			a.add(atKnots[knot+1], knot, b.distance(float64(knot+1)))
 		}
 		return atKnots
 	})

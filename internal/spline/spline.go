@@ -53,6 +53,14 @@ func NewEvenBasis(low, high float64, size int) Basis {
 	return Basis{low, high, intervals, low, float64(intervals) / (high - low), true}
 }
 
+// Resized returns a basis of another size, over the same range.
+func (b *Basis) Resized(size int) Basis {
+	if b.even {
+		return NewEvenBasis(b.Low, b.High, size)
+	}
+	return NewBasis(b.Low, b.High, size)
+}
+
 // Size returns the number of B-splines.
 func (b *Basis) Size() int { return b.intervals + Order - 1 }
 

@@ -15,7 +15,6 @@ import (
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
-	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
 const solidCutoff = 1.6
@@ -221,7 +220,7 @@ func TestOneWrongEnergyHasLittleSay(t *testing.T) {
 	}
 }
 
-// The data show only attraction, which a network would carry on inwards.
+// The data show only attraction, which a network would carry on inwards. The wall begins at three quarters of their least distance.
 func TestALawTurnsRepulsiveBelowItsData(t *testing.T) {
 	t.Parallel()
 	attractive := func(isB float64, around []neighbour) float64 {
@@ -239,20 +238,10 @@ func TestALawTurnsRepulsiveBelowItsData(t *testing.T) {
 		if energyAt(least) > energyAt(1.05*least) {
 			t.Fatal("the law repels within its data")
 		}
-		for r := 0.85 * least; r > 0.3*least; r -= 0.02 {
+		for r := 0.65 * least; r > 0.3*least; r -= 0.02 {
 			if !(energyAt(r-0.02) > energyAt(r)) {
 				t.Fatalf("with embedding %v, a chain falls inwards at %.2f", d.Embedding, r)
 			}
-		}
-	}
-}
-
-func TestOnlyDistancesThatEndAbruptlyHaveACore(t *testing.T) {
-	for least, want := range map[float64]bool{0.34: true, 0.33: false} {
-		var s leastsq.Spline
-		s.Low, s.Histogram = least, [][2]float64{{least, 0.005}, {1, 0.995}}
-		if hasCore(s) != want {
-			t.Errorf("with the least distance %g, a core is %v", least, !want)
 		}
 	}
 }

@@ -23,10 +23,9 @@ func damage(t trial) (damaged [][]bool) {
 	for i, part := range t.free.Parts {
 		damaged = append(damaged, make([]bool, len(part.Residuals)))
 		wildOnes := make([]int, t.windows[i].System.Len())
-		isOwnMiss := t.ownMisses(i, strongest)
 		for k, free := range part.Residuals {
 			effect += r3.Norm2(free.Miss)
-			if t.fitted == nil || !isStray(t.rollsOut, t.fitted.Parts[i].Residuals[k], free) || isOwnMiss(k) {
+			if t.fitted == nil || !isStray(t.rollsOut, t.fitted.Parts[i].Residuals[k], free) || t.isOwnMiss(i, k, strongest) {
 				continue
 			}
 			damaged[i][k] = true
@@ -55,16 +54,11 @@ func strongestEffect(free *leastsq.Evaluation) (strongest float64) {
 	return strongest
 }
 
-// ownMisses tells the residuals of a window that are the law's fault, however wild. Where the positions are exact,
-// that is so if the law foretells more than any of the data show, or the frame lies beyond its training.
-func (t trial) ownMisses(window int, strongest float64) func(residual int) bool {
-	return func(k int) bool {
-		if t.isUntrained == nil {
-			return false
-		}
-		fitted, free := t.fitted.Parts[window].Residuals[k], t.free.Parts[window].Residuals[k]
-		return r3.Norm(r3.Sub(fitted.Miss, free.Miss)) > strongest || t.isUntrained(t.windows[window], fitted.Frame)
-	}
+// isOwnMiss reports whether a residual is the law's fault, however wild. So it is beyond the law's data, and
+// with exact positions wherever the law foretells more than any of the data show.
+func (t trial) isOwnMiss(window, k int, strongest float64) bool {
+	foretold := r3.Sub(t.fitted.Parts[window].Residuals[k].Miss, t.free.Parts[window].Residuals[k].Miss)
+	return t.untrained[t.windows[window]] || (t.exactPositions && r3.Norm(foretold) > strongest)
 }
 
 // isStray reports whether a residual may be damage. A single equation that the law gets mostly
@@ -128,18 +122,16 @@ func followedDistances(m model.Model, t trial) []model.Coverage {
 	return m.Design.Describe(followed, 0).Distances
 }
 
-// untrainedFrames tells the frames that have a distance beyond a model's training.
-func untrainedFrames(m *model.Model) func(w *leastsq.Window, frame int) bool {
-	type key struct {
-		window *leastsq.Window
-		frame  int
-	}
-	known := map[key]bool{}
-	return func(w *leastsq.Window, frame int) bool {
-		if _, isKnown := known[key{w, frame}]; !isKnown {
-			system, state := w.Snapshot(frame)
-			known[key{w, frame}] = m.UntrainedShare(system, state.Q) > 0
+// beyond returns the trial of held-out windows, knowing those in which a model fails beyond its data. In a
+// rollout that takes a particle that strays for several frames, and frames that can follow the motion.
+func (t trial) beyond(m *model.Model) trial {
+	t.untrained = map[*leastsq.Window]bool{}
+	for i, w := range t.windows {
+		isSuspect := t.fitted != nil && (t.exactPositions || (t.rollsOut && isTroubled(t.fitted.Parts[i]) && !hasSwiftPass(w)))
+		for k := 0; isSuspect && k < len(w.Frames) && !t.untrained[w]; k++ {
+			system, state := w.Snapshot(k)
+			t.untrained[w] = m.UntrainedShare(system, state.Q) > 0
 		}
-		return known[key{w, frame}]
 	}
+	return t
 }

@@ -253,8 +253,14 @@ func (f fitter) imitate(
 	ctx context.Context, stageName string, d draft, table *leastsq.Table, parameters []float64,
 ) (draft, *leastsq.Network, error) {
 	network, err := leastsq.NewNetwork(table, laws.Of(d.model.Design), parameters)
-	if err != nil || (f.warm() && network.Resembles(d.model.Weights, parameters)) {
-		return d, network, err
+	if err != nil {
+		return d, nil, err
+	}
+	if table.HasFactors() { // their networks can overflow just beyond the data
+		network.Confine()
+	}
+	if f.warm() && network.Resembles(d.model.Weights, parameters) {
+		return d, network, nil
 	}
 	weights := network.WithOwnWeights(d.model.Weights, parameters)
 	if f.Descent == nil {

@@ -275,3 +275,31 @@ func TestAGuessFindsNothingOnlyInMeasuredMotionWithoutKicks(t *testing.T) {
 		}
 	}
 }
+
+// Pairs along a chain lie further apart than its bonds, where the law is free to follow the kicks.
+func TestKicksMakeNoBonds(t *testing.T) {
+	t.Parallel()
+	const n, dt, steps = 6, 0.004, 5
+	chain := [][2]int{{0, 1}, {1, 2}, {2, 3}, {3, 4}, {4, 5}}
+	law := data.Law{Pairing: data.Pairing{Bonds: chain}, Potentials: []data.Potential{data.Spring{K: 40, Rest: 1, Power: 2}}}
+	system := &data.System{Masses: slices.Repeat([]float64{1}, n)}
+	for seed := range uint64(3) {
+		rng, seen := rand.New(rand.NewPCG(seed, 3)), data.Trajectory{System: system, Interval: steps * dt}
+		state := data.State{Q: make([]float64, 3*n), V: make([]float64, 3*n)}
+		for i := range n {
+			state.Q[3*i] = float64(i)
+		}
+		for step := range 1000 * steps {
+			if step%steps == 0 {
+				seen.Frames = append(seen.Frames, data.State{Q: slices.Clone(state.Q)})
+			}
+			for i, a := range law.Accelerations(system, state) {
+				state.V[i] += dt*(a-state.V[i]) + math.Sqrt(dt)*rng.NormFloat64()
+			}
+			floats.AddScaled(state.Q, dt, state.V)
+		}
+		if got := solve(model.Design{Gated: true}, Options{Motion: model.Langevin}, seen.Recording()).Model.Design.Pairing.Bonds; !slices.Equal(got, chain) {
+			t.Errorf("seed %d gives the bonds %v", seed, got)
+		}
+	}
+}

@@ -3,6 +3,9 @@ package fit
 import (
 	"context"
 	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
@@ -36,6 +39,9 @@ func (f fitter) findBonds(ctx context.Context, d draft, r residuals) (draft, err
 	if err == nil {
 		t, err = f.matchNetworks(ctx, "bonds", t)
 	}
+	if err == nil {
+		t, err = t.withoutChanceGates()
+	}
 	if err != nil {
 		return d, err
 	}
@@ -49,4 +55,26 @@ func (f fitter) findBonds(ctx context.Context, d draft, r residuals) (draft, err
 	}
 	gated.model = f.redescribed(*bonded, r)
 	return gated, nil
+}
+
+// withoutChanceGates closes the gates that noise could have opened, unless all are such. A pair may have
+// distances to itself, and so a whole spline to follow the noise with.
+func (t tableFit) withoutChanceGates() (tableFit, error) {
+	at, err := t.objective(t.matching()).At(t.parameters)
+	if err != nil {
+		return t, err
+	}
+	n, least := t.model.Design.Particles, at.Variance()*priceOf(float64(t.endOfPairs()), at.Freedom)
+	_, end := t.table.Loose()
+	parameters := slices.Clone(t.parameters)
+	first := end - n*(n-1)/2 // the gates come last
+	for k := first; k < end; k++ {
+		if at.CostOfZero(k) < least {
+			parameters[k] = 0
+		}
+	}
+	if floats.Norm(parameters[first:end], 1) > 0 {
+		t.parameters = parameters
+	}
+	return t, nil
 }

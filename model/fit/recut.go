@@ -91,7 +91,7 @@ func (r residuals) withoutHopeless(t trial) residuals {
 			missed += r3.Norm2(residual.Miss)
 			free += r3.Norm2(t.free.Parts[i].Residuals[k].Miss)
 		}
-		hopeless[i] = isTroubled(part) && missed > smallMisfit*smallMisfit*free
+		hopeless[i] = isTroubled(part) && missed > smallMisfit*smallMisfit*free && !t.untrained[r.windows[i]]
 		if hopeless[i] && !hasSwiftPass(r.windows[i]) {
 			blameless += len(r.windows[i].Frames)
 		}

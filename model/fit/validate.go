@@ -19,16 +19,16 @@ import (
 type trial struct {
 	windows      []*leastsq.Window
 	fitted, free *leastsq.Evaluation
-	rollsOut     bool
-	unfollowed   []unfollowed
-	// isUntrained, if set, says whether a frame lies beyond the model's data. It is set only if the positions are exact.
-	isUntrained func(w *leastsq.Window, frame int) bool
+	traits
+	unfollowed []unfollowed
+	// untrained marks the windows whose misses come from going beyond the law's data.
+	untrained map[*leastsq.Window]bool
 }
 
 // trialOf sets the residuals under no force beside the fitted ones.
 func trialOf(r residuals, fitted *leastsq.Evaluation) (trial, error) {
 	free, err := r.restarted().freeFlight(1) // the fitted starts may have diverged
-	return trial{windows: r.windows, fitted: fitted, free: free, rollsOut: r.motion.traits().rollsOut, unfollowed: r.unfollowed}, err
+	return trial{windows: r.windows, fitted: fitted, free: free, traits: r.motion.traits(), unfollowed: r.unfollowed}, err
 }
 
 // validate tries a solution on the held-out windows, and gives its verdict.
@@ -64,7 +64,7 @@ func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, 
 		unseen.mostMisfit = s.misfit
 	}
 	unseen.residuals = unseen.restarted()
-	refitted, fitted, err := f.followHeldOut(ctx, unseen)
+	refitted, fitted, err := f.followHeldOut(ctx, unseen, result.Model)
 	if err != nil && !train.IsNumerical(err) {
 		return nil, err
 	}
@@ -75,7 +75,7 @@ func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, 
 	if err != nil {
 		return nil, err
 	}
-	err = h.conclude(ctx, result, trained, heldOut)
+	err = h.conclude(ctx, result, trained, heldOut.beyond(result.Model))
 	result.Verdict.Text += remark
 	return result, err
 }
@@ -109,7 +109,7 @@ func (p *Problem) abandon(ctx context.Context, m model.Model, training residuals
 }
 
 // followHeldOut fits the starts of held-out windows, and treats the troubled ones as training does.
-func (f fitter) followHeldOut(ctx context.Context, e estimate) (estimate, *leastsq.Evaluation, error) {
+func (f fitter) followHeldOut(ctx context.Context, e estimate, m *model.Model) (estimate, *leastsq.Evaluation, error) {
 	e, fitted, err := f.fitStarts(ctx, "held-out starts", e)
 	isDone := func() bool {
 		return err != nil || !e.motion.traits().filmed || !slices.ContainsFunc(fitted.Parts, isTroubled)
@@ -126,7 +126,7 @@ func (f fitter) followHeldOut(ctx context.Context, e estimate) (estimate, *least
 	if err != nil {
 		return e, nil, err
 	}
-	e.residuals = e.withoutHopeless(tried)
+	e.residuals = e.withoutHopeless(tried.beyond(m))
 	fitted, err = e.score(e.problem(1))
 	return e, fitted, err
 }
@@ -175,10 +175,6 @@ type hearing struct {
 // conclude completes a result and its model with the verdict, and what follows from that.
 func (h hearing) conclude(ctx context.Context, result *Result, trained, heldOut trial) (err error) {
 	d, record := h.data, &result.Model.Training
-	if h.motion.traits().exactPositions {
-		isUntrained := untrainedFrames(h.model)
-		trained.isUntrained, heldOut.isUntrained = isUntrained, isUntrained
-	}
 	h.training, h.testing = trained, heldOut
 	h.trained, h.heldOut = sumUp(trained), sumUp(heldOut)
 	h.noise, h.redundancy = cmp.Or(h.camera.noise(), d.Kinematics.Noise), h.camera.redundancy()

@@ -128,13 +128,41 @@ func TestWildResidualsAreDamageOnlyWhileTheyAreFewAndHoldLittleOfTheForce(t *tes
 			free.Residuals = append(free.Residuals, leastsq.Residual{Particle: particle, Miss: r3.Vec{X: math.Sqrt(effect)}})
 		}
 		s := sumUp(trial{
-			rollsOut: true,
-			windows:  []*leastsq.Window{w},
-			fitted:   &leastsq.Evaluation{Count: count, Parts: []leastsq.Part{fitted}},
-			free:     &leastsq.Evaluation{Count: count, Parts: []leastsq.Part{free}},
+			traits:  traits{rollsOut: true},
+			windows: []*leastsq.Window{w},
+			fitted:  &leastsq.Evaluation{Count: count, Parts: []leastsq.Part{fitted}},
+			free:    &leastsq.Evaluation{Count: count, Parts: []leastsq.Part{free}},
 		})
 		if got := count - int(s.count); got != c.want {
 			t.Errorf("%s: %d residuals count as damage, want %d", name, got, c.want)
+		}
+	}
+}
+
+func TestALawsOwnMissIsNoDamage(t *testing.T) {
+	for name, c := range map[string]struct {
+		file, law             float64
+		isUntrained, isDamage bool
+	}{
+		"a wild force in the file":   {50, 1, false, true},
+		"a force of the wrong sign":  {-9, 9, false, true},
+		"the same, beyond the data":  {-9, 9, true, false},
+		"a force that no data reach": {1, 11, false, false},
+	} {
+		w := &leastsq.Window{System: &data.System{Masses: make([]float64, 20)}}
+		var fitted, free leastsq.Part
+		for k := range 20 {
+			file, law := 10.0, 10.0
+			if k == 0 {
+				file, law = c.file, c.law
+			}
+			fitted.Residuals = append(fitted.Residuals, leastsq.Residual{Particle: k, Miss: r3.Vec{X: law - file}, Trust: leastsq.Trust{Tolerance: 1}})
+			free.Residuals = append(free.Residuals, leastsq.Residual{Particle: k, Miss: r3.Vec{X: -file}})
+		}
+		tried := trial{traits: forces{}.traits(), windows: []*leastsq.Window{w}, untrained: map[*leastsq.Window]bool{w: c.isUntrained}}
+		tried.fitted, tried.free = &leastsq.Evaluation{Parts: []leastsq.Part{fitted}}, &leastsq.Evaluation{Count: 20, Parts: []leastsq.Part{free}}
+		if damage(tried)[0][0] != c.isDamage {
+			t.Errorf("%s: damage is %v", name, !c.isDamage)
 		}
 	}
 }

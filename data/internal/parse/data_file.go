@@ -20,6 +20,10 @@ type DataFile struct {
 	Bonds, Angles map[string][][]string
 	// Atoms has the ids of the section Atoms, in its order.
 	Atoms []string
+	// TypeOf has the number of each atom's type, by its id. It is empty if the style of the atoms is not known.
+	TypeOf map[string]int
+	// AtomTypes, BondTypes and AngleTypes are the header's counts.
+	AtomTypes, BondTypes, AngleTypes int
 	// Masses has the mass of each atom type, by its number and by any label.
 	Masses map[string]float64
 	Notes  []string
@@ -29,6 +33,8 @@ type DataFile struct {
 type dataFileReader struct {
 	DataFile
 	section string
+	// style is the remark on the section Atoms.
+	style string
 	// promised has the header's numbers, by what they count, and found the rows of each section.
 	promised, found map[string]int
 	// labels has the number of each type label, by its section and the label.
@@ -49,7 +55,7 @@ func ReadDataFile(path string) (*DataFile, error) {
 		return nil, err
 	}
 	d := &dataFileReader{promised: map[string]int{}, found: map[string]int{}, labels: map[[2]string]int{}}
-	d.Masses = map[string]float64{}
+	d.Masses, d.TypeOf = map[string]float64{}, map[string]int{}
 	d.Bonds, d.Angles = map[string][][]string{}, map[string][][]string{}
 	lines := text.NewLines(io.LimitReader(content, maxTextBytes))
 	lines.Next()
@@ -74,25 +80,26 @@ func ReadDataFile(path string) (*DataFile, error) {
 	if twists := d.promised["dihedrals"] + d.promised["impropers"]; twists > 0 {
 		d.Notes = append(d.Notes, fmt.Sprintf("%s has %d dihedrals and impropers, for which the model has no term", path, twists))
 	}
+	d.AtomTypes, d.BondTypes, d.AngleTypes = d.promised["atom types"], d.promised["bond types"], d.promised["angle types"]
 	return &d.DataFile, nil
 }
 
 func (d *dataFileReader) readLine(lines *text.Lines, isUntitled bool) error {
-	content, _, _ := strings.Cut(lines.Text, "#")
+	content, remark, _ := strings.Cut(lines.Text, "#")
 	switch fields := strings.Fields(content); {
 	case len(fields) == 0:
 	case unicode.IsLetter(rune(fields[0][0])) && len(d.promised) == 0 && isUntitled:
 		return fmt.Errorf("the first line is blank, and LAMMPS takes that for the title, so %q stands in the header: "+
 			"remove the blank line", text.Clip(content))
 	case unicode.IsLetter(rune(fields[0][0])):
-		d.section = strings.ToLower(strings.Join(fields, " "))
+		d.section, d.style = strings.ToLower(strings.Join(fields, " ")), strings.TrimSpace(remark)
 		if lines.Next() && IsNumber(strings.Fields(lines.Text + " .")[0]) { // LAMMPS skips this line, whatever it holds
 			lines.Back()
 		}
 	case d.section == "":
 		d.readHeader(fields)
 	case d.section == "atoms":
-		d.Atoms = append(d.Atoms, strings.TrimLeft(fields[0], "0"))
+		d.addAtom(fields)
 	case strings.HasSuffix(d.section, " type labels") && len(fields) == 2:
 		d.labels[[2]string{strings.Fields(d.section)[0], fields[1]}], _ = strconv.Atoi(fields[0]) // 0 is among no types
 	case d.section == "masses" && len(fields) >= 2:
@@ -116,6 +123,23 @@ func (d *dataFileReader) readHeader(fields []string) {
 		name += " types"
 	}
 	d.promised[name] = count
+}
+
+// addAtom files a row of atoms. In the styles that have bonds, the type follows the molecule, unless they are combined.
+func (d *dataFileReader) addAtom(fields []string) {
+	id, column := strings.TrimLeft(fields[0], "0"), 2
+	d.Atoms = append(d.Atoms, id)
+	if strings.HasPrefix(d.style, "hybrid") {
+		column = 1
+	}
+	if column >= len(fields) || d.style == "template" {
+		return
+	}
+	number, err := strconv.Atoi(fields[column])
+	if err != nil {
+		number = d.labels[[2]string{"atom", fields[column]}]
+	}
+	d.TypeOf[id] = number
 }
 
 func (d *dataFileReader) addMass(kind, field string) error {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/rigid"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
@@ -90,3 +91,25 @@ func (c *Config) deriveLinkage() {
 
 // isPinned reports whether a particle is among the fixed ones.
 func (s Start) isPinned(particle int) bool { return slices.Contains(s.Fixed, particle) }
+
+// ParseJoints reads the values of mclnn.links, mclnn.fixed and mclnn.bonds, each of which may be empty.
+func ParseJoints(links, fixed, bonds string) (data.Linkage, [][2]int, error) {
+	s, c := New("", ""), new(Config)
+	for _, f := range c.fields() {
+		value := map[string]string{"mclnn.links": links, "mclnn.fixed": fixed, "mclnn.bonds": bonds}[f.key]
+		if value == "" {
+			continue
+		}
+		if err := s.Set(f.key + "=" + value); err != nil {
+			return data.Linkage{}, nil, err
+		}
+		if err := f.set(s.values[f.key], true); err != nil {
+			return data.Linkage{}, nil, fault.Input("%w", err)
+		}
+	}
+	linkage, err := c.MCLNN.linkage()
+	if err != nil {
+		return linkage, nil, fault.Input("%w", err)
+	}
+	return linkage, c.MCLNN.Bonds, linkage.Check()
+}

@@ -54,6 +54,7 @@ func (t *Trainer) teach(ctx context.Context, lesson dataset.Lesson) (*Learned, e
 	if err != nil {
 		return l, err
 	}
+	l.recordMasses(lesson.Train.Trajectories)
 	l.Outdated = outdated(l, lesson)
 	l.Engine = t.engine(l)
 	if l.Engine == model.Fused {
@@ -66,6 +67,20 @@ func (t *Trainer) teach(ctx context.Context, lesson dataset.Lesson) (*Learned, e
 		l.ValidationLoss, err = t.score(l, l.Engine, lesson.Validation)
 	}
 	return l, err
+}
+
+// recordMasses puts any masses that the model has learned in its record, in place of the data's.
+func (l *Learned) recordMasses(windows []data.Trajectory) {
+	m := l.Model
+	if m.Design.Masses.Names == nil {
+		return
+	}
+	windows = slices.Clone(windows)
+	for i := range windows {
+		windows[i].System = m.Weigh(windows[i].System)
+	}
+	weighed := m.Design.Describe(windows, m.Training.Steps)
+	m.Training.Species, m.Training.SpeciesExtents = weighed.Species, weighed.SpeciesExtents
 }
 
 func (l *Learned) continueCurves(windows []data.Trajectory) error {

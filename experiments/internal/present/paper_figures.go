@@ -33,7 +33,7 @@ func PaperFigures(tasks []Seeds) ([]*figure.Figure, error) {
 	}
 	figures := []*figure.Figure{
 		{Name: "figure_2", Columns: 2, Panels: sideBySide(4, unseen[0][:4], unseen[0][4:])},
-		{Name: "figure_3", Columns: 2, Panels: slices.Concat(sideBySide(4, unseen[1:]...), sideBySide(1, unseen[1][4:], unseen[2][4:]))},
+		{Name: "figure_3", Columns: 4, Panels: sideBySide(4, unseen[1][:4], unseen[1][4:], unseen[2][:4], unseen[2][4:])},
 		{Name: "figure_4", Columns: 3, Panels: sideBySide(1, larger...)},
 		{Name: "figure_5", Columns: 3, Panels: potentials},
 		{Name: "figure_6", Columns: 3, Panels: forces},

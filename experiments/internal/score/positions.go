@@ -40,6 +40,8 @@ type Rollout struct {
 	Label      string
 	Velocities []float64
 	Step       float64
+	// MaySplit lets the steps be shorter where the energy would jump.
+	MaySplit bool
 }
 
 // sums are of squared errors, under the model and in free flight, over so many components.
@@ -55,9 +57,11 @@ func OfPositions(ctx context.Context, m *model.Model, rollouts []Rollout, worker
 		starters[worker] = m.NewStarter()
 	}
 	team.Run(len(rollouts), func(worker, i int) {
-		run := rollouts[i].newRunner(m, starters[worker])
-		parts[i], failures[i] = rollouts[i].compare(ctx, run)
-		watches[i] = model.Watch{Untrained: run.watch.Untrained, Jumps: run.watch.Jumps}
+		run := runner{Rollout: rollouts[i], starter: starters[worker], stride: max(m.Training.Steps, 1)}
+		parts[i], failures[i] = run.compare(ctx)
+		if run.stepper != nil {
+			watches[i] = model.Watch{Untrained: run.stepper.Watch.Untrained, Jumps: run.stepper.Watch.Jumps}
+		}
 	})
 	if err := cmp.Or(failures...); err != nil {
 		return nil, err
@@ -100,12 +104,12 @@ func (p *Positions) Unexplained() float64 {
 }
 
 // compare rolls out the particles of the first frame. Those that come later are left out.
-func (r Rollout) compare(ctx context.Context, run *runner) (s sums, err error) {
+func (r *runner) compare(ctx context.Context) (s sums, err error) {
 	first := r.Frames[0]
 	space := geometry.NewSpace(r.System.Box.Vectors, r.System.Box.Periodic)
 	for k, f := range r.Frames[1:] {
 		if !math.IsInf(s.missed, 1) {
-			err = run.advance(ctx, f.Time-r.Frames[k].Time, r.Step)
+			err = r.advance(ctx, f.Time-r.Frames[k].Time)
 		}
 		if train.IsNumerical(err) {
 			s.missed, err = math.Inf(1), nil
@@ -119,7 +123,9 @@ func (r Rollout) compare(ctx context.Context, run *runner) (s sums, err error) {
 			}
 			seen := geometry.At(f.Q, place)
 			flown := r3.Add(geometry.At(first.Q, i), r3.Scale(f.Time-first.Time, geometry.At(r.Velocities, i)))
-			s.missed += r3.Norm2(space.Shortest(r3.Sub(geometry.At(run.state.Q, i), seen)))
+			if !math.IsInf(s.missed, 1) {
+				s.missed += r3.Norm2(space.Shortest(r3.Sub(geometry.At(r.stepper.State.Q, i), seen)))
+			}
 			s.free += r3.Norm2(space.Shortest(r3.Sub(flown, seen)))
 			s.count += float64(r.Axes)
 		}

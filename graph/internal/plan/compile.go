@@ -4,6 +4,8 @@
 package plan
 
 import (
+	"math"
+
 	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
@@ -78,8 +80,8 @@ type shared struct {
 }
 
 type fillKey struct {
-	size  int
-	value float64
+	size int
+	bits uint64 // a NaN would equal no key
 }
 
 type compiler struct {
@@ -202,9 +204,9 @@ func (c *compiler) custom(n symbolic.Node) value {
 // scaled returns the value of n with no product pending.
 func (c *compiler) scaled(n symbolic.Node) value {
 	if n.Kind() == symbolic.Fill {
-		key := fillKey{n.Size(), n.Value()}
+		key := fillKey{n.Size(), math.Float64bits(n.Value())}
 		if c.filled[key] == nil {
-			c.filled[key] = &buffer{size: key.size, pinned: true, fill: key.value}
+			c.filled[key] = &buffer{size: key.size, pinned: true, fill: math.Float64frombits(key.bits)}
 			c.fills = append(c.fills, c.filled[key])
 		}
 		return value{1, c.filled[key], nil}

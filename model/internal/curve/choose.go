@@ -23,11 +23,15 @@ const (
 	nearestInMatter = 0.75
 )
 
-// bornMayer is the usual growth of a repulsion between atoms, which is exponential in the distance.
-const bornMayer = -8
+var (
+	// Between atoms, much is known beforehand: a repulsion grows exponentially (Born and Mayer), and a density slowly.
+	repulsion, density = Prior{-8, 100}, Prior{0, 100}
+	// Any other curve keeps its curvature, unless its extremes show better.
+	anyCurve = Prior{0, 10}
+)
 
-func (d Data) below(usual float64) (_ Continuation, slope float64, err error) {
-	return d.trend(End{d.Slope, d.Low, d.High, -1, usual})
+func (d Data) below(prior Prior) (_ Continuation, slope float64, err error) {
+	return d.trend(End{d.Slope, d.Low, d.High, -1, prior})
 }
 
 func (d Data) trend(e End) (c Continuation, slope float64, err error) {
@@ -41,7 +45,7 @@ func (d Data) trend(e End) (c Continuation, slope float64, err error) {
 
 // Below continues a curve towards zero. It is followed all the way if it rises there, as a repulsion does.
 func (d Data) Below() (Continuation, error) {
-	c, slope, err := d.below(0)
+	c, slope, err := d.below(anyCurve)
 	if c.Curvature < 0 && slope+c.Turn(nearest*c.Edge) > 0 {
 		return c.Until(nearestPull * c.Edge), err
 	}
@@ -50,14 +54,14 @@ func (d Data) Below() (Continuation, error) {
 
 // BelowInMatter continues a curve that Core keeps atoms away from.
 func (d Data) BelowInMatter() (Continuation, error) {
-	c, _, err := d.below(0)
+	c, _, err := d.below(density)
 	return c.Until(nearestInMatter * c.Edge), err
 }
 
 // Core continues the pair potential of atoms towards zero. It never bends down, and ends in a wall
 // that outgrows the largest force in the data, together with another pull on the pair.
 func (d Data) Core(pull float64) (Continuation, error) {
-	c, _, err := d.below(bornMayer)
+	c, _, err := d.below(repulsion)
 	if err != nil {
 		return c, err
 	}
@@ -74,7 +78,7 @@ func (d Data) Above() (Continuation, error) {
 }
 
 func (d Data) above() (_ Continuation, slope float64, err error) {
-	c, slope, err := d.trend(End{d.Slope, d.High, d.Low, 1, 0})
+	c, slope, err := d.trend(End{d.Slope, d.High, d.Low, 1, anyCurve})
 	if c.Growth > steepGrowth {
 		return c.Until(farthestSteep * c.Edge), slope, err
 	}

@@ -16,9 +16,12 @@ type End struct {
 	Edge, Other float64
 	// Side is −1 below the data, and 1 above.
 	Side float64
-	// Usual is the growth that stands unless the data reject it, as in a form.
-	Usual float64
+	Prior
 }
+
+// A Prior is the growth that stands, as in a form, unless another form's squared error on the held-out
+// extremes is DecisiveGain times less. A lesser gain says more about a fit's wiggles than about the law.
+type Prior struct{ Usual, DecisiveGain float64 }
 
 // A form is one way to read a trend off a curve.
 type form struct {
@@ -32,9 +35,6 @@ const (
 	// These scales make the trend a power of x, and nearly an exponential.
 	power, exponential    = 1, 30
 	usualSpan, growthStep = 0.3, 0.5
-	// The usual form is rejected by one whose squared error on the held-out extremes is so many times less.
-	// A lesser gain says more about the fit's wiggles than about the law.
-	decisiveGain = 100
 	// The held-out stretch is a third of the data's range in ln x, within these bounds.
 	shortestStretch, longestStretchBelow, longestStretchAbove = 0.01, 0.15, 0.4
 	// The stretch has a node at each of so many steps. Every second one serves as an edge.
@@ -83,8 +83,8 @@ func (e End) Trend() (Continuation, error) {
 		origins = append(origins, o)
 	}
 	errorOf := func(f form) (squares float64) {
-		for _, o := range origins {
-			squares += o.squaredError(e.trendAt(o, f))
+		for depth, o := range origins[1:] { // a miss grows as the square of the way, or faster
+			squares += o.squaredError(e.trendAt(o, f)) / math.Pow(float64(depth+1), 4)
 		}
 		return squares
 	}
@@ -99,7 +99,7 @@ func (e End) Trend() (Continuation, error) {
 	}
 	try(allForms())
 	try(best.nearby())
-	if !(decisiveGain*least < errorOf(usual)) {
+	if !(e.DecisiveGain*least < errorOf(usual)) {
 		best = usual
 	}
 	return e.trendAt(origins[0], best), nil

@@ -57,7 +57,32 @@ func (f Fit) WithErrors(s Samples) Fit {
 			f.Constants[i].Error = math.Hypot(f.Constants[i].Error, shift)
 		}
 	}
+	if f.twin != nil && s.Modes != nil && len(f.twin.Constants) == len(f.Constants) {
+		chance := s.chanceOfTwin(f)
+		for i, c := range f.twin.Constants {
+			f.Constants[i].Error = math.Hypot(f.Constants[i].Error, math.Sqrt(chance)*(c.Value-f.Constants[i].Value))
+		}
+	}
 	return f
+}
+
+// chanceOfTwin returns the probability that a fit's twin is the true form. It takes the likelihood of each along
+// the difference between their forces.
+func (s Samples) chanceOfTwin(f Fit) float64 {
+	p := newProblem(s, f.Shifted)
+	difference := newProblem(s, f.twin.Shifted).force(*f.twin)
+	floats.Sub(difference, p.force(f))
+	variance := 0.0 // of the force's product with that difference
+	for _, mode := range s.Modes {
+		along := floats.Dot(difference, floats.MulTo(make([]float64, len(mode)), p.roots, mode))
+		variance += along * along
+	}
+	if variance == 0 {
+		return 0
+	}
+	excess := (f.twin.Error*f.twin.Error - f.Error*f.Error) * floats.Dot(p.target, p.target)
+	logOdds := excess * floats.Dot(difference, difference) / (2 * variance)
+	return 1 / (1 + math.Exp(logOdds))
 }
 
 // sensitivities returns, for each parameter, the central differences of the weighted force and

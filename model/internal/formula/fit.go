@@ -50,6 +50,8 @@ type Fit struct {
 	terms      []term
 	amplitudes []float64
 	theta      float64
+	// twin, if set, is the same formula with the other choice of Shifted.
+	twin *Fit
 	// own, if set, stands in for the terms.
 	own *own
 }
@@ -94,19 +96,21 @@ func (f Fit) Extends(other Fit) bool {
 // Rank fits every term, and every two with at most one nonlinear parameter
 // between them (two springs share their rest length), and returns the formulas from best to worst.
 func Rank(s Samples) []Fit {
-	terms, shifts := library(), 1
-	if s.Cutoff > 0 {
-		shifts = 2
-	}
-	found := make([][]Fit, shifts*len(terms))
-	parallel.NewTeam(0).Run(len(found), func(_, task int) {
-		shifted, i := task >= len(terms), task%len(terms)
-		p := newProblem(s, shifted)
-		first := terms[i]
-		found[task] = p.appendFit(nil, first)
+	terms := library()
+	found := make([][]Fit, len(terms))
+	parallel.NewTeam(0).Run(len(found), func(_, i int) {
+		plain, shifted, first := newProblem(s, false), newProblem(s, true), terms[i]
+		try := func(sum ...term) {
+			twins := plain.appendFit(nil, sum...)
+			if s.Cutoff > 0 {
+				twins = shifted.appendFit(twins, sum...)
+			}
+			found[i] = append(found[i], closerOf(twins)...)
+		}
+		try(first)
 		for _, second := range terms[i+1:] {
 			if !first.nonlinear() || !second.nonlinear() || first.name == second.name {
-				found[task] = p.appendFit(found[task], first, second)
+				try(first, second)
 			}
 		}
 	})
@@ -116,6 +120,16 @@ func Rank(s Samples) []Fit {
 	}
 	slices.SortStableFunc(fits, func(a, b Fit) int { return cmp.Compare(a.cost, b.cost) })
 	return fits
+}
+
+// closerOf keeps the closer of a formula's plain and shifted fits, with the other as its twin.
+func closerOf(twins []Fit) []Fit {
+	if len(twins) < 2 {
+		return twins
+	}
+	slices.SortStableFunc(twins, func(a, b Fit) int { return cmp.Compare(a.Error, b.Error) })
+	twins[0].twin = &twins[1]
+	return twins[:1]
 }
 
 // ruleOut demotes all sums, and the formulas that the error bars exclude, provided that the bars

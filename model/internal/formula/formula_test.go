@@ -3,6 +3,7 @@ package formula
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/diff/fd"
@@ -91,5 +92,27 @@ func TestALevelledRangeCountsHoweverWeakItsForce(t *testing.T) {
 	_, squares := s.Levelled([][2]float64{{1, 1.001}, {1000, 1001}}).MeanSquares()
 	if math.Abs(squares-8) > 1e-12 || s.Weight[3] != 3 {
 		t.Errorf("the weighted squares are %g, and the given weights have become %v", squares, s.Weight)
+	}
+}
+
+func TestWideErrorBarsStillLeaveTheShiftToTheCloserFit(t *testing.T) {
+	morse := func(r float64) float64 { return math.Pow(1-math.Exp(-2*(r-1.2)), 2) }
+	for _, isShifted := range []bool{false, true} {
+		s := sample(morse, map[bool]float64{true: 2.5}[isShifted])
+		s.Cutoff, s.Accuracy = 2.5, 0.5
+		errorOfDepth := func(noise float64) float64 {
+			s.Modes = [][]float64{slices.Repeat([]float64{noise}, len(s.R))}
+			fits := Rank(s)
+			best := fits[slices.IndexFunc(fits, func(f Fit) bool { return slices.Equal(f.Terms, []string{"morse"}) })]
+			if best.Shifted != isShifted {
+				t.Errorf("a force with the shift %v reads as %+v", isShifted, best)
+			}
+			alone := best
+			alone.twin = nil
+			return best.WithErrors(s).Constants[0].Error / alone.WithErrors(s).Constants[0].Error
+		}
+		if exact, noisy := errorOfDepth(1e-4), errorOfDepth(0.3); !(exact < 1.001 && noisy > 1.02) {
+			t.Errorf("the twin widens the bars by %g and %g", exact, noisy)
+		}
 	}
 }

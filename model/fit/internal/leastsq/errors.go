@@ -137,6 +137,11 @@ func Modes(covariance mat.Symmetric) (modes [][]float64) {
 // Cost returns the summed loss that an error of the coordinates adds.
 func (p *Point) Cost(deviation []float64) float64 { return quadratic(p.information(), deviation) }
 
+// CostOfZero is the Cost of taking one coordinate for zero.
+func (p *Point) CostOfZero(k int) float64 {
+	return p.normal.At(k, k) * p.coordinates[k] * p.coordinates[k]
+}
+
 // ExpectedCost is the mean of Cost, for errors of the given covariance.
 func (p *Point) ExpectedCost(covariance mat.Symmetric) float64 {
 	var product mat.Dense

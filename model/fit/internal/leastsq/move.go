@@ -1,6 +1,7 @@
 package leastsq
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -26,16 +27,25 @@ func (n *Network) Imitate(weights, coefficients []float64) ([]float64, error) {
 		if p.idle {
 			continue
 		}
-		relative := mat.NewDense(len(p.nodes), len(p.nodes), nil)
-		for node, size := range p.size {
-			relative.Set(node, node, 1/size)
-		}
-		fit := curveFit{curveNetwork: p, metric: relative, wanted: times(p.splines, n.Coefficients(i, coefficients))}
+		fit := p.imitation(times(p.splines, n.Coefficients(i, coefficients)))
 		if err := fit.run(weights, roughly*roughly*float64(len(p.nodes)), steps); err != nil {
 			return nil, err
 		}
 	}
 	return weights, nil
+}
+
+// imitation returns the fit to wanted values by their relative error. A square is fitted by its root,
+// which could otherwise change its sign, and so leave a notch in the curve.
+func (p *curveNetwork) imitation(wanted []float64) curveFit {
+	fit := curveFit{curveNetwork: cmp.Or(p.root, p), metric: mat.NewDense(len(wanted), len(wanted), nil), wanted: wanted}
+	for node, size := range p.size {
+		if p.root != nil {
+			wanted[node], size = math.Sqrt(max(wanted[node], 0)), math.Sqrt(size)
+		}
+		fit.metric.Set(node, node, 1/size)
+	}
+	return fit
 }
 
 // Resembles reports whether the networks' forces are near enough to the splines for Move.

@@ -48,6 +48,8 @@ type curveNetwork struct {
 	size          []float64 // of the force near each node
 	shares        []float64 // of the data that lie nearest to each node
 	idle          bool      // the data hold no site that reads it
+	// root, if set, is the function whose square is the curve.
+	root *curveNetwork
 }
 
 // NewNetwork returns a law like the table's, whose curves are networks. Only the scales of the
@@ -63,17 +65,14 @@ func NewNetwork(table *Table, law *sites.Law, guess []float64) (*Network, error)
 				return max(floats.Norm(guess[first:end], math.Inf(1)), math.SmallestNonzeroFloat32)
 			}
 		}
-		var compiled []*graph.Jacobian
-		for _, rows := range []int{1, len(nodes)} {
-			jacobians, err := graph.NewJacobians(rows, func(x graph.Expr, w *graph.Weights) graph.Expr {
-				return curve.Fitted(x.Reshape(1), w).Reshape(rows)
-			}, graph.Options{Workers: 1})
-			if err != nil {
-				return nil, err
-			}
-			compiled = append(compiled, jacobians[0])
+		c, err := newCurveNetwork(curve.Fitted, nodes)
+		if err == nil && curve.Root != nil {
+			c.root, err = newCurveNetwork(curve.Root, nodes)
 		}
-		c := &curveNetwork{atOne: compiled[0], atMany: compiled[1], nodes: nodes, splines: s.Matrix(nodes)}
+		if err != nil {
+			return nil, err
+		}
+		c.splines = s.Matrix(nodes)
 		c.idle = floats.Norm(guess[first:end], 1) == 0
 		c.projection = s.Projection(nodesPerInterval, size)
 		c.fine = s.fineBasis()
@@ -87,6 +86,27 @@ func NewNetwork(table *Table, law *sites.Law, guess []float64) (*Network, error)
 		n.curves = append(n.curves, c)
 	}
 	return n, nil
+}
+
+func newCurveNetwork(f func(graph.Expr, *graph.Weights) graph.Expr, nodes []float64) (*curveNetwork, error) {
+	var compiled []*graph.Jacobian
+	for _, rows := range []int{1, len(nodes)} {
+		jacobians, err := graph.NewJacobians(rows, func(x graph.Expr, w *graph.Weights) graph.Expr {
+			return f(x.Reshape(1), w).Reshape(rows)
+		}, graph.Options{Workers: 1})
+		if err != nil {
+			return nil, err
+		}
+		compiled = append(compiled, jacobians[0])
+	}
+	return &curveNetwork{atOne: compiled[0], atMany: compiled[1], nodes: nodes}, nil
+}
+
+// Confine keeps the networks to the ranges of their splines, beyond which they then go on straight.
+func (n *Network) Confine() {
+	for i, s := range n.Splines {
+		n.curves[i].fine = s.Resized(fineIntervals)
+	}
 }
 
 func (s *Spline) fineBasis() spline.Basis {
