@@ -55,7 +55,7 @@ func TestFitFindsATrapAndMassesWithinTheirErrors(t *testing.T) {
 
 	path := filepath.Join(t.TempDir(), "law.csv")
 	_, err := m.Export(path, model.ExportOptions{Format: "csv"})
-	testkit.BadInput(t, err, "a field from outside and learned masses", "--term pair")
+	testkit.BadInput(t, err, "a field from outside", "--term pair")
 	testkit.Must(m.Export(path, model.ExportOptions{Format: "csv", Term: "pair"}))
 }
 

@@ -183,7 +183,8 @@ func TestExportsKeepAllThatEachVersionHeld(t *testing.T) {
 		testkit.Must(testkit.Must(model.Load(name+".json")).Export(path, model.ExportOptions{Format: "safetensors"}))
 		stored, storedNumbers := read(name + ".safetensors")
 		now, numbers := read(path)
-		delete(stored, "cores") // they are continuations now, which the model below has
+		delete(stored, "cores") // these two are continuations now, which the model below has
+		delete(stored, "density_walls")
 		maps.DeleteFunc(now, func(key string, _ any) bool { return stored[key] == nil })
 		if len(stored) < 5 || !reflect.DeepEqual(now, stored) || numbers != storedNumbers {
 			t.Errorf("%s was exported with %v, and is now with %v", name, stored, now)

@@ -25,8 +25,8 @@ func Values(nodes gorgonia.Nodes) (values []float64, err error) {
 }
 
 // Backward returns the loss at the values of the weights that were given to [Import], and leaves
-// its gradient in the weights' nodes. It stands in for a run of your TapeMachine, so any of Gorgonia's
-// solvers can follow it:
+// its gradient in the weights' nodes. It stands in for a run of your TapeMachine, so Gorgonia's
+// Vanilla, Momentum, RMSProp and Adam solvers can follow it:
 //
 //	solver.Step(gorgonia.NodesToValueGrads(weights))
 func Backward(loss Loss, weights gorgonia.Nodes) (float64, error) {

@@ -44,7 +44,7 @@ func exportCommand() *cobra.Command {
 	formats := []string{"npz", "safetensors", "onnx", "lammps", "csv", "dot", "json"}
 	flags := command.Flags()
 	flags.StringVar(&options.Format, "format", "",
-		"one of "+strings.Join(formats, ", ")+" (default: the extension of --out, with .table, .eam.fs or .meam.spline for lammps)")
+		"one of "+strings.Join(formats, ", ")+" (default: the extension of --out, with .table, .eam.fs, .eam.he or .meam.spline for lammps)")
 	out = outputFlags(command)
 	flags.Var((*interval)(&options.Range), "range",
 		"the distances of a csv or lammps table (default: from the training range)")

@@ -24,6 +24,8 @@ type diagnosis struct {
 	massesOff bool
 	// skew says how the axes' scales differ, if that explains most of the misfit.
 	skew string
+	// onlyBeyond says that the law misses only where held-out windows leave its data.
+	onlyBeyond bool
 	// shortfall is the networks' squared error over that of the best table.
 	shortfall float64
 }
@@ -75,6 +77,8 @@ func (v *Verdict) advise(d diagnosis) {
 		d.kind.motion = ""
 	}
 	switch {
+	case d.onlyBeyond:
+		v.Text += " It misses only where the held-out data go beyond the distances that it was trained on."
 	case v.Grade == None && d.travel > farTravel && !d.cured():
 		v.Text += fmt.Sprintf(" The frames are too far apart: from one to the next, a particle moves %.2g times the "+
 			"distance to its neighbour. Record more often.", d.travel)

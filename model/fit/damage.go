@@ -68,11 +68,14 @@ func isStray(rolledOut bool, fitted, free leastsq.Residual) bool {
 }
 
 // sumUp adds the squared residuals of a trial, but for damage.
-func sumUp(t trial) (s sums) {
+func sumUp(t trial) sums { return sumUpWithout(t, nil) }
+
+// sumUpWithout also leaves out some windows.
+func sumUpWithout(t trial, left map[*leastsq.Window]bool) (s sums) {
 	fitted := cmp.Or(t.fitted, t.free)
 	for i, damaged := range damage(t) {
 		for k, r := range fitted.Parts[i].Residuals {
-			if !damaged[k] {
+			if !damaged[k] && !left[t.windows[i]] {
 				s.missed += r3.Norm2(r.Miss)
 				s.free += r3.Norm2(t.free.Parts[i].Residuals[k].Miss)
 				s.count++

@@ -45,6 +45,9 @@ const diagnosedPositions = 4000
 func (h hearing) diagnose() diagnosis {
 	t, d := h.motion.traits(), h.data
 	found := diagnosis{assumed: t.name, shortfall: h.shortfall, hasChannels: hasChannels(h.model.Design)}
+	if found.onlyBeyond = !t.random && h.missesOnlyBeyond(); found.onlyBeyond {
+		return found
+	}
 	positions, help, alike := diagnosedPositions, leastHelp, smoothedFrames
 	if t.random { // nearly all of the error is noise, which no remedy takes away
 		positions, help, alike = 10*diagnosedPositions, 0, 1
@@ -73,6 +76,12 @@ func (h hearing) diagnose() diagnosis {
 		}
 	}
 	return found
+}
+
+// missesOnlyBeyond reports whether the law holds in all windows but those that leave its data.
+func (h hearing) missesOnlyBeyond() bool {
+	inside := sumUpWithout(h.testing, h.testing.untrained)
+	return 0 < inside.count && inside.count < h.heldOut.count && max(h.misfit(h.trained), h.misfit(inside)) <= worthDiagnosing
 }
 
 // sampled returns about so many positions' windows. They get full trust, since the fit's weights hide what it could not follow.

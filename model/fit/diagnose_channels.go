@@ -123,7 +123,8 @@ func (h hearing) warnOfMetal(v *Verdict) {
 	if hasChannels(d) || d.ThreeBody || v.Grade == None {
 		return
 	}
-	if h.mayEmbed() && len(v.Suggestions) == 0 && faintMisfit < v.Misfit && v.Misfit <= worthDiagnosing {
+	isFaint := faintMisfit < h.misfit(h.trained) && v.Misfit <= worthDiagnosing // a trial sees only the training data
+	if isFaint && h.mayEmbed() && len(v.Suggestions) == 0 {
 		if plain, best := h.tryChannels(false); best.flags != nil {
 			v.suggest(diagnosis{plain: plain, remedy: best, assumed: h.motion.traits().name})
 		}

@@ -31,7 +31,7 @@ var (
 )
 
 func (d Data) below(prior Prior) (_ Continuation, slope float64, err error) {
-	return d.trend(End{d.Slope, d.Low, d.High, -1, prior})
+	return d.trend(End{Slope: d.Slope, Edge: d.Low, Other: d.High, Side: -1, Prior: prior})
 }
 
 func (d Data) trend(e End) (c Continuation, slope float64, err error) {
@@ -78,7 +78,7 @@ func (d Data) Above() (Continuation, error) {
 }
 
 func (d Data) above() (_ Continuation, slope float64, err error) {
-	c, slope, err := d.trend(End{d.Slope, d.High, d.Low, 1, anyCurve})
+	c, slope, err := d.trend(End{Slope: d.Slope, Edge: d.High, Other: d.Low, Side: 1, Prior: anyCurve})
 	if c.Growth > steepGrowth {
 		return c.Until(farthestSteep * c.Edge), slope, err
 	}

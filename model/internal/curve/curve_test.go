@@ -79,13 +79,26 @@ func TestExactLawsGoOnAsThemselves(t *testing.T) {
 		"logarithm":      {graph.Expr.Log, []float64{0.6, 4, 1000}, 1e-3},
 		"spring":         {func(r graph.Expr) graph.Expr { return r.Shift(-1.3).Square() }, []float64{0.01, 100}, 1e-6},
 		"exponential":    {func(r graph.Expr) graph.Expr { return r.Scale(-3).Exp() }, []float64{0.6, 2.2}, 0.05},
-		"Lennard-Jones":  {lennardJones, []float64{0.85, 2.5}, 0.07},
 		"stiffening one": {func(r graph.Expr) graph.Expr { return r.Pow(r.Fill(12)) }, []float64{2.5}, 1e-3},
 	} {
 		d := dataOf(c.law, 1, 1.8)
 		continued := slopeOf(Ends{testkit.Must(d.Below()), testkit.Must(d.Above())}.Extend(c.law))
 		for _, x := range c.at {
 			testkit.Close(t, name, valuesOf(continued, x), valuesOf(slopeOf(c.law), x), c.tolerance)
+		}
+	}
+}
+
+// A sum of two powers is none of the forms. Keeping the curvature is what a trend must beat.
+func TestLennardJonesGoesOnCloserThanItsParabola(t *testing.T) {
+	d := dataOf(lennardJones, 1, 1.8)
+	continued := slopeOf(Ends{testkit.Must(d.Below()), testkit.Must(d.Above())}.Extend(lennardJones))
+	slope, curvature := slopeOf(lennardJones), slopeOf(slopeOf(lennardJones))
+	for edge, x := range map[float64]float64{1: 0.85, 1.8: 2.5} {
+		want := valuesOf(slope, x)[0]
+		straight := valuesOf(slope, edge)[0] + (x-edge)*valuesOf(curvature, edge)[0]
+		if got := valuesOf(continued, x)[0]; !(math.Abs(got-want) < math.Abs(straight-want)/2) {
+			t.Errorf("at %g the slope is %g, the true one %g and the parabola's %g", x, got, want, straight)
 		}
 	}
 }

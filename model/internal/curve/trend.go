@@ -17,6 +17,9 @@ type End struct {
 	// Side is −1 below the data, and 1 above.
 	Side float64
 	Prior
+
+	// fades says that the slope is falling in size above the data, and so goes on to zero.
+	fades bool
 }
 
 // A Prior is the growth that stands, as in a form, unless another form's squared error on the held-out
@@ -43,7 +46,7 @@ const (
 	widthsInEdge = 8
 )
 
-var spans = []float64{0.1, usualSpan, 0.6}
+var spans = []float64{0.02, 0.1, usualSpan, 0.6}
 
 // allForms lists those that are tried.
 func allForms() (forms []form) {
@@ -82,6 +85,7 @@ func (e End) Trend() (Continuation, error) {
 		}
 		origins = append(origins, o)
 	}
+	e.fades = e.Side > 0 && origins[0].isFalling()
 	errorOf := func(f form) (squares float64) {
 		for depth, o := range origins[1:] { // a miss grows as the square of the way, or faster
 			squares += o.squaredError(e.trendAt(o, f)) / math.Pow(float64(depth+1), 4)
@@ -144,6 +148,16 @@ func (e End) originAt(edge float64, nodes, heldOut []float64) (origin, error) {
 	return o, nil
 }
 
+// isFalling reports whether the slope is greater in size somewhere further in.
+func (o origin) isFalling() bool {
+	for _, inner := range o.inner {
+		if math.Abs(inner) > math.Abs(o.slope) {
+			return true
+		}
+	}
+	return false
+}
+
 func (o origin) squaredError(c Continuation) (squares float64) {
 	for i, x := range o.nodes {
 		miss := o.slope + c.Turn(x) - o.heldOut[i]
@@ -153,11 +167,11 @@ func (o origin) squaredError(c Continuation) (squares float64) {
 }
 
 // trendAt returns the continuation of a form that passes through the slope one span further in.
-// Above the data, a slope that was falling in size goes on to zero.
 func (e End) trendAt(o origin, f form) Continuation {
-	c := Continuation{Edge: o.edge, Width: e.Side * o.edge / widthsInEdge, Scale: f.scale * o.edge}
+	pole := (1 - f.scale) * e.Edge // where z is 0, from every origin
+	c := Continuation{Edge: o.edge, Width: e.Side * o.edge / widthsInEdge, Scale: o.edge - pole}
 	for _, span := range []float64{f.span, wholeStretch} {
-		if fall := math.Abs(o.inner[span] / o.slope); e.Side > 0 && fall > 1 && o.slope != 0 {
+		if fall := math.Abs(o.inner[span] / o.slope); e.fades && fall > 1 && o.slope != 0 {
 			c.Growth = regular(math.Log(fall)/math.Log(c.z(e.inwards(o.edge, span))) - 1)
 			c.Curvature = o.slope * (c.Growth + 1) / c.Scale
 			return c
