@@ -25,9 +25,10 @@ const (
 
 var (
 	// Between atoms, much is known beforehand: a repulsion grows exponentially (Born and Mayer), and a density slowly.
-	repulsion, density = Prior{-8, 100}, Prior{0, 100}
-	// Any other curve keeps its curvature, unless its extremes show better.
-	anyCurve = Prior{0, 10}
+	repulsion, density = Prior{Usual: -8, DecisiveGain: 100}, Prior{DecisiveGain: 100}
+	// Any other curve keeps its curvature, unless its extremes show better. Its least arguments are often
+	// too rare to show even that.
+	anyAbove, anyBelow = Prior{DecisiveGain: 10}, Prior{DecisiveGain: 10, MayGoStraight: true}
 )
 
 func (d Data) below(prior Prior) (_ Continuation, slope float64, err error) {
@@ -45,7 +46,7 @@ func (d Data) trend(e End) (c Continuation, slope float64, err error) {
 
 // Below continues a curve towards zero. It is followed all the way if it rises there, as a repulsion does.
 func (d Data) Below() (Continuation, error) {
-	c, slope, err := d.below(anyCurve)
+	c, slope, err := d.below(anyBelow)
 	if c.Curvature < 0 && slope+c.Turn(nearest*c.Edge) > 0 {
 		return c.Until(nearestPull * c.Edge), err
 	}
@@ -78,7 +79,7 @@ func (d Data) Above() (Continuation, error) {
 }
 
 func (d Data) above() (_ Continuation, slope float64, err error) {
-	c, slope, err := d.trend(End{Slope: d.Slope, Edge: d.High, Other: d.Low, Side: 1, Prior: anyCurve})
+	c, slope, err := d.trend(End{Slope: d.Slope, Edge: d.High, Other: d.Low, Side: 1, Prior: anyAbove})
 	if c.Growth > steepGrowth {
 		return c.Until(farthestSteep * c.Edge), slope, err
 	}

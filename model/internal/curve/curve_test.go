@@ -112,6 +112,14 @@ func TestTheUsualTrendStandsUnlessTheExtremesRejectIt(t *testing.T) {
 	}
 }
 
+func TestACurveGoesStraightIfItsExtremesAreOnlyWiggles(t *testing.T) {
+	for noise, isStraight := range map[float64]bool{1e-4: false, 0.3: true} {
+		if c := testkit.Must(dataOf(wiggly(gravity, noise), 1, 2).Below()); (c.Curvature == 0) != isStraight {
+			t.Errorf("with wiggles of %g the trend is %+v", noise, c)
+		}
+	}
+}
+
 func TestAForceThatWasFallingGoesOnFalling(t *testing.T) {
 	for high := 1.7; high < 1.8; high += 0.005 { // the wiggles end in every phase
 		law := wiggly(gravity, 0.03)

@@ -24,7 +24,11 @@ type End struct {
 
 // A Prior is the growth that stands, as in a form, unless another form's squared error on the held-out
 // extremes is DecisiveGain times less. A lesser gain says more about a fit's wiggles than about the law.
-type Prior struct{ Usual, DecisiveGain float64 }
+type Prior struct {
+	Usual, DecisiveGain float64
+	// MayGoStraight says that any trend must beat a constant slope by that gain too.
+	MayGoStraight bool
+}
 
 // A form is one way to read a trend off a curve.
 type form struct {
@@ -45,6 +49,9 @@ const (
 	// widthsInEdge is the edge of a continuation in its widths.
 	widthsInEdge = 8
 )
+
+// straight is the form with no trend.
+var straight = form{scale: power}
 
 var spans = []float64{0.02, 0.1, usualSpan, 0.6}
 
@@ -105,6 +112,9 @@ func (e End) Trend() (Continuation, error) {
 	try(best.nearby())
 	if !(e.DecisiveGain*least < errorOf(usual)) {
 		best = usual
+	}
+	if e.MayGoStraight && !(e.DecisiveGain*errorOf(best) < errorOf(straight)) {
+		best = straight
 	}
 	return e.trendAt(origins[0], best), nil
 }
@@ -170,6 +180,9 @@ func (o origin) squaredError(c Continuation) (squares float64) {
 func (e End) trendAt(o origin, f form) Continuation {
 	pole := (1 - f.scale) * e.Edge // where z is 0, from every origin
 	c := Continuation{Edge: o.edge, Width: e.Side * o.edge / widthsInEdge, Scale: o.edge - pole}
+	if f == straight {
+		return c
+	}
 	for _, span := range []float64{f.span, wholeStretch} {
 		if fall := math.Abs(o.inner[span] / o.slope); e.fades && fall > 1 && o.slope != 0 {
 			c.Growth = regular(math.Log(fall)/math.Log(c.z(e.inwards(o.edge, span))) - 1)
