@@ -25,10 +25,12 @@ const (
 
 var (
 	// Between atoms, much is known beforehand: a repulsion grows exponentially (Born and Mayer), and a density slowly.
-	repulsion, density = Prior{Usual: -8, DecisiveGain: 100}, Prior{DecisiveGain: 100}
+	repulsion = Prior{Usual: -8, DecisiveGain: 100, LongestStretch: 0.15}
+	density   = Prior{DecisiveGain: 100, LongestStretch: 0.15}
 	// Any other curve keeps its curvature, unless its extremes show better. Its least arguments are often
 	// too rare to show even that.
-	anyAbove, anyBelow = Prior{DecisiveGain: 10}, Prior{DecisiveGain: 10, MayGoStraight: true}
+	anyAbove = Prior{DecisiveGain: 10, LongestStretch: 0.4}
+	anyBelow = Prior{DecisiveGain: 10, LongestStretch: 0.4, MayGoStraight: true}
 )
 
 func (d Data) below(prior Prior) (_ Continuation, slope float64, err error) {

@@ -26,6 +26,8 @@ type End struct {
 // extremes is DecisiveGain times less. A lesser gain says more about a fit's wiggles than about the law.
 type Prior struct {
 	Usual, DecisiveGain float64
+	// LongestStretch bounds the held-out extremes, in ln x.
+	LongestStretch float64
 	// MayGoStraight says that any trend must beat a constant slope by that gain too.
 	MayGoStraight bool
 }
@@ -42,8 +44,8 @@ const (
 	// These scales make the trend a power of x, and nearly an exponential.
 	power, exponential    = 1, 30
 	usualSpan, growthStep = 0.3, 0.5
-	// The held-out stretch is a third of the data's range in ln x, within these bounds.
-	shortestStretch, longestStretchBelow, longestStretchAbove = 0.01, 0.15, 0.4
+	// The held-out stretch is a third of the data's range in ln x, but no less than this.
+	shortestStretch = 0.01
 	// The stretch has a node at each of so many steps. Every second one serves as an edge.
 	stretchSteps = 12
 	// widthsInEdge is the edge of a continuation in its widths.
@@ -121,11 +123,7 @@ func (e End) Trend() (Continuation, error) {
 
 // inwards returns x, moved into the data by a share of the held-out stretch.
 func (e End) inwards(x, share float64) float64 {
-	longest := longestStretchAbove
-	if e.Side < 0 {
-		longest = longestStretchBelow
-	}
-	stretch := min(max(math.Abs(math.Log(e.Other/e.Edge))/3, shortestStretch), longest)
+	stretch := min(max(math.Abs(math.Log(e.Other/e.Edge))/3, shortestStretch), e.LongestStretch)
 	return x * math.Exp(-e.Side*share*stretch)
 }
 
