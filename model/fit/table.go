@@ -2,7 +2,6 @@ package fit
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -58,10 +57,12 @@ func (f fitter) fitTable(ctx context.Context, d draft, r residuals) (settled, er
 	if err != nil {
 		return settled{}, err
 	}
-	if t, err = f.fitPieces(ctx, t); err != nil {
-		return settled{}, err
+	var at *leastsq.Point
+	if f.Noisy && !f.warm() && t.pieces != nil {
+		t, at, err = f.fitNoisyRollouts(ctx, t)
+	} else {
+		t, at, err = f.fitRollouts(ctx, "table", t)
 	}
-	t, at, err := f.fitHorizons(ctx, t)
 	if err != nil {
 		return settled{}, err
 	}
@@ -94,44 +95,6 @@ func (f fitter) firstTable(ctx context.Context, d draft, r residuals) (tableFit,
 		return f.shapeChannels(ctx, d, t)
 	}
 	return t, err
-}
-
-// fitPieces fits a table to the short pieces of its windows.
-func (f fitter) fitPieces(ctx context.Context, t tableFit) (_ tableFit, err error) {
-	whole := t.residuals
-	for _, pieces := range whole.pieces {
-		var at *leastsq.Point
-		t.residuals = pieces
-		if t, at, err = t.renewed(1); err != nil {
-			return t, err
-		}
-		name := fmt.Sprintf("table, on pieces of %d frames", len(pieces.windows[0].Frames))
-		if t, err = f.improve(ctx, round{name, matchingEpochs, fineGain}, t, at.Objective, t.point()); err != nil {
-			return t, err
-		}
-	}
-	t.residuals = whole
-	return t, nil
-}
-
-// fitHorizons fits a table to ever more of each window. It also returns the loss, linearised there.
-func (f fitter) fitHorizons(ctx context.Context, t tableFit) (_ tableFit, at *leastsq.Point, err error) {
-	var o *leastsq.Objective
-	for _, horizon := range t.horizons {
-		if t, at, err = t.renewed(horizon); err != nil {
-			return t, nil, err
-		}
-		o = at.Objective
-		if t, err = f.improve(ctx, roughRound("table", horizon), t, o, t.point()); err != nil {
-			return t, nil, err
-		}
-	}
-	if hasChannels(t.model.Design) {
-		if t, o, err = t.inFinalGauge(); err != nil {
-			return t, nil, err
-		}
-	}
-	return t.smoothed(o, t.point())
 }
 
 // settleFilmed mends the troubled windows, settles the motion, and fits the camera.
