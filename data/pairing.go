@@ -57,6 +57,18 @@ func (p Pairing) Reach() float64 {
 	return math.Inf(1)
 }
 
+// Name names a kind of pair by its types, as in "Na:Cl". It is empty if all pairs are alike.
+func (p Pairing) Name(kind int) string {
+	for b, second := range p.Types {
+		for a, first := range p.Types[:b+1] {
+			if p.Kind(a, b) == kind {
+				return first + ":" + second
+			}
+		}
+	}
+	return ""
+}
+
 // Check reports whether the pairing applies to the system.
 func (p Pairing) Check(s *System) error {
 	if p.Types != nil && s.Types == nil {

@@ -48,7 +48,6 @@ func TestCSVAsPeopleSaveIt(t *testing.T) {
 	for name, content := range map[string]string{
 		"byte-order mark": "\ufeff" + cleanCSV,
 		"UTF-16":          testkit.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(cleanCSV)),
-		"bare UTF-16":     testkit.Must(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String(cleanCSV)),
 		"Windows-1252":    testkit.Must(charmap.Windows1252.NewEncoder().String(cleanCSV)),
 		"CRLF":            replace("\n", "\r\n"),
 		"CR":              replace("\n", "\r"),
@@ -131,6 +130,7 @@ func TestUnusableFilesSayWhy(t *testing.T) {
 		"t,id,x1,x2,x3\n0,0,1,2,3\n":                                           {"x1 and x2", "name the right ones"},
 		"1\n# CELL(abcABC): 9 9 9 90 90 90 Step: 0 velocities{m/s}\nH 0 0 0\n": {"line 2", "holds velocities"},
 		fmt.Sprintf(dumpHeader, 0, "1", "xy xz yz pp pp pp\n0 9 1\n0 9 0\n0 9 0", "id xu y z") + "1 1 1 1\n": {"tilted"},
+		"t\x00,\x00x\x00\n\x00":                  {"byte-order mark", "UTF-8"},
 		"\x00\x00\x07\xcb\x00\x00\x00\x03":       {"xtc", "MDAnalysis"},
 		"- of UlmASE-Trajectory  ":               {"traj", "ase convert"},
 		"ITEM: NUMBER OF ATOMS\n1000000000000\n": {"line 2", "limit"},

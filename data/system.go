@@ -119,16 +119,6 @@ func (t Trajectory) Slice(from, to int) Trajectory {
 	return t
 }
 
-// Windows cuts t into consecutive pieces of the given number of frames, and
-// drops what is left over.
-func (t Trajectory) Windows(frames int) []Trajectory {
-	var windows []Trajectory
-	for from := 0; frames > 0 && from+frames <= len(t.Frames); from += frames {
-		windows = append(windows, t.Slice(from, from+frames))
-	}
-	return windows
-}
-
 // NewObservables derives the observables from the Lagrangian's value and the
 // particles' momenta p = ∂L/∂v. The Hamiltonian is p·v − L.
 func NewObservables(state State, p []float64, lagrangian float64) Observables {

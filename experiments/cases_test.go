@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
@@ -131,7 +132,8 @@ func TestGrainsAreAdvisedPairFrictionAndGiveTheirLaws(t *testing.T) {
 type frictionOf struct{ m *model.Model }
 
 func (f frictionOf) PairLaw(kind int, r []float64) (energy, force []float64, err error) {
-	force, err = f.m.PairFriction(kind, r)
+	terms := f.m.Design.Terms()
+	force, err = testkit.Must(graph.NewFunction(1, f.m.Weights, terms.Curves[len(terms.Potentials)+kind].At)).At(r)
 	return nil, force, err
 }
 

@@ -174,6 +174,12 @@ func TestGaussNewtonFitsGeneratedData(t *testing.T) {
 	atMost(t, "force error", *m.PairForceError, 1e-6)
 }
 
+func TestGaussNewtonFindsTheLawUnderNoiseThatSpoilsItsFirstGuess(t *testing.T) {
+	t.Parallel()
+	m := metricsOf(runAlone(t, "linear_spring", "mclnn.optimizer=gauss_newton", "data.noise=0.1", "seed=102")).MCLNN
+	atMost(t, "force error", *m.PairForceError, 0.05)
+}
+
 func TestAnInterruptedFitEqualsAWholeOneOnOtherCores(t *testing.T) {
 	t.Parallel()
 	s := newScene(quartic)

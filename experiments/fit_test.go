@@ -12,6 +12,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
@@ -105,7 +106,7 @@ func TestFitLearnsFrictionFromPositions(t *testing.T) {
 	s := newScene(quartic)
 	s.law.Drag, s.frames = 0.05, 200
 	m := fitFiles(t, s.file(t), "mclnn.friction=true", "mclnn.epochs=400").Model
-	testkit.Close(t, "drag", testkit.Must(m.FrictionForce([]float64{0.4, 0.6})), []float64{0.02, 0.03}, 0.01)
+	testkit.Close(t, "drag", testkit.Must(testkit.Must(graph.NewFunction(1, m.Weights, m.Design.Terms().Drag.Force)).At([]float64{0.4, 0.6})), []float64{0.02, 0.03}, 0.01)
 }
 
 func TestExplainAdmitsALawOutsideItsLibrary(t *testing.T) {
@@ -128,7 +129,7 @@ func TestRandomWalksGetNoLaw(t *testing.T) {
 		}
 	}
 	r := fitFiles(t, []string{testkit.WriteFile(t, "walk.csv", content)}, "data.interval=1", "mclnn.epochs=300")
-	if m := metricsOf(r); m.Verdict.Grade != fit.None || strings.Contains(r.Summary+testkit.ReadFile(t, r.Report), "V(r)") || testkit.Must(r.Model.Explain())[0].Good {
+	if m := metricsOf(r); m.Verdict.Grade != fit.None || strings.Contains(r.Summary+testkit.ReadFile(t, r.Report), "V(r) =") || testkit.Must(r.Model.Explain())[0].Good {
 		t.Errorf("a law was presented:\n%s", r.Summary)
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
+	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
@@ -87,7 +88,7 @@ func TestFieldsAndMassesCombineWithFriction(t *testing.T) {
 	s.law.Drag, s.frames, s.noise = 0.05, 150, 1e-4
 	m := fitFiles(t, s.file(t), "mclnn.external=harmonic", "mclnn.learn_masses=true", "mclnn.friction=true", "mclnn.hidden=[6, 6]", "mclnn.epochs=30").Model
 	testkit.Close(t, "masses", values(m.Masses()["0"], m.Masses()["2"]), []float64{0.5, 0.8}, 0.02)
-	testkit.Close(t, "drag", testkit.Must(m.FrictionForce([]float64{0.5})), []float64{0.025}, 0.1)
+	testkit.Close(t, "drag", testkit.Must(testkit.Must(graph.NewFunction(1, m.Weights, m.Design.Terms().Drag.Force)).At([]float64{0.5})), []float64{0.025}, 0.1)
 }
 
 func TestANetworkLearnsAFieldThatIsNotGiven(t *testing.T) {

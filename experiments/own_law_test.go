@@ -47,7 +47,7 @@ func TestTwoKindsOfChargeGetALawForEachPair(t *testing.T) {
 	m := runAlone(t, "charges", "data.trajectories=30", "mclnn.epochs=200", "evaluation.starts=1").Model
 	for kind, sign := range []float64{1, -1, 1} {
 		coulomb := func(r float64) float64 { return sign * r * math.Pow(r*r+0.09, -1.5) }
-		atMost(t, m.Design.PairName(kind), testkit.ForceError(m, kind, m.Training.Distances[kind].Histogram, coulomb), 0.01)
+		atMost(t, m.Design.Pairing.Name(kind), testkit.ForceError(m, kind, m.Training.Distances[kind].Histogram, coulomb), 0.01)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -120,6 +121,41 @@ func TestAFitOfVersion2OpensAndResumes(t *testing.T) {
 	}
 }
 
+func TestAFitOfVersion3OpensAndResumes(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	testkit.Must(0, os.CopyFS(dir, os.DirFS("testdata")))
+	out := filepath.Join(dir, "v3", "fit")
+	resumed := testkit.Must(Run(context.Background(), filepath.Join(out, "config.toml"), Options{Out: out, Resume: true, Set: []string{"mclnn.epochs=60"}}))
+	atMost(t, "force error", forceError(resumed.Model, func(r float64) float64 { return 1 - r }), 1e-3)
+}
+
+// The file has the accelerations that the release of version 3 gave for this state.
+func TestEveryReleasedModelKeepsItsForces(t *testing.T) {
+	for line := range strings.Lines(testkit.ReadFile(t, "testdata/accelerations.txt")) {
+		fields := strings.Fields(line)
+		m := testkit.Must(model.Load(filepath.Join("testdata", fields[0])))
+		d, system, state := m.Design, &data.System{}, data.State{}
+		types := d.Pairing.Types
+		if types == nil {
+			types = d.External.Types
+		}
+		for i := range d.Particles {
+			system.Masses, system.Charges = append(system.Masses, 1+float64(i)/2), append(system.Charges, 1-float64(i%2)*1.5)
+			if len(types) > 0 {
+				system.Types = append(system.Types, types[i%len(types)])
+			}
+		}
+		var want []float64
+		for i, field := range fields[1:] {
+			x := float64(i)
+			state.Q, state.V = append(state.Q, 0.8*d.Scales.OrOnes().Length*math.Sin(x*x)), append(state.V, 0.3*math.Cos(x))
+			want = append(want, testkit.Must(strconv.ParseFloat(field, 64)))
+		}
+		testkit.Close(t, fields[0], testkit.Must(m.Accelerations(system, state))[0], want, 1e-9)
+	}
+}
+
 func TestAFitOfVersion4OpensAndResumes(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
@@ -177,7 +213,7 @@ func TestExportsKeepAllThatEachVersionHeld(t *testing.T) {
 		delete(metadata, "version")
 		return metadata, content[end:]
 	}
-	for _, name := range []string{"v1/mixture", "v2/dimer", "v3/neural_ode", "v3/molecule", "v3/pendulum", "v4/spring"} {
+	for _, name := range []string{"v1/mixture", "v2/dimer", "v3/neural_ode", "v3/molecule", "v3/pendulum", "v4/spring", "v4/written"} {
 		name = filepath.Join("testdata", name)
 		path := filepath.Join(t.TempDir(), "weights")
 		testkit.Must(testkit.Must(model.Load(name+".json")).Export(path, model.ExportOptions{Format: "safetensors"}))

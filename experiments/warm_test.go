@@ -49,7 +49,7 @@ func TestAModelThatDoesNotFitIsRefusedWithTheDifference(t *testing.T) {
 		return err
 	}
 	testkit.BadInput(t, run(t.TempDir(), trainedSpring, "mclnn.hidden=[4]", "mclnn.friction=true"),
-		"linear_spring.json", "mclnn.hidden = [10, 10], and the config [4]", "mclnn.friction = false")
+		"linear_spring.json", "mclnn.hidden = [10, 10], and the config [4]", `the dissipation = "", and the config "particles(R(v2))"`)
 	testkit.BadInput(t, run(t.TempDir(), filepath.Join("testdata", "v1", "run", "baseline.json")), `kind = "baseline"`)
 	testkit.BadInput(t, run(t.TempDir(), "Absent"), "mclnn.init", "Absent does not exist")
 

@@ -66,6 +66,9 @@ func (x Expr) Softplus() Expr { return x.apply(symbolic.Softplus) }
 // Abs returns |x|.
 func (x Expr) Abs() Expr { return x.apply(symbolic.Abs) }
 
+// Sign returns −1, 0 or 1. Its derivative is zero.
+func (x Expr) Sign() Expr { return x.apply(symbolic.Sign) }
+
 // Floor returns ⌊x⌋, whose derivative counts as zero.
 func (x Expr) Floor() Expr { return x.apply(symbolic.Floor) }
 

@@ -25,7 +25,6 @@ const maxCachedPoints = 8192
 type fusedLoss struct {
 	energy  PairEnergy
 	kinds   int
-	starts  int
 	onTape  bool
 	rollout *fused.Rollout
 	graphs  map[chebyshev.Grid]*fusedGraph
@@ -44,15 +43,12 @@ type fusedGraph struct {
 // refined until its error is below 1e-10 of the force over the data's distances
 // and 1e-8 elsewhere, and is extended wherever the particles go.
 func NewFusedLoss(energy PairEnergy, pairing data.Pairing, windows []data.Trajectory, options Options) (Loss, error) {
-	groups, starts, err := batch.Split(windows)
+	groups, err := batch.Split(windows)
 	if err != nil {
 		return nil, err
 	}
 	l := &fusedLoss{energy: energy, kinds: pairing.Kinds(), onTape: options.Tape}
 	l.graphs = map[chebyshev.Grid]*fusedGraph{}
-	if options.FreeStarts {
-		l.starts = starts
-	}
 	l.rollout, err = fused.NewRollout(groups, pairing, max(options.Steps, 1), options.team())
 	if err != nil {
 		return nil, err
@@ -61,18 +57,17 @@ func NewFusedLoss(energy PairEnergy, pairing data.Pairing, windows []data.Trajec
 }
 
 func (l *fusedLoss) Evaluate(x, gradient []float64) (float64, error) {
-	if err := checkLengths(x, gradient, l.starts); err != nil {
+	if err := checkLengths(x, gradient, 0); err != nil {
 		return 0, err
 	}
 	clear(gradient)
-	weights := len(x) - l.starts
-	l.rollout.Begin(x[weights:], gradient[min(weights, len(gradient)):])
+	l.rollout.Begin()
 	for {
 		g, err := l.graphFor(l.rollout.Grid)
 		if err != nil {
 			return 0, err
 		}
-		if err := g.w.check(x[:weights]); err != nil {
+		if err := g.w.check(x); err != nil {
 			return 0, err
 		}
 		g.w.load(g.machine, x)
@@ -145,23 +140,3 @@ func (adjointRolloutOp) Pullback(symbolic.Node, int, symbolic.Node) symbolic.Nod
 	symbolic.Fail("the fused rollout has no second derivative")
 	return symbolic.Node{}
 }
-
-type tabulatedPotential struct{ energy, force *chebyshev.Table }
-
-// Tabulate returns one kind's potential with fixed weights, in the form that
-// data.Law simulates. It is tabulated as in NewFusedLoss, and is not safe for
-// concurrent use.
-func (e PairEnergy) Tabulate(kind int, weights []float64) (data.Potential, error) {
-	energy, err := NewFunction(1, weights, func(r Expr, w *Weights) Expr { return e(kind, r, w) })
-	if err != nil {
-		return nil, err
-	}
-	force, err := NewFunction(1, weights, func(r Expr, w *Weights) Expr { return e.force(kind, r, w) })
-	if err != nil {
-		return nil, err
-	}
-	return &tabulatedPotential{chebyshev.NewTable(0, energy.At), chebyshev.NewTable(1, force.At)}, nil
-}
-
-func (p *tabulatedPotential) Energy(r float64) float64      { return p.energy.At(r * r) }
-func (p *tabulatedPotential) ForceOverR(r2 float64) float64 { return p.force.At(r2) }

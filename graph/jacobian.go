@@ -53,16 +53,6 @@ func NewJacobians(rows int, f func(x Expr, w *Weights) Expr, options Options) (_
 	return jacobians, nil
 }
 
-// Jacobians is NewJacobians for the acceleration, as a function of the positions
-// followed by the velocities.
-func (l Lagrangian) Jacobians(options Options) ([]*Jacobian, error) {
-	m, err := analyse(l)
-	if err != nil {
-		return nil, err
-	}
-	return NewJacobians(2*l.Coordinates, m.accelerationOfState, options)
-}
-
 // Weights returns the span of the weights that the function uses.
 func (j *Jacobian) Weights() (first, end int) { return j.firstWeight, j.w.count() }
 

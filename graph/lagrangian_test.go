@@ -117,8 +117,8 @@ func TestLossesThroughFullHessiansAreDifferentiable(t *testing.T) {
 
 	system := &data.System{Masses: []float64{1}}
 	windows := []data.Trajectory{{System: system, Interval: 0.1, Frames: states[:3]}, {System: system, Interval: 0.2, Frames: states[3:]}}
-	loss := testkit.Must(NewRolloutLoss(func(*data.System) Lagrangian { return coupled }, windows, Options{Steps: 12, FreeStarts: true}))
-	testkit.CheckGradient(t, loss, append(weights, make([]float64, 8)...))
+	loss := testkit.Must(NewRolloutLoss(func(*data.System) Lagrangian { return coupled }, windows, Options{Steps: 12}))
+	testkit.CheckGradient(t, loss, weights)
 }
 
 func TestSingularHessianIsAnError(t *testing.T) {

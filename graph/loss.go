@@ -23,9 +23,6 @@ type Options struct {
 	Workers int
 	// Steps is the number of integrator steps between frames. Zero means one.
 	Steps int
-	// FreeStarts is multiple shooting: it appends to the parameters, window after
-	// window, corrections to the positions and then the velocities of the first frame.
-	FreeStarts bool
 	// Tape runs the graph on Gorgonia's TapeMachine, the slow reference, with a
 	// whole rollout and the whole batch in one graph. Too large a graph is refused.
 	Tape bool

@@ -9,7 +9,7 @@ import (
 // flatAtZero returns f(x), but where x is zero the constant 0, whose derivatives are zero too. A
 // fractional power would give them as 0 × ∞ there, as in a contact that does not touch.
 func flatAtZero(x Expr, f func(Expr) Expr) Expr {
-	nonzero := x.apply(symbolic.Sign).Square()
+	nonzero := x.Sign().Square()
 	return f(x.Add(not(nonzero))).Mul(nonzero)
 }
 

@@ -48,7 +48,6 @@ type rolloutLoss struct {
 	phases  [][][3][]float64 // for each worker, the phase before each graph
 	kept    [][]float64      // for each worker, a stack of the graphs' kept nodes
 	weights int
-	starts  int
 
 	job         func(worker, tile int)
 	x, gradient []float64 // of the running evaluation
@@ -64,15 +63,12 @@ type rolloutLoss struct {
 func NewRolloutLoss(
 	lagrangian func(*data.System) Lagrangian, windows []data.Trajectory, options Options,
 ) (Loss, error) {
-	groups, starts, err := batch.Split(windows)
+	groups, err := batch.Split(windows)
 	if err != nil {
 		return nil, err
 	}
 	options.Steps = max(options.Steps, 1)
 	l := &rolloutLoss{options: options, team: options.team()}
-	if options.FreeStarts {
-		l.starts = starts
-	}
 	for _, group := range groups {
 		c, err := l.newChain(lagrangian(group[0].System), group)
 		if err != nil {
@@ -155,7 +151,7 @@ func newRolloutTile(c *chain, group batch.Group, first int) rolloutTile {
 }
 
 func (l *rolloutLoss) Evaluate(x, gradient []float64) (float64, error) {
-	if err := checkLengths(x, gradient, l.weights+l.starts); err != nil {
+	if err := checkLengths(x, gradient, l.weights); err != nil {
 		return 0, err
 	}
 	for _, g := range l.graphs {
@@ -178,11 +174,9 @@ func (l *rolloutLoss) Evaluate(x, gradient []float64) (float64, error) {
 func (l *rolloutLoss) roll(worker int, t *rolloutTile, s *partialLoss) error {
 	s.reset(l.weights)
 	c, phases, frame := t.chain, l.phases[worker], 0
-	for col := range t.windows {
-		for i := range c.coordinates {
-			at := i*c.cols + col
-			phases[0][0][at], phases[0][1][at] = t.windows[col].StartState(i, l.x[len(l.x)-l.starts:])
-		}
+	for col, w := range t.windows {
+		setColumn(phases[0][0], c.cols, col, w.Frames[0].Q)
+		setColumn(phases[0][1], c.cols, col, w.Frames[0].V)
 	}
 	kept := l.kept[worker][:0]
 	for i, g := range c.graphs {
@@ -219,12 +213,6 @@ func (l *rolloutLoss) roll(worker int, t *rolloutTile, s *partialLoss) error {
 			copy(adjoint[part], m.Output(part))
 		}
 		g.w.collect(s.gradient, m, len(g.from))
-	}
-	for col := range t.windows {
-		for i := range c.coordinates {
-			at := i*c.cols + col
-			t.windows[col].StoreStartGradient(l.gradient[len(l.x)-l.starts:], i, adjoint[0][at], adjoint[1][at])
-		}
 	}
 	return nil
 }

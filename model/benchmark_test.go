@@ -22,7 +22,7 @@ func BenchmarkEpoch(b *testing.B) {
 		})
 	}
 	for _, name := range []string{"linear_spring", "gravity"} {
-		windows := tasks[name].trajectory(2000).Windows(20)
+		windows := windowsOf(tasks[name].trajectory(2000), 20)
 		for _, width := range []int{10, 64} {
 			m := testkit.Must(New(Design{Kind: MCLNN, Hidden: []int{width, width}, Activation: "squareplus"}, 1))
 			run(fmt.Sprint(name, "/fused/", width), m, testkit.Must(m.TrajectoryLoss(windows, Fused, graph.Options{Steps: 10})))

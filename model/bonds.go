@@ -7,29 +7,21 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/model/internal/curve"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 // weakestBond is the least force of a bond, relative to the strongest pair's.
 const weakestBond = 0.1
 
-// WithBonds returns the model for a system of the given size, in which only the
-// listed pairs interact.
-func (m *Model) WithBonds(particles int, bonds [][2]int) *Model {
-	bonded := *m
-	bonded.Design.Gated = false
-	bonded.Design.Particles, bonded.Design.Pairing.Bonds = particles, bonds
-	bonded.Weights = m.Weights[:bonded.Design.layout().size]
-	return &bonded
-}
-
 // SelectBonds turns a Gated model into one with bonds: the pairs whose RMS force
 // in the windows is at least a tenth of the strongest pair's.
 func (m *Model) SelectBonds(windows []data.Trajectory) (*Model, error) {
-	t, ok := find[*pairTerm](m.Design)
-	if !ok || t.gates == nil {
+	t := m.Design.Terms()
+	if t.Gates == nil {
 		return nil, errors.New("only a gated model has bonds to select")
 	}
-	gates := t.gates.of(m.Weights)
+	gates := t.Gates.Of(m.Weights)
 	pairs, strengths, err := m.pairStrengths(gates, windows)
 	if err != nil {
 		return nil, err
@@ -44,17 +36,18 @@ func (m *Model) SelectBonds(windows []data.Trajectory) (*Model, error) {
 	}
 	slices.SortFunc(bonds, func(a, b [2]int) int { return cmp.Or(a[0]-b[0], a[1]-b[1]) })
 	bonded := m.WithBonds(m.Design.Particles, bonds)
-	bonded.scalePairEnergy(t.curves, sumOfGates/float64(len(bonds)))
+	bonded.scalePairEnergy(t.Potentials, sumOfGates/float64(len(bonds)))
 	return bonded, nil
 }
 
 // pairStrengths returns each gate's pair, and the norm of its force over the windows.
 func (m *Model) pairStrengths(gates []float64, windows []data.Trajectory) ([]data.Pair, []float64, error) {
 	pairs, distances := make([]data.Pair, len(gates)), make([][]float64, len(gates))
+	pairing := m.Design.Terms().Pairing
 	for _, window := range windows {
 		for _, frame := range window.Frames {
-			m.Design.Pairing.Each(window.System, frame.Q, math.Inf(1), func(pair data.Pair, r float64) {
-				i := gateIndex(pair.I, pair.J)
+			pairing.Each(window.System, frame.Q, math.Inf(1), func(pair data.Pair, r float64) {
+				i := lagrangian.GateIndex(pair.I, pair.J)
 				pairs[i] = pair
 				distances[i] = append(distances[i], r)
 			})
@@ -74,15 +67,15 @@ func (m *Model) pairStrengths(gates []float64, windows []data.Trajectory) ([]dat
 }
 
 // scalePairEnergy multiplies the potentials of the pair networks by factor.
-func (m *Model) scalePairEnergy(networks []*learnedCurve, factor float64) {
+func (m *Model) scalePairEnergy(networks []*curve.Learned, factor float64) {
 	if m.Design.Scales != (Scales{}) { // sinh is odd, but not linear
 		m.Design.Scales.Energy *= math.Abs(factor)
 		factor = math.Copysign(1, factor)
 	}
 	m.Weights = slices.Clone(m.Weights)
 	for _, n := range networks {
-		last := n.lastLayer()
-		for i := last.matrix; i <= last.bias; i++ {
+		last := n.LastLayer()
+		for i := last.Matrix; i <= last.Bias; i++ {
 			m.Weights[i] *= factor
 		}
 	}

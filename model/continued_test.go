@@ -25,9 +25,9 @@ func TestContinuingChangesNoForceWithinTheDataAndEveryCurveBeyond(t *testing.T) 
 			w := windows[1]
 			got, want := testkit.Must(testkit.Must(Load(path)).Accelerations(w.System, w.Frames...)), testkit.Must(plain.Accelerations(w.System, w.Frames...))
 			testkit.Close(t, "accelerations", slices.Concat(got...), slices.Concat(want...), 1e-7)
-			for _, c := range d.layout().curves {
-				if _, has := continued.Design.Continuations[c.name]; !has && !strings.HasPrefix(c.name, "angular") && !strings.HasSuffix(c.name, "_0_0") {
-					t.Errorf("%s is not among %q", c.name, slices.Sorted(maps.Keys(continued.Design.Continuations)))
+			for _, c := range d.Terms().Curves {
+				if _, has := continued.Design.Continuations[c.Name]; !has && !strings.HasPrefix(c.Name, "angular") && !strings.HasSuffix(c.Name, "_0_0") {
+					t.Errorf("%s is not among %q", c.Name, slices.Sorted(maps.Keys(continued.Design.Continuations)))
 				}
 			}
 		})
@@ -44,16 +44,6 @@ func TestAPotentialWhoseDataEndEarlyStillEndsAtTheCutoff(t *testing.T) {
 	testkit.Close(t, "V and F", append(testkit.Must(energy, err), force...), []float64{energy[0], 0, 0, force[0], 0, 0}, 1e-7)
 	if m.Design.Continuations["pair"].Above.Width == 0 {
 		t.Error("nothing is continued above the data")
-	}
-}
-
-func TestOnlyDistancesThatEndAbruptlyAreOfMatter(t *testing.T) {
-	for least, want := range map[float64]bool{0.34: true, 0.33: false} {
-		m := Model{Design: designs()["cutoff"]}
-		m.Training.Distances = []Coverage{{Ranges: [][2]float64{{least, 1}}, Histogram: [][2]float64{{least, 0.005}, {1, 0.995}}}}
-		if m.isMatter(0) != want {
-			t.Errorf("with the least distance %g, matter is %v", least, !want)
-		}
 	}
 }
 
@@ -78,7 +68,7 @@ func TestOnlyTheNearestImageOfABondedPartnerIsExcluded(t *testing.T) {
 	d.Pairing.Cutoff = 2.5
 	d.Topology.Bonds = []data.Bonded{{Kind: "1", Sites: [][]string{{"0", "1"}}}}
 	m := randomModel(d, 1)
-	clear(m.Weights[d.layout().curves[1].first:]) // the bond has no force
+	clear(m.Weights[d.Terms().Curves[1].First:]) // the bond has no force
 	system := &data.System{Masses: []float64{1, 1}, Box: data.Box{Vectors: [3][3]float64{{3, 0, 0}, {0, 9, 0}, {0, 0, 9}}, Periodic: [3]bool{true, true, true}}}
 	state := data.State{Q: []float64{0, 0, 0, 1, 0, 0}, V: make([]float64, 6)}
 	_, force, err := m.PairLaw(0, []float64{2})

@@ -3,11 +3,13 @@ package model
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/model/internal/curve"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
+	"github.com/mclnn-go/mclnn/model/internal/trained"
 )
 
 // A Kind is a form of the law of motion.
@@ -23,13 +25,6 @@ const (
 )
 
 var kinds = []string{string(MCLNN), string(Baseline), string(OriginalLNN), string(NeuralODE)}
-
-const (
-	maxWeights   = 2_000_000
-	maxTypes     = 20
-	maxChannels  = 16
-	maxParticles = 1000 // of a model that is tied to their number, or that lists all pairs
-)
 
 // A Design is everything about a model but its weights.
 type Design struct {
@@ -47,6 +42,8 @@ type Design struct {
 	// The rest applies to MCLNN, and the Scales to all kinds.
 
 	Pairing data.Pairing `json:"pairing"`
+	// Written, if set, stands in place of V and of the energies of any Topology. The switches below add to it.
+	Written Written `json:"lagrangian,omitzero"`
 	// ForceJumps lets a pair's force end at the cutoff with a jump, as under LAMMPS's lj/cut.
 	// V then has the factor 1 − r/cutoff in place of its square.
 	ForceJumps bool `json:"force_jumps,omitempty"`
@@ -79,139 +76,78 @@ type Design struct {
 	Scales Scales `json:"scales,omitzero"`
 	// Continuations has the ends of the curves, by their networks' names. [Model.Continued] chooses them.
 	Continuations map[string]Ends `json:"continuations,omitempty"`
-
-	// foldsKnown makes the Known a part of V, as a table of the whole pair potential needs.
-	foldsKnown bool
-	// trials make terms that have no switch yet, for a test to try.
-	trials []func(*layout) term
 }
 
-// Scales are the typical sizes in a model's data. With them a pair network f
-// gives V(r) = Energy × sinh f(ln(r/Length) / LogWidth), which can span decades
-// in distance and in force. Without them V(r) = f(r), as in the paper. A baseline's
-// network takes (q − Centre)/Length and v/Speed.
-type Scales struct {
-	Length   float64    `json:"length"`
-	LogWidth float64    `json:"log_width"`
-	Energy   float64    `json:"energy"` // per unit mᵢmⱼ under mass coupling
-	Speed    float64    `json:"speed"`
-	Mass     float64    `json:"mass"`
-	Centre   [3]float64 `json:"centre,omitzero"`
+// Written is a Lagrangian in the language of the manual.
+type Written struct {
+	// Formula is such as "particles(m*v2/2) - pairs(V(r))".
+	Formula string `json:"formula"`
+	// Guesses has the first values of its constants. Others begin at 1.
+	Guesses map[string]float64 `json:"guesses,omitempty"`
+	// Unit, if set, is the formula's unit of energy, measured in the model's.
+	Unit float64 `json:"unit,omitempty"`
+	// Sizes fit the networks of its functions to the data, as Scales do. A fit chooses them.
+	Sizes map[string]lagrangian.Size `json:"sizes,omitempty"`
+}
+
+// A Known is a part of the pair potential that is given, so that only the rest is learned.
+type Known struct {
+	// Formula is written in r and numbers, with no other names. Under a cutoff it is shifted to end at zero.
+	Formula string `json:"formula"`
+	// Unit, if set, is the formula's unit of energy, measured in the model's.
+	Unit float64 `json:"unit,omitempty"`
 }
 
 // Check reports what is wrong with the design, if anything.
 func (d Design) Check() error {
 	s := d.Scales
 	scales := []float64{s.Length, s.LogWidth, s.Energy, s.Speed, s.Mass}
-	err := cmp.Or(d.External.check(), d.Masses.check(), d.Topology.Check(), d.Linkage.Check(),
-		d.checkManyBody(), d.Known.check(d.Pairing.Cutoff))
-	if err != nil {
+	if err := cmp.Or(d.External.Check(), d.Masses.Check(), d.Topology.Check(), d.Linkage.Check()); err != nil {
 		return err
 	}
 	switch {
 	case !slices.Contains(kinds, string(d.Kind)):
 		return fault.Input("kind: %q is unknown: %s", d.Kind, fault.Choose(string(d.Kind), kinds))
-	case activations[d.Activation] == nil:
-		return fault.Input("activation: %q is unknown: %s", d.Activation, fault.Choose(d.Activation, activationNames()))
+	case !slices.Contains(curve.Activations(), d.Activation):
+		return fault.Input("activation: %q is unknown: %s", d.Activation, fault.Choose(d.Activation, curve.Activations()))
 	case len(d.Hidden) == 0 || len(d.Hidden) > 32 || slices.Min(d.Hidden) < 1 || slices.Max(d.Hidden) > 4096:
 		return fault.Input("hidden: give 1 to 32 widths, each from 1 to 4096, such as [10, 10]")
-	case len(d.Pairing.Types) > maxTypes:
-		return fault.Input("types: %d are over the limit of %d: merge some", len(d.Pairing.Types), maxTypes)
-	case d.tied() && (d.Particles < 1 || d.Particles > maxParticles):
-		return fault.Input("particles: this model is tied to its %d particles, and the limit for that is 1 to %d",
-			d.Particles, maxParticles)
+	case len(d.Pairing.Types) > lagrangian.MaxTypes:
+		return fault.Input("types: %d are over the limit of %d: merge some", len(d.Pairing.Types), lagrangian.MaxTypes)
 	case d.Pairing.Cutoff < 0 || !geometry.Finite(d.Pairing.Cutoff):
 		return fault.Input("cutoff: it must be positive, or 0 for none")
-	case d.Pairing.MassCoupled && d.Pairing.ChargeCoupled:
-		return fault.Input("coupling: choose one of mass and charge")
-	case d.Kind != MCLNN && d.Pairing.ChargeCoupled:
-		return fault.Input("coupling: a model of kind %s has no pairs to couple", d.Kind)
-	case d.ForceJumps && d.Pairing.Cutoff == 0:
-		return fault.Input("force_jumps: there is no cutoff for the force to jump at")
 	case s != Scales{} && (slices.Min(scales) <= 0 || !geometry.Finite(append(scales, s.Centre[:]...)...)):
 		return fault.Input("scales: each must be positive and finite")
-	case d.Kind != MCLNN && d.beyondBaselines() != nil:
-		return fault.Input("kind: a model of kind %s cannot have %s", d.Kind, strings.Join(d.beyondBaselines(), " or "))
-	case !d.Linkage.IsZero() && (d.Kinetic || d.Gated || d.Topology.Bonds != nil):
-		return fault.Input("links: they go with neither a learned kinetic energy, learned bonds nor a topology: leave one out")
-	case d.Gated && d.Pairing.Bonds != nil:
-		return fault.Input("gated: a model cannot have both gates and bonds")
-	case d.Topology.Bonds != nil && (d.Gated || d.Pairing.Bonds != nil || d.Pairing.MassCoupled):
-		return fault.Input("topology: it goes with neither listed or learned bonds nor mass coupling: leave one out")
-	case d.layout().size > maxWeights:
-		return fault.Input("hidden: %d weights are over the limit of %d: use narrower layers",
-			d.layout().size, maxWeights)
 	}
-	return d.checkContinuations()
-}
-
-func (d Design) checkManyBody() error {
-	present := d.Embedding || d.Angular
-	switch {
-	case d.Channels < 0 || d.Channels > maxChannels:
-		return fault.Input("channels: give from 1 to %d", maxChannels)
-	case d.Channels > 1 && !present:
-		return fault.Input("channels: they are copies of the embedding energy, so add embedding or angular")
-	case d.AngularCutoff != 0 && !d.Angular:
-		return fault.Input("angular_cutoff: the model has no angles: add angular")
-	case d.AngularCutoff != 0 && !(0 < d.AngularCutoff && d.AngularCutoff <= d.Pairing.Cutoff):
-		return fault.Input("angular_cutoff: it must be positive, and needs a cutoff that is no shorter")
-	case d.Angular && d.ThreeBody:
-		return fault.Input("angular: three_body is another energy of the same triples: choose one")
-	case present && (d.Pairing.Coupling() != "none" || d.Gated):
-		return fault.Input("embedding: it goes with neither charge or mass coupling nor learned bonds: leave one out")
+	if err := d.checkSwitches(); err != nil {
+		return err
+	}
+	terms := d.Terms()
+	if err := terms.Check(); err != nil {
+		return err
+	}
+	if terms.Size == 0 && d.Written.Formula != "" && terms.Functions == nil {
+		return fault.Input("lagrangian: it has nothing to learn: write a name for an unknown number, or V(r) for an unknown function")
+	}
+	if terms.Size > lagrangian.MaxWeights {
+		return fault.Input("hidden: %d weights are over the limit of %d: use narrower layers", terms.Size, lagrangian.MaxWeights)
 	}
 	return nil
 }
 
-// tied reports whether the weights depend on the number of particles.
-func (d Design) tied() bool { return d.termsThat(func(t traits) bool { return t.numbered }) != nil }
-
-func (d Design) allPairsInteract() bool { return d.Pairing.Cutoff == 0 && d.Pairing.Bonds == nil }
-
-// velocityTerms names the terms that make the accelerations depend on the velocities.
-func (d Design) velocityTerms() (names []string) {
-	for _, t := range d.terms() {
-		if d.lawOf(t).FeelsVelocities() {
-			names = append(names, t.traits().name)
-		}
-	}
-	return names
-}
-
 // PairsOnly reports whether the model is Σ ½mv² less pair potentials, which is
 // what the fused engine runs.
-func (d Design) PairsOnly() bool { return d.termsThat(func(t traits) bool { return !t.fused }) == nil }
+func (d Design) PairsOnly() bool { return d.Terms().Beyond(lagrangian.FusedKernels) == nil }
 
-// extras names the optional terms, which a table of V(r) for all pairs cannot hold.
-func (d Design) extras() []string {
-	d.Kind = MCLNN
-	return d.termsThat(func(t traits) bool { return !t.inPairTable })
+// SizedFor returns the design with the networks of its written functions fitted to the arguments in some windows.
+func (d Design) SizedFor(windows []data.Trajectory) (_ Design, err error) {
+	terms := d.Terms()
+	d.Written.Sizes, err = terms.MeasureSizes(make([]float64, terms.Size), windows)
+	return d, err
 }
 
-// beyondBaselines names the optional terms that only MCLNN can have.
-func (d Design) beyondBaselines() []string {
-	d.Kind = MCLNN
-	return d.termsThat(func(t traits) bool { return !t.suitsBaselines })
-}
-
-// units returns the scales, with ones where the design has none.
-func (d Design) units() Scales {
-	if d.Scales == (Scales{}) {
-		return Scales{Length: 1, Energy: 1, Speed: 1, Mass: 1}
-	}
-	return d.Scales
-}
-
-// PairName names a kind of pair by its types, as in "Na:Cl". It is empty for a
-// model with a single potential.
-func (d Design) PairName(kind int) string {
-	for b, second := range d.Pairing.Types {
-		for a, first := range d.Pairing.Types[:b+1] {
-			if d.Pairing.Kind(a, b) == kind {
-				return first + ":" + second
-			}
-		}
-	}
-	return ""
+// Describe returns the record of training on the windows, with the given number
+// of steps between frames.
+func (d Design) Describe(windows []data.Trajectory, steps int) Training {
+	return trained.Describe(d.Terms(), windows, steps)
 }

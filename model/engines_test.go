@@ -62,6 +62,18 @@ func designs() map[string]Design {
 			External: External{Kind: "uniform", Axes: []int{0, 1, 2}, Length: 2, Acceleration: 3},
 			Masses:   Masses{Names: []string{"1", "2", "3"}, Guesses: []float64{1, 2, 0.7}, Fixed: []bool{false, true, false}},
 		},
+		"crowding": {Pairing: data.Pairing{Cutoff: 2.6}, Written: Written{Formula: "particles(m*v2/2 - C(neighbours(3*(1 - r/2.6)^2))) - pairs(V(r))"}},
+		"dipoles": {Pairing: data.Pairing{Types: []string{"A", "B"}}, Written: Written{
+			Formula: "particles(m*v2/2 - k[type]*(x^2 + y^2)/2 - Z(z)) - pairs(V(r) + f(r)*(1 - 3*dx^2/r^2) + c*q1*dy/r)", Guesses: map[string]float64{"c": 0.3},
+		}},
+		"written molecules": {Written: Written{Formula: "particles(m*v2/2) - pairs(a*exp(-r/b)) - bonds(k[type]*(r - 1)^2) - angles(c*(theta - 2)^2)"},
+			Topology: data.Topology{
+				Bonds:  []data.Bonded{{Kind: "a", Sites: [][]string{{"0", "1"}}}, {Kind: "b", Sites: [][]string{{"3", "0"}}}},
+				Angles: []data.Bonded{{Kind: "c", Sites: [][]string{{"3", "0", "1"}}}},
+			}},
+		"written networks": {Pairing: data.Pairing{Types: []string{"A", "B"}, Cutoff: 2.2}, Scales: testScales, Written: Written{
+			Formula: "particles(m*v2/2 - U(neighbours(n(r)*m2) - 2*triples(a(r1)*b(r2, theta)))) - pairs(W(r, m1*m2))",
+		}},
 		"kinetic":      {Kinetic: true},
 		"friction":     {Friction: true},
 		"everything":   {ThreeBody: true, Kinetic: true, Friction: true, Pairing: data.Pairing{Cutoff: 1.6}, Scales: testScales},
@@ -142,8 +154,7 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 				return
 			}
 			m, windows := randomModel(d, 1), randomWindows(4, 2, data.Box{})
-			x := slices.Concat(m.Weights, make([]float64, 2*24))
-			testkit.CheckGradient(t, testkit.Must(m.TrajectoryLoss(windows, Graph, graph.Options{Steps: 2, FreeStarts: true})), x)
+			testkit.CheckGradient(t, testkit.Must(m.TrajectoryLoss(windows, Graph, graph.Options{Steps: 2})), m.Weights)
 		})
 	}
 }
@@ -171,11 +182,8 @@ func TestEnginesAgree(t *testing.T) {
 	}
 	for name, c := range trials {
 		t.Run(name, func(t *testing.T) {
-			m, options := randomModel(c.design, 2), graph.Options{Steps: 13, FreeStarts: true}
+			m, options := randomModel(c.design, 2), graph.Options{Steps: 13}
 			x := m.Weights
-			for _, w := range c.windows {
-				x = append(x, slices.Repeat([]float64{0.01, -0.02}, 3*w.System.Len())...)
-			}
 			fused, general := testkit.Evaluate(t, testkit.Must(m.TrajectoryLoss(c.windows, Fused, options)), x), testkit.Evaluate(t, testkit.Must(m.TrajectoryLoss(c.windows, Graph, options)), x)
 			testkit.Close(t, "loss", fused[:1], general[:1], 1e-8)
 			testkit.Close(t, "gradient", fused[1:], general[1:], 1e-8)
@@ -195,7 +203,7 @@ func TestEnginesAgree(t *testing.T) {
 func TestLossDependsOnTheWeightsAlone(t *testing.T) {
 	liquid := designs()["cutoff"]
 	for _, engine := range []Engine{Fused, Graph} {
-		for i, windows := range [][]data.Trajectory{tasks["gravity"].trajectory(800).Windows(20), randomWindows(27, 9, tilted)} {
+		for i, windows := range [][]data.Trajectory{windowsOf(tasks["gravity"].trajectory(800), 20), randomWindows(27, 9, tilted)} {
 			t.Run(fmt.Sprint(engine, " case ", i), func(t *testing.T) {
 				d := []Design{designs()["plain"], liquid}[i]
 				m := randomModel(d, 3)
@@ -217,7 +225,7 @@ func TestLossDependsOnTheWeightsAlone(t *testing.T) {
 }
 
 func TestAnEpochAllocatesNothing(t *testing.T) {
-	m, windows := randomModel(designs()["plain"], 1), tasks["linear_spring"].trajectory(400).Windows(20)
+	m, windows := randomModel(designs()["plain"], 1), windowsOf(tasks["linear_spring"].trajectory(400), 20)
 	baseline, frames := randomModel(designs()["baseline"], 1), tasks["gravity"].trajectory(1).Frames
 	for name, loss := range map[string]graph.Loss{
 		"fused":    testkit.Must(m.TrajectoryLoss(windows, Fused, graph.Options{Steps: 10})),
@@ -233,4 +241,8 @@ func TestAnEpochAllocatesNothing(t *testing.T) {
 			t.Errorf("%s: %v allocations an epoch", name, allocations)
 		}
 	}
+}
+
+func windowsOf(t data.Trajectory, frames int) []data.Trajectory {
+	return data.InPieces([]data.Trajectory{t}, frames)
 }

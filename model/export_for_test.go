@@ -1,15 +1,8 @@
 package model
 
-import "github.com/mclnn-go/mclnn/data"
+import "github.com/mclnn-go/mclnn/model/internal/export"
 
 // These serve the tests that also import package fit, and so cannot be in this package.
-var RandomModel, RandomSystem = randomModel, randomSystem
+var RandomModel, RandomSystem, Designs = randomModel, randomSystem, designs
 
-// Designs has one for each term that is shipped, and for one that is not.
-func Designs() map[string]Design {
-	all := designs()
-	cut := all["plain"]
-	cut.Pairing = data.Pairing{Cutoff: 2.6}
-	all["a new term"] = withCrowding(cut)
-	return all
-}
+func (m *Model) tensors() []export.Tensor { return export.Tensors(m.Design.Terms(), m.Weights) }

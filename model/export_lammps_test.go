@@ -12,7 +12,8 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/testkit"
-	"github.com/mclnn-go/mclnn/model/internal/pairtable"
+	"github.com/mclnn-go/mclnn/model/internal/export/pairtable"
+	"github.com/mclnn-go/mclnn/model/internal/record"
 )
 
 // F/r is a cubic in r², which the second spline holds exactly. Few rows or few
@@ -63,7 +64,7 @@ func TestAPairCountsByItsShareOfTheAcceleration(t *testing.T) {
 	d := designs()["plain"]
 	d.Pairing.MassCoupled = true
 	m := randomModel(d, 1)
-	m.Training.Distances = []Coverage{{Ranges: [][2]float64{{0.9, 1.6}}}}
+	m.Training.Distances = []record.Coverage{{Ranges: [][2]float64{{0.9, 1.6}}}}
 	for second, untrained := range map[float64]float64{1.0025: 1.0 / 3, 1.5: 0} { // the Moon, and Mars
 		state := data.State{Q: []float64{0, 0, 0, 1, 0, 0, second, 0, 0}, V: make([]float64, 9)}
 		drift := testkit.Must(m.Simulate(context.Background(), &data.System{Masses: []float64{1, 3e-6, 4e-8}}, state,

@@ -8,14 +8,15 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/model/internal/record"
 )
 
 // ofTypes is a model of two types, whose masses are 2 and 3.
 func ofTypes(a, b string) *Model {
 	d := designs()["cutoff"]
 	d.Pairing.Types = []string{a, b}
-	m, seen := randomModel(d, 1), Coverage{Ranges: [][2]float64{{1, 1.6}}}
-	m.Training = Training{Species: []data.Species{{Type: a, Mass: 2}, {Type: b, Mass: 3}}, Distances: []Coverage{seen, seen, seen}}
+	m, seen := randomModel(d, 1), record.Coverage{Ranges: [][2]float64{{1, 1.6}}}
+	m.Training = Training{Species: []data.Species{{Type: a, Mass: 2}, {Type: b, Mass: 3}}, Distances: []record.Coverage{seen, seen, seen}}
 	return m
 }
 
@@ -65,7 +66,7 @@ func TestLearnedMassesArePrintedWithTheirParticles(t *testing.T) {
 	d := designs()["cutoff"]
 	d.Masses = Masses{Names: []string{"a", "b"}, Guesses: []float64{1, 0.25}, Fixed: []bool{true, false}}
 	m := testkit.Must(New(d, 1))
-	m.Training = Training{MassesAssumed: true, Species: []data.Species{{Mass: 1}, {Mass: 0.25}}, Distances: []Coverage{{Ranges: [][2]float64{{1, 1.6}}}}}
+	m.Training = Training{MassesAssumed: true, Species: []data.Species{{Mass: 1}, {Mass: 0.25}}, Distances: []record.Coverage{{Ranges: [][2]float64{{1, 1.6}}}}}
 	if usage := testkit.Must(lammpsLines(t, m)); !strings.Contains(usage, "particles [b]\nmass 2 0.25\n") {
 		t.Error(usage)
 	}

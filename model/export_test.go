@@ -11,6 +11,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/model/internal/record"
 )
 
 func TestExportsNeverDropATerm(t *testing.T) {
@@ -27,7 +28,7 @@ func TestExportsNeverDropATerm(t *testing.T) {
 		}
 		count := 0
 		for _, tensor := range m.tensors() {
-			count += len(tensor.values)
+			count += len(tensor.Values)
 		}
 		if count != len(m.Weights) {
 			t.Errorf("%s: the tensors hold %d of %d weights", name, count, len(m.Weights))
@@ -73,7 +74,7 @@ func TestSimulateReportsTheShareOfUntrainedDistances(t *testing.T) {
 
 func TestAPairThatTrainingNeverSawHasNoLaw(t *testing.T) {
 	m, path := described(designs()["types"]), filepath.Join(t.TempDir(), "law")
-	m.Training.Distances[2] = Coverage{}
+	m.Training.Distances[2] = record.Coverage{}
 	_, err := m.Export(path, ExportOptions{Format: "onnx", Pair: "B:B"})
 	testkit.BadInput(t, err, "no pair B:B")
 	_, err = m.Export(path, ExportOptions{Format: "lammps"})

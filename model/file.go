@@ -14,6 +14,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/text"
+	"github.com/mclnn-go/mclnn/model/internal/export"
 )
 
 const (
@@ -37,12 +38,13 @@ type file struct {
 	Networks  map[string][]fileLayer `json:"networks"`
 	Gates     []*float64             `json:"gates,omitempty"`
 	Field     []*float64             `json:"external_weights,omitempty"`
+	Constants []*float64             `json:"constant_weights,omitempty"`
 	LogMasses []*float64             `json:"log_masses,omitempty"`
 }
 
 // vectors returns where the file keeps each of a layout's vectors.
 func (f *file) vectors() map[string]*[]*float64 {
-	return map[string]*[]*float64{"gates": &f.Gates, "external": &f.Field, "log_masses": &f.LogMasses}
+	return map[string]*[]*float64{"gates": &f.Gates, "external": &f.Field, "constants": &f.Constants, "log_masses": &f.LogMasses}
 }
 
 // fileLayer holds pointers because JSON would read a null, which is how many
@@ -66,15 +68,15 @@ func (m *Model) encode(w io.Writer) error {
 		weights[i] = &m.Weights[i]
 	}
 	f := file{fileHeader: fileHeader{fileFormat, fileVersion}, Design: m.Design, Training: m.Training}
-	layout := m.Design.layout()
-	for _, v := range layout.vectors {
-		*f.vectors()[v.name] = weights[v.first : v.first+v.size]
+	layout := m.Design.Terms()
+	for _, v := range layout.Vectors {
+		*f.vectors()[v.Name] = weights[v.First : v.First+v.Size]
 	}
 	f.Networks = map[string][]fileLayer{}
-	for _, n := range layout.networks {
-		for _, l := range n.layers() {
-			rows := slices.Collect(slices.Chunk(weights[l.matrix:l.bias], l.in))
-			f.Networks[n.name] = append(f.Networks[n.name], fileLayer{rows, weights[l.bias : l.bias+l.out]})
+	for _, n := range layout.Networks {
+		for _, l := range n.Layers() {
+			rows := slices.Collect(slices.Chunk(weights[l.Matrix:l.Bias], l.In))
+			f.Networks[n.Name] = append(f.Networks[n.Name], fileLayer{rows, weights[l.Bias : l.Bias+l.Out]})
 		}
 	}
 	return text.WriteJSON(w, f)
@@ -87,8 +89,8 @@ func Load(path string) (*Model, error) {
 		path = modelIn(path)
 	}
 	read, parse := text.ReadFile, decode
-	if parseTensors := tensorFormatOf(path); parseTensors != nil {
-		read, parse = readBinary, parseTensors.decode
+	if parseTensors := export.TensorFormatOf(path); parseTensors != nil {
+		read, parse = export.ReadBinary, func(content []byte) (*Model, error) { return decodeTensors(parseTensors, content) }
 	}
 	content, err := read(path, maxFileBytes)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -176,33 +178,33 @@ func (f *file) flatten() (weights []float64, err error) {
 			weights = append(weights, *values[i])
 		}
 	}
-	layout := f.layout()
-	networks := layout.networks
+	layout := f.Terms()
+	networks := layout.Networks
 	if len(f.Networks) != len(networks) {
 		return nil, fmt.Errorf("networks: there are %d, but the design has %d", len(f.Networks), len(networks))
 	}
 	for _, n := range networks {
-		stored := f.Networks[n.name]
-		if len(stored) != len(n.layers()) {
+		stored := f.Networks[n.Name]
+		if len(stored) != len(n.Layers()) {
 			return nil, fmt.Errorf("network %s has the wrong shape: %d layers in place of %d",
-				n.name, len(stored), len(n.layers()))
+				n.Name, len(stored), len(n.Layers()))
 		}
-		for i, l := range n.layers() {
-			name := fmt.Sprintf("network %s, layer %d", n.name, i)
-			if len(stored[i].Weight) != l.out {
+		for i, l := range n.Layers() {
+			name := fmt.Sprintf("network %s, layer %d", n.Name, i)
+			if len(stored[i].Weight) != l.Out {
 				return nil, fmt.Errorf("%s has the wrong shape: %d rows in place of %d",
-					name, len(stored[i].Weight), l.out)
+					name, len(stored[i].Weight), l.Out)
 			}
 			for _, row := range stored[i].Weight {
-				take(name+", weight", row, l.in)
+				take(name+", weight", row, l.In)
 			}
-			take(name+", bias", stored[i].Bias, l.out)
+			take(name+", bias", stored[i].Bias, l.Out)
 		}
 	}
 	unused := f.vectors()
-	for _, v := range layout.vectors {
-		take(v.name, *unused[v.name], v.size)
-		delete(unused, v.name)
+	for _, v := range layout.Vectors {
+		take(v.Name, *unused[v.Name], v.Size)
+		delete(unused, v.Name)
 	}
 	for name, values := range unused {
 		take(name, *values, 0)

@@ -65,14 +65,14 @@ func FuzzDecode(f *testing.F) {
 		f.Add(testkit.Must(os.ReadFile(saved(f, m))))
 	}
 	f.Fuzz(func(t *testing.T, content []byte) {
-		if m, err := decode(content); err == nil && len(m.Weights) != m.Design.layout().size {
-			t.Errorf("%d weights were accepted for a design of %d", len(m.Weights), m.Design.layout().size)
+		if m, err := decode(content); err == nil && len(m.Weights) != m.Design.Terms().Size {
+			t.Errorf("%d weights were accepted for a design of %d", len(m.Weights), m.Design.Terms().Size)
 		}
 	})
 }
 
 func TestTrainingRangesShowTheGapInGravity(t *testing.T) {
-	ranges := designs()["plain"].Describe(tasks["gravity"].trajectory(2000).Windows(20), 10).Distances[0].Ranges
+	ranges := designs()["plain"].Describe(windowsOf(tasks["gravity"].trajectory(2000), 20), 10).Distances[0].Ranges
 	if len(ranges) != 2 {
 		t.Fatalf("ranges = %v, want two", ranges)
 	}

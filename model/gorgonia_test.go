@@ -19,7 +19,7 @@ func TestGorgoniasGradOfAPairPotentialIsOurForce(t *testing.T) {
 	distances := []float64{0.7, 1.1, 1.5, 1.9, 0.9, 2.4}
 	for name, d := range all {
 		for _, shape := range []tensor.Shape{{1}, {6}, {6, 1}, {2, 3}} {
-			if d.Kind != MCLNN {
+			if d.Terms().Potentials == nil {
 				continue
 			}
 			m, at, kind := randomModel(d, 1), distances[:shape.TotalSize()], d.Pairing.Kinds()-1
@@ -44,8 +44,8 @@ func TestADrawingHasEveryWeight(t *testing.T) {
 		testkit.Must(m.Export(path, ExportOptions{Format: "dot"}))
 		drawing := string(testkit.Must(os.ReadFile(path)))
 		for _, weights := range m.tensors() {
-			if !strings.Contains(drawing, `"`+weights.name+`\n`) {
-				t.Errorf("%s: the drawing lacks %s", name, weights.name)
+			if !strings.Contains(drawing, `"`+weights.Name+`\n`) {
+				t.Errorf("%s: the drawing lacks %s", name, weights.Name)
 			}
 		}
 	}

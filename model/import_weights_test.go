@@ -16,6 +16,8 @@ import (
 
 	"github.com/mclnn-go/mclnn/internal/npy"
 	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/model/internal/export"
+	"github.com/mclnn-go/mclnn/model/internal/record"
 )
 
 func TestEveryModelComesBackFromItsExports(t *testing.T) {
@@ -45,14 +47,14 @@ func TestTheExtensionNamesTheFormatUnlessOneIsGiven(t *testing.T) {
 }
 
 // resaved writes a model's tensors as an npz archive, after another program has had its way with them.
-func resaved(t *testing.T, m *Model, edit func(tensors []namedTensor, metadata string) ([]namedTensor, string)) string {
+func resaved(t *testing.T, m *Model, edit func(tensors []export.Tensor, metadata string) ([]export.Tensor, string)) string {
 	copied := *m
 	copied.Weights = slices.Clone(m.Weights)
 	tensors, metadata := edit(copied.tensors(), testkit.Must(m.metadata()))
 	var content bytes.Buffer
 	archive := zip.NewWriter(&content)
 	for _, tensor := range tensors {
-		testkit.Must(0, npy.WriteFloats(archive, tensor.name, tensor.values, tensor.shape...))
+		testkit.Must(0, npy.WriteFloats(archive, tensor.Name, tensor.Values, tensor.Shape...))
 	}
 	if metadata != "" {
 		testkit.Must(0, npy.WriteStrings(archive, "metadata", []string{metadata}))
@@ -63,9 +65,9 @@ func resaved(t *testing.T, m *Model, edit func(tensors []namedTensor, metadata s
 
 func TestChangedWeightsCountAndLoseTheirVerdict(t *testing.T) {
 	m := described(designs()["plain"])
-	m.Training.Verdict, m.Training.Bands = "explained", []Band{{Low: 1, High: 2, Modes: [][]float64{make([]float64, 6)}}}
-	back := testkit.Must(Load(resaved(t, m, func(all []namedTensor, metadata string) ([]namedTensor, string) {
-		all[0].values[1] = 7
+	m.Training.Verdict, m.Training.Bands = "explained", []record.Band{{Low: 1, High: 2, Modes: [][]float64{make([]float64, 6)}}}
+	back := testkit.Must(Load(resaved(t, m, func(all []export.Tensor, metadata string) ([]export.Tensor, string) {
+		all[0].Values[1] = 7
 		return all, metadata
 	})))
 	if record := back.Training; back.Weights[1] != 7 || record.Verdict != "" || record.Bands != nil || record.Distances == nil {
@@ -74,7 +76,7 @@ func TestChangedWeightsCountAndLoseTheirVerdict(t *testing.T) {
 }
 
 func TestExportsThatAreNoModelAreRefusedWithTheMend(t *testing.T) {
-	type tensors = []namedTensor
+	type tensors = []export.Tensor
 	for want, edit := range map[string]func(all tensors, metadata string) (tensors, string){
 		"np.savez(path, metadata=": func(all tensors, _ string) (tensors, string) { return all, "" },
 		"metadata are damaged":     func(all tensors, m string) (tensors, string) { return all, m[:50] },
@@ -85,11 +87,11 @@ func TestExportsThatAreNoModelAreRefusedWithTheMend(t *testing.T) {
 		},
 		"pair.0.weight is missing": func(all tensors, m string) (tensors, string) { return all[1:], m },
 		"extra is no part": func(all tensors, m string) (tensors, string) {
-			return append(all, namedTensor{name: "extra", values: []float64{1}}), m
+			return append(all, export.Tensor{Name: "extra", Values: []float64{1}}), m
 		},
-		"has the shape [1 4]": func(all tensors, m string) (tensors, string) { slices.Reverse(all[0].shape); return all, m },
-		"holds a NaN":         func(all tensors, m string) (tensors, string) { all[1].values[0] = math.NaN(); return all, m },
-		"must be positive":    func(all tensors, m string) (tensors, string) { all[6].values[0] = 0; return all, m },
+		"has the shape [1 4]": func(all tensors, m string) (tensors, string) { slices.Reverse(all[0].Shape); return all, m },
+		"holds a NaN":         func(all tensors, m string) (tensors, string) { all[1].Values[0] = math.NaN(); return all, m },
+		"must be positive":    func(all tensors, m string) (tensors, string) { all[6].Values[0] = 0; return all, m },
 	} {
 		_, err := Load(resaved(t, described(designs()["kinetic"]), edit))
 		testkit.BadInput(t, err, "changed", want)
@@ -101,13 +103,13 @@ func TestSafetensorsMayBeInSinglePrecisionButNeedTheirMetadata(t *testing.T) {
 	for _, tensor := range m.tensors() {
 		var raw []byte
 		var shape []uint64
-		for _, x := range tensor.values {
+		for _, x := range tensor.Values {
 			raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(float32(x)))
 		}
-		for _, size := range tensor.shape {
+		for _, size := range tensor.Shape {
 			shape = append(shape, uint64(size))
 		}
-		views[tensor.name] = testkit.Must(safetensors.NewTensorView(safetensors.F32, shape, raw))
+		views[tensor.Name] = testkit.Must(safetensors.NewTensorView(safetensors.F32, shape, raw))
 	}
 	load := func(metadata map[string]string) (*Model, error) {
 		return Load(testkit.WriteFile(t, "w", string(testkit.Must(safetensors.Serialize(views, metadata)))))
@@ -127,8 +129,8 @@ func FuzzLoadExport(f *testing.F) {
 		f.Add(content[:len(content)-5])
 	}
 	f.Fuzz(func(_ *testing.T, content []byte) {
-		for _, format := range []tensorFormat{readNPZ, readSafetensors} {
-			if m, err := format.decode(content); err == nil {
+		for _, format := range []export.TensorFormat{export.ReadNPZ, export.ReadSafetensors} {
+			if m, err := decodeTensors(format, content); err == nil {
 				testkit.Must(0, m.check())
 			}
 		}

@@ -16,6 +16,6 @@ func TestInteropWholeRolloutOnTapeMachineMatchesPyTorch(t *testing.T) {
 	}
 	var want referenceTask
 	testkit.LoadReference(t, "linear_spring", &want)
-	windows := tasks["linear_spring"].trajectory(80).Windows(20)
+	windows := windowsOf(tasks["linear_spring"].trajectory(80), 20)
 	want.MCLNN.check(t, "tape", testkit.Must(want.MCLNN.model(MCLNN, 3).TrajectoryLoss(windows, Graph, graph.Options{Steps: 10, Tape: true})))
 }

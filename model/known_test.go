@@ -10,33 +10,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/graph"
-	"github.com/mclnn-go/mclnn/internal/expression"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 )
 
-// Package expression has its slopes from dual numbers, and so checks the graph.
-func TestAKnownFormulaHasTheValuesAndSlopesOfItsText(t *testing.T) {
-	r := []float64{0.4, 0.9, 1.3, 2.2}
-	for _, formula := range []string{
-		"-1/r", "4*(r^-12 - r**-6)", "(r - 1)^3 + pow(r, 1.5) + 2^r", "max(1 - r, 0)^2.5 + min(r, 1)", "abs(r - 1) * ln(r) / sqrt(r)",
-		"sin(r) + cos(2*r) - tan(r/2) + sinh(r)*cosh(r)/tanh(r) + exp(-r) + erf(1)",
-	} {
-		k := Known{Formula: formula}
-		testkit.Must(0, k.check(0))
-		energy := func(r graph.Expr) graph.Expr { return k.energy(r, 0) }
-		got := testkit.Must(new(Model).evaluate(1, r, func(r graph.Expr, _ *graph.Weights) graph.Expr {
-			return energy(r).Stack(r.Derivative(energy))
-		}))
-		for i, x := range r {
-			value, slope := testkit.Must(expression.Parse(formula)).At(x, nil)
-			testkit.Close(t, formula, got[2*i:2*i+2], []float64{value, slope}, 1e-12)
-		}
-	}
-}
-
-func TestAKnownFormulaThatTheGraphCannotHoldIsRefused(t *testing.T) {
-	for formula, says := range map[string]string{"A/r": "has A", "erfc(r)/r": "erfc", "r < 1 ? r : 0": "choices", "1/": "known", "1/(r-2)": "finite"} {
+func TestAKnownFormulaWithOtherNamesOrNoEndIsRefused(t *testing.T) {
+	for formula, says := range map[string]string{"A/r": "has A", "1/": "known", "1/(r-2)": "finite"} {
 		testkit.BadInput(t, Known{Formula: formula}.check(2), says)
 	}
 }

@@ -8,35 +8,11 @@ import (
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/sites"
 	"github.com/mclnn-go/mclnn/model/internal/dynamics"
-	"github.com/mclnn-go/mclnn/model/internal/laws"
-	"github.com/mclnn-go/mclnn/model/internal/manybody"
 )
-
-func init() {
-	laws.Of = func(design any) *sites.Law { return design.(Design).law() }
-	laws.ManyBody = func(design any) manybody.Form { return design.(Design).manyBody() }
-}
-
-// law returns the design's terms, as the engine of sites takes them.
-func (d Design) law() *sites.Law { return d.lawOf(d.terms()...) }
-
-func (d Design) lawOf(terms ...term) *sites.Law {
-	law := &sites.Law{Pairing: d.Pairing, Weights: d.layout().size}
-	for _, t := range terms {
-		t.addTo(law)
-	}
-	return law
-}
 
 // Lagrangian returns the model's Lagrangian for a system that it Accepts. It takes the model's
 // Weights. It is one plain graph with all pairs, also under a cutoff, and so suits small systems.
-func (d Design) Lagrangian(system *data.System) graph.Lagrangian {
-	l := d.law().Lagrangian(system)
-	if t, isBaseline := find[baseline](d); isBaseline {
-		return t.complete(l, system)
-	}
-	return l
-}
+func (d Design) Lagrangian(system *data.System) graph.Lagrangian { return d.Terms().Lagrangian(system) }
 
 // onEngine returns the same Lagrangian for a law of the design, computed from its sites.
 func (d Design) onEngine(law *sites.Law) func(*data.System) graph.Lagrangian {
@@ -55,12 +31,13 @@ func (m *Model) Accelerations(system *data.System, states ...data.State) ([][]fl
 	if len(states) == 0 {
 		return nil, nil
 	}
+	terms := m.Design.Terms()
 	for _, state := range states {
-		if err := m.canMove(system, state); err != nil {
+		if err := canMove(terms, system, state); err != nil {
 			return nil, err
 		}
 	}
-	lagrangian := m.Design.onEngine(m.Design.law().Scaled(m.forceUnit()))
+	lagrangian := m.Design.onEngine(terms.Law().Scaled(m.forceUnit()))
 	return lagrangian(system).Accelerations(m.Weights, states...)
 }
 
@@ -70,13 +47,14 @@ func (m *Model) PotentialEnergies(trajectories ...data.Trajectory) (energies []f
 	if m.Design.Kind != MCLNN {
 		return nil, fault.Input("a %s model has no potential energy that could be compared: use an MCLNN model", m.Design.Kind)
 	}
-	engine, err := dynamics.NewSites(m.Design.law().Scaled(m.forceUnit()), dynamics.NewCurves(m.Weights))
+	terms := m.Design.Terms()
+	engine, err := dynamics.NewSites(terms.Law().Scaled(m.forceUnit()), dynamics.NewCurves(m.Weights))
 	if err != nil {
 		return nil, err
 	}
 	for _, t := range trajectories {
 		for _, state := range t.Frames {
-			if err := m.canMove(t.System, data.State{Q: state.Q, V: make([]float64, len(state.Q))}); err != nil {
+			if err := canMove(terms, t.System, data.State{Q: state.Q, V: make([]float64, len(state.Q))}); err != nil {
 				return nil, err
 			}
 			engine.Use(t.System)

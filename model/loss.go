@@ -19,21 +19,21 @@ const (
 // TrajectoryLoss returns the paper's loss on the windows, as a function of the
 // model's weights.
 func (m *Model) TrajectoryLoss(windows []data.Trajectory, engine Engine, options graph.Options) (graph.Loss, error) {
+	d, terms := m.Design, m.Design.Terms()
 	for _, window := range windows {
-		if err := m.Accepts(window.System); err != nil {
+		if err := terms.Accepts(window.System); err != nil {
 			return nil, err
 		}
 	}
-	d := m.Design
 	switch {
 	case engine == Tape || (engine == Graph && options.Tape):
 		options.Tape = true
 		return graph.NewRolloutLoss(d.Lagrangian, windows, options)
 	case engine == Graph || (engine == Fused && d.PairsOnly() && d.Continuations != nil): // no table follows the kink at an edge
-		return graph.NewRolloutLoss(d.onEngine(d.law()), windows, options)
+		return graph.NewRolloutLoss(d.onEngine(terms.Law()), windows, options)
 	case engine == Fused && d.PairsOnly():
-		pairs, _ := find[*pairTerm](d)
-		return graph.NewFusedLoss(pairs.smoothEnergy, d.Pairing, windows, options)
+		potential := func(kind int, r graph.Expr, w *graph.Weights) graph.Expr { return terms.Potentials[kind].Smooth(r, w) }
+		return graph.NewFusedLoss(potential, terms.Pairing, windows, options)
 	}
 	return nil, fault.Input("the engine %q cannot run this %s model: use the graph engine", engine, d.Kind)
 }
@@ -46,9 +46,9 @@ func (m *Model) AccelerationLoss(
 	if err := m.Accepts(system); err != nil {
 		return nil, err
 	}
-	lagrangian := m.Design.Lagrangian
+	whole := m.Design.Lagrangian
 	if !options.Tape {
-		lagrangian = m.Design.onEngine(m.Design.law())
+		whole = m.Design.onEngine(m.Design.Terms().Law())
 	}
-	return graph.NewAccelerationLoss(lagrangian(system), states, accelerations, options)
+	return graph.NewAccelerationLoss(whole(system), states, accelerations, options)
 }

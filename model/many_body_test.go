@@ -24,19 +24,19 @@ func TestTheEmbeddingEnergyIsTheDocumentedSum(t *testing.T) {
 		values := []float64{x}
 		for _, tensor := range m.tensors() {
 			switch {
-			case !strings.HasPrefix(tensor.name, name+"."):
-			case strings.HasSuffix(tensor.name, "weight"):
+			case !strings.HasPrefix(tensor.Name, name+"."):
+			case strings.HasSuffix(tensor.Name, "weight"):
 				inputs := slices.Clone(values)
-				values = make([]float64, tensor.shape[0])
-				for k, weight := range tensor.values {
+				values = make([]float64, tensor.Shape[0])
+				for k, weight := range tensor.Values {
 					input := inputs[k%len(inputs)]
-					if !strings.Contains(tensor.name, ".0.") {
+					if !strings.Contains(tensor.Name, ".0.") {
 						input = (input + math.Sqrt(input*input+4)) / 2
 					}
 					values[k/len(inputs)] += weight * input
 				}
 			default:
-				for k, bias := range tensor.values {
+				for k, bias := range tensor.Values {
 					values[k] += bias
 				}
 			}
@@ -116,7 +116,7 @@ func TestLAMMPSGetsTheStyleThatHoldsAnEmbeddingEnergyOrTheCause(t *testing.T) {
 		d := designs()["embedding"]
 		d.Pairing, d.Continuations = data.Pairing{Types: c.types, Cutoff: 2}, map[string]Ends{}
 		for class, ends := range c.ends {
-			d.Continuations[d.manyBody().Name(d.manyBody().Embedding(0, class))] = ends
+			d.Continuations[d.Terms().Embedding.Curves()[class].Name] = ends
 		}
 		c.spoil(&d)
 		usage, err := randomModel(d, 1).Export(filepath.Join(t.TempDir(), "law.eam.fs"), ExportOptions{})

@@ -6,7 +6,6 @@ import (
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/model/internal/curve"
-	"github.com/mclnn-go/mclnn/model/internal/manybody"
 )
 
 // wallsOfVersion3 are what files of that version have in place of continuations.
@@ -28,20 +27,20 @@ func (v wallsOfVersion3) giveTo(m *Model) (err error) {
 	if v.Cores == nil && v.DensityWalls == nil {
 		return nil
 	}
-	d, form := m.Design, m.Design.manyBody()
-	pairs, isMCLNN := find[*pairTerm](d)
-	if !isMCLNN || (v.Cores != nil && len(v.Cores) != d.Pairing.Kinds()) ||
+	t := m.trained()
+	form := t.Embedding
+	if t.Potentials == nil || (v.Cores != nil && len(v.Cores) != len(t.Potentials)) ||
 		(v.DensityWalls != nil && len(v.DensityWalls) != form.Channels*form.Types) {
 		return fault.Input("cores, density_walls: each kind of pair needs a core, and each embedding energy two walls")
 	}
-	converted := func(w wall, energy *learnedCurve) curve.Continuation {
+	converted := func(w wall, energy *curve.Learned) curve.Continuation {
 		c := curve.Continuation{Edge: w.Edge, Width: w.Width}
 		if w.Width == 0 || err != nil {
 			return c
 		}
 		var rise []float64
-		rise, err = m.evaluate(1, []float64{0}, func(x graph.Expr, weights *graph.Weights) graph.Expr {
-			return c.Rise(func(x graph.Expr) graph.Expr { return energy.at(x, weights) }, x)
+		rise, err = t.Evaluate(1, []float64{0}, func(x graph.Expr, weights *graph.Weights) graph.Expr {
+			return c.Rise(func(x graph.Expr) graph.Expr { return energy.Continued(x, weights) }, x)
 		})
 		if err == nil {
 			c.Wall = math.Abs(w.Width)*w.Force + max(-rise[0], 0)
@@ -50,17 +49,16 @@ func (v wallsOfVersion3) giveTo(m *Model) (err error) {
 	}
 	all := map[string]curve.Ends{}
 	for kind, core := range v.Cores {
-		all[pairs.curves[kind].name] = curve.Ends{Below: converted(core, pairs.curves[kind])}
+		all[t.Potentials[kind].Name] = curve.Ends{Below: converted(core, t.Potentials[kind])}
 	}
-	embedding, _ := find[manyBodyTerm](d)
-	for _, c := range form.Curves() {
-		own := embedding.curves[c]
+	for i, c := range form.Parts() {
+		own := form.Curves()[i]
 		switch {
-		case c.Role == manybody.Embedding && v.DensityWalls != nil:
+		case c.Role == curve.Embedding && v.DensityWalls != nil:
 			walls := v.DensityWalls[c.Channel*form.Types+c.A]
-			all[own.name] = curve.Ends{Below: converted(walls[0], own), Above: converted(walls[1], own)}
-		case (c.Role == manybody.Density || c.Role == manybody.Radial) && v.Cores != nil:
-			all[own.name] = curve.Ends{Below: v.innermostCore(form.Kinds(c))}
+			all[own.Name] = curve.Ends{Below: converted(walls[0], own), Above: converted(walls[1], own)}
+		case (c.Role == curve.Density || c.Role == curve.Arm) && v.Cores != nil:
+			all[own.Name] = curve.Ends{Below: v.innermostCore(form.Kinds(c))}
 		}
 	}
 	m.Design.Continuations = all

@@ -1,23 +1,21 @@
 package model
 
 import (
-	"cmp"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
-	"github.com/mclnn-go/mclnn/model/internal/dynamics"
+	"github.com/mclnn-go/mclnn/model/internal/trained"
 )
 
 // A Model is a design with weights. Its methods do not change it.
 type Model struct {
 	Design Design
 	// Weights holds each network in turn, layer by layer: the matrix, [out][in],
-	// then the bias. The weights of a uniform or harmonic field, of the masses and
-	// of any gates follow.
+	// then the bias. The weights of a uniform or harmonic field, of a Lagrangian's
+	// constants, of the masses and of any gates follow.
 	Weights  []float64
 	Training Training
 }
@@ -29,12 +27,12 @@ func New(design Design, seed uint64) (*Model, error) {
 	}
 	m := &Model{Design: design}
 	rng := rand.New(rand.NewPCG(seed, 0))
-	l := design.layout()
-	for _, n := range l.networks {
-		m.Weights = n.appendRandom(m.Weights, rng)
+	l := design.Terms()
+	for _, n := range l.Networks {
+		m.Weights = n.AppendRandom(m.Weights, rng)
 	}
-	for _, v := range l.vectors {
-		m.Weights = append(m.Weights, slices.Repeat([]float64{v.initial}, v.size)...)
+	for _, v := range l.Vectors {
+		m.Weights = append(m.Weights, slices.Repeat([]float64{v.Initial}, v.Size)...)
 	}
 	return m, nil
 }
@@ -44,59 +42,29 @@ func (m *Model) check() error {
 	if err := m.Design.Check(); err != nil {
 		return err
 	}
-	if size := m.Design.layout().size; len(m.Weights) != size || !geometry.Finite(m.Weights...) {
+	if size := m.Design.Terms().Size; len(m.Weights) != size || !geometry.Finite(m.Weights...) {
 		return fault.Input("weights: the design needs %d finite ones", size)
 	}
-	return m.Training.check(m.Design)
+	return m.Training.Check(m.Design.Terms())
 }
-
-// AnySize stands for the number of particles, if bonds or links are given for whichever system has those that they name.
-const AnySize = -1
 
 // Accepts reports whether the model can describe the system.
 func (m *Model) Accepts(system *data.System) error {
-	d, n := m.Design, system.Len()
-	isOtherSize := n != d.Particles && d.Particles != AnySize
-	switch {
-	case d.tied() && n != d.Particles:
-		return fault.Input("this %s model has weights for each of the %d particles that it was trained on, "+
-			"so it cannot run %d: use the run's MCLNN model", d.Kind, d.Particles, n)
-	case d.Pairing.Bonds != nil && isOtherSize:
-		return fault.Input("the model's bonds are between %d particles, not %d: "+
-			"give those of another system with --bonds, or in a config",
-			d.Particles, n)
-	case !d.Linkage.IsZero() && isOtherSize:
-		return fault.Input("the model's links and pins are those of %d particles, not %d: "+
-			"give those of another system with --links and --fixed, or in a config", d.Particles, n)
-	case d.Gated && d.Pairing.Cutoff > 0 && !dynamics.NearestImagesSuffice(d.Pairing, system):
-		return fault.Input("a bond joins nearest images, so to learn bonds the cutoff %g must be "+
-			"at most half the periodic box: lower it", d.Pairing.Cutoff)
-	}
-	for _, t := range d.terms() {
-		if limit := t.traits().maxParticles; d.allPairsInteract() && limit > 0 && n > limit {
-			return fault.Input("%d particles are over the limit of %d for a model with %s and no cutoff: give one",
-				n, limit, t.traits().name)
-		}
-	}
-	_, _, unlinked := d.Linkage.In(system)
-	return cmp.Or(d.Pairing.Check(system), d.External.accepts(system, d.Linkage.Fixed), topology(d.Topology).accepts(system), unlinked)
+	return m.Design.Terms().Accepts(system)
 }
 
-// evaluate computes f, with the model's weights, for samples of the given number of rows.
-func (m *Model) evaluate(
-	rows int, samples []float64, f func(graph.Expr, *graph.Weights) graph.Expr,
-) ([]float64, error) {
-	compiled, err := graph.NewFunction(rows, m.Weights, f)
-	if err != nil {
+// trained returns the model as the packages below this one take it.
+func (m *Model) trained() *trained.Model {
+	return &trained.Model{List: m.Design.Terms(), Weights: m.Weights, Training: m.Training}
+}
+
+// Continued returns the model with each curve continued beyond its data, in place of its network's
+// guess. It takes the windows that the Training describes. Within the data no force changes.
+func (m *Model) Continued(windows []data.Trajectory) (_ *Model, err error) {
+	continued := *m
+	continued.Design.Continuations = nil
+	if continued.Design.Continuations, err = continued.trained().ChooseEnds(windows); err != nil {
 		return nil, err
 	}
-	return compiled.At(samples)
-}
-
-// unstack splits what evaluate returns for a function of two rows.
-func unstack(both []float64) (first, second []float64) {
-	for sample := range slices.Chunk(both, 2) {
-		first, second = append(first, sample[0]), append(second, sample[1])
-	}
-	return first, second
+	return &continued, continued.Design.Terms().CheckContinuations()
 }

@@ -10,8 +10,10 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 // forRandomModels checks a property of every MCLNN design, with two draws of
@@ -40,7 +42,7 @@ func TestLagrangianIsUnchangedByTranslationRotationAndRelabelling(t *testing.T) 
 		if m.Design.Gated {
 			order = []int{0, 1, 2, 3} // gates belong to the labels
 		}
-		if m.Design.External.Kind != "" { // a field leaves only the relabelling
+		if m.Design.Terms().Has(lagrangian.FromOutside) { // a field leaves only the relabelling
 			turn, shift = r3.NewRotation(0, vector()), r3.Vec{}
 		}
 		relabelled := &data.System{Masses: make([]float64, 4), Charges: make([]float64, 4), Types: make([]string, 4), Names: make([]string, 4)}
@@ -77,7 +79,7 @@ func TestConservationLaws(t *testing.T) {
 			}
 			linear, angular := floats.Distance(now.LinearMomentum[:], first.LinearMomentum[:], 2), floats.Distance(now.AngularMomentum[:], first.AngularMomentum[:], 2)
 			momenta := linear < 1e-13 && angular < 1e-12
-			if m.Design.External.Kind != "" {
+			if m.Design.Terms().Has(lagrangian.FromOutside) {
 				momenta = linear > 1e-6 && angular > 1e-6 // the field must change both
 			}
 			if energy := math.Abs(now.Hamiltonian - first.Hamiltonian); !momenta || !(energy < 1e-4 || m.Design.PairFriction) {
@@ -105,7 +107,9 @@ func TestKineticEnergyIsConvexWithTheRightRestMass(t *testing.T) {
 	const h = 0.01
 	for seed := range uint64(20) {
 		m := randomModel(designs()["everything"], seed)
-		energy := testkit.Must(m.KineticEnergy(floats.Span(make([]float64, 501), 0, 500*h)))
+		energy := testkit.Must(m.trained().Evaluate(1, floats.Span(make([]float64, 501), 0, 500*h), func(v graph.Expr, w *graph.Weights) graph.Expr {
+			return m.Design.Terms().Kinetic.PerMass(v.Square(), w)
+		}))
 		testkit.Close(t, "T″(0)/m", []float64{2 * energy[1] / (h * h)}, []float64{1}, 1e-3)
 		for i := 1; i < 500; i++ {
 			if !(energy[i+1]-2*energy[i]+energy[i-1] > 0 && energy[i] > energy[i-1]) {

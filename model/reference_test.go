@@ -81,9 +81,9 @@ func TestLossesAndGradientsMatchPyTorch(t *testing.T) {
 			testkit.Close(t, "velocities", run.Frames[79].V, slices.Concat(want.Frame.V...), 1e-11)
 
 			m := want.MCLNN.model(MCLNN, run.System.Len())
-			want.MCLNN.check(t, "graph", testkit.Must(m.TrajectoryLoss(run.Windows(20), Graph, graph.Options{Steps: 10})))
-			want.MCLNN.check(t, "fused", testkit.Must(m.TrajectoryLoss(run.Windows(20), Fused, graph.Options{Steps: 10})))
-			want.MCLNN.check(t, "fused on tape", testkit.Must(m.TrajectoryLoss(run.Windows(20), Fused, graph.Options{Steps: 10, Tape: true})))
+			want.MCLNN.check(t, "graph", testkit.Must(m.TrajectoryLoss(windowsOf(run, 20), Graph, graph.Options{Steps: 10})))
+			want.MCLNN.check(t, "fused", testkit.Must(m.TrajectoryLoss(windowsOf(run, 20), Fused, graph.Options{Steps: 10})))
+			want.MCLNN.check(t, "fused on tape", testkit.Must(m.TrajectoryLoss(windowsOf(run, 20), Fused, graph.Options{Steps: 10, Tape: true})))
 
 			var accelerations [][]float64
 			for _, state := range run.Frames {
@@ -101,7 +101,7 @@ func TestLossesAndGradientsMatchPyTorch(t *testing.T) {
 func TestWholeRolloutOnTapeMachineMatchesTheGraphEngine(t *testing.T) {
 	var reference referenceTask
 	testkit.LoadReference(t, "linear_spring", &reference)
-	m, windows := reference.MCLNN.model(MCLNN, 3), tasks["linear_spring"].trajectory(16).Windows(4)
+	m, windows := reference.MCLNN.model(MCLNN, 3), windowsOf(tasks["linear_spring"].trajectory(16), 4)
 	evaluate := func(engine Engine) []float64 {
 		loss := testkit.Must(m.TrajectoryLoss(windows, engine, graph.Options{Steps: 5}))
 		return testkit.Evaluate(t, loss, m.Weights)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 // SimulateOptions say how far to simulate.
@@ -67,16 +68,16 @@ type Drift struct {
 
 // newDrift says what the model's terms and the system's box do not conserve.
 func (m *Model) newDrift(system *data.System) (d Drift) {
-	breaking := func(q quantities) string {
-		causes := m.Design.termsThat(func(t traits) bool { return t.conserves&q == 0 })
+	breaking := func(q lagrangian.Quantities) string {
+		causes := m.Design.Terms().Breaking(q)
 		if m.Training.Motion().IsRandom() {
 			causes = append(causes, "the heat bath")
 		}
 		return strings.Join(causes, " and ")
 	}
-	d.Unconserved.Energy = breaking(energy)
-	d.Unconserved.LinearMomentum = breaking(linearMomentum)
-	d.Unconserved.AngularMomentum = breaking(angularMomentum)
+	d.Unconserved.Energy = breaking(lagrangian.Energy)
+	d.Unconserved.LinearMomentum = breaking(lagrangian.LinearMomentum)
+	d.Unconserved.AngularMomentum = breaking(lagrangian.AngularMomentum)
 	if d.Unconserved.AngularMomentum == "" && system.Box.Periodic != [3]bool{} {
 		d.Unconserved.AngularMomentum = "a periodic box"
 	}
@@ -113,7 +114,8 @@ func (m *Model) Simulate(
 	}
 	system = m.Weigh(system)
 	drift := m.newDrift(system)
-	startLengths := m.Design.linkLengths(system, state.Q)
+	t := m.trained()
+	startLengths := t.LinkLengths(system, state.Q)
 	drift.Start = s.now
 	for frame := range options.Frames {
 		if frame > 0 {
@@ -122,12 +124,12 @@ func (m *Model) Simulate(
 			}
 		}
 		state, now := s.State.Clone(), s.now
-		if err := cmp.Or(s.Watch.checkBlowUp(), m.CheckPairs(system, state.Q)); err != nil {
+		if err := cmp.Or(s.Watch.checkBlowUp(), t.CheckPairs(system, state.Q)); err != nil {
 			return drift, atFrame(frame, err)
 		}
 		drift.Split = s.split
 		drift.include(now)
-		lengths := m.Design.linkLengths(system, state.Q)
+		lengths := t.LinkLengths(system, state.Q)
 		drift.Lengths = max(drift.Lengths, floats.Distance(lengths, startLengths, math.Inf(1)))
 		drift.Untrained, drift.Jumps = s.Watch.Untrained, s.Watch.Jumps
 		if err := emit(float64(frame*options.Stride)*options.Dt, state); err != nil {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/chebyshev"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 )
 
@@ -48,10 +49,11 @@ func liquidModel(pairing data.Pairing) *Model {
 func TestALiquidMovesAsInThePlainSimulatorAndAlikeOnAnyCores(t *testing.T) {
 	system, start := lattice(8)
 	m := liquidModel(data.Pairing{Cutoff: 2, Types: []string{"A", "B"}, MassCoupled: true})
-	pairs, _ := find[*pairTerm](m.Design)
 	law := &data.Law{Pairing: m.Design.Pairing}
-	for kind := range 3 {
-		law.Potentials = append(law.Potentials, testkit.Must(graph.PairEnergy(pairs.smoothEnergy).Tabulate(kind, m.Weights)))
+	for _, v := range m.Design.Terms().Potentials {
+		energy := testkit.Must(graph.NewFunction(1, m.Weights, v.Smooth))
+		force := testkit.Must(graph.NewFunction(1, m.Weights, v.InLaw.Fitted))
+		law.Potentials = append(law.Potentials, tabulated{chebyshev.NewTable(0, energy.At), chebyshev.NewTable(1, force.At)})
 	}
 	want, observed, _ := data.Record(testkit.Must(law.Start(system, start, 0.005)), 2, 60)
 	got, ours, _ := data.Record(testkit.Must(m.Start(system, start, 0.005)), 2, 60)
@@ -134,3 +136,8 @@ func TestThousandsOfParticlesFallInAUniformField(t *testing.T) {
 	states, _, err := data.Record(testkit.Must(m.Start(unitMasses(particles), start, 0.1)), 2, 10)
 	testkit.Close(t, "the fall in a unit of time", testkit.Must(states, err)[1].Q[3*particles-1:], []float64{-2}, 1e-12)
 }
+
+type tabulated struct{ energy, force *chebyshev.Table }
+
+func (p tabulated) Energy(r float64) float64      { return p.energy.At(r * r) }
+func (p tabulated) ForceOverR(r2 float64) float64 { return p.force.At(r2) }

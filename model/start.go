@@ -9,6 +9,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model/internal/dynamics"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 // maxUncutParticles bounds the memory of a simulation in which all pairs interact.
@@ -25,29 +26,32 @@ func (m *Model) Start(system *data.System, state data.State, dt float64) (data.S
 // simulations are for one goroutine.
 type Starter struct {
 	model  *Model
+	terms  *lagrangian.List
 	curves *dynamics.Curves
 }
 
 // NewStarter returns a starter for the model's present weights.
-func (m *Model) NewStarter() Starter { return Starter{m, dynamics.NewCurves(m.Weights)} }
+func (m *Model) NewStarter() Starter {
+	return Starter{m, m.Design.Terms(), dynamics.NewCurves(m.Weights)}
+}
 
 func (s Starter) start(system *data.System, state data.State, o SimulateOptions, random *rand.Rand) (data.Simulation, error) {
-	m := s.model
-	if err := cmp.Or(m.canMove(system, state), m.Training.Thermal.check(m.Design)); err != nil {
+	m, terms := s.model, s.terms
+	if err := cmp.Or(canMove(terms, system, state), m.Training.Thermal.Check(terms)); err != nil {
 		return nil, err
 	}
-	system, d := m.Weigh(system), m.Design
+	system, d := terms.Masses.In(system, m.Weights), m.Design
 	switch {
 	case o.Dt == 0 || !geometry.Finite(o.Dt):
 		return nil, fault.Input("the time step must be finite and not zero")
 	case d.Kind == MCLNN && !d.Linkage.IsZero():
-		engine, err := dynamics.NewSites(d.law().Scaled(m.forceUnit()), s.curves)
+		engine, err := dynamics.NewSites(terms.Law().Scaled(m.forceUnit()), s.curves)
 		if err != nil {
 			return nil, err
 		}
 		return dynamics.StartLinked(engine, system, state, o.Dt)
-	case d.Kind != MCLNN || d.velocityTerms() != nil: // these need the integrator for any Lagrangian
-		return d.onEngine(d.law().Scaled(m.forceUnit()))(system).Start(m.Weights, state, o.Dt)
+	case d.Kind != MCLNN || terms.FeelsVelocities(): // these need the integrator for any Lagrangian
+		return d.onEngine(terms.Law().Scaled(m.forceUnit()))(system).Start(m.Weights, state, o.Dt)
 	}
 	potentials, err := s.potentials(system, o.Workers)
 	if err != nil {
@@ -56,36 +60,35 @@ func (s Starter) start(system *data.System, state data.State, o SimulateOptions,
 	if m.Training.Motion() == Brownian {
 		state.V = make([]float64, len(state.Q))
 	}
-	return dynamics.Start(m.Training.integrator(system, random), potentials, system, state, o.Dt)
+	return dynamics.Start(integrator(m.Training, system, random), potentials, system, state, o.Dt)
 }
 
-// canMove reports why the model has no accelerations for a state of a system.
-func (m *Model) canMove(system *data.System, state data.State) error {
+// canMove reports why some terms have no accelerations for a state of a system.
+func canMove(terms *lagrangian.List, system *data.System, state data.State) error {
 	if err := system.Check(state); err != nil {
 		return err
 	}
-	if m.Design.allPairsInteract() && system.Len() > maxUncutParticles {
+	if terms.AllPairsInteract() && system.Len() > maxUncutParticles {
 		return fault.Input("%d particles are over the limit of 10,000 for a law without a cutoff: "+
 			"fit one with --cutoff", system.Len())
 	}
-	return m.Accepts(system)
+	return terms.Accepts(system)
 }
 
 // potentials returns the model's potential energies, in mass × length² / time². The pairs go to the kernel that is
 // tuned for them, if it can take them, and all else to the engine of sites.
 func (s Starter) potentials(system *data.System, workers int) (potentials []dynamics.Potential, err error) {
-	m := s.model
-	d, others := m.Design, m.Design.terms()
-	pairs, _ := find[*pairTerm](d)
-	if pairs.traits().fused && dynamics.NearestImagesSuffice(d.Pairing, system) {
-		tuned, err := dynamics.NewPairs(d.lawOf(pairs), s.curves, m.forceUnit(), system, workers)
+	m, terms, others := s.model, s.terms, slices.Clone(s.terms.Terms)
+	isFused := func(t lagrangian.Term) bool { return t.Traits().Fits&lagrangian.FusedKernels != 0 }
+	if terms.Pairs != nil && isFused(terms.Pairs) && lagrangian.NearestImagesSuffice(terms.Pairing, system) {
+		tuned, err := dynamics.NewPairs(terms.LawOf(terms.Pairs), s.curves, m.forceUnit(), system, workers)
 		if err != nil {
 			return nil, err
 		}
 		potentials = append(potentials, tuned)
-		others = slices.DeleteFunc(others, func(t term) bool { return t.traits().fused })
+		others = slices.DeleteFunc(others, isFused)
 	}
-	if law := d.lawOf(others...); law.Terms != nil {
+	if law := terms.LawOf(others...); law.Terms != nil {
 		engine, err := dynamics.NewSites(law.Scaled(m.forceUnit()), s.curves)
 		if err != nil {
 			return nil, err
@@ -94,4 +97,18 @@ func (s Starter) potentials(system *data.System, workers int) (potentials []dyna
 		potentials = append(potentials, engine)
 	}
 	return potentials, nil
+}
+
+// integrator picks the method for the data's motion. A thermostat is not part of a law, and is left out.
+// With no source of random numbers, a heat bath gives no kicks.
+func integrator(t Training, system *data.System, random *rand.Rand) dynamics.Integrator {
+	if !t.Motion().IsRandom() {
+		return dynamics.VelocityVerlet{}
+	}
+	bath := t.Thermal
+	noise := dynamics.Noise{Axes: bath.Axes, Random: random}
+	if bath.Motion == Brownian {
+		return dynamics.Heun{Noise: noise, Diffusions: bath.Diffusions(system)}
+	}
+	return dynamics.BAOAB{Noise: noise, Friction: bath.Friction, Temperature: bath.Temperature}
 }

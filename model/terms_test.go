@@ -23,12 +23,15 @@ const steps, dt = 5, 0.02
 // Each term's Lagrangian is one plain graph, which owes nothing to the engine of sites.
 func forEachTerm(t *testing.T, check func(t *testing.T, truth *model.Model, windows []data.Trajectory)) {
 	for _, name := range []string{
-		"a new term", "embedding", "pair friction", "charges", "known", "topology", "types", "bonds", "gated", "three body", "kinetic", "friction", "any field", "traps and masses",
+		"crowding", "dipoles", "written molecules", "embedding", "pair friction", "charges", "known", "topology", "types", "bonds", "gated", "three body", "kinetic", "friction", "any field", "traps and masses",
 	} {
 		d := model.Designs()[name]
 		d.Scales = model.Scales{} // a fit to recordings has its own
 		if d.PairFriction {       // so few frames tell F from γ only for one kind of pair, and with no close pass
 			d.Pairing.Types, d.Known.Formula = nil, "0.2/r"
+		}
+		if name == "dipoles" { // and so it is with V and f
+			d.Pairing.Types = nil
 		}
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -111,7 +114,7 @@ func TestEveryPotentialEnergyFitsForcesWithTheResidualsOfItsLagrangian(t *testin
 		for k := range r.Frames {
 			r.Frames[k].Forces = forcesOf(truth, r.Frames[k].State)
 		}
-		options := fit.Options{Forces: true, OneLaw: d.PairFriction, Settings: train.Settings{Epochs: 3}}
+		options := fit.Options{Forces: true, OneLaw: d.Pairing.Types == nil && (d.PairFriction || d.Written.Formula != ""), Settings: train.Settings{Epochs: 3}}
 		result := testkit.Must(fit.Recordings(context.Background(), []*data.Recording{r}, wider(d), options))
 		if result.Verdict.Grade != fit.Explained {
 			t.Error(result.Verdict.Text)
@@ -128,7 +131,7 @@ func TestEveryPotentialEnergyFitsForcesWithTheResidualsOfItsLagrangian(t *testin
 }
 
 func TestATiledCellHasTheForcesOfTheSmallOne(t *testing.T) {
-	for _, name := range []string{"cutoff", "everything", "a new term"} {
+	for _, name := range []string{"cutoff", "everything", "crowding"} {
 		m := model.RandomModel(model.Designs()[name], 2)
 		small, state := model.RandomSystem(2, rand.New(rand.NewPCG(2, 2)))
 		small.Box = data.Box{Vectors: [3][3]float64{{2.4, 0, 0}, {0.3, 1.4, 0}, {0, 0.2, 1.5}}, Periodic: [3]bool{true, true, true}}
@@ -188,26 +191,6 @@ func TestAccelerationsRefuseWhatTheModelCannotMove(t *testing.T) {
 	if err := errors.Join(try(friction, 1000, asItIs), try(gated, 3, cube(4))); err != nil {
 		t.Error(err)
 	}
-}
-
-func TestPairForceAndJacobiansAgreeWithTheModel(t *testing.T) {
-	m := model.RandomModel(model.Designs()["plain"], 5)
-	r := []float64{0.7, 1.9}
-	force := testkit.Must(graph.NewFunction(1, m.Weights, func(r graph.Expr, w *graph.Weights) graph.Expr {
-		return m.Design.PairForce()(0, r, w)
-	}))
-	_, want, err := m.PairLaw(0, r)
-	testkit.Close(t, "pair force", testkit.Must(force.At(r)), testkit.Must(want, err), 1e-12)
-
-	system, state := model.RandomSystem(3, rand.New(rand.NewPCG(5, 5)))
-	j := testkit.Must(m.Design.Lagrangian(system).Jacobians(graph.Options{Workers: 1}))[0]
-	a, slopes := make([]float64, 9), make([]float64, 9*18)
-	testkit.Must(0, errors.Join(j.Load(m.Weights), j.At(slices.Concat(state.Q, state.V), a, slopes, nil)))
-	moved := state.Clone()
-	moved.Q[0] += 1e-7
-	both := testkit.Must(m.Accelerations(system, state, moved))
-	testkit.Close(t, "accelerations", a, both[0], 1e-12)
-	testkit.Close(t, "slope", slopes[:1], []float64{(both[1][0] - both[0][0]) / 1e-7}, 1e-5)
 }
 
 // With one hidden tanh unit, the neural ODE is a = w tanh(u·(q, v) + b) + c, whatever the masses.

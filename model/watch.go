@@ -29,7 +29,7 @@ const mostJump = 0.01
 
 // newWatch returns a watch on a simulation of the system, which has seen no frame yet.
 func (m *Model) newWatch(system *data.System) *Watch {
-	w := &Watch{model: m, particles: system.Len(), tally: m.untrainedTally(m.Weigh(system))}
+	w := &Watch{model: m, particles: system.Len(), tally: m.trained().UntrainedTally(m.Weigh(system))}
 	w.dissipates = m.newDrift(system).Unconserved.Energy != ""
 	return w
 }

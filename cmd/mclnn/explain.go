@@ -44,9 +44,13 @@ func explainCommand() *cobra.Command {
 }
 
 func printExplanationsJSON(m *model.Model, explanations []model.Explanation) error {
-	all := map[string]any{"mass_coupled": m.Design.Pairing.MassCoupled, "laws": explanations}
-	if m.Design.Pairing.ChargeCoupled {
+	terms := m.Design.Terms()
+	all := map[string]any{"lagrangian": terms.String(), "mass_coupled": terms.Pairing.MassCoupled, "laws": explanations}
+	if terms.Pairing.ChargeCoupled {
 		all["charge_coupled"] = true
+	}
+	if constants := m.Constants(); constants != nil {
+		all["constants"] = constants
 	}
 	if masses := m.Masses(); masses != nil {
 		all["masses"] = masses
@@ -97,15 +101,14 @@ func describeLaw(m *model.Model, e model.Explanation) string {
 		others = append([]model.Formula{e.Formula}, others...)
 		heading = "Nearest misses"
 	}
-	if m.Design.Pairing.MassCoupled {
+	terms := m.Design.Terms()
+	if terms.Pairing.MassCoupled {
 		out.WriteString("  A pair's energy is this times the product of its masses.\n")
 	}
-	if m.Design.Pairing.ChargeCoupled && e.Bond == "" {
+	if terms.Pairing.ChargeCoupled && e.Bond == "" {
 		out.WriteString("  A pair's energy is this times the product of its charges.\n")
 	}
-	uncoupled := m.Design
-	uncoupled.Pairing.ChargeCoupled = false
-	if !uncoupled.PairsOnly() && e.Bond == "" {
+	if e.Bond == "" && !terms.IsPotentialAlone() {
 		out.WriteString("  This is the pair term alone. The run's report shows the model's other terms.\n")
 	}
 	fmt.Fprintf(&out, "%s, with their errors\n", heading)

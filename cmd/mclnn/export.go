@@ -24,7 +24,8 @@ func exportCommand() *cobra.Command {
 		Example: `  mclnn export runs/gravity --out weights.npz
   mclnn export runs/liquid --out pair.table
   mclnn export runs/alloy --types Fe,P --out FeP.eam.fs
-  mclnn export runs/salt --pair Na:Cl --range 2:8 --out law.csv`,
+  mclnn export runs/salt --pair Na:Cl --range 2:8 --out law.csv
+  mclnn export runs/copper --term rho --out density.csv`,
 		RunE: withModel(func(cmd *cobra.Command, m *model.Model) error {
 			for _, path := range m.ExportedFiles(out.path, options) {
 				if err := experiments.CheckOutput(path, out.overwrite, cmd.Flags().Arg(0)); err != nil {
@@ -36,7 +37,9 @@ func exportCommand() *cobra.Command {
 				return err
 			}
 			fmt.Fprint(stdout, usage)
-			noteEnergyUnit(m.Training, options.FormatFor(out.path))
+			if !options.NamesFunction() { // that is in the files' units
+				noteEnergyUnit(m.Training, options.FormatFor(out.path))
+			}
 			fmt.Fprintln(os.Stderr, "Wrote", out.path)
 			return nil
 		}),
@@ -50,11 +53,11 @@ func exportCommand() *cobra.Command {
 		"the distances of a csv or lammps table (default: from the training range)")
 	flags.IntVar(&options.Points, "points", 0,
 		"the rows of a table (default: 500 for csv, and 4000 or as many as it needs for lammps)")
-	flags.StringVar(&options.Pair, "pair", "", "the two types, as `A:B`, if the model has several")
+	flags.StringVar(&options.Pair, "pair", "", "the two types, as `A:B`, if the model has several; with --term also one type, or a kind of bond")
 	flags.StringSliceVar(&options.Types, "types", nil,
 		"LAMMPS's atom types in order, as `A,B` (default: as in the data, or by the alphabet)")
-	flags.StringVar(&options.Term, "term", "", `"pair" for the pair potential alone, of a model that has more`)
-	flags.BoolVar(&options.Band, "band", false, "add the force's 95% band to a csv table, as F_low and F_high")
+	flags.StringVar(&options.Term, "term", "", "the `name` of a learned function, for a csv table of it; or pair, for V alone in any table")
+	flags.BoolVar(&options.Band, "band", false, "add the 95% band to a csv table")
 	complete(command, "format", formats...)
 	return command
 }

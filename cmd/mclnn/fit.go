@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -28,10 +30,14 @@ var fitKeys = map[string]string{
 	"pair-friction":  "mclnn.pair_friction",
 	"topology":       "mclnn.topology",
 	"links":          "mclnn.links",
+	"lagrangian":     "mclnn.lagrangian",
 	"known":          "mclnn.known",
 	"motion":         "data.motion",
 	"init":           "mclnn.init",
 }
+
+// textFlags take a formula or a path, which unquoted could be read as a TOML number.
+var textFlags = []string{"lagrangian", "known", "topology", "force-column"}
 
 func fitCommand() *cobra.Command {
 	var options experiments.Options
@@ -44,6 +50,7 @@ func fitCommand() *cobra.Command {
 		Example: `  mclnn fit tracks.csv
   mclnn fit planets.csv --coupling mass --learn-masses
   mclnn fit ions.csv --external harmonic
+  mclnn fit ions.csv --lagrangian "particles(m*v2/2 - k*x^2/2) - pairs(V(r))"
   mclnn fit pendulum.csv --links auto --external uniform --learn-masses
   mclnn fit liquid.lammpstrj --dt 0.02 --cutoff 2.5
   mclnn fit colloids.csv --dt 0.04 --motion brownian
@@ -55,6 +62,7 @@ func fitCommand() *cobra.Command {
 	flags.Var(new(positive), "cutoff", "the distance from which particles do not interact (default: none, or in bulk what the data show)")
 	flags.String("coupling", "none", `"mass" for V = mi mj f(r), as in gravity, or "charge" for ci cj f(r)`)
 	complete(command, "coupling", "mass", "charge", "none")
+	flags.String("lagrangian", "", "the `formula` of the model, whose unknown functions and constants are learned")
 	flags.String("known", "", "a `formula` of r that is added to V, so that only the rest is learned")
 	flags.String("topology", "",
 		"also learn the bonds and angles of a LAMMPS data `file`, or with auto those that the distances show")
@@ -81,7 +89,7 @@ func fitCommand() *cobra.Command {
 	return experiment(command, &options, func(cmd *cobra.Command, files []string) (*experiments.Result, error) {
 		for flag, key := range fitKeys {
 			value := flags.Lookup(flag).Value.String()
-			if flag == "known" || flag == "topology" || flag == "force-column" { // unquoted, a formula or a path could be read as a TOML number
+			if slices.Contains(textFlags, flag) {
 				value = text.Literal(value)
 			}
 			if flags.Changed(flag) {

@@ -34,9 +34,11 @@ func (i *interval) String() string { return "" }
 
 func (i *interval) Set(text string) error {
 	low, high, _ := strings.Cut(text, ":")
-	first, second := (*positive)(&i[0]), (*positive)(&i[1])
-	if first.Set(low) != nil || second.Set(high) != nil || *first >= *second {
-		return errors.New("give two positive numbers that rise, such as 0.5:2")
+	var lowErr, highErr error
+	i[0], lowErr = strconv.ParseFloat(low, 64)
+	i[1], highErr = strconv.ParseFloat(high, 64)
+	if lowErr != nil || highErr != nil || !(i[0] < i[1]) {
+		return errors.New("give two numbers that rise, such as 0.5:2")
 	}
 	return nil
 }

@@ -118,6 +118,17 @@ func TestInteropCopperFromPositionsHasTheTrueForces(t *testing.T) {
 	testkit.Close(t, "forces", forcesAfter(t, dir, hot+usage), forcesAfter(t, dir, hot), 0.01)
 }
 
+func TestInteropAWrittenEmbeddingEnergyRunsInLAMMPS(t *testing.T) {
+	dir := t.TempDir()
+	usage := shell(t, dir, `mclnn fit "$1" --forces --lagrangian "$2" --out run >&2; mclnn export run --out Cu.eam.fs`,
+		testkit.PublicFile(t, "md/copper_forces.lammpstrj.gz"), "particles(m*v2/2 - G(neighbours(n(r)))) - pairs(W(r))")
+	if left := testkit.Must(model.Load(dir + "/run")).Training.Unexplained; !(left < 0.005) {
+		t.Errorf("%g is left", left)
+	}
+	hot := crystal("fcc", 3.68) + "pair_style eam\npair_coeff * * " + potentials + "Cu_u3.eam\ntimestep 0.002\n" + heated(1300)
+	testkit.Close(t, "forces", forcesAfter(t, dir, hot+usage), forcesAfter(t, dir, hot), 0.01)
+}
+
 func TestInteropLawsFromDFTHoldTheirCrystalsAndTheirMelts(t *testing.T) {
 	for element, c := range map[string]struct {
 		lattice, flags    string

@@ -12,9 +12,18 @@ import (
 )
 
 func TestInteropLAMMPSHasTheForcesOfAFittedPolymer(t *testing.T) {
+	for _, lagrangian := range []string{
+		"",
+		"particles(m*v2/2) - pairs(a/r^12 - b/r^6) - bonds(k[type]*(r - l)^2) - angles(c*cos(theta) + d*(theta - pi)^2)",
+	} {
+		hasTheForcesOfAPolymer(t, lagrangian)
+	}
+}
+
+func hasTheForcesOfAPolymer(t *testing.T, lagrangian string) {
 	dir, topology := t.TempDir(), testkit.PublicFile(t, "md/polymer.data")
-	usage := shell(t, dir, `mclnn fit "$1" --forces --cutoff 2.5 --topology "$2" --out run >&2; mclnn export run --out "my \$law.table"`,
-		testkit.PublicFile(t, "md/polymer_forces.lammpstrj.gz"), topology)
+	usage := shell(t, dir, `mclnn fit "$1" --forces --cutoff 2.5 --topology "$2" --lagrangian "$3" --out run >&2; mclnn export run --out "my \$law.table"`,
+		testkit.PublicFile(t, "md/polymer_forces.lammpstrj.gz"), topology, lagrangian)
 	setUp := fmt.Sprintf("units lj\natom_style molecular\nread_data %q\nvelocity all create 1 5\nfix 1 all nve\ntimestep 0.002\n", topology)
 	lammps(t, dir, setUp+usage+"run 1000\n"+dumpOf("atoms", 1, "id type mass x y z fx fy fz")+"run 0\n")
 	r := frames(dir, "atoms.dump")

@@ -11,6 +11,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments"
+	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
 )
@@ -74,7 +75,7 @@ func TestGravityFromOneOrbitHoldsOnWiderOnes(t *testing.T) {
 func TestFrictionBetweenPairsHasNoNotch(t *testing.T) {
 	t.Parallel()
 	m, r := fitted(t, fault(t, "pair_friction_notch.npz"), "mclnn.pair_friction=true mclnn.external=harmonic"), []float64{1, 1.5, 1.59, 1.7, 3}
-	for i, gamma := range testkit.Must(m.PairFriction(0, r)) {
+	for i, gamma := range testkit.Must(testkit.Must(graph.NewFunction(1, m.Weights, m.Design.Terms().Curves[1].At)).At(r)) {
 		testkit.Close(t, "γ", []float64{gamma}, []float64{0.4 * math.Exp(-r[i])}, 0.01)
 	}
 }

@@ -80,10 +80,10 @@ func TestAMistakeIsShownAtItsPlace(t *testing.T) {
 		"1 + max(r)":         {"give it 2", "max(r)"},
 		"r % 2":              {"no part", "% 2"},
 		"r + 'text'":         {"no part", "'text'"},
-		"r + len('text')":    {"no function", "len('text')"},
+		"r + len('text')":    {"no part of a formula", "'text')"},
 		"r + [1, 2]":         {"no part", "[1, 2]"},
 		"1 + (r ? r : 0)":    {"one comparison", "r ? r : 0)"},
-		"r + map(1..9, #*r)": {"no function", "map(1..9, #*r)"},
+		"r + map(1..9, #*r)": {"no part of a formula", "..9, #*r)"},
 	} {
 		_, err := Parse(text)
 		testkit.BadInput(t, err, want.advice)

@@ -1,7 +1,9 @@
 package expression
 
 import (
+	"maps"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/num/dual"
 )
@@ -16,8 +18,8 @@ type operation struct {
 
 // The names of the operators that have no symbol of their own.
 const (
-	negation = "unary -"
-	choice   = "?:"
+	Negation = "unary -"
+	Choice   = "?:"
 )
 
 var operators = map[string]operation{
@@ -26,9 +28,8 @@ var operators = map[string]operation{
 	"*":      binary(dual.Mul),
 	"/":      binary(func(a, b dual.Number) dual.Number { return dual.Mul(a, dual.Inv(b)) }),
 	"^":      binary(power),
-	"**":     binary(power),
-	negation: {1, func(x operands) dual.Number { return dual.Scale(-1, x[0]) }},
-	choice:   {3, func(x operands) dual.Number { return pick(x[0].Real != 0, x[1], x[2]) }},
+	Negation: {1, func(x operands) dual.Number { return dual.Scale(-1, x[0]) }},
+	Choice:   {3, func(x operands) dual.Number { return pick(x[0].Real != 0, x[1], x[2]) }},
 }
 
 // comparisons give 1 or 0.
@@ -58,6 +59,9 @@ var functions = map[string]operation{
 	"max":  binary(func(a, b dual.Number) dual.Number { return pick(a.Real > b.Real || math.IsNaN(a.Real), a, b) }),
 	"pow":  binary(power),
 }
+
+// Functions lists the names of the functions that a formula can use.
+func Functions() []string { return slices.Sorted(maps.Keys(functions)) }
 
 func reciprocal(x float64) float64 { return 1 / x }
 

@@ -11,6 +11,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/x448/float16"
 )
 
 // An Array holds Numbers or Strings, with the last index running fastest.
@@ -134,7 +136,7 @@ func (a *Array) readElements(r io.Reader, count int, bigEndian bool, dtype strin
 			}
 			a.Strings = append(a.Strings, strings.TrimRight(string(runes), "\x00"))
 		case kind == 'f' && size == 2:
-			a.Numbers = append(a.Numbers, fromHalf(unsigned(element)))
+			a.Numbers = append(a.Numbers, float64(float16.Frombits(uint16(unsigned(element))).Float32()))
 			a.IsHalf = true
 		case kind == 'f' && size == 4:
 			a.Numbers = append(a.Numbers, float64(math.Float32frombits(uint32(unsigned(element)))))
@@ -164,18 +166,4 @@ func fromFortran[T any](elements []T, shape []int) []T {
 		ordered[to] = element
 	}
 	return ordered
-}
-
-// fromHalf reads IEEE 754's binary16: a sign, five bits of exponent and ten of fraction.
-func fromHalf(bits uint64) float64 {
-	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
-	switch {
-	case exponent == 0:
-		return sign * math.Ldexp(fraction, -24)
-	case exponent < 31:
-		return sign * math.Ldexp(1024+fraction, exponent-25)
-	case fraction == 0:
-		return math.Inf(int(sign))
-	}
-	return math.NaN()
 }

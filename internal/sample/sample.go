@@ -28,3 +28,12 @@ func Scatter[T any](items []T, count int) []T {
 	}
 	return chosen
 }
+
+// Each returns f of every x.
+func Each(x []float64, f func(float64) float64) []float64 {
+	y := make([]float64, len(x))
+	for i := range x {
+		y[i] = f(x[i])
+	}
+	return y
+}

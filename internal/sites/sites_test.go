@@ -120,12 +120,11 @@ func TestTheEngineAgreesWithTheWholeGraph(t *testing.T) {
 				_, start := scatter(c.particles, c.box, rng)
 				windows = append(windows, data.Trajectory{System: system, Interval: 0.1, Frames: []data.State{start, state}})
 			}
-			x := slices.Concat(weights, make([]float64, 5*6*c.particles))
 			var results [][]float64
 			for _, lagrangian := range []func(*data.System) graph.Lagrangian{law.Compile(Options{}).Lagrangian, law.Lagrangian} {
-				loss := testkit.Must(graph.NewRolloutLoss(lagrangian, windows, graph.Options{Steps: 2, FreeStarts: true}))
+				loss := testkit.Must(graph.NewRolloutLoss(lagrangian, windows, graph.Options{Steps: 2}))
 				_, observed, err := testkit.Must(lagrangian(system).Start(weights, state, 0.1)).Observe()
-				results = append(results, append(testkit.Evaluate(t, loss, x), testkit.Must(observed, err).Lagrangian))
+				results = append(results, append(testkit.Evaluate(t, loss, weights), testkit.Must(observed, err).Lagrangian))
 			}
 			testkit.Close(t, "loss, gradient and Lagrangian", results[0], results[1], 1e-11)
 		})

@@ -116,6 +116,8 @@ type Curve struct {
 	// slope, and the curve is 0 at Zero.
 	IsEnergy bool
 	Zero     float64
+	// Factor says that the forces are not linear in its spline, which multiplies another or lies inside one.
+	Factor bool
 	// Even says that its tables are evenly spaced in its number, and not in the logarithm. A
 	// simulation has one only if a Domain holds all that the number can be.
 	Even   bool

@@ -10,10 +10,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -22,29 +20,7 @@ import (
 // maxLineBytes is the longest line that Lines reads.
 const maxLineBytes = 1 << 20
 
-// asUTF8 returns r without its byte-order mark, and with UTF-16 or UTF-32 as UTF-8.
-func asUTF8(r io.Reader) io.Reader {
-	buffered := bufio.NewReaderSize(r, 1<<16)
-	head, _ := buffered.Peek(4)
-	starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
-	var wide encoding.Encoding
-	switch {
-	case starts("\xef\xbb\xbf"):
-		_, _ = buffered.Discard(3)
-	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
-		wide = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case starts("\xff\xfe"), starts("\xfe\xff"), len(head) == 4 && head[0] != 0 && head[1] == 0 && head[3] == 0:
-		wide = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case len(head) == 4 && head[0] == 0 && head[1] != 0 && head[2] == 0:
-		wide = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	}
-	if wide == nil {
-		return buffered
-	}
-	return transform.NewReader(buffered, wide.NewDecoder())
-}
-
-// Lines reads lines that end in LF, CRLF or CR. A line that is not Unicode is
+// Lines reads lines that end in LF, CRLF or CR. They are UTF-8, or UTF-16 after a byte-order mark. Any other line is
 // read as Windows-1252. Only names can depend on that guess, never a number.
 type Lines struct {
 	// Text is the current line, and Number its number from 1.
@@ -63,7 +39,7 @@ type Lines struct {
 func NewLines(r io.Reader) *Lines { return newLines(r, maxLineBytes) }
 
 func newLines(r io.Reader, longest int) *Lines {
-	l := &Lines{scanner: bufio.NewScanner(asUTF8(r))}
+	l := &Lines{scanner: bufio.NewScanner(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))}
 	l.scanner.Buffer(make([]byte, 1<<16), longest)
 	l.scanner.Split(l.split)
 	return l

@@ -3,7 +3,9 @@ package text
 import (
 	"encoding/csv"
 	"encoding/json"
+	"fmt"
 	"io"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -12,6 +14,18 @@ import (
 
 // Float returns the shortest text that reads back as x.
 func Float(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
+
+// Digits writes a number to the second digit of its standard error, or to so many
+// significant digits if it has none.
+func Digits(value, standardError float64, otherwise int) string {
+	if !(standardError > 0) || value == 0 {
+		return fmt.Sprintf("%.*g", otherwise, value)
+	}
+	exponent := func(x float64) int { return int(math.Floor(math.Log10(math.Abs(x)))) }
+	significant := exponent(value) - exponent(standardError) + 2
+	written := fmt.Sprintf("%#.*g", min(max(significant, 1), 15), value)
+	return strings.TrimSuffix(strings.Replace(written, ".e", "e", 1), ".")
+}
 
 // innermostArray matches an indented array of numbers.
 var innermostArray = regexp.MustCompile(`\[\n[-+.,e\d\s]+\]`)
@@ -66,16 +80,6 @@ func WriteCSV(w io.Writer, rows ...[]string) error {
 	}
 	writer.Flush()
 	return writer.Error()
-}
-
-var plainWord = regexp.MustCompile(`^[\w./:=,+%@-]+$`)
-
-// ShellWord quotes s as one word of a POSIX shell.
-func ShellWord(s string) string {
-	if plainWord.MatchString(s) {
-		return s
-	}
-	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
 }
 
 // Clip shortens text for a message.

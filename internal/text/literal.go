@@ -19,8 +19,8 @@ func Literal(value any) string {
 		}
 		return literal
 	case reflect.String:
-		quoted, _ := toml.Marshal(map[string]string{"s": v.String()}) // a string always encodes
-		return strings.TrimSpace(strings.TrimPrefix(string(quoted), "s ="))
+		quoted, _ := toml.Marshal(v.String()) // a string always encodes
+		return string(quoted)
 	case reflect.Slice, reflect.Array:
 		parts := make([]string, v.Len())
 		for i := range parts {

@@ -58,17 +58,12 @@ func differences(has, wants model.Design, massesGiven bool) (found []string) {
 		return found
 	}
 	compare("mclnn.cutoff", has.Pairing.Cutoff, wants.Pairing.Cutoff)
-	compare("mclnn.coupling", has.Pairing.Coupling(), wants.Pairing.Coupling())
 	compare("mclnn.bonds", has.Pairing.Bonds, wants.Pairing.Bonds)
-	compare("mclnn.learn_bonds", has.Gated, wants.Gated)
-	compare("mclnn.three_body", has.ThreeBody, wants.ThreeBody)
-	compare("mclnn.embedding", has.Embedding || has.Angular, wants.Embedding || wants.Angular)
-	compare("mclnn.angular", has.Angular, wants.Angular)
-	compare("mclnn.angular_cutoff",
-		cmp.Or(has.AngularCutoff, has.Pairing.Cutoff), cmp.Or(wants.AngularCutoff, has.Pairing.Cutoff))
-	compare("mclnn.channels", max(has.Channels, 1), max(wants.Channels, 1))
-	compare("mclnn.kinetic", has.Kinetic, wants.Kinetic)
-	compare("mclnn.friction", has.Friction, wants.Friction)
+	own, wanted := has.Terms(), wants.Terms()
+	compare("the Lagrangian", own.String(), wanted.String())
+	compare("the dissipation", own.Dissipation(), wanted.Dissipation())
+	compare("mclnn.learn_bonds", own.Gates != nil, wanted.Gates != nil)
+	compare("mclnn.angular_cutoff", cmp.Or(own.TripleCutoff, own.Pairing.Cutoff), cmp.Or(wanted.TripleCutoff, own.Pairing.Cutoff))
 	if a, b := has.Topology, wants.Topology; !reflect.DeepEqual(a.Bonds, b.Bonds) || !reflect.DeepEqual(a.Angles, b.Angles) {
 		found = append(found, "its bonds and angles are not those of mclnn.topology, kind by kind and in the same order")
 	}
@@ -76,16 +71,12 @@ func differences(has, wants model.Design, massesGiven bool) (found []string) {
 		found = append(found, fmt.Sprintf("its topology excludes the pairs up to %d bonds apart, and that of the data up to %d",
 			max(has.Topology.Excluded, 1), excluded))
 	}
-	compare("mclnn.pair_friction", has.PairFriction, wants.PairFriction)
-	compare("mclnn.known", has.Known.Formula, wants.Known.Formula)
-	compare("mclnn.external", cmp.Or(has.External.Kind, "none"), cmp.Or(wants.External.Kind, "none"))
 	compare("the learned masses", has.Masses.Names, wants.Masses.Names)
 	if massesGiven && slices.Equal(has.Masses.Names, wants.Masses.Names) {
 		compare("the given masses", fixedMasses(has.Masses), fixedMasses(wants.Masses))
 	}
-	if has.External.Kind == wants.External.Kind {
-		compare("the field's axes", has.External.Axes, wants.External.Axes)
-		compare("the field's types", has.External.Types, wants.External.Types)
+	if own.Field != nil && wanted.Field != nil {
+		compare("the field's types", own.Field.Types, wanted.Field.Types)
 	}
 	isNew := func(name string) bool { return !slices.Contains(has.Pairing.Types, name) }
 	if slices.ContainsFunc(wants.Pairing.Types, isNew) { // new data may well lack some of the model's types

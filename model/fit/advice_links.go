@@ -7,6 +7,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 const linksFlag, pinsFlag = "--links auto", "--set mclnn.fixed=auto"
@@ -104,7 +105,7 @@ func (p *Problem) adviseBesideLinks(ctx context.Context, v *Verdict) bool {
 			return true
 		}
 	}
-	if p.design.Friction {
+	if has(p.design, lagrangian.Drags) {
 		return false
 	}
 	damped := p.design

@@ -10,6 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model/fit/internal/noise"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 // A camera is how the positions were measured, as far as the residuals have shown that.
@@ -99,8 +100,8 @@ func (e estimate) linearisedWith(prior leastsq.Distortion) (*leastsq.Point, erro
 func (t tableFit) chooseDistortion(at *leastsq.Point, found leastsq.Noise) (leastsq.Distortion, leastsq.DistortionFit, error) {
 	prior := leastsq.Distortion{Variance: at.Variance() * at.Overdispersion()}
 	isFilmed := found.Level > 0
-	if field := t.model.Design.External; isFilmed && field.Kind != "" && field.Kind != "uniform" {
-		floats.AddConst(usualDrift*field.Length, prior.Deviation[leastsq.DriftAt:])
+	if isFilmed && has(t.model.Design, lagrangian.Confines) {
+		floats.AddConst(usualDrift*t.fieldLength(), prior.Deviation[leastsq.DriftAt:])
 	}
 	blurs := []blur{{}, anyBlur} // from the most to the least expected
 	if isFilmed {
@@ -202,4 +203,13 @@ func noisyParticles(d *dataset.Observed, t trial) (names []string) {
 		}
 	}
 	return names
+}
+
+// fieldLength returns the size of the region in which the particles feel a field.
+func (t tableFit) fieldLength() float64 {
+	terms := t.model.Design.Terms()
+	if terms.Field != nil {
+		return terms.Field.Length
+	}
+	return terms.Scales.Length
 }

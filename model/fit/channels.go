@@ -13,30 +13,11 @@ import (
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/sample"
-	"github.com/mclnn-go/mclnn/model"
-	"github.com/mclnn-go/mclnn/model/internal/laws"
-	"github.com/mclnn-go/mclnn/model/internal/manybody"
+	"github.com/mclnn-go/mclnn/model/internal/curve"
 )
 
 // The curves of an embedding energy multiply each other, so no regression finds them, and their
 // loss has several minima. A few sketches race on a small sample of the data, and the best goes on to a larger one.
-
-func hasChannels(d model.Design) bool { return laws.ManyBody(d).Channels > 0 }
-
-func withoutChannels(d model.Design) model.Design {
-	d.Embedding, d.Angular, d.AngularCutoff, d.Channels, d.Continuations = false, false, 0, 0, nil
-	return d
-}
-
-// pairsOf returns the model without any embedding energy. Its other networks keep their weights.
-func pairsOf(m model.Model) model.Model {
-	if channels := channelsOf(m.Design); channels.Channels > 0 {
-		curves := laws.Of(m.Design).Curves[channels.first:channels.end()]
-		m.Design = withoutChannels(m.Design)
-		m.Weights = slices.Concat(m.Weights[:curves[0].First], m.Weights[curves[len(curves)-1].End:])
-	}
-	return m
-}
 
 const (
 	// The small sample has positionsPerParameter, and the larger one largerSample times as many.
@@ -98,9 +79,9 @@ func (t tableFit) extendedTo(d draft) (_ tableFit, err error) {
 	}
 	t.table.MayFade, t.law = pairs.table.MayFade, t.table
 	zeros := make([]float64, t.table.Size()-pairs.table.Size())
-	t.parameters = slices.Insert(slices.Clone(pairs.parameters), pairs.endOfPairs(), zeros...)
+	t.parameters = slices.Insert(slices.Clone(pairs.parameters), pairs.table.EndOfPairs(), zeros...)
 	t.prior = mat.NewSymDense(t.table.Size(), nil)
-	t.prior.CopySym(pairs.prior.SliceSym(0, pairs.endOfPairs()))
+	t.prior.CopySym(pairs.prior.SliceSym(0, pairs.table.EndOfPairs()))
 	return t, nil
 }
 
@@ -117,7 +98,7 @@ func (r residuals) sampleOf(positions int) residuals {
 
 // race returns the best of the sketches. Several channels take one each, and need no race.
 func (f fitter) race(ctx context.Context, from tableFit) (best tableFit, err error) {
-	form, least := laws.ManyBody(from.model.Design), math.Inf(1)
+	form, least := from.model.Design.Terms().Embedding, math.Inf(1)
 	starts := len(sketches)
 	if form.Channels > 1 {
 		starts = 1
@@ -146,8 +127,8 @@ func (t tableFit) sketched(number int, rng *rand.Rand) tableFit {
 	const roughly = 0.1 // of g, which is random
 	channels := channelsOf(t.model.Design)
 	t.parameters = slices.Clone(t.parameters)
-	for i, c := range channels.Curves() {
-		first, end := t.table.Span(channels.first + i)
+	for i, c := range channels.Parts() {
+		first, end := t.table.Span(channels.First + i)
 		s := sketches[(number+c.Channel)%len(sketches)]
 		s.steepness += 1.5 * float64(c.Channel/len(sketches))
 		if !channels.Angular { // U starts level, so only ρ can tell two sketches apart
@@ -155,11 +136,11 @@ func (t tableFit) sketched(number int, rng *rand.Rand) tableFit {
 		}
 		for k := first; k < end; k++ {
 			switch c.Role {
-			case manybody.Density, manybody.Radial:
+			case curve.Density, curve.Arm:
 				t.parameters[k] = math.Exp(-1.5 * s.steepness * float64(k-first) / float64(end-first))
-			case manybody.Angular:
+			case curve.Angular:
 				t.parameters[k] = roughly * rng.NormFloat64()
-			case manybody.Embedding:
+			case curve.Embedding:
 				t.parameters[k] = -s.slope * cmp.Or(t.model.Design.Scales.Energy, 1)
 			}
 		}

@@ -56,7 +56,7 @@ func motionShownBy(d *dataset.Observed, m model.Model, workers int) shownMotion 
 	sumsOf := func(t trial) moments { return total(momentsOf(t, d.Survey.Interval, unitMasses)) }
 	kind.motion = classify(sumsOf(steps), sumsOf(plain), kind.damped)
 	// One moon can have all the error, which a drag then mimics.
-	if kind.motion == model.Thermostat && m.Design.Pairing.MassCoupled {
+	if kind.motion == model.Thermostat && m.Design.Terms().Pairing.MassCoupled {
 		kind.motion = ""
 	}
 	return kind
@@ -116,15 +116,4 @@ func classify(steps, accelerations moments, damped float64) model.Motion {
 		return model.Newtonian
 	}
 	return ""
-}
-
-// tabular returns the nearest design that has no networks but those of pairs.
-func tabular(d model.Design) model.Design {
-	d.Gated, d.ThreeBody, d.Kinetic, d.Friction = false, false, false, false
-	d.PairFriction = false
-	d = withoutChannels(d)
-	if d.External.Kind == "network" {
-		d.External.Kind = "harmonic"
-	}
-	return d
 }

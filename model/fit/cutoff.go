@@ -11,6 +11,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 // Where no cutoff is given, the data choose it by its profile likelihood. A pair law is regressed under
@@ -67,8 +68,8 @@ type cutoffSearch struct {
 func (p *Problem) newCutoffSearch() *cutoffSearch {
 	d := p.data.Design
 	withEnergies, _ := framesWithEnergies(p.data.Train)
-	s := &cutoffSearch{model: model.Model{Design: tabular(d), Training: p.data.Training}, isDear: d.Angular || d.ThreeBody}
-	s.hasMisfit = withEnergies != nil || hasChannels(d) || d.ThreeBody
+	s := &cutoffSearch{model: model.Model{Design: tabular(d), Training: p.data.Training}, isDear: has(d, lagrangian.SumsTriples)}
+	s.hasMisfit = withEnergies != nil || has(d, lagrangian.ManyBody)
 	t, positions := p.motion.traits(), searchedPositions
 	if t.random { // kicks are most of each residual
 		positions *= 10

@@ -9,6 +9,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/record"
 )
 
 // Wild residuals are taken for damage while they are at most mostDamage of all. If they come
@@ -103,7 +104,7 @@ func strays(d *dataset.Observed, t trial) (incidents []dataset.Incident) {
 
 // followedDistances returns a model's record of distances without the few frames that had no say in
 // its law, such as those of a close pass that no rollout could follow. The law is not known there.
-func followedDistances(m model.Model, t trial) []model.Coverage {
+func followedDistances(m model.Model, t trial) []record.Coverage {
 	const few = 0.05
 	var followed []data.Trajectory
 	all := 0

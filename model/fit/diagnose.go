@@ -13,7 +13,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
-	"github.com/mclnn-go/mclnn/model/internal/laws"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 // A remedy is flags to add to a fit, with what the first guess makes of them.
@@ -59,7 +59,7 @@ func (h hearing) diagnose() diagnosis {
 	var tried []remedy
 	var linkage data.Linkage
 	found.links, linkage = h.compareLinkage()
-	for _, v := range variants(d, withoutChannels(h.model.Design), t, linkage) {
+	for _, v := range variants(d, h.model.Design.Without(lagrangian.Embeds), t, linkage) {
 		if result, ok := h.try(v, r); ok {
 			tried = append(tried, result)
 		} else if tried == nil {
@@ -143,7 +143,7 @@ func variants(d *dataset.Observed, design model.Design, t traits, linkage data.L
 	plain := slices.Clone(all)
 	for _, kind := range []string{"uniform", "harmonic"} {
 		extend(plain, "--external "+kind, func(v *variant) bool {
-			weaker := v.design.External.Kind == "" || (v.design.External.Kind == "uniform" && kind == "harmonic")
+			weaker := !feelsOutside(v.design) || (!has(v.design, lagrangian.Confines) && kind == "harmonic")
 			v.design.External = d.FieldOf(v.design, kind)
 			mimicsPin := kind == "harmonic" && v.design.Linkage.Fixed != nil // the pair force to that is a trap already
 			return weaker && !mimicsPin && !d.Plan.Barostat
@@ -160,23 +160,23 @@ func variants(d *dataset.Observed, design model.Design, t traits, linkage data.L
 		return known && len(v.design.Masses.Names) > 1 && t.inertia
 	})
 	extend(all, "--coupling mass", func(v *variant) bool {
-		masses, coupled := d.Train[0].System.Masses, v.design.Pairing.MassCoupled
+		masses, coupled := d.Train[0].System.Masses, v.design.Terms().Pairing.MassCoupled
 		v.design.Pairing.MassCoupled = true
 		unequal := v.design.Masses.Names != nil || slices.Min(masses) < slices.Max(masses)
-		return !coupled && unequal && v.design.External.Kind == ""
+		return !coupled && unequal && !feelsOutside(v.design)
 	})
 	extend(all, frictionFlag, func(v *variant) bool {
 		v.drag = true
-		return !design.Friction && t.rollsOut
+		return !has(design, lagrangian.Drags) && t.rollsOut
 	})
 	extend(plain, "--pair-friction", func(v *variant) bool {
 		v.design.PairFriction = true
-		return !design.PairFriction && design.Particles > 1 && t.rollsOut && !dataset.HasNetworks(design)
+		return !has(design, lagrangian.Rubs) && design.Particles > 1 && t.rollsOut && !hasNetworks(design)
 	})
 	extend(plain, "--set mclnn.learn_bonds=true", func(v *variant) bool {
 		const mostGated = 20
 		v.design.Gated = true
-		return design.Pairing.Bonds == nil && !dataset.HasNetworks(design) && 2 < design.Particles && design.Particles <= mostGated
+		return design.Pairing.Bonds == nil && !hasNetworks(design) && 2 < design.Particles && design.Particles <= mostGated
 	})
 	return all
 }
@@ -205,7 +205,7 @@ func (h hearing) withGuessedMasses(m model.Model, r residuals) model.Model {
 
 // try regresses the accelerations on a variant's table, with no prior and no embedding energy.
 func (h hearing) try(v variant, r residuals) (remedy, bool) {
-	m, steps := model.Model{Design: withoutChannels(v.design), Training: h.model.Training}, 1
+	m, steps := model.Model{Design: v.design.Without(lagrangian.Embeds), Training: h.model.Training}, 1
 	if m.Design.Masses.Names != nil {
 		m, steps = h.withGuessedMasses(m, r), 8
 	}
@@ -219,14 +219,14 @@ func (h hearing) try(v variant, r residuals) (remedy, bool) {
 		}
 		weights = fresh.Weights
 	}
-	if findsBonds {
+	if findsBonds || has(m.Design, lagrangian.Nonlinear) {
 		steps = matchingEpochs
 	}
-	law := laws.Of(m.Design)
+	change := func(law *sites.Law) *sites.Law { return law }
 	if v.drag {
-		law = withDrag(law)
+		change = withDrag
 	}
-	table, err := tableOf(m, law, r.windows, r.workers)
+	table, err := tableOf(m, change, r.windows, r.workers)
 	if err != nil {
 		return remedy{}, false
 	}
@@ -252,7 +252,7 @@ func (h hearing) try(v variant, r residuals) (remedy, bool) {
 		return remedy{}, false
 	}
 	noForce := losses[0]
-	if hasLoose(table) || !m.Design.Linkage.IsZero() {
+	if hasLoose(table) || has(m.Design, lagrangian.Constants) || !m.Design.Linkage.IsZero() {
 		free, err := o.Score(leastsq.NoForce{}, nil)
 		if err != nil {
 			return remedy{}, false

@@ -10,6 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 const (
@@ -26,11 +27,11 @@ const embeddingFlag, angularFlag = "--embedding", "--angular"
 // mayEmbed reports whether the data are of matter, and the model could have more of an embedding energy than it has.
 func (h hearing) mayEmbed() bool {
 	d, t := h.model.Design, h.motion.traits()
-	d.Angular = true
-	if d.PairFriction { // the trials have none
+	if has(d, lagrangian.Rubs) || (has(d, lagrangian.ManyBody) && !hasChannels(d)) { // the trials have neither
 		return false
 	}
-	return h.mayBeMatter() && !t.random && !h.model.Design.Angular && d.Check() == nil
+	d.Angular = true // the check says whether it can have that
+	return h.mayBeMatter() && !t.random && !h.model.Design.Terms().Embedding.Angular && d.Check() == nil
 }
 
 // tryChannels returns the fit's own design and the best one, which may be the same, after quick trials.
@@ -60,7 +61,7 @@ func (h hearing) tryChannels(withAngles bool) (plain, best remedy) {
 			tried = append(tried, resultOf(loss, t, flag))
 		}
 	}
-	if h.model.Design.Embedding && len(tried) > 1 {
+	if hasChannels(h.model.Design) && len(tried) > 1 {
 		tried = tried[1:]
 		tried[0].flags = nil
 	}
@@ -120,7 +121,7 @@ var metals = strings.Fields(`Li Be Na Mg Al K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga
 // warnOfMetal completes the verdict on a pair law, which can fit a metal's forces well and still miss its pressure.
 func (h hearing) warnOfMetal(v *Verdict) {
 	d, species := h.model.Design, h.model.Training.Species
-	if hasChannels(d) || d.ThreeBody || v.Grade == None {
+	if has(d, lagrangian.ManyBody) || v.Grade == None {
 		return
 	}
 	isFaint := faintMisfit < h.misfit(h.trained) && v.Misfit <= worthDiagnosing // a trial sees only the training data

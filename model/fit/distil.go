@@ -8,14 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/mclnn-go/mclnn/graph/train"
-	"github.com/mclnn-go/mclnn/internal/geometry"
-	"github.com/mclnn-go/mclnn/model"
-	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
-	"github.com/mclnn-go/mclnn/model/internal/laws"
 )
 
 // In random motion, a force counts if noise alone would show as much with a chance under significance.
@@ -24,10 +19,15 @@ const significance = 1e-3
 // distil gives the model's networks the curves of the table that is best by the linearised loss.
 func (f fitter) distil(ctx context.Context, t settled) (s solution, err error) {
 	s = solution{draft: t.draft, table: t, estimate: t.estimate}
+	if !f.warm() {
+		s.model.Design.Written.Sizes = t.sizes()
+	}
 	s.model.Design.Continuations = nil // those of a trained model are at the ends of other data
-	if t.motion.traits().random {
+	switch {
+	case len(t.table.Pairs()) == 0:
+	case t.motion.traits().random:
 		s.chance, err = t.chanceOfNoForce()
-	} else if (t.measured || !t.model.Design.Linkage.IsZero()) && hasOtherForces(t.model.Design) {
+	case (t.measured || !t.model.Design.Linkage.IsZero()) && hasOtherForces(t.model.Design):
 		s.chance, err = t.chanceBesideOtherForces()
 	}
 	if err != nil {
@@ -42,19 +42,13 @@ func (f fitter) distil(ctx context.Context, t settled) (s solution, err error) {
 	return s, err
 }
 
-// endOfPairs returns where the parameters of the pair forces end.
-func (t tableFit) endOfPairs() int {
-	_, end := t.table.Span(len(t.table.Pairs()) - 1)
-	return end
-}
-
 // withoutNetworks returns parameters with the loose ones at zero, where a network has no force.
 func (t tableFit) withoutNetworks(parameters []float64) []float64 {
 	first, end := t.table.Loose()
 	parameters = slices.Clone(parameters)
 	clear(parameters[first:end])
 	if t.table.HasFactors() {
-		clear(parameters[t.endOfPairs():first])
+		clear(parameters[t.table.EndOfPairs():first])
 	}
 	return parameters
 }
@@ -70,14 +64,6 @@ func (t settled) chanceOfNoForce() (_ float64, err error) {
 	return at.Chance(t.table), nil
 }
 
-// hasOtherForces reports whether a design has forces that could explain the motion with no learned V.
-func hasOtherForces(d model.Design) bool {
-	hasOthers := d.External.Kind != "" || d.Known.Formula != "" || !d.Linkage.IsZero() || hasOtherCurves(d)
-	return hasOthers && !hasChannels(d) && !dataset.HasNetworks(d)
-}
-
-func hasOtherCurves(d model.Design) bool { return d.PairFriction || d.Topology.Bonds != nil }
-
 // chanceBesideOtherForces is chanceOfNoForce for motion with no kicks. It is 0 if the data could hide a pair
 // force that matters, and 1 if the pair force that they show is too faint to be more than an error of the method.
 // Links can always hide a pair force, so with them it is never 0 for that reason.
@@ -92,8 +78,8 @@ func (t settled) chanceBesideOtherForces() (float64, error) {
 		return 0, err
 	}
 	ofPairs, hidden := make([]float64, len(t.parameters)), mat.NewSymDense(len(t.parameters), nil)
-	copy(ofPairs, t.parameters[:t.endOfPairs()])
-	hidden.CopySym(covariance.SliceSym(0, t.endOfPairs()))
+	copy(ofPairs, t.parameters[:t.table.EndOfPairs()])
+	hidden.CopySym(covariance.SliceSym(0, t.table.EndOfPairs()))
 	squares := 0.0
 	for _, part := range free.Parts {
 		for _, r := range part.Residuals {
@@ -154,7 +140,7 @@ func (f fitter) teach(ctx context.Context, s solution) (solution, error) {
 // dropForce gives the model no force between pairs, since none shows. With no prior, its band then
 // says how large a one the data could hide.
 func (f fitter) dropForce(ctx context.Context, s solution) (solution, error) {
-	t, pairs := s.table, s.table.endOfPairs()
+	t, pairs := s.table, s.table.table.EndOfPairs()
 	target, err := t.at.Without(0, pairs).Target(0)
 	if err != nil {
 		return s, err
@@ -162,86 +148,14 @@ func (f fitter) dropForce(ctx context.Context, s solution) (solution, error) {
 	parameters := t.withoutNetworks(target.Coordinates)
 	clear(parameters[:pairs])
 	s.model.Weights, s.prior = slices.Clone(s.model.Weights), scaled(1, s.prior) // copies, since both change below
-	if law := laws.Of(s.model.Design); hasOtherCurves(s.model.Design) {          // their networks are yet to be taught
-		clear(s.model.Weights[:law.Curves[len(t.table.Pairs())-1].End])
+	if v := s.model.Design.Terms().Potentials; hasOtherCurves(s.model.Design) {  // their networks are yet to be taught
+		clear(s.model.Weights[:v[len(v)-1].InLaw.End])
 	} else {
 		clear(s.model.Weights)
 	}
 	s.prior.SliceSym(0, pairs).(*mat.SymDense).Zero()
 	s.draft, s.network, err = f.imitate(ctx, "networks", s.draft, t.table, parameters)
 	return s, err
-}
-
-// rescaled sizes the networks by the guessed forces, where the survey lacked the masses, mistook
-// the field or saw mostly kicks. The lower quartile suits a law that spans decades.
-func (t tableFit) rescaled() tableFit {
-	d := &t.model.Design
-	if !t.measured || (d.Masses.Names == nil && d.External.Kind == "" && d.Known.Formula == "" && !t.motion.traits().random) {
-		return t
-	}
-	hasData := func(s leastsq.Spline) bool { return s.Histogram != nil }
-	bondsShareScale := d.Topology.Bonds != nil && d.Known.Formula != ""
-	if !slices.ContainsFunc(t.table.Pairs(), hasData) || bondsShareScale {
-		return t
-	}
-	nearest := 0.0
-	if t.motion.traits().random { // soft particles may pass through each other, but only the common distances show a force
-		var farthest float64
-		nearest, farthest = commonDistances(t.table.Pairs())
-		d.Scales.Length, d.Scales.LogWidth = geometry.LogScales(nearest, farthest)
-	}
-	var sizes []float64
-	for kind, s := range t.table.Pairs() {
-		size := leastsq.Envelope(t.table.Curve(kind, t.parameters))
-		for _, bin := range s.Histogram {
-			if bin[0] >= nearest {
-				sizes = append(sizes, size(bin[0])*bin[0])
-			}
-		}
-	}
-	slices.Sort(sizes)
-	d.Scales.Energy = max(sizes[len(sizes)/4]*d.Scales.LogWidth, 1e-200)
-	d.Scales.Mass = stat.Mean(t.model.Weigh(t.windows[0].System).Masses, nil)
-	return t
-}
-
-// commonDistances returns the range of all but the nearest hundredth, over all kinds of pair.
-func commonDistances(pairs []leastsq.Spline) (low, high float64) {
-	const rare = 0.01
-	low = math.Inf(1)
-	for _, s := range pairs {
-		below := 0.0
-		for _, bin := range s.Histogram {
-			below += bin[1]
-			if below > rare {
-				low, high = min(low, bin[0]), max(high, bin[0])
-			}
-		}
-	}
-	return low, high
-}
-
-// widenedEnergy returns a scale of energy that keeps the network smooth where a core's V falls
-// through zero into a well. The network gives asinh(V/Energy), which would turn a sharp corner there if Energy were small.
-func (t tableFit) widenedEnergy(coefficients []float64) float64 {
-	scales, cutoff := t.model.Design.Scales, t.model.Design.Pairing.Cutoff
-	if cutoff == 0 || !t.measured { // without a cutoff the network can move V's zero
-		return scales.Energy
-	}
-	for kind, basis := range t.table.Pairs() {
-		force, nodes, energy := t.table.Curve(kind, coefficients), basis.Nodes(4), 0.0
-		for i := len(nodes) - 2; i >= 0; i-- {
-			before, f := energy, force.Value(nodes[i])
-			energy += f * (nodes[i+1] - nodes[i])
-			ramp := 1 - nodes[i]/cutoff
-			if before*energy < 0 && nodes[i] < 0.7*cutoff {
-				scales.Energy = max(scales.Energy, math.Abs(f)*nodes[i]*scales.LogWidth/(ramp*ramp))
-			} else if t.table.HasFactors() && nodes[i] < 0.7*cutoff { // V then offsets ρ, and may cross zero anywhere
-				scales.Energy = max(scales.Energy, math.Abs(energy)/(ramp*ramp)/2)
-			}
-		}
-	}
-	return scales.Energy
 }
 
 // imitatingEpochs is the most that a gradient method gets for following the splines.
@@ -252,7 +166,7 @@ const imitatingEpochs = 2000
 func (f fitter) imitate(
 	ctx context.Context, stageName string, d draft, table *leastsq.Table, parameters []float64,
 ) (draft, *leastsq.Network, error) {
-	network, err := leastsq.NewNetwork(table, laws.Of(d.model.Design), parameters)
+	network, err := leastsq.NewNetwork(table, d.model.Design.Terms().Law(), parameters)
 	if err != nil {
 		return d, nil, err
 	}

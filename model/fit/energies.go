@@ -92,7 +92,7 @@ func (p *Problem) doubtOfEnergies(frames []data.Trajectory, windows []*leastsq.W
 	}
 	ofChannel := func(r residuals) (t tableFit, err error) {
 		if t, err = ofPairs(r); err == nil {
-			t, _, err = tryChannel(t, d.Angular)
+			t, _, err = tryChannel(t, d.Terms().Embedding.Angular)
 		}
 		return t, err
 	}

@@ -9,35 +9,36 @@ import (
 
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/record"
 )
 
 // withErrorBars returns the model's record of training with its bands, and the errors of its constants.
 func withErrorBars(s solution) (model.Training, error) {
-	record, table := s.model.Training, s.table.table
+	training, table := s.model.Training, s.table.table
 	covariance, err := s.tableCovariance()
 	if err != nil {
-		return record, err
+		return training, err
 	}
 	for kind, pair := range table.Pairs() {
 		modes := leastsq.Modes(covariance.SliceSym(table.Span(kind)))
 		if modes == nil { // a network of zeros has no derivatives, and so no error to show
 			modes = [][]float64{make([]float64, pair.Size())}
 		}
-		record.Bands = append(record.Bands, model.Band{Low: pair.Low, High: pair.High, Modes: modes})
+		training.Bands = append(training.Bands, record.Band{Low: pair.Low, High: pair.High, Modes: modes})
 	}
 	for i := len(table.Pairs()); i < len(table.Splines); i++ {
-		if record.CurveBands == nil {
-			record.CurveBands = map[string]model.Band{}
+		if training.CurveBands == nil {
+			training.CurveBands = map[string]record.Band{}
 		}
 		other, modes := table.Splines[i], leastsq.Modes(covariance.SliceSym(table.Span(i)))
 		if modes != nil {
-			record.CurveBands[other.Name] = model.Band{Low: other.Low, High: other.High, Modes: modes, Even: other.Even}
+			training.CurveBands[other.Name] = record.Band{Low: other.Low, High: other.High, Modes: modes, Even: other.Even}
 		}
 	}
 	if first, end := table.Constants(); first < end {
-		record.ConstantModes = leastsq.Modes(covariance.SliceSym(first, end))
+		training.ConstantModes = leastsq.Modes(covariance.SliceSym(first, end))
 	}
-	return record, nil
+	return training, nil
 }
 
 // tableCovariance returns the mean square error of the law, as parameters of the table. To the
@@ -130,14 +131,14 @@ func (s solution) varianceOfWeights() (*mat.SymDense, error) {
 
 // isPairForceOpen reports whether no data could tell the pair force from other parts of the law: networks,
 // links, masses that it is in proportion to, or on a line each particle's own field. A pair force that is
-// absent, or only corrects a known formula, is open too.
+// absent, or only corrects another energy of the pairs, is open too.
 func (s solution) isPairForceOpen() bool {
 	d := s.model.Design
-	isCorrection := d.Known.Formula != ""
 	isAbsent := s.chance > significance && hasOtherForces(d)
-	hasOwnFieldsOnLine := d.External.Types != nil && len(d.External.Axes) == 1
-	return isCorrection || isAbsent || hasOwnFieldsOnLine ||
-		!d.Linkage.IsZero() || hasLoose(s.table.table) || hasChannels(d) || pullsByLearnedMasses(d)
+	field := d.Terms().Field
+	hasOwnFieldsOnLine := field != nil && field.Types != nil && len(field.Axes) == 1
+	return isCorrection(d) || isAbsent || hasOwnFieldsOnLine ||
+		!d.Linkage.IsZero() || hasLoose(s.table.table) || pullsByLearnedMasses(d)
 }
 
 // uncertainty returns the relative standard error of the pair force. It returns the whole law's

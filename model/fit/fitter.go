@@ -9,9 +9,8 @@ import (
 
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/model"
-	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
-	"github.com/mclnn-go/mclnn/model/internal/laws"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 // A fitter runs the stages of one fit. It holds what they are told about the data, which never changes.
@@ -55,7 +54,7 @@ var errNoForce = errors.New("no force shows in the motion")
 // one then minimises the networks' own loss. Beside an error it returns the model as far as it came.
 func (f fitter) fit(ctx context.Context, m model.Model, r residuals) (solution, error) {
 	known, err := f.weigh(ctx, m, r)
-	if err == nil && m.Design.Gated {
+	if err == nil && m.Design.Terms().Gates != nil {
 		known, err = f.findBonds(ctx, known, r)
 	}
 	if err != nil {
@@ -123,7 +122,7 @@ func (f fitter) onNetworksAlone(s solution) (estimate, *leastsq.Objective, error
 
 // tableOfNetworks returns a design's law with no spline.
 func (f fitter) tableOfNetworks(d model.Design) *leastsq.Table {
-	return leastsq.NewTable(laws.Of(d), nil, leastsq.TableOptions{Workers: f.Workers, Tape: f.Engine == model.Tape})
+	return leastsq.NewTable(d.Terms().Law(), nil, leastsq.TableOptions{Workers: f.Workers, Tape: f.Engine == model.Tape})
 }
 
 const (
@@ -205,7 +204,7 @@ func (f fitter) engine(d model.Design) model.Engine {
 	switch {
 	case f.allNetworks():
 		return f.Engine
-	case dataset.HasNetworks(d) || d.Friction || d.PairFriction || !d.Linkage.IsZero():
+	case has(d, lagrangian.Networks|lagrangian.FeelsVelocities) || !d.Linkage.IsZero():
 		return model.Graph
 	}
 	return model.Fused

@@ -10,8 +10,8 @@ import (
 	"github.com/mclnn-go/mclnn/internal/spline"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
-	"github.com/mclnn-go/mclnn/model/internal/laws"
-	"github.com/mclnn-go/mclnn/model/internal/manybody"
+	"github.com/mclnn-go/mclnn/model/internal/curve"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 // The curves of an embedding energy are not unique, so a fit chooses a gauge:
@@ -20,32 +20,26 @@ import (
 //   - g undoes a factor on f. Its RMS size is 1, apart from its envelope.
 //   - Without angles, V undoes a slope of U. U begins level, and no step changes its mean slope.
 
-// A channelTable finds the splines of an embedding energy in a table.
-type channelTable struct {
-	manybody.Form
-	// first is the place of the first of these splines.
-	first int
-}
+// A channelTable finds the splines of an embedding energy in a table. They have the places of its curves.
+type channelTable struct{ lagrangian.Embedding }
 
-func channelsOf(d model.Design) channelTable {
-	return channelTable{laws.ManyBody(d), d.Pairing.Kinds()}
-}
+func channelsOf(d model.Design) channelTable { return channelTable{d.Terms().Embedding} }
 
 // end returns the place after the last of the splines.
-func (t channelTable) end() int { return t.first + len(t.Curves()) }
+func (t channelTable) end() int { return t.First + len(t.Parts()) }
 
 // where returns the places of the splines that pass a test.
-func (t channelTable) where(test func(manybody.Curve) bool) (places []int) {
-	for i, c := range t.Curves() {
+func (t channelTable) where(test func(lagrangian.Part) bool) (places []int) {
+	for i, c := range t.Parts() {
 		if test(c) {
-			places = append(places, t.first+i)
+			places = append(places, t.First+i)
 		}
 	}
 	return places
 }
 
-func (t channelTable) withRole(role manybody.Role) []int {
-	return t.where(func(c manybody.Curve) bool { return c.Role == role })
+func (t channelTable) withRole(role curve.Role) []int {
+	return t.where(func(c lagrangian.Part) bool { return c.Role == role })
 }
 
 // A density has the places of the splines that it is linear in, and of the energies that take it.
@@ -53,16 +47,16 @@ type density struct{ parts, energies []int }
 
 // densities returns the densities that can be scaled apart. With angles, all types of a channel share their parts.
 func (t channelTable) densities() (all []density) {
-	for _, u := range t.Curves() {
-		if u.Role != manybody.Embedding || (t.Angular && u.A > 0) {
+	for _, u := range t.Parts() {
+		if u.Role != curve.Embedding || (t.Angular && u.A > 0) {
 			continue
 		}
-		belongs := func(c manybody.Curve) bool { return c.Channel == u.Channel && (t.Angular || c.A == u.A) }
+		belongs := func(c lagrangian.Part) bool { return c.Channel == u.Channel && (t.Angular || c.A == u.A) }
 		all = append(all, density{
-			t.where(func(c manybody.Curve) bool {
-				return belongs(c) && (c.Role == manybody.Density || c.Role == manybody.Angular)
+			t.where(func(c lagrangian.Part) bool {
+				return belongs(c) && (c.Role == curve.Density || c.Role == curve.Angular)
 			}),
-			t.where(func(c manybody.Curve) bool { return belongs(c) && c.Role == manybody.Embedding }),
+			t.where(func(c lagrangian.Part) bool { return belongs(c) && c.Role == curve.Embedding }),
 		})
 	}
 	return all
@@ -81,7 +75,7 @@ func (t channelTable) gauges(shaped bool) (gauges []leastsq.Gauge) {
 			gauges = append(gauges, leastsq.Gauge{Splines: d.parts})
 		}
 	}
-	for _, f := range t.withRole(manybody.Radial) {
+	for _, f := range t.withRole(curve.Arm) {
 		gauges = append(gauges, leastsq.Gauge{Splines: []int{f}})
 	}
 	return gauges
@@ -93,17 +87,17 @@ const leastTypical = 0.3
 // regauged returns the same law in the gauge, with each U over the densities that its data now have.
 func (t tableFit) regauged() (tableFit, error) {
 	channels := channelsOf(t.model.Design)
-	densities, err := t.table.Arguments(t.parameters, t.windows, channels.withRole(manybody.Embedding))
+	densities, err := t.table.Arguments(t.parameters, t.windows, channels.withRole(curve.Embedding))
 	if err != nil {
 		return t, err
 	}
 	parameters, splines := slices.Clone(t.parameters), slices.Clone(t.table.Splines)
 	of := func(i int) []float64 { return t.table.Coefficients(i, parameters) }
-	for _, f := range channels.withRole(manybody.Radial) {
-		own, size := channels.Curves()[f-channels.first], cmp.Or(splines[f].RMS(of(f)), 1)
+	for _, f := range channels.withRole(curve.Arm) {
+		own, size := channels.Parts()[f-channels.First], cmp.Or(splines[f].RMS(of(f)), 1)
 		floats.Scale(1/size, of(f))
 		for other := range channels.Types {
-			g := channels.first + slices.Index(channels.Curves(), channels.Angle(own.Channel, own.B, other))
+			g := channels.First + slices.Index(channels.Parts(), channels.Angle(own.Channel, own.B, other))
 			floats.Scale(size, of(g))
 			if other == own.B { // both neighbours bring this f
 				floats.Scale(size, of(g))
@@ -128,7 +122,7 @@ func (t tableFit) regauged() (tableFit, error) {
 			copy(of(u), splines[u].Smoothest(func(n float64) float64 { return size * slope.Value(size*n) }))
 		}
 	}
-	for i := channels.first; i < channels.end(); i++ {
+	for i := channels.First; i < channels.end(); i++ {
 		s, least := &splines[i], leastTypical
 		if s.IsEnergy {
 			least = cmp.Or(t.model.Design.Scales.Energy, 1)
@@ -157,5 +151,5 @@ func densityBasis(densities []float64, size int) spline.Basis {
 	if low == high {
 		high = 1
 	}
-	return spline.NewEvenBasis(low-manybody.DensityMargin, high+manybody.DensityMargin, size)
+	return spline.NewEvenBasis(low-lagrangian.DensityMargin, high+lagrangian.DensityMargin, size)
 }

@@ -21,7 +21,7 @@ func (t tableFit) addLinkPrior(prior *mat.SymDense, variance float64) {
 		return
 	}
 	spread := ample * floats.Max(t.model.Weigh(t.windows[0].System).Masses) * largestAcceleration(t.windows)
-	for i := range t.endOfPairs() {
+	for i := range t.table.EndOfPairs() {
 		prior.SetSym(i, i, prior.At(i, i)+variance/(spread*spread))
 	}
 }
@@ -65,14 +65,14 @@ func (f fitter) fitShortRollouts(
 		return masses, math.Inf(1), err
 	}
 	if !withPairs {
-		clear(t.parameters[:t.endOfPairs()])
+		clear(t.parameters[:t.table.EndOfPairs()])
 	}
 	t, at, err := t.smoothed(t.objective(t.problem(r.horizons[0])), t.point())
 	if err != nil {
 		return masses, math.Inf(1), err
 	}
 	if !withPairs {
-		at = at.Without(0, t.endOfPairs())
+		at = at.Without(0, t.table.EndOfPairs())
 	}
 	stage, err := f.solve(ctx, roughRound(name, r.horizons[0]), at.Objective, t.point())
 	if err != nil {

@@ -12,6 +12,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 // massSpread is the prior's standard deviation of a mass's logarithm about its guess. It only
@@ -87,7 +88,7 @@ func (d draft) isConfirmedBy(other draft) bool {
 // as their prior. The draft has no balance if the design or the data allow none.
 func weighByBalance(m model.Model, windows []*leastsq.Window, given bool) draft {
 	d := &m.Design
-	if d.External.Kind != "" || d.Friction || d.Kinetic || d.Linkage.Fixed != nil {
+	if has(*d, lagrangian.FromOutside|lagrangian.Drags|lagrangian.LearnsInertia) || d.Linkage.Fixed != nil {
 		return draft{model: m}
 	}
 	b, ok := leastsq.NewBalance(windows, d.Masses)
@@ -164,7 +165,7 @@ func (t tableFit) addMassPrior(prior *mat.SymDense, variance float64) {
 // massesAreOff reports whether the centre of mass of a closed system shows that the masses are not
 // those that the fit assumed. That needs no law, so it works where the accelerations are too noisy.
 func massesAreOff(d *dataset.Observed) bool {
-	if !d.Closed || d.Design.Masses.Names != nil || d.Design.External.Kind != "" || d.Design.Friction {
+	if !d.Closed || d.Design.Masses.Names != nil || has(d.Design, lagrangian.FromOutside|lagrangian.Drags) {
 		return false
 	}
 	if d.Names == nil && !d.Masses.ByType { // too many to have a mass each

@@ -6,6 +6,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 // A motion is a kind of motion, with what a fit has measured of it so far. It says how windows are
@@ -75,17 +76,12 @@ func motionFor(d model.Design, o Options) (motion, error) {
 	case o.Forces:
 		m = forces{}
 	}
-	switch t := m.traits(); {
+	t := m.traits()
+	switch {
 	case o.LearnMasses && !t.inertia:
 		return nil, fault.Input("with %s the masses play no part: remove mclnn.learn_masses", t.option)
-	case (o.FindLinks || o.FindFixed || !d.Linkage.IsZero()) && !t.rollsOut:
+	case (o.FindLinks || o.FindFixed) && !t.rollsOut:
 		return nil, fault.Input("with %s there can be no rigid links or pins: remove mclnn.links and mclnn.fixed", t.option)
-	case d.Kinetic && !t.rollsOut:
-		return nil, fault.Input("with %s a kinetic energy cannot be learned: remove mclnn.kinetic", t.option)
-	case d.Friction && !t.drag:
-		return nil, fault.Input("with %s friction cannot be told from the heat bath: remove mclnn.friction", t.option)
-	case d.PairFriction && !t.drag:
-		return nil, fault.Input("with %s friction cannot be told from the heat bath: remove mclnn.pair_friction", t.option)
 	}
-	return m, nil
+	return m, d.Terms().CheckMotion(lagrangian.Motion{Name: t.option, NoRollouts: !t.rollsOut, NoDrag: !t.drag})
 }

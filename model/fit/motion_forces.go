@@ -42,7 +42,7 @@ func (forces) record(m model.Model) model.Training { return m.Training }
 func (forces) judge(h hearing) (Verdict, error) {
 	const fineResolution = 0.03
 	if h.worstMisfit() > smallMisfit && h.model.Training.EnergyOffsets == nil { // forces that come with their energy are exact
-		k := h.kinship(h.model.Design.External.Kind == "")
+		k := h.kinship(!feelsOutside(h.model.Design))
 		if !k.isClear() && k.resolution < fineResolution { // as in coarse-grained forces
 			h.noise = math.Sqrt(evenShare(h.training.fitted) * h.trained.missed / h.trained.freedom)
 		}
@@ -62,8 +62,8 @@ func (forces) judge(h hearing) (Verdict, error) {
 	}
 	ofPairs, err := h.model.ForceUncertainty()
 	d := h.model.Design
-	if v.Grade == Explained && ofPairs > knownForce && !hasChannels(d) && d.Known.Formula == "" && h.chance <= significance {
-		if ofPairs > 1 && !dataset.HasNetworks(d) { // a network can take over a part of it, which does no harm
+	if v.Grade == Explained && ofPairs > knownForce && !isCorrection(d) && h.chance <= significance {
+		if ofPairs > 1 && !hasNetworks(d) { // a network can take over a part of it, which does no harm
 			v.demote()
 		}
 		v.Text += " But the force of a single pair is known only to " + percent(ofPairs) + ": see its band."

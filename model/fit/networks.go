@@ -64,7 +64,7 @@ func (t tableFit) withoutChanceGates() (tableFit, error) {
 	if err != nil {
 		return t, err
 	}
-	n, least := t.model.Design.Particles, at.Variance()*priceOf(float64(t.endOfPairs()), at.Freedom)
+	n, least := t.model.Design.Particles, at.Variance()*priceOf(float64(t.table.EndOfPairs()), at.Freedom)
 	_, end := t.table.Loose()
 	parameters := slices.Clone(t.parameters)
 	first := end - n*(n-1)/2 // the gates come last

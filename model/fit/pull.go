@@ -19,7 +19,9 @@ import (
 // Under mass coupling a body is weighed by its pull on the others, whether the system is closed or
 // not. For a force that is a power of r, the accelerations are linear in the masses.
 
-func pullsByLearnedMasses(d model.Design) bool { return d.Pairing.MassCoupled && d.Masses.Names != nil }
+func pullsByLearnedMasses(d model.Design) bool {
+	return d.Terms().Pairing.MassCoupled && d.Masses.Names != nil
+}
 
 // A pull is the regression of the accelerations on the masses, for one power of r. Each body's rows
 // are scaled by its own acceleration.
@@ -159,7 +161,7 @@ func weighings(windows []*leastsq.Window, own model.Masses) (all []weighing) {
 func weighByPull(m model.Model, windows []*leastsq.Window, given bool) (d draft, ok bool) {
 	const roughly, clearly, byFar = 0.3, 2, 10
 	d.model = m
-	if !m.Design.Pairing.MassCoupled {
+	if !m.Design.Terms().Pairing.MassCoupled {
 		return d, false
 	}
 	own := m.Design.Masses

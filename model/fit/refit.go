@@ -47,7 +47,7 @@ func (v *Verdict) suggestRefit(flag, addition string, other Verdict) {
 // adviseCharges reports whether the files' charges explain the motion. It takes a whole fit, since
 // close passes between charges would decide a quick trial.
 func (p *Problem) adviseCharges(ctx context.Context, v *Verdict) bool {
-	if p.design.Pairing.Coupling() != "none" || p.recordings[0].System.Charges == nil {
+	if p.design.Terms().Pairing.Coupling() != "none" || p.recordings[0].System.Charges == nil {
 		return false
 	}
 	coupled := p.design

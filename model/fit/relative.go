@@ -18,7 +18,7 @@ import (
 // guess fits that motion clearly better.
 func (p *Problem) orAboutTheCentre() *Problem {
 	const clearly = 0.5 // of the squared error
-	if !p.design.Pairing.MassCoupled || p.options.LearnMasses || !p.motion.traits().rollsOut || p.design.External.Kind != "" ||
+	if !p.design.Terms().Pairing.MassCoupled || p.options.LearnMasses || !p.motion.traits().rollsOut || feelsOutside(p.design) ||
 		p.data.Design.Linkage.Fixed != nil {
 		return p
 	}

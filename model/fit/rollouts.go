@@ -33,7 +33,7 @@ func (f fitter) fitNoisyRollouts(ctx context.Context, guess tableFit) (tableFit,
 	bare := guess
 	bare.pieces, bare.stages = guess.pieces[1:], guided.stages
 	bare.parameters = slices.Clone(guess.parameters)
-	clear(bare.parameters[:bare.endOfPairs()])
+	clear(bare.parameters[:bare.table.EndOfPairs()])
 	bare, bareAt, err := f.fitRollouts(ctx, "table from no force", bare)
 	switch {
 	case guidedFailed || (err != nil && !train.IsNumerical(err)):

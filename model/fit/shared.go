@@ -38,7 +38,7 @@ func sumUpRelative(t trial) sums {
 
 // judgeRelative returns the verdict on the relative motion, if that is explained and no quick trial explains the rest.
 func (h hearing) judgeRelative(found diagnosis) (v Verdict, ok bool) {
-	hasCause := found.massesOff || found.remedy.flags != nil || h.model.Design.External.Kind != ""
+	hasCause := found.massesOff || found.remedy.flags != nil || feelsOutside(h.model.Design)
 	if h.camera.Noise.Drift == 0 || hasCause || h.training.fitted == nil || h.testing.fitted == nil {
 		return v, false
 	}

@@ -13,8 +13,9 @@ import (
 	"github.com/mclnn-go/mclnn/internal/spline"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
-	"github.com/mclnn-go/mclnn/model/internal/laws"
-	"github.com/mclnn-go/mclnn/model/internal/manybody"
+	"github.com/mclnn-go/mclnn/model/internal/curve"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
+	"github.com/mclnn-go/mclnn/model/internal/trained"
 )
 
 const (
@@ -33,47 +34,45 @@ const (
 
 // newTable returns the model's law with a spline for each linear curve, over the data's range of it.
 func newTable(m model.Model, windows []*leastsq.Window, workers int) (*leastsq.Table, error) {
-	return tableOf(m, laws.Of(m.Design), windows, workers)
+	return tableOf(m, func(law *sites.Law) *sites.Law { return law }, windows, workers)
 }
 
-// tableOf is newTable for a law that may have more constants than the model, after all of its weights.
-func tableOf(m model.Model, law *sites.Law, windows []*leastsq.Window, workers int) (*leastsq.Table, error) {
-	trajectories := leastsq.Trajectories(windows, 0)
-	splines := pairSplines(m, law, trajectories)
+// tableOf is newTable for a changed law, which may have more constants after all of the model's weights.
+func tableOf(m model.Model, change func(*sites.Law) *sites.Law, windows []*leastsq.Window, workers int) (*leastsq.Table, error) {
+	terms, trajectories := m.Design.Terms(), leastsq.Trajectories(windows, 0)
+	splines := pairSplines(terms, m.Training, trajectories)
 	// Energies need V, which is the integral of F from the cutoff.
-	if frames, _ := framesWithEnergies(windows); frames != nil && m.Design.Pairing.Cutoff > 0 {
+	if frames, _ := framesWithEnergies(windows); frames != nil && terms.Pairing.Cutoff > 0 {
 		for i, s := range splines {
 			splines[i].Basis = spline.NewBasis(s.Low, s.Limit, s.Size())
 		}
 	}
-	splines = append(splines, channelSplines(m.Design, law, splines)...)
-	others, err := otherSplines(law, law.Curves[len(splines):], trajectories)
-	o := leastsq.TableOptions{Workers: workers}
-	o.FirstConstant, o.EndConstant = m.Design.Constants()
-	o.EndConstant += law.Weights - laws.Of(m.Design).Weights
+	splines = append(splines, channelSplines(terms, splines)...)
+	others, err := otherSplines(terms, terms.Curves[len(splines):], trajectories)
+	law, o := change(terms.Law()), leastsq.TableOptions{Workers: workers}
+	o.FirstConstant, o.EndConstant = terms.ConstantWeights()
+	o.EndConstant += law.Weights - terms.Size
 	table := leastsq.NewTable(law, append(splines, others...), o)
-	table.Gauges = channelsOf(m.Design).gauges(false)
+	table.Gauges = channelTable{terms.Embedding}.gauges(false)
 	return table, err
 }
 
 // channelSplines returns the splines of any embedding energy, given those of the pairs. The range of U is yet to be found.
-func channelSplines(d model.Design, law *sites.Law, pairs []leastsq.Spline) (splines []leastsq.Spline) {
-	form := laws.ManyBody(d)
-	for i, c := range form.Curves() {
-		s := leastsq.Spline{Curve: law.Curves[len(pairs)+i], Limit: math.Inf(1), Typical: 1}
+func channelSplines(terms *lagrangian.List, pairs []leastsq.Spline) (splines []leastsq.Spline) {
+	for _, c := range terms.Embedding.Curves() {
+		s := leastsq.Spline{Curve: c.InLaw, Limit: cmp.Or(float64(c.Cutoff), math.Inf(1)), Typical: 1}
 		low, high, size := -1.0, 1.0, angleSplines
-		switch c.Role {
-		case manybody.Embedding:
-			s.Typical, size = cmp.Or(d.Scales.Energy, 1), embeddingSplines
-			if ends, isTrained := d.Continuations[s.Name]; isTrained {
-				low, high = ends.Below.Edge, ends.Above.Edge
+		switch c.Quantity {
+		case curve.Number:
+			s.Typical, size = cmp.Or(terms.Scales.Energy, 1), embeddingSplines
+			if c.Ends != (curve.Ends{}) { // it is trained
+				low, high = c.Ends.Below.Edge, c.Ends.Above.Edge
 			}
-		case manybody.Angular:
+		case curve.Cosine:
 			s.Histogram = histogramOf(floats.Span(make([]float64, histogramSize), low, high))
 		default:
-			s.Limit = cmp.Or(s.Domain[1], s.Limit)
 			low, high, size = math.Inf(1), 0, radialSplines
-			for _, kind := range form.Kinds(c) {
+			for _, kind := range c.Pairs {
 				low, high = min(low, pairs[kind].Low), max(high, pairs[kind].High)
 				s.Histogram = append(s.Histogram, pairs[kind].Histogram...)
 			}
@@ -114,16 +113,17 @@ func histogramOf(x []float64) (histogram [][2]float64) {
 }
 
 // pairSplines returns the spline of F(r) for each kind of pair.
-func pairSplines(m model.Model, law *sites.Law, trajectories []data.Trajectory) (splines []leastsq.Spline) {
-	d, distances := m.Design, m.Training.Distances
-	if d.Pairing.MassCoupled { // the record leaves out pairs that pull little
-		d.Pairing.MassCoupled = false
-		distances = d.Describe(trajectories, 0).Distances
+func pairSplines(terms *lagrangian.List, training model.Training, trajectories []data.Trajectory) (splines []leastsq.Spline) {
+	distances := training.Distances
+	if terms.Pairing.MassCoupled { // the record leaves out pairs that pull little
+		uncoupled := *terms
+		uncoupled.Pairing.MassCoupled = false
+		distances = trained.Describe(&uncoupled, trajectories, 0).Distances
 	}
-	for kind, coverage := range distances {
+	for kind, coverage := range distances[:min(len(terms.Potentials), len(distances))] {
 		low, high := coverage.Extent()
 		if high == 0 {
-			high = min(max(d.Scales.Length, 1), d.Pairing.Reach())
+			high = min(max(terms.Scales.Length, 1), terms.Pairing.Reach())
 			low = high / 2
 		}
 		if spare := math.Sqrt(narrowestRange * low / high); spare > 1 { // a rollout may well leave so narrow a range
@@ -132,10 +132,11 @@ func pairSplines(m model.Model, law *sites.Law, trajectories []data.Trajectory) 
 		size := min(max(int(math.Log(high/low)/knotSpacing)+spline.Order, fewestSplines), mostSplines)
 		size = min(size, max(allSplines/len(distances), coarsestSplines))
 		splines = append(splines, leastsq.Spline{
-			Curve:     law.Curves[kind],
-			Basis:     spline.NewBasis(low/margin, min(high*margin, d.Pairing.Reach()), size),
-			Histogram: m.Training.Distances[kind].Histogram,
-			Limit:     d.Pairing.Reach(),
+			Curve:     terms.Potentials[kind].InLaw,
+			IsPair:    true,
+			Basis:     spline.NewBasis(low/margin, min(high*margin, terms.Pairing.Reach()), size),
+			Histogram: training.Distances[kind].Histogram,
+			Limit:     terms.Pairing.Reach(),
 		})
 	}
 	return splines
@@ -144,32 +145,30 @@ func pairSplines(m model.Model, law *sites.Law, trajectories []data.Trajectory) 
 // histogramSize is how many arguments of a curve stand for all.
 const histogramSize = 200
 
-// otherSplines returns a coarse spline for each of the curves that can have one. The engine tells their ranges.
-func otherSplines(law *sites.Law, curves []*sites.Curve, trajectories []data.Trajectory) ([]leastsq.Spline, error) {
-	wanted := func(c *sites.Curve) bool { return c.Splined && slices.Contains(curves, c) }
-	if !slices.ContainsFunc(curves, wanted) {
+// otherSplines returns a spline for each of the curves that can have one. The engine tells their ranges.
+func otherSplines(terms *lagrangian.List, curves []*curve.Learned, trajectories []data.Trajectory) (splines []leastsq.Spline, err error) {
+	curves = slices.DeleteFunc(slices.Clone(curves), func(c *curve.Learned) bool { return !c.InLaw.Splined })
+	if len(curves) == 0 {
 		return nil, nil
 	}
-	arguments := make([][]float64, len(law.Curves))
-	engine := law.Compile(sites.Options{Tabulated: wanted}).NewEngine()
-	engine.Load(sites.Values{Weights: make([]float64, law.Weights)})
-	for _, t := range trajectories {
-		engine.Use(t.System)
-		for _, state := range t.Frames {
-			err := engine.Arguments(state, func(i int, x []float64) { arguments[i] = append(arguments[i], x...) })
-			if err != nil {
-				return nil, err
-			}
-		}
+	arguments, err := terms.Arguments(curves, make([]float64, terms.Size), trajectories)
+	if err != nil {
+		return nil, err
 	}
-	var splines []leastsq.Spline
-	for i, c := range law.Curves {
-		x := arguments[i]
-		if len(x) == 0 {
+	for i, c := range curves {
+		if len(arguments[i]) == 0 {
 			continue // its network stays loose
 		}
-		s := leastsq.Spline{Curve: c, Limit: math.Inf(1), Histogram: histogramOf(x)}
-		s.Basis = spline.NewBasis(x[0]/margin, x[len(x)-1]*margin, coarsestSplines)
+		size, s := coarsestSplines, leastsq.Spline{Curve: c.InLaw, Limit: math.Inf(1), Histogram: histogramOf(arguments[i])}
+		if c.Fit == curve.FineSpline {
+			size = min(max(allSplines/len(curves), coarsestSplines), fewestSplines)
+		}
+		low, high := slices.Min(arguments[i]), slices.Max(arguments[i])
+		if spare := (margin - 1) * cmp.Or(high-low, 1); c.InLaw.Even {
+			s.Basis = spline.NewEvenBasis(low-spare, high+spare, size)
+		} else {
+			s.Basis = spline.NewBasis(low/margin, high*margin, size)
+		}
 		splines = append(splines, s)
 	}
 	return splines, nil

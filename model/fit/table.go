@@ -12,7 +12,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
-	"github.com/mclnn-go/mclnn/model/internal/laws"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 // A draft is a model that the early stages have shaped, with what they have found beside it.
@@ -84,9 +84,9 @@ func (f fitter) firstTable(ctx context.Context, d draft, r residuals) (tableFit,
 	case f.warm() && hasChannels(d.model.Design):
 	case f.warm():
 		t, err = t.orOwnLaw()
-	case hasLoose(t.table):
+	case hasLoose(t.table) || has(d.model.Design, lagrangian.Nonlinear):
 		t, err = f.matchNetworks(ctx, "accelerations", t)
-	case findsNothing(explained, r) && d.model.Design.Known.Formula == "" && d.model.Design.Linkage.IsZero():
+	case findsNothing(explained, r) && !has(d.model.Design, lagrangian.Given) && d.model.Design.Linkage.IsZero():
 		err = errNoForce
 	default:
 		t = t.rescaled()
@@ -153,6 +153,11 @@ func (t tableFit) regressed() (_ tableFit, explained float64, err error) {
 	}
 	if len(t.model.Design.Linkage.Links) > 0 { // with no force yet, links show the masses so faintly that a step would overshoot
 		from = from.Without(t.firstMass(), t.table.Size())
+	}
+	for _, c := range t.model.Design.Terms().Constants { // one whole step would take the others anywhere
+		if first := t.table.ParameterOf(c.Weight(0)); !c.IsLinear {
+			from = from.Without(first, first+len(c.Owners))
+		}
 	}
 	coefficients, expected, err := from.Step(0)
 	t.parameters = coefficients
@@ -240,11 +245,11 @@ func (t tableFit) renewed(horizon float64) (_ tableFit, _ *leastsq.Point, err er
 func (t tableFit) withOwnLaw() (tableFit, error) {
 	guess := slices.Clone(t.parameters)
 	if channels := channelsOf(t.model.Design); channels.Channels > 0 { // they are zero as yet, but not idle
-		first, _ := t.table.Span(channels.first)
+		first, _ := t.table.Span(channels.First)
 		_, end := t.table.Span(channels.end() - 1)
 		floats.AddConst(1, guess[first:end])
 	}
-	network, err := leastsq.NewNetwork(t.table, laws.Of(t.model.Design), guess)
+	network, err := leastsq.NewNetwork(t.table, t.model.Design.Terms().Law(), guess)
 	if err == nil {
 		t.parameters, err = network.Coordinates(t.model.Weights)
 	}

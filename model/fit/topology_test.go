@@ -92,8 +92,8 @@ func TestBondsAreLearnedBesideAKnownFormulaThatIsTheWholePairLaw(t *testing.T) {
 	if !(result.Verdict.Unexplained < 1e-3) || !strings.Contains(laws[0].Doubt, "whole law") || !laws[1].Good {
 		t.Error(result.Verdict.Text, laws)
 	}
-	_, err := Prepare([]*data.Recording{chains(1)}, model.Design{Known: model.Known{Formula: "sqrt(2 - r)"}}, Options{Forces: true})
-	testkit.BadInput(t, err, "not finite at r = 2")
+	_, err := Prepare([]*data.Recording{chains(1)}, model.Design{Known: model.Known{Formula: "log(2 - r)"}}, Options{Forces: true})
+	testkit.BadInput(t, err, "log(2 - r)", "not finite")
 }
 
 func TestAMissingBondIsNotExplained(t *testing.T) {

@@ -11,7 +11,6 @@ import (
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
-	"github.com/mclnn-go/mclnn/model/internal/laws"
 )
 
 // A trial is windows with their residuals under a law, and under no force. If there is no law or
@@ -90,7 +89,7 @@ func (f fitter) continueCurves(s *solution) (leastsq.Law, error) {
 	if f.allNetworks() {
 		return f.tableOfNetworks(s.model.Design), nil
 	}
-	return leastsq.NewNetwork(s.table.table, laws.Of(s.model.Design), s.table.parameters)
+	return leastsq.NewNetwork(s.table.table, s.model.Design.Terms().Law(), s.table.parameters)
 }
 
 // abandon returns the result of a fit that found no law. Its one stage had nothing to improve on free flight.

@@ -180,12 +180,10 @@ func split(line string, delimiter rune) []string {
 		return strings.Fields(line)
 	}
 	fields := strings.Split(line, string(delimiter))
-	if strings.Contains(line, `"`) {
+	if strings.Contains(line, `"`) { // few lines have quotes, and a reader for each is slow
 		reader := csv.NewReader(strings.NewReader(line))
 		reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = delimiter, true, delimiter != '\t'
-		if quoted, err := reader.Read(); err == nil {
-			fields = quoted
-		}
+		fields, _ = reader.Read() // with lazy quotes it takes any line
 	}
 	for i, field := range fields {
 		fields[i] = strings.TrimSpace(field)

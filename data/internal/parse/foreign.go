@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mclnn-go/mclnn/internal/text"
+	"al.essio.dev/pkg/shellescape"
 )
 
 // A foreignFormat is one that we do not read, but can say how to convert.
@@ -157,5 +157,5 @@ func argument(path string) string {
 	if strings.HasPrefix(path, "-") {
 		path = fmt.Sprint(".", string(filepath.Separator), path)
 	}
-	return text.ShellWord(path)
+	return shellescape.Quote(path)
 }

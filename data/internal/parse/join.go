@@ -89,7 +89,7 @@ func expandFolders(paths []string) (files []string, err error) {
 		if len(files) == first {
 			return nil, Errorf(path, 0, "this folder holds no files: name the trajectory files")
 		}
-		slices.SortFunc(files[first:], compareNaturally)
+		slices.SortFunc(files[first:], naturalOrder())
 	}
 	if len(files) == 0 {
 		return nil, fault.Input("no trajectory file is named")
@@ -98,7 +98,8 @@ func expandFolders(paths []string) (files []string, err error) {
 }
 
 func sortByPath(tables []*Table) []*Table {
-	slices.SortFunc(tables, func(a, b *Table) int { return compareNaturally(a.Path, b.Path) })
+	compare := naturalOrder()
+	slices.SortFunc(tables, func(a, b *Table) int { return compare(a.Path, b.Path) })
 	return tables
 }
 

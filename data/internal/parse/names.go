@@ -2,9 +2,10 @@ package parse
 
 import (
 	"cmp"
-	"regexp"
-	"slices"
 	"strings"
+
+	"golang.org/x/text/collate"
+	"golang.org/x/text/language"
 
 	"github.com/mclnn-go/mclnn/internal/text"
 )
@@ -25,18 +26,9 @@ func CompareNames(a, b string) int {
 	return strings.Compare(a, b)
 }
 
-var digitsOrNot = regexp.MustCompile(`\d+|\D+`)
-
-// compareNaturally orders paths as people count, so that f.20 comes before f.100.
-func compareNaturally(a, b string) int {
-	byValue := func(x, y string) int {
-		if IsNumber(x) && IsNumber(y) {
-			return CompareNames("0"+strings.TrimLeft(x, "0"), "0"+strings.TrimLeft(y, "0"))
-		}
-		return strings.Compare(x, y)
-	}
-	order := slices.CompareFunc(digitsOrNot.FindAllString(a, -1), digitsOrNot.FindAllString(b, -1), byValue)
-	return cmp.Or(order, strings.Compare(a, b))
+// naturalOrder returns a comparison of paths as people count, so that f.20 comes before f.100.
+func naturalOrder() func(a, b string) int {
+	return collate.New(language.Und, collate.Numeric, collate.Force).CompareString
 }
 
 // Some lists the first few of many items, for a message.

@@ -143,6 +143,8 @@ func readText(from source, lines *text.Lines) (*Table, error) {
 		switch {
 		case line == "":
 			continue
+		case lines.Number == 1 && strings.Contains(line, "\x00"):
+			return nil, Errorf(path, 1, "this is binary, UTF-32, or UTF-16 with no byte-order mark: save a text file as UTF-8")
 		case from.Columns != nil:
 			h, ok, err := headerFor(path, lines, from.Columns)
 			if err != nil {

@@ -23,6 +23,7 @@ func (c *Config) Design(particles int) model.Design {
 	if types := c.System.typeNames(); m.Types && len(types) > 1 {
 		d.Pairing.Types = types
 	}
+	d.Written = model.Written{Formula: m.Lagrangian, Guesses: m.Constants}
 	d.Gated = m.LearnBonds
 	d.ThreeBody = m.ThreeBody
 	d.Kinetic = m.Kinetic
@@ -38,7 +39,7 @@ func (c *Config) Design(particles int) model.Design {
 		d.External = model.External{Kind: m.External, Axes: []int{0, 1, 2}, Length: 1, Acceleration: 1}
 	}
 	if m.LearnMasses {
-		d.Masses = c.System.hiddenMasses(particles, d.Pairing.MassCoupled)
+		d.Masses = c.System.hiddenMasses(particles, d.Terms().Pairing.MassCoupled)
 	}
 	return d
 }

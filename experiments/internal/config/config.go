@@ -149,26 +149,28 @@ type Learner struct {
 // MCLNN configures the main model.
 type MCLNN struct {
 	Learner
-	TargetLoss    float64  `key:"target_loss"`
-	Engine        string   `key:"engine"`
-	Continuation  bool     `key:"continuation" only:"generated"`
-	Cutoff        float64  `key:"cutoff"`
-	Coupling      string   `key:"coupling"`
-	Types         bool     `key:"types"`
-	Bonds         [][2]int `key:"bonds"`
-	LearnBonds    bool     `key:"learn_bonds"`
-	ThreeBody     bool     `key:"three_body"`
-	Embedding     bool     `key:"embedding"`
-	Angular       bool     `key:"angular"`
-	AngularCutoff float64  `key:"angular_cutoff"`
-	Channels      int      `key:"channels"`
-	Kinetic       bool     `key:"kinetic"`
-	Friction      bool     `key:"friction"`
-	Topology      string   `key:"topology"`
-	Known         string   `key:"known"`
-	PairFriction  bool     `key:"pair_friction"`
-	External      string   `key:"external"`
-	LearnMasses   bool     `key:"learn_masses"`
+	TargetLoss    float64            `key:"target_loss"`
+	Engine        string             `key:"engine"`
+	Continuation  bool               `key:"continuation" only:"generated"`
+	Lagrangian    string             `key:"lagrangian"`
+	Constants     map[string]float64 `key:"constants"`
+	Cutoff        float64            `key:"cutoff"`
+	Coupling      string             `key:"coupling"`
+	Types         bool               `key:"types"`
+	Bonds         [][2]int           `key:"bonds"`
+	LearnBonds    bool               `key:"learn_bonds"`
+	ThreeBody     bool               `key:"three_body"`
+	Embedding     bool               `key:"embedding"`
+	Angular       bool               `key:"angular"`
+	AngularCutoff float64            `key:"angular_cutoff"`
+	Channels      int                `key:"channels"`
+	Kinetic       bool               `key:"kinetic"`
+	Friction      bool               `key:"friction"`
+	Topology      string             `key:"topology"`
+	Known         string             `key:"known"`
+	PairFriction  bool               `key:"pair_friction"`
+	External      string             `key:"external"`
+	LearnMasses   bool               `key:"learn_masses"`
 	// Links and Fixed are Auto, a TOML list, or nil if they are not given. They hold for the baselines too.
 	Links any `key:"links"`
 	Fixed any `key:"fixed"`

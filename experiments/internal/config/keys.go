@@ -61,7 +61,7 @@ var synonyms = map[string]string{
 
 // tableKeys take a table of the user's own names, whose letter case matters. One entry of such a
 // table is a key too, as in system.constants.A.
-var tableKeys = []string{constantsKey, "system.potentials", "data.masses", "data.offsets", "report.labels"}
+var tableKeys = []string{constantsKey, "mclnn.constants", "system.potentials", "data.masses", "data.offsets", "report.labels"}
 
 // splitEntry splits a key like system.constants.A into one of the tableKeys and the user's name.
 func splitEntry(key string) (table, name string, isEntry bool) {

@@ -11,7 +11,6 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/expression"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/model"
 )
 
 const gravity = "gravity"
@@ -63,14 +62,14 @@ func (s System) potentials() (all []data.Potential, err error) {
 	if all, err = s.potentialsByType(); err != nil {
 		return nil, err
 	}
-	pairs := model.Design{Pairing: data.Pairing{Types: s.typeNames()}}
+	pairs := data.Pairing{Types: s.typeNames()}
 	for kind := range all {
 		if all[kind] != nil {
 			continue
 		}
 		if common == nil {
 			return nil, fmt.Errorf("system.potentials lacks %q: give it, or system.potential for all other pairs",
-				pairs.PairName(kind))
+				pairs.Name(kind))
 		}
 		all[kind] = common
 	}

@@ -1,67 +1,45 @@
 package config
 
 import (
+	"errors"
 	"math"
 	"reflect"
 	"strings"
 
+	"github.com/go-viper/mapstructure/v2"
+
+	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // assign stores a decoded TOML value in dst, and reports whether its type fits.
 func assign(dst reflect.Value, value any) bool {
-	x, isNumber := value.(float64)
-	if whole, ok := value.(int64); ok {
-		x, isNumber = float64(whole), true
+	dst.SetZero()
+	decoder, err := mapstructure.NewDecoder(&mapstructure.DecoderConfig{Result: dst.Addr().Interface(), DecodeHook: refuseLoss})
+	if err != nil || decoder.Decode(value) != nil {
+		return false
 	}
-	switch dst.Kind() {
-	case reflect.Float64:
-		dst.SetFloat(x)
-		return isNumber && !math.IsNaN(x) && !math.IsInf(x, 0)
-	case reflect.Int:
-		dst.SetInt(int64(x))
-		return isNumber && x == math.Trunc(x) && math.Abs(x) < 1<<53
-	case reflect.Pointer:
-		dst.Set(reflect.New(dst.Type().Elem()))
-		return assign(dst.Elem(), value)
-	case reflect.Interface: // a key of several forms, which Config.check tells apart
-		dst.Set(reflect.ValueOf(value))
-		return true
-	case reflect.Slice, reflect.Array:
-		return assignList(dst, value)
-	case reflect.Map:
-		table, ok := value.(map[string]any)
+	if kind := dst.Kind(); (kind == reflect.Slice || kind == reflect.Map) && dst.Len() == 0 { // an empty list is none
 		dst.SetZero()
-		if len(table) > 0 {
-			dst.Set(reflect.MakeMap(dst.Type()))
-		}
-		for key, entry := range table {
-			element := reflect.New(dst.Type().Elem()).Elem()
-			ok = ok && assign(element, entry)
-			dst.SetMapIndex(reflect.ValueOf(key), element)
-		}
-		return ok
 	}
-	fits := reflect.TypeOf(value) == dst.Type()
-	if fits {
-		dst.Set(reflect.ValueOf(value))
-	}
-	return fits
+	return true
 }
 
-func assignList(dst reflect.Value, value any) bool {
-	list, ok := value.([]any)
-	if dst.Kind() == reflect.Slice {
-		dst.SetZero()
-		if len(list) > 0 {
-			dst.Set(reflect.MakeSlice(dst.Type(), len(list), len(list)))
+var errLoss = errors.New("the value does not fit")
+
+// refuseLoss keeps the decoder from rounding a number or filling up a pair, and refuses numbers that are not finite.
+func refuseLoss(from, to reflect.Value) (any, error) {
+	switch value := from.Interface().(type) {
+	case float64:
+		if !geometry.Finite(value) || (to.Kind() == reflect.Int && (value != math.Trunc(value) || math.Abs(value) >= 1<<53)) {
+			return nil, errLoss
+		}
+	case []any:
+		if to.Kind() == reflect.Array && len(value) != to.Len() {
+			return nil, errLoss
 		}
 	}
-	ok = ok && len(list) == dst.Len()
-	for i := 0; ok && i < len(list); i++ {
-		ok = assign(dst.Index(i), list[i])
-	}
-	return ok
+	return from.Interface(), nil
 }
 
 // expected says in words what a field takes.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
@@ -59,12 +58,22 @@ func Generate(ctx context.Context, c *config.Config) (*Generated, error) {
 		if l.Random && !l.Noisy && l.Initial == nil && l.Design.Kind == model.MCLNN {
 			l.Design.Scales = scalesForPairs(l.Record, seenTrain)
 		}
+		if l.Initial == nil {
+			if l.Design, err = l.Design.SizedFor(seenTrain); err != nil {
+				return nil, err
+			}
+		}
 	}
 	return d, ctx.Err()
 }
 
 func hasPairs(record model.Training) bool {
-	return slices.ContainsFunc(record.Distances, func(c model.Coverage) bool { return len(c.Ranges) > 0 })
+	for _, coverage := range record.Distances {
+		if len(coverage.Ranges) > 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // Trajectories returns the config's training or validation trajectories, with notes on how they were made.

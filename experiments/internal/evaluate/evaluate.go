@@ -44,7 +44,12 @@ func newOutcome(c *config.Config, windows []data.Trajectory, learned ...*learn.L
 }
 
 func (o *Outcome) explain() (err error) {
+	if o.MCLNN() != nil {
+		terms := o.MCLNN().Design.Terms()
+		o.Metrics.Lagrangian, o.Metrics.Dissipation = terms.String(), terms.Dissipation()
+	}
 	if o.HasLaw() {
+		o.Metrics.Constants = o.MCLNN().Constants()
 		o.Metrics.Masses, o.Metrics.External = o.MCLNN().Masses(), o.MCLNN().Fields()
 	}
 	if o.MCLNN() != nil && !o.MCLNN().Training.Failed() {

@@ -31,10 +31,14 @@ type Metrics struct {
 	OriginalLNN *ModelMetrics `json:"original_lnn,omitempty"`
 	NeuralODE   *ModelMetrics `json:"neural_ode,omitempty"`
 	// Failed says why the training of a model failed. Such a model has no metrics.
-	Failed          map[model.Kind]string        `json:"failed,omitempty"`
-	Larger          *LargerMetrics               `json:"larger_system,omitempty"`
-	Data            *Survey                      `json:"data,omitempty"`
-	Verdict         *fit.Verdict                 `json:"verdict,omitempty"`
+	Failed  map[model.Kind]string `json:"failed,omitempty"`
+	Larger  *LargerMetrics        `json:"larger_system,omitempty"`
+	Data    *Survey               `json:"data,omitempty"`
+	Verdict *fit.Verdict          `json:"verdict,omitempty"`
+	// Lagrangian and Dissipation are MCLNN's, in the language of the manual.
+	Lagrangian      string                       `json:"lagrangian,omitempty"`
+	Dissipation     string                       `json:"dissipation,omitempty"`
+	Constants       map[string]model.Measurement `json:"constants,omitempty"`
 	Formulas        []model.Explanation          `json:"formulas,omitempty"`
 	Masses          map[string]model.Measurement `json:"masses,omitempty"`
 	External        []model.Field                `json:"external,omitempty"`

@@ -114,12 +114,14 @@ func (o *Outcome) tryLarger(models []*model.Model, state data.State) {
 
 // ComparableLaw returns the true law, or nil if that is unknown. It has a potential for each of
 // MCLNN's, scaled to MCLNN's coupling. It has no potentials if the two cannot be compared: if masses
-// differ and only one law is coupled to them, or if MCLNN has one law for all types and the truth several.
+// differ and only one law is coupled to them, if MCLNN has one law for all types and the truth several,
+// or if its V is only a part of the law.
 func (o *Outcome) ComparableLaw() *data.Law {
 	if o.Law == nil {
 		return nil
 	}
-	law, masses, pairing := *o.Law, o.Config.System.Mass, o.MCLNN().Design.Pairing
+	terms := o.MCLNN().Design.Terms()
+	law, masses, pairing := *o.Law, o.Config.System.Mass, terms.Pairing
 	factor := 1.0
 	if law.Pairing.MassCoupled {
 		factor *= masses[0] * masses[0]
@@ -130,7 +132,8 @@ func (o *Outcome) ComparableLaw() *data.Law {
 	law.Potentials = nil
 	couplingsAgree := law.Pairing.MassCoupled == pairing.MassCoupled || slices.Min(masses) == slices.Max(masses)
 	typesAgree := len(o.Law.Potentials) == 1 || slices.Equal(law.Pairing.Types, pairing.Types)
-	for kind := 0; couplingsAgree && typesAgree && kind < pairing.Kinds(); kind++ {
+	isWhole := terms.Pairs != nil && terms.Pairs.Beside() == ""
+	for kind := 0; isWhole && couplingsAgree && typesAgree && kind < pairing.Kinds(); kind++ {
 		law.Potentials = append(law.Potentials, scaledPotential{o.Law.Potentials[kind%len(o.Law.Potentials)], factor})
 	}
 	return &law

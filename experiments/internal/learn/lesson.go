@@ -167,7 +167,7 @@ func (l *Learned) keep(which string, job train.Job, loss graph.Loss) (err error)
 
 // findBonds trains a model that has gates, and then gives it bonds in their place.
 func (t *Trainer) findBonds(ctx context.Context, l *Learned, lesson dataset.Lesson) error {
-	if !l.Model.Design.Gated {
+	if l.Model.Design.Terms().Gates == nil {
 		return nil
 	}
 	loss, err := t.loss(l, t.engine(l), lesson.Train)

@@ -40,7 +40,7 @@ func outdated(l *Learned, lesson dataset.Lesson) string {
 		return "it was trained on states that are now held out"
 	case l.Optimizer == config.BFGS && len(l.Model.Weights) > mostWeightsOfBFGS:
 		return "it was trained by L-BFGS"
-	case l.Optimizer == config.Adam && (lesson.Design.Gated || needsGuess(lesson)):
+	case l.Optimizer == config.Adam && (lesson.Design.Terms().Gates != nil || needsGuess(lesson)):
 		return "its first stage ran BFGS in place of Adam"
 	case lesson.Learner.Keep == config.KeepValidation && slices.ContainsFunc(main.Validation, func(p train.Point) bool { return p.Loss < last }):
 		return "its weights are the best by the training loss, and not by validation"

@@ -52,7 +52,7 @@ func distances(m *model.Model) []*figure.Figure {
 			return apply(coverage.Histogram, func(bin [2]float64) float64 { return bin[k] })
 		}
 		panels = append(panels, figure.Panel{
-			Title:  strings.Replace(m.Design.PairName(kind), ":", " with ", 1),
+			Title:  strings.Replace(m.Design.Pairing.Name(kind), ":", " with ", 1),
 			XLabel: "distance r", YLabel: "share of pairs in a bin",
 			LogX: high > 15*low, LogY: true,
 			Bands:  coverage.Ranges,

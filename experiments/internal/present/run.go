@@ -102,8 +102,13 @@ func accuracyFindings(o *evaluate.Outcome) (findings []string) {
 	return findings
 }
 
-// LawFindings words the formulas and the bonds that a run found.
+// LawFindings words a run's Lagrangian, and the formulas and the bonds that it found.
 func LawFindings(o *evaluate.Outcome) (findings []string) {
+	if m := o.Metrics; m.Dissipation != "" {
+		findings = append(findings, "MCLNN's Lagrangian is "+m.Lagrangian+", and its dissipation "+m.Dissipation+".")
+	} else if m.Lagrangian != "" {
+		findings = append(findings, "MCLNN's Lagrangian is "+m.Lagrangian+".")
+	}
 	for _, e := range o.Metrics.Formulas {
 		if isWorthTelling(o, e) {
 			findings = append(findings, formulaFinding(o.MCLNN().Design, e))
@@ -127,7 +132,7 @@ func LawFindings(o *evaluate.Outcome) (findings []string) {
 func isWorthTelling(o *evaluate.Outcome, e model.Explanation) bool {
 	d, t := o.MCLNN().Design, o.MCLNN().Training
 	neverSeen := len(e.Ranges) == 0
-	otherTermsAreTheLaw := d.Embedding || d.Angular || (e.Text == "" && o.HasLaw() && !d.PairsOnly())
+	otherTermsAreTheLaw := d.Terms().HasDensities() || (e.Text == "" && o.HasLaw() && !d.PairsOnly())
 	verdictSaysWhy := e.Bond != "" && (t.Partial() || t.Failed())
 	return !neverSeen && !otherTermsAreTheLaw && !verdictSaysWhy
 }
@@ -155,16 +160,17 @@ func formulaSubject(d model.Design, e model.Explanation) string {
 		return "The law of bond " + e.Bond
 	}
 	subject := "The learned law"
-	if d.Known.Formula != "" {
-		subject = "The law beside " + d.Known.Formula
+	terms := d.Terms()
+	if beside := terms.Pairs.Beside(); beside != "" {
+		subject = "The law beside " + beside
 	}
 	if e.Pair != "" {
 		subject += " for " + e.Pair
 	}
 	switch {
-	case d.Pairing.MassCoupled:
+	case terms.Pairing.MassCoupled:
 		subject += ", per unit mᵢmⱼ,"
-	case d.Pairing.ChargeCoupled:
+	case terms.Pairing.ChargeCoupled:
 		subject += ", per unit cᵢcⱼ,"
 	}
 	return subject

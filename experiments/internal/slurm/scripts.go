@@ -5,8 +5,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"al.essio.dev/pkg/shellescape"
+
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
-	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // A script is one job, with the options that it cannot do without.
@@ -33,7 +34,7 @@ const runCell = "set -- %s\n" +
 // sweep is the start of every job's command. Users' text enters only as quoted words.
 func (p Plan) sweep() string {
 	config := filepath.Join(p.Dir, folder.Config)
-	return fmt.Sprintf("exec %s sweep %s --out %s", text.ShellWord(p.Program), text.ShellWord(config), text.ShellWord(p.Out))
+	return fmt.Sprintf("exec %s sweep %s --out %s", shellescape.Quote(p.Program), shellescape.Quote(config), shellescape.Quote(p.Out))
 }
 
 // array returns the script that runs some cells, after the given arrays.
@@ -53,7 +54,7 @@ func (p Plan) last(left []int, arrays []string) script {
 	if len(left) > 0 {
 		arguments = fmt.Sprintf("--slurm --resume --cell %d --jobs %d --checkpoint-every %s", left[0], p.Jobs, p.CheckpointEvery)
 		for _, option := range p.Options {
-			arguments += " " + text.ShellWord("--sbatch="+option)
+			arguments += " " + shellescape.Quote("--sbatch="+option)
 		}
 	}
 	content := fmt.Sprintf(scriptHeader+"%s %s\n", "collect_%j", p.sweep(), arguments)

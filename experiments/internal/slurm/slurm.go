@@ -16,6 +16,8 @@ import (
 	"strings"
 	"time"
 
+	"al.essio.dev/pkg/shellescape"
+
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/text"
@@ -129,7 +131,7 @@ func (p Plan) Describe() string {
 	jobs := 0
 	_, _ = p.each(func(s script, arguments []string) (id, cluster string, err error) {
 		for i, argument := range arguments {
-			arguments[i] = text.ShellWord(argument)
+			arguments[i] = shellescape.Quote(argument)
 		}
 		jobs++
 		fmt.Fprintf(&out, "JOB%d: sbatch %s\n\n%s\n", jobs, strings.Join(arguments, " "), s.content)

@@ -14,18 +14,15 @@ type Window struct {
 	// Weight multiplies the squared position errors. It is the paper's mean over
 	// trajectories, frames and particles.
 	Weight float64
-	// Start is the index of the window's first correction, in multiple shooting.
-	Start int
 }
 
 // A Group is windows of one system, frame interval and length.
 type Group []Window
 
-// Split groups the windows, keeping their order, and returns the number of
-// start corrections that they have in all.
-func Split(windows []data.Trajectory) (groups []Group, starts int, err error) {
+// Split groups the windows, keeping their order.
+func Split(windows []data.Trajectory) (groups []Group, err error) {
 	if len(windows) == 0 {
-		return nil, 0, errors.New("a loss needs at least one trajectory")
+		return nil, errors.New("a loss needs at least one trajectory")
 	}
 	type key struct {
 		system   *data.System
@@ -35,7 +32,7 @@ func Split(windows []data.Trajectory) (groups []Group, starts int, err error) {
 	index := map[key]int{}
 	for i, w := range windows {
 		if err := check(w); err != nil {
-			return nil, 0, fmt.Errorf("trajectory %d: %w", i, err)
+			return nil, fmt.Errorf("trajectory %d: %w", i, err)
 		}
 		k := key{w.System, w.Interval, len(w.Frames)}
 		group, known := index[k]
@@ -45,10 +42,9 @@ func Split(windows []data.Trajectory) (groups []Group, starts int, err error) {
 			groups = append(groups, nil)
 		}
 		weight := 1 / float64(len(windows)*len(w.Frames)*w.System.Len())
-		groups[group] = append(groups[group], Window{Trajectory: w, Weight: weight, Start: starts})
-		starts += 2 * len(w.Frames[0].Q)
+		groups[group] = append(groups[group], Window{Trajectory: w, Weight: weight})
 	}
-	return groups, starts, nil
+	return groups, nil
 }
 
 func check(w data.Trajectory) error {
@@ -72,22 +68,4 @@ func (g Group) Lane(i int) Window {
 	filler := g[len(g)-1]
 	filler.Weight = 0
 	return filler
-}
-
-// StartState returns coordinate i of the first frame, with the corrections
-// applied if there are any.
-func (w *Window) StartState(i int, corrections []float64) (q, v float64) {
-	first := &w.Frames[0]
-	if len(corrections) == 0 {
-		return first.Q[i], first.V[i]
-	}
-	return first.Q[i] + corrections[w.Start+i], first.V[i] + corrections[w.Start+len(first.Q)+i]
-}
-
-// StoreStartGradient stores the loss's derivatives by coordinate i of the first
-// frame, unless starts are fixed or the window is a filler.
-func (w *Window) StoreStartGradient(gradient []float64, i int, qBar, vBar float64) {
-	if len(gradient) > 0 && w.Weight > 0 {
-		gradient[w.Start+i], gradient[w.Start+len(w.Frames[0].Q)+i] = qBar, vBar
-	}
 }

@@ -51,11 +51,10 @@ type Rollout struct {
 	carried  bool           // the span is an earlier evaluation's, and wider than home
 	next     chebyshev.Span // the span that the next evaluation starts with
 
-	tabulated              chebyshev.Grid // the grid that the fields below are for
-	resamplers             []chebyshev.Resampler
-	tables, tablesBar      []float64
-	corrections, startsBar []float64
-	job                    func(worker, tile int)
+	tabulated         chebyshev.Grid // the grid that the fields below are for
+	resamplers        []chebyshev.Resampler
+	tables, tablesBar []float64
+	job               func(worker, tile int)
 }
 
 // NewRollout prepares the windows, with the given number of steps between frames.
@@ -121,10 +120,8 @@ func (r *Rollout) observe(group batch.Group, pairing data.Pairing) {
 	}
 }
 
-// Begin starts an evaluation, with the corrections to the starts and room for
-// their derivatives. Either may be empty.
-func (r *Rollout) Begin(corrections, startsBar []float64) {
-	r.corrections, r.startsBar = corrections, startsBar
+// Begin starts an evaluation.
+func (r *Rollout) Begin() {
 	r.Grid = chebyshev.Grid{Span: r.next}
 	r.carried = r.next != r.home
 	r.next = r.home
@@ -273,8 +270,8 @@ func (r *Rollout) tabulate(samples []float64) {
 func (r *Rollout) roll(worker, index int) {
 	t, s := r.tiles[index], &r.scratch[worker]
 	tableSize := r.Grid.Panels() * chebyshev.PanelSize
-	t.escaped = !t.forward(s, r.tables, tableSize, r.corrections)
+	t.escaped = !t.forward(s, r.tables, tableSize)
 	if !t.escaped {
-		t.backward(s, r.tables, r.startsBar)
+		t.backward(s, r.tables)
 	}
 }

@@ -83,12 +83,13 @@ func (t *tile) kickAt(step int) []float64 {
 
 // forward rolls the tile out into s.path. It reports whether every distance was
 // inside the tables.
-func (t *tile) forward(s *scratch, tables []float64, tableSize int, corrections []float64) bool {
+func (t *tile) forward(s *scratch, tables []float64, tableSize int) bool {
 	size := t.size()
 	v, force := s.v[:size], s.force[:size]
 	for lane := range t.windows {
 		for i := range 3 * t.system.Len() {
-			s.path[t.index(lane, i)], v[t.index(lane, i)] = t.windows[lane].StartState(i, corrections)
+			start := &t.windows[lane].Frames[0]
+			s.path[t.index(lane, i)], v[t.index(lane, i)] = start.Q[i], start.V[i]
 		}
 	}
 	clear(force)
@@ -120,8 +121,8 @@ func (t *tile) outside(q []float64, pair kernel.Pair) float64 {
 }
 
 // backward scores the path, and takes the loss's derivative back along it to the
-// tables and the starts.
-func (t *tile) backward(s *scratch, tables, startsBar []float64) {
+// tables.
+func (t *tile) backward(s *scratch, tables []float64) {
 	size := t.size()
 	qBar, vBar, forceBar, residual := s.qBar[:size], s.v[:size], s.force[:size], s.residual[:size]
 	clear(qBar)
@@ -140,11 +141,6 @@ func (t *tile) backward(s *scratch, tables, startsBar []float64) {
 			kernel.KickDriftAdjoint(forceBar, vBar, qBar, t.kickAt(step), t.dt)
 			q, pairs := s.path[step*size:], t.lists.used(step)
 			kernel.PairForcesAdjoint(qBar, t.tablesBar, forceBar, q, tables, pairs, &t.field)
-		}
-	}
-	for lane := 0; len(startsBar) > 0 && lane < len(t.windows); lane++ {
-		for i := range 3 * t.system.Len() {
-			t.windows[lane].StoreStartGradient(startsBar, i, qBar[t.index(lane, i)], vBar[t.index(lane, i)])
 		}
 	}
 }

@@ -2,6 +2,7 @@ package curve
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -95,6 +96,21 @@ func (d Data) AboveUntil(cutoff float64) (Continuation, error) {
 	widthsLeft := (cutoff - last) / c.Width
 	c.Wall = -(slope + c.Turn(last)) * c.Width / (3 * widthsLeft * widthsLeft)
 	return c.Until(last), err
+}
+
+// BothWays continues a curve of a number that may have any sign, as if its data lay one range above zero.
+func (d Data) BothWays() (e Ends, err error) {
+	shift := d.High - 2*d.Low
+	shifted := Data{Low: d.Low + shift, High: d.High + shift, Slope: func(x []float64) ([]float64, error) {
+		x = slices.Clone(x)
+		floats.AddConst(-shift, x)
+		return d.Slope(x)
+	}}
+	if e.Below, err = shifted.Below(); err == nil {
+		e.Above, err = shifted.Above()
+	}
+	e.Below.Edge, e.Above.Edge = d.Low, d.High
+	return e, err
 }
 
 // Bowl continues an energy of a number that may have any sign. At each end it goes on

@@ -1,5 +1,8 @@
-// Package curve says how a learned function of one number goes on beyond its data, where a network
-// could do anything. A [Continuation] is the formula, and the methods of [Data] find its numbers.
+// Package curve holds a model's networks, and the functions of one number that they give.
+//
+// A [Layout] hands out the weights. A [Learned] curve is a [Network] with a [Descriptor], from which its spline,
+// band, plot and table all follow. Beyond its data a network could do anything, so a [Continuation] takes
+// over there. The methods of [Data] find its numbers.
 package curve
 
 import (
@@ -63,7 +66,7 @@ func (e Ends) Extend(f Function) Function {
 		inside, change := x, x.Fill(0)
 		for _, c := range []Continuation{e.Below, e.Above} {
 			if c != (Continuation{}) {
-				depth := positivePart(x.Shift(-c.Edge).Scale(1 / c.Width))
+				depth := PositivePart(x.Shift(-c.Edge).Scale(1 / c.Width))
 				inside = inside.Sub(depth.Scale(c.Width))
 				change = change.Add(depth.Mul(c.Rise(f, x))).Add(c.bend(depth))
 			}
@@ -72,7 +75,8 @@ func (e Ends) Extend(f Function) Function {
 	}
 }
 
-func positivePart(x graph.Expr) graph.Expr { return x.Add(x.Abs()).Scale(0.5) }
+// PositivePart is max(x, 0).
+func PositivePart(x graph.Expr) graph.Expr { return x.Add(x.Abs()).Scale(0.5) }
 
 // Rise returns how much f gains along its tangent in one width, in the shape of x. A central
 // difference keeps the graph to ops that every export has.
@@ -83,7 +87,7 @@ func (c Continuation) Rise(f Function, x graph.Expr) graph.Expr {
 
 // bend returns how far the continuation lies above the tangent.
 func (c Continuation) bend(depth graph.Expr) graph.Expr {
-	excess := positivePart(depth.Shift(-c.Reach))
+	excess := PositivePart(depth.Shift(-c.Reach))
 	wall := excess.Square().Mul(excess).Scale(c.Wall)
 	if c.Curvature == 0 {
 		return wall

@@ -25,17 +25,11 @@ type Pairs struct {
 	missed []bool
 }
 
-// NearestImagesSuffice reports whether no other images interact, as the kernel assumes.
-func NearestImagesSuffice(pairing data.Pairing, system *data.System) bool {
-	space := geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
-	return pairing.Bonds != nil || pairing.Cutoff <= space.Width()/2
-}
-
-// NewPairs takes a law whose curves are V for each kind of pair, and the unit of their energy. Zero
-// workers mean all cores.
+// NewPairs takes a law whose first curves are V for each kind of pair, and the unit of their energy. Only
+// nearest images may interact. Zero workers mean all cores.
 func NewPairs(law *sites.Law, curves *Curves, unit float64, system *data.System, workers int) (*Pairs, error) {
 	var energies, forces []chebyshev.Function
-	for _, c := range law.Curves {
+	for _, c := range law.Curves[:law.Pairing.Kinds()] {
 		energy, force, err := curves.compile(c, unit, -unit)
 		if err != nil {
 			return nil, err

@@ -120,7 +120,7 @@ func (o *Observed) movingLabels(pinned []string) map[string]bool {
 // unless it pulls on the others.
 func (o *Observed) MassesOf(d model.Design) model.Masses {
 	all := o.Masses
-	if len(d.Linkage.Fixed) == 0 || d.Pairing.MassCoupled {
+	if len(d.Linkage.Fixed) == 0 || d.Terms().Pairing.MassCoupled {
 		return all
 	}
 	m, moves := model.Masses{ByType: all.ByType}, o.movingLabels(d.Linkage.Fixed)

@@ -12,14 +12,13 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/expression"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/internal/sites"
 	"github.com/mclnn-go/mclnn/internal/warm"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
-	"github.com/mclnn-go/mclnn/model/internal/laws"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 const (
@@ -49,10 +48,9 @@ func (o *Observed) design(sample []*leastsq.Window, f *facts) error {
 	}
 	d := o.options.Design
 	d.Particles, d.Pairing.Types, d.Masses = f.particles, nil, model.Masses{}
-	if d.Known.Formula != "" && o.known().IsPerUnitMass() {
-		return errors.New("a known formula is in the files' unit of energy, which needs the masses: give --masses")
-	} else if d.Known.Formula != "" && o.Survey.Units != "" {
-		d.Known.Unit = 1 / o.known().EnergyFactor()
+	d, err := d.InUnitsOf(o.known())
+	if err != nil {
+		return err
 	}
 	o.describeBodies(sample, whole, o.options.Masses)
 	linkage, err := o.linkage()
@@ -100,12 +98,12 @@ const densityWork = 3
 
 // workOf returns what the forces of one frame cost, in pair forces.
 func (o *Observed) workOf(f *facts) (work float64) {
-	law, particles := laws.Of(o.Design), float64(f.particles)
+	law, particles := o.Design.Terms().Law(), float64(f.particles)
 	counts := [...]float64{sites.Particle: particles, sites.Pair: f.pairs, sites.Triple: 2 * f.pairs * f.pairs / particles}
 	if law.TripleCutoff > 0 {
 		counts[sites.Triple] *= math.Pow(law.TripleCutoff/law.Pairing.Cutoff, 6)
 	}
-	if !o.options.AllNetworks && !HasNetworks(o.Design) {
+	if !o.options.AllNetworks && !o.Design.Terms().Has(lagrangian.Networks) {
 		for _, t := range law.Terms {
 			for _, part := range t.Density {
 				work += densityWork * counts[part.Kind]
@@ -121,30 +119,17 @@ func (o *Observed) workOf(f *facts) (work float64) {
 	return networkWork * max(work, 1)
 }
 
-// HasNetworks reports whether a design has weights that are neither constants nor those of a
-// curve that a spline can stand for.
-func HasNetworks(d model.Design) bool {
-	law := laws.Of(d)
-	first, end := d.Constants()
-	others := law.Weights - (end - first)
-	for _, c := range law.Curves {
-		if c.Splined {
-			others -= c.End - c.First
-		}
-	}
-	return others > 0
-}
-
 func accepts(d model.Design, systems []*data.System) error {
 	if err := d.Check(); err != nil {
 		return err
 	}
+	terms := d.Terms()
 	for _, system := range systems {
-		if (d.Gated || d.Pairing.Bonds != nil || !d.Linkage.IsZero()) && system.Len() != d.Particles {
+		if (terms.Gates != nil || d.Pairing.Bonds != nil || !d.Linkage.IsZero()) && system.Len() != d.Particles {
 			return errors.New("bonds and links are between numbered particles, but the number of particles varies: " +
 				"fit only trajectories of one system")
 		}
-		if err := (&model.Model{Design: d}).Accepts(system); err != nil {
+		if err := terms.Accepts(system); err != nil {
 			return err
 		}
 	}
@@ -153,7 +138,7 @@ func accepts(d model.Design, systems []*data.System) error {
 
 // measurePairs counts the pairs of a frame, and finds how strong and how near they are.
 func (o *Observed) measurePairs(frames []*leastsq.Window, f *facts) {
-	pairing := o.Design.Pairing
+	pairing := o.Design.Terms().Pairing
 	var response float64 // Σ (acceleration from a unit force)²
 	var nearest, travels []float64
 	for _, w := range frames {
@@ -208,7 +193,7 @@ func (o *Observed) describe(systems []*data.System) error {
 	if err != nil {
 		return err
 	}
-	if err := o.checkKnown(); err != nil {
+	if err := o.checkGiven(); err != nil {
 		return err
 	}
 	s := &o.Design.Scales
@@ -218,7 +203,8 @@ func (o *Observed) describe(systems []*data.System) error {
 	}
 	s.Length, s.LogWidth = geometry.LogScales(low, high)
 	s.Energy = o.pairForce * s.Length * s.LogWidth
-	return nil
+	o.Design, err = o.Design.SizedFor(leastsq.Trajectories(o.Train, 0))
+	return err
 }
 
 // distanceRange returns the least and the greatest distance of a pair or bond in the training data.
@@ -230,7 +216,7 @@ func (o *Observed) distanceRange() (low, high float64, err error) {
 		if least, most := coverage.Extent(); most > 0 {
 			low, high = min(low, least), max(high, most)
 		} else if o.Design.Pairing.Cutoff > 0 && o.Design.Pairing.Types != nil {
-			absent = append(absent, o.Design.PairName(kind))
+			absent = append(absent, o.Design.Pairing.Name(kind))
 		}
 	}
 	for _, coverage := range o.Training.Bonded[:len(o.Design.Topology.Bonds)] {
@@ -244,10 +230,10 @@ func (o *Observed) distanceRange() (low, high float64, err error) {
 	}
 	switch {
 	case high > 0:
-	case o.Design.PairFriction && o.Design.Pairing.Cutoff == 0:
+	case o.Design.Terms().Has(lagrangian.Rubs) && o.Design.Pairing.Cutoff == 0:
 		return 0, 0, errors.New("no two particles interact, so there is no pair to have friction: " +
 			"in place of --pair-friction, try --set mclnn.friction=true")
-	case o.Design.External.Kind != "" || !o.Design.Linkage.IsZero():
+	case o.Design.Terms().Has(lagrangian.FromOutside) || !o.Design.Linkage.IsZero():
 		low, high = o.External.Length/2, o.External.Length
 	case o.Design.Particles == 1:
 		return 0, 0, errors.New("no frame holds two particles: for one particle in a field, add --external harmonic")
@@ -279,19 +265,21 @@ func (o *Observed) checkCoincidence() error {
 	return nil
 }
 
-// checkKnown refuses a known formula that fails at a distance in the data.
-func (o *Observed) checkKnown() error {
-	if o.Design.Known.Formula == "" {
-		return nil
-	}
-	f, err := expression.Parse(o.Design.Known.Formula)
-	if err != nil {
-		return err
-	}
-	for _, coverage := range o.Training.Distances {
-		for _, bin := range coverage.Histogram {
-			if energy, slope := f.At(bin[0], nil); !geometry.Finite(energy, slope) {
-				return fmt.Errorf("the known formula is not finite at r = %.4g, which the data hold: bound it with max or min", bin[0])
+// checkGiven refuses a formula that fails somewhere in the data, at the first guesses of its constants.
+func (o *Observed) checkGiven() error {
+	terms := o.Design.Terms()
+	for _, t := range terms.Terms {
+		if t.Traits().Features&lagrangian.Given == 0 {
+			continue
+		}
+		engine := terms.LawOf(t).Compile(sites.Options{SkipCoincident: true}).NewEngine()
+		engine.Load(sites.Values{Weights: make([]float64, terms.Size)})
+		for _, w := range slices.Concat(o.Train, o.Validation) {
+			system, state := w.Snapshot(w.Anchor)
+			engine.Use(system)
+			if energy, err := engine.Energy(state.Q); err != nil || !geometry.Finite(energy) {
+				return fmt.Errorf("%s is not finite at time %g: bound it with max or min, or guess its constants better",
+					t.Traits().Name, w.Frames[w.Anchor].Time)
 			}
 		}
 	}

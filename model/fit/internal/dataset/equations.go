@@ -16,7 +16,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model/fit/internal/tracks"
-	"github.com/mclnn-go/mclnn/model/internal/laws"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 const (
@@ -59,7 +59,7 @@ func (o *Observed) cutForForces() error {
 			o.Survey.warn("%s: energies of exactly zero are taken for placeholders, and left out", r.Path)
 		}
 		lacksVelocities := func(f data.Frame) bool { return f.Forces != nil && f.V == nil }
-		if d := o.options.Design; (d.Friction || d.PairFriction) && slices.ContainsFunc(r.Frames, lacksVelocities) {
+		if o.options.Design.Terms().Has(lagrangian.Drags|lagrangian.Rubs) && slices.ContainsFunc(r.Frames, lacksVelocities) {
 			return errors.New("friction shows in forces only beside velocities: add those, or leave out mclnn.friction")
 		}
 	}
@@ -94,7 +94,7 @@ func (o *Observed) cutForDifferences(inertia bool) error {
 	case stretches == nil:
 		return fmt.Errorf("too few frames: %s motion needs runs of %d or more that are evenly spaced in time: "+
 			"record for longer, at a steady rate", o.Survey.Motion, 2*leastsq.Margin+1)
-	case o.Plan.Barostat && o.options.Design.External.Kind != "":
+	case o.Plan.Barostat && o.options.Design.Terms().Has(lagrangian.FromOutside):
 		return errors.New("a box that changes hides a field from outside: leave out --external")
 	}
 	o.setSpikesAside()
@@ -264,7 +264,7 @@ func (o *Observed) makeWindows(f *framer, stretches []stretch, known facts) erro
 		points = 1
 	}
 	budget := regressionWork
-	if f.forces && laws.ManyBody(o.Design).Channels > 0 {
+	if f.forces && o.Design.Terms().Has(lagrangian.Embeds) {
 		budget *= precious
 	}
 	frames := min(budget/known.work, regressionPositions/float64(known.particles))

@@ -12,6 +12,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model/fit/internal/tracks"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 // Options are what the user says about the data and the model.
@@ -90,7 +91,7 @@ func (how reading) observe(recordings []*data.Recording, options Options) (*Obse
 			return nil, err
 		}
 		masses := r.System.Masses
-		mayLackMass := !how.inertia || options.Design.Pairing.MassCoupled || options.IsLinked() // a pivot needs none
+		mayLackMass := !how.inertia || options.Design.Terms().Pairing.MassCoupled || options.IsLinked() // a pivot needs none
 		if !mayLackMass && slices.Min(masses) == fault.NegligibleMass*slices.Max(masses) {
 			return nil, fault.Input("%s: a body with no mass can feel only a force in proportion to that: "+
 				"add --coupling mass, or give it a mass", r.Path)
@@ -131,7 +132,7 @@ func (o *Observed) add(given *data.Recording, how reading) {
 
 // fewestParticles is how many show a force: two, or one in a field.
 func (o *Observed) fewestParticles() int {
-	if o.options.Design.External.Kind != "" {
+	if o.options.Design.Terms().Has(lagrangian.FromOutside) {
 		return 1
 	}
 	return 2

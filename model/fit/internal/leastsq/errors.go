@@ -156,8 +156,7 @@ func (p *Point) Effect() float64 { return p.Cost(p.coordinates) }
 // in a table's pair forces and with no prior. A smooth force would be lost among all their coefficients,
 // so it is Neyman's smooth test: χ² tests of ever more polynomials, with Bonferroni's correction.
 func (p *Point) Chance(t *Table) float64 {
-	size, splines := len(p.coordinates), len(t.Pairs())
-	_, end := t.Span(splines - 1)
+	size, splines, end := len(p.coordinates), len(t.Pairs()), t.EndOfPairs()
 	// What the equations say at zero: their gradient there, and the loss that a step could take away.
 	gradient := floats.SubTo(make([]float64, size), p.slope(), times(p.information(), p.coordinates))
 	gain := func(degrees int) (gain, tested float64) {

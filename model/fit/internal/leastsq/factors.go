@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// An even spline is a factor of a product, or lies inside another curve. The forces are not linear in
+// A factor is a spline that multiplies another curve, or lies inside one. The forces are not linear in
 // such splines together, and some changes of them cancel. This file keeps Gauss-Newton steady there.
 
 // A Gauge is a change of some splines that others can undo, so that no data tell it: a common factor
@@ -20,7 +20,7 @@ type Gauge struct {
 
 // HasFactors implements Law.
 func (t *Table) HasFactors() bool {
-	return slices.ContainsFunc(t.Splines, func(s Spline) bool { return s.Even })
+	return slices.ContainsFunc(t.Splines, func(s Spline) bool { return s.Factor })
 }
 
 // fixGauges implements Law. The coefficients that the data know best define each gauge.
@@ -45,28 +45,28 @@ func (t *Table) fixGauges(curvature *mat.SymDense, coordinates []float64) {
 	}
 }
 
-// dampFactors implements Law. All coefficients of an even spline are damped alike, since those with few
+// dampFactors implements Law. All coefficients of a factor are damped alike, since those with few
 // data would else run away. The other splines need no damping.
 func (t *Table) dampFactors(damped, information *mat.SymDense, damping float64) {
 	for i, s := range t.Splines {
 		first, end := t.Span(i)
 		mean := meanDiagonal(information, first, end)
-		for k := first; s.Even && k < end; k++ {
+		for k := first; s.Factor && k < end; k++ {
 			damped.SetSym(k, k, damped.At(k, k)+damping*mean)
 		}
 	}
 }
 
-// SetFactorPriors writes the priors of the even splines into a table's prior.
+// SetFactorPriors writes the priors of the factors into a table's prior.
 func (t *Table) SetFactorPriors(prior *mat.SymDense, variance float64) {
 	for i, s := range t.Splines {
-		if s.Even {
+		if s.Factor {
 			prior.SliceSym(t.Span(i)).(*mat.SymDense).CopySym(s.factorPrior(variance))
 		}
 	}
 }
 
-// factorPrior says that an even spline bends by about its Typical size from one coefficient to the
+// factorPrior says that a factor bends by about its Typical size from one coefficient to the
 // next, and is small where nothing speaks against that. A slope, which a bend would make an
 // energy's third derivative, is held more firmly, and stays level where the data end.
 func (s *Spline) factorPrior(variance float64) *mat.SymDense {

@@ -12,7 +12,6 @@ import (
 	"github.com/mclnn-go/mclnn/internal/spline"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
-	"github.com/mclnn-go/mclnn/model/internal/laws"
 )
 
 // noisyWindows are of four particles of two types in a box, at uneven times, with gaps.
@@ -52,11 +51,11 @@ func newProblem(windows []*Window, block func(*Window) Block, workers int) *Prob
 
 // tableOf has splines of a basis for all curves of the model, and random parameters.
 func tableOf(m *model.Model, basis spline.Basis) (*Table, []float64) {
-	law, options := laws.Of(m.Design), TableOptions{Workers: 3}
-	options.FirstConstant, options.EndConstant = m.Design.Constants()
+	law, options := m.Design.Terms().Law(), TableOptions{Workers: 3}
+	options.FirstConstant, options.EndConstant = m.Design.Terms().ConstantWeights()
 	var splines []Spline
 	for _, c := range law.Curves {
-		splines = append(splines, Spline{Curve: c, Basis: basis, Limit: pairing.Cutoff})
+		splines = append(splines, Spline{Curve: c, Basis: basis, Limit: pairing.Cutoff, IsPair: len(splines) < law.Pairing.Kinds()})
 	}
 	table, rng := NewTable(law, splines, options), rand.New(rand.NewPCG(3, 4))
 	parameters := make([]float64, table.Size())
@@ -87,7 +86,7 @@ func TestJacobiansMatchFiniteDifferences(t *testing.T) {
 	windows, m := noisyWindows(1), newModel(true)
 	table, coefficients := newTable()
 	all := map[Law][]float64{table: coefficients}
-	all[NewTable(laws.Of(m.Design), nil, TableOptions{Workers: 1})] = m.Weights
+	all[NewTable(m.Design.Terms().Law(), nil, TableOptions{Workers: 1})] = m.Weights
 	for _, coupled := range []bool{false, true} {
 		d := &m.Design
 		d.Pairing.MassCoupled, d.Gated, d.Kinetic = coupled, coupled, coupled
@@ -130,7 +129,7 @@ func TestTheGradientOfLossAndPriorMatchesFiniteDifferences(t *testing.T) {
 	// The network's derivatives come through splines, which must be fine for it and cover all pairs.
 	m := newModel(false)
 	table, _ = tableOf(m, spline.NewBasis(0.7, 3, 40))
-	network := testkit.Must(NewNetwork(table, laws.Of(m.Design), slices.Repeat([]float64{1}, table.Size())))
+	network := testkit.Must(NewNetwork(table, m.Design.Terms().Law(), slices.Repeat([]float64{1}, table.Size())))
 	o = &Objective{Problem: problem, Law: network, Parameters: len(m.Weights), Prior: WeightDecay(table.Size(), 0.01)}
 	testkit.CheckGradient(t, ReducedLoss{Objective: o}, m.Weights)
 }

@@ -2,6 +2,7 @@ package leastsq
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -87,12 +88,15 @@ func (t *Table) SmoothnessPrior(p *Point, variance float64) *mat.SymDense {
 	for i := range t.Splines {
 		first, end := t.Span(i)
 		s := &t.Splines[i]
-		if s.Even {
+		if s.Factor {
 			continue
 		}
 		endsAtCutoff := s.High == s.Limit
 		e := evidence{normal.SliceSym(first, end), slope[first:end], p.coordinates[first:end], variance, p.Loss, endsAtCutoff}
 		candidates := smoothnesses(t.law.Pairing.MassCoupled, endsAtCutoff || t.MayFade)
+		if s.Even { // its argument is no distance
+			candidates = slices.DeleteFunc(candidates, func(c smoothness) bool { return c.power != 0 || c.tapered })
+		}
 		prior.SliceSym(first, end).(*mat.SymDense).CopySym(e.bestPrior(&s.Basis, candidates))
 	}
 	t.SetFactorPriors(prior, variance)

@@ -37,8 +37,10 @@ type Spline struct {
 	Histogram [][2]float64
 	// Limit is the greatest argument that there can be.
 	Limit float64
-	// Typical is the size of an even spline.
+	// Typical is the size of a factor.
 	Typical float64
+	// IsPair says that it is the F(r) of a kind of pair. Those come first in a table.
+	IsPair bool
 }
 
 // TableOptions say which weights are constants, and how the law is computed.
@@ -123,8 +125,21 @@ func (t *Table) RMS(parameters []float64) (size float64) {
 	return size
 }
 
-// Pairs returns the first splines, which are F(r) for each kind of pair.
-func (t *Table) Pairs() []Spline { return t.Splines[:min(t.law.Pairing.Kinds(), len(t.Splines))] }
+// Pairs returns the splines of F(r) for each kind of pair. A law with no learned V has none.
+func (t *Table) Pairs() []Spline {
+	if others := slices.IndexFunc(t.Splines, func(s Spline) bool { return !s.IsPair }); others >= 0 {
+		return t.Splines[:others]
+	}
+	return t.Splines
+}
+
+// EndOfPairs returns where the coefficients of those splines end.
+func (t *Table) EndOfPairs() (end int) {
+	for _, s := range t.Pairs() {
+		end += s.Size()
+	}
+	return end
+}
 
 // Span returns where the coefficients of one spline lie.
 func (t *Table) Span(i int) (first, end int) {
@@ -143,8 +158,11 @@ func (t *Table) Coefficients(i int, parameters []float64) []float64 {
 // Loose implements Law.
 func (t *Table) Loose() (first, end int) { return t.coefficients, t.endOfLoose }
 
-// Constants returns the range of the parameters that holds the field's constants and the masses.
+// Constants returns the range of the parameters that each have a meaning.
 func (t *Table) Constants() (first, end int) { return t.endOfLoose, t.Size() }
+
+// ParameterOf returns the place of a weight that belongs to no spline.
+func (t *Table) ParameterOf(weight int) int { return t.columns.Columns[weight] }
 
 // Size returns the number of parameters.
 func (t *Table) Size() int { return t.coefficients + len(t.weights) }

@@ -1,0 +1,41 @@
+package export
+
+import (
+	"io"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
+)
+
+// drawnParticles is the most that a drawing needs. More change only its shapes.
+const drawnParticles = 8
+
+func (m Source) writeDOT(w io.Writer, _ string, _ Options) (string, error) {
+	particles := m.Particles
+	if !m.Has(lagrangian.Numbered) && m.Pairing.Bonds == nil { // enough for a triple, and for every kind of pair
+		particles = max(min(particles, drawnParticles), 3, 2*len(m.Pairing.Types))
+	}
+	var bonded []string // enough for every kind of bond and angle
+	for _, kind := range m.Topology.Kinds() {
+		bonded = slices.Compact(slices.Sorted(slices.Values(append(bonded, kind.Sites[0]...))))
+	}
+	for len(bonded) > 0 && len(bonded) < particles {
+		bonded = append(bonded, "")
+	}
+	particles = max(particles, len(bonded))
+	system := &data.System{Masses: slices.Repeat([]float64{1}, particles), Names: bonded}
+	system.Charges = system.Masses
+	types := m.Pairing.Types
+	if m.Field != nil && len(m.Field.Types) > 0 {
+		types = m.Field.Types
+	}
+	if len(types) > 0 {
+		system.Types = slices.Repeat(types, particles)[:particles]
+	}
+	names := map[int]string{}
+	for _, t := range Tensors(m.List, m.Weights) {
+		names[t.first] = t.Name
+	}
+	return "", m.Lagrangian(system).WriteDOT(w, func(first int) string { return names[first] })
+}

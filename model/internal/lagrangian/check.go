@@ -1,0 +1,156 @@
+package lagrangian
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/model/internal/curve"
+)
+
+// This file gives every refusal of a combination: of terms with each other, with a kind of motion, and with a system.
+
+// Check refuses terms that do not go together.
+func (l *List) Check() error { return cmp.Or(l.checkCombination(), l.checkUnknowns()) }
+
+// Accepts refuses a system that the terms cannot describe.
+func (l *List) Accepts(system *data.System) error {
+	if err := l.checkSize(system); err != nil {
+		return err
+	}
+	return l.checkSystem(system)
+}
+
+func (l *List) checkCombination() error {
+	gated, bonded, molecules := l.Gates != nil, l.Pairing.Bonds != nil, l.Topology.Bonds != nil
+	switch {
+	case l.Has(Numbered) && (l.Particles < 1 || l.Particles > MaxParticles):
+		return fault.Input("particles: this model is tied to its %d particles, and the limit for that is 1 to %d",
+			l.Particles, MaxParticles)
+	case !l.Linkage.IsZero() && (l.Has(LearnsInertia) || gated || molecules):
+		return fault.Input("links: they go with neither a learned kinetic energy, learned bonds nor a topology: leave one out")
+	case gated && bonded:
+		return fault.Input("gated: a model cannot have both gates and bonds")
+	case gated && (l.Potentials == nil || len(unknowns(l.Pairs.addends...)) > 1):
+		return fault.Input("learn_bonds: it needs a Lagrangian whose pairs have no unknown but V(r)")
+	case molecules && (gated || bonded || l.Pairing.MassCoupled):
+		return fault.Input("topology: it goes with neither listed or learned bonds nor mass coupling: leave one out")
+	case l.Has(Embeds) && (l.Pairing.Coupling() != "none" || gated):
+		return fault.Input("embedding: it goes with neither charge or mass coupling nor learned bonds: leave one out")
+	case l.Embedding.Angular && l.InRole(curve.ThreeBody) != nil:
+		return fault.Input("angular: three_body is another energy of the same triples: choose one")
+	case l.TripleCutoff != 0 && !l.Has(SumsTriples):
+		return fault.Input("angular_cutoff: the model has no angles: add angular")
+	case l.TripleCutoff != 0 && !(0 < l.TripleCutoff && l.TripleCutoff <= l.Pairing.Cutoff):
+		return fault.Input("angular_cutoff: it must be positive, and needs a cutoff that is no shorter")
+	case l.UnitMasses && l.Masses.Names != nil:
+		return fault.Input("learn_masses: the kinetic energy of the Lagrangian has no mass: write m*v2/2")
+	}
+	return nil
+}
+
+// checkUnknowns refuses guesses, sizes and continuations that belong to nothing, or are no numbers.
+func (l *List) checkUnknowns() error {
+	var constants []string
+	for _, c := range l.Constants {
+		constants = append(constants, c.Name)
+	}
+	for _, name := range slices.Sorted(maps.Keys(l.Guesses)) {
+		switch {
+		case constants == nil:
+			return fault.Input("constants: the Lagrangian has no constant %s, nor any other: leave it out", name)
+		case l.constant(name) == nil:
+			return fault.Input("constants: the Lagrangian has no constant %s: %s", name, fault.Choose(name, constants))
+		case !geometry.Finite(l.Guesses[name]):
+			return fault.Input("constants: give a finite guess for %s", name)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(l.Sizes)) {
+		f, size := l.Function(name), l.Sizes[name]
+		if f == nil || size.Value < 0 || (size.Ranges != nil && len(size.Ranges) != len(f.Arguments)) {
+			return fault.Input("sizes: %s must be a function of the Lagrangian, with a range for each argument", name)
+		}
+	}
+	return l.CheckContinuations()
+}
+
+// A Motion is what a kind of motion cannot show.
+type Motion struct {
+	// Name is what a user chooses it by.
+	Name string
+	// NoRollouts says that its fit compares equations, and NoDrag that it cannot tell friction from a heat bath.
+	NoRollouts, NoDrag bool
+}
+
+// CheckMotion refuses terms that a kind of motion cannot show.
+func (l *List) CheckMotion(m Motion) error {
+	switch {
+	case m.NoRollouts && !l.Linkage.IsZero():
+		return fault.Input("with %s there can be no rigid links or pins: remove mclnn.links and mclnn.fixed", m.Name)
+	case m.NoRollouts && l.Has(LearnsInertia):
+		return fault.Input("with %s a kinetic energy cannot be learned: remove %s", m.Name, l.With(LearnsInertia)[0].Key)
+	case m.NoDrag && l.Has(Drags|Rubs):
+		return fault.Input("with %s friction cannot be told from the heat bath: remove %s", m.Name, l.With(Drags | Rubs)[0].Key)
+	}
+	return nil
+}
+
+// AnySize stands for the number of particles, if bonds or links are given for whichever system has those that they name.
+const AnySize = -1
+
+func (l *List) checkSize(system *data.System) error {
+	n := system.Len()
+	isOtherSize := n != l.Particles && l.Particles != AnySize
+	switch {
+	case l.Has(Numbered) && n != l.Particles:
+		return fault.Input("this model has weights for each of the %d particles that it was trained on, "+
+			"so it cannot run %d: use the run's MCLNN model", l.Particles, n)
+	case l.Pairing.Bonds != nil && isOtherSize:
+		return fault.Input("the model's bonds are between %d particles, not %d: "+
+			"give those of another system with --bonds, or in a config", l.Particles, n)
+	case !l.Linkage.IsZero() && isOtherSize:
+		return fault.Input("the model's links and pins are those of %d particles, not %d: "+
+			"give those of another system with --links and --fixed, or in a config", l.Particles, n)
+	}
+	for _, t := range l.That(func(t Traits) bool { return l.AllPairsInteract() && t.MaxParticles > 0 && n > t.MaxParticles }) {
+		return fault.Input("%d particles are over the limit of %d for a model with %s and no cutoff: give one",
+			n, t.MaxParticles, t.Name)
+	}
+	return nil
+}
+
+func (l *List) checkSystem(system *data.System) error {
+	if err := l.Pairing.Check(system); err != nil {
+		return err
+	}
+	switch {
+	case l.Gates != nil && l.Pairing.Cutoff > 0 && !NearestImagesSuffice(l.Pairing, system):
+		return fault.Input("a bond joins nearest images, so to learn bonds the cutoff %g must be "+
+			"at most half the periodic box: lower it", l.Pairing.Cutoff)
+	case l.Has(Confines) && system.Box.Periodic != [3]bool{}:
+		return fault.Input("%s does not repeat with a periodic box: use a uniform field, or open space", l.With(Confines)[0].Name)
+	case l.Has(NeedsCharges) && len(system.Charges) != system.Len():
+		return fault.Input("%s needs the particles' charges: give a column named charge", l.With(NeedsCharges)[0].Name)
+	case l.UnitMasses && slices.ContainsFunc(system.Masses, func(m float64) bool { return m != 1 }):
+		return fault.Input("the Lagrangian's kinetic energy is for masses of 1, but these particles have others: write m*v2/2")
+	case l.Bonds != nil && l.Topology.Bonds == nil:
+		return fault.Input("the Lagrangian sums over bonds, but there are none: give --topology, or mclnn.bonds")
+	case l.Angles != nil && l.Topology.Angles == nil:
+		return fault.Input("the Lagrangian sums over angles, but there are none: give a --topology that has some")
+	case l.Field != nil && l.Field.lacksTypeIn(system, l.Linkage.Fixed) != "":
+		return fault.Input("the model has a field for each of the types %s, but particle %s is of none: add a type column",
+			strings.Join(l.Field.Types, ", "), l.Field.lacksTypeIn(system, l.Linkage.Fixed))
+	}
+	_, _, unlinked := l.Linkage.In(system)
+	return cmp.Or(l.Topology.accepts(system), unlinked)
+}
+
+// NearestImagesSuffice reports whether no other periodic images interact.
+func NearestImagesSuffice(pairing data.Pairing, system *data.System) bool {
+	space := geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
+	return pairing.Bonds != nil || pairing.Cutoff <= space.Width()/2
+}

@@ -1,0 +1,99 @@
+package lagrangian
+
+import (
+	"math"
+
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/expression"
+	"github.com/mclnn-go/mclnn/internal/sites"
+	"github.com/mclnn-go/mclnn/model/internal/curve"
+)
+
+// A scope turns trees into graphs, for sites of one kind and one group.
+type scope struct {
+	*List
+	under Site
+	// group is the sites' type, kind of pair, or kind of bond or angle. An inner site has each member's class instead.
+	group int
+	class func(member int) int
+
+	variable func(name string) graph.Expr
+	// angle gives θ itself, where the variable gives its cosine.
+	angle   func() graph.Expr
+	density func() graph.Expr
+	read    func(c *sites.Curve, x graph.Expr) graph.Expr
+	weights *graph.Weights
+}
+
+// scopeOf returns the scope of one of the engine's sites.
+func (l *List) scopeOf(under Site, s sites.Site) scope {
+	return scope{
+		List: l, under: under, group: s.Group, class: s.Class, density: s.Density, read: s.Read, weights: s.Weights,
+		variable: func(name string) graph.Expr { return siteKinds[under].variables[name](s) },
+		angle:    func() graph.Expr { return acos(s.Cosine()) },
+	}
+}
+
+// energy returns the mean of a tree over both orders of the site.
+func (s scope) energy(n *node) graph.Expr {
+	if isSymmetric(n, s.under) {
+		return s.value(n)
+	}
+	return s.value(n).Add(s.value(reversed(n, s.under))).Scale(0.5)
+}
+
+// value returns a tree as a row of numbers.
+func (s scope) value(n *node) graph.Expr {
+	if number, isNumber := n.Value(); isNumber && !math.IsNaN(number) { // a graph takes the root of a negative number for zero
+		return s.fill(number)
+	}
+	switch {
+	case isDensity(n):
+		return s.density()
+	case isCosine(n):
+		return s.variable(theta)
+	case n.Is(expression.IsName, theta):
+		return s.angle()
+	case n.Kind == expression.IsCall:
+		return s.call(s.Function(n.Name), n)
+	case n.Kind == expression.IsName && s.constant(n.Name) != nil:
+		c := s.constant(n.Name)
+		return s.fill(1).Mul(c.at(s.copyOf(c.owner, n), s.weights))
+	case n.Kind == expression.IsName:
+		return s.variable(n.Name)
+	}
+	arguments := make([]graph.Expr, len(n.Arguments))
+	for i, argument := range n.Arguments {
+		arguments[i] = s.value(argument)
+	}
+	return operations[n.Name](arguments)
+}
+
+// fill returns a number for each site.
+func (s scope) fill(number float64) graph.Expr {
+	some := map[sites.Kind]string{sites.Particle: "x", sites.Pair: "r", sites.Triple: theta}[siteKinds[s.under].members]
+	return s.variable(some).Fill(number)
+}
+
+// call returns a learned function at its arguments.
+func (s scope) call(f *Function, n *node) graph.Expr {
+	x := make([]graph.Expr, len(n.Arguments))
+	for i, argument := range n.Arguments {
+		switch f.Arguments[i] {
+		case curve.Cosine:
+			x[i] = s.variable(theta)
+		case curve.Opening:
+			x[i] = s.variable(theta).Scale(-1).Shift(curve.RightAngle)
+		default:
+			x[i] = s.value(argument)
+		}
+	}
+	if f.Networks == nil {
+		c := f.Curves[f.copyAt(s, n)]
+		return c.Enveloped(s.read(c.InLaw, x[0]), x[0])
+	}
+	for i, probe := range f.probes {
+		x[i] = s.read(probe, x[i])
+	}
+	return f.Networks[f.copyAt(s, n)](x, s.weights)
+}

@@ -1,0 +1,90 @@
+package lagrangian
+
+import (
+	"slices"
+
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/sites"
+)
+
+// A Site is a kind of site, by the name of the sum over it.
+type Site string
+
+// The kinds of site. The last two are summed inside the first.
+const (
+	Particles  Site = "particles"
+	Pairs      Site = "pairs"
+	Bonds      Site = "bonds"
+	Angles     Site = "angles"
+	Neighbours Site = "neighbours"
+	Triples    Site = "triples"
+)
+
+// outerSites are those that a Lagrangian sums over, in the order in which it is printed.
+var outerSites = []Site{Particles, Pairs, Bonds, Angles}
+
+// A siteKind is all that the language knows of a Site.
+type siteKind struct {
+	// members is the engine's kind.
+	members sites.Kind
+	// isInner says that the sum stands inside that over particles.
+	isInner   bool
+	variables map[string]variable
+	// reversal renames the variables for the site's other order. A minus sign negates one.
+	reversal map[string]string
+}
+
+// A variable reads a number off a site.
+type variable func(sites.Site) graph.Expr
+
+var siteKinds = map[Site]siteKind{
+	Particles:  {members: sites.Particle, variables: ofParticle},
+	Pairs:      {members: sites.Pair, variables: ofPair, reversal: reversedPair},
+	Bonds:      {members: sites.Pair, variables: ofPair, reversal: reversedPair},
+	Angles:     {members: sites.Triple, variables: ofTriple, reversal: reversedTriple},
+	Neighbours: {members: sites.Pair, variables: ofPair, isInner: true},
+	Triples:    {members: sites.Triple, variables: ofTriple, reversal: reversedTriple, isInner: true},
+}
+
+// theta is the angle of a triple. Its variable gives the cosine, which is what the engine has.
+const theta = "theta"
+
+var (
+	ofParticle = map[string]variable{
+		"m": massOf(0), "q": chargeOf(0), "x": coordinate(0), "y": coordinate(1), "z": coordinate(2),
+	}
+	ofPair = map[string]variable{
+		"r": distanceTo(1), "dx": offset(0), "dy": offset(1), "dz": offset(2),
+		"m1": massOf(0), "m2": massOf(1), "q1": chargeOf(0), "q2": chargeOf(1),
+	}
+	ofTriple = map[string]variable{"r1": distanceTo(1), "r2": distanceTo(2), theta: sites.Site.Cosine}
+
+	reversedPair   = map[string]string{"dx": "-dx", "dy": "-dy", "dz": "-dz", "m1": "m2", "m2": "m1", "q1": "q2", "q2": "q1"}
+	reversedTriple = map[string]string{"r1": "r2", "r2": "r1"}
+)
+
+// The variables, by what they tell.
+var (
+	positions  = []string{"x", "y", "z"}
+	directions = []string{"dx", "dy", "dz"}
+	distances  = []string{"r", "r1", "r2"}
+	charges    = []string{"q", "q1", "q2"}
+	masses     = []string{"m", "m1", "m2"}
+	velocities = []string{"vx", "vy", "vz", "v2"}
+	// geometric has all that change as the particles move.
+	geometric = slices.Concat(positions, directions, distances, []string{theta})
+)
+
+func massOf(member int) variable { return func(s sites.Site) graph.Expr { return s.Mass(member) } }
+
+func chargeOf(member int) variable { return func(s sites.Site) graph.Expr { return s.Charge(member) } }
+
+func distanceTo(member int) variable {
+	return func(s sites.Site) graph.Expr { return s.Distance(member) }
+}
+
+func coordinate(axis int) variable {
+	return func(s sites.Site) graph.Expr { return s.Position().Row(axis) }
+}
+
+func offset(axis int) variable { return func(s sites.Site) graph.Expr { return s.Arm(1).Row(axis) } }

@@ -1,0 +1,214 @@
+package model
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mclnn-go/mclnn/internal/expression"
+	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/model/internal/curve"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
+)
+
+// This file turns a design's switches and its written Lagrangian into one list of terms.
+
+const maxChannels = 16
+
+// Terms returns the design's terms, which must have passed its Check. They print as its Lagrangian.
+func (d Design) Terms() *lagrangian.List {
+	written, _ := d.Written.parse()
+	l := lagrangian.NewList(lagrangian.Setting{
+		Particles: d.Particles, Pairing: d.Pairing, Topology: lagrangian.Topology(d.Topology), Linkage: d.Linkage,
+		TripleCutoff: d.AngularCutoff, ForceJumps: d.ForceJumps, Scales: d.Scales,
+		Sizes: d.Written.Sizes, Guesses: d.Written.Guesses, UnitMasses: written.UnitMasses,
+	}, curve.Layout{Hidden: d.Hidden, Activation: d.Activation, Continuations: d.Continuations})
+	switch d.Kind {
+	case Baseline:
+		l.AddWholePotential()
+	case OriginalLNN:
+		l.AddWholeLagrangian()
+	case NeuralODE:
+		l.AddWholeAcceleration()
+	default:
+		l.AddAddends(d.addends(written.Addends))
+		d.addOthers(l)
+	}
+	if !d.Linkage.IsZero() {
+		l.AddLinks()
+	}
+	return l
+}
+
+// parse returns no addends if nothing is written.
+func (w Written) parse() (lagrangian.Formula, error) {
+	if w.Formula == "" {
+		return lagrangian.Formula{}, nil
+	}
+	f, err := lagrangian.Parse(w.Formula)
+	if err != nil {
+		return lagrangian.Formula{}, fault.Input("lagrangian: %w", err)
+	}
+	for i := range f.Addends {
+		f.Addends[i].Unit = w.Unit
+	}
+	return f, nil
+}
+
+// addends returns the written ones, with those of the switches.
+func (d Design) addends(all []lagrangian.Addend) []lagrangian.Addend {
+	add := func(isOn bool, form *lagrangian.Form, suffix string) {
+		if isOn {
+			all = append(all, form.Beside(all, suffix))
+		}
+	}
+	isUnwritten, potential := d.Written.Formula == "", lagrangian.PotentialUnder(d.Pairing)
+	add(isUnwritten, potential, "")
+	if known, err := expression.Parse(d.Known.Formula); err == nil {
+		all = append(all, lagrangian.Addend{Over: lagrangian.Pairs, Energy: potential.Coupling(known.Root), Unit: d.Known.Unit})
+	}
+	for channel := range max(d.Channels, 1) {
+		suffix := ""
+		if d.Channels > 1 {
+			suffix = strconv.Itoa(channel)
+		}
+		add(d.Angular, lagrangian.WithAngles, suffix)
+		add(d.Embedding && !d.Angular, lagrangian.Embedded, suffix)
+	}
+	add(isUnwritten && d.Topology.Bonds != nil, lagrangian.BondEnergy, "")
+	add(isUnwritten && d.Topology.Angles != nil, lagrangian.AngleEnergy, "")
+	add(d.ThreeBody, lagrangian.ThreeBodyEnergy, "")
+	return all
+}
+
+// addOthers adds the terms that are no formulas. Stored weights are in this order.
+func (d Design) addOthers(l *lagrangian.List) {
+	if d.Kinetic {
+		l.AddKinetic()
+	}
+	if d.Friction {
+		l.AddDrag()
+	}
+	if d.PairFriction {
+		l.AddPairFriction()
+	}
+	if d.External.Kind != "" {
+		l.AddField(d.External)
+	}
+	l.AddConstants()
+	if d.Masses.Names != nil {
+		l.AddMasses(d.Masses)
+	}
+	if d.Gated {
+		l.AddGates()
+	}
+}
+
+// Without returns the design less the terms that have any of the features. In place of a network for a field it has a harmonic one.
+func (d Design) Without(features lagrangian.Features) Design {
+	if written, _ := d.Written.parse(); written.Addends != nil {
+		d.Written.Formula = written.Without(d.Terms(), features).String()
+	}
+	if features&lagrangian.Embeds != 0 {
+		d.Embedding, d.Angular, d.Channels = false, false, 0
+	}
+	if features&lagrangian.Networks != 0 {
+		d.ThreeBody, d.Kinetic, d.Gated = false, false, false
+		d.External.Kind = strings.Replace(d.External.Kind, "network", "harmonic", 1)
+	}
+	d.Friction = d.Friction && features&lagrangian.Drags == 0
+	d.PairFriction = d.PairFriction && features&lagrangian.Rubs == 0
+	d.Continuations = nil
+	left := d.Terms()
+	d.Written.Guesses, d.Written.Sizes = left.UsedGuesses(), left.UsedSizes()
+	if !left.Has(lagrangian.SumsTriples) {
+		d.AngularCutoff = 0
+	}
+	return d
+}
+
+// InUnitsOf returns the design with its formulas in the unit of energy of some data.
+func (d Design) InUnitsOf(data Training) (Design, error) {
+	if d.Known.Formula != "" && data.IsPerUnitMass() {
+		return d, errors.New("a known formula is in the files' unit of energy, which needs the masses: give --masses")
+	}
+	if d.Known.Formula != "" && data.Units != "" {
+		d.Known.Unit = 1 / data.EnergyFactor()
+	}
+	if d.Written.Formula != "" && data.Units != "" {
+		d.Written.Unit = 1 / data.EnergyFactor()
+	}
+	return d, nil
+}
+
+// checkSwitches refuses those that make no list of terms, or contradict the written Lagrangian.
+func (d Design) checkSwitches() error {
+	embeds := d.Embedding || d.Angular
+	switch {
+	case d.Channels < 0 || d.Channels > maxChannels:
+		return fault.Input("channels: give from 1 to %d", maxChannels)
+	case d.Channels > 1 && !embeds:
+		return fault.Input("channels: they are copies of the embedding energy, so add embedding or angular")
+	case d.Pairing.MassCoupled && d.Pairing.ChargeCoupled:
+		return fault.Input("coupling: choose one of mass and charge")
+	case d.Kind != MCLNN && d.Pairing.ChargeCoupled:
+		return fault.Input("coupling: a model of kind %s has no pairs to couple", d.Kind)
+	case d.ForceJumps && d.Pairing.Cutoff == 0:
+		return fault.Input("force_jumps: there is no cutoff for the force to jump at")
+	}
+	if err := cmp.Or(d.Known.check(d.Pairing.Cutoff), d.checkWritten()); err != nil || d.Kind == MCLNN {
+		return err
+	}
+	own := d
+	own.Kind = MCLNN
+	if extras := own.Terms().Beyond(lagrangian.Baselines); extras != nil {
+		return fault.Input("kind: a model of kind %s cannot have %s", d.Kind, strings.Join(extras, " or "))
+	}
+	return nil
+}
+
+func (d Design) checkWritten() error {
+	written, err := d.Written.parse()
+	if err != nil || d.Written.Formula == "" {
+		return err
+	}
+	alone := Design{Written: d.Written, Pairing: d.Pairing, Hidden: d.Hidden}.Terms()
+	sums := func(site lagrangian.Site) bool {
+		return slices.ContainsFunc(written.Addends, func(a lagrangian.Addend) bool { return a.Over == site })
+	}
+	switch coupling := d.Pairing.Coupling(); {
+	case d.Written.Unit < 0 || !geometry.Finite(d.Written.Unit):
+		return fault.Input("lagrangian: its unit must be positive")
+	case coupling != "none" && coupling != alone.Pairing.Coupling():
+		return fault.Input("coupling: a Lagrangian has its own: remove it, and write pairs(m1*m2*V(r)) or pairs(q1*q2*V(r))")
+	case (d.Embedding || d.Angular) && alone.Has(lagrangian.Embeds):
+		return fault.Input("embedding: the Lagrangian has an embedding energy already: remove embedding and angular")
+	case (d.Embedding || d.Angular) && alone.Potentials == nil:
+		return fault.Input("embedding: it needs a pair potential beside it: add - pairs(V(r)) to the Lagrangian")
+	case d.Pairing.Bonds != nil && sums(lagrangian.Pairs) && sums(lagrangian.Bonds):
+		return fault.Input("bonds: with a list of bonds no other pairs interact: for both pairs and bonds, give a topology instead")
+	}
+	return nil
+}
+
+func (k Known) check(cutoff float64) error {
+	if k == (Known{}) {
+		return nil
+	}
+	f, err := expression.Parse(k.Formula)
+	if err != nil {
+		return fault.Input("known: %w", err)
+	}
+	if f.Constants != nil {
+		return fault.Input("known: the formula has %s: give a number in place of each name but r, "+
+			"or learn them in a lagrangian", strings.Join(f.Constants, ", "))
+	}
+	atEnd, _ := f.At(cutoff, nil)
+	if k.Unit < 0 || !geometry.Finite(k.Unit) || (cutoff > 0 && !geometry.Finite(atEnd)) {
+		return fault.Input("known: the formula must be finite at the cutoff, and its unit positive")
+	}
+	return nil
+}
