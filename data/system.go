@@ -38,6 +38,8 @@ type Trajectory struct {
 	Time     float64 // of the first frame
 	Interval float64 // between frames
 	Frames   []State
+	// Forces has those in each frame, or is nil.
+	Forces [][]float64
 }
 
 // Observables are the quantities by which the paper judges a simulation.
@@ -55,6 +57,14 @@ type Simulation interface {
 	Observe() (State, Observables, error)
 }
 
+// OrAtRest returns the state, with velocities of zero if it has none.
+func (s State) OrAtRest() State {
+	if s.V == nil {
+		s.V = make([]float64, len(s.Q))
+	}
+	return s
+}
+
 // Len returns the number of particles.
 func (s *System) Len() int { return len(s.Masses) }
 
@@ -65,6 +75,9 @@ func (s *System) Name(particle int) string {
 	}
 	return s.Names[particle]
 }
+
+// CompareNames gives the order of a file's particles: whole numbers first, by value, and then other names.
+func CompareNames(a, b string) int { return parse.CompareNames(a, b) }
 
 // Numbers maps each particle's name to its index.
 func (s *System) Numbers() map[string]int {
@@ -116,6 +129,9 @@ func (s State) Clone() State { return State{slices.Clone(s.Q), slices.Clone(s.V)
 func (t Trajectory) Slice(from, to int) Trajectory {
 	t.Time += float64(from) * t.Interval
 	t.Frames = t.Frames[from:to]
+	if t.Forces != nil {
+		t.Forces = t.Forces[from:to]
+	}
 	return t
 }
 

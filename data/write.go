@@ -16,6 +16,16 @@ import (
 // An Emit takes one frame of a trajectory.
 type Emit = func(time float64, state State) error
 
+// A snapshot is all that a file holds of one frame.
+type snapshot struct {
+	Frame
+	system     *System
+	units      Units
+	trajectory string
+	// isUntimed says that the Time only counts frames.
+	isUntimed bool
+}
+
 // Write streams the frames that produce emits to a file, which appears only if
 // all goes well. The extension picks the format: .csv, .xyz or .extxyz, any of
 // these with .gz, or .npz, which needs to know the number of frames beforehand.
@@ -32,7 +42,9 @@ func WriteInUnits(path string, units Units, system *System, frames int, produce 
 	return writeAs(path, writers{
 		csv: func(w io.Writer) error { return writeCSV(w, units, system, produce) },
 		xyz: func(w io.Writer) error {
-			return produce(func(time float64, state State) error { return writeXYZ(w, units, system, time, state) })
+			return produce(func(time float64, state State) error {
+				return writeXYZ(w, &snapshot{Frame: Frame{Time: time, State: state, Box: system.Box}, system: system, units: units})
+			})
 		},
 		npz: func(w io.Writer) error { return writeNPZ(w, filepath.Dir(path), units, system, frames, produce) },
 	})

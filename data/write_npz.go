@@ -43,14 +43,9 @@ func writeNPZ(w io.Writer, spoolDir string, units Units, system *System, frames 
 	if written != frames {
 		return fmt.Errorf("%d frames were announced, but %d came", frames, written)
 	}
-	if units != "" {
-		if err := npy.WriteStrings(archive, "units", []string{string(units)}); err != nil {
-			return err
-		}
-	}
 	return errors.Join(
 		unspool(archive, velocities, "velocities", frames, n, 3), unspool(archive, times, "time", frames),
-		writeSystemArrays(archive, system), archive.Close())
+		writeSystemArrays(archive, system, units), archive.Close())
 }
 
 func unspool(archive *zip.Writer, spool *os.File, name string, shape ...int) error {
@@ -65,8 +60,11 @@ func unspool(archive *zip.Writer, spool *os.File, name string, shape ...int) err
 	return err
 }
 
-func writeSystemArrays(archive *zip.Writer, s *System) error {
+func writeSystemArrays(archive *zip.Writer, s *System, units Units) error {
 	var errs []error
+	if units != "" {
+		errs = append(errs, npy.WriteStrings(archive, "units", []string{string(units)}))
+	}
 	if s.hasMasses() {
 		errs = append(errs, npy.WriteFloats(archive, "masses", s.Masses, s.Len()))
 	}

@@ -10,82 +10,134 @@ import (
 
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/npy"
+	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
 // WriteTrajectories writes several trajectories into one file, in the formats of Write. Each must have
 // the first one's number of frames and interval, and its particles or a leading part of them. Each
 // is written as starting at time 0.
 func WriteTrajectories(path string, all []Trajectory) error {
-	if len(all) == 0 || slices.ContainsFunc(all, func(t Trajectory) bool { return !t.suits(all[0]) }) {
+	var runs [][]*snapshot
+	for i, t := range all {
+		if t.System == nil || slices.ContainsFunc(t.Frames, func(s State) bool { return t.System.Check(s) != nil }) {
+			break
+		}
+		t.Time = 0
+		runs = append(runs, snapshotsOf(t.Recording(), strconv.Itoa(i)))
+	}
+	if len(runs) < len(all) || !canStack(runs) {
 		return fault.Input("%s: give trajectories of finite states, with the particles and times of the first", path)
 	}
+	return writeRuns(path, runs)
+}
+
+// WriteRecordings writes recordings as trajectory CSV, with all that is known of them. If their time
+// step is unknown, the first column counts frames.
+func WriteRecordings(w io.Writer, recordings []*Recording) error {
+	return writeRunsAsCSV(w, runsOf(recordings))
+}
+
+// SaveRecordings writes them to a file, in the formats of Write.
+func SaveRecordings(path string, recordings []*Recording) error {
+	return writeRuns(path, runsOf(recordings))
+}
+
+func runsOf(recordings []*Recording) (runs [][]*snapshot) {
+	for i, r := range recordings {
+		name := r.Name
+		if r.Path != recordings[0].Path || r.Path != recordings[len(recordings)-1].Path {
+			name = strconv.Itoa(i + 1) // names are unique only within a file
+		}
+		runs = append(runs, snapshotsOf(r, name))
+	}
+	return runs
+}
+
+func snapshotsOf(r *Recording, name string) (run []*snapshot) {
+	system := *r.System
+	if !r.HasMasses {
+		system.Masses = make([]float64, system.Len())
+	}
+	for _, f := range r.Frames {
+		run = append(run, &snapshot{f, system.Subsystem(f.Present), r.Units, name, r.Interval == 0 && len(r.Frames) > 1})
+	}
+	return run
+}
+
+func writeRuns(path string, runs [][]*snapshot) error {
 	return writeAs(path, writers{
-		csv: func(w io.Writer) error {
-			var frames []*csvFrame
-			_ = eachFrame(all, func(run int, time float64, state State) error {
-				system := all[run].System
-				frames = append(frames, &csvFrame{Frame{Time: time, State: state, Box: system.Box}, system, "", strconv.Itoa(run)})
-				return nil
-			})
-			return tableFor(frames...).write(w, frames)
-		},
+		csv: func(w io.Writer) error { return writeRunsAsCSV(w, runs) },
 		xyz: func(w io.Writer) error {
-			return eachFrame(all, func(run int, time float64, state State) error {
-				return writeXYZ(w, "", all[run].System, time, state)
-			})
+			for _, f := range slices.Concat(runs...) {
+				if err := writeXYZ(w, f); err != nil {
+					return err
+				}
+			}
+			return nil
 		},
-		npz: func(w io.Writer) error { return writeStackedNPZ(w, all) },
+		npz: func(w io.Writer) error {
+			if !canStack(runs) {
+				return fault.Input("%s: the frames differ in their particles, boxes or times, which npz cannot hold: write .xyz or .csv", path)
+			}
+			return writeStackedNPZ(w, runs)
+		},
 	})
 }
 
-// suits reports whether t can share a file with first.
-func (t Trajectory) suits(first Trajectory) bool {
-	if t.System == nil || first.System == nil || t.System.Len() > first.System.Len() {
+// canStack reports whether all runs have the first one's times, and all frames the box
+// and particles of its first, or a leading part of those.
+func canStack(runs [][]*snapshot) bool {
+	if len(runs) == 0 || len(runs[0]) == 0 {
 		return false
 	}
-	n, whole := t.System.Len(), first.System
-	sameTypes := (t.System.Types == nil) == (whole.Types == nil) &&
-		slices.Equal(t.System.Types, whole.Types[:min(n, len(whole.Types))])
-	sameCharges := slices.Equal(t.System.Charges, whole.Charges[:min(n, len(whole.Charges))])
-	return sameTypes && sameCharges && slices.Equal(t.System.Masses, whole.Masses[:n]) && t.System.Box == whole.Box &&
-		t.Interval == first.Interval && len(t.Frames) == len(first.Frames) &&
-		!slices.ContainsFunc(t.Frames, func(s State) bool { return t.System.Check(s) != nil })
+	suits := func(f, inFirst *snapshot) bool {
+		return f.Time == inFirst.Time && f.Box == runs[0][0].Box && f.system.isStartOf(runs[0][0].system)
+	}
+	return !slices.ContainsFunc(runs, func(run []*snapshot) bool { return !slices.EqualFunc(run, runs[0], suits) })
 }
 
-func eachFrame(all []Trajectory, visit func(run int, time float64, state State) error) error {
-	for run, t := range all {
-		for k, state := range t.Frames {
-			if err := visit(run, float64(k)*t.Interval, state); err != nil {
-				return err
-			}
+func (s *System) isStartOf(whole *System) bool {
+	for i := range s.Len() {
+		if i >= whole.Len() || s.Name(i) != whole.Name(i) || s.typeOf(i) != whole.typeOf(i) ||
+			s.Masses[i] != whole.Masses[i] || s.chargeOf(i) != whole.chargeOf(i) {
+			return false
 		}
 	}
-	return nil
+	return true
 }
 
-// writeStackedNPZ puts the trajectories on the first axis. A particle that one lacks is NaN there.
-func writeStackedNPZ(w io.Writer, all []Trajectory) error {
+// writeStackedNPZ puts the runs on the first axis. What a frame lacks is NaN there.
+func writeStackedNPZ(w io.Writer, runs [][]*snapshot) error {
 	archive := zip.NewWriter(w)
-	first := all[0]
-	n := first.System.Len()
-	stack := func(name string, of func(State) []float64) error {
-		array, err := npy.Create(archive, name, len(all), len(first.Frames), n, 3)
-		if err != nil {
-			return err
+	frames, first := slices.Concat(runs...), runs[0][0]
+	var errs []error
+	stack := func(name string, of func(*snapshot) []float64, shape ...int) {
+		if !slices.ContainsFunc(frames, func(f *snapshot) bool { return of(f) != nil }) {
+			return
 		}
-		return eachFrame(all, func(_ int, _ float64, state State) error {
-			missing := slices.Repeat([]float64{math.NaN()}, 3*n-len(state.Q))
-			return npy.Put(array, slices.Concat(of(state), missing)...)
-		})
+		size := 1
+		for _, length := range shape {
+			size *= length
+		}
+		numbers := slices.Repeat([]float64{math.NaN()}, len(frames)*size)
+		for k, f := range frames {
+			copy(numbers[k*size:], of(f))
+		}
+		errs = append(errs, npy.WriteFloats(archive, name, numbers, append([]int{len(runs), len(runs[0])}, shape...)...))
 	}
-	times := make([]float64, len(first.Frames))
-	for k := range times {
-		times[k] = float64(k) * first.Interval
+	n := first.system.Len()
+	stack("positions", func(f *snapshot) []float64 { return f.Q }, n, 3)
+	stack("velocities", func(f *snapshot) []float64 { return f.V }, n, 3)
+	stack("forces", func(f *snapshot) []float64 { return f.Forces }, n, 3)
+	stack("energy", func(f *snapshot) []float64 {
+		if f.Energy == nil {
+			return nil
+		}
+		return []float64{*f.Energy}
+	})
+	if !first.isUntimed {
+		times := sample.Each(runs[0], func(f *snapshot) float64 { return f.Time })
+		errs = append(errs, npy.WriteFloats(archive, "time", times, len(times)))
 	}
-	return errors.Join(
-		stack("positions", func(s State) []float64 { return s.Q }),
-		stack("velocities", func(s State) []float64 { return s.V }),
-		npy.WriteFloats(archive, "time", times, len(times)),
-		writeSystemArrays(archive, first.System),
-		archive.Close())
+	return errors.Join(append(errs, writeSystemArrays(archive, first.system, first.units), archive.Close())...)
 }

@@ -19,13 +19,13 @@ type xyzColumn struct {
 }
 
 // writeXYZ writes one frame of extended XYZ.
-func writeXYZ(w io.Writer, units Units, system *System, time float64, state State) error {
-	columns := xyzColumns(units, system, state)
+func writeXYZ(w io.Writer, f *snapshot) error {
+	system, columns := f.system, xyzColumns(f)
 	var properties []string
 	for _, c := range columns {
 		properties = append(properties, c.property)
 	}
-	comment := xyzComment(strings.Join(properties, ":"), units, system.Box, time)
+	comment := xyzComment(strings.Join(properties, ":"), f)
 	needsEscape := func(label string) bool { return parse.EscapeLabel(label) != label }
 	if slices.ContainsFunc(system.Types, needsEscape) || slices.ContainsFunc(system.Names, needsEscape) {
 		comment += " " + parse.EscapedLabels
@@ -46,26 +46,28 @@ func writeXYZ(w io.Writer, units Units, system *System, time float64, state Stat
 // ASE takes only chemical symbols as species, and OVITO takes its types from a species column if
 // there is one. So types that are no chemical symbols get a type column in its place, and ASE
 // gets atomic numbers.
-func xyzColumns(units Units, system *System, state State) (columns []xyzColumn) {
+func xyzColumns(f *snapshot) (columns []xyzColumn) {
+	system := f.system
 	add := func(wanted bool, property string, cells func(particle int) []string) {
 		if wanted {
 			columns = append(columns, xyzColumn{property, cells})
 		}
 	}
 	label := func(i int) []string { return cell(cmp.Or(parse.EscapeLabel(system.typeOf(i)), "X")) }
-	toASE := 1 / units.fromASE()
+	toASE := 1 / f.units.fromASE()
 	chemical := !slices.ContainsFunc(DistinctTypes(system), func(name string) bool { return !IsElement(name) })
 	add(chemical, "species:S:1", label)
 	add(!chemical, "type:S:1", label)
-	add(true, "pos:R:3", func(i int) []string { return vectorText(state.Q, i) })
-	add(true, "velo:R:3", func(i int) []string { return vectorText(state.V, i) })
-	add(system.hasMasses(), "momenta:R:3", func(i int) []string {
-		return vectorText(scaled(state.V[3*i:3*i+3], system.Masses[i]*toASE), 0)
+	add(true, "pos:R:3", func(i int) []string { return vectorText(f.Q, i) })
+	add(f.V != nil, "velo:R:3", func(i int) []string { return vectorText(f.V, i) })
+	add(f.V != nil && system.hasMasses(), "momenta:R:3", func(i int) []string {
+		return vectorText(scaled(f.V[3*i:3*i+3], system.Masses[i]*toASE), 0)
 	})
 	add(system.hasMasses(), "masses:R:1", func(i int) []string { return cell(text.Float(system.Masses[i])) })
 	add(!chemical, "Z:I:1", func(i int) []string { return cell(strconv.Itoa(atomicNumber(system.typeOf(i)))) })
 	add(chemical && system.Types != nil, "type:S:1", label)
 	add(system.Charges != nil, "initial_charges:R:1", func(i int) []string { return cell(system.chargeOf(i)) })
+	add(f.Forces != nil, "forces:R:3", func(i int) []string { return vectorText(f.Forces, i) })
 	add(!system.isNumberedInOrder(), "particle:S:1", func(i int) []string { return cell(parse.EscapeLabel(system.Names[i])) })
 	return columns
 }
@@ -92,7 +94,8 @@ func atomicNumber(name string) int {
 	return number
 }
 
-func xyzComment(properties string, units Units, box Box, time float64) string {
+func xyzComment(properties string, f *snapshot) string {
+	box, units := f.Box, f.units
 	var edges, flags []string
 	for a, periodic := range box.Periodic {
 		edges = append(edges, vectorText(box.Vectors[a][:], 0)...)
@@ -102,7 +105,14 @@ func xyzComment(properties string, units Units, box Box, time float64) string {
 		}
 		flags = append(flags, flag)
 	}
-	comment := fmt.Sprintf(`Properties=%s Time=%.15g pbc="%s"`, properties, time, strings.Join(flags, " "))
+	comment := "Properties=" + properties
+	if !f.isUntimed {
+		comment += fmt.Sprintf(" Time=%.15g", f.Time)
+	}
+	if f.Energy != nil && f.Forces != nil {
+		comment += " energy=" + text.Float(*f.Energy)
+	}
+	comment += ` pbc="` + strings.Join(flags, " ") + `"`
 	if box != (Box{}) {
 		comment = fmt.Sprintf(`Lattice="%s" %s`, strings.Join(edges, " "), comment)
 	}

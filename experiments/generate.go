@@ -18,7 +18,7 @@ type GenerateOptions struct {
 }
 
 // Generate returns the trajectories that a run of the config trains on, with any noise on their
-// positions. The notes say how they were made.
+// positions, and the true forces there. The notes say how they were made.
 func Generate(
 	ctx context.Context, configName string, options GenerateOptions,
 ) (trajectories []data.Trajectory, notes []string, err error) {

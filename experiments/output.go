@@ -20,12 +20,12 @@ func CheckOutput(path string, overwrite bool, inputs ...string) error {
 	for _, input := range inputs {
 		for _, needed := range filesBehind(input) {
 			if source, err := os.Stat(needed); err == nil && os.SameFile(source, target) {
-				return fault.Input("--out %s is an input, or part of the run: choose another name", path)
+				return fault.Input("%s is an input, or part of the run: choose another name", path)
 			}
 		}
 	}
 	if !overwrite {
-		return fault.Input("%s exists: add --overwrite to replace it, or choose another --out", path)
+		return fault.Input("%s exists: add --overwrite to replace it, or choose another name", path)
 	}
 	return nil
 }

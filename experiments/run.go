@@ -17,7 +17,9 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/present"
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/text"
+	"github.com/mclnn-go/mclnn/internal/version"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -152,12 +154,12 @@ func runIn(
 	}
 	outcome, learned, err := data.run(ctx, trainer)
 	if err != nil {
-		return nil, abandon(ctx, dir, learned, err)
+		return nil, abandon(ctx, dir, c, learned, err)
 	}
 	if state == whole {
 		return outcome, nil
 	}
-	if err := errors.Join(dir.SaveCheckpoint(checkpoint), saveModels(dir, learned)); err != nil {
+	if err := errors.Join(dir.SaveCheckpoint(checkpoint), saveModels(dir, c, learned)); err != nil {
 		return nil, err
 	}
 	return outcome, saveOutcome(dir, outcome, options.Workers)
@@ -180,14 +182,14 @@ func reporter(name string, progress func(Progress)) func(train.Stage, int) {
 }
 
 // abandon keeps what can be kept of a run that cannot go on.
-func abandon(ctx context.Context, dir *folder.Folder, learned []*learn.Learned, cause error) error {
+func abandon(ctx context.Context, dir *folder.Folder, c *config.Config, learned []*learn.Learned, cause error) error {
 	switch {
 	case ctx.Err() != nil:
 		return fmt.Errorf("%w; %s has a checkpoint: add --resume to continue", cause, dir.Out)
 	case !train.IsNumerical(cause) || !slices.ContainsFunc(learned, hasWeights):
 		return cause
 	}
-	if err := errors.Join(saveModels(dir, learned), recordFailure(dir, cause)); err != nil {
+	if err := errors.Join(saveModels(dir, c, learned), recordFailure(dir, cause)); err != nil {
 		return errors.Join(cause, err)
 	}
 	return fmt.Errorf("%w; the best weights so far are in %s", cause, dir.Path)
@@ -200,7 +202,7 @@ func recordFailure(dir *folder.Folder, cause error) error {
 func hasWeights(l *learn.Learned) bool { return len(l.Stages) > 0 }
 
 // saveModels also saves the best weights of one that failed.
-func saveModels(dir *folder.Folder, learned []*learn.Learned) error {
+func saveModels(dir *folder.Folder, c *config.Config, learned []*learn.Learned) error {
 	for _, l := range learned {
 		if !hasWeights(l) {
 			continue
@@ -208,6 +210,10 @@ func saveModels(dir *folder.Folder, learned []*learn.Learned) error {
 		name := modelFile("", l.Model.Design.Kind)
 		if err := dir.Claim(name); err != nil {
 			return err
+		}
+		l.Model.Training.Origin = model.Origin{
+			Version: version.String(), Seed: uint64(c.Seed), Config: string(c.TOMLWithoutFolders()),
+			TrainLoss: geometry.IfFinite(l.TrainLoss), ValidationLoss: geometry.IfFinite(l.ValidationLoss),
 		}
 		if err := l.Model.Save(dir.File(name)); err != nil {
 			return err

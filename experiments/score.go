@@ -23,6 +23,8 @@ type ScoreOptions struct {
 	Stride int
 	// Workers is the number of cores to use. Zero means all.
 	Workers int
+	// Predictions, if set, is a file for the frames again, with the model's forces and energies.
+	Predictions string
 }
 
 // Scores are a model's errors on some files, of single components and in the model's units. A score
@@ -90,13 +92,32 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 	if s.Beyond, err = score.OfDistances(ctx, m, recordings); err != nil {
 		return nil, err
 	}
-	if s.Positions == nil && s.Forces == nil {
+	if options.Predictions != "" {
+		if err := savePredictions(ctx, m, recordings, options.Predictions); err != nil {
+			return nil, err
+		}
+	} else if s.Positions == nil && s.Forces == nil {
 		obstacle = cmp.Or(obstacle, errors.New("no particle of a first frame is seen again"))
 		return nil, fault.Input("there is nothing to score: %s, and %w", cmp.Or(s.unscored, "the files have no forces"), obstacle)
 	}
 	s.noteDoubts(m, obstacle)
 	s.noteNovelty(m, recordings)
 	return s, nil
+}
+
+func savePredictions(ctx context.Context, m *model.Model, recordings []*data.Recording, path string) (err error) {
+	predicted := make([]*data.Recording, len(recordings))
+	for i, r := range recordings {
+		for _, f := range r.Frames {
+			if cause := whyNoForces(m, r, f); cause != "" {
+				return fault.Input("%s: no forces can be predicted, since %s", r.Path, cause)
+			}
+		}
+		if predicted[i], err = score.Predict(ctx, m, r); err != nil {
+			return err
+		}
+	}
+	return data.SaveRecordings(path, predicted)
 }
 
 // admit refuses a recording that the model has no law for. It takes away forces that cannot be compared with the model's.

@@ -117,3 +117,44 @@ func TestEnergiesAreScoredPerAtomWithTheModelsOffsetsOrElseCentred(t *testing.T)
 		t.Errorf("the scores are %+v and %+v", centred, own)
 	}
 }
+
+func TestGeneratedFilesHoldTheTrueForces(t *testing.T) {
+	set := []string{"system.mass=[1, 2, 3]", "data.trajectories=3", "data.points=4", "data.noise=0.01"}
+	trajectories, _, err := Generate(context.Background(), "linear_spring", GenerateOptions{Set: set})
+	for _, name := range []string{"a.csv", "a.xyz", "a.npz"} {
+		file := filepath.Join(t.TempDir(), name)
+		testkit.Must(0, data.WriteTrajectories(file, testkit.Must(trajectories, err)))
+		s := scoreOf(testkit.Must(model.Load(trainedSpring)), file).Forces
+		if atMost(t, name+": the error of the forces", *s.Relative, 1e-3); s.Frames != 12 {
+			t.Errorf("%s has forces in %d frames, want 12", name, s.Frames)
+		}
+	}
+}
+
+func TestPredictionsHoldTheModelsForcesAndEnergies(t *testing.T) {
+	m := testkit.Must(model.Load(trainedSpring))
+	given := testkit.WriteFile(t, "pairs.xyz", "2\n\nX 0 0 0\nX 1.5 0 0\n2\n\nX 0 0 0\nX 0 1.1 0\n") // there is nothing to score
+	for _, name := range []string{"a.csv", "a.xyz", "a.npz"} {
+		file := filepath.Join(t.TempDir(), name)
+		testkit.Must(Score(context.Background(), m, []string{given}, ScoreOptions{Predictions: file}))
+		f := testkit.Must(data.Read(file, data.ReadOptions{Forces: true}))[0].Frames
+		testkit.Close(t, name+": forces", append(f[0].Forces, f[1].Forces...), []float64{0.5, 0, 0, -0.5, 0, 0, 0, 0.1, 0, 0, -0.1, 0}, 1e-3)
+		near(t, name+": the change of energy", *f[0].Energy-*f[1].Energy, 0.12, 1e-4)
+	}
+}
+
+func TestExportsSayWhereTheyCameFromButNotWhereTheFilesLie(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	first := testkit.Must(Run(context.Background(), "linear_spring", small(filepath.Join(dir, "first"), "mclnn.epochs=5")))
+	r := testkit.Must(Run(context.Background(), "linear_spring", small(filepath.Join(dir, "next"), "seed=41", "mclnn.epochs=7", "mclnn.init="+first.Folder)))
+	m := testkit.Must(model.Load(r.Folder))
+	near(t, "the validation loss", *m.Training.Origin.ValidationLoss, *metricsOf(r).MCLNN.ValidationLoss, 0)
+	for _, name := range []string{"a.safetensors", "a.onnx", "a.json", "a.table", "a.dot"} {
+		testkit.Must(m.Export(filepath.Join(dir, name), model.ExportOptions{}))
+		content := testkit.ReadFile(t, dir, name)
+		if !strings.Contains(content, "seed = 41") || !strings.Contains(content, "epochs = 7") || strings.Contains(content, dir) {
+			t.Errorf("%s lacks the config, or names a folder", name)
+		}
+	}
+}

@@ -13,7 +13,12 @@ import (
 // Embed adds f to a Gorgonia graph of your own, as stock ops, and returns f of each
 // element of x. The weights become constants. x is float64, of any shape, and
 // gorgonia.Grad can differentiate the result by it once. f must be one that List takes.
-func Embed(x *gorgonia.Node, weights []float64, f func(x Expr, w *Weights) Expr) (_ *gorgonia.Node, err error) {
+func Embed(x *gorgonia.Node, weights []float64, f func(x Expr, w *Weights) Expr) (*gorgonia.Node, error) {
+	return embed(x, weights, nil, f)
+}
+
+// embed makes the weights constants, unless there are variables for them.
+func embed(x *gorgonia.Node, weights []float64, variables *Variables, f func(x Expr, w *Weights) Expr) (_ *gorgonia.Node, err error) {
 	defer symbolic.Catch(&err)
 	if x == nil || x.Graph() == nil || x.Dtype() != gorgonia.Float64 {
 		return nil, fmt.Errorf("a function can be embedded only on a Float64 node of a graph")
@@ -22,7 +27,7 @@ func Embed(x *gorgonia.Node, weights []float64, f func(x Expr, w *Weights) Expr)
 	if err != nil {
 		return nil, err
 	}
-	e := embedder{x: x, cols: max(elementsOf(x), minEmbeddedSize), operations: operations}
+	e := embedder{x: x, variables: variables, cols: max(elementsOf(x), minEmbeddedSize), operations: operations}
 	for _, o := range operations {
 		e.nodes = append(e.nodes, e.translate(o))
 	}
@@ -36,6 +41,7 @@ const minEmbeddedSize = 2
 // An embedder writes operations as stock ops, with a column for each element of x.
 type embedder struct {
 	x          *gorgonia.Node
+	variables  *Variables
 	cols       int
 	operations []Operation
 	nodes      []*gorgonia.Node // nil for a constant, whose shape depends on its use
@@ -66,8 +72,8 @@ func (e embedder) translate(o Operation) *gorgonia.Node {
 		return e.insert()
 	case "Constant":
 		return nil
-	case "MatMul":
-		return must(gorgonia.Mul(e.layer(e.operations[o.Args[0]]), e.operand(o.Args[1])))
+	case "MatMul", "MatMulTransA":
+		return must(gorgonia.Mul(e.layer(e.operations[o.Args[0]], o.Name != "MatMul"), e.operand(o.Args[1])))
 	}
 	for kind := symbolic.Add; kind < symbolic.MatMul; kind++ {
 		if kind.String() == o.Name {
@@ -87,26 +93,63 @@ func (e embedder) operand(i int) *gorgonia.Node {
 	if o.Cols > 1 {
 		symbolic.Fail("cannot embed a function of a matrix of weights")
 	}
+	if e.isVariable(o) {
+		return must(gorgonia.Mul(e.layer(o, false), e.ones()))
+	}
 	return e.constant(max(o.Rows, minEmbeddedSize), e.cols, func(row, _ int) float64 { return o.Values[row%o.Rows] })
 }
 
-// layer returns the constant left side of a product. It ignores a repeated row.
-func (e embedder) layer(o Operation) *gorgonia.Node {
+func (e embedder) isVariable(o Operation) bool { return o.IsWeight && e.variables != nil }
+
+func (e embedder) ones() *gorgonia.Node {
+	return e.constant(minEmbeddedSize, e.cols, func(_, _ int) float64 { return 1 })
+}
+
+// layer returns the left side of a product, which does not depend on x. It ignores a repeated row.
+func (e embedder) layer(o Operation, transposed bool) *gorgonia.Node {
 	if o.Values == nil {
 		symbolic.Fail("cannot embed a product whose left side is not constant")
 	}
-	return e.constant(max(o.Rows, minEmbeddedSize), max(o.Cols, minEmbeddedSize), func(row, col int) float64 {
-		if col >= o.Cols {
-			return 0
+	rows, cols := o.Rows, o.Cols
+	if transposed {
+		rows, cols = cols, rows
+	}
+	// of returns the layer that some values of the operation stand for.
+	of := func(values []float64) func(row, col int) float64 {
+		return func(row, col int) float64 {
+			if col >= cols {
+				return 0
+			} else if transposed {
+				return values[col*rows+row%rows]
+			}
+			return values[row%rows*cols+col]
 		}
-		return o.Values[row%o.Rows*o.Cols+col]
-	})
+	}
+	shape := tensor.Shape{max(rows, minEmbeddedSize), max(cols, minEmbeddedSize)}
+	if !e.isVariable(o) {
+		return e.constant(shape[0], shape[1], of(o.Values))
+	}
+	variable := e.variables.nodeOf(o)
+	switch {
+	case variable.IsScalar():
+		return must(gorgonia.HadamardProd(e.constant(shape[0], shape[1], of([]float64{1})), variable))
+	case variable.IsVector(): // a product puts each element in its places
+		places := e.constant(shape.TotalSize(), len(o.Values), func(place, element int) float64 {
+			unit := make([]float64, len(o.Values))
+			unit[element] = 1
+			return of(unit)(place/shape[1], place%shape[1])
+		})
+		return reshape(must(gorgonia.Mul(places, variable)), shape)
+	case transposed:
+		return scale(must(gorgonia.Transpose(scale(variable, 1))), 1)
+	}
+	return variable
 }
 
 // insert returns the elements of x as a repeated row. OuterProd would be shorter,
 // but its derivative is wrong.
 func (e embedder) insert() *gorgonia.Node {
-	ones := e.constant(minEmbeddedSize, e.cols, func(_, _ int) float64 { return 1 })
+	ones := e.ones()
 	if elementsOf(e.x) == 1 {
 		return must(gorgonia.HadamardProd(ones, must(gorgonia.Sum(e.x))))
 	}

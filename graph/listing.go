@@ -16,6 +16,9 @@ type Operation struct {
 	Rows, Cols int
 	// Values are the elements of a Constant.
 	Values []float64
+	// IsWeight says that they are the weights from index First on.
+	IsWeight bool
+	First    int
 }
 
 // List returns the operations by which f maps a number to its results, and the
@@ -39,7 +42,8 @@ func List(weights []float64, f func(x Expr, w *Weights) []Expr) (operations []Op
 		}
 		op := Operation{Name: n.Kind().String(), Rows: n.Rows(), Cols: n.Cols()}
 		if i := slices.Index(w.matrices(), n); i >= 0 {
-			op.Name, op.Values = "Constant", weights[w.table().First(i):][:n.Size()]
+			op.IsWeight, op.First = true, w.table().First(i)
+			op.Name, op.Values = "Constant", weights[op.First:][:n.Size()]
 		} else if n.Kind() == symbolic.Fill {
 			op.Name, op.Values = "Constant", slices.Repeat([]float64{n.Value()}, n.Size())
 		}

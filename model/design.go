@@ -98,6 +98,15 @@ type Known struct {
 	Unit float64 `json:"unit,omitempty"`
 }
 
+// WithDefaults returns the design with the paper's kind of model and networks, unless it has others.
+func (d Design) WithDefaults() Design {
+	d.Kind, d.Activation = cmp.Or(d.Kind, MCLNN), cmp.Or(d.Activation, "squareplus")
+	if d.Hidden == nil {
+		d.Hidden = []int{10, 10}
+	}
+	return d
+}
+
 // Check reports what is wrong with the design, if anything.
 func (d Design) Check() error {
 	s := d.Scales

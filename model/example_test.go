@@ -2,8 +2,10 @@ package model_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
+	"math"
 	"os"
 	"path/filepath"
 
@@ -11,8 +13,44 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/model"
 )
+
+// A new model learns a spring from a trajectory.
+func Example() {
+	// Two unit masses swing on a line, with k = 2 and r0 = 1.
+	swing := data.Trajectory{System: &data.System{Masses: []float64{1, 1}}, Interval: 0.1}
+	for frame := range 60 {
+		t := swing.Interval * float64(frame)
+		r, rate := 1+0.3*math.Cos(2*t), -0.6*math.Sin(2*t)
+		swing.Frames = append(swing.Frames, data.State{Q: []float64{-r / 2, 0, 0, r / 2, 0, 0}, V: []float64{-rate / 2, 0, 0, rate / 2, 0, 0}})
+	}
+	windows := data.InPieces([]data.Trajectory{swing}, 10)
+
+	m, err := model.New(model.Design{}, 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	loss, err := m.TrajectoryLoss(windows, model.Fused, graph.Options{Steps: 10})
+	if err != nil {
+		log.Fatal(err)
+	}
+	state := train.NewState(m.Weights)
+	job := train.Job{Optimizer: train.NewBFGS(loss), Settings: train.Settings{Epochs: 500}}
+	if err := job.Run(context.Background(), state); err != nil {
+		log.Fatal(err)
+	}
+	m.Weights = state.Best
+
+	laws, err := m.Explain()
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s, k = %.2f\n", laws[0].Form, laws[0].Constants["k"])
+	// Output: ½ k (r − r0)², k = 2.00
+}
 
 func ExampleModel_Explain() {
 	m, err := model.Load("testdata/linear_spring.json")
@@ -85,4 +123,36 @@ func ExampleModel_PairPotential() {
 	}
 	fmt.Printf("dV/dr = %.4f\n", slope[0].Value().Data())
 	// Output: dV/dr = [-0.1000 0.2000 0.5000]
+}
+
+// Gorgonia's own machine and solver stiffen a trained spring, by a loss of forces.
+func ExampleModel_Trainable() {
+	m, err := model.Load("testdata/linear_spring.json") // F = −(r − 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	g := gorgonia.NewGraph()
+	r := gorgonia.NodeFromAny(g, tensor.New(tensor.WithBacking([]float64{0.9, 1.2, 1.5})), gorgonia.WithName("r"))
+	wanted := gorgonia.NodeFromAny(g, tensor.New(tensor.WithBacking([]float64{0.2, -0.4, -1})), gorgonia.WithName("wanted"))
+	trainable := m.Trainable(g)
+	force, err := trainable.PairForce(0, r)
+	if err != nil {
+		log.Fatal(err)
+	}
+	loss := gorgonia.Must(gorgonia.Sum(gorgonia.Must(gorgonia.Square(gorgonia.Must(gorgonia.Sub(force, wanted))))))
+	weights := trainable.Weights()
+	if _, err := gorgonia.Grad(loss, weights...); err != nil {
+		log.Fatal(err)
+	}
+	machine := gorgonia.NewTapeMachine(g, gorgonia.BindDualValues(weights...))
+	solver := gorgonia.NewAdamSolver(gorgonia.WithLearnRate(0.005))
+	for range 200 {
+		if err := errors.Join(machine.RunAll(), solver.Step(gorgonia.NodesToValueGrads(weights))); err != nil {
+			log.Fatal(err)
+		}
+		machine.Reset()
+	}
+	_, f, err := trainable.Model().PairLaw(0, []float64{1.5})
+	fmt.Printf("F(1.5) = %.1f %v\n", f[0], err)
+	// Output: F(1.5) = -1.0 <nil>
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/internal/npy"
 	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/model/internal/curve"
 	"github.com/mclnn-go/mclnn/model/internal/export"
 	"github.com/mclnn-go/mclnn/model/internal/record"
 )
@@ -47,7 +48,7 @@ func TestTheExtensionNamesTheFormatUnlessOneIsGiven(t *testing.T) {
 }
 
 // resaved writes a model's tensors as an npz archive, after another program has had its way with them.
-func resaved(t *testing.T, m *Model, edit func(tensors []export.Tensor, metadata string) ([]export.Tensor, string)) string {
+func resaved(t *testing.T, m *Model, edit func(tensors []curve.Tensor, metadata string) ([]curve.Tensor, string)) string {
 	copied := *m
 	copied.Weights = slices.Clone(m.Weights)
 	tensors, metadata := edit(copied.tensors(), testkit.Must(m.metadata()))
@@ -66,7 +67,7 @@ func resaved(t *testing.T, m *Model, edit func(tensors []export.Tensor, metadata
 func TestChangedWeightsCountAndLoseTheirVerdict(t *testing.T) {
 	m := described(designs()["plain"])
 	m.Training.Verdict, m.Training.Bands = "explained", []record.Band{{Low: 1, High: 2, Modes: [][]float64{make([]float64, 6)}}}
-	back := testkit.Must(Load(resaved(t, m, func(all []export.Tensor, metadata string) ([]export.Tensor, string) {
+	back := testkit.Must(Load(resaved(t, m, func(all []curve.Tensor, metadata string) ([]curve.Tensor, string) {
 		all[0].Values[1] = 7
 		return all, metadata
 	})))
@@ -76,7 +77,7 @@ func TestChangedWeightsCountAndLoseTheirVerdict(t *testing.T) {
 }
 
 func TestExportsThatAreNoModelAreRefusedWithTheMend(t *testing.T) {
-	type tensors = []export.Tensor
+	type tensors = []curve.Tensor
 	for want, edit := range map[string]func(all tensors, metadata string) (tensors, string){
 		"np.savez(path, metadata=": func(all tensors, _ string) (tensors, string) { return all, "" },
 		"metadata are damaged":     func(all tensors, m string) (tensors, string) { return all, m[:50] },
@@ -87,7 +88,7 @@ func TestExportsThatAreNoModelAreRefusedWithTheMend(t *testing.T) {
 		},
 		"pair.0.weight is missing": func(all tensors, m string) (tensors, string) { return all[1:], m },
 		"extra is no part": func(all tensors, m string) (tensors, string) {
-			return append(all, export.Tensor{Name: "extra", Values: []float64{1}}), m
+			return append(all, curve.Tensor{Name: "extra", Values: []float64{1}}), m
 		},
 		"has the shape [1 4]": func(all tensors, m string) (tensors, string) { slices.Reverse(all[0].Shape); return all, m },
 		"holds a NaN":         func(all tensors, m string) (tensors, string) { all[1].Values[0] = math.NaN(); return all, m },

@@ -1,6 +1,8 @@
 package model
 
 import (
+	"reflect"
+
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -17,9 +19,24 @@ const (
 )
 
 // TrajectoryLoss returns the paper's loss on the windows, as a function of the
-// model's weights.
+// model's weights. A new model takes the windows for its training data.
 func (m *Model) TrajectoryLoss(windows []data.Trajectory, engine Engine, options graph.Options) (graph.Loss, error) {
-	d, terms := m.Design, m.Design.Terms()
+	loss, err := m.Design.trajectoryLoss(windows, engine, options)
+	if err == nil {
+		m.recordIfNew(windows, max(options.Steps, 1))
+	}
+	return loss, err
+}
+
+// recordIfNew keeps what explain, score and simulate need to know of the training data.
+func (m *Model) recordIfNew(windows []data.Trajectory, steps int) {
+	if reflect.ValueOf(m.Training).IsZero() {
+		m.Training = m.Design.Describe(windows, steps)
+	}
+}
+
+func (d Design) trajectoryLoss(windows []data.Trajectory, engine Engine, options graph.Options) (graph.Loss, error) {
+	terms := d.Terms()
 	for _, window := range windows {
 		if err := terms.Accepts(window.System); err != nil {
 			return nil, err
@@ -39,7 +56,8 @@ func (m *Model) TrajectoryLoss(windows []data.Trajectory, engine Engine, options
 }
 
 // AccelerationLoss returns the loss of the paper's baseline, as a function of the model's weights:
-// the mean squared error of the accelerations in states of one system.
+// the mean squared error of the accelerations in states of one system. A new model takes them for its
+// training data. They tell no time step, so a simulation of it needs one.
 func (m *Model) AccelerationLoss(
 	system *data.System, states []data.State, accelerations [][]float64, options graph.Options,
 ) (graph.Loss, error) {
@@ -50,5 +68,9 @@ func (m *Model) AccelerationLoss(
 	if !options.Tape {
 		whole = m.Design.onEngine(m.Design.Terms().Law())
 	}
-	return graph.NewAccelerationLoss(whole(system), states, accelerations, options)
+	loss, err := graph.NewAccelerationLoss(whole(system), states, accelerations, options)
+	if err == nil {
+		m.recordIfNew([]data.Trajectory{{System: system, Frames: states}}, 0)
+	}
+	return loss, err
 }

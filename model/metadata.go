@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/version"
 	"github.com/mclnn-go/mclnn/model/internal/export"
 	"github.com/mclnn-go/mclnn/model/internal/record"
 )
@@ -36,6 +37,8 @@ type exportMetadata struct {
 	// Training is the whole record, and Digest the hash of the tensors that it holds for. Versions 1 and 2 lack both.
 	Training *Training `json:"training,omitempty"`
 	Digest   string    `json:"digest,omitempty"`
+	// ExportedBy is the version of mclnn.
+	ExportedBy string `json:"exported_by,omitempty"`
 }
 
 func (m *Model) metadata() (string, error) {
@@ -50,6 +53,7 @@ func (m *Model) metadata() (string, error) {
 		Constants:     m.Constants(),
 		Fields:        m.Fields(),
 		Training:      &m.Training,
+		ExportedBy:    version.String(),
 		Digest:        export.Digest(m.trained()),
 	}
 	for _, c := range m.Training.Distances {
@@ -95,16 +99,14 @@ func parseMetadata(encoded string) (e exportMetadata, err error) {
 }
 
 // recordFor returns as much of the record of training as holds for tensors with the given digest.
-// A verdict and error bars hold only for the weights that earned them.
 func (e exportMetadata) recordFor(digest string) Training {
 	if e.Training == nil {
 		return e.sketchedRecord()
 	}
-	t := *e.Training
 	if digest != e.Digest {
-		t.Verdict, t.Unexplained, t.Bands, t.CurveBands, t.ConstantModes = "", 0, nil, nil, nil
+		return e.Training.ForOtherWeights()
 	}
-	return t
+	return *e.Training
 }
 
 // sketchedRecord is what the first two versions tell. They have no time step, and no histograms,

@@ -10,7 +10,8 @@ import (
 	"github.com/mclnn-go/mclnn/model/internal/trained"
 )
 
-// A Model is a design with weights. Its methods do not change it.
+// A Model is a design with weights. Its methods do not change it, except that
+// the first loss of a new model fills in its Training.
 type Model struct {
 	Design Design
 	// Weights holds each network in turn, layer by layer: the matrix, [out][in],
@@ -20,8 +21,9 @@ type Model struct {
 	Training Training
 }
 
-// New returns a model with random weights, the same for the same seed.
+// New returns a model with random weights, the same for the same seed. The zero Design is the paper's.
 func New(design Design, seed uint64) (*Model, error) {
+	design = design.WithDefaults()
 	if err := design.Check(); err != nil {
 		return nil, err
 	}

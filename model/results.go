@@ -1,10 +1,7 @@
 package model
 
 import (
-	"gorgonia.org/gorgonia"
-
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/expression"
 	"github.com/mclnn-go/mclnn/model/internal/explain"
 	"github.com/mclnn-go/mclnn/model/internal/export"
@@ -16,17 +13,6 @@ import (
 // They leave out any other energy of the pairs, such as a Known.
 func (m *Model) PairLaw(kind int, r []float64) (energy, force []float64, err error) {
 	return m.trained().PairLaw(kind, r)
-}
-
-// PairPotential adds the V of PairLaw to a Gorgonia graph of your own, as stock ops,
-// and returns V of each element of r. r is float64, of any shape. gorgonia.Grad of the
-// sum by r is −F.
-func (m *Model) PairPotential(kind int, r *gorgonia.Node) (*gorgonia.Node, error) {
-	v, err := m.trained().Potential(kind)
-	if err != nil {
-		return nil, err
-	}
-	return graph.Embed(r, m.Weights, v.At)
 }
 
 // Explain writes the potential of each kind of pair, and then of each kind of bond, as a short formula.

@@ -31,6 +31,8 @@ const AnySize = lagrangian.AnySize
 type (
 	// Training records the data that a model was trained on.
 	Training = record.Training
+	// An Origin says which run a model came from.
+	Origin = record.Origin
 	// Thermal is the heat bath that a model's data were in.
 	Thermal = record.Thermal
 	// A Motion is what moves particles beside the law of force.

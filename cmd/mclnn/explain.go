@@ -66,6 +66,9 @@ func printExplanationsJSON(m *model.Model, explanations []model.Explanation) err
 
 func printExplanations(m *model.Model, explanations []model.Explanation) {
 	var parts []string
+	if m.Design.Written.Formula != "" {
+		parts = append(parts, "The Lagrangian is "+m.Design.Terms().String()+".\n")
+	}
 	for _, e := range explanations {
 		parts = append(parts, describeLaw(m, e))
 	}

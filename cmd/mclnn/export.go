@@ -16,12 +16,13 @@ func exportCommand() *cobra.Command {
 	var out *output
 	command := &cobra.Command{
 		Use:   "export MODEL",
-		Short: "Write a model for NumPy, PyTorch, ONNX, LAMMPS or Graphviz",
+		Short: "Write a model for NumPy, PyTorch, JAX, ASE, ONNX, LAMMPS or Graphviz",
 		Args:  cobra.ExactArgs(1),
 		Long: "Write a model for another program. MODEL is a model file, a run folder, an npz or\n" +
 			"safetensors export, or a sweep for its best cell. For lammps, the input lines that\n" +
 			"use the file are printed.",
-		Example: `  mclnn export runs/gravity --out weights.npz
+		Example: `  mclnn export runs/gravity --out law.py
+  mclnn export runs/gravity --out weights.npz
   mclnn export runs/liquid --out pair.table
   mclnn export runs/alloy --types Fe,P --out FeP.eam.fs
   mclnn export runs/salt --pair Na:Cl --range 2:8 --out law.csv
@@ -44,10 +45,10 @@ func exportCommand() *cobra.Command {
 			return nil
 		}),
 	}
-	formats := []string{"npz", "safetensors", "onnx", "lammps", "csv", "dot", "json"}
+	formats := []string{"python", "npz", "safetensors", "onnx", "lammps", "csv", "dot", "json"}
 	flags := command.Flags()
 	flags.StringVar(&options.Format, "format", "",
-		"one of "+strings.Join(formats, ", ")+" (default: the extension of --out, with .table, .eam.fs, .eam.he or .meam.spline for lammps)")
+		"one of "+strings.Join(formats, ", ")+" (default: the extension of --out, with .py for python, and .table, .eam.fs, .eam.he or .meam.spline for lammps)")
 	out = outputFlags(command)
 	flags.Var((*interval)(&options.Range), "range",
 		"the distances of a csv or lammps table (default: from the training range)")
@@ -64,7 +65,7 @@ func exportCommand() *cobra.Command {
 
 // noteEnergyUnit says so if an export's energies are not in the unit that explain gives.
 func noteEnergyUnit(t model.Training, format string) {
-	if factor := t.EnergyFactor(); factor != 1 && format != "lammps" && format != "dot" {
+	if factor := t.EnergyFactor(); factor != 1 && format != "lammps" && format != "dot" && format != "python" {
 		unit, _ := t.UnitNames()
 		fmt.Fprintf(os.Stderr, "Note: energies are in the data's mass × length² / time². Times %.9g they are in %s.\n",
 			factor, unit)

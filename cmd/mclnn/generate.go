@@ -18,7 +18,7 @@ func generateCommand() *cobra.Command {
 		Short:             "Write the trajectories that a config trains on",
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: completeConfig,
-		Long: "Simulate a config's true law, and write its training data with any noise.\n" +
+		Long: "Simulate a config's true law, and write its training data with any noise, and the true forces.\n" +
 			"The extension of --out picks the format: .csv, .xyz, either with .gz, or .npz.",
 		Example: `  mclnn generate lennard_jones --out train.npz
   mclnn generate my.toml --validation --set data.noise=0 --out test.csv`,

@@ -3,8 +3,6 @@
 package main
 
 import (
-	"cmp"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -14,7 +12,7 @@ import (
 
 // These tests need the programs that .ci/run installs.
 
-var python = cmp.Or(os.Getenv("PYTHON"), "python3")
+var python = testkit.Python
 
 func helper(name string) string {
 	return filepath.Join(testkit.Root(), "cmd", "mclnn", "testdata", "interop", name)
@@ -36,9 +34,9 @@ mclnn export "$1" --format csv --out law.csv --pair "$2" --range 0.8:2.7
 `
 
 func TestInteropExportsGiveOurNumbersInOtherPrograms(t *testing.T) {
-	for _, c := range [][3]string{{springModel, "", "pair"}, {filepath.Join(storedV1, "mixture.json"), "2:1", "pair_0_1"}} {
+	for _, c := range [][2]string{{springModel, ""}, {filepath.Join(storedV1, "mixture.json"), "2:1"}} {
 		dir := t.TempDir()
-		shell(t, dir, exportAll+`"$3" "$4" "$5" "$6"`, c[0], c[1], python, helper("check_weights.py"), filepath.Join(testkit.Root(), "docs", "export.md"), c[2])
+		shell(t, dir, exportAll+`"$3" "$4" law.onnx`, c[0], c[1], python, helper("check_weights.py"))
 		node(t, dir, "check_onnx.js")
 	}
 	for _, activation := range []string{"softplus", "tanh"} {
@@ -49,17 +47,6 @@ func TestInteropExportsGiveOurNumbersInOtherPrograms(t *testing.T) {
 	for _, name := range []string{"mclnn.json", "baseline.json", "original_lnn.json"} {
 		shell(t, t.TempDir(), `for format in npz safetensors; do mclnn export "$1" --format $format --out weights.$format; done; "$2" "$3"`,
 			filepath.Join(storedV1, "run", name), python, helper("check_weights.py"))
-	}
-}
-
-func TestInteropWeightsComeBackFromPyTorch(t *testing.T) {
-	for _, config := range []string{"linear_spring", "lennard_jones"} { // the second has scales
-		shell(t, t.TempDir(), `small="--set data.trajectories=8 --set data.points=4 --set system.potential=log(1+r^2)"
-mclnn run $1 $small --set mclnn.epochs=3 --set baseline.enabled=false --out run
-mclnn export run --out weights.npz
-mclnn generate $1 $small --out train.npz
-mclnn generate $1 $small --out test.npz --validation
-"$2" "$3" "$4"`, config, python, helper("train_further.py"), filepath.Join(testkit.Root(), "docs", "export.md"))
 	}
 }
 

@@ -2,7 +2,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -16,6 +15,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/experiments"
 	"github.com/mclnn-go/mclnn/internal/text"
+	"github.com/mclnn-go/mclnn/internal/version"
 )
 
 // The exit codes.
@@ -26,9 +26,6 @@ const (
 
 // patience is how long an interrupted command may take to finish its epoch and save.
 const patience = 10 * time.Second
-
-// version is set when a release is built.
-var version string
 
 func main() {
 	if os.Getenv("GOGC") == "" { // the heap is mostly plain numbers, which cost next to nothing to collect
@@ -81,10 +78,6 @@ func execute() int {
 }
 
 func newRoot() *cobra.Command {
-	built := "unknown"
-	if info, ok := debug.ReadBuildInfo(); ok {
-		built = info.Main.Version
-	}
 	root := &cobra.Command{
 		Use:   "mclnn",
 		Short: "Learn the law of force between particles from their trajectories",
@@ -96,7 +89,7 @@ Results go to standard output, and progress to standard error. The exit code is
 		Example: `  mclnn reproduce
   mclnn fit tracks.csv --out runs/mine
   mclnn explain runs/mine`,
-		Version:       cmp.Or(version, built),
+		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}

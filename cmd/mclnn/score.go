@@ -13,7 +13,7 @@ import (
 
 func scoreCommand() *cobra.Command {
 	var options experiments.ScoreOptions
-	var asJSON bool
+	var asJSON, overwrite bool
 	command := &cobra.Command{
 		Use:   "score MODEL FILE...",
 		Short: "Measure a model's errors on trajectories or forces",
@@ -22,9 +22,13 @@ func scoreCommand() *cobra.Command {
 			"any forces and energies that the files hold. Errors are of single components, in the model's units.",
 		Example: `  mclnn score runs/mine test.npz
   mclnn score runs/mine/baseline.json test.npz
-  mclnn score weights.safetensors frames.xyz --json`,
+  mclnn score weights.safetensors frames.xyz --json
+  mclnn score runs/mine test.xyz --predictions predicted.xyz`,
 	}
 	withJoints(command, func(cmd *cobra.Command, m *model.Model) error {
+		if err := experiments.CheckOutput(options.Predictions, overwrite, cmd.Flags().Args()...); err != nil {
+			return err
+		}
 		scores, err := experiments.Score(cmd.Context(), m, cmd.Flags().Args()[1:], options)
 		if err != nil {
 			return err
@@ -40,6 +44,8 @@ func scoreCommand() *cobra.Command {
 	})
 	flags := command.Flags()
 	flags.BoolVar(&asJSON, "json", false, "print JSON")
+	flags.StringVar(&options.Predictions, "predictions", "", "write the frames to this `file`, with the model's forces and energies")
+	flags.BoolVar(&overwrite, "overwrite", false, "replace that file if it exists")
 	flags.Var((*positive)(&options.Interval), "dt", "the time between frames (default: that of the files)")
 	flags.IntVar(&options.Stride, "stride", 0, "the steps between frames (default: steps no longer than in training)")
 	flags.Float64SliceVar(&options.Box, "box", nil, "the `edges` of a periodic box, as X,Y,Z (default: that of the files)")

@@ -30,8 +30,8 @@ func Scatter[T any](items []T, count int) []T {
 }
 
 // Each returns f of every x.
-func Each(x []float64, f func(float64) float64) []float64 {
-	y := make([]float64, len(x))
+func Each[X, Y any](x []X, f func(X) Y) []Y {
+	y := make([]Y, len(x))
 	for i := range x {
 		y[i] = f(x[i])
 	}

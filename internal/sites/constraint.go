@@ -38,12 +38,10 @@ func (l *Law) constraints(system *data.System) func(q graph.Expr) graph.Expr {
 		var rows []graph.Expr
 		if links != nil {
 			s := &whole{law: l, system: system, quantities: map[quantity]graph.Expr{position: q}}
-			term := &Term{Kind: Pair, Listed: func(*data.System) (members [][3]int32) {
-				for _, link := range links {
-					members = append(members, [3]int32{int32(link[0]), int32(link[1])})
-				}
-				return members
-			}}
+			term := &Term{Kind: Pair}
+			for _, link := range l.Linkage.Links {
+				term.Listed = append(term.Listed, link[:])
+			}
 			arms := s.gather(term, port{position, 0, 1}, s.listedSites(term))
 			rows = append(rows, linkConstraint(arms).Reshape(len(links)))
 		}

@@ -20,7 +20,7 @@ func (d *densityPasses) add(p *passes, t *Term) {
 	density := quantity(p.quantities)
 	p.quantities += perDensity
 	hasTriples := false
-	for _, part := range t.parts() {
+	for _, part := range t.Parts() {
 		if part.Kind == Triple {
 			hasTriples = true
 			d.tripleSums = append(d.tripleSums, p.add(sumInto(density, part))...)

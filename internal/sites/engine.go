@@ -68,7 +68,7 @@ func (p *Program) NewEngine() *Engine {
 	quantities := func() [][]float64 { return make([][]float64, p.passes.quantities) }
 	e := &Engine{program: p, numbers: quantities(), tangents: quantities(), adjoints: quantities()}
 	for _, at := range p.passes.all {
-		s := station{waiting: make([][]site, at.groups()), machines: make([][modes]*machine, at.groups())}
+		s := station{waiting: make([][]site, at.Groups()), machines: make([][modes]*machine, at.Groups())}
 		e.stations = append(e.stations, s)
 	}
 	return e
@@ -129,7 +129,7 @@ func (e *Engine) useCopies(system *data.System, copies int) {
 			s.own = at.Own.In(system)
 		}
 		if at.Listed != nil {
-			s.listed = at.Listed(system)
+			s.listed = Members(at.Listed, system.Numbers())
 		}
 		if at.Excluded != nil {
 			s.excluded = at.Excluded(system)
@@ -219,7 +219,7 @@ func (e *Engine) sweep(at *pass, m mode) (err error) {
 			err = e.run(at, group, m, sites)
 		}
 	}
-	if at.groups() == 1 && at.Excluded == nil {
+	if at.Groups() == 1 && at.Excluded == nil {
 		e.finder.each(at, s.listed, e.sought(), func(sites []site) { run(0, sites) })
 		return err
 	}

@@ -25,7 +25,7 @@ func (s Site) Class(member int) int {
 	if !s.term.ordered {
 		symbolic.Fail("only the term of a density knows the class of each member: use Group")
 	}
-	group, classes := s.Group, max(s.term.Classes, 1)
+	group, classes := s.Group, max(len(s.term.Types), 1)
 	for range s.member(member) {
 		group /= classes
 	}

@@ -25,7 +25,7 @@ func zoo(cutoff float64) *Law {
 	fall := &Curve{First: 0, End: 1, Function: func(r graph.Expr, w *graph.Weights) graph.Expr {
 		return r.Square().Mul(w.Scalar(0).Square()).Scale(-1).Exp()
 	}}
-	class := func(_ *data.System, particle int) int { return particle % 2 }
+	types := []string{"A", "B"}
 	pair := func(s Site) graph.Expr {
 		return s.Read(fall, s.Distance(1)).Mul(s.Weights.Scalar(1 + s.Group)).Mul(s.Mass(1)).Mul(s.Own().Shift(1))
 	}
@@ -51,13 +51,13 @@ func zoo(cutoff float64) *Law {
 		Pairing: data.Pairing{Cutoff: cutoff}, TripleCutoff: 0.9 * cutoff, Curves: []*Curve{fall}, Kinetic: kinetic, Weights: zooWeights,
 		Masses: &Own{8, 2, cycle}, Guesses: func(s *data.System) []float64 { return s.Masses },
 		Terms: []Term{
-			{Kind: Pair, Energy: pair, Force: rub, Classes: 2, ClassOf: class, Own: &Own{10, 2, cycle}},
+			{Kind: Pair, Energy: pair, Force: rub, Types: types, Own: &Own{10, 2, cycle}},
 			{Kind: Triple, Energy: triple},
 			{
-				Kind: Particle, Energy: embedding, Classes: 2, ClassOf: class,
+				Kind: Particle, Energy: embedding, Types: types,
 				Density: []Term{
-					{Kind: Pair, Energy: lopsided, Classes: 2, ClassOf: class},
-					{Kind: Triple, Energy: typed, Classes: 2, ClassOf: class},
+					{Kind: Pair, Energy: lopsided, Types: types},
+					{Kind: Triple, Energy: typed, Types: types},
 				},
 			},
 		},
@@ -88,7 +88,7 @@ var settings = map[string]struct {
 }
 
 func scatter(n int, box data.Box, rng *rand.Rand) (*data.System, data.State) {
-	system := &data.System{Masses: normals(rng, n, 1, 0.1), Box: box}
+	system := &data.System{Masses: normals(rng, n, 1, 0.1), Types: slices.Repeat([]string{"A", "B"}, n)[:n], Box: box}
 	return system, data.State{Q: normals(rng, 3*n, 0, 0.8), V: normals(rng, 3*n, 0, 0.3)}
 }
 

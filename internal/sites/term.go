@@ -29,14 +29,14 @@ type Term struct {
 	// Density lists terms that add to the density of their first particle, each with its share in place
 	// of an Energy. A pair counts from each of its ends. The Energy of a Particle can then read the density.
 	Density []Term
-	// Classes, if above 1, is how many the particles fall into. ClassOf gives a particle's class.
-	Classes int
-	ClassOf func(system *data.System, particle int) int
+	// Types, if several, are the classes that the particles fall into. A particle with no type goes by its
+	// name, and one that is in none has the first.
+	Types []string
 	// Own, if given, are weights of which each site has one to itself.
 	Own *Own
-	// Listed, if given, returns the members of each site, in place of the Pairing. Such sites take
+	// Listed, unless it is nil, names the members of each site, in place of the Pairing. Such sites take
 	// the nearest image, at any distance.
-	Listed func(system *data.System) [][3]int32
+	Listed [][]string
 	// Excluded, if given, returns for each particle the others whose nearest image it makes no Pair with.
 	Excluded func(system *data.System) [][]int32
 
@@ -44,8 +44,8 @@ type Term struct {
 	ordered bool
 }
 
-// parts returns the terms of its Density.
-func (t *Term) parts() (parts []*Term) {
+// Parts returns the terms of its Density.
+func (t *Term) Parts() (parts []*Term) {
 	for _, part := range t.Density {
 		part.ordered = true
 		parts = append(parts, &part)
@@ -60,9 +60,9 @@ type Own struct {
 	In func(system *data.System) func(i, j int) int
 }
 
-// groups returns the number of values that Site.Group takes.
-func (t *Term) groups() int {
-	classes := max(t.Classes, 1)
+// Groups returns the number of values that Site.Group takes.
+func (t *Term) Groups() int {
+	classes := max(len(t.Types), 1)
 	switch {
 	case t.ordered:
 		return [...]int{Particle: classes, Pair: classes * classes, Triple: classes * classes * classes}[t.Kind]
@@ -75,11 +75,11 @@ func (t *Term) groups() int {
 // groupOf returns the group of a site, given the class of each particle.
 func (t *Term) groupOf(classes []int, members []int32) (group int) {
 	switch {
-	case t.Classes <= 1:
+	case len(t.Types) <= 1:
 		return 0
 	case t.ordered:
 		for member := int(t.Kind); member >= 0; member-- {
-			group = group*t.Classes + classes[members[member]]
+			group = group*len(t.Types) + classes[members[member]]
 		}
 		return group
 	case t.Kind == Pair:
@@ -95,10 +95,30 @@ func excludes(lists [][]int32, members []int32) bool {
 }
 
 func (t *Term) appendClasses(classes []int, system *data.System) []int {
-	for i := 0; t.Classes > 1 && i < system.Len(); i++ {
-		classes = append(classes, t.ClassOf(system, i))
+	for i := 0; len(t.Types) > 1 && i < system.Len(); i++ {
+		label := system.Name(i)
+		if system.Types != nil {
+			label = system.Types[i]
+		}
+		classes = append(classes, max(slices.Index(t.Types, label), 0))
 	}
 	return classes
+}
+
+// Members returns the numbers of the particles in each listed site. It leaves out a site that has a name which numbers lacks.
+func Members(listed [][]string, numbers map[string]int) (all [][3]int32) {
+	for _, names := range listed {
+		var members [3]int32
+		whole := true
+		for k, name := range names {
+			number, present := numbers[name]
+			members[k], whole = int32(number), whole && present
+		}
+		if whole {
+			all = append(all, members)
+		}
+	}
+	return all
 }
 
 // A Curve is a learned function of one number, which is positive unless the curve is Even.

@@ -78,7 +78,7 @@ func (s *whole) potentialEnergy() graph.Expr {
 			continue
 		}
 		s.quantities[firstDensity] = s.zeros(s.system.Len())
-		for _, part := range t.parts() {
+		for _, part := range t.Parts() {
 			s.quantities[firstDensity] = s.quantities[firstDensity].Add(s.sumFor(part))
 		}
 		total = total.Add(s.sum(&t, energy, func(site Site) []output {
@@ -105,7 +105,7 @@ func (s *whole) sumFor(t *Term) graph.Expr {
 
 // sum returns a quantity that the sites of a term add their outputs to.
 func (s *whole) sum(t *Term, of quantity, outputs func(Site) []output) graph.Expr {
-	groups, classes := make([][]possibleSite, t.groups()), t.appendClasses(nil, s.system)
+	groups, classes := make([][]possibleSite, t.Groups()), t.appendClasses(nil, s.system)
 	for _, site := range s.possibleSites(t) {
 		group := t.groupOf(classes, site.members[:])
 		groups[group] = append(groups[group], site)
@@ -218,7 +218,7 @@ func (s *whole) possibleSites(t *Term) (sites []possibleSite) {
 
 func (s *whole) listedSites(t *Term) (sites []possibleSite) {
 	pairs := &allPairs{}
-	for _, members := range t.Listed(s.system) {
+	for _, members := range Members(t.Listed, s.system.Numbers()) {
 		first := len(pairs.list)
 		for _, other := range members[1 : t.Kind+1] {
 			pairs.list = append(pairs.list, geometry.Pair{I: members[0], J: other})

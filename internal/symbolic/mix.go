@@ -96,6 +96,12 @@ func (m *Mixer) Run(dst Matrix, args []Matrix) error {
 // Pullback implements Op.
 func (m *Mixer) Pullback(_ Node, _ int, adjoint Node) Node { return m.Transposed().Apply(adjoint) }
 
+// Entries lists those of the matrix, row after row.
+func (m *Mixer) Entries() (all []Entry) {
+	m.each(func(e Entry) { all = append(all, e) })
+	return all
+}
+
 // each visits the entries, row after row.
 func (m *Mixer) each(visit func(Entry)) {
 	s := &m.sparse

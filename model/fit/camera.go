@@ -46,6 +46,8 @@ func (b blur) in(d leastsq.Distortion) leastsq.Distortion {
 const (
 	// Under visibleNoise of the squared residuals, noise is of no account beside the misfit.
 	visibleNoise = 0.1
+	// With no noise to show a camera, a blur must leave only mostLeftByBlur of the loss. It can half mend a wrong formula.
+	mostLeftByBlur = 0.01
 	// Any camera may drift by about usualDrift of the system's size. That matters only in a trap, which stays behind.
 	usualDrift = 0.05
 )
@@ -119,7 +121,7 @@ func (t tableFit) chooseDistortion(at *leastsq.Point, found leastsq.Noise) (leas
 		isBetter := fit.Cost+noise.Evidence < best.Cost
 		if b == anyBlur { // the integrator's step mimics a slight blur, and misfit a slight gain
 			isBetter = isBetter && fit.Values[leastsq.BlurAt] > t.motion.traits().step2/4 &&
-				(isFilmed || fit.Loss < clearlyBetter*best.Loss)
+				(isFilmed || fit.Loss < mostLeftByBlur*best.Loss)
 		}
 		if i == 0 || isBetter {
 			prior, best = b.in(prior), fit

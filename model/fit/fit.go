@@ -127,12 +127,12 @@ func (o Options) joined(recordings []*data.Recording) ([]*data.Recording, error)
 }
 
 func prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem, error) {
-	kind, err := motionFor(withNetworks(d), o)
+	kind, err := motionFor(d.WithDefaults(), o)
 	if err != nil {
 		return nil, err
 	}
 	observed, err := kind.observe(recordings, dataset.Options{
-		Design: withNetworks(d), Initial: o.Initial, AllNetworks: o.allNetworks(),
+		Design: d.WithDefaults(), Initial: o.Initial, AllNetworks: o.allNetworks(),
 		Types: !o.OneLaw, OwnTypes: o.OwnTypes, LearnMasses: o.LearnMasses, Masses: o.Masses,
 		FindLinks: o.FindLinks, FindFixed: o.FindFixed,
 		Points: o.Points, Windows: o.Windows, Stride: o.Stride, Energies: !o.NoEnergies,
@@ -193,7 +193,8 @@ func Trajectories(
 	if err != nil {
 		return nil, err
 	}
-	if _, err := m.TrajectoryLoss(windows, model.Graph, graph.Options{}); err != nil { // only to check the windows
+	copied := *m
+	if _, err := copied.TrajectoryLoss(windows, model.Graph, graph.Options{}); err != nil { // only to check the windows
 		return nil, err
 	}
 	if o.Motion != model.Newtonian || o.Forces {

@@ -250,7 +250,7 @@ func TestWhatCannotBeFittedIsRefusedWithTheCause(t *testing.T) {
 }
 
 func TestTrajectoriesMustBeNewtonianAndHavePairs(t *testing.T) {
-	m, state := testkit.Must(model.New(withNetworks(model.Design{}), 1)), data.State{Q: []float64{1, 2, 3}, V: []float64{0, 0, 0}}
+	m, state := testkit.Must(model.New(model.Design{}, 1)), data.State{Q: []float64{1, 2, 3}, V: []float64{0, 0, 0}}
 	lone := []data.Trajectory{{System: &data.System{Masses: []float64{1}}, Interval: 1, Frames: []data.State{state, state}}}
 	for want, o := range map[string]Options{"one particle": {}, "as Newtonian motion": {Motion: model.Langevin}} {
 		_, err := Trajectories(context.Background(), m, lone, o, nil)

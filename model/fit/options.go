@@ -76,12 +76,3 @@ func (o Options) withDefaults() (Options, error) {
 	}
 	return o, nil
 }
-
-// withNetworks gives a design the paper's networks, unless it has others.
-func withNetworks(d model.Design) model.Design {
-	d.Kind, d.Activation = cmp.Or(d.Kind, model.MCLNN), cmp.Or(d.Activation, "squareplus")
-	if d.Hidden == nil {
-		d.Hidden = []int{10, 10}
-	}
-	return d
-}

@@ -119,7 +119,7 @@ func chanceOf(probability float64) string {
 func blurOf(m *model.Model) (float64, error) {
 	spread := math.Sqrt2 * m.Training.Thermal.LocalisationError // of a distance
 	var changes, sizes float64
-	for kind, coverage := range m.Training.Distances {
+	for kind, coverage := range m.Training.Distances[:len(m.Design.Terms().Potentials)] {
 		var r []float64
 		for _, bin := range coverage.Histogram {
 			r = append(r, max(bin[0]-spread, bin[0]/2), bin[0], bin[0]+spread)

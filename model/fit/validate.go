@@ -79,13 +79,18 @@ func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, 
 	return result, err
 }
 
-// continueCurves continues the model's curves beyond its data. It returns the law that the held-out windows then try.
+// continueCurves continues the model's curves beyond its data, and names any constants that those leave open.
+// It returns the law that the held-out windows then try.
 func (f fitter) continueCurves(s *solution) (leastsq.Law, error) {
-	continued, err := s.model.Continued(f.weighed(s.model, s.residuals))
+	windows := f.weighed(s.model, s.residuals)
+	continued, err := s.model.Continued(windows)
 	if err != nil {
 		return nil, err
 	}
 	s.model = *continued
+	if s.model.Training.OpenConstants, err = s.model.OpenConstants(windows); err != nil {
+		return nil, err
+	}
 	if f.allNetworks() {
 		return f.tableOfNetworks(s.model.Design), nil
 	}

@@ -2,14 +2,31 @@ package config
 
 import (
 	"fmt"
+	"path/filepath"
 	"reflect"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // TOML writes the config with every value resolved.
-func (c *Config) TOML() []byte {
+func (c *Config) TOML() []byte { return c.resolved().TOML() }
+
+// TOMLWithoutFolders does too, but tells nothing of where the user keeps files. It is for what may be published.
+func (c *Config) TOMLWithoutFolders() []byte {
+	s := c.resolved()
+	for key, value := range s.values {
+		if path, isOne := value.(string); isPath(key) && isOne && path != "" {
+			s.values[key] = filepath.Base(path)
+		} else if paths, isList := value.([]string); isPath(key) && isList {
+			s.values[key] = sample.Each(paths, filepath.Base)
+		}
+	}
+	return s.TOML()
+}
+
+func (c *Config) resolved() *Source {
 	values := map[string]any{}
 	for _, f := range c.fields() {
 		kind := f.value.Kind()
@@ -26,7 +43,7 @@ func (c *Config) TOML() []byte {
 			delete(values, f.key)
 		}
 	}
-	return (&Source{values: values}).TOML()
+	return &Source{values: values}
 }
 
 // TOML writes the keys that were given, and the sweep.

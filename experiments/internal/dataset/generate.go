@@ -77,6 +77,7 @@ func hasPairs(record model.Training) bool {
 }
 
 // Trajectories returns the config's training or validation trajectories, with notes on how they were made.
+// Their forces are the true m a at the positions that they hold, after any noise.
 func Trajectories(ctx context.Context, c *config.Config, validation bool) ([]data.Trajectory, []string, error) {
 	p, err := simulateParts(ctx, c, nil)
 	if err != nil {
@@ -85,6 +86,16 @@ func Trajectories(ctx context.Context, c *config.Config, validation bool) ([]dat
 	seen, heldOut := p.seen(c)
 	if validation {
 		seen = heldOut
+	}
+	law := c.System.Law(c.System.Start)
+	for i, t := range seen {
+		for _, state := range t.Frames {
+			forces := law.Accelerations(t.System, state)
+			for k := range forces {
+				forces[k] *= t.System.Masses[k/3]
+			}
+			seen[i].Forces = append(seen[i].Forces, forces)
+		}
 	}
 	return seen, p.notes, nil
 }

@@ -74,6 +74,9 @@ func TestTrajectoriesAreThoseOfARun(t *testing.T) {
 	lesson := generate("data.noise=0.01").Lessons[0]
 	for validation, want := range map[bool]Part{false: lesson.Train, true: lesson.Validation} {
 		got, _, err := Trajectories(context.Background(), configOf("data.noise=0.01"), validation)
+		for i := range got {
+			got[i].Forces = nil // a lesson has none
+		}
 		if err != nil || !reflect.DeepEqual(got, want.Trajectories) {
 			t.Errorf("validation %v: they differ (%v)", validation, err)
 		}

@@ -149,6 +149,9 @@ func (p scaledPotential) ForceOverR(r2 float64) float64 { return p.factor * p.Po
 
 // measurePairForce sets MCLNN's relative error of F(r), in which each kind of pair counts alike.
 func (o *Outcome) measurePairForce() error {
+	if o.MCLNN().Design.Terms().Potentials == nil { // a formula stands in place of V
+		return nil
+	}
 	var difference, size float64
 	for kind, truth := range o.ComparableLaw().Potentials {
 		var r, weights []float64

@@ -64,6 +64,9 @@ func (t *Trainer) teach(ctx context.Context, lesson dataset.Lesson) (*Learned, e
 		err = l.continueCurves(lesson.Train.Trajectories)
 	}
 	if err == nil {
+		l.Model.Training.OpenConstants, err = l.Model.OpenConstants(lesson.Train.Trajectories)
+	}
+	if err == nil {
 		l.ValidationLoss, err = t.score(l, l.Engine, lesson.Validation)
 	}
 	return l, err

@@ -91,7 +91,7 @@ func faultsOf(c *fit.Camera) (faults []string) {
 	add(c.SmoothedFrames > 0, "noise that is smoothed over %d frames", c.SmoothedFrames)
 	add(c.Shake > 0, "a camera that shakes by %.2g, so that all particles share that noise", c.Shake)
 	add(c.Drifts, "a slow drift that all particles share")
-	add(c.Blur > 0, "blur, from an open shutter or from smoothing over about %.2g frames (b = %.2g ± %.1g)",
+	add(c.Blur > 0, "blur, from an open shutter or from smoothing over about %.2g frames (its strength is %.2g ± %.1g)",
 		math.Sqrt(24*c.Blur), c.Blur, c.BlurError)
 	return faults
 }

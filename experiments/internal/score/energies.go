@@ -1,7 +1,6 @@
 package score
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -30,7 +29,7 @@ func OfEnergies(m *model.Model, recordings []*data.Recording) (*Energies, error)
 	for _, r := range recordings {
 		for _, f := range r.Frames {
 			if f.Energy != nil && f.Forces != nil {
-				frames = append(frames, data.Trajectory{System: systemOf(r, f), Frames: []data.State{f.State}})
+				frames = append(frames, trajectoryOf(r, f))
 				given, factors = append(given, *f.Energy), append(factors, toFile(m, r))
 			}
 		}
@@ -38,13 +37,12 @@ func OfEnergies(m *model.Model, recordings []*data.Recording) (*Energies, error)
 	if frames == nil || m.Design.Kind != model.MCLNN {
 		return nil, nil
 	}
-	misses, err := m.PotentialEnergies(frames...)
+	misses, err := energiesIn(m, frames)
 	if err != nil {
 		return nil, err
 	}
 	for i, f := range frames {
-		offset := cmp.Or(m.Training.ForceUnit, 1) * m.Training.EnergyOffset(f.System)
-		misses[i] = (factors[i]*(misses[i]+offset) - given[i]) / float64(f.System.Len())
+		misses[i] = (factors[i]*misses[i] - given[i]) / float64(f.System.Len())
 	}
 	e := new(Energies)
 	for i, miss := range centred(misses, frames) {

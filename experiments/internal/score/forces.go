@@ -1,9 +1,7 @@
 package score
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -25,21 +23,17 @@ type Forces struct {
 	given2, predicted2, dot  float64
 }
 
-// OfForces scores the frames that have forces, or returns nil. A frame with no velocities is taken to be at rest.
+// OfForces scores the frames that have forces, or returns nil.
 func OfForces(ctx context.Context, m *model.Model, recordings []*data.Recording) (*Forces, error) {
 	f := new(Forces)
 	for _, r := range recordings {
 		frames := slices.DeleteFunc(slices.Clone(r.Frames), func(f data.Frame) bool { return f.Forces == nil })
-		for len(frames) > 0 {
-			differs := func(f data.Frame) bool { return f.Box != frames[0].Box || !slices.Equal(f.Present, frames[0].Present) }
-			alike := slices.IndexFunc(frames, differs)
-			if alike < 0 {
-				alike = len(frames)
-			}
-			if err := cmp.Or(ctx.Err(), f.add(m, r, frames[:alike])); err != nil {
-				return nil, fmt.Errorf("%s: %w", r.Path, err)
-			}
-			frames = frames[alike:]
+		predicted, err := forcesIn(ctx, m, r, frames)
+		if err != nil {
+			return nil, err
+		}
+		for k, frame := range frames {
+			f.add(predicted[k], frame.Forces, r.Axes)
 		}
 	}
 	if f.Frames == 0 {
@@ -51,48 +45,16 @@ func OfForces(ctx context.Context, m *model.Model, recordings []*data.Recording)
 	return f, nil
 }
 
-// add takes frames of the same particles in the same box.
-func (f *Forces) add(m *model.Model, r *data.Recording, frames []data.Frame) error {
-	system := systemOf(r, frames[0])
-	var states []data.State
-	for _, frame := range frames {
-		if frame.V == nil {
-			frame.V = make([]float64, len(frame.Q))
-		}
-		states = append(states, frame.State)
+func (f *Forces) add(predicted, forces []float64, axes int) {
+	for i, given := range forces {
+		f.squares += (predicted[i] - given) * (predicted[i] - given)
+		f.absolute += math.Abs(predicted[i] - given)
+		f.given2 += given * given
+		f.predicted2 += predicted[i] * predicted[i]
+		f.dot += given * predicted[i]
 	}
-	accelerations, err := m.Accelerations(system, states...)
-	if err != nil {
-		return err
-	}
-	for k, frame := range frames {
-		for i, given := range frame.Forces {
-			predicted := toFile(m, r) * system.Masses[i/3] * accelerations[k][i]
-			f.squares += (predicted - given) * (predicted - given)
-			f.absolute += math.Abs(predicted - given)
-			f.given2 += given * given
-			f.predicted2 += predicted * predicted
-			f.dot += given * predicted
-		}
-		f.Frames++
-		f.count += float64(r.Axes * system.Len())
-	}
-	return nil
-}
-
-// systemOf returns the particles of a frame, in its own box.
-func systemOf(r *data.Recording, f data.Frame) *data.System {
-	system := *r.System.Subsystem(f.Present)
-	system.Box = f.Box
-	return &system
-}
-
-// toFile converts a model's mass × acceleration to the unit of a joined recording's forces.
-func toFile(m *model.Model, r *data.Recording) float64 {
-	if t := m.Training; t.FromForces { // its law is in the forces' unit, whatever the masses
-		return t.EnergyFactor() / cmp.Or(t.ForceUnit, 1)
-	}
-	return r.Units.EnergyFactor() * cmp.Or(r.MassScale, 1)
+	f.Frames++
+	f.count += float64(axes * len(forces) / 3)
 }
 
 // Factor returns what the model's forces would have to be multiplied by. isUnit reports whether

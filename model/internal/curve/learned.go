@@ -143,23 +143,36 @@ func (c *Learned) Plain(x graph.Expr, w *graph.Weights) graph.Expr {
 
 // Continued returns the Shape, also beyond the data.
 func (c *Learned) Continued(x graph.Expr, w *graph.Weights) graph.Expr {
-	continued := c.Ends.Extend(func(x graph.Expr) graph.Expr { return c.Plain(x, w) })
-	if c.Ending == AtZero && c.Cutoff > 0 && c.Ends.Above.Width != 0 {
-		return continued(x).Sub(continued(x.Fill(float64(c.Cutoff))))
-	}
-	return continued(x)
+	return c.continued(c.plainWith(w), x)
 }
 
 // Smooth returns what a law reads. It goes on smoothly past any cutoff, and lacks any envelope.
 func (c *Learned) Smooth(x graph.Expr, w *graph.Weights) graph.Expr {
-	y := c.Continued(x, w)
+	return c.SmoothFrom(c.plainWith(w), x)
+}
+
+// SmoothFrom is Smooth, given a function that stands for Plain.
+func (c *Learned) SmoothFrom(plain Function, x graph.Expr) graph.Expr {
+	y := c.continued(plain, x)
 	switch {
 	case c.Then != nil:
 		return c.Then(y)
 	case c.IsEnergy && c.Quantity == Number:
-		return y.Sub(c.Plain(x.Fill(c.Zero), w))
+		return y.Sub(plain(x.Fill(c.Zero)))
 	}
 	return y
+}
+
+func (c *Learned) plainWith(w *graph.Weights) Function {
+	return func(x graph.Expr) graph.Expr { return c.Plain(x, w) }
+}
+
+func (c *Learned) continued(plain Function, x graph.Expr) graph.Expr {
+	continued := c.Ends.Extend(plain)
+	if c.Ending == AtZero && c.Cutoff > 0 && c.Ends.Above.Width != 0 {
+		return continued(x).Sub(continued(x.Fill(float64(c.Cutoff))))
+	}
+	return continued(x)
 }
 
 // Enveloped turns what a law reads at x into the function itself.

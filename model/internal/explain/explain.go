@@ -92,7 +92,7 @@ func Laws(of *trained.Model, own *expression.Formula) ([]Explanation, error) {
 		return nil, m.NoPairs("give a formula")
 	}
 	if len(m.Training.Distances) == 0 {
-		return nil, fault.Input("cannot give a formula: the model records no training distances: train it first")
+		return nil, fault.Input("cannot give a formula: the model has seen no data: train it first")
 	}
 	all := []Explanation{}
 	add := func(e Explanation, kind int, samplesOf func(kind int) (formula.Samples, error)) error {

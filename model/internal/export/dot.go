@@ -34,8 +34,11 @@ func (m Source) writeDOT(w io.Writer, _ string, _ Options) (string, error) {
 		system.Types = slices.Repeat(types, particles)[:particles]
 	}
 	names := map[int]string{}
-	for _, t := range Tensors(m.List, m.Weights) {
-		names[t.first] = t.Name
+	for _, t := range m.Tensors(m.Weights) {
+		names[t.First] = t.Name
+	}
+	if _, err := io.WriteString(w, m.Training.Origin.Comment("//")); err != nil {
+		return "", err
 	}
 	return "", m.Lagrangian(system).WriteDOT(w, func(first int) string { return names[first] })
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model/internal/curve"
+	"github.com/mclnn-go/mclnn/model/internal/export/python"
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 	"github.com/mclnn-go/mclnn/model/internal/trained"
 )
@@ -25,7 +26,7 @@ const maxPoints = 10_000_000
 
 // Options say what to export.
 type Options struct {
-	// Format is "npz", "safetensors", "onnx", "lammps", "csv", "dot", or "json" for a model file.
+	// Format is "python", "npz", "safetensors", "onnx", "lammps", "csv", "dot", or "json" for a model file.
 	// By default the file's extension names it, and ".table", ".eam.fs", ".eam.he" and ".meam.spline" are lammps.
 	Format string
 	// Range and Points place the rows of a lammps or csv table. Zeros mean defaults.
@@ -66,6 +67,7 @@ type exporter struct {
 var exporters = map[string]exporter{
 	"npz":         {write: Source.writeNPZ},
 	"safetensors": {write: Source.writeSafetensors},
+	"python":      {write: Source.writePython},
 	"dot":         {write: Source.writeDOT},
 	"json":        {write: Source.writeJSON},
 	"onnx":        {write: Source.writeONNX, pairOnly: true},
@@ -74,12 +76,20 @@ var exporters = map[string]exporter{
 }
 
 // otherExtensions gives the format of each extension that is not a format's name.
-var otherExtensions = map[string]string{"table": "lammps", "fs": "lammps", "he": "lammps", "spline": "lammps", "gv": "dot"}
+var otherExtensions = map[string]string{"table": "lammps", "fs": "lammps", "he": "lammps", "spline": "lammps", "gv": "dot", "py": "python"}
 
 // FormatFor returns the format in which Export writes to a path.
 func (o Options) FormatFor(path string) string {
 	extension := strings.TrimPrefix(strings.ToLower(filepath.Ext(path)), ".")
 	return cmp.Or(strings.ToLower(o.Format), otherExtensions[extension], extension)
+}
+
+func (m Source) writePython(w io.Writer, _ string, _ Options) (string, error) {
+	metadata, err := m.Metadata()
+	if err != nil {
+		return "", err
+	}
+	return "", python.Write(w, m.Model, metadata)
 }
 
 func (m Source) writeJSON(w io.Writer, _ string, _ Options) (string, error) {
@@ -136,8 +146,11 @@ func (e exporter) checkTerms(m Source, o Options) error {
 		return fault.Input("the model has no learned V between pairs: leave --term out, or name one of its functions")
 	case !e.pairOnly || o.Term != "":
 	case extras != nil:
-		return fault.Input("%s holds only %s, but this model also has %s: export npz or safetensors, "+
-			"or add --term pair for that potential alone", o.Format, holds, strings.Join(extras, " and "))
+		mend := "export python or npz"
+		if m.Potentials != nil {
+			mend += ", or add --term pair for V alone"
+		}
+		return fault.Input("%s holds only %s, but this model has %s: %s", o.Format, holds, strings.Join(extras, " and "), mend)
 	case m.Pairs == nil && (m.Topology.Bonds == nil && !m.Has(lagrangian.Embeds) || o.Format != "lammps"):
 		return fault.Input("the model has no energy of pairs for %s: export npz or safetensors", o.Format)
 	case m.excludesPairsBesideEmbedding():
@@ -162,6 +175,8 @@ func (e exporter) checkOptions(m Source, o Options) error {
 		return fault.Input("types apply only to lammps: leave them out for %s", o.Format)
 	case o.Band && o.Format != "csv":
 		return fault.Input("a band applies only to csv: leave it out for %s", o.Format)
+	case o.Band && m.Curves == nil:
+		return fault.Input("only a learned function has a band, and this model has none: mclnn explain gives the errors of its constants")
 	case o.Band && m.Training.Bands == nil && m.Training.CurveBands == nil:
 		return fault.Input("this model records no error bars: only a fit that finds a law in files gives them, " +
 			"so run mclnn fit again, or leave out --band")

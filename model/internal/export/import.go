@@ -19,6 +19,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/npy"
 	"github.com/mclnn-go/mclnn/internal/sample"
+	"github.com/mclnn-go/mclnn/model/internal/curve"
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
@@ -124,7 +125,7 @@ func numbersOf(t safetensors.TensorView) (numbers []float64, err error) {
 }
 
 // fillFrom takes the numbers of an array, which may be nil. Its error completes "tensor NAME …".
-func (t *Tensor) fillFrom(a *npy.Array) error {
+func fillFrom(t *curve.Tensor, a *npy.Array) error {
 	switch {
 	case a == nil:
 		return errors.New("is missing: save every tensor of the export, under its own name")
@@ -132,28 +133,34 @@ func (t *Tensor) fillFrom(a *npy.Array) error {
 		return fmt.Errorf("has the shape %v: give it the export's, %v", a.Shape, t.Shape)
 	case a.Numbers == nil || !geometry.Finite(a.Numbers...):
 		return errors.New("holds a NaN, an infinity or text: train again")
-	case t.positive && slices.Min(a.Numbers) <= 0:
+	case t.Positive && slices.Min(a.Numbers) <= 0:
 		return errors.New("must be positive, to keep the kinetic energy convex: train its logarithm")
 	}
 	t.Values = a.Numbers
 	return nil
 }
 
+// compiledPrefix is what torch.compile puts before the names of a module's weights.
+const compiledPrefix = "_orig_mod."
+
 // Weights returns those that the arrays of an export stand for, with the arrays' Digest.
 func Weights(terms *lagrangian.List, arrays map[string]*npy.Array) (weights []float64, digest string, err error) {
-	weights, unused := make([]float64, terms.Size), maps.Clone(arrays)
-	tensors := Tensors(terms, weights)
+	weights, unused := make([]float64, terms.Size), map[string]*npy.Array{}
+	for name, a := range arrays {
+		unused[strings.TrimPrefix(name, compiledPrefix)] = a
+	}
+	tensors := terms.Tensors(weights)
 	for i := range tensors {
 		t := &tensors[i]
-		if err := t.fillFrom(arrays[t.Name]); err != nil {
+		if err := fillFrom(t, unused[t.Name]); err != nil {
 			return nil, "", fmt.Errorf("tensor %s %w", t.Name, err)
 		}
 		delete(unused, t.Name)
 		values := t.Values
-		if t.positive {
+		if t.Positive {
 			values = sample.Each(values, math.Log)
 		}
-		copy(weights[t.first:], values)
+		copy(weights[t.First:], values)
 	}
 	if len(unused) > 0 {
 		return nil, "", fmt.Errorf("tensor %s is no part of the model that the metadata describe: leave it out",

@@ -58,7 +58,7 @@ func (m Source) writeLAMMPS(w io.Writer, path string, options Options) (string, 
 	if units != "" { // LAMMPS looks for this tag on the first line
 		header = fmt.Sprintf("# UNITS: %s COMMENT: A pair table from mclnn. Columns: index, r, V, F.\n", units)
 	}
-	if _, err := io.WriteString(w, header); err != nil {
+	if _, err := io.WriteString(w, header+m.Training.Origin.Comment("#")); err != nil {
 		return "", err
 	}
 	for i, s := range sections {

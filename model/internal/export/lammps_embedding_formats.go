@@ -10,11 +10,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// firstLine is the only comment that all these formats have room for.
 func (x embeddingExport) firstLine() string {
+	origin := x.Training.Origin.Summary()
 	if units := x.Training.Units.InLAMMPS(); units != "" { // LAMMPS looks for this tag there
-		return fmt.Sprintf("# UNITS: %s COMMENT: A potential from mclnn, for pair_style %s.\n", units, x.style)
+		return fmt.Sprintf("# UNITS: %s COMMENT: A potential from mclnn, for pair_style %s. %s\n", units, x.style, origin)
 	}
-	return fmt.Sprintf("# A potential from mclnn, in the units of its training data, for pair_style %s.\n", x.style)
+	return fmt.Sprintf("# A potential from mclnn, in the units of its training data, for pair_style %s. %s\n", x.style, origin)
 }
 
 // A bufio.Writer keeps its first error for Flush, so the two functions below ignore the errors of writing.

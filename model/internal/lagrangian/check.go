@@ -12,7 +12,7 @@ import (
 	"github.com/mclnn-go/mclnn/model/internal/curve"
 )
 
-// This file gives every refusal of a combination: of terms with each other, with a kind of motion, and with a system.
+// This file gives the refusals of combinations: of terms with each other, with a kind of motion, and with a system.
 
 // Check refuses terms that do not go together.
 func (l *List) Check() error { return cmp.Or(l.checkCombination(), l.checkUnknowns()) }
@@ -139,6 +139,8 @@ func (l *List) checkSystem(system *data.System) error {
 		return fault.Input("the Lagrangian's kinetic energy is for masses of 1, but these particles have others: write m*v2/2")
 	case l.Bonds != nil && l.Topology.Bonds == nil:
 		return fault.Input("the Lagrangian sums over bonds, but there are none: give --topology, or mclnn.bonds")
+	case l.Bonds == nil && l.Topology.Bonds != nil:
+		return fault.Input("the topology has bonds, but the Lagrangian has no energy for them: add one, as in - bonds(B(r))")
 	case l.Angles != nil && l.Topology.Angles == nil:
 		return fault.Input("the Lagrangian sums over angles, but there are none: give a --topology that has some")
 	case l.Field != nil && l.Field.lacksTypeIn(system, l.Linkage.Fixed) != "":

@@ -61,6 +61,14 @@ func (l *List) constant(name string) *Constant {
 // Weight returns the place among the weights of one owner's value.
 func (c *Constant) Weight(owner int) int { return c.first + owner }
 
+// NameOf returns that of one owner's value, as in k[Fe].
+func (c *Constant) NameOf(owner int) string {
+	if c.Owners[owner] == "" {
+		return c.Name
+	}
+	return c.Name + "[" + c.Owners[owner] + "]"
+}
+
 func (c *Constant) size() float64 { return cmp.Or(math.Abs(c.guess), 1) }
 
 // Value returns one owner's value.

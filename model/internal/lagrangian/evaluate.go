@@ -23,6 +23,8 @@ type scope struct {
 	density func() graph.Expr
 	read    func(c *sites.Curve, x graph.Expr) graph.Expr
 	weights *graph.Weights
+	// chosen, inside a branch of a choice, is 1 for the sites that take the branch, and else 0.
+	chosen *graph.Expr
 }
 
 // scopeOf returns the scope of one of the engine's sites.
@@ -61,12 +63,32 @@ func (s scope) value(n *node) graph.Expr {
 		return s.fill(1).Mul(c.at(s.copyOf(c.owner, n), s.weights))
 	case n.Kind == expression.IsName:
 		return s.variable(n.Name)
+	case n.Name == expression.Choice:
+		condition := s.value(n.Arguments[0])
+		return s.branch(condition, n.Arguments[1]).Add(s.branch(not(condition), n.Arguments[2]))
 	}
 	arguments := make([]graph.Expr, len(n.Arguments))
 	for i, argument := range n.Arguments {
 		arguments[i] = s.value(argument)
 	}
+	if place, mayOverflow := riskyArgument[n.Name]; mayOverflow && s.chosen != nil {
+		arguments[place] = arguments[place].Mul(*s.chosen).Add(not(*s.chosen))
+	}
 	return operations[n.Name](arguments)
+}
+
+// riskyArgument has the argument of each operation that can make it infinite. A branch
+// that is not taken gets 1 there, since zero times infinity would spoil the other.
+var riskyArgument = map[string]int{"/": 1, "^": 0, "pow": 0, "exp": 0, "log": 0, "ln": 0, "sinh": 0, "cosh": 0}
+
+// branch returns a tree where the condition is 1, and else 0.
+func (s scope) branch(condition graph.Expr, n *node) graph.Expr {
+	chosen := condition
+	if s.chosen != nil {
+		chosen = chosen.Mul(*s.chosen)
+	}
+	s.chosen = &chosen
+	return condition.Mul(s.value(n))
 }
 
 // fill returns a number for each site.

@@ -206,7 +206,6 @@ func (t *Field) AddTo(law *sites.Law) {
 		}
 		return t.PerMass(s.Group, along, s.Weights).Mul(s.Mass(0))
 	}
-	fieldOf := func(system *data.System, i int) int { return max(t.FieldOf(system, i), 0) } // any will do for a pin
-	field := sites.Term{Kind: sites.Particle, Energy: energy, Classes: t.Fields(), ClassOf: fieldOf}
+	field := sites.Term{Kind: sites.Particle, Energy: energy, Types: t.Types}
 	law.Terms = append(law.Terms, field)
 }

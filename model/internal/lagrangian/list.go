@@ -122,6 +122,12 @@ func names(all []Traits) (names []string) {
 	return names
 }
 
+// ReplacesKinetic reports whether the kinetic energy is not ½mv².
+func (l *List) ReplacesKinetic() bool {
+	_, isPlain := l.Terms[0].(plainKinetic)
+	return !isPlain
+}
+
 // FeelsVelocities reports whether the accelerations depend on the velocities.
 func (l *List) FeelsVelocities() bool { return l.Has(FeelsVelocities) }
 
@@ -151,10 +157,6 @@ func (l *List) cutoffOf(site Site) curve.Cutoff {
 
 // types returns the number of types that the laws tell apart.
 func (l *List) types() int { return max(len(l.Pairing.Types), 1) }
-
-func (l *List) typeOf(system *data.System, particle int) int {
-	return slices.Index(l.Pairing.Types, system.Types[particle])
-}
 
 // ConstantWeights returns where the weights lie that each have a meaning: those of a uniform or harmonic
 // field, of the Constants, and last of the masses.

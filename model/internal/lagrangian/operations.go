@@ -8,7 +8,8 @@ import (
 	"github.com/mclnn-go/mclnn/model/internal/curve"
 )
 
-// operations has each operator and function of package expression as a graph. All are built from the
+// operations has each operator and function of package expression as a graph, but for the choice.
+// All are built from the
 // few ops that every engine and export has.
 var operations = map[string]func(x []graph.Expr) graph.Expr{
 	"+": binary(graph.Expr.Add), "-": binary(graph.Expr.Sub), "*": binary(graph.Expr.Mul), "/": binary(graph.Expr.Div),
@@ -20,7 +21,6 @@ var operations = map[string]func(x []graph.Expr) graph.Expr{
 	"<=":  binary(func(a, b graph.Expr) graph.Expr { return not(less(b, a)) }),
 	">=":  binary(func(a, b graph.Expr) graph.Expr { return not(less(a, b)) }),
 
-	expression.Choice:   func(x []graph.Expr) graph.Expr { return x[0].Mul(x[1]).Add(not(x[0]).Mul(x[2])) },
 	expression.Negation: unary(func(x graph.Expr) graph.Expr { return x.Scale(-1) }),
 
 	"exp": unary(graph.Expr.Exp), "log": unary(graph.Expr.Log), "ln": unary(graph.Expr.Log), "sqrt": unary(root),

@@ -2,10 +2,8 @@ package lagrangian
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/mclnn-go/mclnn/internal/expression"
 )
@@ -26,7 +24,7 @@ func Parse(text string) (f Formula, err error) {
 	if err != nil {
 		return f, err
 	}
-	if err := checkWords(tree); err != nil {
+	if err := cmp.Or(checkWords(tree), checkPowers(tree)); err != nil {
 		return f, err
 	}
 	var kinetic []*node
@@ -54,7 +52,7 @@ func Parse(text string) (f Formula, err error) {
 			return f, err
 		}
 	}
-	return f, checkUnknowns(tree, unknowns(f.Addends...))
+	return f, checkNames(tree, unknowns(f.Addends...))
 }
 
 // readKinetic refuses any kinetic energy but the plain one, however that is written. It reports whether it lacks m.
@@ -83,165 +81,4 @@ func readKinetic(tree *expression.Tree, parts []*node) (unitMasses bool, err err
 		}
 	}
 	return unitMasses, nil
-}
-
-// reserved are the names that the language keeps for what it cannot hold.
-var reserved = map[string]string{
-	"t":         "a Lagrangian cannot depend on the time: if t is a constant, give it another name",
-	"rdot":      "a Lagrangian cannot depend on rdot: for friction between pairs, set mclnn.pair_friction",
-	"phi":       "phi is kept for dihedrals, which are not learned: give it another name",
-	"dihedrals": "dihedrals are not learned: leave them out",
-}
-
-// checkWords refuses the names and calls that are wrong wherever they stand.
-func checkWords(tree *expression.Tree) error {
-	for _, n := range slices.Concat(tree.Root.All(expression.IsCall), tree.Root.All(expression.IsName)) {
-		_, namesSum := siteKinds[Site(n.Name)]
-		isCall, isVariable := n.Kind == expression.IsCall, sitesWith(n.Name) != nil
-		switch {
-		case reserved[n.Name] != "" && (n.Name != "phi" || !isCall):
-			return tree.Mistake(n.Place, "%s", reserved[n.Name])
-		case namesSum && len(n.Arguments) != 1:
-			return tree.Mistake(n.Place, "%s is a sum: give it one energy in brackets, as in %s", n.Name, example)
-		case isCall && isVariable:
-			return tree.Mistake(n.Place, "%s is a variable: for a product write %[1]s*(…)", n.Name)
-		case isCall && (len(n.Arguments) == 0 || len(n.Arguments) > maxArguments):
-			return tree.Mistake(n.Place, "a learned function takes 1 to %d arguments, as in %s(r)", maxArguments, n.Name)
-		case isCall && misspelt(n.Name, expression.Functions()) != "":
-			return tree.Mistake(n.Place, "%s would be learned: write %s, or give it another name", n.Name, strings.ToLower(n.Name))
-		case isCall && !namesSum && slices.ContainsFunc(n.All(expression.IsCall)[1:], func(inner *node) bool { return inner.Name == n.Name }):
-			return tree.Mistake(n.Place, "%s stands inside itself: give one of the two another name", n.Name)
-		case n.Index != "" && (n.Index != byType || isVariable):
-			return tree.Mistake(n.Place, "only a constant takes brackets, and only as k[%s]", byType)
-		}
-	}
-	return nil
-}
-
-// misspelt returns the known name that differs from the given one only in case, if there is one.
-func misspelt(name string, known []string) string {
-	for _, right := range known {
-		if right != name && strings.EqualFold(right, name) {
-			return right
-		}
-	}
-	return ""
-}
-
-// checkOuterSum refuses a part of the Lagrangian that is not one sum, times numbers and constants.
-func checkOuterSum(tree *expression.Tree, part *node) error {
-	const mend = "put each energy inside particles(…), pairs(…), bonds(…) or angles(…), as in " + example
-	sums := sumsIn(part)
-	if sums == nil {
-		return tree.Mistake(firstPlace(part), "this stands in no sum: %s", mend)
-	}
-	sum := sums[0]
-	if siteKinds[Site(sum.Name)].isInner {
-		return tree.Mistake(sum.Place, "%s are those of one particle: write particles(… %[1]s(…))", sum.Name)
-	}
-	if i := slices.IndexFunc(sums[1:], func(n *node) bool { return !siteKinds[Site(n.Name)].isInner }); i >= 0 {
-		return tree.Mistake(sums[1+i].Place, "sums can only be added, subtracted and scaled: "+
-			"inside particles, use neighbours or triples")
-	}
-	outside := part.Rewrite(func(n *node) *node {
-		if n.Is(expression.IsCall, sum.Name) {
-			return expression.Name(sum.Name)
-		}
-		return n
-	})
-	if outside.Degree(func(n *node) bool { return n.Name == sum.Name }) != 1 || outside.All(expression.IsCall) != nil {
-		return tree.Mistake(sum.Place, "a sum can only be added, subtracted and scaled: %s", mend)
-	}
-	for _, n := range outside.All(expression.IsName) {
-		if sitesWith(n.Name) != nil || n.Index != "" {
-			return tree.Mistake(n.Place, "%s differs from site to site: move it inside the sum", n)
-		}
-	}
-	return nil
-}
-
-// firstPlace returns where a tree begins in its text.
-func firstPlace(n *node) int {
-	if n.Kind == expression.IsOperation && (len(n.Arguments) > 1 || isNegated(n)) {
-		return firstPlace(n.Arguments[0])
-	}
-	return n.Place
-}
-
-// checkInnerSums refuses what the engine's one density for each term cannot hold.
-func checkInnerSums(tree *expression.Tree, a Addend) error {
-	for _, sum := range sumsIn(a.Energy) {
-		if a.Over != Particles {
-			return tree.Mistake(sum.Place, "%s are those of one particle: move them into particles(…)", sum.Name)
-		}
-		if nested := sumsIn(sum.Arguments[0]); nested != nil {
-			return tree.Mistake(nested[0].Place, "this sum stands inside %s: add the two, as in neighbours(…) + triples(…)", sum.Name)
-		}
-	}
-	all := densityIn(a.Energy)
-	for _, other := range all {
-		if other.String() != all[0].String() {
-			return tree.Mistake(sumsIn(other)[0].Place, "one term can hold only one density: add the sums "+
-				"next to each other, with any constants inside them, or give each a term of its own")
-		}
-	}
-	return nil
-}
-
-// checkVariables refuses a slip that would become a learned constant.
-func checkVariables(tree *expression.Tree, a Addend) error {
-	for _, u := range unknowns(a) {
-		own := slices.Sorted(maps.Keys(siteKinds[u.under].variables))
-		has := strings.Join(own, ", ")
-		switch right := misspelt(u.Name, own); {
-		case u.Kind == expression.IsCall:
-		case sitesWith(u.Name) != nil:
-			return tree.Mistake(u.Place, "%s is a variable of %s: %s have %s", u.Name, strings.Join(sitesWith(u.Name), " and "), u.under, has)
-		case right != "":
-			return tree.Mistake(u.Place, "%s would be learned: write the variable %s, or give the constant another name", u.Name, right)
-		case u.Name == "V2" || misspelt(u.Name, []string{"pi"}) != "":
-			return tree.Mistake(u.Place, "%s would be learned: write %s, or give the constant another name", u.Name, strings.ToLower(u.Name))
-		case siteKinds[u.under].members != siteKinds[Particles].members && hasTwin(a, u.Name):
-			return tree.Mistake(u.Place, "%s looks like a number of each particle, but %s have only %s: "+
-				"name constants without 1 and 2, as a and b", u.Name, u.under, has)
-		}
-	}
-	return nil
-}
-
-// hasTwin reports whether a name is a word of several letters that the addend has with both 1 and 2, as radius1 and radius2.
-func hasTwin(a Addend, name string) bool {
-	stem, isFirst := strings.CutSuffix(name, "1")
-	return isFirst && len(stem) > 1 && a.Energy.Has(stem+"2")
-}
-
-// checkForce refuses an addend that could not move anything.
-func checkForce(tree *expression.Tree, a Addend) error {
-	if !a.Energy.Has(geometric...) {
-		return tree.Mistake(firstPlace(a.Energy), "this part does not depend on the positions, and so gives no force: leave it out")
-	}
-	for _, u := range unknowns(a) {
-		if u.Kind == expression.IsCall && variablesOf(u.node) == nil {
-			return tree.Mistake(u.Place, "%s takes no variable: write it as a constant, without brackets", u.Name)
-		}
-	}
-	return nil
-}
-
-// checkUnknowns refuses a name that is used as two different things.
-func checkUnknowns(tree *expression.Tree, all []use) error {
-	first := map[string]use{}
-	for _, u := range all {
-		before, isKnown := first[u.Name]
-		switch {
-		case !isKnown:
-			first[u.Name] = u
-		case u.Kind != before.Kind || len(u.Arguments) != len(before.Arguments) || u.Index != before.Index:
-			return tree.Mistake(u.Place, "%s is also used as %s: a name is one thing, so give this another", u.Name, before.node)
-		case u.owner() != before.owner():
-			return tree.Mistake(u.Place, "here each %s has its own %s, and elsewhere each %s: give this another name",
-				u.owner(), u.Name, before.owner())
-		}
-	}
-	return nil
 }

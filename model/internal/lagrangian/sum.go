@@ -1,6 +1,7 @@
 package lagrangian
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -103,7 +104,8 @@ func (s *Sum) energy(in scope) graph.Expr {
 	for i, a := range s.addends {
 		energy := in.energy(a.Energy)
 		if end := s.list.cutoffOf(s.over); end > 0 && endsAbruptly(a) {
-			energy = energy.Sub(in.energy(a.Energy.Substitute(map[string]*node{"r": expression.Number(float64(end))})))
+			justInside := expression.Number(math.Nextafter(float64(end), 0)) // as exp(1/(r - end)) needs
+			energy = energy.Sub(in.energy(a.Energy.Substitute(map[string]*node{"r": justInside})))
 		}
 		if a.Unit != 0 {
 			energy = energy.Scale(a.Unit)
@@ -139,7 +141,7 @@ func (s *Sum) AddTo(law *sites.Law) {
 
 // typed returns the engine's term for sites whose particles have types.
 func (l *List) typed(site Site, energy func(sites.Site) graph.Expr) sites.Term {
-	return sites.Term{Kind: siteKinds[site].members, Energy: energy, Classes: len(l.Pairing.Types), ClassOf: l.typeOf}
+	return sites.Term{Kind: siteKinds[site].members, Energy: energy, Types: l.Pairing.Types}
 }
 
 // betweenPairs gives a term of pairs any gates and exclusions.
@@ -159,7 +161,7 @@ func (s *Sum) alongTopology() (terms []sites.Term) {
 	for group, kind := range s.kinds() {
 		terms = append(terms, sites.Term{
 			Kind:   siteKinds[s.over].members,
-			Listed: func(system *data.System) [][3]int32 { return membersOf(kind, system.Numbers()) },
+			Listed: centresFirst(kind),
 			Energy: func(site sites.Site) graph.Expr {
 				site.Group = group
 				return s.energy(s.list.scopeOf(s.over, site))

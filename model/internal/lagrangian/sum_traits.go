@@ -77,7 +77,7 @@ func (s *Sum) name() string {
 	case s.form == nil || len(s.addends) > 1:
 		return "the energy " + s.String()
 	case s.over != Pairs:
-		return "bonds and angles"
+		return string(s.over)
 	case l.Pairing.Bonds != nil:
 		return "bonds"
 	case l.excludesPairs():

@@ -9,6 +9,7 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sites"
 )
 
 // A Topology finds the particles of its sites in a system.
@@ -36,35 +37,29 @@ func (t Topology) accepts(system *data.System) error {
 	return nil
 }
 
-// membersOf returns the particles of each site of a kind, with an angle's corner first. It leaves out
-// a site that has a name which numbers lacks.
-func membersOf(kind data.Bonded, numbers map[string]int) (sites [][3]int32) {
-	for _, names := range kind.Sites {
-		var members [3]int32
-		whole := true
-		for k, name := range names {
-			number, present := numbers[name]
-			members[k] = int32(number)
-			whole = whole && present
-		}
-		if whole {
-			members[0], members[1] = members[1], members[0] // a topology names the corner second
-			sites = append(sites, members)
-		}
+// centresFirst returns the names in each site of a kind. A topology names an angle's corner second.
+func centresFirst(kind data.Bonded) [][]string {
+	listed := make([][]string, len(kind.Sites))
+	for i, names := range kind.Sites {
+		listed[i] = slices.Concat(names[1:2], names[:1], names[2:])
 	}
-	return sites
+	return listed
+}
+
+func membersOf(kind data.Bonded, numbers map[string]int) [][3]int32 {
+	return sites.Members(centresFirst(kind), numbers)
 }
 
 // Measurer returns a function that visits the bonds' lengths, and the angles in degrees, at the positions q.
 func (t Topology) Measurer(system *data.System) func(q []float64, visit func(kind int, x float64)) {
 	space, numbers := geometry.NewSpace(system.Box.Vectors, system.Box.Periodic), system.Numbers()
-	var sites [][][3]int32
+	var all [][][3]int32
 	for _, kind := range t.Kinds() {
-		sites = append(sites, membersOf(kind, numbers))
+		all = append(all, membersOf(kind, numbers))
 	}
 	return func(q []float64, visit func(kind int, x float64)) {
-		for kind := range sites {
-			for _, members := range sites[kind] {
+		for kind := range all {
+			for _, members := range all[kind] {
 				arm := space.Between(q, int(members[0]), int(members[1]))
 				if !t.IsAngle(kind) {
 					visit(kind, r3.Norm(arm))

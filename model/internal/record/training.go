@@ -55,6 +55,17 @@ type Training struct {
 	CurveBands map[string]Band `json:"curve_bands,omitempty"`
 	// ConstantModes are independent parts of the error of the weights that each have a meaning, like a Band's Modes.
 	ConstantModes [][]float64 `json:"constant_modes,omitempty"`
+	// OpenConstants names the constants of the Lagrangian that the data cannot tell.
+	OpenConstants []string `json:"open_constants,omitempty"`
+	// Origin is set by a run.
+	Origin Origin `json:"origin,omitzero"`
+}
+
+// ForOtherWeights returns the record without its verdict, losses and error bars, which hold only for the weights that earned them.
+func (t Training) ForOtherWeights() Training {
+	t.Verdict, t.Unexplained, t.Bands, t.CurveBands, t.ConstantModes = "", 0, nil, nil, nil
+	t.Origin.TrainLoss, t.Origin.ValidationLoss = nil, nil
+	return t
 }
 
 // Failed reports whether the model did hardly better than no force at all, so

@@ -40,18 +40,30 @@ func (m *Model) Findings() (findings []string) {
 	for _, f := range m.Fields() {
 		findings = append(findings, f.String())
 	}
-	if constants := m.MeasureConstants(); constants != nil {
-		var parts []string
-		for _, name := range slices.Sorted(maps.Keys(constants)) {
-			parts = append(parts, fmt.Sprintf("%s = %s", name, constants[name]))
-		}
-		findings = append(findings, "The learned constants are "+strings.Join(parts, ", ")+".")
-	}
+	findings = append(findings, m.constantFindings()...)
 	if m.Has(lagrangian.FromOutside) {
 		findings = append(findings,
 			"With a field from outside, the linear and angular momenta are no longer conserved.")
 	}
 	return append(findings, m.massFindings()...)
+}
+
+func (m *Model) constantFindings() (findings []string) {
+	var parts []string
+	constants := m.MeasureConstants()
+	for _, name := range slices.Sorted(maps.Keys(constants)) {
+		if constants[name].Value != nil {
+			parts = append(parts, fmt.Sprintf("%s = %s", name, constants[name]))
+		}
+	}
+	if parts != nil {
+		findings = append(findings, "The learned constants are "+strings.Join(parts, ", ")+".")
+	}
+	if open := m.Training.OpenConstants; open != nil {
+		findings = append(findings, "The data cannot tell "+strings.Join(open, ", ")+
+			": other values give the same motion. Write a number for one of these, or leave it out.")
+	}
+	return findings
 }
 
 // massFindings words the learned masses, and warns if one that the data cannot tell bears on the field.

@@ -55,12 +55,12 @@ func (m *Model) MeasureConstants() map[string]record.Measurement {
 	}
 	all := map[string]record.Measurement{}
 	for _, c := range m.Constants {
-		for i, owner := range c.Owners {
-			name := c.Name
-			if owner != "" {
-				name += "[" + owner + "]"
+		for i := range c.Owners {
+			var measured record.Measurement
+			if !slices.Contains(m.Training.OpenConstants, c.NameOf(i)) {
+				measured = m.measure(func(weights []float64) []float64 { return []float64{c.Value(i, weights)} })[0]
 			}
-			all[name] = m.measure(func(weights []float64) []float64 { return []float64{c.Value(i, weights)} })[0]
+			all[c.NameOf(i)] = measured
 		}
 	}
 	return all

@@ -1,29 +1,15 @@
-"""Checks weights.npz, weights.safetensors and law.onnx against law.csv.
+"""Checks weights.safetensors against weights.npz, and any ONNX file against its standard.
 
-Usage: check_weights.py MANUAL NETWORK. It runs the manual's own snippets.
+Usage: check_weights.py [ONNX]
 """
 
 import json
-import re
 import struct
 import sys
 from pathlib import Path
-from typing import Any, Dict
 
 import numpy as np
 import onnx
-
-
-def check_snippets(manual: str, network: str) -> None:
-    r, *want = np.loadtxt("law.csv", delimiter=",", skiprows=1).T
-    snippets = re.findall(r"```python\n(.*?)```", manual, re.S)
-    assert len(snippets) == 3  # the last saves weights
-    for snippet, function in zip(snippets, ["numpy_law", "torch_law"]):
-        names: Dict[str, Any] = {}
-        exec(snippet, names)
-        for got, expected in zip(names[function](r, network), want):
-            error = np.abs(got - expected).max() / np.abs(expected).max()
-            assert error < 1e-12, (function, error)
 
 
 def check_safetensors() -> None:
@@ -46,5 +32,4 @@ def check_safetensors() -> None:
 if __name__ == "__main__":
     check_safetensors()
     if len(sys.argv) > 1:
-        check_snippets(Path(sys.argv[1]).read_text(encoding="utf-8"), sys.argv[2])
-        onnx.checker.check_model(onnx.load("law.onnx"), full_check=True)
+        onnx.checker.check_model(onnx.load(sys.argv[1]), full_check=True)

@@ -1,0 +1,89 @@
+package score
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/model"
+)
+
+// Predict returns a recording again, with the model's forces and, unless it is a baseline, its energies.
+func Predict(ctx context.Context, m *model.Model, r *data.Recording) (*data.Recording, error) {
+	forces, err := forcesIn(ctx, m, r, r.Frames)
+	if err != nil {
+		return nil, err
+	}
+	predicted := *r
+	predicted.Frames = slices.Clone(r.Frames)
+	for k := range forces {
+		predicted.Frames[k].Forces, predicted.Frames[k].Energy = forces[k], nil
+	}
+	if m.Design.Kind != model.MCLNN {
+		return &predicted, nil
+	}
+	var frames []data.Trajectory
+	for _, f := range r.Frames {
+		frames = append(frames, trajectoryOf(r, f))
+	}
+	energies, err := energiesIn(m, frames)
+	for k := range energies {
+		energies[k] *= toFile(m, r)
+		predicted.Frames[k].Energy = &energies[k]
+	}
+	return &predicted, err
+}
+
+// forcesIn returns the model's in some frames of a recording, in its unit. A frame with no velocities is taken to be at rest.
+func forcesIn(ctx context.Context, m *model.Model, r *data.Recording, frames []data.Frame) (forces [][]float64, err error) {
+	for len(frames) > 0 {
+		first := frames[0]
+		var alike []data.State
+		for ; len(frames) > 0 && frames[0].Box == first.Box && slices.Equal(frames[0].Present, first.Present); frames = frames[1:] {
+			alike = append(alike, frames[0].OrAtRest())
+		}
+		system, unit := systemOf(r, first), toFile(m, r)
+		accelerations, err := m.Accelerations(system, alike...)
+		if err := cmp.Or(ctx.Err(), err); err != nil {
+			return nil, fmt.Errorf("%s: %w", r.Path, err)
+		}
+		for _, a := range accelerations {
+			for i := range a {
+				a[i] *= unit * system.Masses[i/3]
+			}
+			forces = append(forces, a)
+		}
+	}
+	return forces, nil
+}
+
+// energiesIn returns the model's with its offsets, for trajectories of one frame.
+func energiesIn(m *model.Model, frames []data.Trajectory) ([]float64, error) {
+	energies, err := m.PotentialEnergies(frames...)
+	for i := range energies {
+		energies[i] += cmp.Or(m.Training.ForceUnit, 1) * m.Training.EnergyOffset(frames[i].System)
+	}
+	return energies, err
+}
+
+// trajectoryOf returns one of a single frame.
+func trajectoryOf(r *data.Recording, f data.Frame) data.Trajectory {
+	return data.Trajectory{System: systemOf(r, f), Frames: []data.State{f.State}}
+}
+
+// systemOf returns the particles of a frame, in its own box.
+func systemOf(r *data.Recording, f data.Frame) *data.System {
+	system := *r.System.Subsystem(f.Present)
+	system.Box = f.Box
+	return &system
+}
+
+// toFile converts a model's mass × acceleration to the unit of a joined recording's forces.
+func toFile(m *model.Model, r *data.Recording) float64 {
+	if t := m.Training; t.FromForces { // its law is in the forces' unit, whatever the masses
+		return t.EnergyFactor() / cmp.Or(t.ForceUnit, 1)
+	}
+	return r.Units.EnergyFactor() * cmp.Or(r.MassScale, 1)
+}

@@ -1,0 +1,64 @@
+"""The functions to call."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+from .engine import potential
+from .mechanics import solve_motion
+from .system import System, checked_weights
+from .tables import METADATA, WEIGHTS
+
+
+def energy(
+    positions: Array, *, types: Any = None, masses: Array = None,
+    charges: Array = None, box: Array = None, t: float = 0.0,
+    weights: Any = None, names: Any = None,
+) -> Array:
+    """Returns the potential energy, in the unit of the training data.
+
+    positions  [particle][axis], with one to three axes
+    types      the name of each particle's type
+    masses     by default those of the types in training
+    box        the edges of a periodic cell, or its vectors as rows;
+               an edge of 0 is not periodic
+    weights    some or all of WEIGHTS, in place of the trained ones
+    names      each particle's, if bonds or links name only some
+    """
+    system = System(positions, types, masses, charges, box, weights, names)
+    return system.in_files_unit(potential(system, False).energy)
+
+
+def forces(
+    positions: Array, *, types: Any = None, masses: Array = None,
+    charges: Array = None, box: Array = None, t: float = 0.0,
+    weights: Any = None, names: Any = None,
+) -> Array:
+    """Returns minus the gradient of the energy, shaped like positions."""
+    system = System(positions, types, masses, charges, box, weights, names)
+    return system.forces_from(potential(system, True).gradient)
+
+
+def accelerations(
+    positions: Array, velocities: Array, *, types: Any = None,
+    masses: Array = None, charges: Array = None, box: Array = None,
+    t: float = 0.0, weights: Any = None, names: Any = None,
+) -> Array:
+    """Returns them with any friction, links and learned kinetic energy."""
+    system = System(
+        positions, types, masses, charges, box, weights, names, velocities
+    )
+    return system.as_given(solve_motion(system))
+
+
+def save(path: str, weights: Any) -> None:
+    """Writes weights as an npz file that every mclnn command takes."""
+    arrays = {**WEIGHTS, "metadata": np.array(METADATA)}
+    for name, values in checked_weights(weights).items():
+        if hasattr(values, "detach"):
+            values = values.detach().cpu()
+        arrays[name] = np.asarray(values)
+    np.savez(path, **arrays)
