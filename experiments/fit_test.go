@@ -183,3 +183,18 @@ func TestFitSeesThroughHeavyNoise(t *testing.T) {
 		t.Error(m.Verdict.Text)
 	}
 }
+
+func TestAutoEndsInAConfigThatRepeatsItsFit(t *testing.T) {
+	t.Parallel()
+	file := testkit.PublicFile(t, "../faults/hooked_spring.csv")
+	r := fitFiles(t, []string{file}, "mclnn.auto=true")
+	stored := testkit.ReadFile(t, r.Folder, "config.toml")
+	if !strings.Contains(r.Summary, "--set mclnn.fixed=auto --external uniform in place of --auto") || strings.Contains(stored, "\nauto") {
+		t.Error(r.Summary, stored)
+	}
+	again := testkit.Must(Run(context.Background(), filepath.Join(r.Folder, "config.toml"), Options{Out: t.TempDir()}))
+	testkit.Close(t, "the weights", again.Model.Weights, r.Model.Weights, 0)
+	if findings := metricsOf(again).Verdict.Findings; findings[0].Kind != "fits" {
+		t.Error(findings)
+	}
+}

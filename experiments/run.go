@@ -58,11 +58,19 @@ func runSource(ctx context.Context, source *config.Source, options Options) (*Re
 	if len(source.Axes) > 0 {
 		options.Log("note: this is one run, which ignores the [sweep] table: mclnn sweep runs the grid")
 	}
+	var found string
+	if c.MCLNN.Search {
+		if c, found, err = search(ctx, source, c, options); err != nil {
+			return nil, err
+		}
+	}
 	outcome, err := run(ctx, c, options, nil)
 	if err != nil {
 		return nil, err
 	}
-	return resultOfRun(outcome, options.Out), nil
+	result := resultOfRun(outcome, options.Out)
+	result.Summary += found
+	return result, nil
 }
 
 func resultOfRun(o *evaluate.Outcome, out string) *Result {

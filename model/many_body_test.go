@@ -111,7 +111,7 @@ func TestLAMMPSGetsTheStyleThatHoldsAnEmbeddingEnergyOrTheCause(t *testing.T) {
 		"over two atom types":    {[]string{"A", "B", "C"}, []Ends{positive, positive, positive}, func(d *Design) { d.Angular = true }},
 		"needs a cutoff":         {nil, []Ends{positive}, func(d *Design) { d.Pairing.Cutoff = 0 }},
 		"range of the densities": {nil, nil, func(*Design) {}},
-		"model has friction":      {nil, []Ends{positive}, func(d *Design) { d.Friction = true }},
+		"model has friction":     {nil, []Ends{positive}, func(d *Design) { d.Friction = true }},
 	} {
 		d := designs()["embedding"]
 		d.Pairing, d.Continuations = data.Pairing{Types: c.types, Cutoff: 2}, map[string]Ends{}

@@ -12,6 +12,7 @@ import (
 
 // fitKeys are the config keys that the flags of fit stand for.
 var fitKeys = map[string]string{
+	"auto":           "mclnn.auto",
 	"dt":             "data.interval",
 	"units":          "data.units",
 	"cutoff":         "mclnn.cutoff",
@@ -47,7 +48,7 @@ func fitCommand() *cobra.Command {
 		Args:  cobra.MinimumNArgs(1),
 		Long: "Learn the law behind trajectories in tables, XYZ files, LAMMPS dumps, NumPy arrays\n" +
 			"or JPL Horizons files. Positions are enough, in any units.\n'mclnn inspect' shows how a file is read.",
-		Example: `  mclnn fit tracks.csv
+		Example: `  mclnn fit tracks.csv --auto
   mclnn fit planets.csv --coupling mass --learn-masses
   mclnn fit ions.csv --external harmonic
   mclnn fit ions.csv --lagrangian "particles(m*v2/2 - k*x^2/2) - pairs(V(r))"
@@ -58,6 +59,7 @@ func fitCommand() *cobra.Command {
   mclnn fit silicon.xyz --forces --cutoff 5 --angular`,
 	}
 	flags := command.Flags()
+	flags.Bool("auto", false, "search for the model: follow each verdict's advice until there is none")
 	flags.Var(new(positive), "dt", "the time between frames (default: that of the files)")
 	flags.Var(new(positive), "cutoff", "the distance from which particles do not interact (default: none, or in bulk what the data show)")
 	flags.String("coupling", "none", `"mass" for V = mi mj f(r), as in gravity, or "charge" for ci cj f(r)`)

@@ -1,9 +1,7 @@
 package fit
 
 import (
-	"fmt"
-	"strings"
-
+	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -12,8 +10,9 @@ type diagnosis struct {
 	plain, remedy remedy
 	// forces says that the fit was to the forces in the files.
 	forces bool
-	// hasChannels says that the model has an embedding energy, and hasLinks that it has links or pins.
-	hasChannels, hasLinks bool
+	// hasChannels says that the model has an embedding energy.
+	hasChannels bool
+	linkage     data.Linkage
 	// assumed is the motion of the fit, and kind what the frames show.
 	assumed model.Motion
 	kind    shownMotion
@@ -23,7 +22,7 @@ type diagnosis struct {
 	// massesOff says that the centre of mass does not move in a straight line, but would with other masses.
 	massesOff bool
 	// skew says how the axes' scales differ, if that explains most of the misfit.
-	skew string
+	skew numbers
 	// onlyBeyond says that the law misses only where held-out windows leave its data.
 	onlyBeyond bool
 	// shortfall is the networks' squared error over that of the best table.
@@ -41,20 +40,12 @@ const (
 	farTravel = 0.25
 )
 
-// signs say what shows each kind of motion.
-var signs = map[model.Motion]string{
-	model.Newtonian:  "the motion is smooth, with no sign of a heat bath",
-	model.Thermostat: "all particles speed up and slow down together, as under a thermostat",
-	model.Langevin:   "what a law leaves of the accelerations is random kicks",
-	model.Brownian:   "the steps are random, with no sign of inertia",
-}
-
 // otherMotion reports whether the frames show another kind of motion than was assumed, which no remedy mimics.
 func (d diagnosis) otherMotion() bool {
 	if d.kind.motion == "" || d.kind.motion == d.assumed {
 		return false
 	}
-	if d.remedy.flags == nil {
+	if d.remedy.moves == nil {
 		return true
 	}
 	left := d.remedy.unexplained / d.plain.unexplained
@@ -67,118 +58,86 @@ func (d diagnosis) otherMotion() bool {
 	return d.kind.motion.IsRandom() && left*left > mostlyKicks
 }
 
-func (d diagnosis) cured() bool { return d.remedy.flags != nil && d.remedy.unexplained < curedShare }
+func (d diagnosis) cured() bool { return d.remedy.moves != nil && d.remedy.unexplained < curedShare }
 
 // advise adds the likeliest cause to the verdict.
 func (v *Verdict) advise(d diagnosis) {
-	const tried = " The cause is unknown: a field from outside, other masses, bonds, friction, heat baths and embedding energies " +
-		"were tried where they apply, and do not help."
 	if v.Misfit <= smallMisfit && d.kind.motion.IsRandom() && !d.assumed.IsRandom() { // any apparatus rattles a little
 		d.kind.motion = ""
 	}
-	switch {
-	case d.onlyBeyond:
-		v.Text += " It misses only where the held-out data go beyond the distances that it was trained on."
-	case v.Grade == None && d.travel > farTravel && !d.cured():
-		v.Text += fmt.Sprintf(" The frames are too far apart: from one to the next, a particle moves %.2g times the "+
-			"distance to its neighbour. Record more often.", d.travel)
-	case d.blamesLinks(v.Grade):
-		v.suggestLinks(d)
-	case d.skew != "":
-		v.demote()
-		v.Text += " Most of the misfit would go if the axes had other scales, as when a camera looks at a slant: " + d.skew +
-			". Calibrate each axis, and fit again."
-	case d.otherMotion() && d.kind.motion == model.Brownian:
-		v.reject(d.kind.motion)
-	case d.otherMotion():
-		v.suggestMotion(d.kind.motion)
-	case d.shortfall > clearShortfall && d.remedy.flags == nil:
-		v.Text += " A table of forces fits much better than the network: try a wider mclnn.hidden, or another seed."
-	case d.remedy.flags != nil:
-		v.suggest(d)
-	case d.massesOff:
-		v.Suggestions = []string{"--learn-masses"}
-		v.Text += " Try --learn-masses: with other masses, the centre of mass would move in a straight line."
-	case d.forces && d.hasChannels && v.Misfit > smallMisfit:
-		v.Text += " So few curves cannot follow all of a quantum calculation. More --channels or a longer cutoff may leave less."
-	case d.forces && v.Misfit > smallMisfit:
-		v.Text += " Look for a wrong cutoff, or forces that are not between pairs. If they hold a thermostat's " +
-			"kicks, as LAMMPS's do under fix langevin, use --motion langevin in place of --forces."
-	case d.hasLinks && v.Grade != None: // links take a share of the motion, which flatters the law
-		v.demote()
-		v.hasUnknownCause = true
-		v.Text += " Noise does not account for the rest. The model has point masses on weightless links, but real arms have inertia " +
-			"of their own, and their bearings have play. So the masses, g and any weak pair force are effective values, " +
-			"whose bars do not allow for that."
-	case d.hasLinks:
-		v.hasUnknownCause = true
-		v.Text += " The links and pins are as the data show them. Look for unseen particles, or frames that are too far apart."
-	case v.Grade == None:
-		v.Text += tried + " The motion may be lost in noise, each particle may have a thermostat of its own, " +
-			"or the frames may be too far apart."
-	case v.Grade == Partial && v.Misfit > smallMisfit:
-		v.hasUnknownCause = true
-		v.Text += tried + " Look for unseen particles, a wrong cutoff, or forces that are not between pairs."
+	v.otherwise = d.lastResort(*v)
+	if cause, isFound := d.cause(*v); isFound {
+		v.blame(cause)
+	} else {
+		v.blame(v.otherwise...)
 	}
-	if len(v.Suggestions) == 0 || d.otherMotion() {
-		v.offerForces(d.kind)
+	suitsBetter := d.kind.forces > 0 && d.kind.forces < min(v.Unexplained/2, hopelessMisfit)
+	if suitsBetter && (v.Advice() == nil || d.otherMotion()) {
+		v.report(Finding{Kind: "forces_in_files", Numbers: numbers{"unexplained": d.kind.forces}, Moves: []Move{useForces}})
 	}
 }
 
-// demote withdraws the grade from a law that something else explains clearly better.
-func (v *Verdict) demote() {
-	if v.Grade == Explained {
-		v.Grade, v.Text = Partial, strings.Replace(v.Text, "explains the motion", "explains most of the motion", 1)
+// cause returns the likeliest one for which there is a sign.
+func (d diagnosis) cause(v Verdict) (_ Finding, isFound bool) {
+	switch {
+	case d.onlyBeyond:
+		return Finding{Kind: "only_beyond"}, true
+	case v.Grade == None && d.travel > farTravel && !d.cured():
+		return Finding{Kind: "far_frames", Numbers: numbers{"travel": d.travel}}, true
+	case d.blamesLinks(v.Grade):
+		return d.ofLinks(), true
+	case d.skew != nil:
+		return Finding{Kind: "slanted_camera", Numbers: d.skew}, true
+	case d.otherMotion():
+		return ofMotion(d.kind.motion), true
+	case d.remedy.moves != nil:
+		return d.ofRemedy(), true
+	case d.shortfall > clearShortfall:
+		return Finding{Kind: "narrow_network", Numbers: numbers{"shortfall": d.shortfall}}, true
 	}
+	return Finding{Kind: "other_masses", Moves: []Move{learnMasses}}, d.massesOff
+}
+
+// lastResort returns what is left to say if no cause shows, or another fit refutes the one that did.
+func (d diagnosis) lastResort(v Verdict) []Finding {
+	kind := "unknown_cause"
+	switch {
+	case d.remedy.moves != nil:
+		return []Finding{d.ofRemedy()}
+	case d.linkage.Links != nil && v.Grade != None: // links take a share of the motion, which flatters the law
+		kind = "real_arms"
+	case !d.linkage.IsZero():
+		kind = "unknown_beside_links"
+	case v.Grade != None && v.Misfit <= smallMisfit:
+		return nil
+	case d.forces && d.hasChannels:
+		kind = "few_curves"
+	case d.forces:
+		kind = "unknown_in_forces"
+	}
+	return []Finding{{Kind: kind}}
 }
 
 // adviseAmidKicks also names a remedy where the noise hides all misfit.
 func (v *Verdict) adviseAmidKicks(d diagnosis) {
 	if v.Misfit > worthDiagnosing {
 		v.advise(d)
-	} else if d.remedy.flags != nil {
-		v.suggest(d)
+	} else if d.remedy.moves != nil {
+		v.blame(d.ofRemedy())
 	}
 }
 
-func (v *Verdict) suggestMotion(motion model.Motion) {
-	v.Suggestions = []string{"--motion " + string(motion)}
-	v.Text += fmt.Sprintf(" Try %s: %s.", v.Suggestions[0], signs[motion])
+func ofMotion(shown model.Motion) Finding {
+	kind := "other_motion"
+	if shown == model.Brownian {
+		kind = "no_inertia"
+	}
+	return Finding{Kind: kind, Names: names{"motion": string(shown)}, Moves: []Move{assumeMotion(shown)}}
 }
 
-// reject withdraws a fit that assumed inertia, for a motion that has none.
-func (v *Verdict) reject(motion model.Motion) {
-	v.Grade, v.Text = None, "No pair law explains this motion, if it has inertia. Do not use the model."
-	v.onlyNoise = false
-	v.suggestMotion(motion)
-}
-
-// suggest names the remedy's flags.
-func (v *Verdict) suggest(d diagnosis) {
-	v.Suggestions = d.remedy.flags
-	flags := strings.Join(d.remedy.flags, " ")
-	if !d.assumed.IsRandom() {
-		v.demote()
-		v.Text += fmt.Sprintf(" Try %s: in a quick trial, that cut the error of the accelerations from %s to %s.",
-			flags, percent(d.plain.unexplained), percent(d.remedy.unexplained))
-		return
+func (d diagnosis) ofRemedy() Finding {
+	if d.assumed.IsRandom() { // the noise hides by how much the pair force has stood in for what the model lacks
+		return Finding{Kind: "trial_amid_kicks", Moves: d.remedy.moves}
 	}
-	// The noise hides by how much the pair force has stood in for what the model lacks.
-	if v.Grade == Explained {
-		v.Grade, v.Text = Partial, "A force stands out of the noise, but it is not all between pairs."
-	}
-	v.Text += fmt.Sprintf(" Try %s: in a quick trial, that explained more than chance would.", flags)
-}
-
-// offerForces suggests the forces in the files, if a pair law fits them better than the motion.
-func (v *Verdict) offerForces(kind shownMotion) {
-	if !(kind.forces > 0 && kind.forces < min(v.Unexplained/2, hopelessMisfit)) {
-		return
-	}
-	v.Text += fmt.Sprintf(" The files also have forces, of which a pair law leaves %s: --forces fits those.",
-		percent(kind.forces))
-	if kind.motion.IsRandom() { // the two flags exclude each other
-		v.Suggestions = nil
-	}
-	v.Suggestions = append(v.Suggestions, "--forces")
+	return Finding{Kind: "quick_trial", Numbers: numbers{"before": d.plain.unexplained, "after": d.remedy.unexplained}, Moves: d.remedy.moves}
 }

@@ -88,7 +88,7 @@ func (brownian) judge(m thermal, h hearing) (Verdict, error) {
 	if err != nil {
 		return v, err
 	}
-	if v.sharesKicks { // every trial would take the flow for a force
+	if v.has("shared_kicks") { // every trial would take the flow for a force
 		return v, nil
 	}
 	found := h.diagnose() // noise can hide a field from the verdict, and not from a trial

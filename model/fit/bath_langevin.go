@@ -78,7 +78,7 @@ func (langevin) judge(m thermal, h hearing) (Verdict, error) {
 	}
 	found := h.classify(h.diagnose())
 	if found.kind.motion == model.Brownian { // its steps pass for kicks
-		v.reject(found.kind.motion)
+		v.blame(ofMotion(model.Brownian))
 	} else {
 		v.adviseAmidKicks(found)
 	}

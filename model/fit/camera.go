@@ -46,8 +46,6 @@ func (b blur) in(d leastsq.Distortion) leastsq.Distortion {
 const (
 	// Under visibleNoise of the squared residuals, noise is of no account beside the misfit.
 	visibleNoise = 0.1
-	// With no noise to show a camera, a blur must leave only mostLeftByBlur of the loss. It can half mend a wrong formula.
-	mostLeftByBlur = 0.01
 	// Any camera may drift by about usualDrift of the system's size. That matters only in a trap, which stays behind.
 	usualDrift = 0.05
 )
@@ -121,13 +119,22 @@ func (t tableFit) chooseDistortion(at *leastsq.Point, found leastsq.Noise) (leas
 		isBetter := fit.Cost+noise.Evidence < best.Cost
 		if b == anyBlur { // the integrator's step mimics a slight blur, and misfit a slight gain
 			isBetter = isBetter && fit.Values[leastsq.BlurAt] > t.motion.traits().step2/4 &&
-				(isFilmed || fit.Loss < mostLeftByBlur*best.Loss)
+				(isFilmed || fit.Loss < t.mostLeftByBlur()*best.Loss)
 		}
 		if i == 0 || isBetter {
 			prior, best = b.in(prior), fit
 		}
 	}
 	return prior, best, nil
+}
+
+// mostLeftByBlur is the share of the loss that a blur may leave, where no noise shows a camera.
+func (t tableFit) mostLeftByBlur() float64 {
+	const nearlyNothing = 0.01
+	if t.model.Design.Terms().Constants != nil { // a blur can half mend a wrong formula
+		return nearlyNothing
+	}
+	return clearlyBetter
 }
 
 // starts returns the windows' starts: the unknowns without those of any distortion.

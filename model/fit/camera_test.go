@@ -220,7 +220,7 @@ func TestAHandsMotionIsTheCamerasButATrapsIsNot(t *testing.T) {
 	trapped := springs
 	trapped.Trap = [3]float64{0.5, 0.5, 0.5}
 	v := solve(model.Design{}, Options{}, film(trapped, frames, cameraNoise)).Verdict
-	if v.Grade == Explained || !slices.Equal(v.Suggestions, []string{"--external harmonic"}) {
+	if v.Grade == Explained || !slices.Equal(v.Suggestions, []string{"field harmonic"}) {
 		t.Error(v.Text)
 	}
 }
@@ -232,7 +232,7 @@ func TestLongerWindowsAreAdvisedForFilteredNoiseAndNotForMisfit(t *testing.T) {
 	addNoise(r, func(frame, i int) float64 { return 2e-3 * filtered(frame, i) })
 	v := solve(model.Design{}, Options{}, r).Verdict
 	var points int
-	if _, err := fmt.Sscanf(strings.Join(v.Suggestions, " "), "--set data.points=%d", &points); err != nil {
+	if _, err := fmt.Sscanf(strings.Join(v.Suggestions, " "), "points %d", &points); err != nil {
 		t.Fatal(v.Text)
 	}
 	if v := solve(model.Design{}, Options{Points: points}, r).Verdict; v.Grade != Explained {
@@ -240,7 +240,7 @@ func TestLongerWindowsAreAdvisedForFilteredNoiseAndNotForMisfit(t *testing.T) {
 	}
 	threeBody := springs
 	threeBody.ThreeBody = 3
-	if v := solve(model.Design{}, Options{}, film(threeBody, frames, 0)).Verdict; v.Grade == Explained || strings.Contains(v.Text, "data.points") {
+	if v := solve(model.Design{}, Options{}, film(threeBody, frames, 0)).Verdict; v.Grade == Explained || v.has("filtered_noise") {
 		t.Error(v.Text)
 	}
 }

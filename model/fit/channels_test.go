@@ -153,7 +153,7 @@ func TestEnergiesOfManyAtomsAreLearnedFromMixedStructures(t *testing.T) {
 }
 
 func TestTheDiagnosisNamesTheMissingEnergyAndDoubtsThePressure(t *testing.T) {
-	for flag, law := range map[string]atomic{"": pairsOnly, embeddingFlag: finnisSinclair, angularFlag: stillingerWeber} {
+	for flag, law := range map[string]atomic{"": pairsOnly, "embedding": finnisSinclair, "angular": stillingerWeber} {
 		t.Run(flag, func(t *testing.T) {
 			t.Parallel()
 			v := solve(solid(model.Design{}), fromForces, law.structures("A", 64, 1)...).Verdict

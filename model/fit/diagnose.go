@@ -16,9 +16,9 @@ import (
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
-// A remedy is flags to add to a fit, with what the first guess makes of them.
+// A remedy is moves, with what the first guess makes of them.
 type remedy struct {
-	flags []string
+	moves []Move
 	// unexplained is the RMS error of the accelerations over their size.
 	unexplained float64
 
@@ -29,12 +29,12 @@ type remedy struct {
 // share returns the squared error of the accelerations over their square.
 func (r remedy) share() float64 { return r.unexplained * r.unexplained }
 
-// boldness counts its flags. Links count twice, since they also suit any circular orbit.
+// boldness counts its moves. Links count twice, since they also suit any circular orbit.
 func (r remedy) boldness() float64 {
-	if slices.Contains(r.flags, linksFlag) {
-		return float64(len(r.flags) + 1)
+	if slices.Contains(r.moves, findLinks) {
+		return float64(len(r.moves) + 1)
 	}
-	return float64(len(r.flags))
+	return float64(len(r.moves))
 }
 
 // diagnosedPositions are plenty for a regression on a few dozen numbers.
@@ -44,7 +44,7 @@ const diagnosedPositions = 4000
 // accelerations. Any networks that have no spline stay as they were fitted.
 func (h hearing) diagnose() diagnosis {
 	t, d := h.motion.traits(), h.data
-	found := diagnosis{assumed: t.name, shortfall: h.shortfall, hasChannels: hasChannels(h.model.Design)}
+	found := diagnosis{assumed: t.name, shortfall: h.shortfall, hasChannels: hasChannels(h.model.Design), linkage: h.model.Design.Linkage}
 	if found.onlyBeyond = !t.random && h.missesOnlyBeyond(); found.onlyBeyond {
 		return found
 	}
@@ -70,8 +70,8 @@ func (h hearing) diagnose() diagnosis {
 	if !t.random && !found.remedy.mends(found.plain, h.worstMisfit(), h.data.Kinematics.Noisy) {
 		found.remedy = remedy{}
 	}
-	if found.remedy.flags == nil && h.mayEmbed() {
-		if plain, best := h.tryChannels(true); best.flags != nil && best.unexplained < mostLeftByChannels {
+	if found.remedy.moves == nil && h.mayEmbed() {
+		if plain, best := h.tryChannels(true); best.moves != nil && best.unexplained < mostLeftByChannels {
 			found.plain, found.remedy = plain, best
 		}
 	}
@@ -92,11 +92,16 @@ func (h hearing) sampled(positions int) residuals {
 
 func (e evidence) worstMisfit() float64 { return max(e.misfit(e.trained), e.misfit(e.heldOut)) }
 
+const slightError = 3e-4
+
 // mends reports whether a remedy takes away half of the accelerations' squared error. On noisy data
-// it is enough to take away about as much as the fit's misfit amounts to.
+// it is enough to take away about as much as the fit's misfit amounts to. An error that is slight already needs no remedy.
 func (r remedy) mends(plain remedy, misfit float64, noisy bool) bool {
 	before, after := plain.share(), r.share()
 	overMisfit := (before - after) / (misfit * misfit * (1 - after))
+	if plain.unexplained < slightError {
+		return false
+	}
 	return after < before/2 || (noisy && 0.5 < overMisfit && overMisfit < 4)
 }
 
@@ -111,23 +116,21 @@ func withDrag(law *sites.Law) *sites.Law {
 	return &dragged
 }
 
-// A variant is a design with flags added.
+// A variant is a design with moves added.
 type variant struct {
 	design model.Design
-	flags  []string
+	moves  []Move
 	drag   bool
 }
 
-const frictionFlag = "--set mclnn.friction=true"
-
-// variants returns the design itself, and then the design under each set of flags that applies.
+// variants returns the design itself, and then the design under each set of moves that applies.
 // The linkage is what the data show and the design lacks.
 func variants(d *dataset.Observed, design model.Design, t traits, linkage data.Linkage) []variant {
 	all := []variant{{design: design}}
-	// extend adds the variants that a flag can change.
-	extend := func(from []variant, flag string, change func(*variant) bool) {
+	// extend adds the variants that a move can change.
+	extend := func(from []variant, move Move, change func(*variant) bool) {
 		for _, v := range from {
-			v.flags = append(slices.Clone(v.flags), flag)
+			v.moves = append(slices.Clone(v.moves), move)
 			if !change(&v) || v.design.Check() != nil {
 				continue
 			}
@@ -136,44 +139,48 @@ func variants(d *dataset.Observed, design model.Design, t traits, linkage data.L
 			}
 		}
 	}
-	extend(all, linksFlag, func(v *variant) bool {
+	hold := findLinks
+	if linkage.Links == nil {
+		hold = findPins
+	}
+	extend(all, hold, func(v *variant) bool {
 		v.design.Linkage = linkage
 		return !linkage.IsZero()
 	})
 	plain := slices.Clone(all)
 	for _, kind := range []string{"uniform", "harmonic"} {
-		extend(plain, "--external "+kind, func(v *variant) bool {
+		extend(plain, addField(kind), func(v *variant) bool {
 			weaker := !feelsOutside(v.design) || (!has(v.design, lagrangian.Confines) && kind == "harmonic")
 			v.design.External = d.FieldOf(v.design, kind)
 			mimicsPin := kind == "harmonic" && v.design.Linkage.Fixed != nil // the pair force to that is a trap already
 			return weaker && !mimicsPin && !d.Plan.Barostat
 		})
 	}
-	extend(all, "--own-types", func(v *variant) bool {
+	extend(all, ownTypes, func(v *variant) bool {
 		alike := v.design.External.Kind == "harmonic" && v.design.External.Types == nil
 		v.design.External.Types = d.Names
 		return alike && d.Train[0].System.Types == nil && d.Names != nil
 	})
-	extend(all, "--learn-masses", func(v *variant) bool {
+	extend(all, learnMasses, func(v *variant) bool {
 		known := v.design.Masses.Names == nil
 		v.design.Masses = d.MassesOf(v.design)
 		return known && len(v.design.Masses.Names) > 1 && t.inertia
 	})
-	extend(all, "--coupling mass", func(v *variant) bool {
+	extend(all, coupleMass, func(v *variant) bool {
 		masses, coupled := d.Train[0].System.Masses, v.design.Terms().Pairing.MassCoupled
 		v.design.Pairing.MassCoupled = true
 		unequal := v.design.Masses.Names != nil || slices.Min(masses) < slices.Max(masses)
 		return !coupled && unequal && !feelsOutside(v.design)
 	})
-	extend(all, frictionFlag, func(v *variant) bool {
+	extend(all, addDrag, func(v *variant) bool {
 		v.drag = true
 		return !has(design, lagrangian.Drags) && t.rollsOut
 	})
-	extend(plain, "--pair-friction", func(v *variant) bool {
+	extend(plain, addPairFriction, func(v *variant) bool {
 		v.design.PairFriction = true
 		return !has(design, lagrangian.Rubs) && design.Particles > 1 && t.rollsOut && !hasNetworks(design)
 	})
-	extend(plain, "--set mclnn.learn_bonds=true", func(v *variant) bool {
+	extend(plain, findBonds, func(v *variant) bool {
 		const mostGated = 20
 		v.design.Gated = true
 		return design.Pairing.Bonds == nil && !hasNetworks(design) && 2 < design.Particles && design.Particles <= mostGated
@@ -261,7 +268,7 @@ func (h hearing) try(v variant, r residuals) (remedy, bool) {
 	}
 	least := slices.Min(losses)
 	return remedy{
-		flags: v.flags, unexplained: math.Sqrt(least / noForce),
+		moves: v.moves, unexplained: math.Sqrt(least / noForce),
 		squares: least, count: seenCoordinates(r.windows), parameters: table.Size(),
 	}, true
 }
@@ -283,7 +290,7 @@ const (
 	// A remedy must take away leastHelp of the squared error. Estimated accelerations are alike
 	// over smoothedFrames, which makes the data count for that much less.
 	leastHelp, smoothedFrames = 0.1, 5.0
-	// Each further flag must divide the excess over the best score by furtherHelp. An excess
+	// Each further move must divide the excess over the best score by furtherHelp. An excess
 	// under nearlyAll of the plain fit's error is as good as none.
 	furtherHelp, nearlyAll = 1.5, 0.01
 )
@@ -298,8 +305,8 @@ func priceOf(parameters, independent float64) float64 {
 	return min(parameters*math.Log(independent), distuv.ChiSquared{K: parameters}.Quantile(1-chance))
 }
 
-// chooseRemedy returns the best remedy, with a price on each parameter and each flag. tried[0] has
-// no flags, and a remedy must cut its error by the share help. The errors are correlated over alike frames.
+// chooseRemedy returns the best remedy, with a price on each parameter and each move. tried[0] has
+// no moves, and a remedy must cut its error by the share help. The errors are correlated over alike frames.
 func chooseRemedy(tried []remedy, help, alike float64) (best remedy) {
 	var scores []float64
 	for _, r := range tried {

@@ -22,8 +22,6 @@ const (
 	mostLeftByChannels = 0.5
 )
 
-const embeddingFlag, angularFlag = "--embedding", "--angular"
-
 // mayEmbed reports whether the data are of matter, and the model could have more of an embedding energy than it has.
 func (h hearing) mayEmbed() bool {
 	d, t := h.model.Design, h.motion.traits()
@@ -47,23 +45,23 @@ func (h hearing) tryChannels(withAngles bool) (plain, best remedy) {
 		return plain, best
 	}
 	noForce := free.Loss / free.Count
-	resultOf := func(loss float64, t tableFit, flags ...string) remedy {
+	resultOf := func(loss float64, t tableFit, moves ...Move) remedy {
 		return remedy{
-			flags: flags, unexplained: math.Sqrt(loss / noForce), squares: loss, count: free.Freedom, parameters: t.table.Size(),
+			moves: moves, unexplained: math.Sqrt(loss / noForce), squares: loss, count: free.Freedom, parameters: t.table.Size(),
 		}
 	}
 	tried := []remedy{resultOf((1-explained)*noForce, pairs)}
-	for _, flag := range []string{embeddingFlag, angularFlag} {
-		if flag == angularFlag && !withAngles {
+	for _, move := range []Move{addEmbedding, addAngles} {
+		if move == addAngles && !withAngles {
 			break
 		}
-		if t, loss, err := tryChannel(pairs, flag == angularFlag); err == nil {
-			tried = append(tried, resultOf(loss, t, flag))
+		if t, loss, err := tryChannel(pairs, move == addAngles); err == nil {
+			tried = append(tried, resultOf(loss, t, move))
 		}
 	}
 	if hasChannels(h.model.Design) && len(tried) > 1 {
 		tried = tried[1:]
-		tried[0].flags = nil
+		tried[0].moves = nil
 	}
 	best = tried[0]
 	for _, more := range tried[1:] {
@@ -125,17 +123,16 @@ func (h hearing) warnOfMetal(v *Verdict) {
 		return
 	}
 	isFaint := faintMisfit < h.misfit(h.trained) && v.Misfit <= worthDiagnosing // a trial sees only the training data
-	if isFaint && h.mayEmbed() && len(v.Suggestions) == 0 {
-		if plain, best := h.tryChannels(false); best.flags != nil {
-			v.suggest(diagnosis{plain: plain, remedy: best, assumed: h.motion.traits().name})
+	if isFaint && h.mayEmbed() && v.Advice() == nil {
+		if plain, best := h.tryChannels(false); best.moves != nil {
+			v.blame(diagnosis{plain: plain, remedy: best, assumed: h.motion.traits().name}.ofRemedy())
 		}
 	}
-	const warning = " a pair law's pressure and cohesion cannot be trusted, however small its misfit"
 	isOther := func(s data.Species) bool { return !slices.Contains(metals, s.Type) }
 	switch {
-	case slices.Contains(v.Suggestions, embeddingFlag) || slices.Contains(v.Suggestions, angularFlag):
-		v.Text += " With such an energy of many atoms, as in a metal," + warning + "."
+	case hasKind(v.Advice(), "embedding", "angular"):
+		v.report(Finding{Kind: "many_body"})
 	case species != nil && !slices.ContainsFunc(species, isOther) && h.mayEmbed():
-		v.Text += " In a real metal," + warning + ": compare a fit with " + embeddingFlag + "."
+		v.report(Finding{Kind: "metal"})
 	}
 }

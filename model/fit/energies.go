@@ -140,20 +140,19 @@ func compareWithForces(r residuals, fit func(residuals) (tableFit, error), trial
 }
 
 // fitOffsets gives a model that was fitted to energies their offsets. It remarks on frames whose energies stay far off.
-func (p *Problem) fitOffsets(m *model.Model) (remark string, err error) {
+func (p *Problem) fitOffsets(m *model.Model) (remarks []Finding, err error) {
 	const timesTypical = 20
 	if p.energies.Weight == 0 {
-		return "", nil
+		return nil, nil
 	}
 	misses, err := energyMisses(m, p.data.Train)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	m.Training.EnergyOffsets = p.energies.RemoveOffsets(misses)
 	frames, _ := framesWithEnergies(p.data.Train)
 	if m.Training.OpenOffsets = openOffsets(frames); m.Training.OpenOffsets != nil {
-		remark = " The frames' compositions cannot tell the types' offsets of energy apart, so the model has no " +
-			"absolute energy for another composition."
+		remarks = append(remarks, Finding{Kind: "open_offsets"})
 	}
 	most := max(timesTypical*typicalMiss(misses), p.energies.Tolerance)
 	var far []*leastsq.Window
@@ -164,11 +163,12 @@ func (p *Problem) fitOffsets(m *model.Model) (remark string, err error) {
 		}
 	}
 	if far == nil {
-		return remark, nil
+		return remarks, nil
 	}
 	file := p.data.Incident("", far[0].Tracks[0], 0).File
 	energy := *far[0].Frames[0].Energy * m.Training.EnergyFactor()
-	return remark + fmt.Sprintf(" Energies far from the law's had little say: %d in all, first %.8g in %s.", len(far), energy, file), nil
+	found := Finding{Kind: "far_energies", Numbers: numbers{"count": float64(len(far)), "energy": energy}, Names: names{"file": file}}
+	return append(remarks, found), nil
 }
 
 // openOffsets returns the changes of the types' offsets that change no frame's energy: the null space of the compositions.

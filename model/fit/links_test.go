@@ -63,16 +63,16 @@ func TestAPairForceIsLearnedBesideLinks(t *testing.T) {
 func TestWhatAPendulumLacksIsSuggested(t *testing.T) {
 	t.Parallel()
 	plain := solve(model.Design{}, Options{}, swing(func(*data.Law) {}, 1e-4, 0))
-	if !slices.Equal(plain.Verdict.Suggestions, []string{"--links auto", "--external uniform", "--learn-masses"}) {
+	if !slices.Equal(plain.Verdict.Suggestions, []string{"links", "field uniform", "masses"}) {
 		t.Error(plain.Verdict.Text)
 	}
 	short := underGravity
 	short.Linkage = data.Linkage{Links: [][2]string{{"0", "1"}}, Fixed: []string{"0"}}
-	if v := solve(short, Options{}, swing(func(*data.Law) {}, 1e-3, 0)).Verdict; !slices.Equal(v.Suggestions, []string{linksFlag}) {
+	if v := solve(short, Options{}, swing(func(*data.Law) {}, 1e-3, 0)).Verdict; !slices.Equal(v.Suggestions, []string{"links"}) {
 		t.Error(v.Text)
 	}
 	damped := solve(underGravity, findingLinks, swing(func(l *data.Law) { l.Drag = 0.1 }, 1e-3, 0))
-	if !slices.Equal(damped.Verdict.Suggestions, []string{frictionFlag}) || damped.Verdict.Grade != Partial {
+	if !slices.Equal(damped.Verdict.Suggestions, []string{"friction"}) || damped.Verdict.Grade != Partial {
 		t.Error(damped.Verdict.Text)
 	}
 }

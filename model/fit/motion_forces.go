@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -57,16 +56,16 @@ func (forces) judge(h hearing) (Verdict, error) {
 		v.advise(found)
 	}
 	if e := h.training.fitted; v.Grade != Explained && e != nil && e.EnergyLoss > e.Loss/2 {
-		v.Text += " The energies make up " + percent(e.EnergyLoss/e.Loss) +
-			" of the loss: --energy-weight 0 shows whether they harm the forces."
+		v.report(Finding{Kind: "heavy_energies", Numbers: numbers{"share": e.EnergyLoss / e.Loss}})
 	}
 	ofPairs, err := h.model.ForceUncertainty()
 	d := h.model.Design
 	if v.Grade == Explained && ofPairs > knownForce && !isCorrection(d) && h.chance <= significance {
+		kind := "rough_pair_force"
 		if ofPairs > 1 && !hasNetworks(d) { // a network can take over a part of it, which does no harm
-			v.demote()
+			kind = "open_pair_force"
 		}
-		v.Text += " But the force of a single pair is known only to " + percent(ofPairs) + ": see its band."
+		v.report(Finding{Kind: kind, Numbers: numbers{"uncertainty": ofPairs}})
 	}
 	return v, err
 }
@@ -100,12 +99,12 @@ func (h hearing) measure(v *Verdict) error {
 			squares += r3.Norm2(r.Miss)
 		}
 	}
-	ofForce, ofEnergy, whose := "", "", ", in the files' units"
+	found := Finding{Kind: "errors"}
 	if energy, length := record.UnitNames(); energy != "" && record.Units != "lj" {
-		ofForce, ofEnergy, whose = " "+energy+"/"+length, " "+energy, ""
+		found.Names = names{"energy_unit": energy, "length_unit": length}
 	}
 	v.ForceRMSE = new(record.EnergyFactor() * math.Sqrt(squares/fitted.Count/float64(h.data.Survey.Dimensions)))
-	text := fmt.Sprintf(" The held-out RMS error, with any outliers, is %.3g%s in a component of force", *v.ForceRMSE, ofForce)
+	found.Numbers = numbers{"force": *v.ForceRMSE}
 	if h.model.Training.EnergyOffsets != nil {
 		misses, err := energyMisses(h.model, h.testing.windows)
 		if err != nil {
@@ -113,9 +112,9 @@ func (h hearing) measure(v *Verdict) error {
 		}
 		if misses != nil {
 			v.EnergyRMSE = new(record.EnergyFactor() * rmsOf(misses))
-			text += fmt.Sprintf(", and %.3g%s in the energy per atom", *v.EnergyRMSE, ofEnergy)
+			found.Numbers["energy"] = *v.EnergyRMSE
 		}
 	}
-	v.Text += text + whose + "."
+	v.report(found)
 	return nil
 }

@@ -75,7 +75,6 @@ func (newtonian) judge(h hearing) (Verdict, error) {
 			v.relative = &relative
 		}
 		found.skew = h.skew(found)
-		found.hasLinks = !h.model.Design.Linkage.IsZero()
 		v.advise(found)
 	}
 	return v, nil

@@ -53,6 +53,11 @@ type Options struct {
 	// Settings are those of the last stage. With no Epochs, it has as many as its optimiser needs.
 	train.Settings
 
+	// Spell names a move in the verdict. By default it is [Move.String].
+	Spell func(Move) string
+
+	// isThorough says that advice may take fits of networks, which are slow.
+	isThorough bool
 	// isRefit says that the fit only tries a change, for the verdict of another fit.
 	isRefit bool
 }
@@ -71,6 +76,9 @@ func (o Options) withDefaults() (Options, error) {
 		return o, fault.Input("the engine %q is not fused, graph or tape", o.Engine)
 	}
 	o.Motion, o.Workers = cmp.Or(o.Motion, model.Newtonian), cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
+	if o.Spell == nil {
+		o.Spell = Move.String
+	}
 	if o.Engine == model.Tape {
 		o.Workers = 1
 	}

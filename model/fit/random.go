@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/mclnn-go/mclnn/model"
@@ -60,60 +59,43 @@ func (m thermal) judgeKicks(h hearing) (Verdict, error) {
 // judgeRandom gives the verdict on Langevin or Brownian motion. Noise is most of each step there,
 // so it asks how far the force stands out of that, and whether what is left is noise.
 func judgeRandom(e evidence, n randomness, blur float64) Verdict {
-	v := Verdict{Grade: Partial, Suggestions: []string{}, Chance: &n.chance}
+	v := Verdict{Chance: &n.chance}
 	v.Unexplained, v.FreeFlightLoss = math.Sqrt(n.kicks/(n.kicks+n.effect)), e.heldOut.free/e.heldOut.count
 	if n.lasting > 0 {
 		v.Misfit = math.Sqrt(n.lasting / (n.lasting + n.effect))
 	}
-	found := fmt.Sprintf("The force stands out of the noise (%s), and is known to %s", chanceOf(n.chance),
-		percent(e.uncertainty))
+	kind, found := "fits_amid_kicks", numbers{"chance": n.chance, "uncertainty": e.uncertainty, "misfit": v.Misfit}
 	if !n.significant && n.hasOthers && e.uncertainty < 1/3.0 { // three standard errors
-		n.significant, found = true, "Its force is known to "+percent(e.uncertainty)
+		n.significant, found["is_beside_pairs"] = true, 1
 	}
-	const stopped = "friction stops a particle within a frame: record more often, or use --motion brownian."
 	switch {
 	case isSmooth(n):
-		v.Grade, v.Text = None, "No pair law explains this motion: what it leaves over is smooth in time, and so no "+
-			"noise. Do not use the model."
+		kind = "no_kicks"
 	case n.shared > 0:
-		v.sharesKicks = true
-		v.Text = fmt.Sprintf("The kicks of different particles are correlated, by %.2g, as by the solvent's flow "+
-			"or a camera that shakes. Such a flow also passes on the forces of traps and neighbours, "+
-			"so what looks like a force between the particles may be none.", n.shared)
+		kind, found["correlation"] = "shared_kicks", n.shared
 	case !n.significant && n.overdamped:
-		v.Grade, v.Text = None, "No force shows, since "+stopped
+		kind = "force_hidden_by_friction"
 	case !n.significant:
-		v.onlyNoise = true
-		v.Grade, v.Text = None, fmt.Sprintf("No force between the particles shows above the noise (%s), so the model "+
-			"has none. Its band says how large a force the data could hide.", chanceOf(n.chance))
+		kind = "only_noise"
 	case n.overdamped:
-		v.Text = found + ". But " + stopped
+		kind = "overdamped"
 	case n.turn > mostTurn:
-		v.Text = found + ". But it changes too much from frame to frame to be followed: record more often."
+		kind, found["turn"] = "fast_force", n.turn
 	case v.Misfit > smallMisfit:
-		v.Text = found + ". But the law misses about " + percent(v.Misfit) + " of it, which outlasts the kicks."
+		kind = "lasting_misfit"
 	case n.lost > mostLost:
-		v.Text = found + ". But " + percent(min(n.lost, 1)) + " or more of the particles inside the view are lost for long, " +
-			"and the force may be off by as much: detect them more reliably."
+		kind, found["lost"] = "lost_particles", min(n.lost, 1)
 	case blur > mostBlur:
-		v.Text = found + ". But the error of locating a particle blurs it by " + percent(blur) + "."
+		kind, found["blur"] = "blurred_force", blur
 	case e.uncertainty > roughForce:
-		v.Text = found + " only: record more data."
-	default:
-		v.Grade, v.Text = Explained, "The learned law explains the motion down to its thermal noise. "+found+"."
+		kind = "rough_force"
 	}
+	v.report(Finding{Kind: kind, Numbers: found})
 	return v
 }
 
 // isSmooth reports whether most of what the law leaves is no noise at all.
 func isSmooth(n randomness) bool { return n.lasting > n.kicks/4 }
-
-func chanceOf(probability float64) string {
-	if probability < 1e-12 {
-		return "p < 1e-12"
-	}
-	return fmt.Sprintf("p = %.2g", probability)
-}
 
 // blurOf returns by how much the errors of position change the pair forces, relative to their size.
 func blurOf(m *model.Model) (float64, error) {

@@ -38,7 +38,7 @@ func sumUpRelative(t trial) sums {
 
 // judgeRelative returns the verdict on the relative motion, if that is explained and no quick trial explains the rest.
 func (h hearing) judgeRelative(found diagnosis) (v Verdict, ok bool) {
-	hasCause := found.massesOff || found.remedy.flags != nil || feelsOutside(h.model.Design)
+	hasCause := found.massesOff || found.remedy.moves != nil || feelsOutside(h.model.Design)
 	if h.camera.Noise.Drift == 0 || hasCause || h.training.fitted == nil || h.testing.fitted == nil {
 		return v, false
 	}
@@ -47,7 +47,6 @@ func (h hearing) judgeRelative(found diagnosis) (v Verdict, ok bool) {
 		trained: sumUpRelative(h.training), heldOut: sumUpRelative(h.testing),
 		noise: math.Sqrt(own.Level), redundancy: own.Own.Redundancy(), uncertainty: h.uncertainty,
 	})
-	v.Text += " That is without a motion that all particles share, which no steady field explains, " +
-		"and which is taken for the camera's. A trap could hide in it, and would add a linear attraction to the law."
+	v.report(Finding{Kind: "camera_motion"})
 	return v, v.Grade == Explained
 }

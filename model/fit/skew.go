@@ -1,9 +1,7 @@
 package fit
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
@@ -34,13 +32,13 @@ func (s strain) ofWindows(windows []*leastsq.Window) (strained []*leastsq.Window
 	return strained
 }
 
-// skew describes the strain that would mend the fit. It is empty unless a strain helps at least as much as the remedy found.
-func (h hearing) skew(found diagnosis) string {
+// skew describes the strain that would mend the fit. It is nil unless a strain helps at least as much as the remedy found.
+func (h hearing) skew(found diagnosis) numbers {
 	const probe, sweeps, mostStrain = 0.02, 2, 0.3
 	r := h.sampled(diagnosedPositions)
 	axes := r.windows[0].Axes
 	if len(axes) < 2 || axes[1] != 1 || slices.Contains(r.windows[0].System.Box.Periodic[:], true) {
-		return ""
+		return nil
 	}
 	under := func(s strain, k int, change float64) remedy {
 		strained, m := r, *h.model
@@ -67,12 +65,12 @@ func (h hearing) skew(found diagnosis) string {
 	}
 	mended := under(best, 0, 0)
 	if !(mended.unexplained > 0) || !mended.mends(found.plain, h.worstMisfit(), h.data.Kinematics.Noisy) ||
-		(found.remedy.flags != nil && found.remedy.unexplained < mended.unexplained) {
-		return ""
+		(found.remedy.moves != nil && found.remedy.unexplained < mended.unexplained) {
+		return nil
 	}
-	changes := []string{fmt.Sprintf("y needs a factor of %.3f against x", 1+best[0])}
+	changes := numbers{"y_scale": 1 + best[0], "angle": 2 * best[2]}
 	if len(axes) == 3 {
-		changes = append(changes, fmt.Sprintf("z one of %.3f", 1+best[1]))
+		changes["z_scale"] = 1 + best[1]
 	}
-	return strings.Join(changes, ", ") + fmt.Sprintf(", and their angle a change of %.3f radians", 2*best[2])
+	return changes
 }

@@ -128,7 +128,7 @@ func (m newtonian) refineStep(t tableFit, at *leastsq.Point) (settled, error) {
 	}
 }
 
-// A step of the data's own must cut the loss to clearlyBetter of the loss without it.
+// A step of the data's own, or a blur, must cut the loss to clearlyBetter of the loss without it.
 // Misfit could mimic a smaller gain.
 const clearlyBetter = 0.5
 

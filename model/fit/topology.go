@@ -2,7 +2,6 @@ package fit
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 
@@ -148,36 +147,23 @@ func countSites(kinds []data.Bonded) (count int) {
 	return count
 }
 
-// adviseTopology reports whether the data show molecules, whose bonds and angles explain the motion.
-func (p *Problem) adviseTopology(ctx context.Context, v *Verdict) bool {
-	const mostBonds = 1.5 // for each particle: a crystal has more
+// showsMolecules reports whether the distances show bonds, and not so many as a crystal has.
+func (p *Problem) showsMolecules() bool {
+	const mostBonds = 1.5 // for each particle
 	first := p.recordings[0]
-	isOther := func(flag string) bool { return flag != embeddingFlag && flag != angularFlag }
-	if !p.mayBeMatter() || p.design.Topology.Bonds != nil || hasChannels(p.design) || slices.ContainsFunc(v.Suggestions, isOther) {
-		return false
-	}
 	contacts, _ := bonds.Find(first) // without any, there is no bond
 	found := bonds.Topology(first.System, contacts)
-	if found.Bonds == nil || float64(countSites(found.Bonds)) > mostBonds*float64(first.System.Len()) {
-		return false
-	}
-	finding := *p
-	finding.options.FindTopology = true
-	other, helps := finding.verdictWith(ctx, p.design, p.options.Points, v.Misfit)
-	if helps {
-		v.suggestRefit("--topology auto", "the bonds and angles that the distances show", other)
-	}
-	return helps
+	return found.Bonds != nil && float64(countSites(found.Bonds)) <= mostBonds*float64(first.System.Len())
 }
 
 // doubtTopology adds to a poor verdict what may be wrong with the topology.
 func (p *Problem) doubtTopology(v *Verdict) {
 	switch {
-	case p.data.Design.Topology.Bonds == nil || v.Grade == Explained || len(v.Suggestions) > 0:
+	case p.data.Design.Topology.Bonds == nil || v.Grade == Explained || v.Advice() != nil:
 	case p.options.FindTopology:
-		v.Text += " Bonds between the same types were taken to be alike: if they are not, give a LAMMPS data file."
+		v.report(Finding{Kind: "bonds_taken_alike"})
 	default:
-		v.Text += " Check that the topology has every bond, under the ids of the trajectory."
+		v.report(Finding{Kind: "doubtful_topology"})
 	}
 }
 

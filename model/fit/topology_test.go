@@ -106,7 +106,7 @@ func TestAMissingBondIsNotExplained(t *testing.T) {
 
 func TestMoleculesAreAdvisedATopology(t *testing.T) {
 	t.Parallel()
-	if v := solve(model.Design{}, Options{Forces: true}, chains(1)).Verdict; strings.Join(v.Suggestions, " ") != "--topology auto" {
+	if v := solve(model.Design{}, Options{Forces: true}, chains(1)).Verdict; strings.Join(v.Suggestions, " ") != "topology" {
 		t.Error(v.Text)
 	}
 }

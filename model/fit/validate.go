@@ -53,8 +53,7 @@ func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, 
 	if err != nil {
 		return nil, err
 	}
-	remark, err := p.fitOffsets(&s.model)
-	if err != nil {
+	if h.remarks, err = p.fitOffsets(&s.model); err != nil {
 		return nil, err
 	}
 	unseen := estimate{residuals: p.residualsOf(p.data.Validation, s.motion), law: law, parameters: s.parameters}
@@ -74,9 +73,7 @@ func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, 
 	if err != nil {
 		return nil, err
 	}
-	err = h.conclude(ctx, result, trained, heldOut.beyond(result.Model))
-	result.Verdict.Text += remark
-	return result, err
+	return result, h.conclude(ctx, result, trained, heldOut.beyond(result.Model))
 }
 
 // continueCurves continues the model's curves beyond its data, and names any constants that those leave open.
@@ -174,6 +171,8 @@ type hearing struct {
 	training, testing trial
 	// chance is the solution's, and shortfall the networks' squared error over that of the best table.
 	chance, shortfall float64
+	// remarks are the findings of earlier stages.
+	remarks []Finding
 }
 
 // conclude completes a result and its model with the verdict, and what follows from that.
@@ -189,9 +188,13 @@ func (h hearing) conclude(ctx context.Context, result *Result, trained, heldOut 
 		return err
 	}
 	if h.chance > significance && result.Verdict.Grade != None && h.model.Design.Particles > 1 {
-		result.Verdict.Text += " The data show no force between pairs beside the other terms, so the model learns none."
+		result.Verdict.report(Finding{Kind: "no_pair_force"})
 	}
 	h.warnOfMetal(&result.Verdict)
+	result.Verdict.report(h.remarks...)
+	if result.Verdict, err = result.Verdict.worded(h.options.Spell); err != nil {
+		return err
+	}
 	result.Trained = leastsq.Trajectories(d.Train, d.Survey.Interval)
 	result.Survey = d.Survey
 	result.Survey.Stride = record.Steps
@@ -204,7 +207,7 @@ func (h hearing) conclude(ctx context.Context, result *Result, trained, heldOut 
 	v := result.Verdict
 	record.Verdict, record.Unexplained = string(v.Grade), v.Unexplained
 	// Random motion with no force still has a bath, and a band that bounds the force.
-	if v.Grade == None && !v.onlyNoise {
+	if v.Grade == None && (!v.has("only_noise") || v.has("no_inertia")) {
 		record.Bands, record.CurveBands, record.ConstantModes, record.Thermal = nil, nil, nil, nil
 		return nil
 	}

@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"fmt"
 	"math"
 )
 
@@ -30,15 +29,12 @@ type Verdict struct {
 	// component, and of a held-out energy per atom if those were fitted.
 	ForceRMSE  *float64 `json:"force_rmse,omitempty"`
 	EnergyRMSE *float64 `json:"energy_per_atom_rmse,omitempty"`
-	// Suggestions are the flags that were found to help.
-	Suggestions []string `json:"suggestions"`
+	// Findings are what the Grade and the Text follow from. Suggestions has their moves, as Options.Spell names them.
+	Findings    []Finding `json:"findings"`
+	Suggestions []string  `json:"suggestions"`
 
-	// onlyNoise says that the motion is random as was assumed, with no force in it.
-	onlyNoise bool
-	// sharesKicks says that the kicks of different particles are correlated.
-	sharesKicks bool
-	// hasUnknownCause says that the law explains part of the motion, and nothing that was tried helps.
-	hasUnknownCause bool
+	// otherwise is the cause to name if another fit refutes the advice.
+	otherwise []Finding
 	// relative, if set, is a better verdict that leaves out the motion which all particles share.
 	relative *Verdict
 }
@@ -90,47 +86,35 @@ func (s sums) showsForce(explained float64) bool { return explained > 16*s.misse
 
 // judge gives the verdict on motion with no kicks, or on forces.
 func judge(e evidence) Verdict {
-	tested, on := e.heldOut, "held-out data"
+	tested, found := e.heldOut, numbers{}
 	onlyNoise := e.beyondNoise(e.heldOut) == 0 && !e.heldOut.showsForce(e.heldOut.free-e.heldOut.missed)
 	if onlyNoise || e.heldOut.free/e.heldOut.freedom < forceFree*e.trained.free/e.trained.freedom {
-		tested, on = e.trained, "the training data (the held-out data show next to no force, and cannot test it)"
+		tested, found["no_force_held_out"] = e.trained, 1
 		// They can still show that the law has a force where there is none.
 		tested.missed = max(tested.missed, e.heldOut.missed*tested.freedom/e.heldOut.freedom)
 	} else if e.misfit(e.trained) > max(e.misfit(e.heldOut), smallMisfit) {
-		tested, on = e.trained, "the training data, which are the harder ones,"
+		tested, found["training_is_harder"] = e.trained, 1
 	}
-	v := Verdict{Suggestions: []string{}, Unexplained: 1, Misfit: e.misfit(tested)}
-	v.FreeFlightLoss = tested.free / tested.count
+	v := Verdict{Unexplained: 1, Misfit: e.misfit(tested), FreeFlightLoss: tested.free / tested.count}
 	if tested.missed < tested.free {
 		v.Unexplained = math.Sqrt(tested.missed / tested.free)
 	}
 	if v.Unexplained > hopelessMisfit && !(e.uncertainty < 0.5) { // no force shows, whatever the noise may be
 		v.Misfit = 1
 	}
-	miss := fmt.Sprintf("on %s it leaves %s of the error that no force at all would leave", on, percent(v.Unexplained))
+	found["unexplained"], found["misfit"], found["uncertainty"] = v.Unexplained, v.Misfit, e.uncertainty
 	if v.Misfit > 0 && v.Misfit < 0.9*v.Unexplained {
-		miss += fmt.Sprintf(", or %s without the noise", percent(v.Misfit))
+		found["without_noise"] = v.Misfit
 	}
+	kind := "fits"
 	switch {
 	case v.Misfit > hopelessMisfit:
-		v.Grade, v.Text = None, "No pair law explains this motion: "+miss+". Do not use the model."
+		kind = "no_law"
 	case v.Misfit > smallMisfit:
-		v.Grade, v.Text = Partial, "The learned law explains only part of the motion: "+miss+". "+
-			"That is misfit, not noise."
+		kind = "misfit"
 	case !(e.uncertainty <= knownForce):
-		v.Grade, v.Text = Partial, "The learned law fits the motion: "+miss+". But the data tell the force only to "+
-			percent(e.uncertainty)+": record more of them, more precisely, or over other distances."
-	case v.Misfit == 0:
-		v.Grade, v.Text = Explained, "The learned law explains the motion down to its noise: "+miss+"."
-	default:
-		v.Grade, v.Text = Explained, "The learned law explains the motion: "+miss+"."
+		kind = "uncertain_force"
 	}
+	v.report(Finding{Kind: kind, Numbers: found})
 	return v
-}
-
-func percent(share float64) string {
-	if share >= 0.1 {
-		return fmt.Sprintf("%.0f%%", 100*share)
-	}
-	return fmt.Sprintf("%.2g%%", 100*share)
 }

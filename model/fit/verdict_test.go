@@ -9,9 +9,12 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
+
+func textOf(v Verdict) string { return testkit.Must(v.worded(Move.String)).Text }
 
 func TestJudge(t *testing.T) {
 	// leaving is 10,000 residuals, of the given RMS size under the law and under no force.
@@ -40,22 +43,23 @@ func TestJudge(t *testing.T) {
 		"a false force held":  {with(both(0.01, 0), func(e *evidence) { e.heldOut = leaving(0.3, 0) }), Partial, "30%"},
 		"easy windows held":   {with(both(0.01, 0), func(e *evidence) { e.trained = leaving(0.2, 1) }), Partial, "harder"},
 	} {
-		if v := judge(c.evidence); v.Grade != c.grade || !strings.Contains(v.Text, c.says) {
-			t.Errorf("%s: %s: %s", name, v.Grade, v.Text)
+		if v := judge(c.evidence); v.Grade != c.grade || !strings.Contains(textOf(v), c.says) {
+			t.Errorf("%s: %s: %s", name, v.Grade, textOf(v))
 		}
 	}
 }
 
 func TestAdvise(t *testing.T) {
-	helps := remedy{flags: []string{"--learn-masses"}, unexplained: 0.1}
-	rigid := linkAdvice{"The distance hardly changes.", []string{linksFlag}}
+	helps := remedy{moves: []Move{learnMasses}, unexplained: 0.1}
+	rigid := linkAdvice{"The distance hardly changes.", []Move{findLinks}}
 	for says, d := range map[string]diagnosis{
 		"lost in noise": {travel: 0.24, shortfall: 3.9}, "another seed": {shortfall: 4.1},
-		"Record more often": {travel: 0.26}, "Try --links auto": {links: rigid},
-		"Try --learn-masses": {travel: 0.26, links: rigid, remedy: helps},
+		"Record more often": {travel: 0.26}, "Try links": {links: rigid},
+		"Try masses": {travel: 0.26, links: rigid, remedy: helps},
 	} {
-		v := Verdict{Grade: None}
-		if v.advise(d); !strings.Contains(v.Text, says) || (v.Suggestions != nil) != strings.HasPrefix(says, "Try") {
+		var v Verdict
+		v.report(Finding{Kind: "no_law"})
+		if v.advise(d); !strings.Contains(textOf(v), says) || (v.Advice() != nil) != strings.HasPrefix(says, "Try") {
 			t.Errorf("want %q: %+v", says, v)
 		}
 	}
@@ -76,7 +80,7 @@ func TestJudgeRandom(t *testing.T) {
 		"uncertain":          {func(r *trial) { r.uncertainty = 0.16 }, Partial, "record more data"},
 		"blurred":            {func(r *trial) { r.blur = 0.031 }, Partial, "locating"},
 		"frames far apart":   {func(r *trial) { r.turn = 1.01 }, Partial, "record more often"},
-		"overdamped":         {func(r *trial) { r.overdamped = true }, Partial, "--motion brownian"},
+		"overdamped":         {func(r *trial) { r.overdamped = true }, Partial, "motion brownian"},
 		"misfit":             {func(r *trial) { r.lasting = 0.0026 }, Partial, "outlasts"},
 		"much misfit":        {func(r *trial) { r.lasting = 2.4 }, Partial, "outlasts"},
 		"no noise at all":    {func(r *trial) { r.lasting = 2.6 }, None, "smooth"},
@@ -84,21 +88,21 @@ func TestJudgeRandom(t *testing.T) {
 		r := trial{randomness: randomness{significant: true, effect: 1, kicks: 10}}
 		c.change(&r)
 		e := evidence{heldOut: sums{1, 1, 1, 1}, uncertainty: r.uncertainty}
-		if v := judgeRandom(e, r.randomness, r.blur); v.Grade != c.grade || !strings.Contains(v.Text, c.says) {
-			t.Errorf("%s: %s: %s", name, v.Grade, v.Text)
+		if v := judgeRandom(e, r.randomness, r.blur); v.Grade != c.grade || !strings.Contains(textOf(v), c.says) {
+			t.Errorf("%s: %s: %s", name, v.Grade, textOf(v))
 		}
 	}
 }
 
 func TestFrictionIsSuggestedBeforeAThermostatThatOnlyMimicsIt(t *testing.T) {
-	for left, want := range map[float64]string{0.45: "--set mclnn.friction=true", 0.47: "--motion thermostat"} {
+	for left, want := range map[float64]Move{0.45: addDrag, 0.47: assumeMotion(model.Thermostat)} {
 		v := Verdict{Grade: Partial}
 		v.advise(diagnosis{
-			plain: remedy{unexplained: 1}, remedy: remedy{flags: []string{"--set mclnn.friction=true"}, unexplained: left},
+			plain: remedy{unexplained: 1}, remedy: remedy{moves: []Move{addDrag}, unexplained: left},
 			assumed: model.Newtonian, kind: shownMotion{motion: model.Thermostat, damped: 0.1},
 		})
-		if !slices.Equal(v.Suggestions, []string{want}) {
-			t.Errorf("friction leaves %g: %s", left, v.Text)
+		if !slices.Equal(v.Advice(), []Move{want}) {
+			t.Errorf("friction leaves %g: %s", left, textOf(v))
 		}
 	}
 }
@@ -168,6 +172,11 @@ func TestALawsOwnMissIsNoDamage(t *testing.T) {
 }
 
 func TestASmallCutEarnsAFlagOnlyWhereNoiseHidesTheRest(t *testing.T) {
+	for before, want := range map[float64]bool{2.9e-4: false, 3.1e-4: true} {
+		if got := (remedy{unexplained: before / 3}).mends(remedy{unexplained: before}, 0.06, false); got != want {
+			t.Errorf("a cut from %g mends: %t", before, got)
+		}
+	}
 	plain := remedy{unexplained: 0.12}
 	for _, c := range []struct {
 		left        float64

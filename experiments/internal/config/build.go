@@ -107,7 +107,7 @@ func (c *Config) FitOptions(workers int) fit.Options {
 		Motion: model.Motion(d.Motion), Forces: d.Forces, EnergyWeight: d.EnergyWeight, NoEnergies: d.EnergyWeight == 0,
 		OneLaw: !m.Types, OwnTypes: d.OwnTypes, LearnMasses: m.LearnMasses, Masses: d.Masses, FindTopology: m.Topology == Auto,
 		Points: d.Points, Windows: d.Trajectories, Stride: d.Stride,
-		Seed: uint64(c.Seed), Workers: workers, Settings: c.Settings(model.MCLNN),
+		Seed: uint64(c.Seed), Workers: workers, Settings: c.Settings(model.MCLNN), Spell: Flag,
 	}
 	o.FindLinks, o.FindFixed = m.FindsLinkage()
 	if !c.FromFiles() { // for generated data these keys size the trajectories, and cut no windows

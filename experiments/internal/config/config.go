@@ -152,6 +152,7 @@ type MCLNN struct {
 	TargetLoss    float64            `key:"target_loss"`
 	Engine        string             `key:"engine"`
 	Continuation  bool               `key:"continuation" only:"generated"`
+	Search        bool               `key:"auto" only:"files" zero:"omit"`
 	Lagrangian    string             `key:"lagrangian"`
 	Constants     map[string]float64 `key:"constants"`
 	Cutoff        float64            `key:"cutoff"`

@@ -1,10 +1,12 @@
 package dataset
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
+	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
 )
@@ -27,22 +29,14 @@ type Observed struct {
 
 // Observe reads the config's files, and prepares their fit on the given number of cores.
 func Observe(c *config.Config, workers int) (*Observed, error) {
-	recordings, err := data.ReadAll(c.Data.Files, c.ReadOptions())
+	if c.MCLNN.Search {
+		return nil, fault.Input("mclnn.auto would give each cell another model: run mclnn fit --auto first, and sweep the config of that run")
+	}
+	recordings, design, options, err := read(c, workers)
 	if err != nil {
 		return nil, err
 	}
-	o := &Observed{recordings: recordings}
-	design := c.Design(0)
-	if design.Topology, err = topologyOf(c, recordings); err != nil {
-		return nil, fmt.Errorf("mclnn.topology: %w", err)
-	}
-	o.Digest, o.topology = digest(recordings, design.Topology), design.Topology
-	options := c.FitOptions(workers)
-	if c.MCLNN.Enabled {
-		if options.Initial, err = loadInitial(c, model.MCLNN); err != nil {
-			return nil, err
-		}
-	}
+	o := &Observed{recordings: recordings, Digest: digest(recordings, design.Topology), topology: design.Topology}
 	if o.Problem, err = fit.Prepare(recordings, design, options); err != nil {
 		return nil, blamed(c, model.MCLNN, err)
 	}
@@ -51,6 +45,33 @@ func Observe(c *config.Config, workers int) (*Observed, error) {
 	}
 	o.Initial = initialDigest(options.Initial, o.Lessons)
 	return o, err
+}
+
+// Search returns the moves that lead from the config's model to the best that [fit.Search] finds.
+func Search(ctx context.Context, c *config.Config, workers int, tell func([]fit.Move, fit.Verdict)) ([]fit.Move, error) {
+	if !c.Fits() || c.MCLNN.Init != "" {
+		return nil, fault.Input("mclnn.auto needs a new MCLNN model with the trajectory loss: remove it, or mclnn.init and the like")
+	}
+	recordings, design, options, err := read(c, workers)
+	if err != nil {
+		return nil, err
+	}
+	return fit.Search(ctx, recordings, design, options, tell)
+}
+
+// read returns all that a fit takes.
+func read(c *config.Config, workers int) (recordings []*data.Recording, d model.Design, o fit.Options, err error) {
+	if recordings, err = data.ReadAll(c.Data.Files, c.ReadOptions()); err != nil {
+		return nil, d, o, err
+	}
+	d, o = c.Design(0), c.FitOptions(workers)
+	if d.Topology, err = topologyOf(c, recordings); err != nil {
+		return nil, d, o, fmt.Errorf("mclnn.topology: %w", err)
+	}
+	if c.MCLNN.Enabled {
+		o.Initial, err = loadInitial(c, model.MCLNN)
+	}
+	return recordings, d, o, err
 }
 
 // topologyOf reads the file that mclnn.topology names, if any, and adds its notes to the first recording's.

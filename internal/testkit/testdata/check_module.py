@@ -26,7 +26,8 @@ class Case:
     def __init__(self, given: Dict[str, Any]) -> None:
         law = runpy.run_path(given["module"])
         self.q, self.v, self.a = (np.reshape(given[key], (-1, 3)) for key in ("positions", "velocities", "accelerations"))
-        self.energy, self.forces, self.accelerations = (partial(law[key], **given["keywords"]) for key in ("energy", "forces", "accelerations"))
+        functions = (law[name] for name in ("energy", "forces", "accelerations"))
+        self.energy, self.forces, self.accelerations = (partial(f, **given["keywords"]) for f in functions)
         self.weights = law["WEIGHTS"]
         self.has_energy = not (law["MODEL"].whole_lagrangian or law["MODEL"].whole_acceleration)
 

@@ -71,7 +71,7 @@ func Write(w io.Writer, m *trained.Model, metadata string) (err error) {
 	if m.Gates != nil {
 		return fault.Input("python cannot hold the gates of a model that is still learning its bonds: let its run finish, or export npz")
 	}
-	p := &printer{Model: m, Tensors: m.Layout.Tensors(m.Weights), law: m.Law()}
+	p := &printer{Model: m, Tensors: m.Tensors(m.Weights), law: m.Law()}
 	for _, c := range p.Curves {
 		p.defineCurve(c)
 	}

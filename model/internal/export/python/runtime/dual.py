@@ -30,7 +30,7 @@ class Dual:
         return Dual(self.value * y, self.slope * y)
 
     def __truediv__(self, y: Array) -> Dual:
-        return self * (1 / y)
+        return self.__mul__(1 / y)
 
     def __rtruediv__(self, y: Array) -> Dual:
         ratio = y / self.value
@@ -40,10 +40,10 @@ class Dual:
         return Dual(-self.value, -self.slope)
 
     def __sub__(self, y: Array) -> Dual:
-        return self + -y
+        return self.__add__(-y)
 
     def __rsub__(self, y: Array) -> Dual:
-        return -self + y
+        return (-self).__add__(y)
 
     def __rmatmul__(self, matrix: Array) -> Dual:
         return Dual(matrix @ self.value, matrix @ self.slope)
@@ -55,9 +55,12 @@ def plain(x: Array) -> Array:
     return plain(x.value) if isinstance(x, Dual) else x
 
 
+Function = Callable[[Array], Array]
+
+
 def elementwise(
     name: str, slope: Callable[[Array, Array], Array] | None
-) -> Callable[[Array], Array]:
+) -> Function:
     """Returns a library's function, given its slope from x and its value."""
 
     def function(x: Array) -> Array:
@@ -76,8 +79,8 @@ exp = elementwise("exp", lambda x, y: y)
 log = elementwise("log", lambda x, y: 1 / x)
 log1p = elementwise("log1p", lambda x, y: 1 / (1 + x))
 tanh = elementwise("tanh", lambda x, y: 1 - y * y)
-sin: Callable[[Array], Array] = elementwise("sin", lambda x, y: cos(x))
-cos = elementwise("cos", lambda x, y: -sin(x))
+sin: Function = elementwise("sin", lambda x, y: cos(x))
+cos: Function = elementwise("cos", lambda x, y: -sin(x))
 
 
 def square(x: Array) -> Array:
