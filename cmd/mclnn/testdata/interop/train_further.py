@@ -4,6 +4,7 @@ Usage: train_further.py MANUAL
 """
 
 import json
+import pickle
 import re
 import subprocess
 import sys
@@ -24,6 +25,9 @@ if __name__ == "__main__":
         exec(example, manual)
     before, after, want = score("run"), score("trained.npz"), manual["loss"]().sqrt().item()
     assert abs(after / want - 1) < 1e-8 and after < before / 2, (before, after, want)
+
+    copied = pickle.loads(pickle.dumps(manual["model"]))
+    assert all(a.equal(b) for a, b in zip(copied.parameters(), manual["model"].parameters()))
 
     compiled = {"_orig_mod." + name: w.numpy() for name, w in manual["model"].state_dict().items()}
     manual["law"].save("saved.npz", compiled)

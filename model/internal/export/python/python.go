@@ -32,7 +32,8 @@ const header = `"""A law of force that mclnn has learned. It needs only NumPy.
 
 energy, forces and accelerations take the arrays of NumPy, PyTorch or JAX,
 and return the same kind. Calculator is for ASE, and Module for PyTorch.
-save writes changed weights for mclnn. The law itself is at the end.
+save writes changed weights for mclnn. The law itself is at the end, with
+its formula as LAGRANGIAN. Numbers are in the units of the training files.
 """
 
 from __future__ import annotations

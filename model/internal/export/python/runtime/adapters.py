@@ -27,7 +27,11 @@ def Calculator(types: dict[str, str] | None = None) -> Any:
         self.results = results_for(self.atoms, types or {})
 
     properties = ["energy", "free_energy", "forces", "stress"]
-    members = {"calculate": calculate, "implemented_properties": properties}
+    members = {
+        "calculate": calculate,
+        "implemented_properties": properties,
+        "__reduce__": lambda self: (Calculator, (types,)),
+    }
     return type("MCLNN", (base,), members)()
 
 
@@ -36,7 +40,7 @@ def results_for(atoms: Any, types: dict[str, str]) -> dict[str, Any]:
     symbols = atoms.get_chemical_symbols()
     elements = importlib.import_module("ase.data").chemical_symbols[1:]
     only = MODEL.trained_types
-    if len(only) == 1 and only[0] not in elements:
+    if len(only) == 1 and only[0] not in elements and len(set(symbols)) == 1:
         types = {symbols[0]: only[0], **types}
     system = System(
         atoms.positions / to_angstrom,
@@ -70,7 +74,11 @@ def Module() -> Any:
         more["weights"] = dict(self.named_parameters())
         return energy(positions, **more), forces(positions, **more)
 
-    root = type("MCLNN", (torch.nn.Module,), {"forward": forward})()
+    members = {
+        "forward": forward,
+        "__reduce__": lambda self: (Module, (), self.__dict__),
+    }
+    root = type("MCLNN", (torch.nn.Module,), members)()
     for name, values in WEIGHTS.items():
         owner = root
         *path, last = name.split(".")

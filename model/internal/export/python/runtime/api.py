@@ -23,8 +23,10 @@ def energy(
     positions  [particle][axis], with one to three axes
     types      the name of each particle's type
     masses     by default those of the types in training
+    charges    for a law that depends on them
     box        the edges of a periodic cell, or its vectors as rows;
                an edge of 0 is not periodic
+    t          the time, on which no law depends
     weights    some or all of WEIGHTS, in place of the trained ones
     names      each particle's, if bonds or links name only some
     """
@@ -48,6 +50,8 @@ def accelerations(
     t: float = 0.0, weights: Any = None, names: Any = None,
 ) -> Array:
     """Returns them with any friction, links and learned kinetic energy."""
+    if velocities is None:
+        raise ValueError("give velocities, which may be zeros")
     system = System(
         positions, types, masses, charges, box, weights, names, velocities
     )
@@ -56,9 +60,11 @@ def accelerations(
 
 def save(path: str, weights: Any) -> None:
     """Writes weights as an npz file that every mclnn command takes."""
+    if not str(path).endswith(".npz"):
+        raise ValueError(f"{path} must end in .npz")
     arrays = {**WEIGHTS, "metadata": np.array(METADATA)}
     for name, values in checked_weights(weights).items():
         if hasattr(values, "detach"):
-            values = values.detach().cpu()
+            values = values.detach().cpu().double()
         arrays[name] = np.asarray(values)
     np.savez(path, **arrays)

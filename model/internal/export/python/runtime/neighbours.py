@@ -34,7 +34,7 @@ class Cell:
         shape = tuple(np.shape(box))
         if box is None:
             box = np.zeros((3, 3))
-        elif shape not in [(2,), (3,), (2, 2), (3, 3)]:
+        elif shape not in [(1,), (2,), (3,), (1, 1), (2, 2), (3, 3)]:
             raise ValueError(
                 f"box has the shape {shape}: give its edges, "
                 "or its vectors as rows"
@@ -181,6 +181,9 @@ def both_ways(pairs: Sites) -> Sites:
     return Sites(members, vectors, [np.arange(members.shape[1])], inside)
 
 
+MOST_TRACED_TRIPLES = 2_000_000
+
+
 def triples_of(pairs: Sites) -> Sites:
     """Returns every two pairs that share a particle, which comes first."""
     arms, reach = both_ways(pairs), MODEL.triple_cutoff
@@ -192,7 +195,13 @@ def triples_of(pairs: Sites) -> Sites:
     arms = arms.only(np.argsort(arms.members[0], kind="stable"))
     centre, other = arms.members
     start = np.searchsorted(centre, centre)
-    later, earlier = runs(np.arange(len(centre)) - start)
+    counts = np.arange(len(centre)) - start
+    if arms.inside is not None and counts.sum() > MOST_TRACED_TRIPLES:
+        raise ValueError(
+            f"jax.jit would visit {counts.sum()} triples, "
+            "which is too many: call the function without it"
+        )
+    later, earlier = runs(counts)
     earlier += start[later]
     members = np.array([centre[later], other[earlier], other[later]])
     chosen = [arms.arms[0][earlier], arms.arms[0][later]]

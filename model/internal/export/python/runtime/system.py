@@ -15,9 +15,13 @@ from .tables import MODEL, WEIGHTS
 
 def checked_weights(weights: Any) -> dict[str, Array]:
     """Returns them by their own names, which torch.compile gives a prefix."""
+    if weights is not None and not hasattr(weights, "items"):
+        raise ValueError("give weights by name, as model.state_dict() does")
     checked = {}
-    for name, values in dict(weights or {}).items():
+    for name, values in (weights or {}).items():
         name = name.replace("_orig_mod.", "")
+        if name == "metadata":  # of an npz file
+            continue
         if name not in WEIGHTS:
             raise ValueError(f"no weight is called {name!r}: {list(WEIGHTS)}")
         if tuple(np.shape(values)) != WEIGHTS[name].shape:
