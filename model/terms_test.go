@@ -30,8 +30,8 @@ func forEachTerm(t *testing.T, check func(t *testing.T, truth *model.Model, wind
 		if d.PairFriction {       // so few frames tell F from γ only for one kind of pair, and with no close pass
 			d.Pairing.Types, d.Known.Formula = nil, "0.2/r"
 		}
-		if name == "dipoles" { // and so it is with V and f
-			d.Pairing.Types = nil
+		if name == "dipoles" { // and so it is with V and f, whose force has no bound at r = 0
+			d.Pairing.Types, d.Known.Formula = nil, "1/r^2"
 		}
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
