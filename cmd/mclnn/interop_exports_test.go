@@ -31,6 +31,7 @@ func forcesAfter(t *testing.T, dir, input string) []float64 {
 
 // Each dump's first frame has the true forces.
 func TestInteropExportsRunWithTheUsersOwnDataFiles(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct{ dump, file, flags, setUp string }{
 		{"labels", "unused", "--cutoff 2.5 --topology", "units lj\natom_style molecular\n"},
 		{"labels", "labels", "--cutoff 2.5 --topology", "units lj\natom_style molecular\n"},
@@ -59,6 +60,7 @@ mclnn export run --out law.table`, dump, c.flags, file)
 }
 
 func TestInteropLAMMPSStopsAtAPairOfATypeWithNoLaw(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	usage := shell(t, dir, `mclnn export "$1" --types 1,NULL --out law.table`, filepath.Join(storedV1, "mixture.json"))
 	testkit.Must(0, os.WriteFile(filepath.Join(dir, "in.test"), []byte(tiltedLiquid+usage+"run 0\n"), 0o600))
@@ -122,6 +124,7 @@ func TestInteropASEsDataFileHasTheExportsOrderOfTypes(t *testing.T) {
 }
 
 func TestInteropONNXRuntimeHasTheForceOfAnyKnownFormula(t *testing.T) {
+	t.Parallel()
 	for _, formula := range []string{"sin(r) + cos(2*r) + tan(r/2)", "max(1.5 - r, 0)^2.5 + (1.2 - r)^1.5 + (1 - r)^65", "2^r + abs(r - 1)/cosh(r)"} {
 		dir := t.TempDir()
 		m := testkit.Must(model.Load(springModel))

@@ -12,6 +12,7 @@ import (
 )
 
 func TestInteropTheCommandsThatConvertForeignFormatsWork(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	shell(t, dir, `"$1" "$2"`, python, helper("write_foreign.py"))
 	want := frames(dir, "truth.npz")

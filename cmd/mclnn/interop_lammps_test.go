@@ -46,6 +46,7 @@ func followsLAMMPS(t *testing.T, dir, modelPath, setUp string, dt float64) {
 }
 
 func TestInteropLAMMPSFollowsSimulate(t *testing.T) {
+	t.Parallel()
 	for name, set := range map[string]string{"linear_spring": "", "nonlinear_spring": "", "gravity": "", "gravity coupled": "--set system.mass=[1.1,0.8,1,0.9] --set mclnn.coupling=mass"} {
 		t.Run(name, func(t *testing.T) {
 			dir := t.TempDir()
@@ -74,10 +75,12 @@ velocity all create 2.2 7 mom yes
 `
 
 func TestInteropLAMMPSFollowsAMixtureInATiltedBox(t *testing.T) {
+	t.Parallel()
 	followsLAMMPS(t, t.TempDir(), filepath.Join(storedV1, "mixture.json"), tiltedLiquid, 0.002)
 }
 
 func TestInteropEveryCoordinateStyleOfLAMMPSReadsAlike(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	styles := map[string]string{"wrapped": "id type x y z ix iy iz", "scaled": "iz iy ix zs ys xs type id", "both": "id type xsu ysu zsu"}
 	input := tiltedLiquid + "pair_style lj/cut 2.5\npair_coeff * * 1 1\nfix 1 all nve\n" + dumpOf("plain", 200, "id type xu yu zu") + "dump_modify plain time yes units yes\n"
@@ -107,6 +110,7 @@ func radialDistribution(t *testing.T, dir, input, pairLines string) (g []float64
 }
 
 func TestInteropPublicLiquidsGiveTheirLawsBack(t *testing.T) {
+	t.Parallel()
 	for name, laws := range map[string][][2]float64{"lj_liquid": {{1, 1}}, "lj_mixture": {{1, 1}, {1.5, 0.8}, {0.5, 0.88}}} {
 		t.Run(name, func(t *testing.T) {
 			dir := t.TempDir()
@@ -150,6 +154,7 @@ func checkTable(t *testing.T, dir, setUp, atoms string, extent [2]float64, want 
 
 // A cluster of argon is simulated, fitted and exported in each system of units.
 func TestInteropTheLawComesBackInLAMMPSsUnits(t *testing.T) {
+	t.Parallel()
 	for units, c := range map[string]struct{ epsilon, sigma, mass, dt, temperature float64 }{
 		"metal": {0.0104, 3.4, 39.948, 0.004, 60}, "real": {0.24, 3.4, 39.948, 4, 60}, "lj": {1, 1, 1, 0.002, 0.5},
 	} {
@@ -186,6 +191,7 @@ func TestInteropTheLawComesBackInLAMMPSsUnits(t *testing.T) {
 }
 
 func TestInteropLAMMPSHoldsTheMoon(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	system := &data.System{Masses: []float64{1, 3e-6, 3.7e-8, 9.5e-4}}
 	start := data.State{Q: []float64{0, 0, 0, 1, 0, 0, 1.0026, 0, 0, 0, 5.2, 0}, V: []float64{0, 0, 0, 0, 0.0172, 0, 0, 0.01777, 0, -0.0075, 0, 0}}

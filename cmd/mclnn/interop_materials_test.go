@@ -43,6 +43,7 @@ func networksOf(t *testing.T, m *model.Model) []string {
 
 // Random curves on a shaken lattice reach into every wall.
 func TestInteropLAMMPSHasTheForcesAndEnergyOfEveryEmbeddingEnergy(t *testing.T) {
+	t.Parallel()
 	two, three := []string{"1", "2"}, []string{"1", "2", "3"}
 	for name, d := range map[string]model.Design{
 		"eam/fs":                  {Embedding: true, Pairing: data.Pairing{Types: three}},
@@ -97,6 +98,7 @@ func crystal(lattice string, constant float64) string {
 }
 
 func TestInteropFittedCopperHasTheTruePressure(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	usage := shell(t, dir, `mclnn fit "$1" --forces --cutoff 4.95 --embedding --out run >&2; mclnn export run --out Cu.eam.fs`,
 		testkit.PublicFile(t, "md/copper_forces.lammpstrj.gz"))
@@ -111,6 +113,7 @@ func TestInteropFittedCopperHasTheTruePressure(t *testing.T) {
 }
 
 func TestInteropCopperFromPositionsHasTheTrueForces(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	usage := shell(t, dir, `mclnn fit "$1" --units metal --masses 1=63.55 --cutoff 4.95 --embedding --out run >&2; mclnn export run --out Cu.eam.fs`,
 		testkit.PublicFile(t, "md/copper.lammpstrj.gz"))
@@ -119,6 +122,7 @@ func TestInteropCopperFromPositionsHasTheTrueForces(t *testing.T) {
 }
 
 func TestInteropAWrittenEmbeddingEnergyRunsInLAMMPS(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	usage := shell(t, dir, `mclnn fit "$1" --forces --lagrangian "$2" --out run >&2; mclnn export run --out Cu.eam.fs`,
 		testkit.PublicFile(t, "md/copper_forces.lammpstrj.gz"), "particles(m*v2/2 - G(neighbours(n(r)))) - pairs(W(r))")
@@ -130,6 +134,7 @@ func TestInteropAWrittenEmbeddingEnergyRunsInLAMMPS(t *testing.T) {
 }
 
 func TestInteropLawsFromDFTHoldTheirCrystalsAndTheirMelts(t *testing.T) {
+	t.Parallel()
 	for element, c := range map[string]struct {
 		lattice, flags    string
 		constant, melting float64

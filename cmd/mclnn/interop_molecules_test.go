@@ -12,6 +12,7 @@ import (
 )
 
 func TestInteropLAMMPSHasTheForcesOfAFittedPolymer(t *testing.T) {
+	t.Parallel()
 	for _, lagrangian := range []string{
 		"",
 		"particles(m*v2/2) - pairs(a/r^12 - b/r^6) - bonds(k[type]*(r - l)^2) - angles(c*cos(theta) + d*(theta - pi)^2)",

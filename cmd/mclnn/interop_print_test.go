@@ -38,6 +38,7 @@ pdflatex -halt-on-error all.tex`, append([]string{fmt.Sprint(inches)}, folders..
 }
 
 func TestInteropPdflatexSetsEveryTableAndFigure(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	shell(t, dir, smallSizes+`mclnn reproduce --out paper
 mclnn sweep lennard_jones --set 'sweep.mclnn.width=[2, 3]' --set 'sweep.mclnn.depth=[1, 2]' --seeds 2 --out sweep

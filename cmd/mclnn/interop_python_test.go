@@ -29,6 +29,7 @@ func moduleCase(t *testing.T, dir, name string, flags ...string) testkit.ModuleC
 }
 
 func TestInteropEveryBuiltInConfigRunsInPython(t *testing.T) {
+	t.Parallel()
 	var cases []testkit.ModuleCase
 	for _, pattern := range []string{"gravity.toml", "*spring.toml", "extensions/*.toml", "laws/*.toml"} { // the others have the same designs
 		for _, config := range testkit.Must(filepath.Glob(filepath.Join(testkit.Root(), "configs", pattern))) {
@@ -42,6 +43,7 @@ func TestInteropEveryBuiltInConfigRunsInPython(t *testing.T) {
 }
 
 func TestInteropFitsRunInPython(t *testing.T) {
+	t.Parallel()
 	var cases []testkit.ModuleCase
 	for file, flags := range map[string]string{
 		"lab/triple_pendulum.csv": "", "lab/unknown_masses.csv": "--learn-masses", "lab/trap.csv": "--external harmonic",
@@ -55,6 +57,7 @@ func TestInteropFitsRunInPython(t *testing.T) {
 }
 
 func TestInteropASERelaxesCopperAsLAMMPSDoes(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	usage := shell(t, dir, `mclnn fit "$1" --forces --units metal --cutoff 4.95 --embedding --out run >&2
 mclnn export run --out law.py; mclnn export run --out Cu.eam.fs`,
@@ -69,6 +72,7 @@ mclnn export run --out law.py; mclnn export run --out Cu.eam.fs`,
 }
 
 func TestInteropWeightsComeBackFromPyTorch(t *testing.T) {
+	t.Parallel()
 	for _, config := range []string{"linear_spring", "lennard_jones --set system.potential=log(1+r^2)"} { // the second has scales
 		shell(t, t.TempDir(), `small="--set data.trajectories=8 --set data.points=4 --set data.validation_trajectories=4"
 mclnn run $1 $small --set mclnn.epochs=3 --set baseline.enabled=false --out run
@@ -80,6 +84,7 @@ mclnn generate $1 $small --out test.npz --validation
 
 // The manual's program is copied as it stands into a module of its own.
 func TestInteropTheLibrarysManualLeadsToAModelThatEveryCommandTakes(t *testing.T) {
+	t.Parallel()
 	_, program, _ := strings.Cut(testkit.ReadFile(t, testkit.Root(), "docs", "library.md"), "```go\npackage main")
 	program, _, _ = strings.Cut(program, "```")
 	output := shell(t, t.TempDir(), `echo "package main$2" > main.go

@@ -34,6 +34,7 @@ mclnn export "$1" --format csv --out law.csv --pair "$2" --range 0.8:2.7
 `
 
 func TestInteropExportsGiveOurNumbersInOtherPrograms(t *testing.T) {
+	t.Parallel()
 	for _, c := range [][2]string{{springModel, ""}, {filepath.Join(storedV1, "mixture.json"), "2:1"}} {
 		dir := t.TempDir()
 		shell(t, dir, exportAll+`"$3" "$4" law.onnx`, c[0], c[1], python, helper("check_weights.py"))
@@ -51,11 +52,13 @@ func TestInteropExportsGiveOurNumbersInOtherPrograms(t *testing.T) {
 }
 
 func TestInteropGeneratedDataMatchNumPy(t *testing.T) {
+	t.Parallel()
 	shell(t, t.TempDir(), `mclnn generate "$1" --out generated.npz; "$2" "$3" verlet
 mclnn generate "$1" --out generated.npz --overwrite --set data.substeps=200; "$2" "$3" rk4`, helper("own_law.toml"), python, helper("check_generated.py"))
 }
 
 func TestInteropGraphvizDrawsEveryModel(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{"run/mclnn.json", "run/baseline.json", "run/original_lnn.json", "mixture.json"} {
 		const draw = `mclnn export "$1" --format dot --out model.dot; dot -Tsvg model.dot`
 		if svg := shell(t, t.TempDir(), draw, filepath.Join(storedV1, name)); !strings.Contains(svg, "Lagrangian L") {
@@ -68,6 +71,7 @@ func TestInteropGraphvizDrawsEveryModel(t *testing.T) {
 const compareWithASE = `mclnn inspect "$1" --csv > read.csv; sed '/^ITEM: ATOMS/s/ q / c /' "$1" > copy; "$3" "$4" copy "$2" read.csv`
 
 func TestInteropASEAndNumPyReadOurTrajectories(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	shell(t, dir, `for format in xyz npz csv; do mclnn simulate "$1" --from linear_spring --frames 5 --out moved.$format; done`, springModel)
 	shell(t, dir, compareWithASE, "moved.xyz", "extxyz", python, helper("check_ase.py"))
@@ -77,6 +81,7 @@ np.savez_compressed("saved.npz", positions=np.asfortranarray(a["positions"]), ve
 }
 
 func TestInteropWeReadPublicFilesAsASEDoes(t *testing.T) {
+	t.Parallel()
 	for name, format := range map[string]string{
 		"chemfiles_trajectory.xyz": "xyz", "chemfiles_extended.xyz": "extxyz", "janus_lj-traj.xyz": "extxyz",
 		"mdanalysis_WIN_wat.lammpstrj": "lammps-dump-text", "mdanalysis_albite_triclinic.dump": "lammps-dump-text",
@@ -104,6 +109,7 @@ go() { [ "$1 $2" = "run ./cmd/mclnn" ] && mclnn "${@:3}"; }
 // The manual's sh blocks are mclnn's commands. Its bash blocks need a cluster or a
 // checkout, and have tests of their own.
 func TestInteropTheManualsCommandsWork(t *testing.T) {
+	t.Parallel()
 	for _, page := range append(testkit.Must(filepath.Glob(filepath.Join(testkit.Root(), "docs", "*.md"))), filepath.Join(testkit.Root(), "README.md")) {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			t.Parallel()
@@ -117,6 +123,7 @@ func TestInteropTheManualsCommandsWork(t *testing.T) {
 }
 
 func TestInteropReportsInABrowser(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	shell(t, dir, smallSizes+`mclnn reproduce --out paper
 mclnn simulate "$1" --from linear_spring --out moved.csv
@@ -126,6 +133,7 @@ mclnn fit typed.csv --out fit --set 'name=<img src=x onerror=alert(1)>'`, spring
 }
 
 func TestInteropBenchmarkAgreesWithPyTorch(t *testing.T) {
+	t.Parallel()
 	for _, table := range []string{"epoch", "scaling", "terms", "simulate", "fit"} {
 		if output := shell(t, testkit.Root(), `go run ./experiments/benchmark -quick "$1"`, table); strings.Count(output, "\n|") < 2 {
 			t.Errorf("%s: no table:\n%s", table, output)
@@ -136,6 +144,7 @@ func TestInteropBenchmarkAgreesWithPyTorch(t *testing.T) {
 // Git is told that the module's URL is a local repository. Go then installs it as
 // it would from the real one, with the dependencies from the local module cache.
 func TestInteropInstallingFromGitAnArchiveAndAsALibrary(t *testing.T) {
+	t.Parallel()
 	output := shell(t, t.TempDir(), `module=github.com/mclnn-go/mclnn work=$PWD
 git init -q source
 (cd "$1" && git ls-files -z --cached --others --exclude-standard | tar -c --null -T -) | tar -x -C source

@@ -14,6 +14,7 @@ import (
 
 // LAMMPS moves 108 atoms under Morse's law in each of its heat baths, and a fit finds the law again.
 func TestInteropThermalMotionFromLAMMPSGivesItsLaw(t *testing.T) {
+	t.Parallel()
 	const liquid = "lattice fcc 0.5\nregion box block 0 3 0 3 0 3\ncreate_box 1 box\ncreate_atoms 1 box\nmass 1 2\n" +
 		"pair_style morse 2.2\npair_coeff * * 0.8 4 1.1\nneigh_modify every 1 delay 0\nvelocity all create 1.5 1\n"
 	morse := func(r float64) float64 { return 6.4 * (math.Exp(-8*(r-1.1)) - math.Exp(-4*(r-1.1))) }
