@@ -92,10 +92,11 @@ func (h hearing) sampled(positions int) residuals {
 
 func (e evidence) worstMisfit() float64 { return max(e.misfit(e.trained), e.misfit(e.heldOut)) }
 
+// A quick trial that leaves under slightError of the accelerations has nothing to mend.
 const slightError = 3e-4
 
 // mends reports whether a remedy takes away half of the accelerations' squared error. On noisy data
-// it is enough to take away about as much as the fit's misfit amounts to. An error that is slight already needs no remedy.
+// it is enough to take away about as much as the fit's misfit amounts to.
 func (r remedy) mends(plain remedy, misfit float64, noisy bool) bool {
 	before, after := plain.share(), r.share()
 	overMisfit := (before - after) / (misfit * misfit * (1 - after))

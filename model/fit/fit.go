@@ -193,8 +193,9 @@ func Trajectories(
 	if err != nil {
 		return nil, err
 	}
-	copied := *m
-	if _, err := copied.TrajectoryLoss(windows, model.Graph, graph.Options{}); err != nil { // only to check the windows
+	start := *m
+	start.Training = model.Training{}
+	if _, err := start.TrajectoryLoss(windows, model.Graph, graph.Options{}); err != nil { // it checks the windows, and records them
 		return nil, err
 	}
 	if o.Motion != model.Newtonian || o.Forces {
@@ -203,8 +204,8 @@ func Trajectories(
 	if slices.ContainsFunc(windows, func(w data.Trajectory) bool { return w.System.Len() < 2 }) {
 		return nil, fault.Input("a trajectory has one particle, and so no pair to learn from: leave it out")
 	}
-	start, steps := *m, max(o.Stride, 1)
-	start.Training = m.Design.Describe(windows, steps)
+	steps := max(o.Stride, 1)
+	start.Training.Steps = steps
 	f := fitter{Options: o, course: cmp.Or(course, new(train.Course)), interval: windows[0].Interval, massesGiven: true}
 	residualsOf := func(windows []data.Trajectory) residuals {
 		r := exactResiduals(windows, steps, o.Workers)

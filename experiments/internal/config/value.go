@@ -15,7 +15,8 @@ import (
 // assign stores a decoded TOML value in dst, and reports whether its type fits.
 func assign(dst reflect.Value, value any) bool {
 	dst.SetZero()
-	decoder, err := mapstructure.NewDecoder(&mapstructure.DecoderConfig{Result: dst.Addr().Interface(), DecodeHook: refuseLoss})
+	strict := &mapstructure.DecoderConfig{Result: dst.Addr().Interface(), DecodeHook: refuseLoss}
+	decoder, err := mapstructure.NewDecoder(strict)
 	if err != nil || decoder.Decode(value) != nil {
 		return false
 	}

@@ -36,13 +36,16 @@ func Predict(ctx context.Context, m *model.Model, r *data.Recording) (*data.Reco
 	return &predicted, err
 }
 
-// forcesIn returns the model's in some frames of a recording, in its unit. A frame with no velocities is taken to be at rest.
+// forcesIn returns the model's forces in some frames, in the recording's unit.
+// A frame with no velocities is taken to be at rest.
 func forcesIn(ctx context.Context, m *model.Model, r *data.Recording, frames []data.Frame) (forces [][]float64, err error) {
 	for len(frames) > 0 {
 		first := frames[0]
+		isLikeFirst := func(f data.Frame) bool { return f.Box == first.Box && slices.Equal(f.Present, first.Present) }
 		var alike []data.State
-		for ; len(frames) > 0 && frames[0].Box == first.Box && slices.Equal(frames[0].Present, first.Present); frames = frames[1:] {
+		for len(frames) > 0 && isLikeFirst(frames[0]) {
 			alike = append(alike, frames[0].OrAtRest())
+			frames = frames[1:]
 		}
 		system, unit := systemOf(r, first), toFile(m, r)
 		accelerations, err := m.Accelerations(system, alike...)
