@@ -49,6 +49,8 @@ type Facts struct {
 	Types    Fact[[]string]
 	// Distances are some of those between a model's particles. They can belie the unit of a file that names none.
 	Distances []float64
+	// Pivot is that of a model's [Linkage].
+	Pivot *[3]float64
 }
 
 // Known returns a fact that is given if isKnown, and else unknown.
@@ -60,7 +62,7 @@ func Known[T any](value T, isKnown bool) Fact[T] {
 }
 
 // origins are those of a recording's facts that were not simply given.
-type origins struct{ units, masses, interval Origin }
+type origins struct{ units, masses, interval, box Origin }
 
 // Facts returns what is known about the recording.
 func (r *Recording) Facts() Facts {
@@ -75,6 +77,7 @@ func (r *Recording) Facts() Facts {
 	f.Units.Origin = cmp.Or(r.origins.units, f.Units.Origin)
 	f.Masses.Origin = cmp.Or(r.origins.masses, f.Masses.Origin)
 	f.Interval.Origin = cmp.Or(r.origins.interval, f.Interval.Origin)
+	f.Box.Origin = cmp.Or(r.origins.box, f.Box.Origin)
 	f.Relative = !r.HasMasses && f.Masses.Origin != Unknown
 	return f
 }

@@ -22,7 +22,7 @@ func Join(model Facts, recordings ...*Recording) ([]*Recording, error) {
 	for _, r := range recordings {
 		all = append(all, r.clone())
 	}
-	for _, join := range []func(Facts, []*Recording) error{joinIntervals, joinUnits, joinTypes, joinMasses} {
+	for _, join := range []func(Facts, []*Recording) error{joinIntervals, joinUnits, joinTypes, joinMasses, joinPivot} {
 		if err := join(model, all); err != nil {
 			return nil, err
 		}

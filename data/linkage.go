@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
 // A Linkage lists rigid links and pinned particles, by the particles' names. A link keeps the length
@@ -11,6 +12,8 @@ import (
 type Linkage struct {
 	Links [][2]string `json:"links,omitempty"`
 	Fixed []string    `json:"fixed,omitempty"`
+	// Pivot, if set, is the place of the pin named [PivotName], which a fit has added to its files.
+	Pivot *[3]float64 `json:"pivot,omitempty"`
 }
 
 // IsZero reports whether it leaves every particle free.
@@ -21,6 +24,9 @@ func (l Linkage) Check() error {
 	const mostLinks = 1000
 	if len(l.Links) > mostLinks {
 		return fault.Input("links: %d are over the limit of %d", len(l.Links), mostLinks)
+	}
+	if l.Pivot != nil && !(geometry.Finite(l.Pivot[:]...) && slices.Contains(l.Fixed, PivotName)) {
+		return fault.Input("pivot: its place must be finite, and %s among the pins", PivotName)
 	}
 	for k, name := range l.Fixed {
 		if slices.Contains(l.Fixed[:k], name) {

@@ -11,7 +11,7 @@ import (
 )
 
 func hanging(links ...[2]string) *Law {
-	return &Law{Potentials: []Potential{Spring{Power: 2}}, Field: [3]float64{0, -10}, Linkage: Linkage{links, []string{"0"}}}
+	return &Law{Potentials: []Potential{Spring{Power: 2}}, Field: [3]float64{0, -10}, Linkage: Linkage{Links: links, Fixed: []string{"0"}}}
 }
 
 func TestAPendulumHasThePeriodOfTheEllipticIntegral(t *testing.T) {

@@ -129,6 +129,7 @@ func (r *Recording) fill(table *parse.Table, particles []parse.Particle, run tim
 	if err := r.addOffsets(options.Offsets); err != nil {
 		return err
 	}
+	r.measureBox(run.Frames)
 	r.setSpace(run.Frames, table.Thin || len(options.Box) > 0)
 	r.setVelocities(run.Frames, table.Simulated)
 	err := r.express(given)

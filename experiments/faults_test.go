@@ -220,7 +220,7 @@ func TestPublicLoneParticlesGetAVerdict(t *testing.T) {
 	for name, c := range map[string]struct {
 		keys string
 		want fit.Grade
-	}{"lone_bob.csv": {"mclnn.external=uniform", fit.None}, "hanging_mass.csv": {"mclnn.external=harmonic", fit.Explained}} {
+	}{"lone_bob.csv": {"mclnn.external=uniform", fit.None}, "hanging_mass.csv": {"mclnn.external=harmonic mclnn.friction=true", fit.Explained}} {
 		if v := metricsOf(testkit.Must(fitFault(t, name, c.keys))).Verdict; v.Grade != c.want {
 			t.Errorf("%s: %s", name, v.Text)
 		}

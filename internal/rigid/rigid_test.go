@@ -39,29 +39,29 @@ func TestWhatIsFound(t *testing.T) {
 		Evidence
 		want string
 	}{
-		"a link with play":          {filmed(0, stretching(0.015)), "{[[0 1]] [0]}"},
-		"a spring":                  {filmed(0, stretching(0.025)), "{[] [0]}"},
-		"a swing above the noise":   {filmed(1e-3, swinging(0.02)), "{[[0 1]] [0]}"},
-		"a swing within the noise":  {filmed(1e-3, swinging(0.008)), "{[] []}"},
-		"a stretch within noise":    {filmed(0.02, stretching(0.03)), "{[[0 1]] [0]}"},
-		"a stretch above the noise": {filmed(0.02, stretching(0.09)), "{[] [0]}"},
-		"a pivot with play":         {filmed(0, wobbling(0.015)), "{[[0 1]] [0]}"},
-		"a pivot that moves":        {filmed(0, wobbling(0.025)), "{[[0 1]] []}"},
+		"a link with play":          {filmed(0, stretching(0.015)), "{[[0 1]] [0] <nil>}"},
+		"a spring":                  {filmed(0, stretching(0.025)), "{[] [0] <nil>}"},
+		"a swing above the noise":   {filmed(1e-3, swinging(0.02)), "{[[0 1]] [0] <nil>}"},
+		"a swing within the noise":  {filmed(1e-3, swinging(0.008)), "{[] [] <nil>}"},
+		"a stretch within noise":    {filmed(0.02, stretching(0.03)), "{[[0 1]] [0] <nil>}"},
+		"a stretch above the noise": {filmed(0.02, stretching(0.09)), "{[] [0] <nil>}"},
+		"a pivot with play":         {filmed(0, wobbling(0.015)), "{[[0 1]] [0] <nil>}"},
+		"a pivot that moves":        {filmed(0, wobbling(0.025)), "{[[0 1]] [] <nil>}"},
 		"two that move in step": {filmed(0, func(a float64) []complex128 {
 			return []complex128{polar(1, a), 3 + polar(1, a)}
-		}), "{[] []}"},
+		}), "{[] [] <nil>}"},
 		"a joint that is nearly straight": {filmed(1e-3, func(a float64) []complex128 {
 			return []complex128{0, polar(1, math.Sin(a)), polar(1, math.Sin(a)) + polar(0.7, 1.1*math.Sin(a))}
-		}), "{[[0 1] [1 2]] [0]}"},
+		}), "{[[0 1] [1 2]] [0] <nil>}"},
 		"a stiff spring beside a link": {filmed(0, func(a float64) []complex128 {
 			return []complex128{0, polar(1, a), polar(1, a) + polar(1+0.005*math.Sin(3*a), -2*a)}
-		}), "{[[0 1]] [0]}"},
+		}), "{[[0 1]] [0] <nil>}"},
 		"a bent joint with some play": {filmed(1e-3, func(a float64) []complex128 {
 			return []complex128{0, polar(1, a), polar(1, a) + polar(1, a+0.6+0.02*math.Sin(3*a))}
-		}), "{[[0 1] [1 2]] [0]}"},
+		}), "{[[0 1] [1 2]] [0] <nil>}"},
 		"a plate needs one diagonal": {filmed(1e-4, func(a float64) []complex128 {
 			return []complex128{0, polar(1, a), polar(1.4, a+0.7), polar(0.8, a+1.6)}
-		}), "{[[0 1] [1 2] [0 3] [1 3] [2 3]] [0]}"},
+		}), "{[[0 1] [1 2] [0 3] [1 3] [2 3]] [0] <nil>}"},
 	} {
 		if got := fmt.Sprint(testkit.Must(c.Complete(data.Linkage{}, true, true))); got != c.want {
 			t.Errorf("%s: %s, want %s", name, got, c.want)
@@ -72,7 +72,7 @@ func TestWhatIsFound(t *testing.T) {
 func TestListedLinksAreVetted(t *testing.T) {
 	e := filmed(0, func(a float64) []complex128 { return []complex128{0, polar(1, a), polar(1, a) + polar(1, 2*a)} })
 	listed := data.Linkage{Links: [][2]string{{"0", "1"}, {"0", "2"}}, Fixed: []string{"0", "2"}}
-	if got := fmt.Sprint(e.Yielding(listed)); got != "{[[0 2]] [2]}" {
+	if got := fmt.Sprint(e.Yielding(listed)); got != "{[[0 2]] [2] <nil>}" {
 		t.Errorf("yielding: %s", got)
 	}
 	system, rod := e.Films[0].System, data.Linkage{Links: [][2]string{{"0", "1"}, {"1", "2"}, {"0", "2"}}}

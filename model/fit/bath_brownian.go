@@ -83,22 +83,6 @@ func (b bath) ofSteps(windows []moments) bath {
 
 func (brownian) finished(m thermal, _ int) model.Thermal { return m.Thermal }
 
-func (brownian) judge(m thermal, h hearing) (Verdict, error) {
-	v, err := m.judgeKicks(h)
-	if err != nil {
-		return v, err
-	}
-	if v.has("shared_kicks") { // every trial would take the flow for a force
-		return v, nil
-	}
-	found := h.diagnose() // noise can hide a field from the verdict, and not from a trial
-	if v.Misfit > worthDiagnosing {
-		found = h.classify(found)
-	}
-	v.adviseAmidKicks(found)
-	return v, nil
-}
-
 // Colloids of different sizes diffuse at different rates, and by Einstein's relation give way to
 // a force in the same proportion.
 

@@ -70,17 +70,3 @@ func (langevin) finished(m thermal, coordinates int) model.Thermal {
 	}
 	return t
 }
-
-func (langevin) judge(m thermal, h hearing) (Verdict, error) {
-	v, err := m.judgeKicks(h)
-	if err != nil {
-		return v, err
-	}
-	found := h.classify(h.diagnose())
-	if found.kind.motion == model.Brownian { // its steps pass for kicks
-		v.blame(ofMotion(model.Brownian))
-	} else {
-		v.adviseAmidKicks(found)
-	}
-	return v, nil
-}

@@ -68,11 +68,3 @@ func (k thermostat) measure(m thermal, t tableFit) (bath, moments, error) {
 }
 
 func (thermostat) finished(m thermal, _ int) model.Thermal { return m.Thermal }
-
-func (thermostat) judge(_ thermal, h hearing) (Verdict, error) {
-	v := judge(h.evidence)
-	if v.Misfit > worthDiagnosing {
-		v.advise(h.classify(h.diagnose()))
-	}
-	return v, nil
-}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/model"
-	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
@@ -13,8 +12,6 @@ import (
 type shownMotion struct {
 	// motion is empty if the frames are too few to tell, or fit no kind.
 	motion model.Motion
-	// damped is the share of the squared error that is left once each frame has a drag of its own.
-	damped float64
 	// forces is the share of the files' forces that a pair law leaves, or 1 if they have none.
 	forces float64
 }
@@ -25,17 +22,13 @@ const classifiedPositions = 10_000
 // A drag of its own in each frame could mimic any force on under fewestDragged coordinates.
 const fewestDragged = 6
 
-// classify adds to a diagnosis what the frames show, with no regard to the motion that the fit assumed.
-func (h hearing) classify(found diagnosis) diagnosis {
-	found.travel = h.data.Travel
-	if h.model.Design.Linkage.IsZero() { // links go with no other motion
-		found.kind = motionShownBy(h.data, *h.model, h.options.Workers)
+// classify tells what the frames show, with no regard to the motion that the fit assumed.
+func (h hearing) classify() shownMotion {
+	kind := shownMotion{forces: 1}
+	d, m, workers := h.data, *h.model, h.options.Workers
+	if !m.Design.Linkage.IsZero() { // links go with no other motion
+		return kind
 	}
-	return found
-}
-
-func motionShownBy(d *dataset.Observed, m model.Model, workers int) shownMotion {
-	kind := shownMotion{damped: 1, forces: 1}
 	m.Design = tabular(m.Design)
 	m.Design.Masses.Fixed = slices.Repeat([]bool{true}, len(m.Design.Masses.Fixed)) // one step could not find them
 	if t, ok := regress(d.Trial(true, classifiedPositions), leastsq.ForceMatching(), m, workers); ok {
@@ -50,11 +43,12 @@ func motionShownBy(d *dataset.Observed, m model.Model, workers int) shownMotion 
 	if !stepsOK || !plainOK || !dampedOK {
 		return kind
 	}
+	leftByDrag := 1.0 // the share of the squared error, once each frame has a drag of its own
 	if m.Design.Particles*len(windows[0].Axes) >= fewestDragged {
-		kind.damped = (damped.fitted.Loss / damped.fitted.Freedom) / (plain.fitted.Loss / plain.fitted.Freedom)
+		leftByDrag = (damped.fitted.Loss / damped.fitted.Freedom) / (plain.fitted.Loss / plain.fitted.Freedom)
 	}
 	sumsOf := func(t trial) moments { return total(momentsOf(t, d.Survey.Interval, unitMasses)) }
-	kind.motion = classify(sumsOf(steps), sumsOf(plain), kind.damped)
+	kind.motion = classify(sumsOf(steps), sumsOf(plain), leftByDrag)
 	// One moon can have all the error, which a drag then mimics.
 	if kind.motion == model.Thermostat && m.Design.Terms().Pairing.MassCoupled {
 		kind.motion = ""

@@ -80,7 +80,8 @@ func (p *Problem) doubtOfEnergies(frames []data.Trajectory, windows []*leastsq.W
 	}
 	r.energies = weighEnergies(p.data, 1)
 	ofPairs := func(r residuals) (tableFit, error) {
-		t, _, err := guessPairs(d, p.data.Training, r)
+		g, err := guessPairs(d, p.data.Training, r)
+		t := g.fit
 		for step := 0; err == nil && step < 2; step++ { // at first, the large energies had little say
 			t, _, err = t.regressed()
 		}

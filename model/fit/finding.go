@@ -32,12 +32,6 @@ func (v *Verdict) report(findings ...Finding) {
 	v.Grade = gradeOf(v.Findings)
 }
 
-// blame puts a cause in place of any other.
-func (v *Verdict) blame(cause ...Finding) {
-	v.Findings = slices.DeleteFunc(slices.Clone(v.Findings), func(f Finding) bool { return findingKinds[f.Kind].role == isCause })
-	v.report(cause...)
-}
-
 func (v Verdict) has(kinds ...string) bool {
 	return slices.ContainsFunc(v.Findings, func(f Finding) bool { return slices.Contains(kinds, f.Kind) })
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/internal/warm"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
@@ -131,12 +132,20 @@ func prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem,
 	if err != nil {
 		return nil, err
 	}
-	observed, err := kind.observe(recordings, dataset.Options{
+	seen := recordings
+	if place := d.Linkage.Pivot; place != nil {
+		seen = sample.Each(recordings, func(r *data.Recording) *data.Recording { return r.WithPivot(*place) })
+	}
+	observed, err := kind.observe(seen, dataset.Options{
 		Design: d.WithDefaults(), Initial: o.Initial, AllNetworks: o.allNetworks(),
 		Types: !o.OneLaw, OwnTypes: o.OwnTypes, LearnMasses: o.LearnMasses, Masses: o.Masses,
 		FindLinks: o.FindLinks, FindFixed: o.FindFixed,
 		Points: o.Points, Windows: o.Windows, Stride: o.Stride, Energies: !o.NoEnergies,
 	})
+	if unseen, isUnseen := errors.AsType[dataset.UnseenPivotError](err); isUnseen && d.Linkage.Pivot == nil {
+		d.Linkage.Pivot, d.Linkage.Fixed = &unseen.Place, []string{data.PivotName}
+		return prepare(recordings, d, o)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -150,10 +159,26 @@ func (p *Problem) Survey() Survey { return p.data.Survey }
 // which may be nil, is told of the stages. If the main one fails, Solve returns the Model with the
 // best weights so far and the Stages beside the error.
 func (p *Problem) Solve(ctx context.Context, course *train.Course) (*Result, error) {
+	h, err := p.hear(ctx, course)
+	if err != nil {
+		return h.result, err
+	}
+	h, isContained := h.orContained(ctx)
+	if !isContained {
+		h.result.Verdict = newSearcher(p.recordings, candidate{p.design, p.options}).advised(ctx, h.waypoint(nil))
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return h.result, h.conclude(ctx)
+}
+
+// hear takes a fit as far as its grade.
+func (p *Problem) hear(ctx context.Context, course *train.Course) (hearing, error) {
 	d := p.data
 	start, err := warm.Start(p.options.Initial, d.Design, p.options.Seed)
 	if err != nil {
-		return nil, err
+		return hearing{}, err
 	}
 	start.Training = d.Training
 	f := fitter{
@@ -169,11 +194,11 @@ func (p *Problem) Solve(ctx context.Context, course *train.Course) (*Result, err
 	// Rollouts that diverge under Gauss-Newton mean that the law is far from any that fits.
 	switch {
 	case errors.Is(err, errNoForce) || (train.IsNumerical(err) && (!s.begun() || f.Descent == nil)):
-		return p.abandon(ctx, s.model, training)
+		return p.abandon(s.model, training)
 	case err != nil && s.begun():
-		return &Result{Model: &s.model, Stages: s.stages}, err
+		return hearing{result: &Result{Model: &s.model, Stages: s.stages}}, err
 	case err != nil:
-		return nil, err
+		return hearing{}, err
 	}
 	return p.validate(ctx, f, s)
 }

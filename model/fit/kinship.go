@@ -9,7 +9,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
-// A kinship is how the residuals of two particles in one frame are related, along the line between them.
+// A kinship is how the residuals of two particles in one frame are related: along the line between them, or across it.
 //
 // Noise relates none. A force that the law lacks pushes two particles opposite ways, and a solvent's
 // flow carries them the same way.
@@ -30,9 +30,14 @@ const (
 
 func (k kinship) isClear() bool { return math.Abs(k.errors) > clearKinship }
 
-// kinshipIn compares pairs up to a reach. If balanced, the residuals of a frame add up to zero, which relates them a little.
-func kinshipIn(t trial, reach float64, balanced bool) kinship {
-	var sums, squares, counts [kinshipBins]float64
+// kinshipIn compares pairs up to a reach. The balanced share of a frame's residuals adds up to zero, which relates them a little.
+func kinshipIn(t trial, reach float64, balanced float64) kinship {
+	var sums, squares, counts [2 * kinshipBins]float64 // along the line, and then across it
+	add := func(bin int, product float64) {
+		sums[bin] += product
+		squares[bin] += product * product
+		counts[bin]++
+	}
 	variance := t.fitted.Loss / t.fitted.Freedom
 	indices := make([]int, len(t.windows))
 	for i := range indices {
@@ -54,19 +59,17 @@ func kinshipIn(t trial, reach float64, balanced bool) kinship {
 			if len(q) < 6 {
 				continue
 			}
-			box, expected := f.Cast.System.Box, 0.0
-			if balanced {
-				expected = -variance / float64(f.Cast.System.Len()-1)
-			}
+			box, expected := f.Cast.System.Box, -balanced*variance/float64(f.Cast.System.Len()-1)
 			space := geometry.NewSpace(box.Vectors, box.Periodic)
 			space.Neighbours(q, min(reach, 0.499*space.Width()), func(a, b int, r2 float64) {
 				line := r3.Unit(space.Shortest(r3.Sub(geometry.At(q, a), geometry.At(q, b))))
-				along := func(i int) float64 { return r3.Dot(residuals[byFrame[frame][i]].Miss, line) }
-				product := along(a)*along(b) - expected
+				first, second := residuals[byFrame[frame][a]].Miss, residuals[byFrame[frame][b]].Miss
+				along := r3.Dot(first, line) * r3.Dot(second, line)
 				bin := min(int(math.Sqrt(r2)/reach*kinshipBins), kinshipBins-1)
-				sums[bin] += product
-				squares[bin] += product * product
-				counts[bin]++
+				add(bin, along-expected)
+				if others := float64(len(w.Axes) - 1); others > 0 && t.exactPositions { // as from a torsion
+					add(kinshipBins+bin, (r3.Dot(first, second)-along)/others-expected)
+				}
 			})
 		}
 	}
@@ -81,7 +84,7 @@ func kinshipIn(t trial, reach float64, balanced bool) kinship {
 }
 
 // kinship returns the kinship of the training residuals, out to somewhat beyond the law's distances.
-func (h hearing) kinship(balanced bool) kinship {
+func (h hearing) kinship(balanced float64) kinship {
 	const beyond = 1.5
 	farthest := 0.0
 	for _, coverage := range h.model.Training.Distances {

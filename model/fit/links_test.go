@@ -38,7 +38,7 @@ func TestAPendulumIsWeighedWithinItsErrors(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(3) {
 		r := solve(underGravity, findingLinks, swing(func(*data.Law) {}, 1e-3, seed))
-		if found := fmt.Sprint(r.Model.Design.Linkage); found != "{[[0 1] [1 2]] [0]}" || r.Verdict.Grade != Explained || hasPairForce(r.Model) {
+		if found := fmt.Sprint(r.Model.Design.Linkage); found != "{[[0 1] [1 2]] [0] <nil>}" || r.Verdict.Grade != Explained || hasPairForce(r.Model) {
 			t.Fatal(found, r.Verdict.Text)
 		}
 		testkit.Close(t, "lengths", r.Model.Training.LinkLengths, []float64{1, 0.9}, 1e-3)
@@ -90,4 +90,33 @@ func TestLinksThatTheDataOrTheMotionRuleOut(t *testing.T) {
 	springs := film(data.Law{Potentials: []data.Potential{data.Spring{K: 1, Rest: 1, Power: 2}}}, 100, 0)
 	_, err = Prepare([]*data.Recording{springs}, model.Design{}, findingLinks)
 	testkit.BadInput(t, err, "no two particles keep their distance")
+}
+
+// loneBob films a pendulum of length 1.5 about the point (1, 2), which the recording lacks.
+func loneBob(amplitude, noise float64, seed uint64) *data.Recording {
+	law := data.Law{Potentials: []data.Potential{data.Spring{Power: 2}}, Field: [3]float64{0, -10}}
+	law.Linkage = data.Linkage{Links: [][2]string{{"0", "1"}}, Fixed: []string{"1"}}
+	start := data.State{Q: []float64{1 + 1.5*math.Sin(amplitude), 2 - 1.5*math.Cos(amplitude), 0, 1, 2, 0}, V: make([]float64, 6)}
+	states, _, err := data.Record(testkit.Must(law.Start(&data.System{Masses: []float64{1, 1}}, start, 1e-3)), 600, 40)
+	rng := rand.New(rand.NewPCG(seed, 2))
+	for k, s := range testkit.Must(states, err) {
+		states[k] = data.State{Q: []float64{s.Q[0] + noise*rng.NormFloat64(), s.Q[1] + noise*rng.NormFloat64(), 0}}
+	}
+	return data.Trajectory{System: &data.System{Masses: []float64{1}}, Interval: 0.04, Frames: states}.Recording()
+}
+
+func TestAnUnseenPivotIsFittedWithTheLaw(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(4) {
+		film := loneBob(0.25, 2e-3, seed)
+		m := solve(underGravity, Options{FindLinks: true, FindFixed: true}, film).Model
+		g, place, errors := m.Fields()[0].G[1], m.Design.Linkage.Pivot, m.Training.PivotErrors
+		isWithin := func(miss, deviation, most float64) bool { return math.Abs(miss) < 3*deviation && deviation < most }
+		if !isWithin(*g.Value+10, g.StandardError, 0.2) || !isWithin(place[0]-1, errors[0], 0.01) || !isWithin(place[1]-2, errors[1], 0.03) {
+			t.Errorf("seed %d: g = %v, about %v ± %v", seed, g, place, errors)
+		}
+		if joined := testkit.Must(data.Join(m.Facts(), film))[0]; !slices.Equal(joined.Frames[9].Q[3:], place[:]) {
+			t.Errorf("a file of the bob alone gets the positions %v", joined.Frames[9].Q)
+		}
+	}
 }

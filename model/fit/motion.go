@@ -32,7 +32,7 @@ type motion interface {
 	settle(t tableFit, at *leastsq.Point) (settled, error)
 	// record returns a model's record of training with what the motion has found.
 	record(m model.Model) model.Training
-	// judge gives the verdict on a fit, and looks for the cause of any misfit.
+	// judge grades a fit.
 	judge(h hearing) (Verdict, error)
 }
 
@@ -83,5 +83,10 @@ func motionFor(d model.Design, o Options) (motion, error) {
 	case (o.FindLinks || o.FindFixed) && !t.rollsOut:
 		return nil, fault.Input("with %s there can be no rigid links or pins: remove mclnn.links and mclnn.fixed", t.option)
 	}
-	return m, d.Terms().CheckMotion(lagrangian.Motion{Name: t.option, NoRollouts: !t.rollsOut, NoDrag: !t.drag})
+	return m, checkMotion(d, m)
+}
+
+func checkMotion(d model.Design, m motion) error {
+	t := m.traits()
+	return d.Terms().CheckMotion(lagrangian.Motion{Name: t.option, NoRollouts: !t.rollsOut, NoDrag: !t.drag})
 }

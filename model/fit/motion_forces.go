@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/model"
@@ -39,21 +38,13 @@ func (forces) settle(t tableFit, at *leastsq.Point) (settled, error) {
 func (forces) record(m model.Model) model.Training { return m.Training }
 
 func (forces) judge(h hearing) (Verdict, error) {
-	const fineResolution = 0.03
-	if h.worstMisfit() > smallMisfit && h.model.Training.EnergyOffsets == nil { // forces that come with their energy are exact
-		k := h.kinship(!feelsOutside(h.model.Design))
-		if !k.isClear() && k.resolution < fineResolution { // as in coarse-grained forces
-			h.noise = math.Sqrt(evenShare(h.training.fitted) * h.trained.missed / h.trained.freedom)
-		}
-	}
+	h.noise = h.noiseInForces()
 	v := judge(h.evidence)
+	if h.noise > 0 {
+		v.report(Finding{Kind: "noisy_forces", Numbers: numbers{"noise": h.model.Training.EnergyFactor() * h.noise}})
+	}
 	if err := h.measure(&v); err != nil {
 		return v, err
-	}
-	if v.Misfit > worthDiagnosing {
-		found := h.diagnose()
-		found.forces = true
-		v.advise(found)
 	}
 	if e := h.training.fitted; v.Grade != Explained && e != nil && e.EnergyLoss > e.Loss/2 {
 		v.report(Finding{Kind: "heavy_energies", Numbers: numbers{"share": e.EnergyLoss / e.Loss}})
@@ -62,29 +53,12 @@ func (forces) judge(h hearing) (Verdict, error) {
 	d := h.model.Design
 	if v.Grade == Explained && ofPairs > knownForce && !isCorrection(d) && h.chance <= significance {
 		kind := "rough_pair_force"
-		if ofPairs > 1 && !hasNetworks(d) { // a network can take over a part of it, which does no harm
+		if ofPairs > 1 && !hasNetworks(d) && !hasOtherCurves(d) { // else the force may well lie in those
 			kind = "open_pair_force"
 		}
 		v.report(Finding{Kind: kind, Numbers: numbers{"uncertainty": ofPairs}})
 	}
 	return v, err
-}
-
-// evenShare returns the squared residual of the median window, over that of all. Noise is alike in
-// all frames, and misfit is mostly in some.
-func evenShare(e *leastsq.Evaluation) float64 {
-	var means, counts []float64
-	for _, part := range e.Parts {
-		squares := 0.0
-		for _, r := range part.Residuals {
-			squares += r3.Norm2(r.Miss)
-		}
-		if count := float64(len(part.Residuals)); count > 0 {
-			means, counts = append(means, squares/count), append(counts, count)
-		}
-	}
-	stat.SortWeighted(means, counts)
-	return min(1, stat.Quantile(0.5, stat.Empirical, means, counts)/stat.Mean(means, counts))
 }
 
 // measure adds the held-out RMS errors to a verdict. They leave no frame out, however wild.

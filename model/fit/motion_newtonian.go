@@ -66,19 +66,7 @@ func (m newtonian) record(fitted model.Model) model.Training {
 	return fitted.Training
 }
 
-func (newtonian) judge(h hearing) (Verdict, error) {
-	v := judge(h.evidence)
-	if v.Misfit > worthDiagnosing {
-		found := h.classify(h.diagnose())
-		found.massesOff = massesAreOff(h.data)
-		if relative, ok := h.judgeRelative(found); ok && v.Misfit > smallMisfit {
-			v.relative = &relative
-		}
-		found.skew = h.skew(found)
-		v.advise(found)
-	}
-	return v, nil
-}
+func (newtonian) judge(h hearing) (Verdict, error) { return judge(h.evidence), nil }
 
 // exactResiduals compare trajectories that have no noise with rollouts from their first states.
 func exactResiduals(trajectories []data.Trajectory, stride, workers int) residuals {

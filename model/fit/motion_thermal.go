@@ -42,7 +42,6 @@ type heatBath interface {
 	measure(m thermal, t tableFit) (bath, moments, error)
 	// finished returns the bath as a model of so many coordinates records it.
 	finished(m thermal, coordinates int) model.Thermal
-	judge(m thermal, h hearing) (Verdict, error)
 }
 
 func (m thermal) traits() traits {
@@ -87,8 +86,6 @@ func (m thermal) foreseen(w *leastsq.Window) leastsq.Block {
 func (m thermal) settle(t tableFit, at *leastsq.Point) (settled, error) {
 	return m.kind.settle(m, t, at)
 }
-
-func (m thermal) judge(h hearing) (Verdict, error) { return m.kind.judge(m, h) }
 
 func (m thermal) record(fitted model.Model) model.Training {
 	t := fitted.Training

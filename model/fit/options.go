@@ -55,11 +55,6 @@ type Options struct {
 
 	// Spell names a move in the verdict. By default it is [Move.String].
 	Spell func(Move) string
-
-	// isThorough says that advice may take fits of networks, which are slow.
-	isThorough bool
-	// isRefit says that the fit only tries a change, for the verdict of another fit.
-	isRefit bool
 }
 
 // allNetworks reports whether the last stage reads no table.

@@ -38,9 +38,9 @@ type randomness struct {
 	lost float64
 }
 
-// judgeKicks gives the verdict on random motion, unless the fit ended before it could measure the kicks.
-func (m thermal) judgeKicks(h hearing) (Verdict, error) {
-	if !m.isMeasured() {
+// judge needs the kicks of random motion, which a fit that ended early has not measured.
+func (m thermal) judge(h hearing) (Verdict, error) {
+	if !m.traits().random || !m.isMeasured() {
 		return judge(h.evidence), nil
 	}
 	sums := m.moments
@@ -50,7 +50,7 @@ func (m thermal) judgeKicks(h hearing) (Verdict, error) {
 		lost: h.data.Lost, turn: sums.turn(), overdamped: m.Friction*m.interval > overdamped/2,
 	}
 	blur, err := blurOf(h.model)
-	if k := h.kinship(false); k.isClear() && k.correlation > smallMisfit {
+	if k := h.kinship(0); k.isClear() && k.correlation > smallMisfit {
 		n.shared = k.correlation
 	}
 	return judgeRandom(h.evidence, n, blur), err

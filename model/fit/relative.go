@@ -17,7 +17,6 @@ import (
 // orAboutTheCentre returns the problem of the same motion seen from its centre of mass, if a first
 // guess fits that motion clearly better.
 func (p *Problem) orAboutTheCentre() *Problem {
-	const clearly = 0.5 // of the squared error
 	if !p.design.Terms().Pairing.MassCoupled || p.options.LearnMasses || !p.motion.traits().rollsOut || feelsOutside(p.design) ||
 		p.data.Design.Linkage.Fixed != nil {
 		return p
@@ -30,7 +29,7 @@ func (p *Problem) orAboutTheCentre() *Problem {
 		centred = append(centred, aboutTheCentre(r))
 	}
 	other, err := prepare(centred, p.design, p.options)
-	if err != nil || !(other.firstMisfit() < clearly*p.firstMisfit()) {
+	if err != nil || !other.firstShowing().beats(p.firstShowing()) {
 		return p
 	}
 	name := p.recordings[0].System.Name(restingBody(p.recordings[0]))
@@ -39,13 +38,13 @@ func (p *Problem) orAboutTheCentre() *Problem {
 	return other
 }
 
-// firstMisfit returns the share of the squared accelerations that a regression leaves.
-func (p *Problem) firstMisfit() float64 {
-	_, explained, err := guessPairs(p.data.Design, p.data.Training, p.residualsOf(p.data.Train, p.motion))
+// firstShowing returns that of a regression.
+func (p *Problem) firstShowing() showing {
+	g, err := guessPairs(p.data.Design, p.data.Training, p.residualsOf(p.data.Train, p.motion))
 	if err != nil {
-		return 1
+		return failed
 	}
-	return 1 - explained
+	return g.showing
 }
 
 // restingBody returns the only body that never moves, or −1. Every frame must have all bodies.

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
@@ -105,6 +106,10 @@ func (e estimate) reweighed(horizon float64) (estimate, error) {
 		return e, nil
 	}
 	fitted, err := e.score(e.problem(horizon))
+	if train.IsNumerical(err) && e.trust == nil { // with any trust at all, a rollout that blows up costs only its own frames
+		e.trust = leastsq.FullTrustIn(e.windows)
+		fitted, err = e.score(e.problem(horizon))
+	}
 	if err != nil {
 		return e, err
 	}

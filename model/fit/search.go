@@ -3,74 +3,154 @@ package fit
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// longestSearch bounds the fits of a search, beside those that confirm advice.
+// One search is behind all advice. A plain fit takes one round of it, and Search goes on to its end.
+
+// longestSearch bounds its rounds.
 const longestSearch = 8
 
 // Search fits a design, follows the verdict's advice, and goes on until there is none. It returns the moves that lead to the
-// best fit on the way, without any that later ones have made needless. tell hears of each verdict, with the moves behind it.
+// best fit on the way, without any that later ones have made needless. tell hears of each whole fit, with the moves behind it.
 func Search(ctx context.Context, recordings []*data.Recording, d model.Design, o Options, tell func([]Move, Verdict)) ([]Move, error) {
-	s := searcher{recordings: recordings, start: candidate{d, o}, tell: tell}
-	s.start.options.isThorough = true
-	best, err := s.fit(ctx, nil)
+	s := newSearcher(recordings, candidate{d, o})
+	s.tell = tell
+	at, err := s.open(ctx)
 	if err != nil {
 		return nil, err
 	}
-	for last, round := best, 1; round < longestSearch && last.hasNewAdvice(); round++ {
-		next, err := s.fit(ctx, joined(last.moves, last.Advice()))
-		if err != nil { // those moves do not suit the data
+	best := at
+	for range longestSearch {
+		at.verdict = s.advised(ctx, at)
+		if compareVerdicts(at.verdict, best.verdict) >= 0 || slices.Equal(at.moves, best.moves) {
+			best = at
+		}
+		moves := joined(at.moves, at.verdict.Advice())
+		if !slices.ContainsFunc(moves, func(m Move) bool { return !slices.Contains(at.moves, m) }) {
 			break
 		}
-		next.earlier = last.moves
-		if last = next; compareVerdicts(last.Verdict, best.Verdict) >= 0 {
-			best = last
+		if at, err = s.fit(ctx, moves); err != nil { // those moves do not suit the data
+			break
 		}
 	}
 	return s.pruned(ctx, best), ctx.Err()
 }
 
+// A searcher fits one set of recordings, under moves from one start.
 type searcher struct {
 	recordings []*data.Recording
 	start      candidate
 	tell       func([]Move, Verdict)
+	// visited has each fit so far, by its moves.
+	visited map[string]waypoint
 }
 
-// A waypoint of a search is the verdict after some moves. earlier has those of the one before.
+func newSearcher(recordings []*data.Recording, start candidate) searcher {
+	o := &start.options
+	o.Initial, o.Descent, o.Engine, o.Settings = nil, nil, "", train.Settings{} // the search is for a design, however that is trained
+	return searcher{recordings: recordings, start: start, tell: func([]Move, Verdict) {}, visited: map[string]waypoint{}}
+}
+
+// A waypoint is the whole fit after some moves. Its verdict names no cause as yet.
 type waypoint struct {
-	Verdict
-	moves, earlier []Move
+	moves   []Move
+	verdict Verdict
+	inquiry inquiry
 }
 
 func (s searcher) fit(ctx context.Context, moves []Move) (waypoint, error) {
+	if w, isKnown := s.visited[fmt.Sprint(moves)]; isKnown {
+		return w, nil
+	}
 	c := s.start.with(moves...)
-	result, err := Recordings(ctx, s.recordings, c.design, c.options)
+	p, err := Prepare(s.recordings, c.design, c.options)
 	if err != nil {
 		return waypoint{}, err
 	}
-	s.tell(moves, result.Verdict)
-	return waypoint{Verdict: result.Verdict, moves: moves}, nil
+	h, err := p.hear(ctx, nil)
+	if err != nil {
+		return waypoint{}, err
+	}
+	s.tell(moves, h.result.Verdict)
+	s.visited[fmt.Sprint(moves)] = h.waypoint(moves)
+	return s.visited[fmt.Sprint(moves)], nil
 }
 
-func (s waypoint) hasNewAdvice() bool {
-	return slices.ContainsFunc(s.Advice(), func(m Move) bool { return !slices.Contains(s.moves, m) })
+func (h hearing) waypoint(moves []Move) waypoint {
+	return waypoint{moves, h.result.Verdict, h.inquire(h.result.Verdict)}
 }
 
-// pruned returns a waypoint's moves without the earlier terms that only stood in for a later one.
+// open returns the first fit. Data that the plain one refuses may still show forces, one particle in a trap, or a barostat.
+func (s searcher) open(ctx context.Context) (waypoint, error) {
+	w, err := s.fit(ctx, nil)
+	if err == nil {
+		return w, nil
+	}
+	for _, move := range []Move{useForces, addField("harmonic"), assumeMotion(model.Thermostat)} {
+		if w, otherErr := s.fit(ctx, []Move{move}); otherErr == nil {
+			return w, nil
+		}
+	}
+	return w, err
+}
+
+// advised takes one round. It returns a waypoint's verdict with the first lead that holds.
+func (s searcher) advised(ctx context.Context, at waypoint) Verdict {
+	v, q := at.verdict, at.inquiry
+	var cause []Finding
+	for l := range q.leads() {
+		if found, holds := s.confirm(ctx, at, l); holds || ctx.Err() != nil {
+			cause = append(cause, found)
+			break
+		}
+	}
+	if relative, isBetter := q.judgeRelative(); isBetter && (cause == nil || cause[0].Moves == nil) {
+		return relative
+	}
+	if cause == nil {
+		cause = q.lastResort()
+	}
+	v.report(cause...)
+	v.report(q.forcesInFiles(v.Advice())...)
+	return v
+}
+
+// confirm tries a lead in a whole fit, unless it is conclusive. Where there was a sign, a second cause
+// may hide the gain. So the first lead of that fit is then tried too.
+func (s searcher) confirm(ctx context.Context, at waypoint, l lead) (_ Finding, holds bool) {
+	if l.grounds == conclusive {
+		return l.Finding, true
+	}
+	after, err := s.fit(ctx, joined(at.moves, l.Moves))
+	if err == nil && l.grounds == sign && !after.verdict.beats(at.verdict, l.Moves) {
+		for next := range after.inquiry.leads() {
+			if next.grounds != hunch && next.Moves != nil && !hasKind(next.Moves, "motion") { // that would help alone
+				l.Moves = joined(l.Moves, next.Moves)
+				after, err = s.fit(ctx, joined(at.moves, l.Moves))
+			}
+			break
+		}
+	}
+	l.Numbers = numbers{"before": at.verdict.Misfit, "after": after.verdict.Misfit}
+	return l.Finding, err == nil && after.verdict.beats(at.verdict, l.Moves)
+}
+
+// pruned returns a waypoint's moves without the terms that only stood in for a later one.
 func (s searcher) pruned(ctx context.Context, best waypoint) []Move {
-	s.start.options.isRefit = true
 	moves := best.moves
-	for _, m := range best.earlier {
-		if best.Grade != Explained || !slices.Contains(moves, m) || !hasKind([]Move{m}, "friction", "pair_friction", "field") {
+	for i, m := range best.moves {
+		mayStandIn := i < len(best.moves)-1 && hasKind([]Move{m}, "friction", "pair_friction", "field", "own_types", "masses")
+		if best.verdict.Grade != Explained || best.verdict.isOfRandomMotion() || !mayStandIn {
 			continue
 		}
 		fewer, err := s.fit(ctx, slices.DeleteFunc(slices.Clone(moves), func(other Move) bool { return other == m }))
-		isAsGood := fewer.Misfit <= worthDiagnosing || !best.beats(fewer.Verdict, []Move{m})
-		if err == nil && fewer.Grade == Explained && isAsGood {
+		if err == nil && fewer.verdict.Grade == Explained && !best.verdict.beats(fewer.verdict, []Move{m}) {
 			moves = fewer.moves
 		}
 	}

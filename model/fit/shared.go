@@ -36,10 +36,10 @@ func sumUpRelative(t trial) sums {
 	return sums{missed: missed, free: free, count: kept * t.fitted.Count, freedom: max(1, kept*t.fitted.Freedom)}
 }
 
-// judgeRelative returns the verdict on the relative motion, if that is explained and no quick trial explains the rest.
-func (h hearing) judgeRelative(found diagnosis) (v Verdict, ok bool) {
-	hasCause := found.massesOff || found.remedy.moves != nil || feelsOutside(h.model.Design)
-	if h.camera.Noise.Drift == 0 || hasCause || h.training.fitted == nil || h.testing.fitted == nil {
+// judgeRelative returns the verdict on the relative motion, if only that is explained.
+func (h hearing) judgeRelative() (v Verdict, ok bool) {
+	isPoor := h.result.Verdict.Misfit > smallMisfit && h.training.fitted != nil && h.testing.fitted != nil
+	if h.camera.Noise.Drift == 0 || feelsOutside(h.model.Design) || !isPoor {
 		return v, false
 	}
 	own := h.camera.Noise

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 // A camera that looks at a slant gives the axes unequal scales. No law of distance then fits.
@@ -32,12 +33,12 @@ func (s strain) ofWindows(windows []*leastsq.Window) (strained []*leastsq.Window
 	return strained
 }
 
-// skew describes the strain that would mend the fit. It is nil unless a strain helps at least as much as the remedy found.
-func (h hearing) skew(found diagnosis) numbers {
+// slantedCamera offers the strain that would mend the fit, if that helps at least as much as any term.
+func (q inquiry) slantedCamera() []lead {
 	const probe, sweeps, mostStrain = 0.02, 2, 0.3
-	r := h.sampled(diagnosedPositions)
+	h, r := q.hearing, q.sampled(trialPositions)
 	axes := r.windows[0].Axes
-	if len(axes) < 2 || axes[1] != 1 || slices.Contains(r.windows[0].System.Box.Periodic[:], true) {
+	if !h.motion.traits().rollsOut || len(axes) < 2 || axes[1] != 1 || slices.Contains(r.windows[0].System.Box.Periodic[:], true) {
 		return nil
 	}
 	under := func(s strain, k int, change float64) remedy {
@@ -47,7 +48,7 @@ func (h hearing) skew(found diagnosis) numbers {
 		m.Training.Distances = m.Design.Describe(leastsq.Trajectories(strained.windows, 0), 0).Distances
 		retrial := h
 		retrial.model = &m
-		result, _ := retrial.try(variant{design: m.Design}, strained)
+		result, _ := retrial.try(variant{design: m.Design.Without(lagrangian.Embeds)}, strained)
 		return result
 	}
 	// The squared error is nearly a parabola in each number.
@@ -57,20 +58,23 @@ func (h hearing) skew(found diagnosis) numbers {
 			if k == 1 && len(axes) < 3 {
 				continue
 			}
-			low, here, high := under(best, k, -probe).share(), under(best, k, 0).share(), under(best, k, probe).share()
+			low, here, high := under(best, k, -probe).left, under(best, k, 0).left, under(best, k, probe).left
 			if bend := low + high - 2*here; bend > 0 {
 				best[k] = min(max(best[k]+probe*(low-high)/(2*bend), -mostStrain), mostStrain)
 			}
 		}
 	}
 	mended := under(best, 0, 0)
-	if !(mended.unexplained > 0) || !mended.mends(found.plain, h.worstMisfit(), h.data.Kinematics.Noisy) ||
-		(found.remedy.moves != nil && found.remedy.unexplained < mended.unexplained) {
+	plain, term := q.tables()
+	if h.data.Kinematics.Noisy {
+		plain.showing = plain.upTo(h.squaredMisfit(plain))
+	}
+	if !(mended.left > 0) || !mended.beats(plain.showing) || (term.moves != nil && term.left < mended.left) {
 		return nil
 	}
 	changes := numbers{"y_scale": 1 + best[0], "angle": 2 * best[2]}
 	if len(axes) == 3 {
 		changes["z_scale"] = 1 + best[1]
 	}
-	return changes
+	return []lead{{Finding: Finding{Kind: "slanted_camera", Numbers: changes}}}
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/sample"
-	"github.com/mclnn-go/mclnn/internal/sites"
 	"github.com/mclnn-go/mclnn/internal/spline"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
@@ -26,6 +25,8 @@ const (
 	allSplines, coarsestSplines = 400, 12
 	// The curves of an embedding energy have few coefficients, since many would let them trade wiggles.
 	embeddingSplines, radialSplines, angleSplines = 8, 14, 16
+	// Without angles there is little to trade with, and U can follow a square root over a wide range.
+	loneEmbeddingSplines = 20
 	// margin widens a spline's range by a factor, for the pairs that turn between frames.
 	margin = 1.01
 	// narrowestRange is the least ratio of a spline's ends.
@@ -34,11 +35,6 @@ const (
 
 // newTable returns the model's law with a spline for each linear curve, over the data's range of it.
 func newTable(m model.Model, windows []*leastsq.Window, workers int) (*leastsq.Table, error) {
-	return tableOf(m, func(law *sites.Law) *sites.Law { return law }, windows, workers)
-}
-
-// tableOf is newTable for a changed law, which may have more constants after all of the model's weights.
-func tableOf(m model.Model, change func(*sites.Law) *sites.Law, windows []*leastsq.Window, workers int) (*leastsq.Table, error) {
 	terms, trajectories := m.Design.Terms(), leastsq.Trajectories(windows, 0)
 	splines := pairSplines(terms, m.Training, trajectories)
 	// Energies need V, which is the integral of F from the cutoff.
@@ -49,10 +45,9 @@ func tableOf(m model.Model, change func(*sites.Law) *sites.Law, windows []*least
 	}
 	splines = append(splines, channelSplines(terms, splines)...)
 	others, err := otherSplines(terms, terms.Curves[len(splines):], trajectories)
-	law, o := change(terms.Law()), leastsq.TableOptions{Workers: workers}
+	o := leastsq.TableOptions{Workers: workers}
 	o.FirstConstant, o.EndConstant = terms.ConstantWeights()
-	o.EndConstant += law.Weights - terms.Size
-	table := leastsq.NewTable(law, append(splines, others...), o)
+	table := leastsq.NewTable(terms.Law(), append(splines, others...), o)
 	table.Gauges = channelTable{terms.Embedding}.gauges(false)
 	return table, err
 }
@@ -65,6 +60,9 @@ func channelSplines(terms *lagrangian.List, pairs []leastsq.Spline) (splines []l
 		switch c.Quantity {
 		case curve.Number:
 			s.Typical, size = cmp.Or(terms.Scales.Energy, 1), embeddingSplines
+			if !terms.Embedding.Angular {
+				size = loneEmbeddingSplines
+			}
 			if c.Ends != (curve.Ends{}) { // it is trained
 				low, high = c.Ends.Below.Edge, c.Ends.Above.Edge
 			}

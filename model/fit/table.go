@@ -112,6 +112,9 @@ func (f fitter) settleFilmed(ctx context.Context, t tableFit, at *leastsq.Point)
 	} else if !train.IsNumerical(err) { // else the camera is of no account
 		return s, err
 	}
+	if s.model.Design.Linkage.Pivot != nil {
+		return s.withPlacedPivot()
+	}
 	return s.withHiddenBlur()
 }
 

@@ -31,7 +31,7 @@ func prepareWithFoundBonds(recordings []*data.Recording, d model.Design, o Optio
 // mendBonds turns doubtful contacts into bonds or back, one by one, while that helps a first guess.
 // A wrong contact leaves a force on both of its particles, so those whose particles miss most are tried first.
 func (p *Problem) mendBonds(contacts []bonds.Contact) (changed bool) {
-	const mostChanges, patience, clearly = 100, 6, 0.98 // of the squared error
+	const mostChanges, patience = 100, 6
 	var doubtful []*bonds.Contact
 	for k := range contacts {
 		if contacts[k].IsDoubtful {
@@ -45,7 +45,7 @@ func (p *Problem) mendBonds(contacts []bonds.Contact) (changed bool) {
 	best := guess()
 	helps := func(c *bonds.Contact) bool {
 		c.IsBond = !c.IsBond
-		if trial := guess(); trial.misfit < clearly*best.misfit {
+		if trial := guess(); trial.isBelow(best.showing) {
 			best = trial
 			return true
 		}
@@ -63,39 +63,35 @@ func (p *Problem) mendBonds(contacts []bonds.Contact) (changed bool) {
 	return changed
 }
 
-// A roughFit has the share of the squared accelerations that a regression leaves, and each particle's squared miss by name.
+// A roughFit is the showing of a regression, with each particle's squared miss by name.
 type roughFit struct {
-	misfit float64
+	showing
 	misses map[string]float64
 }
 
 // guessWith regresses a sample of the data on a table with another topology.
 func (p *Problem) guessWith(topology data.Topology) roughFit {
 	const leastFrames = 8
-	d, rough := p.data.Design, roughFit{misfit: 1, misses: map[string]float64{}}
+	d, rough := p.data.Design, roughFit{showing: failed, misses: map[string]float64{}}
 	d.Topology = topology
-	r := p.residualsOf(p.data.Train, p.motion).sampleOf(max(diagnosedPositions, leastFrames*d.Particles))
-	t, explained, err := guessPairs(d, d.Describe(leastsq.Trajectories(r.windows, 0), 0), r)
+	r := p.residualsOf(p.data.Train, p.motion).sampleOf(max(trialPositions, leastFrames*d.Particles))
+	g, err := guessPairs(d, d.Describe(leastsq.Trajectories(r.windows, 0), 0), r)
 	if err != nil || topology.Bonds == nil {
 		return rough
 	}
-	scored, err := t.score(t.matching())
-	if err != nil {
-		return rough
-	}
-	for i, part := range scored.Parts {
+	for i, part := range g.misses.Parts {
 		for _, residual := range part.Residuals {
 			rough.misses[r.windows[i].System.Names[residual.Particle]] += r3.Norm2(residual.Miss)
 		}
 	}
-	rough.misfit = 1 - explained
+	rough.showing = g.showing
 	return rough
 }
 
 // withBestExclusion returns the problem in which the pair potential begins as many bonds apart as
 // a first guess prefers. Force fields differ in that, and a data file does not say.
 func (p *Problem) withBestExclusion() (*Problem, error) {
-	if p.design.Topology.Bonds == nil {
+	if p.data.Design.Topology.Bonds == nil {
 		return p, nil
 	}
 	d := p.design
@@ -125,16 +121,16 @@ func (p *Problem) noteTopology() {
 
 // bestExclusion returns the design's own, unless another is clearly better.
 func (p *Problem) bestExclusion() int {
-	const mostExcluded, clearly = 3, 0.8 // of the squared error
+	const mostExcluded = 3
 	topology := p.data.Design.Topology
 	own := max(topology.Excluded, 1)
-	best, least := own, p.guessWith(topology).misfit
+	best, least := own, p.guessWith(topology).showing
 	for topology.Excluded = 1; topology.Excluded <= mostExcluded; topology.Excluded++ {
 		if topology.Excluded == own {
 			continue
 		}
-		if misfit := p.guessWith(topology).misfit; misfit < clearly*least {
-			best, least = topology.Excluded, misfit
+		if other := p.guessWith(topology); other.isBelow(least) {
+			best, least = topology.Excluded, other.showing
 		}
 	}
 	return best
@@ -147,13 +143,16 @@ func countSites(kinds []data.Bonded) (count int) {
 	return count
 }
 
-// showsMolecules reports whether the distances show bonds, and not so many as a crystal has.
-func (p *Problem) showsMolecules() bool {
+// shownMolecules returns the bonds that the distances show, unless they are as many as a crystal has.
+func (p *Problem) shownMolecules() data.Topology {
 	const mostBonds = 1.5 // for each particle
 	first := p.recordings[0]
 	contacts, _ := bonds.Find(first) // without any, there is no bond
 	found := bonds.Topology(first.System, contacts)
-	return found.Bonds != nil && float64(countSites(found.Bonds)) <= mostBonds*float64(first.System.Len())
+	if float64(countSites(found.Bonds)) > mostBonds*float64(first.System.Len()) {
+		return data.Topology{}
+	}
+	return found
 }
 
 // doubtTopology adds to a poor verdict what may be wrong with the topology.

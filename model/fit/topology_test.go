@@ -15,6 +15,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
 )
@@ -37,10 +38,12 @@ func chainEnergy(q []float64, excluded int) (energy float64) {
 }
 
 // chains returns unrelated frames of one, with forces by finite differences.
-func chains(excluded int) *data.Recording {
+func chains(excluded int) *data.Recording { return someChains(excluded, 80) }
+
+func someChains(excluded, frames int) *data.Recording {
 	rng := rand.New(rand.NewPCG(4, 4))
 	r := data.Trajectory{System: &data.System{Masses: slices.Repeat([]float64{1}, beads)}, Interval: 1}
-	for range 80 {
+	for range frames {
 		q, along := make([]float64, 3*beads), r3.Vec{X: 1}
 		for i := 1; i < beads; i++ {
 			across := r3.Cross(along, r3.Vec{X: rng.NormFloat64(), Y: rng.NormFloat64(), Z: rng.NormFloat64()})
@@ -141,4 +144,31 @@ func TestAWarmStartFromOtherExclusionsIsNamed(t *testing.T) {
 	testkit.Must(Prepare([]*data.Recording{chains(1)}, design, options))
 	_, err := Prepare([]*data.Recording{chains(2)}, design, options)
 	testkit.BadInput(t, err, "excludes the pairs up to 1 bonds apart", "data up to 2")
+}
+
+func TestNoiseInForcesIsNoMisfitAndATorsionIsNoNoise(t *testing.T) {
+	t.Parallel()
+	rng := rand.New(rand.NewPCG(5, 5))
+	for name, c := range map[string]struct {
+		add   func(q []float64) []float64
+		grade Grade
+	}{
+		"noise": {func(q []float64) []float64 {
+			return sample.Each(q, func(float64) float64 { return 3 * rng.NormFloat64() })
+		}, Explained},
+		"torsion": {func(q []float64) []float64 {
+			arm := func(q []float64, i int) r3.Vec { return r3.Sub(geometry.At(q, i), geometry.At(q, i-1)) }
+			twist := func(q []float64) float64 { return 2 * r3.Dot(r3.Cross(arm(q, 2), arm(q, 3)), arm(q, 4)) }
+			return fd.Gradient(nil, twist, q, nil)
+		}, Partial},
+	} {
+		r := someChains(1, 600)
+		for _, f := range r.Frames {
+			floats.Add(f.Forces, c.add(f.Q))
+		}
+		v := solve(model.Design{}, Options{Forces: true, FindTopology: true}, r).Verdict
+		if v.Grade != c.grade || v.has("noisy_forces") != (name == "noise") || v.Unexplained < 0.1 {
+			t.Errorf("%s: %s", name, v.Text)
+		}
+	}
 }

@@ -1,11 +1,9 @@
 package fit
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/graph/train"
@@ -30,11 +28,11 @@ func trialOf(r residuals, fitted *leastsq.Evaluation) (trial, error) {
 	return trial{windows: r.windows, fitted: fitted, free: free, traits: r.motion.traits(), unfollowed: r.unfollowed}, err
 }
 
-// validate tries a solution on the held-out windows, and gives its verdict.
-func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, error) {
+// validate tries a solution on the held-out windows, and grades it.
+func (p *Problem) validate(ctx context.Context, f fitter, s solution) (hearing, error) {
 	s.model.Training = s.motion.record(s.model)
 	result := &Result{Model: &s.model, Stages: s.stages, Engine: f.engine(s.model.Design)}
-	h := hearing{Problem: p, model: result.Model, motion: s.motion, chance: s.chance, camera: s.fittedCamera()}
+	h := hearing{Problem: p, result: result, model: result.Model, motion: s.motion, chance: s.chance, camera: s.fittedCamera()}
 	if !f.allNetworks() {
 		h.shortfall = s.best.Loss / s.best.Freedom / s.best.Variance()
 	}
@@ -47,14 +45,14 @@ func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, 
 		result.Check, err = s.checkTable()
 	}
 	if err != nil {
-		return nil, err
+		return hearing{}, err
 	}
 	law, err := f.continueCurves(&s)
 	if err != nil {
-		return nil, err
+		return hearing{}, err
 	}
 	if h.remarks, err = p.fitOffsets(&s.model); err != nil {
-		return nil, err
+		return hearing{}, err
 	}
 	unseen := estimate{residuals: p.residualsOf(p.data.Validation, s.motion), law: law, parameters: s.parameters}
 	unseen.camera = h.camera
@@ -62,18 +60,21 @@ func (p *Problem) validate(ctx context.Context, f fitter, s solution) (*Result, 
 		unseen.mostMisfit = s.misfit
 	}
 	unseen.residuals = unseen.restarted()
+	if place := s.model.Design.Linkage.Pivot; place != nil {
+		unseen.residuals = unseen.withPivotAt(*place)
+	}
 	refitted, fitted, err := f.followHeldOut(ctx, unseen, result.Model)
 	if err != nil && !train.IsNumerical(err) {
-		return nil, err
+		return hearing{}, err
 	}
 	heldOut, err := trialOf(refitted.residuals, fitted)
 	if err == nil && fitted != nil {
 		result.HeldOut, err = refitted.shown(heldOut)
 	}
 	if err != nil {
-		return nil, err
+		return hearing{}, err
 	}
-	return result, h.conclude(ctx, result, trained, heldOut.beyond(result.Model))
+	return h.judged(trained, heldOut.beyond(result.Model))
 }
 
 // continueCurves continues the model's curves beyond its data, and names any constants that those leave open.
@@ -94,19 +95,19 @@ func (f fitter) continueCurves(s *solution) (leastsq.Law, error) {
 	return leastsq.NewNetwork(s.table.table, s.model.Design.Terms().Law(), s.table.parameters)
 }
 
-// abandon returns the result of a fit that found no law. Its one stage had nothing to improve on free flight.
-func (p *Problem) abandon(ctx context.Context, m model.Model, training residuals) (*Result, error) {
+// abandon grades a fit that found no law. Its one stage had nothing to improve on free flight.
+func (p *Problem) abandon(m model.Model, training residuals) (hearing, error) {
 	trained, trainedErr := trialOf(training, nil)
 	heldOut, heldOutErr := trialOf(p.residualsOf(p.data.Validation, p.motion), nil)
 	if err := errors.Join(trainedErr, heldOutErr); err != nil {
-		return nil, err
+		return hearing{}, err
 	}
 	m.Training = p.motion.record(m)
 	state := train.NewState(m.Weights)
 	state.BestLoss, state.Stop = trained.free.Loss/trained.free.Count, train.Stalled
 	result := &Result{Model: &m, Stages: []train.Stage{{Name: mainStage, State: state}}}
 	result.Engine = fitter{Options: p.options}.engine(m.Design)
-	return result, hearing{Problem: p, model: &m, motion: p.motion}.conclude(ctx, result, trained, heldOut)
+	return hearing{Problem: p, result: result, model: &m, motion: p.motion}.judged(trained, heldOut)
 }
 
 // followHeldOut fits the starts of held-out windows, and treats the troubled ones as training does.
@@ -154,68 +155,4 @@ func (f fitter) fitStarts(ctx context.Context, name string, e estimate) (_ estim
 	}
 	fitted, err := e.score(e.problem(1))
 	return e, fitted, err
-}
-
-// worthDiagnosing is a misfit that neither the network nor the integrator would leave.
-const worthDiagnosing = 0.01
-
-// A hearing is all that a motion may base its verdict on.
-type hearing struct {
-	*Problem
-	evidence
-	model *model.Model
-	// motion is as the fit has measured it.
-	motion motion
-	camera camera
-	// training has the windows that trained, and testing the others.
-	training, testing trial
-	// chance is the solution's, and shortfall the networks' squared error over that of the best table.
-	chance, shortfall float64
-	// remarks are the findings of earlier stages.
-	remarks []Finding
-}
-
-// conclude completes a result and its model with the verdict, and what follows from that.
-func (h hearing) conclude(ctx context.Context, result *Result, trained, heldOut trial) (err error) {
-	d, record := h.data, &result.Model.Training
-	h.training, h.testing = trained, heldOut
-	h.trained, h.heldOut = sumUp(trained), sumUp(heldOut)
-	h.noise, h.redundancy = cmp.Or(h.camera.noise(), d.Kinematics.Noise), h.camera.redundancy()
-	if result.Verdict, err = h.motion.judge(h); err != nil {
-		return err
-	}
-	if err = h.reconsider(ctx, &result.Verdict); err != nil {
-		return err
-	}
-	if h.chance > significance && result.Verdict.Grade != None && h.model.Design.Particles > 1 {
-		result.Verdict.report(Finding{Kind: "no_pair_force"})
-	}
-	h.warnOfMetal(&result.Verdict)
-	result.Verdict.report(h.remarks...)
-	if result.Verdict, err = result.Verdict.worded(h.options.Spell); err != nil {
-		return err
-	}
-	result.Trained = leastsq.Trajectories(d.Train, d.Survey.Interval)
-	result.Survey = d.Survey
-	result.Survey.Stride = record.Steps
-	result.Survey.Noise = cmp.Or(math.Sqrt(h.camera.Noise.Level), d.Survey.Noise)
-	result.Survey.Camera = h.camera.described(d, trained)
-	result.ValidationLoss = math.Inf(1)
-	if heldOut.fitted != nil {
-		result.ValidationLoss = h.heldOut.missed / h.heldOut.count
-	}
-	v := result.Verdict
-	record.Verdict, record.Unexplained = string(v.Grade), v.Unexplained
-	// Random motion with no force still has a bath, and a band that bounds the force.
-	if v.Grade == None && (!v.has("only_noise") || v.has("no_inertia")) {
-		record.Bands, record.CurveBands, record.ConstantModes, record.Thermal = nil, nil, nil, nil
-		return nil
-	}
-	result.Survey.SetAside = slices.Concat(d.Survey.SetAside, strays(d, trained), strays(d, heldOut))
-	if h.motion.traits().random {
-		if bulk, ok := d.Bulk(); ok {
-			result.PairCorrelation, err = compareStructure(ctx, bulk, h.model, h.options.Workers)
-		}
-	}
-	return err
 }

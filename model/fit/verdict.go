@@ -32,12 +32,9 @@ type Verdict struct {
 	// Findings are what the Grade and the Text follow from. Suggestions has their moves, as Options.Spell names them.
 	Findings    []Finding `json:"findings"`
 	Suggestions []string  `json:"suggestions"`
-
-	// otherwise is the cause to name if another fit refutes the advice.
-	otherwise []Finding
-	// relative, if set, is a better verdict that leaves out the motion which all particles share.
-	relative *Verdict
 }
+
+func (v Verdict) isOfRandomMotion() bool { return v.Chance != nil }
 
 // sums are of squared residuals: under the law, and under no force.
 type sums struct{ missed, free, count, freedom float64 }
@@ -72,6 +69,8 @@ func (e evidence) misfit(s sums) float64 {
 	}
 	return math.Sqrt(missed / (missed + explained))
 }
+
+func (e evidence) worstMisfit() float64 { return max(e.misfit(e.trained), e.misfit(e.heldOut)) }
 
 // beyondNoise returns the part of the squared misses that noise does not account for.
 func (e evidence) beyondNoise(s sums) float64 {

@@ -2,7 +2,6 @@ package fit
 
 import (
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -10,17 +9,16 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/testkit"
-	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
 func textOf(v Verdict) string { return testkit.Must(v.worded(Move.String)).Text }
 
 func TestJudge(t *testing.T) {
-	// leaving is 10,000 residuals, of the given RMS size under the law and under no force.
-	leaving := func(missed, free float64) sums { return sums{1e4 * missed * missed, 1e4 * free * free, 1e4, 1e4} }
+	// sized is 10,000 residuals, of the given RMS size under the law and under no force.
+	sized := func(missed, free float64) sums { return sums{1e4 * missed * missed, 1e4 * free * free, 1e4, 1e4} }
 	both := func(missed, noise float64) evidence {
-		return evidence{trained: leaving(missed, 1), heldOut: leaving(missed, 1), noise: noise}
+		return evidence{trained: sized(missed, 1), heldOut: sized(missed, 1), noise: noise}
 	}
 	with := func(e evidence, change func(*evidence)) evidence { change(&e); return e }
 	for name, c := range map[string]struct {
@@ -38,29 +36,13 @@ func TestJudge(t *testing.T) {
 		"noisy but certain":   {with(both(0.9, 0.9), func(e *evidence) { e.uncertainty = 0.079 }), Explained, "down to its noise"},
 		"noisy and uncertain": {with(both(0.9, 0.9), func(e *evidence) { e.uncertainty = 0.081 }), Partial, "record more"},
 		"exact but uncertain": {with(both(0.001, 0), func(e *evidence) { e.uncertainty = 0.081 }), Partial, "tell the force only"},
-		"free flight held":    {with(both(0.01, 0), func(e *evidence) { e.heldOut = leaving(0.01, 0.2) }), Explained, "cannot test it"},
-		"a weak force held":   {with(both(0.01, 0), func(e *evidence) { e.heldOut = leaving(0.02, 0.25) }), Partial, "held-out data it"},
-		"a false force held":  {with(both(0.01, 0), func(e *evidence) { e.heldOut = leaving(0.3, 0) }), Partial, "30%"},
-		"easy windows held":   {with(both(0.01, 0), func(e *evidence) { e.trained = leaving(0.2, 1) }), Partial, "harder"},
+		"free flight held":    {with(both(0.01, 0), func(e *evidence) { e.heldOut = sized(0.01, 0.2) }), Explained, "cannot test it"},
+		"a weak force held":   {with(both(0.01, 0), func(e *evidence) { e.heldOut = sized(0.02, 0.25) }), Partial, "held-out data it"},
+		"a false force held":  {with(both(0.01, 0), func(e *evidence) { e.heldOut = sized(0.3, 0) }), Partial, "30%"},
+		"easy windows held":   {with(both(0.01, 0), func(e *evidence) { e.trained = sized(0.2, 1) }), Partial, "harder"},
 	} {
 		if v := judge(c.evidence); v.Grade != c.grade || !strings.Contains(textOf(v), c.says) {
 			t.Errorf("%s: %s: %s", name, v.Grade, textOf(v))
-		}
-	}
-}
-
-func TestAdvise(t *testing.T) {
-	helps := remedy{moves: []Move{learnMasses}, unexplained: 0.1}
-	rigid := linkAdvice{"The distance hardly changes.", []Move{findLinks}}
-	for says, d := range map[string]diagnosis{
-		"lost in noise": {travel: 0.24, shortfall: 3.9}, "another seed": {shortfall: 4.1},
-		"Record more often": {travel: 0.26}, "Try links": {links: rigid},
-		"Try masses": {travel: 0.26, links: rigid, remedy: helps},
-	} {
-		var v Verdict
-		v.report(Finding{Kind: "no_law"})
-		if v.advise(d); !strings.Contains(textOf(v), says) || (v.Advice() != nil) != strings.HasPrefix(says, "Try") {
-			t.Errorf("want %q: %+v", says, v)
 		}
 	}
 }
@@ -90,19 +72,6 @@ func TestJudgeRandom(t *testing.T) {
 		e := evidence{heldOut: sums{1, 1, 1, 1}, uncertainty: r.uncertainty}
 		if v := judgeRandom(e, r.randomness, r.blur); v.Grade != c.grade || !strings.Contains(textOf(v), c.says) {
 			t.Errorf("%s: %s: %s", name, v.Grade, textOf(v))
-		}
-	}
-}
-
-func TestFrictionIsSuggestedBeforeAThermostatThatOnlyMimicsIt(t *testing.T) {
-	for left, want := range map[float64]Move{0.45: addDrag, 0.47: assumeMotion(model.Thermostat)} {
-		v := Verdict{Grade: Partial}
-		v.advise(diagnosis{
-			plain: remedy{unexplained: 1}, remedy: remedy{moves: []Move{addDrag}, unexplained: left},
-			assumed: model.Newtonian, kind: shownMotion{motion: model.Thermostat, damped: 0.1},
-		})
-		if !slices.Equal(v.Advice(), []Move{want}) {
-			t.Errorf("friction leaves %g: %s", left, textOf(v))
 		}
 	}
 }
@@ -167,23 +136,6 @@ func TestALawsOwnMissIsNoDamage(t *testing.T) {
 		tried.fitted, tried.free = &leastsq.Evaluation{Parts: []leastsq.Part{fitted}}, &leastsq.Evaluation{Count: 20, Parts: []leastsq.Part{free}}
 		if damage(tried)[0][0] != c.isDamage {
 			t.Errorf("%s: damage is %v", name, !c.isDamage)
-		}
-	}
-}
-
-func TestASmallCutEarnsAFlagOnlyWhereNoiseHidesTheRest(t *testing.T) {
-	for before, want := range map[float64]bool{2.9e-4: false, 3.1e-4: true} {
-		if got := (remedy{unexplained: before / 3}).mends(remedy{unexplained: before}, 0.06, false); got != want {
-			t.Errorf("a cut from %g mends: %t", before, got)
-		}
-	}
-	plain := remedy{unexplained: 0.12}
-	for _, c := range []struct {
-		left        float64
-		noisy, want bool
-	}{{0.1, false, false}, {0.1, true, true}, {0.086, false, false}, {0.084, false, true}, {0.118, true, false}} {
-		if got := (remedy{unexplained: c.left}).mends(plain, 0.06, c.noisy); got != c.want {
-			t.Errorf("a cut to %g, with noise %t, mends: %t", c.left, c.noisy, got)
 		}
 	}
 }

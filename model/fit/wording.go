@@ -37,11 +37,12 @@ const (
 		`{{if .without_noise}}, or {{percent .without_noise}} without the noise{{end}}.`
 	standsOut = `{{if .is_beside_pairs}}Its force is{{else}}The force stands out of the noise ({{chance .chance}}), and is{{end}} ` +
 		`known to {{percent .uncertainty}}`
+	refitted = "Try {{.try}}: in another fit, that cut the misfit from {{percent .before}} to {{percent .after}}."
 	stopped  = `friction stops a particle within a frame: record more often, or use {{spell "motion" "brownian"}}.`
-	allTried = "The cause is unknown: a field from outside, other masses, bonds, friction, heat baths and embedding energies " +
+	allTried = "The cause is unknown: a field from outside, other masses, bonds, friction, heat baths and energies of several particles " +
 		"were tried where they apply, and do not help."
-	noPressure = "a pair law's pressure and cohesion cannot be trusted, however small its misfit"
-	sign       = `{{if eq .motion "newtonian"}}the motion is smooth, with no sign of a heat bath` +
+	noPressure   = "a pair law's pressure and cohesion cannot be trusted, however small its misfit"
+	signOfMotion = `{{if eq .motion "newtonian"}}the motion is smooth, with no sign of a heat bath` +
 		`{{else if eq .motion "thermostat"}}all particles speed up and slow down together, as under a thermostat` +
 		`{{else if eq .motion "langevin"}}what a law leaves of the accelerations is random kicks` +
 		`{{else}}the steps are random, with no sign of inertia{{end}}`
@@ -73,17 +74,23 @@ var findingKinds = map[string]findingKind{
 	"no_kicks": {isResult, None, "No pair law explains this motion: what it leaves over is smooth in time, and so no noise. " +
 		"Do not use the model."},
 
-	"quick_trial": {isCause, Partial, `{{with .links}}{{.}} {{end}}Try {{.try}}: in a quick trial, that cut the error of the accelerations ` +
+	"quick_trial": {isCause, Partial, "Try {{.try}}: in a quick trial, that cut the error of the accelerations " +
 		"from {{percent .before}} to {{percent .after}}."},
 	"trial_amid_kicks": {isCause, Partial, "Try {{.try}}: in a quick trial, that explained more than chance would."},
-	"refit":            {isCause, Partial, "Try {{.try}}: in another fit, that cut the misfit from {{percent .before}} to {{percent .after}}."},
+	"refit":            {isCause, Partial, refitted},
 	"filtered_noise": {isCause, Partial, "Try {{.try}}: such longer windows leave only {{percent .after}}, " +
 		"so the rest may be noise that a filter has smoothed."},
-	"other_motion": {isCause, Explained, "Try {{.try}}: " + sign + "."},
-	"no_inertia":   {isCause, None, "Try {{.try}}: " + sign + ". A model with inertia does not hold for them."},
-	"other_masses": {isCause, Explained, "Try {{.try}}: with other masses, the centre of mass would move in a straight line."},
-	"other_links":  {isCause, Partial, "{{.links}}{{with .try}} Try {{.}}.{{end}}"},
-	"only_beyond":  {isCause, Explained, "It misses only where the held-out data go beyond the distances that it was trained on."},
+	"other_motion":    {isCause, Explained, "Try {{.try}}: " + signOfMotion + "."},
+	"no_inertia":      {isCause, None, "Try {{.try}}: " + signOfMotion + ". A model with inertia does not hold for them."},
+	"other_masses":    {isCause, Explained, "Try {{.try}}: with other masses, the centre of mass would move in a straight line."},
+	"steady_distance": {isCause, Partial, "The distance between {{.first}} and {{.second}} hardly changes. " + refitted},
+	"steady_place":    {isCause, Partial, "Particle {{.particle}} hardly moves. " + refitted},
+	"circling":        {isCause, Partial, "Particle {{.particle}} circles a point at which the files have none. " + refitted},
+	"other_links": {isCause, Partial, `The model has the links ({{or .links "none"}}) and the pins ({{or .pins "none"}}), but the data show ` +
+		`the links ({{or .shown_links "none"}}) and the pins ({{or .shown_pins "none"}}). ` + refitted},
+	"sheared_box": {isCause, Partial, "The box is sheared, by a strain of {{digits 2 .strain}}, and no fit to the motion follows such a flow. " +
+		`Record the forces too, and use {{spell "forces" ""}}.`},
+	"only_beyond": {isCause, Explained, "It misses only where the held-out data go beyond the distances that it was trained on."},
 	"far_frames": {isCause, None, "The frames are too far apart: from one to the next, a particle moves {{digits 2 .travel}} times the " +
 		"distance to its neighbour. Record more often."},
 	"slanted_camera": {isCause, Partial, "Most of the misfit would go if the axes had other scales, as when a camera looks at a slant: " +
@@ -110,6 +117,9 @@ var findingKinds = map[string]findingKind{
 		`{{with .energy_unit}} {{.}}/{{$.length_unit}}{{end}} in a component of force` +
 		`{{with .energy}}, and {{digits 3 .}}{{with $.energy_unit}} {{.}}{{end}} in the energy per atom{{end}}` +
 		"{{if not .energy_unit}}, in the files' units{{end}}."},
+	"noisy_forces": {isRemark, Explained, "The forces hold noise of about {{digits 2 .noise}} in a component, as coarse-grained ones do, " +
+		"so the law is their mean."},
+	"contained_model": {isRemark, Explained, "With {{.terms}} the misfit was {{percent .before}}, so the model is the simpler one without."},
 	"heavy_energies": {isRemark, Explained, "The energies make up {{percent .share}} of the loss: " +
 		`{{spell "energy_weight" "0"}} shows whether they harm the forces.`},
 	"rough_pair_force": {isRemark, Explained, "But the force of a single pair is known only to {{percent .uncertainty}}: see its band."},

@@ -31,8 +31,8 @@ func (l *List) checkCombination() error {
 	case l.Has(Numbered) && (l.Particles < 1 || l.Particles > MaxParticles):
 		return fault.Input("particles: this model is tied to its %d particles, and the limit for that is 1 to %d",
 			l.Particles, MaxParticles)
-	case !l.Linkage.IsZero() && (l.Has(LearnsInertia) || gated || molecules):
-		return fault.Input("links: they go with neither a learned kinetic energy, learned bonds nor a topology: leave one out")
+	case !l.Linkage.IsZero() && l.Has(LearnsInertia):
+		return fault.Input("links: they do not go with a learned kinetic energy: leave one out")
 	case gated && bonded:
 		return fault.Input("gated: a model cannot have both gates and bonds")
 	case gated && (l.Potentials == nil || len(unknowns(l.Pairs.addends...)) > 1):

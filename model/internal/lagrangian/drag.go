@@ -36,6 +36,9 @@ func (t *Drag) argument(speed2 graph.Expr) graph.Expr {
 	return speed2.Scale(1 / (t.speed * t.speed)).Shift(1)
 }
 
+// Typical returns γ, and what that takes at the model's unit of speed.
+func (t *Drag) Typical() (gamma *curve.Learned, at float64) { return t.gamma, 2 }
+
 // Force returns the size of the force at some speeds.
 func (t *Drag) Force(speed graph.Expr, w *graph.Weights) graph.Expr {
 	return t.gamma.At(t.argument(speed.Square()), w).Mul(speed)

@@ -14,24 +14,24 @@ func (l *List) Excluded(system *data.System) [][]int32 {
 	if !l.excludesPairs() {
 		return nil
 	}
-	excluded := l.Topology.near(system)
 	links, fixed, _ := l.Linkage.In(system) // the model has accepted the system
+	excluded := l.Topology.near(system, links)
 	// No force shows between two pins either.
 	for k, i := range fixed {
 		for _, j := range fixed[:k] {
-			links = append(links, [2]int{i, j})
+			excluded[i], excluded[j] = append(excluded[i], int32(j)), append(excluded[j], int32(i))
 		}
-	}
-	for _, link := range links {
-		i, j := link[0], link[1]
-		excluded[i], excluded[j] = append(excluded[i], int32(j)), append(excluded[j], int32(i))
 	}
 	return excluded
 }
 
-// near returns, for each particle, the others that are at most Excluded bonds away.
-func (t Topology) near(system *data.System) [][]int32 {
+// near returns, for each particle, the others that are at most Excluded bonds away. A link counts as a bond.
+func (t Topology) near(system *data.System, links [][2]int) [][]int32 {
 	partners, numbers := make([][]int32, system.Len()), system.Numbers()
+	for _, link := range links {
+		i, j := int32(link[0]), int32(link[1])
+		partners[i], partners[j] = append(partners[i], j), append(partners[j], i)
+	}
 	for _, kind := range t.Bonds {
 		for _, bond := range membersOf(kind, numbers) {
 			i, j := bond[0], bond[1]

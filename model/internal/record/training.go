@@ -26,6 +26,8 @@ type Training struct {
 	Bonded []Coverage `json:"bonded,omitempty"`
 	// LinkLengths has the mean length of each of the design's links.
 	LinkLengths []float64 `json:"link_lengths,omitempty"`
+	// PivotErrors are the standard errors of the place of a pivot that the fit has found.
+	PivotErrors [3]float64 `json:"pivot_errors,omitzero"`
 	// SpeciesExtents has, under mass coupling, the least and greatest distance between
 	// each two Species, numbered like kinds of pair. Zeros mean that there was no such pair.
 	SpeciesExtents [][2]float64 `json:"species_extents,omitempty"`

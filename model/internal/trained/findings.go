@@ -6,7 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
+	"github.com/mclnn-go/mclnn/model/internal/record"
 )
 
 // betterRatio words a learned mass over a heavier one, if that is known far better than the mass
@@ -40,7 +43,7 @@ func (m *Model) Findings() (findings []string) {
 	for _, f := range m.Fields() {
 		findings = append(findings, f.String())
 	}
-	findings = append(findings, m.constantFindings()...)
+	findings = slices.Concat(findings, m.constantFindings(), m.dragFindings())
 	if m.Has(lagrangian.FromOutside) {
 		findings = append(findings,
 			"With a field from outside, the linear and angular momenta are no longer conserved.")
@@ -64,6 +67,21 @@ func (m *Model) constantFindings() (findings []string) {
 			": other values give the same motion. Write a number for one of these, or leave it out.")
 	}
 	return findings
+}
+
+// dragFindings words γ at the typical speed of a fit's data.
+func (m *Model) dragFindings() []string {
+	if m.Drag == nil {
+		return nil
+	}
+	gamma, at := m.Drag.Typical()
+	values, _, err := m.Tabulate(gamma, []float64{at})
+	modes := m.Modes(gamma, []float64{at}, 0)
+	if err != nil || modes == nil {
+		return nil
+	}
+	measured := record.Measurement{Value: &values[0], StandardError: floats.Norm(slices.Concat(modes...), 2)}
+	return []string{fmt.Sprintf("The drag is the force −γv, with γ = %s at the typical speed of %.3g.", measured, m.Scales.Speed)}
 }
 
 // massFindings words the learned masses, and warns if one that the data cannot tell bears on the field.
@@ -112,6 +130,15 @@ func (m *Model) linkFindings() (findings []string) {
 	}
 	if fixed := m.Linkage.Fixed; len(fixed) > 0 {
 		findings = append(findings, "Pinned in place: "+list(fixed)+".")
+	}
+	if place := m.Linkage.Pivot; place != nil {
+		var coordinates []string
+		for axis, deviation := range m.Training.PivotErrors {
+			if deviation > 0 || place[axis] != 0 {
+				coordinates = append(coordinates, record.Measurement{Value: &place[axis], StandardError: deviation}.String())
+			}
+		}
+		findings = append(findings, "The pivot, which the files lack, is at ("+list(coordinates)+").")
 	}
 	return findings
 }

@@ -65,6 +65,7 @@ func (m *Model) Facts() data.Facts {
 	}
 	return data.Facts{
 		Distances: distances,
+		Pivot:     m.Linkage.Pivot,
 		Of:        "the model",
 		Units:     data.Known(t.Units, t.Units != ""),
 		Masses:    data.Known(t.Species, hasMasses),

@@ -11,8 +11,11 @@ import (
 	"gonum.org/v1/gonum/stat/distmv"
 )
 
-// isSteady is Lindemann's criterion: a distance that varies by more is held by nothing.
-func (c Contact) isSteady() bool { return c.deviation < 0.15*c.mean }
+// A distance that varies by over mostPlay of itself is held by nothing, as in Lindemann's criterion.
+// Neighbours in a dense liquid can keep theirs to within cagedPlay.
+const mostPlay, cagedPlay = 0.2, 0.05
+
+func (c Contact) isSteady() bool { return c.deviation < mostPlay*c.mean }
 
 // markShortest takes each particle's shortest contact for a bond, if that is steady.
 func markShortest(contacts []Contact) {
@@ -40,7 +43,7 @@ func classify(contacts []*Contact) {
 		} else if !c.isSteady() {
 			loose++
 		}
-		c.IsBond = c.isSteady()
+		c.IsBond, c.IsDoubtful = c.isSteady(), c.deviation > cagedPlay*c.mean
 	}
 	for round := 0; round < rounds && loose >= fewest && floats.Sum(shares) >= fewest; round++ {
 		others := slices.Repeat([]float64{1}, len(shares))

@@ -57,7 +57,7 @@ func (o *Observed) design(sample []*leastsq.Window, f *facts) error {
 	if err != nil {
 		return err
 	}
-	d.Linkage = linkage
+	d.Linkage, d.Topology = linkage, withoutRigid(d.Topology, linkage.Links)
 	o.Closed = o.Closed && len(linkage.Fixed) == 0
 	if kind := d.External.Kind; kind != "" {
 		d.External = o.FieldOf(d, kind)

@@ -301,3 +301,23 @@ func (o *Observed) Trial(forces bool, positions int) []*leastsq.Window {
 }
 
 func compareLengths(a, b stretch) int { return a.len() - b.len() }
+
+// Shear returns the strain by which the box's edges have tilted. It is 0 if that is no more than a barostat does.
+func (o *Observed) Shear() (strain float64) {
+	const mostByBarostat = 0.05
+	for _, r := range o.recordings {
+		first := r.Frames[0].Box.Vectors
+		for _, f := range r.Frames {
+			for _, tilt := range [][2]int{{1, 0}, {2, 0}, {2, 1}} {
+				edge, axis := tilt[0], tilt[1]
+				if now := f.Box.Vectors; f.Box.Periodic[edge] {
+					strain = max(strain, math.Abs(now[edge][axis]/now[edge][edge]-first[edge][axis]/first[edge][edge]))
+				}
+			}
+		}
+	}
+	if !(strain > mostByBarostat) {
+		return 0
+	}
+	return strain
+}

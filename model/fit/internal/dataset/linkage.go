@@ -5,11 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/rigid"
 	"github.com/mclnn-go/mclnn/internal/sample"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 const (
@@ -62,12 +62,14 @@ func (o *Observed) linkage() (data.Linkage, error) {
 	}
 	found, err := o.rigidity.Complete(listed, wish.FindLinks, wish.FindFixed)
 	const none = "no two particles keep their distance as they turn"
+	// With no field to swing them, particles that circle a point may well be a free rotor.
+	maySwing := wish.FindLinks && found.Fixed == nil && (found.IsZero() || wish.Design.Terms().Has(lagrangian.FromOutside))
+	if _, place, circles := o.UnseenPivot(); err == nil && maySwing && circles {
+		return found, UnseenPivotError{place}
+	}
 	switch {
 	case err != nil:
 	case found.IsZero():
-		if pivot := o.UnseenPivot(); pivot != "" {
-			return found, errors.New(none + ", but " + pivot)
-		}
 		err = errors.New(none + ", and none is pinned: list the links, or leave them out")
 	case wish.FindLinks && len(found.Links) == 0:
 		o.Survey.warn("%s, so the model has pins but no link: list any links", none)
@@ -87,16 +89,46 @@ func (o *Observed) ShownLinkage() data.Linkage {
 	return found
 }
 
-// UnseenPivot gives advice if a particle circles a point at which there is none. It is empty otherwise.
-func (o *Observed) UnseenPivot() string {
-	name, pivot, found := o.rigidity.UnseenPivot()
-	if !found {
-		return ""
+// UnseenPivot returns a particle that circles a point at which there is none, with that point.
+func (o *Observed) UnseenPivot() (particle string, place [3]float64, isFound bool) {
+	if o.rigidity.Films == nil || slices.Contains(o.recordings[0].System.Box.Periodic[:], true) {
+		return "", place, false
 	}
-	var coordinates []string
-	for _, x := range []float64{pivot.X, pivot.Y, pivot.Z}[:max(o.Survey.Dimensions, o.recordings[0].Dimensions)] {
-		coordinates = append(coordinates, fmt.Sprintf("%.5g", x))
+	particle, centre, isFound := o.rigidity.UnseenPivot()
+	return particle, [3]float64{centre.X, centre.Y, centre.Z}, isFound
+}
+
+// An UnseenPivotError says that the links need a pin at about a place, which the recordings lack.
+type UnseenPivotError struct{ Place [3]float64 }
+
+func (e UnseenPivotError) Error() string {
+	return fmt.Sprintf("a particle circles the point %.5g: add a particle there to every frame", e.Place)
+}
+
+// withoutRigid returns a topology less the kinds of bond and angle that links hold, since no energy of those could show.
+func withoutRigid(t data.Topology, links [][2]string) data.Topology {
+	areLinked := func(a, b string) bool {
+		return slices.Contains(links, [2]string{a, b}) || slices.Contains(links, [2]string{b, a})
 	}
-	return fmt.Sprintf("particle %s circles the point (%s): if that is its pivot, add a particle there to every frame",
-		name, strings.Join(coordinates, ", "))
+	canMove := func(site []string) bool {
+		last := len(site) - 1
+		return !areLinked(site[0], site[1]) || !areLinked(site[last-1], site[last]) || !areLinked(site[0], site[last])
+	}
+	flexible := func(kinds []data.Bonded) (left []data.Bonded) {
+		for _, kind := range kinds {
+			if slices.ContainsFunc(kind.Sites, canMove) {
+				left = append(left, kind)
+			}
+		}
+		return left
+	}
+	bonds, angles := flexible(t.Bonds), flexible(t.Angles)
+	switch {
+	case bonds == nil && angles == nil:
+		return data.Topology{}
+	case bonds != nil: // else they stay, as the arms of the angles
+		t.Bonds = bonds
+	}
+	t.Angles = angles
+	return t
 }

@@ -130,9 +130,9 @@ func (o *Observed) add(given *data.Recording, how reading) {
 	o.recordings = append(o.recordings, r)
 }
 
-// fewestParticles is how many show a force: two, or one in a field.
+// fewestParticles is how many show a force: two, or one in a field or on a link.
 func (o *Observed) fewestParticles() int {
-	if o.options.Design.Terms().Has(lagrangian.FromOutside) {
+	if o.options.Design.Terms().Has(lagrangian.FromOutside) || o.options.FindLinks {
 		return 1
 	}
 	return 2

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
 const (
@@ -30,6 +32,11 @@ type Trust struct{ Weight, Tolerance float64 }
 
 // fullTrust is plain least squares.
 var fullTrust = Trust{1, math.Inf(1)}
+
+// FullTrustIn returns that for each particle of each window.
+func FullTrustIn(windows []*Window) [][]Trust {
+	return sample.Each(windows, func(w *Window) []Trust { return slices.Repeat([]Trust{fullTrust}, w.System.Len()) })
+}
 
 // loss returns a residual's loss, and the weight that it has in Gauss-Newton's equations.
 func (t Trust) loss(d2 float64) (loss, weight float64) {

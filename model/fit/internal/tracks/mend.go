@@ -2,6 +2,7 @@ package tracks
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -41,6 +42,8 @@ const (
 	// ten standard deviations of noise, and by fastShare of the step of a fast particle,
 	// which a collision seen at its turning point does not.
 	usualChanges, fastShare = 6, 0.5
+	// Positions that are rounded to a pixel may rest for most frames. A jump there is of fewestPixels at least.
+	fewestPixels = 3
 )
 
 // A fragment is a piece of a track with no jump or long gap.
@@ -54,7 +57,7 @@ type fragment struct {
 // They are in the order of their particles, of which one may have several.
 func Mend(r *data.Recording) (mended []Track, incidents []Incident) {
 	whole := Of(r)
-	least := leastJump(whole)
+	least := max(leastJump(whole), fewestPixels*pixelOf(whole))
 	var fragments []*fragment
 	for _, t := range whole { // one may be noisier than the rest
 		for _, f := range cut(t, max(least, leastJump([]Track{t})/2), longestGap*r.Interval) {
@@ -93,6 +96,26 @@ func leastJump(tracks []Track) float64 {
 		}
 	}
 	return max(usualChanges*quantile(changes, 0.5), fastShare*quantile(steps, 0.9))
+}
+
+// pixelOf returns the shortest step, if particles that move also stand quite still at times. Otherwise it is 0.
+func pixelOf(tracks []Track) (pixel float64) {
+	const fewestStarts = 3 // a wild point of a frozen particle makes one
+	for _, t := range tracks {
+		shortest, starts := math.Inf(1), 0
+		for k := 2; k < len(t.Points); k++ {
+			if step := r3.Norm(r3.Sub(t.Points[k].Q, t.Points[k-1].Q)); step > 0 {
+				shortest = min(shortest, step)
+				if t.Points[k-1].Q == t.Points[k-2].Q {
+					starts++
+				}
+			}
+		}
+		if starts >= fewestStarts {
+			pixel = min(cmp.Or(pixel, shortest), shortest)
+		}
+	}
+	return pixel
 }
 
 // cut splits a track at its jumps and long gaps.

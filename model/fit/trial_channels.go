@@ -2,7 +2,6 @@ package fit
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -16,8 +15,6 @@ import (
 const (
 	// A trial of an embedding energy takes channelTrialPositions, and the angles among trialNeighbours.
 	channelTrialPositions, trialNeighbours = 1000, 18
-	// A pair law can follow a cold metal closely. An embedding energy is tried from faintMisfit on.
-	faintMisfit = 1e-3
 	// Its many curves take something off any error. They are no remedy if they leave mostLeftByChannels of the accelerations.
 	mostLeftByChannels = 0.5
 )
@@ -32,58 +29,77 @@ func (h hearing) mayEmbed() bool {
 	return h.mayBeMatter() && !t.random && !h.model.Design.Terms().Embedding.Angular && d.Check() == nil
 }
 
-// tryChannels returns the fit's own design and the best one, which may be the same, after quick trials.
-// Angles are dear, and are tried only on request.
-func (h hearing) tryChannels(withAngles bool) (plain, best remedy) {
-	r := h.sampled(channelTrialPositions)
-	pairs, explained, err := guessPairs(h.model.Design, h.model.Training, r)
-	if err != nil {
-		return plain, best
+// embedding offers an embedding energy, or angles for one, if a quick trial speaks for that. Angles are dear, and need a clear misfit.
+func (q inquiry) embedding() []lead {
+	moves := []Move{addEmbedding, addAngles}
+	switch {
+	case !q.mayEmbed() || (q.doubt <= clearMisfit && hasChannels(q.model.Design)):
+		return nil
+	case q.doubt <= clearMisfit:
+		moves = moves[:1]
 	}
-	free, err := r.matching().Score(leastsq.NoForce{}, nil)
-	if err != nil {
-		return plain, best
+	tried := q.tryChannels(moves)
+	if hasChannels(q.model.Design) && len(tried) > 1 {
+		tried = tried[1:]
 	}
-	noForce := free.Loss / free.Count
-	resultOf := func(loss float64, t tableFit, moves ...Move) remedy {
-		return remedy{
-			moves: moves, unexplained: math.Sqrt(loss / noForce), squares: loss, count: free.Freedom, parameters: t.table.Size(),
+	best := 0
+	for i, more := range tried {
+		if q.groundsFor(tried[best], more) != refuted && more.unexplained() < mostLeftByChannels {
+			best = i
 		}
 	}
-	tried := []remedy{resultOf((1-explained)*noForce, pairs)}
-	for _, move := range []Move{addEmbedding, addAngles} {
-		if move == addAngles && !withAngles {
+	if best == 0 {
+		return nil
+	}
+	return q.ofTrial(tried[0], tried[best])
+}
+
+// tryChannels returns the trial of pairs alone, and then that after each move, as far as they succeed.
+func (h hearing) tryChannels(moves []Move) (tried []remedy) {
+	r := h.sampled(channelTrialPositions)
+	pairs, err := guessPairs(h.model.Design, h.model.Training, r)
+	if err != nil {
+		return nil
+	}
+	tried = append(tried, remedy{showing: pairs.showing})
+	for _, move := range moves {
+		t, loss, err := tryChannel(pairs.fit, move == addAngles)
+		if err != nil {
 			break
 		}
-		if t, loss, err := tryChannel(pairs, move == addAngles); err == nil {
-			tried = append(tried, resultOf(loss, t, move))
+		result, err := r.showingOf(loss, t.table.Size())
+		if err != nil {
+			break
 		}
+		tried = append(tried, remedy{[]Move{move}, result})
 	}
-	if hasChannels(h.model.Design) && len(tried) > 1 {
-		tried = tried[1:]
-		tried[0].moves = nil
-	}
-	best = tried[0]
-	for _, more := range tried[1:] {
-		if more.mends(best, h.worstMisfit(), !h.options.Forces) && more.isWorthItsPrice(best) {
-			best = more
-		}
-	}
-	return tried[0], best
+	return tried
 }
 
-func (r remedy) isWorthItsPrice(plain remedy) bool {
-	return chooseRemedy([]remedy{plain, r}, leastHelp, 1).parameters == r.parameters
+// A guess is the table of a first regression, with its showing.
+type guess struct {
+	showing
+	fit    tableFit
+	misses *leastsq.Evaluation
 }
 
-// guessPairs returns the first guess for the nearest design with a plain table, and the share that it explains.
-func guessPairs(d model.Design, record model.Training, r residuals) (tableFit, float64, error) {
+// guessPairs returns the first guess for the nearest design with a plain table.
+func guessPairs(d model.Design, record model.Training, r residuals) (g guess, err error) {
 	m, err := model.New(tabular(d), 0)
 	if err != nil {
-		return tableFit{}, 0, err
+		return g, err
 	}
 	m.Training = record
-	return unrecorded().guess(draft{model: *m}, r)
+	if g.fit, _, err = unrecorded().guess(draft{model: *m}, r); err != nil {
+		return g, err
+	}
+	scored, err := g.fit.score(g.fit.matching())
+	if err != nil {
+		return g, err
+	}
+	g.misses = scored
+	g.showing, err = r.showingOf(scored.Loss/scored.Count, g.fit.table.Size())
+	return g, err
 }
 
 // tryChannel adds one channel to a guess of the pairs, and anneals a sketch of it. It returns the loss too.
@@ -121,12 +137,6 @@ func (h hearing) warnOfMetal(v *Verdict) {
 	d, species := h.model.Design, h.model.Training.Species
 	if has(d, lagrangian.ManyBody) || v.Grade == None {
 		return
-	}
-	isFaint := faintMisfit < h.misfit(h.trained) && v.Misfit <= worthDiagnosing // a trial sees only the training data
-	if isFaint && h.mayEmbed() && v.Advice() == nil {
-		if plain, best := h.tryChannels(false); best.moves != nil {
-			v.blame(diagnosis{plain: plain, remedy: best, assumed: h.motion.traits().name}.ofRemedy())
-		}
 	}
 	isOther := func(s data.Species) bool { return !slices.Contains(metals, s.Type) }
 	switch {

@@ -1,0 +1,315 @@
+package fit
+
+import (
+	"iter"
+	"math"
+	"sync"
+
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
+)
+
+// This file lists the likely causes of a misfit. The search then follows them up.
+
+// A lead is a finding that may explain a misfit.
+type lead struct {
+	Finding
+	grounds grounds
+}
+
+// grounds say what speaks for a lead's moves.
+type grounds int
+
+const (
+	conclusive grounds = iota // a quick trial has shown that they help, or there are none
+	sign                      // the data show a sign of them, which a whole fit must confirm
+	hunch                     // only a whole fit can show that they help
+	refuted                   // a quick trial has shown that they do not
+)
+
+func tryOnHunch(move Move) lead { return lead{Finding{Kind: "refit", Moves: []Move{move}}, hunch} }
+
+const (
+	// Neither the network nor the integrator would leave a clearMisfit.
+	clearMisfit = 0.01
+	// Even a faintMisfit can come from a term that matters elsewhere: a pair law follows a cold metal that closely.
+	faintMisfit = 1e-3
+)
+
+// suspicions has the likeliest first. Each is followed up if the misfit is over its bound.
+var suspicions = []struct {
+	from  float64
+	leads func(inquiry) []lead
+}{
+	{clearMisfit, inquiry.otherLinkage},
+	{clearMisfit, inquiry.slantedCamera},
+	{clearMisfit, inquiry.shearedBox},
+	{faintMisfit, inquiry.cure},
+	{clearMisfit, inquiry.farFrames},
+	{smallMisfit, inquiry.missingLinkage},
+	{faintMisfit, inquiry.otherMotion},
+	{faintMisfit, inquiry.termOfTable},
+	{smallMisfit, inquiry.kicks}, // any apparatus rattles a little
+	{faintMisfit, inquiry.embedding},
+	{clearMisfit, inquiry.otherMasses},
+	{clearMisfit, inquiry.hunches},
+	{clearMisfit, inquiry.termOfNetwork},
+}
+
+// An inquiry looks into one verdict. It makes each trial at most once, and only when that is needed.
+type inquiry struct {
+	hearing
+	verdict Verdict
+	// doubt is the misfit that is to be explained.
+	doubt float64
+	// onlyBeyond says that the law misses only where held-out windows leave its data.
+	onlyBeyond bool
+	workshop   func() workshop
+	tables     func() (plain, best remedy)
+	shown      func() shownMotion
+}
+
+func (h hearing) inquire(v Verdict) inquiry {
+	q := inquiry{hearing: h, verdict: v, doubt: v.Misfit, workshop: sync.OnceValue(h.workshop), shown: sync.OnceValue(h.classify)}
+	positions := trialPositions
+	q.onlyBeyond = v.Misfit > clearMisfit && !v.isOfRandomMotion() && h.missesOnlyBeyond()
+	switch {
+	case v.has("shared_kicks") && !h.motion.traits().inertia: // every trial would take the flow for a force
+		q.doubt = 0
+	case v.isOfRandomMotion(): // the kicks can hide a term from the verdict, and not from a trial
+		q.doubt, positions = max(v.Misfit, clearMisfit), kickedPositions
+	case v.has("noisy_forces"): // and so can that noise
+		q.doubt = max(v.Misfit, clearMisfit)
+	case v.Misfit <= clearMisfit || q.onlyBeyond: // a trial sees only the training data
+		q.doubt = min(h.misfit(h.trained), clearMisfit)
+	}
+	q.tables = sync.OnceValues(func() (plain, best remedy) { return h.choose(h.tryAll(q.workshop().tables(), h.sampled(positions))) })
+	return q
+}
+
+// choose returns the plain trial and the remedy to offer. That is one that halves the trials' error, or else the fit's own misfit.
+func (h hearing) choose(t trials) (plain, best remedy) {
+	if best = t.simplest(1); best.moves == nil {
+		best = t.simplest(h.squaredMisfit(t[0]))
+	}
+	return t[0], best
+}
+
+// squaredMisfit returns the fit's own, as a share of what a trial is measured by. That includes the trial's noise.
+func (h hearing) squaredMisfit(trial remedy) float64 {
+	return math.Pow(h.worstMisfit(), 2) * max(1-trial.left, 0)
+}
+
+func (q inquiry) leads() iter.Seq[lead] {
+	return func(yield func(lead) bool) {
+		for _, s := range suspicions {
+			if q.doubt <= s.from {
+				continue
+			}
+			for _, l := range s.leads(q) {
+				if !yield(l) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// missesOnlyBeyond reports whether the law holds in all windows but those that leave its data.
+func (h hearing) missesOnlyBeyond() bool {
+	inside := sumUpWithout(h.testing, h.testing.untrained)
+	return 0 < inside.count && inside.count < h.heldOut.count && max(h.misfit(h.trained), h.misfit(inside)) <= clearMisfit
+}
+
+// A remedy that leaves under curedShare of the accelerations rules other causes out.
+const curedShare = 0.2
+
+func (q inquiry) cure() []lead {
+	plain, best := q.tables()
+	if best.unexplained() < curedShare && best.beats(plain.showing) {
+		return q.termOfTable()
+	}
+	return nil
+}
+
+// termOfTable offers the best quick trial. Those lack any embedding energy, so beside one they must be conclusive.
+func (q inquiry) termOfTable() []lead {
+	plain, best := q.tables()
+	if hasChannels(q.model.Design) && q.groundsFor(plain, best) != conclusive {
+		return nil
+	}
+	return q.ofTrial(plain, best)
+}
+
+// A gain of over mostOfMisfit times the fit's squared misfit only mimics the error of estimated accelerations.
+const mostOfMisfit = 4
+
+// groundsFor says what a quick trial shows. That error, or noise, can hide a gain. So one that is about the fit's own misfit is a sign.
+func (q inquiry) groundsFor(plain, other remedy) grounds {
+	asFitted := plain.upTo(q.squaredMisfit(plain))
+	switch {
+	case other.moves == nil:
+	case other.beats(plain.showing):
+		return conclusive
+	case other.beats(asFitted) && q.motion.traits().exactPositions:
+		return conclusive
+	case other.beats(asFitted) && plain.left-other.left < mostOfMisfit*asFitted.misfit:
+		return sign
+	}
+	return refuted
+}
+
+func (q inquiry) ofTrial(plain, best remedy) []lead {
+	found := Finding{Kind: "quick_trial", Numbers: numbers{"before": plain.unexplained(), "after": best.unexplained()}, Moves: best.moves}
+	grounds := q.groundsFor(plain, best)
+	switch {
+	case grounds == refuted:
+		return nil
+	case grounds == sign:
+		found.Kind = "refit"
+	case q.verdict.isOfRandomMotion(): // the noise hides by how much the pair force has stood in for what the model lacks
+		found = Finding{Kind: "trial_amid_kicks", Moves: best.moves}
+	}
+	return []lead{{found, grounds}}
+}
+
+// termOfNetwork offers the best of those trials. A network can follow any misfit in few data, so that is only a sign.
+func (q inquiry) termOfNetwork() []lead {
+	variants := q.workshop().networks()
+	if _, isRelative := q.judgeRelative(); len(variants) == 1 || isRelative || q.verdict.isOfRandomMotion() {
+		return nil
+	}
+	if plain, best := q.choose(q.tryAll(variants, q.sampled(trialPositions/2))); q.groundsFor(plain, best) != refuted {
+		return []lead{{Finding{Kind: "refit", Moves: best.moves}, sign}}
+	}
+	return nil
+}
+
+// Pairs change their neighbours between frames that are farTravel apart.
+const farTravel = 0.25
+
+func (q inquiry) farFrames() []lead {
+	if q.verdict.Grade == None && q.data.Travel > farTravel && !q.motion.traits().exactPositions {
+		return []lead{{Finding: Finding{Kind: "far_frames", Numbers: numbers{"travel": q.data.Travel}}}}
+	}
+	return nil
+}
+
+func (q inquiry) shearedBox() []lead {
+	if strain := q.data.Shear(); strain > 0 {
+		return []lead{{Finding: Finding{Kind: "sheared_box", Numbers: numbers{"strain": strain}}}}
+	}
+	return nil
+}
+
+// otherMotion offers any kind but Langevin's that the frames show.
+func (q inquiry) otherMotion() []lead {
+	assumed := q.motion.traits().name
+	if q.doubt <= clearMisfit && assumed != model.Langevin {
+		return nil
+	}
+	switch shown := q.shownMotion(); {
+	case shown == model.Brownian && (q.verdict.Misfit > smallMisfit || assumed.IsRandom()): // its steps pass for Langevin's kicks
+		return []lead{ofMotion("no_inertia", shown)}
+	case (shown == model.Newtonian || shown == model.Thermostat) && q.doubt > clearMisfit:
+		return []lead{ofMotion("other_motion", shown)}
+	}
+	return nil
+}
+
+// kicks offers Langevin's motion. A camera's noise can pass for that, so the terms come first.
+func (q inquiry) kicks() []lead {
+	if q.shownMotion() == model.Langevin {
+		return []lead{ofMotion("other_motion", model.Langevin)}
+	}
+	return nil
+}
+
+// shownMotion is empty unless the frames show another kind than was assumed.
+func (q inquiry) shownMotion() model.Motion {
+	_, isRelative := q.judgeRelative() // a hand that holds the camera gives it kicks
+	if t := q.motion.traits(); t.exactPositions || isRelative || q.shown().motion == t.name {
+		return ""
+	}
+	return q.shown().motion
+}
+
+func ofMotion(kind string, shown model.Motion) lead {
+	return lead{Finding{Kind: kind, Names: names{"motion": string(shown)}, Moves: []Move{assumeMotion(shown)}}, sign}
+}
+
+func (q inquiry) otherMasses() []lead {
+	if q.motion.traits().rollsOut && massesAreOff(q.data) {
+		return []lead{{Finding{Kind: "other_masses", Moves: []Move{learnMasses}}, sign}}
+	}
+	return nil
+}
+
+// Longer windows have windowFactor times the frames.
+const windowFactor = 5
+
+// hunches offers the moves that no quick trial can judge.
+func (q inquiry) hunches() (leads []lead) {
+	d, t, w := q.model.Design, q.motion.traits(), q.workshop()
+	offer := func(move Move, isWorthIt bool) {
+		if isWorthIt {
+			leads = append(leads, tryOnHunch(move))
+		}
+	}
+	// Close passes between charges decide a quick trial.
+	offer(coupleCharge, w.suits(coupleCharge, d))
+	// Masses beside links, and a weak drag, show only in long rollouts.
+	offer(learnMasses, !d.Linkage.IsZero() && w.suits(learnMasses, d))
+	offer(addDrag, t.filmed && w.suits(addDrag, d))
+	// A law of pairs would stand in for a trap that is taken for the camera's motion.
+	_, isRelative := q.judgeRelative()
+	offer(addField("harmonic"), isRelative)
+	// The sign of a thermostat shows only beside a law of pairs.
+	offer(assumeMotion(model.Thermostat), hasChannels(d) && t.rollsOut)
+
+	// Noise that a filter has smoothed looks like motion, and so gets the short windows of clean data.
+	// Unlike misfit, it shrinks beside the force's effect in longer ones.
+	if t.filmed && !q.data.Kinematics.Noisy && q.options.Points == 0 && q.verdict.Grade == Partial && !isRelative {
+		leads = append(leads, lead{Finding{Kind: "filtered_noise", Moves: []Move{usePoints(windowFactor * q.data.Plan.Points)}}, hunch})
+	}
+	return leads
+}
+
+// A network that leaves clearShortfall times a table's squared error is itself the main cause.
+const clearShortfall = 4
+
+// lastResort returns what is left to say if no lead holds.
+func (q inquiry) lastResort() []Finding {
+	d, v, isOfForces := q.model.Design, q.verdict, q.motion.traits().exactPositions
+	kind := "unknown_cause"
+	switch {
+	case q.onlyBeyond:
+		kind = "only_beyond"
+	case q.doubt <= clearMisfit:
+		return nil
+	case q.shortfall > clearShortfall:
+		return []Finding{{Kind: "narrow_network", Numbers: numbers{"shortfall": q.shortfall}}}
+	case d.Linkage.Links != nil && v.Grade != None && d.Pairing.Cutoff == 0: // links take a share of the motion, which flatters the law
+		kind = "real_arms"
+	case !d.Linkage.IsZero() && d.Pairing.Cutoff == 0:
+		kind = "unknown_beside_links"
+	case v.Grade != None && v.Misfit <= smallMisfit:
+		return nil
+	case isOfForces && has(d, lagrangian.Embeds):
+		kind = "few_curves"
+	case isOfForces:
+		kind = "unknown_in_forces"
+	}
+	return []Finding{{Kind: kind}}
+}
+
+// forcesInFiles offers a fit to the files' forces, if a pair law follows those far better than it does the motion.
+func (q inquiry) forcesInFiles(advice []Move) []Finding {
+	if q.doubt <= clearMisfit || q.motion.traits().exactPositions || (advice != nil && !hasKind(advice, "motion")) {
+		return nil
+	}
+	if left := q.shown().forces; left < min(q.verdict.Unexplained/2, hopelessMisfit) {
+		return []Finding{{Kind: "forces_in_files", Numbers: numbers{"unexplained": left}, Moves: []Move{useForces}}}
+	}
+	return nil
+}

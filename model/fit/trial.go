@@ -1,0 +1,229 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/internal/sample"
+	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
+)
+
+// A quick trial regresses the accelerations of a sample of the data on a design's table. It needs no rollout.
+
+// A remedy is moves, with what a quick trial makes of them.
+type remedy struct {
+	moves []Move
+	showing
+}
+
+// unexplained returns the RMS error of the accelerations over their size.
+func (r remedy) unexplained() float64 { return math.Sqrt(r.left) }
+
+func (r remedy) isSimplerThan(other remedy) bool {
+	return cmp.Or(r.boldness()-other.boldness(), r.parameters-other.parameters) < 0
+}
+
+// boldness counts its moves. Links count thrice, since they also suit any circular orbit.
+func (r remedy) boldness() int {
+	if slices.Contains(r.moves, findLinks) {
+		return len(r.moves) + 2
+	}
+	return len(r.moves)
+}
+
+// trialPositions are plenty for a regression on a few dozen numbers. Random kicks need kickedPositions.
+const trialPositions, kickedPositions = 4000, 40_000
+
+// sampled returns about so many positions' windows. They get full trust, since the fit's weights hide what it could not follow.
+func (h hearing) sampled(positions int) residuals {
+	count := max(1, positions/(len(h.training.windows[0].Tracks)*len(h.training.windows[0].Frames)))
+	return residuals{windows: sample.Spread(h.training.windows, count), motion: h.motion, workers: h.options.Workers}
+}
+
+// tryAll returns the trials of the variants that succeed. It gives up if the first does not.
+func (h hearing) tryAll(variants []variant, r residuals) (tried trials) {
+	for _, v := range variants {
+		if result, ok := h.try(v, r); ok {
+			tried = append(tried, result)
+		} else if tried == nil {
+			return trials{{showing: failed}}
+		}
+	}
+	return tried
+}
+
+// trials begin with the plain one, which has no moves.
+type trials []remedy
+
+// An excess of under nearlyAll of the best trial's gain is as good as none.
+const nearlyAll = 0.01
+
+// best returns the least bold of the remedies that gain nearly as much as any.
+func (t trials) best() remedy {
+	priced := sample.Each(t, func(r remedy) float64 { return r.pricedAgainst(t[0].showing) })
+	lowest := floats.MinIdx(priced)
+	best, bound := t[lowest], priced[lowest]+nearlyAll*(t[0].left-priced[lowest])
+	for i, r := range t {
+		if priced[i] <= bound && r.isSimplerThan(best) {
+			best = r
+		}
+	}
+	return best
+}
+
+// simplest returns the remedy with the fewest of the best one's moves that the best does not beat. No
+// more of an error than mostMisfit counts as misfit.
+func (t trials) simplest(mostMisfit float64) remedy {
+	best := t.best()
+	simplest := best
+	for _, r := range t {
+		isPart := !slices.ContainsFunc(r.moves, func(m Move) bool { return !hasKind(best.moves, m.Kind) })
+		if isPart && r.isSimplerThan(simplest) && !best.beats(r.upTo(mostMisfit)) {
+			simplest = r
+		}
+	}
+	return simplest
+}
+
+// try has no embedding energy. Networks that the fit has already stay as they are.
+func (h hearing) try(v variant, r residuals) (remedy, bool) {
+	m, err := h.modelOf(v, r)
+	if err != nil {
+		return remedy{}, false
+	}
+	regress := regressTable
+	if hasNetworks(m.Design) && !hasNetworks(h.model.Design) {
+		regress = regressNetworks
+	}
+	loss, parameters, err := regress(m, r)
+	if err != nil {
+		return remedy{}, false
+	}
+	result, err := r.showingOf(loss, parameters)
+	return remedy{v.moves, result}, err == nil
+}
+
+// regressTable returns the least mean loss of a model's table with no prior, and its size.
+func regressTable(m model.Model, r residuals) (least float64, parameters int, err error) {
+	const stepsForMasses = 8
+	table, err := newTable(m, r.windows, r.workers)
+	if err != nil {
+		return 0, 0, err
+	}
+	e := estimate{residuals: r, law: table, parameters: table.Begin(m.Weights)}
+	o, steps := e.objective(r.matching()), 1
+	o.HoldsLoose = true
+	switch {
+	case has(m.Design, lagrangian.Nonlinear):
+		steps = matchingEpochs
+	case m.Design.Masses.Names != nil:
+		steps = stepsForMasses
+	}
+	enough := leastsq.Tolerance{Relative: matchingGain}
+	if r.motion.traits().random { // no force takes much off the noise
+		enough.Relative = 1e-6
+	}
+	optimizer, least := leastsq.NewGaussNewton(o, enough), math.Inf(1)
+	for step := 0; step <= steps && err == nil; step++ {
+		var loss float64
+		if loss, err = optimizer.Advance(e.parameters); loss > 0 {
+			least = min(least, loss)
+		}
+	}
+	if math.IsInf(least, 1) {
+		return 0, 0, cmp.Or(err, errNoForce)
+	}
+	return least, table.Size(), nil
+}
+
+// regressNetworks is regressTable for a model with new networks. It takes the first stages of a fit, with their prior.
+func regressNetworks(m model.Model, r residuals) (least float64, parameters int, err error) {
+	t, _, err := unrecorded().guess(draft{model: m}, r)
+	if err == nil {
+		t, err = unrecorded().matchNetworks(context.Background(), "trial", t)
+	}
+	if err != nil {
+		return 0, 0, err
+	}
+	scored, err := t.score(t.matching())
+	if err != nil {
+		return 0, 0, err
+	}
+	return scored.Loss / scored.Count, t.table.Size(), nil
+}
+
+// showingOf returns the showing of a regression with a mean loss. It takes all of that for misfit, unless the motion is random.
+func (r residuals) showingOf(loss float64, parameters int) (showing, error) {
+	free, err := r.matching().Score(leastsq.NoForce{}, nil)
+	if err != nil {
+		return showing{}, err
+	}
+	s := showing{left: loss / (free.Loss / free.Count), independent: free.Freedom / r.alikeFrames(), parameters: parameters}
+	if !r.motion.traits().random {
+		s.misfit = s.left
+	}
+	return s, nil
+}
+
+// alikeFrames returns over how many frames the errors of a regression are correlated.
+func (r residuals) alikeFrames() float64 {
+	const smoothedFrames = 5
+	switch t := r.motion.traits(); {
+	case t.rollsOut:
+		return smoothedFrames
+	case t.inertia: // second differences share a step
+		return 2
+	}
+	return 1
+}
+
+// modelOf returns a variant with the fit's own networks, and first guesses of any masses.
+func (h hearing) modelOf(v variant, r residuals) (model.Model, error) {
+	m, err := model.New(v.design, 0)
+	if err != nil {
+		return model.Model{}, err
+	}
+	m.Training = h.model.Training
+	if hasKind(v.moves, "topology") { // the bonded pairs leave the range of V
+		m.Training = m.Design.Describe(leastsq.Trajectories(r.windows, 0), 0)
+	}
+	for _, n := range m.Design.Terms().Networks {
+		for _, fitted := range h.model.Design.Terms().Networks {
+			if fitted.Name == n.Name && fitted.Size() == n.Size() {
+				copy(m.Weights[n.First:], h.model.Weights[fitted.First:][:n.Size()])
+			}
+		}
+	}
+	if m.Design.Masses.Names != nil {
+		return h.withGuessedMasses(*m, r), nil
+	}
+	return *m, nil
+}
+
+// withGuessedMasses takes the fit's own, if the fit has learned any.
+func (h hearing) withGuessedMasses(m model.Model, r residuals) model.Model {
+	masses := &m.Design.Masses
+	if h.model.Design.Masses.Names != nil {
+		masses.Guesses = slices.Clone(masses.Guesses)
+		measured := h.model.Masses()
+		for k, name := range masses.Names {
+			if learned := measured[name].Value; learned != nil {
+				masses.Guesses[k] = *learned
+			}
+		}
+		return m
+	}
+	if h.data.Closed {
+		m = weighByBalance(m, r.windows, false).model
+	}
+	if pulled, ok := weighByPull(m, r.windows, false); ok {
+		return pulled.model
+	}
+	return m
+}
