@@ -1,10 +1,6 @@
 package fit
 
 import (
-	"iter"
-	"math"
-	"sync"
-
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
@@ -48,141 +44,14 @@ var suspicions = []struct {
 	{clearMisfit, inquiry.farFrames},
 	{smallMisfit, inquiry.missingLinkage},
 	{faintMisfit, inquiry.otherMotion},
+	{clearMisfit, inquiry.clearNetwork},
 	{faintMisfit, inquiry.termOfTable},
 	{smallMisfit, inquiry.kicks}, // any apparatus rattles a little
 	{faintMisfit, inquiry.embedding},
 	{clearMisfit, inquiry.otherMasses},
+	{clearMisfit, inquiry.weakTerm},
 	{clearMisfit, inquiry.hunches},
 	{clearMisfit, inquiry.termOfNetwork},
-}
-
-// An inquiry looks into one verdict. It makes each trial at most once, and only when that is needed.
-type inquiry struct {
-	hearing
-	verdict Verdict
-	// doubt is the misfit that is to be explained.
-	doubt float64
-	// onlyBeyond says that the law misses only where held-out windows leave its data.
-	onlyBeyond bool
-	workshop   func() workshop
-	tables     func() (plain, best remedy)
-	shown      func() shownMotion
-}
-
-func (h hearing) inquire(v Verdict) inquiry {
-	q := inquiry{hearing: h, verdict: v, doubt: v.Misfit, workshop: sync.OnceValue(h.workshop), shown: sync.OnceValue(h.classify)}
-	positions := trialPositions
-	q.onlyBeyond = v.Misfit > clearMisfit && !v.isOfRandomMotion() && h.missesOnlyBeyond()
-	switch {
-	case v.has("shared_kicks") && !h.motion.traits().inertia: // every trial would take the flow for a force
-		q.doubt = 0
-	case v.isOfRandomMotion(): // the kicks can hide a term from the verdict, and not from a trial
-		q.doubt, positions = max(v.Misfit, clearMisfit), kickedPositions
-	case v.has("noisy_forces"): // and so can that noise
-		q.doubt = max(v.Misfit, clearMisfit)
-	case v.Misfit <= clearMisfit || q.onlyBeyond: // a trial sees only the training data
-		q.doubt = min(h.misfit(h.trained), clearMisfit)
-	}
-	q.tables = sync.OnceValues(func() (plain, best remedy) { return h.choose(h.tryAll(q.workshop().tables(), h.sampled(positions))) })
-	return q
-}
-
-// choose returns the plain trial and the remedy to offer. That is one that halves the trials' error, or else the fit's own misfit.
-func (h hearing) choose(t trials) (plain, best remedy) {
-	if best = t.simplest(1); best.moves == nil {
-		best = t.simplest(h.squaredMisfit(t[0]))
-	}
-	return t[0], best
-}
-
-// squaredMisfit returns the fit's own, as a share of what a trial is measured by. That includes the trial's noise.
-func (h hearing) squaredMisfit(trial remedy) float64 {
-	return math.Pow(h.worstMisfit(), 2) * max(1-trial.left, 0)
-}
-
-func (q inquiry) leads() iter.Seq[lead] {
-	return func(yield func(lead) bool) {
-		for _, s := range suspicions {
-			if q.doubt <= s.from {
-				continue
-			}
-			for _, l := range s.leads(q) {
-				if !yield(l) {
-					return
-				}
-			}
-		}
-	}
-}
-
-// missesOnlyBeyond reports whether the law holds in all windows but those that leave its data.
-func (h hearing) missesOnlyBeyond() bool {
-	inside := sumUpWithout(h.testing, h.testing.untrained)
-	return 0 < inside.count && inside.count < h.heldOut.count && max(h.misfit(h.trained), h.misfit(inside)) <= clearMisfit
-}
-
-// A remedy that leaves under curedShare of the accelerations rules other causes out.
-const curedShare = 0.2
-
-func (q inquiry) cure() []lead {
-	plain, best := q.tables()
-	if best.unexplained() < curedShare && best.beats(plain.showing) {
-		return q.termOfTable()
-	}
-	return nil
-}
-
-// termOfTable offers the best quick trial. Those lack any embedding energy, so beside one they must be conclusive.
-func (q inquiry) termOfTable() []lead {
-	plain, best := q.tables()
-	if hasChannels(q.model.Design) && q.groundsFor(plain, best) != conclusive {
-		return nil
-	}
-	return q.ofTrial(plain, best)
-}
-
-// A gain of over mostOfMisfit times the fit's squared misfit only mimics the error of estimated accelerations.
-const mostOfMisfit = 4
-
-// groundsFor says what a quick trial shows. That error, or noise, can hide a gain. So one that is about the fit's own misfit is a sign.
-func (q inquiry) groundsFor(plain, other remedy) grounds {
-	asFitted := plain.upTo(q.squaredMisfit(plain))
-	switch {
-	case other.moves == nil:
-	case other.beats(plain.showing):
-		return conclusive
-	case other.beats(asFitted) && q.motion.traits().exactPositions:
-		return conclusive
-	case other.beats(asFitted) && plain.left-other.left < mostOfMisfit*asFitted.misfit:
-		return sign
-	}
-	return refuted
-}
-
-func (q inquiry) ofTrial(plain, best remedy) []lead {
-	found := Finding{Kind: "quick_trial", Numbers: numbers{"before": plain.unexplained(), "after": best.unexplained()}, Moves: best.moves}
-	grounds := q.groundsFor(plain, best)
-	switch {
-	case grounds == refuted:
-		return nil
-	case grounds == sign:
-		found.Kind = "refit"
-	case q.verdict.isOfRandomMotion(): // the noise hides by how much the pair force has stood in for what the model lacks
-		found = Finding{Kind: "trial_amid_kicks", Moves: best.moves}
-	}
-	return []lead{{found, grounds}}
-}
-
-// termOfNetwork offers the best of those trials. A network can follow any misfit in few data, so that is only a sign.
-func (q inquiry) termOfNetwork() []lead {
-	variants := q.workshop().networks()
-	if _, isRelative := q.judgeRelative(); len(variants) == 1 || isRelative || q.verdict.isOfRandomMotion() {
-		return nil
-	}
-	if plain, best := q.choose(q.tryAll(variants, q.sampled(trialPositions/2))); q.groundsFor(plain, best) != refuted {
-		return []lead{{Finding{Kind: "refit", Moves: best.moves}, sign}}
-	}
-	return nil
 }
 
 // Pairs change their neighbours between frames that are farTravel apart.
@@ -258,9 +127,8 @@ func (q inquiry) hunches() (leads []lead) {
 	}
 	// Close passes between charges decide a quick trial.
 	offer(coupleCharge, w.suits(coupleCharge, d))
-	// Masses beside links, and a weak drag, show only in long rollouts.
-	offer(learnMasses, !d.Linkage.IsZero() && w.suits(learnMasses, d))
-	offer(addDrag, t.filmed && w.suits(addDrag, d))
+	// A network takes over a part of any drag, and a trial leaves it as it is.
+	offer(addDrag, hasNetworks(d) && w.suits(addDrag, d))
 	// A law of pairs would stand in for a trap that is taken for the camera's motion.
 	_, isRelative := q.judgeRelative()
 	offer(addField("harmonic"), isRelative)

@@ -130,7 +130,8 @@ func (s searcher) confirm(ctx context.Context, at waypoint, l lead) (_ Finding, 
 	after, err := s.fit(ctx, joined(at.moves, l.Moves))
 	if err == nil && l.grounds == sign && !after.verdict.beats(at.verdict, l.Moves) {
 		for next := range after.inquiry.leads() {
-			if next.grounds != hunch && next.Moves != nil && !hasKind(next.Moves, "motion") { // that would help alone
+			helpsAlone := slices.Contains(next.Moves, assumeMotion(at.inquiry.shownMotion()))
+			if next.grounds != hunch && next.Moves != nil && !helpsAlone {
 				l.Moves = joined(l.Moves, next.Moves)
 				after, err = s.fit(ctx, joined(at.moves, l.Moves))
 			}

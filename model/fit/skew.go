@@ -48,7 +48,7 @@ func (q inquiry) slantedCamera() []lead {
 		m.Training.Distances = m.Design.Describe(leastsq.Trajectories(strained.windows, 0), 0).Distances
 		retrial := h
 		retrial.model = &m
-		result, _ := retrial.try(variant{design: m.Design.Without(lagrangian.Embeds)}, strained)
+		result, _ := retrial.try(variant{design: m.Design.Without(lagrangian.Embeds)}, strained, h.regress)
 		return result
 	}
 	// The squared error is nearly a parabola in each number.

@@ -14,7 +14,7 @@ import (
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
-// A quick trial regresses the accelerations of a sample of the data on a design's table. It needs no rollout.
+// A quick trial fits a table to a sample of the data, with no embedding energy. Most only regress the accelerations.
 
 // A remedy is moves, with what a quick trial makes of them.
 type remedy struct {
@@ -47,9 +47,9 @@ func (h hearing) sampled(positions int) residuals {
 }
 
 // tryAll returns the trials of the variants that succeed. It gives up if the first does not.
-func (h hearing) tryAll(variants []variant, r residuals) (tried trials) {
+func (h hearing) tryAll(variants []variant, r residuals, how method) (tried trials) {
 	for _, v := range variants {
-		if result, ok := h.try(v, r); ok {
+		if result, ok := h.try(v, r, how); ok {
 			tried = append(tried, result)
 		} else if tried == nil {
 			return trials{{showing: failed}}
@@ -91,22 +91,54 @@ func (t trials) simplest(mostMisfit float64) remedy {
 	return simplest
 }
 
-// try has no embedding energy. Networks that the fit has already stay as they are.
-func (h hearing) try(v variant, r residuals) (remedy, bool) {
+// A method is a way to try a model.
+type method func(m model.Model, r residuals) (showing, error)
+
+func (h hearing) try(v variant, r residuals, how method) (remedy, bool) {
 	m, err := h.modelOf(v, r)
 	if err != nil {
 		return remedy{}, false
 	}
+	result, err := how(m, r)
+	return remedy{v.moves, result}, err == nil
+}
+
+// regress leaves any networks that the fit has already as they are.
+func (h hearing) regress(m model.Model, r residuals) (showing, error) {
 	regress := regressTable
 	if hasNetworks(m.Design) && !hasNetworks(h.model.Design) {
 		regress = regressNetworks
 	}
 	loss, parameters, err := regress(m, r)
 	if err != nil {
-		return remedy{}, false
+		return failed, err
 	}
-	result, err := r.showingOf(loss, parameters)
-	return remedy{v.moves, result}, err == nil
+	return r.showingOf(loss, parameters)
+}
+
+// rollOut goes on from a regression to short rollouts. They show a weak term that the noise of estimated accelerations hides.
+func (h hearing) rollOut(m model.Model, r residuals) (showing, error) {
+	horizon := h.data.Plan.Horizons[0]
+	t, _, err := unrecorded().guess(draft{model: m}, r.restarted())
+	if err != nil {
+		return failed, err
+	}
+	t.trust = leastsq.FullTrustIn(t.windows)
+	t, at, err := t.smoothed(t.objective(t.problem(horizon)), t.point())
+	if err != nil {
+		return failed, err
+	}
+	if t, err = unrecorded().improve(context.Background(), roughRound("trial", horizon), t, at.Objective, t.point()); err != nil {
+		return failed, err
+	}
+	fitted, fittedErr := t.score(t.problem(horizon))
+	free, freeErr := r.restarted().freeFlight(horizon)
+	if err := cmp.Or(fittedErr, freeErr); err != nil {
+		return failed, err
+	}
+	s := showing{left: fitted.Loss / free.Loss, independent: fitted.Freedom / r.alikeFrames(), parameters: t.table.Size()}
+	s.misfit = max(s.left-h.noise*h.noise*fitted.Freedom/free.Loss, 0)
+	return s, nil
 }
 
 // regressTable returns the least mean loss of a model's table with no prior, and its size.

@@ -49,6 +49,11 @@ func (w workshop) tables() []variant {
 	return append(all, w.extended(held, findBonds)[len(held):]...)
 }
 
+// singles returns the plain variant, and then those with one weak term more.
+func (w workshop) singles() []variant {
+	return w.extended(w.plain(), addField("uniform"), addField("harmonic"), ownTypes, learnMasses, coupleCharge, addDrag, addPairFriction)
+}
+
 // networks returns the plain variant, and then those with a term that only a network can hold.
 func (w workshop) networks() []variant {
 	return w.extended(w.plain(), addField("network"), learnKinetic, addThreeBody)

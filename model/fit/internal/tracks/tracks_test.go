@@ -87,6 +87,25 @@ func TestMendLeavesCollisionsAndNoiseAlone(t *testing.T) {
 	}
 }
 
+func TestAStepOfOnePixelIsNoJump(t *testing.T) {
+	const pixel = 0.2
+	for jump, want := range map[float64]bool{0: false, 4 * pixel: true} {
+		r := circling(400, 0.01, 0, func(frame int, _ *int32, x *float64) {
+			if frame > 200 {
+				*x += jump
+			}
+		})
+		for _, f := range r.Frames {
+			for i, x := range f.Q {
+				f.Q[i] = pixel * math.Round(x/pixel)
+			}
+		}
+		if _, incidents := Mend(r); (incidents != nil) != want {
+			t.Errorf("a jump of %g gives %v", jump, incidents)
+		}
+	}
+}
+
 func TestMeasure(t *testing.T) {
 	for _, c := range []struct {
 		phase, noise float64

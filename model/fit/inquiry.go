@@ -1,0 +1,77 @@
+package fit
+
+import (
+	"iter"
+	"math"
+	"sync"
+)
+
+// An inquiry looks into one verdict. It makes each trial at most once, and only when that is needed.
+type inquiry struct {
+	hearing
+	verdict Verdict
+	// doubt is the misfit that is to be explained.
+	doubt float64
+	// onlyBeyond says that the law misses only where held-out windows leave its data.
+	onlyBeyond       bool
+	workshop         func() workshop
+	tables, networks func() (plain, best remedy)
+	shown            func() shownMotion
+}
+
+func (h hearing) inquire(v Verdict) inquiry {
+	q := inquiry{hearing: h, verdict: v, doubt: v.Misfit, workshop: sync.OnceValue(h.workshop), shown: sync.OnceValue(h.classify)}
+	positions := trialPositions
+	q.onlyBeyond = v.Misfit > clearMisfit && !v.isOfRandomMotion() && h.missesOnlyBeyond()
+	switch {
+	case v.has("shared_kicks") && !h.motion.traits().inertia: // every trial would take the flow for a force
+		q.doubt = 0
+	case v.isOfRandomMotion(): // the kicks can hide a term from the verdict, and not from a trial
+		q.doubt, positions = max(v.Misfit, clearMisfit), kickedPositions
+	case v.has("noisy_forces"): // and so can that noise
+		q.doubt = max(v.Misfit, clearMisfit)
+	case v.Misfit <= clearMisfit || q.onlyBeyond: // a trial sees only the training data
+		q.doubt = min(h.misfit(h.trained), clearMisfit)
+	}
+	q.tables = sync.OnceValues(func() (plain, best remedy) {
+		return h.choose(h.tryAll(q.workshop().tables(), h.sampled(positions), h.regress))
+	})
+	q.networks = sync.OnceValues(func() (plain, best remedy) {
+		return h.choose(h.tryAll(q.workshop().networks(), h.sampled(trialPositions/2), h.regress))
+	})
+	return q
+}
+
+// choose returns the plain trial and the remedy to offer. That is one that halves the trials' error, or else the fit's own misfit.
+func (h hearing) choose(t trials) (plain, best remedy) {
+	if best = t.simplest(1); best.moves == nil {
+		best = t.simplest(h.squaredMisfit(t[0]))
+	}
+	return t[0], best
+}
+
+// squaredMisfit returns the fit's own, as a share of what a trial is measured by. That includes the trial's noise.
+func (h hearing) squaredMisfit(trial remedy) float64 {
+	return math.Pow(h.worstMisfit(), 2) * max(1-trial.left, 0)
+}
+
+func (q inquiry) leads() iter.Seq[lead] {
+	return func(yield func(lead) bool) {
+		for _, s := range suspicions {
+			if q.doubt <= s.from {
+				continue
+			}
+			for _, l := range s.leads(q) {
+				if !yield(l) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// missesOnlyBeyond reports whether the law holds in all windows but those that leave its data.
+func (h hearing) missesOnlyBeyond() bool {
+	inside := sumUpWithout(h.testing, h.testing.untrained)
+	return 0 < inside.count && inside.count < h.heldOut.count && max(h.misfit(h.trained), h.misfit(inside)) <= clearMisfit
+}
