@@ -1,7 +1,9 @@
 package mclnn_test
 
 import (
+	"io/fs"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -32,5 +34,18 @@ func TestImportsPointDownTheListOfTheManual(t *testing.T) {
 				t.Errorf("%s imports %s", paths[0], imported)
 			}
 		}
+	}
+}
+
+func TestTheLibrarySpellsNoFlag(t *testing.T) {
+	flag := regexp.MustCompile(`(?m)^[^/\n]*"[^"\n]*--[a-z]{2}`)
+	err := filepath.WalkDir("model", func(path string, _ fs.DirEntry, err error) error {
+		if strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go") && flag.MatchString(testkit.ReadFile(t, path)) {
+			t.Errorf("%s does: take the flag from internal/option", path)
+		}
+		return err
+	})
+	if err != nil {
+		t.Error(err)
 	}
 }

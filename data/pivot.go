@@ -19,7 +19,7 @@ func (r *Recording) WithPivot(place [3]float64) *Recording {
 	}
 	extended := r.clone()
 	extended.System = r.System.Subsystem(append(particles, 0))
-	extended.System.Names = append(names, PivotName)
+	extended.System.Names = slices.Concat(names, []string{PivotName})
 	orNil := func(vectors, more []float64) []float64 {
 		if vectors == nil {
 			return nil

@@ -8,6 +8,8 @@ import (
 	"math"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -36,13 +38,13 @@ func (o SimulateOptions) withDefaults(t Training) (SimulateOptions, error) {
 	o.Dt = cmp.Or(o.Dt, t.Interval/float64(steps))
 	switch {
 	case o.Dt == 0 && t.FromForces:
-		return o, fault.Input("the model was fitted to forces, which tell no time step: give one with --dt")
+		return o, fault.Input("the model was fitted to forces, which tell no time step: give one with " + option.Interval)
 	case o.Dt == 0:
-		return o, fault.Input("the model records no time step: give one with --dt")
+		return o, fault.Input("the model records no time step: give one with " + option.Interval)
 	case o.Frames < 1 || o.Stride < 1 || !(o.Dt > 0) || math.IsInf(o.Dt, 1):
 		return o, fault.Input("frames (%d), stride (%d) and dt (%g) must all be positive", o.Frames, o.Stride, o.Dt)
 	case o.Workers < 0 || o.Workers > 4096:
-		return o, fault.Input("--workers must be from 0 to 4096")
+		return o, fault.Input(option.Workers + " must be from 0 to 4096")
 	}
 	return o, nil
 }
@@ -87,7 +89,7 @@ func (m *Model) newDrift(system *data.System) (d Drift) {
 // atFrame adds the frame to an error, and to a divergence its mend.
 func atFrame(frame int, err error) error {
 	if errors.Is(err, data.ErrDiverged) {
-		return fmt.Errorf("frame %d: %w: give a shorter --dt, or check that no two particles start too close",
+		return fmt.Errorf("frame %d: %w: give a shorter "+option.Interval+", or check that no two particles start too close",
 			frame, err)
 	}
 	return fmt.Errorf("frame %d: %w", frame, err)

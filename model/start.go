@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
@@ -70,7 +72,7 @@ func canMove(terms *lagrangian.List, system *data.System, state data.State) erro
 	}
 	if terms.AllPairsInteract() && system.Len() > maxUncutParticles {
 		return fault.Input("%d particles are over the limit of 10,000 for a law without a cutoff: "+
-			"fit one with --cutoff", system.Len())
+			"fit one with "+option.Cutoff, system.Len())
 	}
 	return terms.Accepts(system)
 }

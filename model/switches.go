@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"github.com/mclnn-go/mclnn/internal/expression"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
@@ -133,7 +135,7 @@ func (d Design) Without(features lagrangian.Features) Design {
 // InUnitsOf returns the design with its formulas in the unit of energy of some data.
 func (d Design) InUnitsOf(data Training) (Design, error) {
 	if d.Known.Formula != "" && data.IsPerUnitMass() {
-		return d, errors.New("a known formula is in the files' unit of energy, which needs the masses: give --masses")
+		return d, errors.New("a known formula is in the files' unit of energy, which needs the masses: give " + option.Masses)
 	}
 	if d.Known.Formula != "" && data.Units != "" {
 		d.Known.Unit = 1 / data.EnergyFactor()

@@ -7,35 +7,9 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments"
+	"github.com/mclnn-go/mclnn/internal/option"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
-
-// fitKeys are the config keys that the flags of fit stand for.
-var fitKeys = map[string]string{
-	"auto":           "mclnn.auto",
-	"dt":             "data.interval",
-	"units":          "data.units",
-	"cutoff":         "mclnn.cutoff",
-	"coupling":       "mclnn.coupling",
-	"external":       "mclnn.external",
-	"learn-masses":   "mclnn.learn_masses",
-	"own-types":      "data.own_types",
-	"forces":         "data.forces",
-	"force-column":   "data.force_column",
-	"gradients":      "data.gradients",
-	"energy-weight":  "data.energy_weight",
-	"embedding":      "mclnn.embedding",
-	"angular":        "mclnn.angular",
-	"angular-cutoff": "mclnn.angular_cutoff",
-	"channels":       "mclnn.channels",
-	"pair-friction":  "mclnn.pair_friction",
-	"topology":       "mclnn.topology",
-	"links":          "mclnn.links",
-	"lagrangian":     "mclnn.lagrangian",
-	"known":          "mclnn.known",
-	"motion":         "data.motion",
-	"init":           "mclnn.init",
-}
 
 // textFlags take a formula or a path, which unquoted could be read as a TOML number.
 var textFlags = []string{"lagrangian", "known", "topology", "force-column"}
@@ -89,7 +63,7 @@ func fitCommand() *cobra.Command {
 	readingFlags(command, &reading)
 	forceFlags(command, &reading)
 	return experiment(command, &options, func(cmd *cobra.Command, files []string) (*experiments.Result, error) {
-		for flag, key := range fitKeys {
+		for flag, key := range option.FitKeys {
 			value := flags.Lookup(flag).Value.String()
 			if slices.Contains(textFlags, flag) {
 				value = text.Literal(value)

@@ -39,6 +39,9 @@ func (s showing) upTo(misfit float64) showing {
 	return s
 }
 
+// oneOfTwo returns the showing with the share of its misfit that one of two causes would have.
+func (s showing) oneOfTwo() showing { return s.upTo(s.misfit / 2) }
+
 // isBelow reports whether a fit is better than another by more than chance.
 func (s showing) isBelow(other showing) bool { return s.pricedAgainst(other) < other.left }
 

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/spline"
 	"github.com/mclnn-go/mclnn/model"
@@ -92,7 +94,7 @@ func (s *cutoffSearch) choose() (cutoff float64, how string, err error) {
 	for widenings := 0; found.shortest*scanStep*fadingMargin > s.reach; widenings++ {
 		if widenings == mostWidenings {
 			return 0, "", fmt.Errorf("the force has not ended at a distance of %.3g, as that of charges never does: "+
-				"give --cutoff, to fit the part within that", s.reach)
+				"give "+option.Cutoff+", to fit the part within that", s.reach)
 		}
 		s.reach *= lookAhead
 		found = s.scan()

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -53,7 +55,7 @@ func (p *Problem) vetEnergies(factor float64) (leastsq.Energies, error) {
 		return leastsq.Energies{}, err
 	}
 	survey.Notes = append(survey.Notes, fmt.Sprintf("the energies are fitted too, with an offset for each type and a weight of %g: "+
-		"--energy-weight changes that, and 0 leaves them out", factor))
+		option.EnergyWeight+" changes that, and 0 leaves them out", factor))
 	return weighEnergies(p.data, factor), nil
 }
 
@@ -76,7 +78,7 @@ func (p *Problem) doubtOfEnergies(frames []data.Trajectory, windows []*leastsq.W
 	d, r := p.data.Design, p.residualsOf(windows, p.motion)
 	differs := func(t data.Trajectory) bool { return t.System.Len() != frames[0].System.Len() }
 	if d.Pairing.Cutoff == 0 && slices.ContainsFunc(frames, differs) {
-		return "frames of different sizes can be compared only under a cutoff: give --cutoff", nil
+		return "frames of different sizes can be compared only under a cutoff: give " + option.Cutoff, nil
 	}
 	r.energies = weighEnergies(p.data, 1)
 	ofPairs := func(r residuals) (tableFit, error) {

@@ -147,7 +147,11 @@ func (s solution) uncertainty(trained trial) (float64, error) {
 	if t := s.motion.traits(); !s.isPairForceOpen() && (t.rollsOut || t.random) {
 		return s.model.ForceUncertainty()
 	}
-	covariance, err := s.best.Covariance(s.priorShare())
+	at := s.best
+	if s.motion.traits().random && s.chance > significance { // the model has no pair force, whose band says what the kicks could hide
+		at = at.Without(0, s.table.table.EndOfPairs())
+	}
+	covariance, err := at.Covariance(s.priorShare())
 	if err != nil {
 		return 0, err
 	}

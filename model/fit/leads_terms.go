@@ -24,19 +24,14 @@ func (q inquiry) termOfTable() []lead {
 	return q.ofTrial(plain, best)
 }
 
-// A gain of over mostOfMisfit times the fit's squared misfit only mimics the error of estimated accelerations.
-const mostOfMisfit = 4
-
-// groundsFor says what a quick trial shows. That error, or noise, can hide a gain. So one that is about the fit's own misfit is a sign.
+// groundsFor says what a quick trial shows. The error of estimated accelerations can hide a gain, so a part of the fit's own misfit is a sign.
 func (q inquiry) groundsFor(plain, other remedy) grounds {
 	asFitted := plain.upTo(q.squaredMisfit(plain))
 	switch {
 	case other.moves == nil:
-	case other.beats(plain.showing):
+	case other.beats(plain.showing), other.beats(asFitted) && q.motion.traits().exactPositions:
 		return conclusive
-	case other.beats(asFitted) && q.motion.traits().exactPositions:
-		return conclusive
-	case other.beats(asFitted) && plain.left-other.left < mostOfMisfit*asFitted.misfit:
+	case other.beats(asFitted.oneOfTwo()):
 		return sign
 	}
 	return refuted
@@ -56,13 +51,13 @@ func (q inquiry) ofTrial(plain, best remedy) []lead {
 	return []lead{{found, grounds}}
 }
 
-// weakTerm offers the single move that helps short rollouts most. As that may be one of two, a quarter of their misfit is enough.
+// weakTerm offers the single move that helps short rollouts most.
 func (q inquiry) weakTerm() []lead {
 	if _, isRelative := q.judgeRelative(); !q.motion.traits().filmed || isRelative || has(q.model.Design, lagrangian.Embeds|lagrangian.Networks) {
 		return nil
 	}
 	tried := q.tryAll(q.workshop().singles(), q.sampled(trialPositions), q.rollOut)
-	if plain, best := tried[0], tried.best(); best.moves != nil && best.beats(plain.upTo(plain.misfit/2)) {
+	if plain, best := tried[0], tried.best(); best.moves != nil && best.beats(plain.oneOfTwo()) {
 		return []lead{{Finding{Kind: "refit", Moves: best.moves}, sign}}
 	}
 	return nil

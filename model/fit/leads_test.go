@@ -29,11 +29,9 @@ func TestWhatAQuickTrialShows(t *testing.T) {
 		misfit, before, after float64
 		want                  grounds
 	}{
-		"half of its error":           {0.1, 0.2, 0.099, conclusive},
-		"half of the fit's misfit":    {0.1, 0.2, 0.195, sign},
-		"a little less":               {0.1, 0.2, 0.197, refuted},
-		"nearly four times as much":   {0.1, 0.2, 0.169, sign},
-		"more than the misfit can be": {0.1, 0.2, 0.167, refuted},
+		"half of its error":             {0.1, 0.2, 0.099, conclusive},
+		"a quarter of the fit's misfit": {0.2, 0.2, 0.191, sign},
+		"a little less":                 {0.2, 0.2, 0.193, refuted},
 	} {
 		q := inquiryInto(c.misfit, c.before, c.after)
 		if got := q.groundsFor(q.tables()); got != c.want {

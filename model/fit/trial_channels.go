@@ -17,6 +17,8 @@ const (
 	channelTrialPositions, trialNeighbours = 1000, 18
 	// Its many curves take something off any error. They are no remedy if they leave mostLeftByChannels of the accelerations.
 	mostLeftByChannels = 0.5
+	// A gain of over mostOfMisfit times the fit's squared misfit only mimics the error of estimated accelerations.
+	mostOfMisfit = 4
 )
 
 // mayEmbed reports whether the data are of matter, and the model could have more of an embedding energy than it has.
@@ -44,7 +46,9 @@ func (q inquiry) embedding() []lead {
 	}
 	best := 0
 	for i, more := range tried {
-		if q.groundsFor(tried[best], more) != refuted && more.unexplained() < mostLeftByChannels {
+		grounds, gain := q.groundsFor(tried[best], more), tried[best].left-more.left
+		isLikely := grounds == conclusive || (grounds == sign && q.motion.traits().rollsOut && gain < mostOfMisfit*q.squaredMisfit(more))
+		if isLikely && more.unexplained() < mostLeftByChannels {
 			best = i
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -49,7 +51,7 @@ func (m Source) writeCSV(w io.Writer, _ string, options Options) (string, error)
 }
 
 func noBand(symbol string) error {
-	return fault.Input("the model has no error bars for %s: leave out --band", symbol)
+	return fault.Input("the model has no error bars for %s: leave out "+option.Band, symbol)
 }
 
 // writeCurve tabulates any learned function of one number, in the files' units.
@@ -63,7 +65,7 @@ func (m Source) writeCurve(w io.Writer, options Options) error {
 		low, high = trained.Hull(m.Recorded(c))
 	}
 	if low == high {
-		return fault.Input("the model records no range of data for %s: give --range", c.Symbol)
+		return fault.Input("the model records no range of data for %s: give "+option.Range, c.Symbol)
 	}
 	x := floats.Span(make([]float64, cmp.Or(options.Points, defaultCSVPoints)), low, high)
 	values, slopes, err := m.Tabulate(c, x)
@@ -71,7 +73,7 @@ func (m Source) writeCurve(w io.Writer, options Options) error {
 		return err
 	}
 	if !geometry.Finite(slices.Concat(values, slopes)...) {
-		return fault.Input("%s is not finite over %g:%g: give a --range nearer to the training data", c.Symbol, low, high)
+		return fault.Input("%s is not finite over %g:%g: give a "+option.Range+" nearer to the training data", c.Symbol, low, high)
 	}
 	header, columns := []string{"x", "value", "slope"}, [][]float64{x, values, slopes}
 	if modes := m.Modes(c, x, len(x)/2); options.Band && modes == nil {
@@ -101,7 +103,7 @@ func (m Source) curveNamed(symbol, owner string) (*curve.Learned, error) {
 	first, second, _ := strings.Cut(owner, ":")
 	switch {
 	case symbols == nil:
-		return nil, fault.Input("the model has no learned function of one number: leave --term out")
+		return nil, fault.Input("the model has no learned function of one number: leave " + option.Term + " out")
 	case copies == nil:
 		return nil, fault.Input("the model has no learned function %q of one number: %s", symbol, fault.Choose(symbol, symbols))
 	case len(copies) == 1 && owner == "":
@@ -113,7 +115,7 @@ func (m Source) curveNamed(symbol, owner string) (*curve.Learned, error) {
 	case owners[0] == "":
 		return nil, fault.Input("the model has one %s for all particles: leave the pair out", symbol)
 	}
-	return nil, fault.Input("the model has several %s: give --pair with one of %s", symbol, strings.Join(owners, ", "))
+	return nil, fault.Input("the model has several %s: give "+option.Pair+" with one of %s", symbol, strings.Join(owners, ", "))
 }
 
 func writeColumns(w io.Writer, header []string, columns [][]float64) error {

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/graph"
@@ -103,7 +105,7 @@ func (m Source) Export(path string, options Options) (usage string, err error) {
 	e, known := exporters[options.FormatFor(path)]
 	formats := slices.Sorted(maps.Keys(exporters))
 	if !known && options.Format == "" {
-		return "", fault.Input("%s: the extension names no format: give --format with one of %s",
+		return "", fault.Input("%s: the extension names no format: give "+option.Format+" with one of %s",
 			path, strings.Join(formats, ", "))
 	} else if !known {
 		return "", fault.Input("the format %q is unknown: %s", options.Format, fault.Choose(options.Format, formats))
@@ -143,12 +145,12 @@ func (e exporter) checkTerms(m Source, o Options) error {
 	case o.Term != "" && o.Format != "csv" && (!m.onlyV || !e.pairOnly):
 		return fault.Input("a term can be exported alone as csv, and the term pair also as lammps or onnx")
 	case m.onlyV && m.Potentials == nil:
-		return fault.Input("the model has no learned V between pairs: leave --term out, or name one of its functions")
+		return fault.Input("the model has no learned V between pairs: leave " + option.Term + " out, or name one of its functions")
 	case !e.pairOnly || o.Term != "":
 	case extras != nil:
 		mend := "export python or npz"
 		if m.Potentials != nil {
-			mend += ", or add --term pair for V alone"
+			mend += ", or add " + option.Term + " pair for V alone"
 		}
 		return fault.Input("%s holds only %s, but this model has %s: %s", o.Format, holds, strings.Join(extras, " and "), mend)
 	case m.Pairs == nil && (m.Topology.Bonds == nil && !m.Has(lagrangian.Embeds) || o.Format != "lammps"):
@@ -179,7 +181,7 @@ func (e exporter) checkOptions(m Source, o Options) error {
 		return fault.Input("only a learned function has a band, and this model has none: mclnn explain gives the errors of its constants")
 	case o.Band && m.Training.Bands == nil && m.Training.CurveBands == nil:
 		return fault.Input("this model records no error bars: only a fit that finds a law in files gives them, " +
-			"so run mclnn fit again, or leave out --band")
+			"so run mclnn fit again, or leave out " + option.Band)
 	case hasRange && !(low < high && geometry.Finite(low, high) && (low > 0 || o.NamesFunction())):
 		return fault.Input("the range %g:%g must rise from above 0, as in 0.5:2", low, high)
 	case o.Points != 0 && (o.Points < 2 || o.Points > maxPoints):
@@ -210,7 +212,7 @@ func (m Source) kindOf(pair string) (int, error) {
 	for kind := range m.Pairing.Kinds() {
 		names = append(names, m.Pairing.Name(kind))
 	}
-	return 0, fault.Input("the model has a potential for each pair of types: give --pair with one of %s",
+	return 0, fault.Input("the model has a potential for each pair of types: give "+option.Pair+" with one of %s",
 		strings.Join(names, ", "))
 }
 
@@ -247,7 +249,7 @@ func (m Source) smoothPairEnergy(kind int) trained.Function {
 type table struct{ r, energy, force []float64 }
 
 func noTrainingRange() error {
-	return fault.Input("the model has no training range for this pair: give --range")
+	return fault.Input("the model has no training range for this pair: give " + option.Range)
 }
 
 func (m Source) tabulate(kind int, low, high float64, points int) (t table, err error) {
@@ -261,7 +263,7 @@ func (m Source) tabulate(kind int, low, high float64, points int) (t table, err 
 		return t, err
 	}
 	if !geometry.Finite(t.energy...) || !geometry.Finite(t.force...) {
-		return t, fault.Input("the law is not finite over %g:%g: give a --range nearer to the training data", low, high)
+		return t, fault.Input("the law is not finite over %g:%g: give a "+option.Range+" nearer to the training data", low, high)
 	}
 	return t, nil
 }

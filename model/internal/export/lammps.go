@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -33,10 +35,10 @@ func (m Source) writeLAMMPS(w io.Writer, path string, options Options) (string, 
 		return "", err
 	}
 	if err := m.checkTrainedAmong(types); err != nil && options.Pair == "" {
-		return "", fmt.Errorf("%w, or export only the others, with --types or --pair", err)
+		return "", fmt.Errorf("%w, or export only the others, with "+option.Types+" or "+option.Pair, err)
 	}
 	if m.Training.IsPerUnitMass() {
-		return "", fault.Input("the model was fitted with no masses, so its energies have no unit for LAMMPS: fit it again with --masses")
+		return "", fault.Input("the model was fitted with no masses, so its energies have no unit for LAMMPS: fit it again with " + option.Masses)
 	}
 	if m.Has(lagrangian.Embeds) && options.Term == "" {
 		return m.writeEmbedding(w, path, types, options)
@@ -129,7 +131,7 @@ func (m Source) lammpsInput(file string, types []atomType, sections []section, i
 	m.describeAtoms(line, types)
 	if slices.ContainsFunc(sections, func(s section) bool { return s.span[1] < m.Pairing.Reach() }) {
 		line("# The force goes on past the last number of a pair_coeff, but LAMMPS drops pairs there: " +
-			"--range moves that.")
+			option.Range + " moves that.")
 	}
 	line("pair_style table spline %d", internalPoints)
 	for i, s := range sections {
@@ -158,7 +160,7 @@ func (m Source) describeAtoms(line func(format string, args ...any), types []ato
 	case t.FromForces:
 		line("# Energies are in the unit of the data's forces, times that of their lengths.")
 	default:
-		line("# Energies are in the data's mass × length² / time². For units metal or real, fit with --units.")
+		line("# Energies are in the data's mass × length² / time². For units metal or real, fit with " + option.Units + ".")
 	}
 	if m.Facts().Relative && m.knowsMasses() {
 		line("# The data had no masses, so the table holds only with those below.")
@@ -221,7 +223,7 @@ func (m Source) sections(types []atomType, pair string) (sections []section, err
 		}
 	}
 	if sections == nil {
-		return nil, fault.Input("--types lacks a type of the pair %s: add it", pair)
+		return nil, fault.Input(option.Types+" lacks a type of the pair %s: add it", pair)
 	}
 	return sections, nil
 }

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -111,7 +113,7 @@ func (m Source) resolve(sections []section, givenRows int) (resolution, error) {
 	}
 	if givenRows != 0 && needed.rows != givenRows {
 		return needed, fault.Input("with %d points LAMMPS's force would be over 0.1%% off the model's: "+
-			"give --points %d or more, or leave it out", givenRows, needed.rows)
+			"give "+option.Points+" %d or more, or leave it out", givenRows, needed.rows)
 	}
 	return needed, nil
 }
@@ -200,6 +202,6 @@ func (c *tableCheck) tooWide(relative, r float64) error {
 		pair = fmt.Sprintf(" between atom types %s", c.atoms)
 	}
 	return fault.Input("LAMMPS cannot hold this law from %.3g to %.3g: it interpolates evenly in r², so its force%s "+
-		"would be off by %.2g%% at r = %.3g, however fine the table: give a narrower --range, or leave that out",
+		"would be off by %.2g%% at r = %.3g, however fine the table: give a narrower "+option.Range+", or leave that out",
 		c.span[0], c.span[1], pair, 100*relative, r)
 }

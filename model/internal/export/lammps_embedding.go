@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/graph"
@@ -108,9 +110,9 @@ func (x embeddingExport) chooseStyle(options Options) (string, error) {
 	}
 	switch {
 	case options.Range != [2]float64{} || options.Points != 0 || options.Pair != "":
-		return "", fault.Input("a range, points and a pair apply only to a table of V(r): leave them out, or add --term pair")
+		return "", fault.Input("a range, points and a pair apply only to a table of V(r): leave them out, or add " + option.Term + " pair")
 	case x.Pairing.Cutoff == 0:
-		return "", fault.Input("LAMMPS needs a cutoff for an embedding energy, and this model has none: fit it with --cutoff")
+		return "", fault.Input("LAMMPS needs a cutoff for an embedding energy, and this model has none: fit it with " + option.Cutoff)
 	case slices.Contains(x.embeddingEnds(), curve.Ends{}):
 		return "", fault.Input("LAMMPS needs the range of the densities, which this model lacks: train it with mclnn.continuation")
 	case !x.Embedding.Angular && !slices.ContainsFunc(x.embeddingEnds(), isNegative):

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
 )
@@ -85,18 +87,19 @@ func typesNamed(wanted, species []data.Species) (types []atomType, err error) {
 		case w.Type == noType || (w.Type == "" && names != nil):
 			types = append(types, atomType{isUnused: true})
 		case names == nil:
-			return nil, fault.Input("the model's data had no types: leave --types out")
+			return nil, fault.Input("the model's data had no types: leave " + option.Types + " out")
 		case len(matches) == 0:
 			return nil, fault.Input("the model has no type %q: %s, or %s for an atom type that is not used",
 				w.Type, fault.Choose(w.Type, names), noType)
 		case len(matches) > 1:
-			return nil, fault.Input("the particles of type %s have several masses, and so need several atom types: leave --types out", w.Type)
+			return nil, fault.Input("the particles of type %s have several masses, and so need several atom types: "+
+				"leave "+option.Types+" out", w.Type)
 		default:
 			types = append(types, atomType{Species: matches[0]})
 		}
 	}
 	if !slices.ContainsFunc(types, func(t atomType) bool { return !t.isUnused }) {
-		return nil, fault.Input("--types names none of the model's types: give some of %s", strings.Join(names, ", "))
+		return nil, fault.Input(option.Types+" names none of the model's types: give some of %s", strings.Join(names, ", "))
 	}
 	return types, nil
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
@@ -111,10 +113,10 @@ func (l *List) checkSize(system *data.System) error {
 			"so it cannot run %d: use the run's MCLNN model", l.Particles, n)
 	case l.Pairing.Bonds != nil && isOtherSize:
 		return fault.Input("the model's bonds are between %d particles, not %d: "+
-			"give those of another system with --bonds, or in a config", l.Particles, n)
+			"give those of another system with "+option.Bonds+", or in a config", l.Particles, n)
 	case !l.Linkage.IsZero() && isOtherSize:
 		return fault.Input("the model's links and pins are those of %d particles, not %d: "+
-			"give those of another system with --links and --fixed, or in a config", l.Particles, n)
+			"give those of another system with "+option.Links+" and "+option.Fixed+", or in a config", l.Particles, n)
 	}
 	for _, t := range l.That(func(t Traits) bool { return l.AllPairsInteract() && t.MaxParticles > 0 && n > t.MaxParticles }) {
 		return fault.Input("%d particles are over the limit of %d for a model with %s and no cutoff: give one",
@@ -138,11 +140,11 @@ func (l *List) checkSystem(system *data.System) error {
 	case l.UnitMasses && slices.ContainsFunc(system.Masses, func(m float64) bool { return m != 1 }):
 		return fault.Input("the Lagrangian's kinetic energy is for masses of 1, but these particles have others: write m*v2/2")
 	case l.Bonds != nil && l.Topology.Bonds == nil:
-		return fault.Input("the Lagrangian sums over bonds, but there are none: give --topology, or mclnn.bonds")
+		return fault.Input("the Lagrangian sums over bonds, but there are none: give " + option.Topology + ", or mclnn.bonds")
 	case l.Bonds == nil && l.Topology.Bonds != nil:
 		return fault.Input("the topology has bonds, but the Lagrangian has no energy for them: add one, as in - bonds(B(r))")
 	case l.Angles != nil && l.Topology.Angles == nil:
-		return fault.Input("the Lagrangian sums over angles, but there are none: give a --topology that has some")
+		return fault.Input("the Lagrangian sums over angles, but there are none: give a " + option.Topology + " that has some")
 	case l.Field != nil && l.Field.lacksTypeIn(system, l.Linkage.Fixed) != "":
 		return fault.Input("the model has a field for each of the types %s, but particle %s is of none: add a type column",
 			strings.Join(l.Field.Types, ", "), l.Field.lacksTypeIn(system, l.Linkage.Fixed))

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -97,7 +99,7 @@ func (o *Observed) crossing() string {
 		}
 		if name := o.nameOf(first.Tracks[i]); ahead && behind {
 			return fmt.Sprintf("particles %s and %s pass through each other. If the file has displacements from rest, "+
-				"give each place of rest, as in --set 'data.offsets={%q = 10}'", o.nameOf(first.Tracks[i-1]), name, name)
+				"give each place of rest, as in "+option.Set+" 'data.offsets={%q = 10}'", o.nameOf(first.Tracks[i-1]), name, name)
 		}
 	}
 	return ""

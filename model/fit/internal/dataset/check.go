@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
@@ -102,7 +104,7 @@ func checkRecordings(recordings []*data.Recording, copesWith func(error) bool, m
 		}
 	}
 	if len(withMasses) == 2 {
-		return fault.Input("%s has masses and %s has none: add them there, or give --masses",
+		return fault.Input("%s has masses and %s has none: add them there, or give "+option.Masses,
 			withMasses[true], withMasses[false])
 	}
 	return nil
@@ -140,10 +142,10 @@ func whyTooFewFrames(recordings []*data.Recording, usable int) error {
 	need := fmt.Sprintf("too few frames: %d are usable, but a fit needs %d", usable, minFrames)
 	switch {
 	case slices.ContainsFunc(recordings, (*data.Recording).HasForces):
-		return fmt.Errorf("%s. The frames have forces, and need not be related for a fit to those: add --forces", need)
+		return fmt.Errorf("%s. The frames have forces, and need not be related for a fit to those: add "+option.Forces, need)
 	case paired == 0:
 		return errors.New("no frame holds two particles, so there is no pair to learn from: " +
-			"for one particle in a field add --external harmonic, or give the other particles' files too, " +
+			"for one particle in a field add " + option.External + " harmonic, or give the other particles' files too, " +
 			"or check with mclnn inspect that the columns are read as meant")
 	case longest == 1 && len(recordings) > 1:
 		return fmt.Errorf("the %d frames are unrelated, since their particles or times do not follow on: "+

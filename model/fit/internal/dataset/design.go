@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"gonum.org/v1/gonum/spatial/r3"
 	"gonum.org/v1/gonum/stat"
 
@@ -69,7 +71,7 @@ func (o *Observed) design(sample []*leastsq.Window, f *facts) error {
 		d.Pairing.Cutoff = firstCutoff(sample)
 		o.CutoffIsOpen = d.Pairing.Cutoff > 0
 		if !o.CutoffIsOpen && f.particles > maxUncutParticles {
-			return fmt.Errorf("%d particles are over the limit of %d for a fit with all pairs: give --cutoff",
+			return fmt.Errorf("%d particles are over the limit of %d for a fit with all pairs: give "+option.Cutoff,
 				f.particles, maxUncutParticles)
 		}
 	}
@@ -232,11 +234,11 @@ func (o *Observed) distanceRange() (low, high float64, err error) {
 	case high > 0:
 	case o.Design.Terms().Has(lagrangian.Rubs) && o.Design.Pairing.Cutoff == 0:
 		return 0, 0, errors.New("no two particles interact, so there is no pair to have friction: " +
-			"in place of --pair-friction, try --set mclnn.friction=true")
+			"in place of " + option.PairFriction + ", try " + option.Set + " mclnn.friction=true")
 	case o.Design.Terms().Has(lagrangian.FromOutside) || !o.Design.Linkage.IsZero():
 		low, high = o.External.Length/2, o.External.Length
 	case o.Design.Particles == 1:
-		return 0, 0, errors.New("no frame holds two particles: for one particle in a field, add --external harmonic")
+		return 0, 0, errors.New("no frame holds two particles: for one particle in a field, add " + option.External + " harmonic")
 	default:
 		return 0, 0, fmt.Errorf("no two particles come within the cutoff %g: "+
 			"raise it, and check that it is in the file's units", o.Design.Pairing.Cutoff)

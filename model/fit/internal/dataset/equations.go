@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -49,7 +51,8 @@ func (o *Observed) cutForForces() error {
 	stretches := f.stretches(o.sources)
 	if stretches == nil {
 		return errors.New("no frame has forces: a dump needs the columns fx fy fz, an XYZ file forces:R:3 among its " +
-			"Properties, an npz file an array named forces, and CP2K's positions their NAME-frc-1.xyz. For a fit to the motion, leave out --forces")
+			"Properties, an npz file an array named forces, and CP2K's positions their NAME-frc-1.xyz. " +
+			"For a fit to the motion, leave out " + option.Forces)
 	}
 	for _, r := range o.recordings {
 		if slices.ContainsFunc(r.Frames, func(f data.Frame) bool { return f.Forces == nil }) {
@@ -95,7 +98,7 @@ func (o *Observed) cutForDifferences(inertia bool) error {
 		return fmt.Errorf("too few frames: %s motion needs runs of %d or more that are evenly spaced in time: "+
 			"record for longer, at a steady rate", o.Survey.Motion, 2*leastsq.Margin+1)
 	case o.Plan.Barostat && o.options.Design.Terms().Has(lagrangian.FromOutside):
-		return errors.New("a box that changes hides a field from outside: leave out --external")
+		return errors.New("a box that changes hides a field from outside: leave out " + option.External)
 	}
 	o.setSpikesAside()
 	o.surveyViews(&o.options.Design.Pairing.Cutoff, f.axes)
@@ -272,7 +275,7 @@ func (o *Observed) makeWindows(f *framer, stretches []stretch, known facts) erro
 	o.Plan.Windows = cmp.Or(o.options.Windows, max(int(frames)/o.Plan.Points, wantedWindows))
 	windows, equations := f.windows(thin(o, pieces(stretches, points, known.particles)))
 	if len(windows) < 2 && o.largest().view.IsOpen() {
-		return fmt.Errorf("too few particles are the cutoff of %.4g inside the view: lower --cutoff", f.reach)
+		return fmt.Errorf("too few particles are the cutoff of %.4g inside the view: lower "+option.Cutoff, f.reach)
 	} else if len(windows) < 2 {
 		return errors.New("too few particles last through enough frames for one window to train and one to validate: " +
 			"record for longer, or link the tracks across their gaps")

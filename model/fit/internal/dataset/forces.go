@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -90,7 +92,7 @@ func (o *Observed) checkForceUnit() error {
 		o.Survey.note("the forces are %.4g times mass × acceleration. The law is in their unit, and simulate converts it", 1/shown.Ratio)
 	default:
 		return fmt.Errorf("in %s units the forces would be %.4g times mass × acceleration: "+
-			"correct --units, --dt or the masses. Forces in eV/Å are in metal units, whose times are in picoseconds",
+			"correct "+option.Units+", "+option.Interval+" or the masses. Forces in eV/Å are in metal units, whose times are in picoseconds",
 			t.Units, expected/shown.Ratio)
 	}
 	t.Interval, t.Steps = witness.Interval, cmp.Or(o.Plan.Stride, int(math.Ceil(shown.Phase/firstStep)))
@@ -98,7 +100,7 @@ func (o *Observed) checkForceUnit() error {
 }
 
 // TurnGradients is the mend for forces that have the wrong sign.
-const TurnGradients = "If the file holds the energy's gradients in place of forces, add --gradients, which turns their sign"
+const TurnGradients = "If the file holds the energy's gradients in place of forces, add " + option.Gradients + ", which turns their sign"
 
 // inertia returns the first recording whose motion shows its forces, if any. It refuses others that show them in another unit.
 func (o *Observed) inertia() (witness *data.Recording, shown data.Inertia, err error) {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/rigid"
@@ -94,7 +96,7 @@ func (how reading) observe(recordings []*data.Recording, options Options) (*Obse
 		mayLackMass := !how.inertia || options.Design.Terms().Pairing.MassCoupled || options.IsLinked() // a pivot needs none
 		if !mayLackMass && slices.Min(masses) == fault.NegligibleMass*slices.Max(masses) {
 			return nil, fault.Input("%s: a body with no mass can feel only a force in proportion to that: "+
-				"add --coupling mass, or give it a mass", r.Path)
+				"add "+option.Coupling+" mass, or give it a mass", r.Path)
 		}
 		o.add(r, how)
 	}

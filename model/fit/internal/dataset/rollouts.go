@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mclnn-go/mclnn/internal/option"
+
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model/fit/internal/tracks"
@@ -34,7 +36,7 @@ func (o *Observed) cutForRollouts() error {
 	}
 	velocities := tracks.CompareVelocities(surveyed, o.Kinematics)
 	if doubt := velocities.Doubt(); velocities.AreScaled() && o.recordings[0].Format == "LAMMPS dump" { // it has one unit of time
-		return fmt.Errorf("%s, so the frames are %.4g apart: give that as --dt, which is not the simulation's timestep",
+		return fmt.Errorf("%s, so the frames are %.4g apart: give that as "+option.Interval+", which is not the simulation's timestep",
 			doubt, o.Survey.Interval*velocities.Factor)
 	} else if doubt != "" {
 		o.Survey.warn("%s, so they are not used: %s", doubt, checkUnits)
