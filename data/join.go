@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -216,6 +217,10 @@ func (r *Recording) express(wanted Units) error {
 		r.forcesDoubt = parse.Errorf(r.Path, 0, "its forces cannot be converted with its other units, since they have no "+
 			"unit of their own: name the energy's, as in --units energy=J")
 	}
+	if r.System.Columns != nil && factors != (conversion{1, 1, 1, 1}) {
+		r.note("the columns %s have no known unit to convert, and are not used", strings.Join(r.System.ColumnNames(), ", "))
+		r.System.Columns = nil
+	}
 	r.convert(factors)
 	r.Units = wanted
 	return nil
@@ -236,7 +241,7 @@ func (r *Recording) convert(by conversion) {
 		f.Q, f.V, f.Forces = scaled(f.Q, length), scaled(f.V, length/time), scaled(f.Forces, energy/length)
 		f.Box = f.Box.scaled(length)
 		if r.Interval > 0 {
-			f.Time *= time
+			f.Time, f.T = f.Time*time, f.T*time
 		}
 		if f.Energy != nil {
 			f.Energy = new(*f.Energy * energy)

@@ -25,6 +25,8 @@ type Law struct {
 	Field, Trap [3]float64
 	// Linkage holds particles by rigid links and pins. It does not go with a LightSpeed.
 	Linkage Linkage
+	// Equations, if set, stand in place of all the other fields.
+	Equations Equations
 }
 
 // FieldPotential returns the energy that a unit mass at q has from the Field and the Trap.
@@ -149,6 +151,9 @@ func (l *Law) addTripleForces(f, q []float64, space *geometry.Space) (total floa
 
 // Accelerations returns the particles' accelerations in the given state. They are NaN if the Linkage cannot hold it.
 func (l *Law) Accelerations(system *System, state State) []float64 {
+	if l.Equations != nil {
+		return l.Equations.Accelerations(system, state)
+	}
 	space := system.Box.space()
 	a := make([]float64, len(state.Q))
 	l.pairsIn(system).add(a, state.Q)

@@ -44,7 +44,7 @@ func TestADoublePendulumFollowsItsEquationsInAngles(t *testing.T) {
 	q1, v1, a1 := arm(l1, a, wa, first)
 	q2, v2, a2 := arm(l2, b, wb, second)
 	law, system := hanging([2]string{"0", "1"}, [2]string{"2", "1"}), &System{Masses: []float64{5, m1, m2}}
-	testkit.Close(t, "accelerations", law.Accelerations(system, State{chain(q1, q2), chain(v1, v2)}), chain(a1, a2), 1e-12)
+	testkit.Close(t, "accelerations", law.Accelerations(system, State{Q: chain(q1, q2), V: chain(v1, v2)}), chain(a1, a2), 1e-12)
 }
 
 func TestBadLinkagesAreRefused(t *testing.T) {
@@ -56,7 +56,7 @@ func TestBadLinkagesAreRefused(t *testing.T) {
 		`no particle "2"`:         {Links: [][2]string{{"0", "2"}}},
 	} {
 		law := Law{Potentials: []Potential{Spring{Power: 2}}, Linkage: l}
-		_, err := law.Start(&System{Masses: []float64{1, 1}}, State{[]float64{0, 0, 0, 1, 0, 0}, make([]float64, 6)}, 0.1)
+		_, err := law.Start(&System{Masses: []float64{1, 1}}, State{Q: []float64{0, 0, 0, 1, 0, 0}, V: make([]float64, 6)}, 0.1)
 		testkit.BadInput(t, err, want)
 	}
 }

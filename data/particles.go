@@ -29,7 +29,7 @@ func (r *Recording) setParticles(particles []parse.Particle, given map[string]fl
 		r.massesDoubt = parse.Errorf(r.Path, 0, "every element is C, which LAMMPS writes unless dump_modify element says "+
 			"otherwise, so the masses are unknown: give them with --masses, as in --masses %s=12.011 for carbon", particles[0].Type)
 	}
-	s := &System{Types: r.types(particles), Charges: chargesOf(particles)}
+	s := &System{Types: r.types(particles), Charges: chargesOf(particles), Columns: parse.SteadyColumns(particles)}
 	r.System = s
 	fromElements := false
 	for i, p := range particles {

@@ -8,7 +8,7 @@ func InPieces(trajectories []Trajectory, frames int) (pieces []Trajectory) {
 		length := min(frames, len(t.Frames))
 		for piece := range slices.Chunk(t.Frames, length) {
 			if len(piece) == length {
-				pieces = append(pieces, Trajectory{System: t.System, Interval: t.Interval, Frames: piece})
+				pieces = append(pieces, Trajectory{System: t.System, Time: piece[0].T, Interval: t.Interval, Frames: piece})
 			}
 		}
 	}

@@ -239,7 +239,7 @@ func (r *Recording) setTimes(run timing.Run, isGiven bool) {
 		if !run.Follows[i] {
 			step++
 		}
-		frame := Frame{Time: run.Times[i], Present: f.Present, State: State{f.Q, f.V}, Forces: f.F, Energy: f.Energy, step: step}
+		frame := Frame{Time: run.Times[i], Present: f.Present, State: State{Q: f.Q, V: f.V, T: run.Times[i]}, Forces: f.F, Energy: f.Energy, step: step}
 		r.Frames = append(r.Frames, frame)
 	}
 	if i := run.Uneven; i > 0 {

@@ -169,8 +169,12 @@ func TestSegmentsSplitAtGapsAndUnwrap(t *testing.T) {
 }
 
 func TestWrittenFilesReadBack(t *testing.T) {
-	system := &System{[]float64{1, 2.5}, []string{"=1+1", "Na"}, []string{"0", "1"}, Box{[3][3]float64{{5, 0, 0}, {1, 5, 0}, {0, 0, 5}}, [3]bool{true, false, true}}, []float64{-1, 0.5}}
+	system := &System{
+		Masses: []float64{1, 2.5}, Types: []string{"=1+1", "Na"}, Names: []string{"0", "1"}, Charges: []float64{-1, 0.5},
+		Box: Box{[3][3]float64{{5, 0, 0}, {1, 5, 0}, {0, 0, 5}}, [3]bool{true, false, true}},
+	}
 	state := State{Q: []float64{0.1, 1.0 / 3, -2e-9, 4, 5, 6}, V: []float64{-1, 2, 3, 4e20, 5, 6}}
+	system.Columns, state.T = map[string][]float64{"radius": {0.25, 0.5}}, 0.5
 	for _, name := range []string{"a.csv", "a.CSV.gz", "a.xyz", "a.npz"} {
 		path := filepath.Join(t.TempDir(), name)
 		testkit.Must(0, Write(path, system, 2, func(emit Emit) error { return emit(testkit.Must(0.5, emit(0, state)), state) }))
@@ -211,7 +215,7 @@ func TestOtherPeoplesFiles(t *testing.T) {
 // FuzzRead takes every parser through to what a fit would use.
 func FuzzRead(f *testing.F) {
 	archive := filepath.Join(f.TempDir(), "a.npz")
-	testkit.Must(0, Write(archive, &System{Masses: []float64{1}, Types: []string{"A"}}, 1, func(emit Emit) error { return emit(0, State{make([]float64, 3), make([]float64, 3)}) }))
+	testkit.Must(0, Write(archive, &System{Masses: []float64{1}, Types: []string{"A"}}, 1, func(emit Emit) error { return emit(0, State{Q: make([]float64, 3), V: make([]float64, 3)}) }))
 	for _, seed := range []string{
 		cleanCSV, "frame;track_id;position_x;position_y\n;;(um);(um)\n0;1;1,5;2\n", dumpFrame(0, 10) + dumpFrame(5, 10), string(testkit.Must(os.ReadFile(archive))),
 		"#multi:\n,A,,B,\nt,x,y,x,y\n0,1,2,3,4\n1,2,3,4,5\n", "t,x1,vx1,x2,vx2,m1,m2\n0,1,2,3,4,5,6\n",

@@ -87,6 +87,7 @@ func (t Trajectory) Recording() *Recording {
 	}
 	for k, state := range t.Frames {
 		time := t.Time + float64(k)*t.Interval
+		state.T = time
 		r.Frames = append(r.Frames, Frame{Time: time, Present: everyone, State: state, Box: t.System.Box, step: k})
 		if k < len(t.Forces) {
 			r.Frames[k].Forces = t.Forces[k]

@@ -103,7 +103,7 @@ func (r *Recording) trajectory(frames []Frame, present []int32, system *System) 
 	space := system.Box.space()
 	hasVelocities := !slices.ContainsFunc(frames, func(f Frame) bool { return f.V == nil })
 	for k, f := range frames {
-		state := State{Q: make([]float64, 3*len(present))}
+		state := State{Q: make([]float64, 3*len(present)), T: f.Time}
 		for i, from := 0, 0; i < len(present); i++ {
 			for f.Present[from] != present[i] {
 				from++

@@ -19,6 +19,8 @@ type System struct {
 	Names   []string // one a particle, or nil to number them from 0
 	Box     Box
 	Charges []float64 // one a particle, or nil
+	// Columns has any other numbers of each particle, such as a radius, by their names.
+	Columns map[string][]float64
 }
 
 // A Box is a simulation cell. The zero Box is open space.
@@ -30,6 +32,8 @@ type Box struct {
 // A State is the positions Q and velocities V of a system at one time.
 type State struct {
 	Q, V []float64
+	// T is that time. Only a law that changes with time reads it.
+	T float64
 }
 
 // A Trajectory is a system's states at evenly spaced times.
@@ -123,7 +127,7 @@ func (s *System) Check(state State) error {
 }
 
 // Clone returns a copy that shares no memory with s.
-func (s State) Clone() State { return State{slices.Clone(s.Q), slices.Clone(s.V)} }
+func (s State) Clone() State { return State{Q: slices.Clone(s.Q), V: slices.Clone(s.V), T: s.T} }
 
 // Slice returns the frames from up to but not including to. They are shared.
 func (t Trajectory) Slice(from, to int) Trajectory {
@@ -184,8 +188,21 @@ func (s *System) Subsystem(particles []int32) *System {
 		Names:   pick(s.Names, particles),
 		Box:     s.Box,
 		Charges: pick(s.Charges, particles),
+		Columns: s.ColumnsOf(particles),
 	}
 }
+
+// ColumnsOf returns the Columns of some particles.
+func (s *System) ColumnsOf(particles []int32) map[string][]float64 {
+	columns := maps.Clone(s.Columns)
+	for name, values := range columns {
+		columns[name] = pick(values, particles)
+	}
+	return columns
+}
+
+// ColumnNames lists those of the Columns, by the alphabet.
+func (s *System) ColumnNames() []string { return slices.Sorted(maps.Keys(s.Columns)) }
 
 // pick returns the values at the indices, or nil if values is nil.
 func pick[T any](values []T, indices []int32) (picked []T) {

@@ -11,34 +11,40 @@ import (
 	"github.com/mclnn-go/mclnn/internal/fault"
 )
 
-// A Topology lists the bonds and angles of molecules, by the names of their particles.
+// A Topology lists the bonds, angles and dihedrals of molecules, by the names of their particles.
 type Topology struct {
-	Bonds  []Bonded `json:"bonds,omitempty"`
-	Angles []Bonded `json:"angles,omitempty"`
+	Bonds     []Bonded `json:"bonds,omitempty"`
+	Angles    []Bonded `json:"angles,omitempty"`
+	Dihedrals []Bonded `json:"dihedrals,omitempty"`
 	// Excluded, from 1 to 3, says that particles so many bonds apart, or fewer, have no pair
 	// potential. With 0 a fit chooses, and anything else takes 1.
 	Excluded int `json:"excluded,omitempty"`
 	// The rest is set if it comes from a LAMMPS data file. AtomTypes has, for each of the file's atom types,
-	// the type that its atoms have in the data, and any mass. BondTypes and AngleTypes are the file's counts.
-	AtomTypes  []Species `json:"atom_types,omitempty"`
-	BondTypes  int       `json:"bond_types,omitempty"`
-	AngleTypes int       `json:"angle_types,omitempty"`
+	// the type that its atoms have in the data, and any mass. The others are the file's counts of types.
+	AtomTypes     []Species `json:"atom_types,omitempty"`
+	BondTypes     int       `json:"bond_types,omitempty"`
+	AngleTypes    int       `json:"angle_types,omitempty"`
+	DihedralTypes int       `json:"dihedral_types,omitempty"`
 }
 
-// Bonded is all bonds or angles of one kind. An angle has its corner in the middle.
+// All returns the kinds of bond, of angle and of dihedral.
+func (t Topology) All() []Bonded { return slices.Concat(t.Bonds, t.Angles, t.Dihedrals) }
+
+// Bonded is all bonds, angles or dihedrals of one kind. Each has its particles in their order along the bonds.
 type Bonded struct {
 	Kind  string     `json:"kind"`
 	Sites [][]string `json:"sites"`
 }
 
-// ReadTopology reads the bonds and angles of a LAMMPS data file, and names the recordings' atoms
+// ReadTopology reads that of a LAMMPS data file, and names the recordings' atoms
 // by it, as [Topology.Match] does. Those with no masses get the file's. The notes say what is left out.
 func ReadTopology(path string, recordings ...*Recording) (t Topology, notes []string, err error) {
 	file, err := parse.ReadDataFile(path)
 	if err != nil {
 		return t, nil, err
 	}
-	t = Topology{Bonds: byKind(file.Bonds), Angles: byKind(file.Angles), BondTypes: file.BondTypes, AngleTypes: file.AngleTypes}
+	t = Topology{Bonds: byKind(file.Bonds), Angles: byKind(file.Angles), Dihedrals: byKind(file.Dihedrals)}
+	t.BondTypes, t.AngleTypes, t.DihedralTypes = file.BondTypes, file.AngleTypes, file.DihedralTypes
 	if err := t.Check(); err != nil {
 		return t, nil, fault.Input("%s: %w", path, err)
 	}
@@ -102,20 +108,22 @@ func byKind(sites map[string][][]string) (all []Bonded) {
 // Check reports what is wrong with the topology itself.
 func (t Topology) Check() error {
 	const mostKinds, mostExcluded = 60, 3
-	switch kinds := len(t.Bonds) + len(t.Angles); {
+	switch kinds := len(t.All()); {
 	case t.Excluded < 0 || t.Excluded > mostExcluded:
 		return fault.Input("topology: excluded must be from 1 to %d", mostExcluded)
-	case min(t.BondTypes, t.AngleTypes) < 0 || max(t.BondTypes, t.AngleTypes) > mostFileTypes:
-		return fault.Input("topology: the counts of bond and angle types must be from 0 to %d", mostFileTypes)
-	case t.Bonds == nil && t.Angles != nil:
-		return fault.Input("topology: it has angles, but no bonds: list those too")
+	case min(t.BondTypes, t.AngleTypes, t.DihedralTypes) < 0 || max(t.BondTypes, t.AngleTypes, t.DihedralTypes) > mostFileTypes:
+		return fault.Input("topology: the counts of types must be from 0 to %d", mostFileTypes)
+	case t.Bonds == nil && kinds > 0:
+		return fault.Input("topology: it has angles or dihedrals, but no bonds: list those too")
 	case kinds > mostKinds:
-		return fault.Input("topology: %d kinds of bond and angle are over the limit of %d: merge some", kinds, mostKinds)
+		return fault.Input("topology: %d kinds of bond, angle and dihedral are over the limit of %d: merge some", kinds, mostKinds)
 	}
 	seen := map[[3]string]bool{}
-	for k, kind := range slices.Concat(t.Bonds, t.Angles) {
+	for k, kind := range t.All() {
 		size := 2
-		if k >= len(t.Bonds) {
+		if k >= len(t.Bonds)+len(t.Angles) {
+			size = 4
+		} else if k >= len(t.Bonds) {
 			size = 3
 		}
 		if len(kind.Sites) == 0 {
@@ -126,7 +134,7 @@ func (t Topology) Check() error {
 				return fault.Input("topology: %q needs %d different particles", site, size)
 			}
 			key := [3]string{min(site[0], site[size-1]), max(site[0], site[size-1]), strings.Join(site[1:size-1], "")}
-			if seen[key] {
+			if seen[key] && size < 4 { // force fields add several dihedrals of the same atoms
 				return fault.Input("topology: %q is listed twice: remove one", site)
 			}
 			seen[key] = true

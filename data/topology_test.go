@@ -33,14 +33,15 @@ Dihedrals
 1 1 1 2 3 4
 `
 
-func TestADataFileGivesItsBondsAndAnglesByKind(t *testing.T) {
+func TestADataFileGivesItsBondsAnglesAndDihedralsByKind(t *testing.T) {
 	want := Topology{
-		Bonds:  []Bonded{{"2", [][]string{{"2", "3"}, {"3", "4"}}}, {"10", [][]string{{"1", "2"}}}},
-		Angles: []Bonded{{"C-C-H", [][]string{{"1", "2", "3"}}}},
+		Bonds:     []Bonded{{"2", [][]string{{"2", "3"}, {"3", "4"}}}, {"10", [][]string{{"1", "2"}}}},
+		Angles:    []Bonded{{"C-C-H", [][]string{{"1", "2", "3"}}}},
+		Dihedrals: []Bonded{{"1", [][]string{{"1", "2", "3", "4"}}}},
 	}
 	for _, content := range []string{dataFile, "\ufeff" + strings.ReplaceAll(dataFile, "\n", "\r\n"), strings.ReplaceAll(dataFile, " ", "\t")} {
 		got, notes, err := ReadTopology(testkit.WriteFile(t, "my.data", content))
-		if err != nil || !reflect.DeepEqual(got, want) || len(notes) != 1 || !strings.Contains(notes[0], "1 dihedrals") {
+		if err != nil || !reflect.DeepEqual(got, want) || len(notes) != 0 {
 			t.Error(got, notes, err)
 		}
 	}

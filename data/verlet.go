@@ -45,6 +45,8 @@ func (l *Law) Start(system *System, state State, dt float64) (Simulation, error)
 		return nil, fault.Input("relativistic particles cannot be linked or pinned: remove one of the two")
 	case dt == 0 || !geometry.Finite(dt):
 		return nil, fault.Input("the time step must be finite and not zero")
+	case l.Equations != nil:
+		return &rungeKutta{l.Equations, system, state.Clone(), dt}, nil
 	case len(l.Potentials) != l.Pairing.Kinds():
 		return nil, fault.Input("the law has %d potentials, but needs %d", len(l.Potentials), l.Pairing.Kinds())
 	case l.Pairing.Cutoff == 0 && l.Pairing.Bonds == nil && n*(n-1)/2 > maxListedPairs:
@@ -137,7 +139,7 @@ func (s *verlet) updateForces() {
 }
 
 func (s *verlet) Observe() (State, Observables, error) {
-	state := State{slices.Clone(s.q), make([]float64, len(s.q))}
+	state := State{Q: slices.Clone(s.q), V: make([]float64, len(s.q))}
 	lagrangian := -s.pairs.energy(s.q) - s.law.addTripleForces(nil, s.q, &s.space)
 	lagrangian -= s.law.addFieldForces(nil, s.q, s.system.Masses)
 	for i, mass := range s.system.Masses {

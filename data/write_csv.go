@@ -80,9 +80,15 @@ type csvTable []csvColumn
 
 // tableFor returns the columns that any of the frames needs.
 func tableFor(frames ...*snapshot) csvTable {
-	return slices.DeleteFunc(slices.Clone(csvColumns), func(c csvColumn) bool {
+	table := slices.DeleteFunc(slices.Clone(csvColumns), func(c csvColumn) bool {
 		return c.isIn != nil && !slices.ContainsFunc(frames, c.isIn)
 	})
+	for _, name := range frames[0].system.ColumnNames() {
+		if !slices.ContainsFunc(frames, func(f *snapshot) bool { return f.system.Columns[name] == nil }) {
+			table = append(table, csvColumn{name, nil, func(f *snapshot, i int) []string { return cell(text.Float(f.system.Columns[name][i])) }})
+		}
+	}
+	return table
 }
 
 func (t csvTable) writeHeader(w io.Writer) error {

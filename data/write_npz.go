@@ -74,6 +74,9 @@ func writeSystemArrays(archive *zip.Writer, s *System, units Units) error {
 	if s.Charges != nil {
 		errs = append(errs, npy.WriteFloats(archive, "charges", s.Charges, s.Len()))
 	}
+	for _, name := range s.ColumnNames() {
+		errs = append(errs, npy.WriteFloats(archive, name, s.Columns[name], s.Len()))
+	}
 	if s.Names != nil {
 		errs = append(errs, npy.WriteStrings(archive, "names", s.Names, s.Len()))
 	}

@@ -14,19 +14,19 @@ import (
 )
 
 // WriteTrajectories writes several trajectories into one file, in the formats of Write. Each must have
-// the first one's number of frames and interval, and its particles or a leading part of them. Each
-// is written as starting at time 0.
+// the first one's number of frames, and its particles or a leading part of them. Each
+// starts at the time T of its first state.
 func WriteTrajectories(path string, all []Trajectory) error {
 	var runs [][]*snapshot
 	for i, t := range all {
-		if t.System == nil || slices.ContainsFunc(t.Frames, func(s State) bool { return t.System.Check(s) != nil }) {
+		if t.System == nil || len(t.Frames) == 0 || slices.ContainsFunc(t.Frames, func(s State) bool { return t.System.Check(s) != nil }) {
 			break
 		}
-		t.Time = 0
+		t.Time = t.Frames[0].T
 		runs = append(runs, snapshotsOf(t.Recording(), strconv.Itoa(i)))
 	}
 	if len(runs) < len(all) || !canStack(runs) {
-		return fault.Input("%s: give trajectories of finite states, with the particles and times of the first", path)
+		return fault.Input("%s: give trajectories of finite states, with the particles and the length of the first", path)
 	}
 	return writeRuns(path, runs)
 }
@@ -77,21 +77,21 @@ func writeRuns(path string, runs [][]*snapshot) error {
 		},
 		npz: func(w io.Writer) error {
 			if !canStack(runs) {
-				return fault.Input("%s: the frames differ in their particles, boxes or times, which npz cannot hold: write .xyz or .csv", path)
+				return fault.Input("%s: the trajectories differ in their particles, boxes or lengths, which npz cannot hold: write .xyz or .csv", path)
 			}
 			return writeStackedNPZ(w, runs)
 		},
 	})
 }
 
-// canStack reports whether all runs have the first one's times, and all frames the box
+// canStack reports whether all runs have the first one's length, and all frames the box
 // and particles of its first, or a leading part of those.
 func canStack(runs [][]*snapshot) bool {
 	if len(runs) == 0 || len(runs[0]) == 0 {
 		return false
 	}
-	suits := func(f, inFirst *snapshot) bool {
-		return f.Time == inFirst.Time && f.Box == runs[0][0].Box && f.system.isStartOf(runs[0][0].system)
+	suits := func(f, _ *snapshot) bool {
+		return f.Box == runs[0][0].Box && f.system.isStartOf(runs[0][0].system)
 	}
 	return !slices.ContainsFunc(runs, func(run []*snapshot) bool { return !slices.EqualFunc(run, runs[0], suits) })
 }
@@ -136,8 +136,11 @@ func writeStackedNPZ(w io.Writer, runs [][]*snapshot) error {
 		return []float64{*f.Energy}
 	})
 	if !first.isUntimed {
-		times := sample.Each(runs[0], func(f *snapshot) float64 { return f.Time })
-		errs = append(errs, npy.WriteFloats(archive, "time", times, len(times)))
+		times, shape := sample.Each(frames, func(f *snapshot) float64 { return f.Time }), []int{len(runs), len(runs[0])}
+		if shared := times[:len(runs[0])]; slices.Equal(times, slices.Repeat(shared, len(runs))) {
+			times, shape = shared, shape[1:]
+		}
+		errs = append(errs, npy.WriteFloats(archive, "time", times, shape...))
 	}
 	return errors.Join(append(errs, writeSystemArrays(archive, first.system, first.units), archive.Close())...)
 }

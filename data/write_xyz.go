@@ -67,6 +67,9 @@ func xyzColumns(f *snapshot) (columns []xyzColumn) {
 	add(!chemical, "Z:I:1", func(i int) []string { return cell(strconv.Itoa(atomicNumber(system.typeOf(i)))) })
 	add(chemical && system.Types != nil, "type:S:1", label)
 	add(system.Charges != nil, "initial_charges:R:1", func(i int) []string { return cell(system.chargeOf(i)) })
+	for _, name := range system.ColumnNames() {
+		add(true, name+":R:1", func(i int) []string { return cell(text.Float(system.Columns[name][i])) })
+	}
 	add(f.Forces != nil, "forces:R:3", func(i int) []string { return vectorText(f.Forces, i) })
 	add(!system.isNumberedInOrder(), "particle:S:1", func(i int) []string { return cell(parse.EscapeLabel(system.Names[i])) })
 	return columns

@@ -169,7 +169,7 @@ func TestPublicLaboratoryData(t *testing.T) {
 		want string
 	}{
 		{carts, ""},
-		{lab("lab/air_track.csv"), "--external harmonic --own-types --learn-masses"},
+		{lab("lab/air_track.csv"), "--external harmonic --learn-masses"},
 		{lab("lab/gliders_1.csv"), "--learn-masses"},
 		{lab("lab/gliders_1.csv", "mclnn.learn_masses=true"), ""},
 	} {

@@ -214,7 +214,7 @@ func forcesAlong(m *model.Model, r *data.Recording) map[int][]float64 {
 	for box, frames := range byBox {
 		var states []data.State
 		for _, k := range frames {
-			states = append(states, data.State{Q: r.Frames[k].Q, V: r.CentralVelocities(k)})
+			states = append(states, data.State{Q: r.Frames[k].Q, V: r.CentralVelocities(k), T: r.Frames[k].Time})
 		}
 		system.Box = box
 		accelerations, _ := m.Accelerations(&system, states...) // the simulation reports a system that the model refuses

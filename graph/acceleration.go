@@ -15,8 +15,8 @@ type accelerationLoss struct {
 	w        *Weights
 	team     *parallel.Team
 	machines []machine      // they give the loss, then the weights' adjoints
-	inputs   [4]Expr        // q, v, the observed acceleration, and each column's weight
-	tiles    [][4][]float64 // the inputs' values
+	inputs   [5]Expr        // q, v, the observed acceleration, each column's weight, and its time
+	tiles    [][5][]float64 // the inputs' values
 	parts    []partialLoss
 	job      func(worker, tile int)
 }
@@ -41,13 +41,14 @@ func NewAccelerationLoss(
 	}
 	w := newWeights()
 	q, v, observed, weight := w.input(n, cols), w.input(n, cols), w.input(n, cols), w.input(1, cols)
-	loss := m.acceleration(q, v, w).Sub(observed).Square().Sum().Mul(weight).total()
-	l := &accelerationLoss{w: w, team: options.team(), inputs: [4]Expr{q, v, observed, weight}}
+	t := w.input(1, cols)
+	loss := m.acceleration(q, v, t, w).Sub(observed).Square().Sum().Mul(weight).total()
+	l := &accelerationLoss{w: w, team: options.team(), inputs: [5]Expr{q, v, observed, weight, t}}
 	if l.machines, err = compile(w.withGradient(loss), l.team.Size(), options.Tape); err != nil {
 		return nil, err
 	}
 	for first := 0; first < len(states); first += cols {
-		var tile [4][]float64
+		var tile [5][]float64
 		for i, input := range l.inputs {
 			tile[i] = make([]float64, input.node().Size())
 		}
@@ -59,6 +60,7 @@ func NewAccelerationLoss(
 			for part, sample := range [][]float64{states[i].Q, states[i].V, accelerations[i]} {
 				setColumn(tile[part], cols, col, sample)
 			}
+			tile[4][col] = states[i].T
 			if i == first+col {
 				tile[3][col] = 1 / float64(n*len(states))
 			}

@@ -23,8 +23,8 @@ type restraint struct {
 	weigh func(force Expr) Expr
 }
 
-func (m *mechanics) restraintAt(q, v Expr, w *Weights) restraint {
-	return restraint{m, m.surfaceAt(q), m.inverseMass(m.at(q, v, w))}
+func (m *mechanics) restraintAt(q, v, t Expr, w *Weights) restraint {
+	return restraint{m, m.surfaceAt(q), m.inverseMass(m.at(q, v, t, w))}
 }
 
 // push returns W Gᵀλ.

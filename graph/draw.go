@@ -19,6 +19,10 @@ func (l Lagrangian) WriteDOT(out io.Writer, name func(first int) string) (err er
 	}
 	w := newWeights()
 	q, v := w.input(l.Coordinates, 1), w.input(l.Coordinates, 1)
+	t := w.input(1, 1)
+	if l.At != nil {
+		l = l.At(t)
+	}
 	results := nodes(l.Value(q, v, w))
 	if l.Force != nil {
 		if force := l.Force(q, v, w).node(); !force.Is(0) {
@@ -32,6 +36,8 @@ func (l Lagrangian) WriteDOT(out io.Writer, name func(first int) string) (err er
 			d.node(n, "positions q", stateStyle)
 		case n == v.node():
 			d.node(n, "velocities v", stateStyle)
+		case n == t.node():
+			d.node(n, "time t", stateStyle)
 		case weight >= 0:
 			d.node(n, name(w.table().First(weight)), weightStyle)
 		default:

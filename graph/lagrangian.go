@@ -22,6 +22,8 @@ type Lagrangian struct {
 	Value func(q, v Expr, w *Weights) Expr
 	// Force, if given, returns a force that no Lagrangian yields, such as friction.
 	Force func(q, v Expr, w *Weights) Expr
+	// At, if given, stands in place of Value and Force. It returns a Lagrangian that has those for the time t, which is one row.
+	At func(t Expr) Lagrangian
 	// Block, if positive, promises that ∇ᵥᵥL couples only runs of this many
 	// coordinates, such as the three of a particle. That saves time.
 	Block int
@@ -38,7 +40,7 @@ func (l Lagrangian) Accelerations(weights []float64, states ...data.State) ([][]
 		return nil, err
 	}
 	n := l.Coordinates
-	f, err := NewFunction(2*n, weights, m.accelerationOfState)
+	f, err := NewFunction(2*n+1, weights, m.accelerationOfState)
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +49,7 @@ func (l Lagrangian) Accelerations(weights []float64, states ...data.State) ([][]
 		if err := m.check(state); err != nil {
 			return nil, err
 		}
-		samples = append(append(samples, state.Q...), state.V...)
+		samples = append(append(append(samples, state.Q...), state.V...), state.T)
 	}
 	flat, err := f.At(samples)
 	if err == nil && !geometry.Finite(flat...) {
@@ -62,20 +64,26 @@ type mechanics struct {
 	masses         []float64 // the diagonal of ∇ᵥᵥL, if that matrix is constant and diagonal
 	forceNeedsV    bool      // the force depends on the velocities
 	momentumNeedsQ bool      // ∂L/∂v depends on the positions
+	momentumNeedsT bool      // and on the time
 	heavy          bool      // the force comes from a symbolic.HeavyOp
 }
 
 // A point is a Lagrangian and its first derivatives at one state.
 type point struct {
-	q, v     Expr
+	q, v, t  Expr
 	value    Expr
 	momentum Expr // ∇ᵥL
 	gradient Expr // ∇_q L
 	force    Expr // the gradient plus any other force
 }
 
-func (l Lagrangian) at(q, v Expr, w *Weights) point {
+// at needs the time t only if the Lagrangian has At.
+func (l Lagrangian) at(q, v, t Expr, w *Weights) point {
 	p := point{q: q.variable("q"), v: v.variable("v")}
+	if l.At != nil {
+		p.t = t.Row(0).variable("t")
+		l = l.At(p.t)
+	}
 	p.value = l.Value(p.q, p.v, w)
 	if nodes(p.value)[0].Rows() != 1 {
 		symbolic.Fail("the Lagrangian has %d rows, but must have one: use Sum", p.value.Rows())
@@ -90,25 +98,29 @@ func (l Lagrangian) at(q, v Expr, w *Weights) point {
 }
 
 // acceleration includes the forces of any constraints.
-func (m *mechanics) acceleration(q, v Expr, w *Weights) Expr {
-	a := m.freeAcceleration(q, v, w)
+func (m *mechanics) acceleration(q, v, t Expr, w *Weights) Expr {
+	a := m.freeAcceleration(q, v, t, w)
 	if m.Constraints == nil {
 		return a
 	}
-	return m.restraintAt(q, v, w).onAcceleration(a, v)
+	return m.restraintAt(q, v, t, w).onAcceleration(a, v)
 }
 
-// freeAcceleration is the Euler-Lagrange equation, a = (∇ᵥᵥL)⁻¹ [∇_q L − (∇ᵥ_q L) v].
-func (m *mechanics) freeAcceleration(q, v Expr, w *Weights) Expr {
-	p := m.at(q, v, w)
+// freeAcceleration is the Euler-Lagrange equation, a = (∇ᵥᵥL)⁻¹ [∇_q L − (∇ᵥ_q L) v − ∂(∇ᵥL)/∂t].
+func (m *mechanics) freeAcceleration(q, v, t Expr, w *Weights) Expr {
+	p := m.at(q, v, t, w)
 	mixed := p.gradient.pullback(p.v, p.v, p.q)
+	if m.momentumNeedsT {
+		rate := p.value.pullback(p.value.Fill(1), p.t, p.q, p.v)
+		mixed = mixed.Add(rate.pullback(rate.Fill(1), p.v, p.q))
+	}
 	return m.inverseMass(p)(p.force.Sub(mixed))
 }
 
-// accelerationOfState is acceleration for the positions stacked on the velocities.
+// accelerationOfState is acceleration for the positions stacked on the velocities, and on the time.
 func (m *mechanics) accelerationOfState(state Expr, w *Weights) Expr {
 	n := m.Coordinates
-	return m.acceleration(state.Slice(0, n), state.Slice(n, 2*n), w)
+	return m.acceleration(state.Slice(0, n), state.Slice(n, 2*n), state.Slice(2*n, state.Rows()), w)
 }
 
 // inverseMass returns multiplication by (∇ᵥᵥL)⁻¹ at p.
@@ -152,15 +164,16 @@ func analyse(l Lagrangian) (_ *mechanics, err error) {
 	if l.Block <= 0 {
 		l.Block = l.Coordinates
 	}
-	if l.Value == nil || l.Coordinates < 1 || l.Coordinates%l.Block != 0 {
+	if (l.Value == nil && l.At == nil) || l.Coordinates < 1 || l.Coordinates%l.Block != 0 {
 		return nil, fmt.Errorf("a Lagrangian needs a Value, and Coordinates that are a positive multiple of Block")
 	}
 	w, n := newWeights(), l.Coordinates
-	p := l.at(w.input(n, 2), w.input(n, 2), w)
+	p := l.at(w.input(n, 2), w.input(n, 2), w.input(1, 2), w)
 	m := &mechanics{
 		Lagrangian:     l,
 		forceNeedsV:    p.force.dependsOn(p.v, p.q),
 		momentumNeedsQ: p.momentum.dependsOn(p.q, p.v),
+		momentumNeedsT: l.At != nil && p.momentum.dependsOn(p.t),
 		heavy:          heavyNodes(nodes(p.force)) != nil,
 	}
 	m.masses, err = constantMasses(p, w)
@@ -172,7 +185,7 @@ func analyse(l Lagrangian) (_ *mechanics, err error) {
 func constantMasses(p point, w *Weights) ([]float64, error) {
 	probe := w.input(p.v.Rows(), 2)
 	product := p.momentum.pullback(probe, p.v, p.q)
-	if symbolic.DependsOn(product.node(), append(nodes(p.q, p.v), w.matrices()...)) {
+	if symbolic.DependsOn(product.node(), append(nodes(p.q, p.v), w.matrices()...)) || (p.t != Expr{} && product.dependsOn(p.t)) {
 		return nil, nil
 	}
 	// A constant Hessian is diagonal if it scales two unrelated vectors alike.

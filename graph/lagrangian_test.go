@@ -36,7 +36,7 @@ func TestEulerLagrangeMatchesPyTorch(t *testing.T) {
 
 	m := testkit.Must(analyse(coupled))
 	parts := testkit.Must(testkit.Must(NewFunction(4, ones, func(x Expr, w *Weights) Expr {
-		p := m.at(x.Slice(0, 2), x.Slice(2, 4), w)
+		p := m.at(x.Slice(0, 2), x.Slice(2, 4), Expr{}, w)
 		return p.gradient.Stack(m.hessian(p), p.gradient.pullback(p.v, p.v, p.q))
 	})).At(append(want.Q, want.V...)))
 	testkit.Close(t, "∇_q L", parts[:2], want.Gradient, 1e-8)

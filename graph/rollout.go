@@ -23,6 +23,9 @@ func evenTiles(windows, widest int) int {
 	return kernel.Lanes * over(over(windows, over(windows, widest)), kernel.Lanes)
 }
 
+// mostParts is those of a phase.
+const mostParts = 4
+
 // A chain is the graphs that the windows of one group pass through, in order.
 // Only the phases between them and the results of heavy ops are stored, which is
 // gradient checkpointing.
@@ -45,8 +48,8 @@ type rolloutLoss struct {
 	graphs  []*unrolled // each distinct one
 	tiles   []rolloutTile
 	parts   []partialLoss
-	phases  [][][3][]float64 // for each worker, the phase before each graph
-	kept    [][]float64      // for each worker, a stack of the graphs' kept nodes
+	phases  [][][mostParts][]float64 // for each worker, the phase before each graph
+	kept    [][]float64              // for each worker, a stack of the graphs' kept nodes
 	weights int
 
 	job         func(worker, tile int)
@@ -83,9 +86,11 @@ func NewRolloutLoss(
 		longest, size = max(longest, len(t.chain.graphs)), max(size, len(t.targets[0]))
 	}
 	for range l.team.Size() {
-		phases := make([][3][]float64, longest+1)
+		phases := make([][mostParts][]float64, longest+1)
 		for i := range phases {
-			phases[i] = [3][]float64{make([]float64, size), make([]float64, size), make([]float64, size)}
+			for part := range phases[i] {
+				phases[i][part] = make([]float64, size)
+			}
 		}
 		l.phases = append(l.phases, phases)
 	}
@@ -177,6 +182,9 @@ func (l *rolloutLoss) roll(worker int, t *rolloutTile, s *partialLoss) error {
 	for col, w := range t.windows {
 		setColumn(phases[0][0], c.cols, col, w.Frames[0].Q)
 		setColumn(phases[0][1], c.cols, col, w.Frames[0].V)
+		for row := range c.coordinates {
+			phases[0][2][row*c.cols+col] = w.Frames[0].T
+		}
 	}
 	kept := l.kept[worker][:0]
 	for i, g := range c.graphs {

@@ -15,6 +15,7 @@ type simulation struct {
 	inputs               []Expr
 	state                [][]float64 // a value for each input
 	begin, step, observe machine
+	time, dt             float64
 }
 
 // Start returns a simulation from state with time step dt. It is second order
@@ -38,7 +39,7 @@ func (l Lagrangian) Start(weights []float64, state data.State, dt float64) (_ da
 	graphs := [][]Expr{
 		in.begin(now).parts(),
 		in.advance(now, 1).parts(),
-		{settled.v, settled.p, in.at(settled.q, settled.v, in.w).value},
+		{settled.v, settled.p, in.at(settled.q, settled.v, settled.t, in.w).value},
 	}
 	if err := in.w.check(weights); err != nil {
 		return nil, err
@@ -52,13 +53,14 @@ func (l Lagrangian) Start(weights []float64, state data.State, dt float64) (_ da
 		in.w.load(compiled[0], weights)
 		machines = append(machines, compiled[0])
 	}
-	s := &simulation{inputs: now.parts(), begin: machines[0], step: machines[1], observe: machines[2]}
+	s := &simulation{inputs: now.parts(), begin: machines[0], step: machines[1], observe: machines[2], dt: dt}
 	return s, s.Restart(state)
 }
 
 // Restart goes on from another state of the same size, with no need to compile again.
 func (s *simulation) Restart(state data.State) error {
-	s.state = [][]float64{slices.Clone(state.Q), slices.Clone(state.V), make([]float64, len(state.Q))}
+	s.state = [][]float64{slices.Clone(state.Q), slices.Clone(state.V), make([]float64, len(state.Q)), slices.Repeat([]float64{state.T}, len(state.Q))}
+	s.state, s.time = s.state[:len(s.inputs)], state.T
 	return s.move(s.begin)
 }
 
@@ -88,6 +90,7 @@ func (s *simulation) Advance(steps int) error {
 		if err := s.move(s.step); err != nil {
 			return err
 		}
+		s.time += s.dt
 	}
 	return nil
 }
@@ -96,7 +99,7 @@ func (s *simulation) Observe() (data.State, data.Observables, error) {
 	if err := s.run(s.observe); err != nil {
 		return data.State{}, data.Observables{}, err
 	}
-	state := data.State{Q: s.state[0], V: s.observe.Output(0)}.Clone()
+	state := data.State{Q: s.state[0], V: s.observe.Output(0), T: s.time}.Clone()
 	p, lagrangian := s.observe.Output(1), s.observe.Output(2)[0]
 	observables := data.Observables{Lagrangian: lagrangian, Hamiltonian: floats.Dot(p, state.V) - lagrangian}
 	if len(p)%3 == 0 {

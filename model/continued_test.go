@@ -26,7 +26,8 @@ func TestContinuingChangesNoForceWithinTheDataAndEveryCurveBeyond(t *testing.T) 
 			got, want := testkit.Must(testkit.Must(Load(path)).Accelerations(w.System, w.Frames...)), testkit.Must(plain.Accelerations(w.System, w.Frames...))
 			testkit.Close(t, "accelerations", slices.Concat(got...), slices.Concat(want...), 1e-7)
 			for _, c := range d.Terms().Curves {
-				if _, has := continued.Design.Continuations[c.Name]; !has && !strings.HasPrefix(c.Name, "angular") && !strings.HasSuffix(c.Name, "_0_0") {
+				isOfAngle := strings.HasPrefix(c.Name, "angular") || strings.HasPrefix(c.Name, "dihedral")
+				if _, has := continued.Design.Continuations[c.Name]; !has && !isOfAngle && !strings.HasSuffix(c.Name, "_0_0") {
 					t.Errorf("%s is not among %q", c.Name, slices.Sorted(maps.Keys(continued.Design.Continuations)))
 				}
 			}

@@ -56,7 +56,7 @@ type Design struct {
 	AngularCutoff float64 `json:"angular_cutoff,omitempty"`
 	// Channels, if above 1, is how many such energies are added, each with curves of its own.
 	Channels int `json:"channels,omitempty"`
-	// Topology, if set, adds a learned energy for each kind of bond and angle, beside V between the other pairs.
+	// Topology, if set, adds a learned energy for each kind of bond, angle and dihedral, beside V between the other pairs.
 	Topology data.Topology `json:"topology,omitzero"`
 	// Gated gives each pair a learned strength, from which bonds can be read.
 	Gated bool `json:"gated,omitempty"`
@@ -81,8 +81,12 @@ type Design struct {
 // Written is a Lagrangian in the language of the manual.
 type Written struct {
 	// Formula is such as "particles(m*v2/2) - pairs(V(r))".
-	Formula string `json:"formula"`
-	// Guesses has the first values of its constants. Others begin at 1.
+	Formula string `json:"formula,omitempty"`
+	// Dissipation, if set, is Rayleigh's function, such as "particles(gamma*v2/2)".
+	Dissipation string `json:"dissipation,omitempty"`
+	// Columns names those of the particles that the two read. A fit finds them in its data.
+	Columns []string `json:"columns,omitempty"`
+	// Guesses has the first values of their constants. Others begin at 1.
 	Guesses map[string]float64 `json:"guesses,omitempty"`
 	// Unit, if set, is the formula's unit of energy, measured in the model's.
 	Unit float64 `json:"unit,omitempty"`

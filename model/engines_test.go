@@ -74,6 +74,18 @@ func designs() map[string]Design {
 		"written networks": {Pairing: data.Pairing{Types: []string{"A", "B"}, Cutoff: 2.2}, Scales: testScales, Written: Written{
 			Formula: "particles(m*v2/2 - U(neighbours(n(r)*m2) - 2*triples(a(r1)*b(r2, theta)))) - pairs(W(r, m1*m2))",
 		}},
+		"magnetic": {Written: Written{Formula: "particles(m*v2/2 + B*(x*vy - y*vx)/2) - pairs(V(r))", Dissipation: "pairs(g*rdot^2/r)"}},
+		"arms": {Written: Written{
+			Formula: "particles(m*v2/2 + 0.1*C(cos(x - y))*vx*vy + c*vz^4 + a*cos(x))", Guesses: map[string]float64{"c": 0.8},
+		}},
+		"driven": {Written: Written{Formula: "particles(m*v2/2 - U(x) + A*x*cos(w*t))", Dissipation: "particles(g*v2/2 + h*vx^4)"}},
+		"grains": {Written: Written{
+			Formula: "particles(m*v2/2) - pairs(sqrt(radius1*radius2)*W(r - radius1 - 2*radius2))", Columns: []string{"radius"},
+		}},
+		"torsions": {Pairing: data.Pairing{Cutoff: 2.2}, Topology: data.Topology{
+			Bonds:     []data.Bonded{{Kind: "a", Sites: [][]string{{"2", "3"}, {"3", "0"}, {"0", "1"}}}},
+			Dihedrals: []data.Bonded{{Kind: "d", Sites: [][]string{{"2", "3", "0", "1"}}}},
+		}},
 		"kinetic":      {Kinetic: true},
 		"friction":     {Friction: true},
 		"everything":   {ThreeBody: true, Kinetic: true, Friction: true, Pairing: data.Pairing{Cutoff: 1.6}, Scales: testScales},
@@ -114,8 +126,9 @@ func randomModel(d Design, seed uint64) *Model {
 
 // randomSystem puts unequal particles near the points of a cubic grid.
 func randomSystem(n int, rng *rand.Rand) (*data.System, data.State) {
-	system, state := &data.System{}, data.State{}
+	system, state := &data.System{Columns: map[string][]float64{}}, data.State{T: 0.4}
 	for i := range n {
+		system.Columns["radius"] = append(system.Columns["radius"], 0.3+0.1*float64(i%3))
 		system.Masses, system.Types = append(system.Masses, 0.5+rng.Float64()), append(system.Types, "AB"[i%2:][:1])
 		system.Charges = append(system.Charges, []float64{1, -0.7, 0.4}[i%3])
 		for _, place := range []int{i % 3, i / 3 % 3, i / 9} {
@@ -137,6 +150,7 @@ func randomWindows(n, count int, box data.Box) []data.Trajectory {
 		for range 4 {
 			windows[i].Frames = append(windows[i].Frames, state.Clone())
 			floats.AddScaled(state.Q, 0.15, state.V)
+			state.T += 0.15
 		}
 	}
 	return windows

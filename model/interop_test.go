@@ -35,6 +35,7 @@ func TestInteropPythonModulesGiveOurAccelerations(t *testing.T) {
 		path := filepath.Join(dir, fmt.Sprint("law", len(cases), ".py"))
 		testkit.Must(m.Export(path, ExportOptions{}))
 		keywords := map[string]any{"types": system.Types, "masses": system.Masses, "charges": system.Charges, "names": system.Names}
+		keywords["t"], keywords["columns"] = state.T, system.Columns
 		if system.Box != (data.Box{}) {
 			keywords["box"] = system.Box.Vectors
 		}

@@ -58,6 +58,7 @@ func (m *Model) PotentialEnergies(trajectories ...data.Trajectory) (energies []f
 				return nil, err
 			}
 			engine.Use(t.System)
+			engine.SetTime(state.T)
 			energy, err := engine.Energy(state.Q)
 			if err != nil {
 				return nil, err

@@ -34,9 +34,13 @@ func (m *Model) WithTopology(t data.Topology) (*Model, error) {
 	}
 	bonds, bondsErr := withSitesOf(own.Bonds, t.Bonds, "bond")
 	angles, anglesErr := withSitesOf(own.Angles, t.Angles, "angle")
+	dihedrals, dihedralsErr := withSitesOf(own.Dihedrals, t.Dihedrals, "dihedral")
+	if own.Dihedrals == nil { // the model was fitted without them
+		dihedralsErr = nil
+	}
 	other := *m
-	other.Design.Topology = data.Topology{Bonds: bonds, Angles: angles, Excluded: own.Excluded}
-	return &other, cmp.Or(bondsErr, anglesErr)
+	other.Design.Topology = data.Topology{Bonds: bonds, Angles: angles, Dihedrals: dihedrals, Excluded: own.Excluded}
+	return &other, cmp.Or(bondsErr, anglesErr, dihedralsErr)
 }
 
 // withSitesOf returns the known kinds, each with its sites among the others.

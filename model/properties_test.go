@@ -46,10 +46,11 @@ func TestLagrangianIsUnchangedByTranslationRotationAndRelabelling(t *testing.T) 
 			turn, shift = r3.NewRotation(0, vector()), r3.Vec{}
 		}
 		relabelled := &data.System{Masses: make([]float64, 4), Charges: make([]float64, 4), Types: make([]string, 4), Names: make([]string, 4)}
+		relabelled.Columns = map[string][]float64{"radius": make([]float64, 4)}
 		moved, other := state.Clone(), m
 		for from, to := range order {
 			relabelled.Masses[to], relabelled.Types[to] = system.Masses[from], system.Types[from]
-			relabelled.Charges[to] = system.Charges[from]
+			relabelled.Charges[to], relabelled.Columns["radius"][to] = system.Charges[from], system.Columns["radius"][from]
 			relabelled.Names[to] = system.Name(from) // learned masses go by name
 			geometry.Set(moved.Q, to, r3.Add(turn.Rotate(geometry.At(state.Q, from)), shift))
 			geometry.Set(moved.V, to, turn.Rotate(geometry.At(state.V, from)))
@@ -68,6 +69,9 @@ func TestLagrangianIsUnchangedByTranslationRotationAndRelabelling(t *testing.T) 
 
 func TestConservationLaws(t *testing.T) {
 	forRandomModels(t, func(t *testing.T, m *Model, system *data.System, state data.State, _ *rand.Rand) {
+		if m.Design.Written.Dissipation != "" { // what that spares is up to its formula
+			return
+		}
 		observed := observe(m, system, state, 0.002, 20, 10)
 		first := observed[0]
 		for i, now := range observed[1:] {
@@ -90,7 +94,7 @@ func TestConservationLaws(t *testing.T) {
 }
 
 func TestVelocityDependentTermsKeepTheIntegratorSecondOrder(t *testing.T) {
-	for _, name := range []string{"kinetic", "friction"} {
+	for _, name := range []string{"kinetic", "friction", "magnetic", "arms", "driven"} {
 		m := randomModel(designs()[name], 1)
 		system, state := randomSystem(4, rand.New(rand.NewPCG(1, 1)))
 		end := func(steps int) []float64 {

@@ -95,8 +95,8 @@ func atFrame(frame int, err error) error {
 	return fmt.Errorf("frame %d: %w", frame, err)
 }
 
-// Simulate runs the system from state and hands each frame to emit. It keeps no
-// frame. It fails with [data.ErrDiverged] if the motion blows up.
+// Simulate runs the system from state and hands each frame to emit. It keeps no frame.
+// The times begin at 0, or at the state's if the law depends on them. It fails with [data.ErrDiverged] if the motion blows up.
 func (m *Model) Simulate(
 	ctx context.Context, system *data.System, state data.State, options SimulateOptions, emit data.Emit,
 ) (Drift, error) {
@@ -105,6 +105,10 @@ func (m *Model) Simulate(
 	if err != nil {
 		return Drift{}, err
 	}
+	if !m.Design.Terms().Has(lagrangian.Timed) {
+		state.T = 0
+	}
+	start := state.T
 	s, err := m.NewStarter().NewStepper(system, state, options, maySplit)
 	if err == nil && maySplit && options.Frames > 1 {
 		err = s.suitStart(ctx)
@@ -134,7 +138,7 @@ func (m *Model) Simulate(
 		lengths := t.LinkLengths(system, state.Q)
 		drift.Lengths = max(drift.Lengths, floats.Distance(lengths, startLengths, math.Inf(1)))
 		drift.Untrained, drift.Jumps = s.Watch.Untrained, s.Watch.Jumps
-		if err := emit(float64(frame*options.Stride)*options.Dt, state); err != nil {
+		if err := emit(start+float64(frame*options.Stride)*options.Dt, state); err != nil {
 			return drift, err
 		}
 	}

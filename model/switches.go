@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/option"
 
 	"github.com/mclnn-go/mclnn/internal/expression"
@@ -22,11 +23,11 @@ const maxChannels = 16
 
 // Terms returns the design's terms, which must have passed its Check. They print as its Lagrangian.
 func (d Design) Terms() *lagrangian.List {
-	written, _ := d.Written.parse()
+	written, dissipation, _ := d.Written.parse()
 	l := lagrangian.NewList(lagrangian.Setting{
 		Particles: d.Particles, Pairing: d.Pairing, Topology: lagrangian.Topology(d.Topology), Linkage: d.Linkage,
 		TripleCutoff: d.AngularCutoff, ForceJumps: d.ForceJumps, Scales: d.Scales,
-		Sizes: d.Written.Sizes, Guesses: d.Written.Guesses, UnitMasses: written.UnitMasses,
+		Sizes: d.Written.Sizes, Guesses: d.Written.Guesses, UnitMasses: written.UnitMasses, Idle: written.Idle,
 	}, curve.Layout{Hidden: d.Hidden, Activation: d.Activation, Continuations: d.Continuations})
 	switch d.Kind {
 	case Baseline:
@@ -36,8 +37,12 @@ func (d Design) Terms() *lagrangian.List {
 	case NeuralODE:
 		l.AddWholeAcceleration()
 	default:
-		l.AddAddends(d.addends(written.Addends))
-		d.addOthers(l)
+		addends := d.addends(written.Addends)
+		if d.PairFriction {
+			dissipation = append(dissipation, lagrangian.PairFriction.Beside(slices.Concat(addends, dissipation), ""))
+		}
+		l.AddAddends(addends)
+		d.addOthers(l, dissipation)
 	}
 	if !d.Linkage.IsZero() {
 		l.AddLinks()
@@ -45,19 +50,48 @@ func (d Design) Terms() *lagrangian.List {
 	return l
 }
 
-// parse returns no addends if nothing is written.
-func (w Written) parse() (lagrangian.Formula, error) {
-	if w.Formula == "" {
-		return lagrangian.Formula{}, nil
+// parse returns no addends for what is not written.
+func (w Written) parse() (f lagrangian.Formula, dissipation []lagrangian.Addend, err error) {
+	if w.Formula != "" {
+		if f, err = lagrangian.Parse(w.Formula, w.Columns); err != nil {
+			return lagrangian.Formula{}, nil, fault.Input("lagrangian: %w", err)
+		}
 	}
-	f, err := lagrangian.Parse(w.Formula)
+	f.SetUnit(w.Unit)
+	if w.Dissipation != "" {
+		beside := f.Addends
+		if w.Formula == "" {
+			beside = append(beside, lagrangian.Potential.Beside(nil, ""))
+		}
+		if dissipation, err = lagrangian.ParseDissipation(w.Dissipation, w.Columns, beside); err != nil {
+			return f, nil, fault.Input("dissipation: %w", err)
+		}
+	}
+	return f, dissipation, nil
+}
+
+// TrueLaw returns the law of a Lagrangian with nothing unknown, whose Guesses are the values of its constants. With bonds, only those pairs interact.
+func (w Written) TrueLaw(bonds [][2]int) (*data.Law, error) {
+	f, dissipation, err := w.parse()
 	if err != nil {
-		return lagrangian.Formula{}, fault.Input("lagrangian: %w", err)
+		return nil, err
 	}
-	for i := range f.Addends {
-		f.Addends[i].Unit = w.Unit
+	f.Addends = append(f.Addends, dissipation...)
+	truth, err := lagrangian.NewTruth(f, w.Guesses, bonds)
+	if err != nil {
+		return nil, fault.Input("lagrangian: %w", err)
 	}
-	return f, nil
+	return &data.Law{Pairing: data.Pairing{Bonds: bonds}, Equations: truth}, nil
+}
+
+// WithColumns returns the design for particles that have some columns. A name in its formulas that is one of those reads it.
+func (d Design) WithColumns(names []string) (Design, error) {
+	d.Written.Columns = names
+	if _, _, err := d.Written.parse(); err != nil {
+		return d, err
+	}
+	d.Written.Columns = d.Terms().Columns
+	return d, nil
 }
 
 // addends returns the written ones, with those of the switches.
@@ -82,21 +116,20 @@ func (d Design) addends(all []lagrangian.Addend) []lagrangian.Addend {
 	}
 	add(isUnwritten && d.Topology.Bonds != nil, lagrangian.BondEnergy, "")
 	add(isUnwritten && d.Topology.Angles != nil, lagrangian.AngleEnergy, "")
+	add(isUnwritten && d.Topology.Dihedrals != nil, lagrangian.DihedralEnergy, "")
 	add(d.ThreeBody, lagrangian.ThreeBodyEnergy, "")
 	return all
 }
 
-// addOthers adds the terms that are no formulas. Stored weights are in this order.
-func (d Design) addOthers(l *lagrangian.List) {
+// addOthers adds the terms that are no part of the written Lagrangian. Stored weights are in this order.
+func (d Design) addOthers(l *lagrangian.List, dissipation []lagrangian.Addend) {
 	if d.Kinetic {
 		l.AddKinetic()
 	}
 	if d.Friction {
 		l.AddDrag()
 	}
-	if d.PairFriction {
-		l.AddPairFriction()
-	}
+	l.AddDissipation(dissipation)
 	if d.External.Kind != "" {
 		l.AddField(d.External)
 	}
@@ -111,8 +144,12 @@ func (d Design) addOthers(l *lagrangian.List) {
 
 // Without returns the design less the terms that have any of the features. In place of a network for a field it has a harmonic one.
 func (d Design) Without(features lagrangian.Features) Design {
-	if written, _ := d.Written.parse(); written.Addends != nil {
-		d.Written.Formula = written.Without(d.Terms(), features).String()
+	if written, dissipation, _ := d.Written.parse(); written.Addends != nil || dissipation != nil {
+		terms := d.Terms()
+		d.Written.Dissipation = lagrangian.WriteDissipation(terms.Without(dissipation, features))
+		if written.Addends = terms.Without(written.Addends, features); d.Written.Formula != "" {
+			d.Written.Formula = written.String()
+		}
 	}
 	if features&lagrangian.Embeds != 0 {
 		d.Embedding, d.Angular, d.Channels = false, false, 0
@@ -173,17 +210,25 @@ func (d Design) checkSwitches() error {
 }
 
 func (d Design) checkWritten() error {
-	written, err := d.Written.parse()
-	if err != nil || d.Written.Formula == "" {
+	written, _, err := d.Written.parse()
+	if err != nil {
 		return err
 	}
 	alone := Design{Written: d.Written, Pairing: d.Pairing, Hidden: d.Hidden}.Terms()
+	if d.PairFriction && alone.InRole(curve.PairDamping) != nil {
+		return fault.Input("pair_friction: the dissipation has that already: remove it")
+	}
+	if d.Written.Formula == "" {
+		return nil
+	}
 	sums := func(site lagrangian.Site) bool {
 		return slices.ContainsFunc(written.Addends, func(a lagrangian.Addend) bool { return a.Over == site })
 	}
 	switch coupling := d.Pairing.Coupling(); {
 	case d.Written.Unit < 0 || !geometry.Finite(d.Written.Unit):
 		return fault.Input("lagrangian: its unit must be positive")
+	case d.Kinetic && written.HasOwnKinetic():
+		return fault.Input("kinetic: the Lagrangian has a kinetic energy of its own: remove it")
 	case coupling != "none" && coupling != alone.Pairing.Coupling():
 		return fault.Input("coupling: a Lagrangian has its own: remove it, and write pairs(m1*m2*V(r)) or pairs(q1*q2*V(r))")
 	case (d.Embedding || d.Angular) && alone.Has(lagrangian.Embeds):

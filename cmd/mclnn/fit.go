@@ -12,7 +12,7 @@ import (
 )
 
 // textFlags take a formula or a path, which unquoted could be read as a TOML number.
-var textFlags = []string{"lagrangian", "known", "topology", "force-column"}
+var textFlags = []string{"lagrangian", "dissipation", "known", "topology", "force-column"}
 
 func fitCommand() *cobra.Command {
 	var options experiments.Options
@@ -39,6 +39,7 @@ func fitCommand() *cobra.Command {
 	flags.String("coupling", "none", `"mass" for V = mi mj f(r), as in gravity, or "charge" for ci cj f(r)`)
 	complete(command, "coupling", "mass", "charge", "none")
 	flags.String("lagrangian", "", "the `formula` of the model, whose unknown functions and constants are learned")
+	flags.String("dissipation", "", "Rayleigh's function as a `formula`, such as \"particles(gamma*v2/2)\"")
 	flags.String("known", "", "a `formula` of r that is added to V, so that only the rest is learned")
 	flags.String("topology", "",
 		"also learn the bonds and angles of a LAMMPS data `file`, or with auto those that the distances show")

@@ -147,6 +147,9 @@ func (d *description) facts(r *data.Recording) {
 	d.fact("masses", f.Masses.Origin, masses, "unknown")
 	types := f.Types.Value
 	d.fact("types", f.Types.Origin, fmt.Sprintf("%d: %s", len(types), strings.Join(types[:min(len(types), namedTypes)], ", ")), "none")
+	if r.System.Columns != nil {
+		d.line("columns", "%s", strings.Join(r.System.ColumnNames(), ", "))
+	}
 	if f.Box.Origin == data.Unknown {
 		d.line("box", "open space")
 	}

@@ -19,6 +19,8 @@ func moduleCase(t *testing.T, dir, name string, flags ...string) testkit.ModuleC
 	m, start := testkit.Must(model.Load(filepath.Join(dir, "run"))), frames(dir, "start.csv")
 	system, state := start.System, start.Frames[1].State
 	keywords := map[string]any{"types": system.Types, "masses": system.Masses, "charges": system.Charges, "names": system.Names}
+	keywords["t"] = start.Frames[1].Time
+	state.T = start.Frames[1].Time
 	if system.Box != (data.Box{}) {
 		keywords["box"] = system.Box.Vectors
 	}

@@ -57,6 +57,12 @@ func TestInteropGeneratedDataMatchNumPy(t *testing.T) {
 mclnn generate "$1" --out generated.npz --overwrite --set data.substeps=200; "$2" "$3" rk4`, helper("own_law.toml"), python, helper("check_generated.py"))
 }
 
+func TestInteropAWrittenSystemMatchesSciPy(t *testing.T) {
+	t.Parallel()
+	shell(t, t.TempDir(), `mclnn generate extensions/magnetic --out generated.npz --set data.trajectories=3 --set data.points=100 \
+--set 'system.dissipation="particles(0.2*v2/2)"'; "$1" "$2"`, python, helper("check_magnetic.py"))
+}
+
 func TestInteropGraphvizDrawsEveryModel(t *testing.T) {
 	t.Parallel()
 	for _, name := range []string{"run/mclnn.json", "run/baseline.json", "run/original_lnn.json", "mixture.json"} {

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"gonum.org/v1/gonum/num/dual"
 )
 
 // A Node is a part of a formula. Nothing changes one once it is made.
@@ -25,11 +27,13 @@ type Node struct {
 type Kind int
 
 // The kinds of node. An operation is an operator or a function that this package knows, and a call any other function.
+// A column is a name that the reader of a tree has found among its data.
 const (
 	IsNumber Kind = iota
 	IsName
 	IsOperation
 	IsCall
+	IsColumn
 )
 
 // Number returns the node of a number.
@@ -43,9 +47,13 @@ func Call(name string, arguments ...*Node) *Node {
 	return &Node{Kind: IsCall, Name: name, Arguments: arguments}
 }
 
-// Operate returns the node of an operator.
+// Operate returns the node of an operator, or of a function that this package knows.
 func Operate(operator string, arguments ...*Node) *Node {
-	return &Node{Kind: IsOperation, Name: operator, Arguments: arguments, operation: operators[operator]}
+	operation, isOperator := operators[operator]
+	if !isOperator {
+		operation = functions[operator]
+	}
+	return &Node{Kind: IsOperation, Name: operator, Arguments: arguments, operation: operation}
 }
 
 // Is reports whether the node is of the kind, and has one of the names.
@@ -91,10 +99,34 @@ func (n *Node) Substitute(values map[string]*Node) *Node {
 
 // Value returns the value of a tree that holds only numbers and operations.
 func (n *Node) Value() (value float64, ok bool) {
-	if n.All(IsName) != nil || n.All(IsCall) != nil {
+	if n.All(IsName) != nil || n.All(IsCall) != nil || n.All(IsColumn) != nil {
 		return 0, false
 	}
 	return n.at(nil, 0, nil).Real, true
+}
+
+// A Value is a compiled tree. It gives a number with its derivative.
+type Value func() dual.Number
+
+// Compile returns the tree as a function. leaf gives the Value of each name or call.
+func (n *Node) Compile(leaf func(*Node) Value) Value {
+	if number, isNumber := n.Value(); isNumber {
+		return func() dual.Number { return dual.Number{Real: number} }
+	}
+	if n.Kind != IsOperation {
+		return leaf(n)
+	}
+	var arguments []Value
+	for _, argument := range n.Arguments {
+		arguments = append(arguments, argument.Compile(leaf))
+	}
+	return func() dual.Number {
+		var values operands
+		for i, argument := range arguments {
+			values[i] = argument()
+		}
+		return n.operation.apply(values)
+	}
 }
 
 // How tightly each operator binds. All else binds like a name.
@@ -137,7 +169,7 @@ func (n *Node) String() string {
 		return strconv.FormatFloat(n.Number, 'g', -1, 64)
 	case n.Index != "":
 		return n.Name + "[" + n.Index + "]"
-	case n.Kind == IsNumber || n.Kind == IsName:
+	case n.Kind == IsNumber || n.Kind == IsName || n.Kind == IsColumn:
 		return n.Name
 	case own == ofChoice:
 		return operand(0, ofComparison) + " ? " + operand(1, ofSum) + " : " + operand(2, ofSum)

@@ -50,6 +50,7 @@ var FitKeys = map[string]string{
 	"topology":       "mclnn.topology",
 	"links":          "mclnn.links",
 	"lagrangian":     "mclnn.lagrangian",
+	"dissipation":    "mclnn.dissipation",
 	"known":          "mclnn.known",
 	"motion":         "data.motion",
 	"init":           "mclnn.init",

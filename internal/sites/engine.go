@@ -50,7 +50,7 @@ type station struct {
 	classes []int
 	own     func(i, j int) int
 	// listed and excluded are the term's, for the system.
-	listed   [][3]int32
+	listed   [][mostMembers]int32
 	excluded [][]int32
 	// waiting has the sites of each group, until they fill a machine.
 	waiting  [][]site
@@ -121,6 +121,10 @@ func (e *Engine) useCopies(system *data.System, copies int) {
 	}
 	give(givenMass, law.givenMasses(system))
 	give(charge, system.Charges)
+	give(clock, make([]float64, system.Len()))
+	for k, name := range law.Columns {
+		give(firstColumn+quantity(k), system.Columns[name])
+	}
 	e.numbers[mass] = append(e.numbers[mass][:0], e.numbers[givenMass]...)
 	for i, at := range e.program.passes.all {
 		s := &e.stations[i]
@@ -134,6 +138,13 @@ func (e *Engine) useCopies(system *data.System, copies int) {
 		if at.Excluded != nil {
 			s.excluded = at.Excluded(system)
 		}
+	}
+}
+
+// SetTime sets it for the calls that follow, until the system changes.
+func (e *Engine) SetTime(t float64) {
+	if e.program.law.IsTimed {
+		kernel.Fill(e.numbers[clock], t)
 	}
 }
 
@@ -153,7 +164,9 @@ func (e *Engine) AddForces(f, q []float64) error {
 // Arguments visits the numbers at which the tabulated curves are read in a state.
 func (e *Engine) Arguments(state data.State, visit func(curve int, x []float64)) error {
 	e.visit = visit
-	return e.evaluate(e.program.passes.motion, state.Q, state.V, arguments)
+	e.SetTime(state.T)
+	e.numbers[expected] = state.V // any numbers will do, and that pass cannot fail
+	return e.evaluate(e.program.passes.expectation, state.Q, state.V, arguments)
 }
 
 // isComputed reports whether passes give a quantity.

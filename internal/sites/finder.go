@@ -15,10 +15,10 @@ type site struct {
 	// members has the particles. From firstArm on it has each arm's index among the arms of the present centres.
 	members [firstArm + 2]int32
 	own     int32 // the index of its own weight
-	arms    [2]r3.Vec
+	arms    [mostMembers - 1]r3.Vec
 }
 
-const firstArm = 3
+const firstArm = mostMembers
 
 // batch is how many sites are worked on together, in the L1 cache.
 const batch = 64
@@ -63,7 +63,7 @@ func (f *finder) reset(law *Law, system *data.System, copies int, skipCoincident
 
 // each visits the sites of a pass at the positions q, in batches that are full but for the last.
 // Triples and local passes need findNeighbours first.
-func (f *finder) each(at *pass, listed [][3]int32, q []float64, visit func([]site)) {
+func (f *finder) each(at *pass, listed [][mostMembers]int32, q []float64, visit func([]site)) {
 	var left int
 	switch {
 	case at.Listed != nil:
@@ -86,7 +86,7 @@ func (f *finder) each(at *pass, listed [][3]int32, q []float64, visit func([]sit
 
 // The five functions below return how many sites they have found and not yet visited.
 
-func (f *finder) listed(kind Kind, listed [][3]int32, q []float64, visit func([]site)) (count int) {
+func (f *finder) listed(kind Kind, listed [][mostMembers]int32, q []float64, visit func([]site)) (count int) {
 	for c := range f.lists {
 		for _, members := range listed {
 			s := &f.found[count]

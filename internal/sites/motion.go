@@ -6,6 +6,9 @@ import "github.com/mclnn-go/mclnn/internal/kernel"
 // each coordinate, and a column for each unknown.
 type Motion struct {
 	Q, V, A []float64
+	Time    float64
+	// Expected, if set, is the acceleration that data show. A is then exact only if the two agree, but is linear in any kinetic energy.
+	Expected []float64
 	// DQ and DV are nil for a state that depends on no unknown.
 	DQ, DV, DA []float64
 	// Columns is a multiple of kernel.Lanes, or 0 for no tangents at all.
@@ -71,8 +74,9 @@ func (m *Motion) Kick(dt float64) {
 	kernel.Add(m.DV, 1, m.DV, dt, m.DA)
 }
 
-// Drift advances the positions.
+// Drift advances the positions and the time.
 func (m *Motion) Drift(dt float64) {
+	m.Time += dt
 	kernel.Add(m.Q, 1, m.Q, dt, m.V)
 	kernel.Add(m.DQ, 1, m.DQ, dt, m.DV)
 }

@@ -16,21 +16,26 @@ import (
 // motion, and the gradient of a loss on the motion, but no further derivative. The program has no
 // tabulated curves.
 func (p *Program) Lagrangian(system *data.System) graph.Lagrangian {
-	apply := func(job job, q, v graph.Expr, w *graph.Weights) graph.Expr {
-		args := []symbolic.Node{symbolic.Node(w.Matrix(0, p.law.Weights, 1)), symbolic.Node(q)}
-		if job == dissipativeJob {
-			args = append(args, symbolic.Node(v))
+	return p.law.overTime(func(t graph.Expr) graph.Lagrangian {
+		apply := func(job job, q, v graph.Expr, w *graph.Weights) graph.Expr {
+			args := []symbolic.Node{symbolic.Node(w.Matrix(0, p.law.Weights, 1)), symbolic.Node(q)}
+			if job == dissipativeJob {
+				args = append(args, symbolic.Node(v))
+			}
+			if p.law.IsTimed {
+				args = append(args, symbolic.Node(t))
+			}
+			return graph.Expr(op{program: p, system: system, job: job}.apply(args))
 		}
-		return graph.Expr(op{program: p, system: system, job: job}.apply(args))
-	}
-	l := graph.Lagrangian{Coordinates: 3 * system.Len(), Block: 3, Constraints: p.law.constraints(system)}
-	l.Value = func(q, v graph.Expr, w *graph.Weights) graph.Expr {
-		return p.law.newWhole(system, q, v, w).kineticEnergy().Sub(apply(energyJob, q, v, w).Sum())
-	}
-	if slices.ContainsFunc(p.law.Terms, func(t Term) bool { return t.Force != nil }) {
-		l.Force = func(q, v graph.Expr, w *graph.Weights) graph.Expr { return apply(dissipativeJob, q, v, w) }
-	}
-	return l
+		l := graph.Lagrangian{Coordinates: 3 * system.Len(), Block: 3, Constraints: p.law.constraints(system)}
+		l.Value = func(q, v graph.Expr, w *graph.Weights) graph.Expr {
+			return p.law.newWhole(system, q, v, t, w).kineticEnergy().Sub(apply(energyJob, q, v, w).Sum())
+		}
+		if p.law.dissipates() {
+			l.Force = func(q, v graph.Expr, w *graph.Weights) graph.Expr { return apply(dissipativeJob, q, v, w) }
+		}
+		return l
+	})
 }
 
 type job int
@@ -41,7 +46,7 @@ const (
 	dissipativeJob
 )
 
-// An op takes the weights, the positions and for dissipative forces the velocities. Its adjoint
+// An op takes the weights, the positions, for dissipative forces the velocities, and any time. Its adjoint
 // also takes the forces' adjoint, and gives the adjoints of the other arguments, one after another.
 type op struct {
 	program   *Program
@@ -66,6 +71,14 @@ func (o op) apply(args []symbolic.Node) symbolic.Node {
 	return symbolic.ApplyCustom(&o, rows, cols, args...)
 }
 
+// placeOfTime returns that among the arguments, if the law has one.
+func (o op) placeOfTime() int {
+	if o.job == dissipativeJob {
+		return 3
+	}
+	return 2
+}
+
 func (o op) String() string { return fmt.Sprint("sites ", o.job, " ", o.isAdjoint) }
 
 // Bound implements symbolic.HeavyOp.
@@ -81,6 +94,8 @@ func (o op) Bound(shared map[any]any) symbolic.Op {
 func (o op) Pullback(n symbolic.Node, arg int, adjoint symbolic.Node) symbolic.Node {
 	args := n.Args()
 	switch {
+	case !o.isAdjoint && arg == o.placeOfTime(): // nothing that is trained moves it
+		return args[arg].Fill(0)
 	case o.isAdjoint || (o.job == energyJob && arg == 0):
 		symbolic.Fail("the engine of sites gives only the forces, and the gradient of a loss on those")
 	case o.job == energyJob:
@@ -108,6 +123,9 @@ func (o *op) Run(dst symbolic.Matrix, args []symbolic.Matrix) error {
 		o.Load(Values{Weights: o.weights})
 	}
 	o.useCopies(o.system, args[1].Cols)
+	if o.program.law.IsTimed {
+		o.setTimes(args[o.placeOfTime()].Data)
+	}
 	passes := o.program.passes
 	row := [...][]*pass{passes.energies, passes.conservative, passes.dissipative}[o.job]
 	q, v := o.fromGraph(0, args[1].Data), []float64(nil)
@@ -129,6 +147,17 @@ func (o *op) Run(dst symbolic.Matrix, args []symbolic.Matrix) error {
 		o.toGraph(dst.Data, o.numbers[force])
 	}
 	return err
+}
+
+// setTimes takes one for each copy.
+func (w *workspace) setTimes(times []float64) {
+	for i := range w.numbers[clock] {
+		place := i / w.system.Len()
+		if w.lockstep > 1 {
+			place = i % w.lockstep
+		}
+		w.numbers[clock][i] = times[place]
+	}
 }
 
 // fromGraph returns a matrix with a column for each copy as the engine has it, in one of the buffers.

@@ -15,20 +15,26 @@ const (
 	velocity
 	force
 	acceleration
+	expected // the acceleration, as the data have it
 
 	ownWeight // of a site, not of a particle
 	charge
-	givenMass
-	mass
-	energy
+	clock // the time, which is the same for all particles of one copy
+	firstColumn
+	givenMass = firstColumn + MostColumns
+	mass      = givenMass + 1
+	energy    = mass + 1
 	// Each term with a Density has three more: its sum, its slope and its gradient.
-	firstDensity
+	firstDensity = energy + 1
 )
+
+// MostColumns bounds those of a law.
+const MostColumns = 8
 
 const perDensity = 3
 
 func (q quantity) rows() int {
-	if q <= acceleration || q.isGradient() {
+	if q <= expected || q.isGradient() {
 		return 3
 	}
 	return 1
@@ -78,8 +84,10 @@ type passes struct {
 	energies, conservative, dissipative, motion []*pass
 	// thenEnergies can follow the conservative ones, which have left the masses and the densities.
 	thenEnergies []*pass
-	quantities   int
-	hasTriples   bool
+	// expectation is the motion for an expected acceleration.
+	expectation []*pass
+	quantities  int
+	hasTriples  bool
 }
 
 // add numbers a pass, and returns it as a row of one.
@@ -107,7 +115,7 @@ func passesOf(law *Law) *passes {
 			p.thenEnergies = append(p.thenEnergies, p.add(energyPass(t, 0))...)
 			forces = append(forces, p.add(forcePass(t, 0))...)
 		}
-		if t.Force != nil {
+		if t.dissipates() {
 			others = append(others, p.add(pass{Term: t, outputs: func(s *sketch) []output {
 				return []output{s.forceOf(t)}
 			}})...)
@@ -117,6 +125,10 @@ func passesOf(law *Law) *passes {
 	p.conservative = slices.Concat(weigh, forces, through.sums, through.slopes, through.chains)
 	p.dissipative = slices.Concat(weigh, others)
 	p.motion = slices.Concat(p.conservative, others, p.add(accelerationPass(law)))
+	p.expectation = p.motion
+	if law.Kinetic != nil {
+		p.expectation = slices.Concat(p.conservative, others, p.add(expectationPass(law)))
+	}
 	return p
 }
 
@@ -148,33 +160,6 @@ func (s *sketch) forcesOf(energy graph.Expr) (outputs []output) {
 		}
 	}
 	return outputs
-}
-
-// accelerationPass is the Euler-Lagrange equation of one particle, a = (∇ᵥᵥK)⁻¹ F.
-func accelerationPass(law *Law) pass {
-	return pass{Term: &Term{}, outputs: func(s *sketch) []output {
-		inverseMass := func(f graph.Expr) graph.Expr { return f.Div(s.Mass(0)) }
-		if law.Kinetic != nil {
-			inverseMass = func(f graph.Expr) graph.Expr {
-				return graph.Expr(symbolic.Solve(s.hessian(law.Kinetic), symbolic.Node(f)))
-			}
-		}
-		return []output{{port{acceleration, 0, none}, inverseMass(s.input(port{force, 0, none}))}}
-	}}
-}
-
-// hessian returns ∇ᵥᵥK in nine rows.
-func (s *sketch) hessian(kinetic func(Site) graph.Expr) symbolic.Node {
-	value, v := kinetic(s.Site), symbolic.Node(s.Velocity(0))
-	if slices.Contains(s.ports, port{position, 0, none}) {
-		symbolic.Fail("a kinetic energy takes no position")
-	}
-	momentum := graph.Expr(pullback(value, value.Fill(1), v)[0])
-	var rows [3]graph.Expr
-	for axis := range rows {
-		rows[axis] = graph.Expr(pullback(momentum.Row(axis), value.Fill(1), v)[0])
-	}
-	return symbolic.Node(rows[0].Stack(rows[1:]...))
 }
 
 func pullback(x, adjoint graph.Expr, wrt ...symbolic.Node) []symbolic.Node {

@@ -99,6 +99,11 @@ type sketch struct {
 	inputs  []symbolic.Node
 }
 
+// reads reports whether the graph so far takes a quantity.
+func (s *sketch) reads(q quantity) bool {
+	return slices.ContainsFunc(s.ports, func(p port) bool { return p.quantity == q })
+}
+
 func (p *Program) newSketch(at *pass, group int) *sketch {
 	s := &sketch{weights: symbolic.NewWeights()}
 	s.Site = Site{Group: group, Weights: (*graph.Weights)(s.weights), term: at.Term, density: at.density}
@@ -158,7 +163,7 @@ func (p *Program) compile(at *pass, group int, m mode) *routine {
 // moves reports whether a quantity has tangents or adjoints in a mode.
 func (p *Program) moves(q quantity, m mode) bool {
 	switch {
-	case m == values || m == arguments || q == givenMass || q == charge:
+	case m == values || m == arguments || q == expected || (charge <= q && q <= givenMass):
 		return false
 	case q == position || q == velocity:
 		return m != byParameters

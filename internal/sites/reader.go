@@ -30,6 +30,10 @@ func (p port) name() string {
 		return "position"
 	case p.quantity == position:
 		return fmt.Sprintf("arm(%d)", p.less)
+	case p.quantity == clock:
+		return "time"
+	case firstColumn <= p.quantity && p.quantity < givenMass:
+		return fmt.Sprintf("column(%d, %d)", p.quantity-firstColumn, p.member)
 	case p.quantity.isDensity():
 		return "density"
 	}

@@ -43,7 +43,7 @@ func (s Site) Position() graph.Expr {
 // Arm returns the vector to the first member from another.
 func (s Site) Arm(member int) graph.Expr {
 	if member == 0 {
-		symbolic.Fail("an arm comes from member 1 or 2")
+		symbolic.Fail("an arm comes from another member than 0")
 	}
 	s.checkMember(member)
 	if s.reversed {
@@ -61,6 +61,34 @@ func (s Site) Distance(member int) graph.Expr {
 // Cosine returns cos θ, for the angle θ between the arms of a Triple.
 func (s Site) Cosine() graph.Expr {
 	return s.Arm(1).Mul(s.Arm(2)).Sum().Div(s.Distance(1)).Div(s.Distance(2))
+}
+
+// Twist returns cos φ and sin φ, for the dihedral angle φ of a Quadruple. Its members are in the order 1, 0, 2, 3
+// along their bonds, and φ is positive for a clockwise turn along those, as in LAMMPS.
+func (s Site) Twist() (cosine, sine graph.Expr) {
+	first, axis, last := s.Arm(1), s.Arm(2).Scale(-1), s.Arm(2).Sub(s.Arm(3))
+	near, far := cross(first, axis), cross(axis, last)
+	size := near.Square().Sum().Mul(far.Square().Sum()).Sqrt()
+	return near.Mul(far).Sum().Div(size), first.Mul(far).Sum().Mul(s.Distance(2)).Div(size)
+}
+
+func cross(a, b graph.Expr) graph.Expr {
+	turned := func(x graph.Expr, by int) graph.Expr {
+		return x.Mix(3, func(add entries) {
+			for axis := range 3 {
+				add(axis, (axis+by)%3, 1)
+			}
+		})
+	}
+	return turned(a, 1).Mul(turned(b, 2)).Sub(turned(a, 2).Mul(turned(b, 1)))
+}
+
+// Time returns it. The law must be IsTimed.
+func (s Site) Time() graph.Expr { return s.input(port{clock, 0, none}) }
+
+// Column returns a member's number in one of the law's Columns.
+func (s Site) Column(column, member int) graph.Expr {
+	return s.input(port{firstColumn + quantity(column), s.member(member), none})
 }
 
 // Velocity returns a member's velocity.
@@ -129,9 +157,25 @@ func (s Site) energyOf(t *Term) graph.Expr {
 
 // forceOf returns a term's force, with the port that it acts through.
 func (s Site) forceOf(t *Term) output {
-	value := t.Force(s)
-	if t.Kind == Triple || value.Rows() != 3 {
+	value := s.friction(t)
+	if t.Kind >= Triple || value.Rows() != 3 {
 		symbolic.Fail("a force has three rows, and acts on a particle or a pair")
 	}
 	return output{port{force, 0, [...]int{Particle: none, Pair: 1}[t.Kind]}, value}
+}
+
+func (s Site) friction(t *Term) graph.Expr {
+	if t.Dissipation == nil {
+		return t.Force(s)
+	}
+	input, own := s.input, port{velocity, 0, none}
+	return input(own).Derivative(func(v graph.Expr) graph.Expr {
+		s.input = func(p port) graph.Expr {
+			if p == own {
+				return v
+			}
+			return input(p)
+		}
+		return t.Dissipation(s)
+	}).Scale(-1)
 }

@@ -48,7 +48,7 @@ func zoo(cutoff float64) *Law {
 	}
 	cycle := func(*data.System) func(i, j int) int { return func(i, _ int) int { return i%3 - 1 } }
 	return &Law{
-		Pairing: data.Pairing{Cutoff: cutoff}, TripleCutoff: 0.9 * cutoff, Curves: []*Curve{fall}, Kinetic: kinetic, Weights: zooWeights,
+		Pairing: data.Pairing{Cutoff: cutoff}, TripleCutoff: 0.9 * cutoff, Curves: []*Curve{fall}, Kinetic: &Term{Kind: Particle, Energy: kinetic}, Weights: zooWeights,
 		Masses: &Own{8, 2, cycle}, Guesses: func(s *data.System) []float64 { return s.Masses },
 		Terms: []Term{
 			{Kind: Pair, Energy: pair, Force: rub, Types: types, Own: &Own{10, 2, cycle}},

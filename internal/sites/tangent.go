@@ -45,7 +45,7 @@ func (r *routine) withJacobian(f lanes.Function, moving []symbolic.Node, withPar
 }
 
 func (r *routine) isPairForce(at *pass) bool {
-	return at.Kind == Pair && at.Force == nil && slices.Equal(r.outputs, []port{{force, 0, 1}})
+	return at.Kind == Pair && !at.dissipates() && slices.Equal(r.outputs, []port{{force, 0, 1}})
 }
 
 // derivative returns the row of lanes that has one entry of the Jacobian.
@@ -79,7 +79,12 @@ func (e *Engine) Accelerate(m *Motion) error {
 	if mode != values {
 		e.zeroTangents(m)
 	}
-	err := e.evaluate(e.program.passes.motion, m.Q, m.V, mode)
+	row := e.program.passes.motion
+	if m.Expected != nil {
+		row, e.numbers[expected] = e.program.passes.expectation, m.Expected
+	}
+	e.SetTime(m.Time)
+	err := e.evaluate(row, m.Q, m.V, mode)
 	copy(m.A, e.numbers[acceleration])
 	if err != nil || !m.WantsEnergy {
 		return err

@@ -1,6 +1,7 @@
 package sites
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -15,8 +16,12 @@ type Kind int
 const (
 	Particle Kind = iota
 	Pair
-	Triple // a particle, and two that are each a pair with it
+	Triple    // a particle, and two that are each a pair with it
+	Quadruple // four that are listed
 )
+
+// mostMembers is those of a Quadruple.
+const mostMembers = 4
 
 // A Term is one part of a law. Its functions return a column for each site.
 type Term struct {
@@ -26,6 +31,8 @@ type Term struct {
 	// Force, if given, is a force that no energy yields. It acts on the first particle, and its
 	// opposite on the second of a pair.
 	Force func(Site) graph.Expr
+	// Dissipation, if given, is Rayleigh's function R, whose Force is −∂R/∂v. A pair's may take only the difference of the velocities.
+	Dissipation func(Site) graph.Expr
 	// Density lists terms that add to the density of their first particle, each with its share in place
 	// of an Energy. A pair counts from each of its ends. The Energy of a Particle can then read the density.
 	Density []Term
@@ -43,6 +50,8 @@ type Term struct {
 	// ordered says that sites differ by the class of each member, as those of a Density do.
 	ordered bool
 }
+
+func (t *Term) dissipates() bool { return t.Force != nil || t.Dissipation != nil }
 
 // Parts returns the terms of its Density.
 func (t *Term) Parts() (parts []*Term) {
@@ -106,9 +115,9 @@ func (t *Term) appendClasses(classes []int, system *data.System) []int {
 }
 
 // Members returns the numbers of the particles in each listed site. It leaves out a site that has a name which numbers lacks.
-func Members(listed [][]string, numbers map[string]int) (all [][3]int32) {
+func Members(listed [][]string, numbers map[string]int) (all [][mostMembers]int32) {
 	for _, names := range listed {
-		var members [3]int32
+		var members [mostMembers]int32
 		whole := true
 		for k, name := range names {
 			number, present := numbers[name]
@@ -130,8 +139,9 @@ type Curve struct {
 	Root func(x graph.Expr, w *graph.Weights) graph.Expr
 	// First and End bound the weights that it takes. Nothing else may take them.
 	First, End int
-	// Splined says that a fit can take a spline for it.
+	// Splined says that a fit can take a spline for it, which begins at the value Start.
 	Splined bool
+	Start   float64
 	// IsEnergy says that the forces hold only its slope. The spline is then that of minus the
 	// slope, and the curve is 0 at Zero.
 	IsEnergy bool
@@ -150,8 +160,8 @@ type Law struct {
 	Pairing data.Pairing
 	// TripleCutoff, if positive, is a shorter one for the arms of triples.
 	TripleCutoff float64
-	// Kinetic is the kinetic energy of one particle, from its velocity and its mass. Nil stands for ½mv².
-	Kinetic func(Site) graph.Expr
+	// Kinetic, if given, stands in place of ½mv². Its Energy is the part of one particle's Lagrangian that takes the velocity.
+	Kinetic *Term
 	Terms   []Term
 	Curves  []*Curve
 	// Masses, if given, are learned. Each is its guess times the exponential of its own weight.
@@ -159,13 +169,20 @@ type Law struct {
 	Guesses func(*data.System) []float64
 	// Linkage holds the particles by rigid links and pins. It does not go with a Kinetic.
 	Linkage data.Linkage
+	// Columns names those of a system that its sites read, and IsTimed says that they read the time.
+	Columns []string
+	IsTimed bool
 	// Weights is how many the law has.
 	Weights int
 }
 
 // FeelsVelocities reports whether the accelerations may depend on the velocities.
 func (l *Law) FeelsVelocities() bool {
-	return l.Kinetic != nil || slices.ContainsFunc(l.Terms, func(t Term) bool { return t.Force != nil })
+	return l.Kinetic != nil || l.dissipates()
+}
+
+func (l *Law) dissipates() bool {
+	return slices.ContainsFunc(l.Terms, func(t Term) bool { return t.dissipates() })
 }
 
 // Scaled returns the law with its potential energies and its forces times a factor.
@@ -179,17 +196,15 @@ func (l *Law) Scaled(factor float64) *Law {
 	scaled := *l
 	scaled.Terms = nil
 	for _, t := range l.Terms {
-		t.Energy, t.Force = scale(t.Energy), scale(t.Force)
+		t.Energy, t.Force, t.Dissipation = scale(t.Energy), scale(t.Force), scale(t.Dissipation)
 		scaled.Terms = append(scaled.Terms, t)
 	}
 	return &scaled
 }
 
-func (l *Law) kinetic(s Site) graph.Expr {
-	if l.Kinetic != nil {
-		return l.Kinetic(s)
-	}
-	return s.Velocity(0).Square().Sum().Mul(s.Mass(0)).Scale(0.5)
+func (l *Law) kineticTerm() *Term {
+	plain := func(s Site) graph.Expr { return s.Velocity(0).Square().Sum().Mul(s.Mass(0)).Scale(0.5) }
+	return cmp.Or(l.Kinetic, &Term{Energy: plain})
 }
 
 // massTerm has the learned mass in place of an energy.

@@ -15,18 +15,29 @@ import (
 // Lagrangian returns the law for a system as one plain graph, which has every site that the
 // particles could ever form. It can be drawn, run on a tape, and differentiated to any order.
 func (l *Law) Lagrangian(system *data.System) graph.Lagrangian {
-	return graph.Lagrangian{
-		Coordinates: 3 * system.Len(),
-		Block:       3,
-		Value: func(q, v graph.Expr, w *graph.Weights) graph.Expr {
-			whole := l.newWhole(system, q, v, w)
-			return whole.kineticEnergy().Sub(whole.potentialEnergy())
-		},
-		Force: func(q, v graph.Expr, w *graph.Weights) graph.Expr {
-			return l.newWhole(system, q, v, w).otherForces()
-		},
-		Constraints: l.constraints(system),
+	return l.overTime(func(t graph.Expr) graph.Lagrangian {
+		return graph.Lagrangian{
+			Coordinates: 3 * system.Len(),
+			Block:       3,
+			Value: func(q, v graph.Expr, w *graph.Weights) graph.Expr {
+				whole := l.newWhole(system, q, v, t, w)
+				return whole.kineticEnergy().Sub(whole.potentialEnergy())
+			},
+			Force: func(q, v graph.Expr, w *graph.Weights) graph.Expr {
+				return l.newWhole(system, q, v, t, w).otherForces()
+			},
+			Constraints: l.constraints(system),
+		}
+	})
+}
+
+// overTime returns the Lagrangian that a function gives for each time. Unless the law IsTimed, that gets no time.
+func (l *Law) overTime(at func(t graph.Expr) graph.Lagrangian) graph.Lagrangian {
+	whole := at(graph.Expr{})
+	if l.IsTimed {
+		whole.Value, whole.Force, whole.At = nil, nil, at
 	}
+	return whole
 }
 
 // A whole is a system in one state. Its quantities have the rows of one particle after another.
@@ -41,12 +52,18 @@ type whole struct {
 // entries lists a sparse matrix for graph.Expr.Mix.
 type entries = func(to, from int, c float64)
 
-func (l *Law) newWhole(system *data.System, q, v graph.Expr, w *graph.Weights) *whole {
+func (l *Law) newWhole(system *data.System, q, v, t graph.Expr, w *graph.Weights) *whole {
 	s := &whole{law: l, system: system, weights: w, quantities: map[quantity]graph.Expr{position: q, velocity: v}}
 	s.quantities[givenMass] = s.constants(l.givenMasses(system))
 	s.quantities[mass] = s.quantities[givenMass]
 	if system.Charges != nil {
 		s.quantities[charge] = s.constants(system.Charges)
+	}
+	for k, name := range l.Columns {
+		s.quantities[firstColumn+quantity(k)] = s.constants(system.Columns[name])
+	}
+	if l.IsTimed {
+		s.quantities[clock] = s.constants(slices.Repeat([]float64{1}, system.Len())).Mul(t)
 	}
 	if l.Masses != nil {
 		s.quantities[mass] = s.sumFor(l.massTerm())
@@ -66,8 +83,8 @@ func (s *whole) constants(values []float64) graph.Expr {
 func (s *whole) zeros(rows int) graph.Expr { return s.constants(make([]float64, rows)) }
 
 func (s *whole) kineticEnergy() graph.Expr {
-	return s.sum(&Term{}, energy, func(site Site) []output {
-		return []output{{port{energy, 0, none}, s.law.kinetic(site)}}
+	return s.sum(s.law.kineticTerm(), energy, func(site Site) []output {
+		return []output{{port{energy, 0, none}, s.law.kineticTerm().Energy(site)}}
 	}).Sum()
 }
 
@@ -91,7 +108,7 @@ func (s *whole) potentialEnergy() graph.Expr {
 func (s *whole) otherForces() graph.Expr {
 	total := s.zeros(3 * s.system.Len())
 	for _, t := range s.law.Terms {
-		if t.Force != nil {
+		if t.dissipates() {
 			total = total.Add(s.sum(&t, force, func(site Site) []output { return []output{site.forceOf(&t)} }))
 		}
 	}
@@ -172,9 +189,9 @@ func (s *whole) scatter(p port, values graph.Expr, sites []possibleSite) graph.E
 
 // A possibleSite has its arms among allPairs, each with the sign that points it to the first member.
 type possibleSite struct {
-	members [3]int32
-	pairs   [2]int
-	signs   [2]float64
+	members [mostMembers]int32
+	pairs   [mostMembers - 1]int
+	signs   [mostMembers - 1]float64
 	among   *allPairs
 }
 
@@ -194,7 +211,7 @@ func (s *whole) possibleSites(t *Term) (sites []possibleSite) {
 	}
 	if t.Kind == Particle {
 		for i := range s.system.Len() {
-			sites = append(sites, possibleSite{members: [3]int32{int32(i)}})
+			sites = append(sites, possibleSite{members: [mostMembers]int32{int32(i)}})
 		}
 		return sites
 	}
@@ -202,7 +219,7 @@ func (s *whole) possibleSites(t *Term) (sites []possibleSite) {
 		s.pairs = s.newAllPairs()
 	}
 	for k, pair := range s.pairs.list {
-		sites = append(sites, possibleSite{[3]int32{pair.I, pair.J}, [2]int{k}, [2]float64{1}, s.pairs})
+		sites = append(sites, possibleSite{[mostMembers]int32{pair.I, pair.J}, [mostMembers - 1]int{k}, [mostMembers - 1]float64{1}, s.pairs})
 	}
 	if t.Kind == Triple {
 		return triplesOf(sites, s.system.Len())
@@ -223,7 +240,7 @@ func (s *whole) listedSites(t *Term) (sites []possibleSite) {
 		for _, other := range members[1 : t.Kind+1] {
 			pairs.list = append(pairs.list, geometry.Pair{I: members[0], J: other})
 		}
-		sites = append(sites, possibleSite{members, [2]int{first, first + 1}, [2]float64{1, 1}, pairs})
+		sites = append(sites, possibleSite{members, [...]int{first, first + 1, first + 2}, [...]float64{1, 1, 1}, pairs})
 	}
 	s.findArms(pairs)
 	return sites
@@ -233,12 +250,12 @@ func (s *whole) listedSites(t *Term) (sites []possibleSite) {
 func triplesOf(pairs []possibleSite, particles int) (triples []possibleSite) {
 	ofParticle := make([][]possibleSite, particles)
 	for _, pair := range pairs {
-		reversed := possibleSite{[3]int32{pair.members[1], pair.members[0]}, pair.pairs, [2]float64{-1}, pair.among}
+		reversed := possibleSite{[mostMembers]int32{pair.members[1], pair.members[0]}, pair.pairs, [mostMembers - 1]float64{-1}, pair.among}
 		for _, b := range []possibleSite{pair, reversed} {
 			for _, a := range ofParticle[b.members[0]] {
-				members := [3]int32{b.members[0], a.members[1], b.members[1]}
-				signs := [2]float64{a.signs[0], b.signs[0]}
-				triples = append(triples, possibleSite{members, [2]int{a.pairs[0], b.pairs[0]}, signs, pair.among})
+				members := [mostMembers]int32{b.members[0], a.members[1], b.members[1]}
+				signs := [mostMembers - 1]float64{a.signs[0], b.signs[0]}
+				triples = append(triples, possibleSite{members, [mostMembers - 1]int{a.pairs[0], b.pairs[0]}, signs, pair.among})
 			}
 			ofParticle[b.members[0]] = append(ofParticle[b.members[0]], b)
 		}

@@ -64,7 +64,7 @@ func differences(has, wants model.Design, massesGiven bool) (found []string) {
 	compare("the dissipation", own.Dissipation(), wanted.Dissipation())
 	compare("mclnn.learn_bonds", own.Gates != nil, wanted.Gates != nil)
 	compare("mclnn.angular_cutoff", cmp.Or(own.TripleCutoff, own.Pairing.Cutoff), cmp.Or(wanted.TripleCutoff, own.Pairing.Cutoff))
-	if a, b := has.Topology, wants.Topology; !reflect.DeepEqual(a.Bonds, b.Bonds) || !reflect.DeepEqual(a.Angles, b.Angles) {
+	if a, b := has.Topology, wants.Topology; !reflect.DeepEqual(a.All(), b.All()) {
 		found = append(found, "its bonds and angles are not those of mclnn.topology, kind by kind and in the same order")
 	}
 	if excluded := wants.Topology.Excluded; excluded > 0 && excluded != max(has.Topology.Excluded, 1) {

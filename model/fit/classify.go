@@ -6,6 +6,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
 // A shownMotion is the kind of motion that the frames show, by a quick regression.
@@ -26,7 +27,7 @@ const fewestDragged = 6
 func (h hearing) classify() shownMotion {
 	kind := shownMotion{forces: 1}
 	d, m, workers := h.data, *h.model, h.options.Workers
-	if !m.Design.Linkage.IsZero() { // links go with no other motion
+	if !m.Design.Linkage.IsZero() || has(m.Design.Without(lagrangian.Networks), lagrangian.LearnsInertia) { // those go with no other motion
 		return kind
 	}
 	m.Design = tabular(m.Design)

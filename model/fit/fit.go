@@ -79,6 +79,9 @@ func Prepare(recordings []*data.Recording, d model.Design, o Options) (*Problem,
 	if recordings, err = o.joined(recordings); err != nil {
 		return nil, err
 	}
+	if d, err = d.WithDefaults().WithColumns(recordings[0].System.ColumnNames()); err != nil {
+		return nil, err
+	}
 	if o.Initial != nil && d.Pairing.Cutoff == 0 {
 		d.Pairing.Cutoff = o.Initial.Design.Pairing.Cutoff
 	}
@@ -226,7 +229,7 @@ func Trajectories(
 	if o.Motion != model.Newtonian || o.Forces {
 		return nil, fault.Input("simulated trajectories are fitted as Newtonian motion: fit any other as Recordings")
 	}
-	if slices.ContainsFunc(windows, func(w data.Trajectory) bool { return w.System.Len() < 2 }) {
+	if !feelsOutside(m.Design) && slices.ContainsFunc(windows, func(w data.Trajectory) bool { return w.System.Len() < 2 }) {
 		return nil, fault.Input("a trajectory has one particle, and so no pair to learn from: leave it out")
 	}
 	steps := max(o.Stride, 1)

@@ -41,6 +41,9 @@ func (h hearing) conclude(ctx context.Context) (err error) {
 	d, result, record := h.data, h.result, &h.model.Training
 	trained, heldOut := h.training, h.testing
 	h.doubtTopology(&result.Verdict)
+	if d.UnreadColumns != nil && result.Verdict.has("unknown_cause", "unknown_in_forces") {
+		result.Verdict.report(Finding{Kind: "unread_columns", Names: names{"columns": listOf(d.UnreadColumns), "first": d.UnreadColumns[0]}})
+	}
 	if h.chance > significance && result.Verdict.Grade != None && h.model.Design.Particles > 1 {
 		result.Verdict.report(Finding{Kind: "no_pair_force"})
 	}

@@ -162,6 +162,9 @@ func otherSplines(terms *lagrangian.List, curves []*curve.Learned, trajectories 
 			size = min(max(allSplines/len(curves), coarsestSplines), fewestSplines)
 		}
 		low, high := slices.Min(arguments[i]), slices.Max(arguments[i])
+		if c.Quantity == curve.Torsion {
+			low, high = -math.Pi, math.Pi
+		}
 		if spare := (margin - 1) * cmp.Or(high-low, 1); c.InLaw.Even {
 			s.Basis = spline.NewEvenBasis(low-spare, high+spare, size)
 		} else {

@@ -115,8 +115,11 @@ func (p *Problem) noteTopology() {
 		return
 	}
 	apart := [...]string{"one bond", "one bond", "one or two bonds", "up to three bonds"}[topology.Excluded]
-	p.data.Survey.Notes = append(p.data.Survey.Notes, fmt.Sprintf("the topology has %d bonds and %d angles, and particles "+
-		"that are %s apart have no pair potential", countSites(topology.Bonds), countSites(topology.Angles), apart))
+	sites := fmt.Sprintf("%d bonds and %d angles", countSites(topology.Bonds), countSites(topology.Angles))
+	if topology.Dihedrals != nil {
+		sites += fmt.Sprintf(", with %d dihedrals", countSites(topology.Dihedrals))
+	}
+	p.data.Survey.Notes = append(p.data.Survey.Notes, "the topology has "+sites+", and particles that are "+apart+" apart have no pair potential")
 }
 
 // bestExclusion returns the design's own, unless another is clearly better.

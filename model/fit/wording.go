@@ -120,6 +120,8 @@ var findingKinds = map[string]findingKind{
 	"noisy_forces": {isRemark, Explained, "The forces hold noise of about {{digits 2 .noise}} in a component, as coarse-grained ones do, " +
 		"so the law is their mean."},
 	"contained_model": {isRemark, Explained, "With {{.terms}} the misfit was {{percent .before}}, so the model is the simpler one without."},
+	"unread_columns": {isRemark, Explained, "The particles also differ in the columns {{.columns}}, which the model does not read. " +
+		"A written Lagrangian can, as in pairs(W(r - {{.first}}1 - {{.first}}2))."},
 	"heavy_energies": {isRemark, Explained, "The energies make up {{percent .share}} of the loss: " +
 		`{{spell "energy_weight" "0"}} shows whether they harm the forces.`},
 	"rough_pair_force": {isRemark, Explained, "But the force of a single pair is known only to {{percent .uncertainty}}: see its band."},

@@ -241,7 +241,7 @@ func (c *csvReader) isCutShort(rows []stampedRow) bool {
 		}
 		if index, known := s.particleIndex[r.Name]; known && s.massChange == nil {
 			p := s.Particles[index]
-			return p != r.Particle && strings.HasPrefix(p.Type, r.Type) && strings.HasPrefix(p.Subtype, r.Subtype)
+			return p.differsFrom(r.Particle) && strings.HasPrefix(p.Type, r.Type) && strings.HasPrefix(p.Subtype, r.Subtype)
 		}
 	}
 	return false
@@ -325,7 +325,7 @@ func (c *csvReader) parseTrack(rec *record, t *track) (r stampedRow, placed bool
 		rec.fail("the type is empty: give every particle one")
 	}
 	r.Charge, r.M = rec.constant(t.charge), rec.constant(t.m)
-	r.Mass = rec.mass(t.mass)
+	r.Mass, r.Others = rec.mass(t.mass), rec.others()
 	r.q = rec.vector(t.axes[position], "position")
 	if !slices.ContainsFunc(t.axes[velocity][:], missing) {
 		r.v = rec.optionalVector(t.axes[velocity], "velocity")

@@ -222,7 +222,7 @@ func (t *Table) newLayout(h header, above []string, spotIDs bool) (*layout, erro
 	if err := t.checkAxes(l); err != nil {
 		return nil, err
 	}
-	t.noteUnusedColumns(l)
+	t.keepOtherColumns(l)
 	return l, nil
 }
 
@@ -406,18 +406,21 @@ func (l *layout) used() []int {
 	return used
 }
 
-func (t *Table) noteUnusedColumns(l *layout) {
+func (t *Table) keepOtherColumns(l *layout) {
 	used := make([]bool, len(l.fields))
 	for _, column := range l.used() {
 		if column >= 0 {
 			used[column] = true
 		}
 	}
-	var unused []string
+	var others []namedColumn
 	for column, field := range l.fields {
 		if name := fullName(field); !used[column] && name != "" {
-			unused = append(unused, name)
+			if len(l.tracks) > 1 { // it could be that of any particle
+				column = -1
+			}
+			others = append(others, namedColumn{name, column})
 		}
 	}
-	t.noteUnused("columns", unused)
+	t.keepOthers(others)
 }

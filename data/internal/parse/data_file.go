@@ -17,13 +17,13 @@ import (
 
 // A DataFile is the topology in a file for LAMMPS's read_data. Its maps list the atoms of each site, by the number of its type.
 type DataFile struct {
-	Bonds, Angles map[string][][]string
+	Bonds, Angles, Dihedrals map[string][][]string
 	// Atoms has the ids of the section Atoms, in its order.
 	Atoms []string
 	// TypeOf has the number of each atom's type, by its id. It is empty if the style of the atoms is not known.
 	TypeOf map[string]int
-	// AtomTypes, BondTypes and AngleTypes are the header's counts.
-	AtomTypes, BondTypes, AngleTypes int
+	// These are the header's counts.
+	AtomTypes, BondTypes, AngleTypes, DihedralTypes int
 	// Masses has the mass of each atom type, by its number and by any label.
 	Masses map[string]float64
 	Notes  []string
@@ -43,7 +43,7 @@ type dataFileReader struct {
 
 const giveDataFile = "give a LAMMPS data file, or the word auto"
 
-// ReadDataFile reads the bonds and angles, and checks them against the file's header.
+// ReadDataFile reads the bonds, angles and dihedrals, and checks them against the file's header.
 func ReadDataFile(path string) (*DataFile, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -56,7 +56,7 @@ func ReadDataFile(path string) (*DataFile, error) {
 	}
 	d := &dataFileReader{promised: map[string]int{}, found: map[string]int{}, labels: map[[2]string]int{}}
 	d.Masses, d.TypeOf = map[string]float64{}, map[string]int{}
-	d.Bonds, d.Angles = map[string][][]string{}, map[string][][]string{}
+	d.Bonds, d.Angles, d.Dihedrals = map[string][][]string{}, map[string][][]string{}, map[string][][]string{}
 	lines := text.NewLines(io.LimitReader(content, maxTextBytes))
 	lines.Next()
 	isUntitled := strings.TrimSpace(lines.Text) == ""
@@ -71,16 +71,17 @@ func ReadDataFile(path string) (*DataFile, error) {
 	if len(d.Bonds) == 0 {
 		return nil, Errorf(path, 0, "it has no section Bonds: %s", giveDataFile)
 	}
-	for _, name := range []string{"bonds", "angles"} {
+	for _, name := range []string{"bonds", "angles", "dihedrals"} {
 		if d.found[name] != d.promised[name] {
 			return nil, Errorf(path, 0, "its header promises %d %s, but it lists %d: copy it again",
 				d.promised[name], name, d.found[name])
 		}
 	}
-	if twists := d.promised["dihedrals"] + d.promised["impropers"]; twists > 0 {
-		d.Notes = append(d.Notes, fmt.Sprintf("%s has %d dihedrals and impropers, for which the model has no term", path, twists))
+	if count := d.promised["impropers"]; count > 0 {
+		d.Notes = append(d.Notes, fmt.Sprintf("%s has %d impropers, for which the model has no term", path, count))
 	}
 	d.AtomTypes, d.BondTypes, d.AngleTypes = d.promised["atom types"], d.promised["bond types"], d.promised["angle types"]
+	d.DihedralTypes = d.promised["dihedral types"]
 	return &d.DataFile, nil
 }
 
@@ -108,6 +109,8 @@ func (d *dataFileReader) readLine(lines *text.Lines, isUntitled bool) error {
 		return d.add(d.Bonds, "bond", 2, fields)
 	case d.section == "angles":
 		return d.add(d.Angles, "angle", 3, fields)
+	case d.section == "dihedrals":
+		return d.add(d.Dihedrals, "dihedral", 4, fields)
 	}
 	return nil
 }
@@ -156,7 +159,7 @@ func (d *dataFileReader) addMass(kind, field string) error {
 	return nil
 }
 
-// add files a row of bonds or of angles, which have so many atoms.
+// add files a row of bonds, angles or dihedrals, which have so many atoms.
 func (d *dataFileReader) add(sites map[string][][]string, what string, atoms int, fields []string) error {
 	d.found[d.section]++
 	if len(fields) != 2+atoms || slices.ContainsFunc(fields[2:], func(id string) bool { return !IsNumber(id) }) {

@@ -173,7 +173,13 @@ func (d *dumpReader) readAtoms(words []string) error {
 		d.note("the dump has no id column, so atoms are taken to keep their order")
 	}
 	used := slices.Concat([]int{id, kind, element, mass, charge}, velocities[:], forces[:], coordinates.columns[:], coordinates.images[:])
-	d.noteUnused("columns", slices.DeleteFunc(slices.Clone(words), func(word string) bool { return slices.Contains(used, names[word]) }))
+	var others []namedColumn
+	for place, word := range words {
+		if !slices.Contains(used, names[word]) {
+			others = append(others, namedColumn{word, place})
+		}
+	}
+	d.keepOthers(others)
 	if velocities == noAxes && names.axes("v*") != noAxes {
 		d.note("the dump has velocities along only some axes, so they are not used")
 	}
@@ -184,7 +190,7 @@ func (d *dumpReader) readAtoms(words []string) error {
 			return err
 		}
 		r := row{Particle: Particle{Name: rec.text(id), Mass: rec.mass(mass), Charge: rec.constant(charge)}}
-		r.force = rec.force(forces)
+		r.force, r.Others = rec.force(forces), rec.others()
 		if id < 0 {
 			r.Name = strconv.Itoa(len(d.atoms) + 1)
 		}

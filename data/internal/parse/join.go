@@ -175,7 +175,7 @@ func joinFrames(parts []*Table) (*Table, error) {
 
 func (s *Series) contradicts(p Particle) bool {
 	index, known := s.particleIndex[p.Name]
-	return known && s.Particles[index] != p
+	return known && s.Particles[index].differsFrom(p)
 }
 
 var lastNumber = regexp.MustCompile(`(?:(\d{1,15})\.)?(\d{1,15})\D*$`)

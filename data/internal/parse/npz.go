@@ -176,9 +176,9 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 	if f != nil { // they matter only beside forces
 		energies = z.energies(runs, frames, forceName)
 	}
-	particles := z.particles(runs, count)
-	stamps := z.stamps(frames)
+	stamps := z.stamps(runs, frames)
 	boxes := z.boxes(runs, frames, axes)
+	particles := z.particles(runs, count) // last, since it takes any array that is left and fits
 	if units := z.array([][]int{{}}, "units"); units != nil {
 		z.Units = units.Text(0)
 	}
@@ -191,7 +191,7 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 	}
 	var rows []row
 	for index := 0; z.err == nil && index < runs*frames; index++ {
-		run, frame := index/frames, index%frames
+		run := index / frames
 		rows = rows[:0]
 		for k, particle := range particles[run*count%len(particles):][:count] {
 			i := index*count + k
@@ -202,7 +202,7 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 				z.note("positions that are NaN or infinite count as not seen")
 			}
 		}
-		header := Frame{Stamp: stamps[frame], Box: boxes[index%len(boxes)]}
+		header := Frame{Stamp: stamps[index], Box: boxes[index%len(boxes)]}
 		if energies != nil && geometry.Finite(energies[index]) {
 			header.Energy = &energies[index]
 		}
@@ -233,6 +233,23 @@ func (z *npzReader) charges(runs, count int) []float64 {
 	return a.Numbers
 }
 
+// perParticle returns the unread arrays that have a number for each particle.
+func (z *npzReader) perParticle(count int) map[string][]float64 {
+	all := map[string][]float64{}
+	for _, name := range z.unread() {
+		if z.files[name].UncompressedSize64 > uint64(8*count+mostHeader) {
+			continue
+		}
+		if a := z.ifShaped([][]int{{count}}, name); a != nil && geometry.Finite(a.Numbers...) {
+			all[name] = a.Numbers
+		}
+	}
+	return all
+}
+
+// mostHeader bounds the bytes before an array's numbers.
+const mostHeader = 1024
+
 // particles returns the particles that all runs share, or if they differ, those of each run in turn.
 func (z *npzReader) particles(runs, count int) []Particle {
 	each := [][]int{{count}, {runs, count}}
@@ -244,7 +261,7 @@ func (z *npzReader) particles(runs, count int) []Particle {
 	}
 	masses := z.numbers(append(each, []int{}), "masses", "mass")
 	z.Unnamed = names == nil
-	charges := z.charges(runs, count)
+	charges, others := z.charges(runs, count), z.perParticle(count)
 	label := func(a *npy.Array, i int) string {
 		if a == nil {
 			return ""
@@ -266,6 +283,9 @@ func (z *npzReader) particles(runs, count int) []Particle {
 		if elements == nil && atomicNumbers != nil {
 			p.setLabels(label(types, i), symbolOfNumber(label(atomicNumbers, i)))
 		}
+		for _, name := range slices.Sorted(maps.Keys(others)) {
+			p.Others = append(p.Others, Other{name, Constant{others[name][i%count], true}})
+		}
 		if charges != nil {
 			p.Charge = Constant{charges[i%len(charges)], true}
 		}
@@ -280,25 +300,26 @@ func (z *npzReader) particles(runs, count int) []Particle {
 	return particles
 }
 
-func (z *npzReader) stamps(frames int) []Stamp {
-	times := z.numbers([][]int{{frames}}, "time", "times", "t")
+func (z *npzReader) stamps(runs, frames int) []Stamp {
+	times := z.numbers([][]int{{frames}, {runs, frames}}, "time", "times", "t")
 	counts := z.numbers([][]int{{frames}}, "step", "steps", "frame")
 	dt := z.numbers([][]int{{}, {1}}, "dt")
 	if times == nil && dt != nil && dt.Numbers[0] <= 0 {
 		z.err = z.errorf(0, "array dt: the time between frames must be positive")
 	}
-	stamps := make([]Stamp, frames)
+	stamps := make([]Stamp, runs*frames)
 	for i := range stamps {
-		stamps[i] = Stamp{math.NaN(), float64(i)}
+		frame := i % frames
+		stamps[i] = Stamp{math.NaN(), float64(frame)}
 		switch {
 		case times != nil:
-			stamps[i] = Stamp{times.Numbers[i], math.NaN()}
+			stamps[i] = Stamp{times.Numbers[i%len(times.Numbers)], math.NaN()}
 		case dt != nil:
-			stamps[i].Time = float64(i) * dt.Numbers[0]
+			stamps[i].Time = float64(frame) * dt.Numbers[0]
 			continue
 		}
 		if counts != nil {
-			stamps[i].Count = counts.Numbers[i]
+			stamps[i].Count = counts.Numbers[frame]
 		}
 	}
 	return stamps

@@ -53,8 +53,11 @@ type Table struct {
 	unusableAlone error
 	// tracked says that a tracker linked the rows, and so that tracks may split.
 	tracked bool
-	byName  map[string]*Series
-	rows    int
+	// others are the present ones of the unknownColumns.
+	others         []namedColumn
+	unknownColumns []string
+	byName         map[string]*Series
+	rows           int
 	// structures counts how often a frame with forces began a new series: see seriesFor.
 	structures int
 }
@@ -83,6 +86,8 @@ type Particle struct {
 	Charge  Constant
 	// M is from a column named m, which may be the mass.
 	M Constant
+	// Others are from the columns that no reader knows.
+	Others []Other
 }
 
 // A Constant is a particle's number from a column that could mean something else. It is not
@@ -235,6 +240,8 @@ func (s *Series) index(p Particle) int32 {
 		index = int32(len(s.Particles))
 		s.Particles = append(s.Particles, p)
 		s.particleIndex[p.Name] = index
+	} else {
+		s.Particles[index].keepSteadyOthers(p)
 	}
 	return index
 }
@@ -348,6 +355,7 @@ func (t *Table) finish() error {
 		s.sortParticles()
 		t.dropPlaceholders(s)
 	}
+	t.noteUnsteadyColumns()
 	return nil
 }
 

@@ -30,7 +30,7 @@ type xyzReader struct {
 	timeUnit string
 	// escaped says that the present frame's labels are as EscapeLabel writes them.
 	escaped bool
-	// unused has the keys of the comments that nothing has read.
+	// others has the keys of the comments that nothing has read.
 	unused map[string]bool
 
 	// The last Properties, which seldom change.
@@ -116,7 +116,7 @@ func (x *xyzReader) parseRow(rec *record, index int) row {
 		q: rec.vector(c.q, "position"), line: rec.line,
 		v: rec.optionalVector(c.v, "velocity"), p: rec.optionalVector(c.momenta, "momentum"),
 	}
-	r.force = rec.force(c.force)
+	r.force, r.Others = rec.force(c.force), rec.others()
 	for name, rival := range c.rivals {
 		if rec.force(rival) != r.force {
 			x.doubtForces(c.forceName, name)
@@ -218,18 +218,22 @@ func (x *xyzReader) setProperties(line int, list string) error {
 	for _, name := range rivals {
 		c.rivals[name] = axesOf(name)
 	}
-	x.noteUnused("columns", c.unused(properties))
+	x.keepOthers(c.others(properties))
 	x.properties, x.columns, x.Unnamed = list, c, c.id < 0
 	return err
 }
 
-// unused returns the names of the properties that are not read.
-func (c xyzColumns) unused(properties []property) (names []string) {
+// others returns the names of the properties that are not read.
+func (c xyzColumns) others(properties []property) (others []namedColumn) {
 	used := []int{c.q[0], c.v[0], c.momenta[0], c.force[0], c.species, c.atomicNumber, c.kind, c.id, c.mass, c.charge}
 	for _, p := range properties {
-		if !slices.Contains(used, p.first) {
-			names = append(names, text.Clip(p.name))
+		switch {
+		case slices.Contains(used, p.first):
+		case p.count == 1:
+			others = append(others, namedColumn{text.Clip(p.name), p.first})
+		default:
+			others = append(others, namedColumn{text.Clip(p.name), -1})
 		}
 	}
-	return names
+	return others
 }

@@ -23,7 +23,7 @@ func (c *Config) Design(particles int) model.Design {
 	if types := c.System.typeNames(); m.Types && len(types) > 1 {
 		d.Pairing.Types = types
 	}
-	d.Written = model.Written{Formula: m.Lagrangian, Guesses: m.Constants}
+	d.Written = model.Written{Formula: m.Lagrangian, Dissipation: m.Dissipation, Guesses: m.Constants}
 	d.Gated = m.LearnBonds
 	d.ThreeBody = m.ThreeBody
 	d.Kinetic = m.Kinetic

@@ -179,10 +179,9 @@ func (c *Config) checkGenerated() error {
 }
 
 func (s System) check() error {
-	_, lawErr := s.potentials()
 	return cmp.Or(
 		s.Start.check("system", s.LightSpeed),
-		lawErr,
+		s.checkLaw(),
 		require(s.hasNamedLaw() || (s.K == 1 && s.R0 == 1 && s.G == 1),
 			"system.k, r0 or G is set to no effect: give the formula's constants in [system.constants] alone"),
 		positive("system.k", s.K),
@@ -211,7 +210,7 @@ func (c *Config) checkSampling() error {
 		notNegative("data.jitter", d.Jitter),
 		require(d.Jitter == 0 || !c.System.IsRandom(), "data.jitter varies a given start, but these are random: remove it"),
 		notNegative("data.noise", d.Noise),
-		between("data.drop_particles", d.DropParticles, 0, n-2),
+		between("data.drop_particles", d.DropParticles, 0, max(n-2, 0)),
 		require(d.DropParticles == 0 || ((d.Jitter > 0 || c.System.IsRandom()) && !bonded),
 			"data.drop_particles needs a positive data.jitter or random starts, and no bonds, links or pins"),
 		require(float64(d.Trajectories+d.Validation)*perTrajectory <= maxPositions,

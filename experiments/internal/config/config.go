@@ -61,18 +61,21 @@ type Config struct {
 // System is the true law, and the state that it starts from.
 type System struct {
 	// Potential is a name or a formula. Potentials are formulas that replace it for two types, keyed "A:B".
-	Potential  string             `key:"potential"`
-	Potentials map[string]string  `key:"potentials"`
-	Constants  map[string]float64 `key:"constants"`
-	K          float64            `key:"k"`
-	R0         float64            `key:"r0"`
-	G          float64            `key:"G"`
-	ThreeBody  float64            `key:"three_body"`
-	LightSpeed float64            `key:"light_speed"`
-	Drag       float64            `key:"drag"`
-	CubicDrag  float64            `key:"cubic_drag"`
-	Field      []float64          `key:"field"`
-	Trap       []float64          `key:"trap"`
+	Potential  string            `key:"potential"`
+	Potentials map[string]string `key:"potentials"`
+	// Lagrangian and Dissipation, in the language of the manual, stand in place of all other laws.
+	Lagrangian  string             `key:"lagrangian" zero:"omit"`
+	Dissipation string             `key:"dissipation" zero:"omit"`
+	Constants   map[string]float64 `key:"constants"`
+	K           float64            `key:"k"`
+	R0          float64            `key:"r0"`
+	G           float64            `key:"G"`
+	ThreeBody   float64            `key:"three_body"`
+	LightSpeed  float64            `key:"light_speed"`
+	Drag        float64            `key:"drag"`
+	CubicDrag   float64            `key:"cubic_drag"`
+	Field       []float64          `key:"field"`
+	Trap        []float64          `key:"trap"`
 	Start
 }
 
@@ -154,6 +157,7 @@ type MCLNN struct {
 	Continuation  bool               `key:"continuation" only:"generated"`
 	Search        bool               `key:"auto" only:"files" zero:"omit"`
 	Lagrangian    string             `key:"lagrangian"`
+	Dissipation   string             `key:"dissipation" zero:"omit"`
 	Constants     map[string]float64 `key:"constants"`
 	Cutoff        float64            `key:"cutoff"`
 	Coupling      string             `key:"coupling"`

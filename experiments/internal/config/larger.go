@@ -67,7 +67,10 @@ func (s Start) stacked() (both Start) {
 	for q := range slices.Chunk(state.Q, 3) {
 		bottom, top = min(bottom, q[2]), max(top, q[2])
 	}
-	lift := top - bottom + geometry.NeighbourDistance(state.Q)
+	lift := 1.0 // for a lone particle
+	if s.Len() > 1 {
+		lift = top - bottom + geometry.NeighbourDistance(state.Q)
+	}
 	for layer, sign := range []float64{1, -1} {
 		for i := range s.Positions {
 			q, v := state.Q[3*i:], state.V[3*i:]

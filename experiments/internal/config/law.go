@@ -1,6 +1,8 @@
 package config
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -11,6 +13,7 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/expression"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 const gravity = "gravity"
@@ -27,6 +30,10 @@ var NoPotential data.Potential = data.Spring{Power: 2}
 
 // Law returns the true law of a checked system, for the bonds, links and pins of a start.
 func (s System) Law(start Start) *data.Law {
+	if s.Lagrangian != "" {
+		law, _ := s.written().TrueLaw(start.Bonds)
+		return law
+	}
 	law := &data.Law{
 		Pairing:    data.Pairing{Bonds: start.Bonds, MassCoupled: s.Potential == gravity},
 		ThreeBody:  s.ThreeBody,
@@ -42,6 +49,31 @@ func (s System) Law(start Start) *data.Law {
 	copy(law.Field[:], s.Field)
 	copy(law.Trap[:], s.Trap)
 	return law
+}
+
+func (s System) written() model.Written {
+	return model.Written{Formula: s.Lagrangian, Dissipation: s.Dissipation, Guesses: s.Constants}
+}
+
+// checkLaw refuses a law that cannot be read, or is given in two ways.
+func (s System) checkLaw() error {
+	if s.Lagrangian == "" {
+		_, err := s.potentials()
+		return cmp.Or(err,
+			require(s.Dissipation == "", "system.dissipation needs a system.lagrangian: give one, or use system.drag"),
+			require(s.Len() > 1, "the system has one particle, and a potential needs a pair: add a particle, or give system.lagrangian"),
+			require(s.IsRandom() || s.Axes() > 1, "system.positions: give all particles three coordinates, or all two"))
+	}
+	isPlain := s.Potential == "" && s.Potentials == nil && s.Field == nil && s.Trap == nil && s.Linkage().IsZero()
+	if !isPlain || s.ThreeBody != 0 || s.LightSpeed != 0 || s.Drag != 0 || s.CubicDrag != 0 {
+		return errors.New("system.lagrangian is the whole law: remove any potential, field, trap, three_body, light_speed, drag, links or fixed")
+	}
+	if _, err := s.written().TrueLaw(s.Bonds); err != nil {
+		return fmt.Errorf("system.%w", err)
+	}
+	terms := model.Design{Written: s.written()}.WithDefaults().Terms()
+	return require(!terms.UnitMasses || !slices.ContainsFunc(s.Mass, func(m float64) bool { return m != 1 }),
+		"system.lagrangian has no m, but system.mass is not 1: write m*v2/2")
 }
 
 // potentials returns a potential for each kind of pair, or a single one for all.
@@ -144,6 +176,11 @@ func (s System) hasSpring() bool {
 
 // uses reports whether one of the system's laws is a formula with the given constant.
 func (s System) uses(constant string) bool {
+	for _, text := range []string{s.Lagrangian, s.Dissipation} {
+		if tree, err := expression.Read(text); err == nil && tree.Root.Has(constant) {
+			return true
+		}
+	}
 	return slices.ContainsFunc(s.laws(), func(text string) bool {
 		formula, err := expression.Parse(text)
 		return err == nil && slices.Contains(formula.Constants, constant)
@@ -165,4 +202,9 @@ func (p formulaPotential) ForceOverR(r2 float64) float64 {
 	r := math.Sqrt(r2)
 	_, slope := p.At(r, p.constants)
 	return -slope / r
+}
+
+// isWritten reports whether a key is in the language of Lagrangians, where letter case counts.
+func isWritten(key string) bool {
+	return strings.HasSuffix(key, ".lagrangian") || strings.HasSuffix(key, ".dissipation")
 }

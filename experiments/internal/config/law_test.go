@@ -64,7 +64,7 @@ func TestBadLawsAndStartsNameTheirKey(t *testing.T) {
 		`system.potential=""`:                 `system.potentials lacks "Y:Y"`,
 		`system.types=["a:b"]`:                "no colon",
 		"system.types=[1, 2, 3, 4, 5]":        "5 entries for 4 particles",
-		"system.particles=1":                  "system.particles",
+		"system.particles=0":                  "system.particles",
 		"system.dimensions=4":                 "system.dimensions",
 		"system.spread=0":                     "system.spread",
 		"system.speed=-1":                     "system.speed",

@@ -52,7 +52,7 @@ func (f field) set(value any, fromFiles bool) error {
 	}
 	if word, ok := value.(string); ok && f.key != "name" && !isPath(f.key) {
 		value = normalised(word)
-		if f.key == "mclnn.lagrangian" || (f.key == potentialKey && named[normalised(word)] == nil) { // a formula's letter case matters
+		if isWritten(f.key) || (f.key == potentialKey && named[normalised(word)] == nil) { // a formula's letter case matters
 			value = strings.TrimSpace(word)
 		}
 	}

@@ -81,7 +81,7 @@ func (s Start) check(table string, lightSpeed float64) error {
 
 func (r Random) check(table string) error {
 	return cmp.Or(
-		between(table+".particles", r.Particles, 2, maxParticles),
+		between(table+".particles", r.Particles, 1, maxParticles),
 		between(table+".dimensions", r.Dimensions, 2, 3),
 		positive(table+".spread", r.Spread),
 		notNegative(table+".speed", r.Speed),
@@ -91,8 +91,8 @@ func (r Random) check(table string) error {
 func (s Start) checkState(table string, lightSpeed float64) error {
 	n := len(s.Positions)
 	switch {
-	case n < 2 || n > maxParticles:
-		return fmt.Errorf("%s.positions has %d rows: give one for each of 2 to %d particles, "+
+	case n < 1 || n > maxParticles:
+		return fmt.Errorf("%s.positions has %d rows: give one for each of 1 to %d particles, "+
 			"or %[1]s.particles for random starts", table, n, maxParticles)
 	case len(s.Velocities) != n:
 		return fmt.Errorf("%s.velocities has %d rows, but %[1]s.positions has %[3]d: give one for each particle",
@@ -102,8 +102,8 @@ func (s Start) checkState(table string, lightSpeed float64) error {
 		v := s.Velocities[i]
 		first := slices.IndexFunc(s.Positions, func(other []float64) bool { return slices.Equal(q, other) })
 		switch {
-		case len(q) != len(s.Positions[0]) || len(q) < 2 || len(q) > 3:
-			return fmt.Errorf("%s.positions: particle %d has %d coordinates: give all particles three, or all two",
+		case len(q) != len(s.Positions[0]) || len(q) < 1 || len(q) > 3:
+			return fmt.Errorf("%s.positions: particle %d has %d coordinates: give all particles as many, and at most three",
 				table, i, len(q))
 		case len(v) != len(q):
 			return fmt.Errorf("%s.velocities: particle %d has %d components, but its position has %d: give as many",

@@ -22,7 +22,8 @@ func digest(recordings []*data.Recording, topology data.Topology) string {
 	for _, r := range recordings {
 		checksums = append(checksums, r.Checksum)
 	}
-	return fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, slices.Compact(checksums), topology.Bonds, topology.Angles)))
+	bonded := slices.Concat(topology.Angles, topology.Dihedrals)
+	return fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, slices.Compact(checksums), topology.Bonds, bonded)))
 }
 
 // digestV3 is that of a run of version 3. It is digestV2, extended by any charges, energies and topology.

@@ -49,7 +49,7 @@ func Generate(ctx context.Context, c *config.Config) (*Generated, error) {
 		l.Train = Part{seenTrain, newNoise(c, c.DataSeed(), sampleNoise).onSamples(p.train.samplers[i])}
 		l.Validation = Part{seenValidation, newNoise(c, heldOutSeed, validationSampleNoise).onSamples(p.validation.samplers[i])}
 		l.Record = l.Design.Describe(seenTrain, c.Data.Stride)
-		l.Finer = c.Data.Substeps > 1
+		l.Finer = c.Data.Substeps > 1 || c.System.Lagrangian != "" // that has a finer integrator
 		l.Noisy = c.Data.Noise > 0
 		l.Random, l.TrainsLate = c.System.IsRandom(), c.TrainsLate()
 		if cutoff := l.Design.Pairing.Cutoff; cutoff > 0 && !hasPairs(l.Record) {

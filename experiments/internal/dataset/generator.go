@@ -96,6 +96,7 @@ func (g *generator) window(ctx context.Context, system *data.System, frames int,
 		if err := errors.Join(g.record(&w, step%g.Stride == 0, samplers), g.sim.Advance(g.Substeps)); err != nil {
 			return w, data.ErrDiverged
 		}
+		w.Time = w.Frames[0].T
 	}
 	return w, nil
 }

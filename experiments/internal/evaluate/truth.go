@@ -112,12 +112,12 @@ func (o *Outcome) tryLarger(models []*model.Model, state data.State) {
 	}
 }
 
-// ComparableLaw returns the true law, or nil if that is unknown. It has a potential for each of
+// ComparableLaw returns the true law, or nil if that is unknown, or written as a whole. It has a potential for each of
 // MCLNN's, scaled to MCLNN's coupling. It has no potentials if the two cannot be compared: if masses
 // differ and only one law is coupled to them, if MCLNN has one law for all types and the truth several,
 // or if its V is only a part of the law.
 func (o *Outcome) ComparableLaw() *data.Law {
-	if o.Law == nil {
+	if o.Law == nil || o.Law.Equations != nil {
 		return nil
 	}
 	terms := o.MCLNN().Design.Terms()
@@ -149,7 +149,7 @@ func (p scaledPotential) ForceOverR(r2 float64) float64 { return p.factor * p.Po
 
 // measurePairForce sets MCLNN's relative error of F(r), in which each kind of pair counts alike.
 func (o *Outcome) measurePairForce() error {
-	if o.MCLNN().Design.Terms().Potentials == nil { // a formula stands in place of V
+	if o.MCLNN().Design.Terms().Potentials == nil || o.ComparableLaw() == nil { // a formula stands in place of V
 		return nil
 	}
 	var difference, size float64

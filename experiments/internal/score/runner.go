@@ -47,7 +47,7 @@ func (r *runner) setStep(dt float64) (err error) {
 		return r.stepper.SetStep(dt)
 	}
 	first := r.Frames[0]
-	start := data.State{Q: first.Q, V: r.Velocities}
+	start := data.State{Q: first.Q, V: r.Velocities, T: first.Time}
 	r.stepper, err = r.starter.NewStepper(r.System.Subsystem(first.Present), start, model.SimulateOptions{Dt: dt}, r.MaySplit)
 	return err
 }

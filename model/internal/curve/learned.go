@@ -29,6 +29,8 @@ type Descriptor struct {
 	Zero     float64
 	// Fit says what stands for it in a fit.
 	Fit Fit
+	// Start is the value that such a spline begins with.
+	Start float64
 }
 
 // IsInModelsUnits reports whether the curve is an energy in mass × length² / time². One with no role is in the files' units.
@@ -46,6 +48,7 @@ const (
 	Angular     Role = "angular"
 	Bond        Role = "bond"
 	BondAngle   Role = "angle"
+	Dihedral    Role = "dihedral"
 	ThreeBody   Role = "three_body"
 	Drag        Role = "friction"
 	PairDamping Role = "damping"
@@ -70,7 +73,11 @@ const (
 	Cosine                   // cos θ
 	Opening                  // RightAngle − cos θ, which is positive, and smooth where the angle is straight
 	Speed                    // 1 + v², in the model's units
+	Torsion                  // a dihedral angle, from −π to π. Its curves are periodic
 )
+
+// OnCircle returns what the network of a Torsion takes.
+func OnCircle(angle graph.Expr) graph.Expr { return angle.Cos().Stack(angle.Sin()) }
 
 // RightAngle is the Opening of a right angle.
 const RightAngle = 2
@@ -121,14 +128,21 @@ type Learned struct {
 
 // AddCurve adds a network of one number.
 func (l *Layout) AddCurve(name string, d Descriptor) *Learned {
-	c := &Learned{Network: l.AddNetwork(name, 1, 1), Descriptor: d, Ends: l.Continuations[name]}
+	inputs := 1
+	if d.Quantity == Torsion {
+		inputs = 2
+	}
+	c := &Learned{Network: l.AddNetwork(name, inputs, 1), Descriptor: d, Ends: l.Continuations[name]}
 	c.InLaw = &sites.Curve{
 		Name: name, Function: c.Smooth, First: c.First, End: c.First + c.Size(), IsEnergy: d.IsEnergy, Zero: d.Zero,
-		Splined: d.Fit != ItsNetwork, Factor: d.Fit == FactorSpline, Even: d.Fit == FactorSpline || d.Quantity == Number || d.Quantity == Cosine,
+		Splined: d.Fit != ItsNetwork, Factor: d.Fit == FactorSpline, Start: d.Start,
+		Even: d.Fit == FactorSpline || d.Quantity == Number || d.Quantity == Cosine || d.Quantity == Torsion,
 	}
 	switch {
 	case d.Quantity == Cosine:
 		c.InLaw.Domain = [2]float64{-1, 1}
+	case d.Quantity == Torsion:
+		c.InLaw.Domain = [2]float64{-math.Pi, math.Pi}
 	case d.Ending == WithEnvelope:
 		c.InLaw.Domain = [2]float64{0, float64(d.Cutoff)}
 	}

@@ -12,8 +12,9 @@ import (
 	"github.com/mclnn-go/mclnn/internal/sites"
 )
 
-// A Potential is an energy that depends on the positions q alone.
+// A Potential is an energy that depends on the positions q, and perhaps on the time.
 type Potential interface {
+	SetTime(t float64)
 	Energy(q []float64) (float64, error)
 	AddForces(f, q []float64) error
 }
@@ -64,6 +65,7 @@ func StartLinked(engine *sites.Engine, system *data.System, state data.State, dt
 
 func (s *simulation) begin(state data.State) error {
 	s.Q, s.V, s.A = slices.Clone(state.Q), slices.Clone(state.V), make([]float64, len(state.Q))
+	s.Time = state.T
 	return s.Begin(s.accelerator)
 }
 
@@ -85,6 +87,7 @@ func (forces) Linkage() *sites.Linkage { return nil }
 func (f forces) Accelerate(m *sites.Motion) error {
 	clear(m.A)
 	for _, p := range f.potentials {
+		p.SetTime(m.Time)
 		if err := p.AddForces(m.A, m.Q); err != nil {
 			return err
 		}
@@ -111,6 +114,6 @@ func (s *simulation) Observe() (data.State, data.Observables, error) {
 	if !geometry.Finite(lagrangian) {
 		return data.State{}, data.Observables{}, data.ErrDiverged
 	}
-	state := data.State{Q: s.Q, V: s.V}.Clone()
+	state := data.State{Q: s.Q, V: s.V, T: s.Time}.Clone()
 	return state, data.NewObservables(state, momenta, lagrangian), nil
 }

@@ -60,6 +60,7 @@ type Heun struct {
 
 func (h Heun) step(s *simulation) error {
 	before := slices.Clone(s.A)
+	s.Time += s.dt
 	for i, a := range before {
 		s.Q[i] += h.Diffusions[i/3] * s.dt * s.mass[i] * a
 	}

@@ -132,3 +132,6 @@ func (p *Pairs) squaredDistances() (low, high float64) {
 	}
 	return low * (1 - roundOff), min(max(low, high), p.field.Reach2) * (1 + roundOff)
 }
+
+// SetTime implements Potential.
+func (*Pairs) SetTime(float64) {}

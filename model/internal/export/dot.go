@@ -17,7 +17,7 @@ func (m Source) writeDOT(w io.Writer, _ string, _ Options) (string, error) {
 		particles = max(min(particles, drawnParticles), 3, 2*len(m.Pairing.Types))
 	}
 	var bonded []string // enough for every kind of bond and angle
-	for _, kind := range m.Topology.Kinds() {
+	for _, kind := range data.Topology(m.Topology).All() {
 		bonded = slices.Compact(slices.Sorted(slices.Values(append(bonded, kind.Sites[0]...))))
 	}
 	for len(bonded) > 0 && len(bonded) < particles {
@@ -25,7 +25,10 @@ func (m Source) writeDOT(w io.Writer, _ string, _ Options) (string, error) {
 	}
 	particles = max(particles, len(bonded))
 	system := &data.System{Masses: slices.Repeat([]float64{1}, particles), Names: bonded}
-	system.Charges = system.Masses
+	system.Charges, system.Columns = system.Masses, map[string][]float64{}
+	for _, name := range m.Columns {
+		system.Columns[name] = system.Masses
+	}
 	types := m.Pairing.Types
 	if m.Field != nil && len(m.Field.Types) > 0 {
 		types = m.Field.Types

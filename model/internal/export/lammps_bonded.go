@@ -24,7 +24,7 @@ const (
 	bondMargin = 1.5
 )
 
-// writeBonded adds a table for each kind of bond and angle to the file, and returns the input lines that use the tables.
+// writeBonded adds a table for each kind of bond, angle and dihedral to the file, and returns the input lines that use the tables.
 func (m Source) writeBonded(w io.Writer, file string) (string, error) {
 	if m.Training.Bonded == nil {
 		return "", fault.Input("the model records no lengths of its bonds, which LAMMPS's tables need: train it first")
@@ -34,7 +34,11 @@ func (m Source) writeBonded(w io.Writer, file string) (string, error) {
 	weights := []string{"0", "1", "1"}
 	copy(weights, slices.Repeat([]string{"0"}, t.Excluded))
 	fmt.Fprintln(&input, "special_bonds lj", strings.Join(weights, " "))
-	for _, s := range []bondedStyle{{"bond", t.Bonds, 0, t.BondTypes}, {"angle", t.Angles, len(t.Bonds), t.AngleTypes}} {
+	for _, s := range []bondedStyle{
+		{"bond", t.Bonds, 0, t.BondTypes},
+		{"angle", t.Angles, len(t.Bonds), t.AngleTypes},
+		{"dihedral", t.Dihedrals, len(t.Kinds()), t.DihedralTypes},
+	} {
 		if err := m.writeStyle(w, &input, file, s); err != nil {
 			return "", err
 		}
@@ -42,7 +46,7 @@ func (m Source) writeBonded(w io.Writer, file string) (string, error) {
 	return input.String(), nil
 }
 
-// A bondedStyle is all bonds or all angles.
+// A bondedStyle is all bonds, all angles or all dihedrals.
 type bondedStyle struct {
 	name  string
 	kinds []data.Bonded
@@ -72,7 +76,11 @@ func (m Source) writeStyle(w io.Writer, input io.StringWriter, file string, s bo
 			line("# %s type %s is %s", s.name, name, lammpsComment(s.kinds[place].Kind))
 		}
 		line("%s_coeff %s %s %s", s.name, name, file, keyword)
-		if err := writeBondedSection(w, keyword, m.Training.EnergyFactor(), rows, rest); err != nil {
+		parameters := "EQ " + text.Float(rest) // where fix shake holds it
+		if s.name == "dihedral" {
+			parameters = "DEGREES"
+		}
+		if err := writeBondedSection(w, keyword, parameters, m.Training.EnergyFactor(), rows); err != nil {
 			return err
 		}
 	}
@@ -106,14 +114,26 @@ func (s bondedStyle) types() (types []string, err error) {
 // unusedTable is for a type with no law. A bond of that type is beyond the table, and stops LAMMPS.
 func (s bondedStyle) unusedTable() table {
 	rows := emptyTable(math.SmallestNonzeroFloat32)
-	if s.name == "angle" {
+	switch s.name {
+	case "angle":
 		floats.Span(rows.r, 0, straightAngle)
+	case "dihedral":
+		rows.r = roundTheCircle(len(rows.r))
 	}
 	return rows
 }
 
+// roundTheCircle returns evenly spaced angles. LAMMPS joins the last to the first.
+func roundTheCircle(count int) []float64 {
+	return floats.Span(make([]float64, count+1), -straightAngle, straightAngle)[:count]
+}
+
 // bondedTable returns the law of one kind, and the length or angle of least energy in its data.
 func (m Source) bondedTable(kind int) (_ table, rest float64, err error) {
+	if kind >= len(m.Topology.Kinds()) {
+		rows, err := m.tabulateBonded(kind, roundTheCircle(bondedRows))
+		return rows, 0, err
+	}
 	spanning := func(low, high float64) (table, error) {
 		at := floats.Span(make([]float64, bondedRows), low, high)
 		at[bondedRows-1] = high
@@ -139,7 +159,9 @@ func (m Source) bondedTable(kind int) (_ table, rest float64, err error) {
 // tabulateBonded returns a kind's energy and minus its slope, by the length or by the angle in degrees.
 func (m Source) tabulateBonded(kind int, at []float64) (t table, err error) {
 	sum, unit := m.Bonds, 1.0
-	if m.Topology.IsAngle(kind) {
+	if first := len(m.Topology.Kinds()); kind >= first {
+		sum, unit, kind = m.Dihedrals, lagrangian.Degree, kind-first
+	} else if m.Topology.IsAngle(kind) {
 		sum, unit, kind = m.Angles, lagrangian.Degree, kind-len(m.Topology.Bonds)
 	}
 	t.r = at
@@ -153,10 +175,10 @@ func (m Source) tabulateBonded(kind int, at []float64) (t table, err error) {
 	return t, err
 }
 
-// writeBondedSection multiplies the law by factor. Its energy is zero where it is least. fix shake holds it at rest.
-func writeBondedSection(w io.Writer, keyword string, factor float64, t table, rest float64) error {
+// writeBondedSection multiplies the law by factor. Its energy is zero where it is least.
+func writeBondedSection(w io.Writer, keyword, parameters string, factor float64, t table) error {
 	least := slices.Min(t.energy)
-	_, err := fmt.Fprintf(w, "\n%s\nN %d EQ %s\n\n", keyword, len(t.r), text.Float(rest))
+	_, err := fmt.Fprintf(w, "\n%s\nN %d %s\n\n", keyword, len(t.r), parameters)
 	for i := 0; err == nil && i < len(t.r); i++ {
 		_, err = fmt.Fprintln(w, i+1, text.Float(t.r[i]), text.Float(factor*(t.energy[i]-least)), text.Float(factor*t.force[i]))
 	}

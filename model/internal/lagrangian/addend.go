@@ -10,12 +10,27 @@ import (
 
 type node = expression.Node
 
-// An Addend is a potential energy of each site of one kind. The Lagrangian has minus their sum.
+// An Addend is an energy of each site of one kind. The Lagrangian has minus their sum, and a dissipation their sum.
 type Addend struct {
 	Over   Site
 	Energy *node
+	As     purpose
 	// Unit, if set, is the unit of the energy's numbers, measured in the model's.
 	Unit float64
+}
+
+// A purpose is what an addend is a part of.
+type purpose int
+
+const (
+	asPotential purpose = iota
+	asKinetic           // any part of a Lagrangian that takes a velocity
+	asDissipation
+)
+
+// moving lists the variables by which the equations of motion differentiate an addend.
+func (a Addend) moving() []string {
+	return [...][]string{asPotential: geometric, asKinetic: slices.Concat(geometric, rates, []string{clock}), asDissipation: rates}[a.As]
 }
 
 // A use is a name or a call, with the kind of site that it stands under.
@@ -30,7 +45,7 @@ func (a Addend) uses() (all []use) {
 	visit = func(n *node, under Site) {
 		if isSum(n) {
 			under = Site(n.Name)
-		} else if n.Kind == expression.IsName || n.Kind == expression.IsCall {
+		} else if n.Kind != expression.IsNumber && n.Kind != expression.IsOperation {
 			all = append(all, use{n, under})
 		}
 		for _, argument := range n.Arguments {
@@ -42,7 +57,9 @@ func (a Addend) uses() (all []use) {
 }
 
 // isUnknown reports whether the use is of a learned function or constant.
-func (u use) isUnknown() bool { return siteKinds[u.under].variables[u.Name] == nil }
+func (u use) isUnknown() bool {
+	return u.Kind == expression.IsCall || (u.Kind == expression.IsName && siteKinds[u.under].variables[u.Name] == nil)
+}
 
 // unknowns lists the uses of learned functions and constants in some addends.
 func unknowns(addends ...Addend) (all []use) {
@@ -69,8 +86,8 @@ func sumsIn(n *node) (sums []*node) {
 
 // variablesOf lists the variables of all kinds of site that a tree holds.
 func variablesOf(n *node) (names []string) {
-	for _, name := range n.All(expression.IsName) {
-		if sitesWith(name.Name) != nil && !slices.Contains(names, name.Name) {
+	for _, name := range slices.Concat(n.All(expression.IsName), n.All(expression.IsColumn)) {
+		if (name.Kind == expression.IsColumn || sitesWith(name.Name) != nil) && !slices.Contains(names, name.Name) {
 			names = append(names, name.Name)
 		}
 	}
@@ -80,7 +97,7 @@ func variablesOf(n *node) (names []string) {
 // sitesWith lists the kinds of site that have a variable.
 func sitesWith(name string) (all []string) {
 	for _, site := range slices.Sorted(maps.Keys(siteKinds)) {
-		if siteKinds[site].variables[name] != nil || (site == Particles && slices.Contains(velocities, name)) {
+		if siteKinds[site].variables[name] != nil {
 			all = append(all, string(site))
 		}
 	}
@@ -126,6 +143,9 @@ func reversed(n *node, site Site) *node {
 		if values[name] = expression.Name(unsigned); hasSign {
 			values[name] = negated(values[name])
 		}
+	}
+	if siteKinds[site].reversal != nil {
+		n = n.Rewrite(withOtherMember)
 	}
 	return n.Substitute(values)
 }

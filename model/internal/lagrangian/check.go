@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mclnn-go/mclnn/internal/option"
+	"github.com/mclnn-go/mclnn/internal/sites"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -34,7 +35,7 @@ func (l *List) checkCombination() error {
 		return fault.Input("particles: this model is tied to its %d particles, and the limit for that is 1 to %d",
 			l.Particles, MaxParticles)
 	case !l.Linkage.IsZero() && l.Has(LearnsInertia):
-		return fault.Input("links: they do not go with a learned kinetic energy: leave one out")
+		return fault.Input("links: they go only with the kinetic energy m*v2/2: leave one out")
 	case gated && bonded:
 		return fault.Input("gated: a model cannot have both gates and bonds")
 	case gated && (l.Potentials == nil || len(unknowns(l.Pairs.addends...)) > 1):
@@ -49,6 +50,8 @@ func (l *List) checkCombination() error {
 		return fault.Input("angular_cutoff: the model has no angles: add angular")
 	case l.TripleCutoff != 0 && !(0 < l.TripleCutoff && l.TripleCutoff <= l.Pairing.Cutoff):
 		return fault.Input("angular_cutoff: it must be positive, and needs a cutoff that is no shorter")
+	case len(l.Columns) > sites.MostColumns:
+		return fault.Input("lagrangian: it reads %d columns, and the limit is %d: combine some in the file", len(l.Columns), sites.MostColumns)
 	case l.UnitMasses && l.Masses.Names != nil:
 		return fault.Input("learn_masses: the kinetic energy of the Lagrangian has no mass: write m*v2/2")
 	}
@@ -94,7 +97,7 @@ func (l *List) CheckMotion(m Motion) error {
 	case m.NoRollouts && !l.Linkage.IsZero():
 		return fault.Input("with %s there can be no rigid links or pins: remove mclnn.links and mclnn.fixed", m.Name)
 	case m.NoRollouts && l.Has(LearnsInertia):
-		return fault.Input("with %s a kinetic energy cannot be learned: remove %s", m.Name, l.With(LearnsInertia)[0].Key)
+		return fault.Input("with %s the kinetic energy must be m*v2/2: change %s", m.Name, l.With(LearnsInertia)[0].Key)
 	case m.NoDrag && l.Has(Drags|Rubs):
 		return fault.Input("with %s friction cannot be told from the heat bath: remove %s", m.Name, l.With(Drags | Rubs)[0].Key)
 	}
@@ -145,9 +148,19 @@ func (l *List) checkSystem(system *data.System) error {
 		return fault.Input("the topology has bonds, but the Lagrangian has no energy for them: add one, as in - bonds(B(r))")
 	case l.Angles != nil && l.Topology.Angles == nil:
 		return fault.Input("the Lagrangian sums over angles, but there are none: give a " + option.Topology + " that has some")
+	case l.Dihedrals != nil && l.Topology.Dihedrals == nil:
+		return fault.Input("the Lagrangian sums over dihedrals, but there are none: give a LAMMPS data file that has some")
+	case slices.ContainsFunc(l.Terms, isDissipationAlongBonds) && l.Topology.Bonds == nil:
+		return fault.Input("the dissipation sums over bonds, but there are none: give a topology, or mclnn.bonds")
 	case l.Field != nil && l.Field.lacksTypeIn(system, l.Linkage.Fixed) != "":
 		return fault.Input("the model has a field for each of the types %s, but particle %s is of none: add a type column",
 			strings.Join(l.Field.Types, ", "), l.Field.lacksTypeIn(system, l.Linkage.Fixed))
+	}
+	for _, name := range l.Columns {
+		if len(system.Columns[name]) != system.Len() {
+			return fault.Input("the Lagrangian reads a column %s, but the data have none with one number for each particle: "+
+				"add it, or name constants without 1 and 2, as a and b", name)
+		}
 	}
 	_, _, unlinked := l.Linkage.In(system)
 	return cmp.Or(l.Topology.accepts(system), unlinked)
@@ -157,4 +170,20 @@ func (l *List) checkSystem(system *data.System) error {
 func NearestImagesSuffice(pairing data.Pairing, system *data.System) bool {
 	space := geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
 	return pairing.Bonds != nil || pairing.Cutoff <= space.Width()/2
+}
+
+func isDissipationAlongBonds(t Term) bool {
+	s, isSum := t.(*Sum)
+	return isSum && s.as == asDissipation && s.over == Bonds
+}
+
+// CheckAxes refuses motion along an axis for which the kinetic energy has no velocity.
+func (l *List) CheckAxes(axes []int) error {
+	for _, axis := range axes {
+		if l.Idle[axis] {
+			return fault.Input("the mass matrix is singular, since the particles move along %s, and the Lagrangian has no %s: "+
+				"add a term like m*%[2]s^2/2", positions[axis], velocities[axis])
+		}
+	}
+	return nil
 }

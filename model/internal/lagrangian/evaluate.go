@@ -2,6 +2,7 @@ package lagrangian
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/expression"
@@ -21,6 +22,7 @@ type scope struct {
 	// angle gives θ itself, where the variable gives its cosine.
 	angle   func() graph.Expr
 	density func() graph.Expr
+	column  func(column, member int) graph.Expr
 	read    func(c *sites.Curve, x graph.Expr) graph.Expr
 	weights *graph.Weights
 	// chosen, inside a branch of a choice, is 1 for the sites that take the branch, and else 0.
@@ -30,7 +32,7 @@ type scope struct {
 // scopeOf returns the scope of one of the engine's sites.
 func (l *List) scopeOf(under Site, s sites.Site) scope {
 	return scope{
-		List: l, under: under, group: s.Group, class: s.Class, density: s.Density, read: s.Read, weights: s.Weights,
+		List: l, under: under, group: s.Group, class: s.Class, density: s.Density, column: s.Column, read: s.Read, weights: s.Weights,
 		variable: func(name string) graph.Expr { return siteKinds[under].variables[name](s) },
 		angle:    func() graph.Expr { return acos(s.Cosine()) },
 	}
@@ -56,6 +58,9 @@ func (s scope) value(n *node) graph.Expr {
 		return s.variable(theta)
 	case n.Is(expression.IsName, theta):
 		return s.angle()
+	case n.Kind == expression.IsColumn:
+		name, member := columnOf(n)
+		return s.column(slices.Index(s.Columns, name), member)
 	case n.Kind == expression.IsCall:
 		return s.call(s.Function(n.Name), n)
 	case n.Kind == expression.IsName && s.constant(n.Name) != nil:
@@ -93,7 +98,7 @@ func (s scope) branch(condition graph.Expr, n *node) graph.Expr {
 
 // fill returns a number for each site.
 func (s scope) fill(number float64) graph.Expr {
-	some := map[sites.Kind]string{sites.Particle: "x", sites.Pair: "r", sites.Triple: theta}[siteKinds[s.under].members]
+	some := [...]string{sites.Particle: "x", sites.Pair: "r", sites.Triple: theta, sites.Quadruple: phi}[siteKinds[s.under].members]
 	return s.variable(some).Fill(number)
 }
 

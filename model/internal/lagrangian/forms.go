@@ -23,15 +23,20 @@ var (
 	WithAngles      = newForm(Particles, "U(neighbours(rho(r)) + triples(f(r1)*f(r2)*g(theta)))")
 	BondEnergy      = newForm(Bonds, "B(r)")
 	AngleEnergy     = newForm(Angles, "A(theta)")
+	DihedralEnergy  = newForm(Dihedrals, "D(phi)")
+	// PairFriction is a dissipation.
+	PairFriction    = newForm(Pairs, "gamma(r)*rdot^2/2")
 	ThreeBodyEnergy = newForm(Particles, "triples(T(r1, r2, theta))")
 
-	forms = []*Form{Potential, MassPotential, ChargePotential, Embedded, WithAngles, BondEnergy, AngleEnergy, ThreeBodyEnergy}
+	forms = []*Form{
+		Potential, MassPotential, ChargePotential, Embedded, WithAngles, BondEnergy, AngleEnergy, DihedralEnergy, ThreeBodyEnergy, PairFriction,
+	}
 )
 
 // roles has that of each function in the patterns.
 var roles = map[string]curve.Role{
 	"V": curve.Potential, "U": curve.Embedding, "rho": curve.Density, "f": curve.Arm, "g": curve.Angular,
-	"B": curve.Bond, "A": curve.BondAngle, "T": curve.ThreeBody,
+	"B": curve.Bond, "A": curve.BondAngle, "D": curve.Dihedral, "T": curve.ThreeBody, "gamma": curve.PairDamping,
 }
 
 func newForm(over Site, pattern string) *Form {
@@ -41,7 +46,11 @@ func newForm(over Site, pattern string) *Form {
 
 // Beside returns the form as an addend, with a suffix on its functions' names. The others have none of those names.
 func (f *Form) Beside(others []Addend, suffix string) Addend {
-	return Addend{Over: f.over, Energy: renamed(f.pattern, func(name string) string { return unusedName(name+suffix, others) })}
+	a := Addend{Over: f.over, Energy: renamed(f.pattern, func(name string) string { return unusedName(name+suffix, others) })}
+	if f == PairFriction {
+		a.As = asDissipation
+	}
+	return a
 }
 
 // Coupling returns an energy of pairs with the form's masses or charges as its factors.

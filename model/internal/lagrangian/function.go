@@ -95,9 +95,17 @@ func (l *List) addFunction(uses []use, addends []Addend, isLinear bool) {
 	}
 	d := curve.Descriptor{Role: curve.Other, Symbol: u.Name, Takes: u.Arguments[0].String()}
 	d.Quantity, d.IsEnergy = quantities[0], isLinear && isEnergy(u.Name, addends)
+	isInertia := slices.ContainsFunc(addends, func(a Addend) bool { return a.hasMass() && a.calls(u.Name) && !u.Has(velocities...) })
+	if isInertia {
+		d.Start = 1
+	}
 	d.Shape = func(network curve.Function, x graph.Expr) graph.Expr {
 		y := network(input(0, x))
 		switch {
+		case u.isKineticFunctionIn(addends): // K(v2) begins as v2/2
+			return y.Add(x.Scale(0.5)).Scale(value)
+		case isInertia: // a mass matrix with zeros or ones throughout has no inverse
+			return y.Shift(0.5).Scale(value)
 		case !isLinear: // a factor that began at zero would leave the others no gradient
 			return y.Shift(1).Scale(value)
 		case d.Quantity == curve.Distance:
@@ -146,6 +154,8 @@ func quantitiesOf(uses []use) []curve.Quantity {
 			quantities[i] = curve.Distance
 		case allGive(theta) && uses[0].under == Angles:
 			quantities[i] = curve.Opening
+		case allGive(phi) && len(quantities) == 1:
+			quantities[i] = curve.Torsion
 		case allGive(theta):
 			quantities[i] = curve.Cosine
 		}
@@ -158,6 +168,8 @@ func (l *List) input(q curve.Quantity, size Size, argument int, x graph.Expr) gr
 	switch {
 	case q == curve.Distance:
 		return l.Scales.Input(x)
+	case q == curve.Torsion:
+		return curve.OnCircle(x)
 	case q == curve.Opening:
 		return x.Shift(-curve.RightAngle)
 	case q == curve.Number && size.Ranges != nil:
@@ -176,7 +188,8 @@ func (l *List) typicalValue(symbol string, addends []Addend) float64 {
 			energy = sums[0].Arguments[0]
 		}
 		isLearned := func(n *node) bool { return n.Kind == expression.IsCall && !isSum(n) }
-		if factors := factorsOf(energy); slices.ContainsFunc(factors, isLearned) && factors[slices.IndexFunc(factors, isLearned)].Name == symbol {
+		if factors := factorsOf(energy); a.As == asPotential && slices.ContainsFunc(factors, isLearned) &&
+			factors[slices.IndexFunc(factors, isLearned)].Name == symbol {
 			return l.Scales.OrOnes().Energy / cmp.Or(a.Unit, 1)
 		}
 	}
@@ -186,8 +199,8 @@ func (l *List) typicalValue(symbol string, addends []Addend) float64 {
 // isEnergy reports whether the forces hold only a function's slope: it is a factor of its addends, and no other factor moves.
 func isEnergy(symbol string, addends []Addend) bool {
 	for _, a := range addends {
-		moving := slices.DeleteFunc(factorsOf(a.Energy), func(n *node) bool { return !n.Has(geometric...) })
-		if unusedName(symbol, []Addend{a}) != symbol && (len(moving) != 1 || !moving[0].Is(expression.IsCall, symbol)) {
+		moving := slices.DeleteFunc(factorsOf(a.Energy), func(n *node) bool { return !n.Has(a.moving()...) })
+		if a.calls(symbol) && (len(moving) != 1 || !moving[0].Is(expression.IsCall, symbol)) {
 			return false
 		}
 	}
@@ -208,6 +221,9 @@ func linearUnknowns(addends []Addend) map[string]bool {
 		return unsummed.Degree(func(n *node) bool { return linear[n.Name] }) > 1
 	}
 	isUnsettled := func(u use) bool {
+		if u.isKineticFunctionIn(addends) { // a fit would need its spline's third derivative
+			return true
+		}
 		return len(u.Arguments) > 1 || (u.Arguments != nil && unknowns(Addend{Over: u.under, Energy: u.Arguments[0]}) != nil)
 	}
 	for _, kind := range []expression.Kind{expression.IsCall, expression.IsName} {
@@ -223,4 +239,17 @@ func linearUnknowns(addends []Addend) map[string]bool {
 
 func usesOf(name string, all []use) []use {
 	return slices.DeleteFunc(slices.Clone(all), func(u use) bool { return u.Name != name })
+}
+
+// isKineticFunctionIn reports whether the use is of a function that takes a velocity in a Lagrangian.
+func (u use) isKineticFunctionIn(addends []Addend) bool {
+	return u.Has(velocities...) && slices.ContainsFunc(addends, func(a Addend) bool { return a.As == asKinetic && a.calls(u.Name) })
+}
+
+func (a Addend) calls(symbol string) bool { return unusedName(symbol, []Addend{a}) != symbol }
+
+// hasMass reports whether the addend has a part in the mass matrix.
+func (a Addend) hasMass() bool {
+	isVelocity := func(n *node) bool { return n.Is(expression.IsName, velocities...) }
+	return a.As == asKinetic && (a.Energy.Has("v2") || a.Energy.Degree(isVelocity) > 1)
 }

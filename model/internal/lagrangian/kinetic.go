@@ -62,7 +62,5 @@ func (t *Kinetic) PerMass(speed2 graph.Expr, w *graph.Weights) graph.Expr {
 
 // AddTo implements Term.
 func (t *Kinetic) AddTo(law *sites.Law) {
-	law.Kinetic = func(s sites.Site) graph.Expr {
-		return t.PerMass(s.Velocity(0).Square().Sum(), s.Weights).Mul(s.Mass(0))
-	}
+	law.Kinetic = &sites.Term{Energy: func(s sites.Site) graph.Expr { return t.PerMass(squaredSpeed(s), s.Weights).Mul(s.Mass(0)) }}
 }

@@ -28,6 +28,8 @@ type Setting struct {
 	Guesses map[string]float64
 	// UnitMasses says that the kinetic energy is written without m.
 	UnitMasses bool
+	// Idle has the axes along which it takes no velocity.
+	Idle [3]bool
 }
 
 // A List is a model's terms, with the places of their weights. Each Add method lays out its term's weights
@@ -39,8 +41,10 @@ type List struct {
 
 	// Any of these parts may be absent.
 
-	// Pairs, Bonds and Angles are the energies of those sites.
-	Pairs, Bonds, Angles *Sum
+	// These are the potential energies of those sites.
+	Pairs, Bonds, Angles, Dihedrals *Sum
+	// Columns names those of the particles that the addends read.
+	Columns []string
 	// Potentials has the V of each kind of pair. They are the first of the Curves.
 	Potentials []*curve.Learned
 	// Embedding's curves follow those.
@@ -66,7 +70,7 @@ func (l *List) Law() *sites.Law { return l.LawOf(l.Terms...) }
 
 // LawOf returns the law of some terms. It has all of the list's curves, in their order.
 func (l *List) LawOf(terms ...Term) *sites.Law {
-	law := &sites.Law{Pairing: l.Pairing, TripleCutoff: l.TripleCutoff, Weights: l.Size}
+	law := &sites.Law{Pairing: l.Pairing, TripleCutoff: l.TripleCutoff, Weights: l.Size, Columns: l.Columns, IsTimed: l.Has(Timed)}
 	for _, c := range l.Curves {
 		law.Curves = append(law.Curves, c.InLaw)
 	}

@@ -20,7 +20,7 @@ import (
 )
 
 func listOf(text string, setting Setting) *List {
-	formula := testkit.Must(Parse(text))
+	formula := testkit.Must(Parse(text, nil))
 	setting.UnitMasses = formula.UnitMasses
 	l := NewList(setting, curve.Layout{Hidden: []int{2}, Activation: "tanh"})
 	l.AddAddends(formula.Addends)

@@ -11,20 +11,13 @@ import (
 
 // This file refuses the mistakes in a written Lagrangian, each at its place.
 
-// reserved are the names that the language keeps for what it cannot hold.
-var reserved = map[string]string{
-	"t":         "a Lagrangian cannot depend on the time: if t is a constant, give it another name",
-	"rdot":      "a Lagrangian cannot depend on rdot: for friction between pairs, set mclnn.pair_friction",
-	"phi":       "phi is kept for dihedrals, which are not learned: give it another name",
-	"dihedrals": "dihedrals are not learned: leave them out",
-}
-
 // missingFunctions are well known, but formulas lack them.
 var missingFunctions = strings.Fields("asin acos arcsin arccos arctan atan2 asinh acosh atanh log2 log10 cbrt hypot floor ceil sign sec csc cot")
 
 // nearSums are slips for the name of a sum.
 var nearSums = map[string]Site{
-	"particle": Particles, "pair": Pairs, "bond": Bonds, "angle": Angles, "neighbors": Neighbours, "neighbour": Neighbours, "triple": Triples,
+	"particle": Particles, "pair": Pairs, "bond": Bonds, "angle": Angles, "dihedral": Dihedrals, "torsions": Dihedrals,
+	"neighbors": Neighbours, "neighbour": Neighbours, "triple": Triples,
 }
 
 // sumMeantBy returns the sum that a call is a slip for, if any. A call of bare variables, as in angle(theta), is a function.
@@ -63,13 +56,11 @@ func checkWords(tree *expression.Tree) error {
 		_, namesSum := siteKinds[Site(n.Name)]
 		isCall, isVariable := n.Kind == expression.IsCall, sitesWith(n.Name) != nil
 		switch {
-		case reserved[n.Name] != "" && (n.Name != "phi" || !isCall):
-			return tree.Mistake(n.Place, "%s", reserved[n.Name])
 		case isCall && !namesSum && sumMeantBy(n) != "":
 			return tree.Mistake(n.Place, "%s would be learned: write %s", n.Name, sumMeantBy(n))
 		case namesSum && len(n.Arguments) != 1:
 			return tree.Mistake(n.Place, "%s is a sum: give it one energy in brackets, as in %s", n.Name, example)
-		case isCall && isVariable:
+		case isCall && isVariable && n.Name != phi: // that is a common name for a potential
 			return tree.Mistake(n.Place, "%s is a variable: for a product write %[1]s*(…)", n.Name)
 		case isCall && (len(n.Arguments) == 0 || len(n.Arguments) > maxArguments):
 			return tree.Mistake(n.Place, "a learned function takes 1 to %d arguments, as in %s(r)", maxArguments, n.Name)
@@ -98,7 +89,7 @@ func misspelt(name string, known []string) string {
 
 // checkOuterSum refuses a part of the Lagrangian that is not one sum, times numbers and constants.
 func checkOuterSum(tree *expression.Tree, part *node) error {
-	const mend = "put each energy inside particles(…), pairs(…), bonds(…) or angles(…), as in " + example
+	const mend = "put each energy inside particles(…), pairs(…), bonds(…), angles(…) or dihedrals(…), as in " + example
 	sums := sumsIn(part)
 	if sums == nil {
 		return tree.Mistake(firstPlace(part), "this stands in no sum: %s", mend)
@@ -121,7 +112,7 @@ func checkOuterSum(tree *expression.Tree, part *node) error {
 		return tree.Mistake(sum.Place, "a sum can only be added, subtracted and scaled: %s", mend)
 	}
 	for _, n := range outside.All(expression.IsName) {
-		if sitesWith(n.Name) != nil || n.Index != "" {
+		if (sitesWith(n.Name) != nil && n.Name != clock) || n.Index != "" {
 			return tree.Mistake(n.Place, "%s differs from site to site: move it inside the sum", n)
 		}
 	}
@@ -139,6 +130,9 @@ func firstPlace(n *node) int {
 // checkInnerSums refuses what the engine's one density for each term cannot hold.
 func checkInnerSums(tree *expression.Tree, a Addend) error {
 	for _, sum := range sumsIn(a.Energy) {
+		if a.As != asPotential {
+			return tree.Mistake(sum.Place, "a term that takes velocities can hold no sum over %s: leave one out", sum.Name)
+		}
 		if a.Over != Particles {
 			return tree.Mistake(sum.Place, "%s are those of one particle: move them into particles(…)", sum.Name)
 		}
@@ -159,7 +153,7 @@ func checkInnerSums(tree *expression.Tree, a Addend) error {
 // checkVariables refuses a slip that would become a learned constant.
 func checkVariables(tree *expression.Tree, a Addend) error {
 	for _, u := range unknowns(a) {
-		own := slices.Sorted(maps.Keys(siteKinds[u.under].variables))
+		own := slices.DeleteFunc(slices.Sorted(maps.Keys(siteKinds[u.under].variables)), func(name string) bool { return name == clock }) // T is common
 		has := variableList(u.under)
 		switch right := misspelt(u.Name, own); {
 		case u.Kind == expression.IsCall:
@@ -169,7 +163,7 @@ func checkVariables(tree *expression.Tree, a Addend) error {
 			return tree.Mistake(u.Place, "%s would be learned: write the variable %s, or give the constant another name", u.Name, right)
 		case misspelt(u.Name, append([]string{"pi"}, velocities...)) != "":
 			return tree.Mistake(u.Place, "%s would be learned: write %s, or give the constant another name", u.Name, strings.ToLower(u.Name))
-		case siteKinds[u.under].members != siteKinds[Particles].members && (hasTwin(a, u.Name) || isOfMember(u.Name)):
+		case siteKinds[u.under].members != siteKinds[Particles].members && isOfMember(u.Name):
 			return tree.Mistake(u.Place, "%s looks like a number of each particle, but %s have only %s: "+
 				"name constants without 1 and 2, as a and b", u.Name, u.under, has)
 		}
@@ -181,18 +175,26 @@ func variableList(s Site) string {
 	return strings.Join(slices.Sorted(maps.Keys(siteKinds[s].variables)), ", ")
 }
 
-// hasTwin reports whether a name is a word of several letters that the addend has with both 1 and 2, as radius1 and radius2.
-func hasTwin(a Addend, name string) bool {
-	stem, isFirst := strings.CutSuffix(name, "1")
-	return isFirst && len(stem) > 1 && a.Energy.Has(stem+"2")
-}
-
 // isOfMember reports whether a name looks like a position or velocity of one member of a site, as z1 does.
 var isOfMember = regexp.MustCompile(`^v?[xyz][12]$`).MatchString
 
+// checkVelocities refuses the rate of a distance in a Lagrangian, whose mass matrix would then tie all particles together.
+func checkVelocities(tree *expression.Tree, a Addend) error {
+	for _, u := range a.uses() {
+		if u.Is(expression.IsName, parting) && a.As != asDissipation {
+			return tree.Mistake(u.Place, "a Lagrangian takes velocities only under particles: for friction, put rdot in the dissipation")
+		}
+	}
+	return nil
+}
+
 // checkForce refuses an addend that could not move anything.
 func checkForce(tree *expression.Tree, a Addend) error {
-	if !a.Energy.Has(geometric...) {
+	if a.As == asDissipation && !a.Energy.Has(rates...) {
+		return tree.Mistake(firstPlace(a.Energy), "this part takes no velocity, and so gives no friction: "+
+			"write it as in particles(gamma*v2/2) or pairs(gamma(r)*rdot^2/2)")
+	}
+	if !a.Energy.Has(a.moving()...) {
 		return tree.Mistake(firstPlace(a.Energy), "this part does not depend on the positions, and so gives no force: "+
 			"leave it out, or use the variables of %s: %s", a.Over, variableList(a.Over))
 	}
@@ -217,6 +219,18 @@ func checkNames(tree *expression.Tree, all []use) error {
 		case u.owner() != before.owner():
 			return tree.Mistake(u.Place, "here each %s has its own %s, and elsewhere each %s: give this another name",
 				u.owner(), u.Name, before.owner())
+		}
+	}
+	return nil
+}
+
+// checkSharedNames refuses a name of the Lagrangian in a dissipation, unless it is the same shared constant in both.
+func checkSharedNames(tree *expression.Tree, dissipation, lagrangian []Addend) error {
+	for _, u := range unknowns(dissipation...) {
+		for _, other := range usesOf(u.Name, unknowns(lagrangian...)) {
+			if u.owner() != everyone || other.owner() != everyone {
+				return tree.Mistake(u.Place, "the Lagrangian has %s too, and only a plain constant can stand in both: give this another name", u.Name)
+			}
 		}
 	}
 	return nil

@@ -9,8 +9,7 @@ import (
 )
 
 // operations has each operator and function of package expression as a graph, but for the choice.
-// All are built from the
-// few ops that every engine and export has.
+// All are built from the few ops that every engine and export has.
 var operations = map[string]func(x []graph.Expr) graph.Expr{
 	"+": binary(graph.Expr.Add), "-": binary(graph.Expr.Sub), "*": binary(graph.Expr.Mul), "/": binary(graph.Expr.Div),
 	"^": binary(power), "pow": binary(power),
@@ -76,6 +75,15 @@ func atan(x graph.Expr) graph.Expr {
 func acos(cosine graph.Expr) graph.Expr {
 	sine := root(not(cosine.Square()))
 	return atan(cosine.Div(sine.Shift(1))).Scale(-2).Shift(math.Pi / 2)
+}
+
+// angleOf is atan2 for a unit vector. Beyond a right angle it begins from the opposite one, so its derivatives hold all round.
+func angleOf(cosine, sine graph.Expr) graph.Expr {
+	zero := cosine.Fill(0)
+	isBeyond, side := less(cosine, zero), less(sine, zero).Scale(-2).Shift(1)
+	turn := isBeyond.Scale(-2).Shift(1)
+	within := atan(turn.Mul(sine).Div(turn.Mul(cosine).Shift(1))).Scale(2)
+	return within.Add(isBeyond.Mul(side).Scale(math.Pi))
 }
 
 // erf is the midpoint rule of Matta and Reichel (1971), whose error is under 1e-15 with this step.

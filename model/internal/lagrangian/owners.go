@@ -20,6 +20,7 @@ const (
 	pairOfNeighbours ownerKind = "pair of neighbours' types"
 	kindOfBond       ownerKind = "kind of bond"
 	kindOfAngle      ownerKind = "kind of angle"
+	kindOfDihedral   ownerKind = "kind of dihedral"
 )
 
 // byType is the index of a constant that is not shared, as in k[type].
@@ -34,7 +35,8 @@ func (u use) owner() ownerKind {
 		return pairOfNeighbours
 	}
 	return map[Site]ownerKind{
-		Particles: ownType, Pairs: pairOfTypes, Bonds: kindOfBond, Angles: kindOfAngle, Neighbours: neighbourType, Triples: neighbourType,
+		Particles: ownType, Pairs: pairOfTypes, Bonds: kindOfBond, Angles: kindOfAngle, Dihedrals: kindOfDihedral,
+		Neighbours: neighbourType, Triples: neighbourType,
 	}[u.under]
 }
 
@@ -83,6 +85,8 @@ func (l *List) ownersOf(kind ownerKind) (all []owner) {
 		bonded(l.Topology.Bonds, 0)
 	case kindOfAngle:
 		bonded(l.Topology.Angles, len(l.Topology.Bonds))
+	case kindOfDihedral:
+		bonded(l.Topology.Dihedrals, len(l.Topology.Kinds()))
 	case ownType, neighbourType:
 		for b := range l.types() {
 			o := named(b)

@@ -2,83 +2,111 @@ package lagrangian
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/internal/expression"
+	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
 // A Formula is a written Lagrangian, taken apart.
 type Formula struct {
+	// Addends lack the kinetic energy if that is the plain one.
 	Addends []Addend
-	// UnitMasses says that its kinetic energy is v2/2, with no m.
+	// UnitMasses says that its kinetic energy has no m, and Idle along which axes that has no velocity.
 	UnitMasses bool
+	Idle       [3]bool
 }
 
 // example is the paper's Lagrangian.
 const example = "particles(m*v2/2) - pairs(V(r))"
 
-// Parse reads a Lagrangian. An error shows the place of the mistake.
-func Parse(text string) (f Formula, err error) {
-	tree, err := expression.Read(text)
+// Parse reads a Lagrangian, for particles that have some columns. An error shows the place of the mistake.
+func Parse(text string, columns []string) (f Formula, err error) {
+	tree, all, err := readSums(text, columns)
 	if err != nil {
 		return f, err
 	}
-	if err := cmp.Or(checkWords(tree), checkPowers(tree)); err != nil {
-		return f, err
+	var kinetic []Addend
+	for _, a := range all {
+		if a.Energy = negated(a.Energy); a.Over == Particles && a.Energy.Has(velocities...) {
+			a.As = asKinetic
+			kinetic = append(kinetic, a)
+		} else {
+			f.Addends = append(f.Addends, a)
+		}
 	}
-	var kinetic []*node
-	for _, part := range split(tree.Root) {
-		if err := checkOuterSum(tree, part); err != nil {
-			return f, err
-		}
-		sum, summand := intoSum(part)
-		for _, term := range split(summand) {
-			if sum.Name == string(Particles) && term.Has(velocities...) {
-				kinetic = append(kinetic, term)
-			} else {
-				f.Addends = append(f.Addends, Addend{Over: Site(sum.Name), Energy: negated(term)})
-			}
-		}
+	if kinetic == nil {
+		return f, tree.Mistake(0, "the kinetic energy is missing: begin as in %s", example)
+	}
+	whole := negated(energyOf(kinetic))
+	f.UnitMasses = !whole.Has("m")
+	for axis := range f.Idle {
+		f.Idle[axis] = !whole.Has(velocities[axis], "v2")
+	}
+	if !f.isPlain(whole) {
+		f.Addends = append(kinetic, f.Addends...)
 	}
 	// The switches too give the pairs first, so both ways lead to the same numbers.
 	place := func(a Addend) int { return slices.Index(append([]Site{Pairs}, outerSites...), a.Over) }
 	slices.SortStableFunc(f.Addends, func(a, b Addend) int { return place(a) - place(b) })
-	if f.UnitMasses, err = readKinetic(tree, kinetic); err != nil {
+	if err := checkAddends(tree, f.Addends); err != nil {
 		return f, err
 	}
-	for _, a := range f.Addends {
-		if err := cmp.Or(checkInnerSums(tree, a), checkVariables(tree, a), checkForce(tree, a)); err != nil {
-			return f, err
-		}
-	}
-	return f, checkNames(tree, unknowns(f.Addends...))
+	return f, checkMassMatrix(tree, whole, f.Idle)
 }
 
-// readKinetic refuses any kinetic energy but the plain one, however that is written. It reports whether it lacks m.
-func readKinetic(tree *expression.Tree, parts []*node) (unitMasses bool, err error) {
-	if parts == nil {
-		return false, tree.Mistake(0, "the kinetic energy is missing: begin as in %s", example)
-	}
-	kinetic := sumOf(parts...)
-	unitMasses = !kinetic.Has("m")
-	for _, trial := range [][4]float64{{1.7, 0.3, -1.1, 2.3}, {0.4, -1.9, 0.7, 0.2}} {
-		values, speed2 := map[string]*node{"m": expression.Number(trial[0])}, 0.0
-		for axis, name := range velocities[:3] {
-			if v := trial[1+axis]; kinetic.Has(name, "v2") { // the formula may leave out the axes along which nothing moves
-				values[name], speed2 = expression.Number(v), speed2+v*v
-			}
-		}
-		values["v2"] = expression.Number(speed2)
-		plain := speed2 / 2
-		if !unitMasses {
-			plain *= trial[0]
-		}
-		if value, ok := kinetic.Substitute(values).Value(); !ok || !(math.Abs(value-plain) < 1e-12) {
-			velocity := slices.IndexFunc(parts[len(parts)-1].All(expression.IsName), func(n *node) bool { return n.Has(velocities...) })
-			return false, tree.Mistake(parts[len(parts)-1].All(expression.IsName)[velocity].Place,
-				"velocities can enter only as the kinetic energy m*v2/2: write that, or learn another with mclnn.kinetic")
+// SetUnit gives the potential energies one. What takes a velocity is always in mass × length² / time².
+func (f Formula) SetUnit(unit float64) {
+	for i, a := range f.Addends {
+		if a.As == asPotential {
+			f.Addends[i].Unit = unit
 		}
 	}
-	return unitMasses, nil
+}
+
+// ParseDissipation reads Rayleigh's function, which goes with the addends of a Lagrangian.
+func ParseDissipation(text string, columns []string, beside []Addend) ([]Addend, error) {
+	tree, all, err := readSums(text, columns)
+	if err != nil {
+		return nil, err
+	}
+	for i := range all {
+		all[i].As = asDissipation
+	}
+	return all, cmp.Or(checkAddends(tree, all), checkSharedNames(tree, all, beside))
+}
+
+// readSums returns what a text adds up.
+func readSums(text string, columns []string) (tree *expression.Tree, all []Addend, err error) {
+	if tree, err = expression.Read(text); err != nil {
+		return nil, nil, err
+	}
+	if err := cmp.Or(checkWords(tree), checkPowers(tree)); err != nil {
+		return nil, nil, err
+	}
+	for _, part := range split(tree.Root) {
+		if err := checkOuterSum(tree, part); err != nil {
+			return nil, nil, err
+		}
+		sum, summand := intoSum(part)
+		for _, term := range split(summand) {
+			all = append(all, Addend{Over: Site(sum.Name), Energy: term})
+		}
+	}
+	return tree, withColumns(all, columns), nil
+}
+
+func checkAddends(tree *expression.Tree, all []Addend) error {
+	for _, a := range all {
+		err := cmp.Or(checkInnerSums(tree, a), checkVariables(tree, a), checkColumns(tree, a), checkVelocities(tree, a), checkForce(tree, a))
+		if err != nil {
+			return err
+		}
+	}
+	return checkNames(tree, unknowns(all...))
+}
+
+// energyOf adds some addends up.
+func energyOf(addends []Addend) *node {
+	return sumOf(sample.Each(addends, func(a Addend) *node { return a.Energy })...)
 }

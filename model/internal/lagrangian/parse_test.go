@@ -18,8 +18,8 @@ func TestALagrangianPrintsInOneWayHoweverItIsWritten(t *testing.T) {
 		free + " - angles(A(theta)) - bonds(k[type]*(r - a)^2)":       free + " - bonds(k[type]*(r - a)^2) - angles(A(theta))",
 		free + " - pairs(r < 1 ? e*(1 - r)^2.5 : 0) - pairs(-V(r)*2)": free + " - pairs((r < 1 ? e*(1 - r)^2.5 : 0) - V(r)*2)",
 	} {
-		printed := testkit.Must(Parse(written)).String()
-		if again := testkit.Must(Parse(printed)).String(); printed != want || again != want {
+		printed := testkit.Must(Parse(written, nil)).String()
+		if again := testkit.Must(Parse(printed, nil)).String(); printed != want || again != want {
 			t.Errorf("%s prints as %s, and then as %s", written, printed, again)
 		}
 	}
@@ -29,8 +29,8 @@ func TestALagrangianPrintsInOneWayHoweverItIsWritten(t *testing.T) {
 func TestAMistakeIsShownAtItsPlace(t *testing.T) {
 	for marked, says := range map[string]string{
 		"|pairs(V(r))":                                      "kinetic energy is missing",
-		"particles(m*|v2) - pairs(V(r))":                    "only as the kinetic energy",
-		"particles(m*v2/2 + B*x*|vy)":                       "only as the kinetic energy",
+		"|particles(m*vx^2/2 + B*x*vy)":                     "singular, since the Lagrangian is linear in vy",
+		"|particles((vx + vy)^2/2 - x^2)":                   "ties vx and vy together",
 		free + " - |V(r)":                                   "stands in no sum",
 		free + " - pairs(k*|x)":                             "variable of particles",
 		free + " - pairs(V(|R))":                            "write the variable r",
@@ -40,13 +40,11 @@ func TestAMistakeIsShownAtItsPlace(t *testing.T) {
 		free + " - pairs(A*|e^(-r))":                        "write exp",
 		free + " - particles(k*|x^p)":                       "write abs(x)",
 		free + " - pairs(r*|z1)":                            "a number of each particle",
-		free + " - particles(x*|Vy)":                        "write vy",
+		free + " - particles(x*|Vy)":                        "write the variable vy",
 		free + " - pairs(|Exp(r))":                          "write exp",
 		free + " - pairs(|Pi*r)":                            "write pi",
-		free + " - pairs(V(r - |radius1 - radius2))":        "a number of each particle",
 		free + " - pairs(|r(1 - r))":                        "for a product",
-		free + " - pairs(A*cos(|t)*r)":                      "time",
-		free + " - |dihedrals(D(phi))":                      "dihedrals",
+		free + " - pairs(V(r)*|rdot^2)":                     "dissipation",
 		free + " - |pairs":                                  "is a sum",
 		free + " - |neighbours(V(r))":                       "those of one particle",
 		free + " - pairs(|neighbours(V(r)))":                "move them into particles",
@@ -66,7 +64,7 @@ func TestAMistakeIsShownAtItsPlace(t *testing.T) {
 		free + " - particles(U(neighbours(rho(r)*|theta)))": "variable of angles and triples",
 	} {
 		before, after, _ := strings.Cut(marked, "|")
-		_, err := Parse(before + after)
+		_, err := Parse(before+after, nil)
 		testkit.BadInput(t, err, says, "\n    "+strings.Repeat(" ", len(before))+"^")
 	}
 }
@@ -75,12 +73,12 @@ func FuzzParse(f *testing.F) {
 	f.Add("particles(m*v2/2 - U(neighbours(rho(r)) + triples(f(r1)*f(r2)*g(theta)))) - pairs(V(r))")
 	f.Add("particles(v2/2 - k[type]*x^2 - W(x, y)) - pairs(a*exp(-r/b)*(dz > 0 ? 1 : 2)) - angles(A(theta))")
 	f.Fuzz(func(_ *testing.T, text string) {
-		formula, err := Parse(text)
+		formula, err := Parse(text, nil)
 		if err != nil {
 			return
 		}
 		if printed := listOf(text, Setting{}).String(); len(printed) < 500 && formula.Addends != nil {
-			testkit.Must(Parse(printed))
+			testkit.Must(Parse(printed, nil))
 		}
 	})
 }

@@ -4,26 +4,19 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/internal/expression"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model/internal/curve"
 )
 
 // String returns the Lagrangian in the language.
-func (l *List) String() string {
-	return l.write(func(t Traits) []Addend { return t.Energies })
-}
+func (l *List) String() string { return write(l.gather(func(t Traits) []Addend { return t.Energies })) }
 
 // Dissipation returns Rayleigh's function in the language, or nothing.
 func (l *List) Dissipation() string {
-	return l.write(func(t Traits) (all []Addend) {
-		for _, a := range t.Dissipation {
-			all = append(all, Addend{Over: a.Over, Energy: negated(a.Energy)})
-		}
-		return all
-	})
+	return WriteDissipation(l.gather(func(t Traits) []Addend { return t.Dissipation }))
 }
 
-func (l *List) write(addendsOf func(Traits) []Addend) string {
-	var all []Addend
+func (l *List) gather(addendsOf func(Traits) []Addend) (all []Addend) {
 	for _, t := range l.Terms {
 		all = append(all, addendsOf(t.Traits())...)
 	}
@@ -32,21 +25,30 @@ func (l *List) write(addendsOf func(Traits) []Addend) string {
 			all[i].Over = Bonds
 		}
 	}
-	return write(all)
+	return all
 }
 
 // String returns the sum in the language, as an energy.
 func (s *Sum) String() string {
-	var energies []*node
-	for _, a := range s.addends {
-		energies = append(energies, a.Energy)
-	}
-	return expression.Call(string(s.over), sumOf(energies...)).String()
+	return expression.Call(string(s.over), energyOf(s.addends)).String()
 }
 
 // String returns the formula in the language.
 func (f Formula) String() string {
+	if f.HasOwnKinetic() {
+		return write(f.Addends)
+	}
 	return write(append(plainKinetic{unitMasses: f.UnitMasses}.Traits().Energies, f.Addends...))
+}
+
+// HasOwnKinetic reports whether its kinetic energy is not the plain one.
+func (f Formula) HasOwnKinetic() bool {
+	return slices.ContainsFunc(f.Addends, func(a Addend) bool { return a.As == asKinetic })
+}
+
+// WriteDissipation returns some addends of one in the language.
+func WriteDissipation(addends []Addend) string {
+	return write(sample.Each(addends, func(a Addend) Addend { return Addend{Over: a.Over, Energy: negated(a.Energy)} }))
 }
 
 // write returns minus the sum of some addends, with one sum for each kind of site.
@@ -88,8 +90,8 @@ func (l *List) printed(over Site, energy string) []Addend {
 	})}}
 }
 
-// Without returns the formula without the addends that a list of it gives any of the features.
-func (f Formula) Without(l *List, features Features) Formula {
+// Without returns the addends to which the list gives none of the features. A kinetic energy goes as a whole.
+func (l *List) Without(addends []Addend, features Features) []Addend {
 	isDropped := func(a Addend) bool {
 		own := l.featuresOf(a)
 		for _, u := range unknowns(a) {
@@ -97,8 +99,10 @@ func (f Formula) Without(l *List, features Features) Formula {
 				own |= Embeds
 			}
 		}
+		if a.As == asKinetic {
+			own = l.Terms[0].Traits().Features
+		}
 		return own&features != 0
 	}
-	f.Addends = slices.DeleteFunc(slices.Clone(f.Addends), isDropped)
-	return f
+	return slices.DeleteFunc(slices.Clone(addends), isDropped)
 }

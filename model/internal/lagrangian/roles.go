@@ -2,6 +2,7 @@ package lagrangian
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -30,6 +31,9 @@ func (l *List) addRoles(matches []match) {
 	}
 	for _, symbol := range symbolsOf(curve.BondAngle) {
 		l.addInRole(kindOfAngle, symbol, l.bondAngle())
+	}
+	for _, symbol := range symbolsOf(curve.Dihedral) {
+		l.addInRole(kindOfDihedral, symbol, l.dihedral())
 	}
 	for _, symbol := range symbolsOf(curve.ThreeBody) {
 		f := &Function{Symbol: symbol, Role: curve.ThreeBody, Arguments: []curve.Quantity{curve.Distance, curve.Distance, curve.Cosine}}
@@ -75,6 +79,28 @@ func (l *List) bondAngle() curve.Descriptor {
 		return network(opening.Shift(-curve.RightAngle)).Scale(l.Scales.OrOnes().Energy)
 	}
 	return d
+}
+
+func (l *List) dihedral() curve.Descriptor {
+	d := curve.Descriptor{Role: curve.Dihedral, Takes: phi, IsEnergy: true, Fit: curve.FineSpline}
+	d.Quantity = curve.Torsion
+	d.Shape = func(network curve.Function, angle graph.Expr) graph.Expr {
+		return network(curve.OnCircle(angle)).Scale(l.Scales.OrOnes().Energy)
+	}
+	return d
+}
+
+// addDamping adds the γ of friction between pairs. That is a square, so it can only remove energy, and can reach zero where particles part.
+func (l *List) addDamping(symbol string) {
+	units := l.Scales.OrOnes()
+	unit := units.Mass * units.Speed / units.Length
+	d := curve.Descriptor{Role: curve.PairDamping, Takes: "r", Cutoff: l.cutoffOf(Pairs), Fit: curve.CoarseSpline}
+	d.Quantity = curve.Distance
+	d.Shape = func(network curve.Function, r graph.Expr) graph.Expr { return network(l.Scales.Input(r)).Shift(1) }
+	d.Then = func(root graph.Expr) graph.Expr { return root.Square().Scale(unit) }
+	for _, c := range l.addInRole(pairOfTypes, symbol, d).Curves {
+		c.InLaw.Root = func(r graph.Expr, w *graph.Weights) graph.Expr { return c.Continued(r, w).Scale(math.Sqrt(unit)) }
+	}
 }
 
 // threeBody is the energy of a particle with two neighbours, from their distances and the cosine between them.

@@ -8,20 +8,41 @@ import (
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/expression"
 	"github.com/mclnn-go/mclnn/internal/sites"
+	"github.com/mclnn-go/mclnn/model/internal/curve"
 )
 
-// A Sum is the term of some addends over one kind of site. Each addend over particles is a sum of its own.
+// A Sum is the term of some addends over one kind of site. Each potential energy of particles is a sum of its own, and so is each part of a dissipation.
 type Sum struct {
 	list    *List
 	over    Site
+	as      purpose
 	addends []Addend
 	// form is that of the first addend that has one.
 	form   *Form
 	traits Traits
 }
 
-// AddAddends adds the terms of some energies, with their learned functions. AddConstants must follow.
+// AddAddends adds the terms of a Lagrangian, with their learned functions. AddConstants must follow.
 func (l *List) AddAddends(addends []Addend) {
+	addends, matches := l.recognised(addends)
+	l.couplePairs(addends, matches)
+	l.addRoles(matches)
+	l.addSums(addends, matches)
+}
+
+// AddDissipation does the same for Rayleigh's function.
+func (l *List) AddDissipation(addends []Addend) {
+	addends, matches := l.recognised(addends)
+	for _, m := range matches {
+		if m.Form == PairFriction {
+			l.addDamping(m.symbols[curve.PairDamping])
+		}
+	}
+	l.addSums(addends, matches)
+}
+
+// recognised returns the addends as their forms write them.
+func (l *List) recognised(addends []Addend) ([]Addend, []match) {
 	addends = slices.Clone(addends)
 	for i, a := range addends {
 		if a.Over == Bonds && l.Pairing.Bonds != nil { // those bonds are then the only pairs
@@ -31,11 +52,14 @@ func (l *List) AddAddends(addends []Addend) {
 	matches := recognise(addends)
 	for i, m := range matches {
 		if m.Form != nil {
-			addends[i] = Addend{Over: m.over, Energy: m.energy()}
+			addends[i] = Addend{Over: m.over, Energy: m.energy(), As: addends[i].As}
 		}
 	}
-	l.couplePairs(addends, matches)
-	l.addRoles(matches)
+	return addends, matches
+}
+
+// addSums adds the terms, and the unknowns that play no role.
+func (l *List) addSums(addends []Addend, matches []match) {
 	all, linear := unknowns(addends...), linearUnknowns(addends)
 	for _, u := range all {
 		switch {
@@ -48,7 +72,8 @@ func (l *List) AddAddends(addends []Addend) {
 		}
 	}
 	for i, a := range addends {
-		s := l.sumOver(a.Over)
+		l.addColumns(a)
+		s := l.sumFor(a)
 		if s.addends = append(s.addends, a); s.form == nil {
 			s.form = matches[i].Form
 		}
@@ -85,16 +110,23 @@ func PotentialUnder(p data.Pairing) *Form {
 	return Potential
 }
 
-// sumOver returns the term that the next addend over a kind of site joins.
-func (l *List) sumOver(site Site) *Sum {
-	kept, isKept := map[Site]**Sum{Pairs: &l.Pairs, Bonds: &l.Bonds, Angles: &l.Angles}[site]
-	if isKept && *kept != nil {
+// sumFor returns the term that an addend joins.
+func (l *List) sumFor(a Addend) *Sum {
+	kept := map[Site]**Sum{Pairs: &l.Pairs, Bonds: &l.Bonds, Angles: &l.Angles, Dihedrals: &l.Dihedrals}[a.Over]
+	s := &Sum{list: l, over: a.Over, as: a.As}
+	switch {
+	case a.As == asKinetic:
+		if _, isWritten := l.Terms[0].(*Sum); !isWritten {
+			l.Terms[0] = s
+		}
+		return l.Terms[0].(*Sum)
+	case a.As == asDissipation || kept == nil:
+	case *kept != nil:
 		return *kept
-	}
-	s := &Sum{list: l, over: site}
-	if l.Terms = append(l.Terms, s); isKept {
+	default:
 		*kept = s
 	}
+	l.Terms = append(l.Terms, s)
 	return s
 }
 
@@ -119,24 +151,47 @@ func (s *Sum) energy(in scope) graph.Expr {
 }
 
 // endsAbruptly reports whether an energy of pairs needs a shift to end at zero, and can have one that adds no force.
+// A function of the bare distance ends there by itself.
 func endsAbruptly(a Addend) bool {
-	return a.Energy.All(expression.IsCall) == nil && !a.Energy.Has(directions...)
+	takesDistance := func(call *node) bool {
+		return slices.ContainsFunc(call.Arguments, func(n *node) bool { return n.Is(expression.IsName, "r") })
+	}
+	return a.As == asPotential && !a.Energy.Has(directions...) && !slices.ContainsFunc(a.Energy.All(expression.IsCall), takesDistance)
 }
 
 // AddTo implements Term.
 func (s *Sum) AddTo(law *sites.Law) {
 	l := s.list
-	term := l.typed(s.over, func(site sites.Site) graph.Expr { return s.energy(l.scopeOf(s.over, site)) })
-	switch s.over {
-	case Bonds, Angles:
-		law.Terms = append(law.Terms, s.alongTopology()...)
+	terms := []sites.Term{l.typed(s.over, func(site sites.Site) graph.Expr { return s.energy(l.scopeOf(s.over, site)) })}
+	switch {
+	case s.as == asKinetic:
+		law.Kinetic = new(l.typed(Particles, s.kineticEnergy))
 		return
-	case Pairs:
-		term = l.betweenPairs(term)
-	case Particles:
-		term = s.withDensity(term)
+	case s.over != Particles && s.over != Pairs:
+		terms = s.alongTopology()
+	case s.as == asDissipation: // bonded pairs rub too
+	case s.over == Pairs:
+		terms[0] = l.betweenPairs(terms[0])
+	default:
+		terms[0] = s.withDensity(terms[0])
 	}
-	law.Terms = append(law.Terms, term)
+	for _, term := range terms {
+		if s.as == asDissipation {
+			term.Energy, term.Dissipation = nil, term.Energy
+		}
+		law.Terms = append(law.Terms, term)
+	}
+}
+
+// kineticEnergy is the plain one along any axis that the formula leaves out.
+func (s *Sum) kineticEnergy(site sites.Site) graph.Expr {
+	total := s.energy(s.list.scopeOf(Particles, site)).Scale(-1)
+	for axis, isIdle := range s.list.Idle {
+		if isIdle {
+			total = total.Add(site.Velocity(0).Row(axis).Square().Mul(site.Mass(0)).Scale(0.5))
+		}
+	}
+	return total
 }
 
 // typed returns the engine's term for sites whose particles have types.
@@ -156,7 +211,7 @@ func (l *List) betweenPairs(term sites.Term) sites.Term {
 	return term
 }
 
-// alongTopology returns a term for each kind of bond or angle.
+// alongTopology returns a term for each kind of bond, angle or dihedral.
 func (s *Sum) alongTopology() (terms []sites.Term) {
 	for group, kind := range s.kinds() {
 		terms = append(terms, sites.Term{
@@ -172,10 +227,8 @@ func (s *Sum) alongTopology() (terms []sites.Term) {
 }
 
 func (s *Sum) kinds() []data.Bonded {
-	if s.over == Angles {
-		return s.list.Topology.Angles
-	}
-	return s.list.Topology.Bonds
+	t := s.list.Topology
+	return map[Site][]data.Bonded{Bonds: t.Bonds, Angles: t.Angles, Dihedrals: t.Dihedrals}[s.over]
 }
 
 // withDensity gives a term of particles the inner sums that its energy reads. If the energy is
@@ -199,14 +252,14 @@ func (s *Sum) withDensity(term sites.Term) sites.Term {
 	return term
 }
 
-// Profile returns the energy of one kind of pair, bond or angle as a function of its length or angle alone. Under
+// Profile returns the energy of one kind of pair, bond, angle or dihedral as a function of its length or angle alone. Under
 // a coupling it is for unit masses or charges. It goes on smoothly past any cutoff. The sum must fit a table.
 func (s *Sum) Profile(kind int, x graph.Expr, w *graph.Weights) graph.Expr {
 	in := scope{List: s.list, under: s.over, group: kind, weights: w, angle: func() graph.Expr { return x }}
 	in.read = func(c *sites.Curve, x graph.Expr) graph.Expr { return c.Function(x, w) }
 	in.variable = func(name string) graph.Expr {
 		switch name {
-		case "r":
+		case "r", phi:
 			return x
 		case theta:
 			return x.Cos()

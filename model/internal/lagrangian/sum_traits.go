@@ -12,7 +12,7 @@ import (
 // Traits implements Term.
 func (s *Sum) Traits() Traits {
 	t := s.traits
-	if s.over == Pairs && s.list.Gates != nil { // they come last
+	if s == s.list.Pairs && s.list.Gates != nil { // they come last
 		t.Name, t.Fits, t.Features = "gates on its pairs", 0, t.Features|Numbered|Networks
 	}
 	return t
@@ -22,7 +22,7 @@ func (s *Sum) findTraits() Traits {
 	t := Traits{Name: s.name(), Key: "mclnn.lagrangian", Conserves: allQuantities, Fits: s.holders(), Energies: s.addends}
 	for _, a := range s.addends {
 		t.Features |= s.list.featuresOf(a)
-		if a.Energy.Has(directions...) {
+		if a.Energy.Has(directions...) || a.Energy.Has(velocities[:3]...) {
 			t.Conserves &^= AngularMomentum
 		}
 	}
@@ -32,8 +32,24 @@ func (s *Sum) findTraits() Traits {
 	if t.Features&FromOutside != 0 {
 		t.Conserves = Energy
 	}
+	if t.Features&Timed != 0 {
+		t.Conserves &^= Energy
+	}
 	if t.Features&SumsTriples != 0 {
 		t.MaxParticles = maxTripleParticles
+	}
+	switch s.as {
+	case asKinetic:
+		t.Features, t.MaxParticles = t.Features|LearnsInertia, MaxParticles
+	case asDissipation:
+		t.Key, t.MaxParticles, t.Energies, t.Dissipation = "mclnn.dissipation", MaxParticles, nil, s.addends
+		t.Conserves &^= Energy
+		if s.over == Particles {
+			t.Conserves = 0
+		}
+		if s.form == PairFriction {
+			t.Key = "mclnn.pair_friction"
+		}
 	}
 	return t
 }
@@ -49,6 +65,10 @@ func (l *List) featuresOf(a Addend) (features Features) {
 	isPosition := func(n *node) bool { return n.Is(expression.IsName, positions...) }
 	add(FromOutside, a.Energy.Has(positions...))
 	add(Confines, a.Energy.Has(positions...) && (a.Energy.Degree(isPosition) > 1 || sumsIn(a.Energy) != nil))
+	add(Timed, a.Energy.Has(clock))
+	add(Drags, a.As == asDissipation && a.Over == Particles)
+	add(Rubs, a.As == asDissipation && a.Over != Particles)
+	add(Nonlinear, a.hasMass() && unknowns(a) != nil)
 	add(NeedsCharges, a.Energy.Has(charges...))
 	add(ManyBody, sumsIn(a.Energy) != nil)
 	add(SumsTriples, a.Over == Particles && a.Energy.Has("r1", "r2", theta))
@@ -74,6 +94,12 @@ func (s *Sum) name() string {
 		return "an embedding energy with angles"
 	case s.form == ThreeBodyEnergy:
 		return "a three-body term"
+	case s.form == PairFriction:
+		return "friction between pairs"
+	case s.as == asDissipation:
+		return "the dissipation " + s.String()
+	case s.as == asKinetic:
+		return "the kinetic part " + write(s.addends)
 	case s.form == nil || len(s.addends) > 1:
 		return "the energy " + s.String()
 	case s.over != Pairs:
@@ -93,7 +119,7 @@ func (s *Sum) holders() (holders Holders) {
 	switch {
 	case s.isEmbedding():
 		return EmbeddingFile
-	case !s.hasProfile():
+	case s.as != asPotential || !s.hasProfile():
 		return 0
 	case s.over != Pairs:
 		return BondedTables
@@ -122,7 +148,7 @@ func (s *Sum) hasProfile() bool {
 			}
 		}
 		for _, factor := range factors {
-			if slices.ContainsFunc(variablesOf(factor), func(name string) bool { return name != "r" && name != theta }) {
+			if slices.ContainsFunc(variablesOf(factor), func(name string) bool { return name != "r" && name != theta && name != phi }) {
 				return false
 			}
 		}

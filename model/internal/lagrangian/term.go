@@ -59,13 +59,14 @@ const (
 	SumsTriples                        // it visits each two neighbours of a particle
 	Given                              // a part of it is written out, and so has a force before any training
 	Constants                          // it has learned constants in a formula
-	Nonlinear                          // its forces are not linear in some of those
+	Nonlinear                          // its accelerations are not linear in some of those, or in a curve of its mass matrix
 	FromOutside                        // it depends on where the particles are
 	Confines                           // it does so by more than a uniform field
 	Drags                              // it slows each particle
 	Rubs                               // it slows the parting of pairs
 	LearnsInertia                      // it replaces ½mv²
 	NeedsCharges                       // it reads the particles' charges
+	Timed                              // it reads the time
 
 	// FeelsVelocities has the features that make the accelerations depend on the velocities.
 	FeelsVelocities = Drags | Rubs | LearnsInertia

@@ -15,7 +15,7 @@ import (
 // A Topology finds the particles of its sites in a system.
 type Topology data.Topology
 
-// Kinds returns the kinds of bond, and then the kinds of angle.
+// Kinds returns the kinds of bond, and then the kinds of angle. The record of training has the range of each.
 func (t Topology) Kinds() []data.Bonded { return slices.Concat(t.Bonds, t.Angles) }
 
 // IsAngle reports whether one of the Kinds is an angle.
@@ -26,7 +26,7 @@ func (t Topology) accepts(system *data.System) error {
 		return nil
 	}
 	numbers := system.Numbers()
-	for _, kind := range t.Kinds() {
+	for _, kind := range data.Topology(t).All() {
 		for _, name := range slices.Concat(kind.Sites...) {
 			if _, present := numbers[name]; !present {
 				return fault.Input("the topology has a particle %q, which the data lack: "+
@@ -37,7 +37,7 @@ func (t Topology) accepts(system *data.System) error {
 	return nil
 }
 
-// centresFirst returns the names in each site of a kind. A topology names an angle's corner second.
+// centresFirst returns the names in each site of a kind. A topology names an angle's corner second, and the engine first.
 func centresFirst(kind data.Bonded) [][]string {
 	listed := make([][]string, len(kind.Sites))
 	for i, names := range kind.Sites {
@@ -46,14 +46,14 @@ func centresFirst(kind data.Bonded) [][]string {
 	return listed
 }
 
-func membersOf(kind data.Bonded, numbers map[string]int) [][3]int32 {
+func membersOf(kind data.Bonded, numbers map[string]int) [][4]int32 {
 	return sites.Members(centresFirst(kind), numbers)
 }
 
 // Measurer returns a function that visits the bonds' lengths, and the angles in degrees, at the positions q.
 func (t Topology) Measurer(system *data.System) func(q []float64, visit func(kind int, x float64)) {
 	space, numbers := geometry.NewSpace(system.Box.Vectors, system.Box.Periodic), system.Numbers()
-	var all [][][3]int32
+	var all [][][4]int32
 	for _, kind := range t.Kinds() {
 		all = append(all, membersOf(kind, numbers))
 	}

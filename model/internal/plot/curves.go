@@ -30,7 +30,7 @@ func (p plotter) embedding() (Plot, error) {
 }
 
 func (p plotter) bonded() (Plot, error) {
-	return p.inRoles("bonded", "The learned energy of each kind of bond and angle, less its least value.", curve.Bond, curve.BondAngle)
+	return p.inRoles("bonded", "The learned energy of each kind of bond and angle, less its least value.", curve.Bond, curve.BondAngle, curve.Dihedral)
 }
 
 func (p plotter) functions() (Plot, error) {
@@ -61,10 +61,10 @@ func (p plotter) inRoles(name, caption string, roles ...curve.Role) (Plot, error
 
 var titles = map[curve.Role]string{
 	curve.Embedding: "Embedding energy", curve.Density: "Density", curve.Arm: "Arm", curve.Angular: "Angle",
-	curve.Bond: "Bond", curve.BondAngle: "Angle", curve.PairDamping: "Friction",
+	curve.Bond: "Bond", curve.BondAngle: "Angle", curve.Dihedral: "Dihedral", curve.PairDamping: "Friction",
 }
 
-var greek = strings.NewReplacer("rho", "ρ", "theta", "θ", "gamma", "γ")
+var greek = strings.NewReplacer("rho", "ρ", "theta", "θ", "phi", "φ", "gamma", "γ")
 
 // curve samples any curve over its data, with its band.
 func (p plotter) curve(c *curve.Learned) (drawn Curve, err error) {
@@ -86,7 +86,7 @@ func (p plotter) curve(c *curve.Learned) (drawn Curve, err error) {
 		drawn.inEnergyUnits(p.Training, false)
 	}
 	switch {
-	case c.Quantity.IsAngle():
+	case c.Quantity.IsAngle() || c.Quantity == curve.Torsion:
 		drawn.inDegrees()
 	case c.Quantity == curve.Distance:
 		drawn.XLabel = "distance r"
@@ -105,6 +105,8 @@ func around(c *curve.Learned, ranges [][2]float64) []float64 {
 	switch {
 	case c.Quantity.IsAngle():
 		from, to = max(from, 0), min(to, math.Pi)
+	case c.Quantity == curve.Torsion:
+		from, to = low, high
 	case c.Quantity == curve.Distance:
 		from, to = max(from, low/2), min(to, cmp.Or(float64(c.Cutoff), to))
 	}
@@ -112,7 +114,7 @@ func around(c *curve.Learned, ranges [][2]float64) []float64 {
 }
 
 func (c *Curve) inDegrees() {
-	c.XLabel = "angle θ, in degrees"
+	c.XLabel = "angle " + c.XLabel + ", in degrees"
 	floats.Scale(1/lagrangian.Degree, c.X)
 	for i := range c.Trained {
 		floats.Scale(1/lagrangian.Degree, c.Trained[i][:])

@@ -44,7 +44,7 @@ func (m *Model) dataOf(c *curve.Learned, seen [][2]float64) (d curve.Data, hasDa
 	switch {
 	case c.Quantity == curve.Number && fitted:
 		d.Low, d.High = band.Low, band.High
-	case seen == nil || c.Quantity == curve.Cosine: // training shapes that for all angles
+	case seen == nil || c.Quantity == curve.Cosine || c.Quantity == curve.Torsion: // training shapes that for all angles
 		return d, false, nil
 	case c.Role == curve.Embedding: // as its band would be
 		margin := lagrangian.DensityMargin * max(-d.Low, d.High)

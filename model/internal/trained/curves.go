@@ -65,6 +65,8 @@ func (m *Model) Recorded(c *curve.Learned) [][2]float64 {
 	switch band, fitted := m.BandOf(c); {
 	case c.Quantity == curve.Cosine:
 		extent[1] = math.Pi
+	case c.Quantity == curve.Torsion:
+		extent = [2]float64{-math.Pi, math.Pi}
 	case c.Quantity == curve.Number && fitted:
 		extent = [2]float64{band.Low, band.High}
 	case c.Quantity == curve.Number:

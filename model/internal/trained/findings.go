@@ -44,11 +44,22 @@ func (m *Model) Findings() (findings []string) {
 		findings = append(findings, f.String())
 	}
 	findings = slices.Concat(findings, m.constantFindings(), m.dragFindings())
-	if m.Has(lagrangian.FromOutside) {
-		findings = append(findings,
-			"With a field from outside, the linear and angular momenta are no longer conserved.")
-	}
+	findings = append(findings, m.conservationFindings()...)
 	return append(findings, m.massFindings()...)
+}
+
+// conservationFindings says what a model conserves, unless that is everything, or it lies in a heat bath.
+func (m *Model) conservationFindings() []string {
+	isLoss := func(t lagrangian.Traits) bool {
+		return t.Conserves != lagrangian.Energy|lagrangian.LinearMomentum|lagrangian.AngularMomentum
+	}
+	if m.That(isLoss) == nil || m.Baseline != nil || m.Training.Motion().IsRandom() {
+		return nil
+	}
+	if kept := m.Conserved(); kept != nil {
+		return []string{"By its form, the model conserves only " + strings.Join(kept, ", and ") + "."}
+	}
+	return []string{"By its form, the model conserves neither the energy nor any momentum."}
 }
 
 func (m *Model) constantFindings() (findings []string) {

@@ -54,6 +54,9 @@ func (o *Observed) design(sample []*leastsq.Window, f *facts) error {
 	if err != nil {
 		return err
 	}
+	if err := d.Terms().CheckAxes(sample[0].Axes); err != nil && !o.Survey.Forces {
+		return err
+	}
 	o.describeBodies(sample, whole, o.options.Masses)
 	linkage, err := o.linkage()
 	if err != nil {
@@ -101,7 +104,7 @@ const densityWork = 3
 // workOf returns what the forces of one frame cost, in pair forces.
 func (o *Observed) workOf(f *facts) (work float64) {
 	law, particles := o.Design.Terms().Law(), float64(f.particles)
-	counts := [...]float64{sites.Particle: particles, sites.Pair: f.pairs, sites.Triple: 2 * f.pairs * f.pairs / particles}
+	counts := [...]float64{sites.Particle: particles, sites.Pair: f.pairs, sites.Triple: 2 * f.pairs * f.pairs / particles, sites.Quadruple: particles}
 	if law.TripleCutoff > 0 {
 		counts[sites.Triple] *= math.Pow(law.TripleCutoff/law.Pairing.Cutoff, 6)
 	}
@@ -279,6 +282,7 @@ func (o *Observed) checkGiven() error {
 		for _, w := range slices.Concat(o.Train, o.Validation) {
 			system, state := w.Snapshot(w.Anchor)
 			engine.Use(system)
+			engine.SetTime(state.T)
 			if energy, err := engine.Energy(state.Q); err != nil || !geometry.Finite(energy) {
 				return fmt.Errorf("%s is not finite at time %g: bound it with max or min, or guess its constants better",
 					t.Traits().Name, w.Frames[w.Anchor].Time)

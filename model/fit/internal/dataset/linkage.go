@@ -124,7 +124,7 @@ func withoutRigid(t data.Topology, links [][2]string) data.Topology {
 	}
 	bonds, angles := flexible(t.Bonds), flexible(t.Angles)
 	switch {
-	case bonds == nil && angles == nil:
+	case bonds == nil && angles == nil && t.Dihedrals == nil:
 		return data.Topology{}
 	case bonds != nil: // else they stay, as the arms of the angles
 		t.Bonds = bonds

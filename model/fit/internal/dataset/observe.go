@@ -3,7 +3,9 @@ package dataset
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/mclnn-go/mclnn/internal/option"
 
@@ -60,6 +62,8 @@ type Observed struct {
 	Masses   model.Masses
 	// MassesGiven says that the user gave the fixed masses.
 	MassesGiven bool
+	// UnreadColumns are those in which the particles differ, and which the design does not read.
+	UnreadColumns []string
 	// Names are those of the particles, if they are few and have no types.
 	Names []string
 
@@ -117,6 +121,7 @@ func (o *Observed) add(given *data.Recording, how reading) {
 		system.Types = system.Names
 	}
 	s := &o.Survey
+	o.dropUnreadColumns(&system)
 	s.Units = cmp.Or(s.Units, r.Units)
 	s.Positions += r.Positions()
 	s.MassesAssumed = (how.inertia || how.forces) && !r.HasMasses && len(o.options.Masses) == 0
@@ -130,6 +135,22 @@ func (o *Observed) add(given *data.Recording, how reading) {
 		s.warn("%s: %s", r.Path, warning)
 	}
 	o.recordings = append(o.recordings, r)
+}
+
+// dropUnreadColumns keeps only those that the design reads.
+func (o *Observed) dropUnreadColumns(system *data.System) {
+	read := o.options.Design.Written.Columns
+	unread := slices.DeleteFunc(system.ColumnNames(), func(name string) bool { return slices.Contains(read, name) })
+	system.Columns = maps.Clone(system.Columns)
+	for _, name := range unread {
+		if values := system.Columns[name]; slices.Min(values) < slices.Max(values) && !slices.Contains(o.UnreadColumns, name) {
+			o.UnreadColumns = append(o.UnreadColumns, name)
+		}
+		delete(system.Columns, name)
+	}
+	if len(unread) > 0 {
+		o.Survey.note("columns not used: %s", strings.Join(unread, ", "))
+	}
 }
 
 // fewestParticles is how many show a force: two, or one in a field or on a link.

@@ -34,7 +34,7 @@ func (o *Observed) newSource(r *data.Recording) *source {
 
 // subsystem returns some of the particles, in the given order and box.
 func (s *source) subsystem(particles []int32, box data.Box) *data.System {
-	whole, system := s.System, &data.System{Box: box}
+	whole, system := s.System, &data.System{Box: box, Columns: s.System.ColumnsOf(particles)}
 	for _, particle := range particles {
 		system.Masses = append(system.Masses, whole.Masses[particle])
 		if whole.Names != nil && (whole.Len() <= namedParticles || s.isBonded) {

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -82,6 +83,7 @@ type systemPool []*data.System
 func (p *systemPool) intern(s *data.System) *data.System {
 	for _, known := range *p {
 		alike := s.Box == known.Box && slices.Equal(s.Masses, known.Masses) && slices.Equal(s.Types, known.Types)
+		alike = alike && maps.EqualFunc(s.Columns, known.Columns, slices.Equal)
 		if alike && slices.Equal(s.Names, known.Names) && slices.Equal(s.Charges, known.Charges) {
 			return known
 		}

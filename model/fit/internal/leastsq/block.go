@@ -78,6 +78,7 @@ func (s *sheet) begin(coordinates, ownColumns int) *sites.Motion {
 
 func (s *sheet) sizeMotion(coordinates, ownColumns int) *sites.Motion {
 	m := &s.motion
+	m.Expected = nil
 	m.Columns, m.Parameters = 0, s.parameters
 	if s.parameters+ownColumns > 0 {
 		m.Columns = padded(s.parameters + 1 + ownColumns)
@@ -129,6 +130,7 @@ func (b Matching) fill(s *sheet, field Field, _ []float64) error {
 	for i, f := range b.Frames {
 		copy(m.Q, f.Q)
 		copy(m.V, f.V)
+		m.Time, m.Expected = f.Time, f.A
 		if err := m.Accelerate(a); err != nil {
 			return err
 		}

@@ -102,6 +102,7 @@ func (e *equations) addFrame(frame int) error {
 	m := e.sheet.sizeMotion(len(state.Q), 0)
 	copy(m.Q, state.Q)
 	copy(m.V, state.V)
+	m.Time = state.T
 	given := e.Frames[frame].Energy
 	m.WantsEnergy = e.sheet.wantsEnergies && given != nil
 	if err := a.Accelerate(m); err != nil {
@@ -120,6 +121,7 @@ func (e *equations) addFrame(frame int) error {
 	}
 	if isInstrument && e.Ballistic {
 		floats.AddScaled(m.Q, float64(e.Lag)*e.Interval(), state.V)
+		m.Time += float64(e.Lag) * e.Interval()
 		if err := a.Accelerate(m); err != nil {
 			return err
 		}
@@ -170,7 +172,7 @@ func (e *equations) addMidpoint(frame int, a sites.Accelerator, state data.State
 	earlier, h := cast.Gather(known), e.Interval()
 	mean := make([]float64, len(later))
 	kernel.Add(mean, 0.5, earlier, 0.5, later)
-	m := sites.Motion{Q: make([]float64, len(later)), A: slices.Clone(mean)}
+	m := sites.Motion{Q: make([]float64, len(later)), A: slices.Clone(mean), Time: state.T - h/2}
 	for range iterations { // Numerov's rule for half the step places the particles
 		for i, q := range state.Q {
 			m.Q[i] = q - state.V[i]*h/2 - (2*mean[i]+10*m.A[i])*h*h/96

@@ -55,6 +55,7 @@ func (b Shooting) rollOut(s *sheet, a sites.Accelerator, start []float64, unknow
 	first, last := b.counted()
 	for _, side := range [2][2]int{{1, last + p.margin}, {-1, first - p.margin}} {
 		reset(m, start, unknowns)
+		m.Time = b.Frames[b.Anchor].Time
 		p.keep(b.Anchor, m)
 		err := b.roll(s, a, side[0], side[1], len(unknowns)/2)
 		isLost := train.IsNumerical(err) && geometry.Finite(p.lostAt) // the frames that it missed then get a stand-in

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mclnn-go/mclnn/internal/lanes"
 	"github.com/mclnn-go/mclnn/internal/parallel"
 	"github.com/mclnn-go/mclnn/internal/sites"
@@ -167,9 +169,12 @@ func (t *Table) ParameterOf(weight int) int { return t.columns.Columns[weight] }
 // Size returns the number of parameters.
 func (t *Table) Size() int { return t.coefficients + len(t.weights) }
 
-// Begin returns the parameters with the loose ones of the given weights, and all others zero.
+// Begin returns the parameters with the loose ones of the given weights, each spline at its Start, and all others zero.
 func (t *Table) Begin(weights []float64) []float64 {
 	parameters := make([]float64, t.Size())
+	for i, s := range t.Splines {
+		floats.AddConst(s.Start, t.Coefficients(i, parameters))
+	}
 	for k, weight := range t.weights[:t.endOfLoose-t.coefficients] {
 		parameters[t.coefficients+k] = weights[weight]
 	}

@@ -70,9 +70,9 @@ func (c *Cast) scatter(vectors []float64, particles int) []float64 {
 func (w *Window) Snapshot(frame int) (*data.System, data.State) {
 	f := &w.Frames[frame]
 	if f.Cast == nil {
-		return w.System, f.State
+		return w.System, data.State{Q: f.Q, V: f.V, T: f.Time}
 	}
-	return f.Cast.System, data.State{Q: f.Cast.Gather(f.Q), V: f.Cast.Gather(f.V)}
+	return f.Cast.System, data.State{Q: f.Cast.Gather(f.Q), V: f.Cast.Gather(f.V), T: f.Time}
 }
 
 // Start returns the estimated state at the anchor: positions, then velocities.

@@ -61,7 +61,8 @@ func markBounces(tracks []Track, massesAlike, glancing bool) (marked []Track, in
 		sizes := t.turnSizes()
 		for k := 2; k+3 < len(t.Points); k++ {
 			size := r3.Norm(t.turnAfter(k))
-			around := max(overNeighbours*max(sizes[k-1], sizes[k+2]), leastTurn*r3.Norm(t.velocity(k-1)))
+			neighbours := max(sizes[k-1], sizes[k+2]) + usual[i] // noise can hide the usual turn
+			around := max(overNeighbours*neighbours, leastTurn*r3.Norm(t.velocity(k-1)))
 			if glancing {
 				around = overNeighbours * min(sizes[k-1], sizes[k+2])
 			}

@@ -43,7 +43,6 @@ import importlib
 import itertools
 import sys
 from functools import cached_property
-from types import SimpleNamespace
 from typing import Any, Callable, Iterator, NamedTuple
 
 import numpy as np

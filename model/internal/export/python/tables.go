@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/sites"
 	"github.com/mclnn-go/mclnn/internal/units"
 	"github.com/mclnn-go/mclnn/model/internal/curve"
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
@@ -35,6 +34,7 @@ func (p *printer) tables(metadata string) string {
 	out.WriteString("\n")
 	for _, table := range []value{
 		quoted(p.List.String()).after("LAGRANGIAN = "),
+		quoted(p.Dissipation()).after("DISSIPATION = "),
 		call("Model", k...).after("MODEL = "),
 		value{"dict([", listOf(p.Tensors, tensor).items, "])"}.after("WEIGHTS = "),
 		quoted(metadata).after("METADATA = "),
@@ -55,7 +55,8 @@ func tensor(t curve.Tensor) value {
 }
 
 func (p *printer) addTerms(k *keywords) {
-	energies, frictions := value{text: "[", closing: "]"}, value{text: "[", closing: "]"}
+	list := value{text: "[", closing: "]"}
+	energies, frictions, dissipations := list, list, list
 	for i := range p.law.Terms {
 		t := &p.law.Terms[i]
 		if t.Energy != nil {
@@ -64,12 +65,17 @@ func (p *printer) addTerms(k *keywords) {
 		if t.Force != nil {
 			frictions.items = append(frictions.items, p.term(fmt.Sprint("friction", len(frictions.items)), t, t.Force))
 		}
+		if t.Dissipation != nil {
+			dissipations.items = append(dissipations.items, p.term(fmt.Sprint("dissipation", len(dissipations.items)), t, t.Dissipation))
+		}
 	}
 	k.add(energies.items != nil, "energies", energies)
 	k.add(frictions.items != nil, "frictions", frictions)
-	if p.law.Kinetic != nil {
-		k.add(true, "kinetic", p.defineOfSite("kinetic_energy", &sites.Term{}, 0, p.law.Kinetic))
+	k.add(dissipations.items != nil, "dissipations", dissipations)
+	if t := p.law.Kinetic; t != nil {
+		k.add(true, "kinetic", p.term("kinetic_energy", t, t.Energy))
 	}
+	k.add(p.Columns != nil, "columns", names(p.Columns))
 }
 
 func (p *printer) addSites(k *keywords) {
@@ -113,7 +119,7 @@ func (p *printer) named() []string {
 	for _, link := range p.Linkage.Links {
 		named = append(named, link[:]...)
 	}
-	for _, kind := range p.Topology.Kinds() {
+	for _, kind := range data.Topology(p.Topology).All() {
 		named = append(named, slices.Concat(kind.Sites...)...)
 	}
 	if !p.Masses.ByType {

@@ -48,6 +48,7 @@ def results_for(atoms: Any, types: dict[str, str]) -> dict[str, Any]:
         atoms.get_masses(),
         atoms.get_initial_charges(),
         np.array(atoms.cell) * atoms.pbc[:, None] / to_angstrom,
+        columns=atoms.arrays,
     )
     found = potential(system, True)
     total = float(to_ev * system.in_files_unit(found.energy))

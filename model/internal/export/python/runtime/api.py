@@ -16,7 +16,7 @@ from .tables import METADATA, WEIGHTS
 def energy(
     positions: Array, *, types: Any = None, masses: Array = None,
     charges: Array = None, box: Array = None, t: float = 0.0,
-    weights: Any = None, names: Any = None,
+    weights: Any = None, names: Any = None, columns: Any = None,
 ) -> Array:
     """Returns the potential energy, in the unit of the training data.
 
@@ -26,21 +26,26 @@ def energy(
     charges    for a law that depends on them
     box        the edges of a periodic cell, or its vectors as rows;
                an edge of 0 is not periodic
-    t          the time, on which no law depends
+    t          the time, for a law that depends on it
     weights    some or all of WEIGHTS, in place of the trained ones
     names      each particle's, if bonds or links name only some
+    columns    other numbers of each particle by name, such as a radius
     """
-    system = System(positions, types, masses, charges, box, weights, names)
+    system = System(
+        positions, types, masses, charges, box, weights, names, t, columns
+    )
     return system.in_files_unit(potential(system, False).energy)
 
 
 def forces(
     positions: Array, *, types: Any = None, masses: Array = None,
     charges: Array = None, box: Array = None, t: float = 0.0,
-    weights: Any = None, names: Any = None,
+    weights: Any = None, names: Any = None, columns: Any = None,
 ) -> Array:
     """Returns minus the gradient of the energy, shaped like positions."""
-    system = System(positions, types, masses, charges, box, weights, names)
+    system = System(
+        positions, types, masses, charges, box, weights, names, t, columns
+    )
     return system.forces_from(potential(system, True).gradient)
 
 
@@ -48,12 +53,14 @@ def accelerations(
     positions: Array, velocities: Array, *, types: Any = None,
     masses: Array = None, charges: Array = None, box: Array = None,
     t: float = 0.0, weights: Any = None, names: Any = None,
+    columns: Any = None,
 ) -> Array:
-    """Returns them with any friction, links and learned kinetic energy."""
+    """Returns them with any friction, links and kinetic energy."""
     if velocities is None:
         raise ValueError("give velocities, which may be zeros")
     system = System(
-        positions, types, masses, charges, box, weights, names, velocities
+        positions, types, masses, charges, box, weights, names, t, columns,
+        velocities,
     )
     return system.as_given(solve_motion(system))
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 
 class Term(NamedTuple):
-    """An energy or a force of each site: a particle, a pair or a triple."""
+    """An energy or a force of each site of one to four particles."""
 
     members: int
     # One function for each group of sites, or None if it was not trained.
@@ -23,8 +23,12 @@ class Term(NamedTuple):
 class Model(NamedTuple):
     energies: list[Term] = []
     frictions: list[Term] = []
-    # That of one particle, if it is not m v² / 2.
-    kinetic: Any = None
+    # Rayleigh's functions, whose slopes by the velocities are friction too.
+    dissipations: list[Term] = []
+    # The part of the Lagrangian with velocities, if it is not m v² / 2.
+    kinetic: Term | None = None
+    # The other numbers of each particle that the terms read.
+    columns: list[str] = []
     # Each of these is a baseline's one function of the whole system.
     whole_potential: Any = None
     whole_lagrangian: Any = None

@@ -22,6 +22,9 @@ class Batch:
         self.arms = [sites.vectors[:, arm] for arm in sites.arms]
         self.position = system.q[:, sites.members[0]]
         self.density = density[:, sites.members[0]]
+        self.time = system.time[:, sites.members[0]]
+        # The first member's velocity, once it has slopes.
+        self.seeded_velocity: Array = None
         self.counts = like(np.ones((1, sites.members.shape[1])), system.zero)
         for arm in sites.arms if sites.inside is not None else []:
             self.counts = self.counts * sites.inside[arm]
@@ -31,7 +34,12 @@ class Batch:
         return self.arms[member - 1]
 
     def velocity(self, member: int) -> Array:
+        if member == 0 and self.seeded_velocity is not None:
+            return self.seeded_velocity
         return self.system.v[:, self.members[member]]
+
+    def column(self, column: int, member: int) -> Array:
+        return self.system.columns[column][:, self.members[member]]
 
     def mass(self, member: int) -> Array:
         return self.system.masses[:, self.members[member]]

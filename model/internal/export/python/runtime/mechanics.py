@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from types import SimpleNamespace
 from typing import Callable
 
 import numpy as np
@@ -20,7 +19,8 @@ def solve_motion(system: System) -> Array:
     if MODEL.whole_lagrangian:
         force, divide_by_mass = euler_lagrange(system)
     else:
-        force, divide_by_mass = as_column(forces_on(system)), inertia(system)
+        inertial, divide_by_mass = inertia(system)
+        force = as_column(forces_on(system) + inertial)
     free = divide_by_mass(force)
     if not MODEL.links and not MODEL.pins:
         return as_vectors(free)
@@ -38,29 +38,45 @@ def forces_on(system: System) -> Array:
         accelerations = MODEL.whole_acceleration(q, v, system.w)
         return system.masses * as_vectors(accelerations)
     forces = Tally(system.zeros(3))
-    for term in MODEL.frictions:
+    for term in MODEL.frictions + MODEL.dissipations:
         for batch, function in batches(system, term):
-            force = batch.values(function)
+            if term in MODEL.frictions:
+                force = batch.values(function)
+            else:
+                [batch.seeded_velocity] = seeded([batch.velocity(0)])
+                zeros = 0 * batch.position
+                force = -slopes(batch.values(function), zeros)
             for members, direction in zip(batch.members, (1, -1)):
                 forces.add(members, direction * force)
     gradient = potential(system, True).gradient
     return MODEL.force_unit * (forces.sums() - gradient)
 
 
-def inertia(system: System) -> Callable[[Array], Array]:
-    """Returns the division of columns by the mass matrix."""
+def inertia(system: System) -> tuple[Array, Callable[[Array], Array]]:
+    """Returns the kinetic part's force, and the division by the masses."""
     if MODEL.kinetic is None:
         masses = as_column(join([system.masses] * 3, 0))
-        return lambda columns: columns / masses
-    [v] = seeded([system.v], twice=True)
-    site = SimpleNamespace(velocity=lambda _: v, mass=lambda _: system.masses)
-    zeros = like(np.zeros((3, 3, system.count)), system.zero)
-    hessians = slopes(MODEL.kinetic(site, system.w).slope, zeros)
-    blocks = hessians.reshape(9, -1).T.reshape(-1, 3, 3)
+        return system.zeros(3), lambda columns: columns / masses
+    forces, hessians = Tally(system.zeros(3)), Tally(system.zeros(9))
+    for batch, function in batches(system, MODEL.kinetic):
+        v, count = batch.velocity(0), batch.members.shape[1]
+        inputs = seeded([v, batch.position, batch.time], twice=True)
+        batch.seeded_velocity, batch.position, batch.time = inputs
+        kinetic = batch.values(function)
+        zeros = like(np.zeros((7, 7, count)), system.zero)
+        by_position = slopes(kinetic.value, zeros[0])[3:6]
+        of_momentum = slopes(kinetic.slope, zeros)[:3]
+        carried = (of_momentum[:, 3:6] * v).sum(1) + of_momentum[:, 6]
+        forces.add(batch.members[0], by_position - carried)
+        hessians.add(batch.members[0], of_momentum[:, :3].reshape(9, count))
+    blocks = hessians.sums().T.reshape(-1, 3, 3)
     solve = library(blocks).linalg.solve
-    return lambda x: solve(blocks, x.reshape(system.count, 3, -1)).reshape(
-        x.shape
-    )
+
+    def divide(columns: Array) -> Array:
+        by_particle = columns.reshape(system.count, 3, -1)
+        return solve(blocks, by_particle).reshape(columns.shape)
+
+    return forces.sums(), divide
 
 
 def euler_lagrange(system: System) -> tuple[Array, Callable[[Array], Array]]:

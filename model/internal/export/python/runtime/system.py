@@ -49,7 +49,7 @@ class System:
     def __init__(
         self, positions: Array, types: Any, masses: Array, charges: Array,
         box: Array, weights: Any = None, names: Any = None,
-        velocities: Array = None,
+        t: float = 0.0, columns: Any = None, velocities: Array = None,
     ) -> None:
         shape = tuple(np.shape(positions))
         if len(shape) != 2 or shape[0] < 1 or not 1 <= shape[1] <= 3:
@@ -76,7 +76,14 @@ class System:
         self.given_names = self.labels("names", names)
         self.given_masses = self.numbers("masses", masses)
         self.given_charges = self.numbers("charges", charges)
+        self.time = like(t, self.zero) + self.zeros(1)
+        self.columns = [self.column(columns, name) for name in MODEL.columns]
         self.check_types()
+
+    def column(self, columns: Any, name: str) -> Array:
+        if columns is None or name not in columns:
+            raise ValueError(f"give columns, with {name!r} for each particle")
+        return self.numbers(name, columns[name])
 
     def check_shape(self, what: str, values: Any, *shape: int) -> None:
         if tuple(np.shape(values)) != shape:
