@@ -43,8 +43,9 @@ func (h hearing) inquire(v Verdict) inquiry {
 }
 
 // choose returns the plain trial and the remedy to offer. That is one that halves the trials' error, or else the fit's own misfit.
+// The trials lack any embedding energy of the fit, and then cannot see so small a thing as its misfit.
 func (h hearing) choose(t trials) (plain, best remedy) {
-	if best = t.simplest(1); best.moves == nil {
+	if best = t.simplest(1); best.moves == nil && !hasChannels(h.model.Design) {
 		best = t.simplest(t[0].upTo(h.squaredMisfit(t[0])).oneOfTwo().misfit)
 	}
 	return t[0], best

@@ -282,6 +282,7 @@ func (c *csvReader) parse(rec *record) (rows []stampedRow) {
 	for _, column := range c.numeric {
 		c.readDecimalMark(rec, column)
 	}
+	c.readOtherCommas(rec)
 	facts := c.readFacts(rec)
 	for _, t := range c.tracks {
 		r, placed := c.parseTrack(rec, t)

@@ -48,6 +48,15 @@ func (c *csvReader) readDecimalMark(rec *record, column int) {
 	}
 }
 
+// readOtherCommas does so in the unknown columns. They are no reason to refuse a file, so an ambiguous number stays text.
+func (c *csvReader) readOtherCommas(rec *record) {
+	for _, other := range c.others {
+		if field := rec.text(other.place); strings.Contains(field, ",") && (c.marks[1].proven || !grouped.MatchString(field)) {
+			rec.fields[other.place] = strings.Replace(field, ",", ".", 1)
+		}
+	}
+}
+
 // record takes a number in which the mark stands at an index.
 func (m *decimalMark) record(field string, at, line, column int) {
 	m.seen = true
