@@ -12,8 +12,9 @@ import (
 
 // A network of several numbers has no spline. Its weights are loose parameters of the table.
 
-// The accelerations are matched in matchingRounds, between which the prior follows the falling variance.
-const matchingRounds = 3
+// The accelerations are matched in rounds, between which the prior follows the falling variance. After
+// the fewestMatchings they go on until one ends before its epochs do. A steep wall needs many.
+const fewestMatchings, mostMatchings = 3, 10
 
 // matchNetworks brings the loose weights near enough for the motion's own residuals. The networks
 // depend on the design's scales, so those are settled first.
@@ -23,7 +24,8 @@ func (f fitter) matchNetworks(ctx context.Context, name string, t tableFit) (tab
 		t.model.Design.Scales.Energy = t.widenedEnergy(t.parameters)
 	}
 	t, _, err := f.guess(t.draft, t.residuals)
-	for i := 0; err == nil && i < matchingRounds; i++ {
+	isUnfinished := func() bool { return t.stages[len(t.stages)-1].Epoch() >= matchingEpochs }
+	for i := 0; err == nil && (i < fewestMatchings || (i < mostMatchings && isUnfinished())); i++ {
 		var at *leastsq.Point
 		if t, at, err = t.smoothed(t.objective(t.matching()), t.parameters); err == nil {
 			next := round{fmt.Sprint(name, ", round ", i+1), matchingEpochs, matchingGain}

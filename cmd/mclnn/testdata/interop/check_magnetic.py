@@ -6,7 +6,7 @@ The system is that of extensions/magnetic, with a drag of 0.2.
 from typing import Any
 
 import numpy as np
-from scipy.integrate import solve_ivp  # type: ignore
+from scipy.integrate import solve_ivp
 
 Array = Any
 FIELD, TRAP, DRAG = 0.8, 0.7, 0.2
