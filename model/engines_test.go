@@ -260,3 +260,14 @@ func TestAnEpochAllocatesNothing(t *testing.T) {
 func windowsOf(t data.Trajectory, frames int) []data.Trajectory {
 	return data.InPieces([]data.Trajectory{t}, frames)
 }
+
+// A simulation reads its curves from tables, which no other use of a model does.
+func TestASimulationFollowsTheWholeGraph(t *testing.T) {
+	forRandomModels(t, func(t *testing.T, m *Model, system *data.System, state data.State, _ *rand.Rand) {
+		tabulated, seen, err := data.Record(testkit.Must(m.Start(system, state, 0.002)), 2, 20)
+		testkit.Must(0, err)
+		direct, want, err := data.Record(testkit.Must(m.Design.Lagrangian(system).Start(m.Weights, state, 0.002)), 2, 20)
+		testkit.Close(t, "velocities", tabulated[1].V, testkit.Must(direct, err)[1].V, 1e-6)
+		testkit.Close(t, "L", []float64{seen[0].Lagrangian}, []float64{want[0].Lagrangian}, 1e-6)
+	})
+}

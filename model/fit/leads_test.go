@@ -81,3 +81,14 @@ func TestTheLastResort(t *testing.T) {
 		}
 	}
 }
+
+func TestATrialThatLacksTheFitsEmbeddingCannotSeeItsMisfit(t *testing.T) {
+	q := inquiryInto(0.004, 0, 0)
+	tried := trials{{nil, leaving(0.08, 30)}, {[]Move{addField("uniform")}, leaving(0.075, 33)}}
+	for _, embeds := range []bool{false, true} {
+		q.model.Design.Embedding = embeds
+		if _, best := q.choose(tried); (best.moves == nil) != embeds {
+			t.Errorf("with an embedding: %t, the moves are %v", embeds, best.moves)
+		}
+	}
+}

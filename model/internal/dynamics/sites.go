@@ -43,7 +43,9 @@ func (all *Curves) tabulate(c *sites.Curve) (lanes.Curve, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.From(pieces), nil
+	ofValues := *c
+	ofValues.IsEnergy = false // a fit's spline of an energy holds its slope, but this one holds its values
+	return ofValues.From(pieces), nil
 }
 
 // A table has a curve and its slope, which is all that forces need. It is a lanes.Curve.
