@@ -54,7 +54,7 @@ func TestBadLinksInAConfig(t *testing.T) {
 		"system.fixed=[0, 1]":           "system.links: particles 0 and 1 are both pinned",
 		"system.fixed=[9]":              `system.fixed: there is no particle "9"`,
 		"system.light_speed=99":         "do not go with system.light_speed",
-		"mclnn.kinetic=true":            "not go with a learned kinetic energy",
+		"mclnn.kinetic=true":            "only with the kinetic energy m*v2/2",
 		"mclnn.engine=fused":            "only pair potentials",
 		"larger_system.links=[[0, 99]]": "larger_system.links",
 	} {

@@ -232,7 +232,7 @@ func TestWhatCannotBeFittedIsRefusedWithTheCause(t *testing.T) {
 		"may be negative":             func(c *call) { c.Windows = -1 },
 		"remove it, or data.motion":   func(c *call) { c.Forces, c.Motion = true, model.Langevin },
 		"masses play no part":         func(c *call) { c.LearnMasses, c.Motion = true, model.Brownian },
-		"remove mclnn.kinetic":        func(c *call) { c.Kinetic, c.Forces = true, true },
+		"change mclnn.kinetic":        func(c *call) { c.Kinetic, c.Forces = true, true },
 		"told from the heat bath":     func(c *call) { c.Friction, c.Motion = true, model.Thermostat },
 		`"grpah" is not`:              func(c *call) { c.Engine = "grpah" },
 		"Masses gives it 5": func(c *call) {

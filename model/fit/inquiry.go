@@ -63,12 +63,20 @@ func (q inquiry) leads() iter.Seq[lead] {
 				continue
 			}
 			for _, l := range s.leads(q) {
-				if !yield(l) {
+				if (l.grounds == conclusive || !q.tableFits()) && !yield(l) {
 					return
 				}
 			}
 		}
 	}
+}
+
+// tableFits reports whether a clear misfit is the networks' alone. Any other whole fit could then do better by luck.
+func (q inquiry) tableFits() bool {
+	const bound = clearMisfit * clearMisfit
+	s := q.verdict.showing()
+	ofNetworks := s.left - s.left/max(q.shortfall, 1)
+	return !q.verdict.isOfRandomMotion() && s.misfit > bound && s.misfit-ofNetworks <= bound
 }
 
 // missesOnlyBeyond reports whether the law holds in all windows but those that leave its data.

@@ -92,3 +92,12 @@ func TestATrialThatLacksTheFitsEmbeddingCannotSeeItsMisfit(t *testing.T) {
 		}
 	}
 }
+
+func TestAMisfitIsTheNetworksIfTheTableLeavesNoClearOne(t *testing.T) {
+	for shortfall, want := range map[float64]bool{0: false, 3.9: false, 4.1: true} {
+		q := inquiryInto(0.02, 1, 1)
+		if q.shortfall = shortfall; q.tableFits() != want {
+			t.Errorf("with a shortfall of %g, the table fits: %t", shortfall, !want)
+		}
+	}
+}

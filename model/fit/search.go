@@ -128,7 +128,8 @@ func (s searcher) confirm(ctx context.Context, at waypoint, l lead) (_ Finding, 
 		return l.Finding, true
 	}
 	after, err := s.fit(ctx, joined(at.moves, l.Moves))
-	if err == nil && l.grounds == sign && !after.verdict.beats(at.verdict, l.Moves) {
+	_, isRelative := at.inquiry.judgeRelative() // the camera's motion is a second cause already
+	if err == nil && l.grounds == sign && !isRelative && !after.verdict.beats(at.verdict, l.Moves) {
 		for next := range after.inquiry.leads() {
 			helpsAlone := slices.Contains(next.Moves, assumeMotion(at.inquiry.shownMotion()))
 			if next.grounds != hunch && next.Moves != nil && !helpsAlone {

@@ -107,8 +107,8 @@ func (w workshop) suits(move Move, d model.Design) bool {
 		return !has(d, lagrangian.Rubs) && d.Particles > 1 && w.motion.traits().rollsOut
 	case findBonds:
 		return d.Pairing.Bonds == nil && !hasNetworks(d) && 2 < d.Particles && d.Particles <= mostGated
-	case addThreeBody:
-		return hasRoomForNetwork && d.Particles > 2
+	case addThreeBody: // matter has its embedding energy, which is faster and which LAMMPS runs
+		return hasRoomForNetwork && d.Particles > 2 && !w.mayEmbed()
 	}
 	return hasRoomForNetwork
 }
