@@ -22,7 +22,8 @@ func TestAColumnIsKeptIfItHasOneNumberForEachParticle(t *testing.T) {
 		"grains.xyz":    {"2\nProperties=species:S:1:pos:R:3:radius:R:1\nA 0 0 0 0.5\nA 1 0 0 0.25\n", radii},
 		"grains.dump":   {box + "ITEM: ATOMS id x y z radius\n2 2 1 1 0.25\n1 1 1 1 0.5\n", radii},
 	} {
-		if got := testkit.Must(Read(testkit.WriteFile(t, name, c.content), ReadOptions{}))[0].System.Columns; !reflect.DeepEqual(got, c.want) {
+		recordings := testkit.Must(Read(testkit.WriteFile(t, name, c.content), ReadOptions{}))
+		if got := recordings[0].System.Columns; !reflect.DeepEqual(got, c.want) {
 			t.Errorf("%s has the columns %v", name, got)
 		}
 	}

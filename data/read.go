@@ -239,7 +239,8 @@ func (r *Recording) setTimes(run timing.Run, isGiven bool) {
 		if !run.Follows[i] {
 			step++
 		}
-		frame := Frame{Time: run.Times[i], Present: f.Present, State: State{Q: f.Q, V: f.V, T: run.Times[i]}, Forces: f.F, Energy: f.Energy, step: step}
+		state := State{Q: f.Q, V: f.V, T: run.Times[i]}
+		frame := Frame{Time: state.T, Present: f.Present, State: state, Forces: f.F, Energy: f.Energy, step: step}
 		r.Frames = append(r.Frames, frame)
 	}
 	if i := run.Uneven; i > 0 {

@@ -108,10 +108,11 @@ func byKind(sites map[string][][]string) (all []Bonded) {
 // Check reports what is wrong with the topology itself.
 func (t Topology) Check() error {
 	const mostKinds, mostExcluded = 60, 3
+	counts := []int{t.BondTypes, t.AngleTypes, t.DihedralTypes}
 	switch kinds := len(t.All()); {
 	case t.Excluded < 0 || t.Excluded > mostExcluded:
 		return fault.Input("topology: excluded must be from 1 to %d", mostExcluded)
-	case min(t.BondTypes, t.AngleTypes, t.DihedralTypes) < 0 || max(t.BondTypes, t.AngleTypes, t.DihedralTypes) > mostFileTypes:
+	case slices.Min(counts) < 0 || slices.Max(counts) > mostFileTypes:
 		return fault.Input("topology: the counts of types must be from 0 to %d", mostFileTypes)
 	case t.Bonds == nil && kinds > 0:
 		return fault.Input("topology: it has angles or dihedrals, but no bonds: list those too")

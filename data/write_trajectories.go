@@ -19,7 +19,8 @@ import (
 func WriteTrajectories(path string, all []Trajectory) error {
 	var runs [][]*snapshot
 	for i, t := range all {
-		if t.System == nil || len(t.Frames) == 0 || slices.ContainsFunc(t.Frames, func(s State) bool { return t.System.Check(s) != nil }) {
+		isUnsound := func(s State) bool { return t.System.Check(s) != nil }
+		if t.System == nil || len(t.Frames) == 0 || slices.ContainsFunc(t.Frames, isUnsound) {
 			break
 		}
 		t.Time = t.Frames[0].T
@@ -90,10 +91,11 @@ func canStack(runs [][]*snapshot) bool {
 	if len(runs) == 0 || len(runs[0]) == 0 {
 		return false
 	}
-	suits := func(f, _ *snapshot) bool {
-		return f.Box == runs[0][0].Box && f.system.isStartOf(runs[0][0].system)
-	}
-	return !slices.ContainsFunc(runs, func(run []*snapshot) bool { return !slices.EqualFunc(run, runs[0], suits) })
+	first := runs[0][0]
+	differs := func(f *snapshot) bool { return f.Box != first.Box || !f.system.isStartOf(first.system) }
+	return !slices.ContainsFunc(runs, func(run []*snapshot) bool {
+		return len(run) != len(runs[0]) || slices.ContainsFunc(run, differs)
+	})
 }
 
 func (s *System) isStartOf(whole *System) bool {

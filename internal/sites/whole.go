@@ -83,8 +83,9 @@ func (s *whole) constants(values []float64) graph.Expr {
 func (s *whole) zeros(rows int) graph.Expr { return s.constants(make([]float64, rows)) }
 
 func (s *whole) kineticEnergy() graph.Expr {
-	return s.sum(s.law.kineticTerm(), energy, func(site Site) []output {
-		return []output{{port{energy, 0, none}, s.law.kineticTerm().Energy(site)}}
+	kinetic := s.law.kineticTerm()
+	return s.sum(kinetic, energy, func(site Site) []output {
+		return []output{{port{energy, 0, none}, kinetic.Energy(site)}}
 	}).Sum()
 }
 

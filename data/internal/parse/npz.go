@@ -262,6 +262,7 @@ func (z *npzReader) particles(runs, count int) []Particle {
 	masses := z.numbers(append(each, []int{}), "masses", "mass")
 	z.Unnamed = names == nil
 	charges, others := z.charges(runs, count), z.perParticle(count)
+	otherNames := slices.Sorted(maps.Keys(others))
 	label := func(a *npy.Array, i int) string {
 		if a == nil {
 			return ""
@@ -283,7 +284,7 @@ func (z *npzReader) particles(runs, count int) []Particle {
 		if elements == nil && atomicNumbers != nil {
 			p.setLabels(label(types, i), symbolOfNumber(label(atomicNumbers, i)))
 		}
-		for _, name := range slices.Sorted(maps.Keys(others)) {
+		for _, name := range otherNames {
 			p.Others = append(p.Others, Other{name, Constant{others[name][i%count], true}})
 		}
 		if charges != nil {

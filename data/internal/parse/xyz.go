@@ -30,7 +30,7 @@ type xyzReader struct {
 	timeUnit string
 	// escaped says that the present frame's labels are as EscapeLabel writes them.
 	escaped bool
-	// others has the keys of the comments that nothing has read.
+	// unused has the keys of the comments that nothing has read.
 	unused map[string]bool
 
 	// The last Properties, which seldom change.
@@ -223,7 +223,7 @@ func (x *xyzReader) setProperties(line int, list string) error {
 	return err
 }
 
-// others returns the names of the properties that are not read.
+// others returns the properties that are not read. One of several numbers gets no place.
 func (c xyzColumns) others(properties []property) (others []namedColumn) {
 	used := []int{c.q[0], c.v[0], c.momenta[0], c.force[0], c.species, c.atomicNumber, c.kind, c.id, c.mass, c.charge}
 	for _, p := range properties {
