@@ -151,9 +151,8 @@ func (s *Scores) admit(m *model.Model, r *data.Recording) error {
 // whyNoForces says why a model cannot give the forces of a frame, or nothing.
 func whyNoForces(m *model.Model, r *data.Recording, f data.Frame) string {
 	d := m.Design
-	hasLinks := d.Linkage.Links != nil // their tension grows with the speed
 	takesVelocities := d.Kind == model.OriginalLNN || d.Kind == model.NeuralODE
-	feelsVelocities := hasLinks || takesVelocities || d.Terms().FeelsVelocities()
+	feelsVelocities := takesVelocities || d.Terms().FeelsVelocities()
 	switch {
 	case m.Training.IsPerUnitMass() && !r.HasMasses:
 		return "neither the model nor the files have masses: give --masses"

@@ -159,11 +159,11 @@ func TestExportsSayWhereTheyCameFromButNotWhereTheFilesLie(t *testing.T) {
 	}
 }
 
-func TestTheForcesOfLinksAreNotScoredWithoutVelocities(t *testing.T) {
+func TestForcesAlongALinkAreNotScored(t *testing.T) {
 	m := testkit.Must(model.Load(trainedSpring))
 	m.Design.Particles, m.Design.Linkage.Links = 2, [][2]string{{"0", "1"}}
-	_, err := Score(context.Background(), m, []string{pairWithForce(t, 0.8)}, ScoreOptions{})
-	if err == nil || !strings.Contains(err.Error(), "depend on velocities") {
-		t.Error(err)
+	scores := testkit.Must(Score(context.Background(), m, []string{pairWithForce(t, 0.8)}, ScoreOptions{}))
+	if !(scores.Forces.RMSE < 1e-12) {
+		t.Error(scores.Forces.RMSE)
 	}
 }

@@ -135,12 +135,3 @@ func TestDriftNamesExactlyWhatIsNotConserved(t *testing.T) {
 		}
 	}
 }
-
-func TestLinksDoNotSwitchAHeatBathOff(t *testing.T) {
-	m := randomModel(designs()["plain"], 1)
-	m.Training.Thermal = &Thermal{Motion: Langevin, Axes: []int{0, 1, 2}, Temperature: 1, Friction: 1}
-	system, state := randomSystem(4, rand.New(rand.NewPCG(1, 7)))
-	testkit.Must(m.Start(system, state, 0.01))
-	_, err := m.WithLinkage(4, designs()["links"].Linkage).Start(system, state, 0.01)
-	testkit.BadInput(t, err, "heat bath cannot have links")
-}

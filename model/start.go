@@ -43,6 +43,9 @@ func (s Starter) start(system *data.System, state data.State, o SimulateOptions,
 		return nil, err
 	}
 	system, d := terms.Masses.In(system, m.Weights), m.Design
+	if m.Training.Motion() == Brownian {
+		state.V = make([]float64, len(state.Q))
+	}
 	switch {
 	case o.Dt == 0 || !geometry.Finite(o.Dt):
 		return nil, fault.Input("the time step must be finite and not zero")
@@ -51,16 +54,13 @@ func (s Starter) start(system *data.System, state data.State, o SimulateOptions,
 		if err != nil {
 			return nil, err
 		}
-		return dynamics.StartLinked(engine, system, state, o.Dt)
+		return dynamics.StartLinked(integrator(m.Training, system, random), engine, system, state, o.Dt)
 	case d.Kind != MCLNN || terms.FeelsVelocities(): // these need the integrator for any Lagrangian
 		return d.onEngine(terms.Law().Scaled(m.forceUnit()))(system).Start(m.Weights, state, o.Dt)
 	}
 	potentials, err := s.potentials(system, o.Workers)
 	if err != nil {
 		return nil, err
-	}
-	if m.Training.Motion() == Brownian {
-		state.V = make([]float64, len(state.Q))
 	}
 	return dynamics.Start(integrator(m.Training, system, random), potentials, system, state, o.Dt)
 }
@@ -112,5 +112,5 @@ func integrator(t Training, system *data.System, random *rand.Rand) dynamics.Int
 	if bath.Motion == Brownian {
 		return dynamics.Heun{Noise: noise, Diffusions: bath.Diffusions(system)}
 	}
-	return dynamics.BAOAB{Noise: noise, Friction: bath.Friction, Temperature: bath.Temperature}
+	return dynamics.Langevin{Noise: noise, Friction: bath.Friction, Temperature: bath.Temperature}
 }

@@ -15,6 +15,8 @@ import (
 type Evidence struct {
 	Films []data.Trajectory
 	Noise float64
+	// AfterKicks has, for Brownian motion, the frame that follows each one of each film.
+	AfterKicks [][]data.State
 }
 
 const (
@@ -26,6 +28,8 @@ const (
 	// A link with over slightPlay may stretch by at most looserBy times what the steadiest link does.
 	// Any looser is a stiff spring.
 	slightPlay, looserBy = 1e-3, 5
+	// Brownian kicks stretch a free pair as much as they turn it, and a link by under mostKickAlong of that.
+	mostKickAlong = 0.1
 	// mostParticles can be searched pair by pair.
 	mostParticles = 2000
 	// A glimpse of so many frames rules most pairs out.
@@ -51,7 +55,7 @@ func (e Evidence) Complete(l data.Linkage, findLinks, findFixed bool) (data.Link
 func (e Evidence) Yielding(l data.Linkage) (yielding data.Linkage) {
 	films := e.indexed(math.MaxInt)
 	for _, link := range l.Links {
-		if s := films.swingOf(link); !e.isSteady(s.stretch, s.turn) {
+		if s := films.swingOf(link); !s.isUnkicked && !e.isSteady(s.stretch, s.turn) {
 			yielding.Links = append(yielding.Links, link)
 		}
 	}
@@ -70,7 +74,9 @@ func (e Evidence) isSteady(spread, motion float64) bool {
 
 func (e Evidence) moves(spread float64) bool { return spread > clearMotion*noiseDeviations*e.Noise }
 
-func (e Evidence) isRigid(s swing) bool { return e.moves(s.turn) && e.isSteady(s.stretch, s.turn) }
+func (e Evidence) isRigid(s swing) bool {
+	return s.isUnkicked || (e.moves(s.turn) && e.isSteady(s.stretch, s.turn))
+}
 
 // rigidPairs returns all that keep their distance while they turn.
 func (e Evidence) rigidPairs() []swing {
@@ -79,7 +85,7 @@ func (e Evidence) rigidPairs() []swing {
 	for j := range system.Len() {
 		for i := range j {
 			pair := [2]string{system.Name(i), system.Name(j)}
-			if rough := glimpses.swingOf(pair); rough.stretch > rough.turn/2 {
+			if rough := glimpses.swingOf(pair); rough.stretch > rough.turn/2 && !rough.isUnkicked {
 				continue
 			}
 			if s := films.swingOf(pair); e.isRigid(s) {
@@ -92,7 +98,7 @@ func (e Evidence) rigidPairs() []swing {
 	}
 	steadiest := slices.MinFunc(swings, func(a, b swing) int { return cmp.Compare(a.stretch, b.stretch) })
 	return slices.DeleteFunc(swings, func(s swing) bool {
-		return s.stretch > max(slightPlay*s.turn, looserBy*steadiest.stretch, noiseDeviations*e.Noise)
+		return !s.isUnkicked && s.stretch > max(slightPlay*s.turn, looserBy*steadiest.stretch, noiseDeviations*e.Noise)
 	})
 }
 

@@ -20,10 +20,24 @@ func filmed(noise float64, place func(angle float64) []complex128) Evidence {
 		}
 		film.Frames = append(film.Frames, data.State{Q: q})
 	}
-	return Evidence{[]data.Trajectory{film}, noise}
+	return Evidence{Films: []data.Trajectory{film}, Noise: noise}
 }
 
 func polar(r, angle float64) complex128 { return complex(r*math.Cos(angle), r*math.Sin(angle)) }
+
+// kicked has a pair whose length doubles, and which each kick stretches by a share of its turn.
+func kicked(share float64) Evidence {
+	const turn = 0.1
+	pair := func(along, across float64) Evidence {
+		return filmed(0, func(a float64) []complex128 {
+			r := 1 + a/(20*math.Pi)
+			return []complex128{0, polar(r+along, a+across/r)}
+		})
+	}
+	e := pair(0, 0)
+	e.AfterKicks = [][]data.State{pair(share*turn, turn).Films[0].Frames}
+	return e
+}
 
 func TestWhatIsFound(t *testing.T) {
 	stretching := func(by float64) func(float64) []complex128 {
@@ -41,6 +55,8 @@ func TestWhatIsFound(t *testing.T) {
 	}{
 		"a link with play":          {filmed(0, stretching(0.015)), "{[[0 1]] [0] <nil>}"},
 		"a spring":                  {filmed(0, stretching(0.025)), "{[] [0] <nil>}"},
+		"a link that creeps":        {kicked(0.09), "{[[0 1]] [0] <nil>}"},
+		"a spring that is kicked":   {kicked(0.11), "{[] [0] <nil>}"},
 		"a swing above the noise":   {filmed(1e-3, swinging(0.02)), "{[[0 1]] [0] <nil>}"},
 		"a swing within the noise":  {filmed(1e-3, swinging(0.008)), "{[] [] <nil>}"},
 		"a stretch within noise":    {filmed(0.02, stretching(0.03)), "{[[0 1]] [0] <nil>}"},

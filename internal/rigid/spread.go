@@ -13,15 +13,17 @@ import (
 
 // A film is a run of frames whose particles can be found by name.
 type film struct {
-	frames  []data.State
-	numbers map[string]int
-	space   geometry.Space
+	frames []data.State
+	// afterKicks has the next frame of each, under Brownian motion.
+	afterKicks []data.State
+	numbers    map[string]int
+	space      geometry.Space
 }
 
 // newFilm keeps up to so many frames of a trajectory.
 func newFilm(t data.Trajectory, frames int) film {
 	space := geometry.NewSpace(t.System.Box.Vectors, t.System.Box.Periodic)
-	return film{sample.Scatter(t.Frames, frames), t.System.Numbers(), space}
+	return film{frames: sample.Scatter(t.Frames, frames), numbers: t.System.Numbers(), space: space}
 }
 
 type films []film
@@ -29,6 +31,9 @@ type films []film
 func (e Evidence) indexed(frames int) (all films) {
 	for _, t := range e.Films {
 		all = append(all, newFilm(t, frames))
+	}
+	for i, later := range e.AfterKicks {
+		all[i].afterKicks = sample.Scatter(later, frames)
 	}
 	return all
 }
@@ -58,6 +63,8 @@ func (f film) places(name string) (places []r3.Vec) {
 type swing struct {
 	pair          [2]string
 	stretch, turn float64
+	// isUnkicked says that Brownian kicks only turn it. Its length may still creep, as a simulation's or a growing cell's does.
+	isUnkicked bool
 }
 
 func (all films) swingOf(pair [2]string) swing {
@@ -70,8 +77,21 @@ func (all films) swingOf(pair [2]string) swing {
 		runs = append(runs, arms)
 	}
 	s := swingOf(runs...)
-	s.pair = pair
+	s.pair, s.isUnkicked = pair, all.areUnkicked(pair, runs)
 	return s
+}
+
+// areUnkicked compares a pair's arms in each film with those a frame later.
+func (all films) areUnkicked(pair [2]string, runs [][]r3.Vec) bool {
+	var stretches, turns []float64
+	for i, f := range all {
+		f.frames = f.afterKicks
+		for k, later := range f.arms(pair) {
+			stretches = append(stretches, math.Abs(r3.Norm(later)-r3.Norm(runs[i][k])))
+			turns = append(turns, r3.Norm(r3.Sub(later, runs[i][k])))
+		}
+	}
+	return spread(stretches) < mostKickAlong*spread(turns)
 }
 
 // swingOf takes runs of arms. Each may have a length of its own.

@@ -22,6 +22,16 @@ var errLocked = fmt.Errorf("%w, since the links lock each other", data.ErrDiverg
 // errTorn means that RATTLE finds no way back to the links' lengths.
 var errTorn = fmt.Errorf("%w, since the force moves a particle further in one step than its links can follow", data.ErrDiverged)
 
+// Project leaves only the part of x that the links and pins allow at the positions q. x has a row for each
+// coordinate, and one column or a multiple of kernel.Lanes.
+func (l *Linkage) Project(q, x []float64) error {
+	if err := l.factoriseAt(&Motion{Q: q}); err != nil {
+		return err
+	}
+	l.cancel(x, l.rates(x, len(x)/len(q)))
+	return nil
+}
+
 // begin notes the links' lengths, and holds the velocities to them.
 func (l *Linkage) begin(m *Motion) error {
 	err := l.holdVelocities(m)

@@ -5,15 +5,21 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/band"
+	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/lanes"
 )
 
-// A Linkage holds the motion of an engine's system to its rigid links and pins. It reads the masses
-// that the engine has last found.
+// A Linkage holds the motion of a system to its rigid links and pins.
 type Linkage struct {
+	// Mobilities says how readily each particle gives way to a link. If it is nil, they are
+	// the inverses of the masses that the engine has last found.
+	Mobilities []float64
+
 	engine *Engine
+	space  geometry.Space
 	links  [][2]int
 	// pinned lists the coordinates of the pins, and held any others that cannot move.
 	pinned, held []int
@@ -44,15 +50,24 @@ func (c *link) hessianTimes(u [3]float64) (change [3]float64) {
 	return change
 }
 
-func newLinkage(e *Engine) *Linkage {
-	links, fixed, _ := e.program.law.Linkage.In(e.system) // the model has accepted the system
+// NewLinkage returns the linkage of a system that the model has accepted. It has no engine, and equal Mobilities.
+func NewLinkage(linkage data.Linkage, system *data.System) *Linkage {
+	links, fixed, _ := linkage.In(system)
 	links, width := band.Order(links)
-	l := &Linkage{engine: e, links: links, machine: linkProgram().NewMachine(), matrix: band.New(len(links), width)}
+	l := &Linkage{links: links, machine: linkProgram().NewMachine(), matrix: band.New(len(links), width)}
+	l.Mobilities = slices.Repeat([]float64{1}, system.Len())
+	l.space = geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
 	l.machine.Load(nil, nil)
 	l.here, l.there = make([]link, len(links)), make([]link, len(links))
 	for _, i := range fixed {
 		l.pinned = append(l.pinned, 3*i, 3*i+1, 3*i+2)
 	}
+	return l
+}
+
+func newLinkage(e *Engine) *Linkage {
+	l := NewLinkage(e.program.law.Linkage, e.system)
+	l.engine, l.Mobilities = e, nil
 	return l
 }
 
@@ -68,11 +83,19 @@ func (l *Linkage) Forbids(coordinates []int) int {
 // weighAt finds the mobilities, and the links at the motion's positions.
 func (l *Linkage) weighAt(m *Motion) error {
 	l.mobility = l.mobility[:0]
-	for _, mass := range l.engine.numbers[mass] {
-		l.mobility = append(l.mobility, 1/mass, 1/mass, 1/mass)
+	for i := range len(m.Q) / 3 {
+		w := l.mobilityOf(i)
+		l.mobility = append(l.mobility, w, w, w)
 	}
 	l.stop(l.mobility, 1)
 	return l.measure(l.here, m.Q)
+}
+
+func (l *Linkage) mobilityOf(particle int) float64 {
+	if l.Mobilities != nil {
+		return l.Mobilities[particle]
+	}
+	return 1 / l.engine.numbers[mass][particle]
 }
 
 // factoriseAt factorises G W Gᵀ at the motion's positions.
@@ -91,7 +114,7 @@ func (l *Linkage) measure(dst []link, q []float64) error {
 	for first := 0; first < len(dst); first += l.machine.Width() {
 		some := dst[first:min(len(dst), first+l.machine.Width())]
 		for k := range some {
-			arm := l.engine.finder.space.Between(q, l.links[first+k][0], l.links[first+k][1])
+			arm := l.space.Between(q, l.links[first+k][0], l.links[first+k][1])
 			l.machine.Input(0)[k], l.machine.Input(1)[k], l.machine.Input(2)[k] = arm.X, arm.Y, arm.Z
 		}
 		if err := l.machine.Run(len(some)); err != nil {

@@ -1,6 +1,10 @@
 package sites
 
-import "github.com/mclnn-go/mclnn/internal/kernel"
+import (
+	"math"
+
+	"github.com/mclnn-go/mclnn/internal/kernel"
+)
 
 // A Motion is a state with its acceleration, and their tangents. Those are matrices with a row for
 // each coordinate, and a column for each unknown.
@@ -66,6 +70,19 @@ func (m *Motion) Step(a Accelerator, dt float64) error {
 		return err
 	}
 	return linkage.holdVelocities(m)
+}
+
+// Displace adds to the positions. Any links first correct the displacement, as in SHAKE.
+func (m *Motion) Displace(a Accelerator, displacement []float64) error {
+	if linkage := a.Linkage(); linkage != nil {
+		// From rest, an acceleration moves a particle by itself in the time √2.
+		fromRest := Motion{Q: m.Q, V: make([]float64, len(m.Q)), A: displacement, kept: m.kept}
+		if err := linkage.aim(&fromRest, math.Sqrt2); err != nil {
+			return err
+		}
+	}
+	kernel.Add(m.Q, 1, m.Q, 1, displacement)
+	return nil
 }
 
 // Kick advances the velocities.

@@ -22,7 +22,7 @@ func (brownian) begin(b bath, windows []*leastsq.Window) bath {
 	var steps []float64
 	for _, w := range windows {
 		_, state := w.Snapshot(leastsq.Margin)
-		steps = append(steps, floats.Dot(state.V, state.V)*w.Interval()/float64(len(state.V)/3*len(w.Axes)))
+		steps = append(steps, floats.Dot(state.V, state.V)*w.Interval()/(float64(len(state.V)/3)*w.FreeAxes()))
 	}
 	b.Diffusion = stat.Mean(steps, nil) / 2
 	return b
@@ -93,7 +93,7 @@ func (b bath) diffusionByType(t trial) map[string]model.Measurement {
 		systems = append(systems, w.System)
 	}
 	types := data.DistinctTypes(systems...)
-	if len(types) < 2 {
+	if len(types) < 2 || !t.windows[0].Linkage.IsZero() { // links share the kicks out
 		return nil
 	}
 	byType, scatter := map[string]model.Measurement{}, 0.0

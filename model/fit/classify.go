@@ -27,7 +27,7 @@ const fewestDragged = 6
 func (h hearing) classify() shownMotion {
 	kind := shownMotion{forces: 1}
 	d, m, workers := h.data, *h.model, h.options.Workers
-	if !m.Design.Linkage.IsZero() || has(m.Design.Without(lagrangian.Networks), lagrangian.LearnsInertia) { // those go with no other motion
+	if has(m.Design.Without(lagrangian.Networks), lagrangian.LearnsInertia) { // that goes with no other motion
 		return kind
 	}
 	m.Design = tabular(m.Design)

@@ -24,7 +24,7 @@ func (h hearing) inquire(v Verdict) inquiry {
 	positions := trialPositions
 	q.onlyBeyond = v.Misfit > clearMisfit && !v.isOfRandomMotion() && h.missesOnlyBeyond()
 	switch {
-	case v.has("shared_kicks") && !h.motion.traits().inertia: // every trial would take the flow for a force
+	case v.has("shared_kicks") && !h.motion.traits().inertia && q.linksAgainstKicks() == nil: // every trial would take the flow for a force
 		q.doubt = 0
 	case v.isOfRandomMotion(): // the kicks can hide a term from the verdict, and not from a trial
 		q.doubt, positions = max(v.Misfit, clearMisfit), kickedPositions

@@ -37,6 +37,7 @@ var suspicions = []struct {
 	from  float64
 	leads func(inquiry) []lead
 }{
+	{faintMisfit, inquiry.linksAgainstKicks},
 	{clearMisfit, inquiry.otherLinkage},
 	{clearMisfit, inquiry.slantedCamera},
 	{clearMisfit, inquiry.shearedBox},

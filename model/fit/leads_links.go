@@ -11,19 +11,31 @@ import (
 // missingLinkage offers the links or pins that the distances show, since no law of force can stand for those.
 func (q inquiry) missingLinkage() []lead {
 	shown := q.workshop().linkage
-	found := Finding{Kind: "steady_distance", Moves: []Move{findLinks}}
+	var found Finding
 	switch {
-	case shown.IsZero() || q.shown().motion == model.Brownian:
+	case shown.IsZero() || (shown.Links == nil && q.shown().motion == model.Brownian): // a stuck colloid needs no pin
 		return q.unseenPivot()
 	case shown.Links == nil:
 		found = Finding{Kind: "steady_place", Names: names{"particle": shown.Fixed[0]}, Moves: []Move{findPins}}
 	default:
-		found.Names = names{"first": shown.Links[0][0], "second": shown.Links[0][1]}
+		found = ofLinks("steady_distance", shown)
 	}
 	if _, best := q.tables(); hasKind(best.moves, "links", "pins") {
 		found.Moves = best.moves
 	}
 	return []lead{{found, sign}}
+}
+
+func ofLinks(kind string, shown data.Linkage) Finding {
+	return Finding{Kind: kind, Names: names{"first": shown.Links[0][0], "second": shown.Links[0][1]}, Moves: []Move{findLinks}}
+}
+
+// linksAgainstKicks offers the links of Brownian motion. No law that the frames resolve could keep the kicks from a distance.
+func (q inquiry) linksAgainstKicks() []lead {
+	if q.motion.traits().name != model.Brownian || q.workshop().linkage.Links == nil {
+		return nil
+	}
+	return []lead{{ofLinks("unkicked_distance", q.workshop().linkage), conclusive}}
 }
 
 // unseenPivot offers links if a particle circles a point at which the files have none.

@@ -77,15 +77,13 @@ func TestWhatAPendulumLacksIsSuggested(t *testing.T) {
 	}
 }
 
-func TestLinksThatTheDataOrTheMotionRuleOut(t *testing.T) {
+func TestLinksThatTheDataRuleOut(t *testing.T) {
 	pendulum, listed := []*data.Recording{swing(func(*data.Law) {}, 0, 0)}, underGravity
 	listed.Linkage.Links = [][2]string{{"0", "2"}}
 	if warnings := testkit.Must(Prepare(pendulum, listed, Options{})).Survey().Warnings; len(warnings) != 1 {
 		t.Errorf("a link that stretches gives the warnings %q", warnings)
 	}
-	_, err := Prepare(pendulum, listed, Options{Motion: model.Langevin})
-	testkit.BadInput(t, err, "no rigid links")
-	_, err = Prepare([]*data.Recording{nil}, model.Design{}, Options{FindTopology: true})
+	_, err := Prepare([]*data.Recording{nil}, model.Design{}, Options{FindTopology: true})
 	testkit.BadInput(t, err, "recording 0")
 	springs := film(data.Law{Potentials: []data.Potential{data.Spring{K: 1, Rest: 1, Power: 2}}}, 100, 0)
 	_, err = Prepare([]*data.Recording{springs}, model.Design{}, findingLinks)

@@ -58,7 +58,7 @@ func momentsOf(t trial, interval float64, masses func(*leastsq.Window) []float64
 	}
 	for i, w := range t.windows {
 		var m moments
-		axes, mass := float64(len(w.Axes)), masses(w)
+		axes, mass := w.FreeAxes(), masses(w)
 		scale := w.Interval() / interval
 		history := make([][lags]sample, w.System.Len())
 		earlier, members := make([]r3.Vec, len(w.Frames)), make([]float64, len(w.Frames)) // the kicks of each frame so far

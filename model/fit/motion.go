@@ -76,12 +76,8 @@ func motionFor(d model.Design, o Options) (motion, error) {
 	case o.Forces:
 		m = forces{}
 	}
-	t := m.traits()
-	switch {
-	case o.LearnMasses && !t.inertia:
+	if t := m.traits(); o.LearnMasses && !t.inertia {
 		return nil, fault.Input("with %s the masses play no part: remove mclnn.learn_masses", t.option)
-	case (o.FindLinks || o.FindFixed) && !t.rollsOut:
-		return nil, fault.Input("with %s there can be no rigid links or pins: remove mclnn.links and mclnn.fixed", t.option)
 	}
 	return m, checkMotion(d, m)
 }

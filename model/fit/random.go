@@ -50,7 +50,7 @@ func (m thermal) judge(h hearing) (Verdict, error) {
 		lost: h.data.Lost, turn: sums.turn(), overdamped: m.Friction*m.interval > overdamped/2,
 	}
 	blur, err := blurOf(h.model)
-	if k := h.kinship(0); k.isClear() && k.correlation > smallMisfit {
+	if k := h.kinship(0); k.isClear() && k.correlation > smallMisfit && h.model.Design.Linkage.Links == nil { // links share them too
 		n.shared = k.correlation
 	}
 	return judgeRandom(h.evidence, n, blur), err

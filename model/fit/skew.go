@@ -38,7 +38,8 @@ func (q inquiry) slantedCamera() []lead {
 	const probe, sweeps, mostStrain = 0.02, 2, 0.3
 	h, r := q.hearing, q.sampled(trialPositions)
 	axes := r.windows[0].Axes
-	if !h.motion.traits().rollsOut || len(axes) < 2 || axes[1] != 1 || slices.Contains(r.windows[0].System.Box.Periodic[:], true) {
+	isFilm := h.motion.traits().rollsOut && len(axes) >= 2 && axes[1] == 1 && r.windows[0].System.Box.Periodic == [3]bool{}
+	if !isFilm || hasNetworks(h.model.Design) { // a trial leaves networks as they are, so a strain could mend their errors
 		return nil
 	}
 	under := func(s strain, k int, change float64) remedy {

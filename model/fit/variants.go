@@ -84,9 +84,9 @@ func (w workshop) suits(move Move, d model.Design) bool {
 	hasRoomForNetwork := !hasNetworks(d) && d.Linkage.IsZero() && !hasChannels(w.model.Design) && d.Particles <= mostForNetworks
 	switch move {
 	case findLinks:
-		return w.linkage.Links != nil
+		return w.linkage.Links != nil && w.motion.traits().rollsOut // else the windows themselves would change
 	case findPins:
-		return w.linkage.Links == nil && w.linkage.Fixed != nil
+		return w.linkage.Links == nil && w.linkage.Fixed != nil && w.motion.traits().rollsOut
 	case findTopology:
 		return w.topology.Bonds != nil && !hasChannels(w.model.Design)
 	case addField("uniform"):

@@ -80,12 +80,13 @@ var findingKinds = map[string]findingKind{
 	"refit":            {isCause, Partial, refitted},
 	"filtered_noise": {isCause, Partial, "Try {{.try}}: such longer windows leave only {{percent .after}}, " +
 		"so the rest may be noise that a filter has smoothed."},
-	"other_motion":    {isCause, Explained, "Try {{.try}}: " + signOfMotion + "."},
-	"no_inertia":      {isCause, None, "Try {{.try}}: " + signOfMotion + ". A model with inertia does not hold for them."},
-	"other_masses":    {isCause, Explained, "Try {{.try}}: with other masses, the centre of mass would move in a straight line."},
-	"steady_distance": {isCause, Partial, "The distance between {{.first}} and {{.second}} hardly changes. " + refitted},
-	"steady_place":    {isCause, Partial, "Particle {{.particle}} hardly moves. " + refitted},
-	"circling":        {isCause, Partial, "Particle {{.particle}} circles a point at which the files have none. " + refitted},
+	"other_motion":      {isCause, Explained, "Try {{.try}}: " + signOfMotion + "."},
+	"no_inertia":        {isCause, None, "Try {{.try}}: " + signOfMotion + ". A model with inertia does not hold for them."},
+	"other_masses":      {isCause, Explained, "Try {{.try}}: with other masses, the centre of mass would move in a straight line."},
+	"steady_distance":   {isCause, Partial, "The distance between {{.first}} and {{.second}} hardly changes. " + refitted},
+	"unkicked_distance": {isCause, Partial, "The kicks turn the pair {{.first}} and {{.second}}, but do not stretch it. Try {{.try}}."},
+	"steady_place":      {isCause, Partial, "Particle {{.particle}} hardly moves. " + refitted},
+	"circling":          {isCause, Partial, "Particle {{.particle}} circles a point at which the files have none. " + refitted},
 	"other_links": {isCause, Partial, `The model has the links ({{or .links "none"}}) and the pins ({{or .pins "none"}}), but the data show ` +
 		`the links ({{or .shown_links "none"}}) and the pins ({{or .shown_pins "none"}}). ` + refitted},
 	"sheared_box": {isCause, Partial, "The box is sheared, by a strain of {{digits 2 .strain}}, and no fit to the motion follows such a flow. " +

@@ -1,12 +1,15 @@
 package score
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sites"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -33,7 +36,11 @@ func OfForces(ctx context.Context, m *model.Model, recordings []*data.Recording)
 			return nil, err
 		}
 		for k, frame := range frames {
-			f.add(predicted[k], frame.Forces, r.Axes)
+			given := slices.Clone(frame.Forces)
+			if err := dropLinkForces(m.Design.Linkage, systemOf(r, frame), frame.Q, predicted[k], given); err != nil {
+				return nil, fmt.Errorf("%s: %w", r.Path, err)
+			}
+			f.add(predicted[k], given, r.Axes)
 		}
 	}
 	if f.Frames == 0 {
@@ -43,6 +50,15 @@ func OfForces(ctx context.Context, m *model.Model, recordings []*data.Recording)
 	f.MAE = f.absolute / f.count
 	f.Relative = geometry.IfFinite(math.Sqrt(f.squares / f.given2))
 	return f, nil
+}
+
+// dropLinkForces leaves the part of some forces that no link or pin can take up. A file may have the rest or not.
+func dropLinkForces(linkage data.Linkage, system *data.System, q, predicted, given []float64) error {
+	if linkage.IsZero() {
+		return nil
+	}
+	links := sites.NewLinkage(linkage, system)
+	return cmp.Or(links.Project(q, predicted), links.Project(q, given))
 }
 
 func (f *Forces) add(predicted, forces []float64, axes int) {

@@ -57,9 +57,11 @@ func Start(
 }
 
 // StartLinked is Start for a law with links or pins, whose engine then computes all of it.
-func StartLinked(engine *sites.Engine, system *data.System, state data.State, dt float64) (data.Simulation, error) {
+func StartLinked(
+	integrator Integrator, engine *sites.Engine, system *data.System, state data.State, dt float64,
+) (data.Simulation, error) {
 	engine.Use(system)
-	s := &simulation{integrator: VelocityVerlet{}, forces: newForces(system, engine), accelerator: engine, dt: dt}
+	s := &simulation{integrator: integrator, forces: newForces(system, engine), accelerator: engine, dt: dt}
 	return s, s.begin(state)
 }
 

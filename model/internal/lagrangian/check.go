@@ -94,8 +94,6 @@ type Motion struct {
 // CheckMotion refuses terms that a kind of motion cannot show.
 func (l *List) CheckMotion(m Motion) error {
 	switch {
-	case m.NoRollouts && !l.Linkage.IsZero():
-		return fault.Input("with %s there can be no rigid links or pins: remove mclnn.links and mclnn.fixed", m.Name)
 	case m.NoRollouts && l.Has(LearnsInertia):
 		return fault.Input("with %s the kinetic energy must be m*v2/2: change %s", m.Name, l.With(LearnsInertia)[0].Key)
 	case m.NoDrag && l.Has(Drags|Rubs):

@@ -74,8 +74,6 @@ func (t *Thermal) Check(terms *lagrangian.List) error {
 		return fault.Input("training.thermal: the constants of %s motion must be positive", t.Motion)
 	case !lagrangian.AreAxes(t.Axes):
 		return fault.Input("training.thermal: the axes must be some of 0, 1 and 2, in that order")
-	case t.Motion.IsRandom() && !terms.Linkage.IsZero():
-		return fault.Input("a model with a heat bath cannot have links or pins: start it from a system with none")
 	case terms.FeelsVelocities():
 		return fault.Input("training.thermal: a model with %s cannot have a heat bath", terms.With(lagrangian.FeelsVelocities)[0].Name)
 	}

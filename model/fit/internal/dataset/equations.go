@@ -134,10 +134,11 @@ func (o *Observed) cutFrames(f *framer, stretches []stretch, evaluations float64
 	if !(known.Acceleration > 0) {
 		return errors.New("the particles rest, move in straight lines or feel no force, so there is no force to learn")
 	}
+	o.filmLinksInFrames()
 	if err := o.design(frames, &known); err != nil {
 		return err
 	}
-	f.reach = o.Design.Pairing.Reach()
+	f.reach, f.linkage = o.Design.Pairing.Reach(), o.Design.Linkage
 	known.work *= evaluations
 	if err := o.makeWindows(f, stretches, known); err != nil {
 		return err
@@ -287,7 +288,7 @@ func (o *Observed) makeWindows(f *framer, stretches []stretch, known facts) erro
 
 // Trial returns a sample of the frames, cut as for thermal motion or for forces. It may be empty.
 func (o *Observed) Trial(forces bool, positions int) []*leastsq.Window {
-	f := &framer{axes: o.Train[0].Axes, forces: forces, forceUnit: 1, reach: o.Design.Pairing.Reach()}
+	f := &framer{axes: o.Train[0].Axes, forces: forces, forceUnit: 1, reach: o.Design.Pairing.Reach(), linkage: o.Design.Linkage}
 	sources := o.particleSources()
 	for _, s := range sources {
 		if !forces {

@@ -22,6 +22,8 @@ type framer struct {
 	energies bool
 	// reach is how far inside its view a particle must be for its equation to count.
 	reach float64
+	// linkage is the design's.
+	linkage data.Linkage
 	// systems holds the casts of all frames, with few repeats.
 	systems []*data.System
 }
@@ -100,7 +102,7 @@ func (f *framer) window(p piece) *leastsq.Window {
 	}
 	slices.Sort(particles)
 	particles = slices.Compact(particles)
-	w := &leastsq.Window{Axes: f.axes, Anchor: (end - first) / 2}
+	w := &leastsq.Window{Axes: f.axes, Linkage: f.linkage, Anchor: (end - first) / 2}
 	w.System = p.subsystem(particles, p.Frames[first].Box)
 	for _, particle := range particles {
 		w.Tracks = append(w.Tracks, p.firstTrack+int(particle))
@@ -199,7 +201,8 @@ func (f *framer) chooseEquations(w *leastsq.Window, p piece) (count int) {
 		present := make([]int, len(lasted))
 		for i, member := range frame.Cast.Members {
 			at := sighting{p.first - margin + k, int32(w.Tracks[member] - p.firstTrack)}
-			if !p.spikes[at] && !p.bridged[at] && !p.isHeld(p.Frames[at.frame], i, f.forces) {
+			isPin := slices.Contains(f.linkage.Fixed, w.System.Name(int(member)))
+			if !p.spikes[at] && !p.bridged[at] && !isPin && !p.isHeld(p.Frames[at.frame], i, f.forces) {
 				present[member] = lasted[member] + 1
 			}
 		}

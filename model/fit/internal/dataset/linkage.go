@@ -9,6 +9,7 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/rigid"
 	"github.com/mclnn-go/mclnn/internal/sample"
+	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
@@ -37,6 +38,29 @@ func (o *Observed) filmLinks(c *cutter, stretches []stretch) {
 			film.Frames = append(film.Frames, data.State{Q: c.frame(s.source, members, part.first).Observed})
 		}
 		o.rigidity.Films = append(o.rigidity.Films, film)
+	}
+}
+
+// filmLinksInFrames is filmLinks for a fit that follows no tracks. It takes frames that have every particle.
+func (o *Observed) filmLinksInFrames() {
+	for _, s := range sample.Spread(o.sources, linkStretches) {
+		var whole []int // the first of two such frames in a row
+		for k := 1; k < len(s.Frames); k++ {
+			if min(len(s.Frames[k-1].Present), len(s.Frames[k].Present)) == s.System.Len() {
+				whole = append(whole, k-1)
+			}
+		}
+		if whole == nil || (s.System.Len() > mostUnasked && !o.options.IsLinked()) {
+			continue
+		}
+		film, later := data.Trajectory{System: s.subsystem(s.Frames[whole[0]].Present, s.Frames[whole[0]].Box)}, []data.State{}
+		for _, k := range sample.Scatter(whole, linkFrames) {
+			film.Frames, later = append(film.Frames, s.Frames[k].State), append(later, s.Frames[k+1].State)
+		}
+		o.rigidity.Films = append(o.rigidity.Films, film)
+		if o.Survey.Motion == model.Brownian {
+			o.rigidity.AfterKicks = append(o.rigidity.AfterKicks, later)
+		}
 	}
 }
 

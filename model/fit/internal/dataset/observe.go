@@ -74,7 +74,7 @@ type Observed struct {
 	// bridged has the points that were added to each of them.
 	bridged   []map[sighting]bool
 	pairForce float64 // its typical size
-	// rigidity has frames in which to look for links. It has none unless the motion is Newtonian.
+	// rigidity has frames in which to look for links.
 	rigidity rigid.Evidence
 }
 

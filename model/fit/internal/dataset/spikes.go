@@ -29,8 +29,8 @@ func (s *source) flattenSpikes() (spikes []sighting) {
 	bends := make([][]velocity, len(s.Frames))
 	for k := range s.Frames {
 		bends[k] = s.bends(k)
-		for _, bend := range bends[k] {
-			if bend.known {
+		for i, bend := range bends[k] {
+			if bend.known && !s.isHeld(s.Frames[k], i, false) {
 				sizes = append(sizes, r3.Norm(bend.Vec))
 			}
 		}

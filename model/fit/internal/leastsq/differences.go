@@ -44,6 +44,11 @@ func (b Differences) fill(s *sheet, field Field, _ []float64) error {
 			return err
 		}
 	}
+	if !b.Linkage.IsZero() {
+		if err := e.keepFreePart(); err != nil {
+			return err
+		}
+	}
 	for first, end := 0, 0; first < len(s.places) && (b.Drag || b.Barostat); first = end {
 		for end < len(s.places) && s.places[end].Frame == s.places[first].Frame {
 			end++
@@ -63,7 +68,7 @@ func (b Differences) layOut(s *sheet) (places map[int][]int) {
 		}
 		for particle, seen := range f.Seen {
 			place := -1
-			if seen {
+			if seen || !b.Linkage.IsZero() { // a link passes one end's force on to the other
 				place = len(s.places)
 				s.places = append(s.places, Residual{Frame: frame, Particle: particle})
 			}
@@ -101,11 +106,11 @@ func (e *equations) addFrame(frame int) error {
 	a := e.field.For(system, e.sheet.worker)
 	m := e.sheet.sizeMotion(len(state.Q), 0)
 	copy(m.Q, state.Q)
-	copy(m.V, state.V)
+	copy(m.V, e.velocitiesIn(frame, state))
 	m.Time = state.T
 	given := e.Frames[frame].Energy
 	m.WantsEnergy = e.sheet.wantsEnergies && given != nil
-	if err := a.Accelerate(m); err != nil {
+	if err := m.Accelerate(a); err != nil {
 		return err
 	}
 	if m.WantsEnergy {
@@ -122,7 +127,7 @@ func (e *equations) addFrame(frame int) error {
 	if isInstrument && e.Ballistic {
 		floats.AddScaled(m.Q, float64(e.Lag)*e.Interval(), state.V)
 		m.Time += float64(e.Lag) * e.Interval()
-		if err := a.Accelerate(m); err != nil {
+		if err := m.Accelerate(a); err != nil {
 			return err
 		}
 	}
@@ -172,12 +177,12 @@ func (e *equations) addMidpoint(frame int, a sites.Accelerator, state data.State
 	earlier, h := cast.Gather(known), e.Interval()
 	mean := make([]float64, len(later))
 	kernel.Add(mean, 0.5, earlier, 0.5, later)
-	m := sites.Motion{Q: make([]float64, len(later)), A: slices.Clone(mean), Time: state.T - h/2}
+	m := sites.Motion{Q: make([]float64, len(later)), V: state.V, A: slices.Clone(mean), Time: state.T - h/2}
 	for range iterations { // Numerov's rule for half the step places the particles
 		for i, q := range state.Q {
 			m.Q[i] = q - state.V[i]*h/2 - (2*mean[i]+10*m.A[i])*h*h/96
 		}
-		if err := a.Accelerate(&m); err != nil {
+		if err := m.Accelerate(a); err != nil {
 			return err
 		}
 	}

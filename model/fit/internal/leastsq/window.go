@@ -24,6 +24,8 @@ type Window struct {
 	Frozen []int
 	// Railed lists the coordinates that are held, of particles that move along the other axes.
 	Railed []int
+	// Linkage is the model's, in a window for Differences.
+	Linkage data.Linkage
 }
 
 // A Frame is what was seen at one time.
