@@ -3,17 +3,20 @@ package data
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/mclnn-go/mclnn/internal/band"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
-// A shaker holds a system to a linkage by SHAKE: it mends one link after another, until all are right.
+// A shaker holds a system to a linkage by SHAKE. It solves for all links at once, as in M-SHAKE.
 type shaker struct {
 	links [][2]int
 	// mobility is each particle's inverse mass, or 0 if it is pinned. It is nil if there is no linkage.
 	mobility []float64
 	space    geometry.Space
+	matrix   *band.Matrix
 }
 
 func newShaker(l Linkage, system *System) (s shaker, err error) {
@@ -21,7 +24,8 @@ func newShaker(l Linkage, system *System) (s shaker, err error) {
 	if l.IsZero() || err != nil {
 		return s, err
 	}
-	s = shaker{links: links, space: system.Box.space()}
+	links, width := band.Order(links)
+	s = shaker{links: links, space: system.Box.space(), matrix: band.New(len(links), width)}
 	for _, mass := range system.Masses {
 		s.mobility = append(s.mobility, 1/mass)
 	}
@@ -48,31 +52,52 @@ func (s *shaker) relative(x []float64, k int) r3.Vec {
 // relax corrects the velocities or accelerations x. It zeroes those of pinned particles, and pushes
 // the others along the arms until excess(k), the part of arm · x that link k forbids, is zero for all k.
 func (s *shaker) relax(x []float64, arms []r3.Vec, excess func(k int) float64) error {
-	const roundOff, mostSweeps = 1e-15, 1_000_000
+	const negligible, mostRounds = 1e-13, 1000
 	for i, mobility := range s.mobility {
 		if mobility == 0 {
 			clear(x[3*i : 3*i+3])
 		}
 	}
-	for range mostSweeps {
-		largest, worst := 0.0, 0.0
-		for k, link := range s.links {
-			i, j := link[0], link[1]
-			change := r3.Scale(excess(k)/r3.Norm2(arms[k]), arms[k])
-			share := s.mobility[i] / (s.mobility[i] + s.mobility[j])
-			largest = max(largest, r3.Norm(geometry.At(x, i)), r3.Norm(geometry.At(x, j)))
-			worst = max(worst, r3.Norm(change))
-			geometry.Add(x, i, r3.Scale(-share, change))
-			geometry.Add(x, j, r3.Scale(1-share, change))
+	if len(s.links) == 0 {
+		return nil
+	}
+	if !s.matrix.Factorise(func(k, l int) float64 { return s.shared(k, l) * r3.Dot(arms[k], arms[l]) }) {
+		return ErrDiverged
+	}
+	pushes := make([]float64, len(s.links))
+	for range mostRounds {
+		for k := range pushes {
+			pushes[k] = excess(k)
 		}
-		if worst <= 10*roundOff*largest {
+		s.matrix.Solve(pushes, 1)
+		largest, worst := floats.Norm(x, math.Inf(1)), 0.0
+		for k, link := range s.links {
+			push := r3.Scale(pushes[k], arms[k])
+			geometry.Add(x, link[0], r3.Scale(-s.mobility[link[0]], push))
+			geometry.Add(x, link[1], r3.Scale(s.mobility[link[1]], push))
+			worst = max(worst, s.shared(k, k)*math.Sqrt(r3.Norm2(push)))
+		}
+		if worst <= negligible*largest {
 			return nil
 		}
-		if math.IsNaN(worst) {
+		if !geometry.Finite(worst) {
 			break
 		}
 	}
 	return ErrDiverged
+}
+
+// shared returns how much a unit push along one link parts the ends of another.
+func (s *shaker) shared(k, l int) (sum float64) {
+	signs := [2]float64{1, -1}
+	for a, i := range s.links[k] {
+		for b, j := range s.links[l] {
+			if i == j {
+				sum += signs[a] * signs[b] * s.mobility[i]
+			}
+		}
+	}
+	return sum
 }
 
 // holdVelocities removes the part of the velocities that would stretch a link.

@@ -80,7 +80,7 @@ func evaluateSweep(ctx context.Context, from *folder.Folder, source *config.Sour
 
 // judgeInto judges the models in the folder trained, and makes options.Out a whole run folder of them.
 func judgeInto(ctx context.Context, c *config.Config, trained string, options Options) (*evaluate.Outcome, error) {
-	outcome, err := judge(ctx, c, trained, options.Workers)
+	outcome, err := judge(ctx, c, trained, options)
 	if err != nil {
 		return nil, err
 	}
@@ -125,7 +125,7 @@ func copyTraining(from string, to *folder.Folder, o *evaluate.Outcome) error {
 }
 
 // judge evaluates the stored models of a finished run on the config's held-out states.
-func judge(ctx context.Context, c *config.Config, dir string, workers int) (*evaluate.Outcome, error) {
+func judge(ctx context.Context, c *config.Config, dir string, options Options) (*evaluate.Outcome, error) {
 	stored, err := evaluate.ReadMetrics(filepath.Join(dir, folder.Metrics))
 	if errors.Is(err, os.ErrNotExist) {
 		return nil, fault.Input("the run in %s is not finished: finish it with --resume", dir)
@@ -140,7 +140,7 @@ func judge(ctx context.Context, c *config.Config, dir string, workers int) (*eva
 	if err != nil {
 		return nil, err
 	}
-	trainer := &learn.Trainer{Options: c.FitOptions(workers)}
+	trainer := &learn.Trainer{Options: c.FitOptions(options.Workers)}
 	var all []*learn.Learned
 	for _, lesson := range d.Lessons {
 		kind := lesson.Design.Kind
@@ -157,7 +157,7 @@ func judge(ctx context.Context, c *config.Config, dir string, workers int) (*eva
 		}
 		all = append(all, learned)
 	}
-	outcome, err := evaluate.AgainstTruth(c, d, all, workers)
+	outcome, err := evaluate.AgainstTruth(ctx, c, d, all, options.Workers, judgedReporter(c.Name, options.Progress))
 	if err != nil {
 		return nil, err
 	}

@@ -160,7 +160,7 @@ func relinked(m *model.Model, r *data.Recording) (*model.Model, []string, error)
 	_, _, missing := d.Linkage.In(r.System)
 	isOwn := d.Particles == model.AnySize || (missing == nil && r.System.Len() == d.Particles)
 	segments, _ := r.Segments(fewest)
-	if d.Linkage.IsZero() || d.Kind != model.MCLNN || isOwn || segments == nil {
+	if d.Linkage.IsZero() || !d.Kind.RunsAnySize() || isOwn || segments == nil {
 		return m, nil, nil
 	}
 	film := segments[0]

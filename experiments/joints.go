@@ -17,7 +17,7 @@ func (j Joints) Apply(m *model.Model) (*model.Model, error) {
 	switch d := m.Design; {
 	case err != nil:
 		return nil, err
-	case j != Joints{} && d.Kind != model.MCLNN:
+	case j != Joints{} && !d.Kind.RunsAnySize():
 		return nil, fault.Input("a %s model knows only its own system: use the run's MCLNN model", d.Kind)
 	case bonds != nil && d.Pairing.Bonds == nil:
 		return nil, fault.Input("--bonds: the model has no list of bonds to replace: leave it out, or give --topology")

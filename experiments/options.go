@@ -25,7 +25,7 @@ type Options struct {
 	Workers int
 	// CheckpointEvery is the time between checkpoints. Zero means two seconds.
 	CheckpointEvery time.Duration
-	// Progress, if set, is called after each epoch of a run and each cell of a sweep.
+	// Progress, if set, is called after each epoch and each unseen start of a run, and each cell of a sweep.
 	Progress func(Progress)
 	// Log, if set, receives notes and warnings.
 	Log func(message string)

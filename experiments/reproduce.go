@@ -3,9 +3,7 @@ package experiments
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -15,13 +13,24 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/experiments/internal/present"
-	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/text"
 )
 
-// paperTasks name the built-in configs. The first also gives the width table.
-var paperTasks = []string{"linear_spring", "nonlinear_spring", "gravity"}
+// A suite is built-in configs that are run together, and share a report.
+type suite struct {
+	// name is that of the default folder, and prefix that of the configs' folder.
+	name, prefix string
+	tasks        []string
+	// sweepsWidths says that the first task also gives the table of widths.
+	sweepsWidths bool
+	// report writes the tables and the report, and returns the summary.
+	report func(dir *folder.Folder, trials []*trial, workers int) (string, error)
+}
+
+var (
+	paperTasks     = []string{"linear_spring", "nonlinear_spring", "gravity"}
+	benchmarkTasks = []string{"spring", "spring_drag", "pendulum", "chain_pendulum", "two_body", "three_body"}
+)
 
 // Reproduce runs every experiment of the paper: with BFGS, or if exact is set,
 // with the paper's 100,000 epochs of Adam. Options.Set applies to each.
@@ -32,18 +41,27 @@ func Reproduce(ctx context.Context, exact bool, options Options) (*Result, error
 // ReproduceSeeds is Reproduce for so many seeds, from the paper's on. It reports medians and ranges
 // over them. A resume has the seeds that it had before, or more if seeds says so.
 func ReproduceSeeds(ctx context.Context, exact bool, seeds int, options Options) (*Result, error) {
-	name, prefix := "reproduce", ""
+	paper := suite{name: "reproduce", tasks: paperTasks, sweepsWidths: true, report: reportPaper}
 	if exact {
-		name, prefix = "reproduce-exact", "paper/"
+		paper.name, paper.prefix = "reproduce-exact", "paper/"
 	}
-	options, err := options.prepared(name)
+	return paper.run(ctx, seeds, options)
+}
+
+// ReproduceBenchmarks is ReproduceSeeds for the tasks and baselines of later papers.
+func ReproduceBenchmarks(ctx context.Context, seeds int, options Options) (*Result, error) {
+	return suite{name: "benchmarks", prefix: "benchmarks/", tasks: benchmarkTasks, report: reportBenchmarks}.run(ctx, seeds, options)
+}
+
+func (s suite) run(ctx context.Context, seeds int, options Options) (*Result, error) {
+	options, err := options.prepared(s.name)
 	if err != nil {
 		return nil, err
 	}
 	if options.Resume && seeds > 0 {
-		seeds = max(seeds, seedsIn(folder.At(options.Out)))
+		seeds = max(seeds, s.seedsIn(folder.At(options.Out)))
 	}
-	trials, err := planTrials(prefix, seeds, options)
+	trials, err := s.planTrials(seeds, options)
 	if err != nil {
 		return nil, err
 	}
@@ -55,6 +73,9 @@ func ReproduceSeeds(ctx context.Context, exact bool, seeds int, options Options)
 	if dir.Has(folder.Config) {
 		return nil, fault.Input("%s holds a run or a sweep, not a reproduction: choose another --out", dir.Path)
 	}
+	if len(dir.Parts()) > 0 && s.seedsIn(dir) == 0 {
+		return nil, fault.Input("%s holds a reproduction of other tasks: choose another --out", dir.Path)
+	}
 	for _, t := range trials {
 		if err := t.claim(dir); err != nil {
 			return nil, err
@@ -63,7 +84,7 @@ func ReproduceSeeds(ctx context.Context, exact bool, seeds int, options Options)
 	if err := runTrials(ctx, trials, options); err != nil {
 		return nil, besideEarlierResults(dir, err)
 	}
-	summary, err := reportTrials(dir, trials, options.Workers)
+	summary, err := s.report(dir, trials, options.Workers)
 	if err == nil {
 		err = dir.Finish()
 	}
@@ -74,9 +95,9 @@ func ReproduceSeeds(ctx context.Context, exact bool, seeds int, options Options)
 }
 
 // seedsIn counts the seeds of the reproduction in a folder.
-func seedsIn(dir *folder.Folder) (count int) {
+func (s suite) seedsIn(dir *folder.Folder) (count int) {
 	for _, part := range dir.Parts() {
-		if strings.HasPrefix(part, paperTasks[0]) {
+		if task, _, _ := strings.Cut(strings.TrimSuffix(part, "/"), "."); task == s.tasks[0] {
 			count++
 		}
 	}
@@ -87,26 +108,31 @@ func seedsIn(dir *folder.Folder) (count int) {
 func (t *trial) claim(dir *folder.Folder) error {
 	t.parent = dir.Path
 	var parts []string
-	for _, name := range append(slices.Clip(paperTasks), "width") {
+	for _, name := range t.names {
 		parts = append(parts, name+t.suffix+"/")
+	}
+	if t.widths != nil {
+		parts = append(parts, "width"+t.suffix+"/")
 	}
 	return dir.Claim(parts...)
 }
 
-// A trial is the paper's experiments with one seed.
+// A trial is a suite with one seed.
 type trial struct {
 	// Its folders are in parent, and suffix ends their names. The first seed has none.
 	parent, suffix string
-	tasks          []*config.Config
-	widths         *config.Source
+	// names are those of the tasks' folders.
+	names  []string
+	tasks  []*config.Config
+	widths *config.Source // or nil
 
 	outcomes []*evaluate.Outcome
 	cells    []present.Cell
 }
 
 // planTrials resolves everything before any work starts.
-func planTrials(prefix string, count int, options Options) (trials []*trial, err error) {
-	first, err := builtIn(prefix+paperTasks[0], options.Set...)
+func (s suite) planTrials(count int, options Options) (trials []*trial, err error) {
+	first, err := builtIn(s.prefix+s.tasks[0], options.Set...)
 	if err != nil {
 		return nil, err
 	}
@@ -115,7 +141,7 @@ func planTrials(prefix string, count int, options Options) (trials []*trial, err
 		return nil, err
 	}
 	for i, seed := range seeds {
-		t, err := planTrial(prefix, append(slices.Clip(options.Set), fmt.Sprint("seed=", seed)))
+		t, err := s.planTrial(append(slices.Clip(options.Set), fmt.Sprint("seed=", seed)))
 		if err != nil {
 			return nil, err
 		}
@@ -142,10 +168,10 @@ func builtIn(name string, set ...string) (*config.Source, error) {
 	return source, source.Set(set...)
 }
 
-func planTrial(prefix string, set []string) (t *trial, err error) {
-	t = new(trial)
-	for _, task := range paperTasks {
-		source, err := builtIn(prefix+task, set...)
+func (s suite) planTrial(set []string) (t *trial, err error) {
+	t = &trial{names: s.tasks}
+	for _, task := range s.tasks {
+		source, err := builtIn(s.prefix+task, set...)
 		if err != nil {
 			return nil, err
 		}
@@ -155,6 +181,9 @@ func planTrial(prefix string, set []string) (t *trial, err error) {
 		}
 		t.tasks = append(t.tasks, c)
 	}
+	if !s.sweepsWidths {
+		return t, nil
+	}
 	var hidden []string
 	for _, row := range present.PaperWidths {
 		hidden = append(hidden, row.Hidden)
@@ -162,7 +191,7 @@ func planTrial(prefix string, set []string) (t *trial, err error) {
 	set = slices.Concat([]string{"mclnn.engine=auto"}, set) // as in every ablation
 	set = append(set, "name=width", "mclnn.enabled=true", "baseline.enabled=false", "mclnn.stop_loss=1e-8")
 	set = append(set, "sweep.mclnn.hidden=["+strings.Join(hidden, ", ")+"]")
-	t.widths, err = builtIn(prefix+paperTasks[0], set...)
+	t.widths, err = builtIn(s.prefix+s.tasks[0], set...)
 	return t, err
 }
 
@@ -200,14 +229,17 @@ func runTrials(ctx context.Context, trials []*trial, options Options) error {
 func (t *trial) run(ctx context.Context, options Options) error {
 	within := func(name string) Options { return options.within(filepath.Join(t.parent, name+t.suffix)) }
 	for i, c := range t.tasks {
-		outcome, err := run(ctx, c, within(paperTasks[i]), nil)
+		outcome, err := run(ctx, c, within(t.names[i]), nil)
 		if err != nil {
 			return err
 		}
-		if failures := present.Failures(&outcome.Metrics); failures != nil { // the paper's comparisons need every model
+		if failures := present.Failures(&outcome.Metrics); failures != nil { // the comparisons need every model
 			return fmt.Errorf("%s: %s", c.Name, failures[0])
 		}
 		t.outcomes = append(t.outcomes, outcome)
+	}
+	if t.widths == nil {
+		return nil
 	}
 	widths, err := newGrid(t.widths, within("width"))
 	if err != nil {
@@ -216,39 +248,4 @@ func (t *trial) run(ctx context.Context, options Options) error {
 	_, err = widths.runHere(ctx, 0)
 	t.cells = widths.results()
 	return err
-}
-
-// reportTrials writes the tables and the report, and returns the summary.
-func reportTrials(dir *folder.Folder, trials []*trial, workers int) (string, error) {
-	tasks := make([]present.Seeds, len(paperTasks))
-	var cells []present.Cell
-	for _, t := range trials {
-		for i, outcome := range t.outcomes {
-			tasks[i] = append(tasks[i], outcome)
-		}
-		cells = append(cells, t.cells...)
-	}
-	page, err := present.Paper(tasks, cells)
-	if err != nil {
-		return "", err
-	}
-	comparison := present.Comparison(tasks...)
-	widthTable, _ := present.Widths(cells)
-	summary := strings.Join([]string{
-		present.Training(tasks...).Text(), widthTable.Text(), present.Starts(tasks...).Text(), comparison.Text(),
-		present.SeedsFinding(tasks[0]) + "\n",
-	}, "\n")
-	writeCSV := func(w io.Writer) error { return text.WriteCSV(w, present.ComparisonBySeed(tasks...).Rows...) }
-	inches := trials[0].tasks[0].Report.Inches()
-	return summary, errors.Join(
-		saveResults(dir, comparison, inches, writeCSV), savePaper(dir, tasks, widthTable, inches), page.Save(dir, inches, workers))
-}
-
-// savePaper writes the paper's figures and its table, by their numbers.
-func savePaper(dir *folder.Folder, tasks []present.Seeds, widths report.Table, inches float64) error {
-	figures, err := present.PaperFigures(tasks)
-	for _, f := range figures {
-		err = errors.Join(err, dir.Write(folder.Paper+"/"+f.Name+".pdf", func(w io.Writer) error { return f.WritePDF(w, inches) }))
-	}
-	return errors.Join(err, dir.WriteBytes(folder.Paper+"/table_1.tex", []byte(widths.LaTeX(inches))))
 }

@@ -89,7 +89,7 @@ func summarise(o *evaluate.Outcome) string {
 	}
 	parts = append(parts, strings.Join(findings, ""))
 	if o.Law != nil {
-		parts = append(parts, present.Starts(one).Text(), present.Comparison(one).Text())
+		parts = append(parts, present.Starts(one).Text(), present.Rollouts(one).Text(), present.Comparison(one).Text())
 	} else if table, compared := present.HeldOut(o); compared {
 		parts = append(parts, table.Text())
 	}
@@ -150,7 +150,7 @@ func runIn(
 	for _, note := range data.notes() {
 		options.Log(note)
 	}
-	trainer := &learn.Trainer{Options: c.FitOptions(options.Workers)}
+	trainer := &learn.Trainer{Options: c.FitOptions(options.Workers), Judged: judgedReporter(c.Name, options.Progress)}
 	trainer.Course = &train.Course{
 		States:     checkpoint.Stages,
 		Checkpoint: func() error { return dir.SaveCheckpoint(checkpoint) },
@@ -186,6 +186,13 @@ func reporter(name string, progress func(Progress)) func(train.Stage, int) {
 			current, task = s.Name, name+": "+s.Name
 		}
 		progress(Progress{Task: task, Done: s.Epoch(), Total: epochs, Loss: s.BestLoss, Finished: s.Stop != train.Running})
+	}
+}
+
+// judgedReporter passes on how many unseen starts the models have been run from.
+func judgedReporter(name string, progress func(Progress)) func(done, total int) {
+	return func(done, total int) {
+		progress(Progress{Task: name + ": unseen starts", Done: done, Total: total, Finished: done == total})
 	}
 }
 

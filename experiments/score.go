@@ -151,7 +151,7 @@ func (s *Scores) admit(m *model.Model, r *data.Recording) error {
 // whyNoForces says why a model cannot give the forces of a frame, or nothing.
 func whyNoForces(m *model.Model, r *data.Recording, f data.Frame) string {
 	d := m.Design
-	takesVelocities := d.Kind == model.OriginalLNN || d.Kind == model.NeuralODE
+	takesVelocities := !slices.Contains([]model.Kind{model.MCLNN, model.Baseline, model.LGNN}, d.Kind)
 	feelsVelocities := takesVelocities || d.Terms().FeelsVelocities()
 	switch {
 	case m.Training.IsPerUnitMass() && !r.HasMasses:
@@ -225,7 +225,7 @@ func (s *Scores) noteNovelty(m *model.Model, recordings []*data.Recording) {
 		return !slices.ContainsFunc(trained, func(known data.Species) bool { return known.Mass == mass })
 	}
 	for _, r := range recordings {
-		if m.Design.Kind != model.MCLNN && (len(trained) > 1 || slices.ContainsFunc(r.System.Masses, isNew)) {
+		if !m.Design.Kind.RunsAnySize() && (len(trained) > 1 || slices.ContainsFunc(r.System.Masses, isNew)) {
 			s.note("a baseline knows its particles only by their order, so each must have the type and mass that it had in training")
 		}
 	}

@@ -52,7 +52,7 @@ func (g generated) run(ctx context.Context, t *learn.Trainer) (*evaluate.Outcome
 	if err = cmp.Or(err, failureOfAll(learned)); err != nil {
 		return nil, learned, err
 	}
-	outcome, err := evaluate.AgainstTruth(g.config, g.data, learned, t.Workers)
+	outcome, err := evaluate.AgainstTruth(ctx, g.config, g.data, learned, t.Workers, t.Judged)
 	return outcome, learned, err
 }
 

@@ -90,7 +90,7 @@ func startFromConfig(m *model.Model, c *config.Config, from string, options data
 	} else if bonds != nil {
 		s.Notes = append(s.Notes, "the model has no bonds, so system.bonds is not used")
 	}
-	if linkage := c.System.Linkage(); !linkage.IsZero() && m.Design.Kind == model.MCLNN {
+	if linkage := c.System.Linkage(); !linkage.IsZero() && m.Design.Kind.RunsAnySize() {
 		s.Model = s.Model.WithLinkage(s.System.Len(), linkage)
 	}
 	return s, nil

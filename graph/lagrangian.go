@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -31,6 +32,8 @@ type Lagrangian struct {
 	// value, such as the squared length of a rigid link. Their gradients must be independent. A
 	// rollout or a simulation drops any part of the first velocities that would change them.
 	Constraints func(q Expr) Expr
+	// Hamiltonian, if given, moves the system. Value then only defines the momenta ∇ᵥL, and must have constant masses.
+	Hamiltonian *Hamiltonian
 }
 
 // Accelerations solves the Euler-Lagrange equation in each state.
@@ -99,6 +102,9 @@ func (l Lagrangian) at(q, v, t Expr, w *Weights) point {
 
 // acceleration includes the forces of any constraints.
 func (m *mechanics) acceleration(q, v, t Expr, w *Weights) Expr {
+	if m.Hamiltonian != nil {
+		return m.hamiltonsEquations(phase{q: q, v: v}, w).v
+	}
 	a := m.freeAcceleration(q, v, t, w)
 	if m.Constraints == nil {
 		return a
@@ -177,6 +183,9 @@ func analyse(l Lagrangian) (_ *mechanics, err error) {
 		heavy:          heavyNodes(nodes(p.force)) != nil,
 	}
 	m.masses, err = constantMasses(p, w)
+	if err == nil && l.Hamiltonian != nil && (m.masses == nil || l.At != nil) {
+		err = errors.New("a Hamiltonian needs a Value with constant masses, and takes no time")
+	}
 	return m, err
 }
 

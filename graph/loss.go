@@ -17,12 +17,23 @@ type Loss interface {
 	Evaluate(x, gradient []float64) (float64, error)
 }
 
+// A SampledLoss is a mean over samples, which can also be taken over a batch of them.
+type SampledLoss interface {
+	Loss
+	// Samples returns their number.
+	Samples() int
+	// EvaluateBatch is Evaluate for the listed samples.
+	EvaluateBatch(batch []int, x, gradient []float64) (float64, error)
+}
+
 // Options tune how a loss is computed.
 type Options struct {
 	// Workers is the number of cores to use. Zero means all.
 	Workers int
 	// Steps is the number of integrator steps between frames. Zero means one.
 	Steps int
+	// Batch, if positive, is the usual size of a batch of samples, for which the work is then laid out.
+	Batch int
 	// Tape runs the graph on Gorgonia's TapeMachine, the slow reference, with a
 	// whole rollout and the whole batch in one graph. Too large a graph is refused.
 	Tape bool
@@ -51,8 +62,8 @@ func (s *partialLoss) reset(weights int) {
 	s.loss, s.err = 0, nil
 }
 
-// sum adds the parts' gradients to gradient, if any, and returns the loss.
-func sum(parts []partialLoss, gradient []float64) (loss float64, err error) {
+// addUp adds the parts to a loss, and their gradients to gradient, if any.
+func addUp(loss float64, parts []partialLoss, gradient []float64) (float64, error) {
 	for i := range parts {
 		s := &parts[i]
 		if s.err != nil {

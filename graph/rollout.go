@@ -23,8 +23,8 @@ func evenTiles(windows, widest int) int {
 	return kernel.Lanes * over(over(windows, over(windows, widest)), kernel.Lanes)
 }
 
-// mostParts is those of a phase.
-const mostParts = 4
+// mostParts is those of a phase. The first one of a rollout has the time after q and v.
+const mostParts, firstTimePart = 4, 2
 
 // A chain is the graphs that the windows of one group pass through, in order.
 // Only the phases between them and the results of heavy ops are stored, which is
@@ -172,7 +172,7 @@ func (l *rolloutLoss) Evaluate(x, gradient []float64) (float64, error) {
 	clear(gradient)
 	l.x, l.gradient = x, gradient
 	l.team.Run(len(l.tiles), l.job)
-	return sum(l.parts, gradient)
+	return addUp(0, l.parts, gradient)
 }
 
 // roll takes one tile forward through its chain, and back if a gradient is wanted.
@@ -183,7 +183,7 @@ func (l *rolloutLoss) roll(worker int, t *rolloutTile, s *partialLoss) error {
 		setColumn(phases[0][0], c.cols, col, w.Frames[0].Q)
 		setColumn(phases[0][1], c.cols, col, w.Frames[0].V)
 		for row := range c.coordinates {
-			phases[0][2][row*c.cols+col] = w.Frames[0].T
+			phases[0][firstTimePart][row*c.cols+col] = w.Frames[0].T
 		}
 	}
 	kept := l.kept[worker][:0]

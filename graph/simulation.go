@@ -39,7 +39,7 @@ func (l Lagrangian) Start(weights []float64, state data.State, dt float64) (_ da
 	graphs := [][]Expr{
 		in.begin(now).parts(),
 		in.advance(now, 1).parts(),
-		{settled.v, settled.p, in.at(settled.q, settled.v, settled.t, in.w).value},
+		{settled.v, settled.p, in.lagrangianAt(settled, in.w)},
 	}
 	if err := in.w.check(weights); err != nil {
 		return nil, err

@@ -39,7 +39,7 @@ func (m *mechanics) carriesAcceleration() bool { return m.newtonian() || m.Const
 func (in integrator) inputs(cols int, first bool) phase {
 	s := phase{q: in.w.input(in.Coordinates, cols), v: in.w.input(in.Coordinates, cols)}
 	switch {
-	case first:
+	case first || in.Hamiltonian != nil:
 	case in.carriesAcceleration():
 		s.a = in.w.input(in.Coordinates, cols)
 	default:
@@ -53,13 +53,20 @@ func (in integrator) inputs(cols int, first bool) phase {
 
 // begin completes a phase from its positions and velocities.
 func (in integrator) begin(s phase) phase {
+	s = in.withAllowedVelocities(s)
+	switch {
+	case in.Hamiltonian != nil:
+	case in.carriesAcceleration():
+		s.a = in.freeAcceleration(s.q, s.v, s.t, in.w)
+	default:
+		s.p = in.at(s.q, s.v, s.t, in.w).momentum
+	}
+	return s
+}
+
+func (in integrator) withAllowedVelocities(s phase) phase {
 	if in.Constraints != nil {
 		s.v = in.restraintAt(s.q, s.v, s.t, in.w).onVelocity(s.v)
-	}
-	if in.carriesAcceleration() {
-		s.a = in.freeAcceleration(s.q, s.v, s.t, in.w)
-	} else {
-		s.p = in.at(s.q, s.v, s.t, in.w).momentum
 	}
 	return s
 }
@@ -74,9 +81,12 @@ func (in integrator) later(s phase) Expr {
 
 func (in integrator) advance(s phase, steps int) phase {
 	step := in.stormerVerlet
-	if in.Constraints != nil {
+	switch {
+	case in.Hamiltonian != nil:
+		step = in.rungeKutta
+	case in.Constraints != nil:
 		step = in.rattle
-	} else if in.newtonian() {
+	case in.newtonian():
 		step = in.velocityVerlet
 	}
 	for range steps {
@@ -137,7 +147,7 @@ func (in integrator) stormerVerlet(s phase) phase {
 // settle returns the phase with velocities and momenta that agree, p = ∇ᵥL(q, v).
 func (in integrator) settle(s phase) phase {
 	at := in.at(s.q, s.v, s.t, in.w)
-	if in.carriesAcceleration() {
+	if s.p == (Expr{}) {
 		return phase{q: s.q, v: s.v, p: at.momentum, t: s.t}
 	}
 	inverseMass := in.inverseMass(at)

@@ -15,23 +15,32 @@ import (
 // A Kind is a form of the law of motion.
 type Kind string
 
-// The kinds of model. The three baselines take all coordinates at once, and so
-// work only for the number of particles that they were trained on.
+// The kinds of model. All but the first are baselines. Those that are no graph networks take
+// all coordinates at once, and so work only for the number of particles that they were trained on.
 const (
 	MCLNN       Kind = "mclnn"        // L = Σ ½mv² − Σ V(r), and optional terms
 	Baseline    Kind = "baseline"     // L = Σ ½mv² − V(q)
 	OriginalLNN Kind = "original_lnn" // L(q, v)
 	NeuralODE   Kind = "neural_ode"   // a(q, v), with no Lagrangian
+	HNN         Kind = "hnn"          // H(q, p)
+	LGNN        Kind = "lgnn"         // L = T − V, where V is a graph network
+	GNN         Kind = "gnn"          // a graph network of accelerations, with no Lagrangian
 )
 
-var kinds = []string{string(MCLNN), string(Baseline), string(OriginalLNN), string(NeuralODE)}
+var kinds = []string{string(MCLNN), string(Baseline), string(OriginalLNN), string(NeuralODE), string(HNN), string(LGNN), string(GNN)}
+
+// IsGraphNetwork reports whether models of the kind pass messages along edges.
+func (k Kind) IsGraphNetwork() bool { return k == LGNN || k == GNN }
+
+// RunsAnySize reports whether they run on other numbers of particles than they were trained on.
+func (k Kind) RunsAnySize() bool { return k == MCLNN || k.IsGraphNetwork() }
 
 // A Design is everything about a model but its weights.
 type Design struct {
 	Kind Kind `json:"kind"`
 	// Hidden gives the widths of the hidden layers of every network.
 	Hidden []int `json:"hidden"`
-	// Activation is "squareplus", "softplus" or "tanh".
+	// Activation is "squareplus", "softplus", "tanh", "silu" or "relu".
 	Activation string `json:"activation"`
 	// Particles is the size of the system that the model is trained on.
 	Particles int `json:"particles"`
@@ -39,7 +48,13 @@ type Design struct {
 	// Linkage, if set, holds particles by rigid links and pins. Two that share a link have no potential.
 	Linkage data.Linkage `json:"linkage,omitzero"`
 
-	// The rest applies to MCLNN, and the Scales to all kinds.
+	// Dimensions is 1 or 2 for a baseline that takes only so many of the first axes.
+	Dimensions int `json:"dimensions,omitempty"`
+	// Messages is the shape of a graph network.
+	Messages Messages `json:"messages,omitzero"`
+
+	// The rest applies to MCLNN, and the Scales to all kinds. A graph network takes the types and bonds
+	// of the Pairing, and LGNN also Kinetic and Friction.
 
 	Pairing data.Pairing `json:"pairing"`
 	// Written, if set, stands in place of V and of the energies of any Topology. The switches below add to it.
@@ -108,6 +123,9 @@ func (d Design) WithDefaults() Design {
 	if d.Hidden == nil {
 		d.Hidden = []int{10, 10}
 	}
+	if d.Kind.IsGraphNetwork() {
+		d.Messages.Features, d.Messages.Rounds = cmp.Or(d.Messages.Features, 5), cmp.Or(d.Messages.Rounds, 1)
+	}
 	return d
 }
 
@@ -135,6 +153,9 @@ func (d Design) Check() error {
 	if err := d.checkSwitches(); err != nil {
 		return err
 	}
+	if err := d.checkBaseline(); err != nil {
+		return err
+	}
 	terms := d.Terms()
 	if err := terms.Check(); err != nil {
 		return err
@@ -151,6 +172,9 @@ func (d Design) Check() error {
 // PairsOnly reports whether the model is Σ ½mv² less pair potentials, which is
 // what the fused engine runs.
 func (d Design) PairsOnly() bool { return d.Terms().Beyond(lagrangian.FusedKernels) == nil }
+
+// HasEnergy reports whether the model's forces come from an energy of its own.
+func (d Design) HasEnergy() bool { return !d.Terms().Has(lagrangian.Energyless) }
 
 // SizedFor returns the design with the networks of its written functions fitted to the arguments in some windows.
 func (d Design) SizedFor(windows []data.Trajectory) (_ Design, err error) {

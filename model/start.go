@@ -70,6 +70,9 @@ func canMove(terms *lagrangian.List, system *data.System, state data.State) erro
 	if err := system.Check(state); err != nil {
 		return err
 	}
+	if err := terms.CheckState(state); err != nil {
+		return err
+	}
 	if terms.AllPairsInteract() && system.Len() > maxUncutParticles {
 		return fault.Input("%d particles are over the limit of 10,000 for a law without a cutoff: "+
 			"fit one with "+option.Cutoff, system.Len())

@@ -27,7 +27,7 @@ func (d Design) Terms() *lagrangian.List {
 	l := lagrangian.NewList(lagrangian.Setting{
 		Particles: d.Particles, Pairing: d.Pairing, Topology: lagrangian.Topology(d.Topology), Linkage: d.Linkage,
 		TripleCutoff: d.AngularCutoff, ForceJumps: d.ForceJumps, Scales: d.Scales,
-		Sizes: d.Written.Sizes, Guesses: d.Written.Guesses, UnitMasses: written.UnitMasses, Idle: written.Idle,
+		Sizes: d.Written.Sizes, Guesses: d.Written.Guesses, UnitMasses: written.UnitMasses, Idle: written.Idle, Dimensions: d.Dimensions,
 	}, curve.Layout{Hidden: d.Hidden, Activation: d.Activation, Continuations: d.Continuations})
 	switch d.Kind {
 	case Baseline:
@@ -36,6 +36,13 @@ func (d Design) Terms() *lagrangian.List {
 		l.AddWholeLagrangian()
 	case NeuralODE:
 		l.AddWholeAcceleration()
+	case HNN:
+		l.AddHNN()
+	case LGNN:
+		l.AddLGNN(d.Messages)
+		d.addOthers(l, nil)
+	case GNN:
+		l.AddGNN(d.Messages)
 	default:
 		addends := d.addends(written.Addends)
 		if d.PairFriction {
@@ -198,11 +205,35 @@ func (d Design) checkSwitches() error {
 	case d.ForceJumps && d.Pairing.Cutoff == 0:
 		return fault.Input("force_jumps: there is no cutoff for the force to jump at")
 	}
-	if err := cmp.Or(d.Known.check(d.Pairing.Cutoff), d.checkWritten()); err != nil || d.Kind == MCLNN {
-		return err
+	return cmp.Or(d.Known.check(d.Pairing.Cutoff), d.checkWritten())
+}
+
+// checkBaseline refuses what a kind of model cannot have.
+func (d Design) checkBaseline() error {
+	switch {
+	case d.Dimensions < 0 || d.Dimensions > 3:
+		return fault.Input("dimensions: give from 1 to 3")
+	case d.Dimensions%3 != 0 && (d.Kind == MCLNN || d.Kind == OriginalLNN):
+		return fault.Input("dimensions: a model of kind %s takes all three axes: remove it", d.Kind)
+	case d.Activation == "relu" && d.Kind == OriginalLNN:
+		return fault.Input(`activation: "relu" has no curvature, and so leaves a model of kind %s without mass: use "silu"`, d.Kind)
+	case !d.Kind.IsGraphNetwork() && d.Messages != Messages{}, d.Kind != LGNN && d.Messages.Field:
+		return fault.Input("messages: they do not suit a model of kind %s", d.Kind)
+	case d.Kind.IsGraphNetwork() && (d.Pairing.Cutoff > 0 || d.Pairing.MassCoupled):
+		return fault.Input("pairing: a graph network takes only types and bonds")
+	case d.Kind.IsGraphNetwork() && d.Messages.Check() != nil:
+		return d.Messages.Check()
+	case d.Kind == MCLNN:
+		return nil
 	}
 	own := d
 	own.Kind = MCLNN
+	if d.Kind.IsGraphNetwork() {
+		own.Pairing = data.Pairing{}
+	}
+	if d.Kind == LGNN {
+		own.Kinetic, own.Friction = false, false
+	}
 	if extras := own.Terms().Beyond(lagrangian.Baselines); extras != nil {
 		return fault.Input("kind: a model of kind %s cannot have %s", d.Kind, strings.Join(extras, " or "))
 	}

@@ -20,6 +20,8 @@ type (
 	Ends = curve.Ends
 	// External is the form of a learned field from outside.
 	External = lagrangian.External
+	// Messages is the shape of a graph network.
+	Messages = lagrangian.Messages
 	// Masses are the masses that a model learns.
 	Masses = lagrangian.Masses
 )

@@ -18,9 +18,9 @@ type Watch struct {
 	model     *Model
 	particles int
 	tally     func(q []float64) float64
-	// dissipates says that the model has friction, and isDriven that it depends on the time.
-	dissipates, isDriven bool
-	frames               int
+	// dissipates says that the model has friction, and hasAnyEnergy that it depends on the time, or has no energy to keep.
+	dissipates, hasAnyEnergy bool
+	frames                   int
 	// first and last are the energies of those frames. scale is the most kinetic energy that the motion should have had.
 	first, last, scale float64
 }
@@ -32,7 +32,7 @@ const mostJump = 0.01
 func (m *Model) newWatch(system *data.System) *Watch {
 	w := &Watch{model: m, particles: system.Len(), tally: m.trained().UntrainedTally(m.Weigh(system))}
 	w.dissipates = m.newDrift(system).Unconserved.Energy != ""
-	w.isDriven = m.Design.Terms().Has(lagrangian.Timed)
+	w.hasAnyEnergy = m.Design.Terms().Has(lagrangian.Timed | lagrangian.Energyless)
 	return w
 }
 
@@ -74,7 +74,7 @@ func (w *Watch) gain(change float64) float64 {
 	const thermalEnergies, spareParticles = 10, 5
 	t, bath := w.model.Training, thermalEnergies*float64(w.particles+spareParticles)
 	switch {
-	case w.model.Design.Kind == NeuralODE || w.isDriven: // it has no energy, or any
+	case w.hasAnyEnergy:
 		return 0
 	case t.Motion() == Brownian:
 		return change - bath

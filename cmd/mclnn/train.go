@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mclnn-go/mclnn/experiments"
+	"github.com/mclnn-go/mclnn/internal/fault"
 )
 
 // An experimentFunc is the work of a command that trains.
@@ -49,19 +50,28 @@ func reproduceCommand() *cobra.Command {
 	var exact bool
 	var seeds int
 	command := &cobra.Command{
-		Use:   "reproduce",
-		Short: "Run every experiment of the paper",
-		Args:  cobra.NoArgs,
+		Use:       "reproduce [benchmarks]",
+		Short:     "Run every experiment of the paper, or the tasks of later papers",
+		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),
+		ValidArgs: []string{"benchmarks"},
 		Long: "Train MCLNN and the baseline on the paper's three tasks, sweep the widths, and\n" +
-			"write every figure and table into one report.",
+			"write every figure and table into one report. With 'benchmarks', compare MCLNN\n" +
+			"with HNN and the graph networks on the tasks of their papers.",
 		Example: `  mclnn reproduce
   mclnn reproduce --seeds 10
-  mclnn reproduce --exact --out runs/exact --resume`,
+  mclnn reproduce --exact --out runs/exact --resume
+  mclnn reproduce benchmarks`,
 	}
 	command.Flags().BoolVar(&exact, "exact", false, "use the paper's 100,000 epochs of Adam in place of BFGS")
 	command.Flags().IntVar(&seeds, "seeds", 1, "how many seeds to take medians and ranges over")
-	return experiment(command, &options, func(cmd *cobra.Command, _ []string) (*experiments.Result, error) {
-		return experiments.ReproduceSeeds(cmd.Context(), exact, seeds, options)
+	return experiment(command, &options, func(cmd *cobra.Command, args []string) (*experiments.Result, error) {
+		switch {
+		case len(args) == 0:
+			return experiments.ReproduceSeeds(cmd.Context(), exact, seeds, options)
+		case exact:
+			return nil, fault.Input("--exact is for the paper's own experiments: leave it out")
+		}
+		return experiments.ReproduceBenchmarks(cmd.Context(), seeds, options)
 	})
 }
 

@@ -76,6 +76,10 @@ func (m *Matrix) Factorise(entry func(row, column int) float64) bool {
 
 // Solve replaces b, a matrix with the given number of columns, by A⁻¹b.
 func (m *Matrix) Solve(b []float64, columns int) {
+	if columns == 1 {
+		m.solveVector(b)
+		return
+	}
 	row := func(i int) []float64 { return b[i*columns:][:columns] }
 	for i := range m.size {
 		for k := m.first(i); k < i; k++ {
@@ -87,5 +91,20 @@ func (m *Matrix) Solve(b []float64, columns int) {
 			kernel.Add(row(i), 1, row(i), -*m.at(i, k), row(k))
 		}
 		kernel.Affine(row(i), 1 / *m.at(i, i), row(i), 0)
+	}
+}
+
+// solveVector is Solve for rows that are too short for a kernel.
+func (m *Matrix) solveVector(b []float64) {
+	for i := range m.size {
+		for k := m.first(i); k < i; k++ {
+			b[i] -= *m.at(i, k) * b[k]
+		}
+	}
+	for i := m.size - 1; i >= 0; i-- {
+		for k := i + 1; k < m.end(i); k++ {
+			b[i] -= *m.at(i, k) * b[k]
+		}
+		b[i] /= *m.at(i, i)
 	}
 }

@@ -8,6 +8,14 @@ package kernel
 func MatMul(dst, a, b []float64, m, k, n, rowStep, colStep int) {
 	dst, b = dst[:m*n], b[:k*n]
 	_ = a[(m-1)*rowStep+(k-1)*colStep] // the assembly checks no bounds
+	switch {                           // one column would leave the vectors empty
+	case n == 1 && colStep == 1 && rowStep == k:
+		MatMulTransposed(dst, b, a, 1, k, m)
+		return
+	case n == 1 && rowStep == 1 && colStep == m && m > 1:
+		MatMul(dst, b, a, 1, k, m, k, 1)
+		return
+	}
 	done := bulk(n)
 	if done > 0 {
 		matMulAVX2(dst, a, b, m, k, n, done, rowStep, colStep)

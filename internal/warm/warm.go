@@ -53,8 +53,18 @@ func differences(has, wants model.Design, massesGiven bool) (found []string) {
 	compare(string(wants.Kind)+".activation", has.Activation, wants.Activation)
 	compare("mclnn.links", has.Linkage.Links, wants.Linkage.Links)
 	compare("mclnn.fixed", has.Linkage.Fixed, wants.Linkage.Fixed)
-	if wants.Kind != model.MCLNN {
+	if !wants.Kind.RunsAnySize() {
 		compare("particles", has.Particles, wants.Particles)
+	}
+	if table := string(wants.Kind); wants.Kind != model.MCLNN {
+		compare(table+".dimensions", cmp.Or(has.Dimensions, 3), cmp.Or(wants.Dimensions, 3))
+		compare(table+".features", has.Messages.Features, wants.Messages.Features)
+		compare(table+".rounds", has.Messages.Rounds, wants.Messages.Rounds)
+		compare(table+".external", has.Messages.Field, wants.Messages.Field)
+		compare(table+".kinetic", has.Kinetic, wants.Kinetic)
+		compare(table+".friction", has.Friction, wants.Friction)
+		compare("mclnn.bonds", has.Pairing.Bonds, wants.Pairing.Bonds)
+		compare("the types", has.Pairing.Types, wants.Pairing.Types)
 		return found
 	}
 	compare("mclnn.cutoff", has.Pairing.Cutoff, wants.Pairing.Cutoff)

@@ -92,12 +92,24 @@ func (c *Config) Settings(kind model.Kind) train.Settings {
 	return s
 }
 
-// Descent returns the optimiser that follows a loss's gradient. unit is the loss's typical size.
-func (l Learner) Descent(loss graph.Loss, unit float64) train.Optimizer {
-	if l.Optimizer == Adam {
-		return train.NewAdam(loss, l.LR, unit)
+// Descent returns the optimiser that follows a loss's gradient for so many epochs. unit is the loss's typical size.
+func (l Learner) Descent(loss graph.Loss, unit float64, epochs int, seed uint64) train.Optimizer {
+	if l.Optimizer != Adam {
+		return train.NewBFGS(loss)
 	}
-	return train.NewBFGS(loss)
+	adam := train.Adam{Rate: l.LR, LossUnit: unit, Batch: l.Batch, Seed: seed, WeightDecay: l.WeightDecay}
+	if l.Schedule == Cosine {
+		adam.CosineEpochs = epochs
+	}
+	return adam.For(loss)
+}
+
+// BatchSize returns the samples in a step, or 0 if a step takes all.
+func (l Learner) BatchSize() int {
+	if l.Optimizer != Adam {
+		return 0
+	}
+	return l.Batch
 }
 
 // FitOptions returns the options of a fit by least squares, on the given number of cores. They hold no true law.
@@ -117,7 +129,7 @@ func (c *Config) FitOptions(workers int) fit.Options {
 		o.Engine = model.Engine(m.Engine)
 	}
 	if m.Optimizer != GaussNewton {
-		o.Descent = m.Descent
+		o.Descent = func(loss graph.Loss, unit float64) train.Optimizer { return m.Descent(loss, unit, m.Epochs, o.Seed) }
 	}
 	return o
 }

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -66,6 +67,7 @@ func (c *Config) check(fromFiles bool) error {
 		linkageErr,
 		c.Report.check(),
 		between("version", c.Version, 1, Version),
+		require(!c.LGNN.Enabled || !c.LGNN.Kinetic || !m.hasLinkage(), "lgnn.kinetic does not go with links or pins: remove it"),
 		require(c.Name != "" && len(c.Name) <= 200, "name must have 1 to 200 characters"),
 		notNegative("seed", float64(c.Seed)),
 		require(!m.LearnBonds || m.Bonds == nil, "mclnn.bonds and mclnn.learn_bonds exclude each other: remove one"),
@@ -118,14 +120,14 @@ func (c *Config) checkFiles() error {
 func (c *Config) checkLearners(particles int) error {
 	for _, kind := range Kinds {
 		l := *c.Learner(kind)
-		design := l.Design(kind, particles)
+		design := c.BaselineDesign(kind, &data.System{Masses: make([]float64, particles)}, 3)
 		switch {
 		case kind == model.MCLNN:
 			design = c.Design(particles)
-		case !l.Enabled:
-			design.Particles = 2 // the system's size is no concern of a model that is off
+		case !l.Enabled: // the system's size is no concern of a model that is off, nor is the activation that it inherits
+			design.Particles, design.Activation = 2, strings.Replace(design.Activation, "relu", "silu", 1)
 		}
-		if kind == model.MCLNN && c.FromFiles() && l.Epochs == 0 {
+		if kind == model.MCLNN && c.FromFiles() && l.Epochs == 0 && l.Schedule == Constant {
 			l.Epochs = 1 // 0 is allowed here: the fit chooses the epochs
 		}
 		if err := l.check(string(kind), design); err != nil {
@@ -150,6 +152,12 @@ func (l Learner) check(table string, design model.Design) error {
 			`%s.optimizer is "gauss_newton", which trains on trajectories: use "bfgs" for accelerations`, table),
 		between(table+".samples", l.Samples, 0, maxSamples),
 		positive(table+".lr", l.LR),
+		oneOf(table+".schedule", l.Schedule, Constant, Cosine),
+		between(table+".batch", l.Batch, 0, maxSamples),
+		require(l.Schedule == Constant || l.Epochs > 0, "%s.schedule needs to know the end: give %[1]s.epochs", table),
+		require(l.Batch == 0 || l.Loss == AccelerationLoss, `%s.batch counts samples, which only loss = "acceleration" has: remove it`, table),
+		notNegative(table+".weight_decay", l.WeightDecay),
+		require(l.WeightDecay*l.LR < 1, "%s.weight_decay times lr must be under 1: lower it", table),
 		between(table+".epochs", l.Epochs, 1, maxEpochs),
 		notNegative(table+".stop_loss", l.StopLoss),
 		notNegative(table+".patience", float64(l.Patience)),
@@ -169,6 +177,7 @@ func (c *Config) checkGenerated() error {
 		between("evaluation.frames", c.Evaluation.Frames, 2, 100_000),
 		between("evaluation.starts", c.Evaluation.Starts, 1, 1000),
 		between("evaluation.reserved_frames", c.Evaluation.Reserved, 0, 100_000*1000),
+		c.checkSizes(),
 		between("data.substeps", c.Data.Substeps, 1, 1000),
 		checkBonds("mclnn.bonds", c.MCLNN.Bonds, c.System.Len()),
 	)
@@ -210,6 +219,9 @@ func (c *Config) checkSampling() error {
 		notNegative("data.jitter", d.Jitter),
 		require(d.Jitter == 0 || !c.System.IsRandom(), "data.jitter varies a given start, but these are random: remove it"),
 		notNegative("data.noise", d.Noise),
+		between("data.pieces", d.Pieces, 0, 10_000),
+		require(d.Pieces <= 1 || ((d.Jitter > 0 || c.System.IsRandom()) && d.DropParticles == 0),
+			"data.pieces needs a positive data.jitter or random starts, and no data.drop_particles"),
 		between("data.drop_particles", d.DropParticles, 0, max(n-2, 0)),
 		require(d.DropParticles == 0 || ((d.Jitter > 0 || c.System.IsRandom()) && !bonded),
 			"data.drop_particles needs a positive data.jitter or random starts, and no bonds, links or pins"),

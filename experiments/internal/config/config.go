@@ -33,25 +33,37 @@ const (
 	KeepLast       = "last"
 )
 
+// The schedules of Adam's rate.
+const (
+	Constant = "constant"
+	Cosine   = "cosine"
+)
+
 // Kinds are the models that a config can train, in order. Each has a table of its name.
-var Kinds = []model.Kind{model.MCLNN, model.Baseline, model.OriginalLNN, model.NeuralODE}
+var Kinds = []model.Kind{model.MCLNN, model.Baseline, model.OriginalLNN, model.NeuralODE, model.HNN, model.LGNN, model.GNN}
 
 // A Config describes one run. The tag "only" confines a key to generated data or
 // to data from files, and "zero" leaves an unset one out of the stored config.
 type Config struct {
-	Version     int     `key:"version"`
-	Name        string  `key:"name"`
-	Seed        int     `key:"seed"`
-	System      System  `key:"system" only:"generated"`
-	Data        Data    `key:"data"`
-	MCLNN       MCLNN   `key:"mclnn"`
-	Baseline    Learner `key:"baseline"`
-	OriginalLNN Learner `key:"original_lnn"`
-	NeuralODE   Learner `key:"neural_ode"`
-	Larger      Start   `key:"larger_system" only:"generated"`
+	Version     int          `key:"version"`
+	Name        string       `key:"name"`
+	Seed        int          `key:"seed"`
+	System      System       `key:"system" only:"generated"`
+	Data        Data         `key:"data"`
+	MCLNN       MCLNN        `key:"mclnn"`
+	Baseline    Baseline     `key:"baseline"`
+	OriginalLNN Learner      `key:"original_lnn"`
+	NeuralODE   Baseline     `key:"neural_ode"`
+	HNN         Baseline     `key:"hnn"`
+	LGNN        LGNN         `key:"lgnn"`
+	GNN         GraphNetwork `key:"gnn"`
+	Larger      Start        `key:"larger_system" only:"generated"`
 	Evaluation  struct {
 		Frames int `key:"frames"`
 		Starts int `key:"starts"`
+		// Sizes lists other numbers of particles to try the models on, each from SizeStarts starts.
+		Sizes      []int `key:"sizes"`
+		SizeStarts int   `key:"size_starts"`
 		// Reserved is set where trained models are judged anew: see FramesJudgedInTraining.
 		Reserved int `key:"reserved_frames" zero:"omit"`
 	} `key:"evaluation" only:"generated"`
@@ -86,13 +98,16 @@ type Start struct {
 	Velocities [][]float64 `key:"velocities"`
 	Bonds      [][2]int    `key:"bonds"`
 	Types      []string    `key:"types"`
-	Links      [][2]int    `key:"links"`
-	Fixed      []int       `key:"fixed"`
+	// Lengths are those of the links in the layout of a chain. A short list is repeated.
+	Lengths []float64 `key:"lengths"`
+	Links   [][2]int  `key:"links"`
+	Fixed   []int     `key:"fixed"`
 	Random
 }
 
-// Random describes starts whose coordinates are drawn from normal distributions. It is zero for a given start.
+// Random describes starts that are drawn. It is zero for a given start.
 type Random struct {
+	Layout     string  `key:"layout" zero:"omit"`
 	Particles  int     `key:"particles"`
 	Dimensions int     `key:"dimensions"`
 	Spread     float64 `key:"spread"`
@@ -127,6 +142,7 @@ type Data struct {
 	Validation    int     `key:"validation_trajectories" only:"generated" zero:"omit"`
 	Jitter        float64 `key:"jitter" only:"generated"`
 	Noise         float64 `key:"noise" only:"generated"`
+	Pieces        int     `key:"pieces" only:"generated" zero:"omit"`
 	DropParticles int     `key:"drop_particles" only:"generated"`
 }
 
@@ -138,15 +154,18 @@ type Learner struct {
 	Init    string `key:"init"`
 	Hidden  []int  `key:"hidden"`
 	// Width and Depth change Hidden, and are then zero.
-	Width      int     `key:"width" zero:"omit"`
-	Depth      int     `key:"depth" zero:"omit"`
-	Activation string  `key:"activation"`
-	Optimizer  string  `key:"optimizer"`
-	LR         float64 `key:"lr"`
-	Epochs     int     `key:"epochs"`
-	StopLoss   float64 `key:"stop_loss"`
-	Patience   int     `key:"patience"`
-	Keep       string  `key:"keep"`
+	Width       int     `key:"width" zero:"omit"`
+	Depth       int     `key:"depth" zero:"omit"`
+	Activation  string  `key:"activation"`
+	Optimizer   string  `key:"optimizer"`
+	LR          float64 `key:"lr"`
+	Schedule    string  `key:"schedule"`
+	Batch       int     `key:"batch"`
+	WeightDecay float64 `key:"weight_decay"`
+	Epochs      int     `key:"epochs"`
+	StopLoss    float64 `key:"stop_loss"`
+	Patience    int     `key:"patience"`
+	Keep        string  `key:"keep"`
 }
 
 // MCLNN configures the main model.
@@ -191,11 +210,17 @@ func (c *Config) FromFiles() bool { return len(c.Data.Files) > 0 }
 func (c *Config) Learner(kind model.Kind) *Learner {
 	switch kind {
 	case model.Baseline:
-		return &c.Baseline
+		return &c.Baseline.Learner
 	case model.OriginalLNN:
 		return &c.OriginalLNN
 	case model.NeuralODE:
-		return &c.NeuralODE
+		return &c.NeuralODE.Learner
+	case model.HNN:
+		return &c.HNN.Learner
+	case model.LGNN:
+		return &c.LGNN.Learner
+	case model.GNN:
+		return &c.GNN.Learner
 	}
 	return &c.MCLNN.Learner
 }
@@ -213,13 +238,13 @@ func (c *Config) Fits() bool {
 func defaults(fromFiles bool) *Config {
 	learner := Learner{
 		Loss: AccelerationLoss, Hidden: []int{10, 10}, Activation: "squareplus",
-		Optimizer: BFGS, LR: 1e-3, Epochs: 5000, StopLoss: 1e-13, Keep: KeepValidation,
+		Optimizer: BFGS, LR: 1e-3, Schedule: Constant, Epochs: 5000, StopLoss: 1e-13, Keep: KeepValidation,
 	}
 	if fromFiles { // the units of the loss are unknown, so training stops on a lack of progress, not at a value
 		learner.StopLoss, learner.Patience = 0, 200
 	}
-	c := &Config{Version: Version, Seed: 100, Baseline: learner, OriginalLNN: learner, NeuralODE: learner}
-	c.OriginalLNN.Hidden, c.NeuralODE.Hidden = []int{24, 24}, []int{20, 20}
+	c := &Config{Version: Version, Seed: 100}
+	c.setBaselines(learner)
 	c.MCLNN = MCLNN{Learner: learner, Engine: "auto", Coupling: "none", External: "none", Types: true, Channels: 1}
 	c.MCLNN.Enabled, c.MCLNN.Loss = true, TrajectoryLoss
 	if fromFiles {
@@ -232,7 +257,7 @@ func defaults(fromFiles bool) *Config {
 	c.Baseline.Enabled = true
 	c.System = System{K: 1, R0: 1, G: 1, Start: Start{Mass: []float64{1}}}
 	c.Data = Data{Dt: 0.01, Substeps: 1, Stride: 10, Points: 20, Trajectories: 100}
-	c.Evaluation.Frames, c.Evaluation.Starts = 100, 20
+	c.Evaluation.Frames, c.Evaluation.Starts, c.Evaluation.SizeStarts = 100, 20, 4
 	return c
 }
 

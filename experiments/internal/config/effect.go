@@ -18,6 +18,8 @@ func (c *Config) ignores(key string) (reason string) {
 		return c.learnerIgnores(kind, name)
 	case isPresentation(key):
 		return "it only says how results are shown"
+	case key == "evaluation.size_starts" && c.Evaluation.Sizes == nil:
+		return "there are no evaluation.sizes"
 	case key == "data.seed" && !c.drawsData():
 		return "the data have no random starts, jitter or noise"
 	case key == "system.G" && !slices.Contains(c.System.laws(), gravity):
@@ -39,6 +41,10 @@ func (c *Config) learnerIgnores(kind model.Kind, name string) (reason string) {
 		return fmt.Sprintf("%s.enabled is false", kind)
 	case name == "lr" && l.Optimizer != Adam:
 		return fmt.Sprintf("%s.optimizer is %q, and only \"adam\" has a rate", kind, l.Optimizer)
+	case slices.Contains([]string{"schedule", "batch", "weight_decay"}, name) && l.Optimizer != Adam:
+		return fmt.Sprintf("%s.optimizer is %q, and only \"adam\" has that", kind, l.Optimizer)
+	case name == "dimensions" && kind == model.LGNN && !c.LGNN.External:
+		return "without lgnn.external it sees only distances and speeds"
 	case name == "keep" && l.Optimizer == GaussNewton:
 		return `"gauss_newton" keeps its last weights`
 	case name == "samples" && l.Loss != AccelerationLoss:
@@ -54,7 +60,7 @@ func (c *Config) servesBaselines(kind model.Kind, name string) bool {
 	if kind != model.MCLNN || slices.Contains(Keys(), "baseline."+name) {
 		return false
 	}
-	return c.FromFiles() || name == "engine" || name == "links" || name == "fixed"
+	return c.FromFiles() || name == "engine" || name == "links" || name == "fixed" || (name == "bonds" && (c.LGNN.Enabled || c.GNN.Enabled))
 }
 
 // effect words the keys that have one. Configs with the same effect give the same run.

@@ -54,6 +54,7 @@ func Keys() (keys []string) {
 // synonyms are what other tools call some keys.
 var synonyms = map[string]string{
 	"learning_rate": "lr",
+	"batch_size":    "batch",
 	"layers":        "hidden",
 	"runs":          "points",
 	"timestep":      "dt",

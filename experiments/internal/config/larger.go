@@ -25,6 +25,10 @@ func (c *Config) LargerStart() Start {
 func (s System) doubled() (larger Start) {
 	n := s.Len()
 	switch {
+	case s.Layout != "":
+		larger = s.OfSize(2 * n)
+		larger.Mass = slices.Repeat(s.Mass, 2*n/len(s.Mass))
+		return larger
 	case s.IsRandom():
 		larger.Random = s.atSameDensity(2 * n)
 	case s.Potential == gravity && n == 4:
@@ -52,9 +56,11 @@ func withCopies(pairs [][2]int, n int) [][2]int {
 	return both
 }
 
-// atSameDensity returns random starts of another number of particles.
+// atSameDensity returns random starts of another number of particles. Those of a ring or a chain feel only their neighbours, and keep their spread.
 func (r Random) atSameDensity(particles int) Random {
-	r.Spread *= math.Pow(float64(particles)/float64(r.Particles), 1/float64(r.Dimensions))
+	if r.Layout != Ring && r.Layout != Chain {
+		r.Spread *= math.Pow(float64(particles)/float64(r.Particles), 1/float64(r.Dimensions))
+	}
 	r.Particles = particles
 	return r
 }

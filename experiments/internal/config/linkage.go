@@ -25,7 +25,7 @@ func (s Start) Linkage() (l data.Linkage) {
 
 func (s Start) checkLinkage(table string, lightSpeed float64) error {
 	switch l := s.Linkage(); {
-	case l.IsZero():
+	case l.IsZero() || s.Layout == Chain:
 	case s.IsRandom():
 		return fmt.Errorf("%s.links and fixed take their lengths and places from %[1]s.positions: "+
 			"give those in place of random starts, and vary them by data.jitter", table)
@@ -43,6 +43,11 @@ func (s Start) checkLinkage(table string, lightSpeed float64) error {
 
 // FindsLinkage reports whether the models' links, and their pins, are left to the data.
 func (m MCLNN) FindsLinkage() (links, fixed bool) { return m.Links == Auto, m.Fixed == Auto }
+
+func (m MCLNN) hasLinkage() bool {
+	listed, _ := m.linkage()
+	return !listed.IsZero() || m.Links == Auto || m.Fixed == Auto
+}
 
 // linkage returns the links and pins that are listed. Its error is for keys of another form.
 func (m MCLNN) linkage() (l data.Linkage, err error) {

@@ -24,8 +24,12 @@ func (s *Source) Resolve() (*Config, error) {
 	if err := s.deriveLayers(c); err != nil {
 		return nil, fault.Input("%s: %w", s.Origin, err)
 	}
+	if err := cmp.Or(c.System.join("system"), c.Larger.join("larger_system")); err != nil {
+		return nil, fault.Input("%s: %w", s.Origin, err)
+	}
 	s.deriveLearners(c)
 	c.deriveLinkage()
+	s.deriveBaselines(c)
 	if !fromFiles {
 		s.deriveSystem(c)
 	}
@@ -123,23 +127,14 @@ func (s *Source) deriveLearners(c *Config) {
 	if !s.gives("mclnn.keep") && m.Optimizer == GaussNewton {
 		m.Keep = KeepTraining
 	}
-	for _, kind := range Kinds[1:] {
-		b, table := c.Learner(kind), string(kind)
-		if !s.gives(table + ".activation") {
-			b.Activation = m.Activation
-		}
-		if !s.gives(table+".optimizer") && m.Optimizer != GaussNewton {
-			b.Optimizer = m.Optimizer
-		}
-		if !s.gives(table + ".lr") {
-			b.LR = m.LR
-		}
-	}
 }
 
 // deriveSystem fills in the defaults of generated data that follow other keys.
 func (s *Source) deriveSystem(c *Config) {
 	random := Random{Dimensions: cmp.Or(c.System.Axes(), 3), Spread: 1, Speed: 0.5}
+	if layout, isKnown := layouts[c.System.Layout]; isKnown {
+		random = layout
+	}
 	s.deriveRandom("system", &c.System.Random, random)
 	if c.System.Particles > 0 {
 		random = c.System.atSameDensity(c.Larger.Particles)

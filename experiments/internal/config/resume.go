@@ -30,6 +30,9 @@ func (c *Config) Continues(earlier *Config) (moreEpochs bool, differences []stri
 		case earlier.IsFitV1() && slices.Contains(chosenInV1, f.key) && is == unset[i].literal():
 		case strings.HasSuffix(f.key, ".epochs") && f.value.Int() > before[i].value.Int():
 			moreEpochs = true
+			if l := c.Learner(model.Kind(strings.TrimSuffix(f.key, ".epochs"))); l.Enabled && l.Optimizer == Adam && l.Schedule != Constant {
+				differences = append(differences, fmt.Sprintf("%s was %s, and its schedule has let the rate fall by then", f.key, was))
+			}
 		default:
 			difference := fmt.Sprintf("%s was %s and is now %s", f.key, text.Clip(was), text.Clip(is))
 			differences = append(differences, difference)
@@ -76,6 +79,14 @@ func (c *Config) Recipe(baseline model.Kind) string {
 		bare.MCLNN = c.MCLNN
 		bare.MCLNN.Learner, bare.MCLNN.TargetLoss = Learner{}, 0
 	}
-	*bare.Learner(baseline) = *c.Learner(baseline)
-	return fmt.Sprintf("%x", sha256.Sum256(append(bare.TOML(), baseline...)))[:16]
+	if baseline.IsGraphNetwork() {
+		bare.MCLNN.Bonds = c.MCLNN.Bonds
+	}
+	recipe := append(bare.TOML(), baseline...)
+	for _, f := range c.fields() {
+		if strings.HasPrefix(f.key, string(baseline)+".") {
+			recipe = fmt.Appendln(recipe, f.key, f.literal())
+		}
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(recipe))[:16]
 }

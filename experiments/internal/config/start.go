@@ -83,6 +83,7 @@ func (r Random) check(table string) error {
 	return cmp.Or(
 		between(table+".particles", r.Particles, 1, maxParticles),
 		between(table+".dimensions", r.Dimensions, 2, 3),
+		require(r.Dimensions == 2 || r.Layout == "" || r.Layout == Ring, "%s.layout %q is plane: remove dimensions", table, r.Layout),
 		positive(table+".spread", r.Spread),
 		notNegative(table+".speed", r.Speed),
 	)

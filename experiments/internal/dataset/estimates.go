@@ -35,7 +35,7 @@ func (o *Observed) addLessons(c *config.Config, initial *model.Model) error {
 	system := commonestSystem(training)
 	training, heldOut = ofSystem(training, system), ofSystem(heldOut, system)
 	if slices.Contains(system.Box.Periodic[:], true) {
-		return fault.Input("%s is a network of coordinates, which cannot wrap round a periodic box: switch it off",
+		return fault.Input("%s is a baseline, which cannot wrap round a periodic box: switch it off",
 			baselines[0])
 	}
 	if len(heldOut) == 0 {
@@ -60,11 +60,14 @@ func (o *Observed) addLessons(c *config.Config, initial *model.Model) error {
 func baselineLesson(
 	c *config.Config, kind model.Kind, training, heldOut []fit.Estimate, record model.Training, linkage data.Linkage,
 ) (Lesson, error) {
-	design := c.Learner(kind).Design(kind, training[0].System.Len())
+	design := c.BaselineDesign(kind, training[0].System, movingAxes(training))
 	design.Scales = scalesForBaseline(training)
 	design.Linkage = linkage
 	if err := design.Check(); err != nil {
 		return Lesson{}, fmt.Errorf("%s.%w", kind, err)
+	}
+	if err := (&model.Model{Design: design}).Accepts(training[0].System); err != nil {
+		return Lesson{}, fmt.Errorf("%s: %w", kind, err)
 	}
 	l, err := newLesson(c, design)
 	if err = cmp.Or(err, blamed(c, kind, warm.CheckUnits(l.Initial, model.Newtonian, record.Units))); err != nil {
@@ -77,6 +80,20 @@ func baselineLesson(
 	l.Record = record
 	l.Record.Distances, l.Record.SpeciesExtents = nil, nil
 	return l, nil
+}
+
+// movingAxes returns along how many of the first axes the particles differ or move.
+func movingAxes(estimates []fit.Estimate) (axes int) {
+	for _, e := range estimates {
+		for _, state := range e.Frames {
+			for i, x := range state.Q {
+				if x != state.Q[i%3] || state.V[i] != 0 {
+					axes = max(axes, i%3+1)
+				}
+			}
+		}
+	}
+	return axes
 }
 
 func countFrames(estimates []fit.Estimate) (frames int) {

@@ -23,7 +23,9 @@ type Generated struct {
 	Unseen, Test []data.State
 	// Larger is the start of the larger system. It is empty if none could be drawn.
 	Larger data.State
-	Notes  []string
+	// OfSizes has the starts for each of evaluation.sizes, as far as they could be drawn.
+	OfSizes [][]data.State
+	Notes   []string
 }
 
 // Generate simulates the config's system.
@@ -42,6 +44,11 @@ func Generate(ctx context.Context, c *config.Config) (*Generated, error) {
 	larger.jitter = 0
 	// A failure leaves Larger empty, and the report says so.
 	d.Larger, _ = larger.next(ctx, nil, c.Evaluation.Frames*c.Data.Stride)
+	for _, size := range c.Evaluation.Sizes {
+		starts := newStarts(c, c.System.OfSize(size), heldOutSeed, sizesStream+uint64(size))
+		some, _ := starts.unseen(ctx, c.Evaluation.SizeStarts, c.Evaluation.Frames*c.Data.Stride)
+		d.OfSizes = append(d.OfSizes, some)
+	}
 
 	seenTrain, seenValidation := p.seen(c)
 	for i := range lessons {
@@ -125,7 +132,7 @@ func LessonsFor(c *config.Config) (lessons []Lesson, err error) {
 		return nil, err
 	}
 	for _, kind := range c.Enabled() {
-		design := c.Learner(kind).Design(kind, system.Len())
+		design := c.BaselineDesign(kind, system, c.MovingAxes())
 		if kind == model.MCLNN {
 			design = c.Design(system.Len())
 		}

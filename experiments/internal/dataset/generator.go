@@ -57,12 +57,13 @@ func (s *sampler) due() bool {
 	return len(s.States) < s.wanted && s.step-1 == len(s.States)*s.total/s.wanted
 }
 
-// restart begins a simulation of so many frames if there is none, or if each window has its own.
+// restart begins a simulation for windows of so many frames, if there is none or the last has given all its pieces.
 func (g *generator) restart(ctx context.Context, system *data.System, frames int) error {
-	if g.sim != nil && !g.vary() {
+	pieces := max(g.Pieces, 1)
+	if g.sim != nil && (!g.vary() || g.frame/frames%pieces > 0) {
 		return ctx.Err()
 	}
-	state, err := g.next(ctx, system, frames*g.Stride)
+	state, err := g.next(ctx, system, pieces*frames*g.Stride)
 	if err == nil {
 		g.sim, err = g.law.Start(system, state, g.Dt/float64(g.Substeps))
 	}

@@ -50,6 +50,9 @@ func (p *parts) drawEach(ctx context.Context, c *config.Config, g *generator) er
 	}
 	judge := newGenerator(c, heldOutSeed, testStream)
 	judge.Points, judge.fewer = testFrames, judge.full
+	if g.Pieces > 1 { // its runs last as long
+		judge.Pieces = g.Pieces * g.Points / testFrames
+	}
 	var test part
 	if err := judge.extend(ctx, &test, max(1, frames/testFrames)); err != nil {
 		return err
@@ -57,16 +60,9 @@ func (p *parts) drawEach(ctx context.Context, c *config.Config, g *generator) er
 	for _, window := range test.windows {
 		p.test = append(p.test, window.Frames...)
 	}
-	starts := newStarts(c, c.System.Start, heldOutSeed, unseenStream)
-	for range c.Evaluation.Starts {
-		state, err := starts.next(ctx, nil, c.Evaluation.Frames*g.Stride)
-		if err != nil && p.unseen == nil {
-			return err
-		} else if err == nil {
-			p.unseen = append(p.unseen, state)
-		}
-	}
-	return ctx.Err()
+	var err error
+	p.unseen, err = newStarts(c, c.System.Start, heldOutSeed, unseenStream).unseen(ctx, c.Evaluation.Starts, c.Evaluation.Frames*g.Stride)
+	return err
 }
 
 // cutOne cuts one simulation into four spans: training, validation, evaluation, and any training that the first has no room for.

@@ -27,6 +27,7 @@ const (
 	testStream
 	unseenStream
 	largerStream
+	sizesStream // the number of particles is added to this one
 )
 
 // heldOutSeed draws all that training does not learn from.
@@ -46,7 +47,7 @@ type starts struct {
 	law        *data.Law
 	dt, jitter float64
 	rng        *rand.Rand
-	// drawn counts the random starts, and mended those that had a particle drawn again.
+	// drawn counts the random starts, and mended those that had particles drawn again.
 	drawn, mended int
 }
 
@@ -78,12 +79,23 @@ func (s *starts) next(ctx context.Context, system *data.System, steps int) (data
 	return state, cmp.Or(err, ctx.Err())
 }
 
+// unseen returns up to so many starts. It fails if it cannot find the first.
+func (s *starts) unseen(ctx context.Context, count, steps int) (states []data.State, err error) {
+	for range count {
+		state, err := s.next(ctx, nil, steps)
+		if err != nil && states == nil {
+			return nil, err
+		} else if err == nil {
+			states = append(states, state)
+		}
+	}
+	return states, ctx.Err()
+}
+
 // draw fills a state at random. Normal positions now and then overlap a hard core, or head for a
 // singular pass, which no fixed step can integrate. Such a particle is drawn again.
 func (s *starts) draw(ctx context.Context, system *data.System, state data.State, steps int) (data.State, error) {
-	for i := range system.Len() {
-		s.drawParticle(state, i)
-	}
+	s.drawAll(system, state)
 	s.drawn++
 	for attempt := 0; attempt < redraws+10*system.Len() && ctx.Err() == nil; attempt++ {
 		culprit, found := s.tooFast(system, state, steps)
@@ -91,7 +103,11 @@ func (s *starts) draw(ctx context.Context, system *data.System, state data.State
 			s.mended += min(attempt, 1)
 			return state, nil
 		}
-		s.drawParticle(state, culprit)
+		if s.start.Layout == "" {
+			s.drawParticle(state, culprit)
+		} else {
+			s.drawAll(system, state)
+		}
 	}
 	return data.State{}, cmp.Or(ctx.Err(), fault.Input("no random start can be simulated, since %s", s.obstacle()))
 }

@@ -1,6 +1,7 @@
 package evaluate
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -17,6 +18,8 @@ type Comparison struct {
 	Time, Interval float64
 	Truth          Rollout
 	Models         []Rollout
+
+	law *data.Law
 }
 
 // A Rollout is a simulation, up to where it failed, if it did.
@@ -56,7 +59,7 @@ func runnersOf(models ...*model.Model) (runners []*runner) {
 // start uses the last simulation again if that is on a graph, which takes longer to compile than to run.
 func (r *runner) start(system *data.System, state data.State, dt float64) (_ data.Simulation, err error) {
 	if compiled, ok := r.last.(interface{ Restart(data.State) error }); ok {
-		return r.last, compiled.Restart(state)
+		return r.last, cmp.Or(r.model.Design.Terms().CheckState(state), compiled.Restart(state))
 	}
 	r.last, err = r.model.Start(system, state, dt)
 	return r.last, err
@@ -66,7 +69,7 @@ func (r *runner) start(system *data.System, state data.State, dt float64) (_ dat
 func (o *Outcome) compare(law *data.Law, runners []*runner, system *data.System, start data.State) *Comparison {
 	dt, stride, substeps := o.Config.Data.Dt, o.Config.Data.Stride, o.Config.Data.Substeps
 	frames := o.Config.Evaluation.Frames
-	c := &Comparison{System: system, Interval: dt * float64(stride)}
+	c := &Comparison{System: system, Interval: dt * float64(stride), law: law}
 	c.Truth = roll("", frames, stride*substeps, func() (data.Simulation, error) {
 		return law.Start(system, start, dt/float64(substeps))
 	})
@@ -74,7 +77,7 @@ func (o *Outcome) compare(law *data.Law, runners []*runner, system *data.System,
 		r := roll(runner.model.Design.Kind, frames, stride, func() (data.Simulation, error) {
 			return runner.start(system, start, dt)
 		})
-		if r.Kind == model.NeuralODE {
+		if !runner.model.Design.HasEnergy() {
 			r.observeUnder(law, system)
 		}
 		r.Observed = r.Observed[:min(len(r.Observed), len(c.Truth.Observed))]
@@ -87,11 +90,8 @@ func (o *Outcome) compare(law *data.Law, runners []*runner, system *data.System,
 // observeUnder gives a model that has no Lagrangian the law's observables, at its own states.
 func (r *Rollout) observeUnder(law *data.Law, system *data.System) {
 	for k, state := range r.States {
-		sim, err := law.Start(system, state, 1)
-		if err == nil {
-			_, r.Observed[k], err = sim.Observe()
-		}
-		if err != nil {
+		var err error
+		if r.Observed[k], err = observeUnder(law, system, state); err != nil {
 			r.States, r.Observed = r.States[:k], r.Observed[:k]
 			r.Failure = err.Error()
 			return

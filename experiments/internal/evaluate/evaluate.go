@@ -18,7 +18,7 @@ type Outcome struct {
 	// For generated data.
 	Law           *data.Law
 	Unseen, Moved *Comparison
-	// Larger is nil if MCLNN has no larger system to be tried on.
+	// Larger is nil if no model is tried on a larger system.
 	Larger *Comparison
 	Forces map[model.Kind]Forces
 	// Runs holds, for each learned model, its run from each unseen start.

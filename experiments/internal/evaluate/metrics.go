@@ -30,6 +30,9 @@ type Metrics struct {
 	Baseline    *ModelMetrics `json:"baseline,omitempty"`
 	OriginalLNN *ModelMetrics `json:"original_lnn,omitempty"`
 	NeuralODE   *ModelMetrics `json:"neural_ode,omitempty"`
+	HNN         *ModelMetrics `json:"hnn,omitempty"`
+	LGNN        *ModelMetrics `json:"lgnn,omitempty"`
+	GNN         *ModelMetrics `json:"gnn,omitempty"`
 	// Failed says why the training of a model failed. Such a model has no metrics.
 	Failed  map[model.Kind]string `json:"failed,omitempty"`
 	Larger  *LargerMetrics        `json:"larger_system,omitempty"`
@@ -86,6 +89,9 @@ type ModelMetrics struct {
 	Score
 	Moved  *Score  `json:"moved_start,omitempty"`
 	Starts *Starts `json:"unseen_starts,omitempty"`
+	// Rollouts is of the unseen starts, and Sizes of those with other numbers of particles.
+	Rollouts
+	Sizes map[int]OfSize `json:"sizes,omitempty"`
 	// HeldOut compares the models of a run on files, by rollouts from the same estimated states.
 	HeldOut *score.Positions `json:"held_out,omitempty"`
 }
@@ -134,8 +140,17 @@ func (e Errors) List() [4]float64 {
 type LargerMetrics struct {
 	Particles int `json:"particles"`
 	Score
-	// Unable says, for each baseline, why it has no score.
+	// Others has the scores of the baselines that can run it, and Unable says why the rest cannot.
+	Others map[model.Kind]Score  `json:"others,omitempty"`
 	Unable map[model.Kind]string `json:"unable,omitempty"`
+}
+
+// Of returns one model's score.
+func (l *LargerMetrics) Of(kind model.Kind) Score {
+	if kind == model.MCLNN {
+		return l.Score
+	}
+	return l.Others[kind]
 }
 
 // Of returns the metrics of one model, or nil if the run has none.
@@ -149,6 +164,12 @@ func (m *Metrics) place(kind model.Kind) **ModelMetrics {
 		return &m.OriginalLNN
 	case model.NeuralODE:
 		return &m.NeuralODE
+	case model.HNN:
+		return &m.HNN
+	case model.LGNN:
+		return &m.LGNN
+	case model.GNN:
+		return &m.GNN
 	}
 	return &m.MCLNN
 }

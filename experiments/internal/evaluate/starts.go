@@ -1,8 +1,10 @@
 package evaluate
 
 import (
+	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -59,27 +61,46 @@ type Run struct {
 	// Distances has, for each frame, the particles' RMS distance from the truth, over that between
 	// neighbours. It is +Inf once the simulation has failed.
 	Distances []float64
+	// Errors has those of each frame after the first.
+	Errors []FrameErrors
 
 	mae      [4]float64
 	diverged bool
 }
 
-// fromEachStart returns each model's runs. It skips the starts from which the truth itself fails.
-func (o *Outcome) fromEachStart(models []*model.Model, starts []data.State, workers int) [][]Run {
+// A judge spreads the starts over the cores, and counts them.
+type judge struct {
+	ctx         context.Context
+	workers     int
+	progress    func(done, total int)
+	counting    sync.Mutex
+	done, total int
+}
+
+func (j *judge) count() {
+	j.counting.Lock()
+	defer j.counting.Unlock()
+	j.done++
+	j.progress(j.done, j.total)
+}
+
+// fromEachStart returns each model's runs. It skips the starts from which the truth itself fails, and all once the context has ended.
+func (o *Outcome) fromEachStart(j *judge, law *data.Law, system *data.System, models []*model.Model, starts []data.State) [][]Run {
 	byStart := make([][]Run, len(starts))
-	team := parallel.NewTeam(workers)
+	team := parallel.NewTeam(j.workers)
 	runners := make([][]*runner, team.Size())
 	for worker := range runners {
 		runners[worker] = runnersOf(models...)
 	}
 	team.Run(len(starts), func(worker, k int) {
-		c := o.compare(o.Law, runners[worker], o.Unseen.System, starts[k])
-		if c.Truth.Failure != "" {
+		if j.ctx.Err() != nil {
 			return
 		}
-		for i := range models {
+		c := o.compare(law, runners[worker], system, starts[k])
+		for i := 0; i < len(models) && c.Truth.Failure == ""; i++ {
 			byStart[k] = append(byStart[k], c.run(i))
 		}
+		j.count()
 	})
 	byModel := make([][]Run, len(models))
 	for _, runs := range byStart {
@@ -98,6 +119,7 @@ func (c *Comparison) run(i int) Run {
 	} else {
 		r.diverged = true
 	}
+	r.Errors = c.frameErrors(i)
 	mostKinetic := 0.0
 	for _, state := range c.Truth.States {
 		mostKinetic = max(mostKinetic, kineticEnergy(c.System, state))

@@ -2,6 +2,7 @@ package evaluate
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -17,8 +18,10 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// AgainstTruth evaluates models that were trained on generated data, by the config's law.
-func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learned, workers int) (*Outcome, error) {
+// AgainstTruth evaluates models that were trained on generated data, by the config's law. progress is told how many starts are done.
+func AgainstTruth(
+	ctx context.Context, c *config.Config, d *dataset.Generated, learned []*learn.Learned, workers int, progress func(done, total int),
+) (*Outcome, error) {
 	o := newOutcome(c, d.Train, learned...)
 	o.Law = c.System.Law(c.System.Start)
 	o.Forces = map[model.Kind]Forces{}
@@ -30,7 +33,14 @@ func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learn
 	runners := runnersOf(models...)
 	o.Unseen = o.compare(o.Law, runners, system, d.Unseen[0])
 	o.Moved = o.compare(o.Law, runners, system, moved(d.Unseen[0]))
-	o.Runs = o.fromEachStart(models, d.Unseen, workers)
+	j := &judge{ctx: ctx, workers: workers, progress: progress, total: len(d.Unseen) + len(slices.Concat(d.OfSizes...))}
+	o.Runs = o.fromEachStart(j, o.Law, system, models, d.Unseen)
+	for k, size := range c.Evaluation.Sizes {
+		o.trySize(j, models, size, d.OfSizes[k])
+	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	states := sample.Spread(d.Test, max(10, forcePairs/(system.Len()*system.Len())))
 	inside, err := o.insideTraining(system, states)
 	if err != nil {
@@ -40,7 +50,7 @@ func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learn
 		metrics, score := o.Metrics.Of(m.Design.Kind), o.Unseen.score(i)
 		metrics.MAE, metrics.Failure = score.MAE, cmp.Or(metrics.Failure, score.Failure)
 		metrics.Moved = new(o.Moved.score(i))
-		metrics.Starts = sumUpRuns(o.Runs[i], o.Unseen.Interval)
+		metrics.Starts, metrics.Rollouts = sumUpRuns(o.Runs[i], o.Unseen.Interval), sumUpRollouts(o.Runs[i])
 		if len(states) == 0 { // the true simulation fails at once
 			continue
 		}
@@ -56,10 +66,12 @@ func AgainstTruth(c *config.Config, d *dataset.Generated, learned []*learn.Learn
 		metrics.ForceError, metrics.ForceErrorInside = forces.relativeError(), within.relativeError()
 		metrics.BeyondShare = new(1 - float64(len(within.True))/float64(len(forces.True)))
 	}
+	if slices.ContainsFunc(models, func(m *model.Model) bool { return m.Design.Kind.RunsAnySize() }) {
+		o.tryLarger(models, d.Larger)
+	}
 	if o.MCLNN() == nil {
 		return o, nil
 	}
-	o.tryLarger(models, d.Larger)
 	return o, cmp.Or(o.measurePairForce(), o.explain())
 }
 
@@ -72,44 +84,6 @@ func moved(state data.State) data.State {
 		geometry.Set(state.V, i, turn.Rotate(geometry.At(state.V, i)))
 	}
 	return state
-}
-
-// modelFor returns a copy of m for another system. Bonds, links and masses are facts of a system
-// and not of the law, so the start's own replace the model's.
-func modelFor(start config.Start, m *model.Model) *model.Model {
-	if m.Design.Pairing.Bonds != nil {
-		m = m.WithBonds(start.Len(), start.Bonds)
-	}
-	if !m.Design.Linkage.IsZero() {
-		m = m.WithLinkage(start.Len(), start.Linkage())
-	}
-	unweighed := *m
-	unweighed.Design.Masses = model.Masses{}
-	return &unweighed
-}
-
-// tryLarger scores MCLNN, the first model, on the larger system, and records why each baseline cannot run it.
-func (o *Outcome) tryLarger(models []*model.Model, state data.State) {
-	start := o.Config.LargerStart()
-	system := start.Bodies()
-	main := modelFor(start, models[0])
-	metrics := &LargerMetrics{Particles: system.Len(), Unable: map[model.Kind]string{}}
-	o.Metrics.Larger = metrics
-	isUntrained := func(pair data.Pair) bool { return len(main.Training.Distances[pair.Kind].Ranges) == 0 }
-	switch {
-	case state.Q == nil:
-		metrics.Failure = "steps of data.dt can follow no random start of so many: raise larger_system.spread"
-	case main.Design.Pairing.Types != nil && slices.ContainsFunc(main.Design.Pairing.All(system), isUntrained):
-		metrics.Failure = "two of their types never met in training: give larger_system.types"
-	default:
-		o.Larger = o.compare(o.Config.System.Law(start), runnersOf(main), system, state)
-		metrics.Score = o.Larger.score(0)
-	}
-	for _, m := range models[1:] {
-		if err := m.Accepts(system); err != nil {
-			metrics.Unable[m.Design.Kind] = err.Error()
-		}
-	}
 }
 
 // ComparableLaw returns the true law, or nil if that is unknown, or written as a whole. It has a potential for each of

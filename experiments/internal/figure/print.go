@@ -55,7 +55,7 @@ func (f *Figure) Relabelled(rename func(string) string) *Figure {
 }
 
 var (
-	configKey   = regexp.MustCompile(`\b(?:(?:mclnn|data|evaluation|system(?:\.constants)?)\.|(baseline|neural_ode|original_lnn)\.)(\w+)`)
+	configKey   = regexp.MustCompile(`\b(?:(?:mclnn|data|evaluation|system(?:\.constants)?)\.|(baseline|neural_ode|original_lnn|hnn|lgnn|gnn)\.)(\w+)`)
 	joinedWords = regexp.MustCompile(`\b[a-z]{2,}(?:_[a-z]{2,})+\b`)
 	plainNames  = map[string]string{"hidden": "hidden layers", "lr": "learning rate", "optimizer": "optimiser", "dt": "time step"}
 )

@@ -23,6 +23,9 @@ var (
 	Baseline    = newStyle(0xd55e00, 1.1, draw.TriangleGlyph{}, 5, 1.5, 1, 1.5)
 	OriginalLNN = newStyle(0x009e73, 1.3, draw.PlusGlyph{}, 1.2, 1.6)
 	NeuralODE   = newStyle(0xcc79a7, 1.1, draw.CrossGlyph{})
+	HNN         = newStyle(0xe69f00, 1.3, draw.PyramidGlyph{}, 7, 2)
+	LGNN        = newStyle(0x56b4e9, 1.3, draw.BoxGlyph{}, 2.5, 1.5)
+	GNN         = newStyle(0x000000, 1.1, draw.RingGlyph{}, 3, 1.2, 1, 1.2, 1, 1.2)
 	// Uncertainty is for a Filled series.
 	Uncertainty = newStyle(0x9ccbe8, 7, draw.CircleGlyph{})
 	// Reference is for others' values and for guides.

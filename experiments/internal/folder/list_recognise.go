@@ -21,7 +21,7 @@ var SlurmLogs = []string{Slurm + "/collect_*.log", Slurm + "/[0-9]*_[0-9]*.log"}
 var (
 	storedConfig = regexp.MustCompile(`^version = \d+\r?\nname = "(?s:.*)\n\[(system|data|sweep)\]`)
 	cellName     = regexp.MustCompile(`^cell-\d{4,}$`)
-	taskName     = regexp.MustCompile(`^(linear_spring|nonlinear_spring|gravity|width)(\.seed--?\d+)?$`)
+	taskName     = regexp.MustCompile(`^(linear_spring|nonlinear_spring|gravity|width|spring(_drag)?|(chain_)?pendulum|(two|three)_body)(\.seed--?\d+)?$`)
 )
 
 // recognise returns the list of a folder that has none. It is nil if the folder is not ours.
@@ -36,7 +36,7 @@ func recognise(dir string) (names []string) {
 		names = recogniseParts(dir, cellName)
 	case storedConfig.MatchString(config) || strings.HasPrefix(head(dir, CheckpointFile), checkpointMagic):
 		patterns = []string{Config, Metrics, History, Report, Failure, CheckpointFile,
-			"mclnn.json", "baseline.json", "original_lnn.json", "neural_ode.json"}
+			"mclnn.json", "baseline.json", "original_lnn.json", "neural_ode.json", "hnn.json", "lgnn.json", "gnn.json"}
 	case config == "" && (Has(dir, lockFile) || strings.HasPrefix(head(dir, Results+".tex"), `\begin{tab`)):
 		if names = recogniseParts(dir, taskName); names == nil { // nor is it a reproduction
 			return nil

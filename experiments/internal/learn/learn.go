@@ -17,6 +17,8 @@ type Trainer struct {
 	// Options serve MCLNN under Gauss-Newton. Their seed and workers serve all models.
 	fit.Options
 	Course *train.Course
+	// Judged is told how many of the simulations that judge the models are done.
+	Judged func(done, total int)
 	// Borrow may put another run's training of a model into the Course. Until release is called, no
 	// other run begins to train the same model.
 	Borrow func(context.Context, model.Kind) (release func(), err error)
@@ -40,6 +42,9 @@ type Learned struct {
 	Outdated string
 	// Check is the loss on both engines, if training was fused.
 	Check *fit.EngineCheck
+
+	// batch is the samples in a step of training, or 0 for all.
+	batch int
 }
 
 // Fitted returns the record of a fit to files, whose main stage had the named optimiser.

@@ -43,7 +43,7 @@ func (t *Trainer) teach(ctx context.Context, lesson dataset.Lesson) (*Learned, e
 		return nil, err
 	}
 	m.Training, m.Design.Continuations = lesson.Record, nil // those of a trained model are at the ends of other data
-	l := &Learned{Model: m, Loss: lesson.Learner.Loss, Optimizer: lesson.Learner.Optimizer}
+	l := &Learned{Model: m, Loss: lesson.Learner.Loss, Optimizer: lesson.Learner.Optimizer, batch: lesson.Learner.BatchSize()}
 	l.States = l.countStates(lesson.Train)
 	release, err := t.Borrow(ctx, m.Design.Kind)
 	if err != nil {
@@ -144,7 +144,7 @@ func (t *Trainer) descend(ctx context.Context, l *Learned, lesson dataset.Lesson
 		return err
 	}
 	job := train.Job{Settings: lesson.Settings, Validation: validation}
-	job.Optimizer = lesson.Learner.Descent(loss, l.unitOfLoss())
+	job.Optimizer = lesson.Learner.Descent(loss, l.unitOfLoss(), job.Epochs, t.Seed)
 	if err := t.stage(ctx, string(l.Model.Design.Kind), job, l); err != nil {
 		return err
 	}
@@ -162,7 +162,7 @@ func (l *Learned) keep(which string, job train.Job, loss graph.Loss) (err error)
 		kept = state.Next
 	}
 	l.Model.Weights, l.TrainLoss = slices.Clone(kept), state.BestLoss
-	if err == nil && !slices.Equal(kept, state.Best) {
+	if err == nil && (l.batch > 0 || !slices.Equal(kept, state.Best)) { // the weights move within an epoch of batches
 		l.TrainLoss, err = loss.Evaluate(kept, nil)
 	}
 	return err
@@ -203,8 +203,8 @@ func (t *Trainer) guess(ctx context.Context, l *Learned, lesson dataset.Lesson) 
 
 // briefStage runs a stage before the main one.
 func (t *Trainer) briefStage(ctx context.Context, name string, loss graph.Loss, epochs int, l *Learned, lesson dataset.Lesson) error {
-	job := train.Job{Optimizer: lesson.Learner.Descent(loss, l.unitOfLoss())}
-	job.Settings = train.Settings{Epochs: min(epochs, lesson.Settings.Epochs), Patience: epochs / 4}
+	job := train.Job{Settings: train.Settings{Epochs: min(epochs, lesson.Settings.Epochs), Patience: epochs / 4}}
+	job.Optimizer = lesson.Learner.Descent(loss, l.unitOfLoss(), job.Epochs, t.Seed)
 	// A checkpoint may hold this stage as BFGS began it, whatever the chosen optimiser.
 	if s := t.Course.States[name]; s != nil && s.Optimizer != nil && job.Optimizer.Restore(s.Optimizer) != nil {
 		job.Optimizer = train.NewBFGS(loss)

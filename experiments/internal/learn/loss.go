@@ -14,19 +14,17 @@ import (
 
 // loss builds the model's loss on a part of the data.
 func (t *Trainer) loss(l *Learned, engine model.Engine, part dataset.Part) (graph.Loss, error) {
-	options := graph.Options{Workers: t.Workers, Steps: l.Model.Training.Steps, Tape: engine == model.Tape}
+	options := graph.Options{Workers: t.Workers, Steps: l.Model.Training.Steps, Batch: l.batch, Tape: engine == model.Tape}
 	if l.Loss == config.TrajectoryLoss {
 		return l.Model.TrajectoryLoss(part.Trajectories, engine, options)
 	}
 	var mean meanLoss
-	states := float64(l.countStates(part))
 	for _, s := range part.Samples {
 		loss, err := l.Model.AccelerationLoss(s.System, s.States, s.Accelerations, options)
 		if err != nil {
 			return nil, err
 		}
-		mean.parts = append(mean.parts, loss)
-		mean.shares = append(mean.shares, float64(len(s.States))/states)
+		mean.parts = append(mean.parts, loss.(graph.SampledLoss))
 	}
 	return &mean, nil
 }
@@ -67,29 +65,66 @@ func (l *Learned) unitOfLoss() float64 {
 	}
 }
 
-// A meanLoss averages the losses of several systems, weighted by their shares of the samples.
+// A meanLoss averages the losses of several systems, weighted by their shares of the samples. It is a graph.SampledLoss.
 type meanLoss struct {
-	parts    []graph.Loss
-	shares   []float64
+	parts    []graph.SampledLoss
 	gradient []float64 // of one part
 }
 
-func (m *meanLoss) Evaluate(x, gradient []float64) (mean float64, err error) {
-	var partial []float64
-	if gradient != nil {
-		m.gradient = append(m.gradient[:0], gradient...)
-		partial = m.gradient
-		clear(gradient)
+func (m *meanLoss) Samples() (samples int) {
+	for _, part := range m.parts {
+		samples += part.Samples()
 	}
-	for i, part := range m.parts {
-		loss, err := part.Evaluate(x, partial)
+	return samples
+}
+
+func (m *meanLoss) Evaluate(x, gradient []float64) (mean float64, err error) {
+	clear(gradient)
+	for _, part := range m.parts {
+		share := float64(part.Samples()) / float64(m.Samples())
+		loss, err := part.Evaluate(x, m.roomFor(gradient))
 		if err != nil {
 			return 0, err
 		}
-		mean += m.shares[i] * loss
-		floats.AddScaled(gradient, m.shares[i], partial)
+		mean += share * loss
+		floats.AddScaled(gradient, share, m.roomFor(gradient))
 	}
 	return mean, nil
+}
+
+func (m *meanLoss) EvaluateBatch(batch []int, x, gradient []float64) (mean float64, err error) {
+	clear(gradient)
+	first := 0
+	for _, part := range m.parts {
+		var own []int
+		for _, i := range batch {
+			if first <= i && i < first+part.Samples() {
+				own = append(own, i-first)
+			}
+		}
+		if first += part.Samples(); own == nil {
+			continue
+		}
+		share := float64(len(own)) / float64(len(batch))
+		loss, err := part.EvaluateBatch(own, x, m.roomFor(gradient))
+		if err != nil {
+			return 0, err
+		}
+		mean += share * loss
+		floats.AddScaled(gradient, share, m.roomFor(gradient))
+	}
+	return mean, nil
+}
+
+// roomFor returns the memory for one part's gradient, or nil if none is wanted.
+func (m *meanLoss) roomFor(gradient []float64) []float64 {
+	if gradient == nil {
+		return nil
+	}
+	if len(m.gradient) != len(gradient) {
+		m.gradient = make([]float64, len(gradient))
+	}
+	return m.gradient
 }
 
 // decayed is a loss with weight decay, as a factor so that it holds in any units: weights that are

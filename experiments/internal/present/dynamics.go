@@ -87,7 +87,7 @@ func dynamics(o *evaluate.Outcome, heading, prefix string) report.Section {
 		Player:  player(truth.label, "The simulations from the unseen state, in the x-y plane.", o.Law.Linkage, o.Unseen),
 	}
 	if o.Larger != nil {
-		larger := fmt.Sprintf("MCLNN, trained on %d particles, simulates %d. A baseline cannot.",
+		larger := fmt.Sprintf("Trained on %d particles, MCLNN and any graph network simulate %d. No other baseline can.",
 			o.Unseen.System.Len(), o.Larger.System.Len())
 		section.Figures = append(section.Figures, conservation(prefix+"larger_system", larger+reading, o.Larger))
 	}
@@ -114,4 +114,4 @@ func forcePanels(o *evaluate.Outcome, title string) (panels []figure.Panel) {
 	return panels
 }
 
-const forceCaption = "The baseline's force against the true force: components on each particle, in the test states."
+const forceCaption = "Each baseline's force against the true force: components on each particle, in the test states."

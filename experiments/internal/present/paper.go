@@ -67,7 +67,7 @@ func Paper(tasks []Seeds, widths []Cell) (*report.Page, error) {
 	page := &report.Page{
 		Title:    "MCLNN: the paper's experiments",
 		Findings: paperFindings(tasks),
-		Tables:   []report.Table{Starts(tasks...), Comparison(tasks...)},
+		Tables:   []report.Table{Starts(tasks...), Rollouts(tasks...), Comparison(tasks...)},
 	}
 	ofOneSeed := ""
 	if len(tasks[0]) > 1 {
@@ -81,7 +81,7 @@ func Paper(tasks []Seeds, widths []Cell) (*report.Page, error) {
 		forces = append(forces, forcePanels(task[0], name+ofOneSeed)...)
 		details = append(details, dynamics(task[0], "The first start in detail: "+name+ofOneSeed, name+"_"))
 	}
-	page.Sections = []report.Section{figureSection("Unseen starts", grid("unseen_starts", startsCaption(tasks[0]), starts...))}
+	page.Sections = []report.Section{figureSection("Unseen starts", grid("unseen_starts", startsCaption(tasks[0]), starts...), rolloutsFigure(tasks...))}
 	if len(tasks[0]) > 1 {
 		page.Sections = append(page.Sections, figureSection("From seed to seed", seedsFigure(tasks)))
 	}
@@ -178,7 +178,7 @@ func paperFindings(tasks []Seeds) []string {
 		return findings
 	}
 	findings = append(findings, fmt.Sprintf("With twice the particles, MCLNN's mean error in the Lagrangian is %s, "+
-		"over all tasks. The baseline cannot run there.", overSeeds(slices.Concat(tasks...), largerError, "infinite")))
+		"over all tasks. The baseline cannot run there.", overSeeds(slices.Concat(tasks...), largerError(model.MCLNN), "infinite")))
 	for _, task := range tasks {
 		for _, finding := range LawFindings(task[0]) {
 			findings = append(findings, task.name()+": "+finding+agreement(task))

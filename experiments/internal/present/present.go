@@ -23,6 +23,9 @@ var (
 		model.Baseline:    {"Baseline LNN", figure.Baseline},
 		model.OriginalLNN: {"Original LNN", figure.OriginalLNN},
 		model.NeuralODE:   {"Neural ODE", figure.NeuralODE},
+		model.HNN:         {"HNN", figure.HNN},
+		model.LGNN:        {"LGNN", figure.LGNN},
+		model.GNN:         {"GNN", figure.GNN},
 	}
 	mclnn = looks[model.MCLNN]
 )

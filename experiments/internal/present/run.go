@@ -76,9 +76,9 @@ func addAgainstData(page *report.Page, o *evaluate.Outcome) {
 func addAgainstTruth(page *report.Page, o *evaluate.Outcome) {
 	page.Findings = append(accuracyFindings(o), LawFindings(o)...)
 	one := Seeds{o}
-	page.Tables = []report.Table{Starts(one), Comparison(one)}
+	page.Tables = []report.Table{Starts(one), Rollouts(one), Comparison(one)}
 	page.Sections = append(page.Sections,
-		figureSection("Unseen starts", grid("unseen_starts", startsCaption(one), startsPanel(one, ""))),
+		figureSection("Unseen starts", grid("unseen_starts", startsCaption(one), startsPanel(one, "")), rolloutsFigure(one)),
 		dynamics(o, "The first start in detail", ""),
 	)
 }
@@ -91,7 +91,7 @@ func accuracyFindings(o *evaluate.Outcome) (findings []string) {
 		}
 	}
 	switch larger := o.Metrics.Larger; {
-	case larger == nil:
+	case larger == nil || o.MCLNN() == nil:
 	case larger.MAE == nil:
 		findings = append(findings, fmt.Sprintf("With %d particles MCLNN has no result: %s.",
 			larger.Particles, larger.Failure))

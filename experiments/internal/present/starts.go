@@ -8,6 +8,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
+	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/model"
 )
@@ -52,8 +53,9 @@ func Starts(tasks ...Seeds) report.Table {
 		summary = "each seed's median"
 	}
 	t := report.Table{Name: "unseen_starts", Keys: 2, Caption: tasks[0].caption(fmt.Sprintf(caption, summary, evaluate.BlownUp, evaluate.Departure))}
-	if tasks[0][0].Metrics.NeuralODE != nil {
-		t.Caption += " The neural ODE has no Lagrangian, so the true one is taken at its states."
+	lacksEnergy := func(l *learn.Learned) bool { return !l.Model.Design.HasEnergy() }
+	if slices.ContainsFunc(tasks, func(task Seeds) bool { return slices.ContainsFunc(task[0].Learned, lacksEnergy) }) {
+		t.Caption += " For a model with no Lagrangian, the true one is taken at its states."
 	}
 	t.Add("Task", "Model", "Diverged", "Leaves the truth at time", "MAE L", "MAE P")
 	for _, task := range tasks {

@@ -47,8 +47,8 @@ func Comparison(tasks ...Seeds) report.Table {
 			}
 			moved := overSeeds(seeds, func(m modelMetrics) float64 { return mae(*m.Moved)[0] }, "failed")
 			larger := "cannot run"
-			if kind == model.MCLNN {
-				larger = overSeeds(task, largerError, "failed")
+			if kind.RunsAnySize() {
+				larger = overSeeds(task, largerError(kind), "failed")
 			}
 			t.Add(append(row, moved, larger)...)
 		}
@@ -57,7 +57,9 @@ func Comparison(tasks ...Seeds) report.Table {
 	return t
 }
 
-func largerError(o *evaluate.Outcome) float64 { return mae(o.Metrics.Larger.Score)[0] }
+func largerError(kind model.Kind) func(*evaluate.Outcome) float64 {
+	return func(o *evaluate.Outcome) float64 { return mae(o.Metrics.Larger.Of(kind))[0] }
+}
 
 // ComparisonBySeed has the rows of Comparison for each seed. With several, a last column names it.
 func ComparisonBySeed(tasks ...Seeds) report.Table {
@@ -107,8 +109,10 @@ func symmetry(name string, o *evaluate.Outcome) report.Table {
 		kind := l.Model.Design.Kind
 		add("shifted and rotated", looks[kind].label, maeCells(*o.Metrics.Of(kind).Moved))
 	}
-	if larger := o.Metrics.Larger; larger != nil {
-		add(fmt.Sprint(larger.Particles, " particles"), mclnn.label, maeCells(larger.Score))
+	for _, kind := range o.Metrics.Kinds() {
+		if larger := o.Metrics.Larger; kind.RunsAnySize() {
+			add(fmt.Sprint(larger.Particles, " particles"), looks[kind].label, maeCells(larger.Of(kind)))
+		}
 	}
 	return t
 }

@@ -30,7 +30,11 @@ type Vector struct {
 
 // AddNetwork adds a network of the layout's shape.
 func (l *Layout) AddNetwork(name string, inputs, outputs int) *Network {
-	sizes := slices.Concat([]int{inputs}, l.Hidden, []int{outputs})
+	return l.AddLayers(name, slices.Concat([]int{inputs}, l.Hidden, []int{outputs})...)
+}
+
+// AddLayers adds a network with the given sizes of the input and of each layer.
+func (l *Layout) AddLayers(name string, sizes ...int) *Network {
 	n := &Network{Name: name, sizes: sizes, Activation: l.Activation, First: l.Size}
 	l.Networks = append(l.Networks, n)
 	l.Size += n.Size()

@@ -13,6 +13,8 @@ var activations = map[string]func(graph.Expr) graph.Expr{
 	"squareplus": Squareplus,
 	"softplus":   graph.Expr.Softplus,
 	"tanh":       graph.Expr.Tanh,
+	"silu":       silu,
+	"relu":       relu,
 }
 
 // Activations lists the names that a Network can have for its activation.
@@ -20,6 +22,11 @@ func Activations() []string { return slices.Sorted(maps.Keys(activations)) }
 
 // Squareplus is (x + √(x² + 4))/2.
 func Squareplus(x graph.Expr) graph.Expr { return x.Add(x.Square().Shift(4).Sqrt()).Scale(0.5) }
+
+// silu is x times its sigmoid.
+func silu(x graph.Expr) graph.Expr { return x.Scale(0.5).Tanh().Shift(1).Mul(x).Scale(0.5) }
+
+func relu(x graph.Expr) graph.Expr { return x.Add(x.Abs()).Scale(0.5) }
 
 // Sinh is the hyperbolic sine.
 func Sinh(x graph.Expr) graph.Expr { return x.Exp().Sub(x.Scale(-1).Exp()).Scale(0.5) }
@@ -36,6 +43,8 @@ type Network struct {
 	Positive bool
 	// StartsConvex networks are initialised so that their Hessian has an inverse.
 	StartsConvex bool
+	// IsInner says that its output goes to another network, and so begins at full size.
+	IsInner bool
 }
 
 // A Layer is where one affine map lies among the weights.
@@ -88,14 +97,14 @@ func (n *Network) AppendRandom(weights []float64, rng *rand.Rand) []float64 {
 				w = w/2 - math.Log(float64(l.In))
 			case n.StartsConvex && i > 0:
 				w = math.Abs(w)
-			case isLast || l.Out == 1:
+			case (isLast || l.Out == 1) && !n.IsInner:
 				w /= 10 // a weak force to begin with
 			}
 			weights = append(weights, w)
 		}
 		for range l.Out {
 			bias := rng.NormFloat64()
-			if isLast {
+			if isLast && !n.IsInner {
 				bias = 0
 			}
 			weights = append(weights, bias)

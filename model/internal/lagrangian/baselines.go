@@ -1,6 +1,8 @@
 package lagrangian
 
 import (
+	"cmp"
+
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/model/internal/curve"
@@ -13,44 +15,89 @@ type Baseline interface {
 	Complete(free graph.Lagrangian, system *data.System) graph.Lagrangian
 }
 
-// wholeNetwork is what the baselines share.
-type wholeNetwork struct {
-	siteless
-	network *curve.Network
-	units   curve.Scales
+// A frame puts a baseline's inputs and outputs on the networks' scale, along the axes that it takes.
+type frame struct {
+	units curve.Scales
+	axes  int
 }
 
-// wholeNetwork adds a network with so many inputs for each particle.
-func (l *List) wholeNetwork(name string, inputs, outputs int) wholeNetwork {
-	return wholeNetwork{network: l.AddNetwork(name, inputs*l.Particles, outputs), units: l.Scales.OrOnes()}
+func (l *List) frame() frame { return frame{l.Scales.OrOnes(), cmp.Or(l.Dimensions, 3)} }
+
+// along returns the rows of vectors that belong to the frame's axes.
+func (f frame) along(vectors graph.Expr) graph.Expr {
+	if f.axes == 3 {
+		return vectors
+	}
+	rows := vectors.Rows() / 3 * f.axes
+	return vectors.Mix(rows, func(add entries) {
+		for row := range rows {
+			add(row, row/f.axes*3+row%f.axes, 1)
+		}
+	})
 }
 
-func (l *List) addBaseline(b Baseline) { l.Baseline, l.Terms = b, append(l.Terms, b) }
+// entries lists a sparse matrix for graph.Expr.Mix.
+type entries = func(to, from int, c float64)
 
-// positions returns q on the network's scale.
-func (t wholeNetwork) positions(q graph.Expr) graph.Expr {
-	if t.units.Centre != [3]float64{} {
-		centre := q.Row(0).Fill(1).Mix(q.Rows(), func(add func(to, from int, c float64)) {
+func (f frame) positions(q graph.Expr) graph.Expr {
+	if f.units.Centre != [3]float64{} {
+		centre := q.Row(0).Fill(1).Mix(q.Rows(), func(add entries) {
 			for row := range q.Rows() {
-				add(row, 0, t.units.Centre[row%3])
+				add(row, 0, f.units.Centre[row%3])
 			}
 		})
 		q = q.Sub(centre)
 	}
-	return q.Scale(1 / t.units.Length)
+	return f.along(q).Scale(1 / f.units.Length)
 }
 
+func (f frame) velocities(v graph.Expr) graph.Expr { return f.along(v).Scale(1 / f.units.Speed) }
+
 // state is positions, with the velocities below.
-func (t wholeNetwork) state(q, v graph.Expr) graph.Expr {
-	return t.positions(q).Stack(v.Scale(1 / t.units.Speed))
+func (f frame) state(q, v graph.Expr) graph.Expr { return f.positions(q).Stack(f.velocities(v)) }
+
+// accelerations returns vectors of all three axes for a network's output.
+func (f frame) accelerations(output graph.Expr) graph.Expr {
+	unit := f.units.Energy / (f.units.Mass * f.units.Length)
+	return output.Mix(output.Rows()/f.axes*3, func(add entries) {
+		for row := range output.Rows() {
+			add(row/f.axes*3+row%f.axes, row, unit)
+		}
+	})
 }
+
+// withAccelerations adds the force that gives a system's particles some accelerations.
+func withAccelerations(l graph.Lagrangian, system *data.System, of func(q, v graph.Expr, w *graph.Weights) graph.Expr) graph.Lagrangian {
+	l.Force = func(q, v graph.Expr, w *graph.Weights) graph.Expr {
+		return of(q, v, w).Mix(q.Rows(), func(add entries) {
+			for row := range q.Rows() {
+				add(row, row, system.Masses[row/3])
+			}
+		})
+	}
+	return l
+}
+
+// wholeNetwork is one network of all particles.
+type wholeNetwork struct {
+	siteless
+	frame
+	network *curve.Network
+}
+
+// wholeNetwork adds a network that takes so many vectors of each particle.
+func (l *List) wholeNetwork(name string, vectors, outputs int) wholeNetwork {
+	return wholeNetwork{frame: l.frame(), network: l.AddNetwork(name, vectors*l.frame().axes*l.Particles, outputs)}
+}
+
+func (l *List) addBaseline(b Baseline) { l.Baseline, l.Terms = b, append(l.Terms, b) }
 
 // baselineTerm is the potential V(q) of the paper's baseline: one network of all
 // coordinates, with no symmetry in space.
 type baselineTerm struct{ wholeNetwork }
 
 // AddWholePotential adds the paper's baseline.
-func (l *List) AddWholePotential() { l.addBaseline(baselineTerm{l.wholeNetwork("potential", 3, 1)}) }
+func (l *List) AddWholePotential() { l.addBaseline(baselineTerm{l.wholeNetwork("potential", 1, 1)}) }
 
 func (baselineTerm) Traits() Traits {
 	return Traits{Name: "a network of all positions", Conserves: Energy, Features: Numbered | Networks}
@@ -70,7 +117,7 @@ type originalTerm struct{ wholeNetwork }
 
 // AddWholeLagrangian adds the original LNN, in place of the kinetic energy.
 func (l *List) AddWholeLagrangian() {
-	whole := l.wholeNetwork("lagrangian", 6, 1)
+	whole := l.wholeNetwork("lagrangian", 2, 1)
 	whole.network.StartsConvex, l.Terms = true, nil
 	l.addBaseline(originalTerm{whole})
 }
@@ -93,21 +140,15 @@ type neuralODETerm struct{ wholeNetwork }
 
 // AddWholeAcceleration adds a neural ODE.
 func (l *List) AddWholeAcceleration() {
-	l.addBaseline(neuralODETerm{l.wholeNetwork("acceleration", 6, 3*l.Particles)})
+	l.addBaseline(neuralODETerm{l.wholeNetwork("acceleration", 2, l.frame().axes*l.Particles)})
 }
 
 func (neuralODETerm) Traits() Traits {
-	return Traits{Name: "a network of accelerations", Features: Numbered | Networks}
+	return Traits{Name: "a network of accelerations", Features: Numbered | Networks | Energyless}
 }
 
 func (t neuralODETerm) Complete(l graph.Lagrangian, system *data.System) graph.Lagrangian {
-	unit := t.units.Energy / (t.units.Mass * t.units.Length)
-	l.Force = func(q, v graph.Expr, w *graph.Weights) graph.Expr {
-		return t.network.Apply(t.state(q, v), w).Mix(q.Rows(), func(add func(to, from int, c float64)) {
-			for row := range q.Rows() {
-				add(row, row, system.Masses[row/3]*unit)
-			}
-		})
-	}
-	return l
+	return withAccelerations(l, system, func(q, v graph.Expr, w *graph.Weights) graph.Expr {
+		return t.accelerations(t.network.Apply(t.state(q, v), w))
+	})
 }

@@ -127,10 +127,15 @@ func (l *List) checkSize(system *data.System) error {
 }
 
 func (l *List) checkSystem(system *data.System) error {
+	if l.Baseline != nil && system.Box.Periodic != [3]bool{} {
+		return fault.Input("%s cannot wrap round a periodic box: use an MCLNN model", l.Baseline.Traits().Name)
+	}
 	if err := l.Pairing.Check(system); err != nil {
 		return err
 	}
-	switch {
+	switch _, isWired := l.Baseline.(GraphNetwork); {
+	case isWired && system.Len() < 2:
+		return fault.Input("a graph network needs an edge, and so two particles: use another model")
 	case l.Gates != nil && l.Pairing.Cutoff > 0 && !NearestImagesSuffice(l.Pairing, system):
 		return fault.Input("a bond joins nearest images, so to learn bonds the cutoff %g must be "+
 			"at most half the periodic box: lower it", l.Pairing.Cutoff)
@@ -181,6 +186,16 @@ func (l *List) CheckAxes(axes []int) error {
 		if l.Idle[axis] {
 			return fault.Input("the mass matrix is singular, since the particles move along %s, and the Lagrangian has no %s: "+
 				"add a term like m*%[2]s^2/2", positions[axis], velocities[axis])
+		}
+	}
+	return nil
+}
+
+// CheckState refuses a state that leaves the axes that a baseline takes.
+func (l *List) CheckState(state data.State) error {
+	for i := 0; l.Dimensions > 0 && i < len(state.Q); i++ {
+		if axis := i % 3; axis >= l.Dimensions && (state.Q[i] != state.Q[axis] || state.V[i] != 0) {
+			return fault.Input("the model has no axis %s, along which these particles lie or move: train it with dimensions = 3", positions[axis])
 		}
 	}
 	return nil

@@ -30,6 +30,8 @@ type Setting struct {
 	UnitMasses bool
 	// Idle has the axes along which it takes no velocity.
 	Idle [3]bool
+	// Dimensions is how many of the first axes a baseline takes, or 0 for all three.
+	Dimensions int
 }
 
 // A List is a model's terms, with the places of their weights. Each Add method lays out its term's weights

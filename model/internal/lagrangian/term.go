@@ -48,7 +48,7 @@ const (
 )
 
 // Features is a set of things that a term can be or have.
-type Features uint16
+type Features uint32
 
 // The features.
 const (
@@ -67,6 +67,7 @@ const (
 	LearnsInertia                      // it replaces ½mv²
 	NeedsCharges                       // it reads the particles' charges
 	Timed                              // it reads the time
+	Energyless                         // it is a force with no energy
 
 	// FeelsVelocities has the features that make the accelerations depend on the velocities.
 	FeelsVelocities = Drags | Rubs | LearnsInertia

@@ -69,24 +69,27 @@ func (f *function) input(source string, rows int) graph.Expr {
 	return graph.Expr(n)
 }
 
-// A curveCall stands for a curve, which is a function of its own.
-type curveCall string
+// A printedCall stands for a function that is defined elsewhere. It is that call's source, with %s for the argument.
+type printedCall string
 
-func (c curveCall) String() string { return string(c) }
+func (c printedCall) String() string { return string(c) }
 
-func (curveCall) Run(symbolic.Matrix, []symbolic.Matrix) error { return errOnlyPrinted }
+func (printedCall) Run(symbolic.Matrix, []symbolic.Matrix) error { return errOnlyPrinted }
 
-func (curveCall) Pullback(symbolic.Node, int, symbolic.Node) symbolic.Node {
+func (printedCall) Pullback(symbolic.Node, int, symbolic.Node) symbolic.Node {
 	symbolic.Fail("%w", errOnlyPrinted)
 	return symbolic.Node{}
 }
 
-func (c curveCall) of(x graph.Expr) graph.Expr {
-	return graph.Expr(symbolic.ApplyCustom(c, 1, 1, symbolic.Node(x)))
+// of returns the call's result, which has as many rows as its argument.
+func (c printedCall) of(x graph.Expr) graph.Expr {
+	return graph.Expr(symbolic.ApplyCustom(c, x.Rows(), 1, symbolic.Node(x)))
 }
 
+func curveCall(name string) func(graph.Expr) graph.Expr { return printedCall(name + "(%s, w)").of }
+
 func (f *function) read(c *sites.Curve, x graph.Expr) graph.Expr {
-	return curveCall("curve" + f.nameOf(c)).of(x)
+	return curveCall("curve" + f.nameOf(c))(x)
 }
 
 // assign gives a value a name of its own.
@@ -136,8 +139,8 @@ func (f *function) translate(n symbolic.Node) expression {
 	switch op := n.Op().(type) {
 	case symbolic.View:
 		return f.named(f.array(args[0]))
-	case curveCall:
-		return f.apply(string(op)+"(%s, w)", args[0])
+	case printedCall:
+		return f.apply(string(op), args[0])
 	case *symbolic.Mixer:
 		return f.mix(op.Entries(), args[0], n.Rows())
 	}

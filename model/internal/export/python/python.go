@@ -13,7 +13,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/sites"
@@ -26,7 +25,7 @@ import (
 var runtime embed.FS
 
 // runtimeFiles are in an order in which they can run. Their imports are left out, since the header has them all.
-var runtimeFiles = []string{"api", "adapters", "description", "system", "engine", "mechanics", "neighbours", "arrays", "dual"}
+var runtimeFiles = []string{"api", "adapters", "description", "system", "engine", "mechanics", "wiring", "neighbours", "arrays", "dual"}
 
 const header = `"""A law of force that mclnn has learned. It needs only NumPy.
 
@@ -55,7 +54,7 @@ const lawsHeader = `
 # The law. Each function takes a column for each site, and the weights w.
 `
 
-var errOnlyPrinted = errors.New("a call of a curve is only printed")
+var errOnlyPrinted = errors.New("a call of a Python function is only printed")
 
 // A printer collects the functions of one model.
 type printer struct {
@@ -103,7 +102,7 @@ func (p *printer) defineCurve(c *curve.Learned) {
 	name := p.nameOf(c.InLaw)
 	p.define("def within_data"+name+"(x, w):", func(f *function) graph.Expr { return c.Plain(f.input("x", 1), f.graphWeights()) })
 	p.define("@curve\ndef curve"+name+"(x, w):", func(f *function) graph.Expr {
-		return c.SmoothFrom(curveCall("within_data"+name).of, f.input("x", 1))
+		return c.SmoothFrom(curveCall("within_data"+name), f.input("x", 1))
 	})
 }
 
@@ -138,22 +137,3 @@ func (p *printer) term(name string, t *sites.Term, of func(sites.Site) graph.Exp
 }
 
 func names(all []string) value { return listOf(all, quoted) }
-
-// baseline adds the function of any baseline, and returns it as a keyword of the tables.
-func (p *printer) baseline() []value {
-	if p.Baseline == nil {
-		return nil
-	}
-	nothing := func(q, _ graph.Expr, _ *graph.Weights) graph.Expr { return q.Row(0).Fill(0) }
-	whole := p.Baseline.Complete(graph.Lagrangian{Value: nothing}, &data.System{Masses: slices.Repeat([]float64{1}, p.Particles)})
-	name, of := "whole_potential", func(q, v graph.Expr, w *graph.Weights) graph.Expr { return whole.Value(q, v, w).Scale(-1) }
-	if whole.Force != nil {
-		name, of = "whole_acceleration", whole.Force
-	} else if p.ReplacesKinetic() {
-		name, of = "whole_lagrangian", whole.Value
-	}
-	p.define("def "+name+"(q, v, w):", func(f *function) graph.Expr {
-		return of(f.input("q", 3*p.Particles), f.input("v", 3*p.Particles), f.graphWeights())
-	})
-	return []value{atom("%s=%[1]s", name)}
-}

@@ -85,7 +85,8 @@ func (p *printer) addSites(k *keywords) {
 	k.add(p.TripleCutoff > 0, "triple_cutoff", number(p.TripleCutoff))
 	k.add(p.Pairing.Bonds != nil, "bonds", listOf(p.Pairing.Bonds, func(b [2]int) value { return atom("[%d, %d]", b[0], b[1]) }))
 	k.add(p.Has(lagrangian.Numbered) || p.Pairing.Bonds != nil, "particles", atom("%d", max(p.Particles, 0)))
-	k.add(p.Has(lagrangian.Confines) || p.AllPairsInteract(), "needs_open_space", atom("True"))
+	k.add(p.Dimensions > 0, "dimensions", atom("%d", p.Dimensions))
+	k.add(p.Has(lagrangian.Confines) || p.AllPairsInteract() || p.Baseline != nil, "needs_open_space", atom("True"))
 	k.add(p.UnitMasses, "needs_unit_masses", atom("True"))
 
 	named := p.named()

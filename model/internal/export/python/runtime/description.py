@@ -33,6 +33,12 @@ class Model(NamedTuple):
     whole_potential: Any = None
     whole_lagrangian: Any = None
     whole_acceleration: Any = None
+    whole_hamiltonian: Any = None
+    # And each of these is a graph network's function of its Wiring.
+    node_energies: Any = None
+    node_accelerations: Any = None
+    # How many of the first axes a baseline takes.
+    dimensions: int = 3
 
     # Those that have laws of their own, and all that training saw.
     types: list[str] = []

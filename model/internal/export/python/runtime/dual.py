@@ -112,6 +112,13 @@ def repeat(x: Array, rows: int) -> Array:
     return like(np.ones((rows, 1)), plain(x)) @ x
 
 
+def by_columns(f: Function, x: Array) -> Array:
+    """Applies a linear map of the last axes, to any slopes too."""
+    if isinstance(x, Dual):
+        return Dual(by_columns(f, x.value), by_columns(f, x.slope))
+    return f(x)
+
+
 def curve(f: Callable[[Array, Any], Array]) -> Callable[[Array, Any], Array]:
     """Lets a function of one number carry one slope, and not all of x's."""
 

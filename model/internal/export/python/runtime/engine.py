@@ -12,6 +12,7 @@ from .dual import plain, seeded, slopes
 from .neighbours import Sites, both_ways, listed_sites, triples_of
 from .system import System
 from .tables import MODEL
+from .wiring import Wiring, by_node
 
 
 class Batch:
@@ -171,17 +172,26 @@ def as_vectors(column: Array) -> Array:
     return column.reshape(-1, 3).T
 
 
+def baseline_potential(system: System, q: Array) -> Array:
+    if MODEL.node_energies:
+        return Wiring(system, by_node(q)).energy()
+    return MODEL.whole_potential(q, None, system.w)
+
+
 def potential(system: System, with_gradient: bool) -> Potential:
     """Returns the potential energy in the law's own unit."""
-    if MODEL.whole_lagrangian or MODEL.whole_acceleration:
+    if (
+        MODEL.whole_lagrangian or MODEL.whole_hamiltonian
+        or MODEL.whole_acceleration or MODEL.node_accelerations
+    ):
         raise ValueError("this baseline has no energy, only accelerations")
     energy, gradient = system.zero, Gradient(system)
     for term in MODEL.energies:
         wanted = gradient if with_gradient else None
         energy = energy + energy_of(system, term, wanted)
-    if MODEL.whole_potential:
+    if MODEL.whole_potential or MODEL.node_energies:
         q = as_column(system.q)
-        y = MODEL.whole_potential(*seeded([q]), None, system.w)
+        y = baseline_potential(system, *seeded([q]))
         energy = energy + plain(y).sum()
         by_positions = as_vectors(slopes(y, 0 * q))
         gradient.tally.add(np.arange(system.count), by_positions)

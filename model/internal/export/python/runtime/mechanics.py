@@ -12,6 +12,7 @@ from .engine import as_column, as_vectors, batches, potential
 from .neighbours import listed_sites
 from .system import System
 from .tables import MODEL
+from .wiring import Wiring
 
 
 def solve_motion(system: System) -> Array:
@@ -37,6 +38,13 @@ def forces_on(system: System) -> Array:
         q, v = as_column(system.q), as_column(system.v)
         accelerations = MODEL.whole_acceleration(q, v, system.w)
         return system.masses * as_vectors(accelerations)
+    if MODEL.node_accelerations:
+        wiring = Wiring(system, system.q)
+        return system.masses * MODEL.node_accelerations(wiring, system.w)
+    if MODEL.whole_hamiltonian:
+        q, p = as_column(system.q), as_column(system.masses * system.v)
+        energy = MODEL.whole_hamiltonian(*seeded([q]), p, system.w)
+        return -as_vectors(slopes(energy, 0 * q))
     forces = Tally(system.zeros(3))
     for term in MODEL.frictions + MODEL.dissipations:
         for batch, function in batches(system, term):

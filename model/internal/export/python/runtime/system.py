@@ -69,6 +69,7 @@ class System:
         self.q = self.vectors("positions", positions)
         self.v = self.vectors("velocities", velocities)
         self.known_positions = known(positions)
+        self.check_axes()
         self.cell = Cell(box, self.zero)
         if self.cell.is_periodic and MODEL.needs_open_space:
             raise ValueError("the model needs open space: leave box out")
@@ -112,6 +113,12 @@ class System:
 
     def zeros(self, rows: int) -> Array:
         return like(np.zeros((rows, self.count)), self.zero)
+
+    def check_axes(self) -> None:
+        if self.known_positions is not None:
+            beyond = self.known_positions[:, MODEL.dimensions:]
+            if (beyond != beyond[0]).any():
+                raise ValueError(f"the model has {MODEL.dimensions} axes")
 
     def check_types(self) -> None:
         if len(MODEL.types) > 1 and self.types is None:
