@@ -24,6 +24,9 @@ func (l Lagrangian) WriteDOT(out io.Writer, name func(first int) string) (err er
 		l = l.At(t)
 	}
 	results := nodes(l.Value(q, v, w))
+	if l.Hamiltonian != nil {
+		results = nodes(l.Hamiltonian.Value(q, l.at(q, v, t, w).momentum, w))
+	}
 	if l.Force != nil {
 		if force := l.Force(q, v, w).node(); !force.Is(0) {
 			results = append(results, force)

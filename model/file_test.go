@@ -50,7 +50,7 @@ func TestBadModelFilesAreRefused(t *testing.T) {
 		strings.Replace(good, firstBias, `"bias": [1e999,`, 1):   "1e999",
 		strings.Replace(good, "[4, 3]", "[5, 3]", 1):             "wrong shape",
 		strings.Replace(good, "[4, 3]", "[4, 99999999999]", 1):   "hidden",
-		strings.Replace(good, "squareplus", "relu", 1):           "activation",
+		strings.Replace(good, "squareplus", "gelu", 1):           "activation",
 		strings.Replace(good, `"kind"`, `"spin": 1, "kind"`, 1):  "spin",
 	} {
 		_, err := Load(testkit.WriteFile(t, "bad.json", content))

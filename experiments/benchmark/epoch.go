@@ -3,16 +3,21 @@ package main
 import (
 	"fmt"
 	"math"
+	"os"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/experiments/internal/dataset"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
 // agreement is the relative difference in loss and gradient that a side may have.
-const agreement = 1e-8
+const agreement = 1e-9
 
 // An entry is one of our sides, before it is built.
 type entry struct {
@@ -26,13 +31,16 @@ type entry struct {
 func epochTable() (report.Table, error) {
 	t := report.Table{Caption: "Medians of one loss and gradient, timed turn about."}
 	t.Add("Epoch", "Computed by", "Time (ms)",
-		"Times PyTorch's speed", "Times JAX's", "Difference from PyTorch")
+		"Times PyTorch's speed", "Times JAX's", "Difference from the first")
 	for _, task := range []string{"linear_spring", "gravity"} {
 		if err := rolloutRows(&t, task); err != nil {
 			return t, err
 		}
 	}
-	return t, baselineRows(&t)
+	if err := baselineRows(&t); err != nil || os.Getenv("JAX_PYTHON") == "" {
+		return t, err
+	}
+	return t, networkRows(&t, model.LGNN, "spring")
 }
 
 func rolloutRows(t *report.Table, task string) error {
@@ -64,7 +72,7 @@ func rolloutRows(t *report.Table, task string) error {
 		"frames": frames, "velocities": velocities,
 		"steps": m.Training.Steps, "dt": d.Train[0].Interval / float64(m.Training.Steps),
 	}
-	return addRows(t, task, problem,
+	return addRows(t, task, problem, rivals(),
 		on("TapeMachine", m, model.Tape),
 		on("graph", m, model.Graph),
 		on("fused", m, model.Fused),
@@ -96,7 +104,7 @@ func baselineRows(t *report.Table) error {
 		"sizes": []int{9, 10, 10, 1}, "weights": m.Weights,
 		"positions": positions, "accelerations": samples.Accelerations,
 	}
-	return addRows(t, "baseline", problem, on("TapeMachine", true), on("graph", false))
+	return addRows(t, "baseline", problem, rivals(), on("TapeMachine", true), on("graph", false))
 }
 
 // relativeDifference compares two results, by the worse of their losses and their gradients.
@@ -106,10 +114,10 @@ func relativeDifference(got, want []float64) float64 {
 	return max(loss, gradient)
 }
 
-// addRows checks that all sides compute what PyTorch does, and then times them.
-func addRows(t *report.Table, epoch string, problem map[string]any, entries ...entry) error {
+// addRows checks that all sides compute what the first rival does, and then times them.
+func addRows(t *report.Table, epoch string, problem map[string]any, rivals []rival, entries ...entry) error {
 	var sides []*side
-	for _, r := range rivals() {
+	for _, r := range rivals {
 		s, stop, err := r.start(problem)
 		if err != nil {
 			return err
@@ -134,18 +142,43 @@ func addRows(t *report.Table, epoch string, problem map[string]any, entries ...e
 		return err
 	}
 	for _, s := range sides {
-		speedUps, difference := []float64{math.NaN(), math.NaN()}, math.NaN()
+		speedUps, difference := map[string]float64{"PyTorch": math.NaN(), "JAX": math.NaN()}, math.NaN()
 		if !s.otherNetwork {
 			for i, rival := range theirs {
-				speedUps[i] = rival.median() / s.median()
+				speedUps[rivals[i].name] = rival.median() / s.median()
 			}
 			difference = relativeDifference(s.result, theirs[0].result)
 			if !(difference <= agreement) {
-				return fmt.Errorf("%s: %s differs from PyTorch by %g", epoch, s.name, difference)
+				return fmt.Errorf("%s: %s differs from %s by %g", epoch, s.name, rivals[0].name, difference)
 			}
 		}
 		t.Add(epoch, s.name, report.Number(1000*s.median()),
-			report.Number(speedUps[0]), report.Number(speedUps[1]), report.Number(difference))
+			report.Number(speedUps["PyTorch"]), report.Number(speedUps["JAX"]), report.Number(difference))
 	}
 	return nil
+}
+
+// networkRows compares the loss of HNN, LGNN or GNN on a task with JAX's.
+func networkRows(t *report.Table, kind model.Kind, task string, set ...string) error {
+	d, _, err := load(task, append([]string{string(kind) + ".enabled=true", "evaluation.sizes=[]", "evaluation.starts=1"}, set...)...)
+	if err != nil {
+		return err
+	}
+	lesson := d.Lessons[slices.IndexFunc(d.Lessons, func(l dataset.Lesson) bool { return l.Design.Kind == kind })]
+	m, err := model.New(lesson.Design, 100)
+	if err != nil {
+		return err
+	}
+	s := lesson.Train.Samples[0]
+	problem := map[string]any{
+		"design": m.Design, "tensors": m.Design.Terms().Tensors(m.Weights), "weights": m.Weights,
+		"masses": s.System.Masses, "types": s.System.Types, "accelerations": s.Accelerations,
+		"positions":  sample.Each(s.States, func(state data.State) []float64 { return state.Q }),
+		"velocities": sample.Each(s.States, func(state data.State) []float64 { return state.V }),
+	}
+	loss := func() (graph.Loss, error) {
+		return m.AccelerationLoss(s.System, s.States, s.Accelerations, graph.Options{})
+	}
+	jax := []rival{{"JAX", "JAX_PYTHON", "jax_baselines.py"}}
+	return addRows(t, string(kind), problem, jax, entry{name: "graph", weights: m.Weights, loss: loss})
 }

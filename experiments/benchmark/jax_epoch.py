@@ -104,9 +104,10 @@ def seconds(epoch: Epoch) -> float:
     return time.perf_counter() - began
 
 
-def main() -> None:
+def serve(make: Callable[[Dict[str, Any]], Dict[str, Epoch]]) -> None:
+    """Answers for the fastest of the epochs that are made of a problem."""
     problem = json.loads(sys.stdin.readline())
-    epochs = make_epochs(problem)
+    epochs = make(problem)
     way = min(epochs, key=lambda way: min(seconds(epochs[way]) for _ in range(1 + problem["trials"])))
     value, gradient = epochs[way]()
     answer = {
@@ -119,4 +120,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    serve(make_epochs)

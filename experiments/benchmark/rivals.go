@@ -2,7 +2,7 @@ package main
 
 import (
 	"cmp"
-	_ "embed"
+	"embed"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,23 +11,20 @@ import (
 	"path/filepath"
 )
 
-//go:embed torch_epoch.py
-var torchScript []byte
-
-//go:embed jax_epoch.py
-var jaxScript []byte
+//go:embed *_epoch.py jax_baselines.py
+var scripts embed.FS
 
 // A rival is a Python library that computes an epoch.
 type rival struct {
 	name, variable string // the environment variable names its Python
-	script         []byte
+	script         string
 }
 
 // rivals returns PyTorch, and then JAX if it has a Python.
 func rivals() []rival {
-	all := []rival{{"PyTorch", "PYTHON", torchScript}}
+	all := []rival{{"PyTorch", "PYTHON", "torch_epoch.py"}}
 	if os.Getenv("JAX_PYTHON") != "" {
-		all = append(all, rival{"JAX", "JAX_PYTHON", jaxScript})
+		all = append(all, rival{"JAX", "JAX_PYTHON", "jax_epoch.py"})
 	}
 	return all
 }
@@ -41,14 +38,14 @@ func (r rival) start(problem map[string]any) (_ *side, stop func(), err error) {
 		return nil, nil, err
 	}
 	defer os.RemoveAll(dir)
-	script := filepath.Join(dir, "epoch.py") // TorchScript reads its source from a file
+	script := filepath.Join(dir, r.script) // TorchScript reads its source from a file
 	python := exec.Command(cmp.Or(os.Getenv(r.variable), pythonProgram()), script)
 	// By default glibc returns each large tensor to the system, which slows both.
 	python.Env = append(os.Environ(), "MALLOC_MMAP_THRESHOLD_=1073741824", "MALLOC_TRIM_THRESHOLD_=4294967296")
 	python.Stderr = os.Stderr
 	requests, inErr := python.StdinPipe()
 	output, outErr := python.StdoutPipe()
-	if err := errors.Join(inErr, outErr, os.WriteFile(script, r.script, 0o600), python.Start()); err != nil {
+	if err := errors.Join(inErr, outErr, os.CopyFS(dir, scripts), python.Start()); err != nil {
 		return nil, nil, err
 	}
 	stop = func() {

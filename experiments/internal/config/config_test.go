@@ -67,7 +67,7 @@ func TestBadValuesNameTheirKey(t *testing.T) {
 		"system.dt=1":                       "did you mean data.dt",
 		"epochs=1":                          "did you mean mclnn.epochs",
 		"mclnn.optimizer=adma":              `mclnn.optimizer is "adma": did you mean "adam"`,
-		"mclnn.activation=relu":             "mclnn.activation",
+		"mclnn.activation=gelu":             "mclnn.activation",
 		"system.potential=spring":           "system.potential",
 		"data.dt=fast":                      "data.dt is \"fast\", but must be a finite number",
 		"data.dt=nan":                       "data.dt",

@@ -89,7 +89,7 @@ func TestNoiseIsFittedByLeastSquaresUpToThirtyParticles(t *testing.T) {
 
 func TestTheLargerSystemOfRandomStartsIsAsDense(t *testing.T) {
 	larger := testkit.Must(resolve(t, own, "system.dimensions=2", "system.spread=3", "larger_system.particles=16")).LargerStart()
-	if larger.Random != (Random{16, 2, 6, 0.5}) || len(larger.Bodies().Types) != 16 {
+	if larger.Random != (Random{Particles: 16, Dimensions: 2, Spread: 6, Speed: 0.5}) || len(larger.Bodies().Types) != 16 {
 		t.Errorf("it is %+v", larger)
 	}
 }

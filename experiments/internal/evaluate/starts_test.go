@@ -20,7 +20,7 @@ func TestRunsFromManyStartsAreSummedUp(t *testing.T) {
 	}
 	failed := rollout(1, 0, 1, 0)
 	failed.Failure = "diverged"
-	c := Comparison{System: &data.System{Masses: []float64{1, 1}}, Truth: rollout(5, 0, 1, 0), Models: []Rollout{
+	c := Comparison{law: noForce, System: &data.System{Masses: []float64{1, 1}}, Truth: rollout(5, 0, 1, 0), Models: []Rollout{
 		rollout(5, 0.049, 3.1, 1), rollout(5, 0.051, 1, 2), rollout(5, 0.11, 3.2, 4), failed,
 	}}
 	var runs []Run

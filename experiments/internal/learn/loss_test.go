@@ -21,9 +21,23 @@ func (centre bowl) Evaluate(x, gradient []float64) (float64, error) {
 	return loss, nil
 }
 
+// sampledBowls has a bowl for each sample.
+type sampledBowls []bowl
+
+func (b sampledBowls) Samples() int { return len(b) }
+
+func (b sampledBowls) Evaluate(x, gradient []float64) (float64, error) {
+	return b[0].Evaluate(x, gradient)
+}
+
+func (b sampledBowls) EvaluateBatch(batch []int, x, gradient []float64) (float64, error) {
+	return b[batch[0]].Evaluate(x, gradient)
+}
+
 func TestAMeanWeighsItsPartsByTheirShares(t *testing.T) {
-	mean := &meanLoss{parts: []graph.Loss{bowl(0), bowl(2)}, shares: []float64{0.75, 0.25}}
-	testkit.Close(t, "loss", []float64{testkit.Must(mean.Evaluate([]float64{0, 0}, nil))}, []float64{3}, 1e-15)
+	mean, origin := &meanLoss{parts: []graph.SampledLoss{sampledBowls{0, 0, 0}, sampledBowls{2}}}, []float64{0, 0}
+	losses := []float64{testkit.Must(mean.Evaluate(origin, nil)), testkit.Must(mean.EvaluateBatch([]int{3, 1}, origin, nil))}
+	testkit.Close(t, "losses", losses, []float64{3, 5}, 1e-15)
 	testkit.CheckGradient(t, mean, []float64{0.3, -1})
 }
 
