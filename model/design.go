@@ -153,7 +153,7 @@ func (d Design) Check() error {
 	if err := d.checkSwitches(); err != nil {
 		return err
 	}
-	if err := d.checkBaseline(); err != nil {
+	if err := d.checkKind(); err != nil {
 		return err
 	}
 	terms := d.Terms()

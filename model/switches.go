@@ -208,13 +208,15 @@ func (d Design) checkSwitches() error {
 	return cmp.Or(d.Known.check(d.Pairing.Cutoff), d.checkWritten())
 }
 
-// checkBaseline refuses what a kind of model cannot have.
-func (d Design) checkBaseline() error {
+// checkKind refuses what a kind of model cannot have.
+func (d Design) checkKind() error {
 	switch {
 	case d.Dimensions < 0 || d.Dimensions > 3:
 		return fault.Input("dimensions: give from 1 to 3")
 	case d.Dimensions%3 != 0 && (d.Kind == MCLNN || d.Kind == OriginalLNN):
 		return fault.Input("dimensions: a model of kind %s takes all three axes: remove it", d.Kind)
+	case d.Activation == "relu" && d.Kind == MCLNN:
+		return fault.Input(`activation: "relu" would make MCLNN's force a staircase, which its tables cannot follow: use "silu"`)
 	case d.Activation == "relu" && d.Kind == OriginalLNN:
 		return fault.Input(`activation: "relu" has no curvature, and so leaves a model of kind %s without mass: use "silu"`, d.Kind)
 	case !d.Kind.IsGraphNetwork() && d.Messages != Messages{}, d.Kind != LGNN && d.Messages.Field:

@@ -19,7 +19,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-func fault(t *testing.T, name string) string {
+func faultFile(t *testing.T, name string) string {
 	return testkit.PublicFile(t, filepath.Join("..", "faults", name))
 }
 
@@ -40,12 +40,12 @@ func TestInteropExportsRunWithTheUsersOwnDataFiles(t *testing.T) {
 	} {
 		t.Run(c.file, func(t *testing.T) {
 			t.Parallel()
-			dir, dump, file := t.TempDir(), fault(t, c.dump+".dump.gz"), fault(t, c.file+".data")
+			dir, dump, file := t.TempDir(), faultFile(t, c.dump+".dump.gz"), faultFile(t, c.file+".data")
 			topology := map[bool]string{true: ` "$3"`}[strings.HasSuffix(c.flags, "topology")]
 			usage := shell(t, dir, `gunzip -c "$1" > true.dump; mclnn fit true.dump --forces $2`+topology+` --out run >&2
 mclnn export run --out law.table`, dump, c.flags, file)
 			if c.file == "labels" { // this LAMMPS is older than type labels, and the other file is the same with numbers
-				file, usage = fault(t, "unused.data"), usage+"bond_coeff 3 law.table MCLNN_BOND_1\n"
+				file, usage = faultFile(t, "unused.data"), usage+"bond_coeff 3 law.table MCLNN_BOND_1\n"
 			}
 			step := strings.Fields(testkit.ReadFile(t, dir, "true.dump"))
 			start := fmt.Sprintf("%sread_data %q\nread_dump true.dump %s x y z\n%s", c.setUp, file, step[slices.Index(step, "TIMESTEP")+1], usage)
@@ -115,8 +115,8 @@ func TestInteropASEsDataFileHasTheExportsOrderOfTypes(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	usage := shell(t, dir, `mclnn fit "$1" --forces --units metal --cutoff 5.3 --embedding --out run >&2; mclnn export run --out FeP.eam.fs`,
-		fault(t, "FeP.xyz.gz"))
-	start := fmt.Sprintf("units metal\nread_data %q\n", fault(t, "FeP_ase.data"))
+		faultFile(t, "FeP.xyz.gz"))
+	start := fmt.Sprintf("units metal\nread_data %q\n", faultFile(t, "FeP_ase.data"))
 	want := forcesAfter(t, dir, start+"pair_style eam/fs\npair_coeff * * "+potentials+"FeP_mm.eam.fs Fe P\n")
 	if miss := floats.Distance(forcesAfter(t, dir, start+usage), want, 2) / floats.Norm(want, 2); !(miss < 0.1) {
 		t.Errorf("the forces are off by %.2g", miss)

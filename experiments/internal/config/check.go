@@ -6,7 +6,6 @@ import (
 	"maps"
 	"reflect"
 	"slices"
-	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
@@ -124,8 +123,8 @@ func (c *Config) checkLearners(particles int) error {
 		switch {
 		case kind == model.MCLNN:
 			design = c.Design(particles)
-		case !l.Enabled: // the system's size is no concern of a model that is off, nor is the activation that it inherits
-			design.Particles, design.Activation = 2, strings.Replace(design.Activation, "relu", "silu", 1)
+		case !l.Enabled:
+			design.Particles = 2 // the system's size is no concern of a model that is off
 		}
 		if kind == model.MCLNN && c.FromFiles() && l.Epochs == 0 && l.Schedule == Constant {
 			l.Epochs = 1 // 0 is allowed here: the fit chooses the epochs

@@ -29,7 +29,8 @@ func TestKeysOfTasksAndBaselinesAreRefusedWithTheirMend(t *testing.T) {
 		"spring system.particles=3 mclnn.bonds=[[0,1]]": "",
 		"spring evaluation.sizes=[3,500]":               "",
 		"spring gnn.loss=trajectory gnn.rounds=16":      "",
-		"gravity mclnn.activation=relu":                 "",
+		"gravity mclnn.activation=relu":                 "staircase",
+		"gravity baseline.activation=relu":              "",
 	} {
 		task, set, _ := strings.Cut(words, " ")
 		source := testkit.Must(Open(task))

@@ -79,6 +79,6 @@ func (m *Model) ForceModes(kind int, r []float64) (modes [][]float64, err error)
 
 // NoPairs is the error for a task that a baseline cannot do.
 func (m *Model) NoPairs(task string) error {
-	return fault.Input("cannot %s: this baseline is one network of all coordinates, with no potential between pairs: "+
+	return fault.Input("cannot %s: this model is a baseline, with no potential between pairs: "+
 		"use an MCLNN model, such as a run's mclnn.json", task)
 }
