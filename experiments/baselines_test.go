@@ -13,7 +13,7 @@ import (
 
 // smallNetworks trains all three, and no other model.
 func smallNetworks(out string, set ...string) Options {
-	const keys = "mclnn.enabled=false hnn.enabled=true hnn.width=8 hnn.batch=70 hnn.epochs=6 lgnn.epochs=6 gnn.epochs=6 gnn.weight_decay=0.1 " +
+	const keys = "mclnn.enabled=false hnn.enabled=true hnn.width=8 hnn.batch_size=70 hnn.epochs=6 lgnn.epochs=6 gnn.epochs=6 gnn.weight_decay=0.1 " +
 		"data.trajectories=6 data.validation_trajectories=2 data.points=5 data.stride=10 evaluation.frames=3 evaluation.starts=2 evaluation.sizes=[7]"
 	return Options{Out: out, Resume: true, Set: append(strings.Fields(keys), set...)}
 }
@@ -42,8 +42,8 @@ func TestBatchesGiveTheSameBitsOnAnyCoresAndAfterAResume(t *testing.T) {
 	}
 
 	m := testkit.Must(evaluate.ReadMetrics(filepath.Join(whole.Out, "metrics.json")))
-	if m.LGNN.Sizes[7].RolloutError == nil || m.Larger.Others["gnn"].MAE == nil || m.HNN.Sizes[7].Failure == "" || m.Larger.Unable["hnn"] == "" {
-		t.Errorf("at other sizes: %+v, %+v, %+v", m.LGNN.Sizes, m.HNN.Sizes, m.Larger)
+	if m.Sizes[7]["lgnn"].RolloutError == nil || m.Larger.Others["gnn"].MAE == nil || m.Sizes[7]["hnn"].Failure == "" || m.Larger.Unable["hnn"] == "" {
+		t.Errorf("at other sizes: %+v, %+v", m.Sizes, m.Larger)
 	}
 	_, err := Run(context.Background(), "spring", smallNetworks(whole.Out, "lgnn.epochs=7"))
 	testkit.BadInput(t, err, "lgnn.epochs was 6, and its schedule")

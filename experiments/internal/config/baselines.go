@@ -66,7 +66,7 @@ func (s *Source) deriveBaselines(c *Config) {
 		}
 	}
 	for _, kind := range Kinds {
-		if l := c.Learner(kind); l.Loss != AccelerationLoss && !s.gives(string(kind)+".batch") {
+		if l := c.Learner(kind); l.Loss != AccelerationLoss && !s.gives(string(kind)+".batch_size") {
 			l.Batch = 0
 		}
 	}

@@ -119,7 +119,7 @@ func (c *Config) checkFiles() error {
 func (c *Config) checkLearners(particles int) error {
 	for _, kind := range Kinds {
 		l := *c.Learner(kind)
-		design := c.BaselineDesign(kind, &data.System{Masses: make([]float64, particles)}, 3)
+		design := c.BaselineDesign(kind, &data.System{Masses: make([]float64, min(particles, maxParticles))}, 3)
 		switch {
 		case kind == model.MCLNN:
 			design = c.Design(particles)
@@ -151,10 +151,10 @@ func (l Learner) check(table string, design model.Design) error {
 			`%s.optimizer is "gauss_newton", which trains on trajectories: use "bfgs" for accelerations`, table),
 		between(table+".samples", l.Samples, 0, maxSamples),
 		positive(table+".lr", l.LR),
-		oneOf(table+".schedule", l.Schedule, Constant, Cosine),
-		between(table+".batch", l.Batch, 0, maxSamples),
-		require(l.Schedule == Constant || l.Epochs > 0, "%s.schedule needs to know the end: give %[1]s.epochs", table),
-		require(l.Batch == 0 || l.Loss == AccelerationLoss, `%s.batch counts samples, which only loss = "acceleration" has: remove it`, table),
+		oneOf(table+".lr_schedule", l.Schedule, Constant, Cosine),
+		between(table+".batch_size", l.Batch, 0, maxSamples),
+		require(l.Schedule == Constant || l.Epochs > 0, "%s.lr_schedule needs to know the end: give %[1]s.epochs", table),
+		require(l.Batch == 0 || l.Loss == AccelerationLoss, `%s.batch_size counts samples, which only loss = "acceleration" has: remove it`, table),
 		notNegative(table+".weight_decay", l.WeightDecay),
 		require(l.WeightDecay*l.LR < 1, "%s.weight_decay times lr must be under 1: lower it", table),
 		between(table+".epochs", l.Epochs, 1, maxEpochs),

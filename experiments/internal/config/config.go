@@ -98,10 +98,12 @@ type Start struct {
 	Velocities [][]float64 `key:"velocities"`
 	Bonds      [][2]int    `key:"bonds"`
 	Types      []string    `key:"types"`
-	// Lengths are those of the links in the layout of a chain. A short list is repeated.
+	// Lengths are those of the links in a random chain. A short list is repeated.
 	Lengths []float64 `key:"lengths"`
 	Links   [][2]int  `key:"links"`
 	Fixed   []int     `key:"fixed"`
+	// A pattern is the word that a config has in place of that list.
+	BondsPattern, LinksPattern Pattern
 	Random
 }
 
@@ -159,8 +161,8 @@ type Learner struct {
 	Activation  string  `key:"activation"`
 	Optimizer   string  `key:"optimizer"`
 	LR          float64 `key:"lr"`
-	Schedule    string  `key:"schedule"`
-	Batch       int     `key:"batch"`
+	Schedule    string  `key:"lr_schedule"`
+	Batch       int     `key:"batch_size"`
 	WeightDecay float64 `key:"weight_decay"`
 	Epochs      int     `key:"epochs"`
 	StopLoss    float64 `key:"stop_loss"`
@@ -198,6 +200,8 @@ type MCLNN struct {
 	// Links and Fixed are Auto, a TOML list, or nil if they are not given. They hold for the baselines too.
 	Links any `key:"links"`
 	Fixed any `key:"fixed"`
+
+	BondsPattern, LinksPattern Pattern
 }
 
 // Auto stands in place of a file or a list, for what is to be found in the data.

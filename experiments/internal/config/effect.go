@@ -41,7 +41,7 @@ func (c *Config) learnerIgnores(kind model.Kind, name string) (reason string) {
 		return fmt.Sprintf("%s.enabled is false", kind)
 	case name == "lr" && l.Optimizer != Adam:
 		return fmt.Sprintf("%s.optimizer is %q, and only \"adam\" has a rate", kind, l.Optimizer)
-	case slices.Contains([]string{"schedule", "batch", "weight_decay"}, name) && l.Optimizer != Adam:
+	case slices.Contains([]string{"lr_schedule", "batch_size", "weight_decay"}, name) && l.Optimizer != Adam:
 		return fmt.Sprintf("%s.optimizer is %q, and only \"adam\" has that", kind, l.Optimizer)
 	case name == "dimensions" && kind == model.LGNN && !c.LGNN.External:
 		return "without lgnn.external it sees only distances and speeds"

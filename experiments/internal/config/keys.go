@@ -17,6 +17,8 @@ type field struct {
 	value reflect.Value
 	// omitsZero says that its zero value means "not given".
 	omitsZero bool
+	// pattern is not nil for a list that a word can stand for.
+	pattern *Pattern
 }
 
 func (f field) appliesTo(fromFiles bool) bool {
@@ -34,9 +36,12 @@ func appendFields(fields []field, table reflect.Value, prefix, only string) []fi
 			value:     table.Field(i),
 			omitsZero: tag.Get("zero") == "omit",
 		}
+		if pattern := table.FieldByName(table.Type().Field(i).Name + "Pattern"); pattern.CanAddr() {
+			f.pattern = pattern.Addr().Interface().(*Pattern)
+		}
 		if f.value.Kind() == reflect.Struct {
 			fields = appendFields(fields, f.value, f.key, f.only)
-		} else {
+		} else if tag != "" {
 			fields = append(fields, f)
 		}
 	}
@@ -54,7 +59,8 @@ func Keys() (keys []string) {
 // synonyms are what other tools call some keys.
 var synonyms = map[string]string{
 	"learning_rate": "lr",
-	"batch_size":    "batch",
+	"batch":         "batch_size",
+	"schedule":      "lr_schedule",
 	"layers":        "hidden",
 	"runs":          "points",
 	"timestep":      "dt",
@@ -132,5 +138,10 @@ func (f field) isGiven() bool {
 	return f.value.Interface() != nil && (!f.omitsZero || !f.value.IsZero())
 }
 
-// plain returns the value, or what it points to.
-func (f field) plain() any { return reflect.Indirect(f.value).Interface() }
+// plain returns the value, or what it points to, or the word that stands for it.
+func (f field) plain() any {
+	if f.pattern != nil && *f.pattern != "" {
+		return string(*f.pattern)
+	}
+	return reflect.Indirect(f.value).Interface()
+}

@@ -1,10 +1,15 @@
 package config
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
 // LargerStart returns larger_system, or else a system of twice the particles.
@@ -25,7 +30,7 @@ func (c *Config) LargerStart() Start {
 func (s System) doubled() (larger Start) {
 	n := s.Len()
 	switch {
-	case s.Layout != "":
+	case s.IsRandom() && (s.BondsPattern != "" || s.LinksPattern != ""):
 		larger = s.OfSize(2 * n)
 		larger.Mass = slices.Repeat(s.Mass, 2*n/len(s.Mass))
 		return larger
@@ -56,13 +61,54 @@ func withCopies(pairs [][2]int, n int) [][2]int {
 	return both
 }
 
-// atSameDensity returns random starts of another number of particles. Those of a ring or a chain feel only their neighbours, and keep their spread.
-func (r Random) atSameDensity(particles int) Random {
-	if r.Layout != Ring && r.Layout != Chain {
+// OfSize returns random starts like this one, of another number of particles. Their masses and types repeat.
+func (s Start) OfSize(particles int) Start {
+	if !s.IsRandom() {
+		s.Random, s.Positions, s.Velocities = s.deviations(), nil, nil
+	}
+	s.Random = s.atSameDensity(particles)
+	return s.listed()
+}
+
+// deviations returns random starts that are as spread out and as fast as the given one.
+func (s Start) deviations() Random {
+	r, state := Random{Particles: s.Len(), Dimensions: s.Axes()}, s.State()
+	for axis := range r.Dimensions {
+		r.Spread += stat.PopVariance(sample.Each(s.Positions, func(q []float64) float64 { return q[axis] }), nil)
+	}
+	r.Spread = cmp.Or(math.Sqrt(r.Spread/float64(r.Dimensions)), 1)
+	r.Speed = floats.Norm(state.V, 2) / math.Sqrt(float64(r.Particles*r.Dimensions))
+	return r
+}
+
+// atSameDensity returns the draw of another number of particles. Those of a ring or a chain feel only their neighbours, and keep their spread.
+func (s Start) atSameDensity(particles int) Random {
+	r := s.Random
+	if s.BondsPattern == "" && s.LinksPattern == "" {
 		r.Spread *= math.Pow(float64(particles)/float64(r.Particles), 1/float64(r.Dimensions))
 	}
 	r.Particles = particles
 	return r
+}
+
+// checkSizes checks evaluation.sizes.
+func (c *Config) checkSizes() error {
+	const mostSizes = 20
+	s, sizes := c.System, c.Evaluation.Sizes
+	for _, size := range sizes {
+		if err := between("each of evaluation.sizes", size, 2, maxParticles); err != nil {
+			return err
+		}
+	}
+	listsBonds := s.BondsPattern == "" && (s.Bonds != nil || c.MCLNN.Bonds != nil || c.MCLNN.LearnBonds)
+	return cmp.Or(
+		require(sizes == nil || !listsBonds,
+			`evaluation.sizes needs system.bonds = "ring" or "chain", or no bonds: describe other bonds in [larger_system]`),
+		require(sizes == nil || s.IsRandom() || s.Linkage().IsZero(),
+			`evaluation.sizes needs random starts with system.links = "chain", or no links: describe other links in [larger_system]`),
+		require(len(sizes) <= mostSizes, "evaluation.sizes has over %d entries: give fewer", mostSizes),
+		between("evaluation.size_starts", c.Evaluation.SizeStarts, 1, 1000),
+	)
 }
 
 // stacked doubles the particles with a copy above them, which moves the other way. The gap is the

@@ -2,6 +2,7 @@ package config
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -25,15 +26,15 @@ func (s Start) Linkage() (l data.Linkage) {
 
 func (s Start) checkLinkage(table string, lightSpeed float64) error {
 	switch l := s.Linkage(); {
-	case l.IsZero() || s.Layout == Chain:
-	case s.IsRandom():
-		return fmt.Errorf("%s.links and fixed take their lengths and places from %[1]s.positions: "+
-			"give those in place of random starts, and vary them by data.jitter", table)
+	case l.IsZero():
+	case s.IsRandom() && (s.LinksPattern != Chain || slices.ContainsFunc(s.Fixed, func(i int) bool { return i != 0 })):
+		return fmt.Errorf("%s.links and fixed take their lengths and places from %[1]s.positions: give those, and vary them by data.jitter. "+
+			`Random starts can have only links = "chain", and fixed = [0]`, table)
 	case lightSpeed > 0:
 		return fmt.Errorf("%s.links and fixed do not go with system.light_speed: remove one", table)
 	case len(s.Fixed) >= s.Len():
 		return fmt.Errorf("%s.fixed leaves no particle to move: remove one", table)
-	default:
+	case !s.IsRandom():
 		if err := cmp.Or(l.Check(), rigid.Check(l, s.Bodies(), s.State().Q)); err != nil {
 			return fmt.Errorf("%s.%w", table, err)
 		}
@@ -61,7 +62,7 @@ func (m MCLNN) linkage() (l data.Linkage, err error) {
 		}
 	}
 	if !fits {
-		return l, fmt.Errorf(`mclnn.links is %s, but must be "auto", or pairs of particles such as [[0, 1], [1, 2]] or [["a", "b"]]`,
+		return l, fmt.Errorf(`mclnn.links is %s, but must be "auto", "chain", "ring", or pairs of particles such as [[0, 1], [1, 2]] or [["a", "b"]]`,
 			text.Clip(text.Literal(m.Links)))
 	}
 	l.Fixed, fits = namesIn(m.Fixed)
@@ -113,6 +114,9 @@ func ParseJoints(links, fixed, bonds string) (data.Linkage, [][2]int, error) {
 		}
 	}
 	linkage, err := c.MCLNN.linkage()
+	if c.MCLNN.BondsPattern != "" || c.MCLNN.LinksPattern != "" {
+		err = errors.New(`"ring" and "chain" are for configs: list the pairs, as in [[0, 1], [1, 2]]`)
+	}
 	if err != nil {
 		return linkage, nil, fault.Input("%w", err)
 	}

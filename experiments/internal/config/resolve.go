@@ -24,9 +24,7 @@ func (s *Source) Resolve() (*Config, error) {
 	if err := s.deriveLayers(c); err != nil {
 		return nil, fault.Input("%s: %w", s.Origin, err)
 	}
-	if err := cmp.Or(c.System.join("system"), c.Larger.join("larger_system")); err != nil {
-		return nil, fault.Input("%s: %w", s.Origin, err)
-	}
+	c.listPatterns()
 	s.deriveLearners(c)
 	c.deriveLinkage()
 	s.deriveBaselines(c)
@@ -59,6 +57,10 @@ func (f field) set(value any, fromFiles bool) error {
 		if isWritten(f.key) || (f.key == potentialKey && named[normalised(word)] == nil) { // a formula's letter case matters
 			value = strings.TrimSpace(word)
 		}
+	}
+	if word, _ := value.(string); f.pattern != nil && (Pattern(word) == Ring || Pattern(word) == Chain) {
+		*f.pattern = Pattern(word)
+		return nil
 	}
 	if list, ok := value.([]any); ok && strings.HasSuffix(f.key, "system.types") {
 		value = numbersAsText(list)
@@ -132,8 +134,11 @@ func (s *Source) deriveLearners(c *Config) {
 // deriveSystem fills in the defaults of generated data that follow other keys.
 func (s *Source) deriveSystem(c *Config) {
 	random := Random{Dimensions: cmp.Or(c.System.Axes(), 3), Spread: 1, Speed: 0.5}
-	if layout, isKnown := layouts[c.System.Layout]; isKnown {
-		random = layout
+	switch {
+	case c.System.LinksPattern == Chain:
+		random.Dimensions = 2
+	case c.System.Layout == Orbit:
+		random.Dimensions, random.Speed = 2, 0.05
 	}
 	s.deriveRandom("system", &c.System.Random, random)
 	if c.System.Particles > 0 {
@@ -167,6 +172,9 @@ func (s *Source) deriveConstants(system *System) {
 func (s *Source) deriveRandom(table string, r *Random, defaults Random) {
 	if r.Particles == 0 {
 		return
+	}
+	if !s.gives(table + ".layout") {
+		r.Layout = defaults.Layout
 	}
 	if !s.gives(table + ".dimensions") {
 		r.Dimensions = defaults.Dimensions

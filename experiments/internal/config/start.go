@@ -11,6 +11,13 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 )
 
+// The layouts of random starts. A chain of links is drawn by its angles instead.
+const (
+	Normal = "normal" // all coordinates have normal distributions
+	Box    = "box"    // they have uniform ones, and there is no mean velocity
+	Orbit  = "orbit"  // the corners of a regular polygon nearly circle its centre
+)
+
 // IsRandom reports whether positions and velocities are to be drawn.
 func (s Start) IsRandom() bool { return s.Random != Random{} }
 
@@ -65,6 +72,12 @@ func (s Start) check(table string, lightSpeed float64) error {
 			"remove them, or %[1]s.positions and velocities", table)
 	case err != nil:
 		return err
+	case s.IsRandom() && s.Dimensions != 2 && (s.Layout == Orbit || s.LinksPattern == Chain):
+		return fmt.Errorf("%s.dimensions: orbits and chains of links are drawn in a plane: remove it", table)
+	case s.Links != nil && cmp.Or(s.Layout, Normal) != Normal:
+		return fmt.Errorf("%s.layout: a chain of links is drawn by its angles: remove it", table)
+	case s.Lengths != nil && (!s.IsRandom() || len(s.Lengths) > len(s.Links)):
+		return fmt.Errorf(`%s.lengths is for random starts with links = "chain", and has at most one entry for each link`, table)
 	case len(s.Mass) != 1 && len(s.Mass) != n:
 		return fmt.Errorf("%s.mass has %d entries for %d particles: give one for all, or one each", table, len(s.Mass), n)
 	case len(s.Types) > n || (s.Types != nil && len(s.Types) < n && !s.IsRandom()):
@@ -74,6 +87,7 @@ func (s Start) check(table string, lightSpeed float64) error {
 	}
 	return cmp.Or(
 		positive(table+".mass", s.Mass...),
+		positive(table+".lengths", s.Lengths...),
 		checkBonds(table+".bonds", s.Bonds, n),
 		s.checkLinkage(table, lightSpeed),
 	)
@@ -83,7 +97,7 @@ func (r Random) check(table string) error {
 	return cmp.Or(
 		between(table+".particles", r.Particles, 1, maxParticles),
 		between(table+".dimensions", r.Dimensions, 2, 3),
-		require(r.Dimensions == 2 || r.Layout == "" || r.Layout == Ring, "%s.layout %q is plane: remove dimensions", table, r.Layout),
+		oneOf(table+".layout", cmp.Or(r.Layout, Normal), Normal, Box, Orbit),
 		positive(table+".spread", r.Spread),
 		notNegative(table+".speed", r.Speed),
 	)
@@ -121,7 +135,7 @@ func (s Start) checkState(table string, lightSpeed float64) error {
 
 func checkBonds(key string, bonds [][2]int, particles int) error {
 	pairing := data.Pairing{Bonds: bonds}
-	system := &data.System{Masses: make([]float64, particles)}
+	system := &data.System{Masses: make([]float64, min(max(particles, 0), maxParticles))} // another check refuses more
 	if err := pairing.Check(system); err != nil {
 		return fmt.Errorf("%s: %w", key, err)
 	}

@@ -67,7 +67,7 @@ func expected(f field) string {
 	case [][]float64:
 		return "one row of finite numbers for each particle, such as [[0, 0, 0], [1, 0, 0]]"
 	case [][2]int:
-		return "a list of pairs of particles, such as [[0, 1], [1, 2]]"
+		return `a list of pairs of particles, such as [[0, 1], [1, 2]], or "ring" or "chain"`
 	case map[string]float64:
 		return "a table of numbers, such as {Ar = 39.95}"
 	case map[string]string:

@@ -36,11 +36,6 @@ func (c *Config) resolved() *Source {
 		}
 	}
 	for table, start := range map[string]Start{"system": c.System.Start, "larger_system": c.Larger} {
-		for _, joints := range []string{"bonds", "links", "fixed"} {
-			if start.Layout != "" { // they follow from that
-				delete(values, table+"."+joints)
-			}
-		}
 		if start.IsRandom() {
 			continue
 		}

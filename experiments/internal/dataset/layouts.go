@@ -12,12 +12,12 @@ import (
 
 // drawAll fills a state as the layout says.
 func (s *starts) drawAll(system *data.System, state data.State) {
-	switch s.start.Layout {
-	case config.Ring:
-		s.drawRing(state)
-	case config.Chain:
+	switch {
+	case s.start.Links != nil:
 		s.drawChain(state)
-	case config.Orbit:
+	case s.start.Layout == config.Box:
+		s.drawInBox(state)
+	case s.start.Layout == config.Orbit:
 		s.drawOrbit(system, state)
 	default:
 		for i := range system.Len() {
@@ -26,8 +26,8 @@ func (s *starts) drawAll(system *data.System, state data.State) {
 	}
 }
 
-// drawRing takes uniform positions and velocities, and the mean off the velocities.
-func (s *starts) drawRing(state data.State) {
+// drawInBox takes uniform positions and velocities, and the mean off the velocities.
+func (s *starts) drawInBox(state data.State) {
 	n := len(state.Q) / 3
 	for axis := range s.start.Dimensions {
 		mean := 0.0

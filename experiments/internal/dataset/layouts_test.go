@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"context"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 )
 
@@ -15,9 +17,9 @@ func inPlane(vectors []float64, particle int) complex128 {
 	return complex(vectors[3*particle], vectors[3*particle+1])
 }
 
-func TestARingStartsInItsBoxWithNoMomentum(t *testing.T) {
+func TestStartsInABoxHaveNoMomentum(t *testing.T) {
 	var x []float64
-	for _, w := range generate("system.layout=ring", "data.trajectories=200").Train {
+	for _, w := range generate("system.layout=box", "system.spread=2", "system.dimensions=2", "data.trajectories=200").Train {
 		s := w.Frames[0]
 		x = append(x, s.Q[0]-1, s.Q[4]-1)
 		if !(floats.Min(s.Q) >= 0 && floats.Max(s.Q) < 2 && cmplx.Abs(inPlane(s.V, 0)+inPlane(s.V, 1)+inPlane(s.V, 2)) < 1e-15) {
@@ -29,7 +31,7 @@ func TestARingStartsInItsBoxWithNoMomentum(t *testing.T) {
 
 func TestAChainHasItsLengthsAndAngles(t *testing.T) {
 	var angles, rates []float64
-	d := generate("system.layout=chain", "system.lengths=[2, 0.5]", "system.spread=0.3", "system.speed=0.7", "data.trajectories=500", "evaluation.sizes=[4]")
+	d := generate("system.links=chain", "system.fixed=[0]", "system.lengths=[2, 0.5]", "system.spread=0.3", "system.speed=0.7", "data.trajectories=500", "evaluation.sizes=[4]")
 	for _, w := range d.Train {
 		s := w.Frames[0]
 		arm := inPlane(s.Q, 2) - inPlane(s.Q, 1)
@@ -61,4 +63,17 @@ func TestPiecesAreCutFromOneRun(t *testing.T) {
 			t.Errorf("piece %d is not of run %d", i, i/2)
 		}
 	}
+}
+
+func TestOtherSizesOfAGivenStartAreAsDenseAndAsFast(t *testing.T) {
+	source := config.New("test", "test")
+	testkit.Must(0, source.Set("system.potential=exp(-r^2)", "system.positions=[[5,5],[7,7]]", "system.velocities=[[0.3,0.3],[-0.3,0.3]]",
+		"data.trajectories=1", "evaluation.frames=2", "evaluation.sizes=[200]", "evaluation.size_starts=3"))
+	var q, v []float64
+	for _, state := range testkit.Must(Generate(context.Background(), testkit.Must(source.Resolve()))).OfSizes[0] {
+		q, v = append(q, state.Q...), append(v, state.V...)
+	}
+	inPlane := func(x []float64) []float64 { return slices.DeleteFunc(x, func(x float64) bool { return x == 0 }) }
+	hasDeviation(t, "positions", inPlane(q), 10)
+	hasDeviation(t, "velocities", inPlane(v), 0.3)
 }

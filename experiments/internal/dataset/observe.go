@@ -41,7 +41,7 @@ func Observe(c *config.Config, workers int) (*Observed, error) {
 		return nil, blamed(c, model.MCLNN, err)
 	}
 	if !c.Fits() || len(c.Enabled()) > 1 {
-		err = o.addLessons(c, options.Initial)
+		err = o.addLessons(c.For(recordings[0].System), options.Initial)
 	}
 	o.Initial = initialDigest(options.Initial, o.Lessons)
 	return o, err
@@ -64,6 +64,7 @@ func read(c *config.Config, workers int) (recordings []*data.Recording, d model.
 	if recordings, err = data.ReadAll(c.Data.Files, c.ReadOptions()); err != nil {
 		return nil, d, o, err
 	}
+	c = c.For(recordings[0].System)
 	d, o = c.Design(0), c.FitOptions(workers)
 	if d.Topology, err = topologyOf(c, recordings); err != nil {
 		return nil, d, o, fmt.Errorf("mclnn.topology: %w", err)

@@ -103,7 +103,7 @@ func (s *starts) draw(ctx context.Context, system *data.System, state data.State
 			s.mended += min(attempt, 1)
 			return state, nil
 		}
-		if s.start.Layout == "" {
+		if s.start.Links == nil && cmp.Or(s.start.Layout, config.Normal) == config.Normal {
 			s.drawParticle(state, culprit)
 		} else {
 			s.drawAll(system, state)

@@ -34,10 +34,12 @@ type Metrics struct {
 	LGNN        *ModelMetrics `json:"lgnn,omitempty"`
 	GNN         *ModelMetrics `json:"gnn,omitempty"`
 	// Failed says why the training of a model failed. Such a model has no metrics.
-	Failed  map[model.Kind]string `json:"failed,omitempty"`
-	Larger  *LargerMetrics        `json:"larger_system,omitempty"`
-	Data    *Survey               `json:"data,omitempty"`
-	Verdict *fit.Verdict          `json:"verdict,omitempty"`
+	Failed map[model.Kind]string `json:"failed,omitempty"`
+	Larger *LargerMetrics        `json:"larger_system,omitempty"`
+	// Sizes has the runs with each of evaluation.sizes.
+	Sizes   map[int]map[model.Kind]OfSize `json:"sizes,omitempty"`
+	Data    *Survey                       `json:"data,omitempty"`
+	Verdict *fit.Verdict                  `json:"verdict,omitempty"`
 	// Lagrangian and Dissipation are MCLNN's, in the language of the manual.
 	Lagrangian      string                       `json:"lagrangian,omitempty"`
 	Dissipation     string                       `json:"dissipation,omitempty"`
@@ -89,15 +91,12 @@ type ModelMetrics struct {
 	Score
 	Moved  *Score  `json:"moved_start,omitempty"`
 	Starts *Starts `json:"unseen_starts,omitempty"`
-	// Rollouts is of the unseen starts, and Sizes of those with other numbers of particles.
-	Rollouts
-	Sizes map[int]OfSize `json:"sizes,omitempty"`
 	// HeldOut compares the models of a run on files, by rollouts from the same estimated states.
 	HeldOut *score.Positions `json:"held_out,omitempty"`
 }
 
-// Numbers returns the numbers by their keys in metrics.json, with dots for nesting. It leaves out lists.
-func (m *ModelMetrics) Numbers() map[string]float64 {
+// Numbers returns one model's numbers by their keys in metrics.json, with dots for nesting. It leaves out lists.
+func (m *Metrics) Numbers(kind model.Kind) map[string]float64 {
 	numbers := map[string]float64{}
 	var add func(key string, value any)
 	add = func(key string, value any) {
@@ -110,10 +109,17 @@ func (m *ModelMetrics) Numbers() map[string]float64 {
 			}
 		}
 	}
-	var tree any
-	content, _ := json.Marshal(m) // it cannot fail, since no number is NaN
-	_ = json.Unmarshal(content, &tree)
-	add("", tree)
+	asTree := func(value any) (tree any) {
+		content, _ := json.Marshal(value) // it cannot fail, since no number is NaN
+		_ = json.Unmarshal(content, &tree)
+		return tree
+	}
+	add("", asTree(m.Of(kind)))
+	for size, models := range m.Sizes {
+		if runs := models[kind]; runs.Count > 0 {
+			add(fmt.Sprint("sizes.", size), asTree(runs))
+		}
+	}
 	return numbers
 }
 

@@ -76,9 +76,6 @@ func GeometricCurve(runs []Run, of func(FrameErrors) float64) []float64 {
 }
 
 func sumUpRollouts(runs []Run) (r Rollouts) {
-	if len(runs) == 0 {
-		return r
-	}
 	mean := func(of func(FrameErrors) float64) *float64 {
 		return geometry.IfFinite(stat.GeometricMean(GeometricCurve(runs, of), nil))
 	}

@@ -79,19 +79,12 @@ func (o *Outcome) tryLarger(models []*model.Model, state data.State) {
 }
 
 // trySize runs the models that can from some starts of so many particles.
-func (o *Outcome) trySize(j *judge, models []*model.Model, size int, states []data.State) {
-	start := o.Config.System.OfSize(size)
-	record := func(m *model.Model, result OfSize) {
-		metrics := o.Metrics.Of(m.Design.Kind)
-		if metrics.Sizes == nil {
-			metrics.Sizes = map[int]OfSize{}
-		}
-		metrics.Sizes[size] = result
-	}
+func (o *Outcome) trySize(j *judge, models []*model.Model, size int, states []data.State) map[model.Kind]OfSize {
+	start, results := o.Config.System.OfSize(size), map[model.Kind]OfSize{}
 	var able []*model.Model
 	for _, m := range models {
 		if other, obstacle := modelFor(start, m); obstacle != "" {
-			record(m, OfSize{Failure: obstacle})
+			results[m.Design.Kind] = OfSize{Failure: obstacle}
 		} else {
 			able = append(able, other)
 		}
@@ -99,8 +92,9 @@ func (o *Outcome) trySize(j *judge, models []*model.Model, size int, states []da
 	for i, runs := range o.fromEachStart(j, o.Config.System.Law(start), start.Bodies(), able, states) {
 		result := OfSize{Failure: noStart}
 		if starts := sumUpRuns(runs, 0); starts != nil {
-			result = OfSize{Rollouts: sumUpRollouts(runs), Count: starts.Count, Diverged: starts.Diverged}
+			result = OfSize{Rollouts: starts.Rollouts, Count: starts.Count, Diverged: starts.Diverged}
 		}
-		record(able[i], result)
+		results[able[i].Design.Kind] = result
 	}
+	return results
 }

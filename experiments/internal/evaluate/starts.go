@@ -31,6 +31,7 @@ type Starts struct {
 	// Diverged and Departed are the shares of the runs that blow up, and that leave the truth.
 	Diverged float64 `json:"diverged"`
 	Departed float64 `json:"departed"`
+	Rollouts
 	// DepartureTime is when the runs leave the truth.
 	DepartureTime Spread `json:"departure_time"`
 	MAE           struct {
@@ -163,7 +164,7 @@ func sumUpRuns(runs []Run, interval float64) *Starts {
 	}
 	s.Diverged /= float64(s.Count)
 	s.Departed /= float64(s.Count)
-	s.DepartureTime = SpreadOf(times)
+	s.Rollouts, s.DepartureTime = sumUpRollouts(runs), SpreadOf(times)
 	s.MAE.Lagrangian, s.MAE.Hamiltonian = SpreadOf(errors[0]), SpreadOf(errors[1])
 	s.MAE.LinearMomentum, s.MAE.AngularMomentum = SpreadOf(errors[2]), SpreadOf(errors[3])
 	return s

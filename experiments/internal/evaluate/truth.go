@@ -35,8 +35,9 @@ func AgainstTruth(
 	o.Moved = o.compare(o.Law, runners, system, moved(d.Unseen[0]))
 	j := &judge{ctx: ctx, workers: workers, progress: progress, total: len(d.Unseen) + len(slices.Concat(d.OfSizes...))}
 	o.Runs = o.fromEachStart(j, o.Law, system, models, d.Unseen)
+	o.Metrics.Sizes = map[int]map[model.Kind]OfSize{}
 	for k, size := range c.Evaluation.Sizes {
-		o.trySize(j, models, size, d.OfSizes[k])
+		o.Metrics.Sizes[size] = o.trySize(j, models, size, d.OfSizes[k])
 	}
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
@@ -50,7 +51,7 @@ func AgainstTruth(
 		metrics, score := o.Metrics.Of(m.Design.Kind), o.Unseen.score(i)
 		metrics.MAE, metrics.Failure = score.MAE, cmp.Or(metrics.Failure, score.Failure)
 		metrics.Moved = new(o.Moved.score(i))
-		metrics.Starts, metrics.Rollouts = sumUpRuns(o.Runs[i], o.Unseen.Interval), sumUpRollouts(o.Runs[i])
+		metrics.Starts = sumUpRuns(o.Runs[i], o.Unseen.Interval)
 		if len(states) == 0 { // the true simulation fails at once
 			continue
 		}

@@ -14,8 +14,8 @@ import (
 )
 
 var (
-	stateError = measure{"state_error", "state error", func(m modelMetrics) float64 { return value(m.StateError) }}
-	energyMSE  = measure{"energy_mse", "energy MSE", func(m modelMetrics) float64 { return value(m.EnergyMSE) }}
+	stateError = measure{"state_error", "state error", func(m modelMetrics) float64 { return value(rolloutsOf(m).StateError) }}
+	energyMSE  = measure{"energy_mse", "energy MSE", func(m modelMetrics) float64 { return value(rolloutsOf(m).EnergyMSE) }}
 )
 
 // published has the figures of the tasks' own papers. Each stands beside our model of its kind.
@@ -79,7 +79,7 @@ func WriteBenchmarks(w io.Writer, tasks []Seeds) error {
 	for _, o := range slices.Concat(tasks...) {
 		for _, kind := range o.Metrics.Kinds() {
 			rows = append(rows, []string{o.Config.Name, strconv.Itoa(o.Config.Seed), string(kind)})
-			numbers = append(numbers, o.Metrics.Of(kind).Numbers())
+			numbers = append(numbers, o.Metrics.Numbers(kind))
 			maps.Copy(columns, numbers[len(numbers)-1])
 		}
 	}

@@ -180,7 +180,7 @@ func storedMeasures(cells []Cell, kind model.Kind) []measure {
 	stored, names := map[modelMetrics]map[string]float64{}, map[string]float64{}
 	for _, c := range cells {
 		if m := c.metricsOf(kind); m != nil {
-			stored[m] = m.Numbers()
+			stored[m] = c.Metrics.Numbers(kind)
 			maps.Copy(names, stored[m])
 		}
 	}

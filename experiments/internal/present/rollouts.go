@@ -23,25 +23,31 @@ func Rollouts(tasks ...Seeds) report.Table {
 	t := report.Table{Name: "rollouts", Keys: 3, Caption: tasks[0].caption(caption)}
 	t.Add("Task", "Particles", "Model", "Rollout error", "Energy error", "Energy MSE")
 	for _, task := range tasks {
-		add := func(particles int, kind model.Kind, of func(modelMetrics) evaluate.Rollouts) {
-			seeds := apply(task.of(kind), of)
+		add := func(particles int, kind model.Kind, seeds []evaluate.Rollouts) {
 			t.Add(task.name(), strconv.Itoa(particles), looks[kind].label,
 				overSeeds(seeds, func(r evaluate.Rollouts) float64 { return value(r.RolloutError) }, "failed"),
 				overSeeds(seeds, func(r evaluate.Rollouts) float64 { return value(r.EnergyError) }, "failed"),
 				overSeeds(seeds, func(r evaluate.Rollouts) float64 { return value(r.EnergyMSE) }, "failed"))
 		}
 		for _, kind := range task.kinds() {
-			add(task[0].Unseen.System.Len(), kind, func(m modelMetrics) evaluate.Rollouts { return m.Rollouts })
+			add(task[0].Unseen.System.Len(), kind, apply(task.of(kind), rolloutsOf))
 		}
-		for _, size := range slices.Sorted(maps.Keys(task.of(task.kinds()[0])[0].Sizes)) {
+		for _, size := range slices.Sorted(maps.Keys(task[0].Metrics.Sizes)) {
 			for _, kind := range task.kinds() {
 				if kind.RunsAnySize() {
-					add(size, kind, func(m modelMetrics) evaluate.Rollouts { return m.Sizes[size].Rollouts })
+					add(size, kind, apply(task, func(o *evaluate.Outcome) evaluate.Rollouts { return o.Metrics.Sizes[size][kind].Rollouts }))
 				}
 			}
 		}
 	}
 	return t
+}
+
+func rolloutsOf(m modelMetrics) evaluate.Rollouts {
+	if m.Starts == nil {
+		return evaluate.Rollouts{}
+	}
+	return m.Starts.Rollouts
 }
 
 // An errorInTime is one of the errors that each frame has.
