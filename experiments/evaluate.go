@@ -136,7 +136,7 @@ func judge(ctx context.Context, c *config.Config, dir string, options Options) (
 	if err != nil {
 		return nil, err
 	}
-	d, err := dataset.Generate(ctx, c.WithoutWarmStarts())
+	d, err := dataset.Generate(ctx, c.WithoutWarmStarts(), slowReporter(c.Name+": data", options.Progress))
 	if err != nil {
 		return nil, err
 	}
@@ -157,7 +157,7 @@ func judge(ctx context.Context, c *config.Config, dir string, options Options) (
 		}
 		all = append(all, learned)
 	}
-	outcome, err := evaluate.AgainstTruth(ctx, c, d, all, options.Workers, judgedReporter(c.Name, options.Progress))
+	outcome, err := evaluate.AgainstTruth(ctx, c, d, all, options.Workers, slowReporter(c.Name+": unseen starts", options.Progress))
 	if err != nil {
 		return nil, err
 	}

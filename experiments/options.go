@@ -25,7 +25,7 @@ type Options struct {
 	Workers int
 	// CheckpointEvery is the time between checkpoints. Zero means two seconds.
 	CheckpointEvery time.Duration
-	// Progress, if set, is called after each epoch and each unseen start of a run, and each cell of a sweep.
+	// Progress, if set, is called after each epoch of a run and each cell of a sweep, and during other work that takes long.
 	Progress func(Progress)
 	// Log, if set, receives notes and warnings.
 	Log func(message string)
@@ -34,7 +34,7 @@ type Options struct {
 // Progress is how far a task has come.
 type Progress struct {
 	Task string
-	// Done and Total count epochs or cells. A task may end early.
+	// Done and Total count epochs, cells, frames or starts. A task may end early.
 	Done, Total int
 	// Loss is the best training loss so far, or 0 for a sweep.
 	Loss     float64

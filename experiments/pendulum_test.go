@@ -16,7 +16,7 @@ import (
 
 func TestThePendulumLearnsFromThreeLinksAndRunsSix(t *testing.T) {
 	t.Parallel()
-	r := runAlone(t, "pendulum", "data.trajectories=12", "data.jitter=0.2", "evaluation.starts=1",
+	r := runAlone(t, "extensions/pendulum", "data.trajectories=12", "data.jitter=0.2", "evaluation.starts=1",
 		"system.mass=[9, 1, 0.6, 1.4]", "larger_system.mass=1", "mclnn.learn_masses=true")
 	metrics := metricsOf(r)
 	atMost(t, "force error", *metrics.MCLNN.ForceError, 1e-8)
@@ -25,7 +25,7 @@ func TestThePendulumLearnsFromThreeLinksAndRunsSix(t *testing.T) {
 
 	exported := filepath.Join(t.TempDir(), "pendulum.npz")
 	testkit.Must(r.Model.Export(exported, model.ExportOptions{}))
-	start := testkit.Must(ReadStart(testkit.Must(model.Load(exported)), "pendulum", data.ReadOptions{}))
+	start := testkit.Must(ReadStart(testkit.Must(model.Load(exported)), "extensions/pendulum", data.ReadOptions{}))
 	ignore := func(float64, data.State) error { return nil }
 	options := model.SimulateOptions{Frames: 1000}
 	drift := testkit.Must(start.Model.Simulate(context.Background(), start.System, start.State, options, ignore))
@@ -34,10 +34,10 @@ func TestThePendulumLearnsFromThreeLinksAndRunsSix(t *testing.T) {
 
 func TestAFileWithOtherParticlesBringsItsOwnLinks(t *testing.T) {
 	t.Parallel()
-	m := runAlone(t, "pendulum", "data.trajectories=8", "evaluation.starts=1").Model
+	m := runAlone(t, "extensions/pendulum", "data.trajectories=8", "evaluation.starts=1").Model
 	two := filepath.Join(t.TempDir(), "two.csv")
 	set := []string{"system.links=[[0, 1], [1, 2]]", "system.positions=[[0, 0], [2, 0], [2, 1]]", "system.velocities=[[0, 0], [0, 0], [0, 0]]"}
-	trajectories, _, err := Generate(context.Background(), "pendulum", GenerateOptions{Set: append(set, "data.trajectories=3")})
+	trajectories, _, err := Generate(context.Background(), "extensions/pendulum", GenerateOptions{Set: append(set, "data.trajectories=3")})
 	testkit.Must(0, data.WriteTrajectories(two, testkit.Must(trajectories, err)))
 	scores := scoreOf(m, two)
 	if atMost(t, "MSE", *scores.Positions.MSE, 1e-20); !strings.Contains(fmt.Sprint(scores.Notes), "its own links") {
@@ -58,7 +58,7 @@ func TestBadLinksInAConfig(t *testing.T) {
 		"mclnn.engine=fused":            "only pair potentials",
 		"larger_system.links=[[0, 99]]": "larger_system.links",
 	} {
-		_, err := Run(context.Background(), "pendulum", Options{Out: t.TempDir(), Set: []string{set}})
+		_, err := Run(context.Background(), "extensions/pendulum", Options{Out: t.TempDir(), Set: []string{set}})
 		testkit.BadInput(t, err, want)
 	}
 }

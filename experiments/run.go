@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
@@ -107,7 +108,7 @@ func run(ctx context.Context, c *config.Config, options Options, shared *pool) (
 	if options.Resume && needsOnlyJudging(folder.At(options.Out), c) {
 		return judgeInto(ctx, c, options.Out, options)
 	}
-	data, err := load(ctx, c, options.Workers)
+	data, err := load(ctx, c, options)
 	if err != nil {
 		return nil, err
 	}
@@ -150,7 +151,7 @@ func runIn(
 	for _, note := range data.notes() {
 		options.Log(note)
 	}
-	trainer := &learn.Trainer{Options: c.FitOptions(options.Workers), Judged: judgedReporter(c.Name, options.Progress)}
+	trainer := &learn.Trainer{Options: c.FitOptions(options.Workers), Judged: slowReporter(c.Name+": unseen starts", options.Progress)}
 	trainer.Course = &train.Course{
 		States:     checkpoint.Stages,
 		Checkpoint: func() error { return dir.SaveCheckpoint(checkpoint) },
@@ -189,10 +190,16 @@ func reporter(name string, progress func(Progress)) func(train.Stage, int) {
 	}
 }
 
-// judgedReporter passes on how many unseen starts the models have been run from.
-func judgedReporter(name string, progress func(Progress)) func(done, total int) {
+// slowReporter passes on the progress of a task that is no training, once it has taken a second.
+func slowReporter(task string, progress func(Progress)) func(done, total int) {
+	var began time.Time
 	return func(done, total int) {
-		progress(Progress{Task: name + ": unseen starts", Done: done, Total: total, Finished: done == total})
+		if began.IsZero() {
+			began = time.Now()
+		}
+		if time.Since(began) > time.Second {
+			progress(Progress{Task: task, Done: done, Total: total, Finished: done == total})
+		}
 	}
 }
 

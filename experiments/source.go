@@ -28,12 +28,12 @@ type source interface {
 	run(context.Context, *learn.Trainer) (*evaluate.Outcome, []*learn.Learned, error)
 }
 
-func load(ctx context.Context, c *config.Config, workers int) (source, error) {
+func load(ctx context.Context, c *config.Config, options Options) (source, error) {
 	if c.FromFiles() {
-		d, err := dataset.Observe(c, workers)
+		d, err := dataset.Observe(c, options.Workers)
 		return observed{c, d}, err
 	}
-	d, err := dataset.Generate(ctx, c)
+	d, err := dataset.Generate(ctx, c, slowReporter(c.Name+": data", options.Progress))
 	return generated{c, d}, err
 }
 

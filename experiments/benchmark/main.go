@@ -57,7 +57,7 @@ func load(task string, set ...string) (*dataset.Generated, *model.Model, error) 
 	if err != nil {
 		return nil, nil, err
 	}
-	d, err := dataset.Generate(context.Background(), c)
+	d, err := dataset.Generate(context.Background(), c, nil)
 	if err != nil {
 		return nil, nil, err
 	}

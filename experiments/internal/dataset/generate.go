@@ -28,13 +28,13 @@ type Generated struct {
 	Notes   []string
 }
 
-// Generate simulates the config's system.
-func Generate(ctx context.Context, c *config.Config) (*Generated, error) {
+// Generate simulates the config's system. progress, if set, is told about how many frames are done.
+func Generate(ctx context.Context, c *config.Config, progress func(done, total int)) (*Generated, error) {
 	lessons, err := LessonsFor(c)
 	if err != nil {
 		return nil, err
 	}
-	p, err := simulateParts(ctx, c, lessons)
+	p, err := simulateParts(ctx, c, lessons, progress)
 	if err != nil {
 		return nil, err
 	}
@@ -86,7 +86,7 @@ func hasPairs(record model.Training) bool {
 // Trajectories returns the config's training or validation trajectories, with notes on how they were made.
 // Their forces are the true m a at the positions that they hold, after any noise.
 func Trajectories(ctx context.Context, c *config.Config, validation bool) ([]data.Trajectory, []string, error) {
-	p, err := simulateParts(ctx, c, nil)
+	p, err := simulateParts(ctx, c, nil, nil)
 	if err != nil {
 		return nil, nil, err
 	}

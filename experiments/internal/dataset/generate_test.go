@@ -23,7 +23,7 @@ func configOf(set ...string) *config.Config {
 }
 
 func generate(set ...string) *Generated {
-	return testkit.Must(Generate(context.Background(), configOf(set...)))
+	return testkit.Must(Generate(context.Background(), configOf(set...), nil))
 }
 
 func hasDeviation(t *testing.T, what string, x []float64, want float64) {
@@ -157,11 +157,11 @@ func TestStartsInsideAHardCoreAreDrawnAgainWithANote(t *testing.T) {
 	if len(d.Notes) != 1 || generate().Notes != nil {
 		t.Errorf("the notes are %q", d.Notes)
 	}
-	_, err := Generate(context.Background(), configOf("system.potential=1e6*r^2"))
+	_, err := Generate(context.Background(), configOf("system.potential=1e6*r^2"), nil)
 	testkit.BadInput(t, err, "data.dt", "no random start")
 }
 
 func TestAFormulaThatIsNoNumberIsBlamedAndNotTheStep(t *testing.T) {
-	_, err := Generate(context.Background(), configOf("system.potential=(0.01 - r)^2.5"))
+	_, err := Generate(context.Background(), configOf("system.potential=(0.01 - r)^2.5"), nil)
 	testkit.BadInput(t, err, "not a number at r = 0.01")
 }

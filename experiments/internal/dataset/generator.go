@@ -17,10 +17,12 @@ type generator struct {
 	sim   data.Simulation
 	// frame counts the frames so far.
 	frame int
+	// tellFrame is called for each frame that is kept.
+	tellFrame func()
 }
 
 func newGenerator(c *config.Config, seed, stream uint64) *generator {
-	g := &generator{Data: c.Data, starts: newStarts(c, c.System.Start, seed, stream)}
+	g := &generator{Data: c.Data, starts: newStarts(c, c.System.Start, seed, stream), tellFrame: func() {}}
 	kept := make([]int32, g.full.Len()-g.DropParticles)
 	for i := range kept {
 		kept[i] = int32(i)
@@ -94,6 +96,9 @@ func (g *generator) window(ctx context.Context, system *data.System, frames int,
 	}
 	g.frame += frames
 	for step := range frames * g.Stride {
+		if ctx.Err() != nil {
+			return w, ctx.Err()
+		}
 		if err := errors.Join(g.record(&w, step%g.Stride == 0, samplers), g.sim.Advance(g.Substeps)); err != nil {
 			return w, data.ErrDiverged
 		}
@@ -128,6 +133,7 @@ func (g *generator) record(w *data.Trajectory, isFrame bool, samplers []*sampler
 	}
 	if isFrame {
 		w.Frames = append(w.Frames, state)
+		g.tellFrame()
 	}
 	for _, s := range due {
 		s.States = append(s.States, state)

@@ -70,7 +70,7 @@ func TestOtherSizesOfAGivenStartAreAsDenseAndAsFast(t *testing.T) {
 	testkit.Must(0, source.Set("system.potential=exp(-r^2)", "system.positions=[[5,5],[7,7]]", "system.velocities=[[0.3,0.3],[-0.3,0.3]]",
 		"data.trajectories=1", "evaluation.frames=2", "evaluation.sizes=[200]", "evaluation.size_starts=3"))
 	var q, v []float64
-	for _, state := range testkit.Must(Generate(context.Background(), testkit.Must(source.Resolve()))).OfSizes[0] {
+	for _, state := range testkit.Must(Generate(context.Background(), testkit.Must(source.Resolve()), nil)).OfSizes[0] {
 		q, v = append(q, state.Q...), append(v, state.V...)
 	}
 	inPlane := func(x []float64) []float64 { return slices.DeleteFunc(x, func(x float64) bool { return x == 0 }) }

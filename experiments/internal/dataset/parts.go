@@ -27,9 +27,19 @@ type part struct {
 // testFrames is the length of a trajectory of test states, where each starts afresh.
 const testFrames = 20
 
-func simulateParts(ctx context.Context, c *config.Config, lessons []Lesson) (*parts, error) {
+func simulateParts(ctx context.Context, c *config.Config, lessons []Lesson, progress func(done, total int)) (*parts, error) {
 	g := newGenerator(c, c.DataSeed(), startStream)
-	validating, _ := c.HeldOut()
+	validating, judged := c.HeldOut()
+	if !g.vary() {
+		judged = c.Evaluation.Starts * c.Evaluation.Frames
+	}
+	if done, total := 0, (g.Trajectories+validating)*g.Points+judged; progress != nil {
+		g.tellFrame = func() {
+			if done++; done <= total {
+				progress(done, total)
+			}
+		}
+	}
 	p := new(parts)
 	p.train.samplers, p.validation.samplers = g.newSamplers(lessons, g.Trajectories), g.newSamplers(lessons, validating)
 	if g.vary() {
@@ -45,10 +55,11 @@ func (p *parts) drawEach(ctx context.Context, c *config.Config, g *generator) er
 		return err
 	}
 	p.notes = g.notes()
-	if err := newGenerator(c, heldOutSeed, validationStream).extend(ctx, &p.validation, validating); err != nil {
+	validator, judge := newGenerator(c, heldOutSeed, validationStream), newGenerator(c, heldOutSeed, testStream)
+	validator.tellFrame, judge.tellFrame = g.tellFrame, g.tellFrame
+	if err := validator.extend(ctx, &p.validation, validating); err != nil {
 		return err
 	}
-	judge := newGenerator(c, heldOutSeed, testStream)
 	judge.Points, judge.fewer = testFrames, judge.full
 	if g.Pieces > 1 { // its runs last as long
 		judge.Pieces = g.Pieces * g.Points / testFrames

@@ -2,6 +2,7 @@ package evaluate
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 
@@ -31,16 +32,30 @@ type Rollout struct {
 }
 
 // roll starts a simulation and records it, up to any failure.
-func roll(kind model.Kind, frames, stride int, start func() (data.Simulation, error)) Rollout {
+func roll(ctx context.Context, kind model.Kind, frames, stride int, start func() (data.Simulation, error)) Rollout {
 	r := Rollout{Kind: kind}
 	sim, err := start()
 	if err == nil {
-		r.States, r.Observed, err = data.Record(sim, frames, stride)
+		r.States, r.Observed, err = data.Record(interruptible{sim, ctx}, frames, stride)
 	}
 	if err != nil {
 		r.Failure = err.Error()
 	}
 	return r
+}
+
+// An interruptible simulation stops soon after its context ends.
+type interruptible struct {
+	data.Simulation
+	ctx context.Context
+}
+
+func (s interruptible) Advance(steps int) (err error) {
+	const atOnce = 100
+	for ; steps > 0 && err == nil; steps -= atOnce {
+		err = cmp.Or(s.ctx.Err(), s.Simulation.Advance(min(steps, atOnce)))
+	}
+	return err
 }
 
 // A runner starts a model's simulations of one system, one after another.
@@ -66,15 +81,15 @@ func (r *runner) start(system *data.System, state data.State, dt float64) (_ dat
 }
 
 // compare simulates the true law and each runner's model from one start.
-func (o *Outcome) compare(law *data.Law, runners []*runner, system *data.System, start data.State) *Comparison {
+func (o *Outcome) compare(ctx context.Context, law *data.Law, runners []*runner, system *data.System, start data.State) *Comparison {
 	dt, stride, substeps := o.Config.Data.Dt, o.Config.Data.Stride, o.Config.Data.Substeps
 	frames := o.Config.Evaluation.Frames
 	c := &Comparison{System: system, Interval: dt * float64(stride), law: law}
-	c.Truth = roll("", frames, stride*substeps, func() (data.Simulation, error) {
+	c.Truth = roll(ctx, "", frames, stride*substeps, func() (data.Simulation, error) {
 		return law.Start(system, start, dt/float64(substeps))
 	})
 	for _, runner := range runners {
-		r := roll(runner.model.Design.Kind, frames, stride, func() (data.Simulation, error) {
+		r := roll(ctx, runner.model.Design.Kind, frames, stride, func() (data.Simulation, error) {
 			return runner.start(system, start, dt)
 		})
 		if !runner.model.Design.HasEnergy() {

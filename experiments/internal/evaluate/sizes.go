@@ -1,6 +1,7 @@
 package evaluate
 
 import (
+	"context"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -45,7 +46,7 @@ func modelFor(start config.Start, m *model.Model) (_ *model.Model, obstacle stri
 }
 
 // tryLarger scores the models on the larger system, and records why any cannot run it.
-func (o *Outcome) tryLarger(models []*model.Model, state data.State) {
+func (o *Outcome) tryLarger(ctx context.Context, models []*model.Model, state data.State) {
 	start := o.Config.LargerStart()
 	metrics := &LargerMetrics{Particles: start.Len(), Others: map[model.Kind]Score{}, Unable: map[model.Kind]string{}}
 	o.Metrics.Larger = metrics
@@ -72,7 +73,7 @@ func (o *Outcome) tryLarger(models []*model.Model, state data.State) {
 	if able == nil {
 		return
 	}
-	o.Larger = o.compare(o.Config.System.Law(start), runnersOf(able...), start.Bodies(), state)
+	o.Larger = o.compare(ctx, o.Config.System.Law(start), runnersOf(able...), start.Bodies(), state)
 	for i, m := range able {
 		record(m.Design.Kind, o.Larger.score(i))
 	}

@@ -97,7 +97,7 @@ func (o *Outcome) fromEachStart(j *judge, law *data.Law, system *data.System, mo
 		if j.ctx.Err() != nil {
 			return
 		}
-		c := o.compare(law, runners[worker], system, starts[k])
+		c := o.compare(j.ctx, law, runners[worker], system, starts[k])
 		for i := 0; i < len(models) && c.Truth.Failure == ""; i++ {
 			byStart[k] = append(byStart[k], c.run(i))
 		}

@@ -31,13 +31,16 @@ func AgainstTruth(
 		models = append(models, l.Model)
 	}
 	runners := runnersOf(models...)
-	o.Unseen = o.compare(o.Law, runners, system, d.Unseen[0])
-	o.Moved = o.compare(o.Law, runners, system, moved(d.Unseen[0]))
+	o.Unseen = o.compare(ctx, o.Law, runners, system, d.Unseen[0])
+	o.Moved = o.compare(ctx, o.Law, runners, system, moved(d.Unseen[0]))
 	j := &judge{ctx: ctx, workers: workers, progress: progress, total: len(d.Unseen) + len(slices.Concat(d.OfSizes...))}
 	o.Runs = o.fromEachStart(j, o.Law, system, models, d.Unseen)
 	o.Metrics.Sizes = map[int]map[model.Kind]OfSize{}
 	for k, size := range c.Evaluation.Sizes {
 		o.Metrics.Sizes[size] = o.trySize(j, models, size, d.OfSizes[k])
+	}
+	if slices.ContainsFunc(models, func(m *model.Model) bool { return m.Design.Kind.RunsAnySize() }) {
+		o.tryLarger(ctx, models, d.Larger)
 	}
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
@@ -66,9 +69,6 @@ func AgainstTruth(
 		within := forces.in(inside)
 		metrics.ForceError, metrics.ForceErrorInside = forces.relativeError(), within.relativeError()
 		metrics.BeyondShare = new(1 - float64(len(within.True))/float64(len(forces.True)))
-	}
-	if slices.ContainsFunc(models, func(m *model.Model) bool { return m.Design.Kind.RunsAnySize() }) {
-		o.tryLarger(models, d.Larger)
 	}
 	if o.MCLNN() == nil {
 		return o, nil
