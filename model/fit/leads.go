@@ -20,6 +20,7 @@ const (
 	conclusive grounds = iota // a quick trial has shown that they help, or there are none
 	sign                      // the data show a sign of them, which a whole fit must confirm
 	hunch                     // only a whole fit can show that they help
+	cheaper                   // dearer moves do more in a quick trial, so a whole fit with these must explain the data
 	refuted                   // a quick trial has shown that they do not
 )
 
@@ -47,9 +48,9 @@ var suspicions = []struct {
 	{faintMisfit, inquiry.otherMotion},
 	{clearMisfit, inquiry.clearNetwork},
 	{faintMisfit, inquiry.termOfTable},
-	{smallMisfit, inquiry.kicks}, // any apparatus rattles a little
+	{smallMisfit, inquiry.kicks},       // any apparatus rattles a little
+	{clearMisfit, inquiry.otherMasses}, // its sign needs no law, and an embedding's many curves would stand in for it
 	{faintMisfit, inquiry.embedding},
-	{clearMisfit, inquiry.otherMasses},
 	{clearMisfit, inquiry.weakTerm},
 	{clearMisfit, inquiry.hunches},
 	{clearMisfit, inquiry.termOfNetwork},

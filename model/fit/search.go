@@ -140,7 +140,8 @@ func (s searcher) confirm(ctx context.Context, at waypoint, l lead) (_ Finding, 
 		}
 	}
 	l.Numbers = numbers{"before": at.verdict.Misfit, "after": after.verdict.Misfit}
-	return l.Finding, err == nil && after.verdict.beats(at.verdict, l.Moves)
+	isEnough := l.grounds != cheaper || after.verdict.Grade == Explained
+	return l.Finding, err == nil && isEnough && after.verdict.beats(at.verdict, l.Moves)
 }
 
 // pruned returns a waypoint's moves without the terms that only stood in for a later one.

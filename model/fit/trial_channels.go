@@ -44,18 +44,22 @@ func (q inquiry) embedding() []lead {
 	if hasChannels(q.model.Design) && len(tried) > 1 {
 		tried = tried[1:]
 	}
+	var lesser []lead // a sketch with no angles can end in a poor minimum, where a whole fit does not
 	best := 0
 	for i, more := range tried {
 		grounds, gain := q.groundsFor(tried[best], more), tried[best].left-more.left
 		isLikely := grounds == conclusive || (grounds == sign && q.motion.traits().rollsOut && gain < mostOfMisfit*q.squaredMisfit(more))
 		if isLikely && more.unexplained() < mostLeftByChannels {
+			if best > 0 {
+				lesser = append(lesser, lead{Finding{Kind: "refit", Moves: tried[best].moves}, cheaper})
+			}
 			best = i
 		}
 	}
 	if best == 0 {
 		return nil
 	}
-	return q.ofTrial(tried[0], tried[best])
+	return append(lesser, q.ofTrial(tried[0], tried[best])...)
 }
 
 // tryChannels returns the trial of pairs alone, and then that after each move, as far as they succeed.
