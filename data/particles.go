@@ -8,6 +8,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data/internal/parse"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/internal/units"
 )
 
@@ -148,7 +149,7 @@ func (r *Recording) identifyElements(particles []parse.Particle) (weights []floa
 	if doubtful != nil && !certain {
 		if particles[0].Mass == 0 {
 			r.note("%s could be a name rather than a chemical symbol, so no atomic weights are taken: "+
-				"give the masses, or a column named element with symbols like Ca", parse.Some(doubtful))
+				"give the masses, or a column named element with symbols like Ca", text.Some(doubtful))
 		}
 		return nil
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/mclnn-go/mclnn/data/internal/timing"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/internal/units"
 )
 
@@ -144,7 +145,7 @@ func (r *Recording) addOffsets(offsets map[string]float64) error {
 		particle := slices.Index(r.System.Names, name)
 		if particle < 0 || !geometry.Finite(offsets[name]) {
 			return parse.Errorf(r.Path, 0, "data.offsets must give numbers for its particles, and names %q: they are %s",
-				name, parse.Some(r.System.Names))
+				name, text.Some(r.System.Names))
 		}
 		for _, f := range r.Frames {
 			if i, seen := slices.BinarySearch(f.Present, int32(particle)); seen {

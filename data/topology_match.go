@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/mclnn-go/mclnn/data/internal/parse"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/sample"
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // Match names the particles of recordings with no ids as the topology does: by their order, from 0
@@ -115,7 +115,7 @@ func (t Topology) checkClose(r *Recording) error {
 		isScrambled := len(means[k]) >= crowd && r.nearer(site[0], short) > max(crowd, r.System.Len()/20)
 		if isScrambled || (length > farBond*short && min(r.nearer(site[0], length), r.nearer(site[1], length)) >= min(crowd, r.System.Len()/4)) {
 			return fmt.Errorf("the bonded particles %s are %.3g apart, with many others between them: "+
-				"give the trajectory the ids of the topology, or its atoms in their order", parse.Some(site), length)
+				"give the trajectory the ids of the topology, or its atoms in their order", text.Some(site), length)
 		}
 	}
 	return nil

@@ -109,3 +109,16 @@ func Printable(s string) string {
 	}
 	return strings.Join(lines, "\n")
 }
+
+// Some lists the first few of many items, for a message.
+func Some(items []string) string {
+	const shown = 12
+	var clipped []string
+	for _, item := range items[:min(len(items), shown)] {
+		clipped = append(clipped, Clip(item))
+	}
+	if len(items) > shown {
+		clipped = append(clipped, "…")
+	}
+	return strings.Join(clipped, ", ")
+}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
@@ -42,7 +43,7 @@ func (h hearing) conclude(ctx context.Context) (err error) {
 	trained, heldOut := h.training, h.testing
 	h.doubtTopology(&result.Verdict)
 	if d.UnreadColumns != nil && result.Verdict.has("unknown_cause", "unknown_in_forces") {
-		result.Verdict.report(Finding{Kind: "unread_columns", Names: names{"columns": listOf(d.UnreadColumns), "first": d.UnreadColumns[0]}})
+		result.Verdict.report(Finding{Kind: "unread_columns", Names: names{"columns": text.Some(d.UnreadColumns), "first": d.UnreadColumns[0]}})
 	}
 	if h.chance > significance && result.Verdict.Grade != None && h.model.Design.Particles > 1 {
 		result.Verdict.report(Finding{Kind: "no_pair_force"})

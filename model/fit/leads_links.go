@@ -2,9 +2,9 @@ package fit
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -69,7 +69,7 @@ func (q inquiry) otherLinkage() []lead {
 		return nil
 	}
 	lists := names{
-		"links": listOf(linkNames(own)), "pins": listOf(own.Fixed), "shown_links": listOf(linkNames(shown)), "shown_pins": listOf(shown.Fixed),
+		"links": text.Some(linkNames(own)), "pins": text.Some(own.Fixed), "shown_links": text.Some(linkNames(shown)), "shown_pins": text.Some(shown.Fixed),
 	}
 	return []lead{{Finding{Kind: "other_links", Names: lists, Moves: moves}, sign}}
 }
@@ -80,12 +80,4 @@ func linkNames(l data.Linkage) (names []string) {
 		names = append(names, min(link[0], link[1])+"–"+max(link[0], link[1]))
 	}
 	return slices.Sorted(slices.Values(names))
-}
-
-func listOf(names []string) string {
-	const mostNamed = 10
-	if len(names) > mostNamed {
-		names = append(slices.Clone(names[:mostNamed]), "…")
-	}
-	return strings.Join(names, ", ")
 }

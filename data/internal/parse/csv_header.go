@@ -261,7 +261,7 @@ func (t *Table) nameTracks(l *layout, above []string) {
 		names = append(names, track.owner)
 	}
 	l.kind, l.element = -1, -1
-	t.note("the table has columns for each of %d particles: %s", len(names), Some(names))
+	t.note("the table has columns for each of %d particles: %s", len(names), text.Some(names))
 }
 
 // unusedNumber returns a number, from the track's own place on, that names no track.

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // forceName matches the name of a column or array of forces or gradients. Its prefix tells their source, as in REF_forces.
@@ -25,7 +27,7 @@ func (t *Table) chooseForces(vectors []string) (chosen string, rivals []string, 
 	if wanted := t.options.ForceColumn; wanted != "" {
 		i := slices.IndexFunc(vectors, func(name string) bool { return strings.EqualFold(name, wanted) })
 		if i < 0 {
-			return "", nil, t.errorf(0, "--force-column names %q, but its vectors are %s", wanted, Some(vectors))
+			return "", nil, t.errorf(0, "--force-column names %q, but its vectors are %s", wanted, text.Some(vectors))
 		}
 		forces = vectors[i : i+1]
 	} else if forces == nil {

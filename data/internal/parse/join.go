@@ -13,6 +13,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // Files reads trajectory files, and all the files in any folders among them. Files
@@ -288,7 +289,7 @@ func joinParticles(parts []*Table) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t.note("%d files hold a particle each, and were joined: %s", len(parts), Some(names))
+	t.note("%d files hold a particle each, and were joined: %s", len(parts), text.Some(names))
 	s := t.seriesNamed("")
 	for i, part := range parts {
 		particle := part.Series[0].Particles[0]

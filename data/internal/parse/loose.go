@@ -237,7 +237,7 @@ func (t *Table) splitTracks(s *Series, groups []group, by key) error {
 			last[track] = spots
 		}
 	}
-	t.note("tracks that split were cut into branches, named like %s/2: %s", text.Clip(split[0]), Some(split))
+	t.note("tracks that split were cut into branches, named like %s/2: %s", text.Clip(split[0]), text.Some(split))
 	return nil
 }
 

@@ -6,8 +6,6 @@ import (
 
 	"golang.org/x/text/collate"
 	"golang.org/x/text/language"
-
-	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // IsNumber reports whether a name is all digits.
@@ -29,17 +27,4 @@ func CompareNames(a, b string) int {
 // naturalOrder returns a comparison of paths as people count, so that f.20 comes before f.100.
 func naturalOrder() func(a, b string) int {
 	return collate.New(language.Und, collate.Numeric, collate.Force).CompareString
-}
-
-// Some lists the first few of many items, for a message.
-func Some(items []string) string {
-	const shown = 12
-	var clipped []string
-	for _, item := range items[:min(len(items), shown)] {
-		clipped = append(clipped, text.Clip(item))
-	}
-	if len(items) > shown {
-		clipped = append(clipped, "…")
-	}
-	return strings.Join(clipped, ", ")
 }

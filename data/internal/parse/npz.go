@@ -15,6 +15,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/npy"
+	"github.com/mclnn-go/mclnn/internal/text"
 )
 
 // An npzReader reads named arrays, and keeps the first error.
@@ -47,7 +48,7 @@ func readNPZ(from source, file *os.File) (*Table, error) {
 		return nil, z.err
 	}
 	if q == nil {
-		return nil, z.errorf(0, "it needs an array named positions, and holds %s. A spreadsheet must be saved as CSV", Some(z.unread()))
+		return nil, z.errorf(0, "it needs an array named positions, and holds %s. A spreadsheet must be saved as CSV", text.Some(z.unread()))
 	}
 	err = z.addFrames(q)
 	z.noteUnused("arrays", z.unread())

@@ -1,7 +1,6 @@
 package parse
 
 import (
-	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -52,8 +51,8 @@ func (p *Particle) keepSteadyOthers(again Particle) {
 
 // differsFrom leaves the Others out, which may well change.
 func (p Particle) differsFrom(other Particle) bool {
-	p.Others, other.Others = nil, nil
-	return !reflect.DeepEqual(p, other)
+	return p.Name != other.Name || p.Type != other.Type || p.Subtype != other.Subtype || p.Element != other.Element ||
+		p.Mass != other.Mass || p.Charge != other.Charge || p.M != other.M
 }
 
 // isPlainName reports whether a formula could have it.
