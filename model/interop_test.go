@@ -53,7 +53,9 @@ func TestInteropPythonModulesGiveOurAccelerations(t *testing.T) {
 
 	for _, activation := range curve.Activations() {
 		system, state := randomSystem(5, rand.New(rand.NewPCG(2, 3)))
-		add(activation, randomModel(Design{Activation: activation}, 5), system, state)
+		if activation != "relu" { // which the GNN above has, and MCLNN refuses
+			add(activation, randomModel(Design{Activation: activation}, 5), system, state)
+		}
 	}
 
 	narrow := data.Box{Vectors: [3][3]float64{{1.5, 0, 0}, {0.5, 2.4, 0}, {-0.4, 0.3, 4}}, Periodic: [3]bool{true, true, true}}

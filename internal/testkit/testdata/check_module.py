@@ -29,7 +29,7 @@ class Case:
         functions = (law[name] for name in ("energy", "forces", "accelerations"))
         self.energy, self.forces, self.accelerations = (partial(f, **given["keywords"]) for f in functions)
         self.weights = law["WEIGHTS"]
-        self.has_energy = not (law["MODEL"].whole_lagrangian or law["MODEL"].whole_acceleration)
+        self.has_energy = law["MODEL"].has_energy
 
     def in_numpy(self) -> None:
         close("accelerations", self.accelerations(self.q, self.v), self.a)

@@ -72,3 +72,11 @@ class Model(NamedTuple):
     # The files' units in ASE's. They are 1 if they are unknown.
     electronvolts: float = 1.0
     angstroms: float = 1.0
+
+    @property
+    def has_energy(self) -> bool:
+        """Some baselines have no potential, only accelerations."""
+        return not (
+            self.whole_lagrangian or self.whole_hamiltonian
+            or self.whole_acceleration or self.node_accelerations
+        )

@@ -180,10 +180,7 @@ def baseline_potential(system: System, q: Array) -> Array:
 
 def potential(system: System, with_gradient: bool) -> Potential:
     """Returns the potential energy in the law's own unit."""
-    if (
-        MODEL.whole_lagrangian or MODEL.whole_hamiltonian
-        or MODEL.whole_acceleration or MODEL.node_accelerations
-    ):
+    if not MODEL.has_energy:
         raise ValueError("this baseline has no energy, only accelerations")
     energy, gradient = system.zero, Gradient(system)
     for term in MODEL.energies:
