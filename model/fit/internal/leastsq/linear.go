@@ -32,7 +32,7 @@ func factorise(normal *mat.SymDense) (cholesky, bool) {
 		for i := range size {
 			raised.SetSym(i, i, cmp.Or(math.Abs(normal.At(i, i))*(1+ridge), 1))
 		}
-		if _, ok := lapack64.Potrf(raised.RawSymmetric()); ok {
+		if decompose(raised) {
 			return cholesky{mat.NewTriDense(size, mat.Upper, raised.RawSymmetric().Data)}, true
 		}
 	}
@@ -85,8 +85,7 @@ func isPositive(m *mat.SymDense) bool {
 	for i := range m.SymmetricDim() {
 		raised.SetSym(i, i, m.At(i, i)*(1+1e-6))
 	}
-	_, ok := lapack64.Potrf(raised.RawSymmetric())
-	return ok
+	return decompose(raised)
 }
 
 // polish improves the least x of a loss that is linearised at from, plus a prior, by iterative

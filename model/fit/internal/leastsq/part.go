@@ -72,18 +72,6 @@ func (p *Part) weigh(w *Window, s *sheet, noise *Noise) {
 	p.freedom = float64(max(len(p.Residuals)*axes-len(s.own)-s.absorbed, 0))
 }
 
-// gramOf returns AᵀA for the rows of A.
-func gramOf(rows []float64, columns int) *mat.Dense {
-	// Products of a few rows at a time stay in the cache.
-	const rowsAtOnce = 96
-	gram, product := mat.NewDense(columns, columns, nil), make([]float64, columns*columns)
-	for some := range slices.Chunk(rows, rowsAtOnce*columns) {
-		kernel.MatMul(product, some, some, columns, len(some)/columns, columns, 1, columns)
-		floats.Add(gram.RawMatrix().Data, product)
-	}
-	return gram
-}
-
 // reduce forms the block's normal equations, and eliminates its own unknowns from them. In a
 // bundle it leaves its rows for later.
 func (p *Part) reduce(s *sheet) error {
