@@ -106,14 +106,14 @@ func Score(ctx context.Context, m *model.Model, files []string, options ScoreOpt
 }
 
 func savePredictions(ctx context.Context, m *model.Model, recordings []*data.Recording, path string) (err error) {
-	predicted := make([]*data.Recording, len(recordings))
+	predictor, predicted := score.NewPredictor(m), make([]*data.Recording, len(recordings))
 	for i, r := range recordings {
 		for _, f := range r.Frames {
 			if cause := whyNoForces(m, r, f); cause != "" {
 				return fault.Input("%s: no forces can be predicted, since %s", r.Path, cause)
 			}
 		}
-		if predicted[i], err = score.Predict(ctx, m, r); err != nil {
+		if predicted[i], err = predictor.Predict(ctx, r); err != nil {
 			return err
 		}
 	}

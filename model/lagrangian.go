@@ -28,17 +28,20 @@ func (m *Model) forceUnit() float64 { return cmp.Or(m.Training.ForceUnit, 1) }
 // Accelerations returns the particles' accelerations in each state of a system, without any heat bath.
 // With a cutoff, that takes time in proportion to the particles.
 func (m *Model) Accelerations(system *data.System, states ...data.State) ([][]float64, error) {
+	return m.NewStarter().Accelerations(system, states...)
+}
+
+// Accelerations are those of the starter's model.
+func (s Starter) Accelerations(system *data.System, states ...data.State) ([][]float64, error) {
 	if len(states) == 0 {
 		return nil, nil
 	}
-	terms := m.Design.Terms()
 	for _, state := range states {
-		if err := canMove(terms, system, state); err != nil {
+		if err := canMove(s.terms, system, state); err != nil {
 			return nil, err
 		}
 	}
-	lagrangian := m.Design.onEngine(terms.Law().Scaled(m.forceUnit()))
-	return lagrangian(system).Accelerations(m.Weights, states...)
+	return s.lagrangianOf(system).Accelerations(s.model.Weights, states...)
 }
 
 // PotentialEnergies returns an MCLNN model's potential energy in each frame of the trajectories, in

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
+	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/option"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -24,17 +26,24 @@ func (m *Model) Start(system *data.System, state data.State, dt float64) (data.S
 	return m.NewStarter().start(system, state, SimulateOptions{Dt: dt}, rand.New(rand.NewPCG(0, 0)))
 }
 
-// A Starter starts many simulations of one model, and compiles its curves only once. It and its
-// simulations are for one goroutine.
+// A Starter starts many simulations of one model, or gives its accelerations in many systems. It
+// compiles the model only once. It and its simulations are for one goroutine.
 type Starter struct {
 	model  *Model
 	terms  *lagrangian.List
 	curves *dynamics.Curves
+	// lagrangianOf is on the engine of sites, if the model can be.
+	lagrangianOf func(*data.System) graph.Lagrangian
 }
 
 // NewStarter returns a starter for the model's present weights.
 func (m *Model) NewStarter() Starter {
-	return Starter{m, m.Design.Terms(), dynamics.NewCurves(m.Weights)}
+	terms := m.Design.Terms()
+	compiled := sync.OnceValue(func() func(*data.System) graph.Lagrangian {
+		return m.Design.onEngine(terms.Law().Scaled(m.forceUnit()))
+	})
+	lagrangianOf := func(system *data.System) graph.Lagrangian { return compiled()(system) }
+	return Starter{m, terms, dynamics.NewCurves(m.Weights), lagrangianOf}
 }
 
 func (s Starter) start(system *data.System, state data.State, o SimulateOptions, random *rand.Rand) (data.Simulation, error) {
@@ -56,7 +65,7 @@ func (s Starter) start(system *data.System, state data.State, o SimulateOptions,
 		}
 		return dynamics.StartLinked(integrator(m.Training, system, random), engine, system, state, o.Dt)
 	case d.Kind != MCLNN || terms.FeelsVelocities(): // these need the integrator for any Lagrangian
-		return d.onEngine(terms.Law().Scaled(m.forceUnit()))(system).Start(m.Weights, state, o.Dt)
+		return s.lagrangianOf(system).Start(m.Weights, state, o.Dt)
 	}
 	potentials, err := s.potentials(system, o.Workers)
 	if err != nil {

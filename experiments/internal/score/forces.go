@@ -28,10 +28,10 @@ type Forces struct {
 
 // OfForces scores the frames that have forces, or returns nil.
 func OfForces(ctx context.Context, m *model.Model, recordings []*data.Recording) (*Forces, error) {
-	f := new(Forces)
+	f, predictor := new(Forces), NewPredictor(m)
 	for _, r := range recordings {
 		frames := slices.DeleteFunc(slices.Clone(r.Frames), func(f data.Frame) bool { return f.Forces == nil })
-		predicted, err := forcesIn(ctx, m, r, frames)
+		predicted, err := predictor.forcesIn(ctx, r, frames)
 		if err != nil {
 			return nil, err
 		}

@@ -10,9 +10,19 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
+// A Predictor is a model that is compiled once, for any number of recordings and boxes.
+type Predictor struct {
+	model    *model.Model
+	compiled model.Starter
+}
+
+// NewPredictor returns one for the model's present weights.
+func NewPredictor(m *model.Model) Predictor { return Predictor{m, m.NewStarter()} }
+
 // Predict returns a recording again, with the model's forces and, unless it is a baseline, its energies.
-func Predict(ctx context.Context, m *model.Model, r *data.Recording) (*data.Recording, error) {
-	forces, err := forcesIn(ctx, m, r, r.Frames)
+func (p Predictor) Predict(ctx context.Context, r *data.Recording) (*data.Recording, error) {
+	m := p.model
+	forces, err := p.forcesIn(ctx, r, r.Frames)
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +48,7 @@ func Predict(ctx context.Context, m *model.Model, r *data.Recording) (*data.Reco
 
 // forcesIn returns the model's forces in some frames, in the recording's unit.
 // A frame with no velocities is taken to be at rest.
-func forcesIn(ctx context.Context, m *model.Model, r *data.Recording, frames []data.Frame) (forces [][]float64, err error) {
+func (p Predictor) forcesIn(ctx context.Context, r *data.Recording, frames []data.Frame) (forces [][]float64, err error) {
 	for len(frames) > 0 {
 		first := frames[0]
 		isLikeFirst := func(f data.Frame) bool { return f.Box == first.Box && slices.Equal(f.Present, first.Present) }
@@ -47,8 +57,8 @@ func forcesIn(ctx context.Context, m *model.Model, r *data.Recording, frames []d
 			alike = append(alike, frames[0].OrAtRest())
 			frames = frames[1:]
 		}
-		system, unit := systemOf(r, first), toFile(m, r)
-		accelerations, err := m.Accelerations(system, alike...)
+		system, unit := systemOf(r, first), toFile(p.model, r)
+		accelerations, err := p.compiled.Accelerations(system, alike...)
 		if err := cmp.Or(ctx.Err(), err); err != nil {
 			return nil, fmt.Errorf("%s: %w", r.Path, err)
 		}
