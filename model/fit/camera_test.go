@@ -14,6 +14,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
 const cameraNoise = 2e-3
@@ -292,5 +293,18 @@ func TestABlurThatNoDataCouldShowIsWithinTheErrors(t *testing.T) {
 	e := testkit.Must(solve(model.Design{}, Options{}, swing.Recording()).Model.Explain())[0]
 	if miss := math.Abs(e.Constants["k"] - 1); !(1e-4 < miss && miss < 2*e.StandardErrors["k"]) {
 		t.Errorf("%s, with k = %s", e.Formula, e.Constant("k"))
+	}
+}
+
+func TestABlurIsNamedOnlyIfItIsClearAndNotSlight(t *testing.T) {
+	observed := &dataset.Observed{Train: []*leastsq.Window{{}}}
+	for blurAndError, isNamed := range map[[2]float64]bool{
+		{0.034, 0.01}: false, {0.036, 0.01}: true, {0.0039, 1e-5}: false, {0.0041, 1e-5}: true,
+	} {
+		var c camera
+		c.fitted.Values[leastsq.BlurAt], c.fitted.StandardErrors[leastsq.BlurAt] = blurAndError[0], blurAndError[1]
+		if got := c.described(observed, trial{}); (got != nil) != isNamed {
+			t.Errorf("%v: %+v", blurAndError, got)
+		}
 	}
 }

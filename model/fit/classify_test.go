@@ -41,3 +41,21 @@ func TestClassify(t *testing.T) {
 		}
 	}
 }
+
+func TestACovarianceCountsFromThreeStandardErrors(t *testing.T) {
+	const n = 1e4
+	for correlation, counts := range map[float64]bool{0.029: false, 0.031: true, -0.029: false, -0.031: true} {
+		m := moments{kicks: [lags]float64{n, n * correlation}, counts: [lags]float64{n, n}}
+		if got := m.beyondChance(1); (got*correlation > 0) != counts {
+			t.Errorf("of %g, %g is beyond chance", correlation, got)
+		}
+	}
+}
+
+func TestAKinshipIsClearFromFourStandardErrors(t *testing.T) {
+	for errors, want := range map[float64]bool{3.9: false, 4.1: true, -3.9: false, -4.1: true} {
+		if (kinship{errors: errors}).isClear() != want {
+			t.Errorf("%g is clear: %t", errors, !want)
+		}
+	}
+}

@@ -77,3 +77,13 @@ func TestARemedyKeepsOnlyTheMovesThatItNeeds(t *testing.T) {
 		}
 	}
 }
+
+func TestASimplerRemedyIsBestIfItGainsNearlyAll(t *testing.T) {
+	certain := func(left float64, parameters int) showing { return showing{left, left, 1e12, parameters} }
+	for left, want := range map[float64]int{0.1039: 1, 0.1041: 2} {
+		tried := trials{{nil, certain(0.5, 30)}, {[]Move{addDrag}, certain(left, 31)}, {[]Move{addDrag, learnMasses}, certain(0.1, 32)}}
+		if got := tried.best().moves; len(got) != want {
+			t.Errorf("one move leaves %g: %v", left, got)
+		}
+	}
+}

@@ -1,12 +1,14 @@
 package fit
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
 // inquiryInto a misfit has a quick trial in which friction cuts the squared error from before to after.
@@ -98,6 +100,49 @@ func TestAMisfitIsTheNetworksIfTheTableLeavesNoClearOne(t *testing.T) {
 		q := inquiryInto(0.02, 1, 1)
 		if q.shortfall = shortfall; q.tableFits() != want {
 			t.Errorf("with a shortfall of %g, the table fits: %t", shortfall, !want)
+		}
+	}
+}
+
+func TestTheLeadsOfTrialsOfAnEmbedding(t *testing.T) {
+	for name, c := range map[string]struct {
+		misfit float64
+		left   [3]float64 // by pairs, an embedding and angles
+		want   []string
+	}{
+		"under half is left":           {0.9, [3]float64{0.9, 0.249, 0.249}, []string{"embedding"}},
+		"over half":                    {0.9, [3]float64{0.9, 0.251, 0.251}, nil},
+		"a gain that the fit may have": {0.05, [3]float64{0.2, 0.1921, 0.1921}, []string{"embedding"}},
+		"one far beyond its misfit":    {0.05, [3]float64{0.2, 0.1919, 0.1919}, nil},
+		"angles alone":                 {0.5, [3]float64{0.2, 0.2, 0.01}, []string{"angular"}},
+		"both, the cheaper first":      {0.5, [3]float64{0.2, 0.09, 0.01}, []string{"embedding", "angular"}},
+	} {
+		tried := []remedy{{nil, leaving(c.left[0], 30)}, {[]Move{addEmbedding}, leaving(c.left[1], 31)}, {[]Move{addAngles}, leaving(c.left[2], 32)}}
+		leads := inquiryInto(c.misfit, 1, 1).ofChannelTrials(tried)
+		if got := sample.Each(leads, func(l lead) string { return l.Moves[0].Kind }); !slices.Equal(got, c.want) {
+			t.Errorf("%s: %q", name, got)
+		}
+	}
+}
+
+func TestACheaperMoveHoldsOnlyIfItExplainsTheData(t *testing.T) {
+	q, moves := inquiryInto(0.4, 1, 1), []Move{addEmbedding}
+	for kind, want := range map[string]bool{"fits": true, "misfit": false} {
+		s := searcher{visited: map[string]waypoint{fmt.Sprint(moves): {verdict: verdictOf(0.05, kind)}}}
+		if _, holds := s.confirm(t.Context(), waypoint{nil, q.verdict, q}, lead{Finding{Moves: moves}, cheaper}); holds != want {
+			t.Errorf("after the finding %s, it holds: %t", kind, holds)
+		}
+	}
+}
+
+func TestDearTermsAreTriedOnlyOnFewParticles(t *testing.T) {
+	w := inquiryInto(0.4, 1, 1).workshop()
+	w.data.Train = []*leastsq.Window{{}}
+	for move, most := range map[Move]int{findBonds: 20, addField("network"): 8} {
+		for particles, want := range map[int]bool{most: true, most + 1: false} {
+			if got := w.suits(move, model.Design{Particles: particles}.WithDefaults()); got != want {
+				t.Errorf("%v suits %d particles: %t", move, particles, got)
+			}
 		}
 	}
 }

@@ -44,7 +44,13 @@ func (q inquiry) embedding() []lead {
 	if hasChannels(q.model.Design) && len(tried) > 1 {
 		tried = tried[1:]
 	}
-	var lesser []lead // a sketch with no angles can end in a poor minimum, where a whole fit does not
+	return q.ofChannelTrials(tried)
+}
+
+// ofChannelTrials offers the last of some ever dearer trials that gains on those before it. An earlier one that gained
+// comes first all the same, since a sketch can end in a poor minimum where a whole fit does not.
+func (q inquiry) ofChannelTrials(tried []remedy) []lead {
+	var lesser []lead
 	best := 0
 	for i, more := range tried {
 		grounds, gain := q.groundsFor(tried[best], more), tried[best].left-more.left
