@@ -195,53 +195,69 @@ func (s suite) planTrial(set []string) (t *trial, err error) {
 	return t, err
 }
 
-// runTrials gives each core a seed of its own, which uses the cores better than one seed can. The
-// seeds that are left over run one after another, each on all cores.
-func runTrials(ctx context.Context, trials []*trial, options Options) error {
-	together := len(trials) - len(trials)%options.Workers
-	if len(trials) == 1 { // alone, a trial can show the progress of each model
-		together = 0
-	} else if together == 0 {
-		together = len(trials)
-	}
-	failures := make([]error, together)
-	if together > 0 {
-		progress := Progress{Task: "seeds", Total: together}
-		runSideBySide(ctx, options, 0, progress, func(i int, quiet Options) (complaint string) {
-			if failures[i] = trials[i].run(ctx, quiet); failures[i] != nil {
-				return fmt.Sprint("seed ", trials[i].tasks[0].Seed, " failed")
-			}
-			return ""
-		})
-		if ctx.Err() != nil {
-			return interrupted(ctx, options.Out)
-		}
-	}
-	err := cmp.Or(failures...)
-	for _, t := range trials[together:] {
-		if err == nil {
-			err = t.run(ctx, options)
-		}
-	}
-	return err
+// A job is a run or a sweep of a trial.
+type job struct {
+	seed int
+	do   func(context.Context, Options) error
 }
 
-func (t *trial) run(ctx context.Context, options Options) error {
-	within := func(name string) Options { return options.within(filepath.Join(t.parent, name+t.suffix)) }
-	for i, c := range t.tasks {
-		outcome, err := run(ctx, c, within(t.names[i]), nil)
-		if err != nil {
-			return err
-		}
-		if failures := present.Failures(&outcome.Metrics); failures != nil { // the comparisons need every model
-			return fmt.Errorf("%s: %s", c.Name, failures[0])
-		}
-		t.outcomes = append(t.outcomes, outcome)
+// runTrials takes the jobs of one seed in turn, each on all cores and with its own progress.
+// Those of several seeds get a core each, which uses the cores better.
+func runTrials(ctx context.Context, trials []*trial, options Options) error {
+	var jobs []job
+	for _, t := range trials {
+		jobs = append(jobs, t.jobs()...)
 	}
-	if t.widths == nil {
+	if len(trials) == 1 {
+		for _, j := range jobs {
+			if err := j.do(ctx, options); err != nil {
+				return err
+			}
+		}
 		return nil
 	}
-	widths, err := newGrid(t.widths, within("width"))
+	failures := make([]error, len(jobs))
+	runSideBySide(ctx, options, 0, Progress{Task: "runs", Total: len(jobs)}, func(i int, quiet Options) (complaint string) {
+		if failures[i] = jobs[i].do(ctx, quiet); failures[i] != nil {
+			return fmt.Sprint("a run of seed ", jobs[i].seed, " failed")
+		}
+		return ""
+	})
+	if ctx.Err() != nil {
+		return interrupted(ctx, options.Out)
+	}
+	return cmp.Or(failures...)
+}
+
+// jobs may run at once, since each fills its own part of the trial.
+func (t *trial) jobs() (jobs []job) {
+	seed := t.tasks[0].Seed
+	t.outcomes = make([]*evaluate.Outcome, len(t.tasks))
+	for i := range t.tasks {
+		jobs = append(jobs, job{seed, func(ctx context.Context, options Options) error { return t.runTask(ctx, i, options) }})
+	}
+	if t.widths != nil {
+		jobs = append(jobs, job{seed, t.sweepWidths})
+	}
+	return jobs
+}
+
+func (t *trial) within(name string, options Options) Options {
+	return options.within(filepath.Join(t.parent, name+t.suffix))
+}
+
+func (t *trial) runTask(ctx context.Context, i int, options Options) (err error) {
+	if t.outcomes[i], err = run(ctx, t.tasks[i], t.within(t.names[i], options), nil); err != nil {
+		return err
+	}
+	if failures := present.Failures(&t.outcomes[i].Metrics); failures != nil { // the comparisons need every model
+		return fmt.Errorf("%s: %s", t.tasks[i].Name, failures[0])
+	}
+	return nil
+}
+
+func (t *trial) sweepWidths(ctx context.Context, options Options) error {
+	widths, err := newGrid(t.widths, t.within("width", options))
 	if err != nil {
 		return err
 	}
