@@ -5,43 +5,43 @@
 package kernel
 
 //go:noescape
-func addAVX2(dst []float64, a []float64, b []float64, alpha float64, beta float64)
+func addSIMD(dst []float64, a []float64, b []float64, alpha float64, beta float64)
 
 //go:noescape
-func mulAVX2(dst []float64, a []float64, b []float64)
+func mulSIMD(dst []float64, a []float64, b []float64)
 
 //go:noescape
-func mulAddAVX2(dst []float64, a []float64, b []float64, c []float64, alpha float64, beta float64)
+func mulAddSIMD(dst []float64, a []float64, b []float64, c []float64, alpha float64, beta float64)
 
 //go:noescape
-func affineAVX2(dst []float64, a []float64, alpha float64, beta float64)
+func affineSIMD(dst []float64, a []float64, alpha float64, beta float64)
 
 //go:noescape
-func sqrtAVX2(dst []float64, a []float64)
+func sqrtSIMD(dst []float64, a []float64)
 
 //go:noescape
-func inverseAVX2(dst []float64, a []float64)
+func inverseSIMD(dst []float64, a []float64)
 
 //go:noescape
-func fillAVX2(dst []float64, value float64)
+func fillSIMD(dst []float64, value float64)
 
 //go:noescape
-func sumAVX2(a []float64) float64
+func sumSIMD(a []float64) float64
 
 //go:noescape
-func kickDriftAVX2(next []float64, q []float64, v []float64, force []float64, kick []float64, dt float64)
+func kickDriftSIMD(next []float64, q []float64, v []float64, force []float64, kick []float64, dt float64)
 
 //go:noescape
-func kickDriftAdjointAVX2(forceBar []float64, vBar []float64, qBar []float64, kick []float64, dt float64)
+func kickDriftAdjointSIMD(forceBar []float64, vBar []float64, qBar []float64, kick []float64, dt float64)
 
 //go:noescape
-func mixAVX2(dst []float64, b []float64, starts []int32, columns []int32, values []float64, n int)
+func mixSIMD(dst []float64, b []float64, starts []int32, columns []int32, values []float64, n int)
 
 //go:noescape
-func matMulAVX2(dst []float64, a []float64, b []float64, m int, k int, n int, columns int, rowStep int, colStep int)
+func matMulSIMD(dst []float64, a []float64, b []float64, m int, k int, n int, columns int, rowStep int, colStep int)
 
 //go:noescape
-func matMulTransposedAVX2(dst []float64, a []float64, b []float64, m int, k int, n int, terms int)
+func matMulTransposedSIMD(dst []float64, a []float64, b []float64, m int, k int, n int, terms int)
 
 //go:noescape
 func pairForcesAVX2(force []float64, q []float64, tables []float64, pairs *byte, count int, field *byte) int

@@ -22,9 +22,9 @@ DATA threeHalves<>+16(SB)/8, $0x3ff8000000000000
 DATA threeHalves<>+24(SB)/8, $0x3ff8000000000000
 GLOBL threeHalves<>(SB), RODATA|NOPTR, $32
 
-// func addAVX2(dst []float64, a []float64, b []float64, alpha float64, beta float64)
+// func addSIMD(dst []float64, a []float64, b []float64, alpha float64, beta float64)
 // Requires: AVX, FMA3
-TEXT ·addAVX2(SB), NOSPLIT, $0-88
+TEXT ·addSIMD(SB), NOSPLIT, $0-88
 	VBROADCASTSD alpha+72(FP), Y0
 	VBROADCASTSD beta+80(FP), Y1
 	MOVQ         dst_base+0(FP), AX
@@ -70,9 +70,9 @@ done4:
 	VZEROUPPER
 	RET
 
-// func mulAVX2(dst []float64, a []float64, b []float64)
+// func mulSIMD(dst []float64, a []float64, b []float64)
 // Requires: AVX
-TEXT ·mulAVX2(SB), NOSPLIT, $0-72
+TEXT ·mulSIMD(SB), NOSPLIT, $0-72
 	MOVQ dst_base+0(FP), AX
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
@@ -116,9 +116,9 @@ done8:
 	VZEROUPPER
 	RET
 
-// func mulAddAVX2(dst []float64, a []float64, b []float64, c []float64, alpha float64, beta float64)
+// func mulAddSIMD(dst []float64, a []float64, b []float64, c []float64, alpha float64, beta float64)
 // Requires: AVX, FMA3
-TEXT ·mulAddAVX2(SB), NOSPLIT, $0-112
+TEXT ·mulAddSIMD(SB), NOSPLIT, $0-112
 	VBROADCASTSD alpha+96(FP), Y0
 	VBROADCASTSD beta+104(FP), Y1
 	MOVQ         dst_base+0(FP), AX
@@ -175,9 +175,9 @@ done12:
 	VZEROUPPER
 	RET
 
-// func affineAVX2(dst []float64, a []float64, alpha float64, beta float64)
+// func affineSIMD(dst []float64, a []float64, alpha float64, beta float64)
 // Requires: AVX, FMA3
-TEXT ·affineAVX2(SB), NOSPLIT, $0-64
+TEXT ·affineSIMD(SB), NOSPLIT, $0-64
 	VBROADCASTSD alpha+48(FP), Y0
 	VBROADCASTSD beta+56(FP), Y1
 	MOVQ         dst_base+0(FP), AX
@@ -222,9 +222,9 @@ done16:
 	VZEROUPPER
 	RET
 
-// func sqrtAVX2(dst []float64, a []float64)
+// func sqrtSIMD(dst []float64, a []float64)
 // Requires: AVX
-TEXT ·sqrtAVX2(SB), NOSPLIT, $0-48
+TEXT ·sqrtSIMD(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ a_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
@@ -267,9 +267,9 @@ done20:
 	VZEROUPPER
 	RET
 
-// func inverseAVX2(dst []float64, a []float64)
+// func inverseSIMD(dst []float64, a []float64)
 // Requires: AVX
-TEXT ·inverseAVX2(SB), NOSPLIT, $0-48
+TEXT ·inverseSIMD(SB), NOSPLIT, $0-48
 	VBROADCASTSD one<>+0(SB), Y0
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         a_base+24(FP), CX
@@ -316,9 +316,9 @@ done24:
 DATA one<>+0(SB)/8, $(1.0)
 GLOBL one<>(SB), RODATA|NOPTR, $8
 
-// func fillAVX2(dst []float64, value float64)
+// func fillSIMD(dst []float64, value float64)
 // Requires: AVX
-TEXT ·fillAVX2(SB), NOSPLIT, $0-32
+TEXT ·fillSIMD(SB), NOSPLIT, $0-32
 	VBROADCASTSD value+24(FP), Y0
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         dst_len+8(FP), CX
@@ -351,9 +351,9 @@ done28:
 	VZEROUPPER
 	RET
 
-// func sumAVX2(a []float64) float64
+// func sumSIMD(a []float64) float64
 // Requires: AVX, SSE2
-TEXT ·sumAVX2(SB), NOSPLIT, $0-32
+TEXT ·sumSIMD(SB), NOSPLIT, $0-32
 	VXORPD Y0, Y0, Y0
 	MOVQ   a_base+0(FP), AX
 	MOVQ   a_len+8(FP), CX
@@ -390,9 +390,9 @@ done32:
 	MOVSD        X1, ret+24(FP)
 	RET
 
-// func kickDriftAVX2(next []float64, q []float64, v []float64, force []float64, kick []float64, dt float64)
+// func kickDriftSIMD(next []float64, q []float64, v []float64, force []float64, kick []float64, dt float64)
 // Requires: AVX, FMA3
-TEXT ·kickDriftAVX2(SB), NOSPLIT, $0-128
+TEXT ·kickDriftSIMD(SB), NOSPLIT, $0-128
 	VBROADCASTSD dt+120(FP), Y0
 	VXORPD       Y1, Y1, Y1
 	MOVQ         next_base+0(FP), AX
@@ -460,9 +460,9 @@ done36:
 	VZEROUPPER
 	RET
 
-// func kickDriftAdjointAVX2(forceBar []float64, vBar []float64, qBar []float64, kick []float64, dt float64)
+// func kickDriftAdjointSIMD(forceBar []float64, vBar []float64, qBar []float64, kick []float64, dt float64)
 // Requires: AVX, FMA3
-TEXT ·kickDriftAdjointAVX2(SB), NOSPLIT, $0-104
+TEXT ·kickDriftAdjointSIMD(SB), NOSPLIT, $0-104
 	VBROADCASTSD dt+96(FP), Y0
 	MOVQ         forceBar_base+0(FP), AX
 	MOVQ         vBar_base+24(FP), CX
@@ -518,9 +518,9 @@ done40:
 	VZEROUPPER
 	RET
 
-// func mixAVX2(dst []float64, b []float64, starts []int32, columns []int32, values []float64, n int)
+// func mixSIMD(dst []float64, b []float64, starts []int32, columns []int32, values []float64, n int)
 // Requires: AVX, FMA3
-TEXT ·mixAVX2(SB), NOSPLIT, $0-128
+TEXT ·mixSIMD(SB), NOSPLIT, $0-128
 	MOVQ dst_base+0(FP), AX
 	MOVQ starts_base+48(FP), CX
 	MOVQ columns_base+72(FP), DX
@@ -658,9 +658,9 @@ done42:
 	VZEROUPPER
 	RET
 
-// func matMulAVX2(dst []float64, a []float64, b []float64, m int, k int, n int, columns int, rowStep int, colStep int)
+// func matMulSIMD(dst []float64, a []float64, b []float64, m int, k int, n int, columns int, rowStep int, colStep int)
 // Requires: AVX, FMA3
-TEXT ·matMulAVX2(SB), NOSPLIT, $0-120
+TEXT ·matMulSIMD(SB), NOSPLIT, $0-120
 	MOVQ dst_base+0(FP), AX
 	MOVQ a_base+24(FP), CX
 	MOVQ m+72(FP), DX
@@ -1126,9 +1126,9 @@ done86:
 	VZEROUPPER
 	RET
 
-// func matMulTransposedAVX2(dst []float64, a []float64, b []float64, m int, k int, n int, terms int)
+// func matMulTransposedSIMD(dst []float64, a []float64, b []float64, m int, k int, n int, terms int)
 // Requires: AVX, FMA3
-TEXT ·matMulTransposedAVX2(SB), NOSPLIT, $0-104
+TEXT ·matMulTransposedSIMD(SB), NOSPLIT, $0-104
 	MOVQ dst_base+0(FP), AX
 	MOVQ a_base+24(FP), CX
 	MOVQ m+72(FP), DX

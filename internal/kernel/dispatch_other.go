@@ -1,25 +1,20 @@
-//go:build !amd64 || noasm
+//go:build !(amd64 || arm64) || noasm
 
 package kernel
 
 // Without assembly the functions below are never called.
-var useAVX2 = false
+var useSIMD = false
 
-func addAVX2(_, _, _ []float64, _, _ float64)                                    {}
-func mulAVX2(_, _, _ []float64)                                                  {}
-func mulAddAVX2(_, _, _, _ []float64, _, _ float64)                              {}
-func affineAVX2(_, _ []float64, _, _ float64)                                    {}
-func sqrtAVX2(_, _ []float64)                                                    {}
-func inverseAVX2(_, _ []float64)                                                 {}
-func sumAVX2(_ []float64) float64                                                { return 0 }
-func fillAVX2(_ []float64, _ float64)                                            {}
-func mixAVX2(_, _ []float64, _, _ []int32, _ []float64, _ int)                   {}
-func matMulAVX2(_, _, _ []float64, _, _, _, _, _, _ int)                         {}
-func matMulTransposedAVX2(_, _, _ []float64, _, _, _, _ int)                     {}
-func kickDriftAVX2(_, _, _, _, _ []float64, _ float64)                           {}
-func kickDriftAdjointAVX2(_, _, _, _ []float64, _ float64)                       {}
-func pairForcesAVX2(_, _, _ []float64, _ *byte, _ int, _ *byte) int              { return 0 }
-func pairForcesAdjointAVX2(_, _, _, _, _ []float64, _ *byte, _ int, _ *byte)     {}
-func pairTangentsAVX2(_, _ []float64, _ *byte, _, _ int)                         {}
-func addSextetsAVX2(_ []float64, _ *byte, _ []int32, _ []float64, _ float64)     {}
-func neighbourForcesAVX2(_, _ *byte, _ int, _ []int32, _ []float64, _ *byte) int { return 0 }
+func addSIMD(_, _, _ []float64, _, _ float64)                  {}
+func mulSIMD(_, _, _ []float64)                                {}
+func mulAddSIMD(_, _, _, _ []float64, _, _ float64)            {}
+func affineSIMD(_, _ []float64, _, _ float64)                  {}
+func sqrtSIMD(_, _ []float64)                                  {}
+func inverseSIMD(_, _ []float64)                               {}
+func sumSIMD(_ []float64) float64                              { return 0 }
+func fillSIMD(_ []float64, _ float64)                          {}
+func mixSIMD(_, _ []float64, _, _ []int32, _ []float64, _ int) {}
+func matMulSIMD(_, _, _ []float64, _, _, _, _, _, _ int)       {}
+func matMulTransposedSIMD(_, _, _ []float64, _, _, _, _ int)   {}
+func kickDriftSIMD(_, _, _, _, _ []float64, _ float64)         {}
+func kickDriftAdjointSIMD(_, _, _, _ []float64, _ float64)     {}

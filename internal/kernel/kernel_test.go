@@ -36,11 +36,10 @@ func (a *arena) take(n int) []float64 {
 // twins runs call with and without assembly, and compares all memory after.
 func twins(t *testing.T, name string, seed int, call func(a *arena)) {
 	t.Helper()
-	saved := useAVX2
-	defer func() { useAVX2 = saved }()
+	defer func(avx2, simd bool) { useAVX2, useSIMD = avx2, simd }(useAVX2, useSIMD)
 	fast, plain := newArena(seed), newArena(seed)
 	call(fast)
-	useAVX2 = false
+	useAVX2, useSIMD = false, false
 	call(plain)
 	for i := range fast.slices {
 		if !floats.EqualApprox(fast.slices[i], plain.slices[i], 1e-12) {
@@ -50,7 +49,7 @@ func twins(t *testing.T, name string, seed int, call func(a *arena)) {
 }
 
 func TestVectorKernelsMatchTheirTwins(t *testing.T) {
-	if !useAVX2 {
+	if !useSIMD {
 		t.Skip("no assembly in this build")
 	}
 	for n := range 41 {

@@ -18,21 +18,33 @@ func MatMul(dst, a, b []float64, m, k, n, rowStep, colStep int) {
 	}
 	done := bulk(n)
 	if done > 0 {
-		matMulAVX2(dst, a, b, m, k, n, done, rowStep, colStep)
+		matMulSIMD(dst, a, b, m, k, n, done, rowStep, colStep)
 	}
-	if done == n {
-		return
-	}
-	for i := range m {
-		row := dst[i*n+done : (i+1)*n]
-		clear(row)
-		for l := range k {
-			factor := a[i*rowStep+l*colStep]
-			for j, x := range b[l*n+done:][:len(row)] {
-				row[j] += factor * x
+	for i := 0; i < m && done < n; i++ {
+		row, factors := dst[i*n:][:n], a[i*rowStep:]
+		j := done
+		for ; j+8 <= n; j += 8 {
+			combineEight((*[8]float64)(row[j:]), factors, b[j:], k, colStep, n)
+		}
+		clear(row[j:])
+		for l := 0; l < k && j < n; l++ {
+			factor := factors[l*colStep]
+			for column, x := range b[l*n:][j:n] {
+				row[j+column] += factor * x
 			}
 		}
 	}
+}
+
+// combineEight sets dst to a combination of the starts of k rows. Its eight sums stay in registers.
+func combineEight(dst *[8]float64, factors, rows []float64, k, factorStep, rowStep int) {
+	var s0, s1, s2, s3, s4, s5, s6, s7 float64
+	for l := range k {
+		f, x := factors[l*factorStep], (*[8]float64)(rows[l*rowStep:])
+		s0, s1, s2, s3 = s0+f*x[0], s1+f*x[1], s2+f*x[2], s3+f*x[3]
+		s4, s5, s6, s7 = s4+f*x[4], s5+f*x[5], s6+f*x[6], s7+f*x[7]
+	}
+	*dst = [8]float64{s0, s1, s2, s3, s4, s5, s6, s7}
 }
 
 // MatMulTransposed sets the m×n matrix dst to ABᵀ, where A is m×k and B is n×k.
@@ -40,7 +52,7 @@ func MatMulTransposed(dst, a, b []float64, m, k, n int) {
 	dst, a, b = dst[:m*n], a[:m*k], b[:n*k]
 	done := bulk(k)
 	if done > 0 {
-		matMulTransposedAVX2(dst, a, b, m, k, n, done)
+		matMulTransposedSIMD(dst, a, b, m, k, n, done)
 	} else {
 		clear(dst)
 	}
@@ -48,15 +60,30 @@ func MatMulTransposed(dst, a, b []float64, m, k, n int) {
 		return
 	}
 	for i := range m {
-		row := a[i*k+done : (i+1)*k]
-		for j := range n {
-			sum := dst[i*n+j]
+		row, sums := a[i*k+done:(i+1)*k], dst[i*n:][:n]
+		j := 0
+		for ; j+4 <= n; j += 4 {
+			addFourDots((*[4]float64)(sums[j:]), row, b[j*k+done:], k)
+		}
+		for ; j < n; j++ {
+			sum := sums[j]
 			for l, x := range b[j*k+done:][:len(row)] {
 				sum += row[l] * x
 			}
-			dst[i*n+j] = sum
+			sums[j] = sum
 		}
 	}
+}
+
+// addFourDots adds the products of a vector with four rows. No sum waits for another.
+func addFourDots(sums *[4]float64, vector, rows []float64, rowStep int) {
+	n := len(vector)
+	w, x, y, z := rows[:n], rows[rowStep:][:n], rows[2*rowStep:][:n], rows[3*rowStep:][:n]
+	s0, s1, s2, s3 := sums[0], sums[1], sums[2], sums[3]
+	for l, v := range vector {
+		s0, s1, s2, s3 = s0+v*w[l], s1+v*x[l], s2+v*y[l], s3+v*z[l]
+	}
+	*sums = [4]float64{s0, s1, s2, s3}
 }
 
 // Sparse is a matrix in compressed rows: row i has Values[e] in column
@@ -74,7 +101,7 @@ func (s *Sparse) Rows() int { return len(s.Starts) - 1 }
 func Mix(dst []float64, s *Sparse, b []float64, n int) {
 	dst, b = dst[:s.Rows()*n], b[:s.Width*n]
 	if bulk(n) == n {
-		mixAVX2(dst, b, s.Starts, s.Columns, s.Values, n)
+		mixSIMD(dst, b, s.Starts, s.Columns, s.Values, n)
 		return
 	}
 	if n == 1 { // large systems go one trajectory at a time

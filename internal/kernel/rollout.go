@@ -150,7 +150,7 @@ func KickDrift(next, q, v, force, kick []float64, dt float64) {
 	q, v, force, kick = q[:len(next)], v[:len(next)], force[:len(next)], kick[:len(next)]
 	n := bulk(len(next))
 	if n > 0 {
-		kickDriftAVX2(next[:n], q, v, force, kick, dt)
+		kickDriftSIMD(next[:n], q, v, force, kick, dt)
 	}
 	for i := n; i < len(next); i++ {
 		v[i] += kick[i] * force[i]
@@ -163,7 +163,7 @@ func KickDriftAdjoint(forceBar, vBar, qBar, kick []float64, dt float64) {
 	vBar, qBar, kick = vBar[:len(forceBar)], qBar[:len(forceBar)], kick[:len(forceBar)]
 	n := bulk(len(forceBar))
 	if n > 0 {
-		kickDriftAdjointAVX2(forceBar[:n], vBar, qBar, kick, dt)
+		kickDriftAdjointSIMD(forceBar[:n], vBar, qBar, kick, dt)
 	}
 	for i := n; i < len(forceBar); i++ {
 		vBar[i] += dt * qBar[i]

@@ -10,7 +10,7 @@ func HasAVX2() bool { return useAVX2 }
 
 // bulk returns how many of n leading elements the assembly handles.
 func bulk(n int) int {
-	if useAVX2 {
+	if useSIMD {
 		return n &^ 3
 	}
 	return 0
@@ -21,7 +21,7 @@ func Add(dst []float64, alpha float64, a []float64, beta float64, b []float64) {
 	a, b = a[:len(dst)], b[:len(dst)]
 	n := bulk(len(dst))
 	if n > 0 {
-		addAVX2(dst[:n], a, b, alpha, beta)
+		addSIMD(dst[:n], a, b, alpha, beta)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] = alpha*a[i] + beta*b[i]
@@ -33,7 +33,7 @@ func Mul(dst, a, b []float64) {
 	a, b = a[:len(dst)], b[:len(dst)]
 	n := bulk(len(dst))
 	if n > 0 {
-		mulAVX2(dst[:n], a, b)
+		mulSIMD(dst[:n], a, b)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] = a[i] * b[i]
@@ -45,7 +45,7 @@ func MulAdd(dst []float64, alpha float64, a, b []float64, beta float64, c []floa
 	a, b, c = a[:len(dst)], b[:len(dst)], c[:len(dst)]
 	n := bulk(len(dst))
 	if n > 0 {
-		mulAddAVX2(dst[:n], a, b, c, alpha, beta)
+		mulAddSIMD(dst[:n], a, b, c, alpha, beta)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] = alpha*(a[i]*b[i]) + beta*c[i]
@@ -57,7 +57,7 @@ func Affine(dst []float64, alpha float64, a []float64, beta float64) {
 	a = a[:len(dst)]
 	n := bulk(len(dst))
 	if n > 0 {
-		affineAVX2(dst[:n], a, alpha, beta)
+		affineSIMD(dst[:n], a, alpha, beta)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] = alpha*a[i] + beta
@@ -69,7 +69,7 @@ func Sqrt(dst, a []float64) {
 	a = a[:len(dst)]
 	n := bulk(len(dst))
 	if n > 0 {
-		sqrtAVX2(dst[:n], a)
+		sqrtSIMD(dst[:n], a)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] = math.Sqrt(a[i])
@@ -81,7 +81,7 @@ func Inverse(dst, a []float64) {
 	a = a[:len(dst)]
 	n := bulk(len(dst))
 	if n > 0 {
-		inverseAVX2(dst[:n], a)
+		inverseSIMD(dst[:n], a)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] = 1 / a[i]
@@ -92,7 +92,7 @@ func Inverse(dst, a []float64) {
 func Fill(dst []float64, value float64) {
 	n := bulk(len(dst))
 	if n > 0 {
-		fillAVX2(dst[:n], value)
+		fillSIMD(dst[:n], value)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] = value
@@ -103,7 +103,7 @@ func Fill(dst []float64, value float64) {
 func Sum(a []float64) (sum float64) {
 	n := bulk(len(a))
 	if n > 0 {
-		sum = sumAVX2(a[:n])
+		sum = sumSIMD(a[:n])
 	}
 	for _, x := range a[n:] {
 		sum += x

@@ -8,7 +8,7 @@ import (
 
 // mix emits the sparse product, for rows that are whole vectors.
 func mix() {
-	function("mixAVX2", "func(dst, b []float64, starts, columns []int32, values []float64, n int)")
+	function("mixSIMD", "func(dst, b []float64, starts, columns []int32, values []float64, n int)")
 	dst, starts, columns, values := base("dst"), base("starts"), base("columns"), base("values")
 	rowBytes, rows := byteCount("n"), Load(Param("starts").Len(), GP64())
 	DECQ(rows)
@@ -86,7 +86,7 @@ func advance(pointer, step reg.Register, rows int) {
 // matMul emits the product for the first columns of dst, in register blocks of
 // up to five rows by two vectors.
 func matMul() {
-	function("matMulAVX2", "func(dst, a, b []float64, m, k, n, columns, rowStep, colStep int)")
+	function("matMulSIMD", "func(dst, a, b []float64, m, k, n, columns, rowStep, colStep int)")
 	dst, a, rowsLeft := base("dst"), base("a"), integer("m")
 	rowBytes, colStep, aRows := byteCount("n"), byteCount("colStep"), newStrided(byteCount("rowStep"))
 	for _, height := range []int{5, 4, 2, 1} {
@@ -132,7 +132,7 @@ func matMul() {
 // matMulTransposed emits the dot products over the first terms of each row, in
 // register blocks of up to two by four.
 func matMulTransposed() {
-	function("matMulTransposedAVX2", "func(dst, a, b []float64, m, k, n, terms int)")
+	function("matMulTransposedSIMD", "func(dst, a, b []float64, m, k, n, terms int)")
 	dst, a, rowsLeft := base("dst"), base("a"), integer("m")
 	rows, dstBytes := newStrided(byteCount("k")), byteCount("n")
 	for _, height := range []int{2, 1} {

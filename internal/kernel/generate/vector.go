@@ -30,7 +30,7 @@ func forEachVector(names []string, body func(at []Mem)) {
 }
 
 func vectorKernels() {
-	function("addAVX2", "func(dst, a, b []float64, alpha, beta float64)")
+	function("addSIMD", "func(dst, a, b []float64, alpha, beta float64)")
 	alpha, beta := broadcast("alpha"), broadcast("beta")
 	forEachVector([]string{"dst", "a", "b"}, func(at []Mem) {
 		y := YMM()
@@ -40,11 +40,11 @@ func vectorKernels() {
 	})
 	finish()
 
-	function("mulAVX2", "func(dst, a, b []float64)")
+	function("mulSIMD", "func(dst, a, b []float64)")
 	forEachVector([]string{"dst", "a", "b"}, func(at []Mem) { VMOVUPD(product(at[2], load(at[1])), at[0]) })
 	finish()
 
-	function("mulAddAVX2", "func(dst, a, b, c []float64, alpha, beta float64)")
+	function("mulAddSIMD", "func(dst, a, b, c []float64, alpha, beta float64)")
 	alpha, beta = broadcast("alpha"), broadcast("beta")
 	forEachVector([]string{"dst", "a", "b", "c"}, func(at []Mem) {
 		product, y := load(at[1]), YMM()
@@ -55,24 +55,24 @@ func vectorKernels() {
 	})
 	finish()
 
-	function("affineAVX2", "func(dst, a []float64, alpha, beta float64)")
+	function("affineSIMD", "func(dst, a []float64, alpha, beta float64)")
 	alpha, beta = broadcast("alpha"), broadcast("beta")
 	unary(func(y reg.VecVirtual) { VFMADD213PD(beta, alpha, y) })
 
-	function("sqrtAVX2", "func(dst, a []float64)")
+	function("sqrtSIMD", "func(dst, a []float64)")
 	unary(func(y reg.VecVirtual) { VSQRTPD(y, y) })
 
-	function("inverseAVX2", "func(dst, a []float64)")
+	function("inverseSIMD", "func(dst, a []float64)")
 	one := YMM()
 	VBROADCASTSD(ConstData("one", F64(1)), one)
 	unary(func(y reg.VecVirtual) { VDIVPD(y, one, y) })
 
-	function("fillAVX2", "func(dst []float64, value float64)")
+	function("fillSIMD", "func(dst []float64, value float64)")
 	value := broadcast("value")
 	forEachVector([]string{"dst"}, func(at []Mem) { VMOVUPD(value, at[0]) })
 	finish()
 
-	function("sumAVX2", "func(a []float64) float64")
+	function("sumSIMD", "func(a []float64) float64")
 	sum := zero()
 	forEachVector([]string{"a"}, func(at []Mem) { VADDPD(at[0], sum, sum) })
 	total := horizontalSum(sum)
@@ -80,7 +80,7 @@ func vectorKernels() {
 	Store(total, ReturnIndex(0))
 	RET()
 
-	function("kickDriftAVX2", "func(next, q, v, force, kick []float64, dt float64)")
+	function("kickDriftSIMD", "func(next, q, v, force, kick []float64, dt float64)")
 	dt, zeros := broadcast("dt"), zero()
 	forEachVector([]string{"next", "q", "v", "force", "kick"}, func(at []Mem) {
 		y := load(at[2])
@@ -92,7 +92,7 @@ func vectorKernels() {
 	})
 	finish()
 
-	function("kickDriftAdjointAVX2", "func(forceBar, vBar, qBar, kick []float64, dt float64)")
+	function("kickDriftAdjointSIMD", "func(forceBar, vBar, qBar, kick []float64, dt float64)")
 	dt = broadcast("dt")
 	forEachVector([]string{"forceBar", "vBar", "qBar", "kick"}, func(at []Mem) {
 		y := load(at[1])
