@@ -130,7 +130,7 @@ func TestAFitOfVersion3OpensAndResumes(t *testing.T) {
 	atMost(t, "force error", forceError(resumed.Model, func(r float64) float64 { return 1 - r }), 1e-3)
 }
 
-// The file has the accelerations that the release of version 3 gave for this state.
+// The file has the accelerations of this state: from the release of version 3, or for later models from their Python exports.
 func TestEveryReleasedModelKeepsItsForces(t *testing.T) {
 	for line := range strings.Lines(testkit.ReadFile(t, "testdata/accelerations.txt")) {
 		fields := strings.Fields(line)
