@@ -98,8 +98,8 @@ func TestExtensionsBeatPlainMCLNN(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			small := []string{"mclnn.epochs=150", "data.trajectories=24", "evaluation.starts=2"}
-			with := metricsOf(runAlone(t, name, small...))
-			plain := metricsOf(runAlone(t, name, append(small, "mclnn."+key+"=false")...))
+			with := metricsOf(runAlone(t, "extensions/"+name, small...))
+			plain := metricsOf(runAlone(t, "extensions/"+name, append(small, "mclnn."+key+"=false")...))
 			atMost(t, "force error", *with.MCLNN.ForceError, min(0.01, *plain.MCLNN.ForceError/10))
 			if with.Larger.MAE == nil {
 				t.Errorf("with twice the particles: %s", with.Larger.Failure)

@@ -47,7 +47,7 @@ func TestAFileWithOtherParticlesBringsItsOwnLinks(t *testing.T) {
 
 func TestBadLinksInAConfig(t *testing.T) {
 	for set, want := range map[string]string{
-		"mclnn.links=yes":               `mclnn.links is "yes", but must be "auto", or pairs`,
+		"mclnn.links=yes":               `mclnn.links is "yes", but must be "auto", "chain", "ring", or pairs`,
 		"mclnn.links=[[0, 1, 2]]":       "pairs of particles such as",
 		"mclnn.fixed=[0.5]":             "mclnn.fixed is [0.5]",
 		"mclnn.links=[[0, 7]]":          `mclnn.links: there is no particle "7"`,
