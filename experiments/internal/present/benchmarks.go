@@ -25,7 +25,7 @@ var published = []struct {
 	kind    model.Kind
 	theirs  string
 }{
-	{"chain_pendulum", stateError, model.MCLNN, "9.3e-4 (CLNN), 1.1e-3 (CHNN)"},
+	{"chain_pendulum", stateError, model.MCLNN, "CLNN 9.3e-4, CHNN 1.1e-3"},
 	{"chain_pendulum", stateError, model.HNN, "0.34"},
 	{"chain_pendulum", stateError, model.NeuralODE, "0.44"},
 	{"two_body", energyMSE, model.MCLNN, report.Missing},
