@@ -109,15 +109,16 @@ func (l *accelerationLoss) store(i int, sample tileOfSamples) {
 // machinesFor compiles them when they are first needed.
 func (l *accelerationLoss) machinesFor(gradient bool) (_ []machine, err error) {
 	defer symbolic.Catch(&err)
-	if gradient && l.withGradient == nil {
+	if !gradient {
+		if l.plain == nil {
+			l.plain, err = compile(nodes(l.loss), l.team.Size(), l.onTape)
+		}
+		return l.plain, err
+	}
+	if l.withGradient == nil {
 		l.withGradient, err = compile(l.w.withGradient(l.loss), l.team.Size(), l.onTape)
-	} else if !gradient && l.plain == nil {
-		l.plain, err = compile(nodes(l.loss), l.team.Size(), l.onTape)
 	}
-	if gradient {
-		return l.withGradient, err
-	}
-	return l.plain, err
+	return l.withGradient, err
 }
 
 func (l *accelerationLoss) Samples() int { return l.samples }

@@ -30,7 +30,7 @@ func (c *Config) LargerStart() Start {
 func (s System) doubled() (larger Start) {
 	n := s.Len()
 	switch {
-	case s.IsRandom() && (s.BondsPattern != "" || s.LinksPattern != ""):
+	case s.IsRandom() && s.hasPattern():
 		larger = s.OfSize(2 * n)
 		larger.Mass = slices.Repeat(s.Mass, 2*n/len(s.Mass))
 		return larger
@@ -81,10 +81,11 @@ func (s Start) deviations() Random {
 	return r
 }
 
-// atSameDensity returns the draw of another number of particles. Those of a ring or a chain feel only their neighbours, and keep their spread.
+// atSameDensity returns the draw of another number of particles.
+// Those of a ring or a chain feel only their neighbours, and keep their spread.
 func (s Start) atSameDensity(particles int) Random {
 	r := s.Random
-	if s.BondsPattern == "" && s.LinksPattern == "" {
+	if !s.hasPattern() {
 		r.Spread *= math.Pow(float64(particles)/float64(r.Particles), 1/float64(r.Dimensions))
 	}
 	r.Particles = particles

@@ -43,6 +43,8 @@ func (c *Config) For(system *data.System) *Config {
 	return &listed
 }
 
+func (s Start) hasPattern() bool { return s.BondsPattern != "" || s.LinksPattern != "" }
+
 func (s Start) listed() Start {
 	n := min(s.Len(), 2*maxParticles) // a check refuses more
 	s.Bonds, s.Links = s.BondsPattern.pairs(n, s.Bonds), s.LinksPattern.pairs(n, s.Links)

@@ -71,8 +71,9 @@ func (p *parts) drawEach(ctx context.Context, c *config.Config, g *generator) er
 	for _, window := range test.windows {
 		p.test = append(p.test, window.Frames...)
 	}
-	var err error
-	p.unseen, err = newStarts(c, c.System.Start, heldOutSeed, unseenStream).unseen(ctx, c.Evaluation.Starts, c.Evaluation.Frames*g.Stride)
+	starts := newStarts(c, c.System.Start, heldOutSeed, unseenStream)
+	unseen, err := starts.unseen(ctx, c.Evaluation.Starts, c.Evaluation.Frames*g.Stride)
+	p.unseen = unseen
 	return err
 }
 

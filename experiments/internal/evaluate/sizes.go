@@ -38,11 +38,20 @@ func modelFor(start config.Start, m *model.Model) (_ *model.Model, obstacle stri
 	if err := unweighed.Accepts(system); err != nil {
 		return nil, err.Error()
 	}
-	isUntrained := func(pair data.Pair) bool { return len(m.Training.Distances[pair.Kind].Ranges) == 0 }
-	if pairing := m.Design.Pairing; m.Design.Kind == model.MCLNN && pairing.Types != nil && slices.ContainsFunc(pairing.All(system), isUntrained) {
+	if hasUntrainedPair(m, system) {
 		return nil, "two of their types never met in training: give larger_system.types"
 	}
 	return &unweighed, ""
+}
+
+// hasUntrainedPair reports whether a system needs a pair potential for which MCLNN had no data.
+func hasUntrainedPair(m *model.Model, system *data.System) bool {
+	pairing := m.Design.Pairing
+	if m.Design.Kind != model.MCLNN || pairing.Types == nil {
+		return false
+	}
+	isUntrained := func(pair data.Pair) bool { return len(m.Training.Distances[pair.Kind].Ranges) == 0 }
+	return slices.ContainsFunc(pairing.All(system), isUntrained)
 }
 
 // tryLarger scores the models on the larger system, and records why any cannot run it.

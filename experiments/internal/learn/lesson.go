@@ -43,7 +43,7 @@ func (t *Trainer) teach(ctx context.Context, lesson dataset.Lesson) (*Learned, e
 		return nil, err
 	}
 	m.Training, m.Design.Continuations = lesson.Record, nil // those of a trained model are at the ends of other data
-	l := &Learned{Model: m, Loss: lesson.Learner.Loss, Optimizer: lesson.Learner.Optimizer, batch: lesson.Learner.BatchSize()}
+	l := newLearned(m, lesson)
 	l.States = l.countStates(lesson.Train)
 	release, err := t.Borrow(ctx, m.Design.Kind)
 	if err != nil {
@@ -230,4 +230,9 @@ func (l *Learned) selectBonds(windows []data.Trajectory) error {
 	bonded.Training = record
 	l.Model = bonded
 	return nil
+}
+
+func newLearned(m *model.Model, lesson dataset.Lesson) *Learned {
+	learner := lesson.Learner
+	return &Learned{Model: m, Loss: learner.Loss, Optimizer: learner.Optimizer, batch: learner.BatchSize()}
 }

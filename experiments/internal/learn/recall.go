@@ -14,7 +14,7 @@ import (
 // Recall returns the record of a model that is trained already, with its loss on the lesson's
 // validation data. states are the stages in the run's checkpoint, which may be gone.
 func (t *Trainer) Recall(m *model.Model, lesson dataset.Lesson, states map[string]*train.State) (l *Learned, err error) {
-	l = &Learned{Model: m, Loss: lesson.Learner.Loss, Optimizer: lesson.Learner.Optimizer, batch: lesson.Learner.BatchSize()}
+	l = newLearned(m, lesson)
 	for _, name := range slices.Sorted(maps.Keys(states)) {
 		if m.Design.Kind == model.MCLNN && !slices.Contains(config.Kinds, model.Kind(name)) { // only MCLNN has stages before its main one
 			l.Stages = append(l.Stages, train.Stage{Name: name, State: states[name]})
