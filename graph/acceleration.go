@@ -61,7 +61,7 @@ func NewAccelerationLoss(
 	if options.Tape {
 		l.cols = min(cmp.Or(options.Batch, len(states)), len(states))
 	} else if options.Batch > 0 {
-		l.cols = evenTiles(options.Batch, l.cols)
+		l.cols = evenTiles(options.Batch, l.cols)[0]
 	}
 	n := m.Coordinates
 	l.coordinates = n

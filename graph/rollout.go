@@ -14,13 +14,18 @@ import (
 const smallSystem = 60
 
 // A graph whose work is in heavy ops is small. It takes up to heavyTile trajectories, which
-// share the cost of each call.
-const heavyTile = 32
+// share the cost of each call. Any other takes a lightTile.
+const heavyTile, lightTile = 32, 8
 
-// evenTiles returns the width, in whole vectors, of the fewest tiles that hold so many windows.
-func evenTiles(windows, widest int) int {
+// evenTiles returns the widths, in whole vectors, of the fewest tiles that hold so many windows.
+func evenTiles(windows, widest int) (widths []int) {
 	over := func(a, b int) int { return (a + b - 1) / b }
-	return kernel.Lanes * over(over(windows, over(windows, widest)), kernel.Lanes)
+	vectors := over(windows, kernel.Lanes)
+	for left := over(windows, widest); left > 0; left-- {
+		widths = append(widths, kernel.Lanes*over(vectors, left))
+		vectors -= over(vectors, left)
+	}
+	return widths
 }
 
 // mostParts is those of a phase. The first one of a rollout has the time after q and v.
@@ -73,12 +78,8 @@ func NewRolloutLoss(
 	options.Steps = max(options.Steps, 1)
 	l := &rolloutLoss{options: options, team: options.team()}
 	for _, group := range groups {
-		c, err := l.newChain(lagrangian(group[0].System), group)
-		if err != nil {
+		if err := l.addTiles(lagrangian(group[0].System), group); err != nil {
 			return nil, err
-		}
-		for first := 0; first < len(group); first += c.cols {
-			l.tiles = append(l.tiles, newRolloutTile(c, group, first))
 		}
 	}
 	longest, size := 0, 0
@@ -100,26 +101,51 @@ func NewRolloutLoss(
 	return l, nil
 }
 
-func (l *rolloutLoss) newChain(lagrangian Lagrangian, group batch.Group) (*chain, error) {
+func (l *rolloutLoss) addTiles(lagrangian Lagrangian, group batch.Group) error {
 	m, err := analyse(lagrangian)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if err := m.check(group[0].Frames[0]); err != nil {
-		return nil, err
+		return err
 	}
-	frames, steps := len(group[0].Frames), l.options.Steps
-	dt := group[0].Interval / float64(steps)
-	c, maxSteps := &chain{coordinates: m.Coordinates, cols: 8}, 10
+	chains, first := map[int]*chain{}, 0
+	for _, cols := range l.tileWidths(m, len(group)) {
+		if chains[cols] == nil {
+			if chains[cols], err = l.newChain(m, group[0], cols); err != nil {
+				return err
+			}
+		}
+		l.tiles = append(l.tiles, newRolloutTile(chains[cols], group, first))
+		first += cols
+	}
+	return nil
+}
+
+func (l *rolloutLoss) tileWidths(m *mechanics, windows int) []int {
+	switch {
+	case l.options.Tape:
+		return []int{windows}
+	case m.Coordinates > smallSystem:
+		return slices.Repeat([]int{1}, windows)
+	case m.heavy:
+		return evenTiles(windows, heavyTile)
+	}
+	return slices.Repeat([]int{lightTile}, (windows+lightTile-1)/lightTile)
+}
+
+// newChain returns that for a tile of windows like the given one.
+func (l *rolloutLoss) newChain(m *mechanics, window batch.Window, cols int) (*chain, error) {
+	frames, steps := len(window.Frames), l.options.Steps
+	dt := window.Interval / float64(steps)
+	c, maxSteps := &chain{coordinates: m.Coordinates, cols: cols}, 10
 	if m.Coordinates > smallSystem {
-		c.cols, maxSteps = 1, 2
-	} else if m.heavy {
-		c.cols = evenTiles(len(group), heavyTile)
+		maxSteps = 2
 	}
 	all, perGraph := segments(frames, steps, maxSteps), 1
 	if l.options.Tape {
-		c.cols, perGraph = len(group), len(all)
-		if err := checkRolloutForTape(m, dt, c.cols, (frames-1)*steps); err != nil {
+		perGraph = len(all)
+		if err := checkRolloutForTape(m, dt, cols, (frames-1)*steps); err != nil {
 			return nil, err
 		}
 	}

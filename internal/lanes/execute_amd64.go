@@ -2,9 +2,23 @@
 
 package lanes
 
-import "golang.org/x/sys/unix"
+import (
+	"golang.org/x/sys/cpu"
+	"golang.org/x/sys/unix"
 
-const canRunNative = true
+	"github.com/mclnn-go/mclnn/internal/kernel"
+)
+
+// widestExtension returns the best that the processor has.
+func widestExtension() extension {
+	switch {
+	case !kernel.HasAVX2():
+		return extension{}
+	case cpu.X86.HasAVX512F:
+		return avx512
+	}
+	return avx2
+}
 
 // executable returns a copy of the code that can run and cannot be written, or nil.
 func executable(code []byte) []byte {

@@ -2,8 +2,9 @@
 
 package lanes
 
+func widestExtension() extension { return extension{} }
+
 // Without native code the functions below are never called.
-const canRunNative = false
 
 func executable([]byte) []byte   { return nil }
 func release([]byte)             {}

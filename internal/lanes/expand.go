@@ -12,11 +12,11 @@ type outer struct {
 }
 
 // A total adds up one element of the gradient, over many runs. The scalar sum is the leaf before plus
-// this run's part, and the two share their memory. The element is factor × sum.
+// this run's part, and the two share their memory with any scalar halfway between them. The element is factor × sum.
 type total struct {
-	before, sum id
-	factor      float64
-	weight      int
+	before, halfway, sum id
+	factor               float64
+	weight               int
 }
 
 // An expansion turns nodes into their elements.
@@ -148,7 +148,7 @@ func (e *expansion) accumulate(n symbolic.Node, first int) (roots []id) {
 		}
 		before := e.push(scalar{op: opTotal}, false)
 		sum := e.push(scalar{op: opAdd, a: before, b: v.id, beta: 1}, false)
-		e.totals = append(e.totals, total{before, sum, v.factor, first + i})
+		e.totals = append(e.totals, total{before: before, sum: sum, factor: v.factor, weight: first + i})
 		roots = append(roots, sum)
 	}
 	return roots

@@ -78,6 +78,14 @@ func run(p *Program, samples int) (outputs, gradient []float64) {
 	return outputs, gradient
 }
 
+// compileNarrow takes AVX2 where the processor has more.
+func compileNarrow(f Function) *Program {
+	if widestExtension() == avx512 {
+		return compile(f, avx2)
+	}
+	return Compile(f)
+}
+
 func TestNativeCodeAndItsTwinMatchTapeMachine(t *testing.T) {
 	for seed, size := range []int{1, 1, 2, 3, 3, 4, 5, 7, 12, 26} {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
@@ -92,7 +100,7 @@ func TestNativeCodeAndItsTwinMatchTapeMachine(t *testing.T) {
 					wantGradient[len(wantGradient)-1] += x
 				}
 			}
-			for name, p := range map[string]*Program{"default": Compile(f), "twin": compile(f, false)} {
+			for name, p := range map[string]*Program{"default": Compile(f), "twin": compile(f, extension{}), "narrow": compileNarrow(f)} {
 				got, gradient := run(p, samples)
 				testkit.Close(t, name+": outputs", got, want, 1e-12)
 				testkit.Close(t, name+": gradient", gradient, wantGradient, 1e-12)

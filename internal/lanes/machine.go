@@ -99,7 +99,8 @@ func (m *Machine) Run(samples int) error {
 		return m.runTape(samples)
 	}
 	// Idle lanes repeat the last sample, so they stay finite. With no seed they add to no sum.
-	lanes := (samples + kernel.Lanes - 1) / kernel.Lanes * kernel.Lanes
+	inVector := max(m.vectors.lanes, kernel.Lanes) // a power of two
+	lanes := (samples + inVector - 1) &^ (inVector - 1)
 	for lane := samples; lane < lanes; lane++ {
 		for _, row := range m.inputs[:m.firstSeed] {
 			row[lane] = row[samples-1]
@@ -172,13 +173,13 @@ func (m *Machine) addOuter(o *outer, lanes int) {
 // Collect adds the gradient of all samples since the last call to gradient.
 func (m *Machine) Collect(gradient []float64) {
 	if n := len(m.totals); n > 0 {
-		totals := m.cells[m.places[m.totals[0].sum]:][:n*m.span]
-		m.scratch = slices.Grow(m.scratch[:0], n)[:n]
-		kernel.MatMulTransposed(m.scratch, m.row(one, m.span), totals, 1, m.span, n)
-		clear(totals)
-		for i, sum := range m.scratch {
-			gradient[m.totals[i].weight] += m.totals[i].factor * sum
+		cells, sums := m.cells[m.places[m.totals[0].sum]:][:n*m.span], slices.Grow(m.scratch[:0], n)[:n]
+		kernel.MatMulTransposed(sums, m.row(one, m.span), cells, 1, m.span, n)
+		clear(cells)
+		for i, t := range m.totals {
+			gradient[t.weight] += t.factor * sums[i]
 		}
+		m.scratch = sums
 	}
 	kernel.Add(gradient[:len(m.gradient)], 1, gradient, 1, m.gradient)
 	clear(m.gradient)

@@ -10,11 +10,12 @@ import (
 type native struct {
 	code   []byte // executable
 	starts []int
+	enter  func(code *byte, cells *float64, lanes int)
 }
 
 // assemble returns nil if the system grants no executable memory.
 func (p *Program) assemble() *native {
-	n, a := &native{}, &assembler{}
+	n, a := &native{enter: enter}, &assembler{extension: p.vectors}
 	for stage := 0; stage < len(p.stages); stage += 2 {
 		n.starts = append(n.starts, len(a.code))
 		newLoop(p, a, p.stages[stage]).write()
@@ -27,9 +28,9 @@ func (p *Program) assemble() *native {
 	return n
 }
 
-// run takes a positive multiple of four lanes.
+// run takes a positive number of whole vectors.
 func (n *native) run(loop int, cells []float64, lanes int) {
-	enter(&n.code[n.starts[loop]], &cells[0], lanes)
+	n.enter(&n.code[n.starts[loop]], &cells[0], lanes)
 	runtime.KeepAlive(n)
 }
 
@@ -41,7 +42,7 @@ type loop struct {
 	body []id
 	// uses lists the steps at which each scalar is yet to be used.
 	uses map[id][]int
-	held [registers]id
+	held []id
 	// spilled has the places of scalars with none of their own, and spare those that are free again.
 	spilled map[id]int32
 	spare   []int32
@@ -49,7 +50,7 @@ type loop struct {
 }
 
 func newLoop(p *Program, a *assembler, body []id) *loop {
-	l := &loop{Program: p, assembler: a, body: body}
+	l := &loop{Program: p, assembler: a, body: body, held: make([]id, a.registers)}
 	l.uses, l.spilled, l.isTotal = map[id][]int{}, map[id]int32{}, map[id]bool{}
 	for step, x := range body {
 		for _, operand := range l.needs(x) {
@@ -57,7 +58,7 @@ func newLoop(p *Program, a *assembler, body []id) *loop {
 		}
 	}
 	for _, t := range p.totals {
-		l.isTotal[t.before], l.isTotal[t.sum] = true, true
+		l.isTotal[t.before], l.isTotal[t.halfway], l.isTotal[t.sum] = true, true, true
 	}
 	return l
 }
@@ -176,10 +177,10 @@ func (l *loop) ifNeeded(x id) id {
 	return x
 }
 
-func (l *loop) isHeld(x id) bool { return slices.Contains(l.held[:], x) }
+func (l *loop) isHeld(x id) bool { return slices.Contains(l.held, x) }
 
 func (l *loop) locate(x id) operand {
-	if r := slices.Index(l.held[:], x); r >= 0 {
+	if r := slices.Index(l.held, x); r >= 0 {
 		return operand{register: register(r)}
 	}
 	return l.inMemory(x)

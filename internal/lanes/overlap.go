@@ -13,8 +13,8 @@ const (
 )
 
 // longestLoop is the most scalars in a loop. A longer one outgrows the processor's cache of decoded
-// instructions, if another thread has half of the cache.
-const longestLoop = 300
+// instructions. Shorter ones pass more rows to each other, which outgrow the L1 cache.
+const longestLoop = 1200
 
 // asLoops orders the stages of arithmetic, and cuts the long ones into equal parts, with no calls between.
 func (p *Program) asLoops(stages [][]id) (cut [][]id) {

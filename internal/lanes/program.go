@@ -3,7 +3,6 @@ package lanes
 import (
 	"maps"
 
-	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
@@ -31,6 +30,8 @@ type Program struct {
 	firstSeed       int
 	weights         int // the fewest that Load must be given
 	stages          [][]id
+	// vectors are those of the native code.
+	vectors extension
 	// A row has width lanes, and the next begins stride numbers on.
 	width, stride int
 	// span is the lanes that a uniform scalar or a total has in memory.
@@ -49,17 +50,17 @@ const largestNative, largestPlain = 600, 16
 
 // Compile returns the program for a function. It fails as package symbolic does.
 func Compile(f Function) *Program {
-	if kernel.HasAVX2() && canRunNative {
-		if p := compile(f, true); p.native != nil {
-			return p
-		}
+	if p := compile(f, widestExtension()); p != nil {
+		return p
 	}
-	return compile(f, false)
+	return compile(f, extension{})
 }
 
-func compile(f Function, isNative bool) *Program {
+// compile returns nil if the system does not let it run native code.
+func compile(f Function, vectors extension) *Program {
 	p := newProgram(f)
-	if isNative {
+	p.vectors = vectors
+	if p.isNative() {
 		p.largest = largestNative
 	}
 	p.addOutputs(f.Outputs)
@@ -76,15 +77,19 @@ func compile(f Function, isNative bool) *Program {
 	}
 	p.elements, p.known = nil, nil
 	p.schedule(roots)
-	if isNative {
-		p.stages = p.asLoops(p.stages)
+	if !p.isNative() {
+		p.layOut()
+		return p
 	}
-	p.layOut(isNative)
-	if isNative {
-		p.native = p.assemble()
+	p.stages = p.asLoops(p.stages)
+	p.layOut()
+	if p.native = p.assemble(); p.native == nil {
+		return nil
 	}
 	return p
 }
+
+func (p *Program) isNative() bool { return p.vectors != extension{} }
 
 func (f Function) sweeps() int {
 	if len(f.Swept) == 0 {

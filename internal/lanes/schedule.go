@@ -2,8 +2,6 @@ package lanes
 
 import (
 	"slices"
-
-	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
 // operands returns what a scalar is computed from.
@@ -55,6 +53,9 @@ func (p *Program) fuse(roots []id) {
 	for _, root := range roots {
 		uses[root]++
 	}
+	for i := range p.totals {
+		p.reassociate(&p.totals[i], uses)
+	}
 	fusible := func(x id) bool { return p.scalars[x].op == opMul && !p.uniform[x] && uses[x] == 1 }
 	for _, x := range order {
 		sum := &p.scalars[x]
@@ -66,6 +67,16 @@ func (p *Program) fuse(roots []id) {
 		case fusible(sum.a):
 			*sum = scalar{op: opMulAdd, a: left.a, b: left.b, c: sum.b, alpha: 1, beta: sum.beta}
 		}
+	}
+}
+
+// reassociate turns total + (x + y) into (total + x) + y, in which two products can fuse.
+func (p *Program) reassociate(t *total, uses []int32) {
+	sum := &p.scalars[t.sum]
+	if part := p.scalars[sum.b]; part.op == opAdd && !p.uniform[sum.b] && uses[sum.b] == 1 {
+		t.halfway = sum.b
+		p.scalars[t.halfway] = scalar{op: opAdd, a: t.before, b: part.a, beta: 1}
+		*sum = scalar{op: opAdd, a: t.halfway, b: part.b, beta: part.beta}
 	}
 }
 
@@ -107,15 +118,18 @@ const (
 )
 
 // layOut gives the scalars their places. Native code needs no row for one that stays within its stage.
-func (p *Program) layOut(isNative bool) {
-	rowOf, rows := p.assignRows(isNative)
+func (p *Program) layOut() {
+	rowOf, rows := p.assignRows()
 	p.width = LeastWidth
 	if 2*p.width*rows <= cachedFloats || p.products != nil {
 		p.width *= 2
 	}
+	if 2*p.width*rows <= cachedFloats/2 {
+		p.width *= 2
+	}
 	p.stride, p.span = p.width+rowGap, p.width
-	if isNative {
-		p.span = kernel.Lanes
+	if p.isNative() {
+		p.span = p.vectors.lanes
 	}
 	p.places = slices.Repeat([]int32{nowhere}, len(p.scalars))
 	p.memory = rows * p.stride
@@ -125,6 +139,9 @@ func (p *Program) layOut(isNative bool) {
 	for _, t := range p.totals { // side by side
 		p.places[t.before] = p.reserve()
 		p.places[t.sum] = p.places[t.before]
+		if p.places[t.halfway] != nowhere { // a later stage goes on from it
+			p.places[t.halfway] = p.places[t.before]
+		}
 	}
 	for _, x := range slices.Concat(append(p.stages, []id{one})...) {
 		for _, operand := range append(p.operands(x), x) {
@@ -142,7 +159,7 @@ func (p *Program) reserve() int32 {
 }
 
 // assignRows numbers the rows. A row is used again once its scalar is needed no more.
-func (p *Program) assignRows(isNative bool) (rowOf map[id]int, rows int) {
+func (p *Program) assignRows() (rowOf map[id]int, rows int) {
 	const forever = -1
 	lastUse, stageOf, crosses := map[id]id{}, map[id]int{}, map[id]bool{}
 	for stage, scalars := range p.stages {
@@ -165,7 +182,7 @@ func (p *Program) assignRows(isNative bool) (rowOf map[id]int, rows int) {
 	var free []int
 	for _, x := range slices.Concat(p.stages...) {
 		op := p.scalars[x].op
-		if lastUse[x] > 0 && op != opProduct && (!isNative || crosses[x] || op.isCall()) {
+		if lastUse[x] > 0 && op != opProduct && (!p.isNative() || crosses[x] || op.isCall()) {
 			if len(free) == 0 {
 				free = append(free, rows)
 				rows++

@@ -20,7 +20,7 @@ func OnTape(f Function) *Program {
 			p.outputs = append(p.outputs, p.push(scalar{op: opInput}, false))
 		}
 	}
-	p.layOut(false)
+	p.layOut()
 	p.tape = &tape{f, symbolic.NewTape(slices.Concat(f.Outputs, f.Swept))}
 	return p
 }

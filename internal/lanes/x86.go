@@ -6,10 +6,13 @@ import "encoding/binary"
 // Software Developer's Manual. An assembler such as avo writes text for the Go toolchain, and so
 // cannot serve a program that is running.
 
-// A register is one of the 16 of AVX, which each hold four numbers.
-type register int
+// An extension is a set of vector instructions. The zero value has none.
+type extension struct{ lanes, registers int }
 
-const registers = 16
+var avx2, avx512 = extension{4, 16}, extension{8, 32}
+
+// A register is one of an extension's.
+type register int
 
 // An operand is a register, or memory.
 type operand struct {
@@ -57,20 +60,18 @@ func vMulAdd(order byte, productSign, addendSign float64) instruction {
 	return instruction{2, order}
 }
 
-type assembler struct{ code []byte }
+type assembler struct {
+	extension
+	code []byte
+}
 
-// emit writes an instruction on packed doubles, with its VEX prefix. One with only two operands
-// takes 0 for y.
+// emit writes an instruction on packed doubles. One with only two operands takes 0 for y.
 func (a *assembler) emit(in instruction, x, y register, z operand) {
-	const shortVEX, longVEX, doubles256 = 0xC5, 0xC4, 0b101
-	extensions := ^(byte(x>>3)<<7 | byte(z.register>>3)<<5)
-	last := byte(^y&15)<<3 | doubles256
-	if in.table == 1 && z.register < 8 {
-		a.code = append(a.code, shortVEX, extensions&0x80|last, in.code)
-	} else {
-		wide := in.table >> 1 << 7
-		a.code = append(a.code, longVEX, extensions&0xE0|in.table, wide|last, in.code)
+	prefix := vex
+	if a.extension == avx512 {
+		prefix = evex
 	}
+	a.code = append(append(a.code, prefix(in, x, y, z.register)...), in.code)
 	if z.base == inRegister {
 		a.code = append(a.code, 0b11<<6|byte(x&7)<<3|byte(z.register&7))
 		return
@@ -79,11 +80,30 @@ func (a *assembler) emit(in instruction, x, y register, z operand) {
 	a.code = binary.LittleEndian.AppendUint32(a.code, uint32(8*z.offset))
 }
 
-// loopTo moves on by four lanes, and jumps back while CX counts any more. Then it returns.
+// vex returns the prefix of AVX2. It has the fourth bits of x and z, and y, all inverted.
+func vex(in instruction, x, y, z register) []byte {
+	const short, long, doubles256 = 0xC5, 0xC4, 0b101
+	highBits := ^(byte(x>>3)<<7 | byte(z>>3)<<5)
+	last := byte(^y&15)<<3 | doubles256
+	if in.table == 1 && z < 8 {
+		return []byte{short, highBits&0x80 | last}
+	}
+	wide := in.table >> 1 << 7
+	return []byte{long, highBits&0xE0 | in.table, wide | last}
+}
+
+// evex returns the prefix of AVX-512, which also has the registers' fifth bits.
+func evex(in instruction, x, y, z register) []byte {
+	const escape, doubles, length512 = 0x62, 0b1000_0101, 0b0100_0000
+	highBits := ^(byte(x>>3&1)<<7 | byte(z>>4)<<6 | byte(z>>3&1)<<5 | byte(x>>4)<<4)
+	return []byte{escape, highBits&0xF0 | in.table, doubles | byte(^y&15)<<3, length512 | byte(^y>>4&1)<<3}
+}
+
+// loopTo moves on by one vector, and jumps back while CX counts any more lanes. Then it returns.
 func (a *assembler) loopTo(start int) {
-	a.code = append(a.code, 0x48, 0x83, 0xC6, 32) // ADDQ $32, SI
-	a.code = append(a.code, 0x48, 0x83, 0xE9, 4)  // SUBQ $4, CX
-	a.code = append(a.code, 0x0F, 0x8F)           // JG
+	a.code = append(a.code, 0x48, 0x83, 0xC6, byte(8*a.lanes)) // ADDQ to SI
+	a.code = append(a.code, 0x48, 0x83, 0xE9, byte(a.lanes))   // SUBQ from CX
+	a.code = append(a.code, 0x0F, 0x8F)                        // JG
 	a.code = binary.LittleEndian.AppendUint32(a.code, uint32(start-len(a.code)-4))
 	a.code = append(a.code, 0xC5, 0xF8, 0x77) // VZEROUPPER
 	a.code = append(a.code, 0xC3)             // RET
