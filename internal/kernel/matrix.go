@@ -21,30 +21,29 @@ func MatMul(dst, a, b []float64, m, k, n, rowStep, colStep int) {
 		matMulSIMD(dst, a, b, m, k, n, done, rowStep, colStep)
 	}
 	for i := 0; i < m && done < n; i++ {
-		row, factors := dst[i*n:][:n], a[i*rowStep:]
-		j := done
-		for ; j+8 <= n; j += 8 {
-			combineEight((*[8]float64)(row[j:]), factors, b[j:], k, colStep, n)
+		sums, factors := dst[i*n:][done:n], a[i*rowStep:]
+		clear(sums)
+		l := 0
+		for ; l+4 <= k; l += 4 {
+			addFourRows(sums, factors[l*colStep:], b[l*n+done:], colStep, n)
 		}
-		clear(row[j:])
-		for l := 0; l < k && j < n; l++ {
+		for ; l < k; l++ {
 			factor := factors[l*colStep]
-			for column, x := range b[l*n:][j:n] {
-				row[j+column] += factor * x
+			for j, x := range b[l*n+done:][:len(sums)] {
+				sums[j] += factor * x
 			}
 		}
 	}
 }
 
-// combineEight sets dst to a combination of the starts of k rows. Its eight sums stay in registers.
-func combineEight(dst *[8]float64, factors, rows []float64, k, factorStep, rowStep int) {
-	var s0, s1, s2, s3, s4, s5, s6, s7 float64
-	for l := range k {
-		f, x := factors[l*factorStep], (*[8]float64)(rows[l*rowStep:])
-		s0, s1, s2, s3 = s0+f*x[0], s1+f*x[1], s2+f*x[2], s3+f*x[3]
-		s4, s5, s6, s7 = s4+f*x[4], s5+f*x[5], s6+f*x[6], s7+f*x[7]
+// addFourRows adds a combination of four rows to the sums. Its factors stay in registers.
+func addFourRows(sums, factors, rows []float64, factorStep, rowStep int) {
+	n := len(sums)
+	a, b, c, d := factors[0], factors[factorStep], factors[2*factorStep], factors[3*factorStep]
+	w, x, y, z := rows[:n], rows[rowStep:][:n], rows[2*rowStep:][:n], rows[3*rowStep:][:n]
+	for j := range sums {
+		sums[j] += (a*w[j] + b*x[j]) + (c*y[j] + d*z[j])
 	}
-	*dst = [8]float64{s0, s1, s2, s3, s4, s5, s6, s7}
 }
 
 // MatMulTransposed sets the m×n matrix dst to ABᵀ, where A is m×k and B is n×k.

@@ -1,6 +1,11 @@
 package lanes
 
-import "github.com/mclnn-go/mclnn/internal/symbolic"
+import (
+	"math"
+	"slices"
+
+	"github.com/mclnn-go/mclnn/internal/symbolic"
+)
 
 // A product is a uniform matrix times a vector. It is too large to be written out.
 type product struct{ matrix, vector []id }
@@ -87,6 +92,9 @@ func (e *expansion) multiply(n symbolic.Node, a, b []value) []value {
 	if cols == 1 && len(a) > e.largest && e.areUniform(a) && !e.areUniform(b) {
 		return e.callProduct(a, b)
 	}
+	if rows > 1 && cols > 1 { // a sum of such products would else apply a factor to each element
+		a, b = e.unscaled(a), e.unscaled(b)
+	}
 	result := make([]value, rows*cols)
 	for i := range result {
 		row, col := a[i/cols*inner:], b[i%cols*inner:]
@@ -95,6 +103,17 @@ func (e *expansion) multiply(n symbolic.Node, a, b []value) []value {
 		}
 	}
 	return result
+}
+
+// unscaled returns equal values with no factor but a sign.
+func (e *expansion) unscaled(values []value) []value {
+	values = slices.Clone(values)
+	for i, v := range values {
+		if size := math.Abs(v.factor); size > 0 {
+			values[i] = value{e.plain(value{v.id, size}), v.factor / size}
+		}
+	}
+	return values
 }
 
 func transposed(matrix []value, rows int) []value {

@@ -123,8 +123,8 @@ func (m *Machine) Run(samples int) error {
 
 // step computes one scalar in all lanes.
 func (m *Machine) step(x id, lanes int) {
-	s := &m.scalars[x]
-	row := func(x id) []float64 { return m.row(x, lanes) }
+	s, cells, places := &m.scalars[x], m.cells, m.places
+	row := func(x id) []float64 { return cells[places[x]:][:lanes] }
 	switch s.op {
 	case opCopy:
 		copy(row(x), row(s.a))

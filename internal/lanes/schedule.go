@@ -111,8 +111,10 @@ func (p *Program) schedule(roots []id) {
 const LeastWidth = 32
 
 const (
-	// A program has twice the least width if its rows then hold at most cachedFloats.
-	cachedFloats = 1 << 13
+	// A program takes up to mostWidth lanes, as long as its rows hold at most cachedFloats.
+	mostWidth, cachedFloats = 128, 1 << 12
+	// The plain twin is so slow that the L2 cache keeps up with it.
+	secondCacheFloats = 1 << 15
 	// rowGap keeps rows from falling on the same few sets of the cache.
 	rowGap = 8
 )
@@ -121,11 +123,14 @@ const (
 func (p *Program) layOut() {
 	rowOf, rows := p.assignRows()
 	p.width = LeastWidth
-	if 2*p.width*rows <= cachedFloats || p.products != nil {
+	for p.width < mostWidth && 2*p.width*rows <= cachedFloats {
 		p.width *= 2
 	}
-	if 2*p.width*rows <= cachedFloats/2 {
-		p.width *= 2
+	switch { // each call of a kernel has a cost of its own
+	case !p.isNative() && mostWidth*rows <= secondCacheFloats:
+		p.width = mostWidth
+	case p.products != nil:
+		p.width = max(p.width, 2*LeastWidth)
 	}
 	p.stride, p.span = p.width+rowGap, p.width
 	if p.isNative() {

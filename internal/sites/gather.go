@@ -9,7 +9,7 @@ func (e *Engine) gather(m *machine, row int, ports []port, quantities [][]float6
 		case p.quantity == ownWeight:
 			e.gatherOwnWeights(m.Input(row), sites)
 		case e.lockstep > 1:
-			e.gatherRuns(m, row, p, quantities, sites)
+			e.gatherRuns(m, row, p, quantities[p.quantity], sites)
 		case p.quantity.rows() == 1:
 			for k, x := 0, m.Input(row); k < len(sites); k++ {
 				x[k] = quantities[p.quantity][sites[k].members[p.member]]
@@ -29,7 +29,7 @@ func (e *Engine) scatter(m *machine, ports []port, quantities [][]float64, sites
 		case p.quantity == ownWeight:
 			e.scatterOwnWeights(m.Output(row), sites)
 		case e.lockstep > 1:
-			e.scatterRuns(m, row, p, quantities, sites)
+			e.scatterRuns(m, row, p, quantities[p.quantity], sites)
 		case p.quantity.rows() == 1:
 			for k, x := range m.Output(row)[:len(sites)] {
 				quantities[p.quantity][sites[k].members[p.member]] += x

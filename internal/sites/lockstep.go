@@ -15,34 +15,33 @@ func (l *Law) canLockstep(system *data.System, copies int) bool {
 	return l.Pairing.Cutoff == 0 && system.Box.Periodic == [3]bool{} && 1 < copies && copies <= lanes.LeastWidth
 }
 
-// runOf returns one row of a particle's quantity.
-func (e *Engine) runOf(quantities [][]float64, q quantity, particle int32, row int) []float64 {
-	return quantities[q][(int(particle)*q.rows()+row)*e.lockstep:][:e.lockstep]
-}
-
-func (e *Engine) gatherRuns(m *machine, first int, p port, quantities [][]float64, sites []site) {
-	for row := range p.quantity.rows() {
+func (e *Engine) gatherRuns(m *machine, first int, p port, from []float64, sites []site) {
+	n, rows := e.lockstep, p.quantity.rows()
+	for row := range rows {
+		input := m.Input(first + row)
 		for k := range sites {
-			members, run := &sites[k].members, m.Input(first + row)[k*e.lockstep:][:e.lockstep]
-			from := e.runOf(quantities, p.quantity, members[p.member], row)
+			members, run := &sites[k].members, input[k*n:][:n]
+			own := from[(int(members[p.member])*rows+row)*n:]
 			if p.less == none {
-				copy(run, from)
+				copy(run, own)
 			} else {
-				kernel.Add(run, 1, from, -1, e.runOf(quantities, p.quantity, members[p.less], row))
+				kernel.Add(run, 1, own, -1, from[(int(members[p.less])*rows+row)*n:])
 			}
 		}
 	}
 }
 
-func (e *Engine) scatterRuns(m *machine, first int, p port, quantities [][]float64, sites []site) {
-	for row := range p.quantity.rows() {
+func (e *Engine) scatterRuns(m *machine, first int, p port, to []float64, sites []site) {
+	n, rows := e.lockstep, p.quantity.rows()
+	for row := range rows {
+		output := m.Output(first + row)
 		for k := range sites {
-			members, run := &sites[k].members, m.Output(first + row)[k*e.lockstep:]
-			sum := e.runOf(quantities, p.quantity, members[p.member], row)
-			kernel.Add(sum, 1, sum, 1, run)
+			members, run := &sites[k].members, output[k*n:]
+			gains := to[(int(members[p.member])*rows+row)*n:][:n]
+			kernel.Add(gains, 1, gains, 1, run)
 			if p.less != none {
-				sum = e.runOf(quantities, p.quantity, members[p.less], row)
-				kernel.Add(sum, 1, sum, -1, run)
+				loses := to[(int(members[p.less])*rows+row)*n:][:n]
+				kernel.Add(loses, 1, loses, -1, run)
 			}
 		}
 	}

@@ -49,8 +49,12 @@ func ApplyCustom(op Op, rows, cols int, args ...Node) Node {
 	return first.graph.add(operation{kind: Custom, custom: op, shape: Shape{rows, cols}}, args...)
 }
 
-// A View has the elements of its argument, in the same order.
-type View struct{ role string }
+// A View has the elements of its first argument, in the same order.
+type View struct {
+	role string
+	// slope, if set, builds its derivative by a second argument, which the first is a function of.
+	slope func() Node
+}
 
 // Reshape returns x as a rows×cols matrix.
 func Reshape(x Node, rows, cols int) Node {
@@ -66,11 +70,17 @@ func Reshape(x Node, rows, cols int) Node {
 // Variable returns a node that equals x, to differentiate by. Uses of x itself
 // do not count towards that derivative. Equal roles give the same node.
 func Variable(x Node, role string) Node {
-	return x.graph.add(operation{kind: Custom, custom: View{role}, shape: x.Shape()}, x)
+	return x.graph.add(operation{kind: Custom, custom: View{role: role}, shape: x.Shape()}, x)
 }
 
 // NewVariable is Variable with a role that nothing else has.
 func NewVariable(x Node) Node { return Variable(x, strconv.Itoa(x.graph.Len())) }
+
+// WithSlope returns y, which is the named function of each element of x, with the given derivative.
+// A closed form is often far shorter than what the chain rule makes of the function's steps.
+func WithSlope(name string, y, x Node, slope func() Node) Node {
+	return ApplyCustom(View{name, slope}, y.Rows(), y.Cols(), y, x)
+}
 
 func (v View) String() string { return "view " + v.role }
 
@@ -84,9 +94,14 @@ func (View) Run(dst Matrix, args []Matrix) error {
 }
 
 // Pullback implements Op.
-func (View) Pullback(n Node, _ int, adjoint Node) Node {
-	shape := n.Args()[0].Shape()
-	return Reshape(adjoint, shape.Rows, shape.Cols)
+func (v View) Pullback(n Node, arg int, adjoint Node) Node {
+	switch shape := n.Args()[0].Shape(); {
+	case v.slope == nil:
+		return Reshape(adjoint, shape.Rows, shape.Cols)
+	case arg == 0:
+		return n.Fill(0)
+	}
+	return Apply(Mul, adjoint, v.slope())
 }
 
 type spread struct{}

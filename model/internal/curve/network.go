@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/graph"
+	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
 var activations = map[string]func(graph.Expr) graph.Expr{
@@ -20,8 +21,18 @@ var activations = map[string]func(graph.Expr) graph.Expr{
 // Activations lists the names that a Network can have for its activation.
 func Activations() []string { return slices.Sorted(maps.Keys(activations)) }
 
-// Squareplus is (x + √(x² + 4))/2.
-func Squareplus(x graph.Expr) graph.Expr { return x.Add(x.Square().Shift(4).Sqrt()).Scale(0.5) }
+// Squareplus is (x + s)/2, where s = √(x² + 4). Its slope is its value over s, and the slope of that is 2/s³.
+func Squareplus(x graph.Expr) graph.Expr {
+	s := x.Square().Shift(4).Sqrt()
+	value := x.Add(s).Scale(0.5)
+	bend := func() graph.Expr { return s.Fill(2).Div(s).Div(s).Div(s) }
+	slope := func() graph.Expr { return withSlope("squareplus′", value.Div(s), x, bend) }
+	return withSlope("squareplus", value, x, slope)
+}
+
+func withSlope(name string, y, x graph.Expr, slope func() graph.Expr) graph.Expr {
+	return graph.Expr(symbolic.WithSlope(name, symbolic.Node(y), symbolic.Node(x), func() symbolic.Node { return symbolic.Node(slope()) }))
+}
 
 // silu is x times its sigmoid.
 func silu(x graph.Expr) graph.Expr { return x.Scale(0.5).Tanh().Shift(1).Mul(x).Scale(0.5) }
