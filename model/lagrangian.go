@@ -6,6 +6,7 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/parallel"
 	"github.com/mclnn-go/mclnn/internal/sites"
 	"github.com/mclnn-go/mclnn/model/internal/dynamics"
 )
@@ -14,12 +15,12 @@ import (
 // Weights. It is one plain graph with all pairs, also under a cutoff, and so suits small systems.
 func (d Design) Lagrangian(system *data.System) graph.Lagrangian { return d.Terms().Lagrangian(system) }
 
-// onEngine returns the same Lagrangian for a law of the design, computed from its sites.
-func (d Design) onEngine(law *sites.Law) func(*data.System) graph.Lagrangian {
+// onEngine returns the same Lagrangian for a law of the design, computed from its sites. Only a simulation takes a team.
+func (d Design) onEngine(law *sites.Law, team *parallel.Team) func(*data.System) graph.Lagrangian {
 	if d.Kind != MCLNN {
 		return d.Lagrangian
 	}
-	return law.Compile(sites.Options{}).Lagrangian
+	return law.Compile(sites.Options{Team: team}).Lagrangian
 }
 
 // forceUnit returns the unit of the model's forces, in mass × length / time².
@@ -41,7 +42,7 @@ func (s Starter) Accelerations(system *data.System, states ...data.State) ([][]f
 			return nil, err
 		}
 	}
-	return s.lagrangianOf(system).Accelerations(s.model.Weights, states...)
+	return s.lagrangianOf(system, nil).Accelerations(s.model.Weights, states...)
 }
 
 // PotentialEnergies returns an MCLNN model's potential energy in each frame of the trajectories, in
@@ -51,7 +52,7 @@ func (m *Model) PotentialEnergies(trajectories ...data.Trajectory) (energies []f
 		return nil, fault.Input("a %s model has no potential energy that could be compared: use an MCLNN model", m.Design.Kind)
 	}
 	terms := m.Design.Terms()
-	engine, err := dynamics.NewSites(terms.Law().Scaled(m.forceUnit()), dynamics.NewCurves(m.Weights))
+	engine, err := dynamics.NewSites(terms.Law().Scaled(m.forceUnit()), dynamics.NewCurves(m.Weights), nil)
 	if err != nil {
 		return nil, err
 	}

@@ -47,7 +47,7 @@ func (d Design) trajectoryLoss(windows []data.Trajectory, engine Engine, options
 		options.Tape = true
 		return graph.NewRolloutLoss(d.Lagrangian, windows, options)
 	case engine == Graph || (engine == Fused && d.PairsOnly() && d.Continuations != nil): // no table follows the kink at an edge
-		return graph.NewRolloutLoss(d.onEngine(terms.Law()), windows, options)
+		return graph.NewRolloutLoss(d.onEngine(terms.Law(), nil), windows, options)
 	case engine == Fused && d.PairsOnly():
 		potential := func(kind int, r graph.Expr, w *graph.Weights) graph.Expr { return terms.Potentials[kind].Smooth(r, w) }
 		return graph.NewFusedLoss(potential, terms.Pairing, windows, options)
@@ -66,7 +66,7 @@ func (m *Model) AccelerationLoss(
 	}
 	whole := m.Design.Lagrangian
 	if !options.Tape {
-		whole = m.Design.onEngine(m.Design.Terms().Law())
+		whole = m.Design.onEngine(m.Design.Terms().Law(), nil)
 	}
 	loss, err := graph.NewAccelerationLoss(whole(system), states, accelerations, options)
 	if err == nil {

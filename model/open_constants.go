@@ -76,7 +76,7 @@ func (m *Model) accelerationsIn(windows []data.Trajectory) func(weights []float6
 	for _, w := range windows {
 		coordinates += 3 * w.System.Len() * len(w.Frames)
 	}
-	lagrangianOf := m.Design.onEngine(m.Design.Terms().Law())
+	lagrangianOf := m.Design.onEngine(m.Design.Terms().Law(), nil)
 	return func(weights []float64) (all []float64, err error) {
 		for _, w := range windows {
 			var states []data.State

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math/rand/v2"
 	"slices"
-	"sync"
 
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/option"
@@ -12,6 +11,7 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/parallel"
 	"github.com/mclnn-go/mclnn/model/internal/dynamics"
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
@@ -20,7 +20,7 @@ import (
 const maxUncutParticles = 10_000
 
 // Start returns a simulation of the system under the model, with time step dt. With a
-// cutoff a step takes time in proportion to the particles. Pair forces use all cores, and the
+// cutoff a step takes time in proportion to the particles. A large system uses all cores, and the
 // noise of a heat bath has the seed 0.
 func (m *Model) Start(system *data.System, state data.State, dt float64) (data.Simulation, error) {
 	return m.NewStarter().start(system, state, SimulateOptions{Dt: dt}, rand.New(rand.NewPCG(0, 0)))
@@ -32,18 +32,31 @@ type Starter struct {
 	model  *Model
 	terms  *lagrangian.List
 	curves *dynamics.Curves
-	// lagrangianOf is on the engine of sites, if the model can be.
-	lagrangianOf func(*data.System) graph.Lagrangian
+	// teams has one for each number of workers, and lagrangians the model compiled for each team.
+	teams       map[int]*parallel.Team
+	lagrangians map[*parallel.Team]func(*data.System) graph.Lagrangian
 }
 
 // NewStarter returns a starter for the model's present weights.
 func (m *Model) NewStarter() Starter {
-	terms := m.Design.Terms()
-	compiled := sync.OnceValue(func() func(*data.System) graph.Lagrangian {
-		return m.Design.onEngine(terms.Law().Scaled(m.forceUnit()))
-	})
-	lagrangianOf := func(system *data.System) graph.Lagrangian { return compiled()(system) }
-	return Starter{m, terms, dynamics.NewCurves(m.Weights), lagrangianOf}
+	s := Starter{model: m, terms: m.Design.Terms(), curves: dynamics.NewCurves(m.Weights)}
+	s.teams, s.lagrangians = map[int]*parallel.Team{}, map[*parallel.Team]func(*data.System) graph.Lagrangian{}
+	return s
+}
+
+func (s Starter) teamOf(workers int) *parallel.Team {
+	if s.teams[workers] == nil {
+		s.teams[workers] = parallel.NewTeam(workers)
+	}
+	return s.teams[workers]
+}
+
+// lagrangianOf is on the engine of sites, if the model can be.
+func (s Starter) lagrangianOf(system *data.System, team *parallel.Team) graph.Lagrangian {
+	if s.lagrangians[team] == nil {
+		s.lagrangians[team] = s.model.Design.onEngine(s.terms.Law().Scaled(s.model.forceUnit()), team)
+	}
+	return s.lagrangians[team](system)
 }
 
 func (s Starter) start(system *data.System, state data.State, o SimulateOptions, random *rand.Rand) (data.Simulation, error) {
@@ -51,7 +64,7 @@ func (s Starter) start(system *data.System, state data.State, o SimulateOptions,
 	if err := cmp.Or(canMove(terms, system, state), m.Training.Thermal.Check(terms)); err != nil {
 		return nil, err
 	}
-	system, d := terms.Masses.In(system, m.Weights), m.Design
+	system, d, team := terms.Masses.In(system, m.Weights), m.Design, s.teamOf(o.Workers)
 	if m.Training.Motion() == Brownian {
 		state.V = make([]float64, len(state.Q))
 	}
@@ -59,15 +72,15 @@ func (s Starter) start(system *data.System, state data.State, o SimulateOptions,
 	case o.Dt == 0 || !geometry.Finite(o.Dt):
 		return nil, fault.Input("the time step must be finite and not zero")
 	case d.Kind == MCLNN && !d.Linkage.IsZero():
-		engine, err := dynamics.NewSites(terms.Law().Scaled(m.forceUnit()), s.curves)
+		engine, err := dynamics.NewSites(terms.Law().Scaled(m.forceUnit()), s.curves, team)
 		if err != nil {
 			return nil, err
 		}
 		return dynamics.StartLinked(integrator(m.Training, system, random), engine, system, state, o.Dt)
 	case d.Kind != MCLNN || terms.FeelsVelocities(): // these need the integrator for any Lagrangian
-		return s.lagrangianOf(system).Start(m.Weights, state, o.Dt)
+		return s.lagrangianOf(system, team).Start(m.Weights, state, o.Dt)
 	}
-	potentials, err := s.potentials(system, o.Workers)
+	potentials, err := s.potentials(system, team)
 	if err != nil {
 		return nil, err
 	}
@@ -91,11 +104,11 @@ func canMove(terms *lagrangian.List, system *data.System, state data.State) erro
 
 // potentials returns the model's potential energies, in mass × length² / time². The pairs go to the kernel that is
 // tuned for them, if it can take them, and all else to the engine of sites.
-func (s Starter) potentials(system *data.System, workers int) (potentials []dynamics.Potential, err error) {
+func (s Starter) potentials(system *data.System, team *parallel.Team) (potentials []dynamics.Potential, err error) {
 	m, terms, others := s.model, s.terms, slices.Clone(s.terms.Terms)
 	isFused := func(t lagrangian.Term) bool { return t.Traits().Fits&lagrangian.FusedKernels != 0 }
 	if terms.Pairs != nil && isFused(terms.Pairs) && lagrangian.NearestImagesSuffice(terms.Pairing, system) {
-		tuned, err := dynamics.NewPairs(terms.LawOf(terms.Pairs), s.curves, m.forceUnit(), system, workers)
+		tuned, err := dynamics.NewPairs(terms.LawOf(terms.Pairs), s.curves, m.forceUnit(), system, team)
 		if err != nil {
 			return nil, err
 		}
@@ -103,7 +116,7 @@ func (s Starter) potentials(system *data.System, workers int) (potentials []dyna
 		others = slices.DeleteFunc(others, isFused)
 	}
 	if law := terms.LawOf(others...); law.Terms != nil {
-		engine, err := dynamics.NewSites(law.Scaled(m.forceUnit()), s.curves)
+		engine, err := dynamics.NewSites(law.Scaled(m.forceUnit()), s.curves, team)
 		if err != nil {
 			return nil, err
 		}

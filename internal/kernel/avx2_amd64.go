@@ -57,3 +57,9 @@ func addSextetsAVX2(dst []float64, sextets *byte, places []int32, factors []floa
 
 //go:noescape
 func neighbourForcesAVX2(sums *byte, q *byte, body int, neighbours []int32, tables []float64, field *byte) int
+
+//go:noescape
+func logAVX2(dst []float64, a []float64) int
+
+//go:noescape
+func combineQuinticsAVX2(dst []float64, x []float64, pieces *byte, origin float64, scale float64, end float64, alpha float64, beta float64) int

@@ -4,6 +4,114 @@
 
 #include "textflag.h"
 
+DATA atanh0<>+0(SB)/8, $0x3fe5555555555555
+DATA atanh0<>+8(SB)/8, $0x3fe5555555555555
+DATA atanh0<>+16(SB)/8, $0x3fe5555555555555
+DATA atanh0<>+24(SB)/8, $0x3fe5555555555555
+GLOBL atanh0<>(SB), RODATA|NOPTR, $32
+
+DATA atanh1<>+0(SB)/8, $0x3fd999999999999a
+DATA atanh1<>+8(SB)/8, $0x3fd999999999999a
+DATA atanh1<>+16(SB)/8, $0x3fd999999999999a
+DATA atanh1<>+24(SB)/8, $0x3fd999999999999a
+GLOBL atanh1<>(SB), RODATA|NOPTR, $32
+
+DATA atanh2<>+0(SB)/8, $0x3fd2492492492492
+DATA atanh2<>+8(SB)/8, $0x3fd2492492492492
+DATA atanh2<>+16(SB)/8, $0x3fd2492492492492
+DATA atanh2<>+24(SB)/8, $0x3fd2492492492492
+GLOBL atanh2<>(SB), RODATA|NOPTR, $32
+
+DATA atanh3<>+0(SB)/8, $0x3fcc71c71c71c71c
+DATA atanh3<>+8(SB)/8, $0x3fcc71c71c71c71c
+DATA atanh3<>+16(SB)/8, $0x3fcc71c71c71c71c
+DATA atanh3<>+24(SB)/8, $0x3fcc71c71c71c71c
+GLOBL atanh3<>(SB), RODATA|NOPTR, $32
+
+DATA atanh4<>+0(SB)/8, $0x3fc745d1745d1746
+DATA atanh4<>+8(SB)/8, $0x3fc745d1745d1746
+DATA atanh4<>+16(SB)/8, $0x3fc745d1745d1746
+DATA atanh4<>+24(SB)/8, $0x3fc745d1745d1746
+GLOBL atanh4<>(SB), RODATA|NOPTR, $32
+
+DATA atanh5<>+0(SB)/8, $0x3fc3b13b13b13b14
+DATA atanh5<>+8(SB)/8, $0x3fc3b13b13b13b14
+DATA atanh5<>+16(SB)/8, $0x3fc3b13b13b13b14
+DATA atanh5<>+24(SB)/8, $0x3fc3b13b13b13b14
+GLOBL atanh5<>(SB), RODATA|NOPTR, $32
+
+DATA atanh6<>+0(SB)/8, $0x3fc1111111111111
+DATA atanh6<>+8(SB)/8, $0x3fc1111111111111
+DATA atanh6<>+16(SB)/8, $0x3fc1111111111111
+DATA atanh6<>+24(SB)/8, $0x3fc1111111111111
+GLOBL atanh6<>(SB), RODATA|NOPTR, $32
+
+DATA atanh7<>+0(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA atanh7<>+8(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA atanh7<>+16(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA atanh7<>+24(SB)/8, $0x3fbe1e1e1e1e1e1e
+GLOBL atanh7<>(SB), RODATA|NOPTR, $32
+
+DATA atanh8<>+0(SB)/8, $0x3fbaf286bca1af28
+DATA atanh8<>+8(SB)/8, $0x3fbaf286bca1af28
+DATA atanh8<>+16(SB)/8, $0x3fbaf286bca1af28
+DATA atanh8<>+24(SB)/8, $0x3fbaf286bca1af28
+GLOBL atanh8<>(SB), RODATA|NOPTR, $32
+
+DATA atanh9<>+0(SB)/8, $0x3fb8618618618618
+DATA atanh9<>+8(SB)/8, $0x3fb8618618618618
+DATA atanh9<>+16(SB)/8, $0x3fb8618618618618
+DATA atanh9<>+24(SB)/8, $0x3fb8618618618618
+GLOBL atanh9<>(SB), RODATA|NOPTR, $32
+
+DATA leastNormal<>+0(SB)/8, $0x0010000000000000
+DATA leastNormal<>+8(SB)/8, $0x0010000000000000
+DATA leastNormal<>+16(SB)/8, $0x0010000000000000
+DATA leastNormal<>+24(SB)/8, $0x0010000000000000
+GLOBL leastNormal<>(SB), RODATA|NOPTR, $32
+
+DATA infinity<>+0(SB)/8, $0x7ff0000000000000
+DATA infinity<>+8(SB)/8, $0x7ff0000000000000
+DATA infinity<>+16(SB)/8, $0x7ff0000000000000
+DATA infinity<>+24(SB)/8, $0x7ff0000000000000
+GLOBL infinity<>(SB), RODATA|NOPTR, $32
+
+DATA rootOfHalf<>+0(SB)/8, $0x3fe6a09e667f3bcd
+DATA rootOfHalf<>+8(SB)/8, $0x3fe6a09e667f3bcd
+DATA rootOfHalf<>+16(SB)/8, $0x3fe6a09e667f3bcd
+DATA rootOfHalf<>+24(SB)/8, $0x3fe6a09e667f3bcd
+GLOBL rootOfHalf<>(SB), RODATA|NOPTR, $32
+
+DATA toNextOctave<>+0(SB)/8, $0x00095f619980c433
+DATA toNextOctave<>+8(SB)/8, $0x00095f619980c433
+DATA toNextOctave<>+16(SB)/8, $0x00095f619980c433
+DATA toNextOctave<>+24(SB)/8, $0x00095f619980c433
+GLOBL toNextOctave<>(SB), RODATA|NOPTR, $32
+
+DATA twoTo52<>+0(SB)/8, $0x4330000000000000
+DATA twoTo52<>+8(SB)/8, $0x4330000000000000
+DATA twoTo52<>+16(SB)/8, $0x4330000000000000
+DATA twoTo52<>+24(SB)/8, $0x4330000000000000
+GLOBL twoTo52<>(SB), RODATA|NOPTR, $32
+
+DATA exponentOffset<>+0(SB)/8, $0x43300000000003ff
+DATA exponentOffset<>+8(SB)/8, $0x43300000000003ff
+DATA exponentOffset<>+16(SB)/8, $0x43300000000003ff
+DATA exponentOffset<>+24(SB)/8, $0x43300000000003ff
+GLOBL exponentOffset<>(SB), RODATA|NOPTR, $32
+
+DATA two<>+0(SB)/8, $0x4000000000000000
+DATA two<>+8(SB)/8, $0x4000000000000000
+DATA two<>+16(SB)/8, $0x4000000000000000
+DATA two<>+24(SB)/8, $0x4000000000000000
+GLOBL two<>(SB), RODATA|NOPTR, $32
+
+DATA lnTwo<>+0(SB)/8, $0x3fe62e42fefa39ef
+DATA lnTwo<>+8(SB)/8, $0x3fe62e42fefa39ef
+DATA lnTwo<>+16(SB)/8, $0x3fe62e42fefa39ef
+DATA lnTwo<>+24(SB)/8, $0x3fe62e42fefa39ef
+GLOBL lnTwo<>(SB), RODATA|NOPTR, $32
+
 DATA mantissaMask<>+0(SB)/8, $0x000fffffffffffff
 DATA mantissaMask<>+8(SB)/8, $0x000fffffffffffff
 DATA mantissaMask<>+16(SB)/8, $0x000fffffffffffff
@@ -2260,5 +2368,143 @@ done141:
 
 outside136:
 	MOVQ R8, ret+80(FP)
+	VZEROUPPER
+	RET
+
+// func logAVX2(dst []float64, a []float64) int
+// Requires: AVX, AVX2, FMA3
+TEXT ·logAVX2(SB), NOSPLIT, $0-56
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ dst_len+8(FP), DX
+	CMPQ DX, $0x00000004
+	JL   done144
+
+loop143:
+	VMOVUPD     (CX), Y0
+	VMOVUPD     leastNormal<>+0(SB), Y1
+	VCMPPD      $0x02, Y0, Y1, Y1
+	VCMPPD      $0x01, infinity<>+0(SB), Y0, Y2
+	VANDPD      Y1, Y2, Y2
+	VMOVMSKPD   Y2, BX
+	CMPL        BX, $0x0f
+	JNE         stop142
+	VPADDQ      toNextOctave<>+0(SB), Y0, Y0
+	VPSRLQ      $0x34, Y0, Y1
+	VORPD       twoTo52<>+0(SB), Y1, Y1
+	VSUBPD      exponentOffset<>+0(SB), Y1, Y1
+	VANDPD      mantissaMask<>+0(SB), Y0, Y0
+	VPADDQ      rootOfHalf<>+0(SB), Y0, Y0
+	VSUBPD      oneBits<>+0(SB), Y0, Y0
+	VADDPD      two<>+0(SB), Y0, Y2
+	VDIVPD      Y2, Y0, Y2
+	VMULPD      Y2, Y2, Y3
+	VMOVUPD     atanh9<>+0(SB), Y4
+	VFMADD213PD atanh8<>+0(SB), Y3, Y4
+	VFMADD213PD atanh7<>+0(SB), Y3, Y4
+	VFMADD213PD atanh6<>+0(SB), Y3, Y4
+	VFMADD213PD atanh5<>+0(SB), Y3, Y4
+	VFMADD213PD atanh4<>+0(SB), Y3, Y4
+	VFMADD213PD atanh3<>+0(SB), Y3, Y4
+	VFMADD213PD atanh2<>+0(SB), Y3, Y4
+	VFMADD213PD atanh1<>+0(SB), Y3, Y4
+	VFMADD213PD atanh0<>+0(SB), Y3, Y4
+	VFMSUB213PD Y0, Y3, Y4
+	VFMADD231PD Y4, Y2, Y0
+	VFMADD231PD lnTwo<>+0(SB), Y1, Y0
+	VMOVUPD     Y0, (AX)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x00000004, DX
+	CMPQ        DX, $0x00000004
+	JGE         loop143
+
+done144:
+stop142:
+	MOVQ DX, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func combineQuinticsAVX2(dst []float64, x []float64, pieces *byte, origin float64, scale float64, end float64, alpha float64, beta float64) int
+// Requires: AVX, FMA3
+TEXT ·combineQuinticsAVX2(SB), NOSPLIT, $0-104
+	MOVQ         pieces+48(FP), AX
+	VBROADCASTSD origin+56(FP), Y0
+	VBROADCASTSD scale+64(FP), Y1
+	VBROADCASTSD end+72(FP), Y2
+	VBROADCASTSD alpha+80(FP), Y3
+	VBROADCASTSD beta+88(FP), Y4
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         x_base+24(FP), DX
+	MOVQ         dst_len+8(FP), BX
+	CMPQ         BX, $0x00000004
+	JL           done147
+
+loop146:
+	VMOVUPD        (DX), Y5
+	VSUBPD         Y0, Y5, Y5
+	VMULPD         Y1, Y5, Y5
+	VXORPD         Y6, Y6, Y6
+	VCMPPD         $0x02, Y5, Y6, Y6
+	VCMPPD         $0x01, Y2, Y5, Y7
+	VANDPD         Y6, Y7, Y7
+	VMOVMSKPD      Y7, SI
+	CMPL           SI, $0x0f
+	JNE            stop145
+	VCVTTPD2DQY    Y5, X6
+	VCVTDQ2PD      X6, Y7
+	VSUBPD         Y7, Y5, Y5
+	VPEXTRD        $0x00, X6, SI
+	IMUL3Q         $0x30, SI, SI
+	VPEXTRD        $0x01, X6, DI
+	IMUL3Q         $0x30, DI, DI
+	VPEXTRD        $0x02, X6, R8
+	IMUL3Q         $0x30, R8, R8
+	VPEXTRD        $0x03, X6, R9
+	IMUL3Q         $0x30, R9, R9
+	VXORPD         Y6, Y6, Y6
+	VXORPD         Y7, Y7, Y7
+	VBROADCASTF128 32(AX)(SI*1), Y8
+	VINSERTF128    $0x01, 32(AX)(R8*1), Y8, Y8
+	VBROADCASTF128 32(AX)(DI*1), Y9
+	VINSERTF128    $0x01, 32(AX)(R9*1), Y9, Y9
+	VUNPCKLPD      Y9, Y8, Y10
+	VUNPCKHPD      Y9, Y8, Y8
+	VFMADD213PD    Y6, Y5, Y7
+	VFMADD213PD    Y8, Y5, Y6
+	VFMADD213PD    Y6, Y5, Y7
+	VFMADD213PD    Y10, Y5, Y6
+	VBROADCASTF128 16(AX)(SI*1), Y8
+	VINSERTF128    $0x01, 16(AX)(R8*1), Y8, Y8
+	VBROADCASTF128 16(AX)(DI*1), Y9
+	VINSERTF128    $0x01, 16(AX)(R9*1), Y9, Y9
+	VUNPCKLPD      Y9, Y8, Y10
+	VUNPCKHPD      Y9, Y8, Y8
+	VFMADD213PD    Y6, Y5, Y7
+	VFMADD213PD    Y8, Y5, Y6
+	VFMADD213PD    Y6, Y5, Y7
+	VFMADD213PD    Y10, Y5, Y6
+	VBROADCASTF128 (AX)(SI*1), Y8
+	VINSERTF128    $0x01, (AX)(R8*1), Y8, Y8
+	VBROADCASTF128 (AX)(DI*1), Y9
+	VINSERTF128    $0x01, (AX)(R9*1), Y9, Y9
+	VUNPCKLPD      Y9, Y8, Y10
+	VUNPCKHPD      Y9, Y8, Y8
+	VFMADD213PD    Y6, Y5, Y7
+	VFMADD213PD    Y8, Y5, Y6
+	VFMADD213PD    Y6, Y5, Y7
+	VFMADD213PD    Y10, Y5, Y6
+	VMULPD         Y3, Y6, Y6
+	VFMADD231PD    Y4, Y7, Y6
+	VMOVUPD        Y6, (CX)
+	ADDQ           $0x00000020, CX
+	ADDQ           $0x00000020, DX
+	SUBQ           $0x00000004, BX
+	CMPQ           BX, $0x00000004
+	JGE            loop146
+
+done147:
+stop145:
+	MOVQ BX, ret+96(FP)
 	VZEROUPPER
 	RET

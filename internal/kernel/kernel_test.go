@@ -10,6 +10,7 @@ import (
 	"unsafe"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/floats/scalar"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -67,6 +68,38 @@ func TestVectorKernelsMatchTheirTwins(t *testing.T) {
 		} {
 			twins(t, name, n, call)
 		}
+	}
+}
+
+func TestLogIsWithinRoundOffOfGosAlsoAtTheEdges(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, odd := range []float64{1, 0, -1, 1e-310, 0x1p-1022, math.MaxFloat64, math.Sqrt2, math.Inf(1), math.NaN()} {
+		x, got := make([]float64, 4001), make([]float64, 4001)
+		for i := range x {
+			x[i] = math.Exp(rng.NormFloat64() * math.Pow(10, float64(i%12-9)) / 2)
+		}
+		x[3990] = odd
+		Log(got, x)
+		for i, y := range got {
+			if want := math.Log(x[i]); !scalar.Same(y, want) && !scalar.EqualWithinULP(y, want, 2) {
+				t.Fatalf("ln %g is %g, want %g", x[i], y, want)
+			}
+		}
+	}
+}
+
+func TestQuinticsMatchTheirTwinAndStopOutside(t *testing.T) {
+	for n := range 20 {
+		twins(t, "Combine", n, func(a *arena) {
+			q := Quintics{Pieces: [][6]float64{[6]float64(a.take(6)), [6]float64(a.take(6))}, Origin: 0.5, Scale: 2}
+			x := a.take(19)
+			if n < len(x) {
+				x[n] = []float64{0.49, 1.5, math.Inf(1)}[n%3]
+			}
+			if done := q.Combine(a.take(len(x)), x, 2, -3); done != n {
+				t.Errorf("it sets %d numbers, want %d", done, n)
+			}
+		})
 	}
 }
 

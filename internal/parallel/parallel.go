@@ -42,8 +42,14 @@ func NewTeam(workers int) *Team {
 func (t *Team) Size() int { return len(t.helpers) + 1 }
 
 // Run calls job once for each task and returns when all are done. Which worker
-// gets a task varies, so a result must depend on the task alone.
+// gets a task varies, so a result must depend on the task alone. A nil team is the caller alone.
 func (t *Team) Run(tasks int, job func(worker, task int)) {
+	if t == nil {
+		for task := range tasks {
+			job(0, task)
+		}
+		return
+	}
 	t.job, t.tasks = job, int64(tasks)
 	t.unfinished.Store(t.tasks)
 	t.unclaimed.Store(t.tasks)

@@ -10,7 +10,7 @@
 // pass gives the masses, one the forces of each term, and the last the accelerations. A row of
 // passes runs in one of three ways:
 //
-//   - for its values, to simulate (engine.go);
+//   - for its values, to simulate (engine.go), on several cores (parts.go);
 //   - with tangents, for least squares (tangent.go). A tangent is the derivative of a quantity by
 //     one unknown;
 //   - backwards with adjoints, for the gradient of a loss (adjoint.go). In a rollout, the engine is

@@ -43,18 +43,26 @@ type Engine struct {
 	scratch  tangentScratch
 	// visit is given the arguments of the curves.
 	visit func(curve int, x []float64)
+
+	// A large system has parts, and only those have sums.
+	parts []*Engine
+	sums  [][]float64
 }
 
 // A station is what an engine keeps for one pass.
 type station struct {
-	classes []int
-	own     func(i, j int) int
-	// listed and excluded are the term's, for the system.
-	listed   [][mostMembers]int32
-	excluded [][]int32
+	roster
 	// waiting has the sites of each group, until they fill a machine.
 	waiting  [][]site
 	machines [][modes]*machine
+}
+
+// A roster is what a pass's term says of a system.
+type roster struct {
+	classes  []int
+	own      func(i, j int) int
+	listed   [][mostMembers]int32
+	excluded [][]int32
 }
 
 type machine struct {
@@ -67,6 +75,7 @@ type machine struct {
 func (p *Program) NewEngine() *Engine {
 	quantities := func() [][]float64 { return make([][]float64, p.passes.quantities) }
 	e := &Engine{program: p, numbers: quantities(), tangents: quantities(), adjoints: quantities()}
+	e.finder = finder{neighbourhood: new(neighbourhood), parts: 1}
 	for _, at := range p.passes.all {
 		s := station{waiting: make([][]site, at.Groups()), machines: make([][modes]*machine, at.Groups())}
 		e.stations = append(e.stations, s)
@@ -110,7 +119,7 @@ func (e *Engine) useCopies(system *data.System, copies int) {
 		e.origins = make([]float64, 3*system.Len())
 		copies = 1 // they all have the sites of the first
 	}
-	e.finder.reset(law, system, copies, e.program.options.SkipCoincident)
+	e.finder.reset(law, system, copies, e.program.options)
 	give := func(q quantity, values []float64) {
 		e.numbers[q] = e.numbers[q][:0]
 		for _, value := range slices.Repeat(values, copies) {
@@ -139,6 +148,7 @@ func (e *Engine) useCopies(system *data.System, copies int) {
 			s.excluded = at.Excluded(system)
 		}
 	}
+	e.divide()
 }
 
 // SetTime sets it for the calls that follow, until the system changes.
@@ -185,6 +195,9 @@ func (e *Engine) begin(q, v []float64) error {
 	if sum := kernel.Sum(q); !geometry.Finite(sum) {
 		return data.ErrDiverged
 	}
+	if e.program.passes.hasPairs {
+		e.finder.findNear(e.sought())
+	}
 	if e.program.passes.hasTriples {
 		e.finder.findNeighbours(e.sought())
 		e.focus(0, e.finder.end, 0)
@@ -226,6 +239,9 @@ func (e *Engine) sweepAll(row []*pass, m mode) (err error) {
 
 // sweep runs one pass over all of its sites.
 func (e *Engine) sweep(at *pass, m mode) (err error) {
+	if e.parts != nil && m == values {
+		return e.sweepInParts(at)
+	}
 	s := &e.stations[at.number]
 	run := func(group int, sites []site) {
 		if err == nil {
@@ -294,16 +310,16 @@ func (e *Engine) run(at *pass, group int, mode mode, all []site) error {
 		}
 		switch mode {
 		case values:
-			e.scatter(m, m.outputs, e.numbers, sites)
+			e.scatter(m, m.outputs, e.sumsOf, sites)
 		case adjoints:
-			e.scatter(m, m.moving, e.adjoints, sites)
+			e.scatter(m, m.moving, e.adjointsOf, sites)
 		case arguments:
-			e.scatter(m, m.outputs, e.numbers, sites)
+			e.scatter(m, m.outputs, e.sumsOf, sites)
 			for _, l := range m.lookups {
 				e.visit(l.curve, m.Output(l.argument)[:len(sites)])
 			}
 		default:
-			e.scatter(m, m.outputs, e.numbers, sites)
+			e.scatter(m, m.outputs, e.sumsOf, sites)
 			e.addTangents(m, sites)
 		}
 	}

@@ -3,6 +3,7 @@ package sites
 import (
 	"cmp"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -23,13 +24,23 @@ const firstArm = mostMembers
 // batch is how many sites are worked on together, in the L1 cache.
 const batch = 64
 
-// A finder lists the sites of copies of one system. Their order depends on the positions alone.
+// A finder lists the sites of copies of one system, or one of so many parts of them. Their order depends on the positions alone.
 type finder struct {
+	*neighbourhood
+	part, parts int
+	found       [batch]site
+}
+
+// A neighbourhood has which particles are near each other.
+type neighbourhood struct {
 	particles int
 	space     geometry.Space
 	// A pair's squared distance is between these two.
 	least, most float64
-	lists       []geometry.List // one a copy
+	// Each copy has a list, with the pairs that are near now.
+	lists    []geometry.List
+	near     [][]geometry.Pair
+	areBonds bool
 	// mostInTriple bounds the squared arms of triples.
 	mostInTriple float64
 	// neighbours has the arms of triples, centre after centre. Centre i has neighbours[starts[i]:starts[i+1]].
@@ -38,7 +49,6 @@ type finder struct {
 	unsorted   []site
 	// The present centres are those from first up to end.
 	first, end int
-	found      [batch]site
 }
 
 type neighbour struct {
@@ -46,23 +56,51 @@ type neighbour struct {
 	arm      r3.Vec
 }
 
-func (f *finder) reset(law *Law, system *data.System, copies int, skipCoincident bool) {
+func (f *finder) reset(law *Law, system *data.System, copies int, o Options) {
 	pairing := law.Pairing
 	f.particles = system.Len()
 	f.least, f.most = -1, pairing.Reach()*pairing.Reach()
 	f.mostInTriple = cmp.Or(law.TripleCutoff*law.TripleCutoff, f.most)
-	if skipCoincident {
+	if o.SkipCoincident {
 		f.least = 0
 	}
 	f.lists = slices.Grow(f.lists[:0], copies)[:copies]
 	f.space = geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
 	for i := range f.lists {
 		f.lists[i].Reset(f.space, pairing.Reach(), pairing.Bonds)
+		f.lists[i].Team = o.Team
+	}
+	f.areBonds = pairing.Bonds != nil
+}
+
+// findNear updates the lists for the positions q.
+func (f *finder) findNear(q []float64) {
+	f.near = f.near[:0]
+	for c := range f.lists {
+		f.near = append(f.near, f.lists[c].At(q[3*c*f.particles:][:3*f.particles]))
 	}
 }
 
+// share returns the finder's part of a range.
+func (f *finder) share(first, end int) (int, int) {
+	return first + (end-first)*f.part/f.parts, first + (end-first)*(f.part+1)/f.parts
+}
+
+// shareOf returns its part of a list. That goes by the particles, so it does not depend on when the list was built.
+func (f *finder) shareOf(pairs []geometry.Pair) []geometry.Pair {
+	if f.areBonds || f.parts == 1 {
+		first, end := f.share(0, len(pairs))
+		return pairs[first:end]
+	}
+	placeOf := func(particle int) int {
+		return sort.Search(len(pairs), func(k int) bool { return int(pairs[k].I) >= particle })
+	}
+	first, end := f.share(0, f.particles)
+	return pairs[placeOf(first):placeOf(end)]
+}
+
 // each visits the sites of a pass at the positions q, in batches that are full but for the last.
-// Triples and local passes need findNeighbours first.
+// Pairs need findNear first, and triples and local passes also findNeighbours.
 func (f *finder) each(at *pass, listed [][mostMembers]int32, q []float64, visit func([]site)) {
 	var left int
 	switch {
@@ -87,8 +125,9 @@ func (f *finder) each(at *pass, listed [][mostMembers]int32, q []float64, visit 
 // The five functions below return how many sites they have found and not yet visited.
 
 func (f *finder) listed(kind Kind, listed [][mostMembers]int32, q []float64, visit func([]site)) (count int) {
+	first, end := f.share(0, len(listed))
 	for c := range f.lists {
-		for _, members := range listed {
+		for _, members := range listed[first:end] {
 			s := &f.found[count]
 			for k, particle := range members {
 				s.members[k] = int32(c*f.particles) + particle
@@ -106,6 +145,7 @@ func (f *finder) listed(kind Kind, listed [][mostMembers]int32, q []float64, vis
 }
 
 func (f *finder) singles(first, end int, visit func([]site)) (count int) {
+	first, end = f.share(first, end)
 	for i := first; i < end; i++ {
 		f.found[count].members = [firstArm + 2]int32{int32(i)}
 		if count++; count == batch {
@@ -116,24 +156,13 @@ func (f *finder) singles(first, end int, visit func([]site)) (count int) {
 	return count
 }
 
-// pairs writes every listed pair and counts only the ones in reach, which avoids a branch that the
-// processor could not predict.
 func (f *finder) pairs(q []float64, visit func([]site)) (count int) {
-	for c := range f.lists {
+	for c, near := range f.near {
 		first := c * f.particles
-		own := q[3*first:][:3*f.particles]
-		pairs := f.lists[c].At(own)
-		for k := range pairs {
-			pair, s := &pairs[k], &f.found[count]
-			d := pair.Displacement(own)
-			s.members[0], s.members[1], s.arms[0] = int32(first)+pair.I, int32(first)+pair.J, d
-			r2, kept := r3.Norm2(d), 0
-			if r2 < f.most {
-				kept = 1
-			}
-			if r2 > f.least {
-				count += kept
-			}
+		for pairs := f.shareOf(near); len(pairs) > 0; {
+			some := pairs[:min(len(pairs), batch-count)] // so many cannot overfill the batch
+			count += f.inReach(f.found[count:], some, q[3*first:], int32(first))
+			pairs = pairs[len(some):]
 			if count == batch {
 				visit(f.found[:])
 				count = 0
@@ -143,8 +172,29 @@ func (f *finder) pairs(q []float64, visit func([]site)) (count int) {
 	return count
 }
 
+// inReach writes every pair and counts only the ones in reach, which avoids a branch that the processor could not predict.
+func (f *finder) inReach(found []site, pairs []geometry.Pair, q []float64, firstParticle int32) (count int) {
+	least, most := f.least, f.most
+	for k := range pairs {
+		pair, s := &pairs[k], &found[count]
+		a, b := vectorOf(q, pair.I), vectorOf(q, pair.J)
+		x, y, z := a[0]-b[0]+pair.Shift.X, a[1]-b[1]+pair.Shift.Y, a[2]-b[2]+pair.Shift.Z
+		s.members[0], s.members[1] = firstParticle+pair.I, firstParticle+pair.J
+		s.arms[0].X, s.arms[0].Y, s.arms[0].Z = x, y, z
+		r2, kept := x*x+y*y+z*z, 0
+		if r2 < most {
+			kept = 1
+		}
+		if r2 > least {
+			count += kept
+		}
+	}
+	return count
+}
+
 func (f *finder) arms(visit func([]site)) (count int) {
-	for i := f.first; i < f.end; i++ {
+	firstCentre, endCentre := f.share(f.first, f.end)
+	for i := firstCentre; i < endCentre; i++ {
 		for k := f.starts[i]; k < f.starts[i+1]; k++ {
 			s := &f.found[count]
 			s.members[0], s.members[1], s.members[firstArm] = int32(i), f.neighbours[k].particle, int32(k-f.starts[f.first])
@@ -158,7 +208,8 @@ func (f *finder) arms(visit func([]site)) (count int) {
 }
 
 func (f *finder) triples(visit func([]site)) (count int) {
-	for i := f.first; i < f.end; i++ {
+	firstCentre, endCentre := f.share(f.first, f.end)
+	for i := firstCentre; i < endCentre; i++ {
 		neighbours := f.neighbours[f.starts[i]:f.starts[i+1]]
 		before := int32(f.starts[i] - f.starts[f.first])
 		for k := range neighbours {

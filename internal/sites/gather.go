@@ -11,9 +11,7 @@ func (e *Engine) gather(m *machine, row int, ports []port, quantities [][]float6
 		case e.lockstep > 1:
 			e.gatherRuns(m, row, p, quantities[p.quantity], sites)
 		case p.quantity.rows() == 1:
-			for k, x := 0, m.Input(row); k < len(sites); k++ {
-				x[k] = quantities[p.quantity][sites[k].members[p.member]]
-			}
+			gatherNumbers(m.Input(row), quantities[p.quantity], p.member, sites)
 		default:
 			m.gatherVectors(row, p, quantities[p.quantity], sites)
 		}
@@ -22,20 +20,18 @@ func (e *Engine) gather(m *machine, row int, ports []port, quantities [][]float6
 }
 
 // scatter is the transpose of gather: it adds the output rows, from the first on, to the quantities.
-func (e *Engine) scatter(m *machine, ports []port, quantities [][]float64, sites []site) {
+func (e *Engine) scatter(m *machine, ports []port, sumsOf func(quantity) []float64, sites []site) {
 	row := 0
 	for _, p := range ports {
 		switch {
 		case p.quantity == ownWeight:
 			e.scatterOwnWeights(m.Output(row), sites)
 		case e.lockstep > 1:
-			e.scatterRuns(m, row, p, quantities[p.quantity], sites)
+			e.scatterRuns(m, row, p, sumsOf(p.quantity), sites)
 		case p.quantity.rows() == 1:
-			for k, x := range m.Output(row)[:len(sites)] {
-				quantities[p.quantity][sites[k].members[p.member]] += x
-			}
+			scatterNumbers(sumsOf(p.quantity), m.Output(row), p.member, sites)
 		default:
-			m.scatterVectors(row, p, quantities[p.quantity], sites)
+			m.scatterVectors(row, p, sumsOf(p.quantity), sites)
 		}
 		row += p.quantity.rows()
 	}
@@ -57,6 +53,20 @@ func (e *Engine) scatterOwnWeights(row []float64, sites []site) {
 		if own := sites[k].own; own != none {
 			e.gradient[own] += kernel.Sum(row[k*e.lockstep:][:e.lockstep])
 		}
+	}
+}
+
+func gatherNumbers(row, from []float64, member int, sites []site) {
+	row = row[:len(sites)]
+	for k := range sites {
+		row[k] = from[sites[k].members[member]]
+	}
+}
+
+func scatterNumbers(to, row []float64, member int, sites []site) {
+	row = row[:len(sites)]
+	for k := range sites {
+		to[sites[k].members[member]] += row[k]
 	}
 }
 

@@ -72,6 +72,25 @@ func (m *Motion) Step(a Accelerator, dt float64) error {
 	return linkage.holdVelocities(m)
 }
 
+// LastStep is Step for the positions alone, which need no force at their new place.
+func (m *Motion) LastStep(a Accelerator, dt float64) error {
+	if linkage := a.Linkage(); linkage != nil {
+		if err := linkage.aim(m, dt); err != nil {
+			return err
+		}
+	}
+	m.Kick(dt / 2)
+	m.Drift(dt)
+	return nil
+}
+
+// CopyState makes the state, the acceleration and their tangents those of another motion.
+func (m *Motion) CopyState(from *Motion) {
+	m.Q, m.V, m.A = append(m.Q[:0], from.Q...), append(m.V[:0], from.V...), append(m.A[:0], from.A...)
+	m.DQ, m.DV, m.DA = append(m.DQ[:0], from.DQ...), append(m.DV[:0], from.DV...), append(m.DA[:0], from.DA...)
+	m.Time = from.Time
+}
+
 // Displace adds to the positions. Any links first correct the displacement, as in SHAKE.
 func (m *Motion) Displace(a Accelerator, displacement []float64) error {
 	if linkage := a.Linkage(); linkage != nil {

@@ -87,15 +87,15 @@ type passes struct {
 	// expectation is the motion for an expected acceleration.
 	expectation []*pass
 	quantities  int
-	hasTriples  bool
+	// hasPairs says that some pass needs the neighbour list, and hasTriples that one needs the arms of each centre.
+	hasPairs, hasTriples bool
 }
 
 // add numbers a pass, and returns it as a row of one.
 func (p *passes) add(next pass) []*pass {
 	next.number = len(p.all)
-	if next.Kind == Triple && next.Listed == nil {
-		p.hasTriples = true
-	}
+	p.hasPairs = p.hasPairs || (next.Kind != Particle && next.Listed == nil)
+	p.hasTriples = p.hasTriples || (next.Kind == Triple && next.Listed == nil)
 	p.all = append(p.all, &next)
 	return []*pass{&next}
 }

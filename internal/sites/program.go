@@ -6,6 +6,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/lanes"
+	"github.com/mclnn-go/mclnn/internal/parallel"
 	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
@@ -17,6 +18,8 @@ type Options struct {
 	SkipCoincident bool
 	// Tape runs each site on Gorgonia's TapeMachine. It takes no tabulated curve, and gives no adjoints.
 	Tape bool
+	// Team, if given, shares the passes over a large system. Only one engine may then run at a time.
+	Team *parallel.Team
 }
 
 // A Program is a law that is compiled as it is needed. Any number of engines can share it.

@@ -1,6 +1,7 @@
 package sites
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -14,6 +15,8 @@ import (
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/lanes"
+	"github.com/mclnn-go/mclnn/internal/parallel"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/internal/spline"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 )
@@ -128,6 +131,25 @@ func TestTheEngineAgreesWithTheWholeGraph(t *testing.T) {
 			}
 			testkit.Close(t, "loss, gradient and Lagrangian", results[0], results[1], 1e-11)
 		})
+	}
+}
+
+func TestATeamGivesWhatOneEngineDoesAndTheSameBitsAtAnySize(t *testing.T) {
+	rng, law := rand.New(rand.NewPCG(3, 4)), zoo(0.3)
+	system, state := scatter(3*fewestInPart+5, box(3.2, 3.3, 3.4), rng)
+	law.Terms = append(law.Terms, Term{Kind: Pair, Listed: [][]string{{"0", "1"}, {"7", "300"}}, Energy: func(s Site) graph.Expr { return s.Distance(1) }})
+	weights := normals(rng, zooWeights, 0.6, 0.1)
+	results := sample.Each([]*parallel.Team{nil, parallel.NewTeam(1), parallel.NewTeam(3)}, func(team *parallel.Team) []float64 {
+		e := law.Compile(Options{Team: team}).NewEngine()
+		e.Load(Values{Weights: weights})
+		e.Use(system)
+		m := &Motion{Q: state.Q, V: state.V, A: make([]float64, len(state.Q)), WantsEnergy: true}
+		testkit.Must(0, cmp.Or(e.Accelerate(m), e.Accelerate(m)))
+		return append(m.A, m.Energy)
+	})
+	testkit.Close(t, "accelerations and energy in parts", results[1], results[0], 1e-13)
+	if !slices.Equal(results[1], results[2]) || slices.Equal(results[0], results[1]) {
+		t.Error("the bits must depend on the parts alone")
 	}
 }
 

@@ -6,7 +6,10 @@ import (
 	"math"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
 // Order is the number of B-splines that are not zero at any one distance.
@@ -180,12 +183,14 @@ func (b *Basis) Projection(perInterval int, size func(r float64) float64) *mat.D
 // A Curve is a polynomial on each interval of a basis.
 type Curve struct {
 	Basis
-	pieces []Piece
+	pieces [][Order]float64
 }
+
+func (c *Curve) piece(i int) *Piece { return (*Piece)(&c.pieces[i]) }
 
 // Curve returns the sum of the B-splines with the given coefficients.
 func (b *Basis) Curve(coefficients []float64) *Curve {
-	c := &Curve{*b, make([]Piece, b.intervals)}
+	c := &Curve{*b, make([][Order]float64, b.intervals)}
 	for i := range c.pieces {
 		for k, spline := range bSplines {
 			for power, x := range spline {
@@ -198,7 +203,7 @@ func (b *Basis) Curve(coefficients []float64) *Curve {
 
 // At returns the curve's value and slope at a place in its basis.
 func (c *Curve) At(p *Place) (value, slope float64) {
-	value, slope = c.pieces[p.First].At(p.t)
+	value, slope = c.piece(p.First).At(p.t)
 	return value + p.beyond*slope, slope * p.perR
 }
 
@@ -206,10 +211,7 @@ func (c *Curve) At(p *Place) (value, slope float64) {
 // distances' logarithms are at hand.
 func (c *Curve) Read(dst []float64, order int, factor float64, r, logs []float64) {
 	r, logs = r[:len(dst)], logs[:len(dst)]
-	if c.even && order < 2 && c.readInside(dst, order, factor, r) {
-		return
-	}
-	for i := range dst {
+	for i := c.readInside(dst, order, factor, r, logs); i < len(dst); i++ {
 		place := c.LocateLog(r[i], logs[i])
 		value, slope := c.At(&place)
 		switch {
@@ -220,30 +222,29 @@ func (c *Curve) Read(dst []float64, order int, factor float64, r, logs []float64
 		case place.beyond != 0:
 			dst[i] = 0
 		case c.even:
-			dst[i] = factor * c.pieces[place.First].bend(place.t) * place.perR * place.perR
+			dst[i] = factor * c.piece(place.First).bend(place.t) * place.perR * place.perR
 		default:
-			dst[i] = factor * (c.pieces[place.First].bend(place.t)*place.perR*place.perR - slope/r[i])
+			dst[i] = factor * (c.piece(place.First).bend(place.t)*place.perR*place.perR - slope/r[i])
 		}
 	}
 }
 
-// readInside is a short cut for values or slopes on even knots. It gives up at a number beyond the knots.
-func (c *Curve) readInside(dst []float64, order int, factor float64, r []float64) bool {
-	low, perR, end := c.Low, c.perLog, float64(len(c.pieces))
-	for i := range dst {
-		x := (r[i] - low) * perR
-		if !(x >= 0 && x < end) {
-			return false
-		}
-		p, t := &c.pieces[int(x)], x-float64(int(x))
-		t2 := t * t
-		if order == 0 { // Estrin's scheme, which has shorter chains than Horner's
-			dst[i] = factor * (p[0] + t*p[1] + t2*(p[2]+t*p[3]+t2*(p[4]+t*p[5])))
-		} else {
-			dst[i] = factor * perR * (p[1] + 2*t*p[2] + t2*(3*p[3]+4*t*p[4]+5*t2*p[5]))
+// readInside is a short cut for values or slopes. It stops at a number beyond the knots, and returns how many it has read.
+func (c *Curve) readInside(dst []float64, order int, factor float64, r, logs []float64) (done int) {
+	pieces := kernel.Quintics{Pieces: c.pieces, Origin: c.logLow, Scale: c.perLog}
+	if c.even {
+		logs = r
+	}
+	switch order {
+	case 0:
+		done = pieces.Combine(dst, logs, factor, 0)
+	case 1:
+		done = pieces.Combine(dst, logs, 0, factor*c.perLog)
+		if !c.even {
+			floats.Div(dst[:done], r[:done])
 		}
 	}
-	return true
+	return done
 }
 
 // Value returns the curve's value at a distance.
@@ -275,7 +276,7 @@ func (b *Basis) Interpolate(f func(r []float64) ([]float64, error)) (*Curve, err
 	if err != nil {
 		return nil, err
 	}
-	c := &Curve{*b, make([]Piece, b.intervals)}
+	c := &Curve{*b, make([][Order]float64, b.intervals)}
 	for i := range c.pieces {
 		mat.NewVecDense(Order, c.pieces[i][:]).MulVec(toPiece(), mat.NewVecDense(Order, values[i*Order:][:Order]))
 	}

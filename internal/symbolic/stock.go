@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gorgonia.org/gorgonia"
+
+	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
 // A Kind is the operation of a node.
@@ -93,6 +95,10 @@ func (k Kind) Function() func(float64) float64 { return kinds[k].function }
 
 // Map stores the kind's Function of each element of x.
 func (k Kind) Map(dst, x []float64) {
+	if k == Log { // every fit reads its splines by that
+		kernel.Log(dst, x)
+		return
+	}
 	f := k.Function()
 	for i := range dst {
 		dst[i] = f(x[i])

@@ -25,6 +25,8 @@ func main() {
 	pairTangents()
 	addSextets()
 	neighbourForces()
+	logarithm()
+	combineQuintics()
 	Generate()
 }
 

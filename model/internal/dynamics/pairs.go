@@ -26,8 +26,8 @@ type Pairs struct {
 }
 
 // NewPairs takes a law whose first curves are V for each kind of pair, and the unit of their energy. Only
-// nearest images may interact. Zero workers mean all cores.
-func NewPairs(law *sites.Law, curves *Curves, unit float64, system *data.System, workers int) (*Pairs, error) {
+// nearest images may interact.
+func NewPairs(law *sites.Law, curves *Curves, unit float64, system *data.System, team *parallel.Team) (*Pairs, error) {
 	var energies, forces []chebyshev.Function
 	for _, c := range law.Curves[:law.Pairing.Kinds()] {
 		energy, force, err := curves.compile(c, unit, -unit)
@@ -38,7 +38,7 @@ func NewPairs(law *sites.Law, curves *Curves, unit float64, system *data.System,
 	}
 	space := geometry.NewSpace(system.Box.Vectors, system.Box.Periodic)
 	p := &Pairs{
-		neighbourList: newNeighbourList(law.Pairing, system, space, parallel.NewTeam(workers)),
+		neighbourList: newNeighbourList(law.Pairing, system, space, team),
 		field:         kernel.NewField(space, law.Pairing.Reach()),
 		energy:        chebyshev.NewTable(0, energies...),
 		force:         chebyshev.NewTable(1, forces...),

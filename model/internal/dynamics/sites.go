@@ -3,13 +3,14 @@ package dynamics
 import (
 	"github.com/mclnn-go/mclnn/internal/chebyshev"
 	"github.com/mclnn-go/mclnn/internal/lanes"
+	"github.com/mclnn-go/mclnn/internal/parallel"
 	"github.com/mclnn-go/mclnn/internal/sites"
 	"github.com/mclnn-go/mclnn/internal/spline"
 )
 
 // NewSites returns the Potential of any law, on the engine of sites, which has yet to be given a
 // system. It reads each curve from a table, unless the curve is Even and has no Domain.
-func NewSites(law *sites.Law, curves *Curves) (*sites.Engine, error) {
+func NewSites(law *sites.Law, curves *Curves, team *parallel.Team) (*sites.Engine, error) {
 	values := sites.Values{Weights: curves.weights, Curves: make([]lanes.Curve, len(law.Curves))}
 	hasTable := func(c *sites.Curve) bool { return !c.Even || c.Domain != [2]float64{} }
 	for i, c := range law.Curves {
@@ -21,7 +22,7 @@ func NewSites(law *sites.Law, curves *Curves) (*sites.Engine, error) {
 			return nil, err
 		}
 	}
-	engine := law.Compile(sites.Options{Tabulated: hasTable}).NewEngine()
+	engine := law.Compile(sites.Options{Tabulated: hasTable, Team: team}).NewEngine()
 	engine.Load(values)
 	return engine, nil
 }

@@ -24,6 +24,8 @@ type path struct {
 	// lostAt is the miss at which it was given up, if it was.
 	lostAt  float64
 	scratch [3][]float64
+	// atAnchor is where both directions begin.
+	atAnchor sites.Motion
 }
 
 func (p *path) at(frame int) []float64 {
@@ -52,34 +54,42 @@ func (b Shooting) rollOut(s *sheet, a sites.Accelerator, start []float64, unknow
 	if s.trust != nil && b.Starts == ExactStarts {
 		p.lostAt = b.hopelessMiss()
 	}
-	first, last := b.counted()
-	for _, side := range [2][2]int{{1, last + p.margin}, {-1, first - p.margin}} {
-		reset(m, start, unknowns)
-		m.Time = b.Frames[b.Anchor].Time
-		p.keep(b.Anchor, m)
-		err := b.roll(s, a, side[0], side[1], len(unknowns)/2)
-		isLost := train.IsNumerical(err) && geometry.Finite(p.lostAt) // the frames that it missed then get a stand-in
-		if err != nil && !isLost {
-			return err
-		}
+	reset(m, start, unknowns)
+	m.Time = b.Frames[b.Anchor].Time
+	p.keep(b.Anchor, m)
+	if err := m.Begin(a); err != nil {
+		return p.unlessLost(err)
 	}
-	return nil
+	p.atAnchor.CopyState(m)
+	first, last := b.counted()
+	if err := p.unlessLost(b.roll(s, a, 1, last+p.margin, len(unknowns)/2)); err != nil {
+		return err
+	}
+	m.CopyState(&p.atAnchor)
+	return p.unlessLost(b.roll(s, a, -1, first-p.margin, len(unknowns)/2))
+}
+
+// unlessLost drops the error of a rollout whose missed frames get a stand-in.
+func (p *path) unlessLost(err error) error {
+	if train.IsNumerical(err) && geometry.Finite(p.lostAt) {
+		return nil
+	}
+	return err
 }
 
 // roll goes from the anchor to a frame, in one direction of time, or until it has lost the data.
 func (b Shooting) roll(s *sheet, a sites.Accelerator, direction, end, starts int) error {
 	m := &s.motion
 	for frame := b.Anchor; frame != end; frame += direction {
-		if frame == b.Anchor {
-			if err := m.Begin(a); err != nil {
-				return err
-			}
-		}
 		gap := b.timeOf(frame+direction) - b.timeOf(frame)
 		steps := math.Ceil(math.Abs(gap) / b.Step * (1 - 1e-3)) // even frames must not differ by round-off
 		steps *= float64(max(b.Refinement, 1))
-		for range int(steps) {
-			if err := m.Step(a, gap/steps); err != nil {
+		for left := int(steps); left > 0; left-- {
+			step := m.Step
+			if left == 1 && frame+direction == end {
+				step = m.LastStep
+			}
+			if err := step(a, gap/steps); err != nil {
 				return err
 			}
 		}
