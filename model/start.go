@@ -103,11 +103,11 @@ func canMove(terms *lagrangian.List, system *data.System, state data.State) erro
 }
 
 // potentials returns the model's potential energies, in mass × length² / time². The pairs go to the kernel that is
-// tuned for them, if it can take them, and all else to the engine of sites.
+// tuned for them, if it can take them, and all else to the engine of sites. Beside a density, the engine visits the pairs anyway.
 func (s Starter) potentials(system *data.System, team *parallel.Team) (potentials []dynamics.Potential, err error) {
 	m, terms, others := s.model, s.terms, slices.Clone(s.terms.Terms)
 	isFused := func(t lagrangian.Term) bool { return t.Traits().Fits&lagrangian.FusedKernels != 0 }
-	if terms.Pairs != nil && isFused(terms.Pairs) && lagrangian.NearestImagesSuffice(terms.Pairing, system) {
+	if terms.Pairs != nil && isFused(terms.Pairs) && !terms.HasDensities() && lagrangian.NearestImagesSuffice(terms.Pairing, system) {
 		tuned, err := dynamics.NewPairs(terms.LawOf(terms.Pairs), s.curves, m.forceUnit(), system, team)
 		if err != nil {
 			return nil, err

@@ -33,6 +33,9 @@ const (
 // A Span is the octaves from Low to High, both included.
 type Span struct{ Low, High int }
 
+// Octaves is how many there are, with those of NaN.
+const Octaves = 1 << 11
+
 // Octave returns the number of the octave that holds r² = s.
 func Octave(s float64) int { return int(math.Float64bits(s) >> 53) }
 

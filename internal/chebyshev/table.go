@@ -111,6 +111,11 @@ func (t *Table) At(s float64) float64 {
 	if octave := Octave(s); (t.Coefficients == nil || octave < t.Low || octave > t.High) && !t.Cover(s, s) {
 		return math.NaN()
 	}
+	return t.Within(s)
+}
+
+// Within is At for an s that the table covers. It changes nothing.
+func (t *Table) Within(s float64) float64 {
 	piece, place, _ := kernel.Locate(s, t.shift())
 	return kernel.Polynomial(t.Coefficients[(int(piece)-t.FirstPanel()<<pieceBits)*kernel.Terms:], place)
 }

@@ -21,13 +21,13 @@ func (p *Pair) Displacement(q []float64) r3.Vec {
 
 // Nearest returns particle i with the nearest image of j.
 func (s *Space) Nearest(q []float64, i, j int) Pair {
-	pair, d := Pair{I: int32(i), J: int32(j)}, r3.Sub(At(q, i), At(q, j))
+	d, shift := r3.Sub(At(q, i), At(q, j)), r3.Vec{}
 	for a := range s.Periodic {
-		if cells := r3.Dot(s.Dual[a], d); s.Periodic[a] && !(math.Abs(cells) <= 0.5) {
-			pair.Shift = r3.Add(pair.Shift, r3.Scale(-math.RoundToEven(cells), s.Cell[a]))
+		if cells := r3.Dot(s.Dual[a], d); !(math.Abs(cells) <= 0.5) && s.Periodic[a] {
+			shift = r3.Add(shift, r3.Scale(-math.RoundToEven(cells), s.Cell[a]))
 		}
 	}
-	return pair
+	return Pair{int32(i), int32(j), shift}
 }
 
 // shift returns the sum of so many of each edge.

@@ -4,6 +4,12 @@
 
 #include "textflag.h"
 
+DATA pieceBytes<>+0(SB)/8, $0x4048000000000000
+DATA pieceBytes<>+8(SB)/8, $0x4048000000000000
+DATA pieceBytes<>+16(SB)/8, $0x4048000000000000
+DATA pieceBytes<>+24(SB)/8, $0x4048000000000000
+GLOBL pieceBytes<>(SB), RODATA|NOPTR, $32
+
 DATA atanh0<>+0(SB)/8, $0x3fe5555555555555
 DATA atanh0<>+8(SB)/8, $0x3fe5555555555555
 DATA atanh0<>+16(SB)/8, $0x3fe5555555555555
@@ -2374,10 +2380,10 @@ outside136:
 // func logAVX2(dst []float64, a []float64) int
 // Requires: AVX, AVX2, FMA3
 TEXT ·logAVX2(SB), NOSPLIT, $0-56
-	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), AX
 	MOVQ a_base+24(FP), CX
-	MOVQ dst_len+8(FP), DX
-	CMPQ DX, $0x00000004
+	MOVQ dst_base+0(FP), DX
+	CMPQ AX, $0x00000004
 	JL   done144
 
 loop143:
@@ -2412,99 +2418,113 @@ loop143:
 	VFMSUB213PD Y0, Y3, Y4
 	VFMADD231PD Y4, Y2, Y0
 	VFMADD231PD lnTwo<>+0(SB), Y1, Y0
-	VMOVUPD     Y0, (AX)
-	ADDQ        $0x00000020, AX
+	VMOVUPD     Y0, (DX)
+	ADDQ        $0x00000020, DX
 	ADDQ        $0x00000020, CX
-	SUBQ        $0x00000004, DX
-	CMPQ        DX, $0x00000004
+	SUBQ        $0x00000004, AX
+	CMPQ        AX, $0x00000004
 	JGE         loop143
 
 done144:
 stop142:
-	MOVQ DX, ret+48(FP)
+	MOVQ AX, ret+48(FP)
 	VZEROUPPER
 	RET
 
 // func combineQuinticsAVX2(dst []float64, x []float64, pieces *byte, origin float64, scale float64, end float64, alpha float64, beta float64) int
 // Requires: AVX, FMA3
-TEXT ·combineQuinticsAVX2(SB), NOSPLIT, $0-104
-	MOVQ         pieces+48(FP), AX
+TEXT ·combineQuinticsAVX2(SB), $512-104
+	MOVQ         dst_len+8(FP), CX
 	VBROADCASTSD origin+56(FP), Y0
 	VBROADCASTSD scale+64(FP), Y1
 	VBROADCASTSD end+72(FP), Y2
-	VBROADCASTSD alpha+80(FP), Y3
-	VBROADCASTSD beta+88(FP), Y4
-	MOVQ         dst_base+0(FP), CX
+	VXORPD       Y3, Y3, Y3
+	LEAQ         (SP), AX
 	MOVQ         x_base+24(FP), DX
-	MOVQ         dst_len+8(FP), BX
-	CMPQ         BX, $0x00000004
+	MOVQ         dst_base+0(FP), BX
+	CMPQ         CX, $0x00000004
 	JL           done147
 
 loop146:
-	VMOVUPD        (DX), Y5
-	VSUBPD         Y0, Y5, Y5
-	VMULPD         Y1, Y5, Y5
-	VXORPD         Y6, Y6, Y6
-	VCMPPD         $0x02, Y5, Y6, Y6
-	VCMPPD         $0x01, Y2, Y5, Y7
-	VANDPD         Y6, Y7, Y7
-	VMOVMSKPD      Y7, SI
-	CMPL           SI, $0x0f
-	JNE            stop145
-	VCVTTPD2DQY    Y5, X6
-	VCVTDQ2PD      X6, Y7
-	VSUBPD         Y7, Y5, Y5
-	VPEXTRD        $0x00, X6, SI
-	IMUL3Q         $0x30, SI, SI
-	VPEXTRD        $0x01, X6, DI
-	IMUL3Q         $0x30, DI, DI
-	VPEXTRD        $0x02, X6, R8
-	IMUL3Q         $0x30, R8, R8
-	VPEXTRD        $0x03, X6, R9
-	IMUL3Q         $0x30, R9, R9
-	VXORPD         Y6, Y6, Y6
-	VXORPD         Y7, Y7, Y7
-	VBROADCASTF128 32(AX)(SI*1), Y8
-	VINSERTF128    $0x01, 32(AX)(R8*1), Y8, Y8
-	VBROADCASTF128 32(AX)(DI*1), Y9
-	VINSERTF128    $0x01, 32(AX)(R9*1), Y9, Y9
-	VUNPCKLPD      Y9, Y8, Y10
-	VUNPCKHPD      Y9, Y8, Y8
-	VFMADD213PD    Y6, Y5, Y7
-	VFMADD213PD    Y8, Y5, Y6
-	VFMADD213PD    Y6, Y5, Y7
-	VFMADD213PD    Y10, Y5, Y6
-	VBROADCASTF128 16(AX)(SI*1), Y8
-	VINSERTF128    $0x01, 16(AX)(R8*1), Y8, Y8
-	VBROADCASTF128 16(AX)(DI*1), Y9
-	VINSERTF128    $0x01, 16(AX)(R9*1), Y9, Y9
-	VUNPCKLPD      Y9, Y8, Y10
-	VUNPCKHPD      Y9, Y8, Y8
-	VFMADD213PD    Y6, Y5, Y7
-	VFMADD213PD    Y8, Y5, Y6
-	VFMADD213PD    Y6, Y5, Y7
-	VFMADD213PD    Y10, Y5, Y6
-	VBROADCASTF128 (AX)(SI*1), Y8
-	VINSERTF128    $0x01, (AX)(R8*1), Y8, Y8
-	VBROADCASTF128 (AX)(DI*1), Y9
-	VINSERTF128    $0x01, (AX)(R9*1), Y9, Y9
-	VUNPCKLPD      Y9, Y8, Y10
-	VUNPCKHPD      Y9, Y8, Y8
-	VFMADD213PD    Y6, Y5, Y7
-	VFMADD213PD    Y8, Y5, Y6
-	VFMADD213PD    Y6, Y5, Y7
-	VFMADD213PD    Y10, Y5, Y6
-	VMULPD         Y3, Y6, Y6
-	VFMADD231PD    Y4, Y7, Y6
-	VMOVUPD        Y6, (CX)
-	ADDQ           $0x00000020, CX
-	ADDQ           $0x00000020, DX
-	SUBQ           $0x00000004, BX
-	CMPQ           BX, $0x00000004
-	JGE            loop146
+	VMOVUPD     (DX), Y4
+	VSUBPD      Y0, Y4, Y4
+	VMULPD      Y1, Y4, Y4
+	VCMPPD      $0x02, Y4, Y3, Y5
+	VCMPPD      $0x01, Y2, Y4, Y6
+	VANDPD      Y5, Y6, Y6
+	VMOVMSKPD   Y6, SI
+	CMPL        SI, $0x0f
+	JNE         stop145
+	VROUNDPD    $0x09, Y4, Y5
+	VMULPD      pieceBytes<>+0(SB), Y5, Y6
+	VCVTTPD2DQY Y6, X6
+	VMOVDQU     X6, (AX)
+	ADDQ        $0x00000010, AX
+	VSUBPD      Y5, Y4, Y4
+	VMOVUPD     Y4, (BX)
+	ADDQ        $0x00000020, BX
+	ADDQ        $0x00000020, DX
+	SUBQ        $0x00000004, CX
+	CMPQ        CX, $0x00000004
+	JGE         loop146
 
 done147:
 stop145:
-	MOVQ BX, ret+96(FP)
+	MOVQ         CX, ret+96(FP)
+	MOVQ         pieces+48(FP), DX
+	MOVQ         dst_len+8(FP), BX
+	VBROADCASTSD alpha+80(FP), Y0
+	VBROADCASTSD beta+88(FP), Y1
+	SUBQ         CX, BX
+	LEAQ         (SP), AX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         dst_base+0(FP), SI
+	CMPQ         BX, $0x00000004
+	JL           done150
+
+loop149:
+	VMOVUPD        (CX), Y2
+	MOVLQSX        (AX), DI
+	MOVLQSX        4(AX), R8
+	MOVLQSX        8(AX), R9
+	MOVLQSX        12(AX), R10
+	ADDQ           $0x00000010, AX
+	VBROADCASTF128 (DX)(DI*1), Y3
+	VINSERTF128    $0x01, (DX)(R9*1), Y3, Y3
+	VBROADCASTF128 (DX)(R8*1), Y4
+	VINSERTF128    $0x01, (DX)(R10*1), Y4, Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+	VBROADCASTF128 16(DX)(DI*1), Y4
+	VINSERTF128    $0x01, 16(DX)(R9*1), Y4, Y4
+	VBROADCASTF128 16(DX)(R8*1), Y6
+	VINSERTF128    $0x01, 16(DX)(R10*1), Y6, Y6
+	VUNPCKLPD      Y6, Y4, Y7
+	VUNPCKHPD      Y6, Y4, Y4
+	VBROADCASTF128 32(DX)(DI*1), Y6
+	VINSERTF128    $0x01, 32(DX)(R9*1), Y6, Y6
+	VBROADCASTF128 32(DX)(R8*1), Y8
+	VINSERTF128    $0x01, 32(DX)(R10*1), Y8, Y8
+	VUNPCKLPD      Y8, Y6, Y9
+	VUNPCKHPD      Y8, Y6, Y6
+	VFMADD231PD    Y6, Y2, Y9
+	VFMADD213PD    Y9, Y2, Y6
+	VFMADD213PD    Y4, Y2, Y9
+	VFMADD213PD    Y9, Y2, Y6
+	VFMADD213PD    Y7, Y2, Y9
+	VFMADD213PD    Y9, Y2, Y6
+	VFMADD213PD    Y3, Y2, Y9
+	VFMADD213PD    Y9, Y2, Y6
+	VFMADD213PD    Y5, Y2, Y9
+	VMULPD         Y0, Y9, Y9
+	VFMADD231PD    Y1, Y6, Y9
+	VMOVUPD        Y9, (SI)
+	ADDQ           $0x00000020, SI
+	ADDQ           $0x00000020, CX
+	SUBQ           $0x00000004, BX
+	CMPQ           BX, $0x00000004
+	JGE            loop149
+
+done150:
 	VZEROUPPER
 	RET

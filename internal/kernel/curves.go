@@ -13,6 +13,9 @@ func Log(dst, a []float64) {
 	}
 }
 
+// MaxQuintics is how many numbers the assembly of Combine takes.
+const MaxQuintics = 128
+
 // Quintics are a function in pieces. Piece k is a polynomial in t from 0 to 1, lowest power first, where k + t = Scale (x − Origin).
 type Quintics struct {
 	Pieces        [][6]float64
@@ -24,7 +27,8 @@ type Quintics struct {
 func (q Quintics) Combine(dst, x []float64, alpha, beta float64) (done int) {
 	x, end := x[:len(dst)], float64(len(q.Pieces))
 	if useAVX2 {
-		done = len(dst) - combineQuinticsAVX2(dst, x, address(&q.Pieces[0]), q.Origin, q.Scale, end, alpha, beta)
+		some := dst[:min(len(dst), MaxQuintics)]
+		done = len(some) - combineQuinticsAVX2(some, x, address(&q.Pieces[0]), q.Origin, q.Scale, end, alpha, beta)
 	}
 	for ; done < len(dst); done++ {
 		place := (x[done] - q.Origin) * q.Scale

@@ -131,3 +131,8 @@ func Identical(a, b []float64) bool {
 	bits := func(x []float64) string { return unsafe.String(address(unsafe.SliceData(x)), 8*len(x)) }
 	return bits(a) == bits(b)
 }
+
+// Triples returns the same memory as rows of three. A loop over those checks far fewer bounds.
+func Triples(x []float64) [][3]float64 {
+	return unsafe.Slice((*[3]float64)(unsafe.Pointer(unsafe.SliceData(x))), len(x)/3)
+}

@@ -1,6 +1,8 @@
 package sites
 
 import (
+	"slices"
+
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/symbolic"
@@ -13,7 +15,8 @@ import (
 // densityPasses collects the passes of all terms with a Density.
 type densityPasses struct {
 	// The forces take sums, slopes and chains in turn. The energies take sums and tripleSums.
-	sums, tripleSums, slopes, chains []*pass
+	sums, tripleSums, slopes []*pass
+	chains                   []*chain
 }
 
 func (d *densityPasses) add(p *passes, t *Term) {
@@ -27,7 +30,7 @@ func (d *densityPasses) add(p *passes, t *Term) {
 			d.slopes = append(d.slopes, p.add(gradientPass(part, density))...)
 		} else {
 			d.sums = append(d.sums, p.add(sumInto(density, part))...)
-			d.chains = append(d.chains, p.add(chainPass(part, density))...)
+			d.chainFor(part).add(part, func(s Site) graph.Expr { return s.timesSlopes(part, density) })
 		}
 	}
 	p.thenEnergies = append(p.thenEnergies, p.add(energyPass(t, density))...)
@@ -39,15 +42,59 @@ func (d *densityPasses) add(p *passes, t *Term) {
 	}
 }
 
-// chainPass gives the forces of a particle's or a pair's part of a density.
-func chainPass(t *Term, density quantity) pass {
-	return pass{Term: t, outputs: func(s *sketch) []output {
-		var weighted []graph.Expr
-		for _, share := range s.sharesOf(t, density.slope()) {
-			weighted = append(weighted, share.value.Mul(s.input(share.port)))
+// A chain is the chain rule for the parts of densities that have the same sites. It is one pass, which also
+// takes the forces of any plain term on those sites.
+type chain struct {
+	*Term
+	energies []func(Site) graph.Expr
+}
+
+// chainOver returns the chain that goes over a term's sites and can tell its groups, or nil.
+func (d *densityPasses) chainOver(t *Term) *chain {
+	isPlain := func(t *Term) bool { return t.Listed == nil && t.Excluded == nil && t.Own == nil }
+	for _, c := range d.chains {
+		if c.Kind == t.Kind && isPlain(c.Term) && isPlain(t) && slices.Equal(c.Types, t.Types) {
+			return c
 		}
-		return s.forcesOf(weighted[0].Stack(weighted[1:]...).Sum())
+	}
+	return nil
+}
+
+// chainFor returns chainOver a part of a density, or else a new one.
+func (d *densityPasses) chainFor(part *Term) *chain {
+	if d.chainOver(part) == nil {
+		d.chains = append(d.chains, &chain{Term: part})
+		return d.chains[len(d.chains)-1]
+	}
+	return d.chainOver(part)
+}
+
+// add takes an energy of a term's sites.
+func (c *chain) add(t *Term, energy func(Site) graph.Expr) {
+	c.energies = append(c.energies, func(s Site) graph.Expr {
+		classes := []int{s.Class(0), s.Class(int(t.Kind))}
+		s.term, s.Group = t, t.groupOf(classes, []int32{0, 1})
+		return energy(s)
+	})
+}
+
+func (c *chain) pass() pass {
+	return pass{Term: c.Term, outputs: func(s *sketch) []output {
+		sum := c.energies[0](s.Site)
+		for _, energy := range c.energies[1:] {
+			sum = sum.Add(energy(s.Site))
+		}
+		return s.forcesOf(sum)
 	}}
+}
+
+// timesSlopes returns a site's shares in a density, each times the slope there. That has the forces of the site's part.
+func (s Site) timesSlopes(part *Term, density quantity) graph.Expr {
+	var weighted []graph.Expr
+	for _, share := range s.sharesOf(part, density.slope()) {
+		weighted = append(weighted, share.value.Mul(s.input(share.port)))
+	}
+	return weighted[0].Stack(weighted[1:]...).Sum()
 }
 
 // gradientPass adds a triple's value to a density, and its derivatives to the gradient.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
 // A site is its particles, with the vectors to the first from the others.
@@ -29,6 +30,14 @@ type finder struct {
 	*neighbourhood
 	part, parts int
 	found       [batch]site
+	// reached has its pairs within the cutoff, as of so many updates.
+	reached   []pair
+	reachedAt int
+}
+
+type pair struct {
+	i, j int32
+	arm  r3.Vec
 }
 
 // A neighbourhood has which particles are near each other.
@@ -41,12 +50,13 @@ type neighbourhood struct {
 	lists    []geometry.List
 	near     [][]geometry.Pair
 	areBonds bool
+	updates  int // of the lists
 	// mostInTriple bounds the squared arms of triples.
 	mostInTriple float64
 	// neighbours has the arms of triples, centre after centre. Centre i has neighbours[starts[i]:starts[i+1]].
 	neighbours []neighbour
 	starts     []int
-	unsorted   []site
+	unsorted   []pair
 	// The present centres are those from first up to end.
 	first, end int
 }
@@ -76,6 +86,7 @@ func (f *finder) reset(law *Law, system *data.System, copies int, o Options) {
 // findNear updates the lists for the positions q.
 func (f *finder) findNear(q []float64) {
 	f.near = f.near[:0]
+	f.updates++
 	for c := range f.lists {
 		f.near = append(f.near, f.lists[c].At(q[3*c*f.particles:][:3*f.particles]))
 	}
@@ -122,6 +133,37 @@ func (f *finder) each(at *pass, listed [][mostMembers]int32, q []float64, visit 
 	}
 }
 
+// inReach returns the finder's pairs at the positions q. It looks for them only once after findNear.
+func (f *finder) inReach(q []float64) []pair {
+	if f.reachedAt != f.updates {
+		f.reached, f.reachedAt = f.reached[:0], f.updates
+		for c, near := range f.near {
+			f.addInReach(f.shareOf(near), kernel.Triples(q)[c*f.particles:], int32(c*f.particles))
+		}
+	}
+	return f.reached
+}
+
+// addInReach writes every pair and counts only the ones in reach, which avoids a branch that the processor could not predict.
+func (f *finder) addInReach(near []geometry.Pair, q [][3]float64, firstParticle int32) {
+	count, least, most := len(f.reached), f.least, f.most
+	reached := slices.Grow(f.reached, len(near))[:count+len(near)]
+	for k := range near {
+		p := &near[k]
+		a, b := &q[p.I], &q[p.J]
+		arm := r3.Vec{X: a[0] - b[0] + p.Shift.X, Y: a[1] - b[1] + p.Shift.Y, Z: a[2] - b[2] + p.Shift.Z}
+		reached[count] = pair{firstParticle + p.I, firstParticle + p.J, arm}
+		r2, kept := r3.Norm2(arm), 0
+		if r2 < most {
+			kept = 1
+		}
+		if r2 > least {
+			count += kept
+		}
+	}
+	f.reached = reached[:count]
+}
+
 // The five functions below return how many sites they have found and not yet visited.
 
 func (f *finder) listed(kind Kind, listed [][mostMembers]int32, q []float64, visit func([]site)) (count int) {
@@ -157,39 +199,17 @@ func (f *finder) singles(first, end int, visit func([]site)) (count int) {
 }
 
 func (f *finder) pairs(q []float64, visit func([]site)) (count int) {
-	for c, near := range f.near {
-		first := c * f.particles
-		for pairs := f.shareOf(near); len(pairs) > 0; {
-			some := pairs[:min(len(pairs), batch-count)] // so many cannot overfill the batch
-			count += f.inReach(f.found[count:], some, q[3*first:], int32(first))
-			pairs = pairs[len(some):]
-			if count == batch {
-				visit(f.found[:])
-				count = 0
-			}
+	for some := range slices.Chunk(f.inReach(q), batch) {
+		for k := range some {
+			pair, s := &some[k], &f.found[k]
+			s.members[0], s.members[1], s.arms[0] = pair.i, pair.j, pair.arm
 		}
+		if len(some) < batch {
+			return len(some)
+		}
+		visit(f.found[:])
 	}
-	return count
-}
-
-// inReach writes every pair and counts only the ones in reach, which avoids a branch that the processor could not predict.
-func (f *finder) inReach(found []site, pairs []geometry.Pair, q []float64, firstParticle int32) (count int) {
-	least, most := f.least, f.most
-	for k := range pairs {
-		pair, s := &pairs[k], &found[count]
-		a, b := vectorOf(q, pair.I), vectorOf(q, pair.J)
-		x, y, z := a[0]-b[0]+pair.Shift.X, a[1]-b[1]+pair.Shift.Y, a[2]-b[2]+pair.Shift.Z
-		s.members[0], s.members[1] = firstParticle+pair.I, firstParticle+pair.J
-		s.arms[0].X, s.arms[0].Y, s.arms[0].Z = x, y, z
-		r2, kept := x*x+y*y+z*z, 0
-		if r2 < most {
-			kept = 1
-		}
-		if r2 > least {
-			count += kept
-		}
-	}
-	return count
+	return 0
 }
 
 func (f *finder) arms(visit func([]site)) (count int) {
@@ -236,26 +256,22 @@ func (f *finder) findNeighbours(q []float64) {
 	// Centre i counts at i + 2. Its next free place is then at i + 1, which ends as the start of the next centre.
 	next := slices.Grow(f.starts[:0], f.end+2)[:f.end+2]
 	clear(next)
-	keep := func(pairs []site) {
-		for k := range pairs {
-			if pair := &pairs[k]; r3.Norm2(pair.arms[0]) < f.mostInTriple {
-				f.unsorted = append(f.unsorted, *pair)
-				next[pair.members[0]+2]++
-				next[pair.members[1]+2]++
-			}
+	for _, p := range f.inReach(q) {
+		if r3.Norm2(p.arm) < f.mostInTriple {
+			f.unsorted = append(f.unsorted, p)
+			next[p.i+2]++
+			next[p.j+2]++
 		}
 	}
-	keep(f.found[:f.pairs(q, keep)])
 	for i := range f.end + 1 {
 		next[i+1] += next[i]
 	}
 	f.neighbours = slices.Grow(f.neighbours[:0], 2*len(f.unsorted))[:2*len(f.unsorted)]
-	for k := range f.unsorted {
-		i, j, arm := f.unsorted[k].members[0], f.unsorted[k].members[1], f.unsorted[k].arms[0]
-		f.neighbours[next[i+1]] = neighbour{j, arm}
-		next[i+1]++
-		f.neighbours[next[j+1]] = neighbour{i, r3.Scale(-1, arm)}
-		next[j+1]++
+	for _, p := range f.unsorted {
+		f.neighbours[next[p.i+1]] = neighbour{p.j, p.arm}
+		next[p.i+1]++
+		f.neighbours[next[p.j+1]] = neighbour{p.i, r3.Scale(-1, p.arm)}
+		next[p.j+1]++
 	}
 	f.starts = next[:f.end+1]
 }

@@ -13,7 +13,7 @@ func (e *Engine) gather(m *machine, row int, ports []port, quantities [][]float6
 		case p.quantity.rows() == 1:
 			gatherNumbers(m.Input(row), quantities[p.quantity], p.member, sites)
 		default:
-			m.gatherVectors(row, p, quantities[p.quantity], sites)
+			m.gatherVectors(row, p, kernel.Triples(quantities[p.quantity]), sites)
 		}
 		row += p.quantity.rows()
 	}
@@ -31,7 +31,7 @@ func (e *Engine) scatter(m *machine, ports []port, sumsOf func(quantity) []float
 		case p.quantity.rows() == 1:
 			scatterNumbers(sumsOf(p.quantity), m.Output(row), p.member, sites)
 		default:
-			m.scatterVectors(row, p, sumsOf(p.quantity), sites)
+			m.scatterVectors(row, p, kernel.Triples(sumsOf(p.quantity)), sites)
 		}
 		row += p.quantity.rows()
 	}
@@ -70,17 +70,12 @@ func scatterNumbers(to, row []float64, member int, sites []site) {
 	}
 }
 
-func vectorOf(numbers []float64, particle int32) *[3]float64 {
-	first := 3 * int(particle)
-	return (*[3]float64)(numbers[first : first+3])
-}
-
-func (m *machine) gatherVectors(row int, p port, from []float64, sites []site) {
+func (m *machine) gatherVectors(row int, p port, from [][3]float64, sites []site) {
 	x, y, z := m.Input(row)[:len(sites)], m.Input(row + 1)[:len(sites)], m.Input(row + 2)[:len(sites)]
 	switch {
 	case p.less == none:
 		for k := range sites {
-			a := vectorOf(from, sites[k].members[p.member])
+			a := &from[sites[k].members[p.member]]
 			x[k], y[k], z[k] = a[0], a[1], a[2]
 		}
 	case p.quantity == position: // the finder has the arms, with their periodic shifts
@@ -90,20 +85,20 @@ func (m *machine) gatherVectors(row int, p port, from []float64, sites []site) {
 		}
 	default:
 		for k := range sites {
-			a, b := vectorOf(from, sites[k].members[p.member]), vectorOf(from, sites[k].members[p.less])
+			a, b := &from[sites[k].members[p.member]], &from[sites[k].members[p.less]]
 			x[k], y[k], z[k] = a[0]-b[0], a[1]-b[1], a[2]-b[2]
 		}
 	}
 }
 
-func (m *machine) scatterVectors(row int, p port, to []float64, sites []site) {
+func (m *machine) scatterVectors(row int, p port, to [][3]float64, sites []site) {
 	xs, ys, zs := m.Output(row)[:len(sites)], m.Output(row + 1)[:len(sites)], m.Output(row + 2)[:len(sites)]
 	for k := range sites {
 		members, x, y, z := &sites[k].members, xs[k], ys[k], zs[k]
-		a := vectorOf(to, members[p.member])
+		a := &to[members[p.member]]
 		a[0], a[1], a[2] = a[0]+x, a[1]+y, a[2]+z
 		if p.less != none {
-			b := vectorOf(to, members[p.less])
+			b := &to[members[p.less]]
 			b[0], b[1], b[2] = b[0]-x, b[1]-y, b[2]-z
 		}
 	}

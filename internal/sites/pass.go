@@ -102,18 +102,25 @@ func (p *passes) add(next pass) []*pass {
 
 func passesOf(law *Law) *passes {
 	p := &passes{quantities: int(firstDensity)}
-	var weigh, forces, others []*pass
+	var weigh, forces, chains, others []*pass
 	var through densityPasses
 	if law.Masses != nil {
 		weigh = p.add(sumInto(mass, law.massTerm()))
 	}
 	for i := range law.Terms {
-		t := &law.Terms[i]
-		if t.Density != nil {
+		if t := &law.Terms[i]; t.Density != nil {
 			through.add(p, t)
-		} else if t.Energy != nil {
+		}
+	}
+	for i := range law.Terms {
+		t := &law.Terms[i]
+		if t.Density == nil && t.Energy != nil {
 			p.thenEnergies = append(p.thenEnergies, p.add(energyPass(t, 0))...)
-			forces = append(forces, p.add(forcePass(t, 0))...)
+			if c := through.chainOver(t); c != nil {
+				c.add(t, func(s Site) graph.Expr { return s.energyOf(t) })
+			} else {
+				forces = append(forces, p.add(forcePass(t, 0))...)
+			}
 		}
 		if t.dissipates() {
 			others = append(others, p.add(pass{Term: t, outputs: func(s *sketch) []output {
@@ -121,8 +128,11 @@ func passesOf(law *Law) *passes {
 			}})...)
 		}
 	}
+	for _, c := range through.chains {
+		chains = append(chains, p.add(c.pass())...)
+	}
 	p.energies = slices.Concat(weigh, through.sums, through.tripleSums, p.thenEnergies)
-	p.conservative = slices.Concat(weigh, forces, through.sums, through.slopes, through.chains)
+	p.conservative = slices.Concat(weigh, forces, through.sums, through.slopes, chains)
 	p.dissipative = slices.Concat(weigh, others)
 	p.motion = slices.Concat(p.conservative, others, p.add(accelerationPass(law)))
 	p.expectation = p.motion

@@ -29,7 +29,7 @@ func zoo(cutoff float64) *Law {
 		return r.Square().Mul(w.Scalar(0).Square()).Scale(-1).Exp()
 	}}
 	types := []string{"A", "B"}
-	pair := func(s Site) graph.Expr {
+	plain := func(s Site) graph.Expr {
 		return s.Read(fall, s.Distance(1)).Mul(s.Weights.Scalar(1 + s.Group)).Mul(s.Mass(1)).Mul(s.Own().Shift(1))
 	}
 	triple := func(s Site) graph.Expr {
@@ -54,7 +54,8 @@ func zoo(cutoff float64) *Law {
 		Pairing: data.Pairing{Cutoff: cutoff}, TripleCutoff: 0.9 * cutoff, Curves: []*Curve{fall}, Kinetic: &Term{Kind: Particle, Energy: kinetic}, Weights: zooWeights,
 		Masses: &Own{8, 2, cycle}, Guesses: func(s *data.System) []float64 { return s.Masses },
 		Terms: []Term{
-			{Kind: Pair, Energy: pair, Force: rub, Types: types, Own: &Own{10, 2, cycle}},
+			{Kind: Pair, Energy: plain, Force: rub, Types: types, Own: &Own{10, 2, cycle}},
+			{Kind: Pair, Energy: func(s Site) graph.Expr { return rho(s).Scale(0.3 * float64(s.Group-1)) }, Types: types}, // it joins the density's chain
 			{Kind: Triple, Energy: triple},
 			{
 				Kind: Particle, Energy: embedding, Types: types,

@@ -211,7 +211,7 @@ func (c *Curve) At(p *Place) (value, slope float64) {
 // distances' logarithms are at hand.
 func (c *Curve) Read(dst []float64, order int, factor float64, r, logs []float64) {
 	r, logs = r[:len(dst)], logs[:len(dst)]
-	for i := c.readInside(dst, order, factor, r, logs); i < len(dst); i++ {
+	for i := c.ReadInside(dst, order, factor, r, logs); i < len(dst); i++ {
 		place := c.LocateLog(r[i], logs[i])
 		value, slope := c.At(&place)
 		switch {
@@ -229,8 +229,8 @@ func (c *Curve) Read(dst []float64, order int, factor float64, r, logs []float64
 	}
 }
 
-// readInside is a short cut for values or slopes. It stops at a number beyond the knots, and returns how many it has read.
-func (c *Curve) readInside(dst []float64, order int, factor float64, r, logs []float64) (done int) {
+// ReadInside is a short cut for values or slopes. It stops at a number beyond the knots, and returns how many it has read.
+func (c *Curve) ReadInside(dst []float64, order int, factor float64, r, logs []float64) (done int) {
 	pieces := kernel.Quintics{Pieces: c.pieces, Origin: c.logLow, Scale: c.perLog}
 	if c.even {
 		logs = r

@@ -11,7 +11,9 @@ import (
 	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
-const lessOrEqual = 2
+const lessOrEqual, roundDown = 2, 9
+
+var pieceBytes = floatConstant("pieceBytes", 6*floatBytes)
 
 func floatConstant(name string, x float64) Mem { return vectorConstant(name, math.Float64bits(x)) }
 
@@ -32,18 +34,18 @@ var (
 	two, lnTwo              = floatConstant("two", 2), floatConstant("lnTwo", math.Ln2)
 )
 
-// mapVectors stores a function of each vector of the named slice in dst. The function may jump to stop. It returns how many are left.
-func mapVectors(name string, f func(x reg.VecVirtual, stop LabelRef) reg.VecVirtual) {
-	dst, source, left, stop := base("dst"), base(name), Load(Param("dst").Len(), GP64()), newLabel("stop")
+// mapVectors stores a function of each vector of the source in dst, while at least one is left. The function may jump to stop.
+func mapVectors(source, left reg.Register, f func(x reg.VecVirtual, stop LabelRef) reg.VecVirtual) {
+	dst, stop := base("dst"), newLabel("stop")
 	whileAtLeast(left, kernel.Lanes, func() {
 		VMOVUPD(f(load(Mem{Base: source}), LabelRef(stop)), Mem{Base: dst})
 		ADDQ(U32(vectorBytes), dst)
 		ADDQ(U32(vectorBytes), source)
 	})
 	Label(stop)
-	Store(left, ReturnIndex(0))
-	finish()
 }
+
+func lengthOfDst() reg.Register { return Load(Param("dst").Len(), GP64()) }
 
 // stopUnlessWithin jumps unless low ≤ x < high in all lanes.
 func stopUnlessWithin(x, low reg.VecVirtual, high Op, stop LabelRef) {
@@ -59,7 +61,8 @@ func stopUnlessWithin(x, low reg.VecVirtual, high Op, stop LabelRef) {
 // logarithm writes x as 2ᵏ (1 + f), with 1 + f between √½ and √2. Then ln(1 + f) = 2 atanh(s) for s = f/(2 + f).
 func logarithm() {
 	function("logAVX2", "func(dst, a []float64) int")
-	mapVectors("a", func(x reg.VecVirtual, stop LabelRef) reg.VecVirtual {
+	left := lengthOfDst()
+	mapVectors(base("a"), left, func(x reg.VecVirtual, stop LabelRef) reg.VecVirtual {
 		stopUnlessWithin(x, load(leastNormal), infinity, stop)
 		k, f, s := YMM(), YMM(), YMM()
 		VPADDQ(toNextOctave, x, x)
@@ -80,37 +83,55 @@ func logarithm() {
 		VFMADD231PD(lnTwo, k, f)
 		return f
 	})
+	Store(left, ReturnIndex(0))
+	finish()
 }
 
+// combineQuintics makes two passes, since a single one would stall on its long chain of dependent results.
+// The first leaves each t in dst, and the offset of its piece on the stack.
 func combineQuintics() {
-	function("combineQuinticsAVX2", "func(dst, x []float64, pieces *byte, origin, scale, end, alpha, beta float64) int")
-	pieces, origin, scale, end := integer("pieces"), broadcast("origin"), broadcast("scale"), broadcast("end")
-	alpha, beta := broadcast("alpha"), broadcast("beta")
-	mapVectors("x", func(t reg.VecVirtual, stop LabelRef) reg.VecVirtual {
+	TEXT("combineQuinticsAVX2", 0, "func(dst, x []float64, pieces *byte, origin, scale, end, alpha, beta float64) int")
+	Pragma("noescape")
+	offsets, at, left := AllocLocal(kernel.MaxQuintics*indexBytes), GP64(), lengthOfDst()
+	origin, scale, end, zeros := broadcast("origin"), broadcast("scale"), broadcast("end"), zero()
+	LEAQ(offsets, at)
+	mapVectors(base("x"), left, func(t reg.VecVirtual, stop LabelRef) reg.VecVirtual {
 		VSUBPD(origin, t, t)
 		VMULPD(scale, t, t)
-		stopUnlessWithin(t, zero(), end, stop)
-		numbers, whole := XMM(), YMM()
-		VCVTTPD2DQY(t, numbers)
-		VCVTDQ2PD(numbers, whole)
+		stopUnlessWithin(t, zeros, end, stop)
+		whole, numbers := YMM(), XMM()
+		VROUNDPD(Imm(roundDown), t, whole)
+		VCVTTPD2DQY(product(pieceBytes, whole), numbers)
+		VMOVDQU(numbers, Mem{Base: at})
+		ADDQ(U32(kernel.Lanes*indexBytes), at)
 		VSUBPD(whole, t, t)
+		return t
+	})
+	Store(left, ReturnIndex(0))
+
+	pieces, located, alpha, beta := integer("pieces"), lengthOfDst(), broadcast("alpha"), broadcast("beta")
+	SUBQ(left, located)
+	LEAQ(offsets, at)
+	mapVectors(base("dst"), located, func(t reg.VecVirtual, _ LabelRef) reg.VecVirtual {
 		var rows [kernel.Lanes]Mem
 		for lane := range rows {
-			offset := GP64()
-			VPEXTRD(Imm(uint64(lane)), numbers, offset.As32())
-			IMUL3Q(Imm(6*floatBytes), offset, offset)
-			rows[lane] = Mem{Base: pieces, Index: offset, Scale: 1}
+			rows[lane] = Mem{Base: pieces, Index: GP64(), Scale: 1}
+			MOVLQSX(Mem{Base: at, Disp: lane * indexBytes}, rows[lane].Index)
 		}
-		value, slope := zero(), zero() // by Horner's scheme
-		for power := 4; power >= 0; power -= 2 {
-			even, odd := gatherTwo(func(lane int) Mem { return rows[lane].Offset(power * floatBytes) })
-			for _, coefficient := range []reg.VecVirtual{odd, even} {
-				VFMADD213PD(value, t, slope)
-				VFMADD213PD(coefficient, t, value)
-			}
+		ADDQ(U32(kernel.Lanes*indexBytes), at)
+		var c [6]reg.VecVirtual
+		for power := 0; power < len(c); power += 2 {
+			c[power], c[power+1] = gatherTwo(func(lane int) Mem { return rows[lane].Offset(power * floatBytes) })
+		}
+		value, slope := c[4], c[5] // by Horner's scheme
+		VFMADD231PD(slope, t, value)
+		for power := 3; power >= 0; power-- {
+			VFMADD213PD(value, t, slope)
+			VFMADD213PD(c[power], t, value)
 		}
 		VMULPD(alpha, value, value)
 		VFMADD231PD(beta, slope, value)
 		return value
 	})
+	finish()
 }

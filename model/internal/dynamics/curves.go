@@ -1,6 +1,8 @@
 package dynamics
 
 import (
+	"sync"
+
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/chebyshev"
 	"github.com/mclnn-go/mclnn/internal/sites"
@@ -11,6 +13,8 @@ import (
 type Curves struct {
 	weights  []float64
 	compiled map[compilation]chebyshev.Function
+	// running lets one core at a time call the compiled functions.
+	running sync.Mutex
 }
 
 // A compilation is a curve or its slope, times a factor.
@@ -22,7 +26,7 @@ type compilation struct {
 
 // NewCurves takes the model's weights.
 func NewCurves(weights []float64) *Curves {
-	return &Curves{weights, map[compilation]chebyshev.Function{}}
+	return &Curves{weights: weights, compiled: map[compilation]chebyshev.Function{}}
 }
 
 // compile returns a curve and its slope, each times a factor.

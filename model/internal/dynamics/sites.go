@@ -1,7 +1,6 @@
 package dynamics
 
 import (
-	"github.com/mclnn-go/mclnn/internal/chebyshev"
 	"github.com/mclnn-go/mclnn/internal/lanes"
 	"github.com/mclnn-go/mclnn/internal/parallel"
 	"github.com/mclnn-go/mclnn/internal/sites"
@@ -18,7 +17,7 @@ func NewSites(law *sites.Law, curves *Curves, team *parallel.Team) (*sites.Engin
 			continue
 		}
 		var err error
-		if values.Curves[i], err = curves.tabulate(c); err != nil {
+		if values.Curves[i], err = curves.tabulate(c, law.Pairing.Cutoff); err != nil {
 			return nil, err
 		}
 	}
@@ -27,19 +26,19 @@ func NewSites(law *sites.Law, curves *Curves, team *parallel.Team) (*sites.Engin
 	return engine, nil
 }
 
-// evenSplines hold a network's slope to about 1e-11, and stay in the L1 cache.
-const evenSplines = 256
+// So many splines hold a network's slope to about 1e-10, and stay in the L1 cache.
+const splines = 256
 
-// tabulate returns a spline for an Even curve, and Chebyshev tables for any other.
-func (all *Curves) tabulate(c *sites.Curve) (lanes.Curve, error) {
+// tabulate returns a spline for an Even curve, and a table for any other.
+func (all *Curves) tabulate(c *sites.Curve, cutoff float64) (lanes.Curve, error) {
 	value, slope, err := all.compile(c, 1, 1)
 	if err != nil {
 		return nil, err
 	}
 	if !c.Even {
-		return table{chebyshev.NewTable(0, value), chebyshev.NewTable(0, slope)}, nil
+		return newTable(value, slope, cutoff, &all.running)
 	}
-	basis := spline.NewEvenBasis(c.Domain[0], c.Domain[1], evenSplines)
+	basis := spline.NewEvenBasis(c.Domain[0], c.Domain[1], splines)
 	pieces, err := basis.Interpolate(value)
 	if err != nil {
 		return nil, err
@@ -47,13 +46,4 @@ func (all *Curves) tabulate(c *sites.Curve) (lanes.Curve, error) {
 	ofValues := *c
 	ofValues.IsEnergy = false // a fit's spline of an energy holds its slope, but this one holds its values
 	return ofValues.From(pieces), nil
-}
-
-// A table has a curve and its slope, which is all that forces need. It is a lanes.Curve.
-type table [2]*chebyshev.Table
-
-func (t table) Read(dst []float64, order int, x, _ []float64) {
-	for i := range dst {
-		dst[i] = t[order].At(x[i] * x[i])
-	}
 }

@@ -57,7 +57,7 @@ func (b Shooting) rollOut(s *sheet, a sites.Accelerator, start []float64, unknow
 	reset(m, start, unknowns)
 	m.Time = b.Frames[b.Anchor].Time
 	p.keep(b.Anchor, m)
-	if err := m.Begin(a); err != nil {
+	if err := begin(m, a, len(unknowns) > 0); err != nil {
 		return p.unlessLost(err)
 	}
 	p.atAnchor.CopyState(m)
@@ -67,6 +67,15 @@ func (b Shooting) rollOut(s *sheet, a sites.Accelerator, start []float64, unknow
 	}
 	m.CopyState(&p.atAnchor)
 	return p.unlessLost(b.roll(s, a, -1, first-p.margin, len(unknowns)/2))
+}
+
+// begin is Motion.Begin. It saves the work on tangents of the state that are all zero.
+func begin(m *sites.Motion, a sites.Accelerator, hasUnknowns bool) error {
+	if tangents := m.DQ; !hasUnknowns && a.Linkage() == nil {
+		m.DQ = nil
+		defer func() { m.DQ = tangents }()
+	}
+	return m.Begin(a)
 }
 
 // unlessLost drops the error of a rollout whose missed frames get a stand-in.
