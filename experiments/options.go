@@ -27,6 +27,8 @@ type Options struct {
 	CheckpointEvery time.Duration
 	// Progress, if set, is called after each epoch of a run and each cell of a sweep, and during other work that takes long.
 	Progress func(Progress)
+	// Announce, if set, is told when work begins that has no count, such as the search for a misfit's cause.
+	Announce func(work string)
 	// Log, if set, receives notes and warnings.
 	Log func(message string)
 }
@@ -70,6 +72,9 @@ func (o Options) prepared(name string) (Options, error) {
 	}
 	if o.Progress == nil {
 		o.Progress = func(Progress) {}
+	}
+	if o.Announce == nil {
+		o.Announce = func(string) {}
 	}
 	if o.Log == nil {
 		o.Log = func(string) {}

@@ -157,6 +157,7 @@ func runIn(
 		Checkpoint: func() error { return dir.SaveCheckpoint(checkpoint) },
 		Interval:   options.CheckpointEvery,
 		Report:     reporter(c.Name, options.Progress),
+		Announce:   func(work string) { options.Announce(c.Name + ": " + work) },
 	}
 	trainer.Borrow = func(ctx context.Context, kind model.Kind) (func(), error) {
 		return shared.borrow(ctx, c, kind, checkpoint)
@@ -168,6 +169,7 @@ func runIn(
 	if state == whole {
 		return outcome, nil
 	}
+	trainer.Course.Begin("writing the results")
 	if err := errors.Join(dir.SaveCheckpoint(checkpoint), saveModels(dir, c, learned)); err != nil {
 		return nil, err
 	}

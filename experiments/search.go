@@ -19,6 +19,7 @@ func search(ctx context.Context, source *config.Source, c *config.Config, option
 		return nil, "", err
 	}
 	flags := func(moves []fit.Move) string { return strings.Join(sample.Each(moves, config.Flag), " ") }
+	options.Announce(c.Name + ": searching for the model")
 	moves, err := dataset.Search(ctx, c, options.Workers, func(moves []fit.Move, v fit.Verdict) {
 		options.Log(fmt.Sprintf("Search: with %s, the verdict is %s, and the misfit %.1f%%.",
 			cmp.Or(flags(moves), "the given flags"), v.Grade, 100*v.Misfit))

@@ -30,6 +30,7 @@ type source interface {
 
 func load(ctx context.Context, c *config.Config, options Options) (source, error) {
 	if c.FromFiles() {
+		options.Announce(c.Name + ": reading and surveying the data")
 		d, err := dataset.Observe(c, options.Workers)
 		return observed{c, d}, err
 	}
@@ -52,6 +53,7 @@ func (g generated) run(ctx context.Context, t *learn.Trainer) (*evaluate.Outcome
 	if err = cmp.Or(err, failureOfAll(learned)); err != nil {
 		return nil, learned, err
 	}
+	t.Course.Begin("judging the models")
 	outcome, err := evaluate.AgainstTruth(ctx, g.config, g.data, learned, t.Workers, t.Judged)
 	return outcome, learned, err
 }
@@ -101,6 +103,7 @@ func (o observed) run(ctx context.Context, t *learn.Trainer) (_ *evaluate.Outcom
 	if err = cmp.Or(err, failureOfAll(learned)); err != nil {
 		return nil, learned, err
 	}
+	t.Course.Begin("looking for formulas")
 	outcome, err := evaluate.AgainstData(ctx, o.config, o.data, result, learned, t.Workers)
 	return outcome, learned, err
 }

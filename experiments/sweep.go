@@ -164,7 +164,7 @@ func runSideBySide(
 	jobs = max(1, min(cmp.Or(jobs, options.Workers), tasks))
 	quiet := options
 	quiet.Workers = max(1, options.Workers/jobs)
-	quiet.Progress, quiet.Log = func(Progress) {}, func(string) {}
+	quiet.Progress, quiet.Announce, quiet.Log = func(Progress) {}, func(string) {}, func(string) {}
 	progress.Finished = tasks == 0
 	options.Progress(progress)
 

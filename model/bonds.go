@@ -55,6 +55,9 @@ func (m *Model) pairStrengths(gates []float64, windows []data.Trajectory) ([]dat
 	}
 	strengths := make([]float64, len(gates))
 	for i, pair := range pairs {
+		if gates[i] == 0 {
+			continue
+		}
 		_, forces, err := m.PairLaw(pair.Kind, distances[i])
 		if err != nil {
 			return nil, nil, err

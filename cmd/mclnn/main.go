@@ -25,7 +25,7 @@ const (
 )
 
 // patience is how long an interrupted command may take to finish its epoch and save.
-const patience = 10 * time.Second
+const patience = 900 * time.Millisecond
 
 func main() {
 	if os.Getenv("GOGC") == "" { // the heap is mostly plain numbers, which cost next to nothing to collect

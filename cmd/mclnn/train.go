@@ -31,7 +31,7 @@ func withOutputFolder(command *cobra.Command, options *experiments.Options, work
 	_ = command.MarkFlagDirname("out") // the flag exists
 	command.RunE = func(cmd *cobra.Command, args []string) error {
 		d := newDisplay()
-		options.Progress, options.Log = d.update, d.log
+		options.Progress, options.Announce, options.Log = d.update, d.announce, d.log
 		result, err := work(cmd, args)
 		d.close()
 		if result != nil {

@@ -17,6 +17,15 @@ type Course struct {
 	Interval   time.Duration
 	// Report, if set, is told of every epoch, and of how many the stage may have.
 	Report func(stage Stage, epochs int)
+	// Announce, if set, is told of the work between stages.
+	Announce func(work string)
+}
+
+// Begin announces work that is no stage. The course may be nil.
+func (c *Course) Begin(work string) {
+	if c != nil && c.Announce != nil {
+		c.Announce(work)
+	}
 }
 
 // A Stage is one job of a course.

@@ -13,6 +13,7 @@ import (
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/sample"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model/internal/curve"
 )
 
@@ -96,6 +97,11 @@ func (r residuals) sampleOf(positions int) residuals {
 	return r
 }
 
+// isFaint reports whether a mean loss is so small beside that of no force that no other start could matter.
+func isFaint(loss float64, free *leastsq.Evaluation) bool {
+	return loss < faintMisfit*faintMisfit*free.Loss/free.Count
+}
+
 // race returns the best of the sketches. Several channels take one each, and need no race.
 func (f fitter) race(ctx context.Context, from tableFit) (best tableFit, err error) {
 	form, least := from.model.Design.Terms().Embedding, math.Inf(1)
@@ -103,7 +109,11 @@ func (f fitter) race(ctx context.Context, from tableFit) (best tableFit, err err
 	if form.Channels > 1 {
 		starts = 1
 	}
-	for start := range starts {
+	free, err := from.matching().Score(leastsq.NoForce{}, nil)
+	if err != nil {
+		return best, err
+	}
+	for start := 0; start < starts && !isFaint(least, free); start++ {
 		t := from.sketched(start, rand.New(rand.NewPCG(f.Seed, uint64(start))))
 		var loss float64
 		t, loss, err = f.anneal(ctx, fmt.Sprint("channels, start ", start+1), t)
@@ -151,6 +161,7 @@ func (t tableFit) sketched(number int, rng *rand.Rand) tableFit {
 // anneal returns a sketch after the rounds of a race, with its loss. Only the last round is recorded as a stage.
 func (f fitter) anneal(ctx context.Context, name string, t tableFit) (_ tableFit, loss float64, err error) {
 	stages := t.stages
+	f.course.Begin(name + ", with stiff curves")
 	for _, stiffness := range annealing[:len(annealing)-1] {
 		if t, _, err = unrecorded().matchChannels(ctx, name, t, stiffness); err != nil {
 			return t, 0, err

@@ -121,8 +121,8 @@ func (f fitter) teach(ctx context.Context, s solution) (solution, error) {
 	}
 	if t.measured {
 		s.network.Negligible, s.network.Finest = negligibleVariances*at.Variance(), leastsq.FinestForce
-		if t.table.HasFactors() { // their few splines hold a law no more closely
-			s.network.Finest *= 10
+		if t.table.HasFactors() {
+			s.network.Finest = finestWithFactors
 		}
 	} else if f.Finer {
 		s.network.Negligible = negligibleVariances * t.priorVariance

@@ -166,6 +166,7 @@ func (p *Problem) Solve(ctx context.Context, course *train.Course) (*Result, err
 	if err != nil {
 		return h.result, err
 	}
+	course.Begin("trying other models")
 	h, isContained := h.orContained(ctx)
 	if !isContained {
 		h.result.Verdict = newSearcher(p.recordings, candidate{p.design, p.options}).advised(ctx, h.waypoint(nil))
@@ -192,6 +193,7 @@ func (p *Problem) hear(ctx context.Context, course *train.Course) (hearing, erro
 	training.energies = p.energies
 	s, err := f.fit(ctx, *start, training)
 	if err == nil {
+		course.Begin("error bars")
 		s.model.Training, err = withErrorBars(s)
 	}
 	// Rollouts that diverge under Gauss-Newton mean that the law is far from any that fits.

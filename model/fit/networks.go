@@ -7,13 +7,14 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
 // A network of several numbers has no spline. Its weights are loose parameters of the table.
 
 // The accelerations are matched in rounds, between which the prior follows the falling variance. After
-// the fewestMatchings they go on until one ends before its epochs do. A steep wall needs many.
+// the fewestMatchings they go on until one ends before its epochs do, or gains little. A steep wall needs many.
 const fewestMatchings, mostMatchings = 3, 10
 
 // matchNetworks brings the loose weights near enough for the motion's own residuals. The networks
@@ -24,8 +25,7 @@ func (f fitter) matchNetworks(ctx context.Context, name string, t tableFit) (tab
 		t.model.Design.Scales.Energy = t.widenedEnergy(t.parameters)
 	}
 	t, _, err := f.guess(t.draft, t.residuals)
-	isUnfinished := func() bool { return t.stages[len(t.stages)-1].Epoch() >= matchingEpochs }
-	for i := 0; err == nil && (i < fewestMatchings || (i < mostMatchings && isUnfinished())); i++ {
+	for i := 0; err == nil && (i < fewestMatchings || (i < mostMatchings && isUnfinished(t.stages[len(t.stages)-1]))); i++ {
 		var at *leastsq.Point
 		if t, at, err = t.smoothed(t.objective(t.matching()), t.parameters); err == nil {
 			next := round{fmt.Sprint(name, ", round ", i+1), matchingEpochs, matchingGain}
@@ -33,6 +33,10 @@ func (f fitter) matchNetworks(ctx context.Context, name string, t tableFit) (tab
 		}
 	}
 	return t, err
+}
+
+func isUnfinished(round train.Stage) bool {
+	return round.Epoch() >= matchingEpochs && round.BestLoss < (1-matchingGain)*round.History[0]
 }
 
 // findBonds turns a gated model into one with bonds.
@@ -59,7 +63,7 @@ func (f fitter) findBonds(ctx context.Context, d draft, r residuals) (draft, err
 	return gated, nil
 }
 
-// withoutChanceGates closes the gates that noise could have opened, unless all are such. A pair may have
+// withoutChanceGates opens only the gates that gain more than noise could, unless none does. A pair may have
 // distances to itself, and so a whole spline to follow the noise with.
 func (t tableFit) withoutChanceGates() (tableFit, error) {
 	at, err := t.objective(t.matching()).At(t.parameters)
@@ -68,15 +72,9 @@ func (t tableFit) withoutChanceGates() (tableFit, error) {
 	}
 	n, least := t.model.Design.Particles, at.Variance()*priceOf(float64(t.table.EndOfPairs()), at.Freedom)
 	_, end := t.table.Loose()
-	parameters := slices.Clone(t.parameters)
 	first := end - n*(n-1)/2 // the gates come last
-	for k := first; k < end; k++ {
-		if at.CostOfZero(k) < least {
-			parameters[k] = 0
-		}
-	}
-	if floats.Norm(parameters[first:end], 1) > 0 {
-		t.parameters = parameters
+	if gates := at.Sparsest(first, end, least); floats.Norm(gates, 1) > 0 {
+		t.parameters = slices.Concat(t.parameters[:first], gates, t.parameters[end:])
 	}
 	return t, nil
 }

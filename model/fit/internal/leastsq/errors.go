@@ -137,16 +137,15 @@ func Modes(covariance mat.Symmetric) (modes [][]float64) {
 // Cost returns the summed loss that an error of the coordinates adds.
 func (p *Point) Cost(deviation []float64) float64 { return quadratic(p.information(), deviation) }
 
-// CostOfZero is the Cost of taking one coordinate for zero.
-func (p *Point) CostOfZero(k int) float64 {
-	return p.normal.At(k, k) * p.coordinates[k] * p.coordinates[k]
-}
-
 // ExpectedCost is the mean of Cost, for errors of the given covariance.
-func (p *Point) ExpectedCost(covariance mat.Symmetric) float64 {
-	var product mat.Dense
-	product.Mul(p.information(), covariance)
-	return mat.Trace(&product)
+func (p *Point) ExpectedCost(covariance mat.Symmetric) (cost float64) {
+	for i := range p.coordinates {
+		cost += p.normal.At(i, i) * covariance.At(i, i)
+		for j := i + 1; j < len(p.coordinates); j++ {
+			cost += 2 * p.normal.At(i, j) * covariance.At(i, j)
+		}
+	}
+	return cost
 }
 
 // Effect returns the summed loss that a law which is linear in its coordinates takes away.

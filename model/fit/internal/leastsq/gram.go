@@ -3,8 +3,9 @@ package leastsq
 import (
 	"math/bits"
 	"slices"
+	"sync"
 
-	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mclnn-go/mclnn/internal/kernel"
@@ -18,25 +19,59 @@ const narrowColumns = 256
 
 // gramOf returns AᵀA for the rows of A. The columns are whole vectors.
 func gramOf(rows []float64, columns int) *mat.Dense {
-	if columns <= narrowColumns {
-		return mat.NewDense(columns, columns, denseGram(rows, columns))
-	}
 	gram := mat.NewDense(columns, columns, nil)
-	for _, g := range groupRows(rows, columns) {
-		g.addGramTo(gram)
+	if columns <= narrowColumns {
+		addDenseGram(gram.RawMatrix(), rows)
+	} else {
+		for _, g := range groupRows(rows, columns) {
+			g.addGramTo(gram)
+		}
 	}
+	mirror(gram.RawMatrix())
 	return gram
 }
 
-func denseGram(rows []float64, columns int) []float64 {
-	// Products of a few rows at a time stay in the cache.
-	const rowsAtOnce = 96
-	gram, product := make([]float64, columns*columns), make([]float64, columns*columns)
-	for some := range slices.Chunk(rows, rowsAtOnce*columns) {
-		kernel.MatMul(product, some, some, columns, len(some)/columns, columns, 1, columns)
-		floats.Add(gram, product)
+// So many rows stay in the cache while they are multiplied.
+const rowsAtOnce = 96
+
+// addDenseGram adds the rows' products to the upper triangle.
+func addDenseGram(gram blas64.General, rows []float64) {
+	for some := range slices.Chunk(rows, rowsAtOnce*gram.Cols) {
+		addGram(gram, 1, blas64.General{Rows: len(some) / gram.Cols, Cols: gram.Cols, Stride: gram.Cols, Data: some})
 	}
-	return gram
+}
+
+// addGram adds PᵀP times a sign to the upper triangle of a matrix, a strip of columns at a time. It spoils the lower one.
+func addGram(m blas64.General, sign float64, panel blas64.General) {
+	scratch := scratches.Get().(*[2][]float64)
+	defer scratches.Put(scratch)
+	scratch[0], scratch[1] = kernel.Zeros(scratch[0], panel.Rows*stripColumns), kernel.Zeros(scratch[1], m.Rows*stripColumns)
+	strip, product := scratch[0], scratch[1]
+	for first := 0; first < m.Cols; first += stripColumns {
+		end := min(first+stripColumns, m.Cols)
+		width := end - first
+		for i := range panel.Rows {
+			copy(strip[i*width:], panel.Data[i*panel.Stride:][first:end])
+		}
+		kernel.MatMul(product, panel.Data, strip, end, panel.Rows, width, 1, panel.Stride)
+		for i := range end {
+			sums := m.Data[i*m.Stride:][first:end]
+			kernel.Add(sums, 1, sums, sign, product[i*width:])
+		}
+	}
+}
+
+var scratches = sync.Pool{New: func() any { return new([2][]float64) }}
+
+// mirror copies the upper triangle to the lower one, in squares that stay in the cache.
+func mirror(m blas64.General) {
+	for first := 0; first < m.Rows; first += stripColumns {
+		for i := first + 1; i < m.Rows; i++ {
+			for j := first; j < min(i, first+stripColumns); j++ {
+				m.Data[i*m.Stride+j] = m.Data[j*m.Stride+i]
+			}
+		}
+	}
 }
 
 // A support has a bit for each vector of columns, which is set if any of those is not zero.
@@ -109,18 +144,21 @@ func (g *rowGroup) addGramTo(gram *mat.Dense) {
 		return
 	}
 	firsts, width := g.support.firstColumns(), g.size*kernel.Lanes
-	compact := make([]float64, 0, len(g.rows)*width)
-	for _, row := range g.rows {
-		for _, first := range firsts {
-			compact = append(compact, row[first:first+kernel.Lanes]...)
+	compact, product := make([]float64, 0, rowsAtOnce*width), mat.NewDense(width, width, nil)
+	for some := range slices.Chunk(g.rows, rowsAtOnce) {
+		compact = compact[:0]
+		for _, row := range some {
+			for _, first := range firsts {
+				compact = append(compact, row[first:first+kernel.Lanes]...)
+			}
 		}
+		addDenseGram(product.RawMatrix(), compact)
 	}
-	product := denseGram(compact, width)
 	for i := range width {
-		from, to := product[i*width:], gram.RawRowView(firsts[i/kernel.Lanes]+i%kernel.Lanes)
-		for k, first := range firsts {
+		from, to := product.RawRowView(i), gram.RawRowView(firsts[i/kernel.Lanes]+i%kernel.Lanes)
+		for k := i / kernel.Lanes; k < len(firsts); k++ {
 			for lane := range kernel.Lanes {
-				to[first+lane] += from[k*kernel.Lanes+lane]
+				to[firsts[k]+lane] += from[k*kernel.Lanes+lane]
 			}
 		}
 	}

@@ -7,13 +7,17 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 )
 
 // symmetric copies the upper triangle of a square matrix.
 func symmetric(m mat.Matrix) *mat.SymDense {
 	size, _ := m.Dims()
+	if s, isSymmetric := m.(*mat.SymDense); isSymmetric && size > 0 { // Gonum would copy it an element at a time
+		clone := mat.NewSymDense(size, nil)
+		clone.CopySym(s)
+		return clone
+	}
 	return mat.NewSymDense(size, mat.DenseCopyOf(m).RawMatrix().Data)
 }
 
@@ -46,8 +50,14 @@ func solveWith(factor cholesky, right mat.Matrix) *mat.Dense {
 		vector := blas64.Vector{N: raw.Rows, Inc: 1, Data: raw.Data}
 		blas64.Trsv(blas.Trans, factor.RawTriangular(), vector)
 		blas64.Trsv(blas.NoTrans, factor.RawTriangular(), vector)
-	} else {
-		lapack64.Potrs(factor.RawTriangular(), raw)
+		return x
+	}
+	rows, cols := x.Dims()
+	for first := 0; first < cols; first += stripColumns {
+		place := x.Slice(0, rows, first, min(first+stripColumns, cols)).(*mat.Dense)
+		strip := mat.DenseCopyOf(place)
+		substitute(factor.RawTriangular(), strip.RawMatrix())
+		place.Copy(strip)
 	}
 	return x
 }

@@ -138,16 +138,20 @@ type bundle struct{ first, end int }
 
 // bundles joins blocks with no unknowns of their own, and fewer rows than the equations are wide.
 func (p *Problem) bundles(width int) (all []bundle) {
-	room := 0 // in the last bundle
+	const fewestBundles = 4 // so that the cores share even a wide problem
+	rowsOf := func(b Block) int { return len(b.Source().Axes) * len(b.Source().Tracks) * len(b.Source().Frames) }
+	allRows, room := 0, 0 // the room is that of the last bundle
+	for _, b := range p.Blocks {
+		allRows += rowsOf(b)
+	}
 	for i, b := range p.Blocks {
-		w := b.Source()
-		rows := len(w.Axes) * len(w.Tracks) * len(w.Frames)
+		rows := rowsOf(b)
 		isSmall := rows < width && p.firsts[len(p.Blocks)] == 0
 		switch {
 		case isSmall && room > 0:
 			all[len(all)-1].end++
 		case isSmall:
-			all, room = append(all, bundle{i, i + 1}), 2*width
+			all, room = append(all, bundle{i, i + 1}), min(2*width, allRows/fewestBundles)
 		default:
 			all, room = append(all, bundle{i, i + 1}), 0
 		}
