@@ -56,6 +56,9 @@ func pairTangentsAVX2(dForce []float64, dq []float64, pairs *byte, count int, co
 func addSextetsAVX2(dst []float64, sextets *byte, places []int32, factors []float64, sign float64)
 
 //go:noescape
+func addSextetsThriceAVX2(dst []float64, sextets *byte, places []int32, x []float64, y []float64, z []float64, columns int, sign float64)
+
+//go:noescape
 func neighbourForcesAVX2(sums *byte, q *byte, body int, neighbours []int32, tables []float64, field *byte) int
 
 //go:noescape

@@ -2067,32 +2067,89 @@ done131:
 // Requires: AVX, FMA3
 TEXT ·addSextetsAVX2(SB), NOSPLIT, $0-88
 	MOVQ         dst_base+0(FP), AX
-	MOVQ         sextets+24(FP), CX
-	MOVQ         places_base+32(FP), DX
-	MOVQ         factors_base+56(FP), BX
+	MOVQ         factors_base+56(FP), CX
+	MOVQ         sextets+24(FP), DX
+	MOVQ         places_base+32(FP), BX
 	VBROADCASTSD sign+80(FP), Y0
 	MOVQ         places_len+40(FP), SI
 	CMPQ         SI, $0x00000001
 	JL           done135
 
 loop134:
-	MOVLQSX      (DX), DI
-	VBROADCASTSD (BX), Y1
-	VMULPD       Y0, Y1, Y1
-	VMOVUPD      (AX)(DI*8), Y2
-	VMOVUPD      32(AX)(DI*8), X3
-	VFMADD231PD  (CX), Y1, Y2
-	VFMADD231PD  32(CX), X1, X3
-	VMOVUPD      Y2, (AX)(DI*8)
-	VMOVUPD      X3, 32(AX)(DI*8)
-	ADDQ         $0x00000030, CX
-	ADDQ         $0x00000004, DX
-	ADDQ         $0x00000008, BX
+	VMULPD       (DX), Y0, Y1
+	VMULPD       32(DX), X0, X2
+	MOVLQSX      (BX), DI
+	VBROADCASTSD (CX), Y3
+	VMOVUPD      (AX)(DI*8), Y4
+	VMOVUPD      32(AX)(DI*8), X5
+	VFMADD231PD  Y1, Y3, Y4
+	VFMADD231PD  X2, X3, X5
+	VMOVUPD      Y4, (AX)(DI*8)
+	VMOVUPD      X5, 32(AX)(DI*8)
+	ADDQ         $0x00000008, CX
+	ADDQ         $0x00000030, DX
+	ADDQ         $0x00000004, BX
 	SUBQ         $0x00000001, SI
 	CMPQ         SI, $0x00000001
 	JGE          loop134
 
 done135:
+	VZEROUPPER
+	RET
+
+// func addSextetsThriceAVX2(dst []float64, sextets *byte, places []int32, x []float64, y []float64, z []float64, columns int, sign float64)
+// Requires: AVX, FMA3
+TEXT ·addSextetsThriceAVX2(SB), NOSPLIT, $0-144
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         columns+128(FP), DX
+	SHLQ         $0x03, DX
+	LEAQ         (AX)(DX*1), CX
+	LEAQ         (AX)(DX*2), DX
+	MOVQ         x_base+56(FP), BX
+	MOVQ         y_base+80(FP), SI
+	MOVQ         z_base+104(FP), DI
+	MOVQ         sextets+24(FP), R8
+	MOVQ         places_base+32(FP), R9
+	VBROADCASTSD sign+136(FP), Y0
+	MOVQ         places_len+40(FP), R10
+	CMPQ         R10, $0x00000001
+	JL           done137
+
+loop136:
+	VMULPD       (R8), Y0, Y1
+	VMULPD       32(R8), X0, X2
+	MOVLQSX      (R9), R11
+	VBROADCASTSD (BX), Y3
+	VMOVUPD      (AX)(R11*8), Y4
+	VMOVUPD      32(AX)(R11*8), X5
+	VFMADD231PD  Y1, Y3, Y4
+	VFMADD231PD  X2, X3, X5
+	VMOVUPD      Y4, (AX)(R11*8)
+	VMOVUPD      X5, 32(AX)(R11*8)
+	ADDQ         $0x00000008, BX
+	VBROADCASTSD (SI), Y3
+	VMOVUPD      (CX)(R11*8), Y4
+	VMOVUPD      32(CX)(R11*8), X5
+	VFMADD231PD  Y1, Y3, Y4
+	VFMADD231PD  X2, X3, X5
+	VMOVUPD      Y4, (CX)(R11*8)
+	VMOVUPD      X5, 32(CX)(R11*8)
+	ADDQ         $0x00000008, SI
+	VBROADCASTSD (DI), Y3
+	VMOVUPD      (DX)(R11*8), Y4
+	VMOVUPD      32(DX)(R11*8), X5
+	VFMADD231PD  Y1, Y3, Y4
+	VFMADD231PD  X2, X3, X5
+	VMOVUPD      Y4, (DX)(R11*8)
+	VMOVUPD      X5, 32(DX)(R11*8)
+	ADDQ         $0x00000008, DI
+	ADDQ         $0x00000030, R8
+	ADDQ         $0x00000004, R9
+	SUBQ         $0x00000001, R10
+	CMPQ         R10, $0x00000001
+	JGE          loop136
+
+done137:
 	VZEROUPPER
 	RET
 
@@ -2131,9 +2188,9 @@ TEXT ·neighbourForcesAVX2(SB), $4800-88
 	LEAQ         192(SP), DI
 	ANDQ         $-32, DI
 	CMPQ         R8, $0x00000004
-	JL           done138
+	JL           done140
 
-loop137:
+loop139:
 	MOVLQSX        (SI), R9
 	SHLQ           $0x05, R9
 	MOVLQSX        4(SI), R10
@@ -2163,7 +2220,7 @@ loop137:
 	VBROADCASTSD   16(AX)(BX*1), Y3
 	VSUBPD         Y4, Y3, Y4
 	CMPB           144(DX), $0x00
-	JE             open139
+	JE             open141
 	VBROADCASTSD   72(DX), Y3
 	VBROADCASTSD   80(DX), Y5
 	VBROADCASTSD   88(DX), Y6
@@ -2204,7 +2261,7 @@ loop137:
 	VFNMADD231PD   Y5, Y6, Y0
 	VFNMADD231PD   Y7, Y6, Y4
 
-open139:
+open141:
 	VMULPD      Y2, Y2, Y3
 	VFMADD231PD Y0, Y0, Y3
 	VFMADD231PD Y4, Y4, Y3
@@ -2230,9 +2287,9 @@ open139:
 	ADDQ        $0x000000c0, DI
 	SUBQ        $0x00000004, R8
 	CMPQ        R8, $0x00000004
-	JGE         loop137
+	JGE         loop139
 
-done138:
+done140:
 	MOVQ   sums+0(FP), AX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -2243,24 +2300,24 @@ done138:
 	LEAQ   192(SP), DI
 	ANDQ   $-32, DI
 	CMPQ   R8, $0x00000004
-	JL     done141
+	JL     done143
 
-loop140:
+loop142:
 	MOVQ           160(DI), R9
 	CMPQ           R9, 176(DX)
-	JAE            outside136
+	JAE            outside138
 	SHLQ           $0x06, R9
 	MOVQ           168(DI), R10
 	CMPQ           R10, 176(DX)
-	JAE            outside136
+	JAE            outside138
 	SHLQ           $0x06, R10
 	MOVQ           176(DI), R11
 	CMPQ           R11, 176(DX)
-	JAE            outside136
+	JAE            outside138
 	SHLQ           $0x06, R11
 	MOVQ           184(DI), R12
 	CMPQ           R12, 176(DX)
-	JAE            outside136
+	JAE            outside138
 	SHLQ           $0x06, R12
 	VMOVUPD        128(DI), Y4
 	VBROADCASTF128 (CX)(R9*1), Y5
@@ -2348,9 +2405,9 @@ loop140:
 	ADDQ           $0x000000c0, DI
 	SUBQ           $0x00000004, R8
 	CMPQ           R8, $0x00000004
-	JGE            loop140
+	JGE            loop142
 
-done141:
+done143:
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPD       X0, X4, X4
 	VHADDPD      X4, X4, X4
@@ -2372,7 +2429,7 @@ done141:
 	VADDSD       24(AX)(BX*1), X0, X0
 	VMOVSD       X0, 24(AX)(BX*1)
 
-outside136:
+outside138:
 	MOVQ R8, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -2384,9 +2441,9 @@ TEXT ·logAVX2(SB), NOSPLIT, $0-56
 	MOVQ a_base+24(FP), CX
 	MOVQ dst_base+0(FP), DX
 	CMPQ AX, $0x00000004
-	JL   done144
+	JL   done146
 
-loop143:
+loop145:
 	VMOVUPD     (CX), Y0
 	VMOVUPD     leastNormal<>+0(SB), Y1
 	VCMPPD      $0x02, Y0, Y1, Y1
@@ -2394,7 +2451,7 @@ loop143:
 	VANDPD      Y1, Y2, Y2
 	VMOVMSKPD   Y2, BX
 	CMPL        BX, $0x0f
-	JNE         stop142
+	JNE         stop144
 	VPADDQ      toNextOctave<>+0(SB), Y0, Y0
 	VPSRLQ      $0x34, Y0, Y1
 	VORPD       twoTo52<>+0(SB), Y1, Y1
@@ -2423,10 +2480,10 @@ loop143:
 	ADDQ        $0x00000020, CX
 	SUBQ        $0x00000004, AX
 	CMPQ        AX, $0x00000004
-	JGE         loop143
+	JGE         loop145
 
-done144:
-stop142:
+done146:
+stop144:
 	MOVQ AX, ret+48(FP)
 	VZEROUPPER
 	RET
@@ -2443,9 +2500,9 @@ TEXT ·combineQuinticsAVX2(SB), $512-104
 	MOVQ         x_base+24(FP), DX
 	MOVQ         dst_base+0(FP), BX
 	CMPQ         CX, $0x00000004
-	JL           done147
+	JL           done149
 
-loop146:
+loop148:
 	VMOVUPD     (DX), Y4
 	VSUBPD      Y0, Y4, Y4
 	VMULPD      Y1, Y4, Y4
@@ -2454,7 +2511,7 @@ loop146:
 	VANDPD      Y5, Y6, Y6
 	VMOVMSKPD   Y6, SI
 	CMPL        SI, $0x0f
-	JNE         stop145
+	JNE         stop147
 	VROUNDPD    $0x09, Y4, Y5
 	VMULPD      pieceBytes<>+0(SB), Y5, Y6
 	VCVTTPD2DQY Y6, X6
@@ -2466,10 +2523,10 @@ loop146:
 	ADDQ        $0x00000020, DX
 	SUBQ        $0x00000004, CX
 	CMPQ        CX, $0x00000004
-	JGE         loop146
+	JGE         loop148
 
-done147:
-stop145:
+done149:
+stop147:
 	MOVQ         CX, ret+96(FP)
 	MOVQ         pieces+48(FP), DX
 	MOVQ         dst_len+8(FP), BX
@@ -2480,9 +2537,9 @@ stop145:
 	MOVQ         dst_base+0(FP), CX
 	MOVQ         dst_base+0(FP), SI
 	CMPQ         BX, $0x00000004
-	JL           done150
+	JL           done152
 
-loop149:
+loop151:
 	VMOVUPD        (CX), Y2
 	MOVLQSX        (AX), DI
 	MOVLQSX        4(AX), R8
@@ -2523,8 +2580,8 @@ loop149:
 	ADDQ           $0x00000020, CX
 	SUBQ           $0x00000004, BX
 	CMPQ           BX, $0x00000004
-	JGE            loop149
+	JGE            loop151
 
-done150:
+done152:
 	VZEROUPPER
 	RET

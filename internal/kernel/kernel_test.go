@@ -214,7 +214,8 @@ func TestSextetsMatchTheirTwin(t *testing.T) {
 			for k := range sextets {
 				sextets[k], places[k] = [6]float64(a.take(6)), a.rng.Int32N(10)
 			}
-			sextets.AddTo(a.take(15), places, a.take(seed), -1)
+			sextets.AddTo(a.take(15), 15, places, [][]float64{a.take(seed)}, -1)
+			sextets.AddTo(a.take(45), 15, places, [][]float64{a.take(seed), a.take(seed), a.take(seed)}, -1)
 		})
 	}
 }

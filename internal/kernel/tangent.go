@@ -33,16 +33,22 @@ func PairTangents(dForce, dq []float64, pairs []Stiffness, columns int) {
 // Sextets are runs of six numbers, as many as there are quintic B-splines at one place.
 type Sextets [][6]float64
 
-// AddTo adds each run, times its factor and the sign, to dst from its place on. The assembly does not check the places.
-func (s Sextets) AddTo(dst []float64, places []int32, factors []float64, sign float64) {
-	s, factors = s[:len(places)], factors[:len(places)]
-	if useAVX2 && len(s) > 0 {
-		addSextetsAVX2(dst, address(&s[0]), places, factors, sign)
-		return
-	}
-	for k, place := range places {
-		for i, x := range &s[k] {
-			dst[int(place)+i] += sign * factors[k] * x
+// AddTo adds each run to one or three rows of dst, from its place on. Each row has its own factors, and all have
+// the sign. The rows are so many columns apart. The assembly does not check the places.
+func (s Sextets) AddTo(dst []float64, columns int, places []int32, factors [][]float64, sign float64) {
+	n := len(places)
+	switch s = s[:n]; {
+	case useAVX2 && n > 0 && len(factors) == 1:
+		addSextetsAVX2(dst, address(&s[0]), places, factors[0][:n], sign)
+	case useAVX2 && n > 0:
+		addSextetsThriceAVX2(dst, address(&s[0]), places, factors[0][:n], factors[1][:n], factors[2][:n], columns, sign)
+	default:
+		for row, own := range factors {
+			for k, place := range places {
+				for i, x := range &s[k] {
+					dst[row*columns+int(place)+i] += sign * own[k] * x
+				}
+			}
 		}
 	}
 }

@@ -105,12 +105,9 @@ func (e *Engine) addSplines(m *machine, entries [2]int, sign float64, sites []si
 			for k := range places {
 				places[k] = sites[k].members[member]*int32(rows*e.columns) + int32(s.firstColumns[k])
 			}
-			for row := range rows {
-				for order, entry := range entries {
-					if entry != none && m.dependsOn(first+row, entry) {
-						tangents, factors := e.tangents[p.quantity][row*e.columns:], m.derivative(first+row, entry)
-						kernel.Sextets(s.splines[order][:]).AddTo(tangents, places, factors, sign*float64(1-2*side))
-					}
+			for order, entry := range entries {
+				if factors := m.derivatives(s.factors[:0], first, rows, entry); factors != nil {
+					kernel.Sextets(s.splines[order][:]).AddTo(e.tangents[p.quantity], e.columns, places, factors, sign*float64(1-2*side))
 				}
 			}
 		}

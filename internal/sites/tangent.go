@@ -53,6 +53,18 @@ func (m *machine) derivative(output, by int) []float64 {
 	return m.Output(m.jacobian.first + output*m.jacobian.stride + by)
 }
 
+// derivatives appends those of some outputs to dst. It returns nil if they are all zero, or by none.
+func (m *machine) derivatives(dst [][]float64, first, outputs, by int) [][]float64 {
+	anyDepends := false
+	for output := first; by != none && output < first+outputs; output++ {
+		dst, anyDepends = append(dst, m.derivative(output, by)), anyDepends || m.dependsOn(output, by)
+	}
+	if !anyDepends {
+		return nil
+	}
+	return dst
+}
+
 // dependsOn reports whether an entry of the Jacobian can be other than zero.
 func (m *machine) dependsOn(output, by int) bool {
 	return !m.routine.IsZero(m.jacobian.first + output*m.jacobian.stride + by)
@@ -112,6 +124,7 @@ func (e *Engine) zeroTangents(m *Motion) {
 type tangentScratch struct {
 	inputs, outputs, matrix []float64
 	entries                 [][]float64
+	factors                 [3][]float64
 	ports                   []port
 	stiffness               [batch]kernel.Stiffness
 	places                  [batch]int32

@@ -58,25 +58,38 @@ func pairTangents() {
 	finish()
 }
 
+// addSextets emits the kernel for one row, and for three. A sum must wait for an earlier one that overlaps it,
+// and three rows wait at once.
 func addSextets() {
 	function("addSextetsAVX2", "func(dst []float64, sextets *byte, places []int32, factors []float64, sign float64)")
-	dst, sextets, places, factors := base("dst"), integer("sextets"), base("places"), base("factors")
-	sign := broadcast("sign")
+	addSextetsToRows([]reg.Register{base("dst")}, base("factors"))
+
+	function("addSextetsThriceAVX2", "func(dst []float64, sextets *byte, places []int32, x, y, z []float64, columns int, sign float64)")
+	rows, rowBytes := []reg.Register{base("dst"), GP64(), GP64()}, byteCount("columns")
+	LEAQ(Mem{Base: rows[0], Index: rowBytes, Scale: 1}, rows[1])
+	LEAQ(Mem{Base: rows[0], Index: rowBytes, Scale: 2}, rows[2])
+	addSextetsToRows(rows, base("x"), base("y"), base("z"))
+}
+
+func addSextetsToRows(rows []reg.Register, factors ...reg.Register) {
+	sextets, places, sign := integer("sextets"), base("places"), broadcast("sign")
 	whileAtLeast(Load(Param("places").Len(), GP64()), 1, func() {
-		place, factor, head, tail := GP64(), YMM(), YMM(), XMM()
+		place, head, tail := GP64(), product(Mem{Base: sextets}, sign), XMM()
+		VMULPD(Mem{Base: sextets, Disp: vectorBytes}, sign.AsX(), tail)
 		MOVLQSX(Mem{Base: places}, place)
-		sum := Mem{Base: dst, Index: place, Scale: floatBytes}
-		VBROADCASTSD(Mem{Base: factors}, factor)
-		VMULPD(sign, factor, factor)
-		VMOVUPD(sum, head)
-		VMOVUPD(sum.Offset(vectorBytes), tail)
-		VFMADD231PD(Mem{Base: sextets}, factor, head)
-		VFMADD231PD(Mem{Base: sextets, Disp: vectorBytes}, factor.AsX(), tail)
-		VMOVUPD(head, sum)
-		VMOVUPD(tail, sum.Offset(vectorBytes))
+		for i, row := range rows {
+			sum, factor := Mem{Base: row, Index: place, Scale: floatBytes}, YMM()
+			VBROADCASTSD(Mem{Base: factors[i]}, factor)
+			first, rest := load(sum), XMM()
+			VMOVUPD(sum.Offset(vectorBytes), rest)
+			VFMADD231PD(head, factor, first)
+			VFMADD231PD(tail, factor.AsX(), rest)
+			VMOVUPD(first, sum)
+			VMOVUPD(rest, sum.Offset(vectorBytes))
+			ADDQ(U32(floatBytes), factors[i])
+		}
 		ADDQ(U32(6*floatBytes), sextets)
 		ADDQ(U32(4), places)
-		ADDQ(U32(floatBytes), factors)
 	})
 	finish()
 }

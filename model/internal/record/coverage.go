@@ -75,6 +75,7 @@ func CoverageIn(windows []data.Trajectory, kinds int, measurerOf func(*data.Syst
 			}
 		}
 	}
+	each = remembering(each)
 	whole := make([]bin, kinds)
 	nearest := slices.Repeat([]nearestFew{newNearestFew()}, len(whole))
 	each(func(kind int, r float64) {
@@ -103,6 +104,29 @@ func CoverageIn(windows []data.Trajectory, kinds int, measurerOf func(*data.Syst
 		coverage[kind] = newCoverage(bins[kind][:], whole[kind].count)
 	}
 	return coverage
+}
+
+// remembering returns a walk that repeats the numbers of its first time, unless they are too many to keep.
+func remembering(walk func(visit func(kind int, r float64))) func(visit func(kind int, r float64)) {
+	const mostKept = 1 << 21
+	type measured struct {
+		kind int
+		r    float64
+	}
+	var kept []measured
+	return func(visit func(kind int, r float64)) {
+		if 0 < len(kept) && len(kept) < mostKept {
+			for _, m := range kept {
+				visit(m.kind, m.r)
+			}
+			return
+		}
+		walk(func(kind int, r float64) {
+			if visit(kind, r); len(kept) < mostKept {
+				kept = append(kept, measured{kind, r})
+			}
+		})
+	}
 }
 
 // newCoverage lists the occupied bins, and joins neighbouring ones into ranges. total is the sum of their counts.

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/combin"
 
+	"github.com/mclnn-go/mclnn/internal/parallel"
 	"github.com/mclnn-go/mclnn/internal/spline"
 )
 
@@ -97,7 +98,7 @@ func (t *Table) SmoothnessPrior(p *Point, variance float64) *mat.SymDense {
 		if s.Even { // its argument is no distance
 			candidates = slices.DeleteFunc(candidates, func(c smoothness) bool { return c.power != 0 || c.tapered })
 		}
-		prior.SliceSym(first, end).(*mat.SymDense).CopySym(e.bestPrior(&s.Basis, candidates))
+		prior.SliceSym(first, end).(*mat.SymDense).CopySym(e.bestPrior(&s.Basis, candidates, p.team))
 	}
 	t.SetFactorPriors(prior, variance)
 	if t.endOfLoose > t.coefficients {
@@ -185,25 +186,30 @@ func sags(coefficients []float64) bool {
 	return peak > 0 && coefficients[peak] > 0
 }
 
-func (e evidence) bestPrior(basis *spline.Basis, candidates []smoothness) *mat.SymDense {
-	// Where there are no data, any prior keeps the spline at zero.
-	best, least := roughness(basis.Size(), candidates[0].order), math.Inf(1)
-	for _, s := range candidates {
-		shape := e.enveloped(roughness(basis.Size(), s.order), s.envelope(basis))
-		factor, ok := factorise(shape)
-		if !ok || mat.Trace(e.information) == 0 {
-			continue
-		}
-		prior := symmetric(shape)
-		for logStrength := weakest; logStrength <= strongest; logStrength += strengthStep {
-			prior.ScaleSym(math.Exp(logStrength), shape)
-			if cost := e.cost(prior) - factor.logDeterminant() - float64(basis.Size())*logStrength; cost < least {
-				least = cost
-				best.CopySym(prior)
-			}
+func (e evidence) bestPrior(basis *spline.Basis, candidates []smoothness, team *parallel.Team) *mat.SymDense {
+	priors, costs := make([]*mat.SymDense, len(candidates)), make([]float64, len(candidates))
+	team.Run(len(candidates), func(_, i int) { priors[i], costs[i] = e.bestStrength(basis, candidates[i]) })
+	if best := floats.MinIdx(costs); priors[best] != nil {
+		return priors[best]
+	}
+	return roughness(basis.Size(), candidates[0].order) // where there are no data, any prior keeps the spline at zero
+}
+
+// bestStrength returns the likeliest prior of one shape, or nil, with its cost.
+func (e evidence) bestStrength(basis *spline.Basis, s smoothness) (best *mat.SymDense, least float64) {
+	shape, least := e.enveloped(roughness(basis.Size(), s.order), s.envelope(basis)), math.Inf(1)
+	factor, ok := factorise(shape)
+	if !ok || mat.Trace(e.information) == 0 {
+		return nil, least
+	}
+	prior, ofShape := symmetric(shape), factor.logDeterminant()
+	for logStrength := weakest; logStrength <= strongest; logStrength += strengthStep {
+		prior.ScaleSym(math.Exp(logStrength), shape)
+		if cost := e.cost(prior) - ofShape - float64(basis.Size())*logStrength; cost < least {
+			best, least = symmetric(prior), cost
 		}
 	}
-	return best
+	return best, least
 }
 
 // enveloped changes a penalty so that it acts on the coefficients over an envelope, and has the size of the information.

@@ -19,7 +19,7 @@ func TestThePriorEndsAForceAtTheCutoffUnlessItClearlyJumps(t *testing.T) {
 			slope[i] = -(offset + basis.Spacing()*float64(size-spline.Order/2-i))
 		}
 		e := evidence{WeightDecay(size, 1), slope, make([]float64, size), deviation * deviation, floats.Dot(slope, slope), false}
-		curvature := e.bestPrior(&basis, smoothnesses(false, true))
+		curvature := e.bestPrior(&basis, smoothnesses(false, true), nil)
 		curvature.AddSym(curvature, e.information)
 		best, _ := solve(curvature, column(slope))
 		if atCutoff := best.At(size-spline.Order/2, 0); (math.Abs(atCutoff) < offset/2) != wantsZero {
@@ -44,7 +44,7 @@ func TestThePriorLetsACoreSagOnlyIfTheDataInsist(t *testing.T) {
 			loss -= slope[i] * force
 		}
 		e := evidence{information, slope, make([]float64, size), deviation * deviation, loss, true}
-		curvature := e.bestPrior(&basis, smoothnesses(false, true))
+		curvature := e.bestPrior(&basis, smoothnesses(false, true), nil)
 		curvature.AddSym(curvature, information)
 		best, _ := solve(curvature, column(slope))
 		if best.Scale(-1, best); sags(best.RawMatrix().Data) != wantsSag {

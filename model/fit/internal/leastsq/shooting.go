@@ -156,52 +156,58 @@ const fewFrames = 4
 // a change of its start would remove.
 func (b Shooting) projectOutLines(s *sheet) {
 	n, axes, width := b.System.Len(), len(b.Axes), s.parameters+1
-	elapsed := func(place Residual) float64 { return b.Frames[place.Frame].Time - b.Frames[b.Anchor].Time }
-	counts, means, spreads := make([]float64, n), make([]float64, n), make([]float64, n)
-	for _, place := range s.places {
-		counts[place.Particle]++
-		means[place.Particle] += elapsed(place)
+	placesOf, spare := make([][]int, n), make([]int, n*len(b.Frames))
+	for i := range placesOf {
+		placesOf[i] = spare[i*len(b.Frames):][:0]
 	}
-	for i, count := range counts {
-		means[i] /= max(count, 1)
-	}
-	for _, place := range s.places {
-		spreads[place.Particle] += math.Pow(elapsed(place)-means[place.Particle], 2)
+	for k, place := range s.places {
+		placesOf[place.Particle] = append(placesOf[place.Particle], k)
 	}
 	// The response has the lines' values at the anchor, and then their slopes.
 	s.response = make([]float64, 2*n*axes*width)
 	offsets, slopes := s.response[:n*axes*width], s.response[n*axes*width:]
-	eachRow := func(visit func(place Residual, row, offset, slope []float64)) {
-		for k, place := range s.places {
-			for axis := range axes {
-				at := (place.Particle*axes + axis) * width
-				visit(place, s.row(k*axes + axis)[:width], offsets[at:at+width], slopes[at:at+width])
-			}
+	var times []float64
+	var rows [][]float64
+	for coordinate := range n * axes {
+		times, rows = times[:0], rows[:0]
+		for _, k := range placesOf[coordinate/axes] {
+			times = append(times, b.Frames[s.places[k].Frame].Time-b.Frames[b.Anchor].Time)
+			rows = append(rows, s.row(k*axes+coordinate%axes))
+		}
+		offset, slope := offsets[coordinate*width:][:width], slopes[coordinate*width:][:width]
+		removeLine(offset, slope, times, rows)
+		// So few frames average no noise away. The anchor's own position is then the better start,
+		// since a hard collision bends the line so much that its offset leads astray.
+		if anchor := slices.Index(times, 0); anchor >= 0 && len(b.Frames) <= fewFrames {
+			kernel.Add(offset, 1, offset, 1, rows[anchor])
+		}
+		for _, t := range times {
+			line := offset[s.parameters] + t*slope[s.parameters]
+			s.pending += bentShare * line * line
 		}
 	}
-	eachRow(func(place Residual, row, offset, slope []float64) {
-		i, toSlope := place.Particle, 0.0
-		if counts[i] > 1 {
-			toSlope = (elapsed(place) - means[i]) / spreads[i]
+}
+
+// removeLine takes the best straight line in time off some rows, and adds its offset and slope to the given ones.
+func removeLine(offset, slope, times []float64, rows [][]float64) {
+	count, spread := float64(len(times)), 0.0
+	mean := floats.Sum(times) / count
+	for _, t := range times {
+		spread += (t - mean) * (t - mean)
+	}
+	for k, t := range times {
+		toSlope := 0.0
+		if count > 1 {
+			toSlope = (t - mean) / spread
 		}
-		kernel.Add(slope, 1, slope, toSlope, row)
-		kernel.Add(offset, 1, offset, 1/counts[i]-means[i]*toSlope, row)
-	})
-	eachRow(func(place Residual, row, offset, slope []float64) {
+		kernel.Add(slope, 1, slope, toSlope, rows[k])
+		kernel.Add(offset, 1, offset, 1/count-mean*toSlope, rows[k])
+	}
+	for k, t := range times {
+		row := rows[k][:len(offset)]
 		kernel.Add(row, 1, row, -1, offset)
-		kernel.Add(row, 1, row, -elapsed(place), slope)
-	})
-	// So few frames average no noise away. The anchor's own position is then the better start,
-	// since a hard collision bends the line so much that its offset leads astray.
-	eachRow(func(place Residual, row, offset, _ []float64) {
-		if place.Frame == b.Anchor && len(b.Frames) <= fewFrames {
-			kernel.Add(offset, 1, offset, 1, row)
-		}
-	})
-	eachRow(func(place Residual, _, offset, slope []float64) {
-		line := offset[s.parameters] + elapsed(place)*slope[s.parameters]
-		s.pending += bentShare * line * line
-	})
+		kernel.Add(row, 1, row, -t, slope)
+	}
 }
 
 // IsApproximate reports whether the derivatives are approximate, since the starts are taken to fly freely.
