@@ -105,7 +105,7 @@ func (b bath) diffusionByType(t trial) map[string]model.Measurement {
 			scatter += z * z
 		}
 	}
-	if len(byType) < 2 || (distuv.ChiSquared{K: float64(len(byType) - 1)}).Survival(scatter) > significance {
+	if len(byType) < 2 || !isSignificant(distuv.ChiSquared{K: float64(len(byType) - 1)}.Survival(scatter)) {
 		return nil
 	}
 	return byType

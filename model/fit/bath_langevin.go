@@ -58,6 +58,9 @@ func (b bath) missingFriction(m moments, kicks float64) float64 {
 // overdamped is the friction × interval at which the second differences hold next to no inertia.
 const overdamped = 2
 
+// hidesInertia reports whether the friction is halfway there.
+func (b bath) hidesInertia() bool { return b.Friction*b.interval > overdamped/2 }
+
 // finished widens the errors. The system's energy wanders about that of the bath, and forgets only
 // at the rate of friction. That is too slow for the jackknife to see. The kicks fix friction ×
 // temperature, so both share the error.

@@ -38,12 +38,14 @@ func (k thermostat) settle(m thermal, t tableFit, at *leastsq.Point) (settled, e
 	return s, err
 }
 
+// A wrong step costs a regression next to nothing, so a step of the data's own may leave this share of the loss.
+const mostLeftByStepInBath = 0.95
+
 // findOwnStep looks for the squared step of the simulation that made the data, as refineStep does.
 // The quadrature's own error mimics a part of the step, so doubt is half of the step's effect on the parameters.
 func findOwnStep(m thermal, t tableFit, at *leastsq.Point) (step2 float64, doubt []float64, err error) {
-	// A wrong step costs a regression next to nothing, so a small gain is enough.
-	const nextToNone, mostLeft = 1000, 0.95
-	fine, err := fitAt(nextToNone, t.estimate, at.Objective)
+	const nextToNoStep = 1000 // as a stride
+	fine, err := fitAt(nextToNoStep, t.estimate, at.Objective)
 	if err != nil {
 		return 0, nil, err
 	}
@@ -54,7 +56,7 @@ func findOwnStep(m thermal, t tableFit, at *leastsq.Point) (step2 float64, doubt
 		return 0, nil, err
 	}
 	effect := slopeByStep2(whole, fine)
-	step2, _ = ownStep(whole, fine, fine.Cost(effect), mostLeft)
+	step2, _ = ownStep(whole, fine, fine.Cost(effect), mostLeftByStepInBath)
 	step2 = min(step2, 1)
 	return step2, floats.ScaleTo(effect, step2/2, effect), nil
 }

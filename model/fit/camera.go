@@ -44,8 +44,6 @@ func (b blur) in(d leastsq.Distortion) leastsq.Distortion {
 }
 
 const (
-	// Under visibleNoise of the squared residuals, noise is of no account beside the misfit.
-	visibleNoise = 0.1
 	// Any camera may drift by about usualDrift of the system's size. That matters only in a trap, which stays behind.
 	usualDrift = 0.05
 )
@@ -66,8 +64,7 @@ func (c camera) isLike(other camera) bool {
 // refocused returns the table with the camera that the residuals at a point show.
 func (t tableFit) refocused(at *leastsq.Point) (_ tableFit, err error) {
 	found, share := leastsq.MeasureNoise(t.windows, at.Evaluation, t.motion.traits().phase)
-	isMisfit := at.IsSaturated() && !t.motion.traits().noisy // it comes in bursts, as noise does not
-	if isMisfit || !(share > visibleNoise) {
+	if !showsNoise(share, at.IsSaturated(), t.motion.traits()) {
 		found = leastsq.Noise{}
 	}
 	if t.camera.Distortion == nil { // only a problem with a distortion has equations for it
@@ -87,6 +84,13 @@ func (t tableFit) refocused(at *leastsq.Point) (_ tableFit, err error) {
 		t.unknowns = slices.Concat(t.unknowns, at.Distorted())
 	}
 	return t, nil
+}
+
+// showsNoise reports whether noise with a share of the squared residuals counts beside the misfit. That comes in
+// bursts, as noise does not, and so saturates the robust weights.
+func showsNoise(share float64, isSaturated bool, t traits) bool {
+	const leastShareOfNoise = 0.1
+	return share > leastShareOfNoise && (t.noisy || !isSaturated)
 }
 
 // linearisedWith returns the loss of an estimate that has no distortion, once it is given one at the prior's mean.
@@ -116,11 +120,7 @@ func (t tableFit) chooseDistortion(at *leastsq.Point, found leastsq.Noise) (leas
 		if err != nil {
 			return prior, best, err
 		}
-		isBetter := fit.Cost+noise.Evidence < best.Cost
-		if b == anyBlur { // the integrator's step mimics a slight blur, and misfit a slight gain
-			isBetter = isBetter && fit.Values[leastsq.BlurAt] > t.motion.traits().step2/4 &&
-				(isFilmed || fit.Loss < t.mostLeftByBlur()*best.Loss)
-		}
+		isBetter := fit.Cost+noise.Evidence < best.Cost && (b != anyBlur || t.isBlurred(fit, best, isFilmed))
 		if i == 0 || isBetter {
 			prior, best = b.in(prior), fit
 		}
@@ -128,13 +128,15 @@ func (t tableFit) chooseDistortion(at *leastsq.Point, found leastsq.Noise) (leas
 	return prior, best, nil
 }
 
-// mostLeftByBlur is the share of the loss that a blur may leave, where no noise shows a camera.
-func (t tableFit) mostLeftByBlur() float64 {
-	const nearlyNothing = 0.01
-	if t.model.Design.Terms().Constants != nil { // a blur can half mend a wrong formula
-		return nearlyNothing
+// isBlurred reports whether a fit with any blur is more than the mimicry of other faults. The integrator's step
+// mimics a slight blur. Where no noise shows a camera, misfit mimics a slight gain, and a wrong formula a large one.
+func (t tableFit) isBlurred(fit, sharper leastsq.DistortionFit, isFilmed bool) bool {
+	const blurByStep, mostLeftBesideFormula = 0.25, 0.01 // of the squared step, and of the loss
+	mostLeft := mostLeftByStepOrBlur
+	if t.model.Design.Terms().Constants != nil {
+		mostLeft = mostLeftBesideFormula
 	}
-	return clearlyBetter
+	return fit.Values[leastsq.BlurAt] > blurByStep*t.motion.traits().step2 && (isFilmed || fit.Loss < mostLeft*sharper.Loss)
 }
 
 // starts returns the windows' starts: the unknowns without those of any distortion.
@@ -173,10 +175,10 @@ func (c camera) redundancy() float64 {
 
 // described returns what a user is told, or nil if there is nothing but plain noise.
 func (c camera) described(data *dataset.Observed, trained trial) *dataset.Camera {
-	const clearErrors = 3.5
+	const errorsInFault = 3.5
 	const slightestBlur = 0.004 // a shutter that is open for a third of a frame
 	n, f, axes := c.Noise, c.fitted, data.Train[0].Axes
-	isClear := func(k int) bool { return math.Abs(f.Values[k]) > clearErrors*f.StandardErrors[k] }
+	isClear := func(k int) bool { return math.Abs(f.Values[k]) > errorsInFault*f.StandardErrors[k] }
 	d := dataset.Camera{Memory: n.Own.Memory, SmoothedFrames: n.Own.Width, Shake: math.Sqrt(c.shake()), Drifts: n.Drift > 0}
 	for i := 0; n.Axes != nil && i < len(axes); i++ {
 		d.NoiseByAxis = append(d.NoiseByAxis, n.Axes[axes[i]]*math.Sqrt(n.Level))
@@ -199,7 +201,7 @@ func (c camera) described(data *dataset.Observed, trained trial) *dataset.Camera
 	return &d
 }
 
-// noisyParticles names the particles of the first window that have under a quarter of the median weight.
+// noisyParticles names the particles of the first window that have far less than the median weight.
 func noisyParticles(d *dataset.Observed, t trial) (names []string) {
 	weights := make([]float64, len(t.windows[0].Tracks))
 	for _, r := range t.fitted.Parts[0].Residuals {
@@ -207,11 +209,16 @@ func noisyParticles(d *dataset.Observed, t trial) (names []string) {
 	}
 	typical := sample.Median(weights)
 	for i, weight := range weights {
-		if weight > 0 && weight < typical/4 {
+		if isNoisy(weight, typical) {
 			names = append(names, d.Incident("", t.windows[0].Tracks[i], 0).Particle)
 		}
 	}
 	return names
+}
+
+func isNoisy(weight, typical float64) bool {
+	const weightOfNoisy = 0.25
+	return 0 < weight && weight < weightOfNoisy*typical
 }
 
 // fieldLength returns the size of the region in which the particles feel a field.

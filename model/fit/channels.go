@@ -27,8 +27,8 @@ const (
 	mostParameters = 3000
 	// The densities drift, so the gauge is renewed after channelEpochs.
 	channelEpochs = 10
-	// A sample is left after mostRounds, or after one that gains under stalledGain.
-	mostRounds, stalledGain = 4, 0.02
+	// A sample is left after mostRounds, or after one that gains little.
+	mostRounds = 4
 )
 
 // annealing lists the factors on the prior in the rounds of a race. Stiff curves find the coarse shape first.
@@ -74,9 +74,8 @@ func (t tableFit) extendedTo(d draft) (_ tableFit, err error) {
 	if t.table, err = newTable(d.model, t.windows, t.workers); err != nil {
 		return t, err
 	}
-	if size := t.table.Size(); size > mostParameters {
-		return t, fault.Input("these types and channels make %d numbers to fit, and the limit is %d: "+
-			"use fewer channels, or merge types", size, mostParameters)
+	if err := checkSize(t.table.Size()); err != nil {
+		return t, err
 	}
 	t.table.MayFade, t.law = pairs.table.MayFade, t.table
 	zeros := make([]float64, t.table.Size()-pairs.table.Size())
@@ -84,6 +83,14 @@ func (t tableFit) extendedTo(d draft) (_ tableFit, err error) {
 	t.prior = mat.NewSymDense(t.table.Size(), nil)
 	t.prior.CopySym(pairs.prior.SliceSym(0, pairs.table.EndOfPairs()))
 	return t, nil
+}
+
+func checkSize(parameters int) error {
+	if parameters > mostParameters {
+		return fault.Input("these types and channels make %d numbers to fit, and the limit is %d: "+
+			"use fewer channels, or merge types", parameters, mostParameters)
+	}
+	return nil
 }
 
 // sampleOf returns the residuals of about so many positions, with full trust and no unknowns.
@@ -134,7 +141,7 @@ func (f fitter) race(ctx context.Context, from tableFit) (best tableFit, err err
 
 // sketched returns the table with the numbered sketch in its first channel, and the next ones in the others.
 func (t tableFit) sketched(number int, rng *rand.Rand) tableFit {
-	const roughly = 0.1 // of g, which is random
+	const sizeOfRandomG = 0.1
 	channels := channelsOf(t.model.Design)
 	t.parameters = slices.Clone(t.parameters)
 	for i, c := range channels.Parts() {
@@ -149,7 +156,7 @@ func (t tableFit) sketched(number int, rng *rand.Rand) tableFit {
 			case curve.Density, curve.Arm:
 				t.parameters[k] = math.Exp(-1.5 * s.steepness * float64(k-first) / float64(end-first))
 			case curve.Angular:
-				t.parameters[k] = roughly * rng.NormFloat64()
+				t.parameters[k] = sizeOfRandomG * rng.NormFloat64()
 			case curve.Embedding:
 				t.parameters[k] = -s.slope * cmp.Or(t.model.Design.Scales.Energy, 1)
 			}
@@ -180,7 +187,7 @@ func (f fitter) refineChannels(ctx context.Context, name string, t tableFit) (_ 
 		if t, _, err = f.matchChannels(ctx, fmt.Sprint(name, ", round ", i+1), t, 1); err != nil {
 			return t, err
 		}
-		if last := t.stages[len(t.stages)-1]; last.Stop == train.Stalled || last.BestLoss > (1-stalledGain)*last.History[0] {
+		if last := t.stages[len(t.stages)-1]; last.Stop == train.Stalled || !hasGained(last) {
 			break
 		}
 	}

@@ -20,8 +20,11 @@ type shownMotion struct {
 // classifiedPositions tell a correlation to about a percent.
 const classifiedPositions = 10_000
 
-// A drag of its own in each frame could mimic any force on under fewestDragged coordinates.
-const fewestDragged = 6
+// dragCanShow reports whether a drag of its own in each frame is told from the forces on so many coordinates.
+func dragCanShow(coordinates int) bool {
+	const fewestDragged = 6
+	return coordinates >= fewestDragged
+}
 
 // classify tells what the frames show, with no regard to the motion that the fit assumed.
 func (h hearing) classify() shownMotion {
@@ -45,7 +48,7 @@ func (h hearing) classify() shownMotion {
 		return kind
 	}
 	leftByDrag := 1.0 // the share of the squared error, once each frame has a drag of its own
-	if m.Design.Particles*len(windows[0].Axes) >= fewestDragged {
+	if dragCanShow(m.Design.Particles * len(windows[0].Axes)) {
 		leftByDrag = (damped.fitted.Loss / damped.fitted.Freedom) / (plain.fitted.Loss / plain.fitted.Freedom)
 	}
 	sumsOf := func(t trial) moments { return total(momentsOf(t, d.Survey.Interval, unitMasses)) }
@@ -55,6 +58,12 @@ func (h hearing) classify() shownMotion {
 		kind.motion = ""
 	}
 	return kind
+}
+
+// areEnough reports whether so many equations can test a regression on so many unknowns.
+func areEnough(equations, unknowns int) bool {
+	const equationsPerUnknown = 2
+	return equations >= equationsPerUnknown*unknowns
 }
 
 // regress fits a table to a stencil's equations.
@@ -70,7 +79,7 @@ func regress(windows []*leastsq.Window, s leastsq.Stencil, m model.Model, worker
 	e.parameters = make([]float64, table.Size())
 	problem := e.problemOf(func(w *leastsq.Window) leastsq.Block { return leastsq.Differences{Window: w, Stencil: s} })
 	none, err := e.objective(problem).At(e.parameters)
-	if err != nil || none.Freedom < 2*float64(table.Size()) {
+	if err != nil || !areEnough(int(none.Freedom), table.Size()) {
 		return t, false
 	}
 	if e.parameters, _, err = none.Step(0); err != nil {
@@ -81,15 +90,15 @@ func regress(windows []*leastsq.Window, s leastsq.Stencil, m model.Model, worker
 }
 
 const (
-	// Residuals are unrelated if their covariance is under the share unrelated of their long-run variance. They are
+	// Residuals are unrelated if their covariance is under the share mostUnrelated of their long-run variance. They are
 	// kicks if the long-run variance is at least leastKick of the plain one; errors of position add nothing to it.
-	unrelated, leastKick = 0.1, 0.1
+	mostUnrelated, leastKick = 0.1, 0.1
 	// Kicks in one step relate the equations beside it by a quarter. Smooth motion does by more.
 	mostRelated = 0.35
-	// A thermostat's drag leaves at most dampedShare of the squared error.
-	dampedShare = 0.7
-	// A law alone accounts for Newtonian motion, if it leaves under smoothShare of its own square.
-	smoothShare = 0.01
+	// A thermostat's drag leaves at most mostLeftByDrag of the squared error.
+	mostLeftByDrag = 0.7
+	// A law alone accounts for Newtonian motion, if it leaves under mostLeftOfSmooth of its own square.
+	mostLeftOfSmooth = 0.01
 )
 
 // classify names the kind of motion, or none, from the moments of what a law leaves of the steps and of the second differences.
@@ -98,16 +107,16 @@ func classify(steps, accelerations moments, damped float64) model.Motion {
 	areKicks := func(m moments, lag int) bool {
 		size := m.longRun(lag)
 		return size > leastKick*m.covariance(0) && m.covariance(1) < mostRelated*m.covariance(0) &&
-			math.Abs(m.beyondChance(lag+1)) < unrelated*size
+			math.Abs(m.beyondChance(lag+1)) < mostUnrelated*size
 	}
 	switch {
 	case areKicks(steps, 1):
 		return model.Brownian
-	case damped < dampedShare:
+	case damped < mostLeftByDrag:
 		return model.Thermostat
 	case areKicks(accelerations, 2) && accelerations.turn() < 1:
 		return model.Langevin
-	case accelerations.kicks[0] < smoothShare*accelerations.effects:
+	case accelerations.kicks[0] < mostLeftOfSmooth*accelerations.effects:
 		return model.Newtonian
 	}
 	return ""

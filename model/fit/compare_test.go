@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -86,4 +87,9 @@ func TestASimplerRemedyIsBestIfItGainsNearlyAll(t *testing.T) {
 			t.Errorf("one move leaves %g: %v", left, got)
 		}
 	}
+}
+
+func TestOnLongDataAParameterCostsWhatNoiseNextToNeverGives(t *testing.T) {
+	// The χ² of two parameters exceeds x with the chance exp(−x/2).
+	testkit.Close(t, "prices", []float64{priceOf(2, 100), priceOf(2, 1e9)}, []float64{2 * math.Log(100), -2 * math.Log(1e-5)}, 1e-6)
 }

@@ -26,10 +26,10 @@ const (
 	scanStep = 1.07
 	// A force that fades into the noise goes on unseen, so its cutoff is fadingMargin times as far.
 	fadingMargin = 1.15
-	// Chance lowers χ² by less than clearGain.
-	clearGain = 30
-	// Where a pair law leaves misfit, a longer one always takes a little of it. Under worthwhile is no gain then.
-	worthwhile = 0.1
+	// Chance lowers χ² by less than gainByChance.
+	gainByChance = 30
+	// Where a pair law leaves misfit, a longer one always takes a little of it. Under gainByMisfit is no gain then.
+	gainByMisfit = 0.1
 	// searchedPositions are regressed. Of smooth motion there are more, since only the calmShare of the particles count.
 	searchedPositions, smoothPositions, calmShare = 3000, 6000, 0.2
 )
@@ -99,7 +99,7 @@ func (s *cutoffSearch) choose() (cutoff float64, how string, err error) {
 		s.reach *= lookAhead
 		found = s.scan()
 	}
-	if end, least := s.narrowDown(found.best/scanStep, min(found.best*scanStep, s.reach)); s.isWorse(found.atReach, least, 1) {
+	if end, least := s.narrowDown(found.best/scanStep, min(found.best*scanStep, s.reach)); s.isWorse(found.atReach, least) {
 		return s.roundest(end, least), "where the data show that the force ends", nil
 	}
 	if round, exists := s.roundNear(found); exists {
@@ -120,34 +120,41 @@ type profile struct {
 
 // scan tries ever shorter cutoffs, from the reach down, until they are far worse.
 func (s *cutoffSearch) scan() profile {
-	const byFar = 10
 	p := profile{best: s.reach, shortest: s.reach, atReach: s.misfit(s.reach)}
 	least := p.atReach
 	for trial := s.reach / scanStep; trial > s.leastDistance(); trial /= scanStep {
 		misfit := s.misfit(trial)
-		if s.isWorse(misfit, p.atReach, byFar) {
+		if s.isHopeless(misfit, p.atReach) {
 			break
 		}
-		if !s.isWorse(misfit, p.atReach, 1) {
+		if !s.isWorse(misfit, p.atReach) {
 			p.shortest = trial
 		}
 		if misfit < least {
 			p.best, least = trial, misfit
 		}
 	}
-	if !s.isWorse(p.atReach, least, 1) {
+	if !s.isWorse(p.atReach, least) {
 		p.best = p.shortest
 	}
 	return p
 }
 
-// isWorse reports whether a misfit is above another by so many times a clear margin.
-func (s *cutoffSearch) isWorse(misfit, other, times float64) bool {
-	share := clearGain / s.count
+// isWorse reports whether a misfit is above another by a clear margin.
+func (s *cutoffSearch) isWorse(misfit, other float64) bool { return s.exceeds(misfit, other, 1) }
+
+// isHopeless reports whether it is so far above that no shorter cutoff can do.
+func (s *cutoffSearch) isHopeless(misfit, other float64) bool {
+	const marginsOfHopeless = 10
+	return s.exceeds(misfit, other, marginsOfHopeless)
+}
+
+func (s *cutoffSearch) exceeds(misfit, other, margins float64) bool {
+	share := gainByChance / s.count
 	if s.hasMisfit {
-		share = max(share, worthwhile)
+		share = max(share, gainByMisfit)
 	}
-	return misfit > (1+times*share)*other+leastsq.FinestForce*leastsq.FinestForce
+	return misfit > (1+margins*share)*other+leastsq.FinestForce*leastsq.FinestForce
 }
 
 // narrowDown returns the cutoff of least misfit in a bracket, and that misfit, by golden-section search.
@@ -171,9 +178,9 @@ func (s *cutoffSearch) narrowDown(low, high float64) (cutoff, least float64) {
 
 // roundest returns the cutoff with the fewest digits that fits as well. People choose such numbers for their simulations.
 func (s *cutoffSearch) roundest(cutoff, least float64) float64 {
-	const mostDigits, mostChange = 5, 0.03
+	const mostDigits = 5
 	for digits := 1; digits < mostDigits; digits++ {
-		if round := rounded(cutoff, digits); math.Abs(round/cutoff-1) < mostChange && !s.isWorse(s.misfit(round), least, 1) {
+		if round := rounded(cutoff, digits); isNearly(round, cutoff) && !s.isWorse(s.misfit(round), least) {
 			return round
 		}
 	}
@@ -182,10 +189,19 @@ func (s *cutoffSearch) roundest(cutoff, least float64) float64 {
 
 // roundNear returns a cutoff such as 2.5 or 4 near the shortest, if the data are so exact that they could hide next to no force.
 func (s *cutoffSearch) roundNear(found profile) (cutoff float64, exists bool) {
-	const exact = 0.003 * 0.003
 	half := math.Pow(10, math.Floor(math.Log10(found.shortest))) / 2
 	cutoff = rounded(half*math.Floor(fadingMargin*found.shortest/half), 2)
-	return cutoff, found.atReach < exact && cutoff > found.shortest/scanStep && !s.isWorse(s.misfit(cutoff), found.atReach, 1)
+	return cutoff, found.hidesNothing() && cutoff > found.shortest/scanStep && !s.isWorse(s.misfit(cutoff), found.atReach)
+}
+
+func isNearly(round, cutoff float64) bool {
+	const mostRounding = 0.03
+	return math.Abs(round/cutoff-1) < mostRounding
+}
+
+func (p profile) hidesNothing() bool {
+	const errorOfExactData = 0.003
+	return p.atReach < errorOfExactData*errorOfExactData
 }
 
 func rounded(x float64, digits int) float64 {

@@ -65,7 +65,8 @@ func (t trial) isOwnMiss(window, k int, strongest float64) bool {
 // isStray reports whether a residual may be damage. A single equation that the law gets mostly
 // right is not, however exact the others are: it is a collision that the frames are too coarse for.
 func isStray(rolledOut bool, fitted, free leastsq.Residual) bool {
-	return fitted.IsWild() && (rolledOut || r3.Norm(fitted.Miss) > r3.Norm(free.Miss)/2)
+	const mostlyRight = 0.5 // is the share of it that the law then misses
+	return fitted.IsWild() && (rolledOut || r3.Norm(fitted.Miss) > mostlyRight*r3.Norm(free.Miss))
 }
 
 // sumUp adds the squared residuals of a trial, but for damage.
@@ -105,7 +106,6 @@ func strays(d *dataset.Observed, t trial) (incidents []dataset.Incident) {
 // followedDistances returns a model's record of distances without the few frames that had no say in
 // its law, such as those of a close pass that no rollout could follow. The law is not known there.
 func followedDistances(m model.Model, t trial) []record.Coverage {
-	const few = 0.05
 	var followed []data.Trajectory
 	all := 0
 	for i, damaged := range damage(t) {
@@ -120,10 +120,15 @@ func followedDistances(m model.Model, t trial) []record.Coverage {
 		}
 		all += len(w.Frames)
 	}
-	if left := all - len(followed); !t.rollsOut || left == 0 || float64(left) > few*float64(all) {
+	if left := all - len(followed); !t.rollsOut || !areFewAstray(left, all) {
 		return m.Training.Distances
 	}
 	return m.Design.Describe(followed, 0).Distances
+}
+
+func areFewAstray(frames, all int) bool {
+	const mostFramesAstray = 0.05
+	return frames > 0 && float64(frames) <= mostFramesAstray*float64(all)
 }
 
 // beyond returns the trial of held-out windows, knowing those in which a model fails beyond its data. In a

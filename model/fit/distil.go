@@ -13,8 +13,11 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
-// In random motion, a force counts if noise alone would show as much with a chance under significance.
-const significance = 1e-3
+// isSignificant reports whether an effect counts, given the chance that noise alone would show as much.
+func isSignificant(chance float64) bool {
+	const significance = 1e-3
+	return !(chance > significance)
+}
 
 // distil gives the model's networks the curves of the table that is best by the linearised loss.
 func (f fitter) distil(ctx context.Context, t settled) (s solution, err error) {
@@ -33,7 +36,7 @@ func (f fitter) distil(ctx context.Context, t settled) (s solution, err error) {
 	if err != nil {
 		return s, err
 	}
-	if s.chance > significance {
+	if !isSignificant(s.chance) {
 		s, err = f.dropForce(ctx, s)
 	} else {
 		s, err = f.teach(ctx, s)
@@ -68,7 +71,6 @@ func (t settled) chanceOfNoForce() (_ float64, err error) {
 // force that matters, and 1 if the pair force that they show is too faint to be more than an error of the method.
 // Links can always hide a pair force, so with them it is never 0 for that reason.
 func (t settled) chanceBesideOtherForces() (float64, error) {
-	const faint, mostHidden = 1e-4, 0.01 // of the whole effect
 	free, err := t.restarted().freeFlight(1)
 	if err != nil {
 		return 0, err
@@ -87,13 +89,19 @@ func (t settled) chanceBesideOtherForces() (float64, error) {
 		}
 	}
 	switch {
-	case t.at.Cost(ofPairs) < faint*faint*squares:
+	case isErrorOfMethod(t.at.Cost(ofPairs) / squares):
 		return 1, nil
-	case t.at.ExpectedCost(hidden) > mostHidden*mostHidden*squares && t.model.Design.Linkage.IsZero():
+	case couldHideForce(t.at.ExpectedCost(hidden)/squares) && t.model.Design.Linkage.IsZero():
 		return 0, nil
 	}
 	return t.chanceOfNoForce()
 }
+
+// A pair force under faintestForce of the whole effect is an error of the method. One of mostHiddenForce matters.
+const faintestForce, mostHiddenForce = 1e-4, 0.01
+
+func isErrorOfMethod(squaredShare float64) bool { return squaredShare < faintestForce*faintestForce }
+func couldHideForce(squaredShare float64) bool  { return squaredShare > mostHiddenForce*mostHiddenForce }
 
 // teach fits the model's networks to the table, and moves the windows' starts along with them.
 func (f fitter) teach(ctx context.Context, s solution) (solution, error) {
@@ -188,9 +196,12 @@ func (f fitter) imitate(
 	return d, network, err
 }
 
-// A force jumps at the cutoff if it is clearSigmas standard errors from zero there, and
-// clearShare of its size nearby. The second guards exact data, whose errors are next to none.
-const clearSigmas, clearShare = 4, 0.02
+// isJump reports whether the force at the cutoff is clear of its standard error, and of its size nearby.
+// The second guards exact data, whose errors are next to none.
+func isJump(force, standardError, nearby float64) bool {
+	const errorsInJump, shareInJump = 4, 0.02
+	return math.Abs(force) > max(errorsInJump*standardError, shareInJump*math.Abs(nearby))
+}
 
 // forceJumps reports whether the data show a force that does not end smoothly at the cutoff.
 func (t tableFit) forceJumps(p *leastsq.Point, coefficients []float64) (bool, error) {
@@ -208,8 +219,7 @@ func (t tableFit) forceJumps(p *leastsq.Point, coefficients []float64) (bool, er
 		for _, mode := range modes {
 			errors = append(errors, t.table.Curve(kind, mode).Value(cutoff))
 		}
-		least := max(clearSigmas*floats.Norm(errors, 2), clearShare*math.Abs(force.Value(0.8*cutoff)))
-		if basis.High == cutoff && math.Abs(force.Value(cutoff)) > least {
+		if basis.High == cutoff && isJump(force.Value(cutoff), floats.Norm(errors, 2), force.Value(0.8*cutoff)) {
 			return true, nil
 		}
 	}

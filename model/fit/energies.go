@@ -110,15 +110,13 @@ const pairTrialError, channelTrialError = 1e-3, smallMisfit
 
 // compareWithForces fits a law with and without the energies, and says why they do not belong, or nothing.
 func compareWithForces(r residuals, fit func(residuals) (tableFit, error), trialError float64) (doubt string, err error) {
-	const mostLeft, mostHarm = 0.8, 2
 	forcesAlone := r
 	forcesAlone.energies = leastsq.Energies{}
 	none, err := r.matching().Score(leastsq.NoForce{}, nil)
 	if err != nil || none.EnergyMisses == nil {
 		return "", cmp.Or(err, errNoForce)
 	}
-	spread := typicalMiss(none.EnergyMisses)
-	if spread < leastsq.FinestForce*r.energies.Tolerance {
+	if typicalMiss(none.EnergyMisses) < leastsq.FinestForce*r.energies.Tolerance {
 		return "they are the same in most frames, as placeholders or total energies are: give potential energies", nil
 	}
 	var scores [2]*leastsq.Evaluation
@@ -131,20 +129,30 @@ func compareWithForces(r residuals, fit func(residuals) (tableFit, error), trial
 			return "", err
 		}
 	}
-	alone, both := scores[0], scores[1]
+	return judgeEnergies(none, scores[0], scores[1], trialError), nil
+}
+
+// judgeEnergies takes the scores of no force, of a fit to the forces alone, and of one to both.
+func judgeEnergies(none, alone, both *leastsq.Evaluation, trialError float64) (doubt string) {
+	const mostLeftOfEnergies, mostHarmToForces = 0.8, 2
 	switch {
-	case typicalMiss(both.EnergyMisses) > mostLeft*spread:
+	case typicalMiss(both.EnergyMisses) > mostLeftOfEnergies*typicalMiss(none.EnergyMisses):
 		return "they do not rise and fall as the forces say: check that they are the potential energies of " +
-			"these frames, in the unit of the forces times that of the lengths", nil
-	case both.Loss-both.EnergyLoss > mostHarm*alone.Loss+trialError*trialError*(none.Loss-none.EnergyLoss):
-		return "no law of this form fits both them and the forces: check their unit, and that the potential ends at zero", nil
+			"these frames, in the unit of the forces times that of the lengths"
+	case both.Loss-both.EnergyLoss > mostHarmToForces*alone.Loss+trialError*trialError*(none.Loss-none.EnergyLoss):
+		return "no law of this form fits both them and the forces: check their unit, and that the potential ends at zero"
 	}
-	return "", nil
+	return ""
+}
+
+// farthestEnergy returns the miss from which a frame's energy is remarked on.
+func farthestEnergy(misses []leastsq.EnergyMiss, tolerance float64) float64 {
+	const typicalMissesInFar = 20
+	return max(typicalMissesInFar*typicalMiss(misses), tolerance)
 }
 
 // fitOffsets gives a model that was fitted to energies their offsets. It remarks on frames whose energies stay far off.
 func (p *Problem) fitOffsets(m *model.Model) (remarks []Finding, err error) {
-	const timesTypical = 20
 	if p.energies.Weight == 0 {
 		return nil, nil
 	}
@@ -157,7 +165,7 @@ func (p *Problem) fitOffsets(m *model.Model) (remarks []Finding, err error) {
 	if m.Training.OpenOffsets = openOffsets(frames); m.Training.OpenOffsets != nil {
 		remarks = append(remarks, Finding{Kind: "open_offsets"})
 	}
-	most := max(timesTypical*typicalMiss(misses), p.energies.Tolerance)
+	most := farthestEnergy(misses, p.energies.Tolerance)
 	var far []*leastsq.Window
 	lacksEnergy := func(w *leastsq.Window) bool { return w.Frames[0].Energy == nil }
 	for i, w := range slices.DeleteFunc(slices.Clone(p.data.Train), lacksEnergy) {

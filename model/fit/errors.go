@@ -107,7 +107,7 @@ func (s solution) varianceOfCoordinates() (*mat.SymDense, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !s.motion.traits().filmed && s.chance <= significance { // a film's weaker prior shows the same
+	if !s.motion.traits().filmed && isSignificant(s.chance) { // a film's weaker prior shows the same
 		addVariances(covariance, s.network.Ringing(target.Coordinates))
 	}
 	addBias(covariance, floats.SubTo(reached, reached, target.Coordinates))
@@ -134,7 +134,7 @@ func (s solution) varianceOfWeights() (*mat.SymDense, error) {
 // absent, or only corrects another energy of the pairs, is open too.
 func (s solution) isPairForceOpen() bool {
 	d := s.model.Design
-	isAbsent := s.chance > significance && hasOtherForces(d)
+	isAbsent := !isSignificant(s.chance) && hasOtherForces(d)
 	field := d.Terms().Field
 	hasOwnFieldsOnLine := field != nil && field.Types != nil && len(field.Axes) == 1
 	return isCorrection(d) || isAbsent || hasOwnFieldsOnLine ||
@@ -148,7 +148,7 @@ func (s solution) uncertainty(trained trial) (float64, error) {
 		return s.model.ForceUncertainty()
 	}
 	at := s.best
-	if s.motion.traits().random && s.chance > significance { // the model has no pair force, whose band says what the kicks could hide
+	if s.motion.traits().random && !isSignificant(s.chance) { // the model has no pair force, whose band says what the kicks could hide
 		at = at.Without(0, s.table.table.EndOfPairs())
 	}
 	covariance, err := at.Covariance(s.priorShare())

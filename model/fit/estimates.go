@@ -1,10 +1,9 @@
 package fit
 
 import (
-	"math"
-
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/model"
+	"github.com/mclnn-go/mclnn/model/fit/internal/dataset"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
@@ -26,10 +25,9 @@ func (p *Problem) Estimates() (training, heldOut []Estimate) {
 func (p *Problem) Untrained() (model.Design, model.Training) { return p.data.Design, p.data.Training }
 
 func estimatesOf(windows []*leastsq.Window, interval float64) (all []Estimate) {
-	const evenWithin = 1e-3 // of the interval
 	for _, w := range windows {
 		for k, f := range w.Frames {
-			if k == 0 || math.Abs(f.Time-w.Frames[k-1].Time-interval) > evenWithin*interval {
+			if k == 0 || !dataset.IsOneInterval(f.Time-w.Frames[k-1].Time, interval) {
 				all = append(all, Estimate{Trajectory: data.Trajectory{System: w.System, Time: f.Time, Interval: interval}})
 			}
 			last := &all[len(all)-1]

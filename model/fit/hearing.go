@@ -45,7 +45,7 @@ func (h hearing) conclude(ctx context.Context) (err error) {
 	if d.UnreadColumns != nil && result.Verdict.has("unknown_cause", "unknown_in_forces") {
 		result.Verdict.report(Finding{Kind: "unread_columns", Names: names{"columns": text.Some(d.UnreadColumns), "first": d.UnreadColumns[0]}})
 	}
-	if h.chance > significance && result.Verdict.Grade != None && h.model.Design.Particles > 1 {
+	if !isSignificant(h.chance) && result.Verdict.Grade != None && h.model.Design.Particles > 1 {
 		result.Verdict.report(Finding{Kind: "no_pair_force"})
 	}
 	h.warnOfMetal(&result.Verdict)

@@ -85,7 +85,7 @@ func kinshipIn(t trial, reach float64, balanced float64) kinship {
 
 // kinship returns the kinship of the training residuals, out to somewhat beyond the law's distances.
 func (h hearing) kinship(balanced float64) kinship {
-	const beyond = 1.5
+	const timesFarthest = 1.5
 	farthest := 0.0
 	for _, coverage := range h.model.Training.Distances {
 		_, high := coverage.Extent()
@@ -94,5 +94,5 @@ func (h hearing) kinship(balanced float64) kinship {
 	if h.training.fitted == nil {
 		return kinship{resolution: math.Inf(1)}
 	}
-	return kinshipIn(h.training, beyond*farthest, balanced)
+	return kinshipIn(h.training, timesFarthest*farthest, balanced)
 }

@@ -157,6 +157,8 @@ func (q inquiry) lastResort() []Finding {
 		kind = "only_beyond"
 	case q.doubt <= clearMisfit:
 		return nil
+	case v.Misfit > smallMisfit && q.misfit(q.trained) <= faintMisfit:
+		kind = "few_data"
 	case q.shortfall > clearShortfall:
 		return []Finding{{Kind: "narrow_network", Numbers: numbers{"shortfall": q.shortfall}}}
 	case d.Linkage.Links != nil && v.Grade != None && d.Pairing.Cutoff == 0: // links take a share of the motion, which flatters the law
@@ -175,10 +177,11 @@ func (q inquiry) lastResort() []Finding {
 
 // forcesInFiles offers a fit to the files' forces, if a pair law follows those far better than it does the motion.
 func (q inquiry) forcesInFiles(advice []Move) []Finding {
+	const mostLeftByForces = 0.5
 	if q.doubt <= clearMisfit || q.motion.traits().exactPositions || (advice != nil && !hasKind(advice, "motion")) {
 		return nil
 	}
-	if left := q.shown().forces; left < min(q.verdict.Unexplained/2, hopelessMisfit) {
+	if left := q.shown().forces; left < min(mostLeftByForces*q.verdict.Unexplained, hopelessMisfit) {
 		return []Finding{{Kind: "forces_in_files", Numbers: numbers{"unexplained": left}, Moves: []Move{useForces}}}
 	}
 	return nil

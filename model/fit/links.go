@@ -16,11 +16,11 @@ import (
 // addLinkPrior bounds the pair forces of a model with links. Links may also fix a distance that is
 // not one of them, such as the diagonal of a plate, and then take up any force along it.
 func (t tableFit) addLinkPrior(prior *mat.SymDense, variance float64) {
-	const ample = 3 // times the largest force that shows
+	const widthOfPrior = 3 // times the largest force that shows
 	if t.model.Design.Linkage.Links == nil {
 		return
 	}
-	spread := ample * floats.Max(t.model.Weigh(t.windows[0].System).Masses) * largestAcceleration(t.windows)
+	spread := widthOfPrior * floats.Max(t.model.Weigh(t.windows[0].System).Masses) * largestAcceleration(t.windows)
 	for i := range t.table.EndOfPairs() {
 		prior.SetSym(i, i, prior.At(i, i)+variance/(spread*spread))
 	}
@@ -39,7 +39,6 @@ func largestAcceleration(windows []*leastsq.Window) (largest float64) {
 // noise can lead a regression far astray, and a pair force can stand in for a mass. So short rollouts
 // are also fitted from the model's first masses, with no pair force. They win unless they fit clearly worse.
 func (f fitter) weighByRollouts(ctx context.Context, m model.Model, regressed model.Masses, r residuals) (model.Masses, error) {
-	const clearly = 0.7 // of the loss
 	plain, plainLoss, err := f.fitShortRollouts(ctx, "masses with no pair force", m, r, false)
 	if err != nil && !train.IsNumerical(err) {
 		return regressed, err
@@ -49,10 +48,15 @@ func (f fitter) weighByRollouts(ctx context.Context, m model.Model, regressed mo
 	if err != nil && !train.IsNumerical(err) {
 		return regressed, err
 	}
-	if loss <= clearly*plainLoss {
+	if beatsPlainMasses(loss, plainLoss) {
 		return regressed, nil
 	}
 	return plain, nil
+}
+
+func beatsPlainMasses(loss, plainLoss float64) bool {
+	const mostLeftByRegressed = 0.7
+	return loss <= mostLeftByRegressed*plainLoss
 }
 
 // fitShortRollouts returns the masses that those lead to, and their loss. That is +Inf after an error.

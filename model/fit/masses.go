@@ -73,11 +73,11 @@ func (f fitter) weigh(ctx context.Context, m model.Model, r residuals) (d draft,
 // isConfirmedBy reports whether a draft has a balance that most of another's masses agree with. If
 // not, unseen bodies pull on the system.
 func (d draft) isConfirmedBy(other draft) bool {
-	const within = 0.05 // in the logarithm
+	const mostDisagreement = 0.05 // in the logarithm
 	own, others := d.model.Design.Masses.Guesses, other.model.Design.Masses.Guesses
 	heaviest, agreeing := floats.MaxIdx(others), 0
 	for k := range own {
-		if k != heaviest && math.Abs(math.Log(own[k]/own[heaviest]*others[heaviest]/others[k])) < within {
+		if k != heaviest && math.Abs(math.Log(own[k]/own[heaviest]*others[heaviest]/others[k])) < mostDisagreement {
 			agreeing++
 		}
 	}

@@ -46,12 +46,12 @@ func (forces) judge(h hearing) (Verdict, error) {
 	if err := h.measure(&v); err != nil {
 		return v, err
 	}
-	if e := h.training.fitted; v.Grade != Explained && e != nil && e.EnergyLoss > e.Loss/2 {
+	if e := h.training.fitted; v.Grade != Explained && e != nil && isMostlyEnergies(e) {
 		v.report(Finding{Kind: "heavy_energies", Numbers: numbers{"share": e.EnergyLoss / e.Loss}})
 	}
 	ofPairs, err := h.model.ForceUncertainty()
 	d := h.model.Design
-	if v.Grade == Explained && ofPairs > knownForce && !isCorrection(d) && h.chance <= significance {
+	if v.Grade == Explained && ofPairs > knownForce && !isCorrection(d) && isSignificant(h.chance) {
 		kind := "rough_pair_force"
 		if ofPairs > 1 && !hasNetworks(d) && !hasOtherCurves(d) { // else the force may well lie in those
 			kind = "open_pair_force"
@@ -60,6 +60,8 @@ func (forces) judge(h hearing) (Verdict, error) {
 	}
 	return v, err
 }
+
+func isMostlyEnergies(e *leastsq.Evaluation) bool { return e.EnergyLoss > e.Loss-e.EnergyLoss }
 
 // measure adds the held-out RMS errors to a verdict. They leave no frame out, however wild.
 func (h hearing) measure(v *Verdict) error {

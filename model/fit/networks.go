@@ -35,8 +35,12 @@ func (f fitter) matchNetworks(ctx context.Context, name string, t tableFit) (tab
 	return t, err
 }
 
-func isUnfinished(round train.Stage) bool {
-	return round.Epoch() >= matchingEpochs && round.BestLoss < (1-matchingGain)*round.History[0]
+func isUnfinished(round train.Stage) bool { return round.Epoch() >= matchingEpochs && hasGained(round) }
+
+// hasGained reports whether a round has lowered its loss by enough to earn another.
+func hasGained(round train.Stage) bool {
+	const leastGainOfRound = 0.02
+	return round.BestLoss < (1-leastGainOfRound)*round.History[0]
 }
 
 // findBonds turns a gated model into one with bonds.

@@ -21,12 +21,16 @@ func (h hearing) noiseInForces() float64 {
 		return 0
 	}
 	variance, unbalanced := evenShare(fitted)*h.trained.missed/h.trained.freedom, unbalancedShare(fitted)
-	k := h.kinship(1 - min(unbalanced, 1))
+	return math.Sqrt(variance * shareOfNoise(h.kinship(1-min(unbalanced, 1)), unbalanced))
+}
+
+// shareOfNoise returns that of the residuals' variance, given their kinship and their unbalanced share.
+func shareOfNoise(k kinship, unbalanced float64) float64 {
 	switch {
 	case !k.isClear() && k.resolution < fineResolution:
-		return math.Sqrt(variance)
-	case k.isClear() && k.correlation < 0 && unbalanced < 1: // no force between the particles has a sum
-		return math.Sqrt(unbalanced * variance)
+		return 1
+	case k.isClear() && k.correlation < 0 && faintMisfit*faintMisfit < unbalanced && unbalanced < 1: // no force between the particles has a sum
+		return unbalanced
 	}
 	return 0
 }

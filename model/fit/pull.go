@@ -59,7 +59,7 @@ func newPull(windows []*leastsq.Window, masses model.Masses, power float64) (p p
 			}
 		}
 	}
-	if len(p.observed) < 2*len(sizes) || slices.Min(sizes) == 0 {
+	if !areEnough(len(p.observed), len(sizes)) || slices.Min(sizes) == 0 {
 		return pull{}
 	}
 	p.design = mat.NewDense(len(p.observed), len(sizes), rows)
@@ -156,21 +156,33 @@ func weighings(windows []*leastsq.Window, own model.Masses) (all []weighing) {
 	return all
 }
 
+// tiedForBest returns those of the sorted weighings that no other rules out, or none if all explain the pulls badly.
+func tiedForBest(all []weighing) []weighing {
+	const mostLeftOfPulls, mostOverBest = 0.3, 10
+	if len(all) == 0 || all[0].left >= mostLeftOfPulls {
+		return nil
+	}
+	least := all[0].left
+	return slices.DeleteFunc(all, func(w weighing) bool { return w.left > mostOverBest*least })
+}
+
+func (w weighing) improves() bool {
+	const mostLeftByNewMasses = 0.5
+	return w.left < mostLeftByNewMasses*w.leftBefore
+}
+
 // weighByPull returns the model with the masses of the best power, unless that explains the
 // accelerations badly, or no better than the model's own masses do.
 func weighByPull(m model.Model, windows []*leastsq.Window, given bool) (d draft, ok bool) {
-	const roughly, clearly, byFar = 0.3, 2, 10
 	d.model = m
 	if !m.Design.Terms().Pairing.MassCoupled {
 		return d, false
 	}
 	own := m.Design.Masses
-	tied := weighings(windows, own)
-	if len(tied) == 0 || tied[0].left >= roughly {
+	tied := tiedForBest(weighings(windows, own))
+	if len(tied) == 0 {
 		return d, false
 	}
-	least := tied[0].left
-	tied = slices.DeleteFunc(tied, func(w weighing) bool { return w.left > byFar*least })
 	// On circular orbits every power suits the pulls. The centre of mass may still tell them apart.
 	unbalanced := func(w weighing) bool { return !leastsq.Balances(windows, own, w.masses) }
 	if balanced := slices.DeleteFunc(slices.Clone(tied), unbalanced); len(balanced) == 1 {
@@ -183,5 +195,5 @@ func weighByPull(m model.Model, windows []*leastsq.Window, given bool) (d draft,
 		d.balance.SetSym(k, k, min(known, 1/(pulledSpread*pulledSpread)))
 	}
 	d.onePower = len(tied) == 1
-	return d, clearly*best.left < best.leftBefore
+	return d, best.improves()
 }

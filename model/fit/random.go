@@ -15,6 +15,10 @@ const (
 	mostBlur = 0.03
 	// Unseen neighbours bias the force by about their share, which matters from mostLost on.
 	mostLost = 0.02
+	// A force beside the pairs' counts if its relative standard error is under significantForce.
+	significantForce = 1.0 / 3
+	// What a law leaves is no noise if over mostLasting of its variance outlasts the kicks.
+	mostLasting = 0.25
 )
 
 // randomness is what the random part of a motion says about a fit.
@@ -45,9 +49,9 @@ func (m thermal) judge(h hearing) (Verdict, error) {
 	}
 	sums := m.moments
 	n := randomness{
-		chance: h.chance, significant: h.chance <= significance, hasOthers: hasOtherForces(h.model.Design),
+		chance: h.chance, significant: isSignificant(h.chance), hasOthers: hasOtherForces(h.model.Design),
 		lasting: max(sums.beyondChance(m.reach+2), 0), effect: sums.effects / sums.counts[0], kicks: sums.covariance(0),
-		lost: h.data.Lost, turn: sums.turn(), overdamped: m.Friction*m.interval > overdamped/2,
+		lost: h.data.Lost, turn: sums.turn(), overdamped: m.hidesInertia(),
 	}
 	blur, err := blurOf(h.model)
 	if k := h.kinship(0); k.isClear() && k.correlation > smallMisfit && h.model.Design.Linkage.Links == nil { // links share them too
@@ -65,7 +69,7 @@ func judgeRandom(e evidence, n randomness, blur float64) Verdict {
 		v.Misfit = math.Sqrt(n.lasting / (n.lasting + n.effect))
 	}
 	kind, found := "fits_amid_kicks", numbers{"chance": n.chance, "uncertainty": e.uncertainty, "misfit": v.Misfit}
-	if !n.significant && n.hasOthers && e.uncertainty < 1/3.0 { // three standard errors
+	if !n.significant && n.hasOthers && e.uncertainty < significantForce {
 		n.significant, found["is_beside_pairs"] = true, 1
 	}
 	switch {
@@ -95,7 +99,7 @@ func judgeRandom(e evidence, n randomness, blur float64) Verdict {
 }
 
 // isSmooth reports whether most of what the law leaves is no noise at all.
-func isSmooth(n randomness) bool { return n.lasting > n.kicks/4 }
+func isSmooth(n randomness) bool { return n.lasting > mostLasting*n.kicks }
 
 // blurOf returns by how much the errors of position change the pair forces, relative to their size.
 func blurOf(m *model.Model) (float64, error) {

@@ -82,7 +82,7 @@ func (r residuals) trusting(e *leastsq.Evaluation) residuals {
 }
 
 // withoutHopeless sets aside the troubled windows in which the law misses over smallMisfit of the
-// force's effect. Those with no swift pass to blame may hold a third of the frames at most.
+// force's effect. Those with no swift pass to blame must be few.
 func (r residuals) withoutHopeless(t trial) residuals {
 	hopeless, blameless, all := make([]bool, len(r.windows)), 0, 0
 	for i, part := range t.fitted.Parts {
@@ -97,7 +97,7 @@ func (r residuals) withoutHopeless(t trial) residuals {
 		}
 		all += len(r.windows[i].Frames)
 	}
-	if !slices.Contains(hopeless, true) || !slices.Contains(hopeless, false) || 3*blameless > all {
+	if !slices.Contains(hopeless, true) || !slices.Contains(hopeless, false) || areManyBlameless(blameless, all) {
 		return r
 	}
 	kept := r.replacing(func(i int) []*leastsq.Window {
@@ -113,6 +113,11 @@ func (r residuals) withoutHopeless(t trial) residuals {
 		}
 	}
 	return kept
+}
+
+func areManyBlameless(frames, all int) bool {
+	const mostBlameless = 1.0 / 3
+	return float64(frames)/float64(all) > mostBlameless
 }
 
 // hasSwiftPass reports whether two particles ever move further between frames than they are apart.

@@ -51,13 +51,13 @@ func (t tableFit) rescaled() tableFit {
 
 // commonDistances returns the range of all but the nearest hundredth, over all kinds of pair.
 func commonDistances(pairs []leastsq.Spline) (low, high float64) {
-	const rare = 0.01
+	const shareOfRare = 0.01
 	low = math.Inf(1)
 	for _, s := range pairs {
 		below := 0.0
 		for _, bin := range s.Histogram {
 			below += bin[1]
-			if below > rare {
+			if below > shareOfRare {
 				low, high = min(low, bin[0]), max(high, bin[0])
 			}
 		}
@@ -78,14 +78,20 @@ func (t tableFit) widenedEnergy(coefficients []float64) float64 {
 			before, f := energy, force.Value(nodes[i])
 			energy += f * (nodes[i+1] - nodes[i])
 			ramp := 1 - nodes[i]/cutoff
-			if before*energy < 0 && nodes[i] < 0.7*cutoff {
+			if before*energy < 0 && isInCore(nodes[i], cutoff) {
 				scales.Energy = max(scales.Energy, math.Abs(f)*nodes[i]*scales.LogWidth/(ramp*ramp))
-			} else if t.table.HasFactors() && nodes[i] < 0.7*cutoff { // V then offsets ρ, and may cross zero anywhere
+			} else if t.table.HasFactors() && isInCore(nodes[i], cutoff) { // V then offsets ρ, and may cross zero anywhere
 				scales.Energy = max(scales.Energy, math.Abs(energy)/(ramp*ramp)/2)
 			}
 		}
 	}
 	return scales.Energy
+}
+
+// isInCore reports whether a distance is clear of the cutoff, near which any V falls to zero.
+func isInCore(r, cutoff float64) bool {
+	const endOfCore = 0.7
+	return r < endOfCore*cutoff
 }
 
 // sizes returns those of the written functions, with the typical value of each that has splines.

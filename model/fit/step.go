@@ -14,9 +14,6 @@ import (
 // residual. It stands for half a standard error.
 const negligibleVariances = 0.25
 
-// A step that multiplies the loss by overshoot has left the range of the linearisation.
-const overshoot = 2
-
 // A stepFit is the loss at one stride, linearised, with the best fit there.
 type stepFit struct {
 	*leastsq.Point
@@ -56,14 +53,24 @@ func stepFrom(x []float64, stride int, e estimate, o *leastsq.Objective) (f step
 
 // hasArrived reports whether the one step has gone as far as the equations foresaw, unhindered by robust weights.
 func (f stepFit) hasArrived() bool {
-	const within = 1.2
 	if f.residuals == nil {
 		return false
 	}
 	if f.IsApproximate() { // its steps promise more than they can keep
-		return f.residuals.Loss < overshoot*f.Loss+leastsq.FinestForce*f.Effect()
+		return !overshoots(f.residuals.Loss-leastsq.FinestForce*f.Effect(), f.Loss)
 	}
-	return f.residuals.Loss < within*f.Variance()*f.Freedom && (!f.IsSaturated() || f.Loss < within*f.residuals.Loss)
+	return isAsForeseen(f.residuals.Loss, f.Variance()*f.Freedom) && (!f.IsSaturated() || isAsForeseen(f.Loss, f.residuals.Loss))
+}
+
+// overshoots reports whether a step has left the range of the linearisation.
+func overshoots(loss, before float64) bool {
+	const mostGrowthInStep = 2
+	return !(loss < mostGrowthInStep*before)
+}
+
+func isAsForeseen(loss, foreseen float64) bool {
+	const mostOverForeseen = 1.2
+	return loss < mostOverForeseen*foreseen
 }
 
 // squaredStep returns the square of a stride's step, in intervals.
@@ -102,7 +109,7 @@ func (m newtonian) refineStep(t tableFit, at *leastsq.Point) (settled, error) {
 	bias := slopeByStep2(before, last)[:len(t.parameters)]
 	s := stepping{least: m.stride, most: m.maxStride, cost: last.Cost(bias), size: t.table.RMS(bias) / t.table.RMS(t.parameters)}
 	for round := 0; ; round++ {
-		own, variance := ownStep(before, last, s.cost, clearlyBetter)
+		own, variance := ownStep(before, last, s.cost, mostLeftByStepOrBlur)
 		// An own step as long as the first round's steps would have shown in that round.
 		// Later it only means that the fit is still nearest to the stride that it came from.
 		if round > 0 && s.own == 0 && own > squaredStep(2*m.stride) {
@@ -128,9 +135,9 @@ func (m newtonian) refineStep(t tableFit, at *leastsq.Point) (settled, error) {
 	}
 }
 
-// A step of the data's own, or a blur, must cut the loss to clearlyBetter of the loss without it.
+// A step of the data's own, or a blur, must cut the loss to this share of the loss without it.
 // Misfit could mimic a smaller gain.
-const clearlyBetter = 0.5
+const mostLeftByStepOrBlur = 0.5
 
 // leastTrace is the share of a step's effect that must stay in the residuals for them to tell
 // the step. A harmonic law takes up all of it.

@@ -170,7 +170,7 @@ func (t tableFit) regressed() (_ tableFit, explained float64, err error) {
 // tamed keeps windows with far larger accelerations than most from deciding a first guess, if
 // those change too much from frame to frame. The estimates of such a close pass are poor.
 func (r residuals) tamed() residuals {
-	const timesUsual = 10
+	const timesUsualInPass, changeInPass = 10, 0.5 // of the squared accelerations
 	if !r.measured || !r.motion.traits().filmed {
 		return r
 	}
@@ -182,11 +182,11 @@ func (r residuals) tamed() residuals {
 			changes[i] += change * change / count
 		}
 	}
-	most := timesUsual * sample.Median(sizes)
+	most := timesUsualInPass * sample.Median(sizes)
 	r.trust = make([][]leastsq.Trust, len(sizes))
 	for i, w := range r.windows {
 		trust := leastsq.Trust{Weight: 1, Tolerance: math.Inf(1)}
-		if sizes[i] > most && most > 0 && changes[i] > sizes[i]/2 {
+		if sizes[i] > most && most > 0 && changes[i] > changeInPass*sizes[i] {
 			trust.Weight = most * most / (sizes[i] * sizes[i])
 		}
 		r.trust[i] = slices.Repeat([]leastsq.Trust{trust}, len(w.Tracks))
@@ -198,8 +198,11 @@ func (r residuals) tamed() residuals {
 // counts the residuals as at most mostIndependent numbers.
 const mostIndependent = 30_000
 
-// Residuals that are over smoothMisfit times as dispersed as noise are misfit, as from unseen bodies.
-const smoothMisfit = 3
+// isSmoothMisfit reports whether residuals that are so many times as dispersed as noise are misfit, as from unseen bodies.
+func isSmoothMisfit(overdispersion float64) bool {
+	const mostDispersedNoise = 3
+	return overdispersion > mostDispersedNoise
+}
 
 // smoothed returns the table with the prior that the data at x call for, and the objective linearised
 // at x under that prior. With instruments, which see too little of a hard core to choose its shape,
@@ -211,7 +214,7 @@ func (t tableFit) smoothed(o *leastsq.Objective, x []float64) (tableFit, *leasts
 	}
 	plain := at.Under(nil).Variance() // a prior would swell it
 	variance := plain
-	isSmooth := pullsByLearnedMasses(t.model.Design) && at.Overdispersion() > smoothMisfit
+	isSmooth := pullsByLearnedMasses(t.model.Design) && isSmoothMisfit(at.Overdispersion())
 	if t.finer || isSmooth { // the misfit is smooth, and a table that took it for noise would bend to follow it
 		variance *= at.Freedom / float64(t.table.Size())
 	}

@@ -148,14 +148,18 @@ func countSites(kinds []data.Bonded) (count int) {
 
 // shownMolecules returns the bonds that the distances show, unless they are as many as a crystal has.
 func (p *Problem) shownMolecules() data.Topology {
-	const mostBonds = 1.5 // for each particle
 	first := p.recordings[0]
 	contacts, _ := bonds.Find(first) // without any, there is no bond
 	found := bonds.Topology(first.System, contacts)
-	if float64(countSites(found.Bonds)) > mostBonds*float64(first.System.Len()) {
+	if isCrystal(countSites(found.Bonds), first.System.Len()) {
 		return data.Topology{}
 	}
 	return found
+}
+
+func isCrystal(bonds, particles int) bool {
+	const mostBondsInMolecules = 1.5 // for each particle
+	return float64(bonds) > mostBondsInMolecules*float64(particles)
 }
 
 // doubtTopology adds to a poor verdict what may be wrong with the topology.

@@ -61,14 +61,14 @@ func (h hearing) tryAll(variants []variant, r residuals, how method) (tried tria
 // trials begin with the plain one, which has no moves.
 type trials []remedy
 
-// An excess of under nearlyAll of the best trial's gain is as good as none.
-const nearlyAll = 0.01
+// An excess of under negligibleExcess of the best trial's gain is as good as none.
+const negligibleExcess = 0.01
 
 // best returns the least bold of the remedies that gain nearly as much as any.
 func (t trials) best() remedy {
 	priced := sample.Each(t, func(r remedy) float64 { return r.pricedAgainst(t[0].showing) })
 	lowest := floats.MinIdx(priced)
-	best, bound := t[lowest], priced[lowest]+nearlyAll*(t[0].left-priced[lowest])
+	best, bound := t[lowest], priced[lowest]+negligibleExcess*(t[0].left-priced[lowest])
 	for i, r := range t {
 		if priced[i] <= bound && r.isSimplerThan(best) {
 			best = r

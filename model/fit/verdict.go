@@ -56,6 +56,12 @@ const (
 	smallMisfit, hopelessMisfit = 0.05, 0.7
 	// A force is known if its relative standard error is under knownForce.
 	knownForce = 0.08
+	// Amid heavy noise it shows at all if that is under shownForce.
+	shownForce = 0.5
+	// Noise gives a gain in the squares a standard deviation of 2σ√gain. One of variancesOfForce is two of those.
+	variancesOfForce = 16
+	// The misfit is told apart if it is under mostLeftByNoise of the whole error.
+	mostLeftByNoise = 0.9
 	// Held-out windows cannot test a law below forceFree of the training windows' squared effect.
 	forceFree = 0.05
 )
@@ -75,13 +81,15 @@ func (e evidence) worstMisfit() float64 { return max(e.misfit(e.trained), e.misf
 // beyondNoise returns the part of the squared misses that noise does not account for.
 func (e evidence) beyondNoise(s sums) float64 {
 	// A variance is uncertain by √(2/freedom), and a trimmed estimate of the noise by a tenth.
-	slack := 1.1 + 4*math.Sqrt(2*max(e.redundancy, 1)/s.freedom)
+	const errorOfNoise, errorsInMisfit = 0.1, 4
+	slack := 1 + errorOfNoise + errorsInMisfit*math.Sqrt(2*max(e.redundancy, 1)/s.freedom)
 	return max(0, s.missed-slack*e.noise*e.noise*s.freedom)
 }
 
 // showsForce reports whether a sum of squares is more than chance takes off the residuals.
-// Noise gives a change of that size a standard deviation of 2σ√explained, and this asks for two.
-func (s sums) showsForce(explained float64) bool { return explained > 16*s.missed/s.freedom }
+func (s sums) showsForce(explained float64) bool {
+	return explained > variancesOfForce*s.missed/s.freedom
+}
 
 // judge gives the verdict on motion with no kicks, or on forces.
 func judge(e evidence) Verdict {
@@ -98,11 +106,11 @@ func judge(e evidence) Verdict {
 	if tested.missed < tested.free {
 		v.Unexplained = math.Sqrt(tested.missed / tested.free)
 	}
-	if v.Unexplained > hopelessMisfit && !(e.uncertainty < 0.5) { // no force shows, whatever the noise may be
+	if v.Unexplained > hopelessMisfit && !(e.uncertainty < shownForce) { // no force shows, whatever the noise may be
 		v.Misfit = 1
 	}
 	found["unexplained"], found["misfit"], found["uncertainty"] = v.Unexplained, v.Misfit, e.uncertainty
-	if v.Misfit > 0 && v.Misfit < 0.9*v.Unexplained {
+	if v.Misfit > 0 && v.Misfit < mostLeftByNoise*v.Unexplained {
 		found["without_noise"] = v.Misfit
 	}
 	kind := "fits"

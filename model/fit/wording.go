@@ -97,6 +97,7 @@ var findingKinds = map[string]findingKind{
 	"slanted_camera": {isCause, Partial, "Most of the misfit would go if the axes had other scales, as when a camera looks at a slant: " +
 		`y needs a factor of {{digits 4 .y_scale}} against x, {{with .z_scale}}z one of {{digits 4 .}}, {{end}}` +
 		`and their angle a change of {{digits 2 .angle}} radians. Calibrate each axis, and fit again.`},
+	"few_data":       {isCause, Explained, "It fits the data that it was trained on, so those are too few for its curves: give more data, or merge types."},
 	"narrow_network": {isCause, Explained, "A table of forces fits much better than the network: try a wider one, or another seed."},
 	"few_curves": {isCause, Explained, "So few curves cannot follow all of a quantum calculation. " +
 		`A longer cutoff, or more channels as with {{spell "channels" "2"}}, may leave less.`},

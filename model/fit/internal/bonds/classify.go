@@ -34,7 +34,7 @@ func markShortest(contacts []Contact) {
 // as caged neighbours in a dense liquid do. From the marked ones on, it fits a mixture of two
 // Gaussians to the logarithms of the means and deviations, by expectation-maximisation.
 func classify(contacts []*Contact) {
-	const rounds, fewest = 50, 10
+	const rounds, fewestInClass = 50, 10
 	features, shares, loose := mat.NewDense(len(contacts), 2, nil), make([]float64, len(contacts)), 0
 	for k, c := range contacts {
 		features.SetRow(k, []float64{math.Log(c.mean), math.Log(c.deviation + 1e-6*c.mean)})
@@ -45,7 +45,7 @@ func classify(contacts []*Contact) {
 		}
 		c.IsBond, c.IsDoubtful = c.isSteady(), c.deviation > cagedPlay*c.mean
 	}
-	for round := 0; round < rounds && loose >= fewest && floats.Sum(shares) >= fewest; round++ {
+	for round := 0; round < rounds && loose >= fewestInClass && floats.Sum(shares) >= fewestInClass; round++ {
 		others := slices.Repeat([]float64{1}, len(shares))
 		ofBond, ofOther := logDensity(features, shares), logDensity(features, floats.SubTo(others, others, shares))
 		for k, c := range contacts {

@@ -82,9 +82,9 @@ func contactsIn(frames []data.Frame) (contacts []Contact) {
 
 // typicalGap returns the median distance to the nearest neighbour, of some particles.
 func typicalGap(space *geometry.Space, q []float64) float64 {
-	const enough = 100
+	const sampled = 100
 	var gaps []float64
-	for i, n := 0, len(q)/3; i < n; i += max(1, n/enough) {
+	for i, n := 0, len(q)/3; i < n; i += max(1, n/sampled) {
 		gap := math.Inf(1)
 		for j := range n {
 			if j != i {
@@ -98,9 +98,9 @@ func typicalGap(space *geometry.Space, q []float64) float64 {
 
 // hasShortCut reports whether some particle is clearly nearer to two others than they are to each other.
 func hasShortCut(fromOne, fromOther map[int]float64, distance float64) bool {
-	const clearly = 0.9 // so that a ring of three keeps its bonds
+	const longestShortCut = 0.9 // so that a ring of three keeps its bonds
 	for third, first := range fromOne {
-		if second, known := fromOther[third]; known && max(first, second) < clearly*distance {
+		if second, known := fromOther[third]; known && max(first, second) < longestShortCut*distance {
 			return true
 		}
 	}

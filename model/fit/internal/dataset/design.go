@@ -73,9 +73,8 @@ func (o *Observed) design(sample []*leastsq.Window, f *facts) error {
 	if d.Pairing.Cutoff == 0 && d.Pairing.Bonds == nil {
 		d.Pairing.Cutoff = firstCutoff(sample)
 		o.CutoffIsOpen = d.Pairing.Cutoff > 0
-		if !o.CutoffIsOpen && f.particles > maxUncutParticles {
-			return fmt.Errorf("%d particles are over the limit of %d for a fit with all pairs: give "+option.Cutoff,
-				f.particles, maxUncutParticles)
+		if err := checkUncut(f.particles); err != nil && !o.CutoffIsOpen {
+			return err
 		}
 	}
 	if types := data.DistinctTypes(whole...); o.options.Types && len(types) > 1 {
@@ -91,6 +90,13 @@ func (o *Observed) design(sample []*leastsq.Window, f *facts) error {
 	o.Design = d
 	o.measurePairs(sample, f)
 	f.work = o.workOf(f)
+	return nil
+}
+
+func checkUncut(particles int) error {
+	if particles > maxUncutParticles {
+		return fmt.Errorf("%d particles are over the limit of %d for a fit with all pairs: give "+option.Cutoff, particles, maxUncutParticles)
+	}
 	return nil
 }
 

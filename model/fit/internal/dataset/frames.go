@@ -40,7 +40,7 @@ func (f *framer) margin() int {
 func (f *framer) stretches(sources []*source) (all []stretch) {
 	for _, s := range sources {
 		joins := func(k int) bool {
-			return !f.forces && math.Abs(s.Frames[k].Time-s.Frames[k-1].Time-s.Interval) < 1e-3*s.Interval
+			return !f.forces && IsOneInterval(s.Frames[k].Time-s.Frames[k-1].Time, s.Interval)
 		}
 		for first, end := 0, 1; first < len(s.Frames); end++ {
 			if end < len(s.Frames) && joins(end) {
@@ -55,6 +55,12 @@ func (f *framer) stretches(sources []*source) (all []stretch) {
 		}
 	}
 	return all
+}
+
+// IsOneInterval reports whether two frames so far apart in time follow each other evenly.
+func IsOneInterval(gap, interval float64) bool {
+	const mostJitter = 1e-3
+	return math.Abs(gap-interval) < mostJitter*interval
 }
 
 // A window has equations for at most mostPoints frames and mostEquations particles in all. The

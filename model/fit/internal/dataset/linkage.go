@@ -23,6 +23,8 @@ const (
 // IsLinked reports whether the model is to have links or pins.
 func (o Options) IsLinked() bool { return o.FindLinks || o.FindFixed || !o.Design.Linkage.IsZero() }
 
+func (o Options) seeksLinksAmong(particles int) bool { return particles <= mostUnasked || o.IsLinked() }
+
 // filmLinks keeps frames from all over the longest stretches, in which to look for links.
 func (o *Observed) filmLinks(c *cutter, stretches []stretch) {
 	o.rigidity.Noise = o.Kinematics.Noise
@@ -30,7 +32,7 @@ func (o *Observed) filmLinks(c *cutter, stretches []stretch) {
 	stretches = slices.SortedStableFunc(slices.Values(stretches), longerFirst)
 	for _, s := range stretches[:min(len(stretches), linkStretches)] {
 		members := s.members()
-		if len(members) < c.fewest || (len(members) > mostUnasked && !o.options.IsLinked()) {
+		if len(members) < c.fewest || !o.options.seeksLinksAmong(len(members)) {
 			continue
 		}
 		film := data.Trajectory{System: c.cast(s).System}
@@ -50,7 +52,7 @@ func (o *Observed) filmLinksInFrames() {
 				whole = append(whole, k-1)
 			}
 		}
-		if whole == nil || (s.System.Len() > mostUnasked && !o.options.IsLinked()) {
+		if whole == nil || !o.options.seeksLinksAmong(s.System.Len()) {
 			continue
 		}
 		film, later := data.Trajectory{System: s.subsystem(s.Frames[whole[0]].Present, s.Frames[whole[0]].Box)}, []data.State{}

@@ -34,6 +34,11 @@ type facts struct {
 	velocities bool
 }
 
+func (f *facts) showsForce() bool {
+	const roundOff = 1e-12
+	return f.Acceleration*f.interval > roundOff*f.Speed
+}
+
 // Lengths of time, in radians of the data's fast motion.
 const (
 	// A step of firstStep biases the force by about its square over 12, which is 0.2%.

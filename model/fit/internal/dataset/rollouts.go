@@ -31,7 +31,7 @@ func (o *Observed) cutForRollouts() error {
 	if f.frames < minFrames {
 		return whyTooFewFrames(o.recordings, f.frames)
 	}
-	if !(f.Acceleration*o.Survey.Interval > 1e-12*f.Speed) {
+	if !f.showsForce() {
 		return errors.New("the particles rest or move in straight lines, so there is no force to learn")
 	}
 	velocities := tracks.CompareVelocities(surveyed, o.Kinematics)
@@ -74,8 +74,7 @@ func (o *Observed) mend(r *data.Recording) {
 	next.tracks, incidents = tracks.Mend(r)
 	if !slices.Contains(r.System.Box.Periodic[:], true) && len(next.tracks) <= namedParticles {
 		var bounces []tracks.Incident
-		masses := r.System.Masses
-		massesAlike := !o.options.LearnMasses && slices.Max(masses) < 4*slices.Min(masses)
+		massesAlike := !o.options.LearnMasses && areAlike(r.System.Masses)
 		next.tracks, bounces = tracks.MarkBounces(next.tracks, massesAlike)
 		incidents = append(incidents, bounces...)
 	}
@@ -94,11 +93,22 @@ func (o *Observed) mend(r *data.Recording) {
 	o.sources = append(o.sources, next)
 }
 
+// areAlike reports whether no particle is too heavy to answer another's turn.
+func areAlike(masses []float64) bool {
+	const mostMassRatio = 4
+	return slices.Max(masses) < mostMassRatio*slices.Min(masses)
+}
+
+// pace numbers the classes of intervals whose finite differences can be pooled.
+func pace(interval, first float64) float64 {
+	const widthOfPace = 0.1 // in the logarithm
+	return math.Round(math.Log(interval/first) / widthOfPace)
+}
+
 // mainTracks returns the tracks at the commonest time between frames, and records that time.
 // Finite differences at other intervals could not be pooled with theirs.
 func (o *Observed) mainTracks() (main []tracks.Track, axes []int) {
-	const alike = 0.1 // in the logarithm
-	class := func(s *source) float64 { return math.Round(math.Log(s.Interval/o.sources[0].Interval) / alike) }
+	class := func(s *source) float64 { return pace(s.Interval, o.sources[0].Interval) }
 	positions := map[float64]int{}
 	for _, s := range o.sources {
 		positions[class(s)] += s.Positions()
@@ -121,9 +131,11 @@ func (o *Observed) mainTracks() (main []tracks.Track, axes []int) {
 // bridgedPhase radians of the motion. Across more, its first guess is too poor to start from.
 const bridgedIntervals, bridgedPhase = 2.2, 1.5
 
+func (f *facts) longestGap() float64 { return f.interval * max(bridgedIntervals, bridgedPhase/f.Phase) }
+
 // stretches returns the usable frames, and counts them.
 func (o *Observed) stretches(f *facts) (all []stretch) {
-	longestGap := o.Survey.Interval * max(bridgedIntervals, bridgedPhase/f.Phase)
+	longestGap := f.longestGap()
 	var lifetimes []int
 	for _, s := range o.sources {
 		found, ragged := s.stretches(longestGap, o.fewestParticles())

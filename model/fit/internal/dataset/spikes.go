@@ -66,10 +66,11 @@ func (s *source) bends(k int) []velocity {
 // comesBack reports whether the track bends the other way before and after. Beside a spike it does
 // so by half as much, and beside a collision not at all.
 func (s *source) comesBack(at sighting, bend r3.Vec, bends [][]velocity) bool {
+	const leastReturn = 0.25
 	for _, k := range []int{at.frame - 1, at.frame + 1} {
 		i, _ := slices.BinarySearch(s.Frames[k].Present, at.particle)
 		if beside := bends[k][i]; beside.known {
-			if share := -r3.Dot(beside.Vec, bend) / r3.Norm2(bend); share < 0.25 || share > 1 {
+			if share := -r3.Dot(beside.Vec, bend) / r3.Norm2(bend); share < leastReturn || share > 1 {
 				return false
 			}
 		}

@@ -78,7 +78,7 @@ func (s *source) isHeld(f data.Frame, i int, forces bool) bool {
 // withoutRepeats returns a recording without the frames that padded it to a higher rate, and with
 // the others spread evenly over its time. Such frames repeat the one before while the motion goes on, and come regularly.
 func withoutRepeats(r *data.Recording) *data.Recording {
-	const fewest = 3
+	const fewestRepeats = 3
 	var kept []data.Frame
 	var gaps []float64 // between repeats
 	last := -1
@@ -93,7 +93,7 @@ func withoutRepeats(r *data.Recording) *data.Recording {
 		last = k
 	}
 	span := r.Frames[len(r.Frames)-1].Time - r.Frames[0].Time
-	if len(gaps) < fewest || slices.Max(gaps)-slices.Min(gaps) > 1 || len(kept) < minFrames ||
+	if len(gaps) < fewestRepeats || slices.Max(gaps)-slices.Min(gaps) > 1 || len(kept) < minFrames ||
 		math.Round(span/r.Interval) != float64(len(r.Frames)-1) {
 		return r
 	}

@@ -57,7 +57,7 @@ func viewOf(r *data.Recording, axes []int) View {
 	for _, d := range detections {
 		isInside := true
 		for k, f := range v.faces {
-			if f.depth(d.q) < nearSteps*step {
+			if f.isNear(d.q, step) {
 				near[k].add(d.ends)
 				isInside = false
 			}
@@ -67,10 +67,15 @@ func viewOf(r *data.Recording, axes []int) View {
 		}
 	}
 	for k, t := range near {
-		expected := inside.share() * t.all
-		v.faces[k].open = t.ends >= fewestEnds+expected+clearEnds*math.Sqrt(expected) && t.share() > leastEnds
+		v.faces[k].open = t.isOpenBeside(inside)
 	}
 	return v
+}
+
+// isOpenBeside reports whether far more tracks end near a face than inside the view.
+func (t tally) isOpenBeside(inside tally) bool {
+	expected := inside.share() * t.all
+	return t.ends >= fewestEnds+expected+clearEnds*math.Sqrt(expected) && t.share() > leastEnds
 }
 
 type tally struct{ ends, all float64 }
@@ -125,6 +130,8 @@ func directions(axes []int) (units []r3.Vec) {
 }
 
 func (f face) depth(q r3.Vec) float64 { return f.offset - r3.Dot(f.normal, q) }
+
+func (f face) isNear(q r3.Vec, step float64) bool { return f.depth(q) < nearSteps*step }
 
 // IsOpen reports whether there are unseen particles round the view.
 func (v View) IsOpen() bool { return slices.ContainsFunc(v.faces, func(f face) bool { return f.open }) }

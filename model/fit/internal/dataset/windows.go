@@ -81,9 +81,12 @@ func (c *cutter) frame(s *source, members []int, frame int) leastsq.Frame {
 	return f
 }
 
-// A cut falls in a collision if the squared force there is collisionForce times that at the
-// median cut. Noise in one coordinate reaches that at one cut in fifty, which does no harm.
-const collisionForce = 12
+// isCollision compares the squared force at a cut with that at the median one. Noise in one coordinate passes
+// for a collision at one cut in fifty, which does no harm.
+func isCollision(force, usual float64) bool {
+	const timesUsualInCollision = 12
+	return force > timesUsualInCollision*usual
+}
 
 // spareCollisions joins two parts where a collision was cut, and so would show in neither.
 func (c *cutter) spareCollisions(parts []stretch) (spared []stretch) {
@@ -101,7 +104,7 @@ func (c *cutter) spareCollisions(parts []stretch) (spared []stretch) {
 	usual := sample.Median(forces)
 	for i := 0; i < len(parts); i++ {
 		spared = append(spared, parts[i])
-		if forces[i] > collisionForce*usual && len(parts) > 3 {
+		if isCollision(forces[i], usual) && len(parts) > 3 {
 			i++
 			spared[len(spared)-1].end = parts[i].end
 		}

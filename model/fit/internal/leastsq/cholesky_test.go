@@ -28,6 +28,16 @@ func TestTheCholeskyFactorIsGonums(t *testing.T) {
 	}
 }
 
+func TestManyRightSidesAreSolved(t *testing.T) {
+	for _, size := range []int{3, panelRows, 2*panelRows + 7} {
+		m, want := positiveMatrix(size), blockRows(size, stripColumns+5, 1, rand.New(rand.NewPCG(1, 1)))
+		var right mat.Dense
+		right.Mul(m, want)
+		got, _ := solve(m, &right)
+		testkit.Close(t, "the solution", got.RawMatrix().Data, want.RawMatrix().Data, 1e-11)
+	}
+}
+
 func TestAWideMatrixIsNotPositiveWhereverItsFaultLies(t *testing.T) {
 	const size = 403
 	positive := positiveMatrix(size)

@@ -34,6 +34,12 @@ const (
 	maxTrials               = 30
 )
 
+func hasStalled(loss, earlier float64) bool { return loss > (1-leastGain)*earlier }
+
+func bendsTooFar(velocity, acceleration []float64) bool {
+	return floats.Norm(acceleration, 2) > maxBend*floats.Norm(velocity, 2)
+}
+
 // residuals returns nil where the force is not finite.
 func (f curveFit) residuals(weights []float64) []float64 {
 	forces, err := f.values(weights, f.nodes)
@@ -67,7 +73,7 @@ func (f curveFit) run(weights []float64, negligible float64, steps int) error {
 		}
 		loss := floats.Dot(r, r)
 		if step%patientSteps == 0 {
-			if loss > (1-leastGain)*earlier {
+			if hasStalled(loss, earlier) {
 				break
 			}
 			earlier = loss
@@ -128,7 +134,7 @@ func (f curveFit) try(weights, r []float64, jacobian *mat.Dense, gram *mat.SymDe
 	floats.AddScaled(bend, -probe, times(jacobian, velocity))
 	floats.Scale(2/(probe*probe), bend)
 	acceleration := removing(bend)
-	if floats.Norm(acceleration, 2) > maxBend*floats.Norm(velocity, 2) {
+	if bendsTooFar(velocity, acceleration) {
 		return false
 	}
 	floats.AddTo(trial[first:end], weights[first:end], velocity)

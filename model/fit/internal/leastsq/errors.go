@@ -91,8 +91,8 @@ func (p *Point) Undersmoothed(share float64) *Point {
 // Freeing returns a share of the prior, at most the given one, that leaves the law a few more
 // degrees of freedom than the whole does. A very stiff prior would otherwise hide its own bias.
 func (p *Point) Freeing(share float64) float64 {
-	const few, factor, tries = 2, 3, 3
-	wanted := p.effectiveParameters() + few
+	const moreDegrees, factor, tries = 2, 3, 3
+	wanted := p.effectiveParameters() + moreDegrees
 	for try := 0; try < tries && p.Undersmoothed(share).effectiveParameters() < wanted; try++ {
 		share /= factor
 	}

@@ -19,6 +19,8 @@ const (
 	maxFailures = 8
 	// maxCorrections may follow a step before it counts as a failure.
 	maxCorrections = 2
+	// The damping falls after a step with a goodGainRatio, and rises after one with a poorGainRatio.
+	goodGainRatio, poorGainRatio = 0.75, 0.25
 )
 
 // gaussNewton is the method of Gauss and Newton, with the damping of Levenberg and
@@ -128,9 +130,9 @@ func (g *gaussNewton) judge(x []float64, loss float64) gaussNewtonState {
 	gainRatio := (s.Loss - loss) / (s.Loss - s.Expected)
 	switch {
 	case s.X == nil: // the first point had no prediction
-	case gainRatio > 0.75:
+	case gainRatio > goodGainRatio:
 		s.Damping /= 5
-	case gainRatio < 0.25:
+	case gainRatio < poorGainRatio:
 		s.Damping *= 2
 	}
 	s.X, s.Loss, s.Failures = slices.Clone(x), loss, 0

@@ -21,14 +21,14 @@ func (n *Network) WithOwnWeights(weights, parameters []float64) []float64 {
 // Imitate returns weights whose forces have the shape of the splines, to about a percent
 // at every distance. From there Move finds its way.
 func (n *Network) Imitate(weights, coefficients []float64) ([]float64, error) {
-	const roughly, steps = 1e-2, 80
+	const errorOfImitation, steps = 1e-2, 80
 	weights = slices.Clone(weights)
 	for i, p := range n.curves {
 		if p.idle {
 			continue
 		}
 		fit := p.imitation(times(p.splines, n.Coefficients(i, coefficients)))
-		if err := fit.run(weights, roughly*roughly*float64(len(p.nodes)), steps); err != nil {
+		if err := fit.run(weights, errorOfImitation*errorOfImitation*float64(len(p.nodes)), steps); err != nil {
 			return nil, err
 		}
 	}
@@ -50,9 +50,13 @@ func (p *curveNetwork) imitation(wanted []float64) curveFit {
 
 // Resembles reports whether the networks' forces are near enough to the splines for Move.
 func (n *Network) Resembles(weights, coefficients []float64) bool {
-	const near = 0.1
 	own, err := n.Coordinates(weights)
-	return err == nil && n.RMS(floats.SubTo(own, own, coefficients)) < near*n.RMS(coefficients)
+	return err == nil && n.isNear(own, coefficients)
+}
+
+func (t *Table) isNear(own, wanted []float64) bool {
+	const farthestStart = 0.1
+	return t.RMS(floats.SubTo(own, own, wanted)) < farthestStart*t.RMS(wanted)
 }
 
 // stepsInMove is how many steps of the weights are worth a pass over the data.

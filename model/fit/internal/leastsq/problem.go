@@ -210,4 +210,7 @@ func (p *Problem) follow(e *Evaluation, unknowns, step []float64, share float64)
 }
 
 // IsSaturated reports whether the robust weights are so low that one step of Gauss-Newton falls well short.
-func (e *Evaluation) IsSaturated() bool { return e.squares < 0.8*e.Loss }
+func (e *Evaluation) IsSaturated() bool {
+	const leastUnsaturated = 0.8 // of the loss, in the weighted squares
+	return e.squares < leastUnsaturated*e.Loss
+}

@@ -149,8 +149,11 @@ func reset(m *sites.Motion, start []float64, unknowns []int) {
 // bentShare is about how much of a start's squared error the forces bend out of its line.
 const bentShare = 0.05
 
-// In a window of fewFrames, a line is no better a start than the anchor's own position.
-const fewFrames = 4
+// hasFewFrames reports whether a line is no better a start than the anchor's own position.
+func (w *Window) hasFewFrames() bool {
+	const fewFrames = 4
+	return len(w.Frames) <= fewFrames
+}
 
 // projectOutLines takes from each particle's rows their best straight line in time, which
 // a change of its start would remove.
@@ -178,7 +181,7 @@ func (b Shooting) projectOutLines(s *sheet) {
 		removeLine(offset, slope, times, rows)
 		// So few frames average no noise away. The anchor's own position is then the better start,
 		// since a hard collision bends the line so much that its offset leads astray.
-		if anchor := slices.Index(times, 0); anchor >= 0 && len(b.Frames) <= fewFrames {
+		if anchor := slices.Index(times, 0); anchor >= 0 && b.hasFewFrames() {
 			kernel.Add(offset, 1, offset, 1, rows[anchor])
 		}
 		for _, t := range times {

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/mclnn-go/mclnn/internal/testkit"
 )
@@ -98,4 +99,20 @@ func TestWhitenedNoiseKeepsItsVarianceAndHasNoMemory(t *testing.T) {
 		variance, covariance = variance+floats.Dot(x, x)/(n*runs), covariance+floats.Dot(x[1:], x[:n-1])/(n*runs)
 	}
 	testkit.Close(t, "variance and covariance", []float64{variance, covariance}, []float64{1, 0}, 0.03)
+}
+
+func TestAFitNeedsEnoughCoefficients(t *testing.T) {
+	testkit.From(t, "runs of five free coefficients", 6, func(runs int) bool {
+		var p Periodogram
+		for k := range runs {
+			p.Add(draw(rand.New(rand.NewPCG(uint64(k), 1)), Process{Variance: 1}, 8), 1)
+		}
+		_, ok := Fit(&p, &p, 0.1)
+		return ok
+	})
+}
+
+func TestAFurtherPartMustEarnWhatChanceSeldomGives(t *testing.T) {
+	// At a gain of 14, the χ² of one parameter has this chance.
+	testkit.Close(t, "the chance", []float64{distuv.ChiSquared{K: 1}.Survival(priceOf(1))}, []float64{1.83e-4}, 0.01)
 }

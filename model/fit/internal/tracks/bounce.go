@@ -16,10 +16,10 @@ const (
 	overUsual, overNeighbours = 5, 4
 	// There are walls only if evidentWalls turns stand out from both neighbours, and change leastTurn of the velocity.
 	leastTurn, evidentWalls = 0.3, 3
-	// Another particle answers a turn by one of at least answering times its size, with a cosine under −opposite.
-	answering, opposite = 0.1, 0.8
-	// A particle that is too heavy to answer must lie along the turn, with a cosine of at least inLine.
-	inLine = 0.97
+	// Another particle answers a turn by one of at least leastAnswer times its size, with a cosine under −oppositeCosine.
+	leastAnswer, oppositeCosine = 0.1, 0.8
+	// A particle that is too heavy to answer must lie along the turn, with a cosine of at least inLineCosine.
+	inLineCosine = 0.97
 )
 
 // turn returns the change of velocity at detection k, or zero at the track's ends and beyond.
@@ -86,14 +86,14 @@ func isAnswered(tracks []Track, usual []float64, i, k int, byLine bool) bool {
 			continue
 		}
 		answer := other.turnAfter(place)
-		if r3.Dot(answer, turn) < -answering*r3.Norm2(turn) && r3.Norm(answer) > usual[j] && r3.Cos(answer, turn) < -opposite {
+		if r3.Dot(answer, turn) < -leastAnswer*r3.Norm2(turn) && r3.Norm(answer) > usual[j] && r3.Cos(answer, turn) < -oppositeCosine {
 			return true
 		}
 		if d := r3.Sub(other.Points[place].Q, here.Q); r3.Norm(d) < r3.Norm(nearest) {
 			nearest = d
 		}
 	}
-	return byLine && math.Abs(r3.Cos(nearest, turn)) > inLine
+	return byLine && math.Abs(r3.Cos(nearest, turn)) > inLineCosine
 }
 
 // Between returns the part of a track that has a frame, and no bounce.

@@ -65,13 +65,15 @@ func Measure(tracks []Track, interval float64, axes int) Motion {
 		m.Speed = math.Sqrt(2*mean(squaredDifferences(tracks, 1, lag))) / time
 		m.Acceleration = math.Sqrt(second) / (time * time)
 		m.Phase = 0.5 / float64(lag)
-		if fourth > clearOfNoise*white {
+		if isSignal(fourth, white) {
 			sine := math.Pow(70*(fourth-white)/second, 0.25) / 2 // of half the phase in one lag
 			m.Phase = 2 * math.Asin(min(1, sine)) / float64(lag)
 			return m
 		}
 	}
 }
+
+func isSignal(square, ofNoise float64) bool { return square > clearOfNoise*ofNoise }
 
 // squaredDifferences returns the squared lengths of the scaled divided differences of the
 // given order, between detections lag apart.

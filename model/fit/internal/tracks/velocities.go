@@ -23,9 +23,17 @@ type Velocities struct {
 // A fourth difference takes briefTrack detections.
 const briefTrack = 5
 
-// A position's velocity is resolved if a smoother of lower degree changes it by under resolution.
+// A position's velocity is resolved if a smoother of lower degree changes it by under finestResolution.
 // Points that are not have no say, if at least leastResolved of all are.
-const resolution, leastResolved = 0.005, 0.1
+const finestResolution, leastResolved = 0.005, 0.1
+
+const (
+	// Velocities are the positions' own but for a factor from a cosine of alignedCosine on, or with no noise from roughCosine on.
+	alignedCosine, roughCosine = 0.99, 0.9
+	// They are others if their angle is resolutionsOff times the Resolution. Under noise, it takes a cosine
+	// under unrelatedCosine, at a Resolution finer than coarseResolution.
+	resolutionsOff, unrelatedCosine, coarseResolution = 4, 0.5, 0.1
+)
 
 // products are sums over the given velocities and the estimated ones.
 type products struct{ given2, estimated2, both, count float64 }
@@ -35,6 +43,12 @@ func (p *products) add(given, estimated r3.Vec) {
 	p.estimated2 += r3.Norm2(estimated)
 	p.both += r3.Dot(given, estimated)
 	p.count++
+}
+
+func (p *products) standFor(all products) bool { return p.count > leastResolved*all.count }
+
+func isResolved(velocity, coarser r3.Vec) bool {
+	return r3.Norm(r3.Sub(velocity, coarser)) < finestResolution*r3.Norm(velocity)
 }
 
 // CompareVelocities judges the file's velocities by the middles of the tracks, where the frames can follow them.
@@ -53,12 +67,12 @@ func CompareVelocities(tracks []Track, m Motion) Velocities {
 			}
 			given, estimated := r3.Vec{X: p.V[0], Y: p.V[1], Z: p.V[2]}, smoother.At(t, p.Frame, p.Time).V
 			all.add(given, estimated)
-			if !m.Noisy && r3.Norm(r3.Sub(estimated, coarser.At(t, p.Frame, p.Time).V)) < resolution*r3.Norm(estimated) {
+			if !m.Noisy && isResolved(estimated, coarser.At(t, p.Frame, p.Time).V) {
 				resolved.add(given, estimated)
 			}
 		}
 	}
-	if resolved.count > leastResolved*all.count {
+	if resolved.standFor(all) {
 		all = resolved
 	}
 	v := Velocities{Given: true, Factor: 1, Cosine: 1, noisy: m.Noisy, brief: shortest < briefTrack}
@@ -67,7 +81,7 @@ func CompareVelocities(tracks []Track, m Motion) Velocities {
 		v.Factor, v.Cosine = all.both/given2, all.both/math.Sqrt(given2)/math.Sqrt(all.estimated2)
 	}
 	// A sinusoid alone would be off by phase⁶/140. Collisions hold faster motion.
-	v.Resolution = resolution + 0.05*math.Pow(m.Phase, 4)
+	v.Resolution = finestResolution + 0.05*math.Pow(m.Phase, 4)
 	if m.Noisy || shortest < smoother.Width {
 		v.Resolution += 0.04
 	}
@@ -77,7 +91,7 @@ func CompareVelocities(tracks []Track, m Motion) Velocities {
 // AreScaled reports whether the velocities are the positions' own but for a clear factor, as under a wrong time step.
 func (v Velocities) AreScaled() bool {
 	const clearFactor = 0.1
-	return v.Doubt() != "" && v.Cosine > 0.99 && math.Abs(v.Factor-1) > clearFactor
+	return v.Doubt() != "" && v.Cosine > alignedCosine && math.Abs(v.Factor-1) > clearFactor
 }
 
 // Doubt says what is wrong with the file's velocities, or is empty. Frames that are far
@@ -86,10 +100,10 @@ func (v Velocities) Doubt() string {
 	angle := math.Sqrt(max(0, 1-v.Cosine*v.Cosine))
 	switch {
 	case !v.Given:
-	case v.brief && (v.Cosine < 0.99 || math.Abs(math.Log2(v.Factor)) < 1): // only a wrong unit shows then
-	case math.Abs(v.Factor-1) > v.Resolution && (v.Cosine > 0.99 || (!v.noisy && v.Cosine > 0.9)):
+	case v.brief && (v.Cosine < alignedCosine || math.Abs(math.Log2(v.Factor)) < 1): // only a wrong unit shows then
+	case math.Abs(v.Factor-1) > v.Resolution && (v.Cosine > alignedCosine || (!v.noisy && v.Cosine > roughCosine)):
 		return fmt.Sprintf("the positions move %.4g times as fast as the file's velocities say", v.Factor)
-	case (!v.noisy && angle > 4*v.Resolution) || (v.Resolution < 0.1 && v.Cosine < 0.5):
+	case (!v.noisy && angle > resolutionsOff*v.Resolution) || (v.Resolution < coarseResolution && v.Cosine < unrelatedCosine):
 		return fmt.Sprintf("the file's velocities are %.2g%% off those of its positions", 100*angle)
 	}
 	return ""
