@@ -40,7 +40,7 @@ func (s Sextets) AddTo(dst []float64, columns int, places []int32, factors [][]f
 	switch s = s[:n]; {
 	case useAVX2 && n > 0 && len(factors) == 1:
 		addSextetsAVX2(dst, address(&s[0]), places, factors[0][:n], sign)
-	case useAVX2 && n > 0:
+	case useAVX2 && n > 0 && len(factors) == 3:
 		addSextetsThriceAVX2(dst, address(&s[0]), places, factors[0][:n], factors[1][:n], factors[2][:n], columns, sign)
 	default:
 		for row, own := range factors {

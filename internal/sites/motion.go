@@ -3,6 +3,8 @@ package sites
 import (
 	"math"
 
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/kernel"
 )
 
@@ -81,6 +83,9 @@ func (m *Motion) LastStep(a Accelerator, dt float64) error {
 	}
 	m.Kick(dt / 2)
 	m.Drift(dt)
+	if !geometry.Finite(kernel.Sum(m.Q)) {
+		return data.ErrDiverged
+	}
 	return nil
 }
 

@@ -109,7 +109,7 @@ func isFaint(loss float64, free *leastsq.Evaluation) bool {
 	return loss < faintMisfit*faintMisfit*free.Loss/free.Count
 }
 
-// race returns the best of the sketches. Several channels take one each, and need no race.
+// race returns the best of the sketches. With several channels there is one start, with another sketch in each.
 func (f fitter) race(ctx context.Context, from tableFit) (best tableFit, err error) {
 	form, least := from.model.Design.Terms().Embedding, math.Inf(1)
 	starts := len(sketches)

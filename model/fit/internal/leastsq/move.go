@@ -56,7 +56,7 @@ func (n *Network) Resembles(weights, coefficients []float64) bool {
 
 func (t *Table) isNear(own, wanted []float64) bool {
 	const farthestStart = 0.1
-	return t.RMS(floats.SubTo(own, own, wanted)) < farthestStart*t.RMS(wanted)
+	return t.RMS(floats.SubTo(make([]float64, len(own)), own, wanted)) < farthestStart*t.RMS(wanted)
 }
 
 // stepsInMove is how many steps of the weights are worth a pass over the data.
