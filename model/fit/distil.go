@@ -225,3 +225,6 @@ func (t tableFit) forceJumps(p *leastsq.Point, coefficients []float64) (bool, er
 	}
 	return false, nil
 }
+
+// finestWithFactors is leastsq.FinestForce for an embedding energy, whose few splines hold a law no more closely.
+const finestWithFactors = 10 * leastsq.FinestForce

@@ -149,20 +149,13 @@ func withGaussNewton(job train.Job, e estimate, o *leastsq.Objective) (train.Job
 	case !e.measured:
 		tolerance.Relative = exactGain
 	case e.law.HasFactors():
-		epochs, tolerance = factorEpochs, leastsq.Tolerance{Relative: fineGain, Absolute: lossOfError(finestWithFactors, at)}
+		epochs, tolerance.Relative = factorEpochs, fineGain
 	case o.IsApproximate(): // its steps promise a little more than they can keep
-		tolerance = leastsq.Tolerance{Relative: roughGain, Absolute: lossOfError(leastsq.FinestForce, at)}
+		finest := leastsq.FinestForce * leastsq.FinestForce * at.Effect()
+		tolerance = leastsq.Tolerance{Relative: roughGain, Absolute: finest / at.Count}
 	}
 	job.Epochs, job.Optimizer = cmp.Or(job.Epochs, epochs), leastsq.NewGaussNewton(o, tolerance)
 	return job, nil
-}
-
-// finestWithFactors is leastsq.FinestForce for an embedding energy, whose few splines hold a law no more closely.
-const finestWithFactors = 10 * leastsq.FinestForce
-
-// lossOfError returns the mean loss that a relative error of the whole force gives.
-func lossOfError(relative float64, at *leastsq.Point) float64 {
-	return relative * relative * at.Effect() / at.Count
 }
 
 func hasLoose(law leastsq.Law) bool {
@@ -193,20 +186,17 @@ func roughRound(name string, horizon float64) round {
 
 // solve runs one round on an objective, from x.
 func (f fitter) solve(ctx context.Context, r round, o *leastsq.Objective, x []float64) (train.Stage, error) {
-	tolerance := leastsq.Tolerance{Relative: r.gain}
-	if (hasLoose(o.Law) || o.Law.HasFactors()) && !o.Frozen {
+	if hasLoose(o.Law) && !o.Frozen {
 		at, err := o.At(x)
 		if err != nil {
 			return train.Stage{}, err
 		}
-		if hasLoose(o.Law) {
-			tolerance.Relative = min(creepingGain, 1/at.Freedom) // the second is a χ² of one
-		}
-		if o.Law.HasFactors() {
-			tolerance = leastsq.Tolerance{Relative: min(tolerance.Relative, fineGain), Absolute: lossOfError(finestWithFactors, at)}
-		}
+		r.gain = min(creepingGain, 1/at.Freedom) // the second is a χ² of one
 	}
-	optimizer := leastsq.NewGaussNewton(o, tolerance)
+	if o.Law.HasFactors() && !o.Frozen {
+		r.gain = min(r.gain, fineGain)
+	}
+	optimizer := leastsq.NewGaussNewton(o, leastsq.Tolerance{Relative: r.gain})
 	return f.course.Run(ctx, r.name, train.Job{Settings: train.Settings{Epochs: r.epochs}, Optimizer: optimizer}, x)
 }
 
