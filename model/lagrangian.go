@@ -42,7 +42,20 @@ func (s Starter) Accelerations(system *data.System, states ...data.State) ([][]f
 			return nil, err
 		}
 	}
-	return s.lagrangianOf(system, nil).Accelerations(s.model.Weights, states...)
+	if s.model.Design.Kind != MCLNN {
+		return s.model.Design.Lagrangian(system).Accelerations(s.model.Weights, states...)
+	}
+	engine := s.engine()
+	engine.Use(system)
+	accelerations := make([][]float64, len(states))
+	for k, state := range states {
+		motion := sites.Motion{Q: state.Q, V: state.V, A: make([]float64, len(state.Q)), Time: state.T}
+		if err := motion.Accelerate(engine); err != nil {
+			return nil, err
+		}
+		accelerations[k] = motion.A
+	}
+	return accelerations, nil
 }
 
 // PotentialEnergies returns an MCLNN model's potential energy in each frame of the trajectories, in

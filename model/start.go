@@ -4,14 +4,15 @@ import (
 	"cmp"
 	"math/rand/v2"
 	"slices"
-
-	"github.com/mclnn-go/mclnn/graph"
-	"github.com/mclnn-go/mclnn/internal/option"
+	"sync"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/option"
 	"github.com/mclnn-go/mclnn/internal/parallel"
+	"github.com/mclnn-go/mclnn/internal/sites"
 	"github.com/mclnn-go/mclnn/model/internal/dynamics"
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
@@ -35,12 +36,19 @@ type Starter struct {
 	// teams has one for each number of workers, and lagrangians the model compiled for each team.
 	teams       map[int]*parallel.Team
 	lagrangians map[*parallel.Team]func(*data.System) graph.Lagrangian
+	// engine computes an MCLNN model for any system, with no tables.
+	engine func() *sites.Engine
 }
 
 // NewStarter returns a starter for the model's present weights.
 func (m *Model) NewStarter() Starter {
 	s := Starter{model: m, terms: m.Design.Terms(), curves: dynamics.NewCurves(m.Weights)}
 	s.teams, s.lagrangians = map[int]*parallel.Team{}, map[*parallel.Team]func(*data.System) graph.Lagrangian{}
+	s.engine = sync.OnceValue(func() *sites.Engine {
+		engine := s.terms.Law().Scaled(m.forceUnit()).Compile(sites.Options{}).NewEngine()
+		engine.Load(sites.Values{Weights: m.Weights})
+		return engine
+	})
 	return s
 }
 

@@ -41,7 +41,7 @@ func execute() int {
 	cancelWatchdog := context.AfterFunc(ctx, func() {
 		stop() // a second Ctrl-C ends the process at once
 		time.Sleep(patience)
-		fmt.Fprintln(os.Stderr, "mclnn: interrupted in the middle of a long step; the last checkpoint stands")
+		fmt.Fprintln(os.Stderr, "mclnn: interrupted in the middle of a long step; what was saved before it is whole")
 		os.Exit(exitFailure)
 	})
 	defer cancelWatchdog()

@@ -26,6 +26,7 @@ const (
 type display struct {
 	terminal bool
 	stop     chan struct{}
+	drawing  sync.WaitGroup
 
 	lock sync.Mutex
 	// progress has no Total between tasks.
@@ -43,7 +44,7 @@ type display struct {
 func newDisplay() *display {
 	d := &display{terminal: term.IsTerminal(int(os.Stderr.Fd())), stop: make(chan struct{}), printed: time.Now()}
 	d.announce(unnamedWork)
-	go func() {
+	d.drawing.Go(func() {
 		for ticks := time.Tick(barInterval); ; {
 			select {
 			case <-ticks:
@@ -52,7 +53,7 @@ func newDisplay() *display {
 				return
 			}
 		}
-	}()
+	})
 	return d
 }
 
@@ -80,7 +81,6 @@ func (d *display) redraw(now time.Time) {
 	d.lock.Lock()
 	defer d.lock.Unlock()
 	switch p := d.progress; {
-	case p.Task == "": // it is closed
 	case d.terminal && now.Sub(d.began) >= barInterval:
 		d.status.Store(new(d.describe(now)))
 		if d.current == nil {
@@ -149,9 +149,9 @@ func (d *display) removeBar() {
 
 // close takes any bar away, and ends the redrawing.
 func (d *display) close() {
+	close(d.stop)
+	d.drawing.Wait()
 	d.lock.Lock()
 	defer d.lock.Unlock()
-	close(d.stop)
 	d.removeBar()
-	d.progress = experiments.Progress{}
 }

@@ -4,7 +4,6 @@ package spline
 
 import (
 	"math"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -252,33 +251,4 @@ func (c *Curve) Value(r float64) float64 {
 	place := c.Locate(r)
 	value, _ := c.At(&place)
 	return value
-}
-
-// chebyshevPoint returns the ith Chebyshev node in (0, 1), where a Piece interpolates best.
-func chebyshevPoint(i int) float64 { return (1 - math.Cos(math.Pi*(float64(i)+0.5)/Order)) / 2 }
-
-var toPiece = sync.OnceValue(func() *mat.Dense {
-	powers := mat.NewDense(Order, Order, nil)
-	powers.Apply(func(i, power int, _ float64) float64 { return math.Pow(chebyshevPoint(i), float64(power)) }, powers)
-	if err := powers.Inverse(powers); err != nil {
-		panic(err) // the matrix is a constant, and far from singular
-	}
-	return powers
-})
-
-// Interpolate returns the curve through f on each interval. It need not be a spline.
-func (b *Basis) Interpolate(f func(r []float64) ([]float64, error)) (*Curve, error) {
-	r := make([]float64, b.intervals*Order)
-	for i := range r {
-		r[i] = b.distance(float64(i/Order) + chebyshevPoint(i%Order))
-	}
-	values, err := f(r)
-	if err != nil {
-		return nil, err
-	}
-	c := &Curve{*b, make([][Order]float64, b.intervals)}
-	for i := range c.pieces {
-		mat.NewVecDense(Order, c.pieces[i][:]).MulVec(toPiece(), mat.NewVecDense(Order, values[i*Order:][:Order]))
-	}
-	return c, nil
 }

@@ -58,7 +58,7 @@ func (b bath) missingFriction(m moments, kicks float64) float64 {
 // overdamped is the friction × interval at which the second differences hold next to no inertia.
 const overdamped = 2
 
-// hidesInertia reports whether the friction is halfway there.
+// hidesInertia reports whether a velocity decays within one interval, so that the frames show little of it.
 func (b bath) hidesInertia() bool { return b.Friction*b.interval > overdamped/2 }
 
 // finished widens the errors. The system's energy wanders about that of the bath, and forgets only

@@ -65,8 +65,9 @@ func (t trial) isOwnMiss(window, k int, strongest float64) bool {
 // isStray reports whether a residual may be damage. A single equation that the law gets mostly
 // right is not, however exact the others are: it is a collision that the frames are too coarse for.
 func isStray(rolledOut bool, fitted, free leastsq.Residual) bool {
-	const mostlyRight = 0.5 // is the share of it that the law then misses
-	return fitted.IsWild() && (rolledOut || r3.Norm(fitted.Miss) > mostlyRight*r3.Norm(free.Miss))
+	const largestMiss = 0.5 // as a share of the miss with no force
+	isMostlyRight := r3.Norm(fitted.Miss) <= largestMiss*r3.Norm(free.Miss)
+	return fitted.IsWild() && (rolledOut || !isMostlyRight)
 }
 
 // sumUp adds the squared residuals of a trial, but for damage.

@@ -16,7 +16,7 @@ import (
 // isSignificant reports whether an effect counts, given the chance that noise alone would show as much.
 func isSignificant(chance float64) bool {
 	const significance = 1e-3
-	return !(chance > significance)
+	return chance <= significance
 }
 
 // distil gives the model's networks the curves of the table that is best by the linearised loss.
@@ -130,7 +130,7 @@ func (f fitter) teach(ctx context.Context, s solution) (solution, error) {
 	if t.measured {
 		s.network.Negligible, s.network.Finest = negligibleVariances*at.Variance(), leastsq.FinestForce
 		if t.table.HasFactors() {
-			s.network.Finest = finestWithFactors
+			s.network.Finest *= 10 // the few splines of an embedding energy hold a law no more closely
 		}
 	} else if f.Finer {
 		s.network.Negligible = negligibleVariances * t.priorVariance
@@ -225,6 +225,3 @@ func (t tableFit) forceJumps(p *leastsq.Point, coefficients []float64) (bool, er
 	}
 	return false, nil
 }
-
-// finestWithFactors is leastsq.FinestForce for an embedding energy, whose few splines hold a law no more closely.
-const finestWithFactors = 10 * leastsq.FinestForce

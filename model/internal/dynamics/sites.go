@@ -27,7 +27,6 @@ func NewSites(law *sites.Law, curves *Curves, team *parallel.Team) (*sites.Engin
 }
 
 // So many splines stay in the L1 cache, and hold a smooth network's slope to about 1e-10.
-// They round off a kink, such as that of the force at the edge of a continuation.
 const splines = 256
 
 // tabulate returns a spline for an Even curve, and a table for any other.

@@ -229,8 +229,10 @@ func linearUnknowns(addends []Addend) map[string]bool {
 	for _, kind := range []expression.Kind{expression.IsCall, expression.IsName} {
 		for _, u := range all {
 			if u.Kind == kind && !slices.ContainsFunc(usesOf(u.Name, all), isUnsettled) {
-				linear[u.Name] = true
-				linear[u.Name] = !slices.ContainsFunc(addends, isCurved)
+				linear[u.Name] = true // on trial
+				if slices.ContainsFunc(addends, isCurved) {
+					linear[u.Name] = false
+				}
 			}
 		}
 	}
@@ -246,7 +248,8 @@ func (u use) isKineticFunctionIn(addends []Addend) bool {
 	return u.Has(velocities...) && slices.ContainsFunc(addends, func(a Addend) bool { return a.As == asKinetic && a.calls(u.Name) })
 }
 
-func (a Addend) calls(symbol string) bool { return unusedName(symbol, []Addend{a}) != symbol }
+// calls reports whether the addend has an unknown of that name.
+func (a Addend) calls(symbol string) bool { return len(usesOf(symbol, unknowns(a))) > 0 }
 
 // hasMass reports whether the addend has a part in the mass matrix.
 func (a Addend) hasMass() bool {

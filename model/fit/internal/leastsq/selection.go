@@ -6,8 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
 // Sparsest returns a range of the coordinates with few that are not zero, by forward selection. From all
@@ -15,13 +13,12 @@ import (
 // The residuals must be linear in them.
 func (p *Point) Sparsest(first, end int, least float64) []float64 {
 	information := p.information().SliceSym(first, end)
-	pulls := floats.SubTo(make([]float64, end-first), times(information, p.coordinates[first:end]), p.slope()[first:end])
-	pullsLeft, informationLeft := slices.Clone(pulls), make([]float64, len(pulls))
+	pullsLeft := floats.SubTo(make([]float64, end-first), times(information, p.coordinates[first:end]), p.slope()[first:end])
+	informationLeft := make([]float64, end-first)
 	for k := range informationLeft {
 		informationLeft[k] = information.At(k, k)
 	}
-	var freed []int
-	var columns [][]float64 // of a Cholesky factor, with the freed coordinates as its pivots
+	var pivots []pivot
 	for {
 		const negligible = 1e-9 // of its own information, which the others then hold too
 		best, most := -1, least
@@ -31,34 +28,35 @@ func (p *Point) Sparsest(first, end int, least float64) []float64 {
 			}
 		}
 		if best < 0 {
-			return solveAmong(freed, information, pulls)
+			return backSubstitute(pivots, end-first)
 		}
 		next := mat.Row(nil, best, information)
-		for _, earlier := range columns {
-			floats.AddScaled(next, -earlier[best], earlier)
+		for _, earlier := range pivots {
+			floats.AddScaled(next, -earlier.column[best], earlier.column)
 		}
 		root := math.Sqrt(informationLeft[best])
+		pull := pullsLeft[best] / root
 		floats.Scale(1/root, next)
-		floats.AddScaled(pullsLeft, -pullsLeft[best]/root, next)
+		floats.AddScaled(pullsLeft, -pull, next)
 		for k, x := range next {
 			informationLeft[k] -= x * x
 		}
-		freed, columns = append(freed, best), append(columns, next)
+		pivots = append(pivots, pivot{best, next, pull})
 	}
 }
 
-// solveAmong solves normal equations for some unknowns, with all others at zero.
-func solveAmong(some []int, information mat.Symmetric, pulls []float64) []float64 {
-	x := make([]float64, len(pulls))
-	if some == nil {
-		return x
-	}
-	var own mat.SymDense
-	own.SubsetSym(information, some)
-	if solution, ok := solve(&own, column(sample.Each(some, func(k int) float64 { return pulls[k] }))); ok {
-		for i, k := range some {
-			x[k] = solution.At(i, 0)
-		}
+// A pivot is a freed coordinate, with its column of the Cholesky factor and its pull after forward substitution.
+type pivot struct {
+	coordinate int
+	column     []float64
+	pull       float64
+}
+
+// backSubstitute solves the normal equations for the freed coordinates, with all others at zero.
+func backSubstitute(pivots []pivot, size int) []float64 {
+	x := make([]float64, size)
+	for _, p := range slices.Backward(pivots) {
+		x[p.coordinate] = (p.pull - floats.Dot(p.column, x)) / p.column[p.coordinate]
 	}
 	return x
 }
