@@ -177,6 +177,7 @@ func correctTimes(file []*Recording, c Inertia, named Units) {
 		areInFileTime := r.compareWithMotion(func(k int) []float64 { return r.Frames[k].V }).matches(r.Interval, 1)
 		for k := range r.Frames {
 			r.Frames[k].Time *= factor
+			r.Frames[k].T *= factor
 			if areInFileTime {
 				r.Frames[k].V = scaled(r.Frames[k].V, 1/factor)
 			}

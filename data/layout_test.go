@@ -199,6 +199,15 @@ func TestOneRecordingInManyFiles(t *testing.T) {
 	testkit.BadInput(t, err, "is also in", "separate folders")
 }
 
+func TestFilesOfOneParticleKeepTheirAxesAndForces(t *testing.T) {
+	_, paths := writeFiles(t, map[string]string{"a.csv": "t,id,x,y,fx,fy\n0,a,1,2,3,4\n1,a,2,2,3,4\n", "b.csv": "t,id,x,y,fx,fy\n0,b,5,6,7,8\n1,b,5,7,7,8\n"})
+	r := testkit.Must(ReadAll(paths, ReadOptions{}))[0]
+	testkit.Close(t, "forces", r.Frames[1].Forces, []float64{3, 4, 0, 7, 8, 0}, 0)
+	if r.Axes != 2 {
+		t.Errorf("it has %d axes", r.Axes)
+	}
+}
+
 const (
 	commaRows = "JDTDB, Calendar Date (TDB), X, Y, Z, VX, VY, VZ, LT,\n****\n$$SOE\n" +
 		"2451546.000000000, A.D. 2000-Jan-02 12:00:00.0000, 1.0E+00, -2.0E+00, 3.0E+00, 4.0E+00, 5.0E+00, 6.0E+00, 7,\n" +

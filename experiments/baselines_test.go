@@ -50,6 +50,7 @@ func TestBatchesGiveTheSameBitsOnAnyCoresAndAfterAResume(t *testing.T) {
 }
 
 func TestTheBenchmarksShareOneReport(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	const keys = "mclnn.epochs=2 neural_ode.epochs=2 neural_ode.width=4 hnn.epochs=2 hnn.width=4 lgnn.epochs=2 gnn.epochs=2 data.pieces=1 " +
 		"data.trajectories=4 data.validation_trajectories=1 data.points=5 evaluation.frames=3 evaluation.starts=1 evaluation.sizes=[]"

@@ -18,6 +18,7 @@ import (
 )
 
 func TestPublicCasesGiveTheirConstantsWithinTheErrors(t *testing.T) {
+	testkit.Long(t)
 	widest := map[string]float64{"double_planet.csv": 0.1} // only the star's last printed digit weighs it
 	forces := func(cutoff string) []string { return []string{"data.forces=true", "mclnn.cutoff=" + cutoff} }
 	for name, c := range map[string]struct {
@@ -68,6 +69,7 @@ func covered(m *model.Model, force func(r float64) float64) (share float64) {
 }
 
 func TestPublicCasesHaveTheirForcesWithinTheBands(t *testing.T) {
+	testkit.Long(t)
 	for name, c := range map[string]struct {
 		set   []string
 		force func(r float64) float64
@@ -117,6 +119,7 @@ func TestOneBeadGivesTheStiffnessOfItsTrap(t *testing.T) {
 }
 
 func TestGrainsAreAdvisedPairFrictionAndGiveTheirLaws(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	file := []string{testkit.PublicFile(t, "md/grains.lammpstrj.gz")}
 	if v := metricsOf(fitFiles(t, file, "mclnn.cutoff=1")).Verdict; !slices.Equal(v.Suggestions, []string{"--pair-friction"}) {
@@ -145,6 +148,7 @@ func TestAMoonOnACircleIsAdvisedGravityAndNoLink(t *testing.T) {
 }
 
 func TestChargesAreAdvised(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	if v := metricsOf(fitCase(t, "nbody_charge.csv")).Verdict; !slices.Equal(v.Suggestions, []string{"--coupling charge"}) {
 		t.Error(v.Text)
@@ -152,6 +156,7 @@ func TestChargesAreAdvised(t *testing.T) {
 }
 
 func TestAPolymerGivesItsBondAndItsLennardJonesLaw(t *testing.T) {
+	testkit.Long(t)
 	for file, set := range map[string][]string{
 		"polymer":        {"mclnn.topology=" + testkit.PublicFile(t, "md/polymer.data")},
 		"polymer_forces": {"mclnn.topology=auto", "data.forces=true"},

@@ -80,6 +80,7 @@ func losing(t *testing.T, chance float64, frames int, renamed bool) []string {
 }
 
 func TestLostColloidsStillPushTheirNeighbours(t *testing.T) {
+	testkit.Long(t)
 	for _, renamed := range []bool{false, true} {
 		t.Run(fmt.Sprint("renamed ", renamed), func(t *testing.T) {
 			t.Parallel()

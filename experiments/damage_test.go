@@ -60,6 +60,7 @@ func TestFitCopesWithAllDamageAtOnce(t *testing.T) {
 }
 
 func TestPublicDamagedTracks(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	for _, name := range []string{"dropouts", "outliers", "swap", "uneven"} {
 		m := fitFiles(t, []string{testkit.PublicFile(t, "lab/"+name+".csv")}).Model
@@ -93,6 +94,7 @@ func readBand(t *testing.T, m *model.Model) (rows [][5]float64) {
 }
 
 func TestErrorBarsAreAsWideAsTheErrors(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	const draws = 12
 	var inside, squaredErrors, variances, squaredScores float64

@@ -93,6 +93,7 @@ func TestEachTypeDiffusesAtItsOwnRateDespiteWildPoints(t *testing.T) {
 }
 
 func TestATrapInBrownianMotionIsSuggestedAndMeasured(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	files := dimer{diffusion: [2]float64{1, 1}, trap: 3, frames: 6000, interval: 0.005}.file(t)
 	r := fitFiles(t, files, "data.motion=brownian", "mclnn.types=false")

@@ -97,7 +97,10 @@ func judgeInto(ctx context.Context, c *config.Config, trained string, options Op
 	if err := copyTraining(trained, dir, outcome); err != nil {
 		return nil, err
 	}
-	if err := errors.Join(dir.WriteBytes(folder.Config, c.TOML()), saveOutcome(dir, outcome, options.Workers)); err != nil {
+	if err := dir.WriteBytes(folder.Config, c.TOML()); err != nil {
+		return nil, err
+	}
+	if err := saveOutcome(dir, outcome, options.Workers); err != nil {
 		return nil, err
 	}
 	return outcome, dir.Finish()

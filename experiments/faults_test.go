@@ -41,6 +41,7 @@ func faultModel(t *testing.T, names, keys string) *model.Model {
 }
 
 func TestPublicFaultsGiveTheirConstants(t *testing.T) {
+	testkit.Long(t)
 	for _, c := range []struct {
 		files, keys, constant string
 		want, tolerance       float64
@@ -77,6 +78,7 @@ func TestPublicFaultsGiveTheirConstants(t *testing.T) {
 }
 
 func TestPublicFaultsKeepEveryFrameAndLeaveLittle(t *testing.T) {
+	testkit.Long(t)
 	const chains = "data.forces=true mclnn.cutoff=2.5 mclnn.topology="
 	for _, c := range []struct {
 		files, keys   string
@@ -122,6 +124,7 @@ func TestPublicFaultsAreRefusedWithTheirCause(t *testing.T) {
 }
 
 func TestPublicFaultsOfColloidsGiveTheirDiffusion(t *testing.T) {
+	testkit.Long(t)
 	for _, c := range []struct {
 		files, keys string
 		diffusion   float64
@@ -138,14 +141,13 @@ func TestPublicFaultsOfColloidsGiveTheirDiffusion(t *testing.T) {
 }
 
 func TestPublicLostColloidsHaveTheirForceInTheBand(t *testing.T) {
+	testkit.Long(t)
 	m := faultModel(t, "colloids_lost.npz", "data.motion=brownian mclnn.cutoff=2.5")
 	atMost(t, "share outside the band", 1-covered(m, func(r float64) float64 { return 10 * math.Exp(4-4*r) }), 0.1)
 }
 
 func TestPublicLongRangeShowsItsCutoff(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it fits 500 atoms with 240 neighbours each")
-	}
+	testkit.Long(t)
 	near(t, "cutoff", faultModel(t, "long_range.dump.gz", "data.interval=0.02 data.trajectories=2").Design.Pairing.Cutoff, 4, 0)
 }
 
@@ -164,6 +166,7 @@ func follows(t *testing.T, m *model.Model, from string, want *data.Recording) *S
 }
 
 func TestPublicArgonWithNoMassesIsPerUnitMass(t *testing.T) {
+	testkit.Long(t)
 	m, weighed := faultModel(t, "argon.dump.gz", "mclnn.cutoff=8.5"), faults(t, "argon_masses.dump.gz")[0]
 	if law := testkit.Must(m.Explain())[0]; law.InUnits != nil {
 		t.Errorf("with no masses, the law is %v", law.InUnits)
@@ -200,6 +203,7 @@ func TestPublicDynamicsOfASEKeepTheirUnits(t *testing.T) {
 }
 
 func TestPublicScoresRestOnlyOnWhatTrainingShowed(t *testing.T) {
+	testkit.Long(t)
 	t.Run("a pair", func(t *testing.T) {
 		_, err := Score(context.Background(), faultModel(t, "one_krypton.xyz.gz", "F 7"), faults(t, "half_krypton.xyz.gz"), ScoreOptions{})
 		testkit.BadInput(t, err, "Kr:Kr")
@@ -228,6 +232,7 @@ func TestPublicLoneParticlesGetAVerdict(t *testing.T) {
 }
 
 func TestPublicRunsThatStopNameTheirStageAndAMendThatWorks(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	run := func(name string, set ...string) (*Result, error) {
 		return Run(context.Background(), faults(t, name)[0], Options{Out: t.TempDir(), Set: set})

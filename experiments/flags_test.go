@@ -60,6 +60,9 @@ func TestAnyTwoFlagsOnTinyInputsEndInAVerdictOrARefusal(t *testing.T) {
 			flags = append([]string{"mclnn.external=" + []string{"uniform", "harmonic"}[rng.IntN(2)]}, flags...)
 		}
 		t.Run(fmt.Sprint(seed, flags), func(t *testing.T) {
+			if seed%6 != 0 {
+				testkit.Long(t)
+			}
 			t.Parallel()
 			set := slices.Concat(flags, []string{"mclnn.hidden=[3]", "mclnn.epochs=2", "baseline.epochs=2"})
 			r, err := Fit(context.Background(), []string{testkit.WriteFile(t, "tiny.csv", input)}, Options{Out: t.TempDir(), Set: set})

@@ -11,8 +11,8 @@ import (
 // Bonds are TOML lists, as under [mclnn] in a config, and Topology is a LAMMPS data file. Empty ones change nothing.
 type Joints struct{ Links, Fixed, Bonds, Topology string }
 
-// Apply returns the model for that system.
-func (j Joints) Apply(m *model.Model) (*model.Model, error) {
+// Apply returns the model for that system. note is told what the model leaves out of it.
+func (j Joints) Apply(m *model.Model, note func(string)) (*model.Model, error) {
 	linkage, bonds, err := config.ParseJoints(j.Links, j.Fixed, j.Bonds)
 	switch d := m.Design; {
 	case err != nil:
@@ -37,9 +37,12 @@ func (j Joints) Apply(m *model.Model) (*model.Model, error) {
 	if j.Topology == "" {
 		return m, m.Design.Check()
 	}
-	topology, _, err := data.ReadTopology(j.Topology)
+	topology, notes, err := data.ReadTopology(j.Topology)
 	if err != nil {
 		return nil, err
+	}
+	for _, left := range notes {
+		note(left)
 	}
 	return m.WithTopology(topology)
 }

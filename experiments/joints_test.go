@@ -19,10 +19,10 @@ func TestAModelTakesTheBondsOfAnotherSystem(t *testing.T) {
 	_, err := bonded.Accelerations(row, state)
 	testkit.BadInput(t, err, "--bonds")
 
-	got := testkit.Must(testkit.Must(Joints{Bonds: "[[2,3]]"}.Apply(bonded)).Accelerations(row, state))[0]
+	got := testkit.Must(testkit.Must(Joints{Bonds: "[[2,3]]"}.Apply(bonded, nil)).Accelerations(row, state))[0]
 	testkit.Close(t, "accelerations", got, []float64{0, 0, 0, 0, 0, 0, 0.2, 0, 0, -0.2, 0, 0}, 1e-4)
 	for says, j := range map[string]Joints{"no list of bonds": {Bonds: "[[0,1]]"}, "pairs of particles": {Links: "0-1"}, "itself": {Links: "[[1,1]]"}} {
-		_, err := j.Apply(spring)
+		_, err := j.Apply(spring, nil)
 		testkit.BadInput(t, err, says)
 	}
 }
@@ -36,10 +36,10 @@ func TestAModelTakesTheTopologyOfOtherMolecules(t *testing.T) {
 	}
 	state := data.State{Q: []float64{0, 0, 0, 1, 0, 0, 2.5, 0, 0}, V: make([]float64, 9)}
 	own := testkit.Must(m.Accelerations(&data.System{Masses: []float64{1, 1, 1}, Names: []string{"1", "2", "3"}}, state))[0][6]
-	other := testkit.Must(fileWith("2 8 9").Apply(m))
+	other := testkit.Must(fileWith("2 8 9").Apply(m, nil))
 	got := testkit.Must(other.Accelerations(&data.System{Masses: []float64{1, 1, 1}, Names: []string{"7", "8", "9"}}, state))[0]
 	testkit.Close(t, "accelerations", got, []float64{0, 0, 0, -own, 0, 0, own, 0, 0}, 1e-12)
-	_, err := fileWith("3 8 9").Apply(m)
+	_, err := fileWith("3 8 9").Apply(m, nil)
 	testkit.BadInput(t, err, `bond type "3"`)
 }
 

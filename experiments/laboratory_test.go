@@ -141,6 +141,7 @@ func TestARigidLinkIsNamed(t *testing.T) {
 }
 
 func TestPublicLaboratoryData(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	lab := func(name string, set ...string) *evaluate.Metrics {
 		return metricsOf(fitFiles(t, []string{testkit.PublicFile(t, name)}, set...))

@@ -27,6 +27,7 @@ frames = 10
 `
 
 func TestAFormulaIsLearnedFromRandomStarts(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	file := testkit.WriteFile(t, "well.toml", doubleWell)
 	for _, seed := range []string{"seed=1", "seed=100"} {

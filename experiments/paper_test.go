@@ -54,6 +54,7 @@ func TestPaperTasksReachTheirAccuracy(t *testing.T) {
 			t.Run(fmt.Sprint(task, " seed ", seed), func(t *testing.T) {
 				set := []string{fmt.Sprint("seed=", seed)}
 				if seed != 100 {
+					testkit.Long(t)
 					set = append(set, "mclnn.engine=fused")
 				}
 				all := metricsOf(runAlone(t, task, set...))
@@ -90,9 +91,7 @@ func TestUnequalMassesUnderGravity(t *testing.T) {
 }
 
 func TestExtensionsBeatPlainMCLNN(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the graph engine is slow")
-	}
+	testkit.Long(t)
 	t.Parallel()
 	for name, key := range map[string]string{"bonds": "learn_bonds", "three_body": "three_body", "kinetic": "kinetic", "friction": "friction"} {
 		t.Run(name, func(t *testing.T) {

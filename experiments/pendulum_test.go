@@ -64,6 +64,7 @@ func TestBadLinksInAConfig(t *testing.T) {
 }
 
 func TestPublicPendulums(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	set := []string{"mclnn.links=auto", "mclnn.external=uniform", "mclnn.learn_masses=true"}
 	triple := metricsOf(fitFiles(t, []string{testkit.PublicFile(t, "lab/triple_pendulum.csv")}, set...))

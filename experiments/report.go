@@ -142,7 +142,11 @@ func BestCell(path string) (best, note string, err error) {
 	if err != nil {
 		return "", "", err
 	}
-	cell, note, found := present.Survey{Axes: source.Axes, Cells: g.results()}.BestCell()
+	sweep := present.Survey{Axes: source.Axes, Cells: g.results()}
+	if !sweep.HasOneSystem() {
+		return "", "", fault.Input("the cells of %s learn different systems, so none is the best: give one cell's folder", path)
+	}
+	cell, note, found := sweep.BestCell()
 	if !found {
 		return "", "", fault.Input("no cell of the sweep in %s has a finished MCLNN: give a cell's model file", path)
 	}

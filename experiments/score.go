@@ -212,7 +212,9 @@ func (s *Scores) noteDoubts(m *model.Model, obstacle error) {
 			s.note("the energies are not scored, since no two frames have the same composition")
 		}
 	}
-	if factor, isUnit := s.Forces.Factor(); isUnit {
+	if factor, isUnit := s.Forces.Factor(); isUnit && factor < 0 {
+		s.note("the files' forces point against the model's: if they are gradients, give --gradients")
+	} else if isUnit {
 		s.note(fmt.Sprintf("the files' forces are about %.4g times the model's: check --units and the masses", factor))
 	}
 }

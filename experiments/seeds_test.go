@@ -13,6 +13,7 @@ import (
 )
 
 func TestAReproductionGoesOnToMoreSeeds(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	options := small(t.TempDir(), "mclnn.epochs=5", "baseline.epochs=5")
 	one := testkit.Must(Reproduce(context.Background(), false, options))

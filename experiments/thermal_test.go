@@ -156,6 +156,7 @@ func suggests(t *testing.T, r *Result, flags ...string) {
 }
 
 func TestColloidsInAnOpenView(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	for name, noise := range map[string]float64{"sharp": 0, "with errors of position": 0.025} {
 		t.Run(name, func(t *testing.T) {
@@ -176,6 +177,7 @@ func TestColloidsInAnOpenView(t *testing.T) {
 }
 
 func TestFreeRandomWalksHaveNoForce(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	f := newFluid(func(float64) float64 { return 0 }, 3, 4, 1.5)
 	files := camera{frames: 200, stride: 1, interval: 0.01}.film(t, f, func(dt float64) { f.brownian(0.3, dt) })
@@ -231,6 +233,7 @@ func TestLangevinMotionGivesTheLawTheFrictionAndTheTemperature(t *testing.T) {
 }
 
 func TestAThermostatAndABarostatDoNotDisturbTheLaw(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	for name, swing := range map[string]float64{"fixed box": 0, "changing box": 0.1} {
 		t.Run(name, func(t *testing.T) {
@@ -340,9 +343,7 @@ func lennardJones(r float64) float64 { return 24 * (2*math.Pow(r, -12) - math.Po
 
 func TestPublicThermalMotion(t *testing.T) {
 	t.Parallel()
-	if testing.Short() {
-		t.Skip("slow")
-	}
+	testkit.Long(t)
 	run := func(name string, set ...string) *Result {
 		return fitFiles(t, []string{testkit.PublicFile(t, name)}, set...)
 	}

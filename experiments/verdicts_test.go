@@ -11,6 +11,7 @@ import (
 )
 
 func TestPublicFaultsGetATrueVerdictAndTrueAdvice(t *testing.T) {
+	testkit.Long(t)
 	for _, c := range []struct {
 		file, keys   string
 		grade        fit.Grade
@@ -35,12 +36,14 @@ func TestPublicFaultsGetATrueVerdictAndTrueAdvice(t *testing.T) {
 }
 
 func TestPublicGentleSwingGivesItsGravity(t *testing.T) {
+	testkit.Long(t)
 	g := faultModel(t, "gentle_swing.csv", "mclnn.links=auto mclnn.external=uniform").Fields()[0].G[1]
 	atMost(t, "error in standard errors", math.Abs(*g.Value+9.81)/g.StandardError, 2)
 	atMost(t, "standard error", g.StandardError, 0.15)
 }
 
 func TestPublicMixtureGivesItsMassesAndItsDrag(t *testing.T) {
+	testkit.Long(t)
 	m := faultModel(t, "mix.csv.gz", "mclnn.external=harmonic mclnn.learn_masses=true mclnn.friction=true")
 	atMost(t, "error of the light mass", math.Abs(*m.Masses()["A"].Value-0.4), 1e-3)
 	if said := strings.Join(m.Findings(), " "); !strings.Contains(said, "γ = 0.059") && !strings.Contains(said, "γ = 0.060") { // 0.15 over 2.5
@@ -49,6 +52,7 @@ func TestPublicMixtureGivesItsMassesAndItsDrag(t *testing.T) {
 }
 
 func TestPublicRigidWaterHasLinksAndPairLaws(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	r := testkit.Must(fitFault(t, "rigid_water.dump.gz", "data.units=real mclnn.cutoff=6 data.interval=4 mclnn.topology=rigid_water.data mclnn.links=auto"))
 	if v := metricsOf(r).Verdict; len(r.Model.Design.Linkage.Links) != 192 || !(v.Misfit < 0.15) {

@@ -18,9 +18,6 @@ import (
 
 // TapeMachine's time to compile grows with the square of the steps, so this runs with the other slow checks.
 func TestInteropWholeRolloutOnTapeMachineMatchesPyTorch(t *testing.T) {
-	if testing.Short() {
-		t.Skip("TapeMachine takes long to compile 190 steps")
-	}
 	var want referenceTask
 	testkit.LoadReference(t, "linear_spring", &want)
 	windows := windowsOf(tasks["linear_spring"].trajectory(80), 20)

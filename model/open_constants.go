@@ -28,7 +28,7 @@ func (m *Model) OpenConstants(windows []data.Trajectory) (open []string, err err
 	var svd mat.SVD
 	var directions mat.Dense
 	if !svd.Factorize(effects.T(), mat.SVDFullV) {
-		return nil, nil
+		return nil, data.ErrDiverged
 	}
 	svd.VTo(&directions)
 	rank := len(slices.DeleteFunc(svd.Values(nil), func(value float64) bool { return value < dependent }))

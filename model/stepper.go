@@ -123,7 +123,7 @@ func (s *Stepper) Advance(ctx context.Context, steps int) error {
 			state, now, err = finer, observed, nil
 		}
 	}
-	if err != nil {
+	if err := cmp.Or(ctx.Err(), err); err != nil { // an interrupted retry mends nothing
 		return err
 	}
 	s.State, s.now = state, now

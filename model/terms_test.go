@@ -93,6 +93,7 @@ func TestEveryTermSimulatesTrainsAndFitsAsItsLagrangianDoes(t *testing.T) {
 
 // A fit to forces has no integrator, so its residuals can be held to the Lagrangian's to round-off.
 func TestEveryPotentialEnergyFitsForcesWithTheResidualsOfItsLagrangian(t *testing.T) {
+	testkit.Long(t)
 	forEachTerm(t, func(t *testing.T, truth *model.Model, windows []data.Trajectory) {
 		d, system := truth.Design, truth.Weigh(windows[0].System)
 		if d.Kinetic {

@@ -27,6 +27,14 @@ func TestAModelWithTheTrueConstantsMovesAsTheTrueSystemDoes(t *testing.T) {
 	}
 }
 
+func TestATrueSystemsNeighboursAreItsBondedParticles(t *testing.T) {
+	w, bonds := Written{Formula: "particles(m*v2/2 - sqrt(neighbours(exp(-r))) - triples(k*r1*r2*cos(theta)))"}, [][2]int{{0, 1}, {2, 1}, {2, 3}}
+	w.Guesses = map[string]float64{"k": 0.3}
+	system, state := randomSystem(4, rand.New(rand.NewPCG(1, 2)))
+	m, truth := testkit.Must(New(Design{Written: w}, 1)).WithBonds(4, bonds), testkit.Must(w.TrueLaw(bonds))
+	testkit.Close(t, "accelerations", testkit.Must(m.Accelerations(system, state))[0], truth.Accelerations(system, state), 1e-12)
+}
+
 func TestATrueSystemHasNothingUnknown(t *testing.T) {
 	for formula, says := range map[string]string{
 		"particles(m*v2/2) - pairs(V(r))":    "nothing to learn",
@@ -48,6 +56,12 @@ func TestAFormulasSymmetriesSayWhatItConserves(t *testing.T) {
 		},
 		"the energy, the linear canonical momentum along z, the angular canonical momentum about z": {
 			Formula: "particles(m*v2/2 + B*(x*vy - y*vx)) - pairs(V(r))",
+		},
+		"the energy, the linear momentum along y and z, the angular momentum about x": {
+			Formula: "particles(m*v2/2 - k*max(x - 500, 0)^2) - pairs(V(r))",
+		},
+		"the energy, the linear momentum along x and z, the angular momentum about y": {
+			Formula: "particles(m*v2/2 - 1e-20*y) - pairs(V(r))",
 		},
 		"": {Formula: "particles(m*v2/2) - pairs(V(r))", Dissipation: "particles(g*v2)"},
 	} {

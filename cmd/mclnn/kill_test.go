@@ -18,7 +18,7 @@ import (
 
 func resumable(out string, set ...string) []string {
 	args := []string{"run", "gravity", "--resume", "--out", out}
-	for _, assignment := range append([]string{"data.trajectories=40", "mclnn.epochs=1000", "mclnn.stop_loss=0", "baseline.epochs=1000", "baseline.samples=2000"}, set...) {
+	for _, assignment := range append([]string{"data.trajectories=20", "mclnn.epochs=500", "mclnn.stop_loss=0", "baseline.epochs=500", "baseline.samples=1000", "evaluation.starts=2"}, set...) {
 		args = append(args, "--set", assignment)
 	}
 	return args

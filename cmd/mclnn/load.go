@@ -52,7 +52,7 @@ func withJoints(command *cobra.Command, work func(cmd *cobra.Command, m *model.M
 	flags.StringVar(&joints.Bonds, "bonds", "", "its bonds, as `pairs`, for a model that lists bonds")
 	flags.StringVar(&joints.Topology, "topology", "", "its LAMMPS data `file`, for a model with a topology")
 	command.RunE = withModel(func(cmd *cobra.Command, m *model.Model) error {
-		m, err := joints.Apply(m)
+		m, err := joints.Apply(m, func(note string) { fmt.Fprintln(os.Stderr, "Note:", text.Printable(note)) })
 		if err != nil {
 			return err
 		}

@@ -31,13 +31,12 @@ func scored(m *model.Model, path string) *experiments.Scores {
 }
 
 func slow(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it takes many seconds")
-	}
+	testkit.Long(t)
 	t.Parallel()
 }
 
 func TestLawsFromForcesHoldOnFramesWithCloserPairs(t *testing.T) {
+	testkit.Long(t)
 	for _, c := range []struct {
 		train, test, keys string
 		most              float64
@@ -57,6 +56,7 @@ func TestLawsFromForcesHoldOnFramesWithCloserPairs(t *testing.T) {
 }
 
 func TestChargesThatPassCloserThanInTrainingSpoilNoScore(t *testing.T) {
+	testkit.Long(t)
 	slow(t)
 	p := scored(fitted(t, testkit.PublicFile(t, "charges_train.npz"), ""), testkit.PublicFile(t, "charges_test.npz")).Positions
 	if !(*p.MSE < 0.0043) || len(p.Beyond) == 0 || len(p.Beyond) > p.Trajectories/10 {
@@ -103,7 +103,7 @@ func TestAChainWhoseEndFallsAsOneBodyNeedsItsLinksGiven(t *testing.T) {
 	for i := range 50 {
 		links = append(links, fmt.Sprintf("[%d,%d]", i, i+1))
 	}
-	linked := testkit.Must(experiments.Joints{Links: "[" + strings.Join(links, ",") + "]"}.Apply(m))
+	linked := testkit.Must(experiments.Joints{Links: "[" + strings.Join(links, ",") + "]"}.Apply(m, nil))
 	if s := scored(linked, from); !(s.Positions.Unexplained() < 0.01) || !slices.Equal(linked.Design.Linkage.Fixed, m.Design.Linkage.Fixed) {
 		t.Error(s)
 	}

@@ -43,6 +43,7 @@ func TestThePapersLagrangianWrittenOutGivesTheSameBits(t *testing.T) {
 }
 
 func TestDipolesGiveTheirTrapAndTheirFunctionOfDistance(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	m := fitted(t, testkit.PublicFile(t, "mechanics/dipoles.csv"),
 		`mclnn.lagrangian="particles(v2/2-k*(x^2+y^2+z^2)/2)-pairs(V(r)+f(r)*(1-3*dz^2/r^2))"`)
@@ -66,6 +67,7 @@ func TestDipolesGiveTheirTrapAndTheirFunctionOfDistance(t *testing.T) {
 }
 
 func TestConstantsThatTheForcesAreNotLinearInNeedNoGuess(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	m := fitted(t, testkit.PublicFile(t, "md/silicon_forces.lammpstrj.gz"), "data.forces=true mclnn.cutoff=3.77 "+
 		`mclnn.lagrangian="particles(m*v2/2-triples(l*exp(g/(r1-3.7712)+g/(r2-3.7712))*(cos(theta)+c)^2))-pairs(V(r))"`)
@@ -75,6 +77,7 @@ func TestConstantsThatTheForcesAreNotLinearInNeedNoGuess(t *testing.T) {
 }
 
 func TestARunRepeatsFromTheLagrangianThatItPrints(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	path, keys := testkit.PublicFile(t, "md/polymer_forces.lammpstrj.gz"), "data.forces=true mclnn.cutoff=2.5 mclnn.topology="
 	keys += testkit.PublicFile(t, "md/polymer.data")

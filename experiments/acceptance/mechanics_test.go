@@ -26,6 +26,7 @@ func hasSlope(t *testing.T, m *model.Model, function string, truth func(float64)
 }
 
 func TestVelocitiesAndTimeGiveTheirConstantsAndFunctionsWithNoGuess(t *testing.T) {
+	testkit.Long(t)
 	for _, c := range []struct {
 		file, keys, function string
 		slope                func(float64) float64
@@ -52,6 +53,7 @@ func TestVelocitiesAndTimeGiveTheirConstantsAndFunctionsWithNoGuess(t *testing.T
 }
 
 func TestAChargeInAMagneticFieldHoldsItsEnergyOverAMillionSteps(t *testing.T) {
+	testkit.Long(t)
 	slow(t)
 	m := fitted(t, testkit.PublicFile(t, "mechanics/magnetic.csv"), magnetic)
 	system, state := &data.System{Masses: []float64{1, 1}}, data.State{Q: []float64{1, 0, 0, -0.8, 0.5, 0}, V: []float64{0, 0.4, 0, 0.2, 0, 0}}
@@ -82,6 +84,7 @@ func TestDihedralsOfADataFileGiveTheirTorsion(t *testing.T) {
 }
 
 func TestGeneratedFilesKeepThePhaseOfADrive(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	trajectories, _, err := experiments.Generate(context.Background(), "extensions/driven", experiments.GenerateOptions{})
 	for _, name := range []string{"driven.csv", "driven.npz"} {
@@ -93,6 +96,7 @@ func TestGeneratedFilesKeepThePhaseOfADrive(t *testing.T) {
 }
 
 func TestAWrittenSystemIsLearnedBackAndComparedWithTheBaseline(t *testing.T) {
+	testkit.Long(t)
 	for config, constants := range map[string]map[string]float64{"magnetic": {"B": 0.8, "k": 0.7}, "driven": {"A": 0.5, "gamma": 0.3}} {
 		t.Run(config, func(t *testing.T) {
 			slow(t)

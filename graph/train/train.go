@@ -65,6 +65,8 @@ type State struct {
 	Optimizer []byte
 	// Truncated says that BFGS reached its limit of memory, and so became L-BFGS.
 	Truncated bool
+	// Migrated says that the first epochs come from a checkpoint of an earlier version.
+	Migrated bool
 
 	tried []float64 // Next, as the running epoch found it
 }

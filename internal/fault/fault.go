@@ -29,7 +29,7 @@ func IsInput(err error) bool {
 func Closest(word string, choices []string) string {
 	best, limit := "", max(2, len(word)/3)+1
 	for _, choice := range choices {
-		if d := levenshtein.Distance(strings.ToLower(word), choice, nil); d < limit {
+		if d := levenshtein.Distance(strings.ToLower(word), strings.ToLower(choice), nil); d < limit {
 			best, limit = choice, d
 		}
 	}

@@ -16,7 +16,7 @@ func Spread[T any](items []T, count int) []T {
 }
 
 // Scatter returns at most count of the items, in no order. It steps by the golden ratio, so it
-// never keeps time with a periodic motion.
+// never keeps time with a periodic motion. An item may come twice.
 func Scatter[T any](items []T, count int) []T {
 	if count >= len(items) {
 		return items

@@ -121,6 +121,17 @@ func Root() string {
 	return dir
 }
 
+// IsLong reports whether the tests that take many seconds are asked for.
+func IsLong() bool { return os.Getenv("MCLNN_LONG_TESTS") != "" }
+
+// Long skips such a test unless they are.
+func Long(t testing.TB) {
+	t.Helper()
+	if !IsLong() {
+		t.Skip("it takes many seconds: set MCLNN_LONG_TESTS=1")
+	}
+}
+
 // PublicFile returns the path of one of the public trajectories, which are not
 // part of the repository. It skips the test if they are absent.
 func PublicFile(t testing.TB, name string) string {

@@ -68,7 +68,13 @@ var known = [...][]unit{
 	},
 }
 
+// unlisted are SI symbols that differ from a known unit's in case alone. All others are read in any case.
+var unlisted = []string{"Mm", "Ms", "Mg", "MN", "Pm", "Ps", "Pg", "PN"}
+
 func find(d Dimension, spelled string) (unit, bool) {
+	if slices.Contains(unlisted, spelled) {
+		return unit{}, false
+	}
 	isSpelling := func(spelling string) bool { return strings.EqualFold(spelling, spelled) }
 	for _, u := range known[d] {
 		if u.name == spelled || slices.ContainsFunc(strings.Fields(u.spellings), isSpelling) {
@@ -89,6 +95,9 @@ var newtons = map[string]float64{
 
 // work returns the unit of energy that is a force times a length, as in mN*mm. It has its usual name if there is one.
 func work(force, length string) (unit, bool) {
+	if slices.Contains(unlisted, force) {
+		return unit{}, false
+	}
 	size := newtons[strings.ToLower(force)]
 	if slash := strings.LastIndex(force, "/"); slash > 0 {
 		energy, _ := find(Energy, force[:slash])

@@ -36,6 +36,9 @@ func TestOnlyUnitsWithASizeConvert(t *testing.T) {
 	if factor, ok := Factor(Length, "Microns", "mm"); !ok || !(factor > 0.999e-3 && factor < 1.001e-3) {
 		t.Errorf("a micron is %g mm", factor)
 	}
+	if _, ok := Factor(Length, "Mm", "m"); ok {
+		t.Error("a megametre is taken for a millimetre")
+	}
 	if _, ok := Factor(Length, "px", "mm"); ok {
 		t.Error("pixels convert")
 	}

@@ -209,6 +209,7 @@ func gaussian(frames int, width float64) func(frame, coordinate int) float64 {
 }
 
 func TestAHandsMotionIsTheCamerasButATrapsIsNot(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	const frames = 500
 	hand, rng := gaussian(frames, 4), rand.New(rand.NewPCG(3, 7))
@@ -227,6 +228,7 @@ func TestAHandsMotionIsTheCamerasButATrapsIsNot(t *testing.T) {
 }
 
 func TestLongerWindowsAreAdvisedForFilteredNoiseAndNotForMisfit(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	const frames = 500
 	r, filtered := film(springs, frames, 0), gaussian(frames, 2)

@@ -127,6 +127,7 @@ func solid(d model.Design) model.Design {
 var fromForces = Options{Forces: true}
 
 func TestEnergiesOfManyAtomsAreLearnedFromMixedStructures(t *testing.T) {
+	testkit.Long(t)
 	for name, c := range map[string]struct {
 		law    atomic
 		types  string
@@ -153,6 +154,7 @@ func TestEnergiesOfManyAtomsAreLearnedFromMixedStructures(t *testing.T) {
 }
 
 func TestTheDiagnosisNamesTheMissingEnergyAndDoubtsThePressure(t *testing.T) {
+	testkit.Long(t)
 	for flag, law := range map[string]atomic{"": pairsOnly, "embedding": finnisSinclair, "angular": stillingerWeber} {
 		t.Run(flag, func(t *testing.T) {
 			t.Parallel()
@@ -222,6 +224,7 @@ func TestOneWrongEnergyHasLittleSay(t *testing.T) {
 
 // The data show only attraction, which a network would carry on inwards. The wall begins at three quarters of their least distance.
 func TestALawTurnsRepulsiveBelowItsData(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	attractive := func(isB float64, around []neighbour) float64 {
 		return finnisSinclair(isB, around) - 1.5*pairsOnly(isB, around)

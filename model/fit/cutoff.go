@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -91,6 +92,9 @@ func (s *cutoffSearch) choose() (cutoff float64, how string, err error) {
 	first := s.model.Design.Pairing.Cutoff
 	s.reach = lookAhead * first
 	found := s.scan()
+	if s.count == 0 {
+		return 0, "", errors.New("no pair law can be regressed on these data, so they show no cutoff: give " + option.Cutoff)
+	}
 	for widenings := 0; found.shortest*scanStep*fadingMargin > s.reach; widenings++ {
 		if widenings == mostWidenings {
 			return 0, "", fmt.Errorf("the force has not ended at a distance of %.3g, as that of charges never does: "+

@@ -44,15 +44,16 @@ func (p *Problem) vetEnergies(factor float64) (leastsq.Energies, error) {
 	}
 	survey := &p.data.Survey
 	doubt, err := p.doubtOfEnergies(frames, p.data.Train)
+	if err != nil {
+		return leastsq.Energies{}, err
+	}
 	if doubt != "" {
-		if reversed, _ := p.doubtOfEnergies(frames, withEnergiesReversed(p.data.Train)); reversed == "" {
+		if reversed, err := p.doubtOfEnergies(frames, withEnergiesReversed(p.data.Train)); err == nil && reversed == "" {
 			return leastsq.Energies{}, fault.Input("%s: the energies rise where the forces say that they fall. %s",
 				p.recordings[0].Path, dataset.TurnGradients)
 		}
-	}
-	if doubt != "" || err != nil {
 		survey.Warnings = append(survey.Warnings, "the energies are left out, since "+doubt)
-		return leastsq.Energies{}, err
+		return leastsq.Energies{}, nil
 	}
 	survey.Notes = append(survey.Notes, fmt.Sprintf("the energies are fitted too, with an offset for each type and a weight of %g: "+
 		option.EnergyWeight+" changes that, and 0 leaves them out", factor))

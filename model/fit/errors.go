@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model/internal/record"
@@ -56,6 +58,9 @@ func (s solution) tableCovariance() (*mat.SymDense, error) {
 	addVariances(covariance, roughness)
 	for _, bias := range s.table.biases {
 		addBias(covariance, bias)
+	}
+	if err == nil && !geometry.Finite(mat.Trace(covariance)) { // it would have no modes, and so a band of zero
+		err = data.ErrDiverged
 	}
 	return covariance, err
 }

@@ -130,6 +130,7 @@ func inBath(law data.Law, motion model.Motion, frames int) *data.Recording {
 
 // Pairs alone are 30% off or more.
 func TestAThreeBodyTermIsFittedUnderEveryKindOfMotion(t *testing.T) {
+	testkit.Long(t)
 	law := springs
 	law.ThreeBody = 3
 	for motion, c := range map[model.Motion]struct {
@@ -278,6 +279,7 @@ func TestAGuessFindsNothingOnlyInMeasuredMotionWithoutKicks(t *testing.T) {
 
 // Pairs along a chain lie further apart than its bonds, where the law is free to follow the kicks.
 func TestKicksMakeNoBonds(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	const n, dt, steps = 6, 0.004, 5
 	chain := [][2]int{{0, 1}, {1, 2}, {2, 3}, {3, 4}, {4, 5}}

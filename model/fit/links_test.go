@@ -61,6 +61,7 @@ func TestAPairForceIsLearnedBesideLinks(t *testing.T) {
 }
 
 func TestWhatAPendulumLacksIsSuggested(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	plain := solve(model.Design{}, Options{}, swing(func(*data.Law) {}, 1e-4, 0))
 	if !slices.Equal(plain.Verdict.Suggestions, []string{"links", "field uniform", "masses"}) {

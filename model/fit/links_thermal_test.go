@@ -34,6 +34,7 @@ func kickedPendulum(motion model.Motion, interval float64, frames int) *data.Rec
 }
 
 func TestAPendulumInAHeatBath(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	for motion, interval := range map[model.Motion]float64{model.Brownian: 0.02, model.Langevin: 0.1} {
 		film := kickedPendulum(motion, interval, 20_000)
@@ -78,4 +79,17 @@ func TestForcesBesideLinks(t *testing.T) {
 		level := data.State{Q: []float64{0, 0, 0, 1, 0, 0}, V: make([]float64, 6)}
 		testkit.Close(t, "g", []float64{testkit.Must(r.Model.Accelerations(film.System, level))[0][4]}, []float64{-2}, 1e-4)
 	}
+}
+
+func TestAPendulumInAHeatBathNeedsNoTrackedPivot(t *testing.T) {
+	t.Parallel()
+	bob := data.Trajectory{System: &data.System{Masses: []float64{1}}, Interval: 0.1}
+	for _, f := range kickedPendulum(model.Langevin, bob.Interval, 3000).Frames {
+		bob.Frames = append(bob.Frames, data.State{Q: f.Q[3:]})
+	}
+	r := solve(underGravity, Options{Motion: model.Langevin, FindLinks: true, FindFixed: true}, bob.Recording())
+	if pivot := r.Model.Design.Linkage.Pivot; !(math.Hypot(pivot[0], pivot[1]) < 1e-6) {
+		t.Errorf("the pivot is at %v", pivot)
+	}
+	testkit.Close(t, "kT", []float64{r.Model.Training.Thermal.Temperature}, []float64{1}, 0.15)
 }

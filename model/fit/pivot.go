@@ -110,8 +110,11 @@ func (r residuals) withPivotAt(place [3]float64) residuals {
 			copy(f.Q[first:], place[:])
 			copy(f.Observed[first:], place[:])
 		}
-		copy(starts[first:], place[:])
-		r.windows[i], starts = w, starts[len(w.Start()):]
+		r.windows[i] = w
+		if len(starts) > 0 { // only rollouts have fitted starts
+			copy(starts[first:], place[:])
+			starts = starts[len(w.Start()):]
+		}
 	}
 	return r
 }

@@ -91,7 +91,7 @@ func judgeRandom(e evidence, n randomness, blur float64) Verdict {
 		kind, found["lost"] = "lost_particles", min(n.lost, 1)
 	case blur > mostBlur:
 		kind, found["blur"] = "blurred_force", blur
-	case e.uncertainty > roughForce:
+	case !(e.uncertainty <= roughForce):
 		kind = "rough_force"
 	}
 	v.report(Finding{Kind: kind, Numbers: found})

@@ -13,6 +13,7 @@ import (
 )
 
 func TestASearchFindsADampedPendulum(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	var grades []Grade
 	damped := swing(func(law *data.Law) { law.Drag = 0.1 }, 1e-4, 0)

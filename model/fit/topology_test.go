@@ -147,6 +147,7 @@ func TestAWarmStartFromOtherExclusionsIsNamed(t *testing.T) {
 }
 
 func TestNoiseInForcesIsNoMisfitAndATorsionIsNoNoise(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	rng := rand.New(rand.NewPCG(5, 5))
 	for name, c := range map[string]struct {

@@ -179,8 +179,10 @@ func split(line string, delimiter rune) []string {
 	if delimiter == ' ' {
 		return strings.Fields(line)
 	}
-	fields := strings.Split(line, string(delimiter))
-	if strings.Contains(line, `"`) { // few lines have quotes, and a reader for each is slow
+	var fields []string
+	if !strings.Contains(line, `"`) { // few lines have quotes, and a reader for each is slow
+		fields = strings.Split(line, string(delimiter))
+	} else {
 		reader := csv.NewReader(strings.NewReader(line))
 		reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = delimiter, true, delimiter != '\t'
 		fields, _ = reader.Read() // with lazy quotes it takes any line

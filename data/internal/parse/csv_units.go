@@ -136,11 +136,7 @@ type frameFacts struct {
 
 // readFacts reads a row's units, box and energy. Rows that agree share the result.
 func (c *csvReader) readFacts(rec *record) *frameFacts {
-	if named := rec.text(c.unitColumn); named != "" && c.Units == "" {
-		c.Units = strings.Clone(named)
-	} else if named != "" && named != c.Units {
-		rec.fail("the units change from %s to %s: give each file one set", text.Clip(c.Units), text.Clip(named))
-	}
+	rec.setUnits(rec.text(c.unitColumn))
 	lattice, energy := rec.text(c.lattice), rec.constant(c.energy)
 	if c.last != nil && c.last.lattice == lattice && c.last.energy == energy {
 		return c.last

@@ -97,7 +97,7 @@ func (d *dumpReader) readItem() error {
 	case "number of atoms":
 		d.count, rec.err = d.Table.count(rec.line, rec.fields[0])
 	case "units":
-		d.Units = strings.ToLower(rec.fields[0])
+		rec.setUnits(strings.ToLower(rec.fields[0]))
 	default:
 		return d.errorf(rec.line-1, "ITEM: %s is not part of a dump of atoms: use dump atom or dump custom",
 			text.Clip(strings.ToUpper(line[5:])))

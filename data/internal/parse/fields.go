@@ -177,3 +177,14 @@ func (p *Particle) setLabels(kind, element string) {
 		p.Subtype = element
 	}
 }
+
+// setUnits takes the units that a record names, if any. They hold for its whole file.
+func (r *record) setUnits(named string) {
+	switch t := r.table; {
+	case named == "" || named == t.Units:
+	case t.Units == "":
+		t.Units = strings.Clone(named)
+	default:
+		r.fail("the units change from %s to %s: give each file one set", text.Clip(t.Units), text.Clip(named))
+	}
+}

@@ -109,7 +109,9 @@ func newJoined(parts []*Table) (*Table, error) {
 	first, last := parts[0], parts[len(parts)-1]
 	t := source{path: fmt.Sprintf("%s … %s", first.Path, filepath.Base(last.Path))}.newTable(first.Format)
 	t.Simulated, t.Thin, t.Unnamed, t.DefaultElement = first.Simulated, first.Thin, first.Unnamed, first.DefaultElement
+	t.Axes = first.Axes
 	for _, part := range parts {
+		t.Axes = max(t.Axes, part.Axes)
 		if part.setting != first.setting {
 			return nil, part.errorf(0, "it is for %s, but %s is for %s: ask for all alike",
 				cmp.Or(part.setting, "unknown axes"), first.Path, cmp.Or(first.setting, "unknown axes"))
@@ -296,7 +298,10 @@ func joinParticles(parts []*Table) (*Table, error) {
 		particle.Name = names[i]
 		index := s.index(particle)
 		for k, f := range part.Series[0].Frames {
-			r := looseRow{Stamp: f.Stamp, particle: index, sighting: sighting{q: [3]float64(f.Q)}}
+			r := looseRow{Stamp: f.Stamp, particle: index, sighting: sighting{q: [3]float64(f.Q)}, facts: &frameFacts{box: f.Box}}
+			if f.F != nil {
+				r.force = (*[3]float64)(f.F)
+			}
 			if r.IsBlank() {
 				r.Count = float64(k)
 			}
@@ -307,9 +312,6 @@ func joinParticles(parts []*Table) (*Table, error) {
 	}
 	if err := t.finish(); err != nil {
 		return nil, err
-	}
-	for _, f := range s.Frames {
-		f.Box = parts[0].Series[0].Frames[0].Box
 	}
 	if !slices.ContainsFunc(s.Frames, func(f *Frame) bool { return len(f.Present) > 1 }) {
 		return nil, t.errorf(0, "the files hold a particle each, but no two share a time: give them the same times, "+

@@ -32,11 +32,11 @@ func (x *xyzReader) parseComment(line int, comment string) (*Frame, error) {
 	if err := x.setProperties(line, properties); err != nil {
 		return nil, err
 	}
+	rec := &record{table: x.Table, line: line}
 	if x.Format == "extended XYZ" {
-		x.Units = cmp.Or(strings.Join(values.words("units"), " "), x.Units)
+		rec.setUnits(strings.Join(values.words("units"), " "))
 		x.escaped = slices.Equal(values.words("labels"), []string{"percent"})
 	}
-	rec := &record{table: x.Table, line: line}
 	frame := &Frame{Stamp: Stamp{Count: parseCount(values)}}
 	frame.Time, frame.doubtfulTime = x.parseTime(rec, values)
 	frame.Energy = x.parseEnergy(values)

@@ -1,6 +1,7 @@
 package evaluate
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/parallel"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -125,12 +127,22 @@ func (c *Comparison) run(i int) Run {
 	for _, state := range c.Truth.States {
 		mostKinetic = max(mostKinetic, kineticEnergy(c.System, state))
 	}
-	scale := geometry.NeighbourDistance(c.Truth.States[0].Q) * math.Sqrt(float64(c.System.Len()))
+	scale := lengthOf(c.Truth.States) * math.Sqrt(float64(c.System.Len()))
 	for frame, state := range c.Models[i].States {
 		r.Distances[frame] = floats.Distance(state.Q, c.Truth.States[frame].Q, 2) / scale
 		r.diverged = r.diverged || kineticEnergy(c.System, state) > BlownUp*mostKinetic
 	}
 	return r
+}
+
+// lengthOf returns the distance between neighbours. For a single particle it is its RMS distance from its start.
+func lengthOf(motion []data.State) float64 {
+	start := motion[0].Q
+	if len(start) > 3 {
+		return geometry.NeighbourDistance(start)
+	}
+	distances := sample.Each(motion, func(s data.State) float64 { return floats.Distance(s.Q, start, 2) })
+	return cmp.Or(floats.Norm(distances, 2)/math.Sqrt(float64(len(motion))), 1)
 }
 
 func kineticEnergy(system *data.System, state data.State) (energy float64) {

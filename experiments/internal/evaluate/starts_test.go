@@ -33,3 +33,14 @@ func TestRunsFromManyStartsAreSummedUp(t *testing.T) {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
+
+func TestASingleParticleCanLeaveTheTruth(t *testing.T) {
+	path := func(x ...float64) (r Rollout) {
+		for _, x := range x {
+			r.States, r.Observed = append(r.States, data.State{Q: []float64{x, 0, 0}, V: make([]float64, 3)}), append(r.Observed, data.Observables{})
+		}
+		return r
+	}
+	c := Comparison{law: noForce, System: &data.System{Masses: []float64{1}}, Truth: path(1, 5, 1, 1), Models: []Rollout{path(1, 5, 2, 4)}}
+	testkit.Close(t, "distances", c.run(0).Distances, []float64{0, 0, 0.5, 1.5}, 1e-15)
+}

@@ -21,7 +21,7 @@ import (
 const (
 	checkpointMagic   = "mclnn-checkpoint "
 	checkpointHeader  = checkpointMagic + "%d\n"
-	checkpointVersion = 2
+	checkpointVersion = 3
 )
 
 // A Checkpoint is the state of every stage of training that a run has begun. A
@@ -76,23 +76,16 @@ func ReadCheckpoint(dir string) (*Checkpoint, error) {
 	return c, nil
 }
 
-func (c *Checkpoint) decode(body io.Reader, version int) error {
-	if version != 1 {
-		return gob.NewDecoder(body).Decode(c)
+func (c *Checkpoint) decode(body io.Reader, version int) (err error) {
+	if version == 1 {
+		err = c.decodeV1(body)
+	} else {
+		err = gob.NewDecoder(body).Decode(c)
 	}
-	var old struct {
-		Data   string
-		Stages map[string]*stateV1
-	}
-	if err := gob.NewDecoder(body).Decode(&old); err != nil {
-		return err
-	}
-	c.Data = old.Data
-	for name, stage := range old.Stages {
-		var err error
-		if c.Stages[name], err = stage.migrate(); err != nil {
-			return err
+	for _, stage := range c.Stages {
+		if err == nil && version <= 2 {
+			err = migrateV2(stage)
 		}
 	}
-	return nil
+	return err
 }

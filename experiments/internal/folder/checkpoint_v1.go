@@ -1,6 +1,9 @@
 package folder
 
 import (
+	"encoding/gob"
+	"io"
+
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/snapshot"
 )
@@ -19,18 +22,27 @@ type stateV1 struct {
 	TargetSeconds     float64
 
 	Adam struct{ Mean, Square []float64 }
-	BFGS struct {
-		X, Gradient, Direction    []float64
-		F, Step, Low, High, Reach float64
-		Trials                    int
-		Curvature                 struct {
-			Dense, Products []float64
-			Steps, Changes  [][]float64
-		}
-	}
+	BFGS bfgsState
 }
 
-// migrate returns the State that goes on just as the old one would.
+func (c *Checkpoint) decodeV1(body io.Reader) (err error) {
+	var old struct {
+		Data   string
+		Stages map[string]*stateV1
+	}
+	if err := gob.NewDecoder(body).Decode(&old); err != nil {
+		return err
+	}
+	c.Data = old.Data
+	for name, stage := range old.Stages {
+		if c.Stages[name], err = stage.migrate(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// migrate returns the State as version 2 has it.
 func (old *stateV1) migrate() (s *train.State, err error) {
 	s = &train.State{
 		Start: old.Start, Next: old.Next, Best: old.Best, BestLoss: old.BestLoss, Stop: old.Stop,

@@ -31,10 +31,10 @@ func (t *Trainer) Recall(m *model.Model, lesson dataset.Lesson, states map[strin
 func outdated(l *Learned, lesson dataset.Lesson) string {
 	const mostWeightsOfBFGS = 1200
 	main := l.Main()
-	if main.Chosen != nil || main.Validation == nil { // only those releases validated and chose nothing
+	if !main.Migrated || main.Validation == nil {
 		return ""
 	}
-	last := main.Validation[len(main.Validation)-1].Loss
+	wasBetter := func(p train.Point) bool { return p.Loss < main.Validation[len(main.Validation)-1].Loss }
 	switch {
 	case lesson.TrainsLate:
 		return "it was trained on states that are now held out"
@@ -42,7 +42,7 @@ func outdated(l *Learned, lesson dataset.Lesson) string {
 		return "it was trained by L-BFGS"
 	case l.Optimizer == config.Adam && (lesson.Design.Terms().Gates != nil || needsGuess(lesson)):
 		return "its first stage ran BFGS in place of Adam"
-	case lesson.Learner.Keep == config.KeepValidation && slices.ContainsFunc(main.Validation, func(p train.Point) bool { return p.Loss < last }):
+	case lesson.Learner.Keep == config.KeepValidation && main.Chosen == nil && slices.ContainsFunc(main.Validation, wasBetter):
 		return "its weights are the best by the training loss, and not by validation"
 	}
 	return ""

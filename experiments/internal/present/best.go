@@ -96,6 +96,11 @@ func (l layout) changesTheTask(axes []int) bool {
 	})
 }
 
+// HasOneSystem reports whether all cells learn the same system, so that their losses can be compared.
+func (s Survey) HasOneSystem() bool {
+	return !slices.ContainsFunc(s.Axes, func(a config.Axis) bool { return strings.HasPrefix(a.Key, "system.") })
+}
+
 // BestCell returns the cell with the best MCLNN, and a note on the choice.
 func (s Survey) BestCell() (best Cell, note string, found bool) {
 	l, m := layout(s.Axes), validationLoss

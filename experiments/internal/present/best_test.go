@@ -2,11 +2,13 @@ package present
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"testing"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/internal/testkit"
+	"github.com/mclnn-go/mclnn/model"
 )
 
 func TestWelchsTestIsSciPys(t *testing.T) {
@@ -40,5 +42,17 @@ func TestEachModelHasItsOwnBestIfItsSeedsTellIt(t *testing.T) {
 				t.Errorf("want %q in:\n%s", want, findings)
 			}
 		}
+	}
+}
+
+func TestASeedThatFailedCountsAsTheWorst(t *testing.T) {
+	done := func(x float64) Cell {
+		return Cell{Status: Done, Metrics: &evaluate.Metrics{MCLNN: &evaluate.ModelMetrics{ForceError: &x}}}
+	}
+	failed, pending := Cell{Status: Failed}, Cell{}
+	median := func(cells ...Cell) float64 { return group{cells: cells}.spread(model.MCLNN, forceError).centre }
+	testkit.Close(t, "medians", []float64{median(done(1), done(3), failed), median(done(1), done(3), pending)}, []float64{3, 2}, 0)
+	if most := median(done(1), failed, failed); !math.IsNaN(most) {
+		t.Errorf("with most seeds failed, the median is %g", most)
 	}
 }

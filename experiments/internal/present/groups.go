@@ -45,9 +45,12 @@ func (g group) spread(kind model.Kind, m measure) spread {
 		return spread{centre: math.NaN(), low: math.NaN(), high: math.NaN()}
 	}
 	slices.Sort(values)
-	s := spread{centre: (values[(n-1)/2] + values[n/2]) / 2, low: values[0], high: values[n-1], count: n}
+	s := spread{centre: math.NaN(), low: values[0], high: values[n-1], count: n}
+	ended := len(slices.DeleteFunc(slices.Clone(g.cells), func(c Cell) bool { return c.Status != Failed && c.Metrics == nil }))
 	if g.cells[0].byMean {
 		s.centre, s.deviation = stat.MeanStdDev(values, nil)
+	} else if ended/2 < n { // a cell that ended with no such number counts as the worst
+		s.centre = (values[(ended-1)/2] + values[ended/2]) / 2
 	}
 	return s
 }

@@ -46,7 +46,7 @@ func diverged(seeds []*evaluate.Starts) string {
 func Starts(tasks ...Seeds) report.Table {
 	const caption = "Simulations from unseen starts: %s. " +
 		"A run diverges if its kinetic energy reaches %d times the truth's greatest. " +
-		"It leaves the truth when its particles are off by %g of the distance between neighbours. " +
+		"It leaves the truth when its particles are off by %g of the distance between neighbours, or a single one by that share of its path's size. " +
 		"MAE is the mean absolute error, of the Lagrangian L and the linear momentum P."
 	summary := "the median, and the range"
 	if len(tasks[0]) > 1 {

@@ -74,9 +74,9 @@ func (f *Forces) add(predicted, forces []float64, axes int) {
 }
 
 // Factor returns what the model's forces would have to be multiplied by. isUnit reports whether
-// that is a factor of two or more which takes away most of the error, as a wrong unit would be.
+// that is negative, or two or more, and takes away most of the error, as a wrong sign or unit would.
 func (f *Forces) Factor() (factor float64, isUnit bool) {
 	factor = f.dot / f.predicted2
 	left := f.given2 - factor*f.dot
-	return factor, math.Abs(math.Log2(factor)) >= 1 && left < f.given2/4
+	return factor, (factor < 0 || math.Abs(math.Log2(factor)) >= 1) && left < f.given2/4
 }

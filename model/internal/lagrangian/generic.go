@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats/scalar"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -22,6 +23,19 @@ type setup struct {
 
 // The velocities are slow, so that a root like that of 1 − v2 is real.
 var anySetup = setup{r3.Vec{X: 0.61, Y: 0.37, Z: 0.83}, r3.Vec{X: 0.11, Y: -0.23, Z: 0.17}, r3.Vec{X: 0.52, Y: 0.74, Z: -0.43}, 0.47}
+
+// setupsOfEverySize returns anySetup times each power of ten in a wide range, with either sign. One alone could
+// miss a wall that is far away, or a term that is faint in the user's units.
+func setupsOfEverySize() (setups []setup) {
+	const decades = 4
+	for power := -decades; power <= decades; power++ {
+		for _, by := range [2]float64{math.Pow10(power), -math.Pow10(power)} {
+			s := anySetup
+			setups = append(setups, setup{r3.Scale(by, s.position), r3.Scale(by, s.velocity), r3.Scale(by, s.arm), by * s.time})
+		}
+	}
+	return setups
+}
 
 // arbitrary returns a number from 1 to 2 that depends on a name alone.
 func arbitrary(name string) float64 {
@@ -41,7 +55,7 @@ func (s setup) valueOf(tree *node) float64 {
 		switch {
 		case n.Kind == expression.IsCall:
 			for i, argument := range n.Arguments {
-				value += math.Sin(argument.Number/float64(i+1) + arbitrary(n.Name))
+				value += math.Sin(math.Asinh(argument.Number)/float64(i+1) + arbitrary(n.Name))
 			}
 		case n.Kind == expression.IsOperation || n.Kind == expression.IsNumber:
 			value, _ = n.Value()
@@ -54,18 +68,19 @@ func (s setup) valueOf(tree *node) float64 {
 
 // isPlain reports whether a kinetic energy is m*v2/2, however that is written.
 func (f Formula) isPlain(kinetic *node) bool {
-	s, mass := anySetup, 1.0
+	const roundOff = 1e-12
+	mass := 1.0
 	if !f.UnitMasses {
 		mass = arbitrary("m")
 	}
-	for _, v := range [][3]float64{{0.3, -1.1, 2.3}, {-1.9, 0.7, 0.2}} {
+	for _, s := range setupsOfEverySize() {
 		plain := 0.0
-		for axis, idle := range f.Idle {
-			if !idle {
-				plain += mass * v[axis] * v[axis] / 2
+		for axis, v := range [3]float64{s.velocity.X, s.velocity.Y, s.velocity.Z} {
+			if !f.Idle[axis] {
+				plain += mass * v * v / 2
 			}
 		}
-		if s.velocity = (r3.Vec{X: v[0], Y: v[1], Z: v[2]}); !(math.Abs(s.valueOf(kinetic)-plain) < 1e-12) {
+		if !scalar.EqualWithinRel(s.valueOf(kinetic), plain, roundOff) {
 			return false
 		}
 	}
@@ -100,9 +115,13 @@ func checkMassMatrix(tree *expression.Tree, kinetic *node, idle [3]bool) error {
 
 // isUnchangedBy reports whether a tree keeps its value under a change of the setup.
 func isUnchangedBy(tree *node, change func(*setup)) bool {
-	const roundOff = 1e-12
-	changed := anySetup
-	change(&changed)
-	before := anySetup.valueOf(tree)
-	return math.Abs(changed.valueOf(tree)-before) <= roundOff*max(math.Abs(before), 1)
+	const roundOff = 1e-9
+	for _, s := range setupsOfEverySize() {
+		before := s.valueOf(tree)
+		change(&s)
+		if after := s.valueOf(tree); !scalar.Same(before, after) && !scalar.EqualWithinRel(before, after, roundOff) {
+			return false
+		}
+	}
+	return true
 }

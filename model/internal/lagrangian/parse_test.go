@@ -25,6 +25,14 @@ func TestALagrangianPrintsInOneWayHoweverItIsWritten(t *testing.T) {
 	}
 }
 
+func TestAKineticTermThatIsFaintOrFarAwayIsKept(t *testing.T) {
+	for _, term := range []string{"B*max(x - 5, 0)*vy", "m*v2^2/7.2e17", "(t > 100 ? x*vy : 0)"} {
+		if f := testkit.Must(Parse("particles(m*v2/2 + "+term+")", nil)); len(f.Addends) != 2 {
+			t.Errorf("with %s it is %s", term, f)
+		}
+	}
+}
+
 // In each text, a bar stands before the place of the mistake.
 func TestAMistakeIsShownAtItsPlace(t *testing.T) {
 	for marked, says := range map[string]string{

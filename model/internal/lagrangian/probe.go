@@ -12,9 +12,11 @@ import (
 // A probe evaluates a Truth's addends in dual numbers, at one site of one state.
 type probe struct {
 	addends []compiled
-	masses  []float64
-	q, v    []dual.Number
-	time    float64
+	// bonds, if set, are the only neighbours.
+	bonds  [][2]int
+	masses []float64
+	q, v   []dual.Number
+	time   float64
 	// members are those of the present site, and everyone lists all particles.
 	members  [3]int
 	everyone []int
@@ -26,8 +28,8 @@ type compiled struct {
 	hasInnerSums bool
 }
 
-func newProbe(addends []Addend, constants map[string]float64) *probe {
-	p := new(probe)
+func newProbe(addends []Addend, constants map[string]float64, bonds [][2]int) *probe {
+	p := &probe{bonds: bonds}
 	for _, a := range addends {
 		p.addends = append(p.addends, compiled{a, p.compile(a.Energy, a.Over, constants), sumsIn(a.Energy) != nil})
 	}
@@ -88,20 +90,29 @@ func withOpenContacts(n *node) *node {
 func (p *probe) innerSum(over Site, summand expression.Value) expression.Value {
 	return func() (total dual.Number) {
 		for j := range p.masses {
-			if p.members[1] = j; j == p.members[0] {
+			if p.members[1] = j; !p.isNeighbour(j) {
 				continue
 			}
 			if over == Neighbours {
 				total = dual.Add(total, summand())
 			}
 			for k := 0; over == Triples && k < j; k++ {
-				if p.members[2] = k; k != p.members[0] {
+				if p.members[2] = k; p.isNeighbour(k) {
 					total = dual.Add(total, summand())
 				}
 			}
 		}
 		return total
 	}
+}
+
+// isNeighbour reports whether a particle is one of the site's first member.
+func (p *probe) isNeighbour(j int) bool {
+	i := p.members[0]
+	if p.bonds == nil {
+		return j != i
+	}
+	return slices.Contains(p.bonds, [2]int{i, j}) || slices.Contains(p.bonds, [2]int{j, i})
 }
 
 type vector [3]dual.Number

@@ -43,7 +43,7 @@ func NewTruth(f Formula, constants map[string]float64, bonds [][2]int) (*Truth, 
 		}
 	}
 	t, constants := &Truth{Formula: f, bonds: bonds}, maps.Clone(constants)
-	t.probes.New = func() any { return newProbe(f.Addends, constants) }
+	t.probes.New = func() any { return newProbe(f.Addends, constants, bonds) }
 	return t, nil
 }
 
@@ -124,6 +124,10 @@ func (t *Truth) momentum(p *probe, i int) []float64 {
 // divideByMass turns a particle's force into its acceleration. The force is the rate of the momentum, of
 // which a part comes from the change of place and time, and the rest from the acceleration.
 func (t *Truth) divideByMass(p *probe, i int, force []float64) {
+	if !slices.ContainsFunc(t.Addends, func(a Addend) bool { return a.As == asKinetic }) {
+		floats.Scale(1/p.masses[i], force)
+		return
+	}
 	const step = 1e-5
 	rate := func(move func(by float64)) []float64 {
 		saved, time := slices.Concat(p.q[3*i:3*i+3], p.v[3*i:3*i+3]), p.time

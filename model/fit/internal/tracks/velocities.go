@@ -103,8 +103,10 @@ func (v Velocities) Doubt() string {
 	case v.brief && (v.Cosine < alignedCosine || math.Abs(math.Log2(v.Factor)) < 1): // only a wrong unit shows then
 	case math.Abs(v.Factor-1) > v.Resolution && (v.Cosine > alignedCosine || (!v.noisy && v.Cosine > roughCosine)):
 		return fmt.Sprintf("the positions move %.4g times as fast as the file's velocities say", v.Factor)
+	case v.Cosine < -alignedCosine:
+		return "the file's velocities point against the motion of its positions"
 	case (!v.noisy && angle > resolutionsOff*v.Resolution) || (v.Resolution < coarseResolution && v.Cosine < unrelatedCosine):
-		return fmt.Sprintf("the file's velocities are %.2g%% off those of its positions", 100*angle)
+		return fmt.Sprintf("the file's velocities are %.3g%% off those of its positions", 100*angle)
 	}
 	return ""
 }
