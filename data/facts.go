@@ -71,7 +71,7 @@ func (r *Recording) Facts() Facts {
 		Units:    Known(r.Units, r.Units != ""),
 		Masses:   Known(r.System.species(), r.HasMasses),
 		Interval: Known(r.Interval, r.Interval > 0),
-		Box:      Known(r.System.Box, r.System.Box.Periodic != [3]bool{}),
+		Box:      Known(r.System.Box, r.System.Box.IsPeriodic()),
 		Types:    Known(DistinctTypes(r.System), r.System.Types != nil),
 	}
 	f.Units.Origin = cmp.Or(r.origins.units, f.Units.Origin)

@@ -34,7 +34,8 @@ const (
 	massTolerance = 0.01
 	// Chance gives a ratio within clearErrors standard errors of zero.
 	clearErrors = 4
-	// Unrelated forces differ by √2 times their size. A caged particle's steps then still point against them.
+	// mostTurn bounds the forces' relative change from frame to frame. Unrelated forces give √2, and such
+	// frames show no accelerations, though the steps of a confined particle still correlate with its forces.
 	mostTurn = 1.1
 	// inertiaFrames are enough for a comparison.
 	inertiaFrames = 50

@@ -29,6 +29,9 @@ type Box struct {
 	Periodic [3]bool       // whether space repeats along each edge
 }
 
+// IsPeriodic reports whether the box repeats along any axis.
+func (b Box) IsPeriodic() bool { return b.Periodic != [3]bool{} }
+
 // A State is the positions Q and velocities V of a system at one time.
 type State struct {
 	Q, V []float64

@@ -49,7 +49,7 @@ var csvColumns = []csvColumn{
 		func(f *snapshot, i int) []string { return vectorText(f.Forces, i) },
 	},
 	{"energy", func(f *snapshot) bool { return f.Energy != nil && f.Forces != nil }, energyCell},
-	{"lattice", func(f *snapshot) bool { return f.Box.Periodic != [3]bool{} }, latticeCell},
+	{"lattice", func(f *snapshot) bool { return f.Box.IsPeriodic() }, latticeCell},
 	{
 		"units", func(f *snapshot) bool { return f.units != "" },
 		func(f *snapshot, _ int) []string { return cell(string(f.units)) },

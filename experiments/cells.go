@@ -23,7 +23,7 @@ type storedCell struct {
 	config *config.Config
 }
 
-// storedCells returns the begun cells of a sweep's folder, by their kin.
+// storedCells returns the begun cells of a sweep's folder, by their ResumeKey.
 func storedCells(dir *folder.Folder) (map[string][]storedCell, error) {
 	byKin := map[string][]storedCell{}
 	for _, part := range dir.Parts() {
@@ -35,7 +35,7 @@ func storedCells(dir *folder.Folder) (map[string][]storedCell, error) {
 		if err != nil {
 			return nil, err
 		}
-		byKin[c.Kin()] = append(byKin[c.Kin()], storedCell{filepath.Clean(part), c})
+		byKin[c.ResumeKey()] = append(byKin[c.ResumeKey()], storedCell{filepath.Clean(part), c})
 	}
 	return byKin, nil
 }
@@ -44,15 +44,15 @@ func storedCells(dir *folder.Folder) (map[string][]storedCell, error) {
 // first that is free. extended lists the cells that now have more epochs.
 func placeCells(configs []*config.Config, stored map[string][]storedCell, epochsAreSwept bool) (names []string, extended []int) {
 	begun, taken := map[string]bool{}, map[string]bool{}
-	for _, kin := range stored {
-		for _, cell := range kin {
+	for _, resumeKey := range stored {
+		for _, cell := range resumeKey {
 			begun[cell.name] = true
 		}
 	}
 	number := 1
 	for i, c := range configs {
 		name := ""
-		for _, cell := range stored[c.Kin()] {
+		for _, cell := range stored[c.ResumeKey()] {
 			moreEpochs, differences := c.Continues(cell.config)
 			if name != "" || taken[cell.name] || differences != nil || (moreEpochs && epochsAreSwept) {
 				continue
@@ -86,10 +86,10 @@ func checkGrows(dir *folder.Folder, configs []*config.Config) error {
 	}
 	byKin := map[string][]*config.Config{}
 	for _, c := range earlier {
-		byKin[c.Kin()] = append(byKin[c.Kin()], c)
+		byKin[c.ResumeKey()] = append(byKin[c.ResumeKey()], c)
 	}
 	for _, c := range configs {
-		if slices.ContainsFunc(byKin[c.Kin()], func(before *config.Config) bool {
+		if slices.ContainsFunc(byKin[c.ResumeKey()], func(before *config.Config) bool {
 			_, differences := c.Continues(before)
 			return differences == nil
 		}) {

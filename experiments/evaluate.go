@@ -145,8 +145,8 @@ func judge(ctx context.Context, c *config.Config, dir string, options Options) (
 	}
 	trainer := &learn.Trainer{Options: c.FitOptions(options.Workers)}
 	var all []*learn.Learned
-	for _, lesson := range d.Lessons {
-		kind := lesson.Design.Kind
+	for _, task := range d.Tasks {
+		kind := task.Design.Kind
 		if stored.Of(kind) == nil { // its training failed
 			continue
 		}
@@ -154,7 +154,7 @@ func judge(ctx context.Context, c *config.Config, dir string, options Options) (
 		if err != nil {
 			return nil, fmt.Errorf("%w: --resume writes it again", err)
 		}
-		learned, err := trainer.Recall(m, lesson, checkpoint.Stages)
+		learned, err := trainer.Reload(m, task, checkpoint.Stages)
 		if err != nil {
 			return nil, err
 		}

@@ -102,7 +102,7 @@ func (g *grid) hasStoredAxes() bool {
 	return g.resumes() && err == nil && slices.EqualFunc(stored.Axes, g.source.Axes, sameKey)
 }
 
-// checkData prepares each cell's lessons, and reads each distinct set of data files. Finished
+// checkData prepares each cell's tasks, and reads each distinct set of data files. Finished
 // cells that are to be kept must have seen the same data.
 func (g *grid) checkData() (err error) {
 	observed := map[string]*dataset.Observed{}
@@ -112,7 +112,7 @@ func (g *grid) checkData() (err error) {
 		}
 		id := observationID(c)
 		if !c.FromFiles() {
-			_, err = dataset.LessonsFor(c)
+			_, err = dataset.TasksFor(c)
 		} else if observed[id] == nil {
 			observed[id], err = dataset.Observe(c, 1)
 		}
@@ -217,7 +217,7 @@ func (g *grid) collect(cells []present.Cell) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	survey := present.Survey{Title: "mclnn sweep: " + g.source.Name(), Axes: g.source.Axes, Cells: cells, Style: first.Report}
+	survey := present.RunSet{Title: "mclnn sweep: " + g.source.Name(), Axes: g.source.Axes, Cells: cells, Style: first.Report}
 	summary, err := saveSurvey(g.dir, survey, g.options.Workers)
 	if err != nil {
 		return nil, err

@@ -105,8 +105,8 @@ func comparedWithLaw(m *model.Model, r *data.Recording) data.Inertia {
 	return first.CompareWith(func(frame int) []float64 { return forces[frame] }, nil)
 }
 
-// suitedTo returns a model that goes with a joined recording: it takes that one's masses, and knows
-// the unit of its own forces, if that took the recording's units of time and mass to tell.
+// suitedTo returns a model that takes the masses of a joined recording. Its ForceUnit is set if the
+// recording's units determine it.
 func suitedTo(m *model.Model, r *data.Recording) *model.Model {
 	suited, t := *m, m.Training
 	if t.FromForces && t.ForceUnit == 0 && t.Units.NameEnergy() && r.Units.HaveMassScale() {
@@ -163,9 +163,9 @@ func relinked(m *model.Model, r *data.Recording) (*model.Model, []string, error)
 	if d.Linkage.IsZero() || !d.Kind.RunsAnySize() || isOwn || segments == nil {
 		return m, nil, nil
 	}
-	film := segments[0]
-	film.Frames = sample.Scatter(film.Frames, frames)
-	evidence := rigid.Evidence{Films: []data.Trajectory{film}}
+	excerpt := segments[0]
+	excerpt.Frames = sample.Scatter(excerpt.Frames, frames)
+	evidence := rigid.Evidence{Trajectories: []data.Trajectory{excerpt}}
 	found, err := evidence.Complete(data.Linkage{}, true, true)
 	if err != nil || found.IsZero() { // the model then refuses the system, with the mend
 		return m, nil, nil
@@ -176,5 +176,5 @@ func relinked(m *model.Model, r *data.Recording) (*model.Model, []string, error)
 	}
 	note := fmt.Sprintf("the file has other particles than the model's, so its own links (%d) and pins (%d) are used",
 		len(found.Links), len(found.Fixed))
-	return m.WithLinkage(film.System.Len(), found), []string{note}, nil
+	return m.WithLinkage(excerpt.System.Len(), found), []string{note}, nil
 }

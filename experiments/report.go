@@ -44,7 +44,7 @@ func Report(folders []string, options Options) (*Result, error) {
 }
 
 // surveyOf reads the runs in some folders.
-func surveyOf(folders, set []string) (s present.Survey, err error) {
+func surveyOf(folders, set []string) (s present.RunSet, err error) {
 	var configs []*config.Config
 	var origins []string
 	var swept []config.Axis
@@ -109,7 +109,7 @@ func runsIn(path string) (runs []string, err error) {
 }
 
 // saveSurvey writes the tables and the report of many runs, and returns the summary.
-func saveSurvey(dir *folder.Folder, s present.Survey, workers int) (string, error) {
+func saveSurvey(dir *folder.Folder, s present.RunSet, workers int) (string, error) {
 	page, err := s.Page()
 	if err != nil {
 		return "", err
@@ -142,7 +142,7 @@ func BestCell(path string) (best, note string, err error) {
 	if err != nil {
 		return "", "", err
 	}
-	sweep := present.Survey{Axes: source.Axes, Cells: g.results()}
+	sweep := present.RunSet{Axes: source.Axes, Cells: g.results()}
 	if !sweep.HasOneSystem() {
 		return "", "", fault.Input("the cells of %s learn different systems, so none is the best: give one cell's folder", path)
 	}

@@ -49,7 +49,7 @@ func (g generated) notes() []string             { return g.data.Notes }
 func (g generated) initial() string             { return g.data.Initial }
 
 func (g generated) run(ctx context.Context, t *learn.Trainer) (*evaluate.Outcome, []*learn.Learned, error) {
-	learned, err := t.Teach(ctx, g.data.Lessons)
+	learned, err := t.Train(ctx, g.data.Tasks)
 	if err = cmp.Or(err, failureOfAll(learned)); err != nil {
 		return nil, learned, err
 	}
@@ -98,7 +98,7 @@ func (o observed) run(ctx context.Context, t *learn.Trainer) (_ *evaluate.Outcom
 			return nil, learned, err
 		}
 	}
-	others, err := t.Teach(ctx, o.data.Lessons)
+	others, err := t.Train(ctx, o.data.Tasks)
 	learned = append(learned, others...)
 	if err = cmp.Or(err, failureOfAll(learned)); err != nil {
 		return nil, learned, err

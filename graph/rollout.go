@@ -28,7 +28,7 @@ func evenTiles(windows, widest int) (widths []int) {
 	return widths
 }
 
-// mostParts is those of a phase. The first one of a rollout has the time after q and v.
+// A phase has at most mostParts matrices. In a rollout's first phase, the time is at index firstTimePart.
 const mostParts, firstTimePart = 4, 2
 
 // A chain is the graphs that the windows of one group pass through, in order.

@@ -19,7 +19,7 @@ import (
 
 const (
 	fileFormat   = "mclnn-model"
-	fileVersion  = 4 // each adds keys to the one before
+	fileVersion  = 4 // migrate.go and Training.UnmarshalJSON read the keys of earlier ones
 	maxFileBytes = 256 << 20
 )
 

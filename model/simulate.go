@@ -80,7 +80,7 @@ func (m *Model) newDrift(system *data.System) (d Drift) {
 	d.Unconserved.Energy = breaking(lagrangian.Energy)
 	d.Unconserved.LinearMomentum = breaking(lagrangian.LinearMomentum)
 	d.Unconserved.AngularMomentum = breaking(lagrangian.AngularMomentum)
-	if d.Unconserved.AngularMomentum == "" && system.Box.Periodic != [3]bool{} {
+	if d.Unconserved.AngularMomentum == "" && system.Box.IsPeriodic() {
 		d.Unconserved.AngularMomentum = "a periodic box"
 	}
 	return d

@@ -165,8 +165,8 @@ func (d Design) Without(features lagrangian.Features) Design {
 		d.ThreeBody, d.Kinetic, d.Gated = false, false, false
 		d.External.Kind = strings.Replace(d.External.Kind, "network", "harmonic", 1)
 	}
-	d.Friction = d.Friction && features&lagrangian.Drags == 0
-	d.PairFriction = d.PairFriction && features&lagrangian.Rubs == 0
+	d.Friction = d.Friction && features&lagrangian.HasDrag == 0
+	d.PairFriction = d.PairFriction && features&lagrangian.HasPairFriction == 0
 	d.Continuations = nil
 	left := d.Terms()
 	d.Written.Guesses, d.Written.Sizes = left.UsedGuesses(), left.UsedSizes()

@@ -45,7 +45,7 @@ type (
 
 // The kinds of motion.
 const (
-	Newtonian  = record.Newtonian  // nothing does
+	Newtonian  = record.Newtonian  // no thermostat or heat bath
 	Thermostat = record.Thermostat // all velocities are scaled alike, and so may the box be
 	Langevin   = record.Langevin   // each particle has friction and random kicks
 	Brownian   = record.Brownian   // the same, with so much friction that inertia plays no part

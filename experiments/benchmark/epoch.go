@@ -85,7 +85,7 @@ func baselineRows(t *report.Table) error {
 	if err != nil {
 		return err
 	}
-	design, samples := main.Design, d.Lessons[1].Train.Samples[0]
+	design, samples := main.Design, d.Tasks[1].Train.Samples[0]
 	design.Kind = model.Baseline
 	m, err := model.New(design, 100)
 	if err != nil {
@@ -164,12 +164,12 @@ func networkRows(t *report.Table, kind model.Kind, task string, set ...string) e
 	if err != nil {
 		return err
 	}
-	lesson := d.Lessons[slices.IndexFunc(d.Lessons, func(l dataset.Lesson) bool { return l.Design.Kind == kind })]
-	m, err := model.New(lesson.Design, 100)
+	own := d.Tasks[slices.IndexFunc(d.Tasks, func(l dataset.Task) bool { return l.Design.Kind == kind })]
+	m, err := model.New(own.Design, 100)
 	if err != nil {
 		return err
 	}
-	s := lesson.Train.Samples[0]
+	s := own.Train.Samples[0]
 	problem := map[string]any{
 		"design": m.Design, "tensors": m.Design.Terms().Tensors(m.Weights), "weights": m.Weights,
 		"masses": s.System.Masses, "types": s.System.Types, "accelerations": s.Accelerations,

@@ -61,9 +61,9 @@ func load(task string, set ...string) (*dataset.Generated, *model.Model, error) 
 	if err != nil {
 		return nil, nil, err
 	}
-	m, err := model.New(d.Lessons[0].Design, uint64(c.Seed))
+	m, err := model.New(d.Tasks[0].Design, uint64(c.Seed))
 	if err == nil {
-		m.Training = d.Lessons[0].Record
+		m.Training = d.Tasks[0].Record
 	}
 	return d, m, err
 }

@@ -1,5 +1,5 @@
 // Package train minimises any [graph.Loss] that is never negative, one epoch at a time. An epoch
-// is one evaluation of the loss and its gradient.
+// is one pass over the data, for the loss and its gradient.
 //
 // A [Job] runs an [Optimizer], such as [NewBFGS] or [NewAdam], until it has a reason to stop.
 // Everything that the next epoch needs is in a [State], so a run that is restored from one goes

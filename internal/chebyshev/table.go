@@ -1,7 +1,6 @@
 package chebyshev
 
 import (
-	"math"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/internal/geometry"
@@ -106,16 +105,8 @@ func (t *Table) store(grid Grid, samples []float64, rough []int) error {
 	return nil
 }
 
-// At returns the first function at r² = s, or NaN where it has no finite value.
+// At returns the first function at an r² = s that the table covers.
 func (t *Table) At(s float64) float64 {
-	if octave := Octave(s); (t.Coefficients == nil || octave < t.Low || octave > t.High) && !t.Cover(s, s) {
-		return math.NaN()
-	}
-	return t.Within(s)
-}
-
-// Within is At for an s that the table covers. It changes nothing.
-func (t *Table) Within(s float64) float64 {
 	piece, place, _ := kernel.Locate(s, t.shift())
 	return kernel.Polynomial(t.Coefficients[(int(piece)-t.FirstPanel()<<pieceBits)*kernel.Terms:], place)
 }

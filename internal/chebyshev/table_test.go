@@ -19,6 +19,7 @@ func TestATableIsExactButNextToAKink(t *testing.T) {
 		if math.Abs(r/kink-1) < 0.008 {
 			tolerance = 3e-3
 		}
+		table.Cover(r*r, r*r)
 		if miss := table.At(r*r)*r/f(r) - 1; !(math.Abs(miss) < tolerance) {
 			t.Fatalf("at %g the table is off by %g", r, miss)
 		}

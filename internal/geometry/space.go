@@ -56,6 +56,9 @@ func reject(v r3.Vec, directions []r3.Vec) r3.Vec {
 // IsPeriodic reports whether the space repeats in any direction.
 func (s *Space) IsPeriodic() bool { return s.Periodic != [3]bool{} }
 
+// MinimumImageReach returns a distance within which a particle meets at most one image of another.
+func (s *Space) MinimumImageReach() float64 { return 0.499 * s.Width() }
+
 // Width returns the least distance between opposite periodic faces: +Inf in
 // open space, and NaN or zero for a flat cell.
 func (s *Space) Width() float64 {

@@ -13,9 +13,9 @@ import (
 
 // Evidence is runs of frames, each of one system, with the deviation of the noise in a coordinate.
 type Evidence struct {
-	Films []data.Trajectory
-	Noise float64
-	// AfterKicks has, for Brownian motion, the frame that follows each one of each film.
+	Trajectories []data.Trajectory
+	Noise        float64
+	// AfterKicks has, for Brownian motion, the frame that follows each one of each excerpt.
 	AfterKicks [][]data.State
 }
 
@@ -39,23 +39,23 @@ const (
 // Complete returns a linkage with the links that the evidence shows, or the pins, or both. Of a
 // rigid body it takes the shortest links that hold it.
 func (e Evidence) Complete(l data.Linkage, findLinks, findFixed bool) (data.Linkage, error) {
-	if n := e.Films[0].System.Len(); findLinks && n > mostParticles {
+	if n := e.Trajectories[0].System.Len(); findLinks && n > mostParticles {
 		return l, fault.Input("links: %d particles are over the limit of %d for auto: list the links", n, mostParticles)
 	}
 	if findFixed {
 		l.Fixed = e.pinned()
 	}
 	if findLinks {
-		l.Links = shortestIndependent(e.rigidPairs(), l.Fixed, e.Films[0])
+		l.Links = shortestIndependent(e.rigidPairs(), l.Fixed, e.Trajectories[0])
 	}
 	return l, l.Check()
 }
 
 // Yielding returns the links of a linkage whose lengths vary, and the pins that move.
 func (e Evidence) Yielding(l data.Linkage) (yielding data.Linkage) {
-	films := e.indexed(math.MaxInt)
+	excerpts := e.indexed(math.MaxInt)
 	for _, link := range l.Links {
-		if s := films.swingOf(link); !s.isUnkicked && !e.isSteady(s.stretch, s.turn) {
+		if s := excerpts.swingOf(link); !s.isUnkicked && !e.isSteady(s.stretch, s.turn) {
 			yielding.Links = append(yielding.Links, link)
 		}
 	}
@@ -80,7 +80,7 @@ func (e Evidence) isRigid(s swing) bool {
 
 // rigidPairs returns all that keep their distance while they turn.
 func (e Evidence) rigidPairs() []swing {
-	system, films, glimpses := e.Films[0].System, e.indexed(math.MaxInt), e.indexed(glimpse)[:1]
+	system, excerpts, glimpses := e.Trajectories[0].System, e.indexed(math.MaxInt), e.indexed(glimpse)[:1]
 	var swings []swing
 	for j := range system.Len() {
 		for i := range j {
@@ -88,7 +88,7 @@ func (e Evidence) rigidPairs() []swing {
 			if rough := glimpses.swingOf(pair); rough.stretch > rough.turn/2 && !rough.isUnkicked {
 				continue
 			}
-			if s := films.swingOf(pair); e.isRigid(s) {
+			if s := excerpts.swingOf(pair); e.isRigid(s) {
 				swings = append(swings, s)
 			}
 		}
@@ -104,10 +104,10 @@ func (e Evidence) rigidPairs() []swing {
 
 // pinned returns the particles that are steady beside the typical one of those that move.
 func (e Evidence) pinned() (names []string) {
-	system, films := e.Films[0].System, e.indexed(math.MaxInt)
+	system, excerpts := e.Trajectories[0].System, e.indexed(math.MaxInt)
 	var spreads, motions []float64
 	for i := range system.Len() {
-		spreads = append(spreads, films.spreadOfPlace(system.Name(i)))
+		spreads = append(spreads, excerpts.spreadOfPlace(system.Name(i)))
 		if e.moves(spreads[i]) {
 			motions = append(motions, spreads[i])
 		}

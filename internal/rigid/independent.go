@@ -117,12 +117,12 @@ func (f *framework) add(s swing, arms []r3.Vec) {
 // shortestIndependent returns enough of the pairs to fix the distances of all, in the order given.
 func shortestIndependent(swings []swing, fixed []string, t data.Trajectory) (links [][2]string) {
 	const frames = 12
-	film, arms := newFilm(t, frames), map[swing][]r3.Vec{}
+	excerpt, arms := newExcerpt(t, frames), map[swing][]r3.Vec{}
 	for _, s := range swings {
-		arms[s] = film.arms(s.pair)
+		arms[s] = excerpt.arms(s.pair)
 	}
 	byLength := func(a, b swing) int { return cmp.Compare(r3.Norm2(arms[a][0]), r3.Norm2(arms[b][0])) }
-	f := framework{fixed: fixed, bases: make([]basis, len(film.frames)), parents: map[string]string{}}
+	f := framework{fixed: fixed, bases: make([]basis, len(excerpt.frames)), parents: map[string]string{}}
 	isLink := map[swing]bool{}
 	for _, s := range slices.SortedStableFunc(slices.Values(swings), byLength) {
 		if f.takes(s, arms[s]) {
@@ -157,7 +157,7 @@ func Check(l data.Linkage, system *data.System, q []float64) error {
 	if _, _, err := l.In(system); err != nil || l.IsZero() {
 		return err
 	}
-	f := newFilm(data.Trajectory{System: system, Frames: []data.State{{Q: q}}}, 1)
+	f := newExcerpt(data.Trajectory{System: system, Frames: []data.State{{Q: q}}}, 1)
 	var b basis
 	for _, link := range l.Links {
 		m := stretching(link, f.arms(link)[0], l.Fixed)

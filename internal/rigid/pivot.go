@@ -9,7 +9,7 @@ import (
 
 // UnseenPivot returns the first particle that keeps its distance from a fixed point, and that point.
 func (e Evidence) UnseenPivot() (name string, pivot r3.Vec, found bool) {
-	system, f := e.Films[0].System, newFilm(e.Films[0], math.MaxInt)
+	system, f := e.Trajectories[0].System, newExcerpt(e.Trajectories[0], math.MaxInt)
 	for i := range system.Len() {
 		arms := f.places(system.Name(i))
 		centre, ok := centreOfSphere(arms)

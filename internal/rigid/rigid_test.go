@@ -12,15 +12,15 @@ import (
 
 // filmed has 200 frames of particles in a plane, which a function places at each angle.
 func filmed(noise float64, place func(angle float64) []complex128) Evidence {
-	rng, film := rand.New(rand.NewPCG(1, 2)), data.Trajectory{System: &data.System{Masses: make([]float64, len(place(0)))}}
+	rng, excerpt := rand.New(rand.NewPCG(1, 2)), data.Trajectory{System: &data.System{Masses: make([]float64, len(place(0)))}}
 	for frame := range 200 {
 		var q []float64
 		for _, z := range place(2 * math.Pi * float64(frame) / 20) { // every twentieth frame is the same
 			q = append(q, real(z)+noise*rng.NormFloat64(), imag(z)+noise*rng.NormFloat64(), 0)
 		}
-		film.Frames = append(film.Frames, data.State{Q: q})
+		excerpt.Frames = append(excerpt.Frames, data.State{Q: q})
 	}
-	return Evidence{Films: []data.Trajectory{film}, Noise: noise}
+	return Evidence{Trajectories: []data.Trajectory{excerpt}, Noise: noise}
 }
 
 func polar(r, angle float64) complex128 { return complex(r*math.Cos(angle), r*math.Sin(angle)) }
@@ -35,7 +35,7 @@ func kicked(share float64) Evidence {
 		})
 	}
 	e := pair(0, 0)
-	e.AfterKicks = [][]data.State{pair(share*turn, turn).Films[0].Frames}
+	e.AfterKicks = [][]data.State{pair(share*turn, turn).Trajectories[0].Frames}
 	return e
 }
 
@@ -91,7 +91,7 @@ func TestListedLinksAreVetted(t *testing.T) {
 	if got := fmt.Sprint(e.Yielding(listed)); got != "{[[0 2]] [2] <nil>}" {
 		t.Errorf("yielding: %s", got)
 	}
-	system, rod := e.Films[0].System, data.Linkage{Links: [][2]string{{"0", "1"}, {"1", "2"}, {"0", "2"}}}
+	system, rod := e.Trajectories[0].System, data.Linkage{Links: [][2]string{{"0", "1"}, {"1", "2"}, {"0", "2"}}}
 	testkit.BadInput(t, Check(rod, system, []float64{0, 0, 0, 1, 1e-5, 0, 2, 0, 0}), "between 0 and 2", "remove")
 	testkit.Must(0, Check(rod, system, []float64{0, 0, 0, 1, 1e-3, 0, 2, 0, 0}))
 	testkit.BadInput(t, Check(data.Linkage{Fixed: []string{"x"}}, system, nil), `no particle "x"`)
@@ -115,7 +115,7 @@ func TestAnUnseenPivotIsLocated(t *testing.T) {
 func TestAPairAcrossHalfAPeriodicBoxIsNoLink(t *testing.T) {
 	for apart, want := range map[float64]int{4.4: 1, 5: 0} {
 		e := filmed(0, func(a float64) []complex128 { return []complex128{0, polar(apart, 0.1*math.Sin(a)) + 1e-3} })
-		e.Films[0].System.Box = data.Box{Vectors: [3][3]float64{{10}, {0, 10}}, Periodic: [3]bool{true, true}}
+		e.Trajectories[0].System.Box = data.Box{Vectors: [3][3]float64{{10}, {0, 10}}, Periodic: [3]bool{true, true}}
 		if links := testkit.Must(e.Complete(data.Linkage{}, true, false)).Links; len(links) != want {
 			t.Errorf("%g apart: %v", apart, links)
 		}

@@ -11,8 +11,8 @@ import (
 	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
-// A film is a run of frames whose particles can be found by name.
-type film struct {
+// An excerpt is a run of frames whose particles can be found by name.
+type excerpt struct {
 	frames []data.State
 	// afterKicks has the next frame of each, under Brownian motion.
 	afterKicks []data.State
@@ -20,17 +20,17 @@ type film struct {
 	space      geometry.Space
 }
 
-// newFilm keeps up to so many frames of a trajectory.
-func newFilm(t data.Trajectory, frames int) film {
+// newExcerpt keeps up to so many frames of a trajectory.
+func newExcerpt(t data.Trajectory, frames int) excerpt {
 	space := geometry.NewSpace(t.System.Box.Vectors, t.System.Box.Periodic)
-	return film{frames: sample.Scatter(t.Frames, frames), numbers: t.System.Numbers(), space: space}
+	return excerpt{frames: sample.Scatter(t.Frames, frames), numbers: t.System.Numbers(), space: space}
 }
 
-type films []film
+type excerpts []excerpt
 
-func (e Evidence) indexed(frames int) (all films) {
-	for _, t := range e.Films {
-		all = append(all, newFilm(t, frames))
+func (e Evidence) indexed(frames int) (all excerpts) {
+	for _, t := range e.Trajectories {
+		all = append(all, newExcerpt(t, frames))
 	}
 	for i, later := range e.AfterKicks {
 		all[i].afterKicks = sample.Scatter(later, frames)
@@ -38,8 +38,8 @@ func (e Evidence) indexed(frames int) (all films) {
 	return all
 }
 
-// arms returns the vector between two particles in each frame, or nil if the film lacks one.
-func (f film) arms(pair [2]string) (arms []r3.Vec) {
+// arms returns the vector between two particles in each frame, or nil if the excerpt lacks one.
+func (f excerpt) arms(pair [2]string) (arms []r3.Vec) {
 	i, hasFirst := f.numbers[pair[0]]
 	j, hasSecond := f.numbers[pair[1]]
 	for k := 0; hasFirst && hasSecond && k < len(f.frames); k++ {
@@ -48,10 +48,10 @@ func (f film) arms(pair [2]string) (arms []r3.Vec) {
 	return arms
 }
 
-func (f film) isHalfABox(arm r3.Vec) bool { return r3.Norm(arm) > 0.45*f.space.Width() }
+func (f excerpt) isHalfABox(arm r3.Vec) bool { return r3.Norm(arm) > 0.45*f.space.Width() }
 
-// places returns a particle's position in each frame, or nil if the film lacks it.
-func (f film) places(name string) (places []r3.Vec) {
+// places returns a particle's position in each frame, or nil if the excerpt lacks it.
+func (f excerpt) places(name string) (places []r3.Vec) {
 	i, present := f.numbers[name]
 	for k := 0; present && k < len(f.frames); k++ {
 		places = append(places, geometry.At(f.frames[k].Q, i))
@@ -67,7 +67,7 @@ type swing struct {
 	isUnkicked bool
 }
 
-func (all films) swingOf(pair [2]string) swing {
+func (all excerpts) swingOf(pair [2]string) swing {
 	var runs [][]r3.Vec
 	for _, f := range all {
 		arms := f.arms(pair)
@@ -81,8 +81,8 @@ func (all films) swingOf(pair [2]string) swing {
 	return s
 }
 
-// areUnkicked compares a pair's arms in each film with those a frame later.
-func (all films) areUnkicked(pair [2]string, runs [][]r3.Vec) bool {
+// areUnkicked compares a pair's arms in each excerpt with those a frame later.
+func (all excerpts) areUnkicked(pair [2]string, runs [][]r3.Vec) bool {
 	var stretches, turns []float64
 	for i, f := range all {
 		f.frames = f.afterKicks
@@ -108,7 +108,7 @@ func swingOf(runs ...[]r3.Vec) swing {
 	return swing{stretch: spread(stretches), turn: spread(turns)}
 }
 
-func (all films) spreadOfPlace(name string) float64 {
+func (all excerpts) spreadOfPlace(name string) float64 {
 	var distances []float64
 	for _, f := range all {
 		distances = append(distances, departures(f.places(name))...)

@@ -1,6 +1,6 @@
 // Package sites is the one engine that computes every term of a model.
 //
-// A site is a few particles: one, a pair, or one with two neighbours. A [Term] gives the energy of
+// A site is a few particles: one, a pair, a triple or a dihedral. A [Term] gives the energy of
 // a single site as a graph, and a [Law] is a list of terms. The engine finds the sites in a
 // neighbour list, and runs the graph for many of them at once (package lanes). Every derivative
 // comes from that graph, which is compiled once, whatever the number of particles.

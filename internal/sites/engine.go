@@ -151,7 +151,7 @@ func (e *Engine) useCopies(system *data.System, copies int) {
 	e.divide()
 }
 
-// SetTime sets it for the calls that follow, until the system changes.
+// SetTime sets the time for the calls that follow, until the system changes.
 func (e *Engine) SetTime(t float64) {
 	if e.program.law.IsTimed {
 		kernel.Fill(e.numbers[clock], t)

@@ -79,9 +79,9 @@ func (l *Linkage) holdAccelerations(m *Motion) error {
 	return nil
 }
 
-// aim is the first half of RATTLE. By Newton's method it corrects a, so that c keeps its starting
+// shake is the first half of RATTLE. By Newton's method it corrects a, so that c keeps its starting
 // value at q′ = q + h v + ½h² a. The derivative of this condition is G′ dq′ = G dq.
-func (l *Linkage) aim(m *Motion, h float64) error {
+func (l *Linkage) shake(m *Motion, h float64) error {
 	const mostIterations = 30
 	const nearly = 1e-9 // of a length. The next iteration then reaches round-off
 	if err := l.weighAt(m); err != nil {
@@ -109,13 +109,13 @@ func (l *Linkage) aim(m *Motion, h float64) error {
 		floats.Add(l.total, l.cancel(m.A, excess))
 	}
 	if m.Columns > 0 {
-		l.aimTangents(m, h)
+		l.shakeTangents(m, h)
 	}
 	return nil
 }
 
-// aimTangents corrects da, once aim has found the multipliers.
-func (l *Linkage) aimTangents(m *Motion, h float64) {
+// shakeTangents corrects da, once shake has found the multipliers.
+func (l *Linkage) shakeTangents(m *Motion, h float64) {
 	l.bend(m, m.DA, l.total)
 	l.scratch = ahead(l.scratch, m.DQ, m.DV, m.DA, h)
 	excess := l.excess(m.Columns)

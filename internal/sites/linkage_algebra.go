@@ -31,7 +31,7 @@ type Linkage struct {
 	matrix      *band.Matrix
 	// ofValues and ofTangents hold an excess, and then the multipliers that cancel it.
 	ofValues, ofTangents []float64
-	// total sums the multipliers over the iterations of aim.
+	// total sums the multipliers over the iterations of shake.
 	total, scratch []float64
 }
 

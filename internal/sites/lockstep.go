@@ -12,7 +12,7 @@ import (
 
 // canLockstep reports whether the copies have the same sites at all positions, and fit in the lanes.
 func (l *Law) canLockstep(system *data.System, copies int) bool {
-	return l.Pairing.Cutoff == 0 && system.Box.Periodic == [3]bool{} && 1 < copies && copies <= lanes.LeastWidth
+	return l.Pairing.Cutoff == 0 && !system.Box.IsPeriodic() && 1 < copies && copies <= lanes.LeastWidth
 }
 
 func (e *Engine) gatherRuns(m *machine, first int, p port, from []float64, sites []site) {

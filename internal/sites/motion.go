@@ -65,7 +65,7 @@ func (m *Motion) Step(a Accelerator, dt float64) error {
 	if linkage == nil {
 		return m.velocityVerlet(a, dt)
 	}
-	if err := linkage.aim(m, dt); err != nil {
+	if err := linkage.shake(m, dt); err != nil {
 		return err
 	}
 	if err := m.velocityVerlet(a, dt); err != nil {
@@ -77,7 +77,7 @@ func (m *Motion) Step(a Accelerator, dt float64) error {
 // LastStep is Step for the positions alone, which need no force at their new place.
 func (m *Motion) LastStep(a Accelerator, dt float64) error {
 	if linkage := a.Linkage(); linkage != nil {
-		if err := linkage.aim(m, dt); err != nil {
+		if err := linkage.shake(m, dt); err != nil {
 			return err
 		}
 	}
@@ -101,7 +101,7 @@ func (m *Motion) Displace(a Accelerator, displacement []float64) error {
 	if linkage := a.Linkage(); linkage != nil {
 		// From rest, an acceleration moves a particle by itself in the time √2.
 		fromRest := Motion{Q: m.Q, V: make([]float64, len(m.Q)), A: displacement, kept: m.kept}
-		if err := linkage.aim(&fromRest, math.Sqrt2); err != nil {
+		if err := linkage.shake(&fromRest, math.Sqrt2); err != nil {
 			return err
 		}
 	}

@@ -63,9 +63,9 @@ func (s Site) Cosine() graph.Expr {
 	return s.Arm(1).Mul(s.Arm(2)).Sum().Div(s.Distance(1)).Div(s.Distance(2))
 }
 
-// Twist returns cos φ and sin φ, for the dihedral angle φ of a Quadruple. Its members are in the order 1, 0, 2, 3
+// Dihedral returns cos φ and sin φ, for the dihedral angle φ of a Quadruple. Its members are in the order 1, 0, 2, 3
 // along their bonds, and φ is positive for a clockwise turn along those, as in LAMMPS.
-func (s Site) Twist() (cosine, sine graph.Expr) {
+func (s Site) Dihedral() (cosine, sine graph.Expr) {
 	first, axis, last := s.Arm(1), s.Arm(2).Scale(-1), s.Arm(2).Sub(s.Arm(3))
 	near, far := cross(first, axis), cross(axis, last)
 	size := near.Square().Sum().Mul(far.Square().Sum()).Sqrt()
@@ -83,7 +83,7 @@ func cross(a, b graph.Expr) graph.Expr {
 	return turned(a, 1).Mul(turned(b, 2)).Sub(turned(a, 2).Mul(turned(b, 1)))
 }
 
-// Time returns it. The law must be IsTimed.
+// Time returns the time t. The law must set IsTimed.
 func (s Site) Time() graph.Expr { return s.input(port{clock, 0, none}) }
 
 // Column returns a member's number in one of the law's Columns.

@@ -20,7 +20,7 @@ const (
 	Quadruple // four that are listed
 )
 
-// mostMembers is those of a Quadruple.
+// mostMembers is the number of particles in the largest site.
 const mostMembers = 4
 
 // A Term is one part of a law. Its functions return a column for each site.

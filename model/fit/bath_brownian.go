@@ -55,7 +55,7 @@ func (brownian) settle(m thermal, t tableFit, _ *leastsq.Point) (settled, error)
 func (brownian) measure(m thermal, t tableFit) (bath, moments, error) {
 	trapezoid := m // it is symmetric in time, and leaves the kicks whole
 	trapezoid.coarse = true
-	tried, err := t.trialUnder(trapezoid, m)
+	tried, err := t.contrastUnder(trapezoid, m)
 	if err != nil {
 		return bath{}, moments{}, err
 	}
@@ -87,7 +87,7 @@ func (brownian) finished(m thermal, _ int) model.Thermal { return m.Thermal }
 // a force in the same proportion.
 
 // diffusionByType measures each type on its own. It returns nil unless a χ² test tells them apart.
-func (b bath) diffusionByType(t trial) map[string]model.Measurement {
+func (b bath) diffusionByType(t contrast) map[string]model.Measurement {
 	var systems []*data.System
 	for _, w := range t.windows {
 		systems = append(systems, w.System)

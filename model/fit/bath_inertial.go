@@ -35,7 +35,7 @@ func (inertial) fitBath(m thermal, t tableFit) (settled, error) {
 
 // momentsUnder returns the moments of each window, weighted by the masses, and the mean mass.
 func (inertial) momentsUnder(m thermal, t tableFit) (windows []moments, meanMass float64, err error) {
-	tried, err := t.trialUnder(m, m)
+	tried, err := t.contrastUnder(m, m)
 	if err != nil {
 		return nil, 0, err
 	}

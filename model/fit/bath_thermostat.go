@@ -38,7 +38,7 @@ func (k thermostat) settle(m thermal, t tableFit, at *leastsq.Point) (settled, e
 	return s, err
 }
 
-// A wrong step costs a regression next to nothing, so a step of the data's own may leave this share of the loss.
+// The data's own time step is accepted if it leaves this share of the loss. The bar is low, since a wrong step hardly biases a regression.
 const mostLeftByStepInBath = 0.95
 
 // findOwnStep looks for the squared step of the simulation that made the data, as refineStep does.

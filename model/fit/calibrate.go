@@ -114,7 +114,7 @@ func (f fitter) settleTroubled(ctx context.Context, t tableFit, at *leastsq.Poin
 	} else if err != nil && !train.IsNumerical(err) {
 		return t, err
 	}
-	tried, err := trialOf(t.residuals, fitted)
+	tried, err := contrastOf(t.residuals, fitted)
 	if err != nil {
 		return t, err
 	}

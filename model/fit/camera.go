@@ -103,12 +103,12 @@ func (e estimate) linearisedWith(prior leastsq.Distortion) (*leastsq.Point, erro
 // chooseDistortion returns the prior under which the data at a point are likeliest, with its fit.
 func (t tableFit) chooseDistortion(at *leastsq.Point, found leastsq.Noise) (leastsq.Distortion, leastsq.DistortionFit, error) {
 	prior := leastsq.Distortion{Variance: at.Variance() * at.Overdispersion()}
-	isFilmed := found.Level > 0
-	if isFilmed && has(t.model.Design, lagrangian.Confines) {
+	showsCamera := found.Level > 0
+	if showsCamera && has(t.model.Design, lagrangian.Confines) {
 		floats.AddConst(usualDrift*t.fieldLength(), prior.Deviation[leastsq.DriftAt:])
 	}
 	blurs := []blur{{}, anyBlur} // from the most to the least expected
-	if isFilmed {
+	if showsCamera {
 		blurs[0] = openShutter
 	}
 	if found.Own.Width > 0 {
@@ -120,7 +120,7 @@ func (t tableFit) chooseDistortion(at *leastsq.Point, found leastsq.Noise) (leas
 		if err != nil {
 			return prior, best, err
 		}
-		isBetter := fit.Cost+noise.Evidence < best.Cost && (b != anyBlur || t.isBlurred(fit, best, isFilmed))
+		isBetter := fit.Cost+noise.Evidence < best.Cost && (b != anyBlur || t.isBlurred(fit, best, showsCamera))
 		if i == 0 || isBetter {
 			prior, best = b.in(prior), fit
 		}
@@ -130,13 +130,13 @@ func (t tableFit) chooseDistortion(at *leastsq.Point, found leastsq.Noise) (leas
 
 // isBlurred reports whether a fit with any blur is more than the mimicry of other faults. The integrator's step
 // mimics a slight blur. Where no noise shows a camera, misfit mimics a slight gain, and a wrong formula a large one.
-func (t tableFit) isBlurred(fit, sharper leastsq.DistortionFit, isFilmed bool) bool {
+func (t tableFit) isBlurred(fit, sharper leastsq.DistortionFit, showsCamera bool) bool {
 	const blurByStep, mostLeftBesideFormula = 0.25, 0.01 // of the squared step, and of the loss
 	mostLeft := mostLeftByStepOrBlur
 	if t.model.Design.Terms().Constants != nil {
 		mostLeft = mostLeftBesideFormula
 	}
-	return fit.Values[leastsq.BlurAt] > blurByStep*t.motion.traits().step2 && (isFilmed || fit.Loss < mostLeft*sharper.Loss)
+	return fit.Values[leastsq.BlurAt] > blurByStep*t.motion.traits().step2 && (showsCamera || fit.Loss < mostLeft*sharper.Loss)
 }
 
 // starts returns the windows' starts: the unknowns without those of any distortion.
@@ -174,7 +174,7 @@ func (c camera) redundancy() float64 {
 }
 
 // described returns what a user is told, or nil if there is nothing but plain noise.
-func (c camera) described(data *dataset.Observed, trained trial) *dataset.Camera {
+func (c camera) described(data *dataset.Observed, trained contrast) *dataset.Camera {
 	const errorsInFault = 3.5
 	const slightestBlur = 0.004 // a shutter that is open for a third of a frame
 	n, f, axes := c.Noise, c.fitted, data.Train[0].Axes
@@ -202,7 +202,7 @@ func (c camera) described(data *dataset.Observed, trained trial) *dataset.Camera
 }
 
 // noisyParticles names the particles of the first window that have far less than the median weight.
-func noisyParticles(d *dataset.Observed, t trial) (names []string) {
+func noisyParticles(d *dataset.Observed, t contrast) (names []string) {
 	weights := make([]float64, len(t.windows[0].Tracks))
 	for _, r := range t.fitted.Parts[0].Residuals {
 		weights[r.Particle] = r.Weight

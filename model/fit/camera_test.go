@@ -305,7 +305,7 @@ func TestABlurIsNamedOnlyIfItIsClearAndNotSlight(t *testing.T) {
 	} {
 		var c camera
 		c.fitted.Values[leastsq.BlurAt], c.fitted.StandardErrors[leastsq.BlurAt] = blurAndError[0], blurAndError[1]
-		if got := c.described(observed, trial{}); (got != nil) != isNamed {
+		if got := c.described(observed, contrast{}); (got != nil) != isNamed {
 			t.Errorf("%v: %+v", blurAndError, got)
 		}
 	}

@@ -27,7 +27,7 @@ func dragCanShow(coordinates int) bool {
 }
 
 // classify tells what the frames show, with no regard to the motion that the fit assumed.
-func (h hearing) classify() shownMotion {
+func (h assessment) classify() shownMotion {
 	kind := shownMotion{forces: 1}
 	d, m, workers := h.data, *h.model, h.options.Workers
 	if has(m.Design.Without(lagrangian.Networks), lagrangian.LearnsInertia) { // that goes with no other motion
@@ -51,9 +51,9 @@ func (h hearing) classify() shownMotion {
 	if dragCanShow(m.Design.Particles * len(windows[0].Axes)) {
 		leftByDrag = (damped.fitted.Loss / damped.fitted.Freedom) / (plain.fitted.Loss / plain.fitted.Freedom)
 	}
-	sumsOf := func(t trial) moments { return total(momentsOf(t, d.Survey.Interval, unitMasses)) }
+	sumsOf := func(t contrast) moments { return total(momentsOf(t, d.Survey.Interval, unitMasses)) }
 	kind.motion = classify(sumsOf(steps), sumsOf(plain), leftByDrag)
-	// One moon can have all the error, which a drag then mimics.
+	// Under mass coupling one light body can hold all the residual, and a drag fitted to each frame then absorbs it.
 	if kind.motion == model.Thermostat && m.Design.Terms().Pairing.MassCoupled {
 		kind.motion = ""
 	}
@@ -67,7 +67,7 @@ func areEnough(equations, unknowns int) bool {
 }
 
 // regress fits a table to a stencil's equations.
-func regress(windows []*leastsq.Window, s leastsq.Stencil, m model.Model, workers int) (t trial, ok bool) {
+func regress(windows []*leastsq.Window, s leastsq.Stencil, m model.Model, workers int) (t contrast, ok bool) {
 	if len(windows) == 0 {
 		return t, false
 	}
@@ -86,7 +86,7 @@ func regress(windows []*leastsq.Window, s leastsq.Stencil, m model.Model, worker
 		return t, false
 	}
 	fitted, err := e.score(problem)
-	return trial{windows: windows, fitted: fitted, free: none.Evaluation}, err == nil
+	return contrast{windows: windows, fitted: fitted, free: none.Evaluation}, err == nil
 }
 
 const (

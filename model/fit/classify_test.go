@@ -52,9 +52,9 @@ func TestACovarianceCountsFromThreeStandardErrors(t *testing.T) {
 	}
 }
 
-func TestAKinshipIsClearFromFourStandardErrors(t *testing.T) {
+func TestACorrelationIsClearFromFourStandardErrors(t *testing.T) {
 	for errors, want := range map[float64]bool{3.9: false, 4.1: true, -3.9: false, -4.1: true} {
-		if (kinship{errors: errors}).isClear() != want {
+		if (residualCorrelation{errors: errors}).isClear() != want {
 			t.Errorf("%g is clear: %t", errors, !want)
 		}
 	}

@@ -6,10 +6,10 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// This file has the one rule that compares two fits.
+// This file has the rule by which the search compares two fits: whether a further term earns its parameters.
 
-// A showing is how well a fit, quick or whole, accounts for the data.
-type showing struct {
+// A goodness of fit is how well a fit, quick or whole, accounts for the data.
+type goodness struct {
 	// left is its squared error over that of no force, and misfit the part of that which is no noise.
 	left, misfit float64
 	// independent counts the observations that tested it, and parameters the numbers that were fitted to those.
@@ -17,8 +17,8 @@ type showing struct {
 	parameters  int
 }
 
-// failed is the showing of a fit that found nothing.
-var failed = showing{left: 1, misfit: 1, independent: 1}
+// failed is the goodness of a fit that found nothing.
+var failed = goodness{left: 1, misfit: 1, independent: 1}
 
 const (
 	// A term must take away leastCut of the squared misfit.
@@ -28,25 +28,25 @@ const (
 )
 
 // beats reports whether a fit is better than another by more than chance, and by enough to earn another term.
-func (s showing) beats(other showing) bool {
+func (s goodness) beats(other goodness) bool {
 	gain := other.left - s.left
 	return s.isBelow(other) && gain > leastCut*other.misfit && gain > slightError*slightError
 }
 
-// upTo returns the showing with no more than so much misfit. The rest is noise, or an error of the method.
-func (s showing) upTo(misfit float64) showing {
+// upTo returns the goodness with no more than so much misfit. The rest is noise, or an error of the method.
+func (s goodness) upTo(misfit float64) goodness {
 	s.misfit = min(s.misfit, misfit)
 	return s
 }
 
-// oneOfTwo returns the showing with the share of its misfit that one of two causes would have.
-func (s showing) oneOfTwo() showing { return s.upTo(s.misfit / 2) }
+// oneOfTwo returns the goodness with the share of its misfit that one of two causes would have.
+func (s goodness) oneOfTwo() goodness { return s.upTo(s.misfit / 2) }
 
 // isBelow reports whether a fit is better than another by more than chance.
-func (s showing) isBelow(other showing) bool { return s.pricedAgainst(other) < other.left }
+func (s goodness) isBelow(other goodness) bool { return s.pricedAgainst(other) < other.left }
 
 // pricedAgainst returns what is left, with a price on the parameters that the other lacks. The choice between the two counts as one.
-func (s showing) pricedAgainst(other showing) float64 {
+func (s goodness) pricedAgainst(other goodness) float64 {
 	further := float64(max(s.parameters-other.parameters, 1))
 	return s.left * math.Exp(priceOf(further, s.independent)/s.independent)
 }
@@ -61,9 +61,9 @@ func priceOf(parameters, independent float64) float64 {
 	return min(parameters*math.Log(independent), distuv.ChiSquared{K: parameters}.Quantile(1-chance))
 }
 
-// showing is that of the held-out windows, to which no parameter was fitted.
-func (v Verdict) showing() showing {
-	s := showing{left: v.Unexplained * v.Unexplained, independent: math.Inf(1)}
+// goodness takes the verdict's shares at face value, since they are mostly of held-out windows.
+func (v Verdict) goodness() goodness {
+	s := goodness{left: v.Unexplained * v.Unexplained, independent: math.Inf(1)}
 	s.misfit = s.left
 	if share := v.Misfit * v.Misfit; share < 1 { // that is of the force's effect alone, without the noise
 		s = s.upTo(share * (1 - s.left) / (1 - share))
@@ -74,7 +74,7 @@ func (v Verdict) showing() showing {
 // beats reports whether the moves that led from another verdict to this one helped. Another kind of
 // motion or length of window has other residuals, so its grade must speak for it too.
 func (v Verdict) beats(other Verdict, moves []Move) bool {
-	isCut := v.Misfit < other.Misfit && v.showing().beats(other.showing())
+	isCut := v.Misfit < other.Misfit && v.goodness().beats(other.goodness())
 	switch {
 	case hasKind(moves, "motion") && v.isOfRandomMotion():
 		return !v.has("no_kicks")

@@ -9,14 +9,14 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// leaving is the showing of a trial whose error is all misfit.
-func leaving(left float64, parameters int) showing {
-	return showing{left: left, misfit: left, independent: 1000, parameters: parameters}
+// leaving is the goodness of a trial whose error is all misfit.
+func leaving(left float64, parameters int) goodness {
+	return goodness{left: left, misfit: left, independent: 1000, parameters: parameters}
 }
 
 func TestATermMustCutTheMisfitBeyondChance(t *testing.T) {
 	for name, c := range map[string]struct {
-		before, after showing
+		before, after goodness
 		beats         bool
 	}{
 		"over half":             {leaving(0.2, 30), leaving(0.099, 33), true},
@@ -64,7 +64,7 @@ func TestWholeFitsCompareByTheSameRule(t *testing.T) {
 	}
 }
 
-func TestARemedyKeepsOnlyTheMovesThatItNeeds(t *testing.T) {
+func TestAQuickFitKeepsOnlyTheMovesThatItNeeds(t *testing.T) {
 	trap := addField("harmonic")
 	for left, want := range map[float64][]Move{0.051: {trap}, 0.049: {trap, learnMasses}} {
 		tried := trials{
@@ -79,8 +79,8 @@ func TestARemedyKeepsOnlyTheMovesThatItNeeds(t *testing.T) {
 	}
 }
 
-func TestASimplerRemedyIsBestIfItGainsNearlyAll(t *testing.T) {
-	certain := func(left float64, parameters int) showing { return showing{left, left, 1e12, parameters} }
+func TestASimplerQuickFitIsBestIfItGainsNearlyAll(t *testing.T) {
+	certain := func(left float64, parameters int) goodness { return goodness{left, left, 1e12, parameters} }
 	for left, want := range map[float64]int{0.1039: 1, 0.1041: 2} {
 		tried := trials{{nil, certain(0.5, 30)}, {[]Move{addDrag}, certain(left, 31)}, {[]Move{addDrag, learnMasses}, certain(0.1, 32)}}
 		if got := tried.best().moves; len(got) != want {

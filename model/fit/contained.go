@@ -10,7 +10,7 @@ import (
 
 // orContained returns a fit, unless the model does far better without its embedding energy and its plain networks.
 // Their loss has false minima, and with nothing to learn they can grow wild.
-func (h hearing) orContained(ctx context.Context) (_ hearing, isOther bool) {
+func (h assessment) orContained(ctx context.Context) (_ assessment, isOther bool) {
 	const unruly = lagrangian.Embeds | lagrangian.Networks
 	d, own := h.design, h.result.Verdict
 	isChosen := h.options.Initial != nil || h.options.Descent != nil || h.options.allNetworks() // the user asks for just that training
@@ -23,7 +23,7 @@ func (h hearing) orContained(ctx context.Context) (_ hearing, isOther bool) {
 		return h, false
 	}
 	terms := sample.Each(h.model.Design.Terms().With(unruly), func(t lagrangian.Traits) string { return t.Name })
-	contained := fewer.inquiry.hearing
+	contained := fewer.inquiry.assessment
 	contained.result.Verdict.report(Finding{
 		Kind: "contained_model", Names: names{"terms": strings.Join(terms, " and ")}, Numbers: numbers{"before": own.Misfit},
 	})

@@ -18,7 +18,7 @@ import (
 const mostDamage, mostDamagedEffect = 0.1, 0.25
 
 // damage says which residuals of each window do not count against the law.
-func damage(t trial) (damaged [][]bool) {
+func damage(t contrast) (damaged [][]bool) {
 	var wild, effect, effectInRuns float64
 	strongest := strongestEffect(t.free)
 	for i, part := range t.free.Parts {
@@ -57,7 +57,7 @@ func strongestEffect(free *leastsq.Evaluation) (strongest float64) {
 
 // isOwnMiss reports whether a residual is the law's fault, however wild. So it is beyond the law's data, and
 // with exact positions wherever the law foretells more than any of the data show.
-func (t trial) isOwnMiss(window, k int, strongest float64) bool {
+func (t contrast) isOwnMiss(window, k int, strongest float64) bool {
 	foretold := r3.Sub(t.fitted.Parts[window].Residuals[k].Miss, t.free.Parts[window].Residuals[k].Miss)
 	return t.untrained[t.windows[window]] || (t.exactPositions && r3.Norm(foretold) > strongest)
 }
@@ -70,11 +70,11 @@ func isStray(rolledOut bool, fitted, free leastsq.Residual) bool {
 	return fitted.IsWild() && (rolledOut || !isMostlyRight)
 }
 
-// sumUp adds the squared residuals of a trial, but for damage.
-func sumUp(t trial) sums { return sumUpWithout(t, nil) }
+// sumUp adds the squared residuals of a contrast, but for damage.
+func sumUp(t contrast) sums { return sumUpWithout(t, nil) }
 
 // sumUpWithout also leaves out some windows.
-func sumUpWithout(t trial, left map[*leastsq.Window]bool) (s sums) {
+func sumUpWithout(t contrast, left map[*leastsq.Window]bool) (s sums) {
 	fitted := cmp.Or(t.fitted, t.free)
 	for i, damaged := range damage(t) {
 		for k, r := range fitted.Parts[i].Residuals {
@@ -90,7 +90,7 @@ func sumUpWithout(t trial, left map[*leastsq.Window]bool) (s sums) {
 }
 
 // strays lists where a particle strayed so far from the rollout that it had no say.
-func strays(d *dataset.Observed, t trial) (incidents []dataset.Incident) {
+func strays(d *dataset.Observed, t contrast) (incidents []dataset.Incident) {
 	for _, u := range t.unfollowed {
 		incidents = append(incidents, d.Incident("close pass", u.Tracks[u.particle], u.Frames[u.Anchor].Time))
 	}
@@ -106,7 +106,7 @@ func strays(d *dataset.Observed, t trial) (incidents []dataset.Incident) {
 
 // followedDistances returns a model's record of distances without the few frames that had no say in
 // its law, such as those of a close pass that no rollout could follow. The law is not known there.
-func followedDistances(m model.Model, t trial) []record.Coverage {
+func followedDistances(m model.Model, t contrast) []record.Coverage {
 	var followed []data.Trajectory
 	all := 0
 	for i, damaged := range damage(t) {
@@ -132,12 +132,12 @@ func areFewAstray(frames, all int) bool {
 	return frames > 0 && float64(frames) <= mostFramesAstray*float64(all)
 }
 
-// beyond returns the trial of held-out windows, knowing those in which a model fails beyond its data. In a
+// beyond returns the contrast of held-out windows, knowing those in which a model fails beyond its data. In a
 // rollout that takes a particle that strays for several frames, and frames that can follow the motion.
-func (t trial) beyond(m *model.Model) trial {
+func (t contrast) beyond(m *model.Model) contrast {
 	t.untrained = map[*leastsq.Window]bool{}
 	for i, w := range t.windows {
-		isSuspect := t.fitted != nil && (t.exactPositions || (t.rollsOut && isTroubled(t.fitted.Parts[i]) && !hasSwiftPass(w)))
+		isSuspect := t.fitted != nil && (t.exactPositions || (t.rollsOut && isTroubled(t.fitted.Parts[i]) && !hasCloseEncounter(w)))
 		for k := 0; isSuspect && k < len(w.Frames) && !t.untrained[w]; k++ {
 			system, state := w.Snapshot(k)
 			t.untrained[w] = m.UntrainedShare(system, state.Q) > 0

@@ -39,7 +39,7 @@ func (f fitter) distil(ctx context.Context, t settled) (s solution, err error) {
 	if !isSignificant(s.chance) {
 		s, err = f.dropForce(ctx, s)
 	} else {
-		s, err = f.teach(ctx, s)
+		s, err = f.fitNetworks(ctx, s)
 	}
 	s.law, s.parameters = s.network, s.model.Weights
 	return s, err
@@ -47,7 +47,7 @@ func (f fitter) distil(ctx context.Context, t settled) (s solution, err error) {
 
 // withoutNetworks returns parameters with the loose ones at zero, where a network has no force.
 func (t tableFit) withoutNetworks(parameters []float64) []float64 {
-	first, end := t.table.Loose()
+	first, end := t.table.NetworkWeights()
 	parameters = slices.Clone(parameters)
 	clear(parameters[first:end])
 	if t.table.HasFactors() {
@@ -59,12 +59,12 @@ func (t tableFit) withoutNetworks(parameters []float64) []float64 {
 // chanceOfNoForce tests the pair forces. It leaves any networks out, which could stand in for them.
 func (t settled) chanceOfNoForce() (_ float64, err error) {
 	at := t.at
-	if hasLoose(t.table) || t.table.HasFactors() {
+	if hasNetworkWeights(t.table) || t.table.HasFactors() {
 		if at, err = at.At(t.withoutNetworks(t.point())); err != nil {
 			return 0, err
 		}
 	}
-	return at.Chance(t.table), nil
+	return at.PValue(t.table), nil
 }
 
 // chanceBesideOtherForces is chanceOfNoForce for motion with no kicks. It is 0 if the data could hide a pair
@@ -103,8 +103,8 @@ const faintestForce, mostHiddenForce = 1e-4, 0.01
 func isErrorOfMethod(squaredShare float64) bool { return squaredShare < faintestForce*faintestForce }
 func couldHideForce(squaredShare float64) bool  { return squaredShare > mostHiddenForce*mostHiddenForce }
 
-// teach fits the model's networks to the table, and moves the windows' starts along with them.
-func (f fitter) teach(ctx context.Context, s solution) (solution, error) {
+// fitNetworks fits the model's networks to the table, and moves the windows' starts along with them.
+func (f fitter) fitNetworks(ctx context.Context, s solution) (solution, error) {
 	t := s.table
 	s.prior = t.table.Softened(t.at)
 	at := t.at.Under(s.prior)
@@ -121,7 +121,7 @@ func (f fitter) teach(ctx context.Context, s solution) (solution, error) {
 	}
 	d := &s.model.Design
 	d.ForceJumps = d.ForceJumps || jumps
-	if !f.warm() && !hasLoose(t.table) {
+	if !f.warm() && !hasNetworkWeights(t.table) {
 		d.Scales.Energy = t.widenedEnergy(target.Coordinates)
 	}
 	if s.draft, s.network, err = f.imitate(ctx, "networks", s.draft, t.table, target.Coordinates); err != nil || f.Descent != nil {

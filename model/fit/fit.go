@@ -162,14 +162,14 @@ func (p *Problem) Survey() Survey { return p.data.Survey }
 // which may be nil, is told of the stages. If the main one fails, Solve returns the Model with the
 // best weights so far and the Stages beside the error.
 func (p *Problem) Solve(ctx context.Context, course *train.Course) (*Result, error) {
-	h, err := p.hear(ctx, course)
+	h, err := p.assess(ctx, course)
 	if err != nil {
 		return h.result, err
 	}
 	course.Begin("trying other models")
 	h, isContained := h.orContained(ctx)
 	if !isContained {
-		h.result.Verdict = newSearcher(p.recordings, candidate{p.design, p.options}).advised(ctx, h.waypoint(nil))
+		h.result.Verdict = newSearcher(p.recordings, candidate{p.design, p.options}).advised(ctx, h.searchNode(nil))
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -177,12 +177,12 @@ func (p *Problem) Solve(ctx context.Context, course *train.Course) (*Result, err
 	return h.result, h.conclude(ctx)
 }
 
-// hear takes a fit as far as its grade.
-func (p *Problem) hear(ctx context.Context, course *train.Course) (hearing, error) {
+// assess takes a fit as far as its grade.
+func (p *Problem) assess(ctx context.Context, course *train.Course) (assessment, error) {
 	d := p.data
 	start, err := warm.Start(p.options.Initial, d.Design, p.options.Seed)
 	if err != nil {
-		return hearing{}, err
+		return assessment{}, err
 	}
 	start.Training = d.Training
 	f := fitter{
@@ -201,9 +201,9 @@ func (p *Problem) hear(ctx context.Context, course *train.Course) (hearing, erro
 	case errors.Is(err, errNoForce) || (train.IsNumerical(err) && (!s.begun() || f.Descent == nil)):
 		return p.abandon(s.model, training)
 	case err != nil && s.begun():
-		return hearing{result: &Result{Model: &s.model, Stages: s.stages}}, err
+		return assessment{result: &Result{Model: &s.model, Stages: s.stages}}, err
 	case err != nil:
-		return hearing{}, err
+		return assessment{}, err
 	}
 	return p.validate(ctx, f, s)
 }

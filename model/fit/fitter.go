@@ -77,7 +77,7 @@ func (f fitter) fit(ctx context.Context, m model.Model, r residuals) (solution, 
 }
 
 // The main stage's epochs, where the options leave them open.
-const gaussNewtonEpochs, factorEpochs, looseEpochs, descentEpochs = 50, 6, 100, 1500
+const gaussNewtonEpochs, factorEpochs, networkEpochs, descentEpochs = 50, 6, 100, 1500
 
 // finish runs the main stage.
 func (f fitter) finish(ctx context.Context, s solution) (_ solution, err error) {
@@ -117,7 +117,7 @@ func (f fitter) onNetworksAlone(s solution) (estimate, *leastsq.Objective, error
 	if err != nil {
 		return e, nil, err
 	}
-	e.prior = leastsq.WeightDecay(len(e.parameters), at.Variance())
+	e.prior = leastsq.ScaledIdentity(len(e.parameters), at.Variance())
 	return e, at.Under(e.prior).Objective, nil
 }
 
@@ -142,8 +142,8 @@ func withGaussNewton(job train.Job, e estimate, o *leastsq.Objective) (train.Job
 	}
 	epochs := gaussNewtonEpochs
 	tolerance := leastsq.Tolerance{Relative: min(at.Overdispersion()/at.Freedom, roughGain)}
-	if hasLoose(e.law) {
-		epochs, tolerance.Relative = looseEpochs, min(tolerance.Relative, creepingGain)
+	if hasNetworkWeights(e.law) {
+		epochs, tolerance.Relative = networkEpochs, min(tolerance.Relative, creepingGain)
 	}
 	switch {
 	case !e.measured:
@@ -158,8 +158,8 @@ func withGaussNewton(job train.Job, e estimate, o *leastsq.Objective) (train.Job
 	return job, nil
 }
 
-func hasLoose(law leastsq.Law) bool {
-	first, end := law.Loose()
+func hasNetworkWeights(law leastsq.Law) bool {
+	first, end := law.NetworkWeights()
 	return first < end
 }
 
@@ -186,7 +186,7 @@ func roughRound(name string, horizon float64) round {
 
 // solve runs one round on an objective, from x.
 func (f fitter) solve(ctx context.Context, r round, o *leastsq.Objective, x []float64) (train.Stage, error) {
-	if hasLoose(o.Law) && !o.Frozen {
+	if hasNetworkWeights(o.Law) && !o.Frozen {
 		at, err := o.At(x)
 		if err != nil {
 			return train.Stage{}, err

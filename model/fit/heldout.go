@@ -33,8 +33,8 @@ type Residual struct {
 	Wild bool
 }
 
-// shown returns a trial of the estimate as the windows of a Result.
-func (e estimate) shown(t trial) (windows []Window, err error) {
+// shown returns a contrast of the estimate as the windows of a Result.
+func (e estimate) shown(t contrast) (windows []Window, err error) {
 	var foreseen *leastsq.Evaluation
 	if m, isThermal := e.motion.(thermal); isThermal && m.traits().random {
 		if foreseen, err = e.score(e.problemOf(m.foreseen)); err != nil {

@@ -8,19 +8,19 @@ import (
 
 // An inquiry looks into one verdict. It makes each trial at most once, and only when that is needed.
 type inquiry struct {
-	hearing
+	assessment
 	verdict Verdict
 	// doubt is the misfit that is to be explained.
 	doubt float64
 	// onlyBeyond says that the law misses only where held-out windows leave its data.
 	onlyBeyond       bool
-	workshop         func() workshop
-	tables, networks func() (plain, best remedy)
+	variantMaker     func() variantMaker
+	tables, networks func() (plain, best quickFit)
 	shown            func() shownMotion
 }
 
-func (h hearing) inquire(v Verdict) inquiry {
-	q := inquiry{hearing: h, verdict: v, doubt: v.Misfit, workshop: sync.OnceValue(h.workshop), shown: sync.OnceValue(h.classify)}
+func (h assessment) inquire(v Verdict) inquiry {
+	q := inquiry{assessment: h, verdict: v, doubt: v.Misfit, variantMaker: sync.OnceValue(h.variantMaker), shown: sync.OnceValue(h.classify)}
 	positions := trialPositions
 	q.onlyBeyond = v.Misfit > clearMisfit && !v.isOfRandomMotion() && h.missesOnlyBeyond()
 	switch {
@@ -33,18 +33,18 @@ func (h hearing) inquire(v Verdict) inquiry {
 	case v.Misfit <= clearMisfit || q.onlyBeyond: // a trial sees only the training data
 		q.doubt = min(h.misfit(h.trained), clearMisfit)
 	}
-	q.tables = sync.OnceValues(func() (plain, best remedy) {
-		return h.choose(h.tryAll(q.workshop().tables(), h.sampled(positions), h.regress))
+	q.tables = sync.OnceValues(func() (plain, best quickFit) {
+		return h.choose(h.tryAll(q.variantMaker().tables(), h.sampled(positions), h.regress))
 	})
-	q.networks = sync.OnceValues(func() (plain, best remedy) {
-		return h.choose(h.tryAll(q.workshop().networks(), h.sampled(trialPositions/2), h.regress))
+	q.networks = sync.OnceValues(func() (plain, best quickFit) {
+		return h.choose(h.tryAll(q.variantMaker().networks(), h.sampled(trialPositions/2), h.regress))
 	})
 	return q
 }
 
-// choose returns the plain trial and the remedy to offer. That is one that halves the trials' error, or else the fit's own misfit.
+// choose returns the plain trial and the quickFit to offer. That is one that halves the trials' error, or else the fit's own misfit.
 // The trials lack any embedding energy of the fit, and then cannot see so small a thing as its misfit.
-func (h hearing) choose(t trials) (plain, best remedy) {
+func (h assessment) choose(t trials) (plain, best quickFit) {
 	if best = t.simplest(1); best.moves == nil && !hasChannels(h.model.Design) {
 		best = t.simplest(t[0].upTo(h.squaredMisfit(t[0])).oneOfTwo().misfit)
 	}
@@ -52,7 +52,7 @@ func (h hearing) choose(t trials) (plain, best remedy) {
 }
 
 // squaredMisfit returns the fit's own, as a share of what a trial is measured by. That includes the trial's noise.
-func (h hearing) squaredMisfit(trial remedy) float64 {
+func (h assessment) squaredMisfit(trial quickFit) float64 {
 	return math.Pow(h.worstMisfit(), 2) * max(1-trial.left, 0)
 }
 
@@ -74,13 +74,13 @@ func (q inquiry) leads() iter.Seq[lead] {
 // tableFits reports whether a clear misfit is the networks' alone. Any other whole fit could then do better by luck.
 func (q inquiry) tableFits() bool {
 	const bound = clearMisfit * clearMisfit
-	s := q.verdict.showing()
+	s := q.verdict.goodness()
 	ofNetworks := s.left - s.left/max(q.shortfall, 1)
 	return !q.verdict.isOfRandomMotion() && s.misfit > bound && s.misfit-ofNetworks <= bound
 }
 
 // missesOnlyBeyond reports whether the law holds in all windows but those that leave its data.
-func (h hearing) missesOnlyBeyond() bool {
+func (h assessment) missesOnlyBeyond() bool {
 	inside := sumUpWithout(h.testing, h.testing.untrained)
 	return 0 < inside.count && inside.count < h.heldOut.count && max(h.misfit(h.trained), h.misfit(inside)) <= clearMisfit
 }

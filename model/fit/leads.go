@@ -121,7 +121,7 @@ const windowFactor = 5
 
 // hunches offers the moves that no quick trial can judge.
 func (q inquiry) hunches() (leads []lead) {
-	d, t, w := q.model.Design, q.motion.traits(), q.workshop()
+	d, t, w := q.model.Design, q.motion.traits(), q.variantMaker()
 	offer := func(move Move, isWorthIt bool) {
 		if isWorthIt {
 			leads = append(leads, tryOnHunch(move))
@@ -139,7 +139,7 @@ func (q inquiry) hunches() (leads []lead) {
 
 	// Noise that a filter has smoothed looks like motion, and so gets the short windows of clean data.
 	// Unlike misfit, it shrinks beside the force's effect in longer ones.
-	if t.filmed && !q.data.Kinematics.Noisy && q.options.Points == 0 && q.verdict.Grade == Partial && !isRelative {
+	if t.exactStarts && !q.data.Kinematics.Noisy && q.options.Points == 0 && q.verdict.Grade == Partial && !isRelative {
 		leads = append(leads, lead{Finding{Kind: "filtered_noise", Moves: []Move{usePoints(windowFactor * q.data.Plan.Points)}}, hunch})
 	}
 	return leads

@@ -10,7 +10,7 @@ import (
 
 // missingLinkage offers the links or pins that the distances show, since no law of force can stand for those.
 func (q inquiry) missingLinkage() []lead {
-	shown := q.workshop().linkage
+	shown := q.variantMaker().linkage
 	var found Finding
 	switch {
 	case shown.IsZero() || (shown.Links == nil && q.shown().motion == model.Brownian): // a stuck colloid needs no pin
@@ -32,10 +32,10 @@ func ofLinks(kind string, shown data.Linkage) Finding {
 
 // linksAgainstKicks offers the links of Brownian motion. No law that the frames resolve could keep the kicks from a distance.
 func (q inquiry) linksAgainstKicks() []lead {
-	if q.motion.traits().name != model.Brownian || q.workshop().linkage.Links == nil {
+	if q.motion.traits().name != model.Brownian || q.variantMaker().linkage.Links == nil {
 		return nil
 	}
-	return []lead{{ofLinks("unkicked_distance", q.workshop().linkage), conclusive}}
+	return []lead{{ofLinks("unkicked_distance", q.variantMaker().linkage), conclusive}}
 }
 
 // unseenPivot offers links if a particle circles a point at which the files have none.

@@ -4,12 +4,12 @@ import "github.com/mclnn-go/mclnn/model/internal/lagrangian"
 
 // These leads come from quick trials of further terms.
 
-// A remedy that leaves under curedShare of the accelerations rules other causes out.
+// A quickFit that leaves under curedShare of the accelerations rules other causes out.
 const curedShare = 0.2
 
 func (q inquiry) cure() []lead {
 	plain, best := q.tables()
-	if best.unexplained() < curedShare && best.beats(plain.showing) {
+	if best.unexplained() < curedShare && best.beats(plain.goodness) {
 		return q.termOfTable()
 	}
 	return nil
@@ -25,11 +25,11 @@ func (q inquiry) termOfTable() []lead {
 }
 
 // groundsFor says what a quick trial shows. The error of estimated accelerations can hide a gain, so a part of the fit's own misfit is a sign.
-func (q inquiry) groundsFor(plain, other remedy) grounds {
+func (q inquiry) groundsFor(plain, other quickFit) grounds {
 	asFitted := plain.upTo(q.squaredMisfit(plain))
 	switch {
 	case other.moves == nil:
-	case other.beats(plain.showing), other.beats(asFitted) && q.motion.traits().exactPositions:
+	case other.beats(plain.goodness), other.beats(asFitted) && q.motion.traits().exactPositions:
 		return conclusive
 	case other.beats(asFitted.oneOfTwo()):
 		return sign
@@ -37,7 +37,7 @@ func (q inquiry) groundsFor(plain, other remedy) grounds {
 	return refuted
 }
 
-func (q inquiry) ofTrial(plain, best remedy) []lead {
+func (q inquiry) ofTrial(plain, best quickFit) []lead {
 	found := Finding{Kind: "quick_trial", Numbers: numbers{"before": plain.unexplained(), "after": best.unexplained()}, Moves: best.moves}
 	grounds := q.groundsFor(plain, best)
 	switch {
@@ -53,10 +53,10 @@ func (q inquiry) ofTrial(plain, best remedy) []lead {
 
 // weakTerm offers the single move that helps short rollouts most.
 func (q inquiry) weakTerm() []lead {
-	if _, isRelative := q.judgeRelative(); !q.motion.traits().filmed || isRelative || has(q.model.Design, lagrangian.Embeds|lagrangian.Networks) {
+	if _, isRelative := q.judgeRelative(); !q.motion.traits().exactStarts || isRelative || has(q.model.Design, lagrangian.Embeds|lagrangian.Networks) {
 		return nil
 	}
-	tried := q.tryAll(q.workshop().singles(), q.sampled(trialPositions), q.rollOut)
+	tried := q.tryAll(q.variantMaker().singles(), q.sampled(trialPositions), q.rollOut)
 	if plain, best := tried[0], tried.best(); best.moves != nil && best.beats(plain.oneOfTwo()) {
 		return []lead{{Finding{Kind: "refit", Moves: best.moves}, sign}}
 	}

@@ -14,13 +14,13 @@ import (
 // inquiryInto a misfit has a quick trial in which friction cuts the squared error from before to after.
 func inquiryInto(misfit, before, after float64) inquiry {
 	s := sums{missed: 1e4 * misfit * misfit, free: 1e4, count: 1e4, freedom: 1e4}
-	h := hearing{Problem: &Problem{data: &dataset.Observed{}}, model: &model.Model{Design: model.Design{}.WithDefaults()}, motion: newtonian{}}
+	h := assessment{Problem: &Problem{data: &dataset.Observed{}}, model: &model.Model{Design: model.Design{}.WithDefaults()}, motion: newtonian{}}
 	h.trained, h.heldOut = s, s
 	h.result = &Result{Verdict: judge(h.evidence)}
-	q := inquiry{hearing: h, verdict: h.result.Verdict, doubt: misfit}
-	q.workshop = func() workshop { return workshop{hearing: h} }
-	q.tables = func() (plain, best remedy) {
-		return remedy{nil, leaving(before, 30)}, remedy{[]Move{addDrag}, leaving(after, 31)}
+	q := inquiry{assessment: h, verdict: h.result.Verdict, doubt: misfit}
+	q.variantMaker = func() variantMaker { return variantMaker{assessment: h} }
+	q.tables = func() (plain, best quickFit) {
+		return quickFit{nil, leaving(before, 30)}, quickFit{[]Move{addDrag}, leaving(after, 31)}
 	}
 	q.shown = func() shownMotion { return shownMotion{motion: model.Langevin, forces: 1} }
 	return q
@@ -117,7 +117,7 @@ func TestTheLeadsOfTrialsOfAnEmbedding(t *testing.T) {
 		"angles alone":                 {0.5, [3]float64{0.2, 0.2, 0.01}, []string{"angular"}},
 		"both, the cheaper first":      {0.5, [3]float64{0.2, 0.09, 0.01}, []string{"embedding", "angular"}},
 	} {
-		tried := []remedy{{nil, leaving(c.left[0], 30)}, {[]Move{addEmbedding}, leaving(c.left[1], 31)}, {[]Move{addAngles}, leaving(c.left[2], 32)}}
+		tried := []quickFit{{nil, leaving(c.left[0], 30)}, {[]Move{addEmbedding}, leaving(c.left[1], 31)}, {[]Move{addAngles}, leaving(c.left[2], 32)}}
 		leads := inquiryInto(c.misfit, 1, 1).ofChannelTrials(tried)
 		if got := sample.Each(leads, func(l lead) string { return l.Moves[0].Kind }); !slices.Equal(got, c.want) {
 			t.Errorf("%s: %q", name, got)
@@ -128,15 +128,15 @@ func TestTheLeadsOfTrialsOfAnEmbedding(t *testing.T) {
 func TestACheaperMoveHoldsOnlyIfItExplainsTheData(t *testing.T) {
 	q, moves := inquiryInto(0.4, 1, 1), []Move{addEmbedding}
 	for kind, want := range map[string]bool{"fits": true, "misfit": false} {
-		s := searcher{visited: map[string]waypoint{fmt.Sprint(moves): {verdict: verdictOf(0.05, kind)}}}
-		if _, holds := s.confirm(t.Context(), waypoint{nil, q.verdict, q}, lead{Finding{Moves: moves}, cheaper}); holds != want {
+		s := searcher{visited: map[string]searchNode{fmt.Sprint(moves): {verdict: verdictOf(0.05, kind)}}}
+		if _, holds := s.confirm(t.Context(), searchNode{nil, q.verdict, q}, lead{Finding{Moves: moves}, cheaper}); holds != want {
 			t.Errorf("after the finding %s, it holds: %t", kind, holds)
 		}
 	}
 }
 
 func TestDearTermsAreTriedOnlyOnFewParticles(t *testing.T) {
-	w := inquiryInto(0.4, 1, 1).workshop()
+	w := inquiryInto(0.4, 1, 1).variantMaker()
 	w.data.Train = []*leastsq.Window{{}}
 	for move, most := range map[Move]int{findBonds: 20, addField("network"): 8} {
 		for particles, want := range map[int]bool{most: true, most + 1: false} {

@@ -88,7 +88,7 @@ func (d draft) isConfirmedBy(other draft) bool {
 // as their prior. The draft has no balance if the design or the data allow none.
 func weighByBalance(m model.Model, windows []*leastsq.Window, given bool) draft {
 	d := &m.Design
-	if has(*d, lagrangian.FromOutside|lagrangian.Drags|lagrangian.LearnsInertia) || d.Linkage.Fixed != nil {
+	if has(*d, lagrangian.FromOutside|lagrangian.HasDrag|lagrangian.LearnsInertia) || d.Linkage.Fixed != nil {
 		return draft{model: m}
 	}
 	b, ok := leastsq.NewBalance(windows, d.Masses)
@@ -165,7 +165,7 @@ func (t tableFit) addMassPrior(prior *mat.SymDense, variance float64) {
 // massesAreOff reports whether the centre of mass of a closed system shows that the masses are not
 // those that the fit assumed. That needs no law, so it works where the accelerations are too noisy.
 func massesAreOff(d *dataset.Observed) bool {
-	if !d.Closed || d.Design.Masses.Names != nil || has(d.Design, lagrangian.FromOutside|lagrangian.Drags) {
+	if !d.Closed || d.Design.Masses.Names != nil || has(d.Design, lagrangian.FromOutside|lagrangian.HasDrag) {
 		return false
 	}
 	if d.Names == nil && !d.Masses.ByType { // too many to have a mass each

@@ -51,7 +51,7 @@ func total(parts []moments) (sum moments) {
 
 // momentsOf returns the moments of each window, but for wild residuals. Each counts by its particle's
 // mass, and not at all if that is 0. The kicks are scaled to what they would be in frames the given interval apart.
-func momentsOf(t trial, interval float64, masses func(*leastsq.Window) []float64) (all []moments) {
+func momentsOf(t contrast, interval float64, masses func(*leastsq.Window) []float64) (all []moments) {
 	type sample struct {
 		frame        int
 		kick, effect r3.Vec

@@ -33,7 +33,7 @@ type motion interface {
 	// record returns a model's record of training with what the motion has found.
 	record(m model.Model) model.Training
 	// judge grades a fit.
-	judge(h hearing) (Verdict, error)
+	judge(h assessment) (Verdict, error)
 }
 
 // traits are what the stages may know of a motion.
@@ -49,11 +49,11 @@ type traits struct {
 	random bool
 	// inertia says that it shows masses, and drag that it shows friction.
 	inertia, drag bool
-	// filmed says that its windows are long enough to show the camera. The motion then turns by
-	// phase radians in a frame, and the integrator's step, in frames, has the square step2.
-	// noisy says that the tracks alone show noise.
-	filmed, noisy bool
-	phase, step2  float64
+	// exactStarts says that each window's start is fitted with exact derivatives. Only then are windows
+	// recut and the camera modelled. The motion then turns by phase radians in a frame, and the integrator's
+	// step, in frames, has the square step2. noisy says that the tracks alone show noise.
+	exactStarts, noisy bool
+	phase, step2       float64
 }
 
 var motions = map[model.Motion]motion{
@@ -84,5 +84,5 @@ func motionFor(d model.Design, o Options) (motion, error) {
 
 func checkMotion(d model.Design, m motion) error {
 	t := m.traits()
-	return d.Terms().CheckMotion(lagrangian.Motion{Name: t.option, NoRollouts: !t.rollsOut, NoDrag: !t.drag})
+	return d.Terms().CheckMotion(lagrangian.MotionLimits{Name: t.option, NoRollouts: !t.rollsOut, NoDrag: !t.drag})
 }

@@ -37,7 +37,7 @@ func (forces) settle(t tableFit, at *leastsq.Point) (settled, error) {
 
 func (forces) record(m model.Model) model.Training { return m.Training }
 
-func (forces) judge(h hearing) (Verdict, error) {
+func (forces) judge(h assessment) (Verdict, error) {
 	h.noise = h.noiseInForces()
 	v := judge(h.evidence)
 	if h.noise > 0 {
@@ -64,7 +64,7 @@ func (forces) judge(h hearing) (Verdict, error) {
 func isMostlyEnergies(e *leastsq.Evaluation) bool { return e.EnergyLoss > e.Loss-e.EnergyLoss }
 
 // measure adds the held-out RMS errors to a verdict. They leave no frame out, however wild.
-func (h hearing) measure(v *Verdict) error {
+func (h assessment) measure(v *Verdict) error {
 	fitted, record := h.testing.fitted, h.model.Training
 	if fitted == nil || fitted.Count == 0 {
 		return nil

@@ -20,7 +20,7 @@ type newtonian struct {
 
 func (m newtonian) traits() traits {
 	t := traits{name: model.Newtonian, rollsOut: true, inertia: true, drag: true}
-	t.filmed, t.noisy = m.starts == leastsq.ExactStarts, m.noisy
+	t.exactStarts, t.noisy = m.starts == leastsq.ExactStarts, m.noisy
 	t.phase, t.step2 = m.phase, squaredStep(m.stride)
 	return t
 }
@@ -66,7 +66,7 @@ func (m newtonian) record(fitted model.Model) model.Training {
 	return fitted.Training
 }
 
-func (newtonian) judge(h hearing) (Verdict, error) { return judge(h.evidence), nil }
+func (newtonian) judge(h assessment) (Verdict, error) { return judge(h.evidence), nil }
 
 // exactResiduals compare trajectories that have no noise with rollouts from their first states.
 func exactResiduals(trajectories []data.Trajectory, stride, workers int) residuals {

@@ -140,8 +140,8 @@ func (t tableFit) stepUnder(m motion) (at *leastsq.Point, best []float64, err er
 	return at, best, err
 }
 
-// trialUnder returns a table's residuals under one motion, beside those of no force under another.
-func (t tableFit) trialUnder(fitted, unforced motion) (tried trial, err error) {
+// contrastUnder returns a table's residuals under one motion, beside those of no force under another.
+func (t tableFit) contrastUnder(fitted, unforced motion) (tried contrast, err error) {
 	tried.windows, t.motion = t.windows, fitted
 	if tried.fitted, err = t.score(t.problem(1)); err == nil {
 		t.motion = unforced

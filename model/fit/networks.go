@@ -75,7 +75,7 @@ func (t tableFit) withoutChanceGates() (tableFit, error) {
 		return t, err
 	}
 	n, least := t.model.Design.Particles, at.Variance()*priceOf(float64(t.table.EndOfPairs()), at.Freedom)
-	_, end := t.table.Loose()
+	_, end := t.table.NetworkWeights()
 	first := end - n*(n-1)/2 // the gates come last
 	if gates := at.Sparsest(first, end, least); floats.Norm(gates, 1) > 0 {
 		t.parameters = slices.Concat(t.parameters[:first], gates, t.parameters[end:])

@@ -11,21 +11,21 @@ import (
 
 // Coarse-grained forces are mostly noise: the pull of the atoms that were left out. The law is then the mean force.
 
-// A kinship shows that residuals are unrelated only if it could tell a correlation of fineResolution.
+// A residualCorrelation shows that residuals are unrelated only if it could tell a correlation of fineResolution.
 const fineResolution = 0.03
 
 // noiseInForces returns the deviation of the noise in a component of force, as far as the residuals prove it.
-func (h hearing) noiseInForces() float64 {
+func (h assessment) noiseInForces() float64 {
 	fitted := h.training.fitted
 	if fitted == nil || h.worstMisfit() <= smallMisfit || h.model.Training.EnergyOffsets != nil { // forces that come with their energy are exact
 		return 0
 	}
 	variance, unbalanced := evenShare(fitted)*h.trained.missed/h.trained.freedom, unbalancedShare(fitted)
-	return math.Sqrt(variance * shareOfNoise(h.kinship(1-min(unbalanced, 1)), unbalanced))
+	return math.Sqrt(variance * shareOfNoise(h.residualCorrelation(1-min(unbalanced, 1)), unbalanced))
 }
 
-// shareOfNoise returns that of the residuals' variance, given their kinship and their unbalanced share.
-func shareOfNoise(k kinship, unbalanced float64) float64 {
+// shareOfNoise returns that of the residuals' variance, given their residualCorrelation and their unbalanced share.
+func shareOfNoise(k residualCorrelation, unbalanced float64) float64 {
 	switch {
 	case !k.isClear() && k.resolution < fineResolution:
 		return 1

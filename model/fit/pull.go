@@ -39,7 +39,7 @@ func newPull(windows []*leastsq.Window, masses model.Masses, power float64) (p p
 	sizes := make([]float64, len(masses.Names))
 	for _, w := range sample.Spread(windows, pulledFrames) {
 		system, state := w.Snapshot(w.Anchor)
-		for i := 0; i < system.Len() && w.Frames[w.Anchor].Cast == nil; i++ {
+		for i := 0; i < system.Len() && w.Frames[w.Anchor].Subset == nil; i++ {
 			pulls := make([]float64, 3*len(sizes))
 			for j := range system.Len() {
 				if masses.Of(system, j) < 0 { // its mass is not learned, and has no column

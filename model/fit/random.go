@@ -43,7 +43,7 @@ type randomness struct {
 }
 
 // judge needs the kicks of random motion, which a fit that ended early has not measured.
-func (m thermal) judge(h hearing) (Verdict, error) {
+func (m thermal) judge(h assessment) (Verdict, error) {
 	if !m.traits().random || !m.isMeasured() {
 		return judge(h.evidence), nil
 	}
@@ -54,7 +54,7 @@ func (m thermal) judge(h hearing) (Verdict, error) {
 		lost: h.data.Lost, turn: sums.turn(), overdamped: m.hidesInertia(),
 	}
 	blur, err := blurOf(h.model)
-	if k := h.kinship(0); k.isClear() && k.correlation > smallMisfit && h.model.Design.Linkage.Links == nil { // links share them too
+	if k := h.residualCorrelation(0); k.isClear() && k.correlation > smallMisfit && h.model.Design.Linkage.Links == nil { // links share them too
 		n.shared = k.correlation
 	}
 	return judgeRandom(h.evidence, n, blur), err

@@ -83,7 +83,7 @@ func (r residuals) trusting(e *leastsq.Evaluation) residuals {
 
 // withoutHopeless sets aside the troubled windows in which the law misses over smallMisfit of the
 // force's effect. Those with no swift pass to blame must be few.
-func (r residuals) withoutHopeless(t trial) residuals {
+func (r residuals) withoutHopeless(t contrast) residuals {
 	hopeless, blameless, all := make([]bool, len(r.windows)), 0, 0
 	for i, part := range t.fitted.Parts {
 		var missed, free float64
@@ -92,7 +92,7 @@ func (r residuals) withoutHopeless(t trial) residuals {
 			free += r3.Norm2(t.free.Parts[i].Residuals[k].Miss)
 		}
 		hopeless[i] = isTroubled(part) && missed > smallMisfit*smallMisfit*free && !t.untrained[r.windows[i]]
-		if hopeless[i] && !hasSwiftPass(r.windows[i]) {
+		if hopeless[i] && !hasCloseEncounter(r.windows[i]) {
 			blameless += len(r.windows[i].Frames)
 		}
 		all += len(r.windows[i].Frames)
@@ -120,8 +120,8 @@ func areManyBlameless(frames, all int) bool {
 	return float64(frames)/float64(all) > mostBlameless
 }
 
-// hasSwiftPass reports whether two particles ever move further between frames than they are apart.
-func hasSwiftPass(w *leastsq.Window) bool {
+// hasCloseEncounter reports whether two particles ever move further between frames than they are apart.
+func hasCloseEncounter(w *leastsq.Window) bool {
 	space := geometry.NewSpace(w.System.Box.Vectors, w.System.Box.Periodic)
 	for k := 1; k < len(w.Frames); k++ {
 		for j := range w.System.Len() {

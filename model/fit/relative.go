@@ -1,85 +1,52 @@
 package fit
 
 import (
-	"fmt"
-	"slices"
+	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
-// A body that never moves may be pinned, or the positions may be relative to it, as heliocentric
-// ones are. In the second case it accelerates, and the centre of mass does not.
+// A camera in a hand moves all particles alike, and smoothly. No law of pairs shows in such shared
+// motion, so the law can be judged by the particles' motion relative to each other.
 
-// orAboutTheCentre returns the problem of the same motion seen from its centre of mass, if a first
-// guess fits that motion clearly better.
-func (p *Problem) orAboutTheCentre() *Problem {
-	if !p.design.Terms().Pairing.MassCoupled || p.options.LearnMasses || !p.motion.traits().rollsOut || feelsOutside(p.design) ||
-		p.data.Design.Linkage.Fixed != nil {
-		return p
-	}
-	var centred []*data.Recording
-	for _, r := range p.recordings {
-		if restingBody(r) < 0 {
-			return p
+// relativeSquares returns the sum of squared residuals once each frame's mean is taken off, and the
+// share of their degrees of freedom that this leaves.
+func relativeSquares(e *leastsq.Evaluation) (squares, kept float64) {
+	frames := 0
+	for _, part := range e.Parts {
+		totals, counts := map[int]r3.Vec{}, map[int]float64{}
+		for _, r := range part.Residuals {
+			totals[r.Frame] = r3.Add(totals[r.Frame], r.Miss)
+			counts[r.Frame]++
 		}
-		centred = append(centred, aboutTheCentre(r))
+		for _, r := range part.Residuals {
+			squares += r3.Norm2(r3.Sub(r.Miss, r3.Scale(1/counts[r.Frame], totals[r.Frame])))
+		}
+		frames += len(counts)
 	}
-	other, err := prepare(centred, p.design, p.options)
-	if err != nil || !other.firstShowing().beats(p.firstShowing()) {
-		return p
-	}
-	name := p.recordings[0].System.Name(restingBody(p.recordings[0]))
-	other.data.Survey.Notes = append(other.data.Survey.Notes, fmt.Sprintf("the positions are relative to body %s, which "+
-		"accelerates, so they are fitted about the centre of mass", name))
-	return other
+	return squares, 1 - float64(frames)/e.Count
 }
 
-// firstShowing returns that of a regression.
-func (p *Problem) firstShowing() showing {
-	g, err := guessPairs(p.data.Design, p.data.Training, p.residualsOf(p.data.Train, p.motion))
-	if err != nil {
-		return failed
-	}
-	return g.showing
+// sumUpRelative is sumUp for the relative motion. It makes no allowance for damage.
+func sumUpRelative(t contrast) sums {
+	missed, kept := relativeSquares(t.fitted)
+	free, _ := relativeSquares(t.free)
+	return sums{missed: missed, free: free, count: kept * t.fitted.Count, freedom: max(1, kept*t.fitted.Freedom)}
 }
 
-// restingBody returns the only body that never moves, or −1. Every frame must have all bodies.
-func restingBody(r *data.Recording) int {
-	var resting []int
-	for i := range r.System.Len() {
-		moves := func(f data.Frame) bool {
-			return len(f.Present) < r.System.Len() || geometry.At(f.Q, i) != geometry.At(r.Frames[0].Q, i)
-		}
-		if !slices.ContainsFunc(r.Frames, moves) {
-			resting = append(resting, i)
-		}
+// judgeRelative returns the verdict on the relative motion, if only that is explained.
+func (h assessment) judgeRelative() (v Verdict, ok bool) {
+	isPoor := h.result.Verdict.Misfit > smallMisfit && h.training.fitted != nil && h.testing.fitted != nil
+	if h.camera.Noise.Drift == 0 || feelsOutside(h.model.Design) || !isPoor {
+		return v, false
 	}
-	if len(resting) != 1 {
-		return -1
-	}
-	return resting[0]
-}
-
-// aboutTheCentre returns a copy in which the centre of mass rests at the origin.
-func aboutTheCentre(r *data.Recording) *data.Recording {
-	centred, masses := *r, r.System.Masses
-	centred.Frames = slices.Clone(r.Frames)
-	for k := range centred.Frames {
-		f := &centred.Frames[k]
-		f.State = f.Clone()
-		for _, vectors := range [][]float64{f.Q, f.V} {
-			var mean r3.Vec
-			for i := range len(vectors) / 3 {
-				mean = r3.Add(mean, r3.Scale(masses[i]/floats.Sum(masses), geometry.At(vectors, i)))
-			}
-			for i := range len(vectors) / 3 {
-				geometry.Add(vectors, i, r3.Scale(-1, mean))
-			}
-		}
-	}
-	return &centred
+	own := h.camera.Noise
+	v = judge(evidence{
+		trained: sumUpRelative(h.training), heldOut: sumUpRelative(h.testing),
+		noise: math.Sqrt(own.Level), redundancy: own.Own.Redundancy(), uncertainty: h.uncertainty,
+	})
+	v.report(Finding{Kind: "camera_motion"})
+	return v, v.Grade == Explained
 }

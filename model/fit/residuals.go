@@ -18,7 +18,7 @@ type residuals struct {
 	// unknowns are the windows' starts and then any distortion, as fitted so far.
 	unknowns []float64
 	// trust has an entry for each particle of each window, or is nil for full trust.
-	trust [][]leastsq.Trust
+	trust [][]leastsq.CauchyLoss
 	// misfit is the typical squared error over the effect, as the trust has it. mostMisfit, if set, bounds that.
 	misfit, mostMisfit float64
 	// camera is how rollouts are seen, and unfollowed has the windows that no rollout could follow.
@@ -107,7 +107,7 @@ func (e estimate) reweighed(horizon float64) (estimate, error) {
 	}
 	fitted, err := e.score(e.problem(horizon))
 	if train.IsNumerical(err) && e.trust == nil { // with any trust at all, a rollout that blows up costs only its own frames
-		e.trust = leastsq.FullTrustIn(e.windows)
+		e.trust = leastsq.LeastSquaresIn(e.windows)
 		fitted, err = e.score(e.problem(horizon))
 	}
 	if err != nil {
@@ -115,7 +115,7 @@ func (e estimate) reweighed(horizon float64) (estimate, error) {
 	}
 	free, err := e.freeFlight(horizon)
 	if err == nil {
-		e.trust, e.misfit = leastsq.TrustIn(e.windows, fitted, free, cmp.Or(e.mostMisfit, math.Inf(1)))
+		e.trust, e.misfit = leastsq.CauchyLossesIn(e.windows, fitted, free, cmp.Or(e.mostMisfit, math.Inf(1)))
 	}
 	return e, err
 }

@@ -48,46 +48,46 @@ type searcher struct {
 	start      candidate
 	tell       func([]Move, Verdict)
 	// visited has each fit so far, by its moves.
-	visited map[string]waypoint
+	visited map[string]searchNode
 }
 
 func newSearcher(recordings []*data.Recording, start candidate) searcher {
 	o := &start.options
 	o.Initial, o.Descent, o.Engine, o.Settings = nil, nil, "", train.Settings{} // the search is for a design, however that is trained
-	return searcher{recordings: recordings, start: start, tell: func([]Move, Verdict) {}, visited: map[string]waypoint{}}
+	return searcher{recordings: recordings, start: start, tell: func([]Move, Verdict) {}, visited: map[string]searchNode{}}
 }
 
-// A waypoint is the whole fit after some moves. Its verdict names no cause as yet.
-type waypoint struct {
+// A searchNode is the whole fit after some moves. Its verdict names no cause as yet.
+type searchNode struct {
 	moves   []Move
 	verdict Verdict
 	inquiry inquiry
 }
 
-func (s searcher) fit(ctx context.Context, moves []Move) (waypoint, error) {
+func (s searcher) fit(ctx context.Context, moves []Move) (searchNode, error) {
 	if w, isKnown := s.visited[fmt.Sprint(moves)]; isKnown {
 		return w, nil
 	}
 	c := s.start.with(moves...)
 	p, err := Prepare(s.recordings, c.design, c.options)
 	if err != nil {
-		return waypoint{}, err
+		return searchNode{}, err
 	}
-	h, err := p.hear(ctx, nil)
+	h, err := p.assess(ctx, nil)
 	if err != nil {
-		return waypoint{}, err
+		return searchNode{}, err
 	}
 	s.tell(moves, h.result.Verdict)
-	s.visited[fmt.Sprint(moves)] = h.waypoint(moves)
+	s.visited[fmt.Sprint(moves)] = h.searchNode(moves)
 	return s.visited[fmt.Sprint(moves)], nil
 }
 
-func (h hearing) waypoint(moves []Move) waypoint {
-	return waypoint{moves, h.result.Verdict, h.inquire(h.result.Verdict)}
+func (h assessment) searchNode(moves []Move) searchNode {
+	return searchNode{moves, h.result.Verdict, h.inquire(h.result.Verdict)}
 }
 
 // open returns the first fit. Data that the plain one refuses may still show forces, one particle in a trap, or a barostat.
-func (s searcher) open(ctx context.Context) (waypoint, error) {
+func (s searcher) open(ctx context.Context) (searchNode, error) {
 	w, err := s.fit(ctx, nil)
 	if err == nil {
 		return w, nil
@@ -100,8 +100,8 @@ func (s searcher) open(ctx context.Context) (waypoint, error) {
 	return w, err
 }
 
-// advised takes one round. It returns a waypoint's verdict with the first lead that holds.
-func (s searcher) advised(ctx context.Context, at waypoint) Verdict {
+// advised takes one round. It returns a searchNode's verdict with the first lead that holds.
+func (s searcher) advised(ctx context.Context, at searchNode) Verdict {
 	v, q := at.verdict, at.inquiry
 	var cause []Finding
 	for l := range q.leads() {
@@ -123,7 +123,7 @@ func (s searcher) advised(ctx context.Context, at waypoint) Verdict {
 
 // confirm tries a lead in a whole fit, unless it is conclusive. Where there was a sign, a second cause
 // may hide the gain. So the first lead of that fit is then tried too.
-func (s searcher) confirm(ctx context.Context, at waypoint, l lead) (_ Finding, holds bool) {
+func (s searcher) confirm(ctx context.Context, at searchNode, l lead) (_ Finding, holds bool) {
 	if l.grounds == conclusive {
 		return l.Finding, true
 	}
@@ -144,8 +144,8 @@ func (s searcher) confirm(ctx context.Context, at waypoint, l lead) (_ Finding, 
 	return l.Finding, err == nil && isEnough && after.verdict.beats(at.verdict, l.Moves)
 }
 
-// pruned returns a waypoint's moves without the terms that only stood in for a later one.
-func (s searcher) pruned(ctx context.Context, best waypoint) []Move {
+// pruned returns a searchNode's moves without the terms that only stood in for a later one.
+func (s searcher) pruned(ctx context.Context, best searchNode) []Move {
 	moves := best.moves
 	for i, m := range best.moves {
 		mayStandIn := i < len(best.moves)-1 && hasKind([]Move{m}, "friction", "pair_friction", "field", "own_types", "masses")

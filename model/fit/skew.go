@@ -36,13 +36,13 @@ func (s strain) ofWindows(windows []*leastsq.Window) (strained []*leastsq.Window
 // slantedCamera offers the strain that would mend the fit, if that helps at least as much as any term.
 func (q inquiry) slantedCamera() []lead {
 	const probe, sweeps, mostStrain = 0.02, 2, 0.3
-	h, r := q.hearing, q.sampled(trialPositions)
+	h, r := q.assessment, q.sampled(trialPositions)
 	axes := r.windows[0].Axes
-	isFilm := h.motion.traits().rollsOut && len(axes) >= 2 && axes[1] == 1 && r.windows[0].System.Box.Periodic == [3]bool{}
-	if !isFilm || hasNetworks(h.model.Design) { // a trial leaves networks as they are, so a strain could mend their errors
+	mayBeSlanted := h.motion.traits().rollsOut && len(axes) >= 2 && axes[1] == 1 && !r.windows[0].System.Box.IsPeriodic()
+	if !mayBeSlanted || hasNetworks(h.model.Design) { // a trial leaves networks as they are, so a strain could mend their errors
 		return nil
 	}
-	under := func(s strain, k int, change float64) remedy {
+	under := func(s strain, k int, change float64) quickFit {
 		strained, m := r, *h.model
 		s[k] += change
 		strained.windows = s.ofWindows(r.windows)
@@ -68,9 +68,9 @@ func (q inquiry) slantedCamera() []lead {
 	mended := under(best, 0, 0)
 	plain, term := q.tables()
 	if h.data.Kinematics.Noisy {
-		plain.showing = plain.upTo(h.squaredMisfit(plain))
+		plain.goodness = plain.upTo(h.squaredMisfit(plain))
 	}
-	if !(mended.left > 0) || !mended.beats(plain.showing) || (term.moves != nil && term.left < mended.left) {
+	if !(mended.left > 0) || !mended.beats(plain.goodness) || (term.moves != nil && term.left < mended.left) {
 		return nil
 	}
 	changes := numbers{"y_scale": 1 + best[0], "angle": 2 * best[2]}

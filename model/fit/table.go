@@ -43,7 +43,7 @@ type settled struct {
 	tableFit
 	// at is the final loss, linearised.
 	at *leastsq.Point
-	// biases are the errors that finite steps of time leave in the parameters.
+	// biases are systematic errors of the parameters: from the time step, from unseen blur, and from the pivot's place.
 	biases [][]float64
 }
 
@@ -66,8 +66,8 @@ func (f fitter) fitTable(ctx context.Context, d draft, r residuals) (settled, er
 	if err != nil {
 		return settled{}, err
 	}
-	if t.measured && t.motion.traits().filmed {
-		return f.settleFilmed(ctx, t, at)
+	if t.measured && t.motion.traits().exactStarts {
+		return f.settleWithCamera(ctx, t, at)
 	}
 	return t.motion.settle(t, at)
 }
@@ -84,7 +84,7 @@ func (f fitter) firstTable(ctx context.Context, d draft, r residuals) (tableFit,
 	case f.warm() && hasChannels(d.model.Design):
 	case f.warm():
 		t, err = t.orOwnLaw()
-	case hasLoose(t.table) || has(d.model.Design, lagrangian.Nonlinear):
+	case hasNetworkWeights(t.table) || has(d.model.Design, lagrangian.Nonlinear):
 		t, err = f.matchNetworks(ctx, "accelerations", t)
 	case findsNothing(explained, r) && !has(d.model.Design, lagrangian.Given) && d.model.Design.Linkage.IsZero():
 		err = errNoForce
@@ -97,8 +97,8 @@ func (f fitter) firstTable(ctx context.Context, d draft, r residuals) (tableFit,
 	return t, err
 }
 
-// settleFilmed mends the troubled windows, settles the motion, and fits the camera.
-func (f fitter) settleFilmed(ctx context.Context, t tableFit, at *leastsq.Point) (settled, error) {
+// settleWithCamera mends the troubled windows, settles the motion, and fits the camera.
+func (f fitter) settleWithCamera(ctx context.Context, t tableFit, at *leastsq.Point) (settled, error) {
 	t, at, err := f.mendWindows(ctx, t, at)
 	if err != nil {
 		return settled{}, err
@@ -171,7 +171,7 @@ func (t tableFit) regressed() (_ tableFit, explained float64, err error) {
 // those change too much from frame to frame. The estimates of such a close pass are poor.
 func (r residuals) tamed() residuals {
 	const timesUsualInPass, changeInPass = 10, 0.5 // of the squared accelerations
-	if !r.measured || !r.motion.traits().filmed {
+	if !r.measured || !r.motion.traits().exactStarts {
 		return r
 	}
 	sizes, changes := make([]float64, len(r.windows)), make([]float64, len(r.windows))
@@ -183,13 +183,13 @@ func (r residuals) tamed() residuals {
 		}
 	}
 	most := timesUsualInPass * sample.Median(sizes)
-	r.trust = make([][]leastsq.Trust, len(sizes))
+	r.trust = make([][]leastsq.CauchyLoss, len(sizes))
 	for i, w := range r.windows {
-		trust := leastsq.Trust{Weight: 1, Tolerance: math.Inf(1)}
+		trust := leastsq.CauchyLoss{Weight: 1, Tolerance: math.Inf(1)}
 		if sizes[i] > most && most > 0 && changes[i] > changeInPass*sizes[i] {
 			trust.Weight = most * most / (sizes[i] * sizes[i])
 		}
-		r.trust[i] = slices.Repeat([]leastsq.Trust{trust}, len(w.Tracks))
+		r.trust[i] = slices.Repeat([]leastsq.CauchyLoss{trust}, len(w.Tracks))
 	}
 	return r
 }

@@ -40,7 +40,7 @@ func isCorrection(d model.Design) bool {
 
 // tabular returns the nearest design that has a V, and that one regression can fit.
 func tabular(d model.Design) model.Design {
-	d = d.Without(lagrangian.Networks | lagrangian.Embeds | lagrangian.Drags | lagrangian.Rubs)
+	d = d.Without(lagrangian.Networks | lagrangian.Embeds | lagrangian.HasDrag | lagrangian.HasPairFriction)
 	if d.Terms().Potentials == nil {
 		d.Written = model.Written{}
 	}

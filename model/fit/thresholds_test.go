@@ -65,7 +65,7 @@ func TestWhenDataHaveAStepOfTheirOwn(t *testing.T) {
 		at := func(stride int) stepFit {
 			miss := r3.Vec{X: 1 - 4*squaredStep(stride), Y: math.Sqrt(left / (1 - left))}
 			e := &leastsq.Evaluation{Freedom: 1, Parts: []leastsq.Part{{Residuals: []leastsq.Residual{
-				{Miss: miss, Trust: leastsq.Trust{Weight: 1, Tolerance: math.Inf(1)}},
+				{Miss: miss, CauchyLoss: leastsq.CauchyLoss{Weight: 1, Tolerance: math.Inf(1)}},
 			}}}}
 			return stepFit{Point: &leastsq.Point{Evaluation: e}, stride: stride, residuals: e}
 		}
@@ -83,12 +83,12 @@ func TestWhenACameraShows(t *testing.T) {
 		t.Error("bursts are noise only if the tracks show noise")
 	}
 	testkit.Under(t, "a noisy particle", 0.5, func(weight float64) bool { return isNoisy(weight, 2) })
-	isBlurred := func(formula string, blur, left float64, isFilmed bool) bool {
+	isBlurred := func(formula string, blur, left float64, showsCamera bool) bool {
 		var table tableFit
 		table.motion, table.model.Design = newtonian{stride: 2}, model.Design{Written: model.Written{Formula: formula}}.WithDefaults()
 		fit := leastsq.DistortionFit{Loss: left}
 		fit.Values[leastsq.BlurAt] = blur
-		return table.isBlurred(fit, leastsq.DistortionFit{Loss: 1}, isFilmed)
+		return table.isBlurred(fit, leastsq.DistortionFit{Loss: 1}, showsCamera)
 	}
 	testkit.From(t, "a blur beyond the step's", 1.0/16, func(blur float64) bool { return isBlurred("", blur, 1, true) })
 	testkit.Under(t, "a blur with no noise", 0.5, func(left float64) bool { return isBlurred("", 1, left, false) })
@@ -106,7 +106,7 @@ func TestWhenAMissIsDamage(t *testing.T) {
 	testkit.From(t, "long enough to cut", 8, func(frames int) bool {
 		w := &leastsq.Window{Frames: make([]leastsq.Frame, frames)}
 		troubled := leastsq.Part{Residuals: []leastsq.Residual{{Lost: true}, {Lost: true}}}
-		r := residuals{windows: []*leastsq.Window{w}, trust: make([][]leastsq.Trust, 1)}
+		r := residuals{windows: []*leastsq.Window{w}, trust: make([][]leastsq.CauchyLoss, 1)}
 		return len(r.recut(&leastsq.Evaluation{Parts: []leastsq.Part{troubled}}).windows) == 2
 	})
 }
@@ -137,15 +137,17 @@ func TestWhenMassesAreBelieved(t *testing.T) {
 		return reweighed(own, []float64{1, 2}, func(k int) float64 { return []float64{100, information}[k] }, false).Fixed[1]
 	})
 	testkit.Under(t, "a balance is confirmed", 0.05, func(difference float64) bool {
-		own, other := draft{balance: leastsq.WeightDecay(2, 1)}, draft{}
+		own, other := draft{balance: leastsq.ScaledIdentity(2, 1)}, draft{}
 		own.model.Design.Masses.Guesses, other.model.Design.Masses.Guesses = []float64{5, math.Exp(difference)}, []float64{5, 1}
 		return own.isConfirmedBy(other)
 	})
 }
 
 func TestWhenForcesHoldNoise(t *testing.T) {
-	testkit.Under(t, "unrelated", 0.03, func(resolution float64) bool { return shareOfNoise(kinship{resolution: resolution}, 1) == 1 })
-	opposed := kinship{correlation: -0.2, errors: -9}
+	testkit.Under(t, "unrelated", 0.03, func(resolution float64) bool {
+		return shareOfNoise(residualCorrelation{resolution: resolution}, 1) == 1
+	})
+	opposed := residualCorrelation{correlation: -0.2, errors: -9}
 	testkit.From(t, "more than round-off", 1e-6, func(unbalanced float64) bool { return shareOfNoise(opposed, unbalanced) > 0 })
 }
 

@@ -45,7 +45,7 @@ func (p *Problem) mendBonds(contacts []bonds.Contact) (changed bool) {
 	best := guess()
 	helps := func(c *bonds.Contact) bool {
 		c.IsBond = !c.IsBond
-		if trial := guess(); trial.isBelow(best.showing) {
+		if trial := guess(); trial.isBelow(best.goodness) {
 			best = trial
 			return true
 		}
@@ -63,16 +63,16 @@ func (p *Problem) mendBonds(contacts []bonds.Contact) (changed bool) {
 	return changed
 }
 
-// A roughFit is the showing of a regression, with each particle's squared miss by name.
+// A roughFit is the goodness of a regression, with each particle's squared miss by name.
 type roughFit struct {
-	showing
+	goodness
 	misses map[string]float64
 }
 
 // guessWith regresses a sample of the data on a table with another topology.
 func (p *Problem) guessWith(topology data.Topology) roughFit {
 	const leastFrames = 8
-	d, rough := p.data.Design, roughFit{showing: failed, misses: map[string]float64{}}
+	d, rough := p.data.Design, roughFit{goodness: failed, misses: map[string]float64{}}
 	d.Topology = topology
 	r := p.residualsOf(p.data.Train, p.motion).sampleOf(max(trialPositions, leastFrames*d.Particles))
 	g, err := guessPairs(d, d.Describe(leastsq.Trajectories(r.windows, 0), 0), r)
@@ -84,7 +84,7 @@ func (p *Problem) guessWith(topology data.Topology) roughFit {
 			rough.misses[r.windows[i].System.Names[residual.Particle]] += r3.Norm2(residual.Miss)
 		}
 	}
-	rough.showing = g.showing
+	rough.goodness = g.goodness
 	return rough
 }
 
@@ -127,13 +127,13 @@ func (p *Problem) bestExclusion() int {
 	const mostExcluded = 3
 	topology := p.data.Design.Topology
 	own := max(topology.Excluded, 1)
-	best, least := own, p.guessWith(topology).showing
+	best, least := own, p.guessWith(topology).goodness
 	for topology.Excluded = 1; topology.Excluded <= mostExcluded; topology.Excluded++ {
 		if topology.Excluded == own {
 			continue
 		}
 		if other := p.guessWith(topology); other.isBelow(least) {
-			best, least = topology.Excluded, other.showing
+			best, least = topology.Excluded, other.goodness
 		}
 	}
 	return best

@@ -16,21 +16,21 @@ import (
 
 // A quick trial fits a table to a sample of the data, with no embedding energy. Most only regress the accelerations.
 
-// A remedy is moves, with what a quick trial makes of them.
-type remedy struct {
+// A quickFit is moves, with what a quick trial makes of them.
+type quickFit struct {
 	moves []Move
-	showing
+	goodness
 }
 
 // unexplained returns the RMS error of the accelerations over their size.
-func (r remedy) unexplained() float64 { return math.Sqrt(r.left) }
+func (r quickFit) unexplained() float64 { return math.Sqrt(r.left) }
 
-func (r remedy) isSimplerThan(other remedy) bool {
-	return cmp.Or(r.boldness()-other.boldness(), r.parameters-other.parameters) < 0
+func (r quickFit) isSimplerThan(other quickFit) bool {
+	return cmp.Or(r.complexity()-other.complexity(), r.parameters-other.parameters) < 0
 }
 
-// boldness counts its moves. Links count thrice, since they also suit any circular orbit.
-func (r remedy) boldness() int {
+// complexity counts its moves. Links count thrice, since they also suit any circular orbit.
+func (r quickFit) complexity() int {
 	if slices.Contains(r.moves, findLinks) {
 		return len(r.moves) + 2
 	}
@@ -41,32 +41,32 @@ func (r remedy) boldness() int {
 const trialPositions, kickedPositions = 4000, 40_000
 
 // sampled returns about so many positions' windows. They get full trust, since the fit's weights hide what it could not follow.
-func (h hearing) sampled(positions int) residuals {
+func (h assessment) sampled(positions int) residuals {
 	count := max(1, positions/(len(h.training.windows[0].Tracks)*len(h.training.windows[0].Frames)))
 	return residuals{windows: sample.Spread(h.training.windows, count), motion: h.motion, workers: h.options.Workers}
 }
 
 // tryAll returns the trials of the variants that succeed. It gives up if the first does not.
-func (h hearing) tryAll(variants []variant, r residuals, how method) (tried trials) {
+func (h assessment) tryAll(variants []variant, r residuals, how method) (tried trials) {
 	for _, v := range variants {
 		if result, ok := h.try(v, r, how); ok {
 			tried = append(tried, result)
 		} else if tried == nil {
-			return trials{{showing: failed}}
+			return trials{{goodness: failed}}
 		}
 	}
 	return tried
 }
 
 // trials begin with the plain one, which has no moves.
-type trials []remedy
+type trials []quickFit
 
 // An excess of under negligibleExcess of the best trial's gain is as good as none.
 const negligibleExcess = 0.01
 
-// best returns the least bold of the remedies that gain nearly as much as any.
-func (t trials) best() remedy {
-	priced := sample.Each(t, func(r remedy) float64 { return r.pricedAgainst(t[0].showing) })
+// best returns the least bold of the quick fits that gain nearly as much as any.
+func (t trials) best() quickFit {
+	priced := sample.Each(t, func(r quickFit) float64 { return r.pricedAgainst(t[0].goodness) })
 	lowest := floats.MinIdx(priced)
 	best, bound := t[lowest], priced[lowest]+negligibleExcess*(t[0].left-priced[lowest])
 	for i, r := range t {
@@ -77,9 +77,9 @@ func (t trials) best() remedy {
 	return best
 }
 
-// simplest returns the remedy with the fewest of the best one's moves that the best does not beat. No
+// simplest returns the quickFit with the fewest of the best one's moves that the best does not beat. No
 // more of an error than mostMisfit counts as misfit.
-func (t trials) simplest(mostMisfit float64) remedy {
+func (t trials) simplest(mostMisfit float64) quickFit {
 	best := t.best()
 	simplest := best
 	for _, r := range t {
@@ -92,19 +92,19 @@ func (t trials) simplest(mostMisfit float64) remedy {
 }
 
 // A method is a way to try a model.
-type method func(m model.Model, r residuals) (showing, error)
+type method func(m model.Model, r residuals) (goodness, error)
 
-func (h hearing) try(v variant, r residuals, how method) (remedy, bool) {
+func (h assessment) try(v variant, r residuals, how method) (quickFit, bool) {
 	m, err := h.modelOf(v, r)
 	if err != nil {
-		return remedy{}, false
+		return quickFit{}, false
 	}
 	result, err := how(m, r)
-	return remedy{v.moves, result}, err == nil
+	return quickFit{v.moves, result}, err == nil
 }
 
 // regress leaves any networks that the fit has already as they are.
-func (h hearing) regress(m model.Model, r residuals) (showing, error) {
+func (h assessment) regress(m model.Model, r residuals) (goodness, error) {
 	regress := regressTable
 	if hasNetworks(m.Design) && !hasNetworks(h.model.Design) {
 		regress = regressNetworks
@@ -113,17 +113,17 @@ func (h hearing) regress(m model.Model, r residuals) (showing, error) {
 	if err != nil {
 		return failed, err
 	}
-	return r.showingOf(loss, parameters)
+	return r.goodnessOf(loss, parameters)
 }
 
 // rollOut goes on from a regression to short rollouts. They show a weak term that the noise of estimated accelerations hides.
-func (h hearing) rollOut(m model.Model, r residuals) (showing, error) {
+func (h assessment) rollOut(m model.Model, r residuals) (goodness, error) {
 	horizon := h.data.Plan.Horizons[0]
 	t, _, err := unrecorded().guess(draft{model: m}, r.restarted())
 	if err != nil {
 		return failed, err
 	}
-	t.trust = leastsq.FullTrustIn(t.windows)
+	t.trust = leastsq.LeastSquaresIn(t.windows)
 	t, at, err := t.smoothed(t.objective(t.problem(horizon)), t.point())
 	if err != nil {
 		return failed, err
@@ -136,7 +136,7 @@ func (h hearing) rollOut(m model.Model, r residuals) (showing, error) {
 	if err := cmp.Or(fittedErr, freeErr); err != nil {
 		return failed, err
 	}
-	s := showing{left: fitted.Loss / free.Loss, independent: fitted.Freedom / r.alikeFrames(), parameters: t.table.Size()}
+	s := goodness{left: fitted.Loss / free.Loss, independent: fitted.Freedom / r.alikeFrames(), parameters: t.table.Size()}
 	s.misfit = max(s.left-h.noise*h.noise*fitted.Freedom/free.Loss, 0)
 	return s, nil
 }
@@ -150,7 +150,7 @@ func regressTable(m model.Model, r residuals) (least float64, parameters int, er
 	}
 	e := estimate{residuals: r, law: table, parameters: table.Begin(m.Weights)}
 	o, steps := e.objective(r.matching()), 1
-	o.HoldsLoose = true
+	o.HoldsNetworks = true
 	switch {
 	case has(m.Design, lagrangian.Nonlinear):
 		steps = matchingEpochs
@@ -190,13 +190,13 @@ func regressNetworks(m model.Model, r residuals) (least float64, parameters int,
 	return scored.Loss / scored.Count, t.table.Size(), nil
 }
 
-// showingOf returns the showing of a regression with a mean loss. It takes all of that for misfit, unless the motion is random.
-func (r residuals) showingOf(loss float64, parameters int) (showing, error) {
+// goodnessOf returns the goodness of a regression with a mean loss. It takes all of that for misfit, unless the motion is random.
+func (r residuals) goodnessOf(loss float64, parameters int) (goodness, error) {
 	free, err := r.matching().Score(leastsq.NoForce{}, nil)
 	if err != nil {
-		return showing{}, err
+		return goodness{}, err
 	}
-	s := showing{left: loss / (free.Loss / free.Count), independent: free.Freedom / r.alikeFrames(), parameters: parameters}
+	s := goodness{left: loss / (free.Loss / free.Count), independent: free.Freedom / r.alikeFrames(), parameters: parameters}
 	if !r.motion.traits().random {
 		s.misfit = s.left
 	}
@@ -216,7 +216,7 @@ func (r residuals) alikeFrames() float64 {
 }
 
 // modelOf returns a variant with the fit's own networks, and first guesses of any masses.
-func (h hearing) modelOf(v variant, r residuals) (model.Model, error) {
+func (h assessment) modelOf(v variant, r residuals) (model.Model, error) {
 	m, err := model.New(v.design, 0)
 	if err != nil {
 		return model.Model{}, err
@@ -239,7 +239,7 @@ func (h hearing) modelOf(v variant, r residuals) (model.Model, error) {
 }
 
 // withGuessedMasses takes the fit's own, if the fit has learned any.
-func (h hearing) withGuessedMasses(m model.Model, r residuals) model.Model {
+func (h assessment) withGuessedMasses(m model.Model, r residuals) model.Model {
 	masses := &m.Design.Masses
 	if h.model.Design.Masses.Names != nil {
 		masses.Guesses = slices.Clone(masses.Guesses)

@@ -15,16 +15,16 @@ import (
 const (
 	// A trial of an embedding energy takes channelTrialPositions, and the angles among trialNeighbours.
 	channelTrialPositions, trialNeighbours = 1000, 18
-	// Its many curves take something off any error. They are no remedy if they leave mostLeftByChannels of the accelerations.
+	// Its many curves take something off any error. They are no quickFit if they leave mostLeftByChannels of the accelerations.
 	mostLeftByChannels = 0.5
 	// A gain of over mostOfMisfit times the fit's squared misfit only mimics the error of estimated accelerations.
 	mostOfMisfit = 4
 )
 
 // mayEmbed reports whether the data are of matter, and the model could have more of an embedding energy than it has.
-func (h hearing) mayEmbed() bool {
+func (h assessment) mayEmbed() bool {
 	d, t := h.model.Design, h.motion.traits()
-	if has(d, lagrangian.Rubs) || (has(d, lagrangian.ManyBody) && !hasChannels(d)) { // the trials have neither
+	if has(d, lagrangian.HasPairFriction) || (has(d, lagrangian.ManyBody) && !hasChannels(d)) { // the trials have neither
 		return false
 	}
 	d.Angular = true // the check says whether it can have that
@@ -49,7 +49,7 @@ func (q inquiry) embedding() []lead {
 
 // ofChannelTrials offers the last of some ever dearer trials that gains on those before it. An earlier one that gained
 // comes first all the same, since a sketch can end in a poor minimum where a whole fit does not.
-func (q inquiry) ofChannelTrials(tried []remedy) []lead {
+func (q inquiry) ofChannelTrials(tried []quickFit) []lead {
 	var lesser []lead
 	best := 0
 	for i, more := range tried {
@@ -69,30 +69,30 @@ func (q inquiry) ofChannelTrials(tried []remedy) []lead {
 }
 
 // tryChannels returns the trial of pairs alone, and then that after each move, as far as they succeed.
-func (h hearing) tryChannels(moves []Move) (tried []remedy) {
+func (h assessment) tryChannels(moves []Move) (tried []quickFit) {
 	r := h.sampled(channelTrialPositions)
 	pairs, err := guessPairs(h.model.Design, h.model.Training, r)
 	if err != nil {
 		return nil
 	}
-	tried = append(tried, remedy{showing: pairs.showing})
+	tried = append(tried, quickFit{goodness: pairs.goodness})
 	for _, move := range moves {
 		t, loss, err := tryChannel(pairs.fit, move == addAngles)
 		if err != nil {
 			break
 		}
-		result, err := r.showingOf(loss, t.table.Size())
+		result, err := r.goodnessOf(loss, t.table.Size())
 		if err != nil {
 			break
 		}
-		tried = append(tried, remedy{[]Move{move}, result})
+		tried = append(tried, quickFit{[]Move{move}, result})
 	}
 	return tried
 }
 
-// A guess is the table of a first regression, with its showing.
+// A guess is the table of a first regression, with its goodness.
 type guess struct {
-	showing
+	goodness
 	fit    tableFit
 	misses *leastsq.Evaluation
 }
@@ -112,7 +112,7 @@ func guessPairs(d model.Design, record model.Training, r residuals) (g guess, er
 		return g, err
 	}
 	g.misses = scored
-	g.showing, err = r.showingOf(scored.Loss/scored.Count, g.fit.table.Size())
+	g.goodness, err = r.goodnessOf(scored.Loss/scored.Count, g.fit.table.Size())
 	return g, err
 }
 
@@ -147,7 +147,7 @@ var metals = strings.Fields(`Li Be Na Mg Al K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga
 	Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb Dy Ho Er Tm Yb Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Th Pa U Np Pu`)
 
 // warnOfMetal completes the verdict on a pair law, which can fit a metal's forces well and still miss its pressure.
-func (h hearing) warnOfMetal(v *Verdict) {
+func (h assessment) warnOfMetal(v *Verdict) {
 	d, species := h.model.Design, h.model.Training.Species
 	if has(d, lagrangian.ManyBody) || v.Grade == None {
 		return

@@ -11,9 +11,9 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
-// A trial is windows with their residuals under a law, and under no force. If there is no law or
+// A contrast is windows with their residuals under a law, and under no force. If there is no law or
 // its rollouts diverge, fitted is nil.
-type trial struct {
+type contrast struct {
 	windows      []*leastsq.Window
 	fitted, free *leastsq.Evaluation
 	traits
@@ -22,21 +22,21 @@ type trial struct {
 	untrained map[*leastsq.Window]bool
 }
 
-// trialOf sets the residuals under no force beside the fitted ones.
-func trialOf(r residuals, fitted *leastsq.Evaluation) (trial, error) {
+// contrastOf sets the residuals under no force beside the fitted ones.
+func contrastOf(r residuals, fitted *leastsq.Evaluation) (contrast, error) {
 	free, err := r.restarted().freeFlight(1) // the fitted starts may have diverged
-	return trial{windows: r.windows, fitted: fitted, free: free, traits: r.motion.traits(), unfollowed: r.unfollowed}, err
+	return contrast{windows: r.windows, fitted: fitted, free: free, traits: r.motion.traits(), unfollowed: r.unfollowed}, err
 }
 
 // validate tries a solution on the held-out windows, and grades it.
-func (p *Problem) validate(ctx context.Context, f fitter, s solution) (hearing, error) {
+func (p *Problem) validate(ctx context.Context, f fitter, s solution) (assessment, error) {
 	s.model.Training = s.motion.record(s.model)
 	result := &Result{Model: &s.model, Stages: s.stages, Engine: f.engine(s.model.Design)}
-	h := hearing{Problem: p, result: result, model: result.Model, motion: s.motion, chance: s.chance, camera: s.fittedCamera()}
+	h := assessment{Problem: p, result: result, model: result.Model, motion: s.motion, chance: s.chance, camera: s.fittedCamera()}
 	if !f.allNetworks() {
 		h.shortfall = s.best.Loss / s.best.Freedom / s.best.Variance()
 	}
-	trained, err := trialOf(s.residuals, s.best.Evaluation)
+	trained, err := contrastOf(s.residuals, s.best.Evaluation)
 	if err == nil {
 		s.model.Training.Distances = followedDistances(s.model, trained)
 		h.uncertainty, err = s.uncertainty(trained)
@@ -45,14 +45,14 @@ func (p *Problem) validate(ctx context.Context, f fitter, s solution) (hearing, 
 		result.Check, err = s.checkTable()
 	}
 	if err != nil {
-		return hearing{}, err
+		return assessment{}, err
 	}
 	law, err := f.continueCurves(&s)
 	if err != nil {
-		return hearing{}, err
+		return assessment{}, err
 	}
 	if h.remarks, err = p.fitOffsets(&s.model); err != nil {
-		return hearing{}, err
+		return assessment{}, err
 	}
 	unseen := estimate{residuals: p.residualsOf(p.data.Validation, s.motion), law: law, parameters: s.parameters}
 	unseen.camera = h.camera
@@ -65,14 +65,14 @@ func (p *Problem) validate(ctx context.Context, f fitter, s solution) (hearing, 
 	}
 	refitted, fitted, err := f.followHeldOut(ctx, unseen, result.Model)
 	if err != nil && !train.IsNumerical(err) {
-		return hearing{}, err
+		return assessment{}, err
 	}
-	heldOut, err := trialOf(refitted.residuals, fitted)
+	heldOut, err := contrastOf(refitted.residuals, fitted)
 	if err == nil && fitted != nil {
 		result.HeldOut, err = refitted.shown(heldOut)
 	}
 	if err != nil {
-		return hearing{}, err
+		return assessment{}, err
 	}
 	return h.judged(trained, heldOut.beyond(result.Model))
 }
@@ -96,25 +96,25 @@ func (f fitter) continueCurves(s *solution) (leastsq.Law, error) {
 }
 
 // abandon grades a fit that found no law. Its one stage had nothing to improve on free flight.
-func (p *Problem) abandon(m model.Model, training residuals) (hearing, error) {
-	trained, trainedErr := trialOf(training, nil)
-	heldOut, heldOutErr := trialOf(p.residualsOf(p.data.Validation, p.motion), nil)
+func (p *Problem) abandon(m model.Model, training residuals) (assessment, error) {
+	trained, trainedErr := contrastOf(training, nil)
+	heldOut, heldOutErr := contrastOf(p.residualsOf(p.data.Validation, p.motion), nil)
 	if err := errors.Join(trainedErr, heldOutErr); err != nil {
-		return hearing{}, err
+		return assessment{}, err
 	}
 	m.Training = p.motion.record(m)
 	state := train.NewState(m.Weights)
 	state.BestLoss, state.Stop = trained.free.Loss/trained.free.Count, train.Stalled
 	result := &Result{Model: &m, Stages: []train.Stage{{Name: mainStage, State: state}}}
 	result.Engine = fitter{Options: p.options}.engine(m.Design)
-	return hearing{Problem: p, result: result, model: &m, motion: p.motion}.judged(trained, heldOut)
+	return assessment{Problem: p, result: result, model: &m, motion: p.motion}.judged(trained, heldOut)
 }
 
 // followHeldOut fits the starts of held-out windows, and treats the troubled ones as training does.
 func (f fitter) followHeldOut(ctx context.Context, e estimate, m *model.Model) (estimate, *leastsq.Evaluation, error) {
 	e, fitted, err := f.fitStarts(ctx, "held-out starts", e)
 	isDone := func() bool {
-		return err != nil || !e.motion.traits().filmed || !slices.ContainsFunc(fitted.Parts, isTroubled)
+		return err != nil || !e.motion.traits().exactStarts || !slices.ContainsFunc(fitted.Parts, isTroubled)
 	}
 	for round := 1; round <= recuts && !isDone(); round++ {
 		e.residuals = e.recut(fitted)
@@ -124,7 +124,7 @@ func (f fitter) followHeldOut(ctx context.Context, e estimate, m *model.Model) (
 	if isDone() {
 		return e, fitted, err
 	}
-	tried, err := trialOf(e.residuals, fitted)
+	tried, err := contrastOf(e.residuals, fitted)
 	if err != nil {
 		return e, nil, err
 	}

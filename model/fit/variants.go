@@ -17,29 +17,29 @@ type variant struct {
 // Each pair gets a gate among up to mostGated particles. Terms that are plain networks are tried on up to mostForNetworks.
 const mostGated, mostForNetworks = 20, 8
 
-// A workshop makes the variants of a fit.
-type workshop struct {
-	hearing
+// A variantMaker makes the variants of a fit.
+type variantMaker struct {
+	assessment
 	// linkage and topology are what the distances show, if the model has none.
 	linkage  data.Linkage
 	topology data.Topology
 }
 
-func (h hearing) workshop() workshop {
-	w := workshop{hearing: h}
+func (h assessment) variantMaker() variantMaker {
+	w := variantMaker{assessment: h}
 	if d := h.model.Design; d.Linkage.IsZero() && d.Topology.Bonds == nil {
 		w.linkage, w.topology = h.data.ShownLinkage(), h.shownMolecules()
 	}
 	return w
 }
 
-func (w workshop) plain() []variant {
+func (w variantMaker) plain() []variant {
 	return []variant{{design: w.model.Design.Without(lagrangian.Embeds)}}
 }
 
 // tables returns the plain variant, and then those that a table can hold. Most moves come in all
 // combinations, since one cause can hide another, as a trap hides unknown masses.
-func (w workshop) tables() []variant {
+func (w variantMaker) tables() []variant {
 	held := w.extended(w.plain(), findLinks, findPins, findTopology)
 	all := w.extended(held, addField("uniform"), addField("harmonic"))
 	all = w.extended(all, ownTypes)
@@ -50,17 +50,17 @@ func (w workshop) tables() []variant {
 }
 
 // singles returns the plain variant, and then those with one weak term more.
-func (w workshop) singles() []variant {
+func (w variantMaker) singles() []variant {
 	return w.extended(w.plain(), addField("uniform"), addField("harmonic"), ownTypes, learnMasses, coupleCharge, addDrag, addPairFriction)
 }
 
 // networks returns the plain variant, and then those with a term that only a network can hold.
-func (w workshop) networks() []variant {
+func (w variantMaker) networks() []variant {
 	return w.extended(w.plain(), addField("network"), learnKinetic, addThreeBody)
 }
 
 // extended returns the variants, and then each of them after any one of the moves that suits it.
-func (w workshop) extended(from []variant, moves ...Move) []variant {
+func (w variantMaker) extended(from []variant, moves ...Move) []variant {
 	all := slices.Clone(from)
 	for _, move := range moves {
 		for _, v := range from {
@@ -77,7 +77,7 @@ func (w workshop) extended(from []variant, moves ...Move) []variant {
 }
 
 // suits reports whether a move would add to a design what the data could show.
-func (w workshop) suits(move Move, d model.Design) bool {
+func (w variantMaker) suits(move Move, d model.Design) bool {
 	system, terms := w.data.Train[0].System, d.Terms()
 	isUncoupled := terms.Pairing.Coupling() == "none"
 	// A network would stand in for a misplaced pin, or for the inertia of real arms.
@@ -102,9 +102,9 @@ func (w workshop) suits(move Move, d model.Design) bool {
 	case coupleCharge:
 		return isUncoupled && system.Charges != nil
 	case addDrag:
-		return !has(d, lagrangian.Drags) && w.motion.traits().rollsOut
+		return !has(d, lagrangian.HasDrag) && w.motion.traits().rollsOut
 	case addPairFriction:
-		return !has(d, lagrangian.Rubs) && d.Particles > 1 && w.motion.traits().rollsOut
+		return !has(d, lagrangian.HasPairFriction) && d.Particles > 1 && w.motion.traits().rollsOut
 	case findBonds:
 		return d.Pairing.Bonds == nil && !hasNetworks(d) && 2 < d.Particles && d.Particles <= mostGated
 	case addThreeBody: // matter has its embedding energy, which is faster and which LAMMPS runs
@@ -114,7 +114,7 @@ func (w workshop) suits(move Move, d model.Design) bool {
 }
 
 // after returns the design after a move, with what a fit would take from the data.
-func (w workshop) after(move Move, d model.Design) model.Design {
+func (w variantMaker) after(move Move, d model.Design) model.Design {
 	c := candidate{design: d}.with(move)
 	d, asked := c.design, c.options
 	switch {

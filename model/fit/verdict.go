@@ -18,7 +18,8 @@ const (
 type Verdict struct {
 	Grade Grade  `json:"grade"`
 	Text  string `json:"text"`
-	// Unexplained is the RMS error of held-out rollouts over that of free flight.
+	// Unexplained is the RMS error of held-out rollouts over that of free flight. It is of the training
+	// windows instead if the motion is random, or if a finding says so.
 	Unexplained float64 `json:"unexplained"`
 	// Misfit is the same, with the noise taken out of both.
 	Misfit         float64 `json:"misfit"`

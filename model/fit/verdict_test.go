@@ -90,17 +90,17 @@ func TestWildResidualsAreDamageOnlyWhileTheyAreFewAndHoldLittleOfTheForce(t *tes
 	} {
 		const count = 100
 		w := &leastsq.Window{System: &data.System{Masses: make([]float64, count)}, Frames: make([]leastsq.Frame, 1)}
-		trust := leastsq.Trust{Weight: 1, Tolerance: 1}
+		trust := leastsq.CauchyLoss{Weight: 1, Tolerance: 1}
 		var fitted, free leastsq.Part
 		for k := range count {
 			miss, effect, particle := 2.99, 1.0, k // wild begins at 3
 			if k < c.wild {
 				miss, effect, particle = 3.01, c.effect, k/c.run
 			}
-			fitted.Residuals = append(fitted.Residuals, leastsq.Residual{Particle: particle, Miss: r3.Vec{X: miss}, Trust: trust})
+			fitted.Residuals = append(fitted.Residuals, leastsq.Residual{Particle: particle, Miss: r3.Vec{X: miss}, CauchyLoss: trust})
 			free.Residuals = append(free.Residuals, leastsq.Residual{Particle: particle, Miss: r3.Vec{X: math.Sqrt(effect)}})
 		}
-		s := sumUp(trial{
+		s := sumUp(contrast{
 			traits:  traits{rollsOut: true},
 			windows: []*leastsq.Window{w},
 			fitted:  &leastsq.Evaluation{Count: count, Parts: []leastsq.Part{fitted}},
@@ -129,10 +129,10 @@ func TestALawsOwnMissIsNoDamage(t *testing.T) {
 			if k == 0 {
 				file, law = c.file, c.law
 			}
-			fitted.Residuals = append(fitted.Residuals, leastsq.Residual{Particle: k, Miss: r3.Vec{X: law - file}, Trust: leastsq.Trust{Tolerance: 1}})
+			fitted.Residuals = append(fitted.Residuals, leastsq.Residual{Particle: k, Miss: r3.Vec{X: law - file}, CauchyLoss: leastsq.CauchyLoss{Tolerance: 1}})
 			free.Residuals = append(free.Residuals, leastsq.Residual{Particle: k, Miss: r3.Vec{X: -file}})
 		}
-		tried := trial{traits: forces{}.traits(), windows: []*leastsq.Window{w}, untrained: map[*leastsq.Window]bool{w: c.isUntrained}}
+		tried := contrast{traits: forces{}.traits(), windows: []*leastsq.Window{w}, untrained: map[*leastsq.Window]bool{w: c.isUntrained}}
 		tried.fitted, tried.free = &leastsq.Evaluation{Parts: []leastsq.Part{fitted}}, &leastsq.Evaluation{Count: 20, Parts: []leastsq.Part{free}}
 		if damage(tried)[0][0] != c.isDamage {
 			t.Errorf("%s: damage is %v", name, !c.isDamage)

@@ -18,15 +18,15 @@ const fewestCoarse = 10
 
 // countCoarseFrames gives rows with no counter one, if their times are those of even frames, rounded to fewer digits than they need.
 func (t *Table) countCoarseFrames(s *Series) {
-	if slices.ContainsFunc(s.loose, func(r looseRow) bool { return !math.IsNaN(r.Count) || math.IsNaN(r.Time) }) {
+	if slices.ContainsFunc(s.unordered, func(r unorderedRow) bool { return !math.IsNaN(r.Count) || math.IsNaN(r.Time) }) {
 		return
 	}
-	stamps := groupRows(s.loose, byTime)
+	stamps := groupRows(s.unordered, byTime)
 	if repeats(stamps...) == 0 || !risesInEachTrack(s) {
 		return
 	}
 	var counts, times, digits []float64 // of each frame, and the last digit of each time that repeats
-	frameOf, depths := map[*looseRow]float64{}, map[int]bool{}
+	frameOf, depths := map[*unorderedRow]float64{}, map[int]bool{}
 	for k, g := range stamps {
 		depth, turn := 0, 0
 		for i, r := range g {
@@ -61,7 +61,7 @@ func (t *Table) countCoarseFrames(s *Series) {
 // risesInEachTrack reports whether no particle's time goes back, as it does where another run begins.
 func risesInEachTrack(s *Series) bool {
 	last := map[int32]float64{}
-	for _, r := range s.loose {
+	for _, r := range s.unordered {
 		if before, seen := last[r.particle]; seen && r.Time < before {
 			return false
 		}
@@ -90,8 +90,8 @@ func looksLikeTracks(stamps []group, evenlyFilled bool) bool {
 			if g[i].particle != g[i-1].particle {
 				continue
 			}
-			distanceTo := func(r *looseRow) float64 { return floats.Distance(r.q[:], g[i-1].q[:], 2) }
-			nearest := slices.MinFunc(stamps[k+1], func(a, b *looseRow) int { return cmp.Compare(distanceTo(a), distanceTo(b)) })
+			distanceTo := func(r *unorderedRow) float64 { return floats.Distance(r.q[:], g[i-1].q[:], 2) }
+			nearest := slices.MinFunc(stamps[k+1], func(a, b *unorderedRow) int { return cmp.Compare(distanceTo(a), distanceTo(b)) })
 			toNextRow, toNextTime = append(toNextRow, distanceTo(g[i])), append(toNextTime, distanceTo(nearest))
 		}
 	}

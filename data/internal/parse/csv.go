@@ -158,10 +158,10 @@ func (c *csvReader) conclude() error {
 	}
 	stamps := map[[2]uint64]bool{}
 	for _, s := range c.Series {
-		if len(s.Particles) < len(s.loose) {
+		if len(s.Particles) < len(s.unordered) {
 			return nil
 		}
-		for _, r := range s.loose {
+		for _, r := range s.unordered {
 			stamps[r.Bits()] = true
 		}
 	}

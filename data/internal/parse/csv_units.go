@@ -118,9 +118,9 @@ func (c *csvReader) convertVelocities(set units.Set) {
 	}
 	c.note("the velocities are converted from %s/%s", length, time)
 	for _, s := range c.Series {
-		for i := range s.loose {
+		for i := range s.unordered {
 			for axis := range 3 {
-				s.loose[i].v.value[axis] *= perLength / perTime
+				s.unordered[i].v.value[axis] *= perLength / perTime
 			}
 		}
 	}

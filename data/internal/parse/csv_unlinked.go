@@ -12,7 +12,7 @@ const unlinkedID = "-1"
 // add files a row. Those with unlinkedID wait until the whole table shows what they are.
 func (c *csvReader) add(r *stampedRow) error {
 	if c.particle < 0 || r.Name != unlinkedID {
-		return c.addLoose(r)
+		return c.addUnordered(r)
 	}
 	if c.rows+len(c.unlinked) >= MaxRows {
 		return c.tooManyRows(r.line)
@@ -58,7 +58,7 @@ func (c *csvReader) unlinkedIsOnceInEachFrame() bool {
 		seen[frame] = true
 	}
 	for _, s := range c.Series {
-		if slices.ContainsFunc(s.loose, func(r looseRow) bool { return !seen[frameOf(s.Name, r.Stamp)] }) {
+		if slices.ContainsFunc(s.unordered, func(r unorderedRow) bool { return !seen[frameOf(s.Name, r.Stamp)] }) {
 			return false
 		}
 	}
@@ -68,12 +68,12 @@ func (c *csvReader) unlinkedIsOnceInEachFrame() bool {
 // addUnlinked puts the waiting rows among the others, in the order of the file.
 func (c *csvReader) addUnlinked() error {
 	for _, r := range c.unlinked {
-		if err := c.addLoose(&r); err != nil {
+		if err := c.addUnordered(&r); err != nil {
 			return err
 		}
 	}
 	for _, s := range c.Series {
-		slices.SortFunc(s.loose, func(a, b looseRow) int { return cmp.Compare(a.line, b.line) })
+		slices.SortFunc(s.unordered, func(a, b unorderedRow) int { return cmp.Compare(a.line, b.line) })
 	}
 	return nil
 }

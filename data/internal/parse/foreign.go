@@ -106,8 +106,8 @@ var deePMD = foreignFormat{
 		`pbc=not (d / "nopbc").exists(), **({"symbols": n.array(m.read_text().split())[t]} if m.exists() else {"types": t}))' $1 $2`,
 }
 
-// remedies are for the formats that their own program must write anew.
-var remedies = []struct {
+// unconvertible are for the formats that their own program must write anew.
+var unconvertible = []struct {
 	signature *regexp.Regexp
 	message   string
 }{
@@ -123,7 +123,7 @@ func refuseForeign(path string, head []byte) error {
 	for i, b := range head {
 		characters[i] = rune(b)
 	}
-	for _, r := range remedies {
+	for _, r := range unconvertible {
 		if r.signature.MatchString(string(characters)) {
 			return Errorf(path, 0, "mclnn does not read %s", r.message)
 		}

@@ -167,5 +167,5 @@ func (h *horizonsReader) addRow(line int, julianDay, values string, day float64)
 	if rec.err != nil {
 		return rec.err
 	}
-	return h.addLoose(&stampedRow{row: r, Stamp: stamp})
+	return h.addUnordered(&stampedRow{row: r, Stamp: stamp})
 }

@@ -298,7 +298,7 @@ func joinParticles(parts []*Table) (*Table, error) {
 		particle.Name = names[i]
 		index := s.index(particle)
 		for k, f := range part.Series[0].Frames {
-			r := looseRow{Stamp: f.Stamp, particle: index, sighting: sighting{q: [3]float64(f.Q)}, facts: &frameFacts{box: f.Box}}
+			r := unorderedRow{Stamp: f.Stamp, particle: index, sighting: sighting{q: [3]float64(f.Q)}, facts: &frameFacts{box: f.Box}}
 			if f.F != nil {
 				r.force = (*[3]float64)(f.F)
 			}
@@ -307,7 +307,7 @@ func joinParticles(parts []*Table) (*Table, error) {
 			}
 			r.v.given = copy(r.v.value[:], f.V) > 0
 			r.p.given = copy(r.p.value[:], f.P) > 0
-			s.loose = append(s.loose, r)
+			s.unordered = append(s.unordered, r)
 		}
 	}
 	if err := t.finish(); err != nil {

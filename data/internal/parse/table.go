@@ -1,5 +1,5 @@
 // Package parse reads trajectory files. Each format's reader hands its frames, or its
-// loose rows, to a Table, which sorts and checks them, so all formats behave alike.
+// unordered rows, to a Table, which sorts and checks them, so all formats behave alike.
 //
 // A Table says what its file says. What that means, for time, masses and velocities,
 // is decided once for all formats, by packages timing and data.
@@ -63,14 +63,14 @@ type Table struct {
 }
 
 // A Series is one trajectory of a file. Its frames are in the order of the file, or
-// of time where the file has loose rows.
+// of time where the file has unordered rows.
 type Series struct {
 	Name      string
 	Particles []Particle
 	Frames    []*Frame
 
 	particleIndex map[string]int32
-	loose         []looseRow
+	unordered     []unorderedRow
 	// massChange is the first row at which a particle's mass changed.
 	massChange *row
 }
@@ -345,7 +345,7 @@ func (t *Table) finish() error {
 	}
 	slices.SortFunc(t.Series, func(a, b *Series) int { return CompareNames(a.Name, b.Name) })
 	for _, s := range t.Series {
-		if err := t.gatherLooseRows(s); err != nil {
+		if err := t.gatherUnorderedRows(s); err != nil {
 			return err
 		}
 		if r := s.massChange; r != nil {

@@ -10,7 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// Version is the version of the config format. Each adds keys to the one before.
+// Version is the version of the config format. Each adds keys, and Parse allows for the defaults of earlier ones.
 const Version = 4
 
 // The optimisers. Gauss-Newton works on residuals, and so trains only MCLNN.

@@ -41,8 +41,8 @@ func (c *Config) Continues(earlier *Config) (moreEpochs bool, differences []stri
 	return moreEpochs, differences
 }
 
-// Kin is the same for any two configs of which one may continue the other.
-func (c *Config) Kin() string {
+// ResumeKey is the same for any two configs of which one may continue the other.
+func (c *Config) ResumeKey() string {
 	var words strings.Builder
 	for _, f := range c.fields() {
 		mayDiffer := strings.HasSuffix(f.key, ".epochs") || isPresentation(f.key) ||

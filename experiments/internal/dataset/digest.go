@@ -88,14 +88,14 @@ func digestV1(recordings []*data.Recording) string {
 }
 
 // initialDigest identifies the weights that a run goes on from, and is empty if there are none.
-func initialDigest(fitted *model.Model, lessons []Lesson) (digest string) {
+func initialDigest(fitted *model.Model, tasks []Task) (digest string) {
 	add := func(m *model.Model) {
 		if m != nil {
 			digest += fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, m.Weights)))
 		}
 	}
 	add(fitted)
-	for _, l := range lessons {
+	for _, l := range tasks {
 		add(l.Initial)
 	}
 	return digest

@@ -14,17 +14,17 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit"
 )
 
-// addLessons adds a lesson for each model that package fit does not train. Files hold no accelerations,
+// addTasks adds a task for each model that package fit does not train. Files hold no accelerations,
 // and often no velocities, so these models learn from estimates by smoothing, in the fit's own windows.
 // initial is the model that MCLNN goes on from, or nil.
-func (o *Observed) addLessons(c *config.Config, initial *model.Model) error {
+func (o *Observed) addTasks(c *config.Config, initial *model.Model) error {
 	training, heldOut := o.Estimates()
 	design, record := o.Untrained()
 	if c.MCLNN.Enabled && !c.Fits() {
-		l := Lesson{Learner: c.MCLNN.Learner, Settings: c.Settings(model.MCLNN), Design: design, Initial: initial}
+		l := Task{Learner: c.MCLNN.Learner, Settings: c.Settings(model.MCLNN), Design: design, Initial: initial}
 		l.Record = record
 		l.Train, l.Validation = partOf(training, l.Learner.Samples), partOf(heldOut, l.Learner.Samples)
-		o.Lessons = append(o.Lessons, l)
+		o.Tasks = append(o.Tasks, l)
 		o.HeldOut = partOf(heldOut, 0)
 	}
 	baselines := slices.DeleteFunc(c.Enabled(), func(kind model.Kind) bool { return kind == model.MCLNN })
@@ -48,28 +48,28 @@ func (o *Observed) addLessons(c *config.Config, initial *model.Model) error {
 	}
 	o.HeldOut = partOf(heldOut, 0)
 	for _, kind := range baselines {
-		l, err := baselineLesson(c, kind, withSystem(training, system), withSystem(heldOut, system), record, design.Linkage)
+		l, err := baselineTask(c, kind, withSystem(training, system), withSystem(heldOut, system), record, design.Linkage)
 		if err != nil {
 			return err
 		}
-		o.Lessons = append(o.Lessons, l)
+		o.Tasks = append(o.Tasks, l)
 	}
 	return nil
 }
 
-func baselineLesson(
+func baselineTask(
 	c *config.Config, kind model.Kind, training, heldOut []fit.Estimate, record model.Training, linkage data.Linkage,
-) (Lesson, error) {
+) (Task, error) {
 	design := c.BaselineDesign(kind, training[0].System, movingAxes(training))
 	design.Scales = scalesForBaseline(training)
 	design.Linkage = linkage
 	if err := design.Check(); err != nil {
-		return Lesson{}, fmt.Errorf("%s.%w", kind, err)
+		return Task{}, fmt.Errorf("%s.%w", kind, err)
 	}
 	if err := (&model.Model{Design: design}).Accepts(training[0].System); err != nil {
-		return Lesson{}, fmt.Errorf("%s: %w", kind, err)
+		return Task{}, fmt.Errorf("%s: %w", kind, err)
 	}
-	l, err := newLesson(c, design)
+	l, err := newTask(c, design)
 	if err = cmp.Or(err, blamed(c, kind, warm.CheckUnits(l.Initial, model.Newtonian, record.Units))); err != nil {
 		return l, err
 	}

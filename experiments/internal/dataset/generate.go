@@ -13,9 +13,9 @@ import (
 
 // Generated is data from a simulation of a known law.
 type Generated struct {
-	// Lessons has one for each model that is enabled.
-	Lessons []Lesson
-	// Initial is a digest of the trained models that the lessons go on from, if any.
+	// Tasks has one for each model that is enabled.
+	Tasks []Task
+	// Initial is a digest of the trained models that the tasks go on from, if any.
 	Initial string
 	// Train are the training trajectories without their noise.
 	Train []data.Trajectory
@@ -30,15 +30,15 @@ type Generated struct {
 
 // Generate simulates the config's system. progress, if set, is told about how many frames are done.
 func Generate(ctx context.Context, c *config.Config, progress func(done, total int)) (*Generated, error) {
-	lessons, err := LessonsFor(c)
+	tasks, err := TasksFor(c)
 	if err != nil {
 		return nil, err
 	}
-	p, err := simulateParts(ctx, c, lessons, progress)
+	p, err := simulateParts(ctx, c, tasks, progress)
 	if err != nil {
 		return nil, err
 	}
-	d := &Generated{Lessons: lessons, Initial: initialDigest(nil, lessons), Notes: p.notes}
+	d := &Generated{Tasks: tasks, Initial: initialDigest(nil, tasks), Notes: p.notes}
 	d.Train, d.Unseen, d.Test = p.train.windows, p.unseen, p.test
 	larger := newStarts(c, c.LargerStart(), heldOutSeed, largerStream)
 	larger.jitter = 0
@@ -51,8 +51,8 @@ func Generate(ctx context.Context, c *config.Config, progress func(done, total i
 	}
 
 	seenTrain, seenValidation := p.seen(c)
-	for i := range lessons {
-		l := &lessons[i]
+	for i := range tasks {
+		l := &tasks[i]
 		l.Train = Part{seenTrain, newNoise(c, c.DataSeed(), sampleNoise).onSamples(p.train.samplers[i])}
 		l.Validation = Part{seenValidation, newNoise(c, heldOutSeed, validationSampleNoise).onSamples(p.validation.samplers[i])}
 		l.Record = l.Design.Describe(seenTrain, c.Data.Stride)
@@ -124,8 +124,8 @@ func withMend(err error) error {
 	return err
 }
 
-// LessonsFor returns a lesson for each model of a config that generates its data. They hold no data yet.
-func LessonsFor(c *config.Config) (lessons []Lesson, err error) {
+// TasksFor returns a task for each model of a config that generates its data. They hold no data yet.
+func TasksFor(c *config.Config) (tasks []Task, err error) {
 	system := c.System.Bodies()
 	linkage, err := modelsLinkage(c)
 	if err != nil {
@@ -137,14 +137,14 @@ func LessonsFor(c *config.Config) (lessons []Lesson, err error) {
 			design = c.Design(system.Len())
 		}
 		design.Linkage = linkage
-		l, err := newLesson(c, design)
+		l, err := newTask(c, design)
 		if err != nil {
 			return nil, err
 		}
 		if err := (&model.Model{Design: l.Design}).Accepts(system); err != nil {
 			return nil, fmt.Errorf("%s: %w", kind, err)
 		}
-		lessons = append(lessons, l)
+		tasks = append(tasks, l)
 	}
-	return lessons, nil
+	return tasks, nil
 }

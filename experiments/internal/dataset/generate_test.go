@@ -63,19 +63,19 @@ func TestNoiseBlursOnlyThePositionsThatTrainingSees(t *testing.T) {
 		return all
 	}
 	var frames []float64
-	for i, w := range noisy.Lessons[0].Train.Trajectories {
+	for i, w := range noisy.Tasks[0].Train.Trajectories {
 		frames = append(frames, offsets(w.Frames, clean.Train[i].Frames)...)
 	}
 	hasDeviation(t, "noise on frames", frames, 0.01)
-	hasDeviation(t, "noise on samples", offsets(noisy.Lessons[1].Train.Samples[0].States, clean.Lessons[1].Train.Samples[0].States), 0.01)
+	hasDeviation(t, "noise on samples", offsets(noisy.Tasks[1].Train.Samples[0].States, clean.Tasks[1].Train.Samples[0].States), 0.01)
 }
 
 func TestTrajectoriesAreThoseOfARun(t *testing.T) {
-	lesson := generate("data.noise=0.01").Lessons[0]
-	for validation, want := range map[bool]Part{false: lesson.Train, true: lesson.Validation} {
+	task := generate("data.noise=0.01").Tasks[0]
+	for validation, want := range map[bool]Part{false: task.Train, true: task.Validation} {
 		got, _, err := Trajectories(context.Background(), configOf("data.noise=0.01"), validation)
 		for i := range got {
-			got[i].Forces = nil // a lesson has none
+			got[i].Forces = nil // a task has none
 		}
 		if err != nil || !reflect.DeepEqual(got, want.Trajectories) {
 			t.Errorf("validation %v: they differ (%v)", validation, err)
@@ -97,7 +97,7 @@ func TestHeldOutStatesDependOnNeitherTheSeedNorTheAmountOfData(t *testing.T) {
 			if !reflect.DeepEqual(other.Test, first.Test) || !reflect.DeepEqual(other.Unseen, first.Unseen) {
 				t.Errorf("%s changes the states that judge, for %s", set, start)
 			}
-			if set != "data.points=7" && !reflect.DeepEqual(other.Lessons[0].Validation, first.Lessons[0].Validation) {
+			if set != "data.points=7" && !reflect.DeepEqual(other.Tasks[0].Validation, first.Tasks[0].Validation) {
 				t.Errorf("%s changes the validation data, for %s", set, start)
 			}
 		}
@@ -111,7 +111,7 @@ func TestNoStateIsInTwoParts(t *testing.T) {
 		for _, judged := range []string{"evaluation.frames=2", "evaluation.frames=30"} {
 			d := generate(append(start, "data.trajectories=9", "data.validation_trajectories=4", "evaluation.reserved_frames=2", judged)...)
 			count := map[string]int{}
-			for _, w := range slices.Concat(d.Train, d.Lessons[0].Validation.Trajectories, []data.Trajectory{{Frames: d.Test}}) {
+			for _, w := range slices.Concat(d.Train, d.Tasks[0].Validation.Trajectories, []data.Trajectory{{Frames: d.Test}}) {
 				for _, state := range w.Frames {
 					count[fmt.Sprint(state)]++
 				}

@@ -37,14 +37,14 @@ type sampler struct {
 	wanted, total, step int
 }
 
-// newSamplers returns a sampler for each lesson with the loss on accelerations, and nil for the others.
-func (g *generator) newSamplers(lessons []Lesson, windows int) []*sampler {
+// newSamplers returns a sampler for each task with the loss on accelerations, and nil for the others.
+func (g *generator) newSamplers(tasks []Task, windows int) []*sampler {
 	if g.DropParticles > 0 { // only every other window has all particles
 		windows = (windows + 1) / 2
 	}
-	all := make([]*sampler, len(lessons))
+	all := make([]*sampler, len(tasks))
 	total := windows * g.Points * g.Stride
-	for i, l := range lessons {
+	for i, l := range tasks {
 		if l.Learner.Loss == config.AccelerationLoss {
 			wanted := cmp.Or(l.Learner.Samples, min(max(total/2, 1), 1_000_000))
 			all[i] = &sampler{Samples: Samples{System: g.full}, wanted: min(wanted, total), total: total}

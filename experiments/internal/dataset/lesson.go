@@ -13,8 +13,8 @@ import (
 	"github.com/mclnn-go/mclnn/model"
 )
 
-// A Lesson is all that the training of one model may see.
-type Lesson struct {
+// A Task is all that the training of one model may see.
+type Task struct {
 	Learner  config.Learner
 	Settings train.Settings
 	Design   model.Design
@@ -46,10 +46,10 @@ type Samples struct {
 	Accelerations [][]float64
 }
 
-// newLesson returns a lesson with no data yet. A model to go on from keeps its own design, if that suits the wanted one.
-func newLesson(c *config.Config, wanted model.Design) (l Lesson, err error) {
+// newTask returns a task with no data yet. A model to go on from keeps its own design, if that suits the wanted one.
+func newTask(c *config.Config, wanted model.Design) (l Task, err error) {
 	kind := wanted.Kind
-	l = Lesson{Learner: *c.Learner(kind), Settings: c.Settings(kind), Continues: c.FromFiles() || c.MCLNN.Continuation}
+	l = Task{Learner: *c.Learner(kind), Settings: c.Settings(kind), Continues: c.FromFiles() || c.MCLNN.Continuation}
 	if l.Initial, err = loadInitial(c, kind); err != nil {
 		return l, err
 	}

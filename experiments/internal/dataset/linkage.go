@@ -27,7 +27,7 @@ func modelsLinkage(c *config.Config) (data.Linkage, error) {
 	if err := g.extend(context.Background(), first, min(g.Trajectories, films)); err != nil { // so few take no time
 		return listed, withMend(err)
 	}
-	e := rigid.Evidence{Films: newNoise(c, c.DataSeed(), trajectoryNoise).onWindows(first.windows), Noise: g.Noise}
+	e := rigid.Evidence{Trajectories: newNoise(c, c.DataSeed(), trajectoryNoise).onWindows(first.windows), Noise: g.Noise}
 	found, err := e.Complete(listed, findLinks, findFixed)
 	if err == nil && !findLinks {
 		err = rigid.Check(found, system, first.windows[0].Frames[0].Q)

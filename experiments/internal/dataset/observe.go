@@ -14,11 +14,11 @@ import (
 // Observed is data from files, ready to be fitted.
 type Observed struct {
 	*fit.Problem
-	// Lessons are for the models that the Problem does not fit.
-	Lessons []Lesson
+	// Tasks are for the models that the Problem does not fit.
+	Tasks []Task
 	// Initial is a digest of the trained models that the run goes on from, if any.
 	Initial string
-	// HeldOut is the data on which all models are compared, if there are Lessons.
+	// HeldOut is the data on which all models are compared, if there are Tasks.
 	HeldOut Part
 	Notes   []string
 	// Digest identifies the files.
@@ -41,9 +41,9 @@ func Observe(c *config.Config, workers int) (*Observed, error) {
 		return nil, blamed(c, model.MCLNN, err)
 	}
 	if !c.Fits() || len(c.Enabled()) > 1 {
-		err = o.addLessons(c.For(recordings[0].System), options.Initial)
+		err = o.addTasks(c.For(recordings[0].System), options.Initial)
 	}
-	o.Initial = initialDigest(options.Initial, o.Lessons)
+	o.Initial = initialDigest(options.Initial, o.Tasks)
 	return o, err
 }
 

@@ -18,7 +18,7 @@ type parts struct {
 	notes        []string
 }
 
-// A part has a sampler for each lesson with the loss on accelerations, and nil for the others.
+// A part has a sampler for each task with the loss on accelerations, and nil for the others.
 type part struct {
 	windows  []data.Trajectory
 	samplers []*sampler
@@ -27,7 +27,7 @@ type part struct {
 // testFrames is the length of a trajectory of test states, where each starts afresh.
 const testFrames = 20
 
-func simulateParts(ctx context.Context, c *config.Config, lessons []Lesson, progress func(done, total int)) (*parts, error) {
+func simulateParts(ctx context.Context, c *config.Config, tasks []Task, progress func(done, total int)) (*parts, error) {
 	g := newGenerator(c, c.DataSeed(), startStream)
 	validating, judged := c.HeldOut()
 	if !g.vary() {
@@ -41,7 +41,7 @@ func simulateParts(ctx context.Context, c *config.Config, lessons []Lesson, prog
 		}
 	}
 	p := new(parts)
-	p.train.samplers, p.validation.samplers = g.newSamplers(lessons, g.Trajectories), g.newSamplers(lessons, validating)
+	p.train.samplers, p.validation.samplers = g.newSamplers(tasks, g.Trajectories), g.newSamplers(tasks, validating)
 	if g.vary() {
 		return p, withMend(p.drawEach(ctx, c, g))
 	}

@@ -17,7 +17,7 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit"
 )
 
-// Earlier versions have fewer keys, and read the same.
+// Earlier versions have fewer keys. Before version 4, the counts to the target cover only the main stage.
 const metricsVersion = 4
 
 // Metrics is the content of metrics.json. What could not be measured is left

@@ -18,7 +18,7 @@ func AgainstData(
 ) (*Outcome, error) {
 	var o *Outcome
 	if r == nil {
-		o = newOutcome(c, d.Lessons[0].Train.Trajectories, learned...)
+		o = newOutcome(c, d.Tasks[0].Train.Trajectories, learned...)
 		o.Metrics.Data = &Survey{d.Survey(), d.Digest}
 	} else {
 		o = newOutcome(c, r.Trained, learned...)

@@ -1,5 +1,5 @@
 // Package learn trains the models of a run, in stages that a checkpoint remembers. It is given
-// only lessons, and so cannot reach a true law.
+// only tasks, and so cannot reach a true law.
 package learn
 
 import (

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/model"
 )
@@ -45,7 +46,7 @@ func (l layout) linesOver(
 	for i, groups := range chunks[:min(len(chunks), mostFigures)] {
 		lines := make([]line, len(groups))
 		for k, g := range groups {
-			g.values = apply(g.values, tail)
+			g.values = sample.Each(g.values, tail)
 			lines[k] = line{g, strings.Join(l.settings(others, g), ", "), k}
 		}
 		f := grid(name, caption, panels(lines)...)
@@ -105,7 +106,7 @@ func against(l layout, axis int, cells []Cell) []*figure.Figure {
 			for _, kind := range plotted.kinds {
 				for _, line := range lines {
 					if groups := groupBy(line.cells, axis); anyHas(line.cells, kind, plotted.measure) {
-						panel.Series = append(panel.Series, line.series(kind, apply(groups, place), groups, plotted.measure))
+						panel.Series = append(panel.Series, line.series(kind, sample.Each(groups, place), groups, plotted.measure))
 					}
 				}
 			}

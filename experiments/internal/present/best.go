@@ -12,6 +12,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -97,12 +98,12 @@ func (l layout) changesTheTask(axes []int) bool {
 }
 
 // HasOneSystem reports whether all cells learn the same system, so that their losses can be compared.
-func (s Survey) HasOneSystem() bool {
+func (s RunSet) HasOneSystem() bool {
 	return !slices.ContainsFunc(s.Axes, func(a config.Axis) bool { return strings.HasPrefix(a.Key, "system.") })
 }
 
 // BestCell returns the cell with the best MCLNN, and a note on the choice.
-func (s Survey) BestCell() (best Cell, note string, found bool) {
+func (s RunSet) BestCell() (best Cell, note string, found bool) {
 	l, m := layout(s.Axes), validationLoss
 	changesLoss := func(a config.Axis) bool {
 		return a.Key == "mclnn.loss" || (strings.HasPrefix(a.Key, "data.") && a.Key != "data.trajectories" && a.Key != "data.seed")
@@ -133,7 +134,7 @@ func (l layout) wordRanking(r ranking) string {
 		return fmt.Sprintf("In the %s of %s, the settings are not told apart by their seeds. The lowest is %s.",
 			r.title, looks[r.kind].label, best.describe(r.kind, r.measure))
 	}
-	listed := strings.Join(apply(rivals[:min(len(rivals), listedRivals)], name), "; ")
+	listed := strings.Join(sample.Each(rivals[:min(len(rivals), listedRivals)], name), "; ")
 	if more := len(rivals) - listedRivals; more > 0 {
 		listed += fmt.Sprintf("; and %d more", more)
 	}
@@ -144,7 +145,7 @@ func (l layout) wordRanking(r ranking) string {
 // Bonferroni's correction for all pairs, since the data picked the best.
 func (r ranking) rivals() []group {
 	logs := func(g group) []float64 {
-		return apply(g.cells, func(c Cell) float64 { return math.Log(c.measure(r.kind, r.measure)) })
+		return sample.Each(g.cells, func(c Cell) float64 { return math.Log(c.measure(r.kind, r.measure)) })
 	}
 	best, pairs := logs(r.groups[0]), len(r.groups)*(len(r.groups)-1)/2
 	return slices.DeleteFunc(slices.Clone(r.groups[1:]), func(g group) bool {

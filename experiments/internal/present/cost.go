@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -42,12 +43,12 @@ func cost(l layout, cells []Cell) []*figure.Figure {
 		return nil
 	}
 	panels := func(lines []line) []figure.Panel {
-		return apply([]measure{weights, trainSeconds}, func(price measure) figure.Panel {
+		return sample.Each([]measure{weights, trainSeconds}, func(price measure) figure.Panel {
 			panel := figure.Panel{XLabel: price.title, YLabel: forceError.title, LogX: true, LogY: true}
 			for _, kind := range trained(cells) {
 				for _, line := range lines {
 					groups := bySize(line.cells, kind)
-					x := apply(groups, func(g group) float64 { return g.spread(kind, price).centre })
+					x := sample.Each(groups, func(g group) float64 { return g.spread(kind, price).centre })
 					if groups != nil {
 						panel.Series = append(panel.Series, line.series(kind, x, groups, forceError))
 					}

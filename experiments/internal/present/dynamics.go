@@ -43,14 +43,14 @@ func conservation(name, caption string, c *evaluate.Comparison) *figure.Figure {
 			Title: "Error of " + strings.Trim(q.symbol, "|"), XLabel: "time", YLabel: "absolute error", LogY: true,
 		}
 		exact := c.Truth.Observed
-		above.Series = append(above.Series, truth.series(times(c, len(exact)), apply(exact, q.of)))
+		above.Series = append(above.Series, truth.series(times(c, len(exact)), sample.Each(exact, q.of)))
 		for i, r := range c.Models {
 			t := times(c, len(r.Observed))
-			errors := apply(c.Errors(i), func(e evaluate.Errors) float64 { return e.List()[k] })
+			errors := sample.Each(c.Errors(i), func(e evaluate.Errors) float64 { return e.List()[k] })
 			if k < 2 && len(errors) > 0 {
 				errors[0] = 0 // aligned there, up to round-off
 			}
-			above.Series = append(above.Series, looks[r.Kind].series(t, apply(r.Observed, q.of)))
+			above.Series = append(above.Series, looks[r.Kind].series(t, sample.Each(r.Observed, q.of)))
 			below.Series = append(below.Series, looks[r.Kind].series(t, errors))
 		}
 		above.YRange = readableRange(above.Series)
@@ -67,7 +67,7 @@ func readableRange(series []figure.Series) [2]float64 {
 		return [2]float64{}
 	}
 	room := max(slices.Max(exact), -slices.Min(exact))
-	all := slices.Concat(apply(series, func(s figure.Series) []float64 { return s.Y })...)
+	all := slices.Concat(sample.Each(series, func(s figure.Series) []float64 { return s.Y })...)
 	low, high := slices.Min(all), slices.Max(all)
 	if room < 1e-9 || high-low < 4*room { // a truth of zero has no size to go by
 		return [2]float64{}

@@ -32,8 +32,8 @@ func heldOutEquations(windows []fit.Window, survey *fit.Survey, record model.Tra
 		return figure.Panel{Title: title, XLabel: "predicted " + quantity, YLabel: label, Series: series}
 	}
 	shown := sample.Spread(values, shownResiduals)
-	x := apply(shown, func(v comparedValue) float64 { return v.foreseen })
-	residuals := apply(shown, comparedValue.residual)
+	x := sample.Each(shown, func(v comparedValue) float64 { return v.foreseen })
+	residuals := sample.Each(shown, comparedValue.residual)
 	means := binnedMeans(values)
 	ends := []float64{slices.Min(means.X), slices.Max(means.X)}
 	exact := look{"Exact", figure.Reference}.series(ends, ends)
@@ -72,8 +72,8 @@ func binnedMeans(values []comparedValue) figure.Series {
 	count := min(bins, max(len(values)/fewest, 1))
 	for k := range count {
 		bin := values[k*len(values)/count : (k+1)*len(values)/count]
-		predicted := stat.Mean(apply(bin, func(v comparedValue) float64 { return v.predicted }), nil)
-		miss, spread := stat.MeanStdDev(apply(bin, comparedValue.residual), nil)
+		predicted := stat.Mean(sample.Each(bin, func(v comparedValue) float64 { return v.predicted }), nil)
+		miss, spread := stat.MeanStdDev(sample.Each(bin, comparedValue.residual), nil)
 		mean, margin := predicted+miss, 2*stat.StdErr(spread, float64(len(bin)))
 		means.X, means.Y = append(means.X, predicted), append(means.Y, mean)
 		means.Low, means.High = append(means.Low, mean-margin), append(means.High, mean+margin)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -15,8 +16,8 @@ const shownKinds = 10
 // that is known.
 func learnedFunctions(o *evaluate.Outcome) ([]*figure.Figure, error) {
 	plots, err := o.MCLNN().Plots(o.Windows, o.ComparableLaw(), o.Metrics.Formulas...)
-	return apply(plots, func(p model.Plot) *figure.Figure {
-		panels := apply(p.Curves, curvePanel)
+	return sample.Each(plots, func(p model.Plot) *figure.Figure {
+		panels := sample.Each(p.Curves, curvePanel)
 		return &figure.Figure{Name: p.Name, Caption: p.Caption, Columns: min(len(panels), 2), Panels: panels}
 	}), err
 }
@@ -49,7 +50,7 @@ func distances(m *model.Model) []*figure.Figure {
 			continue
 		}
 		column := func(k int) []float64 {
-			return apply(coverage.Histogram, func(bin [2]float64) float64 { return bin[k] })
+			return sample.Each(coverage.Histogram, func(bin [2]float64) float64 { return bin[k] })
 		}
 		panels = append(panels, figure.Panel{
 			Title:  strings.Replace(m.Design.Pairing.Name(kind), ":", " with ", 1),

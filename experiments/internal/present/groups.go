@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -20,7 +21,7 @@ type group struct {
 func groupBy(cells []Cell, axes ...int) (groups []group) {
 	index := map[string]int{}
 	for _, c := range cells {
-		values := apply(axes, func(axis int) string { return c.Values[axis] })
+		values := sample.Each(axes, func(axis int) string { return c.Values[axis] })
 		id := fmt.Sprintf("%q", values)
 		if _, ok := index[id]; !ok {
 			index[id] = len(groups)
@@ -39,7 +40,7 @@ type spread struct {
 }
 
 func (g group) spread(kind model.Kind, m measure) spread {
-	values := slices.DeleteFunc(apply(g.cells, func(c Cell) float64 { return c.measure(kind, m) }), math.IsNaN)
+	values := slices.DeleteFunc(sample.Each(g.cells, func(c Cell) float64 { return c.measure(kind, m) }), math.IsNaN)
 	n := len(values)
 	if n == 0 {
 		return spread{centre: math.NaN(), low: math.NaN(), high: math.NaN()}

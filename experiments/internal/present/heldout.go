@@ -93,14 +93,14 @@ func pathPanel(windows []fit.Window) figure.Panel {
 // errorPanel sets each window's error against that of free flight.
 func errorPanel(windows []fit.Window) figure.Panel {
 	rms := func(miss func(fit.Residual) r3.Vec) []float64 {
-		return apply(windows, func(w fit.Window) float64 {
-			squares := apply(w.Residuals, func(r fit.Residual) float64 { return r3.Norm2(miss(r)) })
+		return sample.Each(windows, func(w fit.Window) float64 {
+			squares := sample.Each(w.Residuals, func(r fit.Residual) float64 { return r3.Norm2(miss(r)) })
 			return math.Sqrt(floats.Sum(squares) / float64(len(squares)))
 		})
 	}
 	free := rms(func(r fit.Residual) r3.Vec { return r.Free })
 	fitted := rms(func(r fit.Residual) r3.Vec { return r.Fitted })
-	times := apply(windows, func(w fit.Window) float64 { return w.Times[w.Anchor] })
+	times := sample.Each(windows, func(w fit.Window) float64 { return w.Times[w.Anchor] })
 	return figure.Panel{
 		Title: "Error of each window", XLabel: "time", YLabel: "RMS distance from the data", LogY: true,
 		Series: []figure.Series{
@@ -122,8 +122,8 @@ func residualPanels(windows []fit.Window) []figure.Panel {
 	}
 	points = sample.Spread(points, shownResiduals)
 	panel := func(title, label string, x func(point) float64) figure.Panel {
-		y := apply(points, func(p point) float64 { return p.residual })
-		series := look{"Held-out positions", mclnn.style.Markers(1)}.series(apply(points, x), y)
+		y := sample.Each(points, func(p point) float64 { return p.residual })
+		series := look{"Held-out positions", mclnn.style.Markers(1)}.series(sample.Each(points, x), y)
 		return figure.Panel{
 			Title: title, XLabel: label, YLabel: "residual in " + axisName(axis), Series: []figure.Series{series},
 		}

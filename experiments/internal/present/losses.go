@@ -11,6 +11,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/graph/train"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
@@ -38,7 +39,7 @@ func lossFigure(tasks ...Seeds) *figure.Figure {
 			}
 			for i, l := range task[0].Learned {
 				if l.Loss == loss.name {
-					stages := apply(task, func(o *evaluate.Outcome) train.Stage { return o.Learned[i].Main() })
+					stages := sample.Each(task, func(o *evaluate.Outcome) train.Stage { return o.Learned[i].Main() })
 					panel.Series = append(panel.Series, lossSeries(looks[l.Model.Design.Kind], stages)...)
 				}
 			}
@@ -52,7 +53,7 @@ func lossFigure(tasks ...Seeds) *figure.Figure {
 
 // lossSeries plots one model's main stage under each seed. A seed that has stopped keeps its last loss.
 func lossSeries(l look, seeds []train.Stage) []figure.Series {
-	last := slices.Max(apply(seeds, func(s train.Stage) int { return s.Epoch() }))
+	last := slices.Max(sample.Each(seeds, func(s train.Stage) int { return s.Epoch() }))
 	var epochs []float64
 	for epoch := 1; epoch < last; epoch += 1 + epoch/100 { // points 1% apart are enough on a logarithmic axis
 		epochs = append(epochs, float64(epoch))
@@ -61,13 +62,13 @@ func lossSeries(l look, seeds []train.Stage) []figure.Series {
 		return []figure.Series{l.series(nil, nil)}
 	}
 	epochs = append(epochs, float64(last))
-	median, band := l.medianInBand(epochs, apply(seeds, func(s train.Stage) []float64 { return bestLosses(s, epochs) }))
+	median, band := l.medianInBand(epochs, sample.Each(seeds, func(s train.Stage) []float64 { return bestLosses(s, epochs) }))
 	switch validation := seeds[0].Validation; {
 	case len(seeds) > 1:
 		return []figure.Series{band, median}
 	case len(validation) > 0:
-		x := apply(validation, func(p train.Point) float64 { return float64(p.Epoch) })
-		y := apply(validation, func(p train.Point) float64 { return p.Loss })
+		x := sample.Each(validation, func(p train.Point) float64 { return float64(p.Epoch) })
+		y := sample.Each(validation, func(p train.Point) float64 { return p.Loss })
 		return []figure.Series{median, look{l.label + " validation", l.style}.markers(1.6).series(x, y)}
 	}
 	return []figure.Series{median}
@@ -76,7 +77,7 @@ func lossSeries(l look, seeds []train.Stage) []figure.Series {
 // bestLosses returns the least loss so far at each of the given epochs, which must rise.
 func bestLosses(s train.Stage, epochs []float64) []float64 {
 	best, seen := math.Inf(1), 0
-	return apply(epochs, func(epoch float64) float64 {
+	return sample.Each(epochs, func(epoch float64) float64 {
 		for ; seen < min(int(epoch), s.Epoch()); seen++ {
 			best = min(best, s.History[seen])
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -138,7 +139,7 @@ func potentialFigure(tasks []Seeds) (*figure.Figure, error) {
 
 // seedsFigure has a point for each seed, since a range hides whether a result is the rule or an accident.
 func seedsFigure(tasks []Seeds) *figure.Figure {
-	names := apply(tasks, Seeds.name)
+	names := sample.Each(tasks, Seeds.name)
 	panels := []figure.Panel{
 		{YLabel: forceError.title, LogY: true, Categories: names},
 		{YLabel: "runs that diverge", Categories: names, YRange: [2]float64{0, float64(tasks[0][0].Config.Evaluation.Starts)}},

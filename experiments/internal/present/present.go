@@ -47,14 +47,6 @@ func value(x *float64) float64 {
 
 func number(x *float64) string { return report.Number(value(x)) }
 
-func apply[T, U any](items []T, f func(T) U) []U {
-	results := make([]U, len(items))
-	for i, item := range items {
-		results[i] = f(item)
-	}
-	return results
-}
-
 // figureSection returns a section that holds only figures.
 func figureSection(heading string, figures ...*figure.Figure) report.Section {
 	return report.Section{Heading: heading, Figures: figures}

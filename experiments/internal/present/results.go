@@ -9,6 +9,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/model"
 )
@@ -119,9 +120,9 @@ func trained(cells []Cell) []model.Kind {
 }
 
 // WriteResults writes a row for each cell.
-func (s Survey) WriteResults(w io.Writer) error {
+func (s RunSet) WriteResults(w io.Writer) error {
 	axes, cells := s.Axes, s.Cells
-	rows := [][]string{append(apply(axes, func(a config.Axis) string { return a.Key }), "status")}
+	rows := [][]string{append(sample.Each(axes, func(a config.Axis) string { return a.Key }), "status")}
 	for _, c := range cells {
 		rows = append(rows, append(slices.Clip(c.Values), c.Status))
 	}
@@ -184,7 +185,7 @@ func storedMeasures(cells []Cell, kind model.Kind) []measure {
 			maps.Copy(names, stored[m])
 		}
 	}
-	return apply(slices.Sorted(maps.Keys(names)), func(name string) measure {
+	return sample.Each(slices.Sorted(maps.Keys(names)), func(name string) measure {
 		return measure{name, strings.NewReplacer(".", " ", "_", " ").Replace(name), func(m modelMetrics) float64 {
 			if x, has := stored[m][name]; has {
 				return x

@@ -8,6 +8,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -30,12 +31,12 @@ func Rollouts(tasks ...Seeds) report.Table {
 				overSeeds(seeds, func(r evaluate.Rollouts) float64 { return value(r.EnergyMSE) }, "failed"))
 		}
 		for _, kind := range task.kinds() {
-			add(task[0].Unseen.System.Len(), kind, apply(task.of(kind), rolloutsOf))
+			add(task[0].Unseen.System.Len(), kind, sample.Each(task.of(kind), rolloutsOf))
 		}
 		for _, size := range slices.Sorted(maps.Keys(task[0].Metrics.Sizes)) {
 			for _, kind := range task.kinds() {
 				if kind.RunsAnySize() {
-					add(size, kind, apply(task, func(o *evaluate.Outcome) evaluate.Rollouts { return o.Metrics.Sizes[size][kind].Rollouts }))
+					add(size, kind, sample.Each(task, func(o *evaluate.Outcome) evaluate.Rollouts { return o.Metrics.Sizes[size][kind].Rollouts }))
 				}
 			}
 		}

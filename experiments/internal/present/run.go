@@ -8,6 +8,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -121,7 +122,7 @@ func LawFindings(o *evaluate.Outcome) (findings []string) {
 		findings = append(findings, structureFinding(g))
 	}
 	if o.Config.MCLNN.LearnBonds && o.HasLaw() {
-		bonds := apply(o.Metrics.MCLNN.Bonds, func(b [2]int) string { return fmt.Sprint(b[0], "-", b[1]) })
+		bonds := sample.Each(o.Metrics.MCLNN.Bonds, func(b [2]int) string { return fmt.Sprint(b[0], "-", b[1]) })
 		findings = append(findings, fmt.Sprintf("The pairs that interact, counting particles from 0, are %s.",
 			strings.Join(bonds, ", ")))
 	}
@@ -149,7 +150,7 @@ func formulaFinding(d model.Design, e model.Explanation) string {
 	}
 	finding := fmt.Sprintf("%s reads as %s (off the network's force by %s).", subject, text, report.Number(e.Error))
 	if names := slices.Sorted(maps.Keys(formula.StandardErrors)); names != nil {
-		constants := apply(names, func(name string) string { return name + " = " + formula.Constant(name) })
+		constants := sample.Each(names, func(name string) string { return name + " = " + formula.Constant(name) })
 		finding += fmt.Sprintf(" That is %s, with %s.", formula.Form, strings.Join(constants, " and "))
 	}
 	return finding

@@ -7,6 +7,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -18,12 +19,12 @@ func (s Seeds) kinds() []model.Kind { return s[0].Metrics.Kinds() }
 
 // of returns one model's metrics under each seed.
 func (s Seeds) of(kind model.Kind) []modelMetrics {
-	return apply(s, func(o *evaluate.Outcome) modelMetrics { return o.Metrics.Of(kind) })
+	return sample.Each(s, func(o *evaluate.Outcome) modelMetrics { return o.Metrics.Of(kind) })
 }
 
 // overSeeds words the median and range of a measure, or its only value. beyond stands for one that is not finite.
 func overSeeds[T any](seeds []T, measure func(T) float64, beyond string) string {
-	values := apply(seeds, func(seed T) float64 {
+	values := sample.Each(seeds, func(seed T) float64 {
 		if x := measure(seed); !math.IsNaN(x) {
 			return x
 		}
@@ -68,7 +69,7 @@ func SeedsFinding(s Seeds) string {
 func (l look) medianInBand(x []float64, curves [][]float64) (median, band figure.Series) {
 	band = look{l.label + ", range", l.style.Band()}.series(x, nil)
 	for i := range x {
-		s := evaluate.SpreadOf(apply(curves, func(curve []float64) float64 { return curve[i] }))
+		s := evaluate.SpreadOf(sample.Each(curves, func(curve []float64) float64 { return curve[i] }))
 		band.Y = append(band.Y, value(s.Median))
 		band.Low, band.High = append(band.Low, value(s.Min)), append(band.High, value(s.Max))
 	}

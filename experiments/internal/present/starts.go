@@ -10,12 +10,13 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
 // startsOf returns one model's runs from unseen starts under each seed that has any.
 func (s Seeds) startsOf(kind model.Kind) []*evaluate.Starts {
-	all := apply(s.of(kind), func(m modelMetrics) *evaluate.Starts { return m.Starts })
+	all := sample.Each(s.of(kind), func(m modelMetrics) *evaluate.Starts { return m.Starts })
 	return slices.DeleteFunc(all, func(s *evaluate.Starts) bool { return s == nil })
 }
 
@@ -105,7 +106,7 @@ func startsPanel(task Seeds, title string) figure.Panel {
 	for i, kind := range task.kinds() {
 		var curves [][]float64
 		for _, o := range task {
-			own := apply(o.Runs[i], distancesInView)
+			own := sample.Each(o.Runs[i], distancesInView)
 			if len(task) > 1 && len(own) > 0 {
 				median, _ := looks[kind].medianInBand(t, own)
 				own = [][]float64{median.Y}
@@ -127,5 +128,5 @@ func startsPanel(task Seeds, title string) figure.Panel {
 // distancesInView returns a run's distances after its first frame, clamped to what a logarithmic axis shows.
 func distancesInView(r evaluate.Run) []float64 {
 	const least, most = 1e-16, 1e3
-	return apply(r.Distances[1:], func(d float64) float64 { return min(max(d, least), most) })
+	return sample.Each(r.Distances[1:], func(d float64) float64 { return min(max(d, least), most) })
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
 	"github.com/mclnn-go/mclnn/internal/fault"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -29,7 +30,7 @@ func (c column) header() string {
 }
 
 // columns returns those that report.metrics names, or else the usual ones.
-func (s Survey) columns() (chosen []column, err error) {
+func (s RunSet) columns() (chosen []column, err error) {
 	known := map[string]column{}
 	for _, kind := range trained(s.Cells) {
 		for _, m := range slices.Concat(storedMeasures(s.Cells, kind), measures, []measure{forceErrorInside, epochsToTarget, secondsToTarget, unexplained}) {
@@ -82,7 +83,7 @@ func (l layout) summary(cells []Cell, columns []column, labels map[string]string
 	varied := l.varied()
 	groups := groupBy(cells, varied...)
 	t := report.Table{Name: "summary", Caption: caption, Keys: len(varied)}
-	t.Add(apply(varied, func(axis int) string { return l[axis].Key })...)
+	t.Add(sample.Each(varied, func(axis int) string { return l[axis].Key })...)
 	for _, g := range groups {
 		t.Add(slices.Clone(g.values)...)
 	}
@@ -116,7 +117,7 @@ func (l layout) grids(cells []Cell) (figures []*figure.Figure, tables []report.T
 		return nil, nil
 	}
 	across, down := groupBy(cells, axes[0]), groupBy(cells, axes[1])
-	names := apply(across, func(g group) string { return g.values[0] })
+	names := sample.Each(across, func(g group) string { return g.values[0] })
 	var panels []figure.Panel
 	for _, kind := range trained(cells) {
 		m := ownError(cells, kind)
@@ -125,8 +126,8 @@ func (l layout) grids(cells []Cell) (figures []*figure.Figure, tables []report.T
 		}
 		title := looks[kind].label + " " + m.title
 		t := report.Table{Name: "grid_" + string(kind), Caption: title + ". " + summedUp(cells), Keys: 1}
-		t.Add(append([]string{l[axes[1]].Key}, apply(names, func(name string) string { return l[axes[0]].Key + " = " + name })...)...)
-		panel := figure.Panel{Title: title, XLabel: l[axes[0]].Key, YLabel: l[axes[1]].Key, Categories: apply(names, tail), Heat: report.Number}
+		t.Add(append([]string{l[axes[1]].Key}, sample.Each(names, func(name string) string { return l[axes[0]].Key + " = " + name })...)...)
+		panel := figure.Panel{Title: title, XLabel: l[axes[0]].Key, YLabel: l[axes[1]].Key, Categories: sample.Each(names, tail), Heat: report.Number}
 		for _, row := range down {
 			texts, series := []string{row.values[0]}, figure.Series{Label: tail(row.values[0])}
 			for i, name := range names {

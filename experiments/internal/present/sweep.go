@@ -8,14 +8,15 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/figure"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
 // listedFailures is how many failed cells the findings name.
 const listedFailures = 10
 
-// A Survey is many runs, with the keys in which they differ: a sweep, or the runs of several folders.
-type Survey struct {
+// A RunSet is many runs, with the keys in which they differ: a sweep, or the runs of several folders.
+type RunSet struct {
 	Title string
 	Axes  []config.Axis
 	Cells []Cell
@@ -23,7 +24,7 @@ type Survey struct {
 }
 
 // TellingApart adds an axis for the cells' origins, if runs with the same settings would otherwise pass for more seeds.
-func (s Survey) TellingApart(origins []string) Survey {
+func (s RunSet) TellingApart(origins []string) RunSet {
 	if len(s.Axes) > 0 && len(groupBy(s.Cells, layout(s.Axes).all()...)) == len(s.Cells) {
 		return s
 	}
@@ -39,15 +40,15 @@ func (s Survey) TellingApart(origins []string) Survey {
 }
 
 // styled returns the cells, marked with the statistic that sums them up.
-func (s Survey) styled() []Cell {
-	return apply(s.Cells, func(c Cell) Cell {
+func (s RunSet) styled() []Cell {
+	return sample.Each(s.Cells, func(c Cell) Cell {
 		c.byMean = s.Style.TakesMeans()
 		return c
 	})
 }
 
 // Page returns the report. Its first table is the main one.
-func (s Survey) Page() (*report.Page, error) {
+func (s RunSet) Page() (*report.Page, error) {
 	l, cells := layout(s.Axes), s.styled()
 	columns, err := s.columns()
 	if err != nil {
@@ -57,8 +58,8 @@ func (s Survey) Page() (*report.Page, error) {
 	page.Tables = []report.Table{s.labelled(l.summary(cells, columns, s.Style.Labels))}
 	add := func(heading string, figures []*figure.Figure, tables ...report.Table) {
 		if len(figures) > 0 {
-			section := figureSection(heading, apply(figures, func(f *figure.Figure) *figure.Figure { return f.Relabelled(s.label) })...)
-			section.Tables = apply(tables, s.labelled)
+			section := figureSection(heading, sample.Each(figures, func(f *figure.Figure) *figure.Figure { return f.Relabelled(s.label) })...)
+			section.Tables = sample.Each(tables, s.labelled)
 			page.Sections = append(page.Sections, section)
 		}
 	}
@@ -74,29 +75,29 @@ func (s Survey) Page() (*report.Page, error) {
 }
 
 // label returns the user's own for a key or a value. In a legend's "key = value" it replaces both.
-func (s Survey) label(text string) string {
+func (s RunSet) label(text string) string {
 	if own, has := s.Style.Labels[text]; has {
 		return own
 	}
 	for _, joint := range []string{", ", " = "} {
 		if parts := strings.Split(text, joint); len(parts) > 1 && !strings.HasPrefix(text, "[") {
-			return strings.Join(apply(parts, s.label), joint)
+			return strings.Join(sample.Each(parts, s.label), joint)
 		}
 	}
 	return text
 }
 
 // labelled applies the user's labels to a table's header and keys.
-func (s Survey) labelled(t report.Table) report.Table {
-	t.Rows[0] = apply(t.Rows[0], s.label)
+func (s RunSet) labelled(t report.Table) report.Table {
+	t.Rows[0] = sample.Each(t.Rows[0], s.label)
 	for _, row := range t.Rows[1:] {
-		copy(row, apply(row[:t.Keys], s.label))
+		copy(row, sample.Each(row[:t.Keys], s.label))
 	}
 	return t
 }
 
 // Conclusions words what the runs show, and what limits their comparison.
-func (s Survey) Conclusions() (findings []string) {
+func (s RunSet) Conclusions() (findings []string) {
 	l, cells := layout(s.Axes), s.styled()
 	if l.hidesOptimisers(cells, model.MCLNN) {
 		findings = append(findings, "MCLNN's optimiser differs between these cells, as the table shows. Its default follows "+

@@ -10,6 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
 	"github.com/mclnn-go/mclnn/experiments/internal/report"
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -20,7 +21,7 @@ func maeCells(s evaluate.Score) []string {
 		return []string{"failed", report.Missing, report.Missing, report.Missing}
 	}
 	errors := s.MAE.List()
-	return apply(errors[:], report.Number)
+	return sample.Each(errors[:], report.Number)
 }
 
 // Comparison is the table of all errors from the first unseen start.
@@ -90,7 +91,7 @@ func Training(tasks ...Seeds) report.Table {
 			for _, m := range []measure{epochs, trainSeconds, trainLoss, validationLoss} {
 				row = append(row, overSeeds(seeds, m.of, report.Missing))
 			}
-			reasons := slices.Sorted(slices.Values(apply(seeds, func(m modelMetrics) string { return stops[m.Stop] })))
+			reasons := slices.Sorted(slices.Values(sample.Each(seeds, func(m modelMetrics) string { return stops[m.Stop] })))
 			t.Add(append(row, strings.Join(slices.Compact(reasons), ", or "), seeds[0].Loss)...)
 		}
 		task.addFailed(&t)

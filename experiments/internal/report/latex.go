@@ -23,7 +23,7 @@ const (
 // Long cells are wrapped. A table that is still too wide or too long goes on in further ones, below.
 func (t Table) LaTeX(inches float64) string {
 	room, cells := 72*inches, t.escaped(figure.Plain)
-	var s sheet
+	var s wrappedTable
 	var sets [][]int
 	for _, widest := range []float64{room / 2, 115, 85, 55} { // the least wrapping that gives the fewest tables
 		if tried, split := wrap(cells, widest).fit(max(t.Keys, 1), room); s == nil || len(split) < len(sets) || s.width(sets[0]) > room {
@@ -39,13 +39,13 @@ func (t Table) LaTeX(inches float64) string {
 	return "% " + text.OneLine(t.Caption) + "\n" + preamble + strings.Join(tabulars, "\\par\\medskip\n") + "\\par\\endgroup\n"
 }
 
-// A sheet has the lines of each cell of each row. The first row is the header.
-type sheet [][][]string
+// A wrappedTable has the lines of each cell of each row. The first row is the header.
+type wrappedTable [][][]string
 
 // wrap breaks cells into lines, and each header to the width of its column.
-func wrap(cells [][]string, widest float64) sheet {
+func wrap(cells [][]string, widest float64) wrappedTable {
 	const narrowestHeader = 45
-	s := make(sheet, len(cells))
+	s := make(wrappedTable, len(cells))
 	for i, row := range cells[1:] {
 		for _, cell := range row {
 			s[i+1] = append(s[i+1], wrapCell(cell, widest))
@@ -92,14 +92,14 @@ func wrapWords(words string, width, longest float64) (lines []string) {
 	return lines
 }
 
-func (s sheet) columns() (all []int) {
+func (s wrappedTable) columns() (all []int) {
 	for column := range s[0] {
 		all = append(all, column)
 	}
 	return all
 }
 
-func (s sheet) width(columns []int) float64 {
+func (s wrappedTable) width(columns []int) float64 {
 	total := -float64(columnGap)
 	for _, column := range columns {
 		widest := 0.0
@@ -113,8 +113,8 @@ func (s sheet) width(columns []int) float64 {
 	return total
 }
 
-// fit returns the sheet and its sets of columns. Where the first keyCount columns are too wide to repeat, the rows get numbers.
-func (s sheet) fit(keyCount int, room float64) (sheet, [][]int) {
+// fit returns the wrappedTable and its sets of columns. Where the first keyCount columns are too wide to repeat, the rows get numbers.
+func (s wrappedTable) fit(keyCount int, room float64) (wrappedTable, [][]int) {
 	keys := s.columns()[:min(keyCount, len(s[0]))]
 	if s.width(s.columns()) > room && s.width(keys) > room/2 {
 		s, keys = s.numbered(), keys[:1]
@@ -122,7 +122,7 @@ func (s sheet) fit(keyCount int, room float64) (sheet, [][]int) {
 	return s, s.splitColumns(keys, room)
 }
 
-func (s sheet) numbered() sheet {
+func (s wrappedTable) numbered() wrappedTable {
 	for i := range s {
 		s[i] = slices.Insert(s[i], 0, []string{strconv.Itoa(i)})
 	}
@@ -131,7 +131,7 @@ func (s sheet) numbered() sheet {
 }
 
 // splitColumns returns sets of columns that fit the room. Each begins with the keys.
-func (s sheet) splitColumns(keys []int, room float64) [][]int {
+func (s wrappedTable) splitColumns(keys []int, room float64) [][]int {
 	sets := [][]int{slices.Clone(keys)}
 	for _, column := range s.columns()[len(keys):] {
 		if last := sets[len(sets)-1]; len(last) > len(keys) && s.width(append(last, column)) > room {
@@ -143,19 +143,19 @@ func (s sheet) splitColumns(keys []int, room float64) [][]int {
 }
 
 // splitRows returns sheets that each fit a page, under the same header.
-func (s sheet) splitRows() []sheet {
-	pages, lines := []sheet{{s[0]}}, 0
+func (s wrappedTable) splitRows() []wrappedTable {
+	pages, lines := []wrappedTable{{s[0]}}, 0
 	for _, row := range s[1:] {
 		height := max(1, len(slices.MaxFunc(row, func(a, b []string) int { return len(a) - len(b) })))
 		if lines += height; lines > mostLines && lines > height {
-			pages, lines = append(pages, sheet{s[0]}), height
+			pages, lines = append(pages, wrappedTable{s[0]}), height
 		}
 		pages[len(pages)-1] = append(pages[len(pages)-1], row)
 	}
 	return pages
 }
 
-func (s sheet) tabular(columns []int) string {
+func (s wrappedTable) tabular(columns []int) string {
 	var out strings.Builder
 	fmt.Fprintf(&out, "\\noindent\\begin{tabular}{@{}%s@{}}\n\\toprule\n", strings.Repeat("l", len(columns)))
 	for i, row := range s {

@@ -68,29 +68,29 @@ type Quantity int
 
 // The quantities.
 const (
-	Number   Quantity = iota // of any sign
-	Distance                 // r
-	Cosine                   // cos θ
-	Opening                  // RightAngle − cos θ, which is positive, and smooth where the angle is straight
-	Speed                    // 1 + v², in the model's units
-	Torsion                  // a dihedral angle, from −π to π. Its curves are periodic
+	Number        Quantity = iota // of any sign
+	Distance                      // r
+	Cosine                        // cos θ
+	ShiftedCosine                 // RightAngle − cos θ, which is positive, and smooth where the angle is straight
+	Speed                         // 1 + v², in the model's units
+	Torsion                       // a dihedral angle, from −π to π. Its curves are periodic
 )
 
 // OnCircle returns what the network of a Torsion takes.
 func OnCircle(angle graph.Expr) graph.Expr { return angle.Cos().Stack(angle.Sin()) }
 
-// RightAngle is the Opening of a right angle.
+// RightAngle is the ShiftedCosine of a right angle.
 const RightAngle = 2
 
 // IsAngle reports whether the quantity stands for an angle.
-func (q Quantity) IsAngle() bool { return q == Cosine || q == Opening }
+func (q Quantity) IsAngle() bool { return q == Cosine || q == ShiftedCosine }
 
 // Of returns the argument for a number as users know it, which for an angle is in radians, and its derivative by that.
 func (q Quantity) Of(x float64) (argument, slope float64) {
 	switch q {
 	case Cosine:
 		return math.Cos(x), -math.Sin(x)
-	case Opening:
+	case ShiftedCosine:
 		return RightAngle - math.Cos(x), math.Sin(x)
 	}
 	return x, 1

@@ -15,7 +15,7 @@ var activations = map[string]func(graph.Expr) graph.Expr{
 	"softplus":   graph.Expr.Softplus,
 	"tanh":       graph.Expr.Tanh,
 	"silu":       silu,
-	"relu":       relu,
+	"relu":       PositivePart,
 }
 
 // Activations lists the names that a Network can have for its activation.
@@ -36,8 +36,6 @@ func withSlope(name string, y, x graph.Expr, slope func() graph.Expr) graph.Expr
 
 // silu is x times its sigmoid.
 func silu(x graph.Expr) graph.Expr { return x.Scale(0.5).Tanh().Shift(1).Mul(x).Scale(0.5) }
-
-func relu(x graph.Expr) graph.Expr { return x.Add(x.Abs()).Scale(0.5) }
 
 // Sinh is the hyperbolic sine.
 func Sinh(x graph.Expr) graph.Expr { return x.Exp().Sub(x.Scale(-1).Exp()).Scale(0.5) }

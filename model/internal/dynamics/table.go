@@ -69,10 +69,10 @@ func (t *table) fromOctave(order int, r float64) float64 {
 	if octave.Load() == nil && !t.fill(octave, order, r*r) {
 		return math.NaN()
 	}
-	return octave.Load().Within(r * r)
+	return octave.Load().At(r * r)
 }
 
-// fill makes the octave that holds r² = s, and reports whether the function is finite there.
+// fill makes the octave that holds r² = s, and reports whether it could.
 func (t *table) fill(octave *atomic.Pointer[chebyshev.Table], order int, s float64) bool {
 	t.filling.Lock()
 	defer t.filling.Unlock()

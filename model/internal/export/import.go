@@ -84,7 +84,7 @@ func ReadNPZ(content []byte) (arrays map[string]*npy.Array, metadata string, err
 	return arrays, stored.Strings[0], nil
 }
 
-// ReadSafetensors is that of safetensors.
+// ReadSafetensors reads the arrays and the metadata of a safetensors file.
 func ReadSafetensors(content []byte) (arrays map[string]*npy.Array, metadata string, err error) {
 	_, header, err := safetensors.ReadMetadata(content)
 	if err != nil {

@@ -36,7 +36,7 @@ const (
 	wallsInFile = 6
 )
 
-// A embeddingExport is a model on its way to LAMMPS.
+// An embeddingExport is a model on its way to LAMMPS.
 type embeddingExport struct {
 	Source
 	style string

@@ -83,8 +83,8 @@ func (l *List) checkUnknowns() error {
 	return l.CheckContinuations()
 }
 
-// A Motion is what a kind of motion cannot show.
-type Motion struct {
+// MotionLimits are what a kind of motion cannot show.
+type MotionLimits struct {
 	// Name is what a user chooses it by.
 	Name string
 	// NoRollouts says that its fit compares equations, and NoDrag that it cannot tell friction from a heat bath.
@@ -92,12 +92,12 @@ type Motion struct {
 }
 
 // CheckMotion refuses terms that a kind of motion cannot show.
-func (l *List) CheckMotion(m Motion) error {
+func (l *List) CheckMotion(m MotionLimits) error {
 	switch {
 	case m.NoRollouts && l.Has(LearnsInertia):
 		return fault.Input("with %s the kinetic energy must be m*v2/2: change %s", m.Name, l.With(LearnsInertia)[0].Key)
-	case m.NoDrag && l.Has(Drags|Rubs):
-		return fault.Input("with %s friction cannot be told from the heat bath: remove %s", m.Name, l.With(Drags | Rubs)[0].Key)
+	case m.NoDrag && l.Has(HasDrag|HasPairFriction):
+		return fault.Input("with %s friction cannot be told from the heat bath: remove %s", m.Name, l.With(HasDrag | HasPairFriction)[0].Key)
 	}
 	return nil
 }
@@ -127,7 +127,7 @@ func (l *List) checkSize(system *data.System) error {
 }
 
 func (l *List) checkSystem(system *data.System) error {
-	if l.Baseline != nil && system.Box.Periodic != [3]bool{} {
+	if l.Baseline != nil && system.Box.IsPeriodic() {
 		return fault.Input("%s cannot wrap round a periodic box: use an MCLNN model", l.Baseline.Traits().Name)
 	}
 	if err := l.Pairing.Check(system); err != nil {
@@ -139,7 +139,7 @@ func (l *List) checkSystem(system *data.System) error {
 	case l.Gates != nil && l.Pairing.Cutoff > 0 && !NearestImagesSuffice(l.Pairing, system):
 		return fault.Input("a bond joins nearest images, so to learn bonds the cutoff %g must be "+
 			"at most half the periodic box: lower it", l.Pairing.Cutoff)
-	case l.Has(Confines) && system.Box.Periodic != [3]bool{}:
+	case l.Has(Confines) && system.Box.IsPeriodic():
 		return fault.Input("%s does not repeat with a periodic box: use a uniform field, or open space", l.With(Confines)[0].Name)
 	case l.Has(NeedsCharges) && len(system.Charges) != system.Len():
 		return fault.Input("%s needs the particles' charges: give a column named charge", l.With(NeedsCharges)[0].Name)

@@ -28,7 +28,7 @@ func (l *List) AddDrag() {
 
 // Traits implements Term.
 func (t *Drag) Traits() Traits {
-	return Traits{Name: "friction", Key: "mclnn.friction", Features: Drags, MaxParticles: MaxParticles, Dissipation: t.printed}
+	return Traits{Name: "friction", Key: "mclnn.friction", Features: HasDrag, MaxParticles: MaxParticles, Dissipation: t.printed}
 }
 
 // argument returns what γ takes for a squared speed. It must be positive.

@@ -109,7 +109,7 @@ func (s scope) call(f *Function, n *node) graph.Expr {
 		switch f.Arguments[i] {
 		case curve.Cosine:
 			x[i] = s.variable(theta)
-		case curve.Opening:
+		case curve.ShiftedCosine:
 			x[i] = s.variable(theta).Scale(-1).Shift(curve.RightAngle)
 		default:
 			x[i] = s.value(argument)

@@ -120,7 +120,7 @@ func (l *List) addFunction(uses []use, addends []Addend, isLinear bool) {
 	case curve.Distance:
 		d.Zero, d.Cutoff, d.Ending = l.Scales.OrOnes().Length, end, curve.WithEnvelope
 		d.IsEnergy = d.IsEnergy && end == 0 // the envelope makes its value matter
-	case curve.Opening:
+	case curve.ShiftedCosine:
 		d.Zero = curve.RightAngle
 	case curve.Number:
 		if size.Ranges != nil {
@@ -153,7 +153,7 @@ func quantitiesOf(uses []use) []curve.Quantity {
 		case allGive(distances...):
 			quantities[i] = curve.Distance
 		case allGive(theta) && uses[0].under == Angles:
-			quantities[i] = curve.Opening
+			quantities[i] = curve.ShiftedCosine
 		case allGive(phi) && len(quantities) == 1:
 			quantities[i] = curve.Torsion
 		case allGive(theta):
@@ -170,7 +170,7 @@ func (l *List) input(q curve.Quantity, size Size, argument int, x graph.Expr) gr
 		return l.Scales.Input(x)
 	case q == curve.Torsion:
 		return curve.OnCircle(x)
-	case q == curve.Opening:
+	case q == curve.ShiftedCosine:
 		return x.Shift(-curve.RightAngle)
 	case q == curve.Number && size.Ranges != nil:
 		const inputsInRange = 4

@@ -181,7 +181,7 @@ var isOfMember = regexp.MustCompile(`^v?[xyz][12]$`).MatchString
 // checkVelocities refuses the rate of a distance in a Lagrangian, whose mass matrix would then tie all particles together.
 func checkVelocities(tree *expression.Tree, a Addend) error {
 	for _, u := range a.uses() {
-		if u.Is(expression.IsName, parting) && a.As != asDissipation {
+		if u.Is(expression.IsName, radialVelocity) && a.As != asDissipation {
 			return tree.Mistake(u.Place, "a Lagrangian takes velocities only under particles: for friction, put rdot in the dissipation")
 		}
 	}

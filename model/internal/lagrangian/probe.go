@@ -155,7 +155,7 @@ func (p *probe) variable(name string) expression.Value {
 		return func() dual.Number { return p.distance(member) }
 	case "v2":
 		return func() dual.Number { v := vector(p.v[3*p.members[0]:]); return v.dot(v) }
-	case parting:
+	case radialVelocity:
 		return func() dual.Number {
 			return dual.Mul(p.difference(p.v, 1).dot(p.difference(p.q, 1)), dual.Inv(p.distance(1)))
 		}

@@ -74,7 +74,7 @@ func (l *List) bond() curve.Descriptor {
 
 func (l *List) bondAngle() curve.Descriptor {
 	d := curve.Descriptor{Role: curve.BondAngle, Takes: theta, IsEnergy: true, Zero: curve.RightAngle, Fit: curve.CoarseSpline}
-	d.Quantity = curve.Opening
+	d.Quantity = curve.ShiftedCosine
 	d.Shape = func(network curve.Function, opening graph.Expr) graph.Expr {
 		return network(opening.Shift(-curve.RightAngle)).Scale(l.Scales.OrOnes().Energy)
 	}

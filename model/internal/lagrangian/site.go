@@ -53,8 +53,8 @@ const (
 	theta = "theta"
 	// phi is that of a dihedral, from −π to π.
 	phi = "phi"
-	// parting is the rate of a pair's distance, and clock the time.
-	parting, clock = "rdot", "t"
+	// radialVelocity is the rate of a pair's distance, and clock the time.
+	radialVelocity, clock = "rdot", "t"
 )
 
 var (
@@ -63,11 +63,11 @@ var (
 		"vx": velocity(0), "vy": velocity(1), "vz": velocity(2), "v2": squaredSpeed, clock: sites.Site.Time,
 	}
 	ofPair = map[string]variable{
-		"r": distanceTo(1), "dx": offset(0), "dy": offset(1), "dz": offset(2), parting: speedOfParting,
+		"r": distanceTo(1), "dx": offset(0), "dy": offset(1), "dz": offset(2), radialVelocity: radialVelocityOf,
 		"m1": massOf(0), "m2": massOf(1), "q1": chargeOf(0), "q2": chargeOf(1), clock: sites.Site.Time,
 	}
 	ofTriple    = map[string]variable{"r1": distanceTo(1), "r2": distanceTo(2), theta: sites.Site.Cosine, clock: sites.Site.Time}
-	ofQuadruple = map[string]variable{phi: func(s sites.Site) graph.Expr { return angleOf(s.Twist()) }, clock: sites.Site.Time}
+	ofQuadruple = map[string]variable{phi: func(s sites.Site) graph.Expr { return angleOf(s.Dihedral()) }, clock: sites.Site.Time}
 
 	reversedPair   = map[string]string{"dx": "-dx", "dy": "-dy", "dz": "-dz", "m1": "m2", "m2": "m1", "q1": "q2", "q2": "q1"}
 	reversedTriple = map[string]string{"r1": "r2", "r2": "r1"}
@@ -83,7 +83,7 @@ var (
 	velocities = []string{"vx", "vy", "vz", "v2"}
 	// geometric has all that change as the particles move, and rates all that tell how fast they do.
 	geometric = slices.Concat(positions, directions, distances, []string{theta, phi})
-	rates     = slices.Concat(velocities, []string{parting})
+	rates     = slices.Concat(velocities, []string{radialVelocity})
 )
 
 func massOf(member int) variable { return func(s sites.Site) graph.Expr { return s.Mass(member) } }
@@ -106,6 +106,6 @@ func velocity(axis int) variable {
 
 func squaredSpeed(s sites.Site) graph.Expr { return s.Velocity(0).Square().Sum() }
 
-func speedOfParting(s sites.Site) graph.Expr {
+func radialVelocityOf(s sites.Site) graph.Expr {
 	return s.Velocity(0).Sub(s.Velocity(1)).Mul(s.Arm(1)).Sum().Div(s.Distance(1))
 }

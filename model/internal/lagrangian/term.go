@@ -52,25 +52,25 @@ type Features uint32
 
 // The features.
 const (
-	Numbered      Features = 1 << iota // its weights belong to numbered particles
-	Networks                           // it has weights that are no constants, and that no spline can stand for
-	ManyBody                           // it sums over the neighbours of a particle
-	Embeds                             // it does so in the form of an embedding energy
-	SumsTriples                        // it visits each two neighbours of a particle
-	Given                              // a part of it is written out, and so has a force before any training
-	Constants                          // it has learned constants in a formula
-	Nonlinear                          // its accelerations are not linear in some of those, or in a curve of its mass matrix
-	FromOutside                        // it depends on where the particles are
-	Confines                           // it does so by more than a uniform field
-	Drags                              // it slows each particle
-	Rubs                               // it slows the parting of pairs
-	LearnsInertia                      // it replaces ½mv²
-	NeedsCharges                       // it reads the particles' charges
-	Timed                              // it reads the time
-	Energyless                         // it is a force with no energy
+	Numbered        Features = 1 << iota // its weights belong to numbered particles
+	Networks                             // it has weights that are no constants, and that no spline can stand for
+	ManyBody                             // it sums over the neighbours of a particle
+	Embeds                               // it does so in the form of an embedding energy
+	SumsTriples                          // it visits each two neighbours of a particle
+	Given                                // a part of it is written out, and so has a force before any training
+	Constants                            // it has learned constants in a formula
+	Nonlinear                            // its accelerations are not linear in some of those, or in a curve of its mass matrix
+	FromOutside                          // it depends on where the particles are
+	Confines                             // it does so by more than a uniform field
+	HasDrag                              // it slows each particle
+	HasPairFriction                      // it resists any change of a pair's distance
+	LearnsInertia                        // it replaces ½mv²
+	NeedsCharges                         // it reads the particles' charges
+	Timed                                // it reads the time
+	Energyless                           // it is a force with no energy
 
 	// FeelsVelocities has the features that make the accelerations depend on the velocities.
-	FeelsVelocities = Drags | Rubs | LearnsInertia
+	FeelsVelocities = HasDrag | HasPairFriction | LearnsInertia
 )
 
 // MaxParticles bounds a model that is tied to the number of its particles, or that lists all their pairs.

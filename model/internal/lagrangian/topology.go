@@ -72,5 +72,5 @@ func (t Topology) Measurer(system *data.System) func(q []float64, visit func(kin
 	}
 }
 
-// Degree is one, in radians.
+// Degree is one degree in radians.
 const Degree = math.Pi / 180

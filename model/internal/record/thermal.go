@@ -18,7 +18,7 @@ type Motion string
 
 // The kinds of motion.
 const (
-	Newtonian  Motion = "newtonian"  // nothing does
+	Newtonian  Motion = "newtonian"  // no thermostat or heat bath
 	Thermostat Motion = "thermostat" // all velocities are scaled alike, and so may the box be
 	Langevin   Motion = "langevin"   // each particle has friction and random kicks
 	Brownian   Motion = "brownian"   // the same, with so much friction that inertia plays no part

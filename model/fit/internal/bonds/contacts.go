@@ -65,7 +65,7 @@ func contactsIn(frames []data.Frame) (contacts []Contact) {
 		spaces[k] = geometry.NewSpace(f.Box.Vectors, f.Box.Periodic)
 	}
 	reach, distances := beyondNearest*typicalGap(&spaces[0], first.Q), make([]float64, len(frames))
-	spaces[0].Neighbours(first.Q, min(reach, 0.499*spaces[0].Width()), func(i, j int, _ float64) {
+	spaces[0].Neighbours(first.Q, min(reach, spaces[0].MinimumImageReach()), func(i, j int, _ float64) {
 		for k, f := range frames {
 			distances[k] = r3.Norm(spaces[k].Between(f.Q, i, j))
 		}

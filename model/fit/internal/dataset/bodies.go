@@ -86,7 +86,7 @@ func fieldFor(sample []*leastsq.Window, acceleration float64) model.External {
 // crossing gives advice if two neighbours on a line pass through each other, and else is empty.
 func (o *Observed) crossing() string {
 	first := o.Train[0]
-	if !slices.Equal(first.Axes, []int{0}) || first.System.Box.Periodic[0] || first.Frames[0].Cast != nil {
+	if !slices.Equal(first.Axes, []int{0}) || first.System.Box.Periodic[0] || first.Frames[0].Subset != nil {
 		return ""
 	}
 	for i := 1; i < len(first.Tracks); i++ {

@@ -196,7 +196,7 @@ func (o *Observed) describe(systems []*data.System) error {
 	}
 	o.Training = o.Design.Describe(leastsq.Trajectories(o.Train, o.Survey.Interval), o.Plan.Stride)
 	if len(o.Design.Linkage.Links) > 0 { // smoothing cuts the corners of a fast swing
-		o.Training.LinkLengths = o.Design.Describe(o.rigidity.Films, 0).LinkLengths
+		o.Training.LinkLengths = o.Design.Describe(o.rigidity.Trajectories, 0).LinkLengths
 	}
 	known := o.known()
 	o.Training.Units, o.Training.MassesAssumed, o.Training.FromForces = known.Units, known.MassesAssumed, known.FromForces
@@ -241,7 +241,7 @@ func (o *Observed) distanceRange() (low, high float64, err error) {
 	}
 	switch {
 	case high > 0:
-	case o.Design.Terms().Has(lagrangian.Rubs) && o.Design.Pairing.Cutoff == 0:
+	case o.Design.Terms().Has(lagrangian.HasPairFriction) && o.Design.Pairing.Cutoff == 0:
 		return 0, 0, errors.New("no two particles interact, so there is no pair to have friction: " +
 			"in place of " + option.PairFriction + ", try " + option.Set + " mclnn.friction=true")
 	case o.Design.Terms().Has(lagrangian.FromOutside) || !o.Design.Linkage.IsZero():

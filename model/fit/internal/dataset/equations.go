@@ -24,8 +24,8 @@ import (
 const (
 	// A pass over the data keeps to about regressionWork pair forces, and regressionPositions.
 	regressionWork, regressionPositions = 4e6, 3e5
-	// Forces for an embedding energy were dear to compute, and few passes take them all. They get precious times the work.
-	precious = 50
+	// A fit of an embedding energy to forces gets embeddingBudget times that work: its frames were costly to make.
+	embeddingBudget = 50
 )
 
 // ForForces cuts the frames for a fit to their forces.
@@ -62,12 +62,12 @@ func (o *Observed) cutForForces() error {
 			o.Survey.warn("%s: energies of exactly zero are taken for placeholders, and left out", r.Path)
 		}
 		lacksVelocities := func(f data.Frame) bool { return f.Forces != nil && f.V == nil }
-		if o.options.Design.Terms().Has(lagrangian.Drags|lagrangian.Rubs) && slices.ContainsFunc(r.Frames, lacksVelocities) {
+		if o.options.Design.Terms().Has(lagrangian.HasDrag|lagrangian.HasPairFriction) && slices.ContainsFunc(r.Frames, lacksVelocities) {
 			return errors.New("friction shows in forces only beside velocities: add those, or leave out mclnn.friction")
 		}
 	}
 	acceleration := func(frame leastsq.Frame, i int, _ float64) float64 {
-		return r3.Norm(geometry.At(frame.A, i)) / frame.Cast.System.Masses[i]
+		return r3.Norm(geometry.At(frame.A, i)) / frame.Subset.System.Masses[i]
 	}
 	if err := o.cutFrames(f, stretches, 1, acceleration); err != nil {
 		return err
@@ -112,7 +112,7 @@ func (o *Observed) cutForDifferences(inertia bool) error {
 	o.Survey.Units = o.Survey.Units.Kinematic() // energies are in kT
 	return o.cutFrames(f, stretches, 1, func(frame leastsq.Frame, i int, interval float64) float64 {
 		step := interval * floats.Norm(frame.V, 2) / math.Sqrt(float64(len(frame.V)/3))
-		return 1 / (frame.Cast.System.Masses[i] * step) // from a force that would show in one step
+		return 1 / (frame.Subset.System.Masses[i] * step) // from a force that would show in one step
 	})
 }
 
@@ -134,7 +134,7 @@ func (o *Observed) cutFrames(f *framer, stretches []stretch, evaluations float64
 	if !(known.Acceleration > 0) {
 		return errors.New("the particles rest, move in straight lines or feel no force, so there is no force to learn")
 	}
-	o.filmLinksInFrames()
+	o.keepForLinksInFrames()
 	if err := o.design(frames, &known); err != nil {
 		return err
 	}
@@ -269,7 +269,7 @@ func (o *Observed) makeWindows(f *framer, stretches []stretch, known facts) erro
 	}
 	budget := regressionWork
 	if f.forces && o.Design.Terms().Has(lagrangian.Embeds) {
-		budget *= precious
+		budget *= embeddingBudget
 	}
 	frames := min(budget/known.work, regressionPositions/float64(known.particles))
 	o.Plan.Points = points + 2*f.margin()

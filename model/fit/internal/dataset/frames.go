@@ -113,7 +113,7 @@ func (f *framer) window(p piece) *leastsq.Window {
 	for _, particle := range particles {
 		w.Tracks = append(w.Tracks, p.firstTrack+int(particle))
 	}
-	var cast *leastsq.Cast
+	var cast *leastsq.Subset
 	for k := first; k < end; k++ {
 		frame := p.Frames[k]
 		if k == first || frame.Box != p.Frames[k-1].Box || !slices.Equal(frame.Present, p.Frames[k-1].Present) {
@@ -129,8 +129,8 @@ func (f *framer) window(p piece) *leastsq.Window {
 }
 
 // cast returns the particles of a frame, with their places among those of a window.
-func (s *source) cast(frame data.Frame, particles []int32) *leastsq.Cast {
-	c := &leastsq.Cast{System: s.subsystem(frame.Present, frame.Box), Members: make([]int32, len(frame.Present))}
+func (s *source) cast(frame data.Frame, particles []int32) *leastsq.Subset {
+	c := &leastsq.Subset{System: s.subsystem(frame.Present, frame.Box), Members: make([]int32, len(frame.Present))}
 	for i, particle := range frame.Present {
 		place, _ := slices.BinarySearch(particles, particle)
 		c.Members[i] = int32(place)
@@ -139,10 +139,10 @@ func (s *source) cast(frame data.Frame, particles []int32) *leastsq.Cast {
 }
 
 // frame returns frame k with the V and A of a leastsq.Stencil. They are zero where a track is too short for them.
-func (f *framer) frame(s *source, k int, cast *leastsq.Cast, particles int) leastsq.Frame {
+func (f *framer) frame(s *source, k int, cast *leastsq.Subset, particles int) leastsq.Frame {
 	vector := func() []float64 { return make([]float64, 3*particles) }
 	from := s.Frames[k]
-	frame := leastsq.Frame{Time: from.Time, State: data.State{Q: vector(), V: vector()}, A: vector(), Cast: cast}
+	frame := leastsq.Frame{Time: from.Time, State: data.State{Q: vector(), V: vector()}, A: vector(), Subset: cast}
 	frame.Observed = frame.Q
 	for i, member := range cast.Members {
 		geometry.Set(frame.Q, int(member), geometry.At(from.Q, i))
@@ -205,7 +205,7 @@ func (f *framer) chooseEquations(w *leastsq.Window, p piece) (count int) {
 	lasted := make([]int, len(w.Tracks)) // frames in a row, up to the present one
 	for k, frame := range w.Frames {
 		present := make([]int, len(lasted))
-		for i, member := range frame.Cast.Members {
+		for i, member := range frame.Subset.Members {
 			at := sighting{p.first - margin + k, int32(w.Tracks[member] - p.firstTrack)}
 			isPin := slices.Contains(f.linkage.Fixed, w.System.Name(int(member)))
 			if !p.spikes[at] && !p.bridged[at] && !isPin && !p.isHeld(p.Frames[at.frame], i, f.forces) {

@@ -25,8 +25,8 @@ func (o Options) IsLinked() bool { return o.FindLinks || o.FindFixed || !o.Desig
 
 func (o Options) seeksLinksAmong(particles int) bool { return particles <= mostUnasked || o.IsLinked() }
 
-// filmLinks keeps frames from all over the longest stretches, in which to look for links.
-func (o *Observed) filmLinks(c *cutter, stretches []stretch) {
+// keepForLinks keeps frames from all over the longest stretches, in which to look for links.
+func (o *Observed) keepForLinks(c *cutter, stretches []stretch) {
 	o.rigidity.Noise = o.Kinematics.Noise
 	longerFirst := func(a, b stretch) int { return cmp.Compare(b.len(), a.len()) }
 	stretches = slices.SortedStableFunc(slices.Values(stretches), longerFirst)
@@ -35,16 +35,16 @@ func (o *Observed) filmLinks(c *cutter, stretches []stretch) {
 		if len(members) < c.fewest || !o.options.seeksLinksAmong(len(members)) {
 			continue
 		}
-		film := data.Trajectory{System: c.cast(s).System}
+		excerpt := data.Trajectory{System: c.cast(s).System}
 		for _, part := range sample.Scatter(divide([]stretch{s}, 1), linkFrames) {
-			film.Frames = append(film.Frames, data.State{Q: c.frame(s.source, members, part.first).Observed})
+			excerpt.Frames = append(excerpt.Frames, data.State{Q: c.frame(s.source, members, part.first).Observed})
 		}
-		o.rigidity.Films = append(o.rigidity.Films, film)
+		o.rigidity.Trajectories = append(o.rigidity.Trajectories, excerpt)
 	}
 }
 
-// filmLinksInFrames is filmLinks for a fit that follows no tracks. It takes frames that have every particle.
-func (o *Observed) filmLinksInFrames() {
+// keepForLinksInFrames is keepForLinks for a fit that follows no tracks. It takes frames that have every particle.
+func (o *Observed) keepForLinksInFrames() {
 	for _, s := range sample.Spread(o.sources, linkStretches) {
 		var whole []int // the first of two such frames in a row
 		for k := 1; k < len(s.Frames); k++ {
@@ -55,11 +55,11 @@ func (o *Observed) filmLinksInFrames() {
 		if whole == nil || !o.options.seeksLinksAmong(s.System.Len()) {
 			continue
 		}
-		film, later := data.Trajectory{System: s.subsystem(s.Frames[whole[0]].Present, s.Frames[whole[0]].Box)}, []data.State{}
+		excerpt, later := data.Trajectory{System: s.subsystem(s.Frames[whole[0]].Present, s.Frames[whole[0]].Box)}, []data.State{}
 		for _, k := range sample.Scatter(whole, linkFrames) {
-			film.Frames, later = append(film.Frames, s.Frames[k].State), append(later, s.Frames[k+1].State)
+			excerpt.Frames, later = append(excerpt.Frames, s.Frames[k].State), append(later, s.Frames[k+1].State)
 		}
-		o.rigidity.Films = append(o.rigidity.Films, film)
+		o.rigidity.Trajectories = append(o.rigidity.Trajectories, excerpt)
 		if o.Survey.Motion == model.Brownian {
 			o.rigidity.AfterKicks = append(o.rigidity.AfterKicks, later)
 		}
@@ -72,10 +72,10 @@ func (o *Observed) linkage() (data.Linkage, error) {
 	if !wish.IsLinked() {
 		return listed, nil
 	}
-	if o.rigidity.Films == nil {
+	if o.rigidity.Trajectories == nil {
 		return listed, errors.New("links: no particles are followed together for long: join the tracks across their gaps")
 	}
-	first := o.rigidity.Films[0]
+	first := o.rigidity.Trajectories[0]
 	if err := rigid.Check(listed, first.System, first.Frames[0].Q); err != nil {
 		return listed, err
 	}
@@ -105,7 +105,7 @@ func (o *Observed) linkage() (data.Linkage, error) {
 
 // ShownLinkage returns the links and pins that the data show, if they have few particles.
 func (o *Observed) ShownLinkage() data.Linkage {
-	if o.rigidity.Films == nil || o.Design.Particles > mostUnasked {
+	if o.rigidity.Trajectories == nil || o.Design.Particles > mostUnasked {
 		return data.Linkage{}
 	}
 	found, err := o.rigidity.Complete(data.Linkage{}, true, true)
@@ -117,7 +117,7 @@ func (o *Observed) ShownLinkage() data.Linkage {
 
 // UnseenPivot returns a particle that circles a point at which there is none, with that point.
 func (o *Observed) UnseenPivot() (particle string, place [3]float64, isFound bool) {
-	if o.rigidity.Films == nil || slices.Contains(o.recordings[0].System.Box.Periodic[:], true) {
+	if o.rigidity.Trajectories == nil || slices.Contains(o.recordings[0].System.Box.Periodic[:], true) {
 		return "", place, false
 	}
 	particle, centre, isFound := o.rigidity.UnseenPivot()

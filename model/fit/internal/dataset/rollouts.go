@@ -44,7 +44,7 @@ func (o *Observed) cutForRollouts() error {
 		f.velocities = velocities.Given
 	}
 	cutter := &cutter{fewest: o.fewestParticles(), axes: axes, smoother: o.Kinematics.Smoother(), velocities: f.velocities}
-	o.filmLinks(cutter, stretches)
+	o.keepForLinks(cutter, stretches)
 	if err := o.design(cutter.someFrames(stretches), &f); err != nil {
 		return err
 	}

@@ -1,7 +1,6 @@
 package dataset
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
@@ -128,7 +127,7 @@ func typicalLength(stretches []stretch) int {
 
 // lowerQuartile returns the 25th percentile of lengths, each weighted by itself.
 func lowerQuartile(lengths []int) (quartile int) {
-	slices.SortFunc(lengths, cmp.Compare)
+	slices.Sort(lengths)
 	total := 0
 	for _, length := range lengths {
 		total += length

@@ -13,8 +13,8 @@ type Block interface {
 	Source() *Window
 	// Unknowns returns a first guess of the numbers that are fitted for this block alone.
 	Unknowns() []float64
-	// fill computes the residuals, and their derivatives if the sheet has columns for them.
-	fill(s *sheet, f Field, unknowns []float64) error
+	// fill computes the residuals, and their derivatives if the workspace has columns for them.
+	fill(s *workspace, f Field, unknowns []float64) error
 }
 
 // A Residual is the model's value less the observed one, for one particle in one frame.
@@ -23,8 +23,8 @@ type Residual struct {
 	Miss            r3.Vec
 	// Colour is the part of the Miss that whitening takes away.
 	Colour r3.Vec
-	// Trust is what its particle had.
-	Trust
+	// CauchyLoss is what its particle had.
+	CauchyLoss
 	// Lost says that the rollout had left the data for good. The miss is then only a stand-in.
 	Lost bool
 }
@@ -32,13 +32,13 @@ type Residual struct {
 // Innovation is the whitened miss, on which the loss is.
 func (r Residual) Innovation() r3.Vec { return r3.Sub(r.Miss, r.Colour) }
 
-// A sheet is a worker's memory for one block. It has a row for each number observed, and
+// A workspace is a worker's memory for one block. It has a row for each number observed, and
 // these columns: the derivatives by the parameters, the residual, and either any derivatives
 // by the block's own unknowns, or an instrument for each parameter.
-type sheet struct {
+type workspace struct {
 	worker     int
-	trust      []Trust // in each particle, or nil
-	derive     bool    // whether derivatives are wanted at all
+	trust      []CauchyLoss // in each particle, or nil
+	derive     bool         // whether derivatives are wanted at all
 	parameters int
 	columns    int
 	rows       []float64
@@ -68,15 +68,15 @@ type sheet struct {
 	whitening whitening
 }
 
-// begin empties the sheet, and sizes the motion, for the given number of columns of own unknowns.
-func (s *sheet) begin(coordinates, ownColumns int) *sites.Motion {
+// begin empties the workspace, and sizes the motion, for the given number of columns of own unknowns.
+func (s *workspace) begin(coordinates, ownColumns int) *sites.Motion {
 	s.columns = padded(s.parameters + 1 + ownColumns)
 	s.rows, s.places, s.own, s.response = s.rows[:0], s.places[:0], nil, nil
 	s.pending, s.absorbed, s.instrumented = 0, 0, false
 	return s.sizeMotion(coordinates, ownColumns)
 }
 
-func (s *sheet) sizeMotion(coordinates, ownColumns int) *sites.Motion {
+func (s *workspace) sizeMotion(coordinates, ownColumns int) *sites.Motion {
 	m := &s.motion
 	m.Expected = nil
 	m.Columns, m.Parameters = 0, s.parameters
@@ -93,7 +93,7 @@ func padded(columns int) int { return (columns + kernel.Lanes - 1) / kernel.Lane
 
 // add appends the rows of each particle that was seen in a frame. tangents are those of
 // the model's values.
-func (s *sheet) add(w *Window, frame int, model, tangents, observed []float64) {
+func (s *workspace) add(w *Window, frame int, model, tangents, observed []float64) {
 	for particle, seen := range w.Frames[frame].Seen {
 		if !seen {
 			continue
@@ -111,19 +111,16 @@ func (s *sheet) add(w *Window, frame int, model, tangents, observed []float64) {
 	}
 }
 
-func (s *sheet) row(i int) []float64 { return s.rows[i*s.columns : (i+1)*s.columns] }
+func (s *workspace) row(i int) []float64 { return s.rows[i*s.columns : (i+1)*s.columns] }
 
 // Matching compares the accelerations in a window's estimated states with the estimated
 // ones. It needs no rollout, and for a Table it is a linear regression.
 type Matching struct{ *Window }
 
-// Source implements Block.
-func (b Matching) Source() *Window { return b.Window }
-
 // Unknowns implements Block.
 func (Matching) Unknowns() []float64 { return nil }
 
-func (b Matching) fill(s *sheet, field Field, _ []float64) error {
+func (b Matching) fill(s *workspace, field Field, _ []float64) error {
 	a := b.holding(field.For(b.System, s.worker))
 	m := s.begin(3*b.System.Len(), 0)
 	m.DQ, m.DV = nil, nil

@@ -11,7 +11,7 @@ import (
 
 func positiveMatrix(size int) *mat.SymDense {
 	rows := blockRows(2*size, size, 1, rand.New(rand.NewPCG(5, 6)))
-	m := WeightDecay(size, 1)
+	m := ScaledIdentity(size, 1)
 	m.SymRankK(m, 1, rows.T())
 	return m
 }

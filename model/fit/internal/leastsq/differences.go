@@ -12,15 +12,12 @@ import (
 )
 
 // Differences has a stencil's equation for each particle that a frame marks as Seen. The frames
-// are evenly spaced, and each has a Cast. It needs no rollout, so particles may come and go,
+// are evenly spaced, and each has a Subset. It needs no rollout, so particles may come and go,
 // the box may change, and the motion may be random.
 type Differences struct {
 	*Window
 	Stencil
 }
-
-// Source implements Block.
-func (b Differences) Source() *Window { return b.Window }
 
 // Unknowns implements Block.
 func (Differences) Unknowns() []float64 { return nil }
@@ -30,7 +27,7 @@ func (w *Window) Interval() float64 {
 	return (w.Frames[len(w.Frames)-1].Time - w.Frames[0].Time) / float64(max(len(w.Frames)-1, 1))
 }
 
-func (b Differences) fill(s *sheet, field Field, _ []float64) error {
+func (b Differences) fill(s *workspace, field Field, _ []float64) error {
 	instruments := 0
 	if b.Lag > 0 {
 		instruments = s.parameters
@@ -38,7 +35,7 @@ func (b Differences) fill(s *sheet, field Field, _ []float64) error {
 	s.begin(0, instruments)
 	s.instrumented = instruments > 0
 	s.motion.DQ, s.motion.DV = nil, nil
-	e := equations{Differences: b, sheet: s, field: field, places: b.layOut(s)}
+	e := equations{Differences: b, workspace: s, field: field, places: b.layOut(s)}
 	for frame := range b.Frames {
 		if err := e.addFrame(frame); err != nil {
 			return err
@@ -58,9 +55,9 @@ func (b Differences) fill(s *sheet, field Field, _ []float64) error {
 	return nil
 }
 
-// layOut gives the sheet its rows, with the observed side of each equation. For each frame that
+// layOut gives the workspace its rows, with the observed side of each equation. For each frame that
 // has any, it returns each particle's place among the equations, or −1.
-func (b Differences) layOut(s *sheet) (places map[int][]int) {
+func (b Differences) layOut(s *workspace) (places map[int][]int) {
 	places = map[int][]int{}
 	for frame, f := range b.Frames {
 		if f.Seen == nil {
@@ -89,32 +86,32 @@ func (b Differences) layOut(s *sheet) (places map[int][]int) {
 // equations are those of a block, while the model's side is added to them frame by frame.
 type equations struct {
 	Differences
-	sheet  *sheet
-	field  Field
-	places map[int][]int
+	workspace *workspace
+	field     Field
+	places    map[int][]int
 	// earlier has the accelerations of the frame before, for all particles of the window.
 	earlier []float64
 }
 
 func (e *equations) addFrame(frame int) error {
 	wanted := func(offset int) bool { return e.Weights[Margin+offset] != 0 && e.places[frame-offset] != nil }
-	isInstrument := e.sheet.instrumented && e.places[frame+e.Lag] != nil
+	isInstrument := e.workspace.instrumented && e.places[frame+e.Lag] != nil
 	if !isInstrument && !slices.ContainsFunc([]int{-2, -1, 0, 1, 2}, wanted) {
 		return nil
 	}
 	system, state := e.Snapshot(frame)
-	a := e.field.For(system, e.sheet.worker)
-	m := e.sheet.sizeMotion(len(state.Q), 0)
+	a := e.field.For(system, e.workspace.worker)
+	m := e.workspace.sizeMotion(len(state.Q), 0)
 	copy(m.Q, state.Q)
 	copy(m.V, e.velocitiesIn(frame, state))
 	m.Time = state.T
 	given := e.Frames[frame].Energy
-	m.WantsEnergy = e.sheet.wantsEnergies && given != nil
+	m.WantsEnergy = e.workspace.wantsEnergies && given != nil
 	if err := m.Accelerate(a); err != nil {
 		return err
 	}
 	if m.WantsEnergy {
-		e.sheet.addEnergy(system, m, *given)
+		e.workspace.addEnergy(system, m, *given)
 	}
 	for k, weight := range e.Weights {
 		e.add(frame, frame+Margin-k, weight, m.A, m.DA, 0)
@@ -132,7 +129,7 @@ func (e *equations) addFrame(frame int) error {
 		}
 	}
 	if isInstrument {
-		e.add(frame, frame+e.Lag, 1, nil, m.DA, e.sheet.parameters+1)
+		e.add(frame, frame+e.Lag, 1, nil, m.DA, e.workspace.parameters+1)
 	}
 	return nil
 }
@@ -140,7 +137,7 @@ func (e *equations) addFrame(frame int) error {
 // add adds values of one frame's cast to the equations of another frame, and their derivatives
 // from a column on. Either may be empty.
 func (e *equations) add(from, to int, weight float64, values, derivatives []float64, column int) {
-	places, cast, s := e.places[to], e.Frames[from].Cast, e.sheet
+	places, cast, s := e.places[to], e.Frames[from].Subset, e.workspace
 	if places == nil || weight == 0 {
 		return
 	}
@@ -169,7 +166,7 @@ func (e *equations) add(from, to int, weight float64, values, derivatives []floa
 // correction is small, so its derivatives are left out.
 func (e *equations) addMidpoint(frame int, a sites.Accelerator, state data.State, later []float64) error {
 	const iterations = 3
-	cast, known := e.Frames[frame].Cast, e.earlier
+	cast, known := e.Frames[frame].Subset, e.earlier
 	e.earlier = cast.scatter(later, e.System.Len())
 	if known == nil || (e.places[frame-1] == nil && e.places[frame] == nil) {
 		return nil

@@ -125,7 +125,7 @@ func (p *Point) FitDistortion(prior Distortion) (f DistortionFit, err error) {
 	if !ok {
 		return f, data.ErrDiverged
 	}
-	step, covariance := solveWith(factor, column(gradient)), solveWith(factor, WeightDecay(Distortions, 1))
+	step, covariance := solveWith(factor, column(gradient)), solveWith(factor, ScaledIdentity(Distortions, 1))
 	f.Loss = quadratic(alone, toMean) - prior.Variance*floats.Dot(step.RawMatrix().Data, gradient)
 	f.Cost = f.Loss/prior.Variance + factor.logDeterminant()
 	for k, deviation := range prior.Deviation {

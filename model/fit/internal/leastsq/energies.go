@@ -33,7 +33,7 @@ func NewEnergyMiss(system *data.System, miss float64) EnergyMiss {
 // Value returns the miss.
 func (m EnergyMiss) Value() float64 { return m.row[len(m.row)-1] }
 
-func (s *sheet) addEnergy(system *data.System, m *sites.Motion, given float64) {
+func (s *workspace) addEnergy(system *data.System, m *sites.Motion, given float64) {
 	row := append(slices.Clone(m.DEnergy[:s.parameters]), m.Energy-given)
 	floats.Scale(1/float64(system.Len()), row)
 	s.energies = append(s.energies, EnergyMiss{system, row})
@@ -41,7 +41,7 @@ func (s *sheet) addEnergy(system *data.System, m *sites.Motion, given float64) {
 
 // loss returns a miss's loss, and its weight in Gauss-Newton's equations.
 func (en Energies) loss(m EnergyMiss) (loss, weight float64) {
-	return Trust{en.Weight * float64(m.System.Len()), en.Tolerance * en.Tolerance}.loss(m.Value() * m.Value())
+	return CauchyLoss{en.Weight * float64(m.System.Len()), en.Tolerance * en.Tolerance}.loss(m.Value() * m.Value())
 }
 
 // RemoveOffsets fits an energy for each type of particle, adds these offsets to the misses, and returns

@@ -76,7 +76,7 @@ func (s *Spline) factorPrior(variance float64) *mat.SymDense {
 		prior.ScaleSym(firmness, prior)
 		prior.AddSym(prior, roughness(s.Size(), 1))
 	}
-	prior.AddSym(prior, WeightDecay(s.Size(), smallness/float64(s.Size())))
+	prior.AddSym(prior, ScaledIdentity(s.Size(), smallness/float64(s.Size())))
 	prior.ScaleSym(variance/(s.Typical*s.Typical), prior)
 	return prior
 }

@@ -11,8 +11,8 @@ import (
 const (
 	// firstDamping follows a step without damping that fails.
 	firstDamping = 1e-4
-	// looseDamping starts a law with loose weights or factors off, since their equations are singular.
-	looseDamping = 1e-3
+	// networkDamping starts a law with loose weights or factors off, since their equations are singular.
+	networkDamping = 1e-3
 	// leastDamping is as good as none.
 	leastDamping = 1e-12
 	// maxFailures in a row have raised the damping so far that no step is left.
@@ -48,8 +48,8 @@ type gaussNewtonState struct {
 // NewGaussNewton returns an optimiser that stalls when a step promises too little.
 func NewGaussNewton(problem *Objective, tolerance Tolerance) train.Optimizer {
 	g := &gaussNewton{problem: problem, tolerance: tolerance}
-	if first, end := problem.Law.Loose(); problem.hasFactors() || (first < end && !problem.Frozen && !problem.HoldsLoose) {
-		g.Damping = looseDamping
+	if first, end := problem.Law.NetworkWeights(); problem.hasFactors() || (first < end && !problem.Frozen && !problem.HoldsNetworks) {
+		g.Damping = networkDamping
 	}
 	return g
 }

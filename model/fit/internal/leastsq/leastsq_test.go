@@ -45,7 +45,7 @@ var pairing = data.Pairing{Types: []string{"a", "b"}, Cutoff: 3, MassCoupled: tr
 
 // newProblem has a wild particle in each window.
 func newProblem(windows []*Window, block func(*Window) Block, workers int) *Problem {
-	trust := slices.Repeat([][]Trust{{fullTrust, {Weight: 3, Tolerance: 0.01}, fullTrust, fullTrust}}, len(windows))
+	trust := slices.Repeat([][]CauchyLoss{{leastSquares, {Weight: 3, Tolerance: 0.01}, leastSquares, leastSquares}}, len(windows))
 	return NewProblem(windows, block, trust, workers)
 }
 
@@ -75,9 +75,9 @@ func newModel(extended bool) *model.Model {
 	return testkit.Must(model.New(design, 1))
 }
 
-// rows returns a block's sheet, with the derivatives by so many parameters.
-func rows(b Block, law Law, x []float64, parameters int) *sheet {
-	s := &sheet{derive: true, parameters: parameters}
+// rows returns a block's workspace, with the derivatives by so many parameters.
+func rows(b Block, law Law, x []float64, parameters int) *workspace {
+	s := &workspace{derive: true, parameters: parameters}
 	testkit.Must(0, b.fill(s, testkit.Must(law.Field(x[:parameters])), x[parameters:]))
 	return s
 }
@@ -98,7 +98,7 @@ func TestJacobiansMatchFiniteDifferences(t *testing.T) {
 	for law, parameters := range all {
 		for _, b := range []Block{shooting(ExactStarts)(windows[0]), matching(windows[0])} {
 			x, n := slices.Concat(parameters, b.Unknowns()), len(parameters)
-			column := func(s *sheet, k int) (values []float64) {
+			column := func(s *workspace, k int) (values []float64) {
 				for row := range slices.Chunk(s.rows, s.columns) {
 					values = append(values, row[k])
 				}
@@ -123,14 +123,14 @@ func TestJacobiansMatchFiniteDifferences(t *testing.T) {
 func TestTheGradientOfLossAndPriorMatchesFiniteDifferences(t *testing.T) {
 	table, coefficients := newTable()
 	problem := newProblem(noisyWindows(3), shooting(KnownStarts), 2)
-	o := &Objective{Problem: problem, Law: table, Parameters: len(coefficients), Prior: WeightDecay(len(coefficients), 0.01)}
+	o := &Objective{Problem: problem, Law: table, Parameters: len(coefficients), Prior: ScaledIdentity(len(coefficients), 0.01)}
 	testkit.CheckGradient(t, ReducedLoss{Objective: o}, coefficients)
 
 	// The network's derivatives come through splines, which must be fine for it and cover all pairs.
 	m := newModel(false)
 	table, _ = tableOf(m, spline.NewBasis(0.7, 3, 40))
 	network := testkit.Must(NewNetwork(table, m.Design.Terms().Law(), slices.Repeat([]float64{1}, table.Size())))
-	o = &Objective{Problem: problem, Law: network, Parameters: len(m.Weights), Prior: WeightDecay(table.Size(), 0.01)}
+	o = &Objective{Problem: problem, Law: network, Parameters: len(m.Weights), Prior: ScaledIdentity(table.Size(), 0.01)}
 	testkit.CheckGradient(t, ReducedLoss{Objective: o}, m.Weights)
 }
 
@@ -139,7 +139,7 @@ func TestAStepKeepsItsPromiseAndThePriorShrinks(t *testing.T) {
 	var sizes []float64
 	for _, strength := range []float64{1, 100} {
 		o := &Objective{Problem: NewProblem(noisyWindows(3), matching, nil, 2), Law: table, Parameters: len(coefficients)}
-		o.Prior = WeightDecay(len(coefficients), strength)
+		o.Prior = ScaledIdentity(len(coefficients), strength)
 		next, expected, err := testkit.Must(o.At(coefficients)).Step(0)
 		testkit.Close(t, "loss", []float64{testkit.Must(o.At(testkit.Must(next, err))).Value()}, []float64{expected}, 1e-10)
 		sizes = append(sizes, floats.Norm(next, 2))

@@ -28,23 +28,23 @@ func (b Differences) velocitiesIn(frame int, state data.State) []float64 {
 	case b.A == 0:
 		return nil
 	default: // from the middle of the last step on to the frame
-		return floats.AddScaledTo(make([]float64, len(state.V)), state.V, b.Interval()/2, f.Cast.Gather(f.A))
+		return floats.AddScaledTo(make([]float64, len(state.V)), state.V, b.Interval()/2, f.Subset.Gather(f.A))
 	}
 }
 
 // keepFreePart projects each frame's equations on the free directions, and drops those of particles that are not Seen.
 func (e *equations) keepFreePart() error {
 	var linkage *sites.Linkage
-	var cast *Cast
+	var cast *Subset
 	var whole []float64 // the rows of all three axes
-	s := e.sheet
+	s := e.workspace
 	for _, frame := range slices.Sorted(maps.Keys(e.places)) {
 		from := &e.Frames[frame]
 		if e.A == 0 { // the directions must be known before the step's kick
 			from = &e.Frames[frame-1]
 		}
-		if from.Cast != cast {
-			cast, linkage = from.Cast, e.linkageOf(from.Cast.System)
+		if from.Subset != cast {
+			cast, linkage = from.Subset, e.linkageOf(from.Subset.System)
 		}
 		eachRow := func(visit func(own, inWhole []float64)) {
 			for member, particle := range cast.Members {
@@ -75,7 +75,7 @@ func (b Differences) linkageOf(system *data.System) *sites.Linkage {
 }
 
 func (e *equations) dropUnseen() {
-	s, kept := e.sheet, 0
+	s, kept := e.workspace, 0
 	size := len(e.Axes) * s.columns
 	for k, place := range s.places {
 		if e.Frames[place.Frame].Seen[place.Particle] {

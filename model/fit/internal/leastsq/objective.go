@@ -17,8 +17,8 @@ type Law interface {
 	Coordinates(parameters []float64) ([]float64, error)
 	// Move returns the parameters whose coordinates come nearest to the target.
 	Move(parameters []float64, target Target) ([]float64, error)
-	// Loose returns where the coordinates lie that are the weights of networks.
-	Loose() (first, end int)
+	// NetworkWeights returns where the coordinates lie that are the weights of networks.
+	NetworkWeights() (first, end int)
 	// HasFactors reports whether it has splines that multiply each other.
 	HasFactors() bool
 	fixGauges(curvature *mat.SymDense, coordinates []float64)
@@ -43,8 +43,8 @@ type Objective struct {
 	Prior *mat.SymDense
 	// Frozen keeps the law as it is, so that only the blocks' unknowns are fitted.
 	Frozen bool
-	// HoldsLoose keeps only the law's loose coordinates as they are.
-	HoldsLoose bool
+	// HoldsNetworks keeps only the law's loose coordinates as they are.
+	HoldsNetworks bool
 
 	kept []*Point // the best point so far, and the last
 }
@@ -135,7 +135,7 @@ func (p *Point) Target(damping float64) (Target, error) {
 		return Target{}, data.ErrDiverged
 	}
 	target := floats.SubTo(gradient, p.coordinates, solveWith(factor, column(gradient)).RawMatrix().Data)
-	if first, end := p.Law.Loose(); damping == 0 && first == end && !p.hasFactors() && p.Prior != nil {
+	if first, end := p.Law.NetworkWeights(); damping == 0 && first == end && !p.hasFactors() && p.Prior != nil {
 		for range 2 {
 			polish(target, p.coordinates, factor, p.information(), p.Prior, p.slope())
 		}
@@ -144,11 +144,11 @@ func (p *Point) Target(damping float64) (Target, error) {
 }
 
 // damp returns a damped copy of the curvature. Each coordinate is damped by its own curvature, but the
-// weights of networks all alike. Their equations are singular, so with no damping, or under HoldsLoose,
+// weights of networks all alike. Their equations are singular, so with no damping, or under HoldsNetworks,
 // the weights are held as they are, and their part of the gradient is cleared.
 func (p *Point) damp(curvature *mat.SymDense, gradient []float64, damping float64) *mat.SymDense {
 	damped := symmetric(curvature)
-	first, end := p.Law.Loose()
+	first, end := p.Law.NetworkWeights()
 	if p.hasFactors() {
 		p.Law.dampFactors(damped, p.information(), damping)
 	} else {
@@ -164,7 +164,7 @@ func (p *Point) damp(curvature *mat.SymDense, gradient []float64, damping float6
 	mean := meanDiagonal(curvature, first, end)
 	for i := first; i < end; i++ {
 		damped.SetSym(i, i, curvature.At(i, i)+damping*mean)
-		if damping == 0 || p.HoldsLoose {
+		if damping == 0 || p.HoldsNetworks {
 			gradient[i] = 0
 			for j := range gradient {
 				damped.SetSym(i, j, 0)

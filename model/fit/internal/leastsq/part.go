@@ -26,7 +26,7 @@ type Part struct {
 	err                    error
 }
 
-func (p *Part) compute(b Block, field Field, unknowns []float64, s *sheet, noise *Noise) error {
+func (p *Part) compute(b Block, field Field, unknowns []float64, s *workspace, noise *Noise) error {
 	if err := b.fill(s, field, unknowns); err != nil {
 		return err
 	}
@@ -40,7 +40,7 @@ func (p *Part) compute(b Block, field Field, unknowns []float64, s *sheet, noise
 
 // weigh records the residuals and their loss. It whitens the rows, and scales each by the root of
 // its weight. That is iteratively reweighted least squares.
-func (p *Part) weigh(w *Window, s *sheet, noise *Noise) {
+func (p *Part) weigh(w *Window, s *workspace, noise *Noise) {
 	p.Residuals = slices.Clone(s.places)
 	p.loss, p.squares = s.pending, s.pending
 	axes := len(w.Axes)
@@ -53,9 +53,9 @@ func (p *Part) weigh(w *Window, s *sheet, noise *Noise) {
 	}
 	for k := range p.Residuals {
 		r := &p.Residuals[k]
-		r.Miss, r.Trust = missOf(k), fullTrust
+		r.Miss, r.CauchyLoss = missOf(k), leastSquares
 		if s.trust != nil {
-			r.Trust = s.trust[r.Particle]
+			r.CauchyLoss = s.trust[r.Particle]
 		}
 	}
 	noise.whiten(s, w, p.Residuals)
@@ -74,7 +74,7 @@ func (p *Part) weigh(w *Window, s *sheet, noise *Noise) {
 
 // reduce forms the block's normal equations, and eliminates its own unknowns from them. In a
 // bundle it leaves its rows for later.
-func (p *Part) reduce(s *sheet) error {
+func (p *Part) reduce(s *workspace) error {
 	if s.pools && !s.instrumented {
 		s.pooled = append(s.pooled, s.rows...)
 		p.gradient = make([]float64, s.parameters)

@@ -101,7 +101,7 @@ func (t *Table) SmoothnessPrior(p *Point, variance float64) *mat.SymDense {
 		prior.SliceSym(first, end).(*mat.SymDense).CopySym(e.bestPrior(&s.Basis, candidates, p.team))
 	}
 	t.SetFactorPriors(prior, variance)
-	if t.endOfLoose > t.coefficients {
+	if t.endOfNetworks > t.coefficients {
 		t.addWeightDecay(prior, evidence{p.information(), p.slope(), p.coordinates, variance, p.Loss, false})
 	}
 	return prior
@@ -111,7 +111,7 @@ func (t *Table) SmoothnessPrior(p *Point, variance float64) *mat.SymDense {
 // with sharp features. The data choose its width, from 1 upwards.
 func (t *Table) addWeightDecay(prior *mat.SymDense, e evidence) {
 	decay := func(logStrength float64) {
-		for k := t.coefficients; k < t.endOfLoose; k++ {
+		for k := t.coefficients; k < t.endOfNetworks; k++ {
 			prior.SetSym(k, k, e.variance*math.Exp(logStrength))
 		}
 	}
@@ -119,7 +119,7 @@ func (t *Table) addWeightDecay(prior *mat.SymDense, e evidence) {
 	best, least := 0.0, math.Inf(1)
 	for logStrength := 0.0; logStrength >= weakestDecay; logStrength -= strengthStep {
 		decay(logStrength)
-		if cost := e.cost(prior) - float64(t.endOfLoose-t.coefficients)*logStrength; cost < least {
+		if cost := e.cost(prior) - float64(t.endOfNetworks-t.coefficients)*logStrength; cost < least {
 			best, least = logStrength, cost
 		}
 	}
@@ -151,7 +151,7 @@ func (t *Table) Softened(p *Point) *mat.SymDense {
 // c − c² (P + c)⁻¹ is used, which stays positive.
 func inSeries(prior *mat.SymDense, c float64, information mat.Symmetric) *mat.SymDense {
 	size := prior.SymmetricDim()
-	series, sum := WeightDecay(size, c), WeightDecay(size, c)
+	series, sum := ScaledIdentity(size, c), ScaledIdentity(size, c)
 	sum.AddSym(sum, prior)
 	factor, ok := factorise(sum)
 	if !ok {
@@ -162,7 +162,7 @@ func inSeries(prior *mat.SymDense, c float64, information mat.Symmetric) *mat.Sy
 	series.ScaleSym(c/2, symmetric(share))
 	sum.AddSym(series, information)
 	if !isPositive(sum) {
-		series.AddSym(WeightDecay(size, c), symmetric(solveWith(factor, WeightDecay(size, -c*c))))
+		series.AddSym(ScaledIdentity(size, c), symmetric(solveWith(factor, ScaledIdentity(size, -c*c))))
 	}
 	return series
 }
@@ -260,8 +260,8 @@ func (e evidence) cost(prior *mat.SymDense) float64 {
 	return cost
 }
 
-// WeightDecay returns the prior under which each of so many weights is standard normal.
-func WeightDecay(weights int, variance float64) *mat.SymDense {
+// ScaledIdentity returns variance times the identity matrix. As a prior, it is weight decay.
+func ScaledIdentity(weights int, variance float64) *mat.SymDense {
 	prior := mat.NewSymDense(weights, nil)
 	for i := range weights {
 		prior.SetSym(i, i, variance)

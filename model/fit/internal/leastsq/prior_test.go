@@ -18,7 +18,7 @@ func TestThePriorEndsAForceAtTheCutoffUnlessItClearlyJumps(t *testing.T) {
 		for i := range slope {
 			slope[i] = -(offset + basis.Spacing()*float64(size-spline.Order/2-i))
 		}
-		e := evidence{WeightDecay(size, 1), slope, make([]float64, size), deviation * deviation, floats.Dot(slope, slope), false}
+		e := evidence{ScaledIdentity(size, 1), slope, make([]float64, size), deviation * deviation, floats.Dot(slope, slope), false}
 		curvature := e.bestPrior(&basis, smoothnesses(false, true), nil)
 		curvature.AddSym(curvature, e.information)
 		best, _ := solve(curvature, column(slope))
@@ -33,7 +33,7 @@ func TestThePriorLetsACoreSagOnlyIfTheDataInsist(t *testing.T) {
 	const size, deviation, firstKnown = 31, 0.05, 10
 	basis := spline.NewBasis(0.5, 2.5, size)
 	for inner, wantsSag := range map[float64]bool{1e-6: false, 1: true} {
-		information, slope, loss := WeightDecay(size, 1), make([]float64, size), 0.0
+		information, slope, loss := ScaledIdentity(size, 1), make([]float64, size), 0.0
 		for i := range slope {
 			force := math.Exp(-4 * basis.Spacing() * float64(max(i, firstKnown)-firstKnown))
 			if i < firstKnown {
@@ -56,7 +56,7 @@ func TestThePriorLetsACoreSagOnlyIfTheDataInsist(t *testing.T) {
 // With an information of one on each of ten coordinates, a prior of stiffness s leaves them 10/(1 + s) degrees of freedom.
 func TestAStiffPriorIsWeakenedUntilItFreesTwoDegrees(t *testing.T) {
 	for stiffness, want := range map[float64]float64{1000: 0.003, 1500: 0.001, 1e9: 0.003 / 27} {
-		p := &Point{Objective: &Objective{Prior: WeightDecay(10, stiffness)}, Evaluation: &Evaluation{normal: WeightDecay(11, 1)}}
+		p := &Point{Objective: &Objective{Prior: ScaledIdentity(10, stiffness)}, Evaluation: &Evaluation{normal: ScaledIdentity(11, 1)}}
 		p.coordinates = make([]float64, 10)
 		if got := p.Freeing(0.003); math.Abs(got/want-1) > 1e-9 {
 			t.Errorf("a stiffness of %g gets a share of %g, want %g", stiffness, got, want)

@@ -18,11 +18,11 @@ const batchFloats = 1 << 21
 type Problem struct {
 	Blocks []Block
 	Camera
-	Energies Energies
-	trust    [][]Trust
-	firsts   []int // where each block's unknowns begin among all, and where the last ones end
-	team     *parallel.Team
-	sheets   []sheet
+	Energies   Energies
+	trust      [][]CauchyLoss
+	firsts     []int // where each block's unknowns begin among all, and where the last ones end
+	team       *parallel.Team
+	workspaces []workspace
 	// remainder is the loss that the instruments do not see, at the first linearisation.
 	remainder *float64
 }
@@ -36,9 +36,9 @@ type Camera struct {
 
 // NewProblem returns the problem with a block for each window, on the given number of cores.
 // trust has an entry for each particle of each window, or is nil for plain least squares.
-func NewProblem(windows []*Window, block func(*Window) Block, trust [][]Trust, workers int) *Problem {
+func NewProblem(windows []*Window, block func(*Window) Block, trust [][]CauchyLoss, workers int) *Problem {
 	p := &Problem{trust: trust, team: parallel.NewTeam(workers), firsts: []int{0}}
-	p.sheets = make([]sheet, p.team.Size())
+	p.workspaces = make([]workspace, p.team.Size())
 	for i, w := range windows {
 		p.Blocks = append(p.Blocks, block(w))
 		p.firsts = append(p.firsts, p.firsts[i]+len(p.Blocks[i].Unknowns()))
@@ -104,7 +104,7 @@ func (p *Problem) evaluate(field Field, unknowns []float64, parameters int, deri
 	e := &Evaluation{Parts: make([]Part, len(p.Blocks)), normal: mat.NewSymDense(width, nil)}
 	for batch := range slices.Chunk(p.bundles(width), max(p.team.Size(), batchFloats/(width*width))) {
 		p.team.Run(len(batch), func(worker, task int) {
-			s := &p.sheets[worker]
+			s := &p.workspaces[worker]
 			s.worker, s.derive, s.parameters, s.distortion = worker, derive, parameters, distortion
 			p.computeBundle(e.Parts, batch[task], field, unknowns, s)
 		})
@@ -160,7 +160,7 @@ func (p *Problem) bundles(width int) (all []bundle) {
 	return all
 }
 
-func (p *Problem) computeBundle(parts []Part, b bundle, field Field, unknowns []float64, s *sheet) {
+func (p *Problem) computeBundle(parts []Part, b bundle, field Field, unknowns []float64, s *workspace) {
 	s.pools, s.pooled = b.end-b.first > 1, s.pooled[:0]
 	for i := b.first; i < b.end; i++ {
 		s.wantsEnergies, s.energies = p.Energies.Weight > 0, nil

@@ -42,8 +42,8 @@ func (p *path) keep(frame int, m *sites.Motion) {
 // reaches reports whether the rollout got to a frame, and through the margin round it.
 func (p *path) reaches(frame int) bool { return p.first+p.margin <= frame && frame <= p.last-p.margin }
 
-// rollOut fills the sheet's path, forward and back from the anchor.
-func (b Shooting) rollOut(s *sheet, a sites.Accelerator, start []float64, unknowns []int) error {
+// rollOut fills the workspace's path, forward and back from the anchor.
+func (b Shooting) rollOut(s *workspace, a sites.Accelerator, start []float64, unknowns []int) error {
 	m, p := &s.motion, &s.path
 	p.window, p.margin, p.coordinates, p.columns = b.Window, 0, len(m.Q), m.Columns
 	if s.distortion != nil {
@@ -87,7 +87,7 @@ func (p *path) unlessLost(err error) error {
 }
 
 // roll goes from the anchor to a frame, in one direction of time, or until it has lost the data.
-func (b Shooting) roll(s *sheet, a sites.Accelerator, direction, end, starts int) error {
+func (b Shooting) roll(s *workspace, a sites.Accelerator, direction, end, starts int) error {
 	m := &s.motion
 	for frame := b.Anchor; frame != end; frame += direction {
 		gap := b.timeOf(frame+direction) - b.timeOf(frame)

@@ -35,9 +35,6 @@ type Shooting struct {
 	Horizon float64
 }
 
-// Source implements Block.
-func (b Shooting) Source() *Window { return b.Window }
-
 // Unknowns implements Block.
 func (b Shooting) Unknowns() []float64 {
 	if b.Starts == KnownStarts {
@@ -49,7 +46,7 @@ func (b Shooting) Unknowns() []float64 {
 // minHorizon is the fewest frames on each side of the anchor, if there are that many.
 const minHorizon = 2
 
-func (b Shooting) fill(s *sheet, field Field, start []float64) error {
+func (b Shooting) fill(s *workspace, field Field, start []float64) error {
 	a := b.holding(field.For(b.System, s.worker))
 	if b.Starts == KnownStarts {
 		start = b.Start()
@@ -82,7 +79,7 @@ func (b Shooting) fill(s *sheet, field Field, start []float64) error {
 
 // holdForbidden keeps a step from changing the part of a start's velocities that a linkage forbids. No
 // residual depends on that part, so it adds rows that do, each with a miss of zero.
-func (b Shooting) holdForbidden(s *sheet, a sites.Accelerator, start []float64) error {
+func (b Shooting) holdForbidden(s *workspace, a sites.Accelerator, start []float64) error {
 	m, n := &s.motion, len(start)/2
 	first := slices.IndexFunc(s.own, func(i int) bool { return i >= n }) // of the velocities
 	var coordinates []int
@@ -113,8 +110,8 @@ func (b Shooting) counted() (first, last int) {
 	return b.Anchor - within(b.Anchor), b.Anchor + within(len(b.Frames)-1-b.Anchor)
 }
 
-// compare gives the sheet its rows, from the path.
-func (b Shooting) compare(s *sheet) {
+// compare gives the workspace its rows, from the path.
+func (b Shooting) compare(s *workspace) {
 	first, last := b.counted()
 	for frame := first; frame <= last; frame++ {
 		places, observed := len(s.places), b.Frames[frame].Observed
@@ -157,7 +154,7 @@ func (w *Window) hasFewFrames() bool {
 
 // projectOutLines takes from each particle's rows their best straight line in time, which
 // a change of its start would remove.
-func (b Shooting) projectOutLines(s *sheet) {
+func (b Shooting) projectOutLines(s *workspace) {
 	n, axes, width := b.System.Len(), len(b.Axes), s.parameters+1
 	placesOf, spare := make([][]int, n), make([]int, n*len(b.Frames))
 	for i := range placesOf {

@@ -27,8 +27,8 @@ type Table struct {
 	engines engines
 	columns sites.Parameters
 	// weights has the index of each parameter after the coefficients.
-	weights                  []int
-	coefficients, endOfLoose int
+	weights                     []int
+	coefficients, endOfNetworks int
 }
 
 // A Spline stands for one curve.
@@ -64,7 +64,7 @@ func NewTable(law *sites.Law, splines []Spline, o TableOptions) *Table {
 			t.weights = append(t.weights, i)
 		}
 	}
-	t.endOfLoose = t.coefficients + len(t.weights)
+	t.endOfNetworks = t.coefficients + len(t.weights)
 	t.weights = append(t.weights, constants...)
 	t.columns.Columns = slices.Repeat([]int{-1}, law.Weights)
 	for k, weight := range t.weights {
@@ -157,11 +157,11 @@ func (t *Table) Coefficients(i int, parameters []float64) []float64 {
 	return parameters[first:end]
 }
 
-// Loose implements Law.
-func (t *Table) Loose() (first, end int) { return t.coefficients, t.endOfLoose }
+// NetworkWeights implements Law.
+func (t *Table) NetworkWeights() (first, end int) { return t.coefficients, t.endOfNetworks }
 
 // Constants returns the range of the parameters that each have a meaning.
-func (t *Table) Constants() (first, end int) { return t.endOfLoose, t.Size() }
+func (t *Table) Constants() (first, end int) { return t.endOfNetworks, t.Size() }
 
 // ParameterOf returns the place of a weight that belongs to no spline.
 func (t *Table) ParameterOf(weight int) int { return t.columns.Columns[weight] }
@@ -175,7 +175,7 @@ func (t *Table) Begin(weights []float64) []float64 {
 	for i, s := range t.Splines {
 		floats.AddConst(s.Start, t.Coefficients(i, parameters))
 	}
-	for k, weight := range t.weights[:t.endOfLoose-t.coefficients] {
+	for k, weight := range t.weights[:t.endOfNetworks-t.coefficients] {
 		parameters[t.coefficients+k] = weights[weight]
 	}
 	return parameters

@@ -26,24 +26,24 @@ func TestWhenARolloutIsGivenUp(t *testing.T) {
 
 func TestWhenAResidualIsWild(t *testing.T) {
 	// Two tracks have misses of the given sizes, under a force whose effect is 1.
-	trustIn := func(frames int, misses ...float64) []Trust {
+	cauchyLossesIn := func(frames int, misses ...float64) []CauchyLoss {
 		var fitted, free Part
 		for k := range frames * len(misses) {
 			fitted.Residuals = append(fitted.Residuals, Residual{Particle: k % 2, Miss: r3.Vec{X: misses[k%2]}})
 			free.Residuals = append(free.Residuals, Residual{Particle: k % 2, Miss: r3.Vec{X: 1}})
 		}
 		w := &Window{System: &data.System{Masses: misses}, Tracks: []int{0, 1}}
-		trust, _ := TrustIn([]*Window{w}, &Evaluation{Parts: []Part{fitted}}, &Evaluation{Parts: []Part{free}}, 1)
+		trust, _ := CauchyLossesIn([]*Window{w}, &Evaluation{Parts: []Part{fitted}}, &Evaluation{Parts: []Part{free}}, 1)
 		return trust[0]
 	}
 	isWildAmid := func(usual float64) func(float64) bool {
 		return func(miss float64) bool {
-			return Residual{Miss: r3.Vec{X: miss}, Trust: trustIn(5, usual, usual)[0]}.IsWild()
+			return Residual{Miss: r3.Vec{X: miss}, CauchyLoss: cauchyLossesIn(5, usual, usual)[0]}.IsWild()
 		}
 	}
 	testkit.From(t, "amid noise", 0.1*math.Sqrt(90), isWildAmid(0.1))
 	testkit.From(t, "in exact data", 1e-3*math.Sqrt(90), isWildAmid(0))
-	testkit.From(t, "a track has its own weight", 50, func(frames int) bool { return trustIn(frames, 0, 0.1)[0].Weight > 1 })
+	testkit.From(t, "a track has its own weight", 50, func(frames int) bool { return cauchyLossesIn(frames, 0, 0.1)[0].Weight > 1 })
 	testkit.Under(t, "saturated", 0.8, func(squares float64) bool { return (&Evaluation{Loss: 1, squares: squares}).IsSaturated() })
 }
 
@@ -94,7 +94,7 @@ func TestWhenASystemIsClosed(t *testing.T) {
 func TestForwardSelectionFreesOnlyWhatGainsEnough(t *testing.T) {
 	// The data are 3 × the first column and 1 × the last. The middle column is nearly the first.
 	information := []float64{1, 0.99, 0, 0.99, 1, 0, 0, 0, 1}
-	p := &Point{Evaluation: &Evaluation{normal: WeightDecay(4, 0)}, coordinates: []float64{1, 1, 1}}
+	p := &Point{Evaluation: &Evaluation{normal: ScaledIdentity(4, 0)}, coordinates: []float64{1, 1, 1}}
 	for i := range 3 {
 		for j := range 3 {
 			p.normal.SetSym(i, j, information[3*i+j])

@@ -8,7 +8,7 @@ import (
 
 // projectOutUnknowns takes from the equations of one frame all that its own unknowns could
 // account for, by the method of Gram and Schmidt.
-func (b Differences) projectOutUnknowns(s *sheet, first, end int) {
+func (b Differences) projectOutUnknowns(s *workspace, first, end int) {
 	rows := s.rows[first*len(b.Axes)*s.columns : end*len(b.Axes)*s.columns]
 	var basis [][]float64
 	along := make([]float64, s.columns)

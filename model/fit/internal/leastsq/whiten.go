@@ -97,9 +97,9 @@ type whitening struct {
 	means, whiteMeans, run, whiteRun []float64
 }
 
-// whiten transforms a sheet's rows so that their noise is white. The particles' mean and their
+// whiten transforms a workspace's rows so that their noise is white. The particles' mean and their
 // departures from it have independent noise, so each is whitened on its own.
-func (n *Noise) whiten(s *sheet, w *Window, residuals []Residual) {
+func (n *Noise) whiten(s *workspace, w *Window, residuals []Residual) {
 	size, m := len(w.Axes)*s.columns, &s.whitening
 	rowsOf := func(place int) []float64 { return s.rows[place*size:][:size] }
 	for k := 0; n.Axes != nil && k < len(residuals); k++ {

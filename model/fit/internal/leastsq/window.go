@@ -39,19 +39,19 @@ type Frame struct {
 	A []float64
 	// Energy is the potential energy that a file gives, or nil.
 	Energy *float64
-	// Cast is nil in a window for rollouts, whose particles all last through it in one box.
-	Cast *Cast
+	// Subset is nil in a window for rollouts, whose particles all last through it in one box.
+	Subset *Subset
 }
 
-// A Cast is the particles that one frame has, in its own box.
-type Cast struct {
+// A Subset is the particles that one frame has, in its own box.
+type Subset struct {
 	System *data.System
 	// Members lists their places in the window.
 	Members []int32
 }
 
 // Gather returns the members' vectors, of those for a whole window.
-func (c *Cast) Gather(vectors []float64) []float64 {
+func (c *Subset) Gather(vectors []float64) []float64 {
 	gathered := make([]float64, 0, 3*len(c.Members))
 	for _, i := range c.Members {
 		gathered = append(gathered, vectors[3*i:3*i+3]...)
@@ -60,7 +60,7 @@ func (c *Cast) Gather(vectors []float64) []float64 {
 }
 
 // scatter is the inverse of Gather, for a window of so many particles.
-func (c *Cast) scatter(vectors []float64, particles int) []float64 {
+func (c *Subset) scatter(vectors []float64, particles int) []float64 {
 	scattered := make([]float64, 3*particles)
 	for k, i := range c.Members {
 		copy(scattered[3*i:3*i+3], vectors[3*k:])
@@ -71,10 +71,10 @@ func (c *Cast) scatter(vectors []float64, particles int) []float64 {
 // Snapshot returns the particles of a frame, with their estimated state.
 func (w *Window) Snapshot(frame int) (*data.System, data.State) {
 	f := &w.Frames[frame]
-	if f.Cast == nil {
+	if f.Subset == nil {
 		return w.System, data.State{Q: f.Q, V: f.V, T: f.Time}
 	}
-	return f.Cast.System, data.State{Q: f.Cast.Gather(f.Q), V: f.Cast.Gather(f.V), T: f.Time}
+	return f.Subset.System, data.State{Q: f.Subset.Gather(f.Q), V: f.Subset.Gather(f.V), T: f.Time}
 }
 
 // Start returns the estimated state at the anchor: positions, then velocities.
@@ -103,3 +103,6 @@ func (w *Window) Halves() []*Window {
 	first.Anchor, second.Anchor = len(first.Frames)/2, len(second.Frames)/2
 	return []*Window{&first, &second}
 }
+
+// Source implements Block for each type that embeds a window.
+func (w *Window) Source() *Window { return w }

@@ -11,9 +11,9 @@ import (
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
-// A looseRow is a row of a table, which may come in any order. Its stamp says which
+// An unorderedRow is a row of a table, which may come in any order. Its stamp says which
 // frame it belongs to.
-type looseRow struct {
+type unorderedRow struct {
 	Stamp
 	sighting
 	particle int32
@@ -21,14 +21,14 @@ type looseRow struct {
 	facts    *frameFacts
 }
 
-func (t *Table) addLoose(r *stampedRow) error {
+func (t *Table) addUnordered(r *stampedRow) error {
 	s := t.seriesNamed(r.series)
 	index, err := t.admit(s, &r.row)
-	loose := looseRow{Stamp: r.Stamp, sighting: r.sighting, particle: index, facts: r.facts}
+	unordered := unorderedRow{Stamp: r.Stamp, sighting: r.sighting, particle: index, facts: r.facts}
 	if r.force.given {
-		loose.force = new(r.force.value)
+		unordered.force = new(r.force.value)
 	}
-	s.loose = append(s.loose, loose)
+	s.unordered = append(s.unordered, unordered)
 	return err
 }
 
@@ -39,14 +39,14 @@ func byTime(s Stamp) float64  { return s.Time }
 func byCount(s Stamp) float64 { return s.Count }
 
 // A group is the rows of one frame, by particle and then in the order of the file.
-type group []*looseRow
+type group []*unorderedRow
 
-func groupRows(rows []looseRow, by key) (groups []group) {
+func groupRows(rows []unorderedRow, by key) (groups []group) {
 	sorted := make(group, len(rows))
 	for i := range rows {
 		sorted[i] = &rows[i]
 	}
-	slices.SortFunc(sorted, func(a, b *looseRow) int {
+	slices.SortFunc(sorted, func(a, b *unorderedRow) int {
 		return cmp.Or(cmp.Compare(by(a.Stamp), by(b.Stamp)), cmp.Compare(a.particle, b.particle), a.line-b.line)
 	})
 	first := 0
@@ -73,9 +73,9 @@ func repeats(groups ...group) (count int) {
 
 // chooseKey prefers the time. The counter serves where times are missing, too coarse
 // to tell frames apart, or differ within a frame.
-func chooseKey(rows []looseRow) key {
+func chooseKey(rows []unorderedRow) key {
 	lacks := func(by key) bool {
-		return slices.ContainsFunc(rows, func(r looseRow) bool { return math.IsNaN(by(r.Stamp)) })
+		return slices.ContainsFunc(rows, func(r unorderedRow) bool { return math.IsNaN(by(r.Stamp)) })
 	}
 	switch {
 	case lacks(byTime):
@@ -92,7 +92,7 @@ func chooseKey(rows []looseRow) key {
 
 // inOrderOfTime reports whether each group's times end before the next one's begin.
 func inOrderOfTime(groups []group) bool {
-	earlier := func(a, b *looseRow) int { return cmp.Compare(a.Time, b.Time) }
+	earlier := func(a, b *unorderedRow) int { return cmp.Compare(a.Time, b.Time) }
 	for i := 1; i < len(groups); i++ {
 		if slices.MaxFunc(groups[i-1], earlier).Time >= slices.MinFunc(groups[i], earlier).Time {
 			return false
@@ -101,14 +101,14 @@ func inOrderOfTime(groups []group) bool {
 	return true
 }
 
-// gatherLooseRows makes frames of a series' loose rows.
-func (t *Table) gatherLooseRows(s *Series) error {
-	if s.loose == nil {
+// gatherUnorderedRows makes frames of a series' unordered rows.
+func (t *Table) gatherUnorderedRows(s *Series) error {
+	if s.unordered == nil {
 		return nil
 	}
 	t.countCoarseFrames(s)
-	by := chooseKey(s.loose)
-	passes := [][]group{groupRows(s.loose, by)}
+	by := chooseKey(s.unordered)
+	passes := [][]group{groupRows(s.unordered, by)}
 	if repeats(passes[0]...) > 0 {
 		passes = splitIntoPasses(s, by)
 	}
@@ -121,7 +121,7 @@ func (t *Table) gatherLooseRows(s *Series) error {
 			s.Frames = append(s.Frames, t.frameOf(g))
 		}
 	}
-	s.loose = nil
+	s.unordered = nil
 	return nil
 }
 
@@ -144,7 +144,7 @@ func (t *Table) frameOf(g group) *Frame {
 	}
 	if facts := g[0].facts; facts != nil {
 		f.Box = facts.box
-		differs := func(r *looseRow) bool { return r.facts.energy != facts.energy } // as each particle's own would
+		differs := func(r *unorderedRow) bool { return r.facts.energy != facts.energy } // as each particle's own would
 		if facts.energy.Given && !slices.ContainsFunc(g, differs) {
 			f.Energy = new(facts.energy.Value)
 		}
@@ -159,9 +159,9 @@ func splitIntoPasses(s *Series, by key) (passes [][]group) {
 		stamp    float64
 		particle int32
 	}
-	placeOf := func(r looseRow) place { return place{by(r.Stamp), r.particle} }
+	placeOf := func(r unorderedRow) place { return place{by(r.Stamp), r.particle} }
 	remaining, members := map[place]int{}, map[float64][]int32{}
-	for _, r := range s.loose {
+	for _, r := range s.unordered {
 		remaining[placeOf(r)]++
 	}
 	startsOver := func(stamp float64) bool {
@@ -173,12 +173,12 @@ func splitIntoPasses(s *Series, by key) (passes [][]group) {
 	}
 	first := 0
 	seen, judged := map[place]bool{}, map[float64]bool{}
-	for i, r := range s.loose {
+	for i, r := range s.unordered {
 		at := placeOf(r)
 		if seen[at] && !judged[at.stamp] {
 			judged[at.stamp] = true
 			if startsOver(at.stamp) {
-				passes = append(passes, groupRows(s.loose[first:i], by))
+				passes = append(passes, groupRows(s.unordered[first:i], by))
 				first = i
 				seen, judged, members = map[place]bool{}, map[float64]bool{}, map[float64][]int32{}
 			}
@@ -189,13 +189,13 @@ func splitIntoPasses(s *Series, by key) (passes [][]group) {
 		}
 		remaining[at]--
 	}
-	return append(passes, groupRows(s.loose[first:], by))
+	return append(passes, groupRows(s.unordered[first:], by))
 }
 
 func (t *Table) dropIdenticalRows(groups []group) {
 	dropped := 0
 	for i, g := range groups {
-		groups[i] = slices.CompactFunc(g, func(a, b *looseRow) bool { return a.particle == b.particle && a.q == b.q })
+		groups[i] = slices.CompactFunc(g, func(a, b *unorderedRow) bool { return a.particle == b.particle && a.q == b.q })
 		dropped += len(g) - len(groups[i])
 	}
 	if dropped > 0 {
@@ -276,7 +276,7 @@ func link(earlier, spots group) group {
 // refuseRepeats accepts repeated particles as split tracks only if a tracker wrote
 // them, or if they are a minority that lasts for more than a frame.
 func (t *Table) refuseRepeats(s *Series, groups []group, by key) error {
-	var a, b *looseRow
+	var a, b *unorderedRow
 	frames, rows := 0, 0
 	for _, g := range groups {
 		if repeats(g) == 0 {
@@ -296,7 +296,7 @@ func (t *Table) refuseRepeats(s *Series, groups []group, by key) error {
 	return t.duplicateError(s, a, b, by)
 }
 
-func (t *Table) duplicateError(s *Series, a, b *looseRow, by key) error {
+func (t *Table) duplicateError(s *Series, a, b *unorderedRow, by key) error {
 	if s.Particles[a.particle].Name == "" {
 		return t.errorf(b.line, "the header does not say which particle a row is, and line %d has the same time: "+
 			"add a column named particle (link the spots into tracks first)", a.line)

@@ -25,10 +25,10 @@ func TestReweighingTellsNoiseFromWildPointsAndTrustsLongExactTracks(t *testing.T
 			free.Residuals = append(free.Residuals, Residual{Particle: particle, Miss: r3.Vec{X: 100}})
 		}
 	}
-	all, _ := TrustIn([]*Window{w}, &Evaluation{Parts: []Part{fitted}}, &Evaluation{Parts: []Part{free}}, 1)
+	all, _ := CauchyLossesIn([]*Window{w}, &Evaluation{Parts: []Part{fitted}}, &Evaluation{Parts: []Part{free}}, 1)
 	trust := all[0]
 	isWild := func(r Residual) bool {
-		r.Trust = trust[r.Particle]
+		r.CauchyLoss = trust[r.Particle]
 		return r.IsWild()
 	}
 	if slices.ContainsFunc(fitted.Residuals, isWild) || isWild(Residual{Miss: r3.Vec{X: 8}}) {

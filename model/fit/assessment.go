@@ -11,8 +11,8 @@ import (
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
-// A hearing is all that a motion may base its verdict on.
-type hearing struct {
+// An assessment is a fitted model with its training and held-out residuals, from which the verdict is made.
+type assessment struct {
 	*Problem
 	evidence
 	result *Result
@@ -21,7 +21,7 @@ type hearing struct {
 	motion motion
 	camera camera
 	// training has the windows that trained, and testing the others.
-	training, testing trial
+	training, testing contrast
 	// chance is the solution's, and shortfall the networks' squared error over that of the best table.
 	chance, shortfall float64
 	// remarks are the findings of earlier stages.
@@ -29,7 +29,7 @@ type hearing struct {
 }
 
 // judged gives the result its grade.
-func (h hearing) judged(trained, heldOut trial) (_ hearing, err error) {
+func (h assessment) judged(trained, heldOut contrast) (_ assessment, err error) {
 	h.training, h.testing = trained, heldOut
 	h.trained, h.heldOut = sumUp(trained), sumUp(heldOut)
 	h.noise, h.redundancy = cmp.Or(h.camera.noise(), h.data.Kinematics.Noise), h.camera.redundancy()
@@ -38,7 +38,7 @@ func (h hearing) judged(trained, heldOut trial) (_ hearing, err error) {
 }
 
 // conclude completes the result and its model with the remarks, the verdict's words, and what follows from those.
-func (h hearing) conclude(ctx context.Context) (err error) {
+func (h assessment) conclude(ctx context.Context) (err error) {
 	d, result, record := h.data, h.result, &h.model.Training
 	trained, heldOut := h.training, h.testing
 	h.doubtTopology(&result.Verdict)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model/fit"
 )
 
@@ -36,7 +37,7 @@ func SurveyNotes(s *fit.Survey) []string {
 
 // SurveyWarnings words what may make the fit wrong.
 func SurveyWarnings(s *fit.Survey) []string {
-	return apply(s.Warnings, func(warning string) string { return "Warning: " + warning + "." })
+	return sample.Each(s.Warnings, func(warning string) string { return "Warning: " + warning + "." })
 }
 
 // fates say what became of each kind of damage.
@@ -62,7 +63,7 @@ func FitNotes(s *fit.Survey) (notes []string) {
 	for _, fate := range fates {
 		other := func(i fit.Incident) bool { return i.What != fate.damage }
 		found := slices.DeleteFunc(slices.Clone(s.SetAside), other)
-		places := apply(found[:min(named, len(found))], func(i fit.Incident) string {
+		places := sample.Each(found[:min(named, len(found))], func(i fit.Incident) string {
 			place := fmt.Sprintf("particle %s at time %.6g", i.Particle, i.Time)
 			if i.Trajectory != "" {
 				place += " of trajectory " + i.Trajectory

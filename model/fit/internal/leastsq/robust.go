@@ -25,21 +25,20 @@ const (
 	maxTrackWeight = 1e4
 )
 
-// Trust says how much a particle's residuals count. One of squared length d² adds
-// Weight × Tolerance × ln(1 + d²/Tolerance) to the loss. That is Cauchy's loss, under
-// which a wild point has next to no say.
-type Trust struct{ Weight, Tolerance float64 }
+// A CauchyLoss says how much a particle's residuals count. One of squared length d² adds
+// Weight × Tolerance × ln(1 + d²/Tolerance) to the loss, so a wild point has next to no say.
+type CauchyLoss struct{ Weight, Tolerance float64 }
 
-// fullTrust is plain least squares.
-var fullTrust = Trust{1, math.Inf(1)}
+// leastSquares is its limit for an infinite tolerance.
+var leastSquares = CauchyLoss{1, math.Inf(1)}
 
-// FullTrustIn returns that for each particle of each window.
-func FullTrustIn(windows []*Window) [][]Trust {
-	return sample.Each(windows, func(w *Window) []Trust { return slices.Repeat([]Trust{fullTrust}, w.System.Len()) })
+// LeastSquaresIn returns that for each particle of each window.
+func LeastSquaresIn(windows []*Window) [][]CauchyLoss {
+	return sample.Each(windows, func(w *Window) []CauchyLoss { return slices.Repeat([]CauchyLoss{leastSquares}, w.System.Len()) })
 }
 
 // loss returns a residual's loss, and the weight that it has in Gauss-Newton's equations.
-func (t Trust) loss(d2 float64) (loss, weight float64) {
+func (t CauchyLoss) loss(d2 float64) (loss, weight float64) {
 	if math.IsInf(t.Tolerance, 1) {
 		return t.Weight * d2, t.Weight
 	}
@@ -56,7 +55,7 @@ func (t *tally) add(d2, weight float64) { t.sum, t.count = t.sum+weight*d2, t.co
 
 func (t tally) mean() float64 { return t.sum / max(t.count, math.SmallestNonzeroFloat64) }
 
-// TrustIn returns the trust in each particle of each window, from their residuals under a law, and
+// CauchyLossesIn returns the trust in each particle of each window, from their residuals under a law, and
 // under no force.
 //
 // An error is noise plus misfit, and misfit grows with the force's effect. So a particle in
@@ -64,7 +63,7 @@ func (t tally) mean() float64 { return t.sum / max(t.count, math.SmallestNonzero
 // that is followed more closely than others gets more weight.
 //
 // It also returns the typical squared error over the squared effect, which it takes to be at most mostMisfit.
-func TrustIn(windows []*Window, fitted, free *Evaluation, mostMisfit float64) (_ [][]Trust, misfit float64) {
+func CauchyLossesIn(windows []*Window, fitted, free *Evaluation, mostMisfit float64) (_ [][]CauchyLoss, misfit float64) {
 	effects := make([][]tally, len(windows)) // of the force, on each particle of each window
 	for b, part := range free.Parts {
 		effects[b] = make([]tally, windows[b].System.Len())
@@ -74,10 +73,10 @@ func TrustIn(windows []*Window, fitted, free *Evaluation, mostMisfit float64) (_
 	}
 	pooled, misfit := typicalErrors(fitted, effects)
 	misfit = max(min(misfit, mostMisfit), harmless*harmless)
-	trust := make([][]Trust, len(windows))
+	trust := make([][]CauchyLoss, len(windows))
 	for b := range windows {
 		for _, effect := range effects[b] {
-			trust[b] = append(trust[b], Trust{1, tolerated * max(pooled, misfit*effect.mean(), minTolerance)})
+			trust[b] = append(trust[b], CauchyLoss{1, tolerated * max(pooled, misfit*effect.mean(), minTolerance)})
 		}
 	}
 	// A few rounds of M-estimation lead from the median to the mean of what is not wild.
@@ -126,7 +125,7 @@ func typicalErrors(fitted *Evaluation, effects [][]tally) (squared, misfit float
 }
 
 // tallyTracks sums the squared residuals with their present robust weights.
-func tallyTracks(windows []*Window, trust [][]Trust, e *Evaluation) (all tally, tracks map[int]*tally) {
+func tallyTracks(windows []*Window, trust [][]CauchyLoss, e *Evaluation) (all tally, tracks map[int]*tally) {
 	tracks = map[int]*tally{}
 	for b, part := range e.Parts {
 		w := windows[b]

@@ -68,7 +68,7 @@ func (s solution) tableCovariance() (*mat.SymDense, error) {
 // priorShare is how much of the prior the error bars trust. A few particles leave whole combinations
 // of forces open, as on a line, and there the prior alone decides.
 func (r residuals) priorShare() float64 {
-	if r.motion.traits().filmed {
+	if r.motion.traits().exactStarts {
 		return 0.003
 	}
 	return 0.01
@@ -98,7 +98,7 @@ func (s solution) varianceOfCoordinates() (*mat.SymDense, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.motion.traits().filmed { // its bands also hold how far the prior has pulled the law
+	if s.motion.traits().exactStarts { // its bands also hold how far the prior has pulled the law
 		if !s.table.onePower {
 			share = at.Freeing(share)
 		}
@@ -112,7 +112,7 @@ func (s solution) varianceOfCoordinates() (*mat.SymDense, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !s.motion.traits().filmed && isSignificant(s.chance) { // a film's weaker prior shows the same
+	if !s.motion.traits().exactStarts && isSignificant(s.chance) { // with exact starts, the weaker prior above covers this error
 		addVariances(covariance, s.network.Ringing(target.Coordinates))
 	}
 	addBias(covariance, floats.SubTo(reached, reached, target.Coordinates))
@@ -143,12 +143,12 @@ func (s solution) isPairForceOpen() bool {
 	field := d.Terms().Field
 	hasOwnFieldsOnLine := field != nil && field.Types != nil && len(field.Axes) == 1
 	return isCorrection(d) || isAbsent || hasOwnFieldsOnLine ||
-		!d.Linkage.IsZero() || hasLoose(s.table.table) || pullsByLearnedMasses(d)
+		!d.Linkage.IsZero() || hasNetworkWeights(s.table.table) || pullsByLearnedMasses(d)
 }
 
 // uncertainty returns the relative standard error of the pair force. It returns the whole law's
 // if the pair force is open, or the data are the total forces themselves.
-func (s solution) uncertainty(trained trial) (float64, error) {
+func (s solution) uncertainty(trained contrast) (float64, error) {
 	if t := s.motion.traits(); !s.isPairForceOpen() && (t.rollsOut || t.random) {
 		return s.model.ForceUncertainty()
 	}

@@ -151,10 +151,10 @@ func (p *Point) ExpectedCost(covariance mat.Symmetric) (cost float64) {
 // Effect returns the summed loss that a law which is linear in its coordinates takes away.
 func (p *Point) Effect() float64 { return p.Cost(p.coordinates) }
 
-// Chance returns the probability that noise alone would show as much of a force as the data do,
+// PValue returns the probability that noise alone would show as much of a force as the data do,
 // in a table's pair forces and with no prior. A smooth force would be lost among all their coefficients,
 // so it is Neyman's smooth test: χ² tests of ever more polynomials, with Bonferroni's correction.
-func (p *Point) Chance(t *Table) float64 {
+func (p *Point) PValue(t *Table) float64 {
 	size, splines, end := len(p.coordinates), len(t.Pairs()), t.EndOfPairs()
 	// What the equations say at zero: their gradient there, and the loss that a step could take away.
 	gradient := floats.SubTo(make([]float64, size), p.slope(), times(p.information(), p.coordinates))

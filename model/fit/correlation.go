@@ -9,11 +9,11 @@ import (
 	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
-// A kinship is how the residuals of two particles in one frame are related: along the line between them, or across it.
+// A residualCorrelation is how the residuals of two particles in one frame are related: along the line between them, or across it.
 //
 // Noise relates none. A force that the law lacks pushes two particles opposite ways, and a solvent's
 // flow carries them the same way.
-type kinship struct {
+type residualCorrelation struct {
 	// correlation is taken at the distances where it is clearest, and errors is its size in standard errors.
 	correlation, errors float64
 	// resolution is the least standard error at any distance.
@@ -21,18 +21,18 @@ type kinship struct {
 }
 
 const (
-	kinshipBins = 8
-	// About kinshipResiduals tell a correlation to under a percent.
-	kinshipResiduals = 60_000
-	// Chance gives clearKinship standard errors in one of the bins once in two thousand times.
-	clearKinship = 4
+	distanceBins = 8
+	// About correlationResiduals tell a correlation to under a percent.
+	correlationResiduals = 60_000
+	// Chance gives clearCorrelation standard errors in one of the bins once in two thousand times.
+	clearCorrelation = 4
 )
 
-func (k kinship) isClear() bool { return math.Abs(k.errors) > clearKinship }
+func (k residualCorrelation) isClear() bool { return math.Abs(k.errors) > clearCorrelation }
 
-// kinshipIn compares pairs up to a reach. The balanced share of a frame's residuals adds up to zero, which relates them a little.
-func kinshipIn(t trial, reach float64, balanced float64) kinship {
-	var sums, squares, counts [2 * kinshipBins]float64 // along the line, and then across it
+// correlationIn compares pairs up to a reach. The balanced share of a frame's residuals adds up to zero, which relates them a little.
+func correlationIn(t contrast, reach float64, balanced float64) residualCorrelation {
+	var sums, squares, counts [2 * distanceBins]float64 // along the line, and then across it
 	add := func(bin int, product float64) {
 		sums[bin] += product
 		squares[bin] += product * product
@@ -43,7 +43,7 @@ func kinshipIn(t trial, reach float64, balanced float64) kinship {
 	for i := range indices {
 		indices[i] = i
 	}
-	for _, i := range sample.Spread(indices, max(1, int(kinshipResiduals*float64(len(indices))/t.fitted.Count))) {
+	for _, i := range sample.Spread(indices, max(1, int(correlationResiduals*float64(len(indices))/t.fitted.Count))) {
 		w, byFrame := t.windows[i], map[int][]int{}
 		residuals := t.fitted.Parts[i].Residuals
 		for k, r := range residuals {
@@ -59,21 +59,21 @@ func kinshipIn(t trial, reach float64, balanced float64) kinship {
 			if len(q) < 6 {
 				continue
 			}
-			box, expected := f.Cast.System.Box, -balanced*variance/float64(f.Cast.System.Len()-1)
+			box, expected := f.Subset.System.Box, -balanced*variance/float64(f.Subset.System.Len()-1)
 			space := geometry.NewSpace(box.Vectors, box.Periodic)
-			space.Neighbours(q, min(reach, 0.499*space.Width()), func(a, b int, r2 float64) {
+			space.Neighbours(q, min(reach, space.MinimumImageReach()), func(a, b int, r2 float64) {
 				line := r3.Unit(space.Shortest(r3.Sub(geometry.At(q, a), geometry.At(q, b))))
 				first, second := residuals[byFrame[frame][a]].Miss, residuals[byFrame[frame][b]].Miss
 				along := r3.Dot(first, line) * r3.Dot(second, line)
-				bin := min(int(math.Sqrt(r2)/reach*kinshipBins), kinshipBins-1)
+				bin := min(int(math.Sqrt(r2)/reach*distanceBins), correlationBins-1)
 				add(bin, along-expected)
 				if others := float64(len(w.Axes) - 1); others > 0 && t.exactPositions { // as from a torsion
-					add(kinshipBins+bin, (r3.Dot(first, second)-along)/others-expected)
+					add(distanceBins+bin, (r3.Dot(first, second)-along)/others-expected)
 				}
 			})
 		}
 	}
-	k := kinship{resolution: math.Inf(1)}
+	k := residualCorrelation{resolution: math.Inf(1)}
 	for bin, count := range counts {
 		if errors := sums[bin] / math.Sqrt(squares[bin]); math.Abs(errors) > math.Abs(k.errors) {
 			k.correlation, k.errors = sums[bin]/count/variance, errors
@@ -83,8 +83,8 @@ func kinshipIn(t trial, reach float64, balanced float64) kinship {
 	return k
 }
 
-// kinship returns the kinship of the training residuals, out to somewhat beyond the law's distances.
-func (h hearing) kinship(balanced float64) kinship {
+// residualCorrelation returns the residualCorrelation of the training residuals, out to somewhat beyond the law's distances.
+func (h assessment) residualCorrelation(balanced float64) residualCorrelation {
 	const timesFarthest = 1.5
 	farthest := 0.0
 	for _, coverage := range h.model.Training.Distances {
@@ -92,7 +92,7 @@ func (h hearing) kinship(balanced float64) kinship {
 		farthest = max(farthest, high)
 	}
 	if h.training.fitted == nil {
-		return kinship{resolution: math.Inf(1)}
+		return residualCorrelation{resolution: math.Inf(1)}
 	}
-	return kinshipIn(h.training, timesFarthest*farthest, balanced)
+	return correlationIn(h.training, timesFarthest*farthest, balanced)
 }

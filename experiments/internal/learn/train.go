@@ -21,11 +21,11 @@ const gatedEpochs, guessingEpochs = 400, 500
 // The frames in a first guess's rollouts. Under noise it takes more for the force to show.
 const guessingFrames, noisyGuessingFrames = 2, 4
 
-// Teach trains a model for each lesson. One whose numbers go wrong has a Failure, and the others go
+// Train trains a model for each task. One whose numbers go wrong has a Failure, and the others go
 // on. After an error it still returns the models so far, the last with its best weights.
-func (t *Trainer) Teach(ctx context.Context, lessons []dataset.Lesson) (all []*Learned, err error) {
-	for _, lesson := range lessons {
-		l, err := t.teach(ctx, lesson)
+func (t *Trainer) Train(ctx context.Context, tasks []dataset.Task) (all []*Learned, err error) {
+	for _, task := range tasks {
+		l, err := t.trainOne(ctx, task)
 		if l != nil {
 			l.Failure = err
 			all = append(all, l)
@@ -37,37 +37,37 @@ func (t *Trainer) Teach(ctx context.Context, lessons []dataset.Lesson) (all []*L
 	return all, nil
 }
 
-func (t *Trainer) teach(ctx context.Context, lesson dataset.Lesson) (*Learned, error) {
-	m, err := warm.Start(lesson.Initial, lesson.Design, t.Seed)
+func (t *Trainer) trainOne(ctx context.Context, task dataset.Task) (*Learned, error) {
+	m, err := warm.Start(task.Initial, task.Design, t.Seed)
 	if err != nil {
 		return nil, err
 	}
-	m.Training, m.Design.Continuations = lesson.Record, nil // those of a trained model are at the ends of other data
-	l := newLearned(m, lesson)
-	l.States = l.countStates(lesson.Train)
+	m.Training, m.Design.Continuations = task.Record, nil // those of a trained model are at the ends of other data
+	l := newLearned(m, task)
+	l.States = l.countStates(task.Train)
 	release, err := t.Borrow(ctx, m.Design.Kind)
 	if err != nil {
 		return nil, err
 	}
-	err = t.train(ctx, l, lesson)
+	err = t.train(ctx, l, task)
 	release()
 	if err != nil {
 		return l, err
 	}
-	l.recordMasses(lesson.Train.Trajectories)
-	l.Outdated = outdated(l, lesson)
+	l.recordMasses(task.Train.Trajectories)
+	l.Outdated = outdated(l, task)
 	l.Engine = t.engine(l)
 	if l.Engine == model.Fused {
-		l.Check, err = t.checkFused(l, lesson.Train.Trajectories)
+		l.Check, err = t.checkFused(l, task.Train.Trajectories)
 	}
-	if err == nil && lesson.Continues {
-		err = l.continueCurves(lesson.Train.Trajectories)
-	}
-	if err == nil {
-		l.Model.Training.OpenConstants, err = l.Model.OpenConstants(lesson.Train.Trajectories)
+	if err == nil && task.Continues {
+		err = l.continueCurves(task.Train.Trajectories)
 	}
 	if err == nil {
-		l.ValidationLoss, err = t.score(l, l.Engine, lesson.Validation)
+		l.Model.Training.OpenConstants, err = l.Model.OpenConstants(task.Train.Trajectories)
+	}
+	if err == nil {
+		l.ValidationLoss, err = t.score(l, l.Engine, task.Validation)
 	}
 	return l, err
 }
@@ -95,28 +95,28 @@ func (l *Learned) continueCurves(windows []data.Trajectory) error {
 }
 
 // train runs all stages.
-func (t *Trainer) train(ctx context.Context, l *Learned, lesson dataset.Lesson) error {
+func (t *Trainer) train(ctx context.Context, l *Learned, task dataset.Task) error {
 	if l.Optimizer == config.GaussNewton {
-		return t.regress(ctx, l, lesson)
+		return t.regress(ctx, l, task)
 	}
-	if needsGuess(lesson) {
-		if err := t.guess(ctx, l, lesson); err != nil {
+	if needsGuess(task) {
+		if err := t.guess(ctx, l, task); err != nil {
 			return err
 		}
 	}
-	return t.descend(ctx, l, lesson)
+	return t.descend(ctx, l, task)
 }
 
 // needsGuess reports whether a gradient method begins with a first guess.
-func needsGuess(lesson dataset.Lesson) bool {
-	return lesson.Random && lesson.Initial == nil && lesson.Design.Kind == model.MCLNN && lesson.Learner.Loss == config.TrajectoryLoss
+func needsGuess(task dataset.Task) bool {
+	return task.Random && task.Initial == nil && task.Design.Kind == model.MCLNN && task.Learner.Loss == config.TrajectoryLoss
 }
 
 // regress trains by least squares.
-func (t *Trainer) regress(ctx context.Context, l *Learned, lesson dataset.Lesson) error {
+func (t *Trainer) regress(ctx context.Context, l *Learned, task dataset.Task) error {
 	options := t.Options
-	options.Initial, options.Finer, options.Noisy = lesson.Initial, lesson.Finer, lesson.Noisy
-	result, err := fit.Trajectories(ctx, l.Model, lesson.Train.Trajectories, options, t.Course)
+	options.Initial, options.Finer, options.Noisy = task.Initial, task.Finer, task.Noisy
+	result, err := fit.Trajectories(ctx, l.Model, task.Train.Trajectories, options, t.Course)
 	if result != nil {
 		l.Model = result.Model
 		l.Stages = append(l.Stages, result.Stages...)
@@ -131,24 +131,24 @@ func (t *Trainer) regress(ctx context.Context, l *Learned, lesson dataset.Lesson
 }
 
 // descend trains by the gradient of the loss.
-func (t *Trainer) descend(ctx context.Context, l *Learned, lesson dataset.Lesson) error {
-	if err := t.findBonds(ctx, l, lesson); err != nil {
+func (t *Trainer) descend(ctx context.Context, l *Learned, task dataset.Task) error {
+	if err := t.findBonds(ctx, l, task); err != nil {
 		return err
 	}
-	validation, err := t.loss(l, t.engine(l), lesson.Validation)
+	validation, err := t.loss(l, t.engine(l), task.Validation)
 	if err != nil {
 		return err
 	}
-	loss, err := t.loss(l, t.engine(l), lesson.Train)
+	loss, err := t.loss(l, t.engine(l), task.Train)
 	if err != nil {
 		return err
 	}
-	job := train.Job{Settings: lesson.Settings, Validation: validation}
-	job.Optimizer = lesson.Learner.Descent(loss, l.unitOfLoss(), job.Epochs, t.Seed)
+	job := train.Job{Settings: task.Settings, Validation: validation}
+	job.Optimizer = task.Learner.Descent(loss, l.unitOfLoss(), job.Epochs, t.Seed)
 	if err := t.stage(ctx, string(l.Model.Design.Kind), job, l); err != nil {
 		return err
 	}
-	return l.keep(lesson.Learner.Keep, job, loss)
+	return l.keep(task.Learner.Keep, job, loss)
 }
 
 // keep gives the model the weights of its main stage that count.
@@ -169,42 +169,42 @@ func (l *Learned) keep(which string, job train.Job, loss graph.Loss) (err error)
 }
 
 // findBonds trains a model that has gates, and then gives it bonds in their place.
-func (t *Trainer) findBonds(ctx context.Context, l *Learned, lesson dataset.Lesson) error {
+func (t *Trainer) findBonds(ctx context.Context, l *Learned, task dataset.Task) error {
 	if l.Model.Design.Terms().Gates == nil {
 		return nil
 	}
-	loss, err := t.loss(l, t.engine(l), lesson.Train)
+	loss, err := t.loss(l, t.engine(l), task.Train)
 	if err == nil {
-		err = t.briefStage(ctx, "bonds", loss, gatedEpochs, l, lesson)
+		err = t.briefStage(ctx, "bonds", loss, gatedEpochs, l, task)
 	}
 	if err != nil {
 		return err
 	}
-	return l.selectBonds(lesson.Train.Trajectories)
+	return l.selectBonds(task.Train.Trajectories)
 }
 
 // guess trains a first guess. It uses short pieces of the trajectories, since the loss of long ones
 // has false minima, and weight decay, so that the law stays tame beyond the data.
-func (t *Trainer) guess(ctx context.Context, l *Learned, lesson dataset.Lesson) error {
+func (t *Trainer) guess(ctx context.Context, l *Learned, task dataset.Task) error {
 	frames := guessingFrames
-	if lesson.Noisy {
+	if task.Noisy {
 		frames = noisyGuessingFrames
 	}
-	lesson.Train.Trajectories = data.InPieces(lesson.Train.Trajectories, frames)
-	if err := t.findBonds(ctx, l, lesson); err != nil {
+	task.Train.Trajectories = data.InPieces(task.Train.Trajectories, frames)
+	if err := t.findBonds(ctx, l, task); err != nil {
 		return err
 	}
-	loss, err := t.loss(l, t.engine(l), lesson.Train)
+	loss, err := t.loss(l, t.engine(l), task.Train)
 	if err != nil {
 		return err
 	}
-	return t.briefStage(ctx, "first guess", decayed{loss}, guessingEpochs, l, lesson)
+	return t.briefStage(ctx, "first guess", decayed{loss}, guessingEpochs, l, task)
 }
 
 // briefStage runs a stage before the main one.
-func (t *Trainer) briefStage(ctx context.Context, name string, loss graph.Loss, epochs int, l *Learned, lesson dataset.Lesson) error {
-	job := train.Job{Settings: train.Settings{Epochs: min(epochs, lesson.Settings.Epochs), Patience: epochs / 4}}
-	job.Optimizer = lesson.Learner.Descent(loss, l.unitOfLoss(), job.Epochs, t.Seed)
+func (t *Trainer) briefStage(ctx context.Context, name string, loss graph.Loss, epochs int, l *Learned, task dataset.Task) error {
+	job := train.Job{Settings: train.Settings{Epochs: min(epochs, task.Settings.Epochs), Patience: epochs / 4}}
+	job.Optimizer = task.Learner.Descent(loss, l.unitOfLoss(), job.Epochs, t.Seed)
 	// A checkpoint may hold this stage as BFGS began it, whatever the chosen optimiser.
 	if s := t.Course.States[name]; s != nil && s.Optimizer != nil && job.Optimizer.Restore(s.Optimizer) != nil {
 		job.Optimizer = train.NewBFGS(loss)
@@ -232,7 +232,7 @@ func (l *Learned) selectBonds(windows []data.Trajectory) error {
 	return nil
 }
 
-func newLearned(m *model.Model, lesson dataset.Lesson) *Learned {
-	learner := lesson.Learner
+func newLearned(m *model.Model, task dataset.Task) *Learned {
+	learner := task.Learner
 	return &Learned{Model: m, Loss: learner.Loss, Optimizer: learner.Optimizer, batch: learner.BatchSize()}
 }
