@@ -20,7 +20,8 @@ func withAdjoints(f lanes.Function, moving []symbolic.Node) lanes.Function {
 }
 
 // pullBack takes the adjoint of the forces back through a row of passes. It leaves the adjoints of
-// the positions and velocities in e.adjoints, and adds the weights' adjoint to gradient.
+// the positions and velocities in e.adjoints, and adds the adjoint of the sites' own weights to gradient.
+// That of the other weights waits for collect.
 func (e *Engine) pullBack(row []*pass, q, v, forceAdjoint, gradient []float64) error {
 	err := e.begin(q, v)
 	for _, at := range row {
@@ -40,11 +41,17 @@ func (e *Engine) pullBack(row []*pass, q, v, forceAdjoint, gradient []float64) e
 		if err == nil {
 			err = e.sweep(at, adjoints)
 		}
-		for _, machines := range e.stations[at.number].machines {
+	}
+	return err
+}
+
+// collect adds to gradient what the machines have summed since the last call.
+func (e *Engine) collect(gradient []float64) {
+	for i := range e.stations {
+		for _, machines := range e.stations[i].machines {
 			if m := machines[adjoints]; m != nil {
 				m.Collect(gradient)
 			}
 		}
 	}
-	return err
 }

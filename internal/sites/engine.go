@@ -149,6 +149,9 @@ func (e *Engine) useCopies(system *data.System, copies int) {
 		}
 	}
 	e.divide()
+	if e.lockstep > 1 {
+		e.findSites()
+	}
 }
 
 // SetTime sets the time for the calls that follow, until the system changes.
@@ -192,17 +195,26 @@ func (e *Engine) begin(q, v []float64) error {
 			e.numbers[k] = kernel.Zeros(e.numbers[k], len(q)/3*k.rows())
 		}
 	}
-	if sum := kernel.Sum(q); !geometry.Finite(sum) {
-		return data.ErrDiverged
+	if e.lockstep == 1 {
+		if !geometry.Finite(kernel.Sum(q)) {
+			return data.ErrDiverged
+		}
+		e.findSites()
 	}
+	if e.program.passes.hasTriples {
+		e.focus(0, e.finder.end, 0)
+	}
+	return nil
+}
+
+// findSites is needed only once in lockstep, where the sites never change.
+func (e *Engine) findSites() {
 	if e.program.passes.hasPairs {
 		e.finder.findNear(e.sought())
 	}
 	if e.program.passes.hasTriples {
 		e.finder.findNeighbours(e.sought())
-		e.focus(0, e.finder.end, 0)
 	}
-	return nil
 }
 
 // sought returns the positions at which the sites are found.

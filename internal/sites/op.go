@@ -61,6 +61,8 @@ type workspace struct {
 	*Engine
 	weights []float64
 	buffers [3][]float64
+	// lastAdjoint gives the weights' adjoint for all ops of the machine, since the graph only adds those up.
+	lastAdjoint *op
 }
 
 func (o op) apply(args []symbolic.Node) symbolic.Node {
@@ -87,6 +89,9 @@ func (o op) Bound(shared map[any]any) symbolic.Op {
 		shared[o.program] = &workspace{Engine: o.program.NewEngine()}
 	}
 	o.workspace = shared[o.program].(*workspace)
+	if o.isAdjoint {
+		o.lastAdjoint = &o
+	}
 	return &o
 }
 
@@ -133,12 +138,7 @@ func (o *op) Run(dst symbolic.Matrix, args []symbolic.Matrix) error {
 		v = o.fromGraph(1, args[2].Data)
 	}
 	if o.isAdjoint {
-		gradient, rest := dst.Data[:len(o.weights)], dst.Data[len(o.weights):]
-		clear(gradient)
-		err := o.pullBack(row, q, v, o.fromGraph(2, args[len(args)-1].Data), gradient)
-		o.toGraph(rest[:len(q)], o.adjoints[position])
-		o.toGraph(rest[len(q):], o.adjoints[velocity][:len(v)])
-		return err
+		return o.runAdjoint(dst.Data, row, q, v, o.fromGraph(2, args[len(args)-1].Data))
 	}
 	err := o.evaluate(row, q, v, values)
 	if o.job == energyJob {
@@ -146,6 +146,18 @@ func (o *op) Run(dst symbolic.Matrix, args []symbolic.Matrix) error {
 	} else {
 		o.toGraph(dst.Data, o.numbers[force])
 	}
+	return err
+}
+
+func (o *op) runAdjoint(dst []float64, row []*pass, q, v, forceAdjoint []float64) error {
+	gradient, rest := dst[:len(o.weights)], dst[len(o.weights):]
+	clear(gradient)
+	err := o.pullBack(row, q, v, forceAdjoint, gradient)
+	if o == o.lastAdjoint {
+		o.collect(gradient)
+	}
+	o.toGraph(rest[:len(q)], o.adjoints[position])
+	o.toGraph(rest[len(q):], o.adjoints[velocity][:len(v)])
 	return err
 }
 

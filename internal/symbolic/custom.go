@@ -34,7 +34,8 @@ type LinearOp interface {
 // the way back, where it would compute any other again.
 type HeavyOp interface {
 	Op
-	// Bound returns the op for one machine. All ops of that machine share the workspace.
+	// Bound returns the op for one machine. All ops of that machine share the workspace,
+	// and are bound in the order in which they run.
 	Bound(workspace map[any]any) Op
 }
 
