@@ -18,6 +18,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
+	"github.com/mclnn-go/mclnn/experiments/internal/folder"
 	"github.com/mclnn-go/mclnn/internal/testkit"
 	"github.com/mclnn-go/mclnn/model"
 )
@@ -72,15 +73,30 @@ func TestStoredCheckpointsGoOnAsAWholeRunWould(t *testing.T) {
 	}
 }
 
-func TestARunOfVersion3OpensAndResumes(t *testing.T) {
-	stored := t.TempDir()
-	testkit.Must(0, os.CopyFS(stored, os.DirFS("testdata/v3/run")))
-	config, set := filepath.Join(stored, "config.toml"), []string{"neural_ode.epochs=14"}
-	whole := testkit.Must(Run(context.Background(), config, Options{Out: t.TempDir(), Set: set}))
-	epochs := 0
-	testkit.Must(Run(context.Background(), config, Options{Out: stored, Resume: true, Set: set, Progress: func(Progress) { epochs++ }}))
-	if sameLosses(t, losses(t, stored), losses(t, whole.Folder), 1e-7); epochs != 6 {
-		t.Errorf("the resumed run took %d epochs, want 6", epochs)
+func TestRunsOfVersions3And4OpenAndResume(t *testing.T) {
+	for version, isMigrated := range map[string]bool{"v3": true, "v4": false} {
+		stored := t.TempDir()
+		testkit.Must(0, os.CopyFS(stored, os.DirFS(filepath.Join("testdata", version, "run"))))
+		config, set := filepath.Join(stored, "config.toml"), []string{"neural_ode.epochs=14"}
+		whole := testkit.Must(Run(context.Background(), config, Options{Out: t.TempDir(), Set: set}))
+		epochs := 0
+		testkit.Must(Run(context.Background(), config, Options{Out: stored, Resume: true, Set: set, Progress: func(Progress) { epochs++ }}))
+		if sameLosses(t, losses(t, stored), losses(t, whole.Folder), 1e-7); epochs != 6 {
+			t.Errorf("%s: the resumed run took %d epochs, want 6", version, epochs)
+		}
+		if stage := testkit.Must(folder.ReadCheckpoint(stored)).Stages["neural_ode"]; stage.Migrated != isMigrated {
+			t.Errorf("%s: after more epochs, its mark of an earlier version is %v", version, stage.Migrated)
+		}
+	}
+}
+
+func TestASweepOfVersion4GrowsWithoutTrainingItsCellAgain(t *testing.T) {
+	out := t.TempDir()
+	testkit.Must(0, os.CopyFS(out, os.DirFS("testdata/v4/sweep")))
+	testkit.Must(Sweep(context.Background(), filepath.Join(out, "config.toml"), SweepOptions{Options: Options{Out: out, Resume: true}, Seeds: 2}))
+	before, after := metricsOf(&Result{Folder: "testdata/v4/sweep/cell-0001"}), metricsOf(&Result{Folder: filepath.Join(out, "cell-0001")})
+	if after.MCLNN.TrainSeconds != before.MCLNN.TrainSeconds || strings.Count(testkit.ReadFile(t, out, "cells.txt"), "\n") != 2 {
+		t.Errorf("the cell had %+v, and has %+v", before.MCLNN, after.MCLNN)
 	}
 }
 
@@ -179,7 +195,7 @@ func TestAModelOfVersion3KeepsItsUnitOfLength(t *testing.T) {
 }
 
 func TestStoredMetricsOfEachVersionOpen(t *testing.T) {
-	for _, version := range []int{1, 2, 3} {
+	for _, version := range []int{1, 2, 3, 4} {
 		m := metricsOf(&Result{Folder: fmt.Sprintf("testdata/v%d/run", version)})
 		if m.Version != version || m.Baseline.MAE == nil || (m.MCLNN.Starts != nil) != (version > 1) || m.MCLNN.Loss != "trajectory" {
 			t.Errorf("version %d reads as %+v", version, m)
