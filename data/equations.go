@@ -3,7 +3,7 @@ package data
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 )
 
 // Equations are a law of motion that the other fields of a [Law] cannot say.
@@ -24,7 +24,7 @@ type rungeKutta struct {
 func (s *rungeKutta) Advance(steps int) error {
 	for range steps {
 		s.step()
-		if !geometry.Finite(s.state.Q...) || !geometry.Finite(s.state.V...) {
+		if !numeric.Finite(s.state.Q...) || !numeric.Finite(s.state.V...) {
 			return ErrDiverged
 		}
 	}
@@ -49,7 +49,7 @@ func (s *rungeKutta) step() {
 
 func (s *rungeKutta) Observe() (State, Observables, error) {
 	observed := s.Equations.Observe(s.system, s.state)
-	if !geometry.Finite(observed.Hamiltonian) {
+	if !numeric.Finite(observed.Hamiltonian) {
 		return State{}, Observables{}, ErrDiverged
 	}
 	return s.state.Clone(), observed, nil

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 )
 
 // A Linkage lists rigid links and pinned particles, by the particles' names. A link keeps the length
@@ -25,7 +25,7 @@ func (l Linkage) Check() error {
 	if len(l.Links) > mostLinks {
 		return fault.Input("links: %d are over the limit of %d", len(l.Links), mostLinks)
 	}
-	if l.Pivot != nil && (!geometry.Finite(l.Pivot[:]...) || !slices.Contains(l.Fixed, PivotName)) {
+	if l.Pivot != nil && (!numeric.Finite(l.Pivot[:]...) || !slices.Contains(l.Fixed, PivotName)) {
 		return fault.Input("pivot: its place must be finite, and %s among the pins", PivotName)
 	}
 	for k, name := range l.Fixed {

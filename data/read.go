@@ -10,7 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/data/internal/parse"
 	"github.com/mclnn-go/mclnn/data/internal/timing"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/internal/units"
 )
@@ -41,7 +41,7 @@ func (o ReadOptions) check() error {
 	if !(o.Interval >= 0) || math.IsInf(o.Interval, 1) {
 		return fault.Input("the time between frames must be positive, not %g", o.Interval)
 	}
-	if n := len(o.Box); n == 1 || n > 3 || (n > 0 && slices.Min(o.Box) <= 0) || !geometry.Finite(o.Box...) {
+	if n := len(o.Box); n == 1 || n > 3 || (n > 0 && slices.Min(o.Box) <= 0) || !numeric.Finite(o.Box...) {
 		return fault.Input("a box needs two or three positive edges, not %v", o.Box)
 	}
 	return o.Units.Check()
@@ -143,7 +143,7 @@ func (r *Recording) fill(table *parse.Table, particles []parse.Particle, run tim
 func (r *Recording) addOffsets(offsets map[string]float64) error {
 	for _, name := range slices.Sorted(maps.Keys(offsets)) {
 		particle := slices.Index(r.System.Names, name)
-		if particle < 0 || !geometry.Finite(offsets[name]) {
+		if particle < 0 || !numeric.Finite(offsets[name]) {
 			return parse.Errorf(r.Path, 0, "data.offsets must give numbers for its particles, and names %q: they are %s",
 				name, text.Some(r.System.Names))
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/internal/band"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 )
 
 // A shaker holds a system to a linkage by SHAKE. It solves for all links at once, as in M-SHAKE.
@@ -80,7 +81,7 @@ func (s *shaker) relax(x []float64, arms []r3.Vec, excess func(k int) float64) e
 		if worst <= negligible*largest {
 			return nil
 		}
-		if !geometry.Finite(worst) {
+		if !numeric.Finite(worst) {
 			break
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/data/internal/parse"
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 )
 
 // A System is what stays the same while particles move.
@@ -119,11 +120,11 @@ func (s *System) Check(state State) error {
 	case s.Types != nil && len(s.Types) != n, s.Names != nil && len(s.Names) != n:
 		return fault.Input("%d particles have %d types and %d names: give one each, or none",
 			n, len(s.Types), len(s.Names))
-	case s.Charges != nil && (len(s.Charges) != n || !geometry.Finite(s.Charges...)):
+	case s.Charges != nil && (len(s.Charges) != n || !numeric.Finite(s.Charges...)):
 		return fault.Input("%d particles need a finite charge each, or none", n)
-	case !geometry.Finite(s.Masses...) || slices.Min(s.Masses) <= 0:
+	case !numeric.Finite(s.Masses...) || slices.Min(s.Masses) <= 0:
 		return fault.Input("every mass must be positive and finite")
-	case !geometry.Finite(state.Q...) || !geometry.Finite(state.V...):
+	case !numeric.Finite(state.Q...) || !numeric.Finite(state.V...):
 		return fault.Input("every position and velocity must be finite")
 	}
 	return nil

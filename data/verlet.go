@@ -9,6 +9,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 )
 
 // ErrDiverged means that a computation stopped giving finite numbers.
@@ -43,7 +44,7 @@ func (l *Law) Start(system *System, state State, dt float64) (Simulation, error)
 	switch {
 	case l.LightSpeed != 0 && !l.Linkage.IsZero():
 		return nil, fault.Input("relativistic particles cannot be linked or pinned: remove one of the two")
-	case dt == 0 || !geometry.Finite(dt):
+	case dt == 0 || !numeric.Finite(dt):
 		return nil, fault.Input("the time step must be finite and not zero")
 	case l.Equations != nil:
 		return &rungeKutta{l.Equations, system, state.Clone(), dt}, nil
@@ -82,7 +83,7 @@ func (s *verlet) Advance(steps int) error {
 		s.updateForces()
 		s.kick()
 		s.dampen()
-		if s.restrain(s.shaker.holdVelocities) != nil || !geometry.Finite(s.q...) || !geometry.Finite(s.p...) {
+		if s.restrain(s.shaker.holdVelocities) != nil || !numeric.Finite(s.q...) || !numeric.Finite(s.p...) {
 			return ErrDiverged
 		}
 	}
@@ -148,7 +149,7 @@ func (s *verlet) Observe() (State, Observables, error) {
 		lagrangian += mass * s.law.Kinetic(r3.Norm2(v))
 	}
 	observables := NewObservables(state, s.p, lagrangian)
-	if !geometry.Finite(observables.Hamiltonian) {
+	if !numeric.Finite(observables.Hamiltonian) {
 		return State{}, Observables{}, ErrDiverged
 	}
 	return state, observables, nil

@@ -83,28 +83,6 @@ func weigh(m *model.Model, r *data.Recording) error {
 	return nil
 }
 
-// checkBorrowedTime refuses a file that took a model's units, if its accelerations under the law belie that.
-func checkBorrowedTime(m *model.Model, r *data.Recording) error {
-	const unlike = 50 // the nearest two units of time are 10 apart, and accelerations go as the square
-	if r.Facts().Units.Origin != data.Borrowed || r.Interval == 0 || m.Training.Motion().IsRandom() || checkMasses(m, r, r.System) != nil {
-		return nil
-	}
-	if c := comparedWithLaw(m, r); c.Shows() && math.Abs(math.Log(c.Ratio)) > math.Log(unlike) {
-		return fault.Input("%s names no units, and in the model's (%s) its accelerations would be %.3g times the law's: "+
-			"give its own with --units", r.Path, r.Units, c.Ratio)
-	}
-	return nil
-}
-
-// comparedWithLaw compares the accelerations in the first frames of a recording with a model's.
-func comparedWithLaw(m *model.Model, r *data.Recording) data.Inertia {
-	const positions, mostFrames = 3000, 200
-	first := *r
-	first.Frames = r.Frames[:min(3+positions/r.System.Len(), mostFrames, len(r.Frames))]
-	forces := forcesAlong(suitedTo(m, r), &first)
-	return first.CompareWith(func(frame int) []float64 { return forces[frame] }, nil)
-}
-
 // suitedTo returns a model that takes the masses of a joined recording. Its ForceUnit is set if the
 // recording's units determine it.
 func suitedTo(m *model.Model, r *data.Recording) *model.Model {

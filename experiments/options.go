@@ -33,16 +33,6 @@ type Options struct {
 	Log func(message string)
 }
 
-// Progress is how far a task has come.
-type Progress struct {
-	Task string
-	// Done and Total count epochs, cells, frames or starts. A task may end early.
-	Done, Total int
-	// Loss is the best training loss so far, or 0 for a sweep.
-	Loss     float64
-	Finished bool
-}
-
 // A Result is what an experiment leaves behind.
 type Result struct {
 	// Folder and Report are paths.

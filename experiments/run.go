@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/evaluate"
@@ -18,7 +17,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/present"
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/internal/version"
 	"github.com/mclnn-go/mclnn/model"
@@ -181,30 +180,6 @@ const tapeWarning = "Warning: the tape engine is slow. Gorgonia's TapeMachine ma
 
 func onTape(c *config.Config) bool { return model.Engine(c.MCLNN.Engine) == model.Tape }
 
-// reporter passes epochs on as progress, without allocating for each.
-func reporter(name string, progress func(Progress)) func(train.Stage, int) {
-	var current, task string
-	return func(s train.Stage, epochs int) {
-		if s.Name != current {
-			current, task = s.Name, name+": "+s.Name
-		}
-		progress(Progress{Task: task, Done: s.Epoch(), Total: epochs, Loss: s.BestLoss, Finished: s.Stop != train.Running})
-	}
-}
-
-// slowReporter passes on the progress of a task that is no training, once it has taken a second.
-func slowReporter(task string, progress func(Progress)) func(done, total int) {
-	var began time.Time
-	return func(done, total int) {
-		if began.IsZero() {
-			began = time.Now()
-		}
-		if time.Since(began) > time.Second {
-			progress(Progress{Task: task, Done: done, Total: total, Finished: done == total})
-		}
-	}
-}
-
 // abandon keeps what can be kept of a run that cannot go on.
 func abandon(ctx context.Context, dir *folder.Folder, c *config.Config, learned []*learn.Learned, cause error) error {
 	switch {
@@ -237,7 +212,7 @@ func saveModels(dir *folder.Folder, c *config.Config, learned []*learn.Learned) 
 		}
 		l.Model.Training.Origin = model.Origin{
 			Version: version.String(), Seed: uint64(c.Seed), Config: string(c.TOMLWithoutFolders()),
-			TrainLoss: geometry.IfFinite(l.TrainLoss), ValidationLoss: geometry.IfFinite(l.ValidationLoss),
+			TrainLoss: numeric.IfFinite(l.TrainLoss), ValidationLoss: numeric.IfFinite(l.ValidationLoss),
 		}
 		if err := l.Model.Save(dir.File(name)); err != nil {
 			return err

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -181,49 +180,4 @@ func (s *Start) setVelocities(r *data.Recording, isTimed bool) error {
 		s.Notes = append(s.Notes, note)
 	}
 	return nil
-}
-
-// timedAsInTraining gives a recording with no times the interval of a model's training, if its
-// accelerations are then the model's. Otherwise it returns the recording as it is.
-func timedAsInTraining(m *model.Model, r *data.Recording) *data.Recording {
-	// The ratio goes as the interval squared, so these are twice its relative errors.
-	const bias, mostError = 0.06, 0.05
-	timed := *r
-	timed.Interval, timed.Frames = m.Training.Interval, slices.Clone(r.Frames)
-	for k := range timed.Frames {
-		timed.Frames[k].Time *= timed.Interval
-	}
-	c := comparedWithLaw(m, &timed)
-	if c.StandardError < mostError && math.Abs(math.Log(c.Ratio)) < max(bias, 3*c.StandardError) {
-		return &timed
-	}
-	return r
-}
-
-// forcesAlong returns a model's forces in the frames that have the first one's particles, as far as it has any.
-func forcesAlong(m *model.Model, r *data.Recording) map[int][]float64 {
-	first := r.Frames[0]
-	system := *r.System.Subsystem(first.Present)
-	byBox := map[data.Box][]int{}
-	for k := 1; k+1 < len(r.Frames); k++ {
-		if f := r.Frames[k]; slices.Equal(f.Present, first.Present) && r.CentralVelocities(k) != nil {
-			byBox[f.Box] = append(byBox[f.Box], k)
-		}
-	}
-	forces := map[int][]float64{}
-	for box, frames := range byBox {
-		var states []data.State
-		for _, k := range frames {
-			states = append(states, data.State{Q: r.Frames[k].Q, V: r.CentralVelocities(k), T: r.Frames[k].Time})
-		}
-		system.Box = box
-		accelerations, _ := m.Accelerations(&system, states...) // the simulation reports a system that the model refuses
-		for i, a := range accelerations {
-			for coordinate := range a {
-				a[coordinate] *= system.Masses[coordinate/3]
-			}
-			forces[frames[i]] = a
-		}
-	}
-	return forces
 }

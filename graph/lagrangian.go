@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
@@ -55,7 +55,7 @@ func (l Lagrangian) Accelerations(weights []float64, states ...data.State) ([][]
 		samples = append(append(append(samples, state.Q...), state.V...), state.T)
 	}
 	flat, err := f.At(samples)
-	if err == nil && !geometry.Finite(flat...) {
+	if err == nil && !numeric.Finite(flat...) {
 		return nil, data.ErrDiverged
 	}
 	return slices.Collect(slices.Chunk(flat, n)), err

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/parallel"
 )
 
@@ -78,7 +78,7 @@ func addUp(loss float64, parts []partialLoss, gradient []float64) (float64, erro
 }
 
 func finite(loss float64, gradient []float64) (float64, error) {
-	if !geometry.Finite(loss) || !geometry.Finite(gradient...) {
+	if !numeric.Finite(loss) || !numeric.Finite(gradient...) {
 		return 0, data.ErrDiverged
 	}
 	return loss, nil

@@ -7,7 +7,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/symbolic"
 )
 
@@ -30,7 +30,7 @@ func (l Lagrangian) Start(weights []float64, state data.State, dt float64) (_ da
 	if err := m.check(state); err != nil {
 		return nil, err
 	}
-	if dt == 0 || !geometry.Finite(dt) {
+	if dt == 0 || !numeric.Finite(dt) {
 		return nil, fault.Input("the time step must be finite and not zero")
 	}
 	in := integrator{m, newWeights(), dt, simulationIterations}
@@ -78,7 +78,7 @@ func (s *simulation) move(m machine) error {
 	}
 	for i, part := range s.state {
 		copy(part, m.Output(i))
-		if !geometry.Finite(part...) {
+		if !numeric.Finite(part...) {
 			return data.ErrDiverged
 		}
 	}
@@ -105,7 +105,7 @@ func (s *simulation) Observe() (data.State, data.Observables, error) {
 	if len(p)%3 == 0 {
 		observables = data.NewObservables(state, p, lagrangian)
 	}
-	if !geometry.Finite(observables.Hamiltonian) {
+	if !numeric.Finite(observables.Hamiltonian) {
 		return data.State{}, data.Observables{}, data.ErrDiverged
 	}
 	return state, observables, nil

@@ -6,7 +6,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/model/internal/curve"
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 	"github.com/mclnn-go/mclnn/model/internal/trained"
@@ -145,9 +145,9 @@ func (d Design) Check() error {
 		return fault.Input("hidden: give 1 to 32 widths, each from 1 to 4096, such as [10, 10]")
 	case len(d.Pairing.Types) > lagrangian.MaxTypes:
 		return fault.Input("types: %d are over the limit of %d: merge some", len(d.Pairing.Types), lagrangian.MaxTypes)
-	case d.Pairing.Cutoff < 0 || !geometry.Finite(d.Pairing.Cutoff):
+	case d.Pairing.Cutoff < 0 || !numeric.Finite(d.Pairing.Cutoff):
 		return fault.Input("cutoff: it must be positive, or 0 for none")
-	case s != Scales{} && (slices.Min(scales) <= 0 || !geometry.Finite(append(scales, s.Centre[:]...)...)):
+	case s != Scales{} && (slices.Min(scales) <= 0 || !numeric.Finite(append(scales, s.Centre[:]...)...)):
 		return fault.Input("scales: each must be positive and finite")
 	}
 	if err := d.checkSwitches(); err != nil {

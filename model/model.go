@@ -6,7 +6,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/model/internal/trained"
 )
 
@@ -44,7 +44,7 @@ func (m *Model) check() error {
 	if err := m.Design.Check(); err != nil {
 		return err
 	}
-	if size := m.Design.Terms().Size; len(m.Weights) != size || !geometry.Finite(m.Weights...) {
+	if size := m.Design.Terms().Size; len(m.Weights) != size || !numeric.Finite(m.Weights...) {
 		return fault.Input("weights: the design needs %d finite ones", size)
 	}
 	return m.Training.Check(m.Design.Terms())

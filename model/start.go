@@ -9,7 +9,7 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/option"
 	"github.com/mclnn-go/mclnn/internal/parallel"
 	"github.com/mclnn-go/mclnn/internal/sites"
@@ -77,7 +77,7 @@ func (s Starter) start(system *data.System, state data.State, o SimulateOptions,
 		state.V = make([]float64, len(state.Q))
 	}
 	switch {
-	case o.Dt == 0 || !geometry.Finite(o.Dt):
+	case o.Dt == 0 || !numeric.Finite(o.Dt):
 		return nil, fault.Input("the time step must be finite and not zero")
 	case d.Kind == MCLNN && !d.Linkage.IsZero():
 		engine, err := dynamics.NewSites(terms.Law().Scaled(m.forceUnit()), s.curves, team)

@@ -8,11 +8,11 @@ import (
 	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/option"
 
 	"github.com/mclnn-go/mclnn/internal/expression"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model/internal/curve"
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
@@ -258,7 +258,7 @@ func (d Design) checkWritten() error {
 		return slices.ContainsFunc(written.Addends, func(a lagrangian.Addend) bool { return a.Over == site })
 	}
 	switch coupling := d.Pairing.Coupling(); {
-	case d.Written.Unit < 0 || !geometry.Finite(d.Written.Unit):
+	case d.Written.Unit < 0 || !numeric.Finite(d.Written.Unit):
 		return fault.Input("lagrangian: its unit must be positive")
 	case d.Kinetic && written.HasOwnKinetic():
 		return fault.Input("kinetic: the Lagrangian has a kinetic energy of its own: remove it")
@@ -287,7 +287,7 @@ func (k Known) check(cutoff float64) error {
 			"or learn them in a lagrangian", strings.Join(f.Constants, ", "))
 	}
 	atEnd, _ := f.At(cutoff, nil)
-	if k.Unit < 0 || !geometry.Finite(k.Unit) || (cutoff > 0 && !geometry.Finite(atEnd)) {
+	if k.Unit < 0 || !numeric.Finite(k.Unit) || (cutoff > 0 && !numeric.Finite(atEnd)) {
 		return fault.Input("known: the formula must be finite at the cutoff, and its unit positive")
 	}
 	return nil

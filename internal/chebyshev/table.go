@@ -3,8 +3,8 @@ package chebyshev
 import (
 	"slices"
 
-	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 )
 
 const (
@@ -42,7 +42,7 @@ func (t *Table) Of(function int) []float64 { return t.Coefficients[function*t.Pa
 
 // Cover extends the table to r² from low to high, and reports whether it could.
 func (t *Table) Cover(low, high float64) bool {
-	if !(0 < low && low <= high) || !geometry.Finite(high) {
+	if !(0 < low && low <= high) || !numeric.Finite(high) {
 		return false
 	}
 	grid := Grid{Span{Octave(low), Octave(high)}, t.Level}

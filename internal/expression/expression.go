@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/gonum/num/dual"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 )
 
 // A Formula is a function of r and of named constants.
@@ -92,7 +92,7 @@ func (n *Node) at(names []string, r float64, constants []float64) dual.Number {
 	}
 	result := n.operation.apply(values)
 	isHuge := func(x dual.Number) bool { return math.Abs(x.Real) > huge }
-	if math.Abs(result.Real) < 1/huge && !geometry.Finite(result.Emag) && slices.ContainsFunc(values[:], isHuge) {
+	if math.Abs(result.Real) < 1/huge && !numeric.Finite(result.Emag) && slices.ContainsFunc(values[:], isHuge) {
 		result.Emag = 0
 	}
 	return result

@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/internal/numeric"
 )
 
 // A Pair is a particle with one periodic image of another, or of itself.
@@ -125,7 +127,7 @@ func (s *Space) eachShift(d r3.Vec, span func(edge int) float64, positive bool, 
 	var first [3]float64
 	counts := [3]int{1, 1, 1}
 	for a, periodic := range s.Periodic {
-		if cells := r3.Dot(s.Dual[a], d); periodic && Finite(cells) {
+		if cells := r3.Dot(s.Dual[a], d); periodic && numeric.Finite(cells) {
 			first[a] = math.Ceil(-cells - span(a))
 			counts[a] = int(max(math.Floor(-cells+span(a))-first[a]+1, 0))
 		}

@@ -2,6 +2,8 @@ package geometry
 
 import (
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/mclnn-go/mclnn/internal/numeric"
 )
 
 // fewParticles are quicker to try pair by pair than to sort into bins.
@@ -19,7 +21,7 @@ type Search struct {
 // Search prepares a neighbour search at positions q. The reach may be +Inf.
 func (s *Space) Search(q []float64, reach float64) *Search {
 	search := &Search{space: s, q: q, reach: reach}
-	if len(q) >= 3*fewParticles && reach < s.Width()/2 && Finite(q...) {
+	if len(q) >= 3*fewParticles && reach < s.Width()/2 && numeric.Finite(q...) {
 		search.cells = newCellList(s, q, reach)
 	}
 	return search

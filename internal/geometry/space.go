@@ -133,24 +133,6 @@ func Set(q []float64, i int, v r3.Vec) {
 // Add adds v to the vector of particle i.
 func Add(q []float64, i int, v r3.Vec) { Set(q, i, r3.Add(At(q, i), v)) }
 
-// Finite reports whether no value is NaN or infinite.
-func Finite(values ...float64) bool {
-	for _, x := range values {
-		if !(math.Abs(x) <= math.MaxFloat64) {
-			return false
-		}
-	}
-	return true
-}
-
-// IfFinite returns nil for a number that is infinite or NaN, and so is no result.
-func IfFinite(x float64) *float64 {
-	if !Finite(x) {
-		return nil
-	}
-	return &x
-}
-
 // LogScales returns the length and the width for which ln(r/length)/width runs from −2 to 2 over a
 // range of distances. A very narrow range gets less of that.
 func LogScales(low, high float64) (length, width float64) {

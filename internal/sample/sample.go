@@ -1,4 +1,4 @@
-// Package sample thins lists.
+// Package sample thins lists, maps them, and takes their medians.
 package sample
 
 import "math"

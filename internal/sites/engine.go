@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/kernel"
 	"github.com/mclnn-go/mclnn/internal/lanes"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 )
 
 // Values are the numbers in a law.
@@ -196,7 +196,7 @@ func (e *Engine) begin(q, v []float64) error {
 		}
 	}
 	if e.lockstep == 1 {
-		if !geometry.Finite(kernel.Sum(q)) {
+		if !numeric.Finite(kernel.Sum(q)) {
 			return data.ErrDiverged
 		}
 		e.findSites()

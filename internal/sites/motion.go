@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 )
 
 // A Motion is a state with its acceleration, and their tangents. Those are matrices with a row for
@@ -83,7 +83,7 @@ func (m *Motion) LastStep(a Accelerator, dt float64) error {
 	}
 	m.Kick(dt / 2)
 	m.Drift(dt)
-	if !geometry.Finite(kernel.Sum(m.Q)) {
+	if !numeric.Finite(kernel.Sum(m.Q)) {
 		return data.ErrDiverged
 	}
 	return nil

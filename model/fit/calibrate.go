@@ -7,29 +7,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
 
 // The windows are cut again up to recuts times, and the camera is fitted up to calibrations times.
 const recuts, calibrations = 4, 4
-
-// mendWindows cuts the troubled windows, until they are mended or can be cut no more.
-func (f fitter) mendWindows(ctx context.Context, t tableFit, at *leastsq.Point) (_ tableFit, _ *leastsq.Point, err error) {
-	for round := 1; slices.ContainsFunc(at.Parts, isTroubled); round++ {
-		if round > recuts {
-			if t, err = f.settleTroubled(ctx, t, at); err != nil {
-				return t, nil, err
-			}
-			return f.refit(ctx, "table, on the windows that are left", t)
-		}
-		t.residuals = t.recut(at.Evaluation)
-		if t, at, err = f.refit(ctx, fmt.Sprint("shorter windows, round ", round), t); err != nil {
-			return t, nil, err
-		}
-	}
-	return t, at, nil
-}
 
 // calibrate fits the camera and the law in turn, until the camera stays the same in kind.
 func (f fitter) calibrate(ctx context.Context, s settled) (settled, error) {
@@ -92,35 +74,4 @@ func (f fitter) improveFrom(ctx context.Context, name string, t tableFit, at *le
 		at, err = at.At(t.point())
 	}
 	return t, at, err
-}
-
-// settleTroubled decides about the windows that cutting has not mended. A collision that is harder
-// than all others looks wild until the law has followed it, so they first get full trust. If that
-// gives no better fit, they are set aside.
-func (f fitter) settleTroubled(ctx context.Context, t tableFit, at *leastsq.Point) (tableFit, error) {
-	fitted, trusting := at.Evaluation, t
-	trusting.residuals = t.trusting(fitted)
-	trusting, from, err := trusting.smoothed(trusting.objective(trusting.problem(1)), t.point())
-	if err == nil {
-		trusting, _, err = f.improveFrom(ctx, "hard collisions", trusting, from)
-	}
-	var rival *leastsq.Evaluation
-	trusting.trust = t.trust // so that the two losses compare
-	if err == nil {
-		rival, err = trusting.score(trusting.problem(1))
-	}
-	if err == nil && rival.Loss < fitted.Loss {
-		t, fitted = trusting, rival
-	} else if err != nil && !train.IsNumerical(err) {
-		return t, err
-	}
-	tried, err := contrastOf(t.residuals, fitted)
-	if err != nil {
-		return t, err
-	}
-	t.residuals = t.withoutHopeless(tried)
-	if t.unfollowed != nil {
-		t.model = f.redescribed(t.model, t.residuals)
-	}
-	return t, nil
 }

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
@@ -148,7 +149,7 @@ func weighings(windows []*leastsq.Window, own model.Masses) (all []weighing) {
 		}
 		masses, information, weights := p.fit()
 		leftBy := func(masses []float64) float64 { return stat.GeometricMean(p.left(masses, weights), nil) }
-		if left := leftBy(masses); geometry.Finite(masses...) && left > 0 {
+		if left := leftBy(masses); numeric.Finite(masses...) && left > 0 {
 			all = append(all, weighing{masses, information, left, leftBy(own.Guesses)})
 		}
 	}

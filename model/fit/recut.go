@@ -2,11 +2,14 @@ package fit
 
 import (
 	"cmp"
+	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 )
@@ -143,3 +146,51 @@ type unfollowed struct {
 }
 
 func byMiss(a, b leastsq.Residual) int { return cmp.Compare(r3.Norm2(a.Miss), r3.Norm2(b.Miss)) }
+
+// mendWindows cuts the troubled windows, until they are mended or can be cut no more.
+func (f fitter) mendWindows(ctx context.Context, t tableFit, at *leastsq.Point) (_ tableFit, _ *leastsq.Point, err error) {
+	for round := 1; slices.ContainsFunc(at.Parts, isTroubled); round++ {
+		if round > recuts {
+			if t, err = f.settleTroubled(ctx, t, at); err != nil {
+				return t, nil, err
+			}
+			return f.refit(ctx, "table, on the windows that are left", t)
+		}
+		t.residuals = t.recut(at.Evaluation)
+		if t, at, err = f.refit(ctx, fmt.Sprint("shorter windows, round ", round), t); err != nil {
+			return t, nil, err
+		}
+	}
+	return t, at, nil
+}
+
+// settleTroubled decides about the windows that cutting has not mended. A collision that is harder
+// than all others looks wild until the law has followed it, so they first get full trust. If that
+// gives no better fit, they are set aside.
+func (f fitter) settleTroubled(ctx context.Context, t tableFit, at *leastsq.Point) (tableFit, error) {
+	fitted, trusting := at.Evaluation, t
+	trusting.residuals = t.trusting(fitted)
+	trusting, from, err := trusting.smoothed(trusting.objective(trusting.problem(1)), t.point())
+	if err == nil {
+		trusting, _, err = f.improveFrom(ctx, "hard collisions", trusting, from)
+	}
+	var rival *leastsq.Evaluation
+	trusting.trust = t.trust // so that the two losses compare
+	if err == nil {
+		rival, err = trusting.score(trusting.problem(1))
+	}
+	if err == nil && rival.Loss < fitted.Loss {
+		t, fitted = trusting, rival
+	} else if err != nil && !train.IsNumerical(err) {
+		return t, err
+	}
+	tried, err := contrastOf(t.residuals, fitted)
+	if err != nil {
+		return t, err
+	}
+	t.residuals = t.withoutHopeless(tried)
+	if t.unfollowed != nil {
+		t.model = f.redescribed(t.model, t.residuals)
+	}
+	return t, nil
+}

@@ -172,6 +172,3 @@ func (p *Problem) doubtTopology(v *Verdict) {
 		v.report(Finding{Kind: "doubtful_topology"})
 	}
 }
-
-// mayBeMatter reports whether the data could be those of atoms.
-func (p *Problem) mayBeMatter() bool { return p.data.Design.Pairing.Cutoff > 0 || p.options.Forces }

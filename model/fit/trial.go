@@ -259,3 +259,29 @@ func (h assessment) withGuessedMasses(m model.Model, r residuals) model.Model {
 	}
 	return m
 }
+
+// A guess is the table of a first regression, with its goodness.
+type guess struct {
+	goodness
+	fit    tableFit
+	misses *leastsq.Evaluation
+}
+
+// guessPairs returns the first guess for the nearest design with a plain table.
+func guessPairs(d model.Design, record model.Training, r residuals) (g guess, err error) {
+	m, err := model.New(tabular(d), 0)
+	if err != nil {
+		return g, err
+	}
+	m.Training = record
+	if g.fit, _, err = unrecorded().guess(draft{model: *m}, r); err != nil {
+		return g, err
+	}
+	scored, err := g.fit.score(g.fit.matching())
+	if err != nil {
+		return g, err
+	}
+	g.misses = scored
+	g.goodness, err = r.goodnessOf(scored.Loss/scored.Count, g.fit.table.Size())
+	return g, err
+}

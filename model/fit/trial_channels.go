@@ -4,7 +4,6 @@ import (
 	"context"
 	"math/rand/v2"
 	"slices"
-	"strings"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/model"
@@ -90,32 +89,6 @@ func (h assessment) tryChannels(moves []Move) (tried []quickFit) {
 	return tried
 }
 
-// A guess is the table of a first regression, with its goodness.
-type guess struct {
-	goodness
-	fit    tableFit
-	misses *leastsq.Evaluation
-}
-
-// guessPairs returns the first guess for the nearest design with a plain table.
-func guessPairs(d model.Design, record model.Training, r residuals) (g guess, err error) {
-	m, err := model.New(tabular(d), 0)
-	if err != nil {
-		return g, err
-	}
-	m.Training = record
-	if g.fit, _, err = unrecorded().guess(draft{model: *m}, r); err != nil {
-		return g, err
-	}
-	scored, err := g.fit.score(g.fit.matching())
-	if err != nil {
-		return g, err
-	}
-	g.misses = scored
-	g.goodness, err = r.goodnessOf(scored.Loss/scored.Count, g.fit.table.Size())
-	return g, err
-}
-
 // tryChannel adds one channel to a guess of the pairs, and anneals a sketch of it. It returns the loss too.
 func tryChannel(pairs tableFit, withAngles bool) (tableFit, float64, error) {
 	m := model.Model{Design: pairs.model.Design, Training: pairs.model.Training}
@@ -141,22 +114,4 @@ func nearNeighbours(pairing data.Pairing, windows []*leastsq.Window) float64 {
 		return distances[last]
 	}
 	return 0
-}
-
-var metals = strings.Fields(`Li Be Na Mg Al K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Rb Sr Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn
-	Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb Dy Ho Er Tm Yb Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Th Pa U Np Pu`)
-
-// warnOfMetal completes the verdict on a pair law, which can fit a metal's forces well and still miss its pressure.
-func (h assessment) warnOfMetal(v *Verdict) {
-	d, species := h.model.Design, h.model.Training.Species
-	if has(d, lagrangian.ManyBody) || v.Grade == None {
-		return
-	}
-	isOther := func(s data.Species) bool { return !slices.Contains(metals, s.Type) }
-	switch {
-	case hasKind(v.Advice(), "embedding", "angular"):
-		v.report(Finding{Kind: "many_body"})
-	case species != nil && !slices.ContainsFunc(species, isOther) && h.mayEmbed():
-		v.report(Finding{Kind: "metal"})
-	}
 }

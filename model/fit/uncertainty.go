@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
 	"github.com/mclnn-go/mclnn/model/internal/record"
@@ -59,7 +59,7 @@ func (s solution) tableCovariance() (*mat.SymDense, error) {
 	for _, bias := range s.table.biases {
 		addBias(covariance, bias)
 	}
-	if err == nil && !geometry.Finite(mat.Trace(covariance)) { // it would have no modes, and so a band of zero
+	if err == nil && !numeric.Finite(mat.Trace(covariance)) { // it would have no modes, and so a band of zero
 		err = data.ErrDiverged
 	}
 	return covariance, err

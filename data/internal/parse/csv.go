@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
@@ -352,7 +352,7 @@ func (c *csvReader) stamp(rec *record, t *track) Stamp {
 		stamp.Count = rec.float(c.counter, "frame")
 	case t.time < 0 && c.particle < 0:
 		stamp.Count = float64(c.read)
-	case counted && geometry.Finite(count):
+	case counted && numeric.Finite(count):
 		stamp.Count = count
 		if timed && !isMissing(rec.text(t.time)) {
 			stamp.Time = rec.float(t.time, "time")

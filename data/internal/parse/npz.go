@@ -13,8 +13,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/npy"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
@@ -148,7 +148,7 @@ func (z *npzReader) vectors(shapes [][]int, names ...string) *npy.Array {
 // numbers is like vectors, but the numbers must be finite.
 func (z *npzReader) numbers(shapes [][]int, names ...string) *npy.Array {
 	a := z.vectors(shapes, names...)
-	if a != nil && !geometry.Finite(a.Numbers...) {
+	if a != nil && !numeric.Finite(a.Numbers...) {
 		z.err = z.errorf(0, "array %s holds a NaN or an infinity", names[0])
 		return nil
 	}
@@ -187,7 +187,7 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 		if a != nil {
 			copy(v.value[:axes], a.Numbers[i*axes:])
 		}
-		v.given = a != nil && geometry.Finite(v.value[:]...)
+		v.given = a != nil && numeric.Finite(v.value[:]...)
 		return v
 	}
 	var rows []row
@@ -204,7 +204,7 @@ func (z *npzReader) addFrames(q *npy.Array) error {
 			}
 		}
 		header := Frame{Stamp: stamps[index], Box: boxes[index%len(boxes)]}
-		if energies != nil && geometry.Finite(energies[index]) {
+		if energies != nil && numeric.Finite(energies[index]) {
 			header.Energy = &energies[index]
 		}
 		z.err = z.addFrame(strconv.Itoa(run), header, rows)
@@ -228,7 +228,7 @@ func (z *npzReader) energies(runs, frames int, forceName string) []float64 {
 // may change in time, or mean something else.
 func (z *npzReader) charges(runs, count int) []float64 {
 	a := z.ifShaped([][]int{{count}, {count, 1}, {runs, count}, {runs, count, 1}}, "charges", "charge")
-	if a == nil || !geometry.Finite(a.Numbers...) {
+	if a == nil || !numeric.Finite(a.Numbers...) {
 		return nil
 	}
 	return a.Numbers
@@ -241,7 +241,7 @@ func (z *npzReader) perParticle(count int) map[string][]float64 {
 		if z.files[name].UncompressedSize64 > uint64(8*count+mostHeader) {
 			continue
 		}
-		if a := z.ifShaped([][]int{{count}}, name); a != nil && geometry.Finite(a.Numbers...) {
+		if a := z.ifShaped([][]int{{count}}, name); a != nil && numeric.Finite(a.Numbers...) {
 			all[name] = a.Numbers
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/internal/units"
 )
@@ -63,7 +63,7 @@ func (x *xyzReader) parseEnergy(values keys) *float64 {
 		return nil
 	}
 	energy, ok := number(strings.Join(words, " "))
-	if !ok || !geometry.Finite(energy) {
+	if !ok || !numeric.Finite(energy) {
 		x.warn("an energy that is not a finite number is not used")
 		return nil
 	}

@@ -6,7 +6,6 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
-	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -283,40 +282,3 @@ func (s *Source) Paths() (paths []string) {
 
 // Name returns the name that the source gives.
 func (s *Source) Name() string { return Label(s.values["name"]) }
-
-// SweptSeeds returns the values of the seed's axis, or nil if it has none.
-func (s *Source) SweptSeeds() []any {
-	if i := s.findAxis("seed"); i >= 0 {
-		return s.Axes[i].Values
-	}
-	return nil
-}
-
-// SweepSeeds adds a sweep over so many seeds: the earlier ones and those after them, or else from the source's own on.
-func (s *Source) SweepSeeds(count int, earlier []any) error {
-	seeds, err := s.Seeds(count)
-	if err != nil {
-		return err
-	}
-	for i := 0; earlier != nil && i < count; i++ {
-		if i >= len(earlier) || !assign(reflect.ValueOf(&seeds[i]).Elem(), earlier[i]) {
-			seeds[i] = slices.Max(seeds[:max(i, 1)]) + 1
-		}
-	}
-	return s.Set("sweep.seed=" + text.Literal(seeds))
-}
-
-// Seeds returns count consecutive seeds, from the source's own on.
-func (s *Source) Seeds(count int) (seeds []int, err error) {
-	first := defaults(false).Seed
-	if s.gives("seed") && !assign(reflect.ValueOf(&first).Elem(), s.values["seed"]) {
-		return nil, fault.Input("%s: seed must be a whole number", s.Origin)
-	}
-	if count < 1 || count > maxSeeds {
-		return nil, fault.Input("--seeds must be from 1 to %d, not %d", maxSeeds, count)
-	}
-	for i := range count {
-		seeds = append(seeds, first+i)
-	}
-	return seeds, nil
-}

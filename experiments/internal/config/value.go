@@ -8,7 +8,7 @@ import (
 
 	"github.com/go-viper/mapstructure/v2"
 
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/text"
 )
 
@@ -32,7 +32,7 @@ var errLoss = errors.New("the value does not fit")
 func refuseLoss(from, to reflect.Value) (any, error) {
 	switch value := from.Interface().(type) {
 	case float64:
-		if !geometry.Finite(value) || (to.Kind() == reflect.Int && (value != math.Trunc(value) || math.Abs(value) >= 1<<53)) {
+		if !numeric.Finite(value) || (to.Kind() == reflect.Int && (value != math.Trunc(value) || math.Abs(value) >= 1<<53)) {
 			return nil, errLoss
 		}
 	case []any:

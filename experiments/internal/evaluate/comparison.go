@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -155,7 +155,7 @@ func (c *Comparison) score(i int) Score {
 		list := e.List()
 		floats.AddScaled(mean[:], 1/float64(len(errors)), list[:])
 	}
-	if !geometry.Finite(mean[:]...) {
+	if !numeric.Finite(mean[:]...) {
 		return Score{Failure: data.ErrDiverged.Error()}
 	}
 	return Score{MAE: &Errors{mean[0], mean[1], mean[2], mean[3]}}

@@ -4,7 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/model"
 )
 
@@ -16,7 +16,7 @@ type Forces struct{ True, Predicted []float64 }
 
 // relativeError returns the relative RMS error, or nil if there is no force.
 func (f Forces) relativeError() *float64 {
-	return geometry.IfFinite(floats.Distance(f.Predicted, f.True, 2) / floats.Norm(f.True, 2))
+	return numeric.IfFinite(floats.Distance(f.Predicted, f.True, 2) / floats.Norm(f.True, 2))
 }
 
 // in returns the forces in the chosen states.

@@ -12,7 +12,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/config"
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/experiments/internal/score"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit"
 )
@@ -220,7 +220,7 @@ func ReadMetrics(path string) (*Metrics, error) {
 
 func trainingMetrics(l *learn.Learned) *ModelMetrics {
 	main := l.Main()
-	m := &ModelMetrics{EarlierMethod: l.Outdated, ValidationLoss: geometry.IfFinite(l.ValidationLoss)}
+	m := &ModelMetrics{EarlierMethod: l.Outdated, ValidationLoss: numeric.IfFinite(l.ValidationLoss)}
 	m.Training = Training{
 		Loss:           l.Loss,
 		TrainLoss:      l.TrainLoss,
@@ -243,8 +243,8 @@ func trainingMetrics(l *learn.Learned) *ModelMetrics {
 		}
 	}
 	if l.Model.Design.Kind == model.MCLNN && main.TargetEpoch > 0 {
-		m.EpochsToTarget = geometry.IfFinite(float64(m.TotalEpochs - main.Epoch() + main.TargetEpoch))
-		m.SecondsToTarget = geometry.IfFinite(m.TrainSeconds - main.Seconds + main.TargetSeconds)
+		m.EpochsToTarget = numeric.IfFinite(float64(m.TotalEpochs - main.Epoch() + main.TargetEpoch))
+		m.SecondsToTarget = numeric.IfFinite(m.TrainSeconds - main.Seconds + main.TargetSeconds)
 	}
 	if m.ValidationLoss == nil {
 		m.Failure = "the validation loss diverged"

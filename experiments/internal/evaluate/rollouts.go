@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/sample"
 )
 
@@ -77,7 +77,7 @@ func GeometricCurve(runs []Run, of func(FrameErrors) float64) []float64 {
 
 func sumUpRollouts(runs []Run) (r Rollouts) {
 	mean := func(of func(FrameErrors) float64) *float64 {
-		return geometry.IfFinite(stat.GeometricMean(GeometricCurve(runs, of), nil))
+		return numeric.IfFinite(stat.GeometricMean(GeometricCurve(runs, of), nil))
 	}
 	r.RolloutError = mean(func(e FrameErrors) float64 { return e.Rollout })
 	r.EnergyError = mean(func(e FrameErrors) float64 { return e.Energy })
@@ -86,6 +86,6 @@ func sumUpRollouts(runs []Run) (r Rollouts) {
 	for _, run := range runs {
 		squares = append(squares, sample.Each(run.Errors, func(e FrameErrors) float64 { return e.SquaredEnergy })...)
 	}
-	r.EnergyMSE = geometry.IfFinite(stat.Mean(squares, nil))
+	r.EnergyMSE = numeric.IfFinite(stat.Mean(squares, nil))
 	return r
 }

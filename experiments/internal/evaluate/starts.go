@@ -11,6 +11,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/parallel"
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
@@ -56,7 +57,7 @@ type Spread struct {
 func SpreadOf(values []float64) Spread {
 	sorted, n := slices.Sorted(slices.Values(values)), len(values)
 	median := (sorted[(n-1)/2] + sorted[n/2]) / 2
-	return Spread{geometry.IfFinite(median), geometry.IfFinite(sorted[0]), geometry.IfFinite(sorted[n-1])}
+	return Spread{numeric.IfFinite(median), numeric.IfFinite(sorted[0]), numeric.IfFinite(sorted[n-1])}
 }
 
 // A Run is what is kept of one model's simulation from one start.

@@ -14,6 +14,7 @@ import (
 	"github.com/mclnn-go/mclnn/experiments/internal/learn"
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model"
 )
@@ -143,6 +144,6 @@ func (o *Outcome) measurePairForce() error {
 			size += weights[i] * want * want
 		}
 	}
-	o.Metrics.MCLNN.PairForceError = geometry.IfFinite(math.Sqrt(difference / size))
+	o.Metrics.MCLNN.PairForceError = numeric.IfFinite(math.Sqrt(difference / size))
 	return nil
 }

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/sites"
 	"github.com/mclnn-go/mclnn/model"
 )
@@ -48,7 +48,7 @@ func OfForces(ctx context.Context, m *model.Model, recordings []*data.Recording)
 	}
 	f.RMSE = math.Sqrt(f.squares / f.count)
 	f.MAE = f.absolute / f.count
-	f.Relative = geometry.IfFinite(math.Sqrt(f.squares / f.given2))
+	f.Relative = numeric.IfFinite(math.Sqrt(f.squares / f.given2))
 	return f, nil
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/parallel"
 	"github.com/mclnn-go/mclnn/model"
 )
@@ -90,8 +91,8 @@ func OfPositions(ctx context.Context, m *model.Model, rollouts []Rollout, worker
 		return nil, nil
 	}
 	slices.Sort(means)
-	p.MSE, p.FreeFlight = geometry.IfFinite(all.missed/all.count), all.free/all.count
-	p.Median = geometry.IfFinite((means[(len(means)-1)/2] + means[len(means)/2]) / 2)
+	p.MSE, p.FreeFlight = numeric.IfFinite(all.missed/all.count), all.free/all.count
+	p.Median = numeric.IfFinite((means[(len(means)-1)/2] + means[len(means)/2]) / 2)
 	return p, nil
 }
 

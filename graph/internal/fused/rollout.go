@@ -14,6 +14,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/fault"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/parallel"
 )
 
@@ -129,7 +130,7 @@ func (r *Rollout) Begin() {
 
 // Run returns the loss, given −V′ at the Grid's points for each kind in turn.
 func (r *Rollout) Run(samples []float64) (float64, error) {
-	if !geometry.Finite(samples...) {
+	if !numeric.Finite(samples...) {
 		return 0, r.giveUp(data.ErrDiverged)
 	}
 	if !r.resolves(samples, r.inData, chebyshev.Tolerance) {
@@ -237,7 +238,7 @@ func (r *Rollout) extend() error {
 			continue
 		}
 		octave := chebyshev.Octave(t.escape)
-		if !geometry.Finite(t.escape) || octave < r.home.Low-maxEscape || octave > r.home.High+maxEscape {
+		if !numeric.Finite(t.escape) || octave < r.home.Low-maxEscape || octave > r.home.High+maxEscape {
 			return data.ErrDiverged
 		}
 		r.Grid.Span = r.Grid.With(chebyshev.Span{Low: octave, High: octave})

@@ -9,7 +9,7 @@ import (
 	"errors"
 
 	"github.com/mclnn-go/mclnn/graph"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 )
 
 // A Function maps each number of a row to another.
@@ -41,7 +41,7 @@ func (e Ends) Check(positive bool) error {
 	for side, c := range map[float64]Continuation{-1: e.Below, 1: e.Above} {
 		switch {
 		case c == Continuation{}:
-		case !geometry.Finite(c.Edge, c.Width, c.Curvature, c.Growth, c.Scale, c.Reach, c.Wall) || c.Reach < 0:
+		case !numeric.Finite(c.Edge, c.Width, c.Curvature, c.Growth, c.Scale, c.Reach, c.Wall) || c.Reach < 0:
 			return errors.New("each needs finite numbers, and no negative reach")
 		case side*c.Width <= 0:
 			return errors.New("the width must be negative below the data, and positive above")

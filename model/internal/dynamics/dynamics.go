@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/sites"
 )
 
@@ -77,7 +77,7 @@ func (s *simulation) Advance(steps int) error {
 			return err
 		}
 	}
-	if !geometry.Finite(s.V...) {
+	if !numeric.Finite(s.V...) {
 		return data.ErrDiverged
 	}
 	return nil
@@ -113,7 +113,7 @@ func (s *simulation) Observe() (data.State, data.Observables, error) {
 		}
 		lagrangian -= energy
 	}
-	if !geometry.Finite(lagrangian) {
+	if !numeric.Finite(lagrangian) {
 		return data.State{}, data.Observables{}, data.ErrDiverged
 	}
 	state := data.State{Q: s.Q, V: s.V, T: s.Time}.Clone()

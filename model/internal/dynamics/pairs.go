@@ -8,6 +8,7 @@ import (
 	"github.com/mclnn-go/mclnn/internal/chebyshev"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/parallel"
 	"github.com/mclnn-go/mclnn/internal/sites"
 )
@@ -84,7 +85,7 @@ func (p *Pairs) collect(visit func(particle int, sum *[4]float64)) {
 
 // sum runs the kernel for every body, and extends the table if that falls short.
 func (p *Pairs) sum(table *chebyshev.Table, q []float64) error {
-	if !geometry.Finite(q...) {
+	if !numeric.Finite(q...) {
 		return data.ErrDiverged
 	}
 	p.update(q)

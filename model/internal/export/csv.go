@@ -6,12 +6,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/option"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/model/internal/curve"
 	"github.com/mclnn-go/mclnn/model/internal/record"
@@ -72,7 +72,7 @@ func (m Source) writeCurve(w io.Writer, options Options) error {
 	if err != nil {
 		return err
 	}
-	if !geometry.Finite(slices.Concat(values, slopes)...) {
+	if !numeric.Finite(slices.Concat(values, slopes)...) {
 		return fault.Input("%s is not finite over %g:%g: give a "+option.Range+" nearer to the training data", c.Symbol, low, high)
 	}
 	header, columns := []string{"x", "value", "slope"}, [][]float64{x, values, slopes}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/option"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,7 +18,6 @@ import (
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/model/internal/curve"
 	"github.com/mclnn-go/mclnn/model/internal/export/python"
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
@@ -182,7 +182,7 @@ func (e exporter) checkOptions(m Source, o Options) error {
 	case o.Band && m.Training.Bands == nil && m.Training.CurveBands == nil:
 		return fault.Input("this model records no error bars: only a fit that finds a law in files gives them, " +
 			"so run mclnn fit again, or leave out " + option.Band)
-	case hasRange && !(low < high && geometry.Finite(low, high) && (low > 0 || o.NamesFunction())):
+	case hasRange && !(low < high && numeric.Finite(low, high) && (low > 0 || o.NamesFunction())):
 		return fault.Input("the range %g:%g must rise from above 0, as in 0.5:2", low, high)
 	case o.Points != 0 && (o.Points < 2 || o.Points > maxPoints):
 		return fault.Input("the points must be from 2 to %d, not %d", maxPoints, o.Points)
@@ -262,7 +262,7 @@ func (m Source) tabulate(kind int, low, high float64, points int) (t table, err 
 	if err != nil {
 		return t, err
 	}
-	if !geometry.Finite(t.energy...) || !geometry.Finite(t.force...) {
+	if !numeric.Finite(t.energy...) || !numeric.Finite(t.force...) {
 		return t, fault.Input("the law is not finite over %g:%g: give a "+option.Range+" nearer to the training data", low, high)
 	}
 	return t, nil

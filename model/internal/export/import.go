@@ -16,8 +16,8 @@ import (
 	"github.com/nlpodyssey/safetensors"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/npy"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/model/internal/curve"
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
@@ -131,7 +131,7 @@ func fillFrom(t *curve.Tensor, a *npy.Array) error {
 		return errors.New("is missing: save every tensor of the export, under its own name")
 	case !slices.Equal(a.Shape, t.Shape):
 		return fmt.Errorf("has the shape %v: give it the export's, %v", a.Shape, t.Shape)
-	case a.Numbers == nil || !geometry.Finite(a.Numbers...):
+	case a.Numbers == nil || !numeric.Finite(a.Numbers...):
 		return errors.New("holds a NaN, an infinity or text: train again")
 	case t.Positive && slices.Min(a.Numbers) <= 0:
 		return errors.New("must be positive, to keep the kinetic energy convex: train its logarithm")

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/option"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,7 +18,6 @@ import (
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/atomicfile"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/internal/text"
 	"github.com/mclnn-go/mclnn/model/internal/curve"
@@ -172,7 +172,7 @@ func (x embeddingExport) tabulate(f trained.Function, least, low, high float64) 
 	}
 	arguments := sample.Each(k.x, func(x float64) float64 { return max(x, least) })
 	k.y, k.slopes, err = x.WithSlopes(f, arguments)
-	if err == nil && !geometry.Finite(slices.Concat(k.y, k.slopes)...) {
+	if err == nil && !numeric.Finite(slices.Concat(k.y, k.slopes)...) {
 		err = fault.Input("a curve of this model is not finite from %g to %g: fit it again", low, high)
 	}
 	return k, err

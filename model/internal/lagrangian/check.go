@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/option"
 	"github.com/mclnn-go/mclnn/internal/sites"
 
@@ -70,7 +71,7 @@ func (l *List) checkUnknowns() error {
 			return fault.Input("constants: the Lagrangian has no constant %s, nor any other: leave it out", name)
 		case l.constant(name) == nil:
 			return fault.Input("constants: the Lagrangian has no constant %s: %s", name, fault.Choose(name, constants))
-		case !geometry.Finite(l.Guesses[name]):
+		case !numeric.Finite(l.Guesses[name]):
 			return fault.Input("constants: give a finite guess for %s", name)
 		}
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/sites"
 	"github.com/mclnn-go/mclnn/model/internal/curve"
 )
@@ -73,7 +73,7 @@ func AreAxes(axes []int) bool {
 // Check reports what is wrong with the field, if anything.
 func (e External) Check() error {
 	kinds := []string{"uniform", "harmonic", "network"}
-	finite := geometry.Finite(e.Centre[:]...) && geometry.Finite(e.Length, e.Acceleration)
+	finite := numeric.Finite(e.Centre[:]...) && numeric.Finite(e.Length, e.Acceleration)
 	switch {
 	case e.Kind == "":
 	case !slices.Contains(kinds, e.Kind):

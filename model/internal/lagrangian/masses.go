@@ -6,7 +6,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/sites"
 	"github.com/mclnn-go/mclnn/model/internal/curve"
 )
@@ -64,7 +64,7 @@ func (m Masses) Check() error {
 			len(m.Names), maxMasses)
 	case len(m.Guesses) != len(m.Names) || len(m.Fixed) != len(m.Names) || !slices.Contains(m.Fixed, true):
 		return fault.Input("masses: each name needs a guess and whether it is fixed, and one must be")
-	case slices.Min(m.Guesses) <= 0 || !geometry.Finite(m.Guesses...):
+	case slices.Min(m.Guesses) <= 0 || !numeric.Finite(m.Guesses...):
 		return fault.Input("masses: each guess must be positive and finite")
 	}
 	return nil

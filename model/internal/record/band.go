@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/sample"
 	"github.com/mclnn-go/mclnn/internal/spline"
 )
@@ -28,7 +28,7 @@ const SigmasInBand = 1.96
 
 func (b Band) check() error {
 	malformed := func(mode []float64) bool {
-		return len(mode) < spline.Order || len(mode) != len(b.Modes[0]) || !geometry.Finite(mode...)
+		return len(mode) < spline.Order || len(mode) != len(b.Modes[0]) || !numeric.Finite(mode...)
 	}
 	if !(b.Low < b.High) || (!b.Even && b.Low <= 0) || len(b.Modes) == 0 || slices.ContainsFunc(b.Modes, malformed) {
 		return fault.Input("training.bands: "+

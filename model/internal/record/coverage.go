@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 )
 
 // Coverage is where the distances of one kind of pair lay.
@@ -55,7 +55,7 @@ func (n *nearestFew) add(r float64) {
 // Such a pair was caught as it passed through zero, and says nothing about the gap.
 func (n *nearestFew) strays() int {
 	for count := len(n) - 1; count > 0; count-- {
-		if geometry.Finite(n[count]) && n[count-1] <= n[count]/10 {
+		if numeric.Finite(n[count]) && n[count-1] <= n[count]/10 {
 			return count
 		}
 	}

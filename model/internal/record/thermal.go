@@ -9,7 +9,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
@@ -70,7 +70,7 @@ func (t *Thermal) Check(terms *lagrangian.List) error {
 	switch {
 	case !known:
 		return fault.Input("training.thermal: the motion %q is not thermostat, langevin or brownian", t.Motion)
-	case !(slices.Min(needed) > 0) || !geometry.Finite(needed...):
+	case !(slices.Min(needed) > 0) || !numeric.Finite(needed...):
 		return fault.Input("training.thermal: the constants of %s motion must be positive", t.Motion)
 	case !lagrangian.AreAxes(t.Axes):
 		return fault.Input("training.thermal: the axes must be some of 0, 1 and 2, in that order")

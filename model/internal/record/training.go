@@ -9,7 +9,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 )
 
@@ -196,7 +196,7 @@ func (t Training) checkSizes(terms *lagrangian.List) error {
 // inRange reports whether the times, distances and masses are positive, or 0 where that means unknown.
 func (t Training) inRange() bool {
 	good := t.Interval >= 0 && t.Steps >= 0 && t.Unexplained >= 0 && t.ForceUnit >= 0
-	good = good && geometry.Finite(t.Interval, t.Unexplained, t.ForceUnit)
+	good = good && numeric.Finite(t.Interval, t.Unexplained, t.ForceUnit)
 	for _, c := range slices.Concat(t.Distances, t.Bonded) {
 		for _, pair := range slices.Concat(c.Ranges, c.Histogram) {
 			good = good && pair[0] > 0 && pair[1] > 0

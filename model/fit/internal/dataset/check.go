@@ -8,11 +8,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/option"
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/fault"
-	"github.com/mclnn-go/mclnn/internal/geometry"
 )
 
 // Describe names the recordings for a message.
@@ -54,14 +54,14 @@ func checkShape(r *data.Recording) error {
 		return err
 	}
 	for k, f := range r.Frames {
-		fits := func(x []float64) bool { return len(x) == 3*len(f.Present) && geometry.Finite(x...) }
+		fits := func(x []float64) bool { return len(x) == 3*len(f.Present) && numeric.Finite(x...) }
 		switch {
 		case !rises(f.Present, n):
 			return fmt.Errorf("frame %d: Present must list particles of the System, in rising order", k)
 		case !fits(f.Q) || (f.V != nil && !fits(f.V)) || (f.Forces != nil && !fits(f.Forces)):
 			return fmt.Errorf("frame %d: Q, and any V and Forces, need three finite numbers for each particle", k)
 		case r.Format != "": // its reader has seen to the rest
-		case !geometry.Finite(f.Time, r.Interval) || r.Interval < 0 || (k > 0 && f.Time <= r.Frames[k-1].Time):
+		case !numeric.Finite(f.Time, r.Interval) || r.Interval < 0 || (k > 0 && f.Time <= r.Frames[k-1].Time):
 			return fmt.Errorf("frame %d: the times must rise, and the Interval must not be negative", k)
 		case f.Box != r.System.Box:
 			return fmt.Errorf("frame %d: its Box is not the System's: make a recording for each box", k)

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/option"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -289,7 +290,7 @@ func (o *Observed) checkGiven() error {
 			system, state := w.Snapshot(w.Anchor)
 			engine.Use(system)
 			engine.SetTime(state.T)
-			if energy, err := engine.Energy(state.Q); err != nil || !geometry.Finite(energy) {
+			if energy, err := engine.Energy(state.Q); err != nil || !numeric.Finite(energy) {
 				return fmt.Errorf("%s is not finite at time %g: bound it with max or min, or guess its constants better",
 					t.Traits().Name, w.Frames[w.Anchor].Time)
 			}

@@ -2,11 +2,14 @@ package dataset
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/mclnn-go/mclnn/internal/option"
+	"github.com/mclnn-go/mclnn/model/fit/internal/leastsq"
+	"github.com/mclnn-go/mclnn/model/internal/lagrangian"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
@@ -115,4 +118,51 @@ func (o *Observed) inertia() (witness *data.Recording, shown data.Inertia, err e
 		}
 	}
 	return witness, shown, nil
+}
+
+// ForForces cuts the frames for a fit to their forces.
+func ForForces(recordings []*data.Recording, options Options) (*Observed, error) {
+	anything := func(error) bool { return true }
+	for _, r := range recordings {
+		if err := r.CheckForces(); err != nil {
+			return nil, err
+		}
+	}
+	return reading{copesWith: anything, forces: true, cut: (*Observed).cutForForces}.observe(recordings, options)
+}
+
+func (o *Observed) cutForForces() error {
+	f := o.newFramer()
+	o.Survey.Forces = true
+	f.forces, f.energies = true, o.options.Energies
+	f.forceUnit = 1 / o.known().EnergyFactor()
+	for _, s := range o.sources {
+		s.findRailedForces()
+	}
+	o.findUnbalancedFrames()
+	stretches := f.stretches(o.sources)
+	if stretches == nil {
+		return errors.New("no frame has forces: a dump needs the columns fx fy fz, an XYZ file forces:R:3 among its " +
+			"Properties, an npz file an array named forces, and CP2K's positions their NAME-frc-1.xyz. " +
+			"For a fit to the motion, leave out " + option.Forces)
+	}
+	for _, r := range o.recordings {
+		if slices.ContainsFunc(r.Frames, func(f data.Frame) bool { return f.Forces == nil }) {
+			o.Survey.warn("%s: frames without forces are left out", r.Path)
+		}
+		if f.energies && slices.ContainsFunc(r.Frames, isPlaceholder) {
+			o.Survey.warn("%s: energies of exactly zero are taken for placeholders, and left out", r.Path)
+		}
+		lacksVelocities := func(f data.Frame) bool { return f.Forces != nil && f.V == nil }
+		if o.options.Design.Terms().Has(lagrangian.HasDrag|lagrangian.HasPairFriction) && slices.ContainsFunc(r.Frames, lacksVelocities) {
+			return errors.New("friction shows in forces only beside velocities: add those, or leave out mclnn.friction")
+		}
+	}
+	acceleration := func(frame leastsq.Frame, i int, _ float64) float64 {
+		return r3.Norm(geometry.At(frame.A, i)) / frame.Subset.System.Masses[i]
+	}
+	if err := o.cutFrames(f, stretches, 1, acceleration); err != nil {
+		return err
+	}
+	return o.checkForceUnit()
 }

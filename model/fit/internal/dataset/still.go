@@ -9,6 +9,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 )
 
 // steadyAxes returns, for each particle, the axes along which its vector never changes though another
@@ -104,7 +105,7 @@ func withoutRepeats(r *data.Recording) *data.Recording {
 	for k := range kept {
 		kept[k].Time = r.Frames[0].Time + float64(k)*unpadded.Interval
 	}
-	if !geometry.Finite(unpadded.Interval) {
+	if !numeric.Finite(unpadded.Interval) {
 		return r
 	}
 	return &unpadded

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/model"
 	"github.com/mclnn-go/mclnn/model/fit/internal/noise"
 )
@@ -109,7 +109,7 @@ func balanceOf(columns [][]float64) (Balance, bool) {
 			gram.SetSym(j, k, gram.At(j, k)*b.Masses[j]*b.Masses[k]/variance)
 		}
 	}
-	return b, geometry.Finite(b.Masses...) && slices.Min(b.Masses) > 0
+	return b, numeric.Finite(b.Masses...) && slices.Min(b.Masses) > 0
 }
 
 // departures returns, for each mass, how far its particles together are from polynomials in time of the given degree.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/mclnn-go/mclnn/data"
 	"github.com/mclnn-go/mclnn/graph"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/sites"
 	"github.com/mclnn-go/mclnn/internal/spline"
 )
@@ -147,7 +147,7 @@ func (p *curveNetwork) values(weights, r []float64) (forces []float64, err error
 		}
 		forces = append(forces, out[:len(chunk)]...)
 	}
-	if !geometry.Finite(forces...) {
+	if !numeric.Finite(forces...) {
 		return nil, data.ErrDiverged
 	}
 	return forces, nil

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mclnn-go/mclnn/data"
-	"github.com/mclnn-go/mclnn/internal/geometry"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/parallel"
 )
 
@@ -121,12 +121,12 @@ func (p *Problem) evaluate(field Field, unknowns []float64, parameters int, deri
 			return nil, err
 		}
 	}
-	if e.moments != nil && geometry.Finite(e.moments...) {
+	if e.moments != nil && numeric.Finite(e.moments...) {
 		if err := p.project(e); err != nil {
 			return nil, err
 		}
 	}
-	if !geometry.Finite(e.Loss) || !geometry.Finite(e.moments...) || !geometry.Finite(e.normal.RawSymmetric().Data...) {
+	if !numeric.Finite(e.Loss) || !numeric.Finite(e.moments...) || !numeric.Finite(e.normal.RawSymmetric().Data...) {
 		return nil, data.ErrDiverged
 	}
 	return e, nil

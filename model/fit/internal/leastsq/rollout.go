@@ -10,6 +10,7 @@ import (
 	"github.com/mclnn-go/mclnn/graph/train"
 	"github.com/mclnn-go/mclnn/internal/geometry"
 	"github.com/mclnn-go/mclnn/internal/kernel"
+	"github.com/mclnn-go/mclnn/internal/numeric"
 	"github.com/mclnn-go/mclnn/internal/sites"
 )
 
@@ -80,7 +81,7 @@ func begin(m *sites.Motion, a sites.Accelerator, hasUnknowns bool) error {
 
 // unlessLost drops the error of a rollout whose missed frames get a stand-in.
 func (p *path) unlessLost(err error) error {
-	if train.IsNumerical(err) && geometry.Finite(p.lostAt) {
+	if train.IsNumerical(err) && numeric.Finite(p.lostAt) {
 		return nil
 	}
 	return err
@@ -102,7 +103,7 @@ func (b Shooting) roll(s *workspace, a sites.Accelerator, direction, end, starts
 				return err
 			}
 		}
-		if geometry.Finite(s.path.lostAt) && (!b.isWithin(s.path.lostAt, frame+direction, m.Q) || isChaotic(m, starts)) {
+		if numeric.Finite(s.path.lostAt) && (!b.isWithin(s.path.lostAt, frame+direction, m.Q) || isChaotic(m, starts)) {
 			return nil
 		}
 		s.path.keep(frame+direction, m)
@@ -139,7 +140,7 @@ func (w *Window) hopelessMiss() float64 {
 // isWithin reports whether all positions are within a distance of a frame's, or just finite if it is outside the window.
 func (w *Window) isWithin(distance float64, frame int, q []float64) bool {
 	if frame < 0 || frame >= len(w.Frames) {
-		return geometry.Finite(q...)
+		return numeric.Finite(q...)
 	}
 	for i := range w.Frames[frame].Seen {
 		if !(r3.Norm(r3.Sub(geometry.At(q, i), geometry.At(w.Frames[frame].Observed, i))) <= distance) {
