@@ -158,6 +158,14 @@ func TestPublicSpringsAndPlanets(t *testing.T) {
 	hasLaw(t, metricsOf(planets).Formulas[0], "−G/r", map[string]float64{"G": 2.95912e-4})
 }
 
+// LAMMPS took ten steps between its frames. Any other number leaves twenty times as much.
+func TestPublicLiquidIsFittedWithItsOwnStep(t *testing.T) {
+	t.Parallel()
+	r := fitFiles(t, []string{testkit.PublicFile(t, "lj_liquid.lammpstrj")}, "data.interval=0.02", "mclnn.cutoff=2.5")
+	near(t, "steps", float64(r.Model.Training.Steps), 10, 0)
+	atMost(t, "share left", metricsOf(r).Verdict.Unexplained, 3e-5)
+}
+
 func TestFitLearnsFromOneCollision(t *testing.T) {
 	t.Parallel()
 	soft := func(r float64) float64 { return 3 * max(0, 2-r) * max(0, 2-r) }

@@ -85,6 +85,14 @@ func slopeByStep2(a, b stepFit) []float64 {
 // maxRefinements bounds the strides that are tried after the first two.
 const maxRefinements = 3
 
+// secondStride is the finer one that a fit is first compared with. For many particles it is nearer, since their rollouts are most of the work.
+func (m newtonian) secondStride() int {
+	if m.starts == leastsq.FreeFlightStarts {
+		return (3*m.stride + 1) / 2
+	}
+	return 2 * m.stride
+}
+
 // refineStep measures the integrator's bias, and chooses the stride by it.
 //
 // The law and the residuals are nearly linear in the step squared. So Richardson's
@@ -101,8 +109,8 @@ func (m newtonian) refineStep(t tableFit, at *leastsq.Point) (settled, error) {
 	if err != nil {
 		return settled{}, err
 	}
-	t = moved(t, 2*m.stride, before.x)
-	last, err := fitAt(2*m.stride, t.estimate, t.objective(t.problem(1)))
+	t = moved(t, m.secondStride(), before.x)
+	last, err := fitAt(m.secondStride(), t.estimate, t.objective(t.problem(1)))
 	if err != nil {
 		return settled{}, err
 	}
@@ -112,7 +120,7 @@ func (m newtonian) refineStep(t tableFit, at *leastsq.Point) (settled, error) {
 		own, variance := ownStep(before, last, s.cost, mostLeftByStepOrBlur)
 		// An own step as long as the first round's steps would have shown in that round.
 		// Later it only means that the fit is still nearest to the stride that it came from.
-		if round > 0 && s.own == 0 && own > squaredStep(2*m.stride) {
+		if round > 0 && s.own == 0 && own > squaredStep(m.secondStride()) {
 			own, variance = 0, last.residuals.Loss/last.Freedom
 		}
 		s.own, s.variance = own, variance

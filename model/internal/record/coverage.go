@@ -123,6 +123,9 @@ func remembering(walk func(visit func(kind int, r float64))) func(visit func(kin
 		}
 		walk(func(kind int, r float64) {
 			if visit(kind, r); len(kept) < mostKept {
+				if len(kept) == cap(kept) { // append would grow a long list by only a quarter
+					kept = slices.Grow(kept, len(kept))
+				}
 				kept = append(kept, measured{kind, r})
 			}
 		})

@@ -104,9 +104,5 @@ func plan(f facts, wish Options) Plan {
 	}
 	spare := int(min(refiningShare*affordableSteps/float64(used), maxStride))
 	p.MaxStride = cmp.Or(wish.Stride, max(usualRefinement*p.Stride, spare))
-	if p.Starts == leastsq.FreeFlightStarts && wish.Stride == 0 {
-		// These windows are short, so the fit can begin with steps twice as long. MaxStride stays.
-		p.Stride = (p.Stride + 1) / 2
-	}
 	return p
 }

@@ -113,6 +113,7 @@ func (b Shooting) counted() (first, last int) {
 // compare gives the workspace its rows, from the path.
 func (b Shooting) compare(s *workspace) {
 	first, last := b.counted()
+	s.rows = slices.Grow(s.rows, (last-first+1)*b.System.Len()*len(b.Axes)*s.columns)
 	for frame := first; frame <= last; frame++ {
 		places, observed := len(s.places), b.Frames[frame].Observed
 		if s.path.reaches(frame) {
