@@ -42,7 +42,7 @@ func (h assessment) inquire(v Verdict) inquiry {
 	return q
 }
 
-// choose returns the plain trial and the quickFit to offer. That is one that halves the trials' error, or else the fit's own misfit.
+// choose returns the plain trial and the one to offer. That is one that halves the trials' error, or else the fit's own misfit.
 // The trials lack any embedding energy of the fit, and then cannot see so small a thing as its misfit.
 func (h assessment) choose(t trials) (plain, best quickFit) {
 	if best = t.simplest(1); best.moves == nil && !hasChannels(h.model.Design) {

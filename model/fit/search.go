@@ -100,7 +100,7 @@ func (s searcher) open(ctx context.Context) (searchNode, error) {
 	return w, err
 }
 
-// advised takes one round. It returns a searchNode's verdict with the first lead that holds.
+// advised takes one round. It returns a node's verdict with the first lead that holds.
 func (s searcher) advised(ctx context.Context, at searchNode) Verdict {
 	v, q := at.verdict, at.inquiry
 	var cause []Finding
@@ -129,7 +129,7 @@ func (s searcher) confirm(ctx context.Context, at searchNode, l lead) (_ Finding
 	}
 	after, err := s.fit(ctx, joined(at.moves, l.Moves))
 	_, isRelative := at.inquiry.judgeRelative() // the camera's motion is a second cause already
-	if err == nil && l.grounds == sign && !isRelative && !after.verdict.beats(at.verdict, l.Moves) {
+	if err == nil && l.grounds == sign && !isRelative && mayHideGain(after.verdict, at.verdict, l.Moves) {
 		for next := range after.inquiry.leads() {
 			helpsAlone := slices.Contains(next.Moves, assumeMotion(at.inquiry.shownMotion()))
 			if next.grounds != hunch && next.Moves != nil && !helpsAlone {
@@ -144,7 +144,13 @@ func (s searcher) confirm(ctx context.Context, at searchNode, l lead) (_ Finding
 	return l.Finding, err == nil && isEnough && after.verdict.beats(at.verdict, l.Moves)
 }
 
-// pruned returns a searchNode's moves without the terms that only stood in for a later one.
+// mayHideGain reports whether a second cause could be why some moves show no gain. It would not make them spoil a fit that was explained.
+func mayHideGain(after, before Verdict, moves []Move) bool {
+	isSpoilt := before.Grade == Explained && after.Grade != Explained
+	return !isSpoilt && !after.beats(before, moves)
+}
+
+// pruned returns a node's moves without the terms that only stood in for a later one.
 func (s searcher) pruned(ctx context.Context, best searchNode) []Move {
 	moves := best.moves
 	for i, m := range best.moves {

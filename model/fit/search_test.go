@@ -58,3 +58,22 @@ func TestASearchOpensOnALoneBob(t *testing.T) {
 		t.Error(moves)
 	}
 }
+
+func TestNoSecondCauseIsSoughtForAMoveThatSpoilsAFit(t *testing.T) {
+	leaving := func(grade Grade, misfit float64) Verdict {
+		return Verdict{Grade: grade, Unexplained: misfit, Misfit: misfit}
+	}
+	for _, c := range []struct {
+		before, after Verdict
+		want          bool
+	}{
+		{leaving(Explained, 0.04), leaving(Explained, 0.045), true},
+		{leaving(Explained, 0.04), leaving(Partial, 0.09), false},
+		{leaving(Partial, 0.3), leaving(None, 1), true},
+		{leaving(Partial, 0.3), leaving(Explained, 0.001), false},
+	} {
+		if got := mayHideGain(c.after, c.before, []Move{addDrag}); got != c.want {
+			t.Errorf("from %g to %g: %v", c.before.Misfit, c.after.Misfit, got)
+		}
+	}
+}
