@@ -158,8 +158,8 @@ func TestChargesAreAdvised(t *testing.T) {
 func TestAPolymerGivesItsBondAndItsLennardJonesLaw(t *testing.T) {
 	testkit.Long(t)
 	for file, set := range map[string][]string{
-		"polymer":        {"mclnn.topology=" + testkit.PublicFile(t, "md/polymer.data")},
-		"polymer_forces": {"mclnn.topology=auto", "data.forces=true"},
+		"polymer":        {"mclnn.topology=auto"},
+		"polymer_forces": {"mclnn.topology=" + testkit.PublicFile(t, "md/polymer.data"), "data.forces=true"},
 	} {
 		t.Run(file, func(t *testing.T) {
 			t.Parallel()

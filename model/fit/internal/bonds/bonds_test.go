@@ -44,16 +44,18 @@ func TestWhenAContactIsABond(t *testing.T) {
 	}
 	testkit.Under(t, "a bond", 0.2, func(deviation float64) bool { return alone(deviation).IsBond })
 	testkit.From(t, "doubtful", 0.05, func(deviation float64) bool { return alone(deviation).IsDoubtful })
-	testkit.From(t, "enough loose ones for a mixture", 10, func(loose int) bool {
+	fitsMixture := func(loose int, play float64) bool {
 		var contacts []*Contact
 		for k := range 20 + loose {
 			c := &Contact{mean: 1 + 0.01*math.Sin(float64(k)), deviation: 0.01 + 0.001*math.Cos(float64(k)), IsBond: k < 20}
 			if !c.IsBond {
-				c.deviation *= 40
+				c.deviation = play * c.mean
 			}
 			contacts = append(contacts, c)
 		}
 		classify(contacts)
 		return contacts[0].IsBond && contacts[0].IsDoubtful
-	})
+	}
+	testkit.From(t, "enough loose ones for a mixture", 10, func(loose int) bool { return fitsMixture(loose, 0.4) })
+	testkit.From(t, "loose", 0.15, func(play float64) bool { return fitsMixture(10, play) })
 }

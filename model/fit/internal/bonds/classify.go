@@ -12,8 +12,8 @@ import (
 )
 
 // A distance that varies by over mostPlay of itself is held by nothing, as in Lindemann's criterion.
-// Neighbours in a dense liquid can keep theirs to within cagedPlay.
-const mostPlay, cagedPlay = 0.2, 0.05
+// Neighbours in a dense liquid can keep theirs to within cagedPlay. Many with over loosePlay show that it is one.
+const mostPlay, loosePlay, cagedPlay = 0.2, 0.15, 0.05
 
 func (c Contact) isSteady() bool { return c.deviation < mostPlay*c.mean }
 
@@ -40,7 +40,7 @@ func classify(contacts []*Contact) {
 		features.SetRow(k, []float64{math.Log(c.mean), math.Log(c.deviation + 1e-6*c.mean)})
 		if c.IsBond {
 			shares[k] = 1
-		} else if !c.isSteady() {
+		} else if c.deviation > loosePlay*c.mean {
 			loose++
 		}
 		c.IsBond, c.IsDoubtful = c.isSteady(), c.deviation > cagedPlay*c.mean
