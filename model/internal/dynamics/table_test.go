@@ -17,7 +17,7 @@ func atEach(f func(float64) float64) chebyshev.Function {
 // The well is half as wide as a spline's piece there, so only the octaves can hold it.
 func TestATableHoldsANarrowWellAndDistancesBelowItsSplines(t *testing.T) {
 	const cutoff, centre, width = 3, 1.5, 0.005
-	well := func(r float64) float64 { return math.Exp(-math.Pow((r-centre)/width, 2) / 2) }
+	well := func(r float64) float64 { return math.Exp(-(r - centre) * (r - centre) / (2 * width * width)) }
 	curve := [2]func(float64) float64{
 		func(r float64) float64 { return 1/r - width*well(r) },
 		func(r float64) float64 { return -1/(r*r) + (r-centre)/width*well(r) },

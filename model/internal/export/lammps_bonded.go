@@ -173,7 +173,7 @@ func (m Source) tabulateBonded(kind int, at []float64) (t table, err error) {
 		return sum.Profile(kind, x.Scale(unit), w)
 	}, at)
 	floats.Scale(-1, t.force)
-	if err == nil && !(numeric.Finite(t.energy...) && numeric.Finite(t.force...)) {
+	if err == nil && !numeric.Finite(slices.Concat(t.energy, t.force)...) {
 		err = fault.Input("a bonded energy is not finite everywhere from %g to %g, which its table must cover: "+
 			"write it so that it is, as with max(…, 1e-6) inside a log", at[0], at[len(at)-1])
 	}
