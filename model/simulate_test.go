@@ -139,5 +139,10 @@ func TestThousandsOfParticlesFallInAUniformField(t *testing.T) {
 
 type tabulated struct{ energy, force *chebyshev.Table }
 
-func (p tabulated) Energy(r float64) float64      { return p.energy.At(r * r) }
-func (p tabulated) ForceOverR(r2 float64) float64 { return p.force.At(r2) }
+func (p tabulated) Energy(r float64) float64      { return covered(p.energy, r*r) }
+func (p tabulated) ForceOverR(r2 float64) float64 { return covered(p.force, r2) }
+
+func covered(table *chebyshev.Table, r2 float64) float64 {
+	table.Cover(r2, r2)
+	return table.At(r2)
+}

@@ -32,11 +32,11 @@ func TestPlan(t *testing.T) {
 		"very few frames":       {func(f *facts) { f.frames = 12 }, Options{}, 5, exact, 2},
 		"short stretches":       {func(f *facts) { f.lasting = 4 }, Options{}, 4, exact, 2},
 		"25 particles":          {func(f *facts) { f.particles = 25 }, Options{}, 11, exact, 2},
-		"26 particles":          {func(f *facts) { f.particles = 26 }, Options{}, 5, flight, 1},
+		"26 particles":          {func(f *facts) { f.particles = 26 }, Options{}, 5, flight, 2},
 		"wishes":                {func(*facts) {}, Options{Points: 30, Stride: 7}, 30, exact, 7},
-		"a liquid":              {liquid, Options{}, 3, flight, 3},
-		"a wish for too long":   {liquid, Options{Points: 30}, 3, flight, 3},
-		"velocities, not used":  {func(f *facts) { liquid(f); f.velocities, f.Phase = true, 0.99 }, Options{}, 3, flight, 4},
+		"a liquid":              {liquid, Options{}, 3, flight, 5},
+		"a wish for too long":   {liquid, Options{Points: 30}, 3, flight, 5},
+		"velocities, not used":  {func(f *facts) { liquid(f); f.velocities, f.Phase = true, 0.99 }, Options{}, 3, flight, 7},
 		"velocities, far apart": {func(f *facts) { liquid(f); f.velocities, f.Phase = true, 1.01 }, Options{}, 3, known, 7},
 	} {
 		f := facts{Motion: tracks.Motion{Phase: 0.25}, frames: 1000, lasting: 1000, particles: 3, axes: 3, pairs: 3, work: 3}
